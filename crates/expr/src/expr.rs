@@ -1,0 +1,129 @@
+//! The expression graph.
+
+use std::sync::Arc;
+
+use xxhash_rust::xxh3::xxh3_128;
+
+use crate::Program;
+use crate::function::{Binary, Unary};
+
+/// What a formula may depend on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Variable {
+    /// The first coordinate.
+    X,
+    /// The second coordinate.
+    Y,
+    /// The third coordinate.
+    Z,
+    /// Time.
+    T,
+}
+
+impl Variable {
+    /// The coordinates, by axis.
+    pub const SPACE: [Self; 3] = [Self::X, Self::Y, Self::Z];
+
+    /// The scope that holds `x`, `y`, `z` and `t` alone.
+    pub fn lookup(name: &str) -> Option<Expr> {
+        let variable = match name {
+            "x" => Self::X,
+            "y" => Self::Y,
+            "z" => Self::Z,
+            "t" => Self::T,
+            _ => return None,
+        };
+        Some(Expr::new(Operation::Variable(variable)))
+    }
+}
+
+pub(crate) enum Operation {
+    Constant(f64),
+    Variable(Variable),
+    Unary(Unary, Expr),
+    Binary(Binary, Expr, Expr),
+}
+
+struct Node {
+    operation: Operation,
+    fingerprint: u128,
+    depth: usize,
+    /// One bit for each [`Variable`].
+    variables: u8,
+}
+
+/// A formula. Cloning shares it.
+#[derive(Clone)]
+pub struct Expr(Arc<Node>);
+
+impl Expr {
+    pub(crate) fn new(operation: Operation) -> Self {
+        let (words, depth, variables) = match &operation {
+            Operation::Constant(value) => ([0, value.to_bits().into(), 0], 0, 0),
+            Operation::Variable(v) => ([1, *v as u128, 0], 0, 1 << *v as u8),
+            Operation::Unary(f, a) => {
+                ([100 + *f as u128, a.fingerprint(), 0], a.depth(), a.0.variables)
+            }
+            Operation::Binary(f, a, b) => (
+                [200 + *f as u128, a.fingerprint(), b.fingerprint()],
+                a.depth().max(b.depth()),
+                a.0.variables | b.0.variables,
+            ),
+        };
+        let fingerprint = xxh3_128(words.map(u128::to_le_bytes).as_flattened());
+        Self(Arc::new(Node { operation, fingerprint, depth: depth + 1, variables }))
+    }
+
+    pub(crate) fn operation(&self) -> &Operation {
+        &self.0.operation
+    }
+
+    pub(crate) fn depth(&self) -> usize {
+        self.0.depth
+    }
+
+    /// A hash of the structure, which stands for the formula in maps and cache keys.
+    pub fn fingerprint(&self) -> u128 {
+        self.0.fingerprint
+    }
+
+    /// Whether `variable` occurs in the formula.
+    pub fn depends_on(&self, variable: Variable) -> bool {
+        self.0.variables & (1 << variable as u8) != 0
+    }
+
+    /// The value of a formula that has no variables.
+    pub fn as_constant(&self) -> Option<f64> {
+        match self.0.operation {
+            Operation::Constant(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    /// The value at one point. For many points, compile a [`Program`].
+    pub fn value_at(&self, point: &[f64], time: f64) -> f64 {
+        let mut value = [0.0];
+        Program::new(std::slice::from_ref(self)).at_time(time).evaluate(
+            1,
+            |axis, _, out| out[0] = point.get(axis).copied().unwrap_or(0.0),
+            |_, _, values| value.copy_from_slice(values),
+        );
+        value[0]
+    }
+}
+
+impl From<f64> for Expr {
+    fn from(value: f64) -> Self {
+        Self::new(Operation::Constant(value))
+    }
+}
+
+/// Prints the fingerprint: written out, a formula that shares its parts can be exponentially long.
+impl std::fmt::Debug for Expr {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self.as_constant() {
+            Some(value) => write!(f, "{value:?}"),
+            None => write!(f, "#{:032x}", self.fingerprint()),
+        }
+    }
+}

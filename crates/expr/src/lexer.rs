@@ -1,0 +1,77 @@
+//! Cutting a formula into tokens, as typed or as pasted from a paper.
+
+use std::ops::Range;
+
+use crate::parser::{ParseError, ParseErrorKind};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Token<'a> {
+    Number(f64),
+    Name(&'a str),
+    /// One of `+ - * / ^ ( ) ,`.
+    Symbol(char),
+    End,
+}
+
+/// The tokens of `text` with their byte ranges; the last is [`Token::End`].
+pub(crate) fn tokens(text: &str) -> Result<Vec<(Token<'_>, Range<usize>)>, ParseError> {
+    let mut found = Vec::new();
+    let mut start = 0;
+    while let Some(first) = text[start..].chars().next() {
+        let rest = &text[start..];
+        let mut length = first.len_utf8();
+        let token = if first.is_whitespace() {
+            None
+        } else if rest.starts_with("**") {
+            length = 2;
+            Some(Ok(Token::Symbol('^')))
+        } else if let Some(symbol) = symbol(first) {
+            Some(Ok(Token::Symbol(symbol)))
+        } else if first.is_ascii_digit() || first == '.' {
+            length = number_length(rest);
+            let plain: String = rest[..length].chars().map(|c| symbol(c).unwrap_or(c)).collect();
+            Some(plain.parse().map(Token::Number).map_err(|_| ParseErrorKind::BadNumber(plain)))
+        } else if first.is_alphabetic() || first == '_' {
+            length = prefix_length(rest, |c| c.is_alphabetic() || c.is_ascii_digit() || c == '_');
+            Some(Ok(Token::Name(&rest[..length])))
+        } else {
+            Some(Err(ParseErrorKind::BadCharacter(first)))
+        };
+        let span = start..start + length;
+        match token {
+            Some(Ok(token)) => found.push((token, span)),
+            Some(Err(kind)) => return Err(ParseError { kind, span }),
+            None => {}
+        }
+        start += length;
+    }
+    found.push((Token::End, text.len()..text.len()));
+    Ok(found)
+}
+
+fn symbol(character: char) -> Option<char> {
+    match character {
+        '+' | '-' | '*' | '/' | '^' | '(' | ')' | ',' => Some(character),
+        '−' | '–' | '‐' | '‑' => Some('-'),
+        '×' | '·' | '⋅' | '∗' => Some('*'),
+        '÷' | '∕' => Some('/'),
+        _ => None,
+    }
+}
+
+fn prefix_length(text: &str, belongs: impl Fn(char) -> bool) -> usize {
+    text.find(|c| !belongs(c)).unwrap_or(text.len())
+}
+
+fn number_length(text: &str) -> usize {
+    let mantissa = prefix_length(text, |c| c.is_ascii_digit() || c == '.');
+    let Some(exponent) = text[mantissa..].strip_prefix(['e', 'E']) else {
+        return mantissa;
+    };
+    let digits =
+        exponent.strip_prefix(|c| matches!(symbol(c), Some('+' | '-'))).unwrap_or(exponent);
+    match prefix_length(digits, |c| c.is_ascii_digit()) {
+        0 => mantissa,
+        count => text.len() - digits.len() + count,
+    }
+}

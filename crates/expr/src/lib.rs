@@ -1,0 +1,25 @@
+//! Formulas of `x`, `y`, `z` and `t`: parse them, differentiate them, and evaluate them at many
+//! points at once.
+//!
+//! ```
+//! use natconv_expr::{Expr, Variable};
+//!
+//! let f = Expr::parse("x^3 * sin(t)", &Variable::lookup).unwrap();
+//! let slope = f.derivative(Variable::X);
+//! assert_eq!(slope.value_at(&[2.0], std::f64::consts::FRAC_PI_2), 12.0);
+//! ```
+
+mod algebra;
+mod compile;
+mod derivative;
+mod evaluate;
+mod expr;
+mod function;
+mod lexer;
+mod parser;
+mod vector_math;
+
+pub use compile::Program;
+pub use evaluate::Evaluator;
+pub use expr::{Expr, Variable};
+pub use parser::{MAX_DEPTH, MAX_NESTING, ParseError, ParseErrorKind, builtin_names};

@@ -1,0 +1,196 @@
+//! Structured meshes of a box.
+
+use std::array::from_fn;
+
+use crate::mesh::mesh_size;
+use crate::{Facet, Mesh, Wall, factorial};
+
+const WALL_NAMES: [&str; 6] = ["left", "right", "bottom", "top", "front", "back"];
+
+/// How the bricks of a 2D box are cut.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Diagonals {
+    /// From the lowest corner to the highest, in every brick.
+    #[default]
+    Parallel,
+    /// The other way in each brick (i, j) with i + j odd.
+    Alternating,
+}
+
+/// How many of each entity a mesh has. Floating point, since a request may be absurdly large.
+#[derive(Clone, Copy, Debug)]
+pub struct Census {
+    /// The number of vertices.
+    pub vertices: f64,
+    /// The number of edges.
+    pub edges: f64,
+    /// The number of cells.
+    pub cells: f64,
+}
+
+/// A rectangle or a cuboid, and the bricks into which it is cut.
+#[derive(Clone, Debug, PartialEq)]
+pub struct BoxDomain {
+    /// The extent along each axis.
+    pub ranges: Vec<[f64; 2]>,
+    /// The number of bricks along each axis.
+    pub bricks: Vec<usize>,
+    /// The pattern of the cuts.
+    pub diagonals: Diagonals,
+}
+
+impl BoxDomain {
+    /// The unit square or cube, as one brick.
+    pub fn unit(dimension: usize) -> Self {
+        Self {
+            ranges: vec![[0.0, 1.0]; dimension],
+            bricks: vec![1; dimension],
+            diagonals: Diagonals::Parallel,
+        }
+    }
+
+    /// 2 or 3.
+    pub fn dimension(&self) -> usize {
+        self.ranges.len()
+    }
+
+    /// The names of the walls, in the order of [`Mesh::walls`].
+    pub fn wall_names(&self) -> &'static [&'static str] {
+        &WALL_NAMES[..2 * self.dimension()]
+    }
+
+    /// The same box with each edge cut into `level` parts.
+    pub fn at_level(&self, level: usize) -> Self {
+        self.with_bricks(|count| count.saturating_mul(level))
+    }
+
+    /// The same box with half as many bricks along each axis, rounded up.
+    pub fn coarsened(&self) -> Self {
+        self.with_bricks(|count| if count > 2 { count.div_ceil(2) } else { count })
+    }
+
+    /// The same box with a new number of bricks along each axis.
+    pub fn with_bricks(&self, count: impl Fn(usize) -> usize) -> Self {
+        Self { bricks: self.bricks.iter().copied().map(count).collect(), ..self.clone() }
+    }
+
+    /// The size of the mesh, without building it.
+    pub fn census(&self) -> Census {
+        let product = |f: fn(f64) -> f64| self.bricks.iter().map(|&n| f(n as f64)).product::<f64>();
+        let vertices = product(|n| n + 1.0);
+        let cells = product(|n| n) * factorial(self.dimension()) as f64;
+        // Vertices and midpoints of edges together are the vertices of the grid twice as fine.
+        Census { vertices, edges: product(|n| 2.0 * n + 1.0) - vertices, cells }
+    }
+
+    /// The mesh size, as [`Mesh::h`] gives it.
+    pub fn h(&self) -> f64 {
+        mesh_size(self.dimension(), self.volume(), self.census().cells)
+    }
+
+    /// The longest side of a brick over its shortest.
+    pub fn aspect_ratio(&self) -> f64 {
+        let sides = self.ranges.iter().zip(&self.bricks).map(|([a, b], &n)| (b - a) / n as f64);
+        sides.clone().fold(0.0, f64::max) / sides.fold(f64::INFINITY, f64::min)
+    }
+
+    /// The area or the volume.
+    pub fn volume(&self) -> f64 {
+        self.ranges.iter().map(|[low, high]| high - low).product()
+    }
+
+    /// Builds the mesh. `D` must be the box's dimension.
+    pub fn mesh<const D: usize>(&self) -> Mesh<D> {
+        assert_eq!(D, self.dimension());
+        let grid = Grid::<D>::new(from_fn(|axis| self.bricks[axis]));
+        let points = (0..grid.vertex_count()).map(|vertex| {
+            let index = grid.index(vertex);
+            from_fn(|axis| {
+                let ([low, high], n) = (self.ranges[axis], grid.bricks[axis]);
+                if index[axis] == n {
+                    high
+                } else {
+                    low + (high - low) * index[axis] as f64 / n as f64
+                }
+            })
+        });
+        let mut cells = grid.cells(self.diagonals);
+        if !cells.is_sorted_by_key(|cell| cell[0]) {
+            cells.sort_by_key(|cell| cell[0]);
+        }
+        let walls = self.wall_names().iter().zip(grid.wall_facets(&cells));
+        let walls = walls.map(|(name, facets)| Wall { name: (*name).into(), facets }).collect();
+        let cells = cells.iter().flat_map(|cell| cell[..=D].iter().copied()).collect();
+        Mesh::new(points.collect(), cells, walls, self.volume())
+    }
+}
+
+/// The numbering of a box's vertices.
+struct Grid<const D: usize> {
+    bricks: [usize; D],
+    strides: [usize; D],
+}
+
+impl<const D: usize> Grid<D> {
+    fn new(bricks: [usize; D]) -> Self {
+        // The longest axis runs slowest, which keeps neighbours' numbers closest.
+        let faster = |axis: usize| (0..D).filter(move |&k| (bricks[k], k) < (bricks[axis], axis));
+        Self { bricks, strides: from_fn(|axis| faster(axis).map(|k| bricks[k] + 1).product()) }
+    }
+
+    fn vertex_count(&self) -> usize {
+        self.bricks.iter().map(|n| n + 1).product()
+    }
+
+    fn index(&self, vertex: usize) -> [usize; D] {
+        from_fn(|axis| vertex / self.strides[axis] % (self.bricks[axis] + 1))
+    }
+
+    /// Each order of the axes is a path across the brick, and so one simplex.
+    fn cells(&self, diagonals: Diagonals) -> Vec<[u32; 4]> {
+        let orders: &[[usize; 3]] = match D {
+            2 => &[[0, 1, 2], [1, 0, 2]],
+            _ => &[[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]],
+        };
+        let mut cells = Vec::with_capacity(self.bricks.iter().product::<usize>() * orders.len());
+        for corner in 0..self.vertex_count() {
+            let index = self.index(corner);
+            if (0..D).any(|axis| index[axis] == self.bricks[axis]) {
+                continue;
+            }
+            let flipped = diagonals == Diagonals::Alternating && (index[0] + index[1]) % 2 == 1;
+            for order in orders {
+                let mut cell = [(corner + usize::from(flipped) * self.strides[0]) as u32; 4];
+                for (k, &axis) in order[..D].iter().enumerate() {
+                    let stride = self.strides[axis] as u32;
+                    cell[k + 1] =
+                        if flipped && axis == 0 { cell[k] - stride } else { cell[k] + stride };
+                }
+                cell[..=D].sort_unstable();
+                cells.push(cell);
+            }
+        }
+        cells
+    }
+
+    fn wall_facets(&self, cells: &[[u32; 4]]) -> Vec<Vec<Facet>> {
+        let walls_of = |vertex: usize| {
+            let index = self.index(vertex);
+            let on = |wall: &usize| index[wall / 2] == wall % 2 * self.bricks[wall / 2];
+            (0..2 * D).filter(on).map(|wall| 1 << wall).sum()
+        };
+        let touched: Vec<u8> = (0..self.vertex_count()).map(walls_of).collect();
+        let mut facets = vec![Vec::new(); 2 * D];
+        for (cell, vertices) in cells.iter().enumerate() {
+            for opposite in 0..=D {
+                let corners = (0..=D).filter(|&k| k != opposite);
+                let shared = corners.fold(u8::MAX, |all, k| all & touched[vertices[k] as usize]);
+                if shared != 0 {
+                    facets[shared.trailing_zeros() as usize].push(Facet { cell, opposite });
+                }
+            }
+        }
+        facets
+    }
+}

@@ -1,0 +1,84 @@
+//! The geometry of one cell.
+
+use std::array::from_fn;
+
+/// A point in `D` dimensions.
+pub type Point<const D: usize> = [f64; D];
+
+/// Barycentric coordinates. In 2D the fourth is zero.
+pub type Barycentric = [f64; 4];
+
+/// n!, which is also the number of simplices that fill an n-dimensional brick.
+pub fn factorial(n: usize) -> usize {
+    (1..=n).product()
+}
+
+/// The determinant of a 2×2 or 3×3 matrix.
+#[inline]
+pub(crate) fn determinant<const D: usize>(rows: &[[f64; D]; D]) -> f64 {
+    (0..D).map(|j| rows[0][j] * cofactor(rows, 0, j)).sum()
+}
+
+#[inline]
+fn cofactor<const D: usize>(rows: &[[f64; D]; D], i: usize, j: usize) -> f64 {
+    let entry = |di: usize, dj: usize| rows[(i + di) % D][(j + dj) % D];
+    match D {
+        2 if i == j => entry(1, 1),
+        2 => -entry(1, 1),
+        _ => entry(1, 1) * entry(2, 2) - entry(1, 2) * entry(2, 1),
+    }
+}
+
+/// A triangle or a tetrahedron.
+#[derive(Clone, Copy, Debug)]
+pub struct Simplex<const D: usize> {
+    origin: Point<D>,
+    edges: [Point<D>; D],
+    /// The gradients of the barycentric coordinates 1 to `D`.
+    pub gradients: [Point<D>; D],
+    /// The area or the volume.
+    pub volume: f64,
+}
+
+impl<const D: usize> Simplex<D> {
+    /// The simplex whose corners are `corner(0)` to `corner(D)`, in either orientation.
+    #[inline]
+    pub fn new(corner: impl Fn(usize) -> Point<D>) -> Self {
+        let origin = corner(0);
+        let edges = from_fn(|k| {
+            let end = corner(k + 1);
+            from_fn(|axis| end[axis] - origin[axis])
+        });
+        let determinant = determinant(&edges);
+        let inverse = determinant.recip();
+        let gradients = from_fn(|k| from_fn(|axis| cofactor(&edges, k, axis) * inverse));
+        Self { origin, edges, gradients, volume: determinant.abs() / factorial(D) as f64 }
+    }
+
+    /// The barycentric coordinates of `point`; one is negative if it lies outside.
+    #[inline]
+    pub fn barycentric(&self, point: &Point<D>) -> Barycentric {
+        let mut lambda = [1.0, 0.0, 0.0, 0.0];
+        for k in 0..D {
+            lambda[k + 1] =
+                (0..D).map(|i| self.gradients[k][i] * (point[i] - self.origin[i])).sum();
+            lambda[0] -= lambda[k + 1];
+        }
+        lambda
+    }
+
+    /// The point with these barycentric coordinates.
+    #[inline]
+    pub fn point(&self, lambda: &Barycentric) -> Point<D> {
+        from_fn(|i| self.origin[i] + (0..D).map(|k| lambda[k + 1] * self.edges[k][i]).sum::<f64>())
+    }
+
+    /// The outward normal of the facet opposite a corner, with the facet's measure as its length.
+    pub fn facet_normal(&self, opposite: usize) -> Point<D> {
+        let gradient = |axis: usize| match opposite {
+            0 => -self.gradients.iter().map(|g| g[axis]).sum::<f64>(),
+            _ => self.gradients[opposite - 1][axis],
+        };
+        from_fn(|axis| -gradient(axis) * self.volume * D as f64)
+    }
+}

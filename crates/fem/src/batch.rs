@@ -1,0 +1,211 @@
+//! Walking over a patch, with every input of a form evaluated on one batch at a time.
+
+use std::array::from_fn;
+use std::ops::Range;
+
+use natconv_mesh::{Barycentric, Piece, factorial};
+
+use crate::basis::{Basis, Sample};
+use crate::cells::Cells;
+use crate::lanes::{LANES, Lanes, vectorised};
+use crate::{Field, GivenEvaluator, Integration, Rule, Space};
+
+/// Batches whose given functions are evaluated together, which spreads the cost of interpreting.
+const GROUP: usize = 4;
+
+/// The inputs of a form at one quadrature point.
+#[derive(Clone, Copy)]
+pub struct At<'a, const D: usize> {
+    /// The fields, then those from another mesh.
+    pub fields: &'a [Sample<D>],
+    given: &'a [Lanes],
+    stride: usize,
+}
+
+impl<const D: usize> At<'_, D> {
+    /// The value of a [`Given`](crate::Given) function.
+    #[inline(always)]
+    pub fn given(&self, index: usize) -> Lanes {
+        self.given[index * self.stride]
+    }
+}
+
+/// The cells of one mesh under the batch, and the spaces in use on them.
+pub(crate) struct Side<'a, const D: usize> {
+    pub cells: Cells<D>,
+    pub bases: Vec<Basis<'a, D>>,
+}
+
+impl<'a, const D: usize> Side<'a, D> {
+    fn new(spaces: impl Iterator<Item = &'a Space<D>>, rule: &Rule) -> Self {
+        let mut bases: Vec<Basis<D>> = Vec::new();
+        for space in spaces {
+            if !bases.iter().any(|basis| basis.space.element() == space.element()) {
+                bases.push(Basis::new(space, rule));
+            }
+        }
+        Self { cells: Cells::EMPTY, bases }
+    }
+
+    pub fn basis(&mut self, space: &Space<D>) -> (&mut Basis<'a, D>, &Cells<D>) {
+        let found = self.bases.iter_mut().find(|basis| basis.space.element() == space.element());
+        (found.expect("every space of a form has a basis"), &self.cells)
+    }
+
+    fn sample(&mut self, fields: &[Field<D>], out: &mut [Sample<D>], stride: usize) {
+        self.bases.iter_mut().for_each(|basis| basis.load(&self.cells));
+        for (index, field) in fields.iter().enumerate() {
+            let (basis, cells) = self.basis(field.space);
+            basis.sample(Some(field.values), cells, &mut out[index..], stride);
+        }
+    }
+
+    /// Puts the quadrature points inside the simplices that have these corners.
+    fn move_points(
+        &mut self,
+        rule: &Rule,
+        corners: [&[Barycentric; 4]; LANES],
+        points: &mut [[Lanes; 4]],
+    ) {
+        vectorised(
+            #[inline(always)]
+            || {
+                points.fill([Lanes::ZERO; 4]);
+                for k in 0..=D {
+                    for i in 0..=D {
+                        let corner = Lanes::from_fn(|lane| corners[lane][k][i]);
+                        for (point, lambda) in points.iter_mut().zip(&rule.points) {
+                            point[i] += corner * lambda[k];
+                        }
+                    }
+                }
+            },
+        );
+        self.bases.iter_mut().for_each(|basis| basis.move_points(points));
+    }
+}
+
+pub(crate) struct Batch<'a, const D: usize> {
+    integration: &'a Integration<'a, D>,
+    pub own: Side<'a, D>,
+    other: Side<'a, D>,
+    samples: Vec<Sample<D>>,
+    evaluator: Option<GivenEvaluator<'a>>,
+    coordinates: Vec<Lanes>,
+    given: Vec<Lanes>,
+    /// Where the current batch starts among its group's points.
+    first_given: usize,
+}
+
+impl<'a, const D: usize> Batch<'a, D> {
+    /// `spaces` are those of the test and trial functions.
+    pub fn new(integration: &'a Integration<'a, D>, spaces: &[&'a Space<D>]) -> Self {
+        let Integration { rule, fields, foreign, given, .. } = integration;
+        let points = rule.points.len();
+        Self {
+            integration,
+            own: Side::new(fields.iter().map(|f| f.space).chain(spaces.iter().copied()), rule),
+            other: Side::new(foreign.iter().map(|f| f.space), rule),
+            samples: vec![Sample::ZERO; points * (fields.len() + foreign.len())],
+            evaluator: given.map(|given| given.evaluator()),
+            coordinates: vec![Lanes::ZERO; GROUP * points * D],
+            given: vec![
+                Lanes::ZERO;
+                GROUP * points * given.map_or(1, |given| given.count().max(1))
+            ],
+            first_given: 0,
+        }
+    }
+
+    #[inline(always)]
+    pub fn at(&self, q: usize) -> At<'_, D> {
+        let count = self.integration.fields.len() + self.integration.foreign.len();
+        let stride = GROUP * self.integration.rule.points.len();
+        At {
+            fields: &self.samples[q * count..][..count],
+            given: &self.given[self.first_given + q..],
+            stride,
+        }
+    }
+
+    pub fn walk(mut self, cells: Range<usize>, visit: &mut dyn FnMut(&mut Self)) {
+        let Some(foreign) = self.integration.foreign.first() else {
+            return self.walk_cells(cells, visit);
+        };
+        let (locator, mesh) = (foreign.space.grid().locator(), self.integration.grid.mesh());
+        let (mut pieces, mut scratch) = (Vec::with_capacity(LANES), Vec::new());
+        let mut points = vec![[Lanes::ZERO; 4]; self.integration.rule.points.len()];
+        let mut flush = |pieces: &mut Vec<(usize, Piece)>| {
+            self.load_pieces(pieces, &mut points);
+            visit(&mut self);
+            pieces.clear();
+        };
+        for cell in cells {
+            locator.cut(mesh, cell, &mut scratch, |piece| {
+                pieces.push((cell, *piece));
+                if pieces.len() == LANES {
+                    flush(&mut pieces);
+                }
+            });
+        }
+        if !pieces.is_empty() {
+            flush(&mut pieces);
+        }
+    }
+
+    fn walk_cells(mut self, cells: Range<usize>, visit: &mut dyn FnMut(&mut Self)) {
+        let Integration { grid, rule, fields, .. } = self.integration;
+        // Lanes take like cells of successive bricks, whose nodes are consecutive in a box mesh.
+        let stride = factorial(D);
+        let blocks = cells.clone().step_by(LANES * stride);
+        let firsts: Vec<usize> =
+            blocks.flat_map(|block| block..cells.end.min(block + stride)).collect();
+        let mut geometry = [Cells::EMPTY; GROUP];
+        for group in firsts.chunks(GROUP) {
+            for (batch, &first) in geometry.iter_mut().zip(group) {
+                let count = LANES.min((cells.end - first).div_ceil(stride));
+                batch.load(grid, from_fn(|lane| first + stride * lane.min(count - 1)));
+                batch.volume.0[count..].fill(0.0);
+            }
+            self.evaluate_given(&geometry);
+            for (index, batch) in geometry[..group.len()].iter().enumerate() {
+                (self.own.cells, self.first_given) = (*batch, index * rule.points.len());
+                self.own.sample(fields, &mut self.samples, fields.len());
+                visit(&mut self);
+            }
+        }
+    }
+
+    fn evaluate_given(&mut self, geometry: &[Cells<D>; GROUP]) {
+        let Some(evaluate) = &mut self.evaluator else { return };
+        let points = &self.integration.rule.points;
+        vectorised(
+            #[inline(always)]
+            || {
+                for (k, row) in self.coordinates.chunks_exact_mut(points.len()).enumerate() {
+                    for (coordinate, lambda) in row.iter_mut().zip(points) {
+                        *coordinate = geometry[k % GROUP].coordinate(k / GROUP, lambda);
+                    }
+                }
+            },
+        );
+        let values = bytemuck::cast_slice_mut(&mut self.given);
+        evaluate(GROUP * points.len() * LANES, bytemuck::cast_slice(&self.coordinates), values);
+    }
+
+    fn load_pieces(&mut self, pieces: &[(usize, Piece)], points: &mut [[Lanes; 4]]) {
+        let Integration { grid, rule, fields, foreign, .. } = self.integration;
+        let lanes: [_; LANES] = from_fn(|lane| &pieces[lane.min(pieces.len() - 1)]);
+        let stride = fields.len() + foreign.len();
+
+        self.own.cells.load(grid, lanes.map(|(cell, _)| *cell));
+        self.own.cells.volume =
+            Lanes::from_fn(|lane| pieces.get(lane).map_or(0.0, |(_, piece)| piece.volume));
+        self.own.move_points(rule, lanes.map(|(_, piece)| &piece.own), points);
+        self.own.sample(fields, &mut self.samples, stride);
+
+        self.other.cells.load(foreign[0].space.grid(), lanes.map(|(_, piece)| piece.other_cell));
+        self.other.move_points(rule, lanes.map(|(_, piece)| &piece.other), points);
+        self.other.sample(foreign, &mut self.samples[fields.len()..], stride);
+    }
+}

@@ -1,0 +1,86 @@
+//! One number for each of several cells, so that a scalar formula compiles to vector instructions.
+
+use std::ops::{Add, AddAssign, Mul, Neg, Sub, SubAssign};
+
+/// The number of cells that are worked on together.
+pub const LANES: usize = 8;
+
+/// A number for each cell of a batch.
+#[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C, align(64))]
+pub struct Lanes(pub [f64; LANES]);
+
+impl Lanes {
+    /// Zero in every lane.
+    pub const ZERO: Self = Self([0.0; LANES]);
+
+    /// The numbers `value(0)`, `value(1)`, …
+    #[inline(always)]
+    pub fn from_fn(mut value: impl FnMut(usize) -> f64) -> Self {
+        let mut out = Self::ZERO;
+        for lane in 0..LANES {
+            out.0[lane] = value(lane);
+        }
+        out
+    }
+}
+
+impl From<f64> for Lanes {
+    #[inline(always)]
+    fn from(value: f64) -> Self {
+        Self([value; LANES])
+    }
+}
+
+macro_rules! operators {
+    ($($name:ident $method:ident),*) => {$(
+        impl<T: Into<Lanes>> $name<T> for Lanes {
+            type Output = Lanes;
+            #[inline(always)]
+            fn $method(self, other: T) -> Lanes {
+                let other = other.into();
+                Lanes::from_fn(#[inline(always)] |lane| self.0[lane].$method(other.0[lane]))
+            }
+        }
+    )*};
+}
+operators!(Add add, Sub sub, Mul mul);
+
+impl AddAssign for Lanes {
+    #[inline(always)]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl SubAssign for Lanes {
+    #[inline(always)]
+    fn sub_assign(&mut self, other: Self) {
+        *self = *self - other;
+    }
+}
+
+impl Neg for Lanes {
+    type Output = Lanes;
+    #[inline(always)]
+    fn neg(self) -> Lanes {
+        self * -1.0
+    }
+}
+
+/// The scalar product of two vectors.
+#[inline(always)]
+pub fn dot<const D: usize>(a: &[Lanes; D], b: &[Lanes; D]) -> Lanes {
+    let mut sum = a[0] * b[0];
+    for i in 1..D {
+        sum += a[i] * b[i];
+    }
+    sum
+}
+
+/// Runs `kernel` compiled for the widest vector instructions that this processor has. Only what is
+/// inlined into it gains, hence the `#[inline(always)]` on kernels and their closures.
+#[inline(always)]
+pub(crate) fn vectorised<R>(kernel: impl FnOnce() -> R) -> R {
+    pulp::Arch::new().dispatch(kernel)
+}

@@ -1,0 +1,30 @@
+//! Lagrange finite elements on simplices, written once for 2D and 3D.
+//!
+//! A weak form is a closure that gives the integrand at a quadrature point; [`Integration`] runs
+//! it over [`LANES`] cells at a time, on all threads, and with the same bits on any number of them.
+
+mod assembly;
+mod basis;
+mod batch;
+mod cells;
+mod element;
+mod gather;
+mod grid;
+mod lanes;
+mod pattern;
+mod quadrature;
+mod space;
+mod transfer;
+mod wall;
+
+pub use assembly::{Given, GivenEvaluator, Integration};
+pub use basis::Sample;
+pub use batch::At;
+pub use element::Element;
+pub use grid::Grid;
+pub use lanes::{LANES, Lanes, dot};
+pub use pattern::Pattern;
+pub use quadrature::Rule;
+pub use space::{Field, Space};
+pub use transfer::Transfer;
+pub use wall::WallRule;

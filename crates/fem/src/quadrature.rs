@@ -1,0 +1,150 @@
+//! Quadrature on segments, triangles and tetrahedra.
+//!
+//! Low degrees use the symmetric rules of Dunavant (1985) and Walkington (2000); all others
+//! collapse a product of Gauss–Legendre rules onto the simplex.
+
+use std::f64::consts::PI;
+
+use natconv_mesh::Barycentric;
+
+/// Points and positive weights that sum to one.
+#[derive(Clone, Debug, Default)]
+pub struct Rule {
+    /// The points.
+    pub points: Vec<Barycentric>,
+    /// Their shares of the cell's volume.
+    pub weights: Vec<f64>,
+}
+
+impl Rule {
+    /// A rule that is exact for polynomials of this degree.
+    pub fn new(dimension: usize, degree: usize) -> Self {
+        let triangle = |a: f64| [a, a, 1.0 - 2.0 * a, 0.0];
+        let tetrahedron = |a: f64| [a, a, a, 1.0 - 3.0 * a];
+        let root_15 = 15_f64.sqrt();
+        let orbits = match (dimension, degree) {
+            (2, ..=1) => vec![([1.0 / 3.0, 1.0 / 3.0, 1.0 / 3.0, 0.0], 1.0)],
+            (2, 2) => vec![(triangle(1.0 / 6.0), 1.0 / 3.0)],
+            (2, 3 | 4) => vec![
+                (triangle(0.445_948_490_915_964_9), 0.223_381_589_678_011_47),
+                (triangle(0.091_576_213_509_770_74), 0.109_951_743_655_321_87),
+            ],
+            (2, 5) => vec![
+                ([1.0 / 3.0, 1.0 / 3.0, 1.0 / 3.0, 0.0], 9.0 / 40.0),
+                (triangle((6.0 - root_15) / 21.0), (155.0 - root_15) / 1200.0),
+                (triangle((6.0 + root_15) / 21.0), (155.0 + root_15) / 1200.0),
+            ],
+            (2, 6) => {
+                let (a, b) = (0.310_352_451_033_784_4, 0.053_145_049_844_816_945);
+                vec![
+                    (triangle(0.249_286_745_170_910_43), 0.116_786_275_726_379_37),
+                    (triangle(0.063_089_014_491_502_23), 0.050_844_906_370_206_82),
+                    ([a, b, 1.0 - a - b, 0.0], 0.082_851_075_618_373_57),
+                ]
+            }
+            (3, ..=1) => vec![([0.25; 4], 1.0)],
+            (3, 2) => vec![(tetrahedron((5.0 - 5_f64.sqrt()) / 20.0), 0.25)],
+            (3, 3..=5) => {
+                let a = 0.045_503_704_125_649_65;
+                vec![
+                    (tetrahedron(0.310_885_919_263_300_6), 0.112_687_925_718_015_85),
+                    (tetrahedron(0.092_735_250_310_891_22), 0.073_493_043_116_361_96),
+                    ([a, a, 0.5 - a, 0.5 - a], 0.042_546_020_777_081_466),
+                ]
+            }
+            _ => return Self::collapsed(dimension, degree),
+        };
+        let mut rule = Self::default();
+        for (point, weight) in orbits {
+            rule.add_orbit(point, weight, dimension);
+        }
+        rule
+    }
+
+    /// Adds each distinct permutation of a point's coordinates.
+    fn add_orbit(&mut self, point: Barycentric, weight: f64, corner: usize) {
+        if corner == 0 && !self.points.contains(&point) {
+            self.points.push(point);
+            self.weights.push(weight);
+        }
+        for other in (0..=corner).filter(|_| corner > 0) {
+            let mut swapped = point;
+            swapped.swap(corner, other);
+            self.add_orbit(swapped, weight, corner - 1);
+        }
+    }
+
+    /// A k-simplex is a cone over a (k − 1)-simplex, whose section at s has the share k·s^(k−1).
+    fn collapsed(dimension: usize, degree: usize) -> Self {
+        let mut rule = Self { points: vec![[1.0, 0.0, 0.0, 0.0]], weights: vec![1.0] };
+        for k in 1..=dimension {
+            let base = std::mem::take(&mut rule);
+            for (s, weight) in gauss_legendre((degree + k).div_ceil(2)) {
+                for (point, base_weight) in base.points.iter().zip(&base.weights) {
+                    let mut point = point.map(|lambda| lambda * s);
+                    point[k] = 1.0 - s;
+                    rule.points.push(point);
+                    rule.weights.push(base_weight * weight * k as f64 * s.powi(k as i32 - 1));
+                }
+            }
+        }
+        rule
+    }
+}
+
+/// The nodes and weights on [0, 1], by Newton's method on the Legendre polynomial.
+fn gauss_legendre(count: usize) -> impl Iterator<Item = (f64, f64)> {
+    let n = count as f64;
+    (0..count).map(move |i| {
+        let (mut x, mut slope) = ((PI * (i as f64 + 0.75) / (n + 0.5)).cos(), 0.0);
+        for _ in 0..8 {
+            let (below, value) =
+                (1..count).map(|k| k as f64).fold((1.0, x), |(below, value), k| {
+                    (value, ((2.0 * k + 1.0) * x * value - k * below) / (k + 1.0))
+                });
+            slope = n * (below - x * value) / (1.0 - x * x);
+            x -= value / slope;
+        }
+        ((1.0 + x) / 2.0, 1.0 / ((1.0 - x * x) * slope * slope))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn factorial(n: usize) -> f64 {
+        (1..=n).map(|k| k as f64).product()
+    }
+
+    /// The mean of Π λᵢ^aᵢ over a d-simplex is d!·Π aᵢ! / (d + Σ aᵢ)!.
+    #[test]
+    fn every_rule_is_inside_positive_and_exact() {
+        for (dimension, degree) in (1..=3).flat_map(|d| (0..=14).map(move |degree| (d, degree))) {
+            let rule = Rule::new(dimension, degree);
+            assert!(rule.weights.iter().all(|&weight| weight > 0.0));
+            for point in &rule.points {
+                assert!(point[..=dimension].iter().all(|&lambda| lambda > 0.0));
+                assert!((point.iter().sum::<f64>() - 1.0).abs() < 1e-15);
+            }
+            let base = degree + 1;
+            for code in 0..base.pow(dimension as u32) {
+                let powers = [0, 1, 2].map(|k| code / base.pow(k) % base);
+                let total: usize = powers.iter().sum();
+                if total > degree {
+                    continue;
+                }
+                let monomial =
+                    |p: &Barycentric| (0..3).map(|k| p[k].powi(powers[k] as i32)).product::<f64>();
+                let sum: f64 =
+                    rule.points.iter().zip(&rule.weights).map(|(p, w)| w * monomial(p)).sum();
+                let mean = factorial(dimension) * powers.map(factorial).iter().product::<f64>()
+                    / factorial(dimension + total);
+                assert!(
+                    (sum / mean - 1.0).abs() < 1e-14,
+                    "{dimension}D, degree {degree}: {powers:?}"
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! Scalar finite element spaces and their fields.
+
+use std::array::from_fn;
+use std::sync::Arc;
+
+use natconv_mesh::{Barycentric, Facet, Point};
+
+use crate::element::Node;
+use crate::{Element, Grid, Pattern};
+
+/// An element on every cell of a mesh.
+///
+/// Nodes are numbered by their lowest vertex: first the vertex itself, then its edges, then its
+/// cells. So they inherit the locality of the vertices.
+pub struct Space<const D: usize> {
+    grid: Arc<Grid<D>>,
+    element: Element,
+    pub(crate) local_nodes: Vec<Node>,
+    pub(crate) cell_nodes: Vec<u32>,
+    /// The first node of each vertex, and then the number of nodes.
+    pub(crate) first_node: Vec<u32>,
+    /// For each node, one of its places in `cell_nodes`.
+    homes: Vec<u32>,
+}
+
+impl<const D: usize> Space<D> {
+    /// Numbers the nodes of `element` on `grid`.
+    pub fn new(grid: &Arc<Grid<D>>, element: Element) -> Self {
+        let mesh = grid.mesh();
+        let (vertices, cells) = (mesh.points().len(), mesh.cell_count());
+        let [on_vertex, on_edge, on_cell] = element.nodes_per_entity().map(|count| count as u32);
+        let edges = (on_edge > 0).then(|| Pattern::edges(mesh));
+        let edges_from = |vertex: u32| edges.as_ref().map_or(&[][..], |e| e.row(vertex as usize));
+
+        let mut first_node = vec![0; vertices + 1];
+        (0..cells).for_each(|cell| first_node[mesh.cell(cell)[0] as usize + 1] += on_cell);
+        for vertex in 0..vertices {
+            first_node[vertex + 1] +=
+                first_node[vertex] + on_vertex + edges_from(vertex as u32).len() as u32;
+        }
+
+        let local_nodes = element.nodes(D);
+        let mut cell_nodes = Vec::with_capacity(cells * local_nodes.len());
+        let mut homes = vec![0; first_node[vertices] as usize];
+        let mut siblings = 0;
+        for cell in 0..cells {
+            let corners = mesh.cell(cell);
+            siblings =
+                if cell > 0 && mesh.cell(cell - 1)[0] == corners[0] { siblings + 1 } else { 0 };
+            for &node in &local_nodes {
+                let (corner, offset) = match node {
+                    Node::Corner(a) => (a, 0),
+                    Node::Edge(a, b) => (
+                        a,
+                        on_vertex
+                            + edges_from(corners[a]).partition_point(|&end| end < corners[b])
+                                as u32,
+                    ),
+                    Node::Interior => {
+                        (0, on_vertex + edges_from(corners[0]).len() as u32 + siblings)
+                    }
+                };
+                let number = first_node[corners[corner] as usize] + offset;
+                homes[number as usize] = cell_nodes.len() as u32;
+                cell_nodes.push(number);
+            }
+        }
+        Self { grid: grid.clone(), element, local_nodes, cell_nodes, first_node, homes }
+    }
+
+    /// The mesh under the space.
+    pub fn grid(&self) -> &Arc<Grid<D>> {
+        &self.grid
+    }
+
+    /// The element.
+    pub fn element(&self) -> Element {
+        self.element
+    }
+
+    /// The number of unknowns.
+    pub fn node_count(&self) -> usize {
+        self.homes.len()
+    }
+
+    /// The nodes of a cell.
+    #[inline(always)]
+    pub fn cell_nodes(&self, cell: usize) -> &[u32] {
+        &self.cell_nodes[cell * self.local_nodes.len()..][..self.local_nodes.len()]
+    }
+
+    /// The nodes on a facet.
+    pub fn facet_nodes(&self, facet: Facet) -> impl Iterator<Item = usize> {
+        let nodes = self.cell_nodes(facet.cell).iter().zip(&self.local_nodes);
+        nodes
+            .filter(move |(_, local)| !local.touches(facet.opposite))
+            .map(|(&node, _)| node as usize)
+    }
+
+    fn home(&self, node: usize) -> (usize, Node) {
+        let (place, per_cell) = (self.homes[node], self.local_nodes.len() as u32);
+        ((place / per_cell) as usize, self.local_nodes[(place % per_cell) as usize])
+    }
+
+    /// The vertices of the vertex, edge or cell that carries a node.
+    pub fn node_vertices(&self, node: usize) -> impl Iterator<Item = usize> {
+        let (cell, local) = self.home(node);
+        let corners = self.grid.mesh().cell(cell);
+        (0..=D).filter(move |&k| local.touches(k)).map(|k| corners[k] as usize)
+    }
+
+    /// Where a node lies.
+    pub fn node_point(&self, node: usize) -> Point<D> {
+        let (mut sum, mut count) = ([0.0; D], 0.0);
+        for vertex in self.node_vertices(node) {
+            sum = from_fn(|axis| sum[axis] + self.grid.mesh().points()[vertex][axis]);
+            count += 1.0;
+        }
+        sum.map(|coordinate| coordinate / count)
+    }
+
+    /// Whether a node is a bubble, which interpolation leaves at zero.
+    pub fn is_bubble(&self, node: usize) -> bool {
+        self.element == Element::P1b && self.element.is_bubble(self.home(node).1)
+    }
+
+    /// The nodes of a cell, each with the value of its shape function at a point.
+    pub fn shapes(&self, cell: usize, lambda: Barycentric) -> impl Iterator<Item = (usize, f64)> {
+        let nodes = self.cell_nodes(cell).iter().zip(&self.local_nodes);
+        nodes.map(move |(&node, &local)| {
+            (node as usize, self.element.shape::<D, f64>(local, &lambda).0)
+        })
+    }
+}
+
+/// A function in a space.
+#[derive(Clone, Copy)]
+pub struct Field<'a, const D: usize> {
+    /// The space.
+    pub space: &'a Space<D>,
+    /// A coefficient for each node.
+    pub values: &'a [f64],
+}
+
+impl<const D: usize> Field<'_, D> {
+    /// The value at a point of a cell.
+    pub fn value_in(&self, cell: usize, lambda: Barycentric) -> f64 {
+        self.space.shapes(cell, lambda).map(|(node, shape)| self.values[node] * shape).sum()
+    }
+
+    /// The value at a point; `None` outside the mesh.
+    pub fn value_at(&self, point: &Point<D>) -> Option<f64> {
+        let (cell, lambda) = self.space.grid.locator().locate(point)?;
+        Some(self.value_in(cell, lambda))
+    }
+}

@@ -1,0 +1,84 @@
+//! Sparse matrices by rows.
+
+use rayon::prelude::*;
+
+/// A sparse matrix whose entries may be small arrays.
+#[derive(Clone, Debug, Default)]
+pub struct Csr<T> {
+    /// Where each row starts, and then the number of entries.
+    pub starts: Vec<usize>,
+    /// The column of each entry.
+    pub columns: Vec<u32>,
+    /// The entries.
+    pub values: Vec<T>,
+}
+
+impl<T: Copy + Default + Send> Csr<T> {
+    /// The matrix whose rows `fill` writes, as pairs of a column and an entry.
+    pub fn from_rows(count: usize, fill: impl Fn(usize, &mut Vec<(u32, T)>) + Sync) -> Self {
+        const CHUNK: usize = 2048;
+        let chunk = |index: usize| {
+            let (mut ends, mut entries) = (Vec::new(), Vec::new());
+            for row in index * CHUNK..count.min((index + 1) * CHUNK) {
+                fill(row, &mut entries);
+                ends.push(entries.len());
+            }
+            (ends, entries)
+        };
+        let chunks: Vec<_> = (0..count.div_ceil(CHUNK)).into_par_iter().map(chunk).collect();
+        let mut matrix = Self { starts: vec![0], ..Self::default() };
+        for (ends, entries) in chunks {
+            matrix.starts.extend(ends.iter().map(|end| matrix.columns.len() + end));
+            matrix.columns.extend(entries.iter().map(|entry| entry.0));
+            matrix.values.extend(entries.iter().map(|entry| entry.1));
+        }
+        matrix
+    }
+
+    /// The number of rows.
+    pub fn row_count(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// The columns and entries of a row.
+    #[inline(always)]
+    pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, T)> {
+        let range = self.starts[row]..self.starts[row + 1];
+        self.columns[range.clone()]
+            .iter()
+            .zip(&self.values[range])
+            .map(|(&column, &value)| (column as usize, value))
+    }
+
+    pub(crate) fn diagonal(&self, row: usize) -> T {
+        self.row(row).find(|&(column, _)| column == row).unwrap_or_default().1
+    }
+
+    pub(crate) fn transposed(&self, column_count: usize) -> Self {
+        let mut starts = vec![0; column_count + 1];
+        self.columns.iter().for_each(|&column| starts[column as usize + 1] += 1);
+        (0..column_count).for_each(|column| starts[column + 1] += starts[column]);
+        let mut next = starts.clone();
+        let (mut columns, mut values) =
+            (vec![0; self.columns.len()], vec![T::default(); self.columns.len()]);
+        for row in 0..self.row_count() {
+            for (column, value) in self.row(row) {
+                (columns[next[column]], values[next[column]]) = (row as u32, value);
+                next[column] += 1;
+            }
+        }
+        Self { starts, columns, values }
+    }
+}
+
+impl Csr<f32> {
+    /// Subtracts the matrix times `x` from the first entries of `out`.
+    pub fn subtract_product(&self, x: &[f64], out: &mut [f64]) {
+        out[..self.row_count()].par_iter_mut().with_min_len(2048).enumerate().for_each(
+            |(row, out)| {
+                *out -=
+                    self.row(row).map(|(column, entry)| f64::from(entry) * x[column]).sum::<f64>();
+            },
+        );
+    }
+}

@@ -1,0 +1,29 @@
+//! Sparse direct solvers.
+//!
+//! [`Dissection`] orders a graph, [`Symbolic`] lays out the fronts of one sparsity pattern, and
+//! [`Factors`] eliminates them. Pivots are sought inside a panel only, so the factors are meant as
+//! a preconditioner whose solves are checked by their residual. [`GeneralLu`] pivots freely.
+
+mod dissection;
+mod factors;
+mod front;
+mod general_lu;
+mod packed;
+mod real;
+mod substitution;
+mod symbolic;
+
+pub use dissection::Dissection;
+pub use factors::Factors;
+pub use general_lu::GeneralLu;
+pub use real::Real;
+pub use symbolic::Symbolic;
+
+/// A square sparse matrix as a list of entries. Entries at one place add up.
+#[derive(Clone, Debug, Default)]
+pub struct Triplets {
+    /// The row and the column of each entry.
+    pub places: Vec<[u32; 2]>,
+    /// The entries.
+    pub values: Vec<f64>,
+}

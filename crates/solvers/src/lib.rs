@@ -1,0 +1,26 @@
+//! Solvers for large sparse systems: a multifrontal factorisation, multigrid for saddle points,
+//! flexible GMRES and Newton's method.
+//!
+//! All work is split by the problem's size alone, so results have the same bits on any number of
+//! threads.
+
+mod continuation;
+mod csr;
+pub mod direct;
+mod extrapolation;
+mod gmres;
+pub mod multigrid;
+mod newton;
+pub mod vector;
+
+pub use continuation::by_continuation;
+pub use csr::Csr;
+pub use extrapolation::Extrapolation;
+pub use gmres::Gmres;
+pub use newton::{Counts, Newton, NewtonError, PreconditionerTraits, StepSize, System};
+
+/// Runs `kernel` compiled for the widest vector instructions that this processor has.
+#[inline(always)]
+fn vectorised<R>(kernel: impl FnOnce() -> R) -> R {
+    pulp::Arch::new().dispatch(kernel)
+}

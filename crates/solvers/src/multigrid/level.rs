@@ -1,0 +1,201 @@
+//! One level's matrices, and its smoother.
+
+use rayon::prelude::*;
+
+use super::weak_modes::WeakModes;
+use super::{Pair, Quad, product, update};
+use crate::{Csr, vectorised};
+
+/// Gauss–Seidel runs within this many fixed strips, and Jacobi between them.
+const STRIPS: usize = 8;
+const SHORTEST_STRIP: usize = 1024;
+const POWER_ITERATIONS: usize = 4;
+/// The multipliers' step, times the largest eigenvalue. Two is the limit of stability.
+const OVER_RELAXATION: f32 = 1.0;
+
+/// The matrices of a level.
+pub struct Blocks {
+    /// A: the entry for the first three lanes, and that for the fourth.
+    pub primal: Csr<[f32; 2]>,
+    /// The terms of A that couple a node's lanes, lumped onto the node: a column for each lane.
+    /// The sweeps treat them explicitly, so they must be small beside the diagonal.
+    pub reaction: Vec<[Quad; 4]>,
+    /// Bᵀ, with zero in the fourth lane.
+    pub coupling: Csr<Quad>,
+    /// C.
+    pub dual: Csr<f32>,
+    /// One in the lanes that are unknown, and zero in those that are given.
+    pub free: Vec<Quad>,
+    /// The multipliers' mass matrix, where B has no inf-sup condition and C is too small to make
+    /// up for that. The level then treats the oscillating multipliers that B hardly sees.
+    pub unstable_mass: Option<Csr<f32>>,
+}
+
+/// A level of the hierarchy.
+pub struct Level {
+    primal: Csr<[f32; 2]>,
+    reaction: Vec<[Quad; 4]>,
+    coupling: Csr<Quad>,
+    constraint: Csr<Quad>,
+    dual: Csr<f32>,
+    pub(super) free: Vec<Quad>,
+    inverse_diagonal: Vec<Quad>,
+    /// The damped inverse of the diagonal of the Schur complement C + B·A⁻¹·Bᵀ.
+    dual_weights: Vec<f32>,
+    weak_modes: Option<WeakModes>,
+    steps: usize,
+    /// f + Bᵀp less the reaction, the right-hand side of the primal sweeps.
+    load: Vec<Quad>,
+    residual: Pair,
+}
+
+impl Level {
+    /// Prepares the smoother, which takes `steps` steps before the coarse correction and after it.
+    pub fn new(blocks: Blocks, steps: usize) -> Self {
+        let Blocks { primal, reaction, coupling, dual, free, unstable_mass } = blocks;
+        let sizes = [primal.row_count(), dual.row_count()];
+        let constraint = coupling.transposed(sizes[1]);
+        let mut inverse_diagonal = free.clone();
+        update(&mut inverse_diagonal, |row, free| {
+            free * Quad::spread(primal.diagonal(row).map(f32::recip))
+        });
+        let mut dual_weights = vec![0.0; sizes[1]];
+        update(&mut dual_weights, |row, _| {
+            let through_primal =
+                constraint.row(row).map(|(node, b)| (b * inverse_diagonal[node] * b).total());
+            (dual.diagonal(row) + through_primal.sum::<f32>()).recip()
+        });
+        let weak_modes = unstable_mass
+            .map(|mass| WeakModes::new([&constraint, &coupling], &inverse_diagonal, &dual, mass));
+        let (load, residual) = (vec![Quad::ZERO; sizes[0]], Pair::zeros(sizes));
+        let mut level = Self {
+            primal,
+            reaction,
+            coupling,
+            constraint,
+            dual,
+            free,
+            inverse_diagonal,
+            dual_weights,
+            weak_modes,
+            steps,
+            load,
+            residual,
+        };
+        let damping = OVER_RELAXATION / level.largest_dual_eigenvalue();
+        level.dual_weights.iter_mut().for_each(|weight| *weight *= damping);
+        level
+    }
+
+    /// Of the weighted Schur complement as the sweeps see it, by the power method.
+    fn largest_dual_eigenvalue(&mut self) -> f32 {
+        let zero = Pair::zeros([self.load.len(), self.dual_weights.len()]);
+        let (mut x, mut random, mut growth) = (zero.clone(), fastrand::Rng::with_seed(0), 1.0);
+        x.dual.fill_with(|| random.f32() - 0.5);
+        let length = |v: &[f32]| v.iter().map(|&v| f64::from(v).powi(2)).sum::<f64>().sqrt();
+        for _ in 0..POWER_ITERATIONS {
+            x.primal.fill(Quad::ZERO);
+            self.relax_primal(&zero, &mut x);
+            self.dual_residual(&zero, &x);
+            let before = length(&x.dual);
+            update(&mut x.dual, |row, _| self.dual_weights[row] * self.residual.dual[row]);
+            growth = length(&x.dual) / before;
+        }
+        growth as f32
+    }
+
+    /// Smooths from the guess zero, and returns the residual.
+    pub(super) fn smooth_from_zero(&mut self, right_side: &Pair, x: &mut Pair) -> &Pair {
+        x.primal.fill(Quad::ZERO);
+        x.dual.fill(0.0);
+        self.relax_primal(right_side, x);
+        for _ in 0..self.steps {
+            self.relax_dual(right_side, x);
+            self.relax_primal(right_side, x);
+        }
+        self.dual_residual(right_side, x);
+        self.update_load(right_side, x);
+        let Self { primal, load, free, residual, .. } = self;
+        update(
+            &mut residual.primal,
+            #[inline(always)]
+            |row, _| free[row] * remainder(primal, row, load[row], |node| x.primal[node]),
+        );
+        residual
+    }
+
+    pub(super) fn smooth(&mut self, right_side: &Pair, x: &mut Pair) {
+        self.relax_primal(right_side, x);
+        for step in 0..self.steps {
+            self.relax_dual(right_side, x);
+            if let Some(weak_modes) = self.weak_modes.as_ref().filter(|_| step == 0) {
+                weak_modes.correct(&self.residual.dual, &mut x.dual);
+            }
+            self.relax_primal(right_side, x);
+        }
+    }
+
+    fn dual_residual(&mut self, right_side: &Pair, x: &Pair) {
+        let Self { constraint, dual, residual, .. } = self;
+        update(
+            &mut residual.dual,
+            #[inline(always)]
+            |row, _| {
+                let constrained =
+                    constraint.row(row).fold(Quad::ZERO, |sum, (node, b)| sum + b * x.primal[node]);
+                right_side.dual[row] - constrained.total() - product(dual, row, &x.dual)
+            },
+        );
+    }
+
+    fn relax_dual(&mut self, right_side: &Pair, x: &mut Pair) {
+        self.dual_residual(right_side, x);
+        update(&mut x.dual, |row, old| old + self.dual_weights[row] * self.residual.dual[row]);
+    }
+
+    fn update_load(&mut self, right_side: &Pair, x: &Pair) {
+        update(
+            &mut self.load,
+            #[inline(always)]
+            |row, _| {
+                let ([a, b, c, d], u) = (self.reaction[row], x.primal[row].lanes());
+                let local = right_side.primal[row] - (a * u[0] + b * u[1]) - (c * u[2] + d * u[3]);
+                self.coupling.row(row).fold(local, |sum, (k, b)| sum + b * x.dual[k])
+            },
+        );
+    }
+
+    /// A symmetric Gauss–Seidel sweep on A u = f + Bᵀp.
+    fn relax_primal(&mut self, right_side: &Pair, x: &mut Pair) {
+        self.update_load(right_side, x);
+        let Self { primal, inverse_diagonal, load, residual, .. } = self;
+        let length = load.len().div_ceil(STRIPS).max(SHORTEST_STRIP);
+        for is_backward in [false, true] {
+            std::mem::swap(&mut x.primal, &mut residual.primal);
+            let old = &residual.primal;
+            x.primal.par_chunks_mut(length).enumerate().for_each(|(strip, new)| {
+                let first = strip * length;
+                new.copy_from_slice(&old[first..first + new.len()]);
+                vectorised(
+                    #[inline(always)]
+                    || {
+                        for k in 0..new.len() {
+                            let k = if is_backward { new.len() - 1 - k } else { k };
+                            let latest = |node: usize| {
+                                *new.get(node.wrapping_sub(first)).unwrap_or_else(|| &old[node])
+                            };
+                            let defect = remainder(primal, first + k, load[first + k], latest);
+                            new[k] = new[k] + inverse_diagonal[first + k] * defect;
+                        }
+                    },
+                );
+            });
+        }
+    }
+}
+
+/// `load` − (A u) in one row.
+#[inline(always)]
+fn remainder(primal: &Csr<[f32; 2]>, row: usize, load: Quad, u: impl Fn(usize) -> Quad) -> Quad {
+    primal.row(row).fold(load, |sum, (node, entry)| sum - Quad::spread(entry) * u(node))
+}

@@ -1,0 +1,133 @@
+//! A multigrid cycle for saddle-point systems
+//!
+//! ```text
+//! [ A  −Bᵀ ] [u]   [f]
+//! [ B   C  ] [p] = [g]
+//! ```
+//!
+//! The primal unknowns come four to a node, so that one vector instruction serves a node. The
+//! first three share one scalar matrix in A and are constrained by B; the fourth has its own.
+//! Each level is smoothed by a block-triangular (inexact Uzawa) iteration, in single precision.
+
+mod banded;
+mod level;
+mod quad;
+mod weak_modes;
+
+pub use level::{Blocks, Level};
+pub use quad::Quad;
+
+use rayon::prelude::*;
+
+use crate::Csr;
+
+/// Rows that one thread takes at a time.
+const CHUNK: usize = 1024;
+
+/// A vector of one level.
+#[derive(Clone, Debug, Default)]
+pub struct Pair {
+    /// The primal unknowns.
+    pub primal: Vec<Quad>,
+    /// The multipliers of the constraint.
+    pub dual: Vec<f32>,
+}
+
+impl Pair {
+    fn zeros([primal, dual]: [usize; 2]) -> Self {
+        Self { primal: vec![Quad::ZERO; primal], dual: vec![0.0; dual] }
+    }
+}
+
+/// Interpolation from the next coarser level, and its transpose.
+pub struct Prolongation {
+    matrices: [Csr<f32>; 2],
+    transposes: [Csr<f32>; 2],
+}
+
+impl Prolongation {
+    /// Takes the primal and the dual matrix, and the numbers of their columns.
+    pub fn new(matrices: [Csr<f32>; 2], coarse_sizes: [usize; 2]) -> Self {
+        let transposes = [0, 1].map(|k| matrices[k].transposed(coarse_sizes[k]));
+        Self { matrices, transposes }
+    }
+}
+
+/// The levels above the coarsest, each with its prolongation.
+pub struct Multigrid {
+    levels: Vec<(Level, Prolongation)>,
+    /// The right-hand side and the solution of each level, and then of the coarsest.
+    vectors: Vec<[Pair; 2]>,
+}
+
+impl Multigrid {
+    /// Takes one level or more, the finest first.
+    pub fn new(levels: Vec<(Level, Prolongation)>) -> Self {
+        let sizes = |matrices: &[Csr<f32>; 2]| [0, 1].map(|k| matrices[k].row_count());
+        let coarsest = levels.last().map(|(_, prolongation)| sizes(&prolongation.transposes));
+        let all =
+            levels.iter().map(|(_, prolongation)| sizes(&prolongation.matrices)).chain(coarsest);
+        let vectors = all.map(|sizes| [Pair::zeros(sizes), Pair::zeros(sizes)]).collect();
+        Self { levels, vectors }
+    }
+
+    /// The right-hand side for the next cycle.
+    pub fn right_side(&mut self) -> &mut Pair {
+        &mut self.vectors[0][0]
+    }
+
+    /// One V-cycle from zero. `solve_coarsest` takes a right-hand side and writes the solution.
+    pub fn cycle(&mut self, solve_coarsest: &mut dyn FnMut(&Pair, &mut Pair)) -> &Pair {
+        cycle(&mut self.levels, &mut self.vectors, solve_coarsest);
+        &self.vectors[0][1]
+    }
+}
+
+fn cycle(
+    levels: &mut [(Level, Prolongation)],
+    vectors: &mut [[Pair; 2]],
+    solve_coarsest: &mut dyn FnMut(&Pair, &mut Pair),
+) {
+    let ([right_side, solution], coarse) =
+        vectors.split_first_mut().expect("a vector for each level");
+    let Some(((level, prolongation), coarser_levels)) = levels.split_first_mut() else {
+        return solve_coarsest(right_side, solution);
+    };
+    let residual = level.smooth_from_zero(right_side, solution);
+    let [primal, dual] = &prolongation.transposes;
+    update(&mut coarse[0][0].primal, |row, _| quad_product(primal, row, &residual.primal));
+    update(&mut coarse[0][0].dual, |row, _| product(dual, row, &residual.dual));
+
+    cycle(coarser_levels, coarse, solve_coarsest);
+
+    let ([primal, dual], correction) = (&prolongation.matrices, &coarse[0][1]);
+    update(&mut solution.primal, |row, old| {
+        old + level.free[row] * quad_product(primal, row, &correction.primal)
+    });
+    update(&mut solution.dual, |row, old| old + product(dual, row, &correction.dual));
+    level.smooth(right_side, solution);
+}
+
+/// Replaces each entry by `new(row, old)`, on all threads.
+fn update<T: Copy + Send>(vector: &mut [T], new: impl Fn(usize, T) -> T + Sync) {
+    vector.par_chunks_mut(CHUNK).enumerate().for_each(|(index, chunk)| {
+        crate::vectorised(
+            #[inline(always)]
+            || {
+                for (offset, entry) in chunk.iter_mut().enumerate() {
+                    *entry = new(index * CHUNK + offset, *entry);
+                }
+            },
+        );
+    });
+}
+
+#[inline(always)]
+fn product(matrix: &Csr<f32>, row: usize, x: &[f32]) -> f32 {
+    matrix.row(row).map(|(column, entry)| entry * x[column]).sum()
+}
+
+#[inline(always)]
+fn quad_product(matrix: &Csr<f32>, row: usize, x: &[Quad]) -> Quad {
+    matrix.row(row).fold(Quad::ZERO, |sum, (column, entry)| sum + x[column] * entry)
+}

@@ -1,0 +1,192 @@
+//! Inexact Newton iterations around flexible GMRES, with a preconditioner that is kept until a new
+//! one pays for itself.
+
+use crate::Gmres;
+use crate::vector::combine;
+
+const MOST_NEWTON_ITERATIONS: usize = 30;
+const MOST_LINEAR_ITERATIONS: usize = 30;
+/// A linear solve that leaves more of its residual than this is discarded.
+const WORST_REDUCTION: f64 = 0.1;
+/// One linear solve is never asked for more; the next Newton iteration refines it.
+const BEST_REDUCTION: f64 = 1e-8;
+/// A step of relative size s is taken to leave a nonlinear error of this many times s².
+const CURVATURE: f64 = 30.0;
+/// Steps that stop shrinking within this factor of the estimated round-off have converged.
+const ROUND_OFF_MARGIN: f64 = 1e3;
+
+/// The size of a step, by its largest field.
+#[derive(Clone, Copy, Debug)]
+pub struct StepSize {
+    /// In units of the error that the caller accepts.
+    pub in_tolerances: f64,
+    /// In units of the error that round-off is expected to leave.
+    pub in_round_offs: f64,
+    /// Relative to the solution, in the fields in which the system is nonlinear.
+    pub relative: f64,
+}
+
+/// What Newton's method needs to know of a preconditioner.
+#[derive(Clone, Copy, Debug)]
+pub struct PreconditionerTraits {
+    /// The cost of building it again, in linear iterations.
+    pub cost: f64,
+    /// How much more slowly than the residual the error may fall under it.
+    pub caution: f64,
+}
+
+/// A nonlinear system F(x) = 0. Its rows are scaled so that the Euclidean norm is a fair measure.
+pub trait System {
+    /// Why a preconditioner cannot be built.
+    type Error;
+    /// Writes F(x).
+    fn residual(&mut self, x: &[f64], out: &mut [f64]);
+    /// Writes F′(x)·`direction`.
+    fn derivative(&mut self, x: &[f64], direction: &[f64], out: &mut [f64]);
+    /// Builds the preconditioner at `x`.
+    fn refresh(&mut self, x: &[f64]) -> Result<PreconditionerTraits, Self::Error>;
+    /// Makes the next preconditioner a more robust kind; `false` if there is none.
+    fn strengthen(&mut self) -> bool;
+    /// Writes an approximation to F′⁻¹·`residual`.
+    fn precondition(&mut self, residual: &[f64], out: &mut [f64]);
+    /// Measures the step from `x` to `x − step`.
+    fn size(&self, x: &[f64], step: &[f64]) -> StepSize;
+}
+
+/// Why Newton's method gave no solution.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum NewtonError<E> {
+    /// The iterates did not settle.
+    #[error("Newton's method did not converge")]
+    Diverged,
+    /// No preconditioner brought the linear residual down.
+    #[error("a linear solve did not converge: the system is singular or too ill-conditioned")]
+    LinearSolve,
+    /// The system's own error.
+    #[error(transparent)]
+    System(E),
+}
+
+/// The work done so far.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Counts {
+    /// Newton iterations.
+    pub newton: usize,
+    /// GMRES iterations, each with one application of the preconditioner.
+    pub linear: usize,
+    /// Preconditioners built.
+    pub refreshes: usize,
+}
+
+/// The age of a preconditioner.
+struct Kept {
+    traits: PreconditionerTraits,
+    fewest_iterations: usize,
+    /// Iterations beyond the fewest, summed over its solves.
+    excess: usize,
+}
+
+/// Solves a series of related systems of one size.
+#[derive(Default)]
+pub struct Newton {
+    /// The work done so far.
+    pub counts: Counts,
+    gmres: Gmres,
+    kept: Option<Kept>,
+    step: Vec<f64>,
+}
+
+impl Newton {
+    /// Improves `x` until the error that is left is estimated to be within the system's tolerance.
+    pub fn solve<S: System>(
+        &mut self,
+        system: &mut S,
+        x: &mut [f64],
+    ) -> Result<(), NewtonError<S::Error>> {
+        self.step.resize(x.len(), 0.0);
+        let (mut last, mut setbacks) = (None::<StepSize>, 0);
+        for _ in 0..MOST_NEWTON_ITERATIONS {
+            system.residual(x, &mut self.step);
+            let residual = self.gmres.start(&self.step);
+            if !residual.is_finite() {
+                break;
+            }
+            // Built even for a zero residual, since that is how a singular system is found.
+            let is_fresh = self.refresh_if_due(system, x).map_err(NewtonError::System)?;
+            if residual == 0.0 {
+                return Ok(());
+            }
+            let Some((size, error)) = self.linear_solve(system, x, is_fresh)? else { continue };
+            combine(x, 1.0, &[-1.0], &[&self.step]);
+            self.counts.newton += 1;
+
+            let has_stalled =
+                last.is_some_and(|last| size.in_round_offs > 0.5 * last.in_round_offs);
+            if error <= 1.0 || (has_stalled && size.in_round_offs <= ROUND_OFF_MARGIN) {
+                return Ok(());
+            }
+            setbacks +=
+                usize::from(last.is_some_and(|last| size.relative > 0.9 * last.relative.max(1e-3)));
+            if setbacks > 3 {
+                break;
+            }
+            last = Some(size);
+        }
+        self.kept = None;
+        Err(NewtonError::Diverged)
+    }
+
+    fn refresh_if_due<S: System>(&mut self, system: &mut S, x: &[f64]) -> Result<bool, S::Error> {
+        let is_due = self.kept.as_ref().is_none_or(|kept| kept.excess as f64 > kept.traits.cost);
+        if is_due {
+            self.kept =
+                Some(Kept { traits: system.refresh(x)?, fewest_iterations: usize::MAX, excess: 0 });
+            self.counts.refreshes += 1;
+        }
+        Ok(is_due)
+    }
+
+    /// Computes `self.step`, its size and the error that it will leave. `None` asks for another
+    /// try, with a better preconditioner.
+    fn linear_solve<S: System>(
+        &mut self,
+        system: &mut S,
+        x: &[f64],
+        is_fresh: bool,
+    ) -> Result<Option<(StepSize, f64)>, NewtonError<S::Error>> {
+        let Some(mut kept) = self.kept.take() else { return Ok(None) };
+        let (caution, mut target) = (kept.traits.caution, WORST_REDUCTION);
+        let (size, reduction) = loop {
+            let reduction = self.gmres.iterate(|residual, direction, image| {
+                system.precondition(residual, direction);
+                system.derivative(x, direction, image);
+            });
+            let must_stop = self.gmres.iterations() == MOST_LINEAR_ITERATIONS || reduction.is_nan();
+            if reduction <= target || must_stop {
+                self.gmres.solution(&mut self.step);
+                let size = system.size(x, &self.step);
+                // No further than the tolerance needs, nor than the nonlinearity would undo.
+                let enough = (0.5 / (caution * size.in_tolerances)).max(size.relative.min(0.01));
+                target = enough.clamp(BEST_REDUCTION, WORST_REDUCTION);
+                if reduction <= target || must_stop {
+                    break (size, reduction);
+                }
+            }
+        };
+        self.counts.linear += self.gmres.iterations();
+
+        let is_usable = reduction <= WORST_REDUCTION && size.in_tolerances.is_finite();
+        if !is_usable && is_fresh && !system.strengthen() {
+            return Err(NewtonError::LinearSolve);
+        }
+        if is_usable && (is_fresh || reduction <= target) {
+            kept.fewest_iterations = kept.fewest_iterations.min(self.gmres.iterations());
+            kept.excess += self.gmres.iterations() - kept.fewest_iterations;
+            self.kept = Some(kept);
+        }
+        Ok(is_usable.then_some((
+            size,
+            size.in_tolerances * (caution * reduction + CURVATURE * size.relative),
+        )))
+    }
+}

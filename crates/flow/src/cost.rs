@@ -1,0 +1,89 @@
+//! Where a run's time goes.
+
+use std::cell::Cell;
+use std::time::Instant;
+
+use natconv_solvers::Counts;
+
+use crate::Method;
+
+/// A kind of work.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Phase {
+    /// Meshes, spaces and first guesses.
+    Setup,
+    /// Loads, residuals and products with the Jacobian.
+    Assembly,
+    /// Building preconditioners: matrices, orderings, factors and multigrid levels.
+    Factorisation,
+    /// Applying them, and the Krylov iteration.
+    Solve,
+    /// Errors and Nusselt numbers.
+    Measure,
+}
+
+impl Phase {
+    /// Every phase, in the order of [`Cost::seconds`].
+    pub const ALL: [Self; 5] =
+        [Self::Setup, Self::Assembly, Self::Factorisation, Self::Solve, Self::Measure];
+}
+
+/// The work of one run.
+#[derive(Clone, Copy, Debug)]
+pub struct Cost {
+    /// Wall seconds in each phase, coarser meshes included.
+    pub seconds: [f64; 5],
+    /// The CPU seconds of the pool's threads: in all, and in [`Phase::Measure`].
+    pub cpu_seconds: [f64; 2],
+    /// The iterations on the run's own mesh.
+    pub counts: Counts,
+    /// The linear solver that finished the run.
+    pub method: Method,
+}
+
+/// Charges each moment to the innermost phase that is open.
+pub(crate) struct Stopwatch {
+    seconds: [Cell<f64>; 5],
+    open: Cell<(Phase, Instant)>,
+    cpu_at_start: f64,
+    measuring_cpu: Cell<f64>,
+}
+
+impl Stopwatch {
+    pub fn start() -> Self {
+        Self {
+            seconds: Default::default(),
+            open: Cell::new((Phase::Setup, Instant::now())),
+            cpu_at_start: pool_cpu_seconds(),
+            measuring_cpu: Cell::new(0.0),
+        }
+    }
+
+    fn switch(&self, next: Phase) -> Phase {
+        let (phase, since) = self.open.replace((next, Instant::now()));
+        self.seconds[phase as usize].update(|sum| sum + since.elapsed().as_secs_f64());
+        phase
+    }
+
+    pub fn during<R>(&self, phase: Phase, work: impl FnOnce() -> R) -> R {
+        let outer = self.switch(phase);
+        let cpu_before = (phase == Phase::Measure).then(pool_cpu_seconds);
+        let result = work();
+        self.measuring_cpu
+            .update(|sum| sum + cpu_before.map_or(0.0, |before| pool_cpu_seconds() - before));
+        self.switch(outer);
+        result
+    }
+
+    pub fn stop(self, counts: Counts, method: Method) -> Cost {
+        self.switch(Phase::Setup);
+        let cpu_seconds = [pool_cpu_seconds() - self.cpu_at_start, self.measuring_cpu.get()];
+        Cost { seconds: self.seconds.map(Cell::into_inner), cpu_seconds, counts, method }
+    }
+}
+
+/// By thread, so that runs in other pools are not counted.
+fn pool_cpu_seconds() -> f64 {
+    rayon::broadcast(|_| cpu_time::ThreadTime::now().as_duration().as_secs_f64()).iter().sum()
+}

@@ -1,0 +1,154 @@
+//! What a run will take, without building its mesh.
+
+use natconv_fem::Element;
+use natconv_mesh::BoxDomain;
+
+use crate::scales::Scales;
+use crate::{Method, Request};
+
+/// The expected needs of a run.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The peak memory in bytes.
+    pub memory: f64,
+    /// The seconds on one core of a current machine. Good only for ranking runs.
+    pub work: f64,
+    /// The linear solver.
+    pub method: Method,
+}
+
+/// The fronts of a nested dissection, added up.
+#[derive(Default)]
+struct Fronts {
+    entries: f64,
+    operations: f64,
+    /// The entries of the largest front.
+    largest: f64,
+}
+
+impl Estimate {
+    /// The estimate for the solver that the run starts with.
+    pub fn new(request: &Request) -> Self {
+        let scales = request.scales(request.domain);
+        let mut estimate =
+            Self::of_method(&scales, request.domain, request.first_method(request.domain));
+        let steps = request.scheme.time.map_or(0.0, |time| time.steps as f64);
+        let per_step = if estimate.method == Method::Multigrid {
+            estimate.work / 2.0
+        } else {
+            3e-10 * estimate.memory
+        };
+        estimate.work += steps * per_step;
+        estimate
+    }
+
+    pub(crate) fn of_method(scales: &Scales, domain: &BoxDomain, method: Method) -> Self {
+        let (dimension, elements) = (scales.dimension, scales.elements);
+        let (unknowns, census) = (elements.unknowns(domain), domain.census());
+        let fields: Vec<Element> = elements.fields(dimension).collect();
+        let couplings = |a: Element, b: Element| census.vertices * couplings(dimension, a, b);
+        let per_cell: usize = [elements.velocity, elements.pressure]
+            .iter()
+            .map(|e| 4 * local_nodes(dimension, *e))
+            .sum();
+        let mesh = census.cells * (per_cell + 4 * (dimension + 1)) as f64 + 48.0 * census.vertices;
+        let vectors = |count: f64| {
+            8.0 * unknowns * (count + if scales.form.inertia > 0.0 { 10.0 } else { 0.0 })
+        };
+
+        let (is_single, is_split) = match method {
+            Method::Multigrid => {
+                let level = |u: Element| {
+                    12.0 * couplings(u, u)
+                        + 40.0 * couplings(u, Element::P1)
+                        + 8.0 * couplings(Element::P1, Element::P1)
+                };
+                let coarse =
+                    level(Element::P1) * if elements.velocity == Element::P1 { 1.0 } else { 1.3 };
+                let memory = 2.0 * mesh + level(elements.velocity) + coarse + vectors(36.0);
+                return Self { memory, work: 6e-9 * memory * dimension as f64, method };
+            }
+            Method::Factors { is_single, is_split } => (is_single, is_split),
+            Method::GeneralLu => (false, false),
+        };
+        let blocks = if is_split {
+            vec![&fields[..=dimension], &fields[dimension + 1..]]
+        } else {
+            vec![&fields[..]]
+        };
+        let (bytes, mut memory, mut work) =
+            (if is_single { 4.0 } else { 8.0 }, mesh + vectors(16.0), 0.0);
+        for block in blocks {
+            let fronts = Fronts::new(domain, block);
+            let matrix: f64 =
+                block.iter().flat_map(|&a| block.iter().map(move |&b| couplings(a, b))).sum();
+            memory += bytes * (fronts.entries + 3.0 * fronts.largest) + 32.0 * matrix;
+            work += bytes * fronts.operations / 2.5e11 + 1e-7 * matrix;
+        }
+        // COLAMD's fill and faer's workspace, as measured on the heated cavity.
+        let excess = if method == Method::GeneralLu { 8.0 } else { 1.0 };
+        Self { memory: excess * memory, work: excess * work, method }
+    }
+}
+
+fn local_nodes(dimension: usize, element: Element) -> usize {
+    let [vertex, edge, cell] = element.nodes_per_entity();
+    vertex * (dimension + 1) + edge * dimension * (dimension + 1) / 2 + cell
+}
+
+/// The entries of a block between two elements, per vertex of a box mesh.
+fn couplings(dimension: usize, a: Element, b: Element) -> f64 {
+    // Pairs of entities that share a cell, by kind: vertex, edge, cell.
+    let pairs = [
+        [[7.0, 12.0, 6.0], [12.0, 15.0, 6.0], [6.0, 6.0, 2.0]],
+        [[15.0, 50.0, 24.0], [50.0, 115.0, 36.0], [24.0, 36.0, 6.0]],
+    ];
+    let (a, b) = (a.nodes_per_entity(), b.nodes_per_entity());
+    (0..9).map(|k| (a[k / 3] * b[k % 3]) as f64 * pairs[dimension - 2][k / 3][k % 3]).sum()
+}
+
+impl Fronts {
+    /// Halves the box along its longest axis, level by level, with the mean border at each level.
+    fn new(domain: &BoxDomain, fields: &[Element]) -> Self {
+        let dimension = domain.dimension();
+        // Unknowns per vertex in a grid of k dimensions, which has cells only if k is the dimension.
+        let density = |k: usize| -> f64 {
+            let cells = if k == dimension { natconv_mesh::factorial(k) } else { 0 };
+            let per_field = fields.iter().map(|field| field.nodes_per_entity());
+            per_field
+                .map(|[vertex, edge, cell]| (vertex + edge * ((1 << k) - 1) + cell * cells) as f64)
+                .sum()
+        };
+        let mut sides: Vec<f64> = domain.bricks.iter().map(|&n| n as f64).collect();
+        let (mut parts, mut fronts) = (vec![1.0; dimension], Self::default());
+        loop {
+            let volume: f64 = sides.iter().product();
+            let faces = (0..dimension).map(|i| 2.0 * (1.0 - 1.0 / parts[i]) * volume / sides[i]);
+            let border = faces.sum::<f64>() * density(dimension - 1);
+            let longest =
+                (0..dimension).max_by(|&a, &b| sides[a].total_cmp(&sides[b])).unwrap_or(0);
+            let inner = |axes: &mut dyn Iterator<Item = usize>| {
+                axes.map(|i| sides[i] - 0.5).product::<f64>()
+            };
+            let is_leaf = sides.iter().map(|side| side - 1.0).product::<f64>() <= 6.0
+                && sides[longest] <= 7.0;
+            let pivots = match is_leaf {
+                true => inner(&mut (0..dimension)) * density(dimension),
+                false => {
+                    inner(&mut (0..dimension).filter(|&i| i != longest)) * density(dimension - 1)
+                }
+            };
+            let count: f64 = parts.iter().product();
+            fronts.entries += count * pivots * (pivots + 2.0 * border + 12.0);
+            fronts.operations +=
+                count * 2.0 * pivots * (pivots * pivots / 3.0 + pivots * border + border * border);
+            fronts.largest = fronts.largest.max((pivots + border).powi(2));
+            if is_leaf {
+                return fronts;
+            }
+            sides[longest] /= 2.0;
+            parts[longest] *= 2.0;
+        }
+    }
+}

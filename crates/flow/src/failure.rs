@@ -1,0 +1,54 @@
+//! Why a run gives no numbers.
+
+use natconv_solvers::NewtonError;
+
+/// Data that make no sense, whatever the scheme.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{}: {cause}", path.join("."))]
+pub struct InputFault {
+    /// Which datum, such as `["boundary", "left", "velocity"]`.
+    pub path: Vec<String>,
+    /// What is wrong with it.
+    pub cause: String,
+}
+
+impl InputFault {
+    pub(crate) fn new(path: &[&str], cause: String) -> Self {
+        Self { path: path.iter().map(|&part| part.into()).collect(), cause }
+    }
+}
+
+/// Why a run has no result.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Failure {
+    /// A datum is not finite where this mesh needs it.
+    #[error(transparent)]
+    Input(#[from] InputFault),
+    /// The pressure is not determined.
+    #[error(
+        "singular system: these elements leave the pressure undetermined without a penalty or a pressure_diffusion"
+    )]
+    Singular,
+    /// Newton's method failed, with continuation too.
+    #[error("Newton's method did not converge{}", .0.map_or(String::new(), |t| format!(" at t = {t:.6}")))]
+    Diverged(Option<f64>),
+    /// No solver that fits in memory reduced a linear residual.
+    #[error(
+        "a linear solve did not converge: the system is singular or too ill-conditioned for every solver that fits in memory"
+    )]
+    LinearSolve,
+    /// A measured quantity overflowed.
+    #[error("{0} is not finite")]
+    NotFinite(String),
+}
+
+impl Failure {
+    pub(crate) fn of_newton(error: NewtonError<Self>, time: Option<f64>) -> Self {
+        match error {
+            NewtonError::Diverged => Self::Diverged(time),
+            NewtonError::LinearSolve => Self::LinearSolve,
+            NewtonError::System(failure) => failure,
+        }
+    }
+}

@@ -1,0 +1,196 @@
+//! The right-hand sides, with a quadrature rule that is enriched until it no longer matters.
+
+use natconv_fem::{Field, Integration, Sample};
+use natconv_solvers::vector::combine;
+
+use crate::formulas::{Formulas, gradient};
+use crate::spaces::{ByKind, Spaces};
+use crate::system::System;
+use crate::{Equations, InputFault, Problem};
+
+/// The richest rule that is tried, in 2D and in 3D.
+pub(crate) const RICHEST_DEGREE: [usize; 2] = [24, 16];
+
+pub(crate) struct Forcing {
+    /// The force and the heat source; or for the projection, ∇u and p of the exact flow.
+    formulas: Option<Formulas>,
+    degree: usize,
+}
+
+impl Forcing {
+    pub fn new<const D: usize>(problem: &Problem, spaces: &Spaces<D>) -> Self {
+        Self { formulas: Self::formulas::<D>(problem), degree: 2 * spaces.highest_degree() }
+    }
+
+    pub fn formulas<const D: usize>(problem: &Problem) -> Option<Formulas> {
+        if problem.equations == Equations::StokesProjection {
+            let exact = problem.exact.as_ref()?;
+            let slopes = exact.velocity.iter().flat_map(gradient::<D>);
+            return Some(Formulas::derived(
+                &["exact"],
+                &slopes.chain([exact.pressure.clone()]).collect::<Vec<_>>(),
+            ));
+        }
+        let sources = problem.sources()?;
+        let formulas: Vec<_> = sources.force.into_iter().chain([sources.heat]).collect();
+        Some(if problem.exact.is_some() {
+            Formulas::derived(&["exact"], &formulas)
+        } else {
+            Formulas::new(&["source"], &formulas)
+        })
+    }
+
+    /// Takes the cheapest rule that a richer one changes by no more than `tolerance(magnitudes)`,
+    /// where both are forces and heat sources per volume.
+    pub fn calibrate<const D: usize>(
+        &mut self,
+        system: &System<D>,
+        time: f64,
+        tolerance: impl Fn(ByKind) -> ByKind,
+    ) -> Result<(), InputFault> {
+        if self.formulas.is_none() {
+            return Ok(());
+        }
+        let (spaces, volume) = (&system.spaces, system.domain.volume());
+        let densities = |load: &[f64]| -> ByKind {
+            let (magnitudes, nodes) = (
+                spaces.magnitudes(load),
+                [0, D, spaces.field_count() - 1].map(|k| spaces.range(k).len()),
+            );
+            std::array::from_fn(|k| magnitudes[k] * nodes[k] as f64 / volume)
+        };
+        let load_with = |degree: usize| {
+            let mut load = vec![0.0; spaces.size()];
+            self.add_volume_terms(system, degree, time, &[], &mut load)?;
+            system.boundary.clear(&mut load);
+            Ok(load)
+        };
+        let mut degree = 2 * spaces.highest_degree();
+        let mut load = load_with(degree)?;
+        while degree < RICHEST_DEGREE[D - 2] {
+            let richer = load_with(degree + 2)?;
+            combine(&mut load, -1.0, &[1.0], &[&richer]);
+            let (change, magnitudes) = (densities(&load), densities(&richer));
+            let tolerance = tolerance(magnitudes);
+            if (0..3).all(|k| change[k] <= tolerance[k].max(1e-13 * magnitudes[k])) {
+                break;
+            }
+            (degree, load) = (degree + 2, richer);
+        }
+        self.degree = degree;
+        Ok(())
+    }
+
+    /// Sets the system's load. `history` is what the earlier states add to it, or empty.
+    pub fn assemble<const D: usize>(
+        &self,
+        system: &mut System<D>,
+        time: f64,
+        history: &[f64],
+    ) -> Result<(), InputFault> {
+        let mut load = std::mem::take(&mut system.load);
+        natconv_solvers::vector::scale(&mut load, 0.0);
+        self.add_volume_terms(system, self.degree, time, history, &mut load)?;
+        system.boundary.add_heat_fluxes(
+            &system.spaces,
+            system.form.diffusivity,
+            time,
+            &mut load,
+        )?;
+        system.load = load;
+        Ok(())
+    }
+
+    fn add_volume_terms<const D: usize>(
+        &self,
+        system: &System<D>,
+        degree: usize,
+        time: f64,
+        history: &[f64],
+        load: &mut [f64],
+    ) -> Result<(), InputFault> {
+        let (spaces, viscosity) = (&*system.spaces, system.form.viscosity);
+        let given = self.formulas.as_ref().map(|formulas| formulas.at_time(time));
+        if spaces.has_temperature() {
+            add_sources(spaces, degree, given.as_ref().map(|given| given as _), history, load);
+        } else if let Some(given) = &given {
+            let integration = Integration::new(&spaces.grid, degree, &[]).with_given(given);
+            integration.add_vector(
+                &spaces.all()[..D],
+                load,
+                #[inline(always)]
+                |at, out| {
+                    for i in 0..D {
+                        out[i] = Sample::new(
+                            0.0.into(),
+                            viscosity,
+                            &std::array::from_fn(|j| at.given(i * D + j)),
+                        );
+                        out[i].gradient[i] -= at.given(D * D);
+                    }
+                },
+            );
+        } else if let Some(reference) = system.request.reference {
+            let target = reference.fields::<D>();
+            let degree = spaces.space(0).element().degree(D) - 1
+                + (target[0].space.element().degree(D) - 1)
+                    .max(target[D].space.element().degree(D));
+            let integration =
+                Integration::new(&spaces.grid, degree, &[]).with_foreign(&target[..=D]);
+            integration.add_vector(
+                &spaces.all()[..D],
+                load,
+                #[inline(always)]
+                |at, out| {
+                    for i in 0..D {
+                        out[i] = Sample::new(0.0.into(), viscosity, &at.fields[i].gradient);
+                        out[i].gradient[i] -= at.fields[D].value;
+                    }
+                },
+            );
+        }
+        match &self.formulas {
+            Some(formulas) if !natconv_solvers::vector::norm(load).is_finite() => {
+                formulas.check_in_cells(&spaces.grid, degree, time)
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Adds (F + history, v) and (g + history, ψ).
+fn add_sources<const D: usize>(
+    spaces: &Spaces<D>,
+    degree: usize,
+    given: Option<&dyn natconv_fem::Given>,
+    history: &[f64],
+    load: &mut [f64],
+) {
+    let mut earlier: Vec<Field<D>> =
+        if history.is_empty() { vec![] } else { spaces.fields(history) };
+    if !earlier.is_empty() {
+        earlier.remove(D);
+    } else if given.is_none() {
+        return;
+    }
+    let integration = Integration::new(&spaces.grid, degree, &earlier);
+    let integration = match given {
+        Some(given) => integration.with_given(given),
+        None => integration,
+    };
+    let has_sources = given.is_some();
+    integration.add_vector(
+        &spaces.all(),
+        load,
+        #[inline(always)]
+        |at, out| {
+            for k in 0..=D {
+                let mut value = if has_sources { at.given(k) } else { 0.0.into() };
+                if let Some(earlier) = at.fields.get(k) {
+                    value += earlier.value;
+                }
+                out[if k < D { k } else { D + 1 }].value = value;
+            }
+        },
+    );
+}

@@ -1,0 +1,40 @@
+//! The physics: the Boussinesq equations, steady or in time, and the modified Stokes projection.
+//!
+//! [`solve`] takes a [`Problem`], a [`Scheme`] and a mesh, and returns a [`Solution`] with its
+//! measurements. The equations themselves are in `weak_form.rs`.
+
+mod boundary;
+mod cost;
+mod errors;
+mod estimate;
+mod failure;
+mod forcing;
+mod formulas;
+mod jacobian;
+#[doc(hidden)]
+pub mod kernels;
+mod mean;
+mod method;
+mod nusselt;
+mod preconditioner;
+mod problem;
+mod scales;
+mod scheme;
+mod solution;
+mod solve;
+mod spaces;
+mod steady;
+mod system;
+mod unsteady;
+mod validate;
+mod weak_form;
+
+pub use cost::{Cost, Phase};
+pub use estimate::Estimate;
+pub use failure::{Failure, InputFault};
+pub use method::Method;
+pub use problem::{Equations, Flow, Heat, Problem, Source, WallValues};
+pub use scheme::{Bdf, Convection, Elements, Scheme, Stepping};
+pub use solution::{PointValues, Solution};
+pub use solve::{Accuracy, Measurement, Outcome, Progress, Request, solve};
+pub use validate::validate;

@@ -1,0 +1,171 @@
+//! Marching in time by backward differences, fully implicit.
+
+use natconv_solvers::vector::combine;
+use natconv_solvers::{Counts, Extrapolation, Newton};
+
+use crate::cost::Stopwatch;
+use crate::errors::Exact;
+use crate::forcing::Forcing;
+use crate::solve::Solved;
+use crate::spaces::ByKind;
+use crate::steady::PHYSICAL_TOLERANCE;
+use crate::system::{System, Tolerance};
+use crate::{Accuracy, Bdf, Failure, Phase, Progress, Request, Stepping};
+
+/// The share of an error by which all iterations together may move it.
+const ITERATION_SHARE: f64 = 5e-6;
+/// The same for the quadrature of the loads.
+const QUADRATURE_SHARE: f64 = 2e-5;
+/// The relative error that all steps may leave when the error itself is not known until the end.
+const BLIND_TOLERANCE: f64 = 1e-10;
+const RULE_CHECKS: usize = 6;
+
+/// A flow on its way from t = 0.
+pub(crate) struct March<'a, const D: usize> {
+    system: System<'a, D>,
+    stepping: Stepping,
+    newton: Newton,
+    forcing: Forcing,
+    state: Vec<f64>,
+    series: Extrapolation,
+    history: Vec<f64>,
+    /// The exact flow, with the degree of the rule that measures against it.
+    exact: Option<(Exact, usize)>,
+    /// The root mean square errors of the latest state.
+    errors: Option<ByKind>,
+    /// Σ δt·error², in the L² norm.
+    squares: ByKind,
+}
+
+pub(crate) fn solve<'a, const D: usize>(
+    request: &'a Request,
+    stepping: Stepping,
+    stopwatch: &'a Stopwatch,
+) -> Result<Solved<'a, D>, Failure> {
+    let mut march = March::new(request, stepping, stopwatch)?;
+    for step in 1..=stepping.steps {
+        let fraction = (step - 1) as f64 / stepping.steps as f64;
+        (request.progress)(Progress {
+            stage: "step",
+            number: step,
+            count: stepping.steps,
+            fraction,
+        });
+        march.advance(step)?;
+    }
+    let (counts, accumulated_errors) =
+        (march.counts(), march.exact.map(|_| march.squares.map(f64::sqrt)));
+    march.system.finish();
+    Ok(Solved {
+        system: march.system,
+        state: march.state,
+        counts,
+        time: stepping.end,
+        accumulated_errors,
+    })
+}
+
+impl<'a, const D: usize> March<'a, D> {
+    pub fn new(
+        request: &'a Request,
+        stepping: Stepping,
+        stopwatch: &'a Stopwatch,
+    ) -> Result<Self, Failure> {
+        let system = System::new(request, request.domain, stopwatch);
+        let mut march = Self {
+            stepping,
+            newton: Newton::default(),
+            forcing: Forcing::new(request.problem, &system.spaces),
+            state: system.starting_state()?,
+            series: Extrapolation::default(),
+            history: vec![0.0; system.spaces.size()],
+            exact: request.problem.exact.as_ref().map(|flow| (Exact::new::<D>(flow, D + 2), 0)),
+            errors: None,
+            squares: [0.0; 3],
+            system,
+        };
+        march.remember();
+        Ok(march)
+    }
+
+    pub fn counts(&self) -> Counts {
+        self.newton.counts
+    }
+
+    /// Takes the step of this number, counted from 1.
+    pub fn advance(&mut self, step: usize) -> Result<(), Failure> {
+        let (time, stopwatch) = (self.stepping.time(step), self.system.stopwatch);
+        // The quadrature rules are checked again now and then, since the flow may sharpen.
+        let is_checked =
+            step <= 2 || step.is_multiple_of(self.stepping.steps.div_ceil(RULE_CHECKS));
+        self.system.form.inertia = self.stepping.inertia(step);
+        self.system.tolerance = self.tolerance();
+        stopwatch.during(Phase::Assembly, || self.assemble_load(step, is_checked))?;
+
+        self.series.predict(&mut self.state);
+        self.system.boundary.impose(&mut self.state, time)?;
+        self.system.solve(&mut self.newton, &mut self.state, Some(time))?;
+        self.remember();
+        stopwatch.during(Phase::Measure, || self.measure(time, is_checked))
+    }
+
+    fn remember(&mut self) {
+        let spaces = &self.system.spaces;
+        let [speed, _, warmth] =
+            spaces.magnitudes(&self.state).map(|size| size.max(f64::MIN_POSITIVE));
+        self.series.push(&self.state, |difference| {
+            let [u, _, theta] = spaces.magnitudes(difference);
+            (u / speed).max(theta / warmth)
+        });
+    }
+
+    /// Errors of the velocity and the temperature add up over the steps; the pressure has no memory.
+    fn tolerance(&self) -> Tolerance {
+        let steps = self.stepping.steps as f64;
+        let absolute = self.errors.map(|[u, p, theta]| {
+            [u / steps, p, theta / steps].map(|error| ITERATION_SHARE * error)
+        });
+        let relative = match self.system.request.accuracy {
+            Accuracy::Errors if absolute.is_none() => BLIND_TOLERANCE,
+            Accuracy::Errors | Accuracy::Physical => PHYSICAL_TOLERANCE,
+            Accuracy::RoundOff => 0.0,
+        };
+        Tolerance { relative: relative / steps, absolute, of_distance: None }
+    }
+
+    fn assemble_load(&mut self, step: usize, is_checked: bool) -> Result<(), Failure> {
+        let (time, rate) = (self.stepping.time(step), self.stepping.step().recip());
+        if is_checked {
+            let (errors, end, length) = (self.errors, self.stepping.end, self.system.scales.length);
+            self.forcing.calibrate(&self.system, time, |loads| match errors {
+                Some([u, p, theta]) => [(u / end).min(p / length), 0.0, theta / end]
+                    .map(|load| QUADRATURE_SHARE * load),
+                None => loads.map(|load| BLIND_TOLERANCE * load),
+            })?;
+        }
+        // BDF2 is (3w − 4wⁿ + wⁿ⁻¹)/2δt = (3w/2 − 3wⁿ/2 − ∇wⁿ/2)/δt.
+        let is_second_order = self.stepping.formula == Bdf::Second && step > 1;
+        let weights: &[f64] = if is_second_order { &[1.5 * rate, 0.5 * rate] } else { &[rate] };
+        combine(&mut self.history, 0.0, weights, self.series.differences());
+        Ok(self.forcing.assemble(&mut self.system, time, &self.history)?)
+    }
+
+    fn measure(&mut self, time: f64, is_checked: bool) -> Result<(), Failure> {
+        let Some((exact, degree)) = &mut self.exact else { return Ok(()) };
+        let spaces = &self.system.spaces;
+        let errors;
+        if is_checked {
+            (errors, *degree) = exact.settled_errors::<D, false>(
+                spaces,
+                &self.state,
+                time,
+                self.system.round_off(&self.state),
+            )?;
+        } else {
+            errors = exact.errors::<D, false>(spaces, &self.state, time, *degree)?;
+        }
+        (0..3).for_each(|k| self.squares[k] += self.stepping.step() * errors.l2[k].powi(2));
+        self.errors = Some(errors.l2.map(|error| error / self.system.domain.volume().sqrt()));
+        Ok(())
+    }
+}

@@ -1,0 +1,90 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use bytesize::ByteSize;
+use clap::{Args, Parser, Subcommand, value_parser};
+
+const EXAMPLES: &str = "\
+Examples:
+  natconv check cavity.yaml             list its runs and their memory
+  natconv run cavity.yaml               write results/cavity/index.html
+  natconv run studies --full --out big  run every study in a folder at full size
+  natconv rates errors.csv --errors     orders of another solver's errors
+
+Exit status: 0 all is well; 1 a run failed or an expectation was missed; 2 bad input.";
+
+/// Finite element convergence studies of natural convection.
+#[derive(Parser)]
+#[command(name = "natconv", version, after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run a study, or every study in a folder, and write its tables, plots and page.
+    Run(RunArguments),
+    /// Validate a study and list its runs, without solving anything.
+    Check(StudyArguments),
+    /// Print orders, extrapolated values and the GCI for numbers from any solver.
+    Rates {
+        /// A table with a column h, n or cells, and one for each quantity.
+        table: PathBuf,
+        /// The other columns hold errors, whose limit is zero.
+        #[arg(long)]
+        errors: bool,
+        /// The mesh's dimension, which a column of cell counts needs.
+        #[arg(long, value_name = "D", value_parser = value_parser!(u32).range(1..=3))]
+        dim: Option<u32>,
+    },
+}
+
+#[derive(Args)]
+pub struct StudyArguments {
+    /// A study file, or a folder of them.
+    pub study: PathBuf,
+    /// Use the keys under `full`.
+    #[arg(long)]
+    pub full: bool,
+    /// Of a folder, take only the study of this name. May be repeated.
+    #[arg(long, value_name = "NAME")]
+    pub only: Vec<String>,
+    /// The memory that runs may take, such as 8GB [default: 80 % of the machine's or container's].
+    #[arg(long, value_name = "SIZE", value_parser = parse_memory)]
+    memory: Option<f64>,
+}
+
+#[derive(Args)]
+pub struct RunArguments {
+    #[command(flatten)]
+    pub studies: StudyArguments,
+    /// Where to write [default: results/NAME for a file, results for a folder].
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// The number of threads [default: all].
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=4096))]
+    pub threads: Option<u16>,
+    /// Compute every run again, even those in the cache.
+    #[arg(long)]
+    pub fresh: bool,
+}
+
+impl StudyArguments {
+    /// The memory budget in bytes.
+    pub fn budget(&self) -> f64 {
+        self.memory.unwrap_or_else(natconv_studies::default_memory)
+    }
+}
+
+fn parse_memory(text: &str) -> Result<f64, String> {
+    let size = text.trim().parse::<ByteSize>().ok().filter(|size| size.0 > 0);
+    match size {
+        // A small bare number is more likely gigabytes with the unit forgotten than bytes.
+        Some(size) if size.0 >= 1_000_000 || text.contains(char::is_alphabetic) => {
+            Ok(size.0 as f64)
+        }
+        _ => Err("expected a size with its unit, such as 500MB or 8GB".into()),
+    }
+}

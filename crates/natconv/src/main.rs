@@ -1,0 +1,47 @@
+//! The `natconv` program.
+
+mod arguments;
+mod messages;
+mod progress;
+mod run;
+mod selection;
+
+use std::process::ExitCode;
+
+use arguments::{Arguments, Command};
+use clap::Parser;
+use messages::{Stop, say};
+use natconv_studies::analysis::OutsideTable;
+
+#[global_allocator]
+static ALLOCATOR: natconv_studies::Allocator = natconv_studies::Allocator;
+
+/// Formulas are differentiated by recursion, and some systems give the main thread little stack.
+const STACK: usize = 32 << 20;
+
+fn main() -> ExitCode {
+    let command = Arguments::parse().command;
+    let work = std::thread::Builder::new()
+        .stack_size(STACK)
+        .spawn(|| execute(command).map_or_else(Stop::report, |()| ExitCode::SUCCESS));
+    work.ok().and_then(|work| work.join().ok()).unwrap_or(ExitCode::FAILURE)
+}
+
+fn execute(command: Command) -> Result<(), Stop> {
+    match command {
+        Command::Run(arguments) => run::run(&arguments),
+        Command::Check(arguments) => {
+            let studies = selection::Selection::new(&arguments)?.studies;
+            let plans: Vec<String> = studies
+                .iter()
+                .map(|study| natconv_report::plan_text(study, arguments.budget()))
+                .collect();
+            say(&plans.join("\n"));
+            Ok(())
+        }
+        Command::Rates { table, errors, dim } => {
+            say(&natconv_report::rates_text(&OutsideTable::read(&table, dim, errors)?, errors));
+            Ok(())
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! What the user is told, and the exit status.
+
+use std::io::{IsTerminal, Write};
+use std::process::ExitCode;
+
+use annotate_snippets::{AnnotationKind, Level, Origin, Renderer, Snippet};
+use natconv_studies::{InputError, OutputError};
+
+const MOST_MISTAKES: usize = 20;
+
+/// Why a command does not end with status 0.
+pub enum Stop {
+    /// Nothing was computed.
+    Input(Vec<InputError>),
+    /// The output folder cannot be used. Nothing was computed.
+    Folder(OutputError),
+    /// A file could not be written after the work began.
+    Output(OutputError),
+    /// A run failed or an expectation was missed, as the report has said.
+    Unmet,
+}
+
+impl From<InputError> for Stop {
+    fn from(error: InputError) -> Self {
+        Self::Input(vec![error])
+    }
+}
+
+impl From<OutputError> for Stop {
+    fn from(error: OutputError) -> Self {
+        Self::Output(error)
+    }
+}
+
+impl Stop {
+    pub fn report(self) -> ExitCode {
+        match &self {
+            Self::Input(errors) => errors.iter().for_each(|error| show(error, &Level::ERROR)),
+            Self::Folder(error) | Self::Output(error) => remark(&format!("error: {error}")),
+            Self::Unmet => {}
+        }
+        ExitCode::from(if matches!(self, Self::Input(_) | Self::Folder(_)) { 2 } else { 1 })
+    }
+}
+
+/// Writes to standard output. A closed pipe is no reason to stop.
+pub fn say(text: &str) {
+    std::io::stdout().write_all(text.as_bytes()).ok();
+}
+
+/// Writes a line to standard error.
+pub fn remark(line: &str) {
+    writeln!(std::io::stderr(), "{line}").ok();
+}
+
+/// A user's text without the characters that a terminal would act on.
+pub fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+/// Shows mistakes as rustc does, with the text at fault underlined.
+pub fn show(error: &InputError, level: &Level) {
+    let is_styled = std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
+    let renderer = if is_styled { Renderer::styled() } else { Renderer::plain() };
+    let path = printable(&error.path.to_string_lossy());
+    for mistake in error.mistakes.iter().take(MOST_MISTAKES) {
+        let title = level
+            .clone()
+            .primary_title(printable(&mistake.to_string()).chars().take(400).collect::<String>());
+        let group = match mistake.span.clone() {
+            Some(span) => title.element(
+                Snippet::source(&error.text)
+                    .path(&path)
+                    .annotation(AnnotationKind::Primary.span(span)),
+            ),
+            None => title.element(Origin::path(&path)),
+        };
+        remark(
+            &(renderer.render(&[group
+                .elements(mistake.help.iter().map(|help| Level::HELP.message(printable(help))))])
+                + "\n"),
+        );
+    }
+}

@@ -1,0 +1,112 @@
+//! Progress on standard error: bars in a terminal, and plain lines anywhere else.
+
+use std::collections::HashMap;
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+use indicatif::{HumanDuration, MultiProgress, ProgressBar, ProgressState, ProgressStyle};
+use natconv_studies::Event;
+
+use crate::messages::{printable, remark};
+
+const BAR_LENGTH: f64 = 10_000.0;
+
+pub struct Display {
+    bars: MultiProgress,
+    overall: ProgressBar,
+    state: Mutex<State>,
+}
+
+#[derive(Default)]
+struct State {
+    /// Each job's share of all the work.
+    shares: Vec<f64>,
+    running: HashMap<usize, ProgressBar>,
+    ended: usize,
+    ended_share: f64,
+    total: usize,
+}
+
+fn new_bar() -> ProgressBar {
+    // By the mean pace so far: indicatif's own estimate follows the last few seconds, and jumps.
+    let time_left = |state: &ProgressState, out: &mut dyn std::fmt::Write| {
+        let done = f64::from(state.fraction());
+        let left = (done > 0.002).then(|| {
+            format!("{:#} left", HumanDuration(state.elapsed().mul_f64((1.0 - done) / done)))
+        });
+        write!(out, "{:<8}", left.unwrap_or_default()).ok();
+    };
+    let style = ProgressStyle::with_template("{bar:12.cyan/blue} {left} {prefix:<13} {wide_msg}")
+        .expect("the template is valid");
+    ProgressBar::new(BAR_LENGTH as u64)
+        .with_style(style.with_key("left", time_left).progress_chars("━╸─"))
+}
+
+impl Display {
+    pub fn new() -> Self {
+        let bars = MultiProgress::new();
+        Self { overall: bars.add(new_bar()), bars, state: Mutex::default() }
+    }
+
+    fn line(&self, line: &str) {
+        self.bars.suspend(|| remark(&printable(line)));
+    }
+
+    pub fn show(&self, event: Event) {
+        let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
+        match event {
+            Event::Planned { work, cached } => {
+                let all = work.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+                (state.shares, state.total) =
+                    (work.iter().map(|work| work / all).collect(), work.len() - cached);
+                self.line(&format!(
+                    "Distinct runs: {} to compute, {cached} in the cache",
+                    state.total
+                ));
+                self.overall.enable_steady_tick(Duration::from_millis(500));
+            }
+            Event::Started { job, label } => {
+                state.running.insert(
+                    job,
+                    self.bars
+                        .insert_before(&self.overall, new_bar().with_message(printable(label))),
+                );
+            }
+            Event::Advanced { job, stage, number, count, fraction } => {
+                state.running[&job].set_prefix(format!("{stage} {number}/{count}"));
+                state.running[&job].set_position((fraction * BAR_LENGTH) as u64);
+            }
+            Event::Ended { job, label, record } => {
+                if let Some(bar) = state.running.remove(&job) {
+                    bar.finish_and_clear();
+                    self.bars.remove(&bar);
+                }
+                (state.ended, state.ended_share) =
+                    (state.ended + 1, state.ended_share + state.shares[job]);
+                match record {
+                    Err(status) => self.line(&format!(
+                        "[{}/{}] {label}: failed: {status}",
+                        state.ended, state.total
+                    )),
+                    Ok(finished) if self.bars.is_hidden() => {
+                        self.line(&format!(
+                            "[{}/{}] {label}: ok, {:.2} s",
+                            state.ended,
+                            state.total,
+                            finished.cost.wall_seconds()
+                        ));
+                    }
+                    Ok(_) => {}
+                }
+            }
+        }
+        let under_way: f64 =
+            state.running.iter().map(|(&job, bar)| state.shares[job] * bar.position() as f64).sum();
+        self.overall.set_prefix(format!("{}/{} runs", state.ended, state.total));
+        self.overall.set_position((state.ended_share * BAR_LENGTH + under_way) as u64);
+    }
+
+    pub fn finish(self) {
+        self.overall.finish_and_clear();
+    }
+}

@@ -1,0 +1,137 @@
+//! An axis: its range, its ticks and their labels.
+
+use std::ops::Range;
+
+use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
+
+use crate::format::{mesh_size, short};
+
+/// The room that is left at either end, as a share of the data's span.
+const MARGIN: f64 = 0.06;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Scale {
+    Linear,
+    Log,
+    /// Logarithmic, with a tick at each mesh size.
+    MeshSize,
+}
+
+impl Scale {
+    /// A value's place along the axis; `None` if it has none.
+    pub fn place(self, value: f64) -> Option<f64> {
+        Some(if self == Self::Linear { value } else { value.log10() })
+            .filter(|place| place.is_finite())
+    }
+
+    /// Logarithmic where positive values span more than a factor of eight.
+    pub fn suited(values: impl Iterator<Item = f64>) -> Self {
+        let [low, high] = extremes(values);
+        if low > 0.0 && high > 8.0 * low { Self::Log } else { Self::Linear }
+    }
+}
+
+pub(crate) fn extremes(values: impl Iterator<Item = f64>) -> [f64; 2] {
+    values.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], value| {
+        [low.min(value), high.max(value)]
+    })
+}
+
+/// In places, which on a logarithmic scale are exponents.
+#[derive(Clone)]
+pub(crate) struct Axis {
+    pub range: Range<f64>,
+    ticks: Vec<(f64, String)>,
+}
+
+impl Axis {
+    /// An axis that holds `places` with a margin.
+    pub fn around(scale: Scale, places: &[f64]) -> Self {
+        let [low, high] = extremes(places.iter().copied());
+        let least = if scale == Scale::Linear { (1e-6 * low.abs()).max(1e-30) } else { 0.4 };
+        let margin = (MARGIN * (high - low)).max((least - (high - low)) / 2.0);
+        let mut axis = Self::between(scale, low - margin..high + margin);
+        if scale == Scale::MeshSize {
+            let mut sizes = places.to_vec();
+            sizes.sort_by(|a, b| b.total_cmp(a));
+            sizes.dedup_by(|next, kept| *kept - *next < 0.11 * (high - low) + 1e-9);
+            axis.ticks =
+                sizes.into_iter().map(|place| (place, mesh_size(10_f64.powf(place)))).collect();
+        }
+        axis
+    }
+
+    pub fn between(scale: Scale, range: Range<f64>) -> Self {
+        let span = range.end - range.start;
+        let multiples = |step: f64| {
+            ((range.start / step).floor() as i64..=(range.end / step).ceil() as i64)
+                .map(move |k| k as f64 * step)
+        };
+        let mut ticks: Vec<(f64, String)> = if scale == Scale::Linear {
+            let unit = 10_f64.powf((span / 6.0).log10().floor());
+            let step = [1.0, 2.0, 5.0]
+                .map(|factor| factor * unit)
+                .into_iter()
+                .find(|step| span / step <= 6.5)
+                .unwrap_or(10.0 * unit);
+            multiples(step).map(|place| (place, short(place, 9))).collect()
+        } else {
+            let factors: &[u8] = if span < 2.2 { &[1, 2, 5] } else { &[1] };
+            let tick = |exponent: f64, factor: u8| {
+                (exponent + f64::from(factor).log10(), power_label(factor, exponent as i32))
+            };
+            multiples((span / 8.0).ceil())
+                .flat_map(|exponent| factors.iter().map(move |&factor| tick(exponent, factor)))
+                .collect()
+        };
+        ticks.retain(|(place, _)| (range.start..=range.end).contains(place));
+        Self { range, ticks }
+    }
+
+    pub fn longest_label(&self) -> usize {
+        self.ticks.iter().map(|(_, label)| label.chars().count()).max().unwrap_or(0)
+    }
+}
+
+fn power_label(factor: u8, exponent: i32) -> String {
+    let raised = |c: char| {
+        c.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize)).unwrap_or('⁻')
+    };
+    let power: String = exponent.to_string().chars().map(raised).collect();
+    match factor {
+        _ if (0..=1).contains(&exponent) => {
+            (u32::from(factor) * 10_u32.pow(exponent as u32)).to_string()
+        }
+        1 => format!("10{power}"),
+        _ => format!("{factor}·10{power}"),
+    }
+}
+
+impl Ranged for Axis {
+    type FormatOption = NoDefaultFormatting;
+    type ValueType = f64;
+
+    fn map(&self, place: &f64, (from, to): (i32, i32)) -> i32 {
+        from + (f64::from(to - from) * (place - self.range.start)
+            / (self.range.end - self.range.start))
+            .round() as i32
+    }
+
+    fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
+        self.ticks
+            .iter()
+            .filter(|_| !hint.weight().allow_light_points())
+            .map(|tick| tick.0)
+            .collect()
+    }
+
+    fn range(&self) -> Range<f64> {
+        self.range.clone()
+    }
+}
+
+impl ValueFormatter<f64> for Axis {
+    fn format_ext(&self, place: &f64) -> String {
+        self.ticks.iter().find(|tick| tick.0 == *place).map_or(String::new(), |tick| tick.1.clone())
+    }
+}

@@ -1,0 +1,88 @@
+//! How curves are told apart: by colour, and again by marker and dashes, so that no reader
+//! depends on colour alone.
+
+use plotters::coord::Shift;
+use plotters::element::DashedPathElement;
+use plotters::prelude::*;
+
+/// The palette of Okabe and Ito, without its yellow, which is faint on white.
+const COLOURS: [RGBColor; 7] = [
+    RGBColor(0, 114, 178),
+    RGBColor(213, 94, 0),
+    RGBColor(0, 158, 115),
+    RGBColor(204, 121, 167),
+    RGBColor(230, 159, 0),
+    RGBColor(86, 180, 233),
+    RGBColor(0, 0, 0),
+];
+/// The corners of each marker, which is a regular polygon, and its turn in degrees.
+const MARKERS: [(u32, f64); 7] =
+    [(12, 0.0), (4, 45.0), (3, -90.0), (4, 0.0), (3, 90.0), (5, -90.0), (3, 180.0)];
+
+pub(crate) type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+pub(crate) type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
+
+/// Plots are drawn at twice their size on the page, since plotters rounds to whole pixels.
+pub(crate) fn font(size: u32) -> TextStyle<'static> {
+    ("sans-serif", size).into_font().color(&RGBColor(30, 30, 30))
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Style {
+    /// Chooses the colour and the marker.
+    pub kind: usize,
+    /// Chooses the dashes. The first family has none, and filled markers.
+    pub family: usize,
+}
+
+impl Style {
+    /// Black and dashed, for what the other curves are compared with.
+    pub const TARGET: Self = Self { kind: COLOURS.len() - 1, family: 1 };
+
+    /// A line through `points`, with a marker on every `marker_step`-th. Curves start their
+    /// markers at different points, so that those which coincide can still be seen.
+    pub fn draw(self, area: &Area, points: &[(i32, i32)], marker_step: usize) -> Drawn {
+        self.stroke(
+            area,
+            points,
+            points.iter().copied().skip((self.kind * 5 + 1) % marker_step).step_by(marker_step),
+        )
+    }
+
+    /// A legend's sample, which starts at a point.
+    pub fn draw_sample(self, area: &Area, (x, y): (i32, i32)) -> Drawn {
+        self.stroke(area, &[(x, y), (x + 62, y)], [(x + 31, y)].into_iter())
+    }
+
+    fn stroke(
+        self,
+        area: &Area,
+        points: &[(i32, i32)],
+        markers: impl Iterator<Item = (i32, i32)>,
+    ) -> Drawn {
+        let (colour, family) =
+            (COLOURS[self.kind % COLOURS.len()], self.family + self.kind / COLOURS.len());
+        match family % 3 {
+            0 => area.draw(&PathElement::new(points, colour.stroke_width(3)))?,
+            1 => {
+                area.draw(&DashedPathElement::new(points.to_vec(), 16, 10, colour.stroke_width(3)))?
+            }
+            _ => {
+                area.draw(&DashedPathElement::new(points.to_vec(), 5, 7, colour.stroke_width(3)))?
+            }
+        }
+        let (corners, turn) = MARKERS[self.kind % MARKERS.len()];
+        for (x, y) in markers {
+            let corner = |k: u32| {
+                let (sin, cos) =
+                    (turn + 360.0 * f64::from(k) / f64::from(corners)).to_radians().sin_cos();
+                let radius = 6.0 + 14.0 / f64::from(corners);
+                (x + (radius * cos).round() as i32, y + (radius * sin).round() as i32)
+            };
+            let outline: Vec<_> = (0..corners + 2).map(corner).collect();
+            area.draw(&Polygon::new(&outline[..], if family == 0 { colour } else { WHITE }))?;
+            area.draw(&PathElement::new(outline, colour.stroke_width(2)))?;
+        }
+        Ok(())
+    }
+}

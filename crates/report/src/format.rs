@@ -1,0 +1,132 @@
+//! Numbers and names as text.
+
+/// Such as `4.42e-03`, with the two-digit exponent that other tools write.
+pub(crate) fn scientific(value: f64, digits: usize) -> String {
+    let text = format!("{value:.*e}", digits - 1);
+    match text
+        .split_once('e')
+        .and_then(|(mantissa, exponent)| Some((mantissa, exponent.parse::<i32>().ok()?)))
+    {
+        Some((mantissa, exponent)) => format!("{mantissa}e{exponent:+03}"),
+        None => text,
+    }
+}
+
+/// With this many significant digits, and without an exponent where that is short.
+pub(crate) fn significant(value: f64, digits: usize) -> String {
+    let exponent = value.abs().log10().floor();
+    match value {
+        0.0 => "0".into(),
+        _ if (-3.0..6.0).contains(&exponent) => {
+            format!("{value:.*}", (digits as f64 - 1.0 - exponent).max(0.0) as usize)
+        }
+        _ => scientific(value, digits),
+    }
+}
+
+/// Rounded to this many digits, and without trailing zeros.
+pub(crate) fn short(value: f64, digits: usize) -> String {
+    let rounded: f64 = scientific(value, digits).parse().unwrap_or(value);
+    if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) {
+        format!("{}", rounded + 0.0)
+    } else {
+        format!("{rounded:e}")
+    }
+}
+
+/// An order of convergence. One that rounds to zero has no sign.
+pub(crate) fn order(order: f64) -> String {
+    format!("{:.2}", (order * 100.0).round() / 100.0 + 0.0)
+}
+
+/// A share, with three significant digits.
+pub(crate) fn percent(share: f64) -> String {
+    format!("{} %", significant(100.0 * share, 3))
+}
+
+/// A relative difference, with its sign.
+pub(crate) fn signed_percent(share: f64, decimals: usize) -> String {
+    format!("{:+.decimals$} %", 100.0 * share)
+}
+
+/// `1/20` where that is what h is.
+pub(crate) fn mesh_size(h: f64) -> String {
+    let parts = h.recip().round();
+    if parts > 1.0 && (parts * h - 1.0).abs() < 1e-9 { format!("1/{parts}") } else { short(h, 4) }
+}
+
+/// With commas between thousands.
+pub(crate) fn count(count: u64) -> String {
+    if count < 1000 {
+        count.to_string()
+    } else {
+        format!("{},{:03}", self::count(count / 1000), count % 1000)
+    }
+}
+
+pub(crate) fn memory(bytes: f64) -> String {
+    bytesize::ByteSize(bytes as u64).display().si().to_string()
+}
+
+/// `1 run`, `2 runs`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// A quantity in words.
+pub(crate) fn describe(quantity: &str) -> String {
+    if let Some(wall) = quantity.strip_prefix("nusselt:") {
+        return format!("Nusselt number of the {wall} wall");
+    }
+    let Some((field, kind)) = quantity.rsplit_once('_') else { return quantity.into() };
+    let (field, line) = field
+        .split_once('_')
+        .map_or((field, String::new()), |(field, line)| (field, format!(" along {line}")));
+    let field = match field {
+        "u" if line.is_empty() => "the velocity",
+        "p" => "the pressure",
+        "theta" => "the temperature",
+        component => component,
+    };
+    let kind = match kind {
+        "l2" => "L² error",
+        "h1" => "H¹ error",
+        "l2l2" => "L²(0, T; L²) error",
+        "min" => "Minimum",
+        "max" => "Maximum",
+        _ => return "Kinetic energy".into(),
+    };
+    format!("{kind} of {field}{line}")
+}
+
+/// A user's text on one line, without the control characters that terminals and XML act on.
+pub(crate) fn printable(text: &str) -> String {
+    text.chars()
+        .map(|c| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { ' ' } else { c })
+        .collect()
+}
+
+/// A name that is safe in any file system and in a link.
+pub(crate) fn slug(text: &str) -> String {
+    let words: Vec<&str> = text
+        .split(|c: char| !c.is_ascii_alphanumeric() && c != '_')
+        .filter(|word| !word.is_empty())
+        .collect();
+    words.join("-").to_lowercase().chars().take(80).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_read_as_other_tools_write_them() {
+        assert_eq!(scientific(4.418_375_2e-3, 7), "4.418375e-03");
+        assert_eq!(scientific(-9.999e99, 3), "-1.00e+100");
+        assert_eq!(significant(2.244_815_7, 7), "2.244816");
+        assert_eq!(short(1.0 / 6.0, 8), "0.16666667");
+        assert_eq!(order(-0.001), "0.00");
+        assert_eq!([0.05, 0.075].map(mesh_size), ["1/20", "0.075"]);
+        assert_eq!(count(2_004_085), "2,004,085");
+    }
+}

@@ -1,0 +1,116 @@
+//! Tables as LaTeX, for pdflatex with booktabs and longtable.
+
+use crate::table::Table;
+
+/// Longer cells are set as paragraphs.
+const LONGEST_LINE: usize = 44;
+const GREEK: [&str; 25] = [
+    "alpha",
+    "beta",
+    "gamma",
+    "delta",
+    "varepsilon",
+    "zeta",
+    "eta",
+    "theta",
+    "iota",
+    "kappa",
+    "lambda",
+    "mu",
+    "nu",
+    "xi",
+    "mathrm{o}",
+    "pi",
+    "rho",
+    "varsigma",
+    "sigma",
+    "tau",
+    "upsilon",
+    "varphi",
+    "chi",
+    "psi",
+    "omega",
+];
+
+/// A whole document, from which each table can be copied.
+pub(crate) fn document<'a>(title: &str, tables: impl Iterator<Item = &'a Table>) -> String {
+    let preamble = "\\documentclass{article}\n\\usepackage[T1]{fontenc}\n\\usepackage[a4paper,landscape,margin=15mm]{geometry}\n\\usepackage{booktabs,longtable}\n\\setlength{\\LTcapwidth}{\\textwidth}\n";
+    let tables: String = tables.map(table).collect();
+    format!(
+        "{preamble}\\begin{{document}}\n\\section*{{{}}}\n\\small\n{tables}\n\\end{{document}}\n",
+        escape(title)
+    )
+}
+
+fn table(table: &Table) -> String {
+    let column = |k: usize| match table.is_text[k] {
+        true if table.rows.iter().any(|row| row[k].chars().count() > LONGEST_LINE) => "p{75mm}",
+        true => "l",
+        false => "r",
+    };
+    // The braces keep a leading `[` or `*` from being read as an option of the last row's end.
+    let line = |cells: &Vec<String>| {
+        format!(
+            "{{}}{} \\\\\n",
+            cells.iter().map(|cell| escape(cell)).collect::<Vec<_>>().join(" & ")
+        )
+    };
+    let mut text = format!(
+        "\n\\begin{{longtable}}{{{}}}\n",
+        (0..table.header.len()).map(column).collect::<String>()
+    );
+    let mut head = "\\toprule\n".to_string();
+    if !table.groups.is_empty() {
+        let headings = table.spans().map(|(heading, columns)| {
+            format!("\\multicolumn{{{}}}{{c}}{{{}}}", columns.len(), escape(heading))
+        });
+        let rules = table
+            .spans()
+            .skip(1)
+            .map(|(_, columns)| format!("\\cmidrule(lr){{{}-{}}}", columns.start + 1, columns.end));
+        head += &format!(
+            "{} \\\\\n{}\n",
+            headings.collect::<Vec<_>>().join(" & "),
+            rules.collect::<String>()
+        );
+    }
+    head += &format!("{}\\midrule\n", line(&table.header));
+    text += &format!(
+        "\\caption{{{}}} \\\\\n{head}\\endfirsthead\n{head}\\endhead\n",
+        escape(&table.caption)
+    );
+    text.extend(table.rows.iter().map(line));
+    text += "\\bottomrule\n\\end{longtable}\n";
+    text.extend(table.notes.iter().map(|note| format!("\\noindent {}\\par\n", escape(note))));
+    text
+}
+
+/// Characters that pdflatex cannot set are written by their code point.
+fn escape(text: &str) -> String {
+    let superscript = |c: char| {
+        "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
+            .chars()
+            .position(|digit| digit == c)
+            .and_then(|k| "0123456789-".chars().nth(k))
+    };
+    let escaped = |c: char| match c {
+        '#' | '$' | '%' | '&' | '_' | '{' | '}' => format!("\\{c}"),
+        '\\' => "\\textbackslash{}".into(),
+        '^' => "\\textasciicircum{}".into(),
+        '~' => "\\textasciitilde{}".into(),
+        'α'..='ω' => format!("$\\{}$", GREEK[c as usize - 'α' as usize]),
+        '−' => "$-$".into(),
+        '≥' => "$\\geq$".into(),
+        '≤' => "$\\leq$".into(),
+        '≈' => "$\\approx$".into(),
+        '→' => "$\\to$".into(),
+        '√' => "$\\surd$".into(),
+        _ if let Some(digit) = superscript(c) => format!("\\textsuperscript{{{digit}}}"),
+        ' '..='}' | '\u{a0}'..='ÿ' | '–' | '—' | '‘' | '’' | '“' | '”' | '…' => {
+            c.into()
+        }
+        _ if c.is_control() => " ".into(),
+        _ => format!("[U+{:04X}]", c as u32),
+    };
+    text.chars().map(escaped).collect()
+}

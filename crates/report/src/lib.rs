@@ -1,0 +1,20 @@
+//! How results look: CSV files, tables in four formats, SVG plots and the page.
+
+mod chart;
+mod format;
+mod frame;
+mod latex;
+mod outside;
+mod page;
+mod parts;
+mod picture;
+mod plan;
+mod records;
+mod sheet;
+mod streamlines;
+mod table;
+
+pub use outside::rates_text;
+pub use page::write_index;
+pub use plan::plan_text;
+pub use sheet::{Summary, write_study};

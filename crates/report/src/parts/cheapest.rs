@@ -1,0 +1,127 @@
+//! Cost at equal accuracy.
+
+use natconv_studies::{Run, Series};
+
+use super::{grouped, quantities, styled, titled};
+use crate::chart::{Chart, Curve, Scale, extremes};
+use crate::format::{describe, significant};
+use crate::sheet::{Block, Sheet};
+use crate::table::Table;
+
+const QUANTITIES: [&str; 3] = ["u_l2", "theta_l2", "p_l2"];
+/// The most target errors in a table, counted from the smallest that is reached.
+const MOST_TARGETS: i32 = 8;
+
+/// A run's CPU seconds and its error.
+fn outlay(sheet: &Sheet, run: &Run, quantity: &str) -> Option<(f64, f64)> {
+    Some((
+        sheet.results.of(run).ok()?.cost.solver_cpu_seconds,
+        sheet.results.value(run, quantity).ok()?.value,
+    ))
+}
+
+fn compared(sheet: &Sheet) -> Vec<&'static str> {
+    let measured = quantities(sheet.study);
+    QUANTITIES.into_iter().filter(|quantity| measured.iter().any(|name| name == quantity)).collect()
+}
+
+pub(super) fn add_charts(sheet: &mut Sheet) {
+    for quantity in compared(sheet) {
+        let members = styled(&sheet.study.series);
+        let title = titled(&format!("{} for its cost", describe(quantity)), &members);
+        let curve = |(series, label, style): (&Series, _, _)| Curve {
+            label,
+            style,
+            points: series.runs.iter().filter_map(|run| outlay(sheet, run, quantity)).collect(),
+        };
+        let curves = members.into_iter().map(curve).collect();
+        let chart = Chart {
+            title,
+            x: ("CPU seconds of the solve".into(), Scale::Log),
+            y: (quantity.into(), Scale::Log),
+            curves,
+            marks: vec![],
+        };
+        sheet.chart(&format!("accuracy {quantity}"), chart);
+    }
+}
+
+/// Only where element families compete on one problem.
+pub(super) fn add(sheet: &mut Sheet) {
+    let families = grouped(&sheet.study.series, |series| series.elements.clone());
+    if families.len() < 2 || !sheet.study.swept.is_empty() {
+        return;
+    }
+    sheet.heading("Cost at equal accuracy");
+    for (index, quantity) in compared(sheet).into_iter().enumerate() {
+        let (table, winners) = cheapest(sheet, &families, quantity);
+        if winners.is_empty() {
+            continue;
+        }
+        let won = grouped(&winners, |winner| winner.0.clone());
+        let claims = won.iter().map(|(family, wins)| {
+            format!(
+                "{family} at {}",
+                wins.iter().map(|win| &win.1[..]).collect::<Vec<_>>().join(", ")
+            )
+        });
+        let sentence = format!(
+            "For a given {}, the cheapest family is {}.",
+            describe(quantity),
+            claims.collect::<Vec<_>>().join("; and ")
+        );
+        if index == 0 {
+            sheet.finding(sentence);
+            sheet.main_table(table);
+        } else {
+            sheet.add(Block::Text(sentence));
+            sheet.add(Block::Table(table));
+        }
+    }
+}
+
+/// The table, and the winning family at each target.
+fn cheapest(
+    sheet: &Sheet,
+    families: &[(String, Vec<&Series>)],
+    quantity: &str,
+) -> (Table, Vec<(String, String)>) {
+    let runs: Vec<_> = sheet
+        .study
+        .runs()
+        .filter_map(|(series, run)| Some((series, run, outlay(sheet, run, quantity)?)))
+        .collect();
+    let mut table = Table::new(
+        format!("The cheapest run for a target error in {quantity}"),
+        &["target", "<cheapest scheme", "n"],
+    );
+    table.add_group(
+        "least CPU seconds",
+        &families.iter().map(|family| &family.0[..]).collect::<Vec<_>>(),
+    );
+    table.add_note("A dash means that no run of that family reaches the target.");
+    let best = |target: f64, family: Option<&str>| {
+        let enough = runs.iter().filter(|(series, _, (_, error))| {
+            *error <= target && family.is_none_or(|family| family == series.elements)
+        });
+        enough.min_by(|a, b| a.2.0.total_cmp(&b.2.0))
+    };
+    // From the target that the quickest run meets, down to the last that any run meets.
+    let Some(quickest) = best(f64::INFINITY, None) else { return (table, vec![]) };
+    let [smallest, _] = extremes(runs.iter().map(|run| run.2.1));
+    let [lowest, highest] =
+        [smallest, quickest.2.1].map(|error| error.max(1e-16).log10().ceil() as i32);
+    let mut winners = Vec::new();
+    for exponent in (lowest..=highest.min(lowest + MOST_TARGETS - 1)).rev() {
+        let (target, label) = (10_f64.powi(exponent), format!("1e{exponent}"));
+        let Some((series, run, _)) = best(target, None) else { continue };
+        let seconds = families.iter().map(|(family, _)| {
+            best(target, Some(family)).map_or("–".into(), |run| significant(run.2.0, 2))
+        });
+        table.add_row(
+            [label.clone(), series.label(), run.level.to_string()].into_iter().chain(seconds),
+        );
+        winners.push((series.elements.clone(), label));
+    }
+    (table, winners)
+}

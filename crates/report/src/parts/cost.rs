@@ -1,0 +1,150 @@
+//! Time, memory and iterations: against the size, and between element families on one mesh.
+
+use natconv_studies::{Run, RunCost, Series};
+
+use super::{grouped, styled, titled};
+use crate::chart::{Chart, Curve, Scale};
+use crate::format::{count, memory, significant};
+use crate::sheet::{Block, Sheet};
+use crate::table::Table;
+
+const COST_HEADER: [&str; 7] =
+    ["unknowns", "wall s", "CPU s", "memory", "Newton", "linear", "<solver"];
+
+fn cost_cells(run: &Run, cost: &RunCost) -> [String; 7] {
+    let [wall, cpu] =
+        [cost.wall_seconds(), cost.cpu_seconds].map(|seconds| significant(seconds, 3));
+    let peak = cost.memory.map_or(String::new(), |bytes| memory(bytes as f64));
+    [
+        count(run.task.unknowns()),
+        wall,
+        cpu,
+        peak,
+        cost.counts[0].to_string(),
+        cost.counts[1].to_string(),
+        cost.solver.clone(),
+    ]
+}
+
+pub(super) fn add(sheet: &mut Sheet) {
+    let Sheet { study, results, .. } = *sheet;
+    sheet.heading("Cost");
+    let members = styled(&study.series);
+    let title = titled("Cost against size", &members);
+    let curve = |(series, label, style): (&Series, _, _)| {
+        let point = |run: &Run| {
+            Some((run.task.unknowns() as f64, results.of(run).ok()?.cost.solver_cpu_seconds))
+        };
+        Curve { label, style, points: series.runs.iter().filter_map(point).collect() }
+    };
+    let curves = members.into_iter().map(curve).collect();
+    sheet.chart(
+        "cost",
+        Chart {
+            title,
+            x: ("unknowns".into(), Scale::Log),
+            y: ("CPU seconds of the solve".into(), Scale::Log),
+            curves,
+            marks: vec![],
+        },
+    );
+    super::cheapest::add_charts(sheet);
+    compare_families(sheet);
+
+    let mut table =
+        Table::new("The cost of every run", &[&["<scheme", "n"], &COST_HEADER[..]].concat());
+    let references = study
+        .references()
+        .into_iter()
+        .map(|(_, run)| (format!("reference {}", run.task.elements()), run));
+    for (label, run) in references.chain(study.runs().map(|(series, run)| (series.label(), run))) {
+        if let Ok(finished) = results.of(run) {
+            table.add_row(
+                [label, run.level.to_string()].into_iter().chain(cost_cells(run, &finished.cost)),
+            );
+        }
+    }
+    table.add_note("Seconds include the coarser meshes that give a first guess, and measuring the errors; the plots leave the measuring out. Iterations are those on the run's own mesh.");
+    sheet.add(Block::Folded(table));
+}
+
+/// On the finest level that every series has, among series that differ in their elements alone.
+fn compare_families(sheet: &mut Sheet) {
+    let Sheet { study, results, .. } = *sheet;
+    let is_shared = |level: &usize| {
+        study.series.iter().all(|series| series.runs.iter().any(|run| run.level == *level))
+    };
+    let Some(level) = study.series[0].runs.iter().rev().map(|run| run.level).find(is_shared) else {
+        return;
+    };
+    let costed = study.series.iter().enumerate().filter_map(|(index, series)| {
+        let run = series.runs.iter().find(|run| run.level == level)?;
+        Some((index, series, run, &results.of(run).ok()?.cost))
+    });
+    let mut laws = grouped(costed, |(_, series, ..)| {
+        [vec![series.penalty.clone()], series.qualifiers()].concat().join(", ")
+    });
+    laws.retain(|(_, members)| members.len() > 1);
+    if laws.is_empty() {
+        return;
+    }
+    let timings = study.published.as_ref().map_or(&[][..], |published| &published.timings);
+    let printed = |index: usize| {
+        timings.iter().find(|cell| cell.series == Some(index) && cell.level == level)?.printed
+    };
+    let has_printed = laws.iter().flat_map(|law| &law.1).any(|member| printed(member.0).is_some());
+
+    let header =
+        [&["<γ", "<elements"], &COST_HEADER[..], &["ratio", "printed s", "printed ratio"]].concat();
+    let header = &header[..header.len() - if has_printed { 0 } else { 2 }];
+    let mut table = Table::new(format!("Element families on one mesh, n = {level}"), header);
+    for (law, members) in &laws {
+        for (position, &(index, series, run, cost)) in members.iter().enumerate() {
+            let ratio = |own: Option<f64>, first: Option<f64>| {
+                own.zip(first)
+                    .filter(|_| position > 0)
+                    .map_or(String::new(), |(own, first)| significant(own / first, 3))
+            };
+            let ratios = [
+                ratio(Some(cost.solver_cpu_seconds), Some(members[0].3.solver_cpu_seconds)),
+                printed(index).map_or(String::new(), |seconds| count(seconds as u64)),
+                ratio(printed(index), printed(members[0].0)),
+            ];
+            table.add_row(
+                [law.clone(), series.elements.clone()]
+                    .into_iter()
+                    .chain(cost_cells(run, cost))
+                    .chain(ratios)
+                    .take(header.len()),
+            );
+        }
+    }
+    table.add_note("A ratio is of CPU seconds without the measuring, over the first family's. Printed seconds come from another program and machine, so only the ratios compare.");
+    sheet.main_table(table);
+
+    if study.series[0].runs[0].task.is_nonlinear() {
+        let counts: Vec<Vec<u64>> = laws
+            .iter()
+            .map(|(_, members)| members.iter().map(|member| member.3.counts[0]).collect())
+            .collect();
+        sheet.add(Block::Text(newton_sentence(&counts, level)));
+    }
+}
+
+/// Tests whether the number of Newton iterations depends on the elements.
+fn newton_sentence(counts: &[Vec<u64>], level: usize) -> String {
+    let spreads: Vec<_> =
+        counts.iter().filter_map(|counts| counts.iter().min().zip(counts.iter().max())).collect();
+    let equal = spreads.iter().filter(|(least, most)| least == most).count();
+    let widest = spreads
+        .iter()
+        .filter(|(least, most)| least != most)
+        .max_by_key(|(least, most)| 1000 * *most / (*least).max(&1));
+    let widest = widest.map_or(String::new(), |(least, most)| {
+        format!("; the widest gap is {least} against {most}")
+    });
+    format!(
+        "At n = {level} the families take the same number of Newton iterations under {equal} of {} penalties{widest}. These are inexact iterations from a close first guess, each stopped by its own run's error.",
+        counts.len()
+    )
+}

@@ -1,0 +1,81 @@
+//! Fields along lines.
+
+use natconv_studies::{Line, Run};
+
+use super::{styled, titled};
+use crate::chart::{Chart, Curve, Scale, Style};
+use crate::format::{scientific, short};
+use crate::records::series_row;
+use crate::sheet::Sheet;
+
+pub(super) fn add(sheet: &mut Sheet) {
+    let Sheet { study, results, .. } = *sheet;
+    // Each sample's share of the line, and its value.
+    let profile = |run: &Run, line: usize| -> Vec<(f64, f64)> {
+        let samples = results
+            .of(run)
+            .ok()
+            .and_then(|finished| finished.profile(&run.lines[line]))
+            .map_or(&[][..], |profile| &profile.samples);
+        samples
+            .iter()
+            .enumerate()
+            .map(|(k, &value)| (k as f64 / (samples.len() - 1) as f64, value))
+            .collect()
+    };
+    // The plots show the middle level, where schemes still differ to the eye.
+    let level = study.series[0].runs[study.series[0].runs.len() / 2].level;
+    sheet.heading("Along lines");
+    let mut rows = Vec::new();
+    for (index, line) in study.series[0].runs[0].lines.iter().enumerate() {
+        let members = styled(&study.series);
+        let title = titled(&format!("{} at n = {level}", line.name), &members);
+        let mut shown: Vec<_> = members
+            .into_iter()
+            .filter_map(|(series, label, style)| {
+                Some((series.runs.iter().find(|run| run.level == level)?, label, style))
+            })
+            .collect();
+        if let [(_, reference)] = study.references()[..] {
+            shown.push((reference, format!("reference, n = {}", reference.level), Style::TARGET));
+        }
+        let (name, [start, end]) = abscissa(line);
+        let curve = |(run, label, style)| {
+            let points = profile(run, index)
+                .into_iter()
+                .map(|(share, value)| (start + share * (end - start), value));
+            Curve { label, style, points: points.collect() }
+        };
+        let (x, y) = ((name.into(), Scale::Linear), (line.name.clone(), Scale::Linear));
+        sheet.chart(
+            &format!("line {}", line.name),
+            Chart { title, x, y, curves: shown.into_iter().map(curve).collect(), marks: vec![] },
+        );
+
+        for (series, run) in study.runs() {
+            let cells = |(share, value)| {
+                vec![
+                    ("n", run.level.to_string()),
+                    ("line", line.name.clone()),
+                    ("fraction", short(share, 7)),
+                    ("value", scientific(value, 7)),
+                ]
+            };
+            rows.extend(
+                profile(run, index).into_iter().map(|sample| series_row(series, cells(sample))),
+            );
+        }
+    }
+    sheet.csv("lines.csv", &rows);
+}
+
+/// The coordinate that alone changes along a line, or else the distance, and its two ends.
+fn abscissa(Line { ends: [from, to], .. }: &Line) -> (&'static str, [f64; 2]) {
+    match (0..from.len()).filter(|&axis| from[axis] != to[axis]).collect::<Vec<_>>()[..] {
+        [axis] => (["x", "y", "z"][axis], [from[axis], to[axis]]),
+        _ => (
+            "distance along the line",
+            [0.0, from.iter().zip(to).map(|(a, b)| (b - a).powi(2)).sum::<f64>().sqrt()],
+        ),
+    }
+}

@@ -1,0 +1,105 @@
+//! The parts of a study's report, in the order of its page.
+
+mod audit;
+mod cheapest;
+mod convergence;
+mod cost;
+mod fields;
+mod lines;
+mod physical;
+mod sweep;
+mod verdicts;
+
+use natconv_studies::{Series, Study};
+pub(crate) use physical::{EXTRAPOLATION_HEADER, extrapolation_cells};
+
+use crate::chart::Style;
+use crate::sheet::Sheet;
+
+/// A plot holds at most this many curves, and a kind of plot is repeated at most this often. The
+/// CSV files hold everything.
+const MOST_CURVES: usize = 14;
+const MOST_PLOTS: usize = 12;
+
+pub(crate) fn add_all(sheet: &mut Sheet) {
+    verdicts::add(sheet);
+    fields::add(sheet);
+    sweep::add(sheet);
+    convergence::add(sheet);
+    physical::add(sheet);
+    lines::add(sheet);
+    audit::add(sheet);
+    cost::add(sheet);
+    cheapest::add(sheet);
+}
+
+fn quantities(study: &Study) -> Vec<String> {
+    study.series[0].runs[0].quantities()
+}
+
+/// The items by their key, in the order in which the keys first come.
+fn grouped<T>(
+    items: impl IntoIterator<Item = T>,
+    key: impl Fn(&T) -> String,
+) -> Vec<(String, Vec<T>)> {
+    let (mut groups, mut places) =
+        (Vec::<(String, Vec<T>)>::new(), std::collections::HashMap::new());
+    for item in items {
+        let place = *places.entry(key(&item)).or_insert(groups.len());
+        if place == groups.len() {
+            groups.push((key(&item), vec![]));
+        }
+        groups[place].1.push(item);
+    }
+    groups
+}
+
+/// What a series is apart from the sweep.
+fn scheme_label(series: &Series) -> String {
+    let mut unswept = series.clone();
+    unswept.sweep.clear();
+    unswept.label()
+}
+
+/// What the series of one table share, and what sets this one apart: its penalty, or in a sweep
+/// its point.
+fn family_and_member(series: &Series) -> (String, String) {
+    let qualifiers = series.qualifiers();
+    match series.sweep.len() {
+        0 => (
+            [vec![series.elements.clone()], qualifiers].concat().join(", "),
+            format!("γ = {}", series.penalty),
+        ),
+        swept => (scheme_label(series), qualifiers[qualifiers.len() - swept..].join(", ")),
+    }
+}
+
+/// The series with their labels and styles. A penalty law keeps its colour in every family.
+fn styled<'a>(series: impl IntoIterator<Item = &'a Series>) -> Vec<(&'a Series, String, Style)> {
+    let series: Vec<_> = series
+        .into_iter()
+        .take(MOST_CURVES)
+        .map(|series| (series, family_and_member(series)))
+        .collect();
+    let (families, members) =
+        (grouped(&series, |s| s.1.0.clone()), grouped(&series, |s| s.1.1.clone()));
+    let style = |(index, (one, (family, member))): (usize, &(&'a Series, (String, String)))| {
+        let family = families.iter().position(|group| group.0 == *family).unwrap_or(0);
+        let kind = members.iter().position(|group| group.0 == *member).unwrap_or(0);
+        let style = if families.len() > 3 || members.len() == 1 {
+            Style { kind: index, family: 0 }
+        } else {
+            Style { kind, family }
+        };
+        (*one, if families.len() == 1 { member.clone() } else { one.label() }, style)
+    };
+    series.iter().enumerate().map(style).collect()
+}
+
+/// `title`, with the family if all these series have the same.
+fn titled(title: &str, series: &[(&Series, String, Style)]) -> String {
+    match &grouped(series, |one| family_and_member(one.0).0)[..] {
+        [(family, _)] => format!("{title}, {family}"),
+        _ => title.into(),
+    }
+}

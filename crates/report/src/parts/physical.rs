@@ -1,0 +1,160 @@
+//! Physical quantities: their values, their limits and their published counterparts.
+
+use natconv_studies::analysis::{Extrapolation, Measured, NoOrder, is_error, measured};
+use natconv_studies::{Run, Series};
+
+use super::{quantities, styled, titled};
+use crate::chart::{Chart, Curve, Scale};
+use crate::format::{describe, order, percent, scientific, signed_percent, significant};
+use crate::frame::Row;
+use crate::records::series_row;
+use crate::sheet::{Block, Sheet};
+use crate::table::Table;
+
+pub(crate) const EXTRAPOLATION_HEADER: [&str; 5] =
+    ["order", "extrapolated", "GCI fine", "GCI coarse", "<note"];
+/// The terminal shows a table of up to this many rows whole, and otherwise each finest level.
+const SHORT_TABLE: usize = 12;
+
+pub(crate) fn extrapolation_cells(fit: Option<Result<Extrapolation, NoOrder>>) -> [String; 5] {
+    let mut cells = [const { String::new() }; 5];
+    match fit {
+        Some(Ok(fit)) => {
+            (cells[0], cells[1]) = (order(fit.order), significant(fit.limit, 7));
+            [cells[2], cells[3]] = [fit.fine_index, fit.coarse_index]
+                .map(|index| index.map_or(String::new(), percent));
+        }
+        Some(Err(reason)) => cells[4] = reason.to_string(),
+        None => {}
+    }
+    cells
+}
+
+pub(super) fn add(sheet: &mut Sheet) {
+    let study = sheet.study;
+    let physical: Vec<String> =
+        quantities(study).into_iter().filter(|quantity| !is_error(quantity)).collect();
+    sheet.heading("Physical quantities");
+    if study.series.iter().any(|series| series.runs.len() > 1) {
+        physical
+            .iter()
+            .for_each(|quantity| sheet.chart(&format!("value {quantity}"), chart(sheet, quantity)));
+    }
+    let rows: Vec<Row> = physical.iter().flat_map(|quantity| add_tables(sheet, quantity)).collect();
+    sheet.csv("gci.csv", &rows);
+    add_benchmarks(sheet);
+}
+
+fn chart(sheet: &Sheet, quantity: &str) -> Chart {
+    let members = styled(&sheet.study.series);
+    let title = titled(&describe(quantity), &members);
+    let curve = |(series, label, style): (&Series, _, _)| {
+        let point =
+            |run: &Run| Some((run.task.h(), sheet.results.value(run, quantity).ok()?.value));
+        Curve { label, style, points: series.runs.iter().filter_map(point).collect() }
+    };
+    let curves = members.into_iter().map(curve).collect();
+    Chart {
+        title,
+        x: ("mesh size h".into(), Scale::MeshSize),
+        y: (quantity.into(), Scale::Linear),
+        curves,
+        marks: vec![],
+    }
+}
+
+/// Returns the rows for `gci.csv`.
+fn add_tables<'a>(sheet: &mut Sheet<'a>, quantity: &str) -> Vec<Row<'a>> {
+    let Sheet { study, results, .. } = *sheet;
+    let has_fits = study.series.iter().any(|series| series.runs.len() > 2);
+    let header = [&["<scheme", "n", "value"], &EXTRAPOLATION_HEADER[..]].concat();
+    let header = if has_fits { &header[..] } else { &header[..3] };
+    let caption = format!("{} ({quantity})", describe(quantity));
+    let (mut all, mut finest, mut rows) = (
+        Table::new(format!("{caption}, on every level"), header),
+        Table::new(caption, header),
+        vec![],
+    );
+    for series in &study.series {
+        for level in measured(results, series, quantity) {
+            let value = level.value.map_or("failed".into(), |value| significant(value, 7));
+            let cells = [series.label(), level.run.level.to_string(), value]
+                .into_iter()
+                .chain(extrapolation_cells(level.extrapolation));
+            all.add_row(cells.take(header.len()));
+            rows.extend(
+                level.extrapolation.map(|fit| series_row(series, gci_row(quantity, &level, fit))),
+            );
+        }
+        finest.rows.extend(all.rows.last().cloned());
+    }
+    if all.rows.len() <= SHORT_TABLE || all.rows.len() == finest.rows.len() {
+        finest.rows = std::mem::take(&mut all.rows);
+    }
+    sheet.main_table(finest);
+    if !all.rows.is_empty() {
+        sheet.add(Block::Folded(all));
+    }
+    rows
+}
+
+fn gci_row(quantity: &str, level: &Measured, fit: Result<Extrapolation, NoOrder>) -> Row<'static> {
+    let cell = |value: Option<f64>| value.map_or(String::new(), |value| scientific(value, 7));
+    vec![
+        ("n", level.run.level.to_string()),
+        ("quantity", quantity.into()),
+        ("value", cell(level.value.ok())),
+        ("order", cell(fit.ok().map(|fit| fit.order))),
+        ("extrapolated", cell(fit.ok().map(|fit| fit.limit))),
+        ("gci_fine", cell(fit.ok().and_then(|fit| fit.fine_index))),
+        ("gci_coarse", cell(fit.ok().and_then(|fit| fit.coarse_index))),
+        ("note", fit.err().map_or(String::new(), |reason| reason.to_string())),
+    ]
+}
+
+/// Beside the reference solution if there is one, and otherwise beside each finest level.
+fn add_benchmarks(sheet: &mut Sheet) {
+    let Sheet { study, results, .. } = *sheet;
+    let reference = |(series, run): (&Series, &Run)| {
+        let point = series.sweep.iter().map(|(name, text, _)| format!(", {name} = {text}"));
+        format!("reference {}{}", run.task.elements(), point.collect::<String>())
+    };
+    let mut best: Vec<_> =
+        study.references().into_iter().map(|pair| (reference(pair), pair.0, pair.1)).collect();
+    if best.is_empty() {
+        best.extend(
+            study
+                .series
+                .iter()
+                .filter_map(|series| Some((series.label(), series, series.runs.last()?))),
+        );
+    }
+    let mut table = Table::new(
+        "Beside published values",
+        &["<quantity", "<scheme", "n", "value", "published", "difference", "<source"],
+    );
+    for (label, series, run) in best {
+        for benchmark in &series.benchmarks {
+            let Ok(ours) = results.value(run, &benchmark.quantity).map(|value| value.value) else {
+                continue;
+            };
+            let difference = Some(ours / benchmark.value - 1.0)
+                .filter(|share| share.is_finite())
+                .map_or(String::new(), |share| signed_percent(share, 3));
+            let values = [
+                significant(ours, 7),
+                crate::format::short(benchmark.value, 6),
+                difference,
+                benchmark.source.clone(),
+            ];
+            table.add_row(
+                [benchmark.quantity.clone(), label.clone(), run.level.to_string()]
+                    .into_iter()
+                    .chain(values),
+            );
+        }
+    }
+    if !table.rows.is_empty() {
+        sheet.main_table(table);
+    }
+}

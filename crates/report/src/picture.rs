@@ -1,0 +1,161 @@
+//! A field as a colour map with its scale, in one SVG file.
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use colorous::Gradient;
+use natconv_studies::Snapshot;
+use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
+
+use crate::chart::{Axis, Scale, clipped, extremes, font, svg};
+use crate::format::short;
+use crate::streamlines::streamlines;
+
+const WIDTH: u32 = 1000;
+/// The longer side of the map, and its upper left corner.
+const SIDE: f64 = 660.0;
+const CORNER: (i32, i32) = (130, 64);
+const SHADES: usize = 64;
+
+/// What a picture shows.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Subject {
+    /// The temperature, or else the speed, with streamlines.
+    Flow,
+    Pressure,
+}
+
+impl Subject {
+    pub fn name(self, snapshot: &Snapshot) -> &'static str {
+        match self {
+            Self::Flow if snapshot.has_temperature => "Temperature",
+            Self::Flow => "Speed",
+            Self::Pressure => "Pressure",
+        }
+    }
+
+    fn value(self, snapshot: &Snapshot, [u, v, p, theta]: [f32; 4]) -> f64 {
+        match self {
+            Self::Flow if snapshot.has_temperature => theta.into(),
+            Self::Flow => u.hypot(v).into(),
+            Self::Pressure => p.into(),
+        }
+    }
+
+    /// The colour at a share of the range. These maps all survive colour blindness, and the dark
+    /// ends are left out where streamlines must show.
+    fn colour(self, snapshot: &Snapshot, share: f64) -> [u8; 3] {
+        let (map, place): (Gradient, _) = match self {
+            Self::Flow if snapshot.has_temperature => (colorous::RED_BLUE, 0.88 - 0.76 * share),
+            Self::Flow => (colorous::YELLOW_GREEN_BLUE, 0.65 * share),
+            Self::Pressure => (colorous::VIRIDIS, share),
+        };
+        map.eval_continuous(place).into_array()
+    }
+}
+
+pub(crate) fn picture(snapshot: &Snapshot, subject: Subject, title: &str) -> String {
+    let values: Vec<f64> =
+        snapshot.pixels.iter().map(|&pixel| subject.value(snapshot, pixel)).collect();
+    let [low, high] = extremes(values.iter().copied());
+    let shade = |value: &f64| {
+        (((value - low) / (high - low) * SHADES as f64) as usize).min(SHADES - 1) as u8
+    };
+    let palette: Vec<u8> = (0..SHADES)
+        .flat_map(|k| subject.colour(snapshot, k as f64 / (SHADES - 1) as f64))
+        .collect();
+    let zoom = SIDE / snapshot.size[0].max(snapshot.size[1]) as f64;
+    let [width, height] = snapshot.size.map(|pixels| (pixels as f64 * zoom) as i32);
+    let bar = CORNER.0 + width + 24;
+
+    let mut text = svg((WIDTH, (CORNER.1 + height + 96) as u32), |area| {
+        area.draw(&Text::new(
+            clipped(title, 60),
+            (WIDTH as i32 / 2, 28),
+            font(36).pos(Pos::new(HPos::Center, VPos::Center)),
+        ))?;
+        let [x, y] = snapshot.ranges.map(|[low, high]| Axis::between(Scale::Linear, low..high));
+        let frame = area.clone().shrink((10, CORNER.1), (width + CORNER.0 - 10, height + 84));
+        let mut chart = ChartBuilder::on(&frame)
+            .x_label_area_size(84)
+            .y_label_area_size(CORNER.0 - 10)
+            .build_cartesian_2d(x, y)?;
+        chart
+            .configure_mesh()
+            .disable_mesh()
+            .x_desc("x")
+            .y_desc("y")
+            .label_style(font(30))
+            .axis_desc_style(font(32))
+            .draw()?;
+        [(high, 10), ((low + high) / 2.0, height / 2), (low, height - 10)].into_iter().try_for_each(
+            |(value, depth)| {
+                let value = if value.abs() < 1e-3 * (high - low) { 0.0 } else { value };
+                area.draw(&Text::new(
+                    short(value, 3),
+                    (bar + 36, CORNER.1 + depth),
+                    font(30).pos(Pos::new(HPos::Left, VPos::Center)),
+                ))
+            },
+        )
+    });
+
+    // plotters would write a rectangle for each pixel, so the maps are embedded as PNG.
+    let shades: Vec<u8> = values.chunks(snapshot.size[0]).rev().flatten().map(shade).collect();
+    let mut layers =
+        image(&shades, snapshot.size[0], &palette, [CORNER.0, CORNER.1, width, height]);
+    layers += &image(
+        &(0..SHADES as u8).rev().collect::<Vec<_>>(),
+        1,
+        &palette,
+        [bar, CORNER.1, 28, height],
+    );
+    if subject == Subject::Flow {
+        let on_canvas = |[x, y]: [f64; 2]| {
+            [f64::from(CORNER.0) + zoom * x, f64::from(CORNER.1 + height) - zoom * y]
+        };
+        layers.extend(streamlines(snapshot).iter().map(|line| {
+            arrowed_path(&line.iter().step_by(4).copied().map(on_canvas).collect::<Vec<_>>())
+        }));
+    }
+    text.insert_str(text.rfind("</svg>").unwrap_or(text.len()), &layers);
+    text
+}
+
+fn image(shades: &[u8], columns: usize, palette: &[u8], [x, y, width, height]: [i32; 4]) -> String {
+    let mut bytes = Vec::new();
+    let mut encoder =
+        png::Encoder::new(&mut bytes, columns as u32, (shades.len() / columns) as u32);
+    encoder.set_color(png::ColorType::Indexed);
+    encoder.set_palette(palette);
+    encoder
+        .write_header()
+        .and_then(|mut writer| writer.write_image_data(shades))
+        .expect("the sizes agree");
+    let source = BASE64_STANDARD.encode(bytes);
+    format!(
+        "<image x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" preserveAspectRatio=\"none\" href=\"data:image/png;base64,{source}\"/>\n"
+    )
+}
+
+fn arrowed_path(points: &[[f64; 2]]) -> String {
+    let joined = |points: &[[f64; 2]]| {
+        points.iter().map(|[x, y]| format!("{x:.1},{y:.1}")).collect::<Vec<_>>().join(" ")
+    };
+    let arrow = points[points.len() / 2..].first_chunk().map(|&[[x, y], [next_x, next_y]]| {
+        let [u, v] = [next_x - x, next_y - y]
+            .map(|step| 6.0 * step / (next_x - x).hypot(next_y - y).max(1e-9));
+        format!(
+            "<polygon points=\"{}\"/>",
+            joined(&[
+                [x + u, y + v],
+                [x - u - 0.8 * v, y - v + 0.8 * u],
+                [x - u + 0.8 * v, y - v - 0.8 * u]
+            ])
+        )
+    });
+    format!(
+        "<polyline fill=\"none\" stroke=\"#111\" stroke-width=\"1.5\" points=\"{}\"/>{}\n",
+        joined(points),
+        arrow.unwrap_or_default()
+    )
+}

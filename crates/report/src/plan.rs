@@ -1,0 +1,36 @@
+//! What `natconv check` prints.
+
+use natconv_studies::{Run, Study};
+
+use crate::format::{count, counted, memory, mesh_size};
+use crate::table::Table;
+
+/// A study's runs with their sizes. Those that need more than `budget` bytes are marked.
+pub fn plan_text(study: &Study, budget: f64) -> String {
+    let caption = format!("{}: {}", study.title, counted(study.runs().count(), "run"));
+    let mut table =
+        Table::new(caption, &["<scheme", "n", "h", "unknowns", "steps", "memory", "<solver"]);
+    let mut add = |label: String, Run { level, task, .. }: &Run| {
+        let steps = task.steps().map_or("steady".into(), |steps| steps.to_string());
+        let solver = if task.memory() > budget {
+            format!("none: over the budget of {}", memory(budget))
+        } else {
+            task.solver()
+        };
+        table.add_row([
+            label,
+            level.to_string(),
+            mesh_size(task.h()),
+            count(task.unknowns()),
+            steps,
+            memory(task.memory()),
+            solver,
+        ]);
+    };
+    study
+        .references()
+        .into_iter()
+        .for_each(|(_, run)| add(format!("reference {}", run.task.elements()), run));
+    study.runs().for_each(|(series, run)| add(series.label(), run));
+    table.terminal()
+}

@@ -1,0 +1,99 @@
+//! Observed orders, Richardson's extrapolation and the grid convergence index of Celik et al.,
+//! J. Fluids Eng. 130 (2008) 078001.
+
+/// The safety factor for studies on three meshes or more.
+const SAFETY: f64 = 1.25;
+const ORDERS: [f64; 2] = [1e-3, 50.0];
+
+/// A value on one mesh.
+#[derive(Clone, Copy, Debug)]
+pub struct Level {
+    /// The mesh size.
+    pub h: f64,
+    /// The value; `None` if the run failed.
+    pub value: Option<f64>,
+    /// Errors and changes up to this mean nothing.
+    pub noise: f64,
+}
+
+/// Why there is no order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message says it")]
+pub enum NoOrder {
+    #[error("coarsest level")]
+    Coarsest,
+    #[error("a level has no value")]
+    Missing,
+    #[error("error at round-off")]
+    RoundOff,
+    #[error("not an error")]
+    NotAnError,
+    #[error("the values do not change beyond round-off and the solver's tolerance")]
+    Stalled,
+    #[error("the values oscillate")]
+    Oscillating,
+    #[error("the changes do not shrink")]
+    Diverging,
+}
+
+/// The order at which an error falls from one level to a finer one.
+pub fn observed_order(coarse: Level, fine: Level) -> Result<f64, NoOrder> {
+    let (before, after) = coarse.value.zip(fine.value).ok_or(NoOrder::Missing)?;
+    if before.abs() <= coarse.noise || after.abs() <= fine.noise {
+        return Err(NoOrder::RoundOff);
+    }
+    Ok((before.abs().ln() - after.abs().ln()) / (coarse.h / fine.h).ln())
+}
+
+/// What three levels say of a quantity whose limit is not known.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Extrapolation {
+    /// The observed order.
+    pub order: f64,
+    /// The value at h = 0.
+    pub limit: f64,
+    /// The index of the two finer levels, as a share of the finest value; `None` if that is zero.
+    pub fine_index: Option<f64>,
+    /// The same for the two coarser levels.
+    pub coarse_index: Option<f64>,
+}
+
+/// Fits value = limit + C·hᵖ to three levels from coarse to fine, at any ratios.
+pub fn extrapolate(levels: [Level; 3]) -> Result<Extrapolation, NoOrder> {
+    let [Some(coarse), Some(middle), Some(fine)] = levels.map(|level| level.value) else {
+        return Err(NoOrder::Missing);
+    };
+    let (first, second) = (middle - coarse, fine - middle);
+    if first.abs() <= levels[1].noise || second.abs() <= levels[2].noise {
+        return Err(NoOrder::Stalled);
+    }
+    if first.signum() != second.signum() {
+        return Err(NoOrder::Oscillating);
+    }
+    let ratios = [levels[0].h / levels[1].h, levels[1].h / levels[2].h];
+    let gains = |order: f64| ratios.map(|ratio| (order * ratio.ln()).exp_m1());
+    // The ratio of the two changes rises with the order, so bisection finds it.
+    let is_too_high = |order: f64| gains(order)[0] * (1.0 + 1.0 / gains(order)[1]) > first / second;
+    let [mut low, mut high] = ORDERS;
+    match (is_too_high(low), is_too_high(high)) {
+        (true, _) => return Err(NoOrder::Diverging),
+        (_, false) => return Err(NoOrder::Stalled),
+        _ => {}
+    }
+    for _ in 0..60 {
+        let middle = (low + high) / 2.0;
+        *if is_too_high(middle) { &mut high } else { &mut low } = middle;
+    }
+    let [coarse_gain, fine_gain] = gains(low);
+    let index = |change: f64, value: f64, gain: f64| {
+        (value != 0.0).then(|| SAFETY * (change / value).abs() / gain)
+    };
+    Ok(Extrapolation {
+        order: low,
+        limit: fine + second / fine_gain,
+        fine_index: index(second, fine, fine_gain),
+        coarse_index: index(first, middle, coarse_gain),
+    })
+}

@@ -1,0 +1,61 @@
+//! Whether each series shows the orders that its study expects.
+
+use super::{NoOrder, measured};
+use crate::{Expectation, Results, Series, Study};
+
+/// How far an observed order may fall from the expected one.
+pub const MARGIN: f64 = 0.15;
+
+/// How an expectation fared.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// The order is as expected, or the scheme is exact.
+    Met,
+    /// It is not, or there is no order to judge.
+    Missed,
+}
+
+/// One expectation of one series, judged on its last levels.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Verdict<'a> {
+    /// The series.
+    pub series: &'a Series,
+    /// What was expected.
+    pub expectation: &'a Expectation,
+    /// What was seen.
+    pub observed: Result<f64, NoOrder>,
+    /// The judgement.
+    pub outcome: Outcome,
+}
+
+/// A verdict for each expectation of a study.
+pub fn verdicts<'a>(study: &'a Study, results: &'a Results) -> Vec<Verdict<'a>> {
+    let judge = |series: &'a Series, expectation: &'a Expectation| {
+        let finest = measured(results, series, &expectation.quantity).pop();
+        let observed = finest.map_or(Err(NoOrder::Missing), |last| {
+            last.extrapolation.map_or(last.rate, |fit| fit.map(|fit| fit.order))
+        });
+        let is_met = match observed {
+            Ok(order) => {
+                order >= expectation.order - MARGIN
+                    && (expectation.is_lower_bound || order <= expectation.order + MARGIN)
+            }
+            Err(reason) => matches!(reason, NoOrder::RoundOff | NoOrder::Stalled),
+        };
+        Verdict {
+            series,
+            expectation,
+            observed,
+            outcome: if is_met { Outcome::Met } else { Outcome::Missed },
+        }
+    };
+    study
+        .series
+        .iter()
+        .flat_map(|series| {
+            series.expectations.iter().map(move |expectation| judge(series, expectation))
+        })
+        .collect()
+}

@@ -1,0 +1,169 @@
+//! The study file.
+
+mod domain;
+mod entry;
+mod extras;
+mod mistake;
+mod plan;
+mod problem;
+mod published;
+mod schemes;
+mod scope;
+mod yaml;
+
+use std::collections::HashSet;
+use std::path::Path;
+use std::sync::Arc;
+
+use entry::{Entry, Section};
+use mistake::Mistakes;
+pub use mistake::{InputError, Mistake};
+use scope::Names;
+
+use crate::{Series, Study};
+
+const LARGEST_FILE: u64 = 1 << 20;
+const MOST_RUNS: usize = 20_000;
+/// How many series have their pressure pictured.
+const PICTURED_SERIES: usize = 4;
+
+/// The keys that state the problem, which its page repeats.
+const STATEMENT_KEYS: [&str; 10] = [
+    "problem",
+    "parameters",
+    "define",
+    "mesh",
+    "exact",
+    "reference",
+    "boundary",
+    "initial",
+    "source",
+    "time",
+];
+const OTHER_KEYS: [&str; 8] =
+    ["title", "description", "levels", "schemes", "lines", "marks", "benchmarks", "published"];
+
+/// Which of a study's two sizes to run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Size {
+    /// The keys as they stand.
+    Quick,
+    /// With those under `full` in their place.
+    Full,
+}
+
+impl Study {
+    /// Reads and checks a study file, and plans its runs. Nothing is solved.
+    pub fn read(path: &Path, size: Size) -> Result<Self, InputError> {
+        let text = crate::text::read_text(path, LARGEST_FILE)
+            .map_err(|cause| InputError::new(path, cause))?;
+        Self::parse(&text, path, size)
+    }
+
+    /// The same for a study's text. `path` gives its name, and the folder of the files it names.
+    pub fn parse(text: &str, path: &Path, size: Size) -> Result<Self, InputError> {
+        let read = || -> Result<_, Mistakes> {
+            let root = yaml::parse(text)?;
+            let (quick, full) = sections(&Entry::root(&root))?;
+            let (wanted, other) = match (size, full) {
+                (_, None) => (quick, None),
+                (Size::Quick, full) => (quick, full),
+                (Size::Full, Some(full)) => (full, Some(quick)),
+            };
+            let (study, warnings) = expand(&wanted, path, size)?;
+            // A mistake in the other size is a mistake in the file.
+            other.map(|other| expand(&other, path, size)).transpose()?;
+            validate(&study, &wanted)?;
+            Ok((study, warnings))
+        };
+        let (mut study, warnings) =
+            read().map_err(|mistakes| InputError::with(path, text, mistakes.0))?;
+        study.warnings = (!warnings.is_empty()).then(|| InputError::with(path, text, warnings));
+        Ok(study)
+    }
+}
+
+/// The top-level keys as they stand, and with those of `full` in their place.
+fn sections<'a>(root: &Entry<'a>) -> Result<(Section<'a>, Option<Section<'a>>), Mistakes> {
+    if !root.is_map() {
+        return Err(Mistake::new(
+            "a study is a map of keys, such as `parameters`, `mesh` and `schemes`",
+        )
+        .into());
+    }
+    let keys = [&STATEMENT_KEYS[..], &OTHER_KEYS].concat();
+    let quick = root.names()?;
+    let mut full = quick.optional("full", Entry::names)?;
+    let mut unknown: Vec<_> = quick.unknown_keys("key", &[&keys[..], &["full"]].concat()).collect();
+    if let Some(full) = &mut full {
+        unknown.extend(full.unknown_keys("key", &keys));
+        let kept: Vec<_> =
+            quick.entries.iter().filter(|entry| full.get(entry.name).is_none()).cloned().collect();
+        full.entries.extend(kept);
+    }
+    if unknown.is_empty() { Ok((quick, full)) } else { Err(Mistakes(unknown)) }
+}
+
+fn expand(file: &Section, path: &Path, size: Size) -> Result<(Study, Vec<Mistake>), Mistakes> {
+    let (names, equations) = (Names::read(file)?, problem::read_equations(file)?);
+    let mut series = Vec::new();
+    for point in 0..names.point_count() {
+        series.extend(plan::series_at(file, &names, point, equations)?);
+    }
+    let mut seen = HashSet::new();
+    if let Some(twin) = series.iter().find(|series| !seen.insert(series.columns())) {
+        return Err(file
+            .require("schemes")?
+            .key_mistake(format!("{} is listed twice", twin.label()))
+            .into());
+    }
+    choose_pictures(&mut series);
+
+    let finest = series
+        .iter()
+        .flat_map(|series| &series.runs)
+        .map(|run| run.task.h())
+        .fold(f64::INFINITY, f64::min);
+    let folder = path.parent().unwrap_or(Path::new(""));
+    let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    let stated = STATEMENT_KEYS.iter().filter_map(|key| file.get(key));
+    let study = Study {
+        path: path.into(),
+        size,
+        title: file.optional("title", Entry::text)?.map_or(name.clone(), String::from),
+        name,
+        description: file.optional("description", Entry::text)?.map(String::from),
+        statement: stated.map(|entry| (entry.name.into(), entry.node.to_string())).collect(),
+        swept: names.swept().map(String::from).collect(),
+        marks: file
+            .optional("marks", |entry| extras::read_marks(entry, &names.scope(0, None)?, finest))?
+            .unwrap_or_default(),
+        published: file
+            .optional("published", |entry| published::read_published(entry, folder, &series))?,
+        series,
+        warnings: None,
+    };
+    Ok((study, names.unused().chain(problem::idle_keys(file, equations)).collect()))
+}
+
+/// The flow is shown on the first series' finest level, and pressures on the coarsest, where
+/// spurious modes are large enough to see. A sweep is sampled from end to end.
+fn choose_pictures(series: &mut [Series]) {
+    let last = series.len() - 1;
+    for k in 0..PICTURED_SERIES {
+        let index =
+            if series[0].sweep.is_empty() { k.min(last) } else { k * last / (PICTURED_SERIES - 1) };
+        series[index].runs[0].is_pictured = true;
+    }
+    series[0].runs.iter_mut().rev().take(1).for_each(|run| run.is_pictured = true);
+}
+
+/// Samples each distinct problem once.
+fn validate(study: &Study, file: &Section) -> Result<(), Mistake> {
+    let mut seen = HashSet::new();
+    let all = study.runs().chain(study.references()).map(|(_, run)| &run.task);
+    all.filter(|task| seen.insert(Arc::as_ptr(&task.problem))).try_for_each(|task| {
+        natconv_flow::validate(&task.request())
+            .map_err(|fault| file.closest(&fault.path).mistake(fault.cause))
+    })
+}

@@ -1,0 +1,192 @@
+//! The key `published`, and the table that it names.
+
+use std::path::Path;
+
+use super::Mistake;
+use super::entry::{Entry, Section};
+use super::schemes::CHOICE_KEYS;
+use crate::Series;
+use crate::analysis::{Cell, Published, Reading};
+use crate::table::{Row, Table};
+
+/// Columns of the table, each with the values that it may have.
+struct Filter(Vec<(usize, Vec<String>)>);
+
+/// Spaces and the elements' case do not tell spellings apart.
+fn is_same(a: &str, b: &str) -> bool {
+    let plain = |text: &str| text.split_whitespace().collect::<String>().to_lowercase();
+    plain(a) == plain(b) || a.parse::<f64>().is_ok_and(|a| b.parse() == Ok(a))
+}
+
+impl Filter {
+    fn read(section: &Section, table: &Table) -> Result<Self, Mistake> {
+        let columns: Vec<&str> = table.header.iter().map(String::as_str).collect();
+        let conditions =
+            section.optional("where", Entry::names)?.map_or(vec![], |section| section.entries);
+        let condition = |entry: &Entry| {
+            let unknown = || {
+                entry
+                    .key_mistake(format!("the table has no column `{}`", entry.name))
+                    .suggest(entry.name, &columns)
+            };
+            let values = entry
+                .items()?
+                .iter()
+                .map(|item| item.text().map(String::from))
+                .collect::<Result<_, _>>()?;
+            Ok((table.column(entry.name).ok_or_else(unknown)?, values))
+        };
+        let filter = Self(conditions.iter().map(condition).collect::<Result<_, Mistake>>()?);
+        if !table.rows.iter().any(|row| filter.admits(row)) {
+            return Err(section.whole.key_mistake("no row of the table matches"));
+        }
+        Ok(filter)
+    }
+
+    fn admits(&self, row: &Row) -> bool {
+        self.0
+            .iter()
+            .all(|(column, values)| values.iter().any(|value| is_same(value, &row.cells[*column])))
+    }
+}
+
+/// An item of `readings` or `causes`.
+struct Remark<'a> {
+    filter: Filter,
+    note: String,
+    section: Section<'a>,
+}
+
+pub(super) fn read_published(
+    entry: &Entry,
+    folder: &Path,
+    series: &[Series],
+) -> Result<Published, Mistake> {
+    let section = entry.section(&["file", "source", "where", "readings", "causes"])?;
+    let file = section.require("file")?;
+    let name = file.text()?;
+    let in_file = |cause: String| file.mistake(format!("{name}: {cause}"));
+    let has_columns = |header: &[String]| {
+        ["quantity", "n"].iter().all(|name| header.iter().any(|h| h.eq_ignore_ascii_case(name)))
+    };
+    let table = Table::read(&folder.join(name), has_columns, "the columns `quantity` and `n`")
+        .map_err(in_file)?;
+    let column = |names: &[&str]| {
+        names
+            .iter()
+            .find_map(|name| table.column(name))
+            .ok_or_else(|| in_file(format!("there is no column `{}`", names[0])))
+    };
+    let (quantity, level, value) =
+        (column(&["quantity"])?, column(&["n"])?, column(&["value", "error"])?);
+
+    let remarks = |key: &str, more_keys: &[&str]| {
+        let read =
+            |item: &Entry<'_>| item.section(&[&["where", "note"], more_keys].concat()).map(drop);
+        let items = section.optional(key, Entry::items)?.unwrap_or_default();
+        items.iter().try_for_each(read)?;
+        items
+            .iter()
+            .map(Entry::names)
+            .map(|section| Remark::read(section?, &table))
+            .collect::<Result<Vec<_>, Mistake>>()
+    };
+    let (readings, causes) = (
+        remarks("readings", &[&CHOICE_KEYS[..], &["quantity"]].concat())?,
+        remarks("causes", &[])?,
+    );
+
+    let filter = Filter::read(&section, &table)?;
+    let read_cell = |row: &Row| {
+        let level =
+            table.number(row, level).map_err(in_file)?.filter(|n| *n >= 1.0 && n.fract() == 0.0);
+        let reading = |remark: &Remark| {
+            let quantity =
+                remark.section.optional("quantity", Entry::text)?.unwrap_or(&row.cells[quantity]);
+            let found = find_series(series, &table, row, Some(&remark.section))
+                .filter(|&k| series[k].runs[0].quantities().iter().any(|q| q == quantity));
+            let missing = || {
+                remark
+                    .section
+                    .whole
+                    .key_mistake("no scheme of the study computes this reading")
+                    .help("add it to `schemes`, spelt the same")
+            };
+            Ok(Reading {
+                series: found.ok_or_else(missing)?,
+                quantity: quantity.into(),
+                note: remark.note.clone(),
+            })
+        };
+        let labels =
+            table.header.iter().zip(&row.cells).filter(|(name, _)| {
+                series[0].columns().iter().any(|c| c.0.eq_ignore_ascii_case(name))
+            });
+        Ok(Cell {
+            table: table.column("table").map_or(String::new(), |column| row.cells[column].clone()),
+            columns: labels.map(|(name, text)| (name.clone(), text.clone())).collect(),
+            series: find_series(series, &table, row, None),
+            level: level
+                .ok_or_else(|| in_file(format!("line {}: n must be a whole number", row.line)))?
+                as usize,
+            quantity: row.cells[quantity].clone(),
+            printed: table.number(row, value).map_err(in_file)?,
+            printed_text: row.cells[value].clone(),
+            readings: readings
+                .iter()
+                .filter(|remark| remark.filter.admits(row))
+                .map(reading)
+                .collect::<Result<_, Mistake>>()?,
+            cause: causes
+                .iter()
+                .find(|remark| remark.filter.admits(row))
+                .map(|remark| remark.note.clone()),
+        })
+    };
+    let cells: Vec<Cell> = table
+        .rows
+        .iter()
+        .filter(|row| filter.admits(row))
+        .map(read_cell)
+        .collect::<Result<_, Mistake>>()?;
+    if cells.iter().all(|cell| cell.series.is_none()) {
+        return Err(file
+            .mistake("no row of the table names a scheme of this study")
+            .help("spell elements and penalties as the study does"));
+    }
+    let (timings, cells) = cells.into_iter().partition(|cell| cell.quantity == "cpu_seconds");
+    Ok(Published { source: section.require("source")?.text()?.into(), cells, timings })
+}
+
+impl<'a> Remark<'a> {
+    fn read(section: Section<'a>, table: &Table) -> Result<Self, Mistake> {
+        Ok(Self {
+            filter: Filter::read(&section, table)?,
+            note: section.require("note")?.text()?.into(),
+            section,
+        })
+    }
+}
+
+/// The first series that agrees with a row in every column that the table has, but for those that
+/// a reading replaces.
+fn find_series(
+    series: &[Series],
+    table: &Table,
+    row: &Row,
+    reading: Option<&Section>,
+) -> Option<usize> {
+    let wanted = |name: &str| {
+        let replaced = reading.and_then(|reading| reading.get(name)?.text().ok());
+        replaced.or(table
+            .column(name)
+            .map(|column| &row.cells[column][..])
+            .filter(|text| !text.is_empty()))
+    };
+    series.iter().position(|series| {
+        series
+            .columns()
+            .iter()
+            .all(|(name, own)| wanted(name).is_none_or(|text| is_same(text, own)))
+    })
+}

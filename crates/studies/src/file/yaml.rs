@@ -1,0 +1,192 @@
+//! The only module that knows serde_yaml.
+//!
+//! Studies need each scalar as it was spelt, and its place. serde_yaml lends both to whoever asks
+//! for a string, but then refuses lists and maps. So one pass finds the shape and a second the text.
+
+use std::cell::Cell;
+use std::fmt;
+use std::ops::Range;
+
+use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
+
+use super::Mistake;
+
+/// How many values and bytes of text a study may have once its aliases are expanded.
+const MOST_VALUES: usize = 200_000;
+const MOST_TEXT: usize = 8 << 20;
+/// libyaml takes quadratic time in the depth of brackets.
+const DEEPEST_BRACKETS: usize = 100;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) enum Content {
+    #[default]
+    Null,
+    Text(String),
+    List(Vec<Node>),
+    /// Keys and values in the file's order, repeated keys included.
+    Map(Vec<(Node, Node)>),
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Node {
+    pub content: Content,
+    /// Where a scalar stands, unless it was escaped or folded.
+    pub span: Option<Range<usize>>,
+}
+
+pub(crate) fn parse(text: &str) -> Result<Node, Mistake> {
+    let step = |depth: &mut usize, byte| {
+        *depth = if matches!(byte, b'[' | b'{') {
+            *depth + 1
+        } else {
+            depth.saturating_sub(usize::from(matches!(byte, b']' | b'}')))
+        };
+        Some(*depth)
+    };
+    if text.bytes().scan(0, step).any(|depth| depth > DEEPEST_BRACKETS) {
+        return Err(Mistake::new(format!(
+            "lists and maps nest deeper than the limit of {DEEPEST_BRACKETS}"
+        )));
+    }
+    let pass = |shape| {
+        let spent = Cell::new([0; 2]);
+        Reader { source: text, shape, spent: &spent }
+            .deserialize(serde_yaml::Deserializer::from_str(text))
+    };
+    let shape = pass(None).map_err(|error| syntax_mistake(text, &error))?;
+    pass(Some(&shape)).map_err(|error| syntax_mistake(text, &error))
+}
+
+fn syntax_mistake(text: &str, error: &serde_yaml::Error) -> Mistake {
+    // The location's index counts characters in some errors and bytes in others; lines are sure.
+    let span = error.location().and_then(|location| {
+        let line: usize = text.split_inclusive('\n').take(location.line() - 1).map(str::len).sum();
+        let (offset, character) = text[line..].char_indices().nth(location.column() - 1)?;
+        Some(line + offset..line + offset + character.len_utf8())
+    });
+    let mistake = Mistake { span, ..Mistake::new(format!("not valid YAML: {error}")) };
+    match &mistake.span {
+        Some(span) if &text[span.clone()] == "\t" => mistake.help("indent with spaces, not tabs"),
+        _ if mistake.cause.contains("mapping values") => {
+            mistake.help("put quotes around a text that contains `: `")
+        }
+        _ => mistake,
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Reader<'a> {
+    source: &'a str,
+    /// What the first pass found here.
+    shape: Option<&'a Node>,
+    spent: &'a Cell<[usize; 2]>,
+}
+
+impl Reader<'_> {
+    fn node<E: de::Error>(self, content: Content) -> Result<Node, E> {
+        let [values, bytes] = self.spent.get();
+        let spent =
+            [values + 1, bytes + if let Content::Text(text) = &content { text.len() } else { 0 }];
+        self.spent.set(spent);
+        if spent[0] > MOST_VALUES || spent[1] > MOST_TEXT {
+            return Err(E::custom(format!(
+                "with its aliases expanded, the study is past the limit of {MOST_VALUES} values or 8 MiB"
+            )));
+        }
+        Ok(Node { content, span: None })
+    }
+}
+
+impl<'de> DeserializeSeed<'de> for Reader<'_> {
+    type Value = Node;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Node, D::Error> {
+        match self.shape {
+            Some(Node { content: Content::Text(_), .. }) => deserializer.deserialize_str(self),
+            _ => deserializer.deserialize_any(self),
+        }
+    }
+}
+
+macro_rules! scalars {
+    ($($method:ident: $type:ty),*) => {$(
+        fn $method<E: de::Error>(self, value: $type) -> Result<Node, E> {
+            self.node(Content::Text(value.to_string()))
+        }
+    )*};
+}
+
+impl<'de> Visitor<'de> for Reader<'_> {
+    type Value = Node;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a value, a list or a map, without a tag")
+    }
+
+    scalars!(visit_bool: bool, visit_i64: i64, visit_u64: u64, visit_i128: i128, visit_u128: u128, visit_f64: f64, visit_str: &str);
+
+    fn visit_borrowed_str<E: de::Error>(self, text: &'de str) -> Result<Node, E> {
+        let start = text.as_ptr().addr().wrapping_sub(self.source.as_ptr().addr());
+        let span = (start < self.source.len()).then(|| start..start + text.len());
+        Ok(Node { span, ..self.visit_str(text)? })
+    }
+
+    fn visit_unit<E: de::Error>(self) -> Result<Node, E> {
+        self.node(Content::Null)
+    }
+
+    fn visit_none<E: de::Error>(self) -> Result<Node, E> {
+        self.node(Content::Null)
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut access: A) -> Result<Node, A::Error> {
+        let shapes = if let Some(Node { content: Content::List(shapes), .. }) = self.shape {
+            &shapes[..]
+        } else {
+            &[]
+        };
+        let mut items = Vec::new();
+        while let Some(item) =
+            access.next_element_seed(Self { shape: shapes.get(items.len()), ..self })?
+        {
+            items.push(item);
+        }
+        self.node(Content::List(items))
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut access: A) -> Result<Node, A::Error> {
+        let shapes = if let Some(Node { content: Content::Map(shapes), .. }) = self.shape {
+            &shapes[..]
+        } else {
+            &[]
+        };
+        let mut entries = Vec::new();
+        loop {
+            let (key, value) = shapes.get(entries.len()).map(|(key, value)| (key, value)).unzip();
+            match access
+                .next_entry_seed(Self { shape: key, ..self }, Self { shape: value, ..self })?
+            {
+                Some(entry) => entries.push(entry),
+                None => return self.node(Content::Map(entries)),
+            }
+        }
+    }
+}
+
+/// Writes a node on one line, as flow-style YAML does.
+impl fmt::Display for Node {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match &self.content {
+            Content::Null => Ok(()),
+            Content::Text(text) => f.write_str(text.trim()),
+            Content::List(items) => {
+                write!(f, "[{}]", items.iter().map(Self::to_string).collect::<Vec<_>>().join(", "))
+            }
+            Content::Map(entries) => {
+                let entries: Vec<_> =
+                    entries.iter().map(|(key, value)| format!("{key}: {value}")).collect();
+                write!(f, "{{{}}}", entries.join(", "))
+            }
+        }
+    }
+}

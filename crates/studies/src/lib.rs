@@ -1,0 +1,20 @@
+//! Studies as data: reading a study file, running its plan, and judging the numbers.
+//!
+//! [`Study::read`] gives the plan, [`run_studies`] its [`Results`], and [`analysis`] the rates,
+//! verdicts and audit.
+
+pub mod analysis;
+mod file;
+mod output;
+mod run;
+mod study;
+mod table;
+mod text;
+
+pub use file::{InputError, Mistake, Size};
+pub use output::{OutputError, write_whole};
+pub use run::{
+    Allocator, Cache, Event, Finished, Options, Profile, Record, Results, RunCost, Snapshot, Value,
+    default_memory, run_studies,
+};
+pub use study::{Benchmark, Expectation, Line, Mark, Run, Series, Study, Task};

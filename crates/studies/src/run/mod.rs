@@ -1,0 +1,14 @@
+//! Running studies: each distinct run once, side by side, through the cache.
+
+mod cache;
+mod execute;
+mod jobs;
+mod memory;
+mod record;
+mod sampling;
+mod scheduler;
+
+pub use cache::Cache;
+pub use memory::{Allocator, default_memory};
+pub use record::{Finished, Profile, Record, Results, RunCost, Snapshot, Value};
+pub use scheduler::{Event, Options, run_studies};

@@ -1,0 +1,120 @@
+//! What a finished run leaves.
+
+use std::collections::HashMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Line, Run};
+
+/// A measured number.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Value {
+    /// The quantity's name.
+    pub quantity: String,
+    /// The number.
+    pub value: f64,
+    pub(crate) round_off: f64,
+}
+
+/// What a run took.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RunCost {
+    /// Wall seconds in set-up, assembly, factorisation, solves and measuring.
+    pub phase_seconds: [f64; 5],
+    /// The CPU seconds of its own threads.
+    pub cpu_seconds: f64,
+    /// The same without measuring errors, which a user with no exact solution would not pay for.
+    pub solver_cpu_seconds: f64,
+    /// Newton iterations, linear iterations and preconditioners built, on its own mesh.
+    pub counts: [u64; 3],
+    /// The most bytes that it held at once, if [`Allocator`](crate::Allocator) is installed.
+    pub memory: Option<u64>,
+    /// The number of threads.
+    pub threads: u64,
+    /// The linear solver that finished it.
+    pub solver: String,
+}
+
+impl RunCost {
+    /// The wall seconds.
+    pub fn wall_seconds(&self) -> f64 {
+        self.phase_seconds.iter().sum()
+    }
+}
+
+/// A field along a line.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Profile {
+    pub(crate) key: u128,
+    /// At equal steps from one end to the other.
+    pub samples: Vec<f64>,
+    pub(crate) values: Vec<Value>,
+}
+
+/// The fields at the centres of a grid of pixels; in 3D, on the plane halfway along z.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Snapshot {
+    /// The extent along x and y.
+    pub ranges: [[f64; 2]; 2],
+    /// The plane's z, in 3D.
+    pub depth: Option<f64>,
+    /// The number of pixels along x and y.
+    pub size: [usize; 2],
+    /// Row by row from the bottom: the velocity along x and y, the pressure and the temperature.
+    pub pixels: Vec<[f32; 4]>,
+    /// Whether the flow has a temperature.
+    pub has_temperature: bool,
+}
+
+/// A run that converged.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Finished {
+    pub(crate) values: Vec<Value>,
+    pub(crate) profiles: Vec<Profile>,
+    /// What it took.
+    pub cost: RunCost,
+    /// Its fields, if they are pictured.
+    pub snapshot: Option<Snapshot>,
+}
+
+impl Finished {
+    /// The samples along one of its lines.
+    pub fn profile(&self, line: &Line) -> Option<&Profile> {
+        let key = line.key();
+        self.profiles.iter().find(|profile| profile.key == key)
+    }
+}
+
+/// A run's numbers, or its status.
+pub type Record = Result<Finished, String>;
+
+/// The records of some studies' runs and references.
+#[derive(Debug, Default)]
+pub struct Results(pub(crate) HashMap<u128, Record>);
+
+impl Results {
+    /// A run's numbers, or why it has none.
+    pub fn of(&self, run: &Run) -> Result<&Finished, &str> {
+        self.0.get(&run.task.key).ok_or("not run")?.as_ref().map_err(String::as_str)
+    }
+
+    /// One of a run's quantities, or why it has no value.
+    pub fn value(&self, run: &Run, quantity: &str) -> Result<&Value, &str> {
+        let finished = self.of(run)?;
+        let along_lines = run
+            .lines
+            .iter()
+            .filter_map(|line| finished.profile(line))
+            .flat_map(|profile| &profile.values);
+        finished
+            .values
+            .iter()
+            .chain(along_lines)
+            .find(|value| value.quantity == quantity)
+            .ok_or("not measured")
+    }
+}

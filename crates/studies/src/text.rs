@@ -1,0 +1,48 @@
+//! Reading users' text files, however they were saved.
+
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// The text of a file of at most `limit` bytes, with `\n` ending each line.
+pub(crate) fn read_text(path: &Path, limit: u64) -> Result<String, String> {
+    let mut bytes = Vec::new();
+    let read =
+        std::fs::File::open(path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes));
+    read.map_err(|error| format!("cannot be read: {error}"))?;
+    if bytes.len() as u64 > limit {
+        return Err(format!("the file is larger than the limit of {}", bytesize::ByteSize(limit)));
+    }
+    let text = decode(&bytes);
+    if text.contains('\0') {
+        return Err("this is not a text file".into());
+    }
+    // DOS editors end a file with Ctrl-Z.
+    Ok(text.trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// By the byte-order mark; or as UTF-16 if every other byte is zero; or UTF-8; or Windows-1252.
+fn decode(bytes: &[u8]) -> String {
+    let unmarked = match bytes {
+        [first, 0, ..] if *first != 0 => UTF_16LE,
+        [0, second, ..] if *second != 0 => UTF_16BE,
+        _ if std::str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
+        _ => WINDOWS_1252,
+    };
+    Encoding::decode(unmarked, bytes).0.trim_start_matches('\u{feff}').into()
+}
+
+/// The candidate that `word` is most likely a misspelling of.
+pub(crate) fn nearest<'a>(
+    word: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
+    let word: String = word.to_lowercase().chars().take(64).collect();
+    let distances =
+        candidates.into_iter().map(|c| (strsim::damerau_levenshtein(&word, &c.to_lowercase()), c));
+    distances
+        .min_by_key(|&(distance, _)| distance)
+        .filter(|&(distance, _)| distance <= (word.len() + 1) / 3 + usize::from(word.len() > 3))
+        .map(|(_, c)| c)
+}

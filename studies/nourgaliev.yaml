@@ -29,11 +29,16 @@ published:
     Danaila, Legrand and Luddens, On the convergence of a low order Lagrange finite element
     approach for natural convection problems.
   where: {case: NC-Nour}
+  readings:
+    - where: {quantity: u_l2}
+      quantity: u_l2l2
+      note: >-
+        The digits are near those of the L²(0, T; L²) error. So few cells agree that this may be
+        chance.
   causes:
     - note: >-
-        No protocol that we tried gives these tables, and we do not know the cause. The printed
-        velocity errors lie nearer the L²(0, T; L²) norm than the final-time error that the paper
-        states. Its printed source terms also differ slightly from those that follow from the
-        exact solution, which may play a part.
+        Neither the final-time error that the paper states nor the L²(0, T; L²) error gives these
+        tables, and we do not know the cause. The printed source terms differ slightly from those
+        that follow from the exact solution, which may play a part.
 full:
   levels: [20, 40, 80, 160, 320]

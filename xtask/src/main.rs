@@ -78,6 +78,10 @@ impl Reproduce {
         command
             .args(["run", "--release", "--package", "natconv", "--", "run", "studies", "--out"])
             .arg(output);
+        command.arg(format!(
+            "--remake-with=cargo xtask reproduce{}",
+            if self.full { " --full" } else { "" }
+        ));
         command.args(self.names.iter().map(|name| format!("--only={name}")));
         command
             .args(self.full.then_some("--full"))

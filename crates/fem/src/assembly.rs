@@ -27,12 +27,25 @@ pub struct Integration<'a, const D: usize> {
     pub(crate) fields: &'a [Field<'a, D>],
     pub(crate) foreign: &'a [Field<'a, D>],
     pub(crate) given: Option<&'a dyn Given>,
+    pub(crate) has_gradients: bool,
 }
 
 impl<'a, const D: usize> Integration<'a, D> {
     /// Integrates polynomials of `degree` exactly, with `fields` on `grid` as inputs.
     pub fn new(grid: &'a Grid<D>, degree: usize, fields: &'a [Field<'a, D>]) -> Self {
-        Self { grid, rule: Rule::new(D, degree), fields, foreign: &[], given: None }
+        Self {
+            grid,
+            rule: Rule::new(D, degree),
+            fields,
+            foreign: &[],
+            given: None,
+            has_gradients: true,
+        }
+    }
+
+    /// For a form that reads no gradient and tests against none, which then are not computed.
+    pub fn without_gradients(self) -> Self {
+        Self { has_gradients: false, ..self }
     }
 
     /// Adds functions of position to the inputs, in place of fields from another mesh.

@@ -46,38 +46,58 @@ type Table<T, const D: usize> = Vec<(T, [T; D])>;
 /// One number for each node of the cells.
 pub(crate) type Local = [Lanes; MAX_NODES];
 
+/// How much work the gradients take.
+#[derive(Clone, Copy, PartialEq)]
+enum Slopes {
+    Unused,
+    Constant,
+    Varying,
+}
+
 /// A space on the current batch of cells.
 pub(crate) struct Basis<'a, const D: usize> {
     pub space: &'a Space<D>,
     pub nodes: Vec<Nodes>,
-    /// Whether gradients are constant on a cell.
-    is_affine: bool,
+    slopes: Slopes,
     shared: Table<f64, D>,
     /// Replaces `shared` where each lane has its own points.
     per_lane: Table<Lanes, D>,
     pub local: Local,
 }
 
-/// Runs a kernel on whichever table is in use, with the node count as a constant where it is small.
+/// Runs a kernel on whichever table is in use. For P1 the node count is a constant, and the
+/// coefficients are a local copy that can stay in registers.
 macro_rules! on_table {
     ($basis:ident, $kernel:ident($($argument:expr),*)) => {
-        let (count, local) = ($basis.nodes.len(), &mut $basis.local);
-        match ($basis.per_lane.is_empty(), $basis.is_affine) {
-            (true, true) if count == D + 1 => $kernel(&$basis.shared, &mut local[..D + 1], true, $($argument),*),
-            (true, affine) => $kernel(&$basis.shared, &mut local[..count], affine, $($argument),*),
-            (false, affine) => $kernel(&$basis.per_lane, &mut local[..count], affine, $($argument),*),
+        let (count, slopes, local) = ($basis.nodes.len(), $basis.slopes, &mut $basis.local);
+        if !$basis.per_lane.is_empty() {
+            $kernel(&$basis.per_lane, &mut local[..count], slopes, $($argument),*);
+        } else if count != D + 1 || slopes == Slopes::Varying {
+            $kernel(&$basis.shared, &mut local[..count], slopes, $($argument),*);
+        } else {
+            let mut corners = [Lanes::ZERO; 4];
+            corners[..=D].copy_from_slice(&local[..=D]);
+            match slopes {
+                Slopes::Unused => $kernel(&$basis.shared, &mut corners[..D + 1], Slopes::Unused, $($argument),*),
+                _ => $kernel(&$basis.shared, &mut corners[..D + 1], Slopes::Constant, $($argument),*),
+            }
+            local[..=D].copy_from_slice(&corners[..=D]);
         }
     };
 }
 
 impl<'a, const D: usize> Basis<'a, D> {
-    pub fn new(space: &'a Space<D>, rule: &Rule) -> Self {
+    pub fn new(space: &'a Space<D>, rule: &Rule, has_gradients: bool) -> Self {
         let mut shared = Vec::new();
         tabulate(space, &rule.points, &mut shared);
         Self {
             space,
             nodes: vec![Nodes::default(); space.local_nodes.len()],
-            is_affine: space.element().degree(D) <= 1,
+            slopes: match space.element().degree(D) {
+                _ if !has_gradients => Slopes::Unused,
+                0 | 1 => Slopes::Constant,
+                _ => Slopes::Varying,
+            },
             shared,
             per_lane: Vec::new(),
             local: [Lanes::ZERO; MAX_NODES],
@@ -171,7 +191,7 @@ fn tabulate<const D: usize, T: Number>(
 fn sample<const D: usize, T: Copy + Into<Lanes>>(
     table: &[(T, [T; D])],
     coefficients: &mut [Lanes],
-    is_affine: bool,
+    slopes: Slopes,
     cells: &Cells<D>,
     out: &mut [Sample<D>],
     stride: usize,
@@ -179,7 +199,7 @@ fn sample<const D: usize, T: Copy + Into<Lanes>>(
     let mut gradient = [Lanes::ZERO; D];
     for (q, shapes) in table.chunks_exact(coefficients.len()).enumerate() {
         let mut value = Lanes::ZERO;
-        if q == 0 || !is_affine {
+        if slopes == Slopes::Varying || (q == 0 && slopes == Slopes::Constant) {
             let mut along_edges = [Lanes::ZERO; D];
             for (&coefficient, shape) in coefficients.iter().zip(shapes) {
                 value += coefficient * shape.0;
@@ -193,7 +213,10 @@ fn sample<const D: usize, T: Copy + Into<Lanes>>(
                 value += coefficient * shape.0;
             }
         }
-        out[q * stride] = Sample { value, gradient };
+        out[q * stride].value = value;
+        if slopes != Slopes::Unused {
+            out[q * stride].gradient = gradient;
+        }
     }
 }
 
@@ -201,7 +224,7 @@ fn sample<const D: usize, T: Copy + Into<Lanes>>(
 fn test<const D: usize, T: Copy + Into<Lanes>>(
     table: &[(T, [T; D])],
     integrals: &mut [Lanes],
-    is_affine: bool,
+    slopes: Slopes,
     cells: &Cells<D>,
     weights: &[f64],
     integrand: &[Sample<D>],
@@ -213,18 +236,20 @@ fn test<const D: usize, T: Copy + Into<Lanes>>(
         let (Sample { value, gradient: flux }, weight) =
             (&integrand[q * stride], cells.volume * weights[q]);
         let value = *value * weight;
-        if is_affine {
+        if slopes != Slopes::Varying {
             for (integral, shape) in integrals.iter_mut().zip(shapes) {
                 *integral += value * shape.0;
             }
-            for axis in 0..D {
-                mean_flux[axis] += flux[axis] * weights[q];
+            if slopes == Slopes::Constant {
+                for axis in 0..D {
+                    mean_flux[axis] += flux[axis] * weights[q];
+                }
             }
         } else {
             add_terms(shapes, value, &cells.along_edges(flux, weight), integrals);
         }
     }
-    if is_affine {
+    if slopes == Slopes::Constant {
         add_terms(table, Lanes::ZERO, &cells.along_edges(&mean_flux, cells.volume), integrals);
     }
 }

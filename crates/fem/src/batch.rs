@@ -37,11 +37,11 @@ pub(crate) struct Side<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Side<'a, D> {
-    fn new(spaces: impl Iterator<Item = &'a Space<D>>, rule: &Rule) -> Self {
+    fn new(spaces: impl Iterator<Item = &'a Space<D>>, integration: &Integration<D>) -> Self {
         let mut bases: Vec<Basis<D>> = Vec::new();
         for space in spaces {
             if !bases.iter().any(|basis| basis.space.element() == space.element()) {
-                bases.push(Basis::new(space, rule));
+                bases.push(Basis::new(space, &integration.rule, integration.has_gradients));
             }
         }
         Self { cells: Cells::EMPTY, bases }
@@ -104,8 +104,11 @@ impl<'a, const D: usize> Batch<'a, D> {
         let points = rule.points.len();
         Self {
             integration,
-            own: Side::new(fields.iter().map(|f| f.space).chain(spaces.iter().copied()), rule),
-            other: Side::new(foreign.iter().map(|f| f.space), rule),
+            own: Side::new(
+                fields.iter().map(|f| f.space).chain(spaces.iter().copied()),
+                integration,
+            ),
+            other: Side::new(foreign.iter().map(|f| f.space), integration),
             samples: vec![Sample::ZERO; points * (fields.len() + foreign.len())],
             evaluator: given.map(|given| given.evaluator()),
             coordinates: vec![Lanes::ZERO; GROUP * points * D],

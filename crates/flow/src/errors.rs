@@ -111,7 +111,8 @@ impl Exact {
 
         let formulas = if SLOPES { &self.with_slopes } else { &self.values };
         let given = formulas.at_time(time);
-        let sums = Integration::new(&spaces.grid, degree, &fields).with_given(&given).sums(
+        let integration = Integration::new(&spaces.grid, degree, &fields).with_given(&given);
+        let sums = if SLOPES { integration } else { integration.without_gradients() }.sums(
             #[inline(always)]
             |at: At<D>| {
                 squares::<D, SLOPES>(

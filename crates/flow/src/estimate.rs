@@ -6,6 +6,9 @@ use natconv_mesh::BoxDomain;
 use crate::scales::Scales;
 use crate::{Method, Request};
 
+/// The bytes of the factors at the bottom of a multigrid hierarchy.
+const COARSEST_LEVEL: f64 = 8e6;
+
 /// The expected needs of a run.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -66,7 +69,10 @@ impl Estimate {
                 };
                 let coarse =
                     level(Element::P1) * if elements.velocity == Element::P1 { 1.0 } else { 1.3 };
-                let memory = 2.0 * mesh + level(elements.velocity) + coarse + vectors(36.0);
+                // GMRES keeps two vectors an iteration, and an unstable pair takes more iterations.
+                let vectors = vectors(if elements.is_stable() { 19.0 } else { 27.0 });
+                let memory =
+                    COARSEST_LEVEL + 2.0 * mesh + level(elements.velocity) + coarse + vectors;
                 return Self { memory, work: 6e-9 * memory * dimension as f64, method };
             }
             Method::Factors { is_single, is_split } => (is_single, is_split),
@@ -131,8 +137,8 @@ impl Fronts {
             let inner = |axes: &mut dyn Iterator<Item = usize>| {
                 axes.map(|i| sides[i] - 0.5).product::<f64>()
             };
-            let is_leaf = sides.iter().map(|side| side - 1.0).product::<f64>() <= 6.0
-                && sides[longest] <= 7.0;
+            let is_leaf = sides.iter().map(|side| side - 1.0).product::<f64>() <= 9.0
+                && sides[longest] <= 10.0;
             let pivots = match is_leaf {
                 true => inner(&mut (0..dimension)) * density(dimension),
                 false => {

@@ -173,7 +173,7 @@ fn add_sources<const D: usize>(
     } else if given.is_none() {
         return;
     }
-    let integration = Integration::new(&spaces.grid, degree, &earlier);
+    let integration = Integration::new(&spaces.grid, degree, &earlier).without_gradients();
     let integration = match given {
         Some(given) => integration.with_given(given),
         None => integration,

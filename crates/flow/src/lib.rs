@@ -29,6 +29,9 @@ mod unsteady;
 mod validate;
 mod weak_form;
 
+#[cfg(test)]
+mod tests;
+
 pub use cost::{Cost, Phase};
 pub use estimate::Estimate;
 pub use failure::{Failure, InputFault};

@@ -20,7 +20,8 @@ impl Mean {
     pub fn new<const D: usize>(spaces: &Spaces<D>, field: usize) -> Self {
         let (space, density) = (spaces.space(field), spaces.grid.mesh().volume().recip());
         let mut weights = vec![0.0; space.node_count()];
-        let integration = Integration::new(&spaces.grid, space.element().degree(D), &[]);
+        let integration =
+            Integration::new(&spaces.grid, space.element().degree(D), &[]).without_gradients();
         integration
             .add_vector(&[space], &mut weights, |_, out| out[0] = Sample::source(density.into()));
         let one = (0..space.node_count()).map(|node| f64::from(!space.is_bubble(node))).collect();

@@ -8,7 +8,7 @@ use crate::scales::Scales;
 /// Below this many unknowns, any factorisation is quick.
 const SMALL: f64 = 3000.0;
 /// Single precision keeps two digits or more under this growth.
-const SINGLE_PRECISION_GROWTH: f64 = 2e5;
+const SINGLE_PRECISION_GROWTH: f64 = 1e5;
 /// From this many unknowns on, multigrid beats factors in a steady problem, in 2D and in 3D.
 const STEADY_MULTIGRID: [f64; 2] = [15e3, 8e3];
 /// The same in time, where one factorisation serves many steps.
@@ -59,8 +59,11 @@ impl Method {
         let unknowns = scales.elements.unknowns(domain);
         let is_weakly_coupled =
             scales.form.inertia > 0.0 || unknowns >= SPLIT_FACTORS[scales.dimension - 2];
+        // A P0 pressure is eliminated in the leaves, where it meets the smallest pivots most often.
+        let growth =
+            scales.instability() * if scales.elements.pressure == Element::P0 { 10.0 } else { 1.0 };
         Self::Factors {
-            is_single: unknowns > SMALL && scales.instability() <= SINGLE_PRECISION_GROWTH,
+            is_single: unknowns > SMALL && growth <= SINGLE_PRECISION_GROWTH,
             is_split: scales.elements.temperature.is_some() && is_weakly_coupled,
         }
     }

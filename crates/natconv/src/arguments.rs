@@ -69,6 +69,9 @@ pub struct RunArguments {
     /// Compute every run again, even those in the cache.
     #[arg(long)]
     pub fresh: bool,
+    /// The command that pages give for remaking a study, before the study's name.
+    #[arg(long, hide = true)]
+    pub remake_with: Option<String>,
 }
 
 impl StudyArguments {

@@ -67,6 +67,9 @@ fn command(arguments: &RunArguments, study: &Study) -> String {
         true => word.into(),
         false => format!("'{}'", word.replace('\'', r"'\''")),
     };
+    if let Some(command) = &arguments.remake_with {
+        return format!("{command} {}", quoted(&study.name));
+    }
     let mut words = vec!["natconv run".into(), quoted(&arguments.studies.study.to_string_lossy())];
     words.extend(
         (study.path != arguments.studies.study).then(|| format!("--only {}", quoted(&study.name))),

@@ -27,7 +27,7 @@ pub(crate) fn significant(value: f64, digits: usize) -> String {
 /// Rounded to this many digits, and without trailing zeros.
 pub(crate) fn short(value: f64, digits: usize) -> String {
     let rounded: f64 = scientific(value, digits).parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) {
+    if rounded == 0.0 || (1e-4..10_f64.powi(digits.max(4) as i32)).contains(&rounded.abs()) {
         format!("{}", rounded + 0.0)
     } else {
         format!("{rounded:e}")

@@ -56,7 +56,9 @@ impl Subject {
 pub(crate) fn picture(snapshot: &Snapshot, subject: Subject, title: &str) -> String {
     let values: Vec<f64> =
         snapshot.pixels.iter().map(|&pixel| subject.value(snapshot, pixel)).collect();
-    let [low, high] = extremes(values.iter().copied());
+    let [least, most] = extremes(values.iter().copied());
+    let [low, high] =
+        if subject == Subject::Pressure { without_outliers(&values) } else { [least, most] };
     let shade = |value: &f64| {
         (((value - low) / (high - low) * SHADES as f64) as usize).min(SHADES - 1) as u8
     };
@@ -87,16 +89,18 @@ pub(crate) fn picture(snapshot: &Snapshot, subject: Subject, title: &str) -> Str
             .label_style(font(30))
             .axis_desc_style(font(32))
             .draw()?;
-        [(high, 10), ((low + high) / 2.0, height / 2), (low, height - 10)].into_iter().try_for_each(
-            |(value, depth)| {
+        let [above, below] =
+            [if most > high { "≥ " } else { "" }, if least < low { "≤ " } else { "" }];
+        [(above, high, 10), ("", (low + high) / 2.0, height / 2), (below, low, height - 10)]
+            .into_iter()
+            .try_for_each(|(sign, value, depth)| {
                 let value = if value.abs() < 1e-3 * (high - low) { 0.0 } else { value };
                 area.draw(&Text::new(
-                    short(value, 3),
+                    sign.to_string() + &short(value, 3),
                     (bar + 36, CORNER.1 + depth),
                     font(30).pos(Pos::new(HPos::Left, VPos::Center)),
                 ))
-            },
-        )
+            })
     });
 
     // plotters would write a rectangle for each pixel, so the maps are embedded as PNG.
@@ -119,6 +123,13 @@ pub(crate) fn picture(snapshot: &Snapshot, subject: Subject, title: &str) -> Str
     }
     text.insert_str(text.rfind("</svg>").unwrap_or(text.len()), &layers);
     text
+}
+
+/// The range of all but the extreme hundredths, so that a spike in a corner hides nothing else.
+fn without_outliers(values: &[f64]) -> [f64; 2] {
+    let (mut values, skipped) = (values.to_vec(), values.len() / 100);
+    [skipped, values.len() - 1 - skipped]
+        .map(|rank| *values.select_nth_unstable_by(rank, f64::total_cmp).1)
 }
 
 fn image(shades: &[u8], columns: usize, palette: &[u8], [x, y, width, height]: [i32; 4]) -> String {

@@ -4,8 +4,10 @@
 use std::path::Path;
 
 const LARGEST_FILE: u64 = 16 << 20;
+/// Stands for a gap of two spaces or more, which lets a heading have several words.
+const WIDE_GAP: u8 = 0x1f;
 /// The separators that are tried. A space stands for any run of white space.
-const SEPARATORS: [u8; 5] = [b'\t', b';', b',', b'|', b' '];
+const SEPARATORS: [u8; 6] = [b'\t', b';', b',', b'|', b' ', WIDE_GAP];
 
 pub(crate) struct Row {
     /// The line in the file, from 1.
@@ -62,7 +64,7 @@ impl Table {
         for row in &mut rows {
             // Between spaces, nothing tells which cell a short row lacks.
             if row.cells.len() > header.len()
-                || (separator == b' ' && row.cells.len() < header.len())
+                || (matches!(separator, b' ' | WIDE_GAP) && row.cells.len() < header.len())
             {
                 let hint = if separator == b',' {
                     "; with decimal commas, separate the columns by semicolons"
@@ -125,12 +127,15 @@ fn split(line: &str, separator: u8) -> Vec<String> {
         .match_indices(" #")
         .find(|(at, _)| !line[*at..].starts_with(" #N/A"))
         .map_or(line, |(at, _)| &line[..at]);
-    let spaced;
-    let line = if separator == b' ' {
-        spaced = line.split_whitespace().collect::<Vec<_>>().join(" ");
-        &spaced
-    } else {
-        line
+    let line = match separator {
+        b' ' => line.split_whitespace().collect::<Vec<_>>().join(" "),
+        WIDE_GAP => line
+            .split("  ")
+            .map(str::trim)
+            .filter(|cell| !cell.is_empty())
+            .collect::<Vec<_>>()
+            .join("\x1f"),
+        _ => line.into(),
     };
     let mut reader = csv::ReaderBuilder::new()
         .has_headers(false)

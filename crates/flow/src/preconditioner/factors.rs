@@ -148,7 +148,7 @@ impl Factorised {
 
 /// Dissects the graph of the vertices. Every other node joins the first of its vertices to be
 /// eliminated, and a front lists its unknowns by node, so that a panel holds whole nodes.
-fn lay_out<const D: usize>(
+pub(crate) fn lay_out<const D: usize>(
     spaces: &Spaces<D>,
     matrix: &Triplets,
     is_free: &[bool],

@@ -3,7 +3,7 @@
 mod factors;
 mod multigrid;
 
-pub(crate) use factors::{Factorised, Layout};
+pub(crate) use factors::{Factorised, Layout, lay_out};
 pub(crate) use multigrid::Cycle;
 
 pub(crate) enum Preconditioner<const D: usize> {

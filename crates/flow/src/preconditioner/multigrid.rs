@@ -78,8 +78,12 @@ impl<const D: usize> Cycle<D> {
         };
         let mut levels = Vec::new();
         loop {
-            let coarser = stage.coarser();
-            levels.push((stage.level(problem), stage.prolongation(&coarser)));
+            let descend = || {
+                let coarser = stage.coarser();
+                (stage.prolongation(&coarser), coarser)
+            };
+            let (level, (prolongation, coarser)) = rayon::join(|| stage.level(problem), descend);
+            levels.push((level, prolongation));
             stage = coarser;
             let is_small = stage.spaces.size() as f64 <= COARSEST[D - 2]
                 || stage.domain.bricks.iter().any(|&n| n < 4);

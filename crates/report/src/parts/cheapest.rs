@@ -58,19 +58,18 @@ pub(super) fn add(sheet: &mut Sheet) {
         if winners.is_empty() {
             continue;
         }
-        let won = grouped(&winners, |winner| winner.0.clone());
-        let claims = won.iter().map(|(family, wins)| {
-            format!(
-                "{family} at {}",
-                wins.iter().map(|win| &win.1[..]).collect::<Vec<_>>().join(", ")
-            )
-        });
+
+        let claim = |wins: &[(String, String)]| match wins {
+            [first, .., last] => format!("{} from {} down to {}", first.0, first.1, last.1),
+            _ => format!("{} at {}", wins[0].0, wins[0].1),
+        };
+        let claims: Vec<String> = winners.chunk_by(|a, b| a.0 == b.0).map(claim).collect();
         let sentence = format!(
             "For a given {}, the cheapest family is {}.",
             describe(quantity),
-            claims.collect::<Vec<_>>().join("; and ")
+            claims.join(", and ")
         );
-        if index == 0 {
+        if index == 0 && sheet.study.series[0].runs[0].task.is_nonlinear() {
             sheet.finding(sentence);
             sheet.main_table(table);
         } else {

@@ -6,7 +6,7 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// Parts of at most this many vertices are not cut.
-const LEAF: usize = 6;
+const LEAF: usize = 9;
 const PARALLEL_PART: usize = 2000;
 
 /// A binary tree of separators, numbered children first.

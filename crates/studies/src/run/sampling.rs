@@ -9,7 +9,8 @@ use crate::{Line, Task};
 
 const PROFILE_STEPS: usize = 200;
 /// Simpson panels for each cell of the finer mesh along a line. Norms then hold to 0.01 %.
-const PANELS_PER_CELL: f64 = 24.0;
+const PANELS_PER_CELL: usize = 24;
+const MOST_CELLS: usize = 100_000;
 const PIXELS: f64 = 200.0;
 
 fn component(values: PointValues, field: usize) -> f64 {
@@ -29,9 +30,8 @@ pub(super) fn profile(
     let length = from.iter().zip(to).map(|(a, b)| (b - a).powi(2)).sum::<f64>().sqrt();
     let h = task.reference().map_or(task.h(), |reference| reference.task.h().min(task.h()));
     // A multiple of the cells, so that a line along the mesh is sampled at every node.
-    let steps = 2
-        * (PANELS_PER_CELL * (length / h).round().max(1.0)) as usize
-        * (task.h() * 100.0 / length).ceil() as usize;
+    let cells = ((length / h).round() as usize).clamp(1, MOST_CELLS);
+    let steps = 2 * PANELS_PER_CELL * cells * PROFILE_STEPS.div_ceil(cells);
     let coordinate = |k: usize, steps: usize, axis: usize| {
         from[axis] + (to[axis] - from[axis]) * k as f64 / steps as f64
     };

@@ -1,0 +1,117 @@
+//! The values do not depend on the linear solver, on where iterations stop, or on the threads.
+
+mod cases;
+
+use cases::{Case, FIRST_ORDER};
+use natconv_fem::Element::{P1, P1b, P2};
+use natconv_flow::{Accuracy, Method, Outcome, Request, solve};
+
+const LAWS: [fn(f64, f64) -> f64; 4] =
+    [|_, _| 1e-7, |re, h| (re * h * h).cbrt(), FIRST_ORDER, |re, h| re * h * h];
+
+/// A pool of its own, since reading CPU time waits for every thread of the pool.
+fn solve_on(threads: usize, request: Request) -> Outcome {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+    pool.install(|| solve(&request)).unwrap()
+}
+
+fn assert_agree(outcome: &Outcome, oracle: &Outcome) {
+    assert!(!oracle.measurements.is_empty());
+    for (ours, exact) in outcome.measurements.iter().zip(&oracle.measurements) {
+        assert!(
+            (ours.value / exact.value - 1.0).abs() < 1e-5,
+            "{ours:?} by {}, against {exact:?}",
+            outcome.cost.method
+        );
+    }
+}
+
+fn by_general_lu(request: Request) -> Outcome {
+    solve_on(
+        1,
+        Request { method: Some(Method::GeneralLu), accuracy: Accuracy::RoundOff, ..request },
+    )
+}
+
+#[test]
+fn every_solver_agrees_with_faer_under_every_law() {
+    for (dimension, level, element) in
+        [(2, 27, P1), (2, 18, P2), (2, 18, P1b), (3, 8, P1), (3, 5, P2)]
+    {
+        for (index, law) in LAWS.into_iter().enumerate() {
+            let case = Case::cavity(dimension, level, element, law);
+            let oracle = by_general_lu(case.request());
+            let factors = [(true, true), (true, false), (false, true), (false, false)]
+                .map(|(is_single, is_split)| Method::Factors { is_single, is_split });
+            // Equal orders at γ = 1e-7 are never given to multigrid.
+            for method in
+                factors.into_iter().chain((element != P1 || index > 0).then_some(Method::Multigrid))
+            {
+                assert_agree(
+                    &solve_on(2, Request { method: Some(method), ..case.request() }),
+                    &oracle,
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn multigrid_iterations_do_not_grow_with_the_mesh() {
+    for (element, levels) in [(P1, [70, 210]), (P2, [40, 120])] {
+        let [coarse, fine] = levels
+            .map(|level| solve_on(2, Case::cavity(2, level, element, FIRST_ORDER).request()).cost);
+        assert_eq!([coarse.method, fine.method], [Method::Multigrid; 2]);
+        assert!(
+            fine.counts.linear <= coarse.counts.linear + 2 && fine.counts.linear <= 20,
+            "{coarse:?}, {fine:?}"
+        );
+    }
+}
+
+#[test]
+fn multigrid_hands_over_where_convection_is_too_strong() {
+    let case = Case::nourgaliev(12, P1, FIRST_ORDER);
+    let mut scheme = *case.request().scheme;
+    scheme.time.as_mut().unwrap().steps = 2;
+    let request = Request { scheme: &scheme, method: Some(Method::Multigrid), ..case.request() };
+    let outcome = solve_on(2, request);
+    assert!(matches!(outcome.cost.method, Method::Factors { .. }));
+    assert_agree(&outcome, &by_general_lu(request));
+}
+
+#[test]
+fn stopping_moves_no_error_by_a_thousandth_of_a_percent() {
+    for (level, element) in [(48, P1), (24, P2)] {
+        for law in LAWS {
+            let case = Case::nourgaliev(level, element, law);
+            let converged = solve_on(2, Request { accuracy: Accuracy::RoundOff, ..case.request() });
+            let stopped = solve_on(2, case.request());
+            assert!(stopped.cost.counts.linear < converged.cost.counts.linear);
+            assert_agree(&stopped, &converged);
+        }
+    }
+    let reference = solve_on(2, Case::cavity(2, 100, P2, |_, _| 0.0).request()).solution;
+    for (level, element) in [(72, P1), (44, P2)] {
+        for law in LAWS {
+            let case = Case::cavity(2, level, element, law);
+            let [stopped, converged] = [Accuracy::Errors, Accuracy::RoundOff].map(|accuracy| {
+                solve_on(2, Request { accuracy, reference: Some(&reference), ..case.request() })
+            });
+            assert_agree(&stopped, &converged);
+        }
+    }
+}
+
+#[test]
+fn bits_do_not_depend_on_the_threads() {
+    for case in [
+        Case::cavity(2, 90, P1, FIRST_ORDER),
+        Case::cavity(3, 9, P2, LAWS[0]),
+        Case::nourgaliev(40, P1, FIRST_ORDER),
+    ] {
+        let [one, three] = [1, 3].map(|threads| solve_on(threads, case.request()));
+        assert_eq!(one.measurements, three.measurements);
+        assert!(one.solution.coefficients() == three.solution.coefficients());
+    }
+}

@@ -1,0 +1,61 @@
+//! Each class of the audit, on a table whose right values are h²/√30.
+
+use natconv_studies::analysis::Class::{
+    EmptyInPrint, NotComputed, NotReproduced, OtherReading, Reproduced,
+};
+use natconv_studies::analysis::audit;
+use natconv_studies::{InputError, Size, Study};
+
+use crate::{PARABOLA, changed, run_all};
+
+const TABLE: &str = "\
+Errors as printed somewhere
+table;case;elements;quantity;n;error
+1;A;P1-P1-P1;theta_l2;2;4,60E-02
+1;A;P1-P1-P1;theta_l2;4;1,44E-01
+1;A;P1-P1-P1;theta_l2;8;2,89E-03
+1;A;p1-p1-p1;theta_l2;10;
+1;A;P1-P1-P1;theta_l2;99;1,0
+2;B;P1-P1-P1;theta_l2;2;7
+";
+
+fn study(published: &str) -> Result<Study, InputError> {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("table.csv"), TABLE).unwrap();
+    let text = changed(
+        PARABOLA,
+        &format!(
+            "levels: [2, 4, 8, 10]\npublished: {{file: table.csv, source: Somewhere, {published}}}"
+        ),
+    );
+    Study::parse(&text, &folder.path().join("study.yaml"), Size::Quick)
+}
+
+#[test]
+fn every_class_is_computed() {
+    let study = study("where: {case: A}, readings: [{quantity: theta_h1, note: Another norm}], causes: [{where: {n: 8}, note: Unknown}]").unwrap();
+    let results = run_all(std::slice::from_ref(&study));
+    let cells = audit(&study, &results);
+    // The first is 0.8 % off and the third 1.3 %; the second is the H¹ error, about h/√3.
+    assert_eq!(
+        cells.iter().map(|cell| cell.class).collect::<Vec<_>>(),
+        [Reproduced, OtherReading, NotReproduced, EmptyInPrint, NotComputed]
+    );
+    assert_eq!(cells[2].cell.cause.as_deref(), Some("Unknown"));
+    crate::assert_near(&[cells[3].ours.unwrap()], &[0.01 / 30_f64.sqrt()], 1e-9);
+}
+
+#[test]
+fn a_reading_must_be_a_run_of_the_study() {
+    for (published, cause) in [
+        (
+            "readings: [{penalty: 10*h, note: Tenfold}]",
+            "no scheme of the study computes this reading",
+        ),
+        ("where: {case: C}", "no row of the table matches"),
+        ("where: {kase: A}", "no column `kase`"),
+    ] {
+        let error = study(published).unwrap_err().to_string();
+        assert!(error.contains(cause), "{error}");
+    }
+}

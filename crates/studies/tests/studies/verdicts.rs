@@ -1,0 +1,46 @@
+//! Each kind of expectation, met and missed.
+
+use natconv_studies::analysis::Outcome::{self, Met, Missed};
+use natconv_studies::analysis::verdicts;
+
+use crate::{CAVITY, PARABOLA, Solved};
+
+fn outcome(base: &str, scheme: &str, expect: &str) -> Outcome {
+    let solved = Solved::new(
+        base,
+        &format!("schemes: [{{{scheme}, expect: {{{expect}}}}}]\nlevels: [10, 20, 40]"),
+    );
+    let [verdict] = verdicts(&solved.study, &solved.results)[..] else {
+        panic!("expected one verdict")
+    };
+    verdict.outcome
+}
+
+const LINEAR: &str = "elements: P1-P1-P1, penalty: h^2";
+
+#[test]
+fn an_order_holds_within_the_margin_either_way() {
+    let outcomes = ["1.84", "1.86", "2", "2.14", "2.16"]
+        .map(|order| outcome(PARABOLA, LINEAR, &format!("theta_l2: {order}")));
+    assert_eq!(outcomes, [Missed, Met, Met, Met, Missed]);
+}
+
+#[test]
+fn a_lower_bound_holds_from_the_margin_below() {
+    let outcomes = ["2/3", "2.14", "2.16"]
+        .map(|order| outcome(PARABOLA, LINEAR, &format!("theta_l2: {{at_least: {order}}}")));
+    assert_eq!(outcomes, [Met, Met, Missed]);
+}
+
+#[test]
+fn an_exact_scheme_is_met_and_a_failed_run_is_missed() {
+    assert_eq!(outcome(PARABOLA, "elements: P2-P1-P2", "theta_l2: 3"), Met);
+    assert_eq!(outcome(PARABOLA, "elements: P1-P1-P1", "theta_l2: 2"), Missed);
+}
+
+#[test]
+fn a_physical_quantity_is_judged_on_three_levels() {
+    let outcomes =
+        [2, 3].map(|order| outcome(CAVITY, LINEAR, &format!("\"nusselt:left\": {order}")));
+    assert_eq!(outcomes, [Met, Missed]);
+}

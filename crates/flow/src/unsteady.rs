@@ -12,9 +12,8 @@ use crate::steady::PHYSICAL_TOLERANCE;
 use crate::system::{System, Tolerance};
 use crate::{Accuracy, Bdf, Failure, Phase, Progress, Request, Stepping};
 
-/// The share of an error by which all iterations together may move it. Newton's method aims six
-/// times lower, which leaves the promised 0.001 % a margin.
-const ITERATION_SHARE: f64 = 3e-5;
+/// The share of an error by which all iterations together may move it.
+const ITERATION_SHARE: f64 = 5e-6;
 /// The share by which the quadrature of the loads may move it.
 const QUADRATURE_SHARE: f64 = 2e-5;
 /// The relative error that all steps may leave when the error itself is not known until the end.

@@ -10,7 +10,7 @@ use std::process::ExitCode;
 
 use arguments::{Arguments, Command};
 use clap::Parser;
-use messages::{Stop, say};
+use messages::{Stop, printable, remark, say};
 use natconv_studies::analysis::OutsideTable;
 
 #[global_allocator]
@@ -40,7 +40,14 @@ fn execute(command: Command) -> Result<(), Stop> {
             Ok(())
         }
         Command::Rates { table, errors, dim } => {
-            say(&natconv_report::rates_text(&OutsideTable::read(&table, dim, errors)?, errors));
+            let table = OutsideTable::read(&table, dim, errors)?;
+            for name in &table.left_out {
+                remark(&format!(
+                    "warning: the column `{}` holds no numbers and is left out",
+                    printable(name)
+                ));
+            }
+            say(&natconv_report::rates_text(&table, errors));
             Ok(())
         }
     }

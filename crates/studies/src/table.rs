@@ -29,7 +29,7 @@ impl Table {
         is_header: impl Fn(&[String]) -> bool,
         wanted: &str,
     ) -> Result<Self, String> {
-        let text = crate::text::read_text(path, LARGEST_FILE)?;
+        let (text, _) = crate::text::read_text(path, LARGEST_FILE)?;
         let lines: Vec<&str> = text.lines().collect();
         let first_row =
             |index: usize| lines[index + 1..].iter().take(50).find(|line| !is_skipped(line));
@@ -85,6 +85,22 @@ impl Table {
             header.remove(column);
             rows.iter_mut().for_each(|row| drop(row.cells.remove(column)));
         }
+        // `1,234` among numbers with decimal points may mean a thousand and more.
+        let with = |mark: char| {
+            rows.iter().find_map(|row| {
+                Some((
+                    row.line,
+                    row.cells
+                        .iter()
+                        .find(|cell| cell.contains(mark) && parse_number(cell).is_some())?,
+                ))
+            })
+        };
+        if let (Some((line, comma)), Some((_, point))) = (with(','), with('.')) {
+            return Err(format!(
+                "line {line}: `{comma}` has a comma where `{point}` has a point; use one decimal mark, and no thousands separator"
+            ));
+        }
         let mut seen = std::collections::HashSet::new();
         match header.iter().find(|name| !seen.insert(*name)) {
             Some(name) => Err(format!("the column `{name}` is given twice")),
@@ -115,9 +131,17 @@ impl Table {
     }
 }
 
+/// These start as a comment does, and their row must not be dropped as one.
+fn is_spreadsheet_error(text: &str) -> bool {
+    ["#N/A", "#DIV/0", "#VALUE", "#REF", "#NAME", "#NUM", "#NULL"]
+        .iter()
+        .any(|error| text.starts_with(error))
+}
+
 /// Comments, empty rows and rules.
 fn is_skipped(line: &str) -> bool {
-    line.trim_start().starts_with(['#', '%'])
+    (line.trim_start().starts_with(['#', '%']) && !is_spreadsheet_error(line.trim_start()))
+        || line.starts_with("```")
         || line.chars().all(|c| c.is_whitespace() || ",;|-=+:\"".contains(c))
 }
 
@@ -125,7 +149,7 @@ fn is_skipped(line: &str) -> bool {
 fn split(line: &str, separator: u8) -> Vec<String> {
     let line = line
         .match_indices(" #")
-        .find(|(at, _)| !line[*at..].starts_with(" #N/A"))
+        .find(|(at, _)| !is_spreadsheet_error(&line[at + 1..]))
         .map_or(line, |(at, _)| &line[..at]);
     let line = match separator {
         b' ' => line.split_whitespace().collect::<Vec<_>>().join(" "),

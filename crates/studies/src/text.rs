@@ -5,8 +5,12 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-/// The text of a file of at most `limit` bytes, with `\n` ending each line.
-pub(crate) fn read_text(path: &Path, limit: u64) -> Result<String, String> {
+const GUESSED: &str =
+    "the file is not UTF-8 and was read as Windows-1252; if its text looks wrong, save it as UTF-8";
+
+/// The text of a file of at most `limit` bytes, with `\n` ending each line, and a warning if its
+/// encoding had to be guessed.
+pub(crate) fn read_text(path: &Path, limit: u64) -> Result<(String, Option<&'static str>), String> {
     let mut bytes = Vec::new();
     let read =
         std::fs::File::open(path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes));
@@ -14,23 +18,25 @@ pub(crate) fn read_text(path: &Path, limit: u64) -> Result<String, String> {
     if bytes.len() as u64 > limit {
         return Err(format!("the file is larger than the limit of {}", bytesize::ByteSize(limit)));
     }
-    let text = decode(&bytes);
+    let (text, encoding) = decode(&bytes);
     if text.contains('\0') {
         return Err("this is not a text file".into());
     }
     // DOS editors end a file with Ctrl-Z.
-    Ok(text.trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n"))
+    let text = text.trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n");
+    Ok((text, (encoding == WINDOWS_1252).then_some(GUESSED)))
 }
 
 /// By the byte-order mark; or as UTF-16 if every other byte is zero; or UTF-8; or Windows-1252.
-fn decode(bytes: &[u8]) -> String {
+fn decode(bytes: &[u8]) -> (String, &'static Encoding) {
     let unmarked = match bytes {
         [first, 0, ..] if *first != 0 => UTF_16LE,
         [0, second, ..] if *second != 0 => UTF_16BE,
         _ if std::str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
         _ => WINDOWS_1252,
     };
-    Encoding::decode(unmarked, bytes).0.trim_start_matches('\u{feff}').into()
+    let (text, encoding, _) = unmarked.decode(bytes);
+    (text.trim_start_matches('\u{feff}').into(), encoding)
 }
 
 /// The candidate that `word` is most likely a misspelling of.

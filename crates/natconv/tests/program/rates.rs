@@ -22,7 +22,8 @@ fn a_table_reads_the_same_however_it_was_saved() {
         "Errors against h, from my solver\n\nh\tu error\n1/50\t6.4D-04\n# coarser\n1/20\t4.0D-03\n1/40\t1.0d-03",
         "# h   \"u error\"\n  0.05    4.0e-3\n\n  0.025   1.0e-3  # note\n  0.02    6.4e-4\n",
         "  h      u error\n  0.05   4.0e-3\n  0.025  1.0e-3\n  0.02   6.4e-4\n",
-        "sep=,\n,h,u error,\n0,\"0,05\",0.004,\n1,\"0,025\",0.001,\n2,\"0,02\",0.00064,\n",
+        "sep=,\n,h,u error,\n0,\"0,05\",4e-3,\n1,\"0,025\",1e-3,\n2,\"0,02\",64e-5,\n",
+        "```\nmesh,h,u error\ncoarse,0.05,4e-3\nmiddle,0.025,1e-3\nfine,0.02,6.4e-4\n```",
         "| h | u error |\n|---|---|\n| 0.05 | 4e-3 |\n| 0.025 | 1e-3 |\n| 0.02 | 6.4e-4 |\n",
     ] {
         let ran = rates(table, " --errors");
@@ -49,6 +50,8 @@ fn bad_tables_are_refused_with_the_cause() {
         ("h,e\n0,1,1,5\n0,05,1,2\n", "semicolons"),
         ("h,e\n0,1\n0.1,2\n0.2,3\n", "h must be a positive number"),
         ("n;e\n1.000;1\n2.000;2\n500;3\n", "thousands separator"),
+        ("h,e\n0.1,1\n#DIV/0!,2\n0.2,3\n0.4,5\n", "`#DIV/0!` in the column `h`"),
+        ("n;e\n10;999.5\n20;1,002\n40;1,003\n", "one decimal mark"),
         ("n,e\n10,1\n20,2\n", "needs 3 meshes"),
     ] {
         rates(table, "").assert(2, "t.csv").assert(2, cause);

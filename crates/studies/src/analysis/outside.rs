@@ -21,6 +21,7 @@ pub struct OutsideColumn {
 
 /// A table with one column for the mesh, and any others for quantities.
 #[derive(Debug)]
+#[non_exhaustive]
 pub struct OutsideTable {
     /// `h`, `n` or `cells`.
     pub size_name: &'static str,
@@ -28,6 +29,8 @@ pub struct OutsideTable {
     pub sizes: Vec<f64>,
     /// The other columns.
     pub columns: Vec<OutsideColumn>,
+    /// The headings of the columns that hold no number at all.
+    pub left_out: Vec<String>,
 }
 
 impl OutsideTable {
@@ -112,11 +115,17 @@ impl OutsideTable {
         };
         let quantities = (0..table.header.len())
             .filter(|column| size_columns.iter().all(|size| size.1 != *column));
-        let columns: Vec<_> = quantities.map(read_column).collect::<Result<_, String>>()?;
+        let has_number = |&column: &usize| {
+            table.rows.iter().any(|row| matches!(table.number(row, column), Ok(Some(_))))
+        };
+        let (quantities, labels): (Vec<_>, Vec<_>) = quantities.partition(has_number);
+        let left_out = labels.into_iter().map(|column| table.header[column].clone()).collect();
+        let columns: Vec<_> =
+            quantities.into_iter().map(read_column).collect::<Result<_, String>>()?;
         if columns.is_empty() {
-            return Err("the table has no column besides the mesh sizes".into());
+            return Err("the table has no column of numbers besides the mesh sizes".into());
         }
-        Ok(Self { size_name, sizes: rows.iter().map(|row| row.0).collect(), columns })
+        Ok(Self { size_name, sizes: rows.iter().map(|row| row.0).collect(), columns, left_out })
     }
 }
 

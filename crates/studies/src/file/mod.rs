@@ -55,9 +55,17 @@ pub enum Size {
 impl Study {
     /// Reads and checks a study file, and plans its runs. Nothing is solved.
     pub fn read(path: &Path, size: Size) -> Result<Self, InputError> {
-        let text = crate::text::read_text(path, LARGEST_FILE)
+        let (text, warning) = crate::text::read_text(path, LARGEST_FILE)
             .map_err(|cause| InputError::new(path, cause))?;
-        Self::parse(&text, path, size)
+        let mut study = Self::parse(&text, path, size)?;
+        if let Some(warning) = warning {
+            study
+                .warnings
+                .get_or_insert(InputError::with(path, &text, vec![]))
+                .mistakes
+                .push(Mistake::new(warning));
+        }
+        Ok(study)
     }
 
     /// The same for a study's text. `path` gives its name, and the folder of the files it names.

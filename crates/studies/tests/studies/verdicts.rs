@@ -39,6 +39,23 @@ fn an_exact_scheme_is_met_and_a_failed_run_is_missed() {
 }
 
 #[test]
+fn the_manuals_example_meets_its_expectations() {
+    let example = include_str!("../../../../docs/studies.md")
+        .split("```")
+        .nth(1)
+        .unwrap()
+        .trim_start_matches("yaml");
+    let solved = Solved::new(example, "");
+    assert_eq!(
+        verdicts(&solved.study, &solved.results)
+            .iter()
+            .map(|verdict| verdict.outcome)
+            .collect::<Vec<_>>(),
+        [Met; 2]
+    );
+}
+
+#[test]
 fn a_physical_quantity_is_judged_on_three_levels() {
     let outcomes =
         [2, 3].map(|order| outcome(CAVITY, LINEAR, &format!("\"nusselt:left\": {order}")));

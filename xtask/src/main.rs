@@ -29,7 +29,7 @@ struct Reproduce {
     #[arg(long, conflicts_with = "full")]
     check: bool,
     /// Compute afresh, and rewrite results/expected/.
-    #[arg(long, conflicts_with = "full")]
+    #[arg(long, conflicts_with_all = ["full", "check"])]
     bless: bool,
     /// Compute every run again, even those in the cache.
     #[arg(long)]
@@ -50,6 +50,12 @@ fn main() -> ExitCode {
     })
 }
 
+fn cargo(verb: &str) -> Command {
+    let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
+    command.args([verb, "--release", "--package", "natconv"]);
+    command
+}
+
 impl Reproduce {
     fn run(&self) -> Result<ExitCode, Box<dyn Error>> {
         // `cargo run` sets this anew, so it is right even if the checkout has moved since the build.
@@ -58,10 +64,14 @@ impl Reproduce {
         );
         std::env::set_current_dir(manifest.join(".."))?;
         let output = Path::new(if self.full { "results/full" } else { "results/quick" });
-        if self.full && self.names.is_empty() {
-            provenance::write(output)?;
+        // Built first, so that the record is not written for a program that does not compile.
+        let mut status = cargo("build").status()?;
+        if status.success() {
+            if self.full {
+                provenance::write(output, &self.names)?;
+            }
+            status = self.natconv(output).status()?;
         }
-        let status = self.natconv(output).status()?;
         if !status.success() {
             return Ok(ExitCode::from(status.code().map_or(1, |code| code as u8)));
         }
@@ -74,10 +84,8 @@ impl Reproduce {
     }
 
     fn natconv(&self, output: &Path) -> Command {
-        let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
-        command
-            .args(["run", "--release", "--package", "natconv", "--", "run", "studies", "--out"])
-            .arg(output);
+        let mut command = cargo("run");
+        command.args(["--quiet", "--", "run", "studies", "--out"]).arg(output);
         command.arg(format!(
             "--remake-with=cargo xtask reproduce{}",
             if self.full { " --full" } else { "" }

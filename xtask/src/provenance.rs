@@ -4,7 +4,8 @@ use std::path::Path;
 use std::process::Command;
 
 /// Writes the commit, the compiler and the machine to `provenance.txt`, which the page shows.
-pub fn write(output: &Path) -> std::io::Result<()> {
+/// If only the studies in `names` are remade, their record is added to that of the others.
+pub fn write(output: &Path, names: &[String]) -> std::io::Result<()> {
     let unknown = || String::from("unknown");
     let changes = ask(
         "git",
@@ -33,7 +34,22 @@ pub fn write(output: &Path) -> std::io::Result<()> {
         std::env::consts::ARCH,
     );
     std::fs::create_dir_all(output)?;
-    std::fs::write(output.join("provenance.txt"), text)
+    let path = output.join("provenance.txt");
+    if names.is_empty() {
+        return std::fs::write(path, text);
+    }
+    let (earlier, own) = (
+        std::fs::read_to_string(&path).unwrap_or_default(),
+        format!("studies:  {}\n", names.join(" ")),
+    );
+    let others =
+        earlier.split("\n\n").filter(|record| !record.is_empty() && !record.starts_with(&own));
+    std::fs::write(
+        path,
+        others.map(|record| format!("{}\n\n", record.trim_end())).collect::<String>()
+            + &own
+            + &text,
+    )
 }
 
 fn ask(program: &str, arguments: &[&str]) -> Option<String> {

@@ -9,6 +9,8 @@ use crate::{Flow, InputFault};
 
 /// A rule is rich enough when the next one moves no error by more than this share.
 const SETTLED: f64 = 2e-5;
+/// A flow that is not smooth never gets there. Its run fails if the richest rule is not within this.
+const ROUGHLY_SETTLED: f64 = 1e-2;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Errors {
@@ -148,19 +150,29 @@ impl Exact {
         let floors = round_off.into_iter().chain([round_off[0] / h, round_off[2] / h]);
         let mut degree = 2 * spaces.highest_degree() + 2;
         let mut errors = self.errors::<D, SLOPES>(spaces, state, time, degree)?;
-        while degree < RICHEST_DEGREE[D - 2] {
+        loop {
             let richer = self.errors::<D, SLOPES>(spaces, state, time, degree + 2)?;
             let [old, new] = [errors, richer].map(|errors| errors.l2.into_iter().chain(errors.h1));
-            errors = richer;
-            if old
+            let changes = old
                 .zip(new)
                 .zip(floors.clone())
-                .all(|((old, new), floor)| (old - new).abs() <= SETTLED * new + 10.0 * floor)
-            {
-                break;
+                .map(|((old, new), floor)| ((old - new).abs() - 10.0 * floor) / new);
+            let change = changes.fold(0.0, f64::max);
+            if change <= SETTLED {
+                return Ok((richer, degree));
             }
-            degree += 2;
+            (errors, degree) = (richer, degree + 2);
+            if degree >= RICHEST_DEGREE[D - 2] {
+                let cause = format!(
+                    "the errors cannot be integrated on this mesh: a rule of degree {degree} still moves one by {:.1} %",
+                    100.0 * change
+                );
+                return if change <= ROUGHLY_SETTLED {
+                    Ok((errors, degree))
+                } else {
+                    Err(self.values.fault(cause))
+                };
+            }
         }
-        Ok((errors, degree))
     }
 }

@@ -38,6 +38,11 @@ pub enum Failure {
         "a linear solve did not converge: the system is singular or too ill-conditioned for every solver that fits in memory"
     )]
     LinearSolve,
+    /// Round-off keeps the iterates from settling.
+    #[error(
+        "round-off keeps the solve from converging: the system is too ill-conditioned, as with a tiny penalty"
+    )]
+    Stalled,
     /// A measured quantity overflowed.
     #[error("{0} is not finite")]
     NotFinite(String),
@@ -48,6 +53,7 @@ impl Failure {
         match error {
             NewtonError::Diverged => Self::Diverged(time),
             NewtonError::LinearSolve => Self::LinearSolve,
+            NewtonError::Stalled => Self::Stalled,
             NewtonError::System(failure) => failure,
         }
     }

@@ -1,7 +1,7 @@
 //! The right-hand sides, with a quadrature rule that is enriched until it no longer matters.
 
-use natconv_fem::{Field, Integration, Sample};
-use natconv_solvers::vector::combine;
+use natconv_fem::{At, Field, Given, Integration, Lanes, Sample};
+use natconv_solvers::vector::{combine, norm, scale};
 
 use crate::formulas::{Formulas, gradient};
 use crate::spaces::{ByKind, Spaces};
@@ -89,7 +89,7 @@ impl Forcing {
         history: &[f64],
     ) -> Result<(), InputFault> {
         let mut load = std::mem::take(&mut system.load);
-        natconv_solvers::vector::scale(&mut load, 0.0);
+        scale(&mut load, 0.0);
         self.add_volume_terms(system, self.degree, time, history, &mut load)?;
         system.boundary.add_heat_fluxes(
             &system.spaces,
@@ -115,20 +115,13 @@ impl Forcing {
             add_sources(spaces, degree, given.as_ref().map(|given| given as _), history, load);
         } else if let Some(given) = &given {
             let integration = Integration::new(&spaces.grid, degree, &[]).with_given(given);
-            integration.add_vector(
-                &spaces.all()[..D],
+            add_stokes_load(
+                &integration,
+                spaces,
+                viscosity,
                 load,
                 #[inline(always)]
-                |at, out| {
-                    for i in 0..D {
-                        out[i] = Sample::new(
-                            0.0.into(),
-                            viscosity,
-                            &std::array::from_fn(|j| at.given(i * D + j)),
-                        );
-                        out[i].gradient[i] -= at.given(D * D);
-                    }
-                },
+                |at, i| (std::array::from_fn(|j| at.given(i * D + j)), at.given(D * D)),
             );
         } else if let Some(reference) = system.request.reference {
             let target = reference.fields::<D>();
@@ -137,20 +130,17 @@ impl Forcing {
                     .max(target[D].space.element().degree(D));
             let integration =
                 Integration::new(&spaces.grid, degree, &[]).with_foreign(&target[..=D]);
-            integration.add_vector(
-                &spaces.all()[..D],
+            add_stokes_load(
+                &integration,
+                spaces,
+                viscosity,
                 load,
                 #[inline(always)]
-                |at, out| {
-                    for i in 0..D {
-                        out[i] = Sample::new(0.0.into(), viscosity, &at.fields[i].gradient);
-                        out[i].gradient[i] -= at.fields[D].value;
-                    }
-                },
+                |at, i| (at.fields[i].gradient, at.fields[D].value),
             );
         }
         match &self.formulas {
-            Some(formulas) if !natconv_solvers::vector::norm(load).is_finite() => {
+            Some(formulas) if !norm(load).is_finite() => {
                 formulas.check_in_cells(&spaces.grid, degree, time)
             }
             _ => Ok(()),
@@ -158,11 +148,33 @@ impl Forcing {
     }
 }
 
+/// Adds ν(∇u, ∇v) − (p, div v), where `target(at, i)` is ∇uᵢ and p.
+fn add_stokes_load<const D: usize>(
+    integration: &Integration<D>,
+    spaces: &Spaces<D>,
+    viscosity: f64,
+    load: &mut [f64],
+    target: impl Fn(At<D>, usize) -> ([Lanes; D], Lanes) + Sync,
+) {
+    integration.add_vector(
+        &spaces.all()[..D],
+        load,
+        #[inline(always)]
+        |at, out| {
+            for i in 0..D {
+                let (gradient, pressure) = target(at, i);
+                out[i] = Sample::new(Lanes::ZERO, viscosity, &gradient);
+                out[i].gradient[i] -= pressure;
+            }
+        },
+    );
+}
+
 /// Adds (F + history, v) and (g + history, ψ).
 fn add_sources<const D: usize>(
     spaces: &Spaces<D>,
     degree: usize,
-    given: Option<&dyn natconv_fem::Given>,
+    given: Option<&dyn Given>,
     history: &[f64],
     load: &mut [f64],
 ) {

@@ -9,6 +9,10 @@ use crate::weak_form::Form;
 /// Roughly the lowest eigenvalue of −Δ on a box of size one, and the highest times h².
 const LAPLACIAN: f64 = 10.0;
 
+/// Round-off that a smaller penalty amplifies beyond this would pass for an error of the pressure,
+/// so it is not excused, and such a run fails.
+const EXCUSED_INSTABILITY: f64 = 2e10;
+
 #[derive(Clone, Copy)]
 pub(crate) struct Scales {
     pub form: Form,
@@ -71,8 +75,11 @@ impl Scales {
         let spread =
             |diffusion: f64| 1.0 + 0.3 / h / (length.powi(-2) + form.inertia / diffusion).sqrt();
         let speed = u * spread(form.viscosity) + self.drivable_speed(magnitudes);
-        let instability =
-            if self.instability().is_finite() { self.instability() } else { (length / h).powi(2) };
+        let instability = if self.instability().is_finite() {
+            self.instability().min(EXCUSED_INSTABILITY)
+        } else {
+            (length / h).powi(2)
+        };
         let stress = (u + self.drivable_speed(magnitudes))
             * ((1.0 + 0.1 * instability) / (self.compliance(h) * h) + form.inertia * length);
         [speed, p + stress, theta * spread(form.diffusivity)].map(|size| f64::EPSILON * size)

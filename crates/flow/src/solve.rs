@@ -175,7 +175,10 @@ impl<const D: usize> Solved<'_, D> {
         };
 
         let steps = request.scheme.time.map_or(1.0, |time| time.steps as f64);
-        let [u, p, theta] = round_off.map(|error| ROUND_OFF_MARGIN * error * steps.sqrt());
+        // Round-off adds up over the steps, except in the pressure, which has no memory.
+        let [u, p, theta] =
+            [round_off[0] * steps.sqrt(), round_off[1], round_off[2] * steps.sqrt()]
+                .map(|error| ROUND_OFF_MARGIN * error);
         let mut values = Vec::new();
         if let Some(Errors { l2, h1 }) = errors {
             values.extend([(l2[0], u), (h1[0], u / h), (l2[1], p)]);

@@ -49,7 +49,9 @@ pub(crate) fn solve<'a, const D: usize>(
     }
     let had_guess = coarser.is_some();
     match solve_on(request, domain, stopwatch, coarser, true) {
-        Err(Failure::Diverged(_)) if had_guess => solve_on(request, domain, stopwatch, None, true),
+        Err(Failure::Diverged(_) | Failure::LinearSolve) if had_guess => {
+            solve_on(request, domain, stopwatch, None, true)
+        }
         result => result,
     }
 }

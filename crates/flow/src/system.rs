@@ -92,7 +92,12 @@ impl<'a, const D: usize> System<'a, D> {
         let (stopwatch, convection) = (self.stopwatch, self.form.convection);
         let solve = |strength: f64, state: &mut [f64]| {
             self.form.convection = strength * convection;
-            newton.solve(self, state)
+            let (method, result) = (self.method, newton.solve(self, state));
+            if result.is_err() && self.method != method {
+                // Stronger solvers were called on for iterates that are now thrown away.
+                (self.method, self.layout) = (method, Layout::new());
+            }
+            result
         };
         stopwatch
             .during(Phase::Solve, || by_continuation(state, solve))
@@ -189,6 +194,12 @@ impl<const D: usize> natconv_solvers::System for System<'_, D> {
         let (before, change) = (self.spaces.magnitudes(state), self.spaces.magnitudes(step));
         let magnitudes: ByKind = std::array::from_fn(|k| before[k].max(change[k]));
         let round_off = self.scales.round_off(magnitudes);
+        // Only differences of temperature matter, and a user's may lie around 300.
+        let magnitudes = [
+            magnitudes[0],
+            magnitudes[1],
+            spread(&state[self.spaces.kinds()[2].clone()]).max(change[2]),
+        ];
         let Tolerance { relative, absolute, of_distance } = &self.tolerance;
         let from_distance = of_distance.as_ref().map(|(share, origin)| {
             let mut distance = origin.clone();
@@ -206,7 +217,7 @@ impl<const D: usize> natconv_solvers::System for System<'_, D> {
             kinds
                 .iter()
                 .map(|&k| if change[k] == 0.0 { 0.0 } else { change[k] / unit(k) })
-                .fold(0.0, |a, b| if a > b { a } else { b })
+                .fold(0.0, |a, b| if a > b || a.is_nan() { a } else { b })
         };
         // A velocity that is all round-off is not a large relative change.
         let significant = |k: usize| magnitudes[k].max(1e8 * round_off[k]);
@@ -216,4 +227,12 @@ impl<const D: usize> natconv_solvers::System for System<'_, D> {
             relative: if self.form.convection == 0.0 { 0.0 } else { over(&significant, &[0, 2]) },
         }
     }
+}
+
+/// The standard deviation of about a thousand of the values.
+fn spread(values: &[f64]) -> f64 {
+    let sample = || values.iter().step_by((values.len() / 1000) | 1);
+    let count = sample().len().max(1) as f64;
+    let mean = sample().sum::<f64>() / count;
+    (sample().map(|value| (value - mean).powi(2)).sum::<f64>() / count).sqrt()
 }

@@ -13,6 +13,8 @@ use crate::{Elements, Heat, InputFault, Problem, Request};
 
 /// The most bricks along an axis of the sampling mesh, in 2D and in 3D.
 const SAMPLING_BRICKS: [usize; 2] = [16, 4];
+/// The most steps at which the net inflow is checked.
+const INFLOW_SAMPLES: usize = 256;
 /// A sum counts as zero below this share of its terms' sizes.
 const BALANCED: f64 = 1e-6;
 
@@ -56,21 +58,35 @@ fn validate_in<const D: usize>(request: &Request) -> Result<(), InputFault> {
         boundary.impose(&mut state, time)?;
         in_cells.iter().try_for_each(|formulas| formulas.check_in_cells(&grid, 4, time))?;
         check_divergence(problem, &grid, time)?;
-        let crosses_walls = check_inflow(problem, &grid, time)?;
-        let heat = heat_input(problem, &grid, time)?;
-        if request.is_heat_floating()
-            && problem.exact.is_none()
-            && !crosses_walls
-            && !heat.is_zero()
-        {
-            let cause = format!(
-                "no wall has a temperature, so a steady state needs the heat put in to sum to zero, and it sums to {:.6e}",
-                heat.net[1]
-            );
-            return Err(InputFault::new(&["boundary"], cause));
-        }
+        check_heat_balance(request, &grid, time)?;
     }
-    Ok(())
+    let times = scheme.time.map_or(vec![0.0], |time| {
+        let steps = (1..time.steps).step_by(time.steps.div_ceil(INFLOW_SAMPLES));
+        steps.chain([time.steps]).map(|step| time.time(step)).collect()
+    });
+    check_inflow(problem, &grid, &times).map(drop)
+}
+
+fn check_heat_balance<const D: usize>(
+    request: &Request,
+    grid: &Grid<D>,
+    time: f64,
+) -> Result<(), InputFault> {
+    let heat = heat_input(request.problem, grid, time)?;
+    if !request.is_heat_floating() || request.problem.exact.is_some() || heat.gross == 0.0 {
+        return Ok(());
+    }
+    let cause = if check_inflow(request.problem, grid, &[time])? {
+        "flow enters the domain with no temperature, so a steady state is not determined; give that wall one".into()
+    } else if heat.is_zero() {
+        return Ok(());
+    } else {
+        format!(
+            "no wall has a temperature, so a steady state needs the heat put in to sum to zero, and it sums to {:.6e}",
+            heat.net[1]
+        )
+    };
+    Err(InputFault::new(&["boundary"], cause))
 }
 
 fn check_divergence<const D: usize>(
@@ -103,7 +119,7 @@ fn check_divergence<const D: usize>(
 }
 
 /// An integral by two rules, whose difference shows how far it can be trusted.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 struct Balance {
     net: [f64; 2],
     gross: f64,
@@ -126,35 +142,46 @@ impl Balance {
 fn check_inflow<const D: usize>(
     problem: &Problem,
     grid: &Grid<D>,
-    time: f64,
+    times: &[f64],
 ) -> Result<bool, InputFault> {
     // An exact velocity has passed the check of its divergence.
     if problem.walls.values().all(|wall| wall.velocity.is_none()) {
         return Ok(problem.exact.is_some());
     }
-    let (mut inflow, mut sliding) = (Balance::default(), 0.0);
+    let (mut inflows, mut sliding) = (vec![Balance::default(); times.len()], 0.0_f64);
     for wall in grid.mesh().walls() {
         let Some(velocity) = problem.wall_velocity(&wall.name) else { continue };
+        let formulas = Formulas::new(&["boundary", &wall.name, "velocity"], velocity);
         for (index, degree) in Balance::DEGREES.into_iter().enumerate() {
             let rule = WallRule::new(grid.mesh(), &wall.facets, degree);
-            let values = Formulas::new(&["boundary", &wall.name, "velocity"], velocity)
-                .values(&rule.points, time)?;
-            for (k, (normal, weight)) in rule.normals.iter().zip(rule.weights()).enumerate() {
-                inflow.add(index, -(0..D).map(|i| values[i][k] * normal[i]).sum::<f64>());
-                sliding += weight * values.iter().map(|u| u[k].abs()).sum::<f64>();
+            let area: f64 = rule.weights().sum();
+            for (inflow, &time) in inflows.iter_mut().zip(times) {
+                let values = formulas.values(&rule.points, time)?;
+                for (k, normal) in rule.normals.iter().enumerate() {
+                    inflow.add(index, -(0..D).map(|i| values[i][k] * normal[i]).sum::<f64>());
+                }
+                sliding = values.iter().flatten().fold(sliding, |most, u| most.max(area * u.abs()));
             }
         }
     }
-    let crosses_walls = inflow.gross > 1e-12 * sliding;
-    if crosses_walls && !inflow.is_zero() {
-        let when = if time > 0.0 { format!(" at t = {}", time as f32) } else { String::new() };
-        let cause = format!(
-            "the wall velocities carry a net inflow of {:.6e} into a closed domain{when}; the flux must be zero",
-            inflow.net[1]
-        );
-        return Err(InputFault::new(&["boundary"], cause));
+    // Against the largest flow of any time, since one that passes through zero is all round-off there.
+    let gross = inflows.iter().map(|inflow| inflow.gross).fold(0.0, f64::max);
+    let crosses_walls = gross > 1e-12 * sliding;
+    match inflows
+        .iter()
+        .zip(times)
+        .find(|(inflow, _)| crosses_walls && !Balance { gross, ..**inflow }.is_zero())
+    {
+        None => Ok(crosses_walls),
+        Some((inflow, &time)) => {
+            let when = if time > 0.0 { format!(" at t = {}", time as f32) } else { String::new() };
+            let cause = format!(
+                "the wall velocities carry a net inflow of {:.6e} into a closed domain{when}; the flux must be zero",
+                inflow.net[1]
+            );
+            Err(InputFault::new(&["boundary"], cause))
+        }
     }
-    Ok(crosses_walls)
 }
 
 /// ∫ g + κ∮ ∂θ/∂n.

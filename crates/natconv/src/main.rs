@@ -10,7 +10,8 @@ use std::process::ExitCode;
 
 use arguments::{Arguments, Command};
 use clap::Parser;
-use messages::{Stop, printable, remark, say};
+use messages::{Stop, remark, say};
+use natconv_report::printable;
 use natconv_studies::analysis::OutsideTable;
 
 #[global_allocator]

@@ -4,6 +4,7 @@ use std::io::{IsTerminal, Write};
 use std::process::ExitCode;
 
 use annotate_snippets::{AnnotationKind, Level, Origin, Renderer, Snippet};
+use natconv_report::printable;
 use natconv_studies::{InputError, OutputError};
 
 const MOST_MISTAKES: usize = 20;
@@ -51,11 +52,6 @@ pub fn say(text: &str) {
 /// Writes a line to standard error.
 pub fn remark(line: &str) {
     writeln!(std::io::stderr(), "{line}").ok();
-}
-
-/// A user's text without the characters that a terminal would act on.
-pub fn printable(text: &str) -> String {
-    text.replace(char::is_control, " ")
 }
 
 /// Shows mistakes as rustc does, with the text at fault underlined.

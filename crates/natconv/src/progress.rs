@@ -5,9 +5,10 @@ use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use indicatif::{HumanDuration, MultiProgress, ProgressBar, ProgressState, ProgressStyle};
+use natconv_report::printable;
 use natconv_studies::Event;
 
-use crate::messages::{printable, remark};
+use crate::messages::remark;
 
 const BAR_LENGTH: f64 = 10_000.0;
 

@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use natconv_report::{write_index, write_study};
+use natconv_report::{printable, write_index, write_study};
 use natconv_studies::{Cache, Options, Study, run_studies};
 
 use crate::arguments::RunArguments;
-use crate::messages::{Stop, printable, say};
+use crate::messages::{Stop, say};
 use crate::progress::Display;
 use crate::selection::Selection;
 

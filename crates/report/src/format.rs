@@ -100,7 +100,7 @@ pub(crate) fn describe(quantity: &str) -> String {
 }
 
 /// A user's text on one line, without the control characters that terminals and XML act on.
-pub(crate) fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     text.chars()
         .map(|c| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { ' ' } else { c })
         .collect()

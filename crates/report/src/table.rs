@@ -69,17 +69,12 @@ impl Table {
             let room = widths[columns.clone()].iter().sum::<usize>() + GAP * (columns.len() - 1);
             let needed = room.max(width(heading)) + usize::from(columns.start > 0);
             widths[columns.start] += needed - room;
-            above += &format!("{heading:>needed$}{:GAP$}", "");
+            above += &(padded(heading, needed, false) + &" ".repeat(GAP));
         }
         let line = |cells: &Vec<String>| {
-            let padded =
-                cells.iter().zip(&widths).zip(&self.is_text).map(|((cell, &width), &is_text)| {
-                    match is_text {
-                        true => format!("{cell:<width$}"),
-                        false => format!("{cell:>width$}"),
-                    }
-                });
-            padded.collect::<Vec<_>>().join(&" ".repeat(GAP))
+            let cells =
+                cells.iter().enumerate().map(|(k, cell)| padded(cell, widths[k], self.is_text[k]));
+            cells.collect::<Vec<_>>().join(&" ".repeat(GAP))
         };
         let rule = "─".repeat(widths.iter().sum::<usize>() + GAP * (widths.len() - 1));
         let head = [self.caption.clone(), above, line(&self.header), rule]
@@ -112,6 +107,12 @@ impl Table {
             self.rows.iter().map(line).collect::<String>()
         )
     }
+}
+
+/// By hand, since `format!` panics on a width above 65,535.
+fn padded(text: &str, width: usize, is_left: bool) -> String {
+    let spaces = " ".repeat(width - text.chars().count());
+    if is_left { format!("{text}{spaces}") } else { spaces + text }
 }
 
 pub(crate) fn markdown_text(text: &str) -> String {

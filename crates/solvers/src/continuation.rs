@@ -23,11 +23,12 @@ pub fn by_continuation<E>(
                 strength = (strength * ratio.min(LARGEST_RATIO)).min(1.0);
                 saved.copy_from_slice(x);
             }
-            Err(NewtonError::Diverged) => {
+            // An iterate far from the solution can defeat the linear solvers too.
+            Err(error @ (NewtonError::Diverged | NewtonError::LinearSolve)) => {
                 strength =
                     reached.map_or(strength / LARGEST_RATIO, |last| (last * strength).sqrt());
                 if reached.map_or(strength < 1e-10, |last| strength < SMALLEST_RATIO * last) {
-                    break;
+                    return Err(error);
                 }
                 x.copy_from_slice(&saved);
             }

@@ -18,14 +18,13 @@ pub struct Gmres {
 }
 
 impl Gmres {
-    /// Starts on a right-hand side from the guess zero, and returns its norm.
-    pub fn start(&mut self, right_side: &[f64]) -> f64 {
-        self.initial_norm = norm(right_side);
+    /// Starts from the guess zero, on a right-hand side of this `length`.
+    pub fn start(&mut self, right_side: &[f64], length: f64) {
+        self.initial_norm = length;
         self.basis.resize(self.basis.len().max(1), vec![]);
         self.basis[0].resize(right_side.len(), 0.0);
         combine(&mut self.basis[0], 0.0, &[self.initial_norm.recip()], &[right_side]);
-        (self.triangle, self.rotations, self.rotated) = (vec![], vec![], vec![self.initial_norm]);
-        self.initial_norm
+        (self.triangle, self.rotations, self.rotated) = (vec![], vec![], vec![length]);
     }
 
     /// The iterations since the start.

@@ -2,7 +2,7 @@
 //! one pays for itself.
 
 use crate::Gmres;
-use crate::vector::combine;
+use crate::vector::{combine, norm};
 
 const MOST_NEWTON_ITERATIONS: usize = 30;
 const MOST_LINEAR_ITERATIONS: usize = 30;
@@ -14,6 +14,13 @@ const BEST_REDUCTION: f64 = 1e-8;
 const CURVATURE: f64 = 30.0;
 /// Steps that stop shrinking within this factor of the estimated round-off have converged.
 const ROUND_OFF_MARGIN: f64 = 1e3;
+
+/// The true residual must have fallen by the step's size in tolerances, over this.
+const CONFIRMATION: f64 = 3.0;
+/// The relative step below which the nonlinearity cannot be what keeps steps from shrinking.
+const NEAR_SOLUTION: f64 = 1e-4;
+/// How many steps may fail to shrink.
+const PATIENCE: usize = 3;
 
 /// The size of a step, by its largest field.
 #[derive(Clone, Copy, Debug)]
@@ -59,6 +66,9 @@ pub enum NewtonError<E> {
     /// The iterates did not settle.
     #[error("Newton's method did not converge")]
     Diverged,
+    /// They stay near a solution, and round-off keeps them from it.
+    #[error("Newton's method stalled")]
+    Stalled,
     /// No preconditioner brought the linear residual down.
     #[error("a linear solve did not converge: the system is singular or too ill-conditioned")]
     LinearSolve,
@@ -104,11 +114,15 @@ impl Newton {
         x: &mut [f64],
     ) -> Result<(), NewtonError<S::Error>> {
         self.step.resize(x.len(), 0.0);
-        let (mut last, mut setbacks) = (None::<StepSize>, 0);
+        let (mut last, mut setbacks, mut stalls) = (None::<StepSize>, 0, 0);
+        // The residual that confirms the last step, if that step should have been enough.
+        let mut confirming = f64::NEG_INFINITY;
         for _ in 0..MOST_NEWTON_ITERATIONS {
             system.residual(x, &mut self.step);
-            let residual = self.gmres.start(&self.step);
-            if !residual.is_finite() {
+            let residual = norm(&self.step);
+            if residual <= confirming {
+                return Ok(());
+            } else if !residual.is_finite() {
                 break;
             }
             // Built even for a zero residual, since that is how a singular system is found.
@@ -116,24 +130,32 @@ impl Newton {
             if residual == 0.0 {
                 return Ok(());
             }
+            self.gmres.start(&self.step, residual);
             let Some((size, error)) = self.linear_solve(system, x, is_fresh)? else { continue };
             combine(x, 1.0, &[-1.0], &[&self.step]);
             self.counts.newton += 1;
 
             let has_stalled =
                 last.is_some_and(|last| size.in_round_offs > 0.5 * last.in_round_offs);
-            if error <= 1.0 || (has_stalled && size.in_round_offs <= ROUND_OFF_MARGIN) {
+            if has_stalled && size.in_round_offs <= ROUND_OFF_MARGIN {
                 return Ok(());
             }
-            setbacks +=
-                usize::from(last.is_some_and(|last| size.relative > 0.9 * last.relative.max(1e-3)));
-            if setbacks > 3 {
+            confirming = if error <= 1.0 {
+                CONFIRMATION * residual / size.in_tolerances
+            } else {
+                f64::NEG_INFINITY
+            };
+            stalls += usize::from(has_stalled && size.relative < NEAR_SOLUTION);
+            setbacks += usize::from(
+                last.is_some_and(|last| size.relative > 0.9 * last.relative.max(NEAR_SOLUTION)),
+            );
+            if stalls.max(setbacks) > PATIENCE {
                 break;
             }
             last = Some(size);
         }
         self.kept = None;
-        Err(NewtonError::Diverged)
+        Err(if stalls > PATIENCE { NewtonError::Stalled } else { NewtonError::Diverged })
     }
 
     fn refresh_if_due<S: System>(&mut self, system: &mut S, x: &[f64]) -> Result<bool, S::Error> {

@@ -158,6 +158,11 @@ impl Line {
     /// What [`Line::field`] counts in.
     pub(crate) const FIELDS: [&str; 5] = ["u", "v", "w", "p", "theta"];
 
+    /// The distance between its ends.
+    pub fn length(&self) -> f64 {
+        self.ends[0].iter().zip(&self.ends[1]).map(|(a, b)| (b - a).powi(2)).sum::<f64>().sqrt()
+    }
+
     pub(crate) fn key(&self) -> u128 {
         xxh3_128(format!("{self:?}").as_bytes())
     }

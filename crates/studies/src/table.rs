@@ -1,9 +1,12 @@
 //! Tables of numbers as people save them: with commas, semicolons, tabs, bars or aligned spaces,
 //! and with titles, comments and empty rows.
 
+use std::cmp::Reverse;
 use std::path::Path;
 
 const LARGEST_FILE: u64 = 16 << 20;
+const MOST_COLUMNS: usize = 256;
+const MOST_ROWS: usize = 50_000;
 /// Stands for a gap of two spaces or more, which lets a heading have several words.
 const WIDE_GAP: u8 = 0x1f;
 /// The separators that are tried. A space stands for any run of white space.
@@ -22,8 +25,8 @@ pub(crate) struct Table {
 }
 
 impl Table {
-    /// The header is the line that passes `is_header` and has the most rows of its own width after
-    /// it. `wanted` describes that test, for the message.
+    /// The header is the first line that passes `is_header` and best fits the row after it.
+    /// `wanted` describes that test, for the message.
     pub fn read(
         path: &Path,
         is_header: impl Fn(&[String]) -> bool,
@@ -41,7 +44,12 @@ impl Table {
                     let row = first_row(index).map_or(vec![], |row| split(row, separator));
                     let has_number = row.iter().any(|cell| parse_number(cell).is_some());
                     candidates.push((
-                        (has_number, row.len() == header.len(), !line.starts_with('#'), index),
+                        (
+                            has_number,
+                            row.len() == header.len(),
+                            !line.starts_with('#'),
+                            Reverse(index),
+                        ),
                         separator,
                         header,
                     ));
@@ -50,9 +58,14 @@ impl Table {
         }
         // Reversed, so that of equals the first separator wins.
         let best = candidates.into_iter().rev().max_by_key(|candidate| candidate.0);
-        let ((.., index), separator, header) =
+        let ((.., Reverse(index)), separator, header) =
             best.ok_or(format!("found no header line with {wanted}"))?;
-        let rows = lines.iter().zip(1..).skip(index + 1).filter(|(text, _)| !is_skipped(text));
+        let rows = lines
+            .iter()
+            .zip(1..)
+            .skip(index + 1)
+            .filter(|(text, _)| !is_skipped(text))
+            .take(MOST_ROWS + 1);
         Self::new(
             header,
             rows.map(|(text, line)| Row { line, cells: split(text, separator) }).collect(),
@@ -61,6 +74,11 @@ impl Table {
     }
 
     fn new(mut header: Vec<String>, mut rows: Vec<Row>, separator: u8) -> Result<Self, String> {
+        if header.len() > MOST_COLUMNS {
+            return Err(format!("the table has more columns than the limit of {MOST_COLUMNS}"));
+        } else if rows.len() > MOST_ROWS {
+            return Err(format!("the table has more rows than the limit of {MOST_ROWS}"));
+        }
         for row in &mut rows {
             // Between spaces, nothing tells which cell a short row lacks.
             if row.cells.len() > header.len()

@@ -81,7 +81,9 @@ fn table(sheet: &Sheet, family: &str, members: &[&Series], quantity: &str) -> Ta
                 entry.value.map_or("failed".into(), |error| scientific(error, 3))
             }));
             row.push(entry.and_then(|entry| entry.rate.ok()).map_or(String::new(), order));
-            if entry.is_some_and(|entry| entry.rate == Err(NoOrder::RoundOff)) {
+            if entry.is_some_and(|entry| {
+                matches!(entry.rate, Err(NoOrder::RoundOff | NoOrder::OutOfRoundOff))
+            }) {
                 table.add_note("An error at round-off has no rate.");
             }
         }

@@ -107,7 +107,13 @@ fn compare_families(sheet: &mut Sheet) {
             };
             let ratios = [
                 ratio(Some(cost.solver_cpu_seconds), Some(members[0].3.solver_cpu_seconds)),
-                printed(index).map_or(String::new(), |seconds| count(seconds as u64)),
+                printed(index).map_or(String::new(), |seconds| {
+                    if seconds < 1e3 {
+                        significant(seconds, 3)
+                    } else {
+                        count(seconds.round() as u64)
+                    }
+                }),
                 ratio(printed(index), printed(members[0].0)),
             ];
             table.add_row(

@@ -70,12 +70,10 @@ pub(super) fn add(sheet: &mut Sheet) {
 }
 
 /// The coordinate that alone changes along a line, or else the distance, and its two ends.
-fn abscissa(Line { ends: [from, to], .. }: &Line) -> (&'static str, [f64; 2]) {
+fn abscissa(line: &Line) -> (&'static str, [f64; 2]) {
+    let [from, to] = &line.ends;
     match (0..from.len()).filter(|&axis| from[axis] != to[axis]).collect::<Vec<_>>()[..] {
         [axis] => (["x", "y", "z"][axis], [from[axis], to[axis]]),
-        _ => (
-            "distance along the line",
-            [0.0, from.iter().zip(to).map(|(a, b)| (b - a).powi(2)).sum::<f64>().sqrt()],
-        ),
+        _ => ("distance along the line", [0.0, line.length()]),
     }
 }

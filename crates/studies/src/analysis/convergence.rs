@@ -27,6 +27,8 @@ pub enum NoOrder {
     Missing,
     #[error("error at round-off")]
     RoundOff,
+    #[error("previous error at round-off")]
+    OutOfRoundOff,
     #[error("not an error")]
     NotAnError,
     #[error("the values do not change beyond round-off and the solver's tolerance")]
@@ -40,8 +42,10 @@ pub enum NoOrder {
 /// The order at which an error falls from one level to a finer one.
 pub fn observed_order(coarse: Level, fine: Level) -> Result<f64, NoOrder> {
     let (before, after) = coarse.value.zip(fine.value).ok_or(NoOrder::Missing)?;
-    if before.abs() <= coarse.noise || after.abs() <= fine.noise {
+    if after.abs() <= fine.noise {
         return Err(NoOrder::RoundOff);
+    } else if before.abs() <= coarse.noise {
+        return Err(NoOrder::OutOfRoundOff);
     }
     Ok((before.abs().ln() - after.abs().ln()) / (coarse.h / fine.h).ln())
 }
@@ -66,8 +70,10 @@ pub fn extrapolate(levels: [Level; 3]) -> Result<Extrapolation, NoOrder> {
         return Err(NoOrder::Missing);
     };
     let (first, second) = (middle - coarse, fine - middle);
-    if first.abs() <= levels[1].noise || second.abs() <= levels[2].noise {
+    if second.abs() <= levels[2].noise {
         return Err(NoOrder::Stalled);
+    } else if first.abs() <= levels[1].noise {
+        return Err(NoOrder::Diverging);
     }
     if first.signum() != second.signum() {
         return Err(NoOrder::Oscillating);

@@ -101,17 +101,23 @@ impl OutsideTable {
 
         let read_column = |column: usize| {
             let level = |&(size, row): &(f64, &Row)| {
-                match table.number(row, column)? {
-                Some(error) if holds_errors && error < 0.0 && rows.iter().any(|(_, other)| matches!(table.number(other, column), Ok(Some(e)) if e > 0.0)) => {
-                    Err(format!("line {}: the errors in `{}` change sign, so they have no order", row.line, table.header[column]))
-                }
-                value => Ok(Level { h: size.powf(exponent), value, noise: ROUND_OFF * if holds_errors { 1.0 } else { value.unwrap_or(0.0).abs() } }),
-            }
+                let value = table.number(row, column)?;
+                let scale = if holds_errors { 1.0 } else { value.unwrap_or(0.0).abs() };
+                Ok(Level { h: size.powf(exponent), value, noise: ROUND_OFF * scale })
             };
-            Ok(OutsideColumn {
-                name: table.header[column].clone(),
-                levels: rows.iter().map(level).collect::<Result<_, _>>()?,
-            })
+            let (name, levels) = (
+                table.header[column].clone(),
+                rows.iter().map(level).collect::<Result<Vec<_>, String>>()?,
+            );
+            let has_sign = |sign: f64| {
+                levels
+                    .iter()
+                    .any(|level| level.value.is_some_and(|value| sign * value > level.noise))
+            };
+            if holds_errors && has_sign(1.0) && has_sign(-1.0) {
+                return Err(format!("the errors in `{name}` change sign, so they have no order"));
+            }
+            Ok(OutsideColumn { name, levels })
         };
         let quantities = (0..table.header.len())
             .filter(|column| size_columns.iter().all(|size| size.1 != *column));

@@ -8,6 +8,8 @@ use super::entry::Entry;
 use super::scope::Scope;
 use crate::{Benchmark, Line, Mark, Run};
 
+const MOST_LINES: usize = 32;
+
 pub(super) fn read_lines(
     entry: &Entry,
     scope: &Scope,
@@ -57,7 +59,12 @@ pub(super) fn read_lines(
         });
         Ok(Line { name: format!("{}_{}", Line::FIELDS[field], entry.name), field, ends, exact })
     };
-    entry.names()?.entries.iter().map(read).collect()
+    match entry.names()?.entries {
+        lines if lines.len() > MOST_LINES => {
+            Err(entry.key_mistake(format!("there are more lines than the limit of {MOST_LINES}")))
+        }
+        lines => lines.iter().map(read).collect(),
+    }
 }
 
 pub(super) fn read_benchmarks(

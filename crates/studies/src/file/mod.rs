@@ -20,7 +20,7 @@ use mistake::Mistakes;
 pub use mistake::{InputError, Mistake};
 use scope::Names;
 
-use crate::{Series, Study};
+use crate::{Run, Series, Study};
 
 const LARGEST_FILE: u64 = 1 << 20;
 const MOST_RUNS: usize = 20_000;
@@ -78,9 +78,13 @@ impl Study {
                 (Size::Quick, full) => (quick, full),
                 (Size::Full, Some(full)) => (full, Some(quick)),
             };
-            let (study, warnings) = expand(&wanted, path, size)?;
+            let (study, mut warnings) = expand(&wanted, path, size)?;
             // A mistake in the other size is a mistake in the file.
-            other.map(|other| expand(&other, path, size)).transpose()?;
+            if let Some((_, others)) = other.map(|other| expand(&other, path, size)).transpose()? {
+                // What only one size leaves unused is in use.
+                warnings.retain(|warning| others.iter().any(|other| other.cause == warning.cause));
+            }
+            warnings.extend(coarse_reference(&study, &wanted));
             validate(&study, &wanted)?;
             Ok((study, warnings))
         };
@@ -164,6 +168,21 @@ fn choose_pictures(series: &mut [Series]) {
         series[index].runs[0].is_pictured = true;
     }
     series[0].runs.iter_mut().rev().take(1).for_each(|run| run.is_pictured = true);
+}
+
+/// A warning if the reference is no better than a run that is measured against it.
+fn coarse_reference(study: &Study, file: &Section) -> Option<Mistake> {
+    let is_outrun = |run: &Run| {
+        let (own, reference) = (run.task.scheme.elements, run.task.reference()?);
+        (run.level > reference.level
+            || (run.level == reference.level
+                && own.velocity >= reference.task.scheme.elements.velocity))
+            .then_some(run.level)
+    };
+    let level = study.runs().find_map(|(_, run)| is_outrun(run))?;
+    Some(file.get("reference")?.key_mistake(format!(
+        "the reference is no finer than level {level}, so the errors there mean little"
+    )))
 }
 
 /// Samples each distinct problem once.

@@ -11,7 +11,7 @@ use super::entry::{Entry, Section};
 use super::extras::{read_benchmarks, read_lines};
 use super::mistake::{Mistake, Mistakes};
 use super::problem::Data;
-use super::schemes::{CHOICE_KEYS, Choice, read_expectations, read_time};
+use super::schemes::{CHOICE_KEYS, Choice, read_expectations};
 use super::scope::{Names, Scope};
 use crate::{Line, Run, Series, Task};
 
@@ -52,9 +52,8 @@ pub(super) fn series_at(
 
     if let Some(entry) = study.get("reference") {
         // The reference is steady, so it takes the data of the final time.
-        let end = study
-            .optional("time", |time| read_time(time, scope, point.domain.h()))?
-            .map(|time| time.end);
+        let end =
+            study.optional("time", |time| scope.positive(time.names()?.require("end")?, None))?;
         let problem = Data { study, scope: &names.scope(index, end)?, domain: &point.domain }
             .problem(Equations::Boussinesq)?;
         point.reference = Some(Arc::new(point.reference_run(entry, problem)?));

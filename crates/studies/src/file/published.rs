@@ -104,6 +104,7 @@ pub(super) fn read_published(
             let quantity =
                 remark.section.optional("quantity", Entry::text)?.unwrap_or(&row.cells[quantity]);
             let found = find_series(series, &table, row, Some(&remark.section))
+                .map_err(in_file)?
                 .filter(|&k| series[k].runs[0].quantities().iter().any(|q| q == quantity));
             let missing = || {
                 remark
@@ -125,7 +126,7 @@ pub(super) fn read_published(
         Ok(Cell {
             table: table.column("table").map_or(String::new(), |column| row.cells[column].clone()),
             columns: labels.map(|(name, text)| (name.clone(), text.clone())).collect(),
-            series: find_series(series, &table, row, None),
+            series: find_series(series, &table, row, None).map_err(in_file)?,
             level: level
                 .ok_or_else(|| in_file(format!("line {}: n must be a whole number", row.line)))?
                 as usize,
@@ -168,14 +169,14 @@ impl<'a> Remark<'a> {
     }
 }
 
-/// The first series that agrees with a row in every column that the table has, but for those that
-/// a reading replaces.
+/// The series that agrees with a row in every column that the table has, but for those that a
+/// reading replaces. Of several, the convective one without δ is meant.
 fn find_series(
     series: &[Series],
     table: &Table,
     row: &Row,
     reading: Option<&Section>,
-) -> Option<usize> {
+) -> Result<Option<usize>, String> {
     let wanted = |name: &str| {
         let replaced = reading.and_then(|reading| reading.get(name)?.text().ok());
         replaced.or(table
@@ -183,10 +184,23 @@ fn find_series(
             .map(|column| &row.cells[column][..])
             .filter(|text| !text.is_empty()))
     };
-    series.iter().position(|series| {
-        series
+    let agrees = |&k: &usize| {
+        series[k]
             .columns()
             .iter()
             .all(|(name, own)| wanted(name).is_none_or(|text| is_same(text, own)))
-    })
+    };
+    let matching: Vec<usize> = (0..series.len()).filter(agrees).collect();
+    let is_plain =
+        |&k: &usize| series[k].convection == "convective" && series[k].pressure_diffusion.is_none();
+    match (&matching[..], &matching.iter().copied().filter(is_plain).collect::<Vec<_>>()[..]) {
+        ([], _) => Ok(None),
+        ([one], _) | (_, [one]) => Ok(Some(*one)),
+        ([a, b, ..], _) => Err(format!(
+            "line {} fits both {} and {}; add a column that tells them apart",
+            row.line,
+            series[*a].label(),
+            series[*b].label()
+        )),
+    }
 }

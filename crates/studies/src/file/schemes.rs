@@ -157,7 +157,7 @@ fn read_elements(entry: &Entry, equations: Equations) -> Result<Elements, Mistak
     Ok(elements)
 }
 
-pub(super) fn read_time(entry: &Entry, scope: &Scope, h: f64) -> Result<Stepping, Mistake> {
+fn read_time(entry: &Entry, scope: &Scope, h: f64) -> Result<Stepping, Mistake> {
     let time = entry.section(&["scheme", "end", "step"])?;
     let formula = time.require("scheme")?.choice(&[("bdf1", Bdf::First), ("bdf2", Bdf::Second)])?;
     let (end, step) = (scope.positive(time.require("end")?, None)?, time.require("step")?);

@@ -10,28 +10,11 @@ use super::{MOST_RUNS, Mistake};
 
 const VARIABLES: [&str; 5] = ["x", "y", "z", "t", "h"];
 /// A swept parameter gets a column of its own, which must not be one of these.
-const COLUMNS: [&str; 20] = [
-    "elements",
-    "penalty",
-    "convection",
-    "pressure_diffusion",
-    "n",
-    "dofs",
-    "quantity",
-    "value",
-    "rate",
-    "rate_note",
-    "status",
-    "solver",
-    "threads",
-    "steps",
-    "order",
-    "expected",
-    "verdict",
-    "note",
-    "extrapolated",
-    "line",
-];
+const COLUMNS: &str = "elements penalty convection pressure_diffusion n dofs quantity value rate rate_note status \
+    wall_seconds cpu_seconds setup_seconds assembly_seconds factor_seconds solve_seconds measure_seconds \
+    solver_cpu_seconds newton_iterations linear_iterations factorisations memory_bytes steps threads solver \
+    expected at_least order verdict note extrapolated gci_fine gci_coarse line fraction \
+    table printed difference class reading_value reading_difference";
 
 /// The `parameters` and `define` of a study, before any value is chosen.
 pub(crate) struct Names<'a> {
@@ -63,7 +46,7 @@ impl<'a> Names<'a> {
                     entry.key_mistake(format!("`{name}` already has a meaning in formulas"))
                 );
             }
-            if entry.is_list() && COLUMNS.contains(&name) {
+            if entry.is_list() && COLUMNS.split(' ').any(|column| column == name) {
                 return Err(entry.key_mistake(format!(
                     "a swept parameter cannot be called `{name}`, which is a column of the results"
                 )));

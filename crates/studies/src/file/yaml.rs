@@ -14,8 +14,8 @@ use super::Mistake;
 /// How many values and bytes of text a study may have once its aliases are expanded.
 const MOST_VALUES: usize = 200_000;
 const MOST_TEXT: usize = 8 << 20;
-/// libyaml takes quadratic time in the depth of brackets.
-const DEEPEST_BRACKETS: usize = 100;
+/// libyaml takes quadratic time in the depth of brackets, which their number bounds.
+const MOST_BRACKETS: usize = 2000;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) enum Content {
@@ -35,17 +35,9 @@ pub(crate) struct Node {
 }
 
 pub(crate) fn parse(text: &str) -> Result<Node, Mistake> {
-    let step = |depth: &mut usize, byte| {
-        *depth = if matches!(byte, b'[' | b'{') {
-            *depth + 1
-        } else {
-            depth.saturating_sub(usize::from(matches!(byte, b']' | b'}')))
-        };
-        Some(*depth)
-    };
-    if text.bytes().scan(0, step).any(|depth| depth > DEEPEST_BRACKETS) {
+    if text.matches(['[', '{']).count() > MOST_BRACKETS {
         return Err(Mistake::new(format!(
-            "lists and maps nest deeper than the limit of {DEEPEST_BRACKETS}"
+            "the study has more opening brackets than the limit of {MOST_BRACKETS}"
         )));
     }
     let pass = |shape| {

@@ -27,7 +27,7 @@ pub(super) fn profile(
     reference: Option<&Solution>,
 ) -> Result<Profile, String> {
     let [from, to] = &line.ends;
-    let length = from.iter().zip(to).map(|(a, b)| (b - a).powi(2)).sum::<f64>().sqrt();
+    let length = line.length();
     let h = task.reference().map_or(task.h(), |reference| reference.task.h().min(task.h()));
     // A multiple of the cells, so that a line along the mesh is sampled at every node.
     let cells = ((length / h).round() as usize).clamp(1, MOST_CELLS);

@@ -113,6 +113,7 @@ fn store(
 
 struct Schedule<'a> {
     jobs: &'a [Job<'a>],
+    cache: &'a Cache,
     options: Options,
     observer: &'a (dyn Fn(Event) + Sync),
     records: Vec<Option<Record>>,
@@ -129,7 +130,7 @@ struct Schedule<'a> {
 impl<'a> Schedule<'a> {
     fn new(
         jobs: &'a [Job],
-        cache: &Cache,
+        cache: &'a Cache,
         options: Options,
         observer: &'a (dyn Fn(Event) + Sync),
     ) -> Self {
@@ -142,15 +143,12 @@ impl<'a> Schedule<'a> {
             .iter()
             .map(|job| if options.is_fresh { None } else { cached(job).map(Ok) })
             .collect();
-        let (mut dependants, mut solutions) = (vec![0; jobs.len()], vec![None; jobs.len()]);
+        let (mut dependants, solutions) = (vec![0; jobs.len()], vec![None; jobs.len()]);
         for index in (0..jobs.len()).rev() {
-            let task = jobs[index].task;
-            if dependants[index] > 0 && records[index].is_some() {
-                let restored = cache.read(task.key, "solution").and_then(|values| {
-                    Solution::restore(&task.domain, task.scheme.elements, values)
+            if dependants[index] > 0 {
+                records[index].take_if(|_| {
+                    cache.read::<Vec<f64>>(jobs[index].task.key, "solution").is_none()
                 });
-                solutions[index] = restored.map(Arc::new);
-                records[index].take_if(|_| solutions[index].is_none());
             }
             jobs[index]
                 .reference
@@ -167,14 +165,30 @@ impl<'a> Schedule<'a> {
             (0..jobs.len()).filter(|&index| records[index].is_none()).collect();
         waiting.sort_by(|&a, &b| work[a].total_cmp(&work[b]).then(b.cmp(&a)));
         observer(Event::Planned { work: &work, cached: jobs.len() - waiting.len() });
-        Self { jobs, options, observer, records, solutions, dependants, waiting, running: vec![] }
+        Self {
+            jobs,
+            cache,
+            options,
+            observer,
+            records,
+            solutions,
+            dependants,
+            waiting,
+            running: vec![],
+        }
     }
 
     /// The next job to start and its threads. Jobs that can never start get their status.
     fn start_next(&mut self) -> Option<(usize, usize)> {
         loop {
-            let is_ready = |&index: &usize| {
-                self.jobs[index].reference.is_none_or(|reference| self.records[reference].is_some())
+            let (held, most) = (self.held_references(), self.options.threads.max(2));
+            // A sweep has a reference for each point, and they must not all pile up in memory.
+            let is_ready = |&index: &usize| match self.jobs[index].reference {
+                Some(reference) => {
+                    self.records[reference].is_some()
+                        && (held < most || self.solutions[reference].is_some())
+                }
+                None => held < most || self.dependants[index] == 0,
             };
             let place = self.waiting.iter().rposition(is_ready)?;
             let index = self.waiting[place];
@@ -185,10 +199,35 @@ impl<'a> Schedule<'a> {
             }
             let threads = self.threads_for(index, self.waiting.iter().copied().filter(is_ready))?;
             self.waiting.remove(place);
+            if !self.jobs[index].reference.is_none_or(|reference| self.restore(reference)) {
+                self.end(index, Err("the reference was removed from the cache".into()));
+                continue;
+            }
             self.running.push((index, threads));
             (self.observer)(Event::Started { job: index, label: &self.jobs[index].label });
             return Some((index, threads));
         }
+    }
+
+    /// The references that are in memory or being computed.
+    fn held_references(&self) -> usize {
+        self.solutions.iter().flatten().count()
+            + self.running.iter().filter(|running| self.dependants[running.0] > 0).count()
+    }
+
+    /// Brings a finished reference into memory, and returns whether that worked.
+    fn restore(&mut self, reference: usize) -> bool {
+        let task = self.jobs[reference].task;
+        let read = || {
+            Solution::restore(
+                &task.domain,
+                task.scheme.elements,
+                self.cache.read(task.key, "solution")?,
+            )
+        };
+        self.solutions[reference] =
+            self.solutions[reference].take().or_else(|| read().map(Arc::new));
+        self.solutions[reference].is_some()
     }
 
     fn obstacle(&self, index: usize) -> Option<String> {

@@ -41,6 +41,7 @@ fn values_without_an_order_get_the_reason() {
         ([1.0, 1.2, 1.1], NoOrder::Oscillating),
         ([1.0, 1.0, 1.0], NoOrder::Stalled),
         ([1.2, 1.0, 1.0 + 1e-15], NoOrder::Stalled),
+        ([1.0, 1.0, 1.3], NoOrder::Diverging),
         ([1.0, 1.1, 1.3], NoOrder::Diverging),
         ([1.0, 2.0, 3.0], NoOrder::Diverging),
     ] {

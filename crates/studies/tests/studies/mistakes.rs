@@ -75,6 +75,12 @@ fn contradictions_and_bad_values_are_named() {
             ["parameters: {Ra: 1/0, Pr: 1, Re: 1}", "parameters.Ra", "1/0", "not finite"],
             ["define: {a: b, b: a}", "define.a", "b", "circle"],
             ["define: {x: 1}", "define.x", "x", "already has a meaning"],
+            [
+                "parameters: {Ra: 1, Pr: 1, Re: 1, fraction: [1, 2]}",
+                "parameters.fraction",
+                "fraction",
+                "a column of the results",
+            ],
             ["levels: [4, 4]", "levels[1]", "4", "given twice"],
             ["levels: [2.5]", "levels[0]", "2.5", "whole number"],
             ["full: {levels: [0]}", "full.levels[0]", "0", "must be positive"],
@@ -126,6 +132,18 @@ fn unphysical_data_are_refused() {
                 "boundary",
                 "boundary",
                 "net inflow of 1.000000e0",
+            ],
+            [
+                "time: {scheme: bdf1, end: 1, step: 0.05}\nboundary: {left: {velocity: ['max(0, t - 0.6)*max(0, 0.9 - t)', 0]}}",
+                "boundary",
+                "boundary",
+                "at t = 0.65",
+            ],
+            [
+                "boundary: {left: {velocity: [1, 0]}, right: {velocity: [1, 0]}, top: {heat_flux: 1}}",
+                "boundary",
+                "boundary",
+                "no temperature",
             ],
             ["boundary: {left: {heat_flux: 1}}", "boundary", "boundary", "sum to zero"],
             [
@@ -186,7 +204,10 @@ fn several_mistakes_are_reported_together_and_an_idle_parameter_is_a_warning() {
     );
     let study = read(&changed(CAVITY, "parameters: {Ra: 1, Pr: 1, Re: 1, chi: 8}")).unwrap();
     assert_eq!(study.warnings.unwrap().mistakes[0].cause, "nothing uses `chi`");
-    assert!(read(CAVITY).unwrap().warnings.is_none());
+    let used_at_full_size = "parameters: {Ra: 1, Pr: 1, Re: 1, big: 8}\nfull: {levels: [big]}";
+    assert!(read(&changed(CAVITY, used_at_full_size)).unwrap().warnings.is_none());
+    let study = read(&changed(CAVITY, "reference: {elements: P2-P1-P2, level: 4}")).unwrap();
+    assert!(study.warnings.unwrap().mistakes[0].cause.contains("no finer than level 8"));
 }
 
 #[test]

@@ -182,6 +182,48 @@ fn singular_systems_get_a_status_and_the_others_go_on() {
 }
 
 #[test]
+fn temperatures_around_300_give_the_values_of_those_around_zero() {
+    let solve = |walls: &str| {
+        Solved::new(
+            CAVITY,
+            &format!("schemes: [{{elements: P2-P1-P2}}]\nlevels: [10, 48]\nboundary: {{{walls}}}"),
+        )
+    };
+    let warm = solve("left: {temperature: 300.5}, right: {temperature: 299.5}");
+    assert_near(
+        &warm.values("nusselt:left"),
+        &solve("left: {temperature: 0.5}, right: {temperature: -0.5}").values("nusselt:left"),
+        1e-6,
+    );
+}
+
+#[test]
+fn a_tiny_penalty_gives_the_limit_or_a_status() {
+    let solved = Solved::new(
+        CAVITY,
+        "reference: {elements: P2-P1-P2, level: 40}\nlevels: [20]\nschemes: [{elements: P1-P1-P1, penalty: [1e-7, 1e-10, 1e-13, 1e-16, 1e-30]}]",
+    );
+    let errors: Vec<_> = solved
+        .study
+        .runs()
+        .map(|(_, run)| solved.results.value(run, "p_l2").map(|p| p.value))
+        .collect();
+    assert!(errors[1].is_ok() && errors[4].is_err(), "{errors:?}");
+    errors.iter().flatten().for_each(|&error| assert_near(&[error], &[errors[0].unwrap()], 1e-3));
+}
+
+#[test]
+fn each_point_of_a_sweep_has_its_own_reference() {
+    let solve = |ra: &str| {
+        Solved::new(CAVITY, &format!("parameters: {{Ra: {ra}, Pr: 1, Re: 10}}\nreference: {{elements: P2-P1-P2, level: 12}}")).values("u_l2")
+    };
+    assert_eq!(
+        solve("[100, 200, 300, 400, 500]"),
+        ["100", "200", "300", "400", "500"].map(solve).concat()
+    );
+}
+
+#[test]
 fn a_sweep_runs_every_value() {
     let solved = Solved::new(
         PARABOLA,

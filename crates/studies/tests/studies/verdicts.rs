@@ -56,6 +56,16 @@ fn the_manuals_example_meets_its_expectations() {
 }
 
 #[test]
+fn an_error_that_grows_out_of_round_off_is_missed() {
+    // The scheme is exact while γ = 0, which holds on the coarser levels.
+    let base = crate::changed(PARABOLA, "exact: {velocity: [y^2, x^2], pressure: x}");
+    assert_eq!(
+        outcome(&base, "elements: P2-P1-P2, penalty: 'max(0, 0.03 - h)'", "u_l2: {at_least: 1}"),
+        Missed
+    );
+}
+
+#[test]
 fn a_physical_quantity_is_judged_on_three_levels() {
     let outcomes =
         [2, 3].map(|order| outcome(CAVITY, LINEAR, &format!("\"nusselt:left\": {order}")));

@@ -2,7 +2,7 @@
 
 use natconv_fem::{At, Field, Integration, Lanes, Sample};
 
-use crate::forcing::RICHEST_DEGREE;
+use crate::forcing::richest_degree;
 use crate::formulas::{Formulas, gradient};
 use crate::spaces::{ByKind, Spaces};
 use crate::{Flow, InputFault};
@@ -162,7 +162,7 @@ impl Exact {
                 return Ok((richer, degree));
             }
             (errors, degree) = (richer, degree + 2);
-            if degree >= RICHEST_DEGREE[D - 2] {
+            if degree >= richest_degree(spaces) {
                 let cause = format!(
                     "the errors cannot be integrated on this mesh: a rule of degree {degree} still moves one by {:.1} %",
                     100.0 * change

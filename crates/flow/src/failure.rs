@@ -31,11 +31,11 @@ pub enum Failure {
     )]
     Singular,
     /// Newton's method failed, with continuation too.
-    #[error("Newton's method did not converge{}", .0.map_or(String::new(), |t| format!(" at t = {t:.6}")))]
+    #[error("Newton's method did not converge{}, even by continuation: try a finer mesh or {}", .0.map_or(String::new(), |t| format!(" at t = {t:.6}")), if .0.is_some() { "a shorter step" } else { "a march in time" })]
     Diverged(Option<f64>),
     /// No solver that fits in memory reduced a linear residual.
     #[error(
-        "a linear solve did not converge: the system is singular or too ill-conditioned for every solver that fits in memory"
+        "a linear solve did not converge: the system is singular or too ill-conditioned (as with a tiny penalty) for every solver within the memory budget"
     )]
     LinearSolve,
     /// Round-off keeps the iterates from settling.

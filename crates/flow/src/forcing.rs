@@ -8,8 +8,10 @@ use crate::spaces::{ByKind, Spaces};
 use crate::system::System;
 use crate::{Equations, InputFault, Problem};
 
-/// The richest rule that is tried, in 2D and in 3D.
-pub(crate) const RICHEST_DEGREE: [usize; 2] = [24, 16];
+/// The degree of the richest rule that is tried. A coarse mesh can afford more, and may need it.
+pub(crate) fn richest_degree<const D: usize>(spaces: &Spaces<D>) -> usize {
+    if spaces.grid.mesh().cell_count() <= 400 { [64, 32][D - 2] } else { [24, 16][D - 2] }
+}
 
 pub(crate) struct Forcing {
     /// The force and the heat source; or for the projection, ∇u and p of the exact flow.
@@ -67,7 +69,7 @@ impl Forcing {
         };
         let mut degree = 2 * spaces.highest_degree();
         let mut load = load_with(degree)?;
-        while degree < RICHEST_DEGREE[D - 2] {
+        while degree < richest_degree(spaces) {
             let richer = load_with(degree + 2)?;
             combine(&mut load, -1.0, &[1.0], &[&richer]);
             let (change, magnitudes) = (densities(&load), densities(&richer));

@@ -10,7 +10,7 @@ const SMALL: f64 = 3000.0;
 /// Single precision keeps two digits or more under this growth.
 const SINGLE_PRECISION_GROWTH: f64 = 1e5;
 /// From this many unknowns on, multigrid beats factors in a steady problem, in 2D and in 3D.
-const STEADY_MULTIGRID: [f64; 2] = [15e3, 8e3];
+const STEADY_MULTIGRID: [f64; 2] = [15e3, 10e3];
 /// The same in time, where one factorisation serves many steps.
 const UNSTEADY_MULTIGRID: [f64; 2] = [5e6, 6e4];
 /// From this many unknowns on, factors of the whole steady system cost more than the iterations

@@ -21,12 +21,16 @@ pub(crate) struct Scales {
     pub h: f64,
     /// The size of the domain.
     pub length: f64,
+    /// Its shortest side over its longest.
+    pub slenderness: f64,
 }
 
 impl Scales {
     pub fn new(form: Form, elements: Elements, domain: &BoxDomain) -> Self {
         let dimension = domain.dimension();
+        let sides = domain.ranges.iter().map(|[low, high]| high - low);
         Self {
+            slenderness: sides.clone().fold(f64::INFINITY, f64::min) / sides.fold(0.0, f64::max),
             form,
             elements,
             dimension,
@@ -39,6 +43,11 @@ impl Scales {
     /// the mass matrix, where the pair is stable.
     pub fn compliance(&self, wavelength: f64) -> f64 {
         (self.form.viscosity + self.form.inertia * wavelength.powi(2) / LAPLACIAN).recip()
+    }
+
+    /// That of the longest wave, which in a slender domain must drive its flow along a narrow gap.
+    pub fn least_compliance(&self) -> f64 {
+        self.compliance(self.length) * self.slenderness.powi(2).max(1e-4)
     }
 
     /// The largest compliance over the smallest that an oscillating pressure has. It is the growth

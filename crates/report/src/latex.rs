@@ -32,9 +32,10 @@ const GREEK: [&str; 25] = [
     "omega",
 ];
 
-/// A whole document, from which each table can be copied.
+/// A whole document, from which each table can be copied. Tables are set in one chunk with no
+/// repeated head, so that their columns line up after a single pass.
 pub(crate) fn document<'a>(title: &str, tables: impl Iterator<Item = &'a Table>) -> String {
-    let preamble = "\\documentclass{article}\n\\usepackage[T1]{fontenc}\n\\usepackage[a4paper,landscape,margin=15mm]{geometry}\n\\usepackage{booktabs,longtable}\n\\setlength{\\LTcapwidth}{\\textwidth}\n";
+    let preamble = "\\documentclass{article}\n\\usepackage[T1]{fontenc}\n\\usepackage[a4paper,landscape,margin=15mm]{geometry}\n\\usepackage{booktabs,longtable}\n\\setlength{\\LTcapwidth}{\\textwidth}\n\\setcounter{LTchunksize}{500}\n";
     let tables: String = tables.map(table).collect();
     format!(
         "{preamble}\\begin{{document}}\n\\section*{{{}}}\n\\small\n{tables}\n\\end{{document}}\n",
@@ -75,10 +76,7 @@ fn table(table: &Table) -> String {
         );
     }
     head += &format!("{}\\midrule\n", line(&table.header));
-    text += &format!(
-        "\\caption{{{}}} \\\\\n{head}\\endfirsthead\n{head}\\endhead\n",
-        escape(&table.caption)
-    );
+    text += &format!("\\caption{{{}}} \\\\\n{head}", escape(&table.caption));
     text.extend(table.rows.iter().map(line));
     text += "\\bottomrule\n\\end{longtable}\n";
     text.extend(table.notes.iter().map(|note| format!("\\noindent {}\\par\n", escape(note))));

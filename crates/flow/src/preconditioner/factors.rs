@@ -74,7 +74,7 @@ impl Factorised {
         // An unstable pair's weak modes are set by γ alone, so there it is never raised.
         let has_penalty = jacobian.form.penalty > 0.0;
         if !has_penalty || spaces.elements.is_stable() {
-            let least = REGULARISATION[usize::from(is_single)] * scales.compliance(scales.length);
+            let least = REGULARISATION[usize::from(is_single)] * scales.least_compliance();
             jacobian.form.penalty = jacobian.form.penalty.max(least);
         }
         let matrix = jacobian.triplets(scales.equilibration(), !is_split);

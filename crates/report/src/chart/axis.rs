@@ -76,7 +76,11 @@ impl Axis {
                 .unwrap_or(10.0 * unit);
             multiples(step).map(|place| (place, short(place, 9))).collect()
         } else {
-            let factors: &[u8] = if span < 2.2 { &[1, 2, 5] } else { &[1] };
+            let factors: &[u8] = match span {
+                ..0.9 => &[1, 2, 3, 5, 7],
+                ..2.2 => &[1, 2, 5],
+                _ => &[1],
+            };
             let tick = |exponent: f64, factor: u8| {
                 (exponent + f64::from(factor).log10(), power_label(factor, exponent as i32))
             };

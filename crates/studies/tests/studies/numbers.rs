@@ -198,6 +198,23 @@ fn temperatures_around_300_give_the_values_of_those_around_zero() {
 }
 
 #[test]
+fn a_slender_box_is_not_singular() {
+    let solved = Solved::new(
+        CAVITY,
+        "parameters: {Ra: 0, Pr: 1, Re: 1}\nmesh: {box: [[0, 1], [0, 1e-4]]}\nschemes: [{elements: P2-P1-P2}]",
+    );
+    assert_near(&solved.values("nusselt:left"), &[1.0], 1e-5);
+}
+
+#[test]
+fn waves_shorter_than_the_cells_are_integrated() {
+    // θ vanishes at every node of one brick, so the error is its own norm.
+    let solved =
+        Solved::new(PARABOLA, "exact: {temperature: sin(6*pi*x)*sin(6*pi*y)}\nlevels: [1]");
+    assert_near(&solved.values("theta_l2"), &[0.5], 1e-5);
+}
+
+#[test]
 fn a_tiny_penalty_gives_the_limit_or_a_status() {
     let solved = Solved::new(
         CAVITY,

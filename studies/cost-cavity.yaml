@@ -1,4 +1,4 @@
-title: Cost of P1-P1-P1 and P2-P1-P2 on NC-Sq
+title: Cost of linear elements, Taylor–Hood and their rivals on NC-Sq
 description: >-
   The second half of table 20, which compares the two families on the mesh n = 160, and the
   question that it leaves open: which is cheaper for a given error? The paper marches in time and
@@ -13,6 +13,9 @@ reference: {elements: P2-P1-P2, penalty: 0, level: 160}
 schemes:
   - elements: [P1-P1-P1, P2-P1-P2]
     penalty: [1e-7, Re^(1/3)*h^(2/3), Re^(1/2)*h, Re*h^2]
+  # The rivals: Brezzi and Pitkäranta's stabilisation, and the MINI element.
+  - {elements: P1-P1-P1, penalty: 0, pressure_diffusion: Re*h^2/12}
+  - {elements: P1b-P1-P1, penalty: 0}
 levels: [5, 10, 20, 40, 80]
 published:
   file: published/printed-seconds.csv

@@ -33,12 +33,12 @@ published:
     - where: {quantity: u_l2}
       quantity: u_l2l2
       note: >-
-        The digits are near those of the L²(0, T; L²) error. So few cells agree that this may be
-        chance.
+        The digits are near those of the L²(0, T; L²) error; a single match may be chance.
   causes:
     - note: >-
         Neither the final-time error that the paper states nor the L²(0, T; L²) error gives these
-        tables, and we do not know the cause. The printed source terms differ slightly from those
-        that follow from the exact solution, which may play a part.
+        tables, though the second is mostly nearer for the velocity. We do not know the cause. The
+        printed source terms differ slightly from those that follow from the exact solution, which
+        may play a part.
 full:
   levels: [20, 40, 80, 160, 320]

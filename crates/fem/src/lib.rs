@@ -15,6 +15,7 @@ mod pattern;
 mod quadrature;
 mod space;
 mod transfer;
+mod vtu;
 mod wall;
 
 pub use assembly::{Given, GivenEvaluator, Integration};
@@ -27,4 +28,5 @@ pub use pattern::Pattern;
 pub use quadrature::Rule;
 pub use space::{Field, Space};
 pub use transfer::Transfer;
+pub use vtu::vtu;
 pub use wall::WallRule;

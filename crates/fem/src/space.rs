@@ -109,6 +109,12 @@ impl<const D: usize> Space<D> {
         (0..=D).filter(move |&k| local.touches(k)).map(|k| corners[k] as usize)
     }
 
+    /// A cell at a node, and the node's coordinates in it.
+    pub(crate) fn node_place(&self, node: usize) -> (usize, Barycentric) {
+        let ((cell, local), count) = (self.home(node), self.node_vertices(node).count() as f64);
+        (cell, from_fn(|k| f64::from(k <= D && local.touches(k)) / count))
+    }
+
     /// Where a node lies.
     pub fn node_point(&self, node: usize) -> Point<D> {
         let (mut sum, mut count) = ([0.0; D], 0.0);

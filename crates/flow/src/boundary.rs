@@ -12,6 +12,7 @@ use natconv_mesh::{Point, Wall};
 
 use crate::formulas::Formulas;
 use crate::spaces::Spaces;
+use crate::walls::Condition;
 use crate::{Heat, InputFault, Problem};
 
 /// Walls have few facets, so their loads can afford a rich rule.
@@ -42,12 +43,14 @@ impl<const D: usize> Boundary<D> {
             true => Formulas::new(&["boundary", &wall.name, key], values),
             false => Formulas::new(&["exact", key], values),
         };
+        let [moving, heated] = [Condition::Velocity, Condition::Heat]
+            .map(|condition| problem.disjoint_walls(mesh, condition));
         let (mut velocities, mut temperatures) = (vec![], vec![]);
-        for wall in mesh.walls() {
+        for (part, wall) in moving.iter().zip(&heated) {
             let own = problem.walls.get(&wall.name).cloned().unwrap_or_default();
             let velocity = problem.wall_velocity(&wall.name);
             velocities.push((
-                wall,
+                part,
                 velocity.map(|u| formulas(wall, "velocity", own.velocity.is_some(), u)),
             ));
             match problem.wall_heat(&wall.name) {

@@ -1,13 +1,16 @@
 //! What a run will take, without building its mesh.
 
 use natconv_fem::Element;
-use natconv_mesh::BoxDomain;
+use natconv_mesh::Domain;
 
 use crate::scales::Scales;
 use crate::{Method, Request};
 
 /// The bytes of the factors at the bottom of a multigrid hierarchy.
 const COARSEST_LEVEL: f64 = 8e6;
+
+/// What a mesh file takes beyond a box of its size: ragged separators, and refining it.
+const UNSTRUCTURED: f64 = 1.3;
 
 /// The expected needs of a run.
 #[derive(Clone, Copy, Debug)]
@@ -36,6 +39,9 @@ impl Estimate {
         let scales = request.scales(request.domain);
         let mut estimate =
             Self::of_method(&scales, request.domain, request.first_method(request.domain));
+        if matches!(request.domain, Domain::Refined(..)) {
+            estimate.memory *= UNSTRUCTURED;
+        }
         let steps = request.scheme.time.map_or(0.0, |time| time.steps as f64);
         let per_step = if estimate.method == Method::Multigrid {
             estimate.work / 2.0
@@ -46,7 +52,7 @@ impl Estimate {
         estimate
     }
 
-    pub(crate) fn of_method(scales: &Scales, domain: &BoxDomain, method: Method) -> Self {
+    pub(crate) fn of_method(scales: &Scales, domain: &Domain, method: Method) -> Self {
         let (dimension, elements) = (scales.dimension, scales.elements);
         let (unknowns, census) = (elements.unknowns(domain), domain.census());
         let fields: Vec<Element> = elements.fields(dimension).collect();
@@ -71,8 +77,14 @@ impl Estimate {
                     level(Element::P1) * if elements.velocity == Element::P1 { 1.0 } else { 1.3 };
                 // GMRES keeps two vectors an iteration, and an unstable pair takes more iterations.
                 let vectors = vectors(if elements.is_stable() { 19.0 } else { 27.0 });
-                let memory =
-                    COARSEST_LEVEL + 2.0 * mesh + level(elements.velocity) + coarse + vectors;
+                // The hierarchy of a mesh file ends at that mesh, however large it is.
+                let base =
+                    Fronts::new(&domain.for_sampling(|_| 1), &vec![Element::P1; fields.len()]);
+                let memory = COARSEST_LEVEL.max(8.0 * base.entries)
+                    + 2.0 * mesh
+                    + level(elements.velocity)
+                    + coarse
+                    + vectors;
                 return Self { memory, work: 6e-9 * memory * dimension as f64, method };
             }
             Method::Factors { is_single, is_split } => (is_single, is_split),
@@ -116,7 +128,7 @@ fn couplings(dimension: usize, a: Element, b: Element) -> f64 {
 
 impl Fronts {
     /// Halves the box along its longest axis, level by level, with the mean border at each level.
-    fn new(domain: &BoxDomain, fields: &[Element]) -> Self {
+    fn new(domain: &Domain, fields: &[Element]) -> Self {
         let dimension = domain.dimension();
         // Unknowns per vertex in a grid of k dimensions, which has cells only if k is the dimension.
         let density = |k: usize| -> f64 {
@@ -126,7 +138,7 @@ impl Fronts {
                 .map(|[vertex, edge, cell]| (vertex + edge * ((1 << k) - 1) + cell * cells) as f64)
                 .sum()
         };
-        let mut sides: Vec<f64> = domain.bricks.iter().map(|&n| n as f64).collect();
+        let mut sides = domain.bricks();
         let (mut parts, mut fronts) = (vec![1.0; dimension], Self::default());
         loop {
             let volume: f64 = sides.iter().product();

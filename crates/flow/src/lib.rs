@@ -27,6 +27,7 @@ mod steady;
 mod system;
 mod unsteady;
 mod validate;
+mod walls;
 mod weak_form;
 
 #[cfg(test)]
@@ -39,5 +40,5 @@ pub use method::Method;
 pub use problem::{Equations, Flow, Heat, Problem, Source, WallValues};
 pub use scheme::{Bdf, Convection, Elements, Scheme, Stepping};
 pub use solution::{PointValues, Solution};
-pub use solve::{Accuracy, Measurement, Outcome, Progress, Request, solve};
+pub use solve::{Accuracy, Measurement, Outcome, Progress, Request, StepObserver, solve};
 pub use validate::validate;

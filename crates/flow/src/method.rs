@@ -1,7 +1,7 @@
 //! Choosing the linear solver. The choice follows from the problem and the mesh alone.
 
 use natconv_fem::Element;
-use natconv_mesh::BoxDomain;
+use natconv_mesh::Domain;
 
 use crate::scales::Scales;
 
@@ -38,14 +38,18 @@ pub enum Method {
 
 impl Method {
     /// The fastest method that is expected to work.
-    pub(crate) fn choose(scales: &Scales, domain: &BoxDomain, is_heat_floating: bool) -> Self {
+    pub(crate) fn choose(scales: &Scales, domain: &Domain, is_heat_floating: bool) -> Self {
         let elements = scales.elements;
         let threshold =
             if scales.form.inertia > 0.0 { UNSTEADY_MULTIGRID } else { STEADY_MULTIGRID };
         let has_cycle = elements.pressure == Element::P1
             && elements.temperature.is_none_or(|element| element == elements.velocity)
-            && domain.aspect_ratio() <= LARGEST_ASPECT_RATIO
-            && domain.bricks.iter().all(|&count| count >= 4)
+            && domain.bricks().iter().all(|&count| count >= 4.0)
+            && match domain {
+                Domain::Box(domain) => domain.aspect_ratio() <= LARGEST_ASPECT_RATIO,
+                // Weak modes are treated by diagonals, which only a box's numbering has.
+                _ => elements.is_stable(),
+            }
             && !is_heat_floating;
         // Beyond this, the weakest modes of the pressure no longer show in a residual.
         let is_damped = scales.instability() <= 4.0 * (scales.length / scales.h).powi(2);
@@ -55,7 +59,7 @@ impl Method {
         Self::factors(scales, domain)
     }
 
-    pub(crate) fn factors(scales: &Scales, domain: &BoxDomain) -> Self {
+    pub(crate) fn factors(scales: &Scales, domain: &Domain) -> Self {
         let unknowns = scales.elements.unknowns(domain);
         let is_weakly_coupled =
             scales.form.inertia > 0.0 || unknowns >= SPLIT_FACTORS[scales.dimension - 2];
@@ -69,7 +73,7 @@ impl Method {
     }
 
     /// The next method to try when this one has failed.
-    pub(crate) fn stronger(self, scales: &Scales, domain: &BoxDomain) -> Option<Self> {
+    pub(crate) fn stronger(self, scales: &Scales, domain: &Domain) -> Option<Self> {
         match self {
             Self::Multigrid => Some(Self::factors(scales, domain)),
             Self::Factors { is_single: true, is_split } => {

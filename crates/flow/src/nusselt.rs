@@ -1,7 +1,9 @@
-//! Nusselt numbers from the residual of the heat equation, which converge at twice the order of
-//! those from the gradient.
+//! Heat at the walls. Nusselt numbers come from the residual of the heat equation, and converge at
+//! twice the order of those from the gradient.
 
 use std::collections::BTreeMap;
+
+use natconv_fem::WallRule;
 
 use crate::system::System;
 
@@ -39,4 +41,46 @@ pub(crate) fn nusselt_numbers<const D: usize>(system: &System<D>, state: &[f64])
         heat_flow / system.form.diffusivity / area
     };
     walls().map(mean_flux).collect()
+}
+
+/// The mean of θ on each wall that asks for it, in the order of the walls.
+pub(crate) fn wall_temperatures<const D: usize>(system: &System<D>, state: &[f64]) -> Vec<f64> {
+    let (spaces, mesh) = (&system.spaces, system.spaces.grid.mesh());
+    let mean = |wall: &natconv_mesh::Wall| {
+        let (rule, mut weights) =
+            (WallRule::new(mesh, &wall.facets, 2), vec![0.0; spaces.range(D + 1).len()]);
+        rule.add_load(
+            spaces.space(D + 1),
+            rule.weights().sum::<f64>().recip(),
+            &vec![1.0; rule.points.len()],
+            &mut weights,
+        );
+        natconv_solvers::vector::dot(&weights, &state[spaces.range(D + 1)])
+    };
+    mesh.walls()
+        .iter()
+        .filter(|wall| system.request.problem.reports_temperature(&wall.name))
+        .map(mean)
+        .collect()
+}
+
+/// The share of the heat that enters a closed domain and does not leave it, in a steady state.
+/// A velocity that is not divergence-free makes or loses that heat.
+pub(crate) fn heat_imbalance<const D: usize>(system: &System<D>, state: &[f64]) -> Option<f64> {
+    let (spaces, problem) = (&system.spaces, system.request.problem);
+    let is_closed = problem.exact.is_none()
+        && problem.walls.keys().all(|wall| problem.wall_velocity(wall).is_none());
+    if !is_closed || !spaces.has_temperature() || system.request.scheme.time.is_some() {
+        return None;
+    }
+    let mut residual = vec![0.0; state.len()];
+    system.raw_residual(state, &mut residual);
+    let rows =
+        spaces.range(D + 1).enumerate().filter(|&(node, _)| !spaces.space(D + 1).is_bubble(node));
+    let inputs = rows.flat_map(|(_, row)| [residual[row], system.load[row]]);
+    let (net, gross) =
+        inputs.fold((0.0, 0.0), |(net, gross), heat| (net + heat, gross + heat.abs()));
+    let round_off =
+        1e6 * system.round_off(state)[2] * system.form.diffusivity / system.scales.h.powi(2);
+    (gross > round_off).then(|| 2.0 * f64::abs(net) / gross)
 }

@@ -59,6 +59,8 @@ pub struct WallValues {
     pub velocity: Option<Vec<Expr>>,
     /// The temperature or the heat flux.
     pub heat: Option<Heat>,
+    /// Whether its mean temperature is measured.
+    pub reports_temperature: bool,
 }
 
 /// The equations, their coefficients and their data.
@@ -99,6 +101,11 @@ impl Problem {
         let heat =
             own.or(self.exact.as_ref().map(|exact| Heat::Temperature(exact.temperature.clone())));
         heat.filter(|_| self.equations == Equations::Boussinesq)
+    }
+
+    pub(crate) fn reports_temperature(&self, wall: &str) -> bool {
+        self.equations == Equations::Boussinesq
+            && self.walls.get(wall).is_some_and(|values| values.reports_temperature)
     }
 
     /// Whether a wall has a given temperature.

@@ -1,6 +1,6 @@
 //! Orders of magnitude, from dimensional analysis: of the matrix, and of round-off.
 
-use natconv_mesh::BoxDomain;
+use natconv_mesh::Domain;
 
 use crate::Elements;
 use crate::spaces::ByKind;
@@ -26,9 +26,9 @@ pub(crate) struct Scales {
 }
 
 impl Scales {
-    pub fn new(form: Form, elements: Elements, domain: &BoxDomain) -> Self {
+    pub fn new(form: Form, elements: Elements, domain: &Domain) -> Self {
         let dimension = domain.dimension();
-        let sides = domain.ranges.iter().map(|[low, high]| high - low);
+        let sides = domain.ranges().iter().map(|[low, high]| high - low);
         Self {
             slenderness: sides.clone().fold(f64::INFINITY, f64::min) / sides.fold(0.0, f64::max),
             form,

@@ -1,7 +1,7 @@
 //! How a problem is discretised.
 
 use natconv_fem::Element;
-use natconv_mesh::BoxDomain;
+use natconv_mesh::Domain;
 
 /// The element of each field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,7 +21,7 @@ impl Elements {
     }
 
     /// The number of scalar unknowns on a mesh, constrained or not.
-    pub fn unknowns(self, domain: &BoxDomain) -> f64 {
+    pub fn unknowns(self, domain: &Domain) -> f64 {
         let census = domain.census();
         let nodes = |element: Element| {
             let [vertex, edge, cell] = element.nodes_per_entity().map(|count| count as f64);

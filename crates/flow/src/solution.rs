@@ -4,7 +4,7 @@ use std::any::Any;
 use std::sync::Arc;
 
 use natconv_fem::{Field, Grid};
-use natconv_mesh::BoxDomain;
+use natconv_mesh::Domain;
 
 use crate::Elements;
 use crate::spaces::Spaces;
@@ -23,9 +23,20 @@ pub struct PointValues {
 
 trait AnySpaces: Any + Send + Sync {
     fn sample(&self, state: &[f64], point: &[f64]) -> Option<PointValues>;
+    fn vtu(&self, state: &[f64]) -> String;
 }
 
 impl<const D: usize> AnySpaces for Spaces<D> {
+    fn vtu(&self, state: &[f64]) -> String {
+        let fields = self.fields(state);
+        let named = [
+            ("velocity", &fields[..D]),
+            ("pressure", &fields[D..=D]),
+            ("temperature", &fields[D + 1..]),
+        ];
+        natconv_fem::vtu(&named[..2 + usize::from(self.has_temperature())])
+    }
+
     fn sample(&self, state: &[f64], point: &[f64]) -> Option<PointValues> {
         let (cell, lambda) = self.grid.locator().locate(point.try_into().ok()?)?;
         let value = |k: usize| {
@@ -51,7 +62,7 @@ impl Solution {
     }
 
     /// The solution that had these [`coefficients`](Self::coefficients); `None` if they do not fit.
-    pub fn restore(domain: &BoxDomain, elements: Elements, coefficients: Vec<f64>) -> Option<Self> {
+    pub fn restore(domain: &Domain, elements: Elements, coefficients: Vec<f64>) -> Option<Self> {
         (elements.unknowns(domain) == coefficients.len() as f64).then(|| match domain.dimension() {
             2 => Self::new(Spaces::<2>::new(&Grid::new(domain.mesh()), elements), coefficients),
             _ => Self::new(Spaces::<3>::new(&Grid::new(domain.mesh()), elements), coefficients),
@@ -66,6 +77,11 @@ impl Solution {
     /// The fields at a point; `None` outside the mesh.
     pub fn at(&self, point: &[f64]) -> Option<PointValues> {
         self.spaces.sample(&self.state, point)
+    }
+
+    /// The text of a `.vtu` file with the velocity, the pressure and the temperature.
+    pub fn vtu(&self) -> String {
+        self.spaces.vtu(&self.state)
     }
 
     pub(crate) fn fields<const D: usize>(&self) -> Vec<Field<'_, D>> {

@@ -1,12 +1,12 @@
 //! One run from start to end: solve, then measure.
 
 use natconv_fem::{Integration, Lanes};
-use natconv_mesh::BoxDomain;
+use natconv_mesh::Domain;
 use natconv_solvers::Counts;
 
 use crate::cost::Stopwatch;
 use crate::errors::{Errors, Exact};
-use crate::nusselt::nusselt_numbers;
+use crate::nusselt::{heat_imbalance, nusselt_numbers, wall_temperatures};
 use crate::scales::Scales;
 use crate::spaces::ByKind;
 use crate::system::System;
@@ -41,6 +41,9 @@ pub struct Progress {
     pub fraction: f64,
 }
 
+/// Takes a step's number, its time, and a way to get a copy of its state.
+pub type StepObserver<'a> = &'a (dyn Fn(usize, f64, &dyn Fn() -> Solution) + Sync);
+
 /// One run.
 #[derive(Clone, Copy)]
 pub struct Request<'a> {
@@ -49,8 +52,8 @@ pub struct Request<'a> {
     /// How.
     pub scheme: &'a Scheme,
     /// On which mesh.
-    pub domain: &'a BoxDomain,
-    /// A solution on the same box to measure against, or to project.
+    pub domain: &'a Domain,
+    /// A solution on the same domain to measure against, or to project.
     pub reference: Option<&'a Solution>,
     /// How far iterations are taken.
     pub accuracy: Accuracy,
@@ -60,11 +63,13 @@ pub struct Request<'a> {
     pub memory: f64,
     /// Told of each step.
     pub progress: &'a (dyn Fn(Progress) + Sync),
+    /// Shown the initial state of an unsteady run, and the state after each step.
+    pub on_step: StepObserver<'a>,
 }
 
 impl<'a> Request<'a> {
     /// A run with no reference, no memory limit and no observer.
-    pub fn new(problem: &'a Problem, scheme: &'a Scheme, domain: &'a BoxDomain) -> Self {
+    pub fn new(problem: &'a Problem, scheme: &'a Scheme, domain: &'a Domain) -> Self {
         let accuracy = if problem.exact.is_some() { Accuracy::Errors } else { Accuracy::Physical };
         Self {
             problem,
@@ -75,6 +80,7 @@ impl<'a> Request<'a> {
             method: None,
             memory: f64::INFINITY,
             progress: &|_| {},
+            on_step: &|_, _, _| {},
         }
     }
 
@@ -85,11 +91,11 @@ impl<'a> Request<'a> {
         self.scheme.elements.temperature.is_some() && self.scheme.time.is_none() && !is_held
     }
 
-    pub(crate) fn scales(&self, domain: &BoxDomain) -> Scales {
+    pub(crate) fn scales(&self, domain: &Domain) -> Scales {
         Scales::new(Form::new(self.problem, self.scheme), self.scheme.elements, domain)
     }
 
-    pub(crate) fn first_method(&self, domain: &BoxDomain) -> Method {
+    pub(crate) fn first_method(&self, domain: &Domain) -> Method {
         let asked = self.method.filter(|_| domain == self.domain);
         asked.unwrap_or_else(|| {
             Method::choose(&self.scales(domain), domain, self.is_heat_floating())
@@ -111,8 +117,12 @@ pub struct Measurement {
 /// What a run yields.
 #[non_exhaustive]
 pub struct Outcome {
-    /// The errors, then the Nusselt numbers; or the kinetic energy, if there are neither.
+    /// The errors, the Nusselt numbers and the walls' temperatures; or else the kinetic energy.
     pub measurements: Vec<Measurement>,
+    /// Times of an unsteady run, each with its Nusselt numbers.
+    pub history: Vec<(f64, Vec<f64>)>,
+    /// The share of the heat that is not accounted for, in a steady run whose walls are at rest.
+    pub heat_imbalance: Option<f64>,
     /// The final state.
     pub solution: Solution,
     /// The work that it took.
@@ -127,6 +137,7 @@ pub(crate) struct Solved<'a, const D: usize> {
     pub time: f64,
     /// The L²(0, T; L²) errors.
     pub accumulated_errors: Option<ByKind>,
+    pub history: Vec<(f64, Vec<f64>)>,
 }
 
 /// Solves and measures, on the threads of the current rayon pool.
@@ -145,9 +156,17 @@ fn solve_in<const D: usize>(request: &Request) -> Result<Outcome, Failure> {
     {
         return Err(Failure::NotFinite(overflowed.quantity.clone()));
     }
+    let heat_imbalance =
+        stopwatch.during(Phase::Measure, || heat_imbalance(&solved.system, &solved.state));
     let (counts, method) = (solved.counts, solved.system.method);
     let solution = Solution::new(solved.system.spaces, solved.state);
-    Ok(Outcome { measurements, solution, cost: stopwatch.stop(counts, method) })
+    Ok(Outcome {
+        measurements,
+        history: solved.history,
+        heat_imbalance,
+        solution,
+        cost: stopwatch.stop(counts, method),
+    })
 }
 
 impl<const D: usize> Solved<'_, D> {
@@ -198,6 +217,8 @@ impl<const D: usize> Solved<'_, D> {
                 nusselt_numbers(system, state).into_iter().map(|number| (number, round_off)),
             );
         }
+        let warmth = theta / system.domain.volume().sqrt();
+        values.extend(wall_temperatures(system, state).into_iter().map(|mean| (mean, warmth)));
         if values.is_empty() {
             values.push((self.kinetic_energy(), u * u));
         }
@@ -213,12 +234,7 @@ impl<const D: usize> Solved<'_, D> {
 
 impl Problem {
     /// The names of what a run measures, in the order of [`Outcome::measurements`].
-    pub fn quantities(
-        &self,
-        scheme: &Scheme,
-        domain: &BoxDomain,
-        has_reference: bool,
-    ) -> Vec<String> {
+    pub fn quantities(&self, scheme: &Scheme, domain: &Domain, has_reference: bool) -> Vec<String> {
         let has_target = self.exact.is_some() || has_reference;
         let groups: [(bool, &[&str]); 3] = [
             (has_target, &["u_l2", "u_h1", "p_l2"]),
@@ -232,10 +248,14 @@ impl Problem {
             .map(|&name| name.into());
         let walls = domain
             .wall_names()
-            .iter()
+            .into_iter()
             .filter(|wall| self.exact.is_none() && self.holds_temperature(wall));
-        let names: Vec<String> =
-            errors.chain(walls.map(|wall| format!("nusselt:{wall}"))).collect();
+        let reported =
+            domain.wall_names().into_iter().filter(|wall| self.reports_temperature(wall));
+        let names: Vec<String> = errors
+            .chain(walls.map(|wall| format!("nusselt:{wall}")))
+            .chain(reported.map(|wall| format!("temperature:{wall}")))
+            .collect();
         if names.is_empty() { vec!["kinetic_energy".into()] } else { names }
     }
 }

@@ -1,6 +1,6 @@
 //! Steady solves, each started from the solution on a mesh half as fine.
 
-use natconv_mesh::BoxDomain;
+use natconv_mesh::Domain;
 use natconv_solvers::Newton;
 
 use crate::cost::Stopwatch;
@@ -10,7 +10,7 @@ use crate::system::{System, Tolerance};
 use crate::{Accuracy, Equations, Failure, Phase, Progress, Request};
 
 /// No mesh is coarsened below this many bricks along its longest axis, in 2D and in 3D.
-const COARSEST_BRICKS: [usize; 2] = [10, 5];
+const COARSEST_BRICKS: [f64; 2] = [10.0, 5.0];
 /// The first guess lies about one discretisation error from the solution, and up to ten. This
 /// share of that distance therefore moves no measured error by 0.001 %.
 const SHARE_OF_ERROR: f64 = 5e-7;
@@ -29,8 +29,11 @@ pub(crate) fn solve<'a, const D: usize>(
     let mut domains = vec![(*domain).clone()];
     let is_nested = problem.equations == Equations::Boussinesq
         && (problem.exact.is_none() || problem.initial.is_some());
-    while is_nested && domains[0].bricks.iter().any(|&count| count >= 2 * COARSEST_BRICKS[D - 2]) {
-        domains.insert(0, domains[0].coarsened());
+    let is_fine = |domain: &Domain| {
+        is_nested && domain.bricks().iter().any(|&count| count >= 2.0 * COARSEST_BRICKS[D - 2])
+    };
+    while let Some(coarser) = domains[0].coarsened().filter(|_| is_fine(&domains[0])) {
+        domains.insert(0, coarser);
     }
     let total = domains.iter().map(|domain| request.scheme.elements.unknowns(domain)).sum::<f64>();
     let (mut coarser, mut done) = (None, 0.0);
@@ -58,7 +61,7 @@ pub(crate) fn solve<'a, const D: usize>(
 
 fn solve_on<'a, const D: usize>(
     request: &'a Request,
-    domain: &BoxDomain,
+    domain: &Domain,
     stopwatch: &'a Stopwatch,
     coarser: Option<Solved<D>>,
     is_final: bool,
@@ -92,7 +95,14 @@ fn solve_on<'a, const D: usize>(
     let mut newton = Newton::default();
     system.solve(&mut newton, &mut state, None)?;
     system.finish();
-    Ok(Solved { system, state, counts: newton.counts, time: 0.0, accumulated_errors: None })
+    Ok(Solved {
+        system,
+        state,
+        counts: newton.counts,
+        time: 0.0,
+        accumulated_errors: None,
+        history: vec![],
+    })
 }
 
 fn first_guess<const D: usize>(

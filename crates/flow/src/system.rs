@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use natconv_mesh::BoxDomain;
+use natconv_mesh::Domain;
 use natconv_solvers::vector::{combine, scale};
 use natconv_solvers::{Newton, PreconditionerTraits, StepSize, by_continuation};
 
@@ -28,7 +28,7 @@ pub(crate) struct Tolerance {
 
 pub(crate) struct System<'a, const D: usize> {
     pub request: &'a Request<'a>,
-    pub domain: BoxDomain,
+    pub domain: Domain,
     pub spaces: Arc<Spaces<D>>,
     pub boundary: Boundary<D>,
     pub form: Form,
@@ -45,7 +45,7 @@ pub(crate) struct System<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> System<'a, D> {
-    pub fn new(request: &'a Request, domain: &BoxDomain, stopwatch: &'a Stopwatch) -> Self {
+    pub fn new(request: &'a Request, domain: &Domain, stopwatch: &'a Stopwatch) -> Self {
         let Request { problem, scheme, .. } = request;
         let spaces = Spaces::new(&natconv_fem::Grid::new(domain.mesh()), scheme.elements);
         let form = Form::new(problem, scheme);

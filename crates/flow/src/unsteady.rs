@@ -6,11 +6,12 @@ use natconv_solvers::{Counts, Extrapolation, Newton};
 use crate::cost::Stopwatch;
 use crate::errors::Exact;
 use crate::forcing::Forcing;
+use crate::nusselt::nusselt_numbers;
 use crate::solve::Solved;
 use crate::spaces::ByKind;
 use crate::steady::PHYSICAL_TOLERANCE;
 use crate::system::{System, Tolerance};
-use crate::{Accuracy, Bdf, Failure, Phase, Progress, Request, Stepping};
+use crate::{Accuracy, Bdf, Failure, Phase, Progress, Request, Solution, Stepping};
 
 /// The share of an error by which all iterations together may move it.
 const ITERATION_SHARE: f64 = 5e-6;
@@ -18,6 +19,8 @@ const ITERATION_SHARE: f64 = 5e-6;
 const QUADRATURE_SHARE: f64 = 2e-5;
 /// The relative error that all steps may leave when the error itself is not known until the end.
 const BLIND_TOLERANCE: f64 = 1e-10;
+/// Nusselt numbers are kept for at most this many steps, evenly spaced.
+const LONGEST_HISTORY: usize = 10_000;
 const RULE_CHECKS: usize = 6;
 
 /// A flow on its way from t = 0.
@@ -42,7 +45,8 @@ pub(crate) fn solve<'a, const D: usize>(
     stepping: Stepping,
     stopwatch: &'a Stopwatch,
 ) -> Result<Solved<'a, D>, Failure> {
-    let mut march = March::new(request, stepping, stopwatch)?;
+    let (mut march, mut history) = (March::new(request, stepping, stopwatch)?, Vec::new());
+    march.show(0);
     for step in 1..=stepping.steps {
         let fraction = (step - 1) as f64 / stepping.steps as f64;
         (request.progress)(Progress {
@@ -52,6 +56,15 @@ pub(crate) fn solve<'a, const D: usize>(
             fraction,
         });
         march.advance(step)?;
+        march.show(step);
+        if request.problem.exact.is_none()
+            && (stepping.steps - step).is_multiple_of(stepping.steps.div_ceil(LONGEST_HISTORY))
+        {
+            history.push((
+                stepping.time(step),
+                stopwatch.during(Phase::Measure, || nusselt_numbers(&march.system, &march.state)),
+            ));
+        }
     }
     let (counts, accumulated_errors) =
         (march.counts(), march.exact.map(|_| march.squares.map(f64::sqrt)));
@@ -62,6 +75,7 @@ pub(crate) fn solve<'a, const D: usize>(
         counts,
         time: stepping.end,
         accumulated_errors,
+        history,
     })
 }
 
@@ -107,6 +121,11 @@ impl<'a, const D: usize> March<'a, D> {
         self.system.solve(&mut self.newton, &mut self.state, Some(time))?;
         self.remember();
         stopwatch.during(Phase::Measure, || self.measure(time, is_checked))
+    }
+
+    fn show(&self, step: usize) {
+        let copy = || Solution::new(self.system.spaces.clone(), self.state.clone());
+        (self.system.request.on_step)(step, self.stepping.time(step), &copy);
     }
 
     fn remember(&mut self) {

@@ -2,13 +2,14 @@
 
 use natconv_expr::Expr;
 use natconv_fem::{Element, Grid, Integration, WallRule};
-use natconv_mesh::BoxDomain;
+use natconv_mesh::Domain;
 
 use crate::boundary::{Boundary, WALL_DEGREE};
 use crate::errors::Exact;
 use crate::forcing::Forcing;
 use crate::formulas::{Formulas, gradient};
 use crate::spaces::Spaces;
+use crate::walls::Condition;
 use crate::{Elements, Heat, InputFault, Problem, Request};
 
 /// The most bricks along an axis of the sampling mesh, in 2D and in 3D.
@@ -41,11 +42,12 @@ fn validate_in<const D: usize>(request: &Request) -> Result<(), InputFault> {
         pressure: linear(pressure),
         temperature: temperature.map(linear),
     };
-    let nodal = Spaces::<D>::new(&Grid::new(request.domain.with_bricks(divisor).mesh()), elements);
+    let nodal = Spaces::<D>::new(&Grid::new(request.domain.for_sampling(divisor).mesh()), elements);
     let mut state = nodal.interpolate(&problem.starting_formulas(), 0.0)?;
+    problem.check_overlaps(nodal.grid.mesh())?;
     let boundary = Boundary::new(problem, &nodal);
 
-    let sampled: BoxDomain = request.domain.with_bricks(|_| SAMPLING_BRICKS[D - 2]);
+    let sampled: Domain = request.domain.for_sampling(|_| SAMPLING_BRICKS[D - 2]);
     let grid = Grid::<D>::new(sampled.mesh());
     let exact =
         problem.exact.as_ref().map(|flow| Exact::new::<D>(flow, nodal.field_count()).with_slopes);
@@ -56,6 +58,7 @@ fn validate_in<const D: usize>(request: &Request) -> Result<(), InputFault> {
     });
     for time in steps.map_or(vec![0.0], Vec::from) {
         boundary.impose(&mut state, time)?;
+        boundary.add_heat_fluxes(&nodal, 0.0, time, &mut state)?;
         in_cells.iter().try_for_each(|formulas| formulas.check_in_cells(&grid, 4, time))?;
         check_divergence(problem, &grid, time)?;
         check_heat_balance(request, &grid, time)?;
@@ -72,8 +75,11 @@ fn check_heat_balance<const D: usize>(
     grid: &Grid<D>,
     time: f64,
 ) -> Result<(), InputFault> {
+    if !request.is_heat_floating() || request.problem.exact.is_some() {
+        return Ok(());
+    }
     let heat = heat_input(request.problem, grid, time)?;
-    if !request.is_heat_floating() || request.problem.exact.is_some() || heat.gross == 0.0 {
+    if heat.gross == 0.0 {
         return Ok(());
     }
     let cause = if check_inflow(request.problem, grid, &[time])? {
@@ -149,7 +155,7 @@ fn check_inflow<const D: usize>(
         return Ok(problem.exact.is_some());
     }
     let (mut inflows, mut sliding) = (vec![Balance::default(); times.len()], 0.0_f64);
-    for wall in grid.mesh().walls() {
+    for wall in problem.disjoint_walls(grid.mesh(), Condition::Velocity) {
         let Some(velocity) = problem.wall_velocity(&wall.name) else { continue };
         let formulas = Formulas::new(&["boundary", &wall.name, "velocity"], velocity);
         for (index, degree) in Balance::DEGREES.into_iter().enumerate() {

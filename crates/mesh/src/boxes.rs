@@ -38,6 +38,8 @@ pub struct BoxDomain {
     pub bricks: Vec<usize>,
     /// The pattern of the cuts.
     pub diagonals: Diagonals,
+    /// Along each axis, the spacing in the middle over that at the walls.
+    pub grading: Vec<f64>,
 }
 
 impl BoxDomain {
@@ -47,6 +49,7 @@ impl BoxDomain {
             ranges: vec![[0.0, 1.0]; dimension],
             bricks: vec![1; dimension],
             diagonals: Diagonals::Parallel,
+            grading: vec![1.0; dimension],
         }
     }
 
@@ -89,10 +92,11 @@ impl BoxDomain {
         mesh_size(self.dimension(), self.volume(), self.census().cells)
     }
 
-    /// The longest side of a brick over its shortest.
+    /// About the largest ratio between the sides of a brick.
     pub fn aspect_ratio(&self) -> f64 {
         let sides = self.ranges.iter().zip(&self.bricks).map(|([a, b], &n)| (b - a) / n as f64);
-        sides.clone().fold(0.0, f64::max) / sides.fold(f64::INFINITY, f64::min)
+        self.grading.iter().copied().fold(1.0, f64::max) * sides.clone().fold(0.0, f64::max)
+            / sides.fold(f64::INFINITY, f64::min)
     }
 
     /// The area or the volume.
@@ -100,20 +104,27 @@ impl BoxDomain {
         self.ranges.iter().map(|[low, high]| high - low).product()
     }
 
+    /// Graded by tanh(a·s) on −1 ≤ s ≤ 1, whose slope falls by cosh²(a) towards the ends. It is the
+    /// same smooth map on every level, which keeps the orders of convergence.
+    fn grid_lines(&self, axis: usize) -> Vec<f64> {
+        let ([low, high], n, a) =
+            (self.ranges[axis], self.bricks[axis] as f64, self.grading[axis].sqrt().acosh());
+        let line = |k: f64| match k {
+            _ if k == n => high,
+            _ if k == 0.0 || a == 0.0 => low + (high - low) * k / n,
+            _ => low + (high - low) * (1.0 + (a * (2.0 * k / n - 1.0)).tanh() / a.tanh()) / 2.0,
+        };
+        (0..=self.bricks[axis]).map(|k| line(k as f64)).collect()
+    }
+
     /// Builds the mesh. `D` must be the box's dimension.
     pub fn mesh<const D: usize>(&self) -> Mesh<D> {
         assert_eq!(D, self.dimension());
         let grid = Grid::<D>::new(from_fn(|axis| self.bricks[axis]));
+        let lines: [_; D] = from_fn(|axis| self.grid_lines(axis));
         let points = (0..grid.vertex_count()).map(|vertex| {
             let index = grid.index(vertex);
-            from_fn(|axis| {
-                let ([low, high], n) = (self.ranges[axis], grid.bricks[axis]);
-                if index[axis] == n {
-                    high
-                } else {
-                    low + (high - low) * index[axis] as f64 / n as f64
-                }
-            })
+            from_fn(|axis| lines[axis][index[axis]])
         });
         let mut cells = grid.cells(self.diagonals);
         if !cells.is_sorted_by_key(|cell| cell[0]) {

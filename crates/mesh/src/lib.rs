@@ -1,13 +1,20 @@
-//! Meshes of triangles and tetrahedra: boxes, walls, point location and overlaps.
+//! Meshes of triangles and tetrahedra: boxes, Gmsh files, refinement, point location and overlaps.
 
 mod boxes;
+mod domain;
+mod gmsh;
 mod locator;
 mod mesh;
 mod overlap;
 mod simplex;
+mod soup;
+mod unstructured;
 
 pub use boxes::{BoxDomain, Census, Diagonals};
+pub use domain::Domain;
+pub use gmsh::{GmshError, GmshFile};
 pub use locator::Locator;
 pub use mesh::{Facet, Mesh, Wall};
 pub use overlap::Piece;
 pub use simplex::{Barycentric, Point, Simplex, factorial};
+pub use unstructured::Unstructured;

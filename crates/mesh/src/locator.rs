@@ -31,7 +31,12 @@ impl<const D: usize> Locator<D> {
             let [low, high] = cell_bounds(&mesh, cell);
             (0..D).for_each(|i| widths[i] += (high[i] - low[i]) / mesh.cell_count() as f64);
         }
-        let counts = from_fn(|i| (((end[i] - origin[i]) / widths[i]).round() as usize).max(1));
+        let fitting: [f64; D] = from_fn(|i| (end[i] - origin[i]) / widths[i]);
+        // A domain that fills little of its box would get too many empty bins.
+        let excess = (fitting.iter().product::<f64>() / (8 * mesh.cell_count()) as f64)
+            .max(1.0)
+            .powf(1.0 / D as f64);
+        let counts = fitting.map(|count| ((count / excess).round() as usize).max(1));
         let bins_per_length = from_fn(|i| counts[i] as f64 / (end[i] - origin[i]));
         let mut locator =
             Self { mesh, origin, bins_per_length, counts, starts: vec![], cells: vec![] };
@@ -51,23 +56,26 @@ impl<const D: usize> Locator<D> {
     /// The cell that holds `point` and the point's coordinates in it; `None` outside the mesh.
     pub fn locate(&self, point: &Point<D>) -> Option<(usize, Barycentric)> {
         let (mut best, mut best_depth) = (None, -SLACK);
-        for &cell in self.bin(self.bin_number(self.bin_index(point, 0.0))) {
-            let lambda = self.mesh.simplex(cell as usize).barycentric(point);
-            let depth = lambda[..=D].iter().copied().fold(f64::INFINITY, f64::min);
-            if depth > best_depth {
-                (best, best_depth) = (Some((cell as usize, lambda)), depth);
+        // A point on a wall may lie between two bins, of which only one holds its cell.
+        self.each_bin([*point; 2], -SLACK, |bin| {
+            for &cell in self.bin(bin) {
+                if best_depth > -1e-14 {
+                    return;
+                }
+                let lambda = self.mesh.simplex(cell as usize).barycentric(point);
+                let depth = lambda[..=D].iter().copied().fold(f64::INFINITY, f64::min);
+                if depth > best_depth && point.iter().all(|coordinate| coordinate.is_finite()) {
+                    (best, best_depth) = (Some((cell as usize, lambda)), depth);
+                }
             }
-            if depth > -1e-14 {
-                break;
-            }
-        }
+        });
         best
     }
 
     /// Replaces `found` by the cells that may meet a box, in rising order.
     pub(crate) fn candidates(&self, around: [Point<D>; 2], found: &mut Vec<u32>) {
         found.clear();
-        self.each_bin(around, |bin| found.extend_from_slice(self.bin(bin)));
+        self.each_bin(around, GRAZE, |bin| found.extend_from_slice(self.bin(bin)));
         found.sort_unstable();
         found.dedup();
     }
@@ -87,8 +95,8 @@ impl<const D: usize> Locator<D> {
         (0..D).rev().fold(0, |number, i| number * self.counts[i] + index[i])
     }
 
-    fn each_bin(&self, [low, high]: [Point<D>; 2], mut visit: impl FnMut(usize)) {
-        let (first, last) = (self.bin_index(&low, GRAZE), self.bin_index(&high, -GRAZE));
+    fn each_bin(&self, [low, high]: [Point<D>; 2], shrink: f64, mut visit: impl FnMut(usize)) {
+        let (first, last) = (self.bin_index(&low, shrink), self.bin_index(&high, -shrink));
         let mut index = first;
         loop {
             visit(self.bin_number(index));
@@ -100,7 +108,7 @@ impl<const D: usize> Locator<D> {
 
     fn each_entry(&self, mut visit: impl FnMut(usize, usize)) {
         for cell in 0..self.mesh.cell_count() {
-            self.each_bin(cell_bounds(&self.mesh, cell), |bin| visit(bin, cell));
+            self.each_bin(cell_bounds(&self.mesh, cell), GRAZE, |bin| visit(bin, cell));
         }
     }
 }

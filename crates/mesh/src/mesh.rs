@@ -3,7 +3,7 @@
 use crate::{Point, Simplex, factorial};
 
 /// A side of a cell on the boundary.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Facet {
     /// The cell that it bounds.
     pub cell: usize,
@@ -72,7 +72,8 @@ impl<const D: usize> Mesh<D> {
         Simplex::new(|corner| self.points[vertices[corner] as usize])
     }
 
-    /// The walls, which between them cover the boundary.
+    /// The walls, which between them cover the boundary. Those of a mesh file may overlap, and
+    /// its facets in no group make up a last wall without a name.
     pub fn walls(&self) -> &[Wall] {
         &self.walls
     }

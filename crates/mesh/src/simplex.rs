@@ -38,6 +38,8 @@ pub struct Simplex<const D: usize> {
     pub gradients: [Point<D>; D],
     /// The area or the volume.
     pub volume: f64,
+    /// Whether its corners turn clockwise, or left-handedly.
+    pub is_mirrored: bool,
 }
 
 impl<const D: usize> Simplex<D> {
@@ -52,7 +54,13 @@ impl<const D: usize> Simplex<D> {
         let determinant = determinant(&edges);
         let inverse = determinant.recip();
         let gradients = from_fn(|k| from_fn(|axis| cofactor(&edges, k, axis) * inverse));
-        Self { origin, edges, gradients, volume: determinant.abs() / factorial(D) as f64 }
+        Self {
+            origin,
+            edges,
+            gradients,
+            is_mirrored: determinant < 0.0,
+            volume: determinant.abs() / factorial(D) as f64,
+        }
     }
 
     /// The barycentric coordinates of `point`; one is negative if it lies outside.

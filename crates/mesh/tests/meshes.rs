@@ -7,7 +7,7 @@ use natconv_mesh::{BoxDomain, Diagonals, Locator};
 
 fn shifted(bricks: &[usize], diagonals: Diagonals) -> BoxDomain {
     let ranges = [[1.0, 3.0], [-0.5, 0.25], [0.1, 0.4]][..bricks.len()].to_vec();
-    BoxDomain { ranges, bricks: bricks.to_vec(), diagonals }
+    BoxDomain { ranges, bricks: bricks.to_vec(), diagonals, ..BoxDomain::unit(bricks.len()) }
 }
 
 fn check_box<const D: usize>(domain: BoxDomain) {
@@ -35,6 +35,7 @@ fn boxes_are_filled_and_walled() {
     check_box::<2>(shifted(&[5, 3], Diagonals::Parallel));
     check_box::<2>(shifted(&[1, 1], Diagonals::Parallel));
     check_box::<2>(shifted(&[4, 5], Diagonals::Alternating));
+    check_box::<2>(BoxDomain { grading: vec![8.0, 2.0], ..shifted(&[6, 5], Diagonals::Parallel) });
     check_box::<3>(shifted(&[4, 2, 3], Diagonals::Parallel));
 }
 

@@ -7,6 +7,7 @@ use clap::{Args, Parser, Subcommand, value_parser};
 
 const EXAMPLES: &str = "\
 Examples:
+  natconv new cavity                    write cavity.yaml, a study to start from
   natconv check cavity.yaml             list its runs and their memory
   natconv run cavity.yaml               write results/cavity/index.html
   natconv run studies --full --out big  run every study in a folder at full size
@@ -39,6 +40,24 @@ pub enum Command {
         #[arg(long, value_name = "D", value_parser = value_parser!(u32).range(1..=3))]
         dim: Option<u32>,
     },
+    /// Write a short commented study that runs as it is.
+    New {
+        /// The file to write; .yaml is added if it is missing.
+        name: PathBuf,
+    },
+    /// Write the paper's studies into a folder.
+    Paper {
+        /// The folder to write.
+        #[arg(default_value = "studies")]
+        folder: PathBuf,
+    },
+    /// Print the JSON Schema of a study file, for completion in editors.
+    Schema,
+    /// Print a completion script for a shell.
+    Completions {
+        /// The shell.
+        shell: clap_complete::Shell,
+    },
 }
 
 #[derive(Args)]
@@ -69,6 +88,12 @@ pub struct RunArguments {
     /// Compute every run again, even those in the cache.
     #[arg(long)]
     pub fresh: bool,
+    /// Write each run's fields into fields/ for ParaView; in time, as a series.
+    #[arg(long)]
+    pub vtu: bool,
+    /// With --vtu, write every Nth time step [default: about 50 steps in all].
+    #[arg(long, value_name = "N", requires = "vtu", value_parser = value_parser!(u32).range(1..))]
+    pub every: Option<u32>,
     /// The command that pages give for remaking a study, before the study's name.
     #[arg(long, hide = true)]
     pub remake_with: Option<String>,

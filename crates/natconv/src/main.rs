@@ -5,11 +5,12 @@ mod messages;
 mod progress;
 mod run;
 mod selection;
+mod starters;
 
 use std::process::ExitCode;
 
 use arguments::{Arguments, Command};
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use messages::{Stop, remark, say};
 use natconv_report::printable;
 use natconv_studies::analysis::OutsideTable;
@@ -38,6 +39,18 @@ fn execute(command: Command) -> Result<(), Stop> {
                 .map(|study| natconv_report::plan_text(study, arguments.budget()))
                 .collect();
             say(&plans.join("\n"));
+            Ok(())
+        }
+        Command::New { name } => starters::new(&name),
+        Command::Paper { folder } => starters::paper(&folder),
+        Command::Schema => {
+            say(&natconv_studies::json_schema());
+            Ok(())
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "natconv", &mut script);
+            say(&String::from_utf8_lossy(&script));
             Ok(())
         }
         Command::Rates { table, errors, dim } => {

@@ -54,6 +54,12 @@ pub fn remark(line: &str) {
     writeln!(std::io::stderr(), "{line}").ok();
 }
 
+/// A word as a POSIX shell must be given it.
+pub fn shell_word(word: &str) -> String {
+    let is_plain = word.chars().all(|c| c.is_alphanumeric() || "-_./".contains(c));
+    if is_plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+}
+
 /// Shows mistakes as rustc does, with the text at fault underlined.
 pub fn show(error: &InputError, level: &Level) {
     let is_styled = std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();

@@ -11,6 +11,8 @@ use natconv_studies::Event;
 use crate::messages::remark;
 
 const BAR_LENGTH: f64 = 10_000.0;
+/// In a pipe, a job with this share of the work is announced, since it may be a long silence.
+const ANNOUNCED_SHARE: f64 = 0.05;
 
 pub struct Display {
     bars: MultiProgress,
@@ -67,6 +69,9 @@ impl Display {
                 self.overall.enable_steady_tick(Duration::from_millis(500));
             }
             Event::Started { job, label } => {
+                if self.bars.is_hidden() && state.shares[job] >= ANNOUNCED_SHARE {
+                    self.line(&format!("{label}: started"));
+                }
                 state.running.insert(
                     job,
                     self.bars

@@ -76,12 +76,15 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
 /// A quantity in words.
 pub(crate) fn describe(quantity: &str) -> String {
     if let Some(wall) = quantity.strip_prefix("nusselt:") {
-        return format!("Nusselt number of the {wall} wall");
+        return format!("Nusselt number on {wall}");
+    }
+    if let Some(wall) = quantity.strip_prefix("temperature:") {
+        return format!("Mean temperature on {wall}");
     }
     let Some((field, kind)) = quantity.rsplit_once('_') else { return quantity.into() };
-    let (field, line) = field
-        .split_once('_')
-        .map_or((field, String::new()), |(field, line)| (field, format!(" along {line}")));
+    let (field, line) = field.split_once('_').map_or((field, String::new()), |(field, line)| {
+        (field, format!(" {} {line}", if kind == "value" { "at" } else { "along" }))
+    });
     let field = match field {
         "u" if line.is_empty() => "the velocity",
         "p" => "the pressure",
@@ -92,6 +95,7 @@ pub(crate) fn describe(quantity: &str) -> String {
         "l2" => "L² error",
         "h1" => "H¹ error",
         "l2l2" => "L²(0, T; L²) error",
+        "value" => "Value",
         "min" => "Minimum",
         "max" => "Maximum",
         _ => return "Kinetic energy".into(),
@@ -107,7 +111,7 @@ pub fn printable(text: &str) -> String {
 }
 
 /// A name that is safe in any file system and in a link.
-pub(crate) fn slug(text: &str) -> String {
+pub fn slug(text: &str) -> String {
     let words: Vec<&str> = text
         .split(|c: char| !c.is_ascii_alphanumeric() && c != '_')
         .filter(|word| !word.is_empty())

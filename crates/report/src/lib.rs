@@ -14,7 +14,7 @@ mod sheet;
 mod streamlines;
 mod table;
 
-pub use format::printable;
+pub use format::{printable, slug};
 pub use outside::rates_text;
 pub use page::write_index;
 pub use plan::plan_text;

@@ -15,6 +15,7 @@ const WIDTH: u32 = 1000;
 const SIDE: f64 = 660.0;
 const CORNER: (i32, i32) = (130, 64);
 const SHADES: usize = 64;
+const OUTSIDE: [u8; 3] = [200; 3];
 
 /// What a picture shows.
 #[derive(Clone, Copy, PartialEq)]
@@ -56,14 +57,18 @@ impl Subject {
 pub(crate) fn picture(snapshot: &Snapshot, subject: Subject, title: &str) -> String {
     let values: Vec<f64> =
         snapshot.pixels.iter().map(|&pixel| subject.value(snapshot, pixel)).collect();
-    let [least, most] = extremes(values.iter().copied());
-    let [low, high] =
-        if subject == Subject::Pressure { without_outliers(&values) } else { [least, most] };
-    let shade = |value: &f64| {
-        (((value - low) / (high - low) * SHADES as f64) as usize).min(SHADES - 1) as u8
+    let inside: Vec<f64> = values.iter().copied().filter(|value| value.is_finite()).collect();
+    let [least, most] = if inside.is_empty() { [0.0; 2] } else { extremes(inside.iter().copied()) };
+    let [low, high] = if subject == Subject::Pressure && !inside.is_empty() {
+        without_outliers(inside)
+    } else {
+        [least, most]
     };
+    // One more shade, for what lies outside the mesh.
+    let shade = |value: &f64| if value.is_nan() { SHADES } else { (((value - low) / (high - low) * SHADES as f64) as usize).min(SHADES - 1) } as u8;
     let palette: Vec<u8> = (0..SHADES)
         .flat_map(|k| subject.colour(snapshot, k as f64 / (SHADES - 1) as f64))
+        .chain(OUTSIDE)
         .collect();
     let zoom = SIDE / snapshot.size[0].max(snapshot.size[1]) as f64;
     let [width, height] = snapshot.size.map(|pixels| (pixels as f64 * zoom) as i32);
@@ -126,8 +131,8 @@ pub(crate) fn picture(snapshot: &Snapshot, subject: Subject, title: &str) -> Str
 }
 
 /// The range of all but the extreme hundredths, so that a spike in a corner hides nothing else.
-fn without_outliers(values: &[f64]) -> [f64; 2] {
-    let (mut values, skipped) = (values.to_vec(), values.len() / 100);
+fn without_outliers(mut values: Vec<f64>) -> [f64; 2] {
+    let skipped = values.len() / 100;
     [skipped, values.len() - 1 - skipped]
         .map(|rank| *values.select_nth_unstable_by(rank, f64::total_cmp).1)
 }

@@ -11,10 +11,11 @@ mod study;
 mod table;
 mod text;
 
-pub use file::{InputError, Mistake, Size};
+pub use file::{InputError, Mistake, Size, json_schema};
+pub use natconv_flow::Solution;
 pub use output::{OutputError, write_whole};
 pub use run::{
-    Allocator, Cache, Event, Finished, Options, Profile, Record, Results, RunCost, Snapshot, Value,
-    default_memory, run_studies,
+    Allocator, Cache, Event, Export, Finished, Options, Profile, Record, Results, RunCost,
+    Snapshot, Value, default_memory, run_studies,
 };
 pub use study::{Benchmark, Expectation, Line, Mark, Run, Series, Study, Task};

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use natconv_expr::Expr;
 use natconv_flow::{Accuracy, Estimate, Problem, Request, Scheme};
-use natconv_mesh::BoxDomain;
+use natconv_mesh::Domain;
 use xxhash_rust::xxh3::xxh3_128;
 
 use crate::analysis::Published;
-use crate::{InputError, Size};
+use crate::{Export, InputError, Size};
 
 /// A study file that has been read and checked.
 #[derive(Debug)]
@@ -45,6 +45,11 @@ impl Study {
         self.series.iter().flat_map(|series| series.runs.iter().map(move |run| (series, run)))
     }
 
+    /// The series whose flow is pictured.
+    pub fn showcase(&self) -> &Series {
+        &self.series[showcase(&self.series)]
+    }
+
     /// Each distinct reference solution, with the first series that uses it.
     pub fn references(&self) -> Vec<(&Series, &Run)> {
         let mut seen = std::collections::HashSet::new();
@@ -52,6 +57,14 @@ impl Study {
             self.runs().filter_map(|(series, run)| Some((series, run.task.reference.as_deref()?)));
         all.filter(|(_, reference)| seen.insert(reference.task.key)).collect()
     }
+}
+
+/// The first of those with the richest velocity.
+pub(crate) fn showcase(series: &[Series]) -> usize {
+    (0..series.len())
+        .rev()
+        .max_by_key(|&k| series[k].runs[0].task.scheme.elements.velocity)
+        .unwrap_or(0)
 }
 
 /// One scheme at one point of the sweep, on all its levels. The texts are as the study spells them.
@@ -143,7 +156,7 @@ pub struct Mark {
     pub value: f64,
 }
 
-/// A straight line along which one field is sampled.
+/// A straight line along which one field is sampled, or with equal ends a point.
 #[derive(Clone, Debug)]
 pub struct Line {
     /// The field's name and the line's, such as `v_midline`.
@@ -168,10 +181,12 @@ impl Line {
     }
 
     pub(crate) fn quantities(&self, has_target: bool) -> impl Iterator<Item = String> {
-        ["min", "max"]
-            .into_iter()
-            .chain(has_target.then_some("l2"))
-            .map(|kind| format!("{}_{kind}", self.name))
+        let kinds: &[&str] = if self.length() == 0.0 {
+            &["value"]
+        } else {
+            &["min", "max", "l2"][..2 + usize::from(has_target)]
+        };
+        kinds.iter().map(|kind| format!("{}_{kind}", self.name))
     }
 }
 
@@ -187,6 +202,8 @@ pub struct Run {
     pub lines: Arc<[Line]>,
     /// Whether its fields are kept for pictures.
     pub is_pictured: bool,
+    /// Where to write its fields, if anywhere. Such a run is computed even if it is in the cache.
+    pub export: Option<Export>,
 }
 
 impl Run {
@@ -208,7 +225,7 @@ impl Run {
 pub struct Task {
     pub(crate) problem: Arc<Problem>,
     pub(crate) scheme: Scheme,
-    pub(crate) domain: BoxDomain,
+    pub(crate) domain: Domain,
     accuracy: Accuracy,
     pub(crate) reference: Option<Arc<Run>>,
     /// A hash of the rest. Runs with one key are computed once.
@@ -219,7 +236,7 @@ impl Task {
     pub(crate) fn new(
         problem: Arc<Problem>,
         scheme: Scheme,
-        domain: BoxDomain,
+        domain: Domain,
         accuracy: Accuracy,
         reference: Option<Arc<Run>>,
     ) -> Self {

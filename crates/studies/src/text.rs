@@ -1,5 +1,6 @@
 //! Reading users' text files, however they were saved.
 
+use std::borrow::Cow;
 use std::io::Read;
 use std::path::Path;
 
@@ -8,9 +9,8 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 const GUESSED: &str =
     "the file is not UTF-8 and was read as Windows-1252; if its text looks wrong, save it as UTF-8";
 
-/// The text of a file of at most `limit` bytes, with `\n` ending each line, and a warning if its
-/// encoding had to be guessed.
-pub(crate) fn read_text(path: &Path, limit: u64) -> Result<(String, Option<&'static str>), String> {
+/// The bytes of a file of at most `limit`.
+pub(crate) fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, String> {
     let mut bytes = Vec::new();
     let read =
         std::fs::File::open(path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes));
@@ -18,7 +18,20 @@ pub(crate) fn read_text(path: &Path, limit: u64) -> Result<(String, Option<&'sta
     if bytes.len() as u64 > limit {
         return Err(format!("the file is larger than the limit of {}", bytesize::ByteSize(limit)));
     }
-    let (text, encoding) = decode(&bytes);
+    Ok(bytes)
+}
+
+/// A file that may be binary: as UTF-8 if it is marked or plainly UTF-16, and otherwise as it is.
+pub(crate) fn without_mark(bytes: &[u8]) -> Cow<'_, [u8]> {
+    let is_text =
+        Encoding::for_bom(bytes).is_some() || matches!(bytes, [b'$', 0, ..] | [0, b'$', ..]);
+    if is_text { decode(bytes).0.into_bytes().into() } else { bytes.into() }
+}
+
+/// The text of a file of at most `limit` bytes, with `\n` ending each line, and a warning if its
+/// encoding had to be guessed.
+pub(crate) fn read_text(path: &Path, limit: u64) -> Result<(String, Option<&'static str>), String> {
+    let (text, encoding) = decode(&read_bytes(path, limit)?);
     if text.contains('\0') {
         return Err("this is not a text file".into());
     }

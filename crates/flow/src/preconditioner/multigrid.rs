@@ -8,7 +8,7 @@ use std::array::from_fn;
 use std::sync::Arc;
 
 use natconv_fem::{Element, Grid, Pattern, Transfer};
-use natconv_mesh::BoxDomain;
+use natconv_mesh::Domain;
 use natconv_solvers::multigrid::{Blocks, Level, Multigrid, Pair, Prolongation, Quad};
 use natconv_solvers::{Csr, PreconditionerTraits};
 use rayon::prelude::*;
@@ -42,7 +42,7 @@ pub(crate) struct Cycle<const D: usize> {
 
 /// A level before its matrices are built.
 struct Stage<const D: usize> {
-    domain: BoxDomain,
+    domain: Domain,
     spaces: Arc<Spaces<D>>,
     scales: Scales,
     state: Vec<f64>,
@@ -65,7 +65,7 @@ impl<const D: usize> Cycle<D> {
 
     pub fn new(
         problem: &Problem,
-        domain: &BoxDomain,
+        domain: &Domain,
         spaces: &Arc<Spaces<D>>,
         scales: &Scales,
         state: &[f64],
@@ -86,7 +86,8 @@ impl<const D: usize> Cycle<D> {
             levels.push((level, prolongation));
             stage = coarser;
             let is_small = stage.spaces.size() as f64 <= COARSEST[D - 2]
-                || stage.domain.bricks.iter().any(|&n| n < 4);
+                || stage.domain.bricks().iter().any(|&n| n < 4.0)
+                || stage.domain.coarsened().is_none();
             if is_small || !Self::can_smooth(&stage.spaces, &stage.scales, &stage.state) {
                 break;
             }
@@ -144,13 +145,13 @@ impl<const D: usize> Stage<D> {
             pressure: Element::P1,
             temperature: own.temperature.map(|_| Element::P1),
         };
-        let (domain, grid) = if own == elements {
-            let domain = self.domain.coarsened();
-            let grid = Grid::new(domain.mesh());
-            (domain, grid)
-        } else {
-            (self.domain.clone(), self.spaces.grid.clone())
-        };
+        let (domain, grid) =
+            if let Some(domain) = self.domain.coarsened().filter(|_| own == elements) {
+                let grid = Grid::new(domain.mesh());
+                (domain, grid)
+            } else {
+                (self.domain.clone(), self.spaces.grid.clone())
+            };
         // Brezzi and Pitkäranta's term makes equal orders stable.
         let mut form = self.scales.form;
         let stabilising = (16.0 * form.viscosity / domain.h().powi(2) + 8.0 * form.inertia).recip();

@@ -8,7 +8,7 @@ use natconv_flow::{
     Bdf, Convection, Elements, Equations, Flow, Heat, Problem, Request, Scheme, Stepping,
     WallValues,
 };
-use natconv_mesh::BoxDomain;
+use natconv_mesh::{BoxDomain, Domain};
 
 /// The second of the paper's laws for γ, from Re and h.
 pub const FIRST_ORDER: fn(f64, f64) -> f64 = |re, h| re.sqrt() * h;
@@ -16,7 +16,7 @@ pub const FIRST_ORDER: fn(f64, f64) -> f64 = |re, h| re.sqrt() * h;
 pub struct Case {
     problem: Problem,
     scheme: Scheme,
-    domain: BoxDomain,
+    domain: Domain,
 }
 
 fn formula(text: &str) -> Expr {
@@ -50,7 +50,7 @@ impl Case {
             convection: Convection::Convective,
             time: None,
         };
-        Self { problem, scheme, domain }
+        Self { problem, scheme, domain: domain.into() }
     }
 
     /// The heated square or cube at Ra = 10⁴.
@@ -61,8 +61,10 @@ impl Case {
         law: fn(f64, f64) -> f64,
     ) -> Self {
         let mut case = Self::of_air(1e4, BoxDomain::unit(dimension).at_level(level), element, law);
-        let wall =
-            |theta: f64| WallValues { velocity: None, heat: Some(Heat::Temperature(theta.into())) };
+        let wall = |theta: f64| WallValues {
+            heat: Some(Heat::Temperature(theta.into())),
+            ..WallValues::default()
+        };
         case.problem.walls = [("left".into(), wall(0.5)), ("right".into(), wall(-0.5))].into();
         case.problem.initial = Some(Flow {
             velocity: vec![0.0.into(); dimension],

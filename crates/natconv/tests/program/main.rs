@@ -3,6 +3,7 @@
 mod cache;
 mod rates;
 mod results;
+mod starting;
 
 use std::collections::HashMap;
 use std::path::PathBuf;

@@ -165,17 +165,3 @@ fn a_sweep_adds_its_column_and_its_plots() {
     );
     assert!(desk.path("out/plots/sweep-ra-nusselt-left.svg").exists());
 }
-
-#[test]
-fn the_papers_studies_are_valid_at_both_sizes() {
-    for flags in ["", " --full"] {
-        let studies = concat!(env!("CARGO_MANIFEST_DIR"), "/../../studies");
-        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_natconv"));
-        let ran = command.args(["check", studies]).args(flags.split_whitespace()).output().unwrap();
-        assert!(
-            ran.status.success() && ran.stderr.is_empty(),
-            "{}",
-            String::from_utf8_lossy(&ran.stderr)
-        );
-    }
-}

@@ -34,11 +34,14 @@ pub(super) fn triangles(curves: &[Vec<(f64, f64)>]) -> Vec<Triangle> {
         .filter(|&slope| slope > 0.2)
         .filter_map(nearest)
         .collect();
-    orders.sort_unstable();
+    // The orders that most curves show.
+    let votes = orders.clone();
+    orders.sort_by_key(|order| {
+        std::cmp::Reverse((votes.iter().filter(|vote| *vote == order).count(), *order))
+    });
     orders.dedup();
-    while orders.len() > MOST_TRIANGLES {
-        orders.remove(orders.len() / 2);
-    }
+    orders.truncate(MOST_TRIANGLES);
+    orders.sort_unstable();
 
     let [left, right] = super::axis::extremes(curves.iter().flatten().map(|point| point.0));
     let [bottom, top] = super::axis::extremes(curves.iter().flatten().map(|point| point.1));

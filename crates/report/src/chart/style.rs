@@ -36,6 +36,9 @@ pub(crate) struct Style {
 }
 
 impl Style {
+    /// The number of kinds of dashes.
+    pub const FAMILIES: usize = 3;
+
     /// Black and dashed, for what the other curves are compared with.
     pub const TARGET: Self = Self { kind: COLOURS.len() - 1, family: 1 };
 
@@ -62,7 +65,7 @@ impl Style {
     ) -> Drawn {
         let (colour, family) =
             (COLOURS[self.kind % COLOURS.len()], self.family + self.kind / COLOURS.len());
-        match family % 3 {
+        match family % Self::FAMILIES {
             0 => area.draw(&PathElement::new(points, colour.stroke_width(3)))?,
             1 => {
                 area.draw(&DashedPathElement::new(points.to_vec(), 16, 10, colour.stroke_width(3)))?

@@ -20,6 +20,15 @@ fn outlay(sheet: &Sheet, run: &Run, quantity: &str) -> Option<(f64, f64)> {
     ))
 }
 
+/// Pressure diffusion makes another method of the same elements.
+fn family(series: &Series) -> String {
+    format!(
+        "{}{}",
+        series.elements,
+        if series.pressure_diffusion.is_some() { " with δ" } else { "" }
+    )
+}
+
 fn compared(sheet: &Sheet) -> Vec<&'static str> {
     let measured = quantities(sheet.study);
     QUANTITIES.into_iter().filter(|quantity| measured.iter().any(|name| name == quantity)).collect()
@@ -48,7 +57,7 @@ pub(super) fn add_charts(sheet: &mut Sheet) {
 
 /// Only where element families compete on one problem.
 pub(super) fn add(sheet: &mut Sheet) {
-    let families = grouped(&sheet.study.series, |series| series.elements.clone());
+    let families = grouped(&sheet.study.series, |series| family(series));
     if families.len() < 2 || !sheet.study.swept.is_empty() {
         return;
     }
@@ -101,7 +110,7 @@ fn cheapest(
     table.add_note("A dash means that no run of that family reaches the target.");
     let best = |target: f64, family: Option<&str>| {
         let enough = runs.iter().filter(|(series, _, (_, error))| {
-            *error <= target && family.is_none_or(|family| family == series.elements)
+            *error <= target && family.is_none_or(|family| family == self::family(series))
         });
         enough.min_by(|a, b| a.2.0.total_cmp(&b.2.0))
     };
@@ -120,7 +129,7 @@ fn cheapest(
         table.add_row(
             [label.clone(), series.label(), run.level.to_string()].into_iter().chain(seconds),
         );
-        winners.push((series.elements.clone(), label));
+        winners.push((family(series), label));
     }
     (table, winners)
 }

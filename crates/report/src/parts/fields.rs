@@ -6,7 +6,7 @@ use crate::sheet::{Block, Sheet};
 
 pub(super) fn add(sheet: &mut Sheet) {
     let Sheet { study, results, .. } = *sheet;
-    let flow = study.series[0].runs.last().map(|run| (Subject::Flow, &study.series[0], run));
+    let flow = study.showcase().runs.last().map(|run| (Subject::Flow, study.showcase(), run));
     let pressures = study.series.iter().map(|series| (Subject::Pressure, series, &series.runs[0]));
     let shown = flow.into_iter().chain(pressures).filter(|(.., run)| run.is_pictured);
     let shown: Vec<_> = shown
@@ -17,13 +17,12 @@ pub(super) fn add(sheet: &mut Sheet) {
     let Some((.., run, snapshot)) = shown.first() else { return };
 
     let time = if run.task.steps().is_some() { " at the final time" } else { "" };
-    let plane =
-        snapshot.depth.map_or(String::new(), |z| format!(" on the plane z = {}", short(z, 4)));
+    let slice = snapshot.depth.map_or(String::new(), |z| format!(" at z = {}", short(z, 4)));
     sheet.heading("Fields");
-    sheet.add(Block::Text(format!("The flow{time}{plane} with its streamlines, and pressures on the coarsest level, where spurious modes are easiest to see.")));
+    sheet.add(Block::Text(format!("The flow{slice}{time}, with its streamlines, and pressures on the coarsest level, where spurious modes are easiest to see.")));
     for (subject, series, run, snapshot) in shown {
         let name = subject.name(snapshot);
-        let title = format!("{name}, {}, n = {}", series.label(), run.level);
+        let title = format!("{name}{slice}, {}, n = {}", series.label(), run.level);
         sheet.figure(name, &title, picture(snapshot, subject, &title));
     }
 }

@@ -27,7 +27,9 @@ pub(super) fn add(sheet: &mut Sheet) {
     let level = study.series[0].runs[study.series[0].runs.len() / 2].level;
     sheet.heading("Along lines");
     let mut rows = Vec::new();
-    for (index, line) in study.series[0].runs[0].lines.iter().enumerate() {
+    for (index, line) in
+        study.series[0].runs[0].lines.iter().enumerate().filter(|(_, line)| line.length() > 0.0)
+    {
         let members = styled(&study.series);
         let title = titled(&format!("{} at n = {level}", line.name), &members);
         let mut shown: Vec<_> = members

@@ -5,6 +5,7 @@ mod cheapest;
 mod convergence;
 mod cost;
 mod fields;
+mod history;
 mod lines;
 mod physical;
 mod sweep;
@@ -27,6 +28,7 @@ pub(crate) fn add_all(sheet: &mut Sheet) {
     sweep::add(sheet);
     convergence::add(sheet);
     physical::add(sheet);
+    history::add(sheet);
     lines::add(sheet);
     audit::add(sheet);
     cost::add(sheet);
@@ -74,26 +76,30 @@ fn family_and_member(series: &Series) -> (String, String) {
     }
 }
 
-/// The series with their labels and styles. A penalty law keeps its colour in every family.
+/// The series with their labels and styles. A penalty law keeps its colour in each family, and a
+/// family its dashes, as long as the dashes last.
 fn styled<'a>(series: impl IntoIterator<Item = &'a Series>) -> Vec<(&'a Series, String, Style)> {
     let series: Vec<_> = series
         .into_iter()
         .take(MOST_CURVES)
         .map(|series| (series, family_and_member(series)))
         .collect();
-    let (families, members) =
-        (grouped(&series, |s| s.1.0.clone()), grouped(&series, |s| s.1.1.clone()));
-    let style = |(index, (one, (family, member))): (usize, &(&'a Series, (String, String)))| {
-        let family = families.iter().position(|group| group.0 == *family).unwrap_or(0);
-        let kind = members.iter().position(|group| group.0 == *member).unwrap_or(0);
-        let style = if families.len() > 3 || members.len() == 1 {
-            Style { kind: index, family: 0 }
-        } else {
-            Style { kind, family }
-        };
-        (*one, if families.len() == 1 { member.clone() } else { one.label() }, style)
+    let mut families = grouped(&series, |(_, (family, _))| family.clone());
+    let is_one_family = families.len() == 1;
+    families.retain(|(_, members)| members.len() > 1);
+    families.truncate(Style::FAMILIES);
+    let laws =
+        grouped(families.iter().flat_map(|family| &family.1), |(_, (_, member))| member.clone());
+    let mut next_kind = laws.len()..;
+    let style = |(one, (family, member)): &(&'a Series, (String, String))| {
+        let shared = families
+            .iter()
+            .position(|group| group.0 == *family)
+            .zip(laws.iter().position(|group| group.0 == *member));
+        let (family, kind) = shared.unwrap_or_else(|| (0, next_kind.next().unwrap_or(0)));
+        (*one, if is_one_family { member.clone() } else { one.label() }, Style { kind, family })
     };
-    series.iter().enumerate().map(style).collect()
+    series.iter().map(style).collect()
 }
 
 /// `title`, with the family if all these series have the same.

@@ -15,6 +15,7 @@ pub(crate) const EXTRAPOLATION_HEADER: [&str; 5] =
     ["order", "extrapolated", "GCI fine", "GCI coarse", "<note"];
 /// The terminal shows a table of up to this many rows whole, and otherwise each finest level.
 const SHORT_TABLE: usize = 12;
+const TOLERABLE_IMBALANCE: f64 = 0.01;
 
 pub(crate) fn extrapolation_cells(fit: Option<Result<Extrapolation, NoOrder>>) -> [String; 5] {
     let mut cells = [const { String::new() }; 5];
@@ -43,6 +44,36 @@ pub(super) fn add(sheet: &mut Sheet) {
     let rows: Vec<Row> = physical.iter().flat_map(|quantity| add_tables(sheet, quantity)).collect();
     sheet.csv("gci.csv", &rows);
     add_benchmarks(sheet);
+    warn_of_imbalance(sheet);
+}
+
+fn warn_of_imbalance(sheet: &mut Sheet) {
+    let mut table = Table::new(
+        "Warning: the heat that enters does not match the heat that leaves",
+        &["<scheme", "n", "mismatch"],
+    );
+    for (series, run) in
+        sheet.study.series.iter().filter_map(|series| Some((series, series.runs.last()?)))
+    {
+        if let Some(share) = sheet
+            .results
+            .of(run)
+            .ok()
+            .and_then(|finished| finished.heat_imbalance)
+            .filter(|&share| share > TOLERABLE_IMBALANCE)
+        {
+            table.add_row([series.label(), run.level.to_string(), percent(share)]);
+        }
+    }
+    table.add_note("The computed flow is far from divergence-free, so its Nusselt numbers are at least this uncertain. Refine the mesh or lower the penalty.");
+    if !table.rows.is_empty() {
+        sheet.main_table(table);
+    }
+}
+
+fn reference_label(series: &Series, run: &Run) -> String {
+    let point = series.sweep.iter().map(|(name, text, _)| format!(", {name} = {text}"));
+    format!("reference {}{}", run.task.elements(), point.collect::<String>())
 }
 
 fn chart(sheet: &Sheet, quantity: &str) -> Chart {
@@ -69,7 +100,9 @@ fn add_tables<'a>(sheet: &mut Sheet<'a>, quantity: &str) -> Vec<Row<'a>> {
     let has_fits = study.series.iter().any(|series| series.runs.len() > 2);
     let header = [&["<scheme", "n", "value"], &EXTRAPOLATION_HEADER[..]].concat();
     let header = if has_fits { &header[..] } else { &header[..3] };
-    let caption = format!("{} ({quantity})", describe(quantity));
+    let when =
+        if study.series[0].runs[0].task.steps().is_some() { " at the final time" } else { "" };
+    let caption = format!("{} ({quantity}){when}", describe(quantity));
     let (mut all, mut finest, mut rows) = (
         Table::new(format!("{caption}, on every level"), header),
         Table::new(caption, header),
@@ -90,6 +123,15 @@ fn add_tables<'a>(sheet: &mut Sheet<'a>, quantity: &str) -> Vec<Row<'a>> {
     }
     if all.rows.len() <= SHORT_TABLE || all.rows.len() == finest.rows.len() {
         finest.rows = std::mem::take(&mut all.rows);
+    }
+    for (series, run) in study.references() {
+        let value = results
+            .value(run, quantity)
+            .map_or("failed".into(), |value| significant(value.value, 7));
+        let cells = [reference_label(series, run), run.level.to_string(), value]
+            .into_iter()
+            .chain(extrapolation_cells(None));
+        finest.add_row(cells.take(header.len()));
     }
     sheet.main_table(finest);
     if !all.rows.is_empty() {
@@ -115,12 +157,11 @@ fn gci_row(quantity: &str, level: &Measured, fit: Result<Extrapolation, NoOrder>
 /// Beside the reference solution if there is one, and otherwise beside each finest level.
 fn add_benchmarks(sheet: &mut Sheet) {
     let Sheet { study, results, .. } = *sheet;
-    let reference = |(series, run): (&Series, &Run)| {
-        let point = series.sweep.iter().map(|(name, text, _)| format!(", {name} = {text}"));
-        format!("reference {}{}", run.task.elements(), point.collect::<String>())
-    };
-    let mut best: Vec<_> =
-        study.references().into_iter().map(|pair| (reference(pair), pair.0, pair.1)).collect();
+    let mut best: Vec<_> = study
+        .references()
+        .into_iter()
+        .map(|pair| (reference_label(pair.0, pair.1), pair.0, pair.1))
+        .collect();
     if best.is_empty() {
         best.extend(
             study
@@ -131,19 +172,38 @@ fn add_benchmarks(sheet: &mut Sheet) {
     }
     let mut table = Table::new(
         "Beside published values",
-        &["<quantity", "<scheme", "n", "value", "published", "difference", "<source"],
+        &[
+            "<quantity",
+            "<scheme",
+            "n",
+            "value",
+            "extrapolated",
+            "published",
+            "difference",
+            "<source",
+        ],
     );
     for (label, series, run) in best {
         for benchmark in &series.benchmarks {
             let Ok(ours) = results.value(run, &benchmark.quantity).map(|value| value.value) else {
                 continue;
             };
-            let difference = Some(ours / benchmark.value - 1.0)
+            let finest = measured(results, series, &benchmark.quantity)
+                .pop()
+                .filter(|level| std::ptr::eq(level.run, run));
+            let limit = finest.and_then(|level| level.extrapolation?.ok()).map(|fit| fit.limit);
+            if limit.is_some() {
+                table.add_note(
+                    "The difference is that of the extrapolated value, where there is one.",
+                );
+            }
+            let difference = Some(limit.unwrap_or(ours) / benchmark.value - 1.0)
                 .filter(|share| share.is_finite())
                 .map_or(String::new(), |share| signed_percent(share, 3));
             let values = [
                 significant(ours, 7),
-                crate::format::short(benchmark.value, 6),
+                limit.map_or(String::new(), |limit| significant(limit, 7)),
+                crate::format::short(benchmark.value, 7),
                 difference,
                 benchmark.source.clone(),
             ];

@@ -8,8 +8,7 @@ const ITERATION_NOISE: f64 = 1e-7;
 
 /// Whether a quantity is an error, whose limit is zero, and not a physical value.
 pub fn is_error(quantity: &str) -> bool {
-    !quantity.starts_with("nusselt:")
-        && ["_l2", "_h1", "_l2l2"].iter().any(|norm| quantity.ends_with(norm))
+    !quantity.contains(':') && ["_l2", "_h1", "_l2l2"].iter().any(|norm| quantity.ends_with(norm))
 }
 
 /// A quantity on one level.

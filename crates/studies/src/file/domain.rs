@@ -1,37 +1,100 @@
 //! The keys `mesh` and `levels`.
 
-use natconv_mesh::{BoxDomain, Diagonals};
+use natconv_mesh::{BoxDomain, Diagonals, Domain};
 
-use super::Mistake;
-use super::entry::Entry;
+use super::entry::{Entry, Section};
+use super::mesh_files::MeshFiles;
 use super::scope::Scope;
+use super::{Mistake, keys};
 
-pub(super) fn read_mesh(entry: &Entry, scope: &Scope) -> Result<BoxDomain, Mistake> {
-    if !entry.is_map() {
-        return entry.choice(&[("square", 2), ("cube", 3)]).map(BoxDomain::unit);
+const STRONGEST_GRADING: f64 = 1000.0;
+
+/// A study's mesh on every level.
+pub(super) enum Meshes {
+    /// Level n cuts each edge of this into n parts.
+    Base(Domain),
+    /// The levels 1, 2, 3…
+    Series(Vec<Domain>),
+}
+
+impl Meshes {
+    pub fn read(study: &Section, scope: &Scope, files: &MeshFiles) -> Result<Self, Mistake> {
+        let entry = study.require("mesh")?;
+        if !entry.is_map() {
+            let has_ending = entry.text().is_ok_and(|text| text.contains('.'));
+            let dimension = entry.choice(&[("square", 2), ("cube", 3)]);
+            let dimension = dimension.map_err(|mistake| {
+                if has_ending {
+                    mistake.help("name a mesh file as `mesh: {file: a.msh}`")
+                } else {
+                    mistake
+                }
+            })?;
+            return Ok(Self::Base(BoxDomain::unit(dimension).into()));
+        }
+        let mesh = entry.section(keys::MESH)?;
+        let Some(named) = mesh.get("file").or(mesh.get("files")) else {
+            return Ok(Self::Base(read_box(&mesh, scope)?.into()));
+        };
+        if let Some(other) = mesh.entries.iter().find(|other| other.name != named.name) {
+            return Err(
+                other.key_mistake(format!("`{}` cannot stand beside `{}`", other.name, named.name))
+            );
+        }
+        let walls = study
+            .optional("boundary", Entry::names)?
+            .map_or(vec![], |walls| walls.entries.iter().map(|wall| wall.name).collect());
+        let load = |entry: &Entry| Ok(Domain::Refined(files.load(entry, &walls)?, 0));
+        if named.name == "file" {
+            return load(named).map(Self::Base);
+        }
+        let items = named.items()?;
+        let series = items.iter().map(load).collect::<Result<Vec<_>, Mistake>>()?;
+        for (pair, entry) in series.windows(2).zip(&items[1..]) {
+            if pair[0].dimension() != pair[1].dimension() {
+                return Err(entry.mistake("this mesh has another dimension than the one before it"));
+            } else if pair[1].h() >= pair[0].h() {
+                return Err(entry
+                    .mistake("this mesh is no finer than the one before it")
+                    .help("list the files from coarse to fine"));
+            }
+        }
+        Ok(Self::Series(series))
     }
-    let mesh = entry.section(&["box", "cells", "diagonals", "file", "files"])?;
-    if let Some(file) = mesh.get("file").or(mesh.get("files")) {
-        return Err(file
-            .key_mistake("mesh files are not supported yet")
-            .help("use `square`, `cube` or a `box`"));
+
+    /// Each mesh that was given, as it was given.
+    pub fn given(&self) -> &[Domain] {
+        match self {
+            Self::Base(domain) => std::slice::from_ref(domain),
+            Self::Series(domains) => domains,
+        }
     }
+
+    /// `entry` is what to blame if there is no such level.
+    pub fn at_level(&self, level: usize, entry: &Entry) -> Result<Domain, Mistake> {
+        match self {
+            Self::Base(domain) => domain.at_level(level).ok_or_else(|| {
+                entry.mistake("the levels of a mesh file are powers of two: 1, 2, 4…")
+            }),
+            Self::Series(domains) => domains.get(level - 1).cloned().ok_or_else(|| {
+                entry.mistake(format!("the files are the levels 1 to {}", domains.len()))
+            }),
+        }
+    }
+}
+
+fn read_box(mesh: &Section, scope: &Scope) -> Result<BoxDomain, Mistake> {
     let ranges = mesh.require("box")?;
-    let read_range = |range: &Entry| match &range.number_items()?[..] {
-        [low, high] => match [scope.number(low)?, scope.number(high)?] {
-            [a, b] if (1e-30..1e30).contains(&(b - a)) && b - a > 1e-6 * a.abs() => Ok([a, b]),
-            [a, b] if b > a => Err(high
-                .mistake("the range is too short or too long to be resolved in double precision")),
-            _ => Err(high.mistake("a range must run from low to high")),
-        },
-        _ => Err(range
-            .mistake("expected a range of two numbers, such as [0, 1]")
-            .help("a box is a list of ranges, and a decimal comma would split a number in two")),
-    };
-    let ranges = match ranges.items()?.iter().map(read_range).collect::<Result<Vec<_>, _>>()? {
+    let ranges = match ranges
+        .items()?
+        .iter()
+        .map(|range| read_range(range, scope))
+        .collect::<Result<Vec<_>, _>>()?
+    {
         list if (2..=3).contains(&list.len()) => list,
         _ => return Err(ranges.mistake("a box has two ranges, or three")),
     };
+    let unit = BoxDomain::unit(ranges.len());
     let bricks = mesh.optional("cells", |cells| {
         cells.components(ranges.len())?.iter().map(|n| scope.count(n)).collect()
     })?;
@@ -45,11 +108,38 @@ pub(super) fn read_mesh(entry: &Entry, scope: &Scope) -> Result<BoxDomain, Mista
             pattern => Ok(pattern),
         }
     })?;
+    let ratio = |entry: &Entry| match scope.number(entry)? {
+        ratio if (1.0..=STRONGEST_GRADING).contains(&ratio) => Ok(ratio),
+        ratio => Err(entry.mistake(format!(
+            "must be from 1, which is uniform, to the limit of {STRONGEST_GRADING}, and is {ratio}"
+        ))),
+    };
+    let grading = mesh.optional("grading", |entry| match entry.is_list() {
+        true => entry.components(ranges.len())?.iter().map(ratio).collect(),
+        false => Ok(vec![ratio(entry)?; ranges.len()]),
+    })?;
     Ok(BoxDomain {
-        bricks: bricks.unwrap_or(vec![1; ranges.len()]),
-        diagonals: diagonals.unwrap_or_default(),
         ranges,
+        bricks: bricks.unwrap_or(unit.bricks),
+        diagonals: diagonals.unwrap_or_default(),
+        grading: grading.unwrap_or(unit.grading),
     })
+}
+
+fn read_range(range: &Entry, scope: &Scope) -> Result<[f64; 2], Mistake> {
+    let [low, high] = &range.number_items()?[..] else {
+        return Err(range
+            .mistake("expected a range of two numbers, such as [0, 1]")
+            .help("a box is a list of ranges, and a decimal comma would split a number in two"));
+    };
+    match [scope.number(low)?, scope.number(high)?] {
+        [a, b] if (1e-30..1e30).contains(&(b - a)) && b - a > 1e-6 * a.abs() => Ok([a, b]),
+        [a, b] if b > a => {
+            Err(high
+                .mistake("the range is too short or too long to be resolved in double precision"))
+        }
+        _ => Err(high.mistake("a range must run from low to high")),
+    }
 }
 
 /// The levels from coarse to fine, each with its entry.

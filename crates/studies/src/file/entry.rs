@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::ops::Range;
 
 use super::Mistake;
+use super::keys::{Key, names};
 use super::yaml::{Content, Node};
 
 pub(crate) const DECIMAL_COMMA: &str = "a decimal comma cannot be read: write a point, as in 0.71";
@@ -177,8 +178,8 @@ impl<'a> Entry<'a> {
     }
 
     /// A map with none but these keys.
-    pub fn section(&self, allowed: &[&str]) -> Result<Section<'a>, Mistake> {
-        let section = self.names()?;
+    pub fn section(&self, allowed: &[Key]) -> Result<Section<'a>, Mistake> {
+        let (section, allowed) = (self.names()?, &names(allowed));
         let unknown = section.unknown_keys("key", allowed).next();
         unknown.map_or(Ok(section), Err)
     }

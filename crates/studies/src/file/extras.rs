@@ -1,21 +1,24 @@
-//! The keys `lines`, `benchmarks` and `marks`.
+//! The keys `lines`, `points`, `benchmarks` and `marks`.
 
 use natconv_flow::{Equations, Problem};
-use natconv_mesh::BoxDomain;
+use natconv_mesh::Domain;
 
-use super::Mistake;
-use super::entry::Entry;
+use super::entry::{Entry, Section};
 use super::scope::Scope;
+use super::{Mistake, keys};
 use crate::{Benchmark, Line, Mark, Run};
 
 const MOST_LINES: usize = 32;
+const CHECKED_POINTS: usize = 256;
 
+/// Reads `lines`, or `points`, which are lines of no length.
 pub(super) fn read_lines(
     entry: &Entry,
     scope: &Scope,
-    domain: &BoxDomain,
+    domains: &[Domain],
     problem: &Problem,
 ) -> Result<Vec<Line>, Mistake> {
+    let (domain, are_points) = (&domains[0], entry.name == "points");
     let dimension = domain.dimension();
     let exists = |&(_, field): &(&str, usize)| match field {
         2 => dimension == 3,
@@ -24,33 +27,35 @@ pub(super) fn read_lines(
     };
     let fields: Vec<_> = Line::FIELDS.into_iter().zip(0..).filter(exists).collect();
     let point = |entry: &Entry| {
-        let coordinate = |(item, &[low, high]): (&Entry, &[f64; 2])| match scope.number(item)? {
-            x if (x - x.clamp(low, high)).abs() <= 1e-12 * (high - low) => Ok(x),
-            x => {
-                Err(item
-                    .mistake(format!("{x} lies outside the mesh, which runs from {low} to {high}")))
-            }
-        };
         entry
             .components(dimension)?
             .iter()
-            .zip(&domain.ranges)
-            .map(coordinate)
+            .map(|item| scope.number(item))
             .collect::<Result<Vec<_>, _>>()
     };
     let read = |entry: &Entry| {
         if entry.name.is_empty()
             || !entry.name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
         {
-            return Err(entry.key_mistake("a line's name has letters from a to z, digits and `_`"));
+            return Err(entry.key_mistake("this name may have letters from a to z, digits and `_`"));
         }
-        let line = entry.section(&["field", "from", "to"])?;
-        let (field, ends) = (
-            line.require("field")?.choice(&fields)?,
-            [point(line.require("from")?)?, point(line.require("to")?)?],
-        );
-        if ends[0] == ends[1] {
-            return Err(entry.key_mistake("the line has no length"));
+        let line = entry.section(if are_points { keys::POINT } else { keys::LINE })?;
+        let [from, to] = if are_points { ["at"; 2] } else { ["from", "to"] }
+            .map(|key| point(line.require(key)?));
+        let (field, ends) = (line.require("field")?.choice(&fields)?, [from?, to?]);
+        if ends[0] == ends[1] && !are_points {
+            return Err(entry
+                .key_mistake("the line has no length")
+                .help("sample a point under the key `points`"));
+        }
+        let along = |k: usize| {
+            (0..dimension)
+                .map(|i| ends[0][i] + (ends[1][i] - ends[0][i]) * k as f64 / CHECKED_POINTS as f64)
+                .collect()
+        };
+        let samples: Vec<Vec<f64>> = (0..=CHECKED_POINTS).map(along).collect();
+        if let Some(outside) = domains.iter().find_map(|domain| domain.first_outside(&samples)) {
+            return Err(entry.key_mistake(format!("the point {outside:?} lies outside the mesh")).help("a line must lie wholly in the fluid; a curved wall is a polygon in the mesh, so stay a little inside it"));
         }
         let exact = problem.exact.as_ref().map(|exact| match field {
             3 => exact.pressure.clone(),
@@ -61,7 +66,8 @@ pub(super) fn read_lines(
     };
     match entry.names()?.entries {
         lines if lines.len() > MOST_LINES => {
-            Err(entry.key_mistake(format!("there are more lines than the limit of {MOST_LINES}")))
+            Err(entry
+                .key_mistake(format!("there are more of these than the limit of {MOST_LINES}")))
         }
         lines => lines.iter().map(read).collect(),
     }
@@ -76,20 +82,50 @@ pub(super) fn read_benchmarks(
     let physical = quantities.iter().filter(|name| !crate::analysis::is_error(name));
     let options: Vec<(&str, &str)> = physical.map(|name| (&name[..], &name[..])).collect();
     let read = |entry: &Entry| {
-        let benchmark = entry.section(&["quantity", "value", "source"])?;
+        let benchmark = entry.section(keys::BENCHMARK)?;
         Ok(Benchmark {
             quantity: benchmark.require("quantity")?.choice(&options)?.into(),
             value: scope.number(benchmark.require("value")?)?,
             source: benchmark.require("source")?.text()?.into(),
         })
     };
-    entry.items()?.iter().map(read).collect()
+    let mut benchmarks = Vec::new();
+    for item in entry.items()? {
+        let (benchmark, applies) =
+            (read(&item)?, item.names()?.optional("where", |entry| is_this_point(entry, scope))?);
+        benchmarks.extend((applies != Some(false)).then_some(benchmark));
+    }
+    Ok(benchmarks)
+}
+
+/// Whether each swept parameter that `entry` names has one of the values given for it.
+fn is_this_point(entry: &Entry, scope: &Scope) -> Result<bool, Mistake> {
+    let conditions = swept_keys(entry, scope)?;
+    scope.sweep.iter().try_fold(true, |so_far, (name, _, value)| {
+        let wanted = conditions.optional(name, |values| {
+            values
+                .number_items()?
+                .iter()
+                .map(|item| scope.number(item))
+                .collect::<Result<Vec<_>, _>>()
+        })?;
+        Ok(so_far
+            && wanted.is_none_or(|wanted| {
+                wanted.iter().any(|wanted| (wanted - value).abs() <= 1e-12 * value.abs())
+            }))
+    })
+}
+
+/// A map whose keys are swept parameters.
+fn swept_keys<'a>(entry: &Entry<'a>, scope: &Scope) -> Result<Section<'a>, Mistake> {
+    let (section, swept): (_, Vec<&str>) =
+        (entry.names()?, scope.sweep.iter().map(|(name, ..)| &name[..]).collect());
+    let unknown = section.unknown_keys("swept parameter", &swept).next();
+    unknown.map_or(Ok(section), Err)
 }
 
 pub(super) fn read_marks(entry: &Entry, scope: &Scope, h: f64) -> Result<Vec<Mark>, Mistake> {
-    let (parameters, mut marks) = (entry.names()?, Vec::new());
-    let swept: Vec<&str> = scope.sweep.iter().map(|(name, ..)| &name[..]).collect();
-    parameters.unknown_keys("swept parameter", &swept).next().map_or(Ok(()), Err)?;
+    let (parameters, mut marks) = (swept_keys(entry, scope)?, Vec::new());
     for parameter in &parameters.entries {
         for item in parameter.number_items()? {
             marks.push(Mark {

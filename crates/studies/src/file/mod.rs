@@ -3,10 +3,13 @@
 mod domain;
 mod entry;
 mod extras;
+mod keys;
+mod mesh_files;
 mod mistake;
 mod plan;
 mod problem;
 mod published;
+mod schema;
 mod schemes;
 mod scope;
 mod yaml;
@@ -16,8 +19,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use entry::{Entry, Section};
+use mesh_files::MeshFiles;
 use mistake::Mistakes;
 pub use mistake::{InputError, Mistake};
+pub use schema::json_schema;
 use scope::Names;
 
 use crate::{Run, Series, Study};
@@ -40,8 +45,6 @@ const STATEMENT_KEYS: [&str; 10] = [
     "source",
     "time",
 ];
-const OTHER_KEYS: [&str; 8] =
-    ["title", "description", "levels", "schemes", "lines", "marks", "benchmarks", "published"];
 
 /// Which of a study's two sizes to run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,20 +74,23 @@ impl Study {
     /// The same for a study's text. `path` gives its name, and the folder of the files it names.
     pub fn parse(text: &str, path: &Path, size: Size) -> Result<Self, InputError> {
         let read = || -> Result<_, Mistakes> {
-            let root = yaml::parse(text)?;
+            let (root, files) = (yaml::parse(text)?, MeshFiles::beside(path));
             let (quick, full) = sections(&Entry::root(&root))?;
             let (wanted, other) = match (size, full) {
                 (_, None) => (quick, None),
                 (Size::Quick, full) => (quick, full),
                 (Size::Full, Some(full)) => (full, Some(quick)),
             };
-            let (study, mut warnings) = expand(&wanted, path, size)?;
+            let (study, mut warnings) = expand(&wanted, path, size, &files)?;
             // A mistake in the other size is a mistake in the file.
-            if let Some((_, others)) = other.map(|other| expand(&other, path, size)).transpose()? {
+            if let Some((_, others)) =
+                other.map(|other| expand(&other, path, size, &files)).transpose()?
+            {
                 // What only one size leaves unused is in use.
                 warnings.retain(|warning| others.iter().any(|other| other.cause == warning.cause));
             }
-            warnings.extend(coarse_reference(&study, &wanted));
+            warnings
+                .extend(files.notes.take().into_iter().chain(coarse_reference(&study, &wanted)));
             validate(&study, &wanted)?;
             Ok((study, warnings))
         };
@@ -103,10 +109,11 @@ fn sections<'a>(root: &Entry<'a>) -> Result<(Section<'a>, Option<Section<'a>>), 
         )
         .into());
     }
-    let keys = [&STATEMENT_KEYS[..], &OTHER_KEYS].concat();
+    let keys = keys::names(keys::STUDY);
     let quick = root.names()?;
     let mut full = quick.optional("full", Entry::names)?;
-    let mut unknown: Vec<_> = quick.unknown_keys("key", &[&keys[..], &["full"]].concat()).collect();
+    let mut unknown: Vec<_> =
+        quick.unknown_keys("key", &[&keys[..], &[keys::FULL.0]].concat()).collect();
     if let Some(full) = &mut full {
         unknown.extend(full.unknown_keys("key", &keys));
         let kept: Vec<_> =
@@ -116,11 +123,16 @@ fn sections<'a>(root: &Entry<'a>) -> Result<(Section<'a>, Option<Section<'a>>), 
     if unknown.is_empty() { Ok((quick, full)) } else { Err(Mistakes(unknown)) }
 }
 
-fn expand(file: &Section, path: &Path, size: Size) -> Result<(Study, Vec<Mistake>), Mistakes> {
+fn expand(
+    file: &Section,
+    path: &Path,
+    size: Size,
+    files: &MeshFiles,
+) -> Result<(Study, Vec<Mistake>), Mistakes> {
     let (names, equations) = (Names::read(file)?, problem::read_equations(file)?);
     let mut series = Vec::new();
     for point in 0..names.point_count() {
-        series.extend(plan::series_at(file, &names, point, equations)?);
+        series.extend(plan::series_at(file, &names, point, equations, files)?);
     }
     let mut seen = HashSet::new();
     if let Some(twin) = series.iter().find(|series| !seen.insert(series.columns())) {
@@ -136,7 +148,6 @@ fn expand(file: &Section, path: &Path, size: Size) -> Result<(Study, Vec<Mistake
         .flat_map(|series| &series.runs)
         .map(|run| run.task.h())
         .fold(f64::INFINITY, f64::min);
-    let folder = path.parent().unwrap_or(Path::new(""));
     let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     let stated = STATEMENT_KEYS.iter().filter_map(|key| file.get(key));
     let study = Study {
@@ -150,15 +161,16 @@ fn expand(file: &Section, path: &Path, size: Size) -> Result<(Study, Vec<Mistake
         marks: file
             .optional("marks", |entry| extras::read_marks(entry, &names.scope(0, None)?, finest))?
             .unwrap_or_default(),
-        published: file
-            .optional("published", |entry| published::read_published(entry, folder, &series))?,
+        published: file.optional("published", |entry| {
+            published::read_published(entry, files.folder, &series)
+        })?,
         series,
         warnings: None,
     };
     Ok((study, names.unused().chain(problem::idle_keys(file, equations)).collect()))
 }
 
-/// The flow is shown on the first series' finest level, and pressures on the coarsest, where
+/// The flow is shown on the finest level of one series, and pressures on the coarsest, where
 /// spurious modes are large enough to see. A sweep is sampled from end to end.
 fn choose_pictures(series: &mut [Series]) {
     let last = series.len() - 1;
@@ -167,7 +179,12 @@ fn choose_pictures(series: &mut [Series]) {
             if series[0].sweep.is_empty() { k.min(last) } else { k * last / (PICTURED_SERIES - 1) };
         series[index].runs[0].is_pictured = true;
     }
-    series[0].runs.iter_mut().rev().take(1).for_each(|run| run.is_pictured = true);
+    series[crate::study::showcase(series)]
+        .runs
+        .iter_mut()
+        .rev()
+        .take(1)
+        .for_each(|run| run.is_pictured = true);
 }
 
 /// A warning if the reference is no better than a run that is measured against it.
@@ -185,11 +202,14 @@ fn coarse_reference(study: &Study, file: &Section) -> Option<Mistake> {
     )))
 }
 
-/// Samples each distinct problem once.
+/// Samples each distinct problem once on each mesh that was given.
 fn validate(study: &Study, file: &Section) -> Result<(), Mistake> {
     let mut seen = HashSet::new();
     let all = study.runs().chain(study.references()).map(|(_, run)| &run.task);
-    all.filter(|task| seen.insert(Arc::as_ptr(&task.problem))).try_for_each(|task| {
+    all.filter(|task| {
+        seen.insert((Arc::as_ptr(&task.problem), task.domain.for_sampling(|_| 1).h().to_bits()))
+    })
+    .try_for_each(|task| {
         natconv_flow::validate(&task.request())
             .map_err(|fault| file.closest(&fault.path).mistake(fault.cause))
     })

@@ -3,23 +3,23 @@
 use std::sync::Arc;
 
 use natconv_flow::{Accuracy, Equations, Problem};
-use natconv_mesh::BoxDomain;
 
-use super::MOST_RUNS;
-use super::domain::{read_levels, read_mesh};
+use super::domain::{Meshes, read_levels};
 use super::entry::{Entry, Section};
 use super::extras::{read_benchmarks, read_lines};
+use super::mesh_files::MeshFiles;
 use super::mistake::{Mistake, Mistakes};
 use super::problem::Data;
-use super::schemes::{CHOICE_KEYS, Choice, read_expectations};
+use super::schemes::{Choice, read_expectations};
 use super::scope::{Names, Scope};
+use super::{MOST_RUNS, keys};
 use crate::{Line, Run, Series, Task};
 
 /// What the runs at one point of the sweep have in common.
 struct Point<'a> {
     study: &'a Section<'a>,
     scope: &'a Scope<'a>,
-    domain: BoxDomain,
+    meshes: Meshes,
     problem: Arc<Problem>,
     lines: Arc<[Line]>,
     reference: Option<Arc<Run>>,
@@ -32,18 +32,19 @@ pub(super) fn series_at(
     names: &Names,
     index: usize,
     equations: Equations,
+    files: &MeshFiles,
 ) -> Result<Vec<Series>, Mistakes> {
     let scope = &names.scope(index, None)?;
-    let domain = read_mesh(study.require("mesh")?, scope)?;
-    let problem = Data { study, scope, domain: &domain }.problem(equations)?;
-    let lines = study
-        .optional("lines", |entry| read_lines(entry, scope, &domain, &problem))?
-        .unwrap_or_default();
+    let meshes = Meshes::read(study, scope, files)?;
+    let problem = Data { study, scope, domains: meshes.given() }.problem(equations)?;
+    let sampled =
+        |key: &str| study.optional(key, |entry| read_lines(entry, scope, meshes.given(), &problem));
+    let lines = [sampled("lines")?, sampled("points")?].map(Option::unwrap_or_default).concat();
     let allowance = MOST_RUNS / names.point_count();
     let mut point = Point {
         study,
         scope,
-        domain,
+        meshes,
         problem: Arc::new(problem),
         lines: lines.into(),
         reference: None,
@@ -54,8 +55,9 @@ pub(super) fn series_at(
         // The reference is steady, so it takes the data of the final time.
         let end =
             study.optional("time", |time| scope.positive(time.names()?.require("end")?, None))?;
-        let problem = Data { study, scope: &names.scope(index, end)?, domain: &point.domain }
-            .problem(Equations::Boussinesq)?;
+        let problem =
+            Data { study, scope: &names.scope(index, end)?, domains: point.meshes.given() }
+                .problem(Equations::Boussinesq)?;
         point.reference = Some(Arc::new(point.reference_run(entry, problem)?));
     }
     let (mut mistakes, mut series) = (Mistakes::default(), Vec::new());
@@ -67,10 +69,13 @@ pub(super) fn series_at(
 
 impl Point<'_> {
     fn reference_run(&self, entry: &Entry, problem: Problem) -> Result<Run, Mistake> {
-        let section = entry.section(&[&CHOICE_KEYS[..], &["level"]].concat())?;
+        let section = entry.section(keys::REFERENCE)?;
+        if self.problem.equations == Equations::StokesProjection && self.meshes.given().len() > 1 {
+            return Err(entry.key_mistake("a projection needs its reference on the very same domain, which a series of files does not promise").help("use one `file` with levels"));
+        }
         let level_entry = section.require("level")?;
         let level = self.scope.count(level_entry)?;
-        let domain = self.domain.at_level(level);
+        let domain = self.meshes.at_level(level, level_entry)?;
         let scheme = Choice::read(&section, Equations::Boussinesq)?.scheme(
             self.scope,
             &domain,
@@ -78,15 +83,17 @@ impl Point<'_> {
             None,
         )?;
         let task = Task::new(Arc::new(problem), scheme, domain, Accuracy::Errors, None);
-        Ok(Run { level, task, lines: self.lines.clone(), is_pictured: false })
+        Ok(Run { level, task, lines: self.lines.clone(), is_pictured: false, export: None })
     }
 
     fn expand(&mut self, entry: &Entry) -> Result<Vec<Series>, Mistake> {
         let Self { study, scope, .. } = *self;
-        let scheme = entry.section(&[&CHOICE_KEYS[..], &["levels", "expect"]].concat())?;
+        let scheme = entry.section(keys::SCHEME)?;
         let levels = match scheme.get("levels").or(study.get("levels")) {
             Some(levels) => read_levels(levels, scope)?,
-            None => vec![(1, study.require("mesh")?.clone())],
+            None => (1..=self.meshes.given().len())
+                .zip(std::iter::repeat(study.require("mesh")?.clone()))
+                .collect(),
         };
         let choices = Choice::expand(&scheme, self.problem.equations)?;
         let too_many =
@@ -98,7 +105,7 @@ impl Point<'_> {
         let accuracy = if has_target { Accuracy::Errors } else { Accuracy::Physical };
         let series = |choice: &Choice| {
             let run = |(level, entry): &(usize, Entry)| {
-                let domain = self.domain.at_level(*level);
+                let domain = self.meshes.at_level(*level, entry)?;
                 let scheme = choice.scheme(scope, &domain, entry, study.get("time"))?;
                 let task = Task::new(
                     self.problem.clone(),
@@ -107,7 +114,13 @@ impl Point<'_> {
                     accuracy,
                     self.reference.clone(),
                 );
-                Ok(Run { level: *level, task, lines: self.lines.clone(), is_pictured: false })
+                Ok(Run {
+                    level: *level,
+                    task,
+                    lines: self.lines.clone(),
+                    is_pictured: false,
+                    export: None,
+                })
             };
             let mut series =
                 choice.series(scope, levels.iter().map(run).collect::<Result<_, Mistake>>()?);

@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use natconv_expr::{Expr, Variable};
 use natconv_flow::{Equations, Flow, Heat, Problem, Source, WallValues};
-use natconv_mesh::BoxDomain;
+use natconv_mesh::Domain;
 
 use super::entry::{Entry, Section};
+use super::keys;
 use super::mistake::{Mistake, Mistakes};
 use super::scope::Scope;
 
@@ -14,7 +15,8 @@ use super::scope::Scope;
 pub(super) struct Data<'a> {
     pub study: &'a Section<'a>,
     pub scope: &'a Scope<'a>,
-    pub domain: &'a BoxDomain,
+    /// The meshes that were given, of which there is one at least.
+    pub domains: &'a [Domain],
 }
 
 pub(super) fn read_equations(study: &Section) -> Result<Equations, Mistake> {
@@ -65,12 +67,9 @@ impl Data<'_> {
         let mut mistakes = Mistakes::default();
         let coefficients = mistakes.keep(self.coefficients(equations));
         let exact =
-            mistakes.keep(self.study.optional("exact", |entry| {
-                self.flow(entry, &["velocity", "pressure", "temperature"])
-            }));
-        let initial = mistakes.keep(
-            self.study.optional("initial", |entry| self.flow(entry, &["velocity", "temperature"])),
-        );
+            mistakes.keep(self.study.optional("exact", |entry| self.flow(entry, keys::EXACT)));
+        let initial =
+            mistakes.keep(self.study.optional("initial", |entry| self.flow(entry, keys::INITIAL)));
         let source = mistakes.keep(self.study.optional("source", |entry| self.source(entry)));
         let walls = mistakes.keep(self.study.optional("boundary", |entry| self.walls(entry)));
         let (
@@ -107,7 +106,7 @@ impl Data<'_> {
 
     fn formula(&self, entry: &Entry) -> Result<Expr, Mistake> {
         let formula = self.scope.formula(entry, None)?;
-        if formula.depends_on(Variable::Z) && self.domain.dimension() == 2 {
+        if formula.depends_on(Variable::Z) && self.domains[0].dimension() == 2 {
             return Err(entry.mistake("this depends on z, but the mesh is two-dimensional"));
         }
         if formula.depends_on(Variable::T) && self.study.get("time").is_none() {
@@ -125,7 +124,7 @@ impl Data<'_> {
     fn vector(&self, section: &Section, key: &str) -> Result<Option<Vec<Expr>>, Mistake> {
         section.optional(key, |entry| {
             entry
-                .components(self.domain.dimension())?
+                .components(self.domains[0].dimension())?
                 .iter()
                 .map(|item| self.formula(item))
                 .collect()
@@ -133,10 +132,10 @@ impl Data<'_> {
     }
 
     fn zero_vector(&self) -> Vec<Expr> {
-        vec![0.0.into(); self.domain.dimension()]
+        vec![0.0.into(); self.domains[0].dimension()]
     }
 
-    fn flow(&self, entry: &Entry, keys: &[&str]) -> Result<Flow, Mistake> {
+    fn flow(&self, entry: &Entry, keys: &[keys::Key]) -> Result<Flow, Mistake> {
         let flow = entry.section(keys)?;
         Ok(Flow {
             velocity: self.vector(&flow, "velocity")?.unwrap_or(self.zero_vector()),
@@ -146,7 +145,7 @@ impl Data<'_> {
     }
 
     fn source(&self, entry: &Entry) -> Result<Source, Mistake> {
-        let source = entry.section(&["force", "heat"])?;
+        let source = entry.section(keys::SOURCE)?;
         Ok(Source {
             force: self.vector(&source, "force")?.unwrap_or(self.zero_vector()),
             heat: self.scalar(&source, "heat")?.unwrap_or(0.0.into()),
@@ -155,9 +154,9 @@ impl Data<'_> {
 
     fn walls(&self, entry: &Entry) -> Result<BTreeMap<String, WallValues>, Mistake> {
         let walls = entry.names()?;
-        walls.unknown_keys("wall", self.domain.wall_names()).next().map_or(Ok(()), Err)?;
+        self.domains.iter().try_for_each(|domain| check_wall_names(&walls, domain))?;
         let read = |entry: &Entry| {
-            let wall = entry.section(&["velocity", "temperature", "heat_flux"])?;
+            let wall = entry.section(keys::WALL)?;
             let heat = match (self.scalar(&wall, "temperature")?, self.scalar(&wall, "heat_flux")?)
             {
                 (Some(_), Some(_)) => {
@@ -167,8 +166,29 @@ impl Data<'_> {
                 }
                 (temperature, flux) => temperature.map(Heat::Temperature).or(flux.map(Heat::Flux)),
             };
-            Ok((entry.name.into(), WallValues { velocity: self.vector(&wall, "velocity")?, heat }))
+            let reports_temperature =
+                wall.optional("report", |entry| entry.choice(&[("temperature", ())]))?.is_some();
+            Ok((
+                entry.name.into(),
+                WallValues { velocity: self.vector(&wall, "velocity")?, heat, reports_temperature },
+            ))
         };
         walls.entries.iter().map(read).collect()
     }
+}
+
+fn check_wall_names(walls: &Section, domain: &Domain) -> Result<(), Mistake> {
+    let names = domain.wall_names();
+    let Some(entry) = walls.entries.iter().find(|wall| !names.contains(&wall.name)) else {
+        return Ok(());
+    };
+    let unknown = entry.key_mistake(format!("unknown wall `{}`", entry.name));
+    Err(match domain {
+        Domain::Refined(mesh, _) if mesh.is_inner_group(entry.name) => entry.key_mistake(format!(
+            "the group `{}` lies inside the domain, so it is not a wall",
+            entry.name
+        )),
+        _ if names.is_empty() => unknown.help("the mesh has no physical group on its boundary"),
+        _ => unknown.suggest(entry.name, &names),
+    })
 }

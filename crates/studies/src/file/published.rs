@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::Mistake;
 use super::entry::{Entry, Section};
-use super::schemes::CHOICE_KEYS;
+use super::keys;
 use crate::Series;
 use crate::analysis::{Cell, Published, Reading};
 use crate::table::{Row, Table};
@@ -62,7 +62,7 @@ pub(super) fn read_published(
     folder: &Path,
     series: &[Series],
 ) -> Result<Published, Mistake> {
-    let section = entry.section(&["file", "source", "where", "readings", "causes"])?;
+    let section = entry.section(keys::PUBLISHED)?;
     let file = section.require("file")?;
     let name = file.text()?;
     let in_file = |cause: String| file.mistake(format!("{name}: {cause}"));
@@ -80,21 +80,14 @@ pub(super) fn read_published(
     let (quantity, level, value) =
         (column(&["quantity"])?, column(&["n"])?, column(&["value", "error"])?);
 
-    let remarks = |key: &str, more_keys: &[&str]| {
-        let read =
-            |item: &Entry<'_>| item.section(&[&["where", "note"], more_keys].concat()).map(drop);
+    let remarks = |key: &str, allowed: &[keys::Key]| {
         let items = section.optional(key, Entry::items)?.unwrap_or_default();
-        items.iter().try_for_each(read)?;
         items
             .iter()
-            .map(Entry::names)
-            .map(|section| Remark::read(section?, &table))
+            .map(|item| Remark::read(item.section(allowed)?, &table))
             .collect::<Result<Vec<_>, Mistake>>()
     };
-    let (readings, causes) = (
-        remarks("readings", &[&CHOICE_KEYS[..], &["quantity"]].concat())?,
-        remarks("causes", &[])?,
-    );
+    let (readings, causes) = (remarks("readings", keys::READING)?, remarks("causes", keys::CAUSE)?);
 
     let filter = Filter::read(&section, &table)?;
     let read_cell = |row: &Row| {

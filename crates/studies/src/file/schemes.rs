@@ -2,19 +2,17 @@
 
 use natconv_fem::Element;
 use natconv_flow::{Bdf, Convection, Elements, Equations, Scheme, Stepping};
-use natconv_mesh::BoxDomain;
+use natconv_mesh::Domain;
 
 use super::entry::{Entry, Section};
 use super::scope::Scope;
-use super::{MOST_RUNS, Mistake};
+use super::{MOST_RUNS, Mistake, keys};
 use crate::{Expectation, Run, Series};
 
 const MOST_STEPS: f64 = 1e7;
 const MOST_UNKNOWNS: f64 = 1e8;
 const CONVECTIONS: [(&str, Convection); 2] =
     [("convective", Convection::Convective), ("skew", Convection::Skew)];
-pub(super) const CHOICE_KEYS: [&str; 4] =
-    ["elements", "penalty", "convection", "pressure_diffusion"];
 
 /// One combination of a scheme's lists.
 pub(super) struct Choice<'a> {
@@ -28,7 +26,8 @@ impl<'a> Choice<'a> {
     /// Every combination, with the last key in the file changing fastest.
     pub fn expand(scheme: &Section<'a>, equations: Equations) -> Result<Vec<Self>, Mistake> {
         scheme.require("elements")?;
-        let lists = scheme.entries.iter().filter(|entry| CHOICE_KEYS.contains(&entry.name));
+        let lists =
+            scheme.entries.iter().filter(|entry| keys::names(keys::CHOICE).contains(&entry.name));
         let lists: Vec<Vec<Entry>> = lists.map(Entry::number_items).collect::<Result<_, _>>()?;
         let count = lists.iter().fold(1_usize, |count, list| count.saturating_mul(list.len()));
         if count > MOST_RUNS {
@@ -66,7 +65,7 @@ impl<'a> Choice<'a> {
     pub fn scheme(
         &self,
         scope: &Scope,
-        domain: &BoxDomain,
+        domain: &Domain,
         level: &Entry,
         time: Option<&Entry>,
     ) -> Result<Scheme, Mistake> {
@@ -158,7 +157,7 @@ fn read_elements(entry: &Entry, equations: Equations) -> Result<Elements, Mistak
 }
 
 fn read_time(entry: &Entry, scope: &Scope, h: f64) -> Result<Stepping, Mistake> {
-    let time = entry.section(&["scheme", "end", "step"])?;
+    let time = entry.section(keys::TIME)?;
     let formula = time.require("scheme")?.choice(&[("bdf1", Bdf::First), ("bdf2", Bdf::Second)])?;
     let (end, step) = (scope.positive(time.require("end")?, None)?, time.require("step")?);
     let steps = (end / scope.positive(step, Some(h))? - 1e-9).ceil().max(1.0);
@@ -187,7 +186,7 @@ pub(super) fn read_expectations(
                 .key_mistake(format!("an order of this quantity needs {needed} levels or more")));
         }
         let order = if entry.is_map() {
-            scope.number(entry.section(&["at_least"])?.require("at_least")?)
+            scope.number(entry.section(keys::BOUND)?.require("at_least")?)
         } else {
             scope.number(entry)
         };

@@ -18,10 +18,7 @@ const HEADER: &[u8] = b"natconv record 1\n";
 const BUILD_PREFIX: &str = "build-";
 
 /// An output folder's cache. While it is open, no other command can use that folder.
-pub struct Cache {
-    folder: PathBuf,
-    _lock: File,
-}
+pub struct Cache(Option<(PathBuf, File)>);
 
 impl Cache {
     /// Opens the cache under `output`, and drops what other builds left in it.
@@ -51,16 +48,21 @@ impl Cache {
                 fs::remove_dir_all(entry.path()).map_err(OutputError::at(&entry.path()))?;
             }
         }
-        Ok(Self { folder: root.join(own), _lock: lock })
+        Ok(Self(Some((root.join(own), lock))))
     }
 
-    fn path(&self, key: u128, kind: &str) -> PathBuf {
-        self.folder.join(format!("{key:032x}.{kind}"))
+    /// A cache that keeps nothing.
+    pub fn none() -> Self {
+        Self(None)
+    }
+
+    fn path(&self, key: u128, kind: &str) -> Option<PathBuf> {
+        self.0.as_ref().map(|(folder, _lock)| folder.join(format!("{key:032x}.{kind}")))
     }
 
     /// `None` if the file is missing or damaged.
     pub(crate) fn read<T: DeserializeOwned>(&self, key: u128, kind: &str) -> Option<T> {
-        let bytes = fs::read(self.path(key, kind)).ok()?;
+        let bytes = fs::read(self.path(key, kind)?).ok()?;
         let (checksum, record) = bytes.strip_prefix(HEADER)?.split_first_chunk()?;
         (u128::from_le_bytes(*checksum) == xxh3_128(record) ^ key)
             .then(|| postcard::from_bytes(record).ok())?
@@ -72,7 +74,7 @@ impl Cache {
         kind: &str,
         value: &T,
     ) -> Result<(), OutputError> {
-        let path = self.path(key, kind);
+        let Some(path) = self.path(key, kind) else { return Ok(()) };
         let record = postcard::to_stdvec(value)
             .map_err(std::io::Error::other)
             .map_err(OutputError::at(&path))?;

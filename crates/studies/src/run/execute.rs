@@ -2,11 +2,12 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use natconv_flow::{Outcome, Progress, Request, Solution};
+use natconv_flow::{Outcome, Progress, Request, Solution, StepObserver};
 
 use super::jobs::Job;
 use super::memory::Meter;
-use super::{Finished, RunCost, Value, sampling};
+use super::{Finished, Options, RunCost, Value, sampling};
+use crate::Run;
 
 /// Formulas are differentiated by recursion, and the fronts too.
 const STACK: usize = 32 << 20;
@@ -17,6 +18,26 @@ pub(super) struct Grant<'a> {
     pub memory: f64,
     pub reference: Option<&'a Solution>,
     pub progress: &'a (dyn Fn(Progress) + Sync),
+    pub on_step: StepObserver<'a>,
+}
+
+impl Run {
+    /// Solves this run alone, and its reference if it projects one. An error is its status.
+    pub fn solve(&self, options: Options) -> Result<Solution, String> {
+        let job = Job::new(&self.task, String::new());
+        job.over_budget(options.memory).map_or(Ok(()), Err)?;
+        let projected = self.task.reference().filter(|_| !self.task.is_nonlinear());
+        let reference = projected.map(|reference| reference.solve(options)).transpose()?;
+        let Options { threads, memory, .. } = options;
+        let grant = Grant {
+            threads,
+            memory,
+            reference: reference.as_ref(),
+            progress: &|_| {},
+            on_step: &|_, _, _| {},
+        };
+        execute(&job, &grant).map(|(_, solution)| solution)
+    }
 }
 
 /// A run's numbers and its solution, or its status.
@@ -34,9 +55,10 @@ pub(super) fn execute(job: &Job, grant: &Grant) -> Result<(Finished, Solution), 
             reference: grant.reference,
             memory: grant.memory,
             progress: grant.progress,
+            on_step: grant.on_step,
             ..job.task.request()
         };
-        let Outcome { measurements, solution, cost, .. } =
+        let Outcome { measurements, history, heat_imbalance, solution, cost, .. } =
             natconv_flow::solve(&request).map_err(|failure| failure.to_string())?;
         let [cpu_seconds, measuring] = cost.cpu_seconds;
         let cost = RunCost {
@@ -61,6 +83,8 @@ pub(super) fn execute(job: &Job, grant: &Grant) -> Result<(Finished, Solution), 
         let snapshot = job.is_pictured.then(|| sampling::snapshot(job.task, &solution));
         Ok((
             Finished {
+                history,
+                heat_imbalance,
                 values: values.collect(),
                 profiles: profiles.collect::<Result<_, _>>()?,
                 cost,

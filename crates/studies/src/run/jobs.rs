@@ -2,10 +2,11 @@
 
 use std::collections::HashMap;
 
+use bytesize::ByteSize;
 use natconv_flow::Estimate;
 
 use super::Finished;
-use crate::{Line, Run, Study, Task};
+use crate::{Export, Line, Run, Study, Task};
 
 /// A task, with all that any study wants of it.
 pub(super) struct Job<'a> {
@@ -13,15 +14,43 @@ pub(super) struct Job<'a> {
     pub label: String,
     pub lines: Vec<&'a Line>,
     pub is_pictured: bool,
+    pub exports: Vec<&'a Export>,
     /// The job that it is measured against.
     pub reference: Option<usize>,
     pub is_reference: bool,
     pub estimate: Estimate,
 }
 
-impl Job<'_> {
+impl<'a> Job<'a> {
+    /// With nothing asked of it but its values.
+    pub fn new(task: &'a Task, label: String) -> Self {
+        Self {
+            task,
+            label,
+            lines: vec![],
+            is_pictured: false,
+            exports: vec![],
+            reference: None,
+            is_reference: false,
+            estimate: task.estimate(),
+        }
+    }
+
+    /// The status of a job that cannot run within a budget of bytes.
+    pub fn over_budget(&self, budget: f64) -> Option<String> {
+        let [needed, budget] = [self.task.memory(), budget].map(|bytes| ByteSize(bytes as u64));
+        (needed > budget).then(|| {
+            format!(
+                "needs an estimated {} of memory, over the budget of {}",
+                needed.display().si(),
+                budget.display().si()
+            )
+        })
+    }
+
     pub fn is_served_by(&self, finished: &Finished) -> bool {
-        self.lines.iter().all(|line| finished.profile(line).is_some())
+        self.exports.is_empty()
+            && self.lines.iter().all(|line| finished.profile(line).is_some())
             && (!self.is_pictured || finished.snapshot.is_some())
     }
 }
@@ -52,18 +81,11 @@ impl<'a> Jobs<'a> {
     fn add(&mut self, run: &'a Run, study: &Study, scheme: String) -> usize {
         let index = *self.by_key.entry(run.task.key).or_insert(self.list.len());
         if index == self.list.len() {
-            let (task, label) = (&run.task, format!("{}: {scheme}, n = {}", study.name, run.level));
-            self.list.push(Job {
-                task,
-                label,
-                lines: vec![],
-                is_pictured: false,
-                reference: None,
-                is_reference: false,
-                estimate: task.estimate(),
-            });
+            self.list
+                .push(Job::new(&run.task, format!("{}: {scheme}, n = {}", study.name, run.level)));
         }
         let job = &mut self.list[index];
+        job.exports.extend(&run.export);
         job.is_pictured |= run.is_pictured;
         for line in run.lines.iter() {
             if job.lines.iter().all(|known| known.key() != line.key()) {

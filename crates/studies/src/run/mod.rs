@@ -2,6 +2,7 @@
 
 mod cache;
 mod execute;
+mod export;
 mod jobs;
 mod memory;
 mod record;
@@ -9,6 +10,7 @@ mod sampling;
 mod scheduler;
 
 pub use cache::Cache;
+pub use export::Export;
 pub use memory::{Allocator, default_memory};
 pub use record::{Finished, Profile, Record, Results, RunCost, Snapshot, Value};
 pub use scheduler::{Event, Options, run_studies};

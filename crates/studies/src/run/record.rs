@@ -64,8 +64,9 @@ pub struct Snapshot {
     /// The number of pixels along x and y.
     pub size: [usize; 2],
     /// Row by row from the bottom: the velocity along x and y, the pressure and the temperature.
+    /// They are NaN outside the mesh.
     pub pixels: Vec<[f32; 4]>,
-    /// Whether the flow has a temperature.
+    /// Whether the temperature is anywhere other than zero.
     pub has_temperature: bool,
 }
 
@@ -75,6 +76,10 @@ pub struct Snapshot {
 pub struct Finished {
     pub(crate) values: Vec<Value>,
     pub(crate) profiles: Vec<Profile>,
+    /// Times of an unsteady run, each with its Nusselt numbers.
+    pub history: Vec<(f64, Vec<f64>)>,
+    /// The share of the heat that is not accounted for, in a steady run whose walls are at rest.
+    pub heat_imbalance: Option<f64>,
     /// What it took.
     pub cost: RunCost,
     /// Its fields, if they are pictured.

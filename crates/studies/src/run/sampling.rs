@@ -44,6 +44,9 @@ pub(super) fn profile(
             .collect()
     };
     let own = sample(solution, steps);
+    if own.iter().any(|value| value.is_nan()) {
+        return Err(format!("{} leaves the mesh", line.name));
+    }
     let exact = line.exact.as_ref().map(|formula| {
         let mut values = Vec::new();
         Program::new(std::slice::from_ref(formula))
@@ -79,8 +82,8 @@ pub(super) fn profile(
 }
 
 pub(super) fn snapshot(task: &Task, solution: &Solution) -> Snapshot {
-    let ranges = [task.domain.ranges[0], task.domain.ranges[1]];
-    let depth = task.domain.ranges.get(2).map(|[front, back]| (front + back) / 2.0);
+    let ranges = [task.domain.ranges()[0], task.domain.ranges()[1]];
+    let depth = task.domain.ranges().get(2).map(|[front, back]| (front + back) / 2.0);
     let sides = ranges.map(|[low, high]| high - low);
     let size =
         sides.map(|side| (PIXELS * side / sides[0].max(sides[1])).max(PIXELS / 4.0) as usize);
@@ -89,15 +92,11 @@ pub(super) fn snapshot(task: &Task, solution: &Solution) -> Snapshot {
             ranges[axis][0] + sides[axis] * (k as f64 + 0.5) / size[axis] as f64
         };
         let point = [along(0, index % size[0]), along(1, index / size[0]), depth.unwrap_or(0.0)];
-        let values = solution.at(&point[..task.domain.dimension()]).unwrap_or_default();
-        [0, 1, 3, 4].map(|field| component(values, field) as f32)
+        let values = solution.at(&point[..task.domain.dimension()]);
+        [0, 1, 3, 4].map(|field| values.map_or(f32::NAN, |values| component(values, field) as f32))
     };
-    let pixels = (0..size[0] * size[1]).into_par_iter().with_min_len(1024).map(pixel).collect();
-    Snapshot {
-        ranges,
-        depth,
-        size,
-        pixels,
-        has_temperature: task.scheme.elements.temperature.is_some(),
-    }
+    let pixels: Vec<[f32; 4]> =
+        (0..size[0] * size[1]).into_par_iter().with_min_len(1024).map(pixel).collect();
+    let has_temperature = pixels.iter().any(|pixel| pixel[3].abs() > 0.0);
+    Snapshot { ranges, depth, size, pixels, has_temperature }
 }

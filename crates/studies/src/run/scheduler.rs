@@ -6,10 +6,10 @@
 
 use std::sync::{Arc, mpsc};
 
-use bytesize::ByteSize;
 use natconv_flow::{Progress, Solution};
 
 use super::execute::{Grant, execute};
+use super::export::Exporter;
 use super::jobs::{Job, distinct_jobs};
 use super::{Cache, Finished, Record, Results};
 use crate::{OutputError, Study};
@@ -26,6 +26,17 @@ pub struct Options {
     pub memory: f64,
     /// Whether to compute runs that the cache holds.
     pub is_fresh: bool,
+}
+
+/// Every core, and the default budget.
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            threads: std::thread::available_parallelism().map_or(1, usize::from),
+            memory: super::default_memory(),
+            is_fresh: false,
+        }
+    }
 }
 
 /// What an observer is told. Jobs are numbered by their place in `Planned`.
@@ -65,6 +76,7 @@ pub fn run_studies(
                     let progress = |Progress { stage, number, count, fraction }| {
                         observer(Event::Advanced { job: index, stage, number, count, fraction })
                     };
+                    let exporter = Exporter::new(&job.exports, job.task.steps());
                     let result = execute(
                         job,
                         &Grant {
@@ -72,11 +84,14 @@ pub fn run_studies(
                             memory: options.memory,
                             reference: reference.as_deref(),
                             progress: &progress,
+                            on_step: &|step, time, state| exporter.step(step, time, state),
                         },
                     );
                     let stored = result.as_ref().map_or(Ok(()), |(finished, solution)| {
                         store(cache, job, finished, solution)
                     });
+                    let stored =
+                        stored.and(exporter.finish(result.as_ref().ok().map(|result| &result.1)));
                     sender.send((index, result, stored)).ok();
                 });
             }
@@ -235,14 +250,7 @@ impl<'a> Schedule<'a> {
         if let Some(Some(Err(status))) = job.reference.map(|reference| &self.records[reference]) {
             return Some(format!("the reference failed: {status}"));
         }
-        let [needed, budget] = [job.task.memory(), budget].map(|bytes| ByteSize(bytes as u64));
-        (needed > budget).then(|| {
-            format!(
-                "needs an estimated {} of memory, over the budget of {}",
-                needed.display().si(),
-                budget.display().si()
-            )
-        })
+        job.over_budget(budget)
     }
 
     /// `None` if the job must wait for others to end.

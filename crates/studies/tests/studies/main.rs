@@ -1,8 +1,10 @@
 //! Whole studies, from their text to their numbers.
 
 mod audit;
+mod benchmarks;
 mod extrapolation;
 mod independent;
+mod mesh_files;
 mod mistakes;
 mod numbers;
 mod verdicts;

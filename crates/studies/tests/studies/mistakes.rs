@@ -84,7 +84,7 @@ fn contradictions_and_bad_values_are_named() {
             ["levels: [4, 4]", "levels[1]", "4", "given twice"],
             ["levels: [2.5]", "levels[0]", "2.5", "whole number"],
             ["full: {levels: [0]}", "full.levels[0]", "0", "must be positive"],
-            ["mesh: {file: a.msh}", "mesh.file", "file", "not supported"],
+            ["mesh: a.msh", "mesh", "a.msh", "{file: a.msh}"],
             ["initial: {velocity: [0, 0, 0]}", "initial.velocity", "velocity", "a list of 2"],
             ["initial: {temperature: z}", "initial.temperature", "z", "two-dimensional"],
             [

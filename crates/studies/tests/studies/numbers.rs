@@ -118,8 +118,9 @@ fn corners_follow_the_rule_in_any_order() {
 
 #[test]
 fn without_a_wall_temperature_the_mean_of_initial_stays() {
-    let changes = "parameters: {Ra: 0, Pr: 1, Re: 1}\nboundary: {left: {heat_flux: 2}, right: {heat_flux: -2}}\ninitial: {temperature: 6 + 2*y}\nlevels: [4, 40]\nlines: {a: {field: theta, from: [0, 0.5], to: [1, 0.5]}}";
+    let changes = "parameters: {Ra: 0, Pr: 1, Re: 1}\nboundary: {left: {heat_flux: 2, report: temperature}, right: {heat_flux: -2}}\ninitial: {temperature: 6 + 2*y}\nlevels: [4, 40]\nlines: {a: {field: theta, from: [0, 0.5], to: [1, 0.5]}}";
     let solved = Solved::new(CAVITY, changes);
+    assert_near(&solved.values("temperature:left"), &[8.0; 2], 1e-7);
     assert_near(&solved.values("theta_a_max"), &[8.0; 2], 1e-7);
     assert_near(&solved.values("theta_a_min"), &[6.0; 2], 1e-7);
 }
@@ -195,6 +196,19 @@ fn temperatures_around_300_give_the_values_of_those_around_zero() {
         &solve("left: {temperature: 0.5}, right: {temperature: -0.5}").values("nusselt:left"),
         1e-6,
     );
+}
+
+#[test]
+fn the_heat_imbalance_is_that_of_the_nusselt_numbers() {
+    let solved = Solved::new(
+        CAVITY,
+        "boundary: {left: {temperature: 1}, right: {temperature: 0}}\nlevels: [16]",
+    );
+    let [entering, leaving] =
+        ["left", "right"].map(|wall| solved.values(&format!("nusselt:{wall}"))[0].abs());
+    let imbalance =
+        solved.results.of(&solved.study.series[0].runs[0]).unwrap().heat_imbalance.unwrap();
+    assert_near(&[imbalance], &[2.0 * (entering - leaving).abs() / (entering + leaving)], 1e-3);
 }
 
 #[test]

@@ -1,0 +1,94 @@
+//! Fields as a VTK unstructured grid, which ParaView opens.
+
+use std::fmt::Write;
+
+use crate::element::Node;
+use crate::{Element, Field, Space};
+
+/// The edges of VTK's quadratic cells, in the order of their nodes. A triangle has the first three.
+const EDGES: [[usize; 2]; 6] = [[0, 1], [1, 2], [0, 2], [0, 3], [1, 3], [2, 3]];
+/// VTK's numbers for the linear and the quadratic triangle, and for the two tetrahedra.
+const CELL_TYPES: [[u8; 2]; 2] = [[5, 22], [10, 24]];
+
+/// The text of a `.vtu` file. Each name, which must need no escaping, comes with one field or with
+/// the components of a vector, all on one mesh.
+///
+/// Cells are quadratic if any field is. P0 fields are cell data, and bubbles are left out.
+pub fn vtu<const D: usize>(fields: &[(&str, &[Field<D>])]) -> String {
+    let is_quadratic =
+        fields.iter().any(|(_, components)| components[0].space.element() == Element::P2);
+    let nodes = Space::new(
+        fields[0].1[0].space.grid(),
+        if is_quadratic { Element::P2 } else { Element::P1 },
+    );
+    let (cells, per_cell) = (nodes.grid().mesh().cell_count(), nodes.local_nodes.len());
+
+    let [mut on_points, mut on_cells] = [String::new(), String::new()];
+    for (name, components) in fields {
+        let width = if components.len() == 1 { 1 } else { 3 };
+        let at = |(cell, lambda)| {
+            (0..width)
+                .map(move |k| components.get(k).map_or(0.0, |field| field.value_in(cell, lambda)))
+        };
+        if components[0].space.element() == Element::P0 {
+            on_cells +=
+                &array("Float64", name, width, (0..cells).flat_map(|cell| at((cell, [0.0; 4]))));
+        } else {
+            on_points += &array(
+                "Float64",
+                name,
+                width,
+                (0..nodes.node_count()).flat_map(|node| at(nodes.node_place(node))),
+            );
+        }
+    }
+    let coordinates = (0..nodes.node_count())
+        .flat_map(|node| nodes.node_point(node).into_iter().chain([0.0]).take(3));
+    let topology = [
+        array("Int64", "connectivity", 1, (0..cells).flat_map(|cell| connectivity(&nodes, cell))),
+        array("Int64", "offsets", 1, (1..=cells).map(|cell| cell * per_cell)),
+        array(
+            "UInt8",
+            "types",
+            1,
+            std::iter::repeat_n(CELL_TYPES[D - 2][usize::from(is_quadratic)], cells),
+        ),
+    ];
+    format!(
+        "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"0.1\">\n<UnstructuredGrid>\n\
+         <Piece NumberOfPoints=\"{}\" NumberOfCells=\"{cells}\">\n<PointData>\n{on_points}</PointData>\n<CellData>\n{on_cells}</CellData>\n\
+         <Points>\n{}</Points>\n<Cells>\n{}</Cells>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n",
+        nodes.node_count(),
+        array("Float64", "points", 3, coordinates),
+        topology.concat(),
+    )
+}
+
+/// A cell's nodes in VTK's order, which has a positive orientation.
+fn connectivity<const D: usize>(nodes: &Space<D>, cell: usize) -> impl Iterator<Item = u32> {
+    let corners =
+        if nodes.grid().mesh().simplex(cell).is_mirrored { [1, 0, 2, 3] } else { [0, 1, 2, 3] };
+    let edges =
+        EDGES.map(|ends| ends.map(|k| corners[k])).map(|[a, b]| Node::Edge(a.min(b), a.max(b)));
+    let places = corners
+        .map(Node::Corner)
+        .into_iter()
+        .chain(edges)
+        .filter_map(|wanted| nodes.local_nodes.iter().position(|&node| node == wanted));
+    places.map(move |place| nodes.cell_nodes(cell)[place])
+}
+
+fn array(
+    kind: &str,
+    name: &str,
+    width: usize,
+    values: impl Iterator<Item = impl std::fmt::Debug>,
+) -> String {
+    let mut text = format!(
+        "<DataArray type=\"{kind}\" Name=\"{name}\" NumberOfComponents=\"{width}\" format=\"ascii\">\n"
+    );
+    for (k, value) in values.enumerate() {
+        write!(text, "{value:?}{}", if k % 6 == 5 { '\n' } else { ' ' }).ok();
+    }
+    text + "\n</DataArray>\n"
+}

@@ -1,0 +1,38 @@
+//! The node order of quadratic cells, as VTK's `vtkQuadraticTriangle` and `vtkQuadraticTetra` give it.
+
+use natconv_fem::{Element, Field, Grid, Space, vtu};
+use natconv_mesh::{BoxDomain, Simplex};
+
+fn array(text: &str, name: &str) -> Vec<f64> {
+    let body =
+        text.split_once(&format!("Name=\"{name}\"")).unwrap().1.split(['>', '<']).nth(1).unwrap();
+    body.split_whitespace().map(|number| number.parse().unwrap()).collect()
+}
+
+fn check<const D: usize>(cell_type: f64, edges: &[[usize; 2]]) {
+    let space = Space::new(&Grid::new(BoxDomain::unit(D).at_level(2).mesh::<D>()), Element::P2);
+    let values: Vec<f64> =
+        (0..space.node_count()).map(|node| space.node_point(node)).map(|p| p[0] * p[1]).collect();
+    let text = vtu(&[("f", &[Field { space: &space, values: &values }])]);
+    let (points, nodes) = (array(&text, "points"), array(&text, "connectivity"));
+    assert!(array(&text, "types").iter().all(|&kind| kind == cell_type));
+    assert!(array(&text, "f").iter().zip(points.chunks(3)).all(|(f, p)| *f == p[0] * p[1]));
+    assert_eq!(nodes.len(), space.grid().mesh().cell_count() * (D + 1 + edges.len()));
+    for cell in nodes.chunks(D + 1 + edges.len()) {
+        let point = |k: usize| -> [f64; D] {
+            std::array::from_fn(|axis| points[3 * cell[k] as usize + axis])
+        };
+        assert!(!Simplex::new(point).is_mirrored);
+        for (k, &[a, b]) in edges.iter().enumerate() {
+            assert!(
+                (0..D).all(|axis| 2.0 * point(D + 1 + k)[axis] == point(a)[axis] + point(b)[axis])
+            );
+        }
+    }
+}
+
+#[test]
+fn quadratic_cells_have_vtks_node_order() {
+    check::<2>(22.0, &[[0, 1], [1, 2], [2, 0]]);
+    check::<3>(24.0, &[[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]]);
+}

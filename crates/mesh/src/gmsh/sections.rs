@@ -1,0 +1,225 @@
+//! The sections of formats 2.2 and 4.1.
+
+use std::collections::HashMap;
+
+use super::GmshError;
+use super::cursor::Cursor;
+
+type Read = Result<(), GmshError>;
+
+/// A simplex, by the tags of its corners.
+pub(super) struct Element {
+    pub tag: u64,
+    pub corners: [u64; 4],
+    /// Its physical group in format 2.2, and its entity in format 4.1.
+    pub owner: i64,
+}
+
+#[derive(Default)]
+pub(super) struct Contents {
+    pub is_version_4: bool,
+    /// By dimension and number.
+    pub names: HashMap<(usize, i64), String>,
+    /// The physical groups of each entity, by its dimension and tag.
+    pub entities: HashMap<(usize, i64), Vec<i64>>,
+    pub nodes: Vec<(u64, [f64; 3])>,
+    /// By dimension.
+    pub elements: [Vec<Element>; 4],
+    pub is_curved: bool,
+}
+
+impl Contents {
+    pub fn read(cursor: &mut Cursor) -> Result<Self, GmshError> {
+        let (mut contents, mut has_format) = (Self::default(), false);
+        while let word @ [_, ..] = cursor.word() {
+            let Some(section) =
+                word.strip_prefix(b"$").and_then(|name| std::str::from_utf8(name).ok())
+            else {
+                return Err(if has_format {
+                    cursor.error("expected a section, such as $Nodes")
+                } else {
+                    GmshError::not_a_mesh()
+                });
+            };
+            cursor.section = section;
+            cursor.line();
+            match section {
+                "MeshFormat" => has_format = contents.format(cursor).map(|()| true)?,
+                "Comments" => {}
+                _ if !has_format => return Err(GmshError::not_a_mesh()),
+                "PhysicalNames" => contents.physical_names(cursor)?,
+                "Entities" if contents.is_version_4 => contents.entities(cursor)?,
+                "PartitionedEntities" => {
+                    return Err(cursor.error("the mesh is partitioned; save it whole"));
+                }
+                "Nodes" if contents.is_version_4 => contents.node_blocks(cursor)?,
+                "Nodes" => contents.node_list(cursor)?,
+                "Elements" if contents.is_version_4 => contents.element_blocks(cursor)?,
+                "Elements" => contents.element_list(cursor)?,
+                _ => {}
+            }
+            cursor.end_section(!matches!(
+                section,
+                "MeshFormat" | "PhysicalNames" | "Nodes" | "Elements"
+            ))?;
+        }
+        if has_format { Ok(contents) } else { Err(GmshError::not_a_mesh()) }
+    }
+
+    fn format(&mut self, cursor: &mut Cursor) -> Read {
+        let version: f64 = cursor.parsed("a version")?;
+        self.is_version_4 = version == 4.1;
+        if !self.is_version_4 && !(2.0..=2.2).contains(&version) {
+            return Err(cursor.error(format!(
+                "format {version} cannot be read; save the mesh in format 4.1 or 2.2"
+            )));
+        }
+        let (kind, width): (u8, usize) = (cursor.parsed("0 or 1")?, cursor.parsed("a size")?);
+        if kind == 1 {
+            cursor.line();
+            (cursor.is_binary, cursor.is_binary_file, cursor.size_width) =
+                (true, true, if self.is_version_4 { width } else { 4 });
+            cursor.is_big_endian = cursor.int()? != 1;
+        }
+        Ok(())
+    }
+
+    fn physical_names(&mut self, cursor: &mut Cursor) -> Read {
+        for _ in 0..cursor.parsed::<u64>("a count")? {
+            let key = (cursor.parsed("a dimension")?, cursor.parsed("a group's number")?);
+            let bytes = cursor.line();
+            // Gmsh writes a name's bytes as it got them, which on Windows may be Latin-1.
+            let name = std::str::from_utf8(bytes).map_or_else(
+                |_| bytes.iter().map(|&byte| char::from(byte)).collect(),
+                String::from,
+            );
+            self.names.insert(key, name.trim_matches('"').into());
+        }
+        Ok(())
+    }
+
+    fn entities(&mut self, cursor: &mut Cursor) -> Read {
+        let counts = [cursor.size()?, cursor.size()?, cursor.size()?, cursor.size()?];
+        let tags = |cursor: &mut Cursor| {
+            (0..cursor.size()?)
+                .map(|_| cursor.int().map(i64::saturating_abs))
+                .collect::<Result<Vec<_>, _>>()
+        };
+        for (dimension, count) in counts.into_iter().enumerate() {
+            for _ in 0..count {
+                let tag = cursor.int()?;
+                (0..if dimension == 0 { 3 } else { 6 })
+                    .try_for_each(|_| cursor.float().map(drop))?;
+                self.entities.insert((dimension, tag), tags(cursor)?);
+                if dimension > 0 {
+                    tags(cursor)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn node(&mut self, cursor: &mut Cursor, tag: u64) -> Read {
+        let point = [cursor.float()?, cursor.float()?, cursor.float()?];
+        if !point.iter().all(|coordinate| coordinate.abs() < 1e30) {
+            return Err(cursor.error(format!(
+                "node {tag} has a coordinate that is not finite, or absurdly large"
+            )));
+        }
+        self.nodes.push((tag, point));
+        Ok(())
+    }
+
+    fn node_list(&mut self, cursor: &mut Cursor) -> Read {
+        let count: u64 = cursor.parsed("a count")?;
+        cursor.line();
+        (0..count).try_for_each(|_| cursor.size().and_then(|tag| self.node(cursor, tag)))
+    }
+
+    fn node_blocks(&mut self, cursor: &mut Cursor) -> Read {
+        let [blocks, ..] = [cursor.size()?, cursor.size()?, cursor.size()?, cursor.size()?];
+        for _ in 0..blocks {
+            let [dimension, _, is_parametric] = [cursor.int()?, cursor.int()?, cursor.int()?];
+            for tag in (0..cursor.size()?).map(|_| cursor.size()).collect::<Result<Vec<_>, _>>()? {
+                self.node(cursor, tag)?;
+                (0..if is_parametric == 0 { 0 } else { dimension })
+                    .try_for_each(|_| cursor.float().map(drop))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads an element's nodes, of which the corners come first.
+    fn element(&mut self, cursor: &mut Cursor, kind: i64, tag: u64, owner: i64) -> Read {
+        let (dimension, nodes) = simplex_kind(kind).map_err(|shape| {
+            cursor.error(format!("the mesh has {shape}; natconv needs triangles or tetrahedra"))
+        })?;
+        let mut corners = [0; 4];
+        for k in 0..nodes {
+            let node = cursor.size()?;
+            corners[..=dimension].get_mut(k).into_iter().for_each(|corner| *corner = node);
+        }
+        self.is_curved |= nodes > dimension + 1;
+        self.elements[dimension].push(Element { tag, corners, owner });
+        Ok(())
+    }
+
+    fn element_list(&mut self, cursor: &mut Cursor) -> Read {
+        let mut left: u64 = cursor.parsed("a count")?;
+        cursor.line();
+        while left > 0 {
+            // A binary file gives the kind and the number of tags once for a run of elements.
+            let run = if cursor.is_binary {
+                Some((cursor.int()?, cursor.size()?, cursor.size()?))
+            } else {
+                None
+            };
+            for _ in 0..run.map_or(1, |run| run.1).min(left) {
+                let tag = cursor.size()?;
+                let (kind, tag_count) = if let Some((kind, _, tags)) = run {
+                    (kind, tags)
+                } else {
+                    (cursor.int()?, cursor.size()?)
+                };
+                let group = if tag_count > 0 { cursor.int()?.saturating_abs() } else { 0 };
+                (1..tag_count).try_for_each(|_| cursor.int().map(drop))?;
+                self.element(cursor, kind, tag, group)?;
+                left -= 1;
+            }
+        }
+        Ok(())
+    }
+
+    fn element_blocks(&mut self, cursor: &mut Cursor) -> Read {
+        let [blocks, ..] = [cursor.size()?, cursor.size()?, cursor.size()?, cursor.size()?];
+        for _ in 0..blocks {
+            let [_, entity, kind] = [cursor.int()?, cursor.int()?, cursor.int()?];
+            (0..cursor.size()?).try_for_each(|_| {
+                cursor.size().and_then(|tag| self.element(cursor, kind, tag, entity))
+            })?;
+        }
+        Ok(())
+    }
+}
+
+/// The dimension and the number of nodes of a kind of element, or what it is if not a simplex.
+fn simplex_kind(kind: i64) -> Result<(usize, usize), String> {
+    Ok(match kind {
+        15 => (0, 1),
+        1 => (1, 2),
+        8 => (1, 3),
+        26..=28 => (1, kind as usize - 22),
+        2 => (2, 3),
+        9 => (2, 6),
+        20..=25 => (2, [9, 10, 12, 15, 15, 21][kind as usize - 20]),
+        4 => (3, 4),
+        11 => (3, 10),
+        29..=31 => (3, [20, 35, 56][kind as usize - 29]),
+        3 | 10 | 16 | 36..=41 => return Err("quadrilaterals".into()),
+        5 | 12 | 17 | 92 | 93 => return Err("hexahedra, whose sides are quadrilaterals".into()),
+        6 | 7 | 13 | 14 | 18 | 19 => {
+            return Err("prisms or pyramids, which have quadrilaterals for sides".into());
+        }
+        _ => return Err(format!("elements of the unknown type {kind}")),
+    })
+}

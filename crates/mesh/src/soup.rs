@@ -1,0 +1,170 @@
+//! Cells and boundary facets as plain lists of vertices, which is how they are read and refined.
+
+use std::collections::HashMap;
+
+use crate::{Facet, Mesh, Simplex, Wall};
+
+/// Fills the corner that a triangle, or a triangle's side, does not have. It sorts last.
+pub(crate) const UNUSED: u32 = u32::MAX;
+
+#[derive(Clone, Default)]
+pub(crate) struct Soup {
+    pub dimension: usize,
+    pub points: Vec<[f64; 3]>,
+    pub cells: Vec<[u32; 4]>,
+    /// Each facet on the boundary with a wall's index, once for each of its walls.
+    pub facets: Vec<([u32; 3], u32)>,
+}
+
+/// The facet of a cell opposite a corner, in the cell's order.
+pub(crate) fn facet_of(cell: &[u32; 4], opposite: usize) -> [u32; 3] {
+    [0, 1, 2].map(|k| cell[k + usize::from(k >= opposite)])
+}
+
+impl Soup {
+    /// Numbers the vertices along the longest axis, drops unused ones and repeated cells, and sorts
+    /// all lists. The result does not depend on how a file numbered or oriented things.
+    pub fn tidy(&mut self) {
+        let mut is_used = vec![false; self.points.len()];
+        self.cells
+            .iter()
+            .flat_map(|cell| &cell[..=self.dimension])
+            .for_each(|&vertex| is_used[vertex as usize] = true);
+        let mut used: Vec<([f64; 3], usize)> =
+            self.points.iter().copied().zip(0..).filter(|&(_, k)| is_used[k]).collect();
+        let [low, high] = crate::mesh::bounds(used.iter().map(|vertex| vertex.0));
+        let mut axes = [0, 1, 2];
+        axes.sort_by(|&a, &b| (high[b] - low[b]).total_cmp(&(high[a] - low[a])));
+        used.sort_by(|a, b| {
+            axes.iter().fold(std::cmp::Ordering::Equal, |order, &i| {
+                order.then_with(|| a.0[i].total_cmp(&b.0[i]))
+            })
+        });
+
+        let mut numbers = vec![UNUSED; self.points.len()];
+        (0..).zip(&used).for_each(|(new, &(_, old))| numbers[old] = new);
+        let renumber = |vertices: &mut [u32]| {
+            vertices
+                .iter_mut()
+                .filter(|vertex| **vertex != UNUSED)
+                .for_each(|vertex| *vertex = numbers[*vertex as usize]);
+            vertices.sort_unstable();
+        };
+        self.cells.iter_mut().for_each(|cell| renumber(cell));
+        self.facets.iter_mut().for_each(|(facet, _)| renumber(facet));
+        self.points = used.into_iter().map(|vertex| vertex.0).collect();
+        self.cells.sort_unstable();
+        self.cells.dedup();
+        self.facets.sort_unstable();
+        self.facets.dedup();
+    }
+
+    pub fn volume(&self, cell: &[u32; 4]) -> f64 {
+        let corner = |k: usize| self.points[cell[k] as usize];
+        if self.dimension == 2 {
+            Simplex::new(|k| [corner(k)[0], corner(k)[1]]).volume
+        } else {
+            Simplex::new(corner).volume
+        }
+    }
+
+    /// Each edge once, as its lower vertex above its higher in one number, in rising order.
+    pub fn edges(&self) -> Vec<u64> {
+        let pairs =
+            (0..=self.dimension).flat_map(|b| (0..b).map(move |a| (a, b))).collect::<Vec<_>>();
+        let mut edges: Vec<u64> = self
+            .cells
+            .iter()
+            .flat_map(|cell| pairs.iter().map(|&(a, b)| edge_key(cell[a], cell[b])))
+            .collect();
+        edges.sort_unstable();
+        edges.dedup();
+        edges
+    }
+
+    /// Halves every edge. The octahedron inside a tetrahedron is cut along its shortest diagonal,
+    /// which keeps the cells from degenerating (Zhang, 1995).
+    pub fn refined(&self) -> Self {
+        let edges = self.edges();
+        let ends = |edge: &u64| {
+            [(edge >> 32) as usize, *edge as u32 as usize].map(|vertex| self.points[vertex])
+        };
+        let midpoints =
+            edges.iter().map(ends).map(|[a, b]| [0, 1, 2].map(|axis| (a[axis] + b[axis]) / 2.0));
+        let points: Vec<_> = self.points.iter().copied().chain(midpoints).collect();
+        let middle = |a: u32, b: u32| {
+            (self.points.len() + edges.partition_point(|&edge| edge < edge_key(a, b))) as u32
+        };
+        let quarters = |[a, b, c]: [u32; 3]| {
+            let [ab, bc, ca] = [middle(a, b), middle(b, c), middle(c, a)];
+            [[a, ab, ca], [b, bc, ab], [c, ca, bc], [ab, bc, ca]]
+        };
+
+        let (mut cells, mut facets) = (Vec::new(), Vec::new());
+        for &[a, b, c, d] in &self.cells {
+            if self.dimension == 2 {
+                cells.extend(quarters([a, b, c]).map(|[a, b, c]| [a, b, c, UNUSED]));
+                continue;
+            }
+            let [ab, ac, ad, bc, bd, cd] =
+                [(a, b), (a, c), (a, d), (b, c), (b, d), (c, d)].map(|(a, b)| middle(a, b));
+            cells.extend([[a, ab, ac, ad], [b, ab, bc, bd], [c, ac, bc, cd], [d, ad, bd, cd]]);
+            let length = |[a, b]: [u32; 2]| {
+                (0..3).map(|i| (points[a as usize][i] - points[b as usize][i]).powi(2)).sum::<f64>()
+            };
+            let mut diagonals = [[ab, cd], [ac, bd], [ad, bc]];
+            diagonals.sort_by(|&a, &b| length(a).total_cmp(&length(b)));
+            let [[top, bottom], first, second] = diagonals;
+            cells.extend(first.into_iter().flat_map(|a| second.map(|b| [top, bottom, a, b])));
+        }
+        for &([a, b, c], wall) in &self.facets {
+            if self.dimension == 2 {
+                facets.extend([a, b].map(|end| ([end, middle(a, b), UNUSED], wall)));
+            } else {
+                facets.extend(quarters([a, b, c]).map(|facet| (facet, wall)));
+            }
+        }
+        Self { dimension: self.dimension, points, cells, facets }
+    }
+
+    /// The mesh of a tidy soup, with a wall for each of `names`.
+    pub fn into_mesh<const D: usize>(
+        self,
+        names: impl Iterator<Item = String>,
+        volume: f64,
+    ) -> Mesh<D> {
+        assert_eq!(D, self.dimension);
+        let mut is_outer = vec![false; self.points.len()];
+        self.facets
+            .iter()
+            .flat_map(|(facet, _)| &facet[..D])
+            .for_each(|&vertex| is_outer[vertex as usize] = true);
+        let mut sides = HashMap::new();
+        for (cell, vertices) in self.cells.iter().enumerate() {
+            let outer =
+                (0..=D).map(|opposite| (facet_of(vertices, opposite), Facet { cell, opposite }));
+            sides.extend(
+                outer.filter(|(facet, _)| {
+                    facet[..D].iter().all(|&vertex| is_outer[vertex as usize])
+                }),
+            );
+        }
+        let mut walls: Vec<Wall> = names.map(|name| Wall { name, facets: vec![] }).collect();
+        self.facets
+            .iter()
+            .for_each(|(facet, wall)| walls[*wall as usize].facets.push(sides[facet]));
+        walls.retain(|wall| !wall.facets.is_empty());
+        let points =
+            self.points.iter().map(|point| std::array::from_fn(|axis| point[axis])).collect();
+        Mesh::new(
+            points,
+            self.cells.iter().flat_map(|cell| cell[..=D].iter().copied()).collect(),
+            walls,
+            volume,
+        )
+    }
+}
+
+fn edge_key(a: u32, b: u32) -> u64 {
+    u64::from(a.min(b)) << 32 | u64::from(a.max(b))
+}

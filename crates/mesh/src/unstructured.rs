@@ -1,0 +1,144 @@
+//! A mesh that was given cell by cell, checked and with its boundary found.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use crate::soup::{Soup, facet_of};
+use crate::{Census, Mesh};
+
+/// A physical group of facets.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Group {
+    pub number: i64,
+    /// Its name, or else its number.
+    pub name: String,
+}
+
+/// A conforming mesh of triangles or tetrahedra, with named parts of its boundary.
+#[derive(Clone)]
+pub struct Unstructured {
+    /// Facets in no group have the index after the last group's.
+    soup: Soup,
+    /// Those that touch the boundary.
+    pub(crate) groups: Vec<Group>,
+    inner_groups: Vec<Group>,
+    pub(crate) ranges: Vec<[f64; 2]>,
+    pub(crate) volume: f64,
+    /// The numbers of edges and of facets.
+    counts: [f64; 2],
+    fingerprint: u64,
+}
+
+impl Unstructured {
+    /// The soup's facets may lie anywhere, and name their group by its index in `groups`.
+    pub(crate) fn new(mut soup: Soup, groups: Vec<Group>) -> Result<Self, String> {
+        soup.tidy();
+        let (dimension, volume) =
+            (soup.dimension, soup.cells.iter().map(|cell| soup.volume(cell)).sum());
+        let mut sides: Vec<[u32; 3]> = soup
+            .cells
+            .iter()
+            .flat_map(|cell| (0..=dimension).map(|opposite| facet_of(cell, opposite)))
+            .collect();
+        sides.sort_unstable();
+        let (mut outer, mut facet_count) = (Vec::new(), 0.0);
+        for same in sides.chunk_by(PartialEq::eq) {
+            if same.len() > 2 {
+                let corner = &soup.points[same[0][0] as usize][..dimension];
+                return Err(format!(
+                    "cells overlap: {} of them share a side at {corner:?}",
+                    same.len()
+                ));
+            }
+            outer.extend((same.len() == 1).then_some(same[0]));
+            facet_count += 1.0;
+        }
+
+        soup.facets.retain(|(facet, _)| outer.binary_search(facet).is_ok());
+        let mut is_wall = vec![false; groups.len()];
+        soup.facets.iter().for_each(|&(_, group)| is_wall[group as usize] = true);
+        let (mut walls, mut inner_groups, mut places) = (Vec::new(), Vec::new(), Vec::new());
+        for (group, is_wall) in groups.into_iter().zip(is_wall) {
+            places.push(walls.len() as u32);
+            if is_wall { &mut walls } else { &mut inner_groups }.push(group);
+        }
+        soup.facets.iter_mut().for_each(|(_, group)| *group = places[*group as usize]);
+        outer.retain(|facet| soup.facets.binary_search_by_key(facet, |grouped| grouped.0).is_err());
+        soup.facets.extend(outer.into_iter().map(|facet| (facet, walls.len() as u32)));
+
+        let mut hasher = DefaultHasher::new();
+        soup.points.iter().flatten().for_each(|coordinate| coordinate.to_bits().hash(&mut hasher));
+        (&soup.cells, &soup.facets).hash(&mut hasher);
+        let [low, high] = crate::mesh::bounds(soup.points.iter().copied());
+        let ranges = (0..dimension).map(|axis| [low[axis], high[axis]]).collect();
+        let counts = [soup.edges().len() as f64, facet_count];
+        Ok(Self {
+            soup,
+            groups: walls,
+            inner_groups,
+            ranges,
+            volume,
+            counts,
+            fingerprint: hasher.finish(),
+        })
+    }
+
+    /// Calls each group by its number where one of `keys` does, unless a group has that as its name.
+    pub fn adopt_numbers(&mut self, keys: &[&str]) {
+        let free: Vec<_> =
+            keys.iter().filter(|key| self.groups.iter().all(|group| group.name != **key)).collect();
+        for group in
+            self.groups.iter_mut().filter(|group| free.contains(&&&group.number.to_string()[..]))
+        {
+            group.name = group.number.to_string();
+        }
+    }
+
+    /// Whether a name or number is that of a group of facets inside the domain.
+    pub fn is_inner_group(&self, key: &str) -> bool {
+        self.inner_groups.iter().any(|group| group.name == key || group.number.to_string() == key)
+    }
+
+    pub(crate) fn census(&self, refinements: u32) -> Census {
+        let [mut edges, mut facets] = self.counts;
+        let (mut vertices, mut cells) =
+            (self.soup.points.len() as f64, self.soup.cells.len() as f64);
+        for _ in 0..refinements {
+            vertices += edges;
+            (edges, facets, cells) = match self.soup.dimension {
+                2 => (2.0 * edges + 3.0 * cells, 0.0, 4.0 * cells),
+                _ => (2.0 * edges + 3.0 * facets + cells, 4.0 * facets + 8.0 * cells, 8.0 * cells),
+            };
+        }
+        Census { vertices, edges, cells }
+    }
+
+    pub(crate) fn mesh<const D: usize>(&self, refinements: u32) -> Mesh<D> {
+        let mut soup = (0..refinements).fold(self.soup.clone(), |soup, _| soup.refined());
+        if refinements > 0 {
+            soup.tidy();
+        }
+        soup.into_mesh(
+            self.groups.iter().map(|group| group.name.clone()).chain([String::new()]),
+            self.volume,
+        )
+    }
+}
+
+impl PartialEq for Unstructured {
+    fn eq(&self, other: &Self) -> bool {
+        (self.fingerprint, &self.groups) == (other.fingerprint, &other.groups)
+    }
+}
+
+/// Short, and different for different meshes, so that it can serve in a cache key.
+impl std::fmt::Debug for Unstructured {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(
+            f,
+            "mesh #{:016x} of {} cells with {:?}",
+            self.fingerprint,
+            self.soup.cells.len(),
+            self.groups
+        )
+    }
+}

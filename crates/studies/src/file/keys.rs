@@ -1,0 +1,157 @@
+//! Every key of a study file. The reader takes the keys that it allows from here, and the JSON
+//! Schema is written from the same tables.
+
+/// What a value looks like.
+#[derive(Clone, Copy)]
+pub(crate) enum Shape {
+    /// A number or a formula.
+    Formula,
+    /// Any single value, with some likely ones.
+    Text(&'static [&'static str]),
+    /// A list, or one item that stands for a list of one.
+    List(&'static Shape),
+    /// A map with these keys.
+    Map(&'static [Key]),
+    /// A map whose keys are the user's own names.
+    Names(&'static Shape),
+    /// Either of two.
+    Or(&'static Shape, &'static Shape),
+    /// The top-level keys again.
+    Study,
+}
+
+/// A key's name, its value and what it means.
+#[derive(Clone, Copy)]
+pub(crate) struct Key(pub &'static str, pub Shape, pub &'static str);
+
+use Shape::{Formula, List, Map, Names, Or, Text};
+
+const FREE_TEXT: Shape = Text(&[]);
+const FORMULAS: Shape = List(&Formula);
+
+/// The names of some keys.
+pub(crate) fn names(keys: &[Key]) -> Vec<&'static str> {
+    keys.iter().map(|key| key.0).collect()
+}
+
+pub(crate) const STUDY: &[Key] = &[
+    Key("title", FREE_TEXT, "The heading of the study's page."),
+    Key("description", FREE_TEXT, "Free text for the page."),
+    Key("problem", Text(&["boussinesq", "stokes-projection"]), "The equations."),
+    Key(
+        "parameters",
+        Names(&FORMULAS),
+        "Named constants. Re is required, and Ra and Pr for boussinesq. A list sweeps.",
+    ),
+    Key(
+        "define",
+        Names(&Formula),
+        "Named formulas of x, y, z, t, the parameters and earlier names.",
+    ),
+    Key("mesh", Or(&Text(&["square", "cube"]), &Map(MESH)), "The base mesh."),
+    LEVELS,
+    Key(
+        "exact",
+        Map(EXACT),
+        "The solution, from which forcing, initial state and wall values follow.",
+    ),
+    Key("reference", Map(REFERENCE), "A finer steady solution to measure against, or to project."),
+    Key("boundary", Names(&Map(WALL)), "Conditions by wall."),
+    Key("initial", Map(INITIAL), "The initial state, or the first guess of a steady solve."),
+    Key("source", Map(SOURCE), "Right-hand sides, where there is no exact solution."),
+    Key("time", Map(TIME), "Time stepping. Without it the problem is steady."),
+    Key("schemes", List(&Map(SCHEME)), "The discretisations to run."),
+    Key("lines", Names(&Map(LINE)), "Lines along which to sample a field."),
+    Key("points", Names(&Map(POINT)), "Points at which to sample a field."),
+    Key("marks", Names(&FORMULAS), "Values to mark on the plots, by swept parameter."),
+    Key("benchmarks", List(&Map(BENCHMARK)), "Published values of physical quantities."),
+    Key("published", Map(PUBLISHED), "A published table to audit."),
+];
+pub(crate) const FULL: Key =
+    Key("full", Shape::Study, "Keys that replace the others under --full.");
+const LEVELS: Key =
+    Key("levels", FORMULAS, "Level n cuts each edge of the base mesh into n parts.");
+
+pub(crate) const MESH: &[Key] = &[
+    Key("box", List(&FORMULAS), "A range for each axis."),
+    Key("cells", FORMULAS, "The bricks along each axis at level 1."),
+    Key("diagonals", Text(&["parallel", "alternating"]), "How the bricks of a 2D box are cut."),
+    Key(
+        "grading",
+        FORMULAS,
+        "The spacing in the middle over that at the walls: one number, or one for each axis.",
+    ),
+    Key("file", FREE_TEXT, "A Gmsh file, whose levels are powers of two."),
+    Key("files", List(&FREE_TEXT), "Gmsh files from coarse to fine, which are the levels 1, 2, 3…"),
+];
+
+const VELOCITY: Key = Key("velocity", FORMULAS, "One formula for each axis.");
+const TEMPERATURE: Key = Key("temperature", Formula, "The temperature θ.");
+pub(crate) const EXACT: &[Key] =
+    &[VELOCITY, Key("pressure", Formula, "The pressure."), TEMPERATURE];
+pub(crate) const INITIAL: &[Key] = &[VELOCITY, TEMPERATURE];
+pub(crate) const WALL: &[Key] = &[
+    VELOCITY,
+    TEMPERATURE,
+    Key("heat_flux", Formula, "∂θ/∂n along the outward normal: positive heats the fluid."),
+    Key("report", Text(&["temperature"]), "Measures the wall's mean temperature."),
+];
+pub(crate) const SOURCE: &[Key] = &[
+    Key("force", FORMULAS, "One formula for each axis."),
+    Key("heat", Formula, "The heat put in per volume and time."),
+];
+pub(crate) const TIME: &[Key] = &[
+    Key("scheme", Text(&["bdf1", "bdf2"]), "The backward differentiation formula."),
+    Key("end", Formula, "The final time."),
+    Key("step", Formula, "The longest step, which may use h."),
+];
+
+const ELEMENTS: Key = Key(
+    "elements",
+    List(&Text(&["P1-P1-P1", "P2-P1-P2", "P1b-P1-P1", "P1-P1", "P1-P0"])),
+    "velocity-pressure-temperature.",
+);
+const PENALTY: Key = Key("penalty", FORMULAS, "γ in the mass equation, which may use h.");
+const CONVECTION: Key =
+    Key("convection", List(&Text(&["convective", "skew"])), "The form of the convection terms.");
+const DIFFUSION: Key =
+    Key("pressure_diffusion", FORMULAS, "δ in the mass equation, which may use h.");
+/// The keys whose lists expand into every combination.
+pub(crate) const CHOICE: &[Key] = &[ELEMENTS, PENALTY, CONVECTION, DIFFUSION];
+pub(crate) const SCHEME: &[Key] = &[
+    ELEMENTS,
+    PENALTY,
+    CONVECTION,
+    DIFFUSION,
+    LEVELS,
+    Key("expect", Names(&Or(&Formula, &Map(BOUND))), "Orders by quantity."),
+];
+pub(crate) const BOUND: &[Key] = &[Key("at_least", Formula, "A lower bound on the order.")];
+pub(crate) const REFERENCE: &[Key] =
+    &[ELEMENTS, PENALTY, CONVECTION, DIFFUSION, Key("level", Formula, "The reference's level.")];
+
+const FIELD: Key = Key("field", Text(&crate::Line::FIELDS), "What to sample.");
+pub(crate) const LINE: &[Key] =
+    &[FIELD, Key("from", FORMULAS, "One end."), Key("to", FORMULAS, "The other end.")];
+pub(crate) const POINT: &[Key] = &[FIELD, Key("at", FORMULAS, "The point.")];
+
+const QUANTITY: Key = Key("quantity", FREE_TEXT, "A quantity of measurements.csv.");
+const ORIGIN: Key = Key("source", FREE_TEXT, "Who published it.");
+const WHERE: Key = Key(
+    "where",
+    Names(&FORMULAS),
+    "The values to which this applies, by column or swept parameter.",
+);
+const NOTE: Key = Key("note", FREE_TEXT, "What the page says of these cells.");
+pub(crate) const BENCHMARK: &[Key] =
+    &[QUANTITY, Key("value", Formula, "The published value."), ORIGIN, WHERE];
+pub(crate) const PUBLISHED: &[Key] = &[
+    Key("file", FREE_TEXT, "A table with the columns quantity, n and value."),
+    ORIGIN,
+    WHERE,
+    Key("readings", List(&Map(READING)), "Other runs that printed cells may really hold."),
+    Key("causes", List(&Map(CAUSE)), "What is known of cells that are not reproduced."),
+];
+pub(crate) const READING: &[Key] =
+    &[WHERE, NOTE, ELEMENTS, PENALTY, CONVECTION, DIFFUSION, QUANTITY];
+pub(crate) const CAUSE: &[Key] = &[WHERE, NOTE];

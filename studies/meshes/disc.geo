@@ -1,0 +1,14 @@
+// The unit disc. disc-1.msh to disc-4.msh are `gmsh -2 -clmax H disc.geo` with H = 0.2, 0.1, 0.05, 0.025.
+Point(1) = {0, 0, 0};
+Point(2) = {1, 0, 0};
+Point(3) = {0, 1, 0};
+Point(4) = {-1, 0, 0};
+Point(5) = {0, -1, 0};
+Circle(1) = {2, 1, 3};
+Circle(2) = {3, 1, 4};
+Circle(3) = {4, 1, 5};
+Circle(4) = {5, 1, 2};
+Curve Loop(1) = {1, 2, 3, 4};
+Plane Surface(1) = {1};
+Physical Curve("circle") = {1, 2, 3, 4};
+Physical Surface("fluid") = {1};

@@ -1,29 +1,37 @@
-//! Lists the paper's studies for `include_bytes!`, so that an installed program can write them out.
+//! Copies the paper's studies into the build, so that an installed program can write them out.
+//!
+//! The copy is refreshed with this crate's sources and not with the studies. Otherwise editing a
+//! study would change the program, and so empty the cache.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 fn main() -> std::io::Result<()> {
+    println!("cargo::rerun-if-changed=src");
     // A package holds the files behind the link `studies`; a checkout without links does not.
     let folder = if Path::new("studies").is_dir() { "studies" } else { "../../studies" };
-    println!("cargo::rerun-if-changed={folder}");
+    let mut files = Vec::new();
+    list(Path::new(folder), "", &mut files)?;
+    files.sort();
+
+    let output = PathBuf::from(std::env::var_os("OUT_DIR").ok_or(std::io::ErrorKind::NotFound)?);
     let mut entries = Vec::new();
-    list(&std::path::absolute(folder)?, "", &mut entries)?;
-    entries.sort();
-    let output = std::env::var_os("OUT_DIR").ok_or(std::io::ErrorKind::NotFound)?;
-    std::fs::write(Path::new(&output).join("paper.rs"), format!("&[{}]", entries.join(", ")))
+    for (index, (name, path)) in files.iter().enumerate() {
+        let copy = output.join(format!("paper-{index}"));
+        std::fs::write(&copy, std::fs::read(path)?)?;
+        entries.push(format!("({name:?}, include_bytes!({copy:?}))"));
+    }
+    std::fs::write(output.join("paper.rs"), format!("&[{}]", entries.join(", ")))
 }
 
-fn list(folder: &Path, prefix: &str, entries: &mut Vec<String>) -> std::io::Result<()> {
+/// Collects each file's name within the studies' folder, and its path.
+fn list(folder: &Path, prefix: &str, files: &mut Vec<(String, PathBuf)>) -> std::io::Result<()> {
     for entry in std::fs::read_dir(folder)? {
-        let (path, name) = entry.map(|entry| {
-            (entry.path(), format!("{prefix}{}", entry.file_name().to_string_lossy()))
-        })?;
+        let entry = entry?;
+        let (path, name) = (entry.path(), format!("{prefix}{}", entry.file_name().display()));
         if path.is_dir() && !name.ends_with("results") {
-            list(&path, &format!("{name}/"), entries)?;
-        } else if path.extension().is_some_and(|ending| {
-            ["yaml", "csv", "msh", "geo"].iter().any(|known| ending == *known)
-        }) {
-            entries.push(format!("({name:?}, include_bytes!({path:?}))"));
+            list(&path, &format!("{name}/"), files)?;
+        } else if [".yaml", ".csv", ".msh", ".geo"].iter().any(|ending| name.ends_with(ending)) {
+            files.push((name, path));
         }
     }
     Ok(())

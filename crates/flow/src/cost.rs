@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::time::Instant;
 
 use natconv_solvers::Counts;
+use serde::{Deserialize, Serialize};
 
 use crate::Method;
 
@@ -30,7 +31,7 @@ impl Phase {
 }
 
 /// The work of one run.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Cost {
     /// Wall seconds in each phase, coarser meshes included.
     pub seconds: [f64; 5],
@@ -46,7 +47,7 @@ pub struct Cost {
 pub(crate) struct Stopwatch {
     seconds: [Cell<f64>; 5],
     open: Cell<(Phase, Instant)>,
-    cpu_at_start: f64,
+    cpu_at_start: Cell<f64>,
     measuring_cpu: Cell<f64>,
 }
 
@@ -55,7 +56,7 @@ impl Stopwatch {
         Self {
             seconds: Default::default(),
             open: Cell::new((Phase::Setup, Instant::now())),
-            cpu_at_start: pool_cpu_seconds(),
+            cpu_at_start: Cell::new(pool_cpu_seconds()),
             measuring_cpu: Cell::new(0.0),
         }
     }
@@ -76,10 +77,18 @@ impl Stopwatch {
         result
     }
 
-    pub fn stop(self, counts: Counts, method: Method) -> Cost {
-        self.switch(Phase::Setup);
-        let cpu_seconds = [pool_cpu_seconds() - self.cpu_at_start, self.measuring_cpu.get()];
-        Cost { seconds: self.seconds.map(Cell::into_inner), cpu_seconds, counts, method }
+    /// Adds the time that an interrupted run had taken.
+    pub fn carry(&self, earlier: &Cost) {
+        self.seconds.iter().zip(earlier.seconds).for_each(|(sum, own)| sum.set(sum.get() + own));
+        self.cpu_at_start.update(|start| start - earlier.cpu_seconds[0]);
+        self.measuring_cpu.update(|sum| sum + earlier.cpu_seconds[1]);
+    }
+
+    /// The cost so far.
+    pub fn read(&self, counts: Counts, method: Method) -> Cost {
+        self.switch(self.open.get().0);
+        let cpu_seconds = [pool_cpu_seconds() - self.cpu_at_start.get(), self.measuring_cpu.get()];
+        Cost { seconds: self.seconds.each_ref().map(Cell::get), cpu_seconds, counts, method }
     }
 }
 

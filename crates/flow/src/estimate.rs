@@ -12,6 +12,11 @@ const COARSEST_LEVEL: f64 = 8e6;
 /// What a mesh file takes beyond a box of its size: ragged separators, and refining it.
 const UNSTRUCTURED: f64 = 1.3;
 
+/// The share of a march that the preconditioners built anew at its checkpoints may take.
+const CHECKPOINT_SHARE: f64 = 0.03;
+/// The least work between checkpoints, which keeps the time to write them small too.
+const CHECKPOINT_WORK: f64 = 1.0;
+
 /// The expected needs of a run.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -22,6 +27,8 @@ pub struct Estimate {
     pub work: f64,
     /// The linear solver.
     pub method: Method,
+    /// Every how many steps an unsteady run makes a checkpoint.
+    pub checkpoint_interval: usize,
 }
 
 /// The fronts of a nested dissection, added up.
@@ -39,20 +46,26 @@ impl Estimate {
         let scales = request.scales(request.domain);
         let mut estimate =
             Self::of_method(&scales, request.domain, request.first_method(request.domain));
-        if matches!(request.domain, Domain::Refined(..)) {
-            estimate.memory *= UNSTRUCTURED;
-        }
-        let steps = request.scheme.time.map_or(0.0, |time| time.steps as f64);
-        let per_step = if estimate.method == Method::Multigrid {
-            estimate.work / 2.0
-        } else {
-            3e-10 * estimate.memory
+        let steps = request.scheme.time.map_or(0, |time| time.steps);
+        let (step, refresh) = match estimate.method {
+            Method::Multigrid => (estimate.work / 2.0, estimate.work),
+            _ => (3e-10 * estimate.memory, estimate.work),
         };
-        estimate.work += steps * per_step;
+        let marching = steps as f64 * step;
+        let checkpoints = (CHECKPOINT_SHARE * marching / refresh).min(marching / CHECKPOINT_WORK);
+        estimate.checkpoint_interval = steps.div_ceil(checkpoints as usize + 1).max(1);
+        estimate.work += marching;
         estimate
     }
 
     pub(crate) fn of_method(scales: &Scales, domain: &Domain, method: Method) -> Self {
+        let (memory, work) = Self::on_box(scales, domain, method);
+        let excess = if matches!(domain, Domain::Refined(..)) { UNSTRUCTURED } else { 1.0 };
+        Self { memory: excess * memory, work, method, checkpoint_interval: usize::MAX }
+    }
+
+    /// The memory and the work of one solve.
+    fn on_box(scales: &Scales, domain: &Domain, method: Method) -> (f64, f64) {
         let (dimension, elements) = (scales.dimension, scales.elements);
         let (unknowns, census) = (elements.unknowns(domain), domain.census());
         let fields: Vec<Element> = elements.fields(dimension).collect();
@@ -85,7 +98,7 @@ impl Estimate {
                     + level(elements.velocity)
                     + coarse
                     + vectors;
-                return Self { memory, work: 6e-9 * memory * dimension as f64, method };
+                return (memory, 6e-9 * memory * dimension as f64);
             }
             Method::Factors { is_single, is_split } => (is_single, is_split),
             Method::GeneralLu => (false, false),
@@ -106,7 +119,7 @@ impl Estimate {
         }
         // COLAMD's fill and faer's workspace, as measured on the heated cavity.
         let excess = if method == Method::GeneralLu { 8.0 } else { 1.0 };
-        Self { memory: excess * memory, work: excess * work, method }
+        (excess * memory, excess * work)
     }
 }
 

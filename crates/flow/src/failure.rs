@@ -43,6 +43,9 @@ pub enum Failure {
         "round-off keeps the solve from converging: the system is too ill-conditioned, as with a tiny penalty"
     )]
     Stalled,
+    /// A stronger solver needs this many bytes, which are within the budget but were not granted.
+    #[error("a stronger solver needs more memory than the run was granted")]
+    Outgrown(f64),
     /// A measured quantity overflowed.
     #[error("{0} is not finite")]
     NotFinite(String),

@@ -1,4 +1,4 @@
-//! The right-hand sides, with a quadrature rule that is enriched until it no longer matters.
+//! The right-hand sides, with a quadrature rule that is enriched until a richer one changes nothing.
 
 use natconv_fem::{At, Field, Given, Integration, Lanes, Sample};
 use natconv_solvers::vector::{combine, norm, scale};
@@ -16,7 +16,7 @@ pub(crate) fn richest_degree<const D: usize>(spaces: &Spaces<D>) -> usize {
 pub(crate) struct Forcing {
     /// The force and the heat source; or for the projection, ∇u and p of the exact flow.
     formulas: Option<Formulas>,
-    degree: usize,
+    pub degree: usize,
 }
 
 impl Forcing {

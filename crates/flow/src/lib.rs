@@ -4,6 +4,7 @@
 //! measurements. The equations themselves are in `weak_form.rs`.
 
 mod boundary;
+mod checkpoint;
 mod cost;
 mod errors;
 mod estimate;
@@ -33,6 +34,7 @@ mod weak_form;
 #[cfg(test)]
 mod tests;
 
+pub use checkpoint::Checkpoint;
 pub use cost::{Cost, Phase};
 pub use estimate::Estimate;
 pub use failure::{Failure, InputFault};

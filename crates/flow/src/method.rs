@@ -2,6 +2,7 @@
 
 use natconv_fem::Element;
 use natconv_mesh::Domain;
+use serde::{Deserialize, Serialize};
 
 use crate::scales::Scales;
 
@@ -20,7 +21,7 @@ const SPLIT_FACTORS: [f64; 2] = [2e6, 3e4];
 const LARGEST_ASPECT_RATIO: f64 = 2.5;
 
 /// The preconditioner of the GMRES iteration.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Method {
     /// A multigrid cycle.
@@ -51,7 +52,7 @@ impl Method {
                 _ => elements.is_stable(),
             }
             && !is_heat_floating;
-        // Beyond this, the weakest modes of the pressure no longer show in a residual.
+        // Beyond this, the weakest modes of the pressure do not show in a residual.
         let is_damped = scales.instability() <= 4.0 * (scales.length / scales.h).powi(2);
         if has_cycle && is_damped && elements.unknowns(domain) >= threshold[scales.dimension - 2] {
             return Self::Multigrid;

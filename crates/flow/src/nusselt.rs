@@ -7,40 +7,78 @@ use natconv_fem::WallRule;
 
 use crate::system::System;
 
-/// The mean of ∂θ/∂n on each wall with a given temperature, in the order of the walls.
-///
-/// Walls that meet split a shared node's residual in proportion to their facets at it, so that
-/// their heat flows add up to the whole.
-pub(crate) fn nusselt_numbers<const D: usize>(system: &System<D>, state: &[f64]) -> Vec<f64> {
-    let (spaces, mesh) = (&system.spaces, system.spaces.grid.mesh());
-    let walls =
-        || mesh.walls().iter().filter(|wall| system.request.problem.holds_temperature(&wall.name));
-    if walls().next().is_none() {
-        return vec![];
-    }
-    let mut residual = vec![0.0; state.len()];
-    system.raw_residual(state, &mut residual);
-    let (residual, space) = (&residual[spaces.range(D + 1)], spaces.space(D + 1));
+/// The heat that a state's equations leave over at each node.
+pub(crate) struct WallHeat<'a, const D: usize> {
+    system: &'a System<'a, D>,
+    /// Of every row. Empty where nothing reads it.
+    residual: Vec<f64>,
+}
 
-    let mut measure_at: BTreeMap<usize, f64> = BTreeMap::new();
-    for &facet in walls().flat_map(|wall| &wall.facets) {
-        space
-            .facet_nodes(facet)
-            .for_each(|node| *measure_at.entry(node).or_default() += mesh.facet_measure(facet));
-    }
-    let mean_flux = |wall: &natconv_mesh::Wall| {
-        let (mut heat_flow, mut area) = (0.0, 0.0);
-        for &facet in &wall.facets {
-            let measure = mesh.facet_measure(facet);
-            heat_flow += space
-                .facet_nodes(facet)
-                .map(|node| residual[node] * measure / measure_at[&node])
-                .sum::<f64>();
-            area += measure;
+impl<'a, const D: usize> WallHeat<'a, D> {
+    pub fn new(system: &'a System<D>, state: &[f64]) -> Self {
+        let mut residual = vec![];
+        if system.request.problem.exact.is_none() && system.spaces.has_temperature() {
+            residual.resize(state.len(), 0.0);
+            system.raw_residual(state, &mut residual);
         }
-        heat_flow / system.form.diffusivity / area
-    };
-    walls().map(mean_flux).collect()
+        Self { system, residual }
+    }
+
+    /// The mean of ∂θ/∂n on each wall with a given temperature, in the order of the walls.
+    ///
+    /// Walls that meet split a shared node's residual in proportion to their facets at it, so that
+    /// their heat flows add up to the whole.
+    pub fn nusselt_numbers(&self) -> Vec<f64> {
+        if self.residual.is_empty() {
+            return vec![];
+        }
+        let System { spaces, request, form, .. } = self.system;
+        let mesh = spaces.grid.mesh();
+        let walls =
+            || mesh.walls().iter().filter(|wall| request.problem.holds_temperature(&wall.name));
+        let (residual, space) = (&self.residual[spaces.range(D + 1)], spaces.space(D + 1));
+
+        let mut measure_at: BTreeMap<usize, f64> = BTreeMap::new();
+        for &facet in walls().flat_map(|wall| &wall.facets) {
+            space
+                .facet_nodes(facet)
+                .for_each(|node| *measure_at.entry(node).or_default() += mesh.facet_measure(facet));
+        }
+        let mean_flux = |wall: &natconv_mesh::Wall| {
+            let (mut heat_flow, mut area) = (0.0, 0.0);
+            for &facet in &wall.facets {
+                let measure = mesh.facet_measure(facet);
+                heat_flow += space
+                    .facet_nodes(facet)
+                    .map(|node| residual[node] * measure / measure_at[&node])
+                    .sum::<f64>();
+                area += measure;
+            }
+            heat_flow / form.diffusivity / area
+        };
+        walls().map(mean_flux).collect()
+    }
+
+    /// The share of the heat that enters a closed domain and does not leave it, in a steady state.
+    /// A velocity that is not divergence-free makes or loses that heat.
+    pub fn imbalance(&self, state: &[f64]) -> Option<f64> {
+        let Self { system, residual } = self;
+        let (spaces, problem) = (&system.spaces, system.request.problem);
+        let is_closed = problem.walls.keys().all(|wall| problem.wall_velocity(wall).is_none());
+        if !is_closed || residual.is_empty() || system.request.scheme.time.is_some() {
+            return None;
+        }
+        let rows = spaces
+            .range(D + 1)
+            .enumerate()
+            .filter(|&(node, _)| !spaces.space(D + 1).is_bubble(node));
+        let inputs = rows.flat_map(|(_, row)| [residual[row], system.load[row]]);
+        let (net, gross) =
+            inputs.fold((0.0, 0.0), |(net, gross), heat| (net + heat, gross + heat.abs()));
+        let round_off =
+            1e6 * system.round_off(state)[2] * system.form.diffusivity / system.scales.h.powi(2);
+        (gross > round_off).then(|| 2.0 * f64::abs(net) / gross)
+    }
 }
 
 /// The mean of θ on each wall that asks for it, in the order of the walls.
@@ -62,25 +100,4 @@ pub(crate) fn wall_temperatures<const D: usize>(system: &System<D>, state: &[f64
         .filter(|wall| system.request.problem.reports_temperature(&wall.name))
         .map(mean)
         .collect()
-}
-
-/// The share of the heat that enters a closed domain and does not leave it, in a steady state.
-/// A velocity that is not divergence-free makes or loses that heat.
-pub(crate) fn heat_imbalance<const D: usize>(system: &System<D>, state: &[f64]) -> Option<f64> {
-    let (spaces, problem) = (&system.spaces, system.request.problem);
-    let is_closed = problem.exact.is_none()
-        && problem.walls.keys().all(|wall| problem.wall_velocity(wall).is_none());
-    if !is_closed || !spaces.has_temperature() || system.request.scheme.time.is_some() {
-        return None;
-    }
-    let mut residual = vec![0.0; state.len()];
-    system.raw_residual(state, &mut residual);
-    let rows =
-        spaces.range(D + 1).enumerate().filter(|&(node, _)| !spaces.space(D + 1).is_bubble(node));
-    let inputs = rows.flat_map(|(_, row)| [residual[row], system.load[row]]);
-    let (net, gross) =
-        inputs.fold((0.0, 0.0), |(net, gross), heat| (net + heat, gross + heat.abs()));
-    let round_off =
-        1e6 * system.round_off(state)[2] * system.form.diffusivity / system.scales.h.powi(2);
-    (gross > round_off).then(|| 2.0 * f64::abs(net) / gross)
 }

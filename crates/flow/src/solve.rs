@@ -6,12 +6,14 @@ use natconv_solvers::Counts;
 
 use crate::cost::Stopwatch;
 use crate::errors::{Errors, Exact};
-use crate::nusselt::{heat_imbalance, nusselt_numbers, wall_temperatures};
+use crate::nusselt::{WallHeat, wall_temperatures};
 use crate::scales::Scales;
 use crate::spaces::ByKind;
 use crate::system::System;
 use crate::weak_form::Form;
-use crate::{Cost, Failure, Method, Phase, Problem, Scheme, Solution, steady, unsteady};
+use crate::{
+    Checkpoint, Cost, Failure, Method, Phase, Problem, Scheme, Solution, steady, unsteady,
+};
 
 /// A value within this factor of the estimated round-off is taken to be round-off.
 const ROUND_OFF_MARGIN: f64 = 1e3;
@@ -61,10 +63,16 @@ pub struct Request<'a> {
     pub method: Option<Method>,
     /// The bytes that a stronger solver may take, should the first fail.
     pub memory: f64,
+    /// Asked for those bytes before they are taken. A refusal ends the run, so it moves no value.
+    pub reserve: &'a (dyn Fn(f64) -> bool + Sync),
     /// Told of each step.
     pub progress: &'a (dyn Fn(Progress) + Sync),
     /// Shown the initial state of an unsteady run, and the state after each step.
     pub on_step: StepObserver<'a>,
+    /// Shown each checkpoint of a long unsteady run.
+    pub on_checkpoint: &'a (dyn Fn(&Checkpoint) + Sync),
+    /// Asked for a checkpoint of this very run to go on from.
+    pub resume: &'a (dyn Fn() -> Option<Checkpoint> + Sync),
 }
 
 impl<'a> Request<'a> {
@@ -79,8 +87,11 @@ impl<'a> Request<'a> {
             accuracy,
             method: None,
             memory: f64::INFINITY,
+            reserve: &|_| true,
             progress: &|_| {},
             on_step: &|_, _, _| {},
+            on_checkpoint: &|_| {},
+            resume: &|| None,
         }
     }
 
@@ -151,13 +162,13 @@ fn solve_in<const D: usize>(request: &Request) -> Result<Outcome, Failure> {
         Some(stepping) => unsteady::solve::<D>(request, stepping, &stopwatch)?,
         None => steady::solve::<D>(request, &stopwatch)?,
     };
-    let measurements = stopwatch.during(Phase::Measure, || solved.measure())?;
+    let heat = stopwatch.during(Phase::Measure, || WallHeat::new(&solved.system, &solved.state));
+    let measurements = stopwatch.during(Phase::Measure, || solved.measure(&heat))?;
     if let Some(overflowed) = measurements.iter().find(|measurement| !measurement.value.is_finite())
     {
         return Err(Failure::NotFinite(overflowed.quantity.clone()));
     }
-    let heat_imbalance =
-        stopwatch.during(Phase::Measure, || heat_imbalance(&solved.system, &solved.state));
+    let heat_imbalance = heat.imbalance(&solved.state);
     let (counts, method) = (solved.counts, solved.system.method);
     let solution = Solution::new(solved.system.spaces, solved.state);
     Ok(Outcome {
@@ -165,7 +176,7 @@ fn solve_in<const D: usize>(request: &Request) -> Result<Outcome, Failure> {
         history: solved.history,
         heat_imbalance,
         solution,
-        cost: stopwatch.stop(counts, method),
+        cost: stopwatch.read(counts, method),
     })
 }
 
@@ -179,7 +190,7 @@ impl<const D: usize> Solved<'_, D> {
             [0]
     }
 
-    fn measure(&self) -> Result<Vec<Measurement>, Failure> {
+    fn measure(&self, heat: &WallHeat<D>) -> Result<Vec<Measurement>, Failure> {
         let Self { system, state, .. } = self;
         let (request, spaces, h) = (system.request, &*system.spaces, system.scales.h);
         let round_off = system.round_off(state);
@@ -213,9 +224,7 @@ impl<const D: usize> Solved<'_, D> {
         }
         if request.problem.exact.is_none() {
             let round_off = theta / system.domain.volume().sqrt() / h;
-            values.extend(
-                nusselt_numbers(system, state).into_iter().map(|number| (number, round_off)),
-            );
+            values.extend(heat.nusselt_numbers().into_iter().map(|number| (number, round_off)));
         }
         let warmth = theta / system.domain.volume().sqrt();
         values.extend(wall_temperatures(system, state).into_iter().map(|mean| (mean, warmth)));

@@ -47,7 +47,10 @@ pub(crate) fn solve<'a, const D: usize>(
         done += request.scheme.elements.unknowns(coarse);
         // A coarse mesh may have no solution where the fine one has, so its failure is not final.
         if index + 1 < domains.len() {
-            coarser = solve_on::<D>(request, coarse, stopwatch, coarser, false).ok();
+            coarser = match solve_on::<D>(request, coarse, stopwatch, coarser, false) {
+                Err(outgrown @ Failure::Outgrown(_)) => return Err(outgrown),
+                result => result.ok(),
+            };
         }
     }
     let had_guess = coarser.is_some();

@@ -104,7 +104,13 @@ impl<'a, const D: usize> System<'a, D> {
             .map_err(|error| Failure::of_newton(error, time))
     }
 
-    /// Frees the preconditioner.
+    /// Frees the preconditioner, so that the next solve builds its own.
+    pub fn drop_preconditioner(&mut self, newton: &mut Newton) {
+        self.preconditioner = None;
+        newton.forget_preconditioner();
+    }
+
+    /// Frees all that only solving needs.
     pub fn finish(&mut self) {
         (self.preconditioner, self.layout) = (None, Layout::new());
     }
@@ -130,6 +136,10 @@ impl<'a, const D: usize> System<'a, D> {
         let scales = Scales { form, ..self.scales };
         if self.method == Method::Multigrid && !Cycle::can_smooth(&self.spaces, &scales, state) {
             natconv_solvers::System::strengthen(self);
+        }
+        if self.method != self.request.first_method(&self.domain) {
+            let bytes = Estimate::of_method(&self.scales, &self.domain, self.method).memory;
+            (self.request.reserve)(bytes).then_some(()).ok_or(Failure::Outgrown(bytes))?;
         }
         if self.method == Method::Multigrid {
             return Cycle::new(self.request.problem, &self.domain, &self.spaces, &scales, state)

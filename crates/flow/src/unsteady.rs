@@ -1,17 +1,18 @@
 //! Marching in time by backward differences, fully implicit.
 
 use natconv_solvers::vector::combine;
-use natconv_solvers::{Counts, Extrapolation, Newton};
+use natconv_solvers::{Counts, Newton};
 
 use crate::cost::Stopwatch;
 use crate::errors::Exact;
 use crate::forcing::Forcing;
-use crate::nusselt::nusselt_numbers;
+use crate::nusselt::WallHeat;
 use crate::solve::Solved;
-use crate::spaces::ByKind;
 use crate::steady::PHYSICAL_TOLERANCE;
 use crate::system::{System, Tolerance};
-use crate::{Accuracy, Bdf, Failure, Phase, Progress, Request, Solution, Stepping};
+use crate::{
+    Accuracy, Bdf, Checkpoint, Estimate, Failure, Phase, Progress, Request, Solution, Stepping,
+};
 
 /// The share of an error by which all iterations together may move it.
 const ITERATION_SHARE: f64 = 5e-6;
@@ -30,14 +31,10 @@ pub(crate) struct March<'a, const D: usize> {
     newton: Newton,
     forcing: Forcing,
     state: Vec<f64>,
-    series: Extrapolation,
-    history: Vec<f64>,
-    /// The exact flow, with the degree of the rule that measures against it.
-    exact: Option<(Exact, usize)>,
-    /// The root mean square errors of the latest state.
-    errors: Option<ByKind>,
-    /// Σ δt·error², in the L² norm.
-    squares: ByKind,
+    /// What the earlier states add to the load.
+    inertial_load: Vec<f64>,
+    exact: Option<Exact>,
+    past: Checkpoint,
 }
 
 pub(crate) fn solve<'a, const D: usize>(
@@ -45,37 +42,34 @@ pub(crate) fn solve<'a, const D: usize>(
     stepping: Stepping,
     stopwatch: &'a Stopwatch,
 ) -> Result<Solved<'a, D>, Failure> {
-    let (mut march, mut history) = (March::new(request, stepping, stopwatch)?, Vec::new());
-    march.show(0);
-    for step in 1..=stepping.steps {
-        let fraction = (step - 1) as f64 / stepping.steps as f64;
-        (request.progress)(Progress {
-            stage: "step",
-            number: step,
-            count: stepping.steps,
-            fraction,
-        });
+    let mut march = March::new(request, stepping, stopwatch)?;
+    match (request.resume)() {
+        Some(checkpoint) => march.resume(checkpoint),
+        None => march.show(0),
+    }
+    let (count, interval) = (stepping.steps, Estimate::new(request).checkpoint_interval);
+    for step in march.past.step + 1..=count {
+        let fraction = (step - 1) as f64 / count as f64;
+        (request.progress)(Progress { stage: "step", number: step, count, fraction });
         march.advance(step)?;
         march.show(step);
-        if request.problem.exact.is_none()
-            && (stepping.steps - step).is_multiple_of(stepping.steps.div_ceil(LONGEST_HISTORY))
-        {
-            history.push((
-                stepping.time(step),
-                stopwatch.during(Phase::Measure, || nusselt_numbers(&march.system, &march.state)),
-            ));
+        if march.exact.is_none() && (count - step).is_multiple_of(count.div_ceil(LONGEST_HISTORY)) {
+            let numbers = || WallHeat::new(&march.system, &march.state).nusselt_numbers();
+            let numbers = stopwatch.during(Phase::Measure, numbers);
+            march.past.history.push((stepping.time(step), numbers));
+        }
+        if step < count && step.is_multiple_of(interval) {
+            march.checkpoint(step);
         }
     }
-    let (counts, accumulated_errors) =
-        (march.counts(), march.exact.map(|_| march.squares.map(f64::sqrt)));
     march.system.finish();
     Ok(Solved {
+        counts: march.counts(),
         system: march.system,
         state: march.state,
-        counts,
         time: stepping.end,
-        accumulated_errors,
-        history,
+        accumulated_errors: march.exact.map(|_| march.past.squares.map(f64::sqrt)),
+        history: march.past.history,
     })
 }
 
@@ -91,15 +85,29 @@ impl<'a, const D: usize> March<'a, D> {
             newton: Newton::default(),
             forcing: Forcing::new(request.problem, &system.spaces),
             state: system.starting_state()?,
-            series: Extrapolation::default(),
-            history: vec![0.0; system.spaces.size()],
-            exact: request.problem.exact.as_ref().map(|flow| (Exact::new::<D>(flow, D + 2), 0)),
-            errors: None,
-            squares: [0.0; 3],
+            inertial_load: vec![0.0; system.spaces.size()],
+            exact: request.problem.exact.as_ref().map(|flow| Exact::new::<D>(flow, D + 2)),
+            past: Checkpoint::default(),
             system,
         };
         march.remember();
         Ok(march)
+    }
+
+    fn checkpoint(&mut self, step: usize) {
+        // Freed first, which makes room for the copy that is written.
+        self.system.drop_preconditioner(&mut self.newton);
+        (self.past.step, self.past.load_degree) = (step, self.forcing.degree);
+        self.past.cost = Some(self.system.stopwatch.read(self.counts(), self.system.method));
+        (self.system.request.on_checkpoint)(&self.past);
+    }
+
+    fn resume(&mut self, checkpoint: Checkpoint) {
+        if let Some(cost) = &checkpoint.cost {
+            (self.newton.counts, self.system.method) = (cost.counts, cost.method);
+            self.system.stopwatch.carry(cost);
+        }
+        (self.forcing.degree, self.past) = (checkpoint.load_degree, checkpoint);
     }
 
     pub fn counts(&self) -> Counts {
@@ -116,7 +124,7 @@ impl<'a, const D: usize> March<'a, D> {
         self.system.tolerance = self.tolerance();
         stopwatch.during(Phase::Assembly, || self.assemble_load(step, is_checked))?;
 
-        self.series.predict(&mut self.state);
+        self.past.series.predict(&mut self.state);
         self.system.boundary.impose(&mut self.state, time)?;
         self.system.solve(&mut self.newton, &mut self.state, Some(time))?;
         self.remember();
@@ -132,7 +140,7 @@ impl<'a, const D: usize> March<'a, D> {
         let spaces = &self.system.spaces;
         let [speed, _, warmth] =
             spaces.magnitudes(&self.state).map(|size| size.max(f64::MIN_POSITIVE));
-        self.series.push(&self.state, |difference| {
+        self.past.series.push(&self.state, |difference| {
             let [u, _, theta] = spaces.magnitudes(difference);
             (u / speed).max(theta / warmth)
         });
@@ -141,7 +149,7 @@ impl<'a, const D: usize> March<'a, D> {
     /// Errors of the velocity and the temperature add up over the steps; the pressure has no memory.
     fn tolerance(&self) -> Tolerance {
         let steps = self.stepping.steps as f64;
-        let absolute = self.errors.map(|[u, p, theta]| {
+        let absolute = self.past.errors.map(|[u, p, theta]| {
             [u / steps, p, theta / steps].map(|error| ITERATION_SHARE * error)
         });
         let relative = match self.system.request.accuracy {
@@ -156,7 +164,8 @@ impl<'a, const D: usize> March<'a, D> {
     fn assemble_load(&mut self, step: usize, is_checked: bool) -> Result<(), Failure> {
         let (time, rate) = (self.stepping.time(step), self.stepping.step().recip());
         if is_checked {
-            let (errors, end, length) = (self.errors, self.stepping.end, self.system.scales.length);
+            let (errors, end, length) =
+                (self.past.errors, self.stepping.end, self.system.scales.length);
             self.forcing.calibrate(&self.system, time, |loads| match errors {
                 Some([u, p, theta]) => [(u / end).min(p / length), 0.0, theta / end]
                     .map(|load| QUADRATURE_SHARE * load),
@@ -166,13 +175,13 @@ impl<'a, const D: usize> March<'a, D> {
         // BDF2 is (3w − 4wⁿ + wⁿ⁻¹)/2δt = (3w/2 − 3wⁿ/2 − ∇wⁿ/2)/δt.
         let is_second_order = self.stepping.formula == Bdf::Second && step > 1;
         let weights: &[f64] = if is_second_order { &[1.5 * rate, 0.5 * rate] } else { &[rate] };
-        combine(&mut self.history, 0.0, weights, self.series.differences());
-        Ok(self.forcing.assemble(&mut self.system, time, &self.history)?)
+        combine(&mut self.inertial_load, 0.0, weights, self.past.series.differences());
+        Ok(self.forcing.assemble(&mut self.system, time, &self.inertial_load)?)
     }
 
     fn measure(&mut self, time: f64, is_checked: bool) -> Result<(), Failure> {
-        let Some((exact, degree)) = &mut self.exact else { return Ok(()) };
-        let spaces = &self.system.spaces;
+        let Some(exact) = &self.exact else { return Ok(()) };
+        let (spaces, degree) = (&self.system.spaces, &mut self.past.error_degree);
         let errors;
         if is_checked {
             (errors, *degree) = exact.settled_errors::<D, false>(
@@ -184,8 +193,8 @@ impl<'a, const D: usize> March<'a, D> {
         } else {
             errors = exact.errors::<D, false>(spaces, &self.state, time, *degree)?;
         }
-        (0..3).for_each(|k| self.squares[k] += self.stepping.step() * errors.l2[k].powi(2));
-        self.errors = Some(errors.l2.map(|error| error / self.system.domain.volume().sqrt()));
+        (0..3).for_each(|k| self.past.squares[k] += self.stepping.step() * errors.l2[k].powi(2));
+        self.past.errors = Some(errors.l2.map(|error| error / self.system.domain.volume().sqrt()));
         Ok(())
     }
 }

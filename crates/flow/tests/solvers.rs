@@ -2,9 +2,13 @@
 
 mod cases;
 
+use std::sync::Mutex;
+
 use cases::{Case, FIRST_ORDER};
 use natconv_fem::Element::{P1, P1b, P2};
-use natconv_flow::{Accuracy, Method, Outcome, Request, solve};
+use natconv_flow::{
+    Accuracy, Checkpoint, Failure, Method, Outcome, Request, Scheme, Stepping, solve,
+};
 
 const LAWS: [fn(f64, f64) -> f64; 4] =
     [|_, _| 1e-7, |re, h| (re * h * h).cbrt(), FIRST_ORDER, |re, h| re * h * h];
@@ -78,6 +82,40 @@ fn multigrid_hands_over_where_convection_is_too_strong() {
     let outcome = solve_on(2, request);
     assert!(matches!(outcome.cost.method, Method::Factors { .. }));
     assert_agree(&outcome, &by_general_lu(request));
+    let pool = rayon::ThreadPoolBuilder::new().build().unwrap();
+    let refused = pool.install(|| solve(&Request { reserve: &|_| false, ..request }));
+    assert!(matches!(refused, Err(Failure::Outgrown(_))));
+}
+
+#[test]
+fn a_march_resumed_from_any_checkpoint_ends_with_the_same_bits() {
+    let (manufactured, cavity) =
+        (Case::nourgaliev(24, P1, FIRST_ORDER), Case::cavity(2, 16, P2, LAWS[0]));
+    let time = manufactured.request().scheme.time;
+    for (case, method, steps) in
+        [(&manufactured, None, 2600), (&cavity, Some(Method::Multigrid), 80)]
+    {
+        let scheme =
+            Scheme { time: time.map(|time| Stepping { steps, ..time }), ..*case.request().scheme };
+        let request = Request { scheme: &scheme, method, ..case.request() };
+        let stored = Mutex::new(Vec::new());
+        let store = |checkpoint: &Checkpoint| {
+            stored.lock().unwrap().push(postcard::to_stdvec(checkpoint).unwrap())
+        };
+        let whole = solve_on(1, Request { on_checkpoint: &store, ..request });
+        let stored = stored.into_inner().unwrap();
+        assert!(!stored.is_empty());
+        for bytes in stored {
+            let resumed =
+                solve_on(1, Request { resume: &|| postcard::from_bytes(&bytes).ok(), ..request });
+            assert_eq!(
+                (&resumed.measurements, &resumed.history),
+                (&whole.measurements, &whole.history)
+            );
+            assert!(resumed.solution.coefficients() == whole.solution.coefficients());
+            assert_eq!(resumed.cost.counts.linear, whole.cost.counts.linear);
+        }
+    }
 }
 
 #[test]

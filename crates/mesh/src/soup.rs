@@ -60,11 +60,22 @@ impl Soup {
     }
 
     pub fn volume(&self, cell: &[u32; 4]) -> f64 {
+        self.measure(cell).0
+    }
+
+    /// Whether a cell's corners, in their order, have the negative orientation.
+    pub fn is_mirrored(&self, cell: &[u32; 4]) -> bool {
+        self.measure(cell).1
+    }
+
+    fn measure(&self, cell: &[u32; 4]) -> (f64, bool) {
         let corner = |k: usize| self.points[cell[k] as usize];
         if self.dimension == 2 {
-            Simplex::new(|k| [corner(k)[0], corner(k)[1]]).volume
+            let triangle = Simplex::new(|k| [corner(k)[0], corner(k)[1]]);
+            (triangle.volume, triangle.is_mirrored)
         } else {
-            Simplex::new(corner).volume
+            let tetrahedron = Simplex::new(corner);
+            (tetrahedron.volume, tetrahedron.is_mirrored)
         }
     }
 

@@ -1,5 +1,6 @@
 //! A mesh that was given cell by cell, checked and with its boundary found.
 
+use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use crate::soup::{Soup, facet_of};
@@ -34,22 +35,22 @@ impl Unstructured {
         soup.tidy();
         let (dimension, volume) =
             (soup.dimension, soup.cells.iter().map(|cell| soup.volume(cell)).sum());
-        let mut sides: Vec<[u32; 3]> = soup
-            .cells
-            .iter()
-            .flat_map(|cell| (0..=dimension).map(|opposite| facet_of(cell, opposite)))
-            .collect();
+        // Each facet, with the side of it on which the cell lies.
+        let sides_of = |cell: &[u32; 4]| {
+            let (cell, is_mirrored) = (*cell, soup.is_mirrored(cell));
+            (0..=dimension).map(move |k| (facet_of(&cell, k), is_mirrored == (k % 2 == 0)))
+        };
+        let mut sides: Vec<([u32; 3], bool)> = soup.cells.iter().flat_map(sides_of).collect();
         sides.sort_unstable();
         let (mut outer, mut facet_count) = (Vec::new(), 0.0);
-        for same in sides.chunk_by(PartialEq::eq) {
-            if same.len() > 2 {
-                let corner = &soup.points[same[0][0] as usize][..dimension];
+        for same in sides.chunk_by(|a, b| a.0 == b.0) {
+            if same.windows(2).any(|pair| pair[0] == pair[1]) {
+                let corner = &soup.points[same[0].0[0] as usize][..dimension];
                 return Err(format!(
-                    "cells overlap: {} of them share a side at {corner:?}",
-                    same.len()
+                    "cells overlap at {corner:?}: the mesh is tangled, or covers a region twice"
                 ));
             }
-            outer.extend((same.len() == 1).then_some(same[0]));
+            outer.extend((same.len() == 1).then_some(same[0].0));
             facet_count += 1.0;
         }
 
@@ -80,6 +81,19 @@ impl Unstructured {
             counts,
             fingerprint: hasher.finish(),
         })
+    }
+
+    /// A place on the boundary that has two vertices, as where two surfaces were meshed apart.
+    pub(crate) fn seam(&self) -> Option<&[f64]> {
+        let Soup { dimension, points, facets, .. } = &self.soup;
+        let size = self.ranges.iter().map(|[low, high]| high - low).fold(0.0, f64::max);
+        let mut first_at = HashMap::new();
+        let mut vertices = facets.iter().flat_map(|(facet, _)| &facet[..*dimension]);
+        let twin = vertices.find(|&&vertex| {
+            let place = points[vertex as usize].map(|x| (1e10 * x / size).round() as i128);
+            *first_at.entry(place).or_insert(vertex) != vertex
+        });
+        twin.map(|&vertex| &points[vertex as usize][..*dimension])
     }
 
     /// Calls each group by its number where one of `keys` does, unless a group has that as its name.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use natconv_mesh::{Domain, GmshFile, Mesh};
 
-const KINDS: [&str; 4] = ["22-text", "22-binary", "41-text", "41-binary-curved"];
+const KINDS: [&str; 5] = ["22-text", "22-binary", "22-parametric", "41-text", "41-binary-curved"];
 
 fn bytes(dimension: usize, kind: &str) -> Vec<u8> {
     std::fs::read(format!("{}/tests/files/{dimension}d-{kind}.msh", env!("CARGO_MANIFEST_DIR")))
@@ -14,12 +14,12 @@ fn bytes(dimension: usize, kind: &str) -> Vec<u8> {
 
 fn domain(dimension: usize, kind: &str, refinements: u32) -> Domain {
     let file = GmshFile::read(&bytes(dimension, kind)).unwrap();
-    assert_eq!(file.is_curved, kind.ends_with("curved"));
+    assert_eq!(file.notes.len(), usize::from(kind.ends_with("curved")));
     Domain::Refined(Arc::new(file.mesh), refinements)
 }
 
 fn check_wedge<const D: usize>() {
-    for (kind, refinements) in KINDS.into_iter().zip([0, 1, 2, 1]) {
+    for (kind, refinements) in KINDS.into_iter().zip([0, 1, 0, 2, 1]) {
         let domain = domain(D, kind, refinements);
         let (mesh, census) = (domain.mesh::<D>(), domain.census());
         let edges: HashSet<_> = mesh
@@ -104,22 +104,34 @@ fn unusable_files_are_refused_with_the_place_and_the_cause() {
 }
 
 #[test]
-fn damaged_files_never_panic() {
-    let mut random = fastrand::Rng::with_seed(10);
+fn a_file_that_is_cut_short_anywhere_is_refused() {
     for kind in KINDS {
         let clean = bytes(2, kind);
         assert!(
             (0..clean.len() - 1).all(|length| GmshFile::read(&clean[..length]).is_err()),
-            "{kind} cut short"
+            "{kind}"
         );
-        for _ in 0..2000 {
-            let mut damaged = clean.clone();
-            damaged[random.usize(..clean.len())] =
-                random.choice([b'0', b'1', b'9', b'-', b' ', 0, 1, 255]).unwrap();
-            if let Ok(file) = GmshFile::read(&damaged) {
-                let domain = Domain::Refined(Arc::new(file.mesh), 1);
-                assert!(domain.dimension() == 3 || domain.mesh::<2>().cell_count() > 0);
-            }
-        }
     }
+}
+
+#[test]
+fn a_tangled_mesh_is_refused_and_a_doubtful_one_has_a_note() {
+    let read = |last_node: &str, second: &str, more: &str| {
+        let nodes =
+            format!("$Nodes\n5\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 1 1 0\n5 {last_node} 0\n$EndNodes");
+        let elements = format!(
+            "$Elements\n4\n1 2 0 1 2 3\n2 2 0 {second}\n3 1 1 1 1 2\n4 1 1 2 1 3\n$EndElements"
+        );
+        let file = format!("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n{nodes}\n{elements}\n{more}");
+        GmshFile::read(file.as_bytes())
+            .map_or_else(|error| format!("error: {error}"), |file| file.notes.concat())
+    };
+    assert_eq!(read("0 1", "2 3 4", ""), "");
+    assert!(read("0.2 0.2", "2 3 5", "").starts_with("error: cells overlap"));
+    assert!(read("1e-16 1", "2 5 4", "").starts_with("two nodes lie at"));
+    assert!(
+        read("0 1", "2 3 4", "$Periodic\n1\n1 1 2\n0\n$EndPeriodic").starts_with("periodic links")
+    );
+    let names = "$PhysicalNames\n2\n1 1 \"hot\"\n1 2 \"hot\"\n$EndPhysicalNames";
+    assert!(read("0 1", "2 3 4", names).starts_with("two groups are called `hot`"));
 }

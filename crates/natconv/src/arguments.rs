@@ -11,6 +11,7 @@ Examples:
   natconv check cavity.yaml             list its runs and their memory
   natconv run cavity.yaml               write results/cavity/index.html
   natconv run studies --full --out big  run every study in a folder at full size
+  natconv run sweep.yaml --slurm        run it as job arrays on a cluster
   natconv rates errors.csv --errors     orders of another solver's errors
 
 Exit status: 0 all is well; 1 a run failed or an expectation was missed; 2 bad input.";
@@ -58,6 +59,9 @@ pub enum Command {
         /// The shell.
         shell: clap_complete::Shell,
     },
+    /// What a task of `run --slurm` runs.
+    #[command(name = natconv_studies::TASK_COMMAND, hide = true)]
+    Task { output: PathBuf, array: String },
 }
 
 #[derive(Args)]
@@ -72,7 +76,7 @@ pub struct StudyArguments {
     pub only: Vec<String>,
     /// The memory that runs may take, such as 8GB [default: 80 % of the machine's or container's].
     #[arg(long, value_name = "SIZE", value_parser = parse_memory)]
-    memory: Option<f64>,
+    pub memory: Option<f64>,
 }
 
 #[derive(Args)]
@@ -82,7 +86,7 @@ pub struct RunArguments {
     /// Where to write [default: results/NAME for a file, results for a folder].
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
-    /// The number of threads [default: all].
+    /// The number of threads [default: all; with --slurm, 1 for each task].
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=4096))]
     pub threads: Option<u16>,
     /// Compute every run again, even those in the cache.
@@ -97,6 +101,43 @@ pub struct RunArguments {
     /// The command that pages give for remaking a study, before the study's name.
     #[arg(long, hide = true)]
     pub remake_with: Option<String>,
+    #[command(flatten)]
+    pub cluster: ClusterArguments,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "On a cluster")]
+pub struct ClusterArguments {
+    /// Submit the runs as Slurm job arrays, wait for them, and write the same files.
+    #[arg(long)]
+    pub slurm: bool,
+    /// The partition to submit to.
+    #[arg(long, value_name = "NAME", requires = "slurm")]
+    pub partition: Option<String>,
+    /// The account to charge.
+    #[arg(long, value_name = "NAME", requires = "slurm")]
+    account: Option<String>,
+    /// Each task's time limit, as sbatch takes it: 90 or 1:30:00.
+    #[arg(long, alias = "time-limit", value_name = "LIMIT", requires = "slurm")]
+    time: Option<String>,
+    /// Any other option of sbatch, such as --sbatch=--qos=long. May be repeated.
+    #[arg(long, value_name = "OPTION", requires = "slurm", allow_hyphen_values = true, value_parser = parse_option)]
+    sbatch: Vec<String>,
+}
+
+impl ClusterArguments {
+    /// The options for sbatch, but for the partition.
+    pub fn options(&self) -> Vec<String> {
+        let account = self.account.iter().map(|name| format!("--account={name}"));
+        let time = self.time.iter().map(|limit| format!("--time={limit}"));
+        account.chain(time).chain(self.sbatch.iter().cloned()).collect()
+    }
+}
+
+/// sbatch would take any other word for the script to run.
+fn parse_option(text: &str) -> Result<String, String> {
+    let is_option = text.strip_prefix("--").is_some_and(|name| !name.is_empty());
+    is_option.then(|| text.into()).ok_or("expected one long option, such as --qos=long".into())
 }
 
 impl StudyArguments {

@@ -1,6 +1,7 @@
 //! The `natconv` program.
 
 mod arguments;
+mod interrupt;
 mod messages;
 mod progress;
 mod run;
@@ -13,6 +14,7 @@ use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
 use messages::{Stop, remark, say};
 use natconv_report::printable;
+use natconv_studies::Event;
 use natconv_studies::analysis::OutsideTable;
 
 #[global_allocator]
@@ -23,6 +25,7 @@ const STACK: usize = 32 << 20;
 
 fn main() -> ExitCode {
     let command = Arguments::parse().command;
+    interrupt::survive_file_size_limit();
     let work = std::thread::Builder::new()
         .stack_size(STACK)
         .spawn(|| execute(command).map_or_else(Stop::report, |()| ExitCode::SUCCESS));
@@ -40,6 +43,15 @@ fn execute(command: Command) -> Result<(), Stop> {
                 .collect();
             say(&plans.join("\n"));
             Ok(())
+        }
+        Command::Task { output, array } => {
+            let log = |event: Event| {
+                if let Event::Notice(text) = event {
+                    remark(&printable(text));
+                }
+            };
+            natconv_studies::run_task(&output, &array, &log)
+                .map_err(|error| Stop::Broken(error.to_string()))
         }
         Command::New { name } => starters::new(&name),
         Command::Paper { folder } => starters::paper(&folder),

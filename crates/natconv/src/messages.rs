@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use annotate_snippets::{AnnotationKind, Level, Origin, Renderer, Snippet};
 use natconv_report::printable;
-use natconv_studies::{InputError, OutputError};
+use natconv_studies::{InputError, OutputError, SlurmError};
 
 const MOST_MISTAKES: usize = 20;
 
@@ -13,10 +13,10 @@ const MOST_MISTAKES: usize = 20;
 pub enum Stop {
     /// Nothing was computed.
     Input(Vec<InputError>),
-    /// The output folder cannot be used. Nothing was computed.
-    Folder(OutputError),
-    /// A file could not be written after the work began.
-    Output(OutputError),
+    /// The output folder or the cluster cannot be used. Nothing was computed.
+    Refused(String),
+    /// Something failed after the work began, such as writing a file.
+    Broken(String),
     /// A run failed or an expectation was missed, as the report has said.
     Unmet,
 }
@@ -29,18 +29,34 @@ impl From<InputError> for Stop {
 
 impl From<OutputError> for Stop {
     fn from(error: OutputError) -> Self {
-        Self::Output(error)
+        Self::Broken(format!(
+            "{error}\nEarlier results are whole, and the same command goes on from the runs that were kept."
+        ))
+    }
+}
+
+impl From<SlurmError> for Stop {
+    fn from(error: SlurmError) -> Self {
+        match error {
+            SlurmError::Refused(cause) => Self::Refused(cause),
+            SlurmError::Output(error) => error.into(),
+            SlurmError::Silent(_) => Self::Broken(error.to_string()),
+        }
     }
 }
 
 impl Stop {
+    pub fn refused(error: OutputError) -> Self {
+        Self::Refused(error.to_string())
+    }
+
     pub fn report(self) -> ExitCode {
         match &self {
             Self::Input(errors) => errors.iter().for_each(|error| show(error, &Level::ERROR)),
-            Self::Folder(error) | Self::Output(error) => remark(&format!("error: {error}")),
+            Self::Refused(cause) | Self::Broken(cause) => remark(&format!("error: {cause}")),
             Self::Unmet => {}
         }
-        ExitCode::from(if matches!(self, Self::Input(_) | Self::Folder(_)) { 2 } else { 1 })
+        ExitCode::from(if matches!(self, Self::Input(_) | Self::Refused(_)) { 2 } else { 1 })
     }
 }
 
@@ -70,11 +86,16 @@ pub fn show(error: &InputError, level: &Level) {
             .clone()
             .primary_title(printable(&mistake.to_string()).chars().take(400).collect::<String>());
         let group = match mistake.span.clone() {
-            Some(span) => title.element(
-                Snippet::source(&error.text)
-                    .path(&path)
-                    .annotation(AnnotationKind::Primary.span(span)),
-            ),
+            Some(span) => {
+                // Its own lines only, so that a large file is not laid out for each mistake.
+                let start = error.text[..span.start].rfind('\n').map_or(0, |newline| newline + 1);
+                let end =
+                    error.text[span.end..].find('\n').map_or(error.text.len(), |k| span.end + k);
+                let snippet = Snippet::source(&error.text[start..end])
+                    .line_start(1 + error.text[..start].matches('\n').count());
+                let underlined = AnnotationKind::Primary.span(span.start - start..span.end - start);
+                title.element(snippet.path(&path).annotation(underlined))
+            }
             None => title.element(Origin::path(&path)),
         };
         remark(
@@ -82,5 +103,8 @@ pub fn show(error: &InputError, level: &Level) {
                 .elements(mistake.help.iter().map(|help| Level::HELP.message(printable(help))))])
                 + "\n"),
         );
+    }
+    if error.mistakes.len() > MOST_MISTAKES {
+        remark(&format!("These are the first {MOST_MISTAKES} in {path}, and there are more."));
     }
 }

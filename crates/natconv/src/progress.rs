@@ -1,10 +1,12 @@
 //! Progress on standard error: bars in a terminal, and plain lines anywhere else.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use indicatif::{HumanDuration, MultiProgress, ProgressBar, ProgressState, ProgressStyle};
+use indicatif::{
+    HumanDuration, MultiProgress, ProgressBar, ProgressDrawTarget, ProgressState, ProgressStyle,
+};
 use natconv_report::printable;
 use natconv_studies::Event;
 
@@ -13,6 +15,9 @@ use crate::messages::remark;
 const BAR_LENGTH: f64 = 10_000.0;
 /// In a pipe, a job with this share of the work is announced, since it may be a long silence.
 const ANNOUNCED_SHARE: f64 = 0.05;
+
+/// On a cluster, hundreds of jobs may be under way.
+const MOST_BARS: usize = 12;
 
 pub struct Display {
     bars: MultiProgress,
@@ -28,6 +33,17 @@ struct State {
     ended: usize,
     ended_share: f64,
     total: usize,
+    /// The runs that a later command will find in the cache.
+    kept: usize,
+    arrays: BTreeSet<u64>,
+}
+
+/// How far a command has come.
+pub struct Standing {
+    pub kept: usize,
+    pub runs: usize,
+    /// Its job arrays in Slurm.
+    pub arrays: Vec<u64>,
 }
 
 fn new_bar() -> ProgressBar {
@@ -62,6 +78,7 @@ impl Display {
                 let all = work.iter().sum::<f64>().max(f64::MIN_POSITIVE);
                 (state.shares, state.total) =
                     (work.iter().map(|work| work / all).collect(), work.len() - cached);
+                state.kept = cached;
                 self.line(&format!(
                     "Distinct runs: {} to compute, {cached} in the cache",
                     state.total
@@ -72,21 +89,23 @@ impl Display {
                 if self.bars.is_hidden() && state.shares[job] >= ANNOUNCED_SHARE {
                     self.line(&format!("{label}: started"));
                 }
-                state.running.insert(
-                    job,
-                    self.bars
-                        .insert_before(&self.overall, new_bar().with_message(printable(label))),
-                );
+                if state.running.len() < MOST_BARS {
+                    let bar = new_bar().with_message(printable(label));
+                    state.running.insert(job, self.bars.insert_before(&self.overall, bar));
+                }
             }
             Event::Advanced { job, stage, number, count, fraction } => {
-                state.running[&job].set_prefix(format!("{stage} {number}/{count}"));
-                state.running[&job].set_position((fraction * BAR_LENGTH) as u64);
-            }
-            Event::Ended { job, label, record } => {
-                if let Some(bar) = state.running.remove(&job) {
-                    bar.finish_and_clear();
-                    self.bars.remove(&bar);
+                if let Some(bar) = state.running.get(&job) {
+                    bar.set_prefix(format!("{stage} {number}/{count}"));
+                    bar.set_position((fraction * BAR_LENGTH) as u64);
                 }
+            }
+            Event::Postponed { job } => self.remove_bar(&mut state, job),
+            Event::Queued { array } => state.arrays.extend([array]),
+            Event::Notice(text) => self.line(text),
+            Event::Ended { job, label, record } => {
+                self.remove_bar(&mut state, job);
+                state.kept += usize::from(record.is_ok());
                 (state.ended, state.ended_share) =
                     (state.ended + 1, state.ended_share + state.shares[job]);
                 match record {
@@ -112,7 +131,24 @@ impl Display {
         self.overall.set_position((state.ended_share * BAR_LENGTH + under_way) as u64);
     }
 
-    pub fn finish(self) {
+    fn remove_bar(&self, state: &mut State, job: usize) {
+        if let Some(bar) = state.running.remove(&job) {
+            bar.finish_and_clear();
+            self.bars.remove(&bar);
+        }
+    }
+
+    pub fn finish(&self) {
         self.overall.finish_and_clear();
+    }
+
+    /// Clears the bars, and says `last_words`. Nothing is shown after that.
+    pub fn close(&self, last_words: impl FnOnce(Standing) -> String) {
+        let state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
+        self.bars.clear().ok();
+        self.bars.set_draw_target(ProgressDrawTarget::hidden());
+        let arrays = state.arrays.iter().copied().collect();
+        remark(&last_words(Standing { kept: state.kept, runs: state.shares.len(), arrays }));
+        std::mem::forget(state);
     }
 }

@@ -1,41 +1,51 @@
 //! `natconv run`.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use natconv_report::{printable, slug, write_index, write_study};
-use natconv_studies::{Cache, Export, Options, Study, run_studies};
+use natconv_report::{Summary, printable, slug, write_index, write_study};
+use natconv_studies::{
+    Cache, Claim, Export, Observer, Options, OutputError, Results, Slurm, Study, run_studies,
+};
 
 use crate::arguments::RunArguments;
-use crate::messages::{Stop, say, shell_word};
+use crate::interrupt;
+use crate::messages::{Stop, remark, say, shell_word};
 use crate::progress::Display;
 use crate::selection::Selection;
 
 const DEFAULT_FRAMES: usize = 50;
 
 pub fn run(arguments: &RunArguments) -> Result<(), Stop> {
+    let display = Arc::new(Display::new());
+    interrupt::explain_when_stopped(display.clone(), arguments.fresh);
     let Selection { mut studies, folder_names } = Selection::new(&arguments.studies)?;
+    if arguments.cluster.slurm {
+        Slurm::check_installed()?;
+    }
+    let is_folder = folder_names.is_some();
     let default_output =
-        || Path::new("results").join(if folder_names.is_some() { "" } else { &studies[0].name });
+        || Path::new("results").join(if is_folder { "" } else { &studies[0].name });
     let output: PathBuf = arguments.out.clone().unwrap_or_else(default_output);
-    let cache = Cache::open(&output).map_err(Stop::Folder)?;
-    let threads = arguments.threads.map_or_else(|| Options::default().threads, usize::from);
-    let options =
-        Options { threads, memory: arguments.studies.budget(), is_fresh: arguments.fresh };
-
-    let folder_of = |study: &Study| {
-        if folder_names.is_some() { output.join(&study.name) } else { output.clone() }
-    };
+    let cache = Cache::open(&output).map_err(Stop::refused)?;
+    let folder_of =
+        |study: &Study| if is_folder { output.join(&study.name) } else { output.clone() };
+    // A study's own folder may be another command's output, or read-only.
+    for study in studies.iter().filter(|_| is_folder) {
+        Claim::take(&folder_of(study)).map_err(Stop::refused)?;
+    }
     for study in studies.iter_mut().filter(|_| arguments.vtu) {
-        ask_for_fields(&folder_of(study).join("fields"), study, arguments.every);
+        let folder = folder_of(study).join("fields");
+        Claim::take(&folder).map_err(Stop::refused)?;
+        let folder = std::path::absolute(&folder).map_err(OutputError::at(&folder))?;
+        ask_for_fields(&folder, study, arguments.every);
     }
 
-    let display = Display::new();
-    let results = run_studies(&studies, &cache, options, &|event| display.show(event));
+    let results = compute(arguments, &studies, &output, &cache, &|event| display.show(event));
     display.finish();
-    let results = results?;
-
-    let (mut runs, mut failed, mut met, mut missed) = (0, 0, 0, 0);
+    let (results, mut summaries) = (results?, Vec::new());
     for study in &studies {
+        let _claim = is_folder.then(|| Claim::wait_for(&folder_of(study)));
         let summary = write_study(study, &results, &folder_of(study), &command(arguments, study))?;
         let title = printable(&study.title);
         say(&format!(
@@ -43,26 +53,59 @@ pub fn run(arguments: &RunArguments) -> Result<(), Stop> {
             "═".repeat(title.chars().count().min(100)),
             summary.text
         ));
-        (runs, failed, met, missed) = (
-            runs + summary.runs,
-            failed + summary.failed,
-            met + summary.met,
-            missed + summary.missed,
-        );
+        tell_of_renaming(&summary.set_aside);
+        summaries.push(summary);
     }
     if let Some(names) = &folder_names {
-        write_index(&output, names)?;
+        tell_of_renaming(&write_index(&output, names)?);
     }
+    conclude(&summaries, &output)
+}
+
+fn compute(
+    arguments: &RunArguments,
+    studies: &[Study],
+    output: &Path,
+    cache: &Cache,
+    observer: Observer,
+) -> Result<Results, Stop> {
+    let RunArguments { cluster, fresh: is_fresh, .. } = arguments;
+    let threads = arguments.threads.map(usize::from);
+    if cluster.slurm {
+        let slurm = Slurm {
+            threads: threads.unwrap_or(1),
+            memory: arguments.studies.memory,
+            is_fresh: *is_fresh,
+            partition: cluster.partition.clone(),
+            options: cluster.options(),
+        };
+        return Ok(slurm.run_studies(studies, output, cache, observer)?);
+    }
+    let threads = threads.unwrap_or_else(|| Options::default().threads);
+    let options = Options { threads, memory: arguments.studies.budget(), is_fresh: *is_fresh };
+    Ok(run_studies(studies, cache, options, observer)?)
+}
+
+fn tell_of_renaming(paths: &[PathBuf]) {
+    for path in paths {
+        let path = printable(&path.to_string_lossy());
+        remark(&format!(
+            "warning: a file that natconv did not write was in a result's place, and is now {path}"
+        ));
+    }
+}
+
+fn conclude(summaries: &[Summary], output: &Path) -> Result<(), Stop> {
+    let total = |count: fn(&Summary) -> usize| summaries.iter().map(count).sum::<usize>();
+    let (runs, failed) = (total(|own| own.runs), total(|own| own.failed));
+    let (met, missed) = (total(|own| own.met), total(|own| own.missed));
     let orders = if met + missed > 0 {
         format!(", {met} of {} expected orders met", met + missed)
     } else {
         String::new()
     };
-    say(&format!(
-        "\n{} of {runs} runs converged{orders}. See {}\n",
-        runs - failed,
-        output.join("index.html").display()
-    ));
+    let page = output.join("index.html");
+    say(&format!("\n{} of {runs} runs converged{orders}. See {}\n", runs - failed, page.display()));
     if failed + missed == 0 { Ok(()) } else { Err(Stop::Unmet) }
 }
 

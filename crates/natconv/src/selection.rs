@@ -1,5 +1,6 @@
 //! Which studies a command means.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use annotate_snippets::Level;
@@ -30,9 +31,9 @@ impl Selection {
             )
             .into());
         }
-        if let Some(k) = (0..names.len())
-            .find(|&k| names[..k].contains(&names[k]) || (path.is_dir() && names[k] == "cache"))
-        {
+        let mut taken: HashSet<&str> =
+            ["cache", "index.html"].into_iter().filter(|_| path.is_dir()).collect();
+        if let Some(k) = names.iter().position(|name| !taken.insert(name)) {
             return Err(InputError::new(
                 &files[k],
                 format!("the results' folder `{}` is taken; rename this study", names[k]),

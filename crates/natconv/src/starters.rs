@@ -34,5 +34,5 @@ fn write_new(files: &[(PathBuf, &[u8])]) -> Result<(), Stop> {
             InputError::new(path, "this file exists already, so nothing was written").into()
         );
     }
-    files.iter().try_for_each(|(path, bytes)| write_whole(path, bytes).map_err(Stop::Folder))
+    files.iter().try_for_each(|(path, bytes)| write_whole(path, bytes).map_err(Stop::refused))
 }

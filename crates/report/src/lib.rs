@@ -1,6 +1,7 @@
 //! How results look: CSV files, tables in four formats, SVG plots and the page.
 
 mod chart;
+mod folder;
 mod format;
 mod frame;
 mod latex;

@@ -1,35 +1,41 @@
 //! `index.html`: one file with no script and no outside request.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use minijinja::{Environment, context};
+use natconv_studies::OutputError;
 use natconv_studies::analysis::Class;
-use natconv_studies::{OutputError, write_whole};
 
+use crate::folder::replace_files;
 use crate::sheet::Section;
 
+pub(crate) const FILE: &str = "index.html";
+/// The words by which a page of any version is known for ours.
+pub(crate) const SIGNATURE: &str = "<footer>Written by natconv ";
 /// A note on how the results were made, which the page shows if it lies beside it.
 const PROVENANCE_FILE: &str = "provenance.txt";
 
 /// Writes the page over the studies of these names, of those that have a report under `folder`.
-pub fn write_index(folder: &Path, names: &[String]) -> Result<(), OutputError> {
+/// Returns the new path of a page of the user's own that was in the way.
+pub fn write_index(folder: &Path, names: &[String]) -> Result<Vec<PathBuf>, OutputError> {
     let sections: Vec<_> = names
         .iter()
         .filter_map(|name| Some((&name[..], Section::read(&folder.join(name))?)))
         .collect();
-    write_page(
+    let sections: Vec<_> = sections.iter().map(|(name, section)| (*name, section)).collect();
+    replace_files(
         folder,
-        "Convergence studies",
-        &sections.iter().map(|(name, section)| (*name, section)).collect::<Vec<_>>(),
+        vec![(FILE.into(), render(folder, "Convergence studies", &sections))],
+        &[],
     )
 }
 
 /// Each section comes with its folder, relative to the page's.
-pub(crate) fn write_page(
+pub(crate) fn render(
     folder: &Path,
     title: &str,
     sections: &[(&str, &Section)],
-) -> Result<(), OutputError> {
+) -> std::io::Result<Vec<u8>> {
     let encoded = |byte: u8| {
         if byte.is_ascii_alphanumeric() || b"-_.".contains(&byte) {
             char::from(byte).into()
@@ -47,15 +53,12 @@ pub(crate) fn write_page(
     let audit = Class::ALL.map(|class| (class.name(), total(class)));
     let provenance = std::fs::read_to_string(folder.join(PROVENANCE_FILE)).ok();
 
-    let (path, version) = (folder.join("index.html"), env!("CARGO_PKG_VERSION"));
+    let version = env!("CARGO_PKG_VERSION");
     // The name's ending is what turns escaping on.
     let page = Environment::new().render_named_str(
         "page.html",
         include_str!("page.html"),
         context! { title, studies, audit, provenance, version, style => include_str!("page.css") },
     );
-    write_whole(
-        &path,
-        page.map_err(std::io::Error::other).map_err(OutputError::at(&path))?.as_bytes(),
-    )
+    page.map(String::into_bytes).map_err(std::io::Error::other)
 }

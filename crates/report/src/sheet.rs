@@ -1,12 +1,13 @@
 //! One study's report: what its page shows, and the files beside it.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use natconv_studies::{OutputError, Results, Size, Study, write_whole};
+use natconv_studies::{OutputError, Results, Size, Study};
 use serde::{Deserialize, Serialize};
 
 use crate::chart::Chart;
+use crate::folder::replace_files;
 use crate::format::{printable, slug};
 use crate::frame::{Row, csv};
 use crate::table::{Table, markdown_text};
@@ -45,6 +46,9 @@ pub struct Summary {
     /// The main tables and findings, for a terminal.
     #[serde(skip)]
     pub text: String,
+    /// The new paths of the user's own files that had the names of results.
+    #[serde(skip)]
+    pub set_aside: Vec<PathBuf>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -195,27 +199,13 @@ pub fn write_study(
         blocks,
         files: files.keys().cloned().collect(),
     };
-    for (name, contents) in files {
-        let path = folder.join(name);
-        write_whole(&path, &contents.map_err(OutputError::at(&path))?)?;
-    }
-    remove_outdated(folder, &section.files);
-    let json = serde_json::to_vec(&section)
-        .map_err(std::io::Error::other)
-        .map_err(OutputError::at(folder))?;
-    write_whole(&folder.join(PAGE_FILE), &json)?;
-    page::write_page(folder, &section.title, &[("", &section)])?;
-    Ok(section.summary)
-}
-
-/// A plot or table of an earlier report would pass for a result of this one.
-fn remove_outdated(folder: &Path, current: &[String]) {
-    let is_inside = |name: &str| {
-        Path::new(name).components().all(|part| matches!(part, std::path::Component::Normal(_)))
-    };
-    for name in Section::read(folder).map_or(vec![], |earlier| earlier.files) {
-        if !current.contains(&name) && is_inside(&name) {
-            std::fs::remove_file(folder.join(name)).ok();
-        }
-    }
+    let json = serde_json::to_vec(&section).map_err(std::io::Error::other);
+    let page = page::render(folder, &section.title, &[("", &section)]);
+    // The list of files goes first, so that a kill leaves none of ours unlisted.
+    let files =
+        [(PAGE_FILE.into(), json)].into_iter().chain(files).chain([(page::FILE.into(), page)]);
+    let earlier =
+        Section::read(folder).map(|earlier| [earlier.files, vec![PAGE_FILE.into()]].concat());
+    let set_aside = replace_files(folder, files.collect(), &earlier.unwrap_or_default())?;
+    Ok(Summary { set_aside, ..section.summary })
 }

@@ -1,5 +1,7 @@
 //! Predicting the next of a series of vectors at equal steps.
 
+use serde::{Deserialize, Serialize};
+
 use crate::vector::combine;
 
 const MOST_TERMS: usize = 8;
@@ -8,7 +10,7 @@ const MOST_TERMS: usize = 8;
 ///
 /// The k-th difference is the error with which k terms would have predicted that vector, so the
 /// smallest difference chooses the order: high on a smooth series, low after a jolt.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Extrapolation {
     differences: Vec<Vec<f64>>,
     terms: usize,

@@ -1,6 +1,8 @@
 //! Inexact Newton iterations around flexible GMRES, with a preconditioner that is kept until a new
 //! one pays for itself.
 
+use serde::{Deserialize, Serialize};
+
 use crate::Gmres;
 use crate::vector::{combine, norm};
 
@@ -78,7 +80,7 @@ pub enum NewtonError<E> {
 }
 
 /// The work done so far.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Counts {
     /// Newton iterations.
     pub newton: usize,
@@ -107,6 +109,11 @@ pub struct Newton {
 }
 
 impl Newton {
+    /// Makes the next solve start with a new preconditioner.
+    pub fn forget_preconditioner(&mut self) {
+        self.kept = None;
+    }
+
     /// Improves `x` until the error that is left is estimated to be within the system's tolerance.
     pub fn solve<S: System>(
         &mut self,

@@ -13,9 +13,10 @@ mod text;
 
 pub use file::{InputError, Mistake, Size, json_schema};
 pub use natconv_flow::Solution;
-pub use output::{OutputError, write_whole};
+pub use output::{Claim, Draft, OutputError, remove_drafts, write_whole};
 pub use run::{
-    Allocator, Cache, Event, Export, Finished, Options, Profile, Record, Results, RunCost,
-    Snapshot, Value, default_memory, run_studies,
+    Allocator, Cache, Event, Export, Finished, Observer, Options, Profile, Record, Results,
+    RunCost, Slurm, SlurmError, Snapshot, TASK_COMMAND, Value, default_memory, run_studies,
+    run_task,
 };
 pub use study::{Benchmark, Expectation, Line, Mark, Run, Series, Study, Task};

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use natconv_expr::Expr;
 use natconv_flow::{Accuracy, Estimate, Problem, Request, Scheme};
 use natconv_mesh::Domain;
-use xxhash_rust::xxh3::xxh3_128;
 
 use crate::analysis::Published;
+use crate::run::key_of;
 use crate::{Export, InputError, Size};
 
 /// A study file that has been read and checked.
@@ -37,6 +37,10 @@ pub struct Study {
     pub published: Option<Published>,
     /// What is odd but not wrong.
     pub warnings: Option<InputError>,
+    /// The file's text.
+    pub(crate) text: String,
+    /// The meshes that it names, each with its path.
+    pub(crate) mesh_files: Vec<(String, PathBuf)>,
 }
 
 impl Study {
@@ -165,19 +169,22 @@ pub struct Line {
     /// Its two ends.
     pub ends: [Vec<f64>; 2],
     pub(crate) exact: Option<Expr>,
+    /// A hash of the rest.
+    pub(crate) key: u128,
 }
 
 impl Line {
     /// What [`Line::field`] counts in.
     pub(crate) const FIELDS: [&str; 5] = ["u", "v", "w", "p", "theta"];
 
+    pub(crate) fn new(name: &str, field: usize, ends: [Vec<f64>; 2], exact: Option<Expr>) -> Self {
+        let key = key_of((name, field, &ends, &exact));
+        Self { name: format!("{}_{name}", Self::FIELDS[field]), field, ends, exact, key }
+    }
+
     /// The distance between its ends.
     pub fn length(&self) -> f64 {
         self.ends[0].iter().zip(&self.ends[1]).map(|(a, b)| (b - a).powi(2)).sum::<f64>().sqrt()
-    }
-
-    pub(crate) fn key(&self) -> u128 {
-        xxh3_128(format!("{self:?}").as_bytes())
     }
 
     pub(crate) fn quantities(&self, has_target: bool) -> impl Iterator<Item = String> {
@@ -202,7 +209,7 @@ pub struct Run {
     pub lines: Arc<[Line]>,
     /// Whether its fields are kept for pictures.
     pub is_pictured: bool,
-    /// Where to write its fields, if anywhere. Such a run is computed even if it is in the cache.
+    /// Where to write its fields, if anywhere.
     pub export: Option<Export>,
 }
 
@@ -241,9 +248,7 @@ impl Task {
         reference: Option<Arc<Run>>,
     ) -> Self {
         let reference_key = reference.as_ref().map(|reference| reference.task.key);
-        let key = xxh3_128(
-            format!("{:?}", (&problem, scheme, &domain, accuracy, reference_key)).as_bytes(),
-        );
+        let key = key_of((&problem, scheme, &domain, accuracy, reference_key));
         Self { problem, scheme, domain, accuracy, reference, key }
     }
 

@@ -11,11 +11,16 @@ const GUESSED: &str =
 
 /// The bytes of a file of at most `limit`.
 pub(crate) fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, String> {
-    let mut bytes = Vec::new();
-    let read =
-        std::fs::File::open(path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes));
-    read.map_err(|error| format!("cannot be read: {error}"))?;
-    if bytes.len() as u64 > limit {
+    // A pipe has no size to go by.
+    let (stated, mut bytes) = (path.metadata().map_or(0, |metadata| metadata.len()), Vec::new());
+    if stated <= limit {
+        let mut read = || {
+            bytes.try_reserve_exact(stated as usize + 1)?;
+            std::fs::File::open(path)?.take(limit + 1).read_to_end(&mut bytes)
+        };
+        read().map_err(|error| format!("cannot be read: {error}"))?;
+    }
+    if stated.max(bytes.len() as u64) > limit {
         return Err(format!("the file is larger than the limit of {}", bytesize::ByteSize(limit)));
     }
     Ok(bytes)
@@ -31,7 +36,17 @@ pub(crate) fn without_mark(bytes: &[u8]) -> Cow<'_, [u8]> {
 /// The text of a file of at most `limit` bytes, with `\n` ending each line, and a warning if its
 /// encoding had to be guessed.
 pub(crate) fn read_text(path: &Path, limit: u64) -> Result<(String, Option<&'static str>), String> {
-    let (text, encoding) = decode(&read_bytes(path, limit)?);
+    text_of(&read_bytes(path, limit)?)
+}
+
+/// The same for a file's bytes.
+pub(crate) fn text_of(bytes: &[u8]) -> Result<(String, Option<&'static str>), String> {
+    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+        return Err(
+            "this is a spreadsheet, a document or an archive; save it as CSV or plain text".into(),
+        );
+    }
+    let (text, encoding) = decode(bytes);
     if text.contains('\0') {
         return Err("this is not a text file".into());
     }
@@ -58,8 +73,8 @@ pub(crate) fn nearest<'a>(
     candidates: impl IntoIterator<Item = &'a str>,
 ) -> Option<&'a str> {
     let word: String = word.to_lowercase().chars().take(64).collect();
-    let distances =
-        candidates.into_iter().map(|c| (strsim::damerau_levenshtein(&word, &c.to_lowercase()), c));
+    let candidates = candidates.into_iter().filter(|c| c.len() <= 2 * word.len() + 2);
+    let distances = candidates.map(|c| (strsim::osa_distance(&word, &c.to_lowercase()), c));
     distances
         .min_by_key(|&(distance, _)| distance)
         .filter(|&(distance, _)| distance <= (word.len() + 1) / 3 + usize::from(word.len() > 3))

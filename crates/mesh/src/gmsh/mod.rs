@@ -44,8 +44,8 @@ impl GmshError {
 pub struct GmshFile {
     /// The cells of the highest dimension, with the physical groups on their boundary as walls.
     pub mesh: Unstructured,
-    /// Whether the file has elements of a higher order, of which only the corners are kept.
-    pub is_curved: bool,
+    /// Where that may not be what the file's author meant.
+    pub notes: Vec<String>,
 }
 
 impl GmshFile {
@@ -100,14 +100,32 @@ impl GmshFile {
                     .map(|number| ([a, b, c], index(number))),
             );
         }
-        Ok(Self {
-            mesh: Unstructured::new(soup, groups).map_err(GmshError::whole)?,
-            is_curved: contents.is_curved,
-        })
+        let mut notes = contents.notes(&groups, dimension - 1);
+        let mesh = Unstructured::new(soup, groups).map_err(GmshError::whole)?;
+        notes.extend(mesh.seam().map(|point| {
+            format!("two nodes lie at {point:?}, so the cells there are not joined and a wall runs between them; in Gmsh, `Coherence` merges them")
+        }));
+        Ok(Self { mesh, notes })
     }
 }
 
 impl Contents {
+    fn notes(&self, groups: &[Group], dimension: usize) -> Vec<String> {
+        let curved = "the cells are of second or higher order, and only their corners are used";
+        let periodic = "periodic links are ignored: every part of the boundary is a wall";
+        let renamed = groups.iter().find_map(|Group { number, name }| {
+            let given = self
+                .names
+                .get(&(dimension, *number))
+                .filter(|given| !given.is_empty() && *given != name)?;
+            Some(format!(
+                "two groups are called `{given}`, so the second goes by its number, {number}"
+            ))
+        });
+        let facts = [(self.is_curved, curved), (self.is_periodic, periodic)];
+        facts.into_iter().filter(|fact| fact.0).map(|fact| fact.1.into()).chain(renamed).collect()
+    }
+
     fn groups_of<'a>(&'a self, element: &'a Element, dimension: usize) -> &'a [i64] {
         match element.owner {
             entity if self.is_version_4 => {

@@ -5,6 +5,9 @@ use std::collections::HashMap;
 use super::GmshError;
 use super::cursor::Cursor;
 
+/// Each facet is listed once for each of its groups.
+const MOST_GROUPS: usize = 100;
+
 type Read = Result<(), GmshError>;
 
 /// A simplex, by the tags of its corners.
@@ -26,6 +29,7 @@ pub(super) struct Contents {
     /// By dimension.
     pub elements: [Vec<Element>; 4],
     pub is_curved: bool,
+    pub is_periodic: bool,
 }
 
 impl Contents {
@@ -53,14 +57,15 @@ impl Contents {
                     return Err(cursor.error("the mesh is partitioned; save it whole"));
                 }
                 "Nodes" if contents.is_version_4 => contents.node_blocks(cursor)?,
-                "Nodes" => contents.node_list(cursor)?,
+                "Nodes" | "ParametricNodes" => contents.node_list(cursor)?,
+                "Periodic" => contents.is_periodic = true,
                 "Elements" if contents.is_version_4 => contents.element_blocks(cursor)?,
                 "Elements" => contents.element_list(cursor)?,
                 _ => {}
             }
             cursor.end_section(!matches!(
                 section,
-                "MeshFormat" | "PhysicalNames" | "Nodes" | "Elements"
+                "MeshFormat" | "PhysicalNames" | "Nodes" | "ParametricNodes" | "Elements"
             ))?;
         }
         if has_format { Ok(contents) } else { Err(GmshError::not_a_mesh()) }
@@ -110,7 +115,13 @@ impl Contents {
                 let tag = cursor.int()?;
                 (0..if dimension == 0 { 3 } else { 6 })
                     .try_for_each(|_| cursor.float().map(drop))?;
-                self.entities.insert((dimension, tag), tags(cursor)?);
+                let groups = tags(cursor)?;
+                if groups.len() > MOST_GROUPS {
+                    return Err(cursor.error(format!(
+                        "an entity is in more physical groups than the limit of {MOST_GROUPS}"
+                    )));
+                }
+                self.entities.insert((dimension, tag), groups);
                 if dimension > 0 {
                     tags(cursor)?;
                 }
@@ -133,7 +144,15 @@ impl Contents {
     fn node_list(&mut self, cursor: &mut Cursor) -> Read {
         let count: u64 = cursor.parsed("a count")?;
         cursor.line();
-        (0..count).try_for_each(|_| cursor.size().and_then(|tag| self.node(cursor, tag)))
+        for _ in 0..count {
+            cursor.size().and_then(|tag| self.node(cursor, tag))?;
+            if cursor.section == "ParametricNodes" {
+                // A node in a volume has no parametric coordinates in this format.
+                let [dimension, _] = [cursor.int()?, cursor.int()?];
+                (0..dimension % 3).try_for_each(|_| cursor.float().map(drop))?;
+            }
+        }
+        Ok(())
     }
 
     fn node_blocks(&mut self, cursor: &mut Cursor) -> Read {

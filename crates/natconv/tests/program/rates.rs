@@ -53,6 +53,8 @@ fn bad_tables_are_refused_with_the_cause() {
         ("h,e\n0.1,1\n#DIV/0!,2\n0.2,3\n0.4,5\n", "`#DIV/0!` in the column `h`"),
         ("n;e\n10;999.5\n20;1,002\n40;1,003\n", "one decimal mark"),
         ("n,e\n1,1\n2,2\n4,3\n\nn,f\n1,1\n2,2\n4,3\n", "line 6"),
+        ("n,e\n10,1\n20,1 5\n40,3\n", "t.csv:3:4"),
+        ("PK\x03\x04", "save it as CSV"),
         ("n,e\n10,1\n20,2\n", "needs 3 meshes"),
     ] {
         rates(table, "").assert(2, "t.csv").assert(2, cause);

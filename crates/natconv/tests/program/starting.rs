@@ -38,6 +38,9 @@ fn fields_are_written_on_request_even_for_cached_runs() {
     ]);
     desk.natconv("run a.yaml").assert(0, "3 to compute");
     desk.natconv("run a.yaml --vtu").assert(0, "2 to compute");
+    desk.natconv("run a.yaml --vtu").assert(0, "0 to compute");
+    desk.write("results/a/fields/1-p1-p1-p1-re-1-2-h-n8.vtu", "another run's");
+    desk.natconv("run a.yaml --vtu").assert(0, "1 to compute");
     assert!(
         desk.read("results/a/fields/1-p1-p1-p1-re-1-2-h-n8.vtu")
             .contains("NumberOfPoints=\"81\" NumberOfCells=\"128\"")

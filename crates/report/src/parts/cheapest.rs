@@ -2,8 +2,8 @@
 
 use natconv_studies::{Run, Series};
 
-use super::{grouped, quantities, styled, titled};
-use crate::chart::{Chart, Curve, Scale, extremes};
+use super::{chart_of, grouped, quantities};
+use crate::chart::{Scale, extremes};
 use crate::format::{describe, significant};
 use crate::sheet::{Block, Sheet};
 use crate::table::Table;
@@ -36,21 +36,11 @@ fn compared(sheet: &Sheet) -> Vec<&'static str> {
 
 pub(super) fn add_charts(sheet: &mut Sheet) {
     for quantity in compared(sheet) {
-        let members = styled(&sheet.study.series);
-        let title = titled(&format!("{} for its cost", describe(quantity)), &members);
-        let curve = |(series, label, style): (&Series, _, _)| Curve {
-            label,
-            style,
-            points: series.runs.iter().filter_map(|run| outlay(sheet, run, quantity)).collect(),
-        };
-        let curves = members.into_iter().map(curve).collect();
-        let chart = Chart {
-            title,
-            x: ("CPU seconds of the solve".into(), Scale::Log),
-            y: (quantity.into(), Scale::Log),
-            curves,
-            marks: vec![],
-        };
+        let title = format!("{} for its cost", describe(quantity));
+        let axes = [("CPU seconds of the solve", Scale::Log), (quantity, Scale::Log)];
+        let chart = chart_of(&sheet.study.series, &title, axes, |series| {
+            series.runs.iter().filter_map(|run| outlay(sheet, run, quantity)).collect()
+        });
         sheet.chart(&format!("accuracy {quantity}"), chart);
     }
 }

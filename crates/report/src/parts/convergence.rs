@@ -3,8 +3,8 @@
 use natconv_studies::Series;
 use natconv_studies::analysis::{NoOrder, is_error, measured};
 
-use super::{MOST_PLOTS, family_and_member, grouped, quantities, styled, titled};
-use crate::chart::{Chart, Curve, Scale};
+use super::{MOST_PLOTS, chart_against_h, family_and_member, grouped, quantities};
+use crate::chart::Scale;
 use crate::format::{describe, mesh_size, order, scientific};
 use crate::sheet::Sheet;
 use crate::table::Table;
@@ -28,7 +28,8 @@ pub(super) fn add(sheet: &mut Sheet) {
     sheet.heading("Errors");
     for (family, members) in plotted.iter().take(MOST_PLOTS) {
         errors.iter().for_each(|quantity| {
-            sheet.chart(&format!("error {quantity} {family}"), chart(sheet, members, quantity))
+            let chart = chart_against_h(sheet, members.iter().copied(), (quantity, Scale::Log));
+            sheet.chart(&format!("error {quantity} {family}"), chart)
         });
     }
     for (family, members) in &families {
@@ -37,30 +38,6 @@ pub(super) fn add(sheet: &mut Sheet) {
                 .chunks(MOST_COLUMN_PAIRS)
                 .for_each(|members| sheet.main_table(table(sheet, family, members, quantity)));
         }
-    }
-}
-
-fn chart(sheet: &Sheet, members: &[&Series], quantity: &str) -> Chart {
-    let members = styled(members.iter().copied());
-    let title = titled(&describe(quantity), &members);
-    let curve = |(series, label, style)| {
-        let levels = measured(sheet.results, series, quantity);
-        Curve {
-            label,
-            style,
-            points: levels
-                .iter()
-                .filter_map(|level| Some((level.run.task.h(), level.value.ok()?)))
-                .collect(),
-        }
-    };
-    let curves = members.into_iter().map(curve).collect();
-    Chart {
-        title,
-        x: ("mesh size h".into(), Scale::MeshSize),
-        y: (quantity.into(), Scale::Log),
-        curves,
-        marks: vec![],
     }
 }
 

@@ -2,8 +2,8 @@
 
 use natconv_studies::{Run, RunCost, Series};
 
-use super::{grouped, styled, titled};
-use crate::chart::{Chart, Curve, Scale};
+use super::{chart_of, grouped};
+use crate::chart::Scale;
 use crate::format::{count, memory, significant};
 use crate::sheet::{Block, Sheet};
 use crate::table::Table;
@@ -29,25 +29,12 @@ fn cost_cells(run: &Run, cost: &RunCost) -> [String; 7] {
 pub(super) fn add(sheet: &mut Sheet) {
     let Sheet { study, results, .. } = *sheet;
     sheet.heading("Cost");
-    let members = styled(&study.series);
-    let title = titled("Cost against size", &members);
-    let curve = |(series, label, style): (&Series, _, _)| {
-        let point = |run: &Run| {
-            Some((run.task.unknowns() as f64, results.of(run).ok()?.cost.solver_cpu_seconds))
-        };
-        Curve { label, style, points: series.runs.iter().filter_map(point).collect() }
+    let point = |run: &Run| {
+        Some((run.task.unknowns() as f64, results.of(run).ok()?.cost.solver_cpu_seconds))
     };
-    let curves = members.into_iter().map(curve).collect();
-    sheet.chart(
-        "cost",
-        Chart {
-            title,
-            x: ("unknowns".into(), Scale::Log),
-            y: ("CPU seconds of the solve".into(), Scale::Log),
-            curves,
-            marks: vec![],
-        },
-    );
+    let axes = [("unknowns", Scale::Log), ("CPU seconds of the solve", Scale::Log)];
+    let points = |series: &Series| series.runs.iter().filter_map(point).collect();
+    sheet.chart("cost", chart_of(&study.series, "Cost against size", axes, points));
     super::cheapest::add_charts(sheet);
     compare_families(sheet);
 

@@ -2,8 +2,8 @@
 
 use natconv_studies::{Run, Series};
 
-use super::{quantities, styled, titled};
-use crate::chart::{Chart, Curve, Scale};
+use super::{chart_of, quantities};
+use crate::chart::Scale;
 use crate::format::{describe, scientific, short};
 use crate::records::series_row;
 use crate::sheet::Sheet;
@@ -35,20 +35,12 @@ pub(super) fn add(sheet: &mut Sheet) {
 
     sheet.heading("Over time, on the finest level");
     for (wall, quantity) in walls.iter().enumerate() {
-        let members = styled(&study.series);
-        let title = titled(&describe(quantity), &members);
-        let curve = |(series, label, style): (&Series, _, _)| {
+        let axes = [("time t", Scale::Linear), (quantity, Scale::Linear)];
+        let chart = chart_of(&study.series, &describe(quantity), axes, |series: &Series| {
             let steps = series.runs.last().map_or(&[][..], history);
-            let points = steps
-                .iter()
-                .step_by(steps.len() / PLOTTED_STEPS + 1)
-                .map(|(time, values)| (*time, values[wall]));
-            Curve { label, style, points: points.collect() }
-        };
-        let (x, y) = (("time t".into(), Scale::Linear), (quantity.clone(), Scale::Linear));
-        sheet.chart(
-            &format!("history {quantity}"),
-            Chart { title, x, y, curves: members.into_iter().map(curve).collect(), marks: vec![] },
-        );
+            let plotted = steps.iter().step_by(steps.len() / PLOTTED_STEPS + 1);
+            plotted.map(|(time, values)| (*time, values[wall])).collect()
+        });
+        sheet.chart(&format!("history {quantity}"), chart);
     }
 }

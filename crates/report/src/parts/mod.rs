@@ -11,10 +11,11 @@ mod physical;
 mod sweep;
 mod verdicts;
 
-use natconv_studies::{Series, Study};
+use natconv_studies::{Run, Series, Study};
 pub(crate) use physical::{EXTRAPOLATION_HEADER, extrapolation_cells};
 
-use crate::chart::Style;
+use crate::chart::{Chart, Curve, Scale, Style};
+use crate::format::describe;
 use crate::sheet::Sheet;
 
 /// A plot holds at most this many curves, and a kind of plot is repeated at most this often. The
@@ -100,6 +101,33 @@ fn styled<'a>(series: impl IntoIterator<Item = &'a Series>) -> Vec<(&'a Series, 
         (*one, if is_one_family { member.clone() } else { one.label() }, Style { kind, family })
     };
     series.iter().map(style).collect()
+}
+
+/// A chart with a curve for each series.
+fn chart_of<'a>(
+    series: impl IntoIterator<Item = &'a Series>,
+    title: &str,
+    [x, y]: [(&str, Scale); 2],
+    points: impl Fn(&Series) -> Vec<(f64, f64)>,
+) -> Chart {
+    let members = styled(series);
+    let title = titled(title, &members);
+    let curve = |(series, label, style)| Curve { label, style, points: points(series) };
+    let curves = members.into_iter().map(curve).collect();
+    Chart { title, x: (x.0.into(), x.1), y: (y.0.into(), y.1), curves, marks: vec![] }
+}
+
+/// A quantity against the mesh size.
+fn chart_against_h<'a>(
+    sheet: &Sheet,
+    series: impl IntoIterator<Item = &'a Series>,
+    (quantity, scale): (&str, Scale),
+) -> Chart {
+    let point = |run: &Run| Some((run.task.h(), sheet.results.value(run, quantity).ok()?.value));
+    let axes = [("mesh size h", Scale::MeshSize), (quantity, scale)];
+    chart_of(series, &describe(quantity), axes, |series| {
+        series.runs.iter().filter_map(point).collect()
+    })
 }
 
 /// `title`, with the family if all these series have the same.

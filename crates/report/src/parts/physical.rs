@@ -3,8 +3,8 @@
 use natconv_studies::analysis::{Extrapolation, Measured, NoOrder, is_error, measured};
 use natconv_studies::{Run, Series};
 
-use super::{quantities, styled, titled};
-use crate::chart::{Chart, Curve, Scale};
+use super::{chart_against_h, quantities};
+use crate::chart::Scale;
 use crate::format::{describe, order, percent, scientific, signed_percent, significant};
 use crate::frame::Row;
 use crate::records::series_row;
@@ -37,9 +37,10 @@ pub(super) fn add(sheet: &mut Sheet) {
         quantities(study).into_iter().filter(|quantity| !is_error(quantity)).collect();
     sheet.heading("Physical quantities");
     if study.series.iter().any(|series| series.runs.len() > 1) {
-        physical
-            .iter()
-            .for_each(|quantity| sheet.chart(&format!("value {quantity}"), chart(sheet, quantity)));
+        for quantity in &physical {
+            let chart = chart_against_h(sheet, &study.series, (quantity, Scale::Linear));
+            sheet.chart(&format!("value {quantity}"), chart);
+        }
     }
     let rows: Vec<Row> = physical.iter().flat_map(|quantity| add_tables(sheet, quantity)).collect();
     sheet.csv("gci.csv", &rows);
@@ -74,24 +75,6 @@ fn warn_of_imbalance(sheet: &mut Sheet) {
 fn reference_label(series: &Series, run: &Run) -> String {
     let point = series.sweep.iter().map(|(name, text, _)| format!(", {name} = {text}"));
     format!("reference {}{}", run.task.elements(), point.collect::<String>())
-}
-
-fn chart(sheet: &Sheet, quantity: &str) -> Chart {
-    let members = styled(&sheet.study.series);
-    let title = titled(&describe(quantity), &members);
-    let curve = |(series, label, style): (&Series, _, _)| {
-        let point =
-            |run: &Run| Some((run.task.h(), sheet.results.value(run, quantity).ok()?.value));
-        Curve { label, style, points: series.runs.iter().filter_map(point).collect() }
-    };
-    let curves = members.into_iter().map(curve).collect();
-    Chart {
-        title,
-        x: ("mesh size h".into(), Scale::MeshSize),
-        y: (quantity.into(), Scale::Linear),
-        curves,
-        marks: vec![],
-    }
 }
 
 /// Returns the rows for `gci.csv`.

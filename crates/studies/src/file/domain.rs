@@ -4,8 +4,8 @@ use natconv_mesh::{BoxDomain, Diagonals, Domain};
 
 use super::entry::{Entry, Section};
 use super::mesh_files::MeshFiles;
+use super::mistake::{Mistake, Together, every};
 use super::scope::Scope;
-use super::{Mistake, keys};
 
 const STRONGEST_GRADING: f64 = 1000.0;
 
@@ -32,7 +32,7 @@ impl Meshes {
             })?;
             return Ok(Self::Base(BoxDomain::unit(dimension).into()));
         }
-        let mesh = entry.section(keys::MESH)?;
+        let mesh = entry.section()?;
         let Some(named) = mesh.get("file").or(mesh.get("files")) else {
             return Ok(Self::Base(read_box(&mesh, scope)?.into()));
         };
@@ -42,14 +42,14 @@ impl Meshes {
             );
         }
         let walls = study
-            .optional("boundary", Entry::names)?
+            .optional("boundary", Entry::section)?
             .map_or(vec![], |walls| walls.entries.iter().map(|wall| wall.name).collect());
         let load = |entry: &Entry| Ok(Domain::Refined(files.load(entry, &walls)?, 0));
         if named.name == "file" {
             return load(named).map(Self::Base);
         }
         let items = named.items()?;
-        let series = items.iter().map(load).collect::<Result<Vec<_>, Mistake>>()?;
+        let series = every(items.iter().map(load))?;
         for (pair, entry) in series.windows(2).zip(&items[1..]) {
             if pair[0].dimension() != pair[1].dimension() {
                 return Err(entry.mistake("this mesh has another dimension than the one before it"));
@@ -85,19 +85,14 @@ impl Meshes {
 
 fn read_box(mesh: &Section, scope: &Scope) -> Result<BoxDomain, Mistake> {
     let ranges = mesh.require("box")?;
-    let ranges = match ranges
-        .items()?
-        .iter()
-        .map(|range| read_range(range, scope))
-        .collect::<Result<Vec<_>, _>>()?
-    {
+    let ranges = match every(ranges.items()?.iter().map(|range| read_range(range, scope)))? {
         list if (2..=3).contains(&list.len()) => list,
         _ => return Err(ranges.mistake("a box has two ranges, or three")),
     };
     let unit = BoxDomain::unit(ranges.len());
     let bricks = mesh.optional("cells", |cells| {
-        cells.components(ranges.len())?.iter().map(|n| scope.count(n)).collect()
-    })?;
+        every(cells.components(ranges.len())?.iter().map(|n| scope.count(n)))
+    });
     let diagonals = mesh.optional("diagonals", |entry| {
         match entry
             .choice(&[("parallel", Diagonals::Parallel), ("alternating", Diagonals::Alternating)])?
@@ -107,7 +102,7 @@ fn read_box(mesh: &Section, scope: &Scope) -> Result<BoxDomain, Mistake> {
             }
             pattern => Ok(pattern),
         }
-    })?;
+    });
     let ratio = |entry: &Entry| match scope.number(entry)? {
         ratio if (1.0..=STRONGEST_GRADING).contains(&ratio) => Ok(ratio),
         ratio => Err(entry.mistake(format!(
@@ -117,7 +112,8 @@ fn read_box(mesh: &Section, scope: &Scope) -> Result<BoxDomain, Mistake> {
     let grading = mesh.optional("grading", |entry| match entry.is_list() {
         true => entry.components(ranges.len())?.iter().map(ratio).collect(),
         false => Ok(vec![ratio(entry)?; ranges.len()]),
-    })?;
+    });
+    let (bricks, diagonals, grading) = (bricks, diagonals, grading).together()?;
     Ok(BoxDomain {
         ranges,
         bricks: bricks.unwrap_or(unit.bricks),
@@ -142,16 +138,11 @@ fn read_range(range: &Entry, scope: &Scope) -> Result<[f64; 2], Mistake> {
     }
 }
 
-/// The levels from coarse to fine, each with its entry.
-pub(super) fn read_levels<'a>(
-    entry: &Entry<'a>,
-    scope: &Scope,
-) -> Result<Vec<(usize, Entry<'a>)>, Mistake> {
-    let mut levels = entry
-        .items()?
-        .into_iter()
-        .map(|item| Ok((scope.count(&item)?, item)))
-        .collect::<Result<Vec<_>, Mistake>>()?;
+/// From coarse to fine, each with its entry.
+pub(super) type Levels<'a> = Vec<(usize, Entry<'a>)>;
+
+pub(super) fn read_levels<'a>(entry: &Entry<'a>, scope: &Scope) -> Result<Levels<'a>, Mistake> {
+    let mut levels = every(entry.items()?.into_iter().map(|item| Ok((scope.count(&item)?, item))))?;
     levels.sort_by_key(|level| level.0);
     match levels.windows(2).find(|pair| pair[0].0 == pair[1].0) {
         Some(pair) => Err(pair[1].1.mistake(format!("level {} is given twice", pair[1].0))),

@@ -1,10 +1,8 @@
 //! Walking a study's YAML so that every mistake knows its key and its place.
 
-use std::collections::HashSet;
 use std::ops::Range;
 
-use super::Mistake;
-use super::keys::{Key, names};
+use super::mistake::{Mistake, every};
 use super::yaml::{Content, Node};
 
 pub(crate) const DECIMAL_COMMA: &str = "a decimal comma cannot be read: write a point, as in 0.71";
@@ -17,6 +15,8 @@ pub(crate) struct Entry<'a> {
     pub name: &'a str,
     path: String,
     key_span: Option<Range<usize>>,
+    /// The whole file.
+    pub source: &'a str,
 }
 
 /// A map without repeated keys.
@@ -26,15 +26,49 @@ pub(crate) struct Section<'a> {
     pub entries: Vec<Entry<'a>>,
 }
 
+pub(crate) fn path_to(parent: &str, key: &str) -> String {
+    if parent.is_empty() { key.into() } else { format!("{parent}.{key}") }
+}
+
+pub(crate) fn has_open_bracket(formula: &str) -> bool {
+    formula.matches('(').count() > formula.matches(')').count()
+}
+
 impl<'a> Entry<'a> {
-    pub fn root(node: &'a Node) -> Self {
-        Self { node, name: "", path: String::new(), key_span: None }
+    pub fn root(node: &'a Node, source: &'a str) -> Self {
+        Self { node, name: "", path: String::new(), key_span: None, source }
     }
 
     /// A mistake in the value.
     pub fn mistake(&self, cause: impl Into<String>) -> Mistake {
         let mistake = self.key_mistake(cause);
         Mistake { span: self.node.span.clone().or(mistake.span.clone()), ..mistake }
+    }
+
+    /// A mistake in some bytes of a scalar.
+    pub fn mistake_at(&self, part: Range<usize>, cause: impl Into<String>) -> Mistake {
+        let mistake = self.mistake(cause);
+        let start = self.place_of(part.start);
+        let span = start
+            .map(|start| start..start + part.len())
+            .filter(|span| self.source.get(span.clone()).is_some());
+        Mistake { span: span.or(mistake.span.clone()), ..mistake }
+    }
+
+    /// A scalar that was folded over several lines is found word by word after its key.
+    fn place_of(&self, offset: usize) -> Option<usize> {
+        if let Some(span) = &self.node.span {
+            return Some(span.start + offset);
+        }
+        let (text, mut place) = (self.node.text()?, self.key_span.as_ref()?.end);
+        for word in text.split_whitespace() {
+            place += self.source[place..].find(word)? + word.len();
+            let end = word.as_ptr().addr() - text.as_ptr().addr() + word.len();
+            if offset <= end {
+                return place.checked_sub(end - offset);
+            }
+        }
+        Some(place)
     }
 
     /// A mistake in the key.
@@ -54,7 +88,9 @@ impl<'a> Entry<'a> {
     pub fn raw_text(&self) -> Result<&'a str, Mistake> {
         match &self.node.content {
             Content::Text(text) => Ok(text),
-            Content::Null => Err(self.mistake("the value is missing")),
+            Content::Null => {
+                Err(self.mistake("the value is missing").help("give one, or remove the key"))
+            }
             _ => Err(self.mistake("expected a single value, not a list or a map")),
         }
     }
@@ -79,7 +115,7 @@ impl<'a> Entry<'a> {
         if items.is_empty() {
             return Err(self.mistake("the list is empty"));
         }
-        let opens = |item: &Node| matches!(&item.content, Content::Text(text) if text.matches('(').count() > text.matches(')').count());
+        let opens = |item: &Node| item.text().is_some_and(has_open_bracket);
         let entry =
             |(index, node)| Self { node, path: format!("{}[{index}]", self.path), ..self.clone() };
         match items.iter().enumerate().find(|(index, item)| opens(item) && index + 1 < items.len())
@@ -94,6 +130,7 @@ impl<'a> Entry<'a> {
     /// The items of a list of numbers in which `0,71` would pass for two.
     pub fn number_items(&self) -> Result<Vec<Self>, Mistake> {
         let items = self.items()?;
+        let is_spaced = items.windows(2).any(|pair| pair[0].gap_to(&pair[1]) > 1);
         let is_split = |pair: &&[Self]| match (
             &pair[0].node.span,
             &pair[1].node.span,
@@ -101,9 +138,7 @@ impl<'a> Entry<'a> {
             pair[1].text(),
         ) {
             (Some(a), Some(b), Ok("0" | "-0"), Ok(digits)) => {
-                a.end + 1 == b.start
-                    && digits.bytes().all(|c| c.is_ascii_digit())
-                    && items.windows(2).any(|other| other[0].gap_to(&other[1]) > 1)
+                a.end + 1 == b.start && digits.bytes().all(|c| c.is_ascii_digit()) && is_spaced
             }
             _ => false,
         };
@@ -139,60 +174,36 @@ impl<'a> Entry<'a> {
         Ok(items)
     }
 
-    /// A map whose keys are the user's own names.
-    pub fn names(&self) -> Result<Section<'a>, Mistake> {
+    /// A map. Its keys have been through `spelling.rs`.
+    pub fn section(&self) -> Result<Section<'a>, Mistake> {
         let Content::Map(pairs) = &self.node.content else {
-            return Err(self.mistake("expected a map of `key: value`"));
+            let help = "write `{key: value}`, or indent the keys on lines of their own";
+            return Err(self.mistake("expected a map of `key: value`").help(help));
         };
-        let (mut entries, mut seen) = (Vec::new(), HashSet::new());
-        for (key, node) in pairs {
-            let Content::Text(name) = &key.content else {
-                return Err(self.mistake("a key must be a name"));
-            };
-            let path =
-                if self.path.is_empty() { name.clone() } else { format!("{}.{name}", self.path) };
-            let entry =
-                Self { node, name, path, key_span: key.span.clone().or(self.key_span.clone()) };
-            if matches!(node.content, Content::Null)
-                && name.starts_with(|c: char| c.is_ascii_digit())
-            {
-                let comma = entry.key_mistake(DECIMAL_COMMA);
-                return Err(Mistake {
-                    key: entries.last().map_or(comma.key.clone(), |last: &Self| last.path.clone()),
-                    ..comma
-                });
-            }
-            if matches!(node.content, Content::Null)
-                && name.matches(')').count() > name.matches('(').count()
-            {
-                return Err(entry
-                    .key_mistake("a formula is cut at a comma")
-                    .help("inside { }, put quotes around a formula that contains a comma"));
-            }
-            if !seen.insert(name) {
-                return Err(entry.key_mistake(format!("the key `{name}` is given twice")));
-            }
-            entries.push(entry);
-        }
-        Ok(Section { whole: self.clone(), entries })
-    }
-
-    /// A map with none but these keys.
-    pub fn section(&self, allowed: &[Key]) -> Result<Section<'a>, Mistake> {
-        let (section, allowed) = (self.names()?, &names(allowed));
-        let unknown = section.unknown_keys("key", allowed).next();
-        unknown.map_or(Ok(section), Err)
+        let entry = |(key, node): &'a (Node, Node)| {
+            let (name, key_span) = (key.text()?, key.span.clone().or(self.key_span.clone()));
+            Some(Self {
+                node,
+                name,
+                path: path_to(&self.path, name),
+                key_span,
+                source: self.source,
+            })
+        };
+        Ok(Section { whole: self.clone(), entries: pairs.iter().filter_map(entry).collect() })
     }
 }
 
 impl<'a> Section<'a> {
-    pub fn unknown_keys(&self, kind: &str, allowed: &[&str]) -> impl Iterator<Item = Mistake> {
+    /// For keys that depend on the study, such as its quantities.
+    pub fn allow_only(&self, kind: &str, allowed: &[&str]) -> Result<(), Mistake> {
         let unknown = self.entries.iter().filter(|entry| !allowed.contains(&entry.name));
-        unknown.map(move |entry| {
+        let mistake = |entry: &Entry| {
             entry
                 .key_mistake(format!("unknown {kind} `{}`", entry.name))
                 .suggest(entry.name, allowed)
-        })
+        };
+        every(unknown.map(mistake).map(Err::<(), _>)).map(drop)
     }
 
     pub fn get(&self, key: &str) -> Option<&Entry<'a>> {
@@ -200,7 +211,15 @@ impl<'a> Section<'a> {
     }
 
     pub fn require(&self, key: &str) -> Result<&Entry<'a>, Mistake> {
-        self.get(key).ok_or_else(|| self.whole.key_mistake(format!("the key `{key}` is missing")))
+        self.get(key).ok_or_else(|| {
+            let missing = self.whole.key_mistake(format!("the key `{key}` is missing"));
+            // An item of a list has no key of its own to underline.
+            let first = self.entries.first().filter(|_| self.whole.path.ends_with(']'));
+            let span = first.and_then(|first| first.key_span.clone()).or(missing.span.clone());
+            let help =
+                super::keys::example(key).map(|value| format!("add it, as in `{key}: {value}`"));
+            Mistake { span, help, ..missing }
+        })
     }
 
     /// What `read` makes of a key's value, if the key is there.
@@ -217,6 +236,6 @@ impl<'a> Section<'a> {
         let Some(entry) = path.first().and_then(|key| self.get(key)) else {
             return self.whole.clone();
         };
-        entry.names().map_or(entry.clone(), |inner| inner.closest(&path[1..]))
+        entry.section().map_or(entry.clone(), |inner| inner.closest(&path[1..]))
     }
 }

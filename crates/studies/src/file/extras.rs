@@ -1,11 +1,11 @@
 //! The keys `lines`, `points`, `benchmarks` and `marks`.
 
-use natconv_flow::{Equations, Problem};
+use natconv_flow::{Equations, Flow};
 use natconv_mesh::Domain;
 
 use super::entry::{Entry, Section};
+use super::mistake::{Mistake, every};
 use super::scope::Scope;
-use super::{Mistake, keys};
 use crate::{Benchmark, Line, Mark, Run};
 
 const MOST_LINES: usize = 32;
@@ -16,13 +16,14 @@ pub(super) fn read_lines(
     entry: &Entry,
     scope: &Scope,
     domains: &[Domain],
-    problem: &Problem,
+    equations: Equations,
+    exact: Option<&Flow>,
 ) -> Result<Vec<Line>, Mistake> {
-    let (domain, are_points) = (&domains[0], entry.name == "points");
-    let dimension = domain.dimension();
+    let Some(dimension) = domains.first().map(Domain::dimension) else { return Ok(vec![]) };
+    let are_points = entry.name == "points";
     let exists = |&(_, field): &(&str, usize)| match field {
         2 => dimension == 3,
-        4 => problem.equations == Equations::Boussinesq,
+        4 => equations == Equations::Boussinesq,
         _ => true,
     };
     let fields: Vec<_> = Line::FIELDS.into_iter().zip(0..).filter(exists).collect();
@@ -39,7 +40,7 @@ pub(super) fn read_lines(
         {
             return Err(entry.key_mistake("this name may have letters from a to z, digits and `_`"));
         }
-        let line = entry.section(if are_points { keys::POINT } else { keys::LINE })?;
+        let line = entry.section()?;
         let [from, to] = if are_points { ["at"; 2] } else { ["from", "to"] }
             .map(|key| point(line.require(key)?));
         let (field, ends) = (line.require("field")?.choice(&fields)?, [from?, to?]);
@@ -57,19 +58,19 @@ pub(super) fn read_lines(
         if let Some(outside) = domains.iter().find_map(|domain| domain.first_outside(&samples)) {
             return Err(entry.key_mistake(format!("the point {outside:?} lies outside the mesh")).help("a line must lie wholly in the fluid; a curved wall is a polygon in the mesh, so stay a little inside it"));
         }
-        let exact = problem.exact.as_ref().map(|exact| match field {
+        let exact = exact.map(|exact| match field {
             3 => exact.pressure.clone(),
             4 => exact.temperature.clone(),
             axis => exact.velocity[axis].clone(),
         });
-        Ok(Line { name: format!("{}_{}", Line::FIELDS[field], entry.name), field, ends, exact })
+        Ok(Line::new(entry.name, field, ends, exact))
     };
-    match entry.names()?.entries {
+    match entry.section()?.entries {
         lines if lines.len() > MOST_LINES => {
             Err(entry
                 .key_mistake(format!("there are more of these than the limit of {MOST_LINES}")))
         }
-        lines => lines.iter().map(read).collect(),
+        lines => every(lines.iter().map(read)),
     }
 }
 
@@ -82,7 +83,7 @@ pub(super) fn read_benchmarks(
     let physical = quantities.iter().filter(|name| !crate::analysis::is_error(name));
     let options: Vec<(&str, &str)> = physical.map(|name| (&name[..], &name[..])).collect();
     let read = |entry: &Entry| {
-        let benchmark = entry.section(keys::BENCHMARK)?;
+        let benchmark = entry.section()?;
         Ok(Benchmark {
             quantity: benchmark.require("quantity")?.choice(&options)?.into(),
             value: scope.number(benchmark.require("value")?)?,
@@ -92,7 +93,7 @@ pub(super) fn read_benchmarks(
     let mut benchmarks = Vec::new();
     for item in entry.items()? {
         let (benchmark, applies) =
-            (read(&item)?, item.names()?.optional("where", |entry| is_this_point(entry, scope))?);
+            (read(&item)?, item.section()?.optional("where", |entry| is_this_point(entry, scope))?);
         benchmarks.extend((applies != Some(false)).then_some(benchmark));
     }
     Ok(benchmarks)
@@ -119,9 +120,8 @@ fn is_this_point(entry: &Entry, scope: &Scope) -> Result<bool, Mistake> {
 /// A map whose keys are swept parameters.
 fn swept_keys<'a>(entry: &Entry<'a>, scope: &Scope) -> Result<Section<'a>, Mistake> {
     let (section, swept): (_, Vec<&str>) =
-        (entry.names()?, scope.sweep.iter().map(|(name, ..)| &name[..]).collect());
-    let unknown = section.unknown_keys("swept parameter", &swept).next();
-    unknown.map_or(Ok(section), Err)
+        (entry.section()?, scope.sweep.iter().map(|(name, ..)| &name[..]).collect());
+    section.allow_only("swept parameter", &swept).map(|()| section)
 }
 
 pub(super) fn read_marks(entry: &Entry, scope: &Scope, h: f64) -> Result<Vec<Mark>, Mistake> {

@@ -34,6 +34,26 @@ pub(crate) fn names(keys: &[Key]) -> Vec<&'static str> {
     keys.iter().map(|key| key.0).collect()
 }
 
+/// A value to offer for a key that is missing.
+pub(crate) fn example(key: &str) -> Option<&'static str> {
+    Some(match key {
+        "parameters" => "{Ra: 1e4, Pr: 0.71, Re: sqrt(Ra/Pr)}",
+        "Ra" => "1e4",
+        "Pr" => "0.71",
+        "Re" => "sqrt(Ra/Pr)",
+        "mesh" => "square",
+        "box" => "[[0, 2], [0, 1]]",
+        "schemes" => "[{elements: P2-P1-P2}]",
+        "elements" => "P2-P1-P2",
+        "level" => "160",
+        "scheme" => "bdf2",
+        "end" => "1",
+        "step" => "h",
+        "field" => "theta",
+        _ => return None,
+    })
+}
+
 pub(crate) const STUDY: &[Key] = &[
     Key("title", FREE_TEXT, "The heading of the study's page."),
     Key("description", FREE_TEXT, "Free text for the page."),
@@ -72,7 +92,7 @@ pub(crate) const FULL: Key =
 const LEVELS: Key =
     Key("levels", FORMULAS, "Level n cuts each edge of the base mesh into n parts.");
 
-pub(crate) const MESH: &[Key] = &[
+const MESH: &[Key] = &[
     Key("box", List(&FORMULAS), "A range for each axis."),
     Key("cells", FORMULAS, "The bricks along each axis at level 1."),
     Key("diagonals", Text(&["parallel", "alternating"]), "How the bricks of a 2D box are cut."),
@@ -87,20 +107,19 @@ pub(crate) const MESH: &[Key] = &[
 
 const VELOCITY: Key = Key("velocity", FORMULAS, "One formula for each axis.");
 const TEMPERATURE: Key = Key("temperature", Formula, "The temperature θ.");
-pub(crate) const EXACT: &[Key] =
-    &[VELOCITY, Key("pressure", Formula, "The pressure."), TEMPERATURE];
-pub(crate) const INITIAL: &[Key] = &[VELOCITY, TEMPERATURE];
-pub(crate) const WALL: &[Key] = &[
+const EXACT: &[Key] = &[VELOCITY, Key("pressure", Formula, "The pressure."), TEMPERATURE];
+const INITIAL: &[Key] = &[VELOCITY, TEMPERATURE];
+const WALL: &[Key] = &[
     VELOCITY,
     TEMPERATURE,
     Key("heat_flux", Formula, "∂θ/∂n along the outward normal: positive heats the fluid."),
     Key("report", Text(&["temperature"]), "Measures the wall's mean temperature."),
 ];
-pub(crate) const SOURCE: &[Key] = &[
+const SOURCE: &[Key] = &[
     Key("force", FORMULAS, "One formula for each axis."),
     Key("heat", Formula, "The heat put in per volume and time."),
 ];
-pub(crate) const TIME: &[Key] = &[
+const TIME: &[Key] = &[
     Key("scheme", Text(&["bdf1", "bdf2"]), "The backward differentiation formula."),
     Key("end", Formula, "The final time."),
     Key("step", Formula, "The longest step, which may use h."),
@@ -118,7 +137,7 @@ const DIFFUSION: Key =
     Key("pressure_diffusion", FORMULAS, "δ in the mass equation, which may use h.");
 /// The keys whose lists expand into every combination.
 pub(crate) const CHOICE: &[Key] = &[ELEMENTS, PENALTY, CONVECTION, DIFFUSION];
-pub(crate) const SCHEME: &[Key] = &[
+const SCHEME: &[Key] = &[
     ELEMENTS,
     PENALTY,
     CONVECTION,
@@ -126,14 +145,14 @@ pub(crate) const SCHEME: &[Key] = &[
     LEVELS,
     Key("expect", Names(&Or(&Formula, &Map(BOUND))), "Orders by quantity."),
 ];
-pub(crate) const BOUND: &[Key] = &[Key("at_least", Formula, "A lower bound on the order.")];
-pub(crate) const REFERENCE: &[Key] =
+const BOUND: &[Key] = &[Key("at_least", Formula, "A lower bound on the order.")];
+const REFERENCE: &[Key] =
     &[ELEMENTS, PENALTY, CONVECTION, DIFFUSION, Key("level", Formula, "The reference's level.")];
 
 const FIELD: Key = Key("field", Text(&crate::Line::FIELDS), "What to sample.");
-pub(crate) const LINE: &[Key] =
+const LINE: &[Key] =
     &[FIELD, Key("from", FORMULAS, "One end."), Key("to", FORMULAS, "The other end.")];
-pub(crate) const POINT: &[Key] = &[FIELD, Key("at", FORMULAS, "The point.")];
+const POINT: &[Key] = &[FIELD, Key("at", FORMULAS, "The point.")];
 
 const QUANTITY: Key = Key("quantity", FREE_TEXT, "A quantity of measurements.csv.");
 const ORIGIN: Key = Key("source", FREE_TEXT, "Who published it.");
@@ -143,15 +162,13 @@ const WHERE: Key = Key(
     "The values to which this applies, by column or swept parameter.",
 );
 const NOTE: Key = Key("note", FREE_TEXT, "What the page says of these cells.");
-pub(crate) const BENCHMARK: &[Key] =
-    &[QUANTITY, Key("value", Formula, "The published value."), ORIGIN, WHERE];
-pub(crate) const PUBLISHED: &[Key] = &[
+const BENCHMARK: &[Key] = &[QUANTITY, Key("value", Formula, "The published value."), ORIGIN, WHERE];
+const PUBLISHED: &[Key] = &[
     Key("file", FREE_TEXT, "A table with the columns quantity, n and value."),
     ORIGIN,
     WHERE,
     Key("readings", List(&Map(READING)), "Other runs that printed cells may really hold."),
     Key("causes", List(&Map(CAUSE)), "What is known of cells that are not reproduced."),
 ];
-pub(crate) const READING: &[Key] =
-    &[WHERE, NOTE, ELEMENTS, PENALTY, CONVECTION, DIFFUSION, QUANTITY];
-pub(crate) const CAUSE: &[Key] = &[WHERE, NOTE];
+const READING: &[Key] = &[WHERE, NOTE, ELEMENTS, PENALTY, CONVECTION, DIFFUSION, QUANTITY];
+const CAUSE: &[Key] = &[WHERE, NOTE];

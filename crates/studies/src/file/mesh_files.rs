@@ -1,55 +1,69 @@
 //! The Gmsh files that a study names. Each is read once, however many sweep points use it.
 
+use std::borrow::Cow;
 use std::cell::RefCell;
-use std::collections::HashMap;
-use std::path::Path;
+use std::collections::{BTreeMap, HashMap};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use natconv_mesh::{GmshFile, Unstructured};
 
 use super::Mistake;
 use super::entry::Entry;
+use crate::text::{read_bytes, without_mark};
 
 const LARGEST_FILE: u64 = 2 << 30;
 
 /// A file's name and the keys under `boundary`, which may rename its groups.
 type Request = (String, Vec<String>);
 
+/// Where the files are that a study names.
+#[derive(Clone, Copy)]
+pub(super) enum Store<'a> {
+    Folder(&'a Path),
+    Bundle(&'a BTreeMap<String, Vec<u8>>),
+}
+
 pub(super) struct MeshFiles<'a> {
-    /// The study's folder.
-    pub folder: &'a Path,
-    loaded: RefCell<HashMap<Request, Arc<Unstructured>>>,
+    pub store: Store<'a>,
+    loaded: RefCell<HashMap<Request, Result<Arc<Unstructured>, Mistake>>>,
     pub notes: RefCell<Vec<Mistake>>,
 }
 
+pub(super) fn read_mesh(path: &Path) -> Result<Vec<u8>, String> {
+    // A device or a pipe may never end.
+    if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
+        return Err("this is not an ordinary file".into());
+    }
+    read_bytes(path, LARGEST_FILE)
+}
+
 impl<'a> MeshFiles<'a> {
-    pub fn beside(study: &'a Path) -> Self {
-        Self {
-            folder: study.parent().unwrap_or(Path::new("")),
-            loaded: RefCell::default(),
-            notes: RefCell::default(),
-        }
+    pub fn new(store: Store<'a>) -> Self {
+        Self { store, loaded: RefCell::default(), notes: RefCell::default() }
+    }
+
+    /// The name and the path of each that has been read from a folder.
+    pub fn paths(&self) -> Vec<(String, PathBuf)> {
+        let Store::Folder(folder) = self.store else { return vec![] };
+        self.loaded.borrow().keys().map(|(name, _)| (name.clone(), folder.join(name))).collect()
     }
 
     pub fn load(&self, entry: &Entry, walls: &[&str]) -> Result<Arc<Unstructured>, Mistake> {
         let name = entry.text()?;
         let request = (name.into(), walls.iter().map(|&wall| wall.into()).collect());
-        if let Some(mesh) = self.loaded.borrow().get(&request) {
-            return Ok(mesh.clone());
-        }
         let in_file = |cause: String| entry.mistake(format!("{name}: {cause}"));
-        let bytes =
-            crate::text::read_bytes(&self.folder.join(name), LARGEST_FILE).map_err(in_file)?;
-        let GmshFile { mut mesh, is_curved, .. } =
-            GmshFile::read(&crate::text::without_mark(&bytes))
+        let read = || {
+            let bytes: Cow<[u8]> = match self.store {
+                Store::Folder(folder) => read_mesh(&folder.join(name)).map_err(in_file)?.into(),
+                Store::Bundle(meshes) => meshes.get(name).map_or(&[][..], Vec::as_slice).into(),
+            };
+            let GmshFile { mut mesh, notes, .. } = GmshFile::read(&without_mark(&bytes))
                 .map_err(|error| in_file(error.to_string()))?;
-        let note = is_curved.then(|| {
-            in_file(
-                "the cells are of second or higher order, and only their corners are used".into(),
-            )
-        });
-        self.notes.borrow_mut().extend(note);
-        mesh.adopt_numbers(walls);
-        Ok(self.loaded.borrow_mut().entry(request).or_insert(Arc::new(mesh)).clone())
+            self.notes.borrow_mut().extend(notes.into_iter().map(in_file));
+            mesh.adopt_numbers(walls);
+            Ok(Arc::new(mesh))
+        };
+        self.loaded.borrow_mut().entry(request).or_insert_with(read).clone()
     }
 }

@@ -1,7 +1,11 @@
 //! What is wrong with a file, and where.
 
+use std::collections::HashSet;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+
+/// Reading a list stops after this many.
+pub(crate) const MOST_MISTAKES: usize = 100;
 
 /// One thing that is wrong.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -15,6 +19,8 @@ pub struct Mistake {
     pub help: Option<String>,
     /// The bytes at fault in [`InputError::text`].
     pub span: Option<Range<usize>>,
+    /// Those that were found beside it, until an [`InputError`] lists them all.
+    pub(crate) others: Vec<Mistake>,
 }
 
 impl Mistake {
@@ -24,6 +30,12 @@ impl Mistake {
 
     pub(crate) fn help(self, help: impl Into<String>) -> Self {
         Self { help: Some(help.into()), ..self }
+    }
+
+    pub(crate) fn and(mut self, mut other: Self) -> Self {
+        let beside_other = std::mem::take(&mut other.others);
+        self.others.extend([other].into_iter().chain(beside_other));
+        self
     }
 
     /// Offers the nearest of the valid spellings, or else all of them.
@@ -62,26 +74,60 @@ pub struct InputError {
 impl InputError {
     /// A mistake in a file or folder as a whole.
     pub fn new(path: &Path, cause: impl Into<String>) -> Self {
-        Self::with(path, "", vec![Mistake::new(cause)])
+        Self::with(path, "", Mistake::new(cause))
     }
 
-    pub(crate) fn with(path: &Path, text: &str, mistakes: Vec<Mistake>) -> Self {
+    /// With a mistake and those beside it, in the order of the file and each once.
+    pub(crate) fn with(path: &Path, text: &str, mut first: Mistake) -> Self {
+        let others = std::mem::take(&mut first.others);
+        let (mut mistakes, mut seen) = ([vec![first], others].concat(), HashSet::new());
+        mistakes.retain(|mistake| seen.insert((mistake.span.clone(), mistake.cause.clone())));
+        mistakes.sort_by_key(|mistake| mistake.span.as_ref().map(|span| span.start));
         Self { path: path.into(), text: text.into(), mistakes }
     }
 }
 
-/// Mistakes that are collected so as to be reported together.
-#[derive(Default)]
-pub(crate) struct Mistakes(pub Vec<Mistake>);
-
-impl Mistakes {
-    pub fn keep<T>(&mut self, result: Result<T, Mistake>) -> Option<T> {
-        result.map_err(|mistake| self.0.push(mistake)).ok()
+/// The values of all results, or else all their mistakes.
+pub(crate) fn every<T>(
+    results: impl IntoIterator<Item = Result<T, Mistake>>,
+) -> Result<Vec<T>, Mistake> {
+    let (mut values, mut found) = (Vec::new(), None);
+    for result in results {
+        values.extend(keep(result, &mut found));
+        if found.as_ref().is_some_and(|found| found.others.len() >= MOST_MISTAKES) {
+            break;
+        }
     }
+    found.map_or(Ok(values), Err)
 }
 
-impl From<Mistake> for Mistakes {
-    fn from(mistake: Mistake) -> Self {
-        Self(vec![mistake])
-    }
+fn keep<T>(result: Result<T, Mistake>, found: &mut Option<Mistake>) -> Option<T> {
+    result
+        .map_err(|mistake| *found = found.take().into_iter().chain([mistake]).reduce(Mistake::and))
+        .ok()
 }
+
+/// [`every`] for a tuple of results.
+pub(crate) trait Together {
+    type Values;
+    fn together(self) -> Result<Self::Values, Mistake>;
+}
+
+macro_rules! together {
+    ($($type:ident $index:tt),+) => {
+        impl<$($type),+> Together for ($(Result<$type, Mistake>),+) {
+            type Values = ($($type),+);
+            fn together(self) -> Result<Self::Values, Mistake> {
+                let mut found = None;
+                let kept = ($(keep(self.$index, &mut found)),+);
+                let values = || Some(($(kept.$index?),+));
+                values().ok_or_else(|| found.unwrap_or_default())
+            }
+        }
+    };
+}
+together!(A 0, B 1);
+together!(A 0, B 1, C 2);
+together!(A 0, B 1, C 2, D 3);
+together!(A 0, B 1, C 2, D 3, E 4);
+together!(A 0, B 1, C 2, D 3, E 4, F 5);

@@ -1,5 +1,6 @@
 //! The study file.
 
+mod bundle;
 mod domain;
 mod entry;
 mod extras;
@@ -12,18 +13,22 @@ mod published;
 mod schema;
 mod schemes;
 mod scope;
+mod spelling;
+mod time;
 mod yaml;
 
 use std::collections::HashSet;
 use std::path::Path;
 use std::sync::Arc;
 
+pub(crate) use bundle::Bundle;
 use entry::{Entry, Section};
-use mesh_files::MeshFiles;
-use mistake::Mistakes;
+use mesh_files::{MeshFiles, Store};
 pub use mistake::{InputError, Mistake};
+pub(crate) use mistake::{Together, every};
 pub use schema::json_schema;
 use scope::Names;
+use serde::{Deserialize, Serialize};
 
 use crate::{Run, Series, Study};
 
@@ -47,7 +52,7 @@ const STATEMENT_KEYS: [&str; 10] = [
 ];
 
 /// Which of a study's two sizes to run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Size {
     /// The keys as they stand.
     Quick,
@@ -61,75 +66,72 @@ impl Study {
         let (text, warning) = crate::text::read_text(path, LARGEST_FILE)
             .map_err(|cause| InputError::new(path, cause))?;
         let mut study = Self::parse(&text, path, size)?;
-        if let Some(warning) = warning {
-            study
-                .warnings
-                .get_or_insert(InputError::with(path, &text, vec![]))
-                .mistakes
-                .push(Mistake::new(warning));
+        if let Some(warning) = warning.map(Mistake::new) {
+            match &mut study.warnings {
+                Some(warnings) => warnings.mistakes.push(warning),
+                none => *none = Some(InputError::with(path, &text, warning)),
+            }
         }
         Ok(study)
     }
 
     /// The same for a study's text. `path` gives its name, and the folder of the files it names.
     pub fn parse(text: &str, path: &Path, size: Size) -> Result<Self, InputError> {
-        let read = || -> Result<_, Mistakes> {
-            let (root, files) = (yaml::parse(text)?, MeshFiles::beside(path));
-            let (quick, full) = sections(&Entry::root(&root))?;
-            let (wanted, other) = match (size, full) {
-                (_, None) => (quick, None),
-                (Size::Quick, full) => (quick, full),
-                (Size::Full, Some(full)) => (full, Some(quick)),
-            };
-            let (study, mut warnings) = expand(&wanted, path, size, &files)?;
+        let files = MeshFiles::new(Store::Folder(path.parent().unwrap_or(Path::new(""))));
+        let read = || {
+            let mut root = yaml::parse(text)?;
+            let spelling = spelling::mend(&mut root, text);
+            let (wanted, other) = sections(&Entry::root(&root, text), size)?;
+            let own = expand(&wanted, path, size, &files);
             // A mistake in the other size is a mistake in the file.
-            if let Some((_, others)) =
-                other.map(|other| expand(&other, path, size, &files)).transpose()?
-            {
+            let other = other.map(|other| expand(&other, path, size, &files)).transpose();
+            let ((), (mut study, mut warnings), other) = (spelling, own, other).together()?;
+            if let Some((_, others)) = other {
                 // What only one size leaves unused is in use.
-                warnings.retain(|warning| others.iter().any(|other| other.cause == warning.cause));
+                let causes: HashSet<_> = others.into_iter().map(|other| other.cause).collect();
+                warnings.retain(|warning| causes.contains(&warning.cause));
             }
             warnings
                 .extend(files.notes.take().into_iter().chain(coarse_reference(&study, &wanted)));
             validate(&study, &wanted)?;
-            Ok((study, warnings))
+            let warnings = warnings.into_iter().reduce(Mistake::and);
+            study.warnings = warnings.map(|warnings| InputError::with(path, text, warnings));
+            Ok(study)
         };
-        let (mut study, warnings) =
-            read().map_err(|mistakes| InputError::with(path, text, mistakes.0))?;
-        study.warnings = (!warnings.is_empty()).then(|| InputError::with(path, text, warnings));
-        Ok(study)
+        read().map_err(|mistake| InputError::with(path, text, mistake))
     }
 }
 
-/// The top-level keys as they stand, and with those of `full` in their place.
-fn sections<'a>(root: &Entry<'a>) -> Result<(Section<'a>, Option<Section<'a>>), Mistakes> {
+/// The top-level keys at this size, and at the other if the study has two.
+fn sections<'a>(
+    root: &Entry<'a>,
+    size: Size,
+) -> Result<(Section<'a>, Option<Section<'a>>), Mistake> {
     if !root.is_map() {
-        return Err(Mistake::new(
-            "a study is a map of keys, such as `parameters`, `mesh` and `schemes`",
-        )
-        .into());
+        let cause = "a study is a map of keys, such as `parameters`, `mesh` and `schemes`";
+        return Err(Mistake::new(cause).help("`natconv new NAME` writes one to start from"));
     }
-    let keys = keys::names(keys::STUDY);
-    let quick = root.names()?;
-    let mut full = quick.optional("full", Entry::names)?;
-    let mut unknown: Vec<_> =
-        quick.unknown_keys("key", &[&keys[..], &[keys::FULL.0]].concat()).collect();
-    if let Some(full) = &mut full {
-        unknown.extend(full.unknown_keys("key", &keys));
-        let kept: Vec<_> =
-            quick.entries.iter().filter(|entry| full.get(entry.name).is_none()).cloned().collect();
-        full.entries.extend(kept);
-    }
-    if unknown.is_empty() { Ok((quick, full)) } else { Err(Mistakes(unknown)) }
+    let quick = root.section()?;
+    let Some(mut full) = quick.optional("full", Entry::section)? else { return Ok((quick, None)) };
+    let kept: Vec<_> =
+        quick.entries.iter().filter(|entry| full.get(entry.name).is_none()).cloned().collect();
+    full.entries.extend(kept);
+    Ok(if size == Size::Full { (full, Some(quick)) } else { (quick, Some(full)) })
 }
 
+/// The study at one size, and its warnings.
 fn expand(
     file: &Section,
     path: &Path,
     size: Size,
     files: &MeshFiles,
-) -> Result<(Study, Vec<Mistake>), Mistakes> {
-    let (names, equations) = (Names::read(file)?, problem::read_equations(file)?);
+) -> Result<(Study, Vec<Mistake>), Mistake> {
+    let equations = problem::read_equations(file);
+    let names = Names::read(file).map_err(|mistake| {
+        let missing = ["mesh", "schemes"].into_iter().filter_map(|key| file.require(key).err());
+        missing.fold(mistake, Mistake::and)
+    });
+    let (names, equations) = (names, equations).together()?;
     let mut series = Vec::new();
     for point in 0..names.point_count() {
         series.extend(plan::series_at(file, &names, point, equations, files)?);
@@ -138,8 +140,7 @@ fn expand(
     if let Some(twin) = series.iter().find(|series| !seen.insert(series.columns())) {
         return Err(file
             .require("schemes")?
-            .key_mistake(format!("{} is listed twice", twin.label()))
-            .into());
+            .key_mistake(format!("{} is listed twice", twin.label())));
     }
     choose_pictures(&mut series);
 
@@ -161,9 +162,13 @@ fn expand(
         marks: file
             .optional("marks", |entry| extras::read_marks(entry, &names.scope(0, None)?, finest))?
             .unwrap_or_default(),
-        published: file.optional("published", |entry| {
-            published::read_published(entry, files.folder, &series)
-        })?,
+        published: match files.store {
+            Store::Folder(folder) => file
+                .optional("published", |entry| published::read_published(entry, folder, &series))?,
+            Store::Bundle(_) => None,
+        },
+        text: file.whole.source.into(),
+        mesh_files: files.paths(),
         series,
         warnings: None,
     };

@@ -1,18 +1,20 @@
 //! Expanding a study at one point of its sweep into series of runs.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use natconv_flow::{Accuracy, Equations, Problem};
 
-use super::domain::{Meshes, read_levels};
+use super::MOST_RUNS;
+use super::domain::{Levels, Meshes, read_levels};
 use super::entry::{Entry, Section};
 use super::extras::{read_benchmarks, read_lines};
 use super::mesh_files::MeshFiles;
-use super::mistake::{Mistake, Mistakes};
+use super::mistake::{Mistake, Together, every};
 use super::problem::Data;
 use super::schemes::{Choice, read_expectations};
 use super::scope::{Names, Scope};
-use super::{MOST_RUNS, keys};
+use super::time::Time;
 use crate::{Line, Run, Series, Task};
 
 /// What the runs at one point of the sweep have in common.
@@ -22,116 +24,155 @@ struct Point<'a> {
     meshes: Meshes,
     problem: Arc<Problem>,
     lines: Arc<[Line]>,
+    time: Option<Time<'a>>,
     reference: Option<Arc<Run>>,
-    /// How many runs each point of the sweep may have.
-    allowance: usize,
 }
 
+/// An item of `schemes`, as far as it can be read without a mesh.
+struct Recipe<'a> {
+    section: Section<'a>,
+    levels: Option<Levels<'a>>,
+    choices: Vec<Choice<'a>>,
+}
+
+/// Each part is read whether or not the others can be, so that their mistakes come together.
 pub(super) fn series_at(
     study: &Section,
     names: &Names,
     index: usize,
     equations: Equations,
     files: &MeshFiles,
-) -> Result<Vec<Series>, Mistakes> {
+) -> Result<Vec<Series>, Mistake> {
     let scope = &names.scope(index, None)?;
-    let meshes = Meshes::read(study, scope, files)?;
-    let problem = Data { study, scope, domains: meshes.given() }.problem(equations)?;
-    let sampled =
-        |key: &str| study.optional(key, |entry| read_lines(entry, scope, meshes.given(), &problem));
-    let lines = [sampled("lines")?, sampled("points")?].map(Option::unwrap_or_default).concat();
-    let allowance = MOST_RUNS / names.point_count();
-    let mut point = Point {
-        study,
-        scope,
-        meshes,
-        problem: Arc::new(problem),
-        lines: lines.into(),
-        reference: None,
-        allowance,
-    };
+    let meshes = Meshes::read(study, scope, files);
+    let domains = meshes.as_ref().map_or(&[][..], Meshes::given);
+    let problem = Data { study, scope, domains }.problem(equations);
+    let exact = problem.as_ref().ok().and_then(|problem| problem.exact.as_ref());
+    let sampled = ["lines", "points"].into_iter().filter_map(|key| study.get(key));
+    let lines = every(sampled.map(|entry| read_lines(entry, scope, domains, equations, exact)));
+    let time = study.optional("time", |entry| Time::read(entry, scope));
+    let reference = study.optional("reference", |entry| {
+        let section = entry.section()?;
+        let level =
+            section.require("level").and_then(|level| Ok((scope.count(level)?, level.clone())));
+        (Choice::read(&section, scope, Equations::Boussinesq), level).together()
+    });
 
-    if let Some(entry) = study.get("reference") {
-        // The reference is steady, so it takes the data of the final time.
-        let end =
-            study.optional("time", |time| scope.positive(time.names()?.require("end")?, None))?;
-        let problem =
-            Data { study, scope: &names.scope(index, end)?, domains: point.meshes.given() }
-                .problem(Equations::Boussinesq)?;
-        point.reference = Some(Arc::new(point.reference_run(entry, problem)?));
+    let levels = study.optional("levels", |entry| read_levels(entry, scope));
+    let level_count = levels.iter().flatten().next().map_or(domains.len(), Vec::len);
+    let allowance = Cell::new(MOST_RUNS / names.point_count());
+    let recipes = study.require("schemes").and_then(Entry::items).map(|items| {
+        let read = |item| Recipe::read(item, study, scope, equations, level_count, &allowance);
+        items.iter().map(read).collect::<Vec<_>>()
+    });
+
+    let common = (meshes, problem, lines, time, reference, levels).together();
+    let point = common.and_then(|(meshes, problem, lines, time, reference, levels)| {
+        let (problem, lines) = (Arc::new(problem), lines.concat().into());
+        let mut point = Point { study, scope, meshes, problem, lines, time, reference: None };
+        if let Some((choice, level)) = reference {
+            point.reference = Some(Arc::new(point.reference_run(&choice, &level, names, index)?));
+        }
+        Ok((point, levels))
+    });
+    let expand = |recipe: Result<Recipe, Mistake>| match &point {
+        Ok((point, levels)) => point.expand(&recipe?, levels.as_ref()),
+        Err(_) => recipe.map(|_| vec![]),
+    };
+    let series = recipes.and_then(|recipes| every(recipes.into_iter().map(expand)));
+    let (.., series) = (scope.flaws(), point, series).together()?;
+    Ok(series.into_iter().flatten().collect())
+}
+
+impl<'a> Recipe<'a> {
+    /// `allowance` is the number of runs that this point of the sweep may still have.
+    fn read(
+        entry: &Entry<'a>,
+        study: &Section,
+        scope: &Scope,
+        equations: Equations,
+        level_count: usize,
+        allowance: &Cell<usize>,
+    ) -> Result<Self, Mistake> {
+        let section = entry.section()?;
+        let levels = section.optional("levels", |entry| read_levels(entry, scope));
+        let level_count = levels.iter().flatten().next().map_or(level_count.max(1), Vec::len);
+        let admit = |count: usize| {
+            let left = allowance.take().checked_sub(count.saturating_mul(level_count));
+            left.map(|left| allowance.set(left)).ok_or_else(|| {
+                let cause = format!("the study has more runs than the limit of {MOST_RUNS}");
+                study
+                    .closest(&["schemes".into()])
+                    .key_mistake(cause)
+                    .help("split it into several studies")
+            })
+        };
+        let (levels, choices) =
+            (levels, Choice::expand(&section, scope, equations, admit)).together()?;
+        Ok(Self { section, levels, choices })
     }
-    let (mut mistakes, mut series) = (Mistakes::default(), Vec::new());
-    for scheme in study.require("schemes")?.items()? {
-        series.extend(mistakes.keep(point.expand(&scheme)).into_iter().flatten());
-    }
-    if mistakes.0.is_empty() { Ok(series) } else { Err(mistakes) }
 }
 
 impl Point<'_> {
-    fn reference_run(&self, entry: &Entry, problem: Problem) -> Result<Run, Mistake> {
-        let section = entry.section(keys::REFERENCE)?;
-        if self.problem.equations == Equations::StokesProjection && self.meshes.given().len() > 1 {
-            return Err(entry.key_mistake("a projection needs its reference on the very same domain, which a series of files does not promise").help("use one `file` with levels"));
-        }
-        let level_entry = section.require("level")?;
-        let level = self.scope.count(level_entry)?;
-        let domain = self.meshes.at_level(level, level_entry)?;
-        let scheme = Choice::read(&section, Equations::Boussinesq)?.scheme(
-            self.scope,
-            &domain,
-            level_entry,
-            None,
-        )?;
-        let task = Task::new(Arc::new(problem), scheme, domain, Accuracy::Errors, None);
-        Ok(Run { level, task, lines: self.lines.clone(), is_pictured: false, export: None })
+    fn run(&self, level: usize, task: Task) -> Run {
+        Run { level, task, lines: self.lines.clone(), is_pictured: false, export: None }
     }
 
-    fn expand(&mut self, entry: &Entry) -> Result<Vec<Series>, Mistake> {
-        let Self { study, scope, .. } = *self;
-        let scheme = entry.section(keys::SCHEME)?;
-        let levels = match scheme.get("levels").or(study.get("levels")) {
-            Some(levels) => read_levels(levels, scope)?,
-            None => (1..=self.meshes.given().len())
-                .zip(std::iter::repeat(study.require("mesh")?.clone()))
-                .collect(),
-        };
-        let choices = Choice::expand(&scheme, self.problem.equations)?;
-        let too_many =
-            || entry.key_mistake(format!("the study has more runs than the limit of {MOST_RUNS}"));
-        self.allowance =
-            self.allowance.checked_sub(choices.len() * levels.len()).ok_or_else(too_many)?;
+    fn reference_run(
+        &self,
+        choice: &Choice,
+        (level, entry): &(usize, Entry),
+        names: &Names,
+        index: usize,
+    ) -> Result<Run, Mistake> {
+        let Self { study, meshes, .. } = self;
+        if self.problem.equations == Equations::StokesProjection && meshes.given().len() > 1 {
+            let cause = "a projection needs its reference on the very same domain, which a series of files does not promise";
+            return Err(study
+                .require("reference")?
+                .key_mistake(cause)
+                .help("use one `file` with levels"));
+        }
+        // The reference is steady, so it takes the data of the final time.
+        let scope = &names.scope(index, self.time.as_ref().map(|time| time.end))?;
+        let problem =
+            Data { study, scope, domains: meshes.given() }.problem(Equations::Boussinesq)?;
+        let domain = meshes.at_level(*level, entry)?;
+        let scheme = choice.scheme(self.scope, &domain, entry, None)?;
+        Ok(self.run(*level, Task::new(Arc::new(problem), scheme, domain, Accuracy::Errors, None)))
+    }
 
+    fn expand(
+        &self,
+        recipe: &Recipe,
+        common_levels: Option<&Levels>,
+    ) -> Result<Vec<Series>, Mistake> {
+        let Self { study, scope, .. } = *self;
+        let mesh = study.require("mesh")?;
+        let of_mesh: Levels =
+            (1..=self.meshes.given().len()).map(|level| (level, mesh.clone())).collect();
+        let levels = recipe.levels.as_ref().or(common_levels).unwrap_or(&of_mesh);
         let has_target = self.problem.exact.is_some() || self.reference.is_some();
         let accuracy = if has_target { Accuracy::Errors } else { Accuracy::Physical };
         let series = |choice: &Choice| {
             let run = |(level, entry): &(usize, Entry)| {
                 let domain = self.meshes.at_level(*level, entry)?;
-                let scheme = choice.scheme(scope, &domain, entry, study.get("time"))?;
-                let task = Task::new(
-                    self.problem.clone(),
-                    scheme,
-                    domain,
-                    accuracy,
-                    self.reference.clone(),
-                );
-                Ok(Run {
-                    level: *level,
-                    task,
-                    lines: self.lines.clone(),
-                    is_pictured: false,
-                    export: None,
-                })
+                let scheme = choice.scheme(scope, &domain, entry, self.time.as_ref())?;
+                let (problem, reference) = (self.problem.clone(), self.reference.clone());
+                Ok(self.run(*level, Task::new(problem, scheme, domain, accuracy, reference)))
             };
-            let mut series =
-                choice.series(scope, levels.iter().map(run).collect::<Result<_, Mistake>>()?);
-            series.expectations = scheme
-                .optional("expect", |entry| read_expectations(entry, scope, &series.runs))?
-                .unwrap_or_default();
-            series.benchmarks = study
-                .optional("benchmarks", |entry| read_benchmarks(entry, scope, &series.runs[0]))?
-                .unwrap_or_default();
-            Ok(series)
+            let runs = levels.iter().map(run).collect::<Result<Vec<_>, Mistake>>()?;
+            let (expectations, benchmarks) = (
+                recipe.section.optional("expect", |entry| read_expectations(entry, scope, &runs)),
+                study.optional("benchmarks", |entry| read_benchmarks(entry, scope, &runs[0])),
+            )
+                .together()?;
+            Ok(Series {
+                expectations: expectations.unwrap_or_default(),
+                benchmarks: benchmarks.unwrap_or_default(),
+                ..choice.series(scope, runs)
+            })
         };
-        choices.iter().map(series).collect()
+        recipe.choices.iter().map(series).collect()
     }
 }

@@ -7,15 +7,14 @@ use natconv_flow::{Equations, Flow, Heat, Problem, Source, WallValues};
 use natconv_mesh::Domain;
 
 use super::entry::{Entry, Section};
-use super::keys;
-use super::mistake::{Mistake, Mistakes};
+use super::mistake::{Mistake, Together, every};
 use super::scope::Scope;
 
 /// Reads formulas of position and time.
 pub(super) struct Data<'a> {
     pub study: &'a Section<'a>,
     pub scope: &'a Scope<'a>,
-    /// The meshes that were given, of which there is one at least.
+    /// The meshes that were given; none if they could not be read.
     pub domains: &'a [Domain],
 }
 
@@ -50,9 +49,9 @@ pub(super) fn idle_keys(study: &Section, equations: Equations) -> Vec<Mistake> {
     };
     let walls = study
         .get("boundary")
-        .and_then(|walls| walls.names().ok())
+        .and_then(|walls| walls.section().ok())
         .map_or(vec![], |walls| walls.entries);
-    let sections = walls.iter().chain([exact]).filter_map(|entry| entry.names().ok());
+    let sections = walls.iter().chain([exact]).filter_map(|entry| entry.section().ok());
     let thermal = sections
         .flat_map(|section| section.entries)
         .filter(|entry| matches!(entry.name, "temperature" | "heat_flux"));
@@ -63,50 +62,36 @@ pub(super) fn idle_keys(study: &Section, equations: Equations) -> Vec<Mistake> {
 }
 
 impl Data<'_> {
-    pub fn problem(&self, equations: Equations) -> Result<Problem, Mistakes> {
-        let mut mistakes = Mistakes::default();
-        let coefficients = mistakes.keep(self.coefficients(equations));
-        let exact =
-            mistakes.keep(self.study.optional("exact", |entry| self.flow(entry, keys::EXACT)));
-        let initial =
-            mistakes.keep(self.study.optional("initial", |entry| self.flow(entry, keys::INITIAL)));
-        let source = mistakes.keep(self.study.optional("source", |entry| self.source(entry)));
-        let walls = mistakes.keep(self.study.optional("boundary", |entry| self.walls(entry)));
-        let (
-            Some([viscosity, diffusivity, buoyancy]),
-            Some(exact),
-            Some(initial),
-            Some(source),
-            Some(walls),
-        ) = (coefficients, exact, initial, source, walls)
-        else {
-            return Err(mistakes);
-        };
-        Ok(Problem {
-            equations,
-            viscosity,
-            diffusivity,
-            buoyancy,
-            exact,
-            initial,
-            source,
-            walls: walls.unwrap_or_default(),
-        })
+    pub fn problem(&self, equations: Equations) -> Result<Problem, Mistake> {
+        let ([viscosity, diffusivity, buoyancy], exact, initial, source, walls) = (
+            self.coefficients(equations),
+            self.study.optional("exact", |entry| self.flow(entry)),
+            self.study.optional("initial", |entry| self.flow(entry)),
+            self.study.optional("source", |entry| self.source(entry)),
+            self.study.optional("boundary", |entry| self.walls(entry)),
+        )
+            .together()?;
+        let walls = walls.unwrap_or_default();
+        Ok(Problem { equations, viscosity, diffusivity, buoyancy, exact, initial, source, walls })
     }
 
     fn coefficients(&self, equations: Equations) -> Result<[f64; 3], Mistake> {
         let positive = |name: &str| self.scope.parameter(name, |value| value > 0.0, "positive");
-        let re = positive("Re")?;
         if equations == Equations::StokesProjection {
-            return Ok([1.0 / re, 1.0 / re, 0.0]);
+            return positive("Re").map(|re| [1.0 / re, 1.0 / re, 0.0]);
         }
-        let (ra, pr) = (self.scope.parameter("Ra", f64::is_finite, "finite")?, positive("Pr")?);
+        let ra = self.scope.parameter("Ra", f64::is_finite, "finite");
+        let (re, ra, pr) = (positive("Re"), ra, positive("Pr")).together()?;
         Ok([1.0 / re, 1.0 / (re * pr), ra / (pr * re * re)])
+    }
+
+    fn dimension(&self) -> Option<usize> {
+        self.domains.first().map(Domain::dimension)
     }
 
     fn formula(&self, entry: &Entry) -> Result<Expr, Mistake> {
         let formula = self.scope.formula(entry, None)?;
-        if formula.depends_on(Variable::Z) && self.domains[0].dimension() == 2 {
+        if formula.depends_on(Variable::Z) && self.dimension() == Some(2) {
             return Err(entry.mistake("this depends on z, but the mesh is two-dimensional"));
         }
         if formula.depends_on(Variable::T) && self.study.get("time").is_none() {
@@ -123,72 +108,77 @@ impl Data<'_> {
 
     fn vector(&self, section: &Section, key: &str) -> Result<Option<Vec<Expr>>, Mistake> {
         section.optional(key, |entry| {
-            entry
-                .components(self.domains[0].dimension())?
-                .iter()
-                .map(|item| self.formula(item))
-                .collect()
+            let items = self.dimension().map_or_else(|| entry.items(), |d| entry.components(d))?;
+            every(items.iter().map(|item| self.formula(item)))
         })
     }
 
-    fn zero_vector(&self) -> Vec<Expr> {
-        vec![0.0.into(); self.domains[0].dimension()]
+    fn scalar_or_zero(&self, section: &Section, key: &str) -> Result<Expr, Mistake> {
+        Ok(self.scalar(section, key)?.unwrap_or(0.0.into()))
     }
 
-    fn flow(&self, entry: &Entry, keys: &[keys::Key]) -> Result<Flow, Mistake> {
-        let flow = entry.section(keys)?;
-        Ok(Flow {
-            velocity: self.vector(&flow, "velocity")?.unwrap_or(self.zero_vector()),
-            pressure: self.scalar(&flow, "pressure")?.unwrap_or(0.0.into()),
-            temperature: self.scalar(&flow, "temperature")?.unwrap_or(0.0.into()),
-        })
+    fn vector_or_zero(&self, section: &Section, key: &str) -> Result<Vec<Expr>, Mistake> {
+        Ok(self.vector(section, key)?.unwrap_or(vec![0.0.into(); self.dimension().unwrap_or(0)]))
+    }
+
+    fn flow(&self, entry: &Entry) -> Result<Flow, Mistake> {
+        let flow = entry.section()?;
+        let (velocity, pressure, temperature) = (
+            self.vector_or_zero(&flow, "velocity"),
+            self.scalar_or_zero(&flow, "pressure"),
+            self.scalar_or_zero(&flow, "temperature"),
+        )
+            .together()?;
+        Ok(Flow { velocity, pressure, temperature })
     }
 
     fn source(&self, entry: &Entry) -> Result<Source, Mistake> {
-        let source = entry.section(keys::SOURCE)?;
-        Ok(Source {
-            force: self.vector(&source, "force")?.unwrap_or(self.zero_vector()),
-            heat: self.scalar(&source, "heat")?.unwrap_or(0.0.into()),
-        })
+        let source = entry.section()?;
+        let (force, heat) =
+            (self.vector_or_zero(&source, "force"), self.scalar_or_zero(&source, "heat"))
+                .together()?;
+        Ok(Source { force, heat })
     }
 
     fn walls(&self, entry: &Entry) -> Result<BTreeMap<String, WallValues>, Mistake> {
-        let walls = entry.names()?;
-        self.domains.iter().try_for_each(|domain| check_wall_names(&walls, domain))?;
-        let read = |entry: &Entry| {
-            let wall = entry.section(keys::WALL)?;
-            let heat = match (self.scalar(&wall, "temperature")?, self.scalar(&wall, "heat_flux")?)
-            {
-                (Some(_), Some(_)) => {
-                    return Err(
-                        entry.key_mistake("a wall has a `temperature` or a `heat_flux`, not both")
-                    );
-                }
-                (temperature, flux) => temperature.map(Heat::Temperature).or(flux.map(Heat::Flux)),
-            };
-            let reports_temperature =
-                wall.optional("report", |entry| entry.choice(&[("temperature", ())]))?.is_some();
-            Ok((
-                entry.name.into(),
-                WallValues { velocity: self.vector(&wall, "velocity")?, heat, reports_temperature },
-            ))
-        };
-        walls.entries.iter().map(read).collect()
+        let walls = entry.section()?;
+        let (_, values) = (
+            self.domains.iter().try_for_each(|domain| check_wall_names(&walls, domain)),
+            every(walls.entries.iter().map(|wall| Ok((wall.name.into(), self.wall(wall)?)))),
+        )
+            .together()?;
+        Ok(values.into_iter().collect())
+    }
+
+    fn wall(&self, entry: &Entry) -> Result<WallValues, Mistake> {
+        let wall = entry.section()?;
+        let (velocity, temperature, flux, report) = (
+            self.vector(&wall, "velocity"),
+            self.scalar(&wall, "temperature"),
+            self.scalar(&wall, "heat_flux"),
+            wall.optional("report", |entry| entry.choice(&[("temperature", ())])),
+        )
+            .together()?;
+        if temperature.is_some() && flux.is_some() {
+            return Err(entry.key_mistake("a wall has a `temperature` or a `heat_flux`, not both"));
+        }
+        let heat = temperature.map(Heat::Temperature).or(flux.map(Heat::Flux));
+        Ok(WallValues { velocity, heat, reports_temperature: report.is_some() })
     }
 }
 
 fn check_wall_names(walls: &Section, domain: &Domain) -> Result<(), Mistake> {
     let names = domain.wall_names();
-    let Some(entry) = walls.entries.iter().find(|wall| !names.contains(&wall.name)) else {
-        return Ok(());
+    let mistake = |entry: &Entry| {
+        let unknown = entry.key_mistake(format!("unknown wall `{}`", entry.name));
+        match domain {
+            Domain::Refined(mesh, _) if mesh.is_inner_group(entry.name) => entry.key_mistake(
+                format!("the group `{}` lies inside the domain, so it is not a wall", entry.name),
+            ),
+            _ if names.is_empty() => unknown.help("the mesh has no physical group on its boundary"),
+            _ => unknown.suggest(entry.name, &names),
+        }
     };
-    let unknown = entry.key_mistake(format!("unknown wall `{}`", entry.name));
-    Err(match domain {
-        Domain::Refined(mesh, _) if mesh.is_inner_group(entry.name) => entry.key_mistake(format!(
-            "the group `{}` lies inside the domain, so it is not a wall",
-            entry.name
-        )),
-        _ if names.is_empty() => unknown.help("the mesh has no physical group on its boundary"),
-        _ => unknown.suggest(entry.name, &names),
-    })
+    let unknown = walls.entries.iter().filter(|wall| !names.contains(&wall.name));
+    every(unknown.map(mistake).map(Err::<(), _>)).map(drop)
 }

@@ -4,10 +4,10 @@ use std::path::Path;
 
 use super::Mistake;
 use super::entry::{Entry, Section};
-use super::keys;
 use crate::Series;
 use crate::analysis::{Cell, Published, Reading};
-use crate::table::{Row, Table};
+use crate::table::{LARGEST_TABLE, Row, Table};
+use crate::text::read_text;
 
 /// Columns of the table, each with the values that it may have.
 struct Filter(Vec<(usize, Vec<String>)>);
@@ -20,9 +20,9 @@ fn is_same(a: &str, b: &str) -> bool {
 
 impl Filter {
     fn read(section: &Section, table: &Table) -> Result<Self, Mistake> {
-        let columns: Vec<&str> = table.header.iter().map(String::as_str).collect();
+        let columns: Vec<&str> = table.header.cells.iter().map(String::as_str).collect();
         let conditions =
-            section.optional("where", Entry::names)?.map_or(vec![], |section| section.entries);
+            section.optional("where", Entry::section)?.map_or(vec![], |section| section.entries);
         let condition = |entry: &Entry| {
             let unknown = || {
                 entry
@@ -62,15 +62,17 @@ pub(super) fn read_published(
     folder: &Path,
     series: &[Series],
 ) -> Result<Published, Mistake> {
-    let section = entry.section(keys::PUBLISHED)?;
+    let section = entry.section()?;
     let file = section.require("file")?;
     let name = file.text()?;
     let in_file = |cause: String| file.mistake(format!("{name}: {cause}"));
     let has_columns = |header: &[String]| {
         ["quantity", "n"].iter().all(|name| header.iter().any(|h| h.eq_ignore_ascii_case(name)))
     };
-    let table = Table::read(&folder.join(name), has_columns, "the columns `quantity` and `n`")
-        .map_err(in_file)?;
+    let in_table = |mistake: Mistake| Mistake { help: mistake.help, ..in_file(mistake.cause) };
+    let (text, _) = read_text(&folder.join(name), LARGEST_TABLE).map_err(in_file)?;
+    let table =
+        Table::parse(&text, has_columns, "the columns `quantity` and `n`").map_err(in_table)?;
     let column = |names: &[&str]| {
         names
             .iter()
@@ -80,19 +82,19 @@ pub(super) fn read_published(
     let (quantity, level, value) =
         (column(&["quantity"])?, column(&["n"])?, column(&["value", "error"])?);
 
-    let remarks = |key: &str, allowed: &[keys::Key]| {
+    let remarks = |key: &str| {
         let items = section.optional(key, Entry::items)?.unwrap_or_default();
         items
             .iter()
-            .map(|item| Remark::read(item.section(allowed)?, &table))
+            .map(|item| Remark::read(item.section()?, &table))
             .collect::<Result<Vec<_>, Mistake>>()
     };
-    let (readings, causes) = (remarks("readings", keys::READING)?, remarks("causes", keys::CAUSE)?);
+    let (readings, causes) = (remarks("readings")?, remarks("causes")?);
 
     let filter = Filter::read(&section, &table)?;
     let read_cell = |row: &Row| {
         let level =
-            table.number(row, level).map_err(in_file)?.filter(|n| *n >= 1.0 && n.fract() == 0.0);
+            table.number(row, level).map_err(in_table)?.filter(|n| *n >= 1.0 && n.fract() == 0.0);
         let reading = |remark: &Remark| {
             let quantity =
                 remark.section.optional("quantity", Entry::text)?.unwrap_or(&row.cells[quantity]);
@@ -113,7 +115,7 @@ pub(super) fn read_published(
             })
         };
         let labels =
-            table.header.iter().zip(&row.cells).filter(|(name, _)| {
+            table.header.cells.iter().zip(&row.cells).filter(|(name, _)| {
                 series[0].columns().iter().any(|c| c.0.eq_ignore_ascii_case(name))
             });
         Ok(Cell {
@@ -124,7 +126,7 @@ pub(super) fn read_published(
                 .ok_or_else(|| in_file(format!("line {}: n must be a whole number", row.line)))?
                 as usize,
             quantity: row.cells[quantity].clone(),
-            printed: table.number(row, value).map_err(in_file)?,
+            printed: table.number(row, value).map_err(in_table)?,
             printed_text: row.cells[value].clone(),
             readings: readings
                 .iter()

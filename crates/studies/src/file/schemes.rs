@@ -1,15 +1,17 @@
-//! The keys `schemes` and `time`.
+//! The key `schemes`.
 
 use natconv_fem::Element;
-use natconv_flow::{Bdf, Convection, Elements, Equations, Scheme, Stepping};
+use natconv_flow::{Convection, Elements, Equations, Scheme};
 use natconv_mesh::Domain;
 
 use super::entry::{Entry, Section};
+use super::keys;
+use super::mistake::{Mistake, Together, every};
 use super::scope::Scope;
-use super::{MOST_RUNS, Mistake, keys};
+use super::time::Time;
+use crate::text::nearest;
 use crate::{Expectation, Run, Series};
 
-const MOST_STEPS: f64 = 1e7;
 const MOST_UNKNOWNS: f64 = 1e8;
 const CONVECTIONS: [(&str, Convection); 2] =
     [("convective", Convection::Convective), ("skew", Convection::Skew)];
@@ -23,18 +25,20 @@ pub(super) struct Choice<'a> {
 }
 
 impl<'a> Choice<'a> {
-    /// Every combination, with the last key in the file changing fastest.
-    pub fn expand(scheme: &Section<'a>, equations: Equations) -> Result<Vec<Self>, Mistake> {
-        scheme.require("elements")?;
+    /// Every combination, with the last key in the file changing fastest. `admit` may refuse their
+    /// number.
+    pub fn expand(
+        scheme: &Section<'a>,
+        scope: &Scope,
+        equations: Equations,
+        admit: impl Fn(usize) -> Result<(), Mistake>,
+    ) -> Result<Vec<Self>, Mistake> {
         let lists =
             scheme.entries.iter().filter(|entry| keys::names(keys::CHOICE).contains(&entry.name));
-        let lists: Vec<Vec<Entry>> = lists.map(Entry::number_items).collect::<Result<_, _>>()?;
+        let (_, lists) =
+            (scheme.require("elements"), every(lists.map(Entry::number_items))).together()?;
         let count = lists.iter().fold(1_usize, |count, list| count.saturating_mul(list.len()));
-        if count > MOST_RUNS {
-            return Err(scheme.whole.key_mistake(format!(
-                "the scheme expands into more runs than the limit of {MOST_RUNS}"
-            )));
-        }
+        admit(count)?;
         let combination = |index: usize| {
             let mut stride = count;
             let pick = |list: &Vec<Entry<'a>>| {
@@ -43,21 +47,31 @@ impl<'a> Choice<'a> {
             };
             Self::read(
                 &Section { whole: scheme.whole.clone(), entries: lists.iter().map(pick).collect() },
+                scope,
                 equations,
             )
         };
-        (0..count).map(combination).collect()
+        every((0..count).map(combination))
     }
 
     /// From a section with one value for each key.
-    pub fn read(section: &Section<'a>, equations: Equations) -> Result<Self, Mistake> {
+    pub fn read(
+        section: &Section<'a>,
+        scope: &Scope,
+        equations: Equations,
+    ) -> Result<Self, Mistake> {
+        let (elements, convection, penalty, pressure_diffusion) = (
+            section.require("elements").and_then(|entry| read_elements(entry, equations)),
+            section.optional("convection", |entry| entry.choice(&CONVECTIONS)),
+            section.optional("penalty", |entry| scope.law(entry)),
+            section.optional("pressure_diffusion", |entry| scope.law(entry)),
+        )
+            .together()?;
         Ok(Self {
-            elements: read_elements(section.require("elements")?, equations)?,
-            convection: section
-                .optional("convection", |entry| entry.choice(&CONVECTIONS))?
-                .unwrap_or_default(),
-            penalty: section.get("penalty").cloned(),
-            pressure_diffusion: section.get("pressure_diffusion").cloned(),
+            elements,
+            convection: convection.unwrap_or_default(),
+            penalty,
+            pressure_diffusion,
         })
     }
 
@@ -67,7 +81,7 @@ impl<'a> Choice<'a> {
         scope: &Scope,
         domain: &Domain,
         level: &Entry,
-        time: Option<&Entry>,
+        time: Option<&Time>,
     ) -> Result<Scheme, Mistake> {
         let unknowns = self.elements.unknowns(domain);
         if unknowns > MOST_UNKNOWNS {
@@ -93,7 +107,7 @@ impl<'a> Choice<'a> {
         {
             return Err(entry.mistake("a P0 pressure has no gradient to diffuse"));
         }
-        let time = time.map(|time| read_time(time, scope, domain.h())).transpose()?;
+        let time = time.map(|time| time.stepping(scope, domain.h())).transpose()?;
         Ok(Scheme {
             elements: self.elements,
             penalty,
@@ -123,16 +137,19 @@ impl<'a> Choice<'a> {
 }
 
 fn read_elements(entry: &Entry, equations: Equations) -> Result<Elements, Mistake> {
+    let (text, known) = (entry.raw_text()?, Element::ALL.map(|element| element.to_string()));
     let element = |name: &str| {
-        let found =
-            Element::ALL.into_iter().find(|element| element.to_string().eq_ignore_ascii_case(name));
-        found.ok_or_else(|| {
-            entry
-                .mistake(format!("unknown element `{name}`"))
-                .help("the elements are P1, P2, P1b and, for the pressure, P0")
+        let found = known.iter().position(|known| known.eq_ignore_ascii_case(name));
+        found.map(|index| Element::ALL[index]).ok_or_else(|| {
+            let start = name.as_ptr().addr() - text.as_ptr().addr();
+            let nearest = nearest(name, ["P1", "P2", "P1b", "P0"]);
+            let guess = nearest.map_or(String::new(), |name| format!("did you mean `{name}`? "));
+            entry.mistake_at(start..start + name.len(), format!("unknown element `{name}`")).help(
+                guess + "The elements are P1, P2, P1b and, for the pressure, P0, joined by `-`",
+            )
         })
     };
-    let names = entry.text()?.split(['-', '−', '–']).map(|name| element(name.trim()));
+    let names = text.split(['-', '−', '–', '‐', '‑']).map(|name| element(name.trim()));
     let elements = match (&names.collect::<Result<Vec<_>, _>>()?[..], equations) {
         (&[velocity, pressure], Equations::StokesProjection) => {
             Elements { velocity, pressure, temperature: None }
@@ -156,29 +173,13 @@ fn read_elements(entry: &Entry, equations: Equations) -> Result<Elements, Mistak
     Ok(elements)
 }
 
-fn read_time(entry: &Entry, scope: &Scope, h: f64) -> Result<Stepping, Mistake> {
-    let time = entry.section(keys::TIME)?;
-    let formula = time.require("scheme")?.choice(&[("bdf1", Bdf::First), ("bdf2", Bdf::Second)])?;
-    let (end, step) = (scope.positive(time.require("end")?, None)?, time.require("step")?);
-    let steps = (end / scope.positive(step, Some(h))? - 1e-9).ceil().max(1.0);
-    if steps > MOST_STEPS {
-        return Err(
-            step.mistake(format!("this gives {steps:.2e} steps, past the limit of {MOST_STEPS:e}"))
-        );
-    }
-    Ok(Stepping { formula, end, steps: steps as usize })
-}
-
 pub(super) fn read_expectations(
     entry: &Entry,
     scope: &Scope,
     runs: &[Run],
 ) -> Result<Vec<Expectation>, Mistake> {
-    let (expect, quantities) = (entry.names()?, runs[0].quantities());
-    expect
-        .unknown_keys("quantity", &quantities.iter().map(String::as_str).collect::<Vec<_>>())
-        .next()
-        .map_or(Ok(()), Err)?;
+    let (expect, quantities) = (entry.section()?, runs[0].quantities());
+    expect.allow_only("quantity", &quantities.iter().map(String::as_str).collect::<Vec<_>>())?;
     let read = |entry: &Entry| {
         let needed = if crate::analysis::is_error(entry.name) { 2 } else { 3 };
         if runs.len() < needed {
@@ -186,7 +187,7 @@ pub(super) fn read_expectations(
                 .key_mistake(format!("an order of this quantity needs {needed} levels or more")));
         }
         let order = if entry.is_map() {
-            scope.number(entry.section(keys::BOUND)?.require("at_least")?)
+            scope.number(entry.section()?.require("at_least")?)
         } else {
             scope.number(entry)
         };
@@ -196,5 +197,5 @@ pub(super) fn read_expectations(
             is_lower_bound: entry.is_map(),
         })
     };
-    expect.entries.iter().map(read).collect()
+    every(expect.entries.iter().map(read))
 }

@@ -3,11 +3,16 @@
 use std::cell::Cell;
 use std::collections::HashMap;
 
-use natconv_expr::{Expr, ParseErrorKind, Variable, builtin_names};
+use natconv_expr::{Expr, ParseError, ParseErrorKind, Variable, builtin_names};
 
+use super::MOST_RUNS;
 use super::entry::{Entry, Section};
-use super::{MOST_RUNS, Mistake};
+use super::mistake::{MOST_MISTAKES, Mistake, Together, every};
 
+/// Formulas are read again at each point of a sweep, and laws for each run.
+const MOST_FORMULA_BYTES: usize = 64 << 20;
+/// How many of the study's names are compared with a misspelt one.
+const MOST_OFFERED: usize = 1000;
 const VARIABLES: [&str; 5] = ["x", "y", "z", "t", "h"];
 /// A swept parameter gets a column of its own, which must not be one of these.
 const COLUMNS: &str = "elements penalty convection pressure_diffusion n dofs quantity value rate rate_note status \
@@ -28,41 +33,27 @@ pub(crate) struct Names<'a> {
 
 impl<'a> Names<'a> {
     pub fn read(study: &Section<'a>) -> Result<Self, Mistake> {
-        let parameters = study.require("parameters")?.names()?;
+        let parameters = study.require("parameters")?.section()?;
         let definitions =
-            study.optional("define", Entry::names)?.map_or(vec![], |section| section.entries);
+            study.optional("define", Entry::section)?.map_or(vec![], |section| section.entries);
         let mut is_used = HashMap::new();
-        for entry in parameters.entries.iter().chain(&definitions) {
-            let name = entry.name;
-            let is_word = name.starts_with(|c: char| c.is_alphabetic() || c == '_')
-                && name.chars().all(|c| c.is_alphabetic() || c.is_ascii_digit() || c == '_');
-            if !is_word {
-                return Err(
-                    entry.key_mistake("a name is a letter followed by letters, digits and `_`")
-                );
-            }
-            if VARIABLES.contains(&name) || builtin_names().any(|builtin| builtin == name) {
-                return Err(
-                    entry.key_mistake(format!("`{name}` already has a meaning in formulas"))
-                );
-            }
-            if entry.is_list() && COLUMNS.split(' ').any(|column| column == name) {
-                return Err(entry.key_mistake(format!(
-                    "a swept parameter cannot be called `{name}`, which is a column of the results"
-                )));
-            }
-            if is_used.insert(name, Cell::new(false)).is_some() {
-                return Err(
-                    entry.key_mistake(format!("`{name}` is both a parameter and a definition"))
-                );
-            }
-        }
-        let values: Vec<_> =
-            parameters.entries.iter().map(Entry::number_items).collect::<Result<_, _>>()?;
+        let declare = |entry: &Entry<'a>| {
+            check_name(entry)?;
+            is_used.insert(entry.name, Cell::new(false)).map_or(Ok(()), |_| {
+                let cause = format!("`{}` is both a parameter and a definition", entry.name);
+                Err(entry.key_mistake(cause).help("rename one of the two"))
+            })
+        };
+        let (_, values) = (
+            every(parameters.entries.iter().chain(&definitions).map(declare)),
+            every(parameters.entries.iter().map(Entry::number_items)),
+        )
+            .together()?;
         if values.iter().map(|list| list.len() as f64).product::<f64>() > MOST_RUNS as f64 {
             return Err(parameters
                 .whole
-                .key_mistake(format!("the sweep has more runs than the limit of {MOST_RUNS}")));
+                .key_mistake(format!("the sweep has more runs than the limit of {MOST_RUNS}"))
+                .help("split it into several studies"));
         }
         Ok(Self { parameters, values, definitions, is_used })
     }
@@ -79,19 +70,21 @@ impl<'a> Names<'a> {
     /// The scope at one point of the sweep, in which the last parameter changes fastest. With a
     /// `frozen_time`, `t` stands for that number.
     pub fn scope(&self, point: usize, frozen_time: Option<f64>) -> Result<Scope<'_>, Mistake> {
-        let mut scope = Scope { names: self, meanings: HashMap::new(), sweep: vec![], frozen_time };
+        let (meanings, sweep, flaws, bytes_read) = Default::default();
+        let mut scope = Scope { names: self, meanings, sweep, flaws, bytes_read, frozen_time };
         let mut stride = self.point_count();
         for (parameter, values) in self.parameters.entries.iter().zip(&self.values) {
             stride /= values.len();
             let entry = &values[point / stride % values.len()];
-            let value = scope.number(entry)?;
+            let value = scope.number(entry);
             if parameter.is_list() {
-                scope.sweep.push((parameter.name.into(), entry.text()?.into(), value));
+                let number = value.as_ref().map_or(f64::NAN, |value| *value);
+                scope.sweep.push((parameter.name.into(), entry.node.to_string(), number));
             }
-            scope.meanings.insert(parameter.name, value.into());
+            scope.define(parameter.name, value.map(Expr::from))?;
         }
         for definition in &self.definitions {
-            scope.meanings.insert(definition.name, scope.formula(definition, None)?);
+            scope.define(definition.name, scope.formula(definition, None))?;
         }
         Ok(scope)
     }
@@ -104,20 +97,52 @@ impl<'a> Names<'a> {
     }
 }
 
+fn has_stray_bracket(formula: &str) -> bool {
+    formula.matches(')').count() > formula.matches('(').count()
+}
+
+fn check_name(entry: &Entry) -> Result<(), Mistake> {
+    let name = entry.name;
+    let is_word = name.starts_with(|c: char| c.is_alphabetic() || c == '_')
+        && name.chars().all(|c| c.is_alphabetic() || c.is_ascii_digit() || c == '_');
+    let cause = if !is_word {
+        "a name is a letter followed by letters, digits and `_`".into()
+    } else if VARIABLES.contains(&name) || builtin_names().any(|builtin| builtin == name) {
+        format!("`{name}` already has a meaning in formulas")
+    } else if entry.is_list() && COLUMNS.split(' ').any(|column| column == name) {
+        format!("a swept parameter cannot be called `{name}`, which is a column of the results")
+    } else {
+        return Ok(());
+    };
+    Err(entry.key_mistake(cause).help("choose another name"))
+}
+
 /// What each name means at one point of the sweep.
 pub(crate) struct Scope<'a> {
     names: &'a Names<'a>,
-    meanings: HashMap<&'a str, Expr>,
+    /// A name whose formula has a mistake passes it on to whatever uses that name.
+    meanings: HashMap<&'a str, Result<Expr, Mistake>>,
+    flaws: Vec<Mistake>,
+    bytes_read: Cell<usize>,
     frozen_time: Option<f64>,
     /// Each swept parameter's name, text and value.
     pub sweep: Vec<(String, String, f64)>,
 }
 
-impl Scope<'_> {
-    fn lookup(&self, name: &str) -> Option<Expr> {
-        let meaning = self.meanings.get(name)?;
-        self.names.is_used[name].set(true);
-        Some(meaning.clone())
+impl<'a> Scope<'a> {
+    fn define(&mut self, name: &'a str, meaning: Result<Expr, Mistake>) -> Result<(), Mistake> {
+        self.flaws.extend(meaning.as_ref().err().cloned());
+        self.meanings.insert(name, meaning);
+        if self.flaws.len() < MOST_MISTAKES { Ok(()) } else { self.flaws() }
+    }
+
+    /// The mistakes in the parameters and definitions.
+    pub fn flaws(&self) -> Result<(), Mistake> {
+        self.flaws.iter().cloned().reduce(Mistake::and).map_or(Ok(()), Err)
+    }
+
+    fn lookup(&self, name: &str) -> Option<&Result<Expr, Mistake>> {
+        self.meanings.get(name).inspect(|_| self.names.is_used[name].set(true))
     }
 
     /// A parameter that the equations need, which must pass `is_valid`.
@@ -136,7 +161,8 @@ impl Scope<'_> {
                 None => missing,
             }
         })?;
-        let value = self.lookup(name).and_then(|meaning| meaning.as_constant()).unwrap_or(f64::NAN);
+        let meaning = self.lookup(name).cloned().transpose()?;
+        let value = meaning.and_then(|meaning| meaning.as_constant()).unwrap_or(f64::NAN);
         if is_valid(value) {
             Ok(value)
         } else {
@@ -146,31 +172,58 @@ impl Scope<'_> {
 
     /// A formula, which may use `h` if that is given.
     pub fn formula(&self, entry: &Entry, h: Option<f64>) -> Result<Expr, Mistake> {
-        let lookup = |name: &str| match name {
-            "h" => h.map(Expr::from),
-            "t" if self.frozen_time.is_some() => self.frozen_time.map(Expr::from),
-            _ => self.lookup(name).or_else(|| Variable::lookup(name)),
+        let (text, inherited) = (entry.raw_text()?, Cell::new(None));
+        self.bytes_read.update(|bytes| bytes + text.len() + 1);
+        if self.bytes_read.get() > MOST_FORMULA_BYTES / self.names.point_count() {
+            let cause = "over all its runs, the study has more formulas than the limit of 64 MiB";
+            return Err(Mistake::new(cause).help("split the sweep into several studies"));
+        }
+        let lookup = |name: &str| match (name, self.lookup(name)) {
+            ("h", _) => h.map(Expr::from),
+            ("t", _) if self.frozen_time.is_some() => self.frozen_time.map(Expr::from),
+            (_, Some(Ok(meaning))) => Some(meaning.clone()),
+            (_, Some(Err(mistake))) => {
+                inherited.set(Some(mistake));
+                Some(f64::NAN.into())
+            }
+            (_, None) => Variable::lookup(name),
         };
-        Expr::parse(entry.raw_text()?, &lookup).map_err(|error| {
-            let mut mistake = entry.mistake(error.to_string());
-            if let Some(span) = &entry.node.span {
-                mistake.span = Some(span.start + error.span.start..span.start + error.span.end);
+        let formula = Expr::parse(text, &lookup).map_err(|error| self.explain(entry, &error))?;
+        inherited.get().map_or(Ok(formula), |mistake| Err(mistake.clone()))
+    }
+
+    fn explain(&self, entry: &Entry, error: &ParseError) -> Mistake {
+        let mistake = entry.mistake_at(error.span.clone(), error.to_string());
+        match &error.kind {
+            ParseErrorKind::UnknownName(name) if name == "h" => {
+                mistake.help("only `penalty`, `pressure_diffusion` and `step` may use h")
             }
-            match &error.kind {
-                ParseErrorKind::UnknownName(name) if name == "h" => mistake.help("only `penalty`, `pressure_diffusion` and `step` may use h"),
-                ParseErrorKind::UnknownName(name) if self.names.is_used.contains_key(&name[..]) => Mistake {
+            ParseErrorKind::UnknownName(name) if self.names.is_used.contains_key(&name[..]) => {
+                let help =
+                    "a formula may use earlier names only, so names cannot be defined in a circle";
+                Mistake {
                     cause: format!("`{name}` is used before it is defined"),
-                    ..mistake.help("a formula may use earlier names only, so names cannot be defined in a circle")
-                },
-                ParseErrorKind::UnknownName(name) | ParseErrorKind::UnknownFunction(name) => {
-                    let mut known: Vec<&str> = self.meanings.keys().copied().collect();
-                    known.sort_unstable();
-                    known.extend_from_slice(&VARIABLES.into_iter().chain(builtin_names()).collect::<Vec<_>>());
-                    mistake.suggest(name, &known)
+                    ..mistake.help(help)
                 }
-                _ => mistake,
             }
-        })
+            ParseErrorKind::UnknownName(name) | ParseErrorKind::UnknownFunction(name) => {
+                let own = self.names.parameters.entries.iter().chain(&self.names.definitions);
+                let mut known: Vec<&str> = own.map(|entry| entry.name).take(MOST_OFFERED).collect();
+                VARIABLES.into_iter().chain(builtin_names()).for_each(|name| known.push(name));
+                let mistake = mistake.suggest(name, &known);
+                let fallback = "name it under `parameters` or `define`; a product needs its `*`";
+                Mistake { help: mistake.help.clone().or(Some(fallback.into())), ..mistake }
+            }
+            ParseErrorKind::Expected(_) if entry.node.text().is_some_and(has_stray_bracket) => {
+                mistake.help("a `)` has no `(` before it")
+            }
+            _ => mistake,
+        }
+    }
+
+    /// The entry of a formula that may use `h`, if it can be read.
+    pub fn law<'b>(&self, entry: &Entry<'b>) -> Result<Entry<'b>, Mistake> {
+        self.formula(entry, Some(f64::NAN)).map(|_| entry.clone())
     }
 
     /// A finite number, which may use `h` if that is given.

@@ -14,8 +14,8 @@ use super::Mistake;
 /// How many values and bytes of text a study may have once its aliases are expanded.
 const MOST_VALUES: usize = 200_000;
 const MOST_TEXT: usize = 8 << 20;
-/// libyaml takes quadratic time in the depth of brackets, which their number bounds.
-const MOST_BRACKETS: usize = 2000;
+/// libyaml takes quadratic time in the depth of brackets.
+const MOST_OPEN_BRACKETS: usize = 2000;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) enum Content {
@@ -34,12 +34,35 @@ pub(crate) struct Node {
     pub span: Option<Range<usize>>,
 }
 
-pub(crate) fn parse(text: &str) -> Result<Node, Mistake> {
-    if text.matches(['[', '{']).count() > MOST_BRACKETS {
-        return Err(Mistake::new(format!(
-            "the study has more opening brackets than the limit of {MOST_BRACKETS}"
-        )));
+impl Node {
+    pub fn text(&self) -> Option<&str> {
+        if let Content::Text(text) = &self.content { Some(text) } else { None }
     }
+}
+
+/// Bounds the depth without parsing. A bracket that has a quote, a comment or a tag inside counts
+/// as never closed, since what seems to close it may be part of those.
+fn check_brackets(text: &str) -> Result<(), Mistake> {
+    let (mut open, mut unsure) = (0, 0);
+    for (at, byte) in text.bytes().enumerate() {
+        match byte {
+            b'[' | b'{' => open += 1,
+            b']' | b'}' if open > unsure => open -= 1,
+            b'"' | b'\'' | b'#' | b'!' => unsure = open,
+            _ => {}
+        }
+        if open > MOST_OPEN_BRACKETS {
+            let cause =
+                format!("more brackets may be open here than the limit of {MOST_OPEN_BRACKETS}");
+            let mistake = Mistake { span: Some(at..at + 1), ..Mistake::new(cause) };
+            return Err(mistake.help("write lists and maps by indentation"));
+        }
+    }
+    Ok(())
+}
+
+pub(crate) fn parse(text: &str) -> Result<Node, Mistake> {
+    check_brackets(text)?;
     let pass = |shape| {
         let spent = Cell::new([0; 2]);
         Reader { source: text, shape, spent: &spent }
@@ -53,7 +76,7 @@ fn syntax_mistake(text: &str, error: &serde_yaml::Error) -> Mistake {
     // The location's index counts characters in some errors and bytes in others; lines are sure.
     let span = error.location().and_then(|location| {
         let line: usize = text.split_inclusive('\n').take(location.line() - 1).map(str::len).sum();
-        let (offset, character) = text[line..].char_indices().nth(location.column() - 1)?;
+        let (offset, character) = text.get(line..)?.char_indices().nth(location.column() - 1)?;
         Some(line + offset..line + offset + character.len_utf8())
     });
     let mistake = Mistake { span, ..Mistake::new(format!("not valid YAML: {error}")) };
@@ -61,6 +84,15 @@ fn syntax_mistake(text: &str, error: &serde_yaml::Error) -> Mistake {
         Some(span) if &text[span.clone()] == "\t" => mistake.help("indent with spaces, not tabs"),
         _ if mistake.cause.contains("mapping values") => {
             mistake.help("put quotes around a text that contains `: `")
+        }
+        _ if mistake.cause.contains("recursion limit") => {
+            Mistake { cause: "lists and maps nest deeper than the limit of 128".into(), ..mistake }
+        }
+        _ if mistake.cause.contains("repetition limit") => {
+            Mistake::new("aliases multiply past the limit of 100 uses for each value in the file")
+        }
+        _ if mistake.cause.contains("more than one document") => {
+            mistake.help("a file holds one study: remove the second `---`")
         }
         _ => mistake,
     }

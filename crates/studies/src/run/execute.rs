@@ -2,7 +2,8 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use natconv_flow::{Outcome, Progress, Request, Solution, StepObserver};
+use natconv_flow::{Failure, Outcome, Request, Solution};
+use serde::{Deserialize, Serialize};
 
 use super::jobs::Job;
 use super::memory::Meter;
@@ -12,13 +13,29 @@ use crate::Run;
 /// Formulas are differentiated by recursion, and the fronts too.
 const STACK: usize = 32 << 20;
 
-/// What the scheduler grants a job.
-pub(super) struct Grant<'a> {
-    pub threads: usize,
-    pub memory: f64,
-    pub reference: Option<&'a Solution>,
-    pub progress: &'a (dyn Fn(Progress) + Sync),
-    pub on_step: StepObserver<'a>,
+/// Why a job has no numbers.
+#[derive(Debug, thiserror::Error, Serialize, Deserialize)]
+pub(super) enum Setback {
+    /// The solve failed, and would again.
+    #[error("{0}")]
+    Failed(String),
+    /// Something else did.
+    #[error("{0}")]
+    Broken(String),
+    /// It must start again with this many bytes.
+    #[error("{}", Failure::Outgrown(*.0))]
+    Outgrown(f64),
+    #[error("the reference was removed from the cache")]
+    NoReference,
+}
+
+impl From<Failure> for Setback {
+    fn from(failure: Failure) -> Self {
+        match failure {
+            Failure::Outgrown(bytes) => Self::Outgrown(bytes),
+            _ => Self::Failed(failure.to_string()),
+        }
+    }
 }
 
 impl Run {
@@ -28,38 +45,33 @@ impl Run {
         job.over_budget(options.memory).map_or(Ok(()), Err)?;
         let projected = self.task.reference().filter(|_| !self.task.is_nonlinear());
         let reference = projected.map(|reference| reference.solve(options)).transpose()?;
-        let Options { threads, memory, .. } = options;
-        let grant = Grant {
-            threads,
-            memory,
+        let request = Request {
             reference: reference.as_ref(),
-            progress: &|_| {},
-            on_step: &|_, _, _| {},
+            memory: options.memory,
+            ..self.task.request()
         };
-        execute(&job, &grant).map(|(_, solution)| solution)
+        let result = execute(&job, request, options.threads);
+        result.map(|(_, solution)| solution).map_err(|setback| setback.to_string())
     }
 }
 
-/// A run's numbers and its solution, or its status.
-pub(super) fn execute(job: &Job, grant: &Grant) -> Result<(Finished, Solution), String> {
+/// A run's numbers and its solution.
+pub(super) fn execute(
+    job: &Job,
+    request: Request,
+    threads: usize,
+) -> Result<(Finished, Solution), Setback> {
     let meter = Meter::new();
     let builder = rayon::ThreadPoolBuilder::new()
-        .num_threads(grant.threads)
+        .num_threads(threads)
         .stack_size(STACK)
         .start_handler(|_| meter.attach());
     let pool = builder
         .build()
-        .map_err(|error| format!("cannot start {} threads: {error}", grant.threads))?;
+        .map_err(|error| Setback::Broken(format!("cannot start {threads} threads: {error}")))?;
     let run = || {
-        let request = Request {
-            reference: grant.reference,
-            memory: grant.memory,
-            progress: grant.progress,
-            on_step: grant.on_step,
-            ..job.task.request()
-        };
         let Outcome { measurements, history, heat_imbalance, solution, cost, .. } =
-            natconv_flow::solve(&request).map_err(|failure| failure.to_string())?;
+            natconv_flow::solve(&request)?;
         let [cpu_seconds, measuring] = cost.cpu_seconds;
         let cost = RunCost {
             phase_seconds: cost.seconds,
@@ -68,7 +80,7 @@ pub(super) fn execute(job: &Job, grant: &Grant) -> Result<(Finished, Solution), 
             counts: [cost.counts.newton, cost.counts.linear, cost.counts.refreshes]
                 .map(|count| count as u64),
             memory: meter.peak(),
-            threads: grant.threads as u64,
+            threads: threads as u64,
             solver: cost.method.to_string(),
         };
         let values = measurements.into_iter().map(|m| Value {
@@ -79,21 +91,12 @@ pub(super) fn execute(job: &Job, grant: &Grant) -> Result<(Finished, Solution), 
         let profiles = job
             .lines
             .iter()
-            .map(|line| sampling::profile(job.task, line, &solution, grant.reference));
+            .map(|line| sampling::profile(job.task, line, &solution, request.reference));
         let snapshot = job.is_pictured.then(|| sampling::snapshot(job.task, &solution));
-        Ok((
-            Finished {
-                history,
-                heat_imbalance,
-                values: values.collect(),
-                profiles: profiles.collect::<Result<_, _>>()?,
-                cost,
-                snapshot,
-            },
-            solution,
-        ))
+        let (values, profiles) = (values.collect(), profiles.collect());
+        Ok((Finished { history, heat_imbalance, values, profiles, cost, snapshot }, solution))
     };
     // A fault in one run must not cost the others.
     catch_unwind(AssertUnwindSafe(|| pool.install(run)))
-        .unwrap_or_else(|_| Err("internal error in natconv".into()))
+        .unwrap_or_else(|_| Err(Setback::Broken("internal error in natconv".into())))
 }

@@ -1,14 +1,21 @@
 //! Writing a run's fields for ParaView.
 
-use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::path::PathBuf;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use natconv_flow::Solution;
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::xxh3_128;
 
+use super::cache::{Cache, Kind, hash_of_file, key_of};
+use super::jobs::Job;
 use crate::{OutputError, write_whole};
 
+/// Stands for the step of what is written when a run has converged.
+const END: usize = usize::MAX;
+
 /// Where a run's fields go.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Export {
     /// The files' path without an ending. Its last part must need no escaping in XML.
     pub stem: PathBuf,
@@ -16,18 +23,30 @@ pub struct Export {
     pub every: usize,
 }
 
-/// The files of one run, as it goes.
-pub(super) struct Exporter<'a> {
-    exports: &'a [&'a Export],
-    steps: Option<usize>,
-    /// Each step that was written and its time, or the first error.
-    written: Mutex<Result<Vec<(usize, f64)>, OutputError>>,
+impl Export {
+    fn path(&self, ending: &str) -> PathBuf {
+        let mut name = self.stem.as_os_str().to_owned();
+        name.push(ending);
+        name.into()
+    }
 }
 
-fn with_ending(stem: &Path, ending: &str) -> PathBuf {
-    let mut name = stem.as_os_str().to_owned();
-    name.push(ending);
-    name.into()
+/// A file that was written.
+#[derive(Serialize, Deserialize)]
+struct Frame {
+    path: PathBuf,
+    hash: u128,
+    step: usize,
+    time: f64,
+}
+
+/// The files of one run, as it goes. The cache lists them, so that a later command can tell
+/// whether they are still this run's.
+pub(super) struct Exporter<'a> {
+    job: &'a Job<'a>,
+    cache: &'a Cache,
+    /// The files so far, or the first error.
+    written: Mutex<Result<Vec<Frame>, OutputError>>,
 }
 
 fn step_ending(step: usize) -> String {
@@ -35,47 +54,94 @@ fn step_ending(step: usize) -> String {
 }
 
 impl<'a> Exporter<'a> {
-    pub fn new(exports: &'a [&'a Export], steps: Option<usize>) -> Self {
-        Self { exports, steps, written: Mutex::new(Ok(vec![])) }
+    pub fn new(job: &'a Job, cache: &'a Cache) -> Self {
+        Self { job, cache, written: Mutex::new(Ok(vec![])) }
+    }
+
+    fn key(&self) -> u128 {
+        key_of((self.job.task.key, &self.job.exports))
+    }
+
+    fn written(&self) -> MutexGuard<'_, Result<Vec<Frame>, OutputError>> {
+        self.written.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Whether an earlier command wrote all that is wanted, and it is unchanged.
+    pub fn is_done(&self) -> bool {
+        self.resume(END)
+    }
+
+    /// The same up to a step, after which writing then goes on.
+    pub fn resume(&self, step: usize) -> bool {
+        if self.job.exports.is_empty() {
+            return true;
+        }
+        let listed = self.cache.read::<(usize, Vec<Frame>)>(self.key(), Kind::Fields);
+        let Some((_, mut frames)) = listed.filter(|(reached, _)| *reached >= step) else {
+            return false;
+        };
+        frames.retain(|frame| frame.step <= step);
+        let is_intact = frames.iter().all(|frame| hash_of_file(&frame.path) == Some(frame.hash));
+        if is_intact {
+            *self.written() = Ok(frames);
+        }
+        is_intact
+    }
+
+    /// Lists the files up to this step in the cache.
+    pub fn save(&self, step: usize) -> Result<(), OutputError> {
+        match &*self.written() {
+            Ok(frames) if !frames.is_empty() => {
+                self.cache.write(self.key(), Kind::Fields, &(step, frames))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Writes a time step's state if it is due.
     pub fn step(&self, step: usize, time: f64, solution: &dyn Fn() -> Solution) {
-        if self
-            .exports
-            .iter()
-            .any(|export| step.is_multiple_of(export.every) || Some(step) == self.steps)
-        {
-            let result = self.write(&step_ending(step), &solution().vtu());
-            let mut written = self.written.lock().unwrap_or_else(PoisonError::into_inner);
-            match (&mut *written, result) {
-                (Ok(steps), Ok(())) => steps.push((step, time)),
-                (Ok(_), Err(error)) => *written = Err(error),
-                (Err(_), _) => {}
-            }
+        let is_due = |export: &&&Export| {
+            step.is_multiple_of(export.every) || Some(step) == self.job.task.steps()
+        };
+        for export in self.job.exports.iter().filter(is_due) {
+            self.write(export.path(&step_ending(step)), &solution().vtu(), step, time);
         }
     }
 
-    fn write(&self, ending: &str, text: &str) -> Result<(), OutputError> {
-        self.exports
-            .iter()
-            .try_for_each(|export| write_whole(&with_ending(&export.stem, ending), text.as_bytes()))
+    fn write(&self, path: PathBuf, text: &str, step: usize, time: f64) {
+        let mut written = self.written();
+        let Ok(frames) = &mut *written else { return };
+        match write_whole(&path, text.as_bytes()) {
+            Ok(()) => frames.push(Frame { path, hash: xxh3_128(text.as_bytes()), step, time }),
+            Err(error) => *written = Err(error),
+        }
     }
 
     /// Writes a steady solution, or the index of the time steps, even of a run that then failed.
     pub fn finish(self, solution: Option<&Solution>) -> Result<(), OutputError> {
-        if self.steps.is_none() {
-            return solution
-                .filter(|_| !self.exports.is_empty())
-                .map_or(Ok(()), |solution| self.write(".vtu", &solution.vtu()));
+        for export in &self.job.exports {
+            match (self.job.task.steps(), solution) {
+                (Some(_), _) => self.write(export.path(".pvd"), &self.index(export), END, 0.0),
+                (None, Some(solution)) => {
+                    self.write(export.path(".vtu"), &solution.vtu(), END, 0.0)
+                }
+                (None, None) => {}
+            }
         }
-        let steps = self.written.into_inner().unwrap_or_else(PoisonError::into_inner)?;
-        self.exports.iter().try_for_each(|Export { stem, .. }| {
-            let name = stem.file_name().unwrap_or_default().to_string_lossy();
-            let entry = |&(step, time): &(usize, f64)| format!("<DataSet timestep=\"{time:?}\" file=\"{name}{}\"/>\n", step_ending(step));
-            let entries: String = steps.iter().map(entry).collect();
-            let index = format!("<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n{entries}</Collection>\n</VTKFile>\n");
-            write_whole(&with_ending(stem, ".pvd"), index.as_bytes())
-        })
+        solution.map_or(Ok(()), |_| self.save(END))?;
+        self.written.into_inner().unwrap_or_else(PoisonError::into_inner).map(drop)
+    }
+
+    fn index(&self, export: &Export) -> String {
+        let entry = |Frame { path, time, .. }: &Frame| {
+            let file = path.file_name().unwrap_or_default().display();
+            format!("<DataSet timestep=\"{time:?}\" file=\"{file}\"/>\n")
+        };
+        let is_own = |frame: &&Frame| frame.path == export.path(&step_ending(frame.step));
+        let entries: String = self.written().iter().flatten().filter(is_own).map(entry).collect();
+        format!(
+            "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n\
+             <Collection>\n{entries}</Collection>\n</VTKFile>\n"
+        )
     }
 }

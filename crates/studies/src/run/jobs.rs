@@ -5,13 +5,15 @@ use std::collections::HashMap;
 use bytesize::ByteSize;
 use natconv_flow::Estimate;
 
-use super::Finished;
+use super::key_of;
 use crate::{Export, Line, Run, Study, Task};
 
 /// A task, with all that any study wants of it.
 pub(super) struct Job<'a> {
     pub task: &'a Task,
     pub label: String,
+    /// The places of the studies that want it.
+    pub studies: Vec<usize>,
     pub lines: Vec<&'a Line>,
     pub is_pictured: bool,
     pub exports: Vec<&'a Export>,
@@ -27,6 +29,7 @@ impl<'a> Job<'a> {
         Self {
             task,
             label,
+            studies: vec![],
             lines: vec![],
             is_pictured: false,
             exports: vec![],
@@ -48,22 +51,29 @@ impl<'a> Job<'a> {
         })
     }
 
-    pub fn is_served_by(&self, finished: &Finished) -> bool {
-        self.exports.is_empty()
-            && self.lines.iter().all(|line| finished.profile(line).is_some())
-            && (!self.is_pictured || finished.snapshot.is_some())
+    /// Which solvers it may try depends on the budget, and so does whether it fails.
+    pub fn failure_key(&self, budget: f64) -> u128 {
+        key_of((self.task.key, budget))
+    }
+
+    /// A hash of the task with all that is asked of it.
+    pub fn signature(&self) -> u128 {
+        key_of((self.task.key, &self.lines, self.is_pictured, &self.exports, self.is_reference))
     }
 }
 
 /// Each reference comes before the jobs that need it.
 pub(super) fn distinct_jobs(studies: &[Study]) -> Vec<Job<'_>> {
     let mut jobs = Jobs::default();
-    for study in studies {
+    for (place, study) in studies.iter().enumerate() {
+        let label =
+            |scheme: String, run: &Run| format!("{}: {scheme}, n = {}", study.name, run.level);
         for (series, run) in study.runs() {
             let reference = run.task.reference().map(|reference| {
-                jobs.add(reference, study, format!("reference {}", reference.task.elements()))
+                let scheme = format!("reference {}", reference.task.elements());
+                jobs.add(reference, place, label(scheme, reference))
             });
-            let index = jobs.add(run, study, series.label());
+            let index = jobs.add(run, place, label(series.label(), run));
             jobs.list[index].reference = reference;
             reference.into_iter().for_each(|reference| jobs.list[reference].is_reference = true);
         }
@@ -78,17 +88,17 @@ struct Jobs<'a> {
 }
 
 impl<'a> Jobs<'a> {
-    fn add(&mut self, run: &'a Run, study: &Study, scheme: String) -> usize {
+    fn add(&mut self, run: &'a Run, study: usize, label: String) -> usize {
         let index = *self.by_key.entry(run.task.key).or_insert(self.list.len());
         if index == self.list.len() {
-            self.list
-                .push(Job::new(&run.task, format!("{}: {scheme}, n = {}", study.name, run.level)));
+            self.list.push(Job::new(&run.task, label));
         }
         let job = &mut self.list[index];
+        job.studies.extend(Some(study).filter(|study| job.studies.last() != Some(study)));
         job.exports.extend(&run.export);
         job.is_pictured |= run.is_pictured;
         for line in run.lines.iter() {
-            if job.lines.iter().all(|known| known.key() != line.key()) {
+            if job.lines.iter().all(|known| known.key != line.key) {
                 job.lines.push(line);
             }
         }

@@ -50,7 +50,8 @@ pub struct Profile {
     pub(crate) key: u128,
     /// At equal steps from one end to the other.
     pub samples: Vec<f64>,
-    pub(crate) values: Vec<Value>,
+    /// Or why it has none, which fails only the runs that ask for this line.
+    pub(crate) values: Result<Vec<Value>, String>,
 }
 
 /// The fields at the centres of a grid of pixels; in 3D, on the plane halfway along z.
@@ -89,8 +90,14 @@ pub struct Finished {
 impl Finished {
     /// The samples along one of its lines.
     pub fn profile(&self, line: &Line) -> Option<&Profile> {
-        let key = line.key();
-        self.profiles.iter().find(|profile| profile.key == key)
+        self.profiles.iter().find(|profile| profile.key == line.key)
+    }
+
+    /// Adds the lines and the picture that an earlier record of this run has beyond its own.
+    pub(crate) fn adopt_samples(&mut self, mut earlier: Self) {
+        earlier.profiles.retain(|old| self.profiles.iter().all(|own| own.key != old.key));
+        self.profiles.append(&mut earlier.profiles);
+        self.snapshot = self.snapshot.take().or(earlier.snapshot);
     }
 }
 
@@ -104,7 +111,12 @@ pub struct Results(pub(crate) HashMap<u128, Record>);
 impl Results {
     /// A run's numbers, or why it has none.
     pub fn of(&self, run: &Run) -> Result<&Finished, &str> {
-        self.0.get(&run.task.key).ok_or("not run")?.as_ref().map_err(String::as_str)
+        let finished =
+            self.0.get(&run.task.key).ok_or("not run")?.as_ref().map_err(String::as_str)?;
+        let mut profiles = run.lines.iter().filter_map(|line| finished.profile(line));
+        profiles
+            .find_map(|profile| profile.values.as_ref().err())
+            .map_or(Ok(finished), |fault| Err(fault))
     }
 
     /// One of a run's quantities, or why it has no value.
@@ -114,7 +126,7 @@ impl Results {
             .lines
             .iter()
             .filter_map(|line| finished.profile(line))
-            .flat_map(|profile| &profile.values);
+            .flat_map(|profile| profile.values.iter().flatten());
         finished
             .values
             .iter()

@@ -25,7 +25,7 @@ pub(super) fn profile(
     line: &Line,
     solution: &Solution,
     reference: Option<&Solution>,
-) -> Result<Profile, String> {
+) -> Profile {
     let [from, to] = &line.ends;
     let length = line.length();
     let h = task.reference().map_or(task.h(), |reference| reference.task.h().min(task.h()));
@@ -44,9 +44,6 @@ pub(super) fn profile(
             .collect()
     };
     let own = sample(solution, steps);
-    if own.iter().any(|value| value.is_nan()) {
-        return Err(format!("{} leaves the mesh", line.name));
-    }
     let exact = line.exact.as_ref().map(|formula| {
         let mut values = Vec::new();
         Program::new(std::slice::from_ref(formula))
@@ -61,11 +58,21 @@ pub(super) fn profile(
         values
     });
 
+    let fault = |values: &[f64], what: &str| {
+        let k = values.iter().position(|value| !value.is_finite())?;
+        let point: Vec<f32> =
+            (0..from.len()).map(|axis| coordinate(k, steps, axis) as f32).collect();
+        Some(format!("{}: {what} at {point:?}", line.name))
+    };
+    let target = exact.or(reference.map(|reference| sample(reference, steps)));
+    let fault = fault(&own, "the line leaves the mesh")
+        .or_else(|| fault(target.as_ref()?, "the solution to measure against is not finite"));
+
     let extremes = [
         own.iter().copied().fold(f64::INFINITY, f64::min),
         own.iter().copied().fold(f64::NEG_INFINITY, f64::max),
     ];
-    let error = exact.or(reference.map(|reference| sample(reference, steps))).map(|target| {
+    let error = target.map(|target| {
         let weight = |k: usize| if k == 0 || k == steps { 1.0 } else { [2.0, 4.0][k % 2] } / (3 * steps) as f64;
         let mean = |f: &dyn Fn(f64) -> f64| (0..=steps).map(|k| weight(k) * f(own[k] - target[k])).sum::<f64>();
         let offset = if Line::FIELDS[line.field] == "p" { mean(&|error| error) } else { 0.0 };
@@ -75,10 +82,10 @@ pub(super) fn profile(
     let named = line.quantities(error.is_some()).zip(extremes.into_iter().chain(error));
     let values: Vec<Value> =
         named.map(|(quantity, value)| Value { quantity, value, round_off }).collect();
-    match values.iter().find(|value| !value.value.is_finite()) {
-        Some(value) => Err(format!("{} is not finite", value.quantity)),
-        None => Ok(Profile { key: line.key(), samples: sample(solution, PROFILE_STEPS), values }),
-    }
+    let overflowed = values.iter().find(|value| !value.value.is_finite());
+    let fault = fault.or(overflowed.map(|value| format!("{} is not finite", value.quantity)));
+    let (samples, values) = (sample(solution, PROFILE_STEPS), fault.map_or(Ok(values), Err));
+    Profile { key: line.key, samples, values }
 }
 
 pub(super) fn snapshot(task: &Task, solution: &Solution) -> Snapshot {

@@ -7,6 +7,7 @@ mod independent;
 mod mesh_files;
 mod mistakes;
 mod numbers;
+mod properties;
 mod verdicts;
 
 use std::path::Path;

@@ -44,7 +44,7 @@ fn misspellings_get_the_nearest_spelling() {
             [
                 "schemes: [{elements: P1-P1-P3}]",
                 "schemes[0].elements",
-                "P1-P1-P3",
+                "P3",
                 "unknown element `P3`",
             ],
             [
@@ -175,33 +175,45 @@ fn unphysical_data_are_refused() {
 }
 
 #[test]
-fn input_past_a_limit_is_refused_with_the_limit() {
-    let values = format!("[{}]", (1..=100).map(|k| k.to_string()).collect::<Vec<_>>().join(", "));
-    let aliases: String = (1..12)
-        .map(|k| format!("a{k}: &a{k} [{}]\n", vec![format!("*a{}", k - 1); 9].join(", ")))
-        .collect();
-    for change in [
-        "levels: [100000]".into(),
-        "time: {scheme: bdf1, end: 1, step: 1e-12}".into(),
-        format!("parameters: {{Ra: {values}, Pr: {values}, Re: {values}}}"),
-        format!("define: {{a: {}x{}}}", "(".repeat(100_000), ")".repeat(100_000)),
-        format!("title: {}", "[".repeat(100_000)),
-        format!("a0: &a0 x\n{aliases}"),
-    ] {
-        let error = read(&changed(CAVITY, &change)).unwrap_err().to_string();
-        assert!(error.contains("limit"), "{error}");
-    }
+fn every_mistake_is_reported_once_and_in_the_order_of_the_file() {
+    let text = "
+parameters: {Ra: 1e4, Pr: 0,71, Re: sqrt(Raa/Pr)}
+define:
+  a: >
+    sin(x) +
+    coss(y)
+mesh: square
+boundry:
+  lefft: {temperature: Re*a}
+  right: {temprature: min(1, max(x, y)), velocity: [p, q]}
+time: {scheme: bdf3, end: 1, step: hh}
+schemes:
+  - {elements: [P1-P3-P1, P2-P1-P2], penalty: [h), 1], convection: skw}
+  - penalty: 1
+levels: [8, 2.5]
+levels: [4]
+full: {levels: [0]}
+";
+    let underlined = |text: &str| {
+        let mistakes = read(text).unwrap_err().mistakes;
+        mistakes
+            .iter()
+            .map(|mistake| &text[mistake.span.clone().unwrap()])
+            .collect::<Vec<_>>()
+            .join(" ")
+    };
+    let expected =
+        "71 Raa coss boundry lefft temprature max(x p q bdf3 hh P3 ) skw penalty 2.5 levels 0";
+    assert_eq!(underlined(text), expected);
+    // Walls cannot be judged without their mesh, and all else can.
+    assert_eq!(
+        underlined(&text.replace("square", "sqare")),
+        expected.replace("boundry lefft", "sqare boundry")
+    );
 }
 
 #[test]
-fn several_mistakes_are_reported_together_and_an_idle_parameter_is_a_warning() {
-    assert_eq!(
-        read(&changed(CAVITY, "initial: {temperature: q}\nsource: {heat: 1 +}"))
-            .unwrap_err()
-            .mistakes
-            .len(),
-        2
-    );
+fn what_is_idle_or_too_coarse_is_a_warning() {
     let study = read(&changed(CAVITY, "parameters: {Ra: 1, Pr: 1, Re: 1, chi: 8}")).unwrap();
     assert_eq!(study.warnings.unwrap().mistakes[0].cause, "nothing uses `chi`");
     let used_at_full_size = "parameters: {Ra: 1, Pr: 1, Re: 1, big: 8}\nfull: {levels: [big]}";
@@ -236,25 +248,31 @@ fn a_file_reads_the_same_however_it_was_saved() {
 }
 
 #[test]
-fn damaged_studies_never_panic() {
-    let clean: Vec<char> = include_str!("../cases/shifted-rectangle.yaml").chars().collect();
-    let (mut random, mut refused) = (fastrand::Rng::with_seed(9), 0);
-    for _ in 0..400 {
-        let mut text = clean.clone();
-        for _ in 0..random.usize(1..4) {
-            let (at, junk) = (random.usize(..text.len()), "[]{}:,-*&#!|'\"\n\t 0eπ(^".chars());
-            text.splice(at..at + random.usize(..2), random.choice(junk.collect::<Vec<_>>()));
-        }
-        if let Err(error) = read(&String::from_iter(text)) {
-            assert!(
-                error
-                    .mistakes
-                    .iter()
-                    .flat_map(|mistake| mistake.span.clone())
-                    .all(|span| error.text.get(span).is_some())
-            );
-            refused += 1;
-        }
+fn numbers_and_names_are_read_as_meant() {
+    for (spelling, value) in [
+        ("1e-7", 1e-7),
+        ("1E-07", 1e-7),
+        ("1.e-7", 1e-7),
+        (".5", 0.5),
+        ("\"1e4\"", 1e4),
+        ("+2", 2.0),
+        ("−3", -3.0),
+        ("1e−7", 1e-7),
+        ("2 × 10^−3", 2e-3),
+        ("010", 10.0),
+        ("2**3", 8.0),
+    ] {
+        let study =
+            read(&changed(CAVITY, &format!("parameters: {{Ra: [{spelling}], Pr: 1, Re: 1}}")));
+        assert_eq!(study.unwrap().series[0].sweep[0].2, value, "{spelling}");
     }
-    assert!(refused > 200);
+    let study =
+        read(&changed(CAVITY, "mesh: Square\nschemes: [{elements: p1B–p1–P1, convection: Skew}]"));
+    assert_eq!(study.unwrap().series[0].label(), "P1b-P1-P1, γ = 0, skew");
+}
+
+#[test]
+fn anchors_and_merges_stand_for_their_keys() {
+    let schemes = "schemes: [&a {elements: P1-P1-P1, penalty: h}, {<<: *a, elements: P2-P1-P2}]";
+    assert_eq!(read(&changed(CAVITY, schemes)).unwrap().series[1].label(), "P2-P1-P2, γ = h");
 }

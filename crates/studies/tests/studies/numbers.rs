@@ -212,6 +212,21 @@ fn the_heat_imbalance_is_that_of_the_nusselt_numbers() {
 }
 
 #[test]
+fn a_formula_that_is_not_finite_on_a_line_fails_only_the_study_with_that_line() {
+    let base = changed(
+        PARABOLA,
+        "exact: {temperature: x + 0.1*(x - 0.3)^4*sin(x - 0.3)/(x - 0.3)}\nlevels: [4]",
+    );
+    let studies = [base.clone(), changed(&base, "points: {a: {field: theta, at: [0.3, 0.5]}}")]
+        .map(|text| read(&text).unwrap());
+    let results = crate::run_all(&studies);
+    let [plain, probed] =
+        studies.each_ref().map(|study| results.of(&study.series[0].runs[0]).err());
+    assert_eq!(plain, None);
+    assert!(probed.unwrap().ends_with("not finite at [0.3, 0.5]"));
+}
+
+#[test]
 fn a_slender_box_is_not_singular() {
     let solved = Solved::new(
         CAVITY,

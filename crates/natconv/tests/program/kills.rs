@@ -1,0 +1,79 @@
+//! Commands that are killed or interrupted, and then given again.
+
+use std::time::Instant;
+
+use crate::desk::wait_until;
+use crate::{CAVITY, Desk, march};
+
+const KILLS: usize = 20;
+
+#[test]
+fn twenty_kills_end_with_the_measurements_of_an_undisturbed_run() {
+    let steady = CAVITY.replace("level: 16", "level: 40").replace("Ra: 1e4", "Ra: [1e3, 1e4]");
+    let steady = steady.replace("[4, 8]", "[4, 6, 8, 12, 16, 24, 32]");
+    let desk = Desk::with(&[("all/steady.yaml", &steady), ("all/march.yaml", &march(2500))]);
+    let start = Instant::now();
+    desk.natconv("run all --out calm").assert(0, "17 to compute");
+    let (duration, calm) = (start.elapsed(), desk.results("calm"));
+    let is_repeatable =
+        |name: &&String| name.ends_with("measurements.csv") || name.ends_with("history.csv");
+
+    let (mut random, mut kills, mut left) = (fastrand::Rng::with_seed(6), 0, 17);
+    while kills < KILLS {
+        let command = desk.start(&format!("run all --out rough --threads {}", random.usize(1..3)));
+        std::thread::sleep(duration.mul_f64(0.6 * random.f64().powi(2)));
+        let ran = command.stop("KILL");
+        assert!(ran.to_compute().is_none_or(|count| count <= left), "a finished run was lost");
+        left = ran.to_compute().unwrap_or(left);
+        kills += usize::from(ran.status != 0);
+        if ran.status == 0 || kills == KILLS {
+            desk.natconv("run all --out rough").assert(0, "15 of 15 runs converged");
+            let rough = desk.results("rough");
+            assert!(rough.keys().eq(calm.keys()), "{:?}", rough.keys());
+            assert!(calm.keys().filter(is_repeatable).all(|name| rough[name] == calm[name]));
+            assert_eq!(
+                desk.find("rough", ".draft").len() + desk.find("rough", ".checkpoint").len(),
+                0
+            );
+            std::fs::remove_dir_all(desk.path("rough")).unwrap();
+            left = 17;
+        }
+    }
+}
+
+#[test]
+fn ctrl_c_says_how_to_go_on_and_a_march_resumes_with_its_fields() {
+    let desk = Desk::with(&[("a.yaml", &march(4000))]);
+    let command = |folder: &str| format!("run a.yaml --vtu --every 500 --out {folder}");
+    desk.natconv(&command("calm")).assert(0, "1 to compute");
+
+    let first = desk.start(&(command("rough") + " --fresh"));
+    wait_until(|| !desk.find("rough", ".checkpoint").is_empty());
+    first
+        .stop("INT")
+        .assert(130, "0 of 1 runs are finished")
+        .assert(130, "same command again, without --fresh");
+    desk.natconv(&command("rough")).assert(0, "resuming from the checkpoint after step");
+
+    let [calm, rough] = ["calm", "rough"].map(|folder| desk.results(folder));
+    let compared = calm.keys().filter(|name| {
+        name.starts_with("fields/") || ["measurements.csv", "history.csv"].contains(&&name[..])
+    });
+    assert_eq!(compared.filter(|&name| calm[name] == rough[name]).count(), 2 + 9 + 1);
+    let iterations =
+        |folder: &str| desk.rows(&format!("{folder}/costs.csv"))[0]["linear_iterations"].clone();
+    assert_eq!(iterations("calm"), iterations("rough"));
+}
+
+#[test]
+fn a_damaged_checkpoint_is_not_resumed() {
+    let desk = Desk::with(&[("a.yaml", &march(4000))]);
+    let first = desk.start("run a.yaml --out out");
+    wait_until(|| !desk.find("out", ".checkpoint").is_empty());
+    first.stop("TERM").assert(143, "Interrupted");
+    let checkpoint = desk.find("out", ".checkpoint").remove(0);
+    let mut bytes = std::fs::read(&checkpoint).unwrap();
+    bytes[5000] ^= 1;
+    std::fs::write(checkpoint, bytes).unwrap();
+    assert!(!desk.natconv("run a.yaml --out out").assert(0, "1 of 1").errors.contains("resuming"));
+}

@@ -1,0 +1,97 @@
+//! What users stored with a released version still opens, and gives the same values.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use crate::Desk;
+use crate::desk::files_under;
+
+type Rows = Vec<HashMap<String, String>>;
+
+const RELEASES: [&str; 1] = ["0.1"];
+/// Two values are the same within this share.
+const TOLERANCE: f64 = 1e-4;
+
+fn desk_of(release: &str) -> Desk {
+    let (desk, folder) = (
+        Desk::with(&[]),
+        Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released").join(release),
+    );
+    for name in files_under(&folder) {
+        desk.write(&name, std::fs::read(folder.join(&name)).unwrap());
+    }
+    desk
+}
+
+#[track_caller]
+fn assert_same_measurements(stored: &Rows, computed: &Rows) {
+    let names = |row: &HashMap<String, String>, other: &HashMap<String, String>| {
+        row.iter().all(|(column, cell)| {
+            ["value", "rate", "rate_note"].contains(&&column[..]) || other[column] == *cell
+        })
+    };
+    for old in stored {
+        let new = computed
+            .iter()
+            .find(|new| names(old, new))
+            .unwrap_or_else(|| panic!("{old:?} is gone"));
+        let [before, after] = [old, new].map(|row| row["value"].parse::<f64>().unwrap());
+        assert!((after - before).abs() <= TOLERANCE * before.abs(), "{old:?} is now {after}");
+    }
+}
+
+#[test]
+fn a_stored_result_folder_is_brought_up_to_date() {
+    for desk in RELEASES.map(desk_of) {
+        let tables =
+            files_under(&desk.path("results")).into_iter().filter(|name| name.ends_with(".csv"));
+        let stored: Vec<(String, Rows)> = tables
+            .map(|name| format!("results/{name}"))
+            .map(|name| (name.clone(), desk.rows(&name)))
+            .collect();
+        assert!(stored.len() > 10 && !desk.find("results/cache", ".run").is_empty());
+        let own = ["results/notes.txt", "results/cavity/plots/mine.svg", "results/cache/mine"];
+        own.iter().for_each(|name| desk.write(name, name));
+
+        // The page over all studies is put together from the stored ones.
+        let ran = desk.natconv("run studies --only series");
+        assert!(desk.read("results/index.html").contains("A graded cavity against its reference"));
+        ran.assert(0, ", 0 in the cache");
+        desk.natconv("run studies --out results").assert(0, ", 2 in the cache");
+
+        assert_eq!(own.map(|name| desk.read(name)), own);
+        assert!(files_under(&desk.path("results")).iter().all(|name| !name.contains(".kept-")));
+        for (name, old) in stored {
+            let new = desk.rows(&name);
+            assert!(
+                old[0].keys().all(|column| new[0].contains_key(column)),
+                "{name} has lost a column"
+            );
+            if name.ends_with("measurements.csv") {
+                assert_same_measurements(&old, &new);
+            }
+        }
+        desk.natconv("run studies/cavity.yaml --full --out results/cavity")
+            .assert(0, "runs converged");
+        assert_same_measurements(
+            &desk.rows("cavity-full.csv"),
+            &desk.rows("results/cavity/measurements.csv"),
+        );
+    }
+}
+
+#[test]
+fn the_stored_studies_use_every_key() {
+    let desks = RELEASES.map(desk_of);
+    let studies = desks.iter().flat_map(|desk| desk.find("studies", ".yaml"));
+    let text: String = studies.map(|path| std::fs::read_to_string(path).unwrap()).collect();
+    let schema = desks[0].natconv("schema").output;
+    let of_schema = ["properties", "additionalProperties", "items"];
+    let keys =
+        schema.lines().filter_map(|line| line.trim().strip_prefix('"')?.strip_suffix("\": {"));
+    let keys: Vec<&str> = keys.filter(|key| !of_schema.contains(key)).collect();
+    assert!(keys.len() > 50);
+    for key in keys {
+        assert!(text.contains(&format!("{key}:")), "no stored study has `{key}`");
+    }
+}

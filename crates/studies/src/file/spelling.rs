@@ -1,0 +1,160 @@
+//! The keys of a whole study against the tables in `keys.rs`.
+//!
+//! Each mistake is mended as it is noted, so that reading can go on and find the others.
+
+use std::collections::HashSet;
+
+use super::entry::{DECIMAL_COMMA, has_open_bracket, path_to};
+use super::keys::{self, Key, Shape};
+use super::mistake::{MOST_MISTAKES, Mistake, every};
+use super::yaml::{Content, Node};
+use crate::text::nearest;
+
+type Pairs = Vec<(Node, Node)>;
+
+/// Leaves every map with known keys only, each of them once.
+pub(super) fn mend(root: &mut Node, source: &str) -> Result<(), Mistake> {
+    let mut proofreader = Proofreader { source, mistakes: vec![] };
+    proofreader.map(root, "", Some(&[keys::STUDY, &[keys::FULL]].concat()), Shape::Formula);
+    every(proofreader.mistakes.into_iter().map(Err::<(), _>)).map(drop)
+}
+
+struct Proofreader<'a> {
+    source: &'a str,
+    mistakes: Vec<Mistake>,
+}
+
+impl Proofreader<'_> {
+    fn note(&mut self, path: String, key: &Node, mistake: Mistake) {
+        self.mistakes.push(Mistake { key: path, span: key.span.clone(), ..mistake });
+    }
+
+    /// A value of another shape is left for its reader to refuse.
+    fn value(&mut self, node: &mut Node, path: &str, shape: Shape) {
+        match (shape, &mut node.content) {
+            (Shape::List(&item), Content::List(items)) => {
+                for (index, node) in items.iter_mut().enumerate() {
+                    self.value(node, &format!("{path}[{index}]"), item);
+                }
+            }
+            (Shape::List(&item), _) => self.value(node, path, item),
+            (Shape::Or(&first, &second), _) => {
+                self.value(node, path, first);
+                self.value(node, path, second);
+            }
+            (Shape::Map(keys), _) => self.map(node, path, Some(keys), shape),
+            (Shape::Study, _) => self.map(node, path, Some(keys::STUDY), shape),
+            (Shape::Names(&values), _) => self.map(node, path, None, values),
+            (Shape::Formula | Shape::Text(_), _) => {}
+        }
+    }
+
+    /// Without `allowed`, the keys are the user's own names, and each value has the shape `values`.
+    fn map(&mut self, node: &mut Node, path: &str, allowed: Option<&[Key]>, values: Shape) {
+        let Content::Map(pairs) = &mut node.content else { return };
+        let given = self.rejoin(with_merges(std::mem::take(pairs)), path);
+        let spelt: HashSet<String> = given.iter().map(|(key, _)| key.to_string()).collect();
+        let mut seen = HashSet::new();
+        for (mut key, mut value) in given {
+            let Some(mut name) = key.text().map(String::from) else {
+                self.note(path.into(), &value, Mistake::new("a key must be a name"));
+                continue;
+            };
+            if let Some(allowed) =
+                allowed.map(keys::names).filter(|names| !names.contains(&&name[..]))
+            {
+                if self.mistakes.len() > MOST_MISTAKES {
+                    continue;
+                }
+                let unknown =
+                    Mistake::new(format!("unknown key `{name}`")).suggest(&name, &allowed);
+                self.note(path_to(path, &name), &key, unknown);
+                let Some(meant) = nearest(&name, allowed)
+                    .filter(|meant| !spelt.contains(*meant) && !seen.contains(*meant))
+                else {
+                    continue;
+                };
+                (name, key.content) = (meant.into(), Content::Text(meant.into()));
+            }
+            if !seen.insert(name.clone()) {
+                let twice = Mistake::new(format!("the key `{name}` is given twice"));
+                self.note(path_to(path, &name), &key, twice.help("keep one of the two"));
+                continue;
+            }
+            let known = allowed.into_iter().flatten().find(|key| key.0 == name);
+            self.value(&mut value, &path_to(path, &name), known.map_or(values, |key| key.1));
+            pairs.push((key, value));
+        }
+    }
+
+    /// Inside `{ }`, a comma ends a value, and what follows it becomes a key with no value.
+    fn rejoin(&mut self, pairs: Pairs, path: &str) -> Pairs {
+        let mut whole: Pairs = Vec::new();
+        let mut was_cut = false;
+        for (key, value) in pairs {
+            let stray = key.text().filter(|_| matches!(value.content, Content::Null));
+            let cut = stray
+                .zip(whole.last_mut())
+                .filter(|_| self.mistakes.len() <= MOST_MISTAKES)
+                .and_then(|(rest, (name, before))| {
+                    let (start, (first, second)) =
+                        (before.text()?, before.span.clone().zip(key.span.clone())?);
+                    let gap =
+                        self.source.get(first.end..second.start).filter(|gap| gap.trim() == ",")?;
+                    let (mistake, joint) = if has_open_bracket(start) {
+                        let help = "inside { }, put quotes around a formula that contains a comma";
+                        (Mistake::new("a formula is cut at a comma").help(help), gap.into())
+                    } else if rest.starts_with(|c: char| c.is_ascii_digit()) {
+                        (Mistake::new(DECIMAL_COMMA), String::from("."))
+                    } else {
+                        return None;
+                    };
+                    let span = (joint.len() == gap.len()).then_some(first.start..second.end);
+                    *before =
+                        Node { content: Content::Text(format!("{start}{joint}{rest}")), span };
+                    Some((path_to(path, &name.to_string()), mistake))
+                });
+            match cut {
+                Some(_) if was_cut => {
+                    self.mistakes.push(self.mistakes[self.mistakes.len() - 1].clone())
+                }
+                Some((path, mistake)) => {
+                    was_cut = true;
+                    self.note(path, &key, mistake);
+                }
+                None => {
+                    was_cut = false;
+                    whole.push((key, value));
+                }
+            }
+        }
+        whole
+    }
+}
+
+/// YAML's `<<: *anchor` brings in the keys that a map does not have itself.
+fn with_merges(pairs: Pairs) -> Pairs {
+    let is_map = |node: &Node| matches!(node.content, Content::Map(_));
+    let is_merge = |(key, value): &(Node, Node)| {
+        key.text() == Some("<<")
+            && (is_map(value)
+                || matches!(&value.content, Content::List(items) if items.iter().all(is_map)))
+    };
+    let own = pairs.iter().filter(|pair| !is_merge(pair));
+    let mut taken: HashSet<String> = own.map(|(key, _)| key.to_string()).collect();
+    let mut merged = Vec::new();
+    for pair in pairs {
+        if !is_merge(&pair) {
+            merged.push(pair);
+            continue;
+        }
+        let maps = if let Content::List(maps) = pair.1.content { maps } else { vec![pair.1] };
+        for map in maps {
+            let Content::Map(offered) = map.content else { continue };
+            merged.extend(
+                with_merges(offered).into_iter().filter(|(key, _)| taken.insert(key.to_string())),
+            );
+        }
+    }
+    merged
+}

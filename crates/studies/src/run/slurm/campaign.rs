@@ -1,0 +1,228 @@
+//! Submitting what is missing, and watching the queue until every job has its record.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::time::{Duration, Instant};
+
+use super::SlurmError;
+use super::commands::{Listed, TaskId};
+use super::dispatch::{Dispatch, Ticket};
+use super::ending::Ending;
+use super::order::{Receipt, receipt_key};
+use crate::run::backlog::Backlog;
+use crate::run::cache::Kind;
+use crate::run::execute::Setback;
+use crate::run::{Event, Results};
+
+/// The pause between two looks at the queue grows with the wait, to spare Slurm's controller.
+const PAUSES: [Duration; 2] = [Duration::from_millis(500), Duration::from_secs(30)];
+/// How long the controller may be silent, as it is during a restart.
+const LONGEST_SILENCE: Duration = Duration::from_secs(600);
+/// How long a network file system may take to show a file that another machine wrote.
+const LONGEST_LAG: Duration = Duration::from_secs(90);
+/// Reasons to wait that pass by themselves.
+const USUAL_REASONS: [&str; 5] = ["None", "Priority", "Resources", "Dependency", "BeginTime"];
+
+struct Watched {
+    ticket: Ticket,
+    is_running: bool,
+    completed_at: Option<Instant>,
+}
+
+pub(super) struct Campaign<'a> {
+    backlog: Backlog<'a>,
+    dispatch: Dispatch<'a>,
+    /// By job, so that references come first.
+    queued: BTreeMap<usize, Watched>,
+    /// Whether the queue holds tasks of this folder that this command has no use for.
+    has_strangers: bool,
+    /// The jobs that have once missed a reference that was finished.
+    retried: HashSet<usize>,
+    reasons: HashSet<String>,
+    has_begun: bool,
+}
+
+impl<'a> Campaign<'a> {
+    pub fn new(
+        backlog: Backlog<'a>,
+        dispatch: Dispatch<'a>,
+        mut earlier: HashMap<u128, Ticket>,
+    ) -> Self {
+        let adopt = |job: usize| Some((job, earlier.remove(&backlog.jobs[job].signature())?));
+        let adopted: Vec<_> = backlog.missing().into_iter().filter_map(adopt).collect();
+        let (queued, retried, reasons) = Default::default();
+        let has_strangers = !earlier.is_empty();
+        let mut campaign =
+            Self { backlog, dispatch, queued, has_strangers, retried, reasons, has_begun: false };
+        if !adopted.is_empty() {
+            campaign.notice(format!("Runs that are in Slurm's queue already: {}", adopted.len()));
+        }
+        adopted.into_iter().for_each(|(job, ticket)| campaign.watch(job, ticket));
+        campaign
+    }
+
+    pub fn run(mut self) -> Result<Results, SlurmError> {
+        let outcome = self.finish_backlog();
+        if self.queued.is_empty() && !self.has_strangers {
+            self.dispatch.clear();
+        }
+        outcome.map(|()| self.backlog.into_results())
+    }
+
+    fn finish_backlog(&mut self) -> Result<(), SlurmError> {
+        let (start, mut answered_at) = (Instant::now(), Instant::now());
+        loop {
+            self.drop_hopeless();
+            self.submit_missing()?;
+            if self.queued.is_empty() {
+                return Ok(());
+            }
+            std::thread::sleep((start.elapsed() / 20).clamp(PAUSES[0], PAUSES[1]));
+            match self.dispatch.cluster.queue() {
+                Ok(queue) => {
+                    answered_at = Instant::now();
+                    self.review(&queue);
+                }
+                Err(error) if answered_at.elapsed() < LONGEST_SILENCE => self.notice(error),
+                Err(error) => return Err(SlurmError::Silent(error)),
+            }
+        }
+    }
+
+    fn notice(&self, text: String) {
+        (self.backlog.observer)(Event::Notice(&text));
+    }
+
+    fn watch(&mut self, job: usize, ticket: Ticket) {
+        (self.backlog.observer)(Event::Queued { array: ticket.id.0 });
+        self.queued.insert(job, Watched { ticket, is_running: false, completed_at: None });
+        self.has_begun = true;
+    }
+
+    /// Gives a status to the jobs that are too large or whose reference failed.
+    fn drop_hopeless(&mut self) {
+        let mut tasks = Vec::new();
+        for job in self.backlog.missing() {
+            if let Some(status) = self.backlog.obstacle(job) {
+                tasks.extend(self.queued.remove(&job).map(|watched| watched.ticket.id));
+                self.backlog.end(job, Err(status));
+            }
+        }
+        self.dispatch.cluster.cancel(&tasks);
+    }
+
+    /// References first, since the other arrays must name theirs.
+    fn submit_missing(&mut self) -> Result<(), SlurmError> {
+        let jobs = self.backlog.jobs;
+        for are_references in [true, false] {
+            let mut groups = BTreeMap::<_, Vec<usize>>::new();
+            for job in self.backlog.missing() {
+                if jobs[job].is_reference == are_references && !self.queued.contains_key(&job) {
+                    let reference = jobs[job].reference.and_then(|k| self.queued.get(&k));
+                    let after = reference.map(|watched| watched.ticket.id.0);
+                    groups
+                        .entry((self.dispatch.mebibytes(&jobs[job]), after))
+                        .or_default()
+                        .push(job);
+                }
+            }
+            let size =
+                if groups.is_empty() { 1 } else { self.dispatch.cluster.array_size().max(1) };
+            for ((mebibytes, after), mut members) in groups {
+                members.sort_by(|&a, &b| jobs[b].estimate.work.total_cmp(&jobs[a].estimate.work));
+                members.chunks(size).try_for_each(|some| self.submit(some, mebibytes, after))?;
+            }
+            self.drop_hopeless();
+        }
+        Ok(())
+    }
+
+    fn submit(
+        &mut self,
+        members: &[usize],
+        mebibytes: Option<u64>,
+        after: Option<u64>,
+    ) -> Result<(), SlurmError> {
+        let jobs: Vec<_> = members.iter().map(|&job| &self.backlog.jobs[job]).collect();
+        match self.dispatch.submit(&jobs, mebibytes, after) {
+            Ok(tickets) => {
+                let memory = mebibytes.map_or(String::new(), |size| format!(", {size} MiB each"));
+                let after = after.map_or(String::new(), |array| format!(", after {array}"));
+                let (array, count) = (tickets[0].id.0, tickets.len());
+                let tasks = if count == 1 { "task" } else { "tasks" };
+                self.notice(format!("Submitted job array {array}: {count} {tasks}{memory}{after}"));
+                members.iter().zip(tickets).for_each(|(&job, ticket)| self.watch(job, ticket));
+            }
+            // Such as a limit on the user's jobs. Those that were taken go on.
+            Err(SlurmError::Refused(cause)) if self.has_begun => {
+                members.iter().for_each(|&job| self.backlog.end(job, Err(cause.clone())));
+            }
+            Err(error) => return Err(error),
+        }
+        Ok(())
+    }
+
+    fn review(&mut self, queue: &HashMap<TaskId, Listed>) {
+        for (job, mut watched) in std::mem::take(&mut self.queued) {
+            let Ticket { id, order } = watched.ticket;
+            let listed = queue.get(&id);
+            if let Some(listed) = listed.filter(|listed| !listed.has_ended()) {
+                self.follow(job, &mut watched, listed);
+                self.queued.insert(job, watched);
+            } else if let Some(receipt) =
+                self.dispatch.cache.read(receipt_key(order, id.1), Kind::Receipt)
+            {
+                std::fs::remove_file(self.dispatch.log(id)).ok();
+                self.accept(job, receipt);
+            } else if listed.is_some_and(|listed| listed.state == "COMPLETED")
+                && watched.completed_at.get_or_insert_with(Instant::now).elapsed() < LONGEST_LAG
+            {
+                self.queued.insert(job, watched);
+            } else {
+                self.give_up(job, id, listed);
+            }
+        }
+    }
+
+    fn follow(&mut self, job: usize, watched: &mut Watched, Listed { state, reason, .. }: &Listed) {
+        let is_waiting = state == "PENDING";
+        match std::mem::replace(&mut watched.is_running, !is_waiting) {
+            false if !is_waiting => self.backlog.start(job),
+            true if is_waiting => (self.backlog.observer)(Event::Postponed { job }),
+            _ => {}
+        }
+        if is_waiting
+            && !USUAL_REASONS.contains(&&reason[..])
+            && self.reasons.insert(reason.clone())
+        {
+            self.notice(format!("Slurm holds job array {} back: {reason}", watched.ticket.id.0));
+        }
+    }
+
+    /// A job that is left without a record is submitted again.
+    fn accept(&mut self, job: usize, receipt: Receipt) {
+        let reference = self.backlog.jobs[job].reference.map(|k| &self.backlog.records[k]);
+        let is_unfinished = match &receipt {
+            Err(Setback::Outgrown(_)) => true,
+            Err(Setback::NoReference) => {
+                !matches!(reference, Some(Some(Ok(_)))) || self.retried.insert(job)
+            }
+            _ => false,
+        };
+        if is_unfinished {
+            (self.backlog.observer)(Event::Postponed { job });
+        } else {
+            self.backlog.end(job, receipt.map_err(|setback| setback.to_string()));
+        }
+    }
+
+    fn give_up(&mut self, job: usize, id: TaskId, listed: Option<&Listed>) {
+        let log = std::fs::read(self.dispatch.log(id)).ok();
+        let log = log.as_deref().map(String::from_utf8_lossy);
+        let ending = Ending::new(listed.map(|listed| &listed.state[..]), log.as_deref());
+        if ending == Ending::OutOfMemory {
+            let asked = self.dispatch.ask_for_more(&self.backlog.jobs[job]);
+            asked.unwrap_or_else(|error| self.notice(error.to_string()));
+        }
+        self.backlog.end(job, Err(ending.to_string()));
+    }
+}

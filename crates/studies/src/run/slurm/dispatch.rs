@@ -1,0 +1,235 @@
+//! Turning jobs into an array in the queue, with all that its tasks need in the output folder.
+
+use std::collections::HashMap;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::SystemTime;
+
+use super::allocation::{MEBIBYTE, bytes_within, mebibytes_for};
+use super::commands::{Cluster, TaskId};
+use super::order::{Assignment, Order, array_name, order_named};
+use super::{Slurm, SlurmError, TASK_COMMAND};
+use crate::file::Bundle;
+use crate::run::cache::{Cache, Kind, key_of};
+use crate::run::jobs::Job;
+use crate::{OutputError, Study, write_whole};
+
+/// Paths reach it as arguments, so no shell ever reads them.
+const SCRIPT: &[u8] = b"#!/bin/sh\nexec \"$@\"\n";
+/// The memory that reading a mesh takes, over the size of its file.
+const READING_FACTOR: f64 = 6.0;
+
+/// A task in the queue.
+#[derive(Clone, Copy)]
+pub(super) struct Ticket {
+    pub id: TaskId,
+    pub order: u128,
+}
+
+pub(super) struct Dispatch<'a> {
+    slurm: &'a Slurm,
+    studies: &'a [Study],
+    pub cache: &'a Cache,
+    pub cluster: Cluster,
+    output: PathBuf,
+    /// For the script, the program and the orders.
+    folder: PathBuf,
+    /// The most mebibytes to ask for; `None` if asking is not up to natconv.
+    ceiling: Option<u64>,
+    /// The most bytes that a run may take.
+    pub budget: f64,
+    program: Option<PathBuf>,
+    /// The key of each study's bundle, once it is in the cache.
+    bundles: HashMap<usize, u128>,
+}
+
+impl<'a> Dispatch<'a> {
+    pub fn new(
+        slurm: &'a Slurm,
+        studies: &'a [Study],
+        output: &Path,
+        cache: &'a Cache,
+    ) -> Result<Self, SlurmError> {
+        let absolute = |path: &Path| std::path::absolute(path).map_err(OutputError::at(path));
+        let folder =
+            cache.tasks_folder().ok_or(SlurmError::Refused("tasks need a cache".into()))?;
+        let cluster = Cluster::new(&slurm.options);
+        let partition = slurm.partition.clone().or(std::env::var("SBATCH_PARTITION").ok());
+        let node = cluster.largest_node(partition.as_deref());
+        // Nodes whose memory was never configured have 1 MiB, and refuse any request.
+        let (is_counted, node) = (node != Some(1), node.filter(|&mebibytes| mebibytes > 1));
+        let is_users = slurm
+            .options
+            .iter()
+            .any(|option| option.starts_with("--mem=") || option.starts_with("--mem-per"));
+        let of_node = node.map(|mebibytes| mebibytes as f64 * MEBIBYTE);
+        Ok(Self {
+            slurm,
+            studies,
+            cache,
+            cluster,
+            output: absolute(output)?,
+            folder: absolute(&folder)?,
+            ceiling: (is_counted && !is_users).then_some(node.unwrap_or(u64::MAX)),
+            budget: slurm.memory.or(of_node).unwrap_or_else(crate::default_memory),
+            program: None,
+            bundles: HashMap::new(),
+        })
+    }
+
+    /// The tasks that an earlier command left in the queue, by their jobs' signatures.
+    pub fn earlier_tasks(&self) -> Result<HashMap<u128, Ticket>, SlurmError> {
+        let (mut orders, mut tickets) = (HashMap::new(), HashMap::new());
+        if !self.folder.exists() {
+            return Ok(tickets);
+        }
+        for (id, listed) in self.cluster.queue().map_err(SlurmError::Refused)? {
+            let Some(order) = order_named(&listed.name).filter(|_| !listed.has_ended()) else {
+                continue;
+            };
+            let read = || self.cache.read::<Order>(order, Kind::Order);
+            let assignment = orders
+                .entry(order)
+                .or_insert_with(read)
+                .iter()
+                .find_map(|order| order.assignments.get(id.1));
+            tickets
+                .extend(assignment.map(|assignment| (assignment.signature, Ticket { id, order })));
+        }
+        Ok(tickets)
+    }
+
+    /// The bytes that a job's solver is expected to need.
+    fn need(&self, job: &Job) -> f64 {
+        self.cache.read(job.task.key, Kind::Need).unwrap_or(job.estimate.memory)
+    }
+
+    /// Makes the job's next task ask for about twice the memory.
+    pub fn ask_for_more(&self, job: &Job) -> Result<(), OutputError> {
+        let twice = bytes_within(2 * mebibytes_for(self.need(job)));
+        self.cache.write(job.task.key, Kind::Need, &twice)
+    }
+
+    /// What a task holds besides: its reference, and its studies' meshes.
+    fn extra_bytes(&self, job: &Job) -> f64 {
+        let files = job.studies.iter().flat_map(|&study| &self.studies[study].mesh_files);
+        let sizes = files.filter_map(|(_, path)| Some(path.metadata().ok()?.len() as f64));
+        job.task.memory() - job.estimate.memory + READING_FACTOR * sizes.sum::<f64>()
+    }
+
+    /// What a job's task asks for.
+    pub fn mebibytes(&self, job: &Job) -> Option<u64> {
+        Some(self.ceiling?.min(mebibytes_for(self.need(job) + self.extra_bytes(job))))
+    }
+
+    /// Submits jobs that ask for the same memory as one array, to start after the array `after`.
+    pub fn submit(
+        &mut self,
+        jobs: &[&Job],
+        mebibytes: Option<u64>,
+        after: Option<u64>,
+    ) -> Result<Vec<Ticket>, SlurmError> {
+        let (program, script) = (self.program()?, self.folder.join("task.sh"));
+        let assignments =
+            jobs.iter().map(|job| self.assign(job, mebibytes)).collect::<Result<_, _>>()?;
+        let order = key_of((SystemTime::now(), std::process::id(), jobs[0].task.key));
+        let Slurm { threads, partition, options, .. } = self.slurm;
+        self.cache.write(
+            order,
+            Kind::Order,
+            &Order { assignments, threads: *threads, budget: self.budget },
+        )?;
+
+        let own = [
+            Some(format!("--array=0-{}", jobs.len() - 1)),
+            Some(format!("--cpus-per-task={threads}")),
+            mebibytes.map(|mebibytes| format!("--mem={mebibytes}M")),
+            // Not afterok: one failed reference would hold up the runs of all the others for ever.
+            after.map(|array| format!("--dependency=afterany:{array}")),
+            partition.as_ref().map(|name| format!("--partition={name}")),
+        ];
+        let mut all: Vec<OsString> = own.iter().flatten().chain(options).map(Into::into).collect();
+        all.extend(["--job-name".into(), array_name(order).into()]);
+        all.extend(["--chdir".into(), self.output.clone().into()]);
+        all.push(format!("--output={}", self.log_pattern()).into());
+        let call = [
+            script.into(),
+            program.into(),
+            TASK_COMMAND.into(),
+            self.output.clone().into(),
+            array_name(order).into(),
+        ];
+        let array = self.cluster.submit(&all, &call).map_err(SlurmError::Refused)?;
+        Ok((0..jobs.len()).map(|index| Ticket { id: (array, index), order }).collect())
+    }
+
+    fn assign(&mut self, job: &Job, mebibytes: Option<u64>) -> Result<Assignment, SlurmError> {
+        // With all of a node there is no more to ask for.
+        let granted =
+            mebibytes.filter(|_| mebibytes != self.ceiling).map_or(f64::INFINITY, bytes_within);
+        Ok(Assignment {
+            key: job.task.key,
+            signature: job.signature(),
+            bundles: job
+                .studies
+                .iter()
+                .map(|&study| self.bundle(study))
+                .collect::<Result<_, _>>()?,
+            exports: job.exports.iter().copied().cloned().collect(),
+            granted: granted - self.extra_bytes(job),
+        })
+    }
+
+    fn bundle(&mut self, study: usize) -> Result<u128, SlurmError> {
+        if let Some(&key) = self.bundles.get(&study) {
+            return Ok(key);
+        }
+        let bundle = Bundle::pack(&self.studies[study]).map_err(SlurmError::Refused)?;
+        self.cache.write(bundle.key(), Kind::Bundle, &bundle)?;
+        Ok(*self.bundles.entry(study).or_insert(bundle.key()))
+    }
+
+    /// Tasks run a copy of the program, so that a new build does not change under them.
+    fn program(&mut self) -> Result<PathBuf, OutputError> {
+        if let Some(program) = &self.program {
+            return Ok(program.clone());
+        }
+        let (copy, logs) = (self.folder.join("natconv"), self.logs());
+        std::fs::create_dir_all(&logs).map_err(OutputError::at(&logs))?;
+        write_whole(&self.folder.join("task.sh"), SCRIPT)?;
+        let original = std::env::current_exe().map_err(OutputError::at(&copy))?;
+        let runs =
+            || Command::new(&copy).arg("--version").output().is_ok_and(|ran| ran.status.success());
+        if !runs() {
+            write_whole(&copy, &std::fs::read(&original).map_err(OutputError::at(&copy))?)?;
+            original
+                .metadata()
+                .and_then(|own| std::fs::set_permissions(&copy, own.permissions()))
+                .ok();
+        }
+        // Some scratch file systems let nothing on them run.
+        Ok(self.program.insert(if runs() { copy } else { original }).clone())
+    }
+
+    fn logs(&self) -> PathBuf {
+        self.folder.with_file_name("logs")
+    }
+
+    /// Slurm reads the whole path as a pattern, in which a backslash switches `%A` off.
+    fn log_pattern(&self) -> String {
+        match self.logs().to_str().filter(|path| !path.contains('\\')) {
+            Some(path) => format!("{}/%A_%a.log", path.replace('%', "%%")),
+            None => "/dev/null".into(),
+        }
+    }
+
+    pub fn log(&self, (array, index): TaskId) -> PathBuf {
+        self.logs().join(format!("{array}_{index}.log"))
+    }
+
+    /// Once no task needs its order. The logs stay.
+    pub fn clear(&self) {
+        std::fs::remove_dir_all(&self.folder).ok();
+    }
+}

@@ -1,0 +1,75 @@
+//! Cutting a line of a table into cells, and reading a cell as a number.
+
+/// Stands for a gap of two spaces or more, which lets a heading have several words.
+pub(super) const WIDE_GAP: u8 = 0x1f;
+/// The separators that are tried. A space stands for any run of white space.
+pub(super) const SEPARATORS: [u8; 6] = [b'\t', b';', b',', b'|', b' ', WIDE_GAP];
+
+/// These start as a comment does, and their row must not be dropped as one.
+fn is_spreadsheet_error(text: &str) -> bool {
+    ["#N/A", "#DIV/0", "#VALUE", "#REF", "#NAME", "#NUM", "#NULL"]
+        .iter()
+        .any(|error| text.starts_with(error))
+}
+
+/// Comments, empty rows and rules.
+pub(super) fn is_skipped(line: &str) -> bool {
+    (line.trim_start().starts_with(['#', '%']) && !is_spreadsheet_error(line.trim_start()))
+        || line.starts_with("```")
+        || line.chars().all(|c| c.is_whitespace() || ",;|-=+:\"".contains(c))
+}
+
+/// The cells of a line, without a comment or empty cells at its end.
+pub(super) fn split(line: &str, separator: u8) -> Vec<String> {
+    let line = line
+        .match_indices(" #")
+        .find(|(at, _)| !is_spreadsheet_error(&line[at + 1..]))
+        .map_or(line, |(at, _)| &line[..at]);
+    let line = match separator {
+        b' ' => line.split_whitespace().collect::<Vec<_>>().join(" "),
+        WIDE_GAP => line
+            .split("  ")
+            .map(str::trim)
+            .filter(|cell| !cell.is_empty())
+            .collect::<Vec<_>>()
+            .join("\x1f"),
+        _ => line.into(),
+    };
+    let mut reader = csv::ReaderBuilder::new()
+        .has_headers(false)
+        .delimiter(separator)
+        .buffer_capacity(line.len() + 1)
+        .from_reader(line.as_bytes());
+    let record = reader.records().next().and_then(Result::ok).unwrap_or_default();
+    let mut cells: Vec<String> =
+        record.iter().map(|cell| cell.trim().trim_matches('"').into()).collect();
+    cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
+    cells
+}
+
+/// Reads `1.5`, `1,5`, `1.0D-03`, `−2`, `1/20` and `18 000`.
+pub(super) fn parse_number(text: &str) -> Option<f64> {
+    let plain = |text: &str| {
+        // A space between digits must set off thousands: `1 5` is two numbers.
+        let words: Vec<&str> = text.split_whitespace().collect();
+        let digits = |word: &str| word.bytes().take_while(u8::is_ascii_digit).count();
+        let is_gap = |pair: &[&str]| {
+            pair[0].ends_with(|c: char| c.is_ascii_digit()) && ![0, 3].contains(&digits(pair[1]))
+        };
+        if !text.contains(['.', ',']) && words.windows(2).any(is_gap) {
+            return None;
+        }
+        let characters = text.chars().filter(|c| !c.is_whitespace()).map(|c| match c {
+            ',' => '.',
+            'D' | 'd' => 'e',
+            '−' | '–' => '-',
+            _ => c,
+        });
+        characters.collect::<String>().parse::<f64>().ok()
+    };
+    let value = match text.split_once('/') {
+        Some((above, below)) => plain(above)? / plain(below)?,
+        None => plain(text)?,
+    };
+    value.is_finite().then_some(value)
+}

@@ -125,6 +125,9 @@ impl<'a, const D: usize> March<'a, D> {
         stopwatch.during(Phase::Assembly, || self.assemble_load(step, is_checked))?;
 
         self.past.series.predict(&mut self.state);
+        // Newton's steps leave the pressure's mean alone, so extrapolation would amplify its
+        // round-off without bound.
+        self.system.means[0].set(&mut self.state, 0.0);
         self.system.boundary.impose(&mut self.state, time)?;
         self.system.solve(&mut self.newton, &mut self.state, Some(time))?;
         self.remember();

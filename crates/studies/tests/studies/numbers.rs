@@ -148,6 +148,16 @@ fn the_march_reaches_the_steady_values() {
 }
 
 #[test]
+fn the_pressures_mean_does_not_drift_in_a_long_march() {
+    let changes = "exact: {velocity: [sin(t)*y^2, cos(t)*x^2], pressure: sin(t)*(x - 0.5), temperature: sin(t)*x}
+schemes: [{elements: P2-P1-P2}]
+levels: [2]
+time: {scheme: bdf2, end: 400, step: 0.02}
+points: {edge: {field: p, at: [1, 0.5]}}";
+    assert_near(&Solved::new(PARABOLA, changes).values("p_edge_value"), &[0.5 * 400_f64.sin()], 1e-3);
+}
+
+#[test]
 fn a_reference_that_is_not_nested_gives_the_nested_values() {
     let solve = |level: u32| {
         Solved::new(

@@ -13,6 +13,9 @@ const LAPLACIAN: f64 = 10.0;
 /// so it is not excused, and such a run fails.
 const EXCUSED_INSTABILITY: f64 = 2e10;
 
+/// A flow that dies away is not followed below this, since norms underflow.
+const LEAST_ROUND_OFF: f64 = 1e-100;
+
 #[derive(Clone, Copy)]
 pub(crate) struct Scales {
     pub form: Form,
@@ -91,6 +94,7 @@ impl Scales {
         };
         let stress = (u + self.drivable_speed(magnitudes))
             * ((1.0 + 0.1 * instability) / (self.compliance(h) * h) + form.inertia * length);
-        [speed, p + stress, theta * spread(form.diffusivity)].map(|size| f64::EPSILON * size)
+        [speed, p + stress, theta * spread(form.diffusivity)]
+            .map(|size| f64::EPSILON * size + LEAST_ROUND_OFF)
     }
 }

@@ -16,6 +16,8 @@ const BEST_REDUCTION: f64 = 1e-8;
 const CURVATURE: f64 = 30.0;
 /// Steps that stop shrinking within this factor of the estimated round-off have converged.
 const ROUND_OFF_MARGIN: f64 = 1e3;
+/// A residual counts as zero below this, where its square would soon underflow.
+const VANISHING: f64 = 1e-130;
 
 /// The true residual must have fallen by the step's size in tolerances, over this.
 const CONFIRMATION: f64 = 3.0;
@@ -134,7 +136,7 @@ impl Newton {
             }
             // Built even for a zero residual, since that is how a singular system is found.
             let is_fresh = self.refresh_if_due(system, x).map_err(NewtonError::System)?;
-            if residual == 0.0 {
+            if residual < VANISHING {
                 return Ok(());
             }
             self.gmres.start(&self.step, residual);

@@ -11,6 +11,8 @@ type Rows = Vec<HashMap<String, String>>;
 const RELEASES: [&str; 1] = ["0.1"];
 /// Two values are the same within this share.
 const TOLERANCE: f64 = 1e-4;
+/// The studies' fields are near one, so a value below this is a zero, whose digits differ by machine.
+const ROUND_OFF: f64 = 1e-13;
 
 fn desk_of(release: &str) -> Desk {
     let (desk, folder) = (
@@ -36,7 +38,9 @@ fn assert_same_measurements(stored: &Rows, computed: &Rows) {
             .find(|new| names(old, new))
             .unwrap_or_else(|| panic!("{old:?} is gone"));
         let [before, after] = [old, new].map(|row| row["value"].parse::<f64>().unwrap());
-        assert!((after - before).abs() <= TOLERANCE * before.abs(), "{old:?} is now {after}");
+        let is_zero = before.abs().max(after.abs()) < ROUND_OFF;
+        let is_same = is_zero || (after - before).abs() <= TOLERANCE * before.abs();
+        assert!(is_same, "{old:?} is now {after}");
     }
 }
 

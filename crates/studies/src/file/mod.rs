@@ -172,7 +172,9 @@ fn expand(
         series,
         warnings: None,
     };
-    Ok((study, names.unused().chain(problem::idle_keys(file, equations)).collect()))
+    let warnings = names.unused().chain(problem::idle_keys(file, equations));
+    let warnings = warnings.chain(published::unmeasured_quantities(&study, file)).collect();
+    Ok((study, warnings))
 }
 
 /// The flow is shown on the finest level of one series, and pressures on the coarsest, where

@@ -1,13 +1,15 @@
 //! The key `published`, and the table that it names.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::Mistake;
 use super::entry::{Entry, Section};
-use crate::Series;
+use super::mistake::MOST_MISTAKES;
 use crate::analysis::{Cell, Published, Reading};
 use crate::table::{LARGEST_TABLE, Row, Table};
 use crate::text::read_text;
+use crate::{Series, Study};
 
 /// Columns of the table, each with the values that it may have.
 struct Filter(Vec<(usize, Vec<String>)>);
@@ -152,6 +154,24 @@ pub(super) fn read_published(
     }
     let (timings, cells) = cells.into_iter().partition(|cell| cell.quantity == "cpu_seconds");
     Ok(Published { source: section.require("source")?.text()?.into(), cells, timings })
+}
+
+/// A warning for each published quantity that its scheme does not measure: it may be misspelt.
+pub(super) fn unmeasured_quantities(study: &Study, file: &Section) -> Vec<Mistake> {
+    let Some((published, entry)) = study.published.as_ref().zip(file.get("published")) else {
+        return vec![];
+    };
+    let cells = published.cells.iter();
+    let named: BTreeMap<&str, usize> =
+        cells.filter_map(|cell| Some((&cell.quantity[..], cell.series?))).collect();
+    let warning = |(quantity, series): (&str, usize)| {
+        let measured = study.series[series].runs[0].quantities();
+        let measured: Vec<&str> = measured.iter().map(String::as_str).collect();
+        let cause = format!("the table has the quantity `{quantity}`, which is not measured");
+        (!measured.contains(&quantity))
+            .then(|| entry.key_mistake(cause).suggest(quantity, &measured))
+    };
+    named.into_iter().filter_map(warning).take(MOST_MISTAKES).collect()
 }
 
 impl<'a> Remark<'a> {

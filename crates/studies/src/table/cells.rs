@@ -35,16 +35,24 @@ pub(super) fn split(line: &str, separator: u8) -> Vec<String> {
             .join("\x1f"),
         _ => line.into(),
     };
+    let mut cells: Vec<String> = if line.contains('"') {
+        split_quoted(&line, separator)
+    } else {
+        line.split(char::from(separator)).map(|cell| cell.trim().into()).collect()
+    };
+    cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
+    cells
+}
+
+/// Building a CSV reader costs far more than a line does, so lines without quotes do not get one.
+fn split_quoted(line: &str, separator: u8) -> Vec<String> {
     let mut reader = csv::ReaderBuilder::new()
         .has_headers(false)
         .delimiter(separator)
         .buffer_capacity(line.len() + 1)
         .from_reader(line.as_bytes());
     let record = reader.records().next().and_then(Result::ok).unwrap_or_default();
-    let mut cells: Vec<String> =
-        record.iter().map(|cell| cell.trim().trim_matches('"').into()).collect();
-    cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
-    cells
+    record.iter().map(|cell| cell.trim().trim_matches('"').into()).collect()
 }
 
 /// Reads `1.5`, `1,5`, `1.0D-03`, `−2`, `1/20` and `18 000`.

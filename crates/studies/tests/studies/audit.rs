@@ -16,7 +16,7 @@ table;case;elements;quantity;n;error
 1;A;P1-P1-P1;theta_l2;8;2,89E-03
 1;A;p1-p1-p1;theta_l2;10;
 1;A;P1-P1-P1;theta_l2;99;1,0
-2;B;P1-P1-P1;theta_l2;2;7
+2;B;P1-P1-P1;teta_l2;2;7
 ";
 
 fn study(published: &str) -> Result<Study, InputError> {
@@ -43,6 +43,13 @@ fn every_class_is_computed() {
     );
     assert_eq!(cells[2].cell.cause.as_deref(), Some("Unknown"));
     crate::assert_near(&[cells[3].ours.unwrap()], &[0.01 / 30_f64.sqrt()], 1e-9);
+}
+
+#[test]
+fn a_quantity_that_is_not_measured_is_a_warning() {
+    assert!(study("where: {case: A}").unwrap().warnings.is_none());
+    let warnings = study("where: {case: B}").unwrap().warnings.unwrap().mistakes;
+    assert_eq!(warnings[0].help.as_deref(), Some("did you mean `theta_l2`?"));
 }
 
 #[test]

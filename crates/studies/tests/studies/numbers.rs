@@ -154,7 +154,24 @@ schemes: [{elements: P2-P1-P2}]
 levels: [2]
 time: {scheme: bdf2, end: 400, step: 0.02}
 points: {edge: {field: p, at: [1, 0.5]}}";
-    assert_near(&Solved::new(PARABOLA, changes).values("p_edge_value"), &[0.5 * 400_f64.sin()], 1e-3);
+    assert_near(
+        &Solved::new(PARABOLA, changes).values("p_edge_value"),
+        &[0.5 * 400_f64.sin()],
+        1e-3,
+    );
+}
+
+#[test]
+fn a_flow_may_die_away_past_underflow() {
+    // The slowest mode decays as exp(−π²t), which is 10⁻⁸⁵⁷ at the end.
+    let cooling = "parameters: {Ra: 100, Pr: 1, Re: 1}
+boundary: {left: {temperature: 0}, right: {temperature: 0}}
+initial: {temperature: sin(pi*x)}
+time: {scheme: bdf2, end: 200, step: 0.02}
+schemes: [{elements: P2-P1-P2}, {elements: P1-P1-P1, penalty: h}]
+levels: [3]";
+    let values = Solved::new(CAVITY, cooling).values("nusselt:left");
+    assert!(values.iter().all(|value| value.abs() < 1e-90), "{values:?}");
 }
 
 #[test]

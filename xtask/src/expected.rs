@@ -16,7 +16,8 @@ fn expected_file(name: &str) -> PathBuf {
 pub fn bless(output: &Path, names: &[String]) -> std::io::Result<()> {
     std::fs::create_dir_all("results/expected")?;
     for name in names {
-        std::fs::copy(output.join(name).join("measurements.csv"), expected_file(name))?;
+        let measured = std::fs::read(output.join(name).join("measurements.csv"))?;
+        crate::write_whole(&expected_file(name), &measured)?;
         println!("wrote {}", expected_file(name).display());
     }
     Ok(())

@@ -50,10 +50,11 @@ fn main() -> ExitCode {
     })
 }
 
-fn cargo(verb: &str) -> Command {
-    let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
-    command.args([verb, "--release", "--package", "natconv"]);
-    command
+/// Replaces a file by renaming a finished copy over it.
+fn write_whole(path: &Path, contents: &[u8]) -> std::io::Result<()> {
+    let copy = path.with_extension("draft");
+    std::fs::write(&copy, contents)?;
+    std::fs::rename(copy, path)
 }
 
 impl Reproduce {
@@ -64,13 +65,13 @@ impl Reproduce {
         );
         std::env::set_current_dir(manifest.join(".."))?;
         let output = Path::new(if self.full { "results/full" } else { "results/quick" });
-        // Built first, so that the record is not written for a program that does not compile.
-        let mut status = cargo("build").status()?;
-        if status.success() {
-            if self.full {
-                provenance::write(output, &self.names)?;
-            }
-            status = self.natconv(output).status()?;
+        let record = self.full.then(provenance::record);
+        let is_fresh = self.fresh || self.check || self.bless;
+        let status = self.natconv(output).args(is_fresh.then_some("--fresh")).status()?;
+        // Only results that were written get the record. The page is then made again to show it.
+        if let Some(record) = record.filter(|_| matches!(status.code(), Some(0 | 1))) {
+            provenance::write(output, &self.names, &record)?;
+            self.natconv(output).output()?;
         }
         if !status.success() {
             return Ok(ExitCode::from(status.code().map_or(1, |code| code as u8)));
@@ -84,16 +85,15 @@ impl Reproduce {
     }
 
     fn natconv(&self, output: &Path) -> Command {
-        let mut command = cargo("run");
-        command.args(["--quiet", "--", "run", "studies", "--out"]).arg(output);
+        let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
+        command.args(["run", "--release", "--package", "natconv", "--"]);
+        command.args(["run", "studies", "--out"]).arg(output);
         command.arg(format!(
             "--remake-with=cargo xtask reproduce{}",
             if self.full { " --full" } else { "" }
         ));
         command.args(self.names.iter().map(|name| format!("--only={name}")));
-        command
-            .args(self.full.then_some("--full"))
-            .args((self.fresh || self.check || self.bless).then_some("--fresh"));
+        command.args(self.full.then_some("--full"));
         command
             .args(self.threads.iter().map(|n| format!("--threads={n}")))
             .args(self.memory.iter().map(|size| format!("--memory={size}")));

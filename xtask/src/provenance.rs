@@ -3,9 +3,10 @@
 use std::path::Path;
 use std::process::Command;
 
-/// Writes the commit, the compiler and the machine to `provenance.txt`, which the page shows.
-/// If only the studies in `names` are remade, their record is added to that of the others.
-pub fn write(output: &Path, names: &[String]) -> std::io::Result<()> {
+use crate::write_whole;
+
+/// The commit, the compiler and the machine.
+pub fn record() -> String {
     let unknown = || String::from("unknown");
     let changes = ask(
         "git",
@@ -18,7 +19,7 @@ pub fn write(output: &Path, names: &[String]) -> std::io::Result<()> {
     };
     let memory = system_fact("meminfo", "MemTotal")
         .and_then(|text| text.trim_end_matches(" kB").parse::<f64>().ok());
-    let text = format!(
+    format!(
         "commit:   {}{state}\ncompiler: {}\nmachine:  {}, {} cores, {} of memory, {} on {}\n",
         ask("git", &["rev-parse", "HEAD"]).unwrap_or_else(unknown),
         ask("rustc", &["--version"]).unwrap_or_else(unknown),
@@ -32,24 +33,22 @@ pub fn write(output: &Path, names: &[String]) -> std::io::Result<()> {
         )),
         std::env::consts::OS,
         std::env::consts::ARCH,
-    );
-    std::fs::create_dir_all(output)?;
+    )
+}
+
+/// Writes a record to `provenance.txt`, which the page shows. If only the studies in `names` were
+/// remade, it is added to those of the others.
+pub fn write(output: &Path, names: &[String], record: &str) -> std::io::Result<()> {
     let path = output.join("provenance.txt");
     if names.is_empty() {
-        return std::fs::write(path, text);
+        return write_whole(&path, record.as_bytes());
     }
-    let (earlier, own) = (
-        std::fs::read_to_string(&path).unwrap_or_default(),
-        format!("studies:  {}\n", names.join(" ")),
-    );
+    let earlier = std::fs::read_to_string(&path).unwrap_or_default();
+    let own = format!("studies:  {}\n", names.join(" "));
     let others =
-        earlier.split("\n\n").filter(|record| !record.is_empty() && !record.starts_with(&own));
-    std::fs::write(
-        path,
-        others.map(|record| format!("{}\n\n", record.trim_end())).collect::<String>()
-            + &own
-            + &text,
-    )
+        earlier.split("\n\n").filter(|other| !other.is_empty() && !other.starts_with(&own));
+    let others: String = others.map(|other| format!("{}\n\n", other.trim_end())).collect();
+    write_whole(&path, (others + &own + record).as_bytes())
 }
 
 fn ask(program: &str, arguments: &[&str]) -> Option<String> {

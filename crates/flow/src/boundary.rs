@@ -93,10 +93,11 @@ impl<const D: usize> Boundary<D> {
         self.fixed
             .extend(starts.iter().flat_map(|start| walls_at.keys().map(move |node| start + node)));
         walls_at.retain(|_, around| around.iter().all(|&index| walls[index].1.is_some()));
-        for (index, (_, formulas)) in walls.into_iter().enumerate() {
-            let nodes = walls_at.iter().filter(|(_, around)| around.contains(&index));
-            let shares: Vec<_> =
-                nodes.map(|(&node, around)| (node, 1.0 / around.len() as f64)).collect();
+        let mut shares = vec![vec![]; walls.len()];
+        for (&node, around) in &walls_at {
+            around.iter().for_each(|&index| shares[index].push((node, 1.0 / around.len() as f64)));
+        }
+        for ((_, formulas), shares) in walls.into_iter().zip(shares) {
             let points = shares.iter().map(|&(node, _)| space.node_point(node)).collect();
             self.prescribed.extend(formulas.map(|formulas| Prescribed {
                 formulas,

@@ -96,6 +96,24 @@ impl Unstructured {
         twin.map(|&vertex| &points[vertex as usize][..*dimension])
     }
 
+    /// The number of parts that share no vertex with each other.
+    pub(crate) fn part_count(&self) -> usize {
+        fn root(parents: &mut [u32], mut vertex: u32) -> u32 {
+            while parents[vertex as usize] != vertex {
+                parents[vertex as usize] = parents[parents[vertex as usize] as usize];
+                vertex = parents[vertex as usize];
+            }
+            vertex
+        }
+        let mut parents: Vec<u32> = (0..self.soup.points.len() as u32).collect();
+        for edge in self.soup.cells.iter().flat_map(|cell| cell[..=self.soup.dimension].windows(2))
+        {
+            let [a, b] = [edge[0], edge[1]].map(|vertex| root(&mut parents, vertex));
+            parents[a.max(b) as usize] = a.min(b);
+        }
+        (0..).zip(parents).filter(|(vertex, parent)| vertex == parent).count()
+    }
+
     /// Calls each group by its number where one of `keys` does, unless a group has that as its name.
     pub fn adopt_numbers(&mut self, keys: &[&str]) {
         let free: Vec<_> =

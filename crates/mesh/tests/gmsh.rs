@@ -117,8 +117,9 @@ fn a_file_that_is_cut_short_anywhere_is_refused() {
 #[test]
 fn a_tangled_mesh_is_refused_and_a_doubtful_one_has_a_note() {
     let read = |last_node: &str, second: &str, more: &str| {
-        let nodes =
-            format!("$Nodes\n5\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 1 1 0\n5 {last_node} 0\n$EndNodes");
+        let nodes = format!(
+            "$Nodes\n6\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 1 1 0\n5 {last_node} 0\n6 2 1 0\n$EndNodes"
+        );
         let elements = format!(
             "$Elements\n4\n1 2 0 1 2 3\n2 2 0 {second}\n3 1 1 1 1 2\n4 1 1 2 1 3\n$EndElements"
         );
@@ -128,6 +129,7 @@ fn a_tangled_mesh_is_refused_and_a_doubtful_one_has_a_note() {
     };
     assert_eq!(read("0 1", "2 3 4", ""), "");
     assert!(read("0.2 0.2", "2 3 5", "").starts_with("error: cells overlap"));
+    assert!(read("2 2", "4 5 6", "").starts_with("the mesh is in 2 parts"));
     assert!(read("1e-16 1", "2 5 4", "").starts_with("two nodes lie at"));
     assert!(
         read("0 1", "2 3 4", "$Periodic\n1\n1 1 2\n0\n$EndPeriodic").starts_with("periodic links")

@@ -82,6 +82,13 @@ pub struct Measurement {
 
 impl Study {
     /// Reads a study file. The files that it names lie relative to it.
+    ///
+    /// ```
+    /// let study = natconv::Study::from_file("studies/disc.yaml")?;
+    /// let solution = study.solve(0, 1)?;
+    /// assert!(solution.velocity(&[9.0, 9.0]).is_none(), "that is outside the disc");
+    /// # Ok::<(), natconv::Error>(())
+    /// ```
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self, Error> {
         Ok(Self(natconv_studies::Study::read(path.as_ref(), Size::Quick)?))
     }

@@ -7,7 +7,7 @@ use annotate_snippets::{AnnotationKind, Level, Origin, Renderer, Snippet};
 use natconv_report::printable;
 use natconv_studies::{InputError, OutputError, SlurmError};
 
-const MOST_MISTAKES: usize = 20;
+const MOST_SHOWN: usize = 20;
 
 /// Why a command does not end with status 0.
 pub enum Stop {
@@ -81,7 +81,7 @@ pub fn show(error: &InputError, level: &Level) {
     let is_styled = std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
     let renderer = if is_styled { Renderer::styled() } else { Renderer::plain() };
     let path = printable(&error.path.to_string_lossy());
-    for mistake in error.mistakes.iter().take(MOST_MISTAKES) {
+    for mistake in error.mistakes.iter().take(MOST_SHOWN) {
         let title = level
             .clone()
             .primary_title(printable(&mistake.to_string()).chars().take(400).collect::<String>());
@@ -104,7 +104,7 @@ pub fn show(error: &InputError, level: &Level) {
                 + "\n"),
         );
     }
-    if error.mistakes.len() > MOST_MISTAKES {
-        remark(&format!("These are the first {MOST_MISTAKES} in {path}, and there are more."));
+    if error.mistakes.len() > MOST_SHOWN {
+        remark(&format!("These are the first {MOST_SHOWN} in {path}, and there are more."));
     }
 }

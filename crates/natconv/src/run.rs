@@ -15,6 +15,7 @@ use crate::progress::Display;
 use crate::selection::Selection;
 
 const DEFAULT_FRAMES: usize = 50;
+const FIELDS_FOLDER: &str = "fields";
 
 pub fn run(arguments: &RunArguments) -> Result<(), Stop> {
     let display = Arc::new(Display::new());
@@ -35,7 +36,7 @@ pub fn run(arguments: &RunArguments) -> Result<(), Stop> {
         Claim::take(&folder_of(study)).map_err(Stop::refused)?;
     }
     for study in studies.iter_mut().filter(|_| arguments.vtu) {
-        let folder = folder_of(study).join("fields");
+        let folder = folder_of(study).join(FIELDS_FOLDER);
         Claim::take(&folder).map_err(Stop::refused)?;
         let folder = std::path::absolute(&folder).map_err(OutputError::at(&folder))?;
         ask_for_fields(&folder, study, arguments.every);
@@ -45,8 +46,10 @@ pub fn run(arguments: &RunArguments) -> Result<(), Stop> {
     display.finish();
     let (results, mut summaries) = (results?, Vec::new());
     for study in &studies {
-        let _claim = is_folder.then(|| Claim::wait_for(&folder_of(study)));
-        let summary = write_study(study, &results, &folder_of(study), &command(arguments, study))?;
+        let folder = folder_of(study);
+        let on_wait = || remark(&format!("Waiting for another command in {}", shown(&folder)));
+        let _claim = is_folder.then(|| Claim::wait_for(&folder, on_wait));
+        let summary = write_study(study, &results, &folder, &command(arguments, study))?;
         let title = printable(&study.title);
         say(&format!(
             "\n{title}\n{}\n{}",
@@ -54,6 +57,7 @@ pub fn run(arguments: &RunArguments) -> Result<(), Stop> {
             summary.text
         ));
         tell_of_renaming(&summary.set_aside);
+        tell_of_foreign_fields(&study.foreign_fields(&folder.join(FIELDS_FOLDER)));
         summaries.push(summary);
     }
     if let Some(names) = &folder_names {
@@ -86,9 +90,25 @@ fn compute(
     Ok(run_studies(studies, cache, options, observer)?)
 }
 
+fn shown(path: &Path) -> String {
+    printable(&path.to_string_lossy())
+}
+
+/// They are not removed, since they may have taken hours.
+fn tell_of_foreign_fields(paths: &[PathBuf]) {
+    if let Some(first) = paths.iter().min() {
+        let others = Some(paths.len() - 1).filter(|&count| count > 0);
+        let others = others.map_or(String::new(), |count| format!(", like {count} more there,"));
+        remark(&format!(
+            "warning: {}{others} is from another version of this study, and is left as it was",
+            shown(first)
+        ));
+    }
+}
+
 fn tell_of_renaming(paths: &[PathBuf]) {
     for path in paths {
-        let path = printable(&path.to_string_lossy());
+        let path = shown(path);
         remark(&format!(
             "warning: a file that natconv did not write was in a result's place, and is now {path}"
         ));

@@ -5,8 +5,19 @@ use polars::prelude::{Column, CsvWriter, DataFrame, SerWriter};
 /// A row as pairs of a column's name and its cell. An empty text is a missing value.
 pub(crate) type Row<'a> = Vec<(&'a str, String)>;
 
-/// The rows must have the same columns, and there must be one at least.
-pub(crate) fn csv(rows: &[Row]) -> std::io::Result<Vec<u8>> {
+/// A row takes ten times the memory of its text, so only this many are held at once.
+const CHUNK: usize = 10_000;
+
+/// The rows must have the same columns. Without any there is no header either.
+pub(crate) fn csv<'a>(rows: impl IntoIterator<Item = Row<'a>>) -> std::io::Result<Vec<u8>> {
+    let (mut rows, mut bytes) = (rows.into_iter().peekable(), Vec::new());
+    while rows.peek().is_some() {
+        append(&rows.by_ref().take(CHUNK).collect::<Vec<_>>(), &mut bytes)?;
+    }
+    Ok(bytes)
+}
+
+fn append(rows: &[Row], bytes: &mut Vec<u8>) -> std::io::Result<()> {
     let column = |(index, (name, _)): (usize, &(&str, String))| {
         let cells: Vec<Option<&str>> = rows
             .iter()
@@ -16,13 +27,27 @@ pub(crate) fn csv(rows: &[Row]) -> std::io::Result<Vec<u8>> {
     };
     let mut frame = DataFrame::new(rows.len(), rows[0].iter().enumerate().map(column).collect())
         .map_err(std::io::Error::other)?;
-    let mut bytes = Vec::new();
-    CsvWriter::new(&mut bytes).finish(&mut frame).map_err(std::io::Error::other)?;
-    Ok(bytes)
+    let is_first = bytes.is_empty();
+    CsvWriter::new(bytes).include_header(is_first).finish(&mut frame).map_err(std::io::Error::other)
 }
 
 /// Free text that a spreadsheet will not take for a formula.
 pub(crate) fn inert(text: &str) -> String {
     let text = crate::format::printable(text);
     if text.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn chunks_join_under_one_header() {
+        let numbers = || (0..2 * CHUNK + 1).map(|k| k.to_string());
+        let text = String::from_utf8(csv(numbers().map(|k| vec![("k", k)])).unwrap()).unwrap();
+        assert!(
+            text.lines()
+                .eq(["k".into()].into_iter().chain::<_>(numbers()).collect::<Vec<String>>())
+        );
+    }
 }

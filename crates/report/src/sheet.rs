@@ -110,9 +110,10 @@ impl Sheet<'_> {
         self.add(Block::Text(sentence));
     }
 
-    pub fn csv(&mut self, name: &str, rows: &[Row]) {
-        if !rows.is_empty() {
-            self.files.insert(name.into(), csv(rows));
+    pub fn csv<'a>(&mut self, name: &str, rows: impl IntoIterator<Item = Row<'a>>) {
+        let contents = csv(rows);
+        if !contents.as_ref().is_ok_and(Vec::is_empty) {
+            self.files.insert(name.into(), contents);
         }
     }
 
@@ -174,9 +175,9 @@ pub fn write_study(
         heading: None,
         files: BTreeMap::new(),
     };
-    sheet.csv("measurements.csv", &records::measurements(study, results));
-    sheet.csv("costs.csv", &records::costs(study, results));
-    sheet.csv("reference.csv", &records::references(study, results));
+    sheet.csv("measurements.csv", records::measurements(study, results));
+    sheet.csv("costs.csv", records::costs(study, results));
+    sheet.csv("reference.csv", records::references(study, results));
     parts::add_all(&mut sheet);
     sheet.add_documents();
 

@@ -86,9 +86,16 @@ impl Claim {
         File::open(folder).map_or(Ok(Self { _lock: None }), |lock| Self::through(lock, folder))
     }
 
-    /// Waits until no other command has the folder.
-    pub fn wait_for(folder: &Path) -> Self {
-        Self { _lock: File::open(folder).ok().filter(|lock| lock.lock().is_ok()) }
+    /// Waits until no other command has the folder, and calls `on_wait` first if one has.
+    pub fn wait_for(folder: &Path, on_wait: impl FnOnce()) -> Self {
+        let lock = File::open(folder).ok();
+        if let Some(lock) = &lock
+            && let Err(TryLockError::WouldBlock) = lock.try_lock()
+        {
+            on_wait();
+            lock.lock().ok();
+        }
+        Self { _lock: lock }
     }
 
     /// By a lock on a file that stands for the folder.

@@ -109,6 +109,11 @@ impl Series {
             .collect()
     }
 
+    /// Whether δ is other than zero.
+    pub fn has_diffusion(&self) -> bool {
+        self.runs.iter().any(|run| run.task.scheme.pressure_diffusion > 0.0)
+    }
+
     /// What sets it apart besides its elements and its penalty.
     pub fn qualifiers(&self) -> Vec<String> {
         let form = (self.convection != "convective").then(|| self.convection.clone());

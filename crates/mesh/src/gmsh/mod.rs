@@ -105,6 +105,9 @@ impl GmshFile {
         notes.extend(mesh.seam().map(|point| {
             format!("two nodes lie at {point:?}, so the cells there are not joined and a wall runs between them; in Gmsh, `Coherence` merges them")
         }));
+        notes.extend(Some(mesh.part_count()).filter(|&count| count > 1).map(|count| {
+            format!("the mesh is in {count} parts that do not touch, and the pressure's mean and the balances of mass and heat are taken over all; give each part a study of its own")
+        }));
         Ok(Self { mesh, notes })
     }
 }

@@ -76,6 +76,18 @@ fn studies_that_share_a_run_keep_each_others_lines() {
 }
 
 #[test]
+fn fields_of_another_version_of_the_study_get_a_warning() {
+    let desk = Desk::with(&[("a.yaml", CAVITY), ("out/fields/mine.vtu", "mine")]);
+    let warns = |flags: &str| {
+        let ran = desk.natconv(&format!("run a.yaml --out out{flags}"));
+        ran.assert(0, "").errors.contains("like 1 more there, is from another version")
+    };
+    assert_eq!([" --vtu", ""].map(warns), [false, false]);
+    desk.write("a.yaml", CAVITY.replace("0.71", "7"));
+    assert_eq!(["", " --vtu"].map(warns), [true, false]);
+}
+
+#[test]
 fn damaged_records_are_computed_again() {
     let desk = Desk::with(&[("a.yaml", CAVITY)]);
     desk.natconv("run a.yaml --out out").assert(0, "3 to compute");

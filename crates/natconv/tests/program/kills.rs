@@ -66,6 +66,29 @@ fn ctrl_c_says_how_to_go_on_and_a_march_resumes_with_its_fields() {
 }
 
 #[test]
+fn an_interrupted_fresh_start_does_not_go_back_to_the_old_record() {
+    let desk = Desk::with(&[("a.yaml", &march(4000))]);
+    desk.natconv("run a.yaml --out out").assert(0, "1 to compute");
+    let fresh = desk.start("run a.yaml --out out --fresh");
+    wait_until(|| !desk.find("out", ".checkpoint").is_empty());
+    fresh.stop("KILL");
+    desk.natconv("run a.yaml --out out").assert(0, "resuming");
+}
+
+#[test]
+fn a_march_keeps_its_checkpoint_until_its_fields_are_written() {
+    let desk = Desk::with(&[("a.yaml", &march(4000))]);
+    let command = "run a.yaml --out out --vtu --every 4000";
+    let first = desk.start(command);
+    wait_until(|| !desk.find("out", "-00000.vtu").is_empty());
+    let index = desk.find("out", "-00000.vtu")[0].to_str().unwrap().replace("-00000.vtu", ".pvd");
+    std::fs::create_dir(&index).unwrap();
+    first.finish().assert(1, "cannot write");
+    std::fs::remove_dir(&index).unwrap();
+    desk.natconv(command).assert(0, "resuming");
+}
+
+#[test]
 fn a_damaged_checkpoint_is_not_resumed() {
     let desk = Desk::with(&[("a.yaml", &march(4000))]);
     let first = desk.start("run a.yaml --out out");

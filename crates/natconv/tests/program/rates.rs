@@ -24,6 +24,7 @@ fn a_table_reads_the_same_however_it_was_saved() {
         "  h      u error\n  0.05   4.0e-3\n  0.025  1.0e-3\n  0.02   6.4e-4\n",
         "sep=,\n,h,u error,\n0,\"0,05\",4e-3,\n1,\"0,025\",1e-3,\n2,\"0,02\",64e-5,\n",
         "```\nmesh,h,u error\ncoarse,0.05,4e-3\nmiddle,0.025,1e-3\nfine,0.02,6.4e-4\n```",
+        "h;u error\n0,05;0,004 0\n0,025;0,001 00\n0,02;0,000 640\n",
         "| h | u error |\n|---|---|\n| 0.05 | 4e-3 |\n| 0.025 | 1e-3 |\n| 0.02 | 6.4e-4 |\n",
     ] {
         let ran = rates(table, " --errors");
@@ -54,6 +55,9 @@ fn bad_tables_are_refused_with_the_cause() {
         ("n;e\n10;999.5\n20;1,002\n40;1,003\n", "one decimal mark"),
         ("n,e\n1,1\n2,2\n4,3\n\nn,f\n1,1\n2,2\n4,3\n", "line 6"),
         ("n,e\n10,1\n20,1 5\n40,3\n", "t.csv:3:4"),
+        ("n,e\n10,1\n20,1 2.5\n40,3\n", "`1 2.5` in the column `e` is not a number"),
+        ("n,e\n10,1\n20,1.5 2\n40,3\n", "`1.5 2` in the column `e` is not a number"),
+        ("n;e\n10;987\n20;1,012\n40;1,020\n", "may be a thousands separator"),
         ("PK\x03\x04", "save it as CSV"),
         ("n,e\n10,1\n20,2\n", "needs 3 meshes"),
     ] {

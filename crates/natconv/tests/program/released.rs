@@ -1,6 +1,6 @@
 //! What users stored with a released version still opens, and gives the same values.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use crate::Desk;
@@ -97,5 +97,19 @@ fn the_stored_studies_use_every_key() {
     assert!(keys.len() > 50);
     for key in keys {
         assert!(text.contains(&format!("{key}:")), "no stored study has `{key}`");
+    }
+}
+
+#[test]
+fn a_swept_parameter_cannot_take_the_name_of_a_column() {
+    let desk = desk_of(RELEASES[0]);
+    desk.natconv("run studies").assert(0, "");
+    let headers = desk.find("results", ".csv").into_iter().map(std::fs::read_to_string);
+    let headers: Vec<String> =
+        headers.map(|text| text.unwrap().lines().take(1).collect()).collect();
+    let columns: HashSet<&str> = headers.iter().flat_map(|header| header.split(',')).collect();
+    for column in columns.into_iter().filter(|column| !["Ra", "gamma"].contains(column)) {
+        desk.write("a.yaml", crate::CAVITY.replace("{Ra", &format!("{{{column}: [1, 2], Ra")));
+        desk.natconv("check a.yaml").assert(2, "choose another name");
     }
 }

@@ -17,10 +17,11 @@ fn tasks(desk: &Desk, states: &str, format: &str) -> Vec<String> {
     own.map(|line| line.split_once(' ').unwrap().1.trim().into()).collect()
 }
 
+/// The long task, once it is the only one left and has a checkpoint.
 fn running_task(desk: &Desk) -> String {
-    wait_until(|| {
-        !desk.find("out", ".checkpoint").is_empty() && tasks(desk, "PENDING,RUNNING", "").len() == 1
-    });
+    let is_alone =
+        || matches!(&tasks(desk, "PENDING,RUNNING", "%T")[..], [one] if one.ends_with("RUNNING"));
+    wait_until(|| !desk.find("out", ".checkpoint").is_empty() && is_alone());
     tasks(desk, "RUNNING", "").remove(0)
 }
 
@@ -132,7 +133,6 @@ fn a_task_past_its_time_limit_is_a_status() {
     desk.natconv("run a.yaml --slurm --out out --time 1").assert(1, "1 of 2 runs converged");
     assert!(statuses(&desk)[0] == "ok" && statuses(&desk)[1].contains("time limit"));
     let second = desk.start("run a.yaml --slurm --out out");
-    wait_until(|| tasks(&desk, "RUNNING", "").len() == 1);
     desk.shell(&format!("scancel {}", running_task(&desk))).assert(0, "");
     second.finish().assert(1, "1 to compute, 1 in the cache").assert(1, ": 1 task,");
 }
@@ -157,4 +157,23 @@ fn runs_fail_with_their_reference_and_tasks_read_only_the_output_folder() {
     desk.shell(&format!("scontrol release {}", tasks(&desk, "PENDING", "").join(",")))
         .assert(0, "");
     second.finish().assert(0, "2 of 2 runs converged");
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn a_task_that_starved_unwatched_gets_more_memory_and_outlives_a_new_build() {
+    let desk = Desk::with(&[("a.yaml", &march(5_000_000)), ("b.yaml", CAVITY)]);
+    let first = desk.start("run a.yaml --slurm --out out");
+    let task = running_task(&desk);
+    first.stop("INT").assert(130, "256 MiB each");
+    desk.shell("cp \"$0\" copy && echo >> copy && ./copy run b.yaml --out out").assert(0, "");
+    assert!(!desk.find("out", ".checkpoint").is_empty());
+
+    // This cluster has no cgroups to starve a task, so the log gets the words that Slurm would add.
+    desk.shell(&format!("scancel {task}")).assert(0, "");
+    wait_until(|| tasks(&desk, "CANCELLED", "").len() == 1);
+    std::fs::write(&desk.find("out", ".log")[0], "Detected 1 oom-kill event(s)").unwrap();
+    let second = desk.start("run a.yaml --slurm --out out");
+    desk.shell(&format!("scancel {}", running_task(&desk))).assert(0, "");
+    second.finish().assert(1, "725 MiB each");
 }

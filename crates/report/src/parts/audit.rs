@@ -19,7 +19,7 @@ pub(super) fn add(sheet: &mut Sheet) {
         Class::ALL.map(|class| cells.iter().filter(|cell| cell.class == class).count())
     };
     sheet.summary.audit = counts(&cells.iter().collect::<Vec<_>>());
-    sheet.csv("audit.csv", &cells.iter().map(csv_row).collect::<Vec<_>>());
+    sheet.csv("audit.csv", cells.iter().map(csv_row));
 
     sheet.heading("Audit of the published tables");
     sheet.add(Block::Text(format!(

@@ -22,11 +22,7 @@ fn outlay(sheet: &Sheet, run: &Run, quantity: &str) -> Option<(f64, f64)> {
 
 /// Pressure diffusion makes another method of the same elements.
 fn family(series: &Series) -> String {
-    format!(
-        "{}{}",
-        series.elements,
-        if series.pressure_diffusion.is_some() { " with δ" } else { "" }
-    )
+    format!("{}{}", series.elements, if series.has_diffusion() { " with δ" } else { "" })
 }
 
 fn compared(sheet: &Sheet) -> Vec<&'static str> {

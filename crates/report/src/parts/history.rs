@@ -17,8 +17,8 @@ pub(super) fn add(sheet: &mut Sheet) {
     let walls: Vec<String> =
         quantities(study).into_iter().filter(|quantity| quantity.starts_with("nusselt:")).collect();
 
-    let mut rows = Vec::new();
-    for (series, run) in study.runs() {
+    let rows = study.runs().flat_map(|(series, run)| {
+        let mut rows = Vec::new();
         for (time, values) in history(run) {
             let cells = |(quantity, value): (&String, &f64)| {
                 vec![
@@ -30,8 +30,9 @@ pub(super) fn add(sheet: &mut Sheet) {
             };
             rows.extend(walls.iter().zip(values).map(|pair| series_row(series, cells(pair))));
         }
-    }
-    sheet.csv("history.csv", &rows);
+        rows
+    });
+    sheet.csv("history.csv", rows);
 
     sheet.heading("Over time, on the finest level");
     for (wall, quantity) in walls.iter().enumerate() {

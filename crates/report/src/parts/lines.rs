@@ -26,10 +26,9 @@ pub(super) fn add(sheet: &mut Sheet) {
     // The plots show the middle level, where schemes still differ to the eye.
     let level = study.series[0].runs[study.series[0].runs.len() / 2].level;
     sheet.heading("Along lines");
-    let mut rows = Vec::new();
-    for (index, line) in
-        study.series[0].runs[0].lines.iter().enumerate().filter(|(_, line)| line.length() > 0.0)
-    {
+    let lines = study.series[0].runs[0].lines.iter().enumerate();
+    let lines = lines.filter(|(_, line)| line.length() > 0.0);
+    for (index, line) in lines.clone() {
         let members = styled(&study.series);
         let title = titled(&format!("{} at n = {level}", line.name), &members);
         let mut shown: Vec<_> = members
@@ -53,9 +52,11 @@ pub(super) fn add(sheet: &mut Sheet) {
             &format!("line {}", line.name),
             Chart { title, x, y, curves: shown.into_iter().map(curve).collect(), marks: vec![] },
         );
+    }
 
-        for (series, run) in study.runs() {
-            let cells = |(share, value)| {
+    let rows = lines.flat_map(|(index, line)| {
+        study.runs().flat_map(move |(series, run)| {
+            let cells = move |(share, value)| {
                 vec![
                     ("n", run.level.to_string()),
                     ("line", line.name.clone()),
@@ -63,12 +64,10 @@ pub(super) fn add(sheet: &mut Sheet) {
                     ("value", scientific(value, 7)),
                 ]
             };
-            rows.extend(
-                profile(run, index).into_iter().map(|sample| series_row(series, cells(sample))),
-            );
-        }
-    }
-    sheet.csv("lines.csv", &rows);
+            profile(run, index).into_iter().map(move |sample| series_row(series, cells(sample)))
+        })
+    });
+    sheet.csv("lines.csv", rows);
 }
 
 /// The coordinate that alone changes along a line, or else the distance, and its two ends.

@@ -43,7 +43,7 @@ pub(super) fn add(sheet: &mut Sheet) {
         }
     }
     let rows: Vec<Row> = physical.iter().flat_map(|quantity| add_tables(sheet, quantity)).collect();
-    sheet.csv("gci.csv", &rows);
+    sheet.csv("gci.csv", rows);
     add_benchmarks(sheet);
     warn_of_imbalance(sheet);
 }

@@ -45,7 +45,7 @@ pub(super) fn add(sheet: &mut Sheet) {
     ));
     sheet.summary.met = verdicts.iter().filter(|verdict| verdict.outcome == Outcome::Met).count();
     sheet.summary.missed = verdicts.len() - sheet.summary.met;
-    sheet.csv("verdicts.csv", &rows);
+    sheet.csv("verdicts.csv", rows);
     if !verdicts.is_empty() {
         sheet.heading("Verdicts");
         sheet.main_table(table);

@@ -10,8 +10,6 @@ use crate::{Csr, vectorised};
 const STRIPS: usize = 8;
 const SHORTEST_STRIP: usize = 1024;
 const POWER_ITERATIONS: usize = 4;
-/// The multipliers' step, times the largest eigenvalue. Two is the limit of stability.
-const OVER_RELAXATION: f32 = 1.0;
 
 /// The matrices of a level.
 pub struct Blocks {
@@ -82,7 +80,8 @@ impl Level {
             load,
             residual,
         };
-        let damping = OVER_RELAXATION / level.largest_dual_eigenvalue();
+        // Half the step that would be unstable.
+        let damping = level.largest_dual_eigenvalue().recip();
         level.dual_weights.iter_mut().for_each(|weight| *weight *= damping);
         level
     }

@@ -37,6 +37,8 @@ pub enum NoOrder {
     Oscillating,
     #[error("the changes do not shrink")]
     Diverging,
+    #[error("the changes shrink too abruptly to have an order")]
+    Abrupt,
 }
 
 /// The order at which an error falls from one level to a finer one.
@@ -85,7 +87,7 @@ pub fn extrapolate(levels: [Level; 3]) -> Result<Extrapolation, NoOrder> {
     let [mut low, mut high] = ORDERS;
     match (is_too_high(low), is_too_high(high)) {
         (true, _) => return Err(NoOrder::Diverging),
-        (_, false) => return Err(NoOrder::Stalled),
+        (_, false) => return Err(NoOrder::Abrupt),
         _ => {}
     }
     for _ in 0..60 {

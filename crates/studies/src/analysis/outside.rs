@@ -136,21 +136,9 @@ impl OutsideTable {
 }
 
 fn read_size(table: &Table, row: &Row, column: usize, is_length: bool) -> Result<f64, Mistake> {
-    let text = &row.cells[column];
-    match table.number(row, column)? {
-        Some(size) if size > 0.0 && (is_length || (size.fract() == 0.0 && !is_grouped(text))) => {
-            Ok(size)
-        }
-        _ if is_length => Err(row.mistake_in(column, "h must be a positive number")),
-        _ => Err(row.mistake_in(
-            column,
-            format!("`{text}` must be a whole number above zero, without a thousands separator"),
-        )),
+    if !is_length {
+        return table.count(row, column);
     }
-}
-
-/// Whether a count reads like `18,000` or `18.000`, which could mean eighteen.
-fn is_grouped(text: &str) -> bool {
-    text.rsplit_once([',', '.'])
-        .is_some_and(|(_, tail)| tail.len() == 3 && tail.bytes().all(|c| c.is_ascii_digit()))
+    let length = table.number(row, column)?.filter(|&length| length > 0.0);
+    length.ok_or_else(|| row.mistake_in(column, "h must be a positive number"))
 }

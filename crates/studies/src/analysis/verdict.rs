@@ -42,6 +42,7 @@ pub fn verdicts<'a>(study: &'a Study, results: &'a Results) -> Vec<Verdict<'a>> 
                 order >= expectation.order - MARGIN
                     && (expectation.is_lower_bound || order <= expectation.order + MARGIN)
             }
+            Err(NoOrder::Abrupt) => expectation.is_lower_bound,
             Err(reason) => matches!(reason, NoOrder::RoundOff | NoOrder::Stalled),
         };
         Verdict {

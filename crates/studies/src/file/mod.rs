@@ -1,27 +1,30 @@
 //! The study file.
 
 mod bundle;
+mod checks;
 mod domain;
 mod entry;
 mod extras;
 mod keys;
 mod mesh_files;
 mod mistake;
+mod pictures;
 mod plan;
 mod problem;
 mod published;
 mod schema;
 mod schemes;
 mod scope;
+mod series_index;
 mod spelling;
 mod time;
 mod yaml;
 
 use std::collections::HashSet;
 use std::path::Path;
-use std::sync::Arc;
 
 pub(crate) use bundle::Bundle;
+use checks::{coarse_reference, validate};
 use entry::{Entry, Section};
 use mesh_files::{MeshFiles, Store};
 pub use mistake::{InputError, Mistake};
@@ -30,12 +33,10 @@ pub use schema::json_schema;
 use scope::Names;
 use serde::{Deserialize, Serialize};
 
-use crate::{Run, Series, Study};
+use crate::Study;
 
 const LARGEST_FILE: u64 = 1 << 20;
 const MOST_RUNS: usize = 20_000;
-/// How many series have their pressure pictured.
-const PICTURED_SERIES: usize = 4;
 
 /// The keys that state the problem, which its page repeats.
 const STATEMENT_KEYS: [&str; 10] = [
@@ -142,7 +143,7 @@ fn expand(
             .require("schemes")?
             .key_mistake(format!("{} is listed twice", twin.label())));
     }
-    choose_pictures(&mut series);
+    pictures::choose_pictures(&mut series);
 
     let finest = series
         .iter()
@@ -175,49 +176,4 @@ fn expand(
     let warnings = names.unused().chain(problem::idle_keys(file, equations));
     let warnings = warnings.chain(published::unmeasured_quantities(&study, file)).collect();
     Ok((study, warnings))
-}
-
-/// The flow is shown on the finest level of one series, and pressures on the coarsest, where
-/// spurious modes are large enough to see. A sweep is sampled from end to end.
-fn choose_pictures(series: &mut [Series]) {
-    let last = series.len() - 1;
-    for k in 0..PICTURED_SERIES {
-        let index =
-            if series[0].sweep.is_empty() { k.min(last) } else { k * last / (PICTURED_SERIES - 1) };
-        series[index].runs[0].is_pictured = true;
-    }
-    series[crate::study::showcase(series)]
-        .runs
-        .iter_mut()
-        .rev()
-        .take(1)
-        .for_each(|run| run.is_pictured = true);
-}
-
-/// A warning if the reference is no better than a run that is measured against it.
-fn coarse_reference(study: &Study, file: &Section) -> Option<Mistake> {
-    let is_outrun = |run: &Run| {
-        let (own, reference) = (run.task.scheme.elements, run.task.reference()?);
-        (run.level > reference.level
-            || (run.level == reference.level
-                && own.velocity >= reference.task.scheme.elements.velocity))
-            .then_some(run.level)
-    };
-    let level = study.runs().find_map(|(_, run)| is_outrun(run))?;
-    Some(file.get("reference")?.key_mistake(format!(
-        "the reference is no finer than level {level}, so the errors there mean little"
-    )))
-}
-
-/// Samples each distinct problem once on each mesh that was given.
-fn validate(study: &Study, file: &Section) -> Result<(), Mistake> {
-    let mut seen = HashSet::new();
-    let all = study.runs().chain(study.references()).map(|(_, run)| &run.task);
-    all.filter(|task| {
-        seen.insert((Arc::as_ptr(&task.problem), task.domain.for_sampling(|_| 1).h().to_bits()))
-    })
-    .try_for_each(|task| {
-        natconv_flow::validate(&task.request())
-            .map_err(|fault| file.closest(&fault.path).mistake(fault.cause))
-    })
 }

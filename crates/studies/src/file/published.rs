@@ -1,24 +1,20 @@
 //! The key `published`, and the table that it names.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::Mistake;
 use super::entry::{Entry, Section};
 use super::mistake::MOST_MISTAKES;
+use super::series_index::{SeriesIndex, canonical};
 use crate::analysis::{Cell, Published, Reading};
 use crate::table::{LARGEST_TABLE, Row, Table};
 use crate::text::read_text;
 use crate::{Series, Study};
 
-/// Columns of the table, each with the values that it may have.
+/// Columns of the table, each with the canonical values that it may have.
 struct Filter(Vec<(usize, Vec<String>)>);
-
-/// Spaces and the elements' case do not tell spellings apart.
-fn is_same(a: &str, b: &str) -> bool {
-    let plain = |text: &str| text.split_whitespace().collect::<String>().to_lowercase();
-    plain(a) == plain(b) || a.parse::<f64>().is_ok_and(|a| b.parse() == Ok(a))
-}
 
 impl Filter {
     fn read(section: &Section, table: &Table) -> Result<Self, Mistake> {
@@ -34,7 +30,7 @@ impl Filter {
             let values = entry
                 .items()?
                 .iter()
-                .map(|item| item.text().map(String::from))
+                .map(|item| item.text().map(canonical))
                 .collect::<Result<_, _>>()?;
             Ok((table.column(entry.name).ok_or_else(unknown)?, values))
         };
@@ -46,9 +42,7 @@ impl Filter {
     }
 
     fn admits(&self, row: &Row) -> bool {
-        self.0
-            .iter()
-            .all(|(column, values)| values.iter().any(|value| is_same(value, &row.cells[*column])))
+        self.0.iter().all(|(column, values)| values.contains(&canonical(&row.cells[*column])))
     }
 }
 
@@ -93,15 +87,32 @@ pub(super) fn read_published(
     };
     let (readings, causes) = (remarks("readings")?, remarks("causes")?);
 
+    // A swept parameter `N` is not the column `n`.
+    let column_of =
+        |name: &str| table.column(name).filter(|k| ![quantity, level, value].contains(k));
+    let naming: Vec<_> =
+        series[0].columns().into_iter().map(|(name, _)| (name, column_of(name))).collect();
+    let index = RefCell::new(SeriesIndex::new(series));
+    let find_series = |row: &Row, reading: Option<&Section>| {
+        let wanted = |&(name, column): &(&str, Option<usize>)| {
+            let replaced =
+                reading.map_or(Ok(None), |reading| reading.optional(name, Entry::text))?;
+            Ok(replaced.or(column.map(|k| &row.cells[k][..]).filter(|text| !text.is_empty())))
+        };
+        let wanted = naming.iter().map(wanted).collect::<Result<Vec<_>, Mistake>>()?;
+        index.borrow_mut().find(&wanted).map_err(|both| {
+            let [a, b] = both.map(Series::label);
+            in_file(format!("line {} fits both {a} and {b}", row.line))
+                .help("add a column that tells them apart")
+        })
+    };
+
     let filter = Filter::read(&section, &table)?;
     let read_cell = |row: &Row| {
-        let level =
-            table.number(row, level).map_err(in_table)?.filter(|n| *n >= 1.0 && n.fract() == 0.0);
         let reading = |remark: &Remark| {
             let quantity =
                 remark.section.optional("quantity", Entry::text)?.unwrap_or(&row.cells[quantity]);
-            let found = find_series(series, &table, row, Some(&remark.section))
-                .map_err(in_file)?
+            let found = find_series(row, Some(&remark.section))?
                 .filter(|&k| series[k].runs[0].quantities().iter().any(|q| q == quantity));
             let missing = || {
                 remark
@@ -116,17 +127,13 @@ pub(super) fn read_published(
                 note: remark.note.clone(),
             })
         };
-        let labels =
-            table.header.cells.iter().zip(&row.cells).filter(|(name, _)| {
-                series[0].columns().iter().any(|c| c.0.eq_ignore_ascii_case(name))
-            });
+        let labels = table.header.cells.iter().zip(&row.cells).enumerate();
+        let labels = labels.filter(|(k, _)| naming.iter().any(|(_, column)| *column == Some(*k)));
         Ok(Cell {
             table: table.column("table").map_or(String::new(), |column| row.cells[column].clone()),
-            columns: labels.map(|(name, text)| (name.clone(), text.clone())).collect(),
-            series: find_series(series, &table, row, None).map_err(in_file)?,
-            level: level
-                .ok_or_else(|| in_file(format!("line {}: n must be a whole number", row.line)))?
-                as usize,
+            columns: labels.map(|(_, (name, text))| (name.clone(), text.clone())).collect(),
+            series: find_series(row, None)?,
+            level: table.count(row, level).map_err(in_table)? as usize,
             quantity: row.cells[quantity].clone(),
             printed: table.number(row, value).map_err(in_table)?,
             printed_text: row.cells[value].clone(),
@@ -181,41 +188,5 @@ impl<'a> Remark<'a> {
             note: section.require("note")?.text()?.into(),
             section,
         })
-    }
-}
-
-/// The series that agrees with a row in every column that the table has, but for those that a
-/// reading replaces. Of several, the convective one without δ is meant.
-fn find_series(
-    series: &[Series],
-    table: &Table,
-    row: &Row,
-    reading: Option<&Section>,
-) -> Result<Option<usize>, String> {
-    let wanted = |name: &str| {
-        let replaced = reading.and_then(|reading| reading.get(name)?.text().ok());
-        replaced.or(table
-            .column(name)
-            .map(|column| &row.cells[column][..])
-            .filter(|text| !text.is_empty()))
-    };
-    let agrees = |&k: &usize| {
-        series[k]
-            .columns()
-            .iter()
-            .all(|(name, own)| wanted(name).is_none_or(|text| is_same(text, own)))
-    };
-    let matching: Vec<usize> = (0..series.len()).filter(agrees).collect();
-    let is_plain =
-        |&k: &usize| series[k].convection == "convective" && series[k].pressure_diffusion.is_none();
-    match (&matching[..], &matching.iter().copied().filter(is_plain).collect::<Vec<_>>()[..]) {
-        ([], _) => Ok(None),
-        ([one], _) | (_, [one]) => Ok(Some(*one)),
-        ([a, b, ..], _) => Err(format!(
-            "line {} fits both {} and {}; add a column that tells them apart",
-            row.line,
-            series[*a].label(),
-            series[*b].label()
-        )),
     }
 }

@@ -51,7 +51,11 @@ pub(super) fn attempt(
         Err(_) => Ok(()),
     };
     let exported = exporter.finish(result.as_ref().ok().map(|(_, solution)| solution));
-    Attempt { result, stored: stored.and(exported) }
+    let stored = stored.and(exported);
+    if result.is_ok() && stored.is_ok() {
+        cache.remove(key, Kind::Checkpoint);
+    }
+    Attempt { result, stored }
 }
 
 fn store(
@@ -68,9 +72,7 @@ fn store(
     if let Some(earlier) = cache.read(key, Kind::Run) {
         finished.adopt_samples(earlier);
     }
-    cache.write(key, Kind::Run, finished)?;
-    cache.remove(key, Kind::Checkpoint);
-    Ok(())
+    cache.write(key, Kind::Run, finished)
 }
 
 /// A reference's solution, from the cache.

@@ -26,7 +26,10 @@ impl<'a> Backlog<'a> {
         // Backwards, since a reference comes before the jobs that need its solution.
         for (index, job) in jobs.iter().enumerate().rev() {
             if options.is_fresh {
+                // Or else an interrupted command would go on with a mix of old and new.
+                cache.remove(job.task.key, Kind::Run);
                 cache.remove(job.task.key, Kind::Checkpoint);
+                cache.remove(job.failure_key(options.memory), Kind::Failure);
             } else {
                 records[index] = cached(job, cache, options.memory, is_needed[index]);
             }

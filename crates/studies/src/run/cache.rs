@@ -50,8 +50,8 @@ pub struct Cache {
 }
 
 impl Cache {
-    /// Opens the cache under `output`, and drops what other builds left in it. While it is open,
-    /// no other command can use that folder.
+    /// Opens the cache under `output`, and drops what other builds left in it unless Slurm's tasks
+    /// may need that. While it is open, no other command can use that folder.
     pub fn open(output: &Path) -> Result<Self, OutputError> {
         let (root, claim) = (output.join("cache"), Claim::take(output)?);
         fs::create_dir_all(&root).map_err(OutputError::at(&root))?;
@@ -74,7 +74,7 @@ impl Cache {
             if Some(entry.path()) == cache.folder {
                 cache.tidy(&entry.path());
                 Draft::new(&entry.path().join("trial"), &[])?;
-            } else {
+            } else if !entry.path().join(TASKS_FOLDER).exists() {
                 // One that cannot be removed only takes room.
                 fs::remove_dir_all(entry.path()).ok();
             }

@@ -9,6 +9,7 @@ use xxhash_rust::xxh3::xxh3_128;
 
 use super::cache::{Cache, Kind, hash_of_file, key_of};
 use super::jobs::Job;
+use super::stamp::stamp;
 use crate::{OutputError, write_whole};
 
 /// Stands for the step of what is written when a run has converged.
@@ -88,13 +89,14 @@ impl<'a> Exporter<'a> {
         is_intact
     }
 
-    /// Lists the files up to this step in the cache.
+    /// Lists the files up to this step in the cache. It fails if one of them did.
     pub fn save(&self, step: usize) -> Result<(), OutputError> {
         match &*self.written() {
             Ok(frames) if !frames.is_empty() => {
                 self.cache.write(self.key(), Kind::Fields, &(step, frames))
             }
-            _ => Ok(()),
+            Ok(_) => Ok(()),
+            Err(error) => Err(OutputError::at(&error.path)(error.source.kind().into())),
         }
     }
 
@@ -104,11 +106,12 @@ impl<'a> Exporter<'a> {
             step.is_multiple_of(export.every) || Some(step) == self.job.task.steps()
         };
         for export in self.job.exports.iter().filter(is_due) {
-            self.write(export.path(&step_ending(step)), &solution().vtu(), step, time);
+            self.write(export.path(&step_ending(step)), solution().vtu(), step, time);
         }
     }
 
-    fn write(&self, path: PathBuf, text: &str, step: usize, time: f64) {
+    fn write(&self, path: PathBuf, mut text: String, step: usize, time: f64) {
+        text += &stamp(self.job.task);
         let mut written = self.written();
         let Ok(frames) = &mut *written else { return };
         match write_whole(&path, text.as_bytes()) {
@@ -121,15 +124,13 @@ impl<'a> Exporter<'a> {
     pub fn finish(self, solution: Option<&Solution>) -> Result<(), OutputError> {
         for export in &self.job.exports {
             match (self.job.task.steps(), solution) {
-                (Some(_), _) => self.write(export.path(".pvd"), &self.index(export), END, 0.0),
-                (None, Some(solution)) => {
-                    self.write(export.path(".vtu"), &solution.vtu(), END, 0.0)
-                }
+                (Some(_), _) => self.write(export.path(".pvd"), self.index(export), END, 0.0),
+                (None, Some(solution)) => self.write(export.path(".vtu"), solution.vtu(), END, 0.0),
                 (None, None) => {}
             }
         }
-        solution.map_or(Ok(()), |_| self.save(END))?;
-        self.written.into_inner().unwrap_or_else(PoisonError::into_inner).map(drop)
+        let listed = solution.map_or(Ok(()), |_| self.save(END));
+        self.written.into_inner().unwrap_or_else(PoisonError::into_inner).and(listed)
     }
 
     fn index(&self, export: &Export) -> String {

@@ -13,6 +13,7 @@ mod record;
 mod sampling;
 mod scheduler;
 mod slurm;
+mod stamp;
 
 pub use cache::Cache;
 pub(crate) use cache::key_of;

@@ -55,16 +55,28 @@ fn split_quoted(line: &str, separator: u8) -> Vec<String> {
     record.iter().map(|cell| cell.trim().trim_matches('"').into()).collect()
 }
 
+/// Whether a space between digits is followed by other than three: `1 5` is two numbers.
+fn has_odd_group(characters: impl Iterator<Item = char>) -> bool {
+    let text: String = characters.collect();
+    let words: Vec<&str> = text.split_whitespace().collect();
+    words.windows(2).any(|pair| {
+        let digits = pair[1].bytes().take_while(u8::is_ascii_digit).count();
+        pair[0].ends_with(|c: char| c.is_ascii_digit()) && ![0, 3].contains(&digits)
+    })
+}
+
+/// Whether a number reads like `18,000` or `18.000`, which may be eighteen or eighteen thousand.
+pub(super) fn is_grouped(text: &str) -> bool {
+    let is_group = |digits: &str| digits.len() == 3 && digits.bytes().all(|c| c.is_ascii_digit());
+    text.rsplit_once([',', '.']).is_some_and(|(_, tail)| is_group(tail))
+}
+
 /// Reads `1.5`, `1,5`, `1.0D-03`, `−2`, `1/20` and `18 000`.
 pub(super) fn parse_number(text: &str) -> Option<f64> {
     let plain = |text: &str| {
-        // A space between digits must set off thousands: `1 5` is two numbers.
-        let words: Vec<&str> = text.split_whitespace().collect();
-        let digits = |word: &str| word.bytes().take_while(u8::is_ascii_digit).count();
-        let is_gap = |pair: &[&str]| {
-            pair[0].ends_with(|c: char| c.is_ascii_digit()) && ![0, 3].contains(&digits(pair[1]))
-        };
-        if !text.contains(['.', ',']) && words.windows(2).any(is_gap) {
+        // Digits are grouped in threes from the decimal mark, both ways.
+        let (whole, fraction) = text.split_once(['.', ',']).unwrap_or((text, ""));
+        if has_odd_group(whole.chars()) || has_odd_group(fraction.chars().rev()) {
             return None;
         }
         let characters = text.chars().filter(|c| !c.is_whitespace()).map(|c| match c {

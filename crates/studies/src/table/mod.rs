@@ -6,7 +6,7 @@ mod cells;
 use std::cmp::Reverse;
 use std::collections::HashSet;
 
-use cells::{SEPARATORS, WIDE_GAP, is_skipped, parse_number, split};
+use cells::{SEPARATORS, WIDE_GAP, is_grouped, is_skipped, parse_number, split};
 
 use crate::Mistake;
 use crate::file::every;
@@ -116,6 +116,7 @@ impl<'a> Table<'a> {
         let mut table = Self { header, rows };
         table.drop_unnamed_columns();
         table.check_decimal_marks()?;
+        (0..table.header.cells.len()).try_for_each(|column| table.check_thousands(column))?;
         let (names, mut seen) = (&table.header.cells, HashSet::new());
         match names.iter().position(|name| !seen.insert(name)) {
             Some(k) => {
@@ -149,6 +150,27 @@ impl<'a> Table<'a> {
         Err(row.mistake_in(k, cause).help("use one decimal mark, and no thousands separator"))
     }
 
+    /// `987` above `1,012` and `1,020` is more likely a thousand's comma than a fall to one.
+    fn check_thousands(&self, column: usize) -> Result<(), Mistake> {
+        let cells = || self.rows.iter().map(|row| (row, &row.cells[column]));
+        let with_comma = || cells().filter(|(_, cell)| cell.contains(','));
+        let is_thousands = |cell: &str| {
+            is_grouped(cell) && parse_number(cell).is_some_and(|value| value.abs() >= 1.0)
+        };
+        let plain =
+            cells().find(|(_, cell)| cell.parse().is_ok_and(|n: i64| n.unsigned_abs() >= 100));
+        match plain.zip(with_comma().next()) {
+            Some(((_, plain), (row, cell))) if with_comma().all(|(_, cell)| is_thousands(cell)) => {
+                let cause =
+                    format!("beside `{plain}`, the comma in `{cell}` may be a thousands separator");
+                Err(row
+                    .mistake_in(column, cause)
+                    .help("leave it out, or give a decimal comma a fourth digit"))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// The column of this name, in either case.
     pub fn column(&self, name: &str) -> Option<usize> {
         let names = || self.header.cells.iter();
@@ -167,6 +189,16 @@ impl<'a> Table<'a> {
         parse_number(text).map(Some).ok_or_else(|| {
             row.mistake_in(column, format!("`{text}` in the column `{name}` is not a number"))
                 .help("write a number such as 1.5e-3, or leave the cell empty")
+        })
+    }
+
+    /// A whole number from 1 on.
+    pub fn count(&self, row: &Row, column: usize) -> Result<f64, Mistake> {
+        let text = &row.cells[column];
+        let is_count = |count: &f64| *count > 0.0 && count.fract() == 0.0 && !is_grouped(text);
+        self.number(row, column)?.filter(is_count).ok_or_else(|| {
+            let rule = "must be a whole number above zero, without a thousands separator";
+            row.mistake_in(column, format!("`{text}` {rule}"))
         })
     }
 }

@@ -20,10 +20,14 @@ table;case;elements;quantity;n;error
 ";
 
 fn study(published: &str) -> Result<Study, InputError> {
+    study_of(PARABOLA, published)
+}
+
+fn study_of(base: &str, published: &str) -> Result<Study, InputError> {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("table.csv"), TABLE).unwrap();
     let text = changed(
-        PARABOLA,
+        base,
         &format!(
             "levels: [2, 4, 8, 10]\npublished: {{file: table.csv, source: Somewhere, {published}}}"
         ),
@@ -53,12 +57,21 @@ fn a_quantity_that_is_not_measured_is_a_warning() {
 }
 
 #[test]
+fn rows_find_their_series_beside_a_swept_n_and_a_zero_diffusion() {
+    let base = PARABOLA.replace("Re: 1", "N: [1], Re: N");
+    let base = base.replace("penalty: h", "penalty: h, pressure_diffusion: [h^2, 0]");
+    let cells = study_of(&base, "where: {case: A}").unwrap().published.unwrap().cells;
+    assert!(cells.iter().all(|cell| cell.series == Some(1) && cell.columns.len() == 1));
+}
+
+#[test]
 fn a_reading_must_be_a_run_of_the_study() {
     for (published, cause) in [
         (
             "readings: [{penalty: 10*h, note: Tenfold}]",
             "no scheme of the study computes this reading",
         ),
+        ("readings: [{penalty: [h, 2*h], note: Both}]", "penalty: expected"),
         ("where: {case: C}", "no row of the table matches"),
         ("where: {kase: A}", "no column `kase`"),
     ] {

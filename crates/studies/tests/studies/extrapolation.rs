@@ -47,4 +47,5 @@ fn values_without_an_order_get_the_reason() {
     ] {
         assert_eq!(fit([1.0, 0.5, 0.25], values), Err(reason));
     }
+    assert_eq!(fit([1.0, 0.99, 0.98], [1.0, 1.1, 1.11]), Err(NoOrder::Abrupt));
 }

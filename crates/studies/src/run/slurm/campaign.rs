@@ -1,13 +1,13 @@
 //! Submitting what is missing, and watching the queue until every job has its record.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::time::{Duration, Instant};
 
 use super::SlurmError;
 use super::commands::{Listed, TaskId};
-use super::dispatch::{Dispatch, Ticket};
+use super::dispatch::Dispatch;
 use super::ending::Ending;
-use super::order::{Receipt, receipt_key};
+use super::order::{Receipt, Ticket, receipt_key};
 use crate::run::backlog::Backlog;
 use crate::run::cache::Kind;
 use crate::run::execute::Setback;
@@ -25,7 +25,7 @@ const USUAL_REASONS: [&str; 5] = ["None", "Priority", "Resources", "Dependency",
 struct Watched {
     ticket: Ticket,
     is_running: bool,
-    completed_at: Option<Instant>,
+    ended_at: Option<Instant>,
 }
 
 pub(super) struct Campaign<'a> {
@@ -55,6 +55,11 @@ impl<'a> Campaign<'a> {
             Self { backlog, dispatch, queued, has_strangers, retried, reasons, has_begun: false };
         if !adopted.is_empty() {
             campaign.notice(format!("Runs that are in Slurm's queue already: {}", adopted.len()));
+        }
+        let strangers: BTreeSet<_> = earlier.values().map(|ticket| ticket.id.0).collect();
+        for array in strangers {
+            campaign
+                .notice(format!("Job array {array} holds tasks that this command does not need"));
         }
         adopted.into_iter().for_each(|(job, ticket)| campaign.watch(job, ticket));
         campaign
@@ -94,7 +99,7 @@ impl<'a> Campaign<'a> {
 
     fn watch(&mut self, job: usize, ticket: Ticket) {
         (self.backlog.observer)(Event::Queued { array: ticket.id.0 });
-        self.queued.insert(job, Watched { ticket, is_running: false, completed_at: None });
+        self.queued.insert(job, Watched { ticket, is_running: false, ended_at: None });
         self.has_begun = true;
     }
 
@@ -171,14 +176,10 @@ impl<'a> Campaign<'a> {
             } else if let Some(receipt) =
                 self.dispatch.cache.read(receipt_key(order, id.1), Kind::Receipt)
             {
-                std::fs::remove_file(self.dispatch.log(id)).ok();
+                self.dispatch.logs.remove(watched.ticket);
                 self.accept(job, receipt);
-            } else if listed.is_some_and(|listed| listed.state == "COMPLETED")
-                && watched.completed_at.get_or_insert_with(Instant::now).elapsed() < LONGEST_LAG
-            {
-                self.queued.insert(job, watched);
             } else {
-                self.give_up(job, id, listed);
+                self.review_ending(job, watched, listed.map(|listed| &listed.state[..]));
             }
         }
     }
@@ -215,12 +216,19 @@ impl<'a> Campaign<'a> {
         }
     }
 
-    fn give_up(&mut self, job: usize, id: TaskId, listed: Option<&Listed>) {
-        let log = std::fs::read(self.dispatch.log(id)).ok();
-        let log = log.as_deref().map(String::from_utf8_lossy);
-        let ending = Ending::new(listed.map(|listed| &listed.state[..]), log.as_deref());
+    /// For a task that has ended without a receipt, in this `state` if `squeue` still knows it.
+    fn review_ending(&mut self, job: usize, mut watched: Watched, state: Option<&str>) {
+        let ending = Ending::new(state, self.dispatch.logs.read(watched.ticket).as_deref());
+        let may_have_succeeded =
+            state.map_or(matches!(ending, Ending::Failed(_)), |state| state == "COMPLETED");
+        if may_have_succeeded
+            && watched.ended_at.get_or_insert_with(Instant::now).elapsed() < LONGEST_LAG
+        {
+            self.queued.insert(job, watched);
+            return;
+        }
         if ending == Ending::OutOfMemory {
-            let asked = self.dispatch.ask_for_more(&self.backlog.jobs[job]);
+            let asked = self.dispatch.ask_for_more(watched.ticket);
             asked.unwrap_or_else(|error| self.notice(error.to_string()));
         }
         self.backlog.end(job, Err(ending.to_string()));

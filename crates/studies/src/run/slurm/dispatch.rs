@@ -7,8 +7,10 @@ use std::process::Command;
 use std::time::SystemTime;
 
 use super::allocation::{MEBIBYTE, bytes_within, mebibytes_for};
-use super::commands::{Cluster, TaskId};
-use super::order::{Assignment, Order, array_name, order_named};
+use super::commands::Cluster;
+use super::ending::Ending;
+use super::logs::Logs;
+use super::order::{Assignment, Order, Ticket, array_name, order_named};
 use super::{Slurm, SlurmError, TASK_COMMAND};
 use crate::file::Bundle;
 use crate::run::cache::{Cache, Kind, key_of};
@@ -20,18 +22,12 @@ const SCRIPT: &[u8] = b"#!/bin/sh\nexec \"$@\"\n";
 /// The memory that reading a mesh takes, over the size of its file.
 const READING_FACTOR: f64 = 6.0;
 
-/// A task in the queue.
-#[derive(Clone, Copy)]
-pub(super) struct Ticket {
-    pub id: TaskId,
-    pub order: u128,
-}
-
 pub(super) struct Dispatch<'a> {
     slurm: &'a Slurm,
     studies: &'a [Study],
     pub cache: &'a Cache,
     pub cluster: Cluster,
+    pub logs: Logs,
     output: PathBuf,
     /// For the script, the program and the orders.
     folder: PathBuf,
@@ -69,6 +65,7 @@ impl<'a> Dispatch<'a> {
             studies,
             cache,
             cluster,
+            logs: Logs(absolute(&folder.with_file_name("logs"))?),
             output: absolute(output)?,
             folder: absolute(&folder)?,
             ceiling: (is_counted && !is_users).then_some(node.unwrap_or(u64::MAX)),
@@ -105,10 +102,23 @@ impl<'a> Dispatch<'a> {
         self.cache.read(job.task.key, Kind::Need).unwrap_or(job.estimate.memory)
     }
 
-    /// Makes the job's next task ask for about twice the memory.
-    pub fn ask_for_more(&self, job: &Job) -> Result<(), OutputError> {
-        let twice = bytes_within(2 * mebibytes_for(self.need(job)));
-        self.cache.write(job.task.key, Kind::Need, &twice)
+    /// Makes the next task for a ticket's job ask for about twice the memory that this one did.
+    pub fn ask_for_more(&self, Ticket { id, order }: Ticket) -> Result<(), OutputError> {
+        let order = self.cache.read::<Order>(order, Kind::Order);
+        let Some(own) = order.as_ref().and_then(|order| order.assignments.get(id.1)) else {
+            return Ok(());
+        };
+        let twice = bytes_within(2 * mebibytes_for(own.need));
+        let known = self.cache.read(own.key, Kind::Need).unwrap_or(twice);
+        self.cache.write(own.key, Kind::Need, &twice.max(known))
+    }
+
+    /// The same for each task that ran out of memory while no command was waiting for it.
+    pub fn heed_logs(&self) -> Result<(), OutputError> {
+        let is_starved = |&ticket: &Ticket| {
+            Ending::new(None, self.logs.read(ticket).as_deref()) == Ending::OutOfMemory
+        };
+        self.logs.tickets().filter(is_starved).try_for_each(|ticket| self.ask_for_more(ticket))
     }
 
     /// What a task holds besides: its reference, and its studies' meshes.
@@ -152,7 +162,7 @@ impl<'a> Dispatch<'a> {
         let mut all: Vec<OsString> = own.iter().flatten().chain(options).map(Into::into).collect();
         all.extend(["--job-name".into(), array_name(order).into()]);
         all.extend(["--chdir".into(), self.output.clone().into()]);
-        all.push(format!("--output={}", self.log_pattern()).into());
+        all.push(format!("--output={}", self.logs.pattern(order)).into());
         let call = [
             script.into(),
             program.into(),
@@ -177,6 +187,7 @@ impl<'a> Dispatch<'a> {
                 .map(|&study| self.bundle(study))
                 .collect::<Result<_, _>>()?,
             exports: job.exports.iter().copied().cloned().collect(),
+            need: self.need(job),
             granted: granted - self.extra_bytes(job),
         })
     }
@@ -195,8 +206,8 @@ impl<'a> Dispatch<'a> {
         if let Some(program) = &self.program {
             return Ok(program.clone());
         }
-        let (copy, logs) = (self.folder.join("natconv"), self.logs());
-        std::fs::create_dir_all(&logs).map_err(OutputError::at(&logs))?;
+        let (copy, logs) = (self.folder.join("natconv"), &self.logs.0);
+        std::fs::create_dir_all(logs).map_err(OutputError::at(logs))?;
         write_whole(&self.folder.join("task.sh"), SCRIPT)?;
         let original = std::env::current_exe().map_err(OutputError::at(&copy))?;
         let runs =
@@ -210,22 +221,6 @@ impl<'a> Dispatch<'a> {
         }
         // Some scratch file systems let nothing on them run.
         Ok(self.program.insert(if runs() { copy } else { original }).clone())
-    }
-
-    fn logs(&self) -> PathBuf {
-        self.folder.with_file_name("logs")
-    }
-
-    /// Slurm reads the whole path as a pattern, in which a backslash switches `%A` off.
-    fn log_pattern(&self) -> String {
-        match self.logs().to_str().filter(|path| !path.contains('\\')) {
-            Some(path) => format!("{}/%A_%a.log", path.replace('%', "%%")),
-            None => "/dev/null".into(),
-        }
-    }
-
-    pub fn log(&self, (array, index): TaskId) -> PathBuf {
-        self.logs().join(format!("{array}_{index}.log"))
     }
 
     /// Once no task needs its order. The logs stay.

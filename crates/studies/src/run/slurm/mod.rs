@@ -8,6 +8,7 @@ mod campaign;
 mod commands;
 mod dispatch;
 mod ending;
+mod logs;
 mod order;
 mod task;
 
@@ -71,6 +72,7 @@ impl Slurm {
         let dispatch = dispatch::Dispatch::new(self, studies, output, cache)?;
         // Before the cache is read, so that a task that ends in between is in one or the other.
         let earlier = dispatch.earlier_tasks()?;
+        dispatch.heed_logs()?;
         let options =
             Options { threads: self.threads, memory: dispatch.budget, is_fresh: self.is_fresh };
         let backlog = Backlog::new(&jobs, cache, options, observer);

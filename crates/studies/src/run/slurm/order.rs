@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::commands::TaskId;
 use crate::run::cache::key_of;
 use crate::run::execute::Setback;
 use crate::run::{Export, Finished};
@@ -27,8 +28,17 @@ pub(super) struct Assignment {
     /// The keys of the bundles of the studies that want it.
     pub bundles: Vec<u128>,
     pub exports: Vec<Export>,
+    /// The bytes that its solver is expected to need.
+    pub need: f64,
     /// The most bytes that its solver may take within the task's allocation.
     pub granted: f64,
+}
+
+/// A task that was submitted, and the order that it serves.
+#[derive(Clone, Copy)]
+pub(super) struct Ticket {
+    pub id: TaskId,
+    pub order: u128,
 }
 
 /// What came of a task that ran to its end.

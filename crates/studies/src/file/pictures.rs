@@ -1,0 +1,23 @@
+//! Which runs keep their fields for pictures.
+
+use crate::Series;
+
+/// How many series have their pressure pictured.
+const PICTURED_SERIES: usize = 4;
+
+/// The flow is shown on the finest level of one series, and pressures on the coarsest, where
+/// spurious modes are large enough to see. A sweep is sampled from end to end.
+pub(super) fn choose_pictures(series: &mut [Series]) {
+    let last = series.len() - 1;
+    for k in 0..PICTURED_SERIES {
+        let index =
+            if series[0].sweep.is_empty() { k.min(last) } else { k * last / (PICTURED_SERIES - 1) };
+        series[index].runs[0].is_pictured = true;
+    }
+    series[crate::study::showcase(series)]
+        .runs
+        .iter_mut()
+        .rev()
+        .take(1)
+        .for_each(|run| run.is_pictured = true);
+}

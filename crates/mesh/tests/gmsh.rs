@@ -137,3 +137,12 @@ fn a_tangled_mesh_is_refused_and_a_doubtful_one_has_a_note() {
     let names = "$PhysicalNames\n2\n1 1 \"hot\"\n1 2 \"hot\"\n$EndPhysicalNames";
     assert!(read("0 1", "2 3 4", names).starts_with("two groups are called `hot`"));
 }
+
+#[test]
+fn lines_may_end_as_on_any_system() {
+    for (kind, ending) in [("22-text", "\r"), ("41-text", "\r"), ("41-text", "\r\n")] {
+        let text = String::from_utf8(bytes(2, kind)).unwrap().replace('\n', ending);
+        let mesh = GmshFile::read(text.as_bytes()).unwrap().mesh;
+        assert_eq!(Domain::Refined(Arc::new(mesh), 0), domain(2, kind, 0));
+    }
+}

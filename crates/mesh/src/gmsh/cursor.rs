@@ -29,7 +29,9 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn error(&self, cause: impl Into<String>) -> GmshError {
-        let line = || 1 + self.bytes[..self.position].iter().filter(|&&byte| byte == b'\n').count();
+        let count =
+            |end: u8| self.bytes[..self.position].iter().filter(|&&byte| byte == end).count();
+        let line = || 1 + count(b'\n').max(count(b'\r'));
         let place = if self.is_binary_file {
             format!("byte {}", self.position)
         } else {
@@ -57,8 +59,9 @@ impl<'a> Cursor<'a> {
 
     /// The rest of the line, whose end is passed too.
     pub fn line(&mut self) -> &'a [u8] {
-        let line = self.rest().split_inclusive(|&byte| byte == b'\n').next().unwrap_or_default();
-        self.position += line.len();
+        let length = self.rest().iter().take_while(|byte| !b"\r\n".contains(byte)).count();
+        let (line, end) = self.rest().split_at(length);
+        self.position += length + if end.starts_with(b"\r\n") { 2 } else { end.len().min(1) };
         line.trim_ascii()
     }
 

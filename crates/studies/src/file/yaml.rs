@@ -68,8 +68,19 @@ pub(crate) fn parse(text: &str) -> Result<Node, Mistake> {
         Reader { source: text, shape, spent: &spent }
             .deserialize(serde_yaml::Deserializer::from_str(text))
     };
-    let shape = pass(None).map_err(|error| syntax_mistake(text, &error))?;
+    let shape = pass(None).map_err(|error| {
+        odd_space(text).into_iter().fold(syntax_mistake(text, &error), Mistake::and)
+    })?;
     pass(Some(&shape)).map_err(|error| syntax_mistake(text, &error))
+}
+
+/// A space that was pasted from a page, where YAML needs a plain one: after a key, or to indent.
+fn odd_space(text: &str) -> Option<Mistake> {
+    let is_odd = |c: char| c.is_whitespace() && !c.is_ascii();
+    let is_syntax = |&(at, _): &(usize, &str)| text[..at].ends_with([':', '-', '\n']);
+    let (at, space) = text.match_indices(is_odd).find(is_syntax)?;
+    let mistake = Mistake::new("this is a no-break or typographic space, which YAML reads as text");
+    Some(Mistake { span: Some(at..at + space.len()), ..mistake.help("type a plain space") })
 }
 
 fn syntax_mistake(text: &str, error: &serde_yaml::Error) -> Mistake {
@@ -82,6 +93,9 @@ fn syntax_mistake(text: &str, error: &serde_yaml::Error) -> Mistake {
     let mistake = Mistake { span, ..Mistake::new(format!("not valid YAML: {error}")) };
     match &mistake.span {
         Some(span) if &text[span.clone()] == "\t" => mistake.help("indent with spaces, not tabs"),
+        Some(span) if text[span.start..].starts_with("```") => {
+            mistake.help("remove the lines with Markdown's ```")
+        }
         _ if mistake.cause.contains("mapping values") => {
             mistake.help("put quotes around a text that contains `: `")
         }

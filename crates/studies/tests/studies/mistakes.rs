@@ -276,3 +276,14 @@ fn anchors_and_merges_stand_for_their_keys() {
     let schemes = "schemes: [&a {elements: P1-P1-P1, penalty: h}, {<<: *a, elements: P2-P1-P2}]";
     assert_eq!(read(&changed(CAVITY, schemes)).unwrap().series[1].label(), "P2-P1-P2, γ = h");
 }
+
+#[test]
+fn what_a_web_page_adds_to_a_pasted_study_is_named() {
+    for (text, help) in [
+        (format!("```yaml{CAVITY}```"), "remove the lines with Markdown's ```"),
+        (CAVITY.replace("mesh: ", "mesh:\u{a0}"), "type a plain space"),
+    ] {
+        let mistakes = read(&text).unwrap_err().mistakes;
+        assert!(mistakes.iter().any(|mistake| mistake.help.as_deref() == Some(help)), "{text}");
+    }
+}

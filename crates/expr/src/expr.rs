@@ -37,6 +37,9 @@ impl Variable {
     }
 }
 
+const IN_SPACE: u8 = 0b111;
+const PIECEWISE: u8 = 1 << 4;
+
 pub(crate) enum Operation {
     Constant(f64),
     Variable(Variable),
@@ -48,7 +51,7 @@ struct Node {
     operation: Operation,
     fingerprint: u128,
     depth: usize,
-    /// One bit for each [`Variable`].
+    /// One bit for each [`Variable`], and [`PIECEWISE`].
     variables: u8,
 }
 
@@ -70,6 +73,13 @@ impl Expr {
                 a.0.variables | b.0.variables,
             ),
         };
+        let switches = matches!(
+            operation,
+            Operation::Unary(Unary::Abs | Unary::Sign, _)
+                | Operation::Binary(Binary::Min | Binary::Max, ..)
+        );
+        let variables =
+            variables | if switches && variables & IN_SPACE != 0 { PIECEWISE } else { 0 };
         let fingerprint = xxh3_128(words.map(u128::to_le_bytes).as_flattened());
         Self(Arc::new(Node { operation, fingerprint, depth: depth + 1, variables }))
     }
@@ -90,6 +100,16 @@ impl Expr {
     /// Whether `variable` occurs in the formula.
     pub fn depends_on(&self, variable: Variable) -> bool {
         self.0.variables & (1 << variable as u8) != 0
+    }
+
+    /// Whether a coordinate occurs in it.
+    pub fn varies_in_space(&self) -> bool {
+        self.0.variables & IN_SPACE != 0
+    }
+
+    /// Whether a coordinate occurs inside `abs`, `sign`, `min` or `max`.
+    pub fn is_piecewise(&self) -> bool {
+        self.0.variables & PIECEWISE != 0
     }
 
     /// The value of a formula that has no variables.

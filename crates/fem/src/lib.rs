@@ -17,6 +17,7 @@ mod space;
 mod transfer;
 mod vtu;
 mod wall;
+mod wall_fitting;
 
 pub use assembly::{Given, GivenEvaluator, Integration};
 pub use basis::Sample;
@@ -30,3 +31,4 @@ pub use space::{Field, Space};
 pub use transfer::Transfer;
 pub use vtu::vtu;
 pub use wall::WallRule;
+pub use wall_fitting::FittedRule;

@@ -1,8 +1,48 @@
 //! Quadrature on walls.
 
+use std::array::from_fn;
+
 use natconv_mesh::{Barycentric, Facet, Mesh, Point};
 
 use crate::{Rule, Space};
+
+/// A segment or a triangle within a facet.
+#[derive(Clone, Copy)]
+pub(crate) struct Patch {
+    facet: Facet,
+    /// In the facet's cell. A segment has the first two.
+    corners: [Barycentric; 3],
+    /// Its share of the facet.
+    share: f64,
+}
+
+impl Patch {
+    pub fn whole<const D: usize>(facet: Facet) -> Self {
+        let vertex = |k: usize| k + usize::from(k >= facet.opposite);
+        let corners = from_fn(|k| from_fn(|i| f64::from(k < D && i == vertex(k))));
+        Self { facet, corners, share: 1.0 }
+    }
+
+    pub fn measure<const D: usize>(&self, mesh: &Mesh<D>) -> f64 {
+        self.share * mesh.facet_measure(self.facet)
+    }
+
+    /// Cut in the middle of its longest edge.
+    pub fn halves<const D: usize>(&self, mesh: &Mesh<D>) -> [Self; 2] {
+        let simplex = mesh.simplex(self.facet.cell);
+        let points = self.corners.map(|corner| simplex.point(&corner));
+        let length =
+            |k: usize| (0..D).map(|i| (points[k][i] - points[(k + 1) % D][i]).powi(2)).sum();
+        let first = (0..D).max_by(|&a, &b| f64::total_cmp(&length(a), &length(b))).unwrap_or(0);
+        let ends = [first, (first + 1) % D];
+        let middle = from_fn(|i| (self.corners[ends[0]][i] + self.corners[ends[1]][i]) / 2.0);
+        ends.map(|end| {
+            let mut half = Self { share: self.share / 2.0, ..*self };
+            half.corners[end] = middle;
+            half
+        })
+    }
+}
 
 /// Quadrature points on some facets of the boundary.
 #[derive(Default)]
@@ -17,13 +57,19 @@ pub struct WallRule<const D: usize> {
 impl<const D: usize> WallRule<D> {
     /// A rule that is exact for polynomials of `degree` on each facet.
     pub fn new(mesh: &Mesh<D>, facets: &[Facet], degree: usize) -> Self {
-        let (rule, mut wall) = (Rule::new(D - 1, degree), Self::default());
-        for facet in facets {
+        let patches: Vec<Patch> = facets.iter().copied().map(Patch::whole::<D>).collect();
+        Self::on_patches(mesh, &patches, &Rule::new(D - 1, degree))
+    }
+
+    pub(crate) fn on_patches(mesh: &Mesh<D>, patches: &[Patch], rule: &Rule) -> Self {
+        let mut wall = Self::default();
+        for Patch { facet, corners, share } in patches {
             let simplex = mesh.simplex(facet.cell);
-            for (mut lambda, weight) in rule.points.iter().copied().zip(&rule.weights) {
-                lambda[facet.opposite..=D].rotate_right(1);
+            let normal = simplex.facet_normal(facet.opposite);
+            for (point, weight) in rule.points.iter().zip(&rule.weights) {
+                let lambda = from_fn(|i| (0..D).map(|k| point[k] * corners[k][i]).sum());
                 wall.points.push(simplex.point(&lambda));
-                wall.normals.push(simplex.facet_normal(facet.opposite).map(|n| n * weight));
+                wall.normals.push(normal.map(|n| n * weight * share));
                 wall.places.push((facet.cell, lambda));
             }
         }

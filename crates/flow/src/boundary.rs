@@ -7,16 +7,13 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use natconv_expr::Expr;
-use natconv_fem::WallRule;
 use natconv_mesh::{Point, Wall};
 
 use crate::formulas::Formulas;
+use crate::heat_flux::HeatFlux;
 use crate::spaces::Spaces;
 use crate::walls::Condition;
 use crate::{Heat, InputFault, Problem};
-
-/// Walls have few facets, so their loads can afford a rich rule.
-pub(crate) const WALL_DEGREE: usize = 15;
 
 /// One wall's values for some fields on one space.
 struct Prescribed<const D: usize> {
@@ -32,7 +29,7 @@ pub(crate) struct Boundary<const D: usize> {
     /// The unknowns whose values are given, in rising order.
     pub fixed: Vec<usize>,
     prescribed: Vec<Prescribed<D>>,
-    fluxes: Vec<(Formulas, WallRule<D>)>,
+    fluxes: Vec<HeatFlux>,
 }
 
 impl<const D: usize> Boundary<D> {
@@ -61,8 +58,8 @@ impl<const D: usize> Boundary<D> {
                     ));
                 }
                 Some(Heat::Flux(flux)) => {
-                    let rule = WallRule::new(mesh, &wall.facets, WALL_DEGREE);
-                    boundary.fluxes.push((formulas(wall, "heat_flux", true, &[flux]), rule));
+                    let flux = formulas(wall, "heat_flux", true, &[flux]);
+                    boundary.fluxes.push(HeatFlux::new(flux, &wall.facets));
                 }
                 None => {}
             }
@@ -142,15 +139,9 @@ impl<const D: usize> Boundary<D> {
         time: f64,
         load: &mut [f64],
     ) -> Result<(), InputFault> {
-        for (flux, rule) in &self.fluxes {
-            let values = flux.values(&rule.points, time)?;
-            rule.add_load(
-                spaces.space(D + 1),
-                diffusivity,
-                &values[0],
-                &mut load[spaces.range(D + 1)],
-            );
-        }
-        Ok(())
+        let mut add = |flux: &HeatFlux| {
+            flux.add_load(spaces, diffusivity, time, &mut load[spaces.range(D + 1)])
+        };
+        self.fluxes.iter().try_for_each(&mut add)
     }
 }

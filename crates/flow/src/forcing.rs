@@ -6,11 +6,32 @@ use natconv_solvers::vector::{combine, norm, scale};
 use crate::formulas::{Formulas, gradient};
 use crate::spaces::{ByKind, Spaces};
 use crate::system::System;
-use crate::{Equations, InputFault, Problem};
+use crate::{Equations, InputFault, Problem, Stepping};
 
 /// The degree of the richest rule that is tried. A coarse mesh can afford more, and may need it.
 pub(crate) fn richest_degree<const D: usize>(spaces: &Spaces<D>) -> usize {
     if spaces.grid.mesh().cell_count() <= 400 { [64, 32][D - 2] } else { [24, 16][D - 2] }
+}
+
+/// A user's source fails its run if the richest rule still moves its load by this share.
+const UNRESOLVED: f64 = 0.05;
+const SOURCE_SAMPLES: usize = 8;
+
+/// A change over the load's magnitude. In time that is its largest, since a source may be all but
+/// gone when it is checked.
+fn unsettled_share(
+    change: ByKind,
+    magnitudes: ByKind,
+    stepping: Option<Stepping>,
+    magnitudes_at: impl Fn(f64) -> Result<ByKind, InputFault>,
+) -> Result<f64, InputFault> {
+    let over = |magnitudes: ByKind| (0..3).map(|k| change[k] / magnitudes[k]).fold(0.0, f64::max);
+    let mut share = over(magnitudes);
+    for k in 1..=SOURCE_SAMPLES {
+        let Some(stepping) = stepping.filter(|_| share > UNRESOLVED) else { break };
+        share = share.min(over(magnitudes_at(stepping.end * k as f64 / SOURCE_SAMPLES as f64)?));
+    }
+    Ok(share)
 }
 
 pub(crate) struct Forcing {
@@ -50,9 +71,7 @@ impl Forcing {
         time: f64,
         tolerance: impl Fn(ByKind) -> ByKind,
     ) -> Result<(), InputFault> {
-        if self.formulas.is_none() {
-            return Ok(());
-        }
+        let Some(formulas) = &self.formulas else { return Ok(()) };
         let (spaces, volume) = (&system.spaces, system.domain.volume());
         let densities = |load: &[f64]| -> ByKind {
             let (magnitudes, nodes) = (
@@ -61,16 +80,16 @@ impl Forcing {
             );
             std::array::from_fn(|k| magnitudes[k] * nodes[k] as f64 / volume)
         };
-        let load_with = |degree: usize| {
+        let load_at = |degree: usize, time: f64| {
             let mut load = vec![0.0; spaces.size()];
             self.add_volume_terms(system, degree, time, &[], &mut load)?;
             system.boundary.clear(&mut load);
             Ok(load)
         };
         let mut degree = 2 * spaces.highest_degree();
-        let mut load = load_with(degree)?;
+        let mut load = load_at(degree, time)?;
         while degree < richest_degree(spaces) {
-            let richer = load_with(degree + 2)?;
+            let richer = load_at(degree + 2, time)?;
             combine(&mut load, -1.0, &[1.0], &[&richer]);
             let (change, magnitudes) = (densities(&load), densities(&richer));
             let tolerance = tolerance(magnitudes);
@@ -78,6 +97,16 @@ impl Forcing {
                 break;
             }
             (degree, load) = (degree + 2, richer);
+            if degree >= richest_degree(spaces) && system.request.problem.exact.is_none() {
+                let at = |time: f64| Ok(densities(&load_at(degree, time)?));
+                let share = unsettled_share(change, magnitudes, system.request.scheme.time, at)?;
+                if share > UNRESOLVED {
+                    return Err(formulas.fault(format!(
+                        "it is too narrow to be integrated on this mesh: a rule of degree {degree} still moves its load by {:.0} %",
+                        100.0 * share
+                    )));
+                }
+            }
         }
         self.degree = degree;
         Ok(())

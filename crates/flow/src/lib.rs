@@ -3,6 +3,7 @@
 //! [`solve`] takes a [`Problem`], a [`Scheme`] and a mesh, and returns a [`Solution`] with its
 //! measurements. The equations themselves are in `weak_form.rs`.
 
+mod balance;
 mod boundary;
 mod checkpoint;
 mod cost;
@@ -11,6 +12,7 @@ mod estimate;
 mod failure;
 mod forcing;
 mod formulas;
+mod heat_flux;
 mod jacobian;
 #[doc(hidden)]
 pub mod kernels;

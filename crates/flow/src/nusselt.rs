@@ -4,8 +4,10 @@
 use std::collections::BTreeMap;
 
 use natconv_fem::WallRule;
+use natconv_solvers::vector::{combine, dot};
 
 use crate::system::System;
+use crate::weak_form::Form;
 
 /// The heat that a state's equations leave over at each node.
 pub(crate) struct WallHeat<'a, const D: usize> {
@@ -59,24 +61,30 @@ impl<'a, const D: usize> WallHeat<'a, D> {
         walls().map(mean_flux).collect()
     }
 
-    /// The share of the heat that enters a closed domain and does not leave it, in a steady state.
+    /// The share of the heat that enters a closed domain and neither leaves it nor is stored.
     /// A velocity that is not divergence-free makes or loses that heat.
     pub fn imbalance(&self, state: &[f64]) -> Option<f64> {
         let Self { system, residual } = self;
         let (spaces, problem) = (&system.spaces, system.request.problem);
         let is_closed = problem.walls.keys().all(|wall| problem.wall_velocity(wall).is_none());
-        if !is_closed || residual.is_empty() || system.request.scheme.time.is_some() {
+        if !is_closed || residual.is_empty() {
             return None;
+        }
+        // The sources, less what is stored.
+        let mut supply = system.load.clone();
+        if system.form.inertia > 0.0 {
+            combine(&mut supply, 0.0, &[-1.0], &[residual]);
+            Form { inertia: 0.0, ..system.form }.add_operator(spaces, state, &mut supply);
         }
         let rows = spaces
             .range(D + 1)
             .enumerate()
             .filter(|&(node, _)| !spaces.space(D + 1).is_bubble(node));
-        let inputs = rows.flat_map(|(_, row)| [residual[row], system.load[row]]);
+        let inputs = rows.flat_map(|(_, row)| [residual[row], supply[row]]);
         let (net, gross) =
             inputs.fold((0.0, 0.0), |(net, gross), heat| (net + heat, gross + heat.abs()));
-        let round_off =
-            1e6 * system.round_off(state)[2] * system.form.diffusivity / system.scales.h.powi(2);
+        let rate = system.form.diffusivity / system.scales.h.powi(2) + system.form.inertia;
+        let round_off = 1e6 * system.round_off(state)[2] * rate;
         (gross > round_off).then(|| 2.0 * f64::abs(net) / gross)
     }
 }
@@ -93,7 +101,7 @@ pub(crate) fn wall_temperatures<const D: usize>(system: &System<D>, state: &[f64
             &vec![1.0; rule.points.len()],
             &mut weights,
         );
-        natconv_solvers::vector::dot(&weights, &state[spaces.range(D + 1)])
+        dot(&weights, &state[spaces.range(D + 1)])
     };
     mesh.walls()
         .iter()

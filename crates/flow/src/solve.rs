@@ -132,7 +132,7 @@ pub struct Outcome {
     pub measurements: Vec<Measurement>,
     /// Times of an unsteady run, each with its Nusselt numbers.
     pub history: Vec<(f64, Vec<f64>)>,
-    /// The share of the heat that is not accounted for, in a steady run whose walls are at rest.
+    /// The share of the heat that is not accounted for, at the end of a run whose walls are at rest.
     pub heat_imbalance: Option<f64>,
     /// The final state.
     pub solution: Solution,

@@ -138,6 +138,14 @@ impl Soup {
         Self { dimension: self.dimension, points, cells, facets }
     }
 
+    /// Whether each vertex is on the boundary.
+    pub fn outer_vertices(&self) -> Vec<bool> {
+        let mut is_outer = vec![false; self.points.len()];
+        let vertices = self.facets.iter().flat_map(|(facet, _)| &facet[..self.dimension]);
+        vertices.for_each(|&vertex| is_outer[vertex as usize] = true);
+        is_outer
+    }
+
     /// The mesh of a tidy soup, with a wall for each of `names`.
     pub fn into_mesh<const D: usize>(
         self,
@@ -145,11 +153,7 @@ impl Soup {
         volume: f64,
     ) -> Mesh<D> {
         assert_eq!(D, self.dimension);
-        let mut is_outer = vec![false; self.points.len()];
-        self.facets
-            .iter()
-            .flat_map(|(facet, _)| &facet[..D])
-            .for_each(|&vertex| is_outer[vertex as usize] = true);
+        let is_outer = self.outer_vertices();
         let mut sides = HashMap::new();
         for (cell, vertices) in self.cells.iter().enumerate() {
             let outer =

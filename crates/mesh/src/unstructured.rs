@@ -1,10 +1,13 @@
 //! A mesh that was given cell by cell, checked and with its boundary found.
 
-use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::Arc;
 
 use crate::soup::{Soup, facet_of};
-use crate::{Census, Mesh};
+use crate::{Census, Locator, Mesh};
+
+/// How far behind a wall, in heights of its cell, another cell is looked for.
+const SEAM_DEPTH: f64 = 1e-4;
 
 /// A physical group of facets.
 #[derive(Clone, Debug, PartialEq)]
@@ -83,17 +86,33 @@ impl Unstructured {
         })
     }
 
-    /// A place on the boundary that has two vertices, as where two surfaces were meshed apart.
-    pub(crate) fn seam(&self) -> Option<&[f64]> {
-        let Soup { dimension, points, facets, .. } = &self.soup;
-        let size = self.ranges.iter().map(|[low, high]| high - low).fold(0.0, f64::max);
-        let mut first_at = HashMap::new();
-        let mut vertices = facets.iter().flat_map(|(facet, _)| &facet[..*dimension]);
-        let twin = vertices.find(|&&vertex| {
-            let place = points[vertex as usize].map(|x| (1e10 * x / size).round() as i128);
-            *first_at.entry(place).or_insert(vertex) != vertex
-        });
-        twin.map(|&vertex| &points[vertex as usize][..*dimension])
+    /// The middle of a wall's facet that has a cell just behind it, as where two surfaces were meshed
+    /// apart or a node hangs.
+    pub(crate) fn seam(&self) -> Option<Vec<f64>> {
+        if self.soup.dimension == 2 { self.seam_in::<2>() } else { self.seam_in::<3>() }
+    }
+
+    fn seam_in<const D: usize>(&self) -> Option<Vec<f64>> {
+        let Soup { points, cells, facets, .. } = &self.soup;
+        let is_outer = self.soup.outer_vertices();
+        let is_near = |cell: &&[u32; 4]| cell[..=D].iter().any(|&vertex| is_outer[vertex as usize]);
+        let cells = cells.iter().filter(is_near).copied().collect();
+        let rim = Soup { dimension: D, points: points.clone(), cells, facets: facets.clone() };
+        let rim = Arc::new(rim.into_mesh::<D>(self.wall_names(), self.volume));
+        let locator = Locator::new(rim.clone());
+        rim.walls().iter().flat_map(|wall| &wall.facets).find_map(|facet| {
+            let at = |depth: f64| {
+                let share =
+                    |k: usize| if k == facet.opposite { -depth } else { (1.0 + depth) / D as f64 };
+                rim.simplex(facet.cell).point(&std::array::from_fn(share))
+            };
+            locator.locate(&at(SEAM_DEPTH)).map(|_| at(0.0).to_vec())
+        })
+    }
+
+    /// With an empty one for the facets in no group.
+    fn wall_names(&self) -> impl Iterator<Item = String> {
+        self.groups.iter().map(|group| group.name.clone()).chain([String::new()])
     }
 
     /// The number of parts that share no vertex with each other.
@@ -149,10 +168,7 @@ impl Unstructured {
         if refinements > 0 {
             soup.tidy();
         }
-        soup.into_mesh(
-            self.groups.iter().map(|group| group.name.clone()).chain([String::new()]),
-            self.volume,
-        )
+        soup.into_mesh(self.wall_names(), self.volume)
     }
 }
 

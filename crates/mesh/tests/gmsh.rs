@@ -130,7 +130,8 @@ fn a_tangled_mesh_is_refused_and_a_doubtful_one_has_a_note() {
     assert_eq!(read("0 1", "2 3 4", ""), "");
     assert!(read("0.2 0.2", "2 3 5", "").starts_with("error: cells overlap"));
     assert!(read("2 2", "4 5 6", "").starts_with("the mesh is in 2 parts"));
-    assert!(read("1e-16 1", "2 5 4", "").starts_with("two nodes lie at"));
+    assert!(read("1e-16 1", "2 5 4", "").starts_with("the cells that meet at [0.5, 0.5]"));
+    assert!(read("0.3 0.7", "2 5 4", "").starts_with("the cells that meet at"), "a node hangs");
     assert!(
         read("0 1", "2 3 4", "$Periodic\n1\n1 1 2\n0\n$EndPeriodic").starts_with("periodic links")
     );

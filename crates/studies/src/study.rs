@@ -269,6 +269,12 @@ impl Task {
         self.reference.as_deref()
     }
 
+    /// Whether it solves just what its reference does.
+    pub(crate) fn is_its_reference(&self) -> bool {
+        let discretisation = |task: &Self| key_of((task.scheme, &task.domain));
+        self.reference().is_some_and(|other| discretisation(&other.task) == discretisation(self))
+    }
+
     /// The mesh size.
     pub fn h(&self) -> f64 {
         self.domain.h()

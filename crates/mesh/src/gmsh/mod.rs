@@ -103,7 +103,7 @@ impl GmshFile {
         let mut notes = contents.notes(&groups, dimension - 1);
         let mesh = Unstructured::new(soup, groups).map_err(GmshError::whole)?;
         notes.extend(mesh.seam().map(|point| {
-            format!("two nodes lie at {point:?}, so the cells there are not joined and a wall runs between them; in Gmsh, `Coherence` merges them")
+            format!("the cells that meet at {point:?} do not share their nodes, so a wall runs between them; in Gmsh, `Coherence` joins them")
         }));
         notes.extend(Some(mesh.part_count()).filter(|&count| count > 1).map(|count| {
             format!("the mesh is in {count} parts that do not touch, and the pressure's mean and the balances of mass and heat are taken over all; give each part a study of its own")

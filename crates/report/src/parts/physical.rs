@@ -66,7 +66,7 @@ fn warn_of_imbalance(sheet: &mut Sheet) {
             table.add_row([series.label(), run.level.to_string(), percent(share)]);
         }
     }
-    table.add_note("The computed flow is far from divergence-free, so its Nusselt numbers are at least this uncertain. Refine the mesh or lower the penalty.");
+    table.add_note("The computed flow is far from divergence-free, so its Nusselt numbers are at least this uncertain. Refine the mesh, lower the penalty, or shift the temperatures to lie around zero.");
     if !table.rows.is_empty() {
         sheet.main_table(table);
     }

@@ -39,6 +39,8 @@ pub enum NoOrder {
     Diverging,
     #[error("the changes shrink too abruptly to have an order")]
     Abrupt,
+    #[error("the finest run is the reference itself")]
+    IsReference,
 }
 
 /// The order at which an error falls from one level to a finer one.

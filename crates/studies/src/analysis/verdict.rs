@@ -1,6 +1,6 @@
 //! Whether each series shows the orders that its study expects.
 
-use super::{NoOrder, measured};
+use super::{NoOrder, is_error, measured};
 use crate::{Expectation, Results, Series, Study};
 
 /// How far an observed order may fall from the expected one.
@@ -37,6 +37,9 @@ pub fn verdicts<'a>(study: &'a Study, results: &'a Results) -> Vec<Verdict<'a>> 
         let observed = finest.map_or(Err(NoOrder::Missing), |last| {
             last.extrapolation.map_or(last.rate, |fit| fit.map(|fit| fit.order))
         });
+        let is_reference = series.runs.last().is_some_and(|run| run.task.is_its_reference());
+        let is_void = is_reference && is_error(&expectation.quantity);
+        let observed = if is_void { Err(NoOrder::IsReference) } else { observed };
         let is_met = match observed {
             Ok(order) => {
                 order >= expectation.order - MARGIN

@@ -3,6 +3,9 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
+use natconv_expr::Expr;
+use natconv_flow::Flow;
+
 use super::Mistake;
 use super::entry::Section;
 use crate::{Run, Study};
@@ -20,6 +23,18 @@ pub(super) fn coarse_reference(study: &Study, file: &Section) -> Option<Mistake>
     Some(file.get("reference")?.key_mistake(format!(
         "the reference is no finer than level {level}, so the errors there mean little"
     )))
+}
+
+/// A warning if an exact flow may have a kink, whose force on a line the derived forcing lacks.
+pub(super) fn piecewise_exact(study: &Study, file: &Section) -> Option<Mistake> {
+    let task = &study.series[0].runs[0].task;
+    let Flow { velocity, pressure, temperature } = task.problem.exact.as_ref()?;
+    let is_piecewise = velocity.iter().chain([pressure, temperature]).any(Expr::is_piecewise);
+    let warning = file.get("exact")?.key_mistake(
+        "the forcing is derived piece by piece where there is `abs`, `sign`, `min` or `max`",
+    );
+    let help = "the errors mean nothing unless the pressure and the slopes of the other fields are continuous";
+    (is_piecewise && task.is_nonlinear()).then(|| warning.help(help))
 }
 
 /// Samples each distinct problem once on each mesh that was given.

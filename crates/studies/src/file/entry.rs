@@ -137,8 +137,10 @@ impl<'a> Entry<'a> {
             pair[0].text(),
             pair[1].text(),
         ) {
-            (Some(a), Some(b), Ok("0" | "-0"), Ok(digits)) => {
-                a.end + 1 == b.start && digits.bytes().all(|c| c.is_ascii_digit()) && is_spaced
+            (Some(a), Some(b), Ok(whole), Ok(digits)) => {
+                let is_fraction = (is_spaced && matches!(whole, "0" | "-0"))
+                    || (digits.len() > 1 && digits.starts_with('0'));
+                a.end + 1 == b.start && digits.bytes().all(|c| c.is_ascii_digit()) && is_fraction
             }
             _ => false,
         };

@@ -24,7 +24,7 @@ use std::collections::HashSet;
 use std::path::Path;
 
 pub(crate) use bundle::Bundle;
-use checks::{coarse_reference, validate};
+use checks::{coarse_reference, piecewise_exact, validate};
 use entry::{Entry, Section};
 use mesh_files::{MeshFiles, Store};
 pub use mistake::{InputError, Mistake};
@@ -94,6 +94,7 @@ impl Study {
             }
             warnings
                 .extend(files.notes.take().into_iter().chain(coarse_reference(&study, &wanted)));
+            warnings.extend(piecewise_exact(&study, &wanted));
             validate(&study, &wanted)?;
             let warnings = warnings.into_iter().reduce(Mistake::and);
             study.warnings = warnings.map(|warnings| InputError::with(path, text, warnings));

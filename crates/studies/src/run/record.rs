@@ -79,7 +79,7 @@ pub struct Finished {
     pub(crate) profiles: Vec<Profile>,
     /// Times of an unsteady run, each with its Nusselt numbers.
     pub history: Vec<(f64, Vec<f64>)>,
-    /// The share of the heat that is not accounted for, in a steady run whose walls are at rest.
+    /// The share of the heat that is not accounted for, at the end of a run whose walls are at rest.
     pub heat_imbalance: Option<f64>,
     /// What it took.
     pub cost: RunCost,

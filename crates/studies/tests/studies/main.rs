@@ -8,6 +8,7 @@ mod mesh_files;
 mod mistakes;
 mod numbers;
 mod properties;
+mod rough_data;
 mod verdicts;
 
 use std::path::Path;

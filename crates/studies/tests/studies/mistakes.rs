@@ -287,3 +287,9 @@ fn what_a_web_page_adds_to_a_pasted_study_is_named() {
         assert!(mistakes.iter().any(|mistake| mistake.help.as_deref() == Some(help)), "{text}");
     }
 }
+
+#[test]
+fn leading_zeros_after_a_comma_are_a_fraction() {
+    let change = "schemes: [{elements: P1-P1-P1, penalty: [0,001]}]";
+    assert_refused(CAVITY, &[[change, "schemes[0].penalty[1]", "001", "decimal comma"]]);
+}

@@ -71,3 +71,9 @@ fn a_physical_quantity_is_judged_on_three_levels() {
         [2, 3].map(|order| outcome(CAVITY, LINEAR, &format!("\"nusselt:left\": {order}")));
     assert_eq!(outcomes, [Met, Missed]);
 }
+
+#[test]
+fn the_reference_itself_meets_no_expectation() {
+    let base = format!("{CAVITY}reference: {{elements: P2-P1-P2, level: 40}}");
+    assert_eq!(outcome(&base, "elements: P2-P1-P2", "u_l2: 17"), Missed);
+}

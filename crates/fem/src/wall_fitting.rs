@@ -1,0 +1,117 @@
+//! Fitting a wall's quadrature to data that jump or peak inside a facet, as a heated strip does.
+
+use std::array::from_fn;
+
+use natconv_mesh::{Barycentric, Facet, Mesh};
+
+use crate::wall::Patch;
+use crate::{Rule, WallRule};
+
+/// Of a rule and its check. One has a point in the middle of a segment, so a jump there parts them.
+const DEGREES: [usize; 2] = [9, 7];
+/// A wall is searched on at least this many patches, in 2D and 3D. A narrower feature may be missed.
+const FEWEST_PATCHES: [usize; 2] = [256, 512];
+/// The most patches that are added by halving.
+const MOST_ADDED: usize = 20_000;
+/// Halving one more often would bring its points within round-off of each other.
+const MOST_ROUNDS: usize = 28;
+/// A patch is halved while it may be off by this share of the integral of |f|.
+const TOLERANCE: f64 = 1e-10;
+/// The share of a patch that lies between a corner and the rule's nearest point, at most.
+const RIM: f64 = 0.05;
+/// Corners are sampled this far inside, since data may jump at a vertex.
+const INSET: f64 = 1e-9;
+
+/// A rule with the values for which it was made.
+#[derive(Default)]
+pub struct FittedRule<const D: usize> {
+    /// The rule.
+    pub rule: WallRule<D>,
+    /// The function at its points.
+    pub values: Vec<f64>,
+    /// About how far their integral may be off.
+    pub doubt: f64,
+}
+
+impl<const D: usize> FittedRule<D> {
+    /// Halves the facets where that moves the integral of `function`, which gives the values at a
+    /// rule's points. With `is_searched`, a wall of few facets is first cut small all over.
+    pub fn new<E>(
+        mesh: &Mesh<D>,
+        facets: &[Facet],
+        is_searched: bool,
+        function: impl Fn(&WallRule<D>) -> Result<Vec<f64>, E>,
+    ) -> Result<Self, E> {
+        let mut patches: Vec<Patch> = facets.iter().copied().map(Patch::whole::<D>).collect();
+        while is_searched && (1..FEWEST_PATCHES[D - 2]).contains(&patches.len()) {
+            patches = patches.iter().flat_map(|patch| patch.halves(mesh)).collect();
+        }
+        let [fine, rough] = DEGREES.map(|degree| Rule::new(D - 1, degree));
+        let (corners, mut fitted) = (corner_rule::<D>(), Self::default());
+        let (mut kept, mut gross, mut allowance) = (Vec::new(), 0.0_f64, MOST_ADDED);
+        for round in 0..=MOST_ROUNDS {
+            let sample = |rule: &Rule| function(&WallRule::on_patches(mesh, &patches, rule));
+            let [values, check] = [sample(&fine)?, sample(&rough)?];
+            // A singularity that can be integrated may have no value there.
+            let ends = sample(&corners).unwrap_or_else(|_| vec![f64::NAN; D * patches.len()]);
+            let values: Vec<_> = values.chunks(fine.points.len()).collect();
+            let measures: Vec<f64> = patches.iter().map(|patch| patch.measure(mesh)).collect();
+            let sizes = values.iter().zip(&measures).map(|(f, size)| mean(&fine, f).abs() * size);
+            gross = gross.max(sizes.sum());
+
+            let checks = check.chunks(rough.points.len()).zip(ends.chunks(D));
+            let doubt = |((values, (check, ends)), measure): ((&&[f64], _), &f64)| {
+                let difference = (mean(&fine, values) - mean(&rough, check)).abs();
+                measure * difference.max(RIM * overshoot(values, ends))
+            };
+            let doubts: Vec<f64> = values.iter().zip(checks).zip(&measures).map(doubt).collect();
+            let is_doubtful = |doubt: f64| doubt > TOLERANCE * gross;
+            let count = doubts.iter().filter(|&&doubt| is_doubtful(doubt)).count();
+            let can_halve = count <= allowance && round < MOST_ROUNDS;
+            allowance = allowance.saturating_sub(count);
+
+            let mut halves = Vec::new();
+            for ((patch, values), doubt) in patches.iter().zip(values).zip(doubts) {
+                if can_halve && is_doubtful(doubt) {
+                    halves.extend(patch.halves(mesh));
+                } else {
+                    kept.push(*patch);
+                    fitted.values.extend(values);
+                    fitted.doubt += doubt;
+                }
+            }
+            if halves.is_empty() {
+                break;
+            }
+            patches = halves;
+        }
+        Ok(Self { rule: WallRule::on_patches(mesh, &kept, &fine), ..fitted })
+    }
+
+    /// Each point's part of the integral.
+    pub fn terms(&self) -> impl Iterator<Item = f64> {
+        self.rule.weights().zip(&self.values).map(|(weight, value)| weight * value)
+    }
+}
+
+fn corner_rule<const D: usize>() -> Rule {
+    let near = |corner: usize| -> Barycentric {
+        from_fn(|k| match k {
+            _ if k == corner => 1.0 - INSET * (D - 1) as f64,
+            _ if k < D => INSET,
+            _ => 0.0,
+        })
+    };
+    Rule { points: (0..D).map(near).collect(), weights: vec![1.0 / D as f64; D] }
+}
+
+fn mean(rule: &Rule, values: &[f64]) -> f64 {
+    rule.weights.iter().zip(values).map(|(weight, value)| weight * value).sum()
+}
+
+/// How far the values at the corners lie beyond what a smooth function could reach from those inside.
+fn overshoot(inside: &[f64], corners: &[f64]) -> f64 {
+    let [low, high] = [f64::min, f64::max].map(|pick| inside.iter().copied().fold(inside[0], pick));
+    let beyond = |&value: &f64| (value - high).max(low - value) - (high - low);
+    corners.iter().map(beyond).fold(0.0, f64::max)
+}

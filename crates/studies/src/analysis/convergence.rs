@@ -41,6 +41,8 @@ pub enum NoOrder {
     Abrupt,
     #[error("the finest run is the reference itself")]
     IsReference,
+    #[error("the numbers are beyond double precision")]
+    OutOfRange,
 }
 
 /// The order at which an error falls from one level to a finer one.
@@ -51,7 +53,15 @@ pub fn observed_order(coarse: Level, fine: Level) -> Result<f64, NoOrder> {
     } else if before.abs() <= coarse.noise {
         return Err(NoOrder::OutOfRoundOff);
     }
-    Ok((before.abs().ln() - after.abs().ln()) / (coarse.h / fine.h).ln())
+    Ok((before.abs().ln() - after.abs().ln()) / log_ratio(coarse, fine)?)
+}
+
+fn log_ratio(coarse: Level, fine: Level) -> Result<f64, NoOrder> {
+    Some((coarse.h / fine.h).ln()).filter(|log| log.is_normal()).ok_or(NoOrder::OutOfRange)
+}
+
+fn in_range(number: f64) -> Result<f64, NoOrder> {
+    if number.is_finite() { Ok(number) } else { Err(NoOrder::OutOfRange) }
 }
 
 /// What three levels say of a quantity whose limit is not known.
@@ -62,7 +72,8 @@ pub struct Extrapolation {
     pub order: f64,
     /// The value at h = 0.
     pub limit: f64,
-    /// The index of the two finer levels, as a share of the finest value; `None` if that is zero.
+    /// The index of the two finer levels, as a share of the finest value; `None` if that is zero
+    /// to round-off.
     pub fine_index: Option<f64>,
     /// The same for the two coarser levels.
     pub coarse_index: Option<f64>,
@@ -73,7 +84,7 @@ pub fn extrapolate(levels: [Level; 3]) -> Result<Extrapolation, NoOrder> {
     let [Some(coarse), Some(middle), Some(fine)] = levels.map(|level| level.value) else {
         return Err(NoOrder::Missing);
     };
-    let (first, second) = (middle - coarse, fine - middle);
+    let (first, second) = (in_range(middle - coarse)?, in_range(fine - middle)?);
     if second.abs() <= levels[2].noise {
         return Err(NoOrder::Stalled);
     } else if first.abs() <= levels[1].noise {
@@ -82,8 +93,8 @@ pub fn extrapolate(levels: [Level; 3]) -> Result<Extrapolation, NoOrder> {
     if first.signum() != second.signum() {
         return Err(NoOrder::Oscillating);
     }
-    let ratios = [levels[0].h / levels[1].h, levels[1].h / levels[2].h];
-    let gains = |order: f64| ratios.map(|ratio| (order * ratio.ln()).exp_m1());
+    let log_ratios = [log_ratio(levels[0], levels[1])?, log_ratio(levels[1], levels[2])?];
+    let gains = |order: f64| log_ratios.map(|log_ratio| (order * log_ratio).exp_m1());
     // The ratio of the two changes rises with the order, so bisection finds it.
     let is_too_high = |order: f64| gains(order)[0] * (1.0 + 1.0 / gains(order)[1]) > first / second;
     let [mut low, mut high] = ORDERS;
@@ -98,11 +109,11 @@ pub fn extrapolate(levels: [Level; 3]) -> Result<Extrapolation, NoOrder> {
     }
     let [coarse_gain, fine_gain] = gains(low);
     let index = |change: f64, value: f64, gain: f64| {
-        (value != 0.0).then(|| SAFETY * (change / value).abs() / gain)
+        (value.abs() > f64::EPSILON * change.abs()).then(|| SAFETY * (change / value).abs() / gain)
     };
     Ok(Extrapolation {
         order: low,
-        limit: fine + second / fine_gain,
+        limit: in_range(fine + second / fine_gain)?,
         fine_index: index(second, fine, fine_gain),
         coarse_index: index(first, middle, coarse_gain),
     })

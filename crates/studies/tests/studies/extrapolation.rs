@@ -1,6 +1,6 @@
 //! Richardson's extrapolation and the grid convergence index.
 
-use natconv_studies::analysis::{Extrapolation, Level, NoOrder, extrapolate};
+use natconv_studies::analysis::{Extrapolation, Level, NoOrder, extrapolate, observed_order};
 
 use crate::assert_near;
 
@@ -48,4 +48,22 @@ fn values_without_an_order_get_the_reason() {
         assert_eq!(fit([1.0, 0.5, 0.25], values), Err(reason));
     }
     assert_eq!(fit([1.0, 0.99, 0.98], [1.0, 1.1, 1.11]), Err(NoOrder::Abrupt));
+}
+
+#[test]
+fn extreme_numbers_give_no_infinite_result() {
+    let halved = [1.0, 0.5, 0.25];
+    // h² − 1/16, whose finest value is zero to round-off.
+    let through_zero = fit(halved, [0.9375, 0.1875, 1e-312]).unwrap();
+    assert_near(&[through_zero.order, through_zero.limit], &[2.0, -0.0625], 1e-9);
+    assert_eq!(through_zero.fine_index, None);
+
+    for values in [[-1.7e308, 1e308, 1.5e308], [0.0, 1e308, 1.7e308]] {
+        assert_eq!(fit(halved, values), Err(NoOrder::OutOfRange));
+    }
+    for [coarse, fine] in [[1e300, 1e-300], [0.5, 0.5]] {
+        let level = |h, error| Level { h, value: Some(error), noise: 0.0 };
+        assert_eq!(observed_order(level(coarse, 1.0), level(fine, 0.5)), Err(NoOrder::OutOfRange));
+        assert_eq!(fit([coarse, fine, fine / 2.0], [4.0, 2.0, 1.5]), Err(NoOrder::OutOfRange));
+    }
 }

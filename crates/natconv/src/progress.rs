@@ -30,12 +30,28 @@ struct State {
     /// Each job's share of all the work.
     shares: Vec<f64>,
     running: HashMap<usize, ProgressBar>,
+    /// The fraction of each started job that an earlier command did. Bars leave it out, or else
+    /// the pace would seem too fast.
+    head_starts: HashMap<usize, f64>,
+    resumed_share: f64,
     ended: usize,
     ended_share: f64,
     total: usize,
     /// The runs that a later command will find in the cache.
     kept: usize,
     arrays: BTreeSet<u64>,
+}
+
+impl State {
+    /// How far a job has come with what was left of it for this command.
+    fn own_fraction(&mut self, job: usize, fraction: f64) -> f64 {
+        let head_start = *self.head_starts.entry(job).or_insert_with(|| {
+            self.resumed_share += fraction * self.shares[job];
+            self.shares[job] *= 1.0 - fraction;
+            fraction
+        });
+        (fraction - head_start) / (1.0 - head_start)
+    }
 }
 
 /// How far a command has come.
@@ -95,6 +111,7 @@ impl Display {
                 }
             }
             Event::Advanced { job, stage, number, count, fraction } => {
+                let fraction = state.own_fraction(job, fraction);
                 if let Some(bar) = state.running.get(&job) {
                     bar.set_prefix(format!("{stage} {number}/{count}"));
                     bar.set_position((fraction * BAR_LENGTH) as u64);
@@ -128,6 +145,7 @@ impl Display {
         let under_way: f64 =
             state.running.iter().map(|(&job, bar)| state.shares[job] * bar.position() as f64).sum();
         self.overall.set_prefix(format!("{}/{} runs", state.ended, state.total));
+        self.overall.set_length(((1.0 - state.resumed_share) * BAR_LENGTH) as u64);
         self.overall.set_position((state.ended_share * BAR_LENGTH + under_way) as u64);
     }
 

@@ -119,8 +119,8 @@ fn a_cancelled_task_is_a_status_and_only_it_is_submitted_again() {
     };
     wait_until(|| desk.find("out", ".log").iter().any(has_resumed));
     second.stop("INT").assert(130, ": 1 task,").assert(130, "To stop them: scancel ");
-    desk.natconv("run a.yaml --slurm --out out").assert(0, "in Slurm's queue already: 1");
-    assert_eq!(tasks(&desk, "all", "").len(), 3);
+    let third = desk.natconv("run a.yaml --slurm --out out");
+    assert!(!third.assert(0, "in Slurm's queue already: 1").errors.contains("Submitted"));
 
     desk.natconv("run a.yaml --out local").assert(0, "2 to compute");
     assert_eq!(desk.read("out/measurements.csv"), desk.read("local/measurements.csv"));

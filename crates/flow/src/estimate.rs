@@ -47,12 +47,16 @@ impl Estimate {
         let mut estimate =
             Self::of_method(&scales, request.domain, request.first_method(request.domain));
         let steps = request.scheme.time.map_or(0, |time| time.steps);
-        let (step, refresh) = match estimate.method {
-            Method::Multigrid => (estimate.work / 2.0, estimate.work),
-            _ => (3e-10 * estimate.memory, estimate.work),
+        // On factors, a flow that has settled takes this share of a usual step. An exact one still
+        // has its loads and errors to integrate.
+        let settled = if request.problem.exact.is_some() { 0.6 } else { 0.4 };
+        let (step, least_share) = match estimate.method {
+            Method::Multigrid => (estimate.work / 2.0, 1.0),
+            _ => (3e-10 * estimate.memory, settled),
         };
-        let marching = steps as f64 * step;
-        let checkpoints = (CHECKPOINT_SHARE * marching / refresh).min(marching / CHECKPOINT_WORK);
+        let (marching, refresh) = (steps as f64 * step, estimate.work);
+        let affordable = CHECKPOINT_SHARE * least_share * marching / refresh;
+        let checkpoints = affordable.min(marching / CHECKPOINT_WORK);
         estimate.checkpoint_interval = steps.div_ceil(checkpoints as usize + 1).max(1);
         estimate.work += marching;
         estimate

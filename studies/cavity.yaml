@@ -46,13 +46,15 @@ published:
     - where: {table: [16, 17]}
       note: >-
         On fine meshes the printed errors approach a floor, near 2.4e-5 for u and 5e-5 for θ, that
-        a steady solve does not have. A march that stops short of the steady state would leave
-        such a floor, but the paper does not state its final time.
+        a steady solve does not have. Marches that stopped near t = 20 would explain them within
+        2.5 %, but only with four fitted stop times, and the paper states none. This is an inference.
     - where: {table: 19}
       note: >-
         The printed errors fall at order 3, which the L² error of a linear field cannot, so they
-        seem to be another norm. They are also measured against a spectral profile that is not
-        public, and ours against the reference solution.
+        seem to be another norm. The mean square of the pointwise relative error, with no root, has
+        that order, and comes within 4 % of print up to n = 80, 10 % at 160 and 54 % at 320: a
+        likeness, not a match. They are also measured against a spectral profile that is not public,
+        and ours against the reference solution.
 full:
   reference: {elements: P2-P1-P2, penalty: 0, level: 500}
   levels: [20, 40, 80, 160, 320]

@@ -1,7 +1,8 @@
 title: Time-dependent manufactured solution of Nourgaliev et al. (NC-Nour)
 description: >-
   Tables 13 to 15 of the paper: BDF2 with δt ≈ h up to t = π/2, with the forcing derived from the
-  exact solution. The expected orders are the proven lower bounds.
+  exact solution. The expected orders are the proven lower bounds. The audit also has the runs as
+  they seem to have been made.
 parameters: {Ra: 1e6, Pr: 0.71, Re: sqrt(Ra/Pr)}
 define:
   a: x + 0.1*t
@@ -30,15 +31,18 @@ published:
     approach for natural convection problems.
   where: {case: NC-Nour}
   readings:
-    - where: {quantity: u_l2}
-      quantity: u_l2l2
+    - where: {table: [13, 14]}
+      with:
+        define: {a: x + t, b: y + t, U: 1 + 0.4*sin(t)}
+        time: {scheme: bdf2, end: h*ceil(pi/(2*h)), step: h}
       note: >-
-        The digits are near those of the L²(0, T; L²) error; a single match may be chance.
+        The digits are those of phase speeds of 1, not 0.1, and of steps of exactly h, which end a
+        little after π/2. This is an inference from the match, which the authors have not confirmed.
   causes:
-    - note: >-
-        Neither the final-time error that the paper states nor the L²(0, T; L²) error gives these
-        tables, though the second is mostly nearer for the velocity. We do not know the cause. The
-        printed source terms differ slightly from those that follow from the exact solution, which
-        may play a part.
+    - where: {table: 15}
+      note: >-
+        These seem to come from the runs that give tables 13 and 14, with the pressure shifted to
+        equal the exact one at the node (h, 0) and not in the mean. That is an inference, and this
+        study does not measure such an error.
 full:
   levels: [20, 40, 80, 160, 320]

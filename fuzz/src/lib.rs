@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use natconv_expr::{Expr, Variable};
 use natconv_mesh::{Domain, GmshFile};
-use natconv_studies::analysis::{OutsideTable, extrapolate, observed_order};
-use natconv_studies::{InputError, Size, Study};
+use natconv_studies::analysis::{extrapolate, observed_order};
+use natconv_studies::{InputError, OutsideTable, Size, Study};
 
 /// A formula has derivatives and values, or else a mistake within its text.
 pub fn formula(bytes: &[u8]) -> bool {

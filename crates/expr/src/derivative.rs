@@ -1,7 +1,7 @@
 //! Symbolic differentiation.
 
 use std::collections::HashMap;
-use std::f64::consts::LN_10;
+use std::f64::consts::{FRAC_2_SQRT_PI, LN_10};
 
 use crate::expr::{Expr, Operation, Variable};
 use crate::function::{Binary, Unary};
@@ -59,7 +59,8 @@ fn outer_slope(function: Unary, a: &Expr, value: &Expr) -> Expr {
         Unary::Log10 => one / (a.clone() * LN_10),
         Unary::Sqrt => one / (value.clone() * 2.0),
         Unary::Abs => a.call(Unary::Sign),
-        Unary::Sign => 0.0.into(),
+        Unary::Sign | Unary::Floor | Unary::Ceil => 0.0.into(),
+        Unary::Erf => (-a.powi(2)).call(Unary::Exp) * FRAC_2_SQRT_PI,
     }
 }
 

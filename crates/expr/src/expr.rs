@@ -75,7 +75,7 @@ impl Expr {
         };
         let switches = matches!(
             operation,
-            Operation::Unary(Unary::Abs | Unary::Sign, _)
+            Operation::Unary(Unary::Abs | Unary::Sign | Unary::Floor | Unary::Ceil, _)
                 | Operation::Binary(Binary::Min | Binary::Max, ..)
         );
         let variables =
@@ -107,7 +107,7 @@ impl Expr {
         self.0.variables & IN_SPACE != 0
     }
 
-    /// Whether a coordinate occurs inside `abs`, `sign`, `min` or `max`.
+    /// Whether a coordinate occurs inside `abs`, `sign`, `floor`, `ceil`, `min` or `max`.
     pub fn is_piecewise(&self) -> bool {
         self.0.variables & PIECEWISE != 0
     }

@@ -21,7 +21,13 @@ pub(crate) enum Unary {
     Sqrt,
     Abs,
     Sign,
+    Floor,
+    Ceil,
+    Erf,
 }
+
+/// A number this near a whole one is taken for it: 1/(1/49) is a little above 49.
+const ROUNDING_SLACK: f64 = 4.0 * f64::EPSILON;
 
 impl Unary {
     pub const NAMED: [(&str, Self); 19] = [
@@ -46,8 +52,18 @@ impl Unary {
         ("sign", Self::Sign),
     ];
 
+    /// These are functions only before a `(`, since studies may use their names for their own.
+    pub const UNRESERVED: [(&str, Self); 3] =
+        [("floor", Self::Floor), ("ceil", Self::Ceil), ("erf", Self::Erf)];
+
     pub fn apply(self, a: f64) -> f64 {
         match self {
+            Self::Floor | Self::Ceil if (a - a.round()).abs() <= ROUNDING_SLACK * a.abs() => {
+                a.round()
+            }
+            Self::Floor => a.floor(),
+            Self::Ceil => a.ceil(),
+            Self::Erf => libm::erf(a),
             Self::Neg => -a,
             Self::Sin => a.sin(),
             Self::Cos => a.cos(),

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::parser::{ParseError, ParseErrorKind};
+use crate::error::{ParseError, ParseErrorKind};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Token<'a> {

@@ -12,14 +12,17 @@
 mod algebra;
 mod compile;
 mod derivative;
+mod error;
 mod evaluate;
 mod expr;
 mod function;
+mod hints;
 mod lexer;
 mod parser;
 mod vector_math;
 
 pub use compile::Program;
+pub use error::{ParseError, ParseErrorKind};
 pub use evaluate::Evaluator;
 pub use expr::{Expr, Variable};
-pub use parser::{MAX_DEPTH, MAX_NESTING, ParseError, ParseErrorKind, builtin_names};
+pub use parser::builtin_names;

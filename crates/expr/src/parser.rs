@@ -11,48 +11,17 @@ use std::f64::consts::PI;
 use std::ops::Range;
 
 use crate::Expr;
+use crate::error::{MAX_DEPTH, MAX_NESTING, ParseError, ParseErrorKind};
 use crate::function::{Binary, Unary};
 use crate::lexer::{Token, tokens};
 
-/// How deeply brackets, signs and powers may nest in one formula.
-pub const MAX_NESTING: usize = 200;
-/// The longest chain of operations in a formula, counting those of the names that it uses.
-pub const MAX_DEPTH: usize = 1000;
-
-/// Why a formula cannot be read.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "each message says it")]
-pub enum ParseErrorKind {
-    #[error("`{0}` has no meaning in a formula")]
-    BadCharacter(char),
-    #[error("`{0}` is not a number")]
-    BadNumber(String),
-    #[error("a decimal comma cannot be read: write a point, as in 0.71")]
-    DecimalComma,
-    #[error("unknown name `{0}`")]
-    UnknownName(String),
-    #[error("unknown function `{0}`")]
-    UnknownFunction(String),
-    #[error("expected {0}")]
-    Expected(&'static str),
-    #[error("the formula nests deeper than the limit of {MAX_NESTING}")]
-    TooNested,
-    #[error("the formula chains more operations than the limit of {MAX_DEPTH}")]
-    TooDeep,
+/// The names of all functions.
+pub(crate) fn function_names() -> impl Iterator<Item = &'static str> {
+    let unary = Unary::NAMED.into_iter().chain(Unary::UNRESERVED).map(|(name, _)| name);
+    unary.chain(Binary::NAMED.into_iter().map(|(name, _)| name))
 }
 
-/// A mistake in a formula.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[error("{kind}")]
-pub struct ParseError {
-    /// What is wrong.
-    pub kind: ParseErrorKind,
-    /// The bytes at fault.
-    pub span: Range<usize>,
-}
-
-/// The names that the language itself defines.
+/// The names that the language keeps for itself.
 pub fn builtin_names() -> impl Iterator<Item = &'static str> {
     let unary = Unary::NAMED.into_iter().map(|(name, _)| name);
     unary.chain(Binary::NAMED.into_iter().map(|(name, _)| name)).chain(["pi", "π"])
@@ -173,7 +142,9 @@ impl Parser<'_> {
 
     fn named(&mut self, name: &str, span: Range<usize>) -> Parsed {
         const ARGUMENT: &str = "`(` after the function's name";
-        if let Some((_, function)) = Unary::NAMED.iter().find(|(known, _)| *known == name) {
+        let is_called = self.tokens[self.next].0 == Token::Symbol('(');
+        let mut unary = Unary::NAMED.iter().chain(Unary::UNRESERVED.iter().filter(|_| is_called));
+        if let Some((_, function)) = unary.find(|(known, _)| *known == name) {
             self.expect(Token::Symbol('('), ARGUMENT)?;
             return Ok(self
                 .sum_then(')', "`)`: this function takes one argument")?

@@ -154,6 +154,21 @@ impl<const D: usize> Field<'_, D> {
         self.space.shapes(cell, lambda).map(|(node, shape)| self.values[node] * shape).sum()
     }
 
+    /// The gradient at a point of a cell.
+    pub fn gradient_in(&self, cell: usize, lambda: Barycentric) -> Point<D> {
+        let simplex = self.space.grid.mesh().simplex(cell);
+        let mut gradient = [0.0; D];
+        for (&node, &local) in self.space.cell_nodes(cell).iter().zip(&self.space.local_nodes) {
+            let (_, along_edges) = self.space.element.shape::<D, f64>(local, &lambda);
+            for (slope, direction) in along_edges.iter().zip(&simplex.gradients) {
+                gradient = from_fn(|axis| {
+                    gradient[axis] + self.values[node as usize] * slope * direction[axis]
+                });
+            }
+        }
+        gradient
+    }
+
     /// The value at a point; `None` outside the mesh.
     pub fn value_at(&self, point: &Point<D>) -> Option<f64> {
         let (cell, lambda) = self.space.grid.locator().locate(point)?;

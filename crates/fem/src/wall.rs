@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use natconv_mesh::{Barycentric, Facet, Mesh, Point};
 
-use crate::{Rule, Space};
+use crate::{Field, Rule, Space};
 
 /// A segment or a triangle within a facet.
 #[derive(Clone, Copy)]
@@ -81,13 +81,33 @@ impl<const D: usize> WallRule<D> {
         self.normals.iter().map(|normal| normal.iter().map(|n| n * n).sum::<f64>().sqrt())
     }
 
-    /// Adds `scale`·∫ g v to `load` for each shape function v, given g at the points.
+    /// A field's derivative along the outward normal, at each point.
+    pub fn normal_slopes(&self, field: Field<D>) -> Vec<f64> {
+        let points = self.places.iter().zip(&self.normals).zip(self.weights());
+        let slope =
+            |((&(cell, lambda), normal), weight): ((&(usize, Barycentric), &Point<D>), f64)| {
+                field.gradient_in(cell, lambda).iter().zip(normal).map(|(g, n)| g * n).sum::<f64>()
+                    / weight
+            };
+        points.map(slope).collect()
+    }
+
+    /// The terms of ∫ g v, each with the node of its shape function v, given g at the points.
+    pub fn load_terms(
+        &self,
+        space: &Space<D>,
+        values: &[f64],
+    ) -> impl Iterator<Item = (usize, f64)> {
+        let points = self.places.iter().zip(self.weights()).zip(values);
+        points.flat_map(|((&(cell, lambda), weight), value)| {
+            space.shapes(cell, lambda).map(move |(node, shape)| (node, weight * value * shape))
+        })
+    }
+
+    /// Adds `scale` times those terms to `load`.
     pub fn add_load(&self, space: &Space<D>, scale: f64, values: &[f64], load: &mut [f64]) {
-        for ((&(cell, lambda), weight), value) in self.places.iter().zip(self.weights()).zip(values)
-        {
-            space
-                .shapes(cell, lambda)
-                .for_each(|(node, shape)| load[node] += scale * weight * value * shape);
+        for (node, term) in self.load_terms(space, values) {
+            load[node] += scale * term;
         }
     }
 }

@@ -8,6 +8,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::Method;
 
+/// Windows charges a thread's time in steps of this many seconds.
+const CLOCK_TICK: f64 = if cfg!(windows) { 1.0 / 64.0 } else { 0.0 };
+/// From this many ticks on, the clock is good to 10 %.
+const FEWEST_TICKS: f64 = 10.0;
+
 /// A kind of work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -88,11 +93,31 @@ impl Stopwatch {
     pub fn read(&self, counts: Counts, method: Method) -> Cost {
         self.switch(self.open.get().0);
         let cpu_seconds = [pool_cpu_seconds() - self.cpu_at_start.get(), self.measuring_cpu.get()];
-        Cost { seconds: self.seconds.each_ref().map(Cell::get), cpu_seconds, counts, method }
+        let seconds = self.seconds.each_ref().map(Cell::get);
+        Cost { seconds, cpu_seconds: resolved(cpu_seconds, seconds, CLOCK_TICK), counts, method }
     }
+}
+
+/// The CPU seconds, or the wall seconds of a run that is too short for a clock with this `tick`.
+fn resolved(cpu_seconds: [f64; 2], seconds: [f64; 5], tick: f64) -> [f64; 2] {
+    let wall: f64 = seconds.iter().sum();
+    if wall < FEWEST_TICKS * tick { [wall, seconds[Phase::Measure as usize]] } else { cpu_seconds }
 }
 
 /// By thread, so that runs in other pools are not counted.
 fn pool_cpu_seconds() -> f64 {
     rayon::broadcast(|_| cpu_time::ThreadTime::now().as_duration().as_secs_f64()).iter().sum()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_run_within_a_few_ticks_is_charged_its_wall_time() {
+        let short = [0.0, 0.0, 0.0, 1.0 / 256.0, 1.0 / 1024.0];
+        assert_eq!(resolved([0.0; 2], short, 1.0 / 64.0), [5.0 / 1024.0, 1.0 / 1024.0]);
+        assert_eq!(resolved([1.9, 0.1], [0.2; 5], 1.0 / 64.0), [1.9, 0.1]);
+        assert_eq!(resolved([0.009, 0.0], short, 0.0), [0.009, 0.0]);
+    }
 }

@@ -30,8 +30,8 @@ pub enum Failure {
         "singular system: these elements leave the pressure undetermined without a penalty or a pressure_diffusion"
     )]
     Singular,
-    /// Newton's method failed, with continuation too.
-    #[error("Newton's method did not converge{}, even by continuation: try a finer mesh or {}", .0.map_or(String::new(), |t| format!(" at t = {t:.6}")), if .0.is_some() { "a shorter step" } else { "a march in time" })]
+    /// Newton's method failed, and so did every other route to a solution.
+    #[error("Newton's method did not converge{}: try a finer mesh or {}", .0.map_or(String::new(), |t| format!(" at t = {t:.6}")), if .0.is_some() { "a shorter step" } else { "a march in time" })]
     Diverged(Option<f64>),
     /// No solver that fits in memory reduced a linear residual.
     #[error(

@@ -201,6 +201,17 @@ fn add_stokes_load<const D: usize>(
     );
 }
 
+/// Adds `rate`·(u, v) and `rate`·(θ, ψ) for an earlier state.
+pub(crate) fn add_inertial_load<const D: usize>(
+    spaces: &Spaces<D>,
+    rate: f64,
+    state: &[f64],
+    load: &mut [f64],
+) {
+    let history: Vec<f64> = state.iter().map(|value| rate * value).collect();
+    add_sources(spaces, 2 * spaces.highest_degree(), None, &history, load);
+}
+
 /// Adds (F + history, v) and (g + history, ψ).
 fn add_sources<const D: usize>(
     spaces: &Spaces<D>,

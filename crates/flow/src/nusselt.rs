@@ -4,6 +4,7 @@
 use std::collections::BTreeMap;
 
 use natconv_fem::WallRule;
+use natconv_mesh::{Facet, Wall};
 use natconv_solvers::vector::{combine, dot};
 
 use crate::system::System;
@@ -28,37 +29,56 @@ impl<'a, const D: usize> WallHeat<'a, D> {
 
     /// The mean of ∂θ/∂n on each wall with a given temperature, in the order of the walls.
     ///
-    /// Walls that meet split a shared node's residual in proportion to their facets at it, so that
-    /// their heat flows add up to the whole.
-    pub fn nusselt_numbers(&self) -> Vec<f64> {
+    /// At a node that walls share, each takes the flux that the gradient gives on its own facets, and
+    /// the rest of the residual is split by those facets' measure. So their heat flows add up to the
+    /// whole, and keep their order.
+    pub fn nusselt_numbers(&self, state: &[f64]) -> Vec<f64> {
         if self.residual.is_empty() {
             return vec![];
         }
         let System { spaces, request, form, .. } = self.system;
         let mesh = spaces.grid.mesh();
-        let walls =
-            || mesh.walls().iter().filter(|wall| request.problem.holds_temperature(&wall.name));
-        let (residual, space) = (&self.residual[spaces.range(D + 1)], spaces.space(D + 1));
-
-        let mut measure_at: BTreeMap<usize, f64> = BTreeMap::new();
-        for &facet in walls().flat_map(|wall| &wall.facets) {
-            space
-                .facet_nodes(facet)
-                .for_each(|node| *measure_at.entry(node).or_default() += mesh.facet_measure(facet));
-        }
-        let mean_flux = |wall: &natconv_mesh::Wall| {
-            let (mut heat_flow, mut area) = (0.0, 0.0);
+        let theta = spaces.fields(state)[D + 1];
+        let residual = &self.residual[spaces.range(D + 1)];
+        let walls: Vec<&Wall> = mesh
+            .walls()
+            .iter()
+            .filter(|wall| request.problem.holds_temperature(&wall.name))
+            .collect();
+        // By node and wall: the measure of the wall's facets there, and the gradient's flux on them.
+        let mut claims: BTreeMap<usize, BTreeMap<usize, [f64; 2]>> = BTreeMap::new();
+        for (index, wall) in walls.iter().enumerate() {
             for &facet in &wall.facets {
-                let measure = mesh.facet_measure(facet);
-                heat_flow += space
-                    .facet_nodes(facet)
-                    .map(|node| residual[node] * measure / measure_at[&node])
-                    .sum::<f64>();
-                area += measure;
+                for node in theta.space.facet_nodes(facet) {
+                    claims.entry(node).or_default().entry(index).or_default()[0] +=
+                        mesh.facet_measure(facet);
+                }
             }
-            heat_flow / form.diffusivity / area
-        };
-        walls().map(mean_flux).collect()
+        }
+        for (index, wall) in walls.iter().enumerate() {
+            let is_shared =
+                |facet: &Facet| theta.space.facet_nodes(*facet).any(|node| claims[&node].len() > 1);
+            let shared: Vec<Facet> = wall.facets.iter().copied().filter(is_shared).collect();
+            let rule = WallRule::new(mesh, &shared, 2 * theta.space.element().degree(D));
+            for (node, flux) in rule.load_terms(theta.space, &rule.normal_slopes(theta)) {
+                if let Some(claim) = claims.get_mut(&node).and_then(|claims| claims.get_mut(&index))
+                {
+                    claim[1] += flux;
+                }
+            }
+        }
+        let mut fluxes = vec![0.0; walls.len()];
+        for (&node, claims) in &claims {
+            let [measure, flux] =
+                [0, 1].map(|k| claims.values().map(|claim| claim[k]).sum::<f64>());
+            let rest = residual[node] / form.diffusivity - flux;
+            for (&index, [own_measure, own_flux]) in claims {
+                fluxes[index] += own_flux + rest * own_measure / measure;
+            }
+        }
+        let area =
+            |wall: &Wall| wall.facets.iter().map(|&facet| mesh.facet_measure(facet)).sum::<f64>();
+        walls.iter().zip(fluxes).map(|(wall, flux)| flux / area(wall)).collect()
     }
 
     /// The share of the heat that enters a closed domain and neither leaves it nor is stored.
@@ -92,7 +112,7 @@ impl<'a, const D: usize> WallHeat<'a, D> {
 /// The mean of θ on each wall that asks for it, in the order of the walls.
 pub(crate) fn wall_temperatures<const D: usize>(system: &System<D>, state: &[f64]) -> Vec<f64> {
     let (spaces, mesh) = (&system.spaces, system.spaces.grid.mesh());
-    let mean = |wall: &natconv_mesh::Wall| {
+    let mean = |wall: &Wall| {
         let (rule, mut weights) =
             (WallRule::new(mesh, &wall.facets, 2), vec![0.0; spaces.range(D + 1).len()]);
         rule.add_load(

@@ -76,7 +76,8 @@ pub struct Stepping {
 }
 
 impl Stepping {
-    pub(crate) fn step(self) -> f64 {
+    /// The length of a step.
+    pub fn step(self) -> f64 {
         self.end / self.steps as f64
     }
 

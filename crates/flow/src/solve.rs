@@ -97,9 +97,9 @@ impl<'a> Request<'a> {
 
     /// Whether the equations leave the temperature's mean open.
     pub(crate) fn is_heat_floating(&self) -> bool {
-        let is_held =
-            self.domain.wall_names().iter().any(|wall| self.problem.holds_temperature(wall));
-        self.scheme.elements.temperature.is_some() && self.scheme.time.is_none() && !is_held
+        self.scheme.elements.temperature.is_some()
+            && self.scheme.time.is_none()
+            && !self.problem.holds_any_temperature(self.domain)
     }
 
     pub(crate) fn scales(&self, domain: &Domain) -> Scales {
@@ -125,6 +125,30 @@ pub struct Measurement {
     pub round_off: f64,
 }
 
+/// How a steady flow was reached from its first guess, on the run's own mesh or a coarser one.
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
+)]
+#[non_exhaustive]
+pub enum Route {
+    /// By Newton's method alone, as a time step is.
+    Newton,
+    /// By following the flow until it settled.
+    PseudoTime,
+    /// By continuation in the convection terms, since the flow did not settle.
+    Continuation,
+}
+
+impl std::fmt::Display for Route {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Newton => "newton",
+            Self::PseudoTime => "pseudo-time",
+            Self::Continuation => "continuation",
+        })
+    }
+}
+
 /// What a run yields.
 #[non_exhaustive]
 pub struct Outcome {
@@ -134,6 +158,8 @@ pub struct Outcome {
     pub history: Vec<(f64, Vec<f64>)>,
     /// The share of the heat that is not accounted for, at the end of a run whose walls are at rest.
     pub heat_imbalance: Option<f64>,
+    /// How a steady flow was reached.
+    pub route: Route,
     /// The final state.
     pub solution: Solution,
     /// The work that it took.
@@ -144,6 +170,7 @@ pub struct Outcome {
 pub(crate) struct Solved<'a, const D: usize> {
     pub system: System<'a, D>,
     pub state: Vec<f64>,
+    pub route: Route,
     pub counts: Counts,
     pub time: f64,
     /// The L²(0, T; L²) errors.
@@ -175,6 +202,7 @@ fn solve_in<const D: usize>(request: &Request) -> Result<Outcome, Failure> {
         measurements,
         history: solved.history,
         heat_imbalance,
+        route: solved.route,
         solution,
         cost: stopwatch.read(counts, method),
     })
@@ -224,7 +252,8 @@ impl<const D: usize> Solved<'_, D> {
         }
         if request.problem.exact.is_none() {
             let round_off = theta / system.domain.volume().sqrt() / h;
-            values.extend(heat.nusselt_numbers().into_iter().map(|number| (number, round_off)));
+            values
+                .extend(heat.nusselt_numbers(state).into_iter().map(|number| (number, round_off)));
         }
         let warmth = theta / system.domain.volume().sqrt();
         values.extend(wall_temperatures(system, state).into_iter().map(|mean| (mean, warmth)));
@@ -236,35 +265,11 @@ impl<const D: usize> Solved<'_, D> {
         Ok(names
             .into_iter()
             .zip(values)
-            .map(|(quantity, (value, round_off))| Measurement { quantity, value, round_off })
+            .map(|(quantity, (value, round_off))| Measurement {
+                quantity: quantity.name,
+                value,
+                round_off,
+            })
             .collect())
-    }
-}
-
-impl Problem {
-    /// The names of what a run measures, in the order of [`Outcome::measurements`].
-    pub fn quantities(&self, scheme: &Scheme, domain: &Domain, has_reference: bool) -> Vec<String> {
-        let has_target = self.exact.is_some() || has_reference;
-        let groups: [(bool, &[&str]); 3] = [
-            (has_target, &["u_l2", "u_h1", "p_l2"]),
-            (has_target && scheme.elements.temperature.is_some(), &["theta_l2", "theta_h1"]),
-            (self.exact.is_some() && scheme.time.is_some(), &["u_l2l2", "p_l2l2", "theta_l2l2"]),
-        ];
-        let errors = groups
-            .into_iter()
-            .filter(|group| group.0)
-            .flat_map(|group| group.1)
-            .map(|&name| name.into());
-        let walls = domain
-            .wall_names()
-            .into_iter()
-            .filter(|wall| self.exact.is_none() && self.holds_temperature(wall));
-        let reported =
-            domain.wall_names().into_iter().filter(|wall| self.reports_temperature(wall));
-        let names: Vec<String> = errors
-            .chain(walls.map(|wall| format!("nusselt:{wall}")))
-            .chain(reported.map(|wall| format!("temperature:{wall}")))
-            .collect();
-        if names.is_empty() { vec!["kinetic_energy".into()] } else { names }
     }
 }

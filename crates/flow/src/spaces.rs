@@ -79,6 +79,19 @@ impl<const D: usize> Spaces<D> {
         self.kinds().map(|range| norm(&state[range.clone()]) / (range.len().max(1) as f64).sqrt())
     }
 
+    /// The standard deviation of about a thousand of the temperature's nodal values.
+    pub fn temperature_spread(&self, state: &[f64]) -> f64 {
+        let values = &state[self.kinds()[2].clone()];
+        let nodes = (0..values.len()).step_by((values.len() / 1000) | 1);
+        let sample: Vec<f64> = nodes
+            .filter(|&node| !self.space(D + 1).is_bubble(node))
+            .map(|node| values[node])
+            .collect();
+        let count = sample.len().max(1) as f64;
+        let mean = sample.iter().sum::<f64>() / count;
+        (sample.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / count).sqrt()
+    }
+
     /// The interpolant of one formula for each field.
     pub fn interpolate(&self, formulas: &[Formulas], time: f64) -> Result<Vec<f64>, InputFault> {
         let mut state = vec![0.0; self.size()];

@@ -1,11 +1,12 @@
 //! Steady solves, each started from the solution on a mesh half as fine.
 
 use natconv_mesh::Domain;
-use natconv_solvers::Newton;
+use natconv_solvers::{Newton, NewtonError};
 
 use crate::cost::Stopwatch;
 use crate::forcing::Forcing;
-use crate::solve::Solved;
+use crate::pseudo_time::settle;
+use crate::solve::{Route, Solved};
 use crate::system::{System, Tolerance};
 use crate::{Accuracy, Equations, Failure, Phase, Progress, Request};
 
@@ -20,6 +21,9 @@ const SHARE_FOR_GUESS: f64 = 1e-2;
 pub(crate) const PHYSICAL_TOLERANCE: f64 = 1e-7;
 /// The change, as a share of the load, below which a richer rule is not needed.
 const LOAD_TOLERANCE: f64 = 1e-12;
+/// A flow that does not settle on a mesh with fewer unknowns may only be unresolved, and is
+/// followed again on the next.
+const CHEAP_TO_FOLLOW: f64 = 4e3;
 
 pub(crate) fn solve<'a, const D: usize>(
     request: &'a Request,
@@ -72,6 +76,7 @@ fn solve_on<'a, const D: usize>(
     let mut system = System::new(request, domain, stopwatch);
     let is_guess_close =
         coarser.is_some() || (request.problem.exact.is_some() && request.problem.initial.is_none());
+    let inherited = coarser.as_ref().map_or(Route::Newton, |coarser| coarser.route);
     let mut state = first_guess(&system, coarser)?;
     system.boundary.impose(&mut state, 0.0)?;
 
@@ -96,9 +101,11 @@ fn solve_on<'a, const D: usize>(
         Accuracy::Errors | Accuracy::RoundOff => Tolerance::default(),
     };
     let mut newton = Newton::default();
-    system.solve(&mut newton, &mut state, None)?;
+    let may_continue = is_final || state.len() as f64 > CHEAP_TO_FOLLOW;
+    let route = reach(&mut system, &mut newton, &mut state, may_continue)?.max(inherited);
     system.finish();
     Ok(Solved {
+        route,
         system,
         state,
         counts: newton.counts,
@@ -106,6 +113,34 @@ fn solve_on<'a, const D: usize>(
         accumulated_errors: None,
         history: vec![],
     })
+}
+
+/// Solves by the first route that succeeds. Continuation comes last, since it may end on a flow that
+/// nature would not pick.
+fn reach<const D: usize>(
+    system: &mut System<D>,
+    newton: &mut Newton,
+    state: &mut [f64],
+    may_continue: bool,
+) -> Result<Route, Failure> {
+    let guess = state.to_vec();
+    let is_linear = system.form.convection == 0.0;
+    let is_solved = |result: Result<(), NewtonError<Failure>>| match result {
+        Err(NewtonError::Diverged | NewtonError::LinearSolve) if !is_linear => Ok(false),
+        result => result.map(|()| true).map_err(|error| Failure::of_newton(error, None)),
+    };
+    if is_solved(system.solve_directly(newton, state))? {
+        return Ok(Route::Newton);
+    }
+    state.copy_from_slice(&guess);
+    if settle(system, newton, state)? && is_solved(system.solve_directly(newton, state))? {
+        return Ok(Route::PseudoTime);
+    }
+    if !may_continue {
+        return Err(Failure::Diverged(None));
+    }
+    state.copy_from_slice(&guess);
+    system.solve(newton, state, None).map(|()| Route::Continuation)
 }
 
 fn first_guess<const D: usize>(

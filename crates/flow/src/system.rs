@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use natconv_mesh::Domain;
 use natconv_solvers::vector::{combine, scale};
-use natconv_solvers::{Newton, PreconditionerTraits, StepSize, by_continuation};
+use natconv_solvers::{Newton, NewtonError, PreconditionerTraits, StepSize, by_continuation};
 
 use crate::boundary::Boundary;
 use crate::cost::Stopwatch;
@@ -82,26 +82,45 @@ impl<'a, const D: usize> System<'a, D> {
             .map(|error| error * self.domain.volume().sqrt())
     }
 
-    /// Solves from the guess in `state`, by continuation in the convection terms if need be.
+    /// Solves by Newton's method from the guess in `state`.
+    pub fn solve_directly(
+        &mut self,
+        newton: &mut Newton,
+        state: &mut [f64],
+    ) -> Result<(), NewtonError<Failure>> {
+        let method = self.method;
+        let stopwatch = self.stopwatch;
+        let result = stopwatch.during(Phase::Solve, || newton.solve(self, state));
+        if result.is_err() && self.method != method {
+            // Stronger solvers were called on for iterates that are now thrown away.
+            self.method = method;
+            self.layout = Layout::new();
+        }
+        result
+    }
+
+    /// The same, by continuation in the convection terms if need be.
     pub fn solve(
         &mut self,
         newton: &mut Newton,
         state: &mut [f64],
         time: Option<f64>,
     ) -> Result<(), Failure> {
-        let (stopwatch, convection) = (self.stopwatch, self.form.convection);
+        let convection = self.form.convection;
         let solve = |strength: f64, state: &mut [f64]| {
             self.form.convection = strength * convection;
-            let (method, result) = (self.method, newton.solve(self, state));
-            if result.is_err() && self.method != method {
-                // Stronger solvers were called on for iterates that are now thrown away.
-                (self.method, self.layout) = (method, Layout::new());
-            }
-            result
+            self.solve_directly(newton, state)
         };
-        stopwatch
-            .during(Phase::Solve, || by_continuation(state, solve))
-            .map_err(|error| Failure::of_newton(error, time))
+        by_continuation(state, solve).map_err(|error| Failure::of_newton(error, time))
+    }
+
+    /// Gives a steady system the inertia of a step in pseudo-time.
+    pub fn set_inertia(&mut self, inertia: f64, newton: &mut Newton) {
+        if inertia != self.form.inertia {
+            self.form.inertia = inertia;
+            self.scales.form.inertia = inertia;
+            self.drop_preconditioner(newton);
+        }
     }
 
     /// Frees the preconditioner, so that the next solve builds its own.
@@ -153,9 +172,17 @@ impl<'a, const D: usize> System<'a, D> {
         };
         let jacobian = Jacobian { spaces: &self.spaces, form, state, heat_shift };
         let is_free = self.boundary.is_free(state.len());
-        Factorised::new(jacobian, &scales, &is_free, self.method, &mut self.layout)
-            .map(Box::new)
-            .map(Preconditioner::Factors)
+        let mut factorise =
+            |jacobian| Factorised::new(jacobian, &scales, &is_free, self.method, &mut self.layout);
+        let factors = factorise(jacobian)?;
+        // A wild iterate can hide a pressure too, so the verdict is that of the flow at rest.
+        let at_rest = Form { convection: 0.0, buoyancy: 0.0, ..form };
+        if factors.seems_singular
+            && factorise(Jacobian { form: at_rest, ..jacobian })?.seems_singular
+        {
+            return Err(Failure::Singular);
+        }
+        Ok(Preconditioner::Factors(Box::new(factors)))
     }
 }
 
@@ -205,11 +232,8 @@ impl<const D: usize> natconv_solvers::System for System<'_, D> {
         let magnitudes: ByKind = std::array::from_fn(|k| before[k].max(change[k]));
         let round_off = self.scales.round_off(magnitudes);
         // Only differences of temperature matter, and a user's may lie around 300.
-        let magnitudes = [
-            magnitudes[0],
-            magnitudes[1],
-            spread(&state[self.spaces.kinds()[2].clone()]).max(change[2]),
-        ];
+        let magnitudes =
+            [magnitudes[0], magnitudes[1], self.spaces.temperature_spread(state).max(change[2])];
         let Tolerance { relative, absolute, of_distance } = &self.tolerance;
         let from_distance = of_distance.as_ref().map(|(share, origin)| {
             let mut distance = origin.clone();
@@ -237,12 +261,4 @@ impl<const D: usize> natconv_solvers::System for System<'_, D> {
             relative: if self.form.convection == 0.0 { 0.0 } else { over(&significant, &[0, 2]) },
         }
     }
-}
-
-/// The standard deviation of about a thousand of the values.
-fn spread(values: &[f64]) -> f64 {
-    let sample = || values.iter().step_by((values.len() / 1000) | 1);
-    let count = sample().len().max(1) as f64;
-    let mean = sample().sum::<f64>() / count;
-    (sample().map(|value| (value - mean).powi(2)).sum::<f64>() / count).sqrt()
 }

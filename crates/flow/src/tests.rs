@@ -51,6 +51,15 @@ fn check<const D: usize>(elements: Elements, skew: f64) {
 }
 
 #[test]
+fn bubbles_are_not_temperatures() {
+    let elements = Elements { velocity: P1b, pressure: P1, temperature: Some(P1b) };
+    let spaces = Spaces::<2>::new(&Grid::new(BoxDomain::unit(2).at_level(3).mesh()), elements);
+    let uniform =
+        [0.0, 0.0, 0.0, 300.0].map(|value| crate::formulas::Formulas::new(&[], &[value.into()]));
+    assert_eq!(spaces.temperature_spread(&spaces.interpolate(&uniform, 0.0).unwrap()), 0.0);
+}
+
+#[test]
 fn jacobian_agrees_with_differences_of_the_residual() {
     let families = [
         (P1, P1, Some(P1)),

@@ -7,7 +7,7 @@ use crate::cost::Stopwatch;
 use crate::errors::Exact;
 use crate::forcing::Forcing;
 use crate::nusselt::WallHeat;
-use crate::solve::Solved;
+use crate::solve::{Route, Solved};
 use crate::steady::PHYSICAL_TOLERANCE;
 use crate::system::{System, Tolerance};
 use crate::{
@@ -54,7 +54,8 @@ pub(crate) fn solve<'a, const D: usize>(
         march.advance(step)?;
         march.show(step);
         if march.exact.is_none() && (count - step).is_multiple_of(count.div_ceil(LONGEST_HISTORY)) {
-            let numbers = || WallHeat::new(&march.system, &march.state).nusselt_numbers();
+            let numbers =
+                || WallHeat::new(&march.system, &march.state).nusselt_numbers(&march.state);
             let numbers = stopwatch.during(Phase::Measure, numbers);
             march.past.history.push((stepping.time(step), numbers));
         }
@@ -64,6 +65,7 @@ pub(crate) fn solve<'a, const D: usize>(
     }
     march.system.finish();
     Ok(Solved {
+        route: Route::Newton,
         counts: march.counts(),
         system: march.system,
         state: march.state,

@@ -1,7 +1,9 @@
 //! Finding data that make no sense before anything is solved, by sampling them on a small mesh.
 
+use std::collections::HashSet;
+
 use natconv_expr::Expr;
-use natconv_fem::{Element, Grid};
+use natconv_fem::{Element, Grid, WallRule};
 use natconv_mesh::Domain;
 
 use crate::balance::{BALANCED, check_heat_balance, check_inflow};
@@ -10,16 +12,28 @@ use crate::errors::Exact;
 use crate::forcing::Forcing;
 use crate::formulas::{Formulas, gradient};
 use crate::spaces::Spaces;
-use crate::{Elements, InputFault, Problem, Request};
+use crate::{Elements, Heat, InputFault, Problem, Request};
 
 /// The most bricks along an axis of the sampling mesh, in 2D and in 3D.
 const SAMPLING_BRICKS: [usize; 2] = [16, 4];
 /// The most steps at which the net inflow is checked.
 const INFLOW_SAMPLES: usize = 256;
+/// The most steps at which the walls' temperatures are compared.
+const TEMPERATURE_SAMPLES: usize = 37;
+
+/// What sampling has shown of sound data.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Survey {
+    /// The highest temperature that a wall is given at any time, less the lowest.
+    pub temperature_difference: f64,
+    /// Twice the volume over the walls' area: the height of a long channel, however it winds.
+    pub channel_width: f64,
+}
 
 /// Checks that the run's formulas are finite, that an exact velocity is divergence-free, and that
 /// the walls let in no net flow, nor net heat where no wall can take it away.
-pub fn validate(request: &Request) -> Result<(), InputFault> {
+pub fn validate(request: &Request) -> Result<Survey, InputFault> {
     if request.domain.dimension() == 2 {
         validate_in::<2>(request)
     } else {
@@ -27,7 +41,7 @@ pub fn validate(request: &Request) -> Result<(), InputFault> {
     }
 }
 
-fn validate_in<const D: usize>(request: &Request) -> Result<(), InputFault> {
+fn validate_in<const D: usize>(request: &Request) -> Result<Survey, InputFault> {
     let Request { problem, scheme, .. } = request;
     // A divisor keeps the sampled nodes among the run's own.
     let divisor = |count: usize| {
@@ -65,7 +79,33 @@ fn validate_in<const D: usize>(request: &Request) -> Result<(), InputFault> {
         let steps = (1..time.steps).step_by(time.steps.div_ceil(INFLOW_SAMPLES));
         steps.chain([time.steps]).map(|step| time.time(step)).collect()
     });
-    check_inflow(problem, &grid, &times).map(drop)
+    check_inflow(problem, &grid, &times)?;
+    let facets: HashSet<_> = grid.mesh().walls().iter().flat_map(|wall| &wall.facets).collect();
+    let area: f64 = facets.into_iter().map(|&facet| grid.mesh().facet_measure(facet)).sum();
+    Ok(Survey {
+        temperature_difference: temperature_difference(problem, &grid, &times),
+        channel_width: 2.0 * grid.mesh().volume() / area,
+    })
+}
+
+fn temperature_difference<const D: usize>(problem: &Problem, grid: &Grid<D>, times: &[f64]) -> f64 {
+    let mut lowest = f64::INFINITY;
+    let mut highest = f64::NEG_INFINITY;
+    for wall in grid.mesh().walls().iter().filter(|_| problem.exact.is_none()) {
+        let Some(Heat::Temperature(formula)) = problem.wall_heat(&wall.name) else { continue };
+        let formula = Formulas::new(&[], &[formula]);
+        let points = WallRule::new(grid.mesh(), &wall.facets, 3).points;
+        let times = times.iter().step_by(times.len().div_ceil(if formula.vary_in_time {
+            TEMPERATURE_SAMPLES
+        } else {
+            1
+        }));
+        for value in times.flat_map(|&time| formula.values(&points, time)).flatten().flatten() {
+            lowest = lowest.min(value);
+            highest = highest.max(value);
+        }
+    }
+    (highest - lowest).max(0.0)
 }
 
 fn check_divergence<const D: usize>(

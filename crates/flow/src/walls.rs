@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use natconv_mesh::{Mesh, Wall};
+use natconv_mesh::{Domain, Mesh, Wall};
 
 use crate::{InputFault, Problem, WallValues};
 
@@ -14,13 +14,19 @@ pub(crate) enum Condition {
 }
 
 impl Problem {
-    fn states(&self, wall: &Wall, condition: Condition) -> bool {
-        self.walls.get(&wall.name).is_some_and(
-            |WallValues { velocity, heat, .. }| match condition {
-                Condition::Velocity => velocity.is_some(),
-                Condition::Heat => heat.is_some(),
-            },
-        )
+    /// Whether any facet has a given temperature, be it in a named wall or not.
+    pub(crate) fn holds_any_temperature(&self, domain: &Domain) -> bool {
+        domain.wall_overlaps().iter().any(|walls| {
+            let owner = walls.iter().max_by_key(|wall| self.states(wall, Condition::Heat));
+            owner.is_some_and(|wall| self.holds_temperature(wall))
+        })
+    }
+
+    fn states(&self, wall: &str, condition: Condition) -> bool {
+        self.walls.get(wall).is_some_and(|WallValues { velocity, heat, .. }| match condition {
+            Condition::Velocity => velocity.is_some(),
+            Condition::Heat => heat.is_some(),
+        })
     }
 
     /// The mesh's walls with each facet in just one: a wall that states this condition wins over
@@ -32,7 +38,7 @@ impl Problem {
     ) -> Vec<Wall> {
         let mut owners = HashMap::new();
         for (index, wall) in mesh.walls().iter().enumerate() {
-            let claim = (self.states(wall, condition), index);
+            let claim = (self.states(&wall.name, condition), index);
             wall.facets.iter().for_each(|facet| {
                 _ = owners
                     .entry(*facet)
@@ -53,7 +59,7 @@ impl Problem {
             [(Condition::Velocity, "velocity"), (Condition::Heat, "temperature or heat flux")]
         {
             let mut owners = HashMap::new();
-            for wall in mesh.walls().iter().filter(|wall| self.states(wall, condition)) {
+            for wall in mesh.walls().iter().filter(|wall| self.states(&wall.name, condition)) {
                 if let Some(other) =
                     wall.facets.iter().find_map(|facet| owners.insert(*facet, &wall.name))
                 {

@@ -7,7 +7,7 @@ use std::sync::Mutex;
 use cases::{Case, FIRST_ORDER};
 use natconv_fem::Element::{P1, P1b, P2};
 use natconv_flow::{
-    Accuracy, Checkpoint, Failure, Method, Outcome, Request, Scheme, Stepping, solve,
+    Accuracy, Checkpoint, Failure, Method, Outcome, Request, Scheme, Solution, Stepping, solve,
 };
 
 const LAWS: [fn(f64, f64) -> f64; 4] =
@@ -31,10 +31,12 @@ fn assert_agree(outcome: &Outcome, oracle: &Outcome) {
 }
 
 fn by_general_lu(request: Request) -> Outcome {
-    solve_on(
+    let outcome = solve_on(
         1,
         Request { method: Some(Method::GeneralLu), accuracy: Accuracy::RoundOff, ..request },
-    )
+    );
+    assert_eq!(outcome.cost.method, Method::GeneralLu);
+    outcome
 }
 
 #[test]
@@ -43,7 +45,9 @@ fn every_solver_agrees_with_faer_under_every_law() {
         [(2, 27, P1), (2, 18, P2), (2, 18, P1b), (3, 8, P1), (3, 5, P2)]
     {
         for (index, law) in LAWS.into_iter().enumerate() {
-            let case = Case::cavity(dimension, level, element, law);
+            let mut case = Case::cavity(dimension, level, element, law);
+            // Slow enough for multigrid to smooth it on these coarse meshes.
+            case.problem.buoyancy /= 8.0;
             let oracle = by_general_lu(case.request());
             let factors = [(true, true), (true, false), (false, true), (false, false)]
                 .map(|(is_single, is_split)| Method::Factors { is_single, is_split });
@@ -51,10 +55,16 @@ fn every_solver_agrees_with_faer_under_every_law() {
             for method in
                 factors.into_iter().chain((element != P1 || index > 0).then_some(Method::Multigrid))
             {
-                assert_agree(
-                    &solve_on(2, Request { method: Some(method), ..case.request() }),
-                    &oracle,
-                );
+                let outcome = solve_on(2, Request { method: Some(method), ..case.request() });
+                assert_agree(&outcome, &oracle);
+                let finishing = match method {
+                    // Single precision cannot hold equal orders at γ = 1e-7.
+                    Method::Factors { is_split, .. } if element == P1 && index == 0 => {
+                        Method::Factors { is_single: false, is_split }
+                    }
+                    _ => method,
+                };
+                assert_eq!(outcome.cost.method, finishing, "{dimension}D, {element}, law {index}");
             }
         }
     }
@@ -106,8 +116,19 @@ fn a_march_resumed_from_any_checkpoint_ends_with_the_same_bits() {
         let stored = stored.into_inner().unwrap();
         assert!(!stored.is_empty());
         for bytes in stored {
+            let checkpoint = || postcard::from_bytes::<Checkpoint>(&bytes).ok();
+            let taken = Mutex::new(Vec::new());
+            let on_step =
+                |step: usize, _: f64, _: &dyn Fn() -> Solution| taken.lock().unwrap().push(step);
             let resumed =
-                solve_on(1, Request { resume: &|| postcard::from_bytes(&bytes).ok(), ..request });
+                solve_on(1, Request { resume: &checkpoint, on_step: &on_step, ..request });
+            assert!(
+                taken
+                    .into_inner()
+                    .unwrap()
+                    .into_iter()
+                    .eq(checkpoint().unwrap().step() + 1..=steps)
+            );
             assert_eq!(
                 (&resumed.measurements, &resumed.history),
                 (&whole.measurements, &whole.history)

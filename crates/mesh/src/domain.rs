@@ -44,6 +44,23 @@ impl Domain {
         }
     }
 
+    /// Each combination of walls that some facet of the boundary is in. The facets in no group are
+    /// in a wall whose name is empty.
+    pub fn wall_overlaps(&self) -> Vec<Vec<&str>> {
+        match self {
+            Self::Box(domain) => domain.wall_names().iter().map(|&name| vec![name]).collect(),
+            Self::Refined(base, _) => base.overlaps(),
+        }
+    }
+
+    /// The walls whose facets seem to follow a curve, named as in [`Self::wall_overlaps`].
+    pub fn curved_walls(&self) -> Vec<&str> {
+        match self {
+            Self::Box(_) => vec![],
+            Self::Refined(base, _) => base.curved_walls(),
+        }
+    }
+
     /// With each edge cut into `level` parts; `None` if a given mesh cannot be cut so.
     pub fn at_level(&self, level: usize) -> Option<Self> {
         match self {

@@ -1,6 +1,7 @@
 //! Meshes of triangles and tetrahedra: boxes, Gmsh files, refinement, point location and overlaps.
 
 mod boxes;
+mod curvature;
 mod domain;
 mod gmsh;
 mod locator;
@@ -17,4 +18,4 @@ pub use locator::Locator;
 pub use mesh::{Facet, Mesh, Wall};
 pub use overlap::Piece;
 pub use simplex::{Barycentric, Point, Simplex, factorial};
-pub use unstructured::Unstructured;
+pub use unstructured::{NotAWall, Unstructured};

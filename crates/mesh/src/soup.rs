@@ -21,7 +21,31 @@ pub(crate) fn facet_of(cell: &[u32; 4], opposite: usize) -> [u32; 3] {
     [0, 1, 2].map(|k| cell[k + usize::from(k >= opposite)])
 }
 
+/// Of the segment (`dimension` 2) or the triangle (3) with these corners, to either side.
+pub(crate) fn unit_normal(corners: &[[f64; 3]], dimension: usize) -> [f64; 3] {
+    let edge = |k: usize| [0, 1, 2].map(|axis| corners[k][axis] - corners[0][axis]);
+    let a = edge(1);
+    let b = if dimension == 2 { [0.0, 0.0, 1.0] } else { edge(2) };
+    let normal =
+        [0, 1, 2].map(|i| a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3]);
+    let length = normal.iter().map(|n| n * n).sum::<f64>().sqrt();
+    normal.map(|n| n / length)
+}
+
 impl Soup {
+    /// The corners of a facet.
+    pub fn corners(&self, facet: &[u32; 3]) -> Vec<[f64; 3]> {
+        facet[..self.dimension].iter().map(|&vertex| self.points[vertex as usize]).collect()
+    }
+
+    /// The middle of a facet, with the same bits in any order of its corners.
+    pub fn middle(&self, facet: &[u32; 3]) -> [f64; 3] {
+        let mut corners = self.corners(facet);
+        corners.sort_by_key(|corner| corner.map(f64::to_bits));
+        [0, 1, 2].map(|axis| {
+            corners.iter().map(|corner| corner[axis]).sum::<f64>() / corners.len() as f64
+        })
+    }
     /// Numbers the vertices along the longest axis, drops unused ones and repeated cells, and sorts
     /// all lists. The result does not depend on how a file numbered or oriented things.
     pub fn tidy(&mut self) {

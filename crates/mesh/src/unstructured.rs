@@ -1,5 +1,6 @@
 //! A mesh that was given cell by cell, checked and with its boundary found.
 
+use std::collections::{BTreeSet, HashSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
@@ -17,6 +18,17 @@ pub(crate) struct Group {
     pub name: String,
 }
 
+/// Why a group of facets cannot take a condition.
+#[derive(Clone, Debug, PartialEq)]
+pub enum NotAWall {
+    /// None of its facets is on the boundary.
+    Inside,
+    /// Some are on the boundary, and the one at this point is not.
+    PartlyInside(Vec<f64>),
+    /// The file names it, and gives it no facets.
+    Empty,
+}
+
 /// A conforming mesh of triangles or tetrahedra, with named parts of its boundary.
 #[derive(Clone)]
 pub struct Unstructured {
@@ -24,7 +36,11 @@ pub struct Unstructured {
     soup: Soup,
     /// Those that touch the boundary.
     pub(crate) groups: Vec<Group>,
-    inner_groups: Vec<Group>,
+    faulty_groups: Vec<(Group, NotAWall)>,
+    /// The indices of the walls that seem to follow a curve.
+    curved: BTreeSet<u32>,
+    /// Each combination of walls that some facet is in.
+    overlaps: BTreeSet<Vec<u32>>,
     pub(crate) ranges: Vec<[f64; 2]>,
     pub(crate) volume: f64,
     /// The numbers of edges and of facets.
@@ -35,6 +51,9 @@ pub struct Unstructured {
 impl Unstructured {
     /// The soup's facets may lie anywhere, and name their group by its index in `groups`.
     pub(crate) fn new(mut soup: Soup, groups: Vec<Group>) -> Result<Self, String> {
+        // Before tidying drops the nodes of a fin that no cell shares.
+        let middles: Vec<_> =
+            soup.facets.iter().map(|(facet, group)| (soup.middle(facet), *group)).collect();
         soup.tidy();
         let (dimension, volume) =
             (soup.dimension, soup.cells.iter().map(|cell| soup.volume(cell)).sum());
@@ -60,11 +79,25 @@ impl Unstructured {
         soup.facets.retain(|(facet, _)| outer.binary_search(facet).is_ok());
         let mut is_wall = vec![false; groups.len()];
         soup.facets.iter().for_each(|&(_, group)| is_wall[group as usize] = true);
-        let (mut walls, mut inner_groups, mut places) = (Vec::new(), Vec::new(), Vec::new());
-        for (group, is_wall) in groups.into_iter().zip(is_wall) {
+        let used: HashSet<u32> = middles.iter().map(|&(_, group)| group).collect();
+        let mut walls = Vec::new();
+        let mut faulty_groups = Vec::new();
+        let mut places = Vec::new();
+        for (index, group) in (0..).zip(groups) {
             places.push(walls.len() as u32);
-            if is_wall { &mut walls } else { &mut inner_groups }.push(group);
+            match (is_wall[index as usize], used.contains(&index)) {
+                (true, _) => walls.push(group),
+                (false, true) => faulty_groups.push((group, NotAWall::Inside)),
+                (false, false) => faulty_groups.push((group, NotAWall::Empty)),
+            }
         }
+        let on_boundary: HashSet<_> =
+            outer.iter().map(|facet| soup.middle(facet).map(f64::to_bits)).collect();
+        let strays = middles.into_iter().filter(|(middle, group)| {
+            is_wall[*group as usize] && !on_boundary.contains(&middle.map(f64::to_bits))
+        });
+        let strays: Vec<_> =
+            strays.map(|(middle, group)| (middle, places[group as usize])).collect();
         soup.facets.iter_mut().for_each(|(_, group)| *group = places[*group as usize]);
         outer.retain(|facet| soup.facets.binary_search_by_key(facet, |grouped| grouped.0).is_err());
         soup.facets.extend(outer.into_iter().map(|facet| (facet, walls.len() as u32)));
@@ -75,15 +108,75 @@ impl Unstructured {
         let [low, high] = crate::mesh::bounds(soup.points.iter().copied());
         let ranges = (0..dimension).map(|axis| [low[axis], high[axis]]).collect();
         let counts = [soup.edges().len() as f64, facet_count];
-        Ok(Self {
+        let by_facet = soup.facets.chunk_by(|a, b| a.0 == b.0);
+        let mut mesh = Self {
+            overlaps: by_facet.map(|same| same.iter().map(|&(_, wall)| wall).collect()).collect(),
+            curved: crate::curvature::curved_walls(&soup),
             soup,
             groups: walls,
-            inner_groups,
+            faulty_groups,
             ranges,
             volume,
             counts,
             fingerprint: hasher.finish(),
-        })
+        };
+        if dimension == 2 {
+            mesh.find_fins::<2>(&strays)
+        } else {
+            mesh.find_fins::<3>(&strays)
+        }
+        Ok(mesh)
+    }
+
+    /// Notes the walls that have a facet within the domain. `strays` are the middles of the facets
+    /// that are off the boundary, each with its wall.
+    fn find_fins<const D: usize>(&mut self, strays: &[([f64; 3], u32)]) {
+        if strays.is_empty() {
+            return;
+        }
+        let locator = Locator::<D>::new(Arc::new(self.mesh(0)));
+        let mut found = HashSet::new();
+        for (middle, wall) in strays {
+            let is_within = || locator.locate(&std::array::from_fn(|axis| middle[axis])).is_some();
+            if !found.contains(wall) && is_within() {
+                found.insert(wall);
+                let group = self.groups[*wall as usize].clone();
+                self.faulty_groups.push((group, NotAWall::PartlyInside(middle[..D].to_vec())));
+            }
+        }
+    }
+
+    /// Multiplies the coordinates by a positive factor.
+    pub fn scale(&mut self, factor: f64) {
+        for coordinate in
+            self.soup.points.as_flattened_mut().iter_mut().chain(self.ranges.as_flattened_mut())
+        {
+            *coordinate *= factor;
+        }
+        self.volume *= factor.powi(self.soup.dimension as i32);
+        let mut hasher = DefaultHasher::new();
+        (self.fingerprint, factor.to_bits()).hash(&mut hasher);
+        self.fingerprint = hasher.finish();
+    }
+
+    /// The name of a wall by its index, which is empty for the facets in no group.
+    fn wall_name(&self, wall: u32) -> &str {
+        self.groups.get(wall as usize).map_or("", |group| &group.name)
+    }
+
+    pub(crate) fn has_ungrouped_facets(&self) -> bool {
+        self.overlaps.contains(&vec![self.groups.len() as u32])
+    }
+
+    pub(crate) fn overlaps(&self) -> Vec<Vec<&str>> {
+        self.overlaps
+            .iter()
+            .map(|walls| walls.iter().map(|&wall| self.wall_name(wall)).collect())
+            .collect()
+    }
+
+    pub(crate) fn curved_walls(&self) -> Vec<&str> {
+        self.curved.iter().map(|&wall| self.wall_name(wall)).collect()
     }
 
     /// The middle of a wall's facet that has a cell just behind it, as where two surfaces were meshed
@@ -144,9 +237,14 @@ impl Unstructured {
         }
     }
 
-    /// Whether a name or number is that of a group of facets inside the domain.
-    pub fn is_inner_group(&self, key: &str) -> bool {
-        self.inner_groups.iter().any(|group| group.name == key || group.number.to_string() == key)
+    /// Why the group of this name or number cannot take a condition, if it cannot.
+    pub fn fault_of(&self, key: &str) -> Option<&NotAWall> {
+        let wall = self.groups.iter().find(|group| group.name == key);
+        let is_meant = |group: &Group| match wall {
+            Some(wall) => wall.number == group.number,
+            None => group.name == key || group.number.to_string() == key,
+        };
+        self.faulty_groups.iter().find(|(group, _)| is_meant(group)).map(|(_, fault)| fault)
     }
 
     pub(crate) fn census(&self, refinements: u32) -> Census {

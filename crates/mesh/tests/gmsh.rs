@@ -88,7 +88,10 @@ fn unusable_files_are_refused_with_the_place_and_the_cause() {
     for (text, message) in [
         (file("3 1 1 0", "5 3 0 1 2 3 4"), "line 13: the mesh has quadrilaterals"),
         (file("3 2 0 0", "5 2 0 1 2 3"), "element 5: the cell at [0.0, 0.0] has no volume"),
-        (file("3 1 1 1", "5 2 0 1 2 3"), "element 5: the triangles do not lie in one plane"),
+        (
+            file("3 1 1 1", "5 2 0 1 2 3\n6 2 0 1 3 4").replace("ts\n1\n", "ts\n2\n"),
+            "element 5: the triangles do not lie in one plane",
+        ),
         (file("3 1 1 0", "5 2 0 1 2 8"), "element 5: its node 8 is not in the file"),
         (file("3 1 1,5 0", "5 2 0 1 2 3"), "line 8: expected a number in $Nodes, and found `1,5`"),
         (file("3 1 nan 0", "5 2 0 1 2 3"), "line 8: node 3 has a coordinate that is not finite"),
@@ -146,4 +149,66 @@ fn lines_may_end_as_on_any_system() {
         let mesh = GmshFile::read(text.as_bytes()).unwrap().mesh;
         assert_eq!(Domain::Refined(Arc::new(mesh), 0), domain(2, kind, 0));
     }
+}
+
+fn triangle(element: &str) -> String {
+    format!(
+        "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n4\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 0 0 1\n$EndNodes\n$Elements\n1\n1 {element}\n$EndElements\n"
+    )
+}
+
+#[test]
+fn other_formats_planes_and_pieces_are_named() {
+    for (text, message) in [
+        ("$NOD\n3\n".into(), "format 1 cannot be read; save the mesh in format 4.1 or 2.2"),
+        ("(1 \"meshio 5.3.5\")\n(2 3)".into(), "an ANSYS .msh"),
+        ("4 2 4\n0 0 4\n".into(), "a FreeFem++ mesh"),
+        ("# vtk DataFile Version 2.0".into(), "a VTK file"),
+        (triangle("2 0 1 2 4"), "lies in the plane y = 0, and must be drawn in x and y"),
+        (triangle("2 0 1 3 4"), "lies in the plane x = 0"),
+        (triangle("2 0 2 3 4"), "lies in a tilted plane"),
+        (triangle("2 4 3 1 1 1 1 2 3"), "only its piece 1"),
+        (triangle("4 5 3 1 2 2 -1 1 2 3 4"), "only its piece 2"),
+    ] {
+        let error = GmshFile::read(text.as_bytes()).err().unwrap().to_string();
+        assert!(error.contains(message), "{error}");
+    }
+    let both = triangle("2 4 3 1 1 1 1 2 3\n2 2 4 3 1 1 2 2 3 4")
+        .replace("4 0 0 1", "4 1 1 0")
+        .replace("ts\n1\n", "ts\n2\n");
+    assert!(GmshFile::read(both.as_bytes()).is_ok(), "a whole mesh may have partitions");
+}
+
+/// The numbers of nodes are those that Gmsh's own `getElementProperties` gives.
+#[test]
+fn incomplete_cells_and_those_of_high_order_are_read_by_their_corners() {
+    for (kind, corners, nodes) in
+        [(137, 4, 16), (32, 4, 22), (33, 4, 28), (71, 4, 84), (83, 4, 58), (42, 3, 28), (56, 3, 30)]
+    {
+        let tags: String = (1..=nodes).map(|k| format!(" {}", k.min(corners))).collect();
+        let file = GmshFile::read(triangle(&format!("{kind} 0{tags}")).as_bytes()).unwrap();
+        assert_eq!(
+            Domain::Refined(Arc::new(file.mesh), 0).volume(),
+            if corners == 3 { 0.5 } else { 1.0 / 6.0 }
+        );
+    }
+}
+
+#[test]
+fn an_appended_view_changes_nothing_and_a_name_keeps_its_quotes() {
+    let view = b"$NodeData\n1\n\"T\"\n1\n0\n3\n0\n1\n0\n$EndNodeData\n";
+    for kind in KINDS {
+        let mesh = GmshFile::read(&[&bytes(2, kind)[..], &bytes(2, "41-text"), view].concat())
+            .unwrap()
+            .mesh;
+        assert_eq!(Domain::Refined(Arc::new(mesh), 0), domain(2, kind, 0));
+    }
+    assert!(
+        GmshFile::read(&bytes(2, "22-text").repeat(2)).is_err(),
+        "a second mesh is not passed over"
+    );
+    let quoted =
+        String::from_utf8(bytes(2, "22-text")).unwrap().replace("\"floor\"", "\"wall \"A\"\"");
+    let mesh = GmshFile::read(quoted.as_bytes()).unwrap().mesh;
+    assert_eq!(Domain::Refined(Arc::new(mesh), 0).wall_names()[0], "wall \"A\"");
 }

@@ -30,7 +30,7 @@ pub enum Command {
     Run(RunArguments),
     /// Validate a study and list its runs, without solving anything.
     Check(StudyArguments),
-    /// Print orders, extrapolated values and the GCI for numbers from any solver.
+    /// Print orders, extrapolated values, the GCI and an uncertainty for numbers from any solver.
     Rates {
         /// A table with a column h, n or cells, and one for each quantity.
         table: PathBuf,
@@ -40,6 +40,10 @@ pub enum Command {
         /// The mesh's dimension, which a column of cell counts needs.
         #[arg(long, value_name = "D", value_parser = value_parser!(u32).range(1..=3))]
         dim: Option<u32>,
+        /// The method's own order, above which the uncertainty trusts none [default: 2, or an order
+        /// that four meshes confirm].
+        #[arg(long, value_name = "P", conflicts_with = "errors", value_parser = parse_order)]
+        order: Option<f64>,
     },
     /// Write a short commented study that runs as it is.
     New {
@@ -74,7 +78,7 @@ pub struct StudyArguments {
     /// Of a folder, take only the study of this name. May be repeated.
     #[arg(long, value_name = "NAME")]
     pub only: Vec<String>,
-    /// The memory that runs may take, such as 8GB [default: 80 % of the machine's or container's].
+    /// The memory that runs may take, such as 8GB [default: 80 % of the machine's, container's or job's].
     #[arg(long, value_name = "SIZE", value_parser = parse_memory)]
     pub memory: Option<f64>,
 }
@@ -120,6 +124,9 @@ pub struct ClusterArguments {
     /// Each task's time limit, as sbatch takes it: 90 or 1:30:00.
     #[arg(long, alias = "time-limit", value_name = "LIMIT", requires = "slurm")]
     time: Option<String>,
+    /// Ask for no memory, for a site that refuses sbatch's --mem.
+    #[arg(long, requires = "slurm")]
+    pub no_mem: bool,
     /// Any other option of sbatch, such as --sbatch=--qos=long. May be repeated.
     #[arg(long, value_name = "OPTION", requires = "slurm", allow_hyphen_values = true, value_parser = parse_option)]
     sbatch: Vec<String>,
@@ -136,6 +143,9 @@ impl ClusterArguments {
 
 /// sbatch would take any other word for the script to run.
 fn parse_option(text: &str) -> Result<String, String> {
+    if text.starts_with("--array") || text.starts_with("--wrap") {
+        return Err("natconv makes the arrays and their script itself".into());
+    }
     let is_option = text.strip_prefix("--").is_some_and(|name| !name.is_empty());
     is_option.then(|| text.into()).ok_or("expected one long option, such as --qos=long".into())
 }
@@ -145,6 +155,11 @@ impl StudyArguments {
     pub fn budget(&self) -> f64 {
         self.memory.unwrap_or_else(natconv_studies::default_memory)
     }
+}
+
+fn parse_order(text: &str) -> Result<f64, String> {
+    let order = text.parse().ok().filter(|order| (0.1..=50.0).contains(order));
+    order.ok_or("expected a number from 0.1 to 50".into())
 }
 
 fn parse_memory(text: &str) -> Result<f64, String> {

@@ -25,7 +25,7 @@
 
 use std::path::Path;
 
-use natconv_studies::analysis::measured;
+use natconv_studies::analysis::Measured;
 use natconv_studies::{Cache, InputError, Options, Size, run_studies};
 
 /// Why a study cannot be read, or why a run has no result.
@@ -76,8 +76,10 @@ pub struct Measurement {
     pub quantity: String,
     /// Its value, or why the run has none.
     pub value: Result<f64, Error>,
-    /// An error's order against the previous level.
+    /// An error's order against the previous level, or the previous value of `orders_in`.
     pub rate: Option<f64>,
+    /// A bound on the distance from a physical value to the true one, as in `gci.csv`.
+    pub uncertainty: Option<f64>,
 }
 
 impl Study {
@@ -106,35 +108,31 @@ impl Study {
         let results = results.expect("nothing is written without a cache");
         let mut measurements = Vec::new();
         for (scheme, series) in self.0.series.iter().enumerate() {
-            for quantity in series.runs[0].quantities() {
-                measurements.extend(measured(&results, series, &quantity).into_iter().map(
-                    |entry| {
-                        Measurement {
-                            scheme,
-                            elements: series.elements.clone(),
-                            penalty: series.penalty.clone(),
-                            convection: series.convection.clone(),
-                            pressure_diffusion: series
-                                .pressure_diffusion
-                                .clone()
-                                .unwrap_or("0".into()),
-                            sweep: series
-                                .sweep
-                                .iter()
-                                .map(|(name, _, value)| (name.clone(), *value))
-                                .collect(),
-                            level: entry.run.level,
-                            h: entry.run.task.h(),
-                            dofs: entry.run.task.unknowns(),
-                            quantity: quantity.clone(),
-                            value: entry.value.map_err(|status| Error::Run(status.into())),
-                            rate: entry.rate.ok(),
-                        }
-                    },
-                ));
+            for (place, run) in series.runs.iter().enumerate() {
+                for quantity in run.quantities() {
+                    let entry = Measured::new(&self.0, &results, (series, place), &quantity);
+                    measurements.push(Measurement {
+                        scheme,
+                        elements: series.elements.clone(),
+                        penalty: series.penalty.clone(),
+                        convection: series.convection.clone(),
+                        pressure_diffusion: series.pressure_diffusion.clone().unwrap_or("0".into()),
+                        sweep: series
+                            .sweep
+                            .iter()
+                            .map(|(name, _, value)| (name.clone(), *value))
+                            .collect(),
+                        level: run.level,
+                        h: run.task.h(),
+                        dofs: run.task.unknowns(),
+                        quantity: quantity.name,
+                        value: entry.value.map_err(|status| Error::Run(status.into())),
+                        rate: entry.rate.ok(),
+                        uncertainty: entry.uncertainty.and_then(Result::ok),
+                    });
+                }
             }
         }
-        measurements.sort_by_key(|measurement| (measurement.scheme, measurement.level));
         measurements
     }
 

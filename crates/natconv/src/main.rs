@@ -14,8 +14,7 @@ use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
 use messages::{Stop, remark, say};
 use natconv_report::printable;
-use natconv_studies::Event;
-use natconv_studies::analysis::OutsideTable;
+use natconv_studies::{Event, OutsideTable};
 
 #[global_allocator]
 static ALLOCATOR: natconv_studies::Allocator = natconv_studies::Allocator;
@@ -65,15 +64,14 @@ fn execute(command: Command) -> Result<(), Stop> {
             say(&String::from_utf8_lossy(&script));
             Ok(())
         }
-        Command::Rates { table, errors, dim } => {
+        Command::Rates { table, errors, dim, order } => {
             let table = OutsideTable::read(&table, dim, errors)?;
-            for name in &table.left_out {
-                remark(&format!(
-                    "warning: the column `{}` holds no numbers and is left out",
-                    printable(name)
-                ));
+            for (kind, texts) in [("warning", &table.warnings), ("note", &table.notes)] {
+                for text in texts {
+                    remark(&format!("{kind}: {}", printable(text)));
+                }
             }
-            say(&natconv_report::rates_text(&table, errors));
+            say(&natconv_report::rates_text(&table, errors, order));
             Ok(())
         }
     }

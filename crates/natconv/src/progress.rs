@@ -40,6 +40,7 @@ struct State {
     /// The runs that a later command will find in the cache.
     kept: usize,
     arrays: BTreeSet<u64>,
+    cluster: Option<String>,
 }
 
 impl State {
@@ -60,6 +61,8 @@ pub struct Standing {
     pub runs: usize,
     /// Its job arrays in Slurm.
     pub arrays: Vec<u64>,
+    /// The cluster that has them, where a site has several.
+    pub cluster: Option<String>,
 }
 
 fn new_bar() -> ProgressBar {
@@ -118,7 +121,10 @@ impl Display {
                 }
             }
             Event::Postponed { job } => self.remove_bar(&mut state, job),
-            Event::Queued { array } => state.arrays.extend([array]),
+            Event::Queued { array, cluster } => {
+                state.arrays.insert(array);
+                state.cluster = cluster.map(String::from);
+            }
             Event::Notice(text) => self.line(text),
             Event::Ended { job, label, record } => {
                 self.remove_bar(&mut state, job);
@@ -166,7 +172,12 @@ impl Display {
         self.bars.clear().ok();
         self.bars.set_draw_target(ProgressDrawTarget::hidden());
         let arrays = state.arrays.iter().copied().collect();
-        remark(&last_words(Standing { kept: state.kept, runs: state.shares.len(), arrays }));
+        remark(&last_words(Standing {
+            kept: state.kept,
+            runs: state.shares.len(),
+            arrays,
+            cluster: state.cluster.clone(),
+        }));
         std::mem::forget(state);
     }
 }

@@ -80,6 +80,7 @@ fn compute(
             threads: threads.unwrap_or(1),
             memory: arguments.studies.memory,
             is_fresh: *is_fresh,
+            asks_for_memory: !cluster.no_mem,
             partition: cluster.partition.clone(),
             options: cluster.options(),
         };

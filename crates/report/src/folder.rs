@@ -4,7 +4,8 @@ use std::path::{Component, Path, PathBuf};
 
 use natconv_studies::{Draft, OutputError, remove_drafts};
 
-use crate::page;
+/// The words by which a page of any version is known for ours.
+const SIGNATURE: &str = "<footer>Written by natconv ";
 
 /// Writes `files` by their names under `folder`, and removes the rest of those that an `earlier`
 /// report listed: they would pass for results of this one. Returns the new paths of any files that
@@ -30,7 +31,7 @@ pub(crate) fn replace_files(
         if old.as_ref() != Some(&contents) {
             drafts.push(Draft::new(&path, &[&contents])?);
             let is_signed =
-                old.is_some_and(|old| String::from_utf8_lossy(&old).contains(page::SIGNATURE));
+                old.is_some_and(|old| String::from_utf8_lossy(&old).contains(SIGNATURE));
             let is_ours = earlier.contains(&name) || is_signed;
             in_the_way.extend((path.symlink_metadata().is_ok() && !is_ours).then_some(path));
         }

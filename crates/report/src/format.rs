@@ -14,7 +14,8 @@ pub(crate) fn scientific(value: f64, digits: usize) -> String {
 
 /// With this many significant digits, and without an exponent where that is short.
 pub(crate) fn significant(value: f64, digits: usize) -> String {
-    let exponent = value.abs().log10().floor();
+    let rounded: f64 = scientific(value, digits).parse().unwrap_or(value);
+    let exponent = rounded.abs().log10().floor();
     match value {
         0.0 => "0".into(),
         _ if (-3.0..6.0).contains(&exponent) => {
@@ -73,34 +74,32 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// A quantity in words.
-pub(crate) fn describe(quantity: &str) -> String {
-    if let Some(wall) = quantity.strip_prefix("nusselt:") {
-        return format!("Nusselt number on {wall}");
+/// Such as `8.805 ± 0.018`. The uncertainty has two digits, and covers the rounding of both.
+pub(crate) fn with_uncertainty(value: f64, uncertainty: f64) -> String {
+    if uncertainty < f64::MIN_POSITIVE.sqrt() {
+        return format!("{} ± 0", short(value, 16));
     }
-    if let Some(wall) = quantity.strip_prefix("temperature:") {
-        return format!("Mean temperature on {wall}");
+    let mut place = uncertainty.log10().floor() - 1.0;
+    let in_units = |place: f64| {
+        let unit = 10_f64.powf(place);
+        let rounded = (value / unit).round();
+        // Less a trace, or 0.018 would become 0.019.
+        [rounded, (uncertainty / unit + (rounded - value / unit).abs() - 1e-6).ceil()]
+    };
+    if in_units(place)[1] >= 100.0 {
+        place += 1.0;
     }
-    let Some((field, kind)) = quantity.rsplit_once('_') else { return quantity.into() };
-    let (field, line) = field.split_once('_').map_or((field, String::new()), |(field, line)| {
-        (field, format!(" {} {line}", if kind == "value" { "at" } else { "along" }))
-    });
-    let field = match field {
-        "u" if line.is_empty() => "the velocity",
-        "p" => "the pressure",
-        "theta" => "the temperature",
-        component => component,
-    };
-    let kind = match kind {
-        "l2" => "L² error",
-        "h1" => "H¹ error",
-        "l2l2" => "L²(0, T; L²) error",
-        "value" => "Value",
-        "min" => "Minimum",
-        "max" => "Maximum",
-        _ => return "Kinetic energy".into(),
-    };
-    format!("{kind} of {field}{line}")
+    let units = in_units(place);
+    let leading = place + units[0].abs().max(units[1]).log10().floor();
+    let exponent = if (-3.0..6.0).contains(&leading) { 0.0 } else { leading };
+    let decimals = (exponent - place).max(0.0) as usize;
+    let [value, uncertainty] =
+        units.map(|count| format!("{:.decimals$}", count * 10_f64.powf(place - exponent) + 0.0));
+    if exponent == 0.0 {
+        format!("{value} ± {uncertainty}")
+    } else {
+        format!("({value} ± {uncertainty})e{exponent:+03}")
+    }
 }
 
 /// A user's text on one line, without the control characters that terminals and XML act on.
@@ -122,6 +121,20 @@ pub fn slug(text: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_value_keeps_the_digits_that_its_uncertainty_leaves() {
+        for (value, uncertainty, shown) in [
+            (8.805, 0.018, "8.805 ± 0.018"),
+            (8.805_49, 0.017_9, "8.805 ± 0.019"),
+            (-2.244_816, 9.96e-5, "-2.24482 ± 0.00011"),
+            (-1e-9, 2.5e-3, "0.0000 ± 0.0026"),
+            (1.234_56e-5, 3e-8, "(1.2346 ± 0.0031)e-05"),
+            (12_345.0, 250.0, "12350 ± 260"),
+        ] {
+            assert_eq!(with_uncertainty(value, uncertainty), shown);
+        }
+    }
 
     #[test]
     fn numbers_read_as_other_tools_write_them() {

@@ -17,16 +17,32 @@ pub(crate) fn csv<'a>(rows: impl IntoIterator<Item = Row<'a>>) -> std::io::Resul
     Ok(bytes)
 }
 
+/// A column that comes after a swept parameter of its name takes a trailing `_`.
+fn headings(row: &Row) -> Vec<String> {
+    let mut headings: Vec<String> = Vec::new();
+    for (name, _) in row {
+        let mut heading = name.to_string();
+        while headings.contains(&heading) {
+            heading.push('_');
+        }
+        headings.push(heading);
+    }
+    headings
+}
+
 fn append(rows: &[Row], bytes: &mut Vec<u8>) -> std::io::Result<()> {
-    let column = |(index, (name, _)): (usize, &(&str, String))| {
+    let column = |(index, name): (usize, String)| {
         let cells: Vec<Option<&str>> = rows
             .iter()
             .map(|row| Some(&row[index].1[..]).filter(|cell| !cell.is_empty()))
             .collect();
-        Column::new((*name).into(), cells)
+        Column::new(name.into(), cells)
     };
-    let mut frame = DataFrame::new(rows.len(), rows[0].iter().enumerate().map(column).collect())
-        .map_err(std::io::Error::other)?;
+    let mut frame = DataFrame::new(
+        rows.len(),
+        headings(&rows[0]).into_iter().enumerate().map(column).collect(),
+    )
+    .map_err(std::io::Error::other)?;
     let is_first = bytes.is_empty();
     CsvWriter::new(bytes).include_header(is_first).finish(&mut frame).map_err(std::io::Error::other)
 }

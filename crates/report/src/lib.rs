@@ -1,6 +1,8 @@
 //! How results look: CSV files, tables in four formats, SVG plots and the page.
 
 mod chart;
+mod curves;
+mod fits;
 mod folder;
 mod format;
 mod frame;
@@ -11,12 +13,15 @@ mod parts;
 mod picture;
 mod plan;
 mod records;
+mod section;
 mod sheet;
 mod streamlines;
 mod table;
+mod write;
 
 pub use format::{printable, slug};
 pub use outside::rates_text;
 pub use page::write_index;
 pub use plan::plan_text;
-pub use sheet::{Summary, write_study};
+pub use section::Summary;
+pub use write::write_study;

@@ -1,20 +1,20 @@
 //! What `natconv rates` prints.
 
-use natconv_studies::analysis::{
-    NoOrder, OutsideColumn, OutsideTable, extrapolate, observed_order,
-};
+use natconv_studies::analysis::{NoOrder, bound, extrapolate, observed_order};
+use natconv_studies::{OutsideColumn, OutsideTable};
 
-use crate::format::{order, scientific, short};
-use crate::parts::{EXTRAPOLATION_HEADER, extrapolation_cells};
+use crate::fits;
+use crate::format::{order, scientific, short, with_uncertainty};
 use crate::table::Table;
 
-/// The orders of a table's errors, or else the order, limit and GCI of each of its quantities.
-pub fn rates_text(outside: &OutsideTable, holds_errors: bool) -> String {
-    let table = |OutsideColumn { name, levels }: &OutsideColumn| {
+/// The orders of a table's errors, or else the order, limit, GCI and uncertainty of each of its
+/// quantities. `formal` is the method's own order, if it is known.
+pub fn rates_text(outside: &OutsideTable, holds_errors: bool, formal: Option<f64>) -> String {
+    let table = |OutsideColumn { name, levels, rounding }: &OutsideColumn| {
         let header = if holds_errors {
             vec!["error", "order", "<note"]
         } else {
-            [&["value"], &EXTRAPOLATION_HEADER[..]].concat()
+            [&["value"], &fits::HEADER[..]].concat()
         };
         let mut table = Table::new(name, &[&[outside.size_name], &header[..]].concat());
         for (k, level) in levels.iter().enumerate() {
@@ -28,9 +28,16 @@ pub fn rates_text(outside: &OutsideTable, holds_errors: bool) -> String {
                     None => vec![String::new(); 2],
                 }
             } else {
-                extrapolation_cells(levels[..=k].last_chunk().copied().map(extrapolate)).into()
+                fits::cells(levels[..=k].last_chunk().copied().map(extrapolate), formal).into()
             };
             table.add_row([short(outside.sizes[k], 8), value].into_iter().chain(judged));
+        }
+        if !holds_errors {
+            let finest = levels.last().and_then(|level| level.value).unwrap_or(0.0);
+            table.add_note(&match bound(levels, formal) {
+                Ok(bound) => format!("{name} = {}", with_uncertainty(finest, bound + rounding)),
+                Err(reason) => format!("{name} has no uncertainty: {reason}"),
+            });
         }
         table.terminal()
     };

@@ -7,11 +7,10 @@ use natconv_studies::OutputError;
 use natconv_studies::analysis::Class;
 
 use crate::folder::replace_files;
-use crate::sheet::Section;
+use crate::section::Section;
 
 pub(crate) const FILE: &str = "index.html";
-/// The words by which a page of any version is known for ours.
-pub(crate) const SIGNATURE: &str = "<footer>Written by natconv ";
+
 /// A note on how the results were made, which the page shows if it lies beside it.
 const PROVENANCE_FILE: &str = "provenance.txt";
 

@@ -7,7 +7,8 @@ use crate::table::Table;
 
 /// A study's runs with their sizes. Those that need more than `budget` bytes are marked.
 pub fn plan_text(study: &Study, budget: f64) -> String {
-    let caption = format!("{}: {}", study.title, counted(study.runs().count(), "run"));
+    let caption =
+        format!("{}: {}", study.title, counted(study.runs().count() + study.readings.len(), "run"));
     let mut table =
         Table::new(caption, &["<scheme", "n", "h", "unknowns", "steps", "memory", "<solver"]);
     let mut add = |label: String, Run { level, task, .. }: &Run| {
@@ -32,5 +33,8 @@ pub fn plan_text(study: &Study, budget: f64) -> String {
         .into_iter()
         .for_each(|(_, run)| add(format!("reference {}", run.task.elements()), run));
     study.runs().for_each(|(series, run)| add(series.label(), run));
+    for (label, run) in study.side_runs() {
+        add(label, run);
+    }
     table.terminal()
 }

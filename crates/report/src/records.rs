@@ -1,6 +1,6 @@
 //! The rows of `measurements.csv`, `costs.csv` and `reference.csv`.
 
-use natconv_studies::analysis::measured;
+use natconv_studies::analysis::Measured;
 use natconv_studies::{Results, Run, RunCost, Series, Study};
 
 use crate::format::{scientific, short, significant};
@@ -35,13 +35,11 @@ pub(crate) fn measurements<'a>(study: &'a Study, results: &Results) -> Vec<Row<'
     let mut rows = Vec::new();
     for series in &study.series {
         let quantities = series.runs[0].quantities();
-        let columns: Vec<_> =
-            quantities.iter().map(|quantity| measured(results, series, quantity)).collect();
-        for level in 0..series.runs.len() {
-            for (quantity, column) in quantities.iter().zip(&columns) {
-                let entry = column[level];
+        for place in 0..series.runs.len() {
+            for quantity in &quantities {
+                let entry = Measured::new(study, results, (series, place), quantity);
                 let cells = vec![
-                    ("quantity", quantity.clone()),
+                    ("quantity", quantity.name.clone()),
                     ("value", entry.value.map_or(String::new(), |value| scientific(value, 7))),
                     ("rate", entry.rate.map_or(String::new(), |rate| significant(rate, 7))),
                     ("status", entry.value.err().unwrap_or("ok").into()),
@@ -94,11 +92,16 @@ fn cost_columns(results: &Results, run: &Run) -> Row<'static> {
     row
 }
 
+fn route_column(results: &Results, run: &Run) -> Row<'static> {
+    vec![("route", results.of(run).map_or(String::new(), |finished| finished.route.to_string()))]
+}
+
 pub(crate) fn costs<'a>(study: &'a Study, results: &Results) -> Vec<Row<'a>> {
     study
         .runs()
         .map(|(series, run)| {
-            series_row(series, [mesh_columns(run), cost_columns(results, run)].concat())
+            let row = series_row(series, [mesh_columns(run), cost_columns(results, run)].concat());
+            [row, route_column(results, run)].concat()
         })
         .collect()
 }
@@ -109,10 +112,10 @@ pub(crate) fn references<'a>(study: &'a Study, results: &Results) -> Vec<Row<'a>
     for (series, run) in study.references() {
         for quantity in run.quantities() {
             let value = results
-                .value(run, &quantity)
+                .value(run, &quantity.name)
                 .map_or(String::new(), |value| scientific(value.value, 7));
             let sweep = series_columns(series).1.split_off(1);
-            let own = vec![("quantity", quantity), ("value", value)];
+            let own = vec![("quantity", quantity.name), ("value", value)];
             rows.push(
                 [
                     vec![("elements", run.task.elements())],
@@ -120,6 +123,7 @@ pub(crate) fn references<'a>(study: &'a Study, results: &Results) -> Vec<Row<'a>
                     own,
                     cost_columns(results, run),
                     sweep,
+                    route_column(results, run),
                 ]
                 .concat(),
             );

@@ -16,6 +16,8 @@ const BEST_REDUCTION: f64 = 1e-8;
 const CURVATURE: f64 = 30.0;
 /// Steps that stop shrinking within this factor of the estimated round-off have converged.
 const ROUND_OFF_MARGIN: f64 = 1e3;
+/// A residual that is all round-off rises by no more than this from one iterate to the next.
+const ROUND_OFF_SCATTER: f64 = 10.0;
 /// A residual counts as zero below this, where its square would soon underflow.
 const VANISHING: f64 = 1e-130;
 
@@ -123,7 +125,9 @@ impl Newton {
         x: &mut [f64],
     ) -> Result<(), NewtonError<S::Error>> {
         self.step.resize(x.len(), 0.0);
-        let (mut last, mut setbacks, mut stalls) = (None::<StepSize>, 0, 0);
+        let mut last: Option<StepSize> = None;
+        let mut setbacks = 0_usize;
+        let mut stalls = 0_usize;
         // The residual that confirms the last step, if that step should have been enough.
         let mut confirming = f64::NEG_INFINITY;
         for _ in 0..MOST_NEWTON_ITERATIONS {
@@ -131,7 +135,7 @@ impl Newton {
             let residual = norm(&self.step);
             if residual <= confirming {
                 return Ok(());
-            } else if !residual.is_finite() {
+            } else if !residual.is_finite() || stalls.max(setbacks) > PATIENCE {
                 break;
             }
             // Built even for a zero residual, since that is how a singular system is found.
@@ -146,10 +150,9 @@ impl Newton {
 
             let has_stalled =
                 last.is_some_and(|last| size.in_round_offs > 0.5 * last.in_round_offs);
-            if has_stalled && size.in_round_offs <= ROUND_OFF_MARGIN {
-                return Ok(());
-            }
-            confirming = if error <= 1.0 {
+            confirming = if has_stalled && size.in_round_offs <= ROUND_OFF_MARGIN {
+                ROUND_OFF_SCATTER * residual
+            } else if error <= 1.0 {
                 CONFIRMATION * residual / size.in_tolerances
             } else {
                 f64::NEG_INFINITY
@@ -158,9 +161,7 @@ impl Newton {
             setbacks += usize::from(
                 last.is_some_and(|last| size.relative > 0.9 * last.relative.max(NEAR_SOLUTION)),
             );
-            if stalls.max(setbacks) > PATIENCE {
-                break;
-            }
+
             last = Some(size);
         }
         self.kept = None;

@@ -5,18 +5,28 @@
 
 pub mod analysis;
 mod file;
+mod knob;
+mod mistake;
 mod output;
+mod outside;
 mod run;
+mod sequence;
 mod study;
 mod table;
 mod text;
 
-pub use file::{InputError, Mistake, Size, json_schema};
-pub use natconv_flow::Solution;
+pub use file::{Size, json_schema};
+pub use knob::Knob;
+pub use mistake::{InputError, Mistake};
+pub use natconv_flow::{Quantity, Route, Solution};
 pub use output::{Claim, Draft, OutputError, remove_drafts, write_whole};
+pub use outside::{OutsideColumn, OutsideTable};
 pub use run::{
     Allocator, Cache, Event, Export, Finished, Observer, Options, Profile, Record, Results,
     RunCost, Slurm, SlurmError, Snapshot, TASK_COMMAND, Value, default_memory, run_studies,
     run_task,
 };
-pub use study::{Benchmark, Expectation, Line, Mark, Run, Series, Study, Task};
+pub use sequence::Sequence;
+pub use study::{
+    Benchmark, Cell, Expectation, Line, Mark, Published, Reading, Run, Series, Study, Task,
+};

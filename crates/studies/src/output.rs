@@ -46,7 +46,7 @@ impl Draft {
             parts.iter().try_for_each(|part| copy.as_file_mut().write_all(part))?;
             // A power cut must not leave the name on an empty file, and some file systems report
             // a full disk only here.
-            copy.as_file().sync_data()?;
+            flush(copy.as_file())?;
             Ok(Self { copy: copy.into_temp_path(), path: path.into() })
         };
         write().map_err(OutputError::at(path))
@@ -55,6 +55,30 @@ impl Draft {
     /// Puts it in the file's place, in one step.
     pub fn commit(self) -> Result<(), OutputError> {
         self.copy.persist(&self.path).map_err(|error| OutputError::at(&self.path)(error.error))
+    }
+}
+
+/// On macOS `sync_data` asks the drive itself to flush, which SMB shares and some others refuse.
+fn flush(file: &File) -> io::Result<()> {
+    #[cfg(unix)]
+    return or_plainer(file.sync_data(), || Ok(rustix::fs::fsync(file)?));
+    #[cfg(not(unix))]
+    file.sync_data()
+}
+
+/// Tries a plainer way to flush where the file system does not know the first. If it knows
+/// neither, the data are as safe as it can make them.
+#[cfg(unix)]
+fn or_plainer(first: io::Result<()>, plainer: impl FnOnce() -> io::Result<()>) -> io::Result<()> {
+    use rustix::io::Errno;
+    let unknown = [Errno::NOTSUP, Errno::OPNOTSUPP, Errno::NOSYS, Errno::NOTTY, Errno::INVAL];
+    let is_unknown =
+        |error: &io::Error| Errno::from_io_error(error).is_some_and(|code| unknown.contains(&code));
+    match first {
+        Err(error) if is_unknown(&error) => {
+            plainer().or_else(|error| if is_unknown(&error) { Ok(()) } else { Err(error) })
+        }
+        result => result,
     }
 }
 
@@ -107,5 +131,23 @@ impl Claim {
             // Some network file systems have no locks; only a lock that is held stops us.
             _ => Ok(Self { _lock: Some(lock) }),
         }
+    }
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use rustix::io::Errno;
+
+    use super::*;
+
+    #[test]
+    fn only_a_flush_that_is_unknown_falls_back() {
+        let outcome = |first: Errno, second: Errno| {
+            or_plainer(Err(first.into()), || Err(second.into()))
+                .map_err(|error| Errno::from_io_error(&error))
+        };
+        assert_eq!(outcome(Errno::NOTSUP, Errno::NOSPC), Err(Some(Errno::NOSPC)));
+        assert_eq!(outcome(Errno::NOTTY, Errno::INVAL), Ok(()));
+        assert_eq!(outcome(Errno::IO, Errno::NOSPC), Err(Some(Errno::IO)));
     }
 }

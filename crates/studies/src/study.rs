@@ -4,10 +4,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use natconv_expr::Expr;
-use natconv_flow::{Accuracy, Estimate, Problem, Request, Scheme};
+use natconv_flow::{Accuracy, Estimate, Kind, Problem, Quantity, Request, Scheme};
 use natconv_mesh::Domain;
 
-use crate::analysis::Published;
+use crate::knob::Knob;
 use crate::run::key_of;
 use crate::{Export, InputError, Size};
 
@@ -29,6 +29,10 @@ pub struct Study {
     pub statement: Vec<(String, String)>,
     /// The parameters that have a list of values.
     pub swept: Vec<String>,
+    /// The place among them of the parameter that orders are taken in, if they are not taken in h.
+    pub orders_in: Option<usize>,
+    /// The runs that only a reading of the published table asks for, each with its label.
+    pub readings: Vec<(String, Run)>,
     /// Each scheme at each point of the sweep.
     pub series: Vec<Series>,
     /// Values to mark on the plots against a swept parameter.
@@ -47,6 +51,28 @@ impl Study {
     /// Every run with its series, in the order of the result files.
     pub fn runs(&self) -> impl Iterator<Item = (&Series, &Run)> {
         self.series.iter().flat_map(|series| series.runs.iter().map(move |run| (series, run)))
+    }
+
+    /// The runs that are in no series, each with its label: those of probes and of readings.
+    pub fn side_runs(&self) -> Vec<(String, &Run)> {
+        let mut runs = Vec::new();
+        for series in &self.series {
+            let first = &series.runs[0].task;
+            for Probe { knob, runs: turned } in &series.probes {
+                for run in turned.iter().filter(|run| run.task.key != first.key) {
+                    let is_finer = knob.size(&run.task.scheme) < knob.size(&first.scheme);
+                    let change = if is_finer { "half" } else { "twice" };
+                    runs.push((format!("{}, at {change} the {knob}", series.label()), run));
+                }
+            }
+        }
+        runs.extend(self.readings.iter().map(|(label, run)| (label.clone(), run)));
+        runs
+    }
+
+    /// What each of its runs measures.
+    pub fn quantities(&self) -> Vec<Quantity> {
+        self.series[0].runs[0].quantities()
     }
 
     /// The series whose flow is pictured.
@@ -91,6 +117,17 @@ pub struct Series {
     pub benchmarks: Vec<Benchmark>,
     /// From the coarsest level to the finest.
     pub runs: Vec<Run>,
+    /// With `orders_in`, the place of the series that has the next larger value of that parameter.
+    pub(crate) previous: Option<usize>,
+    pub(crate) probes: Vec<Probe>,
+}
+
+/// A series' coarsest run with a knob that does not shrink turned, which shows that knob's error.
+#[derive(Clone, Debug)]
+pub(crate) struct Probe {
+    pub knob: Knob,
+    /// From the largest setting to the least, the series' own among them.
+    pub runs: Vec<Run>,
 }
 
 impl Series {
@@ -109,6 +146,26 @@ impl Series {
             .collect()
     }
 
+    /// Its run on a level, if it has one.
+    pub fn at_level(&self, level: usize) -> Option<&Run> {
+        self.runs.iter().find(|run| run.level == level)
+    }
+
+    /// The curved walls that its levels refine as polygons. An exact flow holds on those too.
+    pub(crate) fn polygons(&self) -> Vec<&str> {
+        let Task { domain, problem, .. } = &self.runs[self.runs.len() - 1].task;
+        let mut walls = domain.curved_walls();
+        walls.retain(|wall| {
+            domain.coarsened().is_some()
+                && (problem.exact.is_none() || problem.walls.contains_key(*wall))
+        });
+        walls
+    }
+
+    pub(crate) fn has_polygon(&self) -> bool {
+        !self.polygons().is_empty()
+    }
+
     /// Whether δ is other than zero.
     pub fn has_diffusion(&self) -> bool {
         self.runs.iter().any(|run| run.task.scheme.pressure_diffusion > 0.0)
@@ -122,6 +179,12 @@ impl Series {
             .chain(diffusion)
             .chain(self.sweep.iter().map(|(name, text, _)| format!("{name} = {text}")))
             .collect()
+    }
+
+    /// The name of its `reference`.
+    pub fn reference_label(&self, reference: &Run) -> String {
+        let point = self.sweep.iter().map(|(name, text, _)| format!(", {name} = {text}"));
+        format!("reference {}{}", reference.task.elements(), point.collect::<String>())
     }
 
     /// Its name in messages and legends.
@@ -152,6 +215,54 @@ pub struct Benchmark {
     pub value: f64,
     /// Who published it.
     pub source: String,
+}
+
+/// The rows of a published table that a study takes up.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Published {
+    /// The publication.
+    pub source: String,
+    /// The numbers to audit.
+    pub cells: Vec<Cell>,
+    /// Its CPU seconds, which are shown and not audited.
+    pub timings: Vec<Cell>,
+}
+
+/// One published number.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Cell {
+    /// The table in which it is printed.
+    pub table: String,
+    /// The columns that name its scheme, and their values.
+    pub columns: Vec<(String, String)>,
+    /// The study's series with that label.
+    pub series: Option<usize>,
+    /// The level n.
+    pub level: usize,
+    /// The quantity.
+    pub quantity: String,
+    /// The number; `None` where the print is empty.
+    pub printed: Option<f64>,
+    /// The number as it is printed.
+    pub printed_text: String,
+    /// What else the authors may have computed.
+    pub readings: Vec<Reading>,
+    /// What is known of the cause, should it not be reproduced.
+    pub cause: Option<String>,
+}
+
+/// Another run or quantity that a cell may really hold.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Reading {
+    /// The run, if the study has the cell's level.
+    pub run: Option<Run>,
+    /// The quantity.
+    pub quantity: String,
+    /// The reading in words.
+    pub note: String,
 }
 
 /// A labelled value of a swept parameter.
@@ -192,13 +303,27 @@ impl Line {
         self.ends[0].iter().zip(&self.ends[1]).map(|(a, b)| (b - a).powi(2)).sum::<f64>().sqrt()
     }
 
-    pub(crate) fn quantities(&self, has_target: bool) -> impl Iterator<Item = String> {
-        let kinds: &[&str] = if self.length() == 0.0 {
-            &["value"]
-        } else {
-            &["min", "max", "l2"][..2 + usize::from(has_target)]
+    pub(crate) fn quantities(&self, task: &Task) -> Vec<Quantity> {
+        let has_target = task.reference.is_some() || task.problem.exact.is_some();
+        let along = [
+            ("min", "Minimum", Kind::Physical),
+            ("max", "Maximum", Kind::Physical),
+            ("l2", "L² error", Kind::Error),
+        ];
+        let (measures, preposition) = match self.length() {
+            0.0 => (&[("value", "Value", Kind::Physical)][..], "at"),
+            _ => (&along[..2 + usize::from(has_target)], "along"),
         };
-        kinds.iter().map(|kind| format!("{}_{kind}", self.name))
+        let field = ["u", "v", "w", "the pressure", "the temperature"][self.field];
+        let place = &self.name[Self::FIELDS[self.field].len() + 1..];
+        let quantity = |&(ending, words, kind): &(&str, &str, Kind)| Quantity {
+            name: format!("{}_{ending}", self.name),
+            description: format!("{words} of {field} {preposition} {place}"),
+            kind,
+            has_history: false,
+            order: task.scheme.elements.pointwise_order(self.field, &task.problem),
+        };
+        measures.iter().map(quantity).collect()
     }
 }
 
@@ -208,6 +333,10 @@ impl Line {
 pub struct Run {
     /// The level n.
     pub level: usize,
+    /// What tends to zero along its sequence: h, or the parameter of `orders_in`.
+    pub size: f64,
+    /// The step before it was shortened to divide the end.
+    pub(crate) asked_step: Option<f64>,
     /// What it computes.
     pub task: Task,
     /// The lines that it samples.
@@ -219,16 +348,24 @@ pub struct Run {
 }
 
 impl Run {
-    /// The names of all that it measures.
-    pub fn quantities(&self) -> Vec<String> {
+    /// All that it measures.
+    pub fn quantities(&self) -> Vec<Quantity> {
         let Task { problem, scheme, domain, reference, .. } = &self.task;
-        let mut names = problem.quantities(scheme, domain, reference.is_some());
-        names.extend(
-            self.lines
-                .iter()
-                .flat_map(|line| line.quantities(reference.is_some() || problem.exact.is_some())),
-        );
-        names
+        let mut quantities = problem.quantities(scheme, domain, reference.is_some());
+        quantities.extend(self.lines.iter().flat_map(|line| line.quantities(&self.task)));
+        quantities
+    }
+
+    /// The quantity of this name, if it measures one.
+    pub fn quantity(&self, name: &str) -> Option<Quantity> {
+        self.quantities().into_iter().find(|quantity| quantity.name == name)
+    }
+
+    /// The same run by another scheme, with no picture and no files.
+    pub(crate) fn with_scheme(&self, scheme: Scheme) -> Self {
+        let Task { problem, domain, accuracy, reference, .. } = self.task.clone();
+        let task = Task::new(problem, scheme, domain, accuracy, reference);
+        Self { task, is_pictured: false, export: None, ..self.clone() }
     }
 }
 

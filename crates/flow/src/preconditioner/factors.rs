@@ -23,6 +23,9 @@ const OPERATIONS_PER_ENTRY: f64 = 20.0;
 /// The cost of assembling and laying out the matrix, in iterations.
 const ASSEMBLY_COST: f64 = 15.0;
 
+/// A pressure that the equations hold comes back about as small as the regularisation is.
+const UNDAMPED: f64 = 0.1;
+
 /// The fronts of each diagonal block. They outlive the factors, since the pattern stays.
 pub(crate) type Layout = Vec<Arc<Symbolic>>;
 
@@ -50,6 +53,8 @@ pub(crate) struct Factorised {
     kinds: [Range<usize>; 3],
     pub scales: ByKind,
     pub traits: PreconditionerTraits,
+    /// Whether some pressure is held by the regularisation alone.
+    pub seems_singular: bool,
 }
 
 struct Buoyancy {
@@ -102,9 +107,10 @@ impl Factorised {
             kinds: spaces.kinds(),
             scales: scales.equilibration(),
             traits: PreconditionerTraits { cost, caution: 3.0 },
+            seems_singular: false,
         };
         if !has_penalty && jacobian.form.pressure_diffusion == 0.0 && !is_single {
-            factorised.check_pressure(&jacobian)?;
+            factorised.seems_singular = factorised.has_free_pressure(&jacobian);
         }
         Ok(factorised)
     }
@@ -125,7 +131,7 @@ impl Factorised {
 
     /// Inverse iteration on the pressure. A mode that only the regularisation holds comes back
     /// undamped, and shows that the equations themselves are singular.
-    fn check_pressure<const D: usize>(&mut self, jacobian: &Jacobian<D>) -> Result<(), Failure> {
+    fn has_free_pressure<const D: usize>(&mut self, jacobian: &Jacobian<D>) -> bool {
         let (spaces, pressure) = (jacobian.spaces, self.kinds[1].clone());
         let mean = Mean::new(spaces, D);
         let node_mass = spaces.grid.mesh().volume() / pressure.len() as f64;
@@ -142,7 +148,7 @@ impl Factorised {
             mean.set(&mut load, 0.0);
             (growth, x) = (norm(&load[pressure.clone()]), load);
         }
-        if growth > 0.1 { Err(Failure::Singular) } else { Ok(()) }
+        growth > UNDAMPED
     }
 }
 

@@ -14,7 +14,7 @@ use natconv_mesh::{BoxDomain, Domain};
 pub const FIRST_ORDER: fn(f64, f64) -> f64 = |re, h| re.sqrt() * h;
 
 pub struct Case {
-    problem: Problem,
+    pub problem: Problem,
     scheme: Scheme,
     domain: Domain,
 }

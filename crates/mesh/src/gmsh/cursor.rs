@@ -40,6 +40,17 @@ impl<'a> Cursor<'a> {
         GmshError { place: Some(place), cause: cause.into() }
     }
 
+    /// For a file that does not start as a mesh does.
+    pub fn not_a_mesh(&self) -> GmshError {
+        GmshError::whole(super::foreign::describe(self.bytes))
+    }
+
+    /// Whether the data of a post-processing view are still to come.
+    pub fn has_view_ahead(&self) -> bool {
+        let has = |end: &[u8]| self.rest().windows(end.len()).any(|window| window == end);
+        has(b"$EndNodeData") || has(b"$EndElementData") || has(b"$EndElementNodeData")
+    }
+
     fn cut_short(&self) -> GmshError {
         self.error(format!("the file is cut short in ${}", self.section))
     }

@@ -1,19 +1,25 @@
 //! Gmsh's mesh files: formats 2.2 and 4.1, as text or binary.
 
 mod cursor;
+mod foreign;
+mod kinds;
 mod sections;
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use cursor::Cursor;
 use sections::{Contents, Element};
 
 use crate::Unstructured;
-use crate::soup::{Soup, UNUSED};
+use crate::soup::{Soup, UNUSED, unit_normal};
 use crate::unstructured::Group;
 
 /// A cell whose volume is below this share of its longest edge's cube, or square, has none.
 const FLAT: f64 = 1e-12;
+/// How far a triangle may leave its plane, over its size: coordinates may be in single precision.
+const OUT_OF_PLANE: f64 = 1e-6;
+/// A message names at most this many regions.
+const MOST_NAMED: usize = 8;
 
 /// Why a file cannot be used.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -30,12 +36,6 @@ impl GmshError {
 
     fn in_element(element: &Element, cause: impl Into<String>) -> Self {
         Self { place: Some(format!("element {}", element.tag)), cause: cause.into() }
-    }
-
-    fn not_a_mesh() -> Self {
-        Self::whole(
-            "this is not a Gmsh mesh, which starts with $MeshFormat; a .geo file is a geometry, which `gmsh -2` or `gmsh -3` meshes",
-        )
     }
 }
 
@@ -89,10 +89,10 @@ impl GmshFile {
 
         let facets = &contents.elements[dimension - 1];
         let groups = wall_groups(&contents, dimension - 1);
+        let places: HashMap<i64, u32> = groups.iter().map(|group| group.number).zip(0..).collect();
         for facet in facets {
             let [a, b, c, _] = vertices(facet, dimension)?;
-            let index =
-                |number: &i64| groups.partition_point(|group| group.number < *number) as u32;
+            let index = |number: &i64| places[number];
             soup.facets.extend(
                 contents
                     .groups_of(facet, dimension - 1)
@@ -101,7 +101,16 @@ impl GmshFile {
             );
         }
         let mut notes = contents.notes(&groups, dimension - 1);
+        notes.extend(contents.regions_note(dimension));
         let mesh = Unstructured::new(soup, groups).map_err(GmshError::whole)?;
+        // The cut is in no group. Some converters put a whole mesh in partition 1.
+        if let Some(partition) =
+            contents.sole_partition(dimension).filter(|&k| k > 1 || mesh.has_ungrouped_facets())
+        {
+            return Err(GmshError::whole(format!(
+                "the mesh is partitioned, and this is only its piece {partition}; save it whole"
+            )));
+        }
         notes.extend(mesh.seam().map(|point| {
             format!("the cells that meet at {point:?} do not share their nodes, so a wall runs between them; in Gmsh, `Coherence` joins them")
         }));
@@ -129,6 +138,45 @@ impl Contents {
         facts.into_iter().filter(|fact| fact.0).map(|fact| fact.1.into()).chain(renamed).collect()
     }
 
+    /// The numbers of the groups that have elements of a dimension.
+    fn used_groups(&self, dimension: usize) -> BTreeSet<i64> {
+        let elements = self.elements[dimension].iter();
+        elements.flat_map(|element| self.groups_of(element, dimension)).copied().collect()
+    }
+
+    /// A warning if the groups tell the cells apart. Format 2.2 repeats a cell for each of its groups.
+    fn regions_note(&self, dimension: usize) -> Option<String> {
+        let cells = &self.elements[dimension];
+        let distinct: HashSet<[u64; 4]> = cells.iter().map(|cell| cell.corners).collect();
+        let numbers = self.used_groups(dimension);
+        let memberships: usize =
+            cells.iter().map(|cell| self.groups_of(cell, dimension).len()).sum();
+        if memberships >= numbers.len() * distinct.len() {
+            return None;
+        }
+        let name = |number: &i64| match self.names.get(&(dimension, *number)) {
+            Some(name) if !name.is_empty() => format!("`{name}`"),
+            _ => format!("`{number}`"),
+        };
+        let names: Vec<String> = numbers.iter().take(MOST_NAMED).map(name).collect();
+        let regions = match &names[..] {
+            [only] => format!("the region {only} and the cells in no group are both"),
+            [first, second] => format!("the regions {first} and {second} are both"),
+            _ if numbers.len() > MOST_NAMED => {
+                format!("the regions {} and others are all", names.join(", "))
+            }
+            _ => format!("the regions {} are all", names.join(", ")),
+        };
+        Some(format!("{regions} taken as fluid, with one conductivity"))
+    }
+
+    /// The partition that holds every cell, as in one file of a mesh that was split.
+    fn sole_partition(&self, dimension: usize) -> Option<i64> {
+        let cells = &self.elements[dimension];
+        let first = cells[0].partition;
+        (first > 0 && cells.iter().all(|cell| cell.partition == first)).then_some(first)
+    }
+
     fn groups_of<'a>(&'a self, element: &'a Element, dimension: usize) -> &'a [i64] {
         match element.owner {
             entity if self.is_version_4 => {
@@ -140,13 +188,12 @@ impl Contents {
     }
 }
 
-/// The groups of facets, by rising number. Of two with one name, the second goes by its number.
+/// The groups of facets by rising number, and then those that are only named. Of two with one
+/// name, the second goes by its number.
 fn wall_groups(contents: &Contents, dimension: usize) -> Vec<Group> {
-    let numbers: BTreeSet<i64> = contents.elements[dimension]
-        .iter()
-        .flat_map(|facet| contents.groups_of(facet, dimension))
-        .copied()
-        .collect();
+    let numbers = contents.used_groups(dimension);
+    let named = contents.names.keys().filter(|key| key.0 == dimension).map(|key| key.1);
+    let empty: BTreeSet<i64> = named.filter(|number| !numbers.contains(number)).collect();
     let mut taken = BTreeSet::new();
     let mut name = |number: i64| {
         contents
@@ -157,6 +204,7 @@ fn wall_groups(contents: &Contents, dimension: usize) -> Vec<Group> {
     };
     numbers
         .into_iter()
+        .chain(empty)
         .map(|number| Group { number, name: name(number).unwrap_or(number.to_string()) })
         .collect()
 }
@@ -168,9 +216,16 @@ fn check_cells(soup: &Soup, elements: &[Element]) -> Result<(), GmshError> {
         let size = (1..=dimension)
             .flat_map(|k| (0..3).map(move |axis| (corner(k)[axis] - corner(0)[axis]).abs()))
             .fold(0.0, f64::max);
-        if dimension == 2 && (0..3).any(|k| (corner(k)[2] - plane).abs() > 1e-6 * size) {
-            let cause = "the triangles do not lie in one plane z = constant; for a 3D domain, mesh its volume and put that in a physical group";
-            return Err(GmshError::in_element(element, cause));
+        if dimension == 2 && (0..3).any(|k| (corner(k)[2] - plane).abs() > OUT_OF_PLANE * size) {
+            return Err(match other_plane(soup) {
+                Some(plane) => GmshError::whole(format!(
+                    "the mesh lies in {plane}, and must be drawn in x and y, with y upwards"
+                )),
+                None => GmshError::in_element(
+                    element,
+                    "the triangles do not lie in one plane z = constant; for a 3D domain, mesh its volume and put that in a physical group",
+                ),
+            });
         }
         if soup.volume(cell) <= FLAT * size.powi(dimension as i32) {
             return Err(GmshError::in_element(
@@ -180,4 +235,20 @@ fn check_cells(soup: &Soup, elements: &[Element]) -> Result<(), GmshError> {
         }
     }
     Ok(())
+}
+
+/// The plane that holds all the triangles, if there is one.
+fn other_plane(soup: &Soup) -> Option<String> {
+    let corners =
+        || soup.cells.iter().flat_map(|cell| &cell[..3]).map(|&k| soup.points[k as usize]);
+    let [low, high] = crate::mesh::bounds(corners());
+    let slack = OUT_OF_PLANE * (0..3).map(|axis| high[axis] - low[axis]).fold(0.0, f64::max);
+    if let Some(axis) = (0..2).find(|&axis| high[axis] - low[axis] <= slack) {
+        return Some(format!("the plane {} = {}", ["x", "y"][axis], low[axis] as f32));
+    }
+    let first = [0, 1, 2].map(|k| soup.points[soup.cells[0][k] as usize]);
+    let normal = unit_normal(&first, 3);
+    let height =
+        |point: [f64; 3]| (0..3).map(|i| normal[i] * (point[i] - first[0][i])).sum::<f64>();
+    corners().all(|point| height(point).abs() <= slack).then(|| "a tilted plane".into())
 }

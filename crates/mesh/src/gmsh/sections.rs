@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::GmshError;
 use super::cursor::Cursor;
+use super::kinds::simplex_kind;
 
 /// Each facet is listed once for each of its groups.
 const MOST_GROUPS: usize = 100;
@@ -16,6 +17,8 @@ pub(super) struct Element {
     pub corners: [u64; 4],
     /// Its physical group in format 2.2, and its entity in format 4.1.
     pub owner: i64,
+    /// Its partition in format 2.2, or else zero.
+    pub partition: i64,
 }
 
 #[derive(Default)]
@@ -42,15 +45,17 @@ impl Contents {
                 return Err(if has_format {
                     cursor.error("expected a section, such as $Nodes")
                 } else {
-                    GmshError::not_a_mesh()
+                    cursor.not_a_mesh()
                 });
             };
             cursor.section = section;
             cursor.line();
             match section {
+                // Gmsh appends a view as a whole file, with a copy of the mesh.
+                "MeshFormat" if !contents.nodes.is_empty() && cursor.has_view_ahead() => break,
                 "MeshFormat" => has_format = contents.format(cursor).map(|()| true)?,
                 "Comments" => {}
-                _ if !has_format => return Err(GmshError::not_a_mesh()),
+                _ if !has_format => return Err(cursor.not_a_mesh()),
                 "PhysicalNames" => contents.physical_names(cursor)?,
                 "Entities" if contents.is_version_4 => contents.entities(cursor)?,
                 "PartitionedEntities" => {
@@ -68,7 +73,7 @@ impl Contents {
                 "MeshFormat" | "PhysicalNames" | "Nodes" | "ParametricNodes" | "Elements"
             ))?;
         }
-        if has_format { Ok(contents) } else { Err(GmshError::not_a_mesh()) }
+        if has_format { Ok(contents) } else { Err(cursor.not_a_mesh()) }
     }
 
     fn format(&mut self, cursor: &mut Cursor) -> Read {
@@ -98,7 +103,9 @@ impl Contents {
                 |_| bytes.iter().map(|&byte| char::from(byte)).collect(),
                 String::from,
             );
-            self.names.insert(key, name.trim_matches('"').into());
+            // Gmsh does not escape the quotes in a name, so only the outer pair goes.
+            let unquoted = name.strip_prefix('"').and_then(|name| name.strip_suffix('"'));
+            self.names.insert(key, unquoted.unwrap_or(&name).into());
         }
         Ok(())
     }
@@ -169,7 +176,13 @@ impl Contents {
     }
 
     /// Reads an element's nodes, of which the corners come first.
-    fn element(&mut self, cursor: &mut Cursor, kind: i64, tag: u64, owner: i64) -> Read {
+    fn element(
+        &mut self,
+        cursor: &mut Cursor,
+        kind: i64,
+        tag: u64,
+        [owner, partition]: [i64; 2],
+    ) -> Read {
         let (dimension, nodes) = simplex_kind(kind).map_err(|shape| {
             cursor.error(format!("the mesh has {shape}; natconv needs triangles or tetrahedra"))
         })?;
@@ -179,7 +192,7 @@ impl Contents {
             corners[..=dimension].get_mut(k).into_iter().for_each(|corner| *corner = node);
         }
         self.is_curved |= nodes > dimension + 1;
-        self.elements[dimension].push(Element { tag, corners, owner });
+        self.elements[dimension].push(Element { tag, corners, owner, partition });
         Ok(())
     }
 
@@ -200,9 +213,15 @@ impl Contents {
                 } else {
                     (cursor.int()?, cursor.size()?)
                 };
-                let group = if tag_count > 0 { cursor.int()?.saturating_abs() } else { 0 };
-                (1..tag_count).try_for_each(|_| cursor.int().map(drop))?;
-                self.element(cursor, kind, tag, group)?;
+                // The group, the entity, the number of partitions, and the first of those.
+                let mut tags = [0; 4];
+                for place in 0..tag_count {
+                    let value = cursor.int()?;
+                    if place < 4 {
+                        tags[place as usize] = value;
+                    }
+                }
+                self.element(cursor, kind, tag, [tags[0].saturating_abs(), tags[3]])?;
                 left -= 1;
             }
         }
@@ -214,31 +233,9 @@ impl Contents {
         for _ in 0..blocks {
             let [_, entity, kind] = [cursor.int()?, cursor.int()?, cursor.int()?];
             (0..cursor.size()?).try_for_each(|_| {
-                cursor.size().and_then(|tag| self.element(cursor, kind, tag, entity))
+                cursor.size().and_then(|tag| self.element(cursor, kind, tag, [entity, 0]))
             })?;
         }
         Ok(())
     }
-}
-
-/// The dimension and the number of nodes of a kind of element, or what it is if not a simplex.
-fn simplex_kind(kind: i64) -> Result<(usize, usize), String> {
-    Ok(match kind {
-        15 => (0, 1),
-        1 => (1, 2),
-        8 => (1, 3),
-        26..=28 => (1, kind as usize - 22),
-        2 => (2, 3),
-        9 => (2, 6),
-        20..=25 => (2, [9, 10, 12, 15, 15, 21][kind as usize - 20]),
-        4 => (3, 4),
-        11 => (3, 10),
-        29..=31 => (3, [20, 35, 56][kind as usize - 29]),
-        3 | 10 | 16 | 36..=41 => return Err("quadrilaterals".into()),
-        5 | 12 | 17 | 92 | 93 => return Err("hexahedra, whose sides are quadrilaterals".into()),
-        6 | 7 | 13 | 14 | 18 | 19 => {
-            return Err("prisms or pyramids, which have quadrilaterals for sides".into());
-        }
-        _ => return Err(format!("elements of the unknown type {kind}")),
-    })
 }

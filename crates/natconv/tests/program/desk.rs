@@ -66,6 +66,8 @@ impl Desk {
     pub fn launch(&self, command: &mut Command) -> Running {
         let command =
             command.current_dir(self.0.path()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        #[cfg(unix)]
+        heed_interrupts(command);
         Running(command.spawn().unwrap())
     }
 
@@ -81,6 +83,19 @@ impl Desk {
     pub fn shell(&self, line: &str) -> Ran {
         self.launch(Command::new("sh").args(["-c", line, PROGRAM])).finish()
     }
+}
+
+/// Tests that were started in the background would pass on a SIGINT that is ignored.
+#[cfg(unix)]
+#[allow(unsafe_code, reason = "no safe call sets a child's signals")]
+fn heed_interrupts(command: &mut Command) {
+    // SAFETY: `signal` may be called between fork and exec.
+    unsafe {
+        std::os::unix::process::CommandExt::pre_exec(command, || {
+            libc::signal(libc::SIGINT, libc::SIG_DFL);
+            Ok(())
+        })
+    };
 }
 
 /// Their paths from the folder on.

@@ -100,3 +100,13 @@ fn a_damaged_checkpoint_is_not_resumed() {
     std::fs::write(checkpoint, bytes).unwrap();
     assert!(!desk.natconv("run a.yaml --out out").assert(0, "1 of 1").errors.contains("resuming"));
 }
+
+#[test]
+fn an_interrupt_that_the_parent_ignores_is_ignored() {
+    let desk = Desk::with(&[("a.yaml", &march(1500))]);
+    let line = "trap '' INT; exec \"$0\" run a.yaml --out out";
+    let running =
+        desk.launch(std::process::Command::new("sh").args(["-c", line, crate::desk::PROGRAM]));
+    wait_until(|| desk.path("out/cache").exists());
+    running.stop("INT").assert(0, "1 of 1 runs converged");
+}

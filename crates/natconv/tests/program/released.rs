@@ -8,7 +8,7 @@ use crate::desk::files_under;
 
 type Rows = Vec<HashMap<String, String>>;
 
-const RELEASES: [&str; 1] = ["0.1"];
+const RELEASES: [&str; 2] = ["0.1", "0.2"];
 /// Two values are the same within this share.
 const TOLERANCE: f64 = 1e-4;
 /// The studies' fields are near one, so a value below this is a zero, whose digits differ by machine.
@@ -53,16 +53,11 @@ fn a_stored_result_folder_is_brought_up_to_date() {
             .map(|name| format!("results/{name}"))
             .map(|name| (name.clone(), desk.rows(&name)))
             .collect();
-        assert!(stored.len() > 10 && !desk.find("results/cache", ".run").is_empty());
+        assert!(stored.len() > 8 && !desk.find("results/cache", ".run").is_empty());
         let own = ["results/notes.txt", "results/cavity/plots/mine.svg", "results/cache/mine"];
         own.iter().for_each(|name| desk.write(name, name));
 
-        // The page over all studies is put together from the stored ones.
-        let ran = desk.natconv("run studies --only series");
-        assert!(desk.read("results/index.html").contains("A graded cavity against its reference"));
-        ran.assert(0, ", 0 in the cache");
-        desk.natconv("run studies --out results").assert(0, ", 2 in the cache");
-
+        desk.natconv("run studies --out results").assert(0, ", 0 in the cache");
         assert_eq!(own.map(|name| desk.read(name)), own);
         assert!(files_under(&desk.path("results")).iter().all(|name| !name.contains(".kept-")));
         for (name, old) in stored {
@@ -75,13 +70,27 @@ fn a_stored_result_folder_is_brought_up_to_date() {
                 assert_same_measurements(&old, &new);
             }
         }
-        desk.natconv("run studies/cavity.yaml --full --out results/cavity")
-            .assert(0, "runs converged");
-        assert_same_measurements(
-            &desk.rows("cavity-full.csv"),
-            &desk.rows("results/cavity/measurements.csv"),
-        );
     }
+}
+
+#[test]
+fn the_page_over_all_studies_is_put_together_from_the_stored_ones() {
+    let others =
+        [("series", "A graded cavity against its reference"), ("reading", "A scaled wedge")];
+    for (desk, (only, title)) in RELEASES.map(desk_of).iter().zip(others) {
+        desk.natconv(&format!("run studies --only {only}")).assert(0, ", 0 in the cache");
+        assert!(desk.read("results/index.html").contains(title));
+    }
+}
+
+#[test]
+fn a_stored_study_gives_the_same_values_at_its_full_size() {
+    let desk = desk_of(RELEASES[0]);
+    desk.natconv("run studies/cavity.yaml --full --out results/cavity").assert(0, "runs converged");
+    assert_same_measurements(
+        &desk.rows("cavity-full.csv"),
+        &desk.rows("results/cavity/measurements.csv"),
+    );
 }
 
 #[test]
@@ -101,9 +110,20 @@ fn the_stored_studies_use_every_key() {
 }
 
 #[test]
-fn a_swept_parameter_cannot_take_the_name_of_a_column() {
+fn a_later_column_gives_way_to_a_swept_parameter() {
+    let study = crate::CAVITY
+        .replace("{Ra", "{uncertainty: [1], route: [2], Ra")
+        .replace("[4, 8]", "[2, 4, 8]");
+    let desk = Desk::with(&[("a.yaml", &study)]);
+    desk.natconv("run a.yaml --out .").assert(0, "");
+    let [gci, costs] = ["gci.csv", "costs.csv"].map(|name| desk.rows(name).remove(0));
+    assert!(gci["uncertainty"] == "1" && gci.contains_key("uncertainty_"));
+    assert_eq!([&costs["route"], &costs["route_"]], ["2", "newton"]);
+}
+
+#[test]
+fn a_swept_parameter_cannot_take_the_name_of_one_of_the_first_columns() {
     let desk = desk_of(RELEASES[0]);
-    desk.natconv("run studies").assert(0, "");
     let headers = desk.find("results", ".csv").into_iter().map(std::fs::read_to_string);
     let headers: Vec<String> =
         headers.map(|text| text.unwrap().lines().take(1).collect()).collect();

@@ -165,3 +165,35 @@ fn a_sweep_adds_its_column_and_its_plots() {
     );
     assert!(desk.path("out/plots/sweep-ra-nusselt-left.svg").exists());
 }
+
+#[test]
+fn the_page_and_the_terminal_give_each_value_with_its_uncertainty() {
+    let study =
+        CAVITY.replace("reference", "#").replace("P1-P1-P1, penalty: Re^(1/2)*h", "P2-P1-P2");
+    let desk = Desk::with(&[("a.yaml", &study.replace("[4, 8]", "[8, 16, 32]"))]);
+    let ran = desk.natconv("run a.yaml --out .");
+    let row = desk.rows("gci.csv").remove(0);
+    let [value, uncertainty] =
+        ["value", "uncertainty"].map(|column| row[column].parse::<f64>().unwrap());
+    // Hortmann et al. (1990), who are good to 10⁻⁴.
+    assert!((value - 2.24475).abs() < uncertainty + 1e-4 && uncertainty < 1e-3);
+    let (_, rest) = ran.assert(0, "").output.split_once("n = 32: ").unwrap();
+    let shown = rest.lines().next().unwrap();
+    let (middle, bound) = shown.split_once(" ± ").unwrap();
+    let [middle, bound] = [middle, bound].map(|number| number.parse::<f64>().unwrap());
+    assert!((middle - value).abs() + uncertainty < bound + 1e-6 && bound < 1.2 * uncertainty);
+    let page = desk.read("index.html");
+    assert!(page.find(shown).unwrap() < page.find("The problem").unwrap());
+}
+
+#[test]
+fn a_flow_that_does_not_settle_is_found_by_continuation_and_the_run_says_so() {
+    let metal = "parameters: {Ra: 3e5, Pr: 0.03, Re: sqrt(Ra/Pr)}
+mesh: {box: [[0, 1], [0, 1]], grading: 4}
+boundary: {left: {temperature: 0.5}, right: {temperature: -0.5}}
+schemes: [{elements: P2-P1-P2}]
+levels: [12]";
+    let desk = Desk::with(&[("a.yaml", metal)]);
+    desk.natconv("run a.yaml --out .").assert(0, "Warning: the flow did not settle");
+    assert_eq!(desk.rows("costs.csv")[0]["route"], "continuation");
+}

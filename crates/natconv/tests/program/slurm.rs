@@ -87,7 +87,7 @@ fn options_reach_sbatch_and_its_refusal_is_shown() {
     let command = "run a.yaml --out out --slurm --partition other --account physics --time 7 --threads 2 --sbatch=--comment=mine";
     desk.natconv(command).assert(1, "3 to compute");
     assert!(
-        statuses(&desk)[0] == "ok" && statuses(&desk)[1].ends_with("over the budget of 8.4 GB")
+        statuses(&desk)[0] == "ok" && statuses(&desk)[1].ends_with("over the budget of 7.3 GB")
     );
     let asked = tasks(&desk, "all", "%P %a %l %C %k %m");
     assert!(
@@ -176,4 +176,48 @@ fn a_task_that_starved_unwatched_gets_more_memory_and_outlives_a_new_build() {
     let second = desk.start("run a.yaml --slurm --out out");
     desk.shell(&format!("scancel {}", running_task(&desk))).assert(0, "");
     second.finish().assert(1, "725 MiB each");
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn a_task_asks_for_no_more_memory_than_it_can_get() {
+    // The run is estimated at 0.25 GB, for which it would ask 725 MiB.
+    let desk = Desk::with(&[(
+        "a.yaml",
+        &crate::CAVITY.replace("[4, 8]", "[320, 3000]").replace("reference", "#"),
+    )]);
+    desk.natconv("run a.yaml --slurm --out out --partition small").assert(1, ", 500 MiB each");
+    assert!(statuses(&desk)[0] == "ok" && statuses(&desk)[1].ends_with("budget of 524.3 MB"));
+    let unasked = desk.natconv("run a.yaml --slurm --out out --fresh --no-mem --partition small");
+    assert!(!unasked.assert(1, "1 of 2 runs converged").errors.contains("MiB each"));
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn runs_wait_for_their_reference_and_for_the_users_dependency() {
+    let desk = Desk::with(&[("a.yaml", CAVITY)]);
+    let held =
+        desk.shell("sbatch --parsable --hold --mem=1 --chdir=/ --output=/dev/null --wrap=true");
+    let held = held.assert(0, "").output.trim();
+    let line = format!(
+        "SBATCH_ERROR=elsewhere exec \"$0\" run a.yaml --slurm --sbatch=--depend=afterok:{held}"
+    );
+    let command = desk.launch(Command::new("sh").args(["-c", &line, PROGRAM]));
+    wait_until(|| tasks(&desk, "PENDING", "").len() == 3);
+    let waits = tasks(&desk, "PENDING", "%E");
+    assert!(waits.iter().all(|task| task.contains(&format!("afterok:{held}"))), "{waits:?}");
+    assert_eq!(waits.iter().filter(|task| task.contains("afterany:")).count(), 2);
+    desk.shell(&format!("scontrol release {held}")).assert(0, "");
+    let ran = command.finish();
+    assert_eq!(ran.assert(0, "2 of 2 runs converged").errors.matches("Submitted").count(), 2);
+    assert!(desk.find("", "elsewhere").is_empty());
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn more_runs_than_the_queue_may_hold_follow_in_portions() {
+    let desk = Desk::with(&[("a.yaml", &CAVITY.replace("[4, 8]", "[2, 3, 4, 5, 6, 7, 8]"))]);
+    desk.natconv("run a.yaml --slurm --out out --sbatch=--qos=three")
+        .assert(0, "Slurm takes no more tasks for now")
+        .assert(0, "7 of 7 runs converged");
 }

@@ -79,7 +79,7 @@ fn the_manuals_commands_print_what_it_says() {
             "room.msh",
             &std::fs::read_to_string(docs.join("tutorial/room.msh")).unwrap(),
         )]);
-        let text = std::fs::read_to_string(docs.join(page)).unwrap();
+        let text = std::fs::read_to_string(docs.join(page)).unwrap().replace("\r\n", "\n");
         for step in text
             .split("```")
             .filter_map(|block| block.strip_prefix("console"))

@@ -2,10 +2,11 @@
 
 use natconv_studies::analysis::{Audited, Class, audit};
 
-use super::grouped;
-use crate::format::{describe, scientific, signed_percent};
+use crate::curves::grouped;
+use crate::format::{scientific, signed_percent};
 use crate::frame::{Row, inert};
-use crate::sheet::{Block, Sheet};
+use crate::section::Block;
+use crate::sheet::Sheet;
 use crate::table::Table;
 
 const NO_CAUSE: &str = "The cause is not known.";
@@ -55,6 +56,10 @@ pub(super) fn add(sheet: &mut Sheet) {
     }
     sheet.main_table(overview);
 
+    let quantities = sheet.study.quantities();
+    let describe = |name: &String| {
+        quantities.iter().find(|own| own.name == *name).map_or(name, |own| &own.description).clone()
+    };
     for (name, cells) in &tables {
         let subject = grouped(cells, |audited| describe(&audited.cell.quantity))
             .into_iter()

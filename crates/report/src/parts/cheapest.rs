@@ -1,11 +1,12 @@
 //! Cost at equal accuracy.
 
-use natconv_studies::{Run, Series};
+use natconv_studies::{Quantity, Run, Series};
 
-use super::{chart_of, grouped, quantities};
 use crate::chart::{Scale, extremes};
-use crate::format::{describe, significant};
-use crate::sheet::{Block, Sheet};
+use crate::curves::{chart_of_series, grouped};
+use crate::format::significant;
+use crate::section::Block;
+use crate::sheet::Sheet;
 use crate::table::Table;
 
 const QUANTITIES: [&str; 3] = ["u_l2", "theta_l2", "p_l2"];
@@ -25,16 +26,15 @@ fn family(series: &Series) -> String {
     format!("{}{}", series.elements, if series.has_diffusion() { " with δ" } else { "" })
 }
 
-fn compared(sheet: &Sheet) -> Vec<&'static str> {
-    let measured = quantities(sheet.study);
-    QUANTITIES.into_iter().filter(|quantity| measured.iter().any(|name| name == quantity)).collect()
+fn compared(sheet: &Sheet) -> Vec<Quantity> {
+    QUANTITIES.into_iter().filter_map(|name| sheet.study.series[0].runs[0].quantity(name)).collect()
 }
 
 pub(super) fn add_charts(sheet: &mut Sheet) {
-    for quantity in compared(sheet) {
-        let title = format!("{} for its cost", describe(quantity));
-        let axes = [("CPU seconds of the solve", Scale::Log), (quantity, Scale::Log)];
-        let chart = chart_of(&sheet.study.series, &title, axes, |series| {
+    for Quantity { name: quantity, description, .. } in &compared(sheet) {
+        let title = format!("{description} for its cost");
+        let axes = [("CPU seconds of the solve", Scale::Log), (&quantity[..], Scale::Log)];
+        let chart = chart_of_series(sheet.study, &title, axes, |series| {
             series.runs.iter().filter_map(|run| outlay(sheet, run, quantity)).collect()
         });
         sheet.chart(&format!("accuracy {quantity}"), chart);
@@ -49,7 +49,7 @@ pub(super) fn add(sheet: &mut Sheet) {
     }
     sheet.heading("Cost at equal accuracy");
     for (index, quantity) in compared(sheet).into_iter().enumerate() {
-        let (table, winners) = cheapest(sheet, &families, quantity);
+        let (table, winners) = cheapest(sheet, &families, &quantity.name);
         if winners.is_empty() {
             continue;
         }
@@ -61,7 +61,7 @@ pub(super) fn add(sheet: &mut Sheet) {
         let claims: Vec<String> = winners.chunk_by(|a, b| a.0 == b.0).map(claim).collect();
         let sentence = format!(
             "For a given {}, the cheapest family is {}.",
-            describe(quantity),
+            quantity.description,
             claims.join(", and ")
         );
         if index == 0 && sheet.study.series[0].runs[0].task.is_nonlinear() {

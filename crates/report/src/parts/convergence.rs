@@ -1,59 +1,69 @@
-//! Errors against h: plots with slope triangles, and tables with a pair of columns for each law.
+//! Errors against h, or against the parameter of `orders_in`: plots with slope triangles, and tables
+//! with a pair of columns for each law.
 
-use natconv_studies::Series;
-use natconv_studies::analysis::{NoOrder, is_error, measured};
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
-use super::{MOST_PLOTS, chart_against_h, family_and_member, grouped, quantities};
+use natconv_studies::analysis::{Measured, NoOrder, measured};
+use natconv_studies::{Quantity, Sequence};
+
 use crate::chart::Scale;
-use crate::format::{describe, mesh_size, order, scientific};
+use crate::curves::{MOST_PLOTS, Naming, chart_along, grouped};
+use crate::format::{mesh_size, order, scientific};
 use crate::sheet::Sheet;
 use crate::table::Table;
 
 const MOST_COLUMN_PAIRS: usize = 6;
-/// Up to this many series share one plot, whatever their families.
+/// Up to this many curves share one plot, whatever their families.
 const SHARED_PLOT: usize = 8;
 
 pub(super) fn add(sheet: &mut Sheet) {
-    let study = sheet.study;
-    let is_refined = study.series.iter().any(|series| series.runs.len() > 1);
-    if !is_refined && !study.swept.is_empty() {
+    let Sheet { study, results, .. } = *sheet;
+    let sequences = study.sequences();
+    if sequences.iter().all(|sequence| sequence.members.len() == 1) && !study.swept.is_empty() {
         return;
     }
-    let errors: Vec<String> =
-        quantities(study).into_iter().filter(|quantity| is_error(quantity)).collect();
-    let families = grouped(&study.series, |series| family_and_member(series).0);
-    let everything = [(String::new(), study.series.iter().collect())];
-    let plotted = if study.series.len() <= SHARED_PLOT { &everything[..] } else { &families[..] };
-
+    let mut errors = study.quantities();
+    errors.retain(Quantity::is_error);
+    let families = grouped(&sequences, |sequence| Naming::of_sequence(study, sequence).family);
+    let everything = [(String::new(), sequences.iter().collect())];
+    let plotted = if sequences.len() <= SHARED_PLOT { &everything[..] } else { &families[..] };
     sheet.heading("Errors");
     for (family, members) in plotted.iter().take(MOST_PLOTS) {
-        errors.iter().for_each(|quantity| {
-            let chart = chart_against_h(sheet, members.iter().copied(), (quantity, Scale::Log));
-            sheet.chart(&format!("error {quantity} {family}"), chart)
-        });
+        for quantity in &errors {
+            let chart =
+                chart_along(study, results, members.iter().copied(), (quantity, Scale::Log));
+            sheet.chart(&format!("error {} {family}", quantity.name), chart);
+        }
     }
     for (family, members) in &families {
         for quantity in &errors {
-            members
-                .chunks(MOST_COLUMN_PAIRS)
-                .for_each(|members| sheet.main_table(table(sheet, family, members, quantity)));
+            for members in members.chunks(MOST_COLUMN_PAIRS) {
+                sheet.main_table(table(sheet, family, members, quantity));
+            }
         }
     }
 }
 
-fn table(sheet: &Sheet, family: &str, members: &[&Series], quantity: &str) -> Table {
-    let mut table = Table::new(format!("{} ({quantity}), {family}", describe(quantity)), &["h"]);
-    members
-        .iter()
-        .for_each(|series| table.add_group(&family_and_member(series).1, &["error", "rate"]));
-    let columns: Vec<_> =
-        members.iter().map(|series| measured(sheet.results, series, quantity)).collect();
-    let levels: std::collections::BTreeMap<usize, f64> =
-        columns.iter().flatten().map(|entry| (entry.run.level, entry.run.task.h())).collect();
-    for (level, h) in levels {
-        let mut row = vec![mesh_size(h)];
-        for column in &columns {
-            let entry = column.iter().find(|entry| entry.run.level == level);
+fn table(sheet: &Sheet, family: &str, members: &[&Sequence], quantity: &Quantity) -> Table {
+    let Sheet { study, results, .. } = *sheet;
+    let size = study.orders_in.map_or("h", |parameter| &study.swept[parameter]);
+    let mut table =
+        Table::new(format!("{} ({}), {family}", quantity.description, quantity.name), &[size]);
+    // From the largest size down, which is the order of a positive number's bits.
+    let mut rows: BTreeMap<Reverse<u64>, Vec<Option<Measured>>> = BTreeMap::new();
+    for (column, sequence) in members.iter().enumerate() {
+        table.add_group(&Naming::of_sequence(study, sequence).member, &["error", "rate"]);
+        for entry in measured(study, results, sequence, &quantity.name) {
+            let size =
+                study.orders_in.map_or(entry.run.size, |parameter| entry.series.sweep[parameter].2);
+            rows.entry(Reverse(size.to_bits())).or_insert(vec![None; members.len()])[column] =
+                Some(entry);
+        }
+    }
+    for (Reverse(size), entries) in rows {
+        let mut row = vec![mesh_size(f64::from_bits(size))];
+        for entry in entries {
             row.push(entry.map_or(String::new(), |entry| {
                 entry.value.map_or("failed".into(), |error| scientific(error, 3))
             }));

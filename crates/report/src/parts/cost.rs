@@ -2,10 +2,11 @@
 
 use natconv_studies::{Run, RunCost, Series};
 
-use super::{chart_of, grouped};
 use crate::chart::Scale;
+use crate::curves::{chart_of_series, grouped};
 use crate::format::{count, memory, significant};
-use crate::sheet::{Block, Sheet};
+use crate::section::Block;
+use crate::sheet::Sheet;
 use crate::table::Table;
 
 const COST_HEADER: [&str; 7] =
@@ -34,7 +35,7 @@ pub(super) fn add(sheet: &mut Sheet) {
     };
     let axes = [("unknowns", Scale::Log), ("CPU seconds of the solve", Scale::Log)];
     let points = |series: &Series| series.runs.iter().filter_map(point).collect();
-    sheet.chart("cost", chart_of(&study.series, "Cost against size", axes, points));
+    sheet.chart("cost", chart_of_series(study, "Cost against size", axes, points));
     super::cheapest::add_charts(sheet);
     compare_families(sheet);
 
@@ -44,7 +45,8 @@ pub(super) fn add(sheet: &mut Sheet) {
         .references()
         .into_iter()
         .map(|(_, run)| (format!("reference {}", run.task.elements()), run));
-    for (label, run) in references.chain(study.runs().map(|(series, run)| (series.label(), run))) {
+    let own = study.runs().map(|(series, run)| (series.label(), run));
+    for (label, run) in references.chain(own).chain(study.side_runs()) {
         if let Ok(finished) = results.of(run) {
             table.add_row(
                 [label, run.level.to_string()].into_iter().chain(cost_cells(run, &finished.cost)),

@@ -2,7 +2,8 @@
 
 use crate::format::short;
 use crate::picture::{Subject, picture};
-use crate::sheet::{Block, Sheet};
+use crate::section::Block;
+use crate::sheet::Sheet;
 
 pub(super) fn add(sheet: &mut Sheet) {
     let Sheet { study, results, .. } = *sheet;

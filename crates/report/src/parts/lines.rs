@@ -2,8 +2,8 @@
 
 use natconv_studies::{Line, Run};
 
-use super::{styled, titled};
-use crate::chart::{Chart, Curve, Scale, Style};
+use crate::chart::{Curve, Scale, Style};
+use crate::curves::chart_of_series;
 use crate::format::{scientific, short};
 use crate::records::series_row;
 use crate::sheet::Sheet;
@@ -29,29 +29,23 @@ pub(super) fn add(sheet: &mut Sheet) {
     let lines = study.series[0].runs[0].lines.iter().enumerate();
     let lines = lines.filter(|(_, line)| line.length() > 0.0);
     for (index, line) in lines.clone() {
-        let members = styled(&study.series);
-        let title = titled(&format!("{} at n = {level}", line.name), &members);
-        let mut shown: Vec<_> = members
-            .into_iter()
-            .filter_map(|(series, label, style)| {
-                Some((series.runs.iter().find(|run| run.level == level)?, label, style))
-            })
-            .collect();
-        if let [(_, reference)] = study.references()[..] {
-            shown.push((reference, format!("reference, n = {}", reference.level), Style::TARGET));
-        }
         let (name, [start, end]) = abscissa(line);
-        let curve = |(run, label, style)| {
-            let points = profile(run, index)
+        let points = |run: &Run| -> Vec<(f64, f64)> {
+            profile(run, index)
                 .into_iter()
-                .map(|(share, value)| (start + share * (end - start), value));
-            Curve { label, style, points: points.collect() }
+                .map(|(share, value)| (start + share * (end - start), value))
+                .collect()
         };
-        let (x, y) = ((name.into(), Scale::Linear), (line.name.clone(), Scale::Linear));
-        sheet.chart(
-            &format!("line {}", line.name),
-            Chart { title, x, y, curves: shown.into_iter().map(curve).collect(), marks: vec![] },
-        );
+        let axes = [(name, Scale::Linear), (&line.name[..], Scale::Linear)];
+        let mut chart =
+            chart_of_series(study, &format!("{} at n = {level}", line.name), axes, |series| {
+                series.at_level(level).map_or(vec![], points)
+            });
+        if let [(_, reference)] = study.references()[..] {
+            let label = format!("reference, n = {}", reference.level);
+            chart.curves.push(Curve { label, style: Style::TARGET, points: points(reference) });
+        }
+        sheet.chart(&format!("line {}", line.name), chart);
     }
 
     let rows = lines.flat_map(|(index, line)| {

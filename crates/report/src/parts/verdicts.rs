@@ -11,7 +11,13 @@ pub(super) fn add(sheet: &mut Sheet) {
     add_failures(sheet);
     let verdicts = verdicts(sheet.study, sheet.results);
     let mut table = Table::new(
-        "Expected orders, judged on the finest levels",
+        match sheet.study.orders_in {
+            Some(parameter) => format!(
+                "Expected orders in {}, judged on its least values",
+                sheet.study.swept[parameter]
+            ),
+            None => "Expected orders, judged on the finest levels".into(),
+        },
         &["<scheme", "<quantity", "expected", "observed", "<verdict"],
     );
     let mut rows = Vec::new();
@@ -20,7 +26,10 @@ pub(super) fn add(sheet: &mut Sheet) {
             (verdict.expectation, if verdict.outcome == Outcome::Met { "met" } else { "missed" });
         let reason = verdict.observed.err().map(|reason| reason.to_string());
         table.add_row([
-            verdict.series.label(),
+            match sheet.study.orders_in {
+                Some(_) => format!("{}, n = {}", verdict.series.label(), verdict.run.level),
+                None => verdict.series.label(),
+            },
             expectation.quantity.clone(),
             format!(
                 "{}{}",
@@ -38,7 +47,10 @@ pub(super) fn add(sheet: &mut Sheet) {
             ("verdict", word.into()),
             ("note", reason.unwrap_or_default()),
         ];
-        rows.push(series_row(verdict.series, cells));
+        rows.push(
+            [series_row(verdict.series, cells), vec![("n", verdict.run.level.to_string())]]
+                .concat(),
+        );
     }
     table.add_note(&format!(
         "An order is met within {MARGIN} either way, and a lower bound (≥) from {MARGIN} below it."
@@ -54,10 +66,13 @@ pub(super) fn add(sheet: &mut Sheet) {
 
 fn add_failures(sheet: &mut Sheet) {
     let mut table = Table::new("Runs without a result", &["<scheme", "n", "<status"]);
-    for (series, run) in sheet.study.runs() {
+    let own = sheet.study.runs().map(|(series, run)| (series.label(), run));
+    for (label, run) in
+        own.chain(sheet.study.readings.iter().map(|(label, run)| (label.clone(), run)))
+    {
         sheet.summary.runs += 1;
         if let Err(status) = sheet.results.of(run) {
-            table.add_row([series.label(), run.level.to_string(), status.into()]);
+            table.add_row([label, run.level.to_string(), status.into()]);
         }
     }
     sheet.summary.failed = table.rows.len();

@@ -1,57 +1,10 @@
 //! Setting a publication's numbers beside a study's own.
 
-use crate::{Results, Study};
+use crate::Results;
+use crate::study::{Cell, Reading, Run, Study};
 
 /// A printed number is reproduced within this share of itself.
 const AGREEMENT: f64 = 0.01;
-
-/// The rows of a published table that a study takes up.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Published {
-    /// The publication.
-    pub source: String,
-    /// The numbers to audit.
-    pub cells: Vec<Cell>,
-    /// Its CPU seconds, which are shown and not audited.
-    pub timings: Vec<Cell>,
-}
-
-/// One published number.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Cell {
-    /// The table in which it is printed.
-    pub table: String,
-    /// The columns that name its scheme, and their values.
-    pub columns: Vec<(String, String)>,
-    /// The study's series with that label.
-    pub series: Option<usize>,
-    /// The level n.
-    pub level: usize,
-    /// The quantity.
-    pub quantity: String,
-    /// The number; `None` where the print is empty.
-    pub printed: Option<f64>,
-    /// The number as it is printed.
-    pub printed_text: String,
-    /// What else the authors may have computed.
-    pub readings: Vec<Reading>,
-    /// What is known of the cause, should it not be reproduced.
-    pub cause: Option<String>,
-}
-
-/// Another series or quantity that a cell may really hold.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Reading {
-    /// The series.
-    pub series: usize,
-    /// The quantity.
-    pub quantity: String,
-    /// The reading in words.
-    pub note: String,
-}
 
 /// How a published number compares.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -117,11 +70,10 @@ impl Cell {
 /// Classes each published number of a study.
 pub fn audit<'a>(study: &'a Study, results: &Results) -> Vec<Audited<'a>> {
     let classify = |cell: &'a Cell| {
-        let value = |series: usize, quantity: &str| {
-            let run = study.series[series].runs.iter().find(|run| run.level == cell.level)?;
-            results.value(run, quantity).ok().map(|value| value.value)
-        };
-        let ours = cell.series.and_then(|series| value(series, &cell.quantity));
+        let value =
+            |run: &Run, quantity: &str| results.value(run, quantity).ok().map(|value| value.value);
+        let run = cell.series.and_then(|series| study.series[series].at_level(cell.level));
+        let ours = run.and_then(|run| value(run, &cell.quantity));
         let (Some(own), Some(printed)) = (ours, cell.printed) else {
             return Audited {
                 cell,
@@ -131,10 +83,9 @@ pub fn audit<'a>(study: &'a Study, results: &Results) -> Vec<Audited<'a>> {
             };
         };
         let agrees = |value: f64| (value - printed).abs() <= AGREEMENT * printed.abs();
-        let readings = cell
-            .readings
-            .iter()
-            .filter_map(|reading| Some((reading, value(reading.series, &reading.quantity)?)));
+        let readings = cell.readings.iter().filter_map(|reading| {
+            Some((reading, value(reading.run.as_ref()?, &reading.quantity)?))
+        });
         let reading = readings
             .min_by(|a, b| (a.1 - printed).abs().total_cmp(&(b.1 - printed).abs()))
             .filter(|_| !agrees(own));

@@ -3,12 +3,13 @@
 
 /// The safety factor for studies on three meshes or more.
 const SAFETY: f64 = 1.25;
+/// The orders that are sought. Below the first, changes do not shrink; above the second, they stop.
 const ORDERS: [f64; 2] = [1e-3, 50.0];
 
 /// A value on one mesh.
 #[derive(Clone, Copy, Debug)]
 pub struct Level {
-    /// The mesh size.
+    /// The mesh size, or whatever else tends to zero.
     pub h: f64,
     /// The value; `None` if the run failed.
     pub value: Option<f64>,
@@ -56,7 +57,7 @@ pub fn observed_order(coarse: Level, fine: Level) -> Result<f64, NoOrder> {
     Ok((before.abs().ln() - after.abs().ln()) / log_ratio(coarse, fine)?)
 }
 
-fn log_ratio(coarse: Level, fine: Level) -> Result<f64, NoOrder> {
+pub(super) fn log_ratio(coarse: Level, fine: Level) -> Result<f64, NoOrder> {
     Some((coarse.h / fine.h).ln()).filter(|log| log.is_normal()).ok_or(NoOrder::OutOfRange)
 }
 
@@ -79,6 +80,26 @@ pub struct Extrapolation {
     pub coarse_index: Option<f64>,
 }
 
+/// The order at which one change is `ratio` times the next: zero or infinite beyond [`ORDERS`].
+pub(super) fn fitted_order(log_ratios: [f64; 2], ratio: f64) -> f64 {
+    // That ratio rises with the order, so bisection finds it.
+    let is_too_high = |order: f64| {
+        let [coarse_gain, fine_gain] = log_ratios.map(|log_ratio| (order * log_ratio).exp_m1());
+        coarse_gain * (1.0 + 1.0 / fine_gain) > ratio
+    };
+    let [mut low, mut high] = ORDERS;
+    match (is_too_high(low), is_too_high(high)) {
+        (true, _) => return 0.0,
+        (_, false) => return f64::INFINITY,
+        _ => {}
+    }
+    for _ in 0..60 {
+        let middle = (low + high) / 2.0;
+        *if is_too_high(middle) { &mut high } else { &mut low } = middle;
+    }
+    low
+}
+
 /// Fits value = limit + C·hᵖ to three levels from coarse to fine, at any ratios.
 pub fn extrapolate(levels: [Level; 3]) -> Result<Extrapolation, NoOrder> {
     let [Some(coarse), Some(middle), Some(fine)] = levels.map(|level| level.value) else {
@@ -94,25 +115,17 @@ pub fn extrapolate(levels: [Level; 3]) -> Result<Extrapolation, NoOrder> {
         return Err(NoOrder::Oscillating);
     }
     let log_ratios = [log_ratio(levels[0], levels[1])?, log_ratio(levels[1], levels[2])?];
-    let gains = |order: f64| log_ratios.map(|log_ratio| (order * log_ratio).exp_m1());
-    // The ratio of the two changes rises with the order, so bisection finds it.
-    let is_too_high = |order: f64| gains(order)[0] * (1.0 + 1.0 / gains(order)[1]) > first / second;
-    let [mut low, mut high] = ORDERS;
-    match (is_too_high(low), is_too_high(high)) {
-        (true, _) => return Err(NoOrder::Diverging),
-        (_, false) => return Err(NoOrder::Abrupt),
-        _ => {}
-    }
-    for _ in 0..60 {
-        let middle = (low + high) / 2.0;
-        *if is_too_high(middle) { &mut high } else { &mut low } = middle;
-    }
-    let [coarse_gain, fine_gain] = gains(low);
+    let order = match fitted_order(log_ratios, first / second) {
+        0.0 => return Err(NoOrder::Diverging),
+        f64::INFINITY => return Err(NoOrder::Abrupt),
+        order => order,
+    };
+    let [coarse_gain, fine_gain] = log_ratios.map(|log_ratio| (order * log_ratio).exp_m1());
     let index = |change: f64, value: f64, gain: f64| {
         (value.abs() > f64::EPSILON * change.abs()).then(|| SAFETY * (change / value).abs() / gain)
     };
     Ok(Extrapolation {
-        order: low,
+        order,
         limit: in_range(fine + second / fine_gain)?,
         fine_index: index(second, fine, fine_gain),
         coarse_index: index(first, middle, coarse_gain),

@@ -1,54 +1,69 @@
-//! One quantity of one series, level by level.
+//! One quantity of one run, and what the runs before it say of it.
 
-use super::{Extrapolation, Level, NoOrder, extrapolate, observed_order};
-use crate::{Results, Run, Series};
+use natconv_flow::Quantity;
 
-/// Stopping the iterations moves a physical quantity by less than this share.
-const ITERATION_NOISE: f64 = 1e-7;
+use super::convergence::{Extrapolation, NoOrder, extrapolate, observed_order};
+use super::uncertainty::{Uncovered, levels, uncertainty};
+use crate::Results;
+use crate::sequence::Sequence;
+use crate::study::{Run, Series, Study};
 
-/// Whether a quantity is an error, whose limit is zero, and not a physical value.
-pub fn is_error(quantity: &str) -> bool {
-    !quantity.contains(':') && ["_l2", "_h1", "_l2l2"].iter().any(|norm| quantity.ends_with(norm))
-}
-
-/// A quantity on one level.
+/// A quantity of one run.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Measured<'a> {
+    /// The run's series.
+    pub series: &'a Series,
     /// The run.
     pub run: &'a Run,
     /// The value, or why there is none.
     pub value: Result<f64, &'a str>,
-    /// An error's order against the previous level.
+    /// An error's order against the previous run of its sequence.
     pub rate: Result<f64, NoOrder>,
-    /// For a physical quantity, what this level and the two before it give.
+    /// For a physical quantity, what this run and the two before it give.
     pub extrapolation: Option<Result<Extrapolation, NoOrder>>,
+    /// For the same, a bound on the distance to the true value.
+    pub uncertainty: Option<Result<f64, Uncovered>>,
 }
 
-/// A quantity on each level of a series.
-pub fn measured<'a>(results: &'a Results, series: &'a Series, quantity: &str) -> Vec<Measured<'a>> {
-    let (values, is_error): (Vec<_>, _) =
-        (series.runs.iter().map(|run| results.value(run, quantity)).collect(), is_error(quantity));
-    let level = |k: usize| {
-        let noise = |value: &crate::Value| {
-            value.round_off.max(if is_error { 0.0 } else { ITERATION_NOISE * value.value.abs() })
-        };
-        Level {
-            h: series.runs[k].task.h(),
-            value: values[k].ok().map(|v| v.value),
-            noise: values[k].map_or(0.0, noise),
+impl<'a> Measured<'a> {
+    /// For the run at a place in its series.
+    pub fn new(
+        study: &'a Study,
+        results: &'a Results,
+        (series, place): (&'a Series, usize),
+        quantity: &Quantity,
+    ) -> Self {
+        let run = &series.runs[place];
+        let approaches = study.approaches(series, place);
+        let levels = levels(results, &approaches[0], quantity);
+        let triple = levels.last_chunk().filter(|_| !quantity.is_error());
+        Self {
+            series,
+            run,
+            value: results.value(run, &quantity.name).map(|value| value.value),
+            rate: match levels[..] {
+                _ if !quantity.is_error() => Err(NoOrder::NotAnError),
+                [.., coarse, fine] => observed_order(coarse, fine),
+                _ => Err(NoOrder::Coarsest),
+            },
+            extrapolation: triple.copied().map(extrapolate),
+            uncertainty: triple.map(|_| uncertainty(results, series, &approaches, quantity)),
         }
-    };
-    let at = |k: usize| Measured {
-        run: &series.runs[k],
-        value: values[k].map(|value| value.value),
-        rate: match k {
-            _ if !is_error => Err(NoOrder::NotAnError),
-            0 => Err(NoOrder::Coarsest),
-            _ => observed_order(level(k - 1), level(k)),
-        },
-        extrapolation: (k >= 2 && !is_error)
-            .then(|| extrapolate([level(k - 2), level(k - 1), level(k)])),
-    };
-    (0..values.len()).map(at).collect()
+    }
+}
+
+/// A quantity in each run of a sequence; nothing if that does not measure it.
+pub fn measured<'a>(
+    study: &'a Study,
+    results: &'a Results,
+    sequence: &Sequence<'a>,
+    name: &str,
+) -> Vec<Measured<'a>> {
+    let Some(quantity) = sequence.finest().quantity(name) else { return vec![] };
+    sequence
+        .members
+        .iter()
+        .map(|&member| Measured::new(study, results, member, &quantity))
+        .collect()
 }

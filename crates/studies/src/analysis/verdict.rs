@@ -1,7 +1,10 @@
 //! Whether each series shows the orders that its study expects.
 
-use super::{NoOrder, is_error, measured};
-use crate::{Expectation, Results, Series, Study};
+use super::convergence::NoOrder;
+use super::series::measured;
+use crate::Results;
+use crate::sequence::Sequence;
+use crate::study::{Expectation, Run, Series, Study};
 
 /// How far an observed order may fall from the expected one.
 pub const MARGIN: f64 = 0.15;
@@ -22,6 +25,8 @@ pub enum Outcome {
 pub struct Verdict<'a> {
     /// The series.
     pub series: &'a Series,
+    /// The finest run that was judged.
+    pub run: &'a Run,
     /// What was expected.
     pub expectation: &'a Expectation,
     /// What was seen.
@@ -32,13 +37,14 @@ pub struct Verdict<'a> {
 
 /// A verdict for each expectation of a study.
 pub fn verdicts<'a>(study: &'a Study, results: &'a Results) -> Vec<Verdict<'a>> {
-    let judge = |series: &'a Series, expectation: &'a Expectation| {
-        let finest = measured(results, series, &expectation.quantity).pop();
+    let judge = |sequence: &Sequence<'a>, expectation: &'a Expectation| {
+        let run = sequence.finest();
+        let finest = measured(study, results, sequence, &expectation.quantity).pop();
         let observed = finest.map_or(Err(NoOrder::Missing), |last| {
             last.extrapolation.map_or(last.rate, |fit| fit.map(|fit| fit.order))
         });
-        let is_reference = series.runs.last().is_some_and(|run| run.task.is_its_reference());
-        let is_void = is_reference && is_error(&expectation.quantity);
+        let is_void =
+            run.task.is_its_reference() && finest.is_some_and(|last| last.extrapolation.is_none());
         let observed = if is_void { Err(NoOrder::IsReference) } else { observed };
         let is_met = match observed {
             Ok(order) => {
@@ -49,17 +55,19 @@ pub fn verdicts<'a>(study: &'a Study, results: &'a Results) -> Vec<Verdict<'a>> 
             Err(reason) => matches!(reason, NoOrder::RoundOff | NoOrder::Stalled),
         };
         Verdict {
-            series,
+            series: sequence.series(),
+            run,
             expectation,
             observed,
             outcome: if is_met { Outcome::Met } else { Outcome::Missed },
         }
     };
-    study
-        .series
-        .iter()
-        .flat_map(|series| {
-            series.expectations.iter().map(move |expectation| judge(series, expectation))
-        })
-        .collect()
+    let sequences = study.sequences();
+    let of_sequence = |sequence| {
+        Sequence::series(sequence)
+            .expectations
+            .iter()
+            .map(move |expected| judge(sequence, expected))
+    };
+    sequences.iter().flat_map(of_sequence).collect()
 }

@@ -6,9 +6,10 @@ use std::sync::Arc;
 use natconv_expr::Expr;
 use natconv_flow::Flow;
 
-use super::Mistake;
 use super::entry::Section;
-use crate::{Run, Study};
+use super::units::odd_units;
+use crate::mistake::Mistake;
+use crate::study::{Run, Series, Study};
 
 /// A warning if the reference is no better than a run that is measured against it.
 pub(super) fn coarse_reference(study: &Study, file: &Section) -> Option<Mistake> {
@@ -31,21 +32,42 @@ pub(super) fn piecewise_exact(study: &Study, file: &Section) -> Option<Mistake> 
     let Flow { velocity, pressure, temperature } = task.problem.exact.as_ref()?;
     let is_piecewise = velocity.iter().chain([pressure, temperature]).any(Expr::is_piecewise);
     let warning = file.get("exact")?.key_mistake(
-        "the forcing is derived piece by piece where there is `abs`, `sign`, `min` or `max`",
+        "the forcing is derived piece by piece where there is `abs`, `sign`, `floor`, `ceil`, `min` or `max`",
     );
     let help = "the errors mean nothing unless the pressure and the slopes of the other fields are continuous";
     (is_piecewise && task.is_nonlinear()).then(|| warning.help(help))
 }
 
-/// Samples each distinct problem once on each mesh that was given.
-pub(super) fn validate(study: &Study, file: &Section) -> Result<(), Mistake> {
+/// A warning if refining a mesh file leaves a curved wall the polygon that it is.
+pub(super) fn polygons(study: &Study, file: &Section) -> Option<Mistake> {
+    let walls = study.series.iter().map(Series::polygons).find(|walls| !walls.is_empty())?;
+    let name = |wall: &&str| {
+        if wall.is_empty() { "the boundary in no group".into() } else { format!("`{wall}`") }
+    };
+    let names: Vec<String> = walls.iter().map(name).collect();
+    let cause = format!(
+        "refining leaves a curved wall a polygon, here {}: the values tend to the polygon's, and get no uncertainty",
+        names.join(", ")
+    );
+    Some(
+        file.get("mesh")?
+            .key_mistake(cause)
+            .help("mesh the curve anew for each level, and list those meshes under `files`"),
+    )
+}
+
+/// Samples each distinct problem once on each mesh that was given. Returns a warning about the units.
+pub(super) fn validate(study: &Study, file: &Section) -> Result<Option<Mistake>, Mistake> {
     let mut seen = HashSet::new();
-    let all = study.runs().chain(study.references()).map(|(_, run)| &run.task);
-    all.filter(|task| {
-        seen.insert((Arc::as_ptr(&task.problem), task.domain.for_sampling(|_| 1).h().to_bits()))
-    })
-    .try_for_each(|task| {
-        natconv_flow::validate(&task.request())
-            .map_err(|fault| file.closest(&fault.path).mistake(fault.cause))
-    })
+    let mut warning = None;
+    let own = study.runs().chain(study.references()).map(|(_, run)| run);
+    for Run { task, .. } in own.chain(study.readings.iter().map(|(_, run)| run)) {
+        if seen.insert((Arc::as_ptr(&task.problem), task.domain.for_sampling(|_| 1).h().to_bits()))
+        {
+            let survey = natconv_flow::validate(&task.request())
+                .map_err(|fault| file.closest(&fault.path).mistake(fault.cause))?;
+            warning = warning.or_else(|| odd_units(task, &survey, file));
+        }
+    }
+    Ok(warning)
 }

@@ -1,13 +1,17 @@
 //! The keys `mesh` and `levels`.
 
+use std::ops::RangeInclusive;
+
 use natconv_mesh::{BoxDomain, Diagonals, Domain};
 
 use super::entry::{Entry, Section};
 use super::mesh_files::MeshFiles;
-use super::mistake::{Mistake, Together, every};
 use super::scope::Scope;
+use crate::mistake::{Mistake, Together, every};
 
 const STRONGEST_GRADING: f64 = 1000.0;
+/// From nanometres to gigametres, which keeps volumes far from overflow.
+const SCALES: RangeInclusive<f64> = 1e-12..=1e12;
 
 /// A study's mesh on every level.
 pub(super) enum Meshes {
@@ -33,10 +37,23 @@ impl Meshes {
             return Ok(Self::Base(BoxDomain::unit(dimension).into()));
         }
         let mesh = entry.section()?;
+        let scale = mesh
+            .optional("scale", |entry| match scope.number(entry)? {
+                scale if SCALES.contains(&scale) => Ok(scale),
+                scale => Err(entry.mistake(format!(
+                    "must be within the limits of 1e-12 and 1e12, and is {scale}"
+                ))),
+            })?
+            .unwrap_or(1.0);
         let Some(named) = mesh.get("file").or(mesh.get("files")) else {
-            return Ok(Self::Base(read_box(&mesh, scope)?.into()));
+            let mut domain = read_box(&mesh, scope)?;
+            domain.ranges =
+                domain.ranges.iter().map(|range| range.map(|end| scale * end)).collect();
+            return Ok(Self::Base(domain.into()));
         };
-        if let Some(other) = mesh.entries.iter().find(|other| other.name != named.name) {
+        if let Some(other) =
+            mesh.entries.iter().find(|other| ![named.name, "scale"].contains(&other.name))
+        {
             return Err(
                 other.key_mistake(format!("`{}` cannot stand beside `{}`", other.name, named.name))
             );
@@ -44,7 +61,7 @@ impl Meshes {
         let walls = study
             .optional("boundary", Entry::section)?
             .map_or(vec![], |walls| walls.entries.iter().map(|wall| wall.name).collect());
-        let load = |entry: &Entry| Ok(Domain::Refined(files.load(entry, &walls)?, 0));
+        let load = |entry: &Entry| Ok(Domain::Refined(files.load(entry, &walls, scale)?, 0));
         if named.name == "file" {
             return load(named).map(Self::Base);
         }

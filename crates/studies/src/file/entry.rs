@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::mistake::{Mistake, every};
 use super::yaml::{Content, Node};
+use crate::mistake::{Mistake, every};
 
 pub(crate) const DECIMAL_COMMA: &str = "a decimal comma cannot be read: write a point, as in 0.71";
 
@@ -222,6 +222,13 @@ impl<'a> Section<'a> {
                 super::keys::example(key).map(|value| format!("add it, as in `{key}: {value}`"));
             Mistake { span, help, ..missing }
         })
+    }
+
+    /// These keys, and those of `base` that they do not replace.
+    pub fn over(mut self, base: &Self) -> Self {
+        let kept = base.entries.iter().filter(|entry| self.get(entry.name).is_none());
+        self.entries.extend(kept.cloned().collect::<Vec<_>>());
+        self
     }
 
     /// What `read` makes of a key's value, if the key is there.

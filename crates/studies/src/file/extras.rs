@@ -4,8 +4,8 @@ use natconv_flow::{Equations, Flow};
 use natconv_mesh::Domain;
 
 use super::entry::{Entry, Section};
-use super::mistake::{Mistake, every};
 use super::scope::Scope;
+use crate::mistake::{Mistake, every};
 use crate::{Benchmark, Line, Mark, Run};
 
 const MOST_LINES: usize = 32;
@@ -80,8 +80,9 @@ pub(super) fn read_benchmarks(
     run: &Run,
 ) -> Result<Vec<Benchmark>, Mistake> {
     let quantities = run.quantities();
-    let physical = quantities.iter().filter(|name| !crate::analysis::is_error(name));
-    let options: Vec<(&str, &str)> = physical.map(|name| (&name[..], &name[..])).collect();
+    let physical = quantities.iter().filter(|quantity| !quantity.is_error());
+    let options: Vec<(&str, &str)> =
+        physical.map(|quantity| (&quantity.name[..], &quantity.name[..])).collect();
     let read = |entry: &Entry| {
         let benchmark = entry.section()?;
         Ok(Benchmark {

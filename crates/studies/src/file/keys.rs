@@ -58,35 +58,54 @@ pub(crate) const STUDY: &[Key] = &[
     Key("title", FREE_TEXT, "The heading of the study's page."),
     Key("description", FREE_TEXT, "Free text for the page."),
     Key("problem", Text(&["boussinesq", "stokes-projection"]), "The equations."),
-    Key(
-        "parameters",
-        Names(&FORMULAS),
-        "Named constants. Re is required, and Ra and Pr for boussinesq. A list sweeps.",
-    ),
-    Key(
-        "define",
-        Names(&Formula),
-        "Named formulas of x, y, z, t, the parameters and earlier names.",
-    ),
-    Key("mesh", Or(&Text(&["square", "cube"]), &Map(MESH)), "The base mesh."),
+    PARAMETERS,
+    DEFINE,
+    BASE_MESH,
     LEVELS,
+    EXACT_FLOW,
+    REFERENCE_FLOW,
+    BOUNDARY,
+    INITIAL_STATE,
+    SOURCES,
+    STEPPING,
+    SCHEMES,
     Key(
-        "exact",
-        Map(EXACT),
-        "The solution, from which forcing, initial state and wall values follow.",
+        "orders_in",
+        FREE_TEXT,
+        "A swept parameter, such as the time step, in which orders are taken in place of h.",
     ),
-    Key("reference", Map(REFERENCE), "A finer steady solution to measure against, or to project."),
-    Key("boundary", Names(&Map(WALL)), "Conditions by wall."),
-    Key("initial", Map(INITIAL), "The initial state, or the first guess of a steady solve."),
-    Key("source", Map(SOURCE), "Right-hand sides, where there is no exact solution."),
-    Key("time", Map(TIME), "Time stepping. Without it the problem is steady."),
-    Key("schemes", List(&Map(SCHEME)), "The discretisations to run."),
     Key("lines", Names(&Map(LINE)), "Lines along which to sample a field."),
     Key("points", Names(&Map(POINT)), "Points at which to sample a field."),
     Key("marks", Names(&FORMULAS), "Values to mark on the plots, by swept parameter."),
     Key("benchmarks", List(&Map(BENCHMARK)), "Published values of physical quantities."),
     Key("published", Map(PUBLISHED), "A published table to audit."),
 ];
+const PARAMETERS: Key = Key(
+    "parameters",
+    Names(&FORMULAS),
+    "Named constants. Re is required, and Ra and Pr for boussinesq. A list sweeps.",
+);
+const DEFINE: Key = Key(
+    "define",
+    Names(&Formula),
+    "Named formulas of x, y, z, t, the parameters and earlier names.",
+);
+const BASE_MESH: Key = Key("mesh", Or(&Text(&["square", "cube"]), &Map(MESH)), "The base mesh.");
+const EXACT_FLOW: Key = Key(
+    "exact",
+    Map(EXACT),
+    "The solution, from which forcing, initial state and wall values follow.",
+);
+const REFERENCE_FLOW: Key =
+    Key("reference", Map(REFERENCE), "A finer steady solution to measure against, or to project.");
+const BOUNDARY: Key = Key("boundary", Names(&Map(WALL)), "Conditions by wall.");
+const INITIAL_STATE: Key =
+    Key("initial", Map(INITIAL), "The initial state, or the first guess of a steady solve.");
+const SOURCES: Key =
+    Key("source", Map(SOURCE), "Right-hand sides, where there is no exact solution.");
+const STEPPING: Key = Key("time", Map(TIME), "Time stepping. Without it the problem is steady.");
+const SCHEMES: Key = Key("schemes", List(&Map(SCHEME)), "The discretisations to run.");
+
 pub(crate) const FULL: Key =
     Key("full", Shape::Study, "Keys that replace the others under --full.");
 const LEVELS: Key =
@@ -103,6 +122,11 @@ const MESH: &[Key] = &[
     ),
     Key("file", FREE_TEXT, "A Gmsh file, whose levels are powers of two."),
     Key("files", List(&FREE_TEXT), "Gmsh files from coarse to fine, which are the levels 1, 2, 3…"),
+    Key(
+        "scale",
+        Formula,
+        "A factor for the coordinates, such as 1/50 for a mesh that is 50 units tall.",
+    ),
 ];
 
 const VELOCITY: Key = Key("velocity", FORMULAS, "One formula for each axis.");
@@ -121,7 +145,7 @@ const SOURCE: &[Key] = &[
 ];
 const TIME: &[Key] = &[
     Key("scheme", Text(&["bdf1", "bdf2"]), "The backward differentiation formula."),
-    Key("end", Formula, "The final time."),
+    Key("end", Formula, "The final time, which may use h."),
     Key("step", Formula, "The longest step, which may use h."),
 ];
 
@@ -170,5 +194,30 @@ const PUBLISHED: &[Key] = &[
     Key("readings", List(&Map(READING)), "Other runs that printed cells may really hold."),
     Key("causes", List(&Map(CAUSE)), "What is known of cells that are not reproduced."),
 ];
-const READING: &[Key] = &[WHERE, NOTE, ELEMENTS, PENALTY, CONVECTION, DIFFUSION, QUANTITY];
+const READING: &[Key] = &[
+    WHERE,
+    NOTE,
+    ELEMENTS,
+    PENALTY,
+    CONVECTION,
+    DIFFUSION,
+    QUANTITY,
+    Key(
+        "with",
+        Map(VARIANT),
+        "Keys that replace the study's own, for runs that only this reading needs.",
+    ),
+];
+const VARIANT: &[Key] = &[
+    PARAMETERS,
+    DEFINE,
+    BASE_MESH,
+    EXACT_FLOW,
+    REFERENCE_FLOW,
+    BOUNDARY,
+    INITIAL_STATE,
+    SOURCES,
+    STEPPING,
+    SCHEMES,
+];
 const CAUSE: &[Key] = &[WHERE, NOTE];

@@ -8,14 +8,14 @@ use std::sync::Arc;
 
 use natconv_mesh::{GmshFile, Unstructured};
 
-use super::Mistake;
 use super::entry::Entry;
+use crate::mistake::Mistake;
 use crate::text::{read_bytes, without_mark};
 
 const LARGEST_FILE: u64 = 2 << 30;
 
-/// A file's name and the keys under `boundary`, which may rename its groups.
-type Request = (String, Vec<String>);
+/// A file's name, the keys under `boundary`, which may rename its groups, and its scale's bits.
+type Request = (String, Vec<String>, u64);
 
 /// Where the files are that a study names.
 #[derive(Clone, Copy)]
@@ -46,12 +46,18 @@ impl<'a> MeshFiles<'a> {
     /// The name and the path of each that has been read from a folder.
     pub fn paths(&self) -> Vec<(String, PathBuf)> {
         let Store::Folder(folder) = self.store else { return vec![] };
-        self.loaded.borrow().keys().map(|(name, _)| (name.clone(), folder.join(name))).collect()
+        self.loaded.borrow().keys().map(|(name, ..)| (name.clone(), folder.join(name))).collect()
     }
 
-    pub fn load(&self, entry: &Entry, walls: &[&str]) -> Result<Arc<Unstructured>, Mistake> {
+    pub fn load(
+        &self,
+        entry: &Entry,
+        walls: &[&str],
+        scale: f64,
+    ) -> Result<Arc<Unstructured>, Mistake> {
         let name = entry.text()?;
-        let request = (name.into(), walls.iter().map(|&wall| wall.into()).collect());
+        let request =
+            (name.into(), walls.iter().map(|&wall| wall.into()).collect(), scale.to_bits());
         let in_file = |cause: String| entry.mistake(format!("{name}: {cause}"));
         let read = || {
             let bytes: Cow<[u8]> = match self.store {
@@ -62,6 +68,7 @@ impl<'a> MeshFiles<'a> {
                 .map_err(|error| in_file(error.to_string()))?;
             self.notes.borrow_mut().extend(notes.into_iter().map(in_file));
             mesh.adopt_numbers(walls);
+            mesh.scale(scale);
             Ok(Arc::new(mesh))
         };
         self.loaded.borrow_mut().entry(request).or_insert_with(read).clone()

@@ -7,9 +7,11 @@ mod entry;
 mod extras;
 mod keys;
 mod mesh_files;
-mod mistake;
+
+mod orders;
 mod pictures;
 mod plan;
+mod probes;
 mod problem;
 mod published;
 mod schema;
@@ -18,25 +20,29 @@ mod scope;
 mod series_index;
 mod spelling;
 mod time;
+mod units;
 mod yaml;
 
 use std::collections::HashSet;
 use std::path::Path;
 
 pub(crate) use bundle::Bundle;
-use checks::{coarse_reference, piecewise_exact, validate};
+use checks::{coarse_reference, piecewise_exact, polygons, validate};
 use entry::{Entry, Section};
 use mesh_files::{MeshFiles, Store};
-pub use mistake::{InputError, Mistake};
-pub(crate) use mistake::{Together, every};
+
+use natconv_flow::Equations;
 pub use schema::json_schema;
 use scope::Names;
 use serde::{Deserialize, Serialize};
 
-use crate::Study;
+use crate::mistake::{InputError, Mistake, Together};
+use crate::study::{Series, Study};
 
 const LARGEST_FILE: u64 = 1 << 20;
 const MOST_RUNS: usize = 20_000;
+/// Each may have as many runs as a study.
+const MOST_VARIANTS: usize = 8;
 
 /// The keys that state the problem, which its page repeats.
 const STATEMENT_KEYS: [&str; 10] = [
@@ -95,7 +101,8 @@ impl Study {
             warnings
                 .extend(files.notes.take().into_iter().chain(coarse_reference(&study, &wanted)));
             warnings.extend(piecewise_exact(&study, &wanted));
-            validate(&study, &wanted)?;
+            warnings.extend(polygons(&study, &wanted));
+            warnings.extend(validate(&study, &wanted)?);
             let warnings = warnings.into_iter().reduce(Mistake::and);
             study.warnings = warnings.map(|warnings| InputError::with(path, text, warnings));
             Ok(study)
@@ -114,20 +121,16 @@ fn sections<'a>(
         return Err(Mistake::new(cause).help("`natconv new NAME` writes one to start from"));
     }
     let quick = root.section()?;
-    let Some(mut full) = quick.optional("full", Entry::section)? else { return Ok((quick, None)) };
-    let kept: Vec<_> =
-        quick.entries.iter().filter(|entry| full.get(entry.name).is_none()).cloned().collect();
-    full.entries.extend(kept);
+    let Some(full) = quick.optional("full", Entry::section)? else { return Ok((quick, None)) };
+    let full = full.over(&quick);
     Ok(if size == Size::Full { (full, Some(quick)) } else { (quick, Some(full)) })
 }
 
-/// The study at one size, and its warnings.
-fn expand(
-    file: &Section,
-    path: &Path,
-    size: Size,
+/// Every series of a study, with the names and the equations that they were read with.
+fn all_series<'a>(
+    file: &Section<'a>,
     files: &MeshFiles,
-) -> Result<(Study, Vec<Mistake>), Mistake> {
+) -> Result<(Vec<Series>, Names<'a>, Equations), Mistake> {
     let equations = problem::read_equations(file);
     let names = Names::read(file).map_err(|mistake| {
         let missing = ["mesh", "schemes"].into_iter().filter_map(|key| file.require(key).err());
@@ -144,6 +147,56 @@ fn expand(
             .require("schemes")?
             .key_mistake(format!("{} is listed twice", twin.label())));
     }
+    Ok((series, names, equations))
+}
+
+/// For each reading of the published table, the series of the keys under its `with`, if it has any.
+fn variants(
+    file: &Section,
+    files: &MeshFiles,
+    own: &Names,
+) -> Result<Vec<Option<Vec<Series>>>, Mistake> {
+    let Some(published) = file.optional("published", Entry::section)? else { return Ok(vec![]) };
+    let read = |entry: &Entry| {
+        let (series, names, _) = all_series(&entry.section()?.over(file), files)?;
+        if !names.swept().eq(own.swept()) {
+            return Err(
+                entry.key_mistake("a reading must sweep the parameters that the study sweeps")
+            );
+        }
+        Ok(series)
+    };
+    let readings = published.optional("readings", Entry::items)?.unwrap_or_default();
+    if readings
+        .iter()
+        .filter(|reading| reading.section().is_ok_and(|keys| keys.get("with").is_some()))
+        .count()
+        > MOST_VARIANTS
+    {
+        return Err(published
+            .require("readings")?
+            .key_mistake(format!("more readings have `with` than the limit of {MOST_VARIANTS}")));
+    }
+    readings.iter().map(|reading| reading.section()?.optional("with", read)).collect()
+}
+
+/// The study at one size, and its warnings.
+fn expand(
+    file: &Section,
+    path: &Path,
+    size: Size,
+    files: &MeshFiles,
+) -> Result<(Study, Vec<Mistake>), Mistake> {
+    let (mut series, names, equations) = all_series(file, files)?;
+    let orders_in =
+        file.optional("orders_in", |entry| orders::read_orders_in(entry, &mut series))?;
+    let variants = variants(file, files, &names)?;
+    let published = match files.store {
+        Store::Folder(folder) => file.optional("published", |entry| {
+            published::read_published(entry, folder, &series, &variants)
+        })?,
+        Store::Bundle(_) => None,
+    };
     pictures::choose_pictures(&mut series);
 
     let finest = series
@@ -153,7 +206,9 @@ fn expand(
         .fold(f64::INFINITY, f64::min);
     let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     let stated = STATEMENT_KEYS.iter().filter_map(|key| file.get(key));
-    let study = Study {
+    let mut study = Study {
+        orders_in,
+        readings: published::runs_of_readings(published.as_ref(), variants),
         path: path.into(),
         size,
         title: file.optional("title", Entry::text)?.map_or(name.clone(), String::from),
@@ -164,16 +219,13 @@ fn expand(
         marks: file
             .optional("marks", |entry| extras::read_marks(entry, &names.scope(0, None)?, finest))?
             .unwrap_or_default(),
-        published: match files.store {
-            Store::Folder(folder) => file
-                .optional("published", |entry| published::read_published(entry, folder, &series))?,
-            Store::Bundle(_) => None,
-        },
+        published,
         text: file.whole.source.into(),
         mesh_files: files.paths(),
         series,
         warnings: None,
     };
+    probes::plan_probes(&mut study);
     let warnings = names.unused().chain(problem::idle_keys(file, equations));
     let warnings = warnings.chain(published::unmeasured_quantities(&study, file)).collect();
     Ok((study, warnings))

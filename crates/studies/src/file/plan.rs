@@ -1,6 +1,7 @@
 //! Expanding a study at one point of its sweep into series of runs.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use natconv_flow::{Accuracy, Equations, Problem};
@@ -10,22 +11,33 @@ use super::domain::{Levels, Meshes, read_levels};
 use super::entry::{Entry, Section};
 use super::extras::{read_benchmarks, read_lines};
 use super::mesh_files::MeshFiles;
-use super::mistake::{Mistake, Together, every};
 use super::problem::Data;
 use super::schemes::{Choice, read_expectations};
 use super::scope::{Names, Scope};
 use super::time::Time;
+use crate::mistake::{Mistake, Together, every};
 use crate::{Line, Run, Series, Task};
 
 /// What the runs at one point of the sweep have in common.
 struct Point<'a> {
     study: &'a Section<'a>,
+    names: &'a Names<'a>,
+    /// Its place in the sweep.
+    index: usize,
     scope: &'a Scope<'a>,
     meshes: Meshes,
     problem: Arc<Problem>,
     lines: Arc<[Line]>,
     time: Option<Time<'a>>,
-    reference: Option<Arc<Run>>,
+    reference: Option<Reference<'a>>,
+}
+
+/// The key `reference`.
+struct Reference<'a> {
+    choice: Choice<'a>,
+    level: (usize, Entry<'a>),
+    /// By the bits of the final time, whose data it takes, and which may depend on h.
+    runs: RefCell<HashMap<Option<u64>, Arc<Run>>>,
 }
 
 /// An item of `schemes`, as far as it can be read without a mesh.
@@ -67,13 +79,21 @@ pub(super) fn series_at(
     });
 
     let common = (meshes, problem, lines, time, reference, levels).together();
-    let point = common.and_then(|(meshes, problem, lines, time, reference, levels)| {
-        let (problem, lines) = (Arc::new(problem), lines.concat().into());
-        let mut point = Point { study, scope, meshes, problem, lines, time, reference: None };
-        if let Some((choice, level)) = reference {
-            point.reference = Some(Arc::new(point.reference_run(&choice, &level, names, index)?));
-        }
-        Ok((point, levels))
+    let point = common.map(|(meshes, problem, lines, time, reference, levels)| {
+        let reference =
+            reference.map(|(choice, level)| Reference { choice, level, runs: RefCell::default() });
+        let point = Point {
+            study,
+            names,
+            index,
+            scope,
+            meshes,
+            problem: Arc::new(problem),
+            lines: lines.concat().into(),
+            time,
+            reference,
+        };
+        (point, levels)
     });
     let expand = |recipe: Result<Recipe, Mistake>| match &point {
         Ok((point, levels)) => point.expand(&recipe?, levels.as_ref()),
@@ -115,16 +135,30 @@ impl<'a> Recipe<'a> {
 
 impl Point<'_> {
     fn run(&self, level: usize, task: Task) -> Run {
-        Run { level, task, lines: self.lines.clone(), is_pictured: false, export: None }
+        Run {
+            level,
+            size: task.h(),
+            asked_step: None,
+            task,
+            lines: self.lines.clone(),
+            is_pictured: false,
+            export: None,
+        }
     }
 
-    fn reference_run(
-        &self,
-        choice: &Choice,
-        (level, entry): &(usize, Entry),
-        names: &Names,
-        index: usize,
-    ) -> Result<Run, Mistake> {
+    /// The reference of the runs that have this final time.
+    fn reference_at(&self, end: Option<f64>) -> Result<Option<Arc<Run>>, Mistake> {
+        let Some(reference) = &self.reference else { return Ok(None) };
+        let mut runs = reference.runs.borrow_mut();
+        let key = end.map(f64::to_bits);
+        if !runs.contains_key(&key) {
+            runs.extend([(key, Arc::new(self.reference_run(reference, end)?))]);
+        }
+        Ok(runs.get(&key).cloned())
+    }
+
+    fn reference_run(&self, reference: &Reference, end: Option<f64>) -> Result<Run, Mistake> {
+        let Reference { choice, level: (level, entry), .. } = reference;
         let Self { study, meshes, .. } = self;
         if self.problem.equations == Equations::StokesProjection && meshes.given().len() > 1 {
             let cause = "a projection needs its reference on the very same domain, which a series of files does not promise";
@@ -134,7 +168,7 @@ impl Point<'_> {
                 .help("use one `file` with levels"));
         }
         // The reference is steady, so it takes the data of the final time.
-        let scope = &names.scope(index, self.time.as_ref().map(|time| time.end))?;
+        let scope = &self.names.scope(self.index, end)?;
         let problem =
             Data { study, scope, domains: meshes.given() }.problem(Equations::Boussinesq)?;
         let domain = meshes.at_level(*level, entry)?;
@@ -154,16 +188,29 @@ impl Point<'_> {
         let levels = recipe.levels.as_ref().or(common_levels).unwrap_or(&of_mesh);
         let has_target = self.problem.exact.is_some() || self.reference.is_some();
         let accuracy = if has_target { Accuracy::Errors } else { Accuracy::Physical };
+        // A name that is not swept is refused later, and until then no expectation is.
+        let length = match study.optional("orders_in", Entry::text)? {
+            Some(name) => {
+                (self.names.value_count(name).unwrap_or(usize::MAX), "values of the parameter")
+            }
+            None => (levels.len(), "levels"),
+        };
         let series = |choice: &Choice| {
             let run = |(level, entry): &(usize, Entry)| {
                 let domain = self.meshes.at_level(*level, entry)?;
-                let scheme = choice.scheme(scope, &domain, entry, self.time.as_ref())?;
-                let (problem, reference) = (self.problem.clone(), self.reference.clone());
-                Ok(self.run(*level, Task::new(problem, scheme, domain, accuracy, reference)))
+                let time =
+                    self.time.as_ref().map(|time| time.stepping(scope, domain.h())).transpose()?;
+                let (stepping, asked_step) = time.unzip();
+                let scheme = choice.scheme(scope, &domain, entry, stepping)?;
+                let reference = self.reference_at(stepping.map(|stepping| stepping.end))?;
+                let task = Task::new(self.problem.clone(), scheme, domain, accuracy, reference);
+                Ok(Run { asked_step, ..self.run(*level, task) })
             };
             let runs = levels.iter().map(run).collect::<Result<Vec<_>, Mistake>>()?;
             let (expectations, benchmarks) = (
-                recipe.section.optional("expect", |entry| read_expectations(entry, scope, &runs)),
+                recipe
+                    .section
+                    .optional("expect", |entry| read_expectations(entry, scope, &runs[0], length)),
                 study.optional("benchmarks", |entry| read_benchmarks(entry, scope, &runs[0])),
             )
                 .together()?;

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use natconv_expr::{Expr, Variable};
 use natconv_flow::{Equations, Flow, Heat, Problem, Source, WallValues};
-use natconv_mesh::Domain;
+use natconv_mesh::{Domain, NotAWall};
 
 use super::entry::{Entry, Section};
-use super::mistake::{Mistake, Together, every};
 use super::scope::Scope;
+use crate::mistake::{Mistake, Together, every};
 
 /// Reads formulas of position and time.
 pub(super) struct Data<'a> {
@@ -169,16 +169,23 @@ impl Data<'_> {
 
 fn check_wall_names(walls: &Section, domain: &Domain) -> Result<(), Mistake> {
     let names = domain.wall_names();
-    let mistake = |entry: &Entry| {
-        let unknown = entry.key_mistake(format!("unknown wall `{}`", entry.name));
-        match domain {
-            Domain::Refined(mesh, _) if mesh.is_inner_group(entry.name) => entry.key_mistake(
-                format!("the group `{}` lies inside the domain, so it is not a wall", entry.name),
-            ),
-            _ if names.is_empty() => unknown.help("the mesh has no physical group on its boundary"),
-            _ => unknown.suggest(entry.name, &names),
+    let check = |entry: &Entry| {
+        let name = entry.name;
+        let fault = if let Domain::Refined(mesh, _) = domain { mesh.fault_of(name) } else { None };
+        let unknown = || entry.key_mistake(format!("unknown wall `{name}`"));
+        Err(match fault {
+        Some(NotAWall::Inside) => entry.key_mistake(format!("the group `{name}` lies inside the domain, so it is not a wall")),
+        Some(NotAWall::PartlyInside(point)) => {
+            let point: Vec<f32> = point.iter().map(|&x| x as f32).collect();
+            entry.key_mistake(format!("part of `{name}` lies inside the domain, at {point:?} in the file, where it cannot hold a condition"))
+                .help("give a fin a thickness, so that it is a wall; or take that part out of the group")
         }
+        Some(NotAWall::Empty) => entry.key_mistake(format!("the mesh file names `{name}` but gives it no elements"))
+            .help("format 2.2 does so under Mesh.SaveAll; save without that option, or in format 4.1"),
+        None if names.contains(&name) => return Ok(()),
+        None if names.is_empty() => unknown().help("the mesh has no physical group on its boundary"),
+        None => unknown().suggest(name, &names),
+    })
     };
-    let unknown = walls.entries.iter().filter(|wall| !names.contains(&wall.name));
-    every(unknown.map(mistake).map(Err::<(), _>)).map(drop)
+    every(walls.entries.iter().map(check)).map(drop)
 }

@@ -1,17 +1,17 @@
 //! The key `published`, and the table that it names.
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::path::Path;
 
-use super::Mistake;
 use super::entry::{Entry, Section};
-use super::mistake::MOST_MISTAKES;
 use super::series_index::{SeriesIndex, canonical};
-use crate::analysis::{Cell, Published, Reading};
+
+use crate::mistake::MOST_MISTAKES;
+use crate::mistake::Mistake;
+use crate::study::{Cell, Published, Reading, Run, Series, Study};
 use crate::table::{LARGEST_TABLE, Row, Table};
 use crate::text::read_text;
-use crate::{Series, Study};
 
 /// Columns of the table, each with the canonical values that it may have.
 struct Filter(Vec<(usize, Vec<String>)>);
@@ -57,6 +57,7 @@ pub(super) fn read_published(
     entry: &Entry,
     folder: &Path,
     series: &[Series],
+    variants: &[Option<Vec<Series>>],
 ) -> Result<Published, Mistake> {
     let section = entry.section()?;
     let file = section.require("file")?;
@@ -69,6 +70,7 @@ pub(super) fn read_published(
     let (text, _) = read_text(&folder.join(name), LARGEST_TABLE).map_err(in_file)?;
     let table =
         Table::parse(&text, has_columns, "the columns `quantity` and `n`").map_err(in_table)?;
+    table.check_distinct(0..table.header.cells.len()).map_err(in_table)?;
     let column = |names: &[&str]| {
         names
             .iter()
@@ -92,8 +94,12 @@ pub(super) fn read_published(
         |name: &str| table.column(name).filter(|k| ![quantity, level, value].contains(k));
     let naming: Vec<_> =
         series[0].columns().into_iter().map(|(name, _)| (name, column_of(name))).collect();
-    let index = RefCell::new(SeriesIndex::new(series));
-    let find_series = |row: &Row, reading: Option<&Section>| {
+    let own_index = RefCell::new(SeriesIndex::new(series));
+    let variant_indices: Vec<_> = variants
+        .iter()
+        .map(|series| series.as_deref().map(|series| RefCell::new(SeriesIndex::new(series))))
+        .collect();
+    let find_series = |row: &Row, reading: Option<&Section>, index: &RefCell<SeriesIndex>| {
         let wanted = |&(name, column): &(&str, Option<usize>)| {
             let replaced =
                 reading.map_or(Ok(None), |reading| reading.optional(name, Entry::text))?;
@@ -109,11 +115,14 @@ pub(super) fn read_published(
 
     let filter = Filter::read(&section, &table)?;
     let read_cell = |row: &Row| {
-        let reading = |remark: &Remark| {
+        let level = table.count(row, level).map_err(in_table)? as usize;
+        let reading = |(place, remark): (usize, &Remark)| {
+            let series = variants[place].as_deref().unwrap_or(series);
+            let index = variant_indices[place].as_ref().unwrap_or(&own_index);
             let quantity =
                 remark.section.optional("quantity", Entry::text)?.unwrap_or(&row.cells[quantity]);
-            let found = find_series(row, Some(&remark.section))?
-                .filter(|&k| series[k].runs[0].quantities().iter().any(|q| q == quantity));
+            let found = find_series(row, Some(&remark.section), index)?
+                .filter(|&k| series[k].runs[0].quantity(quantity).is_some());
             let missing = || {
                 remark
                     .section
@@ -122,7 +131,7 @@ pub(super) fn read_published(
                     .help("add it to `schemes`, spelt the same")
             };
             Ok(Reading {
-                series: found.ok_or_else(missing)?,
+                run: series[found.ok_or_else(missing)?].at_level(level).cloned(),
                 quantity: quantity.into(),
                 note: remark.note.clone(),
             })
@@ -132,14 +141,15 @@ pub(super) fn read_published(
         Ok(Cell {
             table: table.column("table").map_or(String::new(), |column| row.cells[column].clone()),
             columns: labels.map(|(_, (name, text))| (name.clone(), text.clone())).collect(),
-            series: find_series(row, None)?,
-            level: table.count(row, level).map_err(in_table)? as usize,
+            series: find_series(row, None, &own_index)?,
+            level,
             quantity: row.cells[quantity].clone(),
             printed: table.number(row, value).map_err(in_table)?,
             printed_text: row.cells[value].clone(),
             readings: readings
                 .iter()
-                .filter(|remark| remark.filter.admits(row))
+                .enumerate()
+                .filter(|(_, remark)| remark.filter.admits(row))
                 .map(reading)
                 .collect::<Result<_, Mistake>>()?,
             cause: causes
@@ -163,6 +173,33 @@ pub(super) fn read_published(
     Ok(Published { source: section.require("source")?.text()?.into(), cells, timings })
 }
 
+/// The runs of these variants that a printed number needs, or all of them without a table.
+pub(super) fn runs_of_readings(
+    published: Option<&Published>,
+    variants: Vec<Option<Vec<Series>>>,
+) -> Vec<(String, Run)> {
+    let cells = published
+        .iter()
+        .flat_map(|published| &published.cells)
+        .filter(|cell| cell.printed.is_some());
+    let mut needed: HashSet<u128> = cells
+        .flat_map(|cell| &cell.readings)
+        .filter_map(|reading| Some(reading.run.as_ref()?.task.key))
+        .collect();
+    let mut runs = Vec::new();
+    for (number, variant) in (1..).zip(variants) {
+        for series in variant.into_iter().flatten() {
+            let label = format!("{}, under reading {number}", series.label());
+            let wanted = series
+                .runs
+                .into_iter()
+                .filter(|run| published.is_none() || needed.remove(&run.task.key));
+            runs.extend(wanted.map(|run| (label.clone(), run)));
+        }
+    }
+    runs
+}
+
 /// A warning for each published quantity that its scheme does not measure: it may be misspelt.
 pub(super) fn unmeasured_quantities(study: &Study, file: &Section) -> Vec<Mistake> {
     let Some((published, entry)) = study.published.as_ref().zip(file.get("published")) else {
@@ -173,7 +210,7 @@ pub(super) fn unmeasured_quantities(study: &Study, file: &Section) -> Vec<Mistak
         cells.filter_map(|cell| Some((&cell.quantity[..], cell.series?))).collect();
     let warning = |(quantity, series): (&str, usize)| {
         let measured = study.series[series].runs[0].quantities();
-        let measured: Vec<&str> = measured.iter().map(String::as_str).collect();
+        let measured: Vec<&str> = measured.iter().map(|quantity| &quantity.name[..]).collect();
         let cause = format!("the table has the quantity `{quantity}`, which is not measured");
         (!measured.contains(&quantity))
             .then(|| entry.key_mistake(cause).suggest(quantity, &measured))

@@ -1,14 +1,14 @@
 //! The key `schemes`.
 
 use natconv_fem::Element;
-use natconv_flow::{Convection, Elements, Equations, Scheme};
+use natconv_flow::{Convection, Elements, Equations, Scheme, Stepping};
 use natconv_mesh::Domain;
 
 use super::entry::{Entry, Section};
 use super::keys;
-use super::mistake::{Mistake, Together, every};
 use super::scope::Scope;
-use super::time::Time;
+
+use crate::mistake::{Mistake, Together, every};
 use crate::text::nearest;
 use crate::{Expectation, Run, Series};
 
@@ -81,7 +81,7 @@ impl<'a> Choice<'a> {
         scope: &Scope,
         domain: &Domain,
         level: &Entry,
-        time: Option<&Time>,
+        time: Option<Stepping>,
     ) -> Result<Scheme, Mistake> {
         let unknowns = self.elements.unknowns(domain);
         if unknowns > MOST_UNKNOWNS {
@@ -107,7 +107,7 @@ impl<'a> Choice<'a> {
         {
             return Err(entry.mistake("a P0 pressure has no gradient to diffuse"));
         }
-        let time = time.map(|time| time.stepping(scope, domain.h())).transpose()?;
+
         Ok(Scheme {
             elements: self.elements,
             penalty,
@@ -131,6 +131,8 @@ impl<'a> Choice<'a> {
             sweep: scope.sweep.clone(),
             expectations: vec![],
             benchmarks: vec![],
+            previous: None,
+            probes: vec![],
             runs,
         }
     }
@@ -173,18 +175,29 @@ fn read_elements(entry: &Entry, equations: Equations) -> Result<Elements, Mistak
     Ok(elements)
 }
 
+/// `length` is that of the sequence along which the orders are taken, with what it counts.
 pub(super) fn read_expectations(
     entry: &Entry,
     scope: &Scope,
-    runs: &[Run],
+    run: &Run,
+    (length, counted): (usize, &str),
 ) -> Result<Vec<Expectation>, Mistake> {
-    let (expect, quantities) = (entry.section()?, runs[0].quantities());
-    expect.allow_only("quantity", &quantities.iter().map(String::as_str).collect::<Vec<_>>())?;
+    let expect = entry.section()?;
+    let quantities = run.quantities();
+    expect.allow_only(
+        "quantity",
+        &quantities.iter().map(|quantity| &quantity.name[..]).collect::<Vec<_>>(),
+    )?;
     let read = |entry: &Entry| {
-        let needed = if crate::analysis::is_error(entry.name) { 2 } else { 3 };
-        if runs.len() < needed {
-            return Err(entry
-                .key_mistake(format!("an order of this quantity needs {needed} levels or more")));
+        let needed = if run.quantity(entry.name).is_some_and(|quantity| quantity.is_error()) {
+            2
+        } else {
+            3
+        };
+        if length < needed {
+            return Err(entry.key_mistake(format!(
+                "an order of this quantity needs {needed} {counted} or more"
+            )));
         }
         let order = if entry.is_map() {
             scope.number(entry.section()?.require("at_least")?)

@@ -7,14 +7,16 @@ use natconv_expr::{Expr, ParseError, ParseErrorKind, Variable, builtin_names};
 
 use super::MOST_RUNS;
 use super::entry::{Entry, Section};
-use super::mistake::{MOST_MISTAKES, Mistake, Together, every};
+use crate::mistake::{MOST_MISTAKES, Mistake, Together, every};
+use crate::text::nearest;
 
 /// Formulas are read again at each point of a sweep, and laws for each run.
 const MOST_FORMULA_BYTES: usize = 64 << 20;
 /// How many of the study's names are compared with a misspelt one.
 const MOST_OFFERED: usize = 1000;
 const VARIABLES: [&str; 5] = ["x", "y", "z", "t", "h"];
-/// A swept parameter gets a column of its own, which must not be one of these.
+/// A swept parameter gets a column of its own, which must not be one of these. Later columns give
+/// way to it, so this list never grows.
 const COLUMNS: &str = "elements penalty convection pressure_diffusion n dofs quantity value rate rate_note status \
     wall_seconds cpu_seconds setup_seconds assembly_seconds factor_seconds solve_seconds measure_seconds \
     solver_cpu_seconds newton_iterations linear_iterations factorisations memory_bytes steps threads solver \
@@ -60,6 +62,14 @@ impl<'a> Names<'a> {
 
     pub fn swept(&self) -> impl Iterator<Item = &'a str> {
         self.parameters.entries.iter().filter(|entry| entry.is_list()).map(|entry| entry.name)
+    }
+
+    /// How many values a swept parameter has.
+    pub fn value_count(&self, name: &str) -> Option<usize> {
+        let mut parameters = self.parameters.entries.iter().zip(&self.values);
+        parameters
+            .find(|(entry, _)| entry.name == name && entry.is_list())
+            .map(|(_, values)| values.len())
     }
 
     /// The number of combinations of the parameters' values.
@@ -196,7 +206,7 @@ impl<'a> Scope<'a> {
         let mistake = entry.mistake_at(error.span.clone(), error.to_string());
         match &error.kind {
             ParseErrorKind::UnknownName(name) if name == "h" => {
-                mistake.help("only `penalty`, `pressure_diffusion` and `step` may use h")
+                mistake.help("only `penalty`, `pressure_diffusion`, `step` and `end` may use h")
             }
             ParseErrorKind::UnknownName(name) if self.names.is_used.contains_key(&name[..]) => {
                 let help =
@@ -206,18 +216,39 @@ impl<'a> Scope<'a> {
                     ..mistake.help(help)
                 }
             }
-            ParseErrorKind::UnknownName(name) | ParseErrorKind::UnknownFunction(name) => {
-                let own = self.names.parameters.entries.iter().chain(&self.names.definitions);
-                let mut known: Vec<&str> = own.map(|entry| entry.name).take(MOST_OFFERED).collect();
-                VARIABLES.into_iter().chain(builtin_names()).for_each(|name| known.push(name));
-                let mistake = mistake.suggest(name, &known);
-                let fallback = "name it under `parameters` or `define`; a product needs its `*`";
-                Mistake { help: mistake.help.clone().or(Some(fallback.into())), ..mistake }
+            _ if let Some(hint) = entry.node.text().and_then(|text| error.hint(text)) => {
+                mistake.help(hint)
+            }
+            ParseErrorKind::UnknownName(name) => mistake.help(self.hint_for_name(name)),
+
+            ParseErrorKind::UnknownFunction(_) => {
+                mistake.help("the manual lists the functions under Formulas")
             }
             ParseErrorKind::Expected(_) if entry.node.text().is_some_and(has_stray_bracket) => {
                 mistake.help("a `)` has no `(` before it")
             }
             _ => mistake,
+        }
+    }
+
+    fn known_names(&self) -> Vec<&str> {
+        let own = self.names.parameters.entries.iter().chain(&self.names.definitions);
+        own.map(|entry| entry.name).take(MOST_OFFERED).chain(VARIABLES).chain(["pi"]).collect()
+    }
+
+    fn hint_for_name(&self, name: &str) -> String {
+        let known = self.known_names();
+        let factors = known.iter().find_map(|first| {
+            Some((first, name.strip_prefix(first).filter(|second| known.contains(second))?))
+        });
+        // One letter from a name of one letter, such as `x2`, is more likely another name.
+        let is_near = |meant: &&str| meant.len() > 1 || meant.eq_ignore_ascii_case(name);
+        match (factors, nearest(name, known.iter().copied()).filter(is_near)) {
+            (Some((first, second)), _) => {
+                format!("a product needs its `*`, as in {first}*{second}")
+            }
+            (_, Some(meant)) => format!("did you mean `{meant}`?"),
+            _ => "name it under `parameters` or `define`; a product needs its `*`".into(),
         }
     }
 

@@ -6,8 +6,8 @@ use std::collections::HashSet;
 
 use super::entry::{DECIMAL_COMMA, has_open_bracket, path_to};
 use super::keys::{self, Key, Shape};
-use super::mistake::{MOST_MISTAKES, Mistake, every};
 use super::yaml::{Content, Node};
+use crate::mistake::{MOST_MISTAKES, Mistake, every};
 use crate::text::nearest;
 
 type Pairs = Vec<(Node, Node)>;

@@ -3,15 +3,17 @@
 use natconv_flow::{Bdf, Stepping};
 
 use super::entry::Entry;
-use super::mistake::{Mistake, Together};
 use super::scope::Scope;
+use crate::mistake::{Mistake, Together};
 
 const MOST_STEPS: f64 = 1e7;
+/// An end that is a whole number of steps but for round-off gets no sliver of a last step.
+const SLIVER: f64 = 1e-9;
 
+/// The end and the step are laws in h.
 pub(super) struct Time<'a> {
     formula: Bdf,
-    pub end: f64,
-    /// A law in h.
+    end: Entry<'a>,
     step: Entry<'a>,
 }
 
@@ -19,21 +21,28 @@ impl<'a> Time<'a> {
     pub fn read(entry: &Entry<'a>, scope: &Scope) -> Result<Self, Mistake> {
         let time = entry.section()?;
         let formulas = [("bdf1", Bdf::First), ("bdf2", Bdf::Second)];
+        let end = |entry: &Entry<'a>| match scope.formula(entry, None) {
+            Ok(_) => scope.positive(entry, None).map(|_| entry.clone()),
+            Err(_) => scope.law(entry),
+        };
         let (formula, end, step) = (
             time.require("scheme").and_then(|entry| entry.choice(&formulas)),
-            time.require("end").and_then(|entry| scope.positive(entry, None)),
+            time.require("end").and_then(end),
             time.require("step").and_then(|entry| scope.law(entry)),
         )
             .together()?;
         Ok(Self { formula, end, step })
     }
 
-    pub fn stepping(&self, scope: &Scope, h: f64) -> Result<Stepping, Mistake> {
-        let steps = (self.end / scope.positive(&self.step, Some(h))? - 1e-9).ceil().max(1.0);
+    /// The steps on a mesh, and the length that was asked of them.
+    pub fn stepping(&self, scope: &Scope, h: f64) -> Result<(Stepping, f64), Mistake> {
+        let end = scope.positive(&self.end, Some(h))?;
+        let step = scope.positive(&self.step, Some(h))?;
+        let steps = (end / step - SLIVER).ceil().max(1.0);
         if steps > MOST_STEPS {
             let cause = format!("this gives {steps:.2e} steps, past the limit of {MOST_STEPS:e}");
             return Err(self.step.mistake(cause).help("take longer steps, or end sooner"));
         }
-        Ok(Stepping { formula: self.formula, end: self.end, steps: steps as usize })
+        Ok((Stepping { formula: self.formula, end, steps: steps as usize }, step))
     }
 }

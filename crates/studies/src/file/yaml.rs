@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
-use super::Mistake;
+use crate::mistake::Mistake;
 
 /// How many values and bytes of text a study may have once its aliases are expanded.
 const MOST_VALUES: usize = 200_000;

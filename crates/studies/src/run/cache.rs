@@ -14,7 +14,7 @@ use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 use crate::{Claim, Draft, OutputError, remove_drafts, write_whole};
 
 /// Names the format and its version.
-const HEADER: &[u8] = b"natconv record 1\n";
+const HEADER: &[u8] = b"natconv record 2\n";
 const BUILD_PREFIX: &str = "build-";
 const LOCK_FILE: &str = "natconv.lock";
 /// What only tasks in Slurm's queue need. It is removed once they have all ended.

@@ -16,8 +16,8 @@ pub enum Event<'a> {
     Postponed { job: usize },
     /// It has ended, or could not start.
     Ended { job: usize, label: &'a str, record: &'a Record },
-    /// Slurm holds this job array of the command's.
-    Queued { array: u64 },
+    /// Slurm holds this job array of the command's, on a `cluster` that may not be the local one.
+    Queued { array: u64, cluster: Option<&'a str> },
     /// Something else that is worth a line.
     Notice(&'a str),
 }

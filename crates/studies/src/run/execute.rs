@@ -70,7 +70,7 @@ pub(super) fn execute(
         .build()
         .map_err(|error| Setback::Broken(format!("cannot start {threads} threads: {error}")))?;
     let run = || {
-        let Outcome { measurements, history, heat_imbalance, solution, cost, .. } =
+        let Outcome { measurements, history, heat_imbalance, route, solution, cost, .. } =
             natconv_flow::solve(&request)?;
         let [cpu_seconds, measuring] = cost.cpu_seconds;
         let cost = RunCost {
@@ -94,7 +94,10 @@ pub(super) fn execute(
             .map(|line| sampling::profile(job.task, line, &solution, request.reference));
         let snapshot = job.is_pictured.then(|| sampling::snapshot(job.task, &solution));
         let (values, profiles) = (values.collect(), profiles.collect());
-        Ok((Finished { history, heat_imbalance, values, profiles, cost, snapshot }, solution))
+        Ok((
+            Finished { history, heat_imbalance, route, values, profiles, cost, snapshot },
+            solution,
+        ))
     };
     // A fault in one run must not cost the others.
     catch_unwind(AssertUnwindSafe(|| pool.install(run)))

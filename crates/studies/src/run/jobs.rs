@@ -68,12 +68,13 @@ pub(super) fn distinct_jobs(studies: &[Study]) -> Vec<Job<'_>> {
     for (place, study) in studies.iter().enumerate() {
         let label =
             |scheme: String, run: &Run| format!("{}: {scheme}, n = {}", study.name, run.level);
-        for (series, run) in study.runs() {
+        let own = study.runs().map(|(series, run)| (series.label(), run));
+        for (scheme, run) in own.chain(study.side_runs()) {
             let reference = run.task.reference().map(|reference| {
                 let scheme = format!("reference {}", reference.task.elements());
                 jobs.add(reference, place, label(scheme, reference))
             });
-            let index = jobs.add(run, place, label(series.label(), run));
+            let index = jobs.add(run, place, label(scheme, run));
             jobs.list[index].reference = reference;
             reference.into_iter().for_each(|reference| jobs.list[reference].is_reference = true);
         }

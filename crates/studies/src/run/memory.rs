@@ -6,7 +6,7 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
 
-/// The share of the machine's or the container's memory that runs may take by default.
+/// The share of the machine's, the container's or the job's memory that runs may take by default.
 const DEFAULT_SHARE: f64 = 0.8;
 /// Smaller blocks add up to little, and counting them would make threads contend.
 const COUNTED: usize = 2048;
@@ -16,7 +16,18 @@ const HUGE_PAGE: usize = 2 << 20;
 pub fn default_memory() -> f64 {
     let mut system = sysinfo::System::new();
     system.refresh_memory();
-    let limit = system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory);
+    // The system's limits are the root group's. A job or a login slice has a group of its own.
+    let own = sysinfo::get_current_pid().ok().and_then(|process| {
+        let nothing = sysinfo::ProcessRefreshKind::nothing();
+        system.refresh_processes_specifics(
+            sysinfo::ProcessesToUpdate::Some(&[process]),
+            false,
+            nothing,
+        );
+        system.process(process)?.cgroup_limits()
+    });
+    let limits = [own, system.cgroup_limits()].into_iter().flatten();
+    let limit = limits.map(|limits| limits.total_memory).min().unwrap_or(u64::MAX);
     match system.total_memory().min(limit) {
         0 => f64::INFINITY,
         bytes => DEFAULT_SHARE * bytes as f64,

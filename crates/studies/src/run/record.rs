@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use natconv_flow::Route;
 use serde::{Deserialize, Serialize};
 
 use crate::{Line, Run};
@@ -81,6 +82,8 @@ pub struct Finished {
     pub history: Vec<(f64, Vec<f64>)>,
     /// The share of the heat that is not accounted for, at the end of a run whose walls are at rest.
     pub heat_imbalance: Option<f64>,
+    /// How a steady flow was reached.
+    pub route: Route,
     /// What it took.
     pub cost: RunCost,
     /// Its fields, if they are pictured.

@@ -79,7 +79,11 @@ pub(super) fn profile(
         (length * mean(&|error| (error - offset).powi(2))).sqrt()
     });
     let round_off = 1e-12 * extremes[0].abs().max(extremes[1].abs()).max(1.0);
-    let named = line.quantities(error.is_some()).zip(extremes.into_iter().chain(error));
+    let named = line
+        .quantities(task)
+        .into_iter()
+        .map(|quantity| quantity.name)
+        .zip(extremes.into_iter().chain(error));
     let values: Vec<Value> =
         named.map(|(quantity, value)| Value { quantity, value, round_off }).collect();
     let overflowed = values.iter().find(|value| !value.value.is_finite());

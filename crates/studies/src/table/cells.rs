@@ -1,9 +1,23 @@
 //! Cutting a line of a table into cells, and reading a cell as a number.
 
+use super::markup::from_markdown;
+
 /// Stands for a gap of two spaces or more, which lets a heading have several words.
-pub(super) const WIDE_GAP: u8 = 0x1f;
+const WIDE_GAP: u8 = 0x1f;
 /// The separators that are tried. A space stands for any run of white space.
 pub(super) const SEPARATORS: [u8; 6] = [b'\t', b';', b',', b'|', b' ', WIDE_GAP];
+
+/// What stands in place of a number that is missing, in lower case.
+const MISSING: [&str; 14] =
+    ["", "-", "--", "---", "−", "–", "—", "na", "<na>", "n/a", "#n/a", "nan", "null", "none"];
+
+pub(super) fn is_spaced(separator: u8) -> bool {
+    matches!(separator, b' ' | WIDE_GAP)
+}
+
+pub(super) fn is_missing(cell: &str) -> bool {
+    MISSING.iter().any(|mark| mark.eq_ignore_ascii_case(cell))
+}
 
 /// These start as a comment does, and their row must not be dropped as one.
 fn is_spreadsheet_error(text: &str) -> bool {
@@ -16,6 +30,7 @@ fn is_spreadsheet_error(text: &str) -> bool {
 pub(super) fn is_skipped(line: &str) -> bool {
     (line.trim_start().starts_with(['#', '%']) && !is_spreadsheet_error(line.trim_start()))
         || line.starts_with("```")
+        || (line.starts_with('[') && line.trim_end().ends_with("columns]"))
         || line.chars().all(|c| c.is_whitespace() || ",;|-=+:\"".contains(c))
 }
 
@@ -25,6 +40,19 @@ pub(super) fn split(line: &str, separator: u8) -> Vec<String> {
         .match_indices(" #")
         .find(|(at, _)| !is_spreadsheet_error(&line[at + 1..]))
         .map_or(line, |(at, _)| &line[..at]);
+    split_whole(line, separator)
+}
+
+/// The cells of a line in which `#` stands for "number of".
+pub(super) fn split_heading(line: &str, separator: u8) -> Vec<String> {
+    if separator == b' ' {
+        split_whole(&line.replace("# ", "#"), separator)
+    } else {
+        split_whole(line, separator)
+    }
+}
+
+fn split_whole(line: &str, separator: u8) -> Vec<String> {
     let line = match separator {
         b' ' => line.split_whitespace().collect::<Vec<_>>().join(" "),
         WIDE_GAP => line
@@ -40,6 +68,9 @@ pub(super) fn split(line: &str, separator: u8) -> Vec<String> {
     } else {
         line.split(char::from(separator)).map(|cell| cell.trim().into()).collect()
     };
+    if separator == b'|' {
+        cells = cells.iter().map(|cell| from_markdown(cell)).collect();
+    }
     cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
     cells
 }
@@ -71,7 +102,7 @@ pub(super) fn is_grouped(text: &str) -> bool {
     text.rsplit_once([',', '.']).is_some_and(|(_, tail)| is_group(tail))
 }
 
-/// Reads `1.5`, `1,5`, `1.0D-03`, `−2`, `1/20` and `18 000`.
+/// Reads `1.5`, `1,5`, `1.0D-03`, `−2`, `1/20`, `18 000`, `2^-3` and `1.5×10^-3`.
 pub(super) fn parse_number(text: &str) -> Option<f64> {
     let plain = |text: &str| {
         // Digits are grouped in threes from the decimal mark, both ways.
@@ -87,9 +118,31 @@ pub(super) fn parse_number(text: &str) -> Option<f64> {
         });
         characters.collect::<String>().parse::<f64>().ok()
     };
-    let value = match text.split_once('/') {
-        Some((above, below)) => plain(above)? / plain(below)?,
-        None => plain(text)?,
+    let power = |text: &str| match text.split_once('^') {
+        Some((base, exponent)) => {
+            plain(base).filter(|&base| base > 0.0)?.powf(plain(exponent)?).into()
+        }
+        None => plain(text),
+    };
+    let value = match (text.split_once('/'), text.split_once(['×', '·'])) {
+        (Some((above, below)), _) => power(above)? / power(below)?,
+        (_, Some((digits, scale))) => {
+            plain(&format!("{digits}e{}", scale.trim().strip_prefix("10^")?))?
+        }
+        _ => power(text)?,
     };
     value.is_finite().then_some(value)
+}
+
+/// The power of ten of a number's last digit; `None` for a fraction, which is exact, and for words.
+pub(super) fn last_place(text: &str) -> Option<i32> {
+    let mantissa = text
+        .split(['e', 'E', 'd', 'D', '×', '·'])
+        .next()
+        .filter(|digits| !digits.contains(['/', '^']))?;
+    let decimals = mantissa
+        .split_once(['.', ','])
+        .map_or(0, |(_, tail)| tail.bytes().filter(u8::is_ascii_digit).count());
+    let exponent = parse_number(&format!("1{}", &text[mantissa.len()..]))?.log10().round();
+    parse_number(text).map(|_| (exponent as i32).saturating_sub(decimals as i32))
 }

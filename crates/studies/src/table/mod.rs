@@ -1,91 +1,32 @@
-//! Tables of numbers as people save them: with commas, semicolons, tabs, bars or aligned spaces,
-//! and with titles, comments and empty rows.
+//! Tables of numbers as people and programs save them: with commas, semicolons, tabs, bars or
+//! aligned spaces, or in LaTeX, and with titles, comments and empty rows.
 
+mod aligned;
 mod cells;
+mod header;
+pub(crate) mod headings;
+mod latex;
+mod markup;
+mod row;
 
-use std::cmp::Reverse;
 use std::collections::HashSet;
 
-use cells::{SEPARATORS, WIDE_GAP, is_grouped, is_skipped, parse_number, split};
+use cells::{is_grouped, is_missing, is_skipped, is_spaced, last_place, parse_number, split};
+pub(crate) use row::Row;
+use row::lines;
 
-use crate::Mistake;
-use crate::file::every;
+use crate::mistake::{Mistake, every};
 
 pub(crate) const LARGEST_TABLE: u64 = 16 << 20;
 const LONGEST_LINE: usize = 64 << 10;
 const MOST_COLUMNS: usize = 256;
 const MOST_ROWS: usize = 50_000;
-/// The header is looked for in this many lines.
-const LONGEST_PREAMBLE: usize = 200;
-
-pub(crate) struct Row<'a> {
-    /// The line in the file, from 1.
-    pub line: usize,
-    text: &'a str,
-    /// Where that text starts in the file's.
-    start: usize,
-    /// One for each column.
-    pub cells: Vec<String>,
-}
 
 pub(crate) struct Table<'a> {
     pub header: Row<'a>,
     pub rows: Vec<Row<'a>>,
-}
-
-impl Row<'_> {
-    /// A mistake in the whole line.
-    pub fn mistake(&self, cause: impl std::fmt::Display) -> Mistake {
-        let span = Some(self.start..self.start + self.text.len());
-        Mistake { span, ..Mistake::new(format!("line {}: {cause}", self.line)) }
-    }
-
-    /// A mistake in one cell.
-    pub fn mistake_in(&self, column: usize, cause: impl std::fmt::Display) -> Mistake {
-        let end = self.cells[..=column]
-            .iter()
-            .try_fold(0, |from, cell| Some(from + self.text[from..].find(&cell[..])? + cell.len()));
-        let span = end.map(|end| self.start + end - self.cells[column].len()..self.start + end);
-        let mistake = self.mistake(cause);
-        Mistake { span: span.or(mistake.span.clone()), ..mistake }
-    }
-}
-
-/// The file's lines, not yet cut into cells.
-fn lines(file: &str) -> impl Iterator<Item = Row<'_>> + Clone {
-    file.lines().zip(1..).map(|(text, line)| Row {
-        line,
-        text,
-        start: text.as_ptr().addr() - file.as_ptr().addr(),
-        cells: vec![],
-    })
-}
-
-/// The first line that passes `is_header` and best fits the row after it, with its separator.
-fn find_header(file: &str, is_header: impl Fn(&[String]) -> bool) -> Option<(Row<'_>, u8)> {
-    let top: Vec<Row> = lines(file).take(LONGEST_PREAMBLE + 50).collect();
-    let is_row: Vec<bool> = top.iter().map(|line| !is_skipped(line.text)).collect();
-    let (mut best, mut best_rank) = (None, None);
-    for (index, line) in top.iter().enumerate().take(LONGEST_PREAMBLE) {
-        let next = (index + 1..top.len()).take(50).find(|&k| is_row[k]).map(|k| top[k].text);
-        for separator in SEPARATORS {
-            let cells = split(line.text.trim_start_matches(['#', '%']), separator);
-            if cells.len() > 1 && is_header(&cells) {
-                let row = next.map_or(vec![], |row| split(row, separator));
-                let has_number = row.iter().any(|cell| parse_number(cell).is_some());
-                let rank = Some((
-                    has_number,
-                    row.len() == cells.len(),
-                    !line.text.starts_with('#'),
-                    Reverse(index),
-                ));
-                if rank > best_rank {
-                    (best, best_rank) = (Some((Row { cells, ..*line }, separator)), rank);
-                }
-            }
-        }
-    }
-    best
+    /// How many columns were dropped, although they hold something, for want of a heading.
+    pub unheaded: usize,
 }
 
 impl<'a> Table<'a> {
@@ -101,37 +42,63 @@ impl<'a> Table<'a> {
                 ..long.mistake("it is longer than the limit of 64 KiB")
             });
         }
-        let (header, separator) = find_header(file, is_header)
-            .ok_or_else(|| Mistake::new(format!("found no header line with {wanted}")))?;
-        let rows = lines(file).skip(header.line).filter(|row| !is_skipped(row.text));
+        let no_header = || Mistake::new(format!("found no header line with {wanted}"));
+        let (mut header, mut rows, separator) = if latex::is_latex(file) {
+            let table = latex::parse(file)?.filter(|(header, _)| is_header(&header.cells));
+            let (header, rows) = table.ok_or_else(no_header)?;
+            (header, rows, b'&')
+        } else {
+            let (header, separator) = header::find(file, is_header).ok_or_else(no_header)?;
+            let rows = lines(file).skip(header.line).filter(|row| !is_skipped(row.text));
+            (header, rows.take(MOST_ROWS + 1).collect(), separator)
+        };
         if header.cells.len() > MOST_COLUMNS {
             return Err(header
                 .mistake(format!("the table has more columns than the limit of {MOST_COLUMNS}")));
-        } else if let Some(row) = rows.clone().nth(MOST_ROWS) {
+        } else if let Some(row) = rows.get(MOST_ROWS) {
             return Err(
                 row.mistake(format!("the table has more rows than the limit of {MOST_ROWS}"))
             );
+        } else if rows.is_empty() {
+            return Err(header.mistake("the table has a header and no rows"));
         }
-        let rows = every(rows.map(|row| cut(row, separator, header.cells.len())))?;
-        let mut table = Self { header, rows };
+        for row in rows.iter_mut().filter(|row| row.cells.is_empty()) {
+            row.cells = split(row.text, separator);
+            if row.cells.len() > MOST_COLUMNS {
+                return Err(
+                    row.mistake(format!("the row has more cells than the limit of {MOST_COLUMNS}"))
+                );
+            }
+        }
+        if is_spaced(separator) {
+            aligned::complete(&mut header, &mut rows);
+        }
+        let rows = every(rows.into_iter().map(|row| fitted(row, separator, header.cells.len())))?;
+        let mut table = Self { header, rows, unheaded: 0 };
         table.drop_unnamed_columns();
         table.check_decimal_marks()?;
         (0..table.header.cells.len()).try_for_each(|column| table.check_thousands(column))?;
-        let (names, mut seen) = (&table.header.cells, HashSet::new());
-        match names.iter().position(|name| !seen.insert(name)) {
+        Ok(table)
+    }
+
+    /// Refuses two of these columns with one name.
+    pub fn check_distinct(&self, columns: impl IntoIterator<Item = usize>) -> Result<(), Mistake> {
+        let names = &self.header.cells;
+        let mut seen = HashSet::new();
+        match columns.into_iter().find(|&k| !seen.insert(&names[k])) {
             Some(k) => {
-                Err(table.header.mistake_in(k, format!("the column `{}` is given twice", names[k])))
+                Err(self.header.mistake_in(k, format!("the column `{}` is given twice", names[k])))
             }
-            None if table.rows.is_empty() => {
-                Err(table.header.mistake("the table has a header and no rows"))
-            }
-            None => Ok(table),
+            None => Ok(()),
         }
     }
 
-    /// Margins, and the index that data frames write.
+    /// Margins, the index that data frames write, and the rates of deal.II.
     fn drop_unnamed_columns(&mut self) {
         let is_named: Vec<bool> = self.header.cells.iter().map(|name| !name.is_empty()).collect();
+        let is_filled = |&column: &usize| self.rows.iter().any(|row| !row.cells[column].is_empty());
+        self.unheaded =
+            (0..is_named.len()).filter(|&column| !is_named[column]).filter(is_filled).count();
         for row in self.rows.iter_mut().chain([&mut self.header]) {
             let mut is_named = is_named.iter();
             row.cells.retain(|_| is_named.next() == Some(&true));
@@ -182,14 +149,19 @@ impl<'a> Table<'a> {
     /// `None` for a cell that is empty or marked as missing.
     pub fn number(&self, row: &Row, column: usize) -> Result<Option<f64>, Mistake> {
         let (text, name) = (&row.cells[column], &self.header.cells[column]);
-        let missing = ["", "-", "−", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none"];
-        if missing.iter().any(|mark| mark.eq_ignore_ascii_case(text)) {
+        if is_missing(text) {
             return Ok(None);
         }
         parse_number(text).map(Some).ok_or_else(|| {
             row.mistake_in(column, format!("`{text}` in the column `{name}` is not a number"))
                 .help("write a number such as 1.5e-3, or leave the cell empty")
         })
+    }
+
+    /// Half a unit in the last place of a column's longest number: zeros may be left off the others.
+    pub fn rounding(&self, column: usize) -> f64 {
+        let places = self.rows.iter().filter_map(|row| last_place(&row.cells[column]));
+        places.min().map_or(0.0, |place| 0.5 * 10_f64.powi(place))
     }
 
     /// A whole number from 1 on.
@@ -203,11 +175,9 @@ impl<'a> Table<'a> {
     }
 }
 
-fn cut(mut row: Row<'_>, separator: u8, width: usize) -> Result<Row<'_>, Mistake> {
-    row.cells = split(row.text, separator);
+fn fitted(mut row: Row<'_>, separator: u8, width: usize) -> Result<Row<'_>, Mistake> {
     // Between spaces, nothing tells which cell a short row lacks.
-    let is_spaced = matches!(separator, b' ' | WIDE_GAP);
-    if row.cells.len() > width || (is_spaced && row.cells.len() < width) {
+    if row.cells.len() > width || (is_spaced(separator) && row.cells.len() < width) {
         let help = match separator {
             b',' => "with decimal commas, separate the columns by semicolons",
             _ => "give each row a cell for each column, with `-` for a missing value",

@@ -79,3 +79,16 @@ fn a_reading_must_be_a_run_of_the_study() {
         assert!(error.contains(cause), "{error}");
     }
 }
+
+#[test]
+fn a_reading_may_solve_another_problem_and_its_cells_count_once() {
+    // The error that is printed at n = 4 is 12.6·h²/√30.
+    let reading =
+        "readings: [{where: {n: [4, 10]}, with: {exact: {temperature: 12.6*x^2}}, note: Steeper}]";
+    let study = study(&format!("where: {{case: A}}, {reading}")).unwrap();
+    assert_eq!((study.runs().count(), study.readings.len()), (4, 1), "an empty cell needs no run");
+    let results = run_all(std::slice::from_ref(&study));
+    let cells = audit(&study, &results);
+    assert_eq!((cells.len(), cells[1].class), (5, OtherReading));
+    crate::assert_near(&[cells[1].reading.unwrap().1], &[12.6 / 16.0 / 30_f64.sqrt()], 1e-9);
+}

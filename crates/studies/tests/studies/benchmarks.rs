@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use natconv_studies::analysis::{Outcome, measured, verdicts};
+use natconv_studies::analysis::{Outcome, verdicts};
 use natconv_studies::{Size, Study};
 
 use crate::{CAVITY, Solved, assert_near, run_all};
@@ -18,13 +18,14 @@ fn solve(name: &str) -> Solved {
 
 #[test]
 fn the_heated_cavity_extrapolates_to_the_published_nusselt_numbers() {
-    let Solved { study, results } = solve("rayleigh");
+    let solved = solve("rayleigh");
+    let study = &solved.study;
     assert_eq!(
         study.series.iter().map(|series| series.benchmarks.len()).collect::<Vec<_>>(),
         [1, 1, 1, 2, 1]
     );
-    for series in &study.series {
-        let finest = measured(&results, series, "nusselt:left").pop().unwrap();
+    for (series, mut levels) in study.series.iter().zip(solved.measured("nusselt:left")) {
+        let finest = levels.pop().unwrap();
         let limit = finest.extrapolation.unwrap().unwrap().limit;
         for benchmark in &series.benchmarks {
             assert_near(

@@ -94,7 +94,7 @@ fn a_shifted_rectangle_with_a_flux_wall() {
     let at_origin =
         "define: {a: x, b: y, s: 1 + sin(2*t)}\nmesh: {box: [[0, 2], [0, 0.75]], cells: [2, 1]}";
     let (shifted, unshifted) = (Solved::new(text, ""), Solved::new(text, at_origin));
-    for quantity in shifted.study.series[0].runs[0].quantities() {
+    for quantity in shifted.names() {
         assert_near(&shifted.values(&quantity), &unshifted.values(&quantity), 1e-5);
     }
 }

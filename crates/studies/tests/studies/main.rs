@@ -3,16 +3,23 @@
 mod audit;
 mod benchmarks;
 mod extrapolation;
+mod faults;
+mod files;
 mod independent;
 mod mesh_files;
 mod mistakes;
 mod numbers;
+mod orders_in;
 mod properties;
 mod rough_data;
+mod routes;
+mod uncertainty;
 mod verdicts;
+mod warnings;
 
 use std::path::Path;
 
+use natconv_studies::analysis::{Measured, measured};
 use natconv_studies::{Cache, InputError, Options, Results, Size, Study, run_studies};
 
 const CAVITY: &str = "
@@ -56,8 +63,24 @@ struct Solved {
 
 impl Solved {
     fn new(base: &str, changes: &str) -> Self {
-        let study = read(&changed(base, changes)).unwrap();
+        Self::of(read(&changed(base, changes)).unwrap())
+    }
+
+    fn of(study: Study) -> Self {
         Self { results: run_all(std::slice::from_ref(&study)), study }
+    }
+
+    /// A quantity along each sequence.
+    fn measured(&self, quantity: &str) -> Vec<Vec<Measured<'_>>> {
+        let sequences = self.study.sequences();
+        sequences
+            .iter()
+            .map(|sequence| measured(&self.study, &self.results, sequence, quantity))
+            .collect()
+    }
+
+    fn names(&self) -> Vec<String> {
+        self.study.quantities().into_iter().map(|quantity| quantity.name).collect()
     }
 
     /// A quantity of each run, series by series.

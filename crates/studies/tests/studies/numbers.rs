@@ -1,6 +1,6 @@
 //! Cases whose values follow from mathematics or from a publication.
 
-use natconv_studies::analysis::{NoOrder, measured};
+use natconv_studies::analysis::NoOrder;
 
 use crate::{CAVITY, PARABOLA, Solved, assert_near, changed, read};
 
@@ -14,7 +14,7 @@ fn errors_are_integrated_and_rates_use_the_true_ratio() {
     assert_near(&solved.values("theta_l2"), &exact, 1e-9);
     assert_near(&solved.values("theta_across_l2"), &exact, 1e-6);
     assert_near(&solved.values("theta_across_max"), &[1.0; 3], 1e-12);
-    let levels = measured(&solved.results, &solved.study.series[0], "theta_l2");
+    let levels = solved.measured("theta_l2").remove(0);
     assert_near(&[levels[1].rate.unwrap(), levels[2].rate.unwrap()], &[2.0; 2], 1e-8);
 }
 
@@ -43,9 +43,9 @@ fn a_solution_in_the_space_has_errors_at_round_off_and_no_rate() {
         "exact: {velocity: [t*y, x], pressure: 0, temperature: t + x}\ntime: {scheme: bdf2, end: 1, step: 0.1}",
     ] {
         let solved = Solved::new(PARABOLA, &format!("{exact}{case}"));
-        for series in &solved.study.series {
-            for quantity in series.runs[0].quantities() {
-                for level in &measured(&solved.results, series, &quantity)[1..] {
+        for quantity in solved.names() {
+            for sequence in solved.measured(&quantity) {
+                for level in &sequence[1..] {
                     assert!(level.value.unwrap() < 1e-6, "{case}: {quantity}");
                     assert_eq!(
                         level.rate,
@@ -142,7 +142,7 @@ fn the_march_reaches_the_steady_values() {
     let steady = Solved::new(CAVITY, common);
     let marched =
         Solved::new(CAVITY, &format!("{common}\ntime: {{scheme: bdf2, end: 120, step: h}}"));
-    for quantity in steady.study.series[0].runs[0].quantities() {
+    for quantity in steady.names() {
         assert_near(&marched.values(&quantity), &steady.values(&quantity), 1e-5);
     }
 }

@@ -6,7 +6,7 @@ mod readers;
 use std::path::Path;
 
 use fastrand::Rng;
-use natconv_studies::analysis::OutsideTable;
+use natconv_studies::OutsideTable;
 
 /// Asserts that the reader takes each file of a folder, and refuses some of its damaged copies.
 fn damage(reader: fn(&[u8]) -> bool, folder: &str, ending: &str, copies: usize) {

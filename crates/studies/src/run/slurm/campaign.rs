@@ -7,6 +7,7 @@ use super::SlurmError;
 use super::commands::{Listed, TaskId};
 use super::dispatch::Dispatch;
 use super::ending::Ending;
+use super::limits::is_queue_full;
 use super::order::{Receipt, Ticket, receipt_key};
 use crate::run::backlog::Backlog;
 use crate::run::cache::Kind;
@@ -39,6 +40,8 @@ pub(super) struct Campaign<'a> {
     retried: HashSet<usize>,
     reasons: HashSet<String>,
     has_begun: bool,
+    /// How many tasks were queued when Slurm last had no room for more.
+    full_at: Option<usize>,
 }
 
 impl<'a> Campaign<'a> {
@@ -51,8 +54,16 @@ impl<'a> Campaign<'a> {
         let adopted: Vec<_> = backlog.missing().into_iter().filter_map(adopt).collect();
         let (queued, retried, reasons) = Default::default();
         let has_strangers = !earlier.is_empty();
-        let mut campaign =
-            Self { backlog, dispatch, queued, has_strangers, retried, reasons, has_begun: false };
+        let mut campaign = Self {
+            backlog,
+            dispatch,
+            queued,
+            has_strangers,
+            retried,
+            reasons,
+            has_begun: false,
+            full_at: None,
+        };
         if !adopted.is_empty() {
             campaign.notice(format!("Runs that are in Slurm's queue already: {}", adopted.len()));
         }
@@ -98,7 +109,10 @@ impl<'a> Campaign<'a> {
     }
 
     fn watch(&mut self, job: usize, ticket: Ticket) {
-        (self.backlog.observer)(Event::Queued { array: ticket.id.0 });
+        (self.backlog.observer)(Event::Queued {
+            array: ticket.id.0,
+            cluster: self.dispatch.cluster.name.as_deref(),
+        });
         self.queued.insert(job, Watched { ticket, is_running: false, ended_at: None });
         self.has_begun = true;
     }
@@ -118,6 +132,12 @@ impl<'a> Campaign<'a> {
     /// References first, since the other arrays must name theirs.
     fn submit_missing(&mut self) -> Result<(), SlurmError> {
         let jobs = self.backlog.jobs;
+        // Twice the room that has come free, since the user's other jobs may have ended too.
+        let mut portion =
+            self.full_at.map_or(usize::MAX, |full| 2 * full.saturating_sub(self.queued.len()));
+        if portion == 0 {
+            return Ok(());
+        }
         for are_references in [true, false] {
             let mut groups = BTreeMap::<_, Vec<usize>>::new();
             for job in self.backlog.missing() {
@@ -130,11 +150,44 @@ impl<'a> Campaign<'a> {
                         .push(job);
                 }
             }
-            let size =
-                if groups.is_empty() { 1 } else { self.dispatch.cluster.array_size().max(1) };
+            if !groups.is_empty() {
+                portion = portion.min(self.dispatch.cluster.array_size());
+            }
             for ((mebibytes, after), mut members) in groups {
                 members.sort_by(|&a, &b| jobs[b].estimate.work.total_cmp(&jobs[a].estimate.work));
-                members.chunks(size).try_for_each(|some| self.submit(some, mebibytes, after))?;
+                let mut rest = &members[..];
+                while !rest.is_empty() {
+                    let count = portion.min(rest.len());
+                    match self.submit(&rest[..count], mebibytes, after) {
+                        Ok(()) => rest = &rest[count..],
+                        Err(SlurmError::Refused(cause)) if is_queue_full(&cause) && count > 1 => {
+                            portion = count / 2
+                        }
+                        Err(SlurmError::Refused(cause))
+                            if is_queue_full(&cause) && !self.queued.is_empty() =>
+                        {
+                            if self.full_at.replace(self.queued.len()).is_none() {
+                                self.notice("Slurm takes no more tasks for now; the rest follow as these end".into());
+                            }
+                            return Ok(());
+                        }
+                        // The tasks that were taken go on.
+                        Err(SlurmError::Refused(cause)) if self.has_begun => {
+                            for &job in rest {
+                                self.backlog.end(job, Err(cause.clone()));
+                            }
+                            break;
+                        }
+                        Err(SlurmError::Refused(cause))
+                            if mebibytes.is_some() && cause.to_lowercase().contains("mem") =>
+                        {
+                            return Err(SlurmError::Refused(format!(
+                                "{cause}\nIf this site takes no --mem, add --no-mem."
+                            )));
+                        }
+                        Err(error) => return Err(error),
+                    }
+                }
             }
             self.drop_hopeless();
         }
@@ -148,20 +201,15 @@ impl<'a> Campaign<'a> {
         after: Option<u64>,
     ) -> Result<(), SlurmError> {
         let jobs: Vec<_> = members.iter().map(|&job| &self.backlog.jobs[job]).collect();
-        match self.dispatch.submit(&jobs, mebibytes, after) {
-            Ok(tickets) => {
-                let memory = mebibytes.map_or(String::new(), |size| format!(", {size} MiB each"));
-                let after = after.map_or(String::new(), |array| format!(", after {array}"));
-                let (array, count) = (tickets[0].id.0, tickets.len());
-                let tasks = if count == 1 { "task" } else { "tasks" };
-                self.notice(format!("Submitted job array {array}: {count} {tasks}{memory}{after}"));
-                members.iter().zip(tickets).for_each(|(&job, ticket)| self.watch(job, ticket));
-            }
-            // Such as a limit on the user's jobs. Those that were taken go on.
-            Err(SlurmError::Refused(cause)) if self.has_begun => {
-                members.iter().for_each(|&job| self.backlog.end(job, Err(cause.clone())));
-            }
-            Err(error) => return Err(error),
+        let tickets = self.dispatch.submit(&jobs, mebibytes, after)?;
+        let memory = mebibytes.map_or(String::new(), |size| format!(", {size} MiB each"));
+        let after = after.map_or(String::new(), |array| format!(", after {array}"));
+        let array = tickets[0].id.0;
+        let count = tickets.len();
+        let tasks = if count == 1 { "task" } else { "tasks" };
+        self.notice(format!("Submitted job array {array}: {count} {tasks}{memory}{after}"));
+        for (&job, ticket) in members.iter().zip(tickets) {
+            self.watch(job, ticket);
         }
         Ok(())
     }

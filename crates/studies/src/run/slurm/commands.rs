@@ -5,8 +5,8 @@ use std::ffi::OsString;
 use std::io::ErrorKind;
 use std::process::Command;
 
-/// One more than the highest index of an array, unless the cluster says otherwise.
-const DEFAULT_ARRAY_SIZE: usize = 1001;
+use super::limits::{self, MemoryListing};
+use super::options;
 /// The states that a task does not leave. In all others it may still run.
 const FINAL_STATES: [&str; 10] = [
     "BOOT_FAIL",
@@ -83,14 +83,12 @@ pub(super) fn check_installed() -> Result<(), String> {
 /// The cluster that takes the jobs.
 pub(super) struct Cluster {
     /// Where a site has several, the one that `sbatch` chose or will choose.
-    name: Option<String>,
+    pub name: Option<String>,
 }
 
 impl Cluster {
     pub fn new(sbatch_options: &[String]) -> Self {
-        let asked =
-            sbatch_options.iter().rev().find_map(|option| option.strip_prefix("--clusters="));
-        Self { name: asked.map(String::from).or(std::env::var("SBATCH_CLUSTERS").ok()) }
+        Self { name: options::chosen(sbatch_options, options::CLUSTERS) }
     }
 
     fn command(&self, program: &str) -> Command {
@@ -99,19 +97,28 @@ impl Cluster {
         command
     }
 
-    /// The most tasks in an array; none if arrays are switched off.
-    pub fn array_size(&self) -> usize {
-        parse_array_size(
-            &answer(self.command("scontrol").args(["show", "config"])).unwrap_or_default(),
-        )
+    /// Empty if it cannot be had.
+    fn show(&self, words: &[&str]) -> String {
+        answer(self.command("scontrol").arg("show").args(words)).unwrap_or_default()
     }
 
-    /// The mebibytes of the largest node, if they can be told.
-    pub fn largest_node(&self, partition: Option<&str>) -> Option<u64> {
+    /// The most tasks in an array.
+    pub fn array_size(&self) -> usize {
+        limits::array_size(&self.show(&["config"]))
+    }
+
+    /// The most mebibytes that a task can get, if they can be told.
+    pub fn largest_allocation(&self, partition: Option<&str>) -> Option<u64> {
         let mut sinfo = self.command("sinfo");
-        sinfo.args(["--noheader", "--Node", "--format=%m %P"]);
+        sinfo.args(["--noheader", "--Node", "--format=%m %P %N"]);
         sinfo.args(partition.map(|name| format!("--partition={name}")));
-        parse_largest_node(&answer(&mut sinfo).ok()?, partition.is_some())
+        let listing = MemoryListing {
+            nodes: &answer(&mut sinfo).ok()?,
+            node_details: &self.show(&["node", "--oneliner"]),
+            partitions: &self.show(&["partition", "--oneliner", "--all"]),
+            configuration: &self.show(&["config"]),
+        };
+        listing.largest_allocation(partition.is_some())
     }
 
     /// Returns the job's number. Later arrays go to the same cluster, so that they can wait for it.
@@ -143,22 +150,6 @@ impl Cluster {
     }
 }
 
-fn parse_array_size(configuration: &str) -> usize {
-    let setting = |name: &str| {
-        let (_, rest) = configuration.split_once(name)?;
-        rest.trim_start_matches([' ', '=']).split([',', '\n']).next()?.trim().parse().ok()
-    };
-    let size = setting("MaxArraySize").unwrap_or(DEFAULT_ARRAY_SIZE);
-    size.min(setting("max_array_tasks").unwrap_or(size))
-}
-
-/// Of the default partition, whose name ends in `*`, unless partitions were asked for.
-fn parse_largest_node(nodes: &str, is_chosen: bool) -> Option<u64> {
-    let has_default = !is_chosen && nodes.contains('*');
-    let nodes = nodes.lines().filter(|node| !has_default || node.ends_with('*'));
-    nodes.filter_map(|node| node.split(' ').next()?.parse().ok()).max()
-}
-
 /// `NUMBER` or `NUMBER;CLUSTER`, after whatever a site's wrapper prints.
 fn parse_submitted(printed: &str) -> Option<(u64, Option<&str>)> {
     printed.lines().rev().find_map(|line| {
@@ -184,26 +175,6 @@ mod tests {
         assert_eq!(parse_submitted("17\n"), Some((17, None)));
         assert_eq!(parse_submitted("Welcome\n17;big\n"), Some((17, Some("big"))));
         assert_eq!(parse_submitted("Submitted\n"), None);
-    }
-
-    #[test]
-    fn arrays_obey_both_caps() {
-        assert_eq!(parse_array_size(""), 1001);
-        let size = "MaxArraySize            = 5000\nMaxJobCount = 9\n";
-        assert_eq!(parse_array_size(size), 5000);
-        assert_eq!(
-            parse_array_size(&format!("{size}SchedulerParameters = max_array_tasks=70,defer\n")),
-            70
-        );
-    }
-
-    #[test]
-    fn the_largest_node_is_one_that_the_jobs_can_get() {
-        let nodes = "64000 normal*\n128000 normal*\n2000000 fat\n";
-        assert_eq!(
-            [false, true].map(|is_chosen| parse_largest_node(nodes, is_chosen)),
-            [Some(128000), Some(2000000)]
-        );
     }
 
     #[test]

@@ -10,6 +10,7 @@ use super::allocation::{MEBIBYTE, bytes_within, mebibytes_for};
 use super::commands::Cluster;
 use super::ending::Ending;
 use super::logs::Logs;
+use super::options;
 use super::order::{Assignment, Order, Ticket, array_name, order_named};
 use super::{Slurm, SlurmError, TASK_COMMAND};
 use crate::file::Bundle;
@@ -51,14 +52,13 @@ impl<'a> Dispatch<'a> {
         let folder =
             cache.tasks_folder().ok_or(SlurmError::Refused("tasks need a cache".into()))?;
         let cluster = Cluster::new(&slurm.options);
-        let partition = slurm.partition.clone().or(std::env::var("SBATCH_PARTITION").ok());
-        let node = cluster.largest_node(partition.as_deref());
+        let named = slurm.partition.iter().map(|name| format!("--partition={name}"));
+        let all_options: Vec<String> = named.chain(slurm.options.iter().cloned()).collect();
+        let partition = options::chosen(&all_options, options::PARTITION);
+        let node = cluster.largest_allocation(partition.as_deref());
         // Nodes whose memory was never configured have 1 MiB, and refuse any request.
         let (is_counted, node) = (node != Some(1), node.filter(|&mebibytes| mebibytes > 1));
-        let is_users = slurm
-            .options
-            .iter()
-            .any(|option| option.starts_with("--mem=") || option.starts_with("--mem-per"));
+        let is_users = !slurm.asks_for_memory || options::ask_for_memory(&slurm.options);
         let of_node = node.map(|mebibytes| mebibytes as f64 * MEBIBYTE);
         Ok(Self {
             slurm,
@@ -144,7 +144,7 @@ impl<'a> Dispatch<'a> {
         let assignments =
             jobs.iter().map(|job| self.assign(job, mebibytes)).collect::<Result<_, _>>()?;
         let order = key_of((SystemTime::now(), std::process::id(), jobs[0].task.key));
-        let Slurm { threads, partition, options, .. } = self.slurm;
+        let Slurm { threads, partition, options: users, .. } = self.slurm;
         self.cache.write(
             order,
             Kind::Order,
@@ -152,17 +152,21 @@ impl<'a> Dispatch<'a> {
         )?;
 
         let own = [
-            Some(format!("--array=0-{}", jobs.len() - 1)),
             Some(format!("--cpus-per-task={threads}")),
             mebibytes.map(|mebibytes| format!("--mem={mebibytes}M")),
-            // Not afterok: one failed reference would hold up the runs of all the others for ever.
-            after.map(|array| format!("--dependency=afterany:{array}")),
             partition.as_ref().map(|name| format!("--partition={name}")),
         ];
-        let mut all: Vec<OsString> = own.iter().flatten().chain(options).map(Into::into).collect();
+        let mut all: Vec<OsString> = own.iter().flatten().chain(users).map(Into::into).collect();
+        // What natconv relies on comes last, and so wins over the user's options and variables.
+        all.push(format!("--array=0-{}", jobs.len() - 1).into());
+        all.extend(after.map(|array| options::dependency(users, array).into()));
         all.extend(["--job-name".into(), array_name(order).into()]);
         all.extend(["--chdir".into(), self.output.clone().into()]);
-        all.push(format!("--output={}", self.logs.pattern(order)).into());
+        // Slurm writes why a task ended to the second.
+        all.extend(
+            ["output", "error"]
+                .map(|stream| format!("--{stream}={}", self.logs.pattern(order)).into()),
+        );
         let call = [
             script.into(),
             program.into(),

@@ -8,7 +8,9 @@ mod campaign;
 mod commands;
 mod dispatch;
 mod ending;
+mod limits;
 mod logs;
+mod options;
 mod order;
 mod task;
 
@@ -43,10 +45,12 @@ pub enum SlurmError {
 pub struct Slurm {
     /// The CPUs of each task.
     pub threads: usize,
-    /// The most bytes that one run may take; by default, the memory of the largest node.
+    /// The most bytes that one run may take; by default, the most that a task can get.
     pub memory: Option<f64>,
     /// Whether to compute runs that the cache holds.
     pub is_fresh: bool,
+    /// Whether tasks ask for their memory, which some sites refuse.
+    pub asks_for_memory: bool,
     /// The partition, or a list of them.
     pub partition: Option<String>,
     /// Further options for `sbatch`, which come last and so win.

@@ -1,0 +1,56 @@
+//! Writing one study's files.
+
+use std::path::Path;
+
+use natconv_studies::{OutputError, Results, Size, Study};
+
+use crate::folder::replace_files;
+use crate::format::printable;
+use crate::section::{FORMAT, PAGE_FILE, Section, Summary};
+use crate::sheet::Sheet;
+use crate::{page, parts, records};
+
+/// Writes a study's files and its page into `folder`. `command` is what remakes them.
+pub fn write_study(
+    study: &Study,
+    results: &Results,
+    folder: &Path,
+    command: &str,
+) -> Result<Summary, OutputError> {
+    let mut sheet = Sheet::new(study, results);
+    sheet.csv("measurements.csv", records::measurements(study, results));
+    sheet.csv("costs.csv", records::costs(study, results));
+    sheet.csv("reference.csv", records::references(study, results));
+    parts::add_all(&mut sheet);
+    sheet.add_documents();
+
+    let Sheet { summary, findings, blocks, lead, files, .. } = sheet;
+    let section = Section {
+        format: FORMAT,
+        title: printable(&study.title),
+        description: study
+            .description
+            .iter()
+            .flat_map(|text| text.lines())
+            .map(printable)
+            .filter(|line| !line.is_empty())
+            .collect(),
+        statement: study.statement.clone(),
+        command: command.into(),
+        is_full: study.size == Size::Full,
+        summary,
+        findings,
+        blocks,
+        lead,
+        files: files.keys().cloned().collect(),
+    };
+    let json = serde_json::to_vec(&section).map_err(std::io::Error::other);
+    let page = page::render(folder, &section.title, &[("", &section)]);
+    // The list of files goes first, so that a kill leaves none of ours unlisted.
+    let files =
+        [(PAGE_FILE.into(), json)].into_iter().chain(files).chain([(page::FILE.into(), page)]);
+    let earlier =
+        Section::read(folder).map(|earlier| [earlier.files, vec![PAGE_FILE.into()]].concat());
+    let set_aside = replace_files(folder, files.collect(), &earlier.unwrap_or_default())?;
+    Ok(Summary { set_aside, ..section.summary })
+}

@@ -1,0 +1,114 @@
+//! How far a run's value may be from the true one: the sum of a bound for each known error.
+
+use natconv_flow::Quantity;
+
+use super::bound::{USUAL_ORDER, bound};
+use super::convergence::{Level, NoOrder};
+use crate::Results;
+use crate::knob::Knob;
+use crate::sequence::{Approach, hidden_knobs, power_along};
+use crate::study::{Run, Series};
+
+/// Stopping the iterations moves a physical quantity by less than this share.
+const ITERATION_NOISE: f64 = 1e-7;
+/// Half a unit in the last of the seven digits that are written, at most.
+const ROUNDING: f64 = 5e-7;
+/// Straight cells miss a curved wall by h², whatever the elements.
+const ORDER_OF_POLYGONS: f64 = 2.0;
+
+/// Why a value has no uncertainty.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message says it")]
+pub enum Uncovered {
+    #[error("{0}")]
+    Values(NoOrder),
+    #[error("a curved wall stays a polygon, whose error no level shows")]
+    Polygon,
+    #[error("the mesh's error is not covered, which takes three levels")]
+    FewLevels,
+    #[error("the mesh's error is not covered: {0}")]
+    Mesh(NoOrder),
+    #[error("the error of the {0} is not covered: {1}")]
+    Knob(Knob, NoOrder),
+}
+
+/// A quantity along some runs.
+pub(super) fn levels(results: &Results, approach: &Approach, quantity: &Quantity) -> Vec<Level> {
+    let share = if quantity.is_error() { 0.0 } else { ITERATION_NOISE };
+    let level = |&(h, run): &(f64, &Run)| {
+        let value = results.value(run, &quantity.name).ok();
+        let noise = value.map_or(0.0, |value| value.round_off.max(share * value.value.abs()));
+        Level { h, value: value.map(|value| value.value), noise }
+    };
+    approach.iter().map(level).collect()
+}
+
+/// The order of the slowest error that shrinks along an approach of two runs or more.
+pub(super) fn formal_order(approach: &Approach, quantity: &Quantity) -> f64 {
+    let [(coarse_size, coarse), (fine_size, fine)] = approach[approach.len() - 2..] else {
+        return USUAL_ORDER;
+    };
+    let follows_curve =
+        !fine.task.domain.curved_walls().is_empty() && fine.task.problem.exact.is_none();
+    let in_h = if follows_curve { quantity.order.min(ORDER_OF_POLYGONS) } else { quantity.order };
+    let power_of_h = (coarse.task.h() / fine.task.h()).ln() / (coarse_size / fine_size).ln();
+    let of_knob = |knob: Knob| Some(knob.order(&fine.task.scheme) * power_along(knob, approach)?);
+    let orders = Knob::ALL
+        .into_iter()
+        .filter_map(of_knob)
+        .chain((power_of_h > 0.0).then_some(in_h * power_of_h));
+    orders.reduce(f64::min).unwrap_or(USUAL_ORDER)
+}
+
+/// For the last run of `approaches`, of which the first has three runs or more.
+pub(super) fn uncertainty(
+    results: &Results,
+    series: &Series,
+    approaches: &[Approach],
+    quantity: &Quantity,
+) -> Result<f64, Uncovered> {
+    if series.has_polygon() {
+        return Err(Uncovered::Polygon);
+    }
+    let along = |approach: &Approach| {
+        bound(&levels(results, approach, quantity), Some(formal_order(approach, quantity)))
+    };
+    let mut sum = along(&approaches[0]).map_err(Uncovered::Values)?;
+    if let Some(along_h) = approaches.get(1) {
+        if along_h.len() < 3 {
+            return Err(Uncovered::FewLevels);
+        }
+        sum += along(along_h).map_err(Uncovered::Mesh)?;
+    }
+    let (_, run) = approaches[0][approaches[0].len() - 1];
+    for knob in hidden_knobs(approaches) {
+        sum += probed(results, series, knob, run, quantity)
+            .map_err(|reason| Uncovered::Knob(knob, reason))?;
+    }
+    let value = results.value(run, &quantity.name).map_or(0.0, |value| value.value);
+    Ok(sum + ROUNDING * value.abs())
+}
+
+/// The error that a knob leaves in a run, from turning it on the series' coarsest level.
+fn probed(
+    results: &Results,
+    series: &Series,
+    knob: Knob,
+    run: &Run,
+    quantity: &Quantity,
+) -> Result<f64, NoOrder> {
+    let probe = series.probes.iter().find(|probe| probe.knob == knob).ok_or(NoOrder::Missing)?;
+    let size = |run: &Run| knob.size(&run.task.scheme);
+    let approach: Approach = probe.runs.iter().map(|run| (size(run), run)).collect();
+    let order = knob.order(&run.task.scheme);
+    let value = |run: &Run| {
+        results.value(run, &quantity.name).map(|value| value.value).or(Err(NoOrder::Missing))
+    };
+    let first = &series.runs[0];
+    let finest = &probe.runs[probe.runs.len() - 1];
+    let error = (value(first)? - value(finest)?).abs()
+        + bound(&levels(results, &approach, quantity), Some(order))?;
+    let ratio = size(run) / size(first);
+    Ok(error * ratio.max(ratio.powf(order)))
+}

@@ -1,0 +1,72 @@
+//! Saying what is really solved where lengths or temperatures are not in the units that Ra assumes.
+
+use std::ops::RangeInclusive;
+
+use natconv_flow::Survey;
+
+use super::entry::Section;
+use crate::mistake::Mistake;
+use crate::study::Task;
+
+/// Up to a factor of two, since a radius or a half-width is as good a unit as a diameter.
+const ABOUT_ONE: RangeInclusive<f64> = 0.45..=2.2;
+/// A channel's width is found from its walls' area, which its two ends add to.
+const UNIT_CHANNEL: RangeInclusive<f64> = 0.75..=1.2;
+
+/// With three significant digits.
+fn rounded(value: f64) -> String {
+    let value: f64 = format!("{value:.2e}").parse().unwrap_or(value);
+    if (1e-3..1e4).contains(&value.abs()) { value.to_string() } else { format!("{value:e}") }
+}
+
+/// A warning unless the domain is about one unit across, and its walls about one degree apart.
+pub(super) fn odd_units(task: &Task, survey: &Survey, file: &Section) -> Option<Mistake> {
+    let problem = &task.problem;
+    let sides: Vec<f64> = task.domain.ranges().iter().map(|[low, high]| high - low).collect();
+    let has_unit_length = sides.iter().any(|side| ABOUT_ONE.contains(side))
+        || UNIT_CHANNEL.contains(&survey.channel_width);
+    let height = (!has_unit_length).then_some(sides[1]);
+    let difference = Some(survey.temperature_difference)
+        .filter(|apart| *apart > 0.0 && !ABOUT_ONE.contains(apart));
+    let tall = height.map(|height| format!("the mesh is {} units tall", rounded(height)));
+    let apart =
+        difference.map(|apart| format!("the walls' temperatures are {} apart", rounded(apart)));
+    let (facts, basis) = match (tall, apart) {
+        _ if problem.exact.is_some() || !task.is_nonlinear() => return None,
+        (Some(tall), Some(apart)) => {
+            (format!("{tall} and {apart}"), "on that height and difference")
+        }
+        (Some(tall), None) => (tall, "on its height"),
+        (None, Some(apart)) => (apart, "on that difference"),
+        (None, None) => return None,
+    };
+    let length = height.unwrap_or(1.0);
+    let degrees = difference.unwrap_or(1.0);
+    let rayleigh = problem.buoyancy / (problem.viscosity * problem.diffusivity);
+    let mut consequences = Vec::new();
+    if rayleigh != 0.0 {
+        let real = rayleigh * degrees * length.powi(3);
+        consequences.push(format!(
+            "the Rayleigh number {basis} is {}, where Ra is {}",
+            rounded(real),
+            rounded(rayleigh)
+        ));
+    }
+    if task.domain.wall_names().iter().any(|wall| problem.holds_temperature(wall)) {
+        consequences.push(format!(
+            "Nusselt numbers are in degrees per unit length: {basis} they are {} times what is printed",
+            rounded(length / degrees)
+        ));
+    }
+    let shrink = height.map(|height| format!("give the mesh `scale: 1/{}`", height as f32));
+    let divide = difference.map(|apart| format!("divide the temperatures by {}", rounded(apart)));
+    let help = shrink.into_iter().chain(divide).collect::<Vec<_>>().join(", and ");
+    let entry = file
+        .get(if height.is_some() { "mesh" } else { "boundary" })
+        .filter(|_| !consequences.is_empty())?;
+    Some(
+        entry
+            .key_mistake(format!("{facts}, so {}", consequences.join("; ")))
+            .help(format!("unless that is meant, {help}")),
+    )
+}

@@ -13,11 +13,11 @@ fn expected_file(name: &str) -> PathBuf {
     Path::new("results/expected").join(format!("{name}.csv"))
 }
 
-pub fn bless(output: &Path, names: &[String]) -> std::io::Result<()> {
+pub fn bless(output: &Path, names: &[String]) -> Result<(), Box<dyn Error>> {
     std::fs::create_dir_all("results/expected")?;
     for name in names {
         let measured = std::fs::read(output.join(name).join("measurements.csv"))?;
-        crate::write_whole(&expected_file(name), &measured)?;
+        natconv_support::files::write_whole(&expected_file(name), &measured)?;
         println!("wrote {}", expected_file(name).display());
     }
     Ok(())

@@ -50,13 +50,6 @@ fn main() -> ExitCode {
     })
 }
 
-/// Replaces a file by renaming a finished copy over it.
-fn write_whole(path: &Path, contents: &[u8]) -> std::io::Result<()> {
-    let copy = path.with_extension("draft");
-    std::fs::write(&copy, contents)?;
-    std::fs::rename(copy, path)
-}
-
 impl Reproduce {
     fn run(&self) -> Result<ExitCode, Box<dyn Error>> {
         // `cargo run` sets this anew, so it is right even if the checkout has moved since the build.

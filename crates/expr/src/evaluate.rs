@@ -1,7 +1,9 @@
 //! Running a program over batches of points, with the processor's widest vector instructions.
 
-use crate::Variable;
+use natconv_support::vectorised;
+
 use crate::compile::{Instruction, Program};
+use crate::expr::{Expr, Variable};
 use crate::function::{Binary, Unary};
 use crate::vector_math;
 
@@ -18,6 +20,19 @@ pub struct Evaluator<'a> {
     /// The instructions that run for each batch.
     varying: Vec<usize>,
     registers: Vec<Register>,
+}
+
+impl Expr {
+    /// The value at one point. For many points, compile a [`Program`].
+    pub fn value_at(&self, point: &[f64], time: f64) -> f64 {
+        let mut value = [0.0];
+        Program::new(std::slice::from_ref(self)).at_time(time).evaluate(
+            1,
+            |axis, _, out| out[0] = point.get(axis).copied().unwrap_or(0.0),
+            |_, _, values| value.copy_from_slice(values),
+        );
+        value[0]
+    }
 }
 
 impl Program {
@@ -121,11 +136,4 @@ fn each(a: &[f64], b: &[f64], out: &mut [f64], operation: impl Fn(f64, f64) -> f
     for i in 0..out.len() {
         out[i] = operation(a[i], b[i]);
     }
-}
-
-/// Runs `kernel` compiled for the widest vector instructions that this processor has. The
-/// `FnOnce` bound matters: any other closure is called through a shim that is not inlined.
-#[inline(always)]
-fn vectorised(kernel: impl FnOnce()) {
-    pulp::Arch::new().dispatch(kernel);
 }

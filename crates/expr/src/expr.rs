@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use xxhash_rust::xxh3::xxh3_128;
 
-use crate::Program;
 use crate::function::{Binary, Unary};
 
 /// What a formula may depend on.
@@ -47,7 +46,7 @@ pub(crate) enum Operation {
     Binary(Binary, Expr, Expr),
 }
 
-struct Node {
+struct Shared {
     operation: Operation,
     fingerprint: u128,
     depth: usize,
@@ -57,7 +56,7 @@ struct Node {
 
 /// A formula. Cloning shares it.
 #[derive(Clone)]
-pub struct Expr(Arc<Node>);
+pub struct Expr(Arc<Shared>);
 
 impl Expr {
     pub(crate) fn new(operation: Operation) -> Self {
@@ -81,7 +80,7 @@ impl Expr {
         let variables =
             variables | if switches && variables & IN_SPACE != 0 { PIECEWISE } else { 0 };
         let fingerprint = xxh3_128(words.map(u128::to_le_bytes).as_flattened());
-        Self(Arc::new(Node { operation, fingerprint, depth: depth + 1, variables }))
+        Self(Arc::new(Shared { operation, fingerprint, depth: depth + 1, variables }))
     }
 
     pub(crate) fn operation(&self) -> &Operation {
@@ -118,17 +117,6 @@ impl Expr {
             Operation::Constant(value) => Some(value),
             _ => None,
         }
-    }
-
-    /// The value at one point. For many points, compile a [`Program`].
-    pub fn value_at(&self, point: &[f64], time: f64) -> f64 {
-        let mut value = [0.0];
-        Program::new(std::slice::from_ref(self)).at_time(time).evaluate(
-            1,
-            |axis, _, out| out[0] = point.get(axis).copied().unwrap_or(0.0),
-            |_, _, values| value.copy_from_slice(values),
-        );
-        value[0]
     }
 }
 

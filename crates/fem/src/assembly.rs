@@ -1,64 +1,16 @@
 //! Integrals, vectors and matrices of a form that is given point by point.
 
-use crate::basis::Sample;
+use natconv_support::vectorised;
+
 use crate::batch::{At, Batch};
 use crate::element::MAX_NODES;
-use crate::lanes::{LANES, Lanes, vectorised};
-use crate::{Field, Grid, Pattern, Rule, Space};
+use crate::inputs::Integration;
+use crate::lanes::{LANES, Lanes};
+use crate::pattern::Pattern;
+use crate::sample::Sample;
+use crate::space::Space;
 
-/// Takes a number of points and their coordinates, axis after axis, and writes the values there,
-/// function after function.
-pub type GivenEvaluator<'a> = Box<dyn FnMut(usize, &[f64], &mut [f64]) + 'a>;
-
-/// Functions of position that are not fields, such as a forcing.
-pub trait Given: Sync {
-    /// The number of functions.
-    fn count(&self) -> usize;
-    /// An evaluator for one thread.
-    fn evaluator(&self) -> GivenEvaluator<'_>;
-}
-
-/// A mesh, a quadrature rule and the inputs of a form.
-///
-/// Mark the form's closure `#[inline(always)]`, or it misses the wide vector instructions.
-pub struct Integration<'a, const D: usize> {
-    pub(crate) grid: &'a Grid<D>,
-    pub(crate) rule: Rule,
-    pub(crate) fields: &'a [Field<'a, D>],
-    pub(crate) foreign: &'a [Field<'a, D>],
-    pub(crate) given: Option<&'a dyn Given>,
-    pub(crate) has_gradients: bool,
-}
-
-impl<'a, const D: usize> Integration<'a, D> {
-    /// Integrates polynomials of `degree` exactly, with `fields` on `grid` as inputs.
-    pub fn new(grid: &'a Grid<D>, degree: usize, fields: &'a [Field<'a, D>]) -> Self {
-        Self {
-            grid,
-            rule: Rule::new(D, degree),
-            fields,
-            foreign: &[],
-            given: None,
-            has_gradients: true,
-        }
-    }
-
-    /// For a form that reads no gradient and tests against none, which then are not computed.
-    pub fn without_gradients(self) -> Self {
-        Self { has_gradients: false, ..self }
-    }
-
-    /// Adds functions of position to the inputs, in place of fields from another mesh.
-    pub fn with_given(self, given: &'a dyn Given) -> Self {
-        Self { given: Some(given), foreign: &[], ..self }
-    }
-
-    /// Adds fields of one other mesh to the inputs, in place of functions of position. Cells are
-    /// then cut along that mesh, which keeps the integrals exact.
-    pub fn with_foreign(self, foreign: &'a [Field<'a, D>]) -> Self {
-        Self { foreign, given: None, ..self }
-    }
-
+impl<const D: usize> Integration<'_, D> {
     /// The integrals of `K` functions over the mesh.
     pub fn sums<const K: usize>(&self, integrand: impl Fn(At<D>) -> [Lanes; K] + Sync) -> [f64; K] {
         let parts = self.grid.map_patches(|patch| {
@@ -115,19 +67,19 @@ impl<'a, const D: usize> Integration<'a, D> {
         });
     }
 
-    /// The entries of `K` bilinear forms on one `pattern`. `form` takes the trial function.
-    pub fn matrices<const K: usize>(
+    /// The entries of `J` × `K` bilinear forms on one `pattern`. `form` takes the trial function.
+    pub fn matrices<const J: usize, const K: usize>(
         &self,
         [test, trial]: [&Space<D>; 2],
         pattern: &Pattern,
-        form: impl Fn(At<D>, &Sample<D>) -> [Sample<D>; K] + Sync,
-    ) -> Vec<[f64; K]> {
-        let mut entries = vec![[0.0; K]; pattern.columns.len()];
+        form: impl Fn(At<D>, &Sample<D>) -> [[Sample<D>; K]; J] + Sync,
+    ) -> Vec<[[f64; K]; J]> {
+        let mut entries = vec![[[0.0; K]; J]; pattern.columns.len()];
         let position = |_, vertex: usize| pattern.starts[test.first_node[vertex] as usize];
         self.grid.write_patches(&mut [&mut entries], position, |patch, windows| {
             let mut shapes = vec![Sample::ZERO; self.rule.points.len()];
-            let mut integrands = vec![[Sample::ZERO; K]; shapes.len()];
-            let mut columns = vec![[[Lanes::ZERO; MAX_NODES]; K]; trial.local_nodes.len()];
+            let mut integrands = vec![[[Sample::ZERO; K]; J]; shapes.len()];
+            let mut columns = vec![[[[Lanes::ZERO; MAX_NODES]; K]; J]; trial.local_nodes.len()];
             Batch::new(self, &[test, trial]).walk(patch.cells.clone(), &mut |batch| {
                 for (j, column) in columns.iter_mut().enumerate() {
                     let (basis, cells) = batch.own.basis(trial);
@@ -143,9 +95,10 @@ impl<'a, const D: usize> Integration<'a, D> {
                         },
                     );
                     let (basis, cells) = batch.own.basis(test);
-                    for k in 0..K {
-                        basis.test(cells, &self.rule, &integrands.as_flattened()[k..], K, None);
-                        column[k][..basis.nodes.len()]
+                    let integrands = integrands.as_flattened().as_flattened();
+                    for (k, integrals) in column.as_flattened_mut().iter_mut().enumerate() {
+                        basis.test(cells, &self.rule, &integrands[k..], J * K, None);
+                        integrals[..basis.nodes.len()]
                             .copy_from_slice(&basis.local[..basis.nodes.len()]);
                     }
                 }
@@ -158,7 +111,11 @@ impl<'a, const D: usize> Integration<'a, D> {
                         for (column, &node) in columns.iter().zip(trial.cell_nodes(cell)) {
                             let entry =
                                 &mut entries[present.partition_point(|&other| other < node)];
-                            (0..K).for_each(|k| entry[k] += column[k][i].0[lane]);
+                            for (entry, integrals) in
+                                entry.as_flattened_mut().iter_mut().zip(column.as_flattened())
+                            {
+                                *entry += integrals[i].0[lane];
+                            }
                         }
                     }
                 }

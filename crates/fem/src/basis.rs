@@ -1,50 +1,21 @@
 //! Shape functions at quadrature points: from coefficients to values, and from integrands back.
 
+use natconv_support::vectorised;
+
 use crate::cells::Cells;
-use crate::element::{MAX_NODES, Number};
+use crate::element::MAX_NODES;
 use crate::gather::Nodes;
 use crate::grid::Window;
-use crate::lanes::{Lanes, vectorised};
+use crate::lanes::Lanes;
+use crate::number::Number;
+use crate::sample::Sample;
 use crate::{Rule, Space};
 
-/// A function at a quadrature point.
-///
-/// As the integrand of a weak form, `value` multiplies the test function and `gradient` multiplies
-/// the test function's gradient.
-#[derive(Clone, Copy, Debug)]
-pub struct Sample<const D: usize> {
-    /// The value.
-    pub value: Lanes,
-    /// The gradient.
-    pub gradient: [Lanes; D],
-}
-
-impl<const D: usize> Sample<D> {
-    /// The zero function.
-    pub const ZERO: Self = Self { value: Lanes::ZERO, gradient: [Lanes::ZERO; D] };
-
-    /// The integrand `value·v + scale·flux·∇v`.
-    #[inline(always)]
-    pub fn new(value: Lanes, scale: f64, flux: &[Lanes; D]) -> Self {
-        let mut gradient = *flux;
-        for axis in 0..D {
-            gradient[axis] = flux[axis] * scale;
-        }
-        Self { value, gradient }
-    }
-
-    /// The integrand `value·v`.
-    #[inline(always)]
-    pub fn source(value: Lanes) -> Self {
-        Self { value, ..Self::ZERO }
-    }
-}
-
 /// Each shape function's value and derivatives along the edges, point by point.
-type Table<T, const D: usize> = Vec<(T, [T; D])>;
+type Shapes<T, const D: usize> = Vec<(T, [T; D])>;
 
 /// One number for each node of the cells.
-pub(crate) type Local = [Lanes; MAX_NODES];
+pub(crate) type CellValues = [Lanes; MAX_NODES];
 
 /// How much work the gradients take.
 #[derive(Clone, Copy, PartialEq)]
@@ -59,10 +30,10 @@ pub(crate) struct Basis<'a, const D: usize> {
     pub space: &'a Space<D>,
     pub nodes: Vec<Nodes>,
     slopes: Slopes,
-    shared: Table<f64, D>,
+    shared: Shapes<f64, D>,
     /// Replaces `shared` where each lane has its own points.
-    per_lane: Table<Lanes, D>,
-    pub local: Local,
+    per_lane: Shapes<Lanes, D>,
+    pub local: CellValues,
 }
 
 /// Runs a kernel on whichever table is in use. For P1 the node count is a constant, and the
@@ -174,10 +145,10 @@ impl<'a, const D: usize> Basis<'a, D> {
 }
 
 #[inline(always)]
-fn tabulate<const D: usize, T: Number>(
+fn tabulate<const D: usize, T: Number + From<f64>>(
     space: &Space<D>,
     points: &[[T; 4]],
-    table: &mut Table<T, D>,
+    table: &mut Shapes<T, D>,
 ) {
     table.clear();
     for point in points {

@@ -5,9 +5,12 @@ use std::ops::Range;
 
 use natconv_mesh::{Barycentric, Piece, factorial};
 
-use crate::basis::{Basis, Sample};
+use natconv_support::vectorised;
+
+use crate::basis::Basis;
 use crate::cells::Cells;
-use crate::lanes::{LANES, Lanes, vectorised};
+use crate::lanes::{LANES, Lanes};
+use crate::sample::Sample;
 use crate::{Field, GivenEvaluator, Integration, Rule, Space};
 
 /// Batches whose given functions are evaluated together, which spreads the cost of interpreting.

@@ -2,9 +2,11 @@
 
 use natconv_mesh::{Barycentric, factorial};
 
+use natconv_support::vectorised;
+
 use crate::Grid;
 use crate::gather::Nodes;
-use crate::lanes::{LANES, Lanes, dot, vectorised};
+use crate::lanes::{LANES, Lanes, dot};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Cells<const D: usize> {

@@ -1,16 +1,9 @@
 //! The shape functions, in barycentric coordinates.
 
-use std::ops::{Add, Mul, Sub};
+use crate::number::Number;
 
 /// The most shape functions that a cell has.
 pub(crate) const MAX_NODES: usize = 10;
-
-/// A plain number, or [`Lanes`](crate::Lanes) of them.
-pub(crate) trait Number:
-    Copy + From<f64> + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
-{
-}
-impl<T: Copy + From<f64> + Add<Output = T> + Sub<Output = T> + Mul<Output = T>> Number for T {}
 
 /// Where a shape function belongs, by the corners of its cell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,6 +52,15 @@ impl Element {
         }
     }
 
+    /// The highest degree up to which it holds every polynomial.
+    pub fn complete_degree(self) -> usize {
+        match self {
+            Self::P0 => 0,
+            Self::P1 | Self::P1b => 1,
+            Self::P2 => 2,
+        }
+    }
+
     /// The number of nodes on each vertex, each edge and each cell.
     pub fn nodes_per_entity(self) -> [usize; 3] {
         match self {
@@ -83,7 +85,7 @@ impl Element {
 
     /// The value of a shape function, and its derivatives along the cell's edges from corner 0.
     #[inline(always)]
-    pub(crate) fn shape<const D: usize, T: Number>(
+    pub(crate) fn shape<const D: usize, T: Number + From<f64>>(
         self,
         node: Node,
         lambda: &[T; 4],
@@ -96,20 +98,24 @@ impl Element {
                 slope[a] = number(4.0) * lambda[a] - number(1.0);
                 lambda[a] * (number(2.0) * lambda[a] - number(1.0))
             }
-            (_, Node::Corner(a)) => {
+            (Self::P1 | Self::P1b, Node::Corner(a)) => {
                 slope[a] = number(1.0);
                 lambda[a]
             }
-            (_, Node::Edge(a, b)) => {
+            (Self::P2, Node::Edge(a, b)) => {
                 (slope[a], slope[b]) = (number(4.0) * lambda[b], number(4.0) * lambda[a]);
                 slope[a] * lambda[a]
             }
-            (_, Node::Interior) => {
+            (Self::P1b, Node::Interior) => {
                 let unit_height = number((D + 1).pow(D as u32 + 1) as f64);
                 for a in 0..=D {
                     slope[a] = (0..=D).filter(|&b| b != a).fold(unit_height, |p, b| p * lambda[b]);
                 }
                 slope[0] * lambda[0]
+            }
+            // Each element is named, so that a new one must be given its own shapes.
+            (Self::P1 | Self::P1b, Node::Edge(..)) | (Self::P1 | Self::P2, Node::Interior) => {
+                number(0.0)
             }
         };
         let mut along_edges = [number(0.0); D];

@@ -77,10 +77,3 @@ pub fn dot<const D: usize>(a: &[Lanes; D], b: &[Lanes; D]) -> Lanes {
     }
     sum
 }
-
-/// Runs `kernel` compiled for the widest vector instructions that this processor has. Only what is
-/// inlined into it gains, hence the `#[inline(always)]` on kernels and their closures.
-#[inline(always)]
-pub(crate) fn vectorised<R>(kernel: impl FnOnce() -> R) -> R {
-    pulp::Arch::new().dispatch(kernel)
-}

@@ -3,7 +3,7 @@
 use natconv_mesh::Mesh;
 use rayon::prelude::*;
 
-use crate::Space;
+use natconv_support::Buckets;
 
 const CHUNKS: usize = 16;
 
@@ -17,17 +17,6 @@ pub struct Pattern {
 }
 
 impl Pattern {
-    /// The entries of a bilinear form, with a row for each node of `test`.
-    pub fn new<const D: usize>(test: &Space<D>, trial: &Space<D>) -> Self {
-        let sizes = [test.grid().mesh().cell_count(), test.node_count(), trial.node_count()];
-        Self::through_cells(
-            sizes,
-            |cell| test.cell_nodes(cell),
-            |cell| trial.cell_nodes(cell),
-            |_, _| true,
-        )
-    }
-
     /// The higher neighbours of each vertex.
     pub(crate) fn edges<const D: usize>(mesh: &Mesh<D>) -> Self {
         let sizes = [mesh.cell_count(), mesh.points().len(), mesh.points().len()];
@@ -45,7 +34,8 @@ impl Pattern {
         &self.columns[self.starts[row]..self.starts[row + 1]]
     }
 
-    fn through_cells<'a>(
+    /// The rows and columns that some cell has both of, and that pass `keep`.
+    pub(crate) fn through_cells<'a>(
         [cells, rows, columns]: [usize; 3],
         rows_of: impl Fn(usize) -> &'a [u32],
         columns_of: impl Fn(usize) -> &'a [u32] + Sync,
@@ -79,16 +69,14 @@ impl Pattern {
 
     /// The cells around each node.
     fn incidence<'a>(cells: usize, nodes: usize, nodes_of: impl Fn(usize) -> &'a [u32]) -> Self {
-        let mut starts = vec![0; nodes + 1];
-        (0..cells).flat_map(&nodes_of).for_each(|&node| starts[node as usize + 1] += 1);
-        (0..nodes).for_each(|node| starts[node + 1] += starts[node]);
-        let (mut next, mut columns) = (starts.clone(), vec![0; starts[nodes]]);
+        let mut buckets =
+            Buckets::count(nodes, (0..cells).flat_map(&nodes_of).map(|&node| node as usize));
+        let mut columns = vec![0; buckets.total()];
         for cell in 0..cells {
             for &node in nodes_of(cell) {
-                columns[next[node as usize]] = cell as u32;
-                next[node as usize] += 1;
+                columns[buckets.place(node as usize)] = cell as u32;
             }
         }
-        Self { starts, columns }
+        Self { starts: buckets.into_starts(), columns }
     }
 }

@@ -89,6 +89,17 @@ impl<const D: usize> Space<D> {
         &self.cell_nodes[cell * self.local_nodes.len()..][..self.local_nodes.len()]
     }
 
+    /// The entries of a bilinear form with `trial`, with a row for each node of this space.
+    pub fn pattern(&self, trial: &Self) -> Pattern {
+        let sizes = [self.grid.mesh().cell_count(), self.node_count(), trial.node_count()];
+        Pattern::through_cells(
+            sizes,
+            |cell| self.cell_nodes(cell),
+            |cell| trial.cell_nodes(cell),
+            |_, _| true,
+        )
+    }
+
     /// The nodes on a facet.
     pub fn facet_nodes(&self, facet: Facet) -> impl Iterator<Item = usize> {
         let nodes = self.cell_nodes(facet.cell).iter().zip(&self.local_nodes);

@@ -8,7 +8,7 @@ use crate::{Field, Rule, Space};
 
 /// A segment or a triangle within a facet.
 #[derive(Clone, Copy)]
-pub(crate) struct Patch {
+pub(crate) struct Shard {
     facet: Facet,
     /// In the facet's cell. A segment has the first two.
     corners: [Barycentric; 3],
@@ -16,7 +16,7 @@ pub(crate) struct Patch {
     share: f64,
 }
 
-impl Patch {
+impl Shard {
     pub fn whole<const D: usize>(facet: Facet) -> Self {
         let vertex = |k: usize| k + usize::from(k >= facet.opposite);
         let corners = from_fn(|k| from_fn(|i| f64::from(k < D && i == vertex(k))));
@@ -57,13 +57,13 @@ pub struct WallRule<const D: usize> {
 impl<const D: usize> WallRule<D> {
     /// A rule that is exact for polynomials of `degree` on each facet.
     pub fn new(mesh: &Mesh<D>, facets: &[Facet], degree: usize) -> Self {
-        let patches: Vec<Patch> = facets.iter().copied().map(Patch::whole::<D>).collect();
-        Self::on_patches(mesh, &patches, &Rule::new(D - 1, degree))
+        let shards: Vec<Shard> = facets.iter().copied().map(Shard::whole::<D>).collect();
+        Self::on_shards(mesh, &shards, &Rule::new(D - 1, degree))
     }
 
-    pub(crate) fn on_patches(mesh: &Mesh<D>, patches: &[Patch], rule: &Rule) -> Self {
+    pub(crate) fn on_shards(mesh: &Mesh<D>, shards: &[Shard], rule: &Rule) -> Self {
         let mut wall = Self::default();
-        for Patch { facet, corners, share } in patches {
+        for Shard { facet, corners, share } in shards {
             let simplex = mesh.simplex(facet.cell);
             let normal = simplex.facet_normal(facet.opposite);
             for (point, weight) in rule.points.iter().zip(&rule.weights) {

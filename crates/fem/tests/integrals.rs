@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use natconv_fem::{
-    Element, Field, Grid, Integration, Pattern, Rule, Sample, Space, Transfer, WallRule, dot,
+    Element, Field, Grid, Integration, Rule, Sample, Space, Transfer, WallRule, dot,
 };
 use natconv_mesh::BoxDomain;
 
@@ -79,11 +79,12 @@ fn check_against_plain_loop<const D: usize>(n: usize, element: Element) {
     let integration = Integration::new(space.grid(), 2 * element.degree(D), &fields);
     let mut vector = vec![0.0; values.len()];
     integration.add_vector(&[&space], &mut vector, |at, out| out[0] = form(&at.fields[0]));
-    let pattern = Pattern::new(&space, &space);
-    let matrix = integration.matrices([&space, &space], &pattern, |_, u| [form(u)]);
+    let pattern = space.pattern(&space);
+    let matrix = integration.matrices([&space, &space], &pattern, |_, u| [[form(u)]]);
     for (row, expected) in plain.iter().enumerate() {
         let entries = pattern.row(row).iter().zip(&matrix[pattern.starts[row]..]);
-        let product: f64 = entries.map(|(&column, [entry])| entry * values[column as usize]).sum();
+        let product: f64 =
+            entries.map(|(&column, [[entry]])| entry * values[column as usize]).sum();
         assert!((vector[row] - expected).abs() < 1e-9, "{element} vector");
         assert!((product - expected).abs() < 1e-9, "{element} matrix");
     }

@@ -3,31 +3,113 @@
 #[path = "../tests/cases/mod.rs"]
 mod cases;
 
+use std::hint::black_box;
 use std::time::Duration;
 
 use cases::{Case, FIRST_ORDER};
-use criterion::{Criterion, SamplingMode, Throughput};
+use criterion::measurement::WallTime;
+use criterion::{BenchmarkGroup, Criterion, SamplingMode, Throughput};
 use natconv_fem::Element::{P1, P2};
-use natconv_flow::kernels::{self, Bench, Work};
-use natconv_flow::{Failure, Request};
+use natconv_flow::discrete::{Discretisation, ExactFlow, Loads};
+use natconv_flow::measure::errors_by_rule;
+use natconv_flow::solve::{LinearSolver, March, Method, Request, Stopwatch, lay_out};
+use natconv_solvers::direct::{Factors, GeneralLu};
 
-fn group(
-    criterion: &mut Criterion,
-    name: &str,
-    case: Case,
-    kernels: impl Fn(&Request, Bench) -> Result<(), Failure>,
-) {
-    let mut group = criterion.benchmark_group(name);
-    group.sampling_mode(SamplingMode::Flat);
-    let mut bench = |name: &str, work: Work, kernel: &mut dyn FnMut()| {
-        group.throughput(match work {
-            Work::Unknowns(count) => Throughput::Elements(count as u64),
-            Work::Operations(count) => Throughput::Elements(count as u64),
-            Work::Bytes(count) => Throughput::BytesDecimal(count as u64),
+/// A group of kernels on one case, at its initial state.
+struct Bench<'a, const D: usize> {
+    group: BenchmarkGroup<'a, WallTime>,
+    request: Request<'a>,
+    discrete: Discretisation<'a, D>,
+    state: Vec<f64>,
+}
+
+fn time<R>(group: &mut BenchmarkGroup<WallTime>, name: &str, mut kernel: impl FnMut() -> R) {
+    group.bench_function(name, |bencher| bencher.iter(|| drop(black_box(kernel()))));
+}
+
+impl<'a, const D: usize> Bench<'a, D> {
+    fn new(criterion: &'a mut Criterion, name: &str, case: &'a Case) -> Self {
+        let request = case.request();
+        let discrete = Discretisation::new(request.problem, request.scheme, request.domain);
+        let state = discrete.starting_state().unwrap();
+        let mut group = criterion.benchmark_group(name);
+        group
+            .sampling_mode(SamplingMode::Flat)
+            .throughput(Throughput::Elements(state.len() as u64));
+        Self { group, request, discrete, state }
+    }
+
+    /// The loops over cells.
+    fn assembly(self) {
+        let Self { mut group, request, mut discrete, state } = self;
+        let mut out = state.clone();
+        time(&mut group, "residual", || discrete.residual(&state, &mut out));
+        time(&mut group, "derivative", || discrete.derivative(&state, &state, &mut out));
+        time(&mut group, "jacobian", || {
+            discrete.jacobian(&state).triplets(discrete.equilibration(), true)
         });
-        group.bench_function(name, |bencher| bencher.iter(&mut *kernel));
-    };
-    kernels(&case.request(), &mut bench).unwrap();
+        if let Some(flow) = &request.problem.exact {
+            let loads = Loads::new(request.problem, discrete.spaces(), None);
+            time(&mut group, "load", || loads.assemble(&mut discrete, 0.5, &state));
+            let exact = ExactFlow::new(flow, discrete.spaces());
+            time(&mut group, "norms", || {
+                errors_by_rule::<D, false>(&exact, discrete.spaces(), &state, 0.5, 4)
+            });
+        }
+    }
+
+    /// Ordering, factorising and solving with the whole Jacobian, beside faer's general LU if asked.
+    fn direct(self, with_general_lu: bool) {
+        let Self { mut group, discrete, state, .. } = self;
+        let matrix = discrete.jacobian(&state).triplets(discrete.equilibration(), true);
+        let is_free = discrete.constraints().free_mask(state.len());
+        let order = || lay_out(discrete.spaces(), &matrix, &is_free, false).remove(0);
+        time(&mut group, "order", order);
+        if with_general_lu {
+            time(&mut group, "factorise by faer", || GeneralLu::new(&matrix, &is_free));
+        }
+        let symbolic = order();
+        let single = || Factors::<f32>::new(symbolic.clone(), &matrix.values);
+        let double = || Factors::<f64>::new(symbolic.clone(), &matrix.values);
+        group.throughput(Throughput::Elements(symbolic.operations() as u64));
+        time(&mut group, "factorise f32", single);
+        time(&mut group, "factorise f64", double);
+        let mut single = single();
+        group.throughput(Throughput::BytesDecimal(4 * symbolic.entries() as u64));
+        time(&mut group, "solve f32", || single.solve(&mut state.clone()));
+        let mut double = double();
+        group.throughput(Throughput::BytesDecimal(8 * symbolic.entries() as u64));
+        time(&mut group, "solve f64", || double.solve(&mut state.clone()));
+    }
+
+    /// Building a multigrid hierarchy, and one cycle.
+    fn multigrid(self) {
+        let Self { mut group, request, discrete, state } = self;
+        let mut solver =
+            LinearSolver::new(&Request { method: Some(Method::Multigrid), ..request }, &discrete);
+        let [mut residual, mut step] = [state.clone(), state.clone()];
+        discrete.residual(&state, &mut residual);
+        solver.refresh(&discrete, &state).unwrap();
+        time(&mut group, "multigrid set-up", || solver.refresh(&discrete, &state));
+        time(&mut group, "multigrid cycle", || {
+            solver.precondition(&discrete, &residual, &mut step)
+        });
+    }
+
+    /// The steps of a march in turn, starting again after the last.
+    fn time_step(self) {
+        let Self { mut group, request, .. } = self;
+        let stepping = request.scheme.time.unwrap();
+        let stopwatch = Stopwatch::start();
+        let start = || March::<D>::new(&request, stepping, &stopwatch).unwrap();
+        let mut march = start();
+        time(&mut group, "time step", || {
+            if march.step() == stepping.steps {
+                march = start();
+            }
+            march.advance().unwrap();
+        });
+    }
 }
 
 fn main() {
@@ -41,21 +123,15 @@ fn main() {
         let nourgaliev = |level, element| Case::nourgaliev(level, element, FIRST_ORDER);
         let cavity =
             |dimension, level, element| Case::cavity(dimension, level, element, FIRST_ORDER);
-        group(criterion, "assembly, P1 square 160", nourgaliev(160, P1), kernels::assembly::<2>);
-        group(criterion, "assembly, P2 square 80", nourgaliev(80, P2), kernels::assembly::<2>);
-        group(criterion, "assembly, P2 cube 12", cavity(3, 12, P2), kernels::assembly::<3>);
-        group(criterion, "direct, P1 square 80", nourgaliev(80, P1), |request, bench| {
-            kernels::direct::<2>(request, true, bench)
-        });
-        group(criterion, "direct, P1 square 240", nourgaliev(240, P1), |request, bench| {
-            kernels::direct::<2>(request, false, bench)
-        });
-        group(criterion, "direct, P1 cube 18", cavity(3, 18, P1), |request, bench| {
-            kernels::direct::<3>(request, false, bench)
-        });
-        group(criterion, "iterative, P1 square 160", cavity(2, 160, P1), kernels::multigrid::<2>);
-        group(criterion, "iterative, P2 cube 12", cavity(3, 12, P2), kernels::multigrid::<3>);
-        group(criterion, "march, P1 square 80", nourgaliev(80, P1), kernels::time_step::<2>);
+        Bench::<2>::new(criterion, "assembly, P1 square 160", &nourgaliev(160, P1)).assembly();
+        Bench::<2>::new(criterion, "assembly, P2 square 80", &nourgaliev(80, P2)).assembly();
+        Bench::<3>::new(criterion, "assembly, P2 cube 12", &cavity(3, 12, P2)).assembly();
+        Bench::<2>::new(criterion, "direct, P1 square 80", &nourgaliev(80, P1)).direct(true);
+        Bench::<2>::new(criterion, "direct, P1 square 240", &nourgaliev(240, P1)).direct(false);
+        Bench::<3>::new(criterion, "direct, P1 cube 18", &cavity(3, 18, P1)).direct(false);
+        Bench::<2>::new(criterion, "iterative, P1 square 160", &cavity(2, 160, P1)).multigrid();
+        Bench::<3>::new(criterion, "iterative, P2 cube 12", &cavity(3, 12, P2)).multigrid();
+        Bench::<2>::new(criterion, "march, P1 square 80", &nourgaliev(80, P1)).time_step();
         criterion.final_summary();
     });
 }

@@ -6,9 +6,10 @@ use std::sync::Mutex;
 
 use cases::{Case, FIRST_ORDER};
 use natconv_fem::Element::{P1, P1b, P2};
-use natconv_flow::{
-    Accuracy, Checkpoint, Failure, Method, Outcome, Request, Scheme, Solution, Stepping, solve,
-};
+use natconv_flow::discrete::{Discretisation, Solution};
+use natconv_flow::measure::{Outcome, run};
+use natconv_flow::model::{Scheme, Stepping};
+use natconv_flow::solve::{Accuracy, Checkpoint, Failure, LinearSolver, Method, Request};
 
 const LAWS: [fn(f64, f64) -> f64; 4] =
     [|_, _| 1e-7, |re, h| (re * h * h).cbrt(), FIRST_ORDER, |re, h| re * h * h];
@@ -16,7 +17,7 @@ const LAWS: [fn(f64, f64) -> f64; 4] =
 /// A pool of its own, since reading CPU time waits for every thread of the pool.
 fn solve_on(threads: usize, request: Request) -> Outcome {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-    pool.install(|| solve(&request)).unwrap()
+    pool.install(|| run(&request)).unwrap()
 }
 
 fn assert_agree(outcome: &Outcome, oracle: &Outcome) {
@@ -47,7 +48,7 @@ fn every_solver_agrees_with_faer_under_every_law() {
         for (index, law) in LAWS.into_iter().enumerate() {
             let mut case = Case::cavity(dimension, level, element, law);
             // Slow enough for multigrid to smooth it on these coarse meshes.
-            case.problem.buoyancy /= 8.0;
+            case.problem.coefficients.buoyancy /= 8.0;
             let oracle = by_general_lu(case.request());
             let factors = [(true, true), (true, false), (false, true), (false, false)]
                 .map(|(is_single, is_split)| Method::Factors { is_single, is_split });
@@ -93,7 +94,7 @@ fn multigrid_hands_over_where_convection_is_too_strong() {
     assert!(matches!(outcome.cost.method, Method::Factors { .. }));
     assert_agree(&outcome, &by_general_lu(request));
     let pool = rayon::ThreadPoolBuilder::new().build().unwrap();
-    let refused = pool.install(|| solve(&Request { reserve: &|_| false, ..request }));
+    let refused = pool.install(|| run(&Request { reserve: &|_| false, ..request }));
     assert!(matches!(refused, Err(Failure::Outgrown(_))));
 }
 
@@ -133,7 +134,7 @@ fn a_march_resumed_from_any_checkpoint_ends_with_the_same_bits() {
                 (&resumed.measurements, &resumed.history),
                 (&whole.measurements, &whole.history)
             );
-            assert!(resumed.solution.coefficients() == whole.solution.coefficients());
+            assert!(resumed.solution.state() == whole.solution.state());
             assert_eq!(resumed.cost.counts.linear, whole.cost.counts.linear);
         }
     }
@@ -171,6 +172,39 @@ fn bits_do_not_depend_on_the_threads() {
     ] {
         let [one, three] = [1, 3].map(|threads| solve_on(threads, case.request()));
         assert_eq!(one.measurements, three.measurements);
-        assert!(one.solution.coefficients() == three.solution.coefficients());
+        assert!(one.solution.state() == three.solution.state());
+    }
+}
+
+#[test]
+fn a_linear_solve_is_a_true_one_whatever_its_preconditioner() {
+    let single = Method::Factors { is_single: true, is_split: true };
+    let double = Method::Factors { is_single: false, is_split: true };
+    for (element, law, method, finishing) in [
+        (P2, LAWS[0], single, single),
+        (P1, LAWS[2], Method::Multigrid, Method::Multigrid),
+        (P1, LAWS[0], single, double),
+    ] {
+        let case = Case::cavity(2, 40, element, law);
+        let request = Request { method: Some(method), ..case.request() };
+        let discrete = Discretisation::<2>::new(request.problem, request.scheme, request.domain);
+        let state = solve_on(2, case.request()).solution.state().to_vec();
+        let mut random = fastrand::Rng::with_seed(3);
+        let mut expected: Vec<f64> = state.iter().map(|_| random.f64() - 0.5).collect();
+        discrete.constraints().distribute(&mut expected);
+        let matrix =
+            discrete.jacobian(&state).triplets(discrete.equilibration().map(|_| 1.0), true);
+        let mut right_side = vec![0.0; state.len()];
+        for (&[row, column], value) in matrix.places.iter().zip(&matrix.values) {
+            right_side[row as usize] += value * expected[column as usize];
+        }
+        let mut solver = LinearSolver::new(&request, &discrete);
+        let solved = solver.solve(&discrete, &state, &right_side, 1e-13).unwrap();
+        let error = solved.iter().zip(&expected).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
+        assert!(
+            error < 1e-4 && solver.method() == finishing,
+            "{element}, {}: {error}",
+            solver.method()
+        );
     }
 }

@@ -120,7 +120,7 @@ impl BoxDomain {
     /// Builds the mesh. `D` must be the box's dimension.
     pub fn mesh<const D: usize>(&self) -> Mesh<D> {
         assert_eq!(D, self.dimension());
-        let grid = Grid::<D>::new(from_fn(|axis| self.bricks[axis]));
+        let grid = Lattice::<D>::new(from_fn(|axis| self.bricks[axis]));
         let lines: [_; D] = from_fn(|axis| self.grid_lines(axis));
         let points = (0..grid.vertex_count()).map(|vertex| {
             let index = grid.index(vertex);
@@ -138,12 +138,12 @@ impl BoxDomain {
 }
 
 /// The numbering of a box's vertices.
-struct Grid<const D: usize> {
+struct Lattice<const D: usize> {
     bricks: [usize; D],
     strides: [usize; D],
 }
 
-impl<const D: usize> Grid<D> {
+impl<const D: usize> Lattice<D> {
     fn new(bricks: [usize; D]) -> Self {
         // The longest axis runs slowest, which keeps neighbours' numbers closest.
         let faster = |axis: usize| (0..D).filter(move |&k| (bricks[k], k) < (bricks[axis], axis));

@@ -3,6 +3,8 @@
 use std::array::from_fn;
 use std::sync::Arc;
 
+use natconv_support::Buckets;
+
 use crate::mesh::bounds;
 use crate::{Barycentric, Mesh, Point};
 
@@ -12,13 +14,16 @@ const GRAZE: f64 = 1e-9;
 /// How far outside a cell, in barycentric coordinates, a point still counts as inside.
 const SLACK: f64 = 1e-7;
 
+/// A point this far outside a cell is on its side, and no other cell holds it better.
+const ROUND_OFF: f64 = 1e-14;
+
 /// An index of a mesh's cells by position.
 pub struct Locator<const D: usize> {
     pub(crate) mesh: Arc<Mesh<D>>,
     origin: Point<D>,
     bins_per_length: Point<D>,
     counts: [usize; D],
-    starts: Vec<u32>,
+    starts: Vec<usize>,
     cells: Vec<u32>,
 }
 
@@ -41,47 +46,53 @@ impl<const D: usize> Locator<D> {
         let mut locator =
             Self { mesh, origin, bins_per_length, counts, starts: vec![], cells: vec![] };
 
-        let mut starts = vec![0; counts.iter().product::<usize>() + 1];
-        locator.each_entry(|bin, _| starts[bin + 1] += 1);
-        (1..starts.len()).for_each(|bin| starts[bin] += starts[bin - 1]);
-        let (mut next, mut cells) = (starts.clone(), vec![0; starts[starts.len() - 1] as usize]);
-        locator.each_entry(|bin, cell| {
-            cells[next[bin] as usize] = cell as u32;
-            next[bin] += 1;
-        });
-        (locator.starts, locator.cells) = (starts, cells);
+        let all = || 0..locator.mesh.cell_count();
+        let bins_of = |cell: usize| locator.bins(cell_bounds(&locator.mesh, cell), GRAZE);
+        let mut buckets = Buckets::count(counts.iter().product(), all().flat_map(bins_of));
+        let mut cells = vec![0; buckets.total()];
+        for cell in all() {
+            for bin in bins_of(cell) {
+                cells[buckets.place(bin)] = cell as u32;
+            }
+        }
+        locator.starts = buckets.into_starts();
+        locator.cells = cells;
         locator
     }
 
     /// The cell that holds `point` and the point's coordinates in it; `None` outside the mesh.
     pub fn locate(&self, point: &Point<D>) -> Option<(usize, Barycentric)> {
-        let (mut best, mut best_depth) = (None, -SLACK);
+        let mut best = None;
+        let mut best_depth = -SLACK;
         // A point on a wall may lie between two bins, of which only one holds its cell.
-        self.each_bin([*point; 2], -SLACK, |bin| {
+        for bin in self.bins([*point; 2], -SLACK) {
             for &cell in self.bin(bin) {
-                if best_depth > -1e-14 {
-                    return;
-                }
                 let lambda = self.mesh.simplex(cell as usize).barycentric(point);
                 let depth = lambda[..=D].iter().copied().fold(f64::INFINITY, f64::min);
                 if depth > best_depth && point.iter().all(|coordinate| coordinate.is_finite()) {
-                    (best, best_depth) = (Some((cell as usize, lambda)), depth);
+                    best = Some((cell as usize, lambda));
+                    best_depth = depth;
+                }
+                if best_depth > -ROUND_OFF {
+                    return best;
                 }
             }
-        });
+        }
         best
     }
 
     /// Replaces `found` by the cells that may meet a box, in rising order.
     pub(crate) fn candidates(&self, around: [Point<D>; 2], found: &mut Vec<u32>) {
         found.clear();
-        self.each_bin(around, GRAZE, |bin| found.extend_from_slice(self.bin(bin)));
+        for bin in self.bins(around, GRAZE) {
+            found.extend_from_slice(self.bin(bin));
+        }
         found.sort_unstable();
         found.dedup();
     }
 
     fn bin(&self, bin: usize) -> &[u32] {
-        &self.cells[self.starts[bin] as usize..self.starts[bin + 1] as usize]
+        &self.cells[self.starts[bin]..self.starts[bin + 1]]
     }
 
     fn bin_index(&self, point: &Point<D>, nudge: f64) -> [usize; D] {
@@ -95,21 +106,16 @@ impl<const D: usize> Locator<D> {
         (0..D).rev().fold(0, |number, i| number * self.counts[i] + index[i])
     }
 
-    fn each_bin(&self, [low, high]: [Point<D>; 2], shrink: f64, mut visit: impl FnMut(usize)) {
-        let (first, last) = (self.bin_index(&low, shrink), self.bin_index(&high, -shrink));
-        let mut index = first;
-        loop {
-            visit(self.bin_number(index));
-            let Some(axis) = (0..D).find(|&i| index[i] < last[i]) else { return };
-            index[..axis].copy_from_slice(&first[..axis]);
-            index[axis] += 1;
-        }
-    }
-
-    fn each_entry(&self, mut visit: impl FnMut(usize, usize)) {
-        for cell in 0..self.mesh.cell_count() {
-            self.each_bin(cell_bounds(&self.mesh, cell), GRAZE, |bin| visit(bin, cell));
-        }
+    /// The bins that a box meets, once it is shrunk by a share of a bin.
+    #[inline]
+    fn bins(&self, [low, high]: [Point<D>; 2], shrink: f64) -> impl Iterator<Item = usize> {
+        let first = self.bin_index(&low, shrink);
+        let last = self.bin_index(&high, -shrink);
+        let next = move |index: &[usize; D]| {
+            let axis = (0..D).find(|&i| index[i] < last[i])?;
+            Some(from_fn(|i| if i < axis { first[i] } else { index[i] + usize::from(i == axis) }))
+        };
+        std::iter::successors(Some(first), next).map(|index| self.bin_number(index))
     }
 }
 

@@ -64,7 +64,7 @@ pub enum Command {
         shell: clap_complete::Shell,
     },
     /// What a task of `run --slurm` runs.
-    #[command(name = natconv_studies::TASK_COMMAND, hide = true)]
+    #[command(name = natconv_runner::TASK_COMMAND, hide = true)]
     Task { output: PathBuf, array: String },
 }
 
@@ -153,7 +153,7 @@ fn parse_option(text: &str) -> Result<String, String> {
 impl StudyArguments {
     /// The memory budget in bytes.
     pub fn budget(&self) -> f64 {
-        self.memory.unwrap_or_else(natconv_studies::default_memory)
+        self.memory.unwrap_or_else(natconv_runner::default_memory)
     }
 }
 

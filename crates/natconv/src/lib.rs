@@ -25,8 +25,9 @@
 
 use std::path::Path;
 
+use natconv_runner::{Cache, Options, run_studies};
 use natconv_studies::analysis::Measured;
-use natconv_studies::{Cache, InputError, Options, Size, run_studies};
+use natconv_studies::{InputError, Size};
 
 /// Why a study cannot be read, or why a run has no result.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -161,7 +162,7 @@ impl Study {
         let run = run.ok_or_else(|| {
             Error::Input(format!("the study has no level {level} in scheme {scheme}"))
         })?;
-        let fields = run.solve(Options::default()).map_err(Error::Run)?;
+        let fields = natconv_runner::solve_alone(run, Options::default()).map_err(Error::Run)?;
         Ok(Solution { fields, has_temperature: run.task.is_nonlinear() })
     }
 }

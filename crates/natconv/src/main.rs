@@ -14,10 +14,11 @@ use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
 use messages::{Stop, remark, say};
 use natconv_report::printable;
-use natconv_studies::{Event, OutsideTable};
+use natconv_runner::Event;
+use natconv_studies::OutsideTable;
 
 #[global_allocator]
-static ALLOCATOR: natconv_studies::Allocator = natconv_studies::Allocator;
+static ALLOCATOR: natconv_runner::Allocator = natconv_runner::Allocator;
 
 /// Formulas are differentiated by recursion, and some systems give the main thread little stack.
 const STACK: usize = 32 << 20;
@@ -49,7 +50,7 @@ fn execute(command: Command) -> Result<(), Stop> {
                     remark(&printable(text));
                 }
             };
-            natconv_studies::run_task(&output, &array, &log)
+            natconv_runner::run_task(&output, &array, &log)
                 .map_err(|error| Stop::Broken(error.to_string()))
         }
         Command::New { name } => starters::new(&name),

@@ -5,7 +5,9 @@ use std::process::ExitCode;
 
 use annotate_snippets::{AnnotationKind, Level, Origin, Renderer, Snippet};
 use natconv_report::printable;
-use natconv_studies::{InputError, OutputError, SlurmError};
+use natconv_runner::SlurmError;
+use natconv_studies::InputError;
+use natconv_support::files::OutputError;
 
 const MOST_SHOWN: usize = 20;
 

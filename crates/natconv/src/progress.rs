@@ -8,7 +8,7 @@ use indicatif::{
     HumanDuration, MultiProgress, ProgressBar, ProgressDrawTarget, ProgressState, ProgressStyle,
 };
 use natconv_report::printable;
-use natconv_studies::Event;
+use natconv_runner::Event;
 
 use crate::messages::remark;
 

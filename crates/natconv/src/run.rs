@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use natconv_report::{Summary, printable, slug, write_index, write_study};
-use natconv_studies::{
-    Cache, Claim, Export, Observer, Options, OutputError, Results, Slurm, Study, run_studies,
-};
+use natconv_runner::{Cache, Observer, Options, Slurm, run_studies};
+use natconv_studies::{Export, Results, Study};
+use natconv_support::files::{Claim, OutputError};
 
 use crate::arguments::RunArguments;
 use crate::interrupt;
@@ -57,7 +57,7 @@ pub fn run(arguments: &RunArguments) -> Result<(), Stop> {
             summary.text
         ));
         tell_of_renaming(&summary.set_aside);
-        tell_of_foreign_fields(&study.foreign_fields(&folder.join(FIELDS_FOLDER)));
+        tell_of_foreign_fields(&natconv_runner::foreign_fields(study, &folder.join(FIELDS_FOLDER)));
         summaries.push(summary);
     }
     if let Some(names) = &folder_names {

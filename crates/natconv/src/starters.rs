@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use natconv_studies::{InputError, write_whole};
+use natconv_studies::InputError;
+use natconv_support::files::write_whole;
 
 use crate::messages::{Stop, say, shell_word};
 

@@ -2,7 +2,7 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use natconv_studies::{Draft, OutputError, remove_drafts};
+use natconv_support::files::{Draft, OutputError, remove_drafts};
 
 /// The words by which a page of any version is known for ours.
 const SIGNATURE: &str = "<footer>Written by natconv ";

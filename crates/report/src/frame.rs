@@ -3,13 +3,13 @@
 use polars::prelude::{Column, CsvWriter, DataFrame, SerWriter};
 
 /// A row as pairs of a column's name and its cell. An empty text is a missing value.
-pub(crate) type Row<'a> = Vec<(&'a str, String)>;
+pub(crate) type CsvRow<'a> = Vec<(&'a str, String)>;
 
 /// A row takes ten times the memory of its text, so only this many are held at once.
 const CHUNK: usize = 10_000;
 
 /// The rows must have the same columns. Without any there is no header either.
-pub(crate) fn csv<'a>(rows: impl IntoIterator<Item = Row<'a>>) -> std::io::Result<Vec<u8>> {
+pub(crate) fn csv<'a>(rows: impl IntoIterator<Item = CsvRow<'a>>) -> std::io::Result<Vec<u8>> {
     let (mut rows, mut bytes) = (rows.into_iter().peekable(), Vec::new());
     while rows.peek().is_some() {
         append(&rows.by_ref().take(CHUNK).collect::<Vec<_>>(), &mut bytes)?;
@@ -18,7 +18,7 @@ pub(crate) fn csv<'a>(rows: impl IntoIterator<Item = Row<'a>>) -> std::io::Resul
 }
 
 /// A column that comes after a swept parameter of its name takes a trailing `_`.
-fn headings(row: &Row) -> Vec<String> {
+fn headings(row: &CsvRow) -> Vec<String> {
     let mut headings: Vec<String> = Vec::new();
     for (name, _) in row {
         let mut heading = name.to_string();
@@ -30,7 +30,7 @@ fn headings(row: &Row) -> Vec<String> {
     headings
 }
 
-fn append(rows: &[Row], bytes: &mut Vec<u8>) -> std::io::Result<()> {
+fn append(rows: &[CsvRow], bytes: &mut Vec<u8>) -> std::io::Result<()> {
     let column = |(index, name): (usize, String)| {
         let cells: Vec<Option<&str>> = rows
             .iter()

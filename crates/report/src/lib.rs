@@ -1,5 +1,6 @@
 //! How results look: CSV files, tables in four formats, SVG plots and the page.
 
+mod chapter;
 mod chart;
 mod curves;
 mod fits;
@@ -13,15 +14,14 @@ mod parts;
 mod picture;
 mod plan;
 mod records;
-mod section;
 mod sheet;
 mod streamlines;
 mod table;
 mod write;
 
+pub use chapter::Summary;
 pub use format::{printable, slug};
 pub use outside::rates_text;
 pub use page::write_index;
 pub use plan::plan_text;
-pub use section::Summary;
 pub use write::write_study;

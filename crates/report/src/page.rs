@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use minijinja::{Environment, context};
-use natconv_studies::OutputError;
 use natconv_studies::analysis::Class;
+use natconv_support::files::OutputError;
 
+use crate::chapter::Chapter;
 use crate::folder::replace_files;
-use crate::section::Section;
 
 pub(crate) const FILE: &str = "index.html";
 
@@ -19,7 +19,7 @@ const PROVENANCE_FILE: &str = "provenance.txt";
 pub fn write_index(folder: &Path, names: &[String]) -> Result<Vec<PathBuf>, OutputError> {
     let sections: Vec<_> = names
         .iter()
-        .filter_map(|name| Some((&name[..], Section::read(&folder.join(name))?)))
+        .filter_map(|name| Some((&name[..], Chapter::read(&folder.join(name))?)))
         .collect();
     let sections: Vec<_> = sections.iter().map(|(name, section)| (*name, section)).collect();
     replace_files(
@@ -33,7 +33,7 @@ pub fn write_index(folder: &Path, names: &[String]) -> Result<Vec<PathBuf>, Outp
 pub(crate) fn render(
     folder: &Path,
     title: &str,
-    sections: &[(&str, &Section)],
+    sections: &[(&str, &Chapter)],
 ) -> std::io::Result<Vec<u8>> {
     let encoded = |byte: u8| {
         if byte.is_ascii_alphanumeric() || b"-_.".contains(&byte) {

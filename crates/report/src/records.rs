@@ -1,14 +1,14 @@
 //! The rows of `measurements.csv`, `costs.csv` and `reference.csv`.
 
 use natconv_studies::analysis::Measured;
-use natconv_studies::{Results, Run, RunCost, Series, Study};
+use natconv_studies::{Cost, Finished, Phase, Results, Run, Series, Study};
 
 use crate::format::{scientific, short, significant};
-use crate::frame::Row;
+use crate::frame::CsvRow;
 
 /// The columns of a series that come first, and those that are added after the fixed ones.
-fn series_columns(series: &Series) -> (Row<'_>, Row<'_>) {
-    let mut leading: Row = series
+fn series_columns(series: &Series) -> (CsvRow<'_>, CsvRow<'_>) {
+    let mut leading: CsvRow = series
         .columns()
         .into_iter()
         .map(|(name, text)| (name, crate::format::printable(text)))
@@ -18,12 +18,12 @@ fn series_columns(series: &Series) -> (Row<'_>, Row<'_>) {
 }
 
 /// A row that names its series around its own `cells`.
-pub(crate) fn series_row<'a>(series: &'a Series, cells: Row<'a>) -> Row<'a> {
+pub(crate) fn series_row<'a>(series: &'a Series, cells: CsvRow<'a>) -> CsvRow<'a> {
     let (leading, trailing) = series_columns(series);
     [leading, cells, trailing].concat()
 }
 
-fn mesh_columns(run: &Run) -> Row<'static> {
+fn mesh_columns(run: &Run) -> CsvRow<'static> {
     vec![
         ("n", run.level.to_string()),
         ("h", short(run.task.h(), 8)),
@@ -31,7 +31,7 @@ fn mesh_columns(run: &Run) -> Row<'static> {
     ]
 }
 
-pub(crate) fn measurements<'a>(study: &'a Study, results: &Results) -> Vec<Row<'a>> {
+pub(crate) fn measurements<'a>(study: &'a Study, results: &Results) -> Vec<CsvRow<'a>> {
     let mut rows = Vec::new();
     for series in &study.series {
         let quantities = series.runs[0].quantities();
@@ -55,48 +55,37 @@ pub(crate) fn measurements<'a>(study: &'a Study, results: &Results) -> Vec<Row<'
     rows
 }
 
-fn cost_columns(results: &Results, run: &Run) -> Row<'static> {
-    let cost = results.of(run).map(|finished| &finished.cost);
-    let cell = |text: &dyn Fn(&RunCost) -> String| cost.map_or(String::new(), text);
-    let seconds = |seconds: &dyn Fn(&RunCost) -> f64| cell(&|cost| format!("{:.6}", seconds(cost)));
-    let mut row = vec![
-        ("wall_seconds", seconds(&RunCost::wall_seconds)),
-        ("cpu_seconds", seconds(&|cost| cost.cpu_seconds)),
-    ];
-    let phases =
-        ["setup_seconds", "assembly_seconds", "factor_seconds", "solve_seconds", "measure_seconds"];
-    row.extend(
-        phases
-            .into_iter()
-            .enumerate()
-            .map(|(k, name)| (name, seconds(&|cost| cost.phase_seconds[k]))),
-    );
-    let counts = ["newton_iterations", "linear_iterations", "factorisations"];
-    row.extend(
-        counts
-            .into_iter()
-            .enumerate()
-            .map(|(k, name)| (name, cell(&|cost| cost.counts[k].to_string()))),
-    );
-    row.extend([
-        (
-            "memory_bytes",
-            cell(&|cost| cost.memory.map_or(String::new(), |bytes| bytes.to_string())),
-        ),
-        ("solver_cpu_seconds", seconds(&|cost| cost.solver_cpu_seconds)),
+fn cost_columns(results: &Results, run: &Run) -> CsvRow<'static> {
+    let finished = results.of(run);
+    let cell = |text: &dyn Fn(&Finished) -> String| finished.map_or(String::new(), text);
+    let seconds =
+        |seconds: &dyn Fn(&Cost) -> f64| cell(&|run| format!("{:.6}", seconds(&run.cost)));
+    let phase = |phase: Phase| seconds(&|cost| cost.seconds[phase as usize]);
+    vec![
+        ("wall_seconds", seconds(&Cost::wall_seconds)),
+        ("cpu_seconds", seconds(&|cost| cost.cpu_seconds[0])),
+        ("setup_seconds", phase(Phase::Setup)),
+        ("assembly_seconds", phase(Phase::Assembly)),
+        ("factor_seconds", phase(Phase::Factorisation)),
+        ("solve_seconds", phase(Phase::Solve)),
+        ("measure_seconds", phase(Phase::Measure)),
+        ("newton_iterations", cell(&|run| run.cost.counts.newton.to_string())),
+        ("linear_iterations", cell(&|run| run.cost.counts.linear.to_string())),
+        ("factorisations", cell(&|run| run.cost.counts.refreshes.to_string())),
+        ("memory_bytes", cell(&|run| run.memory.map_or(String::new(), |bytes| bytes.to_string()))),
+        ("solver_cpu_seconds", seconds(&Cost::solver_cpu_seconds)),
         ("steps", run.task.steps().map_or(String::new(), |steps| steps.to_string())),
-        ("threads", cell(&|cost| cost.threads.to_string())),
-        ("solver", cell(&|cost| cost.solver.clone())),
-        ("status", cost.err().unwrap_or("ok").into()),
-    ]);
-    row
+        ("threads", cell(&|run| run.threads.to_string())),
+        ("solver", cell(&|run| run.cost.method.to_string())),
+        ("status", finished.err().unwrap_or("ok").into()),
+    ]
 }
 
-fn route_column(results: &Results, run: &Run) -> Row<'static> {
+fn route_column(results: &Results, run: &Run) -> CsvRow<'static> {
     vec![("route", results.of(run).map_or(String::new(), |finished| finished.route.to_string()))]
 }
 
-pub(crate) fn costs<'a>(study: &'a Study, results: &Results) -> Vec<Row<'a>> {
+pub(crate) fn costs<'a>(study: &'a Study, results: &Results) -> Vec<CsvRow<'a>> {
     study
         .runs()
         .map(|(series, run)| {
@@ -107,7 +96,7 @@ pub(crate) fn costs<'a>(study: &'a Study, results: &Results) -> Vec<Row<'a>> {
 }
 
 /// The physical quantities of each reference solution, with its cost.
-pub(crate) fn references<'a>(study: &'a Study, results: &Results) -> Vec<Row<'a>> {
+pub(crate) fn references<'a>(study: &'a Study, results: &Results) -> Vec<CsvRow<'a>> {
     let mut rows = Vec::new();
     for (series, run) in study.references() {
         for quantity in run.quantities() {

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use natconv_studies::{Results, Study};
 
+use crate::chapter::{Block, Summary};
 use crate::chart::Chart;
 use crate::format::{printable, slug};
-use crate::frame::{Row, csv};
+use crate::frame::{CsvRow, csv};
 use crate::latex;
-use crate::section::{Block, Summary};
 use crate::table::{Table, markdown_text};
 
 /// A report under construction.
@@ -59,7 +59,7 @@ impl<'a> Sheet<'a> {
         self.add(Block::Text(sentence));
     }
 
-    pub fn csv<'b>(&mut self, name: &str, rows: impl IntoIterator<Item = Row<'b>>) {
+    pub fn csv<'b>(&mut self, name: &str, rows: impl IntoIterator<Item = CsvRow<'b>>) {
         let contents = csv(rows);
         if !contents.as_ref().is_ok_and(Vec::is_empty) {
             self.files.insert(name.into(), contents);

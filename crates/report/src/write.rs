@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
-use natconv_studies::{OutputError, Results, Size, Study};
+use natconv_studies::{Results, Size, Study};
+use natconv_support::files::OutputError;
 
+use crate::chapter::{Chapter, FORMAT, PAGE_FILE, Summary};
 use crate::folder::replace_files;
 use crate::format::printable;
-use crate::section::{FORMAT, PAGE_FILE, Section, Summary};
 use crate::sheet::Sheet;
 use crate::{page, parts, records};
 
@@ -25,7 +26,7 @@ pub fn write_study(
     sheet.add_documents();
 
     let Sheet { summary, findings, blocks, lead, files, .. } = sheet;
-    let section = Section {
+    let section = Chapter {
         format: FORMAT,
         title: printable(&study.title),
         description: study
@@ -50,7 +51,7 @@ pub fn write_study(
     let files =
         [(PAGE_FILE.into(), json)].into_iter().chain(files).chain([(page::FILE.into(), page)]);
     let earlier =
-        Section::read(folder).map(|earlier| [earlier.files, vec![PAGE_FILE.into()]].concat());
+        Chapter::read(folder).map(|earlier| [earlier.files, vec![PAGE_FILE.into()]].concat());
     let set_aside = replace_files(folder, files.collect(), &earlier.unwrap_or_default())?;
     Ok(Summary { set_aside, ..section.summary })
 }

@@ -7,7 +7,7 @@ use criterion::{Criterion, Throughput};
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, Par};
 use natconv_solvers::direct::Real;
-use natconv_solvers::vector::norm;
+use natconv_support::vector::norm;
 
 const ORDER: usize = 1200;
 /// Far more than any cache holds.

@@ -1,5 +1,6 @@
 //! Sparse matrices by rows.
 
+use natconv_support::Buckets;
 use rayon::prelude::*;
 
 /// A sparse matrix whose entries may be small arrays.
@@ -55,19 +56,18 @@ impl<T: Copy + Default + Send> Csr<T> {
     }
 
     pub(crate) fn transposed(&self, column_count: usize) -> Self {
-        let mut starts = vec![0; column_count + 1];
-        self.columns.iter().for_each(|&column| starts[column as usize + 1] += 1);
-        (0..column_count).for_each(|column| starts[column + 1] += starts[column]);
-        let mut next = starts.clone();
-        let (mut columns, mut values) =
-            (vec![0; self.columns.len()], vec![T::default(); self.columns.len()]);
+        let mut buckets =
+            Buckets::count(column_count, self.columns.iter().map(|&column| column as usize));
+        let mut columns = vec![0; buckets.total()];
+        let mut values = vec![T::default(); buckets.total()];
         for row in 0..self.row_count() {
             for (column, value) in self.row(row) {
-                (columns[next[column]], values[next[column]]) = (row as u32, value);
-                next[column] += 1;
+                let place = buckets.place(column);
+                columns[place] = row as u32;
+                values[place] = value;
             }
         }
-        Self { starts, columns, values }
+        Self { starts: buckets.into_starts(), columns, values }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Flexible GMRES (Saad, 1993), one iteration at a time so that the caller decides when to stop.
 
-use crate::vector::{combine, dots, norm, scale};
+use natconv_support::vector::{combine, dots, norm, scale};
 
 /// The state of one solve. Its vectors are kept for the next.
 #[derive(Default)]

@@ -7,20 +7,13 @@
 mod continuation;
 mod csr;
 pub mod direct;
-mod extrapolation;
 mod gmres;
 pub mod multigrid;
 mod newton;
-pub mod vector;
+mod predictor;
 
 pub use continuation::by_continuation;
 pub use csr::Csr;
-pub use extrapolation::Extrapolation;
 pub use gmres::Gmres;
 pub use newton::{Counts, Newton, NewtonError, PreconditionerTraits, StepSize, System};
-
-/// Runs `kernel` compiled for the widest vector instructions that this processor has.
-#[inline(always)]
-fn vectorised<R>(kernel: impl FnOnce() -> R) -> R {
-    pulp::Arch::new().dispatch(kernel)
-}
+pub use predictor::Predictor;

@@ -4,7 +4,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Gmres;
-use crate::vector::{combine, norm};
+use natconv_support::vector::{combine, norm};
 
 const MOST_NEWTON_ITERATIONS: usize = 30;
 const MOST_LINEAR_ITERATIONS: usize = 30;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use natconv_solvers::direct::{Dissection, Factors, GeneralLu, Real, Symbolic, Triplets};
-use natconv_solvers::vector::norm;
+use natconv_support::vector::norm;
 
 /// Two unknowns at each of some random points, coupled to those nearby. The diagonal is zero, so
 /// nothing works without pivoting.

@@ -1,6 +1,6 @@
 //! What besides the mesh keeps a run from the true value.
 
-use natconv_flow::{Bdf, Scheme, Stepping};
+use natconv_flow::model::{Bdf, Scheme, Stepping};
 
 /// A knob shrinks with a size if it follows at least this power of it. That is a little under ½,
 /// since whole numbers of steps blur a law such as √h.

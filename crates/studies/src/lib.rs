@@ -1,32 +1,27 @@
-//! Studies as data: reading a study file, running its plan, and judging the numbers.
+//! Studies as data: reading a study file, planning its runs, and judging their numbers.
 //!
-//! [`Study::read`] gives the plan, [`run_studies`] its [`Results`], and [`analysis`] the rates,
-//! verdicts and audit.
+//! [`Study::read`] gives the plan, and [`analysis`] the rates, verdicts and audit of its [`Results`].
 
 pub mod analysis;
 mod file;
 mod knob;
 mod mistake;
-mod output;
 mod outside;
+mod record;
 mod run;
 mod sequence;
 mod study;
 mod table;
 mod text;
 
-pub use file::{Size, json_schema};
+pub use file::{Bundle, json_schema};
 pub use knob::Knob;
 pub use mistake::{InputError, Mistake};
-pub use natconv_flow::{Quantity, Route, Solution};
-pub use output::{Claim, Draft, OutputError, remove_drafts, write_whole};
+pub use natconv_flow::discrete::Solution;
+pub use natconv_flow::measure::{Line, Quantity, Snapshot};
+pub use natconv_flow::solve::{Cost, Phase, Route};
 pub use outside::{OutsideColumn, OutsideTable};
-pub use run::{
-    Allocator, Cache, Event, Export, Finished, Observer, Options, Profile, Record, Results,
-    RunCost, Slurm, SlurmError, Snapshot, TASK_COMMAND, Value, default_memory, run_studies,
-    run_task,
-};
+pub use record::{Finished, Record, Results};
+pub use run::{Export, Run, Task, key_of};
 pub use sequence::Sequence;
-pub use study::{
-    Benchmark, Cell, Expectation, Line, Mark, Published, Reading, Run, Series, Study, Task,
-};
+pub use study::{Benchmark, Cell, Expectation, Mark, Published, Reading, Series, Size, Study};

@@ -2,7 +2,7 @@
 //! swept parameter on one level.
 
 use crate::knob::Knob;
-use crate::study::{Run, Series, Study};
+use crate::{Run, Series, Study};
 
 /// An order takes three runs, and a fourth can confirm it.
 const LONGEST_APPROACH: usize = 4;

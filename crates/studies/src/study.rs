@@ -1,15 +1,21 @@
 //! A study, expanded into its runs.
 
+use natconv_flow::measure::Quantity;
+use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
-use std::sync::Arc;
-
-use natconv_expr::Expr;
-use natconv_flow::{Accuracy, Estimate, Kind, Problem, Quantity, Request, Scheme};
-use natconv_mesh::Domain;
 
 use crate::knob::Knob;
-use crate::run::key_of;
-use crate::{Export, InputError, Size};
+use crate::mistake::InputError;
+use crate::run::{Run, Task};
+
+/// Which of a study's two sizes to run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Size {
+    /// The keys as they stand.
+    Quick,
+    /// With those under `full` in their place.
+    Full,
+}
 
 /// A study file that has been read and checked.
 #[derive(Debug)]
@@ -44,7 +50,7 @@ pub struct Study {
     /// The file's text.
     pub(crate) text: String,
     /// The meshes that it names, each with its path.
-    pub(crate) mesh_files: Vec<(String, PathBuf)>,
+    pub mesh_files: Vec<(String, PathBuf)>,
 }
 
 impl Study {
@@ -274,187 +280,4 @@ pub struct Mark {
     pub label: String,
     /// Its value on the finest level.
     pub value: f64,
-}
-
-/// A straight line along which one field is sampled, or with equal ends a point.
-#[derive(Clone, Debug)]
-pub struct Line {
-    /// The field's name and the line's, such as `v_midline`.
-    pub name: String,
-    pub(crate) field: usize,
-    /// Its two ends.
-    pub ends: [Vec<f64>; 2],
-    pub(crate) exact: Option<Expr>,
-    /// A hash of the rest.
-    pub(crate) key: u128,
-}
-
-impl Line {
-    /// What [`Line::field`] counts in.
-    pub(crate) const FIELDS: [&str; 5] = ["u", "v", "w", "p", "theta"];
-
-    pub(crate) fn new(name: &str, field: usize, ends: [Vec<f64>; 2], exact: Option<Expr>) -> Self {
-        let key = key_of((name, field, &ends, &exact));
-        Self { name: format!("{}_{name}", Self::FIELDS[field]), field, ends, exact, key }
-    }
-
-    /// The distance between its ends.
-    pub fn length(&self) -> f64 {
-        self.ends[0].iter().zip(&self.ends[1]).map(|(a, b)| (b - a).powi(2)).sum::<f64>().sqrt()
-    }
-
-    pub(crate) fn quantities(&self, task: &Task) -> Vec<Quantity> {
-        let has_target = task.reference.is_some() || task.problem.exact.is_some();
-        let along = [
-            ("min", "Minimum", Kind::Physical),
-            ("max", "Maximum", Kind::Physical),
-            ("l2", "L² error", Kind::Error),
-        ];
-        let (measures, preposition) = match self.length() {
-            0.0 => (&[("value", "Value", Kind::Physical)][..], "at"),
-            _ => (&along[..2 + usize::from(has_target)], "along"),
-        };
-        let field = ["u", "v", "w", "the pressure", "the temperature"][self.field];
-        let place = &self.name[Self::FIELDS[self.field].len() + 1..];
-        let quantity = |&(ending, words, kind): &(&str, &str, Kind)| Quantity {
-            name: format!("{}_{ending}", self.name),
-            description: format!("{words} of {field} {preposition} {place}"),
-            kind,
-            has_history: false,
-            order: task.scheme.elements.pointwise_order(self.field, &task.problem),
-        };
-        measures.iter().map(quantity).collect()
-    }
-}
-
-/// One level of a series.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Run {
-    /// The level n.
-    pub level: usize,
-    /// What tends to zero along its sequence: h, or the parameter of `orders_in`.
-    pub size: f64,
-    /// The step before it was shortened to divide the end.
-    pub(crate) asked_step: Option<f64>,
-    /// What it computes.
-    pub task: Task,
-    /// The lines that it samples.
-    pub lines: Arc<[Line]>,
-    /// Whether its fields are kept for pictures.
-    pub is_pictured: bool,
-    /// Where to write its fields, if anywhere.
-    pub export: Option<Export>,
-}
-
-impl Run {
-    /// All that it measures.
-    pub fn quantities(&self) -> Vec<Quantity> {
-        let Task { problem, scheme, domain, reference, .. } = &self.task;
-        let mut quantities = problem.quantities(scheme, domain, reference.is_some());
-        quantities.extend(self.lines.iter().flat_map(|line| line.quantities(&self.task)));
-        quantities
-    }
-
-    /// The quantity of this name, if it measures one.
-    pub fn quantity(&self, name: &str) -> Option<Quantity> {
-        self.quantities().into_iter().find(|quantity| quantity.name == name)
-    }
-
-    /// The same run by another scheme, with no picture and no files.
-    pub(crate) fn with_scheme(&self, scheme: Scheme) -> Self {
-        let Task { problem, domain, accuracy, reference, .. } = self.task.clone();
-        let task = Task::new(problem, scheme, domain, accuracy, reference);
-        Self { task, is_pictured: false, export: None, ..self.clone() }
-    }
-}
-
-/// All that decides a run's values.
-#[derive(Clone, Debug)]
-pub struct Task {
-    pub(crate) problem: Arc<Problem>,
-    pub(crate) scheme: Scheme,
-    pub(crate) domain: Domain,
-    accuracy: Accuracy,
-    pub(crate) reference: Option<Arc<Run>>,
-    /// A hash of the rest. Runs with one key are computed once.
-    pub(crate) key: u128,
-}
-
-impl Task {
-    pub(crate) fn new(
-        problem: Arc<Problem>,
-        scheme: Scheme,
-        domain: Domain,
-        accuracy: Accuracy,
-        reference: Option<Arc<Run>>,
-    ) -> Self {
-        let reference_key = reference.as_ref().map(|reference| reference.task.key);
-        let key = key_of((&problem, scheme, &domain, accuracy, reference_key));
-        Self { problem, scheme, domain, accuracy, reference, key }
-    }
-
-    pub(crate) fn request(&self) -> Request<'_> {
-        Request {
-            accuracy: self.accuracy,
-            ..Request::new(&self.problem, &self.scheme, &self.domain)
-        }
-    }
-
-    /// The solution that it is measured against.
-    pub fn reference(&self) -> Option<&Run> {
-        self.reference.as_deref()
-    }
-
-    /// Whether it solves just what its reference does.
-    pub(crate) fn is_its_reference(&self) -> bool {
-        let discretisation = |task: &Self| key_of((task.scheme, &task.domain));
-        self.reference().is_some_and(|other| discretisation(&other.task) == discretisation(self))
-    }
-
-    /// The mesh size.
-    pub fn h(&self) -> f64 {
-        self.domain.h()
-    }
-
-    /// The number of scalar unknowns, constrained or not.
-    pub fn unknowns(&self) -> u64 {
-        self.scheme.elements.unknowns(&self.domain) as u64
-    }
-
-    /// The number of time steps, if it has any.
-    pub fn steps(&self) -> Option<usize> {
-        self.scheme.time.map(|time| time.steps)
-    }
-
-    /// Whether it solves the Boussinesq equations, and not the projection.
-    pub fn is_nonlinear(&self) -> bool {
-        self.scheme.elements.temperature.is_some()
-    }
-
-    /// The elements, as a study spells them.
-    pub fn elements(&self) -> String {
-        self.scheme.elements.to_string()
-    }
-
-    /// The linear solver that it starts with.
-    pub fn solver(&self) -> String {
-        self.estimate().method.to_string()
-    }
-
-    /// The bytes that it is expected to need, with its reference's.
-    pub fn memory(&self) -> f64 {
-        self.estimate().memory
-            + self.reference.as_ref().map_or(0.0, |reference| reference.task.solution_memory())
-    }
-
-    pub(crate) fn estimate(&self) -> Estimate {
-        Estimate::new(&self.request())
-    }
-
-    /// The bytes of its solution, with the mesh and the index of cells.
-    pub(crate) fn solution_memory(&self) -> f64 {
-        12.0 * self.unknowns() as f64
-            + 40.0 * self.domain.dimension() as f64 * self.domain.census().cells
-    }
 }

@@ -4,10 +4,10 @@ use std::f64::consts::FRAC_PI_2;
 
 use natconv_expr::{Expr, Variable};
 use natconv_fem::Element;
-use natconv_flow::{
-    Bdf, Convection, Elements, Equations, Flow, Heat, Problem, Request, Scheme, Stepping,
-    WallValues,
+use natconv_flow::model::{
+    Bdf, Convection, Elements, Equations, Flow, Heat, Problem, Scheme, Stepping, WallConditions,
 };
+use natconv_flow::solve::Request;
 use natconv_mesh::{BoxDomain, Domain};
 
 /// The second of the paper's laws for γ, from Re and h.
@@ -31,16 +31,11 @@ impl Case {
         law: fn(f64, f64) -> f64,
     ) -> Self {
         let re = (rayleigh / 0.71).sqrt();
-        let problem = Problem {
-            equations: Equations::Boussinesq,
-            viscosity: 1.0 / re,
-            diffusivity: 1.0 / (re * 0.71),
-            buoyancy: 1.0,
-            exact: None,
-            initial: None,
-            source: None,
-            walls: Default::default(),
-        };
+        let problem = Problem::new(Equations::Boussinesq, |name| match name {
+            "Re" => re,
+            "Pr" => 0.71,
+            _ => rayleigh,
+        });
         let elements =
             Elements { velocity: element, pressure: Element::P1, temperature: Some(element) };
         let scheme = Scheme {
@@ -61,9 +56,9 @@ impl Case {
         law: fn(f64, f64) -> f64,
     ) -> Self {
         let mut case = Self::of_air(1e4, BoxDomain::unit(dimension).at_level(level), element, law);
-        let wall = |theta: f64| WallValues {
+        let wall = |theta: f64| WallConditions {
             heat: Some(Heat::Temperature(theta.into())),
-            ..WallValues::default()
+            ..WallConditions::default()
         };
         case.problem.walls = [("left".into(), wall(0.5)), ("right".into(), wall(-0.5))].into();
         case.problem.initial = Some(Flow {

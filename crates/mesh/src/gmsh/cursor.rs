@@ -1,6 +1,6 @@
 //! Reading numbers from a Gmsh file, as text or as bytes.
 
-use super::GmshError;
+use super::error::GmshError;
 
 pub(super) struct Cursor<'a> {
     bytes: &'a [u8],

@@ -1,6 +1,7 @@
 //! Gmsh's mesh files: formats 2.2 and 4.1, as text or binary.
 
 mod cursor;
+mod error;
 mod foreign;
 mod kinds;
 mod sections;
@@ -8,7 +9,8 @@ mod sections;
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use cursor::Cursor;
-use sections::{Contents, Element};
+pub use error::GmshError;
+use sections::{Contents, FileElement};
 
 use crate::Unstructured;
 use crate::soup::{Soup, UNUSED, unit_normal};
@@ -20,24 +22,6 @@ const FLAT: f64 = 1e-12;
 const OUT_OF_PLANE: f64 = 1e-6;
 /// A message names at most this many regions.
 const MOST_NAMED: usize = 8;
-
-/// Why a file cannot be used.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[error("{}{cause}", place.as_ref().map_or(String::new(), |place| format!("{place}: ")))]
-pub struct GmshError {
-    place: Option<String>,
-    cause: String,
-}
-
-impl GmshError {
-    fn whole(cause: impl Into<String>) -> Self {
-        Self { place: None, cause: cause.into() }
-    }
-
-    fn in_element(element: &Element, cause: impl Into<String>) -> Self {
-        Self { place: Some(format!("element {}", element.tag)), cause: cause.into() }
-    }
-}
 
 /// A mesh file's contents.
 #[non_exhaustive]
@@ -67,11 +51,11 @@ impl GmshFile {
         {
             return Err(GmshError::whole(format!("node {tag} is given twice")));
         }
-        let vertices = |element: &Element, count: usize| {
+        let vertices = |element: &FileElement, count: usize| {
             let mut vertices = [UNUSED; 4];
             for (vertex, tag) in vertices.iter_mut().zip(&element.corners[..count]) {
                 *vertex = *numbers.get(tag).ok_or_else(|| {
-                    GmshError::in_element(element, format!("its node {tag} is not in the file"))
+                    GmshError::in_element(element.tag, format!("its node {tag} is not in the file"))
                 })?;
             }
             Ok(vertices)
@@ -177,7 +161,7 @@ impl Contents {
         (first > 0 && cells.iter().all(|cell| cell.partition == first)).then_some(first)
     }
 
-    fn groups_of<'a>(&'a self, element: &'a Element, dimension: usize) -> &'a [i64] {
+    fn groups_of<'a>(&'a self, element: &'a FileElement, dimension: usize) -> &'a [i64] {
         match element.owner {
             entity if self.is_version_4 => {
                 self.entities.get(&(dimension, entity)).map_or(&[], Vec::as_slice)
@@ -209,7 +193,7 @@ fn wall_groups(contents: &Contents, dimension: usize) -> Vec<Group> {
         .collect()
 }
 
-fn check_cells(soup: &Soup, elements: &[Element]) -> Result<(), GmshError> {
+fn check_cells(soup: &Soup, elements: &[FileElement]) -> Result<(), GmshError> {
     let (dimension, plane) = (soup.dimension, soup.points[soup.cells[0][0] as usize][2]);
     for (cell, element) in soup.cells.iter().zip(elements) {
         let corner = |k: usize| soup.points[cell[k] as usize];
@@ -222,14 +206,14 @@ fn check_cells(soup: &Soup, elements: &[Element]) -> Result<(), GmshError> {
                     "the mesh lies in {plane}, and must be drawn in x and y, with y upwards"
                 )),
                 None => GmshError::in_element(
-                    element,
+                    element.tag,
                     "the triangles do not lie in one plane z = constant; for a 3D domain, mesh its volume and put that in a physical group",
                 ),
             });
         }
         if soup.volume(cell) <= FLAT * size.powi(dimension as i32) {
             return Err(GmshError::in_element(
-                element,
+                element.tag,
                 format!("the cell at {:?} has no volume", &corner(0)[..dimension]),
             ));
         }

@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::GmshError;
 use super::cursor::Cursor;
+use super::error::GmshError;
 use super::kinds::simplex_kind;
 
 /// Each facet is listed once for each of its groups.
@@ -12,7 +12,7 @@ const MOST_GROUPS: usize = 100;
 type Read = Result<(), GmshError>;
 
 /// A simplex, by the tags of its corners.
-pub(super) struct Element {
+pub(super) struct FileElement {
     pub tag: u64,
     pub corners: [u64; 4],
     /// Its physical group in format 2.2, and its entity in format 4.1.
@@ -30,7 +30,7 @@ pub(super) struct Contents {
     pub entities: HashMap<(usize, i64), Vec<i64>>,
     pub nodes: Vec<(u64, [f64; 3])>,
     /// By dimension.
-    pub elements: [Vec<Element>; 4],
+    pub elements: [Vec<FileElement>; 4],
     pub is_curved: bool,
     pub is_periodic: bool,
 }
@@ -192,7 +192,7 @@ impl Contents {
             corners[..=dimension].get_mut(k).into_iter().for_each(|corner| *corner = node);
         }
         self.is_curved |= nodes > dimension + 1;
-        self.elements[dimension].push(Element { tag, corners, owner, partition });
+        self.elements[dimension].push(FileElement { tag, corners, owner, partition });
         Ok(())
     }
 

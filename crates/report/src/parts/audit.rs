@@ -2,10 +2,10 @@
 
 use natconv_studies::analysis::{Audited, Class, audit};
 
+use crate::chapter::Block;
 use crate::curves::grouped;
 use crate::format::{scientific, signed_percent};
-use crate::frame::{Row, inert};
-use crate::section::Block;
+use crate::frame::{CsvRow, inert};
 use crate::sheet::Sheet;
 use crate::table::Table;
 
@@ -119,7 +119,7 @@ fn remark<'a>(audited: &Audited<'a>) -> Option<&'a str> {
     }
 }
 
-fn csv_row<'a>(audited: &Audited<'a>) -> Row<'a> {
+fn csv_row<'a>(audited: &Audited<'a>) -> CsvRow<'a> {
     let (cell, other) = (audited.cell, audited.reading.map(|reading| reading.1));
     let number = |value: Option<f64>| value.map_or(String::new(), |value| scientific(value, 7));
     let key = cell.columns.iter().map(|(name, text)| (&name[..], inert(text)));

@@ -2,10 +2,10 @@
 
 use natconv_studies::{Quantity, Run, Series};
 
+use crate::chapter::Block;
 use crate::chart::{Scale, extremes};
 use crate::curves::{chart_of_series, grouped};
 use crate::format::significant;
-use crate::section::Block;
 use crate::sheet::Sheet;
 use crate::table::Table;
 
@@ -16,7 +16,7 @@ const MOST_TARGETS: i32 = 8;
 /// A run's CPU seconds and its error.
 fn outlay(sheet: &Sheet, run: &Run, quantity: &str) -> Option<(f64, f64)> {
     Some((
-        sheet.results.of(run).ok()?.cost.solver_cpu_seconds,
+        sheet.results.of(run).ok()?.cost.solver_cpu_seconds(),
         sheet.results.value(run, quantity).ok()?.value,
     ))
 }

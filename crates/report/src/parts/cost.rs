@@ -1,29 +1,29 @@
 //! Time, memory and iterations: against the size, and between element families on one mesh.
 
-use natconv_studies::{Run, RunCost, Series};
+use natconv_studies::{Finished, Run, Series};
 
+use crate::chapter::Block;
 use crate::chart::Scale;
 use crate::curves::{chart_of_series, grouped};
 use crate::format::{count, memory, significant};
-use crate::section::Block;
 use crate::sheet::Sheet;
 use crate::table::Table;
 
 const COST_HEADER: [&str; 7] =
     ["unknowns", "wall s", "CPU s", "memory", "Newton", "linear", "<solver"];
 
-fn cost_cells(run: &Run, cost: &RunCost) -> [String; 7] {
+fn cost_cells(run: &Run, Finished { cost, memory: peak, .. }: &Finished) -> [String; 7] {
     let [wall, cpu] =
-        [cost.wall_seconds(), cost.cpu_seconds].map(|seconds| significant(seconds, 3));
-    let peak = cost.memory.map_or(String::new(), |bytes| memory(bytes as f64));
+        [cost.wall_seconds(), cost.cpu_seconds[0]].map(|seconds| significant(seconds, 3));
+    let peak = peak.map_or(String::new(), |bytes| memory(bytes as f64));
     [
         count(run.task.unknowns()),
         wall,
         cpu,
         peak,
-        cost.counts[0].to_string(),
-        cost.counts[1].to_string(),
-        cost.solver.clone(),
+        cost.counts.newton.to_string(),
+        cost.counts.linear.to_string(),
+        cost.method.to_string(),
     ]
 }
 
@@ -31,7 +31,7 @@ pub(super) fn add(sheet: &mut Sheet) {
     let Sheet { study, results, .. } = *sheet;
     sheet.heading("Cost");
     let point = |run: &Run| {
-        Some((run.task.unknowns() as f64, results.of(run).ok()?.cost.solver_cpu_seconds))
+        Some((run.task.unknowns() as f64, results.of(run).ok()?.cost.solver_cpu_seconds()))
     };
     let axes = [("unknowns", Scale::Log), ("CPU seconds of the solve", Scale::Log)];
     let points = |series: &Series| series.runs.iter().filter_map(point).collect();
@@ -49,7 +49,7 @@ pub(super) fn add(sheet: &mut Sheet) {
     for (label, run) in references.chain(own).chain(study.side_runs()) {
         if let Ok(finished) = results.of(run) {
             table.add_row(
-                [label, run.level.to_string()].into_iter().chain(cost_cells(run, &finished.cost)),
+                [label, run.level.to_string()].into_iter().chain(cost_cells(run, finished)),
             );
         }
     }
@@ -68,7 +68,7 @@ fn compare_families(sheet: &mut Sheet) {
     };
     let costed = study.series.iter().enumerate().filter_map(|(index, series)| {
         let run = series.runs.iter().find(|run| run.level == level)?;
-        Some((index, series, run, &results.of(run).ok()?.cost))
+        Some((index, series, run, results.of(run).ok()?))
     });
     let mut laws = grouped(costed, |(_, series, ..)| {
         [vec![series.penalty.clone()], series.qualifiers()].concat().join(", ")
@@ -88,14 +88,17 @@ fn compare_families(sheet: &mut Sheet) {
     let header = &header[..header.len() - if has_printed { 0 } else { 2 }];
     let mut table = Table::new(format!("Element families on one mesh, n = {level}"), header);
     for (law, members) in &laws {
-        for (position, &(index, series, run, cost)) in members.iter().enumerate() {
+        for (position, &(index, series, run, finished)) in members.iter().enumerate() {
             let ratio = |own: Option<f64>, first: Option<f64>| {
                 own.zip(first)
                     .filter(|_| position > 0)
                     .map_or(String::new(), |(own, first)| significant(own / first, 3))
             };
             let ratios = [
-                ratio(Some(cost.solver_cpu_seconds), Some(members[0].3.solver_cpu_seconds)),
+                ratio(
+                    Some(finished.cost.solver_cpu_seconds()),
+                    Some(members[0].3.cost.solver_cpu_seconds()),
+                ),
                 printed(index).map_or(String::new(), |seconds| {
                     if seconds < 1e3 {
                         significant(seconds, 3)
@@ -108,7 +111,7 @@ fn compare_families(sheet: &mut Sheet) {
             table.add_row(
                 [law.clone(), series.elements.clone()]
                     .into_iter()
-                    .chain(cost_cells(run, cost))
+                    .chain(cost_cells(run, finished))
                     .chain(ratios)
                     .take(header.len()),
             );
@@ -120,7 +123,9 @@ fn compare_families(sheet: &mut Sheet) {
     if study.series[0].runs[0].task.is_nonlinear() {
         let counts: Vec<Vec<u64>> = laws
             .iter()
-            .map(|(_, members)| members.iter().map(|member| member.3.counts[0]).collect())
+            .map(|(_, members)| {
+                members.iter().map(|member| member.3.cost.counts.newton as u64).collect()
+            })
             .collect();
         sheet.add(Block::Text(newton_sentence(&counts, level)));
     }

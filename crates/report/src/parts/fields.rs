@@ -1,8 +1,8 @@
 //! Pictures of the flow and of the pressure.
 
+use crate::chapter::Block;
 use crate::format::short;
 use crate::picture::{Subject, picture};
-use crate::section::Block;
 use crate::sheet::Sheet;
 
 pub(super) fn add(sheet: &mut Sheet) {

@@ -2,8 +2,8 @@
 
 use natconv_studies::analysis::Measured;
 
+use crate::chapter::Block;
 use crate::format::{printable, significant, with_uncertainty};
-use crate::section::Block;
 use crate::sheet::Sheet;
 use crate::table::Table;
 

@@ -15,7 +15,7 @@ pub(super) fn add(sheet: &mut Sheet) {
         let samples = results
             .of(run)
             .ok()
-            .and_then(|finished| finished.profile(&run.lines[line]))
+            .and_then(|finished| finished.profile(&run.lines[line].1))
             .map_or(&[][..], |profile| &profile.samples);
         samples
             .iter()
@@ -26,7 +26,7 @@ pub(super) fn add(sheet: &mut Sheet) {
     // The plots show the middle level, where schemes still differ to the eye.
     let level = study.series[0].runs[study.series[0].runs.len() / 2].level;
     sheet.heading("Along lines");
-    let lines = study.series[0].runs[0].lines.iter().enumerate();
+    let lines = study.series[0].runs[0].lines.iter().map(|(_, line)| line).enumerate();
     let lines = lines.filter(|(_, line)| line.length() > 0.0);
     for (index, line) in lines.clone() {
         let (name, [start, end]) = abscissa(line);
@@ -36,16 +36,17 @@ pub(super) fn add(sheet: &mut Sheet) {
                 .map(|(share, value)| (start + share * (end - start), value))
                 .collect()
         };
-        let axes = [(name, Scale::Linear), (&line.name[..], Scale::Linear)];
+        let sampled = line.name();
+        let axes = [(name, Scale::Linear), (&sampled[..], Scale::Linear)];
         let mut chart =
-            chart_of_series(study, &format!("{} at n = {level}", line.name), axes, |series| {
+            chart_of_series(study, &format!("{} at n = {level}", line.name()), axes, |series| {
                 series.at_level(level).map_or(vec![], points)
             });
         if let [(_, reference)] = study.references()[..] {
             let label = format!("reference, n = {}", reference.level);
             chart.curves.push(Curve { label, style: Style::TARGET, points: points(reference) });
         }
-        sheet.chart(&format!("line {}", line.name), chart);
+        sheet.chart(&format!("line {}", line.name()), chart);
     }
 
     let rows = lines.flat_map(|(index, line)| {
@@ -53,7 +54,7 @@ pub(super) fn add(sheet: &mut Sheet) {
             let cells = move |(share, value)| {
                 vec![
                     ("n", run.level.to_string()),
-                    ("line", line.name.clone()),
+                    ("line", line.name()),
                     ("fraction", short(share, 7)),
                     ("value", scientific(value, 7)),
                 ]

@@ -3,13 +3,13 @@
 use natconv_studies::analysis::{Measured, Uncovered, measured};
 use natconv_studies::{Quantity, Sequence};
 
+use crate::chapter::Block;
 use crate::chart::Scale;
 use crate::curves::chart_along;
 use crate::fits;
 use crate::format::{scientific, significant, with_uncertainty};
-use crate::frame::Row;
+use crate::frame::CsvRow;
 use crate::records::series_row;
-use crate::section::Block;
 use crate::sheet::Sheet;
 use crate::table::Table;
 
@@ -28,7 +28,7 @@ pub(super) fn add(sheet: &mut Sheet) {
             sheet.chart(&format!("value {}", quantity.name), chart);
         }
     }
-    let rows: Vec<Row> =
+    let rows: Vec<CsvRow> =
         physical.iter().flat_map(|quantity| add_tables(sheet, &sequences, quantity)).collect();
     sheet.csv("gci.csv", rows);
 }
@@ -38,7 +38,7 @@ fn add_tables<'a>(
     sheet: &mut Sheet<'a>,
     sequences: &[Sequence<'a>],
     quantity: &Quantity,
-) -> Vec<Row<'a>> {
+) -> Vec<CsvRow<'a>> {
     let Sheet { study, results, .. } = *sheet;
     let name = &quantity.name;
     let has_fits = sequences.iter().any(|sequence| sequence.members.len() > 2);
@@ -100,7 +100,7 @@ fn conclusion(entry: &Measured) -> Option<String> {
     )))
 }
 
-fn gci_row<'a>(quantity: &str, entry: &Measured<'a>, formal: Option<f64>) -> Option<Row<'a>> {
+fn gci_row<'a>(quantity: &str, entry: &Measured<'a>, formal: Option<f64>) -> Option<CsvRow<'a>> {
     let fit = entry.extrapolation?;
     let uncertainty = entry.uncertainty?;
     let is_said = |reason: &Uncovered| fit.is_err_and(|own| Uncovered::Values(own) == *reason);

@@ -1,6 +1,6 @@
 //! The runs that failed, and the expected orders.
 
-use natconv_studies::analysis::{MARGIN, Outcome, verdicts};
+use natconv_studies::analysis::{Judgement, MARGIN, verdicts};
 
 use crate::format::{order, short, significant};
 use crate::records::series_row;
@@ -23,7 +23,7 @@ pub(super) fn add(sheet: &mut Sheet) {
     let mut rows = Vec::new();
     for verdict in &verdicts {
         let (expectation, word) =
-            (verdict.expectation, if verdict.outcome == Outcome::Met { "met" } else { "missed" });
+            (verdict.expectation, if verdict.outcome == Judgement::Met { "met" } else { "missed" });
         let reason = verdict.observed.err().map(|reason| reason.to_string());
         table.add_row([
             match sheet.study.orders_in {
@@ -55,7 +55,7 @@ pub(super) fn add(sheet: &mut Sheet) {
     table.add_note(&format!(
         "An order is met within {MARGIN} either way, and a lower bound (≥) from {MARGIN} below it."
     ));
-    sheet.summary.met = verdicts.iter().filter(|verdict| verdict.outcome == Outcome::Met).count();
+    sheet.summary.met = verdicts.iter().filter(|verdict| verdict.outcome == Judgement::Met).count();
     sheet.summary.missed = verdicts.len() - sheet.summary.met;
     sheet.csv("verdicts.csv", rows);
     if !verdicts.is_empty() {

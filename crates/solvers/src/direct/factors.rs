@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::front::eliminate;
 use super::symbolic::Front;
 use super::{Real, Symbolic};
-use crate::vectorised;
+use natconv_support::vectorised;
 
 /// The factors of a sparse matrix, in single or double precision.
 ///

@@ -12,18 +12,11 @@ mod packed;
 mod real;
 mod substitution;
 mod symbolic;
+mod triplets;
 
 pub use dissection::Dissection;
 pub use factors::Factors;
 pub use general_lu::GeneralLu;
 pub use real::Real;
 pub use symbolic::Symbolic;
-
-/// A square sparse matrix as a list of entries. Entries at one place add up.
-#[derive(Clone, Debug, Default)]
-pub struct Triplets {
-    /// The row and the column of each entry.
-    pub places: Vec<[u32; 2]>,
-    /// The entries.
-    pub values: Vec<f64>,
-}
+pub use triplets::Triplets;

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use natconv_support::Buckets;
+
 use super::Dissection;
 use super::packed::CHUNK;
 
@@ -70,7 +72,7 @@ impl Front {
 
 /// An entry of the matrix: its index, and its row and column in its front.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Source {
+pub(super) struct MatrixEntry {
     pub index: u32,
     pub place: [u32; 2],
 }
@@ -80,7 +82,7 @@ pub struct Symbolic {
     /// The unknowns, in the order of their elimination.
     pub(super) order: Vec<u32>,
     pub(super) fronts: Vec<Front>,
-    pub(super) sources: Vec<Source>,
+    pub(super) sources: Vec<MatrixEntry>,
 }
 
 impl Symbolic {
@@ -101,23 +103,21 @@ impl Symbolic {
 
         // An entry belongs to the front that eliminates the earlier of its row and its column.
         let entries = || {
-            let placed = (0..)
-                .zip(places)
-                .map(|(index, place)| Source { index, place: place.map(|u| position[u as usize]) });
+            let placed = (0..).zip(places).map(|(index, place)| MatrixEntry {
+                index,
+                place: place.map(|u| position[u as usize]),
+            });
             let present = placed.filter(|source| !source.place.contains(&ABSENT));
             present.map(|source| {
                 (unknowns[source.place[0].min(source.place[1]) as usize].0 as usize, source)
             })
         };
-        let mut starts = vec![0; tree.children.len() + 1];
-        entries().for_each(|(front, _)| starts[front + 1] += 1);
-        (0..tree.children.len()).for_each(|front| starts[front + 1] += starts[front]);
-        let (mut next, mut sources) =
-            (starts.clone(), vec![Source::default(); starts[tree.children.len()]]);
+        let mut buckets = Buckets::count(tree.children.len(), entries().map(|(front, _)| front));
+        let mut sources = vec![MatrixEntry::default(); buckets.total()];
         for (front, source) in entries() {
-            sources[next[front]] = source;
-            next[front] += 1;
+            sources[buckets.place(front)] = source;
         }
+        let starts = buckets.into_starts();
 
         let order = unknowns.iter().map(|&(_, unknown)| unknown).collect();
         let mut symbolic = Self { order, fronts: Vec::with_capacity(tree.children.len()), sources };

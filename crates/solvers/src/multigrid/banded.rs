@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 
-use crate::vectorised;
+use natconv_support::vectorised;
 
 /// Rows that are multiplied together.
 const SLICE: usize = 32;

@@ -2,9 +2,12 @@
 
 use rayon::prelude::*;
 
+use super::pair::{Pair, product, update};
+use super::quad::Quad;
 use super::weak_modes::WeakModes;
-use super::{Pair, Quad, product, update};
-use crate::{Csr, vectorised};
+use natconv_support::vectorised;
+
+use crate::Csr;
 
 /// Gauss–Seidel runs within this many fixed strips, and Jacobi between them.
 const STRIPS: usize = 8;

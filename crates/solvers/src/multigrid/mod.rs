@@ -11,33 +11,17 @@
 
 mod banded;
 mod level;
+mod pair;
 mod quad;
 mod weak_modes;
 
 pub use level::{Blocks, Level};
 pub use quad::Quad;
 
-use rayon::prelude::*;
+pub use pair::Pair;
+use pair::{product, quad_product, update};
 
 use crate::Csr;
-
-/// Rows that one thread takes at a time.
-const CHUNK: usize = 1024;
-
-/// A vector of one level.
-#[derive(Clone, Debug, Default)]
-pub struct Pair {
-    /// The primal unknowns.
-    pub primal: Vec<Quad>,
-    /// The multipliers of the constraint.
-    pub dual: Vec<f32>,
-}
-
-impl Pair {
-    fn zeros([primal, dual]: [usize; 2]) -> Self {
-        Self { primal: vec![Quad::ZERO; primal], dual: vec![0.0; dual] }
-    }
-}
 
 /// Interpolation from the next coarser level, and its transpose.
 pub struct Prolongation {
@@ -106,28 +90,4 @@ fn cycle(
     });
     update(&mut solution.dual, |row, old| old + product(dual, row, &correction.dual));
     level.smooth(right_side, solution);
-}
-
-/// Replaces each entry by `new(row, old)`, on all threads.
-fn update<T: Copy + Send>(vector: &mut [T], new: impl Fn(usize, T) -> T + Sync) {
-    vector.par_chunks_mut(CHUNK).enumerate().for_each(|(index, chunk)| {
-        crate::vectorised(
-            #[inline(always)]
-            || {
-                for (offset, entry) in chunk.iter_mut().enumerate() {
-                    *entry = new(index * CHUNK + offset, *entry);
-                }
-            },
-        );
-    });
-}
-
-#[inline(always)]
-fn product(matrix: &Csr<f32>, row: usize, x: &[f32]) -> f32 {
-    matrix.row(row).map(|(column, entry)| entry * x[column]).sum()
-}
-
-#[inline(always)]
-fn quad_product(matrix: &Csr<f32>, row: usize, x: &[Quad]) -> Quad {
-    matrix.row(row).fold(Quad::ZERO, |sum, (column, entry)| sum + x[column] * entry)
 }

@@ -6,7 +6,8 @@
 //! far too small.
 
 use super::banded::Banded;
-use super::{Quad, product, update};
+use super::pair::{product, update};
+use super::quad::Quad;
 use crate::Csr;
 
 /// A over its diagonal at the weak modes' frequencies, where it lies between one and two.

@@ -1,7 +1,7 @@
 //! Setting a publication's numbers beside a study's own.
 
 use crate::Results;
-use crate::study::{Cell, Reading, Run, Study};
+use crate::{Cell, Reading, Run, Study};
 
 /// A printed number is reproduced within this share of itself.
 const AGREEMENT: f64 = 0.01;

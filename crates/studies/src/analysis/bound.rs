@@ -1,6 +1,6 @@
 //! A bound on the error of the finest of some values, which holds outside the asymptotic range too.
 
-use super::convergence::{Level, NoOrder, fitted_order, log_ratio};
+use super::convergence::{NoOrder, Observation, fitted_order, log_ratio};
 
 /// Roache's factor for an order that is not established, as it seldom is on meshes that one can afford.
 const SAFETY: f64 = 3.0;
@@ -24,7 +24,7 @@ struct Trend {
 }
 
 impl Trend {
-    fn new(levels: &[Level; 3]) -> Result<Self, NoOrder> {
+    fn new(levels: &[Observation; 3]) -> Result<Self, NoOrder> {
         let [Some(coarse), Some(middle), Some(fine)] = levels.map(|level| level.value) else {
             return Err(NoOrder::Missing);
         };
@@ -54,7 +54,7 @@ impl Trend {
 
 /// How far the last of two levels or more may be from their limit. `formal` is the order that the
 /// method can reach at best, if that is known.
-pub fn bound(levels: &[Level], formal: Option<f64>) -> Result<f64, NoOrder> {
+pub fn bound(levels: &[Observation], formal: Option<f64>) -> Result<f64, NoOrder> {
     let &[coarse, fine] = levels.last_chunk().ok_or(NoOrder::Coarsest)?;
     let (before, value) = coarse.value.zip(fine.value).ok_or(NoOrder::Missing)?;
     let mut change = (value - before).abs();

@@ -8,7 +8,7 @@ const ORDERS: [f64; 2] = [1e-3, 50.0];
 
 /// A value on one mesh.
 #[derive(Clone, Copy, Debug)]
-pub struct Level {
+pub struct Observation {
     /// The mesh size, or whatever else tends to zero.
     pub h: f64,
     /// The value; `None` if the run failed.
@@ -47,7 +47,7 @@ pub enum NoOrder {
 }
 
 /// The order at which an error falls from one level to a finer one.
-pub fn observed_order(coarse: Level, fine: Level) -> Result<f64, NoOrder> {
+pub fn observed_order(coarse: Observation, fine: Observation) -> Result<f64, NoOrder> {
     let (before, after) = coarse.value.zip(fine.value).ok_or(NoOrder::Missing)?;
     if after.abs() <= fine.noise {
         return Err(NoOrder::RoundOff);
@@ -57,7 +57,7 @@ pub fn observed_order(coarse: Level, fine: Level) -> Result<f64, NoOrder> {
     Ok((before.abs().ln() - after.abs().ln()) / log_ratio(coarse, fine)?)
 }
 
-pub(super) fn log_ratio(coarse: Level, fine: Level) -> Result<f64, NoOrder> {
+pub(super) fn log_ratio(coarse: Observation, fine: Observation) -> Result<f64, NoOrder> {
     Some((coarse.h / fine.h).ln()).filter(|log| log.is_normal()).ok_or(NoOrder::OutOfRange)
 }
 
@@ -101,7 +101,7 @@ pub(super) fn fitted_order(log_ratios: [f64; 2], ratio: f64) -> f64 {
 }
 
 /// Fits value = limit + C·hᵖ to three levels from coarse to fine, at any ratios.
-pub fn extrapolate(levels: [Level; 3]) -> Result<Extrapolation, NoOrder> {
+pub fn extrapolate(levels: [Observation; 3]) -> Result<Extrapolation, NoOrder> {
     let [Some(coarse), Some(middle), Some(fine)] = levels.map(|level| level.value) else {
         return Err(NoOrder::Missing);
     };

@@ -9,9 +9,9 @@ mod series;
 mod verdict;
 
 pub use audit::{Audited, Class, audit};
-pub use convergence::{Extrapolation, Level, NoOrder, extrapolate, observed_order};
+pub use convergence::{Extrapolation, NoOrder, Observation, extrapolate, observed_order};
 
 pub use bound::bound;
 pub use series::{Measured, measured};
 pub use uncertainty::Uncovered;
-pub use verdict::{MARGIN, Outcome, Verdict, verdicts};
+pub use verdict::{Judgement, MARGIN, Verdict, verdicts};

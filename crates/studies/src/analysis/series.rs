@@ -1,12 +1,12 @@
 //! One quantity of one run, and what the runs before it say of it.
 
-use natconv_flow::Quantity;
+use natconv_flow::measure::Quantity;
 
 use super::convergence::{Extrapolation, NoOrder, extrapolate, observed_order};
 use super::uncertainty::{Uncovered, levels, uncertainty};
 use crate::Results;
 use crate::sequence::Sequence;
-use crate::study::{Run, Series, Study};
+use crate::{Run, Series, Study};
 
 /// A quantity of one run.
 #[derive(Clone, Copy, Debug)]

@@ -1,13 +1,13 @@
 //! How far a run's value may be from the true one: the sum of a bound for each known error.
 
-use natconv_flow::Quantity;
+use natconv_flow::measure::Quantity;
 
 use super::bound::{USUAL_ORDER, bound};
-use super::convergence::{Level, NoOrder};
+use super::convergence::{NoOrder, Observation};
 use crate::Results;
 use crate::knob::Knob;
 use crate::sequence::{Approach, hidden_knobs, power_along};
-use crate::study::{Run, Series};
+use crate::{Run, Series};
 
 /// Stopping the iterations moves a physical quantity by less than this share.
 const ITERATION_NOISE: f64 = 1e-7;
@@ -34,12 +34,16 @@ pub enum Uncovered {
 }
 
 /// A quantity along some runs.
-pub(super) fn levels(results: &Results, approach: &Approach, quantity: &Quantity) -> Vec<Level> {
+pub(super) fn levels(
+    results: &Results,
+    approach: &Approach,
+    quantity: &Quantity,
+) -> Vec<Observation> {
     let share = if quantity.is_error() { 0.0 } else { ITERATION_NOISE };
     let level = |&(h, run): &(f64, &Run)| {
         let value = results.value(run, &quantity.name).ok();
         let noise = value.map_or(0.0, |value| value.round_off.max(share * value.value.abs()));
-        Level { h, value: value.map(|value| value.value), noise }
+        Observation { h, value: value.map(|value| value.value), noise }
     };
     approach.iter().map(level).collect()
 }

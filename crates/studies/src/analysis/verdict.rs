@@ -4,7 +4,7 @@ use super::convergence::NoOrder;
 use super::series::measured;
 use crate::Results;
 use crate::sequence::Sequence;
-use crate::study::{Expectation, Run, Series, Study};
+use crate::{Expectation, Run, Series, Study};
 
 /// How far an observed order may fall from the expected one.
 pub const MARGIN: f64 = 0.15;
@@ -12,7 +12,7 @@ pub const MARGIN: f64 = 0.15;
 /// How an expectation fared.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Outcome {
+pub enum Judgement {
     /// The order is as expected, or the scheme is exact.
     Met,
     /// It is not, or there is no order to judge.
@@ -32,7 +32,7 @@ pub struct Verdict<'a> {
     /// What was seen.
     pub observed: Result<f64, NoOrder>,
     /// The judgement.
-    pub outcome: Outcome,
+    pub outcome: Judgement,
 }
 
 /// A verdict for each expectation of a study.
@@ -59,7 +59,7 @@ pub fn verdicts<'a>(study: &'a Study, results: &'a Results) -> Vec<Verdict<'a>> 
             run,
             expectation,
             observed,
-            outcome: if is_met { Outcome::Met } else { Outcome::Missed },
+            outcome: if is_met { Judgement::Met } else { Judgement::Missed },
         }
     };
     let sequences = study.sequences();

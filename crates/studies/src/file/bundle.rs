@@ -8,12 +8,15 @@ use xxhash_rust::xxh3::xxh3_128;
 
 use super::entry::Entry;
 use super::mesh_files::{MeshFiles, Store, read_mesh};
-use super::{InputError, Size, expand, sections, spelling, yaml};
+use super::read::{expand, sections};
+use super::{spelling, yaml};
 use crate::Study;
 use crate::run::key_of;
+use crate::{InputError, Size};
 
+/// A study's text and meshes.
 #[derive(Serialize, Deserialize)]
-pub(crate) struct Bundle {
+pub struct Bundle {
     name: String,
     text: String,
     size: Size,
@@ -22,6 +25,7 @@ pub(crate) struct Bundle {
 }
 
 impl Bundle {
+    /// Reads the study's meshes again.
     pub fn pack(study: &Study) -> Result<Self, String> {
         let read = |(name, path): &(String, std::path::PathBuf)| {
             Ok((
@@ -33,6 +37,7 @@ impl Bundle {
         Ok(Self { name: study.name.clone(), text: study.text.clone(), size: study.size, meshes })
     }
 
+    /// A hash of all that it holds.
     pub fn key(&self) -> u128 {
         let meshes: Vec<u128> = self.meshes.values().map(|bytes| xxh3_128(bytes)).collect();
         key_of((&self.name, &self.text, self.size, meshes))

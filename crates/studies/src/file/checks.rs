@@ -4,12 +4,12 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use natconv_expr::Expr;
-use natconv_flow::Flow;
+use natconv_flow::model::Flow;
 
 use super::entry::Section;
 use super::units::odd_units;
 use crate::mistake::Mistake;
-use crate::study::{Run, Series, Study};
+use crate::{Run, Series, Study};
 
 /// A warning if the reference is no better than a run that is measured against it.
 pub(super) fn coarse_reference(study: &Study, file: &Section) -> Option<Mistake> {
@@ -64,8 +64,9 @@ pub(super) fn validate(study: &Study, file: &Section) -> Result<Option<Mistake>,
     for Run { task, .. } in own.chain(study.readings.iter().map(|(_, run)| run)) {
         if seen.insert((Arc::as_ptr(&task.problem), task.domain.for_sampling(|_| 1).h().to_bits()))
         {
-            let survey = natconv_flow::validate(&task.request())
-                .map_err(|fault| file.closest(&fault.path).mistake(fault.cause))?;
+            let survey =
+                natconv_flow::discrete::validate(&task.problem, &task.scheme, &task.domain)
+                    .map_err(|fault| file.closest(&fault.path).mistake(fault.cause))?;
             warning = warning.or_else(|| odd_units(task, &survey, file));
         }
     }

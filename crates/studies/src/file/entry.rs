@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::yaml::{Content, Node};
+use super::yaml::{Content, Yaml};
 use crate::mistake::{Mistake, every};
 
 pub(crate) const DECIMAL_COMMA: &str = "a decimal comma cannot be read: write a point, as in 0.71";
@@ -10,7 +10,7 @@ pub(crate) const DECIMAL_COMMA: &str = "a decimal comma cannot be read: write a 
 /// A value in the file.
 #[derive(Clone)]
 pub(crate) struct Entry<'a> {
-    pub node: &'a Node,
+    pub node: &'a Yaml,
     /// Its own key.
     pub name: &'a str,
     path: String,
@@ -35,7 +35,7 @@ pub(crate) fn has_open_bracket(formula: &str) -> bool {
 }
 
 impl<'a> Entry<'a> {
-    pub fn root(node: &'a Node, source: &'a str) -> Self {
+    pub fn root(node: &'a Yaml, source: &'a str) -> Self {
         Self { node, name: "", path: String::new(), key_span: None, source }
     }
 
@@ -115,7 +115,7 @@ impl<'a> Entry<'a> {
         if items.is_empty() {
             return Err(self.mistake("the list is empty"));
         }
-        let opens = |item: &Node| item.text().is_some_and(has_open_bracket);
+        let opens = |item: &Yaml| item.text().is_some_and(has_open_bracket);
         let entry =
             |(index, node)| Self { node, path: format!("{}[{index}]", self.path), ..self.clone() };
         match items.iter().enumerate().find(|(index, item)| opens(item) && index + 1 < items.len())
@@ -182,7 +182,7 @@ impl<'a> Entry<'a> {
             let help = "write `{key: value}`, or indent the keys on lines of their own";
             return Err(self.mistake("expected a map of `key: value`").help(help));
         };
-        let entry = |(key, node): &'a (Node, Node)| {
+        let entry = |(key, node): &'a (Yaml, Yaml)| {
             let (name, key_span) = (key.text()?, key.span.clone().or(self.key_span.clone()));
             Some(Self {
                 node,

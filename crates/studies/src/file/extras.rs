@@ -1,6 +1,6 @@
 //! The keys `lines`, `points`, `benchmarks` and `marks`.
 
-use natconv_flow::{Equations, Flow};
+use natconv_flow::model::{Component, Equations};
 use natconv_mesh::Domain;
 
 use super::entry::{Entry, Section};
@@ -17,16 +17,13 @@ pub(super) fn read_lines(
     scope: &Scope,
     domains: &[Domain],
     equations: Equations,
-    exact: Option<&Flow>,
 ) -> Result<Vec<Line>, Mistake> {
     let Some(dimension) = domains.first().map(Domain::dimension) else { return Ok(vec![]) };
     let are_points = entry.name == "points";
-    let exists = |&(_, field): &(&str, usize)| match field {
-        2 => dimension == 3,
-        4 => equations == Equations::Boussinesq,
-        _ => true,
-    };
-    let fields: Vec<_> = Line::FIELDS.into_iter().zip(0..).filter(exists).collect();
+    let exists =
+        |&field: &Component| field != Component::Temperature || equations == Equations::Boussinesq;
+    let fields: Vec<_> =
+        Component::all(dimension).filter(exists).map(|field| (field.symbol(), field)).collect();
     let point = |entry: &Entry| {
         entry
             .components(dimension)?
@@ -58,12 +55,7 @@ pub(super) fn read_lines(
         if let Some(outside) = domains.iter().find_map(|domain| domain.first_outside(&samples)) {
             return Err(entry.key_mistake(format!("the point {outside:?} lies outside the mesh")).help("a line must lie wholly in the fluid; a curved wall is a polygon in the mesh, so stay a little inside it"));
         }
-        let exact = exact.map(|exact| match field {
-            3 => exact.pressure.clone(),
-            4 => exact.temperature.clone(),
-            axis => exact.velocity[axis].clone(),
-        });
-        Ok(Line::new(entry.name, field, ends, exact))
+        Ok(Line { place: entry.name.into(), field, ends })
     };
     match entry.section()?.entries {
         lines if lines.len() > MOST_LINES => {

@@ -173,7 +173,7 @@ const BOUND: &[Key] = &[Key("at_least", Formula, "A lower bound on the order.")]
 const REFERENCE: &[Key] =
     &[ELEMENTS, PENALTY, CONVECTION, DIFFUSION, Key("level", Formula, "The reference's level.")];
 
-const FIELD: Key = Key("field", Text(&crate::Line::FIELDS), "What to sample.");
+const FIELD: Key = Key("field", Text(&["u", "v", "w", "p", "theta"]), "What to sample.");
 const LINE: &[Key] =
     &[FIELD, Key("from", FORMULAS, "One end."), Key("to", FORMULAS, "The other end.")];
 const POINT: &[Key] = &[FIELD, Key("at", FORMULAS, "The point.")];

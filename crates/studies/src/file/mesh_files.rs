@@ -15,7 +15,7 @@ use crate::text::{read_bytes, without_mark};
 const LARGEST_FILE: u64 = 2 << 30;
 
 /// A file's name, the keys under `boundary`, which may rename its groups, and its scale's bits.
-type Request = (String, Vec<String>, u64);
+type Loading = (String, Vec<String>, u64);
 
 /// Where the files are that a study names.
 #[derive(Clone, Copy)]
@@ -26,7 +26,7 @@ pub(super) enum Store<'a> {
 
 pub(super) struct MeshFiles<'a> {
     pub store: Store<'a>,
-    loaded: RefCell<HashMap<Request, Result<Arc<Unstructured>, Mistake>>>,
+    loaded: RefCell<HashMap<Loading, Result<Arc<Unstructured>, Mistake>>>,
     pub notes: RefCell<Vec<Mistake>>,
 }
 

@@ -4,22 +4,24 @@ use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use natconv_flow::{Accuracy, Equations, Problem};
+use natconv_flow::model::{Equations, Problem};
 
-use super::MOST_RUNS;
+use natconv_flow::solve::Accuracy;
+
 use super::domain::{Levels, Meshes, read_levels};
 use super::entry::{Entry, Section};
 use super::extras::{read_benchmarks, read_lines};
 use super::mesh_files::MeshFiles;
 use super::problem::Data;
 use super::schemes::{Choice, read_expectations};
+use super::scope::MOST_RUNS;
 use super::scope::{Names, Scope};
 use super::time::Time;
 use crate::mistake::{Mistake, Together, every};
-use crate::{Line, Run, Series, Task};
+use crate::{Line, Run, Series, Task, key_of};
 
 /// What the runs at one point of the sweep have in common.
-struct Point<'a> {
+struct SweepPoint<'a> {
     study: &'a Section<'a>,
     names: &'a Names<'a>,
     /// Its place in the sweep.
@@ -27,7 +29,7 @@ struct Point<'a> {
     scope: &'a Scope<'a>,
     meshes: Meshes,
     problem: Arc<Problem>,
-    lines: Arc<[Line]>,
+    lines: Arc<[(u128, Line)]>,
     time: Option<Time<'a>>,
     reference: Option<Reference<'a>>,
 }
@@ -59,9 +61,9 @@ pub(super) fn series_at(
     let meshes = Meshes::read(study, scope, files);
     let domains = meshes.as_ref().map_or(&[][..], Meshes::given);
     let problem = Data { study, scope, domains }.problem(equations);
-    let exact = problem.as_ref().ok().and_then(|problem| problem.exact.as_ref());
+
     let sampled = ["lines", "points"].into_iter().filter_map(|key| study.get(key));
-    let lines = every(sampled.map(|entry| read_lines(entry, scope, domains, equations, exact)));
+    let lines = every(sampled.map(|entry| read_lines(entry, scope, domains, equations)));
     let time = study.optional("time", |entry| Time::read(entry, scope));
     let reference = study.optional("reference", |entry| {
         let section = entry.section()?;
@@ -82,14 +84,14 @@ pub(super) fn series_at(
     let point = common.map(|(meshes, problem, lines, time, reference, levels)| {
         let reference =
             reference.map(|(choice, level)| Reference { choice, level, runs: RefCell::default() });
-        let point = Point {
+        let point = SweepPoint {
             study,
             names,
             index,
             scope,
             meshes,
             problem: Arc::new(problem),
-            lines: lines.concat().into(),
+            lines: lines.into_iter().flatten().map(|line| (key_of(&line), line)).collect(),
             time,
             reference,
         };
@@ -133,7 +135,7 @@ impl<'a> Recipe<'a> {
     }
 }
 
-impl Point<'_> {
+impl SweepPoint<'_> {
     fn run(&self, level: usize, task: Task) -> Run {
         Run {
             level,

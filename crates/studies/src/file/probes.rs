@@ -1,8 +1,9 @@
 //! Planning the extra runs that show the error of a step or a penalty which does not shrink.
 
 use crate::knob::Knob;
+use crate::run::Run;
 use crate::sequence::hidden_knobs;
-use crate::study::{Probe, Run, Series, Study};
+use crate::study::{Probe, Series, Study};
 
 /// The most that a series' probes may add to its work, where there is a choice.
 const SHARE_OF_WORK: f64 = 0.25;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use natconv_expr::{Expr, Variable};
-use natconv_flow::{Equations, Flow, Heat, Problem, Source, WallValues};
+use natconv_flow::model::{Equations, Flow, Heat, Problem, Source, WallConditions};
 use natconv_mesh::{Domain, NotAWall};
 
 use super::entry::{Entry, Section};
@@ -63,8 +63,13 @@ pub(super) fn idle_keys(study: &Section, equations: Equations) -> Vec<Mistake> {
 
 impl Data<'_> {
     pub fn problem(&self, equations: Equations) -> Result<Problem, Mistake> {
-        let ([viscosity, diffusivity, buoyancy], exact, initial, source, walls) = (
-            self.coefficients(equations),
+        let (parameters, exact, initial, source, walls) = (
+            every(
+                equations
+                    .parameters()
+                    .iter()
+                    .map(|needed| Ok((needed.name, self.scope.parameter(needed)?))),
+            ),
             self.study.optional("exact", |entry| self.flow(entry)),
             self.study.optional("initial", |entry| self.flow(entry)),
             self.study.optional("source", |entry| self.source(entry)),
@@ -72,17 +77,14 @@ impl Data<'_> {
         )
             .together()?;
         let walls = walls.unwrap_or_default();
-        Ok(Problem { equations, viscosity, diffusivity, buoyancy, exact, initial, source, walls })
-    }
-
-    fn coefficients(&self, equations: Equations) -> Result<[f64; 3], Mistake> {
-        let positive = |name: &str| self.scope.parameter(name, |value| value > 0.0, "positive");
-        if equations == Equations::StokesProjection {
-            return positive("Re").map(|re| [1.0 / re, 1.0 / re, 0.0]);
-        }
-        let ra = self.scope.parameter("Ra", f64::is_finite, "finite");
-        let (re, ra, pr) = (positive("Re"), ra, positive("Pr")).together()?;
-        Ok([1.0 / re, 1.0 / (re * pr), ra / (pr * re * re)])
+        let parameters: BTreeMap<&str, f64> = parameters.into_iter().collect();
+        Ok(Problem {
+            exact,
+            initial,
+            source,
+            walls,
+            ..Problem::new(equations, |name| parameters[name])
+        })
     }
 
     fn dimension(&self) -> Option<usize> {
@@ -140,7 +142,7 @@ impl Data<'_> {
         Ok(Source { force, heat })
     }
 
-    fn walls(&self, entry: &Entry) -> Result<BTreeMap<String, WallValues>, Mistake> {
+    fn walls(&self, entry: &Entry) -> Result<BTreeMap<String, WallConditions>, Mistake> {
         let walls = entry.section()?;
         let (_, values) = (
             self.domains.iter().try_for_each(|domain| check_wall_names(&walls, domain)),
@@ -150,7 +152,7 @@ impl Data<'_> {
         Ok(values.into_iter().collect())
     }
 
-    fn wall(&self, entry: &Entry) -> Result<WallValues, Mistake> {
+    fn wall(&self, entry: &Entry) -> Result<WallConditions, Mistake> {
         let wall = entry.section()?;
         let (velocity, temperature, flux, report) = (
             self.vector(&wall, "velocity"),
@@ -163,7 +165,7 @@ impl Data<'_> {
             return Err(entry.key_mistake("a wall has a `temperature` or a `heat_flux`, not both"));
         }
         let heat = temperature.map(Heat::Temperature).or(flux.map(Heat::Flux));
-        Ok(WallValues { velocity, heat, reports_temperature: report.is_some() })
+        Ok(WallConditions { velocity, heat, reports_temperature: report.is_some() })
     }
 }
 

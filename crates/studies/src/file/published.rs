@@ -9,15 +9,15 @@ use super::series_index::{SeriesIndex, canonical};
 
 use crate::mistake::MOST_MISTAKES;
 use crate::mistake::Mistake;
-use crate::study::{Cell, Published, Reading, Run, Series, Study};
-use crate::table::{LARGEST_TABLE, Row, Table};
+use crate::table::{LARGEST_TABLE, Row, TextTable};
 use crate::text::read_text;
+use crate::{Cell, Published, Reading, Run, Series, Study};
 
 /// Columns of the table, each with the canonical values that it may have.
 struct Filter(Vec<(usize, Vec<String>)>);
 
 impl Filter {
-    fn read(section: &Section, table: &Table) -> Result<Self, Mistake> {
+    fn read(section: &Section, table: &TextTable) -> Result<Self, Mistake> {
         let columns: Vec<&str> = table.header.cells.iter().map(String::as_str).collect();
         let conditions =
             section.optional("where", Entry::section)?.map_or(vec![], |section| section.entries);
@@ -69,7 +69,7 @@ pub(super) fn read_published(
     let in_table = |mistake: Mistake| Mistake { help: mistake.help, ..in_file(mistake.cause) };
     let (text, _) = read_text(&folder.join(name), LARGEST_TABLE).map_err(in_file)?;
     let table =
-        Table::parse(&text, has_columns, "the columns `quantity` and `n`").map_err(in_table)?;
+        TextTable::parse(&text, has_columns, "the columns `quantity` and `n`").map_err(in_table)?;
     table.check_distinct(0..table.header.cells.len()).map_err(in_table)?;
     let column = |names: &[&str]| {
         names
@@ -219,7 +219,7 @@ pub(super) fn unmeasured_quantities(study: &Study, file: &Section) -> Vec<Mistak
 }
 
 impl<'a> Remark<'a> {
-    fn read(section: Section<'a>, table: &Table) -> Result<Self, Mistake> {
+    fn read(section: Section<'a>, table: &TextTable) -> Result<Self, Mistake> {
         Ok(Self {
             filter: Filter::read(&section, table)?,
             note: section.require("note")?.text()?.into(),

@@ -1,7 +1,7 @@
 //! The key `schemes`.
 
 use natconv_fem::Element;
-use natconv_flow::{Convection, Elements, Equations, Scheme, Stepping};
+use natconv_flow::model::{Convection, Elements, Equations, Scheme, Stepping};
 use natconv_mesh::Domain;
 
 use super::entry::{Entry, Section};

@@ -4,12 +4,14 @@ use std::cell::Cell;
 use std::collections::HashMap;
 
 use natconv_expr::{Expr, ParseError, ParseErrorKind, Variable, builtin_names};
+use natconv_flow::model::Parameter;
 
-use super::MOST_RUNS;
 use super::entry::{Entry, Section};
 use crate::mistake::{MOST_MISTAKES, Mistake, Together, every};
 use crate::text::nearest;
 
+/// In one study. Planning them takes about a second.
+pub(super) const MOST_RUNS: usize = 20_000;
 /// Formulas are read again at each point of a sweep, and laws for each run.
 const MOST_FORMULA_BYTES: usize = 64 << 20;
 /// How many of the study's names are compared with a misspelt one.
@@ -155,13 +157,8 @@ impl<'a> Scope<'a> {
         self.meanings.get(name).inspect(|_| self.names.is_used[name].set(true))
     }
 
-    /// A parameter that the equations need, which must pass `is_valid`.
-    pub fn parameter(
-        &self,
-        name: &str,
-        is_valid: fn(f64) -> bool,
-        requirement: &str,
-    ) -> Result<f64, Mistake> {
+    /// A parameter that the equations need.
+    pub fn parameter(&self, &Parameter { name, is_positive }: &Parameter) -> Result<f64, Mistake> {
         let parameters = &self.names.parameters;
         let entry = parameters.require(name).map_err(|missing| {
             match parameters.entries.iter().find(|entry| entry.name.eq_ignore_ascii_case(name)) {
@@ -173,7 +170,8 @@ impl<'a> Scope<'a> {
         })?;
         let meaning = self.lookup(name).cloned().transpose()?;
         let value = meaning.and_then(|meaning| meaning.as_constant()).unwrap_or(f64::NAN);
-        if is_valid(value) {
+        let requirement = if is_positive { "positive" } else { "finite" };
+        if value.is_finite() && (value > 0.0 || !is_positive) {
             Ok(value)
         } else {
             Err(entry.mistake(format!("must be {requirement}, and is {value}")))

@@ -6,14 +6,14 @@ use std::collections::HashSet;
 
 use super::entry::{DECIMAL_COMMA, has_open_bracket, path_to};
 use super::keys::{self, Key, Shape};
-use super::yaml::{Content, Node};
+use super::yaml::{Content, Yaml};
 use crate::mistake::{MOST_MISTAKES, Mistake, every};
 use crate::text::nearest;
 
-type Pairs = Vec<(Node, Node)>;
+type Pairs = Vec<(Yaml, Yaml)>;
 
 /// Leaves every map with known keys only, each of them once.
-pub(super) fn mend(root: &mut Node, source: &str) -> Result<(), Mistake> {
+pub(super) fn mend(root: &mut Yaml, source: &str) -> Result<(), Mistake> {
     let mut proofreader = Proofreader { source, mistakes: vec![] };
     proofreader.map(root, "", Some(&[keys::STUDY, &[keys::FULL]].concat()), Shape::Formula);
     every(proofreader.mistakes.into_iter().map(Err::<(), _>)).map(drop)
@@ -25,12 +25,12 @@ struct Proofreader<'a> {
 }
 
 impl Proofreader<'_> {
-    fn note(&mut self, path: String, key: &Node, mistake: Mistake) {
+    fn note(&mut self, path: String, key: &Yaml, mistake: Mistake) {
         self.mistakes.push(Mistake { key: path, span: key.span.clone(), ..mistake });
     }
 
     /// A value of another shape is left for its reader to refuse.
-    fn value(&mut self, node: &mut Node, path: &str, shape: Shape) {
+    fn value(&mut self, node: &mut Yaml, path: &str, shape: Shape) {
         match (shape, &mut node.content) {
             (Shape::List(&item), Content::List(items)) => {
                 for (index, node) in items.iter_mut().enumerate() {
@@ -50,7 +50,7 @@ impl Proofreader<'_> {
     }
 
     /// Without `allowed`, the keys are the user's own names, and each value has the shape `values`.
-    fn map(&mut self, node: &mut Node, path: &str, allowed: Option<&[Key]>, values: Shape) {
+    fn map(&mut self, node: &mut Yaml, path: &str, allowed: Option<&[Key]>, values: Shape) {
         let Content::Map(pairs) = &mut node.content else { return };
         let given = self.rejoin(with_merges(std::mem::take(pairs)), path);
         let spelt: HashSet<String> = given.iter().map(|(key, _)| key.to_string()).collect();
@@ -111,7 +111,7 @@ impl Proofreader<'_> {
                     };
                     let span = (joint.len() == gap.len()).then_some(first.start..second.end);
                     *before =
-                        Node { content: Content::Text(format!("{start}{joint}{rest}")), span };
+                        Yaml { content: Content::Text(format!("{start}{joint}{rest}")), span };
                     Some((path_to(path, &name.to_string()), mistake))
                 });
             match cut {
@@ -134,8 +134,8 @@ impl Proofreader<'_> {
 
 /// YAML's `<<: *anchor` brings in the keys that a map does not have itself.
 fn with_merges(pairs: Pairs) -> Pairs {
-    let is_map = |node: &Node| matches!(node.content, Content::Map(_));
-    let is_merge = |(key, value): &(Node, Node)| {
+    let is_map = |node: &Yaml| matches!(node.content, Content::Map(_));
+    let is_merge = |(key, value): &(Yaml, Yaml)| {
         key.text() == Some("<<")
             && (is_map(value)
                 || matches!(&value.content, Content::List(items) if items.iter().all(is_map)))

@@ -1,6 +1,6 @@
 //! The key `time`.
 
-use natconv_flow::{Bdf, Stepping};
+use natconv_flow::model::{Bdf, Stepping};
 
 use super::entry::Entry;
 use super::scope::Scope;

@@ -2,11 +2,11 @@
 
 use std::ops::RangeInclusive;
 
-use natconv_flow::Survey;
+use natconv_flow::discrete::Survey;
 
 use super::entry::Section;
 use crate::mistake::Mistake;
-use crate::study::Task;
+use crate::run::Task;
 
 /// Up to a factor of two, since a radius or a half-width is as good a unit as a diameter.
 const ABOUT_ONE: RangeInclusive<f64> = 0.45..=2.2;
@@ -42,7 +42,8 @@ pub(super) fn odd_units(task: &Task, survey: &Survey, file: &Section) -> Option<
     };
     let length = height.unwrap_or(1.0);
     let degrees = difference.unwrap_or(1.0);
-    let rayleigh = problem.buoyancy / (problem.viscosity * problem.diffusivity);
+    let rayleigh = problem.coefficients.buoyancy
+        / (problem.coefficients.viscosity * problem.coefficients.diffusivity);
     let mut consequences = Vec::new();
     if rayleigh != 0.0 {
         let real = rayleigh * degrees * length.powi(3);

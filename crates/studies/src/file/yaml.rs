@@ -22,19 +22,19 @@ pub(crate) enum Content {
     #[default]
     Null,
     Text(String),
-    List(Vec<Node>),
+    List(Vec<Yaml>),
     /// Keys and values in the file's order, repeated keys included.
-    Map(Vec<(Node, Node)>),
+    Map(Vec<(Yaml, Yaml)>),
 }
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Node {
+pub(crate) struct Yaml {
     pub content: Content,
     /// Where a scalar stands, unless it was escaped or folded.
     pub span: Option<Range<usize>>,
 }
 
-impl Node {
+impl Yaml {
     pub fn text(&self) -> Option<&str> {
         if let Content::Text(text) = &self.content { Some(text) } else { None }
     }
@@ -61,7 +61,7 @@ fn check_brackets(text: &str) -> Result<(), Mistake> {
     Ok(())
 }
 
-pub(crate) fn parse(text: &str) -> Result<Node, Mistake> {
+pub(crate) fn parse(text: &str) -> Result<Yaml, Mistake> {
     check_brackets(text)?;
     let pass = |shape| {
         let spent = Cell::new([0; 2]);
@@ -116,12 +116,12 @@ fn syntax_mistake(text: &str, error: &serde_yaml::Error) -> Mistake {
 struct Reader<'a> {
     source: &'a str,
     /// What the first pass found here.
-    shape: Option<&'a Node>,
+    shape: Option<&'a Yaml>,
     spent: &'a Cell<[usize; 2]>,
 }
 
 impl Reader<'_> {
-    fn node<E: de::Error>(self, content: Content) -> Result<Node, E> {
+    fn node<E: de::Error>(self, content: Content) -> Result<Yaml, E> {
         let [values, bytes] = self.spent.get();
         let spent =
             [values + 1, bytes + if let Content::Text(text) = &content { text.len() } else { 0 }];
@@ -131,16 +131,16 @@ impl Reader<'_> {
                 "with its aliases expanded, the study is past the limit of {MOST_VALUES} values or 8 MiB"
             )));
         }
-        Ok(Node { content, span: None })
+        Ok(Yaml { content, span: None })
     }
 }
 
 impl<'de> DeserializeSeed<'de> for Reader<'_> {
-    type Value = Node;
+    type Value = Yaml;
 
-    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Node, D::Error> {
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Yaml, D::Error> {
         match self.shape {
-            Some(Node { content: Content::Text(_), .. }) => deserializer.deserialize_str(self),
+            Some(Yaml { content: Content::Text(_), .. }) => deserializer.deserialize_str(self),
             _ => deserializer.deserialize_any(self),
         }
     }
@@ -148,14 +148,14 @@ impl<'de> DeserializeSeed<'de> for Reader<'_> {
 
 macro_rules! scalars {
     ($($method:ident: $type:ty),*) => {$(
-        fn $method<E: de::Error>(self, value: $type) -> Result<Node, E> {
+        fn $method<E: de::Error>(self, value: $type) -> Result<Yaml, E> {
             self.node(Content::Text(value.to_string()))
         }
     )*};
 }
 
 impl<'de> Visitor<'de> for Reader<'_> {
-    type Value = Node;
+    type Value = Yaml;
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str("a value, a list or a map, without a tag")
@@ -163,22 +163,22 @@ impl<'de> Visitor<'de> for Reader<'_> {
 
     scalars!(visit_bool: bool, visit_i64: i64, visit_u64: u64, visit_i128: i128, visit_u128: u128, visit_f64: f64, visit_str: &str);
 
-    fn visit_borrowed_str<E: de::Error>(self, text: &'de str) -> Result<Node, E> {
+    fn visit_borrowed_str<E: de::Error>(self, text: &'de str) -> Result<Yaml, E> {
         let start = text.as_ptr().addr().wrapping_sub(self.source.as_ptr().addr());
         let span = (start < self.source.len()).then(|| start..start + text.len());
-        Ok(Node { span, ..self.visit_str(text)? })
+        Ok(Yaml { span, ..self.visit_str(text)? })
     }
 
-    fn visit_unit<E: de::Error>(self) -> Result<Node, E> {
+    fn visit_unit<E: de::Error>(self) -> Result<Yaml, E> {
         self.node(Content::Null)
     }
 
-    fn visit_none<E: de::Error>(self) -> Result<Node, E> {
+    fn visit_none<E: de::Error>(self) -> Result<Yaml, E> {
         self.node(Content::Null)
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(self, mut access: A) -> Result<Node, A::Error> {
-        let shapes = if let Some(Node { content: Content::List(shapes), .. }) = self.shape {
+    fn visit_seq<A: SeqAccess<'de>>(self, mut access: A) -> Result<Yaml, A::Error> {
+        let shapes = if let Some(Yaml { content: Content::List(shapes), .. }) = self.shape {
             &shapes[..]
         } else {
             &[]
@@ -192,8 +192,8 @@ impl<'de> Visitor<'de> for Reader<'_> {
         self.node(Content::List(items))
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, mut access: A) -> Result<Node, A::Error> {
-        let shapes = if let Some(Node { content: Content::Map(shapes), .. }) = self.shape {
+    fn visit_map<A: MapAccess<'de>>(self, mut access: A) -> Result<Yaml, A::Error> {
+        let shapes = if let Some(Yaml { content: Content::Map(shapes), .. }) = self.shape {
             &shapes[..]
         } else {
             &[]
@@ -212,7 +212,7 @@ impl<'de> Visitor<'de> for Reader<'_> {
 }
 
 /// Writes a node on one line, as flow-style YAML does.
-impl fmt::Display for Node {
+impl fmt::Display for Yaml {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match &self.content {
             Content::Null => Ok(()),

@@ -8,10 +8,10 @@ use std::path::Path;
 use roles::{Role, roles};
 use sizes::Sizes;
 
-use crate::analysis::Level;
+use crate::analysis::Observation;
 use crate::mistake::{InputError, Mistake, every};
 use crate::table::headings::size_name;
-use crate::table::{LARGEST_TABLE, Table};
+use crate::table::{LARGEST_TABLE, TextTable};
 use crate::text::{read_bytes, text_of};
 
 /// Differences below this share of a value, and errors below this, are round-off.
@@ -23,7 +23,7 @@ pub struct OutsideColumn {
     /// Its heading.
     pub name: String,
     /// Its values, from the coarsest mesh to the finest.
-    pub levels: Vec<Level>,
+    pub levels: Vec<Observation>,
     /// How far writing them may have rounded the values.
     pub rounding: f64,
 }
@@ -65,12 +65,12 @@ impl OutsideTable {
     ) -> Result<Self, InputError> {
         let (text, _) = text_of(bytes).map_err(|cause| InputError::new(path, cause))?;
         let has_size = |header: &[String]| header.iter().any(|name| size_name(name).is_some());
-        Table::parse(&text, has_size, "a column `h`, `n` or `cells` and at least one other")
+        TextTable::parse(&text, has_size, "a column `h`, `n` or `cells` and at least one other")
             .and_then(|table| Self::new(&table, dimension, holds_errors))
             .map_err(|mistake| InputError::with(path, &text, mistake))
     }
 
-    fn new(table: &Table, dimension: Option<u32>, holds_errors: bool) -> Result<Self, Mistake> {
+    fn new(table: &TextTable, dimension: Option<u32>, holds_errors: bool) -> Result<Self, Mistake> {
         let mut warnings = Vec::new();
         let sizes = Sizes::read(table, dimension, &mut warnings)?;
         let order = coarse_to_fine(table, &sizes, holds_errors)?;
@@ -88,7 +88,7 @@ impl OutsideTable {
             let level = |&row: &usize| {
                 let value = table.number(&table.rows[row], column)?;
                 let scale = if holds_errors { 1.0 } else { value.unwrap_or(0.0).abs() };
-                Ok(Level {
+                Ok(Observation {
                     h: sizes.values[row].powf(sizes.exponent),
                     value,
                     noise: ROUND_OFF * scale,
@@ -133,7 +133,11 @@ impl OutsideTable {
 }
 
 /// The places of the rows, which must be enough for an order.
-fn coarse_to_fine(table: &Table, sizes: &Sizes, holds_errors: bool) -> Result<Vec<usize>, Mistake> {
+fn coarse_to_fine(
+    table: &TextTable,
+    sizes: &Sizes,
+    holds_errors: bool,
+) -> Result<Vec<usize>, Mistake> {
     let Sizes { values, exponent, .. } = sizes;
     let mut order: Vec<usize> = (0..values.len()).collect();
     order.sort_by(|&a, &b| (exponent * values[b]).total_cmp(&(exponent * values[a])));

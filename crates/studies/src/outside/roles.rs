@@ -1,7 +1,7 @@
 //! Telling the quantities of another solver's table from its other columns.
 
 use super::sizes::Sizes;
-use crate::table::Table;
+use crate::table::TextTable;
 use crate::table::headings::{
     counts_cycles, counts_unknowns, is_only_rate, mentions_rate, size_name,
 };
@@ -34,7 +34,7 @@ impl Role {
 }
 
 /// The role of each column. A heading alone rarely settles it: a `flow rate` is a quantity.
-pub(super) fn roles(table: &Table, sizes: &Sizes) -> Vec<Role> {
+pub(super) fn roles(table: &TextTable, sizes: &Sizes) -> Vec<Role> {
     let headings = &table.header.cells;
     let numbers = |column: usize| {
         table.rows.iter().map(|row| table.number(row, column).ok().flatten()).collect()

@@ -1,7 +1,7 @@
 //! Which column of another solver's table gives the mesh size.
 
 use crate::mistake::{Mistake, every};
-use crate::table::Table;
+use crate::table::TextTable;
 use crate::table::headings::{counts_unknowns, size_name};
 
 /// Counts follow n when they grow like its power 1, 2 or 3, to within this. Walls and the ragged
@@ -19,7 +19,7 @@ pub(super) struct Sizes {
     pub exponent: f64,
 }
 
-fn find(table: &Table, name: &str) -> Option<usize> {
+fn find(table: &TextTable, name: &str) -> Option<usize> {
     // `n` before `N`, which is more often the number of unknowns.
     table.column(name).or(table
         .header
@@ -28,12 +28,12 @@ fn find(table: &Table, name: &str) -> Option<usize> {
         .position(|heading| size_name(heading) == Some(name)))
 }
 
-fn counts(table: &Table, column: usize) -> Result<Vec<f64>, Mistake> {
+fn counts(table: &TextTable, column: usize) -> Result<Vec<f64>, Mistake> {
     every(table.rows.iter().map(|row| table.count(row, column)))
 }
 
 /// The d for which the counts in one column grow like nᵈ.
-fn power_of_n(table: &Table, n: usize, other: usize) -> Option<u32> {
+fn power_of_n(table: &TextTable, n: usize, other: usize) -> Option<u32> {
     let n = counts(table, n).ok()?;
     let other = counts(table, other).ok()?;
     let powers = || (1..n.len()).map(|k| (other[k] / other[k - 1]).ln() / (n[k] / n[k - 1]).ln());
@@ -43,7 +43,7 @@ fn power_of_n(table: &Table, n: usize, other: usize) -> Option<u32> {
 impl Sizes {
     /// h counts first, and then n unless the cells show that it is not the level.
     pub fn read(
-        table: &Table,
+        table: &TextTable,
         dimension: Option<u32>,
         remarks: &mut Vec<String>,
     ) -> Result<Self, Mistake> {
@@ -94,7 +94,7 @@ impl Sizes {
     }
 }
 
-fn lengths(table: &Table, column: usize) -> Result<Vec<f64>, Mistake> {
+fn lengths(table: &TextTable, column: usize) -> Result<Vec<f64>, Mistake> {
     every(table.rows.iter().map(|row| {
         let length = table.number(row, column)?.filter(|&length| length > 0.0);
         length.ok_or_else(|| row.mistake_in(column, "h must be a positive number"))
@@ -102,7 +102,7 @@ fn lengths(table: &Table, column: usize) -> Result<Vec<f64>, Mistake> {
 }
 
 /// A warning if n seems to count the cycles of refinement.
-fn doubt_of_n(table: &Table, column: usize, values: &[f64]) -> Option<String> {
+fn doubt_of_n(table: &TextTable, column: usize, values: &[f64]) -> Option<String> {
     let counts_by_one =
         values.len() > 2 && values.windows(2).all(|pair| (pair[1] - pair[0]).abs() == 1.0);
     let unknowns = table.header.cells.iter().position(|heading| counts_unknowns(heading));

@@ -22,14 +22,14 @@ const LONGEST_LINE: usize = 64 << 10;
 const MOST_COLUMNS: usize = 256;
 const MOST_ROWS: usize = 50_000;
 
-pub(crate) struct Table<'a> {
+pub(crate) struct TextTable<'a> {
     pub header: Row<'a>,
     pub rows: Vec<Row<'a>>,
     /// How many columns were dropped, although they hold something, for want of a heading.
     pub unheaded: usize,
 }
 
-impl<'a> Table<'a> {
+impl<'a> TextTable<'a> {
     /// `wanted` describes the test `is_header`, for the message.
     pub fn parse(
         file: &'a str,

@@ -1,0 +1,205 @@
+//! Which degrees of freedom the equations do not determine themselves: those that are fixed, those
+//! that are tied to others, and the means that float.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use natconv_support::vector::{combine, dot};
+
+use crate::inputs::Integration;
+use crate::sample::Sample;
+use crate::space::Space;
+
+/// The degrees of freedom that another follows, each with its weight.
+pub type Masters = Vec<(usize, f64)>;
+
+/// All constraints on a vector of degrees of freedom.
+///
+/// With T the map from the free ones to all, the constrained system is Tᵀ·A·T, less the means.
+#[derive(Default)]
+pub struct Constraints {
+    /// Those with Dirichlet values, which have no masters, and the tied ones. No master is among them.
+    bound: BTreeMap<usize, Masters>,
+    floating: Vec<Mean>,
+}
+
+/// The mean of a field that the equations determine only up to a constant, with its multiplier
+/// eliminated.
+struct Mean {
+    range: Range<usize>,
+    /// The coefficients of the constant one.
+    one: Vec<f64>,
+    /// The mean of each shape function.
+    weights: Vec<f64>,
+}
+
+impl Mean {
+    fn of(&self, state: &[f64]) -> f64 {
+        dot(&self.weights, &state[self.range.clone()])
+    }
+
+    fn shift(&self, state: &mut [f64], shift: f64) {
+        combine(&mut state[self.range.clone()], 1.0, &[shift], &[&self.one]);
+    }
+}
+
+impl Constraints {
+    /// Gives a degree of freedom a Dirichlet value.
+    pub fn fix(&mut self, dof: usize) {
+        self.bound.insert(dof, vec![]);
+    }
+
+    /// Makes a degree of freedom the weighted sum of some that stay free.
+    pub fn tie(&mut self, dof: usize, masters: Masters) {
+        self.bound.insert(dof, masters);
+    }
+
+    /// Holds the mean of the field on `space` that starts at `first`.
+    pub fn float<const D: usize>(&mut self, space: &Space<D>, first: usize) {
+        let density = space.grid().mesh().volume().recip();
+        let mut weights = vec![0.0; space.node_count()];
+        Integration::new(space.grid(), space.element().degree(D), &[])
+            .without_gradients()
+            .add_vector(&[space], &mut weights, |_, out| out[0] = Sample::source(density.into()));
+        let one = (0..space.node_count()).map(|node| f64::from(!space.is_bubble(node))).collect();
+        self.floating.push(Mean { range: first..first + space.node_count(), one, weights });
+    }
+
+    /// Whether the field that starts at `first` floats.
+    pub fn is_floating(&self, first: usize) -> bool {
+        self.floating.iter().any(|mean| mean.range.start == first)
+    }
+
+    /// Whether each of `count` degrees of freedom is neither fixed nor tied.
+    pub fn free_mask(&self, count: usize) -> Vec<bool> {
+        let mut is_free = vec![true; count];
+        for &dof in self.bound.keys() {
+            is_free[dof] = false;
+        }
+        is_free
+    }
+
+    /// The tied degrees of freedom, with their masters.
+    pub fn ties(&self) -> impl Iterator<Item = (usize, &Masters)> {
+        self.bound
+            .iter()
+            .filter(|(_, masters)| !masters.is_empty())
+            .map(|(&dof, masters)| (dof, masters))
+    }
+
+    /// Applies Tᵀ: a tied row joins its masters', and only free rows are left.
+    pub fn gather_rows(&self, residual: &mut [f64]) {
+        for (&dof, masters) in &self.bound {
+            let entry = std::mem::take(&mut residual[dof]);
+            for &(master, weight) in masters {
+                residual[master] += weight * entry;
+            }
+        }
+    }
+
+    /// The same, less the uniform sources that the means' multipliers supply.
+    pub fn condense(&self, residual: &mut [f64]) {
+        for mean in &self.floating {
+            let rows = &mut residual[mean.range.clone()];
+            let total = dot(&mean.one, rows);
+            combine(rows, 1.0, &[-total], &[&mean.weights]);
+        }
+        self.gather_rows(residual);
+    }
+
+    /// Applies T: fixed entries become zero, and tied ones follow their masters.
+    pub fn spread(&self, vector: &mut [f64]) {
+        for (&dof, masters) in &self.bound {
+            vector[dof] = masters.iter().map(|&(master, weight)| weight * vector[master]).sum();
+        }
+    }
+
+    /// Makes a step one that keeps all constraints, the means too.
+    pub fn distribute(&self, step: &mut [f64]) {
+        self.spread(step);
+        for mean in &self.floating {
+            mean.shift(step, -mean.of(step));
+        }
+    }
+
+    /// The means that float, in the order in which they were added.
+    pub fn means(&self, state: &[f64]) -> Vec<f64> {
+        self.floating.iter().map(|mean| mean.of(state)).collect()
+    }
+
+    /// Adds the constants that give a state these means.
+    pub fn set_means(&self, state: &mut [f64], means: &[f64]) {
+        for (mean, wanted) in self.floating.iter().zip(means) {
+            mean.shift(state, wanted - mean.of(state));
+        }
+    }
+
+    /// Adds the entries of Tᵀ·A·T that the ties give to a list of those of A. The rows and columns
+    /// that are not free stay, for whoever factorises to leave out.
+    pub fn condense_entries(&self, places: &mut Vec<[u32; 2]>, values: &mut Vec<f64>) {
+        let Some(last) = self.ties().map(|(dof, _)| dof).last() else { return };
+        let mut masters_of = vec![None; last + 1];
+        for (dof, masters) in self.ties() {
+            masters_of[dof] = Some(masters);
+        }
+        for side in 0..2 {
+            for entry in 0..places.len() {
+                let masters = masters_of.get(places[entry][side] as usize).copied().flatten();
+                for &(master, weight) in masters.into_iter().flatten() {
+                    let mut place = places[entry];
+                    place[side] = master as u32;
+                    places.push(place);
+                    values.push(weight * values[entry]);
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use natconv_mesh::BoxDomain;
+
+    use super::*;
+    use crate::{Element, Grid};
+
+    #[test]
+    fn the_condensed_matrix_is_the_matrix_between_spreading_and_gathering() {
+        let mut constraints = Constraints::default();
+        constraints.fix(0);
+        constraints.tie(2, vec![(1, 0.5), (4, -2.0)]);
+        constraints.tie(3, vec![(4, 1.0)]);
+        let mut places: Vec<[u32; 2]> = (0..25).map(|k| [k / 5, k % 5]).collect();
+        let mut values: Vec<f64> = (0..25).map(|k| f64::from(k * k % 7)).collect();
+        let product = |places: &[[u32; 2]], values: &[f64], x: [f64; 5]| {
+            let mut out = [0.0; 5];
+            for (&[row, column], value) in places.iter().zip(values) {
+                out[row as usize] += value * x[column as usize];
+            }
+            out
+        };
+        let free = [0.0, 3.0, 0.0, 0.0, -1.0];
+        let mut all = free;
+        constraints.spread(&mut all);
+        assert_eq!(all, [0.0, 3.0, 3.5, -1.0, -1.0]);
+        let mut expected = product(&places, &values, all);
+        constraints.gather_rows(&mut expected);
+        constraints.condense_entries(&mut places, &mut values);
+        let condensed = product(&places, &values, free);
+        assert_eq!([0.0, condensed[1], 0.0, 0.0, condensed[4]], expected);
+    }
+
+    #[test]
+    fn a_floating_field_keeps_its_mean_and_its_residual_sums_to_zero() {
+        let space = Space::<2>::new(&Grid::new(BoxDomain::unit(2).at_level(2).mesh()), Element::P1);
+        let mut constraints = Constraints::default();
+        constraints.float(&space, 0);
+        let x: Vec<f64> = (0..9).map(|node| space.node_point(node)[0]).collect();
+        let mut step = x.clone();
+        constraints.distribute(&mut step);
+        assert!(step.iter().zip(&x).all(|(step, x)| (step - (x - 0.5)).abs() < 1e-15));
+        let mut residual = x;
+        constraints.condense(&mut residual);
+        assert!(residual.iter().sum::<f64>().abs() < 1e-14);
+    }
+}

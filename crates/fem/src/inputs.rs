@@ -1,0 +1,59 @@
+//! What a form is integrated over, and what it reads.
+
+use crate::grid::Grid;
+use crate::quadrature::Rule;
+use crate::space::Field;
+
+/// Takes a number of points and their coordinates, axis after axis, and writes the values there,
+/// function after function.
+pub type GivenEvaluator<'a> = Box<dyn FnMut(usize, &[f64], &mut [f64]) + 'a>;
+
+/// Functions of position that are not fields, such as a forcing.
+pub trait Given: Sync {
+    /// The number of functions.
+    fn count(&self) -> usize;
+    /// An evaluator for one thread.
+    fn evaluator(&self) -> GivenEvaluator<'_>;
+}
+
+/// A mesh, a quadrature rule and the inputs of a form.
+///
+/// Mark the form's closure `#[inline(always)]`, or it misses the wide vector instructions.
+pub struct Integration<'a, const D: usize> {
+    pub(crate) grid: &'a Grid<D>,
+    pub(crate) rule: Rule,
+    pub(crate) fields: &'a [Field<'a, D>],
+    pub(crate) foreign: &'a [Field<'a, D>],
+    pub(crate) given: Option<&'a dyn Given>,
+    pub(crate) has_gradients: bool,
+}
+
+impl<'a, const D: usize> Integration<'a, D> {
+    /// Integrates polynomials of `degree` exactly, with `fields` on `grid` as inputs.
+    pub fn new(grid: &'a Grid<D>, degree: usize, fields: &'a [Field<'a, D>]) -> Self {
+        Self {
+            grid,
+            rule: Rule::new(D, degree),
+            fields,
+            foreign: &[],
+            given: None,
+            has_gradients: true,
+        }
+    }
+
+    /// For a form that reads no gradient and tests against none, which then are not computed.
+    pub fn without_gradients(self) -> Self {
+        Self { has_gradients: false, ..self }
+    }
+
+    /// Adds functions of position to the inputs, in place of fields from another mesh.
+    pub fn with_given(self, given: &'a dyn Given) -> Self {
+        Self { given: Some(given), foreign: &[], ..self }
+    }
+
+    /// Adds fields of one other mesh to the inputs, in place of functions of position. Cells are
+    /// then cut along that mesh, which keeps the integrals exact.
+    pub fn with_foreign(self, foreign: &'a [Field<'a, D>]) -> Self {
+        Self { foreign, given: None, ..self }
+    }
+}

@@ -1,0 +1,93 @@
+//! The numbers that a pointwise form is evaluated on.
+
+use std::ops::{Add, Mul, Sub};
+
+/// What a form may do with its inputs: add, subtract and multiply them, and scale them by constants.
+pub trait Number:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Mul<f64, Output = Self>
+{
+}
+
+impl<T> Number for T where
+    T: Copy + Add<Output = T> + Sub<Output = T> + Mul<Output = T> + Mul<f64, Output = T>
+{
+}
+
+/// A number with its derivative in one direction.
+///
+/// A derivative that is known to be zero is `None`. Once a form is inlined, the compiler then drops
+/// all that a direction does not reach. It cannot drop a product with 0.0, which is why the dual
+/// numbers of libraries would not do here.
+#[derive(Clone, Copy, Debug)]
+pub struct Dual<T> {
+    /// The number.
+    pub value: T,
+    /// Its derivative.
+    pub slope: Option<T>,
+}
+
+#[inline(always)]
+fn sum<T: Number>(a: Option<T>, b: Option<T>) -> Option<T> {
+    match (a, b) {
+        (Some(a), Some(b)) => Some(a + b),
+        (a, None) => a,
+        (None, b) => b,
+    }
+}
+
+#[inline(always)]
+#[allow(clippy::manual_map, reason = "a closure might not be inlined")]
+fn product<T: Mul<F, Output = T>, F>(slope: Option<T>, factor: F) -> Option<T> {
+    match slope {
+        Some(slope) => Some(slope * factor),
+        None => None,
+    }
+}
+
+impl<T: Number> Add for Dual<T> {
+    type Output = Self;
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self { value: self.value + other.value, slope: sum(self.slope, other.slope) }
+    }
+}
+
+impl<T: Number> Sub for Dual<T> {
+    type Output = Self;
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self { value: self.value - other.value, slope: sum(self.slope, product(other.slope, -1.0)) }
+    }
+}
+
+impl<T: Number> Mul for Dual<T> {
+    type Output = Self;
+    #[inline(always)]
+    fn mul(self, other: Self) -> Self {
+        let slope = sum(product(self.slope, other.value), product(other.slope, self.value));
+        Self { value: self.value * other.value, slope }
+    }
+}
+
+impl<T: Number> Mul<f64> for Dual<T> {
+    type Output = Self;
+    #[inline(always)]
+    fn mul(self, factor: f64) -> Self {
+        Self { value: self.value * factor, slope: product(self.slope, factor) }
+    }
+}
+
+/// Runs a block for each index below a constant count of at most three.
+///
+/// It stands for a `for` loop that is sure to be unrolled. The index is then a constant, which is
+/// what lets small arrays live in registers and the unused parts of a [`Dual`] vanish.
+#[macro_export]
+macro_rules! unrolled {
+    (for $index:ident in ..$count:ident $body:block) => {
+        $crate::unrolled!(@each $index $count $body 0 1 2)
+    };
+    (@each $index:ident $count:ident $body:block $($place:literal)*) => {{$(
+        let $index: usize = $place;
+        if $index < $count $body
+    )*}};
+}

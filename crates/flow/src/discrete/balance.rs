@@ -1,0 +1,161 @@
+//! Whether the flow and the heat that the data put into a closed domain sum to zero.
+
+use natconv_fem::{FittedRule, Grid, Integration, Lanes, WallRule};
+
+use super::formulas::Formulas;
+use super::heat_flux::HeatFlux;
+use super::walls::disjoint_walls;
+use crate::model::{Condition, Heat, InputFault, Problem};
+
+/// A sum counts as zero below this share of its terms' sizes.
+pub(crate) const BALANCED: f64 = 1e-6;
+/// Of the rule for heat sources, and of its check.
+const SOURCE_DEGREES: [usize; 2] = [15, 11];
+/// The inflow is checked at fewer times where all of them would take more points than this.
+const MOST_POINTS: usize = 2_000_000;
+
+/// The doubt is the difference of two rules, which may fall short of the error by this much.
+const DOUBT_MARGIN: f64 = 10.0;
+/// A flow across the walls below this share of that along them is the round-off of their normals.
+const CROSSING: f64 = 1e-12;
+
+#[derive(Clone, Copy, Default)]
+struct Balance {
+    net: f64,
+    gross: f64,
+    /// About how far quadrature may leave the net off.
+    doubt: f64,
+}
+
+impl Balance {
+    fn add(&mut self, terms: impl IntoIterator<Item = f64>, doubt: f64) {
+        for term in terms {
+            self.net += term;
+            self.gross += term.abs();
+        }
+        self.doubt += doubt;
+    }
+
+    fn is_zero(&self) -> bool {
+        self.net.abs() <= BALANCED * self.gross + DOUBT_MARGIN * self.doubt
+    }
+}
+
+/// For a steady temperature that floats.
+pub(crate) fn check_heat_balance<const D: usize>(
+    problem: &Problem,
+    grid: &Grid<D>,
+    time: f64,
+) -> Result<(), InputFault> {
+    if problem.exact.is_some() {
+        return Ok(());
+    }
+    let heat = heat_input(problem, grid, time)?;
+    if heat.gross == 0.0 {
+        return Ok(());
+    }
+    let cause = if check_inflow(problem, grid, &[time])? {
+        "flow enters the domain with no temperature, so a steady state is not determined; give that wall one".into()
+    } else if heat.is_zero() {
+        return Ok(());
+    } else {
+        format!(
+            "no wall has a temperature, so a steady state needs the heat put in to sum to zero, and it sums to {:.6e}",
+            heat.net
+        )
+    };
+    Err(InputFault::new(&["boundary"], cause))
+}
+
+/// Returns whether any flow crosses the walls.
+pub(crate) fn check_inflow<const D: usize>(
+    problem: &Problem,
+    grid: &Grid<D>,
+    times: &[f64],
+) -> Result<bool, InputFault> {
+    // An exact velocity has passed the check of its divergence.
+    if problem.walls.values().all(|wall| wall.velocity.is_none()) {
+        return Ok(problem.exact.is_some());
+    }
+    let mesh = grid.mesh();
+    let mut walls = Vec::new();
+    for wall in disjoint_walls(problem, mesh, Condition::Velocity) {
+        let Some(velocity) = problem.wall_velocity(&wall.name) else { continue };
+        walls.push((Formulas::new(&["boundary", &wall.name, "velocity"], velocity), wall));
+    }
+    let mut inflows = Vec::new();
+    let mut sliding = 0.0_f64;
+    let mut place = 0;
+    while let Some(&time) = times.get(place) {
+        let mut inflow = Balance::default();
+        let mut points = 0;
+        for (velocity, wall) in &walls {
+            let fitted =
+                FittedRule::new(mesh, &wall.facets, velocity.may_hide_features(), |rule| {
+                    Ok::<_, InputFault>(inward_parts(rule, &velocity.values(&rule.points, time)?))
+                })?;
+            inflow.add(fitted.terms(), fitted.doubt);
+            points += fitted.values.len();
+            let area: f64 = fitted.rule.weights().sum();
+            let values = velocity.values(&fitted.rule.points, time)?;
+            sliding = values.iter().flatten().fold(sliding, |most, u| most.max(area * u.abs()));
+        }
+        inflows.push((inflow, time));
+        let varies = walls.iter().any(|(velocity, _)| velocity.vary_in_time);
+        place += if varies { 1 + points * times.len() / MOST_POINTS } else { times.len() };
+    }
+    // Against the largest flow of any time, since one that passes through zero is all round-off there.
+    let gross = inflows.iter().map(|(inflow, _)| inflow.gross).fold(0.0, f64::max);
+    let crosses_walls = gross > CROSSING * sliding;
+    match inflows
+        .iter()
+        .find(|(inflow, _)| crosses_walls && !Balance { gross, ..*inflow }.is_zero())
+    {
+        None => Ok(crosses_walls),
+        Some(&(inflow, time)) => {
+            let when = if time > 0.0 { format!(" at t = {}", time as f32) } else { String::new() };
+            let cause = format!(
+                "the wall velocities carry a net inflow of {:.6e} into a closed domain{when}; the flux must be zero",
+                inflow.net
+            );
+            Err(InputFault::new(&["boundary"], cause))
+        }
+    }
+}
+
+/// −u·n at each point of a rule, given each component of u there.
+fn inward_parts<const D: usize>(rule: &WallRule<D>, velocity: &[Vec<f64>]) -> Vec<f64> {
+    let normals = rule.normals.iter().zip(rule.weights()).enumerate();
+    normals
+        .map(|(k, (normal, length))| {
+            -(0..D).map(|i| velocity[i][k] * normal[i]).sum::<f64>() / length
+        })
+        .collect()
+}
+
+/// ∫ g + κ∮ ∂θ/∂n.
+fn heat_input<const D: usize>(
+    problem: &Problem,
+    grid: &Grid<D>,
+    time: f64,
+) -> Result<Balance, InputFault> {
+    let mut heat = Balance::default();
+    let diffusivity = problem.coefficients.diffusivity;
+    for wall in grid.mesh().walls() {
+        let Some(Heat::Flux(flux)) = problem.wall_heat(&wall.name) else { continue };
+        let flux = Formulas::new(&["boundary", &wall.name, "heat_flux"], &[flux]);
+        let fitted = HeatFlux::new(flux, &wall.facets).fitted(grid.mesh(), time)?;
+        heat.add(fitted.terms().map(|term| diffusivity * term), diffusivity * fitted.doubt);
+    }
+    if let Some(source) = &problem.source {
+        let formulas = Formulas::new(&["source", "heat"], std::slice::from_ref(&source.heat));
+        let given = formulas.at_time(time);
+        let [parts, check] = SOURCE_DEGREES.map(|degree| {
+            Integration::new(grid, degree, &[]).with_given(&given).sums(|at| {
+                [f64::min, f64::max].map(|part| Lanes(at.given(0).0.map(|heat| part(heat, 0.0))))
+            })
+        });
+        heat.add(parts, (parts[0] + parts[1] - check[0] - check[1]).abs());
+    }
+    Ok(heat)
+}

@@ -1,0 +1,124 @@
+//! A problem on one mesh.
+
+use std::sync::Arc;
+
+use natconv_fem::{Constraints, Grid};
+use natconv_mesh::Domain;
+use natconv_support::vector::{combine, scale};
+
+use super::boundary::Boundary;
+use super::jacobian::Jacobian;
+use super::operator::Operator;
+use super::scales::Scales;
+use super::solution::Solution;
+use super::spaces::Spaces;
+use super::walls::floating_fields;
+use crate::model::{Coefficients, Component, InputFault, PerField, Problem, Scheme};
+
+/// The discrete equations on one mesh.
+pub struct Discretisation<'a, const D: usize> {
+    pub(crate) problem: &'a Problem,
+    pub(crate) scheme: &'a Scheme,
+    pub(crate) domain: Domain,
+    pub(crate) operator: Operator<D>,
+    pub(crate) boundary: Boundary<D>,
+    /// The fields whose means are held, in the order of the constraints' means.
+    pub(crate) floating: Vec<Component>,
+    pub(crate) scales: Scales,
+    /// The right-hand sides.
+    pub(crate) load: Vec<f64>,
+}
+
+impl<'a, const D: usize> Discretisation<'a, D> {
+    /// With no load yet.
+    pub fn new(problem: &'a Problem, scheme: &'a Scheme, domain: &Domain) -> Self {
+        let spaces = Spaces::new(&Grid::new(domain.mesh()), scheme.elements);
+        let coefficients = problem.coefficients.under(scheme);
+        let floating = floating_fields(problem, scheme, domain);
+        Self {
+            problem,
+            scheme,
+            domain: domain.clone(),
+            boundary: Boundary::new(problem, &spaces, &floating),
+            floating,
+            scales: Scales::new(coefficients, scheme.elements, domain),
+            load: vec![0.0; spaces.size()],
+            operator: Operator::new(spaces, coefficients),
+        }
+    }
+
+    /// The spaces of its fields.
+    pub fn spaces(&self) -> &Arc<Spaces<D>> {
+        &self.operator.spaces
+    }
+
+    pub(crate) fn coefficients(&self) -> &Coefficients {
+        &self.operator.coefficients
+    }
+
+    /// Its fixed, tied and floating degrees of freedom.
+    pub fn constraints(&self) -> &Constraints {
+        &self.boundary.constraints
+    }
+
+    /// The interpolant of the initial or the exact flow at t = 0, or else rest.
+    pub fn starting_state(&self) -> Result<Vec<f64>, InputFault> {
+        let mut state = self.spaces().interpolate_start(self.problem)?;
+        self.level_pressure(&mut state);
+        Ok(state)
+    }
+
+    /// Gives a pressure that floats the mean zero.
+    pub(crate) fn level_pressure(&self, state: &mut [f64]) {
+        let means = self.constraints().means(state).into_iter().zip(&self.floating);
+        let wanted: Vec<f64> = means
+            .map(|(mean, &field)| if field == Component::Pressure { 0.0 } else { mean })
+            .collect();
+        self.constraints().set_means(state, &wanted);
+    }
+
+    /// The residual of every row, those of the walls included.
+    pub(crate) fn raw_residual(&self, state: &[f64], out: &mut [f64]) {
+        combine(out, 0.0, &[-1.0], &[&self.load]);
+        self.operator.add(state, out);
+    }
+
+    /// The residual of the free rows, equilibrated.
+    pub fn residual(&self, state: &[f64], out: &mut [f64]) {
+        self.raw_residual(state, out);
+        self.constrain(out);
+    }
+
+    /// Its derivative at `state` in a `direction`.
+    pub fn derivative(&self, state: &[f64], direction: &[f64], out: &mut [f64]) {
+        scale(out, 0.0);
+        self.operator.add_derivative(state, direction, out);
+        self.constrain(out);
+    }
+
+    /// Keeps the free rows, and equilibrates them.
+    pub(crate) fn constrain(&self, residual: &mut [f64]) {
+        self.constraints().condense(residual);
+        self.spaces().scale(residual, self.equilibration());
+    }
+
+    /// Factors for the rows and the columns that bring the matrix's pivots near one.
+    pub fn equilibration(&self) -> PerField {
+        self.scales.equilibration()
+    }
+
+    /// The derivative at `state`, to be made into matrices.
+    pub fn jacobian<'b>(&self, state: &'b [f64]) -> Jacobian<'b, D> {
+        Jacobian { operator: self.operator.clone(), state }
+    }
+
+    /// The L² norm of the error that round-off is expected to leave in a state.
+    pub(crate) fn round_off(&self, state: &[f64]) -> PerField {
+        let pointwise = self.scales.round_off(self.spaces().magnitudes(state));
+        pointwise.map(|error| error * self.domain.volume().sqrt())
+    }
+
+    pub(crate) fn solution(&self, state: Vec<f64>) -> Solution {
+        Solution::new(self.spaces().clone(), state)
+    }
+}

@@ -1,0 +1,62 @@
+//! An exact flow as an input of forms.
+
+use natconv_expr::Expr;
+use natconv_fem::{At, Lanes, Sample, unrolled};
+
+use super::formulas::Formulas;
+use super::spaces::Spaces;
+use crate::model::equations::Samples;
+use crate::model::manufactured::gradient;
+use crate::model::{Component, Fields, Flow};
+
+/// An exact flow, compiled.
+pub struct ExactFlow {
+    /// Of each field that the spaces have.
+    pub(crate) values: Formulas,
+    /// The values, and then the gradients. That of the pressure is left at zero: nothing needs it.
+    pub(crate) with_slopes: Formulas,
+    count: usize,
+}
+
+impl ExactFlow {
+    /// For the fields of these spaces.
+    pub fn new<const D: usize>(flow: &Flow, spaces: &Spaces<D>) -> Self {
+        let values: Vec<Expr> =
+            spaces.components().map(|component| flow.of(component).clone()).collect();
+        let zero = Expr::from(0.0);
+        let slopes = spaces.components().flat_map(|component| {
+            gradient::<D>(if component == Component::Pressure { &zero } else { flow.of(component) })
+        });
+        let all: Vec<Expr> = values.iter().cloned().chain(slopes).collect();
+        Self {
+            values: Formulas::new(&["exact"], &values),
+            with_slopes: Formulas::derived(&["exact"], &all),
+            count: values.len(),
+        }
+    }
+
+    pub(crate) fn formulas(&self, has_slopes: bool) -> &Formulas {
+        if has_slopes { &self.with_slopes } else { &self.values }
+    }
+
+    /// The flow at a point where `formulas(SLOPES)` are given.
+    #[inline(always)]
+    pub(crate) fn read<const D: usize, const SLOPES: bool>(&self, at: At<D>) -> Samples<Lanes, D> {
+        Fields::from_fn(
+            #[inline(always)]
+            |component| {
+                let place = component.place(D);
+                let mut sample = Sample::ZERO;
+                if place < self.count {
+                    sample.value = at.given(place);
+                    if SLOPES {
+                        unrolled!(for axis in ..D {
+                            sample.gradient[axis] = at.given(self.count + place * D + axis);
+                        });
+                    }
+                }
+                sample
+            },
+        )
+    }
+}

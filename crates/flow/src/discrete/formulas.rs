@@ -1,0 +1,130 @@
+//! Formulas as inputs of forms, and at lists of points.
+
+use natconv_expr::{Expr, Program, Variable};
+use natconv_fem::{Given, GivenEvaluator, Grid, Rule};
+use natconv_mesh::Point;
+
+use crate::model::InputFault;
+
+/// Cells whose points are checked at once.
+const CHECKED_CELLS: usize = 256;
+
+/// Compiled formulas that know which datum they come from.
+pub(crate) struct Formulas {
+    program: Program,
+    path: Vec<String>,
+    /// What the formulas are to the datum, for messages.
+    role: &'static str,
+    pub vary_in_time: bool,
+    vary_in_space: bool,
+    are_piecewise: bool,
+}
+
+impl Formulas {
+    pub fn new(path: &[&str], formulas: &[Expr]) -> Self {
+        Self {
+            program: Program::new(formulas),
+            path: path.iter().map(|&part| part.into()).collect(),
+            role: "a formula",
+            vary_in_time: formulas.iter().any(|formula| formula.depends_on(Variable::T)),
+            vary_in_space: formulas.iter().any(Expr::varies_in_space),
+            are_piecewise: formulas.iter().any(Expr::is_piecewise),
+        }
+    }
+
+    /// Formulas that contain derivatives of the datum.
+    pub fn derived(path: &[&str], formulas: &[Expr]) -> Self {
+        Self { role: "a formula or one of its derivatives", ..Self::new(path, formulas) }
+    }
+
+    /// Whether a wall is worth searching for narrow features. Smooth data are not, at every step.
+    pub fn may_hide_features(&self) -> bool {
+        self.are_piecewise || (self.vary_in_space && !self.vary_in_time)
+    }
+
+    pub fn at_time(&self, time: f64) -> AtTime<'_> {
+        AtTime { program: &self.program, time }
+    }
+
+    /// The values of each formula, which must be finite.
+    pub fn values<const D: usize>(
+        &self,
+        points: &[Point<D>],
+        time: f64,
+    ) -> Result<Vec<Vec<f64>>, InputFault> {
+        let mut values = vec![Vec::with_capacity(points.len()); self.program.output_count()];
+        self.program.at_time(time).evaluate(
+            points.len(),
+            |axis, first, out| {
+                out.iter_mut().zip(&points[first..]).for_each(|(x, point)| *x = point[axis])
+            },
+            |formula, _, batch| values[formula].extend_from_slice(batch),
+        );
+        match values.iter().find_map(|row| row.iter().position(|value| !value.is_finite())) {
+            None => Ok(values),
+            Some(k) => Err(self.fault(format!(
+                "{} is not finite at {}",
+                self.role,
+                self.place(&points[k], time)
+            ))),
+        }
+    }
+
+    /// Checks the formulas at the points of a quadrature rule.
+    pub fn check_in_cells<const D: usize>(
+        &self,
+        grid: &Grid<D>,
+        degree: usize,
+        time: f64,
+    ) -> Result<(), InputFault> {
+        let rule = Rule::new(D, degree);
+        let mesh = grid.mesh();
+        (0..mesh.cell_count()).step_by(CHECKED_CELLS).try_for_each(|first| {
+            let cells = (first..mesh.cell_count().min(first + CHECKED_CELLS))
+                .map(|cell| mesh.simplex(cell));
+            let points: Vec<_> = cells
+                .flat_map(|cell| rule.points.iter().map(move |lambda| cell.point(lambda)))
+                .collect();
+            self.values(&points, time).map(drop)
+        })
+    }
+
+    pub fn fault(&self, cause: String) -> InputFault {
+        InputFault { path: self.path.clone(), cause }
+    }
+
+    pub fn place(&self, point: &[f64], time: f64) -> String {
+        let named =
+            ["x", "y", "z"].into_iter().zip(point).chain(self.vary_in_time.then_some(("t", &time)));
+        named
+            .map(|(name, &value)| format!("{name} = {}", value as f32))
+            .collect::<Vec<_>>()
+            .join(", ")
+    }
+}
+
+pub(crate) struct AtTime<'a> {
+    program: &'a Program,
+    time: f64,
+}
+
+impl Given for AtTime<'_> {
+    fn count(&self) -> usize {
+        self.program.output_count()
+    }
+
+    fn evaluator(&self) -> GivenEvaluator<'_> {
+        let mut evaluator = self.program.at_time(self.time);
+        Box::new(move |count, coordinates, values| {
+            evaluator.evaluate(
+                count,
+                |axis, first, out| {
+                    out.copy_from_slice(&coordinates[axis * count + first..][..out.len()])
+                },
+                |formula, first, batch| {
+                    values[formula * count + first..][..batch.len()].copy_from_slice(batch)
+                },
+            );
+        })
+    }
+}

@@ -1,0 +1,194 @@
+//! The Jacobian as matrices, from which preconditioners are built.
+
+use std::cell::OnceCell;
+
+use natconv_fem::{Element, Integration, Lanes, Pattern, Sample, unrolled};
+use natconv_solvers::direct::Triplets;
+
+use super::operator::{Operator, linearised};
+use super::spaces::Spaces;
+use crate::model::equations::Samples;
+use crate::model::structure::Degree;
+use crate::model::{Component, Fields, PerField};
+
+/// The equations, linearised at a state.
+pub struct Jacobian<'a, const D: usize> {
+    pub(crate) operator: Operator<D>,
+    pub(crate) state: &'a [f64],
+}
+
+/// The patterns between fields, each built once for a pair of elements.
+pub(crate) struct Patterns<'a, const D: usize> {
+    spaces: &'a Spaces<D>,
+    built: [[OnceCell<Pattern>; Element::ALL.len()]; Element::ALL.len()],
+}
+
+impl<'a, const D: usize> Patterns<'a, D> {
+    pub fn new(spaces: &'a Spaces<D>) -> Self {
+        Self { spaces, built: Default::default() }
+    }
+
+    /// With a row for each node of the first field.
+    pub fn get(&self, components: [Component; 2]) -> &Pattern {
+        let [test, trial] = components.map(|component| self.spaces.space(component));
+        self.built[test.element() as usize][trial.element() as usize]
+            .get_or_init(|| test.pattern(trial))
+    }
+
+    /// The mass matrix of a field.
+    pub fn mass(&self, component: Component) -> Vec<[[f64; 1]; 1]> {
+        let space = self.spaces.space(component);
+        Integration::new(&self.spaces.grid, 2 * space.element().degree(D), &[]).matrices(
+            [space; 2],
+            self.get([component; 2]),
+            #[inline(always)]
+            |_, trial| [[Sample::source(trial.value)]],
+        )
+    }
+}
+
+impl<const D: usize> Jacobian<'_, D> {
+    /// Matrices between a test and a trial space, from a `form` of the state and the trial function
+    /// whose integrands are like `integrand`.
+    pub(crate) fn matrices<const J: usize, const K: usize>(
+        &self,
+        patterns: &Patterns<D>,
+        components: [Component; 2],
+        integrand: Degree,
+        form: impl Fn(&Samples<Lanes, D>, &Sample<D>) -> [[Sample<D>; K]; J] + Sync,
+    ) -> Vec<[[f64; K]; J]> {
+        let spaces = &self.operator.spaces;
+        let fields = if integrand.reads_state { spaces.carried_fields(self.state) } else { vec![] };
+        let rest = [Sample::ZERO; D];
+        Integration::new(&spaces.grid, integrand.degree.unwrap_or(0), &fields).matrices(
+            components.map(|component| spaces.space(component)),
+            patterns.get(components),
+            #[inline(always)]
+            |at, trial| {
+                let state = if integrand.reads_state { at.fields } else { &rest };
+                form(&Fields::from_carried(state, Sample::ZERO), trial)
+            },
+        )
+    }
+
+    /// The blocks between `K` test components and `J` trial components, each set on one space. The
+    /// two functions name them, and are inlined so that only those derivatives are computed.
+    pub(crate) fn blocks<const J: usize, const K: usize>(
+        &self,
+        patterns: &Patterns<D>,
+        test: impl Fn(usize) -> Component + Sync,
+        trial: impl Fn(usize) -> Component + Sync,
+    ) -> Vec<[[f64; K]; J]> {
+        let Operator { coefficients, structure, .. } = &self.operator;
+        let integrands =
+            (0..J * K).map(|index| structure.blocks[trial(index / K)][test(index % K)]);
+        self.matrices(
+            patterns,
+            [test(0), trial(0)],
+            integrands.fold(Degree::default(), |sum, integrand| sum + integrand),
+            #[inline(always)]
+            |state, function| {
+                let mut out = [[Sample::ZERO; K]; J];
+                unrolled!(for j in ..J {
+                    let slopes = linearised(
+                        coefficients,
+                        state,
+                        true,
+                        #[inline(always)]
+                        |own| (own == trial(j)).then_some(function),
+                    );
+                    unrolled!(for k in ..K {
+                        out[j][k] = slopes[test(k)];
+                    });
+                });
+                out
+            },
+        )
+    }
+
+    /// The whole matrix, with rows and columns multiplied by `scales`. Unless it `is_coupled`, the
+    /// heat equation's dependence on the flow is left out.
+    pub fn triplets(&self, scales: PerField, is_coupled: bool) -> Triplets {
+        let patterns = &Patterns::new(&self.operator.spaces);
+        let mut matrix =
+            Builder { jacobian: self, patterns, scales, triplets: Triplets::default() };
+        matrix.add_rows::<D>(Component::Velocity, true);
+        matrix.add_rows::<1>(|_| Component::Pressure, true);
+        matrix.add_rows::<1>(|_| Component::Temperature, is_coupled);
+        matrix.triplets
+    }
+
+    /// Adds `shift` times a field's mass matrix to `triplets` that have these `scales`.
+    pub(crate) fn add_mass(
+        &self,
+        triplets: Triplets,
+        scales: PerField,
+        component: Component,
+        shift: f64,
+    ) -> Triplets {
+        let patterns = &Patterns::new(&self.operator.spaces);
+        let mut matrix = Builder { jacobian: self, patterns, scales, triplets };
+        matrix.add_block(
+            [component; 2],
+            patterns.mass(component).iter().map(|[[entry]]| shift * entry),
+        );
+        matrix.triplets
+    }
+}
+
+struct Builder<'a, const D: usize> {
+    jacobian: &'a Jacobian<'a, D>,
+    patterns: &'a Patterns<'a, D>,
+    scales: PerField,
+    triplets: Triplets,
+}
+
+impl<const D: usize> Builder<'_, D> {
+    fn add_rows<const K: usize>(
+        &mut self,
+        test: impl Fn(usize) -> Component + Sync + Copy,
+        reads_flow: bool,
+    ) {
+        if reads_flow {
+            self.add_blocks::<D, K>(test, Component::Velocity);
+            self.add_blocks::<1, K>(test, |_| Component::Pressure);
+        }
+        self.add_blocks::<1, K>(test, |_| Component::Temperature);
+    }
+
+    /// Those that are not zero.
+    fn add_blocks<const J: usize, const K: usize>(
+        &mut self,
+        test: impl Fn(usize) -> Component + Sync + Copy,
+        trial: impl Fn(usize) -> Component + Sync + Copy,
+    ) {
+        let structure = &self.jacobian.operator.structure;
+        let mut pairs: Vec<(usize, usize)> =
+            (0..J * K).map(|index| (index / K, index % K)).collect();
+        pairs.retain(|&(j, k)| structure.blocks[trial(j)][test(k)].degree.is_some());
+        if !pairs.is_empty() {
+            let entries = self.jacobian.blocks::<J, K>(self.patterns, test, trial);
+            for (j, k) in pairs {
+                self.add_block([test(k), trial(j)], entries.iter().map(|entry| entry[j][k]));
+            }
+        }
+    }
+
+    /// The block between two fields, given its entries in the order of their pattern.
+    fn add_block(&mut self, components: [Component; 2], entries: impl Iterator<Item = f64>) {
+        let pattern = self.patterns.get(components);
+        let spaces = &self.jacobian.operator.spaces;
+        let [first_row, first_column] =
+            components.map(|component| spaces.range(component).start as u32);
+        let scale: f64 = components.iter().map(|&component| self.scales.of(component)).product();
+        self.triplets.places.reserve(pattern.columns.len());
+        for row in 0..pattern.starts.len() - 1 {
+            let places = pattern
+                .row(row)
+                .iter()
+                .map(|column| [first_row + row as u32, first_column + column]);
+            self.triplets.places.extend(places);
+        }
+        self.triplets.values.extend(entries.map(|entry| scale * entry));
+    }
+}

@@ -1,0 +1,285 @@
+//! The right-hand sides, with a quadrature rule that is enriched until a richer one changes nothing.
+
+use natconv_fem::{At, Given, Integration, Lanes, Sample};
+use natconv_support::vector::{combine, norm, scale};
+
+use super::discretisation::Discretisation;
+use super::exact::ExactFlow;
+use super::formulas::Formulas;
+use super::solution::Solution;
+use super::spaces::Spaces;
+use crate::model::equations::{Local, Samples, residual};
+use crate::model::manufactured::sources;
+use crate::model::{
+    Coefficients, Component, Equations, Fields, InputFault, PerField, Problem, Stepping,
+};
+
+/// A mesh of up to this many cells can afford richer rules, and may need them.
+const FEW_CELLS: usize = 400;
+/// The degree of the richest rule on such a mesh and on any other, in 2D and in 3D.
+const RICHEST_DEGREES: [[usize; 2]; 2] = [[64, 32], [24, 16]];
+/// A user's source fails its run if the richest rule still moves its load by this share.
+const UNRESOLVED: f64 = 0.05;
+/// The times at which such a source is sized up.
+const SOURCE_SAMPLES: usize = 8;
+/// Two rules differ by this share of a load through round-off alone.
+const LOAD_ROUND_OFF: f64 = 1e-13;
+
+/// The degree of the richest rule that is tried.
+pub(crate) fn richest_degree<const D: usize>(spaces: &Spaces<D>) -> usize {
+    RICHEST_DEGREES[usize::from(spaces.grid.mesh().cell_count() > FEW_CELLS)][D - 2]
+}
+
+/// What makes the load within the domain.
+enum Drive<'a> {
+    Nothing,
+    /// The force and the heat source.
+    Sources(Formulas),
+    /// The flow that is projected.
+    Exact(ExactFlow),
+    Reference(&'a Solution),
+}
+
+/// The right-hand sides of one problem.
+pub struct Loads<'a> {
+    drive: Drive<'a>,
+    /// Of the rule for formulas.
+    pub(crate) degree: usize,
+}
+
+impl<'a> Loads<'a> {
+    /// A projection without an exact flow projects the `reference`.
+    pub fn new<const D: usize>(
+        problem: &Problem,
+        spaces: &Spaces<D>,
+        reference: Option<&'a Solution>,
+    ) -> Self {
+        let drive = match (problem.equations, &problem.exact) {
+            (Equations::StokesProjection, Some(flow)) => Drive::Exact(ExactFlow::new(flow, spaces)),
+            (Equations::StokesProjection, None) => {
+                reference.map_or(Drive::Nothing, Drive::Reference)
+            }
+            (Equations::Boussinesq, exact) => {
+                sources::<D>(problem).map_or(Drive::Nothing, |source| {
+                    let formulas: Vec<_> = source.force.into_iter().chain([source.heat]).collect();
+                    Drive::Sources(match exact {
+                        Some(_) => Formulas::derived(&["exact"], &formulas),
+                        None => Formulas::new(&["source"], &formulas),
+                    })
+                })
+            }
+        };
+        Self { drive, degree: 2 * spaces.highest_degree() }
+    }
+
+    pub(super) fn formulas(&self) -> Option<&Formulas> {
+        match &self.drive {
+            Drive::Sources(formulas) => Some(formulas),
+            Drive::Exact(flow) => Some(&flow.with_slopes),
+            Drive::Nothing | Drive::Reference(_) => None,
+        }
+    }
+
+    /// Takes the cheapest rule that a richer one changes by no more than `tolerance(magnitudes)`,
+    /// where both are forces and heat sources per volume.
+    pub(crate) fn calibrate<const D: usize>(
+        &mut self,
+        discrete: &Discretisation<D>,
+        time: f64,
+        tolerance: impl Fn(PerField) -> PerField,
+    ) -> Result<(), InputFault> {
+        let Some(formulas) = self.formulas() else { return Ok(()) };
+        let spaces = discrete.spaces();
+        let mut nodes = spaces.ranges().map(|range| range.len() as f64);
+        nodes.velocity /= D as f64;
+        let densities = |load: &[f64]| {
+            spaces
+                .magnitudes(load)
+                .zip(nodes, |size, nodes| size * nodes / discrete.domain.volume())
+        };
+        let load_at = |degree: usize, time: f64| {
+            let mut load = vec![0.0; spaces.size()];
+            self.add_volume_terms(discrete, degree, time, &[], &mut load)?;
+            discrete.constraints().gather_rows(&mut load);
+            Ok(load)
+        };
+        let mut degree = 2 * spaces.highest_degree();
+        let mut load = load_at(degree, time)?;
+        while degree < richest_degree(spaces) {
+            let richer = load_at(degree + 2, time)?;
+            combine(&mut load, -1.0, &[1.0], &[&richer]);
+            let change = densities(&load);
+            let magnitudes = densities(&richer);
+            let allowed = tolerance(magnitudes)
+                .zip(magnitudes, |tolerance, size| tolerance.max(LOAD_ROUND_OFF * size));
+            if change.zip(allowed, |change, allowed| change <= allowed).into_array() == [true; 3] {
+                break;
+            }
+            degree += 2;
+            load = richer;
+            if degree >= richest_degree(spaces) && discrete.problem.exact.is_none() {
+                let at = |time: f64| Ok(densities(&load_at(degree, time)?));
+                let share = unsettled_share(change, magnitudes, discrete.scheme.time, at)?;
+                if share > UNRESOLVED {
+                    return Err(formulas.fault(format!(
+                        "it is too narrow to be integrated on this mesh: a rule of degree {degree} still moves its load by {:.0} %",
+                        100.0 * share
+                    )));
+                }
+            }
+        }
+        self.degree = degree;
+        Ok(())
+    }
+
+    /// Sets the load. `history` is what the earlier states add to it, or empty.
+    pub fn assemble<const D: usize>(
+        &self,
+        discrete: &mut Discretisation<D>,
+        time: f64,
+        history: &[f64],
+    ) -> Result<(), InputFault> {
+        let mut load = std::mem::take(&mut discrete.load);
+        scale(&mut load, 0.0);
+        self.add_volume_terms(discrete, self.degree, time, history, &mut load)?;
+        discrete.boundary.add_heat_fluxes(
+            discrete.spaces(),
+            discrete.coefficients().diffusivity,
+            time,
+            &mut load,
+        )?;
+        discrete.load = load;
+        Ok(())
+    }
+
+    fn add_volume_terms<const D: usize>(
+        &self,
+        discrete: &Discretisation<D>,
+        degree: usize,
+        time: f64,
+        history: &[f64],
+        load: &mut [f64],
+    ) -> Result<(), InputFault> {
+        let spaces = &**discrete.spaces();
+        let coefficients = &discrete.problem.coefficients;
+        match &self.drive {
+            Drive::Nothing => add_history(spaces, history, load),
+            Drive::Sources(formulas) => {
+                add_sources(spaces, degree, Some(&formulas.at_time(time)), history, load)
+            }
+            Drive::Exact(flow) => {
+                let given = flow.with_slopes.at_time(time);
+                let integration = Integration::new(&spaces.grid, degree, &[]).with_given(&given);
+                add_projected(
+                    &integration,
+                    spaces,
+                    coefficients,
+                    load,
+                    #[inline(always)]
+                    |at| flow.read::<D, true>(at),
+                );
+            }
+            Drive::Reference(reference) => {
+                let (theirs, state) = reference.parts::<D>();
+                let target: Vec<_> =
+                    spaces.components().map(|component| theirs.field(state, component)).collect();
+                let stress = (theirs.elements.velocity.degree(D) - 1)
+                    .max(theirs.elements.pressure.degree(D));
+                let degree = spaces.elements.velocity.degree(D) - 1 + stress;
+                let integration = Integration::new(&spaces.grid, degree, &[]).with_foreign(&target);
+                add_projected(
+                    &integration,
+                    spaces,
+                    coefficients,
+                    load,
+                    #[inline(always)]
+                    |at| Fields::from_list(at.fields, Sample::ZERO),
+                );
+            }
+        }
+        match self.formulas() {
+            Some(formulas) if !norm(load).is_finite() => {
+                formulas.check_in_cells(&spaces.grid, degree, time)
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// A change over the load's magnitude. In time that is its largest, since a source may be all but
+/// gone when it is checked.
+fn unsettled_share(
+    change: PerField,
+    magnitudes: PerField,
+    stepping: Option<Stepping>,
+    magnitudes_at: impl Fn(f64) -> Result<PerField, InputFault>,
+) -> Result<f64, InputFault> {
+    let over =
+        |magnitudes: PerField| change.zip(magnitudes, |change, size| change / size).largest();
+    let mut share = over(magnitudes);
+    for k in 1..=SOURCE_SAMPLES {
+        let Some(stepping) = stepping.filter(|_| share > UNRESOLVED) else { break };
+        share = share.min(over(magnitudes_at(stepping.end * k as f64 / SOURCE_SAMPLES as f64)?));
+    }
+    Ok(share)
+}
+
+/// Adds the momentum equation's left side at the `target`. The mass equation's right side stays zero.
+fn add_projected<const D: usize>(
+    integration: &Integration<D>,
+    spaces: &Spaces<D>,
+    coefficients: &Coefficients,
+    load: &mut [f64],
+    target: impl Fn(At<D>) -> Samples<Lanes, D> + Sync,
+) {
+    integration.add_vector(
+        &[spaces.space(Component::Velocity(0)); D],
+        load,
+        #[inline(always)]
+        |at, out| {
+            out.copy_from_slice(
+                &residual(coefficients, &Local::stepping(coefficients, target(at))).velocity,
+            )
+        },
+    );
+}
+
+/// Adds (history, v) and (history, ψ), which the earlier states of a time step give.
+pub(crate) fn add_history<const D: usize>(spaces: &Spaces<D>, history: &[f64], load: &mut [f64]) {
+    if !history.is_empty() {
+        add_sources(spaces, 2 * spaces.highest_degree(), None, history, load);
+    }
+}
+
+/// Adds (F + history, v) and (Q + history, ψ).
+fn add_sources<const D: usize>(
+    spaces: &Spaces<D>,
+    degree: usize,
+    given: Option<&dyn Given>,
+    history: &[f64],
+    load: &mut [f64],
+) {
+    let earlier = if history.is_empty() { vec![] } else { spaces.carried_fields(history) };
+    let mut integration = Integration::new(&spaces.grid, degree, &earlier).without_gradients();
+    if let Some(given) = given {
+        integration = integration.with_given(given);
+    }
+    let has_sources = given.is_some();
+    integration.add_vector(
+        &spaces.all(),
+        load,
+        #[inline(always)]
+        |at, out| {
+            // Both inputs have the fields that are carried, in their order.
+            for place in 0..=D {
+                let component =
+                    if place < D { Component::Velocity(place) } else { Component::Temperature };
+                let mut value = if has_sources { at.given(place) } else { Lanes::ZERO };
+                if let Some(earlier) = at.fields.get(place) {
+                    value += earlier.value;
+                }
+                out[component.place(D)].value = value;
+            }
+        },
+    );
+}

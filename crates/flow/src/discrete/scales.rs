@@ -1,0 +1,117 @@
+//! Orders of magnitude, from dimensional analysis: of the matrix, and of round-off.
+
+use natconv_mesh::Domain;
+
+use crate::model::{Coefficients, Elements, PerField};
+
+/// Roughly the lowest eigenvalue of −Δ on a box of size one, and the highest times h².
+const LAPLACIAN: f64 = 10.0;
+/// Round-off that a smaller penalty amplifies beyond this would pass for an error of the pressure,
+/// so it is not excused, and such a run fails.
+const EXCUSED_INSTABILITY: f64 = 2e10;
+/// A flow that dies away is not followed below this, since norms underflow.
+const LEAST_ROUND_OFF: f64 = 1e-100;
+/// A more slender domain counts as this slender, or its factors would get no regularisation.
+const LEAST_SLENDERNESS: f64 = 1e-2;
+/// The round-off that each cell adds, and the share of the instability by which a pressure's grows.
+/// Both are rough: the margins that are put on round-off are a thousandfold.
+const DRIFT_PER_CELL: f64 = 0.3;
+const AMPLIFIED_SHARE: f64 = 0.1;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Scales {
+    pub coefficients: Coefficients,
+    pub elements: Elements,
+    pub dimension: usize,
+    pub h: f64,
+    /// The size of the domain.
+    pub length: f64,
+    /// Its shortest side over its longest.
+    slenderness: f64,
+}
+
+impl Scales {
+    pub fn new(coefficients: Coefficients, elements: Elements, domain: &Domain) -> Self {
+        let dimension = domain.dimension();
+        let sides = domain.ranges().iter().map(|[low, high]| high - low);
+        Self {
+            slenderness: sides.clone().fold(f64::INFINITY, f64::min) / sides.fold(0.0, f64::max),
+            coefficients,
+            elements,
+            dimension,
+            h: domain.h(),
+            length: domain.volume().powf(1.0 / dimension as f64),
+        }
+    }
+
+    pub fn is_unsteady(&self) -> bool {
+        self.coefficients.new_share > 0.0
+    }
+
+    /// The divergence that a unit pressure of this wavelength causes: the Schur complement over
+    /// the mass matrix, where the pair is stable.
+    fn compliance(&self, wavelength: f64) -> f64 {
+        (self.coefficients.viscosity + self.coefficients.new_share * wavelength.powi(2) / LAPLACIAN)
+            .recip()
+    }
+
+    /// That of the longest wave, which in a slender domain must drive its flow along a narrow gap.
+    pub fn least_compliance(&self) -> f64 {
+        self.compliance(self.length) * self.slenderness.max(LEAST_SLENDERNESS).powi(2)
+    }
+
+    /// The largest compliance over the smallest that an oscillating pressure has. It is the growth
+    /// that elimination may suffer, and infinite where the system may be singular.
+    pub fn instability(&self) -> f64 {
+        let Coefficients { penalty, pressure_diffusion, .. } = self.coefficients;
+        let damping = penalty + LAPLACIAN * pressure_diffusion / self.h.powi(2);
+        if self.elements.is_stable() { 1.0 } else { (self.compliance(self.h) / damping).max(1.0) }
+    }
+
+    /// Factors for the rows and the columns that bring the matrix's pivots near one.
+    pub fn equilibration(&self) -> PerField {
+        let k = &self.coefficients;
+        let cell = self.h.powi(self.dimension as i32);
+        // Of linear elements on a square mesh.
+        let diagonal = |diffusion: f64, reaction: f64| {
+            cell * (4.0 * diffusion / self.h.powi(2) + reaction / 2.0)
+        };
+        let diagonals = PerField {
+            velocity: diagonal(k.viscosity, k.new_share),
+            pressure: diagonal(k.pressure_diffusion, k.penalty + self.compliance(self.h) / 2.0),
+            temperature: diagonal(k.diffusivity, k.new_share),
+        };
+        diagonals.map(|diagonal| diagonal.sqrt().recip())
+    }
+
+    /// The speed that pressure and buoyancy of these magnitudes could drive, were they not in balance.
+    fn drivable_speed(&self, PerField { velocity, pressure, temperature }: PerField) -> f64 {
+        let Self { coefficients: k, length, .. } = self;
+        let drag = 2.0 * LAPLACIAN * k.viscosity / length.powi(2)
+            + k.new_share
+            + k.convection * velocity / length;
+        (pressure / length + k.buoyancy.abs() * temperature) / drag
+    }
+
+    /// The error that round-off leaves in fields of these magnitudes.
+    pub fn round_off(&self, magnitudes: PerField) -> PerField {
+        let Self { coefficients: k, h, length, .. } = *self;
+        // Rounding errors add at random over the distance that diffusion spans in one solve.
+        let spread = |diffusion: f64| {
+            1.0 + DRIFT_PER_CELL / h / (length.powi(-2) + k.new_share / diffusion).sqrt()
+        };
+        let drivable = self.drivable_speed(magnitudes);
+        let instability = match self.instability() {
+            f64::INFINITY => (length / h).powi(2),
+            finite => finite.min(EXCUSED_INSTABILITY),
+        };
+        let stiffness =
+            (1.0 + AMPLIFIED_SHARE * instability) / (self.compliance(h) * h) + k.new_share * length;
+        let sizes = PerField {
+            velocity: magnitudes.velocity * spread(k.viscosity) + drivable,
+            pressure: magnitudes.pressure + (magnitudes.velocity + drivable) * stiffness,
+            temperature: magnitudes.temperature * spread(k.diffusivity),
+        };
+        sizes.map(|size| f64::EPSILON * size + LEAST_ROUND_OFF)
+    }
+}

@@ -1,0 +1,102 @@
+//! A computed flow, of either dimension.
+
+use std::any::Any;
+use std::sync::Arc;
+
+use natconv_fem::Grid;
+use natconv_mesh::Domain;
+
+use super::spaces::Spaces;
+use crate::model::{Component, Elements};
+
+/// The fields at a point. What a flow does not have is zero.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct PointValues {
+    /// The velocity.
+    pub velocity: [f64; 3],
+    /// The pressure, whose mean is zero.
+    pub pressure: f64,
+    /// The temperature.
+    pub temperature: f64,
+}
+
+impl PointValues {
+    pub(crate) fn of(self, component: Component) -> f64 {
+        match component {
+            Component::Velocity(axis) => self.velocity[axis],
+            Component::Pressure => self.pressure,
+            Component::Temperature => self.temperature,
+        }
+    }
+}
+
+trait AnySpaces: Any + Send + Sync {
+    fn sample(&self, state: &[f64], point: &[f64]) -> Option<PointValues>;
+    fn vtu(&self, state: &[f64]) -> String;
+}
+
+impl<const D: usize> AnySpaces for Spaces<D> {
+    fn vtu(&self, state: &[f64]) -> String {
+        let field = |component: Component| self.field(state, component);
+        let velocity: Vec<_> = (0..D).map(Component::Velocity).map(field).collect();
+        let pressure = [field(Component::Pressure)];
+        let temperature = self.has_temperature().then(|| [field(Component::Temperature)]);
+        let mut named = vec![("velocity", &velocity[..]), ("pressure", &pressure)];
+        named.extend(temperature.as_ref().map(|field| ("temperature", &field[..])));
+        natconv_fem::vtu(&named)
+    }
+
+    fn sample(&self, state: &[f64], point: &[f64]) -> Option<PointValues> {
+        let (cell, lambda) = self.grid.locator().locate(point.try_into().ok()?)?;
+        let value = |component: Component| self.field(state, component).value_in(cell, lambda);
+        Some(PointValues {
+            velocity: std::array::from_fn(|axis| {
+                if axis < D { value(Component::Velocity(axis)) } else { 0.0 }
+            }),
+            pressure: value(Component::Pressure),
+            temperature: if self.has_temperature() { value(Component::Temperature) } else { 0.0 },
+        })
+    }
+}
+
+/// Velocity, pressure and temperature on a mesh.
+pub struct Solution {
+    spaces: Arc<dyn AnySpaces>,
+    state: Vec<f64>,
+}
+
+impl Solution {
+    pub(crate) fn new<const D: usize>(spaces: Arc<Spaces<D>>, state: Vec<f64>) -> Self {
+        Self { spaces, state }
+    }
+
+    /// The solution that had these [degrees of freedom](Self::state); `None` if they do not fit.
+    pub fn restore(domain: &Domain, elements: Elements, state: Vec<f64>) -> Option<Self> {
+        (elements.unknowns(domain) == state.len() as f64).then(|| match domain.dimension() {
+            2 => Self::new(Spaces::<2>::new(&Grid::new(domain.mesh()), elements), state),
+            _ => Self::new(Spaces::<3>::new(&Grid::new(domain.mesh()), elements), state),
+        })
+    }
+
+    /// All degrees of freedom, for storing.
+    pub fn state(&self) -> &[f64] {
+        &self.state
+    }
+
+    /// The fields at a point; `None` outside the mesh.
+    pub fn at(&self, point: &[f64]) -> Option<PointValues> {
+        self.spaces.sample(&self.state, point)
+    }
+
+    /// The text of a `.vtu` file with the velocity, the pressure and the temperature.
+    pub fn vtu(&self) -> String {
+        self.spaces.vtu(&self.state)
+    }
+
+    /// Its spaces and its state.
+    pub(crate) fn parts<const D: usize>(&self) -> (&Spaces<D>, &[f64]) {
+        let spaces = (&*self.spaces as &dyn Any).downcast_ref::<Spaces<D>>();
+        (spaces.expect("a reference has the dimension of its study"), &self.state)
+    }
+}

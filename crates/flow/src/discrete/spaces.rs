@@ -1,0 +1,153 @@
+//! The degrees of freedom of a flow on one mesh. A state is one vector that holds the scalar fields
+//! in turn.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use natconv_fem::{Field, Grid, Space, Transfer};
+use natconv_support::vector::{norm, scale};
+
+use super::formulas::Formulas;
+use crate::model::{Component, Elements, InputFault, PerField, Problem};
+
+/// Enough values for a standard deviation within a few per cent.
+const SPREAD_SAMPLES: usize = 1000;
+
+/// The space of each scalar field.
+pub struct Spaces<const D: usize> {
+    pub(crate) grid: Arc<Grid<D>>,
+    pub(crate) elements: Elements,
+    /// Fields with one element share a space.
+    spaces: Vec<Arc<Space<D>>>,
+    starts: Vec<usize>,
+}
+
+impl<const D: usize> Spaces<D> {
+    pub(crate) fn new(grid: &Arc<Grid<D>>, elements: Elements) -> Arc<Self> {
+        let mut spaces: Vec<Arc<Space<D>>> = Vec::new();
+        let mut starts = vec![0];
+        for element in elements.fields(D) {
+            let shared = spaces.iter().find(|space| space.element() == element).cloned();
+            let space = shared.unwrap_or_else(|| Arc::new(Space::new(grid, element)));
+            starts.push(starts[spaces.len()] + space.node_count());
+            spaces.push(space);
+        }
+        Arc::new(Self { grid: grid.clone(), elements, spaces, starts })
+    }
+
+    /// The number of degrees of freedom.
+    pub fn size(&self) -> usize {
+        self.starts[self.spaces.len()]
+    }
+
+    pub(crate) fn has_temperature(&self) -> bool {
+        self.elements.temperature.is_some()
+    }
+
+    /// The scalar fields that there are, in their order.
+    pub(crate) fn components(&self) -> impl Iterator<Item = Component> + Clone + use<D> {
+        Component::all(D).take(self.spaces.len())
+    }
+
+    pub(crate) fn space(&self, component: Component) -> &Space<D> {
+        &self.spaces[component.place(D)]
+    }
+
+    pub(crate) fn all(&self) -> Vec<&Space<D>> {
+        self.spaces.iter().map(Arc::as_ref).collect()
+    }
+
+    /// Empty for a temperature that there is not.
+    pub(crate) fn range(&self, component: Component) -> Range<usize> {
+        let place = component.place(D);
+        self.starts[place]..self.starts.get(place + 1).copied().unwrap_or(self.size())
+    }
+
+    pub(crate) fn ranges(&self) -> PerField<Range<usize>> {
+        PerField {
+            velocity: self.range(Component::Velocity(0)).start
+                ..self.range(Component::Velocity(D - 1)).end,
+            pressure: self.range(Component::Pressure),
+            temperature: self.range(Component::Temperature),
+        }
+    }
+
+    pub(crate) fn field<'a>(&'a self, state: &'a [f64], component: Component) -> Field<'a, D> {
+        Field { space: self.space(component), values: &state[self.range(component)] }
+    }
+
+    pub(crate) fn fields<'a>(&'a self, state: &'a [f64]) -> Vec<Field<'a, D>> {
+        self.components().map(|component| self.field(state, component)).collect()
+    }
+
+    /// All fields but the pressure.
+    pub(crate) fn carried_fields<'a>(&'a self, state: &'a [f64]) -> Vec<Field<'a, D>> {
+        let carried = self.components().filter(|&component| component != Component::Pressure);
+        carried.map(|component| self.field(state, component)).collect()
+    }
+
+    pub(crate) fn highest_degree(&self) -> usize {
+        self.elements.fields(D).map(|element| element.degree(D)).max().unwrap_or(1)
+    }
+
+    /// The root mean square of the coefficients.
+    pub(crate) fn magnitudes(&self, state: &[f64]) -> PerField {
+        self.ranges().map(|range| norm(&state[range.clone()]) / (range.len().max(1) as f64).sqrt())
+    }
+
+    /// Multiplies each field by its factor.
+    pub(crate) fn scale(&self, vector: &mut [f64], factors: PerField) {
+        for (range, factor) in self.ranges().into_array().into_iter().zip(factors.into_array()) {
+            scale(&mut vector[range], factor);
+        }
+    }
+
+    /// The standard deviation of a sample of the temperature's nodal values.
+    pub(crate) fn temperature_spread(&self, state: &[f64]) -> f64 {
+        let values = &state[self.range(Component::Temperature)];
+        let nodes = (0..values.len()).step_by((values.len() / SPREAD_SAMPLES) | 1);
+        let nodes = nodes.filter(|&node| !self.space(Component::Temperature).is_bubble(node));
+        let sample: Vec<f64> = nodes.map(|node| values[node]).collect();
+        let count = sample.len().max(1) as f64;
+        let mean = sample.iter().sum::<f64>() / count;
+        (sample.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / count).sqrt()
+    }
+
+    /// The interpolant of the initial or the exact flow at t = 0, or else rest.
+    pub(crate) fn interpolate_start(&self, problem: &Problem) -> Result<Vec<f64>, InputFault> {
+        let mut state = vec![0.0; self.size()];
+        let Some((origin, flow)) = problem.start() else { return Ok(state) };
+        let keys =
+            PerField { velocity: "velocity", pressure: "pressure", temperature: "temperature" };
+        for component in self.components() {
+            let space = self.space(component);
+            let nodes = || (0..space.node_count()).filter(|&node| !space.is_bubble(node));
+            let points: Vec<_> = nodes().map(|node| space.node_point(node)).collect();
+            let formula = Formulas::new(
+                &[origin, keys.of(component)],
+                std::slice::from_ref(flow.of(component)),
+            );
+            let own = &mut state[self.range(component)];
+            for (node, value) in nodes().zip(formula.values(&points, 0.0)?.swap_remove(0)) {
+                own[node] = value;
+            }
+        }
+        Ok(state)
+    }
+
+    /// The interpolant of a state on other spaces.
+    pub(crate) fn transfer(&self, from: &Self, state: &[f64]) -> Vec<f64> {
+        let mut moved = vec![0.0; self.size()];
+        let pair =
+            |component: Component| [from, self].map(|spaces| spaces.space(component).element());
+        let mut left: Vec<Component> = self.components().collect();
+        // Locating the nodes is the work, and fields with the same elements share it.
+        while let Some(&first) = left.first() {
+            let transfer = Transfer::new(from.space(first), self.space(first));
+            for component in left.extract_if(.., |component| pair(*component) == pair(first)) {
+                transfer.apply(&state[from.range(component)], &mut moved[self.range(component)]);
+            }
+        }
+        moved
+    }
+}

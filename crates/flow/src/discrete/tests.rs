@@ -1,0 +1,98 @@
+//! The Jacobian, as a product and as a matrix, against differences of the residual.
+
+use natconv_fem::Element::{P0, P1, P1b, P2};
+use natconv_fem::Grid;
+use natconv_mesh::BoxDomain;
+
+use super::{Jacobian, Operator, Spaces};
+use crate::model::structure::Structure;
+use crate::model::{Coefficients, Elements, Equations, Flow, PerField, Problem};
+
+fn coefficients(elements: Elements, skew: f64) -> Coefficients {
+    let has_heat = elements.temperature.is_some();
+    let equations = if has_heat { Equations::Boussinesq } else { Equations::StokesProjection };
+    Coefficients {
+        new_share: 1.8 * f64::from(has_heat),
+        convection: 0.9 * f64::from(has_heat),
+        skew,
+        diffusivity: 0.7,
+        gravity: [0.2, -0.9, 0.4],
+        penalty: 0.2,
+        pressure_diffusion: 0.1,
+        ..Coefficients::new(equations, |_| 1.3)
+    }
+}
+
+fn check<const D: usize>(elements: Elements, skew: f64) {
+    let domain = BoxDomain {
+        ranges: [[1.0, 3.0], [0.0, 0.7], [-1.0, 0.0]][..D].to_vec(),
+        ..BoxDomain::unit(D).at_level(3)
+    };
+    let spaces = Spaces::<D>::new(&Grid::new(domain.mesh()), elements);
+    let operator = Operator::new(spaces.clone(), coefficients(elements, skew));
+    let mut random = fastrand::Rng::with_seed(7);
+    let [state, direction] =
+        [(); 2].map(|()| (0..spaces.size()).map(|_| random.f64() - 0.5).collect::<Vec<_>>());
+    // With a rule to spare, which checks the degrees too.
+    let mut richer = operator.clone();
+    richer.structure.exact_degree += 2;
+    let residual = |step: f64| {
+        let moved: Vec<f64> = state.iter().zip(&direction).map(|(w, d)| w + step * d).collect();
+        let mut out = vec![0.0; moved.len()];
+        richer.add(&moved, &mut out);
+        out
+    };
+    let mut product = vec![0.0; state.len()];
+    operator.add_derivative(&state, &direction, &mut product);
+    let mut by_matrix = vec![0.0; state.len()];
+    let matrix = Jacobian { operator, state: &state }.triplets(PerField::ONES, true);
+    for (&[row, column], value) in matrix.places.iter().zip(&matrix.values) {
+        by_matrix[row as usize] += value * direction[column as usize];
+    }
+    // The residual is quadratic, so a central difference is exact.
+    for (k, (above, below)) in residual(0.5).iter().zip(residual(-0.5)).enumerate() {
+        assert!((product[k] - (above - below)).abs() < 1e-12, "{elements}, {D}D: product");
+        assert!((by_matrix[k] - (above - below)).abs() < 1e-12, "{elements}, {D}D: matrix");
+    }
+}
+
+#[test]
+fn jacobian_agrees_with_differences_of_the_residual() {
+    let families = [
+        (P1, P1, Some(P1)),
+        (P2, P1, Some(P2)),
+        (P1b, P1, Some(P1)),
+        (P1, P0, Some(P2)),
+        (P2, P2, None),
+        (P1, P0, None),
+    ];
+    for (velocity, pressure, temperature) in families {
+        for skew in [0.0, 0.5] {
+            check::<2>(Elements { velocity, pressure, temperature }, skew);
+            check::<3>(Elements { velocity, pressure, temperature }, skew);
+        }
+    }
+}
+
+#[test]
+fn no_rule_is_richer_and_no_block_fuller_than_it_need_be() {
+    let structure =
+        |elements: Elements| Structure::<2>::new(&coefficients(elements, 0.0), elements);
+    let taylor_hood = structure(Elements { velocity: P2, pressure: P1, temperature: Some(P2) });
+    assert_eq!(taylor_hood.exact_degree, 5);
+    let coupling = taylor_hood.blocks.pressure.velocity[0];
+    assert_eq!((coupling.degree, coupling.reads_state), (Some(2), false));
+    let stokes = structure(Elements { velocity: P1, pressure: P0, temperature: None });
+    assert_eq!((stokes.exact_degree, stokes.blocks.velocity[0].velocity[1].degree), (0, None));
+}
+
+#[test]
+fn bubbles_are_not_temperatures() {
+    let elements = Elements { velocity: P1b, pressure: P1, temperature: Some(P1b) };
+    let spaces = Spaces::<2>::new(&Grid::new(BoxDomain::unit(2).at_level(3).mesh()), elements);
+    let uniform =
+        Flow { velocity: vec![0.0.into(); 2], pressure: 0.0.into(), temperature: 300.0.into() };
+    let problem =
+        Problem { initial: Some(uniform), ..Problem::new(Equations::Boussinesq, |_| 1.0) };
+    assert_eq!(spaces.temperature_spread(&spaces.interpolate_start(&problem).unwrap()), 0.0);
+}

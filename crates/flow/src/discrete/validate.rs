@@ -1,0 +1,151 @@
+//! Finding data that make no sense before anything is solved, by sampling them on a small mesh.
+
+use std::collections::HashSet;
+
+use natconv_expr::Expr;
+use natconv_fem::{Element, Grid, WallRule};
+use natconv_mesh::Domain;
+
+use super::balance::{BALANCED, check_heat_balance, check_inflow};
+use super::boundary::Boundary;
+use super::exact::ExactFlow;
+use super::formulas::Formulas;
+use super::loads::Loads;
+use super::spaces::Spaces;
+use super::walls::{check_overlaps, floating_fields};
+use crate::model::manufactured::gradient;
+use crate::model::{Component, Elements, Heat, InputFault, Problem, Scheme};
+
+/// The most bricks along an axis of the sampling mesh, in 2D and in 3D.
+const SAMPLING_BRICKS: [usize; 2] = [16, 4];
+/// The most steps at which the net inflow is checked.
+const INFLOW_SAMPLES: usize = 256;
+/// The most steps at which the walls' temperatures are compared.
+const TEMPERATURE_SAMPLES: usize = 37;
+
+/// Of the rules whose points are sampled.
+const SAMPLING_DEGREE: usize = 4;
+
+/// What sampling has shown of sound data.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Survey {
+    /// The highest temperature that a wall is given at any time, less the lowest.
+    pub temperature_difference: f64,
+    /// Twice the volume over the walls' area: the height of a long channel, however it winds.
+    pub channel_width: f64,
+}
+
+/// Checks that the run's formulas are finite, that an exact velocity is divergence-free, and that
+/// the walls let in no net flow, nor net heat where no wall can take it away.
+pub fn validate(problem: &Problem, scheme: &Scheme, domain: &Domain) -> Result<Survey, InputFault> {
+    if domain.dimension() == 2 {
+        validate_in::<2>(problem, scheme, domain)
+    } else {
+        validate_in::<3>(problem, scheme, domain)
+    }
+}
+
+fn validate_in<const D: usize>(
+    problem: &Problem,
+    scheme: &Scheme,
+    domain: &Domain,
+) -> Result<Survey, InputFault> {
+    // A divisor keeps the sampled nodes among the run's own.
+    let divisor = |count: usize| {
+        (1..=SAMPLING_BRICKS[D - 2]).rev().find(|k| count.is_multiple_of(*k)).unwrap_or(1)
+    };
+    let linear = |element| if element == Element::P0 { element } else { Element::P1 };
+    let Elements { velocity, pressure, temperature } = scheme.elements;
+    let elements = Elements {
+        velocity: linear(velocity),
+        pressure: linear(pressure),
+        temperature: temperature.map(linear),
+    };
+    let nodal = Spaces::<D>::new(&Grid::new(domain.for_sampling(divisor).mesh()), elements);
+    let mut state = nodal.interpolate_start(problem)?;
+    check_overlaps(problem, nodal.grid.mesh())?;
+    let boundary = Boundary::new(problem, &nodal, &[]);
+    let is_heat_floating =
+        floating_fields(problem, scheme, domain).contains(&Component::Temperature);
+
+    let sampled: Domain = domain.for_sampling(|_| SAMPLING_BRICKS[D - 2]);
+    let grid = Grid::<D>::new(sampled.mesh());
+    let exact = problem.exact.as_ref().map(|flow| ExactFlow::new(flow, &nodal));
+    let loads = Loads::new(problem, &nodal, None);
+    let steps = scheme.time.map(|time| {
+        [1, time.steps.div_ceil(3), time.steps.div_ceil(2), time.steps].map(|step| time.time(step))
+    });
+    for time in steps.map_or(vec![0.0], Vec::from) {
+        boundary.impose(&mut state, time)?;
+        boundary.add_heat_fluxes(&nodal, 0.0, time, &mut state)?;
+        for formulas in exact.iter().map(|flow| &flow.with_slopes).chain(loads.formulas()) {
+            formulas.check_in_cells(&grid, SAMPLING_DEGREE, time)?;
+        }
+        check_divergence(problem, &grid, time)?;
+        if is_heat_floating {
+            check_heat_balance(problem, &grid, time)?;
+        }
+    }
+    let times = scheme.time.map_or(vec![0.0], |time| {
+        let steps = (1..time.steps).step_by(time.steps.div_ceil(INFLOW_SAMPLES));
+        steps.chain([time.steps]).map(|step| time.time(step)).collect()
+    });
+    check_inflow(problem, &grid, &times)?;
+    let facets: HashSet<_> = grid.mesh().walls().iter().flat_map(|wall| &wall.facets).collect();
+    let area: f64 = facets.into_iter().map(|&facet| grid.mesh().facet_measure(facet)).sum();
+    Ok(Survey {
+        temperature_difference: temperature_difference(problem, &grid, &times),
+        channel_width: 2.0 * grid.mesh().volume() / area,
+    })
+}
+
+fn temperature_difference<const D: usize>(problem: &Problem, grid: &Grid<D>, times: &[f64]) -> f64 {
+    let mut lowest = f64::INFINITY;
+    let mut highest = f64::NEG_INFINITY;
+    for wall in grid.mesh().walls().iter().filter(|_| problem.exact.is_none()) {
+        let Some(Heat::Temperature(formula)) = problem.wall_heat(&wall.name) else { continue };
+        let formula = Formulas::new(&[], &[formula]);
+        let points = WallRule::new(grid.mesh(), &wall.facets, SAMPLING_DEGREE).points;
+        let times = times.iter().step_by(times.len().div_ceil(if formula.vary_in_time {
+            TEMPERATURE_SAMPLES
+        } else {
+            1
+        }));
+        for value in times.flat_map(|&time| formula.values(&points, time)).flatten().flatten() {
+            lowest = lowest.min(value);
+            highest = highest.max(value);
+        }
+    }
+    (highest - lowest).max(0.0)
+}
+
+fn check_divergence<const D: usize>(
+    problem: &Problem,
+    grid: &Grid<D>,
+    time: f64,
+) -> Result<(), InputFault> {
+    let Some(exact) = &problem.exact else { return Ok(()) };
+    let slopes: Vec<Expr> = exact.velocity.iter().flat_map(gradient::<D>).collect();
+    let formulas = Formulas::derived(&["exact", "velocity"], &slopes);
+    // Off every plane of symmetry.
+    let inside = [0.31, 0.27, 0.42 / (D - 1) as f64, 0.21 * (D - 2) as f64];
+    let points: Vec<_> = (0..grid.mesh().cell_count())
+        .map(|cell| grid.mesh().simplex(cell).point(&inside))
+        .collect();
+    let values = formulas.values(&points, time)?;
+    let steepest = values.iter().flatten().fold(0.0, |max, slope| slope.abs().max(max));
+    let divergences = points
+        .iter()
+        .enumerate()
+        .map(|(k, point)| (point, (0..D).map(|i| values[i * D + i][k]).sum::<f64>()));
+    match divergences.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())) {
+        Some((point, divergence)) if divergence.abs() > BALANCED * steepest => {
+            Err(formulas.fault(format!(
+                "the velocity is not divergence-free: its divergence is {divergence:.6e} at {}",
+                formulas.place(point, time)
+            )))
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,165 @@
+//! Errors against an exact flow or a reference solution.
+
+use natconv_fem::{Integration, Lanes, Sample, unrolled};
+
+use crate::discrete::{ExactFlow, Solution, Spaces, richest_degree};
+use crate::model::equations::Samples;
+use crate::model::{Component, Fields, InputFault, PerField};
+
+/// A rule is rich enough when the next one moves no error by more than this share.
+const SETTLED: f64 = 2e-5;
+/// A flow that is not smooth never gets there. Its run fails if the richest rule is not within this.
+const ROUGHLY_SETTLED: f64 = 1e-2;
+/// Two rules may differ by this many times the estimated round-off, however rich they are.
+const ROUND_OFF_MARGIN: f64 = 10.0;
+
+/// The norms of a state's error.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Errors {
+    /// In L²; the pressure's once its mean is removed.
+    pub l2: PerField,
+    /// The full H¹ norms, where they were asked for. The pressure's stays zero.
+    pub h1: PerField,
+}
+
+impl Errors {
+    fn from_sums([u, p, theta, grad_u, grad_theta, p_sum]: [f64; 6], volume: f64) -> Self {
+        let l2 = PerField {
+            velocity: u,
+            pressure: (p - p_sum * p_sum / volume).abs(),
+            temperature: theta,
+        };
+        let h1 = PerField { velocity: u + grad_u, pressure: 0.0, temperature: theta + grad_theta };
+        Self { l2: l2.map(f64::sqrt), h1: h1.map(f64::sqrt) }
+    }
+}
+
+/// The integrands of [`Errors::from_sums`]. `offset` is taken from the pressure's error first, so
+/// that a large mean does not swamp the rest.
+#[inline(always)]
+fn squares<const D: usize, const SLOPES: bool>(
+    own: &[Sample<D>],
+    target: &Samples<Lanes, D>,
+    offset: f64,
+) -> [Lanes; 6] {
+    let own = Fields::<_, D>::from_list(own, Sample::ZERO);
+    let mut u = [Lanes::ZERO; 2];
+    unrolled!(for axis in ..D {
+        add_squares::<D, SLOPES>(&own.velocity[axis], &target.velocity[axis], &mut u);
+    });
+    let mut theta = [Lanes::ZERO; 2];
+    add_squares::<D, SLOPES>(&own.temperature, &target.temperature, &mut theta);
+    let p = own.pressure.value - target.pressure.value - offset;
+    [u[0], p * p, theta[0], u[1], theta[1], p]
+}
+
+/// Of a difference's value, and of its gradient.
+#[inline(always)]
+fn add_squares<const D: usize, const SLOPES: bool>(
+    own: &Sample<D>,
+    target: &Sample<D>,
+    sums: &mut [Lanes; 2],
+) {
+    let error = own.value - target.value;
+    sums[0] += error * error;
+    if SLOPES {
+        unrolled!(for axis in ..D {
+            let slope = own.gradient[axis] - target.gradient[axis];
+            sums[1] += slope * slope;
+        });
+    }
+}
+
+/// Exact, since both are polynomials on the pieces that the two meshes share.
+pub(super) fn against_reference<const D: usize>(
+    spaces: &Spaces<D>,
+    state: &[f64],
+    reference: &Solution,
+) -> Errors {
+    let fields = spaces.fields(state);
+    let (theirs, their_state) = reference.parts::<D>();
+    let targets: Vec<_> =
+        spaces.components().map(|component| theirs.field(their_state, component)).collect();
+    let highest = targets
+        .iter()
+        .fold(spaces.highest_degree(), |k, field| k.max(field.space.element().degree(D)));
+    let sums = Integration::new(&spaces.grid, 2 * highest, &fields).with_foreign(&targets).sums(
+        #[inline(always)]
+        |at| {
+            let (own, target) = at.fields.split_at(fields.len());
+            squares::<D, true>(own, &Fields::from_list(target, Sample::ZERO), 0.0)
+        },
+    );
+    Errors::from_sums(sums, spaces.grid.mesh().volume())
+}
+
+/// The errors by the rule of one degree; the H¹ norms only with `SLOPES`.
+pub fn errors_by_rule<const D: usize, const SLOPES: bool>(
+    exact: &ExactFlow,
+    spaces: &Spaces<D>,
+    state: &[f64],
+    time: f64,
+    degree: usize,
+) -> Result<Errors, InputFault> {
+    let fields = spaces.fields(state);
+    let mesh = spaces.grid.mesh();
+    let inside = [0.3, 0.3, 0.4 / (D - 1) as f64, 0.2 * (D - 2) as f64];
+    let exact_there = exact.values.values(&[mesh.simplex(0).point(&inside)], time)?;
+    let offset = spaces.field(state, Component::Pressure).value_in(0, inside)
+        - exact_there[Component::Pressure.place(D)][0];
+    let formulas = exact.formulas(SLOPES);
+    let given = formulas.at_time(time);
+    let integration = Integration::new(&spaces.grid, degree, &fields).with_given(&given);
+    let sums = if SLOPES { integration } else { integration.without_gradients() }.sums(
+        #[inline(always)]
+        |at| squares::<D, SLOPES>(at.fields, &exact.read::<D, SLOPES>(at), offset),
+    );
+    if !sums.iter().all(|sum| sum.is_finite()) {
+        formulas.check_in_cells(&spaces.grid, degree, time)?;
+    }
+    Ok(Errors::from_sums(sums, mesh.volume()))
+}
+
+/// The errors by ever richer rules until they settle, and the degree that was enough. Changes below
+/// `round_off`, in the L² norms, do not count.
+pub(super) fn settled_errors<const D: usize, const SLOPES: bool>(
+    exact: &ExactFlow,
+    spaces: &Spaces<D>,
+    state: &[f64],
+    time: f64,
+    round_off: PerField,
+) -> Result<(Errors, usize), InputFault> {
+    let h = spaces.grid.mesh().h();
+    let floors = round_off.map(|error| ROUND_OFF_MARGIN * error);
+    let moved = |old: PerField, new: PerField, floors: PerField| {
+        let changes =
+            old.zip(new, |old, new| (old - new).abs()).zip(floors, |change, floor| change - floor);
+        changes.zip(new, |change, new| change / new).largest()
+    };
+    let mut degree = 2 * spaces.highest_degree() + 2;
+    let mut errors = errors_by_rule::<D, SLOPES>(exact, spaces, state, time, degree)?;
+    loop {
+        let richer = errors_by_rule::<D, SLOPES>(exact, spaces, state, time, degree + 2)?;
+        let change = moved(errors.l2, richer.l2, floors).max(moved(
+            errors.h1,
+            richer.h1,
+            floors.map(|floor| floor / h),
+        ));
+        if change <= SETTLED {
+            return Ok((richer, degree));
+        }
+        errors = richer;
+        degree += 2;
+        if degree >= richest_degree(spaces) {
+            let cause = format!(
+                "the errors cannot be integrated on this mesh: a rule of degree {degree} still moves one by {:.1} %",
+                100.0 * change
+            );
+            return if change <= ROUGHLY_SETTLED {
+                Ok((errors, degree))
+            } else {
+                Err(exact.values.fault(cause))
+            };
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! A state at one time, with the parts that several quantities share computed once.
+
+use std::cell::OnceCell;
+use std::collections::BTreeMap;
+
+use super::errors::{Errors, against_reference, settled_errors};
+use super::wall_heat::{imbalance, nusselt_numbers};
+use crate::discrete::{Discretisation, ExactFlow, Solution};
+use crate::model::{InputFault, PerField};
+
+/// A value within this factor of the estimated round-off is taken to be round-off.
+const ROUND_OFF_MARGIN: f64 = 1e3;
+
+pub(super) struct Moment<'a, const D: usize> {
+    pub discrete: &'a Discretisation<'a, D>,
+    pub state: &'a [f64],
+    pub time: f64,
+    pub reference: Option<&'a Solution>,
+    /// Σ δt·error² over the steps of a march.
+    pub squares: PerField,
+    residual: OnceCell<Vec<f64>>,
+    errors: OnceCell<Result<Errors, InputFault>>,
+    nusselt_numbers: OnceCell<BTreeMap<String, f64>>,
+    round_off: OnceCell<PerField>,
+}
+
+impl<'a, const D: usize> Moment<'a, D> {
+    pub fn new(discrete: &'a Discretisation<D>, state: &'a [f64], time: f64) -> Self {
+        Self {
+            discrete,
+            state,
+            time,
+            reference: None,
+            squares: PerField::default(),
+            residual: OnceCell::new(),
+            errors: OnceCell::new(),
+            nusselt_numbers: OnceCell::new(),
+            round_off: OnceCell::new(),
+        }
+    }
+
+    /// What the equations leave over in each row, which at a wall is what the wall supplies.
+    fn residual(&self) -> &[f64] {
+        self.residual.get_or_init(|| {
+            let mut residual = vec![0.0; self.state.len()];
+            self.discrete.raw_residual(self.state, &mut residual);
+            residual
+        })
+    }
+
+    /// Against the exact flow or the reference; zero with neither.
+    pub fn errors(&self) -> Result<Errors, InputFault> {
+        let Self { discrete, state, .. } = self;
+        let spaces = discrete.spaces();
+        let compute = || match &discrete.problem.exact {
+            Some(flow) => {
+                let exact = ExactFlow::new(flow, spaces);
+                Ok(settled_errors::<D, true>(
+                    &exact,
+                    spaces,
+                    state,
+                    self.time,
+                    discrete.round_off(state),
+                )?
+                .0)
+            }
+            None => Ok(self
+                .reference
+                .map(|reference| against_reference(spaces, state, reference))
+                .unwrap_or_default()),
+        };
+        self.errors.get_or_init(compute).clone()
+    }
+
+    pub fn nusselt_number(&self, wall: &str) -> f64 {
+        self.nusselt_numbers
+            .get_or_init(|| nusselt_numbers(self.discrete, self.state, self.residual()))[wall]
+    }
+
+    /// Where the walls are at rest, and no forcing is derived.
+    pub fn heat_imbalance(&self) -> Option<f64> {
+        let problem = self.discrete.problem;
+        let is_closed = problem.walls.keys().all(|wall| problem.wall_velocity(wall).is_none());
+        let has_balance =
+            is_closed && problem.exact.is_none() && self.discrete.spaces().has_temperature();
+        has_balance.then(|| imbalance(self.discrete, self.state, self.residual()))?
+    }
+
+    /// The L² norms below which an error means nothing.
+    pub fn round_off(&self) -> PerField {
+        *self.round_off.get_or_init(|| {
+            // Round-off adds up over the steps, except in the pressure, which has no memory.
+            let growth = self.discrete.scheme.time.map_or(1.0, |time| (time.steps as f64).sqrt());
+            let growths = PerField { velocity: growth, pressure: 1.0, temperature: growth };
+            self.discrete
+                .round_off(self.state)
+                .zip(growths, |error, growth| ROUND_OFF_MARGIN * error * growth)
+        })
+    }
+}

@@ -1,0 +1,225 @@
+//! A solution's values along lines and over a picture.
+
+use natconv_expr::Program;
+use natconv_mesh::Domain;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::quantity::{Kind, Measurement, Quantity, pointwise_order};
+use crate::discrete::Solution;
+use crate::model::{Component, Problem, Scheme};
+use crate::solve::Request;
+
+/// The steps of a profile that is kept.
+const PROFILE_STEPS: usize = 200;
+/// Simpson panels for each cell of the finer mesh along a line. Norms then hold to 0.01 %.
+const PANELS_PER_CELL: usize = 24;
+const MOST_CELLS: usize = 100_000;
+/// A sample's round-off, over the field's size or over one.
+const SAMPLE_ROUND_OFF: f64 = 1e-12;
+/// Along a picture's longer side, and at least along its shorter.
+const PIXELS: [f64; 2] = [200.0, 50.0];
+
+/// A straight line along which one field is sampled, or with equal ends a point.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Line {
+    /// Its own name, such as `midline`.
+    pub place: String,
+    /// What is sampled.
+    pub field: Component,
+    /// Its two ends.
+    pub ends: [Vec<f64>; 2],
+}
+
+/// A field along a line.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Profile {
+    /// At equal steps from one end to the other.
+    pub samples: Vec<f64>,
+    /// Or why it has none, which fails only the runs that ask for this line.
+    pub measurements: Result<Vec<Measurement>, String>,
+}
+
+/// The fields at the centres of a grid of pixels; in 3D, on the plane halfway along z.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Snapshot {
+    /// The extent along x and y.
+    pub ranges: [[f64; 2]; 2],
+    /// The plane's z, in 3D.
+    pub depth: Option<f64>,
+    /// The number of pixels along x and y.
+    pub size: [usize; 2],
+    /// Row by row from the bottom: the velocity along x and y, the pressure and the temperature.
+    /// They are NaN outside the mesh.
+    pub pixels: Vec<[f32; 4]>,
+    /// Whether the temperature is anywhere other than zero.
+    pub has_temperature: bool,
+}
+
+impl Line {
+    /// The field's name and its own, such as `v_midline`.
+    pub fn name(&self) -> String {
+        format!("{}_{}", self.field.symbol(), self.place)
+    }
+
+    /// The distance between its ends.
+    pub fn length(&self) -> f64 {
+        self.ends[0].iter().zip(&self.ends[1]).map(|(a, b)| (b - a).powi(2)).sum::<f64>().sqrt()
+    }
+
+    /// A point's value; or a line's least and largest, and its L² error if there is a target.
+    pub fn quantities(
+        &self,
+        problem: &Problem,
+        scheme: &Scheme,
+        has_reference: bool,
+    ) -> Vec<Quantity> {
+        let has_target = has_reference || problem.exact.is_some();
+        let along = [
+            ("min", "Minimum", Kind::Physical),
+            ("max", "Maximum", Kind::Physical),
+            ("l2", "L² error", Kind::Error),
+        ];
+        let (measures, preposition) = match self.length() {
+            0.0 => (&[("value", "Value", Kind::Physical)][..], "at"),
+            _ => (&along[..2 + usize::from(has_target)], "along"),
+        };
+        let field = match self.field {
+            Component::Velocity(_) => self.field.symbol(),
+            Component::Pressure => "the pressure",
+            Component::Temperature => "the temperature",
+        };
+        let quantity = |&(ending, words, kind): &(&str, &str, Kind)| Quantity {
+            name: format!("{}_{ending}", self.name()),
+            description: format!("{words} of {field} {preposition} {}", self.place),
+            kind,
+            order: pointwise_order(problem, scheme.elements, self.field),
+            has_history: false,
+        };
+        measures.iter().map(quantity).collect()
+    }
+
+    fn coordinate(&self, k: usize, steps: usize, axis: usize) -> f64 {
+        let [from, to] = &self.ends;
+        from[axis] + (to[axis] - from[axis]) * k as f64 / steps as f64
+    }
+
+    fn point(&self, k: usize, steps: usize) -> Vec<f64> {
+        (0..self.ends[0].len()).map(|axis| self.coordinate(k, steps, axis)).collect()
+    }
+
+    fn sample(&self, solution: &Solution, steps: usize) -> Vec<f64> {
+        (0..=steps)
+            .map(|k| {
+                solution.at(&self.point(k, steps)).map_or(f64::NAN, |values| values.of(self.field))
+            })
+            .collect()
+    }
+
+    /// The exact flow's or the reference's values.
+    fn target(&self, request: &Request, steps: usize) -> Option<Vec<f64>> {
+        let Some(flow) = &request.problem.exact else {
+            return Some(self.sample(request.reference?, steps));
+        };
+        let mut values = Vec::new();
+        Program::new(std::slice::from_ref(flow.of(self.field)))
+            .at_time(request.scheme.time.map_or(0.0, |time| time.end))
+            .evaluate(
+                steps + 1,
+                |axis, first, out| {
+                    for (k, x) in (first..).zip(out) {
+                        *x = self.coordinate(k, steps, axis);
+                    }
+                },
+                |_, _, batch| values.extend_from_slice(batch),
+            );
+        Some(values)
+    }
+
+    /// Of a run's `solution`. `h` is that of the finer of its mesh and its reference's.
+    pub fn profile(&self, request: &Request, solution: &Solution, h: f64) -> Profile {
+        // A multiple of the cells, so that a line along the mesh is sampled at every node.
+        let cells = ((self.length() / h).round() as usize).clamp(1, MOST_CELLS);
+        let steps = 2 * PANELS_PER_CELL * cells * PROFILE_STEPS.div_ceil(cells);
+        Profile {
+            samples: self.sample(solution, PROFILE_STEPS),
+            measurements: self.measure(request, solution, steps),
+        }
+    }
+
+    fn measure(
+        &self,
+        request: &Request,
+        solution: &Solution,
+        steps: usize,
+    ) -> Result<Vec<Measurement>, String> {
+        let finite = |values: Vec<f64>, fault: &str| match values
+            .iter()
+            .position(|value| !value.is_finite())
+        {
+            Some(k) => {
+                let point: Vec<f32> = self.point(k, steps).into_iter().map(|x| x as f32).collect();
+                Err(format!("{}: {fault} at {point:?}", self.name()))
+            }
+            None => Ok(values),
+        };
+        let own = finite(self.sample(solution, steps), "the line leaves the mesh")?;
+        let target = self
+            .target(request, steps)
+            .map(|values| finite(values, "the solution to measure against is not finite"));
+        let error = target.transpose()?.map(|target| self.error(&own, &target));
+        let extremes = [f64::min, f64::max].map(|pick| own.iter().copied().fold(own[0], pick));
+        let round_off = SAMPLE_ROUND_OFF * extremes[0].abs().max(extremes[1].abs()).max(1.0);
+        let quantities =
+            self.quantities(request.problem, request.scheme, request.reference.is_some());
+        let measurement = |(Quantity { name, .. }, value): (Quantity, f64)| match value.is_finite()
+        {
+            true => Ok(Measurement { quantity: name, value, round_off }),
+            false => Err(format!("{name} is not finite")),
+        };
+        quantities.into_iter().zip(extremes.into_iter().chain(error)).map(measurement).collect()
+    }
+
+    /// By Simpson's rule. An error of the pressure is taken without its mean along the line.
+    fn error(&self, own: &[f64], target: &[f64]) -> f64 {
+        let steps = own.len() - 1;
+        let weight = |k: usize| if k == 0 || k == steps { 1.0 } else { [2.0, 4.0][k % 2] } / (3 * steps) as f64;
+        let mean = |f: &dyn Fn(f64) -> f64| {
+            (0..=steps).map(|k| weight(k) * f(own[k] - target[k])).sum::<f64>()
+        };
+        let offset = if self.field == Component::Pressure { mean(&|error| error) } else { 0.0 };
+        (self.length() * mean(&|error| (error - offset).powi(2))).sqrt()
+    }
+}
+
+impl Snapshot {
+    /// Of a solution on a domain.
+    pub fn new(domain: &Domain, solution: &Solution) -> Self {
+        let ranges = [domain.ranges()[0], domain.ranges()[1]];
+        let depth = domain.ranges().get(2).map(|[front, back]| (front + back) / 2.0);
+        let sides = ranges.map(|[low, high]| high - low);
+        let size =
+            sides.map(|side| (PIXELS[0] * side / sides[0].max(sides[1])).max(PIXELS[1]) as usize);
+        let shown = [
+            Component::Velocity(0),
+            Component::Velocity(1),
+            Component::Pressure,
+            Component::Temperature,
+        ];
+        let pixel = |index: usize| {
+            let along = |axis: usize, k: usize| {
+                ranges[axis][0] + sides[axis] * (k as f64 + 0.5) / size[axis] as f64
+            };
+            let point =
+                [along(0, index % size[0]), along(1, index / size[0]), depth.unwrap_or(0.0)];
+            let values = solution.at(&point[..domain.dimension()]);
+            shown.map(|field| values.map_or(f32::NAN, |values| values.of(field) as f32))
+        };
+        let pixels: Vec<[f32; 4]> =
+            (0..size[0] * size[1]).into_par_iter().with_min_len(1024).map(pixel).collect();
+        let has_temperature = pixels.iter().any(|[.., theta]| theta.abs() > 0.0);
+        Self { ranges, depth, size, pixels, has_temperature }
+    }
+}

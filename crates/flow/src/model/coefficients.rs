@@ -1,0 +1,96 @@
+//! The coefficients of the equations, and the parameters of a study that they come from.
+
+use super::scheme::{Convection, Scheme};
+
+/// The system of equations.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Equations {
+    /// Natural convection.
+    Boussinesq,
+    /// The modified Stokes projection of the exact or the reference flow.
+    StokesProjection,
+}
+
+/// A number that the equations take from a study's `parameters`.
+#[derive(Clone, Copy, Debug)]
+pub struct Parameter {
+    /// Its key.
+    pub name: &'static str,
+    /// Whether it must be above zero, and not only finite.
+    pub is_positive: bool,
+}
+
+impl Equations {
+    /// The parameters that they need.
+    pub fn parameters(self) -> &'static [Parameter] {
+        const RE: Parameter = Parameter { name: "Re", is_positive: true };
+        const RA: Parameter = Parameter { name: "Ra", is_positive: false };
+        const PR: Parameter = Parameter { name: "Pr", is_positive: true };
+        match self {
+            Self::Boussinesq => &[RE, RA, PR],
+            Self::StokesProjection => &[RE],
+        }
+    }
+}
+
+/// The constants of `equations.rs`.
+#[derive(Clone, Copy, Debug)]
+pub struct Coefficients {
+    /// ν = 1/Re.
+    pub viscosity: f64,
+    /// κ = 1/(Re·Pr).
+    pub diffusivity: f64,
+    /// β = Ra/(Pr·Re²).
+    pub buoyancy: f64,
+    /// g, with zero along an axis that the mesh lacks.
+    pub(crate) gravity: [f64; 3],
+    /// The factor of c: one, or less during continuation, or zero in the projection.
+    pub(crate) convection: f64,
+    /// ½ in the skew form, or else zero.
+    pub(crate) skew: f64,
+    /// γ.
+    pub(crate) penalty: f64,
+    /// δ.
+    pub(crate) pressure_diffusion: f64,
+    /// α, the new state's factor in the time derivative. Zero if the problem is steady.
+    pub(crate) new_share: f64,
+}
+
+impl Coefficients {
+    /// Those of the equations themselves, with no scheme. `value` gives each of their parameters.
+    pub fn new(equations: Equations, value: impl Fn(&str) -> f64) -> Self {
+        let re = value("Re");
+        let stokes = Self {
+            viscosity: 1.0 / re,
+            diffusivity: 1.0 / re,
+            buoyancy: 0.0,
+            gravity: [0.0, -1.0, 0.0],
+            convection: 0.0,
+            skew: 0.0,
+            penalty: 0.0,
+            pressure_diffusion: 0.0,
+            new_share: 0.0,
+        };
+        match equations {
+            Equations::StokesProjection => stokes,
+            Equations::Boussinesq => Self {
+                diffusivity: 1.0 / (re * value("Pr")),
+                buoyancy: value("Ra") / (value("Pr") * re * re),
+                convection: 1.0,
+                ..stokes
+            },
+        }
+    }
+
+    /// With a scheme's own, and the α of its last step.
+    pub(crate) fn under(self, scheme: &Scheme) -> Self {
+        Self {
+            skew: if scheme.convection == Convection::Skew { 0.5 } else { 0.0 },
+            penalty: scheme.penalty,
+            pressure_diffusion: scheme.pressure_diffusion,
+            new_share: scheme.time.map_or(0.0, |time| time.new_share(time.steps)),
+            ..self
+        }
+    }
+}

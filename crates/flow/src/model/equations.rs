@@ -1,0 +1,88 @@
+//! The equations, which stand nowhere else. For all test functions (v, q, ψ):
+//!
+//! ```text
+//! (∂u/∂t, v) + c(u; u, v) + ν(∇u, ∇v) − (p, div v) + β(θ g, v) = (F, v)
+//!                               (div u, q) + γ(p, q) + δ(∇p, ∇q) = 0
+//! (∂θ/∂t, ψ) + c(u; θ, ψ) + κ(∇θ, ∇ψ)                            = (Q, ψ) + κ∮(∂θ/∂n) ψ
+//! ```
+//!
+//! with c(w; f, g) = (w·∇f, g), plus ½(div w, f g) in the skew form. These are the paper's (1)–(4),
+//! where g is −1 along y. The Stokes projection is the first two without ∂/∂t, c and θ.
+//!
+//! [`residual`] is generic over its number. On lanes of cells it gives the discrete residual and the
+//! projection's load; on dual numbers, the Jacobian's products and matrices; on formulas, the
+//! forcing of an exact flow; and on degrees, the quadrature rules and the blocks that are zero.
+
+use natconv_fem::{Number, Sample, unrolled};
+
+use super::coefficients::Coefficients;
+use super::fields::Fields;
+
+/// A function, or an integrand, for each scalar field.
+pub(crate) type Samples<T, const D: usize> = Fields<Sample<D, T>, D>;
+
+/// A flow at a point.
+pub(crate) struct Local<T, const D: usize> {
+    pub fields: Samples<T, D>,
+    /// Their derivatives in time.
+    pub rates: Fields<T, D>,
+    /// The w of c(w; ·, ·). It is the velocity, which a preconditioner may hold still here.
+    pub wind: [Sample<D, T>; D],
+}
+
+/// The left-hand sides. In each, `value` multiplies the test function and `gradient` its gradient.
+#[inline(always)]
+pub(crate) fn residual<T: Number, const D: usize>(
+    k: &Coefficients,
+    flow: &Local<T, D>,
+) -> Samples<T, D> {
+    let Local { fields, rates, wind } = flow;
+    let Fields { velocity: u, pressure: p, temperature: theta } = fields;
+
+    let mut momentum = *u;
+    unrolled!(for i in ..D {
+        let inertia = rates.velocity[i] + convection(k, wind, &u[i]);
+        let weight = theta.value * (k.buoyancy * k.gravity[i]);
+        momentum[i] = Sample::new(inertia + weight, k.viscosity, &u[i].gradient);
+        momentum[i].gradient[i] = momentum[i].gradient[i] - p.value;
+    });
+
+    let mass = Sample::new(divergence(u) + p.value * k.penalty, k.pressure_diffusion, &p.gradient);
+
+    let heating = rates.temperature + convection(k, wind, theta);
+    let heat = Sample::new(heating, k.diffusivity, &theta.gradient);
+
+    Fields { velocity: momentum, pressure: mass, temperature: heat }
+}
+
+/// The factor of the test function in c(`wind`; `f`, ·).
+#[inline(always)]
+fn convection<T: Number, const D: usize>(
+    k: &Coefficients,
+    wind: &[Sample<D, T>; D],
+    f: &Sample<D, T>,
+) -> T {
+    let mut sum = divergence(wind) * f.value * k.skew;
+    unrolled!(for i in ..D {
+        sum = sum + wind[i].value * f.gradient[i];
+    });
+    sum * k.convection
+}
+
+#[inline(always)]
+fn divergence<T: Number, const D: usize>(u: &[Sample<D, T>; D]) -> T {
+    let planar = u[0].gradient[0] + u[1].gradient[1];
+    if D == 3 { planar + u[D - 1].gradient[D - 1] } else { planar }
+}
+
+impl<T: Number, const D: usize> Local<T, D> {
+    /// In a time step, whose rates are α times the new fields, less a part that is in the load.
+    #[inline(always)]
+    pub fn stepping(k: &Coefficients, fields: Samples<T, D>) -> Self {
+        let rates = Fields::from_fn(
+            #[inline(always)]
+            |component| fields[component].value * k.new_share,
+        );
+        Self { fields, rates, wind: fields.velocity }
+    }
+}

@@ -1,0 +1,138 @@
+//! The forcing that makes a flow a solution, from the residual on its formulas.
+
+use std::array::from_fn;
+use std::cell::RefCell;
+use std::ops::{Add, Mul, Sub};
+
+use natconv_expr::{Expr, Variable};
+use natconv_fem::Sample;
+
+use super::equations::{Local, residual};
+use super::fields::{Component, Fields};
+use super::problem::{Flow, Problem, Source};
+
+/// A formula that can be copied, as the residual asks of its numbers: a place in a shared list.
+#[derive(Clone, Copy)]
+struct Symbol<'a> {
+    formulas: &'a RefCell<Vec<Expr>>,
+    place: usize,
+}
+
+impl<'a> Symbol<'a> {
+    fn new(formulas: &'a RefCell<Vec<Expr>>, formula: Expr) -> Self {
+        formulas.borrow_mut().push(formula);
+        Self { formulas, place: formulas.borrow().len() - 1 }
+    }
+
+    fn formula(self) -> Expr {
+        self.formulas.borrow()[self.place].clone()
+    }
+}
+
+macro_rules! operators {
+    ($($name:ident $method:ident),*) => {$(
+        impl $name for Symbol<'_> {
+            type Output = Self;
+            fn $method(self, other: Self) -> Self {
+                Self::new(self.formulas, self.formula().$method(other.formula()))
+            }
+        }
+    )*};
+}
+operators!(Add add, Sub sub, Mul mul);
+
+impl Mul<f64> for Symbol<'_> {
+    type Output = Self;
+    fn mul(self, factor: f64) -> Self {
+        Self::new(self.formulas, self.formula() * factor)
+    }
+}
+
+/// The components of the gradient.
+pub(crate) fn gradient<const D: usize>(formula: &Expr) -> [Expr; D] {
+    from_fn(|axis| formula.derivative(Variable::SPACE[axis]))
+}
+
+/// The right-hand sides: the user's own, or those that make the exact flow a solution.
+pub(crate) fn sources<const D: usize>(problem: &Problem) -> Option<Source> {
+    problem.exact.as_ref().map(|flow| forcing::<D>(problem, flow)).or(problem.source.clone())
+}
+
+/// By parts, an integrand f·v + q·∇v is (f − div q)·v.
+fn forcing<const D: usize>(problem: &Problem, flow: &Flow) -> Source {
+    let formulas = RefCell::default();
+    let symbol = |formula: Expr| Symbol::new(&formulas, formula);
+    let fields = Fields::from_fn(|component| {
+        let formula = flow.of(component);
+        Sample { value: symbol(formula.clone()), gradient: gradient::<D>(formula).map(symbol) }
+    });
+    let rates = Fields::from_fn(|component| symbol(flow.of(component).derivative(Variable::T)));
+    let integrands =
+        residual(&problem.coefficients, &Local { fields, rates, wind: fields.velocity });
+    let strong = |component: Component| {
+        let Sample { value, gradient: flux } = integrands[component];
+        value.formula()
+            - (0..D)
+                .map(|axis| flux[axis].formula().derivative(Variable::SPACE[axis]))
+                .sum::<Expr>()
+    };
+    Source {
+        force: (0..D).map(Component::Velocity).map(strong).collect(),
+        heat: strong(Component::Temperature),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::{Coefficients, Equations};
+
+    /// The paper's equations (1) and (3), written out by hand.
+    fn strong_form(k: &Coefficients, Flow { velocity, pressure, temperature }: &Flow) -> Source {
+        let transport = |f: &Expr, diffusion: f64| {
+            let along = |(u, &axis): (&Expr, &Variable)| {
+                let slope = f.derivative(axis);
+                u.clone() * slope.clone() - slope.derivative(axis) * diffusion
+            };
+            f.derivative(Variable::T)
+                + velocity.iter().zip(&Variable::SPACE).map(along).sum::<Expr>()
+        };
+        let momentum =
+            |(u, &axis): (&Expr, &Variable)| transport(u, k.viscosity) + pressure.derivative(axis);
+        let mut force: Vec<Expr> = velocity.iter().zip(&Variable::SPACE).map(momentum).collect();
+        force[1] = force[1].clone() - temperature.clone() * k.buoyancy;
+        Source { force, heat: transport(temperature, k.diffusivity) }
+    }
+
+    fn check<const D: usize>() {
+        let formula = |text: &str| Expr::parse(text, &Variable::lookup).unwrap();
+        let flow = Flow {
+            velocity: ["sin(x + 2*y*t)*exp(z)", "x^3*y - cos(t*z + y)", "x*y^2*z^3 + t^2"]
+                .map(formula)[..D]
+                .to_vec(),
+            pressure: formula("exp(x - y*z)*t"),
+            temperature: formula("cos(3*x - y + z^2 + t)"),
+        };
+        let value = |name: &str| match name {
+            "Re" => 3.0,
+            "Pr" => 0.7,
+            _ => 50.0,
+        };
+        let problem = Problem::new(Equations::Boussinesq, value);
+        let derived = forcing::<D>(&problem, &flow);
+        let by_hand = strong_form(&problem.coefficients, &flow);
+        for (derived, by_hand) in
+            derived.force.iter().zip(&by_hand.force).chain([(&derived.heat, &by_hand.heat)])
+        {
+            let [derived, by_hand] =
+                [derived, by_hand].map(|formula| formula.value_at(&[0.3, -0.8, 0.6][..D], 1.3));
+            assert!((derived / by_hand - 1.0).abs() < 1e-13, "{derived} against {by_hand}");
+        }
+    }
+
+    #[test]
+    fn the_residual_is_the_papers_strong_form() {
+        check::<2>();
+        check::<3>();
+    }
+}

@@ -1,0 +1,19 @@
+//! What is solved, with no mesh in it: fields, equations, walls and manufactured data.
+
+mod coefficients;
+pub(crate) mod equations;
+mod fault;
+mod fields;
+pub(crate) mod manufactured;
+mod problem;
+mod scheme;
+pub(crate) mod structure;
+mod walls;
+
+pub use coefficients::{Coefficients, Equations, Parameter};
+pub use fault::InputFault;
+pub use fields::{Component, Fields, PerField};
+pub use problem::{Flow, Problem, Source};
+pub use scheme::{Bdf, Convection, Elements, Scheme, Stepping};
+pub(crate) use walls::Condition;
+pub use walls::{Heat, WallConditions};

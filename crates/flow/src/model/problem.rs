@@ -1,0 +1,108 @@
+//! What is to be solved, before any mesh or element is chosen.
+
+use std::collections::BTreeMap;
+
+use natconv_expr::Expr;
+
+use super::coefficients::{Coefficients, Equations};
+use super::fields::Component;
+use super::walls::{Condition, Heat, WallConditions};
+
+/// A flow given by formulas.
+#[derive(Clone, Debug)]
+pub struct Flow {
+    /// One component for each axis.
+    pub velocity: Vec<Expr>,
+    /// The pressure.
+    pub pressure: Expr,
+    /// The temperature.
+    pub temperature: Expr,
+}
+
+impl Flow {
+    /// The formula of one scalar field.
+    pub fn of(&self, component: Component) -> &Expr {
+        match component {
+            Component::Velocity(axis) => &self.velocity[axis],
+            Component::Pressure => &self.pressure,
+            Component::Temperature => &self.temperature,
+        }
+    }
+}
+
+/// Right-hand sides of the momentum and the heat equation.
+#[derive(Clone, Debug)]
+pub struct Source {
+    /// One component for each axis.
+    pub force: Vec<Expr>,
+    /// The heat put in per volume and time.
+    pub heat: Expr,
+}
+
+/// The equations, their coefficients and their data.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    /// The equations.
+    pub equations: Equations,
+    /// Their coefficients.
+    pub coefficients: Coefficients,
+    /// The solution, from which forcing, initial state and wall values follow.
+    pub exact: Option<Flow>,
+    /// The initial state or the first guess, in place of the exact flow's.
+    pub initial: Option<Flow>,
+    /// The right-hand sides, where there is no exact flow.
+    pub source: Option<Source>,
+    /// Conditions by the wall's name.
+    pub walls: BTreeMap<String, WallConditions>,
+}
+
+impl Problem {
+    /// At rest in a closed and insulated box. `value` gives each of [`Equations::parameters`].
+    pub fn new(equations: Equations, value: impl Fn(&str) -> f64) -> Self {
+        let coefficients = Coefficients::new(equations, value);
+        Self {
+            equations,
+            coefficients,
+            exact: None,
+            initial: None,
+            source: None,
+            walls: BTreeMap::new(),
+        }
+    }
+
+    /// Whether a wall gives a condition itself. Where walls overlap, such a one wins.
+    pub(crate) fn states(&self, wall: &str, condition: Condition) -> bool {
+        self.walls.get(wall).is_some_and(|conditions| conditions.states(condition))
+    }
+
+    /// A wall's velocity; `None` for no slip.
+    pub(crate) fn wall_velocity(&self, wall: &str) -> Option<&[Expr]> {
+        let own = self.walls.get(wall).and_then(|values| values.velocity.as_deref());
+        let velocity = own.or(self.exact.as_ref().map(|exact| &exact.velocity[..]));
+        velocity.filter(|velocity| velocity.iter().any(|u| u.as_constant() != Some(0.0)))
+    }
+
+    /// A wall's thermal condition; `None` for insulation.
+    pub(crate) fn wall_heat(&self, wall: &str) -> Option<Heat> {
+        let own = self.walls.get(wall).and_then(|values| values.heat.clone());
+        let heat =
+            own.or(self.exact.as_ref().map(|exact| Heat::Temperature(exact.temperature.clone())));
+        heat.filter(|_| self.equations == Equations::Boussinesq)
+    }
+
+    pub(crate) fn reports_temperature(&self, wall: &str) -> bool {
+        self.equations == Equations::Boussinesq
+            && self.walls.get(wall).is_some_and(|values| values.reports_temperature)
+    }
+
+    /// Whether a wall has a given temperature.
+    pub fn holds_temperature(&self, wall: &str) -> bool {
+        matches!(self.wall_heat(wall), Some(Heat::Temperature(_)))
+    }
+
+    /// The initial state or the first guess, with the key that gives it; `None` for rest.
+    pub(crate) fn start(&self) -> Option<(&'static str, &Flow)> {
+        let exact = self.exact.as_ref().map(|flow| ("exact", flow));
+        self.initial.as_ref().map(|flow| ("initial", flow)).or(exact)
+    }
+}

@@ -1,0 +1,118 @@
+//! How a problem is discretised.
+
+use natconv_fem::Element;
+use natconv_mesh::Domain;
+
+use super::fields::Component;
+
+/// The element of each field.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Elements {
+    /// For each component of the velocity.
+    pub velocity: Element,
+    /// For the pressure.
+    pub pressure: Element,
+    /// For the temperature, which the Stokes projection does not have.
+    pub temperature: Option<Element>,
+}
+
+impl Elements {
+    /// The element of a scalar field, if there is such a field.
+    pub(crate) fn of(self, component: Component) -> Option<Element> {
+        match component {
+            Component::Velocity(_) => Some(self.velocity),
+            Component::Pressure => Some(self.pressure),
+            Component::Temperature => self.temperature,
+        }
+    }
+
+    /// The element of each scalar field, in their order.
+    pub(crate) fn fields(self, dimension: usize) -> impl Iterator<Item = Element> {
+        Component::all(dimension).filter_map(move |component| self.of(component))
+    }
+
+    /// The number of scalar unknowns on a mesh, constrained or not.
+    pub fn unknowns(self, domain: &Domain) -> f64 {
+        let census = domain.census();
+        let nodes = |element: Element| {
+            let [vertex, edge, cell] = element.nodes_per_entity().map(|count| count as f64);
+            vertex * census.vertices + edge * census.edges + cell * census.cells
+        };
+        self.fields(domain.dimension()).map(nodes).sum()
+    }
+
+    /// Whether the pair is Taylor–Hood or MINI, which have an inf-sup condition in 2D and 3D.
+    pub(crate) fn is_stable(self) -> bool {
+        matches!((self.velocity, self.pressure), (Element::P2 | Element::P1b, Element::P1))
+    }
+}
+
+impl std::fmt::Display for Elements {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}-{}", self.velocity, self.pressure)?;
+        self.temperature.map_or(Ok(()), |element| write!(f, "-{element}"))
+    }
+}
+
+/// The form of the convection terms.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Convection {
+    /// (u·∇v, w).
+    #[default]
+    Convective,
+    /// (u·∇v, w) + ½(div u, v·w).
+    Skew,
+}
+
+/// A backward differentiation formula.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Bdf {
+    /// Backward Euler.
+    First,
+    /// Second order, after one backward Euler step.
+    Second,
+}
+
+/// Equal time steps from t = 0.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Stepping {
+    /// The formula.
+    pub formula: Bdf,
+    /// The final time.
+    pub end: f64,
+    /// The number of steps.
+    pub steps: usize,
+}
+
+impl Stepping {
+    /// The length of a step.
+    pub fn step(self) -> f64 {
+        self.end / self.steps as f64
+    }
+
+    pub(crate) fn time(self, step: usize) -> f64 {
+        if step == self.steps { self.end } else { self.step() * step as f64 }
+    }
+
+    /// The factor of the new state in the time derivative, at a step counted from 1.
+    pub(crate) fn new_share(self, step: usize) -> f64 {
+        if self.formula == Bdf::Second && step > 1 { 1.5 / self.step() } else { 1.0 / self.step() }
+    }
+}
+
+/// A discretisation, with its coefficients evaluated for one mesh.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Scheme {
+    /// The elements.
+    pub elements: Elements,
+    /// γ in (div u, q) + γ(p, q) + δ(∇p, ∇q) = 0.
+    pub penalty: f64,
+    /// δ in the same equation.
+    pub pressure_diffusion: f64,
+    /// The form of the convection terms.
+    pub convection: Convection,
+    /// `None` for a steady problem.
+    pub time: Option<Stepping>,
+}

@@ -1,0 +1,41 @@
+//! What a march in time carries from one step to the next.
+
+use natconv_solvers::Predictor;
+use serde::{Deserialize, Serialize};
+
+use super::cost::Cost;
+use crate::model::PerField;
+
+/// All that an unsteady run needs to go on, bit for bit, but for its preconditioner. That is built
+/// anew after every checkpoint, whether or not the run was interrupted there.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Checkpoint {
+    pub(crate) step: usize,
+    /// The state and its backward differences, which are the BDF history too.
+    pub(crate) series: Predictor,
+    /// Of the quadrature rule for the loads.
+    pub(crate) load_degree: usize,
+    pub(crate) tally: Tally,
+    /// The work up to the latest checkpoint, with the solver that was then in use.
+    pub(crate) cost: Option<Cost>,
+}
+
+/// What has been measured over the steps so far.
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct Tally {
+    /// Of the quadrature rule for the errors.
+    pub error_degree: usize,
+    /// The root mean square errors of the latest state, which the next step's tolerances follow.
+    pub errors: Option<PerField>,
+    /// Σ δt·error², in the L² norm.
+    pub squares: PerField,
+    /// Times, each with the quantities that have a history.
+    pub history: Vec<(f64, Vec<f64>)>,
+}
+
+impl Checkpoint {
+    /// The number of steps that are done.
+    pub fn step(&self) -> usize {
+        self.step
+    }
+}

@@ -1,0 +1,204 @@
+//! What a run will take, without building its mesh.
+
+use natconv_fem::Element;
+use natconv_mesh::Domain;
+
+use super::method::Method;
+use super::request::Request;
+use crate::discrete::Scales;
+use crate::model::Component;
+
+/// The bytes of the factors at the bottom of a multigrid hierarchy.
+const COARSEST_LEVEL: f64 = 8e6;
+
+/// What a mesh file takes beyond a box of its size: ragged separators, and refining it.
+const UNSTRUCTURED: f64 = 1.3;
+
+/// The share of a march that the preconditioners built anew at its checkpoints may take.
+const CHECKPOINT_SHARE: f64 = 0.03;
+/// The least work between checkpoints, which keeps the time to write them small too.
+const CHECKPOINT_WORK: f64 = 1.0;
+
+/// On factors, a flow that has settled takes this share of a usual step: without an exact flow, and
+/// with one, whose loads and errors must still be integrated.
+const SETTLED_SHARES: [f64; 2] = [0.4, 0.6];
+/// The seconds of a step on factors and of a multigrid solve, for each byte that they hold. Both are
+/// bound by memory traffic, and were measured on the paper's problems.
+const STEP_SECONDS_PER_BYTE: f64 = 3e-10;
+const CYCLE_SECONDS_PER_BYTE: f64 = 6e-9;
+/// COLAMD's fill and faer's workspace over our own factors, as measured on the heated cavity.
+const GENERAL_LU: f64 = 8.0;
+
+/// The expected needs of a run.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The peak memory in bytes.
+    pub memory: f64,
+    /// The seconds on one core of a current machine. Good only for ranking runs.
+    pub work: f64,
+    /// The linear solver.
+    pub method: Method,
+    /// Every how many steps an unsteady run makes a checkpoint.
+    pub checkpoint_interval: usize,
+}
+
+/// The fronts of a nested dissection, added up.
+#[derive(Default)]
+struct Fronts {
+    entries: f64,
+    operations: f64,
+    /// The entries of the largest front.
+    largest: f64,
+}
+
+impl Estimate {
+    /// The estimate for the solver that the run starts with.
+    pub fn new(request: &Request) -> Self {
+        let scales = request.scales(request.domain);
+        let mut estimate =
+            Self::of_method(&scales, request.domain, request.first_method(request.domain));
+        let steps = request.scheme.time.map_or(0, |time| time.steps);
+        let settled = SETTLED_SHARES[usize::from(request.problem.exact.is_some())];
+        let (step, least_share) = match estimate.method {
+            Method::Multigrid => (estimate.work / 2.0, 1.0),
+            _ => (STEP_SECONDS_PER_BYTE * estimate.memory, settled),
+        };
+        let marching = steps as f64 * step;
+        let refresh = estimate.work;
+        let affordable = CHECKPOINT_SHARE * least_share * marching / refresh;
+        let checkpoints = affordable.min(marching / CHECKPOINT_WORK);
+        estimate.checkpoint_interval = steps.div_ceil(checkpoints as usize + 1).max(1);
+        estimate.work += marching;
+        estimate
+    }
+
+    pub(crate) fn of_method(scales: &Scales, domain: &Domain, method: Method) -> Self {
+        let (memory, work) = Self::on_box(scales, domain, method);
+        let excess = if matches!(domain, Domain::Refined(..)) { UNSTRUCTURED } else { 1.0 };
+        Self { memory: excess * memory, work, method, checkpoint_interval: usize::MAX }
+    }
+
+    /// The memory and the work of one solve.
+    fn on_box(scales: &Scales, domain: &Domain, method: Method) -> (f64, f64) {
+        let Scales { dimension, elements, .. } = *scales;
+        let unknowns = elements.unknowns(domain);
+        let census = domain.census();
+        let fields: Vec<Element> = elements.fields(dimension).collect();
+        let couplings = |a: Element, b: Element| census.vertices * couplings(dimension, a, b);
+        let per_cell: usize = [elements.velocity, elements.pressure]
+            .iter()
+            .map(|e| 4 * local_nodes(dimension, *e))
+            .sum();
+        let mesh = census.cells * (per_cell + 4 * (dimension + 1)) as f64 + 48.0 * census.vertices;
+        let vectors =
+            |count: f64| 8.0 * unknowns * (count + if scales.is_unsteady() { 10.0 } else { 0.0 });
+
+        let (is_single, is_split) = match method {
+            Method::Multigrid => {
+                let level = |u: Element| {
+                    12.0 * couplings(u, u)
+                        + 40.0 * couplings(u, Element::P1)
+                        + 8.0 * couplings(Element::P1, Element::P1)
+                };
+                let coarse =
+                    level(Element::P1) * if elements.velocity == Element::P1 { 1.0 } else { 1.3 };
+                // GMRES keeps two vectors an iteration, and an unstable pair takes more iterations.
+                let vectors = vectors(if elements.is_stable() { 19.0 } else { 27.0 });
+                // The hierarchy of a mesh file ends at that mesh, however large it is.
+                let base =
+                    Fronts::new(&domain.for_sampling(|_| 1), &vec![Element::P1; fields.len()]);
+                let memory = COARSEST_LEVEL.max(8.0 * base.entries)
+                    + 2.0 * mesh
+                    + level(elements.velocity)
+                    + coarse
+                    + vectors;
+                return (memory, CYCLE_SECONDS_PER_BYTE * memory * dimension as f64);
+            }
+            Method::Factors { is_single, is_split } => (is_single, is_split),
+            Method::GeneralLu => (false, false),
+        };
+        let flow =
+            Component::all(dimension).filter(|&component| component != Component::Temperature);
+        let flow: Vec<Element> = flow.filter_map(|component| elements.of(component)).collect();
+        let blocks = if is_split {
+            vec![&flow[..], elements.temperature.as_slice()]
+        } else {
+            vec![&fields[..]]
+        };
+        let bytes = if is_single { 4.0 } else { 8.0 };
+        let mut memory = mesh + vectors(16.0);
+        let mut work = 0.0;
+        for block in blocks {
+            let fronts = Fronts::new(domain, block);
+            let matrix: f64 =
+                block.iter().flat_map(|&a| block.iter().map(move |&b| couplings(a, b))).sum();
+            memory += bytes * (fronts.entries + 3.0 * fronts.largest) + 32.0 * matrix;
+            work += bytes * fronts.operations / 2.5e11 + 1e-7 * matrix;
+        }
+        let excess = if method == Method::GeneralLu { GENERAL_LU } else { 1.0 };
+        (excess * memory, excess * work)
+    }
+}
+
+fn local_nodes(dimension: usize, element: Element) -> usize {
+    let [vertex, edge, cell] = element.nodes_per_entity();
+    vertex * (dimension + 1) + edge * dimension * (dimension + 1) / 2 + cell
+}
+
+/// The entries of a block between two elements, per vertex of a box mesh.
+fn couplings(dimension: usize, a: Element, b: Element) -> f64 {
+    // Pairs of entities that share a cell, by kind: vertex, edge, cell.
+    let pairs = [
+        [[7.0, 12.0, 6.0], [12.0, 15.0, 6.0], [6.0, 6.0, 2.0]],
+        [[15.0, 50.0, 24.0], [50.0, 115.0, 36.0], [24.0, 36.0, 6.0]],
+    ];
+    let [a, b] = [a, b].map(Element::nodes_per_entity);
+    (0..9).map(|k| (a[k / 3] * b[k % 3]) as f64 * pairs[dimension - 2][k / 3][k % 3]).sum()
+}
+
+impl Fronts {
+    /// Halves the box along its longest axis, level by level, with the mean border at each level.
+    fn new(domain: &Domain, fields: &[Element]) -> Self {
+        let dimension = domain.dimension();
+        // Unknowns per vertex in a grid of k dimensions, which has cells only if k is the dimension.
+        let density = |k: usize| -> f64 {
+            let cells = if k == dimension { natconv_mesh::factorial(k) } else { 0 };
+            let per_field = fields.iter().map(|field| field.nodes_per_entity());
+            per_field
+                .map(|[vertex, edge, cell]| (vertex + edge * ((1 << k) - 1) + cell * cells) as f64)
+                .sum()
+        };
+        let mut sides = domain.bricks();
+        let mut parts = vec![1.0; dimension];
+        let mut fronts = Self::default();
+        loop {
+            let volume: f64 = sides.iter().product();
+            let faces = (0..dimension).map(|i| 2.0 * (1.0 - 1.0 / parts[i]) * volume / sides[i]);
+            let border = faces.sum::<f64>() * density(dimension - 1);
+            let longest =
+                (0..dimension).max_by(|&a, &b| sides[a].total_cmp(&sides[b])).unwrap_or(0);
+            let inner = |axes: &mut dyn Iterator<Item = usize>| {
+                axes.map(|i| sides[i] - 0.5).product::<f64>()
+            };
+            let is_leaf = sides.iter().map(|side| side - 1.0).product::<f64>() <= 9.0
+                && sides[longest] <= 10.0;
+            let pivots = match is_leaf {
+                true => inner(&mut (0..dimension)) * density(dimension),
+                false => {
+                    inner(&mut (0..dimension).filter(|&i| i != longest)) * density(dimension - 1)
+                }
+            };
+            let count: f64 = parts.iter().product();
+            fronts.entries += count * pivots * (pivots + 2.0 * border + 12.0);
+            fronts.operations +=
+                count * 2.0 * pivots * (pivots * pivots / 3.0 + pivots * border + border * border);
+            fronts.largest = fronts.largest.max((pivots + border).powi(2));
+            if is_leaf {
+                return fronts;
+            }
+            sides[longest] /= 2.0;
+            parts[longest] *= 2.0;
+        }
+    }
+}

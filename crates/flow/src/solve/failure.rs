@@ -1,0 +1,49 @@
+//! Why a run gives no numbers.
+
+use natconv_solvers::NewtonError;
+
+use crate::model::InputFault;
+
+/// Why a run has no result.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Failure {
+    /// A datum is not finite where this mesh needs it.
+    #[error(transparent)]
+    Input(#[from] InputFault),
+    /// The pressure is not determined.
+    #[error(
+        "singular system: these elements leave the pressure undetermined without a penalty or a pressure_diffusion"
+    )]
+    Singular,
+    /// Newton's method failed, and so did every other route to a solution.
+    #[error("Newton's method did not converge{}: try a finer mesh or {}", .0.map_or(String::new(), |t| format!(" at t = {t:.6}")), if .0.is_some() { "a shorter step" } else { "a march in time" })]
+    Diverged(Option<f64>),
+    /// No solver that fits in memory reduced a linear residual.
+    #[error(
+        "a linear solve did not converge: the system is singular or too ill-conditioned (as with a tiny penalty) for every solver within the memory budget"
+    )]
+    LinearSolve,
+    /// Round-off keeps the iterates from settling.
+    #[error(
+        "round-off keeps the solve from converging: the system is too ill-conditioned, as with a tiny penalty"
+    )]
+    Stalled,
+    /// A stronger solver needs this many bytes, which are within the budget but were not granted.
+    #[error("a stronger solver needs more memory than the run was granted")]
+    Outgrown(f64),
+    /// A measured quantity overflowed.
+    #[error("{0} is not finite")]
+    NotFinite(String),
+}
+
+impl Failure {
+    pub(crate) fn of_newton(error: NewtonError<Self>, time: Option<f64>) -> Self {
+        match error {
+            NewtonError::Diverged => Self::Diverged(time),
+            NewtonError::LinearSolve => Self::LinearSolve,
+            NewtonError::Stalled => Self::Stalled,
+            NewtonError::System(failure) => failure,
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! Linear solves with the Jacobian: which preconditioner is in use, and when a stronger one takes over.
+
+use natconv_solvers::{Gmres, PreconditionerTraits};
+use natconv_support::vector::{combine, norm};
+
+use super::estimate::Estimate;
+use super::failure::Failure;
+use super::method::Method;
+use super::preconditioner::{Cycle, Factorised, Layout, Preconditioner};
+use super::request::Request;
+use crate::discrete::{Discretisation, Jacobian};
+use crate::model::Coefficients;
+
+/// GMRES starts again after this many iterations, which bounds its memory.
+const RESTART: usize = 30;
+/// A preconditioner has failed if one round of iterations leaves more of the residual than this.
+const WORST_REDUCTION: f64 = 0.5;
+
+/// Solves with the Jacobians of one discretisation.
+pub struct LinearSolver<'a, const D: usize> {
+    pub(super) method: Method,
+    /// The method whose memory the run was granted at its start.
+    granted: Method,
+    memory: f64,
+    reserve: &'a (dyn Fn(f64) -> bool + Sync),
+    preconditioner: Option<Preconditioner<D>>,
+    layout: Layout,
+}
+
+impl<'a, const D: usize> LinearSolver<'a, D> {
+    /// With the request's method and memory, and no preconditioner yet.
+    pub fn new(request: &Request<'a>, discrete: &Discretisation<D>) -> Self {
+        let method = request.first_method(&discrete.domain);
+        Self {
+            method,
+            granted: method,
+            memory: request.memory,
+            reserve: request.reserve,
+            preconditioner: None,
+            layout: Layout::new(),
+        }
+    }
+
+    /// The method that is in use.
+    pub fn method(&self) -> Method {
+        self.method
+    }
+
+    pub(super) fn switch_to(&mut self, method: Method) {
+        if method != self.method {
+            self.method = method;
+            self.layout = Layout::new();
+        }
+    }
+
+    pub(super) fn drop_preconditioner(&mut self) {
+        self.preconditioner = None;
+    }
+
+    /// Makes the next preconditioner a more robust kind; `false` if none fits in memory.
+    pub(super) fn strengthen(&mut self, discrete: &Discretisation<D>) -> bool {
+        let Discretisation { scales, domain, .. } = discrete;
+        let fits =
+            |&method: &Method| Estimate::of_method(scales, domain, method).memory <= self.memory;
+        self.method
+            .stronger(scales, domain)
+            .filter(fits)
+            .map(|method| self.switch_to(method))
+            .is_some()
+    }
+
+    /// Builds the preconditioner at `state`.
+    pub fn refresh(
+        &mut self,
+        discrete: &Discretisation<D>,
+        state: &[f64],
+    ) -> Result<PreconditionerTraits, Failure> {
+        self.preconditioner = None;
+        let built = self.build(discrete, state)?;
+        Ok(self.preconditioner.insert(built).traits())
+    }
+
+    fn build(
+        &mut self,
+        discrete: &Discretisation<D>,
+        state: &[f64],
+    ) -> Result<Preconditioner<D>, Failure> {
+        // With the last step's α, so that BDF2's first factors serve the steps after it.
+        let mut scales = discrete.scales;
+        scales.coefficients =
+            Coefficients { new_share: scales.coefficients.new_share, ..*discrete.coefficients() };
+        if self.method == Method::Multigrid && !Cycle::can_smooth(discrete.spaces(), &scales, state)
+        {
+            self.strengthen(discrete);
+        }
+        if self.method != self.granted {
+            let bytes = Estimate::of_method(&discrete.scales, &discrete.domain, self.method).memory;
+            (self.reserve)(bytes).then_some(()).ok_or(Failure::Outgrown(bytes))?;
+        }
+        if self.method == Method::Multigrid {
+            return Ok(Preconditioner::Multigrid(Box::new(Cycle::new(discrete, &scales, state)?)));
+        }
+        let mut factorise = |coefficients: Coefficients| {
+            let jacobian = Jacobian { operator: discrete.operator.with(coefficients), state };
+            Factorised::new(
+                jacobian,
+                &scales,
+                discrete.constraints(),
+                self.method,
+                &mut self.layout,
+            )
+        };
+        let factors = factorise(scales.coefficients)?;
+        // A wild iterate can hide a pressure too, so the verdict is that of the flow at rest.
+        if factors.seems_singular
+            && factorise(Coefficients { convection: 0.0, ..scales.coefficients })?.seems_singular
+        {
+            return Err(Failure::Singular);
+        }
+        Ok(Preconditioner::Factors(Box::new(factors)))
+    }
+
+    /// Writes about the step that removes an equilibrated `residual`. It must follow a refresh.
+    pub fn precondition(
+        &mut self,
+        discrete: &Discretisation<D>,
+        residual: &[f64],
+        step: &mut [f64],
+    ) {
+        self.preconditioner.as_mut().expect("a refresh comes first").apply(residual, step);
+        discrete.constraints().distribute(step);
+    }
+
+    /// The x within the constraints for which the Jacobian at `state` times x is `right_side`, to a
+    /// relative `tolerance` of the true residual. Whatever preconditioner there is, is tried first.
+    pub fn solve(
+        &mut self,
+        discrete: &Discretisation<D>,
+        state: &[f64],
+        right_side: &[f64],
+        tolerance: f64,
+    ) -> Result<Vec<f64>, Failure> {
+        let mut wanted = right_side.to_vec();
+        discrete.constrain(&mut wanted);
+        let target = tolerance * norm(&wanted);
+        let mut x = vec![0.0; wanted.len()];
+        let mut residual = wanted.clone();
+        let mut gmres = Gmres::default();
+        let mut is_fresh = false;
+        loop {
+            let length = norm(&residual);
+            if length <= target {
+                return Ok(x);
+            }
+            if self.preconditioner.is_none() {
+                self.refresh(discrete, state)?;
+                is_fresh = true;
+            }
+            gmres.start(&residual, length);
+            let mut iterate = |v: &[f64], z: &mut [f64], w: &mut [f64]| {
+                self.precondition(discrete, v, z);
+                discrete.derivative(state, z, w);
+            };
+            while gmres.iterate(&mut iterate) * length > target && gmres.iterations() < RESTART {}
+            let mut improved = vec![0.0; x.len()];
+            gmres.solution(&mut improved);
+            combine(&mut improved, 1.0, &[1.0], &[&x]);
+            let mut left = vec![0.0; x.len()];
+            discrete.derivative(state, &improved, &mut left);
+            combine(&mut left, -1.0, &[1.0], &[&wanted]);
+            if norm(&left) <= target.max(WORST_REDUCTION * length) {
+                x = improved;
+                residual = left;
+            } else if is_fresh && !self.strengthen(discrete) {
+                return Err(Failure::LinearSolve);
+            } else {
+                self.preconditioner = None;
+            }
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! Marching in time by backward differences, fully implicit.
+
+use natconv_support::vector::combine;
+
+use super::checkpoint::{Checkpoint, Tally};
+use super::cost::{Phase, Stopwatch};
+use super::failure::Failure;
+use super::nonlinear::{Nonlinear, Route, Solved};
+use super::request::{Accuracy, Request};
+use super::tolerance::{PHYSICAL_TOLERANCE, Tolerance};
+use crate::discrete::{Discretisation, Loads};
+use crate::model::{Bdf, PerField, Stepping};
+
+/// The share of an error by which all iterations together may move it.
+const ITERATION_SHARE: f64 = 5e-6;
+/// The relative error that they may leave in any case, should the flow's own error be large.
+const LARGEST_TOLERANCE: f64 = 5e-7;
+/// The share by which the quadrature of the loads may move an error.
+const QUADRATURE_SHARE: f64 = 2e-5;
+/// The relative error that all steps may leave when the error itself is not known until the end.
+const BLIND_TOLERANCE: f64 = 1e-10;
+/// How often the quadrature rules are checked after the first two steps, since the flow may sharpen.
+const RULE_CHECKS: usize = 6;
+
+/// A flow on its way from t = 0.
+pub struct March<'a, const D: usize> {
+    system: Nonlinear<'a, D>,
+    accuracy: Accuracy,
+    stepping: Stepping,
+    loads: Loads<'a>,
+    state: Vec<f64>,
+    /// What the earlier states add to the load.
+    history: Vec<f64>,
+    past: Checkpoint,
+}
+
+impl<'a, const D: usize> March<'a, D> {
+    /// At t = 0.
+    pub fn new(
+        request: &Request<'a>,
+        stepping: Stepping,
+        stopwatch: &'a Stopwatch,
+    ) -> Result<Self, Failure> {
+        let system = Nonlinear::new(request, request.domain, stopwatch);
+        let spaces = system.discrete.spaces();
+        let mut march = Self {
+            accuracy: request.accuracy,
+            stepping,
+            loads: Loads::new(request.problem, spaces, None),
+            state: system.discrete.starting_state()?,
+            history: vec![0.0; spaces.size()],
+            past: Checkpoint::default(),
+            system,
+        };
+        march.remember();
+        Ok(march)
+    }
+
+    /// The number of steps that are done.
+    pub fn step(&self) -> usize {
+        self.past.step
+    }
+
+    /// The equations of the latest step, its state, and what has been measured so far.
+    pub(crate) fn latest(&mut self) -> (&Discretisation<'a, D>, &[f64], &mut Tally) {
+        (&self.system.discrete, &self.state, &mut self.past.tally)
+    }
+
+    /// Whether the quadrature rules are checked at the latest step.
+    pub(crate) fn is_checked(&self) -> bool {
+        self.step() <= 2 || self.step().is_multiple_of(self.stepping.steps.div_ceil(RULE_CHECKS))
+    }
+
+    pub(crate) fn checkpoint(&mut self) -> &Checkpoint {
+        // Freed first, which makes room for the copy that is written.
+        self.system.drop_preconditioner();
+        self.past.load_degree = self.loads.degree;
+        self.past.cost =
+            Some(self.system.stopwatch.read(self.system.newton.counts, self.system.linear.method));
+        &self.past
+    }
+
+    pub(crate) fn resume(&mut self, checkpoint: Checkpoint) {
+        if let Some(cost) = &checkpoint.cost {
+            self.system.newton.counts = cost.counts;
+            self.system.linear.switch_to(cost.method);
+            self.system.stopwatch.carry(cost);
+        }
+        self.loads.degree = checkpoint.load_degree;
+        self.past = checkpoint;
+    }
+
+    pub(crate) fn finish(self) -> (Solved<'a, D>, Tally) {
+        (self.system.finish(self.state, Route::Newton), self.past.tally)
+    }
+
+    /// Takes the next step.
+    pub fn advance(&mut self) -> Result<(), Failure> {
+        self.past.step += 1;
+        let time = self.stepping.time(self.step());
+        let stopwatch = self.system.stopwatch;
+        self.system.discrete.operator.coefficients.new_share = self.stepping.new_share(self.step());
+        self.system.tolerance = self.tolerance();
+        stopwatch.during(Phase::Assembly, || self.assemble_load(time))?;
+        self.past.series.predict(&mut self.state);
+        // Newton's steps leave the pressure's mean alone, so extrapolation would amplify its
+        // round-off without bound.
+        self.system.discrete.level_pressure(&mut self.state);
+        self.system.discrete.boundary.impose(&mut self.state, time)?;
+        self.system.solve(&mut self.state, Some(time))?;
+        self.remember();
+        Ok(())
+    }
+
+    fn remember(&mut self) {
+        let spaces = self.system.discrete.spaces();
+        let sizes = spaces.magnitudes(&self.state).map(|size| size.max(f64::MIN_POSITIVE));
+        self.past.series.push(&self.state, |difference| {
+            let shares = spaces.magnitudes(difference).zip(sizes, |change, size| change / size);
+            shares.velocity.max(shares.temperature)
+        });
+    }
+
+    /// Errors of the velocity and the temperature add up over the steps; the pressure has no memory.
+    fn tolerance(&self) -> Tolerance {
+        let steps = self.stepping.steps as f64;
+        let summands = PerField { velocity: steps, pressure: 1.0, temperature: steps };
+        let absolute =
+            self.past.tally.errors.map(|errors| {
+                errors.zip(summands, |error, count| ITERATION_SHARE * (error / count))
+            });
+        let relative = match self.accuracy {
+            Accuracy::Errors if absolute.is_none() => BLIND_TOLERANCE,
+            Accuracy::Errors => LARGEST_TOLERANCE,
+            Accuracy::Physical => PHYSICAL_TOLERANCE,
+            Accuracy::RoundOff => 0.0,
+        };
+        Tolerance { relative: relative / steps, absolute, of_distance: None }
+    }
+
+    fn assemble_load(&mut self, time: f64) -> Result<(), Failure> {
+        if self.is_checked() {
+            let end = self.stepping.end;
+            let length = self.system.discrete.scales.length;
+            let harmless = self.past.tally.errors.map(|errors| PerField {
+                velocity: (errors.velocity / end).min(errors.pressure / length),
+                pressure: 0.0,
+                temperature: errors.temperature / end,
+            });
+            self.loads.calibrate(&self.system.discrete, time, |loads| match harmless {
+                Some(harmless) => harmless.map(|load| QUADRATURE_SHARE * load),
+                None => loads.map(|load| BLIND_TOLERANCE * load),
+            })?;
+        }
+        // BDF2 is (3w − 4wⁿ + wⁿ⁻¹)/2δt = (3w/2 − 3wⁿ/2 − ∇wⁿ/2)/δt.
+        let rate = self.stepping.step().recip();
+        let is_second_order = self.stepping.formula == Bdf::Second && self.step() > 1;
+        let weights: &[f64] = if is_second_order { &[1.5 * rate, 0.5 * rate] } else { &[rate] };
+        combine(&mut self.history, 0.0, weights, self.past.series.differences());
+        Ok(self.loads.assemble(&mut self.system.discrete, time, &self.history)?)
+    }
+}

@@ -1,0 +1,114 @@
+//! Choosing the linear solver. The choice follows from the problem and the mesh alone.
+
+use natconv_fem::Element;
+use natconv_mesh::Domain;
+use serde::{Deserialize, Serialize};
+
+use crate::discrete::Scales;
+use crate::model::Component;
+
+/// Below this many unknowns, any factorisation is quick.
+const SMALL: f64 = 3000.0;
+/// Single precision keeps two digits or more under this growth.
+const SINGLE_PRECISION_GROWTH: f64 = 1e5;
+/// From this many unknowns on, multigrid beats factors in a steady problem, in 2D and in 3D.
+const STEADY_MULTIGRID: [f64; 2] = [15e3, 10e3];
+/// The same in time, where one factorisation serves many steps.
+const UNSTEADY_MULTIGRID: [f64; 2] = [5e6, 6e4];
+/// From this many unknowns on, factors of the whole steady system cost more than the iterations
+/// that they save.
+const SPLIT_FACTORS: [f64; 2] = [2e6, 3e4];
+/// Point smoothers fail on cells that are more stretched than this.
+const LARGEST_ASPECT_RATIO: f64 = 2.5;
+
+/// A box with fewer bricks along an axis cannot be coarsened along it.
+pub(super) const FEWEST_BRICKS: f64 = 4.0;
+/// Beyond this instability, over (length/h)², the weakest modes of the pressure do not show in a residual.
+const VISIBLE_INSTABILITY: f64 = 4.0;
+/// A P0 pressure is eliminated in the leaves, where it meets the smallest pivots this much more often.
+const P0_GROWTH: f64 = 10.0;
+
+/// The preconditioner of the GMRES iteration.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Method {
+    /// A multigrid cycle.
+    Multigrid,
+    /// Multifrontal factors.
+    Factors {
+        /// Whether they are held in single precision.
+        is_single: bool,
+        /// Whether the flow and the heat have factors of their own.
+        is_split: bool,
+    },
+    /// faer's sparse LU.
+    GeneralLu,
+}
+
+impl Method {
+    /// The fastest method that is expected to work.
+    pub(crate) fn choose(scales: &Scales, domain: &Domain, floating: &[Component]) -> Self {
+        let elements = scales.elements;
+        let threshold = if scales.is_unsteady() { UNSTEADY_MULTIGRID } else { STEADY_MULTIGRID };
+        let has_cycle = elements.pressure == Element::P1
+            && elements.temperature.is_none_or(|element| element == elements.velocity)
+            && domain.bricks().iter().all(|&count| count >= FEWEST_BRICKS)
+            && match domain {
+                Domain::Box(domain) => domain.aspect_ratio() <= LARGEST_ASPECT_RATIO,
+                // Weak modes are treated by diagonals, which only a box's numbering has.
+                _ => elements.is_stable(),
+            }
+            && floating.iter().all(|&field| field == Component::Pressure);
+        let is_damped =
+            scales.instability() <= VISIBLE_INSTABILITY * (scales.length / scales.h).powi(2);
+        if has_cycle && is_damped && elements.unknowns(domain) >= threshold[scales.dimension - 2] {
+            return Self::Multigrid;
+        }
+        Self::factors(scales, domain)
+    }
+
+    pub(crate) fn factors(scales: &Scales, domain: &Domain) -> Self {
+        let unknowns = scales.elements.unknowns(domain);
+        let is_weakly_coupled =
+            scales.is_unsteady() || unknowns >= SPLIT_FACTORS[scales.dimension - 2];
+
+        let growth = scales.instability()
+            * if scales.elements.pressure == Element::P0 { P0_GROWTH } else { 1.0 };
+        Self::Factors {
+            is_single: unknowns > SMALL && growth <= SINGLE_PRECISION_GROWTH,
+            is_split: scales.elements.temperature.is_some() && is_weakly_coupled,
+        }
+    }
+
+    /// The next method to try when this one has failed.
+    pub(crate) fn stronger(self, scales: &Scales, domain: &Domain) -> Option<Self> {
+        match self {
+            Self::Multigrid => Some(Self::factors(scales, domain)),
+            Self::Factors { is_single: true, is_split } => {
+                Some(Self::Factors { is_single: false, is_split })
+            }
+            Self::Factors { is_split: true, .. } => {
+                Some(Self::Factors { is_single: false, is_split: false })
+            }
+            Self::Factors { .. } => Some(Self::GeneralLu),
+            Self::GeneralLu => None,
+        }
+    }
+}
+
+impl std::fmt::Display for Method {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match *self {
+            Self::Multigrid => write!(f, "multigrid"),
+            Self::Factors { is_single, is_split } => {
+                write!(
+                    f,
+                    "{}factors f{}",
+                    if is_split { "block " } else { "" },
+                    if is_single { 32 } else { 64 }
+                )
+            }
+            Self::GeneralLu => write!(f, "general LU"),
+        }
+    }
+}

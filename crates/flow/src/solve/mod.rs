@@ -1,0 +1,29 @@
+//! Solving the discrete equations: linear solves, steady flows and marches, with their tolerances
+//! and their cost.
+
+mod checkpoint;
+mod cost;
+mod estimate;
+mod failure;
+mod linear;
+mod march;
+mod method;
+mod nonlinear;
+mod preconditioner;
+mod pseudo_time;
+mod request;
+pub(crate) mod steady;
+mod tolerance;
+
+pub use checkpoint::Checkpoint;
+pub(crate) use checkpoint::Tally;
+pub use cost::{Cost, Phase, Stopwatch};
+pub use estimate::Estimate;
+pub use failure::Failure;
+pub use linear::LinearSolver;
+pub use march::March;
+pub use method::Method;
+pub use nonlinear::Route;
+pub(crate) use nonlinear::Solved;
+pub use preconditioner::lay_out;
+pub use request::{Accuracy, Progress, Request, StepObserver};

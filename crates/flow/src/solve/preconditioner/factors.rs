@@ -1,0 +1,222 @@
+//! Factors of the Jacobian: of the whole, or of the heat and the flow one after the other.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use natconv_fem::Constraints;
+use natconv_solvers::direct::{Factors, GeneralLu, Symbolic, Triplets};
+use natconv_solvers::{Csr, PreconditionerTraits};
+use natconv_support::Buckets;
+use natconv_support::vector::{norm, scale};
+
+use super::layout::{Layout, lay_out};
+use crate::discrete::{Jacobian, Scales};
+use crate::model::{Component, PerField};
+use crate::solve::failure::Failure;
+use crate::solve::method::Method;
+
+/// The penalty that the factors have at least, over the smallest compliance: about the square
+/// root of the precision, in double and in single. The equations keep their own.
+const REGULARISATION: [f64; 2] = [1e-9, 1e-4];
+/// A factorisation's operations that take as long as one entry of a substitution, with the rest
+/// of an iteration.
+const OPERATIONS_PER_ENTRY: f64 = 20.0;
+/// The cost of assembling and laying out the matrix, in iterations.
+const ASSEMBLY_COST: f64 = 15.0;
+/// Under factors, the error falls about as fast as the residual.
+const CAUTION: f64 = 3.0;
+/// A pressure that the equations hold comes back about as small as the regularisation is.
+const UNDAMPED: f64 = 0.1;
+/// Each damps the pressures that are held by nine digits.
+const INVERSE_ITERATIONS: usize = 3;
+
+/// The factors of one diagonal block.
+enum Inverse {
+    Single(Factors<f32>),
+    Double(Factors<f64>),
+    General(Box<GeneralLu>),
+}
+
+impl Inverse {
+    fn solve(&mut self, x: &mut [f64]) {
+        match self {
+            Self::Single(factors) => factors.solve(x),
+            Self::Double(factors) => factors.solve(x),
+            Self::General(factors) => factors.solve(x),
+        }
+    }
+}
+
+pub(crate) struct Factorised {
+    /// Of the whole system, or of the flow.
+    main: Inverse,
+    /// The heat's own factors, and the block by which it acts on the flow.
+    heat: Option<(Inverse, Action)>,
+    ranges: PerField<Range<usize>>,
+    pub scales: PerField,
+    pub traits: PreconditionerTraits,
+    /// Whether some pressure is held by the regularisation alone.
+    pub seems_singular: bool,
+}
+
+/// The rows of the flow, from the first that has any, in the temperature's columns.
+struct Action {
+    first_row: usize,
+    matrix: Csr<f32>,
+}
+
+impl Factorised {
+    /// `layout` is filled if it is empty, and must otherwise come from the same method.
+    pub fn new<const D: usize>(
+        mut jacobian: Jacobian<D>,
+        scales: &Scales,
+        constraints: &Constraints,
+        method: Method,
+        layout: &mut Layout,
+    ) -> Result<Self, Failure> {
+        let spaces = jacobian.operator.spaces.clone();
+        let is_single = matches!(method, Method::Factors { is_single: true, .. });
+        let is_split = matches!(method, Method::Factors { is_split: true, .. });
+        let coefficients = &mut jacobian.operator.coefficients;
+        let may_be_singular = coefficients.penalty == 0.0 && coefficients.pressure_diffusion == 0.0;
+        // An unstable pair's weak modes are set by γ alone, so there it is never raised.
+        if coefficients.penalty == 0.0 || spaces.elements.is_stable() {
+            let least = REGULARISATION[usize::from(is_single)] * scales.least_compliance();
+            coefficients.penalty = coefficients.penalty.max(least);
+        }
+        let matrix = constrained_matrix(&jacobian, scales, constraints, is_split);
+        let is_free = constraints.free_mask(spaces.size());
+        let mut inverses = if method == Method::GeneralLu {
+            vec![Inverse::General(
+                GeneralLu::new(&matrix, &is_free).ok_or(Failure::LinearSolve)?.into(),
+            )]
+        } else {
+            if layout.is_empty() {
+                *layout = lay_out(&spaces, &matrix, &is_free, is_split);
+            }
+            let factorise = |symbolic: &Arc<Symbolic>| match is_single {
+                true => Inverse::Single(Factors::new(symbolic.clone(), &matrix.values)),
+                false => Inverse::Double(Factors::new(symbolic.clone(), &matrix.values)),
+            };
+            layout.iter().map(factorise).collect()
+        };
+        let operations: f64 = layout.iter().map(|symbolic| symbolic.operations()).sum();
+        let entries: usize = layout.iter().map(|symbolic| symbolic.entries()).sum();
+        let cost = ASSEMBLY_COST + operations / OPERATIONS_PER_ENTRY / entries.max(1) as f64;
+        let heat = spaces.range(Component::Temperature);
+        let mut factorised = Self {
+            main: inverses.remove(0),
+            heat: inverses
+                .pop()
+                .map(|inverse| (inverse, Action::new(&matrix, heat.start, &is_free))),
+            ranges: spaces.ranges(),
+            scales: scales.equilibration(),
+            traits: PreconditionerTraits { cost, caution: CAUTION },
+            seems_singular: false,
+        };
+        if may_be_singular && !is_single {
+            factorised.seems_singular = factorised.has_free_pressure(&jacobian, constraints);
+        }
+        Ok(factorised)
+    }
+
+    /// Replaces an equilibrated residual by the step that removes it.
+    pub fn solve(&mut self, x: &mut [f64]) {
+        if let Some((heat, Action { first_row, matrix })) = &mut self.heat {
+            heat.solve(x);
+            let (flow, theta) = x.split_at_mut(self.ranges.temperature.start);
+            matrix.subtract_product(theta, &mut flow[*first_row..]);
+        }
+        self.main.solve(x);
+        for (range, factor) in
+            self.ranges.clone().into_array().into_iter().zip(self.scales.into_array())
+        {
+            scale(&mut x[range], factor);
+        }
+    }
+
+    /// Inverse iteration on the pressure. A mode that only the regularisation holds comes back
+    /// undamped, and shows that the equations themselves are singular.
+    fn has_free_pressure<const D: usize>(
+        &mut self,
+        jacobian: &Jacobian<D>,
+        constraints: &Constraints,
+    ) -> bool {
+        let spaces = &jacobian.operator.spaces;
+        let pressure = self.ranges.pressure.clone();
+        let node_mass = spaces.grid.mesh().volume() / pressure.len() as f64;
+        let weight = jacobian.operator.coefficients.penalty * node_mass * self.scales.pressure;
+        let mut random = fastrand::Rng::with_seed(0);
+        let mut mode: Vec<f64> = pressure.clone().map(|_| random.f64() - 0.5).collect();
+        for _ in 0..INVERSE_ITERATIONS {
+            let mut x = vec![0.0; spaces.size()];
+            x[pressure.clone()].copy_from_slice(&mode);
+            scale(&mut x, weight / norm(&mode));
+            constraints.condense(&mut x);
+            self.solve(&mut x);
+            constraints.distribute(&mut x);
+            mode = x[pressure.clone()].to_vec();
+        }
+        norm(&mode) > UNDAMPED
+    }
+}
+
+/// The equilibrated matrix on the free degrees of freedom.
+fn constrained_matrix<const D: usize>(
+    jacobian: &Jacobian<D>,
+    scales: &Scales,
+    constraints: &Constraints,
+    is_split: bool,
+) -> Triplets {
+    let spaces = &jacobian.operator.spaces;
+    let equilibration = scales.equilibration();
+    let mut matrix = jacobian.triplets(equilibration, !is_split);
+    // A field that floats would make the factors singular, so they hold it as weakly as its slowest
+    // mode is held. The pressure has its penalty.
+    let k = &scales.coefficients;
+    let diffusions =
+        PerField { velocity: Some(k.viscosity), pressure: None, temperature: Some(k.diffusivity) };
+    for component in spaces
+        .components()
+        .filter(|&component| constraints.is_floating(spaces.range(component).start))
+    {
+        if let Some(diffusion) = diffusions.of(component) {
+            matrix = jacobian.add_mass(
+                matrix,
+                equilibration,
+                component,
+                diffusion / scales.length.powi(2),
+            );
+        }
+    }
+    constraints.condense_entries(&mut matrix.places, &mut matrix.values);
+    matrix
+}
+
+impl Action {
+    /// From the free entries of `matrix`, whose temperature starts at `first_column`.
+    fn new(matrix: &Triplets, first_column: usize, is_free: &[bool]) -> Self {
+        let all = matrix
+            .places
+            .iter()
+            .zip(&matrix.values)
+            .map(|(place, &value)| (place.map(|k| k as usize), value));
+        let entries: Vec<_> = all
+            .filter(|&([row, column], _)| {
+                row < first_column && column >= first_column && is_free[row]
+            })
+            .collect();
+        let rows = || entries.iter().map(|([row, _], _)| *row);
+        let first_row = rows().min().unwrap_or(0);
+        let count = rows().max().map_or(0, |last| last + 1 - first_row);
+        let mut buckets = Buckets::count(count, rows().map(|row| row - first_row));
+        let mut columns = vec![0; entries.len()];
+        let mut values = vec![0.0; entries.len()];
+        for ([row, column], value) in entries {
+            let place = buckets.place(row - first_row);
+            columns[place] = (column - first_column) as u32;
+            values[place] = value as f32;
+        }
+        Self { first_row, matrix: Csr { starts: buckets.into_starts(), columns, values } }
+    }
+}

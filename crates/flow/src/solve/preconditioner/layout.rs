@@ -1,0 +1,52 @@
+//! The order in which the degrees of freedom are eliminated.
+
+use std::sync::Arc;
+
+use natconv_fem::{Element, Space};
+use natconv_solvers::direct::{Dissection, Symbolic, Triplets};
+
+use crate::discrete::Spaces;
+use crate::model::Component;
+
+/// The fronts of each diagonal block. They outlive the factors, since the pattern stays.
+pub(crate) type Layout = Vec<Arc<Symbolic>>;
+
+/// Dissects the graph of the vertices. Every other node joins the first of its vertices to be
+/// eliminated, and a front lists its unknowns by node, so that a panel holds whole nodes.
+///
+/// A matrix that `is_split` has one block for the flow and one for the heat.
+pub fn lay_out<const D: usize>(
+    spaces: &Spaces<D>,
+    matrix: &Triplets,
+    is_free: &[bool],
+    is_split: bool,
+) -> Vec<Arc<Symbolic>> {
+    let vertices = Space::new(&spaces.grid, Element::P1);
+    let graph = vertices.pattern(&vertices);
+    let tree = Dissection::new(spaces.grid.mesh().points(), |vertex| graph.row(vertex));
+    let block = |is_member: fn(&Component) -> bool| {
+        let mut unknowns = Vec::new();
+        for component in spaces.components().filter(is_member) {
+            let space = spaces.space(component);
+            for (node, unknown) in
+                spaces.range(component).enumerate().filter(|&(_, unknown)| is_free[unknown])
+            {
+                let first = space
+                    .node_vertices(node)
+                    .map(|vertex| (tree.front_of[vertex], vertex as u32))
+                    .min();
+                unknowns.extend(first.map(|(front, vertex)| (vertex, front, unknown as u32)));
+            }
+        }
+        unknowns.sort_by_key(|&(vertex, ..)| vertex);
+        let unknowns = unknowns.into_iter().map(|(_, front, unknown)| (front, unknown)).collect();
+        Arc::new(Symbolic::new(&tree, unknowns, spaces.size(), &matrix.places))
+    };
+    if is_split {
+        let flow = || block(|&component| component != Component::Temperature);
+        let heat = || block(|&component| component == Component::Temperature);
+        <[_; 2]>::from(rayon::join(flow, heat)).into()
+    } else {
+        vec![block(|_| true)]
+    }
+}

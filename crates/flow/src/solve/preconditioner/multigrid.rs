@@ -1,0 +1,179 @@
+//! The multigrid hierarchy of a flow: its own elements, then stabilised P1 on the same mesh and on
+//! coarser ones, down to a mesh that is factorised whole.
+
+use std::sync::Arc;
+
+use natconv_fem::{Constraints, Element, Grid, Transfer};
+use natconv_mesh::Domain;
+use natconv_solvers::multigrid::{Multigrid, Prolongation};
+use natconv_solvers::{Csr, PreconditionerTraits};
+
+use super::factors::Factorised;
+use super::layout::Layout;
+use super::levels::{level, pack, unpack};
+use crate::discrete::{Boundary, Discretisation, Jacobian, Operator, Scales, Spaces};
+use crate::model::{Coefficients, Component, Elements, PerField};
+use crate::solve::failure::Failure;
+use crate::solve::method::{FEWEST_BRICKS, Method};
+
+/// A level with at most this many unknowns is factorised, in 2D and in 3D.
+const COARSEST: [usize; 2] = [4000, 3000];
+/// Gauss–Seidel smooths centred convection up to this cell Péclet number.
+const LARGEST_PECLET: f64 = 1.5;
+
+pub(crate) struct Cycle<const D: usize> {
+    multigrid: Multigrid,
+    spaces: Arc<Spaces<D>>,
+    scales: PerField,
+    coarsest: Arc<Spaces<D>>,
+    factors: Factorised,
+    constraints: Constraints,
+}
+
+/// A level before its matrices are built.
+struct Stage<const D: usize> {
+    domain: Domain,
+    spaces: Arc<Spaces<D>>,
+    scales: Scales,
+    state: Vec<f64>,
+}
+
+impl<const D: usize> Cycle<D> {
+    /// A set-up takes about twelve cycles, and the pressure's error lags behind the residual.
+    pub const TRAITS: PreconditionerTraits = PreconditionerTraits { cost: 12.0, caution: 10.0 };
+
+    /// Whether the flow is slow enough, against diffusion and inertia, to be smoothed on this mesh.
+    pub fn can_smooth(spaces: &Spaces<D>, scales: &Scales, state: &[f64]) -> bool {
+        let Coefficients { convection, viscosity, diffusivity, new_share, .. } =
+            scales.coefficients;
+        let speed = convection
+            * state[spaces.ranges().velocity].iter().fold(0.0, |max, u| u.abs().max(max));
+        let spacing = scales.h / spaces.elements.velocity.complete_degree() as f64;
+        speed
+            <= LARGEST_PECLET
+                * (2.0 * viscosity.min(diffusivity) / spacing + new_share * spacing / 4.0)
+    }
+
+    pub fn new(
+        discrete: &Discretisation<D>,
+        scales: &Scales,
+        state: &[f64],
+    ) -> Result<Self, Failure> {
+        let Discretisation { problem, domain, floating, .. } = discrete;
+        let spaces = discrete.spaces();
+        let mut stage = Stage {
+            domain: domain.clone(),
+            spaces: spaces.clone(),
+            scales: *scales,
+            state: state.to_vec(),
+        };
+        let mut levels = Vec::new();
+        loop {
+            let build = || {
+                let own = (!levels.is_empty())
+                    .then(|| Boundary::new(problem, &stage.spaces, &[]).constraints);
+                level(
+                    &stage.jacobian(),
+                    &stage.scales,
+                    own.as_ref().unwrap_or(discrete.constraints()),
+                )
+            };
+            let descend = || {
+                let coarser = stage.coarser();
+                (stage.prolongation(&coarser), coarser)
+            };
+            let (level, (prolongation, coarser)) = rayon::join(build, descend);
+            levels.push((level, prolongation));
+            stage = coarser;
+            if stage.is_small() || !Self::can_smooth(&stage.spaces, &stage.scales, &stage.state) {
+                break;
+            }
+        }
+        let constraints = Boundary::new(problem, &stage.spaces, floating).constraints;
+        let method = Method::Factors { is_single: true, is_split: false };
+        let factors = Factorised::new(
+            stage.jacobian(),
+            &stage.scales,
+            &constraints,
+            method,
+            &mut Layout::new(),
+        )?;
+        Ok(Self {
+            multigrid: Multigrid::new(levels),
+            spaces: spaces.clone(),
+            scales: scales.equilibration(),
+            coarsest: stage.spaces,
+            factors,
+            constraints,
+        })
+    }
+
+    pub fn apply(&mut self, residual: &[f64], step: &mut [f64]) {
+        pack(&self.spaces, residual, self.scales.map(f64::recip), self.multigrid.right_side());
+        let mut vector = vec![0.0; self.coarsest.size()];
+        let solution = self.multigrid.cycle(&mut |right_side, solution| {
+            unpack(&self.coarsest, right_side, self.factors.scales, &mut vector);
+            self.constraints.condense(&mut vector);
+            self.factors.solve(&mut vector);
+            self.constraints.distribute(&mut vector);
+            pack(&self.coarsest, &vector, PerField::ONES, solution);
+        });
+        unpack(&self.spaces, solution, PerField::ONES, step);
+    }
+}
+
+impl<const D: usize> Stage<D> {
+    fn jacobian(&self) -> Jacobian<'_, D> {
+        Jacobian {
+            operator: Operator::new(self.spaces.clone(), self.scales.coefficients),
+            state: &self.state,
+        }
+    }
+
+    fn is_small(&self) -> bool {
+        self.spaces.size() <= COARSEST[D - 2]
+            || self.domain.bricks().iter().any(|&count| count < FEWEST_BRICKS)
+            || self.domain.coarsened().is_none()
+    }
+
+    fn coarser(&self) -> Self {
+        let own = self.spaces.elements;
+        let elements = Elements {
+            velocity: Element::P1,
+            pressure: Element::P1,
+            temperature: own.temperature.map(|_| Element::P1),
+        };
+        let coarsened = self.domain.coarsened().filter(|_| own == elements);
+        let grid =
+            coarsened.as_ref().map_or(self.spaces.grid.clone(), |domain| Grid::new(domain.mesh()));
+        let domain = coarsened.unwrap_or(self.domain.clone());
+        // Brezzi and Pitkäranta's term makes equal orders stable, with about the δ that a bubble gives.
+        let mut k = self.scales.coefficients;
+        let stabilising = (16.0 * k.viscosity / domain.h().powi(2) + 8.0 * k.new_share).recip();
+        k.pressure_diffusion = k.pressure_diffusion.max(stabilising);
+        let spaces = Spaces::new(&grid, elements);
+        let state = spaces.transfer(&self.spaces, &self.state);
+        Self { scales: Scales::new(k, elements, &domain), domain, spaces, state }
+    }
+
+    fn prolongation(&self, coarser: &Self) -> Prolongation {
+        let matrix = |component: Component| {
+            let to = self.spaces.space(component);
+            let transfer = Transfer::new(coarser.spaces.space(component), to);
+            Csr::from_rows(to.node_count(), |node, row| {
+                row.extend(transfer.row(node).map(|(k, weight)| (k as u32, weight as f32)))
+            })
+        };
+        let components = [Component::Velocity(0), Component::Pressure];
+        let primal = matrix(components[0]);
+        let dual = if self.spaces.elements.velocity == Element::P1 {
+            primal.clone()
+        } else {
+            matrix(components[1])
+        };
+        Prolongation::new(
+            [primal, dual],
+            components.map(|component| coarser.spaces.space(component).node_count()),
+        )
+    }
+}

@@ -1,0 +1,145 @@
+//! Following a flow in pseudo-time until it settles, where Newton's method cannot reach it at once.
+//!
+//! The steps are backward Euler's. Their length follows how fast the change itself changes, so a
+//! mode that grows is followed, and the steps lengthen without bound once all modes decay.
+
+use natconv_solvers::{NewtonError, System as _};
+use natconv_support::vector::combine;
+
+use super::failure::Failure;
+use super::nonlinear::Nonlinear;
+use super::tolerance::Tolerance;
+use crate::discrete::{Discretisation, add_history};
+
+/// A flow that has not settled in this many steps is taken not to.
+const MOST_STEPS: usize = 400;
+/// So is one whose step fails this often in a row, each time a quarter as long.
+const MOST_REJECTIONS: usize = 5;
+/// The first step, over the fastest time scale.
+const FIRST_STEP: f64 = 0.25;
+/// A step is doubled below the first |σ|·δt of the leading mode, and halved above the second. From
+/// σ·δt = 2 on, backward Euler would damp a mode that grows.
+const TURNS: [f64; 2] = [0.35, 0.9];
+/// A flow that slows, and changes by less than this in a step, need not be followed closely.
+const QUIET: f64 = 0.02;
+/// Newton's method takes over within this relative distance.
+const SETTLED: f64 = 1e-3;
+/// The share of a step's change that its iterations may leave.
+const STEP_TOLERANCE: f64 = 0.02;
+
+/// One step that was taken.
+struct Stride {
+    length: f64,
+    difference: Vec<f64>,
+    /// The relative size of the difference.
+    change: f64,
+}
+
+/// Moves `state` to near the steady flow that it evolves into, and returns whether there is one.
+pub(crate) fn settle<const D: usize>(
+    system: &mut Nonlinear<D>,
+    state: &mut [f64],
+) -> Result<bool, Failure> {
+    let load = system.discrete.load.clone();
+    let tolerance = std::mem::take(&mut system.tolerance);
+    let has_settled = follow(system, state, &load);
+    set_rate(system, 0.0);
+    system.discrete.load = load;
+    system.tolerance = tolerance;
+    has_settled
+}
+
+fn follow<const D: usize>(
+    system: &mut Nonlinear<D>,
+    state: &mut [f64],
+    steady_load: &[f64],
+) -> Result<bool, Failure> {
+    let mut length = FIRST_STEP * fastest_time(&system.discrete, state);
+    let mut last: Option<Stride> = None;
+    let mut rejections = 0;
+    for _ in 0..MOST_STEPS {
+        let Some(stride) = step(system, state, steady_load, length)? else {
+            rejections += 1;
+            if rejections > MOST_REJECTIONS {
+                break;
+            }
+            length /= 4.0;
+            continue;
+        };
+        rejections = 0;
+        if let Some(mut last) = last {
+            // A longer step with a smaller change has passed the slowest mode's time.
+            if stride.change <= SETTLED.min(last.change) && stride.length > last.length {
+                return Ok(true);
+            }
+            let ratio = stride.length / last.length;
+            combine(&mut last.difference, -ratio, &[1.0], &[&stride.difference]);
+            let turn = system.size(state, &last.difference).relative / stride.change;
+            let is_quiet = stride.change <= QUIET.min(ratio * last.change);
+            if is_quiet || turn < TURNS[0] {
+                length *= 2.0;
+            } else if turn > TURNS[1] {
+                length /= 2.0;
+            }
+        }
+        last = Some(stride);
+    }
+    Ok(false)
+}
+
+/// `None` if the step fails, which leaves `state` as it was.
+fn step<const D: usize>(
+    system: &mut Nonlinear<D>,
+    state: &mut [f64],
+    steady_load: &[f64],
+    length: f64,
+) -> Result<Option<Stride>, Failure> {
+    let mut before = state.to_vec();
+    set_rate(system, length.recip());
+    let history: Vec<f64> = before.iter().map(|value| value / length).collect();
+    let Discretisation { operator, load, .. } = &mut system.discrete;
+    load.copy_from_slice(steady_load);
+    add_history(&operator.spaces, &history, load);
+    system.tolerance = Tolerance {
+        relative: STEP_TOLERANCE,
+        absolute: None,
+        of_distance: Some((STEP_TOLERANCE, before.clone())),
+    };
+    match system.solve_directly(state) {
+        Ok(()) => {
+            combine(&mut before, -1.0, &[1.0], &[&*state]);
+            let change = system.size(state, &before).relative;
+            Ok(Some(Stride { length, difference: before, change }))
+        }
+        Err(NewtonError::System(failure)) => Err(failure),
+        Err(_) => {
+            state.copy_from_slice(&before);
+            Ok(None)
+        }
+    }
+}
+
+/// Gives the steady equations the time derivative of a step 1/`rate` long.
+fn set_rate<const D: usize>(system: &mut Nonlinear<D>, rate: f64) {
+    let Discretisation { operator, scales, .. } = &mut system.discrete;
+    if rate != operator.coefficients.new_share {
+        operator.coefficients.new_share = rate;
+        scales.coefficients.new_share = rate;
+        system.drop_preconditioner();
+    }
+}
+
+/// The shortest time in which the flow, buoyancy, the force or diffusion could cross the domain.
+fn fastest_time<const D: usize>(discrete: &Discretisation<D>, state: &[f64]) -> f64 {
+    let k = discrete.coefficients();
+    let length = discrete.scales.length;
+    let ranges = discrete.spaces().ranges();
+    let speed = state[ranges.velocity.clone()].iter().fold(0.0, |most, u| u.abs().max(most));
+    let temperature = &state[ranges.temperature];
+    let [coldest, warmest] =
+        [f64::min, f64::max].map(|pick| temperature.iter().copied().fold(temperature[0], pick));
+    let force: f64 = discrete.load[ranges.velocity].iter().map(|entry| entry.abs()).sum();
+    let acceleration = k.buoyancy.abs() * (warmest - coldest) + force / discrete.domain.volume();
+    let diffusion = k.viscosity.max(k.diffusivity) / length;
+    length / speed.max((acceleration * length).sqrt()).max(diffusion)
+}

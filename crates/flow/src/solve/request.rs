@@ -1,0 +1,97 @@
+//! What is asked of one run.
+
+use natconv_mesh::Domain;
+
+use super::checkpoint::Checkpoint;
+use super::method::Method;
+use crate::discrete::{Scales, Solution, floating_fields};
+use crate::model::{Problem, Scheme};
+
+/// How far iterations are taken.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Accuracy {
+    /// Until the fields and the Nusselt numbers are within 0.001 %.
+    Physical,
+    /// Until the discretisation errors are, too.
+    Errors,
+    /// Until only round-off is left.
+    RoundOff,
+}
+
+/// How far a run has come.
+#[derive(Clone, Copy, Debug)]
+pub struct Progress {
+    /// What it counts: `step` or `mesh`.
+    pub stage: &'static str,
+    /// Which one is under way, from 1.
+    pub number: usize,
+    /// How many there are.
+    pub count: usize,
+    /// The share of the work that is done.
+    pub fraction: f64,
+}
+
+/// Takes a step's number, its time, and a way to get a copy of its state.
+pub type StepObserver<'a> = &'a (dyn Fn(usize, f64, &dyn Fn() -> Solution) + Sync);
+
+/// One run.
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
+    /// What to solve.
+    pub problem: &'a Problem,
+    /// How.
+    pub scheme: &'a Scheme,
+    /// On which mesh.
+    pub domain: &'a Domain,
+    /// A solution on the same domain to measure against, or to project.
+    pub reference: Option<&'a Solution>,
+    /// How far iterations are taken.
+    pub accuracy: Accuracy,
+    /// The linear solver to start with; `None` takes the fastest.
+    pub method: Option<Method>,
+    /// The bytes that a stronger solver may take, should the first fail.
+    pub memory: f64,
+    /// Asked for those bytes before they are taken. A refusal ends the run, so it moves no value.
+    pub reserve: &'a (dyn Fn(f64) -> bool + Sync),
+    /// Told of each step.
+    pub progress: &'a (dyn Fn(Progress) + Sync),
+    /// Shown the initial state of an unsteady run, and the state after each step.
+    pub on_step: StepObserver<'a>,
+    /// Shown each checkpoint of a long unsteady run.
+    pub on_checkpoint: &'a (dyn Fn(&Checkpoint) + Sync),
+    /// Asked for a checkpoint of this very run to go on from.
+    pub resume: &'a (dyn Fn() -> Option<Checkpoint> + Sync),
+}
+
+impl<'a> Request<'a> {
+    /// A run with no reference, no memory limit and no observer.
+    pub fn new(problem: &'a Problem, scheme: &'a Scheme, domain: &'a Domain) -> Self {
+        let accuracy = if problem.exact.is_some() { Accuracy::Errors } else { Accuracy::Physical };
+        Self {
+            problem,
+            scheme,
+            domain,
+            reference: None,
+            accuracy,
+            method: None,
+            memory: f64::INFINITY,
+            reserve: &|_| true,
+            progress: &|_| {},
+            on_step: &|_, _, _| {},
+            on_checkpoint: &|_| {},
+            resume: &|| None,
+        }
+    }
+
+    pub(super) fn scales(&self, domain: &Domain) -> Scales {
+        Scales::new(self.problem.coefficients.under(self.scheme), self.scheme.elements, domain)
+    }
+
+    /// The method that a solve on a mesh starts with, which may be coarser than the request's own.
+    pub(super) fn first_method(&self, domain: &Domain) -> Method {
+        let asked = self.method.filter(|_| domain == self.domain);
+        let floating = || floating_fields(self.problem, self.scheme, domain);
+        asked.unwrap_or_else(|| Method::choose(&self.scales(domain), domain, &floating()))
+    }
+}

@@ -1,0 +1,70 @@
+//! How large a step is, against the error that is accepted.
+
+use natconv_solvers::StepSize;
+use natconv_support::vector::combine;
+
+use crate::discrete::Discretisation;
+use crate::model::PerField;
+
+/// The relative error that leaves Nusselt numbers within 0.001 %.
+pub(super) const PHYSICAL_TOLERANCE: f64 = 1e-7;
+/// A field within this factor of its round-off has no size to speak of, so no change of it is large.
+const SIGNIFICANT: f64 = 1e8;
+
+/// The iteration error that is accepted in each field: the least of these, or round-off.
+#[derive(Default)]
+pub(super) struct Tolerance {
+    /// A share of the field's magnitude.
+    pub relative: f64,
+    pub absolute: Option<PerField>,
+    /// A share of the field's distance from a state.
+    pub of_distance: Option<(f64, Vec<f64>)>,
+}
+
+impl Tolerance {
+    /// Measures the step from `state` to `state − step`.
+    pub fn size<const D: usize>(
+        &self,
+        discrete: &Discretisation<D>,
+        state: &[f64],
+        step: &[f64],
+    ) -> StepSize {
+        let spaces = discrete.spaces();
+        let change = spaces.magnitudes(step);
+        let mut magnitudes = spaces.magnitudes(state).zip(change, f64::max);
+        let round_off = discrete.scales.round_off(magnitudes);
+        // Only differences of temperature matter, and a user's may lie around 300.
+        magnitudes.temperature = spaces.temperature_spread(state).max(change.temperature);
+        let from_distance = self.of_distance.as_ref().map(|(share, origin)| {
+            let mut distance = origin.clone();
+            combine(&mut distance, -1.0, &[1.0, -1.0], &[state, step]);
+            spaces.magnitudes(&distance).map(|distance| share * distance)
+        });
+        let bounds = self.absolute.into_iter().chain(from_distance);
+        let least = bounds.fold(magnitudes.map(|size| self.relative * size), |least, bound| {
+            least.zip(bound, f64::min)
+        });
+        let over = |units: PerField| {
+            let shares =
+                change.zip(units, |change, unit| if change == 0.0 { 0.0 } else { change / unit });
+            // Unlike `max`, this keeps a NaN.
+            shares
+                .into_array()
+                .into_iter()
+                .fold(0.0, |a: f64, b| if a > b || a.is_nan() { a } else { b })
+        };
+        let significant =
+            magnitudes.zip(round_off, |size, round_off| size.max(SIGNIFICANT * round_off));
+        let is_linear = discrete.coefficients().convection == 0.0;
+        StepSize {
+            in_tolerances: over(least.zip(round_off, f64::max)),
+            in_round_offs: over(round_off),
+            // The equations are linear in the pressure.
+            relative: if is_linear {
+                0.0
+            } else {
+                over(PerField { pressure: f64::INFINITY, ..significant })
+            },
+        }
+    }
+}

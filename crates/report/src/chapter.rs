@@ -1,0 +1,74 @@
+//! What a study's page shows, as `page.json` stores it.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use crate::table::Table;
+
+/// The version of `page.json`, from which the page over several studies is put together.
+/// Version 1 has no `lead`.
+pub(crate) const FORMAT: u32 = 2;
+pub(crate) const PAGE_FILE: &str = "page.json";
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Block {
+    Heading(String),
+    Text(String),
+    Table(Table),
+    /// A long table, which the page shows on request.
+    Folded(Table),
+    /// Each figure's file and its description.
+    Figures(Vec<(String, String)>),
+}
+
+/// How a study went.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The number of runs.
+    pub runs: usize,
+    /// Those that have a status in place of numbers.
+    pub failed: usize,
+    /// The expectations that are met.
+    pub met: usize,
+    /// Those that are missed.
+    pub missed: usize,
+    /// The published numbers in each class of the audit.
+    pub audit: [usize; 5],
+    /// The main tables and findings, for a terminal.
+    #[serde(skip)]
+    pub text: String,
+    /// The new paths of the user's own files that had the names of results.
+    #[serde(skip)]
+    pub set_aside: Vec<PathBuf>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Chapter {
+    pub format: u32,
+    pub title: String,
+    pub description: Vec<String>,
+    pub statement: Vec<(String, String)>,
+    pub command: String,
+    pub is_full: bool,
+    pub summary: Summary,
+    /// What the page over all studies repeats.
+    pub findings: Vec<String>,
+    pub blocks: Vec<Block>,
+    /// How many of the blocks come before the statement of the problem.
+    #[serde(default)]
+    pub lead: usize,
+    /// The files that natconv wrote in the folder, and so may replace or remove.
+    pub files: Vec<String>,
+}
+
+impl Chapter {
+    /// `None` if the folder has no report in this format or an earlier one.
+    pub fn read(folder: &Path) -> Option<Self> {
+        let section: Self =
+            serde_json::from_slice(&std::fs::read(folder.join(PAGE_FILE)).ok()?).ok()?;
+        (section.format <= FORMAT).then_some(section)
+    }
+}

@@ -1,0 +1,94 @@
+//! Which jobs have a record, and which are still to do.
+
+use std::collections::HashSet;
+
+use super::cache::{Cache, Stored};
+use super::export::Exporter;
+use super::jobs::Job;
+use super::{Event, Observer, Options};
+use natconv_studies::{Finished, Record, Results};
+
+pub(super) struct Backlog<'a> {
+    pub jobs: &'a [Job<'a>],
+    pub records: Vec<Option<Record>>,
+    pub observer: Observer<'a>,
+    budget: f64,
+}
+
+impl<'a> Backlog<'a> {
+    /// Takes what it can from the cache, and announces the rest.
+    pub fn new(jobs: &'a [Job], cache: &Cache, options: Options, observer: Observer<'a>) -> Self {
+        let exports = jobs.iter().flat_map(|job| &job.exports);
+        let folders: HashSet<_> = exports.filter_map(|export| export.stem.parent()).collect();
+        folders.into_iter().for_each(|folder| cache.tidy(folder));
+
+        let mut records = vec![None; jobs.len()];
+        let mut is_needed = vec![false; jobs.len()];
+        // Backwards, since a reference comes before the jobs that need its solution.
+        for (index, job) in jobs.iter().enumerate().rev() {
+            if options.is_fresh {
+                // Or else an interrupted command would go on with a mix of old and new.
+                cache.remove(job.task.key, Stored::Run);
+                cache.remove(job.task.key, Stored::Checkpoint);
+                cache.remove(job.failure_key(options.memory), Stored::Failure);
+            } else {
+                records[index] = cached(job, cache, options.memory, is_needed[index]);
+            }
+            if let (None, Some(reference)) = (&records[index], job.reference) {
+                is_needed[reference] = true;
+            }
+        }
+        let work = |(job, record): (&Job, &Option<Record>)| {
+            if record.is_some() { 0.0 } else { job.estimate.work }
+        };
+        let work: Vec<f64> = jobs.iter().zip(&records).map(work).collect();
+        observer(Event::Planned { work: &work, cached: records.iter().flatten().count() });
+        Self { jobs, records, observer, budget: options.memory }
+    }
+
+    /// The jobs without a record, each reference before those that need it.
+    pub fn missing(&self) -> Vec<usize> {
+        (0..self.jobs.len()).filter(|&index| self.records[index].is_none()).collect()
+    }
+
+    /// The status of a job that can never start.
+    pub fn obstacle(&self, index: usize) -> Option<String> {
+        let job = &self.jobs[index];
+        if let Some(Some(Err(status))) = job.reference.map(|reference| &self.records[reference]) {
+            return Some(format!("the reference failed: {status}"));
+        }
+        job.over_budget(self.budget)
+    }
+
+    pub fn start(&self, index: usize) {
+        (self.observer)(Event::Started { job: index, label: &self.jobs[index].label });
+    }
+
+    pub fn end(&mut self, index: usize, record: Record) {
+        let label = &self.jobs[index].label;
+        (self.observer)(Event::Ended { job: index, label, record: &record });
+        self.records[index] = Some(record);
+    }
+
+    pub fn into_results(self) -> Results {
+        let keyed = self.jobs.iter().zip(self.records);
+        Results(keyed.filter_map(|(job, record)| Some((job.task.key, record?))).collect())
+    }
+}
+
+/// A job's record, if the cache has all that is asked of it.
+fn cached(job: &Job, cache: &Cache, budget: f64, needs_solution: bool) -> Option<Record> {
+    let key = job.task.key;
+    let Some(finished) = cache.read::<Finished>(key, Stored::Run) else {
+        // The steps before a failure are worth exporting.
+        return cache
+            .read(job.failure_key(budget), Stored::Failure)
+            .filter(|_| job.exports.is_empty())
+            .map(Err);
+    };
+    let is_complete = job.lines.keys().all(|key| finished.profiles.contains_key(key))
+        && (!job.is_pictured || finished.snapshot.is_some())
+        && (!needs_solution || cache.read::<Vec<f64>>(key, Stored::Solution).is_some())
+        && Exporter::new(job, cache).is_done();
+    is_complete.then_some(Ok(finished))
+}

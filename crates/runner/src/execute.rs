@@ -1,0 +1,99 @@
+//! One job, on a pool of threads of its own, so that its time and memory are its own too.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use natconv_flow::discrete::Solution;
+use natconv_flow::measure::{self, Outcome, Snapshot};
+use natconv_flow::solve::{Failure, Request};
+use serde::{Deserialize, Serialize};
+
+use super::Options;
+use super::jobs::Job;
+use super::memory::Meter;
+use natconv_studies::Finished;
+use natconv_studies::Run;
+
+/// Formulas are differentiated by recursion, and the fronts too.
+const STACK: usize = 32 << 20;
+
+/// Why a job has no numbers.
+#[derive(Debug, thiserror::Error, Serialize, Deserialize)]
+pub(super) enum Setback {
+    /// The solve failed, and would again.
+    #[error("{0}")]
+    Failed(String),
+    /// Something else did.
+    #[error("{0}")]
+    Broken(String),
+    /// It must start again with this many bytes.
+    #[error("{}", Failure::Outgrown(*.0))]
+    Outgrown(f64),
+    #[error("the reference was removed from the cache")]
+    NoReference,
+}
+
+impl From<Failure> for Setback {
+    fn from(failure: Failure) -> Self {
+        match failure {
+            Failure::Outgrown(bytes) => Self::Outgrown(bytes),
+            _ => Self::Failed(failure.to_string()),
+        }
+    }
+}
+
+/// Solves one run, and its reference if it projects one. An error is its status.
+pub fn solve_alone(run: &Run, options: Options) -> Result<Solution, String> {
+    let job = Job::new(&run.task, String::new());
+    job.over_budget(options.memory).map_or(Ok(()), Err)?;
+    let projected = run.task.reference().filter(|_| !run.task.is_nonlinear());
+    let reference = projected.map(|reference| solve_alone(reference, options)).transpose()?;
+    let request =
+        Request { reference: reference.as_ref(), memory: options.memory, ..run.task.request() };
+    let result = execute(&job, request, options.threads);
+    result.map(|(_, solution)| solution).map_err(|setback| setback.to_string())
+}
+
+/// A run's numbers and its solution.
+pub(super) fn execute(
+    job: &Job,
+    request: Request,
+    threads: usize,
+) -> Result<(Finished, Solution), Setback> {
+    let meter = Meter::new();
+    let builder = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .stack_size(STACK)
+        .start_handler(|_| meter.attach());
+    let pool = builder
+        .build()
+        .map_err(|error| Setback::Broken(format!("cannot start {threads} threads: {error}")))?;
+    let run = || {
+        let Outcome { measurements, history, heat_imbalance, route, solution, cost, .. } =
+            measure::run(&request)?;
+        let memory = meter.peak();
+        let h = job.task.reference().map_or(job.task.h(), |r| r.task.h().min(job.task.h()));
+        let profiles = job
+            .lines
+            .iter()
+            .map(|(&key, line)| (key, line.profile(&request, &solution, h)))
+            .collect();
+        let snapshot = job.is_pictured.then(|| Snapshot::new(request.domain, &solution));
+        Ok((
+            Finished {
+                measurements,
+                profiles,
+                history,
+                heat_imbalance,
+                route,
+                cost,
+                memory,
+                threads,
+                snapshot,
+            },
+            solution,
+        ))
+    };
+    // A fault in one run must not cost the others.
+    catch_unwind(AssertUnwindSafe(|| pool.install(run)))
+        .unwrap_or_else(|_| Err(Setback::Broken("internal error in natconv".into())))
+}

@@ -1,0 +1,105 @@
+//! The distinct runs of some studies.
+
+use std::collections::{BTreeMap, HashMap};
+
+use bytesize::ByteSize;
+use natconv_flow::solve::Estimate;
+
+use natconv_studies::key_of;
+use natconv_studies::{Export, Line, Run, Study, Task};
+
+/// A task, with all that any study wants of it.
+pub(super) struct Job<'a> {
+    pub task: &'a Task,
+    pub label: String,
+    /// The places of the studies that want it.
+    pub studies: Vec<usize>,
+    /// By their keys.
+    pub lines: BTreeMap<u128, &'a Line>,
+    pub is_pictured: bool,
+    pub exports: Vec<&'a Export>,
+    /// The job that it is measured against.
+    pub reference: Option<usize>,
+    pub is_reference: bool,
+    pub estimate: Estimate,
+}
+
+impl<'a> Job<'a> {
+    /// With nothing asked of it but its values.
+    pub fn new(task: &'a Task, label: String) -> Self {
+        Self {
+            task,
+            label,
+            studies: vec![],
+            lines: BTreeMap::new(),
+            is_pictured: false,
+            exports: vec![],
+            reference: None,
+            is_reference: false,
+            estimate: task.estimate(),
+        }
+    }
+
+    /// The status of a job that cannot run within a budget of bytes.
+    pub fn over_budget(&self, budget: f64) -> Option<String> {
+        let [needed, budget] = [self.task.memory(), budget].map(|bytes| ByteSize(bytes as u64));
+        (needed > budget).then(|| {
+            format!(
+                "needs an estimated {} of memory, over the budget of {}",
+                needed.display().si(),
+                budget.display().si()
+            )
+        })
+    }
+
+    /// Which solvers it may try depends on the budget, and so does whether it fails.
+    pub fn failure_key(&self, budget: f64) -> u128 {
+        key_of((self.task.key, budget))
+    }
+
+    /// A hash of the task with all that is asked of it.
+    pub fn signature(&self) -> u128 {
+        key_of((self.task.key, &self.lines, self.is_pictured, &self.exports, self.is_reference))
+    }
+}
+
+/// Each reference comes before the jobs that need it.
+pub(super) fn distinct_jobs(studies: &[Study]) -> Vec<Job<'_>> {
+    let mut jobs = Jobs::default();
+    for (place, study) in studies.iter().enumerate() {
+        let label =
+            |scheme: String, run: &Run| format!("{}: {scheme}, n = {}", study.name, run.level);
+        let own = study.runs().map(|(series, run)| (series.label(), run));
+        for (scheme, run) in own.chain(study.side_runs()) {
+            let reference = run.task.reference().map(|reference| {
+                let scheme = format!("reference {}", reference.task.elements());
+                jobs.add(reference, place, label(scheme, reference))
+            });
+            let index = jobs.add(run, place, label(scheme, run));
+            jobs.list[index].reference = reference;
+            reference.into_iter().for_each(|reference| jobs.list[reference].is_reference = true);
+        }
+    }
+    jobs.list
+}
+
+#[derive(Default)]
+struct Jobs<'a> {
+    list: Vec<Job<'a>>,
+    by_key: HashMap<u128, usize>,
+}
+
+impl<'a> Jobs<'a> {
+    fn add(&mut self, run: &'a Run, study: usize, label: String) -> usize {
+        let index = *self.by_key.entry(run.task.key).or_insert(self.list.len());
+        if index == self.list.len() {
+            self.list.push(Job::new(&run.task, label));
+        }
+        let job = &mut self.list[index];
+        job.studies.extend(Some(study).filter(|study| job.studies.last() != Some(study)));
+        job.exports.extend(&run.export);
+        job.is_pictured |= run.is_pictured;
+        job.lines.extend(run.lines.iter().map(|(key, line)| (*key, line)));
+        index
+    }
+}

@@ -1,0 +1,24 @@
+//! Running studies: each distinct run once, through the cache, on this machine or on a cluster.
+
+mod attempt;
+mod backlog;
+mod cache;
+mod events;
+mod execute;
+mod export;
+mod jobs;
+mod ledger;
+mod memory;
+mod options;
+mod scheduler;
+mod slurm;
+mod stamp;
+
+pub use cache::Cache;
+pub use events::{Event, Observer};
+pub use execute::solve_alone;
+pub use memory::{Allocator, default_memory};
+pub use options::Options;
+pub use scheduler::run_studies;
+pub use slurm::{Slurm, SlurmError, TASK_COMMAND, run_task};
+pub use stamp::foreign_fields;

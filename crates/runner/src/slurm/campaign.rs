@@ -1,0 +1,285 @@
+//! Submitting what is missing, and watching the queue until every job has its record.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::time::{Duration, Instant};
+
+use super::SlurmError;
+use super::commands::{Listed, TaskId};
+use super::dispatch::Dispatch;
+use super::ending::Ending;
+use super::limits::is_queue_full;
+use super::order::{Receipt, Ticket, receipt_key};
+use crate::Event;
+use crate::backlog::Backlog;
+use crate::cache::Stored;
+use crate::execute::Setback;
+use natconv_studies::Results;
+
+/// The pause between two looks at the queue grows with the wait, to spare Slurm's controller.
+const PAUSES: [Duration; 2] = [Duration::from_millis(500), Duration::from_secs(30)];
+/// How long the controller may be silent, as it is during a restart.
+const LONGEST_SILENCE: Duration = Duration::from_secs(600);
+/// How long a network file system may take to show a file that another machine wrote.
+const LONGEST_LAG: Duration = Duration::from_secs(90);
+/// Reasons to wait that pass by themselves.
+const USUAL_REASONS: [&str; 5] = ["None", "Priority", "Resources", "Dependency", "BeginTime"];
+
+struct Watched {
+    ticket: Ticket,
+    is_running: bool,
+    ended_at: Option<Instant>,
+}
+
+pub(super) struct Campaign<'a> {
+    backlog: Backlog<'a>,
+    dispatch: Dispatch<'a>,
+    /// By job, so that references come first.
+    queued: BTreeMap<usize, Watched>,
+    /// Whether the queue holds tasks of this folder that this command has no use for.
+    has_strangers: bool,
+    /// The jobs that have once missed a reference that was finished.
+    retried: HashSet<usize>,
+    reasons: HashSet<String>,
+    has_begun: bool,
+    /// How many tasks were queued when Slurm last had no room for more.
+    full_at: Option<usize>,
+}
+
+impl<'a> Campaign<'a> {
+    pub fn new(
+        backlog: Backlog<'a>,
+        dispatch: Dispatch<'a>,
+        mut earlier: HashMap<u128, Ticket>,
+    ) -> Self {
+        let adopt = |job: usize| Some((job, earlier.remove(&backlog.jobs[job].signature())?));
+        let adopted: Vec<_> = backlog.missing().into_iter().filter_map(adopt).collect();
+        let (queued, retried, reasons) = Default::default();
+        let has_strangers = !earlier.is_empty();
+        let mut campaign = Self {
+            backlog,
+            dispatch,
+            queued,
+            has_strangers,
+            retried,
+            reasons,
+            has_begun: false,
+            full_at: None,
+        };
+        if !adopted.is_empty() {
+            campaign.notice(format!("Runs that are in Slurm's queue already: {}", adopted.len()));
+        }
+        let strangers: BTreeSet<_> = earlier.values().map(|ticket| ticket.id.0).collect();
+        for array in strangers {
+            campaign
+                .notice(format!("Job array {array} holds tasks that this command does not need"));
+        }
+        adopted.into_iter().for_each(|(job, ticket)| campaign.watch(job, ticket));
+        campaign
+    }
+
+    pub fn run(mut self) -> Result<Results, SlurmError> {
+        let outcome = self.finish_backlog();
+        if self.queued.is_empty() && !self.has_strangers {
+            self.dispatch.clear();
+        }
+        outcome.map(|()| self.backlog.into_results())
+    }
+
+    fn finish_backlog(&mut self) -> Result<(), SlurmError> {
+        let (start, mut answered_at) = (Instant::now(), Instant::now());
+        loop {
+            self.drop_hopeless();
+            self.submit_missing()?;
+            if self.queued.is_empty() {
+                return Ok(());
+            }
+            std::thread::sleep((start.elapsed() / 20).clamp(PAUSES[0], PAUSES[1]));
+            match self.dispatch.cluster.queue() {
+                Ok(queue) => {
+                    answered_at = Instant::now();
+                    self.review(&queue);
+                }
+                Err(error) if answered_at.elapsed() < LONGEST_SILENCE => self.notice(error),
+                Err(error) => return Err(SlurmError::Silent(error)),
+            }
+        }
+    }
+
+    fn notice(&self, text: String) {
+        (self.backlog.observer)(Event::Notice(&text));
+    }
+
+    fn watch(&mut self, job: usize, ticket: Ticket) {
+        (self.backlog.observer)(Event::Queued {
+            array: ticket.id.0,
+            cluster: self.dispatch.cluster.name.as_deref(),
+        });
+        self.queued.insert(job, Watched { ticket, is_running: false, ended_at: None });
+        self.has_begun = true;
+    }
+
+    /// Gives a status to the jobs that are too large or whose reference failed.
+    fn drop_hopeless(&mut self) {
+        let mut tasks = Vec::new();
+        for job in self.backlog.missing() {
+            if let Some(status) = self.backlog.obstacle(job) {
+                tasks.extend(self.queued.remove(&job).map(|watched| watched.ticket.id));
+                self.backlog.end(job, Err(status));
+            }
+        }
+        self.dispatch.cluster.cancel(&tasks);
+    }
+
+    /// References first, since the other arrays must name theirs.
+    fn submit_missing(&mut self) -> Result<(), SlurmError> {
+        let jobs = self.backlog.jobs;
+        // Twice the room that has come free, since the user's other jobs may have ended too.
+        let mut portion =
+            self.full_at.map_or(usize::MAX, |full| 2 * full.saturating_sub(self.queued.len()));
+        if portion == 0 {
+            return Ok(());
+        }
+        for are_references in [true, false] {
+            let mut groups = BTreeMap::<_, Vec<usize>>::new();
+            for job in self.backlog.missing() {
+                if jobs[job].is_reference == are_references && !self.queued.contains_key(&job) {
+                    let reference = jobs[job].reference.and_then(|k| self.queued.get(&k));
+                    let after = reference.map(|watched| watched.ticket.id.0);
+                    groups
+                        .entry((self.dispatch.mebibytes(&jobs[job]), after))
+                        .or_default()
+                        .push(job);
+                }
+            }
+            if !groups.is_empty() {
+                portion = portion.min(self.dispatch.cluster.array_size());
+            }
+            for ((mebibytes, after), mut members) in groups {
+                members.sort_by(|&a, &b| jobs[b].estimate.work.total_cmp(&jobs[a].estimate.work));
+                let mut rest = &members[..];
+                while !rest.is_empty() {
+                    let count = portion.min(rest.len());
+                    match self.submit(&rest[..count], mebibytes, after) {
+                        Ok(()) => rest = &rest[count..],
+                        Err(SlurmError::Refused(cause)) if is_queue_full(&cause) && count > 1 => {
+                            portion = count / 2
+                        }
+                        Err(SlurmError::Refused(cause))
+                            if is_queue_full(&cause) && !self.queued.is_empty() =>
+                        {
+                            if self.full_at.replace(self.queued.len()).is_none() {
+                                self.notice("Slurm takes no more tasks for now; the rest follow as these end".into());
+                            }
+                            return Ok(());
+                        }
+                        // The tasks that were taken go on.
+                        Err(SlurmError::Refused(cause)) if self.has_begun => {
+                            for &job in rest {
+                                self.backlog.end(job, Err(cause.clone()));
+                            }
+                            break;
+                        }
+                        Err(SlurmError::Refused(cause))
+                            if mebibytes.is_some() && cause.to_lowercase().contains("mem") =>
+                        {
+                            return Err(SlurmError::Refused(format!(
+                                "{cause}\nIf this site takes no --mem, add --no-mem."
+                            )));
+                        }
+                        Err(error) => return Err(error),
+                    }
+                }
+            }
+            self.drop_hopeless();
+        }
+        Ok(())
+    }
+
+    fn submit(
+        &mut self,
+        members: &[usize],
+        mebibytes: Option<u64>,
+        after: Option<u64>,
+    ) -> Result<(), SlurmError> {
+        let jobs: Vec<_> = members.iter().map(|&job| &self.backlog.jobs[job]).collect();
+        let tickets = self.dispatch.submit(&jobs, mebibytes, after)?;
+        let memory = mebibytes.map_or(String::new(), |size| format!(", {size} MiB each"));
+        let after = after.map_or(String::new(), |array| format!(", after {array}"));
+        let array = tickets[0].id.0;
+        let count = tickets.len();
+        let tasks = if count == 1 { "task" } else { "tasks" };
+        self.notice(format!("Submitted job array {array}: {count} {tasks}{memory}{after}"));
+        for (&job, ticket) in members.iter().zip(tickets) {
+            self.watch(job, ticket);
+        }
+        Ok(())
+    }
+
+    fn review(&mut self, queue: &HashMap<TaskId, Listed>) {
+        for (job, mut watched) in std::mem::take(&mut self.queued) {
+            let Ticket { id, order } = watched.ticket;
+            let listed = queue.get(&id);
+            if let Some(listed) = listed.filter(|listed| !listed.has_ended()) {
+                self.follow(job, &mut watched, listed);
+                self.queued.insert(job, watched);
+            } else if let Some(receipt) =
+                self.dispatch.cache.read(receipt_key(order, id.1), Stored::Receipt)
+            {
+                self.dispatch.logs.remove(watched.ticket);
+                self.accept(job, receipt);
+            } else {
+                self.review_ending(job, watched, listed.map(|listed| &listed.state[..]));
+            }
+        }
+    }
+
+    fn follow(&mut self, job: usize, watched: &mut Watched, Listed { state, reason, .. }: &Listed) {
+        let is_waiting = state == "PENDING";
+        match std::mem::replace(&mut watched.is_running, !is_waiting) {
+            false if !is_waiting => self.backlog.start(job),
+            true if is_waiting => (self.backlog.observer)(Event::Postponed { job }),
+            _ => {}
+        }
+        if is_waiting
+            && !USUAL_REASONS.contains(&&reason[..])
+            && self.reasons.insert(reason.clone())
+        {
+            self.notice(format!("Slurm holds job array {} back: {reason}", watched.ticket.id.0));
+        }
+    }
+
+    /// A job that is left without a record is submitted again.
+    fn accept(&mut self, job: usize, receipt: Receipt) {
+        let reference = self.backlog.jobs[job].reference.map(|k| &self.backlog.records[k]);
+        let is_unfinished = match &receipt {
+            Err(Setback::Outgrown(_)) => true,
+            Err(Setback::NoReference) => {
+                !matches!(reference, Some(Some(Ok(_)))) || self.retried.insert(job)
+            }
+            _ => false,
+        };
+        if is_unfinished {
+            (self.backlog.observer)(Event::Postponed { job });
+        } else {
+            self.backlog.end(job, receipt.map_err(|setback| setback.to_string()));
+        }
+    }
+
+    /// For a task that has ended without a receipt, in this `state` if `squeue` still knows it.
+    fn review_ending(&mut self, job: usize, mut watched: Watched, state: Option<&str>) {
+        let ending = Ending::new(state, self.dispatch.logs.read(watched.ticket).as_deref());
+        let may_have_succeeded =
+            state.map_or(matches!(ending, Ending::Failed(_)), |state| state == "COMPLETED");
+        if may_have_succeeded
+            && watched.ended_at.get_or_insert_with(Instant::now).elapsed() < LONGEST_LAG
+        {
+            self.queued.insert(job, watched);
+            return;
+        }
+        if ending == Ending::OutOfMemory {
+            let asked = self.dispatch.ask_for_more(watched.ticket);
+            asked.unwrap_or_else(|error| self.notice(error.to_string()));
+        }
+        self.backlog.end(job, Err(ending.to_string()));
+    }
+}

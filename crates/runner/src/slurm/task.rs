@@ -1,0 +1,56 @@
+//! What runs on a compute node. It reads nothing but the output folder.
+
+use std::error::Error;
+use std::path::Path;
+
+use natconv_flow::solve::Request;
+
+use super::order::{Order, Receipt, order_named, receipt_key};
+use crate::Observer;
+use crate::attempt::{Attempt, attempt, restore};
+use crate::cache::{Cache, Stored};
+use crate::execute::Setback;
+use crate::jobs::distinct_jobs;
+use natconv_studies::Bundle;
+use natconv_studies::Study;
+
+const GONE: &str = "the task's order is gone from the cache, or damaged";
+
+/// Computes this task's run, of the array called `name`. A run that fails is no error here.
+pub fn run_task(output: &Path, name: &str, observer: Observer) -> Result<(), Box<dyn Error>> {
+    let index = std::env::var("SLURM_ARRAY_TASK_ID").ok().and_then(|index| index.parse().ok());
+    let index: usize = index.ok_or("this command is for the tasks of `natconv run --slurm`")?;
+    let (cache, order_key) = (Cache::shared(output), order_named(name).ok_or(GONE)?);
+    let order: Order = cache.read(order_key, Stored::Order).ok_or(GONE)?;
+    let assignment = order.assignments.get(index).ok_or(GONE)?;
+
+    let unpack = |&key: &u128| -> Result<Study, Box<dyn Error>> {
+        Ok(cache.read::<Bundle>(key, Stored::Bundle).ok_or(GONE)?.unpack()?)
+    };
+    let studies = assignment.bundles.iter().map(unpack).collect::<Result<Vec<_>, _>>()?;
+    let mut jobs = distinct_jobs(&studies);
+    let own = jobs.iter().position(|job| job.task.key == assignment.key);
+    let own = own.ok_or("the study gives other runs here than where it was submitted")?;
+    jobs[own].exports = assignment.exports.iter().collect();
+    let job = &jobs[own];
+
+    let reference = job.reference.map(|reference| restore(&jobs[reference], &cache)).transpose();
+    let receipt: Receipt = match reference {
+        Err(setback) => Err(setback),
+        Ok(reference) => {
+            let request = Request {
+                reference: reference.as_ref(),
+                memory: order.budget,
+                reserve: &|bytes| bytes <= assignment.granted,
+                ..job.task.request()
+            };
+            let Attempt { result, stored } = attempt(job, request, order.threads, &cache, observer);
+            stored?;
+            result.map(|(finished, _)| finished)
+        }
+    };
+    if let Err(Setback::Outgrown(bytes)) = &receipt {
+        cache.write(job.task.key, Stored::Need, bytes)?;
+    }
+    Ok(cache.write(receipt_key(order_key, index), Stored::Receipt, &receipt)?)
+}

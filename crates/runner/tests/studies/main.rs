@@ -1,0 +1,99 @@
+//! Whole studies, from their text to their numbers.
+
+mod audit;
+mod benchmarks;
+mod extrapolation;
+mod faults;
+mod files;
+mod independent;
+mod mesh_files;
+mod mistakes;
+mod numbers;
+mod orders_in;
+mod properties;
+mod rough_data;
+mod routes;
+mod uncertainty;
+mod verdicts;
+mod warnings;
+
+use std::path::Path;
+
+use natconv_runner::{Cache, Options, run_studies};
+use natconv_studies::analysis::{Measured, measured};
+use natconv_studies::{InputError, Results, Size, Study};
+
+const CAVITY: &str = "
+parameters: {Ra: 1e4, Pr: 0.71, Re: sqrt(Ra/Pr)}
+mesh: square
+boundary: {left: {temperature: 0.5}, right: {temperature: -0.5}}
+schemes: [{elements: P1-P1-P1, penalty: Re^(1/2)*h}]
+levels: [8]
+";
+
+/// The P1 solution of this study is nodally exact in θ, so its error is that of interpolating x².
+const PARABOLA: &str = "
+parameters: {Ra: 0, Pr: 1, Re: 1}
+mesh: square
+exact: {velocity: [0, 0], pressure: 0, temperature: x^2}
+schemes: [{elements: P1-P1-P1, penalty: h}]
+levels: [4, 8]
+";
+
+/// `base` with each top-level key of `changes` in place of its own. Each key takes one line.
+fn changed(base: &str, changes: &str) -> String {
+    let key = |line: &str| line.split(':').next().map(String::from);
+    let kept = base.lines().filter(|line| changes.lines().all(|change| key(change) != key(line)));
+    kept.chain(changes.lines()).collect::<Vec<_>>().join("\n")
+}
+
+fn read(text: &str) -> Result<Study, InputError> {
+    Study::parse(text, Path::new("test.yaml"), Size::Quick)
+}
+
+fn run_all(studies: &[Study]) -> Results {
+    let folder = tempfile::tempdir().unwrap();
+    let options = Options { threads: 2, memory: 8e9, is_fresh: true };
+    run_studies(studies, &Cache::open(folder.path()).unwrap(), options, &|_| {}).unwrap()
+}
+
+struct Solved {
+    study: Study,
+    results: Results,
+}
+
+impl Solved {
+    fn new(base: &str, changes: &str) -> Self {
+        Self::of(read(&changed(base, changes)).unwrap())
+    }
+
+    fn of(study: Study) -> Self {
+        Self { results: run_all(std::slice::from_ref(&study)), study }
+    }
+
+    /// A quantity along each sequence.
+    fn measured(&self, quantity: &str) -> Vec<Vec<Measured<'_>>> {
+        let sequences = self.study.sequences();
+        sequences
+            .iter()
+            .map(|sequence| measured(&self.study, &self.results, sequence, quantity))
+            .collect()
+    }
+
+    fn names(&self) -> Vec<String> {
+        self.study.quantities().into_iter().map(|quantity| quantity.name).collect()
+    }
+
+    /// A quantity of each run, series by series.
+    fn values(&self, quantity: &str) -> Vec<f64> {
+        self.study.runs().map(|(_, run)| self.results.value(run, quantity).unwrap().value).collect()
+    }
+}
+
+#[track_caller]
+fn assert_near(values: &[f64], expected: &[f64], share: f64) {
+    assert_eq!(values.len(), expected.len());
+    let is_near =
+        |(value, expected): (&f64, &f64)| (value - expected).abs() <= share * expected.abs();
+    assert!(values.iter().zip(expected).all(is_near), "{values:?} against {expected:?}");
+}

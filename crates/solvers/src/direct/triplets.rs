@@ -1,0 +1,10 @@
+//! The form in which the direct solvers take a matrix.
+
+/// A square sparse matrix as a list of entries. Entries at one place add up.
+#[derive(Clone, Debug, Default)]
+pub struct Triplets {
+    /// The row and the column of each entry.
+    pub places: Vec<[u32; 2]>,
+    /// The entries.
+    pub values: Vec<f64>,
+}

@@ -1,0 +1,197 @@
+//! From a study's text to its plan.
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use super::checks::{coarse_reference, piecewise_exact, polygons, validate};
+use super::entry::{Entry, Section};
+use super::mesh_files::{MeshFiles, Store};
+
+use super::scope::Names;
+use natconv_flow::model::Equations;
+
+use super::{extras, orders, pictures, plan, probes, problem, published, spelling, yaml};
+use crate::mistake::{InputError, Mistake, Together};
+use crate::{Series, Size, Study};
+
+const LARGEST_FILE: u64 = 1 << 20;
+/// Each may have as many runs as a study.
+const MOST_VARIANTS: usize = 8;
+
+/// The keys that state the problem, which its page repeats.
+const STATEMENT_KEYS: [&str; 10] = [
+    "problem",
+    "parameters",
+    "define",
+    "mesh",
+    "exact",
+    "reference",
+    "boundary",
+    "initial",
+    "source",
+    "time",
+];
+
+impl Study {
+    /// Reads and checks a study file, and plans its runs. Nothing is solved.
+    pub fn read(path: &Path, size: Size) -> Result<Self, InputError> {
+        let (text, warning) = crate::text::read_text(path, LARGEST_FILE)
+            .map_err(|cause| InputError::new(path, cause))?;
+        let mut study = Self::parse(&text, path, size)?;
+        if let Some(warning) = warning.map(Mistake::new) {
+            match &mut study.warnings {
+                Some(warnings) => warnings.mistakes.push(warning),
+                none => *none = Some(InputError::with(path, &text, warning)),
+            }
+        }
+        Ok(study)
+    }
+
+    /// The same for a study's text. `path` gives its name, and the folder of the files it names.
+    pub fn parse(text: &str, path: &Path, size: Size) -> Result<Self, InputError> {
+        let files = MeshFiles::new(Store::Folder(path.parent().unwrap_or(Path::new(""))));
+        let read = || {
+            let mut root = yaml::parse(text)?;
+            let spelling = spelling::mend(&mut root, text);
+            let (wanted, other) = sections(&Entry::root(&root, text), size)?;
+            let own = expand(&wanted, path, size, &files);
+            // A mistake in the other size is a mistake in the file.
+            let other = other.map(|other| expand(&other, path, size, &files)).transpose();
+            let ((), (mut study, mut warnings), other) = (spelling, own, other).together()?;
+            if let Some((_, others)) = other {
+                // What only one size leaves unused is in use.
+                let causes: HashSet<_> = others.into_iter().map(|other| other.cause).collect();
+                warnings.retain(|warning| causes.contains(&warning.cause));
+            }
+            warnings
+                .extend(files.notes.take().into_iter().chain(coarse_reference(&study, &wanted)));
+            warnings.extend(piecewise_exact(&study, &wanted));
+            warnings.extend(polygons(&study, &wanted));
+            warnings.extend(validate(&study, &wanted)?);
+            let warnings = warnings.into_iter().reduce(Mistake::and);
+            study.warnings = warnings.map(|warnings| InputError::with(path, text, warnings));
+            Ok(study)
+        };
+        read().map_err(|mistake| InputError::with(path, text, mistake))
+    }
+}
+
+/// The top-level keys at this size, and at the other if the study has two.
+pub(super) fn sections<'a>(
+    root: &Entry<'a>,
+    size: Size,
+) -> Result<(Section<'a>, Option<Section<'a>>), Mistake> {
+    if !root.is_map() {
+        let cause = "a study is a map of keys, such as `parameters`, `mesh` and `schemes`";
+        return Err(Mistake::new(cause).help("`natconv new NAME` writes one to start from"));
+    }
+    let quick = root.section()?;
+    let Some(full) = quick.optional("full", Entry::section)? else { return Ok((quick, None)) };
+    let full = full.over(&quick);
+    Ok(if size == Size::Full { (full, Some(quick)) } else { (quick, Some(full)) })
+}
+
+/// Every series of a study, with the names and the equations that they were read with.
+fn all_series<'a>(
+    file: &Section<'a>,
+    files: &MeshFiles,
+) -> Result<(Vec<Series>, Names<'a>, Equations), Mistake> {
+    let equations = problem::read_equations(file);
+    let names = Names::read(file).map_err(|mistake| {
+        let missing = ["mesh", "schemes"].into_iter().filter_map(|key| file.require(key).err());
+        missing.fold(mistake, Mistake::and)
+    });
+    let (names, equations) = (names, equations).together()?;
+    let mut series = Vec::new();
+    for point in 0..names.point_count() {
+        series.extend(plan::series_at(file, &names, point, equations, files)?);
+    }
+    let mut seen = HashSet::new();
+    if let Some(twin) = series.iter().find(|series| !seen.insert(series.columns())) {
+        return Err(file
+            .require("schemes")?
+            .key_mistake(format!("{} is listed twice", twin.label())));
+    }
+    Ok((series, names, equations))
+}
+
+/// For each reading of the published table, the series of the keys under its `with`, if it has any.
+fn variants(
+    file: &Section,
+    files: &MeshFiles,
+    own: &Names,
+) -> Result<Vec<Option<Vec<Series>>>, Mistake> {
+    let Some(published) = file.optional("published", Entry::section)? else { return Ok(vec![]) };
+    let read = |entry: &Entry| {
+        let (series, names, _) = all_series(&entry.section()?.over(file), files)?;
+        if !names.swept().eq(own.swept()) {
+            return Err(
+                entry.key_mistake("a reading must sweep the parameters that the study sweeps")
+            );
+        }
+        Ok(series)
+    };
+    let readings = published.optional("readings", Entry::items)?.unwrap_or_default();
+    if readings
+        .iter()
+        .filter(|reading| reading.section().is_ok_and(|keys| keys.get("with").is_some()))
+        .count()
+        > MOST_VARIANTS
+    {
+        return Err(published
+            .require("readings")?
+            .key_mistake(format!("more readings have `with` than the limit of {MOST_VARIANTS}")));
+    }
+    readings.iter().map(|reading| reading.section()?.optional("with", read)).collect()
+}
+
+/// The study at one size, and its warnings.
+pub(super) fn expand(
+    file: &Section,
+    path: &Path,
+    size: Size,
+    files: &MeshFiles,
+) -> Result<(Study, Vec<Mistake>), Mistake> {
+    let (mut series, names, equations) = all_series(file, files)?;
+    let orders_in =
+        file.optional("orders_in", |entry| orders::read_orders_in(entry, &mut series))?;
+    let variants = variants(file, files, &names)?;
+    let published = match files.store {
+        Store::Folder(folder) => file.optional("published", |entry| {
+            published::read_published(entry, folder, &series, &variants)
+        })?,
+        Store::Bundle(_) => None,
+    };
+    pictures::choose_pictures(&mut series);
+
+    let finest = series
+        .iter()
+        .flat_map(|series| &series.runs)
+        .map(|run| run.task.h())
+        .fold(f64::INFINITY, f64::min);
+    let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    let stated = STATEMENT_KEYS.iter().filter_map(|key| file.get(key));
+    let mut study = Study {
+        orders_in,
+        readings: published::runs_of_readings(published.as_ref(), variants),
+        path: path.into(),
+        size,
+        title: file.optional("title", Entry::text)?.map_or(name.clone(), String::from),
+        name,
+        description: file.optional("description", Entry::text)?.map(String::from),
+        statement: stated.map(|entry| (entry.name.into(), entry.node.to_string())).collect(),
+        swept: names.swept().map(String::from).collect(),
+        marks: file
+            .optional("marks", |entry| extras::read_marks(entry, &names.scope(0, None)?, finest))?
+            .unwrap_or_default(),
+        published,
+        text: file.whole.source.into(),
+        mesh_files: files.paths(),
+        series,
+        warnings: None,
+    };
+    probes::plan_probes(&mut study);
+    let warnings = names.unused().chain(problem::idle_keys(file, equations));
+    let warnings = warnings.chain(published::unmeasured_quantities(&study, file)).collect();
+    Ok((study, warnings))
+}

@@ -1,0 +1,76 @@
+//! What a finished run leaves.
+
+use std::collections::{BTreeMap, HashMap};
+
+use natconv_flow::measure::{Line, Measurement, Profile, Snapshot};
+use natconv_flow::solve::{Cost, Route};
+use serde::{Deserialize, Serialize};
+
+use crate::run::{Run, key_of};
+
+/// A run that converged.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Finished {
+    /// All but those along lines.
+    pub measurements: Vec<Measurement>,
+    /// By the key of their line.
+    pub profiles: BTreeMap<u128, Profile>,
+    /// Times of an unsteady run, each with the quantities that have a history.
+    pub history: Vec<(f64, Vec<f64>)>,
+    /// The share of the heat that is not accounted for, at the end of a run whose walls are at rest.
+    pub heat_imbalance: Option<f64>,
+    /// How a steady flow was reached.
+    pub route: Route,
+    /// The work that it took.
+    pub cost: Cost,
+    /// The most bytes that it held at once, where they were counted.
+    pub memory: Option<u64>,
+    /// The number of its threads.
+    pub threads: usize,
+    /// Its fields, if they are pictured.
+    pub snapshot: Option<Snapshot>,
+}
+
+impl Finished {
+    /// The samples along one of its lines.
+    pub fn profile(&self, line: &Line) -> Option<&Profile> {
+        self.profiles.get(&key_of(line))
+    }
+
+    /// Adds the lines and the picture that an earlier record of this run has beyond its own.
+    pub fn adopt_samples(&mut self, mut earlier: Self) {
+        earlier.profiles.append(&mut self.profiles);
+        self.profiles = earlier.profiles;
+        self.snapshot = self.snapshot.take().or(earlier.snapshot);
+    }
+}
+
+/// A run's numbers, or its status.
+pub type Record = Result<Finished, String>;
+
+/// The records of some studies' runs and references, by the keys of their tasks.
+#[derive(Debug, Default)]
+pub struct Results(pub HashMap<u128, Record>);
+
+impl Results {
+    /// A run's numbers, or why it has none.
+    pub fn of(&self, run: &Run) -> Result<&Finished, &str> {
+        let finished =
+            self.0.get(&run.task.key).ok_or("not run")?.as_ref().map_err(String::as_str)?;
+        let fault = profiles(finished, run).find_map(|profile| profile.measurements.as_ref().err());
+        fault.map_or(Ok(finished), |fault| Err(fault))
+    }
+
+    /// One of a run's quantities, or why it has no value.
+    pub fn value(&self, run: &Run, quantity: &str) -> Result<&Measurement, &str> {
+        let finished = self.of(run)?;
+        let along_lines =
+            profiles(finished, run).flat_map(|profile| profile.measurements.iter().flatten());
+        let mut all = finished.measurements.iter().chain(along_lines);
+        all.find(|measurement| measurement.quantity == quantity).ok_or("not measured")
+    }
+}
+
+fn profiles<'a>(finished: &'a Finished, run: &Run) -> impl Iterator<Item = &'a Profile> {
+    run.lines.iter().filter_map(|(key, _)| finished.profiles.get(key))
+}

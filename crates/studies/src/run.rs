@@ -1,0 +1,173 @@
+//! One run of a study, and all that decides its values.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use natconv_flow::measure::{Line, Quantity, quantities};
+use natconv_flow::model::{Problem, Scheme};
+use natconv_flow::solve::{Accuracy, Estimate, Request};
+use natconv_mesh::Domain;
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::xxh3_128;
+
+/// A key for all that a value's `Debug` text shows.
+pub fn key_of(value: impl std::fmt::Debug) -> u128 {
+    xxh3_128(format!("{value:?}").as_bytes())
+}
+
+/// Where a run's fields go.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Export {
+    /// The files' path without an ending. Its last part must need no escaping in XML.
+    pub stem: PathBuf,
+    /// In time, every how many steps to write. The first and the last state are always written.
+    pub every: usize,
+}
+
+impl Export {
+    /// The path of the file with this ending.
+    pub fn path(&self, ending: &str) -> PathBuf {
+        let mut name = self.stem.as_os_str().to_owned();
+        name.push(ending);
+        name.into()
+    }
+}
+
+/// One level of a series.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Run {
+    /// The level n.
+    pub level: usize,
+    /// What tends to zero along its sequence: h, or the parameter of `orders_in`.
+    pub size: f64,
+    /// The step before it was shortened to divide the end.
+    pub(crate) asked_step: Option<f64>,
+    /// What it computes.
+    pub task: Task,
+    /// The lines that it samples, each with its key.
+    pub lines: Arc<[(u128, Line)]>,
+    /// Whether its fields are kept for pictures.
+    pub is_pictured: bool,
+    /// Where to write its fields, if anywhere.
+    pub export: Option<Export>,
+}
+
+impl Run {
+    /// All that it measures.
+    pub fn quantities(&self) -> Vec<Quantity> {
+        let Task { problem, scheme, domain, reference, .. } = &self.task;
+        let sampled = self
+            .lines
+            .iter()
+            .flat_map(|(_, line)| line.quantities(problem, scheme, reference.is_some()));
+        quantities(problem, scheme, domain, reference.is_some())
+            .into_iter()
+            .chain(sampled)
+            .collect()
+    }
+
+    /// The quantity of this name, if it measures one.
+    pub fn quantity(&self, name: &str) -> Option<Quantity> {
+        self.quantities().into_iter().find(|quantity| quantity.name == name)
+    }
+
+    /// The same run by another scheme, with no picture and no files.
+    pub(crate) fn with_scheme(&self, scheme: Scheme) -> Self {
+        let Task { problem, domain, accuracy, reference, .. } = self.task.clone();
+        let task = Task::new(problem, scheme, domain, accuracy, reference);
+        Self { task, is_pictured: false, export: None, ..self.clone() }
+    }
+}
+
+/// All that decides a run's values.
+#[derive(Clone, Debug)]
+pub struct Task {
+    pub(crate) problem: Arc<Problem>,
+    pub(crate) scheme: Scheme,
+    pub(crate) domain: Domain,
+    accuracy: Accuracy,
+    pub(crate) reference: Option<Arc<Run>>,
+    /// A hash of the rest. Runs with one key are computed once.
+    pub key: u128,
+}
+
+impl Task {
+    pub(crate) fn new(
+        problem: Arc<Problem>,
+        scheme: Scheme,
+        domain: Domain,
+        accuracy: Accuracy,
+        reference: Option<Arc<Run>>,
+    ) -> Self {
+        let reference_key = reference.as_ref().map(|reference| reference.task.key);
+        let key = key_of((&problem, scheme, &domain, accuracy, reference_key));
+        Self { problem, scheme, domain, accuracy, reference, key }
+    }
+
+    /// With no reference, no limit on memory and no observer.
+    pub fn request(&self) -> Request<'_> {
+        Request {
+            accuracy: self.accuracy,
+            ..Request::new(&self.problem, &self.scheme, &self.domain)
+        }
+    }
+
+    /// The solution that it is measured against.
+    pub fn reference(&self) -> Option<&Run> {
+        self.reference.as_deref()
+    }
+
+    /// Whether it solves just what its reference does.
+    pub(crate) fn is_its_reference(&self) -> bool {
+        let discretisation = |task: &Self| key_of((task.scheme, &task.domain));
+        self.reference().is_some_and(|other| discretisation(&other.task) == discretisation(self))
+    }
+
+    /// The mesh size.
+    pub fn h(&self) -> f64 {
+        self.domain.h()
+    }
+
+    /// The number of scalar unknowns, constrained or not.
+    pub fn unknowns(&self) -> u64 {
+        self.scheme.elements.unknowns(&self.domain) as u64
+    }
+
+    /// The number of time steps, if it has any.
+    pub fn steps(&self) -> Option<usize> {
+        self.scheme.time.map(|time| time.steps)
+    }
+
+    /// Whether it solves the Boussinesq equations, and not the projection.
+    pub fn is_nonlinear(&self) -> bool {
+        self.scheme.elements.temperature.is_some()
+    }
+
+    /// The elements, as a study spells them.
+    pub fn elements(&self) -> String {
+        self.scheme.elements.to_string()
+    }
+
+    /// The linear solver that it starts with.
+    pub fn solver(&self) -> String {
+        self.estimate().method.to_string()
+    }
+
+    /// The bytes that it is expected to need, with its reference's.
+    pub fn memory(&self) -> f64 {
+        self.estimate().memory
+            + self.reference.as_ref().map_or(0.0, |reference| reference.task.solution_memory())
+    }
+
+    /// Its expected needs.
+    pub fn estimate(&self) -> Estimate {
+        Estimate::new(&self.request())
+    }
+
+    /// The bytes of its solution, with the mesh and the index of cells.
+    pub fn solution_memory(&self) -> f64 {
+        12.0 * self.unknowns() as f64
+            + 40.0 * self.domain.dimension() as f64 * self.domain.census().cells
+    }
+}

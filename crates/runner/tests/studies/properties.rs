@@ -46,7 +46,7 @@ fn damaged_meshes() {
 
 #[test]
 fn damaged_studies() {
-    damage(readers::study, "crates/studies/tests/cases", ".yaml", 100);
+    damage(readers::study, "crates/runner/tests/cases", ".yaml", 100);
 }
 
 #[test]

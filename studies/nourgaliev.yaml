@@ -8,10 +8,11 @@ define:
   a: x + 0.1*t
   b: y + 0.1*t
   U: 1 + 0.4*sin(t)
+  P: (0.1 + 0.05*sin(t))*sin(a)*cos(b)
 mesh: square
 exact:
   velocity: [U*cos(a)*sin(b), -U*sin(a)*cos(b)]
-  pressure: (0.1 + 0.05*sin(t))*sin(a)*cos(b)
+  pressure: P
   temperature: 1 + (1 + 0.1*sin(t))*cos(a)*sin(b)
 time: {scheme: bdf2, end: pi/2, step: h}
 schemes:
@@ -32,17 +33,19 @@ published:
   where: {case: NC-Nour}
   readings:
     - where: {table: [13, 14]}
-      with:
-        define: {a: x + t, b: y + t, U: 1 + 0.4*sin(t)}
+      with: &as_run
+        define: {a: x + t, b: y + t, U: 1 + 0.4*sin(t), P: (0.1 + 0.05*sin(t))*sin(a)*cos(b)}
         time: {scheme: bdf2, end: h*ceil(pi/(2*h)), step: h}
+        quantities:
+          p_pinned: sqrt(integral((p - P - at(p - P, h, 0))^2))
       note: >-
         The digits are those of phase speeds of 1, not 0.1, and of steps of exactly h, which end a
         little after π/2. This is an inference from the match, which the authors have not confirmed.
-  causes:
     - where: {table: 15}
+      with: *as_run
+      quantity: p_pinned
       note: >-
-        These seem to come from the runs that give tables 13 and 14, with the pressure shifted to
-        equal the exact one at the node (h, 0) and not in the mean. That is an inference, and this
-        study does not measure such an error.
+        The runs of tables 13 and 14, with the pressure shifted to equal the exact one at the node
+        (h, 0) and not in the mean. This too is an inference from the match.
 full:
   levels: [20, 40, 80, 160, 320]

@@ -9,6 +9,11 @@ use crate::function::{Binary, Unary};
 const LARGEST_PRODUCT: f64 = 64.0;
 
 impl Expr {
+    /// The absolute value.
+    pub fn abs(&self) -> Self {
+        self.call(Unary::Abs)
+    }
+
     pub(crate) fn call(&self, function: Unary) -> Self {
         match (function, self.operation()) {
             (_, Operation::Constant(a)) => function.apply(*a).into(),

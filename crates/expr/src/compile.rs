@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::expr::{Expr, Operation, Variable};
+use crate::expr::{Expr, Input, Operation, Variable};
 use crate::function::{Binary, Unary};
 
 /// What an instruction computes, from the values of earlier ones.
@@ -10,6 +10,8 @@ use crate::function::{Binary, Unary};
 pub(crate) enum Instruction {
     Constant(f64),
     Variable(Variable),
+    /// By its place in [`Program::inputs`].
+    Input(usize),
     Unary(Unary, usize),
     Binary(Binary, usize, usize),
     /// The sine; the cosine, which shares its work, becomes the value of the next instruction.
@@ -36,13 +38,19 @@ pub struct Program {
     /// Where each instruction leaves its batch of values.
     pub(crate) registers: Vec<usize>,
     pub(crate) outputs: Vec<usize>,
+    inputs: Vec<Input>,
 }
 
 impl Program {
     /// Compiles `formulas`, whose values become the outputs in this order.
     pub fn new(formulas: &[Expr]) -> Self {
-        let mut program =
-            Self { instructions: vec![], varies: vec![], registers: vec![], outputs: vec![] };
+        let mut program = Self {
+            instructions: vec![],
+            varies: vec![],
+            registers: vec![],
+            outputs: vec![],
+            inputs: vec![],
+        };
         let mut known = HashMap::new();
         program.outputs = formulas.iter().map(|f| program.emit(f, &mut known)).collect();
         program.allocate_registers();
@@ -52,6 +60,11 @@ impl Program {
     /// The number of formulas.
     pub fn output_count(&self) -> usize {
         self.outputs.len()
+    }
+
+    /// What the formulas read besides the coordinates.
+    pub fn inputs(&self) -> &[Input] {
+        &self.inputs
     }
 
     fn push(&mut self, instruction: Instruction, varies: bool) -> usize {
@@ -64,10 +77,15 @@ impl Program {
         if let Some(&value) = known.get(&formula.fingerprint()) {
             return value;
         }
-        let varies = Variable::SPACE.iter().any(|&axis| formula.depends_on(axis));
+        let varies = formula.varies_in_space() || formula.has_inputs();
         let instruction = match formula.operation() {
             Operation::Constant(value) => Instruction::Constant(*value),
             Operation::Variable(variable) => Instruction::Variable(*variable),
+            Operation::Slot(_) => Instruction::Constant(f64::NAN),
+            Operation::Input(input) => {
+                self.inputs.push(*input);
+                Instruction::Input(self.inputs.len() - 1)
+            }
             Operation::Unary(Unary::Sin | Unary::Cos, angle) if varies => {
                 let pair = Instruction::SineAndCosine(self.emit(angle, known));
                 known.insert(angle.call(Unary::Sin).fingerprint(), self.push(pair, true));

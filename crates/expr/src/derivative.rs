@@ -3,26 +3,46 @@
 use std::collections::HashMap;
 use std::f64::consts::{FRAC_2_SQRT_PI, LN_10};
 
-use crate::expr::{Expr, Operation, Variable};
+use crate::expr::{Expr, Input, Operation, Variable};
 use crate::function::{Binary, Unary};
 
 impl Expr {
     /// The partial derivative. At a kink of `abs`, `min` or `max` it is the mean of the two sides.
     pub fn derivative(&self, variable: Variable) -> Self {
-        differentiate(self, variable, &mut HashMap::new())
+        differentiate(self, Along::Variable(variable), &mut HashMap::new())
+    }
+
+    /// The derivative by the value of an input, with all else held.
+    pub fn derivative_by(&self, input: Input) -> Self {
+        differentiate(self, Along::Input(input), &mut HashMap::new())
     }
 }
 
+#[derive(Clone, Copy)]
+enum Along {
+    Variable(Variable),
+    Input(Input),
+}
+
 /// `known` keeps the work linear where parts are shared.
-fn differentiate(f: &Expr, variable: Variable, known: &mut HashMap<u128, Expr>) -> Expr {
-    if !f.depends_on(variable) {
+fn differentiate(f: &Expr, variable: Along, known: &mut HashMap<u128, Expr>) -> Expr {
+    if !f.has_inputs() && !matches!(variable, Along::Variable(own) if f.depends_on(own)) {
         return 0.0.into();
     }
     if let Some(slope) = known.get(&f.fingerprint()) {
         return slope.clone();
     }
     let slope = match f.operation() {
-        Operation::Constant(_) => 0.0.into(),
+        Operation::Constant(_) | Operation::Slot(_) => 0.0.into(),
+        Operation::Input(input) => match variable {
+            Along::Input(own) => f64::from(own == *input).into(),
+            Along::Variable(Variable::T) => 0.0.into(),
+            Along::Variable(axis) => {
+                let mut orders = input.orders;
+                orders[axis as usize] = orders[axis as usize].saturating_add(1);
+                Input { orders, ..*input }.into()
+            }
+        },
         Operation::Variable(_) => 1.0.into(),
         Operation::Unary(function, a) => {
             differentiate(a, variable, known) * outer_slope(*function, a, f)

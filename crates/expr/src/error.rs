@@ -7,6 +7,9 @@ pub(crate) const MAX_NESTING: usize = 200;
 /// The longest chain of operations in a formula, counting those of the names that it uses.
 pub(crate) const MAX_DEPTH: usize = 1000;
 
+/// The most distinct parts of a derivative. Each `dx` may multiply them.
+pub(crate) const MAX_PARTS: usize = 20_000;
+
 /// What is wrong with a formula.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -22,12 +25,18 @@ pub enum ParseErrorKind {
     UnknownName(String),
     #[error("unknown function `{0}`")]
     UnknownFunction(String),
+    #[error("`{0}` measures a flow, and may stand in `quantities` only")]
+    NotMeasuring(String),
+    #[error("{0}")]
+    Refused(String),
     #[error("expected {0}")]
     Expected(&'static str),
     #[error("the formula nests deeper than the limit of {MAX_NESTING}")]
     TooNested,
     #[error("the formula chains more operations than the limit of {MAX_DEPTH}")]
     TooDeep,
+    #[error("this derivative has more parts than the limit of {MAX_PARTS}")]
+    TooLarge,
 }
 
 /// A mistake in a formula.

@@ -60,7 +60,8 @@ impl Evaluator<'_> {
     /// Evaluates every formula at `count` points, a batch at a time.
     ///
     /// `coordinates(axis, first, out)` fills `out` for the points from `first` on, and
-    /// `results(formula, first, values)` takes their values. `first` is a multiple of 16.
+    /// `results(formula, first, values)` takes their values. `first` is a multiple of 16. The
+    /// program's inputs count as the axes from 3 on.
     pub fn evaluate(
         &mut self,
         count: usize,
@@ -97,6 +98,9 @@ impl Evaluator<'_> {
                     match self.program.instructions[index] {
                         Instruction::Constant(_) | Instruction::Variable(Variable::T) => {}
                         Instruction::Variable(axis) => coordinates(axis as usize, out),
+                        Instruction::Input(place) => {
+                            coordinates(Variable::SPACE.len() + place, out)
+                        }
                         Instruction::Unary(f, a) => unary(f, read(a), out),
                         Instruction::Binary(f, a, b) => binary(f, read(a), read(b), out),
                         Instruction::SineAndCosine(a) => {

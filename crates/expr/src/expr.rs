@@ -38,10 +38,40 @@ impl Variable {
 
 const IN_SPACE: u8 = 0b111;
 const PIECEWISE: u8 = 1 << 4;
+const HAS_INPUT: u8 = 1 << 5;
+const HAS_SLOT: u8 = 1 << 6;
+
+/// A function of position that the caller supplies point by point, or one of its derivatives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Input {
+    /// The caller's number for the function.
+    pub function: u8,
+    /// How often it is differentiated along each axis.
+    pub orders: [u8; 3],
+}
+
+impl Input {
+    /// The function itself.
+    pub fn value_of(function: u8) -> Self {
+        Self { function, orders: [0; 3] }
+    }
+
+    /// How often it is differentiated in all.
+    pub fn order(self) -> usize {
+        self.orders.into_iter().map(usize::from).sum()
+    }
+
+    /// The first axis along which it is differentiated.
+    pub fn axis(self) -> Option<usize> {
+        self.orders.iter().position(|&order| order > 0)
+    }
+}
 
 pub(crate) enum Operation {
     Constant(f64),
     Variable(Variable),
+    Input(Input),
+    Slot(usize),
     Unary(Unary, Expr),
     Binary(Binary, Expr, Expr),
 }
@@ -50,7 +80,7 @@ struct Shared {
     operation: Operation,
     fingerprint: u128,
     depth: usize,
-    /// One bit for each [`Variable`], and [`PIECEWISE`].
+    /// One bit for each [`Variable`], and [`PIECEWISE`], [`HAS_INPUT`] and [`HAS_SLOT`].
     variables: u8,
 }
 
@@ -63,6 +93,10 @@ impl Expr {
         let (words, depth, variables) = match &operation {
             Operation::Constant(value) => ([0, value.to_bits().into(), 0], 0, 0),
             Operation::Variable(v) => ([1, *v as u128, 0], 0, 1 << *v as u8),
+            Operation::Input(Input { function, orders: [x, y, z] }) => {
+                ([2, u32::from_le_bytes([*function, *x, *y, *z]).into(), 0], 0, HAS_INPUT)
+            }
+            Operation::Slot(number) => ([3, *number as u128, 0], 0, HAS_SLOT),
             Operation::Unary(f, a) => {
                 ([100 + *f as u128, a.fingerprint(), 0], a.depth(), a.0.variables)
             }
@@ -111,12 +145,32 @@ impl Expr {
         self.0.variables & PIECEWISE != 0
     }
 
+    /// Whether an [`Input`] occurs in it.
+    pub fn has_inputs(&self) -> bool {
+        self.0.variables & HAS_INPUT != 0
+    }
+
+    pub(crate) fn has_slots(&self) -> bool {
+        self.0.variables & HAS_SLOT != 0
+    }
+
+    /// A number that is not known yet, and is [filled in](Self::filled) before evaluating.
+    pub fn slot(number: usize) -> Self {
+        Self::new(Operation::Slot(number))
+    }
+
     /// The value of a formula that has no variables.
     pub fn as_constant(&self) -> Option<f64> {
         match self.0.operation {
             Operation::Constant(value) => Some(value),
             _ => None,
         }
+    }
+}
+
+impl From<Input> for Expr {
+    fn from(input: Input) -> Self {
+        Self::new(Operation::Input(input))
     }
 }
 

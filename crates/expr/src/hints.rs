@@ -41,6 +41,9 @@ const FUNCTIONS: &[(&[&str], &str)] = &[
     (&["log2"], "log(x)/log(2)"),
     (&["lg"], "log10(x)"),
     (&["erfc"], "1 - erf(x)"),
+    (&["diff", "d", "grad", "derivative"], "dx(f), dy(f) or dz(f)"),
+    (&["int1d", "int2d", "int3d", "integrate"], "integral(f), or integral(f, WALL)"),
+    (&["avg", "average"], "mean(f), or mean(f, WALL)"),
     (&["if", "ifelse", "where", "conditional", "ifpos", "piecewise"], SWITCH),
 ];
 const SWITCH: &str = "(1 + sign(x - a))/2, which is 1 where x > a and 0 where x < a";
@@ -137,6 +140,7 @@ fn of_name(name: &str) -> Option<String> {
     match name {
         "e" | "E" => Some("write exp(1), and e^x as exp(x)".into()),
         "M_PI" => Some("write pi".into()),
+        "dx" | "dy" | "dz" => Some(format!("write {name}(f)")),
         _ if function_names().any(|known| known == name) => Some(format!("write {name}(x)")),
         _ => function_names().find_map(applied),
     }

@@ -8,6 +8,8 @@ use crate::error::{ParseError, ParseErrorKind};
 pub(crate) enum Token<'a> {
     Number(f64),
     Name(&'a str),
+    /// What stands between two quotes.
+    Quoted(&'a str),
     /// One of `+ - * / ^ ( ) ,`.
     Symbol(char),
     End,
@@ -34,6 +36,11 @@ pub(crate) fn tokens(text: &str) -> Result<Vec<(Token<'_>, Range<usize>)>, Parse
         } else if first.is_alphabetic() || first == '_' {
             length = prefix_length(rest, |c| c.is_alphabetic() || c.is_ascii_digit() || c == '_');
             Some(Ok(Token::Name(&rest[..length])))
+        } else if let Some((inner, _)) =
+            rest.strip_prefix(['"', '\'']).and_then(|after| after.split_once(first))
+        {
+            length = inner.len() + 2;
+            Some(Ok(Token::Quoted(inner)))
         } else {
             Some(Err(ParseErrorKind::BadCharacter(first)))
         };

@@ -4,21 +4,67 @@
 //! sum     = product {("+" | "-") product}
 //! product = signed {("*" | "/") signed}
 //! signed  = ("+" | "-") signed | atom ["^" signed]
-//! atom    = number | name | name "(" sum ["," sum] ")" | "(" sum ")"
+//! atom    = number | name | name "(" argument {"," argument} ")" | "(" sum ")"
+//! argument = sum | place
+//! place   = name | number | quoted
 //! ```
 
 use std::f64::consts::PI;
 use std::ops::Range;
 
-use crate::Expr;
-use crate::error::{MAX_DEPTH, MAX_NESTING, ParseError, ParseErrorKind};
+use crate::error::{MAX_DEPTH, MAX_NESTING, MAX_PARTS, ParseError, ParseErrorKind};
 use crate::function::{Binary, Unary};
 use crate::lexer::{Token, tokens};
+use crate::{Expr, Variable};
+
+/// Like the measures, these are functions only before a `(`.
+const SLOPES: [(&str, Variable); 3] =
+    [("dx", Variable::X), ("dy", Variable::Y), ("dz", Variable::Z)];
+
+/// A function that turns a flow into a number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Measure {
+    /// `integral(f)` or `integral(f, PLACE)`.
+    Integral,
+    /// `mean(f)` or `mean(f, PLACE)`.
+    Mean,
+    /// `at(f, x, y)`.
+    At,
+    /// `nusselt(PLACE)`.
+    Nusselt,
+    /// `force_x(PLACE)` and its kin, by axis.
+    Force(usize),
+}
+
+const MEASURES: [(&str, Measure); 7] = [
+    ("integral", Measure::Integral),
+    ("mean", Measure::Mean),
+    ("at", Measure::At),
+    ("nusselt", Measure::Nusselt),
+    ("force_x", Measure::Force(0)),
+    ("force_y", Measure::Force(1)),
+    ("force_z", Measure::Force(2)),
+];
+
+/// One use of a [`Measure`].
+pub struct Call<'a> {
+    /// Which.
+    pub measure: Measure,
+    /// Its arguments, but for the place.
+    pub formulas: Vec<Expr>,
+    /// The name of a wall or a region.
+    pub place: Option<&'a str>,
+}
+
+/// Gives a call its meaning, or says why it has none.
+type Measuring<'a> = &'a dyn Fn(Call) -> Result<Expr, String>;
 
 /// The names of all functions.
 pub(crate) fn function_names() -> impl Iterator<Item = &'static str> {
     let unary = Unary::NAMED.into_iter().chain(Unary::UNRESERVED).map(|(name, _)| name);
-    unary.chain(Binary::NAMED.into_iter().map(|(name, _)| name))
+    unary
+        .chain(Binary::NAMED.into_iter().map(|(name, _)| name))
+        .chain(MEASURES.map(|(name, _)| name))
 }
 
 /// The names that the language keeps for itself.
@@ -30,7 +76,17 @@ pub fn builtin_names() -> impl Iterator<Item = &'static str> {
 impl Expr {
     /// Reads a formula. `scope` gives the meaning of every name but `pi` and the functions.
     pub fn parse(text: &str, scope: &dyn Fn(&str) -> Option<Expr>) -> Result<Self, ParseError> {
-        let mut parser = Parser { tokens: tokens(text)?, next: 0, nesting: 0, scope };
+        Self::parse_with(text, scope, None)
+    }
+
+    /// The same for a formula that may measure a flow, if there is a way of `measuring`.
+    pub fn parse_with(
+        text: &str,
+        scope: &dyn Fn(&str) -> Option<Expr>,
+        measuring: Option<Measuring>,
+    ) -> Result<Self, ParseError> {
+        let mut parser =
+            Parser { text, tokens: tokens(text)?, next: 0, nesting: 0, scope, measuring };
         let formula = parser.sum()?;
         parser.expect(Token::End, "an operator, such as `*`")?;
         Ok(formula)
@@ -38,6 +94,8 @@ impl Expr {
 }
 
 struct Parser<'a> {
+    text: &'a str,
+    measuring: Option<Measuring<'a>>,
     tokens: Vec<(Token<'a>, Range<usize>)>,
     next: usize,
     nesting: usize,
@@ -46,7 +104,7 @@ struct Parser<'a> {
 
 type Parsed = Result<Expr, ParseError>;
 
-impl Parser<'_> {
+impl<'a> Parser<'a> {
     fn error(&self, kind: ParseErrorKind) -> ParseError {
         ParseError { kind, span: self.tokens[self.next].1.clone() }
     }
@@ -140,9 +198,59 @@ impl Parser<'_> {
         Ok(inner)
     }
 
+    fn place(&mut self) -> Result<&'a str, ParseError> {
+        let (token, span) = self.tokens[self.next].clone();
+        let place = match token {
+            Token::Name(name) | Token::Quoted(name) => name,
+            Token::Number(_) => &self.text[span],
+            _ => return Err(self.error(ParseErrorKind::Expected("the name of a wall or a region"))),
+        };
+        self.next += 1;
+        self.expect(Token::Symbol(')'), "`)`: put quotes around a name that is not one word")?;
+        Ok(place)
+    }
+
+    /// From the `(` on. `name` is the span of the function's name.
+    fn measure(&mut self, measure: Measure, name: Range<usize>) -> Parsed {
+        let Some(measuring) = self.measuring else {
+            let kind = ParseErrorKind::NotMeasuring(self.text[name.clone()].into());
+            return Err(ParseError { kind, span: name });
+        };
+        self.next += 1;
+        let mut call = Call { measure, formulas: vec![], place: None };
+        if matches!(measure, Measure::Nusselt | Measure::Force(_)) {
+            call.place = Some(self.place()?);
+        } else {
+            call.formulas.push(self.sum()?);
+            while measure == Measure::At && self.accept(',') {
+                call.formulas.push(self.sum()?);
+            }
+            if self.accept(',') {
+                call.place = Some(self.place()?);
+            } else {
+                self.expect(Token::Symbol(')'), "an operator, `,` or `)`")?;
+            }
+        }
+        let span = name.start..self.tokens[self.next - 1].1.end;
+        measuring(call).map_err(|cause| ParseError { kind: ParseErrorKind::Refused(cause), span })
+    }
+
     fn named(&mut self, name: &str, span: Range<usize>) -> Parsed {
         const ARGUMENT: &str = "`(` after the function's name";
         let is_called = self.tokens[self.next].0 == Token::Symbol('(');
+        if let Some(&(_, axis)) = SLOPES.iter().find(|(known, _)| is_called && *known == name) {
+            self.next += 1;
+            let slope =
+                self.sum_then(')', "`)`: this function takes one argument")?.derivative(axis);
+            if slope.has_more_parts_than(MAX_PARTS) {
+                return Err(ParseError { kind: ParseErrorKind::TooLarge, span });
+            }
+            return self.bounded(slope);
+        }
+        if let Some(&(_, measure)) = MEASURES.iter().find(|(known, _)| is_called && *known == name)
+        {
+            return self.measure(measure, span);
+        }
         let mut unary = Unary::NAMED.iter().chain(Unary::UNRESERVED.iter().filter(|_| is_called));
         if let Some((_, function)) = unary.find(|(known, _)| *known == name) {
             self.expect(Token::Symbol('('), ARGUMENT)?;

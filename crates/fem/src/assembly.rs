@@ -4,7 +4,7 @@ use natconv_support::vectorised;
 
 use crate::batch::{At, Batch};
 use crate::element::MAX_NODES;
-use crate::inputs::Integration;
+use crate::inputs::{Given, Integration, Reading};
 use crate::lanes::{LANES, Lanes};
 use crate::pattern::Pattern;
 use crate::sample::Sample;
@@ -19,9 +19,9 @@ impl<const D: usize> Integration<'_, D> {
                 vectorised(
                     #[inline(always)]
                     || {
-                        for (q, &weight) in self.rule.weights.iter().enumerate() {
-                            let (values, weight) =
-                                (integrand(batch.at(q)), batch.own.cells.volume * weight);
+                        for q in 0..self.rule.weights.len() {
+                            let values = integrand(batch.at(q));
+                            let weight = batch.weight(q);
                             for k in 0..K {
                                 sums[k] += values[k] * weight;
                             }
@@ -32,6 +32,49 @@ impl<const D: usize> Integration<'_, D> {
             sums
         });
         std::array::from_fn(|k| parts.iter().flat_map(|part| part[k].0).sum())
+    }
+
+    /// The integrals of some `functions` over the cells that `are_counted`. After three coordinates,
+    /// they read these `readings`.
+    pub fn totals(
+        &self,
+        functions: &dyn Given,
+        readings: &[Reading],
+        are_counted: impl Fn(usize) -> bool + Sync,
+    ) -> Vec<f64> {
+        let points = self.rule.points.len();
+        let parts = self.grid.map_patches(|patch| {
+            let mut evaluate = functions.evaluator();
+            let mut inputs = vec![Lanes::ZERO; (3 + readings.len()) * points];
+            let mut values = vec![Lanes::ZERO; functions.count() * points];
+            let mut sums = vec![Lanes::ZERO; functions.count()];
+            Batch::new(self, &[]).walk(patch.cells.clone(), &mut |batch| {
+                let is_counted = batch.own.cells.numbers.map(&are_counted);
+                for q in 0..points {
+                    for axis in 0..D {
+                        inputs[axis * points + q] = batch.coordinate(axis, q);
+                    }
+                    for (k, &Reading { field, axis }) in readings.iter().enumerate() {
+                        let sample = &batch.at(q).fields[field];
+                        inputs[(3 + k) * points + q] =
+                            axis.map_or(sample.value, |axis| sample.gradient[axis]);
+                    }
+                }
+                evaluate(
+                    points * LANES,
+                    bytemuck::cast_slice(&inputs),
+                    bytemuck::cast_slice_mut(&mut values),
+                );
+                for (sum, values) in sums.iter_mut().zip(values.chunks_exact(points)) {
+                    let own =
+                        (0..points).fold(Lanes::ZERO, |own, q| own + values[q] * batch.weight(q));
+                    // A function need have no value in the other cells.
+                    *sum += Lanes::from_fn(|lane| if is_counted[lane] { own.0[lane] } else { 0.0 });
+                }
+            });
+            sums
+        });
+        (0..functions.count()).map(|k| parts.iter().flat_map(|part| part[k].0).sum()).collect()
     }
 
     /// Adds a linear form to `out`, which holds the entries of each space of `tests` in turn.
@@ -59,6 +102,7 @@ impl<const D: usize> Integration<'_, D> {
                         }
                     },
                 );
+                batch.straighten_integrands(&mut integrands);
                 for (k, window) in windows.iter_mut().enumerate() {
                     let (basis, cells) = batch.own.basis(tests[k]);
                     basis.test(cells, &self.rule, &integrands[k..], tests.len(), Some(window));
@@ -86,6 +130,7 @@ impl<const D: usize> Integration<'_, D> {
                     basis.local[..basis.nodes.len()].fill(Lanes::ZERO);
                     basis.local[j] = 1.0.into();
                     basis.sample(None, cells, &mut shapes, 1);
+                    batch.curve_samples(&mut shapes);
                     vectorised(
                         #[inline(always)]
                         || {
@@ -94,6 +139,7 @@ impl<const D: usize> Integration<'_, D> {
                             }
                         },
                     );
+                    batch.straighten_integrands(integrands.as_flattened_mut().as_flattened_mut());
                     let (basis, cells) = batch.own.basis(test);
                     let integrands = integrands.as_flattened().as_flattened();
                     for (k, integrals) in column.as_flattened_mut().iter_mut().enumerate() {

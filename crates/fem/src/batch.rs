@@ -8,7 +8,7 @@ use natconv_mesh::{Barycentric, Piece, factorial};
 use natconv_support::vectorised;
 
 use crate::basis::Basis;
-use crate::cells::Cells;
+use crate::cells::{Bends, Cells};
 use crate::lanes::{LANES, Lanes};
 use crate::sample::Sample;
 use crate::{Field, GivenEvaluator, Integration, Rule, Space};
@@ -98,6 +98,13 @@ pub(crate) struct Batch<'a, const D: usize> {
     given: Vec<Lanes>,
     /// Where the current batch starts among its group's points.
     first_given: usize,
+    /// Of each batch of the group; empty on a mesh with no curved cell.
+    bends: Vec<Option<Bends<D>>>,
+    /// The current batch's place in its group.
+    place: usize,
+    /// At each quadrature point, if the current batch has a curved cell. Bases work on the straight
+    /// cells, and these turn what they give and take.
+    warps: Vec<Cells<D>>,
 }
 
 impl<'a, const D: usize> Batch<'a, D> {
@@ -120,6 +127,9 @@ impl<'a, const D: usize> Batch<'a, D> {
                 GROUP * points * given.map_or(1, |given| given.count().max(1))
             ],
             first_given: 0,
+            bends: vec![],
+            place: 0,
+            warps: vec![],
         }
     }
 
@@ -131,6 +141,68 @@ impl<'a, const D: usize> Batch<'a, D> {
             fields: &self.samples[q * count..][..count],
             given: &self.given[self.first_given + q..],
             stride,
+        }
+    }
+
+    /// The quadrature weight of a point.
+    #[inline(always)]
+    pub fn weight(&self, q: usize) -> Lanes {
+        let straight = self.own.cells.volume * self.integration.rule.weights[q];
+        match self.warps.get(q) {
+            Some(warp) => straight * warp.volume,
+            None => straight,
+        }
+    }
+
+    /// A coordinate of a point.
+    #[inline(always)]
+    pub fn coordinate(&self, axis: usize, q: usize) -> Lanes {
+        let lambda = &self.integration.rule.points[q];
+        let straight = self.own.cells.coordinate(axis, lambda);
+        match self.bends.get(self.place) {
+            Some(Some(bends)) => straight + bends.offset(axis, lambda),
+            _ => straight,
+        }
+    }
+
+    /// Turns functions that a basis has sampled, point after point, into those on the curved cells.
+    pub fn curve_samples(&self, samples: &mut [Sample<D>]) {
+        on_warps(
+            &self.warps,
+            samples,
+            #[inline(always)]
+            |warp, sample| sample.gradient = warp.gradient(&sample.gradient),
+        );
+    }
+
+    /// Turns integrands on the curved cells, point after point, into those that a basis can test.
+    pub fn straighten_integrands(&self, integrands: &mut [Sample<D>]) {
+        on_warps(
+            &self.warps,
+            integrands,
+            #[inline(always)]
+            |warp, integrand| {
+                integrand.value = integrand.value * warp.volume;
+                integrand.gradient = warp.along_edges(&integrand.gradient, warp.volume);
+            },
+        );
+    }
+
+    fn load_warps(&mut self) {
+        self.warps.clear();
+        let Some(Some(bends)) = self.bends.get(self.place) else { return };
+        vectorised(
+            #[inline(always)]
+            || {
+                for lambda in &self.integration.rule.points {
+                    self.warps.push(self.own.cells.warp(bends, lambda));
+                }
+            },
+        );
+        if self.integration.has_gradients {
+            let mut samples = std::mem::take(&mut self.samples);
+            self.curve_samples(&mut samples);
+            self.samples = samples;
         }
     }
 
@@ -173,10 +245,19 @@ impl<'a, const D: usize> Batch<'a, D> {
                 batch.load(grid, from_fn(|lane| first + stride * lane.min(count - 1)));
                 batch.volume.0[count..].fill(0.0);
             }
+            if grid.mesh().is_curved() {
+                self.bends.clear();
+                self.bends
+                    .extend(geometry.iter().map(|batch| Bends::load(grid.mesh(), &batch.numbers)));
+            }
             self.evaluate_given(&geometry);
             for (index, batch) in geometry[..group.len()].iter().enumerate() {
                 (self.own.cells, self.first_given) = (*batch, index * rule.points.len());
                 self.own.sample(fields, &mut self.samples, fields.len());
+                if !self.bends.is_empty() {
+                    self.place = index;
+                    self.load_warps();
+                }
                 visit(&mut self);
             }
         }
@@ -191,6 +272,11 @@ impl<'a, const D: usize> Batch<'a, D> {
                 for (k, row) in self.coordinates.chunks_exact_mut(points.len()).enumerate() {
                     for (coordinate, lambda) in row.iter_mut().zip(points) {
                         *coordinate = geometry[k % GROUP].coordinate(k / GROUP, lambda);
+                    }
+                    if let Some(Some(bends)) = self.bends.get(k % GROUP) {
+                        for (coordinate, lambda) in row.iter_mut().zip(points) {
+                            *coordinate += bends.offset(k / GROUP, lambda);
+                        }
                     }
                 }
             },
@@ -214,4 +300,27 @@ impl<'a, const D: usize> Batch<'a, D> {
         self.other.move_points(rule, lanes.map(|(_, piece)| &piece.other), points);
         self.other.sample(foreign, &mut self.samples[fields.len()..], stride);
     }
+}
+
+/// `samples` has the same number for each warp.
+#[inline(always)]
+fn on_warps<const D: usize>(
+    warps: &[Cells<D>],
+    samples: &mut [Sample<D>],
+    turn: impl Fn(&Cells<D>, &mut Sample<D>),
+) {
+    if warps.is_empty() || samples.is_empty() {
+        return;
+    }
+    let count = samples.len() / warps.len();
+    vectorised(
+        #[inline(always)]
+        || {
+            for (warp, samples) in warps.iter().zip(samples.chunks_exact_mut(count)) {
+                for sample in samples {
+                    turn(warp, sample);
+                }
+            }
+        },
+    );
 }

@@ -1,12 +1,41 @@
 //! The geometry of [`LANES`] cells at once: the vectorised twin of `natconv_mesh::Simplex`.
 
-use natconv_mesh::{Barycentric, factorial};
+use natconv_mesh::{Barycentric, Mesh, edges, factorial};
 
 use natconv_support::vectorised;
 
 use crate::Grid;
 use crate::gather::Nodes;
 use crate::lanes::{LANES, Lanes, dot};
+
+/// The bends of a batch's cells, which are zero in those that are straight.
+#[derive(Clone, Copy)]
+pub(crate) struct Bends<const D: usize>([[Lanes; D]; 6]);
+
+impl<const D: usize> Bends<D> {
+    /// `None` if all the cells are straight.
+    pub fn load(mesh: &Mesh<D>, numbers: &[usize; LANES]) -> Option<Self> {
+        let mut all = None;
+        for (lane, &cell) in numbers.iter().enumerate() {
+            let Some(bends) = mesh.bends(cell) else { continue };
+            let Self(lanes) = all.get_or_insert(Self([[Lanes::ZERO; D]; 6]));
+            for (to, from) in lanes.as_flattened_mut().iter_mut().zip(bends.as_flattened()) {
+                to.0[lane] = *from;
+            }
+        }
+        all
+    }
+
+    /// How far a point lies from its place in the straight cell.
+    #[inline(always)]
+    pub fn offset(&self, axis: usize, lambda: &Barycentric) -> Lanes {
+        let mut sum = Lanes::ZERO;
+        for (&[a, b], bend) in edges(D).iter().zip(&self.0) {
+            sum += bend[axis] * (4.0 * lambda[a] * lambda[b]);
+        }
+        sum
+    }
+}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Cells<const D: usize> {
@@ -69,6 +98,30 @@ impl<const D: usize> Cells<D> {
         }
         self.volume =
             Lanes::from_fn(|lane| determinant.0[lane].abs()) * (1.0 / factorial(D) as f64);
+    }
+
+    /// The map from these straight cells to the curved ones, near a point. Its edges are the images of
+    /// the axes, and its volume is the factor by which it stretches volumes.
+    #[inline(always)]
+    pub fn warp(&self, bends: &Bends<D>, lambda: &Barycentric) -> Self {
+        let mut warp = Self::EMPTY;
+        for k in 0..D {
+            let mut slopes = [Lanes::ZERO; 4];
+            for corner in 1..=D {
+                slopes[corner] = self.inverse[corner - 1][k];
+                slopes[0] -= self.inverse[corner - 1][k];
+            }
+            warp.edges[k][k] = 1.0.into();
+            for (&[a, b], bend) in edges(D).iter().zip(&bends.0) {
+                let slope = slopes[a] * (4.0 * lambda[b]) + slopes[b] * (4.0 * lambda[a]);
+                for axis in 0..D {
+                    warp.edges[k][axis] += bend[axis] * slope;
+                }
+            }
+        }
+        warp.invert();
+        warp.volume = warp.volume * factorial(D) as f64;
+        warp
     }
 
     #[inline(always)]

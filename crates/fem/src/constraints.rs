@@ -54,20 +54,24 @@ impl Constraints {
         self.bound.insert(dof, masters);
     }
 
-    /// Holds the mean of the field on `space` that starts at `first`.
-    pub fn float<const D: usize>(&mut self, space: &Space<D>, first: usize) {
+    /// Holds the mean, along a unit `direction`, of the field whose components on `space` start at
+    /// `first`. A scalar has the direction `[1.0]`.
+    pub fn float<const D: usize>(&mut self, space: &Space<D>, first: usize, direction: &[f64]) {
         let density = space.grid().mesh().volume().recip();
         let mut weights = vec![0.0; space.node_count()];
         Integration::new(space.grid(), space.element().degree(D), &[])
             .without_gradients()
             .add_vector(&[space], &mut weights, |_, out| out[0] = Sample::source(density.into()));
-        let one = (0..space.node_count()).map(|node| f64::from(!space.is_bubble(node))).collect();
-        self.floating.push(Mean { range: first..first + space.node_count(), one, weights });
-    }
-
-    /// Whether the field that starts at `first` floats.
-    pub fn is_floating(&self, first: usize) -> bool {
-        self.floating.iter().any(|mean| mean.range.start == first)
+        let one: Vec<f64> =
+            (0..space.node_count()).map(|node| f64::from(!space.is_bubble(node))).collect();
+        let along = |scalar: &[f64]| {
+            direction
+                .iter()
+                .flat_map(|share| scalar.iter().map(move |entry| share * entry))
+                .collect()
+        };
+        let range = first..first + direction.len() * space.node_count();
+        self.floating.push(Mean { range, one: along(&one), weights: along(&weights) });
     }
 
     /// Whether each of `count` degrees of freedom is neither fixed nor tied.
@@ -193,7 +197,7 @@ mod tests {
     fn a_floating_field_keeps_its_mean_and_its_residual_sums_to_zero() {
         let space = Space::<2>::new(&Grid::new(BoxDomain::unit(2).at_level(2).mesh()), Element::P1);
         let mut constraints = Constraints::default();
-        constraints.float(&space, 0);
+        constraints.float(&space, 0, &[1.0]);
         let x: Vec<f64> = (0..9).map(|node| space.node_point(node)[0]).collect();
         let mut step = x.clone();
         constraints.distribute(&mut step);

@@ -16,6 +16,19 @@ pub trait Given: Sync {
     fn evaluator(&self) -> GivenEvaluator<'_>;
 }
 
+/// A field's value, or its slope along an axis.
+#[derive(Clone, Copy, Debug)]
+pub struct Reading {
+    /// The field's place among the inputs.
+    pub field: usize,
+    /// `None` for the value.
+    pub axis: Option<usize>,
+}
+
+/// On curved cells the volume element adds to a form's degree. A rule of this degree integrates the
+/// divergence and a constant force exactly, and a richer one adds no order (Ciarlet and Raviart, 1972).
+const DEGREE_FOR_CURVES: usize = 5;
+
 /// A mesh, a quadrature rule and the inputs of a form.
 ///
 /// Mark the form's closure `#[inline(always)]`, or it misses the wide vector instructions.
@@ -31,6 +44,11 @@ pub struct Integration<'a, const D: usize> {
 impl<'a, const D: usize> Integration<'a, D> {
     /// Integrates polynomials of `degree` exactly, with `fields` on `grid` as inputs.
     pub fn new(grid: &'a Grid<D>, degree: usize, fields: &'a [Field<'a, D>]) -> Self {
+        let degree = if grid.mesh().is_curved() {
+            degree.max(DEGREE_FOR_CURVES.min(degree + D))
+        } else {
+            degree
+        };
         Self {
             grid,
             rule: Rule::new(D, degree),

@@ -34,6 +34,11 @@ impl Pattern {
         &self.columns[self.starts[row]..self.starts[row + 1]]
     }
 
+    /// The place in `columns` of an entry that there is.
+    pub fn place(&self, [row, column]: [usize; 2]) -> usize {
+        self.starts[row] + self.row(row).partition_point(|&other| (other as usize) < column)
+    }
+
     /// The rows and columns that some cell has both of, and that pass `keep`.
     pub(crate) fn through_cells<'a>(
         [cells, rows, columns]: [usize; 3],

@@ -128,7 +128,12 @@ impl<const D: usize> Space<D> {
 
     /// Where a node lies.
     pub fn node_point(&self, node: usize) -> Point<D> {
-        let (mut sum, mut count) = ([0.0; D], 0.0);
+        if self.grid.mesh().is_curved() && !matches!(self.home(node).1, Node::Corner(_)) {
+            let (cell, lambda) = self.node_place(node);
+            return self.grid.mesh().point(cell, &lambda);
+        }
+        let mut sum = [0.0; D];
+        let mut count = 0.0;
         for vertex in self.node_vertices(node) {
             sum = from_fn(|axis| sum[axis] + self.grid.mesh().points()[vertex][axis]);
             count += 1.0;
@@ -167,7 +172,7 @@ impl<const D: usize> Field<'_, D> {
 
     /// The gradient at a point of a cell.
     pub fn gradient_in(&self, cell: usize, lambda: Barycentric) -> Point<D> {
-        let simplex = self.space.grid.mesh().simplex(cell);
+        let simplex = self.space.grid.mesh().simplex_at(cell, &lambda);
         let mut gradient = [0.0; D];
         for (&node, &local) in self.space.cell_nodes(cell).iter().zip(&self.space.local_nodes) {
             let (_, along_edges) = self.space.element.shape::<D, f64>(local, &lambda);
@@ -178,6 +183,14 @@ impl<const D: usize> Field<'_, D> {
             }
         }
         gradient
+    }
+
+    /// The value at a point of a cell, or the slope along an axis.
+    pub fn read_in(&self, cell: usize, lambda: Barycentric, axis: Option<usize>) -> f64 {
+        axis.map_or_else(
+            || self.value_in(cell, lambda),
+            |axis| self.gradient_in(cell, lambda)[axis],
+        )
     }
 
     /// The value at a point; `None` outside the mesh.

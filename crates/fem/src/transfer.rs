@@ -19,8 +19,11 @@ impl<'a, const D: usize> Transfer<'a, D> {
     /// Locates the nodes of `to` in the mesh of `from`.
     pub fn new(from: &'a Space<D>, to: &Space<D>) -> Self {
         let locator = from.grid().locator();
-        let place =
-            |node| (!to.is_bubble(node)).then(|| locator.locate(&to.node_point(node))).flatten();
+        let place = |node| match to.node_point(node) {
+            _ if to.is_bubble(node) => None,
+            point if from.grid().mesh().follows_curves() => locator.nearest(&point),
+            point => locator.locate(&point),
+        };
         Self {
             from,
             places: (0..to.node_count()).into_par_iter().with_min_len(512).map(place).collect(),

@@ -13,10 +13,10 @@ const CELL_TYPES: [[u8; 2]; 2] = [[5, 22], [10, 24]];
 /// The text of a `.vtu` file. Each name, which must need no escaping, comes with one field or with
 /// the components of a vector, all on one mesh.
 ///
-/// Cells are quadratic if any field is. P0 fields are cell data, and bubbles are left out.
+/// Cells are quadratic if any field is, or the mesh. P0 fields are cell data, and bubbles are left out.
 pub fn vtu<const D: usize>(fields: &[(&str, &[Field<D>])]) -> String {
-    let is_quadratic =
-        fields.iter().any(|(_, components)| components[0].space.element() == Element::P2);
+    let is_quadratic = fields[0].1[0].space.grid().mesh().is_curved()
+        || fields.iter().any(|(_, components)| components[0].space.element() == Element::P2);
     let nodes = Space::new(
         fields[0].1[0].space.grid(),
         if is_quadratic { Element::P2 } else { Element::P1 },

@@ -6,6 +6,9 @@ use natconv_mesh::{Barycentric, Facet, Mesh, Point};
 
 use crate::{Field, Rule, Space};
 
+/// On a curved facet the measure is no polynomial, and takes this many more degrees.
+const CURVED_EXCESS: usize = 4;
+
 /// A segment or a triangle within a facet.
 #[derive(Clone, Copy)]
 pub(crate) struct Shard {
@@ -51,12 +54,13 @@ pub struct WallRule<const D: usize> {
     pub points: Vec<Point<D>>,
     /// The outward normal at each point, with the point's weight as its length.
     pub normals: Vec<Point<D>>,
-    places: Vec<(usize, Barycentric)>,
+    places: Vec<(Facet, Barycentric)>,
 }
 
 impl<const D: usize> WallRule<D> {
     /// A rule that is exact for polynomials of `degree` on each facet.
     pub fn new(mesh: &Mesh<D>, facets: &[Facet], degree: usize) -> Self {
+        let degree = degree + if mesh.is_curved() { CURVED_EXCESS } else { 0 };
         let shards: Vec<Shard> = facets.iter().copied().map(Shard::whole::<D>).collect();
         Self::on_shards(mesh, &shards, &Rule::new(D - 1, degree))
     }
@@ -64,13 +68,16 @@ impl<const D: usize> WallRule<D> {
     pub(crate) fn on_shards(mesh: &Mesh<D>, shards: &[Shard], rule: &Rule) -> Self {
         let mut wall = Self::default();
         for Shard { facet, corners, share } in shards {
-            let simplex = mesh.simplex(facet.cell);
-            let normal = simplex.facet_normal(facet.opposite);
+            let straight = mesh.simplex(facet.cell);
+            let is_curved = mesh.bends(facet.cell).is_some();
             for (point, weight) in rule.points.iter().zip(&rule.weights) {
                 let lambda = from_fn(|i| (0..D).map(|k| point[k] * corners[k][i]).sum());
+                let simplex =
+                    if is_curved { mesh.simplex_at(facet.cell, &lambda) } else { straight };
+                let normal = simplex.facet_normal(facet.opposite);
                 wall.points.push(simplex.point(&lambda));
                 wall.normals.push(normal.map(|n| n * weight * share));
-                wall.places.push((facet.cell, lambda));
+                wall.places.push((*facet, lambda));
             }
         }
         wall
@@ -81,15 +88,63 @@ impl<const D: usize> WallRule<D> {
         self.normals.iter().map(|normal| normal.iter().map(|n| n * n).sum::<f64>().sqrt())
     }
 
-    /// A field's derivative along the outward normal, at each point.
-    pub fn normal_slopes(&self, field: Field<D>) -> Vec<f64> {
-        let points = self.places.iter().zip(&self.normals).zip(self.weights());
-        let slope =
-            |((&(cell, lambda), normal), weight): ((&(usize, Barycentric), &Point<D>), f64)| {
-                field.gradient_in(cell, lambda).iter().zip(normal).map(|(g, n)| g * n).sum::<f64>()
-                    / weight
+    /// The length or the area.
+    pub fn measure(&self) -> f64 {
+        self.weights().sum()
+    }
+
+    /// The outward normal of length one, at each point.
+    pub fn unit_normals(&self) -> impl Iterator<Item = Point<D>> {
+        self.normals.iter().zip(self.weights()).map(|(normal, weight)| normal.map(|n| n / weight))
+    }
+
+    /// v·n at each point, given each component of v there.
+    pub fn normal_parts(&self, vector: &[Vec<f64>]) -> Vec<f64> {
+        let normals = self.unit_normals().enumerate();
+        normals.map(|(k, normal)| (0..D).map(|axis| vector[axis][k] * normal[axis]).sum()).collect()
+    }
+
+    /// The integral of what has these values at the points.
+    pub fn integral(&self, values: &[f64]) -> f64 {
+        self.weights().zip(values).map(|(weight, value)| weight * value).sum()
+    }
+
+    /// A field's value at each point, or its slope along an axis.
+    pub fn read(&self, field: Field<D>, axis: Option<usize>) -> Vec<f64> {
+        self.places
+            .iter()
+            .map(|&(Facet { cell, .. }, lambda)| field.read_in(cell, lambda, axis))
+            .collect()
+    }
+
+    /// The terms of ∫ g u v, each with the nodes of its shape functions v and u, given g at the points.
+    /// Those of one facet are added up.
+    pub fn matrix_terms(&self, space: &Space<D>, values: &[f64]) -> Vec<([usize; 2], f64)> {
+        let mut terms: Vec<([usize; 2], f64)> = Vec::new();
+        let mut current = None;
+        for ((&(Facet { cell, .. }, lambda), weight), value) in
+            self.places.iter().zip(self.weights()).zip(values)
+        {
+            let shapes: Vec<(usize, f64)> = space.shapes(cell, lambda).collect();
+            let pairs = || {
+                shapes.iter().flat_map(|test| {
+                    shapes.iter().map(move |trial| ([test.0, trial.0], test.1 * trial.1))
+                })
             };
-        points.map(slope).collect()
+            if current.replace(cell) != Some(cell) {
+                terms.extend(pairs().map(|(nodes, _)| (nodes, 0.0)));
+            }
+            let first = terms.len() - shapes.len().pow(2);
+            for (term, (_, product)) in terms[first..].iter_mut().zip(pairs()) {
+                term.1 += weight * value * product;
+            }
+        }
+        terms
+    }
+
+    /// The facet of each point.
+    pub fn facets(&self) -> impl Iterator<Item = Facet> {
+        self.places.iter().map(|place| place.0)
     }
 
     /// The terms of ∫ g v, each with the node of its shape function v, given g at the points.
@@ -99,7 +154,7 @@ impl<const D: usize> WallRule<D> {
         values: &[f64],
     ) -> impl Iterator<Item = (usize, f64)> {
         let points = self.places.iter().zip(self.weights()).zip(values);
-        points.flat_map(|((&(cell, lambda), weight), value)| {
+        points.flat_map(|((&(Facet { cell, .. }, lambda), weight), value)| {
             space.shapes(cell, lambda).map(move |(node, shape)| (node, weight * value * shape))
         })
     }

@@ -30,7 +30,8 @@ fn time<R>(group: &mut BenchmarkGroup<WallTime>, name: &str, mut kernel: impl Fn
 impl<'a, const D: usize> Bench<'a, D> {
     fn new(criterion: &'a mut Criterion, name: &str, case: &'a Case) -> Self {
         let request = case.request();
-        let discrete = Discretisation::new(request.problem, request.scheme, request.domain);
+        let discrete =
+            Discretisation::new(request.problem, request.scheme, request.domain).unwrap();
         let state = discrete.starting_state().unwrap();
         let mut group = criterion.benchmark_group(name);
         group
@@ -63,7 +64,7 @@ impl<'a, const D: usize> Bench<'a, D> {
         let Self { mut group, discrete, state, .. } = self;
         let matrix = discrete.jacobian(&state).triplets(discrete.equilibration(), true);
         let is_free = discrete.constraints().free_mask(state.len());
-        let order = || lay_out(discrete.spaces(), &matrix, &is_free, false).remove(0);
+        let order = || lay_out(discrete.spaces(), &[], &matrix, &is_free, false).remove(0);
         time(&mut group, "order", order);
         if with_general_lu {
             time(&mut group, "factorise by faer", || GeneralLu::new(&matrix, &is_free));

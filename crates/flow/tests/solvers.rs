@@ -187,7 +187,8 @@ fn a_linear_solve_is_a_true_one_whatever_its_preconditioner() {
     ] {
         let case = Case::cavity(2, 40, element, law);
         let request = Request { method: Some(method), ..case.request() };
-        let discrete = Discretisation::<2>::new(request.problem, request.scheme, request.domain);
+        let discrete =
+            Discretisation::<2>::new(request.problem, request.scheme, request.domain).unwrap();
         let state = solve_on(2, case.request()).solution.state().to_vec();
         let mut random = fastrand::Rng::with_seed(3);
         let mut expected: Vec<f64> = state.iter().map(|_| random.f64() - 0.5).collect();

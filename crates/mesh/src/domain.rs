@@ -2,8 +2,15 @@
 
 use std::sync::Arc;
 
-use crate::mesh::mesh_size;
-use crate::{BoxDomain, Census, Locator, Mesh, Unstructured};
+use natconv_expr::Expr;
+
+use crate::mesh::{Region, mesh_size};
+use crate::{BoxDomain, Census, Facet, Locator, Mesh, Unstructured};
+
+/// How far a point of a true curve may lie outside a facet, over the facet's size: a quadratic one,
+/// and a straight one that turns by a radian.
+const BEYOND_ARC: f64 = 5e-3;
+const BEYOND_CHORD: f64 = 0.125;
 
 /// A recipe for a mesh.
 #[derive(Clone, Debug, PartialEq)]
@@ -53,7 +60,71 @@ impl Domain {
         }
     }
 
-    /// The walls whose facets seem to follow a curve, named as in [`Self::wall_overlaps`].
+    /// The names of the regions.
+    pub fn region_names(&self) -> Vec<&str> {
+        self.given().iter().flat_map(|base| &base.regions).map(|region| &region.name[..]).collect()
+    }
+
+    /// Whether a region has this name or number.
+    pub fn has_region(&self, key: &str) -> bool {
+        self.given().is_some_and(|base| Region::find(&base.regions, key).is_some())
+    }
+
+    /// The name of the wall that has this name or number.
+    pub fn wall_called(&self, key: &str) -> Option<&str> {
+        let numbered = || self.given()?.groups.iter().find(|group| group.number.to_string() == key);
+        self.wall_names()
+            .into_iter()
+            .find(|name| *name == key)
+            .or_else(|| Some(&numbered()?.name[..]))
+    }
+
+    fn given(&self) -> Option<&Unstructured> {
+        match self {
+            Self::Box(_) => None,
+            Self::Refined(base, _) => Some(base),
+        }
+    }
+
+    /// With each of these walls put where its formula is zero. A box becomes a given mesh. An error
+    /// holds the name of the wall at fault, which is empty if that is not known, and the cause.
+    pub fn shaped(&self, shapes: &[(&str, Expr)]) -> Result<Self, (String, String)> {
+        let base = match self {
+            _ if shapes.is_empty() => return Ok(self.clone()),
+            Self::Box(domain) if domain.dimension() == 2 => Unstructured::of_box::<2>(domain),
+            Self::Box(domain) => Unstructured::of_box::<3>(domain),
+            Self::Refined(base, _) => Ok(Unstructured::clone(base)),
+        };
+        let base = base.map_err(|cause| (String::new(), cause))?;
+        Ok(Self::Refined(Arc::new(base.shaped(shapes)?), 0))
+    }
+
+    /// With straight cells along the walls that have a shape, as linear elements take them.
+    pub fn straightened(&self) -> Self {
+        match self {
+            Self::Refined(base, times) if let Some(straight) = base.straightened() => {
+                Self::Refined(Arc::new(straight), *times)
+            }
+            _ => self.clone(),
+        }
+    }
+
+    /// Whether refinement puts new nodes on curves.
+    pub fn follows_curves(&self) -> bool {
+        self.given().is_some_and(Unstructured::follows_curves)
+    }
+
+    /// Whether a wall is made of flat pieces, and stands for no curve.
+    pub fn is_flat(&self, wall: &str) -> bool {
+        self.given().is_none_or(|base| base.is_flat(wall))
+    }
+
+    /// The most that a quadratic edge of the file turns, in radians, on walls that have no shape.
+    pub fn largest_arc(&self) -> f64 {
+        self.given().map_or(0.0, Unstructured::largest_arc)
+    }
+
+    /// The walls that seem to stand for a curve and stay polygons, named as in [`Self::wall_overlaps`].
     pub fn curved_walls(&self) -> Vec<&str> {
         match self {
             Self::Box(_) => vec![],
@@ -129,18 +200,38 @@ impl Domain {
         }
     }
 
-    /// The first of these points that lies outside the domain.
-    pub fn first_outside<'a>(&self, points: &'a [Vec<f64>]) -> Option<&'a [f64]> {
-        fn search<'a, const D: usize>(
-            domain: &Domain,
-            points: &'a [Vec<f64>],
-        ) -> Option<&'a Vec<f64>> {
-            let locator = Locator::<D>::new(Arc::new(domain.for_sampling(|_| 1).mesh()));
-            points
-                .iter()
-                .find(|point| locator.locate(&std::array::from_fn(|axis| point[axis])).is_none())
-        }
-        if self.dimension() == 2 { search::<2>(self, points) } else { search::<3>(self, points) }
-            .map(Vec::as_slice)
+    /// The first of these points that lies outside the domain. One on a curve that the mesh follows
+    /// does not, nor with `allows_polygons` one on a curve that a polygon stands for.
+    pub fn first_outside<'a>(
+        &self,
+        points: &'a [Vec<f64>],
+        allows_polygons: bool,
+    ) -> Option<&'a [f64]> {
+        let search = if self.dimension() == 2 { Self::search::<2> } else { Self::search::<3> };
+        search(self, points, allows_polygons).map(|k| &points[k][..])
+    }
+
+    fn search<const D: usize>(&self, points: &[Vec<f64>], allows_polygons: bool) -> Option<usize> {
+        let mesh = Arc::new(self.for_sampling(|_| 1).mesh::<D>());
+        let locator = Locator::new(mesh.clone());
+        let polygons = self.curved_walls();
+        let is_on_curve = |point: &[f64; D]| {
+            let Some((cell, lambda)) = locator.nearest(point) else { return false };
+            let gap = locator.gap(cell, lambda, point);
+            mesh.walls().iter().filter(|wall| !self.is_flat(&wall.name)).any(|wall| {
+                let is_polygon = polygons.contains(&&wall.name[..]);
+                let slack =
+                    if is_polygon { f64::from(allows_polygons) * BEYOND_CHORD } else { BEYOND_ARC };
+                let touches = |facet: &&Facet| {
+                    mesh.facet_vertices(**facet)
+                        .iter()
+                        .any(|vertex| mesh.cell(cell).contains(vertex))
+                };
+                let size = |&facet: &Facet| mesh.facet_measure(facet).powf(1.0 / (D - 1) as f64);
+                wall.facets.iter().filter(touches).any(|facet| gap <= slack * size(facet))
+            })
+        };
+        let mut points = points.iter().map(|point| std::array::from_fn(|axis| point[axis]));
+        points.position(|point| locator.locate(&point).is_none() && !is_on_curve(&point))
     }
 }

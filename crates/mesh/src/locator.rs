@@ -17,6 +17,9 @@ const SLACK: f64 = 1e-7;
 /// A point this far outside a cell is on its side, and no other cell holds it better.
 const ROUND_OFF: f64 = 1e-14;
 
+/// Fields are not extrapolated beyond this many heights of their cell.
+const FARTHEST_EXTRAPOLATION: f64 = 1.0;
+
 /// An index of a mesh's cells by position.
 pub struct Locator<const D: usize> {
     pub(crate) mesh: Arc<Mesh<D>>,
@@ -30,7 +33,9 @@ pub struct Locator<const D: usize> {
 impl<const D: usize> Locator<D> {
     /// Indexes `mesh`, in time linear in its size.
     pub fn new(mesh: Arc<Mesh<D>>) -> Self {
-        let [origin, end] = mesh.bounds();
+        let curved = (0..mesh.cell_count()).filter(|&cell| mesh.bends(cell).is_some());
+        let [origin, end] =
+            bounds(curved.flat_map(|cell| cell_bounds(&mesh, cell)).chain(mesh.bounds()));
         let mut widths = [0.0; D];
         for cell in 0..mesh.cell_count() {
             let [low, high] = cell_bounds(&mesh, cell);
@@ -67,7 +72,7 @@ impl<const D: usize> Locator<D> {
         // A point on a wall may lie between two bins, of which only one holds its cell.
         for bin in self.bins([*point; 2], -SLACK) {
             for &cell in self.bin(bin) {
-                let lambda = self.mesh.simplex(cell as usize).barycentric(point);
+                let Some(lambda) = self.mesh.barycentric(cell as usize, point) else { continue };
                 let depth = lambda[..=D].iter().copied().fold(f64::INFINITY, f64::min);
                 if depth > best_depth && point.iter().all(|coordinate| coordinate.is_finite()) {
                     best = Some((cell as usize, lambda));
@@ -79,6 +84,33 @@ impl<const D: usize> Locator<D> {
             }
         }
         best
+    }
+
+    /// As [`Self::locate`], and for a point outside the mesh the nearest cell. The coordinates then
+    /// extrapolate, so that a point on a curved wall keeps the elements' order.
+    pub fn nearest(&self, point: &Point<D>) -> Option<(usize, Barycentric)> {
+        if let found @ Some(_) = self.locate(point) {
+            return found;
+        }
+        let gap = |&(cell, lambda): &(usize, Barycentric)| self.gap(cell, lambda, point);
+        let widest = self.counts.iter().copied().max().unwrap_or(1);
+        let reaches = std::iter::successors(Some(1), |&bins| (bins < widest).then_some(2 * bins));
+        let mut found = reaches.filter_map(|bins| {
+            let cells = self.bins([*point; 2], -(bins as f64)).flat_map(|bin| self.bin(bin));
+            let places = cells.filter_map(|&cell| {
+                Some((cell as usize, self.mesh.barycentric(cell as usize, point)?))
+            });
+            places.map(|place| (gap(&place), place)).min_by(|a, b| a.0.total_cmp(&b.0))
+        });
+        let (_, (cell, lambda)) = found.next().filter(|(gap, _)| gap.is_finite())?;
+        let is_near = lambda.iter().all(|&share| share >= -FARTHEST_EXTRAPOLATION);
+        Some((cell, if is_near { lambda } else { clamped(lambda) }))
+    }
+
+    /// About how far a point with these coordinates lies from their cell.
+    pub(crate) fn gap(&self, cell: usize, lambda: Barycentric, point: &Point<D>) -> f64 {
+        let within = self.mesh.point(cell, &clamped(lambda));
+        (0..D).map(|axis| (within[axis] - point[axis]).powi(2)).sum::<f64>().sqrt()
     }
 
     /// Replaces `found` by the cells that may meet a box, in rising order.
@@ -120,5 +152,16 @@ impl<const D: usize> Locator<D> {
 }
 
 pub(crate) fn cell_bounds<const D: usize>(mesh: &Mesh<D>, cell: usize) -> [Point<D>; 2] {
-    bounds(mesh.cell(cell).iter().map(|&vertex| mesh.points()[vertex as usize]))
+    let corner = |k: usize| mesh.points()[mesh.cell(cell)[k] as usize];
+    let Some(bends) = mesh.bends(cell) else { return bounds((0..=D).map(corner)) };
+    // A quadratic cell lies within its Bézier points.
+    let control = |(&[a, b], bend): (&[usize; 2], &Point<D>)| {
+        from_fn(|axis| (corner(a)[axis] + corner(b)[axis]) / 2.0 + 2.0 * bend[axis])
+    };
+    bounds((0..=D).map(corner).chain(crate::edges(D).iter().zip(bends).map(control)))
+}
+
+fn clamped(lambda: Barycentric) -> Barycentric {
+    let inside = lambda.map(|share| share.max(0.0));
+    inside.map(|share| share / inside.iter().sum::<f64>())
 }

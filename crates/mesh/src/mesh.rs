@@ -1,6 +1,29 @@
 //! A mesh and its walls.
 
-use crate::{Point, Simplex, factorial};
+use crate::bend::{self, Bends};
+use crate::{Barycentric, Point, Simplex, factorial};
+
+/// Newton's method on a curved cell's map doubles its digits with each of these.
+const INVERSION_STEPS: usize = 8;
+/// It has found a point if its last step is below this, in barycentric coordinates.
+const INVERTED: f64 = 1e-9;
+
+/// A named part of the domain.
+#[derive(Clone, Debug)]
+pub(crate) struct Region {
+    pub number: i64,
+    pub name: String,
+    /// The labels of its cells, in rising order.
+    pub labels: Vec<u32>,
+}
+
+impl Region {
+    /// The one with this name, or else with this number.
+    pub fn find<'a>(regions: &'a [Self], key: &str) -> Option<&'a Self> {
+        let named = regions.iter().find(|region| region.name == key);
+        named.or_else(|| regions.iter().find(|region| region.number.to_string() == key))
+    }
+}
 
 /// A side of a cell on the boundary.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -30,6 +53,15 @@ pub struct Mesh<const D: usize> {
     cells: Vec<u32>,
     walls: Vec<Wall>,
     volume: f64,
+    /// Each cell's place in `bends`, which is past its end for a straight one. Empty if all are.
+    bend_places: Vec<u32>,
+    bends: Vec<Bends<D>>,
+    /// For each cell, which combination of regions it is in. Empty if there are none.
+    pub(crate) labels: Vec<u32>,
+    pub(crate) regions: Vec<Region>,
+    /// Whether refinement moves the boundary, so that two levels do not cover the same points.
+    pub(crate) follows_curves: bool,
+    pub(crate) flaw: Option<String>,
 }
 
 impl<const D: usize> Mesh<D> {
@@ -41,7 +73,117 @@ impl<const D: usize> Mesh<D> {
     ) -> Self {
         debug_assert!(cells.chunks(D + 1).all(<[u32]>::is_sorted));
         debug_assert!(cells.iter().step_by(D + 1).is_sorted());
-        Self { points, cells, walls, volume }
+        Self {
+            points,
+            cells,
+            walls,
+            volume,
+            bend_places: vec![],
+            bends: vec![],
+            labels: vec![],
+            regions: vec![],
+            follows_curves: false,
+            flaw: None,
+        }
+    }
+
+    /// Curves the cells for which `bends_of` their vertices gives any, and measures the volume anew.
+    pub(crate) fn bend(&mut self, bends_of: impl Fn(&[u32]) -> Option<Bends<D>>) {
+        let mut volume = 0.0;
+        let mut places = Vec::with_capacity(self.cell_count());
+        let mut all = Vec::new();
+        let mut inverted = None;
+        for cell in 0..self.cell_count() {
+            let Some(bends) = bends_of(self.cell(cell)) else {
+                places.push(u32::MAX);
+                volume += self.simplex(cell).volume;
+                continue;
+            };
+            let corner = |k: usize| self.points[self.cell(cell)[k] as usize];
+            volume += bend::volume(corner, &bends);
+            inverted = inverted.or_else(|| bend::is_inside_out(corner, &bends).then_some(cell));
+            places.push(all.len() as u32);
+            all.push(bends);
+        }
+        if let Some(cell) = inverted {
+            let middle = self.simplex(cell).point(&[1.0 / (D + 1) as f64; 4]).map(|x| x as f32);
+            self.flaw.get_or_insert(format!(
+            "curving turns the cell at {middle:?} inside out; give the wall shorter facets there, or the cell more height"
+        ));
+        }
+        self.volume = volume;
+        self.bend_places = if all.is_empty() { vec![] } else { places };
+        self.bends = all;
+    }
+
+    /// Why it cannot be used, if curving has spoilt it.
+    pub fn flaw(&self) -> Option<&str> {
+        self.flaw.as_deref()
+    }
+
+    /// Whether any cell is curved.
+    pub fn is_curved(&self) -> bool {
+        !self.bends.is_empty()
+    }
+
+    /// Whether its boundary moves from level to level, towards a curve.
+    pub fn follows_curves(&self) -> bool {
+        self.follows_curves
+    }
+
+    /// The bends of a curved cell.
+    #[inline]
+    pub fn bends(&self, cell: usize) -> Option<&Bends<D>> {
+        self.bends.get(*self.bend_places.get(cell)? as usize)
+    }
+
+    /// The geometry of a cell at a point of it: the straight cell that is tangent to it there.
+    #[inline]
+    pub fn simplex_at(&self, cell: usize, lambda: &Barycentric) -> Simplex<D> {
+        match self.bends(cell) {
+            None => self.simplex(cell),
+            Some(bends) => {
+                bend::tangent(|k| self.points[self.cell(cell)[k] as usize], bends, lambda)
+            }
+        }
+    }
+
+    /// The point of a cell that has these coordinates.
+    pub fn point(&self, cell: usize, lambda: &Barycentric) -> Point<D> {
+        self.simplex_at(cell, lambda).point(lambda)
+    }
+
+    /// A point's coordinates in a cell; `None` far from a curved one.
+    #[inline]
+    pub(crate) fn barycentric(&self, cell: usize, point: &Point<D>) -> Option<Barycentric> {
+        let mut lambda = self.simplex(cell).barycentric(point);
+        if self.bends(cell).is_none() {
+            return Some(lambda);
+        }
+        for _ in 0..INVERSION_STEPS {
+            let before = lambda;
+            lambda = self.simplex_at(cell, &lambda).barycentric(point);
+            if (0..=D).all(|k| (lambda[k] - before[k]).abs() <= INVERTED) {
+                return Some(lambda);
+            }
+        }
+        None
+    }
+
+    /// The wall of this name.
+    pub fn wall(&self, name: &str) -> Option<&Wall> {
+        self.walls.iter().find(|wall| wall.name == name)
+    }
+
+    /// A test of whether a cell is in the region of this name or number.
+    pub fn region(&self, key: &str) -> Option<impl Fn(usize) -> bool + Sync + '_> {
+        let region = Region::find(&self.regions, key)?;
+        Some(|cell: usize| region.labels.binary_search(&self.labels[cell]).is_ok())
+    }
+
+    /// The vertices of a facet, in rising order.
+    pub fn facet_vertices(&self, facet: Facet) -> [u32; D] {
+        std::array::from_fn(|k| self.cell(facet.cell)[k + usize::from(k >= facet.opposite)])
     }
 
     /// The vertices.
@@ -65,7 +207,7 @@ impl<const D: usize> Mesh<D> {
         &self.cells
     }
 
-    /// The geometry of a cell.
+    /// The straight cell between a cell's vertices.
     #[inline]
     pub fn simplex(&self, cell: usize) -> Simplex<D> {
         let vertices = self.cell(cell);
@@ -78,7 +220,7 @@ impl<const D: usize> Mesh<D> {
         &self.walls
     }
 
-    /// The length or the area of a facet.
+    /// The length or the area of a facet, were it straight.
     pub fn facet_measure(&self, facet: Facet) -> f64 {
         let normal = self.simplex(facet.cell).facet_normal(facet.opposite);
         normal.iter().map(|n| n * n).sum::<f64>().sqrt()

@@ -1,8 +1,11 @@
 //! Cells and boundary facets as plain lists of vertices, which is how they are read and refined.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
-use crate::{Facet, Mesh, Simplex, Wall};
+use crate::{Facet, Mesh, Simplex, Wall, edges};
+
+/// An edge whose bend is below this share of its length is straight.
+const STRAIGHT: f64 = 1e-10;
 
 /// Fills the corner that a triangle, or a triangle's side, does not have. It sorts last.
 pub(crate) const UNUSED: u32 = u32::MAX;
@@ -14,6 +17,10 @@ pub(crate) struct Soup {
     pub cells: Vec<[u32; 4]>,
     /// Each facet on the boundary with a wall's index, once for each of its walls.
     pub facets: Vec<([u32; 3], u32)>,
+    /// For each cell, which combination of regions it is in. Empty if there are none.
+    pub labels: Vec<u32>,
+    /// Of the edges that are not straight, by [`edge_key`].
+    pub bends: BTreeMap<u64, [f64; 3]>,
 }
 
 /// The facet of a cell opposite a corner, in the cell's order.
@@ -33,6 +40,27 @@ pub(crate) fn unit_normal(corners: &[[f64; 3]], dimension: usize) -> [f64; 3] {
 }
 
 impl Soup {
+    /// From one vertex to another.
+    pub fn chord(&self, a: u32, b: u32) -> [f64; 3] {
+        [0, 1, 2].map(|axis| self.points[b as usize][axis] - self.points[a as usize][axis])
+    }
+
+    pub fn straight_middle(&self, a: u32, b: u32) -> [f64; 3] {
+        [0, 1, 2].map(|axis| (self.points[a as usize][axis] + self.points[b as usize][axis]) / 2.0)
+    }
+
+    pub fn bend(&self, a: u32, b: u32) -> [f64; 3] {
+        self.bends.get(&edge_key(a, b)).copied().unwrap_or_default()
+    }
+
+    /// Unless the edge has one, or is as good as straight.
+    pub fn set_bend(&mut self, a: u32, b: u32, bend: [f64; 3]) {
+        let size = |vector: [f64; 3]| vector.iter().map(|part| part.abs()).sum::<f64>();
+        if size(bend) > STRAIGHT * size(self.chord(a, b)) {
+            self.bends.entry(edge_key(a, b)).or_insert(bend);
+        }
+    }
+
     /// The corners of a facet.
     pub fn corners(&self, facet: &[u32; 3]) -> Vec<[f64; 3]> {
         facet[..self.dimension].iter().map(|&vertex| self.points[vertex as usize]).collect()
@@ -77,8 +105,20 @@ impl Soup {
         self.cells.iter_mut().for_each(|cell| renumber(cell));
         self.facets.iter_mut().for_each(|(facet, _)| renumber(facet));
         self.points = used.into_iter().map(|vertex| vertex.0).collect();
-        self.cells.sort_unstable();
-        self.cells.dedup();
+        let moved = |(edge, bend): (u64, [f64; 3])| {
+            let [a, b] = ends_of(edge).map(|vertex| numbers[vertex as usize]);
+            (edge_key(a, b), bend)
+        };
+        self.bends = std::mem::take(&mut self.bends).into_iter().map(moved).collect();
+        if self.labels.is_empty() {
+            self.cells.sort_unstable();
+            self.cells.dedup();
+        } else {
+            let mut labelled: Vec<_> = self.cells.drain(..).zip(self.labels.drain(..)).collect();
+            labelled.sort_unstable();
+            labelled.dedup_by_key(|(cell, _)| *cell);
+            (self.cells, self.labels) = labelled.into_iter().unzip();
+        }
         self.facets.sort_unstable();
         self.facets.dedup();
     }
@@ -121,11 +161,13 @@ impl Soup {
     /// which keeps the cells from degenerating (Zhang, 1995).
     pub fn refined(&self) -> Self {
         let edges = self.edges();
-        let ends = |edge: &u64| {
-            [(edge >> 32) as usize, *edge as u32 as usize].map(|vertex| self.points[vertex])
-        };
-        let midpoints =
-            edges.iter().map(ends).map(|[a, b]| [0, 1, 2].map(|axis| (a[axis] + b[axis]) / 2.0));
+        let midpoints = edges.iter().map(|&edge| {
+            let [a, b] = ends_of(edge);
+            let straight = self.straight_middle(a, b);
+            self.bends
+                .get(&edge)
+                .map_or(straight, |bend| [0, 1, 2].map(|axis| straight[axis] + bend[axis]))
+        });
         let points: Vec<_> = self.points.iter().copied().chain(midpoints).collect();
         let middle = |a: u32, b: u32| {
             (self.points.len() + edges.partition_point(|&edge| edge < edge_key(a, b))) as u32
@@ -159,7 +201,61 @@ impl Soup {
                 facets.extend(quarters([a, b, c]).map(|facet| (facet, wall)));
             }
         }
-        Self { dimension: self.dimension, points, cells, facets }
+        let children = 1 << self.dimension;
+        let labels =
+            self.labels.iter().flat_map(|&label| std::iter::repeat_n(label, children)).collect();
+        let mut finer = Self {
+            dimension: self.dimension,
+            points,
+            cells,
+            facets,
+            labels,
+            bends: BTreeMap::new(),
+        };
+        if !self.bends.is_empty() {
+            for (index, cell) in self.cells.iter().enumerate() {
+                self.hand_down_bends(
+                    cell,
+                    middle,
+                    &mut finer,
+                    index * children..(index + 1) * children,
+                );
+            }
+        }
+        finer
+    }
+
+    /// Bends the edges of a cell's `children` so that together they are that cell.
+    fn hand_down_bends(
+        &self,
+        cell: &[u32; 4],
+        middle: impl Fn(u32, u32) -> u32,
+        finer: &mut Self,
+        children: std::ops::Range<usize>,
+    ) {
+        let pairs = edges(self.dimension);
+        if !pairs.iter().any(|&[a, b]| self.bends.contains_key(&edge_key(cell[a], cell[b]))) {
+            return;
+        }
+        let between = |a: usize, b: usize| {
+            [0, 1, 2, 3].map(|k| (f64::from(k == a) + f64::from(k == b)) / 2.0)
+        };
+        let corners = (0..=self.dimension).map(|k| (cell[k], between(k, k)));
+        let middles = pairs.iter().map(|&[a, b]| (middle(cell[a], cell[b]), between(a, b)));
+        let places: BTreeMap<u32, [f64; 4]> = corners.chain(middles).collect();
+        let bends: Vec<[f64; 3]> =
+            pairs.iter().map(|&[a, b]| self.bend(cell[a], cell[b])).collect();
+        for child in children {
+            for pair in pairs {
+                let [from, to] = pair.map(|k| finer.cells[child][k]);
+                let change = [0, 1, 2, 3].map(|k| places[&to][k] - places[&from][k]);
+                let terms = || pairs.iter().zip(&bends);
+                let bend = [0, 1, 2].map(|axis| {
+                    terms().map(|(&[a, b], bend)| -change[a] * change[b] * bend[axis]).sum()
+                });
+                finer.set_bend(from, to, bend);
+            }
+        }
     }
 
     /// Whether each vertex is on the boundary.
@@ -168,6 +264,15 @@ impl Soup {
         let vertices = self.facets.iter().flat_map(|(facet, _)| &facet[..self.dimension]);
         vertices.for_each(|&vertex| is_outer[vertex as usize] = true);
         is_outer
+    }
+
+    /// With only the cells that touch the boundary.
+    pub fn rim(&self) -> Self {
+        let is_outer = self.outer_vertices();
+        let mut rim = Self { labels: vec![], ..self.clone() };
+        rim.cells
+            .retain(|cell| cell[..=self.dimension].iter().any(|&vertex| is_outer[vertex as usize]));
+        rim
     }
 
     /// The mesh of a tidy soup, with a wall for each of `names`.
@@ -195,15 +300,17 @@ impl Soup {
         walls.retain(|wall| !wall.facets.is_empty());
         let points =
             self.points.iter().map(|point| std::array::from_fn(|axis| point[axis])).collect();
-        Mesh::new(
-            points,
-            self.cells.iter().flat_map(|cell| cell[..=D].iter().copied()).collect(),
-            walls,
-            volume,
-        )
+        let cells = self.cells.iter().flat_map(|cell| cell[..=D].iter().copied()).collect();
+        let mut mesh = Mesh::new(points, cells, walls, volume);
+        mesh.labels = self.labels;
+        mesh
     }
 }
 
-fn edge_key(a: u32, b: u32) -> u64 {
+pub(crate) fn ends_of(edge: u64) -> [u32; 2] {
+    [(edge >> 32) as u32, edge as u32]
+}
+
+pub(crate) fn edge_key(a: u32, b: u32) -> u64 {
     u64::from(a.min(b)) << 32 | u64::from(a.max(b))
 }

@@ -68,8 +68,17 @@ pub(super) fn execute(
         .build()
         .map_err(|error| Setback::Broken(format!("cannot start {threads} threads: {error}")))?;
     let run = || {
-        let Outcome { measurements, history, heat_imbalance, route, solution, cost, .. } =
-            measure::run(&request)?;
+        let Outcome {
+            measurements,
+            absences,
+            backflow,
+            history,
+            heat_imbalance,
+            route,
+            solution,
+            cost,
+            ..
+        } = measure::run(&request)?;
         let memory = meter.peak();
         let h = job.task.reference().map_or(job.task.h(), |r| r.task.h().min(job.task.h()));
         let profiles = job
@@ -81,6 +90,8 @@ pub(super) fn execute(
         Ok((
             Finished {
                 measurements,
+                absences,
+                backflow,
                 profiles,
                 history,
                 heat_imbalance,

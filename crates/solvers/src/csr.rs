@@ -51,6 +51,42 @@ impl<T: Copy + Default + Send> Csr<T> {
             .map(|(&column, &value)| (column as usize, value))
     }
 
+    /// With each row and each column moved to the one that a table gives. Entries that meet are joined
+    /// by `add`. A row that has moved keeps only `left_behind`, on its diagonal.
+    pub fn folded(
+        &self,
+        [rows, columns]: [&[u32]; 2],
+        add: impl Fn(T, T) -> T + Sync,
+        left_behind: Option<T>,
+    ) -> Self
+    where
+        T: Sync,
+    {
+        let mut moves: Vec<(u32, usize)> =
+            rows.iter().copied().zip(0..).filter(|&(to, from)| to as usize != from).collect();
+        moves.sort_unstable();
+        Self::from_rows(self.row_count(), |row, entries| {
+            if rows[row] as usize != row {
+                return entries.extend(left_behind.map(|entry| (row as u32, entry)));
+            }
+            let arrivals = moves[moves.partition_point(|&(to, _)| (to as usize) < row)..].iter();
+            let sources =
+                arrivals.take_while(|&&(to, _)| to as usize == row).map(|&(_, from)| from);
+            let start = entries.len();
+            for source in [row].into_iter().chain(sources) {
+                entries.extend(self.row(source).map(|(column, entry)| (columns[column], entry)));
+            }
+            if !entries[start..].is_sorted_by(|a, b| a.0 < b.0) {
+                let mut own = entries.split_off(start);
+                own.sort_by_key(|entry| entry.0);
+                let same = own.chunk_by(|a, b| a.0 == b.0);
+                entries.extend(same.map(|same| {
+                    (same[0].0, same[1..].iter().fold(same[0].1, |sum, entry| add(sum, entry.1)))
+                }));
+            }
+        })
+    }
+
     pub(crate) fn diagonal(&self, row: usize) -> T {
         self.row(row).find(|&(column, _)| column == row).unwrap_or_default().1
     }

@@ -13,6 +13,10 @@ use crate::run::{Run, key_of};
 pub struct Finished {
     /// All but those along lines.
     pub measurements: Vec<Measurement>,
+    /// The quantities that have no value, each with the reason.
+    pub absences: Vec<(String, String)>,
+    /// The share of the flow across the open walls that enters, at the end.
+    pub backflow: Option<f64>,
     /// By the key of their line.
     pub profiles: BTreeMap<u128, Profile>,
     /// Times of an unsteady run, each with the quantities that have a history.
@@ -67,7 +71,10 @@ impl Results {
         let along_lines =
             profiles(finished, run).flat_map(|profile| profile.measurements.iter().flatten());
         let mut all = finished.measurements.iter().chain(along_lines);
-        all.find(|measurement| measurement.quantity == quantity).ok_or("not measured")
+        all.find(|measurement| measurement.quantity == quantity).ok_or_else(|| {
+            let absence = finished.absences.iter().find(|(name, _)| name == quantity);
+            absence.map_or("not measured", |(_, reason)| reason)
+        })
     }
 }
 

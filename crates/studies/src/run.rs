@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use natconv_flow::measure::{Line, Quantity, quantities};
-use natconv_flow::model::{Problem, Scheme};
+use natconv_flow::model::{Asked, Problem, Scheme};
 use natconv_flow::solve::{Accuracy, Estimate, Request};
 use natconv_mesh::Domain;
 use serde::{Deserialize, Serialize};
@@ -56,15 +56,12 @@ pub struct Run {
 impl Run {
     /// All that it measures.
     pub fn quantities(&self) -> Vec<Quantity> {
-        let Task { problem, scheme, domain, reference, .. } = &self.task;
+        let Task { problem, scheme, reference, .. } = &self.task;
         let sampled = self
             .lines
             .iter()
             .flat_map(|(_, line)| line.quantities(problem, scheme, reference.is_some()));
-        quantities(problem, scheme, domain, reference.is_some())
-            .into_iter()
-            .chain(sampled)
-            .collect()
+        quantities(&self.task.request(), reference.is_some()).into_iter().chain(sampled).collect()
     }
 
     /// The quantity of this name, if it measures one.
@@ -74,8 +71,8 @@ impl Run {
 
     /// The same run by another scheme, with no picture and no files.
     pub(crate) fn with_scheme(&self, scheme: Scheme) -> Self {
-        let Task { problem, domain, accuracy, reference, .. } = self.task.clone();
-        let task = Task::new(problem, scheme, domain, accuracy, reference);
+        let Task { problem, domain, asked, accuracy, reference, .. } = self.task.clone();
+        let task = Task::new(problem, scheme, domain, asked, accuracy, reference);
         Self { task, is_pictured: false, export: None, ..self.clone() }
     }
 }
@@ -86,6 +83,7 @@ pub struct Task {
     pub(crate) problem: Arc<Problem>,
     pub(crate) scheme: Scheme,
     pub(crate) domain: Domain,
+    asked: Asked,
     accuracy: Accuracy,
     pub(crate) reference: Option<Arc<Run>>,
     /// A hash of the rest. Runs with one key are computed once.
@@ -97,18 +95,20 @@ impl Task {
         problem: Arc<Problem>,
         scheme: Scheme,
         domain: Domain,
+        asked: Asked,
         accuracy: Accuracy,
         reference: Option<Arc<Run>>,
     ) -> Self {
         let reference_key = reference.as_ref().map(|reference| reference.task.key);
-        let key = key_of((&problem, scheme, &domain, accuracy, reference_key));
-        Self { problem, scheme, domain, accuracy, reference, key }
+        let key = key_of((&problem, scheme, &domain, &asked, accuracy, reference_key));
+        Self { problem, scheme, domain, asked, accuracy, reference, key }
     }
 
     /// With no reference, no limit on memory and no observer.
     pub fn request(&self) -> Request<'_> {
         Request {
             accuracy: self.accuracy,
+            asked: &self.asked,
             ..Request::new(&self.problem, &self.scheme, &self.domain)
         }
     }

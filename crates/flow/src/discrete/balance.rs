@@ -1,11 +1,13 @@
-//! Whether the flow and the heat that the data put into a closed domain sum to zero.
+//! Whether the flow, the heat and the force that the data put in sum to zero, where they must.
 
-use natconv_fem::{FittedRule, Grid, Integration, Lanes, WallRule};
+use natconv_fem::{FittedRule, Grid, Integration, Lanes};
 
+use super::boundary::Floating;
+use super::discretisation::Discretisation;
 use super::formulas::Formulas;
-use super::heat_flux::HeatFlux;
+use super::wall_load::WallLoad;
 use super::walls::disjoint_walls;
-use crate::model::{Condition, Heat, InputFault, Problem};
+use crate::model::{Coefficients, Component, Condition, InputFault, Motion, Problem};
 
 /// A sum counts as zero below this share of its terms' sizes.
 pub(crate) const BALANCED: f64 = 1e-6;
@@ -18,6 +20,11 @@ const MOST_POINTS: usize = 2_000_000;
 const DOUBT_MARGIN: f64 = 10.0;
 /// A flow across the walls below this share of that along them is the round-off of their normals.
 const CROSSING: f64 = 1e-12;
+
+/// The share of the forces that depend on the solution which a mesh's error may leave unbalanced.
+const ROUGHLY_BALANCED: f64 = 0.05;
+/// Forces within this factor of their round-off have no balance to speak of.
+const SIGNIFICANT: f64 = 1e6;
 
 #[derive(Clone, Copy, Default)]
 struct Balance {
@@ -54,7 +61,9 @@ pub(crate) fn check_heat_balance<const D: usize>(
     if heat.gross == 0.0 {
         return Ok(());
     }
-    let cause = if check_inflow(problem, grid, &[time])? {
+    let cause = if problem.has_open_wall() {
+        "flow may carry heat through the open wall, and no wall has a temperature, so a steady state is not determined; give the wall where it enters one".into()
+    } else if check_inflow(problem, grid, &[time])? {
         "flow enters the domain with no temperature, so a steady state is not determined; give that wall one".into()
     } else if heat.is_zero() {
         return Ok(());
@@ -73,8 +82,11 @@ pub(crate) fn check_inflow<const D: usize>(
     grid: &Grid<D>,
     times: &[f64],
 ) -> Result<bool, InputFault> {
+    if problem.has_open_wall() {
+        return Ok(true);
+    }
     // An exact velocity has passed the check of its divergence.
-    if problem.walls.values().all(|wall| wall.velocity.is_none()) {
+    if !problem.walls.values().any(|wall| matches!(wall.motion, Some(Motion::Given(_)))) {
         return Ok(problem.exact.is_some());
     }
     let mesh = grid.mesh();
@@ -92,11 +104,12 @@ pub(crate) fn check_inflow<const D: usize>(
         for (velocity, wall) in &walls {
             let fitted =
                 FittedRule::new(mesh, &wall.facets, velocity.may_hide_features(), |rule| {
-                    Ok::<_, InputFault>(inward_parts(rule, &velocity.values(&rule.points, time)?))
+                    let outward = rule.normal_parts(&velocity.values(&rule.points, time)?);
+                    Ok::<_, InputFault>(outward.into_iter().map(|speed| -speed).collect())
                 })?;
             inflow.add(fitted.terms(), fitted.doubt);
             points += fitted.values.len();
-            let area: f64 = fitted.rule.weights().sum();
+            let area = fitted.rule.measure();
             let values = velocity.values(&fitted.rule.points, time)?;
             sliding = values.iter().flatten().fold(sliding, |most, u| most.max(area * u.abs()));
         }
@@ -115,7 +128,7 @@ pub(crate) fn check_inflow<const D: usize>(
         Some(&(inflow, time)) => {
             let when = if time > 0.0 { format!(" at t = {}", time as f32) } else { String::new() };
             let cause = format!(
-                "the wall velocities carry a net inflow of {:.6e} into a closed domain{when}; the flux must be zero",
+                "the wall velocities carry a net inflow of {:.6e} into a closed domain{when}; the flux must be zero, or a wall `open`",
                 inflow.net
             );
             Err(InputFault::new(&["boundary"], cause))
@@ -123,14 +136,53 @@ pub(crate) fn check_inflow<const D: usize>(
     }
 }
 
-/// −u·n at each point of a rule, given each component of u there.
-fn inward_parts<const D: usize>(rule: &WallRule<D>, velocity: &[Vec<f64>]) -> Vec<f64> {
-    let normals = rule.normals.iter().zip(rule.weights()).enumerate();
-    normals
-        .map(|(k, (normal, length))| {
-            -(0..D).map(|i| velocity[i][k] * normal[i]).sum::<f64>() / length
-        })
-        .collect()
+/// Refuses a steady state that only the holding of a drift keeps from gathering speed.
+pub(crate) fn check_drift<const D: usize>(
+    discrete: &Discretisation<D>,
+    state: &[f64],
+) -> Result<(), InputFault> {
+    let Discretisation { problem, operator, load, scales, .. } = discrete;
+    let spaces = discrete.spaces();
+    for floating in discrete.boundary.floating.iter().filter(|_| problem.exact.is_none()) {
+        let Floating::Drift(direction) = floating else { continue };
+        // Viscosity and the pressure add nothing to the sum, nor convection unless flow leaves.
+        let convection = f64::from(problem.has_open_wall()) * operator.coefficients.convection;
+        let mut unpressed = state.to_vec();
+        unpressed[spaces.range(Component::Pressure)].fill(0.0);
+        let mut resisting = vec![0.0; state.len()];
+        operator
+            .with(Coefficients { viscosity: 0.0, convection, ..operator.coefficients })
+            .add(&unpressed, &mut resisting);
+        let space = spaces.space(Component::Velocity(0));
+        let [given, own] = [load, &resisting].map(|rows| {
+            let along = |node: usize| {
+                (0..D)
+                    .map(|axis| {
+                        direction[axis] * rows[spaces.range(Component::Velocity(axis))][node]
+                    })
+                    .sum()
+            };
+            let mut balance = Balance::default();
+            balance.add(
+                (0..space.node_count()).filter(|&node| !space.is_bubble(node)).map(along),
+                0.0,
+            );
+            balance
+        });
+        let net = given.net - own.net;
+        let round_off = discrete.round_off(state).velocity * operator.coefficients.viscosity
+            / scales.length.powi(2);
+        if net.abs()
+            > BALANCED * given.gross + ROUGHLY_BALANCED * own.gross + SIGNIFICANT * round_off
+        {
+            let cause = format!(
+                "no wall holds the flow along {:?}, and a net force of {net:.3e} drives it that way, so there is no steady state",
+                direction.map(|part| part as f32)
+            );
+            return Err(InputFault::new(&["boundary"], cause));
+        }
+    }
+    Ok(())
 }
 
 /// ∫ g + κ∮ ∂θ/∂n.
@@ -140,12 +192,12 @@ fn heat_input<const D: usize>(
     time: f64,
 ) -> Result<Balance, InputFault> {
     let mut heat = Balance::default();
-    let diffusivity = problem.coefficients.diffusivity;
     for wall in grid.mesh().walls() {
-        let Some(Heat::Flux(flux)) = problem.wall_heat(&wall.name) else { continue };
-        let flux = Formulas::new(&["boundary", &wall.name, "heat_flux"], &[flux]);
-        let fitted = HeatFlux::new(flux, &wall.facets).fitted(grid.mesh(), time)?;
-        heat.add(fitted.terms().map(|term| diffusivity * term), diffusivity * fitted.doubt);
+        let Some(load) = WallLoad::new::<D>(problem, wall, Component::Temperature) else {
+            continue;
+        };
+        let (terms, doubt) = load.terms(grid.mesh(), time)?;
+        heat.add(terms, doubt);
     }
     if let Some(source) = &problem.source {
         let formulas = Formulas::new(&["source", "heat"], std::slice::from_ref(&source.heat));

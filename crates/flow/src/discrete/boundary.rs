@@ -1,154 +1,300 @@
 //! The walls' conditions on a mesh: the constraints, the Dirichlet values and the Neumann loads.
 //!
-//! Where walls meet, a given value wins over a flux, no slip wins over any other velocity, and
-//! otherwise a node takes the mean of its walls' values.
+//! Where walls meet, a given value wins over slip and over a flux, no slip wins over any other
+//! velocity, and otherwise a node takes the mean of its walls' values. Nodes that a seam joins
+//! count as one.
 
 use std::collections::BTreeMap;
 
 use natconv_expr::Expr;
-use natconv_fem::Constraints;
-use natconv_mesh::{Point, Wall};
+use natconv_fem::{Constraints, Joins, Space};
+use natconv_mesh::{Domain, Facet, Point, Seam, Wall};
 
 use super::formulas::Formulas;
-use super::heat_flux::HeatFlux;
+use super::slip::Held;
 use super::spaces::Spaces;
-use super::walls::disjoint_walls;
-use crate::model::{Component, Condition, Heat, InputFault, Problem};
+use super::wall_load::WallLoad;
+use super::walls::{disjoint_walls, is_heat_floating, seams};
+use crate::model::{Component, Condition, Heat, InputFault, Problem, Scheme, WallKind};
 
-/// One wall's values for some fields on one space.
+/// What the equations determine only up to a constant.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Floating<const D: usize> {
+    Pressure,
+    Temperature,
+    /// The velocity along a direction.
+    Drift(Point<D>),
+}
+
+/// Values from some formulas, for the degrees of freedom that are not free.
 struct Dirichlet<const D: usize> {
     formulas: Formulas,
-    /// Where each of the fields starts in a state.
-    starts: Vec<usize>,
     points: Vec<Point<D>>,
-    /// The node at each point, and this wall's share in its value.
-    shares: Vec<(usize, f64)>,
+    terms: Vec<Term>,
+}
+
+/// `weight` times a formula at a point is part of a degree of freedom.
+struct Term {
+    dof: usize,
+    weight: f64,
+    formula: usize,
+    point: usize,
+}
+
+impl<const D: usize> Dirichlet<D> {
+    fn new(path: &[&str], formulas: &[Expr]) -> Self {
+        Self { formulas: Formulas::new(path, formulas), points: vec![], terms: vec![] }
+    }
 }
 
 #[derive(Default)]
 pub(crate) struct Boundary<const D: usize> {
     pub constraints: Constraints,
+    pub seams: Vec<Seam<D>>,
+    /// In the order of the constraints' means.
+    pub floating: Vec<Floating<D>>,
+    /// The velocity's nodes on slip walls that do not lie along the axes.
+    pub oblique: Vec<(usize, Held<D>)>,
+    pub loads: Vec<WallLoad>,
+    /// The directions in which no wall holds the velocity.
+    unheld: Vec<Point<D>>,
     dirichlet: Vec<Dirichlet<D>>,
-    neumann: Vec<HeatFlux>,
 }
 
 impl<const D: usize> Boundary<D> {
-    /// `floating` are the fields whose means are to be held.
-    pub fn new(problem: &Problem, spaces: &Spaces<D>, floating: &[Component]) -> Self {
+    /// With no mean held.
+    pub fn new(problem: &Problem, spaces: &Spaces<D>) -> Result<Self, InputFault> {
         let mesh = spaces.grid.mesh();
-        let mut boundary = Self::default();
-        let formulas = |wall: &Wall, condition: Condition, key: &str, values: &[Expr]| {
-            let own = ["boundary", &wall.name, key];
-            let inherited = ["exact", key];
-            Formulas::new(
-                if problem.states(&wall.name, condition) { &own } else { &inherited },
-                values,
-            )
-        };
-        let velocities =
-            disjoint_walls(problem, mesh, Condition::Velocity).into_iter().map(|wall| {
-                let velocity = problem
-                    .wall_velocity(&wall.name)
-                    .map(|u| formulas(&wall, Condition::Velocity, "velocity", u));
-                (wall, velocity)
-            });
-        boundary.prescribe(
-            spaces,
-            &(0..D).map(Component::Velocity).collect::<Vec<_>>(),
-            velocities.collect(),
-        );
-        let mut temperatures = Vec::new();
-        for wall in disjoint_walls(problem, mesh, Condition::Heat) {
-            match problem.wall_heat(&wall.name) {
-                Some(Heat::Temperature(value)) => {
-                    let temperature = formulas(&wall, Condition::Heat, "temperature", &[value]);
-                    temperatures.push((wall, Some(temperature)));
-                }
-                Some(Heat::Flux(flux)) => {
-                    let flux = formulas(&wall, Condition::Heat, "heat_flux", &[flux]);
-                    boundary.neumann.push(HeatFlux::new(flux, &wall.facets));
-                }
-                None => {}
-            }
+        if let Some(flaw) = mesh.flaw() {
+            return Err(InputFault::new(&["mesh"], flaw.into()));
         }
+        let mut boundary = Self { seams: seams(problem, mesh)?, ..Self::default() };
+        boundary.hold_flow(problem, spaces);
+        let pressure = boundary.joins(spaces.space(Component::Pressure));
+        boundary.join(&pressure, &[spaces.range(Component::Pressure).start], |_| false);
         if spaces.has_temperature() {
-            boundary.prescribe(spaces, &[Component::Temperature], temperatures);
+            boundary.hold_heat(problem, spaces);
         }
-        for &component in floating {
-            boundary.constraints.float(spaces.space(component), spaces.range(component).start);
-        }
-        boundary
+        Ok(boundary)
     }
 
-    /// A wall without formulas holds its nodes at zero, whatever other walls say.
-    fn prescribe(
-        &mut self,
+    /// Holds the means that the equations leave open.
+    pub fn with_means(
+        mut self,
+        problem: &Problem,
+        scheme: &Scheme,
+        domain: &Domain,
         spaces: &Spaces<D>,
-        components: &[Component],
-        walls: Vec<(Wall, Option<Formulas>)>,
-    ) {
-        let space = spaces.space(components[0]);
-        let starts: Vec<usize> =
-            components.iter().map(|&component| spaces.range(component).start).collect();
-        let mut walls_at: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
-        for (index, (wall, _)) in walls.iter().enumerate() {
-            for node in wall.facets.iter().flat_map(|&facet| space.facet_nodes(facet)) {
-                let around = walls_at.entry(node).or_default();
-                around.extend((around.last() != Some(&index)).then_some(index));
-            }
+    ) -> Self {
+        // With a penalty too, the pressure's mean moves nothing else where no wall is open.
+        self.floating.extend((!problem.has_open_wall()).then_some(Floating::Pressure));
+        self.floating
+            .extend(is_heat_floating(problem, scheme, domain).then_some(Floating::Temperature));
+        self.floating.extend(
+            self.unheld.iter().filter(|_| scheme.time.is_none()).copied().map(Floating::Drift),
+        );
+        for floating in &self.floating {
+            let (component, direction) = match floating {
+                Floating::Pressure => (Component::Pressure, &[1.0][..]),
+                Floating::Temperature => (Component::Temperature, &[1.0][..]),
+                Floating::Drift(direction) => (Component::Velocity(0), &direction[..]),
+            };
+            self.constraints.float(
+                spaces.space(component),
+                spaces.range(component).start,
+                direction,
+            );
         }
-        let mut shares = vec![vec![]; walls.len()];
-        for (&node, around) in &walls_at {
-            for start in &starts {
-                self.constraints.fix(start + node);
-            }
-            if around.iter().all(|&index| walls[index].1.is_some()) {
-                for &index in around {
-                    shares[index].push((node, 1.0 / around.len() as f64));
+        self
+    }
+
+    pub fn joins(&self, space: &Space<D>) -> Joins {
+        Joins::new(space, &self.seams)
+    }
+
+    fn hold_flow(&mut self, problem: &Problem, spaces: &Spaces<D>) {
+        let mesh = spaces.grid.mesh();
+        let space = spaces.space(Component::Velocity(0));
+        let joins = self.joins(space);
+        let starts: Vec<usize> =
+            (0..D).map(|axis| spaces.range(Component::Velocity(axis)).start).collect();
+        let walls = disjoint_walls(problem, mesh, Condition::Velocity);
+        let of_kind =
+            |kind: WallKind| walls.iter().filter(move |wall| problem.wall_kind(&wall.name) == kind);
+        let solid = of_kind(WallKind::Solid).map(|wall| {
+            let given = |velocity| given(problem, wall, Condition::Velocity, "velocity", velocity);
+            (wall, problem.wall_velocity(&wall.name).map(given))
+        });
+        let fixed = self.prescribe(space, &joins, &starts, solid.collect());
+        let normal = |facet: &Facet| mesh.simplex(facet.cell).facet_normal(facet.opposite);
+        let slipping = || of_kind(WallKind::Slip).flat_map(|wall| &wall.facets);
+        let mut normals: BTreeMap<usize, Vec<Point<D>>> = BTreeMap::new();
+        for facet in slipping() {
+            for node in space.facet_nodes(*facet).map(|node| joins.master(node)) {
+                if fixed.binary_search(&node).is_err() {
+                    normals.entry(node).or_default().push(normal(facet));
                 }
             }
         }
-        for ((_, formulas), shares) in walls.into_iter().zip(shares) {
-            let points = shares.iter().map(|&(node, _)| space.node_point(node)).collect();
-            self.dirichlet.extend(formulas.map(|formulas| Dirichlet {
-                formulas,
-                starts: starts.clone(),
-                points,
-                shares,
-            }));
+        self.join(&joins, &starts, |master| fixed.binary_search(&master).is_ok());
+        let mut crossing = problem
+            .exact
+            .as_ref()
+            .map(|flow| Dirichlet::new(&["exact", "velocity"], &flow.velocity));
+        for (node, normals) in normals {
+            self.slide(space, &joins, &starts, (node, Held::by(normals)), crossing.as_mut());
         }
+        self.dirichlet.extend(crossing);
+        if fixed.is_empty() {
+            self.unheld = Held::by(slipping().map(normal)).free_directions();
+        }
+        for (wall, axis) in walls.iter().flat_map(|wall| (0..D).map(move |axis| (wall, axis))) {
+            self.loads.extend(WallLoad::new::<D>(problem, wall, Component::Velocity(axis)));
+        }
+    }
+
+    /// Holds a node and its twins in some directions, at zero or at the velocity of `crossing`.
+    fn slide(
+        &mut self,
+        space: &Space<D>,
+        joins: &Joins,
+        starts: &[usize],
+        (node, held): (usize, Held<D>),
+        mut crossing: Option<&mut Dirichlet<D>>,
+    ) {
+        let ties = held.ties();
+        for (axis, masters) in &ties {
+            for dof in joins.members(node).map(|member| starts[*axis] + member) {
+                self.constraints.tie(
+                    dof,
+                    masters.iter().map(|&(other, weight)| (starts[other] + node, weight)).collect(),
+                );
+                if let Some(Dirichlet { points, terms, .. }) = &mut crossing {
+                    let parts = masters
+                        .iter()
+                        .map(|&(other, weight)| (other, -weight))
+                        .chain([(*axis, 1.0)]);
+                    terms.extend(parts.map(|(formula, weight)| Term {
+                        dof,
+                        weight,
+                        formula,
+                        point: points.len(),
+                    }));
+                }
+            }
+        }
+        if let Some(crossing) = crossing {
+            crossing.points.push(space.node_point(node));
+        }
+        if ties.iter().any(|(_, masters)| !masters.is_empty()) {
+            self.oblique.push((node, held));
+        }
+    }
+
+    fn hold_heat(&mut self, problem: &Problem, spaces: &Spaces<D>) {
+        let space = spaces.space(Component::Temperature);
+        let joins = self.joins(space);
+        let starts = [spaces.range(Component::Temperature).start];
+        let walls = disjoint_walls(problem, spaces.grid.mesh(), Condition::Heat);
+        let held = walls.iter().filter_map(|wall| match problem.wall_heat(&wall.name)? {
+            Heat::Temperature(value) => {
+                Some((wall, Some(given(problem, wall, Condition::Heat, "temperature", &[value]))))
+            }
+            Heat::Flux(_) | Heat::ExactFlux => None,
+        });
+        let fixed = self.prescribe(space, &joins, &starts, held.collect());
+        self.join(&joins, &starts, |master| fixed.binary_search(&master).is_ok());
+        self.loads.extend(
+            walls
+                .iter()
+                .filter_map(|wall| WallLoad::new::<D>(problem, wall, Component::Temperature)),
+        );
+    }
+
+    /// Ties twins to their masters, in the fields that have these `starts`.
+    fn join(&mut self, joins: &Joins, starts: &[usize], is_fixed: impl Fn(usize) -> bool) {
+        for (twin, master) in joins.pairs().filter(|&(_, master)| !is_fixed(master)) {
+            for start in starts {
+                self.constraints.tie(start + twin, vec![(start + master, 1.0)]);
+            }
+        }
+    }
+
+    /// Returns the masters that it has fixed, in rising order. A wall without formulas holds its
+    /// nodes at zero, whatever other walls say.
+    fn prescribe(
+        &mut self,
+        space: &Space<D>,
+        joins: &Joins,
+        starts: &[usize],
+        mut walls: Vec<(&Wall, Option<Dirichlet<D>>)>,
+    ) -> Vec<usize> {
+        // By master, each wall there with the node that it has.
+        let mut walls_at: BTreeMap<usize, Vec<(usize, usize)>> = BTreeMap::new();
+        for (index, (wall, _)) in walls.iter().enumerate() {
+            for node in wall.facets.iter().flat_map(|&facet| space.facet_nodes(facet)) {
+                let around = walls_at.entry(joins.master(node)).or_default();
+                around.extend((!around.contains(&(index, node))).then_some((index, node)));
+            }
+        }
+        for (&master, around) in &walls_at {
+            let dofs = || {
+                joins
+                    .members(master)
+                    .flat_map(|node| starts.iter().map(move |start| start + node).enumerate())
+            };
+            dofs().for_each(|(_, dof)| self.constraints.fix(dof));
+            if around.iter().any(|&(index, _)| walls[index].1.is_none()) {
+                continue;
+            }
+            let weight = 1.0 / around.len() as f64;
+            for &(index, node) in around {
+                let Some(Dirichlet { points, terms, .. }) = &mut walls[index].1 else { continue };
+                terms.extend(dofs().map(|(formula, dof)| Term {
+                    dof,
+                    weight,
+                    formula,
+                    point: points.len(),
+                }));
+                points.push(space.node_point(node));
+            }
+        }
+        self.dirichlet.extend(walls.into_iter().filter_map(|(_, values)| values));
+        walls_at.into_keys().collect()
     }
 
     /// Sets the degrees of freedom that are not free to their values at a time.
     pub fn impose(&self, state: &mut [f64], time: f64) -> Result<(), InputFault> {
         self.constraints.spread(state);
-        for wall in &self.dirichlet {
-            for (start, values) in wall.starts.iter().zip(wall.formulas.values(&wall.points, time)?)
-            {
-                for ((node, share), value) in wall.shares.iter().zip(values) {
-                    state[start + node] += share * value;
-                }
+        for Dirichlet { formulas, points, terms } in &self.dirichlet {
+            let values = formulas.values(points, time)?;
+            for &Term { dof, weight, formula, point } in terms {
+                state[dof] += weight * values[formula][point];
             }
         }
         Ok(())
     }
 
-    /// Adds `diffusivity`·∫ (∂θ/∂n) ψ over the walls with a given flux.
-    pub fn add_heat_fluxes(
+    /// Adds the walls' given heat fluxes and stresses.
+    pub fn add_loads(
         &self,
         spaces: &Spaces<D>,
-        diffusivity: f64,
         time: f64,
         load: &mut [f64],
     ) -> Result<(), InputFault> {
-        for flux in &self.neumann {
-            flux.add_load(
-                spaces,
-                diffusivity,
-                time,
-                &mut load[spaces.range(Component::Temperature)],
-            )?;
-        }
-        Ok(())
+        self.loads.iter().try_for_each(|own| own.add(spaces, time, load))
     }
+}
+
+/// A wall's values under a `key`, which are its own or the exact flow's.
+fn given<const D: usize>(
+    problem: &Problem,
+    wall: &Wall,
+    condition: Condition,
+    key: &str,
+    values: &[Expr],
+) -> Dirichlet<D> {
+    let own = ["boundary", &wall.name, key];
+    let inherited = ["exact", key];
+    Dirichlet::new(if problem.states(&wall.name, condition) { &own } else { &inherited }, values)
 }

@@ -6,14 +6,14 @@ use natconv_fem::{Constraints, Grid};
 use natconv_mesh::Domain;
 use natconv_support::vector::{combine, scale};
 
-use super::boundary::Boundary;
+use super::boundary::{Boundary, Floating};
 use super::jacobian::Jacobian;
 use super::operator::Operator;
 use super::scales::Scales;
 use super::solution::Solution;
 use super::spaces::Spaces;
-use super::walls::floating_fields;
-use crate::model::{Coefficients, Component, InputFault, PerField, Problem, Scheme};
+
+use crate::model::{Coefficients, InputFault, PerField, Problem, Scheme};
 
 /// The discrete equations on one mesh.
 pub struct Discretisation<'a, const D: usize> {
@@ -22,8 +22,7 @@ pub struct Discretisation<'a, const D: usize> {
     pub(crate) domain: Domain,
     pub(crate) operator: Operator<D>,
     pub(crate) boundary: Boundary<D>,
-    /// The fields whose means are held, in the order of the constraints' means.
-    pub(crate) floating: Vec<Component>,
+
     pub(crate) scales: Scales,
     /// The right-hand sides.
     pub(crate) load: Vec<f64>,
@@ -31,20 +30,22 @@ pub struct Discretisation<'a, const D: usize> {
 
 impl<'a, const D: usize> Discretisation<'a, D> {
     /// With no load yet.
-    pub fn new(problem: &'a Problem, scheme: &'a Scheme, domain: &Domain) -> Self {
+    pub fn new(
+        problem: &'a Problem,
+        scheme: &'a Scheme,
+        domain: &Domain,
+    ) -> Result<Self, InputFault> {
         let spaces = Spaces::new(&Grid::new(domain.mesh()), scheme.elements);
-        let coefficients = problem.coefficients.under(scheme);
-        let floating = floating_fields(problem, scheme, domain);
-        Self {
+        let scales = Scales::of(problem, scheme, domain);
+        Ok(Self {
             problem,
             scheme,
             domain: domain.clone(),
-            boundary: Boundary::new(problem, &spaces, &floating),
-            floating,
-            scales: Scales::new(coefficients, scheme.elements, domain),
+            boundary: Boundary::new(problem, &spaces)?.with_means(problem, scheme, domain, &spaces),
+            scales,
             load: vec![0.0; spaces.size()],
-            operator: Operator::new(spaces, coefficients),
-        }
+            operator: Operator::new(problem, spaces, scales.coefficients),
+        })
     }
 
     /// The spaces of its fields.
@@ -70,9 +71,9 @@ impl<'a, const D: usize> Discretisation<'a, D> {
 
     /// Gives a pressure that floats the mean zero.
     pub(crate) fn level_pressure(&self, state: &mut [f64]) {
-        let means = self.constraints().means(state).into_iter().zip(&self.floating);
+        let means = self.constraints().means(state).into_iter().zip(&self.boundary.floating);
         let wanted: Vec<f64> = means
-            .map(|(mean, &field)| if field == Component::Pressure { 0.0 } else { mean })
+            .map(|(mean, &field)| if field == Floating::Pressure { 0.0 } else { mean })
             .collect();
         self.constraints().set_means(state, &wanted);
     }

@@ -1,10 +1,10 @@
 //! Formulas as inputs of forms, and at lists of points.
 
 use natconv_expr::{Expr, Program, Variable};
-use natconv_fem::{Given, GivenEvaluator, Grid, Rule};
+use natconv_fem::{Field, Given, GivenEvaluator, Grid, Rule, WallRule};
 use natconv_mesh::Point;
 
-use crate::model::InputFault;
+use crate::model::{Component, InputFault};
 
 /// Cells whose points are checked at once.
 const CHECKED_CELLS: usize = 256;
@@ -43,7 +43,60 @@ impl Formulas {
     }
 
     pub fn at_time(&self, time: f64) -> AtTime<'_> {
-        AtTime { program: &self.program, time }
+        AtTime { formulas: self, time }
+    }
+
+    pub fn evaluator(&self, time: f64) -> GivenEvaluator<'_> {
+        let mut evaluator = self.program.at_time(time);
+        Box::new(move |count, coordinates, values| {
+            evaluator.evaluate(
+                count,
+                |axis, first, out| {
+                    out.copy_from_slice(&coordinates[axis * count + first..][..out.len()])
+                },
+                |formula, first, batch| {
+                    values[formula * count + first..][..batch.len()].copy_from_slice(batch)
+                },
+            );
+        })
+    }
+
+    /// The fields that the formulas read, each with the axis of its slope if that is what is read.
+    pub fn readings(&self) -> impl Iterator<Item = (Component, Option<usize>)> {
+        self.program.inputs().iter().map(|&input| (Component::of_input(input), input.axis()))
+    }
+
+    /// The values of each formula, given those of each of its readings.
+    pub fn unchecked<const D: usize>(
+        &self,
+        points: &[Point<D>],
+        time: f64,
+        readings: &[Vec<f64>],
+    ) -> Vec<Vec<f64>> {
+        let mut values = vec![Vec::with_capacity(points.len()); self.program.output_count()];
+        self.program.at_time(time).evaluate(
+            points.len(),
+            |axis, first, out| match axis.checked_sub(Variable::SPACE.len()) {
+                Some(reading) => out.copy_from_slice(&readings[reading][first..][..out.len()]),
+                None => {
+                    out.iter_mut().zip(&points[first..]).for_each(|(x, point)| *x = point[axis])
+                }
+            },
+            |formula, _, batch| values[formula].extend_from_slice(batch),
+        );
+        values
+    }
+
+    /// The same at the points of a wall, where `field` gives each field that is read.
+    pub fn on_wall<'a, const D: usize>(
+        &self,
+        rule: &WallRule<D>,
+        time: f64,
+        field: impl Fn(Component) -> Field<'a, D>,
+    ) -> Vec<Vec<f64>> {
+        let readings: Vec<_> =
+            self.readings().map(|(component, axis)| rule.read(field(component), axis)).collect();
+        self.unchecked(&rule.points, time, &readings)
     }
 
     /// The values of each formula, which must be finite.
@@ -52,14 +105,7 @@ impl Formulas {
         points: &[Point<D>],
         time: f64,
     ) -> Result<Vec<Vec<f64>>, InputFault> {
-        let mut values = vec![Vec::with_capacity(points.len()); self.program.output_count()];
-        self.program.at_time(time).evaluate(
-            points.len(),
-            |axis, first, out| {
-                out.iter_mut().zip(&points[first..]).for_each(|(x, point)| *x = point[axis])
-            },
-            |formula, _, batch| values[formula].extend_from_slice(batch),
-        );
+        let values = self.unchecked(points, time, &[]);
         match values.iter().find_map(|row| row.iter().position(|value| !value.is_finite())) {
             None => Ok(values),
             Some(k) => Err(self.fault(format!(
@@ -80,10 +126,9 @@ impl Formulas {
         let rule = Rule::new(D, degree);
         let mesh = grid.mesh();
         (0..mesh.cell_count()).step_by(CHECKED_CELLS).try_for_each(|first| {
-            let cells = (first..mesh.cell_count().min(first + CHECKED_CELLS))
-                .map(|cell| mesh.simplex(cell));
+            let cells = first..mesh.cell_count().min(first + CHECKED_CELLS);
             let points: Vec<_> = cells
-                .flat_map(|cell| rule.points.iter().map(move |lambda| cell.point(lambda)))
+                .flat_map(|cell| rule.points.iter().map(move |lambda| mesh.point(cell, lambda)))
                 .collect();
             self.values(&points, time).map(drop)
         })
@@ -104,27 +149,16 @@ impl Formulas {
 }
 
 pub(crate) struct AtTime<'a> {
-    program: &'a Program,
+    formulas: &'a Formulas,
     time: f64,
 }
 
 impl Given for AtTime<'_> {
     fn count(&self) -> usize {
-        self.program.output_count()
+        self.formulas.program.output_count()
     }
 
     fn evaluator(&self) -> GivenEvaluator<'_> {
-        let mut evaluator = self.program.at_time(self.time);
-        Box::new(move |count, coordinates, values| {
-            evaluator.evaluate(
-                count,
-                |axis, first, out| {
-                    out.copy_from_slice(&coordinates[axis * count + first..][..out.len()])
-                },
-                |formula, first, batch| {
-                    values[formula * count + first..][..batch.len()].copy_from_slice(batch)
-                },
-            );
-        })
+        self.formulas.evaluator(self.time)
     }
 }

@@ -2,12 +2,12 @@
 
 use std::cell::OnceCell;
 
-use natconv_fem::{Element, Integration, Lanes, Pattern, Sample, unrolled};
+use natconv_fem::{Element, Integration, Pattern, Sample, unrolled};
 use natconv_solvers::direct::Triplets;
 
-use super::operator::{Operator, linearised};
+use super::operator::{Around, Operator, linearised};
 use super::spaces::Spaces;
-use crate::model::equations::Samples;
+
 use crate::model::structure::Degree;
 use crate::model::{Component, Fields, PerField};
 
@@ -55,18 +55,19 @@ impl<const D: usize> Jacobian<'_, D> {
         patterns: &Patterns<D>,
         components: [Component; 2],
         integrand: Degree,
-        form: impl Fn(&Samples<Lanes, D>, &Sample<D>) -> [[Sample<D>; K]; J] + Sync,
+        form: impl Fn(&Around<D>, &Sample<D>) -> [[Sample<D>; K]; J] + Sync,
     ) -> Vec<[[f64; K]; J]> {
         let spaces = &self.operator.spaces;
         let fields = if integrand.reads_state { spaces.carried_fields(self.state) } else { vec![] };
         let rest = [Sample::ZERO; D];
-        Integration::new(&spaces.grid, integrand.degree.unwrap_or(0), &fields).matrices(
+        self.operator.integration(integrand.degree.unwrap_or(0), &fields).matrices(
             components.map(|component| spaces.space(component)),
             patterns.get(components),
             #[inline(always)]
             |at, trial| {
                 let state = if integrand.reads_state { at.fields } else { &rest };
-                form(&Fields::from_carried(state, Sample::ZERO), trial)
+                let fields = Fields::from_carried(state, Sample::ZERO);
+                form(&Around { fields, gravity: self.operator.gravity.at(at) }, trial)
             },
         )
     }
@@ -104,6 +105,14 @@ impl<const D: usize> Jacobian<'_, D> {
                 out
             },
         )
+    }
+
+    /// Gives `add` what the walls add to the temperature's own block, by the place in its pattern.
+    pub(crate) fn add_exchange(&self, patterns: &Patterns<D>, mut add: impl FnMut(usize, f64)) {
+        let Operator { spaces, exchange, .. } = &self.operator;
+        exchange.add_matrix(spaces, self.state, |nodes, term| {
+            add(patterns.get([Component::Temperature; 2]).place(nodes), term)
+        });
     }
 
     /// The whole matrix, with rows and columns multiplied by `scales`. Unless it `is_coupled`, the
@@ -167,7 +176,11 @@ impl<const D: usize> Builder<'_, D> {
             (0..J * K).map(|index| (index / K, index % K)).collect();
         pairs.retain(|&(j, k)| structure.blocks[trial(j)][test(k)].degree.is_some());
         if !pairs.is_empty() {
-            let entries = self.jacobian.blocks::<J, K>(self.patterns, test, trial);
+            let mut entries = self.jacobian.blocks::<J, K>(self.patterns, test, trial);
+            if [test(0), trial(0)] == [Component::Temperature; 2] {
+                self.jacobian
+                    .add_exchange(self.patterns, |place, term| entries[place][0][0] += term);
+            }
             for (j, k) in pairs {
                 self.add_block([test(k), trial(j)], entries.iter().map(|entry| entry[j][k]));
             }

@@ -132,7 +132,7 @@ impl<'a> Loads<'a> {
         Ok(())
     }
 
-    /// Sets the load. `history` is what the earlier states add to it, or empty.
+    /// Sets the load, and the time of the equations. `history` is what the earlier states add to it, or empty.
     pub fn assemble<const D: usize>(
         &self,
         discrete: &mut Discretisation<D>,
@@ -142,12 +142,8 @@ impl<'a> Loads<'a> {
         let mut load = std::mem::take(&mut discrete.load);
         scale(&mut load, 0.0);
         self.add_volume_terms(discrete, self.degree, time, history, &mut load)?;
-        discrete.boundary.add_heat_fluxes(
-            discrete.spaces(),
-            discrete.coefficients().diffusivity,
-            time,
-            &mut load,
-        )?;
+        discrete.boundary.add_loads(discrete.spaces(), time, &mut load)?;
+        discrete.operator.set_time(time);
         discrete.load = load;
         Ok(())
     }
@@ -238,7 +234,11 @@ fn add_projected<const D: usize>(
         #[inline(always)]
         |at, out| {
             out.copy_from_slice(
-                &residual(coefficients, &Local::stepping(coefficients, target(at))).velocity,
+                &residual(
+                    coefficients,
+                    &Local::stepping(coefficients, target(at), [Lanes::ZERO; D]),
+                )
+                .velocity,
             )
         },
     );

@@ -2,7 +2,8 @@
 
 use natconv_mesh::Domain;
 
-use crate::model::{Coefficients, Elements, PerField};
+use super::gravity::Gravity;
+use crate::model::{Coefficients, Elements, PerField, Problem, Scheme};
 
 /// Roughly the lowest eigenvalue of −Δ on a box of size one, and the highest times h².
 const LAPLACIAN: f64 = 10.0;
@@ -22,6 +23,8 @@ const AMPLIFIED_SHARE: f64 = 0.1;
 pub(crate) struct Scales {
     pub coefficients: Coefficients,
     pub elements: Elements,
+    /// The size of g.
+    pub gravity: f64,
     pub dimension: usize,
     pub h: f64,
     /// The size of the domain.
@@ -31,12 +34,23 @@ pub(crate) struct Scales {
 }
 
 impl Scales {
-    pub fn new(coefficients: Coefficients, elements: Elements, domain: &Domain) -> Self {
+    pub fn of(problem: &Problem, scheme: &Scheme, domain: &Domain) -> Self {
+        let gravity = Gravity::size(problem, domain, scheme.time.map_or(0.0, |time| time.end));
+        Self::new(problem.coefficients.under(scheme), gravity, scheme.elements, domain)
+    }
+
+    pub fn new(
+        coefficients: Coefficients,
+        gravity: f64,
+        elements: Elements,
+        domain: &Domain,
+    ) -> Self {
         let dimension = domain.dimension();
         let sides = domain.ranges().iter().map(|[low, high]| high - low);
         Self {
             slenderness: sides.clone().fold(f64::INFINITY, f64::min) / sides.fold(0.0, f64::max),
             coefficients,
+            gravity,
             elements,
             dimension,
             h: domain.h(),
@@ -90,7 +104,7 @@ impl Scales {
         let drag = 2.0 * LAPLACIAN * k.viscosity / length.powi(2)
             + k.new_share
             + k.convection * velocity / length;
-        (pressure / length + k.buoyancy.abs() * temperature) / drag
+        (pressure / length + k.buoyancy.abs() * self.gravity * temperature) / drag
     }
 
     /// The error that round-off leaves in fields of these magnitudes.

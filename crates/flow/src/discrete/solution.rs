@@ -15,7 +15,7 @@ use crate::model::{Component, Elements};
 pub struct PointValues {
     /// The velocity.
     pub velocity: [f64; 3],
-    /// The pressure, whose mean is zero.
+    /// The pressure, whose mean is zero unless a wall is open.
     pub pressure: f64,
     /// The temperature.
     pub temperature: f64,
@@ -32,7 +32,7 @@ impl PointValues {
 }
 
 trait AnySpaces: Any + Send + Sync {
-    fn sample(&self, state: &[f64], point: &[f64]) -> Option<PointValues>;
+    fn sample(&self, state: &[f64], point: &[f64], is_inside: bool) -> Option<PointValues>;
     fn vtu(&self, state: &[f64]) -> String;
 }
 
@@ -47,8 +47,11 @@ impl<const D: usize> AnySpaces for Spaces<D> {
         natconv_fem::vtu(&named)
     }
 
-    fn sample(&self, state: &[f64], point: &[f64]) -> Option<PointValues> {
-        let (cell, lambda) = self.grid.locator().locate(point.try_into().ok()?)?;
+    fn sample(&self, state: &[f64], point: &[f64], is_inside: bool) -> Option<PointValues> {
+        let point = point.try_into().ok()?;
+        let locator = self.grid.locator();
+        let may_miss = is_inside && self.grid.mesh().follows_curves();
+        let (cell, lambda) = if may_miss { locator.nearest(point) } else { locator.locate(point) }?;
         let value = |component: Component| self.field(state, component).value_in(cell, lambda);
         Some(PointValues {
             velocity: std::array::from_fn(|axis| {
@@ -86,7 +89,12 @@ impl Solution {
 
     /// The fields at a point; `None` outside the mesh.
     pub fn at(&self, point: &[f64]) -> Option<PointValues> {
-        self.spaces.sample(&self.state, point)
+        self.spaces.sample(&self.state, point, false)
+    }
+
+    /// The same at a point of the domain, which on a curved wall may lie just outside the mesh.
+    pub(crate) fn inside(&self, point: &[f64]) -> Option<PointValues> {
+        self.spaces.sample(&self.state, point, true)
     }
 
     /// The text of a `.vtu` file with the velocity, the pressure and the temperature.

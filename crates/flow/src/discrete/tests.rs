@@ -1,12 +1,15 @@
 //! The Jacobian, as a product and as a matrix, against differences of the residual.
 
+use natconv_expr::{Expr, Variable};
 use natconv_fem::Element::{P0, P1, P1b, P2};
 use natconv_fem::Grid;
 use natconv_mesh::BoxDomain;
 
 use super::{Jacobian, Operator, Spaces};
 use crate::model::structure::Structure;
-use crate::model::{Coefficients, Elements, Equations, Flow, PerField, Problem};
+use crate::model::{
+    Coefficients, Component, Elements, Equations, Flow, Heat, PerField, Problem, WallConditions,
+};
 
 fn coefficients(elements: Elements, skew: f64) -> Coefficients {
     let has_heat = elements.temperature.is_some();
@@ -16,10 +19,32 @@ fn coefficients(elements: Elements, skew: f64) -> Coefficients {
         convection: 0.9 * f64::from(has_heat),
         skew,
         diffusivity: 0.7,
-        gravity: [0.2, -0.9, 0.4],
+
         penalty: 0.2,
         pressure_diffusion: 0.1,
         ..Coefficients::new(equations, |_| 1.3)
+    }
+}
+
+/// With gravity that varies, and a wall whose flux is quadratic in θ.
+fn problem(elements: Elements) -> Problem {
+    let theta = Expr::from(Component::Temperature.input());
+    let scope =
+        |name: &str| if name == "theta" { Some(theta.clone()) } else { Variable::lookup(name) };
+    let formula = |text: &str| Expr::parse(text, &scope).unwrap();
+    let equations = if elements.temperature.is_some() {
+        Equations::Boussinesq
+    } else {
+        Equations::StokesProjection
+    };
+    let wall = WallConditions {
+        heat: Some(Heat::Flux(formula("x*theta^2 - 2*theta"))),
+        ..WallConditions::default()
+    };
+    Problem {
+        gravity: ["0.2*y", "x*y - 0.9", "0.4"].map(formula),
+        walls: [("top".into(), wall)].into(),
+        ..Problem::new(equations, |_| 1.3)
     }
 }
 
@@ -29,7 +54,7 @@ fn check<const D: usize>(elements: Elements, skew: f64) {
         ..BoxDomain::unit(D).at_level(3)
     };
     let spaces = Spaces::<D>::new(&Grid::new(domain.mesh()), elements);
-    let operator = Operator::new(spaces.clone(), coefficients(elements, skew));
+    let operator = Operator::new(&problem(elements), spaces.clone(), coefficients(elements, skew));
     let mut random = fastrand::Rng::with_seed(7);
     let [state, direction] =
         [(); 2].map(|()| (0..spaces.size()).map(|_| random.f64() - 0.5).collect::<Vec<_>>());
@@ -76,8 +101,13 @@ fn jacobian_agrees_with_differences_of_the_residual() {
 
 #[test]
 fn no_rule_is_richer_and_no_block_fuller_than_it_need_be() {
-    let structure =
-        |elements: Elements| Structure::<2>::new(&coefficients(elements, 0.0), elements);
+    let structure = |elements: Elements| {
+        Structure::<2>::new(
+            &coefficients(elements, 0.0),
+            &[0.2, -0.9, 0.0].map(Expr::from),
+            elements,
+        )
+    };
     let taylor_hood = structure(Elements { velocity: P2, pressure: P1, temperature: Some(P2) });
     assert_eq!(taylor_hood.exact_degree, 5);
     let coupling = taylor_hood.blocks.pressure.velocity[0];

@@ -4,17 +4,18 @@ use std::collections::HashSet;
 
 use natconv_expr::Expr;
 use natconv_fem::{Element, Grid, WallRule};
-use natconv_mesh::Domain;
+use natconv_mesh::{Domain, Mesh, Seam};
 
 use super::balance::{BALANCED, check_heat_balance, check_inflow};
 use super::boundary::Boundary;
 use super::exact::ExactFlow;
 use super::formulas::Formulas;
 use super::loads::Loads;
+use super::operator::Operator;
 use super::spaces::Spaces;
-use super::walls::{check_overlaps, floating_fields};
+use super::walls::{check_overlaps, is_heat_floating, seams};
 use crate::model::manufactured::gradient;
-use crate::model::{Component, Elements, Heat, InputFault, Problem, Scheme};
+use crate::model::{Component, Elements, Heat, InputFault, Problem, Scheme, WallKind};
 
 /// The most bricks along an axis of the sampling mesh, in 2D and in 3D.
 const SAMPLING_BRICKS: [usize; 2] = [16, 4];
@@ -25,6 +26,11 @@ const TEMPERATURE_SAMPLES: usize = 37;
 
 /// Of the rules whose points are sampled.
 const SAMPLING_DEGREE: usize = 4;
+
+/// An exact flow is periodic within this share of its size, which allows for rounded coordinates.
+const PERIODIC: f64 = 1e-4;
+/// A share of the period at which no wave has a node.
+const BETWEEN_SEAMS: f64 = 0.137;
 
 /// What sampling has shown of sound data.
 #[derive(Clone, Debug, Default)]
@@ -65,9 +71,9 @@ fn validate_in<const D: usize>(
     let nodal = Spaces::<D>::new(&Grid::new(domain.for_sampling(divisor).mesh()), elements);
     let mut state = nodal.interpolate_start(problem)?;
     check_overlaps(problem, nodal.grid.mesh())?;
-    let boundary = Boundary::new(problem, &nodal, &[]);
-    let is_heat_floating =
-        floating_fields(problem, scheme, domain).contains(&Component::Temperature);
+    let boundary = Boundary::new(problem, &nodal)?;
+    let mut operator = Operator::new(problem, nodal.clone(), problem.coefficients);
+    let is_heat_floating = is_heat_floating(problem, scheme, domain);
 
     let sampled: Domain = domain.for_sampling(|_| SAMPLING_BRICKS[D - 2]);
     let grid = Grid::<D>::new(sampled.mesh());
@@ -78,8 +84,16 @@ fn validate_in<const D: usize>(
     });
     for time in steps.map_or(vec![0.0], Vec::from) {
         boundary.impose(&mut state, time)?;
-        boundary.add_heat_fluxes(&nodal, 0.0, time, &mut state)?;
-        for formulas in exact.iter().map(|flow| &flow.with_slopes).chain(loads.formulas()) {
+        boundary.add_loads(&nodal, time, &mut vec![0.0; state.len()])?;
+        operator.set_time(time);
+        operator.exchange.check(&nodal, &state)?;
+        check_periodicity(problem, grid.mesh(), nodal.components(), time)?;
+        for formulas in exact
+            .iter()
+            .map(|flow| &flow.with_slopes)
+            .chain(operator.gravity.formulas())
+            .chain(loads.formulas())
+        {
             formulas.check_in_cells(&grid, SAMPLING_DEGREE, time)?;
         }
         check_divergence(problem, &grid, time)?;
@@ -92,7 +106,12 @@ fn validate_in<const D: usize>(
         steps.chain([time.steps]).map(|step| time.time(step)).collect()
     });
     check_inflow(problem, &grid, &times)?;
-    let facets: HashSet<_> = grid.mesh().walls().iter().flat_map(|wall| &wall.facets).collect();
+    let closed = grid
+        .mesh()
+        .walls()
+        .iter()
+        .filter(|wall| problem.wall_kind(&wall.name) != WallKind::Periodic);
+    let facets: HashSet<_> = closed.flat_map(|wall| &wall.facets).collect();
     let area: f64 = facets.into_iter().map(|&facet| grid.mesh().facet_measure(facet)).sum();
     Ok(Survey {
         temperature_difference: temperature_difference(problem, &grid, &times),
@@ -118,6 +137,60 @@ fn temperature_difference<const D: usize>(problem: &Problem, grid: &Grid<D>, tim
         }
     }
     (highest - lowest).max(0.0)
+}
+
+/// An exact flow must have the same values and stresses on both sides of a seam.
+fn check_periodicity<const D: usize>(
+    problem: &Problem,
+    mesh: &Mesh<D>,
+    components: impl Iterator<Item = Component> + Clone,
+    time: f64,
+) -> Result<(), InputFault> {
+    let Some(exact) = &problem.exact else { return Ok(()) };
+    for (Seam { shift, facets, .. }, [first, second]) in
+        seams(problem, mesh)?.into_iter().zip(&problem.periodic)
+    {
+        let own: Vec<_> = facets.iter().map(|&[facet, _]| facet).collect();
+        let points = WallRule::new(mesh, &own, SAMPLING_DEGREE).points;
+        let moved = |share: f64| -> Vec<[f64; D]> {
+            points
+                .iter()
+                .map(|point| std::array::from_fn(|axis| point[axis] + share * shift[axis]))
+                .collect()
+        };
+        let length = shift.iter().map(|part| part * part).sum::<f64>().sqrt();
+        for component in components.clone() {
+            let field = exact.of(component);
+            let slopes = gradient::<D>(field).map(|slope| slope * length).into_iter();
+            let all: Vec<Expr> = [field.clone()]
+                .into_iter()
+                .chain(slopes.filter(|_| component != Component::Pressure))
+                .collect();
+            let formulas = Formulas::derived(&["exact"], &all);
+            // A field may vanish on the seam, so its size is taken in between too.
+            let [here, there, between] =
+                [0.0, 1.0, BETWEEN_SEAMS].map(|share| formulas.unchecked(&moved(share), time, &[]));
+            let size = here
+                .iter()
+                .chain(&between)
+                .flatten()
+                .fold(0.0, |most, value| value.abs().max(most));
+            let pairs = here
+                .iter()
+                .zip(&there)
+                .flat_map(|(here, there)| here.iter().zip(there).enumerate());
+            if let Some((k, _)) =
+                pairs.into_iter().find(|(_, (a, b))| (*a - *b).abs() > PERIODIC * size)
+            {
+                return Err(formulas.fault(format!(
+                    "`{}` or its slope differs between the periodic walls `{first}` and `{second}`, at {}",
+                    component.symbol(),
+                    formulas.place(&points[k], time)
+                )));
+            }
+        }
+    }
+    Ok(())
 }
 
 fn check_divergence<const D: usize>(

@@ -2,32 +2,35 @@
 
 use std::collections::HashMap;
 
-use natconv_mesh::{Domain, Mesh, Wall};
+use natconv_mesh::{Domain, Mesh, Seam, Wall};
 
-use crate::model::{Component, Condition, InputFault, Problem, Scheme};
+use crate::model::{Condition, InputFault, Problem, Scheme, WallKind};
 
-/// The scalar fields that the equations determine only up to a constant. Nothing else decides that.
-pub(crate) fn floating_fields(
-    problem: &Problem,
-    scheme: &Scheme,
-    domain: &Domain,
-) -> Vec<Component> {
-    let holds_temperature = domain.wall_overlaps().iter().any(|walls| {
+/// Whether the equations determine the temperature only up to a constant.
+pub(crate) fn is_heat_floating(problem: &Problem, scheme: &Scheme, domain: &Domain) -> bool {
+    let is_held = domain.wall_overlaps().iter().any(|walls| {
         let owner = walls.iter().max_by_key(|wall| problem.states(wall, Condition::Heat));
-        owner.is_some_and(|wall| problem.holds_temperature(wall))
+        owner
+            .is_some_and(|wall| problem.holds_temperature(wall) || problem.exchange(wall).is_some())
     });
-    let is_heat_floating =
-        scheme.elements.temperature.is_some() && scheme.time.is_none() && !holds_temperature;
-    // Every wall has a given velocity. With a penalty too, the pressure's mean then moves nothing else.
-    [Component::Pressure]
-        .into_iter()
-        .chain(is_heat_floating.then_some(Component::Temperature))
-        .collect()
+    scheme.elements.temperature.is_some() && scheme.time.is_none() && !is_held
+}
+
+pub(super) fn seams<const D: usize>(
+    problem: &Problem,
+    mesh: &Mesh<D>,
+) -> Result<Vec<Seam<D>>, InputFault> {
+    let seam = |pair: &[String; 2]| match pair.each_ref().map(|name| mesh.wall(name)) {
+        [Some(first), Some(second)] => Seam::new(mesh, [first, second]),
+        _ => Err(format!("the mesh lacks one of the walls {pair:?}")),
+    };
+    let seams: Result<_, String> = problem.periodic.iter().map(seam).collect();
+    seams.map_err(|cause| InputFault::new(&["periodic"], cause))
 }
 
 /// The mesh's walls with each facet in just one: a wall that states this condition wins over those
 /// that leave it to the default.
-pub(super) fn disjoint_walls<const D: usize>(
+pub(crate) fn disjoint_walls<const D: usize>(
     problem: &Problem,
     mesh: &Mesh<D>,
     condition: Condition,
@@ -60,6 +63,14 @@ pub(super) fn check_overlaps<const D: usize>(
             if let Some(other) =
                 wall.facets.iter().find_map(|facet| owners.insert(*facet, &wall.name))
             {
+                let is_periodic = |name: &str| problem.wall_kind(name) == WallKind::Periodic;
+                if is_periodic(&wall.name) || is_periodic(other) {
+                    let cause = format!(
+                        "`{}` shares facets with `{other}`, and a periodic wall takes no other condition",
+                        wall.name
+                    );
+                    return Err(InputFault::new(&["periodic"], cause));
+                }
                 let cause = format!(
                     "this wall shares facets with `{other}`, and both give a {what}; keep it on one of them"
                 );

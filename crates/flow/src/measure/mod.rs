@@ -1,11 +1,15 @@
 //! What a run yields: errors, wall fluxes, integrals and samples.
 
+mod doubts;
 mod errors;
+mod functional;
 mod moment;
+mod order;
 mod quantity;
+mod reaction;
 mod run;
 mod samples;
-mod wall_heat;
+mod signal;
 
 pub use errors::{Errors, errors_by_rule};
 pub use quantity::{Kind, Measurement, Quantity, quantities};

@@ -1,12 +1,13 @@
 //! A state at one time, with the parts that several quantities share computed once.
 
+use natconv_fem::Field;
+use natconv_mesh::{Facet, Mesh};
 use std::cell::OnceCell;
-use std::collections::BTreeMap;
 
 use super::errors::{Errors, against_reference, settled_errors};
-use super::wall_heat::{imbalance, nusselt_numbers};
+
 use crate::discrete::{Discretisation, ExactFlow, Solution};
-use crate::model::{InputFault, PerField};
+use crate::model::{Component, InputFault, PerField};
 
 /// A value within this factor of the estimated round-off is taken to be round-off.
 const ROUND_OFF_MARGIN: f64 = 1e3;
@@ -20,7 +21,7 @@ pub(super) struct Moment<'a, const D: usize> {
     pub squares: PerField,
     residual: OnceCell<Vec<f64>>,
     errors: OnceCell<Result<Errors, InputFault>>,
-    nusselt_numbers: OnceCell<BTreeMap<String, f64>>,
+
     round_off: OnceCell<PerField>,
 }
 
@@ -34,13 +35,13 @@ impl<'a, const D: usize> Moment<'a, D> {
             squares: PerField::default(),
             residual: OnceCell::new(),
             errors: OnceCell::new(),
-            nusselt_numbers: OnceCell::new(),
+
             round_off: OnceCell::new(),
         }
     }
 
     /// What the equations leave over in each row, which at a wall is what the wall supplies.
-    fn residual(&self) -> &[f64] {
+    pub fn residual(&self) -> &[f64] {
         self.residual.get_or_init(|| {
             let mut residual = vec![0.0; self.state.len()];
             self.discrete.raw_residual(self.state, &mut residual);
@@ -72,18 +73,16 @@ impl<'a, const D: usize> Moment<'a, D> {
         self.errors.get_or_init(compute).clone()
     }
 
-    pub fn nusselt_number(&self, wall: &str) -> f64 {
-        self.nusselt_numbers
-            .get_or_init(|| nusselt_numbers(self.discrete, self.state, self.residual()))[wall]
+    pub fn mesh(&self) -> &'a Mesh<D> {
+        self.discrete.spaces().grid.mesh()
     }
 
-    /// Where the walls are at rest, and no forcing is derived.
-    pub fn heat_imbalance(&self) -> Option<f64> {
-        let problem = self.discrete.problem;
-        let is_closed = problem.walls.keys().all(|wall| problem.wall_velocity(wall).is_none());
-        let has_balance =
-            is_closed && problem.exact.is_none() && self.discrete.spaces().has_temperature();
-        has_balance.then(|| imbalance(self.discrete, self.state, self.residual()))?
+    pub fn facets(&self, wall: &str) -> &'a [Facet] {
+        self.mesh().wall(wall).map_or(&[], |wall| &wall.facets)
+    }
+
+    pub fn field(&self, component: Component) -> Field<'a, D> {
+        self.discrete.spaces().field(self.state, component)
     }
 
     /// The L² norms below which an error means nothing.

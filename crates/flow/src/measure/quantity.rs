@@ -1,11 +1,22 @@
 //! The quantities of a run: what each is called, what it tends to, and how it is measured.
 
-use natconv_fem::{Integration, Lanes, WallRule};
-use natconv_mesh::Domain;
+use natconv_expr::Expr;
+
 use serde::{Deserialize, Serialize};
 
+use super::functional::{Rough, combined, evaluate};
 use super::moment::Moment;
-use crate::model::{Component, Elements, InputFault, PerField, Problem, Scheme};
+use super::order::{energy_order, order_of, pointwise_order};
+use super::reaction::nusselt_number;
+use crate::model::{Component, Extent, Functional, InputFault, PerField};
+use crate::solve::Request;
+
+/// The endings of the statistics of a quantity in time, and the same in words.
+pub(super) const STATISTICS: [(&str, &str); 3] =
+    [("mean", "mean in time"), ("range", "peak to valley"), ("period", "period")];
+
+/// What is measured where nothing else would be.
+const KINETIC_ENERGY: &str = "kinetic_energy";
 
 /// What a quantity tends to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,6 +48,11 @@ impl Quantity {
     pub fn is_error(&self) -> bool {
         self.kind == Kind::Error
     }
+
+    /// Whether it is one of the statistics of another over time.
+    pub fn is_statistic(&self) -> bool {
+        STATISTICS.iter().any(|(_, words)| self.description.ends_with(&format!(", {words}")))
+    }
 }
 
 /// A quantity's value in one run.
@@ -57,6 +73,10 @@ pub(super) enum Gauge {
     Nusselt(String),
     WallTemperature(String),
     KineticEnergy,
+    /// One of the study's own, by its name and its formula.
+    Own(String, Expr),
+    /// A point that a march follows: its name, its field and its place.
+    Probe(String, Component, Vec<f64>),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -68,24 +88,39 @@ pub(super) enum Norm {
 }
 
 /// What a run measures, in the order of its measurements.
-pub fn quantities(
-    problem: &Problem,
-    scheme: &Scheme,
-    domain: &Domain,
-    has_reference: bool,
-) -> Vec<Quantity> {
-    gauges(problem, scheme, domain, has_reference)
+pub fn quantities(request: &Request, has_reference: bool) -> Vec<Quantity> {
+    let mut all: Vec<Quantity> =
+        gauges(request, has_reference).iter().map(|gauge| gauge.quantity(request)).collect();
+    for gauge in followed(request).iter().filter(|_| request.asked.average_from.is_some()) {
+        let signal = gauge.quantity(request);
+        all.extend(STATISTICS.map(|(ending, words)| Quantity {
+            name: format!("{}_{ending}", signal.name),
+            description: format!("{}, {words}", signal.description),
+            has_history: false,
+            ..signal.clone()
+        }));
+    }
+    all
+}
+
+/// What a march measures at every step.
+pub(super) fn followed(request: &Request) -> Vec<Gauge> {
+    let probes = request
+        .asked
+        .probes
         .iter()
-        .map(|gauge| gauge.quantity(scheme.elements))
+        .cloned()
+        .map(|(name, field, point)| Gauge::Probe(name, field, point));
+    gauges(request, false)
+        .into_iter()
+        .filter(|gauge| gauge.quantity(request).has_history)
+        .chain(probes)
         .collect()
 }
 
-pub(super) fn gauges(
-    problem: &Problem,
-    scheme: &Scheme,
-    domain: &Domain,
-    has_reference: bool,
-) -> Vec<Gauge> {
+/// What is measured at the end.
+pub(super) fn gauges(request: &Request, has_reference: bool) -> Vec<Gauge> {
+    let Request { problem, scheme, domain, asked, .. } = *request;
     use Component::{Pressure, Temperature};
     const VELOCITY: Component = Component::Velocity(0);
     let mut errors = Vec::new();
@@ -110,14 +145,16 @@ pub(super) fn gauges(
     gauges.extend(held.map(|&wall| Gauge::Nusselt(wall.into())));
     let reported = walls.iter().filter(|wall| problem.reports_temperature(wall));
     gauges.extend(reported.map(|&wall| Gauge::WallTemperature(wall.into())));
-    if gauges.is_empty() {
+    if gauges.is_empty() && asked.formulas.iter().all(|(name, _)| name != KINETIC_ENERGY) {
         gauges.push(Gauge::KineticEnergy);
     }
+    gauges.extend(asked.formulas.iter().cloned().map(|(name, formula)| Gauge::Own(name, formula)));
     gauges
 }
 
 impl Gauge {
-    pub fn quantity(&self, elements: Elements) -> Quantity {
+    pub fn quantity(&self, request: &Request) -> Quantity {
+        let elements = request.scheme.elements;
         let energy = energy_order(elements, true);
         let integral = |name: String, description: String| Quantity {
             name,
@@ -154,47 +191,48 @@ impl Gauge {
             Self::WallTemperature(wall) => {
                 integral(format!("temperature:{wall}"), format!("Mean temperature on {wall}"))
             }
-            Self::KineticEnergy => integral("kinetic_energy".into(), "Kinetic energy".into()),
+            Self::KineticEnergy => integral(KINETIC_ENERGY.into(), "Kinetic energy".into()),
+            Self::Own(name, formula) => Quantity {
+                order: order_of(formula, request.asked, request.problem, elements),
+                has_history: true,
+                ..integral(name.clone(), name.clone())
+            },
+            Self::Probe(name, field, _) => Quantity {
+                order: pointwise_order(request.problem, elements, *field),
+                has_history: true,
+                ..integral(name.clone(), name.clone())
+            },
         }
     }
 
-    pub fn value<const D: usize>(&self, moment: &Moment<D>) -> Result<f64, InputFault> {
-        let spaces = moment.discrete.spaces();
-        Ok(match self {
-            &Self::Error(field, Norm::L2) => moment.errors()?.l2.of(field),
-            &Self::Error(field, Norm::H1) => moment.errors()?.h1.of(field),
-            &Self::Error(field, Norm::L2L2) => moment.squares.of(field).sqrt(),
-            Self::Nusselt(wall) => moment.nusselt_number(wall),
-            Self::WallTemperature(name) => {
-                let mesh = spaces.grid.mesh();
-                let facets = mesh
-                    .walls()
-                    .iter()
-                    .find(|wall| wall.name == *name)
-                    .map_or(&[][..], |wall| &wall.facets);
-                let theta = spaces.field(moment.state, Component::Temperature);
-                let rule = WallRule::new(mesh, facets, theta.space.element().complete_degree());
-                let ones = vec![1.0; rule.points.len()];
-                let integral: f64 = rule
-                    .load_terms(theta.space, &ones)
-                    .map(|(node, weight)| weight * theta.values[node])
-                    .sum();
-                integral / rule.weights().sum::<f64>()
+    /// `functionals` are the values of those that the study asks for.
+    pub fn value<const D: usize>(
+        &self,
+        moment: &Moment<D>,
+        functionals: &[Rough],
+    ) -> Result<f64, InputFault> {
+        let field = |component: Component| Expr::from(component.input());
+        let functional = match self {
+            &Self::Error(field, Norm::L2) => return Ok(moment.errors()?.l2.of(field)),
+            &Self::Error(field, Norm::H1) => return Ok(moment.errors()?.h1.of(field)),
+            &Self::Error(field, Norm::L2L2) => return Ok(moment.squares.of(field).sqrt()),
+            Self::Own(_, formula) => return Ok(combined(formula, functionals, moment.time).value),
+            Self::Nusselt(wall) => return nusselt_number(moment, wall),
+            Self::WallTemperature(wall) => {
+                Functional::Mean(field(Component::Temperature), Extent::Wall(wall.clone()))
             }
             Self::KineticEnergy => {
-                let velocity: Vec<_> = (0..D)
-                    .map(|axis| spaces.field(moment.state, Component::Velocity(axis)))
-                    .collect();
-                let integration =
-                    Integration::new(&spaces.grid, 2 * spaces.highest_degree(), &velocity);
-                integration.sums(|at| {
-                    [at.fields.iter().fold(Lanes::ZERO, |sum, u| sum + u.value * u.value * 0.5)]
-                })[0]
+                let squares = (0..D).map(Component::Velocity).map(|u| field(u) * field(u));
+                Functional::Integral(squares.sum::<Expr>() * 0.5, Extent::Domain)
             }
-        })
+            Self::Probe(_, own, point) => {
+                Functional::At(field(*own), point.iter().copied().map(Expr::from).collect())
+            }
+        };
+        Ok(evaluate(moment, &[functional], false)?[0].value)
     }
 
-    pub fn round_off<const D: usize>(&self, moment: &Moment<D>) -> f64 {
+    pub fn round_off<const D: usize>(&self, moment: &Moment<D>, functionals: &[Rough]) -> f64 {
         let norms = moment.round_off();
         let h = moment.discrete.scales.h;
         let warmth = norms.temperature / moment.discrete.domain.volume().sqrt();
@@ -205,27 +243,8 @@ impl Gauge {
             Self::Nusselt(_) => warmth / h,
             Self::WallTemperature(_) => warmth,
             Self::KineticEnergy => norms.velocity.powi(2),
+            Self::Own(_, formula) => combined(formula, functionals, moment.time).doubt,
+            &Self::Probe(_, field, _) => norms.of(field) / moment.discrete.domain.volume().sqrt(),
         }
     }
-}
-
-/// The order of the errors in H¹ of the flow, with the heat or without.
-fn energy_order(elements: Elements, with_heat: bool) -> f64 {
-    let flow = elements.velocity.complete_degree().min(elements.pressure.complete_degree() + 1);
-    let heat = elements.temperature.filter(|_| with_heat);
-    heat.map_or(flow, |theta| flow.min(theta.complete_degree())) as f64
-}
-
-/// The order of a field's values at points.
-pub(super) fn pointwise_order(problem: &Problem, elements: Elements, field: Component) -> f64 {
-    let flow = energy_order(elements, false);
-    let own = match field {
-        Component::Velocity(_) => flow + 1.0,
-        Component::Pressure => flow,
-        Component::Temperature => {
-            elements.temperature.map_or(0, |theta| theta.complete_degree()) as f64 + 1.0
-        }
-    };
-    let feels_heat = field == Component::Temperature || problem.coefficients.buoyancy != 0.0;
-    own.min(2.0 * energy_order(elements, feels_heat))
 }

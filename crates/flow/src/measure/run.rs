@@ -1,13 +1,16 @@
 //! One run from start to end: solve, and measure.
 
+use super::doubts::{backflow, heat_imbalance};
 use super::errors::{errors_by_rule, settled_errors};
+use super::functional::{Rough, evaluate};
 use super::moment::Moment;
-use super::quantity::{Gauge, Measurement, gauges};
+use super::quantity::{Gauge, Measurement, STATISTICS, followed, gauges};
+use super::signal::Signal;
 use crate::discrete::{ExactFlow, Solution};
 use crate::model::Stepping;
 use crate::solve::{
-    Cost, Estimate, Failure, March, Phase, Progress, Request, Route, Solved, Stopwatch, Tally,
-    steady,
+    Cost, Estimate, Failure, March, PHYSICAL_TOLERANCE, Phase, Progress, Request, Route, Solved,
+    Stopwatch, Tally, steady,
 };
 
 /// A history has at most this many steps, evenly spaced.
@@ -16,8 +19,12 @@ const LONGEST_HISTORY: usize = 10_000;
 /// What a run yields.
 #[non_exhaustive]
 pub struct Outcome {
-    /// One for each of [`quantities`](super::quantities).
+    /// One for each of [`quantities`](super::quantities) that has a value.
     pub measurements: Vec<Measurement>,
+    /// The name of each other, with the reason.
+    pub absences: Vec<(String, String)>,
+    /// The share of the flow across the open walls that enters, at the end.
+    pub backflow: Option<f64>,
     /// Times of an unsteady run, each with the quantities that have a history.
     pub history: Vec<(f64, Vec<f64>)>,
     /// The share of the heat that is not accounted for, at the end of a run whose walls are at rest.
@@ -37,10 +44,9 @@ pub fn run(request: &Request) -> Result<Outcome, Failure> {
 
 fn run_in<const D: usize>(request: &Request) -> Result<Outcome, Failure> {
     let stopwatch = Stopwatch::start();
-    let gauges =
-        gauges(request.problem, request.scheme, request.domain, request.reference.is_some());
+    let gauges = gauges(request, request.reference.is_some());
     let (solved, tally) = match request.scheme.time {
-        Some(stepping) => march::<D>(request, stepping, &gauges, &stopwatch)?,
+        Some(stepping) => march::<D>(request, stepping, &stopwatch)?,
         None => (steady::solve::<D>(request, &stopwatch)?, Tally::default()),
     };
     let Solved { discrete, state, route, counts, method } = solved;
@@ -48,21 +54,31 @@ fn run_in<const D: usize>(request: &Request) -> Result<Outcome, Failure> {
         Moment::new(&discrete, &state, request.scheme.time.map_or(0.0, |time| time.end));
     moment.reference = request.reference;
     moment.squares = tally.squares;
-    let measure = |gauge: &Gauge| {
-        let quantity = gauge.quantity(request.scheme.elements).name;
-        match gauge.value(&moment)? {
-            value if value.is_finite() => {
-                Ok(Measurement { quantity, value, round_off: gauge.round_off(&moment) })
+    let (measurements, absences) = stopwatch.during(Phase::Measure, || {
+        let functionals = evaluate(&moment, &request.asked.functionals, true)?;
+        let measure = |gauge: &Gauge| {
+            let quantity = gauge.quantity(request).name;
+            match gauge.value(&moment, &functionals)? {
+                value if value.is_finite() => Ok(Measurement {
+                    quantity,
+                    value,
+                    round_off: gauge.round_off(&moment, &functionals),
+                }),
+                _ => Err(Failure::NotFinite(quantity)),
             }
-            _ => Err(Failure::NotFinite(quantity)),
-        }
-    };
-    let measurements = stopwatch
-        .during(Phase::Measure, || gauges.iter().map(measure).collect::<Result<_, _>>())?;
-    let heat_imbalance = stopwatch.during(Phase::Measure, || moment.heat_imbalance());
+        };
+        let mut measurements: Vec<_> = gauges.iter().map(measure).collect::<Result<_, _>>()?;
+        let absences =
+            add_statistics(request, &moment, &functionals, &tally.signals, &mut measurements);
+        Ok::<_, Failure>((measurements, absences))
+    })?;
+    let (heat_imbalance, backflow) =
+        stopwatch.during(Phase::Measure, || (heat_imbalance(&moment), backflow(&moment)));
     let solution = discrete.solution(state);
     Ok(Outcome {
         measurements,
+        absences,
+        backflow,
         history: tally.history,
         heat_imbalance,
         route,
@@ -71,10 +87,49 @@ fn run_in<const D: usize>(request: &Request) -> Result<Outcome, Failure> {
     })
 }
 
+/// Returns those that have no value, each with the reason.
+fn add_statistics<const D: usize>(
+    request: &Request,
+    moment: &Moment<D>,
+    functionals: &[Rough],
+    signals: &[Vec<f64>],
+    measurements: &mut Vec<Measurement>,
+) -> Vec<(String, String)> {
+    let Some((stepping, from)) = request.scheme.time.zip(request.asked.average_from) else {
+        return vec![];
+    };
+    let mut absences = Vec::new();
+    for (gauge, signal) in followed(request).iter().zip(signals) {
+        let size = signal.iter().fold(0.0, |most, value| value.abs().max(most));
+        let noise = gauge.round_off(moment, functionals).max(PHYSICAL_TOLERANCE * size);
+        let start = from / stepping.step() - (stepping.steps + 1 - signal.len()) as f64;
+        let own = Signal(signal).statistics(start, noise);
+        let period = own
+            .period
+            .map(|steps| steps * stepping.step())
+            .map(|period| (period, period * noise / own.range));
+        for ((ending, _), result) in
+            STATISTICS.into_iter().zip([Ok((own.mean, noise)), Ok((own.range, noise)), period])
+        {
+            let quantity = format!("{}_{ending}", gauge.quantity(request).name);
+            match result {
+                _ if !own.mean.is_finite() => {
+                    absences.push((quantity, "the signal is not finite at some step".into()))
+                }
+                Ok((value, round_off)) => {
+                    measurements.push(Measurement { quantity, value, round_off })
+                }
+                Err(reason) => absences.push((quantity, reason.into())),
+            }
+        }
+    }
+    absences
+}
+
 fn march<'a, const D: usize>(
     request: &Request<'a>,
     stepping: Stepping,
-    gauges: &[Gauge],
+
     stopwatch: &'a Stopwatch,
 ) -> Result<(Solved<'a, D>, Tally), Failure> {
     let mut march = March::new(request, stepping, stopwatch)?;
@@ -89,8 +144,7 @@ fn march<'a, const D: usize>(
     }
     let exact =
         request.problem.exact.as_ref().map(|flow| ExactFlow::new(flow, march.latest().0.spaces()));
-    let followed: Vec<&Gauge> =
-        gauges.iter().filter(|gauge| gauge.quantity(request.scheme.elements).has_history).collect();
+    let followed = followed(request);
     let count = stepping.steps;
     let interval = Estimate::new(request).checkpoint_interval;
     for step in march.step() + 1..=count {
@@ -105,12 +159,31 @@ fn march<'a, const D: usize>(
             stopwatch.during(Phase::Measure, || tally_errors(&mut march, exact, stepping))?;
         }
         show(&mut march);
-        if !followed.is_empty() && (count - step).is_multiple_of(count.div_ceil(LONGEST_HISTORY)) {
+        let is_kept = (count - step).is_multiple_of(count.div_ceil(LONGEST_HISTORY));
+        // From one step before the start, which lets the signal be interpolated there.
+        let is_averaged = request
+            .asked
+            .average_from
+            .is_some_and(|from| stepping.time(count.min(step + 2)) > from);
+        if !followed.is_empty() && (is_kept || is_averaged) {
             let (discrete, state, tally) = march.latest();
             let moment = Moment::new(discrete, state, stepping.time(step));
-            let values =
-                || followed.iter().map(|gauge| gauge.value(&moment)).collect::<Result<_, _>>();
-            tally.history.push((moment.time, stopwatch.during(Phase::Measure, values)?));
+            let values: Vec<f64> = stopwatch.during(Phase::Measure, || {
+                let functionals = evaluate(&moment, &request.asked.functionals, false)?;
+                followed
+                    .iter()
+                    .map(|gauge| gauge.value(&moment, &functionals))
+                    .collect::<Result<_, _>>()
+            })?;
+            if is_averaged {
+                tally.signals.resize(values.len(), vec![]);
+                tally
+                    .signals
+                    .iter_mut()
+                    .zip(&values)
+                    .for_each(|(signal, &value)| signal.push(value));
+            }
+            tally.history.extend(is_kept.then_some((moment.time, values)));
         }
         if step < count && step.is_multiple_of(interval) {
             (request.on_checkpoint)(march.checkpoint());

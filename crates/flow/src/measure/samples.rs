@@ -5,7 +5,8 @@ use natconv_mesh::Domain;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::quantity::{Kind, Measurement, Quantity, pointwise_order};
+use super::order::pointwise_order;
+use super::quantity::{Kind, Measurement, Quantity};
 use crate::discrete::Solution;
 use crate::model::{Component, Problem, Scheme};
 use crate::solve::Request;
@@ -96,7 +97,7 @@ impl Line {
             description: format!("{words} of {field} {preposition} {}", self.place),
             kind,
             order: pointwise_order(problem, scheme.elements, self.field),
-            has_history: false,
+            has_history: self.length() == 0.0,
         };
         measures.iter().map(quantity).collect()
     }
@@ -113,7 +114,9 @@ impl Line {
     fn sample(&self, solution: &Solution, steps: usize) -> Vec<f64> {
         (0..=steps)
             .map(|k| {
-                solution.at(&self.point(k, steps)).map_or(f64::NAN, |values| values.of(self.field))
+                solution
+                    .inside(&self.point(k, steps))
+                    .map_or(f64::NAN, |values| values.of(self.field))
             })
             .collect()
     }

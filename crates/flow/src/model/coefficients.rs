@@ -43,8 +43,7 @@ pub struct Coefficients {
     pub diffusivity: f64,
     /// β = Ra/(Pr·Re²).
     pub buoyancy: f64,
-    /// g, with zero along an axis that the mesh lacks.
-    pub(crate) gravity: [f64; 3],
+
     /// The factor of c: one, or less during continuation, or zero in the projection.
     pub(crate) convection: f64,
     /// ½ in the skew form, or else zero.
@@ -65,7 +64,7 @@ impl Coefficients {
             viscosity: 1.0 / re,
             diffusivity: 1.0 / re,
             buoyancy: 0.0,
-            gravity: [0.0, -1.0, 0.0],
+
             convection: 0.0,
             skew: 0.0,
             penalty: 0.0,

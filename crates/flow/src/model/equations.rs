@@ -8,6 +8,7 @@
 //!
 //! with c(w; f, g) = (w·∇f, g), plus ½(div w, f g) in the skew form. These are the paper's (1)–(4),
 //! where g is −1 along y. The Stokes projection is the first two without ∂/∂t, c and θ.
+//! On slip and open walls the momentum equation has no wall term, but for an exact flow's stress.
 //!
 //! [`residual`] is generic over its number. On lanes of cells it gives the discrete residual and the
 //! projection's load; on dual numbers, the Jacobian's products and matrices; on formulas, the
@@ -28,6 +29,8 @@ pub(crate) struct Local<T, const D: usize> {
     pub rates: Fields<T, D>,
     /// The w of c(w; ·, ·). It is the velocity, which a preconditioner may hold still here.
     pub wind: [Sample<D, T>; D],
+    /// g.
+    pub gravity: [T; D],
 }
 
 /// The left-hand sides. In each, `value` multiplies the test function and `gradient` its gradient.
@@ -36,13 +39,13 @@ pub(crate) fn residual<T: Number, const D: usize>(
     k: &Coefficients,
     flow: &Local<T, D>,
 ) -> Samples<T, D> {
-    let Local { fields, rates, wind } = flow;
+    let Local { fields, rates, wind, gravity } = flow;
     let Fields { velocity: u, pressure: p, temperature: theta } = fields;
 
     let mut momentum = *u;
     unrolled!(for i in ..D {
         let inertia = rates.velocity[i] + convection(k, wind, &u[i]);
-        let weight = theta.value * (k.buoyancy * k.gravity[i]);
+        let weight = theta.value * (gravity[i] * k.buoyancy);
         momentum[i] = Sample::new(inertia + weight, k.viscosity, &u[i].gradient);
         momentum[i].gradient[i] = momentum[i].gradient[i] - p.value;
     });
@@ -78,11 +81,11 @@ fn divergence<T: Number, const D: usize>(u: &[Sample<D, T>; D]) -> T {
 impl<T: Number, const D: usize> Local<T, D> {
     /// In a time step, whose rates are α times the new fields, less a part that is in the load.
     #[inline(always)]
-    pub fn stepping(k: &Coefficients, fields: Samples<T, D>) -> Self {
+    pub fn stepping(k: &Coefficients, fields: Samples<T, D>, gravity: [T; D]) -> Self {
         let rates = Fields::from_fn(
             #[inline(always)]
             |component| fields[component].value * k.new_share,
         );
-        Self { fields, rates, wind: fields.velocity }
+        Self { fields, rates, wind: fields.velocity, gravity }
     }
 }

@@ -3,6 +3,7 @@
 
 use std::ops::{Index, IndexMut};
 
+use natconv_expr::Input;
 use natconv_fem::unrolled;
 use serde::{Deserialize, Serialize};
 
@@ -31,6 +32,16 @@ impl Component {
             Self::Pressure => dimension,
             Self::Temperature => dimension + 1,
         }
+    }
+
+    /// Its value, as formulas read it.
+    pub fn input(self) -> Input {
+        Input::value_of(self.place(3) as u8)
+    }
+
+    /// The field of which a formula reads the value or a slope.
+    pub fn of_input(input: Input) -> Self {
+        Self::all(3).nth(input.function.into()).unwrap_or(Self::Temperature)
     }
 
     /// What a study calls it.

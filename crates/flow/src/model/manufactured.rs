@@ -58,8 +58,12 @@ pub(crate) fn sources<const D: usize>(problem: &Problem) -> Option<Source> {
     problem.exact.as_ref().map(|flow| forcing::<D>(problem, flow)).or(problem.source.clone())
 }
 
-/// By parts, an integrand f·v + q·∇v is (f − div q)·v.
-fn forcing<const D: usize>(problem: &Problem, flow: &Flow) -> Source {
+/// The f and the q of one equation's integrand f·v + q·∇v.
+fn integrand<const D: usize>(
+    problem: &Problem,
+    flow: &Flow,
+    component: Component,
+) -> (Expr, [Expr; D]) {
     let formulas = RefCell::default();
     let symbol = |formula: Expr| Symbol::new(&formulas, formula);
     let fields = Fields::from_fn(|component| {
@@ -67,14 +71,26 @@ fn forcing<const D: usize>(problem: &Problem, flow: &Flow) -> Source {
         Sample { value: symbol(formula.clone()), gradient: gradient::<D>(formula).map(symbol) }
     });
     let rates = Fields::from_fn(|component| symbol(flow.of(component).derivative(Variable::T)));
-    let integrands =
-        residual(&problem.coefficients, &Local { fields, rates, wind: fields.velocity });
+    let gravity = from_fn(|axis| symbol(problem.gravity[axis].clone()));
+    let local = Local { fields, rates, wind: fields.velocity, gravity };
+    let Sample { value, gradient: flux } = residual(&problem.coefficients, &local)[component];
+    (value.formula(), flux.map(Symbol::formula))
+}
+
+/// The q of one equation, whose normal part is its wall term: a stress, or a heat flux.
+pub(crate) fn flux<const D: usize>(
+    problem: &Problem,
+    flow: &Flow,
+    component: Component,
+) -> [Expr; D] {
+    integrand::<D>(problem, flow, component).1
+}
+
+/// By parts, an integrand f·v + q·∇v is (f − div q)·v.
+fn forcing<const D: usize>(problem: &Problem, flow: &Flow) -> Source {
     let strong = |component: Component| {
-        let Sample { value, gradient: flux } = integrands[component];
-        value.formula()
-            - (0..D)
-                .map(|axis| flux[axis].formula().derivative(Variable::SPACE[axis]))
-                .sum::<Expr>()
+        let (value, flux) = integrand::<D>(problem, flow, component);
+        value - (0..D).map(|axis| flux[axis].derivative(Variable::SPACE[axis])).sum::<Expr>()
     };
     Source {
         force: (0..D).map(Component::Velocity).map(strong).collect(),

@@ -1,5 +1,6 @@
 //! What is solved, with no mesh in it: fields, equations, walls and manufactured data.
 
+mod asked;
 mod coefficients;
 pub(crate) mod equations;
 mod fault;
@@ -10,10 +11,11 @@ mod scheme;
 pub(crate) mod structure;
 mod walls;
 
+pub use asked::{Asked, Extent, Functional};
 pub use coefficients::{Coefficients, Equations, Parameter};
 pub use fault::InputFault;
 pub use fields::{Component, Fields, PerField};
 pub use problem::{Flow, Problem, Source};
 pub use scheme::{Bdf, Convection, Elements, Scheme, Stepping};
 pub(crate) use walls::Condition;
-pub use walls::{Heat, WallConditions};
+pub use walls::{Heat, Motion, WallConditions, WallKind};

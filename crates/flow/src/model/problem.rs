@@ -6,7 +6,7 @@ use natconv_expr::Expr;
 
 use super::coefficients::{Coefficients, Equations};
 use super::fields::Component;
-use super::walls::{Condition, Heat, WallConditions};
+use super::walls::{Condition, Heat, Motion, WallConditions, WallKind};
 
 /// A flow given by formulas.
 #[derive(Clone, Debug)]
@@ -20,6 +20,16 @@ pub struct Flow {
 }
 
 impl Flow {
+    /// The flow that formulas read as their inputs.
+    pub(crate) fn of_inputs(dimension: usize) -> Self {
+        let input = |component: Component| Expr::from(component.input());
+        Self {
+            velocity: (0..dimension).map(Component::Velocity).map(input).collect(),
+            pressure: input(Component::Pressure),
+            temperature: input(Component::Temperature),
+        }
+    }
+
     /// The formula of one scalar field.
     pub fn of(&self, component: Component) -> &Expr {
         match component {
@@ -54,6 +64,10 @@ pub struct Problem {
     pub source: Option<Source>,
     /// Conditions by the wall's name.
     pub walls: BTreeMap<String, WallConditions>,
+    /// Pairs of walls that are joined.
+    pub periodic: Vec<[String; 2]>,
+    /// g, with zero along an axis that the mesh lacks.
+    pub gravity: [Expr; 3],
 }
 
 impl Problem {
@@ -67,18 +81,48 @@ impl Problem {
             initial: None,
             source: None,
             walls: BTreeMap::new(),
+            periodic: vec![],
+            gravity: [0.0, -1.0, 0.0].map(Expr::from),
         }
     }
 
     /// Whether a wall gives a condition itself. Where walls overlap, such a one wins.
     pub(crate) fn states(&self, wall: &str, condition: Condition) -> bool {
-        self.walls.get(wall).is_some_and(|conditions| conditions.states(condition))
+        self.is_periodic(wall)
+            || self.walls.get(wall).is_some_and(|conditions| conditions.states(condition))
     }
 
-    /// A wall's velocity; `None` for no slip.
+    fn is_periodic(&self, wall: &str) -> bool {
+        self.periodic.as_flattened().iter().any(|name| name == wall)
+    }
+
+    fn motion(&self, wall: &str) -> Option<&Motion> {
+        self.walls.get(wall)?.motion.as_ref()
+    }
+
+    /// What a wall does to the flow.
+    pub fn wall_kind(&self, wall: &str) -> WallKind {
+        match self.motion(wall) {
+            _ if self.is_periodic(wall) => WallKind::Periodic,
+            Some(Motion::Slip) => WallKind::Slip,
+            Some(Motion::Open) => WallKind::Open,
+            Some(Motion::Given(_)) | None => WallKind::Solid,
+        }
+    }
+
+    pub(crate) fn has_open_wall(&self) -> bool {
+        self.walls.keys().any(|wall| self.wall_kind(wall) == WallKind::Open)
+    }
+
+    /// The velocity of a solid wall, or that whose normal part a slip wall takes; `None` for zero, and
+    /// for any other wall.
     pub(crate) fn wall_velocity(&self, wall: &str) -> Option<&[Expr]> {
-        let own = self.walls.get(wall).and_then(|values| values.velocity.as_deref());
-        let velocity = own.or(self.exact.as_ref().map(|exact| &exact.velocity[..]));
+        let velocity = match self.motion(wall) {
+            _ if self.is_periodic(wall) => None,
+            Some(Motion::Open) => None,
+            Some(Motion::Given(own)) => Some(&own[..]),
+            Some(Motion::Slip) | None => self.exact.as_ref().map(|exact| &exact.velocity[..]),
+        };
         velocity.filter(|velocity| velocity.iter().any(|u| u.as_constant() != Some(0.0)))
     }
 
@@ -87,7 +131,7 @@ impl Problem {
         let own = self.walls.get(wall).and_then(|values| values.heat.clone());
         let heat =
             own.or(self.exact.as_ref().map(|exact| Heat::Temperature(exact.temperature.clone())));
-        heat.filter(|_| self.equations == Equations::Boussinesq)
+        heat.filter(|_| self.equations == Equations::Boussinesq && !self.is_periodic(wall))
     }
 
     pub(crate) fn reports_temperature(&self, wall: &str) -> bool {
@@ -98,6 +142,14 @@ impl Problem {
     /// Whether a wall has a given temperature.
     pub fn holds_temperature(&self, wall: &str) -> bool {
         matches!(self.wall_heat(wall), Some(Heat::Temperature(_)))
+    }
+
+    /// The flux of a wall where that depends on θ.
+    pub(crate) fn exchange(&self, wall: &str) -> Option<Expr> {
+        match self.wall_heat(wall) {
+            Some(Heat::Flux(flux)) if flux.has_inputs() => Some(flux),
+            _ => None,
+        }
     }
 
     /// The initial state or the first guess, with the key that gives it; `None` for rest.

@@ -3,12 +3,16 @@
 
 use std::ops::{Add, Mul, Sub};
 
+use natconv_expr::Expr;
 use natconv_fem::{Dual, Sample};
 
 use super::coefficients::Coefficients;
 use super::equations::{Local, residual};
 use super::fields::{Component, Fields};
 use super::scheme::Elements;
+
+/// Gravity counts as a polynomial of at most this degree, which keeps every element's order.
+const GRAVITY_DEGREE: usize = 2;
 
 /// A polynomial on a cell, of which only this much is known.
 #[derive(Clone, Copy, Debug, Default)]
@@ -62,7 +66,12 @@ pub(crate) struct Structure<const D: usize> {
 }
 
 impl<const D: usize> Structure<D> {
-    pub fn new(coefficients: &Coefficients, elements: Elements) -> Self {
+    pub fn new(coefficients: &Coefficients, gravity: &[Expr; 3], elements: Elements) -> Self {
+        let gravity = std::array::from_fn(|axis| {
+            let degree = gravity[axis].degree(&|_| 0).unwrap_or(GRAVITY_DEGREE).min(GRAVITY_DEGREE);
+            let degree = (gravity[axis].as_constant() != Some(0.0)).then_some(degree);
+            Dual { value: Degree { degree, reads_state: false }, slope: None }
+        });
         // What a solver may switch on counts as on, so that one pattern serves a whole run.
         let new_share = f64::from(elements.temperature.is_some());
         let k = Coefficients { penalty: 1.0, new_share, ..*coefficients };
@@ -80,7 +89,7 @@ impl<const D: usize> Structure<D> {
             let fields = Fields::from_fn(|own| {
                 function(own, true).varied((own == trial).then_some(&direction))
             });
-            let integrands = residual(&k, &Local::stepping(&k, fields));
+            let integrands = residual(&k, &Local::stepping(&k, fields, gravity));
             Fields::from_fn(|test| {
                 let Sample { value, gradient } = function(test, false);
                 let slope = |term: Dual<Degree>| term.slope.unwrap_or_default();

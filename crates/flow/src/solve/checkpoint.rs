@@ -31,6 +31,8 @@ pub(crate) struct Tally {
     pub squares: PerField,
     /// Times, each with the quantities that have a history.
     pub history: Vec<(f64, Vec<f64>)>,
+    /// Each of those quantities at every step that statistics are taken over, up to the latest.
+    pub signals: Vec<Vec<f64>>,
 }
 
 impl Checkpoint {

@@ -102,13 +102,7 @@ impl<'a, const D: usize> LinearSolver<'a, D> {
         }
         let mut factorise = |coefficients: Coefficients| {
             let jacobian = Jacobian { operator: discrete.operator.with(coefficients), state };
-            Factorised::new(
-                jacobian,
-                &scales,
-                discrete.constraints(),
-                self.method,
-                &mut self.layout,
-            )
+            Factorised::new(jacobian, &scales, &discrete.boundary, self.method, &mut self.layout)
         };
         let factors = factorise(scales.coefficients)?;
         // A wild iterate can hide a pressure too, so the verdict is that of the flow at rest.

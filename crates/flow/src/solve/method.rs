@@ -5,7 +5,6 @@ use natconv_mesh::Domain;
 use serde::{Deserialize, Serialize};
 
 use crate::discrete::Scales;
-use crate::model::Component;
 
 /// Below this many unknowns, any factorisation is quick.
 const SMALL: f64 = 3000.0;
@@ -47,7 +46,7 @@ pub enum Method {
 
 impl Method {
     /// The fastest method that is expected to work.
-    pub(crate) fn choose(scales: &Scales, domain: &Domain, floating: &[Component]) -> Self {
+    pub(crate) fn choose(scales: &Scales, domain: &Domain, is_heat_floating: bool) -> Self {
         let elements = scales.elements;
         let threshold = if scales.is_unsteady() { UNSTEADY_MULTIGRID } else { STEADY_MULTIGRID };
         let has_cycle = elements.pressure == Element::P1
@@ -58,7 +57,7 @@ impl Method {
                 // Weak modes are treated by diagonals, which only a box's numbering has.
                 _ => elements.is_stable(),
             }
-            && floating.iter().all(|&field| field == Component::Pressure);
+            && !is_heat_floating;
         let is_damped =
             scales.instability() <= VISIBLE_INSTABILITY * (scales.length / scales.h).powi(2);
         if has_cycle && is_damped && elements.unknowns(domain) >= threshold[scales.dimension - 2] {

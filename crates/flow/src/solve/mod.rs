@@ -27,3 +27,4 @@ pub use nonlinear::Route;
 pub(crate) use nonlinear::Solved;
 pub use preconditioner::lay_out;
 pub use request::{Accuracy, Progress, Request, StepObserver};
+pub(crate) use tolerance::PHYSICAL_TOLERANCE;

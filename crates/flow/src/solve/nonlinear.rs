@@ -55,16 +55,20 @@ pub(super) struct Nonlinear<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Nonlinear<'a, D> {
-    pub fn new(request: &Request<'a>, domain: &Domain, stopwatch: &'a Stopwatch) -> Self {
-        let discrete = Discretisation::new(request.problem, request.scheme, domain);
+    pub fn new(
+        request: &Request<'a>,
+        domain: &Domain,
+        stopwatch: &'a Stopwatch,
+    ) -> Result<Self, Failure> {
+        let discrete = Discretisation::new(request.problem, request.scheme, domain)?;
         let linear = LinearSolver::new(request, &discrete);
-        Self {
+        Ok(Self {
             discrete,
             linear,
             tolerance: Tolerance::default(),
             newton: Newton::default(),
             stopwatch,
-        }
+        })
     }
 
     /// Solves by Newton's method from the guess in `state`.

@@ -139,7 +139,8 @@ fn fastest_time<const D: usize>(discrete: &Discretisation<D>, state: &[f64]) -> 
     let [coldest, warmest] =
         [f64::min, f64::max].map(|pick| temperature.iter().copied().fold(temperature[0], pick));
     let force: f64 = discrete.load[ranges.velocity].iter().map(|entry| entry.abs()).sum();
-    let acceleration = k.buoyancy.abs() * (warmest - coldest) + force / discrete.domain.volume();
+    let acceleration = k.buoyancy.abs() * discrete.scales.gravity * (warmest - coldest)
+        + force / discrete.domain.volume();
     let diffusion = k.viscosity.max(k.diffusivity) / length;
     length / speed.max((acceleration * length).sqrt()).max(diffusion)
 }

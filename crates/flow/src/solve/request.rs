@@ -4,8 +4,8 @@ use natconv_mesh::Domain;
 
 use super::checkpoint::Checkpoint;
 use super::method::Method;
-use crate::discrete::{Scales, Solution, floating_fields};
-use crate::model::{Problem, Scheme};
+use crate::discrete::{Scales, Solution, is_heat_floating};
+use crate::model::{Asked, Problem, Scheme};
 
 /// How far iterations are taken.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,6 +44,8 @@ pub struct Request<'a> {
     pub scheme: &'a Scheme,
     /// On which mesh.
     pub domain: &'a Domain,
+    /// What to measure beyond the usual.
+    pub asked: &'a Asked,
     /// A solution on the same domain to measure against, or to project.
     pub reference: Option<&'a Solution>,
     /// How far iterations are taken.
@@ -72,6 +74,7 @@ impl<'a> Request<'a> {
             problem,
             scheme,
             domain,
+            asked: Asked::NOTHING,
             reference: None,
             accuracy,
             method: None,
@@ -85,13 +88,13 @@ impl<'a> Request<'a> {
     }
 
     pub(super) fn scales(&self, domain: &Domain) -> Scales {
-        Scales::new(self.problem.coefficients.under(self.scheme), self.scheme.elements, domain)
+        Scales::of(self.problem, self.scheme, domain)
     }
 
     /// The method that a solve on a mesh starts with, which may be coarser than the request's own.
     pub(super) fn first_method(&self, domain: &Domain) -> Method {
         let asked = self.method.filter(|_| domain == self.domain);
-        let floating = || floating_fields(self.problem, self.scheme, domain);
-        asked.unwrap_or_else(|| Method::choose(&self.scales(domain), domain, &floating()))
+        let floating = || is_heat_floating(self.problem, self.scheme, domain);
+        asked.unwrap_or_else(|| Method::choose(&self.scales(domain), domain, floating()))
     }
 }

@@ -9,8 +9,8 @@ use super::nonlinear::{Nonlinear, Route, Solved};
 use super::pseudo_time::settle;
 use super::request::{Accuracy, Progress, Request};
 use super::tolerance::{PHYSICAL_TOLERANCE, Tolerance};
-use crate::discrete::{Discretisation, Loads};
-use crate::model::{Component, Equations};
+use crate::discrete::{Discretisation, Floating, Loads, check_drift};
+use crate::model::Equations;
 
 /// No mesh is coarsened below this many bricks along its longest axis, in 2D and in 3D.
 const COARSEST_BRICKS: [f64; 2] = [10.0, 5.0];
@@ -83,7 +83,7 @@ fn solve_on<'a, const D: usize>(
     coarser: Option<Solved<D>>,
     is_final: bool,
 ) -> Result<Solved<'a, D>, Failure> {
-    let mut system = Nonlinear::new(request, domain, stopwatch);
+    let mut system = Nonlinear::new(request, domain, stopwatch)?;
     let discrete = &mut system.discrete;
     let is_guess_close =
         coarser.is_some() || (request.problem.exact.is_some() && request.problem.initial.is_none());
@@ -109,6 +109,9 @@ fn solve_on<'a, const D: usize>(
     };
     let may_continue = is_final || state.len() > CHEAP_TO_FOLLOW;
     let route = reach(&mut system, &mut state, may_continue)?;
+    if is_final && request.problem.equations == Equations::Boussinesq {
+        check_drift(&system.discrete, &state)?;
+    }
     Ok(system.finish(state, route.max(inherited)))
 }
 
@@ -146,7 +149,7 @@ fn first_guess<const D: usize>(
 ) -> Result<Vec<f64>, Failure> {
     let Some(coarser) = coarser else { return Ok(discrete.starting_state()?) };
     let mut state = discrete.spaces().transfer(coarser.discrete.spaces(), &coarser.state);
-    if discrete.floating.iter().all(|&field| field == Component::Pressure) {
+    if discrete.boundary.floating.iter().all(|&field| field == Floating::Pressure) {
         discrete.level_pressure(&mut state);
     } else {
         let constraints = discrete.constraints();

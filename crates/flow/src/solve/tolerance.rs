@@ -7,7 +7,7 @@ use crate::discrete::Discretisation;
 use crate::model::PerField;
 
 /// The relative error that leaves Nusselt numbers within 0.001 %.
-pub(super) const PHYSICAL_TOLERANCE: f64 = 1e-7;
+pub(crate) const PHYSICAL_TOLERANCE: f64 = 1e-7;
 /// A field within this factor of its round-off has no size to speak of, so no change of it is large.
 const SIGNIFICANT: f64 = 1e8;
 

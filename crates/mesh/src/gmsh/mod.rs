@@ -6,13 +6,15 @@ mod foreign;
 mod kinds;
 mod sections;
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use cursor::Cursor;
 pub use error::GmshError;
 use sections::{Contents, FileElement};
 
 use crate::Unstructured;
+use crate::mesh::Region;
+use crate::shape::plus;
 use crate::soup::{Soup, UNUSED, unit_normal};
 use crate::unstructured::Group;
 
@@ -22,6 +24,17 @@ const FLAT: f64 = 1e-12;
 const OUT_OF_PLANE: f64 = 1e-6;
 /// A message names at most this many regions.
 const MOST_NAMED: usize = 8;
+
+/// What a study means to do with a file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Intent {
+    /// To keep its second-order cells.
+    pub keeps_curves: bool,
+    /// To give some walls a shape.
+    pub has_shapes: bool,
+    /// To join some walls.
+    pub is_periodic: bool,
+}
 
 /// A mesh file's contents.
 #[non_exhaustive]
@@ -35,6 +48,11 @@ pub struct GmshFile {
 impl GmshFile {
     /// Reads a file's bytes.
     pub fn read(bytes: &[u8]) -> Result<Self, GmshError> {
+        Self::read_for(bytes, Intent::default())
+    }
+
+    /// The same, for a study that curves or joins walls.
+    pub fn read_for(bytes: &[u8], intent: Intent) -> Result<Self, GmshError> {
         let contents = Contents::read(&mut Cursor::new(bytes))?;
         let no_cells = || {
             GmshError::whole(
@@ -71,6 +89,10 @@ impl GmshFile {
         }
         check_cells(&soup, &contents.elements[dimension])?;
 
+        if intent.keeps_curves {
+            contents.bend(&mut soup, &numbers)?;
+        }
+        let regions = contents.label(&mut soup);
         let facets = &contents.elements[dimension - 1];
         let groups = wall_groups(&contents, dimension - 1);
         let places: HashMap<i64, u32> = groups.iter().map(|group| group.number).zip(0..).collect();
@@ -84,9 +106,9 @@ impl GmshFile {
                     .map(|number| ([a, b, c], index(number))),
             );
         }
-        let mut notes = contents.notes(&groups, dimension - 1);
+        let mut notes = contents.notes(&groups, dimension - 1, intent);
         notes.extend(contents.regions_note(dimension));
-        let mesh = Unstructured::new(soup, groups).map_err(GmshError::whole)?;
+        let mesh = Unstructured::new(soup, groups, regions).map_err(GmshError::whole)?;
         // The cut is in no group. Some converters put a whole mesh in partition 1.
         if let Some(partition) =
             contents.sole_partition(dimension).filter(|&k| k > 1 || mesh.has_ungrouped_facets())
@@ -106,9 +128,57 @@ impl GmshFile {
 }
 
 impl Contents {
-    fn notes(&self, groups: &[Group], dimension: usize) -> Vec<String> {
-        let curved = "the cells are of second or higher order, and only their corners are used";
-        let periodic = "periodic links are ignored: every part of the boundary is a wall";
+    /// Gives the soup's edges the bends of the second-order cells. `numbers` are the nodes' places.
+    fn bend(&self, soup: &mut Soup, numbers: &HashMap<u64, u32>) -> Result<(), GmshError> {
+        let middles = &self.middles[soup.dimension];
+        if self.is_beyond_quadratic[soup.dimension] || middles.is_empty() {
+            return Err(GmshError::whole(
+                "`curved` needs cells of second order; mesh it with `gmsh -order 2`, or give the walls a `shape`",
+            ));
+        }
+        for tags in middles {
+            let [Some(&a), Some(&b), Some(&middle)] = tags.map(|tag| numbers.get(&tag)) else {
+                return Err(GmshError::whole(format!("node {} is not in the file", tags[2])));
+            };
+            let mut bend = plus(soup.points[middle as usize], -1.0, soup.straight_middle(a, b));
+            bend[soup.dimension..].fill(0.0);
+            soup.set_bend(a, b, bend);
+        }
+        Ok(())
+    }
+
+    /// Labels the soup's cells by the groups that they are in, and returns those.
+    fn label(&self, soup: &mut Soup) -> Vec<Region> {
+        let dimension = soup.dimension;
+        let cells = &self.elements[dimension];
+        // Format 2.2 repeats a cell for each of its groups.
+        let mut memberships: HashMap<[u64; 4], BTreeSet<i64>> = HashMap::new();
+        for cell in cells {
+            memberships.entry(cell.corners).or_default().extend(self.groups_of(cell, dimension));
+        }
+        let combinations: BTreeSet<&BTreeSet<i64>> = memberships.values().collect();
+        let labels: BTreeMap<_, u32> = combinations.into_iter().zip(0..).collect();
+        let mut regions: BTreeMap<i64, Region> = BTreeMap::new();
+        for (&numbers, &label) in &labels {
+            for &number in numbers {
+                let name = self.names.get(&(dimension, number)).filter(|name| !name.is_empty());
+                let region = || Region {
+                    number,
+                    name: name.cloned().unwrap_or(number.to_string()),
+                    labels: vec![],
+                };
+                regions.entry(number).or_insert_with(region).labels.push(label);
+            }
+        }
+        if !regions.is_empty() {
+            soup.labels = cells.iter().map(|cell| labels[&memberships[&cell.corners]]).collect();
+        }
+        regions.into_values().collect()
+    }
+
+    fn notes(&self, groups: &[Group], dimension: usize, intent: Intent) -> Vec<String> {
+        let curved = "the cells are of second or higher order, and only their corners are used; `curved: true` keeps those of second order";
+        let periodic = "periodic links are ignored: every part of the boundary is a wall, unless the key `periodic` pairs it";
         let renamed = groups.iter().find_map(|Group { number, name }| {
             let given = self
                 .names
@@ -118,7 +188,10 @@ impl Contents {
                 "two groups are called `{given}`, so the second goes by its number, {number}"
             ))
         });
-        let facts = [(self.is_curved, curved), (self.is_periodic, periodic)];
+        let facts = [
+            (self.is_curved && !intent.keeps_curves && !intent.has_shapes, curved),
+            (self.is_periodic && !intent.is_periodic, periodic),
+        ];
         facts.into_iter().filter(|fact| fact.0).map(|fact| fact.1.into()).chain(renamed).collect()
     }
 

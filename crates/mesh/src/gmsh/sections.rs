@@ -9,6 +9,9 @@ use super::kinds::simplex_kind;
 /// Each facet is listed once for each of its groups.
 const MOST_GROUPS: usize = 100;
 
+/// The edges of a second-order cell, in the order of their nodes. A triangle has the first three.
+const EDGES: [[usize; 2]; 6] = [[0, 1], [1, 2], [2, 0], [3, 0], [3, 2], [3, 1]];
+
 type Read = Result<(), GmshError>;
 
 /// A simplex, by the tags of its corners.
@@ -31,6 +34,10 @@ pub(super) struct Contents {
     pub nodes: Vec<(u64, [f64; 3])>,
     /// By dimension.
     pub elements: [Vec<FileElement>; 4],
+    /// By dimension, the tags of the two ends and of the middle of each second-order edge.
+    pub middles: [Vec<[u64; 3]>; 4],
+    /// By dimension, whether some element is of an order above the second.
+    pub is_beyond_quadratic: [bool; 4],
     pub is_curved: bool,
     pub is_periodic: bool,
 }
@@ -187,10 +194,17 @@ impl Contents {
             cursor.error(format!("the mesh has {shape}; natconv needs triangles or tetrahedra"))
         })?;
         let mut corners = [0; 4];
+        let quadratic = (dimension + 1) * (dimension + 2) / 2;
         for k in 0..nodes {
             let node = cursor.size()?;
-            corners[..=dimension].get_mut(k).into_iter().for_each(|corner| *corner = node);
+            if k <= dimension {
+                corners[k] = node;
+            } else if nodes == quadratic {
+                let [a, b] = EDGES[k - dimension - 1];
+                self.middles[dimension].push([corners[a], corners[b], node]);
+            }
         }
+        self.is_beyond_quadratic[dimension] |= nodes > quadratic;
         self.is_curved |= nodes > dimension + 1;
         self.elements[dimension].push(FileElement { tag, corners, owner, partition });
         Ok(())

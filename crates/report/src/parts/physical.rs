@@ -1,7 +1,7 @@
 //! Physical quantities: their values, their limits and their uncertainty.
 
 use natconv_studies::analysis::{Measured, Uncovered, measured};
-use natconv_studies::{Quantity, Sequence};
+use natconv_studies::{Quantity, Results, Sequence};
 
 use crate::chapter::Block;
 use crate::chart::Scale;
@@ -44,9 +44,15 @@ fn add_tables<'a>(
     let has_fits = sequences.iter().any(|sequence| sequence.members.len() > 2);
     let header = [&["<scheme", "n", "value"], &fits::HEADER[..]].concat();
     let header = if has_fits { &header[..] } else { &header[..3] };
-    let when =
-        if study.series[0].runs[0].task.steps().is_some() { " at the final time" } else { "" };
-    let caption = format!("{} ({name}){when}", quantity.description);
+    let when = if study.series[0].runs[0].task.steps().is_some() && !quantity.is_statistic() {
+        " at the final time"
+    } else {
+        ""
+    };
+    let caption = match &quantity.description {
+        words if words == name => format!("{name}{when}"),
+        words => format!("{words} ({name}){when}"),
+    };
     let mut all = Table::new(format!("{caption}, on every level"), header);
     let mut finest = Table::new(caption, header);
     let mut rows = Vec::new();
@@ -58,7 +64,8 @@ fn add_tables<'a>(
             .map(|own| own.order);
         let entries = measured(study, results, sequence, name);
         for entry in &entries {
-            let value = entry.value.map_or("failed".into(), |value| significant(value, 7));
+            let missing = if results.of(entry.run).is_ok() { "none" } else { "failed" };
+            let value = entry.value.map_or(missing.into(), |value| significant(value, 7));
             let cells = [entry.series.label(), entry.run.level.to_string(), value];
             all.add_row(
                 cells
@@ -69,12 +76,14 @@ fn add_tables<'a>(
             rows.extend(gci_row(name, entry, formal));
         }
         finest.rows.extend(all.rows.last().cloned());
-        finest.notes.extend(entries.last().and_then(conclusion));
+        finest.notes.extend(entries.last().and_then(|entry| conclusion(results, entry)));
     }
     if all.rows.len() <= SHORT_TABLE || all.rows.len() == finest.rows.len() {
         finest.rows = std::mem::take(&mut all.rows);
     }
-    for (series, run) in study.references() {
+    for (series, run) in
+        study.references().into_iter().filter(|(_, run)| run.quantity(name).is_some())
+    {
         let value =
             results.value(run, name).map_or("failed".into(), |value| significant(value.value, 7));
         let cells = [series.reference_label(run), run.level.to_string(), value];
@@ -88,10 +97,12 @@ fn add_tables<'a>(
 }
 
 /// The line under a table.
-fn conclusion(entry: &Measured) -> Option<String> {
-    let verdict = match entry.uncertainty? {
-        Ok(uncertainty) => with_uncertainty(entry.value.ok()?, uncertainty),
-        Err(reason) => format!("no uncertainty, since {reason}"),
+fn conclusion(results: &Results, entry: &Measured) -> Option<String> {
+    let verdict = match (entry.value, entry.uncertainty) {
+        (Err(absence), _) if results.of(entry.run).is_ok() => absence.into(),
+        (_, None) => return None,
+        (value, Some(Ok(uncertainty))) => with_uncertainty(value.ok()?, uncertainty),
+        (_, Some(Err(reason))) => format!("no uncertainty, since {reason}"),
     };
     Some(crate::format::printable(&format!(
         "{}, n = {}: {verdict}",

@@ -1,6 +1,6 @@
 //! What the runs themselves have shown to be doubtful.
 
-use natconv_studies::{Results, Route, Run};
+use natconv_studies::{Finished, Results, Route, Run};
 
 use crate::format::percent;
 use crate::sheet::Sheet;
@@ -9,8 +9,11 @@ use crate::table::Table;
 /// The share of the heat that may go missing without a warning.
 const TOLERABLE_IMBALANCE: f64 = 0.01;
 
+/// The share of the flow across the open walls that may enter without a warning.
+const TOLERABLE_BACKFLOW: f64 = 1e-3;
+
 pub(super) fn add(sheet: &mut Sheet) {
-    for table in [imbalance(sheet), unsettled(sheet)] {
+    for table in [imbalance(sheet), backflow(sheet), unsettled(sheet)] {
         if !table.rows.is_empty() {
             sheet.main_table(table);
         }
@@ -21,18 +24,35 @@ pub(super) fn has_not_settled(results: &Results, run: &Run) -> bool {
     results.of(run).is_ok_and(|finished| finished.route == Route::Continuation)
 }
 
-fn imbalance(sheet: &Sheet) -> Table {
-    let mut table = Table::new(
-        "Warning: the heat that enters does not match the heat that leaves",
-        &["<scheme", "n", "mismatch"],
-    );
+/// The series whose finest run has more of a share than is `tolerable`.
+fn excesses(
+    sheet: &Sheet,
+    [caption, heading]: [&str; 2],
+    tolerable: f64,
+    share: fn(&Finished) -> Option<f64>,
+) -> Table {
+    let mut table = Table::new(caption, &["<scheme", "n", heading]);
     for series in &sheet.study.series {
         let run = &series.runs[series.runs.len() - 1];
-        let share = sheet.results.of(run).ok().and_then(|finished| finished.heat_imbalance);
-        if let Some(share) = share.filter(|&share| share > TOLERABLE_IMBALANCE) {
+        if let Some(share) =
+            sheet.results.of(run).ok().and_then(share).filter(|&share| share > tolerable)
+        {
             table.add_row([series.label(), run.level.to_string(), percent(share)]);
         }
     }
+    table
+}
+
+fn backflow(sheet: &Sheet) -> Table {
+    let words = ["Warning: flow enters through an open wall", "share that enters"];
+    let mut table = excesses(sheet, words, TOLERABLE_BACKFLOW, |finished| finished.backflow);
+    table.add_note("Nothing says what such flow brings in, so the values may depend on where the wall is. Buoyancy draws it in unless the temperature is about zero there: shift the temperatures, or move the wall downstream.");
+    table
+}
+
+fn imbalance(sheet: &Sheet) -> Table {
+    let words = ["Warning: the heat that enters does not match the heat that leaves", "mismatch"];
+    let mut table = excesses(sheet, words, TOLERABLE_IMBALANCE, |finished| finished.heat_imbalance);
     table.add_note("The computed flow is far from divergence-free, so its Nusselt numbers are at least this uncertain. Refine the mesh, lower the penalty, or shift the temperatures to lie around zero.");
     table
 }

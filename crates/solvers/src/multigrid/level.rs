@@ -27,9 +27,28 @@ pub struct Blocks {
     pub dual: Csr<f32>,
     /// One in the lanes that are unknown, and zero in those that are given.
     pub free: Vec<Quad>,
+    /// The nodes that are unknown only along some directions, which are not those of lanes. They
+    /// count as given in `free`.
+    pub sliding: Vec<Sliding>,
     /// The multipliers' mass matrix, where B has no inf-sup condition and C is too small to make
     /// up for that. The level then treats the oscillating multipliers that B hardly sees.
     pub unstable_mass: Option<Csr<f32>>,
+}
+
+/// A node whose first three lanes stay in a subspace.
+pub struct Sliding {
+    /// Which node.
+    pub node: usize,
+    /// The columns of the orthogonal projector onto that subspace.
+    pub projector: [Quad; 3],
+}
+
+impl Sliding {
+    pub(super) fn project(&self, quad: Quad) -> Quad {
+        let [a, b, c] = self.projector;
+        let lanes = quad.lanes();
+        a * lanes[0] + b * lanes[1] + c * lanes[2]
+    }
 }
 
 /// A level of the hierarchy.
@@ -40,6 +59,7 @@ pub struct Level {
     constraint: Csr<Quad>,
     dual: Csr<f32>,
     pub(super) free: Vec<Quad>,
+    pub(super) sliding: Vec<Sliding>,
     inverse_diagonal: Vec<Quad>,
     /// The damped inverse of the diagonal of the Schur complement C + B·A⁻¹·Bᵀ.
     dual_weights: Vec<f32>,
@@ -53,21 +73,29 @@ pub struct Level {
 impl Level {
     /// Prepares the smoother, which takes `steps` steps before the coarse correction and after it.
     pub fn new(blocks: Blocks, steps: usize) -> Self {
-        let Blocks { primal, reaction, coupling, dual, free, unstable_mass } = blocks;
+        let Blocks { primal, reaction, coupling, dual, free, sliding, unstable_mass } = blocks;
         let sizes = [primal.row_count(), dual.row_count()];
         let constraint = coupling.transposed(sizes[1]);
         let mut inverse_diagonal = free.clone();
         update(&mut inverse_diagonal, |row, free| {
             free * Quad::spread(primal.diagonal(row).map(f32::recip))
         });
+        // For the Schur complement, a projector is taken by its diagonal.
+        let mut compliance = inverse_diagonal.clone();
+        for Sliding { node, projector } in &sliding {
+            let shares = Quad::new(std::array::from_fn(|lane| {
+                projector.get(lane).map_or(0.0, |column| column.lanes()[lane])
+            }));
+            compliance[*node] = compliance[*node] + shares * primal.diagonal(*node)[0].recip();
+        }
         let mut dual_weights = vec![0.0; sizes[1]];
         update(&mut dual_weights, |row, _| {
             let through_primal =
-                constraint.row(row).map(|(node, b)| (b * inverse_diagonal[node] * b).total());
+                constraint.row(row).map(|(node, b)| (b * compliance[node] * b).total());
             (dual.diagonal(row) + through_primal.sum::<f32>()).recip()
         });
         let weak_modes = unstable_mass
-            .map(|mass| WeakModes::new([&constraint, &coupling], &inverse_diagonal, &dual, mass));
+            .map(|mass| WeakModes::new([&constraint, &coupling], &compliance, &dual, mass));
         let (load, residual) = (vec![Quad::ZERO; sizes[0]], Pair::zeros(sizes));
         let mut level = Self {
             primal,
@@ -76,6 +104,7 @@ impl Level {
             constraint,
             dual,
             free,
+            sliding,
             inverse_diagonal,
             dual_weights,
             weak_modes,
@@ -117,12 +146,16 @@ impl Level {
         }
         self.dual_residual(right_side, x);
         self.update_load(right_side, x);
-        let Self { primal, load, free, residual, .. } = self;
+        let Self { primal, load, free, sliding, residual, .. } = self;
         update(
             &mut residual.primal,
             #[inline(always)]
             |row, _| free[row] * remainder(primal, row, load[row], |node| x.primal[node]),
         );
+        for own in sliding {
+            let defect = remainder(primal, own.node, load[own.node], |node| x.primal[node]);
+            residual.primal[own.node] = residual.primal[own.node] + own.project(defect);
+        }
         residual
     }
 
@@ -170,7 +203,7 @@ impl Level {
     /// A symmetric Gauss–Seidel sweep on A u = f + Bᵀp.
     fn relax_primal(&mut self, right_side: &Pair, x: &mut Pair) {
         self.update_load(right_side, x);
-        let Self { primal, inverse_diagonal, load, residual, .. } = self;
+        let Self { primal, inverse_diagonal, sliding, load, residual, .. } = self;
         let length = load.len().div_ceil(STRIPS).max(SHORTEST_STRIP);
         for is_backward in [false, true] {
             std::mem::swap(&mut x.primal, &mut residual.primal);
@@ -192,6 +225,11 @@ impl Level {
                     },
                 );
             });
+            for own in sliding.iter() {
+                let defect = remainder(primal, own.node, load[own.node], |node| x.primal[node]);
+                x.primal[own.node] =
+                    x.primal[own.node] + own.project(defect) * primal.diagonal(own.node)[0].recip();
+            }
         }
     }
 }

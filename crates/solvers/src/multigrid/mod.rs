@@ -15,7 +15,7 @@ mod pair;
 mod quad;
 mod weak_modes;
 
-pub use level::{Blocks, Level};
+pub use level::{Blocks, Level, Sliding};
 pub use quad::Quad;
 
 pub use pair::Pair;
@@ -88,6 +88,10 @@ fn cycle(
     update(&mut solution.primal, |row, old| {
         old + level.free[row] * quad_product(primal, row, &correction.primal)
     });
+    for own in &level.sliding {
+        let along = own.project(quad_product(primal, own.node, &correction.primal));
+        solution.primal[own.node] = solution.primal[own.node] + along;
+    }
     update(&mut solution.dual, |row, old| old + product(dual, row, &correction.dual));
     level.smooth(right_side, solution);
 }

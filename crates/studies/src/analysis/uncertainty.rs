@@ -7,7 +7,7 @@ use super::convergence::{NoOrder, Observation};
 use crate::Results;
 use crate::knob::Knob;
 use crate::sequence::{Approach, hidden_knobs, power_along};
-use crate::{Run, Series};
+use crate::{Run, Series, Task};
 
 /// Stopping the iterations moves a physical quantity by less than this share.
 const ITERATION_NOISE: f64 = 1e-7;
@@ -15,6 +15,10 @@ const ITERATION_NOISE: f64 = 1e-7;
 const ROUNDING: f64 = 5e-7;
 /// Straight cells miss a curved wall by h², whatever the elements.
 const ORDER_OF_POLYGONS: f64 = 2.0;
+
+/// A parabola through three points of an arc of θ radians misses it by θ⁴/512 of the radius. A value
+/// is taken to move by up to ten times that share.
+const ARC_ERROR: f64 = 0.02;
 
 /// Why a value has no uncertainty.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
@@ -53,8 +57,8 @@ pub(super) fn formal_order(approach: &Approach, quantity: &Quantity) -> f64 {
     let [(coarse_size, coarse), (fine_size, fine)] = approach[approach.len() - 2..] else {
         return USUAL_ORDER;
     };
-    let follows_curve =
-        !fine.task.domain.curved_walls().is_empty() && fine.task.problem.exact.is_none();
+    let Task { domain, problem, .. } = &fine.task;
+    let follows_curve = !domain.curved_walls().is_empty() && problem.exact.is_none();
     let in_h = if follows_curve { quantity.order.min(ORDER_OF_POLYGONS) } else { quantity.order };
     let power_of_h = (coarse.task.h() / fine.task.h()).ln() / (coarse_size / fine_size).ln();
     let of_knob = |knob: Knob| Some(knob.order(&fine.task.scheme) * power_along(knob, approach)?);
@@ -91,7 +95,15 @@ pub(super) fn uncertainty(
             .map_err(|reason| Uncovered::Knob(knob, reason))?;
     }
     let value = results.value(run, &quantity.name).map_or(0.0, |value| value.value);
-    Ok(sum + ROUNDING * value.abs())
+    Ok(sum + (ROUNDING + arc_error(run)) * value.abs())
+}
+
+/// The share by which a value may be off because refinement follows a file's parabolas, and not the
+/// curve that they stand for. An exact flow holds on those too.
+fn arc_error(run: &Run) -> f64 {
+    let Task { domain, problem, .. } = &run.task;
+    let is_hidden = domain.coarsened().is_some() && problem.exact.is_none();
+    if is_hidden { ARC_ERROR * domain.largest_arc().powi(4) } else { 0.0 }
 }
 
 /// The error that a knob leaves in a run, from turning it on the series' coarsest level.

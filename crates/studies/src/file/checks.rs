@@ -52,7 +52,7 @@ pub(super) fn polygons(study: &Study, file: &Section) -> Option<Mistake> {
     Some(
         file.get("mesh")?
             .key_mistake(cause)
-            .help("mesh the curve anew for each level, and list those meshes under `files`"),
+            .help("give the wall a `shape`, such as x^2 + y^2 - 1; or use a second-order file with `curved: true`; or list a mesh for each level under `files`"),
     )
 }
 

@@ -1,8 +1,9 @@
-//! The keys `mesh` and `levels`.
+//! The keys `mesh` and `levels`, and the walls' shapes.
 
 use std::ops::RangeInclusive;
 
-use natconv_mesh::{BoxDomain, Diagonals, Domain};
+use natconv_expr::{Expr, Variable};
+use natconv_mesh::{BoxDomain, Diagonals, Domain, Intent};
 
 use super::entry::{Entry, Section};
 use super::mesh_files::MeshFiles;
@@ -23,7 +24,49 @@ pub(super) enum Meshes {
 
 impl Meshes {
     pub fn read(study: &Section, scope: &Scope, files: &MeshFiles) -> Result<Self, Mistake> {
-        let entry = study.require("mesh")?;
+        let walls =
+            study.optional("boundary", Entry::section)?.map_or(vec![], |walls| walls.entries);
+        // A wall that is no map is refused where its conditions are read.
+        let shaped: Vec<(&str, Entry)> = walls
+            .iter()
+            .filter_map(|wall| Some((wall.name, wall.section().ok()?.get("shape")?.clone())))
+            .collect();
+        let pairs = study.get("periodic").and_then(|pairs| pairs.items().ok()).unwrap_or_default();
+        let paired =
+            pairs.iter().flat_map(Entry::items).flatten().filter_map(|wall| wall.text().ok());
+        let names: Vec<&str> = walls.iter().map(|wall| wall.name).chain(paired).collect();
+        let intent = Intent {
+            keeps_curves: false,
+            has_shapes: !shaped.is_empty(),
+            is_periodic: !pairs.is_empty(),
+        };
+        let meshes = Self::read_unshaped(study.require("mesh")?, scope, files, &names, intent)?;
+        let dimension = meshes.given()[0].dimension();
+        let shapes = every(
+            shaped.iter().map(|(name, entry)| Ok((*name, read_shape(entry, scope, dimension)?))),
+        )?;
+        let curve = |domain: &Domain| {
+            domain.shaped(&shapes).map_err(|(wall, cause)| {
+        let (_, entry) = shaped.iter().find(|(name, _)| *name == wall).unwrap_or(&shaped[0]);
+        entry.mistake(cause).help("a shape is zero on its wall, in the coordinates after `scale`, and has a slope there")
+    })
+        };
+        Ok(match meshes {
+            Self::Base(domain) => Self::Base(curve(&domain)?),
+            Self::Series(domains) => {
+                Self::Series(domains.iter().map(curve).collect::<Result<_, _>>()?)
+            }
+        })
+    }
+
+    /// `walls` are the names that the study uses.
+    fn read_unshaped(
+        entry: &Entry,
+        scope: &Scope,
+        files: &MeshFiles,
+        walls: &[&str],
+        mut intent: Intent,
+    ) -> Result<Self, Mistake> {
         if !entry.is_map() {
             let has_ending = entry.text().is_ok_and(|text| text.contains('.'));
             let dimension = entry.choice(&[("square", 2), ("cube", 3)]);
@@ -45,23 +88,28 @@ impl Meshes {
                 ))),
             })?
             .unwrap_or(1.0);
+        let curved =
+            mesh.optional("curved", |entry| entry.choice(&[("true", true), ("false", false)]))?;
+        intent.keeps_curves = curved == Some(true);
         let Some(named) = mesh.get("file").or(mesh.get("files")) else {
+            if let Some(curved) = mesh.get("curved").filter(|_| intent.keeps_curves) {
+                return Err(curved
+                    .key_mistake("a box has no curved cells to keep")
+                    .help("give a wall a `shape`"));
+            }
             let mut domain = read_box(&mesh, scope)?;
             domain.ranges =
                 domain.ranges.iter().map(|range| range.map(|end| scale * end)).collect();
             return Ok(Self::Base(domain.into()));
         };
         if let Some(other) =
-            mesh.entries.iter().find(|other| ![named.name, "scale"].contains(&other.name))
+            mesh.entries.iter().find(|other| ![named.name, "scale", "curved"].contains(&other.name))
         {
             return Err(
                 other.key_mistake(format!("`{}` cannot stand beside `{}`", other.name, named.name))
             );
         }
-        let walls = study
-            .optional("boundary", Entry::section)?
-            .map_or(vec![], |walls| walls.entries.iter().map(|wall| wall.name).collect());
-        let load = |entry: &Entry| Ok(Domain::Refined(files.load(entry, &walls, scale)?, 0));
+        let load = |entry: &Entry| Ok(Domain::Refined(files.load(entry, walls, scale, intent)?, 0));
         if named.name == "file" {
             return load(named).map(Self::Base);
         }
@@ -91,13 +139,31 @@ impl Meshes {
     pub fn at_level(&self, level: usize, entry: &Entry) -> Result<Domain, Mistake> {
         match self {
             Self::Base(domain) => domain.at_level(level).ok_or_else(|| {
-                entry.mistake("the levels of a mesh file are powers of two: 1, 2, 4…")
+                entry.mistake(if domain.follows_curves() {
+                    "the levels of a mesh with curved walls are powers of two: 1, 2, 4…"
+                } else {
+                    "the levels of a mesh file are powers of two: 1, 2, 4…"
+                })
             }),
             Self::Series(domains) => domains.get(level - 1).cloned().ok_or_else(|| {
                 entry.mistake(format!("the files are the levels 1 to {}", domains.len()))
             }),
         }
     }
+}
+
+fn read_shape(entry: &Entry, scope: &Scope, dimension: usize) -> Result<Expr, Mistake> {
+    let shape = scope.formula(entry, None)?;
+    let cause = if shape.depends_on(Variable::T) || shape.has_inputs() {
+        "a wall does not move, so its shape cannot depend on t or theta"
+    } else if shape.depends_on(Variable::Z) && dimension == 2 {
+        "this depends on z, but the mesh is two-dimensional"
+    } else if !shape.varies_in_space() {
+        "a shape is a formula of position that is zero on the wall, such as x^2 + y^2 - 1"
+    } else {
+        return Ok(shape);
+    };
+    Err(entry.mistake(cause))
 }
 
 fn read_box(mesh: &Section, scope: &Scope) -> Result<BoxDomain, Mistake> {

@@ -52,8 +52,10 @@ pub(super) fn read_lines(
                 .collect()
         };
         let samples: Vec<Vec<f64>> = (0..=CHECKED_POINTS).map(along).collect();
-        if let Some(outside) = domains.iter().find_map(|domain| domain.first_outside(&samples)) {
-            return Err(entry.key_mistake(format!("the point {outside:?} lies outside the mesh")).help("a line must lie wholly in the fluid; a curved wall is a polygon in the mesh, so stay a little inside it"));
+        if let Some(outside) =
+            domains.iter().find_map(|domain| domain.first_outside(&samples, false))
+        {
+            return Err(entry.key_mistake(format!("the point {outside:?} lies outside the mesh")).help("a line must lie wholly in the fluid; a curved wall without a `shape` is a polygon in the mesh, so stay a little inside it"));
         }
         Ok(Line { place: entry.name.into(), field, ends })
     };

@@ -8,6 +8,8 @@ pub(crate) enum Shape {
     Formula,
     /// Any single value, with some likely ones.
     Text(&'static [&'static str]),
+    /// `true` or `false`.
+    Switch,
     /// A list, or one item that stands for a list of one.
     List(&'static Shape),
     /// A map with these keys.
@@ -65,10 +67,13 @@ pub(crate) const STUDY: &[Key] = &[
     EXACT_FLOW,
     REFERENCE_FLOW,
     BOUNDARY,
+    PERIODIC,
+    GRAVITY,
     INITIAL_STATE,
     SOURCES,
     STEPPING,
     SCHEMES,
+    QUANTITIES,
     Key(
         "orders_in",
         FREE_TEXT,
@@ -88,7 +93,7 @@ const PARAMETERS: Key = Key(
 const DEFINE: Key = Key(
     "define",
     Names(&Formula),
-    "Named formulas of x, y, z, t, the parameters and earlier names.",
+    "Named formulas of x, y, z, t, theta, the parameters and earlier names.",
 );
 const BASE_MESH: Key = Key("mesh", Or(&Text(&["square", "cube"]), &Map(MESH)), "The base mesh.");
 const EXACT_FLOW: Key = Key(
@@ -99,6 +104,21 @@ const EXACT_FLOW: Key = Key(
 const REFERENCE_FLOW: Key =
     Key("reference", Map(REFERENCE), "A finer steady solution to measure against, or to project.");
 const BOUNDARY: Key = Key("boundary", Names(&Map(WALL)), "Conditions by wall.");
+const PERIODIC: Key = Key(
+    "periodic",
+    List(&List(&FREE_TEXT)),
+    "Pairs of walls that are joined, such as [[left, right]].",
+);
+const GRAVITY: Key = Key(
+    "gravity",
+    FORMULAS,
+    "g, with one formula for each axis. It is −1 along y unless it is given.",
+);
+const QUANTITIES: Key = Key(
+    "quantities",
+    Names(&Formula),
+    "Named formulas of integral(f), mean(f), at(f, x, y), nusselt(WALL) and force_x(WALL).",
+);
 const INITIAL_STATE: Key =
     Key("initial", Map(INITIAL), "The initial state, or the first guess of a steady solve.");
 const SOURCES: Key =
@@ -122,6 +142,7 @@ const MESH: &[Key] = &[
     ),
     Key("file", FREE_TEXT, "A Gmsh file, whose levels are powers of two."),
     Key("files", List(&FREE_TEXT), "Gmsh files from coarse to fine, which are the levels 1, 2, 3…"),
+    Key("curved", Shape::Switch, "Whether a second-order file keeps its curved cells."),
     Key(
         "scale",
         Formula,
@@ -134,9 +155,18 @@ const TEMPERATURE: Key = Key("temperature", Formula, "The temperature θ.");
 const EXACT: &[Key] = &[VELOCITY, Key("pressure", Formula, "The pressure."), TEMPERATURE];
 const INITIAL: &[Key] = &[VELOCITY, TEMPERATURE];
 const WALL: &[Key] = &[
-    VELOCITY,
+    Key(
+        "velocity",
+        Or(&Text(&["slip", "open"]), &FORMULAS),
+        "One formula for each axis, or slip, or open.",
+    ),
     TEMPERATURE,
-    Key("heat_flux", Formula, "∂θ/∂n along the outward normal: positive heats the fluid."),
+    Key(
+        "heat_flux",
+        Formula,
+        "∂θ/∂n along the outward normal, which may use theta, or exact. Positive heats the fluid.",
+    ),
+    Key("shape", Formula, "A formula that is zero on the wall, which refinement then follows."),
     Key("report", Text(&["temperature"]), "Measures the wall's mean temperature."),
 ];
 const SOURCE: &[Key] = &[
@@ -147,6 +177,7 @@ const TIME: &[Key] = &[
     Key("scheme", Text(&["bdf1", "bdf2"]), "The backward differentiation formula."),
     Key("end", Formula, "The final time, which may use h."),
     Key("step", Formula, "The longest step, which may use h."),
+    Key("average_from", Formula, "The time from which means, ranges and periods are taken."),
 ];
 
 const ELEMENTS: Key = Key(
@@ -219,5 +250,8 @@ const VARIANT: &[Key] = &[
     SOURCES,
     STEPPING,
     SCHEMES,
+    PERIODIC,
+    GRAVITY,
+    QUANTITIES,
 ];
 const CAUSE: &[Key] = &[WHERE, NOTE];

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use natconv_mesh::{GmshFile, Unstructured};
+use natconv_mesh::{GmshFile, Intent, Unstructured};
 
 use super::entry::Entry;
 use crate::mistake::Mistake;
@@ -14,8 +14,8 @@ use crate::text::{read_bytes, without_mark};
 
 const LARGEST_FILE: u64 = 2 << 30;
 
-/// A file's name, the keys under `boundary`, which may rename its groups, and its scale's bits.
-type Loading = (String, Vec<String>, u64);
+/// A file's name, the study's names of walls, which may rename its groups, its scale's bits, and its use.
+type Loading = (String, Vec<String>, u64, Intent);
 
 /// Where the files are that a study names.
 #[derive(Clone, Copy)]
@@ -54,18 +54,20 @@ impl<'a> MeshFiles<'a> {
         entry: &Entry,
         walls: &[&str],
         scale: f64,
+        intent: Intent,
     ) -> Result<Arc<Unstructured>, Mistake> {
         let name = entry.text()?;
         let request =
-            (name.into(), walls.iter().map(|&wall| wall.into()).collect(), scale.to_bits());
+            (name.into(), walls.iter().map(|&wall| wall.into()).collect(), scale.to_bits(), intent);
         let in_file = |cause: String| entry.mistake(format!("{name}: {cause}"));
         let read = || {
             let bytes: Cow<[u8]> = match self.store {
                 Store::Folder(folder) => read_mesh(&folder.join(name)).map_err(in_file)?.into(),
                 Store::Bundle(meshes) => meshes.get(name).map_or(&[][..], Vec::as_slice).into(),
             };
-            let GmshFile { mut mesh, notes, .. } = GmshFile::read(&without_mark(&bytes))
-                .map_err(|error| in_file(error.to_string()))?;
+            let GmshFile { mut mesh, notes, .. } =
+                GmshFile::read_for(&without_mark(&bytes), intent)
+                    .map_err(|error| in_file(error.to_string()))?;
             self.notes.borrow_mut().extend(notes.into_iter().map(in_file));
             mesh.adopt_numbers(walls);
             mesh.scale(scale);

@@ -2,11 +2,14 @@
 
 mod bundle;
 mod checks;
+mod data;
 mod domain;
 mod entry;
 mod extras;
 mod keys;
 mod mesh_files;
+mod quantities;
+mod walls;
 
 mod orders;
 mod pictures;

@@ -1,18 +1,21 @@
 //! Expanding a study at one point of its sweep into series of runs.
 
 use std::cell::{Cell, RefCell};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use natconv_flow::model::{Equations, Problem};
+use natconv_fem::Element;
+use natconv_flow::model::{Asked, Elements, Equations, Problem};
+use natconv_mesh::Domain;
 
 use natconv_flow::solve::Accuracy;
 
+use super::data::Data;
 use super::domain::{Levels, Meshes, read_levels};
 use super::entry::{Entry, Section};
 use super::extras::{read_benchmarks, read_lines};
 use super::mesh_files::MeshFiles;
-use super::problem::Data;
+use super::quantities::{Quantities, check_names};
 use super::schemes::{Choice, read_expectations};
 use super::scope::MOST_RUNS;
 use super::scope::{Names, Scope};
@@ -32,6 +35,8 @@ struct SweepPoint<'a> {
     lines: Arc<[(u128, Line)]>,
     time: Option<Time<'a>>,
     reference: Option<Reference<'a>>,
+    /// The keys of the quantities' points that have been found inside their mesh.
+    located: RefCell<HashSet<u128>>,
 }
 
 /// The key `reference`.
@@ -94,6 +99,7 @@ pub(super) fn series_at(
             lines: lines.into_iter().flatten().map(|line| (key_of(&line), line)).collect(),
             time,
             reference,
+            located: RefCell::default(),
         };
         (point, levels)
     });
@@ -148,6 +154,23 @@ impl SweepPoint<'_> {
         }
     }
 
+    /// What the runs on a mesh measure beyond the usual.
+    fn asked(&self, domain: &Domain) -> Result<Asked, Mistake> {
+        let Self { study, scope, problem, located, .. } = self;
+        let mut asked = Quantities { study, scope, problem, domain, located }.read()?;
+        if let Some(time) = &self.time {
+            asked.average_from = time.average_from(scope, domain.h())?;
+            let points =
+                self.lines.iter().map(|(_, line)| line).filter(|line| line.length() == 0.0);
+            asked.probes = points
+                .map(|point| {
+                    (format!("{}_value", point.name()), point.field, point.ends[0].clone())
+                })
+                .collect();
+        }
+        Ok(asked)
+    }
+
     /// The reference of the runs that have this final time.
     fn reference_at(&self, end: Option<f64>) -> Result<Option<Arc<Run>>, Mistake> {
         let Some(reference) = &self.reference else { return Ok(None) };
@@ -169,13 +192,23 @@ impl SweepPoint<'_> {
                 .key_mistake(cause)
                 .help("use one `file` with levels"));
         }
+        if meshes.given().iter().any(Domain::follows_curves) {
+            let cause = "each level of a curved mesh covers other points, so none can be the reference of another";
+            return Err(study
+                .require("reference")?
+                .key_mistake(cause)
+                .help("measure `quantities`, which get an uncertainty, or give `exact`"));
+        }
         // The reference is steady, so it takes the data of the final time.
         let scope = &self.names.scope(self.index, end)?;
         let problem =
             Data { study, scope, domains: meshes.given() }.problem(Equations::Boussinesq)?;
         let domain = meshes.at_level(*level, entry)?;
         let scheme = choice.scheme(self.scope, &domain, entry, None)?;
-        Ok(self.run(*level, Task::new(Arc::new(problem), scheme, domain, Accuracy::Errors, None)))
+        Ok(self.run(
+            *level,
+            Task::new(Arc::new(problem), scheme, domain, Asked::default(), Accuracy::Errors, None),
+        ))
     }
 
     fn expand(
@@ -205,10 +238,17 @@ impl SweepPoint<'_> {
                 let (stepping, asked_step) = time.unzip();
                 let scheme = choice.scheme(scope, &domain, entry, stepping)?;
                 let reference = self.reference_at(stepping.map(|stepping| stepping.end))?;
-                let task = Task::new(self.problem.clone(), scheme, domain, accuracy, reference);
+                let Elements { velocity, pressure, temperature } = scheme.elements;
+                let is_quadratic =
+                    [Some(velocity), Some(pressure), temperature].contains(&Some(Element::P2));
+                let asked = self.asked(&domain)?;
+                let domain = if is_quadratic { domain } else { domain.straightened() };
+                let task =
+                    Task::new(self.problem.clone(), scheme, domain, asked, accuracy, reference);
                 Ok(Run { asked_step, ..self.run(*level, task) })
             };
             let runs = levels.iter().map(run).collect::<Result<Vec<_>, Mistake>>()?;
+            check_names(study, &runs[0])?;
             let (expectations, benchmarks) = (
                 recipe
                     .section

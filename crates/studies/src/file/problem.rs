@@ -2,21 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use natconv_expr::{Expr, Variable};
-use natconv_flow::model::{Equations, Flow, Heat, Problem, Source, WallConditions};
-use natconv_mesh::{Domain, NotAWall};
+use natconv_flow::model::{Equations, Flow, Problem, Source};
 
+use super::data::Data;
 use super::entry::{Entry, Section};
-use super::scope::Scope;
 use crate::mistake::{Mistake, Together, every};
-
-/// Reads formulas of position and time.
-pub(super) struct Data<'a> {
-    pub study: &'a Section<'a>,
-    pub scope: &'a Scope<'a>,
-    /// The meshes that were given; none if they could not be read.
-    pub domains: &'a [Domain],
-}
 
 pub(super) fn read_equations(study: &Section) -> Result<Equations, Mistake> {
     let options =
@@ -56,14 +46,18 @@ pub(super) fn idle_keys(study: &Section, equations: Equations) -> Vec<Mistake> {
         .flat_map(|section| section.entries)
         .filter(|entry| matches!(entry.name, "temperature" | "heat_flux"));
     thermal
-        .chain(study.get("initial").cloned())
+        .chain(["initial", "gravity"].into_iter().filter_map(|key| study.get(key).cloned()))
         .map(|entry| entry.key_mistake("this has no effect on the projection of an exact flow"))
         .collect()
 }
 
 impl Data<'_> {
     pub fn problem(&self, equations: Equations) -> Result<Problem, Mistake> {
-        let (parameters, exact, initial, source, walls) = (
+        let layout = (
+            self.study.optional("periodic", |entry| self.periodic(entry)),
+            self.study.optional("gravity", |entry| self.components(entry)),
+        );
+        let (parameters, exact, initial, source, walls, (periodic, gravity)) = (
             every(
                 equations
                     .parameters()
@@ -74,53 +68,25 @@ impl Data<'_> {
             self.study.optional("initial", |entry| self.flow(entry)),
             self.study.optional("source", |entry| self.source(entry)),
             self.study.optional("boundary", |entry| self.walls(entry)),
+            layout.together(),
         )
             .together()?;
         let walls = walls.unwrap_or_default();
         let parameters: BTreeMap<&str, f64> = parameters.into_iter().collect();
+        let usual = Problem::new(equations, |name| parameters[name]);
+        let gravity = gravity.map(|parts| {
+            std::array::from_fn(|axis| parts.get(axis).cloned().unwrap_or(0.0.into()))
+        });
+        let gravity = gravity.unwrap_or(usual.gravity.clone());
         Ok(Problem {
             exact,
             initial,
             source,
             walls,
-            ..Problem::new(equations, |name| parameters[name])
+            periodic: periodic.unwrap_or_default(),
+            gravity,
+            ..usual
         })
-    }
-
-    fn dimension(&self) -> Option<usize> {
-        self.domains.first().map(Domain::dimension)
-    }
-
-    fn formula(&self, entry: &Entry) -> Result<Expr, Mistake> {
-        let formula = self.scope.formula(entry, None)?;
-        if formula.depends_on(Variable::Z) && self.dimension() == Some(2) {
-            return Err(entry.mistake("this depends on z, but the mesh is two-dimensional"));
-        }
-        if formula.depends_on(Variable::T) && self.study.get("time").is_none() {
-            return Err(entry
-                .mistake("this depends on t, but the study is steady")
-                .help("add the key `time`"));
-        }
-        Ok(formula)
-    }
-
-    fn scalar(&self, section: &Section, key: &str) -> Result<Option<Expr>, Mistake> {
-        section.optional(key, |entry| self.formula(entry))
-    }
-
-    fn vector(&self, section: &Section, key: &str) -> Result<Option<Vec<Expr>>, Mistake> {
-        section.optional(key, |entry| {
-            let items = self.dimension().map_or_else(|| entry.items(), |d| entry.components(d))?;
-            every(items.iter().map(|item| self.formula(item)))
-        })
-    }
-
-    fn scalar_or_zero(&self, section: &Section, key: &str) -> Result<Expr, Mistake> {
-        Ok(self.scalar(section, key)?.unwrap_or(0.0.into()))
-    }
-
-    fn vector_or_zero(&self, section: &Section, key: &str) -> Result<Vec<Expr>, Mistake> {
-        Ok(self.vector(section, key)?.unwrap_or(vec![0.0.into(); self.dimension().unwrap_or(0)]))
     }
 
     fn flow(&self, entry: &Entry) -> Result<Flow, Mistake> {
@@ -141,53 +107,4 @@ impl Data<'_> {
                 .together()?;
         Ok(Source { force, heat })
     }
-
-    fn walls(&self, entry: &Entry) -> Result<BTreeMap<String, WallConditions>, Mistake> {
-        let walls = entry.section()?;
-        let (_, values) = (
-            self.domains.iter().try_for_each(|domain| check_wall_names(&walls, domain)),
-            every(walls.entries.iter().map(|wall| Ok((wall.name.into(), self.wall(wall)?)))),
-        )
-            .together()?;
-        Ok(values.into_iter().collect())
-    }
-
-    fn wall(&self, entry: &Entry) -> Result<WallConditions, Mistake> {
-        let wall = entry.section()?;
-        let (velocity, temperature, flux, report) = (
-            self.vector(&wall, "velocity"),
-            self.scalar(&wall, "temperature"),
-            self.scalar(&wall, "heat_flux"),
-            wall.optional("report", |entry| entry.choice(&[("temperature", ())])),
-        )
-            .together()?;
-        if temperature.is_some() && flux.is_some() {
-            return Err(entry.key_mistake("a wall has a `temperature` or a `heat_flux`, not both"));
-        }
-        let heat = temperature.map(Heat::Temperature).or(flux.map(Heat::Flux));
-        Ok(WallConditions { velocity, heat, reports_temperature: report.is_some() })
-    }
-}
-
-fn check_wall_names(walls: &Section, domain: &Domain) -> Result<(), Mistake> {
-    let names = domain.wall_names();
-    let check = |entry: &Entry| {
-        let name = entry.name;
-        let fault = if let Domain::Refined(mesh, _) = domain { mesh.fault_of(name) } else { None };
-        let unknown = || entry.key_mistake(format!("unknown wall `{name}`"));
-        Err(match fault {
-        Some(NotAWall::Inside) => entry.key_mistake(format!("the group `{name}` lies inside the domain, so it is not a wall")),
-        Some(NotAWall::PartlyInside(point)) => {
-            let point: Vec<f32> = point.iter().map(|&x| x as f32).collect();
-            entry.key_mistake(format!("part of `{name}` lies inside the domain, at {point:?} in the file, where it cannot hold a condition"))
-                .help("give a fin a thickness, so that it is a wall; or take that part out of the group")
-        }
-        Some(NotAWall::Empty) => entry.key_mistake(format!("the mesh file names `{name}` but gives it no elements"))
-            .help("format 2.2 does so under Mesh.SaveAll; save without that option, or in format 4.1"),
-        None if names.contains(&name) => return Ok(()),
-        None if names.is_empty() => unknown().help("the mesh has no physical group on its boundary"),
-        None => unknown().suggest(name, &names),
-    })
-    };
-    every(walls.entries.iter().map(check)).map(drop)
 }

@@ -19,7 +19,7 @@ const LARGEST_FILE: u64 = 1 << 20;
 const MOST_VARIANTS: usize = 8;
 
 /// The keys that state the problem, which its page repeats.
-const STATEMENT_KEYS: [&str; 10] = [
+const STATEMENT_KEYS: [&str; 13] = [
     "problem",
     "parameters",
     "define",
@@ -27,9 +27,12 @@ const STATEMENT_KEYS: [&str; 10] = [
     "exact",
     "reference",
     "boundary",
+    "periodic",
+    "gravity",
     "initial",
     "source",
     "time",
+    "quantities",
 ];
 
 impl Study {

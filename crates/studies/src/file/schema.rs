@@ -25,6 +25,7 @@ fn map(keys: &[Key]) -> Value {
 fn of(shape: Shape) -> Value {
     match shape {
         Shape::Formula | Shape::Text([]) => json!({"type": ["string", "number"]}),
+        Shape::Switch => json!({"type": "boolean"}),
         // Examples and not an enumeration, since either case is read.
         Shape::Text(likely) => json!({"type": "string", "examples": likely}),
         Shape::List(item) => {

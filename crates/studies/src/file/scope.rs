@@ -3,8 +3,8 @@
 use std::cell::Cell;
 use std::collections::HashMap;
 
-use natconv_expr::{Expr, ParseError, ParseErrorKind, Variable, builtin_names};
-use natconv_flow::model::Parameter;
+use natconv_expr::{Call, Expr, ParseError, ParseErrorKind, Variable, builtin_names};
+use natconv_flow::model::{Component, Parameter};
 
 use super::entry::{Entry, Section};
 use crate::mistake::{MOST_MISTAKES, Mistake, Together, every};
@@ -129,6 +129,14 @@ fn check_name(entry: &Entry) -> Result<(), Mistake> {
     Err(entry.key_mistake(cause).help("choose another name"))
 }
 
+/// What a quantity has beyond other formulas.
+#[derive(Clone, Copy)]
+pub(crate) struct Measuring<'a> {
+    /// The meanings of the fields and of earlier quantities.
+    pub lookup: &'a dyn Fn(&str) -> Option<Expr>,
+    pub call: &'a dyn Fn(Call) -> Result<Expr, String>,
+}
+
 /// What each name means at one point of the sweep.
 pub(crate) struct Scope<'a> {
     names: &'a Names<'a>,
@@ -180,13 +188,31 @@ impl<'a> Scope<'a> {
 
     /// A formula, which may use `h` if that is given.
     pub fn formula(&self, entry: &Entry, h: Option<f64>) -> Result<Expr, Mistake> {
+        self.formula_with(entry, h, None)
+    }
+
+    /// Whether the study gives a name a meaning of its own.
+    pub fn has_own(&self, name: &str) -> bool {
+        self.names.is_used.contains_key(name)
+    }
+
+    /// The same, or with `measuring` a quantity.
+    pub fn formula_with(
+        &self,
+        entry: &Entry,
+        h: Option<f64>,
+        measuring: Option<Measuring>,
+    ) -> Result<Expr, Mistake> {
         let (text, inherited) = (entry.raw_text()?, Cell::new(None));
         self.bytes_read.update(|bytes| bytes + text.len() + 1);
         if self.bytes_read.get() > MOST_FORMULA_BYTES / self.names.point_count() {
             let cause = "over all its runs, the study has more formulas than the limit of 64 MiB";
             return Err(Mistake::new(cause).help("split the sweep into several studies"));
         }
+        let theta = Component::Temperature;
         let lookup = |name: &str| match (name, self.lookup(name)) {
+            _ if let Some(meaning) = measuring.and_then(|own| (own.lookup)(name)) => Some(meaning),
+            _ if name == theta.symbol() && !self.has_own(name) => Some(theta.input().into()),
             ("h", _) => h.map(Expr::from),
             ("t", _) if self.frozen_time.is_some() => self.frozen_time.map(Expr::from),
             (_, Some(Ok(meaning))) => Some(meaning.clone()),
@@ -196,7 +222,8 @@ impl<'a> Scope<'a> {
             }
             (_, None) => Variable::lookup(name),
         };
-        let formula = Expr::parse(text, &lookup).map_err(|error| self.explain(entry, &error))?;
+        let formula = Expr::parse_with(text, &lookup, measuring.map(|own| own.call))
+            .map_err(|error| self.explain(entry, &error))?;
         inherited.get().map_or(Ok(formula), |mistake| Err(mistake.clone()))
     }
 
@@ -204,7 +231,7 @@ impl<'a> Scope<'a> {
         let mistake = entry.mistake_at(error.span.clone(), error.to_string());
         match &error.kind {
             ParseErrorKind::UnknownName(name) if name == "h" => {
-                mistake.help("only `penalty`, `pressure_diffusion`, `step` and `end` may use h")
+                mistake.help("only `penalty`, `pressure_diffusion`, `time` and `quantities` may use h")
             }
             ParseErrorKind::UnknownName(name) if self.names.is_used.contains_key(&name[..]) => {
                 let help =
@@ -214,7 +241,10 @@ impl<'a> Scope<'a> {
                     ..mistake.help(help)
                 }
             }
-            _ if let Some(hint) = entry.node.text().and_then(|text| error.hint(text)) => {
+            ParseErrorKind::UnknownName(name) if Component::all(3).any(|field| field.symbol() == name) => {
+    mistake.help("the velocity and the pressure may stand in `quantities` only; name anything else under `parameters` or `define`")
+}
+_ if let Some(hint) = entry.node.text().and_then(|text| error.hint(text)) => {
                 mistake.help(hint)
             }
             ParseErrorKind::UnknownName(name) => mistake.help(self.hint_for_name(name)),
@@ -261,7 +291,8 @@ impl<'a> Scope<'a> {
             Some(value) if value.is_finite() => Ok(value),
             Some(value) => Err(entry.mistake(format!("the value is {value}, which is not finite"))),
             None => {
-                Err(entry.mistake("this must be a constant, and cannot depend on x, y, z or t"))
+                Err(entry
+                    .mistake("this must be a constant, and cannot depend on x, y, z, t or theta"))
             }
         }
     }

@@ -45,7 +45,7 @@ impl Proofreader<'_> {
             (Shape::Map(keys), _) => self.map(node, path, Some(keys), shape),
             (Shape::Study, _) => self.map(node, path, Some(keys::STUDY), shape),
             (Shape::Names(&values), _) => self.map(node, path, None, values),
-            (Shape::Formula | Shape::Text(_), _) => {}
+            (Shape::Formula | Shape::Text(_) | Shape::Switch, _) => {}
         }
     }
 

@@ -15,6 +15,7 @@ pub(super) struct Time<'a> {
     formula: Bdf,
     end: Entry<'a>,
     step: Entry<'a>,
+    average_from: Option<Entry<'a>>,
 }
 
 impl<'a> Time<'a> {
@@ -25,13 +26,26 @@ impl<'a> Time<'a> {
             Ok(_) => scope.positive(entry, None).map(|_| entry.clone()),
             Err(_) => scope.law(entry),
         };
-        let (formula, end, step) = (
+        let (formula, end, step, average_from) = (
             time.require("scheme").and_then(|entry| entry.choice(&formulas)),
             time.require("end").and_then(end),
             time.require("step").and_then(|entry| scope.law(entry)),
+            time.optional("average_from", |entry| scope.law(entry)),
         )
             .together()?;
-        Ok(Self { formula, end, step })
+        Ok(Self { formula, end, step, average_from })
+    }
+
+    /// The time from which statistics are taken on a mesh.
+    pub fn average_from(&self, scope: &Scope, h: f64) -> Result<Option<f64>, Mistake> {
+        let Some(entry) = &self.average_from else { return Ok(None) };
+        let end = scope.positive(&self.end, Some(h))?;
+        match scope.number_with(entry, Some(h))? {
+            from if (0.0..end).contains(&from) => Ok(Some(from)),
+            from => {
+                Err(entry.mistake(format!("must be from 0 to below the end, {end}, and is {from}")))
+            }
+        }
     }
 
     /// The steps on a mesh, and the length that was asked of them.

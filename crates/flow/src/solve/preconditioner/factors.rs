@@ -10,7 +10,7 @@ use natconv_support::Buckets;
 use natconv_support::vector::{norm, scale};
 
 use super::layout::{Layout, lay_out};
-use crate::discrete::{Jacobian, Scales};
+use crate::discrete::{Boundary, Floating, Jacobian, Scales};
 use crate::model::{Component, PerField};
 use crate::solve::failure::Failure;
 use crate::solve::method::Method;
@@ -70,10 +70,11 @@ impl Factorised {
     pub fn new<const D: usize>(
         mut jacobian: Jacobian<D>,
         scales: &Scales,
-        constraints: &Constraints,
+        boundary: &Boundary<D>,
         method: Method,
         layout: &mut Layout,
     ) -> Result<Self, Failure> {
+        let constraints = &boundary.constraints;
         let spaces = jacobian.operator.spaces.clone();
         let is_single = matches!(method, Method::Factors { is_single: true, .. });
         let is_split = matches!(method, Method::Factors { is_split: true, .. });
@@ -84,7 +85,7 @@ impl Factorised {
             let least = REGULARISATION[usize::from(is_single)] * scales.least_compliance();
             coefficients.penalty = coefficients.penalty.max(least);
         }
-        let matrix = constrained_matrix(&jacobian, scales, constraints, is_split);
+        let matrix = constrained_matrix(&jacobian, scales, boundary, is_split);
         let is_free = constraints.free_mask(spaces.size());
         let mut inverses = if method == Method::GeneralLu {
             vec![Inverse::General(
@@ -92,7 +93,7 @@ impl Factorised {
             )]
         } else {
             if layout.is_empty() {
-                *layout = lay_out(&spaces, &matrix, &is_free, is_split);
+                *layout = lay_out(&spaces, &boundary.seams, &matrix, &is_free, is_split);
             }
             let factorise = |symbolic: &Arc<Symbolic>| match is_single {
                 true => Inverse::Single(Factors::new(symbolic.clone(), &matrix.values)),
@@ -165,31 +166,25 @@ impl Factorised {
 fn constrained_matrix<const D: usize>(
     jacobian: &Jacobian<D>,
     scales: &Scales,
-    constraints: &Constraints,
+    boundary: &Boundary<D>,
     is_split: bool,
 ) -> Triplets {
-    let spaces = &jacobian.operator.spaces;
     let equilibration = scales.equilibration();
     let mut matrix = jacobian.triplets(equilibration, !is_split);
     // A field that floats would make the factors singular, so they hold it as weakly as its slowest
     // mode is held. The pressure has its penalty.
     let k = &scales.coefficients;
-    let diffusions =
-        PerField { velocity: Some(k.viscosity), pressure: None, temperature: Some(k.diffusivity) };
-    for component in spaces
-        .components()
-        .filter(|&component| constraints.is_floating(spaces.range(component).start))
-    {
-        if let Some(diffusion) = diffusions.of(component) {
-            matrix = jacobian.add_mass(
-                matrix,
-                equilibration,
-                component,
-                diffusion / scales.length.powi(2),
-            );
-        }
+    let drifts = boundary.floating.iter().any(|floating| matches!(floating, Floating::Drift(_)));
+    let flow = (0..D).filter(|_| drifts).map(|axis| (Component::Velocity(axis), k.viscosity));
+    let heat = boundary
+        .floating
+        .contains(&Floating::Temperature)
+        .then_some((Component::Temperature, k.diffusivity));
+    for (component, diffusion) in flow.chain(heat) {
+        matrix =
+            jacobian.add_mass(matrix, equilibration, component, diffusion / scales.length.powi(2));
     }
-    constraints.condense_entries(&mut matrix.places, &mut matrix.values);
+    boundary.constraints.condense_entries(&mut matrix.places, &mut matrix.values);
     matrix
 }
 
@@ -203,7 +198,7 @@ impl Action {
             .map(|(place, &value)| (place.map(|k| k as usize), value));
         let entries: Vec<_> = all
             .filter(|&([row, column], _)| {
-                row < first_column && column >= first_column && is_free[row]
+                row < first_column && column >= first_column && is_free[row] && is_free[column]
             })
             .collect();
         let rows = || entries.iter().map(|([row, _], _)| *row);

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use natconv_fem::{Element, Space};
+use natconv_fem::{Element, Joins, Pattern, Space};
+use natconv_mesh::Seam;
+use natconv_solvers::Csr;
 use natconv_solvers::direct::{Dissection, Symbolic, Triplets};
 
 use crate::discrete::Spaces;
@@ -17,13 +19,20 @@ pub(crate) type Layout = Vec<Arc<Symbolic>>;
 /// A matrix that `is_split` has one block for the flow and one for the heat.
 pub fn lay_out<const D: usize>(
     spaces: &Spaces<D>,
+    seams: &[Seam<D>],
     matrix: &Triplets,
     is_free: &[bool],
     is_split: bool,
 ) -> Vec<Arc<Symbolic>> {
     let vertices = Space::new(&spaces.grid, Element::P1);
-    let graph = vertices.pattern(&vertices);
-    let tree = Dissection::new(spaces.grid.mesh().points(), |vertex| graph.row(vertex));
+    let masters = Joins::new(&vertices, seams).table(vertices.node_count());
+    let Pattern { starts, columns } = vertices.pattern(&vertices);
+    let mut graph = Csr { values: vec![(); columns.len()], starts, columns };
+    if !seams.is_empty() {
+        graph = graph.folded([&masters; 2], |(), ()| (), None);
+    }
+    let neighbours = |vertex: usize| &graph.columns[graph.starts[vertex]..graph.starts[vertex + 1]];
+    let tree = Dissection::new(spaces.grid.mesh().points(), neighbours);
     let block = |is_member: fn(&Component) -> bool| {
         let mut unknowns = Vec::new();
         for component in spaces.components().filter(is_member) {
@@ -33,7 +42,7 @@ pub fn lay_out<const D: usize>(
             {
                 let first = space
                     .node_vertices(node)
-                    .map(|vertex| (tree.front_of[vertex], vertex as u32))
+                    .map(|vertex| (tree.front_of[masters[vertex] as usize], masters[vertex]))
                     .min();
                 unknowns.extend(first.map(|(front, vertex)| (vertex, front, unknown as u32)));
             }

@@ -5,12 +5,12 @@
 
 use std::array::from_fn;
 
-use natconv_fem::{Constraints, Integration, Pattern, Sample, unrolled};
+use natconv_fem::{Pattern, Sample, unrolled};
 use natconv_solvers::Csr;
-use natconv_solvers::multigrid::{Blocks, Level, Pair, Quad};
+use natconv_solvers::multigrid::{Blocks, Level, Pair, Quad, Sliding};
 use rayon::prelude::*;
 
-use crate::discrete::{Jacobian, Patterns, Scales, Spaces, linearised};
+use crate::discrete::{Around, Boundary, Jacobian, Patterns, Scales, Spaces, linearised};
 use crate::model::Component::{self, Pressure, Temperature, Velocity};
 use crate::model::{Fields, PerField};
 
@@ -33,7 +33,7 @@ fn lanes<const D: usize>(spaces: &Spaces<D>) -> impl Iterator<Item = (Component,
 pub(super) fn level<const D: usize>(
     jacobian: &Jacobian<D>,
     scales: &Scales,
-    constraints: &Constraints,
+    boundary: &Boundary<D>,
 ) -> Level {
     let spaces = &*jacobian.operator.spaces;
     let patterns = &Patterns::new(spaces);
@@ -46,11 +46,21 @@ pub(super) fn level<const D: usize>(
     };
     let coupling = narrowed(patterns.get([Velocity(0), Pressure]), gradient, by_axis);
     let is_unstable = scales.instability() > TOLERABLE_INSTABILITY;
-    let is_free: Vec<f64> =
-        constraints.free_mask(spaces.size()).into_iter().map(f64::from).collect();
+    let mut is_free: Vec<f64> =
+        boundary.constraints.free_mask(spaces.size()).into_iter().map(f64::from).collect();
+    let mut sliding = Vec::new();
+    for (node, held) in &boundary.oblique {
+        (0..D).for_each(|axis| is_free[spaces.range(Velocity(axis)).start + node] = 0.0);
+        let column = |axis: usize| {
+            let column = held.free_part(from_fn(|k| f64::from(k == axis)));
+            Quad::new(from_fn(|lane| column.get(lane).map_or(0.0, |&entry| entry as f32)))
+        };
+        sliding.push(Sliding { node: *node, projector: from_fn(column) });
+    }
     let mut free = Pair { primal: vec![Quad::ZERO; coupling.row_count()], dual: vec![] };
     pack(spaces, &is_free, PerField::ONES, &mut free);
-    let blocks = Blocks {
+    let mut blocks = Blocks {
+        sliding,
         primal: transport(jacobian, patterns),
         reaction: reaction(jacobian),
         coupling,
@@ -58,14 +68,41 @@ pub(super) fn level<const D: usize>(
         free: free.primal,
         unstable_mass: is_unstable.then(|| on_pressure(patterns.mass(Pressure))),
     };
+    if !boundary.seams.is_empty() {
+        fold(&mut blocks, &masters(spaces, boundary));
+    }
     Level::new(blocks, STEPS[usize::from(is_unstable)])
+}
+
+/// The master of each node, of the velocity and of the pressure.
+pub(super) fn masters<const D: usize>(spaces: &Spaces<D>, boundary: &Boundary<D>) -> [Vec<u32>; 2] {
+    [Velocity(0), Pressure]
+        .map(|field| spaces.space(field))
+        .map(|space| boundary.joins(space).table(space.node_count()))
+}
+
+/// Joins twins to their masters. A twin is left with an equation that keeps it at zero.
+fn fold(blocks: &mut Blocks, [primal, dual]: &[Vec<u32>; 2]) {
+    let on_dual = |matrix: &Csr<f32>| matrix.folded([dual; 2], |a, b| a + b, Some(1.0));
+    blocks.primal =
+        blocks.primal.folded([primal; 2], |a, b| [a[0] + b[0], a[1] + b[1]], Some([1.0; 2]));
+    blocks.coupling = blocks.coupling.folded([primal, dual], |a, b| a + b, None);
+    blocks.dual = on_dual(&blocks.dual);
+    blocks.unstable_mass = blocks.unstable_mass.as_ref().map(on_dual);
+    for (twin, &master) in
+        primal.iter().enumerate().filter(|&(twin, &master)| twin != master as usize)
+    {
+        let own = std::mem::take(&mut blocks.reaction[twin]);
+        let sums = &mut blocks.reaction[master as usize];
+        *sums = from_fn(|lane| sums[lane] + own[lane]);
+    }
 }
 
 /// The matrix that the velocity's components share, beside the temperature's.
 fn transport<const D: usize>(jacobian: &Jacobian<D>, patterns: &Patterns<D>) -> Csr<[f32; 2]> {
     let coefficients = &jacobian.operator.coefficients;
     let components = [Velocity(0); 2];
-    let entries = jacobian.matrices(
+    let mut entries = jacobian.matrices(
         patterns,
         components,
         jacobian.operator.structure.blocks.velocity[0].velocity[0],
@@ -88,6 +125,7 @@ fn transport<const D: usize>(jacobian: &Jacobian<D>, patterns: &Patterns<D>) -> 
             [[flow.velocity[0], heat.temperature]]
         },
     );
+    jacobian.add_exchange(patterns, |place, term| entries[place][0][1] += term);
     narrowed(patterns.get(components), entries, |[pair]| pair.map(|entry| entry as f32))
 }
 
@@ -106,12 +144,13 @@ fn reaction<const D: usize>(jacobian: &Jacobian<D>) -> Vec<[Quad; 4]> {
     // By column and then by row. The temperature's own entry is all in `transport`.
     let tests = vec![space; (D + 1) * (D + 1) - 1];
     let mut sums = vec![0.0; tests.len() * nodes];
-    Integration::new(&spaces.grid, space.element().degree(D), &carried).add_vector(
+    jacobian.operator.integration(space.element().degree(D), &carried).add_vector(
         &tests,
         &mut sums,
         #[inline(always)]
         |at, out| {
-            let state = Fields::<_, D>::from_carried(at.fields, Sample::ZERO);
+            let fields = Fields::<_, D>::from_carried(at.fields, Sample::ZERO);
+            let state = Around { fields, gravity: jacobian.operator.gravity.at(at) };
             let one = Sample::source(1.0.into());
             unrolled!(for column in ..D {
                 let newton = linearised(

@@ -10,9 +10,9 @@ use natconv_solvers::{Csr, PreconditionerTraits};
 
 use super::factors::Factorised;
 use super::layout::Layout;
-use super::levels::{level, pack, unpack};
+use super::levels::{level, masters, pack, unpack};
 use crate::discrete::{Boundary, Discretisation, Jacobian, Operator, Scales, Spaces};
-use crate::model::{Coefficients, Component, Elements, PerField};
+use crate::model::{Coefficients, Component, Elements, PerField, Problem};
 use crate::solve::failure::Failure;
 use crate::solve::method::{FEWEST_BRICKS, Method};
 
@@ -33,9 +33,11 @@ pub(crate) struct Cycle<const D: usize> {
 /// A level before its matrices are built.
 struct Stage<const D: usize> {
     domain: Domain,
-    spaces: Arc<Spaces<D>>,
+    operator: Operator<D>,
     scales: Scales,
     state: Vec<f64>,
+    /// `None` for the finest, whose walls are the discretisation's own.
+    boundary: Option<Boundary<D>>,
 }
 
 impl<const D: usize> Cycle<D> {
@@ -59,42 +61,38 @@ impl<const D: usize> Cycle<D> {
         scales: &Scales,
         state: &[f64],
     ) -> Result<Self, Failure> {
-        let Discretisation { problem, domain, floating, .. } = discrete;
+        let Discretisation { problem, scheme, domain, .. } = discrete;
         let spaces = discrete.spaces();
         let mut stage = Stage {
             domain: domain.clone(),
-            spaces: spaces.clone(),
+            operator: discrete.operator.with(scales.coefficients),
             scales: *scales,
             state: state.to_vec(),
+            boundary: None,
         };
         let mut levels = Vec::new();
-        loop {
-            let build = || {
-                let own = (!levels.is_empty())
-                    .then(|| Boundary::new(problem, &stage.spaces, &[]).constraints);
-                level(
-                    &stage.jacobian(),
-                    &stage.scales,
-                    own.as_ref().unwrap_or(discrete.constraints()),
-                )
-            };
+        let boundary = loop {
+            let boundary = stage.boundary.as_ref().unwrap_or(&discrete.boundary);
+            let build = || level(&stage.jacobian(), &stage.scales, boundary);
             let descend = || {
-                let coarser = stage.coarser();
-                (stage.prolongation(&coarser), coarser)
+                let coarser = stage.coarser(problem);
+                let walls = Boundary::new(problem, coarser.spaces())?;
+                Ok::<_, Failure>((stage.prolongation(&coarser, [boundary, &walls]), coarser, walls))
             };
-            let (level, (prolongation, coarser)) = rayon::join(build, descend);
+            let (level, descent) = rayon::join(build, descend);
+            let (prolongation, coarser, walls) = descent?;
             levels.push((level, prolongation));
             stage = coarser;
-            if stage.is_small() || !Self::can_smooth(&stage.spaces, &stage.scales, &stage.state) {
-                break;
+            if stage.is_small() || !Self::can_smooth(stage.spaces(), &stage.scales, &stage.state) {
+                break walls.with_means(problem, scheme, &stage.domain, stage.spaces());
             }
-        }
-        let constraints = Boundary::new(problem, &stage.spaces, floating).constraints;
+            stage.boundary = Some(walls);
+        };
         let method = Method::Factors { is_single: true, is_split: false };
         let factors = Factorised::new(
             stage.jacobian(),
             &stage.scales,
-            &constraints,
+            &boundary,
             method,
             &mut Layout::new(),
         )?;
@@ -102,9 +100,9 @@ impl<const D: usize> Cycle<D> {
             multigrid: Multigrid::new(levels),
             spaces: spaces.clone(),
             scales: scales.equilibration(),
-            coarsest: stage.spaces,
+            coarsest: stage.operator.spaces,
             factors,
-            constraints,
+            constraints: boundary.constraints,
         })
     }
 
@@ -124,56 +122,79 @@ impl<const D: usize> Cycle<D> {
 
 impl<const D: usize> Stage<D> {
     fn jacobian(&self) -> Jacobian<'_, D> {
-        Jacobian {
-            operator: Operator::new(self.spaces.clone(), self.scales.coefficients),
-            state: &self.state,
-        }
+        Jacobian { operator: self.operator.clone(), state: &self.state }
+    }
+
+    fn spaces(&self) -> &Spaces<D> {
+        &self.operator.spaces
     }
 
     fn is_small(&self) -> bool {
-        self.spaces.size() <= COARSEST[D - 2]
+        self.spaces().size() <= COARSEST[D - 2]
             || self.domain.bricks().iter().any(|&count| count < FEWEST_BRICKS)
             || self.domain.coarsened().is_none()
     }
 
-    fn coarser(&self) -> Self {
-        let own = self.spaces.elements;
+    fn coarser(&self, problem: &Problem) -> Self {
+        let own = self.spaces().elements;
         let elements = Elements {
             velocity: Element::P1,
             pressure: Element::P1,
             temperature: own.temperature.map(|_| Element::P1),
         };
         let coarsened = self.domain.coarsened().filter(|_| own == elements);
-        let grid =
-            coarsened.as_ref().map_or(self.spaces.grid.clone(), |domain| Grid::new(domain.mesh()));
+        let grid = coarsened
+            .as_ref()
+            .map_or(self.spaces().grid.clone(), |domain| Grid::new(domain.mesh()));
         let domain = coarsened.unwrap_or(self.domain.clone());
         // Brezzi and Pitkäranta's term makes equal orders stable, with about the δ that a bubble gives.
         let mut k = self.scales.coefficients;
         let stabilising = (16.0 * k.viscosity / domain.h().powi(2) + 8.0 * k.new_share).recip();
         k.pressure_diffusion = k.pressure_diffusion.max(stabilising);
         let spaces = Spaces::new(&grid, elements);
-        let state = spaces.transfer(&self.spaces, &self.state);
-        Self { scales: Scales::new(k, elements, &domain), domain, spaces, state }
+        let state = spaces.transfer(self.spaces(), &self.state);
+        let mut operator = Operator::new(problem, spaces, k);
+        operator.set_time(self.operator.time());
+        Self {
+            scales: Scales::new(k, self.scales.gravity, elements, &domain),
+            domain,
+            operator,
+            state,
+            boundary: None,
+        }
     }
 
-    fn prolongation(&self, coarser: &Self) -> Prolongation {
+    /// `walls` are its own and the coarser level's.
+    fn prolongation(&self, coarser: &Self, walls: [&Boundary<D>; 2]) -> Prolongation {
         let matrix = |component: Component| {
-            let to = self.spaces.space(component);
-            let transfer = Transfer::new(coarser.spaces.space(component), to);
+            let to = self.spaces().space(component);
+            let transfer = Transfer::new(coarser.spaces().space(component), to);
             Csr::from_rows(to.node_count(), |node, row| {
                 row.extend(transfer.row(node).map(|(k, weight)| (k as u32, weight as f32)))
             })
         };
         let components = [Component::Velocity(0), Component::Pressure];
         let primal = matrix(components[0]);
-        let dual = if self.spaces.elements.velocity == Element::P1 {
+        let dual = if self.spaces().elements.velocity == Element::P1 {
             primal.clone()
         } else {
             matrix(components[1])
         };
+        let mut matrices = [primal, dual];
+        if !walls[0].seams.is_empty() {
+            let own = masters(self.spaces(), walls[0]);
+            let theirs = masters(coarser.spaces(), walls[1]);
+            for (k, matrix) in matrices.iter_mut().enumerate() {
+                // A twin takes nothing, and what would come from one comes from its master.
+                *matrix = Csr::from_rows(own[k].len(), |node, row| {
+                    let entries = matrix.row(node).filter(|_| own[k][node] as usize == node);
+                    row.extend(entries.map(|(column, weight)| (theirs[k][column], weight)));
+                });
+            }
+        }
         Prolongation::new(
-            [primal, dual],
-            components.map(|component| coarser.spaces.space(component).node_count()),
+            matrices,
+            components.map(|component| coarser.spaces().space(component).node_count()),
         )
     }
 }

@@ -1,9 +1,13 @@
 //! A mesh that was given cell by cell, checked and with its boundary found.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
+mod curves;
+
+use crate::mesh::Region;
+use crate::shape::Shapes;
 use crate::soup::{Soup, facet_of};
 use crate::{Census, Locator, Mesh};
 
@@ -33,7 +37,15 @@ pub enum NotAWall {
 #[derive(Clone)]
 pub struct Unstructured {
     /// Facets in no group have the index after the last group's.
-    soup: Soup,
+    soup: Arc<Soup>,
+    pub(crate) regions: Vec<Region>,
+    shapes: Shapes,
+    /// Whether the file's own cells are quadratic, and are kept so.
+    has_own_curves: bool,
+    /// Whether only the vertices follow the shapes.
+    is_straight: bool,
+    /// The walls whose quadratic facets are not flat, each with the most that an edge turns.
+    arcs: BTreeMap<u32, f64>,
     /// Those that touch the boundary.
     pub(crate) groups: Vec<Group>,
     faulty_groups: Vec<(Group, NotAWall)>,
@@ -50,7 +62,11 @@ pub struct Unstructured {
 
 impl Unstructured {
     /// The soup's facets may lie anywhere, and name their group by its index in `groups`.
-    pub(crate) fn new(mut soup: Soup, groups: Vec<Group>) -> Result<Self, String> {
+    pub(crate) fn new(
+        mut soup: Soup,
+        groups: Vec<Group>,
+        regions: Vec<Region>,
+    ) -> Result<Self, String> {
         // Before tidying drops the nodes of a fin that no cell shares.
         let middles: Vec<_> =
             soup.facets.iter().map(|(facet, group)| (soup.middle(facet), *group)).collect();
@@ -104,7 +120,10 @@ impl Unstructured {
 
         let mut hasher = DefaultHasher::new();
         soup.points.iter().flatten().for_each(|coordinate| coordinate.to_bits().hash(&mut hasher));
-        (&soup.cells, &soup.facets).hash(&mut hasher);
+        (&soup.cells, &soup.facets, &soup.labels, format!("{regions:?}")).hash(&mut hasher);
+        for (edge, bend) in &soup.bends {
+            (edge, bend.map(f64::to_bits)).hash(&mut hasher);
+        }
         let [low, high] = crate::mesh::bounds(soup.points.iter().copied());
         let ranges = (0..dimension).map(|axis| [low[axis], high[axis]]).collect();
         let counts = [soup.edges().len() as f64, facet_count];
@@ -112,7 +131,12 @@ impl Unstructured {
         let mut mesh = Self {
             overlaps: by_facet.map(|same| same.iter().map(|&(_, wall)| wall).collect()).collect(),
             curved: crate::curvature::curved_walls(&soup),
-            soup,
+            arcs: crate::curvature::arcs(&soup),
+            has_own_curves: !soup.bends.is_empty(),
+            soup: Arc::new(soup),
+            regions,
+            shapes: Shapes::new(),
+            is_straight: false,
             groups: walls,
             faulty_groups,
             ranges,
@@ -124,6 +148,9 @@ impl Unstructured {
             mesh.find_fins::<2>(&strays)
         } else {
             mesh.find_fins::<3>(&strays)
+        }
+        if mesh.has_own_curves {
+            mesh.survey_curves()?;
         }
         Ok(mesh)
     }
@@ -148,9 +175,9 @@ impl Unstructured {
 
     /// Multiplies the coordinates by a positive factor.
     pub fn scale(&mut self, factor: f64) {
-        for coordinate in
-            self.soup.points.as_flattened_mut().iter_mut().chain(self.ranges.as_flattened_mut())
-        {
+        let Soup { points, bends, .. } = Arc::make_mut(&mut self.soup);
+        let vectors = points.iter_mut().chain(bends.values_mut()).flatten();
+        for coordinate in vectors.chain(self.ranges.as_flattened_mut()) {
             *coordinate *= factor;
         }
         self.volume *= factor.powi(self.soup.dimension as i32);
@@ -176,7 +203,11 @@ impl Unstructured {
     }
 
     pub(crate) fn curved_walls(&self) -> Vec<&str> {
-        self.curved.iter().map(|&wall| self.wall_name(wall)).collect()
+        let polygons = self
+            .curved
+            .iter()
+            .filter(|wall| !self.shapes.contains_key(wall) && !self.arcs.contains_key(wall));
+        polygons.map(|&wall| self.wall_name(wall)).collect()
     }
 
     /// The middle of a wall's facet that has a cell just behind it, as where two surfaces were meshed
@@ -186,12 +217,7 @@ impl Unstructured {
     }
 
     fn seam_in<const D: usize>(&self) -> Option<Vec<f64>> {
-        let Soup { points, cells, facets, .. } = &self.soup;
-        let is_outer = self.soup.outer_vertices();
-        let is_near = |cell: &&[u32; 4]| cell[..=D].iter().any(|&vertex| is_outer[vertex as usize]);
-        let cells = cells.iter().filter(is_near).copied().collect();
-        let rim = Soup { dimension: D, points: points.clone(), cells, facets: facets.clone() };
-        let rim = Arc::new(rim.into_mesh::<D>(self.wall_names(), self.volume));
+        let rim = Arc::new(self.soup.rim().into_mesh::<D>(self.wall_names(), self.volume));
         let locator = Locator::new(rim.clone());
         rim.walls().iter().flat_map(|wall| &wall.facets).find_map(|facet| {
             let at = |depth: f64| {
@@ -262,17 +288,30 @@ impl Unstructured {
     }
 
     pub(crate) fn mesh<const D: usize>(&self, refinements: u32) -> Mesh<D> {
-        let mut soup = (0..refinements).fold(self.soup.clone(), |soup, _| soup.refined());
+        let mut soup = Soup::clone(&self.soup);
+        let mut flaw = None;
+        for _ in 0..refinements {
+            soup = soup.refined();
+            flaw = flaw.or(self.snap(&mut soup).err().map(|(_, cause)| cause));
+        }
         if refinements > 0 {
             soup.tidy();
         }
-        soup.into_mesh(self.wall_names(), self.volume)
+        let bends = std::mem::take(&mut soup.bends);
+        let mut mesh = soup.into_mesh(self.wall_names(), self.volume);
+        mesh.regions = self.regions.clone();
+        mesh.flaw = flaw;
+        if self.follows_curves() {
+            self.curve(&mut mesh, &bends);
+        }
+        mesh
     }
 }
 
 impl PartialEq for Unstructured {
     fn eq(&self, other: &Self) -> bool {
-        (self.fingerprint, &self.groups) == (other.fingerprint, &other.groups)
+        (self.fingerprint, &self.groups, self.is_straight)
+            == (other.fingerprint, &other.groups, other.is_straight)
     }
 }
 
@@ -281,9 +320,10 @@ impl std::fmt::Debug for Unstructured {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(
             f,
-            "mesh #{:016x} of {} cells with {:?}",
+            "mesh #{:016x} of {} cells{} with {:?}",
             self.fingerprint,
             self.soup.cells.len(),
+            if self.is_straight { ", kept straight," } else { "" },
             self.groups
         )
     }

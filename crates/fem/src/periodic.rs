@@ -1,0 +1,82 @@
+//! The nodes that are one across the seams of a periodic domain.
+
+use std::collections::{BTreeMap, HashMap};
+
+use natconv_mesh::Seam;
+
+use crate::space::Space;
+
+/// Of each set of nodes that are one, the lowest is the master and the others are its twins.
+#[derive(Default)]
+pub struct Joins {
+    masters: BTreeMap<usize, usize>,
+    twins: BTreeMap<usize, Vec<usize>>,
+}
+
+impl Joins {
+    /// For the nodes of a space.
+    pub fn new<const D: usize>(space: &Space<D>, seams: &[Seam<D>]) -> Self {
+        let mut joins = Self::default();
+        let key = |vertices: &mut dyn Iterator<Item = usize>| {
+            vertices
+                .fold([usize::MAX, 0], |[low, high], vertex| [low.min(vertex), high.max(vertex)])
+        };
+        for seam in seams {
+            let targets = seam.facets.iter().flat_map(|&[_, image]| space.facet_nodes(image));
+            let targets: HashMap<_, _> =
+                targets.map(|node| (key(&mut space.node_vertices(node)), node)).collect();
+            for node in seam.facets.iter().flat_map(|&[facet, _]| space.facet_nodes(facet)) {
+                let mut images =
+                    space.node_vertices(node).map(|vertex| seam.images[&(vertex as u32)] as usize);
+                joins.join(node, targets[&key(&mut images)]);
+            }
+        }
+        joins
+    }
+
+    fn join(&mut self, a: usize, b: usize) {
+        let [a, b] = [a, b].map(|node| self.master(node));
+        if a != b {
+            let mut moved = self.twins.remove(&a.max(b)).unwrap_or_default();
+            moved.push(a.max(b));
+            self.masters.extend(moved.iter().map(|&twin| (twin, a.min(b))));
+            self.twins.entry(a.min(b)).or_default().extend(moved);
+        }
+    }
+
+    /// Whether no node has a twin.
+    pub fn is_empty(&self) -> bool {
+        self.masters.is_empty()
+    }
+
+    /// The node itself, unless it is a twin.
+    pub fn master(&self, node: usize) -> usize {
+        self.masters.get(&node).copied().unwrap_or(node)
+    }
+
+    /// The master of each of `count` nodes.
+    pub fn table(&self, count: usize) -> Vec<u32> {
+        let mut table: Vec<u32> = (0..count as u32).collect();
+        for (twin, master) in self.pairs() {
+            table[twin] = master as u32;
+        }
+        table
+    }
+
+    /// A master, and then its twins.
+    pub fn members(&self, master: usize) -> impl Iterator<Item = usize> {
+        [master].into_iter().chain(self.twins.get(&master).into_iter().flatten().copied())
+    }
+
+    /// Each twin with its master.
+    pub fn pairs(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.masters.iter().map(|(&twin, &master)| (twin, master))
+    }
+
+    /// Moves the entries of the twins to their masters.
+    pub fn gather(&self, rows: &mut [f64]) {
+        for (twin, master) in self.pairs() {
+            rows[master] += std::mem::take(&mut rows[twin]);
+        }
+    }
+}

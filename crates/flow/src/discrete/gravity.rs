@@ -1,0 +1,90 @@
+//! Gravity as an input of forms.
+
+use std::sync::Arc;
+
+use natconv_expr::Expr;
+use natconv_fem::{At, Given, GivenEvaluator, Integration, Lanes, unrolled};
+use natconv_mesh::Domain;
+
+use super::formulas::Formulas;
+use crate::model::Problem;
+
+/// Where its size is sampled, as shares of each side of the domain's box and of the time.
+const SAMPLED_SHARES: [f64; 5] = [0.02, 0.27, 0.49, 0.76, 0.98];
+
+#[derive(Clone)]
+pub(crate) struct Gravity {
+    uniform: [f64; 3],
+    /// In place of those, unless all are constants.
+    formulas: Option<Arc<Formulas>>,
+    pub time: f64,
+}
+
+impl Gravity {
+    pub fn new(gravity: &[Expr; 3]) -> Self {
+        let varies = gravity.iter().any(|part| part.as_constant().is_none());
+        Self {
+            uniform: gravity.each_ref().map(|part| part.as_constant().unwrap_or(0.0)),
+            formulas: varies.then(|| Arc::new(Formulas::new(&["gravity"], gravity))),
+            time: 0.0,
+        }
+    }
+
+    /// The median of its length over a domain, at the time up to `end` when that is largest.
+    pub fn size(problem: &Problem, domain: &Domain, end: f64) -> f64 {
+        let length = |parts: [f64; 3]| parts.iter().map(|part| part * part).sum::<f64>().sqrt();
+        let Self { uniform, formulas, .. } = Self::new(&problem.gravity);
+        let Some(formulas) = formulas else { return length(uniform) };
+        let count = SAMPLED_SHARES.len();
+        let point = |code: usize| -> [f64; 3] {
+            std::array::from_fn(|axis| {
+                let [low, high] = domain.ranges().get(axis).copied().unwrap_or_default();
+                low + (high - low) * SAMPLED_SHARES[code / count.pow(axis as u32) % count]
+            })
+        };
+        let points: Vec<_> = (0..count.pow(domain.dimension() as u32)).map(point).collect();
+        let median = |share: f64| {
+            let parts = formulas.unchecked(&points, share * end, &[]);
+            let lengths = (0..points.len()).map(|k| length([0, 1, 2].map(|axis| parts[axis][k])));
+            let mut lengths: Vec<f64> = lengths.filter(|length| length.is_finite()).collect();
+            lengths.sort_by(f64::total_cmp);
+            lengths.get(lengths.len() / 2).copied().unwrap_or(0.0)
+        };
+        SAMPLED_SHARES.into_iter().map(median).fold(0.0, f64::max)
+    }
+
+    pub fn formulas(&self) -> Option<&Formulas> {
+        self.formulas.as_deref()
+    }
+
+    /// Adds what [`Self::at`] reads to the inputs of a form.
+    pub fn offered<'a, const D: usize>(
+        &'a self,
+        integration: Integration<'a, D>,
+    ) -> Integration<'a, D> {
+        if self.formulas.is_some() { integration.with_given(self) } else { integration }
+    }
+
+    #[inline(always)]
+    pub fn at<const D: usize>(&self, at: At<D>) -> [Lanes; D] {
+        let mut gravity = [Lanes::ZERO; D];
+        unrolled!(for axis in ..D {
+            gravity[axis] =
+                if self.formulas.is_some() { at.given(axis) } else { self.uniform[axis].into() };
+        });
+        gravity
+    }
+}
+
+impl Given for Gravity {
+    fn count(&self) -> usize {
+        self.uniform.len()
+    }
+
+    fn evaluator(&self) -> GivenEvaluator<'_> {
+        match &self.formulas {
+            Some(formulas) => formulas.evaluator(self.time),
+            None => Box::new(|_, _, _| {}),
+        }
+    }
+}

@@ -1,0 +1,65 @@
+//! Signs that a solution's numbers are not what its study meant.
+
+use natconv_fem::WallRule;
+use natconv_support::vector::combine;
+
+use super::moment::Moment;
+use crate::discrete::disjoint_walls;
+use crate::model::{Coefficients, Component, Condition, WallKind};
+
+/// Flows within this factor of their round-off have no balance to speak of.
+const SIGNIFICANT: f64 = 1e6;
+
+/// The share of the heat that enters a closed domain and neither leaves it nor is stored. A velocity
+/// that is not divergence-free makes or loses that heat.
+///
+/// Only where no flow crosses a wall, and no forcing is derived.
+pub(super) fn heat_imbalance<const D: usize>(moment: &Moment<D>) -> Option<f64> {
+    let Moment { discrete, state, .. } = *moment;
+    let problem = discrete.problem;
+    let spaces = discrete.spaces();
+    let is_closed = !problem.has_open_wall()
+        && problem.walls.keys().all(|wall| problem.wall_velocity(wall).is_none());
+    if !is_closed || problem.exact.is_some() || !spaces.has_temperature() {
+        return None;
+    }
+    let k = discrete.coefficients();
+    // The sources, less what is stored.
+    let mut supply = discrete.load.clone();
+    if k.new_share > 0.0 {
+        combine(&mut supply, 0.0, &[-1.0], &[moment.residual()]);
+        discrete.operator.with(Coefficients { new_share: 0.0, ..*k }).add(state, &mut supply);
+    }
+    discrete.operator.exchange.add(spaces, -1.0, state, &mut supply);
+    let space = spaces.space(Component::Temperature);
+    let rows = spaces.range(Component::Temperature);
+    let mut reactions = moment.residual()[rows.clone()].to_vec();
+    discrete.boundary.joins(space).gather(&mut reactions);
+    let nodes = (0..space.node_count()).filter(|&node| !space.is_bubble(node));
+    let inputs = nodes.flat_map(|node| [reactions[node], supply[rows.start + node]]);
+    let net: f64 = inputs.clone().sum();
+    let gross: f64 = inputs.map(f64::abs).sum();
+    let rate = k.diffusivity / discrete.scales.h.powi(2) + k.new_share;
+    (gross > SIGNIFICANT * discrete.round_off(state).temperature * rate)
+        .then(|| 2.0 * net.abs() / gross)
+}
+
+/// The flow that enters through the open walls, over all that crosses them. An exact flow may enter.
+pub(super) fn backflow<const D: usize>(moment: &Moment<D>) -> Option<f64> {
+    let problem = moment.discrete.problem;
+    if !problem.has_open_wall() || problem.exact.is_some() {
+        return None;
+    }
+    let walls = disjoint_walls(problem, moment.mesh(), Condition::Velocity).into_iter();
+    let open = walls.filter(|wall| problem.wall_kind(&wall.name) == WallKind::Open);
+    let rule =
+        WallRule::new(moment.mesh(), &open.flat_map(|wall| wall.facets).collect::<Vec<_>>(), 4);
+    let velocity: Vec<_> =
+        (0..D).map(|axis| rule.read(moment.field(Component::Velocity(axis)), None)).collect();
+    let outward = rule.normal_parts(&velocity);
+    let gross = rule.integral(&outward.iter().map(|speed| speed.abs()).collect::<Vec<_>>());
+    let round_off =
+        moment.discrete.round_off(moment.state).velocity / moment.mesh().volume().sqrt();
+    (gross > SIGNIFICANT * round_off * rule.measure())
+        .then(|| (1.0 - rule.integral(&outward) / gross) / 2.0)
+}

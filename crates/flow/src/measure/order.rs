@@ -1,0 +1,62 @@
+//! The orders in h that the elements give on a smooth flow.
+
+use natconv_expr::Expr;
+
+use crate::model::{Asked, Component, Elements, Extent, Functional, Problem};
+
+/// That of the errors in H¹ of the flow, with the heat or without.
+pub(super) fn energy_order(elements: Elements, with_heat: bool) -> f64 {
+    let flow = elements.velocity.complete_degree().min(elements.pressure.complete_degree() + 1);
+    let heat = elements.temperature.filter(|_| with_heat);
+    heat.map_or(flow, |theta| flow.min(theta.complete_degree())) as f64
+}
+
+/// That of a field's values at points.
+pub(super) fn pointwise_order(problem: &Problem, elements: Elements, field: Component) -> f64 {
+    let flow = energy_order(elements, false);
+    let own = match field {
+        Component::Velocity(_) => flow + 1.0,
+        Component::Pressure => flow,
+        Component::Temperature => {
+            elements.temperature.map_or(0, |theta| theta.complete_degree()) as f64 + 1.0
+        }
+    };
+    let feels_heat = field == Component::Temperature || problem.coefficients.buoyancy != 0.0;
+    own.min(2.0 * energy_order(elements, feels_heat))
+}
+
+/// That of the slowest functional in a formula.
+pub(super) fn order_of(
+    formula: &Expr,
+    asked: &Asked,
+    problem: &Problem,
+    elements: Elements,
+) -> f64 {
+    let best = 2.0 * energy_order(elements, true);
+    // Errors cancel over the domain, and on a wall in the values of all fields but the pressure.
+    let local = |formula: &Expr, is_on_wall: bool| {
+        let inputs =
+            formula.inputs().into_iter().map(|input| (Component::of_input(input), input.order()));
+        let slow = inputs
+            .filter(|&(field, order)| !is_on_wall || order > 0 || field == Component::Pressure);
+        slow.map(|(field, order)| {
+            (pointwise_order(problem, elements, field) - order as f64).max(1.0)
+        })
+        .fold(best, f64::min)
+    };
+    let slowest = |formula: &Expr, orders: &[f64]| {
+        formula.slots().into_iter().map(|k| orders[k]).fold(best, f64::min)
+    };
+    let mut orders = Vec::new();
+    for functional in &asked.functionals {
+        orders.push(match functional {
+            Functional::Integral(f, Extent::Wall(_)) | Functional::Mean(f, Extent::Wall(_)) => {
+                local(f, true).min(slowest(f, &orders))
+            }
+            Functional::Integral(f, _) | Functional::Mean(f, _) => slowest(f, &orders),
+            Functional::At(f, _) => local(f, false).min(slowest(f, &orders)),
+            Functional::Nusselt(_) | Functional::Force(..) => best,
+        });
+    }
+    slowest(formula, &orders)
+}

@@ -1,0 +1,182 @@
+//! The mean, the range and the period of a quantity in time.
+
+/// A signal is periodic if a shift moves it by less than this share of its range, in the root mean
+/// square. That allows for a cycle which still settles by a few per cent a period.
+const REPEATING: f64 = 0.01;
+/// It must be seen to repeat over at least this share of a period.
+const LEAST_OVERLAP: f64 = 0.5;
+/// A period of fewer steps than this is the scheme's own wiggle, or not resolved.
+const FEWEST_STEPS: f64 = 5.0;
+/// The most times that a signal may rise through its middle in one period.
+const MOST_CROSSINGS: usize = 16;
+/// The points in each step at which it is searched for its extremes, and summed.
+const POINTS_PER_STEP: f64 = 16.0;
+/// These halve a step down to round-off.
+const BISECTIONS: usize = 50;
+
+/// What is said of a signal.
+#[derive(Clone, Debug)]
+pub(super) struct Statistics {
+    pub mean: f64,
+    /// From peak to valley.
+    pub range: f64,
+    /// In steps, or why it has none.
+    pub period: Result<f64, &'static str>,
+}
+
+/// Values one step apart, joined by cubics. Places are counted in steps from the first.
+pub(super) struct Signal<'a>(pub &'a [f64]);
+
+impl Signal<'_> {
+    /// Over the last whole periods after `start`, or without a period over all of that time. A range
+    /// up to `noise` is none.
+    pub fn statistics(&self, start: f64, noise: f64) -> Statistics {
+        let [low, high] = self.extremes(start);
+        let period = if high - low > noise {
+            self.period(start, low, high)
+        } else {
+            Err("no period: the signal is steady")
+        };
+        let span = self.end() - start;
+        // A window of just so many periods keeps the last of them, though the period is a little off.
+        let start = period
+            .map_or(start, |period| self.end() - period * (span / period + REPEATING).floor());
+        let [low, high] = self.extremes(start);
+        Statistics {
+            mean: self.mean([start, self.end()], |place| self.at(place)),
+            range: high - low,
+            period,
+        }
+    }
+
+    fn end(&self) -> f64 {
+        (self.0.len() - 1) as f64
+    }
+
+    /// By Lagrange's formula on the four nearest values.
+    fn at(&self, place: f64) -> f64 {
+        let count = self.0.len().min(4);
+        let first = ((place - 1.0) as usize).min(self.0.len() - count);
+        let nodes = first..first + count;
+        let weight = |k: usize| -> f64 {
+            nodes
+                .clone()
+                .filter(|&other| other != k)
+                .map(|other| (place - other as f64) / (k as f64 - other as f64))
+                .product()
+        };
+        self.0[first] + nodes.clone().map(|k| weight(k) * (self.0[k] - self.0[first])).sum::<f64>()
+    }
+
+    /// An even number of equal parts, by their ends.
+    fn places([from, to]: [f64; 2]) -> impl ExactSizeIterator<Item = f64> {
+        let parts = 2 * ((to - from) * POINTS_PER_STEP / 2.0).ceil().max(1.0) as usize;
+        (0..parts + 1).map(move |k| from + (to - from) * k as f64 / parts as f64)
+    }
+
+    /// By Simpson's rule.
+    fn mean(&self, window: [f64; 2], f: impl Fn(f64) -> f64) -> f64 {
+        let parts = Self::places(window).len() - 1;
+        let weight = |k: usize| if k == 0 || k == parts { 1.0 } else { [2.0, 4.0][k % 2] };
+        Self::places(window).enumerate().map(|(k, place)| weight(k) * f(place)).sum::<f64>()
+            / (3 * parts) as f64
+    }
+
+    fn extremes(&self, start: f64) -> [f64; 2] {
+        let values = Self::places([start, self.end()]).map(|place| self.at(place));
+        values.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], value| {
+            [low.min(value), high.max(value)]
+        })
+    }
+
+    /// The places after `start` where `side` times the signal rises through `side` times a level.
+    fn crossings(&self, start: f64, level: f64, side: f64) -> Vec<f64> {
+        let is_above = |place: f64| side * (self.at(place) - level) > 0.0;
+        let steps = (0..self.0.len() - 1).map(|k| [(k as f64).max(start), (k + 1) as f64]);
+        let crossing = |mut ends: [f64; 2]| {
+            for _ in 0..BISECTIONS {
+                let middle = (ends[0] + ends[1]) / 2.0;
+                ends[usize::from(is_above(middle))] = middle;
+            }
+            ends[0]
+        };
+        steps
+            .filter(|&[from, to]| from < to && !is_above(from) && is_above(to))
+            .map(crossing)
+            .collect()
+    }
+
+    /// The shortest distance between crossings after which the signal repeats.
+    fn period(&self, start: f64, low: f64, high: f64) -> Result<f64, &'static str> {
+        let [rising, falling] =
+            [1.0, -1.0].map(|side| self.crossings(start, (low + high) / 2.0, side));
+        let crossings = if falling.len() > rising.len() { falling } else { rising };
+        let candidates = (1..crossings.len().min(MOST_CROSSINGS + 1)).map(|each| {
+            let last = crossings.len() - 1;
+            let periods = last / each;
+            (crossings[last] - crossings[last - periods * each]) / periods as f64
+        });
+        let mut seen = candidates
+            .filter(|period| (1.0 + LEAST_OVERLAP) * period <= self.end() - start)
+            .peekable();
+        seen.peek().ok_or(
+            "no period: the signal is not periodic, or does not repeat after `average_from`",
+        )?;
+        let repeats = |&period: &f64| {
+            let change = self.mean([start + period, self.end()], |place| {
+                (self.at(place) - self.at(place - period)).powi(2)
+            });
+            change.sqrt() <= REPEATING * (high - low)
+        };
+        match seen.find(repeats) {
+            Some(period) if period >= FEWEST_STEPS => Ok(period),
+            Some(_) => {
+                Err("no period: the signal repeats within a few steps, which do not resolve it")
+            }
+            None => Err("no period: the signal is not periodic"),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::TAU;
+
+    use super::*;
+
+    fn of(steps: usize, f: impl Fn(f64) -> f64) -> Statistics {
+        Signal(&(0..=steps).map(|k| f(k as f64)).collect::<Vec<_>>()).statistics(0.4, 1e-9)
+    }
+
+    #[test]
+    fn a_wave_has_its_mean_range_and_period_whatever_the_window() {
+        for steps in [70, 101, 333] {
+            let wave = of(steps, |t| 3.0 + 0.5 * (TAU * t / 31.7 + 1.0).sin());
+            assert!((wave.period.unwrap() / 31.7 - 1.0).abs() < 1e-5, "{wave:?}");
+            assert!((wave.mean - 3.0).abs() < 1e-5 && (wave.range - 1.0).abs() < 1e-4, "{wave:?}");
+        }
+    }
+
+    #[test]
+    fn a_signal_with_two_peaks_has_the_whole_period() {
+        let doubled = of(400, |t| (TAU * t / 40.0).sin() + 0.2 * (TAU * t / 80.0 + 0.3).sin());
+        assert!(
+            (doubled.period.unwrap() - 80.0).abs() < 1e-6 && doubled.mean.abs() < 1e-7,
+            "{doubled:?}"
+        );
+    }
+
+    #[test]
+    fn other_signals_have_no_period() {
+        let ramp = of(100, |t| t);
+        assert!(
+            ramp.period.is_err()
+                && (ramp.mean - 50.2).abs() < 1e-10
+                && (ramp.range - 99.6).abs() < 1e-10
+        );
+        assert!(of(100, |_| 2.0).period.unwrap_err().contains("steady"));
+        assert!(of(200, |t| (-t / 60.0).exp() * (t / 4.0).sin()).period.is_err());
+        assert!(of(300, |t| (t / 5.0).sin() + (t * 0.5_f64.sqrt() / 5.0).sin()).period.is_err());
+        assert!(of(100, |t| (t * TAU / 2.0).cos()).period.unwrap_err().contains("resolve"));
+    }
+}

@@ -1,0 +1,50 @@
+//! What a study asks to be measured, beyond what every run measures.
+
+use natconv_expr::Expr;
+
+use super::fields::Component;
+
+/// What is integrated over.
+#[derive(Clone, Debug)]
+pub enum Extent {
+    /// All cells.
+    Domain,
+    /// The cells of a region.
+    Region(String),
+    /// A wall.
+    Wall(String),
+}
+
+/// A number that a flow gives. Its formulas read the fields as inputs, and earlier functionals as slots.
+#[derive(Clone, Debug)]
+pub enum Functional {
+    /// Of a formula.
+    Integral(Expr, Extent),
+    /// The integral over the size of its extent.
+    Mean(Expr, Extent),
+    /// A formula at a point.
+    At(Expr, Vec<Expr>),
+    /// The mean of ∂θ/∂n on a wall.
+    Nusselt(String),
+    /// That of the fluid on a wall, along an axis.
+    Force(String, usize),
+}
+
+/// A study's own quantities.
+#[derive(Clone, Debug, Default)]
+pub struct Asked {
+    /// Slot k of any formula is the k-th of these.
+    pub functionals: Vec<Functional>,
+    /// Each quantity's name, with its formula of the functionals and of time.
+    pub formulas: Vec<(String, Expr)>,
+    /// The points that a march follows: each one's name, its field and its place.
+    pub probes: Vec<(String, Component, Vec<f64>)>,
+    /// The time from which the statistics of a march are taken.
+    pub average_from: Option<f64>,
+}
+
+impl Asked {
+    /// No quantity.
+    pub const NOTHING: &Self =
+        &Self { functionals: vec![], formulas: vec![], probes: vec![], average_from: None };
+}

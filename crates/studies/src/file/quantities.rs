@@ -1,0 +1,256 @@
+//! The key `quantities`.
+
+use std::cell::{Cell, RefCell};
+use std::collections::HashSet;
+
+use natconv_expr::{Call, Expr, Measure, Variable};
+use natconv_flow::model::{Asked, Component, Equations, Extent, Functional, Problem, WallKind};
+use natconv_mesh::Domain;
+
+use super::entry::{Entry, Section};
+use super::scope::{Measuring, Scope};
+use crate::mistake::{Mistake, every};
+use crate::run::{Run, key_of};
+use crate::text::nearest;
+
+const MOST_QUANTITIES: usize = 64;
+/// Each is measured at every step of a march.
+const MOST_FUNCTIONALS: usize = 256;
+
+/// Reads the quantities of one run, since they may use h.
+pub(super) struct Quantities<'a> {
+    pub study: &'a Section<'a>,
+    pub scope: &'a Scope<'a>,
+    pub problem: &'a Problem,
+    pub domain: &'a Domain,
+    /// The keys of the points that have been found inside their mesh.
+    pub located: &'a RefCell<HashSet<u128>>,
+}
+
+impl Quantities<'_> {
+    pub fn read(&self) -> Result<Asked, Mistake> {
+        let Some(section) = self.study.optional("quantities", Entry::section)? else {
+            return Ok(Asked::default());
+        };
+        if section.entries.len() > MOST_QUANTITIES {
+            return Err(section.whole.key_mistake(format!(
+                "there are more of these than the limit of {MOST_QUANTITIES}"
+            )));
+        }
+        let functionals = RefCell::default();
+        let mut formulas: Vec<(String, Expr)> = Vec::new();
+        every(section.entries.iter().map(|entry| {
+            let formula = self.formula(entry, &formulas, &functionals);
+            // One with a mistake keeps its name, so that those which use it get none of their own.
+            formulas.push((entry.name.into(), formula.clone().unwrap_or(1.0.into())));
+            formula
+        }))?;
+        Ok(Asked { functionals: functionals.into_inner(), formulas, ..Asked::default() })
+    }
+
+    fn formula(
+        &self,
+        entry: &Entry,
+        earlier: &[(String, Expr)],
+        functionals: &RefCell<Vec<Functional>>,
+    ) -> Result<Expr, Mistake> {
+        let is_word = entry.name.starts_with(|c: char| c.is_alphabetic() || c == '_')
+            && entry.name.chars().all(|c| c.is_alphanumeric() || c == '_');
+        if !is_word {
+            return Err(entry.key_mistake("a name is a letter followed by letters, digits and `_`"));
+        }
+        let clash = Cell::new(None);
+        let lookup = |name: &str| {
+            if let Some(field) = Component::all(3).find(|field| field.symbol() == name) {
+                clash.set(clash.get().or(self.scope.has_own(name).then_some(field.symbol())));
+                return Some(field.input().into());
+            }
+            let is_free =
+                !self.scope.has_own(name) && name != "h" && Variable::lookup(name).is_none();
+            earlier
+                .iter()
+                .find(|(own, _)| is_free && own == name)
+                .map(|(_, formula)| formula.clone())
+        };
+        let call = |call: Call| {
+            let functional = self.functional(call)?;
+            let mut all = functionals.borrow_mut();
+            let slot = all
+                .iter()
+                .position(|known| key_of(known) == key_of(&functional))
+                .unwrap_or(all.len());
+            if slot == MOST_FUNCTIONALS {
+                return Err(format!(
+                    "the quantities measure more things than the limit of {MOST_FUNCTIONALS}"
+                ));
+            } else if slot == all.len() {
+                all.push(functional);
+            }
+            Ok(Expr::slot(slot))
+        };
+        let formula = self.scope.formula_with(
+            entry,
+            Some(self.domain.h()),
+            Some(Measuring { lookup: &lookup, call: &call }),
+        );
+        if let Some(name) = clash.get() {
+            let cause =
+                format!("`{name}` is a field here, and also a name under `parameters` or `define`");
+            return Err(entry.mistake(cause).help("rename the study's own"));
+        }
+        let formula = formula?;
+        let outside = formula
+            .inputs()
+            .first()
+            .map(|&input| format!("the field `{}`", Component::of_input(input).symbol()));
+        if let Some(what) =
+            outside.or_else(|| formula.varies_in_space().then(|| "a coordinate".into()))
+        {
+            let help = "a quantity is one number: write integral(f), mean(f) or at(f, x, y)";
+            return Err(entry
+                .mistake(format!("{what} stands outside an integral, a mean or `at`"))
+                .help(help));
+        }
+        self.check(&formula).map_err(|cause| entry.mistake(cause))?;
+        Ok(formula)
+    }
+
+    fn functional(
+        &self,
+        Call { measure, mut formulas, place }: Call,
+    ) -> Result<Functional, String> {
+        formulas.iter().try_for_each(|formula| self.check(formula))?;
+        let wall = || self.wall(place.unwrap_or_default());
+        Ok(match measure {
+            Measure::Integral => Functional::Integral(formulas.remove(0), self.extent(place)?),
+            Measure::Mean => Functional::Mean(formulas.remove(0), self.extent(place)?),
+            Measure::At => Functional::At(formulas.remove(0), self.point(formulas)?),
+            _ if self.problem.equations == Equations::StokesProjection => {
+                return Err("a projection has no heat and no forces on its walls".into());
+            }
+            Measure::Force(axis) if axis >= self.domain.dimension() => {
+                return Err("the mesh is two-dimensional".into());
+            }
+            _ if self.problem.wall_kind(&wall()?) == WallKind::Periodic => {
+                return Err(format!(
+                    "`{}` is periodic, and no wall to the flow; integrate over it instead",
+                    wall()?
+                ));
+            }
+            Measure::Force(_) if self.problem.wall_kind(&wall()?) == WallKind::Open => {
+                return Err(format!(
+                    "`{}` is open, and takes no force; integrate the pressure over it instead",
+                    wall()?
+                ));
+            }
+            Measure::Force(axis) => Functional::Force(wall()?, axis),
+            Measure::Nusselt => Functional::Nusselt(wall()?),
+        })
+    }
+
+    /// That a formula reads only what this run has.
+    fn check(&self, formula: &Expr) -> Result<(), String> {
+        let inputs = formula.inputs();
+        let reads =
+            |field: Component| inputs.iter().any(|&input| Component::of_input(input) == field);
+        let has_depth = formula.depends_on(Variable::Z)
+            || reads(Component::Velocity(2))
+            || inputs.iter().any(|input| input.orders[2] > 0);
+        Err(if has_depth && self.domain.dimension() == 2 {
+            "this depends on z, w or dz, but the mesh is two-dimensional"
+        } else if formula.depends_on(Variable::T) && self.study.get("time").is_none() {
+            "this depends on t, but the study is steady"
+        } else if reads(Component::Temperature)
+            && self.problem.equations == Equations::StokesProjection
+        {
+            "a projection has no temperature"
+        } else if inputs.iter().any(|input| input.order() > 1) {
+            "a computed field has no second derivative, since its slope jumps from cell to cell"
+        } else {
+            return Ok(());
+        }
+        .into())
+    }
+
+    fn point(&self, coordinates: Vec<Expr>) -> Result<Vec<Expr>, String> {
+        let dimension = self.domain.dimension();
+        if coordinates.len() != dimension {
+            return Err(format!(
+                "`at` takes a formula and {dimension} coordinates, and has {}",
+                coordinates.len()
+            ));
+        } else if coordinates
+            .iter()
+            .any(|coordinate| coordinate.varies_in_space() || coordinate.has_inputs())
+        {
+            return Err("the coordinates of a point cannot depend on x, y, z or a field".into());
+        }
+        if let Some(point) = coordinates.iter().map(Expr::as_constant).collect::<Option<Vec<f64>>>()
+        {
+            let key = key_of((&point, self.domain.for_sampling(|_| 1)));
+            if !self.located.borrow().contains(&key)
+                && self.domain.first_outside(std::slice::from_ref(&point), true).is_some()
+            {
+                return Err(format!("the point {point:?} lies outside the mesh"));
+            }
+            self.located.borrow_mut().insert(key);
+        }
+        Ok(coordinates)
+    }
+
+    fn is_inner_group(&self, name: &str) -> bool {
+        matches!(self.domain, Domain::Refined(mesh, _) if mesh.fault_of(name).is_some())
+    }
+
+    fn wall(&self, name: &str) -> Result<String, String> {
+        if self.is_inner_group(name) {
+            return Err(format!(
+                "the group `{name}` does not lie wholly on the boundary, so it is not a wall"
+            ));
+        }
+        self.domain
+            .wall_called(name)
+            .map(String::from)
+            .ok_or_else(|| unknown("wall", name, self.domain.wall_names()))
+    }
+
+    /// A name wins over a number, and a wall's number over a region's.
+    fn extent(&self, place: Option<&str>) -> Result<Extent, String> {
+        let Some(name) = place else { return Ok(Extent::Domain) };
+        let walls = self.domain.wall_names();
+        let regions = self.domain.region_names();
+        match self.wall(name) {
+            Ok(_) if regions.contains(&name) && !walls.contains(&name) => {
+                Ok(Extent::Region(name.into()))
+            }
+            Ok(_) if regions.contains(&name) => {
+                Err(format!("`{name}` is both a wall and a region; rename one in the mesh file"))
+            }
+            Ok(wall) => Ok(Extent::Wall(wall)),
+            Err(_) if self.domain.has_region(name) => Ok(Extent::Region(name.into())),
+            Err(cause) if self.is_inner_group(name) => Err(cause),
+            Err(_) => Err(unknown("wall or region", name, [walls, regions].concat())),
+        }
+    }
+}
+
+fn unknown(kind: &str, name: &str, known: Vec<&str>) -> String {
+    let advice = match nearest(name, known.iter().copied()) {
+        Some(meant) => format!("did you mean `{meant}`?"),
+        None if known.is_empty() => "the mesh has no physical group for it".into(),
+        None => format!("expected one of: {}", known[..known.len().min(24)].join(", ")),
+    };
+    format!("unknown {kind} `{name}`; {advice}")
+}
+
+/// Refuses a quantity whose name another has.
+pub(super) fn check_names(study: &Section, run: &Run) -> Result<(), Mistake> {
+    let Some(section) = study.optional("quantities", Entry::section)? else { return Ok(()) };
+    let mut seen = HashSet::new();
+    let twice = run.quantities().into_iter().filter(|quantity| !seen.insert(quantity.name.clone()));
+    twice.filter_map(|quantity| section.get(&quantity.name)).next().map_or(Ok(()), |entry| {
+        Err(entry
+            .key_mistake(format!("the run already measures a quantity called `{}`", entry.name))
+            .help("choose another name"))
+    })
+}

@@ -125,3 +125,12 @@ fn shared_parts_do_not_multiply() {
     }
     assert!((f.derivative(Variable::X).value_at(&[0.7], 0.0) - 1.0).abs() < 1e-12);
 }
+
+#[test]
+fn slopes_can_be_written_and_their_names_stay_free() {
+    let scope = |name: &str| if name == "dx" { Some(0.5.into()) } else { Variable::lookup(name) };
+    let formula = Expr::parse("dx*dx(dy(x^2*y^3)) + dz(z*t)", &scope).unwrap();
+    assert_eq!(formula.value_at(&[2.0, 3.0, 9.0], 7.0), 54.0 + 7.0);
+    let nested = format!("{}exp(sin(x*y))/(1 + x^2){}", "dx(dy(".repeat(40), "))".repeat(40));
+    assert!(Expr::parse(&nested, &scope).unwrap_err().to_string().contains("limit"));
+}

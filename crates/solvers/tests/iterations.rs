@@ -152,6 +152,8 @@ fn saddle_point(nodes: usize) -> Level {
         |row: usize| [row.wrapping_sub(1), row + 1].into_iter().filter(|&column| column < nodes);
     let along_x = |value: f32| Quad::new([value, 0.0, 0.0, 0.0]);
     let blocks = Blocks {
+        is_damped: false,
+        sliding: vec![],
         primal: Csr::from_rows(nodes, |row, entries| {
             entries.push((row as u32, [2.0; 2]));
             entries.extend(neighbours(row).map(|column| (column as u32, [-1.0; 2])));

@@ -1,6 +1,7 @@
 //! What a wall gives the fluid: heat, and momentum. Where the wall holds a field, that comes from the
 //! residual of the field's equation, which converges at twice the order of the gradient.
 
+use std::array::from_fn;
 use std::collections::{BTreeMap, HashSet};
 
 use natconv_fem::WallRule;
@@ -10,6 +11,9 @@ use super::moment::Moment;
 use crate::discrete::{Formulas, WallLoad, disjoint_walls};
 use crate::model::manufactured::flux;
 use crate::model::{Component, Condition, Flow, InputFault, WallKind};
+
+/// Added to a matrix of measures, as a share of its trace, for the directions that no facet holds.
+const REGULARISATION: f64 = 1e-13;
 
 /// A facet that holds a field.
 #[derive(Clone, Copy)]
@@ -21,12 +25,43 @@ struct Holder {
     slips: bool,
 }
 
-/// What some facets have at a node.
-#[derive(Clone, Copy, Default)]
-struct Share {
-    measure: f64,
+/// What some facets have at a node, for a field of `K` components.
+#[derive(Clone, Copy)]
+struct Share<const K: usize> {
+    /// Each facet's measure times the projector onto the directions that it holds.
+    measure: [[f64; K]; K],
     /// What the gradient gives on them.
-    estimate: f64,
+    estimate: [f64; K],
+}
+
+impl<const K: usize> Share<K> {
+    const NONE: Self = Self { measure: [[0.0; K]; K], estimate: [0.0; K] };
+
+    fn size(&self) -> f64 {
+        (0..K).map(|k| self.measure[k][k]).sum()
+    }
+
+    /// Its part of a node's `total`, beside another share.
+    fn part(&self, other: &Self, total: [f64; K]) -> [f64; K] {
+        let shift = REGULARISATION * (self.size() + other.size());
+        let mut matrix: [[f64; K]; K] = from_fn(|i| {
+            from_fn(|j| self.measure[i][j] + other.measure[i][j] + shift * f64::from(i == j))
+        });
+        let mut rest: [f64; K] = from_fn(|k| total[k] - self.estimate[k] - other.estimate[k]);
+        // The matrix is positive definite, so elimination needs no pivots.
+        for (pivot, row) in (0..K)
+            .flat_map(|pivot| (0..K).map(move |row| (pivot, row)))
+            .filter(|(pivot, row)| pivot != row)
+        {
+            let factor = matrix[row][pivot] / matrix[pivot][pivot];
+            matrix[row] = from_fn(|j| matrix[row][j] - factor * matrix[pivot][j]);
+            rest[row] -= factor * rest[pivot];
+        }
+        from_fn(|i| {
+            self.estimate[i]
+                + (0..K).map(|j| self.measure[i][j] * rest[j] / matrix[j][j]).sum::<f64>()
+        })
+    }
 }
 
 /// The mean of ∂θ/∂n.
@@ -90,33 +125,46 @@ fn supply<const D: usize>(
             given += moment.discrete.operator.exchange.total(spaces, moment.state, &wall.facets);
         }
     }
-    Ok(given + reaction(moment, component, &holders))
+    Ok(given
+        + match component {
+            Component::Velocity(axis) => {
+                reaction::<D, D>(moment, from_fn(Component::Velocity), &holders)[axis]
+            }
+            _ => reaction(moment, [component], &holders)[0],
+        })
 }
 
 /// At a node that the wall shares, each side takes what the gradient gives on its own facets, and the
 /// rest of the residual is split by those facets' measure. So the walls' parts add up to the whole,
 /// and keep their order.
-fn reaction<const D: usize>(moment: &Moment<D>, component: Component, holders: &[Holder]) -> f64 {
+fn reaction<const D: usize, const K: usize>(
+    moment: &Moment<D>,
+    components: [Component; K],
+    holders: &[Holder],
+) -> [f64; K] {
     let mesh = moment.mesh();
     let spaces = moment.discrete.spaces();
-    let space = spaces.space(component);
+    let space = spaces.space(components[0]);
     let joins = moment.discrete.boundary.joins(space);
     let nodes = |holder: &Holder| space.facet_nodes(holder.facet).map(|node| joins.master(node));
-    let mut shares: BTreeMap<usize, [Share; 2]> = BTreeMap::new();
+    let mut shares: BTreeMap<usize, [Share<K>; 2]> = BTreeMap::new();
     for holder in holders {
         let normal = mesh.simplex(holder.facet.cell).facet_normal(holder.facet.opposite);
-        let measure = match (mesh.facet_measure(holder.facet), component) {
-            (measure, Component::Velocity(axis)) if holder.slips => normal[axis].powi(2) / measure,
-            (measure, _) => measure,
+        let size = mesh.facet_measure(holder.facet);
+        let held = |i: usize, j: usize| {
+            if holder.slips { normal[i] * normal[j] / size } else { size * f64::from(i == j) }
         };
         for node in nodes(holder) {
-            shares.entry(node).or_default()[usize::from(holder.is_own)].measure += measure;
+            let measure = &mut shares.entry(node).or_insert([Share::NONE; 2])
+                [usize::from(holder.is_own)]
+            .measure;
+            *measure = from_fn(|i| from_fn(|j| measure[i][j] + held(i, j)));
         }
     }
-    shares.retain(|_, [_, own]| own.measure > 0.0);
+    shares.retain(|_, [_, own]| own.size() > 0.0);
     for (is_own, slips) in [(false, false), (false, true), (true, false), (true, true)] {
         let is_shared =
-            |node: usize| shares.get(&node).is_some_and(|[other, _]| other.measure > 0.0);
+            |node: usize| shares.get(&node).is_some_and(|[other, _]| other.size() > 0.0);
         let alike =
             holders.iter().filter(|holder| (holder.is_own, holder.slips) == (is_own, slips));
         let facets: Vec<Facet> = alike
@@ -128,25 +176,25 @@ fn reaction<const D: usize>(moment: &Moment<D>, component: Component, holders: &
             continue;
         }
         let rule = WallRule::new(mesh, &facets, 2 * space.element().degree(D));
-        for (node, term) in rule.load_terms(space, &wall_terms(moment, &rule, component, slips)) {
-            shares
-                .entry(joins.master(node))
-                .and_modify(|shares| shares[usize::from(is_own)].estimate += term);
-        }
-    }
-    let rows = || &moment.residual()[spaces.range(component)];
-    let part = |(&node, [other, own]): (&usize, &[Share; 2])| {
-        let total: f64 = joins.members(node).map(|member| rows()[member]).sum();
-        match other.measure {
-            0.0 => total,
-            measure => {
-                own.estimate
-                    + (total - own.estimate - other.estimate) * own.measure
-                        / (own.measure + measure)
+        for (k, &component) in components.iter().enumerate() {
+            for (node, term) in rule.load_terms(space, &wall_terms(moment, &rule, component, slips))
+            {
+                shares
+                    .entry(joins.master(node))
+                    .and_modify(|shares| shares[usize::from(is_own)].estimate[k] += term);
             }
         }
-    };
-    shares.iter().map(part).sum()
+    }
+    shares.iter().fold([0.0; K], |sum, (&node, [other, own])| {
+        let total = |component: Component| {
+            joins
+                .members(node)
+                .map(|member| moment.residual()[spaces.range(component).start + member])
+                .sum()
+        };
+        let part = own.part(other, components.map(total));
+        from_fn(|k| sum[k] + part[k])
+    })
 }
 
 /// The wall term at each point of a rule, from the gradient. Where the wall `slips`, only the normal

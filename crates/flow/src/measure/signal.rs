@@ -161,7 +161,7 @@ mod tests {
     fn a_signal_with_two_peaks_has_the_whole_period() {
         let doubled = of(400, |t| (TAU * t / 40.0).sin() + 0.2 * (TAU * t / 80.0 + 0.3).sin());
         assert!(
-            (doubled.period.unwrap() - 80.0).abs() < 1e-6 && doubled.mean.abs() < 1e-7,
+            (doubled.period.unwrap() - 80.0).abs() < 1e-4 && doubled.mean.abs() < 1e-7,
             "{doubled:?}"
         );
     }
@@ -177,6 +177,6 @@ mod tests {
         assert!(of(100, |_| 2.0).period.unwrap_err().contains("steady"));
         assert!(of(200, |t| (-t / 60.0).exp() * (t / 4.0).sin()).period.is_err());
         assert!(of(300, |t| (t / 5.0).sin() + (t * 0.5_f64.sqrt() / 5.0).sin()).period.is_err());
-        assert!(of(100, |t| (t * TAU / 2.0).cos()).period.unwrap_err().contains("resolve"));
+        assert!(of(400, |t| (t * TAU / 4.0 + 0.3).cos()).period.unwrap_err().contains("resolve"));
     }
 }

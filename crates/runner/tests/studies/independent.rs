@@ -68,6 +68,11 @@ fn cavity_and_its_projection() {
 }
 
 #[test]
+fn slip_open_periodic_and_radiating_walls() {
+    check(&["open-channel", "heated-channel", "periodic-layer"], 0);
+}
+
+#[test]
 fn heated_cube() {
     check(&["cube"], 0);
 }

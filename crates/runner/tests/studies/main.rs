@@ -2,6 +2,7 @@
 
 mod audit;
 mod benchmarks;
+mod curves;
 mod extrapolation;
 mod faults;
 mod files;
@@ -11,10 +12,13 @@ mod mistakes;
 mod numbers;
 mod orders_in;
 mod properties;
+mod quantities;
 mod rough_data;
 mod routes;
 mod uncertainty;
 mod verdicts;
+mod wall_mistakes;
+mod walls;
 mod warnings;
 
 use std::path::Path;
@@ -77,6 +81,30 @@ impl Solved {
         sequences
             .iter()
             .map(|sequence| measured(&self.study, &self.results, sequence, quantity))
+            .collect()
+    }
+
+    /// Taylor–Hood's errors on the last level are below `sizes`, and have fallen at their orders less
+    /// a `margin`. The sizes are those of u, p and θ in L².
+    #[track_caller]
+    fn assert_taylor_hood(&self, sizes: [f64; 3], margin: f64) {
+        let errors =
+            [("u_l2", 3.0), ("p_l2", 2.0), ("theta_l2", 3.0), ("u_h1", 2.0), ("theta_h1", 2.0)];
+        for (k, (name, order)) in errors.into_iter().enumerate() {
+            let last = self.measured(name).pop().unwrap().pop().unwrap();
+            let (error, rate) = (last.value.unwrap(), last.rate.unwrap());
+            assert!(
+                rate > order - margin && sizes.get(k).is_none_or(|&size| error < size),
+                "{name}: {error:e} at the order {rate}"
+            );
+        }
+    }
+
+    /// The linear solver that finished each run.
+    fn solvers(&self) -> Vec<String> {
+        self.study
+            .runs()
+            .map(|(_, run)| self.results.of(run).unwrap().cost.method.to_string())
             .collect()
     }
 

@@ -6,7 +6,7 @@ use crate::{CAVITY, PARABOLA, changed, read};
 
 /// Each row is a change, the key, the text that is underlined, and a part of the message.
 #[track_caller]
-fn assert_refused(base: &str, rows: &[[&str; 4]]) {
+pub fn assert_refused(base: &str, rows: &[[&str; 4]]) {
     for [change, key, underlined, message] in rows {
         let error = read(&changed(base, change)).expect_err(change);
         let mistake = &error.mistakes[0];

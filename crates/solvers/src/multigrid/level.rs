@@ -1,5 +1,7 @@
 //! One level's matrices, and its smoother.
 
+use std::borrow::Cow;
+
 use rayon::prelude::*;
 
 use super::pair::{Pair, product, update};
@@ -30,6 +32,8 @@ pub struct Blocks {
     /// The nodes that are unknown only along some directions, which are not those of lanes. They
     /// count as given in `free`.
     pub sliding: Vec<Sliding>,
+    /// Whether A is so far from diagonally dominant that its sweeps must be damped.
+    pub is_damped: bool,
     /// The multipliers' mass matrix, where B has no inf-sup condition and C is too small to make
     /// up for that. The level then treats the oscillating multipliers that B hardly sees.
     pub unstable_mass: Option<Csr<f32>>,
@@ -60,6 +64,8 @@ pub struct Level {
     dual: Csr<f32>,
     pub(super) free: Vec<Quad>,
     pub(super) sliding: Vec<Sliding>,
+    /// What `inverse_diagonal` is to the other nodes.
+    sliding_weights: Vec<f32>,
     inverse_diagonal: Vec<Quad>,
     /// The damped inverse of the diagonal of the Schur complement C + B·A⁻¹·Bᵀ.
     dual_weights: Vec<f32>,
@@ -73,20 +79,24 @@ pub struct Level {
 impl Level {
     /// Prepares the smoother, which takes `steps` steps before the coarse correction and after it.
     pub fn new(blocks: Blocks, steps: usize) -> Self {
-        let Blocks { primal, reaction, coupling, dual, free, sliding, unstable_mass } = blocks;
+        let Blocks { primal, reaction, coupling, dual, free, sliding, is_damped, unstable_mass } =
+            blocks;
         let sizes = [primal.row_count(), dual.row_count()];
         let constraint = coupling.transposed(sizes[1]);
         let mut inverse_diagonal = free.clone();
         update(&mut inverse_diagonal, |row, free| {
-            free * Quad::spread(primal.diagonal(row).map(f32::recip))
+            free * Quad::spread(pivot(&primal, row, is_damped).map(f32::recip))
         });
+
+        let sliding_weights: Vec<f32> =
+            sliding.iter().map(|own| pivot(&primal, own.node, is_damped)[0].recip()).collect();
+        let mut compliance = Cow::from(&inverse_diagonal);
         // For the Schur complement, a projector is taken by its diagonal.
-        let mut compliance = inverse_diagonal.clone();
-        for Sliding { node, projector } in &sliding {
+        for (Sliding { node, projector }, &weight) in sliding.iter().zip(&sliding_weights) {
             let shares = Quad::new(std::array::from_fn(|lane| {
                 projector.get(lane).map_or(0.0, |column| column.lanes()[lane])
             }));
-            compliance[*node] = compliance[*node] + shares * primal.diagonal(*node)[0].recip();
+            compliance.to_mut()[*node] = inverse_diagonal[*node] + shares * weight;
         }
         let mut dual_weights = vec![0.0; sizes[1]];
         update(&mut dual_weights, |row, _| {
@@ -105,6 +115,7 @@ impl Level {
             dual,
             free,
             sliding,
+            sliding_weights,
             inverse_diagonal,
             dual_weights,
             weak_modes,
@@ -203,7 +214,7 @@ impl Level {
     /// A symmetric Gauss–Seidel sweep on A u = f + Bᵀp.
     fn relax_primal(&mut self, right_side: &Pair, x: &mut Pair) {
         self.update_load(right_side, x);
-        let Self { primal, inverse_diagonal, sliding, load, residual, .. } = self;
+        let Self { primal, inverse_diagonal, sliding, sliding_weights, load, residual, .. } = self;
         let length = load.len().div_ceil(STRIPS).max(SHORTEST_STRIP);
         for is_backward in [false, true] {
             std::mem::swap(&mut x.primal, &mut residual.primal);
@@ -225,13 +236,24 @@ impl Level {
                     },
                 );
             });
-            for own in sliding.iter() {
+            for (own, &weight) in sliding.iter().zip(&*sliding_weights) {
                 let defect = remainder(primal, own.node, load[own.node], |node| x.primal[node]);
-                x.primal[own.node] =
-                    x.primal[own.node] + own.project(defect) * primal.diagonal(own.node)[0].recip();
+                x.primal[own.node] = x.primal[own.node] + own.project(defect) * weight;
             }
         }
     }
+}
+
+/// What a sweep divides a row's defect by: its diagonal, or if `is_damped` what would dominate the row.
+fn pivot(primal: &Csr<[f32; 2]>, row: usize, is_damped: bool) -> [f32; 2] {
+    let diagonal = primal.diagonal(row);
+    if !is_damped {
+        return diagonal;
+    }
+    [0, 1].map(|k| {
+        let others = primal.row(row).filter(|&(column, _)| column != row);
+        diagonal[k].max(others.map(|(_, entry)| entry[k].abs()).sum())
+    })
 }
 
 /// `load` − (A u) in one row.

@@ -34,6 +34,7 @@ pub(super) fn level<const D: usize>(
     jacobian: &Jacobian<D>,
     scales: &Scales,
     boundary: &Boundary<D>,
+    is_damped: bool,
 ) -> Level {
     let spaces = &*jacobian.operator.spaces;
     let patterns = &Patterns::new(spaces);
@@ -60,6 +61,7 @@ pub(super) fn level<const D: usize>(
     let mut free = Pair { primal: vec![Quad::ZERO; coupling.row_count()], dual: vec![] };
     pack(spaces, &is_free, PerField::ONES, &mut free);
     let mut blocks = Blocks {
+        is_damped,
         sliding,
         primal: transport(jacobian, patterns),
         reaction: reaction(jacobian),

@@ -20,6 +20,16 @@ use crate::solve::method::{FEWEST_BRICKS, Method};
 const COARSEST: [usize; 2] = [4000, 3000];
 /// Gauss–Seidel smooths centred convection up to this cell Péclet number.
 const LARGEST_PECLET: f64 = 1.5;
+/// With damping it does up to this one, but takes more iterations than factors of that level would.
+const LARGEST_DAMPED_PECLET: f64 = 6.0;
+/// So it is damped only on a level that has this share of the finest's unknowns, in 2D and in 3D,
+/// whose factors would cost more than all the rest.
+const COSTLY_SHARE: [f64; 2] = [1.0 / 8.0, 1.0 / 64.0];
+
+/// The finest level is damped from this many unknowns on, in 2D and in 3D, up to this Péclet number,
+/// which the next level doubles.
+const COSTLY_FINEST: [usize; 2] = [2_000_000, 25_000];
+const LARGEST_FINEST_PECLET: f64 = LARGEST_DAMPED_PECLET / 2.0;
 
 pub(crate) struct Cycle<const D: usize> {
     multigrid: Multigrid,
@@ -46,14 +56,18 @@ impl<const D: usize> Cycle<D> {
 
     /// Whether the flow is slow enough, against diffusion and inertia, to be smoothed on this mesh.
     pub fn can_smooth(spaces: &Spaces<D>, scales: &Scales, state: &[f64]) -> bool {
+        let is_costly = spaces.size() >= COSTLY_FINEST[D - 2];
+        Self::peclet(spaces, scales, state)
+            <= if is_costly { LARGEST_FINEST_PECLET } else { LARGEST_PECLET }
+    }
+
+    fn peclet(spaces: &Spaces<D>, scales: &Scales, state: &[f64]) -> f64 {
         let Coefficients { convection, viscosity, diffusivity, new_share, .. } =
             scales.coefficients;
         let speed = convection
             * state[spaces.ranges().velocity].iter().fold(0.0, |max, u| u.abs().max(max));
         let spacing = scales.h / spaces.elements.velocity.complete_degree() as f64;
-        speed
-            <= LARGEST_PECLET
-                * (2.0 * viscosity.min(diffusivity) / spacing + new_share * spacing / 4.0)
+        speed / (2.0 * viscosity.min(diffusivity) / spacing + new_share * spacing / 4.0)
     }
 
     pub fn new(
@@ -71,9 +85,10 @@ impl<const D: usize> Cycle<D> {
             boundary: None,
         };
         let mut levels = Vec::new();
+        let mut is_damped = Self::peclet(spaces, scales, state) > LARGEST_PECLET;
         let boundary = loop {
             let boundary = stage.boundary.as_ref().unwrap_or(&discrete.boundary);
-            let build = || level(&stage.jacobian(), &stage.scales, boundary);
+            let build = || level(&stage.jacobian(), &stage.scales, boundary, is_damped);
             let descend = || {
                 let coarser = stage.coarser(problem);
                 let walls = Boundary::new(problem, coarser.spaces())?;
@@ -83,7 +98,14 @@ impl<const D: usize> Cycle<D> {
             let (prolongation, coarser, walls) = descent?;
             levels.push((level, prolongation));
             stage = coarser;
-            if stage.is_small() || !Self::can_smooth(stage.spaces(), &stage.scales, &stage.state) {
+            let peclet = Self::peclet(stage.spaces(), &stage.scales, &stage.state);
+            let is_costly =
+                stage.spaces().size() as f64 > COSTLY_SHARE[D - 2] * spaces.size() as f64;
+            is_damped = peclet > LARGEST_PECLET;
+
+            if stage.is_small()
+                || peclet > if is_costly { LARGEST_DAMPED_PECLET } else { LARGEST_PECLET }
+            {
                 break walls.with_means(problem, scheme, &stage.domain, stage.spaces());
             }
             stage.boundary = Some(walls);

@@ -182,7 +182,7 @@ impl Solution {
         Some(self.fields.at(point)?.velocity)
     }
 
-    /// The pressure at a point. Its mean over the domain is zero.
+    /// The pressure at a point. Its mean over the domain is zero, unless a wall is open.
     pub fn pressure(&self, point: &[f64]) -> Option<f64> {
         Some(self.fields.at(point)?.pressure)
     }

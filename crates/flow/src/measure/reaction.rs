@@ -13,7 +13,7 @@ use crate::model::manufactured::flux;
 use crate::model::{Component, Condition, Flow, InputFault, WallKind};
 
 /// Added to a matrix of measures, as a share of its trace, for the directions that no facet holds.
-const REGULARISATION: f64 = 1e-13;
+const REGULARISATION: f64 = 1e-11;
 
 /// A facet that holds a field.
 #[derive(Clone, Copy)]
@@ -48,19 +48,20 @@ impl<const K: usize> Share<K> {
             from_fn(|j| self.measure[i][j] + other.measure[i][j] + shift * f64::from(i == j))
         });
         let mut rest: [f64; K] = from_fn(|k| total[k] - self.estimate[k] - other.estimate[k]);
-        // The matrix is positive definite, so elimination needs no pivots.
-        for (pivot, row) in (0..K)
-            .flat_map(|pivot| (0..K).map(move |row| (pivot, row)))
-            .filter(|(pivot, row)| pivot != row)
-        {
-            let factor = matrix[row][pivot] / matrix[pivot][pivot];
-            matrix[row] = from_fn(|j| matrix[row][j] - factor * matrix[pivot][j]);
-            rest[row] -= factor * rest[pivot];
+        // The matrix is positive definite, so elimination needs no pivots. It is all but singular where
+        // walls slip, so it takes back substitution: Jordan's way would leave a large residual.
+        for pivot in 0..K {
+            for row in pivot + 1..K {
+                let factor = matrix[row][pivot] / matrix[pivot][pivot];
+                matrix[row] = from_fn(|j| matrix[row][j] - factor * matrix[pivot][j]);
+                rest[row] -= factor * rest[pivot];
+            }
         }
-        from_fn(|i| {
-            self.estimate[i]
-                + (0..K).map(|j| self.measure[i][j] * rest[j] / matrix[j][j]).sum::<f64>()
-        })
+        for row in (0..K).rev() {
+            let known: f64 = (row + 1..K).map(|j| matrix[row][j] * rest[j]).sum();
+            rest[row] = (rest[row] - known) / matrix[row][row];
+        }
+        from_fn(|i| self.estimate[i] + (0..K).map(|j| self.measure[i][j] * rest[j]).sum::<f64>())
     }
 }
 

@@ -5,7 +5,7 @@ periodic: [[left, right]]
 gravity: [sin(2*pi*t), -1]
 boundary:
   bottom: {velocity: slip, temperature: 1}
-  top: {shape: y - 1 - sin(pi*x/2)^2/10, heat_flux: -3*theta}
+  top: {shape: y - 1 - sin(2*pi*x)/25, heat_flux: -3*theta}
 initial: {temperature: 1 - 3*y/4}
 time: {scheme: bdf2, end: 12, step: 0.1, average_from: 9}
 quantities:

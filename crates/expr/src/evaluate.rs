@@ -120,6 +120,21 @@ fn unary(function: Unary, a: &[f64], out: &mut [f64]) {
         Unary::Neg => each(a, a, out, |a, _| -a),
         Unary::Sqrt => each(a, a, out, |a, _| a.sqrt()),
         Unary::Exp => vector_math::exp(a, out),
+        Unary::Tanh => each(
+            a,
+            a,
+            out,
+            #[inline(always)]
+            |a, _| vector_math::tanh(a),
+        ),
+        Unary::Erf => each(
+            a,
+            a,
+            out,
+            #[inline(always)]
+            |a, _| vector_math::erf(a),
+        ),
+        Unary::Abs => each(a, a, out, |a, _| a.abs()),
         _ => each(a, a, out, |a, _| function.apply(a)),
     }
 }
@@ -131,12 +146,16 @@ fn binary(operator: Binary, a: &[f64], b: &[f64], out: &mut [f64]) {
         Binary::Sub => each(a, b, out, |a, b| a - b),
         Binary::Mul => each(a, b, out, |a, b| a * b),
         Binary::Div => each(a, b, out, |a, b| a / b),
+        Binary::Min => each(a, b, out, |a, b| Binary::Min.apply(a, b)),
+        Binary::Max => each(a, b, out, |a, b| Binary::Max.apply(a, b)),
         _ => each(a, b, out, |a, b| operator.apply(a, b)),
     }
 }
 
 #[inline(always)]
 fn each(a: &[f64], b: &[f64], out: &mut [f64], operation: impl Fn(f64, f64) -> f64) {
+    // A check of the bounds would leave the last sixteen to scalar code.
+    let (a, b) = (&a[..out.len()], &b[..out.len()]);
     for i in 0..out.len() {
         out[i] = operation(a[i], b[i]);
     }

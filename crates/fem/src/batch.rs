@@ -11,7 +11,7 @@ use crate::basis::Basis;
 use crate::cells::{Bends, Cells};
 use crate::lanes::{LANES, Lanes};
 use crate::sample::Sample;
-use crate::{Field, GivenEvaluator, Integration, Rule, Space};
+use crate::{Field, GivenEvaluator, Integration, Responder, Rule, Space};
 
 /// Batches whose given functions are evaluated together, which spreads the cost of interpreting.
 const GROUP: usize = 4;
@@ -23,6 +23,8 @@ pub struct At<'a, const D: usize> {
     pub fields: &'a [Sample<D>],
     given: &'a [Lanes],
     stride: usize,
+    responses: &'a [Lanes],
+    point: usize,
 }
 
 impl<const D: usize> At<'_, D> {
@@ -30,6 +32,18 @@ impl<const D: usize> At<'_, D> {
     #[inline(always)]
     pub fn given(&self, index: usize) -> Lanes {
         self.given[index * self.stride]
+    }
+
+    /// Whether there is a [`Response`](crate::Response).
+    #[inline(always)]
+    pub fn has_responses(&self) -> bool {
+        !self.responses.is_empty()
+    }
+
+    /// The value of one of its functions.
+    #[inline(always)]
+    pub fn response(&self, index: usize) -> Lanes {
+        self.responses[index * (self.stride / GROUP) + self.point]
     }
 }
 
@@ -98,6 +112,10 @@ pub(crate) struct Batch<'a, const D: usize> {
     given: Vec<Lanes>,
     /// Where the current batch starts among its group's points.
     first_given: usize,
+    responder: Option<Responder<'a>>,
+    /// What that reads, and what it gives.
+    stimuli: Vec<Lanes>,
+    responses: Vec<Lanes>,
     /// Of each batch of the group; empty on a mesh with no curved cell.
     bends: Vec<Option<Bends<D>>>,
     /// The current batch's place in its group.
@@ -110,7 +128,7 @@ pub(crate) struct Batch<'a, const D: usize> {
 impl<'a, const D: usize> Batch<'a, D> {
     /// `spaces` are those of the test and trial functions.
     pub fn new(integration: &'a Integration<'a, D>, spaces: &[&'a Space<D>]) -> Self {
-        let Integration { rule, fields, foreign, given, .. } = integration;
+        let Integration { rule, fields, foreign, given, response, .. } = integration;
         let points = rule.points.len();
         Self {
             integration,
@@ -127,6 +145,12 @@ impl<'a, const D: usize> Batch<'a, D> {
                 GROUP * points * given.map_or(1, |given| given.count().max(1))
             ],
             first_given: 0,
+            responder: response.map(|(response, _)| response.responder()),
+            stimuli: vec![Lanes::ZERO; response.map_or(0, |_| 4 * points)],
+            responses: vec![
+                Lanes::ZERO;
+                response.map_or(0, |(response, _)| response.count() * points)
+            ],
             bends: vec![],
             place: 0,
             warps: vec![],
@@ -141,6 +165,8 @@ impl<'a, const D: usize> Batch<'a, D> {
             fields: &self.samples[q * count..][..count],
             given: &self.given[self.first_given + q..],
             stride,
+            responses: &self.responses,
+            point: q,
         }
     }
 
@@ -213,12 +239,13 @@ impl<'a, const D: usize> Batch<'a, D> {
         let (locator, mesh) = (foreign.space.grid().locator(), self.integration.grid.mesh());
         let (mut pieces, mut scratch) = (Vec::with_capacity(LANES), Vec::new());
         let mut points = vec![[Lanes::ZERO; 4]; self.integration.rule.points.len()];
+        let part = self.integration.part;
         let mut flush = |pieces: &mut Vec<(usize, Piece)>| {
             self.load_pieces(pieces, &mut points);
             visit(&mut self);
             pieces.clear();
         };
-        for cell in cells {
+        for cell in cells.filter(|&cell| part.is_none_or(|part| part[cell])) {
             locator.cut(mesh, cell, &mut scratch, |piece| {
                 pieces.push((cell, *piece));
                 if pieces.len() == LANES {
@@ -232,17 +259,24 @@ impl<'a, const D: usize> Batch<'a, D> {
     }
 
     fn walk_cells(mut self, cells: Range<usize>, visit: &mut dyn FnMut(&mut Self)) {
-        let Integration { grid, rule, fields, .. } = self.integration;
+        let Integration { grid, rule, fields, part, .. } = self.integration;
+        let listed: Option<Vec<usize>> =
+            part.map(|part| cells.clone().filter(|&cell| part[cell]).collect());
+        let places = listed.as_ref().map_or(cells, |listed| 0..listed.len());
         // Lanes take like cells of successive bricks, whose nodes are consecutive in a box mesh.
         let stride = factorial(D);
-        let blocks = cells.clone().step_by(LANES * stride);
+        let blocks = places.clone().step_by(LANES * stride);
         let firsts: Vec<usize> =
-            blocks.flat_map(|block| block..cells.end.min(block + stride)).collect();
+            blocks.flat_map(|block| block..places.end.min(block + stride)).collect();
         let mut geometry = [Cells::EMPTY; GROUP];
         for group in firsts.chunks(GROUP) {
             for (batch, &first) in geometry.iter_mut().zip(group) {
-                let count = LANES.min((cells.end - first).div_ceil(stride));
-                batch.load(grid, from_fn(|lane| first + stride * lane.min(count - 1)));
+                let count = LANES.min((places.end - first).div_ceil(stride));
+                let own = from_fn(|lane| first + stride * lane.min(count - 1));
+                batch.load(
+                    grid,
+                    listed.as_ref().map_or(own, |listed| own.map(|place| listed[place])),
+                );
                 batch.volume.0[count..].fill(0.0);
             }
             if grid.mesh().is_curved() {
@@ -258,9 +292,32 @@ impl<'a, const D: usize> Batch<'a, D> {
                     self.place = index;
                     self.load_warps();
                 }
+                if let Some((_, field)) = self.integration.response {
+                    self.respond(field);
+                }
                 visit(&mut self);
             }
         }
+    }
+
+    fn respond(&mut self, field: usize) {
+        let points = self.integration.rule.points.len();
+        let mut stimuli = std::mem::take(&mut self.stimuli);
+        vectorised(
+            #[inline(always)]
+            || {
+                for q in 0..points {
+                    for axis in 0..D {
+                        stimuli[axis * points + q] = self.coordinate(axis, q);
+                    }
+                    stimuli[3 * points + q] = self.at(q).fields[field].value;
+                }
+            },
+        );
+        if let Some(responder) = &mut self.responder {
+            responder(&self.own.cells.numbers, &stimuli, &mut self.responses);
+        }
+        self.stimuli = stimuli;
     }
 
     fn evaluate_given(&mut self, geometry: &[Cells<D>; GROUP]) {

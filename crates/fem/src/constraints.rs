@@ -56,14 +56,37 @@ impl Constraints {
 
     /// Holds the mean, along a unit `direction`, of the field whose components on `space` start at
     /// `first`. A scalar has the direction `[1.0]`.
-    pub fn float<const D: usize>(&mut self, space: &Space<D>, first: usize, direction: &[f64]) {
-        let density = space.grid().mesh().volume().recip();
+    ///
+    /// With a `part`, it is the mean over the cells that are marked. Ties must be made first.
+    pub fn float<const D: usize>(
+        &mut self,
+        space: &Space<D>,
+        first: usize,
+        direction: &[f64],
+        part: Option<&[bool]>,
+    ) {
+        let whole =
+            Integration::new(space.grid(), space.element().degree(D), &[]).without_gradients();
+        let integration = Integration { part, ..whole };
+        let volume =
+            part.map_or(space.grid().mesh().volume(), |_| integration.sums(|_| [1.0.into()])[0]);
         let mut weights = vec![0.0; space.node_count()];
-        Integration::new(space.grid(), space.element().degree(D), &[])
-            .without_gradients()
-            .add_vector(&[space], &mut weights, |_, out| out[0] = Sample::source(density.into()));
-        let one: Vec<f64> =
-            (0..space.node_count()).map(|node| f64::from(!space.is_bubble(node))).collect();
+        integration.add_vector(&[space], &mut weights, |_, out| {
+            out[0] = Sample::source(volume.recip().into())
+        });
+        let mut is_inside = vec![part.is_none(); space.node_count()];
+        for (cell, _) in part.into_iter().flatten().enumerate().filter(|(_, is_marked)| **is_marked)
+        {
+            for &node in space.cell_nodes(cell) {
+                is_inside[node as usize] = true;
+                for (master, _) in self.bound.get(&(first + node as usize)).into_iter().flatten() {
+                    is_inside[master - first] = true;
+                }
+            }
+        }
+        let one: Vec<f64> = (0..space.node_count())
+            .map(|node| f64::from(is_inside[node] && !space.is_bubble(node)))
+            .collect();
         let along = |scalar: &[f64]| {
             direction
                 .iter()
@@ -197,7 +220,7 @@ mod tests {
     fn a_floating_field_keeps_its_mean_and_its_residual_sums_to_zero() {
         let space = Space::<2>::new(&Grid::new(BoxDomain::unit(2).at_level(2).mesh()), Element::P1);
         let mut constraints = Constraints::default();
-        constraints.float(&space, 0, &[1.0]);
+        constraints.float(&space, 0, &[1.0], None);
         let x: Vec<f64> = (0..9).map(|node| space.node_point(node)[0]).collect();
         let mut step = x.clone();
         constraints.distribute(&mut step);

@@ -1,6 +1,7 @@
 //! What a form is integrated over, and what it reads.
 
 use crate::grid::Grid;
+use crate::lanes::{LANES, Lanes};
 use crate::quadrature::Rule;
 use crate::space::Field;
 
@@ -14,6 +15,18 @@ pub trait Given: Sync {
     fn count(&self) -> usize;
     /// An evaluator for one thread.
     fn evaluator(&self) -> GivenEvaluator<'_>;
+}
+
+/// Takes the numbers of a batch's cells, and x, y, z and a field's value at their points, one after
+/// another. It writes the values there, function after function.
+pub type Responder<'a> = Box<dyn FnMut(&[usize; LANES], &[Lanes], &mut [Lanes]) + 'a>;
+
+/// Functions of the cell, of position and of one field's value, such as a material's laws.
+pub trait Response: Sync {
+    /// The number of functions.
+    fn count(&self) -> usize;
+    /// An evaluator for one thread.
+    fn responder(&self) -> Responder<'_>;
 }
 
 /// A field's value, or its slope along an axis.
@@ -32,12 +45,17 @@ const DEGREE_FOR_CURVES: usize = 5;
 /// A mesh, a quadrature rule and the inputs of a form.
 ///
 /// Mark the form's closure `#[inline(always)]`, or it misses the wide vector instructions.
+#[derive(Clone)]
 pub struct Integration<'a, const D: usize> {
     pub(crate) grid: &'a Grid<D>,
     pub(crate) rule: Rule,
     pub(crate) fields: &'a [Field<'a, D>],
     pub(crate) foreign: &'a [Field<'a, D>],
     pub(crate) given: Option<&'a dyn Given>,
+    /// With the place of the field that it reads.
+    pub(crate) response: Option<(&'a dyn Response, usize)>,
+    /// Whether each cell counts; `None` if all do.
+    pub(crate) part: Option<&'a [bool]>,
     pub(crate) has_gradients: bool,
 }
 
@@ -55,6 +73,8 @@ impl<'a, const D: usize> Integration<'a, D> {
             fields,
             foreign: &[],
             given: None,
+            response: None,
+            part: None,
             has_gradients: true,
         }
     }
@@ -62,6 +82,16 @@ impl<'a, const D: usize> Integration<'a, D> {
     /// For a form that reads no gradient and tests against none, which then are not computed.
     pub fn without_gradients(self) -> Self {
         Self { has_gradients: false, ..self }
+    }
+
+    /// Over only the cells that are marked.
+    pub fn within(self, part: &'a [bool]) -> Self {
+        Self { part: Some(part), ..self }
+    }
+
+    /// Adds functions of the field at this place to the inputs, unless some are from another mesh.
+    pub fn with_response(self, response: &'a dyn Response, field: usize) -> Self {
+        Self { response: Some((response, field)), ..self }
     }
 
     /// Adds functions of position to the inputs, in place of fields from another mesh.

@@ -28,7 +28,7 @@ pub use batch::At;
 pub use constraints::{Constraints, Masters};
 pub use element::Element;
 pub use grid::Grid;
-pub use inputs::{Given, GivenEvaluator, Integration, Reading};
+pub use inputs::{Given, GivenEvaluator, Integration, Reading, Responder, Response};
 pub use lanes::{LANES, Lanes, dot};
 pub use number::{Dual, Number};
 pub use pattern::Pattern;

@@ -1,6 +1,6 @@
 //! Quadrature on segments, triangles and tetrahedra.
 //!
-//! Low degrees use the symmetric rules of Dunavant (1985) and Walkington (2000); all others
+//! Low degrees use the symmetric rules of Dunavant (1985), Keast (1986) and Walkington (2000); all others
 //! collapse a product of Gauss–Legendre rules onto the simplex.
 
 use std::f64::consts::PI;
@@ -42,6 +42,16 @@ impl Rule {
                     ([a, b, 1.0 - a - b, 0.0], 0.082_851_075_618_373_57),
                 ]
             }
+            (2, 7 | 8) => {
+                let (a, b) = (0.2631128296346381, 0.008394777409957605);
+                vec![
+                    ([1.0 / 3.0, 1.0 / 3.0, 1.0 / 3.0, 0.0], 0.14431560767778717),
+                    (triangle(0.4592925882927232), 0.09509163426728462),
+                    (triangle(0.1705693077517602), 0.10321737053471824),
+                    (triangle(0.05054722831703098), 0.03245849762319808),
+                    ([a, b, 1.0 - a - b, 0.0], 0.027230314174434993),
+                ]
+            }
             (3, ..=1) => vec![([0.25; 4], 1.0)],
             (3, 2) => vec![(tetrahedron((5.0 - 5_f64.sqrt()) / 20.0), 0.25)],
             (3, 3..=5) => {
@@ -50,6 +60,16 @@ impl Rule {
                     (tetrahedron(0.310_885_919_263_300_6), 0.112_687_925_718_015_85),
                     (tetrahedron(0.092_735_250_310_891_22), 0.073_493_043_116_361_96),
                     ([a, a, 0.5 - a, 0.5 - a], 0.042_546_020_777_081_466),
+                ]
+            }
+            (3, 6) => {
+                let root_5 = 5_f64.sqrt();
+                let a = (3.0 - root_5) / 12.0;
+                vec![
+                    (tetrahedron(0.214_602_871_259_152_03), 0.039_922_750_258_167_49),
+                    (tetrahedron(0.040_673_958_534_611_35), 0.010_077_211_055_320_643),
+                    (tetrahedron(0.322_337_890_142_275_5), 0.055_357_181_543_654_72),
+                    ([a, a, (1.0 + root_5) / 12.0, (5.0 + root_5) / 12.0], 27.0 / 560.0),
                 ]
             }
             _ => return Self::collapsed(dimension, degree),

@@ -27,6 +27,18 @@ impl<const D: usize, T: Number> Sample<D, T> {
         Self { value, gradient }
     }
 
+    /// The gradient, times a factor if there is one.
+    #[inline(always)]
+    pub fn slopes_times(&self, factor: Option<T>) -> [T; D] {
+        let mut gradient = self.gradient;
+        if let Some(factor) = factor {
+            unrolled!(for axis in ..D {
+                gradient[axis] = factor * gradient[axis];
+            });
+        }
+        gradient
+    }
+
     /// With a derivative, or with none.
     #[inline(always)]
     pub fn varied(&self, direction: Option<&Self>) -> Sample<D, Dual<T>> {

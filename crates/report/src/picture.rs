@@ -23,19 +23,24 @@ pub(crate) enum Subject {
     /// The temperature, or else the speed, with streamlines.
     Flow,
     Pressure,
+    /// One of the fields that the study shows, with streamlines.
+    Shown(usize),
 }
 
 impl Subject {
-    pub fn name(self, snapshot: &Snapshot) -> &'static str {
+    pub fn name(self, snapshot: &Snapshot) -> &str {
         match self {
+            Self::Shown(place) => &snapshot.shown[place].0,
             Self::Flow if snapshot.has_temperature => "Temperature",
             Self::Flow => "Speed",
             Self::Pressure => "Pressure",
         }
     }
 
-    fn value(self, snapshot: &Snapshot, [u, v, p, theta]: [f32; 4]) -> f64 {
+    fn value(self, snapshot: &Snapshot, pixel: usize) -> f64 {
+        let [u, v, p, theta] = snapshot.pixels[pixel];
         match self {
+            Self::Shown(place) => snapshot.shown[place].1[pixel].into(),
             Self::Flow if snapshot.has_temperature => theta.into(),
             Self::Flow => u.hypot(v).into(),
             Self::Pressure => p.into(),
@@ -47,7 +52,7 @@ impl Subject {
     fn colour(self, snapshot: &Snapshot, share: f64) -> [u8; 3] {
         let (map, place): (Gradient, _) = match self {
             Self::Flow if snapshot.has_temperature => (colorous::RED_BLUE, 0.88 - 0.76 * share),
-            Self::Flow => (colorous::YELLOW_GREEN_BLUE, 0.65 * share),
+            Self::Flow | Self::Shown(_) => (colorous::YELLOW_GREEN_BLUE, 0.65 * share),
             Self::Pressure => (colorous::VIRIDIS, share),
         };
         map.eval_continuous(place).into_array()
@@ -56,7 +61,7 @@ impl Subject {
 
 pub(crate) fn picture(snapshot: &Snapshot, subject: Subject, title: &str) -> String {
     let values: Vec<f64> =
-        snapshot.pixels.iter().map(|&pixel| subject.value(snapshot, pixel)).collect();
+        (0..snapshot.pixels.len()).map(|pixel| subject.value(snapshot, pixel)).collect();
     let inside: Vec<f64> = values.iter().copied().filter(|value| value.is_finite()).collect();
     let [least, most] = if inside.is_empty() { [0.0; 2] } else { extremes(inside.iter().copied()) };
     let [low, high] = if subject == Subject::Pressure && !inside.is_empty() {
@@ -118,7 +123,7 @@ pub(crate) fn picture(snapshot: &Snapshot, subject: Subject, title: &str) -> Str
         &palette,
         [bar, CORNER.1, 28, height],
     );
-    if subject == Subject::Flow {
+    if subject != Subject::Pressure {
         let on_canvas = |[x, y]: [f64; 2]| {
             [f64::from(CORNER.0) + zoom * x, f64::from(CORNER.1 + height) - zoom * y]
         };

@@ -2,8 +2,8 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use natconv_flow::discrete::Solution;
-use natconv_flow::measure::{self, Outcome, Snapshot};
+use natconv_flow::discrete::{Snapshot, Solution};
+use natconv_flow::measure::{self, Outcome};
 use natconv_flow::solve::{Failure, Request};
 use serde::{Deserialize, Serialize};
 
@@ -74,6 +74,9 @@ pub(super) fn execute(
             backflow,
             history,
             heat_imbalance,
+            rule_doubt,
+            is_ragged,
+            frames,
             route,
             solution,
             cost,
@@ -86,7 +89,11 @@ pub(super) fn execute(
             .iter()
             .map(|(&key, line)| (key, line.profile(&request, &solution, h)))
             .collect();
-        let snapshot = job.is_pictured.then(|| Snapshot::new(request.domain, &solution));
+        let end = request.scheme.time.map_or(0.0, |time| time.end);
+        let snapshot = job
+            .is_pictured
+            .then(|| Snapshot::new(request.domain, &solution, &request.asked.shown, end));
+        let frames = if job.is_pictured { frames } else { vec![] };
         Ok((
             Finished {
                 measurements,
@@ -95,6 +102,9 @@ pub(super) fn execute(
                 profiles,
                 history,
                 heat_imbalance,
+                rule_doubt,
+                is_ragged,
+                frames,
                 route,
                 cost,
                 memory,

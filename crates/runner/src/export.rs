@@ -91,8 +91,12 @@ impl<'a> Exporter<'a> {
             step.is_multiple_of(export.every) || Some(step) == self.job.task.steps()
         };
         for export in self.job.exports.iter().filter(is_due) {
-            self.write(export.path(&step_ending(step)), solution().vtu(), step, time);
+            self.write(export.path(&step_ending(step)), self.vtu(&solution(), time), step, time);
         }
+    }
+
+    fn vtu(&self, solution: &Solution, time: f64) -> String {
+        solution.vtu(&self.job.task.request().asked.shown, time)
     }
 
     fn write(&self, path: PathBuf, mut text: String, step: usize, time: f64) {
@@ -110,7 +114,9 @@ impl<'a> Exporter<'a> {
         for export in &self.job.exports {
             match (self.job.task.steps(), solution) {
                 (Some(_), _) => self.write(export.path(".pvd"), self.index(export), END, 0.0),
-                (None, Some(solution)) => self.write(export.path(".vtu"), solution.vtu(), END, 0.0),
+                (None, Some(solution)) => {
+                    self.write(export.path(".vtu"), self.vtu(solution, 0.0), END, 0.0)
+                }
                 (None, None) => {}
             }
         }

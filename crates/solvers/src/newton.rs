@@ -7,6 +7,8 @@ use crate::Gmres;
 use natconv_support::vector::{combine, norm};
 
 const MOST_NEWTON_ITERATIONS: usize = 30;
+/// Restrained steps come on top of those: a front moves by about one cell in each.
+const MOST_RESTRAINED_ITERATIONS: usize = 120;
 const MOST_LINEAR_ITERATIONS: usize = 30;
 /// A linear solve that leaves more of its residual than this is discarded.
 const WORST_REDUCTION: f64 = 0.1;
@@ -64,6 +66,16 @@ pub trait System {
     fn precondition(&mut self, residual: &[f64], out: &mut [f64]);
     /// Measures the step from `x` to `x − step`.
     fn size(&self, x: &[f64], step: &[f64]) -> StepSize;
+
+    /// Whether the system has changed so much that the preconditioner is not worth a try.
+    fn is_outdated(&self, _x: &[f64]) -> bool {
+        false
+    }
+
+    /// The share to take of a step that is too long for F′ to be trusted; `None` for any other.
+    fn restrain(&mut self, _x: &[f64], _step: &[f64]) -> Option<f64> {
+        None
+    }
 }
 
 /// Why Newton's method gave no solution.
@@ -130,7 +142,13 @@ impl Newton {
         let mut stalls = 0_usize;
         // The residual that confirms the last step, if that step should have been enough.
         let mut confirming = f64::NEG_INFINITY;
-        for _ in 0..MOST_NEWTON_ITERATIONS {
+        let mut restrained = 0;
+        for iteration in 0.. {
+            if iteration == MOST_NEWTON_ITERATIONS + restrained
+                || restrained > MOST_RESTRAINED_ITERATIONS
+            {
+                break;
+            }
             system.residual(x, &mut self.step);
             let residual = norm(&self.step);
             if residual <= confirming {
@@ -145,8 +163,15 @@ impl Newton {
             }
             self.gmres.start(&self.step, residual);
             let Some((size, error)) = self.linear_solve(system, x, is_fresh)? else { continue };
-            combine(x, 1.0, &[-1.0], &[&self.step]);
+            let share = system.restrain(x, &self.step);
+            combine(x, 1.0, &[-share.unwrap_or(1.0)], &[&self.step]);
             self.counts.newton += 1;
+            if share.is_some() {
+                restrained += 1;
+                last = None;
+                confirming = f64::NEG_INFINITY;
+                continue;
+            }
 
             let has_stalled =
                 last.is_some_and(|last| size.in_round_offs > 0.5 * last.in_round_offs);
@@ -169,7 +194,10 @@ impl Newton {
     }
 
     fn refresh_if_due<S: System>(&mut self, system: &mut S, x: &[f64]) -> Result<bool, S::Error> {
-        let is_due = self.kept.as_ref().is_none_or(|kept| kept.excess as f64 > kept.traits.cost);
+        let is_due = self
+            .kept
+            .as_ref()
+            .is_none_or(|kept| kept.excess as f64 > kept.traits.cost || system.is_outdated(x));
         if is_due {
             self.kept =
                 Some(Kept { traits: system.refresh(x)?, fewest_iterations: usize::MAX, excess: 0 });

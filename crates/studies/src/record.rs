@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use natconv_flow::measure::{Line, Measurement, Profile, Snapshot};
+use natconv_flow::discrete::Snapshot;
+use natconv_flow::measure::{Line, Measurement, Profile};
 use natconv_flow::solve::{Cost, Route};
 use serde::{Deserialize, Serialize};
 
@@ -23,6 +24,10 @@ pub struct Finished {
     pub history: Vec<(f64, Vec<f64>)>,
     /// The share of the heat that is not accounted for, at the end of a run whose walls are at rest.
     pub heat_imbalance: Option<f64>,
+    /// The share by which a richer rule for the laws than the richest would move a field, if by too much.
+    pub rule_doubt: Option<f64>,
+    /// Whether the edge of a region runs through cells.
+    pub is_ragged: bool,
     /// How a steady flow was reached.
     pub route: Route,
     /// The work that it took.
@@ -33,6 +38,8 @@ pub struct Finished {
     pub threads: usize,
     /// Its fields, if they are pictured.
     pub snapshot: Option<Snapshot>,
+    /// The same at some earlier times.
+    pub frames: Vec<Snapshot>,
 }
 
 impl Finished {
@@ -45,7 +52,10 @@ impl Finished {
     pub fn adopt_samples(&mut self, mut earlier: Self) {
         earlier.profiles.append(&mut self.profiles);
         self.profiles = earlier.profiles;
-        self.snapshot = self.snapshot.take().or(earlier.snapshot);
+        if self.snapshot.is_none() {
+            self.snapshot = earlier.snapshot;
+            self.frames = earlier.frames;
+        }
     }
 }
 

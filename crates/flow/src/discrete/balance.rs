@@ -6,7 +6,8 @@ use super::boundary::Floating;
 use super::discretisation::Discretisation;
 use super::formulas::Formulas;
 use super::wall_load::WallLoad;
-use super::walls::disjoint_walls;
+use super::walls::{disjoint_walls, seams};
+use super::zones::Zones;
 use crate::model::{Coefficients, Component, Condition, InputFault, Motion, Problem};
 
 /// A sum counts as zero below this share of its terms' sizes.
@@ -82,17 +83,38 @@ pub(crate) fn check_inflow<const D: usize>(
     grid: &Grid<D>,
     times: &[f64],
 ) -> Result<bool, InputFault> {
-    if problem.has_open_wall() {
-        return Ok(true);
+    let mesh = grid.mesh();
+    let mut crosses_walls = problem.has_open_wall();
+    match Zones::new(&problem.material, mesh).pools(problem, mesh, &seams(problem, mesh)?) {
+        None => Ok(crosses_walls || check_closed(problem, grid, times, |_| true)?),
+        Some(pools) => {
+            for pool in pools.iter().filter(|pool| !pool.is_open) {
+                crosses_walls |= check_closed(problem, grid, times, |cell| pool.cells[cell])?;
+            }
+            Ok(crosses_walls)
+        }
     }
+}
+
+/// The same for a body of fluid that has no open wall.
+fn check_closed<const D: usize>(
+    problem: &Problem,
+    grid: &Grid<D>,
+    times: &[f64],
+    holds: impl Fn(usize) -> bool,
+) -> Result<bool, InputFault> {
     // An exact velocity has passed the check of its divergence.
     if !problem.walls.values().any(|wall| matches!(wall.motion, Some(Motion::Given(_)))) {
         return Ok(problem.exact.is_some());
     }
     let mesh = grid.mesh();
     let mut walls = Vec::new();
-    for wall in disjoint_walls(problem, mesh, Condition::Velocity) {
-        let Some(velocity) = problem.wall_velocity(&wall.name) else { continue };
+    for mut wall in disjoint_walls(problem, mesh, Condition::Velocity) {
+        wall.facets.retain(|facet| holds(facet.cell));
+        let Some(velocity) = problem.wall_velocity(&wall.name).filter(|_| !wall.facets.is_empty())
+        else {
+            continue;
+        };
         walls.push((Formulas::new(&["boundary", &wall.name, "velocity"], velocity), wall));
     }
     let mut inflows = Vec::new();
@@ -170,8 +192,8 @@ pub(crate) fn check_drift<const D: usize>(
             balance
         });
         let net = given.net - own.net;
-        let round_off = discrete.round_off(state).velocity * operator.coefficients.viscosity
-            / scales.length.powi(2);
+        let round_off =
+            discrete.round_off(state).velocity * scales.viscosity() / scales.length.powi(2);
         if net.abs()
             > BALANCED * given.gross + ROUGHLY_BALANCED * own.gross + SIGNIFICANT * round_off
         {
@@ -192,10 +214,9 @@ fn heat_input<const D: usize>(
     time: f64,
 ) -> Result<Balance, InputFault> {
     let mut heat = Balance::default();
-    for wall in grid.mesh().walls() {
-        let Some(load) = WallLoad::new::<D>(problem, wall, Component::Temperature) else {
-            continue;
-        };
+    let on_wall =
+        |wall| WallLoad::on_wall::<D>(problem, &Zones::default(), wall, Component::Temperature);
+    for load in grid.mesh().walls().iter().flat_map(on_wall) {
         let (terms, doubt) = load.terms(grid.mesh(), time)?;
         heat.add(terms, doubt);
     }

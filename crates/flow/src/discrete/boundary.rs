@@ -2,9 +2,10 @@
 //!
 //! Where walls meet, a given value wins over slip and over a flux, no slip wins over any other
 //! velocity, and otherwise a node takes the mean of its walls' values. Nodes that a seam joins
-//! count as one.
+//! count as one. A solid holds the velocity at zero, whatever a wall says.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use natconv_expr::Expr;
 use natconv_fem::{Constraints, Joins, Space};
@@ -15,7 +16,8 @@ use super::slip::Held;
 use super::spaces::Spaces;
 use super::wall_load::WallLoad;
 use super::walls::{disjoint_walls, is_heat_floating, seams};
-use crate::model::{Component, Condition, Heat, InputFault, Problem, Scheme, WallKind};
+use super::zones::{Pool, Zones};
+use crate::model::{Component, Condition, Heat, InputFault, Law, Problem, Scheme, WallKind};
 
 /// What the equations determine only up to a constant.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -51,6 +53,9 @@ impl<const D: usize> Dirichlet<D> {
 pub(crate) struct Boundary<const D: usize> {
     pub constraints: Constraints,
     pub seams: Vec<Seam<D>>,
+    pub zones: Zones,
+    /// `None` where nothing is solid.
+    pub pools: Option<Arc<[Pool]>>,
     /// In the order of the constraints' means.
     pub floating: Vec<Floating<D>>,
     /// The velocity's nodes on slip walls that do not lie along the axes.
@@ -69,13 +74,52 @@ impl<const D: usize> Boundary<D> {
             return Err(InputFault::new(&["mesh"], flaw.into()));
         }
         let mut boundary = Self { seams: seams(problem, mesh)?, ..Self::default() };
+        boundary.zones = Zones::new(&problem.material, mesh);
+        boundary.pools = boundary.zones.pools(problem, mesh, &boundary.seams).map(Arc::from);
         boundary.hold_flow(problem, spaces);
-        let pressure = boundary.joins(spaces.space(Component::Pressure));
-        boundary.join(&pressure, &[spaces.range(Component::Pressure).start], |_| false);
+        boundary.hold_pressure(problem, spaces);
         if spaces.has_temperature() {
             boundary.hold_heat(problem, spaces);
         }
+        if problem.exact.is_some() && !problem.material.regions.is_empty() {
+            let facets = boundary.zones.interfaces(mesh, &boundary.seams);
+            for component in spaces.components().filter(|&own| own != Component::Pressure) {
+                boundary.loads.extend(WallLoad::of_exact::<D>(
+                    problem,
+                    &boundary.zones,
+                    &facets,
+                    component,
+                    true,
+                ));
+            }
+        }
         Ok(boundary)
+    }
+
+    /// The masters of the nodes of the cells that are solid, or of the others.
+    fn masters_in(&self, problem: &Problem, space: &Space<D>, is_solid: bool) -> BTreeSet<usize> {
+        if self.pools.is_none() {
+            return BTreeSet::new();
+        }
+        let joins = self.joins(space);
+        let cells =
+            self.zones.solid(&problem.material, space.grid().mesh()).into_iter().enumerate();
+        let nodes =
+            cells.filter(|&(_, own)| own == is_solid).flat_map(|(cell, _)| space.cell_nodes(cell));
+        nodes.map(|&node| joins.master(node as usize)).collect()
+    }
+
+    /// Inside a solid it is zero.
+    fn hold_pressure(&mut self, problem: &Problem, spaces: &Spaces<D>) {
+        let space = spaces.space(Component::Pressure);
+        let start = spaces.range(Component::Pressure).start;
+        let joins = self.joins(space);
+        let wet = self.masters_in(problem, space, false);
+        let dry = &self.masters_in(problem, space, true) - &wet;
+        dry.iter()
+            .flat_map(|&master| joins.members(master))
+            .for_each(|node| self.constraints.fix(start + node));
+        self.join(&joins, &[start], |master| dry.contains(&master));
     }
 
     /// Holds the means that the equations leave open.
@@ -87,14 +131,27 @@ impl<const D: usize> Boundary<D> {
         spaces: &Spaces<D>,
     ) -> Self {
         // With a penalty too, the pressure's mean moves nothing else where no wall is open.
-        self.floating.extend((!problem.has_open_wall()).then_some(Floating::Pressure));
-        self.floating
-            .extend(is_heat_floating(problem, scheme, domain).then_some(Floating::Temperature));
-        self.floating.extend(
-            self.unheld.iter().filter(|_| scheme.time.is_none()).copied().map(Floating::Drift),
-        );
-        for floating in &self.floating {
-            let (component, direction) = match floating {
+        let closed = match &self.pools {
+            Some(pools) => pools
+                .iter()
+                .filter(|pool| !pool.is_open)
+                .map(|pool| Some(&pool.cells[..]))
+                .collect(),
+            None => Vec::from_iter((!problem.has_open_wall()).then_some(None)),
+        };
+        let material = &problem.material;
+        let may_drift =
+            material.lacks(Law::Drag) && (scheme.time.is_none() || material.lacks(Law::Inertia));
+        let heat = is_heat_floating(problem, scheme, domain).then_some(Floating::Temperature);
+        let others = heat
+            .into_iter()
+            .chain(self.unheld.iter().filter(|_| may_drift).copied().map(Floating::Drift));
+        for (floating, part) in closed
+            .into_iter()
+            .map(|part| (Floating::Pressure, part))
+            .chain(others.map(|other| (other, None)))
+        {
+            let (component, direction) = match &floating {
                 Floating::Pressure => (Component::Pressure, &[1.0][..]),
                 Floating::Temperature => (Component::Temperature, &[1.0][..]),
                 Floating::Drift(direction) => (Component::Velocity(0), &direction[..]),
@@ -103,7 +160,9 @@ impl<const D: usize> Boundary<D> {
                 spaces.space(component),
                 spaces.range(component).start,
                 direction,
+                part,
             );
+            self.floating.push(floating);
         }
         self
     }
@@ -125,7 +184,8 @@ impl<const D: usize> Boundary<D> {
             let given = |velocity| given(problem, wall, Condition::Velocity, "velocity", velocity);
             (wall, problem.wall_velocity(&wall.name).map(given))
         });
-        let fixed = self.prescribe(space, &joins, &starts, solid.collect());
+        let still = self.masters_in(problem, space, true);
+        let fixed = self.prescribe(space, &joins, &starts, solid.collect(), &still);
         let normal = |facet: &Facet| mesh.simplex(facet.cell).facet_normal(facet.opposite);
         let slipping = || of_kind(WallKind::Slip).flat_map(|wall| &wall.facets);
         let mut normals: BTreeMap<usize, Vec<Point<D>>> = BTreeMap::new();
@@ -149,7 +209,12 @@ impl<const D: usize> Boundary<D> {
             self.unheld = Held::by(slipping().map(normal)).free_directions();
         }
         for (wall, axis) in walls.iter().flat_map(|wall| (0..D).map(move |axis| (wall, axis))) {
-            self.loads.extend(WallLoad::new::<D>(problem, wall, Component::Velocity(axis)));
+            self.loads.extend(WallLoad::on_wall::<D>(
+                problem,
+                &self.zones,
+                wall,
+                Component::Velocity(axis),
+            ));
         }
     }
 
@@ -202,13 +267,11 @@ impl<const D: usize> Boundary<D> {
             }
             Heat::Flux(_) | Heat::ExactFlux => None,
         });
-        let fixed = self.prescribe(space, &joins, &starts, held.collect());
+        let fixed = self.prescribe(space, &joins, &starts, held.collect(), &BTreeSet::new());
         self.join(&joins, &starts, |master| fixed.binary_search(&master).is_ok());
-        self.loads.extend(
-            walls
-                .iter()
-                .filter_map(|wall| WallLoad::new::<D>(problem, wall, Component::Temperature)),
-        );
+        self.loads.extend(walls.iter().flat_map(|wall| {
+            WallLoad::on_wall::<D>(problem, &self.zones, wall, Component::Temperature)
+        }));
     }
 
     /// Ties twins to their masters, in the fields that have these `starts`.
@@ -221,16 +284,18 @@ impl<const D: usize> Boundary<D> {
     }
 
     /// Returns the masters that it has fixed, in rising order. A wall without formulas holds its
-    /// nodes at zero, whatever other walls say.
+    /// nodes at zero, whatever other walls say, as the masters that are `still` are held.
     fn prescribe(
         &mut self,
         space: &Space<D>,
         joins: &Joins,
         starts: &[usize],
         mut walls: Vec<(&Wall, Option<Dirichlet<D>>)>,
+        still: &BTreeSet<usize>,
     ) -> Vec<usize> {
         // By master, each wall there with the node that it has.
-        let mut walls_at: BTreeMap<usize, Vec<(usize, usize)>> = BTreeMap::new();
+        let mut walls_at: BTreeMap<usize, Vec<(usize, usize)>> =
+            still.iter().map(|&master| (master, vec![])).collect();
         for (index, (wall, _)) in walls.iter().enumerate() {
             for node in wall.facets.iter().flat_map(|&facet| space.facet_nodes(facet)) {
                 let around = walls_at.entry(joins.master(node)).or_default();
@@ -244,7 +309,8 @@ impl<const D: usize> Boundary<D> {
                     .flat_map(|node| starts.iter().map(move |start| start + node).enumerate())
             };
             dofs().for_each(|(_, dof)| self.constraints.fix(dof));
-            if around.iter().any(|&(index, _)| walls[index].1.is_none()) {
+            if still.contains(&master) || around.iter().any(|&(index, _)| walls[index].1.is_none())
+            {
                 continue;
             }
             let weight = 1.0 / around.len() as f64;
@@ -273,6 +339,24 @@ impl<const D: usize> Boundary<D> {
             }
         }
         Ok(())
+    }
+
+    /// Where a steady solve has no first guess, θ starts at the walls' temperature that is nearest to
+    /// zero, since laws need not hold beyond them.
+    pub fn warm_up(&self, problem: &Problem, spaces: &Spaces<D>, state: &mut [f64]) {
+        if problem.start().is_some() || problem.material.is_plain() {
+            return;
+        }
+        let is_free = self.constraints.free_mask(state.len());
+        let twins: BTreeSet<usize> = self.constraints.ties().map(|(dof, _)| dof).collect();
+        let dofs = spaces.range(Component::Temperature);
+        let is_held = |dof: &usize| !is_free[*dof] && !twins.contains(dof);
+        let [low, high] = super::laws::extremes(dofs.clone().filter(is_held).map(|dof| state[dof]));
+        for (node, dof) in dofs.enumerate().filter(|(_, dof)| low <= high && !is_held(dof)) {
+            if !spaces.space(Component::Temperature).is_bubble(node) {
+                state[dof] = 0_f64.clamp(low, high);
+            }
+        }
     }
 
     /// Adds the walls' given heat fluxes and stresses.

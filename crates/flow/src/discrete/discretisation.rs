@@ -13,7 +13,7 @@ use super::scales::Scales;
 use super::solution::Solution;
 use super::spaces::Spaces;
 
-use crate::model::{Coefficients, InputFault, PerField, Problem, Scheme};
+use crate::model::{Coefficients, Component, InputFault, PerField, Problem, Scheme};
 
 /// The discrete equations on one mesh.
 pub struct Discretisation<'a, const D: usize> {
@@ -117,6 +117,18 @@ impl<'a, const D: usize> Discretisation<'a, D> {
     pub(crate) fn round_off(&self, state: &[f64]) -> PerField {
         let pointwise = self.scales.round_off(self.spaces().magnitudes(state));
         pointwise.map(|error| error * self.domain.volume().sqrt())
+    }
+
+    /// Refuses a state under which a law makes no sense.
+    pub(crate) fn check_laws(&self, state: &[f64]) -> Result<(), InputFault> {
+        let Operator { medium, spaces, degree, .. } = &self.operator;
+        medium.iter().try_for_each(|medium| {
+            medium.check(
+                &self.problem.material,
+                spaces.field(state, Component::Temperature),
+                *degree,
+            )
+        })
     }
 
     pub(crate) fn solution(&self, state: Vec<f64>) -> Solution {

@@ -1,10 +1,13 @@
 //! An exact flow as an input of forms.
 
+use std::sync::Arc;
+
 use natconv_expr::Expr;
 use natconv_fem::{At, Lanes, Sample, unrolled};
 
 use super::formulas::Formulas;
 use super::spaces::Spaces;
+use super::zones::Pool;
 use crate::model::equations::Samples;
 use crate::model::manufactured::gradient;
 use crate::model::{Component, Fields, Flow};
@@ -15,6 +18,8 @@ pub struct ExactFlow {
     pub(crate) values: Formulas,
     /// The values, and then the gradients. That of the pressure is left at zero: nothing needs it.
     pub(crate) with_slopes: Formulas,
+    /// Where it has a pressure, if that is not everywhere.
+    pub(crate) pools: Option<Arc<[Pool]>>,
     count: usize,
 }
 
@@ -31,8 +36,13 @@ impl ExactFlow {
         Self {
             values: Formulas::new(&["exact"], &values),
             with_slopes: Formulas::derived(&["exact"], &all),
+            pools: None,
             count: values.len(),
         }
+    }
+
+    pub(crate) fn in_pools(self, pools: &Option<Arc<[Pool]>>) -> Self {
+        Self { pools: pools.clone(), ..self }
     }
 
     pub(crate) fn formulas(&self, has_slopes: bool) -> &Formulas {

@@ -17,7 +17,7 @@ pub(crate) struct Formulas {
     role: &'static str,
     pub vary_in_time: bool,
     vary_in_space: bool,
-    are_piecewise: bool,
+    pub are_piecewise: bool,
 }
 
 impl Formulas {
@@ -123,11 +123,23 @@ impl Formulas {
         degree: usize,
         time: f64,
     ) -> Result<(), InputFault> {
+        self.check_within(grid, degree, time, |_| true)
+    }
+
+    /// The same in some of the cells.
+    pub fn check_within<const D: usize>(
+        &self,
+        grid: &Grid<D>,
+        degree: usize,
+        time: f64,
+        is_counted: impl Fn(usize) -> bool,
+    ) -> Result<(), InputFault> {
         let rule = Rule::new(D, degree);
         let mesh = grid.mesh();
         (0..mesh.cell_count()).step_by(CHECKED_CELLS).try_for_each(|first| {
             let cells = first..mesh.cell_count().min(first + CHECKED_CELLS);
             let points: Vec<_> = cells
+                .filter(|&cell| is_counted(cell))
                 .flat_map(|cell| rule.points.iter().map(move |lambda| mesh.point(cell, lambda)))
                 .collect();
             self.values(&points, time).map(drop)

@@ -7,10 +7,8 @@ use natconv_fem::{At, Given, GivenEvaluator, Integration, Lanes, unrolled};
 use natconv_mesh::Domain;
 
 use super::formulas::Formulas;
+use super::typical::{SAMPLED_SHARES, sampled_points};
 use crate::model::Problem;
-
-/// Where its size is sampled, as shares of each side of the domain's box and of the time.
-const SAMPLED_SHARES: [f64; 5] = [0.02, 0.27, 0.49, 0.76, 0.98];
 
 #[derive(Clone)]
 pub(crate) struct Gravity {
@@ -35,14 +33,7 @@ impl Gravity {
         let length = |parts: [f64; 3]| parts.iter().map(|part| part * part).sum::<f64>().sqrt();
         let Self { uniform, formulas, .. } = Self::new(&problem.gravity);
         let Some(formulas) = formulas else { return length(uniform) };
-        let count = SAMPLED_SHARES.len();
-        let point = |code: usize| -> [f64; 3] {
-            std::array::from_fn(|axis| {
-                let [low, high] = domain.ranges().get(axis).copied().unwrap_or_default();
-                low + (high - low) * SAMPLED_SHARES[code / count.pow(axis as u32) % count]
-            })
-        };
-        let points: Vec<_> = (0..count.pow(domain.dimension() as u32)).map(point).collect();
+        let points = sampled_points(domain);
         let median = |share: f64| {
             let parts = formulas.unchecked(&points, share * end, &[]);
             let lengths = (0..points.len()).map(|k| length([0, 1, 2].map(|axis| parts[axis][k])));

@@ -9,7 +9,7 @@ use super::operator::{Around, Operator, linearised};
 use super::spaces::Spaces;
 
 use crate::model::structure::Degree;
-use crate::model::{Component, Fields, PerField};
+use crate::model::{Component, PerField};
 
 /// The equations, linearised at a state.
 pub struct Jacobian<'a, const D: usize> {
@@ -57,17 +57,23 @@ impl<const D: usize> Jacobian<'_, D> {
         integrand: Degree,
         form: impl Fn(&Around<D>, &Sample<D>) -> [[Sample<D>; K]; J] + Sync,
     ) -> Vec<[[f64; K]; J]> {
-        let spaces = &self.operator.spaces;
-        let fields = if integrand.reads_state { spaces.carried_fields(self.state) } else { vec![] };
+        let Operator { spaces, structure, medium, degree, .. } = &self.operator;
+        let reads_state = integrand.reads_state || medium.is_some();
+        let fields = if reads_state { spaces.carried_fields(self.state) } else { vec![] };
         let rest = [Sample::ZERO; D];
-        self.operator.integration(integrand.degree.unwrap_or(0), &fields).matrices(
+        // Another rule would see another front.
+        let degree = if integrand.reads_state && !structure.is_polynomial {
+            *degree
+        } else {
+            integrand.degree.unwrap_or(0)
+        };
+        self.operator.integration(degree, &fields).matrices(
             components.map(|component| spaces.space(component)),
             patterns.get(components),
             #[inline(always)]
             |at, trial| {
-                let state = if integrand.reads_state { at.fields } else { &rest };
-                let fields = Fields::from_carried(state, Sample::ZERO);
-                form(&Around { fields, gravity: self.operator.gravity.at(at) }, trial)
+                let state = if reads_state { at.fields } else { &rest };
+                form(&self.operator.around(at, state), trial)
             },
         )
     }

@@ -1,6 +1,6 @@
 //! The right-hand sides, with a quadrature rule that is enriched until a richer one changes nothing.
 
-use natconv_fem::{At, Given, Integration, Lanes, Sample};
+use natconv_fem::{At, Given, Grid, Integration, Lanes, Sample};
 use natconv_support::vector::{combine, norm, scale};
 
 use super::discretisation::Discretisation;
@@ -8,10 +8,12 @@ use super::exact::ExactFlow;
 use super::formulas::Formulas;
 use super::solution::Solution;
 use super::spaces::Spaces;
+use super::zones::Zones;
 use crate::model::equations::{Local, Samples, residual};
 use crate::model::manufactured::sources;
 use crate::model::{
-    Coefficients, Component, Equations, Fields, InputFault, PerField, Problem, Stepping,
+    Coefficients, Component, Equations, Fields, InputFault, PerField, Plain, Problem, Source,
+    Stepping,
 };
 
 /// A mesh of up to this many cells can afford richer rules, and may need them.
@@ -33,10 +35,10 @@ pub(crate) fn richest_degree<const D: usize>(spaces: &Spaces<D>) -> usize {
 /// What makes the load within the domain.
 enum Drive<'a> {
     Nothing,
-    /// The force and the heat source.
-    Sources(Formulas),
+    /// The force and the heat source: in all cells, or in those of each zone.
+    Sources(Vec<Formulas>),
     /// The flow that is projected.
-    Exact(ExactFlow),
+    Exact(Box<ExactFlow>),
     Reference(&'a Solution),
 }
 
@@ -55,29 +57,48 @@ impl<'a> Loads<'a> {
         reference: Option<&'a Solution>,
     ) -> Self {
         let drive = match (problem.equations, &problem.exact) {
-            (Equations::StokesProjection, Some(flow)) => Drive::Exact(ExactFlow::new(flow, spaces)),
+            (Equations::StokesProjection, Some(flow)) => {
+                Drive::Exact(ExactFlow::new(flow, spaces).into())
+            }
             (Equations::StokesProjection, None) => {
                 reference.map_or(Drive::Nothing, Drive::Reference)
             }
             (Equations::Boussinesq, exact) => {
-                sources::<D>(problem).map_or(Drive::Nothing, |source| {
+                let compile = |source: Source| {
                     let formulas: Vec<_> = source.force.into_iter().chain([source.heat]).collect();
-                    Drive::Sources(match exact {
+                    match exact {
                         Some(_) => Formulas::derived(&["exact"], &formulas),
                         None => Formulas::new(&["source"], &formulas),
-                    })
-                })
+                    }
+                };
+                let all: Vec<Formulas> = sources::<D>(problem).into_iter().map(compile).collect();
+                if all.is_empty() { Drive::Nothing } else { Drive::Sources(all) }
             }
         };
         Self { drive, degree: 2 * spaces.highest_degree() }
     }
 
-    pub(super) fn formulas(&self) -> Option<&Formulas> {
+    fn formulas(&self) -> &[Formulas] {
         match &self.drive {
-            Drive::Sources(formulas) => Some(formulas),
-            Drive::Exact(flow) => Some(&flow.with_slopes),
-            Drive::Nothing | Drive::Reference(_) => None,
+            Drive::Sources(formulas) => formulas,
+            Drive::Exact(flow) => std::slice::from_ref(&flow.with_slopes),
+            Drive::Nothing | Drive::Reference(_) => &[],
         }
+    }
+
+    /// Refuses formulas that are not finite at the points of a rule.
+    pub(super) fn check<const D: usize>(
+        &self,
+        grid: &Grid<D>,
+        zones: &Zones,
+        degree: usize,
+        time: f64,
+    ) -> Result<(), InputFault> {
+        let all = self.formulas();
+        all.iter().enumerate().try_for_each(|(zone, formulas)| {
+            formulas
+                .check_within(grid, degree, time, |cell| all.len() == 1 || zones.of(cell) == zone)
+        })
     }
 
     /// Takes the cheapest rule that a richer one changes by no more than `tolerance(magnitudes)`,
@@ -88,7 +109,7 @@ impl<'a> Loads<'a> {
         time: f64,
         tolerance: impl Fn(PerField) -> PerField,
     ) -> Result<(), InputFault> {
-        let Some(formulas) = self.formulas() else { return Ok(()) };
+        let Some(formulas) = self.formulas().first() else { return Ok(()) };
         let spaces = discrete.spaces();
         let mut nodes = spaces.ranges().map(|range| range.len() as f64);
         nodes.velocity /= D as f64;
@@ -158,10 +179,21 @@ impl<'a> Loads<'a> {
     ) -> Result<(), InputFault> {
         let spaces = &**discrete.spaces();
         let coefficients = &discrete.problem.coefficients;
+        let zones = &discrete.boundary.zones;
         match &self.drive {
             Drive::Nothing => add_history(spaces, history, load),
-            Drive::Sources(formulas) => {
-                add_sources(spaces, degree, Some(&formulas.at_time(time)), history, load)
+            Drive::Sources(all) => {
+                for (zone, formulas) in all.iter().enumerate() {
+                    let part = (all.len() > 1).then(|| zones.mask(spaces.grid.mesh(), zone));
+                    add_sources(
+                        spaces,
+                        degree,
+                        part.as_deref(),
+                        Some(&formulas.at_time(time)),
+                        history,
+                        load,
+                    );
+                }
             }
             Drive::Exact(flow) => {
                 let given = flow.with_slopes.at_time(time);
@@ -193,11 +225,10 @@ impl<'a> Loads<'a> {
                 );
             }
         }
-        match self.formulas() {
-            Some(formulas) if !norm(load).is_finite() => {
-                formulas.check_in_cells(&spaces.grid, degree, time)
-            }
-            _ => Ok(()),
+        if self.formulas().is_empty() || norm(load).is_finite() {
+            Ok(())
+        } else {
+            self.check(&spaces.grid, zones, degree, time)
         }
     }
 }
@@ -236,7 +267,8 @@ fn add_projected<const D: usize>(
             out.copy_from_slice(
                 &residual(
                     coefficients,
-                    &Local::stepping(coefficients, target(at), [Lanes::ZERO; D]),
+                    &Plain,
+                    &Local::stepping(coefficients, &Plain, target(at), [Lanes::ZERO; D]),
                 )
                 .velocity,
             )
@@ -247,7 +279,7 @@ fn add_projected<const D: usize>(
 /// Adds (history, v) and (history, ψ), which the earlier states of a time step give.
 pub(crate) fn add_history<const D: usize>(spaces: &Spaces<D>, history: &[f64], load: &mut [f64]) {
     if !history.is_empty() {
-        add_sources(spaces, 2 * spaces.highest_degree(), None, history, load);
+        add_sources(spaces, 2 * spaces.highest_degree(), None, None, history, load);
     }
 }
 
@@ -255,6 +287,7 @@ pub(crate) fn add_history<const D: usize>(spaces: &Spaces<D>, history: &[f64], l
 fn add_sources<const D: usize>(
     spaces: &Spaces<D>,
     degree: usize,
+    part: Option<&[bool]>,
     given: Option<&dyn Given>,
     history: &[f64],
     load: &mut [f64],
@@ -263,6 +296,9 @@ fn add_sources<const D: usize>(
     let mut integration = Integration::new(&spaces.grid, degree, &earlier).without_gradients();
     if let Some(given) = given {
         integration = integration.with_given(given);
+    }
+    if let Some(part) = part {
+        integration = integration.within(part);
     }
     let has_sources = given.is_some();
     integration.add_vector(

@@ -2,14 +2,18 @@
 
 use std::sync::Arc;
 
-use natconv_fem::{Dual, Field, Integration, Lanes, Sample, unrolled};
+use natconv_expr::Expr;
+use natconv_fem::{At, Dual, Field, Integration, Lanes, Sample, unrolled};
 
 use super::exchange::Exchange;
 use super::gravity::Gravity;
+use super::medium::{Medium, Warmed};
 use super::spaces::Spaces;
+use super::zones::Zones;
 use crate::model::equations::{Local, Samples, residual};
 use crate::model::structure::Structure;
-use crate::model::{Coefficients, Component, Fields, Problem};
+use crate::model::{Coefficients, Component, Fields, Law, Material, Matter, Plain, Problem};
+use natconv_support::vectorised;
 
 /// The equations with their coefficients, on some spaces.
 #[derive(Clone)]
@@ -19,13 +23,40 @@ pub(crate) struct Operator<const D: usize> {
     pub structure: Structure<D>,
     pub gravity: Gravity,
     pub exchange: Exchange<D>,
+    /// `None` for the paper's fluid.
+    pub medium: Option<Medium>,
+    /// Of the quadrature rule.
+    pub degree: usize,
 }
 
 impl<const D: usize> Operator<D> {
     /// At t = 0.
     pub fn new(problem: &Problem, spaces: Arc<Spaces<D>>, coefficients: Coefficients) -> Self {
+        let structure = Structure::new(&coefficients, problem, spaces.elements);
+        let material = &problem.material;
+        let medium = || {
+            Medium::new(
+                material,
+                Zones::new(material, spaces.grid.mesh()),
+                spaces.grid.mesh().cell_count(),
+                |zone, law| material.law(zone, law),
+            )
+        };
+        // A poorer rule than the paper's fluid takes could make the equations singular.
+        let least = || {
+            Structure::<D>::new(
+                &coefficients,
+                &Problem { material: Default::default(), ..problem.clone() },
+                spaces.elements,
+            )
+            .exact_degree
+        };
         Self {
-            structure: Structure::new(&coefficients, &problem.gravity, spaces.elements),
+            structure,
+            medium: (!material.is_plain()).then(medium),
+            degree: material
+                .quadrature
+                .map_or(structure.exact_degree, |degree| degree.max(least())),
             gravity: Gravity::new(&problem.gravity),
             exchange: Exchange::new(problem, &spaces),
             spaces,
@@ -39,16 +70,81 @@ impl<const D: usize> Operator<D> {
 
     pub fn set_time(&mut self, time: f64) {
         self.gravity.time = time;
+        if let Some(medium) = &mut self.medium {
+            medium.time = time;
+        }
         self.exchange.set_time(&self.spaces, time);
     }
 
-    /// With these fields and with gravity as inputs.
+    /// With gravity as an input, and some fields that start with those that are carried. With these
+    /// come the laws.
     pub fn integration<'a>(
         &'a self,
         degree: usize,
         fields: &'a [Field<'a, D>],
     ) -> Integration<'a, D> {
-        self.gravity.offered(Integration::new(&self.spaces.grid, degree, fields))
+        self.with_theta_at(D, degree, fields)
+    }
+
+    fn with_theta_at<'a>(
+        &'a self,
+        place: usize,
+        degree: usize,
+        fields: &'a [Field<'a, D>],
+    ) -> Integration<'a, D> {
+        let integration = self.gravity.offered(Integration::new(&self.spaces.grid, degree, fields));
+        match &self.medium {
+            Some(medium) if place < fields.len() => integration.with_response(medium, place),
+            _ => integration,
+        }
+    }
+
+    /// The state that these carried fields give at a point.
+    #[inline(always)]
+    pub fn around<'a>(&self, at: At<'a, D>, carried: &[Sample<D>]) -> Around<'a, D> {
+        Around {
+            at,
+            fields: Fields::from_carried(carried, Sample::ZERO),
+            gravity: self.gravity.at(at),
+        }
+    }
+
+    /// With laws, adds `weight` times (χu, v) and (H, ψ) of a state at a time. It takes the rule of the equations,
+    /// so that no heat is made or lost from step to step.
+    pub fn add_stored(&self, state: &[f64], time: f64, weight: f64, out: &mut [f64]) {
+        let mut earlier = self.clone();
+        if let Some(medium) = &mut earlier.medium {
+            medium.time = time;
+        }
+        let carried = self.spaces.carried_fields(state);
+        earlier.integration(self.degree, &carried).without_gradients().add_vector(
+            &self.spaces.all(),
+            out,
+            #[inline(always)]
+            |at, out| {
+                let fields = Fields::<_, D>::from_carried(at.fields, Sample::ZERO);
+                for axis in 0..D {
+                    out[axis].value =
+                        at.response(Law::Inertia as usize) * fields.velocity[axis].value * weight;
+                }
+                out[Component::Temperature.place(D)].value =
+                    at.response(Law::Enthalpy as usize) * weight;
+            },
+        );
+    }
+
+    /// With another formula for each law in each zone.
+    pub fn replace_laws(&mut self, material: &Material, law_in: impl Fn(usize, Law) -> Expr) {
+        let time = self.time();
+        if let Some(medium) = &mut self.medium {
+            *medium = Medium::new(
+                material,
+                medium.zones.clone(),
+                self.spaces.grid.mesh().cell_count(),
+                law_in,
+            );
+            medium.time = time;
+        }
     }
 
     /// With other coefficients, which switch on no further term.
@@ -58,46 +154,45 @@ impl<const D: usize> Operator<D> {
 
     /// Adds the left-hand sides at `state` to `out`.
     pub fn add(&self, state: &[f64], out: &mut [f64]) {
-        let Self { spaces, coefficients, structure, gravity, exchange } = self;
+        let Self { spaces, coefficients, gravity, exchange, .. } = self;
         exchange.add(spaces, 1.0, state, out);
         let fields = spaces.fields(state);
-        self.integration(structure.exact_degree, &fields).add_vector(
+        self.with_theta_at(Component::Temperature.place(D), self.degree, &fields).add_vector(
             &spaces.all(),
             out,
             #[inline(always)]
             |at, out| {
-                let flow = Local::stepping(
-                    coefficients,
-                    Fields::from_list(at.fields, Sample::ZERO),
-                    gravity.at(at),
-                );
-                residual(coefficients, &flow).write_list(out);
+                let k = coefficients;
+                let fields = Fields::from_list(at.fields, Sample::ZERO);
+                if at.has_responses() {
+                    residual(k, &at, &Local::stepping(k, &at, fields, gravity.at(at)))
+                        .write_list(out)
+                } else {
+                    residual(k, &Plain, &Local::stepping(k, &Plain, fields, gravity.at(at)))
+                        .write_list(out)
+                }
             },
         );
     }
 
     /// Adds their derivative at `state` in a `direction`.
     pub fn add_derivative(&self, state: &[f64], direction: &[f64], out: &mut [f64]) {
-        let Self { spaces, coefficients, structure, gravity, exchange } = self;
+        let Self { spaces, coefficients, exchange, .. } = self;
         exchange.add_derivative(spaces, state, direction, out);
         // The equations are linear in the pressure, so the state's is not read.
         let mut fields = spaces.carried_fields(state);
         let carried = fields.len();
         fields.extend(spaces.fields(direction));
-        self.integration(structure.exact_degree, &fields).add_vector(
+        self.integration(self.degree, &fields).add_vector(
             &spaces.all(),
             out,
             #[inline(always)]
             |at, out| {
                 let (state, direction) = at.fields.split_at(carried);
                 let direction = Fields::<_, D>::from_list(direction, Sample::ZERO);
-                let state = Around {
-                    fields: Fields::from_carried(state, Sample::ZERO),
-                    gravity: gravity.at(at),
-                };
                 linearised(
                     coefficients,
-                    &state,
+                    &self.around(at, state),
                     true,
                     #[inline(always)]
                     |component| Some(&direction[component]),
@@ -109,7 +204,8 @@ impl<const D: usize> Operator<D> {
 }
 
 /// What the equations are linearised around, at a point.
-pub(crate) struct Around<const D: usize> {
+pub(crate) struct Around<'a, const D: usize> {
+    at: At<'a, D>,
     pub fields: Samples<Lanes, D>,
     pub gravity: [Lanes; D],
 }
@@ -123,6 +219,63 @@ pub(crate) fn linearised<'a, const D: usize>(
     is_wind_varied: bool,
     direction: impl Fn(Component) -> Option<&'a Sample<D>>,
 ) -> Samples<Lanes, D> {
+    if !state.at.has_responses() {
+        return slopes(coefficients, &Plain, state, is_wind_varied, direction);
+    }
+    let direction = Fields::from_fn(
+        #[inline(always)]
+        |own| direction(own).unwrap_or(&Sample::ZERO),
+    );
+    with_laws(coefficients, state.at, state.gravity, is_wind_varied, &direction)
+}
+
+/// One copy serves all directions: one for each would quadruple the time of a build. It reads the
+/// state again, which lets the caller's stay in registers.
+#[inline(never)]
+fn with_laws<const D: usize>(
+    coefficients: &Coefficients,
+    at: At<D>,
+    gravity: [Lanes; D],
+    is_wind_varied: bool,
+    direction: &Fields<&Sample<D>, D>,
+) -> Samples<Lanes, D> {
+    let laws = Warmed(at, direction.temperature.value);
+    vectorised(
+        #[inline(always)]
+        || {
+            let state =
+                &Around { at, fields: Fields::from_carried(at.fields, Sample::ZERO), gravity };
+            if is_wind_varied {
+                slopes(
+                    coefficients,
+                    &laws,
+                    state,
+                    true,
+                    #[inline(always)]
+                    |own| Some(direction[own]),
+                )
+            } else {
+                slopes(
+                    coefficients,
+                    &laws,
+                    state,
+                    false,
+                    #[inline(always)]
+                    |own| Some(direction[own]),
+                )
+            }
+        },
+    )
+}
+
+#[inline(always)]
+fn slopes<'a, const D: usize>(
+    coefficients: &Coefficients,
+    laws: &impl Matter<Dual<Lanes>>,
+    state: &Around<D>,
+    is_wind_varied: bool,
+    direction: impl Fn(Component) -> Option<&'a Sample<D>>,
+) -> Samples<Lanes, D> {
     let fields = Fields::from_fn(
         #[inline(always)]
         |component| state.fields[component].varied(direction(component)),
@@ -131,7 +284,7 @@ pub(crate) fn linearised<'a, const D: usize>(
     unrolled!(for axis in ..D {
         gravity[axis].value = state.gravity[axis];
     });
-    let mut flow = Local::stepping(coefficients, fields, gravity);
+    let mut flow = Local::stepping(coefficients, laws, fields, gravity);
     if !is_wind_varied {
         flow.wind = Fields::<_, D>::from_fn(
             #[inline(always)]
@@ -139,7 +292,7 @@ pub(crate) fn linearised<'a, const D: usize>(
         )
         .velocity;
     }
-    let integrands = residual(coefficients, &flow);
+    let integrands = residual(coefficients, laws, &flow);
     Fields::from_fn(
         #[inline(always)]
         |component| integrands[component].slope(),

@@ -3,7 +3,8 @@
 use natconv_mesh::Domain;
 
 use super::gravity::Gravity;
-use crate::model::{Coefficients, Elements, PerField, Problem, Scheme};
+use super::typical::Typical;
+use crate::model::{Coefficients, Elements, Law, PerField, Problem, Scheme};
 
 /// Roughly the lowest eigenvalue of −Δ on a box of size one, and the highest times h².
 const LAPLACIAN: f64 = 10.0;
@@ -25,6 +26,7 @@ pub(crate) struct Scales {
     pub elements: Elements,
     /// The size of g.
     pub gravity: f64,
+    pub laws: Typical,
     pub dimension: usize,
     pub h: f64,
     /// The size of the domain.
@@ -35,27 +37,59 @@ pub(crate) struct Scales {
 
 impl Scales {
     pub fn of(problem: &Problem, scheme: &Scheme, domain: &Domain) -> Self {
-        let gravity = Gravity::size(problem, domain, scheme.time.map_or(0.0, |time| time.end));
-        Self::new(problem.coefficients.under(scheme), gravity, scheme.elements, domain)
-    }
-
-    pub fn new(
-        coefficients: Coefficients,
-        gravity: f64,
-        elements: Elements,
-        domain: &Domain,
-    ) -> Self {
+        let end = scheme.time.map_or(0.0, |time| time.end);
         let dimension = domain.dimension();
         let sides = domain.ranges().iter().map(|[low, high]| high - low);
         Self {
             slenderness: sides.clone().fold(f64::INFINITY, f64::min) / sides.fold(0.0, f64::max),
-            coefficients,
-            gravity,
-            elements,
+            coefficients: problem.coefficients.under(scheme),
+            gravity: Gravity::size(problem, domain, end),
+            laws: Typical::of(problem, domain, end),
+            elements: scheme.elements,
             dimension,
             h: domain.h(),
             length: domain.volume().powf(1.0 / dimension as f64),
         }
+    }
+
+    /// For another mesh of the same domain.
+    pub fn on(self, domain: &Domain, elements: Elements, coefficients: Coefficients) -> Self {
+        Self { coefficients, elements, h: domain.h(), ..self }
+    }
+
+    /// νμ.
+    pub fn viscosity(&self) -> f64 {
+        self.coefficients.viscosity * self.laws.mean(Law::Viscosity)
+    }
+
+    /// κk.
+    pub fn diffusivity(&self) -> f64 {
+        self.coefficients.diffusivity * self.laws.mean(Law::Conductivity)
+    }
+
+    /// The least factor of u itself in the momentum equation.
+    fn damping(&self) -> f64 {
+        self.coefficients.new_share * self.laws.inertia() + self.laws.drag()[0]
+    }
+
+    /// The most that the laws make two rows of one field differ by.
+    pub fn contrast(&self) -> f64 {
+        let [_, drag] = self.laws.drag();
+        let by_drag = drag / (LAPLACIAN * self.viscosity() / self.h.powi(2) + self.damping());
+        self.laws.contrast(Law::Viscosity).max(self.laws.contrast(Law::Conductivity)).max(by_drag)
+    }
+
+    /// A speed over that which diffusion and inertia resolve between nodes this far apart: under the
+    /// typical laws, and under the weakest.
+    pub fn peclet(&self, speed: f64, spacing: f64) -> [f64; 2] {
+        let k = &self.coefficients;
+        [0.0, -0.5].map(|power| {
+            let flow = self.viscosity() * self.laws.contrast(Law::Viscosity).powf(power)
+                / self.laws.inertia();
+            let diffusion =
+                flow.min(self.diffusivity() * self.laws.contrast(Law::Conductivity).powf(power));
+            k.convection * speed / (2.0 * diffusion / spacing + k.new_share * spacing / 4.0)
+        })
     }
 
     pub fn is_unsteady(&self) -> bool {
@@ -64,9 +98,8 @@ impl Scales {
 
     /// The divergence that a unit pressure of this wavelength causes: the Schur complement over
     /// the mass matrix, where the pair is stable.
-    fn compliance(&self, wavelength: f64) -> f64 {
-        (self.coefficients.viscosity + self.coefficients.new_share * wavelength.powi(2) / LAPLACIAN)
-            .recip()
+    pub fn compliance(&self, wavelength: f64) -> f64 {
+        (self.viscosity() + self.damping() * wavelength.powi(2) / LAPLACIAN).recip()
     }
 
     /// That of the longest wave, which in a slender domain must drive its flow along a narrow gap.
@@ -91,9 +124,9 @@ impl Scales {
             cell * (4.0 * diffusion / self.h.powi(2) + reaction / 2.0)
         };
         let diagonals = PerField {
-            velocity: diagonal(k.viscosity, k.new_share),
+            velocity: diagonal(self.viscosity(), self.damping()),
             pressure: diagonal(k.pressure_diffusion, k.penalty + self.compliance(self.h) / 2.0),
-            temperature: diagonal(k.diffusivity, k.new_share),
+            temperature: diagonal(self.diffusivity(), k.new_share),
         };
         diagonals.map(|diagonal| diagonal.sqrt().recip())
     }
@@ -101,30 +134,36 @@ impl Scales {
     /// The speed that pressure and buoyancy of these magnitudes could drive, were they not in balance.
     fn drivable_speed(&self, PerField { velocity, pressure, temperature }: PerField) -> f64 {
         let Self { coefficients: k, length, .. } = self;
-        let drag = 2.0 * LAPLACIAN * k.viscosity / length.powi(2)
-            + k.new_share
-            + k.convection * velocity / length;
-        (pressure / length + k.buoyancy.abs() * self.gravity * temperature) / drag
+        let drag = 2.0 * LAPLACIAN * self.viscosity() / length.powi(2)
+            + self.damping()
+            + k.convection * self.laws.inertia() * velocity / length;
+        let weight = self.laws.0.buoyancy.map_or(temperature, |[low, high]| high.max(-low));
+        (pressure / length + k.buoyancy.abs() * self.gravity * weight) / drag
     }
 
     /// The error that round-off leaves in fields of these magnitudes.
     pub fn round_off(&self, magnitudes: PerField) -> PerField {
         let Self { coefficients: k, h, length, .. } = *self;
         // Rounding errors add at random over the distance that diffusion spans in one solve.
-        let spread = |diffusion: f64| {
-            1.0 + DRIFT_PER_CELL / h / (length.powi(-2) + k.new_share / diffusion).sqrt()
+        let spread = |law: Law, rate: f64| {
+            1.0 + DRIFT_PER_CELL * self.laws.contrast(law).sqrt()
+                / h
+                / (length.powi(-2) + rate).sqrt()
         };
         let drivable = self.drivable_speed(magnitudes);
         let instability = match self.instability() {
             f64::INFINITY => (length / h).powi(2),
             finite => finite.min(EXCUSED_INSTABILITY),
         };
-        let stiffness =
-            (1.0 + AMPLIFIED_SHARE * instability) / (self.compliance(h) * h) + k.new_share * length;
+        let stiffness = (1.0 + AMPLIFIED_SHARE * instability) / (self.compliance(h) * h)
+            + (k.new_share + self.laws.drag()[1]) * length;
         let sizes = PerField {
-            velocity: magnitudes.velocity * spread(k.viscosity) + drivable,
+            velocity: magnitudes.velocity
+                * spread(Law::Viscosity, self.damping() / self.viscosity())
+                + drivable,
             pressure: magnitudes.pressure + (magnitudes.velocity + drivable) * stiffness,
-            temperature: magnitudes.temperature * spread(k.diffusivity),
+            temperature: magnitudes.temperature
+                * spread(Law::Conductivity, k.new_share / self.diffusivity()),
         };
         sizes.map(|size| f64::EPSILON * size + LEAST_ROUND_OFF)
     }

@@ -3,9 +3,11 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use natconv_fem::Grid;
+use natconv_expr::Expr;
+use natconv_fem::{Field, Grid};
 use natconv_mesh::Domain;
 
+use super::formulas::Formulas;
 use super::spaces::Spaces;
 use crate::model::{Component, Elements};
 
@@ -33,17 +35,42 @@ impl PointValues {
 
 trait AnySpaces: Any + Send + Sync {
     fn sample(&self, state: &[f64], point: &[f64], is_inside: bool) -> Option<PointValues>;
-    fn vtu(&self, state: &[f64]) -> String;
+    fn vtu(&self, state: &[f64], shown: &[(String, Expr)], time: f64) -> String;
 }
 
 impl<const D: usize> AnySpaces for Spaces<D> {
-    fn vtu(&self, state: &[f64]) -> String {
+    fn vtu(&self, state: &[f64], shown: &[(String, Expr)], time: f64) -> String {
         let field = |component: Component| self.field(state, component);
         let velocity: Vec<_> = (0..D).map(Component::Velocity).map(field).collect();
         let pressure = [field(Component::Pressure)];
         let temperature = self.has_temperature().then(|| [field(Component::Temperature)]);
         let mut named = vec![("velocity", &velocity[..]), ("pressure", &pressure)];
         named.extend(temperature.as_ref().map(|field| ("temperature", &field[..])));
+        let at_nodes = |[theta]: [Field<D>; 1], formula: &Expr| {
+            let points: Vec<_> =
+                (0..theta.values.len()).map(|node| theta.space.node_point(node)).collect();
+            let values = Formulas::new(&[], std::slice::from_ref(formula))
+                .unchecked(&points, time, &[theta.values.to_vec()])
+                .swap_remove(0);
+            let own =
+                |(node, value): (usize, f64)| if theta.space.is_bubble(node) { 0.0 } else { value };
+            values.into_iter().enumerate().map(own).collect::<Vec<f64>>()
+        };
+        let extra: Vec<(String, Vec<f64>)> = shown
+            .iter()
+            .filter_map(|(name, formula)| {
+                let is_taken = named.iter().any(|(own, _)| own == name);
+                Some((
+                    format!("{name}{}", if is_taken { "_" } else { "" }),
+                    at_nodes(temperature?, formula),
+                ))
+            })
+            .collect();
+        let fields: Vec<_> = extra
+            .iter()
+            .map(|(_, values)| [Field { space: self.space(Component::Temperature), values }])
+            .collect();
+        named.extend(extra.iter().zip(&fields).map(|((name, _), field)| (&name[..], &field[..])));
         natconv_fem::vtu(&named)
     }
 
@@ -97,9 +124,10 @@ impl Solution {
         self.spaces.sample(&self.state, point, true)
     }
 
-    /// The text of a `.vtu` file with the velocity, the pressure and the temperature.
-    pub fn vtu(&self) -> String {
-        self.spaces.vtu(&self.state)
+    /// The text of a `.vtu` file with the velocity, the pressure, the temperature, and some named
+    /// formulas of that at a time. Their names must need no escaping.
+    pub fn vtu(&self, shown: &[(String, Expr)], time: f64) -> String {
+        self.spaces.vtu(&self.state, shown, time)
     }
 
     /// Its spaces and its state.

@@ -8,7 +8,8 @@ use natconv_mesh::BoxDomain;
 use super::{Jacobian, Operator, Spaces};
 use crate::model::structure::Structure;
 use crate::model::{
-    Coefficients, Component, Elements, Equations, Flow, Heat, PerField, Problem, WallConditions,
+    Coefficients, Component, Elements, Equations, Flow, Heat, Laws, Material, PerField, Problem,
+    Region, WallConditions,
 };
 
 fn coefficients(elements: Elements, skew: f64) -> Coefficients {
@@ -26,12 +27,15 @@ fn coefficients(elements: Elements, skew: f64) -> Coefficients {
     }
 }
 
-/// With gravity that varies, and a wall whose flux is quadratic in θ.
-fn problem(elements: Elements) -> Problem {
+fn formula(text: &str) -> Expr {
     let theta = Expr::from(Component::Temperature.input());
     let scope =
         |name: &str| if name == "theta" { Some(theta.clone()) } else { Variable::lookup(name) };
-    let formula = |text: &str| Expr::parse(text, &scope).unwrap();
+    Expr::parse(text, &scope).unwrap()
+}
+
+/// With gravity that varies, and a wall whose flux is quadratic in θ.
+fn problem(elements: Elements) -> Problem {
     let equations = if elements.temperature.is_some() {
         Equations::Boussinesq
     } else {
@@ -48,36 +52,58 @@ fn problem(elements: Elements) -> Problem {
     }
 }
 
-fn check<const D: usize>(elements: Elements, skew: f64) {
+fn spaces<const D: usize>(elements: Elements) -> std::sync::Arc<Spaces<D>> {
     let domain = BoxDomain {
         ranges: [[1.0, 3.0], [0.0, 0.7], [-1.0, 0.0]][..D].to_vec(),
         ..BoxDomain::unit(D).at_level(3)
     };
-    let spaces = Spaces::<D>::new(&Grid::new(domain.mesh()), elements);
-    let operator = Operator::new(&problem(elements), spaces.clone(), coefficients(elements, skew));
+    Spaces::new(&Grid::new(domain.mesh()), elements)
+}
+
+fn check<const D: usize>(elements: Elements, skew: f64) {
+    let operator =
+        Operator::new(&problem(elements), spaces::<D>(elements), coefficients(elements, skew));
+    // With a rule to spare, which checks the degrees too. The residual is quadratic, so a central
+    // difference is exact.
+    assert_derivative(
+        &operator,
+        &Operator { degree: operator.degree + 2, ..operator.clone() },
+        0.5,
+        1e-12,
+    );
+}
+
+/// Against the central difference of the residual of a `twin`.
+fn assert_derivative<const D: usize>(
+    operator: &Operator<D>,
+    twin: &Operator<D>,
+    step: f64,
+    tolerance: f64,
+) {
+    let spaces = &operator.spaces;
+    let elements = spaces.elements;
     let mut random = fastrand::Rng::with_seed(7);
     let [state, direction] =
         [(); 2].map(|()| (0..spaces.size()).map(|_| random.f64() - 0.5).collect::<Vec<_>>());
-    // With a rule to spare, which checks the degrees too.
-    let mut richer = operator.clone();
-    richer.structure.exact_degree += 2;
+
     let residual = |step: f64| {
         let moved: Vec<f64> = state.iter().zip(&direction).map(|(w, d)| w + step * d).collect();
         let mut out = vec![0.0; moved.len()];
-        richer.add(&moved, &mut out);
+        twin.add(&moved, &mut out);
         out
     };
     let mut product = vec![0.0; state.len()];
     operator.add_derivative(&state, &direction, &mut product);
     let mut by_matrix = vec![0.0; state.len()];
-    let matrix = Jacobian { operator, state: &state }.triplets(PerField::ONES, true);
+    let matrix =
+        Jacobian { operator: operator.clone(), state: &state }.triplets(PerField::ONES, true);
     for (&[row, column], value) in matrix.places.iter().zip(&matrix.values) {
         by_matrix[row as usize] += value * direction[column as usize];
     }
-    // The residual is quadratic, so a central difference is exact.
-    for (k, (above, below)) in residual(0.5).iter().zip(residual(-0.5)).enumerate() {
-        assert!((product[k] - (above - below)).abs() < 1e-12, "{elements}, {D}D: product");
-        assert!((by_matrix[k] - (above - below)).abs() < 1e-12, "{elements}, {D}D: matrix");
+    for (k, (above, below)) in residual(step).iter().zip(residual(-step)).enumerate() {
+        let slope = (above - below) / (2.0 * step);
+        assert!((product[k] - slope).abs() < tolerance, "{elements}, {D}D: product");
+        assert!((by_matrix[k] - slope).abs() < tolerance, "{elements}, {D}D: matrix");
     }
 }
 
@@ -104,7 +130,7 @@ fn no_rule_is_richer_and_no_block_fuller_than_it_need_be() {
     let structure = |elements: Elements| {
         Structure::<2>::new(
             &coefficients(elements, 0.0),
-            &[0.2, -0.9, 0.0].map(Expr::from),
+            &Problem { gravity: [0.2, -0.9, 0.0].map(Expr::from), ..problem(elements) },
             elements,
         )
     };
@@ -125,4 +151,44 @@ fn bubbles_are_not_temperatures() {
     let problem =
         Problem { initial: Some(uniform), ..Problem::new(Equations::Boussinesq, |_| 1.0) };
     assert_eq!(spaces.temperature_spread(&spaces.interpolate_start(&problem).unwrap()), 0.0);
+}
+
+/// Every law, and a region that has others.
+fn material() -> Material {
+    let laws = |texts: [&str; 7]| {
+        Laws::from_fn(|law| Some(texts[law as usize]).filter(|text| !text.is_empty()).map(formula))
+    };
+    let region = Region {
+        name: "right".into(),
+        place: Some(formula("x - 2.1")),
+        laws: laws(["3 + sin(theta)", "", "", "2", "erf(theta)", "0.2", ""]),
+    };
+    let own = [
+        "exp(-theta)*x",
+        "2 + tanh(3*theta)",
+        "theta - y*theta^2",
+        "1/(2 + theta)^2",
+        "theta + tanh(theta)",
+        "0.7",
+        "",
+    ];
+    Material { laws: laws(own), regions: vec![region], quadrature: None }
+}
+
+fn check_laws<const D: usize>(elements: Elements) {
+    let problem = problem(elements).filled_with(material());
+    let coefficients = Coefficients { transposed: 1.0, ..coefficients(elements, 0.5) };
+    let operator = Operator::new(&problem, spaces::<D>(elements), coefficients);
+    assert_derivative(&operator, &operator, 1e-5, 1e-7);
+}
+
+#[test]
+fn so_it_does_with_every_law() {
+    for (velocity, pressure, temperature) in
+        [(P1, P1, P1), (P2, P1, P2), (P1b, P1, P1), (P1, P0, P2)]
+    {
+        let elements = Elements { velocity, pressure, temperature: Some(temperature) };
+        check_laws::<2>(elements);
+        check_laws::<3>(elements);
+    }
 }

@@ -8,12 +8,15 @@ use natconv_mesh::{Domain, Mesh, Seam};
 
 use super::balance::{BALANCED, check_heat_balance, check_inflow};
 use super::boundary::Boundary;
+use super::discretisation::Discretisation;
 use super::exact::ExactFlow;
 use super::formulas::Formulas;
+use super::laws::extremes;
 use super::loads::Loads;
 use super::operator::Operator;
 use super::spaces::Spaces;
 use super::walls::{check_overlaps, is_heat_floating, seams};
+use super::zones::Zones;
 use crate::model::manufactured::gradient;
 use crate::model::{Component, Elements, Heat, InputFault, Problem, Scheme, WallKind};
 
@@ -86,26 +89,38 @@ fn validate_in<const D: usize>(
         boundary.impose(&mut state, time)?;
         boundary.add_loads(&nodal, time, &mut vec![0.0; state.len()])?;
         operator.set_time(time);
+        if scheme.time.is_none() {
+            boundary.warm_up(problem, &nodal, &mut state);
+        }
         operator.exchange.check(&nodal, &state)?;
+        if let Some(medium) = &operator.medium {
+            let theta = nodal.field(&state, Component::Temperature);
+            medium.check(&problem.material, theta, SAMPLING_DEGREE)?;
+            medium.check_between(
+                &problem.material,
+                nodal.grid.mesh(),
+                extremes(theta.values.iter().copied()),
+            )?;
+        }
         check_periodicity(problem, grid.mesh(), nodal.components(), time)?;
-        for formulas in exact
-            .iter()
-            .map(|flow| &flow.with_slopes)
-            .chain(operator.gravity.formulas())
-            .chain(loads.formulas())
+        for formulas in
+            exact.iter().map(|flow| &flow.with_slopes).chain(operator.gravity.formulas())
         {
             formulas.check_in_cells(&grid, SAMPLING_DEGREE, time)?;
         }
+        loads.check(&grid, &Zones::new(&problem.material, grid.mesh()), SAMPLING_DEGREE, time)?;
         check_divergence(problem, &grid, time)?;
         if is_heat_floating {
             check_heat_balance(problem, &grid, time)?;
         }
     }
-    let times = scheme.time.map_or(vec![0.0], |time| {
-        let steps = (1..time.steps).step_by(time.steps.div_ceil(INFLOW_SAMPLES));
-        steps.chain([time.steps]).map(|step| time.time(step)).collect()
-    });
-    check_inflow(problem, &grid, &times)?;
+    let times = inflow_times(scheme);
+    // Such a solid blocks other facets on each mesh, so each run checks its own.
+    if !problem.material.has_solid()
+        || problem.material.regions.iter().all(|region| region.place.is_none())
+    {
+        check_inflow(problem, &grid, &times)?;
+    }
     let closed = grid
         .mesh()
         .walls()
@@ -117,6 +132,52 @@ fn validate_in<const D: usize>(
         temperature_difference: temperature_difference(problem, &grid, &times),
         channel_width: 2.0 * grid.mesh().volume() / area,
     })
+}
+
+fn inflow_times(scheme: &Scheme) -> Vec<f64> {
+    scheme.time.map_or(vec![0.0], |time| {
+        let steps = (1..time.steps).step_by(time.steps.div_ceil(INFLOW_SAMPLES));
+        steps.chain([time.steps]).map(|step| time.time(step)).collect()
+    })
+}
+
+/// Checks what only a run's own mesh shows: that each region has cells, that each body of fluid lets
+/// in no net flow, and that an exact flow rests in the solids.
+pub(crate) fn check_regions<const D: usize>(
+    discrete: &Discretisation<D>,
+) -> Result<(), InputFault> {
+    let Discretisation { problem, scheme, boundary, .. } = discrete;
+    let grid = &discrete.spaces().grid;
+    boundary.zones.check(&problem.material)?;
+    if !problem.material.has_solid() {
+        return Ok(());
+    }
+    let times = inflow_times(scheme);
+    check_inflow(problem, grid, &times)?;
+    let Some(exact) = &problem.exact else { return Ok(()) };
+    let formulas = Formulas::new(&["exact", "velocity"], &exact.velocity);
+    let is_solid = boundary.zones.solid(&problem.material, grid.mesh());
+    let points: Vec<_> =
+        (0..is_solid.len()).map(|cell| grid.mesh().point(cell, &inner_point::<D>())).collect();
+    for time in [times[0], times[times.len() - 1]] {
+        let parts = formulas.values(&points, time)?;
+        let speed = |cell: usize| parts.iter().map(|part| part[cell].abs()).sum::<f64>();
+        let [_, fastest] = extremes((0..points.len()).map(speed));
+        if let Some(cell) =
+            (0..points.len()).find(|&cell| is_solid[cell] && speed(cell) > BALANCED * fastest)
+        {
+            return Err(formulas.fault(format!(
+                "it must be zero in a solid, and is not at {}",
+                formulas.place(&points[cell], time)
+            )));
+        }
+    }
+    Ok(())
+}
+
+/// Off every plane of symmetry of a cell.
+fn inner_point<const D: usize>() -> [f64; 4] {
+    [0.31, 0.27, 0.42 / (D - 1) as f64, 0.21 * (D - 2) as f64]
 }
 
 fn temperature_difference<const D: usize>(problem: &Problem, grid: &Grid<D>, times: &[f64]) -> f64 {
@@ -201,8 +262,7 @@ fn check_divergence<const D: usize>(
     let Some(exact) = &problem.exact else { return Ok(()) };
     let slopes: Vec<Expr> = exact.velocity.iter().flat_map(gradient::<D>).collect();
     let formulas = Formulas::derived(&["exact", "velocity"], &slopes);
-    // Off every plane of symmetry.
-    let inside = [0.31, 0.27, 0.42 / (D - 1) as f64, 0.21 * (D - 2) as f64];
+    let inside = inner_point::<D>();
     let points: Vec<_> = (0..grid.mesh().cell_count())
         .map(|cell| grid.mesh().simplex(cell).point(&inside))
         .collect();

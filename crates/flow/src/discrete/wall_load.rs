@@ -7,8 +7,12 @@ use natconv_mesh::{Facet, Mesh, Wall};
 
 use super::formulas::Formulas;
 use super::spaces::Spaces;
+use super::zones::Zones;
 use crate::model::manufactured::flux;
 use crate::model::{Component, Equations, Heat, InputFault, Problem, WallKind};
+
+/// A flow with a kink between two zones is taken this share of h inside each.
+const INSIDE: f64 = 1e-10;
 
 pub(crate) struct WallLoad {
     /// Whose equation it enters.
@@ -17,32 +21,61 @@ pub(crate) struct WallLoad {
     flux: Formulas,
     scale: f64,
     facets: Vec<Facet>,
+    is_interface: bool,
     /// The load by node, of a flux that does not vary in time.
     lasting: OnceLock<Vec<(usize, f64)>>,
 }
 
 impl WallLoad {
-    /// That of one equation on a wall, if there is one.
-    pub fn new<const D: usize>(
+    /// Those of one equation on a wall.
+    pub fn on_wall<const D: usize>(
         problem: &Problem,
+        zones: &Zones,
         wall: &Wall,
         component: Component,
-    ) -> Option<Self> {
+    ) -> Vec<Self> {
+        let derived = || Self::of_exact::<D>(problem, zones, &wall.facets, component, false);
+        let is_stressed = matches!(problem.wall_kind(&wall.name), WallKind::Slip | WallKind::Open);
+        match (component, problem.wall_heat(&wall.name)) {
+            (Component::Velocity(_), _) if is_stressed => derived(),
+            (Component::Temperature, Some(Heat::ExactFlux)) => derived(),
+            (Component::Temperature, Some(Heat::Flux(flux))) if !flux.has_inputs() => vec![Self {
+                component,
+                flux: Formulas::new(&["boundary", &wall.name, "heat_flux"], &[flux]),
+                scale: problem.coefficients.diffusivity,
+                facets: wall.facets.clone(),
+                is_interface: false,
+                lasting: OnceLock::new(),
+            }],
+            _ => vec![],
+        }
+    }
+
+    /// An exact flow's wall term on some facets, zone by zone. On both sides of an interface, these add
+    /// up to the jump that the flow's flux has there.
+    pub fn of_exact<const D: usize>(
+        problem: &Problem,
+        zones: &Zones,
+        facets: &[Facet],
+        component: Component,
+        is_interface: bool,
+    ) -> Vec<Self> {
         // The projection's load has the stress already.
         let exact = problem.exact.as_ref().filter(|_| problem.equations == Equations::Boussinesq);
-        let derived =
-            || Some((Formulas::derived(&["exact"], &flux::<D>(problem, exact?, component)), 1.0));
-        let is_stressed = matches!(problem.wall_kind(&wall.name), WallKind::Slip | WallKind::Open);
-        let (flux, scale) = match (component, problem.wall_heat(&wall.name)) {
-            (Component::Velocity(_), _) if is_stressed => derived()?,
-            (Component::Temperature, Some(Heat::ExactFlux)) => derived()?,
-            (Component::Temperature, Some(Heat::Flux(flux))) if !flux.has_inputs() => (
-                Formulas::new(&["boundary", &wall.name, "heat_flux"], &[flux]),
-                problem.coefficients.diffusivity,
-            ),
-            _ => return None,
+        let in_zone = |zone: usize| {
+            let facets: Vec<Facet> =
+                facets.iter().copied().filter(|facet| zones.of(facet.cell) == zone).collect();
+            let flux = flux::<D>(problem, zone, exact.filter(|_| !facets.is_empty())?, component);
+            Some(Self {
+                component,
+                flux: Formulas::derived(&["exact"], &flux),
+                scale: 1.0,
+                facets,
+                is_interface,
+                lasting: OnceLock::new(),
+            })
         };
-        Some(Self { component, flux, scale, facets: wall.facets.clone(), lasting: OnceLock::new() })
+        problem.material.zones().filter_map(in_zone).collect()
     }
 
     /// A rule, with the flux before it is scaled.
@@ -52,7 +85,15 @@ impl WallLoad {
         time: f64,
     ) -> Result<FittedRule<D>, InputFault> {
         FittedRule::new(mesh, &self.facets, self.flux.may_hide_features(), |rule| {
-            let mut values = self.flux.values(&rule.points, time)?;
+            let depth =
+                if self.is_interface && self.flux.are_piecewise { INSIDE * mesh.h() } else { 0.0 };
+            let inside = |(point, normal): (&[f64; D], [f64; D])| {
+                std::array::from_fn(|axis| point[axis] - depth * normal[axis])
+            };
+            let points: Vec<[f64; D]> =
+                rule.points.iter().zip(rule.unit_normals()).map(inside).collect();
+            let mut values =
+                self.flux.values(if depth > 0.0 { &points } else { &rule.points }, time)?;
             Ok(if values.len() == 1 { values.swap_remove(0) } else { rule.normal_parts(&values) })
         })
     }

@@ -39,7 +39,7 @@ pub(super) fn heat_imbalance<const D: usize>(moment: &Moment<D>) -> Option<f64> 
     let inputs = nodes.flat_map(|node| [reactions[node], supply[rows.start + node]]);
     let net: f64 = inputs.clone().sum();
     let gross: f64 = inputs.map(f64::abs).sum();
-    let rate = k.diffusivity / discrete.scales.h.powi(2) + k.new_share;
+    let rate = discrete.scales.diffusivity() / discrete.scales.h.powi(2) + k.new_share;
     (gross > SIGNIFICANT * discrete.round_off(state).temperature * rate)
         .then(|| 2.0 * net.abs() / gross)
 }

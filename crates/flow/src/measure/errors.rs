@@ -2,7 +2,7 @@
 
 use natconv_fem::{Integration, Lanes, Sample, unrolled};
 
-use crate::discrete::{ExactFlow, Solution, Spaces, richest_degree};
+use crate::discrete::{ExactFlow, Pool, Solution, Spaces, richest_degree};
 use crate::model::equations::Samples;
 use crate::model::{Component, Fields, InputFault, PerField};
 
@@ -23,6 +23,24 @@ pub struct Errors {
 }
 
 impl Errors {
+    /// From the `sums` of an integration. Among solids only the `pools` have a pressure, each with
+    /// its own mean.
+    fn of<const D: usize>(
+        whole: Integration<D>,
+        volume: f64,
+        pools: Option<&[Pool]>,
+        sums: impl Fn(&Integration<D>) -> [f64; 6],
+    ) -> Self {
+        let mut errors = Self::from_sums(sums(&whole), volume);
+        if let Some(pools) = pools {
+            let square = |pool: &Pool| {
+                let part = whole.clone().within(&pool.cells);
+                Self::from_sums(sums(&part), part.sums(|_| [1.0.into()])[0]).l2.pressure.powi(2)
+            };
+            errors.l2.pressure = pools.iter().map(square).sum::<f64>().sqrt().abs();
+        }
+        errors
+    }
     fn from_sums([u, p, theta, grad_u, grad_theta, p_sum]: [f64; 6], volume: f64) -> Self {
         let l2 = PerField {
             velocity: u,
@@ -75,6 +93,7 @@ pub(super) fn against_reference<const D: usize>(
     spaces: &Spaces<D>,
     state: &[f64],
     reference: &Solution,
+    pools: Option<&[Pool]>,
 ) -> Errors {
     let fields = spaces.fields(state);
     let (theirs, their_state) = reference.parts::<D>();
@@ -83,14 +102,16 @@ pub(super) fn against_reference<const D: usize>(
     let highest = targets
         .iter()
         .fold(spaces.highest_degree(), |k, field| k.max(field.space.element().degree(D)));
-    let sums = Integration::new(&spaces.grid, 2 * highest, &fields).with_foreign(&targets).sums(
-        #[inline(always)]
-        |at| {
-            let (own, target) = at.fields.split_at(fields.len());
-            squares::<D, true>(own, &Fields::from_list(target, Sample::ZERO), 0.0)
-        },
-    );
-    Errors::from_sums(sums, spaces.grid.mesh().volume())
+    let whole = Integration::new(&spaces.grid, 2 * highest, &fields).with_foreign(&targets);
+    Errors::of(whole, spaces.grid.mesh().volume(), pools, |integration| {
+        integration.sums(
+            #[inline(always)]
+            |at| {
+                let (own, target) = at.fields.split_at(fields.len());
+                squares::<D, true>(own, &Fields::from_list(target, Sample::ZERO), 0.0)
+            },
+        )
+    })
 }
 
 /// The errors by the rule of one degree; the H¹ norms only with `SLOPES`.
@@ -110,14 +131,22 @@ pub fn errors_by_rule<const D: usize, const SLOPES: bool>(
     let formulas = exact.formulas(SLOPES);
     let given = formulas.at_time(time);
     let integration = Integration::new(&spaces.grid, degree, &fields).with_given(&given);
-    let sums = if SLOPES { integration } else { integration.without_gradients() }.sums(
-        #[inline(always)]
-        |at| squares::<D, SLOPES>(at.fields, &exact.read::<D, SLOPES>(at), offset),
-    );
-    if !sums.iter().all(|sum| sum.is_finite()) {
+    let whole = if SLOPES { integration } else { integration.without_gradients() };
+    let errors = Errors::of(whole, mesh.volume(), exact.pools.as_deref(), |integration| {
+        integration.sums(
+            #[inline(always)]
+            |at| squares::<D, SLOPES>(at.fields, &exact.read::<D, SLOPES>(at), offset),
+        )
+    });
+    if ![errors.l2, errors.h1]
+        .map(PerField::into_array)
+        .as_flattened()
+        .iter()
+        .all(|error| error.is_finite())
+    {
         formulas.check_in_cells(&spaces.grid, degree, time)?;
     }
-    Ok(Errors::from_sums(sums, mesh.volume()))
+    Ok(errors)
 }
 
 /// The errors by ever richer rules until they settle, and the degree that was enough. Changes below

@@ -7,7 +7,7 @@ use super::moment::Moment;
 use super::reaction::{force, nusselt_number};
 use crate::discrete::{Formulas, richest_degree};
 use crate::model::{Component, Extent, Functional, InputFault};
-use crate::solve::PHYSICAL_TOLERANCE;
+use crate::solve::{PHYSICAL_TOLERANCE, next_degree};
 
 /// A rule is rich enough when the next one moves an integral by less than this share of ∫|f|.
 const SETTLED: f64 = 1e-8;
@@ -87,8 +87,7 @@ pub(super) fn evaluate<const D: usize>(
             },
             Functional::Force(wall, axis) => {
                 let stress = noise(Component::Pressure.input())
-                    + moment.discrete.coefficients().viscosity
-                        * noise(Component::Velocity(0).input())
+                    + moment.discrete.scales.viscosity() * noise(Component::Velocity(0).input())
                         / h;
                 let area: f64 = moment
                     .facets(wall)
@@ -183,11 +182,6 @@ fn integral<const D: usize>(moment: &Moment<D>, triple: &[Expr; 3], extent: &Ext
         }
     }
     Rough { value: sums[0], doubt: change + sums[2] + f64::EPSILON * sums[1] }
-}
-
-/// Beyond the least that curved cells take.
-fn next_degree(degree: usize) -> usize {
-    (degree + 2).max(3 * degree / 2).max(6)
 }
 
 fn in_cells<const D: usize>(

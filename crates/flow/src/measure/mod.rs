@@ -14,4 +14,4 @@ mod signal;
 pub use errors::{Errors, errors_by_rule};
 pub use quantity::{Kind, Measurement, Quantity, quantities};
 pub use run::{Outcome, run};
-pub use samples::{Line, Profile, Snapshot};
+pub use samples::{Line, Profile};

@@ -55,7 +55,7 @@ impl<'a, const D: usize> Moment<'a, D> {
         let spaces = discrete.spaces();
         let compute = || match &discrete.problem.exact {
             Some(flow) => {
-                let exact = ExactFlow::new(flow, spaces);
+                let exact = ExactFlow::new(flow, spaces).in_pools(&discrete.boundary.pools);
                 Ok(settled_errors::<D, true>(
                     &exact,
                     spaces,
@@ -67,7 +67,9 @@ impl<'a, const D: usize> Moment<'a, D> {
             }
             None => Ok(self
                 .reference
-                .map(|reference| against_reference(spaces, state, reference))
+                .map(|reference| {
+                    against_reference(spaces, state, reference, discrete.boundary.pools.as_deref())
+                })
                 .unwrap_or_default()),
         };
         self.errors.get_or_init(compute).clone()

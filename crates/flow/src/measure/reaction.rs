@@ -65,7 +65,7 @@ impl<const K: usize> Share<K> {
     }
 }
 
-/// The mean of ∂θ/∂n.
+/// The mean of k ∂θ/∂n.
 pub(super) fn nusselt_number<const D: usize>(
     moment: &Moment<D>,
     wall: &str,
@@ -120,9 +120,12 @@ fn supply<const D: usize>(
         if wall.facets.is_empty() {
             continue;
         }
-        if let Some(load) = WallLoad::new::<D>(problem, &wall, component) {
+        for load in
+            WallLoad::on_wall::<D>(problem, &moment.discrete.boundary.zones, &wall, component)
+        {
             given += load.terms(moment.mesh(), moment.time)?.0.iter().sum::<f64>();
-        } else if is_heat {
+        }
+        if is_heat {
             given += moment.discrete.operator.exchange.total(spaces, moment.state, &wall.facets);
         }
     }
@@ -207,9 +210,15 @@ fn wall_terms<const D: usize>(
     slips: bool,
 ) -> Vec<f64> {
     let of = |component: Component| {
-        let formulas =
-            Formulas::new(&[], &flux::<D>(moment.discrete.problem, &Flow::of_inputs(D), component));
-        rule.normal_parts(&formulas.on_wall(rule, moment.time, |field| moment.field(field)))
+        let problem = moment.discrete.problem;
+        let in_zone = |zone: usize| {
+            let formulas =
+                Formulas::new(&[], &flux::<D>(problem, zone, &Flow::of_inputs(D), component));
+            rule.normal_parts(&formulas.on_wall(rule, moment.time, |field| moment.field(field)))
+        };
+        let by_zone: Vec<Vec<f64>> = problem.material.zones().map(in_zone).collect();
+        let zones = rule.facets().map(|facet| moment.discrete.boundary.zones.of(facet.cell));
+        zones.enumerate().map(|(k, zone)| by_zone[zone][k]).collect::<Vec<f64>>()
     };
     match component {
         Component::Velocity(axis) if slips => {

@@ -6,7 +6,7 @@ use super::functional::{Rough, evaluate};
 use super::moment::Moment;
 use super::quantity::{Gauge, Measurement, STATISTICS, followed, gauges};
 use super::signal::Signal;
-use crate::discrete::{ExactFlow, Solution};
+use crate::discrete::{ExactFlow, Snapshot, Solution, Zones};
 use crate::model::Stepping;
 use crate::solve::{
     Cost, Estimate, Failure, March, PHYSICAL_TOLERANCE, Phase, Progress, Request, Route, Solved,
@@ -15,6 +15,9 @@ use crate::solve::{
 
 /// A history has at most this many steps, evenly spaced.
 const LONGEST_HISTORY: usize = 10_000;
+
+/// A march that shows fields is pictured at this many times, the last of which is its end.
+const FRAMES: usize = 4;
 
 /// What a run yields.
 #[non_exhaustive]
@@ -29,6 +32,12 @@ pub struct Outcome {
     pub history: Vec<(f64, Vec<f64>)>,
     /// The share of the heat that is not accounted for, at the end of a run whose walls are at rest.
     pub heat_imbalance: Option<f64>,
+    /// The share by which a richer rule for the laws than the richest would move a field, if by too much.
+    pub rule_doubt: Option<f64>,
+    /// Whether the edge of a region runs through cells.
+    pub is_ragged: bool,
+    /// The fields at some times before the end, if any are to be shown.
+    pub frames: Vec<Snapshot>,
     /// How a steady flow was reached.
     pub route: Route,
     /// The final state.
@@ -49,7 +58,7 @@ fn run_in<const D: usize>(request: &Request) -> Result<Outcome, Failure> {
         Some(stepping) => march::<D>(request, stepping, &stopwatch)?,
         None => (steady::solve::<D>(request, &stopwatch)?, Tally::default()),
     };
-    let Solved { discrete, state, route, counts, method } = solved;
+    let Solved { discrete, state, route, counts, method, rule_doubt } = solved;
     let mut moment =
         Moment::new(&discrete, &state, request.scheme.time.map_or(0.0, |time| time.end));
     moment.reference = request.reference;
@@ -81,6 +90,9 @@ fn run_in<const D: usize>(request: &Request) -> Result<Outcome, Failure> {
         backflow,
         history: tally.history,
         heat_imbalance,
+        rule_doubt: (rule_doubt > 0.0).then_some(rule_doubt),
+        is_ragged: Zones::are_ragged(&request.problem.material, discrete.spaces().grid.mesh()),
+        frames: tally.frames,
         route,
         solution,
         cost: stopwatch.read(counts, method),
@@ -142,8 +154,12 @@ fn march<'a, const D: usize>(
         Some(checkpoint) => march.resume(checkpoint),
         None => show(&mut march),
     }
-    let exact =
-        request.problem.exact.as_ref().map(|flow| ExactFlow::new(flow, march.latest().0.spaces()));
+    let (discrete, ..) = march.latest();
+    let exact = request
+        .problem
+        .exact
+        .as_ref()
+        .map(|flow| ExactFlow::new(flow, discrete.spaces()).in_pools(&discrete.boundary.pools));
     let followed = followed(request);
     let count = stepping.steps;
     let interval = Estimate::new(request).checkpoint_interval;
@@ -159,6 +175,16 @@ fn march<'a, const D: usize>(
             stopwatch.during(Phase::Measure, || tally_errors(&mut march, exact, stepping))?;
         }
         show(&mut march);
+        if !request.asked.shown.is_empty()
+            && (1..FRAMES).any(|frame| step == frame * count / FRAMES)
+        {
+            let (discrete, state, tally) = march.latest();
+            let solution = discrete.solution(state.to_vec());
+            let frame = || {
+                Snapshot::new(request.domain, &solution, &request.asked.shown, stepping.time(step))
+            };
+            tally.frames.push(stopwatch.during(Phase::Measure, frame));
+        }
         let is_kept = (count - step).is_multiple_of(count.div_ceil(LONGEST_HISTORY));
         // From one step before the start, which lets the signal be interpolated there.
         let is_averaged = request

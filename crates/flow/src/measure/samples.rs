@@ -1,8 +1,6 @@
-//! A solution's values along lines and over a picture.
+//! A solution's values along lines.
 
 use natconv_expr::Program;
-use natconv_mesh::Domain;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::order::pointwise_order;
@@ -18,8 +16,6 @@ const PANELS_PER_CELL: usize = 24;
 const MOST_CELLS: usize = 100_000;
 /// A sample's round-off, over the field's size or over one.
 const SAMPLE_ROUND_OFF: f64 = 1e-12;
-/// Along a picture's longer side, and at least along its shorter.
-const PIXELS: [f64; 2] = [200.0, 50.0];
 
 /// A straight line along which one field is sampled, or with equal ends a point.
 #[derive(Clone, Debug, PartialEq)]
@@ -40,23 +36,6 @@ pub struct Profile {
     pub samples: Vec<f64>,
     /// Or why it has none, which fails only the runs that ask for this line.
     pub measurements: Result<Vec<Measurement>, String>,
-}
-
-/// The fields at the centres of a grid of pixels; in 3D, on the plane halfway along z.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Snapshot {
-    /// The extent along x and y.
-    pub ranges: [[f64; 2]; 2],
-    /// The plane's z, in 3D.
-    pub depth: Option<f64>,
-    /// The number of pixels along x and y.
-    pub size: [usize; 2],
-    /// Row by row from the bottom: the velocity along x and y, the pressure and the temperature.
-    /// They are NaN outside the mesh.
-    pub pixels: Vec<[f32; 4]>,
-    /// Whether the temperature is anywhere other than zero.
-    pub has_temperature: bool,
 }
 
 impl Line {
@@ -194,35 +173,5 @@ impl Line {
         };
         let offset = if self.field == Component::Pressure { mean(&|error| error) } else { 0.0 };
         (self.length() * mean(&|error| (error - offset).powi(2))).sqrt()
-    }
-}
-
-impl Snapshot {
-    /// Of a solution on a domain.
-    pub fn new(domain: &Domain, solution: &Solution) -> Self {
-        let ranges = [domain.ranges()[0], domain.ranges()[1]];
-        let depth = domain.ranges().get(2).map(|[front, back]| (front + back) / 2.0);
-        let sides = ranges.map(|[low, high]| high - low);
-        let size =
-            sides.map(|side| (PIXELS[0] * side / sides[0].max(sides[1])).max(PIXELS[1]) as usize);
-        let shown = [
-            Component::Velocity(0),
-            Component::Velocity(1),
-            Component::Pressure,
-            Component::Temperature,
-        ];
-        let pixel = |index: usize| {
-            let along = |axis: usize, k: usize| {
-                ranges[axis][0] + sides[axis] * (k as f64 + 0.5) / size[axis] as f64
-            };
-            let point =
-                [along(0, index % size[0]), along(1, index / size[0]), depth.unwrap_or(0.0)];
-            let values = solution.at(&point[..domain.dimension()]);
-            shown.map(|field| values.map_or(f32::NAN, |values| values.of(field) as f32))
-        };
-        let pixels: Vec<[f32; 4]> =
-            (0..size[0] * size[1]).into_par_iter().with_min_len(1024).map(pixel).collect();
-        let has_temperature = pixels.iter().any(|[.., theta]| theta.abs() > 0.0);
-        Self { ranges, depth, size, pixels, has_temperature }
     }
 }

@@ -41,10 +41,17 @@ pub struct Asked {
     pub probes: Vec<(String, Component, Vec<f64>)>,
     /// The time from which the statistics of a march are taken.
     pub average_from: Option<f64>,
+    /// Named formulas of θ, position and time, for pictures and for ParaView.
+    pub shown: Vec<(String, Expr)>,
 }
 
 impl Asked {
     /// No quantity.
-    pub const NOTHING: &Self =
-        &Self { functionals: vec![], formulas: vec![], probes: vec![], average_from: None };
+    pub const NOTHING: &Self = &Self {
+        functionals: vec![],
+        formulas: vec![],
+        probes: vec![],
+        average_from: None,
+        shown: vec![],
+    };
 }

@@ -48,6 +48,8 @@ pub struct Coefficients {
     pub(crate) convection: f64,
     /// ½ in the skew form, or else zero.
     pub(crate) skew: f64,
+    /// The factor of ∇uᵀ in the stress: one if a viscosity is given, or else zero.
+    pub(crate) transposed: f64,
     /// γ.
     pub(crate) penalty: f64,
     /// δ.
@@ -67,6 +69,7 @@ impl Coefficients {
 
             convection: 0.0,
             skew: 0.0,
+            transposed: 0.0,
             penalty: 0.0,
             pressure_diffusion: 0.0,
             new_share: 0.0,

@@ -1,13 +1,14 @@
 //! The equations, which stand nowhere else. For all test functions (v, q, ψ):
 //!
 //! ```text
-//! (∂u/∂t, v) + c(u; u, v) + ν(∇u, ∇v) − (p, div v) + β(θ g, v) = (F, v)
-//!                               (div u, q) + γ(p, q) + δ(∇p, ∇q) = 0
-//! (∂θ/∂t, ψ) + c(u; θ, ψ) + κ(∇θ, ∇ψ)                            = (Q, ψ) + κ∮(∂θ/∂n) ψ
+//! χ(∂u/∂t, v) + χc(u; u, v) + ν(τ, ∇v) − (p, div v) + (D u, v) + β(b g, v) = (F, v)
+//!                                           (div u, q) + γ(p, q) + δ(∇p, ∇q) = 0
+//! (∂H/∂t, ψ) + c(u; θ, ψ) + κ(k∇θ, ∇ψ)                                       = (Q, ψ) + κ∮(k ∂θ/∂n) ψ
 //! ```
 //!
-//! with c(w; f, g) = (w·∇f, g), plus ½(div w, f g) in the skew form. These are the paper's (1)–(4),
-//! where g is −1 along y. The Stokes projection is the first two without ∂/∂t, c and θ.
+//! with c(w; f, g) = (w·∇f, g), plus ½(div w, f g) in the skew form, and τ = μ(∇u + ∇uᵀ). Without laws,
+//! χ = k = 1, D = 0, b = H = θ and τ = ∇u, which gives the paper's (1)–(4), where g is −1 along y.
+//! The Stokes projection is the first two without ∂/∂t, c and θ.
 //! On slip and open walls the momentum equation has no wall term, but for an exact flow's stress.
 //!
 //! [`residual`] is generic over its number. On lanes of cells it gives the discrete residual and the
@@ -18,6 +19,7 @@ use natconv_fem::{Number, Sample, unrolled};
 
 use super::coefficients::Coefficients;
 use super::fields::Fields;
+use super::material::{Law, Matter};
 
 /// A function, or an integrand, for each scalar field.
 pub(crate) type Samples<T, const D: usize> = Fields<Sample<D, T>, D>;
@@ -25,7 +27,7 @@ pub(crate) type Samples<T, const D: usize> = Fields<Sample<D, T>, D>;
 /// A flow at a point.
 pub(crate) struct Local<T, const D: usize> {
     pub fields: Samples<T, D>,
-    /// Their derivatives in time.
+    /// Their derivatives in time, with ∂H/∂t for the temperature.
     pub rates: Fields<T, D>,
     /// The w of c(w; ·, ·). It is the velocity, which a preconditioner may hold still here.
     pub wind: [Sample<D, T>; D],
@@ -37,6 +39,7 @@ pub(crate) struct Local<T, const D: usize> {
 #[inline(always)]
 pub(crate) fn residual<T: Number, const D: usize>(
     k: &Coefficients,
+    laws: &impl Matter<T>,
     flow: &Local<T, D>,
 ) -> Samples<T, D> {
     let Local { fields, rates, wind, gravity } = flow;
@@ -44,18 +47,34 @@ pub(crate) fn residual<T: Number, const D: usize>(
 
     let mut momentum = *u;
     unrolled!(for i in ..D {
-        let inertia = rates.velocity[i] + convection(k, wind, &u[i]);
-        let weight = theta.value * (gravity[i] * k.buoyancy);
+        let inertia = times(laws.law(Law::Inertia), rates.velocity[i] + convection(k, wind, &u[i]));
+        let weight = laws.law(Law::Buoyancy).unwrap_or(theta.value) * (gravity[i] * k.buoyancy);
         momentum[i] = Sample::new(inertia + weight, k.viscosity, &u[i].gradient);
+        if let Some(mu) = laws.law(Law::Viscosity) {
+            unrolled!(for j in ..D {
+                let strain = u[i].gradient[j] + u[j].gradient[i] * k.transposed;
+                momentum[i].gradient[j] = mu * k.viscosity * strain;
+            });
+        }
+        if let Some(drag) = laws.law(Law::Drag) {
+            momentum[i].value = momentum[i].value + drag * u[i].value;
+        }
         momentum[i].gradient[i] = momentum[i].gradient[i] - p.value;
     });
 
-    let mass = Sample::new(divergence(u) + p.value * k.penalty, k.pressure_diffusion, &p.gradient);
+    let leak = divergence(u) + times(laws.law(Law::Fluid), p.value * k.penalty);
+    let mass = Sample::new(leak, k.pressure_diffusion, &p.slopes_times(laws.law(Law::Fluid)));
 
     let heating = rates.temperature + convection(k, wind, theta);
-    let heat = Sample::new(heating, k.diffusivity, &theta.gradient);
+    let heat =
+        Sample::new(heating, k.diffusivity, &theta.slopes_times(laws.law(Law::Conductivity)));
 
     Fields { velocity: momentum, pressure: mass, temperature: heat }
+}
+
+#[inline(always)]
+fn times<T: Number>(law: Option<T>, term: T) -> T {
+    if let Some(law) = law { law * term } else { term }
 }
 
 /// The factor of the test function in c(`wind`; `f`, ·).
@@ -81,11 +100,18 @@ fn divergence<T: Number, const D: usize>(u: &[Sample<D, T>; D]) -> T {
 impl<T: Number, const D: usize> Local<T, D> {
     /// In a time step, whose rates are α times the new fields, less a part that is in the load.
     #[inline(always)]
-    pub fn stepping(k: &Coefficients, fields: Samples<T, D>, gravity: [T; D]) -> Self {
-        let rates = Fields::from_fn(
+    pub fn stepping(
+        k: &Coefficients,
+        laws: &impl Matter<T>,
+        fields: Samples<T, D>,
+        gravity: [T; D],
+    ) -> Self {
+        let mut rates = Fields::from_fn(
             #[inline(always)]
-            |component| fields[component].value * k.new_share,
+            |own| fields[own].value * k.new_share,
         );
+        rates.temperature =
+            laws.law(Law::Enthalpy).unwrap_or(fields.temperature.value) * k.new_share;
         Self { fields, rates, wind: fields.velocity, gravity }
     }
 }

@@ -9,6 +9,7 @@ use natconv_fem::Sample;
 
 use super::equations::{Local, residual};
 use super::fields::{Component, Fields};
+use super::material::Laws;
 use super::problem::{Flow, Problem, Source};
 
 /// A formula that can be copied, as the residual asks of its numbers: a place in a shared list.
@@ -53,14 +54,20 @@ pub(crate) fn gradient<const D: usize>(formula: &Expr) -> [Expr; D] {
     from_fn(|axis| formula.derivative(Variable::SPACE[axis]))
 }
 
-/// The right-hand sides: the user's own, or those that make the exact flow a solution.
-pub(crate) fn sources<const D: usize>(problem: &Problem) -> Option<Source> {
-    problem.exact.as_ref().map(|flow| forcing::<D>(problem, flow)).or(problem.source.clone())
+/// The right-hand sides: the user's own, or for each zone those that make the exact flow a solution.
+pub(crate) fn sources<const D: usize>(problem: &Problem) -> Vec<Source> {
+    match &problem.exact {
+        Some(flow) => {
+            problem.material.zones().map(|zone| forcing::<D>(problem, zone, flow)).collect()
+        }
+        None => problem.source.iter().cloned().collect(),
+    }
 }
 
 /// The f and the q of one equation's integrand f·v + q·∇v.
 fn integrand<const D: usize>(
     problem: &Problem,
+    zone: usize,
     flow: &Flow,
     component: Component,
 ) -> (Expr, [Expr; D]) {
@@ -70,26 +77,37 @@ fn integrand<const D: usize>(
         let formula = flow.of(component);
         Sample { value: symbol(formula.clone()), gradient: gradient::<D>(formula).map(symbol) }
     });
-    let rates = Fields::from_fn(|component| symbol(flow.of(component).derivative(Variable::T)));
+    let material = &problem.material;
+    let theta = Component::Temperature.input();
+    let laws = Laws::from_fn(|law| {
+        material
+            .states(law)
+            .then(|| symbol(material.law(zone, law).with_input(theta, &flow.temperature)))
+    });
+    let rate = |stored: Symbol| symbol(stored.formula().derivative(Variable::T));
+    let mut rates = Fields::from_fn(|component| rate(fields[component].value));
+    rates.temperature = laws.enthalpy.map_or(rates.temperature, rate);
     let gravity = from_fn(|axis| symbol(problem.gravity[axis].clone()));
     let local = Local { fields, rates, wind: fields.velocity, gravity };
-    let Sample { value, gradient: flux } = residual(&problem.coefficients, &local)[component];
+    let Sample { value, gradient: flux } =
+        residual(&problem.coefficients, &laws, &local)[component];
     (value.formula(), flux.map(Symbol::formula))
 }
 
 /// The q of one equation, whose normal part is its wall term: a stress, or a heat flux.
 pub(crate) fn flux<const D: usize>(
     problem: &Problem,
+    zone: usize,
     flow: &Flow,
     component: Component,
 ) -> [Expr; D] {
-    integrand::<D>(problem, flow, component).1
+    integrand::<D>(problem, zone, flow, component).1
 }
 
 /// By parts, an integrand f·v + q·∇v is (f − div q)·v.
-fn forcing<const D: usize>(problem: &Problem, flow: &Flow) -> Source {
+fn forcing<const D: usize>(problem: &Problem, zone: usize, flow: &Flow) -> Source {
     let strong = |component: Component| {
-        let (value, flux) = integrand::<D>(problem, flow, component);
+        let (value, flux) = integrand::<D>(problem, zone, flow, component);
         value - (0..D).map(|axis| flux[axis].derivative(Variable::SPACE[axis])).sum::<Expr>()
     };
     Source {
@@ -135,7 +153,7 @@ mod tests {
             _ => 50.0,
         };
         let problem = Problem::new(Equations::Boussinesq, value);
-        let derived = forcing::<D>(&problem, &flow);
+        let derived = forcing::<D>(&problem, 0, &flow);
         let by_hand = strong_form(&problem.coefficients, &flow);
         for (derived, by_hand) in
             derived.force.iter().zip(&by_hand.force).chain([(&derived.heat, &by_hand.heat)])

@@ -6,6 +6,7 @@ use natconv_expr::Expr;
 
 use super::coefficients::{Coefficients, Equations};
 use super::fields::Component;
+use super::material::{Law, Material};
 use super::walls::{Condition, Heat, Motion, WallConditions, WallKind};
 
 /// A flow given by formulas.
@@ -68,6 +69,8 @@ pub struct Problem {
     pub periodic: Vec<[String; 2]>,
     /// g, with zero along an axis that the mesh lacks.
     pub gravity: [Expr; 3],
+    /// Its laws and regions, which [`Self::filled_with`] sets.
+    pub material: Material,
 }
 
 impl Problem {
@@ -83,7 +86,14 @@ impl Problem {
             walls: BTreeMap::new(),
             periodic: vec![],
             gravity: [0.0, -1.0, 0.0].map(Expr::from),
+            material: Material::default(),
         }
+    }
+
+    /// With a material in place of the paper's fluid.
+    pub fn filled_with(self, material: Material) -> Self {
+        let transposed = f64::from(material.states(Law::Viscosity));
+        Self { coefficients: Coefficients { transposed, ..self.coefficients }, material, ..self }
     }
 
     /// Whether a wall gives a condition itself. Where walls overlap, such a one wins.

@@ -4,6 +4,7 @@ use natconv_solvers::Predictor;
 use serde::{Deserialize, Serialize};
 
 use super::cost::Cost;
+use crate::discrete::Snapshot;
 use crate::model::PerField;
 
 /// All that an unsteady run needs to go on, bit for bit, but for its preconditioner. That is built
@@ -15,6 +16,10 @@ pub struct Checkpoint {
     pub(crate) series: Predictor,
     /// Of the quadrature rule for the loads.
     pub(crate) load_degree: usize,
+    /// Of that for the laws, with what the richest has left in doubt.
+    pub(crate) law_rule: (usize, f64),
+    /// Whether any step was reached in pseudo-time.
+    pub(crate) has_followed: bool,
     pub(crate) tally: Tally,
     /// The work up to the latest checkpoint, with the solver that was then in use.
     pub(crate) cost: Option<Cost>,
@@ -33,6 +38,8 @@ pub(crate) struct Tally {
     pub history: Vec<(f64, Vec<f64>)>,
     /// Each of those quantities at every step that statistics are taken over, up to the latest.
     pub signals: Vec<Vec<f64>>,
+    /// The fields at the earlier times that are pictured.
+    pub frames: Vec<Snapshot>,
 }
 
 impl Checkpoint {

@@ -26,6 +26,10 @@ const SETTLED_SHARES: [f64; 2] = [0.4, 0.6];
 /// bound by memory traffic, and were measured on the paper's problems.
 const STEP_SECONDS_PER_BYTE: f64 = 3e-10;
 const CYCLE_SECONDS_PER_BYTE: f64 = 6e-9;
+/// A step with a melting front takes about this many factorisations, and the iterations of this many
+/// usual steps, as measured on octadecane.
+const FRONT_FACTORISATIONS: f64 = 5.0;
+const FRONT_STEPS: f64 = 20.0;
 /// COLAMD's fill and faer's workspace over our own factors, as measured on the heated cavity.
 const GENERAL_LU: f64 = 8.0;
 
@@ -64,9 +68,19 @@ impl Estimate {
             Method::Multigrid => (estimate.work / 2.0, 1.0),
             _ => (STEP_SECONDS_PER_BYTE * estimate.memory, settled),
         };
+        let step = if request.problem.material.has_front() {
+            FRONT_FACTORISATIONS * estimate.work + FRONT_STEPS * step
+        } else {
+            step
+        };
         let marching = steps as f64 * step;
         let refresh = estimate.work;
-        let affordable = CHECKPOINT_SHARE * least_share * marching / refresh;
+        // A front outdates its factors anyway.
+        let affordable = if request.problem.material.has_front() {
+            steps as f64
+        } else {
+            CHECKPOINT_SHARE * least_share * marching / refresh
+        };
         let checkpoints = affordable.min(marching / CHECKPOINT_WORK);
         estimate.checkpoint_interval = steps.div_ceil(checkpoints as usize + 1).max(1);
         estimate.work += marching;

@@ -6,6 +6,7 @@ use super::checkpoint::{Checkpoint, Tally};
 use super::cost::{Phase, Stopwatch};
 use super::failure::Failure;
 use super::nonlinear::{Nonlinear, Route, Solved};
+use super::pseudo_time::settle;
 use super::request::{Accuracy, Request};
 use super::tolerance::{PHYSICAL_TOLERANCE, Tolerance};
 use crate::discrete::{Discretisation, Loads};
@@ -75,6 +76,7 @@ impl<'a, const D: usize> March<'a, D> {
         // Freed first, which makes room for the copy that is written.
         self.system.drop_preconditioner();
         self.past.load_degree = self.loads.degree;
+        self.past.law_rule = (self.system.discrete.operator.degree, self.system.rule_doubt);
         self.past.cost =
             Some(self.system.stopwatch.read(self.system.newton.counts, self.system.linear.method));
         &self.past
@@ -87,11 +89,13 @@ impl<'a, const D: usize> March<'a, D> {
             self.system.stopwatch.carry(cost);
         }
         self.loads.degree = checkpoint.load_degree;
+        (self.system.discrete.operator.degree, self.system.rule_doubt) = checkpoint.law_rule;
         self.past = checkpoint;
     }
 
     pub(crate) fn finish(self) -> (Solved<'a, D>, Tally) {
-        (self.system.finish(self.state, Route::Newton), self.past.tally)
+        let route = if self.past.has_followed { Route::PseudoTime } else { Route::Newton };
+        (self.system.finish(self.state, route), self.past.tally)
     }
 
     /// Takes the next step.
@@ -107,9 +111,58 @@ impl<'a, const D: usize> March<'a, D> {
         // round-off without bound.
         self.system.discrete.level_pressure(&mut self.state);
         self.system.discrete.boundary.impose(&mut self.state, time)?;
-        self.system.solve(&mut self.state, Some(time))?;
+        if self.system.discrete.operator.medium.is_some() {
+            self.solve_with_laws(time)?;
+        } else {
+            self.system.solve(&mut self.state, Some(time))?;
+        }
         self.remember();
         Ok(())
+    }
+
+    /// The formula acts on H(θ), so each earlier state adds to the load by itself.
+    fn solve_with_laws(&mut self, time: f64) -> Result<(), Failure> {
+        let differences = self.past.series.differences();
+        let mut earlier = vec![differences[0].clone()];
+        let mut weights = self.weights();
+        if let [of_last, of_difference] = weights[..] {
+            earlier.push(
+                differences[0]
+                    .iter()
+                    .zip(&differences[1])
+                    .map(|(last, change)| last - change)
+                    .collect(),
+            );
+            weights = vec![of_last + of_difference, -of_difference];
+        }
+        let sources = self.system.discrete.load.clone();
+        let reload = |discrete: &mut Discretisation<D>| {
+            discrete.load.copy_from_slice(&sources);
+            for (back, (state, &weight)) in earlier.iter().zip(&weights).enumerate() {
+                discrete.operator.add_stored(
+                    state,
+                    self.stepping.time(self.past.step - 1 - back),
+                    weight,
+                    &mut discrete.load,
+                );
+            }
+        };
+        self.system.stopwatch.during(Phase::Assembly, || reload(&mut self.system.discrete));
+        loop {
+            let result = reach(&mut self.system, &mut self.state, time);
+            self.past.has_followed |= self.system.judge(result, &self.state)? == Route::PseudoTime;
+            if !self.system.enrich(&self.state, self.past.tally.errors, reload) {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Of the last state and of its backward difference: BDF2 is
+    /// (3w − 4wⁿ + wⁿ⁻¹)/2δt = (3w/2 − 3wⁿ/2 − ∇wⁿ/2)/δt.
+    fn weights(&self) -> Vec<f64> {
+        let rate = self.stepping.step().recip();
+        let is_second_order = self.stepping.formula == Bdf::Second && self.step() > 1;
+        if is_second_order { vec![1.5 * rate, 0.5 * rate] } else { vec![rate] }
     }
 
     fn remember(&mut self) {
@@ -152,11 +205,30 @@ impl<'a, const D: usize> March<'a, D> {
                 None => loads.map(|load| BLIND_TOLERANCE * load),
             })?;
         }
-        // BDF2 is (3w − 4wⁿ + wⁿ⁻¹)/2δt = (3w/2 − 3wⁿ/2 − ∇wⁿ/2)/δt.
-        let rate = self.stepping.step().recip();
-        let is_second_order = self.stepping.formula == Bdf::Second && self.step() > 1;
-        let weights: &[f64] = if is_second_order { &[1.5 * rate, 0.5 * rate] } else { &[rate] };
-        combine(&mut self.history, 0.0, weights, self.past.series.differences());
+        if self.system.discrete.operator.medium.is_some() {
+            self.history.clear();
+        } else {
+            let weights = self.weights();
+            combine(&mut self.history, 0.0, &weights, self.past.series.differences());
+        }
         Ok(self.loads.assemble(&mut self.system.discrete, time, &self.history)?)
     }
+}
+
+/// Solves a step under laws. One that is long against the flow's own time is reached in pseudo-time.
+fn reach<const D: usize>(
+    system: &mut Nonlinear<D>,
+    state: &mut [f64],
+    time: f64,
+) -> Result<Route, Failure> {
+    let guess = state.to_vec();
+    if system.solve_directly(state).is_ok() {
+        return Ok(Route::Newton);
+    }
+    state.copy_from_slice(&guess);
+    if settle(system, state)? && system.solve_directly(state).is_ok() {
+        return Ok(Route::PseudoTime);
+    }
+    state.copy_from_slice(&guess);
+    system.solve(state, Some(time)).map(|()| Route::Continuation)
 }

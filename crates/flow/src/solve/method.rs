@@ -27,6 +27,9 @@ const VISIBLE_INSTABILITY: f64 = 4.0;
 /// A P0 pressure is eliminated in the leaves, where it meets the smallest pivots this much more often.
 const P0_GROWTH: f64 = 10.0;
 
+/// Beyond this contrast in the laws, a coarse mesh does not see the weak parts.
+const LARGEST_CONTRAST: f64 = 2e3;
+
 /// The preconditioner of the GMRES iteration.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -46,7 +49,7 @@ pub enum Method {
 
 impl Method {
     /// The fastest method that is expected to work.
-    pub(crate) fn choose(scales: &Scales, domain: &Domain, is_heat_floating: bool) -> Self {
+    pub(crate) fn choose(scales: &Scales, domain: &Domain, needs_factors: bool) -> Self {
         let elements = scales.elements;
         let threshold = if scales.is_unsteady() { UNSTEADY_MULTIGRID } else { STEADY_MULTIGRID };
         let has_cycle = elements.pressure == Element::P1
@@ -57,7 +60,8 @@ impl Method {
                 // Weak modes are treated by diagonals, which only a box's numbering has.
                 _ => elements.is_stable(),
             }
-            && !is_heat_floating;
+            && !needs_factors
+            && scales.contrast() <= LARGEST_CONTRAST;
         let is_damped =
             scales.instability() <= VISIBLE_INSTABILITY * (scales.length / scales.h).powi(2);
         if has_cycle && is_damped && elements.unknowns(domain) >= threshold[scales.dimension - 2] {

@@ -3,8 +3,10 @@
 
 mod checkpoint;
 mod cost;
+mod enrich;
 mod estimate;
 mod failure;
+mod front;
 mod linear;
 mod march;
 mod method;
@@ -18,6 +20,7 @@ mod tolerance;
 pub use checkpoint::Checkpoint;
 pub(crate) use checkpoint::Tally;
 pub use cost::{Cost, Phase, Stopwatch};
+pub(crate) use enrich::next_degree;
 pub use estimate::Estimate;
 pub use failure::Failure;
 pub use linear::LinearSolver;

@@ -8,11 +8,13 @@ use serde::{Deserialize, Serialize};
 
 use super::cost::{Phase, Stopwatch};
 use super::failure::Failure;
+use super::front::{Front, widened};
 use super::linear::LinearSolver;
 use super::method::Method;
 use super::request::Request;
 use super::tolerance::Tolerance;
-use crate::discrete::Discretisation;
+use crate::discrete::{Discretisation, check_regions};
+use crate::model::InputFault;
 
 /// How a steady flow was reached from its first guess, on the run's own mesh or a coarser one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -43,6 +45,7 @@ pub(crate) struct Solved<'a, const D: usize> {
     pub route: Route,
     pub counts: Counts,
     pub method: Method,
+    pub rule_doubt: f64,
 }
 
 /// The equations on one mesh, with all that solving them takes.
@@ -52,6 +55,11 @@ pub(super) struct Nonlinear<'a, const D: usize> {
     pub tolerance: Tolerance,
     pub newton: Newton,
     pub stopwatch: &'a Stopwatch,
+    /// The largest share by which a richer rule than the richest would have moved a field.
+    pub rule_doubt: f64,
+    front: Option<Front<D>>,
+    /// What a law made no sense of in the first solve that failed, since one last converged.
+    law_fault: Option<InputFault>,
 }
 
 impl<'a, const D: usize> Nonlinear<'a, D> {
@@ -61,8 +69,12 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
         stopwatch: &'a Stopwatch,
     ) -> Result<Self, Failure> {
         let discrete = Discretisation::new(request.problem, request.scheme, domain)?;
+        check_regions(&discrete)?;
         let linear = LinearSolver::new(request, &discrete);
         Ok(Self {
+            rule_doubt: 0.0,
+            front: Front::new(&discrete),
+            law_fault: None,
             discrete,
             linear,
             tolerance: Tolerance::default(),
@@ -76,17 +88,86 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
         let method = self.linear.method;
         let stopwatch = self.stopwatch;
         let mut newton = std::mem::take(&mut self.newton);
+        if let Some(front) = &mut self.front {
+            front.start(&mut self.discrete, state);
+        }
         let result = stopwatch.during(Phase::Solve, || newton.solve(self, state));
         self.newton = newton;
         if result.is_err() {
             // Any stronger solver was called on for iterates that are now thrown away.
             self.linear.switch_to(method);
+            let is_finite = state.iter().all(|value| value.is_finite());
+            if self.law_fault.is_none() && is_finite {
+                self.law_fault = self.discrete.check_laws(state).err();
+            }
         }
         result
     }
 
-    /// The same, by continuation in the convection terms if need be.
+    /// A law that makes no sense is the likelier cause of a failure, and refutes a solution.
+    pub fn judge<R>(&mut self, result: Result<R, Failure>, state: &[f64]) -> Result<R, Failure> {
+        match (result, self.law_fault.take()) {
+            (Ok(solved), _) => Ok(self
+                .stopwatch
+                .during(Phase::Assembly, || self.discrete.check_laws(state))
+                .map(|()| solved)?),
+            (Err(Failure::Diverged(_) | Failure::LinearSolve), Some(fault)) => Err(fault.into()),
+            (failed, _) => failed,
+        }
+    }
+
+    /// The same, by continuation if need be. Under laws it is the last resort, so it starts warily, and
+    /// widens them before it weakens the convection.
     pub fn solve(&mut self, state: &mut [f64], time: Option<f64>) -> Result<(), Failure> {
+        let Some(front) = &mut self.front else {
+            return self.solve_from_weaker_convection(state, time);
+        };
+        let guess = state.to_vec();
+        front.start(&mut self.discrete, state);
+        let centre = front.steepest.theta;
+
+        let set_wary = |system: &mut Self, is_wary: bool| {
+            system.front.iter_mut().for_each(|front| front.is_wary = is_wary)
+        };
+        set_wary(self, true);
+        let result = self.solve_from_wider_laws(state, centre);
+        set_wary(self, false);
+        result.or_else(|_| {
+            state.copy_from_slice(&guess);
+            self.solve_from_weaker_convection(state, time)
+        })
+    }
+
+    fn solve_from_wider_laws(
+        &mut self,
+        state: &mut [f64],
+        centre: f64,
+    ) -> Result<(), NewtonError<Failure>> {
+        let material = &self.discrete.problem.material;
+        let own = self.discrete.operator.medium.clone();
+        let fault = self.law_fault.take();
+        let result = by_continuation(state, |share, state| {
+            self.discrete.operator.medium = own.clone();
+            if share < 1.0 {
+                self.discrete.operator.replace_laws(material, |zone, law| {
+                    widened(material, (zone, law), centre, share)
+                });
+            }
+            self.drop_preconditioner();
+            self.solve_directly(state)
+        });
+        self.discrete.operator.medium = own;
+        // Only the study's own laws can be at fault.
+        self.law_fault = fault;
+        result
+    }
+
+    /// By continuation in the convection terms, unless Newton's method succeeds at once.
+    fn solve_from_weaker_convection(
+        &mut self,
+        state: &mut [f64],
+        time: Option<f64>,
+    ) -> Result<(), Failure> {
         let convection = self.discrete.coefficients().convection;
         let solve = |strength: f64, state: &mut [f64]| {
             self.discrete.operator.coefficients.convection = strength * convection;
@@ -109,6 +190,7 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
             route,
             counts: self.newton.counts,
             method: self.linear.method,
+            rule_doubt: self.rule_doubt,
         }
     }
 }
@@ -118,6 +200,18 @@ impl<const D: usize> System for Nonlinear<'_, D> {
 
     fn residual(&mut self, state: &[f64], out: &mut [f64]) {
         self.stopwatch.during(Phase::Assembly, || self.discrete.residual(state, out));
+        if let Some(front) = &mut self.front {
+            front.note_residual(&self.discrete, out);
+        }
+    }
+
+    fn is_outdated(&self, state: &[f64]) -> bool {
+        self.front.as_ref().is_some_and(|front| front.has_moved(&self.discrete, state))
+    }
+
+    fn restrain(&mut self, state: &[f64], step: &[f64]) -> Option<f64> {
+        let front = self.front.as_mut()?;
+        self.stopwatch.during(Phase::Assembly, || front.restrain(&mut self.discrete, state, step))
     }
 
     fn derivative(&mut self, state: &[f64], direction: &[f64], out: &mut [f64]) {
@@ -125,6 +219,9 @@ impl<const D: usize> System for Nonlinear<'_, D> {
     }
 
     fn refresh(&mut self, state: &[f64]) -> Result<PreconditionerTraits, Failure> {
+        if let Some(front) = &mut self.front {
+            front.note_refresh(&self.discrete, state);
+        }
         self.stopwatch.during(Phase::Factorisation, || self.linear.refresh(&self.discrete, state))
     }
 

@@ -9,7 +9,7 @@ use natconv_support::vector::combine;
 use super::failure::Failure;
 use super::nonlinear::Nonlinear;
 use super::tolerance::Tolerance;
-use crate::discrete::{Discretisation, add_history};
+use crate::discrete::{Discretisation, add_history, extremes};
 
 /// A flow that has not settled in this many steps is taken not to.
 const MOST_STEPS: usize = 400;
@@ -27,6 +27,9 @@ const SETTLED: f64 = 1e-3;
 /// The share of a step's change that its iterations may leave.
 const STEP_TOLERANCE: f64 = 0.02;
 
+/// Without inertia, a force f drives about this share of f·L²/ν across a box.
+const CREEP: f64 = 0.01;
+
 /// One step that was taken.
 struct Stride {
     length: f64,
@@ -35,15 +38,19 @@ struct Stride {
     change: f64,
 }
 
-/// Moves `state` to near the steady flow that it evolves into, and returns whether there is one.
+/// Moves `state` to near the steady flow that it evolves into, and returns whether there is one. The
+/// equations of a time step count as steady ones here.
 pub(crate) fn settle<const D: usize>(
     system: &mut Nonlinear<D>,
     state: &mut [f64],
 ) -> Result<bool, Failure> {
     let load = system.discrete.load.clone();
     let tolerance = std::mem::take(&mut system.tolerance);
-    let has_settled = follow(system, state, &load);
-    set_rate(system, 0.0);
+    let own = system.discrete.coefficients().new_share;
+    let scales = system.discrete.scales;
+    let has_settled = follow(system, state, (&load, own));
+    set_rate(system, own);
+    system.discrete.scales = scales;
     system.discrete.load = load;
     system.tolerance = tolerance;
     has_settled
@@ -52,13 +59,13 @@ pub(crate) fn settle<const D: usize>(
 fn follow<const D: usize>(
     system: &mut Nonlinear<D>,
     state: &mut [f64],
-    steady_load: &[f64],
+    steady: (&[f64], f64),
 ) -> Result<bool, Failure> {
     let mut length = FIRST_STEP * fastest_time(&system.discrete, state);
     let mut last: Option<Stride> = None;
     let mut rejections = 0;
     for _ in 0..MOST_STEPS {
-        let Some(stride) = step(system, state, steady_load, length)? else {
+        let Some(stride) = step(system, state, steady, length)? else {
             rejections += 1;
             if rejections > MOST_REJECTIONS {
                 break;
@@ -91,15 +98,23 @@ fn follow<const D: usize>(
 fn step<const D: usize>(
     system: &mut Nonlinear<D>,
     state: &mut [f64],
-    steady_load: &[f64],
+    (steady_load, own_rate): (&[f64], f64),
     length: f64,
 ) -> Result<Option<Stride>, Failure> {
     let mut before = state.to_vec();
-    set_rate(system, length.recip());
-    let history: Vec<f64> = before.iter().map(|value| value / length).collect();
+    set_rate(system, own_rate + length.recip());
+
     let Discretisation { operator, load, .. } = &mut system.discrete;
     load.copy_from_slice(steady_load);
-    add_history(&operator.spaces, &history, load);
+    if operator.medium.is_some() {
+        operator.add_stored(&before, operator.time(), length.recip(), load);
+    } else {
+        add_history(
+            &operator.spaces,
+            &before.iter().map(|value| value / length).collect::<Vec<_>>(),
+            load,
+        );
+    }
     system.tolerance = Tolerance {
         relative: STEP_TOLERANCE,
         absolute: None,
@@ -136,11 +151,17 @@ fn fastest_time<const D: usize>(discrete: &Discretisation<D>, state: &[f64]) -> 
     let ranges = discrete.spaces().ranges();
     let speed = state[ranges.velocity.clone()].iter().fold(0.0, |most, u| u.abs().max(most));
     let temperature = &state[ranges.temperature];
-    let [coldest, warmest] =
-        [f64::min, f64::max].map(|pick| temperature.iter().copied().fold(temperature[0], pick));
+    let scales = &discrete.scales;
+    let [lightest, heaviest] =
+        scales.laws.0.buoyancy.unwrap_or_else(|| extremes(temperature.iter().copied()));
     let force: f64 = discrete.load[ranges.velocity].iter().map(|entry| entry.abs()).sum();
-    let acceleration = k.buoyancy.abs() * discrete.scales.gravity * (warmest - coldest)
+    let acceleration = k.buoyancy.abs() * scales.gravity * (heaviest - lightest)
         + force / discrete.domain.volume();
-    let diffusion = k.viscosity.max(k.diffusivity) / length;
-    length / speed.max((acceleration * length).sqrt()).max(diffusion)
+    let inertia = scales.laws.inertia();
+    if inertia == 0.0 {
+        let creep = acceleration * length.powi(2) * scales.compliance(length) * CREEP;
+        return length / speed.max(creep).max(scales.diffusivity() / length);
+    }
+    let diffusion = (scales.viscosity() / inertia).max(scales.diffusivity()) / length;
+    length / speed.max((acceleration * length / inertia).sqrt()).max(diffusion)
 }

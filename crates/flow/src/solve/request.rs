@@ -94,7 +94,10 @@ impl<'a> Request<'a> {
     /// The method that a solve on a mesh starts with, which may be coarser than the request's own.
     pub(super) fn first_method(&self, domain: &Domain) -> Method {
         let asked = self.method.filter(|_| domain == self.domain);
-        let floating = || is_heat_floating(self.problem, self.scheme, domain);
-        asked.unwrap_or_else(|| Method::choose(&self.scales(domain), domain, floating()))
+        // Multigrid's levels hold no mean of θ, and no pressure at zero.
+        let needs_factors = || {
+            is_heat_floating(self.problem, self.scheme, domain) || self.problem.material.has_solid()
+        };
+        asked.unwrap_or_else(|| Method::choose(&self.scales(domain), domain, needs_factors()))
     }
 }

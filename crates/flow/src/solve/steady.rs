@@ -90,6 +90,14 @@ fn solve_on<'a, const D: usize>(
     let inherited = coarser.as_ref().map_or(Route::Newton, |coarser| coarser.route);
     let mut state = first_guess(discrete, coarser)?;
     discrete.boundary.impose(&mut state, 0.0)?;
+    if !is_guess_close {
+        discrete.boundary.warm_up(request.problem, discrete.spaces(), &mut state);
+    }
+    let guess = (is_final
+        && is_guess_close
+        && request.accuracy == Accuracy::Errors
+        && discrete.operator.medium.is_some())
+    .then(|| state.clone());
     let mut loads = Loads::new(request.problem, discrete.spaces(), request.reference);
     stopwatch.during(Phase::Assembly, || {
         loads
@@ -108,7 +116,19 @@ fn solve_on<'a, const D: usize>(
         Accuracy::Errors | Accuracy::RoundOff => Tolerance::default(),
     };
     let may_continue = is_final || state.len() > CHEAP_TO_FOLLOW;
-    let route = reach(&mut system, &mut state, may_continue)?;
+    let mut route = Route::Newton;
+    loop {
+        let result = reach(&mut system, &mut state, may_continue);
+        route = route.max(system.judge(result, &state)?);
+        let errors = guess.as_ref().map(|guess| {
+            let distance: Vec<f64> =
+                guess.iter().zip(&state).map(|(guess, value)| value - guess).collect();
+            system.discrete.spaces().magnitudes(&distance)
+        });
+        if !is_final || !system.enrich(&state, errors, |_| {}) {
+            break;
+        }
+    }
     if is_final && request.problem.equations == Equations::Boussinesq {
         check_drift(&system.discrete, &state)?;
     }
@@ -124,8 +144,11 @@ fn reach<const D: usize>(
 ) -> Result<Route, Failure> {
     let guess = state.to_vec();
     let is_linear = system.discrete.coefficients().convection == 0.0;
+    let has_laws = system.discrete.operator.medium.is_some();
     let is_solved = |result: Result<(), NewtonError<Failure>>| match result {
         Err(NewtonError::Diverged | NewtonError::LinearSolve) if !is_linear => Ok(false),
+        // A wild iterate can make a law so steep that the steps are tiny.
+        Err(NewtonError::Stalled) if has_laws => Ok(false),
         result => result.map(|()| true).map_err(|error| Failure::of_newton(error, None)),
     };
     if is_solved(system.solve_directly(state))? {

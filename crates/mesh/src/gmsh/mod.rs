@@ -34,6 +34,8 @@ pub struct Intent {
     pub has_shapes: bool,
     /// To join some walls.
     pub is_periodic: bool,
+    /// To give some regions laws of their own.
+    pub has_regions: bool,
 }
 
 /// A mesh file's contents.
@@ -107,7 +109,7 @@ impl GmshFile {
             );
         }
         let mut notes = contents.notes(&groups, dimension - 1, intent);
-        notes.extend(contents.regions_note(dimension));
+        notes.extend(contents.regions_note(dimension).filter(|_| !intent.has_regions));
         let mesh = Unstructured::new(soup, groups, regions).map_err(GmshError::whole)?;
         // The cut is in no group. Some converters put a whole mesh in partition 1.
         if let Some(partition) =
@@ -224,7 +226,9 @@ impl Contents {
             }
             _ => format!("the regions {} are all", names.join(", ")),
         };
-        Some(format!("{regions} taken as fluid, with one conductivity"))
+        Some(format!(
+            "{regions} taken as fluid, with one conductivity, unless the key `regions` tells them apart"
+        ))
     }
 
     /// The partition that holds every cell, as in one file of a mesh that was split.

@@ -110,3 +110,34 @@ fn an_interrupt_that_the_parent_ignores_is_ignored() {
     wait_until(|| desk.path("out/cache").exists());
     running.stop("INT").assert(0, "1 of 1 runs converged");
 }
+
+#[test]
+fn a_killed_melt_resumes_with_its_enthalpy_its_rule_and_its_pictures() {
+    let study = "parameters: {Ra: 1e4, Pr: 4, Re: 50}
+define: {phi: (1 + tanh(5*theta))/2}
+mesh: square
+material: {drag: 100*(1 - phi)^2/(phi^3 + 0.01), enthalpy: theta + 2*phi}
+boundary: {left: {temperature: 1 + sin(t)/4}, right: {temperature: -0.5}}
+initial: {temperature: -0.5}
+time: {scheme: bdf2, end: 60, step: 0.25*(16*h)^4, average_from: 10}
+quantities: {liquid: mean(phi)}
+show: [phi]
+schemes: [{elements: P1-P1-P1, penalty: 1e-7}]
+levels: [16]";
+    let desk = Desk::with(&[("a.yaml", study)]);
+    let command = |folder: &str| format!("run a.yaml --vtu --every 120 --out {folder}");
+    desk.natconv(&command("calm")).assert(0, "1 to compute");
+    let first = desk.start(&command("rough"));
+    wait_until(|| !desk.find("rough", ".checkpoint").is_empty());
+    first.stop("KILL");
+    desk.natconv(&command("rough")).assert(0, "resuming from the checkpoint after step");
+
+    let [calm, rough] = ["calm", "rough"].map(|folder| desk.results(folder));
+    let compared = calm.keys().filter(|name| {
+        name.contains("field") || ["measurements.csv", "history.csv"].contains(&&name[..])
+    });
+    assert_eq!(compared.filter(|&name| calm[name] == rough[name]).count(), 2 + 4 + 3 + 1);
+    assert!(
+        std::fs::read_to_string(&desk.find("rough", ".vtu")[0]).unwrap().contains("Name=\"phi\"")
+    );
+}

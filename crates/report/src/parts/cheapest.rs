@@ -1,11 +1,12 @@
 //! Cost at equal accuracy.
 
+use natconv_studies::analysis::Measured;
 use natconv_studies::{Quantity, Run, Series};
 
 use crate::chapter::Block;
 use crate::chart::{Scale, extremes};
 use crate::curves::{chart_of_series, grouped};
-use crate::format::significant;
+use crate::format::{significant, with_uncertainty};
 use crate::sheet::Sheet;
 use crate::table::Table;
 
@@ -13,12 +14,26 @@ const QUANTITIES: [&str; 3] = ["u_l2", "theta_l2", "p_l2"];
 /// The most target errors in a table, counted from the smallest that is reached.
 const MOST_TARGETS: i32 = 8;
 
-/// A run's CPU seconds and its error.
-fn outlay(sheet: &Sheet, run: &Run, quantity: &str) -> Option<(f64, f64)> {
-    Some((
-        sheet.results.of(run).ok()?.cost.solver_cpu_seconds(),
-        sheet.results.value(run, quantity).ok()?.value,
-    ))
+/// An error by which schemes are compared.
+struct Yardstick {
+    quantity: Quantity,
+    /// For a physical quantity, its surest value and that one's uncertainty.
+    best: Option<[f64; 2]>,
+}
+
+impl Yardstick {
+    /// A run's CPU seconds and its error, which cannot be known to be below the best's uncertainty.
+    fn outlay(&self, sheet: &Sheet, run: &Run) -> Option<(f64, f64)> {
+        let value = sheet.results.value(run, &self.quantity.name).ok()?.value;
+        let error =
+            self.best.map_or(value, |[best, uncertainty]| (value - best).abs().max(uncertainty));
+        Some((sheet.results.of(run).ok()?.cost.solver_cpu_seconds(), error))
+    }
+
+    fn description(&self) -> String {
+        let Quantity { name, description, .. } = &self.quantity;
+        if self.best.is_some() { format!("error of {name}") } else { description.clone() }
+    }
 }
 
 /// Pressure diffusion makes another method of the same elements.
@@ -26,18 +41,48 @@ fn family(series: &Series) -> String {
     format!("{}{}", series.elements, if series.has_diffusion() { " with δ" } else { "" })
 }
 
-fn compared(sheet: &Sheet) -> Vec<Quantity> {
-    QUANTITIES.into_iter().filter_map(|name| sheet.study.series[0].runs[0].quantity(name)).collect()
+/// The errors; or without any, where families compete, the first own quantity and the first of all.
+fn compared(sheet: &Sheet) -> Vec<Yardstick> {
+    let Sheet { study, results, .. } = *sheet;
+    let errors = QUANTITIES.into_iter().filter_map(|name| study.series[0].runs[0].quantity(name));
+    let errors: Vec<Yardstick> =
+        errors.map(|quantity| Yardstick { quantity, best: None }).collect();
+    let is_one_family =
+        study.series.iter().all(|series| family(series) == family(&study.series[0]));
+    if !errors.is_empty() || is_one_family || !study.swept.is_empty() {
+        return errors;
+    }
+    let all = study.quantities();
+    let own = all[1..].iter().find(|quantity| quantity.name == quantity.description);
+    let against_best = |quantity: &Quantity| {
+        let finest = study
+            .series
+            .iter()
+            .map(|series| Measured::new(study, results, (series, series.runs.len() - 1), quantity));
+        let bounded =
+            finest.filter_map(|entry| Some([entry.value.ok()?, entry.uncertainty?.ok()?]));
+        Some(Yardstick {
+            quantity: quantity.clone(),
+            best: Some(bounded.min_by(|a, b| a[1].total_cmp(&b[1]))?),
+        })
+    };
+    own.into_iter().chain(all.first()).filter_map(against_best).collect()
 }
 
 pub(super) fn add_charts(sheet: &mut Sheet) {
-    for Quantity { name: quantity, description, .. } in &compared(sheet) {
-        let title = format!("{description} for its cost");
-        let axes = [("CPU seconds of the solve", Scale::Log), (&quantity[..], Scale::Log)];
-        let chart = chart_of_series(sheet.study, &title, axes, |series| {
-            series.runs.iter().filter_map(|run| outlay(sheet, run, quantity)).collect()
-        });
-        sheet.chart(&format!("accuracy {quantity}"), chart);
+    for yardstick in compared(sheet) {
+        let name = &yardstick.quantity.name;
+        let description = yardstick.description();
+        let (title, axis) = match yardstick.best {
+            Some(_) => (format!("The {description}"), &description),
+            None => (description.clone(), name),
+        };
+        let axes = [("CPU seconds of the solve", Scale::Log), (&axis[..], Scale::Log)];
+        let chart =
+            chart_of_series(sheet.study, &format!("{title} for its cost"), axes, |series| {
+                series.runs.iter().filter_map(|run| yardstick.outlay(sheet, run)).collect()
+            });
+        sheet.chart(&format!("accuracy {name}"), chart);
     }
 }
 
@@ -48,9 +93,10 @@ pub(super) fn add(sheet: &mut Sheet) {
         return;
     }
     sheet.heading("Cost at equal accuracy");
-    for (index, quantity) in compared(sheet).into_iter().enumerate() {
-        let (table, winners) = cheapest(sheet, &families, &quantity.name);
-        if winners.is_empty() {
+    for (index, yardstick) in compared(sheet).into_iter().enumerate() {
+        let (table, winners) = cheapest(sheet, &families, &yardstick);
+        // With one target, the surest value is too unsure to tell the runs apart.
+        if winners.len() <= usize::from(yardstick.best.is_some()) {
             continue;
         }
 
@@ -61,7 +107,7 @@ pub(super) fn add(sheet: &mut Sheet) {
         let claims: Vec<String> = winners.chunk_by(|a, b| a.0 == b.0).map(claim).collect();
         let sentence = format!(
             "For a given {}, the cheapest family is {}.",
-            quantity.description,
+            yardstick.description(),
             claims.join(", and ")
         );
         if index == 0 && sheet.study.series[0].runs[0].task.is_nonlinear() {
@@ -78,12 +124,13 @@ pub(super) fn add(sheet: &mut Sheet) {
 fn cheapest(
     sheet: &Sheet,
     families: &[(String, Vec<&Series>)],
-    quantity: &str,
+    yardstick: &Yardstick,
 ) -> (Table, Vec<(String, String)>) {
+    let quantity = &yardstick.quantity.name;
     let runs: Vec<_> = sheet
         .study
         .runs()
-        .filter_map(|(series, run)| Some((series, run, outlay(sheet, run, quantity)?)))
+        .filter_map(|(series, run)| Some((series, run, yardstick.outlay(sheet, run)?)))
         .collect();
     let mut table = Table::new(
         format!("The cheapest run for a target error in {quantity}"),
@@ -94,6 +141,12 @@ fn cheapest(
         &families.iter().map(|family| &family.0[..]).collect::<Vec<_>>(),
     );
     table.add_note("A dash means that no run of that family reaches the target.");
+    if let Some([best, uncertainty]) = yardstick.best {
+        table.add_note(&format!(
+            "Errors are distances from the surest value, {}.",
+            with_uncertainty(best, uncertainty)
+        ));
+    }
     let best = |target: f64, family: Option<&str>| {
         let enough = runs.iter().filter(|(series, _, (_, error))| {
             *error <= target && family.is_none_or(|family| family == self::family(series))

@@ -1,5 +1,7 @@
 //! Pictures of the flow and of the pressure.
 
+use natconv_studies::Finished;
+
 use crate::chapter::Block;
 use crate::format::short;
 use crate::picture::{Subject, picture};
@@ -25,5 +27,31 @@ pub(super) fn add(sheet: &mut Sheet) {
         let name = subject.name(snapshot);
         let title = format!("{name}{slice}, {}, n = {}", series.label(), run.level);
         sheet.figure(name, &title, picture(snapshot, subject, &title));
+    }
+    add_shown(sheet);
+}
+
+/// Each field that the study shows, from the earliest time to the last.
+fn add_shown(sheet: &mut Sheet) {
+    let series = sheet.study.showcase();
+    let run = &series.runs[series.runs.len() - 1];
+    let Ok(Finished { snapshot: Some(last), frames, .. }) = sheet.results.of(run) else { return };
+    for (place, (name, _)) in last.shown.iter().enumerate() {
+        sheet.add(Block::Text(format!(
+            "The field {name}, by {} at n = {}.",
+            series.label(),
+            run.level
+        )));
+        for frame in frames.iter().chain([last]) {
+            let title = run
+                .task
+                .steps()
+                .map_or(name.clone(), |_| format!("{name} at t = {}", short(frame.time, 4)));
+            sheet.figure(
+                &format!("field {name}"),
+                &title,
+                picture(frame, Subject::Shown(place), &title),
+            );
+        }
     }
 }

@@ -12,8 +12,11 @@ const TOLERABLE_IMBALANCE: f64 = 0.01;
 /// The share of the flow across the open walls that may enter without a warning.
 const TOLERABLE_BACKFLOW: f64 = 1e-3;
 
+/// The share by which a richer rule for the laws may move a field without a warning.
+const TOLERABLE_RULE_DOUBT: f64 = 1e-4;
+
 pub(super) fn add(sheet: &mut Sheet) {
-    for table in [imbalance(sheet), backflow(sheet), unsettled(sheet)] {
+    for table in [imbalance(sheet), backflow(sheet), sharp_laws(sheet), unsettled(sheet)] {
         if !table.rows.is_empty() {
             sheet.main_table(table);
         }
@@ -47,6 +50,14 @@ fn backflow(sheet: &Sheet) -> Table {
     let words = ["Warning: flow enters through an open wall", "share that enters"];
     let mut table = excesses(sheet, words, TOLERABLE_BACKFLOW, |finished| finished.backflow);
     table.add_note("Nothing says what such flow brings in, so the values may depend on where the wall is. Buoyancy draws it in unless the temperature is about zero there: shift the temperatures, or move the wall downstream.");
+    table
+}
+
+fn sharp_laws(sheet: &Sheet) -> Table {
+    let words =
+        ["Warning: the laws are too sharp for the richest quadrature rule", "change of a field"];
+    let mut table = excesses(sheet, words, TOLERABLE_RULE_DOUBT, |finished| finished.rule_doubt);
+    table.add_note("A richer rule would move a field by about this share in one solve, which the uncertainty includes. Refine the mesh, or widen the law.");
     table
 }
 

@@ -29,6 +29,8 @@ pub enum Uncovered {
     Values(NoOrder),
     #[error("a curved wall stays a polygon, whose error no level shows")]
     Polygon,
+    #[error("the edge of a region runs through cells, so each level has another region")]
+    Staircase,
     #[error("the mesh's error is not covered, which takes three levels")]
     FewLevels,
     #[error("the mesh's error is not covered: {0}")]
@@ -79,6 +81,10 @@ pub(super) fn uncertainty(
     if series.has_polygon() {
         return Err(Uncovered::Polygon);
     }
+    let mut runs = approaches.iter().flat_map(|approach| approach.iter().rev().take(3));
+    if runs.any(|(_, run)| results.of(run).is_ok_and(|finished| finished.is_ragged)) {
+        return Err(Uncovered::Staircase);
+    }
     let along = |approach: &Approach| {
         bound(&levels(results, approach, quantity), Some(formal_order(approach, quantity)))
     };
@@ -95,7 +101,8 @@ pub(super) fn uncertainty(
             .map_err(|reason| Uncovered::Knob(knob, reason))?;
     }
     let value = results.value(run, &quantity.name).map_or(0.0, |value| value.value);
-    Ok(sum + (ROUNDING + arc_error(run)) * value.abs())
+    let rule_doubt = results.of(run).ok().and_then(|finished| finished.rule_doubt).unwrap_or(0.0);
+    Ok(sum + (ROUNDING + arc_error(run) + rule_doubt) * value.abs())
 }
 
 /// The share by which a value may be off because refinement follows a file's parabolas, and not the

@@ -34,8 +34,22 @@ pub(super) fn piecewise_exact(study: &Study, file: &Section) -> Option<Mistake> 
     let warning = file.get("exact")?.key_mistake(
         "the forcing is derived piece by piece where there is `abs`, `sign`, `floor`, `ceil`, `min` or `max`",
     );
-    let help = "the errors mean nothing unless the pressure and the slopes of the other fields are continuous";
+    let help = "the errors mean nothing unless the pressure, the stress and the heat flux are continuous, or jump only between regions";
     (is_piecewise && task.is_nonlinear()).then(|| warning.help(help))
+}
+
+/// Warnings for keys of a material that change nothing.
+pub(super) fn idle_laws(study: &Study, file: &Section) -> Vec<Mistake> {
+    let is_plain = study.series[0].runs[0].task.problem.material.is_plain();
+    let rule = file.get("quadrature").filter(|_| is_plain);
+    let material = file.get("material").filter(|_| file.get("time").is_none());
+    let enthalpy = material.and_then(|entry| entry.section().ok()?.get("enthalpy").cloned());
+    let rule = rule.map(|entry| {
+        entry.key_mistake("this has no effect without a law under `material` or `regions`")
+    });
+    rule.into_iter()
+        .chain(enthalpy.map(|entry| entry.key_mistake("this has no effect on a steady flow")))
+        .collect()
 }
 
 /// A warning if refining a mesh file leaves a curved wall the polygon that it is.

@@ -36,7 +36,7 @@ impl Data<'_> {
     fn formula(&self, entry: &Entry) -> Result<Expr, Mistake> {
         match self.law(entry)? {
             formula if formula.has_inputs() => Err(entry
-                .mistake("this depends on the temperature `theta`, which only `heat_flux` and `quantities` may")
+                .mistake("this depends on the temperature `theta`, which only `heat_flux`, laws and `quantities` may")
                 .help("for an angle, name it under `define`, as in theta: atan2(y, x)")),
             formula => Ok(formula),
         }

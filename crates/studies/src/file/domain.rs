@@ -39,6 +39,7 @@ impl Meshes {
             keeps_curves: false,
             has_shapes: !shaped.is_empty(),
             is_periodic: !pairs.is_empty(),
+            has_regions: study.get("regions").is_some(),
         };
         let meshes = Self::read_unshaped(study.require("mesh")?, scope, files, &names, intent)?;
         let dimension = meshes.given()[0].dimension();

@@ -69,6 +69,9 @@ pub(crate) const STUDY: &[Key] = &[
     BOUNDARY,
     PERIODIC,
     GRAVITY,
+    MATERIAL,
+    REGIONS,
+    QUADRATURE,
     INITIAL_STATE,
     SOURCES,
     STEPPING,
@@ -81,6 +84,7 @@ pub(crate) const STUDY: &[Key] = &[
     ),
     Key("lines", Names(&Map(LINE)), "Lines along which to sample a field."),
     Key("points", Names(&Map(POINT)), "Points at which to sample a field."),
+    Key("show", List(&FREE_TEXT), "Names under define to picture, and to write for ParaView."),
     Key("marks", Names(&FORMULAS), "Values to mark on the plots, by swept parameter."),
     Key("benchmarks", List(&Map(BENCHMARK)), "Published values of physical quantities."),
     Key("published", Map(PUBLISHED), "A published table to audit."),
@@ -114,6 +118,38 @@ const GRAVITY: Key = Key(
     FORMULAS,
     "g, with one formula for each axis. It is −1 along y unless it is given.",
 );
+const MATERIAL: Key = Key(
+    "material",
+    Map(&[VISCOSITY, CONDUCTIVITY, BUOYANCY, DRAG, ENTHALPY, INERTIA]),
+    "Laws, as formulas of theta, x, y, z and t.",
+);
+const REGIONS: Key =
+    Key("regions", Names(&Map(REGION)), "Parts of the domain with laws of their own.");
+const QUADRATURE: Key = Key(
+    "quadrature",
+    Formula,
+    "The degree of the rule for the laws. Without it, each run finds its own.",
+);
+const VISCOSITY: Key = Key("viscosity", Formula, "μ, which makes the stress μ(∇u + ∇uᵀ)/Re.");
+const CONDUCTIVITY: Key = Key("conductivity", Formula, "k, which is 1 unless it is given.");
+const BUOYANCY: Key = Key("buoyancy", Formula, "b, which is theta unless it is given.");
+const DRAG: Key = Key("drag", Formula, "D in the force −D·u, of a porous or a mushy medium.");
+const ENTHALPY: Key = Key("enthalpy", Formula, "H, which is theta unless it is given.");
+const INERTIA: Key = Key("inertia", Formula, "χ, a number. 0 is the infinite Prandtl number.");
+const REGION: &[Key] = &[
+    Key(
+        "where",
+        Formula,
+        "A formula that is positive there. Without it, the region is the mesh file's of this name.",
+    ),
+    Key("solid", Shape::Switch, "Whether it has no flow, and only conducts."),
+    VISCOSITY,
+    CONDUCTIVITY,
+    BUOYANCY,
+    DRAG,
+    ENTHALPY,
+    INERTIA,
+];
 const QUANTITIES: Key = Key(
     "quantities",
     Names(&Formula),
@@ -164,7 +200,7 @@ const WALL: &[Key] = &[
     Key(
         "heat_flux",
         Formula,
-        "∂θ/∂n along the outward normal, which may use theta, or exact. Positive heats the fluid.",
+        "k ∂θ/∂n along the outward normal, which may use theta, or exact. Positive heats the fluid.",
     ),
     Key("shape", Formula, "A formula that is zero on the wall, which refinement then follows."),
     Key("report", Text(&["temperature"]), "Measures the wall's mean temperature."),
@@ -252,6 +288,9 @@ const VARIANT: &[Key] = &[
     SCHEMES,
     PERIODIC,
     GRAVITY,
+    MATERIAL,
+    REGIONS,
+    QUADRATURE,
     QUANTITIES,
 ];
 const CAUSE: &[Key] = &[WHERE, NOTE];

@@ -7,6 +7,7 @@ mod domain;
 mod entry;
 mod extras;
 mod keys;
+mod material;
 mod mesh_files;
 mod quantities;
 mod walls;

@@ -158,6 +158,8 @@ impl SweepPoint<'_> {
     fn asked(&self, domain: &Domain) -> Result<Asked, Mistake> {
         let Self { study, scope, problem, located, .. } = self;
         let mut asked = Quantities { study, scope, problem, domain, located }.read()?;
+        asked.shown =
+            Data { study, scope, domains: self.meshes.given() }.shown(&problem.material)?;
         if let Some(time) = &self.time {
             asked.average_from = time.average_from(scope, domain.h())?;
             let points =

@@ -22,6 +22,9 @@ pub(super) fn read_equations(study: &Section) -> Result<Equations, Mistake> {
     }
     if equations == Equations::StokesProjection {
         exclude("time", "the Stokes projection is steady")?;
+        for key in ["material", "regions", "show"] {
+            exclude(key, "the Stokes projection has no temperature and no laws")?;
+        }
         if study.get("exact").or(study.get("reference")).is_none() {
             exclude(
                 "problem",
@@ -56,8 +59,9 @@ impl Data<'_> {
         let layout = (
             self.study.optional("periodic", |entry| self.periodic(entry)),
             self.study.optional("gravity", |entry| self.components(entry)),
+            self.material(),
         );
-        let (parameters, exact, initial, source, walls, (periodic, gravity)) = (
+        let (parameters, exact, initial, source, walls, (periodic, gravity, material)) = (
             every(
                 equations
                     .parameters()
@@ -86,7 +90,8 @@ impl Data<'_> {
             periodic: periodic.unwrap_or_default(),
             gravity,
             ..usual
-        })
+        }
+        .filled_with(material))
     }
 
     fn flow(&self, entry: &Entry) -> Result<Flow, Mistake> {

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use super::checks::{coarse_reference, piecewise_exact, polygons, validate};
+use super::checks::{coarse_reference, idle_laws, piecewise_exact, polygons, validate};
 use super::entry::{Entry, Section};
 use super::mesh_files::{MeshFiles, Store};
 
@@ -19,7 +19,7 @@ const LARGEST_FILE: u64 = 1 << 20;
 const MOST_VARIANTS: usize = 8;
 
 /// The keys that state the problem, which its page repeats.
-const STATEMENT_KEYS: [&str; 13] = [
+const STATEMENT_KEYS: [&str; 16] = [
     "problem",
     "parameters",
     "define",
@@ -29,6 +29,9 @@ const STATEMENT_KEYS: [&str; 13] = [
     "boundary",
     "periodic",
     "gravity",
+    "material",
+    "regions",
+    "quadrature",
     "initial",
     "source",
     "time",
@@ -70,6 +73,7 @@ impl Study {
                 .extend(files.notes.take().into_iter().chain(coarse_reference(&study, &wanted)));
             warnings.extend(piecewise_exact(&study, &wanted));
             warnings.extend(polygons(&study, &wanted));
+            warnings.extend(idle_laws(&study, &wanted));
             warnings.extend(validate(&study, &wanted)?);
             let warnings = warnings.into_iter().reduce(Mistake::and);
             study.warnings = warnings.map(|warnings| InputError::with(path, text, warnings));

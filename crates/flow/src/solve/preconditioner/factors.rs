@@ -9,6 +9,7 @@ use natconv_solvers::{Csr, PreconditionerTraits};
 use natconv_support::Buckets;
 use natconv_support::vector::{norm, scale};
 
+use super::balance::balance;
 use super::layout::{Layout, lay_out};
 use crate::discrete::{Boundary, Floating, Jacobian, Scales};
 use crate::model::{Component, PerField};
@@ -54,6 +55,8 @@ pub(crate) struct Factorised {
     heat: Option<(Inverse, Action)>,
     ranges: PerField<Range<usize>>,
     pub scales: PerField,
+    /// A further factor for each unknown, where there are laws.
+    balance: Vec<f64>,
     pub traits: PreconditionerTraits,
     /// Whether some pressure is held by the regularisation alone.
     pub seems_singular: bool,
@@ -78,15 +81,32 @@ impl Factorised {
         let spaces = jacobian.operator.spaces.clone();
         let is_single = matches!(method, Method::Factors { is_single: true, .. });
         let is_split = matches!(method, Method::Factors { is_split: true, .. });
+        let has_laws = jacobian.operator.medium.is_some();
         let coefficients = &mut jacobian.operator.coefficients;
-        let may_be_singular = coefficients.penalty == 0.0 && coefficients.pressure_diffusion == 0.0;
+        // Drag or viscosity may all but shut a pocket of liquid in, whose pressure would then seem free.
+        let is_shut_in =
+            spaces.elements.is_stable() && scales.laws.0.drag.or(scales.laws.0.viscosity).is_some();
+        let may_be_singular =
+            coefficients.penalty == 0.0 && coefficients.pressure_diffusion == 0.0 && !is_shut_in;
         // An unstable pair's weak modes are set by γ alone, so there it is never raised.
-        if coefficients.penalty == 0.0 || spaces.elements.is_stable() {
-            let least = REGULARISATION[usize::from(is_single)] * scales.least_compliance();
+        let is_raised = coefficients.penalty == 0.0 || spaces.elements.is_stable();
+        let least = f64::from(is_raised)
+            * REGULARISATION[usize::from(is_single)]
+            * scales.least_compliance();
+        if !has_laws {
             coefficients.penalty = coefficients.penalty.max(least);
         }
-        let matrix = constrained_matrix(&jacobian, scales, boundary, is_split);
+        let mut matrix = constrained_matrix(&jacobian, scales, boundary, is_split);
         let is_free = constraints.free_mask(spaces.size());
+        let pressure = spaces.range(Component::Pressure);
+        let balance =
+            if has_laws { balance(&mut matrix, &is_free, pressure.clone()) } else { vec![] };
+        // With laws the penalty follows each node's own compliance.
+        let local = least / scales.compliance(scales.h);
+        if has_laws {
+            matrix.places.extend(pressure.clone().map(|dof| [dof as u32; 2]));
+            matrix.values.extend(pressure.clone().map(|_| local));
+        }
         let mut inverses = if method == Method::GeneralLu {
             vec![Inverse::General(
                 GeneralLu::new(&matrix, &is_free).ok_or(Failure::LinearSolve)?.into(),
@@ -112,23 +132,36 @@ impl Factorised {
                 .map(|inverse| (inverse, Action::new(&matrix, heat.start, &is_free))),
             ranges: spaces.ranges(),
             scales: scales.equilibration(),
+            balance,
             traits: PreconditionerTraits { cost, caution: CAUTION },
             seems_singular: false,
         };
         if may_be_singular && !is_single {
-            factorised.seems_singular = factorised.has_free_pressure(&jacobian, constraints);
+            let scale = factorised.scales.pressure;
+            let uniform = least * spaces.grid.mesh().volume() / pressure.len() as f64 * scale;
+            let hold = |dof: usize| {
+                factorised.balance.get(dof).map_or(uniform, |own| local / (own * own * scale))
+            };
+            let holds: Vec<f64> = pressure.map(hold).collect();
+            factorised.seems_singular =
+                factorised.has_free_pressure(&holds, spaces.size(), constraints);
         }
         Ok(factorised)
     }
 
     /// Replaces an equilibrated residual by the step that removes it.
     pub fn solve(&mut self, x: &mut [f64]) {
+        let weigh = |x: &mut [f64]| {
+            x.iter_mut().zip(&self.balance).for_each(|(entry, factor)| *entry *= factor)
+        };
+        weigh(x);
         if let Some((heat, Action { first_row, matrix })) = &mut self.heat {
             heat.solve(x);
             let (flow, theta) = x.split_at_mut(self.ranges.temperature.start);
             matrix.subtract_product(theta, &mut flow[*first_row..]);
         }
         self.main.solve(x);
+        weigh(x);
         for (range, factor) in
             self.ranges.clone().into_array().into_iter().zip(self.scales.into_array())
         {
@@ -137,22 +170,18 @@ impl Factorised {
     }
 
     /// Inverse iteration on the pressure. A mode that only the regularisation holds comes back
-    /// undamped, and shows that the equations themselves are singular.
-    fn has_free_pressure<const D: usize>(
-        &mut self,
-        jacobian: &Jacobian<D>,
-        constraints: &Constraints,
-    ) -> bool {
-        let spaces = &jacobian.operator.spaces;
+    /// undamped, and shows that the equations themselves are singular. `holds` are the
+    /// regularisation's entries, node by node.
+    fn has_free_pressure(&mut self, holds: &[f64], size: usize, constraints: &Constraints) -> bool {
         let pressure = self.ranges.pressure.clone();
-        let node_mass = spaces.grid.mesh().volume() / pressure.len() as f64;
-        let weight = jacobian.operator.coefficients.penalty * node_mass * self.scales.pressure;
         let mut random = fastrand::Rng::with_seed(0);
         let mut mode: Vec<f64> = pressure.clone().map(|_| random.f64() - 0.5).collect();
         for _ in 0..INVERSE_ITERATIONS {
-            let mut x = vec![0.0; spaces.size()];
-            x[pressure.clone()].copy_from_slice(&mode);
-            scale(&mut x, weight / norm(&mode));
+            let mut x = vec![0.0; size];
+            let length = norm(&mode).max(f64::MIN_POSITIVE);
+            for ((entry, value), hold) in x[pressure.clone()].iter_mut().zip(&mode).zip(holds) {
+                *entry = hold * (value / length);
+            }
             constraints.condense(&mut x);
             self.solve(&mut x);
             constraints.distribute(&mut x);
@@ -173,13 +202,14 @@ fn constrained_matrix<const D: usize>(
     let mut matrix = jacobian.triplets(equilibration, !is_split);
     // A field that floats would make the factors singular, so they hold it as weakly as its slowest
     // mode is held. The pressure has its penalty.
-    let k = &scales.coefficients;
+
     let drifts = boundary.floating.iter().any(|floating| matches!(floating, Floating::Drift(_)));
-    let flow = (0..D).filter(|_| drifts).map(|axis| (Component::Velocity(axis), k.viscosity));
+    let flow =
+        (0..D).filter(|_| drifts).map(|axis| (Component::Velocity(axis), scales.viscosity()));
     let heat = boundary
         .floating
         .contains(&Floating::Temperature)
-        .then_some((Component::Temperature, k.diffusivity));
+        .then_some((Component::Temperature, scales.diffusivity()));
     for (component, diffusion) in flow.chain(heat) {
         matrix =
             jacobian.add_mass(matrix, equilibration, component, diffusion / scales.length.powi(2));

@@ -10,9 +10,9 @@ use natconv_solvers::Csr;
 use natconv_solvers::multigrid::{Blocks, Level, Pair, Quad, Sliding};
 use rayon::prelude::*;
 
-use crate::discrete::{Around, Boundary, Jacobian, Patterns, Scales, Spaces, linearised};
+use crate::discrete::{Boundary, Jacobian, Patterns, Scales, Spaces, linearised};
 use crate::model::Component::{self, Pressure, Temperature, Velocity};
-use crate::model::{Fields, PerField};
+use crate::model::PerField;
 
 /// A pair whose instability is above this needs its weak modes treated.
 const TOLERABLE_INSTABILITY: f64 = 10.0;
@@ -151,8 +151,7 @@ fn reaction<const D: usize>(jacobian: &Jacobian<D>) -> Vec<[Quad; 4]> {
         &mut sums,
         #[inline(always)]
         |at, out| {
-            let fields = Fields::<_, D>::from_carried(at.fields, Sample::ZERO);
-            let state = Around { fields, gravity: jacobian.operator.gravity.at(at) };
+            let state = jacobian.operator.around(at, at.fields);
             let one = Sample::source(1.0.into());
             unrolled!(for column in ..D {
                 let newton = linearised(

@@ -1,5 +1,6 @@
 //! Approximate inverses of the Jacobian. Each takes an equilibrated residual and returns a step.
 
+mod balance;
 mod factors;
 mod layout;
 mod levels;

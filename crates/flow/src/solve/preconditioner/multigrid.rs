@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use natconv_expr::Expr;
 use natconv_fem::{Constraints, Element, Grid, Transfer};
 use natconv_mesh::Domain;
 use natconv_solvers::multigrid::{Multigrid, Prolongation};
@@ -11,8 +12,8 @@ use natconv_solvers::{Csr, PreconditionerTraits};
 use super::factors::Factorised;
 use super::layout::Layout;
 use super::levels::{level, masters, pack, unpack};
-use crate::discrete::{Boundary, Discretisation, Jacobian, Operator, Scales, Spaces};
-use crate::model::{Coefficients, Component, Elements, PerField, Problem};
+use crate::discrete::{Boundary, Discretisation, Jacobian, Operator, Scales, Spaces, extremes};
+use crate::model::{Coefficients, Component, Elements, Law, Material, PerField, Problem};
 use crate::solve::failure::Failure;
 use crate::solve::method::{FEWEST_BRICKS, Method};
 
@@ -30,6 +31,9 @@ const COSTLY_SHARE: [f64; 2] = [1.0 / 8.0, 1.0 / 64.0];
 /// which the next level doubles.
 const COSTLY_FINEST: [usize; 2] = [2_000_000, 25_000];
 const LARGEST_FINEST_PECLET: f64 = LARGEST_DAMPED_PECLET / 2.0;
+
+/// Where a law makes the fluid thin, a coarse level thickens it down to this cell Péclet number.
+const COARSE_PECLET: f64 = 2.0;
 
 pub(crate) struct Cycle<const D: usize> {
     multigrid: Multigrid,
@@ -57,17 +61,19 @@ impl<const D: usize> Cycle<D> {
     /// Whether the flow is slow enough, against diffusion and inertia, to be smoothed on this mesh.
     pub fn can_smooth(spaces: &Spaces<D>, scales: &Scales, state: &[f64]) -> bool {
         let is_costly = spaces.size() >= COSTLY_FINEST[D - 2];
-        Self::peclet(spaces, scales, state)
-            <= if is_costly { LARGEST_FINEST_PECLET } else { LARGEST_PECLET }
+        let [typical, worst] = Self::peclet(spaces, scales, state);
+        // Under laws the fastest flow need not meet the least diffusion, so costly factors can wait.
+        if is_costly {
+            typical <= LARGEST_FINEST_PECLET || worst > typical
+        } else {
+            worst <= LARGEST_PECLET
+        }
     }
 
-    fn peclet(spaces: &Spaces<D>, scales: &Scales, state: &[f64]) -> f64 {
-        let Coefficients { convection, viscosity, diffusivity, new_share, .. } =
-            scales.coefficients;
-        let speed = convection
-            * state[spaces.ranges().velocity].iter().fold(0.0, |max, u| u.abs().max(max));
+    fn peclet(spaces: &Spaces<D>, scales: &Scales, state: &[f64]) -> [f64; 2] {
+        let speed = state[spaces.ranges().velocity].iter().fold(0.0, |max, u| u.abs().max(max));
         let spacing = scales.h / spaces.elements.velocity.complete_degree() as f64;
-        speed / (2.0 * viscosity.min(diffusivity) / spacing + new_share * spacing / 4.0)
+        scales.peclet(speed, spacing)
     }
 
     pub fn new(
@@ -77,15 +83,17 @@ impl<const D: usize> Cycle<D> {
     ) -> Result<Self, Failure> {
         let Discretisation { problem, scheme, domain, .. } = discrete;
         let spaces = discrete.spaces();
+        // The components share one matrix, which ∇uᵀ would spoil. It hardly acts without a divergence.
+        let coefficients = Coefficients { transposed: 0.0, ..scales.coefficients };
         let mut stage = Stage {
             domain: domain.clone(),
-            operator: discrete.operator.with(scales.coefficients),
-            scales: *scales,
+            operator: discrete.operator.with(coefficients),
+            scales: scales.on(domain, scales.elements, coefficients),
             state: state.to_vec(),
             boundary: None,
         };
         let mut levels = Vec::new();
-        let mut is_damped = Self::peclet(spaces, scales, state) > LARGEST_PECLET;
+        let mut is_damped = Self::peclet(spaces, scales, state)[1] > LARGEST_PECLET;
         let boundary = loop {
             let boundary = stage.boundary.as_ref().unwrap_or(&discrete.boundary);
             let build = || level(&stage.jacobian(), &stage.scales, boundary, is_damped);
@@ -98,13 +106,13 @@ impl<const D: usize> Cycle<D> {
             let (prolongation, coarser, walls) = descent?;
             levels.push((level, prolongation));
             stage = coarser;
-            let peclet = Self::peclet(stage.spaces(), &stage.scales, &stage.state);
+            let [typical, worst] = Self::peclet(stage.spaces(), &stage.scales, &stage.state);
             let is_costly =
                 stage.spaces().size() as f64 > COSTLY_SHARE[D - 2] * spaces.size() as f64;
-            is_damped = peclet > LARGEST_PECLET;
+            is_damped = worst > LARGEST_PECLET;
 
             if stage.is_small()
-                || peclet > if is_costly { LARGEST_DAMPED_PECLET } else { LARGEST_PECLET }
+                || typical > if is_costly { LARGEST_DAMPED_PECLET } else { LARGEST_PECLET }
             {
                 break walls.with_means(problem, scheme, &stage.domain, stage.spaces());
             }
@@ -171,14 +179,26 @@ impl<const D: usize> Stage<D> {
         let domain = coarsened.unwrap_or(self.domain.clone());
         // Brezzi and Pitkäranta's term makes equal orders stable, with about the δ that a bubble gives.
         let mut k = self.scales.coefficients;
-        let stabilising = (16.0 * k.viscosity / domain.h().powi(2) + 8.0 * k.new_share).recip();
+        let resistances = [16.0 * k.viscosity / domain.h().powi(2), 8.0 * k.new_share, 8.0];
+        let stabilising = (resistances[0] + resistances[1]).recip();
         k.pressure_diffusion = k.pressure_diffusion.max(stabilising);
         let spaces = Spaces::new(&grid, elements);
         let state = spaces.transfer(self.spaces(), &self.state);
         let mut operator = Operator::new(problem, spaces, k);
+        if let Some(finer) = &self.operator.medium {
+            let [_, speed] =
+                extremes(state[operator.spaces.ranges().velocity].iter().map(|u| u.abs()));
+            let thinnest = speed * domain.h() * self.scales.laws.inertia()
+                / (2.0 * k.viscosity * COARSE_PECLET);
+            let law_in = |zone: usize, law: Law| {
+                coarse_law(&problem.material, (zone, law), thinnest, resistances)
+            };
+            operator.replace_laws(&problem.material, law_in);
+            operator.medium.iter_mut().for_each(|medium| medium.is_lagging = finer.is_lagging);
+        }
         operator.set_time(self.operator.time());
         Self {
-            scales: Scales::new(k, self.scales.gravity, elements, &domain),
+            scales: self.scales.on(&domain, elements, k),
             domain,
             operator,
             state,
@@ -218,5 +238,31 @@ impl<const D: usize> Stage<D> {
             matrices,
             components.map(|component| coarser.spaces().space(component).node_count()),
         )
+    }
+}
+
+/// A law on a coarse level, whose viscosity is at least `thinnest`, and whose δ follows the laws from
+/// point to point. `resistances` are the factors of μ, χ and D in 1/δ.
+fn coarse_law(
+    material: &Material,
+    (zone, law): (usize, Law),
+    thinnest: f64,
+    resistances: [f64; 3],
+) -> Expr {
+    let own = |law: Law| material.law(zone, law);
+    let mu = own(Law::Viscosity);
+    let mu = if mu.as_constant() == Some(1.0) {
+        mu
+    } else {
+        (mu.clone() + thinnest + (mu - thinnest).abs()) * 0.5
+    };
+    let [viscous, inertial, dragging] = resistances;
+    match law {
+        Law::Viscosity => mu,
+        Law::Fluid => {
+            Expr::from(viscous + inertial)
+                / (mu * viscous + own(Law::Inertia) * inertial + own(Law::Drag).abs() * dragging)
+        }
+        _ => own(law),
     }
 }

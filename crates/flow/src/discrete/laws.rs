@@ -1,0 +1,219 @@
+//! What sampling shows of a material's laws: whether they make sense, and how sharp they are.
+
+use natconv_fem::{Field, Rule};
+use natconv_mesh::Mesh;
+
+use super::medium::{Medium, slope_place};
+use crate::model::{InputFault, Law, Material};
+
+/// Cells whose points are checked at once.
+const CHECKED_CELLS: usize = 256;
+/// The steps in which a range of temperatures is swept.
+const SWEEP_STEPS: usize = 2048;
+/// The cells of each zone in which that is done for the width, since a melting point may vary.
+const SWEPT_CELLS: usize = 4;
+/// A law of the flow counts as this many times wider, since it does not act on θ at once.
+const FLOW_LENIENCY: f64 = 3.0;
+/// A change below this share of a law's size is round-off.
+const NEGLIGIBLE: f64 = 1e-8;
+
+/// Where the laws change fastest.
+#[derive(Clone, Copy)]
+pub(crate) struct Steepest {
+    pub width: f64,
+    pub theta: f64,
+}
+
+/// The least and the largest of some numbers.
+pub(crate) fn extremes(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
+    values.into_iter().fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], value| {
+        [low.min(value), high.max(value)]
+    })
+}
+
+/// Inside the range, since a law may well vanish at its very end.
+fn sweep([low, high]: [f64; 2]) -> Vec<f64> {
+    (0..SWEEP_STEPS).map(|k| low + (high - low) * (k as f64 + 0.5) / SWEEP_STEPS as f64).collect()
+}
+
+/// The first sample at which a law makes no sense, with what is wrong.
+fn flaw(law: Law, outputs: &[Vec<f64>]) -> Option<(usize, String)> {
+    let samples = outputs[law as usize].iter().zip(&outputs[slope_place(law)]);
+    samples.enumerate().find_map(|(k, (&value, &slope))| {
+        let what = match law {
+            _ if !value.is_finite() => "it is not finite".into(),
+            Law::Viscosity | Law::Conductivity if value <= 0.0 => {
+                format!("it must be positive, and is {}", value as f32)
+            }
+            Law::Enthalpy if slope < -NEGLIGIBLE * (1.0 + value.abs()) => {
+                format!("it must not fall as theta rises, and has the slope {}", slope as f32)
+            }
+            _ => return None,
+        };
+        Some((k, what))
+    })
+}
+
+impl Medium {
+    fn fault(&self, path: &[&str], what: &str, point: &[f64], theta: f64) -> InputFault {
+        let point: Vec<f32> = point.iter().map(|&x| x as f32).collect();
+        let when =
+            if self.time > 0.0 { format!(" and t = {}", self.time as f32) } else { String::new() };
+        InputFault::new(path, format!("{what} at {point:?}{when}, where theta is {}", theta as f32))
+    }
+
+    fn centre<const D: usize>(mesh: &Mesh<D>, cell: usize) -> [f64; D] {
+        mesh.point(cell, &[1.0 / (D + 1) as f64; 4])
+    }
+
+    /// Checks the laws under a temperature, at the points of a quadrature rule.
+    pub fn check<const D: usize>(
+        &self,
+        material: &Material,
+        theta: Field<D>,
+        degree: usize,
+    ) -> Result<(), InputFault> {
+        let mesh = theta.space.grid().mesh();
+        let rule = Rule::new(D, degree);
+        let shapes: Vec<Vec<f64>> = rule
+            .points
+            .iter()
+            .map(|&lambda| theta.space.shapes(0, lambda).map(|(_, shape)| shape).collect())
+            .collect();
+        for zone in material.zones() {
+            let cells: Vec<usize> =
+                (0..mesh.cell_count()).filter(|&cell| self.zones.of(cell) == zone).collect();
+            for cells in cells.chunks(CHECKED_CELLS) {
+                let mut points = Vec::new();
+                let mut thetas = Vec::new();
+                for &cell in cells {
+                    let straight = mesh.bends(cell).is_none().then(|| mesh.simplex(cell));
+                    points.extend(rule.points.iter().map(|lambda| {
+                        straight.as_ref().map_or_else(
+                            || mesh.point(cell, lambda),
+                            |simplex| simplex.point(lambda),
+                        )
+                    }));
+                    let nodes = theta.space.cell_nodes(cell);
+                    thetas.extend(shapes.iter().map(|shapes| {
+                        nodes
+                            .iter()
+                            .zip(shapes)
+                            .map(|(&node, shape)| theta.values[node as usize] * shape)
+                            .sum::<f64>()
+                    }));
+                }
+                let outputs = self.sample(zone, &points, &thetas);
+                for law in Law::THERMAL {
+                    if let Some((k, what)) = flaw(law, &outputs) {
+                        return Err(self.fault(
+                            &material.path(zone, law),
+                            &what,
+                            &points[k],
+                            thetas[k],
+                        ));
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Checks the laws of θ alone over a range of it. Others need not hold for every θ at every point.
+    pub(super) fn check_between<const D: usize>(
+        &self,
+        material: &Material,
+        mesh: &Mesh<D>,
+        range: [f64; 2],
+    ) -> Result<(), InputFault> {
+        let thetas = sweep(range);
+        for zone in material.zones() {
+            let Some(cell) = (0..mesh.cell_count()).find(|&cell| self.zones.of(cell) == zone)
+            else {
+                continue;
+            };
+            let point = Self::centre(mesh, cell);
+            let outputs = self.sample(zone, &[point; SWEEP_STEPS], &thetas);
+            for law in
+                Law::THERMAL.into_iter().filter(|&law| !material.law(zone, law).varies_in_space())
+            {
+                let falls = |pair: &[f64]| {
+                    law == Law::Enthalpy && pair[1] < pair[0] - NEGLIGIBLE * pair[0].abs()
+                };
+                let jump = || {
+                    Some((
+                        outputs[law as usize].windows(2).position(falls)?,
+                        "it must not fall as theta rises, and does".into(),
+                    ))
+                };
+                if let Some((k, what)) = flaw(law, &outputs).or_else(jump) {
+                    return Err(self.fault(&material.path(zone, law), &what, &point, thetas[k]));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Some points of each zone, with its number.
+    pub fn landmarks<const D: usize>(
+        &self,
+        material: &Material,
+        mesh: &Mesh<D>,
+    ) -> Vec<(usize, [f64; D])> {
+        let of_zone = |zone: usize| {
+            let cells: Vec<usize> =
+                (0..mesh.cell_count()).filter(|&cell| self.zones.of(cell) == zone).collect();
+            let laws = Law::THERMAL.map(|law| material.law(zone, law));
+            let varies = laws.iter().any(|law| law.has_inputs() && law.varies_in_space());
+            let stride = cells.len().div_ceil(if varies { SWEPT_CELLS } else { 1 }).max(1);
+            cells
+                .into_iter()
+                .skip(stride / 2)
+                .step_by(stride)
+                .map(move |cell| (zone, Self::centre(mesh, cell)))
+        };
+        material.zones().flat_map(of_zone).collect()
+    }
+
+    /// The change of θ over which the sharpest law makes half of its change within a range: r for
+    /// tanh(θ/r). It is infinite if they are all as linear as the paper's. With it comes the θ at which
+    /// that law is steepest.
+    pub fn steepest<const D: usize>(
+        &self,
+        landmarks: &[(usize, [f64; D])],
+        range: [f64; 2],
+    ) -> Steepest {
+        let thetas = sweep(range);
+        let mut steepest = Steepest { width: f64::INFINITY, theta: 0.0 };
+        for &(zone, point) in landmarks {
+            let outputs = self.sample(zone, &[point; SWEEP_STEPS], &thetas);
+            for law in Law::THERMAL {
+                let values = &outputs[law as usize];
+                let changes = values
+                    .windows(2)
+                    .map(|pair| pair[1] - pair[0])
+                    .filter(|change| change.is_finite());
+                // These two are terms of their own, so their linear part is harmless.
+                let is_term = matches!(law, Law::Enthalpy | Law::Buoyancy);
+                let linear = if is_term { extremes(changes.clone())[0] } else { 0.0 };
+                let excesses = changes.map(|change| (change - linear).abs());
+                let total: f64 = excesses.clone().sum();
+                if total > NEGLIGIBLE * extremes(values.iter().map(|value| value.abs()))[1] {
+                    let leniency = if matches!(law, Law::Enthalpy | Law::Conductivity) {
+                        1.0
+                    } else {
+                        FLOW_LENIENCY
+                    };
+                    let (place, peak) = excesses
+                        .enumerate()
+                        .fold((0, 0.0), |most, own| if own.1 > most.1 { own } else { most });
+                    let width = leniency * (thetas[1] - thetas[0]) * total / peak / 2.0;
+                    if width < steepest.width {
+                        steepest = Steepest { width, theta: thetas[place] };
+                    }
+                }
+            }
+        }
+        steepest
+    }
+}

@@ -1,0 +1,81 @@
+//! A solution's values over a picture.
+
+use natconv_expr::Expr;
+use natconv_mesh::Domain;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::formulas::Formulas;
+use super::solution::Solution;
+use crate::model::Component;
+
+/// Along a picture's longer side, and at least along its shorter.
+const PIXELS: [f64; 2] = [200.0, 50.0];
+
+/// The fields at the centres of a grid of pixels; in 3D, on the plane halfway along z.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Snapshot {
+    /// The extent along x and y.
+    pub ranges: [[f64; 2]; 2],
+    /// The plane's z, in 3D.
+    pub depth: Option<f64>,
+    /// The number of pixels along x and y.
+    pub size: [usize; 2],
+    /// Row by row from the bottom: the velocity along x and y, the pressure and the temperature.
+    /// They are NaN outside the mesh.
+    pub pixels: Vec<[f32; 4]>,
+    /// Whether the temperature is anywhere other than zero.
+    pub has_temperature: bool,
+    /// Its time.
+    pub time: f64,
+    /// The fields that the study shows, each with its name.
+    pub shown: Vec<(String, Vec<f32>)>,
+}
+
+impl Snapshot {
+    /// Of a solution on a domain, with some named `formulas` of θ at a time.
+    pub fn new(
+        domain: &Domain,
+        solution: &Solution,
+        formulas: &[(String, Expr)],
+        time: f64,
+    ) -> Self {
+        let ranges = [domain.ranges()[0], domain.ranges()[1]];
+        let depth = domain.ranges().get(2).map(|[front, back]| (front + back) / 2.0);
+        let sides = ranges.map(|[low, high]| high - low);
+        let size =
+            sides.map(|side| (PIXELS[0] * side / sides[0].max(sides[1])).max(PIXELS[1]) as usize);
+        let shown = [
+            Component::Velocity(0),
+            Component::Velocity(1),
+            Component::Pressure,
+            Component::Temperature,
+        ];
+        let centre = |index: usize| {
+            let along = |axis: usize, k: usize| {
+                ranges[axis][0] + sides[axis] * (k as f64 + 0.5) / size[axis] as f64
+            };
+            [along(0, index % size[0]), along(1, index / size[0]), depth.unwrap_or(0.0)]
+        };
+        let pixel = |index: usize| {
+            let values = solution.at(&centre(index)[..domain.dimension()]);
+            shown.map(|field| values.map_or(f32::NAN, |values| values.of(field) as f32))
+        };
+        let pixels: Vec<[f32; 4]> =
+            (0..size[0] * size[1]).into_par_iter().with_min_len(1024).map(pixel).collect();
+        let has_temperature = pixels.iter().any(|[.., theta]| theta.abs() > 0.0);
+        let show = |(name, formula): &(String, Expr)| {
+            let points: Vec<_> = (0..pixels.len()).map(centre).collect();
+            let thetas = [pixels.iter().map(|&[.., theta]| theta.into()).collect::<Vec<f64>>()];
+            let values =
+                Formulas::new(&[], std::slice::from_ref(formula)).unchecked(&points, time, &thetas);
+            let inside = |(value, theta): (&f64, &f64)| {
+                if theta.is_nan() || !value.is_finite() { f32::NAN } else { *value as f32 }
+            };
+            (name.clone(), values[0].iter().zip(&thetas[0]).map(inside).collect())
+        };
+        let shown = formulas.iter().map(show).collect();
+        Self { ranges, depth, size, pixels, has_temperature, time, shown }
+    }
+}

@@ -1,0 +1,193 @@
+//! The laws of a material, and the regions that have their own.
+
+use std::ops::Index;
+
+use natconv_expr::Expr;
+
+use super::fields::Component;
+
+/// A coefficient of the equations that may depend on θ, on position and on time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Law {
+    /// μ.
+    Viscosity,
+    /// k.
+    Conductivity,
+    /// b.
+    Buoyancy,
+    /// D.
+    Drag,
+    /// H.
+    Enthalpy,
+    /// χ.
+    Inertia,
+    /// The factor of γ and δ: one, or zero in a solid. No study gives it.
+    Fluid,
+}
+
+impl Law {
+    /// In the order of their numbers.
+    pub(crate) const ALL: [Self; 7] = [
+        Self::Viscosity,
+        Self::Conductivity,
+        Self::Buoyancy,
+        Self::Drag,
+        Self::Enthalpy,
+        Self::Inertia,
+        Self::Fluid,
+    ];
+    /// The first of those, which may depend on θ.
+    pub(crate) const THERMAL: [Self; 5] =
+        [Self::Viscosity, Self::Conductivity, Self::Buoyancy, Self::Drag, Self::Enthalpy];
+
+    /// What a study calls it.
+    pub fn key(self) -> &'static str {
+        ["viscosity", "conductivity", "buoyancy", "drag", "enthalpy", "inertia", "solid"]
+            [self as usize]
+    }
+
+    fn usual(self) -> Expr {
+        match self {
+            Self::Buoyancy | Self::Enthalpy => Component::Temperature.input().into(),
+            Self::Drag => 0.0.into(),
+            _ => 1.0.into(),
+        }
+    }
+}
+
+/// Something for each [`Law`].
+#[derive(Clone, Copy, Debug, Default)]
+#[allow(missing_docs, reason = "they are named as the laws are")]
+pub struct Laws<T> {
+    pub viscosity: T,
+    pub conductivity: T,
+    pub buoyancy: T,
+    pub drag: T,
+    pub enthalpy: T,
+    pub inertia: T,
+    pub fluid: T,
+}
+
+impl<T> Laws<T> {
+    /// `entry` of each law.
+    pub fn from_fn(mut entry: impl FnMut(Law) -> T) -> Self {
+        Self {
+            viscosity: entry(Law::Viscosity),
+            conductivity: entry(Law::Conductivity),
+            buoyancy: entry(Law::Buoyancy),
+            drag: entry(Law::Drag),
+            enthalpy: entry(Law::Enthalpy),
+            inertia: entry(Law::Inertia),
+            fluid: entry(Law::Fluid),
+        }
+    }
+}
+
+impl<T> Index<Law> for Laws<T> {
+    type Output = T;
+
+    fn index(&self, law: Law) -> &T {
+        let Self { viscosity, conductivity, buoyancy, drag, enthalpy, inertia, fluid } = self;
+        [viscosity, conductivity, buoyancy, drag, enthalpy, inertia, fluid][law as usize]
+    }
+}
+
+/// The laws at a point, as the equations read them.
+pub(crate) trait Matter<T> {
+    /// `None` for the usual one.
+    fn law(&self, law: Law) -> Option<T>;
+}
+
+/// The paper's fluid. Being a type of its own, it compiles to no code for laws at all.
+pub(crate) struct Plain;
+
+impl<T> Matter<T> for Plain {
+    #[inline(always)]
+    fn law(&self, _: Law) -> Option<T> {
+        None
+    }
+}
+
+impl<T: Copy> Matter<T> for Laws<Option<T>> {
+    fn law(&self, law: Law) -> Option<T> {
+        self[law]
+    }
+}
+
+/// Cells in which some laws replace the material's own.
+#[derive(Clone, Debug)]
+pub struct Region {
+    /// Its name, which without a `place` is that of a region of the mesh.
+    pub name: String,
+    /// A formula that is positive at the centres of its cells.
+    pub place: Option<Expr>,
+    /// Those that it replaces.
+    pub laws: Laws<Option<Expr>>,
+}
+
+/// What fills the domain. Zone 0 is what lies in no region, and zone k is the k-th region. Where
+/// regions overlap, the last has the cell.
+#[derive(Clone, Debug, Default)]
+pub struct Material {
+    /// Those that are not the usual ones.
+    pub laws: Laws<Option<Expr>>,
+    /// At most 255.
+    pub regions: Vec<Region>,
+    /// The degree of the rule for the laws; `None` to let each run find it.
+    pub quadrature: Option<usize>,
+}
+
+impl Material {
+    /// Whether it leaves the equations the paper's.
+    pub fn is_plain(&self) -> bool {
+        !Law::ALL.into_iter().any(|law| self.states(law))
+    }
+
+    /// Whether any zone has a law other than the usual.
+    pub(crate) fn states(&self, law: Law) -> bool {
+        self.laws[law].is_some() || self.regions.iter().any(|region| region.laws[law].is_some())
+    }
+
+    pub(crate) fn zones(&self) -> std::ops::Range<usize> {
+        0..self.regions.len() + 1
+    }
+
+    fn region_with(&self, zone: usize, law: Law) -> Option<&Region> {
+        self.regions.get(zone.checked_sub(1)?).filter(|region| region.laws[law].is_some())
+    }
+
+    /// The formula that holds in a zone.
+    pub fn law(&self, zone: usize, law: Law) -> Expr {
+        let laws = self.region_with(zone, law).map_or(&self.laws, |region| &region.laws);
+        laws[law].clone().unwrap_or_else(|| law.usual())
+    }
+
+    /// ∂H/∂θ in a zone.
+    pub fn heat_capacity(&self, zone: usize) -> Expr {
+        self.law(zone, Law::Enthalpy).derivative_by(Component::Temperature.input())
+    }
+
+    /// Whether that depends on θ anywhere, as it does where something melts.
+    pub fn has_front(&self) -> bool {
+        self.zones().any(|zone| self.heat_capacity(zone).has_inputs())
+    }
+
+    /// The keys that lead to a zone's law.
+    pub(crate) fn path(&self, zone: usize, law: Law) -> Vec<&str> {
+        self.region_with(zone, law)
+            .map_or(vec!["material", law.key()], |region| vec!["regions", &region.name, law.key()])
+    }
+
+    /// Whether a law is zero in every zone.
+    pub(crate) fn lacks(&self, law: Law) -> bool {
+        self.zones().all(|zone| self.law(zone, law).as_constant() == Some(0.0))
+    }
+
+    pub(crate) fn is_solid(&self, zone: usize) -> bool {
+        self.law(zone, Law::Fluid).as_constant() == Some(0.0)
+    }
+
+    pub(crate) fn has_solid(&self) -> bool {
+        self.zones().any(|zone| self.is_solid(zone))
+    }
+}

@@ -1,0 +1,70 @@
+//! Finding the quadrature rule that a material's laws need: the cheapest that a richer one would not
+//! move the solution from.
+
+use super::cost::Phase;
+use super::nonlinear::Nonlinear;
+use super::tolerance::Tolerance;
+use crate::discrete::{Discretisation, richest_degree};
+use crate::model::PerField;
+
+/// The share by which a richer rule may move a field or its error, over all the steps of a march.
+const RULE_TOLERANCE: f64 = 1e-4;
+/// One solve may take this part of it at most, since values at walls and points move more than norms.
+const LARGEST_PART: f64 = 0.25;
+
+/// The degree of the next richer rule.
+pub(crate) fn next_degree(degree: usize) -> usize {
+    // Beyond the least that curved cells take.
+    (degree + 2).max(3 * degree / 2).max(6)
+}
+
+impl<const D: usize> Nonlinear<'_, D> {
+    /// Takes a richer rule if that would move a solved `state`, and then returns `true`. `errors` are the
+    /// state's own, if they are measured. `reload` sets the load for the rule that is in force.
+    pub fn enrich(
+        &mut self,
+        state: &[f64],
+        errors: Option<PerField>,
+        reload: impl Fn(&mut Discretisation<D>),
+    ) -> bool {
+        let discrete = &mut self.discrete;
+        if discrete.operator.structure.is_polynomial
+            || discrete.problem.material.quadrature.is_some()
+        {
+            return false;
+        }
+        let degree = discrete.operator.degree;
+        let load = discrete.load.clone();
+        let mut change = vec![0.0; state.len()];
+        let mut step = change.clone();
+        self.stopwatch.during(Phase::Assembly, || {
+            // What the iterations have left is no fault of the rule.
+            discrete.residual(state, &mut step);
+            // In 3D the rule of degree 7 has four times the points of that of degree 6.
+            discrete.operator.degree = if D == 3 && degree < 6 { 6 } else { next_degree(degree) };
+            reload(discrete);
+            discrete.residual(state, &mut change);
+            change.iter_mut().zip(&step).for_each(|(change, left)| *change -= left);
+        });
+        self.stopwatch
+            .during(Phase::Solve, || self.linear.precondition(discrete, &change, &mut step));
+        let steps = discrete.scheme.time.map_or(1, |time| time.steps);
+        let share = RULE_TOLERANCE * LARGEST_PART.min((steps as f64).recip());
+        let allowed = Tolerance {
+            relative: share,
+            absolute: errors.map(|errors| errors.map(|error| share * error)),
+            of_distance: None,
+        };
+        let size = allowed.size(discrete, state, &step);
+        let is_enough = size.in_tolerances <= 1.0;
+        if !is_enough && discrete.operator.degree <= richest_degree(discrete.spaces()) {
+            return true;
+        }
+        if !is_enough {
+            self.rule_doubt = self.rule_doubt.max(size.relative);
+        }
+        discrete.operator.degree = degree;
+        discrete.load = load;
+        false
+    }
+}

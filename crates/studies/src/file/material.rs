@@ -1,0 +1,131 @@
+//! The keys `material`, `regions`, `quadrature` and `show`.
+
+use natconv_expr::{Expr, Variable};
+use natconv_flow::model::{Component, Law, Laws, Material, Region};
+
+use super::data::Data;
+use super::entry::{Entry, Section};
+use crate::mistake::{Mistake, Together, every};
+
+const MOST_REGIONS: usize = 64;
+/// In 3D its rule has 36,000 points in each cell.
+const HIGHEST_QUADRATURE: usize = 64;
+/// Each is pictured at four times.
+const MOST_SHOWN: usize = 4;
+
+impl Data<'_> {
+    pub fn material(&self) -> Result<Material, Mistake> {
+        let regions = |entry: &Entry| match entry.section()?.entries {
+            all if all.len() > MOST_REGIONS => Err(entry
+                .key_mistake(format!("there are more of these than the limit of {MOST_REGIONS}"))),
+            all => every(all.iter().map(|region| self.region(region))),
+        };
+        let degree = |entry: &Entry| match self.scope.count(entry)? {
+            degree @ ..=HIGHEST_QUADRATURE => Ok(degree),
+            _ => {
+                Err(entry.mistake(format!("the degree is above the limit of {HIGHEST_QUADRATURE}")))
+            }
+        };
+        let (laws, regions, quadrature) = (
+            self.study.optional("material", |entry| self.laws(&entry.section()?)),
+            self.study.optional("regions", regions),
+            self.study.optional("quadrature", degree),
+        )
+            .together()?;
+        let material = Material {
+            laws: laws.unwrap_or_default(),
+            regions: regions.unwrap_or_default(),
+            quadrature,
+        };
+        Ok(Material { quadrature: quadrature.filter(|_| !material.is_plain()), ..material })
+    }
+
+    /// A formula of θ, position and time.
+    fn pointwise(&self, entry: &Entry) -> Result<Expr, Mistake> {
+        let formula = self.law(entry)?;
+        if formula.inputs().iter().any(|input| input.order() > 0) {
+            return Err(entry.mistake("this may depend on theta, but not on its slopes"));
+        }
+        Ok(formula)
+    }
+
+    fn laws(&self, section: &Section) -> Result<Laws<Option<Expr>>, Mistake> {
+        let read = |law: Law, entry: &Entry| match law {
+            Law::Fluid => {
+                Ok(entry.choice(&[("true", true), ("false", false)])?.then(|| 0.0.into()))
+            }
+            Law::Inertia => match self.scope.number(entry)? {
+                inertia @ 0.0.. => Ok(Some(inertia.into())),
+                inertia => Err(entry.mistake(format!("must not be negative, and is {inertia}"))),
+            },
+            _ => self.pointwise(entry).map(Some),
+        };
+        let mut mistakes = Vec::new();
+        let laws = Laws::from_fn(|law| {
+            read(law, section.get(law.key())?).map_err(|mistake| mistakes.push(mistake)).ok()?
+        });
+        mistakes.into_iter().reduce(Mistake::and).map_or(Ok(laws), Err)
+    }
+
+    fn region(&self, entry: &Entry) -> Result<Region, Mistake> {
+        let section = entry.section()?;
+        let place = section.optional("where", |entry| match self.law(entry)? {
+            place if place.has_inputs() || place.depends_on(Variable::T) => Err(entry
+                .mistake("a region does not move, so this cannot depend on theta or t")
+                .help("to stop the flow where it is cold, give the material a `drag`")),
+            place => Ok(place),
+        });
+        let (place, laws) = (place, self.laws(&section)).together()?;
+        if let Some(domain) =
+            self.domains.iter().find(|domain| place.is_none() && !domain.has_region(entry.name))
+        {
+            let unknown = entry.key_mistake(format!("the mesh has no region `{}`", entry.name));
+            return Err(match &domain.region_names()[..] {
+                [] => unknown.help("say where it is, as in `where: 0.2 - x`; or make it a physical group of a mesh file"),
+                names => unknown.suggest(entry.name, names),
+            });
+        }
+        let of_flow = [Law::Viscosity, Law::Buoyancy, Law::Drag, Law::Inertia];
+        match of_flow.into_iter().find_map(|law| section.get(law.key())) {
+            Some(idle) if laws.fluid.is_some() => Err(idle.key_mistake(
+                "a solid has no flow, so only `conductivity` and `enthalpy` act in it",
+            )),
+            _ => Ok(Region { name: entry.name.into(), place, laws }),
+        }
+    }
+
+    /// The fields to picture. Unless the study names any, a front shows as a ridge of ∂H/∂θ.
+    pub fn shown(&self, material: &Material) -> Result<Vec<(String, Expr)>, Mistake> {
+        let theta = Component::Temperature;
+        let Some(entry) = self.study.get("show") else {
+            let is_one_law = material.regions.iter().all(|region| region.laws.enthalpy.is_none());
+            let field = if is_one_law {
+                ("heat_capacity".into(), material.heat_capacity(0))
+            } else {
+                (theta.symbol().into(), theta.input().into())
+            };
+            return Ok(Vec::from_iter(
+                (material.has_front() && self.study.get("time").is_some()).then_some(field),
+            ));
+        };
+        let items = entry.items()?;
+        if items.len() > MOST_SHOWN {
+            return Err(entry
+                .key_mistake(format!("there are more of these than the limit of {MOST_SHOWN}")));
+        }
+        every(items.iter().enumerate().map(|(place, item)| {
+            let name = item.text()?;
+            if !self.scope.has_own(name) && name != theta.symbol() {
+                return Err(item
+                    .mistake(format!("`{name}` is not a name under `define`"))
+                    .help("name the formula there, and show it by that name"));
+            } else if items[..place]
+                .iter()
+                .any(|earlier| earlier.text().is_ok_and(|other| other == name))
+            {
+                return Err(item.mistake(format!("`{name}` is listed twice")));
+            }
+            Ok((name.into(), self.pointwise(item)?))
+        }))
+    }
+}

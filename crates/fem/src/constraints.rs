@@ -84,6 +84,11 @@ impl Constraints {
                 }
             }
         }
+        for (twin, masters) in
+            self.bound.range(first..first + space.node_count()).filter(|_| part.is_some())
+        {
+            is_inside[twin - first] |= masters.iter().any(|(master, _)| is_inside[master - first]);
+        }
         let one: Vec<f64> = (0..space.node_count())
             .map(|node| f64::from(is_inside[node] && !space.is_bubble(node)))
             .collect();

@@ -8,6 +8,8 @@ const STEP: f64 = 0.5;
 const MOST_STEPS: usize = 4000;
 /// Slower flow than this share of the fastest is not drawn.
 const SLOWEST: f64 = 1e-3;
+/// The same beside a front, where a drag leaves the solid a creep that is no flow.
+const SLOWEST_BESIDE_FRONT: f64 = 2e-2;
 /// A flow whose speed nowhere exceeds this is round-off.
 const AT_REST: f64 = 1e-11;
 
@@ -28,7 +30,8 @@ pub(crate) fn streamlines(snapshot: &Snapshot) -> Vec<Vec<Place>> {
     let [columns, rows] = snapshot.size.map(|pixels| pixels.div_ceil(SPACING));
     let mut tracer = Tracer {
         snapshot,
-        slowest: AT_REST.max(SLOWEST * fastest),
+        slowest: AT_REST
+            .max(if snapshot.shown.is_empty() { SLOWEST } else { SLOWEST_BESIDE_FRONT } * fastest),
         is_taken: vec![false; columns * rows],
     };
     // Seeds on the two middle lines come first, so that the main cell gets whole loops.

@@ -127,6 +127,20 @@ impl<const D: usize> Jacobian<'_, D> {
         let patterns = &Patterns::new(&self.operator.spaces);
         let mut matrix =
             Builder { jacobian: self, patterns, scales, triplets: Triplets::default() };
+        // Growing them block by block would copy them several times.
+        let Operator { spaces, structure, .. } = &self.operator;
+        let pairs = spaces
+            .components()
+            .flat_map(|test| spaces.components().map(move |trial| [test, trial]));
+        let is_kept = |&[test, trial]: &[Component; 2]| {
+            structure.blocks[trial][test].degree.is_some()
+                && (is_coupled || test != Component::Temperature || trial == test)
+        };
+        let count: usize = pairs.filter(is_kept).map(|pair| patterns.get(pair).columns.len()).sum();
+        // With room for the pressure's regularisation.
+        let count = count + spaces.range(Component::Pressure).len();
+        matrix.triplets.places.reserve_exact(count);
+        matrix.triplets.values.reserve_exact(count);
         matrix.add_rows::<D>(Component::Velocity, true);
         matrix.add_rows::<1>(|_| Component::Pressure, true);
         matrix.add_rows::<1>(|_| Component::Temperature, is_coupled);

@@ -101,12 +101,8 @@ impl<const D: usize> Operator<D> {
 
     /// The state that these carried fields give at a point.
     #[inline(always)]
-    pub fn around<'a>(&self, at: At<'a, D>, carried: &[Sample<D>]) -> Around<'a, D> {
-        Around {
-            at,
-            fields: Fields::from_carried(carried, Sample::ZERO),
-            gravity: self.gravity.at(at),
-        }
+    pub fn around<'a>(&self, at: At<'a, D>, carried: &'a [Sample<D>]) -> Around<'a, D> {
+        Around::new(at, carried, self.gravity.at(at))
     }
 
     /// With laws, adds `weight` times (χu, v) and (H, ψ) of a state at a time. It takes the rule of the equations,
@@ -122,7 +118,7 @@ impl<const D: usize> Operator<D> {
             out,
             #[inline(always)]
             |at, out| {
-                let fields = Fields::<_, D>::from_carried(at.fields, Sample::ZERO);
+                let fields = Fields::<_, D>::of_carried(at.fields, &Sample::ZERO);
                 for axis in 0..D {
                     out[axis].value =
                         at.response(Law::Inertia as usize) * fields.velocity[axis].value * weight;
@@ -189,15 +185,25 @@ impl<const D: usize> Operator<D> {
             #[inline(always)]
             |at, out| {
                 let (state, direction) = at.fields.split_at(carried);
-                let direction = Fields::<_, D>::from_list(direction, Sample::ZERO);
-                linearised(
-                    coefficients,
-                    &self.around(at, state),
-                    true,
+                let state = &self.around(at, state);
+                let direction = Fields::<_, D>::from_fn(
                     #[inline(always)]
-                    |component| Some(&direction[component]),
-                )
-                .write_list(out);
+                    |own| direction.get(own.place(D)).unwrap_or(&Sample::ZERO),
+                );
+                // As two paths, since a shared result would pass through memory.
+                if at.has_responses() {
+                    with_laws(coefficients, at, state.gravity, true, direction).write_list(out);
+                } else {
+                    slopes(
+                        coefficients,
+                        &Plain,
+                        state,
+                        true,
+                        #[inline(always)]
+                        |own| Some(direction[own]),
+                    )
+                    .write_list(out);
+                }
             },
         );
     }
@@ -206,8 +212,15 @@ impl<const D: usize> Operator<D> {
 /// What the equations are linearised around, at a point.
 pub(crate) struct Around<'a, const D: usize> {
     at: At<'a, D>,
-    pub fields: Samples<Lanes, D>,
-    pub gravity: [Lanes; D],
+    fields: Fields<&'a Sample<D>, D>,
+    gravity: [Lanes; D],
+}
+
+impl<'a, const D: usize> Around<'a, D> {
+    #[inline(always)]
+    fn new(at: At<'a, D>, carried: &'a [Sample<D>], gravity: [Lanes; D]) -> Self {
+        Self { at, fields: Fields::of_carried(carried, &Sample::ZERO), gravity }
+    }
 }
 
 /// The derivative of the integrands at a `state`, in the direction that has these components. Unless
@@ -226,7 +239,7 @@ pub(crate) fn linearised<'a, const D: usize>(
         #[inline(always)]
         |own| direction(own).unwrap_or(&Sample::ZERO),
     );
-    with_laws(coefficients, state.at, state.gravity, is_wind_varied, &direction)
+    with_laws(coefficients, state.at, state.gravity, is_wind_varied, direction)
 }
 
 /// One copy serves all directions: one for each would quadruple the time of a build. It reads the
@@ -237,14 +250,13 @@ fn with_laws<const D: usize>(
     at: At<D>,
     gravity: [Lanes; D],
     is_wind_varied: bool,
-    direction: &Fields<&Sample<D>, D>,
+    direction: Fields<&Sample<D>, D>,
 ) -> Samples<Lanes, D> {
     let laws = Warmed(at, direction.temperature.value);
     vectorised(
         #[inline(always)]
         || {
-            let state =
-                &Around { at, fields: Fields::from_carried(at.fields, Sample::ZERO), gravity };
+            let state = &Around::new(at, at.fields, gravity);
             if is_wind_varied {
                 slopes(
                     coefficients,

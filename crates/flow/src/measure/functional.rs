@@ -151,9 +151,11 @@ fn integral<const D: usize>(moment: &Moment<D>, triple: &[Expr; 3], extent: &Ext
         }
         Extent::Domain => in_cells(moment, &formulas, degree, |_| true),
         Extent::Region(name) => {
+            let own = moment.discrete.problem.material.zone_of_place(name);
             let region = moment.mesh().region(name);
-            in_cells(moment, &formulas, degree, |cell| {
-                region.as_ref().is_some_and(|holds| holds(cell))
+            in_cells(moment, &formulas, degree, |cell| match own {
+                Some(zone) => moment.discrete.boundary.zones.of(cell) == zone,
+                None => region.as_ref().is_some_and(|holds| holds(cell)),
             })
         }
     };

@@ -90,19 +90,6 @@ impl<T: Copy, const D: usize> Fields<T, D> {
         fields
     }
 
-    /// From a list of the fields that are carried, which are all but the pressure.
-    #[inline(always)]
-    pub(crate) fn from_carried(list: &[T], absent: T) -> Self {
-        let mut fields = Self { velocity: [absent; D], pressure: absent, temperature: absent };
-        unrolled!(for axis in ..D {
-            fields.velocity[axis] = list[axis];
-        });
-        if let Some(&temperature) = list.get(D) {
-            fields.temperature = temperature;
-        }
-        fields
-    }
-
     /// Into a list in their order, which need have no room for the temperature.
     #[inline(always)]
     pub(crate) fn write_list(&self, list: &mut [T]) {
@@ -113,6 +100,21 @@ impl<T: Copy, const D: usize> Fields<T, D> {
         if let Some(temperature) = list.get_mut(D + 1) {
             *temperature = self.temperature;
         }
+    }
+}
+
+impl<'a, T, const D: usize> Fields<&'a T, D> {
+    /// In a list of the fields that are carried, which are all but the pressure.
+    #[inline(always)]
+    pub(crate) fn of_carried(list: &'a [T], absent: &'a T) -> Self {
+        Self::from_fn(
+            #[inline(always)]
+            |component| match component {
+                Component::Velocity(axis) => &list[axis],
+                Component::Pressure => absent,
+                Component::Temperature => list.get(D).unwrap_or(absent),
+            },
+        )
     }
 }
 

@@ -152,6 +152,16 @@ impl Material {
         0..self.regions.len() + 1
     }
 
+    /// The zone of the region that has this name and a `place`.
+    pub fn zone_of_place(&self, name: &str) -> Option<usize> {
+        Some(
+            1 + self
+                .regions
+                .iter()
+                .position(|region| region.name == name && region.place.is_some())?,
+        )
+    }
+
     fn region_with(&self, zone: usize, law: Law) -> Option<&Region> {
         self.regions.get(zone.checked_sub(1)?).filter(|region| region.laws[law].is_some())
     }

@@ -30,6 +30,8 @@ const CYCLE_SECONDS_PER_BYTE: f64 = 6e-9;
 /// usual steps, as measured on octadecane.
 const FRONT_FACTORISATIONS: f64 = 5.0;
 const FRONT_STEPS: f64 = 20.0;
+/// What laws add: longer Krylov bases, their own values, and the earlier states of a step.
+const LAWS: f64 = 1.4;
 /// COLAMD's fill and faer's workspace over our own factors, as measured on the heated cavity.
 const GENERAL_LU: f64 = 8.0;
 
@@ -62,6 +64,9 @@ impl Estimate {
         let scales = request.scales(request.domain);
         let mut estimate =
             Self::of_method(&scales, request.domain, request.first_method(request.domain));
+        if !request.problem.material.is_plain() {
+            estimate.memory *= LAWS;
+        }
         let steps = request.scheme.time.map_or(0, |time| time.steps);
         let settled = SETTLED_SHARES[usize::from(request.problem.exact.is_some())];
         let (step, least_share) = match estimate.method {

@@ -91,3 +91,24 @@ fn a_region_that_cuts_through_cells_gets_no_uncertainty() {
         assert_eq!(uncertainty.err(), (!is_given).then_some(Uncovered::Staircase));
     }
 }
+
+/// A periodic channel does not care where its obstacle stands, nor on which side of the seam.
+#[test]
+fn a_solid_may_touch_a_seam() {
+    let channel = |centre: f64| {
+        let changes = format!(
+            "periodic: [left, right]
+boundary: {{}}
+source: {{force: [1, 0]}}
+regions: {{block: {{where: 'min(0.125 - abs(x - {centre}), 0.5 - y)', solid: true}}}}
+quantities: {{flow: mean(u), height: 'mean(y, block)'}}
+levels: [8]"
+        );
+        Solved::new(WALL, &changes)
+    };
+    let inside = channel(0.375);
+    assert_near(&inside.values("height"), &[0.25; 4], 1e-12);
+    for centre in [0.125, 0.875] {
+        assert_near(&channel(centre).values("flow"), &inside.values("flow"), 1e-6);
+    }
+}

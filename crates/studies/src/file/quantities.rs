@@ -218,16 +218,24 @@ impl Quantities<'_> {
     fn extent(&self, place: Option<&str>) -> Result<Extent, String> {
         let Some(name) = place else { return Ok(Extent::Domain) };
         let walls = self.domain.wall_names();
-        let regions = self.domain.region_names();
+        let placed = self.problem.material.regions.iter().filter(|region| region.place.is_some());
+        let regions: Vec<&str> = self
+            .domain
+            .region_names()
+            .into_iter()
+            .chain(placed.map(|region| &region.name[..]))
+            .collect();
         match self.wall(name) {
             Ok(_) if regions.contains(&name) && !walls.contains(&name) => {
                 Ok(Extent::Region(name.into()))
             }
             Ok(_) if regions.contains(&name) => {
-                Err(format!("`{name}` is both a wall and a region; rename one in the mesh file"))
+                Err(format!("`{name}` is both a wall and a region; rename one"))
             }
             Ok(wall) => Ok(Extent::Wall(wall)),
-            Err(_) if self.domain.has_region(name) => Ok(Extent::Region(name.into())),
+            Err(_) if regions.contains(&name) || self.domain.has_region(name) => {
+                Ok(Extent::Region(name.into()))
+            }
             Err(cause) if self.is_inner_group(name) => Err(cause),
             Err(_) => Err(unknown("wall or region", name, [walls, regions].concat())),
         }

@@ -1,6 +1,8 @@
 //! The values do not depend on the linear solver, on where iterations stop, or on the threads.
 
 mod cases;
+#[path = "solvers/dense.rs"]
+mod dense;
 
 use std::sync::Mutex;
 

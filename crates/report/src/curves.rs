@@ -44,6 +44,7 @@ impl Naming {
     pub fn of_series(series: &Series) -> Self {
         let qualifiers = series.qualifiers();
         let (family, member) = match series.sweep.len() {
+            0 if series.runs[0].task.is_inf_sup() => return Self::alone(&series.label()),
             0 => (
                 [vec![series.elements.clone()], qualifiers].concat().join(", "),
                 format!("γ = {}", series.penalty),
@@ -99,7 +100,7 @@ pub(crate) fn chart_of(
         let shared = family.zip(laws.iter().position(|group| group.0 == name.member));
         let (family, kind) = shared.unwrap_or_else(|| (0, next_kind.next().unwrap_or(0)));
         let label = if is_one_family { &name.member } else { &name.label };
-        Curve { label: label.clone(), style: Style { kind, family }, points }
+        Curve { label: label.clone(), style: Style { kind, family, is_scattered: false }, points }
     };
     let curves = names.iter().zip(points).map(curve).collect();
     Chart { title, x: (x.0.into(), x.1), y: (y.0.into(), y.1), curves, marks: vec![] }

@@ -78,6 +78,9 @@ pub(super) fn execute(
             is_ragged,
             frames,
             route,
+            growth_rate,
+            spectrum,
+            domain,
             solution,
             cost,
             ..
@@ -90,9 +93,10 @@ pub(super) fn execute(
             .map(|(&key, line)| (key, line.profile(&request, &solution, h)))
             .collect();
         let end = request.scheme.time.map_or(0.0, |time| time.end);
-        let snapshot = job
-            .is_pictured
-            .then(|| Snapshot::new(request.domain, &solution, &request.asked.shown, end));
+        let snapshot =
+            job.is_pictured.then(|| Snapshot::new(&domain, &solution, &request.asked.shown, end));
+        let modes = solution.modes().filter(|_| job.is_pictured);
+        let modes = modes.map(|(_, mode)| Snapshot::new(&domain, &mode, &[], end)).collect();
         let frames = if job.is_pictured { frames } else { vec![] };
         Ok((
             Finished {
@@ -105,7 +109,10 @@ pub(super) fn execute(
                 rule_doubt,
                 is_ragged,
                 frames,
+                modes,
                 route,
+                growth_rate,
+                spectrum,
                 cost,
                 memory,
                 threads,

@@ -1,9 +1,10 @@
 //! Solvers for large sparse systems: a multifrontal factorisation, multigrid for saddle points,
-//! flexible GMRES and Newton's method.
+//! flexible GMRES, Newton's method and Arnoldi's.
 //!
 //! All work is split by the problem's size alone, so results have the same bits on any number of
 //! threads.
 
+mod arnoldi;
 mod continuation;
 mod csr;
 pub mod direct;
@@ -12,6 +13,7 @@ pub mod multigrid;
 mod newton;
 mod predictor;
 
+pub use arnoldi::{Arnoldi, Complex, Ritz};
 pub use continuation::by_continuation;
 pub use csr::Csr;
 pub use gmres::Gmres;

@@ -30,6 +30,10 @@ pub struct Finished {
     pub is_ragged: bool,
     /// How a steady flow was reached.
     pub route: Route,
+    /// The growth rate of a real mode, where the steady state has been found to have one that grows.
+    pub growth_rate: Option<f64>,
+    /// The growth rate and the frequency of the rightmost eigenvalues.
+    pub spectrum: Vec<[f64; 2]>,
     /// The work that it took.
     pub cost: Cost,
     /// The most bytes that it held at once, where they were counted.
@@ -40,6 +44,8 @@ pub struct Finished {
     pub snapshot: Option<Snapshot>,
     /// The same at some earlier times.
     pub frames: Vec<Snapshot>,
+    /// The same of the leading mode, by its real and its imaginary part, or of a spurious pressure.
+    pub modes: Vec<Snapshot>,
 }
 
 impl Finished {
@@ -55,6 +61,7 @@ impl Finished {
         if self.snapshot.is_none() {
             self.snapshot = earlier.snapshot;
             self.frames = earlier.frames;
+            self.modes = earlier.modes;
         }
     }
 }

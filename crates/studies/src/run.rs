@@ -4,11 +4,13 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use natconv_flow::measure::{Line, Quantity, quantities};
-use natconv_flow::model::{Asked, Problem, Scheme};
+use natconv_flow::model::{Asked, Equations, Family, Member, Problem, Scheme};
 use natconv_flow::solve::{Accuracy, Estimate, Request};
 use natconv_mesh::Domain;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_128;
+
+use crate::knob::Knob;
 
 /// A key for all that a value's `Debug` text shows.
 pub fn key_of(value: impl std::fmt::Debug) -> u128 {
@@ -71,9 +73,28 @@ impl Run {
 
     /// The same run by another scheme, with no picture and no files.
     pub(crate) fn with_scheme(&self, scheme: Scheme) -> Self {
-        let Task { problem, domain, asked, accuracy, reference, .. } = self.task.clone();
-        let task = Task::new(problem, scheme, domain, asked, accuracy, reference);
+        let Task { problem, domain, asked, accuracy, reference, variation, .. } = self.task.clone();
+        let mut task = Task::new(problem, scheme, domain, asked, accuracy, reference);
+        if let Some(variation) = variation {
+            task.vary_by(variation);
+        }
         Self { task, is_pictured: false, export: None, ..self.clone() }
+    }
+}
+
+/// How a run follows the parameter whose critical value it seeks.
+#[derive(Clone)]
+pub(crate) struct Variation {
+    /// Of all that the study says of that.
+    pub key: u128,
+    /// The scheme that `plan` gives at the start. A probe's differs.
+    pub scheme: Scheme,
+    pub plan: Arc<dyn Fn(f64) -> Result<Task, String> + Send + Sync>,
+}
+
+impl std::fmt::Debug for Variation {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Variation").field(&self.key).finish()
     }
 }
 
@@ -83,9 +104,10 @@ pub struct Task {
     pub(crate) problem: Arc<Problem>,
     pub(crate) scheme: Scheme,
     pub(crate) domain: Domain,
-    asked: Asked,
+    pub(crate) asked: Asked,
     accuracy: Accuracy,
     pub(crate) reference: Option<Arc<Run>>,
+    variation: Option<Variation>,
     /// A hash of the rest. Runs with one key are computed once.
     pub key: u128,
 }
@@ -101,7 +123,12 @@ impl Task {
     ) -> Self {
         let reference_key = reference.as_ref().map(|reference| reference.task.key);
         let key = key_of((&problem, scheme, &domain, &asked, accuracy, reference_key));
-        Self { problem, scheme, domain, asked, accuracy, reference, key }
+        Self { problem, scheme, domain, asked, accuracy, reference, variation: None, key }
+    }
+
+    pub(crate) fn vary_by(&mut self, variation: Variation) {
+        self.key = key_of((self.key, variation.key));
+        self.variation = Some(variation);
     }
 
     /// With no reference, no limit on memory and no observer.
@@ -109,6 +136,7 @@ impl Task {
         Request {
             accuracy: self.accuracy,
             asked: &self.asked,
+            family: Some(self),
             ..Request::new(&self.problem, &self.scheme, &self.domain)
         }
     }
@@ -144,6 +172,11 @@ impl Task {
         self.scheme.elements.temperature.is_some()
     }
 
+    /// Whether it seeks the inf-sup constant, and solves no flow.
+    pub fn is_inf_sup(&self) -> bool {
+        self.problem.equations == Equations::InfSup
+    }
+
     /// The elements, as a study spells them.
     pub fn elements(&self) -> String {
         self.scheme.elements.to_string()
@@ -169,5 +202,16 @@ impl Task {
     pub fn solution_memory(&self) -> f64 {
         12.0 * self.unknowns() as f64
             + 40.0 * self.domain.dimension() as f64 * self.domain.census().cells
+    }
+}
+
+impl Family for Task {
+    fn member(&self, value: f64) -> Result<Member, String> {
+        let variation = self.variation.as_ref().ok_or("the run has no critical parameter")?;
+        let Task { problem, mut scheme, domain, asked, .. } = (variation.plan)(value)?;
+        for knob in Knob::ALL.into_iter().filter(|knob| knob.size(&variation.scheme) > 0.0) {
+            scheme = knob.turned(scheme, knob.size(&self.scheme) / knob.size(&variation.scheme));
+        }
+        Ok(Member { problem: Arc::unwrap_or_clone(problem), scheme, domain, asked })
     }
 }

@@ -195,7 +195,8 @@ impl Series {
 
     /// Its name in messages and legends.
     pub fn label(&self) -> String {
-        [vec![self.elements.clone(), format!("γ = {}", self.penalty)], self.qualifiers()]
+        let penalty = (!self.runs[0].task.is_inf_sup()).then(|| format!("γ = {}", self.penalty));
+        [vec![self.elements.clone()], Vec::from_iter(penalty), self.qualifiers()]
             .concat()
             .join(", ")
     }

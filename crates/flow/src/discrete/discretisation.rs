@@ -57,6 +57,12 @@ impl<'a, const D: usize> Discretisation<'a, D> {
         &self.operator.coefficients
     }
 
+    /// Gives steady equations the time derivative of a step 1/`rate` long.
+    pub(crate) fn set_new_share(&mut self, rate: f64) {
+        self.operator.coefficients.new_share = rate;
+        self.scales.coefficients.new_share = rate;
+    }
+
     /// Its fixed, tied and floating degrees of freedom.
     pub fn constraints(&self) -> &Constraints {
         &self.boundary.constraints

@@ -63,6 +63,7 @@ impl<'a> Loads<'a> {
             (Equations::StokesProjection, None) => {
                 reference.map_or(Drive::Nothing, Drive::Reference)
             }
+            (Equations::InfSup, _) => Drive::Nothing,
             (Equations::Boussinesq, exact) => {
                 let compile = |source: Source| {
                     let formulas: Vec<_> = source.force.into_iter().chain([source.heat]).collect();

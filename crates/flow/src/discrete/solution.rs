@@ -33,13 +33,16 @@ impl PointValues {
     }
 }
 
+/// Named vectors on a solution's spaces.
+type Modes = Vec<(&'static str, Vec<f64>)>;
+
 trait AnySpaces: Any + Send + Sync {
     fn sample(&self, state: &[f64], point: &[f64], is_inside: bool) -> Option<PointValues>;
-    fn vtu(&self, state: &[f64], shown: &[(String, Expr)], time: f64) -> String;
+    fn vtu(&self, state: &[f64], modes: &Modes, shown: &[(String, Expr)], time: f64) -> String;
 }
 
 impl<const D: usize> AnySpaces for Spaces<D> {
-    fn vtu(&self, state: &[f64], shown: &[(String, Expr)], time: f64) -> String {
+    fn vtu(&self, state: &[f64], modes: &Modes, shown: &[(String, Expr)], time: f64) -> String {
         let field = |component: Component| self.field(state, component);
         let velocity: Vec<_> = (0..D).map(Component::Velocity).map(field).collect();
         let pressure = [field(Component::Pressure)];
@@ -71,6 +74,20 @@ impl<const D: usize> AnySpaces for Spaces<D> {
             .map(|(_, values)| [Field { space: self.space(Component::Temperature), values }])
             .collect();
         named.extend(extra.iter().zip(&fields).map(|((name, _), field)| (&name[..], &field[..])));
+        let mut of_modes = Vec::new();
+        for (mode, vector) in modes {
+            let fields = self.fields(vector);
+            let parts =
+                [("velocity", 0..D), ("pressure", D..D + 1), ("temperature", D + 1..fields.len())];
+            for (name, places) in parts.into_iter().filter(|(_, places)| !places.is_empty()) {
+                let mut name = format!("{mode}_{name}");
+                if named.iter().any(|(own, _)| *own == name) {
+                    name.push('_');
+                }
+                of_modes.push((name, fields[places].to_vec()));
+            }
+        }
+        named.extend(of_modes.iter().map(|(name, fields)| (&name[..], &fields[..])));
         natconv_fem::vtu(&named)
     }
 
@@ -94,11 +111,23 @@ impl<const D: usize> AnySpaces for Spaces<D> {
 pub struct Solution {
     spaces: Arc<dyn AnySpaces>,
     state: Vec<f64>,
+    modes: Modes,
 }
 
 impl Solution {
     pub(crate) fn new<const D: usize>(spaces: Arc<Spaces<D>>, state: Vec<f64>) -> Self {
-        Self { spaces, state }
+        Self { spaces, state, modes: vec![] }
+    }
+
+    pub(crate) fn with_modes(self, modes: Modes) -> Self {
+        Self { modes, ..self }
+    }
+
+    /// The eigenvectors that go with it, each with its name.
+    pub fn modes(&self) -> impl Iterator<Item = (&'static str, Self)> {
+        self.modes.iter().map(|(name, vector)| {
+            (*name, Self { spaces: self.spaces.clone(), state: vector.clone(), modes: vec![] })
+        })
     }
 
     /// The solution that had these [degrees of freedom](Self::state); `None` if they do not fit.
@@ -124,10 +153,10 @@ impl Solution {
         self.spaces.sample(&self.state, point, true)
     }
 
-    /// The text of a `.vtu` file with the velocity, the pressure, the temperature, and some named
-    /// formulas of that at a time. Their names must need no escaping.
+    /// The text of a `.vtu` file with the fields of the solution and of its modes, and some named
+    /// formulas of the temperature at a time. Their names must need no escaping.
     pub fn vtu(&self, shown: &[(String, Expr)], time: f64) -> String {
-        self.spaces.vtu(&self.state, shown, time)
+        self.spaces.vtu(&self.state, &self.modes, shown, time)
     }
 
     /// Its spaces and its state.

@@ -1,5 +1,6 @@
 //! What a run yields: errors, wall fluxes, integrals and samples.
 
+mod catalogue;
 mod doubts;
 mod errors;
 mod functional;
@@ -10,8 +11,10 @@ mod reaction;
 mod run;
 mod samples;
 mod signal;
+mod spectral;
 
+pub use catalogue::quantities;
 pub use errors::{Errors, errors_by_rule};
-pub use quantity::{Kind, Measurement, Quantity, quantities};
+pub use quantity::{Kind, Measurement, Quantity};
 pub use run::{Outcome, run};
 pub use samples::{Line, Profile};

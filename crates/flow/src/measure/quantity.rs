@@ -8,7 +8,7 @@ use super::functional::{Rough, combined, evaluate};
 use super::moment::Moment;
 use super::order::{energy_order, order_of, pointwise_order};
 use super::reaction::nusselt_number;
-use crate::model::{Component, Extent, Functional, InputFault, PerField};
+use crate::model::{Component, Equations, Extent, Functional, InputFault, PerField};
 use crate::solve::Request;
 
 /// The endings of the statistics of a quantity in time, and the same in words.
@@ -26,6 +26,8 @@ pub enum Kind {
     Error,
     /// A physical value, whose limit is not known.
     Physical,
+    /// A whole number, which has no limit to speak of.
+    Count,
 }
 
 /// Something that a run measures.
@@ -47,6 +49,11 @@ impl Quantity {
     /// Whether its limit is zero.
     pub fn is_error(&self) -> bool {
         self.kind == Kind::Error
+    }
+
+    /// Whether it is a whole number.
+    pub fn is_count(&self) -> bool {
+        self.kind == Kind::Count
     }
 
     /// Whether it is one of the statistics of another over time.
@@ -87,22 +94,6 @@ pub(super) enum Norm {
     L2L2,
 }
 
-/// What a run measures, in the order of its measurements.
-pub fn quantities(request: &Request, has_reference: bool) -> Vec<Quantity> {
-    let mut all: Vec<Quantity> =
-        gauges(request, has_reference).iter().map(|gauge| gauge.quantity(request)).collect();
-    for gauge in followed(request).iter().filter(|_| request.asked.average_from.is_some()) {
-        let signal = gauge.quantity(request);
-        all.extend(STATISTICS.map(|(ending, words)| Quantity {
-            name: format!("{}_{ending}", signal.name),
-            description: format!("{}, {words}", signal.description),
-            has_history: false,
-            ..signal.clone()
-        }));
-    }
-    all
-}
-
 /// What a march measures at every step.
 pub(super) fn followed(request: &Request) -> Vec<Gauge> {
     let probes = request
@@ -123,6 +114,11 @@ pub(super) fn gauges(request: &Request, has_reference: bool) -> Vec<Gauge> {
     let Request { problem, scheme, domain, asked, .. } = *request;
     use Component::{Pressure, Temperature};
     const VELOCITY: Component = Component::Velocity(0);
+    let own = asked.formulas.iter().cloned().map(|(name, formula)| Gauge::Own(name, formula));
+    let is_search = asked.stability.as_ref().is_some_and(|stability| stability.critical.is_some());
+    if is_search || problem.equations == Equations::InfSup {
+        return own.collect();
+    }
     let mut errors = Vec::new();
     if problem.exact.is_some() || has_reference {
         errors.extend([
@@ -148,7 +144,7 @@ pub(super) fn gauges(request: &Request, has_reference: bool) -> Vec<Gauge> {
     if gauges.is_empty() && asked.formulas.iter().all(|(name, _)| name != KINETIC_ENERGY) {
         gauges.push(Gauge::KineticEnergy);
     }
-    gauges.extend(asked.formulas.iter().cloned().map(|(name, formula)| Gauge::Own(name, formula)));
+    gauges.extend(own);
     gauges
 }
 

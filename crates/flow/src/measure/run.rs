@@ -6,12 +6,15 @@ use super::functional::{Rough, evaluate};
 use super::moment::Moment;
 use super::quantity::{Gauge, Measurement, STATISTICS, followed, gauges};
 use super::signal::Signal;
+use super::spectral::Findings;
 use crate::discrete::{ExactFlow, Snapshot, Solution, Zones};
-use crate::model::Stepping;
+use crate::model::{Equations, Stability, Stepping};
+use crate::solve::eigen::{Aim, inf_sup, spectrum};
 use crate::solve::{
     Cost, Estimate, Failure, March, PHYSICAL_TOLERANCE, Phase, Progress, Request, Route, Solved,
-    Stopwatch, Tally, steady,
+    Stopwatch, Tally, critical, settled,
 };
+use natconv_mesh::Domain;
 
 /// A history has at most this many steps, evenly spaced.
 const LONGEST_HISTORY: usize = 10_000;
@@ -40,7 +43,13 @@ pub struct Outcome {
     pub frames: Vec<Snapshot>,
     /// How a steady flow was reached.
     pub route: Route,
-    /// The final state.
+    /// The growth rate of a real mode, where the steady state has been found to have one that grows.
+    pub growth_rate: Option<f64>,
+    /// The growth rate and the frequency of the rightmost eigenvalues.
+    pub spectrum: Vec<[f64; 2]>,
+    /// The mesh of the solution, which a critical parameter may have moved.
+    pub domain: Domain,
+    /// The final state, with its modes.
     pub solution: Solution,
     /// The work that it took.
     pub cost: Cost,
@@ -52,12 +61,61 @@ pub fn run(request: &Request) -> Result<Outcome, Failure> {
 }
 
 fn run_in<const D: usize>(request: &Request) -> Result<Outcome, Failure> {
-    let stopwatch = Stopwatch::start();
+    let stopwatch = &Stopwatch::start();
+    if let Some(stepping) = request.scheme.time {
+        let (solved, tally) = march::<D>(request, stepping, stopwatch)?;
+        return conclude(request, solved, tally, Findings::default(), stopwatch);
+    } else if let Some(Stability { critical: Some((name, start)), .. }) = &request.asked.stability {
+        let crossing = critical::find::<D>(request, (name, *start), stopwatch)?;
+        let request = &request.of(&crossing.member);
+        let mut solved = settled::state_near::<D>(request, crossing.state, stopwatch)?;
+        solved.method = crossing.spectrum.method;
+        let findings =
+            Findings::of_spectrum(crossing.spectrum, Some((name, crossing.value, crossing.noise)));
+        return conclude(request, solved, Tally::default(), findings, stopwatch);
+    }
+    let (solved, findings) = steady::<D>(request, stopwatch)?;
+    conclude(request, solved, Tally::default(), findings, stopwatch)
+}
+
+fn steady<'a, const D: usize>(
+    request: &Request<'a>,
+    stopwatch: &'a Stopwatch,
+) -> Result<(Solved<'a, D>, Findings), Failure> {
+    let Request { problem, asked, .. } = request;
+    if problem.equations == Equations::InfSup {
+        let solved = Solved::at_start(request)?;
+        let (findings, weakest) =
+            Findings::of_inf_sup(inf_sup::solve(request, &solved.discrete, stopwatch)?);
+        return Ok((Solved { state: weakest.unwrap_or(solved.state), ..solved }, findings));
+    }
+    let mut solved = settled::state(request, stopwatch)?;
+    let mut findings = Findings::default();
+    if asked.stability.is_some() {
+        let found = stopwatch.during(Phase::Solve, || {
+            spectrum(request, &mut solved.discrete, &solved.state, Aim::Rightmost)
+        })?;
+        solved.method = found.method;
+        findings = Findings::of_spectrum(found, None);
+    } else if problem.equations == Equations::Boussinesq
+        && problem.exact.is_none()
+        && !asked.must_settle
+    {
+        findings.growth_rate = stopwatch
+            .during(Phase::Measure, || settled::quick_growth_rate(request, &mut solved))?;
+    }
+    Ok((solved, findings))
+}
+
+/// Measures the last state.
+fn conclude<const D: usize>(
+    request: &Request,
+    solved: Solved<D>,
+    tally: Tally,
+    findings: Findings,
+    stopwatch: &Stopwatch,
+) -> Result<Outcome, Failure> {
     let gauges = gauges(request, request.reference.is_some());
-    let (solved, tally) = match request.scheme.time {
-        Some(stepping) => march::<D>(request, stepping, &stopwatch)?,
-        None => (steady::solve::<D>(request, &stopwatch)?, Tally::default()),
-    };
     let Solved { discrete, state, route, counts, method, rule_doubt } = solved;
     let mut moment =
         Moment::new(&discrete, &state, request.scheme.time.map_or(0.0, |time| time.end));
@@ -81,12 +139,18 @@ fn run_in<const D: usize>(request: &Request) -> Result<Outcome, Failure> {
             add_statistics(request, &moment, &functionals, &tally.signals, &mut measurements);
         Ok::<_, Failure>((measurements, absences))
     })?;
-    let (heat_imbalance, backflow) =
-        stopwatch.during(Phase::Measure, || (heat_imbalance(&moment), backflow(&moment)));
-    let solution = discrete.solution(state);
+    let is_solved = route != Route::Unsolved;
+    let (heat_imbalance, backflow) = match is_solved {
+        true => stopwatch.during(Phase::Measure, || (heat_imbalance(&moment), backflow(&moment))),
+        false => (None, None),
+    };
+    let solution = discrete.solution(state).with_modes(findings.modes);
     Ok(Outcome {
-        measurements,
-        absences,
+        measurements: [measurements, findings.measurements].concat(),
+        absences: [absences, findings.absences].concat(),
+        growth_rate: findings.growth_rate.filter(|_| is_solved),
+        spectrum: findings.spectrum,
+        domain: request.domain.clone(),
         backflow,
         history: tally.history,
         heat_imbalance,

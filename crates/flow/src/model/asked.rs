@@ -30,6 +30,15 @@ pub enum Functional {
     Force(String, usize),
 }
 
+/// The eigenvalue problem of a steady state.
+#[derive(Clone, Debug, Default)]
+pub struct Stability {
+    /// Whether the state is the interpolant of the initial flow, and not a solution.
+    pub is_about_start: bool,
+    /// The parameter whose critical value is sought, and the value to start from.
+    pub critical: Option<(String, f64)>,
+}
+
 /// A study's own quantities.
 #[derive(Clone, Debug, Default)]
 pub struct Asked {
@@ -43,6 +52,10 @@ pub struct Asked {
     pub average_from: Option<f64>,
     /// Named formulas of θ, position and time, for pictures and for ParaView.
     pub shown: Vec<(String, Expr)>,
+    /// Whether a steady state must be the one that the initial flow settles into.
+    pub must_settle: bool,
+    /// The rightmost eigenvalue.
+    pub stability: Option<Stability>,
 }
 
 impl Asked {
@@ -53,5 +66,7 @@ impl Asked {
         probes: vec![],
         average_from: None,
         shown: vec![],
+        must_settle: false,
+        stability: None,
     };
 }

@@ -10,6 +10,8 @@ pub enum Equations {
     Boussinesq,
     /// The modified Stokes projection of the exact or the reference flow.
     StokesProjection,
+    /// The eigenvalues of the Stokes problem's Schur complement, with ν = 1.
+    InfSup,
 }
 
 /// A number that the equations take from a study's `parameters`.
@@ -30,6 +32,7 @@ impl Equations {
         match self {
             Self::Boussinesq => &[RE, RA, PR],
             Self::StokesProjection => &[RE],
+            Self::InfSup => &[],
         }
     }
 }
@@ -61,7 +64,7 @@ pub struct Coefficients {
 impl Coefficients {
     /// Those of the equations themselves, with no scheme. `value` gives each of their parameters.
     pub fn new(equations: Equations, value: impl Fn(&str) -> f64) -> Self {
-        let re = value("Re");
+        let re = if equations == Equations::InfSup { 1.0 } else { value("Re") };
         let stokes = Self {
             viscosity: 1.0 / re,
             diffusivity: 1.0 / re,
@@ -75,7 +78,7 @@ impl Coefficients {
             new_share: 0.0,
         };
         match equations {
-            Equations::StokesProjection => stokes,
+            Equations::StokesProjection | Equations::InfSup => stokes,
             Equations::Boussinesq => Self {
                 diffusivity: 1.0 / (re * value("Pr")),
                 buoyancy: value("Ra") / (value("Pr") * re * re),

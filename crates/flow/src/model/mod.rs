@@ -3,6 +3,7 @@
 mod asked;
 mod coefficients;
 pub(crate) mod equations;
+mod family;
 mod fault;
 mod fields;
 pub(crate) mod manufactured;
@@ -12,8 +13,9 @@ mod scheme;
 pub(crate) mod structure;
 mod walls;
 
-pub use asked::{Asked, Extent, Functional};
+pub use asked::{Asked, Extent, Functional, Stability};
 pub use coefficients::{Coefficients, Equations, Parameter};
+pub use family::{Family, Member};
 pub use fault::InputFault;
 pub use fields::{Component, Fields, PerField};
 pub use material::{Law, Laws, Material, Region};

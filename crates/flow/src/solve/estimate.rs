@@ -6,7 +6,7 @@ use natconv_mesh::Domain;
 use super::method::Method;
 use super::request::Request;
 use crate::discrete::Scales;
-use crate::model::Component;
+use crate::model::{Component, Equations};
 
 /// The bytes of the factors at the bottom of a multigrid hierarchy.
 const COARSEST_LEVEL: f64 = 8e6;
@@ -34,6 +34,11 @@ const FRONT_STEPS: f64 = 20.0;
 const LAWS: f64 = 1.4;
 /// COLAMD's fill and faer's workspace over our own factors, as measured on the heated cavity.
 const GENERAL_LU: f64 = 8.0;
+
+/// A search for eigenvalues keeps about this many vectors, and asks for more when it needs them.
+const ARNOLDI_VECTORS: f64 = 64.0;
+/// It takes as long as this many factorisations.
+const ARNOLDI_WORK: f64 = 10.0;
 
 /// The expected needs of a run.
 #[derive(Clone, Copy, Debug)]
@@ -64,6 +69,14 @@ impl Estimate {
         let scales = request.scales(request.domain);
         let mut estimate =
             Self::of_method(&scales, request.domain, request.first_method(request.domain));
+        if request.asked.stability.is_some() || request.problem.equations == Equations::InfSup {
+            if Method::is_exact_worthwhile(&scales, request.domain, true) {
+                let exact = Self::of_method(&scales, request.domain, Method::EXACT);
+                estimate = Self { method: estimate.method, ..exact };
+            }
+            estimate.memory += 8.0 * ARNOLDI_VECTORS * scales.elements.unknowns(request.domain);
+            estimate.work *= ARNOLDI_WORK;
+        }
         if !request.problem.material.is_plain() {
             estimate.memory *= LAWS;
         }

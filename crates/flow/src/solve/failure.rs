@@ -32,6 +32,22 @@ pub enum Failure {
     /// A stronger solver needs this many bytes, which are within the budget but were not granted.
     #[error("a stronger solver needs more memory than the run was granted")]
     Outgrown(f64),
+    /// The flow was followed, and came to no steady state.
+    #[error(
+        "the flow does not settle on this mesh: march in time to see what it does, or refine the mesh"
+    )]
+    Unsettled,
+    /// It came only to one that has a mode with this growth rate and frequency.
+    #[error(
+        "the flow does not settle: its steady state has a mode with the growth rate {0:.3e} and the frequency {1:.4}; march in time, or leave `time` out to get that state"
+    )]
+    Unstable(f64, f64),
+    /// No eigenvalue can be vouched for.
+    #[error("no eigenvalue is given: {0}")]
+    Eigenvalue(String),
+    /// The search for a critical value found none.
+    #[error("{0}")]
+    NoCrossing(String),
     /// A measured quantity overflowed.
     #[error("{0} is not finite")]
     NotFinite(String),

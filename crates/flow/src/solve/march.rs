@@ -6,7 +6,7 @@ use super::checkpoint::{Checkpoint, Tally};
 use super::cost::{Phase, Stopwatch};
 use super::failure::Failure;
 use super::nonlinear::{Nonlinear, Route, Solved};
-use super::pseudo_time::settle;
+use super::pseudo_time::{MOST_STEPS, settle};
 use super::request::{Accuracy, Request};
 use super::tolerance::{PHYSICAL_TOLERANCE, Tolerance};
 use crate::discrete::{Discretisation, Loads};
@@ -226,7 +226,7 @@ fn reach<const D: usize>(
         return Ok(Route::Newton);
     }
     state.copy_from_slice(&guess);
-    if settle(system, state)? && system.solve_directly(state).is_ok() {
+    if settle(system, state, MOST_STEPS)? && system.solve_directly(state).is_ok() {
         return Ok(Route::PseudoTime);
     }
     state.copy_from_slice(&guess);

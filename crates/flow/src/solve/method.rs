@@ -30,6 +30,10 @@ const P0_GROWTH: f64 = 10.0;
 /// Beyond this contrast in the laws, a coarse mesh does not see the weak parts.
 const LARGEST_CONTRAST: f64 = 2e3;
 
+/// Up to this many unknowns, in 2D and in 3D, factors that are an exact inverse are the fastest for a
+/// few solves, and for hundreds.
+const EXACT_FACTORS: [[f64; 2]; 2] = [[2e4, 5e3], [2e6, 8e4]];
+
 /// The preconditioner of the GMRES iteration.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -83,6 +87,15 @@ impl Method {
         }
     }
 
+    /// Factors that invert the whole matrix to round-off.
+    pub(crate) const EXACT: Self = Self::Factors { is_single: false, is_split: false };
+
+    /// Whether those pay in a search for eigenvalues.
+    pub(crate) fn is_exact_worthwhile(scales: &Scales, domain: &Domain, is_thorough: bool) -> bool {
+        scales.elements.unknowns(domain)
+            <= EXACT_FACTORS[usize::from(is_thorough)][scales.dimension - 2]
+    }
+
     /// The next method to try when this one has failed.
     pub(crate) fn stronger(self, scales: &Scales, domain: &Domain) -> Option<Self> {
         match self {
@@ -90,9 +103,7 @@ impl Method {
             Self::Factors { is_single: true, is_split } => {
                 Some(Self::Factors { is_single: false, is_split })
             }
-            Self::Factors { is_split: true, .. } => {
-                Some(Self::Factors { is_single: false, is_split: false })
-            }
+            Self::Factors { is_split: true, .. } => Some(Self::EXACT),
             Self::Factors { .. } => Some(Self::GeneralLu),
             Self::GeneralLu => None,
         }

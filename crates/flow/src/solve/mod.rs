@@ -1,20 +1,26 @@
-//! Solving the discrete equations: linear solves, steady flows and marches, with their tolerances
+//! Solving the discrete equations: linear solves, steady flows, marches and eigenvalues, with their tolerances
 //! and their cost.
 
 mod checkpoint;
 mod cost;
+pub(crate) mod critical;
+pub(crate) mod eigen;
 mod enrich;
 mod estimate;
 mod failure;
 mod front;
+mod gliding;
 mod linear;
 mod march;
 mod method;
 mod nonlinear;
 mod preconditioner;
 mod pseudo_time;
+mod rates;
 mod request;
-pub(crate) mod steady;
+mod routes;
+pub(crate) mod settled;
+mod steady;
 mod tolerance;
 
 pub use checkpoint::Checkpoint;

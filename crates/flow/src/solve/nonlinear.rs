@@ -13,17 +13,21 @@ use super::linear::LinearSolver;
 use super::method::Method;
 use super::request::Request;
 use super::tolerance::Tolerance;
-use crate::discrete::{Discretisation, check_regions};
+use crate::discrete::{Discretisation, Loads, check_regions};
 use crate::model::InputFault;
 
 /// How a steady flow was reached from its first guess, on the run's own mesh or a coarser one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Route {
+    /// Not at all, since only eigenvalues were sought.
+    Unsolved,
     /// By Newton's method alone, as a time step is.
     Newton,
     /// By following the flow until it settled.
     PseudoTime,
+    /// The same, in a frame that goes along with a pattern which creeps between periodic walls.
+    Gliding,
     /// By continuation in the convection terms, since the flow did not settle.
     Continuation,
 }
@@ -31,8 +35,10 @@ pub enum Route {
 impl std::fmt::Display for Route {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(match self {
+            Self::Unsolved => "none",
             Self::Newton => "newton",
             Self::PseudoTime => "pseudo-time",
+            Self::Gliding => "gliding",
             Self::Continuation => "continuation",
         })
     }
@@ -46,6 +52,26 @@ pub(crate) struct Solved<'a, const D: usize> {
     pub counts: Counts,
     pub method: Method,
     pub rule_doubt: f64,
+}
+
+impl<'a, const D: usize> Solved<'a, D> {
+    /// The interpolant of the initial flow, which need solve nothing.
+    pub fn at_start(request: &Request<'a>) -> Result<Self, Failure> {
+        let mut discrete = Discretisation::new(request.problem, request.scheme, request.domain)?;
+        check_regions(&discrete)?;
+        let state = discrete.starting_state()?;
+        discrete.check_laws(&state)?;
+        Loads::new(request.problem, discrete.spaces(), None).assemble(&mut discrete, 0.0, &[])?;
+        let method = request.first_method(request.domain);
+        Ok(Self {
+            discrete,
+            state,
+            route: Route::Unsolved,
+            counts: Counts::default(),
+            method,
+            rule_doubt: 0.0,
+        })
+    }
 }
 
 /// The equations on one mesh, with all that solving them takes.
@@ -111,7 +137,10 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
                 .stopwatch
                 .during(Phase::Assembly, || self.discrete.check_laws(state))
                 .map(|()| solved)?),
-            (Err(Failure::Diverged(_) | Failure::LinearSolve), Some(fault)) => Err(fault.into()),
+            (
+                Err(Failure::Diverged(_) | Failure::LinearSolve | Failure::Unsettled),
+                Some(fault),
+            ) => Err(fault.into()),
             (failed, _) => failed,
         }
     }

@@ -12,7 +12,7 @@ use super::tolerance::Tolerance;
 use crate::discrete::{Discretisation, add_history, extremes};
 
 /// A flow that has not settled in this many steps is taken not to.
-const MOST_STEPS: usize = 400;
+pub(super) const MOST_STEPS: usize = 400;
 /// So is one whose step fails this often in a row, each time a quarter as long.
 const MOST_REJECTIONS: usize = 5;
 /// The first step, over the fastest time scale.
@@ -40,15 +40,16 @@ struct Stride {
 
 /// Moves `state` to near the steady flow that it evolves into, and returns whether there is one. The
 /// equations of a time step count as steady ones here.
-pub(crate) fn settle<const D: usize>(
+pub(super) fn settle<const D: usize>(
     system: &mut Nonlinear<D>,
     state: &mut [f64],
+    steps: usize,
 ) -> Result<bool, Failure> {
     let load = system.discrete.load.clone();
     let tolerance = std::mem::take(&mut system.tolerance);
     let own = system.discrete.coefficients().new_share;
     let scales = system.discrete.scales;
-    let has_settled = follow(system, state, (&load, own));
+    let has_settled = follow(system, state, (&load, own), steps);
     set_rate(system, own);
     system.discrete.scales = scales;
     system.discrete.load = load;
@@ -60,11 +61,12 @@ fn follow<const D: usize>(
     system: &mut Nonlinear<D>,
     state: &mut [f64],
     steady: (&[f64], f64),
+    steps: usize,
 ) -> Result<bool, Failure> {
     let mut length = FIRST_STEP * fastest_time(&system.discrete, state);
     let mut last: Option<Stride> = None;
     let mut rejections = 0;
-    for _ in 0..MOST_STEPS {
+    for _ in 0..steps {
         let Some(stride) = step(system, state, steady, length)? else {
             rejections += 1;
             if rejections > MOST_REJECTIONS {
@@ -94,20 +96,18 @@ fn follow<const D: usize>(
     Ok(false)
 }
 
-/// `None` if the step fails, which leaves `state` as it was.
-fn step<const D: usize>(
+/// Makes `steady` equations, which have this load and this α, those of a step from `before`.
+pub(super) fn start_step<const D: usize>(
     system: &mut Nonlinear<D>,
-    state: &mut [f64],
+    before: &[f64],
     (steady_load, own_rate): (&[f64], f64),
     length: f64,
-) -> Result<Option<Stride>, Failure> {
-    let mut before = state.to_vec();
+) {
     set_rate(system, own_rate + length.recip());
-
     let Discretisation { operator, load, .. } = &mut system.discrete;
     load.copy_from_slice(steady_load);
     if operator.medium.is_some() {
-        operator.add_stored(&before, operator.time(), length.recip(), load);
+        operator.add_stored(before, operator.time(), length.recip(), load);
     } else {
         add_history(
             &operator.spaces,
@@ -115,6 +115,17 @@ fn step<const D: usize>(
             load,
         );
     }
+}
+
+/// `None` if the step fails, which leaves `state` as it was.
+fn step<const D: usize>(
+    system: &mut Nonlinear<D>,
+    state: &mut [f64],
+    steady: (&[f64], f64),
+    length: f64,
+) -> Result<Option<Stride>, Failure> {
+    let mut before = state.to_vec();
+    start_step(system, &before, steady, length);
     system.tolerance = Tolerance {
         relative: STEP_TOLERANCE,
         absolute: None,
@@ -134,12 +145,9 @@ fn step<const D: usize>(
     }
 }
 
-/// Gives the steady equations the time derivative of a step 1/`rate` long.
 fn set_rate<const D: usize>(system: &mut Nonlinear<D>, rate: f64) {
-    let Discretisation { operator, scales, .. } = &mut system.discrete;
-    if rate != operator.coefficients.new_share {
-        operator.coefficients.new_share = rate;
-        scales.coefficients.new_share = rate;
+    if rate != system.discrete.coefficients().new_share {
+        system.discrete.set_new_share(rate);
         system.drop_preconditioner();
     }
 }

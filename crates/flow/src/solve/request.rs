@@ -3,9 +3,10 @@
 use natconv_mesh::Domain;
 
 use super::checkpoint::Checkpoint;
+use super::failure::Failure;
 use super::method::Method;
 use crate::discrete::{Scales, Solution, is_heat_floating};
-use crate::model::{Asked, Problem, Scheme};
+use crate::model::{Asked, Equations, Family, Member, Problem, Scheme};
 
 /// How far iterations are taken.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,6 +47,8 @@ pub struct Request<'a> {
     pub domain: &'a Domain,
     /// What to measure beyond the usual.
     pub asked: &'a Asked,
+    /// The same run at other values of the parameter whose critical value is asked for.
+    pub family: Option<&'a dyn Family>,
     /// A solution on the same domain to measure against, or to project.
     pub reference: Option<&'a Solution>,
     /// How far iterations are taken.
@@ -75,6 +78,7 @@ impl<'a> Request<'a> {
             scheme,
             domain,
             asked: Asked::NOTHING,
+            family: None,
             reference: None,
             accuracy,
             method: None,
@@ -87,12 +91,28 @@ impl<'a> Request<'a> {
         }
     }
 
+    /// The same request for another member of its family.
+    pub(crate) fn of(self, Member { problem, scheme, domain, asked }: &'a Member) -> Self {
+        Self { problem, scheme, domain, asked, progress: &|_| {}, ..self }
+    }
+
+    /// Takes this many bytes in all, or ends the run.
+    pub(super) fn claim(&self, bytes: f64) -> Result<(), Failure> {
+        if bytes > self.memory {
+            return Err(Failure::Eigenvalue("the search needs more memory than the budget".into()));
+        }
+        (self.reserve)(bytes).then_some(()).ok_or(Failure::Outgrown(bytes))
+    }
+
     pub(super) fn scales(&self, domain: &Domain) -> Scales {
         Scales::of(self.problem, self.scheme, domain)
     }
 
     /// The method that a solve on a mesh starts with, which may be coarser than the request's own.
     pub(super) fn first_method(&self, domain: &Domain) -> Method {
+        if self.problem.equations == Equations::InfSup {
+            return Method::EXACT;
+        }
         let asked = self.method.filter(|_| domain == self.domain);
         // Multigrid's levels hold no mean of θ, and no pressure at zero.
         let needs_factors = || {

@@ -1,15 +1,17 @@
 //! Steady solves, each started from the solution on a mesh half as fine.
 
+use std::sync::Arc;
+
 use natconv_mesh::Domain;
-use natconv_solvers::NewtonError;
 
 use super::cost::{Phase, Stopwatch};
 use super::failure::Failure;
 use super::nonlinear::{Nonlinear, Route, Solved};
-use super::pseudo_time::settle;
+use super::routes::{Routes, reach};
+
 use super::request::{Accuracy, Progress, Request};
 use super::tolerance::{PHYSICAL_TOLERANCE, Tolerance};
-use crate::discrete::{Discretisation, Floating, Loads, check_drift};
+use crate::discrete::{Discretisation, Floating, Loads, Spaces, check_drift};
 use crate::model::Equations;
 
 /// No mesh is coarsened below this many bricks along its longest axis, in 2D and in 3D.
@@ -27,14 +29,31 @@ const LOAD_TOLERANCE: f64 = 1e-12;
 /// followed again on the next.
 const CHEAP_TO_FOLLOW: usize = 4000;
 
-pub(crate) fn solve<'a, const D: usize>(
+/// One that has not settled on this many larger meshes is taken not to.
+const COSTLY_TRIES: usize = 2;
+
+/// What a solve on one mesh starts from.
+pub(super) enum Guess<'a, const D: usize> {
+    /// The initial or the exact flow, or rest.
+    Start,
+    /// The solution on a coarser mesh.
+    Coarser(Box<Solved<'a, D>>),
+    /// The solution of a problem that is nearly the same, on this mesh.
+    Near(Vec<f64>),
+    /// A state on some spaces that is to be followed, wherever it goes.
+    Disturbed(Arc<Spaces<D>>, Vec<f64>),
+}
+
+/// On each of `domains` in turn, which end with the request's own. `guess` is for the first.
+pub(super) fn solve<'a, const D: usize>(
     request: &Request<'a>,
+    domains: &[Domain],
+    mut guess: Guess<'a, D>,
     stopwatch: &'a Stopwatch,
 ) -> Result<Solved<'a, D>, Failure> {
-    let domains = nested_domains(request);
     let unknowns = |domain: &Domain| request.scheme.elements.unknowns(domain);
     let total: f64 = domains.iter().map(unknowns).sum();
-    let mut coarser = None;
+    let mut tries = 0;
     let mut done = 0.0;
     for (index, domain) in domains.iter().enumerate() {
         (request.progress)(Progress {
@@ -46,23 +65,31 @@ pub(crate) fn solve<'a, const D: usize>(
         done += unknowns(domain);
         // A coarse mesh may have no solution where the fine one has, so its failure is not final.
         if index + 1 < domains.len() {
-            coarser = match solve_on::<D>(request, domain, stopwatch, coarser, false) {
+            let retry = match &guess {
+                Guess::Disturbed(spaces, state) => Guess::Disturbed(spaces.clone(), state.clone()),
+                _ => Guess::Start,
+            };
+            guess = match solve_on::<D>(request, domain, stopwatch, guess, false) {
                 Err(outgrown @ Failure::Outgrown(_)) => return Err(outgrown),
-                result => result.ok(),
+                Err(Failure::Unsettled) if unknowns(domain) > CHEAP_TO_FOLLOW as f64 => {
+                    tries += 1;
+                    (tries < COSTLY_TRIES).then_some(retry).ok_or(Failure::Unsettled)?
+                }
+                result => result.map_or(retry, |solved| Guess::Coarser(solved.into())),
             };
         }
     }
-    let had_guess = coarser.is_some();
-    match solve_on(request, request.domain, stopwatch, coarser, true) {
+    let had_guess = matches!(guess, Guess::Coarser(_));
+    match solve_on(request, request.domain, stopwatch, guess, true) {
         Err(Failure::Diverged(_) | Failure::LinearSolve) if had_guess => {
-            solve_on(request, request.domain, stopwatch, None, true)
+            solve_on(request, request.domain, stopwatch, Guess::Start, true)
         }
         result => result,
     }
 }
 
 /// From the coarsest to the request's own. An exact flow is a better guess than any coarser mesh.
-fn nested_domains(request: &Request) -> Vec<Domain> {
+pub(super) fn nested_domains(request: &Request) -> Vec<Domain> {
     let Request { problem, domain, .. } = *request;
     let is_nested = problem.equations == Equations::Boussinesq
         && (problem.exact.is_none() || problem.initial.is_some());
@@ -80,17 +107,23 @@ fn solve_on<'a, const D: usize>(
     request: &Request<'a>,
     domain: &Domain,
     stopwatch: &'a Stopwatch,
-    coarser: Option<Solved<D>>,
+    guess: Guess<D>,
     is_final: bool,
 ) -> Result<Solved<'a, D>, Failure> {
     let mut system = Nonlinear::new(request, domain, stopwatch)?;
     let discrete = &mut system.discrete;
-    let is_guess_close =
-        coarser.is_some() || (request.problem.exact.is_some() && request.problem.initial.is_none());
-    let inherited = coarser.as_ref().map_or(Route::Newton, |coarser| coarser.route);
-    let mut state = first_guess(discrete, coarser)?;
+    let is_start = matches!(guess, Guess::Start);
+    let (is_guess_close, inherited) = match &guess {
+        Guess::Start => {
+            (request.problem.exact.is_some() && request.problem.initial.is_none(), Route::Newton)
+        }
+        Guess::Coarser(coarser) => (true, coarser.route),
+        Guess::Near(_) => (true, Route::Newton),
+        Guess::Disturbed(..) => (false, Route::PseudoTime),
+    };
+    let mut state = first_guess(discrete, guess)?;
     discrete.boundary.impose(&mut state, 0.0)?;
-    if !is_guess_close {
+    if is_start && !is_guess_close {
         discrete.boundary.warm_up(request.problem, discrete.spaces(), &mut state);
     }
     let guess = (is_final
@@ -115,11 +148,18 @@ fn solve_on<'a, const D: usize>(
         Accuracy::Errors if is_guess_close => near_guess(PHYSICAL_TOLERANCE, SHARE_OF_ERROR),
         Accuracy::Errors | Accuracy::RoundOff => Tolerance::default(),
     };
-    let may_continue = is_final || state.len() > CHEAP_TO_FOLLOW;
+    let must_settle = request.asked.must_settle;
+    let mut routes = Routes {
+        is_gliding: inherited == Route::Gliding,
+        tries_newton: is_guess_close || !must_settle,
+        must_settle,
+        may_continue: is_final || state.len() > CHEAP_TO_FOLLOW,
+    };
     let mut route = Route::Newton;
     loop {
-        let result = reach(&mut system, &mut state, may_continue);
+        let result = reach(&mut system, &mut state, routes);
         route = route.max(system.judge(result, &state)?);
+        routes = Routes { is_gliding: route == Route::Gliding, tries_newton: true, ..routes };
         let errors = guess.as_ref().map(|guess| {
             let distance: Vec<f64> =
                 guess.iter().zip(&state).map(|(guess, value)| value - guess).collect();
@@ -135,43 +175,19 @@ fn solve_on<'a, const D: usize>(
     Ok(system.finish(state, route.max(inherited)))
 }
 
-/// Solves by the first route that succeeds. Continuation comes last, since it may end on a flow that
-/// nature would not pick.
-fn reach<const D: usize>(
-    system: &mut Nonlinear<D>,
-    state: &mut [f64],
-    may_continue: bool,
-) -> Result<Route, Failure> {
-    let guess = state.to_vec();
-    let is_linear = system.discrete.coefficients().convection == 0.0;
-    let has_laws = system.discrete.operator.medium.is_some();
-    let is_solved = |result: Result<(), NewtonError<Failure>>| match result {
-        Err(NewtonError::Diverged | NewtonError::LinearSolve) if !is_linear => Ok(false),
-        // A wild iterate can make a law so steep that the steps are tiny.
-        Err(NewtonError::Stalled) if has_laws => Ok(false),
-        result => result.map(|()| true).map_err(|error| Failure::of_newton(error, None)),
-    };
-    if is_solved(system.solve_directly(state))? {
-        return Ok(Route::Newton);
-    }
-    state.copy_from_slice(&guess);
-    if settle(system, state)? && is_solved(system.solve_directly(state))? {
-        return Ok(Route::PseudoTime);
-    }
-    if !may_continue {
-        return Err(Failure::Diverged(None));
-    }
-    state.copy_from_slice(&guess);
-    system.solve(state, None).map(|()| Route::Continuation)
-}
-
 /// A field that floats keeps the mean of the starting state, on every mesh.
 fn first_guess<const D: usize>(
     discrete: &Discretisation<D>,
-    coarser: Option<Solved<D>>,
+    guess: Guess<D>,
 ) -> Result<Vec<f64>, Failure> {
-    let Some(coarser) = coarser else { return Ok(discrete.starting_state()?) };
-    let mut state = discrete.spaces().transfer(coarser.discrete.spaces(), &coarser.state);
+    let mut state = match guess {
+        Guess::Start => return Ok(discrete.starting_state()?),
+        Guess::Coarser(coarser) => {
+            discrete.spaces().transfer(coarser.discrete.spaces(), &coarser.state)
+        }
+        Guess::Disturbed(spaces, state) => discrete.spaces().transfer(&spaces, &state),
+        Guess::Near(state) => state,
+    };
     if discrete.boundary.floating.iter().all(|&field| field == Floating::Pressure) {
         discrete.level_pressure(&mut state);
     } else {

@@ -197,3 +197,26 @@ levels: [12]";
     desk.natconv("run a.yaml --out .").assert(0, "Warning: the flow did not settle");
     assert_eq!(desk.rows("costs.csv")[0]["route"], "continuation");
 }
+
+#[test]
+fn an_unstable_state_is_named_and_its_mode_is_written() {
+    let layer = "
+parameters: {Ra: 1e4, Pr: 0.71, Re: sqrt(Ra/Pr)}
+mesh: square
+boundary: {bottom: {temperature: 0.5}, top: {temperature: -0.5}}
+schemes: [{elements: P2-P1-P2}]
+levels: [6]
+";
+    let desk = Desk::with(&[("a.yaml", layer), ("b.yaml", &format!("{layer}stability: true"))]);
+    desk.natconv("run a.yaml --out a").assert(0, "`time: steady`");
+    assert!(desk.read("a/index.html").contains("a steady state is unstable"));
+
+    desk.natconv("run b.yaml --out b --vtu").assert(0, "growth_rate");
+    let measured =
+        desk.rows("b/measurements.csv").into_iter().find(|row| row["quantity"] == "growth_rate");
+    assert_eq!(desk.rows("b/spectrum.csv")[0]["growth_rate"], measured.unwrap()["value"]);
+    let page = desk.read("b/index.html");
+    assert!(page.contains("spectrum.svg") && page.contains("mode.svg"));
+    let fields = std::fs::read_to_string(&desk.find("b/fields", ".vtu")[0]).unwrap();
+    assert!(fields.contains("\"mode_temperature\"") && !fields.contains("mode_imaginary"));
+}

@@ -33,6 +33,8 @@ pub(crate) struct Style {
     pub kind: usize,
     /// Chooses the dashes. The first family has none, and filled markers.
     pub family: usize,
+    /// Whether the points stand alone, with no line.
+    pub is_scattered: bool,
 }
 
 impl Style {
@@ -40,7 +42,7 @@ impl Style {
     pub const FAMILIES: usize = 3;
 
     /// Black and dashed, for what the other curves are compared with.
-    pub const TARGET: Self = Self { kind: COLOURS.len() - 1, family: 1 };
+    pub const TARGET: Self = Self { kind: COLOURS.len() - 1, family: 1, is_scattered: false };
 
     /// A line through `points`, with a marker on every `marker_step`-th. Curves start their
     /// markers at different points, so that those which coincide can still be seen.
@@ -66,6 +68,7 @@ impl Style {
         let (colour, family) =
             (COLOURS[self.kind % COLOURS.len()], self.family + self.kind / COLOURS.len());
         match family % Self::FAMILIES {
+            _ if self.is_scattered => {}
             0 => area.draw(&PathElement::new(points, colour.stroke_width(3)))?,
             1 => {
                 area.draw(&DashedPathElement::new(points.to_vec(), 16, 10, colour.stroke_width(3)))?

@@ -9,6 +9,9 @@ use crate::sheet::Sheet;
 
 pub(super) fn add(sheet: &mut Sheet) {
     let Sheet { study, results, .. } = *sheet;
+    if study.series[0].runs[0].task.is_inf_sup() {
+        return;
+    }
     let flow = study.showcase().runs.last().map(|run| (Subject::Flow, study.showcase(), run));
     let pressures = study.series.iter().map(|series| (Subject::Pressure, series, &series.runs[0]));
     let shown = flow.into_iter().chain(pressures).filter(|(.., run)| run.is_pictured);

@@ -48,5 +48,10 @@ pub(super) fn add(sheet: &mut Sheet) {
     {
         sheet.add(Block::Text("Warning: a flow did not settle, so its steady state may not be the one that nature picks. The runs are listed below.".into()));
     }
+    if finest.iter().any(|(series, place)| {
+        super::warnings::growth_rate(results, &series.runs[*place]).is_some()
+    }) {
+        sheet.add(Block::Text("Warning: a steady state is unstable, so nature would not keep it. `time: steady` gives the one that it picks. The runs are listed below.".into()));
+    }
     sheet.lead = sheet.blocks.len();
 }

@@ -9,6 +9,7 @@ mod fields;
 mod history;
 mod lead;
 mod lines;
+mod modes;
 mod physical;
 mod sweep;
 mod verdicts;
@@ -19,6 +20,7 @@ use crate::sheet::Sheet;
 pub(crate) fn add_all(sheet: &mut Sheet) {
     lead::add(sheet);
     verdicts::add(sheet);
+    modes::add(sheet);
     fields::add(sheet);
     sweep::add(sheet);
     convergence::add(sheet);

@@ -24,7 +24,10 @@ pub(super) fn add(sheet: &mut Sheet) {
     sheet.heading("Physical quantities");
     if sequences.iter().any(|sequence| sequence.members.len() > 1) {
         for quantity in &physical {
-            let chart = chart_along(study, results, &sequences, (quantity, Scale::Linear));
+            // An inf-sup constant may fall to zero like a power of h.
+            let is_falling = study.series[0].runs[0].task.is_inf_sup() && !quantity.is_count();
+            let scale = if is_falling { Scale::Log } else { Scale::Linear };
+            let chart = chart_along(study, results, &sequences, (quantity, scale));
             sheet.chart(&format!("value {}", quantity.name), chart);
         }
     }
@@ -41,7 +44,8 @@ fn add_tables<'a>(
 ) -> Vec<CsvRow<'a>> {
     let Sheet { study, results, .. } = *sheet;
     let name = &quantity.name;
-    let has_fits = sequences.iter().any(|sequence| sequence.members.len() > 2);
+    let has_fits =
+        !quantity.is_count() && sequences.iter().any(|sequence| sequence.members.len() > 2);
     let header = [&["<scheme", "n", "value"], &fits::HEADER[..]].concat();
     let header = if has_fits { &header[..] } else { &header[..3] };
     let when = if study.series[0].runs[0].task.steps().is_some() && !quantity.is_statistic() {
@@ -65,7 +69,10 @@ fn add_tables<'a>(
         let entries = measured(study, results, sequence, name);
         for entry in &entries {
             let missing = if results.of(entry.run).is_ok() { "none" } else { "failed" };
-            let value = entry.value.map_or(missing.into(), |value| significant(value, 7));
+            let text = |value: f64| {
+                if quantity.is_count() { value.to_string() } else { significant(value, 7) }
+            };
+            let value = entry.value.map_or(missing.into(), text);
             let cells = [entry.series.label(), entry.run.level.to_string(), value];
             all.add_row(
                 cells

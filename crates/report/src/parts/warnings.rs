@@ -1,8 +1,8 @@
 //! What the runs themselves have shown to be doubtful.
 
-use natconv_studies::{Finished, Results, Route, Run};
+use natconv_studies::{Finished, Results, Route, Run, Study};
 
-use crate::format::percent;
+use crate::format::{percent, significant};
 use crate::sheet::Sheet;
 use crate::table::Table;
 
@@ -16,7 +16,14 @@ const TOLERABLE_BACKFLOW: f64 = 1e-3;
 const TOLERABLE_RULE_DOUBT: f64 = 1e-4;
 
 pub(super) fn add(sheet: &mut Sheet) {
-    for table in [imbalance(sheet), backflow(sheet), sharp_laws(sheet), unsettled(sheet)] {
+    for table in [
+        imbalance(sheet),
+        backflow(sheet),
+        sharp_laws(sheet),
+        unsettled(sheet),
+        gliding(sheet),
+        unstable(sheet),
+    ] {
         if !table.rows.is_empty() {
             sheet.main_table(table);
         }
@@ -25,6 +32,32 @@ pub(super) fn add(sheet: &mut Sheet) {
 
 pub(super) fn has_not_settled(results: &Results, run: &Run) -> bool {
     results.of(run).is_ok_and(|finished| finished.route == Route::Continuation)
+}
+
+/// The growth rate of a run's steady state, if that has been found unstable.
+pub(super) fn growth_rate(results: &Results, run: &Run) -> Option<f64> {
+    results.of(run).ok()?.growth_rate
+}
+
+/// The references and then the study's own runs, each with its label.
+fn labelled_runs(study: &Study) -> impl Iterator<Item = (String, &Run)> {
+    let references =
+        study.references().into_iter().map(|(series, run)| (series.reference_label(run), run));
+    references.chain(study.runs().map(|(series, run)| (series.label(), run)))
+}
+
+fn unstable(sheet: &Sheet) -> Table {
+    let mut table = Table::new(
+        "Warning: the steady state is unstable",
+        &["<scheme", "n", "growth rate, about"],
+    );
+    for (label, run) in labelled_runs(sheet.study) {
+        if let Some(rate) = growth_rate(sheet.results, run) {
+            table.add_row([label, run.level.to_string(), significant(rate, 2)]);
+        }
+    }
+    table.add_note("It solves the equations, but the least disturbance grows, so nature would not keep it. Write `time: steady` for the state that the flow settles into.");
+    table
 }
 
 /// The series whose finest run has more of a share than is `tolerable`.
@@ -68,18 +101,27 @@ fn imbalance(sheet: &Sheet) -> Table {
     table
 }
 
-fn unsettled(sheet: &Sheet) -> Table {
-    let Sheet { study, results, .. } = *sheet;
-    let mut table = Table::new(
-        "Warning: the flow did not settle, and continuation found a steady state",
-        &["<scheme", "n"],
-    );
-    let references =
-        study.references().into_iter().map(|(series, run)| (series.reference_label(run), run));
-    let all = references.chain(study.runs().map(|(series, run)| (series.label(), run)));
-    for (label, run) in all.filter(|(_, run)| has_not_settled(results, run)) {
-        table.add_row([label, run.level.to_string()]);
+/// The runs that took a route.
+fn by_route(sheet: &Sheet, caption: &str, route: Route) -> Table {
+    let mut table = Table::new(caption, &["<scheme", "n"]);
+    for (label, run) in labelled_runs(sheet.study) {
+        if sheet.results.of(run).is_ok_and(|finished| finished.route == route) {
+            table.add_row([label, run.level.to_string()]);
+        }
     }
+    table
+}
+
+fn gliding(sheet: &Sheet) -> Table {
+    let mut table =
+        by_route(sheet, "Warning: the pattern creeps along the periodic walls", Route::Gliding);
+    table.add_note("It is steady in a frame that moves with it, at under 2 % of the flow's speed. A mesh that is not its own mirror image does that. Integrals hold, but values at points depend on where the pattern stands.");
+    table
+}
+
+fn unsettled(sheet: &Sheet) -> Table {
+    let caption = "Warning: the flow did not settle, and continuation found a steady state";
+    let mut table = by_route(sheet, caption, Route::Continuation);
     table.add_note("That state solves the equations, but may be unstable, or not the one that nature picks. March in time to see what the flow does.");
     table
 }

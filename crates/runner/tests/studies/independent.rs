@@ -34,7 +34,7 @@ fn check(names: &[&str], expectations: usize) {
             let (ours, theirs) =
                 (results.value(run, &row[6]).unwrap().value, row[7].parse::<f64>().unwrap());
             assert!(
-                (ours / theirs - 1.0).abs() < 1e-4,
+                (ours - theirs).abs() <= 1e-4 * theirs.abs(),
                 "{}: {row:?}, and we have {ours:e}",
                 study.name
             );
@@ -70,6 +70,16 @@ fn cavity_and_its_projection() {
 #[test]
 fn slip_open_periodic_and_radiating_walls() {
     check(&["open-channel", "heated-channel", "periodic-layer"], 0);
+}
+
+#[test]
+fn inf_sup_constants_and_spurious_pressures() {
+    check(&["inf-sup", "inf-sup-alternating", "inf-sup-cube"], 0);
+}
+
+#[test]
+fn leading_modes_and_an_onset() {
+    check(&["onset", "cavity-modes", "modes-with-laws", "modes-3d"], 0);
 }
 
 #[test]

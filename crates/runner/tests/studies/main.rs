@@ -7,6 +7,7 @@ mod extrapolation;
 mod faults;
 mod files;
 mod independent;
+mod inf_sup;
 mod material_mistakes;
 mod materials;
 mod melting;
@@ -19,6 +20,9 @@ mod quantities;
 mod regions;
 mod rough_data;
 mod routes;
+mod settling;
+mod stability;
+mod stability_mistakes;
 mod uncertainty;
 mod verdicts;
 mod wall_mistakes;
@@ -29,7 +33,7 @@ use std::path::Path;
 
 use natconv_runner::{Cache, Options, run_studies};
 use natconv_studies::analysis::{Measured, measured};
-use natconv_studies::{InputError, Results, Size, Study};
+use natconv_studies::{InputError, Results, Route, Size, Study};
 
 const CAVITY: &str = "
 parameters: {Ra: 1e4, Pr: 0.71, Re: sqrt(Ra/Pr)}
@@ -110,6 +114,15 @@ impl Solved {
             .runs()
             .map(|(_, run)| self.results.of(run).unwrap().cost.method.to_string())
             .collect()
+    }
+
+    fn routes(&self) -> Vec<Route> {
+        self.study.runs().map(|(_, run)| self.results.of(run).unwrap().route).collect()
+    }
+
+    /// The status of the first run, which has failed.
+    fn status(&self) -> &str {
+        self.results.of(&self.study.series[0].runs[0]).map(drop).unwrap_err()
     }
 
     fn names(&self) -> Vec<String> {

@@ -14,14 +14,10 @@ schemes: [{elements: P2-P1-P2}]
 levels: [2]
 ";
 
-fn routes(solved: &Solved) -> Vec<Route> {
-    solved.study.runs().map(|(_, run)| solved.results.of(run).unwrap().route).collect()
-}
-
 #[test]
 fn the_plume_rises_above_a_hot_cylinder() {
     let solved = Solved::of(beside_meshes(ANNULUS, "").unwrap());
-    assert_eq!(routes(&solved), [Route::PseudoTime]);
+    assert_eq!(solved.routes(), [Route::PseudoTime]);
     // Those of a march from rest.
     assert_near(&solved.values("nusselt:inner"), &[4.978_290], 1e-6);
     assert_near(&solved.values("v_top_value"), &[1.176_444], 1e-6);
@@ -45,7 +41,7 @@ fn a_steady_solve_ends_where_a_march_from_its_guess_does() {
         let marched = Solved::of(
             read(&format!("{changes}\ntime: {{scheme: bdf1, end: 200, step: 0.5}}")).unwrap(),
         );
-        assert!(routes(&steady).iter().all(|&route| route == Route::PseudoTime), "{quantity}");
+        assert!(steady.routes().iter().all(|&route| route == Route::PseudoTime), "{quantity}");
         assert_near(&steady.values(quantity), &marched.values(quantity), 1e-4);
     }
 }
@@ -53,5 +49,5 @@ fn a_steady_solve_ends_where_a_march_from_its_guess_does() {
 #[test]
 fn what_newtons_method_finds_directly_stays_the_answer() {
     let solved = Solved::new(CAVITY, "initial: {temperature: 0.5 - x}\nlevels: [8, 40]");
-    assert_eq!(routes(&solved), [Route::Newton; 2]);
+    assert_eq!(solved.routes(), [Route::Newton; 2]);
 }

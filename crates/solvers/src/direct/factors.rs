@@ -18,27 +18,38 @@ pub struct Factors<T> {
     pub(super) entries: [Vec<T>; 2],
     pub(super) permuted: Vec<T>,
     pub(super) scratch: Vec<T>,
+    log_determinant: f64,
 }
 
 impl<T: Real> Factors<T> {
     /// Factorises the matrix with these `values` at the places that `symbolic` was made for.
     pub fn new(symbolic: Arc<Symbolic>, values: &[f64]) -> Self {
         let mut entries = symbolic.root().subtree_entries.map(bytemuck::zeroed_vec);
-        factorise(&symbolic, symbolic.root(), values, entries.each_mut().map(Vec::as_mut_slice));
+        let (_, log_determinant) = factorise(
+            &symbolic,
+            symbolic.root(),
+            values,
+            entries.each_mut().map(Vec::as_mut_slice),
+        );
         let permuted = bytemuck::zeroed_vec(symbolic.order.len());
         let scratch = bytemuck::zeroed_vec(symbolic.root().subtree_scratch);
-        Self { symbolic, entries, permuted, scratch }
+        Self { symbolic, entries, permuted, scratch, log_determinant }
+    }
+
+    /// The logarithm of the determinant's size.
+    pub fn log_determinant(&self) -> f64 {
+        self.log_determinant
     }
 }
 
 /// Fills the `entries` of a subtree. Returns its top front, whose last rows and columns hold the
-/// update for the parent.
+/// update for the parent, and the logarithm of the product of its pivots.
 fn factorise<T: Real>(
     symbolic: &Symbolic,
     front: &Front,
     values: &[f64],
     [lower, upper]: [&mut [T]; 2],
-) -> Vec<T> {
+) -> (Vec<T>, f64) {
     let (lower, mut own_lower) = lower.split_at_mut(lower.len() - front.entries[0]);
     let (mut own_upper, upper) = upper.split_at_mut(front.entries[1]);
     let updates = front.children.map(|children| {
@@ -58,7 +69,9 @@ fn factorise<T: Real>(
         let [row, column] = source.place.map(|k| k as usize);
         matrix[column * size + row] += T::narrow(values[source.index as usize]);
     }
-    for (child, update) in updates.into_iter().flatten() {
+    let mut log_determinant = 0.0;
+    for (child, (update, below)) in updates.into_iter().flatten() {
+        log_determinant += below;
         add_update(child, &update, &mut matrix, size);
     }
     for panel in front.panels() {
@@ -67,7 +80,9 @@ fn factorise<T: Real>(
         (own_upper, backward) = own_upper.split_at_mut(own_upper.len() - panel.entries()[1]);
         eliminate(&mut matrix, size, panel, [forward, backward]);
     }
-    matrix
+    let pivots = matrix.iter().step_by(size + 1).take(front.pivots);
+    log_determinant += pivots.map(|pivot| pivot.widen().abs().ln()).sum::<f64>();
+    (matrix, log_determinant)
 }
 
 /// A border lands in its parent in a few long runs, which add as vectors.

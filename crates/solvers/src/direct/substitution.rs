@@ -10,7 +10,7 @@ use super::{Factors, Real, Symbolic};
 impl<T: Real> Factors<T> {
     /// Replaces the right-hand side in `x` by the solution. Unknowns outside the factors stay.
     pub fn solve(&mut self, x: &mut [f64]) {
-        let Self { symbolic, entries: [lower, upper], permuted, scratch } = self;
+        let Self { symbolic, entries: [lower, upper], permuted, scratch, .. } = self;
         permuted
             .iter_mut()
             .zip(&symbolic.order)

@@ -37,7 +37,7 @@ impl<'a> Measured<'a> {
         let run = &series.runs[place];
         let approaches = study.approaches(series, place);
         let levels = levels(results, &approaches[0], quantity);
-        let triple = levels.last_chunk().filter(|_| !quantity.is_error());
+        let triple = levels.last_chunk().filter(|_| !quantity.is_error() && !quantity.is_count());
         Self {
             series,
             run,

@@ -8,7 +8,8 @@ use xxhash_rust::xxh3::xxh3_128;
 
 use super::entry::Entry;
 use super::mesh_files::{MeshFiles, Store, read_mesh};
-use super::read::{expand, sections};
+use super::read::expand;
+use super::sizes::sections;
 use super::{spelling, yaml};
 use crate::Study;
 use crate::run::key_of;

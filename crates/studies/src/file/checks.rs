@@ -42,7 +42,8 @@ pub(super) fn piecewise_exact(study: &Study, file: &Section) -> Option<Mistake> 
 pub(super) fn idle_laws(study: &Study, file: &Section) -> Vec<Mistake> {
     let is_plain = study.series[0].runs[0].task.problem.material.is_plain();
     let rule = file.get("quadrature").filter(|_| is_plain);
-    let material = file.get("material").filter(|_| file.get("time").is_none());
+    let material =
+        file.get("material").filter(|_| file.get("time").or(file.get("stability")).is_none());
     let enthalpy = material.and_then(|entry| entry.section().ok()?.get("enthalpy").cloned());
     let rule = rule.map(|entry| {
         entry.key_mistake("this has no effect without a law under `material` or `regions`")

@@ -5,6 +5,7 @@ use natconv_mesh::Domain;
 
 use super::entry::{Entry, Section};
 use super::scope::Scope;
+use super::time::is_unsteady;
 use crate::mistake::{Mistake, every};
 
 pub(super) struct Data<'a> {
@@ -25,10 +26,10 @@ impl Data<'_> {
         if formula.depends_on(Variable::Z) && self.dimension() == Some(2) {
             return Err(entry.mistake("this depends on z, but the mesh is two-dimensional"));
         }
-        if formula.depends_on(Variable::T) && self.study.get("time").is_none() {
+        if formula.depends_on(Variable::T) && !is_unsteady(self.study) {
             return Err(entry
                 .mistake("this depends on t, but the study is steady")
-                .help("add the key `time`"));
+                .help("add the key `time`, with a scheme, an end and a step"));
         }
         Ok(formula)
     }

@@ -56,10 +56,13 @@ pub(crate) fn example(key: &str) -> Option<&'static str> {
     })
 }
 
+/// The value of `problem` that needs no parameters.
+pub(crate) const INF_SUP: &str = "inf-sup";
+
 pub(crate) const STUDY: &[Key] = &[
     Key("title", FREE_TEXT, "The heading of the study's page."),
     Key("description", FREE_TEXT, "Free text for the page."),
-    Key("problem", Text(&["boussinesq", "stokes-projection"]), "The equations."),
+    Key("problem", Text(&["boussinesq", "stokes-projection", INF_SUP]), "The equations."),
     PARAMETERS,
     DEFINE,
     BASE_MESH,
@@ -75,6 +78,11 @@ pub(crate) const STUDY: &[Key] = &[
     INITIAL_STATE,
     SOURCES,
     STEPPING,
+    Key(
+        "stability",
+        Or(&Shape::Switch, &Map(STABILITY)),
+        "The rightmost eigenvalue of the steady state.",
+    ),
     SCHEMES,
     QUANTITIES,
     Key(
@@ -159,7 +167,15 @@ const INITIAL_STATE: Key =
     Key("initial", Map(INITIAL), "The initial state, or the first guess of a steady solve.");
 const SOURCES: Key =
     Key("source", Map(SOURCE), "Right-hand sides, where there is no exact solution.");
-const STEPPING: Key = Key("time", Map(TIME), "Time stepping. Without it the problem is steady.");
+const STEPPING: Key = Key(
+    "time",
+    Or(&Text(&["steady"]), &Map(TIME)),
+    "Time stepping, or steady for the state that the flow settles into. Without it, any steady state.",
+);
+const STABILITY: &[Key] = &[
+    Key("critical", FREE_TEXT, "The parameter whose value at zero growth is sought."),
+    Key("about", Text(&["initial"]), "Linearises at the initial state, and solves nothing."),
+];
 const SCHEMES: Key = Key("schemes", List(&Map(SCHEME)), "The discretisations to run.");
 
 pub(crate) const FULL: Key =

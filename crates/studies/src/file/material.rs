@@ -105,7 +105,7 @@ impl Data<'_> {
                 (theta.symbol().into(), theta.input().into())
             };
             return Ok(Vec::from_iter(
-                (material.has_front() && self.study.get("time").is_some()).then_some(field),
+                (material.has_front() && super::time::is_unsteady(self.study)).then_some(field),
             ));
         };
         let items = entry.items()?;

@@ -17,16 +17,20 @@ const LARGEST_FILE: u64 = 2 << 30;
 /// A file's name, the study's names of walls, which may rename its groups, its scale's bits, and its use.
 type Loading = (String, Vec<String>, u64, Intent);
 
+pub(super) type Loaded = HashMap<Loading, Result<Arc<Unstructured>, Mistake>>;
+
 /// Where the files are that a study names.
 #[derive(Clone, Copy)]
 pub(super) enum Store<'a> {
     Folder(&'a Path),
     Bundle(&'a BTreeMap<String, Vec<u8>>),
+    /// Nowhere: all have been read.
+    Closed,
 }
 
 pub(super) struct MeshFiles<'a> {
     pub store: Store<'a>,
-    loaded: RefCell<HashMap<Loading, Result<Arc<Unstructured>, Mistake>>>,
+    loaded: RefCell<Loaded>,
     pub notes: RefCell<Vec<Mistake>>,
 }
 
@@ -41,6 +45,16 @@ pub(super) fn read_mesh(path: &Path) -> Result<Vec<u8>, String> {
 impl<'a> MeshFiles<'a> {
     pub fn new(store: Store<'a>) -> Self {
         Self { store, loaded: RefCell::default(), notes: RefCell::default() }
+    }
+
+    /// The meshes so far.
+    pub fn loaded(&self) -> Loaded {
+        self.loaded.borrow().clone()
+    }
+
+    /// With those and no others.
+    pub fn of_loaded(loaded: Loaded) -> Self {
+        Self { loaded: loaded.into(), ..Self::new(Store::Closed) }
     }
 
     /// The name and the path of each that has been read from a folder.
@@ -64,6 +78,9 @@ impl<'a> MeshFiles<'a> {
             let bytes: Cow<[u8]> = match self.store {
                 Store::Folder(folder) => read_mesh(&folder.join(name)).map_err(in_file)?.into(),
                 Store::Bundle(meshes) => meshes.get(name).map_or(&[][..], Vec::as_slice).into(),
+                Store::Closed => {
+                    return Err(in_file("its `scale` cannot follow the critical parameter".into()));
+                }
             };
             let GmshFile { mut mesh, notes, .. } =
                 GmshFile::read_for(&without_mark(&bytes), intent)

@@ -23,9 +23,12 @@ mod schema;
 mod schemes;
 mod scope;
 mod series_index;
+mod sizes;
 mod spelling;
+mod stability;
 mod time;
 mod units;
+mod variation;
 mod yaml;
 
 pub use bundle::Bundle;

@@ -4,10 +4,18 @@ use crate::Series;
 
 /// How many series have their pressure pictured.
 const PICTURED_SERIES: usize = 4;
+/// The same in an inf-sup study, on the second level.
+const PICTURED_PAIRS: usize = 8;
 
 /// The flow is shown on the finest level of one series, and pressures on the coarsest, where
 /// spurious modes are large enough to see. A sweep is sampled from end to end.
 pub(super) fn choose_pictures(series: &mut [Series]) {
+    if series[0].runs[0].task.is_inf_sup() {
+        return series.iter_mut().take(PICTURED_PAIRS).for_each(|series| {
+            let middle = series.runs.len().min(3) / 2;
+            series.runs[middle].is_pictured = true;
+        });
+    }
     let last = series.len() - 1;
     for k in 0..PICTURED_SERIES {
         let index =

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use natconv_fem::Element;
-use natconv_flow::model::{Asked, Elements, Equations, Problem};
+use natconv_flow::model::{Asked, Elements, Equations, Problem, Stability};
 use natconv_mesh::Domain;
 
 use natconv_flow::solve::Accuracy;
@@ -19,7 +19,8 @@ use super::quantities::{Quantities, check_names};
 use super::schemes::{Choice, read_expectations};
 use super::scope::MOST_RUNS;
 use super::scope::{Names, Scope};
-use super::time::Time;
+use super::stability::read_stability;
+use super::time::{Time, is_unsteady, must_settle};
 use crate::mistake::{Mistake, Together, every};
 use crate::{Line, Run, Series, Task, key_of};
 
@@ -34,6 +35,7 @@ struct SweepPoint<'a> {
     problem: Arc<Problem>,
     lines: Arc<[(u128, Line)]>,
     time: Option<Time<'a>>,
+    stability: Option<Stability>,
     reference: Option<Reference<'a>>,
     /// The keys of the quantities' points that have been found inside their mesh.
     located: RefCell<HashSet<u128>>,
@@ -69,7 +71,10 @@ pub(super) fn series_at(
 
     let sampled = ["lines", "points"].into_iter().filter_map(|key| study.get(key));
     let lines = every(sampled.map(|entry| read_lines(entry, scope, domains, equations)));
-    let time = study.optional("time", |entry| Time::read(entry, scope));
+    let time =
+        study.get("time").filter(|_| is_unsteady(study)).map(|entry| Time::read(entry, scope));
+    let stability = study.optional("stability", |entry| read_stability(entry, study, scope));
+    let time = (time.transpose(), stability).together();
     let reference = study.optional("reference", |entry| {
         let section = entry.section()?;
         let level =
@@ -86,7 +91,7 @@ pub(super) fn series_at(
     });
 
     let common = (meshes, problem, lines, time, reference, levels).together();
-    let point = common.map(|(meshes, problem, lines, time, reference, levels)| {
+    let point = common.map(|(meshes, problem, lines, (time, stability), reference, levels)| {
         let reference =
             reference.map(|(choice, level)| Reference { choice, level, runs: RefCell::default() });
         let point = SweepPoint {
@@ -98,6 +103,7 @@ pub(super) fn series_at(
             problem: Arc::new(problem),
             lines: lines.into_iter().flatten().map(|line| (key_of(&line), line)).collect(),
             time,
+            stability: stability.flatten(),
             reference,
             located: RefCell::default(),
         };
@@ -160,6 +166,8 @@ impl SweepPoint<'_> {
         let mut asked = Quantities { study, scope, problem, domain, located }.read()?;
         asked.shown =
             Data { study, scope, domains: self.meshes.given() }.shown(&problem.material)?;
+        asked.must_settle = must_settle(study);
+        asked.stability = self.stability.clone();
         if let Some(time) = &self.time {
             asked.average_from = time.average_from(scope, domain.h())?;
             let points =
@@ -207,9 +215,10 @@ impl SweepPoint<'_> {
             Data { study, scope, domains: meshes.given() }.problem(Equations::Boussinesq)?;
         let domain = meshes.at_level(*level, entry)?;
         let scheme = choice.scheme(self.scope, &domain, entry, None)?;
+        let asked = Asked { must_settle: must_settle(study), ..Asked::default() };
         Ok(self.run(
             *level,
-            Task::new(Arc::new(problem), scheme, domain, Asked::default(), Accuracy::Errors, None),
+            Task::new(Arc::new(problem), scheme, domain, asked, Accuracy::Errors, None),
         ))
     }
 

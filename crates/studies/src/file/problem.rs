@@ -6,22 +6,33 @@ use natconv_flow::model::{Equations, Flow, Problem, Source};
 
 use super::data::Data;
 use super::entry::{Entry, Section};
+use super::keys::INF_SUP;
 use crate::mistake::{Mistake, Together, every};
 
+/// All that an inf-sup study may have.
+const INF_SUP_KEYS: &str = "title description problem parameters define mesh levels boundary schemes orders_in marks benchmarks published full";
+
 pub(super) fn read_equations(study: &Section) -> Result<Equations, Mistake> {
-    let options =
-        [("boussinesq", Equations::Boussinesq), ("stokes-projection", Equations::StokesProjection)];
+    let options = [
+        ("boussinesq", Equations::Boussinesq),
+        ("stokes-projection", Equations::StokesProjection),
+        (INF_SUP, Equations::InfSup),
+    ];
     let equations =
         study.optional("problem", |entry| entry.choice(&options))?.unwrap_or(Equations::Boussinesq);
     let exclude = |key: &str, because: &str| {
         study.get(key).map_or(Ok(()), |entry| Err(entry.key_mistake(because)))
     };
+    if equations == Equations::InfSup {
+        refuse_flow_keys(study)?;
+    }
     if study.get("exact").is_some() {
         exclude("reference", "a study has `exact` or `reference`, not both")?;
         exclude("source", "the sources are derived from `exact`, so they cannot also be given")?;
     }
     if equations == Equations::StokesProjection {
         exclude("time", "the Stokes projection is steady")?;
+        exclude("stability", "the Stokes projection has no dynamics")?;
         for key in ["material", "regions", "show"] {
             exclude(key, "the Stokes projection has no temperature and no laws")?;
         }
@@ -33,6 +44,22 @@ pub(super) fn read_equations(study: &Section) -> Result<Equations, Mistake> {
         }
     }
     Ok(equations)
+}
+
+fn refuse_flow_keys(study: &Section) -> Result<(), Mistake> {
+    let mut others = study.entries.clone();
+    others.retain(|entry| INF_SUP_KEYS.split(' ').all(|key| key != entry.name));
+    for wall in study.optional("boundary", Entry::section)?.map_or(vec![], |walls| walls.entries) {
+        others.extend(wall.section()?.entries.into_iter().filter(|key| key.name != "shape"));
+    }
+    for scheme in study.optional("schemes", Entry::items)?.unwrap_or_default() {
+        let is_term =
+            |key: &Entry| ["penalty", "pressure_diffusion", "convection"].contains(&key.name);
+        others.extend(scheme.section()?.entries.into_iter().filter(is_term));
+    }
+    let cause = "the inf-sup constant takes only a mesh and elements, with no slip on every wall";
+    every(others.iter().map(|entry| Err::<(), _>(entry.key_mistake(cause).help("remove this key"))))
+        .map(drop)
 }
 
 /// Warnings for keys that the projection of an exact flow does not read.

@@ -158,7 +158,7 @@ impl Quantities<'_> {
             || inputs.iter().any(|input| input.orders[2] > 0);
         Err(if has_depth && self.domain.dimension() == 2 {
             "this depends on z, w or dz, but the mesh is two-dimensional"
-        } else if formula.depends_on(Variable::T) && self.study.get("time").is_none() {
+        } else if formula.depends_on(Variable::T) && !super::time::is_unsteady(self.study) {
             "this depends on t, but the study is steady"
         } else if reads(Component::Temperature)
             && self.problem.equations == Equations::StokesProjection

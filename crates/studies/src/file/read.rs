@@ -8,6 +8,8 @@ use super::entry::{Entry, Section};
 use super::mesh_files::{MeshFiles, Store};
 
 use super::scope::Names;
+use super::sizes::sections;
+use super::variation::plan_variations;
 use natconv_flow::model::Equations;
 
 use super::{extras, orders, pictures, plan, probes, problem, published, spelling, yaml};
@@ -19,7 +21,7 @@ const LARGEST_FILE: u64 = 1 << 20;
 const MOST_VARIANTS: usize = 8;
 
 /// The keys that state the problem, which its page repeats.
-const STATEMENT_KEYS: [&str; 16] = [
+const STATEMENT_KEYS: [&str; 17] = [
     "problem",
     "parameters",
     "define",
@@ -35,6 +37,7 @@ const STATEMENT_KEYS: [&str; 16] = [
     "initial",
     "source",
     "time",
+    "stability",
     "quantities",
 ];
 
@@ -83,21 +86,6 @@ impl Study {
     }
 }
 
-/// The top-level keys at this size, and at the other if the study has two.
-pub(super) fn sections<'a>(
-    root: &Entry<'a>,
-    size: Size,
-) -> Result<(Section<'a>, Option<Section<'a>>), Mistake> {
-    if !root.is_map() {
-        let cause = "a study is a map of keys, such as `parameters`, `mesh` and `schemes`";
-        return Err(Mistake::new(cause).help("`natconv new NAME` writes one to start from"));
-    }
-    let quick = root.section()?;
-    let Some(full) = quick.optional("full", Entry::section)? else { return Ok((quick, None)) };
-    let full = full.over(&quick);
-    Ok(if size == Size::Full { (full, Some(quick)) } else { (quick, Some(full)) })
-}
-
 /// Every series of a study, with the names and the equations that they were read with.
 fn all_series<'a>(
     file: &Section<'a>,
@@ -131,6 +119,11 @@ fn variants(
     let Some(published) = file.optional("published", Entry::section)? else { return Ok(vec![]) };
     let read = |entry: &Entry| {
         let (series, names, _) = all_series(&entry.section()?.over(file), files)?;
+        if series[0].runs[0].task.asked.stability.as_ref().is_some_and(|own| own.critical.is_some())
+        {
+            return Err(entry
+                .key_mistake("a reading cannot change the keys of a study that has `critical`"));
+        }
         if !names.swept().eq(own.swept()) {
             return Err(
                 entry.key_mistake("a reading must sweep the parameters that the study sweeps")
@@ -167,7 +160,7 @@ pub(super) fn expand(
         Store::Folder(folder) => file.optional("published", |entry| {
             published::read_published(entry, folder, &series, &variants)
         })?,
-        Store::Bundle(_) => None,
+        Store::Bundle(_) | Store::Closed => None,
     };
     pictures::choose_pictures(&mut series);
 
@@ -197,6 +190,7 @@ pub(super) fn expand(
         series,
         warnings: None,
     };
+    plan_variations(&mut study, files, names.point_count());
     probes::plan_probes(&mut study);
     let warnings = names.unused().chain(problem::idle_keys(file, equations));
     let warnings = warnings.chain(published::unmeasured_quantities(&study, file)).collect();

@@ -153,11 +153,16 @@ fn read_elements(entry: &Entry, equations: Equations) -> Result<Elements, Mistak
     };
     let names = text.split(['-', '−', '–', '‐', '‑']).map(|name| element(name.trim()));
     let elements = match (&names.collect::<Result<Vec<_>, _>>()?[..], equations) {
-        (&[velocity, pressure], Equations::StokesProjection) => {
+        (&[velocity, pressure], Equations::StokesProjection | Equations::InfSup) => {
             Elements { velocity, pressure, temperature: None }
         }
         (&[velocity, pressure, theta], Equations::Boussinesq) => {
             Elements { velocity, pressure, temperature: Some(theta) }
+        }
+        (_, Equations::InfSup) => {
+            return Err(entry.mistake(
+                "the inf-sup constant takes two elements, velocity-pressure, such as P1-P1",
+            ));
         }
         (_, Equations::StokesProjection) => {
             return Err(entry
@@ -189,6 +194,9 @@ pub(super) fn read_expectations(
         &quantities.iter().map(|quantity| &quantity.name[..]).collect::<Vec<_>>(),
     )?;
     let read = |entry: &Entry| {
+        if run.quantity(entry.name).is_some_and(|quantity| quantity.is_count()) {
+            return Err(entry.key_mistake("a count has no order"));
+        }
         let needed = if run.quantity(entry.name).is_some_and(|quantity| quantity.is_error()) {
             2
         } else {

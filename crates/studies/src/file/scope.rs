@@ -7,6 +7,7 @@ use natconv_expr::{Call, Expr, ParseError, ParseErrorKind, Variable, builtin_nam
 use natconv_flow::model::{Component, Parameter};
 
 use super::entry::{Entry, Section};
+use super::keys::INF_SUP;
 use crate::mistake::{MOST_MISTAKES, Mistake, Together, every};
 use crate::text::nearest;
 
@@ -31,13 +32,18 @@ pub(crate) struct Names<'a> {
     /// The values of each parameter.
     values: Vec<Vec<Entry<'a>>>,
     definitions: Vec<Entry<'a>>,
+    /// A parameter that has another value than the study gives it.
+    replaced: Option<(&'a str, f64)>,
     /// Whether a formula or the equations have read each name.
     is_used: HashMap<&'a str, Cell<bool>>,
 }
 
 impl<'a> Names<'a> {
     pub fn read(study: &Section<'a>) -> Result<Self, Mistake> {
-        let parameters = study.require("parameters")?.section()?;
+        let parameters = match study.get("parameters") {
+            None if is_inf_sup(study) => Section { whole: study.whole.clone(), entries: vec![] },
+            _ => study.require("parameters")?.section()?,
+        };
         let definitions =
             study.optional("define", Entry::section)?.map_or(vec![], |section| section.entries);
         let mut is_used = HashMap::new();
@@ -59,7 +65,12 @@ impl<'a> Names<'a> {
                 .key_mistake(format!("the sweep has more runs than the limit of {MOST_RUNS}"))
                 .help("split it into several studies"));
         }
-        Ok(Self { parameters, values, definitions, is_used })
+        Ok(Self { parameters, values, definitions, replaced: None, is_used })
+    }
+
+    /// With another value for one parameter, which the later ones follow.
+    pub fn with_value(self, name: &'a str, value: f64) -> Self {
+        Self { replaced: Some((name, value)), ..self }
     }
 
     pub fn swept(&self) -> impl Iterator<Item = &'a str> {
@@ -88,7 +99,10 @@ impl<'a> Names<'a> {
         for (parameter, values) in self.parameters.entries.iter().zip(&self.values) {
             stride /= values.len();
             let entry = &values[point / stride % values.len()];
-            let value = scope.number(entry);
+            let value = match self.replaced {
+                Some((name, value)) if name == parameter.name => Ok(value),
+                _ => scope.number(entry),
+            };
             if parameter.is_list() {
                 let number = value.as_ref().map_or(f64::NAN, |value| *value);
                 scope.sweep.push((parameter.name.into(), entry.node.to_string(), number));
@@ -107,6 +121,10 @@ impl<'a> Names<'a> {
         all.filter(|entry| !self.is_used[entry.name].get())
             .map(|entry| entry.key_mistake(format!("nothing uses `{}`", entry.name)))
     }
+}
+
+fn is_inf_sup(study: &Section) -> bool {
+    study.get("problem").is_some_and(|entry| entry.choice(&[(INF_SUP, ())]).is_ok())
 }
 
 fn has_stray_bracket(formula: &str) -> bool {

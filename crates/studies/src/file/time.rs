@@ -2,13 +2,23 @@
 
 use natconv_flow::model::{Bdf, Stepping};
 
-use super::entry::Entry;
+use super::entry::{Entry, Section};
 use super::scope::Scope;
 use crate::mistake::{Mistake, Together};
 
 const MOST_STEPS: f64 = 1e7;
 /// An end that is a whole number of steps but for round-off gets no sliver of a last step.
 const SLIVER: f64 = 1e-9;
+
+/// Whether a study has `time: steady`.
+pub(super) fn must_settle(study: &Section) -> bool {
+    study.get("time").is_some_and(|time| time.choice(&[("steady", ())]).is_ok())
+}
+
+/// Whether it marches.
+pub(super) fn is_unsteady(study: &Section) -> bool {
+    study.get("time").is_some() && !must_settle(study)
+}
 
 /// The end and the step are laws in h.
 pub(super) struct Time<'a> {
@@ -20,7 +30,8 @@ pub(super) struct Time<'a> {
 
 impl<'a> Time<'a> {
     pub fn read(entry: &Entry<'a>, scope: &Scope) -> Result<Self, Mistake> {
-        let time = entry.section()?;
+        let help = "write `steady`, or a map such as {scheme: bdf2, end: 1, step: h}";
+        let time = entry.section().map_err(|mistake| mistake.help(help))?;
         let formulas = [("bdf1", Bdf::First), ("bdf2", Bdf::Second)];
         let end = |entry: &Entry<'a>| match scope.formula(entry, None) {
             Ok(_) => scope.positive(entry, None).map(|_| entry.clone()),

@@ -1,0 +1,114 @@
+//! The quantities that come from eigenvalues.
+
+use std::f64::consts::TAU;
+
+use super::order::energy_order;
+use super::quantity::{Kind, Measurement, Quantity};
+use crate::model::{Equations, Stability};
+use crate::solve::Request;
+use crate::solve::eigen::Spectrum;
+use crate::solve::eigen::inf_sup::{InfSup, TOLERANCE};
+
+const GROWTH_RATE: &str = "growth_rate";
+const FREQUENCY: &str = "frequency";
+const INF_SUP: &str = "inf_sup";
+const SPURIOUS_MODES: &str = "spurious_modes";
+
+/// The pressure of the inf-sup constant is singular at a corner, whatever the elements.
+const INF_SUP_ORDER: f64 = 1.0;
+
+fn critical_name(parameter: &str) -> String {
+    format!("critical:{parameter}")
+}
+
+pub(super) fn quantities(request: &Request) -> Vec<Quantity> {
+    let quantity = |name: &str, description: &str| Quantity {
+        name: name.into(),
+        description: description.into(),
+        kind: Kind::Physical,
+        order: 2.0 * energy_order(request.scheme.elements, true),
+        has_history: false,
+    };
+    let frequency = || quantity(FREQUENCY, "Frequency of the leading mode");
+    match &request.asked.stability {
+        _ if request.problem.equations == Equations::InfSup => vec![
+            Quantity { order: INF_SUP_ORDER, ..quantity(INF_SUP, "Inf-sup constant") },
+            Quantity { kind: Kind::Count, ..quantity(SPURIOUS_MODES, "Spurious pressures") },
+        ],
+        Some(Stability { critical: Some((name, _)), .. }) => {
+            vec![quantity(&critical_name(name), &format!("Critical {name}")), frequency()]
+        }
+        Some(_) => vec![quantity(GROWTH_RATE, "Growth rate of the leading mode"), frequency()],
+        None => vec![],
+    }
+}
+
+/// What eigenvalues add to a run.
+#[derive(Default)]
+pub(super) struct Findings {
+    pub measurements: Vec<Measurement>,
+    pub absences: Vec<(String, String)>,
+    /// Each eigenvalue's growth rate and frequency.
+    pub spectrum: Vec<[f64; 2]>,
+    pub modes: Vec<(&'static str, Vec<f64>)>,
+    /// That of a real mode that grows.
+    pub growth_rate: Option<f64>,
+}
+
+impl Findings {
+    /// `critical` is the parameter at whose crossing the spectrum is, with its value and its noise.
+    pub fn of_spectrum(spectrum: Spectrum, critical: Option<(&str, f64, f64)>) -> Self {
+        let Spectrum { leading, values, noise, neutral, .. } = spectrum;
+        let Some(mode) = leading else { return Self::default() };
+        let (quantity, value, round_off) = match critical {
+            Some((parameter, value, noise)) => (critical_name(parameter), value, noise),
+            None => (GROWTH_RATE.into(), mode.growth_rate(), noise),
+        };
+        let oscillates = mode.frequency() > 0.0;
+        Self {
+            measurements: vec![
+                Measurement { quantity, value, round_off },
+                Measurement {
+                    quantity: FREQUENCY.into(),
+                    value: mode.frequency(),
+                    round_off: noise / TAU,
+                },
+            ],
+            absences: vec![],
+            spectrum: values.iter().map(|value| [value.re, value.im / TAU]).collect(),
+            growth_rate: Some(mode.growth_rate()).filter(|&rate| rate > neutral && !oscillates),
+            modes: ["mode", "mode_imaginary"]
+                .into_iter()
+                .zip(mode.parts)
+                .take(1 + usize::from(oscillates))
+                .collect(),
+        }
+    }
+
+    /// Also returns the weakest mode, which stands for the run's solution.
+    pub fn of_inf_sup(
+        InfSup { weakest, spurious_count, spurious }: InfSup,
+    ) -> (Self, Option<Vec<f64>>) {
+        let mut findings = Self {
+            modes: Vec::from_iter(spurious.map(|mode| ("spurious", mode))),
+            ..Self::default()
+        };
+        match &weakest {
+            Some((lambda, _)) => {
+                let value = lambda.sqrt();
+                findings.measurements.push(Measurement {
+                    quantity: INF_SUP.into(),
+                    value,
+                    round_off: TOLERANCE * value,
+                });
+            }
+            None => findings.absences.push((INF_SUP.into(), "every eigenvalue is zero".into())),
+        }
+        findings.measurements.push(Measurement {
+            quantity: SPURIOUS_MODES.into(),
+            value: spurious_count as f64,
+            round_off: 0.0,
+        });
+        (findings, weakest.map(|(_, mode)| mode))
+    }
+}

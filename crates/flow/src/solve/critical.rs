@@ -1,0 +1,226 @@
+//! The value of a parameter at which the growth rate is zero: first a bracket, and then secants within it.
+
+use natconv_solvers::Complex;
+
+use super::cost::{Phase, Stopwatch};
+use super::eigen::{Aim, Spectrum, spectrum};
+use super::failure::Failure;
+use super::request::{Progress, Request};
+use super::settled;
+use crate::model::{Family, Member};
+
+/// The search stays within this factor of its start, or from zero within this distance.
+const REACH: f64 = 1e4;
+/// The first step, and the longest, in the logarithm of the value.
+const FIRST_STEP: f64 = 0.05;
+const LONGEST_STEP: f64 = std::f64::consts::LN_2;
+/// A step aims this far beyond the root that it predicts, so as to bracket it.
+const OVERSHOOT: f64 = 1.2;
+/// A step that fails is halved this often before its direction is given up.
+const MOST_FAILURES: usize = 2;
+/// The share of the value that the search may leave.
+const TOLERANCE: f64 = 1e-7;
+const MOST_REFINEMENTS: usize = 50;
+/// A growth rate above this share of those at the bracket's ends has jumped over zero.
+const JUMP: f64 = 1e-3;
+
+/// Where the growth rate is zero.
+pub(crate) struct Crossing {
+    pub value: f64,
+    /// What the tolerances leave in it.
+    pub noise: f64,
+    pub member: Member,
+    pub state: Vec<f64>,
+    pub spectrum: Spectrum,
+}
+
+/// A value, with the rightmost eigenvalue and the steady state there.
+#[derive(Clone)]
+struct Trial {
+    value: f64,
+    growth: f64,
+    state: Vec<f64>,
+}
+
+struct Search<'a, const D: usize> {
+    request: &'a Request<'a>,
+    family: &'a dyn Family,
+    name: &'a str,
+    start: f64,
+    stopwatch: &'a Stopwatch,
+    latest: Option<(Member, Spectrum)>,
+    /// The least and the largest value that gave a growth rate.
+    tried: [f64; 2],
+    count: usize,
+}
+
+pub(crate) fn find<const D: usize>(
+    request: &Request,
+    (name, start): (&str, f64),
+    stopwatch: &Stopwatch,
+) -> Result<Crossing, Failure> {
+    let family =
+        request.family.ok_or_else(|| Failure::NoCrossing(format!("{name} cannot be varied")))?;
+    let mut search = Search::<D> {
+        request,
+        family,
+        name,
+        start,
+        stopwatch,
+        latest: None,
+        tried: [start; 2],
+        count: 0,
+    };
+    let bracket = search.bracket()?;
+    search.refine(bracket)
+}
+
+fn secant_root([a, b]: [(f64, f64); 2]) -> f64 {
+    b.0 - b.1 * (b.0 - a.0) / (b.1 - a.1)
+}
+
+impl<const D: usize> Search<'_, D> {
+    fn trial(&mut self, value: f64, near: Option<&Trial>) -> Result<Trial, Failure> {
+        self.count += 1;
+        let number = self.count;
+        (self.request.progress)(Progress { stage: "trial", number, count: number, fraction: 0.0 });
+        self.latest = None;
+        let member = self.family.member(value).map_err(Failure::NoCrossing)?;
+        let request = &self.request.of(&member);
+        let mut solved = match near {
+            Some(near) => settled::state_near::<D>(request, near.state.clone(), self.stopwatch)?,
+            None => settled::state::<D>(request, self.stopwatch)?,
+        };
+        let found = self.stopwatch.during(Phase::Solve, || {
+            spectrum(request, &mut solved.discrete, &solved.state, Aim::Rightmost)
+        })?;
+        let growth = found.leading.as_ref().map_or(Complex::from(f64::NAN), |mode| mode.value).re;
+        let state = solved.state;
+        drop(solved.discrete);
+        self.latest = Some((member, found));
+        self.tried = [self.tried[0].min(value), self.tried[1].max(value)];
+        Ok(Trial { value, growth, state })
+    }
+
+    /// The value at a distance from the start. It keeps its sign, unless it starts at zero.
+    fn value_at(&self, distance: f64) -> f64 {
+        if self.start == 0.0 { distance.sinh() } else { self.start * distance.exp() }
+    }
+
+    fn distance_of(&self, value: f64) -> f64 {
+        if self.start == 0.0 { value.asinh() } else { (value / self.start).ln() }
+    }
+
+    fn bracket(&mut self) -> Result<[Trial; 2], Failure> {
+        let first = self.trial(self.start, None)?;
+        let mut obstacle = String::new();
+        let second = match self.trial(self.value_at(FIRST_STEP), Some(&first)) {
+            Err(outgrown @ Failure::Outgrown(_)) => return Err(outgrown),
+            Err(_) => self.trial(self.value_at(-FIRST_STEP), Some(&first))?,
+            Ok(second) => second,
+        };
+        if first.growth * second.growth <= 0.0 {
+            return Ok([first, second]);
+        } else if first.growth == second.growth {
+            return Err(Failure::NoCrossing(format!(
+                "the growth rate does not depend on {}",
+                self.name
+            )));
+        }
+        // Where the secant says little, a larger parameter is taken to be less stable.
+        let predicted = self
+            .distance_of(secant_root([&first, &second].map(|trial| (trial.value, trial.growth))));
+        let side =
+            if predicted.abs() < REACH.ln() { predicted.signum() } else { -first.growth.signum() };
+        for side in [side, -side] {
+            let mut ends = [first.clone(), second.clone()];
+            ends.sort_by(|a, b| {
+                (side * self.distance_of(a.value)).total_cmp(&(side * self.distance_of(b.value)))
+            });
+            match self.walk(ends, side) {
+                Ok(Some(bracket)) => return Ok(bracket),
+                Ok(None) => {}
+                Err((_, outgrown @ Failure::Outgrown(_))) => return Err(outgrown),
+                Err((value, failure)) => obstacle += &format!("; at {}, {failure}", value as f32),
+            }
+        }
+        let sign = if first.growth < 0.0 { "negative" } else { "positive" };
+        let [low, high] = self.tried.map(|value| value as f32);
+        Err(Failure::NoCrossing(format!(
+            "no critical value: the growth rate is {sign} for {} from {low} to {high}{obstacle}",
+            self.name
+        )))
+    }
+
+    /// Goes on from two trials to one `side`. An error is that of the value which ended the walk.
+    fn walk(
+        &mut self,
+        [mut behind, mut ahead]: [Trial; 2],
+        side: f64,
+    ) -> Result<Option<[Trial; 2]>, (f64, Failure)> {
+        let mut failures = 0;
+        loop {
+            let here = self.distance_of(ahead.value);
+            let room = REACH.ln() - here.abs();
+            if room <= TOLERANCE {
+                return Ok(None);
+            }
+            let root = secant_root([&behind, &ahead].map(|trial| (trial.value, trial.growth)));
+            let wanted =
+                Some(OVERSHOOT * side * (self.distance_of(root) - here)).filter(|step| *step > 0.0);
+            let step = wanted.map_or(LONGEST_STEP, |step| step.clamp(FIRST_STEP, LONGEST_STEP));
+            let value = self.value_at(here + side * room.min(step / 2_f64.powi(failures as i32)));
+            match self.trial(value, Some(&ahead)) {
+                Ok(next) if next.growth * ahead.growth <= 0.0 => return Ok(Some([ahead, next])),
+                Ok(next) => behind = std::mem::replace(&mut ahead, next),
+                Err(failure)
+                    if failures == MOST_FAILURES || matches!(failure, Failure::Outgrown(_)) =>
+                {
+                    return Err((value, failure));
+                }
+                Err(_) => failures += 1,
+            }
+        }
+    }
+
+    /// The second of `ends` is the latest trial. The growth rate has a kink where another mode takes the
+    /// lead, so a secant that leaves the bracket gives way to its middle.
+    fn refine(mut self, mut ends: [Trial; 2]) -> Result<Crossing, Failure> {
+        let span = (ends[1].growth - ends[0].growth).abs();
+        let slope = span / (ends[1].value - ends[0].value).abs();
+        let mut points = ends.each_ref().map(|trial| (trial.value, trial.growth));
+        for _ in 0..MOST_REFINEMENTS {
+            let [other, latest] = &ends;
+            let root = secant_root(points);
+            let is_inside = (root - other.value) * (root - latest.value) <= 0.0;
+            let next = if is_inside { root } else { (other.value + latest.value) / 2.0 };
+            let noise = self.latest.as_ref().map_or(0.0, |(_, found)| found.noise);
+            if latest.growth.abs() <= noise || (next - latest.value).abs() <= TOLERANCE * next.abs()
+            {
+                break;
+            }
+            let nearest = if (next - other.value).abs() < (next - latest.value).abs() {
+                other
+            } else {
+                latest
+            };
+            let trial = self.trial(next, Some(nearest))?;
+            points = [points[1], (trial.value, trial.growth)];
+            if trial.growth * ends[1].growth <= 0.0 {
+                ends.swap(0, 1);
+            }
+            ends[1] = trial;
+        }
+        let [_, Trial { value, growth, state }] = ends;
+        match self.latest {
+            Some((member, spectrum)) if growth.abs() <= spectrum.noise.max(JUMP * span) => {
+                let noise = (spectrum.noise + growth.abs()) / slope;
+                Ok(Crossing { value, noise, member, state, spectrum })
+            }
+            _ => Err(Failure::NoCrossing(format!(
+                "no critical value: the growth rate jumps over zero at {} = {}, where the steady state changes its branch",
+                self.name, value as f32
+            ))),
+        }
+    }
+}

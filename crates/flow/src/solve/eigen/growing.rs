@@ -1,0 +1,67 @@
+//! Whether a steady state has a mode that grows, asked on the coarsest meshes that can tell.
+
+use natconv_mesh::Domain;
+
+use super::mode::Mode;
+use super::rightmost::{Aim, spectrum};
+use crate::discrete::Discretisation;
+use crate::solve::{Failure, Request, Solved};
+
+/// Two meshes agree on the sign of a growth rate that is this many times their difference.
+const AGREEMENT: f64 = 2.0;
+
+/// A mode that grows, on the coarsest mesh that has shown it.
+pub(crate) struct Growing {
+    pub domain: Domain,
+    /// The steady state there.
+    pub state: Vec<f64>,
+    pub mode: Mode,
+    /// On the finest mesh that was asked.
+    pub growth_rate: f64,
+}
+
+/// Goes through `domains`, which end with the state's own, until one finds nothing or two agree.
+pub(crate) fn growing_mode<const D: usize>(
+    request: &Request,
+    solved: &mut Solved<D>,
+    domains: &[Domain],
+    aim: Aim,
+) -> Result<Option<Growing>, Failure> {
+    let mut last: Option<Growing> = None;
+    for domain in domains {
+        let is_own = domain == request.domain;
+        let found = if is_own {
+            spectrum(request, &mut solved.discrete, &solved.state, aim)
+                .map(|found| (found, solved.state.clone()))
+        } else {
+            Discretisation::<D>::new(request.problem, request.scheme, domain)
+                .map_err(Failure::from)
+                .and_then(|mut coarse| {
+                    let state = coarse.spaces().transfer(solved.discrete.spaces(), &solved.state);
+                    Ok((spectrum(request, &mut coarse, &state, aim)?, state))
+                })
+        };
+        let (found, state) = match found {
+            Err(failure) if is_own || matches!(failure, Failure::Outgrown(_)) => {
+                return Err(failure);
+            }
+            Err(_) => continue,
+            Ok(found) => found,
+        };
+        let Some(mode) = found.leading else { return Ok(None) };
+        let growth_rate = mode.growth_rate();
+        let grows = growth_rate > found.neutral;
+        let agrees =
+            |last: &Growing| AGREEMENT * (growth_rate - last.growth_rate).abs() < growth_rate.abs();
+        if let Some(coarser) = last.take().filter(agrees) {
+            return Ok(grows.then_some(Growing { growth_rate, ..coarser }));
+        }
+        last = (grows || !is_own).then(|| Growing {
+            domain: domain.clone(),
+            state,
+            mode,
+            growth_rate,
+        });
+    }
+    Ok(last)
+}

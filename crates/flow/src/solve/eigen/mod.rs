@@ -1,0 +1,12 @@
+//! Eigenvalues, by Arnoldi's method on a shifted inverse.
+
+mod growing;
+pub(crate) mod inf_sup;
+mod mode;
+mod pencil;
+
+mod rightmost;
+mod schedule;
+
+pub(crate) use growing::{Growing, growing_mode};
+pub(crate) use rightmost::{Aim, Spectrum, spectrum};

@@ -1,0 +1,81 @@
+//! An eigenvector, with a size and a phase that are the same on every mesh.
+
+use std::f64::consts::TAU;
+
+use natconv_solvers::Complex;
+use natconv_support::vector::combine;
+
+use crate::discrete::Discretisation;
+use crate::model::Component;
+
+/// A field below this share of the other, in equilibrated units, takes no part in a mode.
+const ABSENT: f64 = 1e-6;
+/// The slopes, over the domain's size, of a weight that has no symmetry which a mode could have.
+const TILT: [f64; 3] = [-1.3, 0.7, 0.4];
+
+/// A disturbance that goes like e^(σt).
+#[derive(Clone, Debug)]
+pub(crate) struct Mode {
+    /// σ, whose imaginary part is not negative.
+    pub value: Complex,
+    /// The real and the imaginary part. The temperature, or without one the velocity, peaks at one.
+    pub parts: [Vec<f64>; 2],
+}
+
+impl Mode {
+    pub(super) fn new<const D: usize>(
+        discrete: &Discretisation<D>,
+        value: Complex,
+        mut parts: [Vec<f64>; 2],
+    ) -> Self {
+        let spaces = discrete.spaces();
+        let [real, imaginary] = parts.each_ref().map(|part| spaces.magnitudes(part));
+        let sizes =
+            real.zip(imaginary, f64::hypot).zip(discrete.equilibration(), |size, unit| size / unit);
+        let has_heat = sizes.temperature > ABSENT * sizes.velocity;
+        let has_flow = sizes.velocity > ABSENT * sizes.temperature;
+        let ranges = spaces.ranges();
+        for part in &mut parts {
+            if !has_heat {
+                part[ranges.temperature.clone()].fill(0.0);
+            } else if !has_flow {
+                part[ranges.velocity.clone()].fill(0.0);
+            }
+        }
+
+        let mut weighted = Complex::from(0.0);
+        let mut peak = 0.0_f64;
+        let is_leading = |&field: &Component| {
+            field != Component::Pressure && has_heat == (field == Component::Temperature)
+        };
+        for (rank, component) in (1..).zip(spaces.components().filter(is_leading)) {
+            let space = spaces.space(component);
+            for (node, dof) in
+                spaces.range(component).enumerate().filter(|&(node, _)| !space.is_bubble(node))
+            {
+                let point = space.node_point(node);
+                let sides = discrete.domain.ranges().iter().zip(point).zip(TILT);
+                let exponent: f64 =
+                    sides.map(|(([low, high], x), tilt)| tilt * (x - low) / (high - low)).sum();
+                let entry = Complex::new(parts[0][dof], parts[1][dof]);
+                weighted += entry * exponent.exp() / f64::from(rank);
+                peak = peak.max(entry.norm());
+            }
+        }
+        let factor = Complex::from_polar(peak.recip(), -weighted.arg());
+        let turned = |weights: [f64; 2]| {
+            let mut part = vec![0.0; spaces.size()];
+            combine(&mut part, 0.0, &weights, &parts);
+            part
+        };
+        Self { value, parts: [[factor.re, -factor.im], [factor.im, factor.re]].map(turned) }
+    }
+
+    pub fn growth_rate(&self) -> f64 {
+        self.value.re
+    }
+
+    pub fn frequency(&self) -> f64 {
+        self.value.im / TAU
+    }
+}

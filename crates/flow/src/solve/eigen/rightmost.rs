@@ -1,0 +1,199 @@
+//! The rightmost eigenvalue of a steady state.
+//!
+//! Under a real shift s, a vertical line of σ becomes a circle, and all that is to its right lies outside.
+//! Arnoldi's method finds outliers first, whatever their frequency, and goes on until it has ruled out
+//! any other beyond the circle of the best.
+
+use natconv_solvers::{Arnoldi, Complex, Ritz};
+
+use super::mode::Mode;
+use super::pencil::Pencil;
+use super::schedule::{MOST_ITERATIONS, claim, looks};
+use crate::discrete::Discretisation;
+use crate::solve::rates::Rates;
+use crate::solve::{Failure, Method, Request};
+
+/// Frequencies are ruled out up to this many times the flow's fastest rate, and growth up to the second.
+const HIGHEST_FREQUENCY: f64 = 10.0;
+const HIGHEST_GROWTH: f64 = 2.0;
+/// The points at which that is tested.
+const CONTOUR_POINTS: usize = 200;
+/// Eigenvalues beyond this many shifts are the infinite ones, or the penalty's.
+const FARTHEST: f64 = 1e5;
+
+/// The residual of the equations may be this many times that of the Ritz pair, since it weighs rough
+/// parts more.
+const RESIDUAL_MARGIN: f64 = 1e4;
+/// The steady state's own tolerance moves an eigenvalue by about this share of the shift.
+const NOISE: f64 = 1e-7;
+/// The other eigenvalues are shown if their residual is below this, up to this many.
+const SHOWN_RESIDUAL: f64 = 1e-6;
+const MOST_SHOWN: usize = 40;
+
+/// What a search is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Aim {
+    /// The rightmost eigenvalue, to all digits.
+    Rightmost,
+    /// Roughly the fastest mode that grows, if any does.
+    Growing,
+    /// Roughly the rightmost real one, unless it decays as fast as diffusion. It takes few iterations.
+    Real,
+}
+
+/// How hard a search tries.
+struct Effort {
+    shift: f64,
+    /// Nothing to the left of this matters.
+    floor: f64,
+    /// Of a Ritz pair's residual.
+    tolerance: f64,
+    /// No other eigenvalue may beat the best by this share of it.
+    margin: f64,
+    /// That of missing an eigenvalue.
+    chance: f64,
+    iterations: usize,
+}
+
+impl Aim {
+    fn effort(self, Rates { slow, fast, neutral }: Rates) -> Effort {
+        let rough = Effort {
+            shift: fast,
+            floor: neutral,
+            tolerance: 1e-5,
+            margin: 0.05,
+            chance: 0.01,
+            iterations: MOST_ITERATIONS,
+        };
+        match self {
+            Self::Rightmost => Effort {
+                floor: f64::NEG_INFINITY,
+                tolerance: 1e-9,
+                margin: 1e-3,
+                chance: 1e-3,
+                ..rough
+            },
+            Self::Growing => rough,
+            Self::Real => Effort {
+                shift: (slow * fast).sqrt(),
+                floor: -slow,
+                tolerance: 1e-3,
+                iterations: 60,
+                ..rough
+            },
+        }
+    }
+}
+
+/// The right edge of a spectrum.
+pub(crate) struct Spectrum {
+    /// `None` if nothing is to the right of what the aim cares for.
+    pub leading: Option<Mode>,
+    /// From right to left, without the conjugates.
+    pub values: Vec<Complex>,
+    /// What the tolerances leave in an eigenvalue.
+    pub noise: f64,
+    /// Growth up to this is none.
+    pub neutral: f64,
+    pub method: Method,
+}
+
+/// Of the equations linearised at `state`. They are left as they were.
+pub(crate) fn spectrum<const D: usize>(
+    request: &Request,
+    discrete: &mut Discretisation<D>,
+    state: &[f64],
+    aim: Aim,
+) -> Result<Spectrum, Failure> {
+    let rates = Rates::of(discrete, state);
+    let method =
+        match Method::is_exact_worthwhile(&discrete.scales, &discrete.domain, aim != Aim::Real) {
+            true => Method::EXACT,
+            false => request.first_method(&discrete.domain),
+        };
+    discrete.operator.medium.iter_mut().for_each(|medium| medium.is_lagging = false);
+    discrete.set_new_share(aim.effort(rates).shift);
+    let result = search(request, discrete, state, method, (aim, rates));
+    discrete.set_new_share(0.0);
+    result
+}
+
+fn search<const D: usize>(
+    request: &Request,
+    discrete: &Discretisation<D>,
+    state: &[f64],
+    method: Method,
+    (aim, rates): (Aim, Rates),
+) -> Result<Spectrum, Failure> {
+    let Effort { shift, floor, tolerance, margin, chance, iterations } = aim.effort(rates);
+    claim(request, discrete, method, (1, state.len()))?;
+    let (mut pencil, start) = Pencil::new(request, discrete, state, method, tolerance)?;
+    let mut arnoldi = Arnoldi::new(start);
+    let noise = NOISE * shift;
+    let sigma = |ritz: &Ritz| shift - ritz.value.inv();
+    for size in looks(iterations) {
+        claim(request, discrete, pencil.method(), (size, state.len()))?;
+        arnoldi.extend(size, |vector| pencil.apply(vector))?;
+        let mut pairs = arnoldi.ritz_pairs().ok_or(Failure::LinearSolve)?;
+        pairs.retain(|ritz| ritz.value.im >= 0.0 && sigma(ritz).norm() < FARTHEST * shift);
+        // A double eigenvalue may split into a pair that is nearly real.
+        pairs.retain(|ritz| aim != Aim::Real || sigma(ritz).im <= margin * sigma(ritz).re.abs());
+        pairs.sort_by(|a, b| sigma(b).re.total_cmp(&sigma(a).re));
+
+        let best = pairs.iter().find(|ritz| ritz.residual <= tolerance && sigma(ritz).re > floor);
+        let edge = best.map_or(floor, |best| {
+            sigma(best).re
+                + margin * sigma(best).re.abs()
+                + noise.max(tolerance * shift) / margin.sqrt()
+        });
+        let rivals = pairs
+            .iter()
+            .map(sigma)
+            .filter(|rival| rival.re > edge && rival.norm() < HIGHEST_FREQUENCY * rates.fast);
+        let mut places = rivals.chain(contour(aim, edge, shift, rates));
+        let is_sure = edge.is_finite()
+            && places.all(|place| arnoldi.rules_out((shift - place).inv(), chance));
+        if !is_sure && (aim != Aim::Real || size < iterations) {
+            continue;
+        }
+
+        let real_if_near = |value: Complex| if value.im <= noise { value.re.into() } else { value };
+        let mut leading = None;
+        if let Some(best) = best {
+            let [real, imaginary] = arnoldi.vector(best);
+            let parts = [pencil.fields(&real)?, pencil.fields(&imaginary)?];
+            let residual = pencil.residual(sigma(best), &parts);
+            if residual > RESIDUAL_MARGIN * tolerance || residual.is_nan() {
+                return Err(Failure::Eigenvalue(format!(
+                    "the rightmost leaves a relative residual of {residual:.1e}"
+                )));
+            }
+            leading = Some(Mode::new(discrete, real_if_near(sigma(best)), parts));
+        }
+        let shown =
+            pairs.iter().filter(|ritz| ritz.residual <= SHOWN_RESIDUAL && sigma(ritz).re <= edge);
+        let values = shown.map(sigma).map(real_if_near).take(MOST_SHOWN).collect();
+        return Ok(Spectrum {
+            leading,
+            values,
+            noise,
+            neutral: rates.neutral,
+            method: pencil.method(),
+        });
+    }
+    Err(Failure::Eigenvalue(format!(
+        "{iterations} iterations have not shown which is rightmost; the mesh may not resolve the flow"
+    )))
+}
+
+/// The border of what must be ruled out, evenly spaced as the shifted inverse sees it.
+fn contour(aim: Aim, edge: f64, shift: f64, rates: Rates) -> impl Iterator<Item = Complex> {
+    (0..=CONTOUR_POINTS).map(move |k| {
+        let along =
+            |most: f64| shift * ((most / shift).atan() * k as f64 / CONTOUR_POINTS as f64).tan();
+        match aim {
+            Aim::Real => (edge + along(HIGHEST_GROWTH * rates.fast)).into(),
+            _ => Complex::new(edge, along(HIGHEST_FREQUENCY * rates.fast)),
+        }
+    })
+}

@@ -1,0 +1,76 @@
+//! The order in which the routes to a steady state are tried on one mesh.
+
+use natconv_solvers::NewtonError;
+
+use super::failure::Failure;
+use super::gliding::glide;
+use super::nonlinear::{Nonlinear, Route};
+use super::pseudo_time::{MOST_STEPS, settle};
+
+/// A pattern that creeps never settles, so between periodic walls the steps come in this many rounds.
+const GLIDING_ROUNDS: usize = 5;
+
+/// The routes that are open besides pseudo-time.
+#[derive(Clone, Copy)]
+pub(super) struct Routes {
+    /// Whether the guess is a pattern that creeps.
+    pub is_gliding: bool,
+    pub tries_newton: bool,
+    pub must_settle: bool,
+    pub may_continue: bool,
+}
+
+/// Solves by the first route that succeeds. Continuation comes last, since it may end on a flow that
+/// nature would not pick.
+pub(super) fn reach<const D: usize>(
+    system: &mut Nonlinear<D>,
+    state: &mut [f64],
+    Routes { is_gliding, tries_newton, must_settle, may_continue }: Routes,
+) -> Result<Route, Failure> {
+    let guess = state.to_vec();
+    let may_glide = must_settle && !system.discrete.boundary.seams.is_empty();
+    if is_gliding && glide(system, state)? {
+        return Ok(Route::Gliding);
+    } else if tries_newton && by_newton(system, state)? {
+        return Ok(Route::Newton);
+    } else if tries_newton && may_glide && !is_gliding && glide(system, state)? {
+        return Ok(Route::Gliding);
+    }
+    let rounds = if may_glide { GLIDING_ROUNDS } else { 1 };
+    for _ in 0..rounds {
+        if settle(system, state, MOST_STEPS / rounds)? && by_newton(system, state)? {
+            return Ok(Route::PseudoTime);
+        } else if may_glide && glide(system, state)? {
+            return Ok(Route::Gliding);
+        }
+    }
+    if must_settle {
+        return Err(Failure::Unsettled);
+    } else if !may_continue {
+        return Err(Failure::Diverged(None));
+    }
+    state.copy_from_slice(&guess);
+    system.solve(state, None).map(|()| Route::Continuation)
+}
+
+/// `false` where another route may succeed, which leaves `state` as it was.
+fn by_newton<const D: usize>(
+    system: &mut Nonlinear<D>,
+    state: &mut [f64],
+) -> Result<bool, Failure> {
+    let guess = state.to_vec();
+    let result = system.solve_directly(state);
+    let discrete = &system.discrete;
+    match result {
+        Err(NewtonError::Diverged | NewtonError::LinearSolve)
+            if discrete.coefficients().convection != 0.0 => {}
+        // A wild iterate can make a law so steep that the steps are tiny.
+        Err(NewtonError::Stalled) if discrete.operator.medium.is_some() => {}
+        // A pattern that can shift makes the Jacobian singular.
+        Err(NewtonError::Stalled)
+            if !discrete.boundary.seams.is_empty() && discrete.spaces().has_temperature() => {}
+        result => return result.map(|()| true).map_err(|error| Failure::of_newton(error, None)),
+    }
+    state.copy_from_slice(&guess);
+    Ok(false)
+}

@@ -1,0 +1,123 @@
+//! The steady state that a study means: whichever Newton's method finds, or one that nature would keep.
+
+use natconv_support::vector::{combine, dot, norm};
+
+use super::cost::{Phase, Stopwatch};
+use super::eigen::{Aim, Growing, growing_mode};
+use super::failure::Failure;
+use super::nonlinear::Solved;
+use super::request::Request;
+use super::steady::{self, Guess, nested_domains};
+use crate::discrete::Discretisation;
+use crate::model::{Component, PerField};
+
+/// A flow that has come to this many unstable states in a row is taken not to settle.
+const MOST_DEPARTURES: usize = 6;
+/// The first push along a mode, as a share of the state. One that falls back is followed by twice that.
+const PUSH: f64 = 0.03;
+/// A flow is back where it was if its growth rate is the same within this share.
+const SAME_GROWTH: f64 = 0.05;
+/// The initial flow picks the side to leave on, if the cosine between it and the mode is above this.
+const ALIGNED: f64 = 0.3;
+/// Oscillating modes are sought on the finest mesh with no more unknowns, in 2D and in 3D.
+const THOROUGH_UNKNOWNS: [f64; 2] = [6e4, 2.5e4];
+
+/// The state whose numbers, or whose stability, a steady run gives.
+pub(crate) fn state<'a, const D: usize>(
+    request: &Request<'a>,
+    stopwatch: &'a Stopwatch,
+) -> Result<Solved<'a, D>, Failure> {
+    if request.asked.stability.as_ref().is_some_and(|stability| stability.is_about_start) {
+        return Solved::at_start(request);
+    }
+    let domains = nested_domains(request);
+    let mut solved = steady::solve(request, &domains, Guess::Start, stopwatch)?;
+    if !request.asked.must_settle {
+        return Ok(solved);
+    }
+    let is_affordable =
+        |domain| request.scheme.elements.unknowns(domain) <= THOROUGH_UNKNOWNS[D - 2];
+    let thorough = &domains[domains.iter().rposition(is_affordable).unwrap_or(0)..];
+    let mut push = PUSH;
+    let mut last_rate = f64::NAN;
+    for departure in 0.. {
+        let growing = stopwatch.during(Phase::Solve, || {
+            match growing_mode(request, &mut solved, &domains, Aim::Real)? {
+                None => growing_mode(request, &mut solved, thorough, Aim::Growing),
+                real => Ok(real),
+            }
+        });
+        let Some(growing) = growing? else { break };
+        let is_back = (growing.growth_rate / last_rate - 1.0).abs() < SAME_GROWTH;
+        // Pseudo-time damps an oscillation that would go on for ever.
+        if departure == MOST_DEPARTURES || (is_back && growing.mode.value.im > growing.growth_rate)
+        {
+            return Err(Failure::Unstable(growing.growth_rate, growing.mode.frequency()));
+        }
+        push = if is_back { 2.0 * push } else { PUSH };
+        last_rate = growing.growth_rate;
+        drop(solved);
+        let first = domains.iter().position(|domain| *domain == growing.domain).unwrap_or(0);
+        let guess = pushed::<D>(request, growing, push)?;
+        solved = steady::solve(request, &domains[first..], guess, stopwatch)?;
+    }
+    Ok(solved)
+}
+
+/// The same on the branch of a state that is `near`, whether or not it is still stable.
+pub(crate) fn state_near<'a, const D: usize>(
+    request: &Request<'a>,
+    near: Vec<f64>,
+    stopwatch: &'a Stopwatch,
+) -> Result<Solved<'a, D>, Failure> {
+    let is_about_start =
+        request.asked.stability.as_ref().is_some_and(|stability| stability.is_about_start);
+    if is_about_start || near.len() as f64 != request.scheme.elements.unknowns(request.domain) {
+        return state(request, stopwatch);
+    }
+    steady::solve(request, std::slice::from_ref(request.domain), Guess::Near(near), stopwatch)
+}
+
+/// The growth rate of a real mode that grows, by a search that costs little and may miss a weak one.
+pub(crate) fn quick_growth_rate<const D: usize>(
+    request: &Request,
+    solved: &mut Solved<D>,
+) -> Result<Option<f64>, Failure> {
+    match growing_mode(request, solved, &nested_domains(request), Aim::Real) {
+        Err(outgrown @ Failure::Outgrown(_)) => Err(outgrown),
+        // The state has converged, and is not lost with its check.
+        result => Ok(result.ok().flatten().map(|growing| growing.growth_rate)),
+    }
+}
+
+fn pushed<'a, const D: usize>(
+    request: &Request,
+    growing: Growing,
+    share: f64,
+) -> Result<Guess<'a, D>, Failure> {
+    let Growing { domain, mut state, mode, .. } = growing;
+    let discrete = Discretisation::<D>::new(request.problem, request.scheme, &domain)?;
+    let spaces = discrete.spaces();
+    let [direction, _] = mode.parts;
+    let sizes = |vector: &[f64]| PerField {
+        temperature: spaces.temperature_spread(vector),
+        ..spaces.magnitudes(vector)
+    };
+    // A layer at rest has no speed to measure a push by, and a flow of one temperature no spread.
+    let ratios =
+        sizes(&state).zip(sizes(&direction), |own, mode| if mode > 0.0 { own / mode } else { 0.0 });
+    let length = if ratios.temperature > 0.0 { ratios.temperature } else { ratios.velocity };
+
+    let mut offset = discrete.starting_state()?;
+    combine(&mut offset, 1.0, &[-1.0], &[&state]);
+    let range = if ratios.temperature > 0.0 {
+        spaces.range(Component::Temperature)
+    } else {
+        spaces.ranges().velocity
+    };
+    let [offset, along] = [&offset[range.clone()], &direction[range]];
+    let is_opposed = dot(offset, along) < -ALIGNED * norm(offset) * norm(along);
+    let length = share * if length > 0.0 { length } else { 1.0 };
+    combine(&mut state, 1.0, &[if is_opposed { -length } else { length }], &[&direction]);
+    Ok(Guess::Disturbed(spaces.clone(), state))
+}

@@ -1,0 +1,86 @@
+//! Eigenvalues and their modes: of a steady flow, and of a pair of elements.
+
+use natconv_studies::{Run, Series};
+
+use crate::chapter::Block;
+use crate::chart::Scale;
+use crate::curves::chart_of_series;
+use crate::format::{scientific, short};
+use crate::picture::{Subject, picture};
+use crate::records::series_row;
+use crate::sheet::Sheet;
+
+/// The plot shows this many eigenvalues of a run, with their conjugates.
+const PLOTTED: usize = 20;
+
+pub(super) fn add(sheet: &mut Sheet) {
+    if sheet.study.series[0].runs[0].task.is_inf_sup() {
+        add_pressures(sheet);
+    } else {
+        add_spectrum(sheet);
+    }
+}
+
+fn add_spectrum(sheet: &mut Sheet) {
+    let Sheet { study, results, .. } = *sheet;
+    let spectrum = |run: &Run| results.of(run).map_or(&[][..], |finished| &finished.spectrum);
+    if study.runs().all(|(_, run)| spectrum(run).is_empty()) {
+        return;
+    }
+    let rows = study.runs().flat_map(|(series, run)| {
+        spectrum(run).iter().map(move |&[growth_rate, frequency]| {
+            let cells = vec![("n", run.level.to_string())];
+            // After the swept parameters, to which later columns give way.
+            let own = vec![
+                ("growth_rate", scientific(growth_rate, 7)),
+                ("frequency", scientific(frequency, 7)),
+            ];
+            [series_row(series, cells), own].concat()
+        })
+    });
+    sheet.csv("spectrum.csv", rows);
+
+    sheet.heading("Stability");
+    sheet.add(Block::Text("The rightmost eigenvalues that have converged on the finest level, and the leading mode. A mode to the right of zero grows. Others, further left, may be missing.".into()));
+    let axes = [("growth rate", Scale::Linear), ("frequency", Scale::Linear)];
+    let mut chart = chart_of_series(study, "Spectrum", axes, |series: &Series| {
+        let finest = series.runs.last().map_or(&[][..], spectrum);
+        let both =
+            finest.iter().flat_map(|&[rate, frequency]| [(rate, frequency), (rate, -frequency)]);
+        both.take(2 * PLOTTED).collect()
+    });
+    chart.curves.iter_mut().for_each(|curve| curve.style.is_scattered = true);
+    chart.marks.push(("zero growth".into(), 0.0));
+    sheet.chart("spectrum", chart);
+
+    let series = study.showcase();
+    let run = &series.runs[series.runs.len() - 1];
+    let modes = results.of(run).map_or(&[][..], |finished| &finished.modes);
+    for (mode, name) in modes.iter().zip(["Leading mode", "A quarter period earlier"]) {
+        let field = Subject::Flow.name(mode).to_lowercase();
+        let title = format!("{name}: {field}, {}, n = {}", series.elements, run.level);
+        sheet.figure("mode", &title, picture(mode, Subject::Flow, &title));
+    }
+}
+
+fn add_pressures(sheet: &mut Sheet) {
+    let Sheet { study, results, .. } = *sheet;
+    let pictured = study.runs().filter(|(_, run)| run.is_pictured);
+    let pictured: Vec<_> =
+        pictured.filter_map(|(series, run)| Some((series, run, results.of(run).ok()?))).collect();
+    let Some(first) = pictured.first().and_then(|(.., finished)| finished.snapshot.as_ref()) else {
+        return;
+    };
+    let slice =
+        first.depth.map_or(String::new(), |z| format!(" The plane is z = {}.", short(z, 4)));
+    sheet.heading("Pressures that the velocity hardly feels");
+    sheet.add(Block::Text(format!("A spurious pressure drives no flow at all; each picture mixes all that its pair has. The weakest is the one of the inf-sup constant.{slice}")));
+    for (series, run, finished) in pictured {
+        let weakest = finished.snapshot.as_ref().filter(|_| finished.absences.is_empty());
+        for (name, snapshot) in [("Spurious", finished.modes.first()), ("Weakest", weakest)] {
+            let Some(snapshot) = snapshot else { continue };
+            let title = format!("{name} pressure, {}, n = {}", series.label(), run.level);
+            sheet.figure(name, &title, picture(snapshot, Subject::Pressure, &title));
+        }
+    }
+}

@@ -3,12 +3,13 @@
 use natconv_support::vectorised;
 
 use crate::batch::{At, Batch};
-use crate::element::MAX_NODES;
+use crate::cell_matrices::CellMatrices;
 use crate::inputs::{Given, Integration, Reading};
 use crate::lanes::{LANES, Lanes};
 use crate::pattern::Pattern;
 use crate::sample::Sample;
 use crate::space::Space;
+use natconv_mesh::factorial;
 
 impl<const D: usize> Integration<'_, D> {
     /// The integrals of `K` functions over the mesh.
@@ -103,10 +104,7 @@ impl<const D: usize> Integration<'_, D> {
                     },
                 );
                 batch.straighten_integrands(&mut integrands);
-                for (k, window) in windows.iter_mut().enumerate() {
-                    let (basis, cells) = batch.own.basis(tests[k]);
-                    basis.test(cells, &self.rule, &integrands[k..], tests.len(), Some(window));
-                }
+                batch.own.add_integrals(tests, &integrands, windows);
             });
         });
     }
@@ -123,48 +121,33 @@ impl<const D: usize> Integration<'_, D> {
         self.grid.write_patches(&mut [&mut entries], position, |patch, windows| {
             let mut shapes = vec![Sample::ZERO; self.rule.points.len()];
             let mut integrands = vec![[[Sample::ZERO; K]; J]; shapes.len()];
-            let mut columns = vec![[[[Lanes::ZERO; MAX_NODES]; K]; J]; trial.local_nodes.len()];
+            // Where the form reads nothing but the cell, a box's bricks all have the matrices of the first.
+            let is_geometric =
+                self.fields.is_empty() && self.given.is_none() && !self.grid.mesh().is_curved();
+            let blank = CellMatrices::new(trial.local_nodes.len());
+            let mut kinds = vec![blank; if is_geometric { factorial(D) } else { 1 }];
             Batch::new(self, &[test, trial]).walk(patch.cells.clone(), &mut |batch| {
-                for (j, column) in columns.iter_mut().enumerate() {
-                    let (basis, cells) = batch.own.basis(trial);
-                    basis.local[..basis.nodes.len()].fill(Lanes::ZERO);
-                    basis.local[j] = 1.0.into();
-                    basis.sample(None, cells, &mut shapes, 1);
-                    batch.curve_samples(&mut shapes);
-                    vectorised(
-                        #[inline(always)]
-                        || {
-                            for (q, shape) in shapes.iter().enumerate() {
-                                integrands[q] = form(batch.at(q), shape);
-                            }
-                        },
-                    );
-                    batch.straighten_integrands(integrands.as_flattened_mut().as_flattened_mut());
-                    let (basis, cells) = batch.own.basis(test);
-                    let integrands = integrands.as_flattened().as_flattened();
-                    for (k, integrals) in column.as_flattened_mut().iter_mut().enumerate() {
-                        basis.test(cells, &self.rule, &integrands[k..], J * K, None);
-                        integrals[..basis.nodes.len()]
-                            .copy_from_slice(&basis.local[..basis.nodes.len()]);
+                let kind = batch.own.cells.batch.unwrap_or(0) % kinds.len();
+                let matrices: &mut CellMatrices<D, J, K> = &mut kinds[kind];
+                if !(is_geometric && batch.own.cells.is_translate(&matrices.cells)) {
+                    matrices.cells = batch.own.cells;
+                    for (j, column) in matrices.columns.iter_mut().enumerate() {
+                        batch.own.sample_shape(trial, j, &mut shapes);
+                        batch.curve_samples(&mut shapes);
+                        vectorised(
+                            #[inline(always)]
+                            || {
+                                for (q, shape) in shapes.iter().enumerate() {
+                                    integrands[q] = form(batch.at(q), shape);
+                                }
+                            },
+                        );
+                        let integrands = integrands.as_flattened_mut().as_flattened_mut();
+                        batch.straighten_integrands(integrands);
+                        batch.own.integrals(test, integrands, column.as_flattened_mut());
                     }
                 }
-                for lane in 0..LANES {
-                    let cell = batch.own.cells.numbers[lane];
-                    for (i, &row) in test.cell_nodes(cell).iter().enumerate() {
-                        let present = pattern.row(row as usize);
-                        let entries = &mut windows[0].values
-                            [pattern.starts[row as usize] - windows[0].first..];
-                        for (column, &node) in columns.iter().zip(trial.cell_nodes(cell)) {
-                            let entry =
-                                &mut entries[present.partition_point(|&other| other < node)];
-                            for (entry, integrals) in
-                                entry.as_flattened_mut().iter_mut().zip(column.as_flattened())
-                            {
-                                *entry += integrals[i].0[lane];
-                            }
-                        }
-                    }
-                }
+                matrices.add_to(&batch.own.cells.numbers, [test, trial], pattern, &mut windows[0]);
             });
         });
         entries

@@ -6,16 +6,14 @@ use crate::cells::Cells;
 use crate::element::MAX_NODES;
 use crate::gather::Nodes;
 use crate::grid::Window;
+use crate::lagrange::CellValues;
 use crate::lanes::Lanes;
 use crate::number::Number;
 use crate::sample::Sample;
-use crate::{Rule, Space};
+use crate::{Element, Rule, Space, lagrange};
 
 /// Each shape function's value and derivatives along the edges, point by point.
 type Shapes<T, const D: usize> = Vec<(T, [T; D])>;
-
-/// One number for each node of the cells.
-pub(crate) type CellValues = [Lanes; MAX_NODES];
 
 /// How much work the gradients take.
 #[derive(Clone, Copy, PartialEq)]
@@ -28,6 +26,7 @@ enum Slopes {
 /// A space on the current batch of cells.
 pub(crate) struct Basis<'a, const D: usize> {
     pub space: &'a Space<D>,
+    rule: &'a Rule,
     pub nodes: Vec<Nodes>,
     slopes: Slopes,
     shared: Shapes<f64, D>,
@@ -36,33 +35,13 @@ pub(crate) struct Basis<'a, const D: usize> {
     pub local: CellValues,
 }
 
-/// Runs a kernel on whichever table is in use. For P1 the node count is a constant, and the
-/// coefficients are a local copy that can stay in registers.
-macro_rules! on_table {
-    ($basis:ident, $kernel:ident($($argument:expr),*)) => {
-        let (count, slopes, local) = ($basis.nodes.len(), $basis.slopes, &mut $basis.local);
-        if !$basis.per_lane.is_empty() {
-            $kernel(&$basis.per_lane, &mut local[..count], slopes, $($argument),*);
-        } else if count != D + 1 || slopes == Slopes::Varying {
-            $kernel(&$basis.shared, &mut local[..count], slopes, $($argument),*);
-        } else {
-            let mut corners = [Lanes::ZERO; 4];
-            corners[..=D].copy_from_slice(&local[..=D]);
-            match slopes {
-                Slopes::Unused => $kernel(&$basis.shared, &mut corners[..D + 1], Slopes::Unused, $($argument),*),
-                _ => $kernel(&$basis.shared, &mut corners[..D + 1], Slopes::Constant, $($argument),*),
-            }
-            local[..=D].copy_from_slice(&corners[..=D]);
-        }
-    };
-}
-
 impl<'a, const D: usize> Basis<'a, D> {
-    pub fn new(space: &'a Space<D>, rule: &Rule, has_gradients: bool) -> Self {
+    pub fn new(space: &'a Space<D>, rule: &'a Rule, has_gradients: bool) -> Self {
         let mut shared = Vec::new();
         tabulate(space, &rule.points, &mut shared);
         Self {
             space,
+            rule,
             nodes: vec![Nodes::default(); space.local_nodes.len()],
             slopes: match space.element().degree(D) {
                 _ if !has_gradients => Slopes::Unused,
@@ -75,8 +54,15 @@ impl<'a, const D: usize> Basis<'a, D> {
         }
     }
 
+    #[inline(always)]
     pub fn load(&mut self, cells: &Cells<D>) {
-        Nodes::load(&mut self.nodes, &self.space.cell_nodes, &cells.numbers);
+        match cells.batch {
+            Some(batch) => {
+                let count = self.nodes.len();
+                self.nodes.copy_from_slice(&self.space.batch_nodes()[batch * count..][..count]);
+            }
+            None => Nodes::load(&mut self.nodes, &self.space.cell_nodes, &cells.numbers),
+        }
     }
 
     pub fn move_points(&mut self, points: &[[Lanes; 4]]) {
@@ -88,59 +74,62 @@ impl<'a, const D: usize> Basis<'a, D> {
 
     /// Sets `local` to a field's coefficients.
     #[inline(always)]
-    fn gather(&mut self, values: &[f64]) {
+    pub fn gather(&mut self, values: &[f64]) {
         for (local, nodes) in self.local.iter_mut().zip(&self.nodes) {
             *local = nodes.gather(values);
         }
     }
 
-    /// Adds `local` to the entries of a vector from `first` on.
+    /// Adds `local` to the entries of a window.
     #[inline(always)]
-    fn scatter(&self, first: usize, values: &mut [f64]) {
+    pub fn scatter(&self, window: &mut Window<f64>) {
         for (local, nodes) in self.local.iter().zip(&self.nodes) {
-            nodes.scatter(local, first, values);
+            nodes.scatter(local, window.first, window.values);
         }
     }
 
-    /// Writes a function at point q to `out[q * stride]`: the field with these `values`, or else
-    /// the one whose coefficients are `local`.
-    pub fn sample(
-        &mut self,
-        values: Option<&[f64]>,
-        cells: &Cells<D>,
-        out: &mut [Sample<D>],
-        stride: usize,
-    ) {
-        vectorised(
-            #[inline(always)]
-            || {
-                if let Some(values) = values {
-                    self.gather(values);
-                }
-                on_table!(self, sample(cells, out, stride));
-            },
-        );
+    /// Writes the function whose coefficients are `local`, at point q to `out[q * stride]`.
+    #[inline(always)]
+    pub fn sample(&self, cells: &Cells<D>, out: &mut [Sample<D>], stride: usize) {
+        let Self { rule, local, slopes, .. } = self;
+        let own = &local[..self.nodes.len()];
+        let geometry = (*slopes != Slopes::Unused).then_some(cells);
+        match self.space.element() {
+            _ if !self.per_lane.is_empty() => {
+                sample(&self.per_lane, own, *slopes, cells, out, stride)
+            }
+            Element::P1 => lagrange::sample_linear(rule, local, geometry, out, stride),
+            Element::P2 => {
+                lagrange::sample_quadratic(rule, &self.shared, local, geometry, out, stride)
+            }
+            _ => sample(&self.shared, own, *slopes, cells, out, stride),
+        }
     }
 
-    /// Sets `local` to the integrals of `integrand[q * stride]` against each shape function, and
-    /// adds them to `window` if there is one.
-    pub fn test(
-        &mut self,
-        cells: &Cells<D>,
-        rule: &Rule,
-        integrand: &[Sample<D>],
-        stride: usize,
-        window: Option<&mut Window<f64>>,
-    ) {
-        vectorised(
-            #[inline(always)]
-            || {
-                on_table!(self, test(cells, &rule.weights, integrand, stride));
-                if let Some(window) = window {
-                    self.scatter(window.first, window.values);
-                }
-            },
-        );
+    /// Sets `local` to the integrals of `integrand[q * stride]` against each shape function.
+    #[inline(always)]
+    pub fn test(&mut self, cells: &Cells<D>, integrand: &[Sample<D>], stride: usize) {
+        let Self { space, rule, nodes, slopes, shared, per_lane, local } = self;
+        let has_flux = *slopes != Slopes::Unused;
+        let count = nodes.len();
+        match space.element() {
+            _ if !per_lane.is_empty() => test(
+                per_lane,
+                &mut local[..count],
+                *slopes,
+                cells,
+                &rule.weights,
+                integrand,
+                stride,
+            ),
+            Element::P1 => lagrange::test_linear(rule, local, cells, has_flux, integrand, stride),
+            Element::P2 => {
+                lagrange::test_quadratic(rule, shared, local, cells, has_flux, integrand, stride)
+            }
+            _ => {
+                test(shared, &mut local[..count], *slopes, cells, &rule.weights, integrand, stride)
+            }
+        }
     }
 }
 
@@ -161,7 +150,7 @@ fn tabulate<const D: usize, T: Number + From<f64>>(
 #[inline(always)]
 fn sample<const D: usize, T: Copy + Into<Lanes>>(
     table: &[(T, [T; D])],
-    coefficients: &mut [Lanes],
+    coefficients: &[Lanes],
     slopes: Slopes,
     cells: &Cells<D>,
     out: &mut [Sample<D>],

@@ -9,9 +9,13 @@ use natconv_support::vectorised;
 
 use crate::basis::Basis;
 use crate::cells::{Bends, Cells};
+use crate::element::MAX_NODES;
+use crate::gather::{batch_places, batches_before};
+use crate::grid::Window;
+use crate::lagrange::CellValues;
 use crate::lanes::{LANES, Lanes};
 use crate::sample::Sample;
-use crate::{Field, GivenEvaluator, Integration, Responder, Rule, Space};
+use crate::{Element, Field, GivenEvaluator, Integration, Responder, Rule, Space};
 
 /// Batches whose given functions are evaluated together, which spreads the cost of interpreting.
 const GROUP: usize = 4;
@@ -50,31 +54,93 @@ impl<const D: usize> At<'_, D> {
 /// The cells of one mesh under the batch, and the spaces in use on them.
 pub(crate) struct Side<'a, const D: usize> {
     pub cells: Cells<D>,
-    pub bases: Vec<Basis<'a, D>>,
+    bases: Vec<Basis<'a, D>>,
+    /// The place in `bases` of each element that is in use.
+    places: [usize; Element::ALL.len()],
 }
 
 impl<'a, const D: usize> Side<'a, D> {
-    fn new(spaces: impl Iterator<Item = &'a Space<D>>, integration: &Integration<D>) -> Self {
+    fn new(spaces: impl Iterator<Item = &'a Space<D>>, integration: &'a Integration<D>) -> Self {
         let mut bases: Vec<Basis<D>> = Vec::new();
+        let mut places = [usize::MAX; Element::ALL.len()];
         for space in spaces {
-            if !bases.iter().any(|basis| basis.space.element() == space.element()) {
+            if places[space.element() as usize] == usize::MAX {
+                places[space.element() as usize] = bases.len();
                 bases.push(Basis::new(space, &integration.rule, integration.has_gradients));
             }
         }
-        Self { cells: Cells::EMPTY, bases }
+        Self { cells: Cells::EMPTY, bases, places }
     }
 
-    pub fn basis(&mut self, space: &Space<D>) -> (&mut Basis<'a, D>, &Cells<D>) {
-        let found = self.bases.iter_mut().find(|basis| basis.space.element() == space.element());
-        (found.expect("every space of a form has a basis"), &self.cells)
+    #[inline(always)]
+    fn basis(&mut self, space: &Space<D>) -> (&mut Basis<'a, D>, &Cells<D>) {
+        (&mut self.bases[self.places[space.element() as usize]], &self.cells)
     }
 
     fn sample(&mut self, fields: &[Field<D>], out: &mut [Sample<D>], stride: usize) {
-        self.bases.iter_mut().for_each(|basis| basis.load(&self.cells));
-        for (index, field) in fields.iter().enumerate() {
-            let (basis, cells) = self.basis(field.space);
-            basis.sample(Some(field.values), cells, &mut out[index..], stride);
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                for basis in &mut self.bases {
+                    basis.load(&self.cells);
+                }
+                for (index, field) in fields.iter().enumerate() {
+                    let (basis, cells) = self.basis(field.space);
+                    basis.gather(field.values);
+                    basis.sample(cells, &mut out[index..], stride);
+                }
+            },
+        );
+    }
+
+    /// Writes one shape function at each point.
+    #[inline(never)]
+    pub fn sample_shape(&mut self, space: &Space<D>, node: usize, out: &mut [Sample<D>]) {
+        vectorised(
+            #[inline(always)]
+            || {
+                let (basis, cells) = self.basis(space);
+                basis.local = [Lanes::ZERO; MAX_NODES];
+                basis.local[node] = 1.0.into();
+                basis.sample(cells, out, 1);
+            },
+        );
+    }
+
+    /// Adds the integrals of an integrand for each of `tests`, point by point, to their windows.
+    #[inline(never)]
+    pub fn add_integrals(
+        &mut self,
+        tests: &[&Space<D>],
+        integrands: &[Sample<D>],
+        windows: &mut [Window<f64>],
+    ) {
+        vectorised(
+            #[inline(always)]
+            || {
+                for (k, window) in windows.iter_mut().enumerate() {
+                    let (basis, cells) = self.basis(tests[k]);
+                    basis.test(cells, &integrands[k..], tests.len());
+                    basis.scatter(window);
+                }
+            },
+        );
+    }
+
+    /// Writes the integrals of several integrands, point by point, against the shape functions of one space.
+    #[inline(never)]
+    pub fn integrals(&mut self, test: &Space<D>, integrands: &[Sample<D>], out: &mut [CellValues]) {
+        vectorised(
+            #[inline(always)]
+            || {
+                let (basis, cells) = self.basis(test);
+                let stride = out.len();
+                for (k, integrals) in out.iter_mut().enumerate() {
+                    basis.test(cells, &integrands[k..], stride);
+                    *integrals = basis.local;
+                }
+            },
+        );
     }
 
     /// Puts the quadrature points inside the simplices that have these corners.
@@ -263,21 +329,20 @@ impl<'a, const D: usize> Batch<'a, D> {
         let listed: Option<Vec<usize>> =
             part.map(|part| cells.clone().filter(|&cell| part[cell]).collect());
         let places = listed.as_ref().map_or(cells, |listed| 0..listed.len());
-        // Lanes take like cells of successive bricks, whose nodes are consecutive in a box mesh.
         let stride = factorial(D);
-        let blocks = places.clone().step_by(LANES * stride);
-        let firsts: Vec<usize> =
-            blocks.flat_map(|block| block..places.end.min(block + stride)).collect();
+        let batches = batches_before(places.start, stride)..batches_before(places.end, stride);
         let mut geometry = [Cells::EMPTY; GROUP];
-        for group in firsts.chunks(GROUP) {
-            for (batch, &first) in geometry.iter_mut().zip(group) {
-                let count = LANES.min((places.end - first).div_ceil(stride));
-                let own = from_fn(|lane| first + stride * lane.min(count - 1));
-                batch.load(
-                    grid,
-                    listed.as_ref().map_or(own, |listed| own.map(|place| listed[place])),
-                );
-                batch.volume.0[count..].fill(0.0);
+        for first in batches.clone().step_by(GROUP) {
+            let group = first..batches.end.min(first + GROUP);
+            for (batch, number) in geometry.iter_mut().zip(group.clone()) {
+                let (own, count) = batch_places(number, stride, places.end);
+                match &listed {
+                    Some(listed) => batch.load(grid, own.map(|place| listed[place]), None),
+                    None => batch.load(grid, own, Some(number)),
+                }
+                if count < LANES {
+                    batch.volume.0[count..].fill(0.0);
+                }
             }
             if grid.mesh().is_curved() {
                 self.bends.clear();
@@ -347,13 +412,17 @@ impl<'a, const D: usize> Batch<'a, D> {
         let lanes: [_; LANES] = from_fn(|lane| &pieces[lane.min(pieces.len() - 1)]);
         let stride = fields.len() + foreign.len();
 
-        self.own.cells.load(grid, lanes.map(|(cell, _)| *cell));
+        self.own.cells.load(grid, lanes.map(|(cell, _)| *cell), None);
         self.own.cells.volume =
             Lanes::from_fn(|lane| pieces.get(lane).map_or(0.0, |(_, piece)| piece.volume));
         self.own.move_points(rule, lanes.map(|(_, piece)| &piece.own), points);
         self.own.sample(fields, &mut self.samples, stride);
 
-        self.other.cells.load(foreign[0].space.grid(), lanes.map(|(_, piece)| piece.other_cell));
+        self.other.cells.load(
+            foreign[0].space.grid(),
+            lanes.map(|(_, piece)| piece.other_cell),
+            None,
+        );
         self.other.move_points(rule, lanes.map(|(_, piece)| &piece.other), points);
         self.other.sample(foreign, &mut self.samples[fields.len()..], stride);
     }

@@ -8,6 +8,9 @@ use crate::Grid;
 use crate::gather::Nodes;
 use crate::lanes::{LANES, Lanes, dot};
 
+/// Edges are the same within this share of their length.
+const SAME_SHAPE: f64 = 1e-12;
+
 /// The bends of a batch's cells, which are zero in those that are straight.
 #[derive(Clone, Copy)]
 pub(crate) struct Bends<const D: usize>([[Lanes; D]; 6]);
@@ -40,6 +43,8 @@ impl<const D: usize> Bends<D> {
 #[derive(Clone, Copy)]
 pub(crate) struct Cells<const D: usize> {
     pub numbers: [usize; LANES],
+    /// Its place among the grid's own batches, if it is one of them.
+    pub batch: Option<usize>,
     origin: [Lanes; D],
     edges: [[Lanes; D]; D],
     /// The gradients of the barycentric coordinates 1 to `D`.
@@ -51,19 +56,26 @@ pub(crate) struct Cells<const D: usize> {
 impl<const D: usize> Cells<D> {
     pub const EMPTY: Self = Self {
         numbers: [0; LANES],
+        batch: None,
         origin: [Lanes::ZERO; D],
         edges: [[Lanes::ZERO; D]; D],
         inverse: [[Lanes::ZERO; D]; D],
         volume: Lanes::ZERO,
     };
 
-    pub fn load(&mut self, grid: &Grid<D>, numbers: [usize; LANES]) {
+    pub fn load(&mut self, grid: &Grid<D>, numbers: [usize; LANES], batch: Option<usize>) {
         vectorised(
             #[inline(always)]
             || {
                 self.numbers = numbers;
-                let mut corners = [Nodes::default(); 4];
-                Nodes::load(&mut corners[..=D], grid.mesh().cells(), &numbers);
+                self.batch = batch;
+                let mut found = [Nodes::default(); 4];
+                let corners = if let Some(batch) = batch {
+                    &grid.corners[batch * (D + 1)..][..D + 1]
+                } else {
+                    Nodes::load(&mut found[..D + 1], grid.mesh().cells(), &numbers);
+                    &found[..D + 1]
+                };
                 for axis in 0..D {
                     self.origin[axis] = corners[0].gather(&grid.coordinates[axis]);
                     for k in 0..D {
@@ -74,6 +86,17 @@ impl<const D: usize> Cells<D> {
                 self.invert();
             },
         );
+    }
+
+    /// Whether each cell is a translate of the other batch's, to round-off in the coordinates.
+    pub fn is_translate(&self, other: &Self) -> bool {
+        let tolerance = SAME_SHAPE * other.edges[0].iter().map(|part| part.0[0].abs()).sum::<f64>();
+        let pairs = self.edges.as_flattened().iter().zip(other.edges.as_flattened());
+        let is_near = |(own, theirs): (&Lanes, &Lanes)| {
+            (*own - *theirs).0.iter().all(|gap| gap.abs() <= tolerance)
+        };
+        (self.volume.0[LANES - 1] > 0.0 && other.volume.0[LANES - 1] > 0.0)
+            && pairs.into_iter().all(is_near)
     }
 
     #[inline(always)]

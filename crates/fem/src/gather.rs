@@ -2,6 +2,21 @@
 
 use crate::lanes::{LANES, Lanes};
 
+/// The places that a batch takes among `count`, and how many of them differ. Lanes take like cells of
+/// successive bricks, which have `stride` cells each, since their nodes are consecutive in a box mesh.
+pub(crate) fn batch_places(batch: usize, stride: usize, count: usize) -> ([usize; LANES], usize) {
+    let first = batch / stride * stride * LANES + batch % stride;
+    let filled = LANES.min(count.saturating_sub(first).div_ceil(stride));
+    let last = if filled == 0 { count - 1 } else { first + stride * (filled - 1) };
+    (std::array::from_fn(|lane| last.min(first + stride * lane)), filled)
+}
+
+/// The number of batches up to a place that ends a block of bricks, or the mesh.
+pub(crate) fn batches_before(place: usize, stride: usize) -> usize {
+    let block = stride * LANES;
+    place / block * stride + stride.min(place % block)
+}
+
 /// A node of each cell. Along a row of a structured mesh they are consecutive, and then move as one
 /// vector.
 #[derive(Clone, Copy, Default)]
@@ -22,6 +37,16 @@ impl Nodes {
                     || (nodes.is_consecutive & (number == nodes.numbers[0] + lane as u32));
             }
         }
+    }
+
+    /// Those of each batch in turn, from a `table` with a row of `width` for each cell.
+    pub fn of_batches(table: &[u32], width: usize, stride: usize) -> Vec<Self> {
+        let cells = table.len() / width;
+        let mut all = vec![Self::default(); batches_before(cells, stride) * width];
+        for (batch, nodes) in all.chunks_exact_mut(width).enumerate() {
+            Self::load(nodes, table, &batch_places(batch, stride, cells).0);
+        }
+        all
     }
 
     #[inline(always)]

@@ -7,6 +7,7 @@ use natconv_mesh::{Locator, Mesh, factorial};
 use rayon::prelude::*;
 
 use crate::LANES;
+use crate::gather::Nodes;
 
 const FEWEST_CELLS: usize = 384;
 const MOST_PATCHES: usize = 128;
@@ -30,6 +31,8 @@ pub struct Grid<const D: usize> {
     /// Patches of one colour share no vertex. They depend on the mesh alone, so sums are taken in
     /// one order whatever the number of threads.
     colours: Vec<Vec<Patch>>,
+    /// The corners of each batch.
+    pub(crate) corners: Vec<Nodes>,
     locator: OnceLock<Locator<D>>,
 }
 
@@ -59,7 +62,14 @@ impl<const D: usize> Grid<D> {
         }
         let coordinates =
             std::array::from_fn(|axis| mesh.points().iter().map(|point| point[axis]).collect());
-        Arc::new(Self { coordinates, mesh: Arc::new(mesh), colours, locator: OnceLock::new() })
+        let corners = Nodes::of_batches(mesh.cells(), D + 1, factorial(D));
+        Arc::new(Self {
+            coordinates,
+            corners,
+            mesh: Arc::new(mesh),
+            colours,
+            locator: OnceLock::new(),
+        })
     }
 
     /// The mesh.

@@ -6,12 +6,14 @@
 mod assembly;
 mod basis;
 mod batch;
+mod cell_matrices;
 mod cells;
 mod constraints;
 mod element;
 mod gather;
 mod grid;
 mod inputs;
+mod lagrange;
 mod lanes;
 mod number;
 mod pattern;

@@ -3,9 +3,10 @@
 use std::array::from_fn;
 use std::sync::Arc;
 
-use natconv_mesh::{Barycentric, Facet, Point};
+use natconv_mesh::{Barycentric, Facet, Point, factorial};
 
 use crate::element::Node;
+use crate::gather::Nodes;
 use crate::{Element, Grid, Pattern};
 
 /// An element on every cell of a mesh.
@@ -21,6 +22,8 @@ pub struct Space<const D: usize> {
     pub(crate) first_node: Vec<u32>,
     /// For each node, one of its places in `cell_nodes`.
     homes: Vec<u32>,
+    /// `cell_nodes` again, batch by batch. P1 has the grid's corners instead.
+    batch_nodes: Vec<Nodes>,
 }
 
 impl<const D: usize> Space<D> {
@@ -65,7 +68,24 @@ impl<const D: usize> Space<D> {
                 cell_nodes.push(number);
             }
         }
-        Self { grid: grid.clone(), element, local_nodes, cell_nodes, first_node, homes }
+        let batch_nodes = match element {
+            Element::P1 => vec![],
+            _ => Nodes::of_batches(&cell_nodes, local_nodes.len(), factorial(D)),
+        };
+        Self {
+            grid: grid.clone(),
+            element,
+            local_nodes,
+            cell_nodes,
+            first_node,
+            homes,
+            batch_nodes,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn batch_nodes(&self) -> &[Nodes] {
+        if self.element == Element::P1 { &self.grid.corners } else { &self.batch_nodes }
     }
 
     /// The mesh under the space.

@@ -14,6 +14,8 @@ const WIDTH: u32 = 1000;
 /// The longer side of the map, and its upper left corner.
 const SIDE: f64 = 660.0;
 const CORNER: (i32, i32) = (130, 64);
+/// The pixels that a tick's label takes along x, and twice those along y.
+const TICK_ROOM: usize = 90;
 const SHADES: usize = 64;
 const OUTSIDE: [u8; 3] = [200; 3];
 
@@ -90,7 +92,10 @@ pub(crate) fn picture(snapshot: &Snapshot, subject: Subject, title: &str) -> Str
         let mut chart = ChartBuilder::on(&frame)
             .x_label_area_size(84)
             .y_label_area_size(CORNER.0 - 10)
-            .build_cartesian_2d(x, y)?;
+            .build_cartesian_2d(
+                x.thinned(1 + width as usize / TICK_ROOM),
+                y.thinned(1 + 2 * height as usize / TICK_ROOM),
+            )?;
         chart
             .configure_mesh()
             .disable_mesh()

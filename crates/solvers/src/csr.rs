@@ -36,6 +36,21 @@ impl<T: Copy + Default + Send> Csr<T> {
         matrix
     }
 
+    /// With no row yet.
+    pub(crate) fn with_capacity(rows: usize, entries: usize) -> Self {
+        let mut starts = Vec::with_capacity(rows + 1);
+        starts.push(0);
+        Self { starts, columns: Vec::with_capacity(entries), values: Vec::with_capacity(entries) }
+    }
+
+    pub(crate) fn push_row(&mut self, entries: impl Iterator<Item = (usize, T)>) {
+        for (column, entry) in entries {
+            self.columns.push(column as u32);
+            self.values.push(entry);
+        }
+        self.starts.push(self.columns.len());
+    }
+
     /// The number of rows.
     pub fn row_count(&self) -> usize {
         self.starts.len() - 1
@@ -43,7 +58,7 @@ impl<T: Copy + Default + Send> Csr<T> {
 
     /// The columns and entries of a row.
     #[inline(always)]
-    pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, T)> {
+    pub fn row(&self, row: usize) -> impl DoubleEndedIterator<Item = (usize, T)> {
         let range = self.starts[row]..self.starts[row + 1];
         self.columns[range.clone()]
             .iter()

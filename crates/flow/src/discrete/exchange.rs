@@ -122,6 +122,14 @@ impl<const D: usize> Exchange<D> {
             .collect()
     }
 
+    /// The largest κ·∂q/∂θ, if any wall gives more heat the warmer it is.
+    pub fn feedback(&self, spaces: &Spaces<D>, state: &[f64]) -> f64 {
+        self.walls
+            .iter()
+            .flat_map(|wall| self.slopes(wall, spaces, state))
+            .fold(0.0, |most, slope| (-slope).max(most))
+    }
+
     /// Refuses a flux that is not finite at a state.
     pub fn check(&self, spaces: &Spaces<D>, state: &[f64]) -> Result<(), InputFault> {
         for wall in &self.walls {

@@ -67,6 +67,19 @@ impl Medium {
         }
     }
 
+    /// The least ∂H/∂θ and the least D that any zone has at these points, with their temperatures.
+    pub fn least_capacity_and_drag<const D: usize>(
+        &self,
+        points: &[[f64; D]],
+        thetas: &[f64],
+    ) -> [f64; 2] {
+        let samples: Vec<_> =
+            (0..self.formulas.len()).map(|zone| self.sample(zone, points, thetas)).collect();
+        [slope_place(Law::Enthalpy), Law::Drag as usize].map(|place| {
+            samples.iter().flat_map(|zone| &zone[place]).copied().fold(f64::INFINITY, f64::min)
+        })
+    }
+
     /// Each output in a zone, at some points with their temperatures.
     pub(super) fn sample<const D: usize>(
         &self,

@@ -14,8 +14,8 @@ const FREQUENCY: &str = "frequency";
 const INF_SUP: &str = "inf_sup";
 const SPURIOUS_MODES: &str = "spurious_modes";
 
-/// The pressure of the inf-sup constant is singular at a corner, whatever the elements.
-const INF_SUP_ORDER: f64 = 1.0;
+/// An inf-sup constant reaches no higher order, since its pressure is singular at corners.
+const INF_SUP_ORDER: f64 = 2.0;
 
 fn critical_name(parameter: &str) -> String {
     format!("critical:{parameter}")

@@ -11,12 +11,17 @@ use crate::model::{Family, Member};
 
 /// The search stays within this factor of its start, or from zero within this distance.
 const REACH: f64 = 1e4;
-/// The first step, and the longest, in the logarithm of the value.
+/// The first step, and the longest, in the logarithm of the value. A longer one could step over a range
+/// in which the state is unstable.
 const FIRST_STEP: f64 = 0.05;
-const LONGEST_STEP: f64 = std::f64::consts::LN_2;
+const LONGEST_STEP: f64 = 0.22;
+/// After a step was halved, the next ones grow by this factor.
+const LENGTHENING: f64 = 1.3;
 /// A step aims this far beyond the root that it predicts, so as to bracket it.
 const OVERSHOOT: f64 = 1.2;
-/// A step that fails is halved this often before its direction is given up.
+/// A step whose state is not found nearby is halved down to this length. After any other failure, it is
+/// halved twice.
+const SHORTEST_STEP: f64 = 0.01;
 const MOST_FAILURES: usize = 2;
 /// The share of the value that the search may leave.
 const TOLERANCE: f64 = 1e-7;
@@ -102,6 +107,13 @@ impl<const D: usize> Search<'_, D> {
         Ok(Trial { value, growth, state })
     }
 
+    /// For a search that has lost its branch.
+    fn hint(&self) -> &'static str {
+        let is_about_start =
+            self.request.asked.stability.as_ref().is_some_and(|own| own.is_about_start);
+        if is_about_start { "" } else { "; an onset from rest needs `about: initial`" }
+    }
+
     /// The value at a distance from the start. It keeps its sign, unless it starts at zero.
     fn value_at(&self, distance: f64) -> f64 {
         if self.start == 0.0 { distance.sinh() } else { self.start * distance.exp() }
@@ -144,6 +156,9 @@ impl<const D: usize> Search<'_, D> {
                 Err((value, failure)) => obstacle += &format!("; at {}, {failure}", value as f32),
             }
         }
+        if !obstacle.is_empty() {
+            obstacle += self.hint();
+        }
         let sign = if first.growth < 0.0 { "negative" } else { "positive" };
         let [low, high] = self.tried.map(|value| value as f32);
         Err(Failure::NoCrossing(format!(
@@ -159,6 +174,7 @@ impl<const D: usize> Search<'_, D> {
         side: f64,
     ) -> Result<Option<[Trial; 2]>, (f64, Failure)> {
         let mut failures = 0;
+        let mut longest = LONGEST_STEP;
         loop {
             let here = self.distance_of(ahead.value);
             let room = REACH.ln() - here.abs();
@@ -169,16 +185,24 @@ impl<const D: usize> Search<'_, D> {
             let wanted =
                 Some(OVERSHOOT * side * (self.distance_of(root) - here)).filter(|step| *step > 0.0);
             let step = wanted.map_or(LONGEST_STEP, |step| step.clamp(FIRST_STEP, LONGEST_STEP));
-            let value = self.value_at(here + side * room.min(step / 2_f64.powi(failures as i32)));
+            let step = step.min(longest).min(room);
+            let value = self.value_at(here + side * step);
             match self.trial(value, Some(&ahead)) {
                 Ok(next) if next.growth * ahead.growth <= 0.0 => return Ok(Some([ahead, next])),
-                Ok(next) => behind = std::mem::replace(&mut ahead, next),
-                Err(failure)
-                    if failures == MOST_FAILURES || matches!(failure, Failure::Outgrown(_)) =>
-                {
-                    return Err((value, failure));
+                Ok(next) => {
+                    behind = std::mem::replace(&mut ahead, next);
+                    longest = LONGEST_STEP.min(LENGTHENING * longest);
                 }
-                Err(_) => failures += 1,
+                Err(failure) => {
+                    failures += usize::from(failure != Failure::BranchEnds);
+                    if step <= SHORTEST_STEP
+                        || failures > MOST_FAILURES
+                        || matches!(failure, Failure::Outgrown(_))
+                    {
+                        return Err((value, failure));
+                    }
+                    longest = step / 2.0;
+                }
             }
         }
     }
@@ -204,7 +228,10 @@ impl<const D: usize> Search<'_, D> {
             } else {
                 latest
             };
-            let trial = self.trial(next, Some(nearest))?;
+            let trial = match self.trial(next, Some(nearest)) {
+                Err(Failure::BranchEnds) => break,
+                trial => trial?,
+            };
             points = [points[1], (trial.value, trial.growth)];
             if trial.growth * ends[1].growth <= 0.0 {
                 ends.swap(0, 1);
@@ -212,13 +239,14 @@ impl<const D: usize> Search<'_, D> {
             ends[1] = trial;
         }
         let [_, Trial { value, growth, state }] = ends;
+        let hint = self.hint();
         match self.latest {
             Some((member, spectrum)) if growth.abs() <= spectrum.noise.max(JUMP * span) => {
                 let noise = (spectrum.noise + growth.abs()) / slope;
                 Ok(Crossing { value, noise, member, state, spectrum })
             }
             _ => Err(Failure::NoCrossing(format!(
-                "no critical value: the growth rate jumps over zero at {} = {}, where the steady state changes its branch",
+                "no critical value: the growth rate jumps over zero at {} = {}, where the steady state changes its branch{hint}",
                 self.name, value as f32
             ))),
         }

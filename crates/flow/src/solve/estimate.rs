@@ -120,7 +120,7 @@ impl Estimate {
         let couplings = |a: Element, b: Element| census.vertices * couplings(dimension, a, b);
         let per_cell: usize = [elements.velocity, elements.pressure]
             .iter()
-            .map(|e| 4 * local_nodes(dimension, *e))
+            .map(|e| 7 * local_nodes(dimension, *e))
             .sum();
         let mesh = census.cells * (per_cell + 4 * (dimension + 1)) as f64 + 48.0 * census.vertices;
         let vectors =

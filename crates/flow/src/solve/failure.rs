@@ -42,6 +42,9 @@ pub enum Failure {
         "the flow does not settle: its steady state has a mode with the growth rate {0:.3e} and the frequency {1:.4}; march in time, or leave `time` out to get that state"
     )]
     Unstable(f64, f64),
+    /// A steady state could not be carried to the next value of a parameter.
+    #[error("the steady state has no continuation, as beyond a turning point")]
+    BranchEnds,
     /// No eigenvalue can be vouched for.
     #[error("no eigenvalue is given: {0}")]
     Eigenvalue(String),

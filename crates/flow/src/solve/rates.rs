@@ -8,6 +8,11 @@ use crate::model::Component;
 /// About the lowest eigenvalue of −Δ on a box of size one, and that of Stokes's operator.
 const LAPLACE: f64 = 10.0;
 const STOKES: f64 = 40.0;
+/// The laws are sampled at about this many nodes, and no heat capacity counts as less than the second.
+const SAMPLED_NODES: usize = 2000;
+const LEAST_CAPACITY: f64 = 1e-4;
+/// The heat that a wall feeds in cannot keep to a layer thinner than this share of h.
+const THINNEST_LAYER: f64 = 0.1;
 /// A mode that grows by less than this share of the rate of diffusion is neutral.
 const NEUTRAL: f64 = 1e-3;
 /// The same where a pattern can shift between periodic walls, whose zero the mesh blurs.
@@ -17,7 +22,7 @@ const NEUTRAL_SHIFT: f64 = 0.03;
 pub(super) struct Rates {
     /// Of diffusion across the domain.
     pub slow: f64,
-    /// The fastest of that, of the shear, of crossing the domain and of overturning.
+    /// The fastest of that, of the shear, of crossing the domain, of overturning and of laws that feed back.
     pub fast: f64,
     /// Growth up to this is none.
     pub neutral: f64,
@@ -40,20 +45,42 @@ impl Rates {
         });
         let [_, speed] = extremes(state[spaces.ranges().velocity].iter().map(|u| u.abs()));
 
+        let [capacity, drag] = least_capacity_and_drag(discrete, state);
+
         // The positive root of χr² + damping·r = N².
         let temperatures = state[spaces.range(Component::Temperature)].iter().copied();
         let [lightest, heaviest] = scales.laws.0.buoyancy.unwrap_or_else(|| extremes(temperatures));
         let squared =
             discrete.coefficients().buoyancy.abs() * scales.gravity * (heaviest - lightest)
-                / length;
+                / (length * capacity);
         let damping = STOKES * scales.viscosity() / length.powi(2) + scales.laws.drag()[0];
         let overturning =
             2.0 * squared / (damping + (damping.powi(2) + 4.0 * inertia * squared).sqrt());
 
-        let others = [shear / discrete.domain.volume(), speed / length, overturning];
+        let carrying = (shear / discrete.domain.volume()).max(speed / length) / capacity.min(1.0);
+        let pushing = if inertia > 0.0 { -drag / inertia } else { 0.0 };
+        let feedback = discrete.operator.exchange.feedback(spaces, state);
+        let heating = feedback
+            * (feedback / scales.diffusivity()).min((THINNEST_LAYER * scales.h).recip())
+            / capacity;
+        let others = [carrying, overturning, pushing, heating];
         let can_shift =
             !discrete.boundary.seams.is_empty() && speed / length > NEUTRAL_SHIFT * slow;
         let neutral = slow * if can_shift { NEUTRAL_SHIFT } else { NEUTRAL };
         Self { slow, fast: others.into_iter().fold(slow, f64::max), neutral }
     }
+}
+
+fn least_capacity_and_drag<const D: usize>(
+    discrete: &Discretisation<D>,
+    state: &[f64],
+) -> [f64; 2] {
+    let Some(medium) = &discrete.operator.medium else { return [1.0, 0.0] };
+    let theta = discrete.spaces().field(state, Component::Temperature);
+    let nodes = (0..theta.values.len()).step_by((theta.values.len() / SAMPLED_NODES) | 1);
+    let nodes = nodes.filter(|&node| !theta.space.is_bubble(node));
+    let (points, thetas): (Vec<_>, Vec<_>) =
+        nodes.map(|node| (theta.space.node_point(node), theta.values[node])).unzip();
+    let [capacity, drag] = medium.least_capacity_and_drag(&points, &thetas);
+    [capacity.max(LEAST_CAPACITY), drag]
 }

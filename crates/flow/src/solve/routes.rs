@@ -16,6 +16,8 @@ pub(super) struct Routes {
     /// Whether the guess is a pattern that creeps.
     pub is_gliding: bool,
     pub tries_newton: bool,
+    /// Whether only a state near the guess will do.
+    pub keeps_branch: bool,
     pub must_settle: bool,
     pub may_continue: bool,
 }
@@ -25,7 +27,7 @@ pub(super) struct Routes {
 pub(super) fn reach<const D: usize>(
     system: &mut Nonlinear<D>,
     state: &mut [f64],
-    Routes { is_gliding, tries_newton, must_settle, may_continue }: Routes,
+    Routes { is_gliding, tries_newton, keeps_branch, must_settle, may_continue }: Routes,
 ) -> Result<Route, Failure> {
     let guess = state.to_vec();
     let may_glide = must_settle && !system.discrete.boundary.seams.is_empty();
@@ -35,6 +37,8 @@ pub(super) fn reach<const D: usize>(
         return Ok(Route::Newton);
     } else if tries_newton && may_glide && !is_gliding && glide(system, state)? {
         return Ok(Route::Gliding);
+    } else if keeps_branch {
+        return Err(Failure::BranchEnds);
     }
     let rounds = if may_glide { GLIDING_ROUNDS } else { 1 };
     for _ in 0..rounds {

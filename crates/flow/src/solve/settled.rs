@@ -6,9 +6,10 @@ use super::cost::{Phase, Stopwatch};
 use super::eigen::{Aim, Growing, growing_mode};
 use super::failure::Failure;
 use super::nonlinear::Solved;
+use super::rates::Rates;
 use super::request::Request;
-use super::steady::{self, Guess, nested_domains};
-use crate::discrete::Discretisation;
+use super::steady::{self, Guess, nested_domains, resolved_domains};
+use crate::discrete::{Discretisation, Spaces};
 use crate::model::{Component, PerField};
 
 /// A flow that has come to this many unstable states in a row is taken not to settle.
@@ -19,6 +20,10 @@ const PUSH: f64 = 0.03;
 const SAME_GROWTH: f64 = 0.05;
 /// The initial flow picks the side to leave on, if the cosine between it and the mode is above this.
 const ALIGNED: f64 = 0.3;
+/// A state that differs from the last by more than this share may lie on another branch.
+const LONGEST_STRIDE: f64 = 0.35;
+/// The speed that counts as none, over that of diffusion.
+const CREEP: f64 = 0.03;
 /// Oscillating modes are sought on the finest mesh with no more unknowns, in 2D and in 3D.
 const THOROUGH_UNKNOWNS: [f64; 2] = [6e4, 2.5e4];
 
@@ -30,7 +35,8 @@ pub(crate) fn state<'a, const D: usize>(
     if request.asked.stability.as_ref().is_some_and(|stability| stability.is_about_start) {
         return Solved::at_start(request);
     }
-    let domains = nested_domains(request);
+    let domains =
+        if request.asked.must_settle { resolved_domains(request) } else { nested_domains(request) };
     let mut solved = steady::solve(request, &domains, Guess::Start, stopwatch)?;
     if !request.asked.must_settle {
         return Ok(solved);
@@ -75,7 +81,28 @@ pub(crate) fn state_near<'a, const D: usize>(
     if is_about_start || near.len() as f64 != request.scheme.elements.unknowns(request.domain) {
         return state(request, stopwatch);
     }
-    steady::solve(request, std::slice::from_ref(request.domain), Guess::Near(near), stopwatch)
+    let solved: Solved<D> = steady::solve(
+        request,
+        std::slice::from_ref(request.domain),
+        Guess::Near(near.clone()),
+        stopwatch,
+    )?;
+    let discrete = &solved.discrete;
+    let mut change = near.clone();
+    combine(&mut change, 1.0, &[-1.0], &[&solved.state]);
+    let [before, after, change] =
+        [&near, &solved.state, &change].map(|vector| sizes(discrete.spaces(), vector));
+    // A flow that is slower than diffusion has no pattern to keep.
+    let creep = Rates::of(discrete, &near).slow * discrete.scales.length * CREEP;
+    let larger = before.zip(after, f64::max);
+    let has_jumped = change.velocity > LONGEST_STRIDE * larger.velocity.max(creep)
+        || (change.temperature > LONGEST_STRIDE * larger.temperature && larger.velocity > creep);
+    if has_jumped { Err(Failure::BranchEnds) } else { Ok(solved) }
+}
+
+/// Only differences of temperature matter.
+fn sizes<const D: usize>(spaces: &Spaces<D>, vector: &[f64]) -> PerField {
+    PerField { temperature: spaces.temperature_spread(vector), ..spaces.magnitudes(vector) }
 }
 
 /// The growth rate of a real mode that grows, by a search that costs little and may miss a weak one.
@@ -83,7 +110,7 @@ pub(crate) fn quick_growth_rate<const D: usize>(
     request: &Request,
     solved: &mut Solved<D>,
 ) -> Result<Option<f64>, Failure> {
-    match growing_mode(request, solved, &nested_domains(request), Aim::Real) {
+    match growing_mode(request, solved, &resolved_domains(request), Aim::Real) {
         Err(outgrown @ Failure::Outgrown(_)) => Err(outgrown),
         // The state has converged, and is not lost with its check.
         result => Ok(result.ok().flatten().map(|growing| growing.growth_rate)),
@@ -99,13 +126,10 @@ fn pushed<'a, const D: usize>(
     let discrete = Discretisation::<D>::new(request.problem, request.scheme, &domain)?;
     let spaces = discrete.spaces();
     let [direction, _] = mode.parts;
-    let sizes = |vector: &[f64]| PerField {
-        temperature: spaces.temperature_spread(vector),
-        ..spaces.magnitudes(vector)
-    };
+
     // A layer at rest has no speed to measure a push by, and a flow of one temperature no spread.
-    let ratios =
-        sizes(&state).zip(sizes(&direction), |own, mode| if mode > 0.0 { own / mode } else { 0.0 });
+    let ratios = sizes(spaces, &state)
+        .zip(sizes(spaces, &direction), |own, mode| if mode > 0.0 { own / mode } else { 0.0 });
     let length = if ratios.temperature > 0.0 { ratios.temperature } else { ratios.velocity };
 
     let mut offset = discrete.starting_state()?;

@@ -16,6 +16,8 @@ use crate::model::Equations;
 
 /// No mesh is coarsened below this many bricks along its longest axis, in 2D and in 3D.
 const COARSEST_BRICKS: [f64; 2] = [10.0, 5.0];
+/// The bricks across a roll that show it, in 2D and in 3D, for a quadratic velocity and for a linear one.
+const BRICKS_ACROSS_ROLL: [[f64; 2]; 2] = [[4.0, 8.0], [3.0, 5.0]];
 /// The first guess lies about one discretisation error from the solution, and up to ten. This
 /// share of that distance therefore moves no measured error by 0.001 %.
 const SHARE_OF_ERROR: f64 = 5e-7;
@@ -103,6 +105,18 @@ pub(super) fn nested_domains(request: &Request) -> Vec<Domain> {
     domains
 }
 
+/// Those that have room for a roll along every axis, however wide the box is.
+pub(super) fn resolved_domains(request: &Request) -> Vec<Domain> {
+    let is_linear = request.scheme.elements.velocity.complete_degree() == 1;
+    let fewest = BRICKS_ACROSS_ROLL[request.domain.dimension() - 2][usize::from(is_linear)];
+    let own = request.domain.bricks();
+    let mut domains = nested_domains(request);
+    domains.retain(|domain| {
+        domain.bricks().iter().zip(&own).all(|(&count, own)| count >= own.min(fewest))
+    });
+    domains
+}
+
 fn solve_on<'a, const D: usize>(
     request: &Request<'a>,
     domain: &Domain,
@@ -113,6 +127,7 @@ fn solve_on<'a, const D: usize>(
     let mut system = Nonlinear::new(request, domain, stopwatch)?;
     let discrete = &mut system.discrete;
     let is_start = matches!(guess, Guess::Start);
+    let keeps_branch = matches!(guess, Guess::Near(_));
     let (is_guess_close, inherited) = match &guess {
         Guess::Start => {
             (request.problem.exact.is_some() && request.problem.initial.is_none(), Route::Newton)
@@ -150,6 +165,7 @@ fn solve_on<'a, const D: usize>(
     };
     let must_settle = request.asked.must_settle;
     let mut routes = Routes {
+        keeps_branch,
         is_gliding: inherited == Route::Gliding,
         tries_newton: is_guess_close || !must_settle,
         must_settle,

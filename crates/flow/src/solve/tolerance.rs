@@ -32,7 +32,15 @@ impl Tolerance {
         let spaces = discrete.spaces();
         let change = spaces.magnitudes(step);
         let mut magnitudes = spaces.magnitudes(state).zip(change, f64::max);
-        let round_off = discrete.scales.round_off(magnitudes);
+        let scales = &discrete.scales;
+        // Where heat drives no flow, the factors still leak its round-off into the velocity.
+        let is_passive = discrete.scheme.time.is_none()
+            && scales.coefficients.buoyancy == 0.0
+            && magnitudes.temperature > 0.0;
+        let leak =
+            f64::from(is_passive) * scales.diffusivity().min(scales.viscosity()) / scales.length;
+        let round_off =
+            scales.round_off(PerField { velocity: magnitudes.velocity.max(leak), ..magnitudes });
         // Only differences of temperature matter, and a user's may lie around 300.
         magnitudes.temperature = spaces.temperature_spread(state).max(change.temperature);
         let from_distance = self.of_distance.as_ref().map(|(share, origin)| {

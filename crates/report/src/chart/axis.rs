@@ -48,7 +48,11 @@ impl Axis {
     /// An axis that holds `places` with a margin.
     pub fn around(scale: Scale, places: &[f64]) -> Self {
         let [low, high] = extremes(places.iter().copied());
-        let least = if scale == Scale::Linear { (1e-6 * low.abs()).max(1e-30) } else { 0.4 };
+        let least = match scale {
+            Scale::Linear if [low, high] == [0.0; 2] => 2.0,
+            Scale::Linear => (1e-6 * low.abs()).max(1e-30),
+            _ => 0.4,
+        };
         let margin = (MARGIN * (high - low)).max((least - (high - low)) / 2.0);
         let mut axis = Self::between(scale, low - margin..high + margin);
         if scale == Scale::MeshSize {
@@ -90,6 +94,12 @@ impl Axis {
         };
         ticks.retain(|(place, _)| (range.start..=range.end).contains(place));
         Self { range, ticks }
+    }
+
+    /// With at most this many ticks.
+    pub fn thinned(self, most: usize) -> Self {
+        let step = self.ticks.len().saturating_sub(1).div_ceil(most.max(2) - 1).max(1);
+        Self { ticks: self.ticks.into_iter().step_by(step).collect(), ..self }
     }
 
     pub fn longest_label(&self) -> usize {

@@ -36,8 +36,11 @@ pub(super) fn add(sheet: &mut Sheet) {
     let axes = [("unknowns", Scale::Log), ("CPU seconds of the solve", Scale::Log)];
     let points = |series: &Series| series.runs.iter().filter_map(point).collect();
     sheet.chart("cost", chart_of_series(study, "Cost against size", axes, points));
-    super::cheapest::add_charts(sheet);
-    compare_families(sheet);
+    // Each pair has a constant of its own, so none is a cheaper way to another's.
+    if !study.series[0].runs[0].task.is_inf_sup() {
+        super::cheapest::add_charts(sheet);
+        compare_families(sheet);
+    }
 
     let mut table =
         Table::new("The cost of every run", &[&["<scheme", "n"], &COST_HEADER[..]].concat());

@@ -1,6 +1,6 @@
 //! Pictures of the flow and of the pressure.
 
-use natconv_studies::Finished;
+use natconv_studies::{Finished, Route, Run};
 
 use crate::chapter::Block;
 use crate::format::short;
@@ -14,6 +14,10 @@ pub(super) fn add(sheet: &mut Sheet) {
     }
     let flow = study.showcase().runs.last().map(|run| (Subject::Flow, study.showcase(), run));
     let pressures = study.series.iter().map(|series| (Subject::Pressure, series, &series.runs[0]));
+    // A state that is only linearised at has no pressure.
+    let is_solved =
+        |run: &Run| results.of(run).is_ok_and(|finished| finished.route != Route::Unsolved);
+    let pressures = pressures.filter(|(.., run)| is_solved(run));
     let shown = flow.into_iter().chain(pressures).filter(|(.., run)| run.is_pictured);
     let shown: Vec<_> = shown
         .filter_map(|(subject, series, run)| {
@@ -25,7 +29,12 @@ pub(super) fn add(sheet: &mut Sheet) {
     let time = if run.task.steps().is_some() { " at the final time" } else { "" };
     let slice = snapshot.depth.map_or(String::new(), |z| format!(" at z = {}", short(z, 4)));
     sheet.heading("Fields");
-    sheet.add(Block::Text(format!("The flow{slice}{time}, with its streamlines, and pressures on the coarsest level, where spurious modes are easiest to see.")));
+    let others = if shown.iter().any(|(subject, ..)| *subject == Subject::Pressure) {
+        ", and pressures on the coarsest level, where spurious modes are easiest to see"
+    } else {
+        ""
+    };
+    sheet.add(Block::Text(format!("The flow{slice}{time}, with its streamlines{others}.")));
     for (subject, series, run, snapshot) in shown {
         let name = subject.name(snapshot);
         let title = format!("{name}{slice}, {}, n = {}", series.label(), run.level);

@@ -41,6 +41,28 @@ fn add_spectrum(sheet: &mut Sheet) {
     sheet.csv("spectrum.csv", rows);
 
     sheet.heading("Stability");
+    let series = study.showcase();
+    let run = &series.runs[series.runs.len() - 1];
+    if let (Ok(rate), Some(&[_, frequency])) =
+        (results.value(run, "growth_rate"), spectrum(run).first())
+    {
+        let verb = match rate.value {
+            value if value.abs() <= rate.round_off => "is neutral",
+            0.0.. => "grows",
+            _ => "decays",
+        };
+        let period = if frequency > 0.0 {
+            format!(", with a period of {}", short(frequency.recip(), 4))
+        } else {
+            String::new()
+        };
+        sheet.finding(format!(
+            "By {} at n = {}, the leading mode {verb}{period}.",
+            series.label(),
+            run.level
+        ));
+    }
+
     sheet.add(Block::Text("The rightmost eigenvalues that have converged on the finest level, and the leading mode. A mode to the right of zero grows. Others, further left, may be missing.".into()));
     let axes = [("growth rate", Scale::Linear), ("frequency", Scale::Linear)];
     let mut chart = chart_of_series(study, "Spectrum", axes, |series: &Series| {
@@ -53,8 +75,6 @@ fn add_spectrum(sheet: &mut Sheet) {
     chart.marks.push(("zero growth".into(), 0.0));
     sheet.chart("spectrum", chart);
 
-    let series = study.showcase();
-    let run = &series.runs[series.runs.len() - 1];
     let modes = results.of(run).map_or(&[][..], |finished| &finished.modes);
     for (mode, name) in modes.iter().zip(["Leading mode", "A quarter period earlier"]) {
         let field = Subject::Flow.name(mode).to_lowercase();

@@ -51,3 +51,13 @@ fn what_newtons_method_finds_directly_stays_the_answer() {
     let solved = Solved::new(CAVITY, "initial: {temperature: 0.5 - x}\nlevels: [8, 40]");
     assert_eq!(solved.routes(), [Route::Newton; 2]);
 }
+
+#[test]
+fn conduction_with_no_buoyancy_takes_newtons_method_alone() {
+    let solved = Solved::new(
+        CAVITY,
+        "parameters: {Ra: 0, Pr: 1, Re: [100, 1e4]}\nschemes: [{elements: P2-P1-P2}]",
+    );
+    assert_eq!(solved.routes(), [Route::Newton; 2]);
+    assert_near(&solved.values("nusselt:left"), &[1.0; 2], 1e-9);
+}

@@ -99,7 +99,7 @@ fn the_least_disturbance_picks_the_side() {
 fn a_3d_layer_and_one_with_no_named_wall_end_where_a_march_does() {
     let march = "time: {scheme: bdf1, end: 150, step: 0.5}";
     let cube =
-        "mesh: {box: [[0, 1.3], [0, 1], [0, 0.8]]}\nlevels: [3]\ninitial: {temperature: 0.1*x}";
+        "mesh: {box: [[0, 1.3], [0, 1], [0, 0.8]]}\nlevels: [4]\ninitial: {temperature: 0.1*x}";
     let [steady, marched] = ["time: steady", march]
         .map(|time| Solved::new(&changed(BELOW, cube), time).values("nusselt:bottom"));
     assert!(steady[0] > 1.5);
@@ -150,5 +150,16 @@ fn a_stable_flow_has_the_values_that_newtons_method_gives() {
             assert_near(&followed.values(&name), &plain.values(&name), 1e-5);
         }
         assert!(followed.routes().iter().all(|&route| route == Route::PseudoTime));
+    }
+}
+
+#[test]
+fn a_wide_layer_is_flagged_with_linear_elements_too() {
+    let locking = "schemes: [{elements: P1-P1-P1, penalty: 1e-7}]";
+    for mesh in [
+        "mesh: {box: [[0, 8], [0, 1]], cells: [8, 1]}\nlevels: [16]",
+        "mesh: {box: [[0, 3], [0, 1], [0, 3]], cells: [3, 1, 3]}\nlevels: [4]",
+    ] {
+        assert!(growth_rates(&Solved::new(&changed(BELOW, mesh), locking))[0].is_some(), "{mesh}");
     }
 }

@@ -28,7 +28,7 @@ fn the_three_classical_onsets() {
         ("2.682", &mixed, 1100.650),
     ] {
         let changes =
-            format!("mesh: {{box: [[0, pi/{wave}], [0, 1]]}}\nlevels: [6, 12, 24]\n{walls}");
+            format!("mesh: {{box: [[0, pi/{wave}], [0, 1]]}}\nlevels: [8, 16, 32]\n{walls}");
         let solved = Solved::new(ONSET, &changes);
         let finest = solved.measured("critical:Ra")[0][2];
         let fit = finest.extrapolation.unwrap().unwrap();
@@ -163,7 +163,7 @@ parameters: {Ra: [2.9e5, 3.4e5], Pr: 0.71, Re: sqrt(Ra/Pr)}
 mesh: {box: [[0, 1], [0, 8]], cells: [1, 4], grading: 4}
 stability: true
 schemes: [{elements: P2-P1-P2}]
-levels: [12]";
+levels: [16]";
     let solved = Solved::new(CAVITY, tall);
     let growth = solved.values("growth_rate");
     assert!(growth[0] < 0.0 && growth[1] > 0.0, "{growth:?}");
@@ -179,5 +179,44 @@ levels: [12]";
         followed.status().starts_with("the flow does not settle: its steady state has a mode"),
         "{}",
         followed.status()
+    );
+}
+
+#[test]
+fn growth_that_a_law_makes_fast_is_not_missed() {
+    // Without inertia, the roll cos(πx)·sin(πy) has σ = (Ra/4π² − 2π²)/(∂H/∂θ).
+    let light = "parameters: {Ra: 1e4, Pr: 1, Re: 1}\nmesh: square\nmaterial: {inertia: 0, enthalpy: 0.01*theta}\nstability: {about: initial}\nlevels: [8]";
+    let solved = Solved::new(ONSET, &format!("{light}\n{FREE}"));
+    assert_near(
+        &solved.values("growth_rate"),
+        &[100.0 * (1e4 / (4.0 * PI * PI) - 2.0 * PI * PI)],
+        1e-3,
+    );
+
+    let at_rest = "parameters: {Ra: 0, Pr: 1, Re: 1}\nmesh: square\ninitial: {temperature: 0}\nstability: {about: initial}\nlevels: [16]";
+    let at_rest = changed(ONSET, at_rest);
+    // A wall that feeds heat back has θ = exp(−20x), and the square's slowest Stokes mode decays at 52.3447.
+    let fed = Solved::new(&at_rest, "boundary: {left: {heat_flux: 20*theta}}");
+    assert_near(&fed.values("growth_rate"), &[400.0], 0.01);
+    let pushed =
+        Solved::new(&at_rest, "boundary: {left: {temperature: 0}}\nmaterial: {drag: -1000}");
+    assert_near(&pushed.values("growth_rate"), &[1000.0 - 52.3447], 1e-4);
+}
+
+#[test]
+fn a_search_keeps_to_its_branch_and_names_a_turning_point() {
+    let roll = "parameters: {Ra: [3000, 4e4], Pr: 1, Re: 1}\nboundary: {bottom: {temperature: 1}, top: {temperature: 0}}\ntime: steady\nstability: {critical: Ra}\nschemes: [{elements: P2-P1-P2}]";
+    let solved = Solved::new(CAVITY, roll);
+    let critical = solved.values("critical:Ra");
+    assert_near(&critical[..1], &critical[1..], 1e-5);
+    assert!(solved.values("frequency")[0] > 1.0);
+
+    // θ = a·exp(θ) on the wall has no solution beyond a = 1/e.
+    let runaway = "parameters: {Ra: 0, Pr: 1, Re: 1, a: 0.1}\nboundary: {left: {heat_flux: a*exp(theta)}, right: {temperature: 0}}\nstability: {critical: a}\nlevels: [2]";
+    let solved = Solved::new(CAVITY, runaway);
+    assert!(
+        solved.status().contains(" to 0.36") && solved.status().contains("turning point"),
+        "{}",
+        solved.status()
     );
 }

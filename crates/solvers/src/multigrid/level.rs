@@ -2,18 +2,13 @@
 
 use std::borrow::Cow;
 
-use rayon::prelude::*;
-
 use super::pair::{Pair, product, update};
 use super::quad::Quad;
+use super::sweeps::Sweeps;
 use super::weak_modes::WeakModes;
-use natconv_support::vectorised;
 
 use crate::Csr;
 
-/// Gauss–Seidel runs within this many fixed strips, and Jacobi between them.
-const STRIPS: usize = 8;
-const SHORTEST_STRIP: usize = 1024;
 const POWER_ITERATIONS: usize = 4;
 
 /// The matrices of a level.
@@ -57,7 +52,7 @@ impl Sliding {
 
 /// A level of the hierarchy.
 pub struct Level {
-    primal: Csr<[f32; 2]>,
+    primal: Sweeps,
     reaction: Vec<[Quad; 4]>,
     coupling: Csr<Quad>,
     constraint: Csr<Quad>,
@@ -82,7 +77,7 @@ impl Level {
         let Blocks { primal, reaction, coupling, dual, free, sliding, is_damped, unstable_mass } =
             blocks;
         let sizes = [primal.row_count(), dual.row_count()];
-        let constraint = coupling.transposed(sizes[1]);
+
         let mut inverse_diagonal = free.clone();
         update(&mut inverse_diagonal, |row, free| {
             free * Quad::spread(pivot(&primal, row, is_damped).map(f32::recip))
@@ -90,6 +85,9 @@ impl Level {
 
         let sliding_weights: Vec<f32> =
             sliding.iter().map(|own| pivot(&primal, own.node, is_damped)[0].recip()).collect();
+        let sweeps = Sweeps::new(&primal);
+        drop(primal);
+        let constraint = coupling.transposed(sizes[1]);
         let mut compliance = Cow::from(&inverse_diagonal);
         // For the Schur complement, a projector is taken by its diagonal.
         for (Sliding { node, projector }, &weight) in sliding.iter().zip(&sliding_weights) {
@@ -108,7 +106,7 @@ impl Level {
             .map(|mass| WeakModes::new([&constraint, &coupling], &compliance, &dual, mass));
         let (load, residual) = (vec![Quad::ZERO; sizes[0]], Pair::zeros(sizes));
         let mut level = Self {
-            primal,
+            primal: sweeps,
             reaction,
             coupling,
             constraint,
@@ -136,7 +134,7 @@ impl Level {
         x.dual.fill_with(|| random.f32() - 0.5);
         let length = |v: &[f32]| v.iter().map(|&v| f64::from(v).powi(2)).sum::<f64>().sqrt();
         for _ in 0..POWER_ITERATIONS {
-            x.primal.fill(Quad::ZERO);
+            self.primal.clear(&mut x.primal);
             self.relax_primal(&zero, &mut x);
             self.dual_residual(&zero, &x);
             let before = length(&x.dual);
@@ -148,7 +146,7 @@ impl Level {
 
     /// Smooths from the guess zero, and returns the residual.
     pub(super) fn smooth_from_zero(&mut self, right_side: &Pair, x: &mut Pair) -> &Pair {
-        x.primal.fill(Quad::ZERO);
+        self.primal.clear(&mut x.primal);
         x.dual.fill(0.0);
         self.relax_primal(right_side, x);
         for _ in 0..self.steps {
@@ -158,19 +156,21 @@ impl Level {
         self.dual_residual(right_side, x);
         self.update_load(right_side, x);
         let Self { primal, load, free, sliding, residual, .. } = self;
+        primal.subtract_outside(&x.primal, load);
         update(
             &mut residual.primal,
             #[inline(always)]
-            |row, _| free[row] * remainder(primal, row, load[row], |node| x.primal[node]),
+            |row, _| free[row] * (load[row] - primal.inside_after_sweep(row, &x.primal)),
         );
         for own in sliding {
-            let defect = remainder(primal, own.node, load[own.node], |node| x.primal[node]);
+            let defect = load[own.node] - primal.inside(own.node, &x.primal);
             residual.primal[own.node] = residual.primal[own.node] + own.project(defect);
         }
         residual
     }
 
     pub(super) fn smooth(&mut self, right_side: &Pair, x: &mut Pair) {
+        self.primal.note(&x.primal);
         self.relax_primal(right_side, x);
         for step in 0..self.steps {
             self.relax_dual(right_side, x);
@@ -206,6 +206,7 @@ impl Level {
             |row, _| {
                 let ([a, b, c, d], u) = (self.reaction[row], x.primal[row].lanes());
                 let local = right_side.primal[row] - (a * u[0] + b * u[1]) - (c * u[2] + d * u[3]);
+
                 self.coupling.row(row).fold(local, |sum, (k, b)| sum + b * x.dual[k])
             },
         );
@@ -214,33 +215,17 @@ impl Level {
     /// A symmetric Gauss–Seidel sweep on A u = f + Bᵀp.
     fn relax_primal(&mut self, right_side: &Pair, x: &mut Pair) {
         self.update_load(right_side, x);
-        let Self { primal, inverse_diagonal, sliding, sliding_weights, load, residual, .. } = self;
-        let length = load.len().div_ceil(STRIPS).max(SHORTEST_STRIP);
-        for is_backward in [false, true] {
-            std::mem::swap(&mut x.primal, &mut residual.primal);
-            let old = &residual.primal;
-            x.primal.par_chunks_mut(length).enumerate().for_each(|(strip, new)| {
-                let first = strip * length;
-                new.copy_from_slice(&old[first..first + new.len()]);
-                vectorised(
-                    #[inline(always)]
-                    || {
-                        for k in 0..new.len() {
-                            let k = if is_backward { new.len() - 1 - k } else { k };
-                            let latest = |node: usize| {
-                                *new.get(node.wrapping_sub(first)).unwrap_or_else(|| &old[node])
-                            };
-                            let defect = remainder(primal, first + k, load[first + k], latest);
-                            new[k] = new[k] + inverse_diagonal[first + k] * defect;
-                        }
-                    },
-                );
-            });
-            for (own, &weight) in sliding.iter().zip(&*sliding_weights) {
-                let defect = remainder(primal, own.node, load[own.node], |node| x.primal[node]);
-                x.primal[own.node] = x.primal[own.node] + own.project(defect) * weight;
-            }
+        let Self { primal, inverse_diagonal, sliding, sliding_weights, load, .. } = self;
+        primal.sweep(load, inverse_diagonal, &mut x.primal);
+        if sliding.is_empty() {
+            return;
         }
+        let nodes = sliding.iter().zip(&*sliding_weights);
+        for (own, &weight) in nodes.clone().chain(nodes.rev()) {
+            let defect = load[own.node] - primal.inside(own.node, &x.primal);
+            x.primal[own.node] = x.primal[own.node] + own.project(defect) * weight;
+        }
+        primal.note(&x.primal);
     }
 }
 
@@ -254,10 +239,4 @@ fn pivot(primal: &Csr<[f32; 2]>, row: usize, is_damped: bool) -> [f32; 2] {
         let others = primal.row(row).filter(|&(column, _)| column != row);
         diagonal[k].max(others.map(|(_, entry)| entry[k].abs()).sum())
     })
-}
-
-/// `load` − (A u) in one row.
-#[inline(always)]
-fn remainder(primal: &Csr<[f32; 2]>, row: usize, load: Quad, u: impl Fn(usize) -> Quad) -> Quad {
-    primal.row(row).fold(load, |sum, (node, entry)| sum - Quad::spread(entry) * u(node))
 }

@@ -13,6 +13,7 @@ mod banded;
 mod level;
 mod pair;
 mod quad;
+mod sweeps;
 mod weak_modes;
 
 pub use level::{Blocks, Level, Sliding};

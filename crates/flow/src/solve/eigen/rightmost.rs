@@ -4,6 +4,8 @@
 //! Arnoldi's method finds outliers first, whatever their frequency, and goes on until it has ruled out
 //! any other beyond the circle of the best.
 
+use std::f64::consts::FRAC_PI_2;
+
 use natconv_solvers::{Arnoldi, Complex, Ritz};
 
 use super::mode::Mode;
@@ -13,9 +15,9 @@ use crate::discrete::Discretisation;
 use crate::solve::rates::Rates;
 use crate::solve::{Failure, Method, Request};
 
-/// Frequencies are ruled out up to this many times the flow's fastest rate, and growth up to the second.
-const HIGHEST_FREQUENCY: f64 = 10.0;
-const HIGHEST_GROWTH: f64 = 2.0;
+/// Eigenvalues are ruled out up to this many times the flow's fastest rate. The quick search stops at the second.
+const HIGHEST_RATE: f64 = 10.0;
+const HIGHEST_QUICK_RATE: f64 = 2.0;
 /// The points at which that is tested.
 const CONTOUR_POINTS: usize = 200;
 /// Eigenvalues beyond this many shifts are the infinite ones, or the penalty's.
@@ -42,6 +44,7 @@ pub(crate) enum Aim {
 }
 
 /// How hard a search tries.
+#[derive(Clone, Copy)]
 struct Effort {
     shift: f64,
     /// Nothing to the left of this matters.
@@ -112,10 +115,21 @@ pub(crate) fn spectrum<const D: usize>(
             false => request.first_method(&discrete.domain),
         };
     discrete.operator.medium.iter_mut().for_each(|medium| medium.is_lagging = false);
-    discrete.set_new_share(aim.effort(rates).shift);
-    let result = search(request, discrete, state, method, (aim, rates));
-    discrete.set_new_share(0.0);
-    result
+    let mut with = |effort: Effort| {
+        discrete.set_new_share(effort.shift);
+        let result = search(request, discrete, state, method, (aim, effort, rates));
+        discrete.set_new_share(0.0);
+        result
+    };
+    let effort = aim.effort(rates);
+    let found = with(effort)?;
+    // Growth beyond the shift crowds together, so the mode that was found need not be the fastest.
+    let is_crowded = found.leading.as_ref().is_some_and(|mode| mode.growth_rate() > effort.shift);
+    if aim != Aim::Real || !is_crowded {
+        return Ok(found);
+    }
+    let again = with(Effort { shift: rates.fast, ..effort })?;
+    Ok(if again.leading.is_some() { again } else { found })
 }
 
 fn search<const D: usize>(
@@ -123,9 +137,9 @@ fn search<const D: usize>(
     discrete: &Discretisation<D>,
     state: &[f64],
     method: Method,
-    (aim, rates): (Aim, Rates),
+    (aim, effort, rates): (Aim, Effort, Rates),
 ) -> Result<Spectrum, Failure> {
-    let Effort { shift, floor, tolerance, margin, chance, iterations } = aim.effort(rates);
+    let Effort { shift, floor, tolerance, margin, chance, iterations } = effort;
     claim(request, discrete, method, (1, state.len()))?;
     let (mut pencil, start) = Pencil::new(request, discrete, state, method, tolerance)?;
     let mut arnoldi = Arnoldi::new(start);
@@ -149,7 +163,7 @@ fn search<const D: usize>(
         let rivals = pairs
             .iter()
             .map(sigma)
-            .filter(|rival| rival.re > edge && rival.norm() < HIGHEST_FREQUENCY * rates.fast);
+            .filter(|rival| rival.re > edge && rival.norm() < HIGHEST_RATE * rates.fast);
         let mut places = rivals.chain(contour(aim, edge, shift, rates));
         let is_sure = edge.is_finite()
             && places.all(|place| arnoldi.rules_out((shift - place).inv(), chance));
@@ -188,12 +202,17 @@ fn search<const D: usize>(
 
 /// The border of what must be ruled out, evenly spaced as the shifted inverse sees it.
 fn contour(aim: Aim, edge: f64, shift: f64, rates: Rates) -> impl Iterator<Item = Complex> {
-    (0..=CONTOUR_POINTS).map(move |k| {
-        let along =
-            |most: f64| shift * ((most / shift).atan() * k as f64 / CONTOUR_POINTS as f64).tan();
+    let radius = HIGHEST_RATE * rates.fast;
+    let places = move |k: usize| {
+        let share = k as f64 / CONTOUR_POINTS as f64;
+        let along = |most: f64| shift * ((most / shift).atan() * share).tan();
         match aim {
-            Aim::Real => (edge + along(HIGHEST_GROWTH * rates.fast)).into(),
-            _ => Complex::new(edge, along(HIGHEST_FREQUENCY * rates.fast)),
+            Aim::Real => vec![(edge + along(HIGHEST_QUICK_RATE * rates.fast)).into()],
+            _ => vec![
+                Complex::new(edge, along(radius)),
+                edge + Complex::from_polar(radius, FRAC_PI_2 * share),
+            ],
         }
-    })
+    };
+    (0..=CONTOUR_POINTS).flat_map(places)
 }

@@ -1,0 +1,55 @@
+//! The matrices of a batch's cells, on their way into a sparse matrix.
+
+use crate::cells::Cells;
+use crate::element::MAX_NODES;
+use crate::grid::Window;
+use crate::lagrange::CellValues;
+use crate::lanes::{LANES, Lanes};
+use crate::pattern::Pattern;
+use crate::space::Space;
+
+/// Of `J` × `K` forms.
+#[derive(Clone)]
+pub(crate) struct CellMatrices<const D: usize, const J: usize, const K: usize> {
+    /// Those that they were computed on.
+    pub cells: Cells<D>,
+    pub columns: Vec<[[CellValues; K]; J]>,
+    /// Where each entry last lay in its row. On a regular mesh the next cell's lies there too.
+    places: [[u32; MAX_NODES]; MAX_NODES],
+}
+
+impl<const D: usize, const J: usize, const K: usize> CellMatrices<D, J, K> {
+    pub fn new(columns: usize) -> Self {
+        let columns = vec![[[[Lanes::ZERO; MAX_NODES]; K]; J]; columns];
+        Self { cells: Cells::EMPTY, columns, places: Default::default() }
+    }
+
+    /// Adds them as those of these `cells`.
+    pub fn add_to(
+        &mut self,
+        cells: &[usize; LANES],
+        [test, trial]: [&Space<D>; 2],
+        pattern: &Pattern,
+        window: &mut Window<[[f64; K]; J]>,
+    ) {
+        for (lane, &cell) in cells.iter().enumerate() {
+            let nodes = trial.cell_nodes(cell);
+            for (i, (&row, places)) in
+                test.cell_nodes(cell).iter().zip(&mut self.places).enumerate()
+            {
+                let present = pattern.row(row as usize);
+                let entries = &mut window.values[pattern.starts[row as usize] - window.first..]
+                    [..present.len()];
+                for ((column, &node), place) in self.columns.iter().zip(nodes).zip(places) {
+                    if present.get(*place as usize) != Some(&node) {
+                        *place = present.partition_point(|&other| other < node) as u32;
+                    }
+                    let entry = entries[*place as usize].as_flattened_mut();
+                    for (entry, integrals) in entry.iter_mut().zip(column.as_flattened()) {
+                        *entry += integrals[i].0[lane];
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,199 @@
+//! The kernels of P1 and P2, written out. Their twins are the tables of `basis.rs`, which serve any element.
+//!
+//! A P2 gradient is linear, so it is found at the corners and interpolated, and a flux is tested by its
+//! moments against the barycentric coordinates. That takes half the operations of a table in 3D.
+
+use natconv_mesh::edges;
+
+use crate::cells::Cells;
+use crate::element::MAX_NODES;
+use crate::lanes::Lanes;
+use crate::quadrature::Rule;
+use crate::sample::Sample;
+use crate::unrolled;
+
+/// One number for each node of the cells.
+pub(crate) type CellValues = [Lanes; MAX_NODES];
+
+const fn quadratic_nodes(dimension: usize) -> usize {
+    (dimension + 1) * (dimension + 2) / 2
+}
+
+/// With a `geometry`, the gradient too.
+#[inline(always)]
+pub(crate) fn sample_linear<const D: usize>(
+    rule: &Rule,
+    local: &CellValues,
+    geometry: Option<&Cells<D>>,
+    out: &mut [Sample<D>],
+    stride: usize,
+) {
+    let mut rises = [Lanes::ZERO; D];
+    unrolled!(for k in ..D {
+        rises[k] = local[k + 1] - local[0];
+    });
+    for (q, lambda) in rule.points.iter().enumerate() {
+        let mut value = local[0];
+        unrolled!(for k in ..D {
+            value += rises[k] * lambda[k + 1];
+        });
+        out[q * stride].value = value;
+    }
+    if let Some(cells) = geometry {
+        let gradient = cells.gradient(&rises);
+        for q in 0..rule.points.len() {
+            out[q * stride].gradient = gradient;
+        }
+    }
+}
+
+#[inline(always)]
+pub(crate) fn test_linear<const D: usize>(
+    rule: &Rule,
+    local: &mut CellValues,
+    cells: &Cells<D>,
+    has_flux: bool,
+    integrand: &[Sample<D>],
+    stride: usize,
+) {
+    // The shape functions add up to one, so the first corner takes what the others leave.
+    let mut whole = Lanes::ZERO;
+    let mut parts = [Lanes::ZERO; D];
+    for (q, (lambda, &weight)) in rule.points.iter().zip(&rule.weights).enumerate() {
+        let value = integrand[q * stride].value * weight;
+        whole += value;
+        unrolled!(for k in ..D {
+            parts[k] += value * lambda[k + 1];
+        });
+    }
+    local[0] = whole * cells.volume;
+    unrolled!(for k in ..D {
+        local[k + 1] = parts[k] * cells.volume;
+        local[0] -= parts[k] * cells.volume;
+    });
+    if has_flux {
+        let mut flux = [Lanes::ZERO; D];
+        for (q, &weight) in rule.weights.iter().enumerate() {
+            let own = &integrand[q * stride].gradient;
+            unrolled!(for axis in ..D {
+                flux[axis] += own[axis] * weight;
+            });
+        }
+        let along_edges = cells.along_edges(&flux, cells.volume);
+        unrolled!(for k in ..D {
+            local[k + 1] += along_edges[k];
+            local[0] -= along_edges[k];
+        });
+    }
+}
+
+/// `shapes` has the values of the shape functions, point by point.
+#[inline(always)]
+pub(crate) fn sample_quadratic<const D: usize>(
+    rule: &Rule,
+    shapes: &[(f64, [f64; D])],
+    local: &CellValues,
+    geometry: Option<&Cells<D>>,
+    out: &mut [Sample<D>],
+    stride: usize,
+) {
+    let count = const { quadratic_nodes(D) };
+    for (q, shapes) in shapes.chunks_exact(count).enumerate() {
+        let mut value = local[0] * shapes[0].0;
+        for node in 1..count {
+            value += local[node] * shapes[node].0;
+        }
+        out[q * stride].value = value;
+    }
+    let Some(cells) = geometry else { return };
+    // At corner k, the derivative by the i-th barycentric coordinate.
+    let mut slopes = [[Lanes::ZERO; 4]; 4];
+    for k in 0..D + 1 {
+        slopes[k][k] = local[k] * 3.0;
+    }
+    for (edge, &[a, b]) in edges(D).iter().enumerate() {
+        let middle = local[D + 1 + edge] * 4.0;
+        slopes[a][b] = middle - local[b];
+        slopes[b][a] = middle - local[a];
+    }
+    let mut at_corners = [[Lanes::ZERO; D]; 4];
+    for k in 0..D + 1 {
+        let mut rises = [Lanes::ZERO; D];
+        unrolled!(for i in ..D {
+            rises[i] = slopes[k][i + 1] - slopes[k][0];
+        });
+        at_corners[k] = cells.gradient(&rises);
+    }
+    unrolled!(for axis in ..D {
+        let first = at_corners[0][axis];
+        let mut rises = [Lanes::ZERO; D];
+        unrolled!(for k in ..D {
+            rises[k] = at_corners[k + 1][axis] - first;
+        });
+        for (q, lambda) in rule.points.iter().enumerate() {
+            let mut slope = first;
+            unrolled!(for k in ..D {
+                slope += rises[k] * lambda[k + 1];
+            });
+            out[q * stride].gradient[axis] = slope;
+        }
+    });
+}
+
+#[inline(always)]
+pub(crate) fn test_quadratic<const D: usize>(
+    rule: &Rule,
+    shapes: &[(f64, [f64; D])],
+    local: &mut CellValues,
+    cells: &Cells<D>,
+    has_flux: bool,
+    integrand: &[Sample<D>],
+    stride: usize,
+) {
+    let count = const { quadratic_nodes(D) };
+    let mut sums = [Lanes::ZERO; MAX_NODES];
+    for (q, (shapes, &weight)) in shapes.chunks_exact(count).zip(&rule.weights).enumerate() {
+        let value = integrand[q * stride].value * (cells.volume * weight);
+        for node in 0..count {
+            sums[node] += value * shapes[node].0;
+        }
+    }
+    local[..count].copy_from_slice(&sums[..count]);
+    if !has_flux {
+        return;
+    }
+    let mut moments = [[Lanes::ZERO; D]; 4];
+    unrolled!(for axis in ..D {
+        let mut whole = Lanes::ZERO;
+        let mut parts = [Lanes::ZERO; D];
+        for (q, (lambda, &weight)) in rule.points.iter().zip(&rule.weights).enumerate() {
+            let flux = integrand[q * stride].gradient[axis] * weight;
+            whole += flux;
+            unrolled!(for k in ..D {
+                parts[k] += flux * lambda[k + 1];
+            });
+        }
+        unrolled!(for k in ..D {
+            moments[k + 1][axis] = parts[k];
+            whole -= parts[k];
+        });
+        moments[0][axis] = whole;
+    });
+    // The k-th moment against the gradient of the i-th barycentric coordinate.
+    let mut slopes = [[Lanes::ZERO; 4]; 4];
+    for k in 0..D + 1 {
+        let along_edges = cells.along_edges(&moments[k], cells.volume);
+        let mut first = Lanes::ZERO;
+        unrolled!(for i in ..D {
+            slopes[k][i + 1] = along_edges[i];
+            first -= along_edges[i];
+        });
+        slopes[k][0] = first;
+        local[k] += slopes[k][k] * 3.0;
+    }
+    for (edge, &[a, b]) in edges(D).iter().enumerate() {
+        local[D + 1 + edge] += (slopes[a][b] + slopes[b][a]) * 4.0;
+        local[b] -= slopes[a][b];
+        local[a] -= slopes[b][a];
+    }
+}

@@ -68,7 +68,7 @@ fn run_in<const D: usize>(request: &Request) -> Result<Outcome, Failure> {
     } else if let Some(Stability { critical: Some((name, start)), .. }) = &request.asked.stability {
         let crossing = critical::find::<D>(request, (name, *start), stopwatch)?;
         let request = &request.of(&crossing.member);
-        let mut solved = settled::state_near::<D>(request, crossing.state, stopwatch)?;
+        let mut solved = settled::state_near::<D>(request, crossing.state, None, stopwatch)?;
         solved.method = crossing.spectrum.method;
         let findings =
             Findings::of_spectrum(crossing.spectrum, Some((name, crossing.value, crossing.noise)));

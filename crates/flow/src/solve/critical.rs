@@ -1,6 +1,7 @@
 //! The value of a parameter at which the growth rate is zero: first a bracket, and then secants within it.
 
 use natconv_solvers::Complex;
+use natconv_support::vector::combine;
 
 use super::cost::{Phase, Stopwatch};
 use super::eigen::{Aim, Spectrum, spectrum};
@@ -85,16 +86,24 @@ fn secant_root([a, b]: [(f64, f64); 2]) -> f64 {
 }
 
 impl<const D: usize> Search<'_, D> {
-    fn trial(&mut self, value: f64, near: Option<&Trial>) -> Result<Trial, Failure> {
+    /// The state starts from the line through the `earlier` ones, of which the last is the nearest.
+    fn trial(&mut self, value: f64, earlier: &[&Trial]) -> Result<Trial, Failure> {
         self.count += 1;
         let number = self.count;
         (self.request.progress)(Progress { stage: "trial", number, count: number, fraction: 0.0 });
         self.latest = None;
         let member = self.family.member(value).map_err(Failure::NoCrossing)?;
         let request = &self.request.of(&member);
-        let mut solved = match near {
-            Some(near) => settled::state_near::<D>(request, near.state.clone(), self.stopwatch)?,
-            None => settled::state::<D>(request, self.stopwatch)?,
+        let mut solved = match earlier {
+            [] => settled::state::<D>(request, self.stopwatch)?,
+            [far, near] if far.state.len() == near.state.len() => {
+                let share = (value - near.value) / (near.value - far.value);
+                let mut guess = near.state.clone();
+                combine(&mut guess, 1.0 + share, &[-share], &[&far.state]);
+                let origin = (share > 0.0).then_some(&near.state[..]);
+                settled::state_near(request, guess, origin, self.stopwatch)?
+            }
+            [.., near] => settled::state_near(request, near.state.clone(), None, self.stopwatch)?,
         };
         let found = self.stopwatch.during(Phase::Solve, || {
             spectrum(request, &mut solved.discrete, &solved.state, Aim::Rightmost)
@@ -124,11 +133,11 @@ impl<const D: usize> Search<'_, D> {
     }
 
     fn bracket(&mut self) -> Result<[Trial; 2], Failure> {
-        let first = self.trial(self.start, None)?;
+        let first = self.trial(self.start, &[])?;
         let mut obstacle = String::new();
-        let second = match self.trial(self.value_at(FIRST_STEP), Some(&first)) {
+        let second = match self.trial(self.value_at(FIRST_STEP), &[&first]) {
             Err(outgrown @ Failure::Outgrown(_)) => return Err(outgrown),
-            Err(_) => self.trial(self.value_at(-FIRST_STEP), Some(&first))?,
+            Err(_) => self.trial(self.value_at(-FIRST_STEP), &[&first])?,
             Ok(second) => second,
         };
         if first.growth * second.growth <= 0.0 {
@@ -187,7 +196,7 @@ impl<const D: usize> Search<'_, D> {
             let step = wanted.map_or(LONGEST_STEP, |step| step.clamp(FIRST_STEP, LONGEST_STEP));
             let step = step.min(longest).min(room);
             let value = self.value_at(here + side * step);
-            match self.trial(value, Some(&ahead)) {
+            match self.trial(value, &[&behind, &ahead]) {
                 Ok(next) if next.growth * ahead.growth <= 0.0 => return Ok(Some([ahead, next])),
                 Ok(next) => {
                     behind = std::mem::replace(&mut ahead, next);
@@ -223,12 +232,7 @@ impl<const D: usize> Search<'_, D> {
             {
                 break;
             }
-            let nearest = if (next - other.value).abs() < (next - latest.value).abs() {
-                other
-            } else {
-                latest
-            };
-            let trial = match self.trial(next, Some(nearest)) {
+            let trial = match self.trial(next, &[other, latest]) {
                 Err(Failure::BranchEnds) => break,
                 trial => trial?,
             };

@@ -22,6 +22,10 @@ const SAME_GROWTH: f64 = 0.05;
 const ALIGNED: f64 = 0.3;
 /// A state that differs from the last by more than this share may lie on another branch.
 const LONGEST_STRIDE: f64 = 0.35;
+/// So may one that differs from its extrapolation by more than this share of that step, and than the second
+/// share of itself.
+const CORRECTION: f64 = 0.25;
+const NEGLIGIBLE: f64 = 0.01;
 /// The speed that counts as none, over that of diffusion.
 const CREEP: f64 = 0.03;
 /// Oscillating modes are sought on the finest mesh with no more unknowns, in 2D and in 3D.
@@ -70,10 +74,12 @@ pub(crate) fn state<'a, const D: usize>(
     Ok(solved)
 }
 
-/// The same on the branch of a state that is `near`, whether or not it is still stable.
+/// The same on the branch of a state that is `near`, whether or not it is still stable. That state may
+/// have been extrapolated from an `origin`.
 pub(crate) fn state_near<'a, const D: usize>(
     request: &Request<'a>,
     near: Vec<f64>,
+    origin: Option<&[f64]>,
     stopwatch: &'a Stopwatch,
 ) -> Result<Solved<'a, D>, Failure> {
     let is_about_start =
@@ -88,15 +94,24 @@ pub(crate) fn state_near<'a, const D: usize>(
         stopwatch,
     )?;
     let discrete = &solved.discrete;
-    let mut change = near.clone();
-    combine(&mut change, 1.0, &[-1.0], &[&solved.state]);
-    let [before, after, change] =
-        [&near, &solved.state, &change].map(|vector| sizes(discrete.spaces(), vector));
+    let distance = |other: &[f64]| {
+        let mut difference = near.clone();
+        combine(&mut difference, 1.0, &[-1.0], &[other]);
+        sizes(discrete.spaces(), &difference)
+    };
     // A flow that is slower than diffusion has no pattern to keep.
     let creep = Rates::of(discrete, &near).slow * discrete.scales.length * CREEP;
-    let larger = before.zip(after, f64::max);
-    let has_jumped = change.velocity > LONGEST_STRIDE * larger.velocity.max(creep)
-        || (change.temperature > LONGEST_STRIDE * larger.temperature && larger.velocity > creep);
+    let larger =
+        sizes(discrete.spaces(), &near).zip(sizes(discrete.spaces(), &solved.state), f64::max);
+    let allowed = match origin {
+        Some(origin) => {
+            distance(origin).zip(larger, |step, size| (CORRECTION * step).max(NEGLIGIBLE * size))
+        }
+        None => larger.map(|size| LONGEST_STRIDE * size),
+    };
+    let change = distance(&solved.state);
+    let has_jumped = larger.velocity > creep
+        && (change.velocity > allowed.velocity || change.temperature > allowed.temperature);
     if has_jumped { Err(Failure::BranchEnds) } else { Ok(solved) }
 }
 

@@ -205,11 +205,15 @@ fn growth_that_a_law_makes_fast_is_not_missed() {
 
 #[test]
 fn a_search_keeps_to_its_branch_and_names_a_turning_point() {
-    let roll = "parameters: {Ra: [3000, 4e4], Pr: 1, Re: 1}\nboundary: {bottom: {temperature: 1}, top: {temperature: 0}}\ntime: steady\nstability: {critical: Ra}\nschemes: [{elements: P2-P1-P2}]";
+    let roll = "parameters: {Ra: [3e4, 4.6e4], Pr: 1, Re: 1}\nboundary: {bottom: {temperature: 1}, top: {temperature: 0}}\ntime: steady\nstability: {critical: Ra}\nschemes: [{elements: P2-P1-P2}]";
     let solved = Solved::new(CAVITY, roll);
     let critical = solved.values("critical:Ra");
     assert_near(&critical[..1], &critical[1..], 1e-5);
-    assert!(solved.values("frequency")[0] > 1.0);
+    let before =
+        format!("parameters: {{Ra: 0.999*{}, Pr: 1, Re: 1}}\nstability: true", critical[0]);
+    let before = Solved::new(&changed(CAVITY, roll), &before);
+    assert!((-0.1..0.0).contains(&before.values("growth_rate")[0]));
+    assert_near(&solved.values("frequency")[..1], &before.values("frequency"), 1e-3);
 
     // θ = a·exp(θ) on the wall has no solution beyond a = 1/e.
     let runaway = "parameters: {Ra: 0, Pr: 1, Re: 1, a: 0.1}\nboundary: {left: {heat_flux: a*exp(theta)}, right: {temperature: 0}}\nstability: {critical: a}\nlevels: [2]";

@@ -154,3 +154,16 @@ fn a_step_far_longer_than_the_flows_own_time_is_reached_in_pseudo_time() {
     assert!(short.values("liquid")[0] > 0.22);
     assert_near(&long.values("liquid"), &short.values("liquid"), 0.1);
 }
+
+#[test]
+fn a_melt_that_loses_most_of_its_heat_gets_no_uncertainty() {
+    let study = include_str!("../../../../studies/melting.yaml");
+    let problem = &study[..study.find("schemes:").unwrap()];
+    let schemes =
+        "schemes: [{elements: P1-P1-P1, penalty: Re^(1/3)*h^(2/3)}]\nlevels: [16, 18, 20]";
+    let solved = Solved::new(&format!("{problem}{schemes}"), "");
+    let liquid = solved.measured("liquid")[0][2];
+    // The levels agree on about 0.28, and NGSolve's Taylor–Hood tends to 0.513.
+    assert!(liquid.value.unwrap() < 0.3);
+    assert_eq!(liquid.uncertainty, Some(Err(natconv_studies::analysis::Uncovered::LostHeat)));
+}

@@ -20,6 +20,9 @@ const ORDER_OF_POLYGONS: f64 = 2.0;
 /// is taken to move by up to ten times that share.
 const ARC_ERROR: f64 = 0.02;
 
+/// Beyond this mismatch in the heat, the penalty's error has saturated, and hardly changes with the mesh.
+const SATURATED_IMBALANCE: f64 = 0.5;
+
 /// Why a value has no uncertainty.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -31,6 +34,8 @@ pub enum Uncovered {
     Polygon,
     #[error("the edge of a region runs through cells, so each level has another region")]
     Staircase,
+    #[error("much of the heat is lost, so the levels do not yet show the penalty's error")]
+    LostHeat,
     #[error("the mesh's error is not covered, which takes three levels")]
     FewLevels,
     #[error("the mesh's error is not covered: {0}")]
@@ -85,6 +90,10 @@ pub(super) fn uncertainty(
     if runs.any(|(_, run)| results.of(run).is_ok_and(|finished| finished.is_ragged)) {
         return Err(Uncovered::Staircase);
     }
+    let (_, run) = approaches[0][approaches[0].len() - 1];
+    if results.of(run).is_ok_and(|finished| finished.heat_imbalance > Some(SATURATED_IMBALANCE)) {
+        return Err(Uncovered::LostHeat);
+    }
     let along = |approach: &Approach| {
         bound(&levels(results, approach, quantity), Some(formal_order(approach, quantity)))
     };
@@ -95,7 +104,6 @@ pub(super) fn uncertainty(
         }
         sum += along(along_h).map_err(Uncovered::Mesh)?;
     }
-    let (_, run) = approaches[0][approaches[0].len() - 1];
     for knob in hidden_knobs(approaches) {
         sum += probed(results, series, knob, run, quantity)
             .map_err(|reason| Uncovered::Knob(knob, reason))?;

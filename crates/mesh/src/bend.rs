@@ -7,7 +7,7 @@ use crate::simplex::{Barycentric, Point, Simplex};
 /// The edges of a cell by their corners. A triangle has the first three.
 pub const EDGES: [[usize; 2]; 6] = [[0, 1], [0, 2], [1, 2], [0, 3], [1, 3], [2, 3]];
 
-/// The bend of each of a cell's [`EDGES`]. The cell is x(λ) = Σ λᵢ·xᵢ + Σ 4·λᵢ·λⱼ·bᵢⱼ.
+/// The bend of each of a cell's [edges]. The cell is x(λ) = Σ λᵢ·xᵢ + Σ 4·λᵢ·λⱼ·bᵢⱼ.
 pub type Bends<const D: usize> = [Point<D>; 6];
 
 /// A curved cell whose volume element falls to this share of the straight cell's is inside out.

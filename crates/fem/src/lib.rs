@@ -20,6 +20,7 @@ mod pattern;
 mod periodic;
 mod quadrature;
 mod sample;
+mod side;
 mod space;
 mod transfer;
 mod vtu;

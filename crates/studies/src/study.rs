@@ -81,6 +81,11 @@ impl Study {
         self.series[0].runs[0].quantities()
     }
 
+    /// Whether it seeks inf-sup constants, and solves no flow.
+    pub fn is_inf_sup(&self) -> bool {
+        self.series[0].runs[0].task.is_inf_sup()
+    }
+
     /// The series whose flow is pictured.
     pub fn showcase(&self) -> &Series {
         &self.series[showcase(&self.series)]

@@ -8,6 +8,7 @@ use natconv_support::vector::{combine, scale};
 
 use super::boundary::{Boundary, Floating};
 use super::jacobian::Jacobian;
+use super::laws::extremes;
 use super::operator::Operator;
 use super::scales::Scales;
 use super::solution::Solution;
@@ -123,6 +124,14 @@ impl<'a, const D: usize> Discretisation<'a, D> {
     pub(crate) fn round_off(&self, state: &[f64]) -> PerField {
         let pointwise = self.scales.round_off(self.spaces().magnitudes(state));
         pointwise.map(|error| error * self.domain.volume().sqrt())
+    }
+
+    /// The most that buoyancy accelerates one part of a state against another.
+    pub(crate) fn buoyant_acceleration(&self, state: &[f64]) -> f64 {
+        let temperatures = state[self.spaces().range(Component::Temperature)].iter().copied();
+        let [lightest, heaviest] =
+            self.scales.laws.0.buoyancy.unwrap_or_else(|| extremes(temperatures));
+        self.coefficients().buoyancy.abs() * self.scales.gravity * (heaviest - lightest)
     }
 
     /// Refuses a state under which a law makes no sense.

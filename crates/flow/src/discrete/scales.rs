@@ -67,6 +67,12 @@ impl Scales {
         self.coefficients.diffusivity * self.laws.mean(Law::Conductivity)
     }
 
+    /// That of the slower of heat and momentum, across the domain.
+    pub fn diffusion_rate(&self) -> f64 {
+        LAPLACIAN * self.diffusivity().min(self.viscosity() / self.laws.inertia())
+            / self.length.powi(2)
+    }
+
     /// The least factor of u itself in the momentum equation.
     fn damping(&self) -> f64 {
         self.coefficients.new_share * self.laws.inertia() + self.laws.drag()[0]

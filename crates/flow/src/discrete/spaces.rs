@@ -95,6 +95,11 @@ impl<const D: usize> Spaces<D> {
         self.ranges().map(|range| norm(&state[range.clone()]) / (range.len().max(1) as f64).sqrt())
     }
 
+    /// The largest of the velocity's coefficients.
+    pub(crate) fn top_speed(&self, state: &[f64]) -> f64 {
+        state[self.ranges().velocity].iter().fold(0.0, |most, u| u.abs().max(most))
+    }
+
     /// Multiplies each field by its factor.
     pub(crate) fn scale(&self, vector: &mut [f64], factors: PerField) {
         for (range, factor) in self.ranges().into_array().into_iter().zip(factors.into_array()) {

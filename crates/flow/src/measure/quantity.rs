@@ -115,8 +115,7 @@ pub(super) fn gauges(request: &Request, has_reference: bool) -> Vec<Gauge> {
     use Component::{Pressure, Temperature};
     const VELOCITY: Component = Component::Velocity(0);
     let own = asked.formulas.iter().cloned().map(|(name, formula)| Gauge::Own(name, formula));
-    let is_search = asked.stability.as_ref().is_some_and(|stability| stability.critical.is_some());
-    if is_search || problem.equations == Equations::InfSup {
+    if asked.critical().is_some() || problem.equations == Equations::InfSup {
         return own.collect();
     }
     let mut errors = Vec::new();

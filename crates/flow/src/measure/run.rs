@@ -8,7 +8,7 @@ use super::quantity::{Gauge, Measurement, STATISTICS, followed, gauges};
 use super::signal::Signal;
 use super::spectral::Findings;
 use crate::discrete::{ExactFlow, Snapshot, Solution, Zones};
-use crate::model::{Equations, Stability, Stepping};
+use crate::model::{Equations, Stepping};
 use crate::solve::eigen::{Aim, inf_sup, spectrum};
 use crate::solve::{
     Cost, Estimate, Failure, March, PHYSICAL_TOLERANCE, Phase, Progress, Request, Route, Solved,
@@ -65,8 +65,8 @@ fn run_in<const D: usize>(request: &Request) -> Result<Outcome, Failure> {
     if let Some(stepping) = request.scheme.time {
         let (solved, tally) = march::<D>(request, stepping, stopwatch)?;
         return conclude(request, solved, tally, Findings::default(), stopwatch);
-    } else if let Some(Stability { critical: Some((name, start)), .. }) = &request.asked.stability {
-        let crossing = critical::find::<D>(request, (name, *start), stopwatch)?;
+    } else if let Some((name, start)) = request.asked.critical() {
+        let crossing = critical::find::<D>(request, (name, start), stopwatch)?;
         let request = &request.of(&crossing.member);
         let mut solved = settled::state_near::<D>(request, crossing.state, None, stopwatch)?;
         solved.method = crossing.spectrum.method;

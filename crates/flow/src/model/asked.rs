@@ -69,4 +69,14 @@ impl Asked {
         must_settle: false,
         stability: None,
     };
+
+    /// The parameter whose critical value is sought, and the value to start from.
+    pub fn critical(&self) -> Option<(&str, f64)> {
+        let (name, start) = self.stability.as_ref()?.critical.as_ref()?;
+        Some((name, *start))
+    }
+
+    pub(crate) fn is_about_start(&self) -> bool {
+        self.stability.as_ref().is_some_and(|stability| stability.is_about_start)
+    }
 }

@@ -1,6 +1,5 @@
 //! The value of a parameter at which the growth rate is zero: first a bracket, and then secants within it.
 
-use natconv_solvers::Complex;
 use natconv_support::vector::combine;
 
 use super::cost::{Phase, Stopwatch};
@@ -108,7 +107,7 @@ impl<const D: usize> Search<'_, D> {
         let found = self.stopwatch.during(Phase::Solve, || {
             spectrum(request, &mut solved.discrete, &solved.state, Aim::Rightmost)
         })?;
-        let growth = found.leading.as_ref().map_or(Complex::from(f64::NAN), |mode| mode.value).re;
+        let growth = found.leading.as_ref().map_or(f64::NAN, |mode| mode.growth_rate());
         let state = solved.state;
         drop(solved.discrete);
         self.latest = Some((member, found));
@@ -118,9 +117,11 @@ impl<const D: usize> Search<'_, D> {
 
     /// For a search that has lost its branch.
     fn hint(&self) -> &'static str {
-        let is_about_start =
-            self.request.asked.stability.as_ref().is_some_and(|own| own.is_about_start);
-        if is_about_start { "" } else { "; an onset from rest needs `about: initial`" }
+        if self.request.asked.is_about_start() {
+            ""
+        } else {
+            "; an onset from rest needs `about: initial`"
+        }
     }
 
     /// The value at a distance from the start. It keeps its sign, unless it starts at zero.

@@ -10,7 +10,6 @@ use natconv_support::vector::{combine, dot, dots, norm, scale};
 use super::failure::Failure;
 use super::nonlinear::Nonlinear;
 use super::pseudo_time::start_step;
-use super::rates::Rates;
 use crate::discrete::Discretisation;
 use crate::model::Component;
 
@@ -55,7 +54,7 @@ fn follow<const D: usize>(
     shifts: &[Vec<f64>],
     load: &[f64],
 ) -> Result<Option<Vec<f64>>, Failure> {
-    let time = Rates::of(&system.discrete, state).slow.recip();
+    let time = system.discrete.scales.diffusion_rate().recip();
     let mut velocity = vec![0.0; shifts.len()];
     let mut length = STEPS[0] * time;
     for _ in 0..MOST_STEPS {

@@ -9,7 +9,7 @@ use natconv_support::vector::combine;
 use super::failure::Failure;
 use super::nonlinear::Nonlinear;
 use super::tolerance::Tolerance;
-use crate::discrete::{Discretisation, add_history, extremes};
+use crate::discrete::{Discretisation, add_history};
 
 /// A flow that has not settled in this many steps is taken not to.
 pub(super) const MOST_STEPS: usize = 400;
@@ -154,17 +154,12 @@ fn set_rate<const D: usize>(system: &mut Nonlinear<D>, rate: f64) {
 
 /// The shortest time in which the flow, buoyancy, the force or diffusion could cross the domain.
 fn fastest_time<const D: usize>(discrete: &Discretisation<D>, state: &[f64]) -> f64 {
-    let k = discrete.coefficients();
     let length = discrete.scales.length;
     let ranges = discrete.spaces().ranges();
-    let speed = state[ranges.velocity.clone()].iter().fold(0.0, |most, u| u.abs().max(most));
-    let temperature = &state[ranges.temperature];
+    let speed = discrete.spaces().top_speed(state);
     let scales = &discrete.scales;
-    let [lightest, heaviest] =
-        scales.laws.0.buoyancy.unwrap_or_else(|| extremes(temperature.iter().copied()));
     let force: f64 = discrete.load[ranges.velocity].iter().map(|entry| entry.abs()).sum();
-    let acceleration = k.buoyancy.abs() * scales.gravity * (heaviest - lightest)
-        + force / discrete.domain.volume();
+    let acceleration = discrete.buoyant_acceleration(state) + force / discrete.domain.volume();
     let inertia = scales.laws.inertia();
     if inertia == 0.0 {
         let creep = acceleration * length.powi(2) * scales.compliance(length) * CREEP;

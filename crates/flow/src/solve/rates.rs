@@ -2,11 +2,10 @@
 
 use natconv_fem::{Integration, Lanes};
 
-use crate::discrete::{Discretisation, extremes};
+use crate::discrete::Discretisation;
 use crate::model::Component;
 
-/// About the lowest eigenvalue of −Δ on a box of size one, and that of Stokes's operator.
-const LAPLACE: f64 = 10.0;
+/// About the lowest eigenvalue of Stokes's operator on a box of size one.
 const STOKES: f64 = 40.0;
 /// The laws are sampled at about this many nodes, and no heat capacity counts as less than the second.
 const SAMPLED_NODES: usize = 2000;
@@ -34,8 +33,7 @@ impl Rates {
         let spaces = discrete.spaces();
         let length = scales.length;
         let inertia = scales.laws.inertia();
-        let slow =
-            LAPLACE * scales.diffusivity().min(scales.viscosity() / inertia) / length.powi(2);
+        let slow = scales.diffusion_rate();
 
         let velocity: Vec<_> =
             (0..D).map(|axis| spaces.field(state, Component::Velocity(axis))).collect();
@@ -43,16 +41,12 @@ impl Rates {
             let slopes = at.fields.iter().flat_map(|u| u.gradient);
             [Lanes(slopes.fold(Lanes::ZERO, |sum, slope| sum + slope * slope).0.map(f64::sqrt))]
         });
-        let [_, speed] = extremes(state[spaces.ranges().velocity].iter().map(|u| u.abs()));
+        let speed = spaces.top_speed(state);
 
         let [capacity, drag] = least_capacity_and_drag(discrete, state);
 
         // The positive root of χr² + damping·r = N².
-        let temperatures = state[spaces.range(Component::Temperature)].iter().copied();
-        let [lightest, heaviest] = scales.laws.0.buoyancy.unwrap_or_else(|| extremes(temperatures));
-        let squared =
-            discrete.coefficients().buoyancy.abs() * scales.gravity * (heaviest - lightest)
-                / (length * capacity);
+        let squared = discrete.buoyant_acceleration(state) / (length * capacity);
         let damping = STOKES * scales.viscosity() / length.powi(2) + scales.laws.drag()[0];
         let overturning =
             2.0 * squared / (damping + (damping.powi(2) + 4.0 * inertia * squared).sqrt());

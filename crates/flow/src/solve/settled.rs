@@ -6,7 +6,6 @@ use super::cost::{Phase, Stopwatch};
 use super::eigen::{Aim, Growing, growing_mode};
 use super::failure::Failure;
 use super::nonlinear::Solved;
-use super::rates::Rates;
 use super::request::Request;
 use super::steady::{self, Guess, nested_domains, resolved_domains};
 use crate::discrete::{Discretisation, Spaces};
@@ -36,7 +35,7 @@ pub(crate) fn state<'a, const D: usize>(
     request: &Request<'a>,
     stopwatch: &'a Stopwatch,
 ) -> Result<Solved<'a, D>, Failure> {
-    if request.asked.stability.as_ref().is_some_and(|stability| stability.is_about_start) {
+    if request.asked.is_about_start() {
         return Solved::at_start(request);
     }
     let domains =
@@ -82,9 +81,9 @@ pub(crate) fn state_near<'a, const D: usize>(
     origin: Option<&[f64]>,
     stopwatch: &'a Stopwatch,
 ) -> Result<Solved<'a, D>, Failure> {
-    let is_about_start =
-        request.asked.stability.as_ref().is_some_and(|stability| stability.is_about_start);
-    if is_about_start || near.len() as f64 != request.scheme.elements.unknowns(request.domain) {
+    if request.asked.is_about_start()
+        || near.len() as f64 != request.scheme.elements.unknowns(request.domain)
+    {
         return state(request, stopwatch);
     }
     let solved: Solved<D> = steady::solve(
@@ -100,7 +99,7 @@ pub(crate) fn state_near<'a, const D: usize>(
         sizes(discrete.spaces(), &difference)
     };
     // A flow that is slower than diffusion has no pattern to keep.
-    let creep = Rates::of(discrete, &near).slow * discrete.scales.length * CREEP;
+    let creep = discrete.scales.diffusion_rate() * discrete.scales.length * CREEP;
     let larger =
         sizes(discrete.spaces(), &near).zip(sizes(discrete.spaces(), &solved.state), f64::max);
     let allowed = match origin {

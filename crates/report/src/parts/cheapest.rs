@@ -88,7 +88,7 @@ pub(super) fn add_charts(sheet: &mut Sheet) {
 
 /// Only where element families compete on one problem.
 pub(super) fn add(sheet: &mut Sheet) {
-    if sheet.study.series[0].runs[0].task.is_inf_sup() {
+    if sheet.study.is_inf_sup() {
         return;
     }
     let families = grouped(&sheet.study.series, |series| family(series));

@@ -37,7 +37,7 @@ pub(super) fn add(sheet: &mut Sheet) {
     let points = |series: &Series| series.runs.iter().filter_map(point).collect();
     sheet.chart("cost", chart_of_series(study, "Cost against size", axes, points));
     // Each pair has a constant of its own, so none is a cheaper way to another's.
-    if !study.series[0].runs[0].task.is_inf_sup() {
+    if !study.is_inf_sup() {
         super::cheapest::add_charts(sheet);
         compare_families(sheet);
     }

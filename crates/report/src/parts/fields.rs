@@ -9,7 +9,7 @@ use crate::sheet::Sheet;
 
 pub(super) fn add(sheet: &mut Sheet) {
     let Sheet { study, results, .. } = *sheet;
-    if study.series[0].runs[0].task.is_inf_sup() {
+    if study.is_inf_sup() {
         return;
     }
     let flow = study.showcase().runs.last().map(|run| (Subject::Flow, study.showcase(), run));

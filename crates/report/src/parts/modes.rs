@@ -14,7 +14,7 @@ use crate::sheet::Sheet;
 const PLOTTED: usize = 20;
 
 pub(super) fn add(sheet: &mut Sheet) {
-    if sheet.study.series[0].runs[0].task.is_inf_sup() {
+    if sheet.study.is_inf_sup() {
         add_pressures(sheet);
     } else {
         add_spectrum(sheet);

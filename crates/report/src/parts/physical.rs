@@ -25,7 +25,7 @@ pub(super) fn add(sheet: &mut Sheet) {
     if sequences.iter().any(|sequence| sequence.members.len() > 1) {
         for quantity in &physical {
             // An inf-sup constant may fall to zero like a power of h.
-            let is_falling = study.series[0].runs[0].task.is_inf_sup() && !quantity.is_count();
+            let is_falling = study.is_inf_sup() && !quantity.is_count();
             let scale = if is_falling { Scale::Log } else { Scale::Linear };
             let chart = chart_along(study, results, &sequences, (quantity, scale));
             sheet.chart(&format!("value {}", quantity.name), chart);

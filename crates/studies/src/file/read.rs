@@ -119,8 +119,7 @@ fn variants(
     let Some(published) = file.optional("published", Entry::section)? else { return Ok(vec![]) };
     let read = |entry: &Entry| {
         let (series, names, _) = all_series(&entry.section()?.over(file), files)?;
-        if series[0].runs[0].task.asked.stability.as_ref().is_some_and(|own| own.critical.is_some())
-        {
+        if series[0].runs[0].task.asked.critical().is_some() {
             return Err(entry
                 .key_mistake("a reading cannot change the keys of a study that has `critical`"));
         }

@@ -22,15 +22,12 @@ struct Origin {
 
 /// Gives each run of a study with `critical` its variation. The sweep has this many `points`.
 pub(super) fn plan_variations(study: &mut Study, files: &MeshFiles, points: usize) {
-    let stability = study.series[0].runs[0].task.asked.stability.as_ref();
-    let Some((parameter, _)) = stability.and_then(|stability| stability.critical.clone()) else {
-        return;
-    };
+    let Some((parameter, _)) = study.series[0].runs[0].task.asked.critical() else { return };
     let origin = Arc::new(Origin {
         text: study.text.clone(),
         size: study.size,
         meshes: files.loaded(),
-        parameter,
+        parameter: parameter.into(),
     });
     let schemes = study.series.len() / points;
     for (index, series) in study.series.iter_mut().enumerate() {

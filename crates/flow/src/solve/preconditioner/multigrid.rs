@@ -12,7 +12,7 @@ use natconv_solvers::{Csr, PreconditionerTraits};
 use super::factors::Factorised;
 use super::layout::Layout;
 use super::levels::{level, masters, pack, unpack};
-use crate::discrete::{Boundary, Discretisation, Jacobian, Operator, Scales, Spaces, extremes};
+use crate::discrete::{Boundary, Discretisation, Jacobian, Operator, Scales, Spaces};
 use crate::model::{Coefficients, Component, Elements, Law, Material, PerField, Problem};
 use crate::solve::failure::Failure;
 use crate::solve::method::{FEWEST_BRICKS, Method};
@@ -71,7 +71,7 @@ impl<const D: usize> Cycle<D> {
     }
 
     fn peclet(spaces: &Spaces<D>, scales: &Scales, state: &[f64]) -> [f64; 2] {
-        let speed = state[spaces.ranges().velocity].iter().fold(0.0, |max, u| u.abs().max(max));
+        let speed = spaces.top_speed(state);
         let spacing = scales.h / spaces.elements.velocity.complete_degree() as f64;
         scales.peclet(speed, spacing)
     }
@@ -186,8 +186,7 @@ impl<const D: usize> Stage<D> {
         let state = spaces.transfer(self.spaces(), &self.state);
         let mut operator = Operator::new(problem, spaces, k);
         if let Some(finer) = &self.operator.medium {
-            let [_, speed] =
-                extremes(state[operator.spaces.ranges().velocity].iter().map(|u| u.abs()));
+            let speed = operator.spaces.top_speed(&state);
             let thinnest = speed * domain.h() * self.scales.laws.inertia()
                 / (2.0 * k.viscosity * COARSE_PECLET);
             let law_in = |zone: usize, law: Law| {

@@ -1,0 +1,133 @@
+//! The spaces in use on a batch's cells: from fields to samples, and from integrands to integrals.
+
+use natconv_mesh::Barycentric;
+use natconv_support::vectorised;
+
+use crate::basis::Basis;
+use crate::cells::Cells;
+use crate::element::MAX_NODES;
+use crate::grid::Window;
+use crate::lagrange::CellValues;
+use crate::lanes::{LANES, Lanes};
+use crate::sample::Sample;
+use crate::{Element, Field, Integration, Rule, Space};
+
+/// The cells of one mesh under the batch, and the spaces in use on them.
+pub(crate) struct Side<'a, const D: usize> {
+    pub cells: Cells<D>,
+    bases: Vec<Basis<'a, D>>,
+    /// The place in `bases` of each element that is in use.
+    places: [usize; Element::ALL.len()],
+}
+
+impl<'a, const D: usize> Side<'a, D> {
+    pub fn new(
+        spaces: impl Iterator<Item = &'a Space<D>>,
+        integration: &'a Integration<D>,
+    ) -> Self {
+        let mut bases: Vec<Basis<D>> = Vec::new();
+        let mut places = [usize::MAX; Element::ALL.len()];
+        for space in spaces {
+            if places[space.element() as usize] == usize::MAX {
+                places[space.element() as usize] = bases.len();
+                bases.push(Basis::new(space, &integration.rule, integration.has_gradients));
+            }
+        }
+        Self { cells: Cells::EMPTY, bases, places }
+    }
+
+    #[inline(always)]
+    fn basis(&mut self, space: &Space<D>) -> (&mut Basis<'a, D>, &Cells<D>) {
+        (&mut self.bases[self.places[space.element() as usize]], &self.cells)
+    }
+
+    pub fn sample(&mut self, fields: &[Field<D>], out: &mut [Sample<D>], stride: usize) {
+        vectorised(
+            #[inline(always)]
+            || {
+                for basis in &mut self.bases {
+                    basis.load(&self.cells);
+                }
+                for (index, field) in fields.iter().enumerate() {
+                    let (basis, cells) = self.basis(field.space);
+                    basis.gather(field.values);
+                    basis.sample(cells, &mut out[index..], stride);
+                }
+            },
+        );
+    }
+
+    /// Writes one shape function at each point.
+    #[inline(never)]
+    pub fn sample_shape(&mut self, space: &Space<D>, node: usize, out: &mut [Sample<D>]) {
+        vectorised(
+            #[inline(always)]
+            || {
+                let (basis, cells) = self.basis(space);
+                basis.local = [Lanes::ZERO; MAX_NODES];
+                basis.local[node] = 1.0.into();
+                basis.sample(cells, out, 1);
+            },
+        );
+    }
+
+    /// Adds the integrals of an integrand for each of `tests`, point by point, to their windows.
+    #[inline(never)]
+    pub fn add_integrals(
+        &mut self,
+        tests: &[&Space<D>],
+        integrands: &[Sample<D>],
+        windows: &mut [Window<f64>],
+    ) {
+        vectorised(
+            #[inline(always)]
+            || {
+                for (k, window) in windows.iter_mut().enumerate() {
+                    let (basis, cells) = self.basis(tests[k]);
+                    basis.test(cells, &integrands[k..], tests.len());
+                    basis.scatter(window);
+                }
+            },
+        );
+    }
+
+    /// Writes the integrals of several integrands, point by point, against the shape functions of one space.
+    #[inline(never)]
+    pub fn integrals(&mut self, test: &Space<D>, integrands: &[Sample<D>], out: &mut [CellValues]) {
+        vectorised(
+            #[inline(always)]
+            || {
+                let (basis, cells) = self.basis(test);
+                let stride = out.len();
+                for (k, integrals) in out.iter_mut().enumerate() {
+                    basis.test(cells, &integrands[k..], stride);
+                    *integrals = basis.local;
+                }
+            },
+        );
+    }
+
+    /// Puts the quadrature points inside the simplices that have these corners.
+    pub fn move_points(
+        &mut self,
+        rule: &Rule,
+        corners: [&[Barycentric; 4]; LANES],
+        points: &mut [[Lanes; 4]],
+    ) {
+        vectorised(
+            #[inline(always)]
+            || {
+                points.fill([Lanes::ZERO; 4]);
+                for k in 0..=D {
+                    for i in 0..=D {
+                        let corner = Lanes::from_fn(|lane| corners[lane][k][i]);
+                        for (point, lambda) in points.iter_mut().zip(&rule.points) {
+                            point[i] += corner * lambda[k];
+                        }
+                    }
+                }
+            },
+        );
+        self.bases.iter_mut().for_each(|basis| basis.move_points(points));
+    }
+}

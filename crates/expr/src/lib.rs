@@ -20,6 +20,7 @@ mod hints;
 mod leaves;
 mod lexer;
 mod parser;
+mod separation;
 mod vector_math;
 
 pub use compile::Program;
@@ -27,3 +28,4 @@ pub use error::{ParseError, ParseErrorKind};
 pub use evaluate::Evaluator;
 pub use expr::{Expr, Input, Variable};
 pub use parser::{Call, Measure, builtin_names};
+pub use separation::Term;

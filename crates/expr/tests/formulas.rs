@@ -134,3 +134,31 @@ fn slopes_can_be_written_and_their_names_stay_free() {
     let nested = format!("{}exp(sin(x*y))/(1 + x^2){}", "dx(dy(".repeat(40), "))".repeat(40));
     assert!(Expr::parse(&nested, &scope).unwrap_err().to_string().contains("limit"));
 }
+
+#[test]
+fn separated_terms_add_up_to_the_formula() {
+    let cases = [
+        ("0", 0),
+        ("sin(x)*y + exp(z)", 1),
+        ("sign(t - 0.4)*x^2", 1),
+        ("sin(2*pi*(x - t) + 1)", 2),
+        ("exp(-t*3 + x*y)/(x*(2 + t))", 1),
+        ("cos(x + 0.1*t)^2*sin(y - t^2)", 6),
+        ("(x - t)^3 - x*(1 + t)", 4),
+        ("(x^64)^64*t", 1),
+    ];
+    for (text, count) in cases {
+        let formula = Expr::parse(text, &Variable::lookup).unwrap();
+        let terms = formula.separated().unwrap();
+        assert_eq!(terms.len(), count, "{text}");
+        let (point, time) = ([0.9, -0.7, 0.2], 1.3);
+        let value = |term: &natconv_expr::Term| {
+            term.in_time.value_at(&[5.0; 3], time) * term.in_space.value_at(&point, 9.0)
+        };
+        let (sum, whole) = (terms.iter().map(value).sum::<f64>(), formula.value_at(&point, time));
+        assert!((sum - whole).abs() <= 1e-13 * whole.abs(), "{text}");
+    }
+    for text in ["sin(x*t)", "exp(-(x - t)^2)", "abs(x - t)", "1/(x + t)", "(x + y*t + t)^60"] {
+        assert!(Expr::parse(text, &Variable::lookup).unwrap().separated().is_none(), "{text}");
+    }
+}

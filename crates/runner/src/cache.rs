@@ -140,8 +140,22 @@ fn checksum(key: u128, kind: Stored, record: &[u8]) -> [u8; 16] {
 
 /// A hash of the running program. If that cannot be read, a value that no other command has.
 fn build_hash() -> u128 {
-    let program = std::env::current_exe().ok().and_then(|program| hash_of_file(&program));
+    let program = std::env::current_exe().ok();
+    let program = program.and_then(|path| linkers_hash(&path).or_else(|| hash_of_file(&path)));
     program.unwrap_or_else(|| key_of(std::time::SystemTime::now()))
+}
+
+/// From the hash that the linker has left in an ELF file's first page, and from the file's length.
+/// Reading all of the program would take a tenth of a small study's time.
+fn linkers_hash(path: &Path) -> Option<u128> {
+    const LENGTH: usize = 20;
+    // A note of type 3, whose name has four bytes.
+    let opening = [4, LENGTH as u32, 3].map(u32::to_ne_bytes).concat();
+    let opening = [&opening[..], b"GNU\0"].concat();
+    let (mut file, mut page) = (File::open(path).ok()?, [0; 4096]);
+    file.read_exact(&mut page).ok()?;
+    let note = page.windows(opening.len() + LENGTH).find(|note| note.starts_with(&opening))?;
+    Some(key_of((note, file.metadata().ok()?.len())))
 }
 
 pub(crate) fn hash_of_file(path: &Path) -> Option<u128> {

@@ -10,6 +10,8 @@ mod jobs;
 mod ledger;
 mod memory;
 mod options;
+#[cfg(target_os = "linux")]
+mod pool;
 mod scheduler;
 mod slurm;
 mod stamp;

@@ -10,7 +10,6 @@ use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
 const DEFAULT_SHARE: f64 = 0.8;
 /// Smaller blocks add up to little, and counting them would make threads contend.
 const COUNTED: usize = 2048;
-const HUGE_PAGE: usize = 2 << 20;
 
 /// The default budget in bytes.
 pub fn default_memory() -> f64 {
@@ -68,41 +67,138 @@ fn count(size: usize, sign: isize) {
     }
 }
 
-/// Counts a new block, and asks for huge pages under a large one: faulting small pages in takes
-/// about a fifth of a large run.
-fn adopt(block: *mut u8, size: usize) -> *mut u8 {
-    count(size, 1);
-    #[cfg(target_os = "linux")]
-    if size >= HUGE_PAGE && !block.is_null() {
-        let offset = block.addr() % 4096;
-        // SAFETY: the range lies in pages that hold the block, and this advice changes no contents.
-        unsafe {
-            libc::madvise(block.wrapping_sub(offset).cast(), size + offset, libc::MADV_HUGEPAGE)
-        };
+/// Blocks on huge pages, which spare the kernel most of its page faults.
+#[cfg(target_os = "linux")]
+mod huge {
+    use std::alloc::Layout;
+    use std::ops::Range;
+    use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
+    use std::sync::{Mutex, Once, PoisonError};
+
+    use crate::pool::{GRAIN, GRAINS, Pool};
+
+    const PAGE: usize = 2 << 20;
+    const POOLED: Range<usize> = 16 << 10..32 << 20;
+
+    static POOL: Mutex<Pool> = Mutex::new(Pool::EMPTY);
+    static START: AtomicPtr<u8> = AtomicPtr::new(std::ptr::null_mut());
+
+    pub fn advise(block: *mut u8, size: usize) {
+        if size >= PAGE && !block.is_null() {
+            let offset = block.addr() % 4096;
+            // SAFETY: the range lies in pages that hold the block, and this advice changes no contents.
+            unsafe {
+                libc::madvise(block.wrapping_sub(offset).cast(), size + offset, libc::MADV_HUGEPAGE)
+            };
+        }
     }
+
+    fn reserve() {
+        let (size, access) = (GRAINS * GRAIN, libc::PROT_READ | libc::PROT_WRITE);
+        let kind = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
+        // SAFETY: a new mapping, at an address of the kernel's choice.
+        let start = unsafe { libc::mmap(std::ptr::null_mut(), size, access, kind, -1, 0) };
+        if start != libc::MAP_FAILED {
+            advise(start.cast(), size);
+            START.store(start.cast(), Relaxed);
+        }
+    }
+
+    /// A block from the pool, and how many of its first bytes may be other than zero.
+    pub fn take(layout: Layout) -> Option<(*mut u8, usize)> {
+        static RESERVED: Once = Once::new();
+        (POOLED.contains(&layout.size()) && GRAIN.is_multiple_of(layout.align())).then_some(())?;
+        RESERVED.call_once(reserve);
+        let start = Some(START.load(Relaxed)).filter(|start| !start.is_null())?;
+        let mut pool = POOL.lock().unwrap_or_else(PoisonError::into_inner);
+        let [first, used] = pool.take(layout.size().div_ceil(GRAIN))?;
+        Some((start.wrapping_add(first * GRAIN), layout.size().min(used * GRAIN)))
+    }
+
+    fn grain_of(block: *mut u8) -> Option<usize> {
+        let start = Some(START.load(Relaxed)).filter(|start| !start.is_null())?;
+        Some(block.addr().checked_sub(start.addr())? / GRAIN).filter(|&grain| grain < GRAINS)
+    }
+
+    /// Whether a block is in the pool, or may be at a new size.
+    pub fn concerns(block: *mut u8, size: usize) -> bool {
+        grain_of(block).is_some() || POOLED.contains(&size)
+    }
+
+    /// `false` if the block is not the pool's.
+    pub fn give_back(block: *mut u8, size: usize) -> bool {
+        let Some(first) = grain_of(block) else { return false };
+        POOL.lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .flip(first..first + size.div_ceil(GRAIN));
+        true
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+mod huge {
+    pub fn advise(_: *mut u8, _: usize) {}
+
+    pub fn take(_: std::alloc::Layout) -> Option<(*mut u8, usize)> {
+        None
+    }
+
+    pub fn concerns(_: *mut u8, _: usize) -> bool {
+        false
+    }
+
+    pub fn give_back(_: *mut u8, _: usize) -> bool {
+        false
+    }
+}
+
+fn adopt(block: *mut u8, size: usize) -> *mut u8 {
+    huge::advise(block, size);
     block
 }
 
-/// The system's allocator, with each run's memory counted. Install it as `#[global_allocator]`.
+/// The system's allocator, with each run's memory counted and on Linux a pool of huge pages in front of it.
+/// Install it as `#[global_allocator]`.
 pub struct Allocator;
 
-// SAFETY: every call goes to `System` with its arguments unchanged, and counting allocates nothing.
+// SAFETY: a block is either `System`'s, which gets every call about it unchanged, or the pool's, which gives
+// out aligned grains of its own mapping to one owner at a time. Neither that nor counting allocates.
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        adopt(unsafe { System.alloc(layout) }, layout.size())
+        count(layout.size(), 1);
+        match huge::take(layout) {
+            Some((block, _)) => block,
+            None => adopt(unsafe { System.alloc(layout) }, layout.size()),
+        }
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        adopt(unsafe { System.alloc_zeroed(layout) }, layout.size())
+        count(layout.size(), 1);
+        let Some((block, used)) = huge::take(layout) else {
+            return adopt(unsafe { System.alloc_zeroed(layout) }, layout.size());
+        };
+        unsafe { block.write_bytes(0, used) };
+        block
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        count(layout.size(), -1);
-        adopt(unsafe { System.realloc(block, layout, size) }, size)
+        if !huge::concerns(block, size) {
+            count(layout.size(), -1);
+            count(size, 1);
+            return adopt(unsafe { System.realloc(block, layout, size) }, size);
+        }
+        let moved = unsafe { self.alloc(Layout::from_size_align_unchecked(size, layout.align())) };
+        if !moved.is_null() {
+            unsafe { moved.copy_from_nonoverlapping(block, size.min(layout.size())) };
+            unsafe { self.dealloc(block, layout) };
+        }
+        moved
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         count(layout.size(), -1);
-        unsafe { System.dealloc(block, layout) }
+        if !huge::give_back(block, layout.size()) {
+            unsafe { System.dealloc(block, layout) }
+        }
     }
 }

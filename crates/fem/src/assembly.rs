@@ -3,7 +3,8 @@
 use natconv_support::vectorised;
 
 use crate::batch::{At, Batch};
-use crate::cell_matrices::CellMatrices;
+use crate::cell_matrices::{CellForms, CellMatrices, Visitor};
+use crate::grid::Patch;
 use crate::inputs::{Given, Integration, Reading};
 use crate::lanes::{LANES, Lanes};
 use crate::pattern::Pattern;
@@ -14,25 +15,41 @@ use natconv_mesh::factorial;
 impl<const D: usize> Integration<'_, D> {
     /// The integrals of `K` functions over the mesh.
     pub fn sums<const K: usize>(&self, integrand: impl Fn(At<D>) -> [Lanes; K] + Sync) -> [f64; K] {
+        let sums = self.sums_into(
+            [Lanes::ZERO; K],
+            #[inline(always)]
+            |at, weight, sums| {
+                let values = integrand(at);
+                for k in 0..K {
+                    sums[k] += values[k] * weight;
+                }
+            },
+        );
+        std::array::from_fn(|k| sums[k])
+    }
+
+    /// The totals of a list of `zeros`, to which `add` adds at each point, given its weight.
+    pub fn sums_into<List: AsRef<[Lanes]> + Clone + Send + Sync>(
+        &self,
+        zeros: List,
+        add: impl Fn(At<D>, Lanes, &mut List) + Sync,
+    ) -> Vec<f64> {
         let parts = self.grid.map_patches(|patch| {
-            let mut sums = [Lanes::ZERO; K];
+            let mut sums = zeros.clone();
             Batch::new(self, &[]).walk(patch.cells.clone(), &mut |batch| {
                 vectorised(
                     #[inline(always)]
                     || {
                         for q in 0..self.rule.weights.len() {
-                            let values = integrand(batch.at(q));
-                            let weight = batch.weight(q);
-                            for k in 0..K {
-                                sums[k] += values[k] * weight;
-                            }
+                            add(batch.at(q), batch.weight(q), &mut sums);
                         }
                     },
                 );
             });
             sums
         });
-        std::array::from_fn(|k| parts.iter().flat_map(|part| part[k].0).sum())
+        let total = |k: usize| parts.iter().flat_map(|part| part.as_ref()[k].0).sum();
+        (0..zeros.as_ref().len()).map(total).collect()
     }
 
     /// The integrals of some `functions` over the cells that `are_counted`. After three coordinates,
@@ -83,15 +100,10 @@ impl<const D: usize> Integration<'_, D> {
     pub fn add_vector(
         &self,
         tests: &[&Space<D>],
-        mut out: &mut [f64],
+        out: &mut [f64],
         form: impl Fn(At<D>, &mut [Sample<D>]) + Sync,
     ) {
-        let split = |space: &&Space<D>| {
-            out.split_off_mut(..space.node_count()).expect("an entry for each node")
-        };
-        let mut outputs: Vec<&mut [f64]> = tests.iter().map(split).collect();
-        let position = |k: usize, vertex: usize| tests[k].first_node[vertex] as usize;
-        self.grid.write_patches(&mut outputs, position, |patch, windows| {
+        self.grid.write_nodes(tests, out, |patch, windows| {
             let mut integrands = vec![Sample::ZERO; self.rule.points.len() * tests.len()];
             Batch::new(self, tests).walk(patch.cells.clone(), &mut |batch| {
                 vectorised(
@@ -116,9 +128,16 @@ impl<const D: usize> Integration<'_, D> {
         pattern: &Pattern,
         form: impl Fn(At<D>, &Sample<D>) -> [[Sample<D>; K]; J] + Sync,
     ) -> Vec<[[f64; K]; J]> {
-        let mut entries = vec![[[0.0; K]; J]; pattern.columns.len()];
-        let position = |_, vertex: usize| pattern.starts[test.first_node[vertex] as usize];
-        self.grid.write_patches(&mut [&mut entries], position, |patch, windows| {
+        self.cell_forms([test, trial], form).on_pattern(pattern)
+    }
+
+    /// The same cell by cell, for any storage.
+    pub fn cell_forms<'b, const J: usize, const K: usize>(
+        &'b self,
+        [test, trial]: [&'b Space<D>; 2],
+        form: impl Fn(At<D>, &Sample<D>) -> [[Sample<D>; K]; J] + Sync + 'b,
+    ) -> CellForms<'b, D, J, K> {
+        let walk = move |patch: &Patch, visit: &mut Visitor<D, J, K>| {
             let mut shapes = vec![Sample::ZERO; self.rule.points.len()];
             let mut integrands = vec![[[Sample::ZERO; K]; J]; shapes.len()];
             // Where the form reads nothing but the cell, a box's bricks all have the matrices of the first.
@@ -147,9 +166,9 @@ impl<const D: usize> Integration<'_, D> {
                         batch.own.integrals(test, integrands, column.as_flattened_mut());
                     }
                 }
-                matrices.add_to(&batch.own.cells.numbers, [test, trial], pattern, &mut windows[0]);
+                visit(&batch.own.cells, matrices);
             });
-        });
-        entries
+        };
+        CellForms { spaces: [test, trial], walk: Box::new(walk) }
     }
 }

@@ -4,6 +4,7 @@ use natconv_support::vectorised;
 
 use crate::cells::Cells;
 use crate::element::MAX_NODES;
+use crate::frame::Frame;
 use crate::gather::Nodes;
 use crate::grid::Window;
 use crate::lagrange::CellValues;
@@ -84,13 +85,13 @@ impl<'a, const D: usize> Basis<'a, D> {
     #[inline(always)]
     pub fn scatter(&self, window: &mut Window<f64>) {
         for (local, nodes) in self.local.iter().zip(&self.nodes) {
-            nodes.scatter(local, window.first, window.values);
+            nodes.scatter(local, window, |sum| sum);
         }
     }
 
     /// Writes the function whose coefficients are `local`, at point q to `out[q * stride]`.
     #[inline(always)]
-    pub fn sample(&self, cells: &Cells<D>, out: &mut [Sample<D>], stride: usize) {
+    pub fn sample(&self, cells: &Frame<D>, out: &mut [Sample<D>], stride: usize) {
         let Self { rule, local, slopes, .. } = self;
         let own = &local[..self.nodes.len()];
         let geometry = (*slopes != Slopes::Unused).then_some(cells);
@@ -98,9 +99,9 @@ impl<'a, const D: usize> Basis<'a, D> {
             _ if !self.per_lane.is_empty() => {
                 sample(&self.per_lane, own, *slopes, cells, out, stride)
             }
-            Element::P1 => lagrange::sample_linear(rule, local, geometry, out, stride),
+            Element::P1 => lagrange::sample_linear(rule.parts(), local, geometry, out, stride),
             Element::P2 => {
-                lagrange::sample_quadratic(rule, &self.shared, local, geometry, out, stride)
+                lagrange::sample_quadratic(rule.parts(), &self.shared, local, geometry, out, stride)
             }
             _ => sample(&self.shared, own, *slopes, cells, out, stride),
         }
@@ -108,7 +109,7 @@ impl<'a, const D: usize> Basis<'a, D> {
 
     /// Sets `local` to the integrals of `integrand[q * stride]` against each shape function.
     #[inline(always)]
-    pub fn test(&mut self, cells: &Cells<D>, integrand: &[Sample<D>], stride: usize) {
+    pub fn test(&mut self, cells: &Frame<D>, integrand: &[Sample<D>], stride: usize) {
         let Self { space, rule, nodes, slopes, shared, per_lane, local } = self;
         let has_flux = *slopes != Slopes::Unused;
         let count = nodes.len();
@@ -122,10 +123,18 @@ impl<'a, const D: usize> Basis<'a, D> {
                 integrand,
                 stride,
             ),
-            Element::P1 => lagrange::test_linear(rule, local, cells, has_flux, integrand, stride),
-            Element::P2 => {
-                lagrange::test_quadratic(rule, shared, local, cells, has_flux, integrand, stride)
+            Element::P1 => {
+                lagrange::test_linear(rule.parts(), local, cells, has_flux, integrand, stride)
             }
+            Element::P2 => lagrange::test_quadratic(
+                rule.parts(),
+                shared,
+                local,
+                cells,
+                has_flux,
+                integrand,
+                stride,
+            ),
             _ => {
                 test(shared, &mut local[..count], *slopes, cells, &rule.weights, integrand, stride)
             }
@@ -152,7 +161,7 @@ fn sample<const D: usize, T: Copy + Into<Lanes>>(
     table: &[(T, [T; D])],
     coefficients: &[Lanes],
     slopes: Slopes,
-    cells: &Cells<D>,
+    cells: &Frame<D>,
     out: &mut [Sample<D>],
     stride: usize,
 ) {
@@ -185,7 +194,7 @@ fn test<const D: usize, T: Copy + Into<Lanes>>(
     table: &[(T, [T; D])],
     integrals: &mut [Lanes],
     slopes: Slopes,
-    cells: &Cells<D>,
+    cells: &Frame<D>,
     weights: &[f64],
     integrand: &[Sample<D>],
     stride: usize,

@@ -8,6 +8,7 @@ use natconv_mesh::{Piece, factorial};
 use natconv_support::vectorised;
 
 use crate::cells::{Bends, Cells};
+use crate::frame::Frame;
 use crate::gather::{batch_places, batches_before};
 use crate::lanes::{LANES, Lanes};
 use crate::sample::Sample;
@@ -68,7 +69,7 @@ pub(crate) struct Batch<'a, const D: usize> {
     place: usize,
     /// At each quadrature point, if the current batch has a curved cell. Bases work on the straight
     /// cells, and these turn what they give and take.
-    warps: Vec<Cells<D>>,
+    warps: Vec<Frame<D>>,
 }
 
 impl<'a, const D: usize> Batch<'a, D> {
@@ -119,7 +120,7 @@ impl<'a, const D: usize> Batch<'a, D> {
     /// The quadrature weight of a point.
     #[inline(always)]
     pub fn weight(&self, q: usize) -> Lanes {
-        let straight = self.own.cells.volume * self.integration.rule.weights[q];
+        let straight = self.own.cells.frame.volume * self.integration.rule.weights[q];
         match self.warps.get(q) {
             Some(warp) => straight * warp.volume,
             None => straight,
@@ -221,7 +222,7 @@ impl<'a, const D: usize> Batch<'a, D> {
                     None => batch.load(grid, own, Some(number)),
                 }
                 if count < LANES {
-                    batch.volume.0[count..].fill(0.0);
+                    batch.frame.volume.0[count..].fill(0.0);
                 }
             }
             if grid.mesh().is_curved() {
@@ -293,7 +294,7 @@ impl<'a, const D: usize> Batch<'a, D> {
         let stride = fields.len() + foreign.len();
 
         self.own.cells.load(grid, lanes.map(|(cell, _)| *cell), None);
-        self.own.cells.volume =
+        self.own.cells.frame.volume =
             Lanes::from_fn(|lane| pieces.get(lane).map_or(0.0, |(_, piece)| piece.volume));
         self.own.move_points(rule, lanes.map(|(_, piece)| &piece.own), points);
         self.own.sample(fields, &mut self.samples, stride);
@@ -311,9 +312,9 @@ impl<'a, const D: usize> Batch<'a, D> {
 /// `samples` has the same number for each warp.
 #[inline(always)]
 fn on_warps<const D: usize>(
-    warps: &[Cells<D>],
+    warps: &[Frame<D>],
     samples: &mut [Sample<D>],
-    turn: impl Fn(&Cells<D>, &mut Sample<D>),
+    turn: impl Fn(&Frame<D>, &mut Sample<D>),
 ) {
     if warps.is_empty() || samples.is_empty() {
         return;

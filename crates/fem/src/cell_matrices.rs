@@ -2,11 +2,38 @@
 
 use crate::cells::Cells;
 use crate::element::MAX_NODES;
-use crate::grid::Window;
+use crate::grid::{Patch, Window};
 use crate::lagrange::CellValues;
 use crate::lanes::{LANES, Lanes};
 use crate::pattern::Pattern;
 use crate::space::Space;
+
+/// Takes the cells of a batch, and their matrices.
+pub(crate) type Visitor<'a, const D: usize, const J: usize, const K: usize> =
+    dyn FnMut(&Cells<D>, &mut CellMatrices<D, J, K>) + 'a;
+type Walk<'a, const D: usize, const J: usize, const K: usize> =
+    dyn Fn(&Patch, &mut Visitor<D, J, K>) + Sync + 'a;
+
+/// `J` × `K` bilinear forms between two spaces, which can be added up into any storage.
+pub struct CellForms<'a, const D: usize, const J: usize, const K: usize> {
+    pub(crate) spaces: [&'a Space<D>; 2],
+    pub(crate) walk: Box<Walk<'a, D, J, K>>,
+}
+
+impl<const D: usize, const J: usize, const K: usize> CellForms<'_, D, J, K> {
+    /// Their entries, in the order of a `pattern`.
+    pub fn on_pattern(&self, pattern: &Pattern) -> Vec<[[f64; K]; J]> {
+        let [test, _] = self.spaces;
+        let mut entries = vec![[[0.0; K]; J]; pattern.columns.len()];
+        let position = |_, vertex: usize| pattern.starts[test.first_node[vertex] as usize];
+        test.grid().write_patches(&mut [&mut entries], position, &|patch, windows| {
+            (self.walk)(patch, &mut |cells, matrices| {
+                matrices.add_to(&cells.numbers, self.spaces, pattern, &mut windows[0])
+            })
+        });
+        entries
+    }
+}
 
 /// Of `J` × `K` forms.
 #[derive(Clone)]
@@ -25,7 +52,7 @@ impl<const D: usize, const J: usize, const K: usize> CellMatrices<D, J, K> {
     }
 
     /// Adds them as those of these `cells`.
-    pub fn add_to(
+    fn add_to(
         &mut self,
         cells: &[usize; LANES],
         [test, trial]: [&Space<D>; 2],

@@ -5,8 +5,9 @@ use natconv_mesh::{Barycentric, Mesh, edges, factorial};
 use natconv_support::vectorised;
 
 use crate::Grid;
+use crate::frame::Frame;
 use crate::gather::Nodes;
-use crate::lanes::{LANES, Lanes, dot};
+use crate::lanes::{LANES, Lanes};
 
 /// Edges are the same within this share of their length.
 const SAME_SHAPE: f64 = 1e-12;
@@ -47,10 +48,7 @@ pub(crate) struct Cells<const D: usize> {
     pub batch: Option<usize>,
     origin: [Lanes; D],
     edges: [[Lanes; D]; D],
-    /// The gradients of the barycentric coordinates 1 to `D`.
-    inverse: [[Lanes; D]; D],
-    /// What a quadrature weight is a share of. Zero in lanes that only fill the batch.
-    pub volume: Lanes,
+    pub frame: Frame<D>,
 }
 
 impl<const D: usize> Cells<D> {
@@ -59,8 +57,7 @@ impl<const D: usize> Cells<D> {
         batch: None,
         origin: [Lanes::ZERO; D],
         edges: [[Lanes::ZERO; D]; D],
-        inverse: [[Lanes::ZERO; D]; D],
-        volume: Lanes::ZERO,
+        frame: Frame { inverse: [[Lanes::ZERO; D]; D], volume: Lanes::ZERO },
     };
 
     pub fn load(&mut self, grid: &Grid<D>, numbers: [usize; LANES], batch: Option<usize>) {
@@ -83,7 +80,7 @@ impl<const D: usize> Cells<D> {
                             corners[k + 1].gather(&grid.coordinates[axis]) - self.origin[axis];
                     }
                 }
-                self.invert();
+                self.frame = Frame::new(&self.edges);
             },
         );
     }
@@ -95,54 +92,30 @@ impl<const D: usize> Cells<D> {
         let is_near = |(own, theirs): (&Lanes, &Lanes)| {
             (*own - *theirs).0.iter().all(|gap| gap.abs() <= tolerance)
         };
-        (self.volume.0[LANES - 1] > 0.0 && other.volume.0[LANES - 1] > 0.0)
+        (self.frame.volume.0[LANES - 1] > 0.0 && other.frame.volume.0[LANES - 1] > 0.0)
             && pairs.into_iter().all(is_near)
-    }
-
-    #[inline(always)]
-    fn invert(&mut self) {
-        let (e, mut cofactors) = (&self.edges, [[Lanes::ZERO; D]; D]);
-        for k in 0..D {
-            for axis in 0..D {
-                let (k1, k2, a1, a2) = ((k + 1) % D, (k + 2) % D, (axis + 1) % D, (axis + 2) % D);
-                cofactors[k][axis] = match D {
-                    2 if k == axis => e[k1][a1],
-                    2 => -e[k1][a1],
-                    _ => e[k1][a1] * e[k2][a2] - e[k1][a2] * e[k2][a1],
-                };
-            }
-        }
-        let determinant = dot(&e[0], &cofactors[0]);
-        let reciprocal = Lanes::from_fn(|lane| 1.0 / determinant.0[lane]);
-        for k in 0..D {
-            for axis in 0..D {
-                self.inverse[k][axis] = cofactors[k][axis] * reciprocal;
-            }
-        }
-        self.volume =
-            Lanes::from_fn(|lane| determinant.0[lane].abs()) * (1.0 / factorial(D) as f64);
     }
 
     /// The map from these straight cells to the curved ones, near a point. Its edges are the images of
     /// the axes, and its volume is the factor by which it stretches volumes.
     #[inline(always)]
-    pub fn warp(&self, bends: &Bends<D>, lambda: &Barycentric) -> Self {
-        let mut warp = Self::EMPTY;
+    pub fn warp(&self, bends: &Bends<D>, lambda: &Barycentric) -> Frame<D> {
+        let mut images = [[Lanes::ZERO; D]; D];
         for k in 0..D {
             let mut slopes = [Lanes::ZERO; 4];
             for corner in 1..=D {
-                slopes[corner] = self.inverse[corner - 1][k];
-                slopes[0] -= self.inverse[corner - 1][k];
+                slopes[corner] = self.frame.inverse[corner - 1][k];
+                slopes[0] -= self.frame.inverse[corner - 1][k];
             }
-            warp.edges[k][k] = 1.0.into();
+            images[k][k] = 1.0.into();
             for (&[a, b], bend) in edges(D).iter().zip(&bends.0) {
                 let slope = slopes[a] * (4.0 * lambda[b]) + slopes[b] * (4.0 * lambda[a]);
                 for axis in 0..D {
-                    warp.edges[k][axis] += bend[axis] * slope;
+                    images[k][axis] += bend[axis] * slope;
                 }
             }
         }
-        warp.invert();
+        let mut warp = Frame::new(&images);
         warp.volume = warp.volume * factorial(D) as f64;
         warp
     }
@@ -154,28 +127,5 @@ impl<const D: usize> Cells<D> {
             sum += self.edges[k][axis] * lambda[k + 1];
         }
         sum
-    }
-
-    /// The gradient of a function with these derivatives along the edges.
-    #[inline(always)]
-    pub fn gradient(&self, along_edges: &[Lanes; D]) -> [Lanes; D] {
-        let mut gradient = [Lanes::ZERO; D];
-        for axis in 0..D {
-            gradient[axis] = along_edges[0] * self.inverse[0][axis];
-            for k in 1..D {
-                gradient[axis] += along_edges[k] * self.inverse[k][axis];
-            }
-        }
-        gradient
-    }
-
-    /// The transpose of [`Self::gradient`], scaled by `weight`.
-    #[inline(always)]
-    pub fn along_edges(&self, flux: &[Lanes; D], weight: Lanes) -> [Lanes; D] {
-        let mut along_edges = [Lanes::ZERO; D];
-        for k in 0..D {
-            along_edges[k] = dot(&self.inverse[k], flux) * weight;
-        }
-        along_edges
     }
 }

@@ -18,8 +18,10 @@ pub type Masters = Vec<(usize, f64)>;
 /// With T the map from the free ones to all, the constrained system is Tᵀ·A·T, less the means.
 #[derive(Default)]
 pub struct Constraints {
-    /// Those with Dirichlet values, which have no masters, and the tied ones. No master is among them.
-    bound: BTreeMap<usize, Masters>,
+    /// Those with Dirichlet values, unless they were tied afterwards.
+    fixed: Vec<usize>,
+    /// No master is fixed or tied.
+    tied: BTreeMap<usize, Masters>,
     floating: Vec<Mean>,
 }
 
@@ -46,12 +48,13 @@ impl Mean {
 impl Constraints {
     /// Gives a degree of freedom a Dirichlet value.
     pub fn fix(&mut self, dof: usize) {
-        self.bound.insert(dof, vec![]);
+        self.tied.remove(&dof);
+        self.fixed.push(dof);
     }
 
     /// Makes a degree of freedom the weighted sum of some that stay free.
     pub fn tie(&mut self, dof: usize, masters: Masters) {
-        self.bound.insert(dof, masters);
+        self.tied.insert(dof, masters);
     }
 
     /// Holds the mean, along a unit `direction`, of the field whose components on `space` start at
@@ -79,13 +82,13 @@ impl Constraints {
         {
             for &node in space.cell_nodes(cell) {
                 is_inside[node as usize] = true;
-                for (master, _) in self.bound.get(&(first + node as usize)).into_iter().flatten() {
+                for (master, _) in self.tied.get(&(first + node as usize)).into_iter().flatten() {
                     is_inside[master - first] = true;
                 }
             }
         }
         for (twin, masters) in
-            self.bound.range(first..first + space.node_count()).filter(|_| part.is_some())
+            self.tied.range(first..first + space.node_count()).filter(|_| part.is_some())
         {
             is_inside[twin - first] |= masters.iter().any(|(master, _)| is_inside[master - first]);
         }
@@ -105,7 +108,7 @@ impl Constraints {
     /// Whether each of `count` degrees of freedom is neither fixed nor tied.
     pub fn free_mask(&self, count: usize) -> Vec<bool> {
         let mut is_free = vec![true; count];
-        for &dof in self.bound.keys() {
+        for &dof in self.fixed.iter().chain(self.tied.keys()) {
             is_free[dof] = false;
         }
         is_free
@@ -113,7 +116,7 @@ impl Constraints {
 
     /// The tied degrees of freedom, with their masters.
     pub fn ties(&self) -> impl Iterator<Item = (usize, &Masters)> {
-        self.bound
+        self.tied
             .iter()
             .filter(|(_, masters)| !masters.is_empty())
             .map(|(&dof, masters)| (dof, masters))
@@ -121,12 +124,13 @@ impl Constraints {
 
     /// Applies Tᵀ: a tied row joins its masters', and only free rows are left.
     pub fn gather_rows(&self, residual: &mut [f64]) {
-        for (&dof, masters) in &self.bound {
+        for (&dof, masters) in &self.tied {
             let entry = std::mem::take(&mut residual[dof]);
             for &(master, weight) in masters {
                 residual[master] += weight * entry;
             }
         }
+        self.fixed.iter().for_each(|&dof| residual[dof] = 0.0);
     }
 
     /// The same, less the uniform sources that the means' multipliers supply.
@@ -141,7 +145,8 @@ impl Constraints {
 
     /// Applies T: fixed entries become zero, and tied ones follow their masters.
     pub fn spread(&self, vector: &mut [f64]) {
-        for (&dof, masters) in &self.bound {
+        self.fixed.iter().for_each(|&dof| vector[dof] = 0.0);
+        for (&dof, masters) in &self.tied {
             vector[dof] = masters.iter().map(|&(master, weight)| weight * vector[master]).sum();
         }
     }

@@ -83,6 +83,33 @@ impl Element {
         self == Self::P1b && node == Node::Interior
     }
 
+    /// The values of all its shape functions, in the order of its nodes.
+    #[inline]
+    pub(crate) fn values<const D: usize>(
+        self,
+        nodes: &[Node],
+        lambda: &[f64; 4],
+    ) -> [f64; MAX_NODES] {
+        let mut values = [0.0; MAX_NODES];
+        // With the element and the nodes as constants, only the values are computed.
+        match self {
+            Self::P1 => values[..=D].copy_from_slice(&lambda[..=D]),
+            Self::P2 => {
+                for a in 0..=D {
+                    values[a] = Self::P2.shape::<D, f64>(Node::Corner(a), lambda).0;
+                }
+                for (edge, &[a, b]) in natconv_mesh::edges(D).iter().enumerate() {
+                    values[D + 1 + edge] = Self::P2.shape::<D, f64>(Node::Edge(a, b), lambda).0;
+                }
+            }
+            _ => values
+                .iter_mut()
+                .zip(nodes)
+                .for_each(|(to, &node)| *to = self.shape::<D, f64>(node, lambda).0),
+        }
+        values
+    }
+
     /// The value of a shape function, and its derivatives along the cell's edges from corner 0.
     #[inline(always)]
     pub(crate) fn shape<const D: usize, T: Number + From<f64>>(

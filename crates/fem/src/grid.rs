@@ -6,8 +6,8 @@ use std::sync::{Arc, OnceLock};
 use natconv_mesh::{Locator, Mesh, factorial};
 use rayon::prelude::*;
 
-use crate::LANES;
-use crate::gather::Nodes;
+use crate::gather::{Nodes, batch_places, batches_before};
+use crate::{LANES, Space};
 
 const FEWEST_CELLS: usize = 384;
 const MOST_PATCHES: usize = 128;
@@ -33,6 +33,8 @@ pub struct Grid<const D: usize> {
     colours: Vec<Vec<Patch>>,
     /// The corners of each batch.
     pub(crate) corners: Vec<Nodes>,
+    /// Whether each cell is in a batch that has a curved one; empty if none is.
+    pub(crate) in_curved_batch: Vec<bool>,
     locator: OnceLock<Locator<D>>,
 }
 
@@ -64,6 +66,7 @@ impl<const D: usize> Grid<D> {
             std::array::from_fn(|axis| mesh.points().iter().map(|point| point[axis]).collect());
         let corners = Nodes::of_batches(mesh.cells(), D + 1, factorial(D));
         Arc::new(Self {
+            in_curved_batch: if mesh.is_curved() { in_curved_batch(&mesh) } else { vec![] },
             coordinates,
             corners,
             mesh: Arc::new(mesh),
@@ -88,13 +91,28 @@ impl<const D: usize> Grid<D> {
         patches.into_par_iter().map(work).collect()
     }
 
+    /// Gives each patch its windows on `out`, which holds the entries of each of `spaces` in turn.
+    pub(crate) fn write_nodes(
+        &self,
+        spaces: &[&Space<D>],
+        mut out: &mut [f64],
+        work: impl Fn(&Patch, &mut [Window<f64>]) + Sync,
+    ) {
+        let split = |space: &&Space<D>| {
+            out.split_off_mut(..space.node_count()).expect("an entry for each node")
+        };
+        let mut outputs: Vec<&mut [f64]> = spaces.iter().map(split).collect();
+        let position = |k: usize, vertex: usize| spaces[k].first_node[vertex] as usize;
+        self.write_patches(&mut outputs, position, &work);
+    }
+
     /// Gives each patch its windows on `outputs`. `position(k, vertex)` is where the entries of a
     /// vertex start in output `k`.
     pub(crate) fn write_patches<T: Send>(
         &self,
         outputs: &mut [&mut [T]],
         position: impl Fn(usize, usize) -> usize,
-        work: impl Fn(&Patch, &mut [Window<T>]) + Sync,
+        work: &(dyn Fn(&Patch, &mut [Window<T>]) + Sync),
     ) {
         for colour in &self.colours {
             let mut jobs: Vec<_> = colour.iter().map(|patch| (patch, Vec::new())).collect();
@@ -111,4 +129,14 @@ impl<const D: usize> Grid<D> {
             jobs.into_par_iter().for_each(|(patch, mut windows)| work(patch, &mut windows));
         }
     }
+}
+
+fn in_curved_batch<const D: usize>(mesh: &Mesh<D>) -> Vec<bool> {
+    let mut marks = vec![false; mesh.cell_count()];
+    for batch in 0..batches_before(mesh.cell_count(), factorial(D)) {
+        let (cells, _) = batch_places(batch, factorial(D), mesh.cell_count());
+        let is_curved = cells.iter().any(|&cell| mesh.bends(cell).is_some());
+        cells.iter().for_each(|&cell| marks[cell] = is_curved);
+    }
+    marks
 }

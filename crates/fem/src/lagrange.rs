@@ -3,17 +3,20 @@
 //! A P2 gradient is linear, so it is found at the corners and interpolated, and a flux is tested by its
 //! moments against the barycentric coordinates. That takes half the operations of a table in 3D.
 
-use natconv_mesh::edges;
+use natconv_mesh::{Barycentric, edges};
 
-use crate::cells::Cells;
 use crate::element::MAX_NODES;
+use crate::frame::Frame;
 use crate::lanes::Lanes;
-use crate::quadrature::Rule;
+use crate::number::Packed;
 use crate::sample::Sample;
 use crate::unrolled;
 
 /// One number for each node of the cells.
-pub(crate) type CellValues = [Lanes; MAX_NODES];
+pub(crate) type CellValues<T = Lanes> = [T; MAX_NODES];
+
+/// The points of a rule, and their weights.
+pub(crate) type Points<'a> = (&'a [Barycentric], &'a [f64]);
 
 const fn quadratic_nodes(dimension: usize) -> usize {
     (dimension + 1) * (dimension + 2) / 2
@@ -21,49 +24,51 @@ const fn quadratic_nodes(dimension: usize) -> usize {
 
 /// With a `geometry`, the gradient too.
 #[inline(always)]
-pub(crate) fn sample_linear<const D: usize>(
-    rule: &Rule,
-    local: &CellValues,
-    geometry: Option<&Cells<D>>,
-    out: &mut [Sample<D>],
+pub(crate) fn sample_linear<const D: usize, T: Packed>(
+    (points, _): Points,
+    local: &CellValues<T>,
+    geometry: Option<&Frame<D, T>>,
+    out: &mut [Sample<D, T>],
     stride: usize,
 ) {
-    let mut rises = [Lanes::ZERO; D];
+    let zero = local[0].uniform(0.0);
+    let mut rises = [zero; D];
     unrolled!(for k in ..D {
         rises[k] = local[k + 1] - local[0];
     });
-    for (q, lambda) in rule.points.iter().enumerate() {
+    for (q, lambda) in points.iter().enumerate() {
         let mut value = local[0];
         unrolled!(for k in ..D {
-            value += rises[k] * lambda[k + 1];
+            value.add_scaled(rises[k], lambda[k + 1]);
         });
         out[q * stride].value = value;
     }
     if let Some(cells) = geometry {
         let gradient = cells.gradient(&rises);
-        for q in 0..rule.points.len() {
+        for q in 0..points.len() {
             out[q * stride].gradient = gradient;
         }
     }
 }
 
 #[inline(always)]
-pub(crate) fn test_linear<const D: usize>(
-    rule: &Rule,
-    local: &mut CellValues,
-    cells: &Cells<D>,
+pub(crate) fn test_linear<const D: usize, T: Packed>(
+    (points, weights): Points,
+    local: &mut CellValues<T>,
+    cells: &Frame<D, T>,
     has_flux: bool,
-    integrand: &[Sample<D>],
+    integrand: &[Sample<D, T>],
     stride: usize,
 ) {
+    let zero = local[0].uniform(0.0);
     // The shape functions add up to one, so the first corner takes what the others leave.
-    let mut whole = Lanes::ZERO;
-    let mut parts = [Lanes::ZERO; D];
-    for (q, (lambda, &weight)) in rule.points.iter().zip(&rule.weights).enumerate() {
+    let mut whole = zero;
+    let mut parts = [zero; D];
+    for (q, (lambda, &weight)) in points.iter().zip(weights).enumerate() {
         let value = integrand[q * stride].value * weight;
         whole += value;
         unrolled!(for k in ..D {
-            parts[k] += value * lambda[k + 1];
+            parts[k].add_scaled(value, lambda[k + 1]);
         });
     }
     local[0] = whole * cells.volume;
@@ -72,11 +77,11 @@ pub(crate) fn test_linear<const D: usize>(
         local[0] -= parts[k] * cells.volume;
     });
     if has_flux {
-        let mut flux = [Lanes::ZERO; D];
-        for (q, &weight) in rule.weights.iter().enumerate() {
+        let mut flux = [zero; D];
+        for (q, &weight) in weights.iter().enumerate() {
             let own = &integrand[q * stride].gradient;
             unrolled!(for axis in ..D {
-                flux[axis] += own[axis] * weight;
+                flux[axis].add_scaled(own[axis], weight);
             });
         }
         let along_edges = cells.along_edges(&flux, cells.volume);
@@ -89,25 +94,26 @@ pub(crate) fn test_linear<const D: usize>(
 
 /// `shapes` has the values of the shape functions, point by point.
 #[inline(always)]
-pub(crate) fn sample_quadratic<const D: usize>(
-    rule: &Rule,
+pub(crate) fn sample_quadratic<const D: usize, T: Packed>(
+    (points, _): Points,
     shapes: &[(f64, [f64; D])],
-    local: &CellValues,
-    geometry: Option<&Cells<D>>,
-    out: &mut [Sample<D>],
+    local: &CellValues<T>,
+    geometry: Option<&Frame<D, T>>,
+    out: &mut [Sample<D, T>],
     stride: usize,
 ) {
+    let zero = local[0].uniform(0.0);
     let count = const { quadratic_nodes(D) };
     for (q, shapes) in shapes.chunks_exact(count).enumerate() {
         let mut value = local[0] * shapes[0].0;
         for node in 1..count {
-            value += local[node] * shapes[node].0;
+            value.add_scaled(local[node], shapes[node].0);
         }
         out[q * stride].value = value;
     }
     let Some(cells) = geometry else { return };
     // At corner k, the derivative by the i-th barycentric coordinate.
-    let mut slopes = [[Lanes::ZERO; 4]; 4];
+    let mut slopes = [[zero; 4]; 4];
     for k in 0..D + 1 {
         slopes[k][k] = local[k] * 3.0;
     }
@@ -116,9 +122,9 @@ pub(crate) fn sample_quadratic<const D: usize>(
         slopes[a][b] = middle - local[b];
         slopes[b][a] = middle - local[a];
     }
-    let mut at_corners = [[Lanes::ZERO; D]; 4];
+    let mut at_corners = [[zero; D]; 4];
     for k in 0..D + 1 {
-        let mut rises = [Lanes::ZERO; D];
+        let mut rises = [zero; D];
         unrolled!(for i in ..D {
             rises[i] = slopes[k][i + 1] - slopes[k][0];
         });
@@ -126,14 +132,14 @@ pub(crate) fn sample_quadratic<const D: usize>(
     }
     unrolled!(for axis in ..D {
         let first = at_corners[0][axis];
-        let mut rises = [Lanes::ZERO; D];
+        let mut rises = [zero; D];
         unrolled!(for k in ..D {
             rises[k] = at_corners[k + 1][axis] - first;
         });
-        for (q, lambda) in rule.points.iter().enumerate() {
+        for (q, lambda) in points.iter().enumerate() {
             let mut slope = first;
             unrolled!(for k in ..D {
-                slope += rises[k] * lambda[k + 1];
+                slope.add_scaled(rises[k], lambda[k + 1]);
             });
             out[q * stride].gradient[axis] = slope;
         }
@@ -141,36 +147,37 @@ pub(crate) fn sample_quadratic<const D: usize>(
 }
 
 #[inline(always)]
-pub(crate) fn test_quadratic<const D: usize>(
-    rule: &Rule,
+pub(crate) fn test_quadratic<const D: usize, T: Packed>(
+    (points, weights): Points,
     shapes: &[(f64, [f64; D])],
-    local: &mut CellValues,
-    cells: &Cells<D>,
+    local: &mut CellValues<T>,
+    cells: &Frame<D, T>,
     has_flux: bool,
-    integrand: &[Sample<D>],
+    integrand: &[Sample<D, T>],
     stride: usize,
 ) {
+    let zero = local[0].uniform(0.0);
     let count = const { quadratic_nodes(D) };
-    let mut sums = [Lanes::ZERO; MAX_NODES];
-    for (q, (shapes, &weight)) in shapes.chunks_exact(count).zip(&rule.weights).enumerate() {
+    let mut sums = [zero; MAX_NODES];
+    for (q, (shapes, &weight)) in shapes.chunks_exact(count).zip(weights).enumerate() {
         let value = integrand[q * stride].value * (cells.volume * weight);
         for node in 0..count {
-            sums[node] += value * shapes[node].0;
+            sums[node].add_scaled(value, shapes[node].0);
         }
     }
     local[..count].copy_from_slice(&sums[..count]);
     if !has_flux {
         return;
     }
-    let mut moments = [[Lanes::ZERO; D]; 4];
+    let mut moments = [[zero; D]; 4];
     unrolled!(for axis in ..D {
-        let mut whole = Lanes::ZERO;
-        let mut parts = [Lanes::ZERO; D];
-        for (q, (lambda, &weight)) in rule.points.iter().zip(&rule.weights).enumerate() {
+        let mut whole = zero;
+        let mut parts = [zero; D];
+        for (q, (lambda, &weight)) in points.iter().zip(weights).enumerate() {
             let flux = integrand[q * stride].gradient[axis] * weight;
             whole += flux;
             unrolled!(for k in ..D {
-                parts[k] += flux * lambda[k + 1];
+                parts[k].add_scaled(flux, lambda[k + 1]);
             });
         }
         unrolled!(for k in ..D {
@@ -180,10 +187,10 @@ pub(crate) fn test_quadratic<const D: usize>(
         moments[0][axis] = whole;
     });
     // The k-th moment against the gradient of the i-th barycentric coordinate.
-    let mut slopes = [[Lanes::ZERO; 4]; 4];
+    let mut slopes = [[zero; 4]; 4];
     for k in 0..D + 1 {
         let along_edges = cells.along_edges(&moments[k], cells.volume);
-        let mut first = Lanes::ZERO;
+        let mut first = zero;
         unrolled!(for i in ..D {
             slopes[k][i + 1] = along_edges[i];
             first -= along_edges[i];

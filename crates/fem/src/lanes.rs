@@ -2,6 +2,8 @@
 
 use std::ops::{Add, AddAssign, Mul, Neg, Sub, SubAssign};
 
+use crate::number::Packed;
+
 /// The number of cells that are worked on together.
 pub const LANES: usize = 8;
 
@@ -68,12 +70,34 @@ impl Neg for Lanes {
     }
 }
 
+impl Packed for Lanes {
+    #[inline(always)]
+    fn uniform(self, value: f64) -> Self {
+        value.into()
+    }
+
+    #[inline(always)]
+    fn add_product(&mut self, a: Self, b: Self) {
+        *self += a * b;
+    }
+
+    #[inline(always)]
+    fn reciprocal_and_size(self) -> [Self; 2] {
+        [Self::from_fn(|lane| 1.0 / self.0[lane]), Self::from_fn(|lane| self.0[lane].abs())]
+    }
+}
+
 /// The scalar product of two vectors.
 #[inline(always)]
 pub fn dot<const D: usize>(a: &[Lanes; D], b: &[Lanes; D]) -> Lanes {
+    scalar_product(a, b)
+}
+
+#[inline(always)]
+pub(crate) fn scalar_product<const D: usize, T: Packed>(a: &[T; D], b: &[T; D]) -> T {
     let mut sum = a[0] * b[0];
     for i in 1..D {
-        sum += a[i] * b[i];
+        sum.add_product(a[i], b[i]);
     }
     sum
 }

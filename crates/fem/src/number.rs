@@ -1,6 +1,6 @@
 //! The numbers that a pointwise form is evaluated on.
 
-use std::ops::{Add, Mul, Sub};
+use std::ops::{Add, AddAssign, Mul, Sub, SubAssign};
 
 /// What a form may do with its inputs: add, subtract and multiply them, and scale them by constants.
 pub trait Number:
@@ -11,6 +11,22 @@ pub trait Number:
 impl<T> Number for T where
     T: Copy + Add<Output = T> + Sub<Output = T> + Mul<Output = T> + Mul<f64, Output = T>
 {
+}
+
+/// A number for each of several cells.
+pub trait Packed: Number + AddAssign + SubAssign {
+    /// One of its own kind, with `value` for every cell.
+    fn uniform(self, value: f64) -> Self;
+    /// Adds a·b, in one rounding where that is faster.
+    fn add_product(&mut self, a: Self, b: Self);
+    /// The reciprocal and the absolute value.
+    fn reciprocal_and_size(self) -> [Self; 2];
+
+    /// Adds `factor`·a.
+    #[inline(always)]
+    fn add_scaled(&mut self, a: Self, factor: f64) {
+        self.add_product(a, a.uniform(factor));
+    }
 }
 
 /// A number with its derivative in one direction.

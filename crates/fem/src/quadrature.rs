@@ -81,6 +81,11 @@ impl Rule {
         rule
     }
 
+    #[inline(always)]
+    pub(crate) fn parts(&self) -> (&[Barycentric], &[f64]) {
+        (&self.points, &self.weights)
+    }
+
     /// Adds each distinct permutation of a point's coordinates.
     fn add_orbit(&mut self, point: Barycentric, weight: f64, corner: usize) {
         if corner == 0 && !self.points.contains(&point) {

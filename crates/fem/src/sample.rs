@@ -1,7 +1,7 @@
 //! A function at a quadrature point.
 
 use crate::lanes::Lanes;
-use crate::number::{Dual, Number};
+use crate::number::{Dual, Number, Packed};
 use crate::unrolled;
 
 /// A function at a quadrature point.
@@ -70,13 +70,14 @@ impl<const D: usize> Sample<D> {
     }
 }
 
-impl<const D: usize> Sample<D, Dual<Lanes>> {
+impl<const D: usize, T: Packed> Sample<D, Dual<T>> {
     /// The derivative.
     #[inline(always)]
-    pub fn slope(&self) -> Sample<D> {
-        let mut slope = Sample::source(self.value.slope.unwrap_or(Lanes::ZERO));
+    pub fn slope(&self) -> Sample<D, T> {
+        let zero = self.value.value.uniform(0.0);
+        let mut slope = Sample { value: self.value.slope.unwrap_or(zero), gradient: [zero; D] };
         unrolled!(for axis in ..D {
-            slope.gradient[axis] = self.gradient[axis].slope.unwrap_or(Lanes::ZERO);
+            slope.gradient[axis] = self.gradient[axis].slope.unwrap_or(zero);
         });
         slope
     }

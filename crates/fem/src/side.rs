@@ -6,6 +6,7 @@ use natconv_support::vectorised;
 use crate::basis::Basis;
 use crate::cells::Cells;
 use crate::element::MAX_NODES;
+use crate::frame::Frame;
 use crate::grid::Window;
 use crate::lagrange::CellValues;
 use crate::lanes::{LANES, Lanes};
@@ -37,8 +38,8 @@ impl<'a, const D: usize> Side<'a, D> {
     }
 
     #[inline(always)]
-    fn basis(&mut self, space: &Space<D>) -> (&mut Basis<'a, D>, &Cells<D>) {
-        (&mut self.bases[self.places[space.element() as usize]], &self.cells)
+    fn basis(&mut self, space: &Space<D>) -> (&mut Basis<'a, D>, &Frame<D>) {
+        (&mut self.bases[self.places[space.element() as usize]], &self.cells.frame)
     }
 
     pub fn sample(&mut self, fields: &[Field<D>], out: &mut [Sample<D>], stride: usize) {

@@ -128,9 +128,16 @@ impl<const D: usize> Space<D> {
             .map(|(&node, _)| node as usize)
     }
 
-    fn home(&self, node: usize) -> (usize, Node) {
+    /// A cell at a node, and the node's place among that cell's.
+    #[inline]
+    pub(crate) fn home_place(&self, node: usize) -> (usize, usize) {
         let (place, per_cell) = (self.homes[node], self.local_nodes.len() as u32);
-        ((place / per_cell) as usize, self.local_nodes[(place % per_cell) as usize])
+        ((place / per_cell) as usize, (place % per_cell) as usize)
+    }
+
+    fn home(&self, node: usize) -> (usize, Node) {
+        let (cell, local) = self.home_place(node);
+        (cell, self.local_nodes[local])
     }
 
     /// The vertices of the vertex, edge or cell that carries a node.
@@ -142,23 +149,28 @@ impl<const D: usize> Space<D> {
 
     /// A cell at a node, and the node's coordinates in it.
     pub(crate) fn node_place(&self, node: usize) -> (usize, Barycentric) {
-        let ((cell, local), count) = (self.home(node), self.node_vertices(node).count() as f64);
-        (cell, from_fn(|k| f64::from(k <= D && local.touches(k)) / count))
+        let (cell, local) = self.home(node);
+        let mut lambda = [0.0; 4];
+        match local {
+            Node::Corner(a) => lambda[a] = 1.0,
+            Node::Edge(a, b) => (lambda[a], lambda[b]) = (0.5, 0.5),
+            Node::Interior => lambda[..=D].fill(1.0 / (D + 1) as f64),
+        }
+        (cell, lambda)
     }
 
     /// Where a node lies.
     pub fn node_point(&self, node: usize) -> Point<D> {
-        if self.grid.mesh().is_curved() && !matches!(self.home(node).1, Node::Corner(_)) {
-            let (cell, lambda) = self.node_place(node);
-            return self.grid.mesh().point(cell, &lambda);
+        let (mesh, (cell, local)) = (self.grid.mesh(), self.home(node));
+        let corner = |k: usize| mesh.points()[mesh.cell(cell)[k] as usize];
+        match local {
+            Node::Corner(a) => corner(a),
+            _ if mesh.is_curved() => mesh.point(cell, &self.node_place(node).1),
+            Node::Edge(a, b) => from_fn(|axis| (corner(a)[axis] + corner(b)[axis]) / 2.0),
+            Node::Interior => {
+                from_fn(|axis| (0..=D).map(|k| corner(k)[axis]).sum::<f64>() / (D + 1) as f64)
+            }
         }
-        let mut sum = [0.0; D];
-        let mut count = 0.0;
-        for vertex in self.node_vertices(node) {
-            sum = from_fn(|axis| sum[axis] + self.grid.mesh().points()[vertex][axis]);
-            count += 1.0;
-        }
-        sum.map(|coordinate| coordinate / count)
     }
 
     /// Whether a node is a bubble, which interpolation leaves at zero.
@@ -167,11 +179,10 @@ impl<const D: usize> Space<D> {
     }
 
     /// The nodes of a cell, each with the value of its shape function at a point.
+    #[inline]
     pub fn shapes(&self, cell: usize, lambda: Barycentric) -> impl Iterator<Item = (usize, f64)> {
-        let nodes = self.cell_nodes(cell).iter().zip(&self.local_nodes);
-        nodes.map(move |(&node, &local)| {
-            (node as usize, self.element.shape::<D, f64>(local, &lambda).0)
-        })
+        let values = self.element.values::<D>(&self.local_nodes, &lambda);
+        self.cell_nodes(cell).iter().enumerate().map(move |(k, &node)| (node as usize, values[k]))
     }
 }
 

@@ -1,5 +1,7 @@
 //! Interpolating the fields of one mesh on another.
 
+use std::sync::Arc;
+
 use natconv_mesh::Barycentric;
 use rayon::prelude::*;
 
@@ -7,6 +9,9 @@ use crate::Space;
 
 /// Shape values below this are round-off from a node on a cell's side.
 const NEGLIGIBLE: f64 = 1e-12;
+
+/// Nodes that are located together, each first in the cell of the one before.
+const CHUNK: usize = 512;
 
 /// Nodal interpolation from one space to another. The meshes need not be nested.
 pub struct Transfer<'a, const D: usize> {
@@ -19,28 +24,58 @@ impl<'a, const D: usize> Transfer<'a, D> {
     /// Locates the nodes of `to` in the mesh of `from`.
     pub fn new(from: &'a Space<D>, to: &Space<D>) -> Self {
         let locator = from.grid().locator();
-        let place = |node| match to.node_point(node) {
-            _ if to.is_bubble(node) => None,
-            point if from.grid().mesh().follows_curves() => locator.nearest(&point),
-            point => locator.locate(&point),
-        };
-        Self {
-            from,
-            places: (0..to.node_count()).into_par_iter().with_min_len(512).map(place).collect(),
-        }
+        let mut places = vec![None; to.node_count()];
+        places.par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, places)| {
+            let mut last = 0;
+            for (node, place) in (chunk * CHUNK..).zip(places) {
+                *place = if to.is_bubble(node) {
+                    None
+                } else if Arc::ptr_eq(from.grid(), to.grid()) {
+                    Some(to.node_place(node))
+                } else {
+                    let point = to.node_point(node);
+                    locator.locate_in(last, &point).or_else(|| {
+                        match from.grid().mesh().follows_curves() {
+                            true => locator.nearest(&point),
+                            false => locator.locate(&point),
+                        }
+                    })
+                };
+                last = place.map_or(last, |(cell, _)| cell);
+            }
+        });
+        Self { from, places }
     }
 
     /// The source nodes of a target node, with their weights.
+    #[inline]
     pub fn row(&self, node: usize) -> impl Iterator<Item = (usize, f64)> {
-        let shapes =
-            self.places[node].iter().flat_map(|&(cell, lambda)| self.from.shapes(cell, lambda));
-        shapes.filter(|(_, weight)| weight.abs() > NEGLIGIBLE)
+        let (cell, lambda) = self.places[node].unwrap_or_default();
+        let count = if self.places[node].is_some() { usize::MAX } else { 0 };
+        self.from.shapes(cell, lambda).take(count).filter(|(_, weight)| weight.abs() > NEGLIGIBLE)
     }
 
     /// Writes the interpolant of the field with these `values`.
     pub fn apply(&self, values: &[f64], out: &mut [f64]) {
-        out.par_iter_mut().with_min_len(512).enumerate().for_each(|(node, out)| {
-            *out = self.row(node).map(|(source, weight)| weight * values[source]).sum();
+        self.apply_all(&[values], out);
+    }
+
+    /// The same for several fields, whose interpolants follow one another in `out`.
+    pub fn apply_all(&self, fields: &[&[f64]], out: &mut [f64]) {
+        let mut chunks: Vec<Vec<&mut [f64]>> = Vec::new();
+        chunks.resize_with(self.places.len().div_ceil(CHUNK), Vec::new);
+        for field in out.chunks_mut(self.places.len()) {
+            chunks.iter_mut().zip(field.chunks_mut(CHUNK)).for_each(|(all, own)| all.push(own));
+        }
+        chunks.into_par_iter().enumerate().for_each(|(chunk, mut outs)| {
+            outs.iter_mut().for_each(|out| out.fill(0.0));
+            for k in 0..outs[0].len() {
+                for (source, weight) in self.row(chunk * CHUNK + k) {
+                    for (out, values) in outs.iter_mut().zip(fields) {
+                        out[k] += weight * values[source];
+                    }
+                }
+            }
         });
     }
 }

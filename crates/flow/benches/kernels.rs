@@ -9,7 +9,7 @@ use std::time::Duration;
 use cases::{Case, FIRST_ORDER};
 use criterion::measurement::WallTime;
 use criterion::{BenchmarkGroup, Criterion, SamplingMode, Throughput};
-use natconv_fem::Element::{P1, P2};
+use natconv_fem::Element::{P1, P1b, P2};
 use natconv_flow::discrete::{Discretisation, ExactFlow, Loads};
 use natconv_flow::measure::errors_by_rule;
 use natconv_flow::solve::{LinearSolver, March, Method, Request, Stopwatch, lay_out};
@@ -46,6 +46,10 @@ impl<'a, const D: usize> Bench<'a, D> {
         let mut out = state.clone();
         time(&mut group, "residual", || discrete.residual(&state, &mut out));
         time(&mut group, "derivative", || discrete.derivative(&state, &state, &mut out));
+        if request.problem.exact.is_none() {
+            let loads = Loads::new(request.problem, discrete.spaces(), None);
+            time(&mut group, "mass product", || loads.assemble(&mut discrete, 0.5, &state));
+        }
         time(&mut group, "jacobian", || {
             discrete.jacobian(&state).triplets(discrete.equilibration(), true)
         });
@@ -70,11 +74,15 @@ impl<'a, const D: usize> Bench<'a, D> {
             time(&mut group, "factorise by faer", || GeneralLu::new(&matrix, &is_free));
         }
         let symbolic = order();
+        let compact = || Factors::<i16>::new(symbolic.clone(), &matrix.values);
         let single = || Factors::<f32>::new(symbolic.clone(), &matrix.values);
         let double = || Factors::<f64>::new(symbolic.clone(), &matrix.values);
         group.throughput(Throughput::Elements(symbolic.operations() as u64));
         time(&mut group, "factorise f32", single);
         time(&mut group, "factorise f64", double);
+        let mut compact = compact();
+        group.throughput(Throughput::BytesDecimal(2 * symbolic.entries() as u64));
+        time(&mut group, "solve i16", || compact.solve(&mut state.clone()));
         let mut single = single();
         group.throughput(Throughput::BytesDecimal(4 * symbolic.entries() as u64));
         time(&mut group, "solve f32", || single.solve(&mut state.clone()));
@@ -84,10 +92,9 @@ impl<'a, const D: usize> Bench<'a, D> {
     }
 
     /// Building a multigrid hierarchy, and one cycle.
-    fn multigrid(self) {
+    fn multigrid(self, method: Method) {
         let Self { mut group, request, discrete, state } = self;
-        let mut solver =
-            LinearSolver::new(&Request { method: Some(Method::Multigrid), ..request }, &discrete);
+        let mut solver = LinearSolver::new(&Request { method: Some(method), ..request }, &discrete);
         let [mut residual, mut step] = [state.clone(), state.clone()];
         discrete.residual(&state, &mut residual);
         solver.refresh(&discrete, &state).unwrap();
@@ -130,8 +137,16 @@ fn main() {
         Bench::<2>::new(criterion, "direct, P1 square 80", &nourgaliev(80, P1)).direct(true);
         Bench::<2>::new(criterion, "direct, P1 square 240", &nourgaliev(240, P1)).direct(false);
         Bench::<3>::new(criterion, "direct, P1 cube 18", &cavity(3, 18, P1)).direct(false);
-        Bench::<2>::new(criterion, "iterative, P1 square 160", &cavity(2, 160, P1)).multigrid();
-        Bench::<3>::new(criterion, "iterative, P2 cube 12", &cavity(3, 12, P2)).multigrid();
+        Bench::<2>::new(criterion, "iterative, P1 square 160", &cavity(2, 160, P1))
+            .multigrid(Method::Multigrid);
+        let mini = cavity(2, 100, P1b);
+        Bench::<2>::new(criterion, "iterative by rows, P1b square 100", &mini)
+            .multigrid(Method::Multigrid);
+        let tiny = Case::cavity(3, 16, P1, |_, _| 1e-7);
+        Bench::<3>::new(criterion, "projected, P1 cube 16", &tiny)
+            .multigrid(Method::ProjectedMultigrid);
+        Bench::<3>::new(criterion, "iterative, P2 cube 12", &cavity(3, 12, P2))
+            .multigrid(Method::Multigrid);
         Bench::<2>::new(criterion, "march, P1 square 80", &nourgaliev(80, P1)).time_step();
         criterion.final_summary();
     });

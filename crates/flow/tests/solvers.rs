@@ -74,6 +74,38 @@ fn every_solver_agrees_with_faer_under_every_law() {
 }
 
 #[test]
+fn projected_multigrid_finds_the_weakest_pressures_that_factors_do() {
+    for (dimension, level) in [(2, 45), (3, 12)] {
+        let mut case = Case::cavity(dimension, level, P1, LAWS[0]);
+        case.problem.gravity[0] = 0.3.into();
+        let by = |method| solve_on(2, Request { method: Some(method), ..case.request() });
+        let projected = by(Method::ProjectedMultigrid);
+        let oracle = by(Method::Factors { is_single: false, is_split: false });
+        assert_eq!(projected.cost.method, Method::ProjectedMultigrid);
+        let pairs = projected.solution.state().iter().zip(oracle.solution.state());
+        let gap = pairs.map(|(ours, exact)| (ours - exact).abs()).fold(0.0, f64::max);
+        assert!(gap < 1e-6 && projected.cost.counts.linear < 40, "{gap}, {:?}", projected.cost);
+    }
+}
+
+#[test]
+fn a_march_keeps_its_factors_in_16_bits_only_where_they_are_enough() {
+    let single = Method::Factors { is_single: true, is_split: true };
+    let weak: fn(f64, f64) -> f64 = |_, _| 1e-3;
+    for (element, law, finishing) in [
+        (P1, FIRST_ORDER, Method::CompactFactors),
+        (P2, LAWS[0], Method::CompactFactors),
+        (P1, weak, single),
+    ] {
+        let case = Case::nourgaliev(if element == P1 { 30 } else { 18 }, element, law);
+        let outcome =
+            solve_on(2, Request { method: Some(Method::CompactFactors), ..case.request() });
+        assert_eq!(outcome.cost.method, finishing, "{element}");
+        assert_agree(&outcome, &by_general_lu(case.request()));
+    }
+}
+
+#[test]
 fn multigrid_iterations_do_not_grow_with_the_mesh() {
     for (element, levels) in [(P1, [70, 210]), (P2, [40, 120])] {
         let [coarse, fine] = levels

@@ -2,6 +2,7 @@
 
 use std::array::from_fn;
 
+use crate::grid_lines::{GridLines, paths};
 use crate::mesh::mesh_size;
 use crate::{Facet, Mesh, Wall, factorial};
 
@@ -133,7 +134,10 @@ impl BoxDomain {
         let walls = self.wall_names().iter().zip(grid.wall_facets(&cells));
         let walls = walls.map(|(name, facets)| Wall { name: (*name).into(), facets }).collect();
         let cells = cells.iter().flat_map(|cell| cell[..=D].iter().copied()).collect();
-        Mesh::new(points.collect(), cells, walls, self.volume())
+        let mut mesh = Mesh::new(points.collect(), cells, walls, self.volume());
+        let is_parallel = self.diagonals == Diagonals::Parallel;
+        mesh.lines = is_parallel.then(|| GridLines::new(lines, grid.strides));
+        mesh
     }
 }
 
@@ -158,12 +162,8 @@ impl<const D: usize> Lattice<D> {
         from_fn(|axis| vertex / self.strides[axis] % (self.bricks[axis] + 1))
     }
 
-    /// Each order of the axes is a path across the brick, and so one simplex.
     fn cells(&self, diagonals: Diagonals) -> Vec<[u32; 4]> {
-        let orders: &[[usize; 3]] = match D {
-            2 => &[[0, 1, 2], [1, 0, 2]],
-            _ => &[[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]],
-        };
+        let orders = paths(D);
         let mut cells = Vec::with_capacity(self.bricks.iter().product::<usize>() * orders.len());
         for corner in 0..self.vertex_count() {
             let index = self.index(corner);

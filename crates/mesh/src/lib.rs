@@ -5,6 +5,7 @@ mod boxes;
 mod curvature;
 mod domain;
 mod gmsh;
+mod grid_lines;
 mod locator;
 mod mesh;
 mod overlap;

@@ -1,7 +1,7 @@
 //! Finding cells by position, through a grid of bins about as large as the cells.
 
 use std::array::from_fn;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use natconv_support::Buckets;
 
@@ -12,10 +12,13 @@ use crate::{Barycentric, Mesh, Point};
 /// are not candidates.
 const GRAZE: f64 = 1e-9;
 /// How far outside a cell, in barycentric coordinates, a point still counts as inside.
-const SLACK: f64 = 1e-7;
+pub(crate) const SLACK: f64 = 1e-7;
 
 /// A point this far outside a cell is on its side, and no other cell holds it better.
-const ROUND_OFF: f64 = 1e-14;
+pub(crate) const ROUND_OFF: f64 = 1e-14;
+
+/// The same for the nodes of a finer mesh, whose round-off is that of their coordinates.
+const SIDE: f64 = 1e-12;
 
 /// Fields are not extrapolated beyond this many heights of their cell.
 const FARTHEST_EXTRAPOLATION: f64 = 1.0;
@@ -23,6 +26,11 @@ const FARTHEST_EXTRAPOLATION: f64 = 1.0;
 /// An index of a mesh's cells by position.
 pub struct Locator<const D: usize> {
     pub(crate) mesh: Arc<Mesh<D>>,
+    /// Built on first use, since a box finds a point without them.
+    bins: OnceLock<Bins<D>>,
+}
+
+struct Bins<const D: usize> {
     origin: Point<D>,
     bins_per_length: Point<D>,
     counts: [usize; D],
@@ -30,15 +38,14 @@ pub struct Locator<const D: usize> {
     cells: Vec<u32>,
 }
 
-impl<const D: usize> Locator<D> {
-    /// Indexes `mesh`, in time linear in its size.
-    pub fn new(mesh: Arc<Mesh<D>>) -> Self {
+impl<const D: usize> Bins<D> {
+    fn new(mesh: &Mesh<D>) -> Self {
         let curved = (0..mesh.cell_count()).filter(|&cell| mesh.bends(cell).is_some());
         let [origin, end] =
-            bounds(curved.flat_map(|cell| cell_bounds(&mesh, cell)).chain(mesh.bounds()));
+            bounds(curved.flat_map(|cell| cell_bounds(mesh, cell)).chain(mesh.bounds()));
         let mut widths = [0.0; D];
         for cell in 0..mesh.cell_count() {
-            let [low, high] = cell_bounds(&mesh, cell);
+            let [low, high] = cell_bounds(mesh, cell);
             (0..D).for_each(|i| widths[i] += (high[i] - low[i]) / mesh.cell_count() as f64);
         }
         let fitting: [f64; D] = from_fn(|i| (end[i] - origin[i]) / widths[i]);
@@ -48,11 +55,10 @@ impl<const D: usize> Locator<D> {
             .powf(1.0 / D as f64);
         let counts = fitting.map(|count| ((count / excess).round() as usize).max(1));
         let bins_per_length = from_fn(|i| counts[i] as f64 / (end[i] - origin[i]));
-        let mut locator =
-            Self { mesh, origin, bins_per_length, counts, starts: vec![], cells: vec![] };
+        let grid = Self { origin, bins_per_length, counts, starts: vec![], cells: vec![] };
 
-        let all = || 0..locator.mesh.cell_count();
-        let bins_of = |cell: usize| locator.bins(cell_bounds(&locator.mesh, cell), GRAZE);
+        let all = || 0..mesh.cell_count();
+        let bins_of = |cell: usize| grid.meeting(cell_bounds(mesh, cell), GRAZE);
         let mut buckets = Buckets::count(counts.iter().product(), all().flat_map(bins_of));
         let mut cells = vec![0; buckets.total()];
         for cell in all() {
@@ -60,27 +66,51 @@ impl<const D: usize> Locator<D> {
                 cells[buckets.place(bin)] = cell as u32;
             }
         }
-        locator.starts = buckets.into_starts();
-        locator.cells = cells;
-        locator
+        Self { starts: buckets.into_starts(), cells, ..grid }
+    }
+}
+
+impl<const D: usize> Locator<D> {
+    /// Indexes `mesh`, in time linear in its size.
+    pub fn new(mesh: Arc<Mesh<D>>) -> Self {
+        Self { mesh, bins: OnceLock::new() }
+    }
+
+    /// The cells in the bins that a box meets, once it is shrunk by a share of a bin.
+    #[inline]
+    fn cells_near(&self, around: [Point<D>; 2], shrink: f64) -> impl Iterator<Item = usize> {
+        let bins = self.bins();
+        bins.meeting(around, shrink).flat_map(|bin| bins.bin(bin)).map(|&cell| cell as usize)
+    }
+
+    fn bins(&self) -> &Bins<D> {
+        self.bins.get_or_init(|| Bins::new(&self.mesh))
+    }
+
+    /// The coordinates of a point that lies in a cell which is worth a try, as the last point's is.
+    pub fn locate_in(&self, cell: usize, point: &Point<D>) -> Option<(usize, Barycentric)> {
+        self.mesh.lines.is_none().then_some(())?;
+        let lambda = self.mesh.barycentric(cell, point)?;
+        lambda.iter().all(|&share| share > -SIDE).then_some((cell, lambda))
     }
 
     /// The cell that holds `point` and the point's coordinates in it; `None` outside the mesh.
     pub fn locate(&self, point: &Point<D>) -> Option<(usize, Barycentric)> {
+        if let Some(lines) = &self.mesh.lines {
+            return lines.locate(point);
+        }
         let mut best = None;
         let mut best_depth = -SLACK;
         // A point on a wall may lie between two bins, of which only one holds its cell.
-        for bin in self.bins([*point; 2], -SLACK) {
-            for &cell in self.bin(bin) {
-                let Some(lambda) = self.mesh.barycentric(cell as usize, point) else { continue };
-                let depth = lambda[..=D].iter().copied().fold(f64::INFINITY, f64::min);
-                if depth > best_depth && point.iter().all(|coordinate| coordinate.is_finite()) {
-                    best = Some((cell as usize, lambda));
-                    best_depth = depth;
-                }
-                if best_depth > -ROUND_OFF {
-                    return best;
-                }
+        for cell in self.cells_near([*point; 2], -SLACK) {
+            let Some(lambda) = self.mesh.barycentric(cell, point) else { continue };
+            let depth = lambda[..=D].iter().copied().fold(f64::INFINITY, f64::min);
+            if depth > best_depth && point.iter().all(|coordinate| coordinate.is_finite()) {
+                best = Some((cell, lambda));
+                best_depth = depth;
+            }
+            if best_depth > -ROUND_OFF {
+                break;
             }
         }
         best
@@ -93,13 +123,11 @@ impl<const D: usize> Locator<D> {
             return found;
         }
         let gap = |&(cell, lambda): &(usize, Barycentric)| self.gap(cell, lambda, point);
-        let widest = self.counts.iter().copied().max().unwrap_or(1);
+        let widest = self.bins().counts.iter().copied().max().unwrap_or(1);
         let reaches = std::iter::successors(Some(1), |&bins| (bins < widest).then_some(2 * bins));
         let mut found = reaches.filter_map(|bins| {
-            let cells = self.bins([*point; 2], -(bins as f64)).flat_map(|bin| self.bin(bin));
-            let places = cells.filter_map(|&cell| {
-                Some((cell as usize, self.mesh.barycentric(cell as usize, point)?))
-            });
+            let cells = self.cells_near([*point; 2], -(bins as f64));
+            let places = cells.filter_map(|cell| Some((cell, self.mesh.barycentric(cell, point)?)));
             places.map(|place| (gap(&place), place)).min_by(|a, b| a.0.total_cmp(&b.0))
         });
         let (_, (cell, lambda)) = found.next().filter(|(gap, _)| gap.is_finite())?;
@@ -116,13 +144,13 @@ impl<const D: usize> Locator<D> {
     /// Replaces `found` by the cells that may meet a box, in rising order.
     pub(crate) fn candidates(&self, around: [Point<D>; 2], found: &mut Vec<u32>) {
         found.clear();
-        for bin in self.bins(around, GRAZE) {
-            found.extend_from_slice(self.bin(bin));
-        }
+        found.extend(self.cells_near(around, GRAZE).map(|cell| cell as u32));
         found.sort_unstable();
         found.dedup();
     }
+}
 
+impl<const D: usize> Bins<D> {
     fn bin(&self, bin: usize) -> &[u32] {
         &self.cells[self.starts[bin]..self.starts[bin + 1]]
     }
@@ -140,7 +168,7 @@ impl<const D: usize> Locator<D> {
 
     /// The bins that a box meets, once it is shrunk by a share of a bin.
     #[inline]
-    fn bins(&self, [low, high]: [Point<D>; 2], shrink: f64) -> impl Iterator<Item = usize> {
+    fn meeting(&self, [low, high]: [Point<D>; 2], shrink: f64) -> impl Iterator<Item = usize> {
         let first = self.bin_index(&low, shrink);
         let last = self.bin_index(&high, -shrink);
         let next = move |index: &[usize; D]| {

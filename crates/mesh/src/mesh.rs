@@ -1,6 +1,7 @@
 //! A mesh and its walls.
 
 use crate::bend::{self, Bends};
+use crate::grid_lines::GridLines;
 use crate::{Barycentric, Point, Simplex, factorial};
 
 /// Newton's method on a curved cell's map doubles its digits with each of these.
@@ -62,6 +63,8 @@ pub struct Mesh<const D: usize> {
     /// Whether refinement moves the boundary, so that two levels do not cover the same points.
     pub(crate) follows_curves: bool,
     pub(crate) flaw: Option<String>,
+    /// Those of a box with parallel diagonals.
+    pub(crate) lines: Option<GridLines<D>>,
 }
 
 impl<const D: usize> Mesh<D> {
@@ -84,7 +87,14 @@ impl<const D: usize> Mesh<D> {
             regions: vec![],
             follows_curves: false,
             flaw: None,
+            lines: None,
         }
+    }
+
+    /// Whether it is a box whose bricks are all cut alike. The cells of a brick then follow one another, and
+    /// the numbers of their vertices differ as in any other brick.
+    pub fn is_lattice(&self) -> bool {
+        self.lines.is_some()
     }
 
     /// Curves the cells for which `bends_of` their vertices gives any, and measures the volume anew.

@@ -4,6 +4,7 @@
 //! All work is split by the problem's size alone, so results have the same bits on any number of
 //! threads.
 
+mod anderson;
 mod arnoldi;
 mod continuation;
 mod csr;

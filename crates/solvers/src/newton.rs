@@ -4,6 +4,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Gmres;
+use crate::anderson::Anderson;
 use natconv_support::vector::{combine, norm};
 
 const MOST_NEWTON_ITERATIONS: usize = 30;
@@ -29,6 +30,12 @@ const CONFIRMATION: f64 = 3.0;
 const NEAR_SOLUTION: f64 = 1e-4;
 /// How many steps may fail to shrink.
 const PATIENCE: usize = 3;
+
+/// The most iterations without Jacobian products. Every two must leave less of the residual than this share.
+const MOST_MIXED_ITERATIONS: usize = 30;
+const SLOWEST_MIXING: f64 = 0.5;
+/// Once they have failed, this many solves go without them.
+const PAUSE: usize = 4;
 
 /// The size of a step, by its largest field.
 #[derive(Clone, Copy, Debug)]
@@ -112,6 +119,15 @@ struct Kept {
     fewest_iterations: usize,
     /// Iterations beyond the fewest, summed over its solves.
     excess: usize,
+    /// The solves that are still to go without [`Newton::polish`].
+    pause: usize,
+}
+
+impl Kept {
+    fn note(&mut self, iterations: usize) {
+        self.fewest_iterations = self.fewest_iterations.min(iterations);
+        self.excess += iterations - self.fewest_iterations;
+    }
 }
 
 /// Solves a series of related systems of one size.
@@ -120,6 +136,8 @@ pub struct Newton {
     /// The work done so far.
     pub counts: Counts,
     gmres: Gmres,
+    anderson: Anderson,
+    guess: Vec<f64>,
     kept: Option<Kept>,
     step: Vec<f64>,
 }
@@ -128,6 +146,7 @@ impl Newton {
     /// Makes the next solve start with a new preconditioner.
     pub fn forget_preconditioner(&mut self) {
         self.kept = None;
+        self.anderson.forget();
     }
 
     /// Improves `x` until the error that is left is estimated to be within the system's tolerance.
@@ -193,14 +212,72 @@ impl Newton {
         Err(if stalls > PATIENCE { NewtonError::Stalled } else { NewtonError::Diverged })
     }
 
+    /// The same from a guess that is very near, by Anderson's method on the true residual. Each iteration
+    /// then takes one residual and no Jacobian product, and the last one is the confirmation.
+    ///
+    /// `false` if that does not converge fast. `x` is then a guess for [`Self::solve`].
+    pub fn polish<S: System>(&mut self, system: &mut S, x: &mut [f64]) -> Result<bool, S::Error> {
+        if let Some(Kept { pause: pause @ 1.., .. }) = &mut self.kept {
+            *pause -= 1;
+            return Ok(false);
+        }
+        let first = self.anderson.start(x.len(), |out| system.residual(x, out));
+        if !(VANISHING..f64::INFINITY).contains(&first) {
+            return Ok(false);
+        }
+        self.refresh_if_due(system, x)?;
+        let Self { anderson, guess, step, counts, kept: Some(kept), .. } = self else {
+            return Ok(false);
+        };
+        step.resize(x.len(), 0.0);
+        guess.resize(x.len(), 0.0);
+        combine(guess, 0.0, &[1.0], &[&*x]);
+        // The best residuals of the last two iterations.
+        let mut before = [f64::INFINITY, first];
+        for iteration in 1..=MOST_MIXED_ITERATIONS {
+            let next = anderson.propose(step, |residual, out| system.precondition(residual, out));
+            combine(x, 0.0, &[1.0, -1.0], &[&guess[..], next]);
+            counts.linear += 1;
+            let [latest, best] = anderson.add(|out| system.residual(x, out));
+            if best.is_nan() || best > SLOWEST_MIXING * before[0] {
+                break;
+            }
+            // The error is to the residual as the last correction was.
+            let error = system.size(x, step).in_tolerances / before[1];
+            if best <= WORST_REDUCTION * first
+                && kept.traits.caution * error * best <= 0.5
+                && error * latest <= CONFIRMATION
+            {
+                combine(x, 0.0, &[1.0, -1.0], &[&guess[..], anderson.best()]);
+                anderson.remember();
+                counts.newton += 1;
+                kept.note(iteration);
+                return Ok(true);
+            }
+            before = [before[1], best];
+        }
+        kept.pause = PAUSE;
+        // Round-off stalls the last digits, which is no reason to give up the others.
+        if before[1] < NEAR_SOLUTION * first && norm(anderson.best()).is_finite() {
+            combine(guess, 1.0, &[-1.0], &[anderson.best()]);
+        }
+        x.copy_from_slice(guess);
+        *anderson = Anderson::default();
+        Ok(false)
+    }
+
     fn refresh_if_due<S: System>(&mut self, system: &mut S, x: &[f64]) -> Result<bool, S::Error> {
         let is_due = self
             .kept
             .as_ref()
             .is_none_or(|kept| kept.excess as f64 > kept.traits.cost || system.is_outdated(x));
         if is_due {
-            self.kept =
-                Some(Kept { traits: system.refresh(x)?, fewest_iterations: usize::MAX, excess: 0 });
+            self.kept = Some(Kept {
+                traits: system.refresh(x)?,
+                fewest_iterations: usize::MAX,
+                excess: 0,
+                pause: 0,
+            });
             self.counts.refreshes += 1;
         }
         Ok(is_due)
@@ -240,13 +317,70 @@ impl Newton {
             return Err(NewtonError::LinearSolve);
         }
         if is_usable && (is_fresh || reduction <= target) {
-            kept.fewest_iterations = kept.fewest_iterations.min(self.gmres.iterations());
-            kept.excess += self.gmres.iterations() - kept.fewest_iterations;
+            kept.note(self.gmres.iterations());
             self.kept = Some(kept);
         }
         Ok(is_usable.then_some((
             size,
             size.in_tolerances * (caution * reduction + CURVATURE * size.relative),
         )))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// x³ + d·x = b for each entry, where d rises along them. Its preconditioner takes d for `assumed(d)`.
+    struct Cubics {
+        assumed: fn(f64) -> f64,
+        roots: Vec<f64>,
+        products: usize,
+    }
+
+    fn slope(k: usize) -> f64 {
+        10.0 + k as f64
+    }
+
+    impl System for Cubics {
+        type Error = ();
+        fn residual(&mut self, x: &[f64], out: &mut [f64]) {
+            let f = |k: usize, x: f64| x.powi(3) + slope(k) * x;
+            (0..x.len()).for_each(|k| out[k] = f(k, x[k]) - f(k, self.roots[k]));
+        }
+        fn derivative(&mut self, x: &[f64], direction: &[f64], out: &mut [f64]) {
+            self.products += 1;
+            (0..x.len()).for_each(|k| out[k] = (3.0 * x[k] * x[k] + slope(k)) * direction[k]);
+        }
+        fn refresh(&mut self, _: &[f64]) -> Result<PreconditionerTraits, ()> {
+            Ok(PreconditionerTraits { cost: 100.0, caution: 3.0 })
+        }
+        fn strengthen(&mut self) -> bool {
+            false
+        }
+        fn precondition(&mut self, residual: &[f64], out: &mut [f64]) {
+            (0..out.len()).for_each(|k| out[k] = residual[k] / (self.assumed)(slope(k)));
+        }
+        fn size(&self, _: &[f64], step: &[f64]) -> StepSize {
+            let size = norm(step);
+            StepSize { in_tolerances: size / 1e-10, in_round_offs: size / 1e-15, relative: size }
+        }
+    }
+
+    #[test]
+    fn polishing_meets_the_tolerance_without_products_or_leaves_the_guess_to_newton() {
+        let (good, bad): (fn(f64) -> f64, fn(f64) -> f64) = (|d| 1.1 * d, |d| 0.3 * (d - 19.5));
+        for (assumed, is_polished) in [(good, true), (bad, false)] {
+            let roots: Vec<f64> = (0..20).map(|k| f64::from(k).sin()).collect();
+            let mut system = Cubics { assumed, roots, products: 0 };
+            let guess: Vec<f64> = system.roots.iter().map(|root| root + 1e-3).collect();
+            let (mut newton, mut x) = (Newton::default(), guess.clone());
+            assert_eq!((newton.polish(&mut system, &mut x), system.products), (Ok(is_polished), 0));
+            if !is_polished {
+                assert_eq!(x, guess);
+                newton.solve(&mut system, &mut x).unwrap();
+            }
+            assert!(x.iter().zip(&system.roots).all(|(x, root)| (x - root).abs() < 1e-10));
+        }
     }
 }

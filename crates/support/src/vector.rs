@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use crate::simd::vectorised;
 
-const CHUNK: usize = 8192;
+const CHUNK: usize = 3072;
 
 #[inline(always)]
 fn chunk_dot(a: &[f64], b: &[f64]) -> f64 {
@@ -20,6 +20,10 @@ fn chunk_dot(a: &[f64], b: &[f64]) -> f64 {
 
 /// The scalar product of `x` with each of `others`, reading `x` once.
 pub fn dots(x: &[f64], others: &[impl AsRef<[f64]> + Sync]) -> Vec<f64> {
+    dots_of_slices(x, &others.iter().map(AsRef::as_ref).collect::<Vec<_>>())
+}
+
+fn dots_of_slices(x: &[f64], others: &[&[f64]]) -> Vec<f64> {
     let of_chunk = |(index, x): (usize, &[f64])| -> Vec<f64> {
         let with = |other: &[f64]| {
             vectorised(
@@ -27,7 +31,7 @@ pub fn dots(x: &[f64], others: &[impl AsRef<[f64]> + Sync]) -> Vec<f64> {
                 || chunk_dot(x, &other[index * CHUNK..][..x.len()]),
             )
         };
-        others.iter().map(|other| with(other.as_ref())).collect()
+        others.iter().map(|other| with(other)).collect()
     };
     let parts: Vec<_> = x.par_chunks(CHUNK).enumerate().map(of_chunk).collect();
     (0..others.len()).map(|k| parts.iter().map(|part| part[k]).sum()).collect()
@@ -45,18 +49,44 @@ pub fn norm(x: &[f64]) -> f64 {
 
 /// Sets `x` to `keep`·`x` + Σ `weights[k]`·`others[k]`. With `keep` = 0 the old `x` is not read.
 pub fn combine(x: &mut [f64], keep: f64, weights: &[f64], others: &[impl AsRef<[f64]> + Sync]) {
+    combine_slices(x, keep, weights, &others.iter().map(AsRef::as_ref).collect::<Vec<_>>());
+}
+
+#[inline(always)]
+fn add_terms<const N: usize>(x: &mut [f64], keep: f64, mut terms: [(f64, &[f64]); N]) {
+    for (_, term) in &mut terms {
+        *term = &term[..x.len()];
+    }
+    let sum = |start: f64, i: usize| {
+        terms.iter().fold(start, |sum, (weight, term)| sum + weight * term[i])
+    };
+    if keep == 0.0 {
+        (0..x.len()).for_each(|i| x[i] = sum(0.0, i));
+    } else {
+        (0..x.len()).for_each(|i| x[i] = sum(keep * x[i], i));
+    }
+}
+
+fn combine_slices(x: &mut [f64], keep: f64, weights: &[f64], others: &[&[f64]]) {
     x.par_chunks_mut(CHUNK).enumerate().for_each(|(index, x)| {
         vectorised(
             #[inline(always)]
             || {
-                if keep == 0.0 {
-                    x.fill(0.0);
-                } else if keep != 1.0 {
-                    x.iter_mut().for_each(|x| *x *= keep);
-                }
-                for (weight, other) in weights.iter().zip(others) {
-                    for (x, other) in x.iter_mut().zip(&other.as_ref()[index * CHUNK..]) {
-                        *x += weight * other;
+                let count = weights.len().min(others.len());
+                let own = |k: usize| (weights[k], &others[k][index * CHUNK..]);
+                // Several at once, since one stream from memory does not fill its bandwidth.
+                for first in (0..count.max(1)).step_by(4) {
+                    let keep = if first == 0 { keep } else { 1.0 };
+                    match count - first {
+                        0 => add_terms(x, keep, []),
+                        1 => add_terms(x, keep, [own(first)]),
+                        2 => add_terms(x, keep, [own(first), own(first + 1)]),
+                        3 => add_terms(x, keep, [own(first), own(first + 1), own(first + 2)]),
+                        _ => add_terms(
+                            x,
+                            keep,
+                            [own(first), own(first + 1), own(first + 2), own(first + 3)],
+                        ),
                     }
                 }
             },

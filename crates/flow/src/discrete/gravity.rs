@@ -44,6 +44,11 @@ impl Gravity {
         SAMPLED_SHARES.into_iter().map(median).fold(0.0, f64::max)
     }
 
+    /// Its components, if they are constants.
+    pub fn uniform(&self) -> Option<[f64; 3]> {
+        self.formulas.is_none().then_some(self.uniform)
+    }
+
     pub fn formulas(&self) -> Option<&Formulas> {
         self.formulas.as_deref()
     }

@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use natconv_fem::{Element, Integration, Pattern, Sample, unrolled};
+use natconv_fem::{CellForms, Element, Integration, Pattern, Sample, unrolled};
 use natconv_solvers::direct::Triplets;
 
 use super::operator::{Around, Operator, linearised};
@@ -10,6 +10,20 @@ use super::spaces::Spaces;
 
 use crate::model::structure::Degree;
 use crate::model::{Component, PerField};
+
+/// Adds some forms up into a storage of its own. It is no generic, so that each form is compiled once.
+pub(crate) type Sink<'a, const D: usize, const J: usize, const K: usize> =
+    &'a mut dyn FnMut(&CellForms<D, J, K>);
+
+/// Gives the mass matrix of a field to a `sink`.
+pub(crate) fn mass<const D: usize>(spaces: &Spaces<D>, component: Component, sink: Sink<D, 1, 1>) {
+    let space = spaces.space(component);
+    sink(&Integration::new(&spaces.grid, 2 * space.element().degree(D), &[]).cell_forms(
+        [space; 2],
+        #[inline(always)]
+        |_, trial| [[Sample::source(trial.value)]],
+    ));
+}
 
 /// The equations, linearised at a state.
 pub struct Jacobian<'a, const D: usize> {
@@ -35,15 +49,27 @@ impl<'a, const D: usize> Patterns<'a, D> {
             .get_or_init(|| test.pattern(trial))
     }
 
+    /// The same, once no other is needed.
+    pub fn into_one(mut self, components: [Component; 2]) -> Pattern {
+        let [test, trial] = components.map(|component| self.spaces.space(component));
+        let built = self.built[test.element() as usize][trial.element() as usize].take();
+        built.unwrap_or_else(|| test.pattern(trial))
+    }
+
     /// The mass matrix of a field.
     pub fn mass(&self, component: Component) -> Vec<[[f64; 1]; 1]> {
-        let space = self.spaces.space(component);
-        Integration::new(&self.spaces.grid, 2 * space.element().degree(D), &[]).matrices(
-            [space; 2],
-            self.get([component; 2]),
-            #[inline(always)]
-            |_, trial| [[Sample::source(trial.value)]],
-        )
+        self.entries([component; 2], |sink| mass(self.spaces, component, sink))
+    }
+
+    /// The entries of the forms between two fields that `give` hands over.
+    pub fn entries<const J: usize, const K: usize>(
+        &self,
+        components: [Component; 2],
+        give: impl FnOnce(Sink<D, J, K>),
+    ) -> Vec<[[f64; K]; J]> {
+        let mut entries = vec![];
+        give(&mut |forms| entries = forms.on_pattern(self.get(components)));
+        entries
     }
 }
 
@@ -52,11 +78,11 @@ impl<const D: usize> Jacobian<'_, D> {
     /// whose integrands are like `integrand`.
     pub(crate) fn matrices<const J: usize, const K: usize>(
         &self,
-        patterns: &Patterns<D>,
+        sink: Sink<D, J, K>,
         components: [Component; 2],
         integrand: Degree,
         form: impl Fn(&Around<D>, &Sample<D>) -> [[Sample<D>; K]; J] + Sync,
-    ) -> Vec<[[f64; K]; J]> {
+    ) {
         let Operator { spaces, structure, medium, degree, .. } = &self.operator;
         let reads_state = integrand.reads_state || medium.is_some();
         let fields = if reads_state { spaces.carried_fields(self.state) } else { vec![] };
@@ -67,30 +93,29 @@ impl<const D: usize> Jacobian<'_, D> {
         } else {
             integrand.degree.unwrap_or(0)
         };
-        self.operator.integration(degree, &fields).matrices(
+        sink(&self.operator.integration(degree, &fields).cell_forms(
             components.map(|component| spaces.space(component)),
-            patterns.get(components),
             #[inline(always)]
             |at, trial| {
                 let state = if reads_state { at.fields } else { &rest };
                 form(&self.operator.around(at, state), trial)
             },
-        )
+        ));
     }
 
     /// The blocks between `K` test components and `J` trial components, each set on one space. The
     /// two functions name them, and are inlined so that only those derivatives are computed.
     pub(crate) fn blocks<const J: usize, const K: usize>(
         &self,
-        patterns: &Patterns<D>,
+        sink: Sink<D, J, K>,
         test: impl Fn(usize) -> Component + Sync,
         trial: impl Fn(usize) -> Component + Sync,
-    ) -> Vec<[[f64; K]; J]> {
+    ) {
         let Operator { coefficients, structure, .. } = &self.operator;
         let integrands =
             (0..J * K).map(|index| structure.blocks[trial(index / K)][test(index % K)]);
         self.matrices(
-            patterns,
+            sink,
             [test(0), trial(0)],
             integrands.fold(Degree::default(), |sum, integrand| sum + integrand),
             #[inline(always)]
@@ -196,7 +221,9 @@ impl<const D: usize> Builder<'_, D> {
             (0..J * K).map(|index| (index / K, index % K)).collect();
         pairs.retain(|&(j, k)| structure.blocks[trial(j)][test(k)].degree.is_some());
         if !pairs.is_empty() {
-            let mut entries = self.jacobian.blocks::<J, K>(self.patterns, test, trial);
+            let mut entries = self.patterns.entries([test(0), trial(0)], |sink| {
+                self.jacobian.blocks::<J, K>(sink, test, trial)
+            });
             if [test(0), trial(0)] == [Component::Temperature; 2] {
                 self.jacobian
                     .add_exchange(self.patterns, |place, term| entries[place][0][0] += term);

@@ -1,11 +1,12 @@
 //! The right-hand sides, with a quadrature rule that is enriched until a richer one changes nothing.
 
-use natconv_fem::{At, Given, Grid, Integration, Lanes, Sample};
+use natconv_fem::{At, Given, Grid, Integration, Lanes, Sample, add_masses};
 use natconv_support::vector::{combine, norm, scale};
 
 use super::discretisation::Discretisation;
 use super::exact::ExactFlow;
 use super::formulas::Formulas;
+use super::separated::{Separated, SeparatedLoad};
 use super::solution::Solution;
 use super::spaces::Spaces;
 use super::zones::Zones;
@@ -47,6 +48,8 @@ pub struct Loads<'a> {
     drive: Drive<'a>,
     /// Of the rule for formulas.
     pub(crate) degree: usize,
+    /// The sources again, where a march can integrate them once.
+    separated: Option<SeparatedLoad>,
 }
 
 impl<'a> Loads<'a> {
@@ -76,7 +79,37 @@ impl<'a> Loads<'a> {
                 if all.is_empty() { Drive::Nothing } else { Drive::Sources(all) }
             }
         };
-        Self { drive, degree: 2 * spaces.highest_degree() }
+        Self { drive, degree: 2 * spaces.highest_degree(), separated: None }
+    }
+
+    /// Prepares for a march of some `steps`.
+    pub(crate) fn for_steps<const D: usize>(self, problem: &Problem, steps: usize) -> Self {
+        let separate = |Source { force, heat }: &Source| {
+            let forces = (0..D).map(Component::Velocity).zip(force);
+            let all = forces.chain([(Component::Temperature, heat)]);
+            all.map(|(component, formula)| Separated::new(component, formula, steps)).collect()
+        };
+        let formulas =
+            if let [source] = &sources::<D>(problem)[..] { separate(source) } else { None };
+        Self { separated: formulas.map(SeparatedLoad::new), ..self }
+    }
+
+    /// As [`Self::assemble`], from the separated sources if it can. Returns whether it could.
+    pub(crate) fn assemble_step<const D: usize>(
+        &mut self,
+        discrete: &mut Discretisation<D>,
+        time: f64,
+        history: &[f64],
+    ) -> Result<bool, InputFault> {
+        let Discretisation { operator, load, boundary, .. } = discrete;
+        let (spaces, degree) = (&*operator.spaces, self.degree);
+        if !self.separated.as_mut().is_some_and(|own| own.write(spaces, degree, time, load)) {
+            return self.assemble(discrete, time, history).map(|()| false);
+        }
+        add_history(spaces, history, load);
+        boundary.add_loads(spaces, time, load)?;
+        operator.set_time(time);
+        Ok(true)
     }
 
     fn formulas(&self) -> &[Formulas] {
@@ -190,7 +223,7 @@ impl<'a> Loads<'a> {
                         spaces,
                         degree,
                         part.as_deref(),
-                        Some(&formulas.at_time(time)),
+                        &formulas.at_time(time),
                         history,
                         load,
                     );
@@ -280,7 +313,7 @@ fn add_projected<const D: usize>(
 /// Adds (history, v) and (history, ψ), which the earlier states of a time step give.
 pub(crate) fn add_history<const D: usize>(spaces: &Spaces<D>, history: &[f64], load: &mut [f64]) {
     if !history.is_empty() {
-        add_sources(spaces, 2 * spaces.highest_degree(), None, None, history, load);
+        add_masses(&spaces.fields(history), |place| place != Component::Pressure.place(D), load);
     }
 }
 
@@ -289,19 +322,17 @@ fn add_sources<const D: usize>(
     spaces: &Spaces<D>,
     degree: usize,
     part: Option<&[bool]>,
-    given: Option<&dyn Given>,
+    given: &dyn Given,
     history: &[f64],
     load: &mut [f64],
 ) {
     let earlier = if history.is_empty() { vec![] } else { spaces.carried_fields(history) };
-    let mut integration = Integration::new(&spaces.grid, degree, &earlier).without_gradients();
-    if let Some(given) = given {
-        integration = integration.with_given(given);
-    }
+    let mut integration =
+        Integration::new(&spaces.grid, degree, &earlier).without_gradients().with_given(given);
     if let Some(part) = part {
         integration = integration.within(part);
     }
-    let has_sources = given.is_some();
+
     integration.add_vector(
         &spaces.all(),
         load,
@@ -311,7 +342,7 @@ fn add_sources<const D: usize>(
             for place in 0..=D {
                 let component =
                     if place < D { Component::Velocity(place) } else { Component::Temperature };
-                let mut value = if has_sources { at.given(place) } else { Lanes::ZERO };
+                let mut value = at.given(place);
                 if let Some(earlier) = at.fields.get(place) {
                     value += earlier.value;
                 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use natconv_expr::Expr;
-use natconv_fem::{At, Dual, Field, Integration, Lanes, Sample, unrolled};
+use natconv_fem::{At, Dual, Field, Integration, Lanes, Left, Packed, Sample, unrolled};
 
 use super::exchange::Exchange;
 use super::gravity::Gravity;
@@ -150,10 +150,18 @@ impl<const D: usize> Operator<D> {
 
     /// Adds the left-hand sides at `state` to `out`.
     pub fn add(&self, state: &[f64], out: &mut [f64]) {
-        let Self { spaces, coefficients, gravity, exchange, .. } = self;
-        exchange.add(spaces, 1.0, state, out);
+        self.exchange.add(&self.spaces, 1.0, state, out);
+        let left = self.add_fused([state], out);
+        self.add_on(left, state, out);
+    }
+
+    /// Their terms on some cells, by the general kernels.
+    pub(super) fn add_on(&self, cells: Left, state: &[f64], out: &mut [f64]) {
+        let Self { spaces, coefficients, gravity, .. } = self;
         let fields = spaces.fields(state);
-        self.with_theta_at(Component::Temperature.place(D), self.degree, &fields).add_vector(
+        let whole = || self.with_theta_at(Component::Temperature.place(D), self.degree, &fields);
+        let Some(integration) = cells.of(whole) else { return };
+        integration.add_vector(
             &spaces.all(),
             out,
             #[inline(always)]
@@ -173,13 +181,24 @@ impl<const D: usize> Operator<D> {
 
     /// Adds their derivative at `state` in a `direction`.
     pub fn add_derivative(&self, state: &[f64], direction: &[f64], out: &mut [f64]) {
-        let Self { spaces, coefficients, exchange, .. } = self;
-        exchange.add_derivative(spaces, state, direction, out);
+        self.exchange.add_derivative(&self.spaces, state, direction, out);
+        let left = self.add_fused([state, direction], out);
+        self.add_derivative_on(left, [state, direction], out);
+    }
+
+    pub(super) fn add_derivative_on(
+        &self,
+        cells: Left,
+        [state, direction]: [&[f64]; 2],
+        out: &mut [f64],
+    ) {
+        let Self { spaces, coefficients, .. } = self;
         // The equations are linear in the pressure, so the state's is not read.
         let mut fields = spaces.carried_fields(state);
         let carried = fields.len();
         fields.extend(spaces.fields(direction));
-        self.integration(self.degree, &fields).add_vector(
+        let Some(integration) = cells.of(|| self.integration(self.degree, &fields)) else { return };
+        integration.add_vector(
             &spaces.all(),
             out,
             #[inline(always)]
@@ -197,7 +216,7 @@ impl<const D: usize> Operator<D> {
                     slopes(
                         coefficients,
                         &Plain,
-                        state,
+                        state.parts(),
                         true,
                         #[inline(always)]
                         |own| Some(direction[own]),
@@ -221,6 +240,11 @@ impl<'a, const D: usize> Around<'a, D> {
     fn new(at: At<'a, D>, carried: &'a [Sample<D>], gravity: [Lanes; D]) -> Self {
         Self { at, fields: Fields::of_carried(carried, &Sample::ZERO), gravity }
     }
+
+    #[inline(always)]
+    fn parts(&self) -> (&Fields<&'a Sample<D>, D>, &[Lanes; D]) {
+        (&self.fields, &self.gravity)
+    }
 }
 
 /// The derivative of the integrands at a `state`, in the direction that has these components. Unless
@@ -233,7 +257,7 @@ pub(crate) fn linearised<'a, const D: usize>(
     direction: impl Fn(Component) -> Option<&'a Sample<D>>,
 ) -> Samples<Lanes, D> {
     if !state.at.has_responses() {
-        return slopes(coefficients, &Plain, state, is_wind_varied, direction);
+        return slopes(coefficients, &Plain, state.parts(), is_wind_varied, direction);
     }
     let direction = Fields::from_fn(
         #[inline(always)]
@@ -256,7 +280,8 @@ fn with_laws<const D: usize>(
     vectorised(
         #[inline(always)]
         || {
-            let state = &Around::new(at, at.fields, gravity);
+            let around = Around::new(at, at.fields, gravity);
+            let state = around.parts();
             if is_wind_varied {
                 slopes(
                     coefficients,
@@ -281,26 +306,26 @@ fn with_laws<const D: usize>(
 }
 
 #[inline(always)]
-fn slopes<'a, const D: usize>(
+pub(super) fn slopes<'a, const D: usize, T: Packed + 'a>(
     coefficients: &Coefficients,
-    laws: &impl Matter<Dual<Lanes>>,
-    state: &Around<D>,
+    laws: &impl Matter<Dual<T>>,
+    (state, fixed_gravity): (&Fields<&Sample<D, T>, D>, &[T; D]),
     is_wind_varied: bool,
-    direction: impl Fn(Component) -> Option<&'a Sample<D>>,
-) -> Samples<Lanes, D> {
+    direction: impl Fn(Component) -> Option<&'a Sample<D, T>>,
+) -> Samples<T, D> {
     let fields = Fields::from_fn(
         #[inline(always)]
-        |component| state.fields[component].varied(direction(component)),
+        |component| state[component].varied(direction(component)),
     );
-    let mut gravity = [Dual { value: Lanes::ZERO, slope: None }; D];
+    let mut gravity = [Dual { value: fixed_gravity[0], slope: None }; D];
     unrolled!(for axis in ..D {
-        gravity[axis].value = state.gravity[axis];
+        gravity[axis].value = fixed_gravity[axis];
     });
     let mut flow = Local::stepping(coefficients, laws, fields, gravity);
     if !is_wind_varied {
         flow.wind = Fields::<_, D>::from_fn(
             #[inline(always)]
-            |component| state.fields[component].varied(None),
+            |component| state[component].varied(None),
         )
         .velocity;
     }

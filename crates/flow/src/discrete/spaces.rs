@@ -149,8 +149,11 @@ impl<const D: usize> Spaces<D> {
         // Locating the nodes is the work, and fields with the same elements share it.
         while let Some(&first) = left.first() {
             let transfer = Transfer::new(from.space(first), self.space(first));
-            for component in left.extract_if(.., |component| pair(*component) == pair(first)) {
-                transfer.apply(&state[from.range(component)], &mut moved[self.range(component)]);
+            let alike: Vec<_> = left.extract_if(.., |own| pair(*own) == pair(first)).collect();
+            for run in alike.chunk_by(|a, b| a.place(D) + 1 == b.place(D)) {
+                let fields: Vec<_> = run.iter().map(|&own| &state[from.range(own)]).collect();
+                let range = self.range(run[0]).start..self.range(run[run.len() - 1]).end;
+                transfer.apply_all(&fields, &mut moved[range]);
             }
         }
         moved

@@ -2,14 +2,14 @@
 
 use natconv_expr::{Expr, Variable};
 use natconv_fem::Element::{P0, P1, P1b, P2};
-use natconv_fem::Grid;
+use natconv_fem::{Grid, Left};
 use natconv_mesh::BoxDomain;
 
-use super::{Jacobian, Operator, Spaces};
+use super::{Discretisation, Jacobian, Loads, Operator, Spaces};
 use crate::model::structure::Structure;
 use crate::model::{
     Coefficients, Component, Elements, Equations, Flow, Heat, Laws, Material, PerField, Problem,
-    Region, WallConditions,
+    Region, Scheme, Source, WallConditions,
 };
 
 fn coefficients(elements: Elements, skew: f64) -> Coefficients {
@@ -190,5 +190,107 @@ fn so_it_does_with_every_law() {
         let elements = Elements { velocity, pressure, temperature: Some(temperature) };
         check_laws::<2>(elements);
         check_laws::<3>(elements);
+    }
+}
+
+fn assert_close(ours: &[f64], twin: &[f64]) {
+    let size = twin.iter().fold(0.0, |most, entry| entry.abs().max(most));
+    assert!(size > 0.0 && ours.iter().zip(twin).all(|(a, b)| (a - b).abs() < 1e-12 * size));
+}
+
+/// A graded box whose cells do not fill their last batch, and one with a wall that is bent.
+fn awkward_domains<const D: usize>() -> [natconv_mesh::Domain; 2] {
+    let graded = BoxDomain {
+        bricks: [9, 3, 2][..D].to_vec(),
+        grading: [3.0, 1.0, 1.5][..D].to_vec(),
+        ..BoxDomain::unit(D)
+    };
+    let straight = natconv_mesh::Domain::from(graded);
+    let bent = straight.shaped(&[("top", formula("y - 1 - x*(1 - x)/20"))]).unwrap();
+    [straight, bent]
+}
+
+fn check_fused<const D: usize>(element: natconv_fem::Element) {
+    let elements = Elements { velocity: element, pressure: P1, temperature: Some(element) };
+    let plain = Problem {
+        gravity: [0.2, -0.9, 0.4].map(Expr::from),
+        ..Problem::new(Equations::Boussinesq, |_| 1.3)
+    };
+    for (domain, is_bent) in awkward_domains::<D>().into_iter().zip([false, true]) {
+        let spaces = Spaces::<D>::new(&Grid::new(domain.mesh()), elements);
+        let operator =
+            |problem: &Problem| Operator::new(problem, spaces.clone(), coefficients(elements, 0.5));
+        let mut random = fastrand::Rng::with_seed(2);
+        let [state, direction] =
+            [(); 2].map(|()| (0..spaces.size()).map(|_| random.f64() - 0.5).collect::<Vec<_>>());
+        let of = |add: &dyn Fn(&mut [f64])| {
+            let mut out = vec![0.0; state.len()];
+            add(&mut out);
+            out
+        };
+        let fluid = operator(&plain);
+        assert_close(
+            &of(&|out| fluid.add(&state, out)),
+            &of(&|out| fluid.add_on(Left::Everything, &state, out)),
+        );
+        assert_close(
+            &of(&|out| fluid.add_derivative(&state, &direction, out)),
+            &of(&|out| fluid.add_derivative_on(Left::Everything, [&state, &direction], out)),
+        );
+        let mut out = vec![0.0; state.len()];
+        match fluid.add_fused([&state], &mut out) {
+            Left::Nothing => assert!(!is_bent && element != P1b),
+            Left::Marked(cells) => assert!(is_bent && element != P1b && cells.contains(&true)),
+            Left::Everything => assert_eq!(element, P1b),
+        }
+        for other in [problem(elements), plain.clone().filled_with(material())] {
+            assert_eq!(operator(&other).add_fused([&state], &mut out), Left::Everything);
+        }
+
+        let fields = spaces.fields(&state);
+        let whole = natconv_fem::Integration::new(&spaces.grid, 2 * element.degree(D), &fields);
+        let by_rule = |out: &mut [f64]| {
+            whole.clone().without_gradients().add_vector(&spaces.all(), out, |at, out| {
+                (0..D + 2).filter(|&k| k != D).for_each(|k| out[k].value = at.fields[k].value)
+            })
+        };
+        assert_close(&of(&|out| super::add_history(&spaces, &state, out)), &of(&by_rule));
+    }
+}
+
+#[test]
+fn fused_kernels_agree_with_the_general_ones_and_leave_them_what_they_cannot_do() {
+    for element in [P1, P2, P1b] {
+        check_fused::<2>(element);
+        check_fused::<3>(element);
+    }
+}
+
+#[test]
+fn a_load_is_separated_only_where_that_gives_the_same() {
+    let scheme = Scheme::new(Elements { velocity: P2, pressure: P1, temperature: Some(P1) });
+    for (heat, is_separated) in [
+        ("sin(3*x - t)*y + t", [true; 2]),
+        ("(1 + sign(t - 0.5))*exp(x*y) + x", [true; 2]),
+        ("exp(-(x - t)^2)", [false; 2]),
+        // Its terms overflow in the end.
+        ("exp(1000*t - 1000*(x + 0.9)) + 1", [true, false]),
+        // Its terms cancel.
+        ("(t*(x + 100) - 100*t)^4", [false; 2]),
+    ] {
+        let source = Source { force: ["x*cos(t)", "0"].map(formula).into(), heat: formula(heat) };
+        let problem =
+            Problem { source: Some(source), ..Problem::new(Equations::Boussinesq, |_| 1.0) };
+        let mut discrete =
+            Discretisation::<2>::new(&problem, &scheme, &awkward_domains::<2>()[1]).unwrap();
+        let mut loads = Loads::new(&problem, discrete.spaces(), None).for_steps::<2>(&problem, 100);
+        let history: Vec<f64> = (0..discrete.load.len()).map(|k| (k as f64).sin()).collect();
+        for (time, expected) in [0.1, 0.9].into_iter().zip(is_separated) {
+            let was_separated = loads.assemble_step(&mut discrete, time, &history).unwrap();
+            let ours = discrete.load.clone();
+            loads.assemble(&mut discrete, time, &history).unwrap();
+            assert_eq!(was_separated, expected, "{heat} at {time}");
+            assert_close(&ours, &discrete.load);
+        }
     }
 }

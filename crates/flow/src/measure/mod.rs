@@ -10,6 +10,7 @@ mod quantity;
 mod reaction;
 mod run;
 mod samples;
+mod separated_errors;
 mod signal;
 mod spectral;
 

@@ -5,6 +5,7 @@ use super::errors::{errors_by_rule, settled_errors};
 use super::functional::{Rough, evaluate};
 use super::moment::Moment;
 use super::quantity::{Gauge, Measurement, STATISTICS, followed, gauges};
+use super::separated_errors::SeparatedErrors;
 use super::signal::Signal;
 use super::spectral::Findings;
 use crate::discrete::{ExactFlow, Snapshot, Solution, Zones};
@@ -224,8 +225,13 @@ fn march<'a, const D: usize>(
         .exact
         .as_ref()
         .map(|flow| ExactFlow::new(flow, discrete.spaces()).in_pools(&discrete.boundary.pools));
-    let followed = followed(request);
     let count = stepping.steps;
+    let flow = request.problem.exact.as_ref().filter(|_| discrete.boundary.pools.is_none());
+    let mut separated = flow.and_then(|flow| SeparatedErrors::new(flow, discrete.spaces(), count));
+    if let (Some(exact), 0) = (&exact, march.step()) {
+        stopwatch.during(Phase::Measure, || note_first_errors(&mut march, exact));
+    }
+    let followed = followed(request);
     let interval = Estimate::new(request).checkpoint_interval;
     for step in march.step() + 1..=count {
         (request.progress)(Progress {
@@ -236,7 +242,9 @@ fn march<'a, const D: usize>(
         });
         march.advance()?;
         if let Some(exact) = &exact {
-            stopwatch.during(Phase::Measure, || tally_errors(&mut march, exact, stepping))?;
+            stopwatch.during(Phase::Measure, || {
+                tally_errors(&mut march, exact, separated.as_mut(), stepping)
+            })?;
         }
         show(&mut march);
         if !request.asked.shown.is_empty()
@@ -282,9 +290,21 @@ fn march<'a, const D: usize>(
     Ok(march.finish())
 }
 
+/// Those of the interpolant at t = 0, which the first step's tolerances follow.
+fn note_first_errors<const D: usize>(march: &mut March<D>, exact: &ExactFlow) {
+    let (discrete, state, tally) = march.latest();
+    let (spaces, size) = (discrete.spaces(), discrete.domain.volume().sqrt());
+    let errors = || {
+        errors_by_rule::<D, false>(exact, spaces, state, 0.0, 2 * spaces.highest_degree() + 2).ok()
+    };
+    let errors = discrete.problem.initial.is_none().then(errors).flatten();
+    tally.errors = errors.map(|errors| errors.l2.map(|error| error / size));
+}
+
 fn tally_errors<const D: usize>(
     march: &mut March<D>,
     exact: &ExactFlow,
+    separated: Option<&mut SeparatedErrors>,
     stepping: Stepping,
 ) -> Result<(), Failure> {
     let time = stepping.time(march.step());
@@ -296,6 +316,10 @@ fn tally_errors<const D: usize>(
             settled_errors::<D, false>(exact, spaces, state, time, discrete.round_off(state))?;
         tally.error_degree = degree;
         errors.l2
+    } else if let Some(errors) =
+        separated.and_then(|own| own.errors(spaces, state, time, tally.error_degree))
+    {
+        errors
     } else {
         errors_by_rule::<D, false>(exact, spaces, state, time, tally.error_degree)?.l2
     };

@@ -116,3 +116,17 @@ pub struct Scheme {
     /// `None` for a steady problem.
     pub time: Option<Stepping>,
 }
+
+#[cfg(test)]
+impl Scheme {
+    /// Steady, with no penalty.
+    pub(crate) fn new(elements: Elements) -> Self {
+        Self {
+            elements,
+            penalty: 0.0,
+            pressure_diffusion: 0.0,
+            convection: Convection::Convective,
+            time: None,
+        }
+    }
+}

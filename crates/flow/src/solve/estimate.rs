@@ -26,6 +26,10 @@ const SETTLED_SHARES: [f64; 2] = [0.4, 0.6];
 /// bound by memory traffic, and were measured on the paper's problems.
 const STEP_SECONDS_PER_BYTE: f64 = 3e-10;
 const CYCLE_SECONDS_PER_BYTE: f64 = 6e-9;
+/// A factorisation's operations in a second, times the bytes of its precision.
+const OPERATION_BYTES_PER_SECOND: f64 = 2.5e11;
+/// The vectors that a march keeps: for its steps, and for the terms of a usual exact flow.
+const MARCH_VECTORS: [f64; 2] = [18.0, 16.0];
 /// A step with a melting front takes about this many factorisations, and the iterations of this many
 /// usual steps, as measured on octadecane.
 const FRONT_FACTORISATIONS: f64 = 5.0;
@@ -81,6 +85,9 @@ impl Estimate {
             estimate.memory *= LAWS;
         }
         let steps = request.scheme.time.map_or(0, |time| time.steps);
+        if steps > 0 && request.problem.exact.is_some() {
+            estimate.memory += 8.0 * MARCH_VECTORS[1] * scales.elements.unknowns(request.domain);
+        }
         let settled = SETTLED_SHARES[usize::from(request.problem.exact.is_some())];
         let (step, least_share) = match estimate.method {
             Method::Multigrid => (estimate.work / 2.0, 1.0),
@@ -123,8 +130,9 @@ impl Estimate {
             .map(|e| 7 * local_nodes(dimension, *e))
             .sum();
         let mesh = census.cells * (per_cell + 4 * (dimension + 1)) as f64 + 48.0 * census.vertices;
-        let vectors =
-            |count: f64| 8.0 * unknowns * (count + if scales.is_unsteady() { 10.0 } else { 0.0 });
+        let vectors = |count: f64| {
+            8.0 * unknowns * (count + if scales.is_unsteady() { MARCH_VECTORS[0] } else { 0.0 })
+        };
 
         let (is_single, is_split) = match method {
             Method::Multigrid => {
@@ -147,8 +155,17 @@ impl Estimate {
                     + vectors;
                 return (memory, CYCLE_SECONDS_PER_BYTE * memory * dimension as f64);
             }
-            Method::Factors { is_single, is_split } => (is_single, is_split),
-            Method::GeneralLu => (false, false),
+            Method::ProjectedMultigrid => {
+                let (memory, work) = Self::on_box(scales, domain, Method::Multigrid);
+                // Its scalar matrix reaches two cells, so its separators are as thick as those of two fields.
+                let fronts = Fronts::new(domain, &[Element::P1; 2]);
+                let bytes = 8.0 * (fronts.entries + 3.0 * fronts.largest);
+                return (
+                    memory + bytes,
+                    3.0 * work + 8.0 * fronts.operations / OPERATION_BYTES_PER_SECOND,
+                );
+            }
+            _ => method.precision_and_split(),
         };
         let flow =
             Component::all(dimension).filter(|&component| component != Component::Temperature);
@@ -159,14 +176,15 @@ impl Estimate {
             vec![&fields[..]]
         };
         let bytes = if is_single { 4.0 } else { 8.0 };
+        let kept = if method == Method::CompactFactors { 2.0 } else { bytes };
         let mut memory = mesh + vectors(16.0);
         let mut work = 0.0;
         for block in blocks {
             let fronts = Fronts::new(domain, block);
             let matrix: f64 =
                 block.iter().flat_map(|&a| block.iter().map(move |&b| couplings(a, b))).sum();
-            memory += bytes * (fronts.entries + 3.0 * fronts.largest) + 32.0 * matrix;
-            work += bytes * fronts.operations / 2.5e11 + 1e-7 * matrix;
+            memory += kept * fronts.entries + 3.0 * bytes * fronts.largest + 32.0 * matrix;
+            work += bytes * fronts.operations / OPERATION_BYTES_PER_SECOND + 1e-7 * matrix;
         }
         let excess = if method == Method::GeneralLu { GENERAL_LU } else { 1.0 };
         (excess * memory, excess * work)

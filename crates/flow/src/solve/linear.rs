@@ -6,7 +6,7 @@ use natconv_support::vector::{combine, norm};
 use super::estimate::Estimate;
 use super::failure::Failure;
 use super::method::Method;
-use super::preconditioner::{Cycle, Factorised, Layout, Preconditioner};
+use super::preconditioner::{Cycle, Factorised, Layout, Preconditioner, Projected};
 use super::request::Request;
 use crate::discrete::{Discretisation, Jacobian};
 use crate::model::Coefficients;
@@ -89,7 +89,12 @@ impl<'a, const D: usize> LinearSolver<'a, D> {
         let mut scales = discrete.scales;
         scales.coefficients =
             Coefficients { new_share: scales.coefficients.new_share, ..*discrete.coefficients() };
-        if self.method == Method::Multigrid && !Cycle::can_smooth(discrete.spaces(), &scales, state)
+        let is_tied = || {
+            self.method == Method::ProjectedMultigrid
+                && discrete.constraints().ties().next().is_some()
+        };
+        if self.method.is_multigrid()
+            && (!Cycle::can_smooth(discrete.spaces(), &scales, state) || is_tied())
         {
             self.strengthen(discrete);
         }
@@ -99,12 +104,21 @@ impl<'a, const D: usize> LinearSolver<'a, D> {
         }
         if self.method == Method::Multigrid {
             return Ok(Preconditioner::Multigrid(Box::new(Cycle::new(discrete, &scales, state)?)));
+        } else if self.method == Method::ProjectedMultigrid {
+            return Ok(Preconditioner::Projected(Box::new(Projected::new(
+                discrete, &scales, state,
+            )?)));
         }
         let mut factorise = |coefficients: Coefficients| {
             let jacobian = Jacobian { operator: discrete.operator.with(coefficients), state };
             Factorised::new(jacobian, &scales, &discrete.boundary, self.method, &mut self.layout)
         };
         let factors = factorise(scales.coefficients)?;
+        if factors.is_too_coarse {
+            drop(factors);
+            self.strengthen(discrete).then_some(()).ok_or(Failure::LinearSolve)?;
+            return self.build(discrete, state);
+        }
         // A wild iterate can hide a pressure too, so the verdict is that of the flow at rest.
         if factors.seems_singular
             && factorise(Coefficients { convection: 0.0, ..scales.coefficients })?.seems_singular
@@ -121,7 +135,10 @@ impl<'a, const D: usize> LinearSolver<'a, D> {
         residual: &[f64],
         step: &mut [f64],
     ) {
-        self.preconditioner.as_mut().expect("a refresh comes first").apply(residual, step);
+        self.preconditioner
+            .as_mut()
+            .expect("a refresh comes first")
+            .apply(discrete, residual, step);
         discrete.constraints().distribute(step);
     }
 

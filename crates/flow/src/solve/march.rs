@@ -47,7 +47,8 @@ impl<'a, const D: usize> March<'a, D> {
         let mut march = Self {
             accuracy: request.accuracy,
             stepping,
-            loads: Loads::new(request.problem, spaces, None),
+            loads: Loads::new(request.problem, spaces, None)
+                .for_steps::<D>(request.problem, stepping.steps),
             state: system.discrete.starting_state()?,
             history: vec![0.0; spaces.size()],
             past: Checkpoint::default(),
@@ -113,7 +114,7 @@ impl<'a, const D: usize> March<'a, D> {
         self.system.discrete.boundary.impose(&mut self.state, time)?;
         if self.system.discrete.operator.medium.is_some() {
             self.solve_with_laws(time)?;
-        } else {
+        } else if !self.system.polish(&mut self.state)? {
             self.system.solve(&mut self.state, Some(time))?;
         }
         self.remember();
@@ -211,7 +212,8 @@ impl<'a, const D: usize> March<'a, D> {
             let weights = self.weights();
             combine(&mut self.history, 0.0, &weights, self.past.series.differences());
         }
-        Ok(self.loads.assemble(&mut self.system.discrete, time, &self.history)?)
+        self.loads.assemble_step(&mut self.system.discrete, time, &self.history)?;
+        Ok(())
     }
 }
 

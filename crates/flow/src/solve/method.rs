@@ -10,6 +10,9 @@ use crate::discrete::Scales;
 const SMALL: f64 = 3000.0;
 /// Single precision keeps two digits or more under this growth.
 const SINGLE_PRECISION_GROWTH: f64 = 1e5;
+/// Sixteen bits are worth a try up to this growth, and this contrast in the laws.
+const COMPACT_GROWTH: f64 = 1e3;
+const COMPACT_CONTRAST: f64 = 10.0;
 /// From this many unknowns on, multigrid beats factors in a steady problem, in 2D and in 3D.
 const STEADY_MULTIGRID: [f64; 2] = [15e3, 10e3];
 /// The same in time, where one factorisation serves many steps.
@@ -17,6 +20,8 @@ const UNSTEADY_MULTIGRID: [f64; 2] = [5e6, 6e4];
 /// From this many unknowns on, factors of the whole steady system cost more than the iterations
 /// that they save.
 const SPLIT_FACTORS: [f64; 2] = [2e6, 3e4];
+/// From this many unknowns on, equal orders at a tiny penalty are projected rather than factorised whole.
+const PROJECTED_MULTIGRID: [f64; 2] = [f64::INFINITY, 4e4];
 /// Point smoothers fail on cells that are more stretched than this.
 const LARGEST_ASPECT_RATIO: f64 = 2.5;
 
@@ -49,6 +54,10 @@ pub enum Method {
     },
     /// faer's sparse LU.
     GeneralLu,
+    /// Split factors in single precision, kept in 16 bits.
+    CompactFactors,
+    /// A multigrid cycle, and then a projection onto the mass equation by factors of a scalar matrix.
+    ProjectedMultigrid,
 }
 
 impl Method {
@@ -71,7 +80,28 @@ impl Method {
         if has_cycle && is_damped && elements.unknowns(domain) >= threshold[scales.dimension - 2] {
             return Self::Multigrid;
         }
-        Self::factors(scales, domain)
+        if has_cycle
+            && !is_damped
+            && elements.velocity == Element::P1
+            && scales.instability().is_finite()
+            && scales.contrast() <= 1.0
+            && !scales.is_unsteady()
+            && elements.unknowns(domain) >= PROJECTED_MULTIGRID[scales.dimension - 2]
+        {
+            return Self::ProjectedMultigrid;
+        }
+        match Self::factors(scales, domain) {
+            // A march's factors are never quite its Jacobian's, so their last digits buy nothing.
+            Self::Factors { is_single: true, is_split: true }
+                if scales.is_unsteady()
+                    && !needs_factors
+                    && scales.contrast() <= COMPACT_CONTRAST
+                    && scales.instability() <= COMPACT_GROWTH =>
+            {
+                Self::CompactFactors
+            }
+            method => method,
+        }
     }
 
     pub(crate) fn factors(scales: &Scales, domain: &Domain) -> Self {
@@ -87,6 +117,19 @@ impl Method {
         }
     }
 
+    pub(crate) fn is_multigrid(self) -> bool {
+        matches!(self, Self::Multigrid | Self::ProjectedMultigrid)
+    }
+
+    /// Whether its factors are computed in single precision, and whether they are split.
+    pub(crate) fn precision_and_split(self) -> (bool, bool) {
+        match self {
+            Self::Factors { is_single, is_split } => (is_single, is_split),
+            Self::CompactFactors => (true, true),
+            _ => (false, false),
+        }
+    }
+
     /// Factors that invert the whole matrix to round-off.
     pub(crate) const EXACT: Self = Self::Factors { is_single: false, is_split: false };
 
@@ -99,7 +142,8 @@ impl Method {
     /// The next method to try when this one has failed.
     pub(crate) fn stronger(self, scales: &Scales, domain: &Domain) -> Option<Self> {
         match self {
-            Self::Multigrid => Some(Self::factors(scales, domain)),
+            Self::Multigrid | Self::ProjectedMultigrid => Some(Self::factors(scales, domain)),
+            Self::CompactFactors => Some(Self::Factors { is_single: true, is_split: true }),
             Self::Factors { is_single: true, is_split } => {
                 Some(Self::Factors { is_single: false, is_split })
             }
@@ -122,6 +166,8 @@ impl std::fmt::Display for Method {
                     if is_single { 32 } else { 64 }
                 )
             }
+            Self::CompactFactors => write!(f, "block factors i16"),
+            Self::ProjectedMultigrid => write!(f, "projected multigrid"),
             Self::GeneralLu => write!(f, "general LU"),
         }
     }

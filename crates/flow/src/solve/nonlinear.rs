@@ -130,6 +130,15 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
         result
     }
 
+    /// Solves without Jacobian products from a guess that is very near; `false` if it was not.
+    pub fn polish(&mut self, state: &mut [f64]) -> Result<bool, Failure> {
+        let stopwatch = self.stopwatch;
+        let mut newton = std::mem::take(&mut self.newton);
+        let result = stopwatch.during(Phase::Solve, || newton.polish(self, state));
+        self.newton = newton;
+        result
+    }
+
     /// A law that makes no sense is the likelier cause of a failure, and refutes a solution.
     pub fn judge<R>(&mut self, result: Result<R, Failure>, state: &[f64]) -> Result<R, Failure> {
         match (result, self.law_fault.take()) {

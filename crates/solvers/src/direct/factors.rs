@@ -3,86 +3,107 @@
 use std::sync::Arc;
 
 use super::front::eliminate;
-use super::symbolic::Front;
-use super::{Real, Symbolic};
+use super::symbolic::{Front, UNITS};
+use super::{Entry, Real, Symbolic};
 use natconv_support::vectorised;
 
-/// The factors of a sparse matrix, in single or double precision.
+/// The factors of a sparse matrix, in one of the types of [`Entry`].
 ///
 /// The matrix should be scaled so that its entries are of order one at most. A singular matrix
 /// gives factors all the same, whose solves then fail to reduce a residual.
-pub struct Factors<T> {
+pub struct Factors<E: Entry> {
     pub(super) symbolic: Arc<Symbolic>,
     /// What each substitution reads, in its order: children first going forward, and last going
     /// backward.
-    pub(super) entries: [Vec<T>; 2],
-    pub(super) permuted: Vec<T>,
-    pub(super) scratch: Vec<T>,
-    log_determinant: f64,
+    pub(super) entries: [Vec<E>; 2],
+    pub(super) units: Vec<E::Real>,
+    pub(super) permuted: Vec<E::Real>,
+    pub(super) scratch: Vec<E::Real>,
+    pivots: Vec<E::Real>,
 }
 
-impl<T: Real> Factors<T> {
+impl<E: Entry> Factors<E> {
     /// Factorises the matrix with these `values` at the places that `symbolic` was made for.
     pub fn new(symbolic: Arc<Symbolic>, values: &[f64]) -> Self {
         let mut entries = symbolic.root().subtree_entries.map(bytemuck::zeroed_vec);
-        let (_, log_determinant) = factorise(
-            &symbolic,
-            symbolic.root(),
-            values,
-            entries.each_mut().map(Vec::as_mut_slice),
-        );
-        let permuted = bytemuck::zeroed_vec(symbolic.order.len());
+        let [mut units, mut pivots, permuted] =
+            [UNITS, 1, 1].map(|count| bytemuck::zeroed_vec(count * symbolic.order.len()));
+        let output = Output {
+            entries: entries.each_mut().map(Vec::as_mut_slice),
+            units: &mut units,
+            pivots: &mut pivots,
+        };
+        factorise(&symbolic, symbolic.root(), values, output);
         let scratch = bytemuck::zeroed_vec(symbolic.root().subtree_scratch);
-        Self { symbolic, entries, permuted, scratch, log_determinant }
+        Self { symbolic, entries, units, permuted, scratch, pivots }
     }
 
     /// The logarithm of the determinant's size.
     pub fn log_determinant(&self) -> f64 {
-        self.log_determinant
+        self.pivots.iter().map(|pivot| pivot.widen().abs().ln()).sum()
     }
 }
 
-/// Fills the `entries` of a subtree. Returns its top front, whose last rows and columns hold the
-/// update for the parent, and the logarithm of the product of its pivots.
-fn factorise<T: Real>(
+/// What is still to be written of a subtree.
+struct Output<'a, E: Entry> {
+    entries: [&'a mut [E]; 2],
+    units: &'a mut [E::Real],
+    pivots: &'a mut [E::Real],
+}
+
+impl<E: Entry> Output<'_, E> {
+    /// Splits off the first part, which has these numbers of entries and of pivots.
+    fn take(&mut self, entries: [usize; 2], pivots: usize) -> Self {
+        let [lower, upper] = &mut self.entries;
+        Self {
+            entries: [first(lower, entries[0]), first(upper, entries[1])],
+            units: first(&mut self.units, UNITS * pivots),
+            pivots: first(&mut self.pivots, pivots),
+        }
+    }
+}
+
+fn first<'a, T>(rest: &mut &'a mut [T], count: usize) -> &'a mut [T] {
+    rest.split_off_mut(..count).expect("the fronts have counted their entries")
+}
+
+/// Fills the `output` of a subtree. Returns its top front, whose last rows and columns hold the
+/// update for the parent.
+fn factorise<E: Entry>(
     symbolic: &Symbolic,
     front: &Front,
     values: &[f64],
-    [lower, upper]: [&mut [T]; 2],
-) -> (Vec<T>, f64) {
-    let (lower, mut own_lower) = lower.split_at_mut(lower.len() - front.entries[0]);
-    let (mut own_upper, upper) = upper.split_at_mut(front.entries[1]);
+    mut output: Output<E>,
+) -> Vec<E::Real> {
+    let mut upper = first(&mut output.entries[1], front.entries[1]);
     let updates = front.children.map(|children| {
-        let [left, right] = children.map(|child| &symbolic.fronts[child]);
-        let (lower, upper) = (
-            lower.split_at_mut(left.subtree_entries[0]),
-            upper.split_at_mut(left.subtree_entries[1]),
-        );
-        let mut first = || (left, factorise(symbolic, left, values, [lower.0, upper.0]));
-        let mut second = || (right, factorise(symbolic, right, values, [lower.1, upper.1]));
+        let [first, second] = children.map(|child| {
+            let child = &symbolic.fronts[child];
+            let own = output.take(child.subtree_entries, child.subtree_pivots);
+            move || (child, factorise(symbolic, child, values, own))
+        });
         if front.is_parallel() { rayon::join(first, second).into() } else { [first(), second()] }
     });
 
     let size = front.size();
-    let mut matrix: Vec<T> = bytemuck::zeroed_vec(size * size);
+    let mut matrix: Vec<E::Real> = bytemuck::zeroed_vec(size * size);
     for source in &symbolic.sources[front.sources.clone()] {
         let [row, column] = source.place.map(|k| k as usize);
-        matrix[column * size + row] += T::narrow(values[source.index as usize]);
+        matrix[column * size + row] += E::Real::narrow(values[source.index as usize]);
     }
-    let mut log_determinant = 0.0;
-    for (child, (update, below)) in updates.into_iter().flatten() {
-        log_determinant += below;
+    for (child, update) in updates.into_iter().flatten() {
         add_update(child, &update, &mut matrix, size);
     }
     for panel in front.panels() {
-        let (forward, backward);
-        (forward, own_lower) = own_lower.split_at_mut(panel.entries()[0]);
-        (own_upper, backward) = own_upper.split_at_mut(own_upper.len() - panel.entries()[1]);
-        eliminate(&mut matrix, size, panel, [forward, backward]);
+        let Output { entries: [forward, _], units, pivots } =
+            output.take([panel.entries()[0], 0], panel.width);
+        let backward;
+        (upper, backward) = upper.split_at_mut(upper.len() - panel.entries()[1]);
+        eliminate(&mut matrix, size, panel, [forward, backward], units);
+        let diagonal = matrix.iter().step_by(size + 1).skip(panel.first);
+        pivots.iter_mut().zip(diagonal).for_each(|(to, from)| *to = *from);
     }
-    let pivots = matrix.iter().step_by(size + 1).take(front.pivots);
-    log_determinant += pivots.map(|pivot| pivot.widen().abs().ln()).sum::<f64>();
-    (matrix, log_determinant)
+    matrix
 }
 
 /// A border lands in its parent in a few long runs, which add as vectors.

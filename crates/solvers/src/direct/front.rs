@@ -12,23 +12,35 @@ use faer::linalg::triangular_solve::{
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, MatMut, MatRef, Par};
 
-use super::Real;
 use super::packed::pack;
 use super::symbolic::{PANEL, Panel};
+use super::{Entry, Real};
 
 /// Larger products are split between threads.
 const TILE: usize = 512;
 
 /// Eliminates a panel of the column-major `front` of order `size`. Stores A⁻¹ and −C for the
 /// forward substitution, and −A⁻¹B for the backward one.
-pub(super) fn eliminate<T: Real>(
-    front: &mut [T],
+pub(super) fn eliminate<E: Entry>(
+    front: &mut [E::Real],
     size: usize,
     panel: Panel,
-    [forward, backward]: [&mut [T]; 2],
+    [forward, backward]: [&mut [E]; 2],
+    units: &mut [E::Real],
 ) {
+    let (width, [short, long]) = (panel.width, panel.padded());
+    let blocks = eliminated(front, size, panel);
+    let (inverse, sides) = blocks.split_at(short * width);
+    let (lower, upper) = sides.split_at(long * width);
+    pack(inverse, short, forward, &mut units[..width]);
+    pack(lower, long, &mut forward[short * width..], &mut units[width..2 * width]);
+    pack(upper, long, backward, &mut units[2 * width..]);
+}
+
+/// Returns those three blocks, one after another.
+fn eliminated<T: Real>(front: &mut [T], size: usize, panel: Panel) -> Vec<T> {
     let (Panel { first, width, rest }, [short, long]) = (panel, panel.padded());
-    let mut blocks: Vec<T> = bytemuck::zeroed_vec(forward.len() + backward.len());
+    let mut blocks: Vec<T> = bytemuck::zeroed_vec(panel.entries().iter().sum());
     let (inverse, sides) = blocks.split_at_mut(short * width);
     let (lower, upper) = sides.split_at_mut(long * width);
 
@@ -71,9 +83,7 @@ pub(super) fn eliminate<T: Real>(
         MatRef::from_row_major_slice(upper, width, long).subcols(0, rest),
     );
 
-    pack(inverse, short, forward);
-    pack(lower, long, &mut forward[short * width..]);
-    pack(upper, long, backward);
+    blocks
 }
 
 fn solve<T: Real>(factored: MatRef<T>, mut sides: MatMut<T>) {

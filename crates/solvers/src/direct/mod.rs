@@ -5,6 +5,7 @@
 //! a preconditioner whose solves are checked by their residual. [`GeneralLu`] pivots freely.
 
 mod dissection;
+mod entry;
 mod factors;
 mod front;
 mod general_lu;
@@ -15,6 +16,7 @@ mod symbolic;
 mod triplets;
 
 pub use dissection::Dissection;
+pub use entry::Entry;
 pub use factors::Factors;
 pub use general_lu::GeneralLu;
 pub use real::Real;

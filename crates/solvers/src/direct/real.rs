@@ -4,7 +4,7 @@ use bytemuck::Pod;
 use pulp::Simd;
 
 /// A precision in which factors can be held: `f32` or `f64`.
-pub trait Real: faer::traits::RealField + Pod {
+pub trait Real: faer::traits::RealField + Pod + Send + Sync {
     /// A vector register of these.
     type Vector<S: Simd>: Pod;
     /// The nearest value.

@@ -1,54 +1,61 @@
 //! Forward and backward substitution, as two walks over the tree. Each streams its half of the
 //! factors once, so memory bandwidth sets their speed.
 
+use bytemuck::Zeroable;
+use natconv_support::dispatch;
 use pulp::{Simd, WithSimd};
 
-use super::packed::{CHUNK, add_columns, add_products, dispatch};
+use super::packed::{CHUNK, add_columns, add_products};
 use super::symbolic::{Front, Panel};
-use super::{Factors, Real, Symbolic};
+use super::{Entry, Factors, Real, Symbolic};
 
-impl<T: Real> Factors<T> {
+impl<E: Entry> Factors<E> {
     /// Replaces the right-hand side in `x` by the solution. Unknowns outside the factors stay.
     pub fn solve(&mut self, x: &mut [f64]) {
-        let Self { symbolic, entries: [lower, upper], permuted, scratch, .. } = self;
+        let Self { symbolic, entries: [lower, upper], units, permuted, scratch, .. } = self;
         permuted
             .iter_mut()
             .zip(&symbolic.order)
-            .for_each(|(to, &k)| *to = T::narrow(x[k as usize]));
+            .for_each(|(to, &k)| *to = Real::narrow(x[k as usize]));
         let front = symbolic.root();
-        dispatch(Forward(Subtree { symbolic, front, entries: lower, x: permuted, scratch }));
-        dispatch(Backward(Subtree { symbolic, front, entries: upper, x: permuted, scratch }, &[]));
+        dispatch(Forward(Subtree { symbolic, units, front, entries: lower, x: permuted, scratch }));
+        dispatch(Backward(
+            Subtree { symbolic, units, front, entries: upper, x: permuted, scratch },
+            &[],
+        ));
         permuted.iter().zip(&symbolic.order).for_each(|(from, &k)| x[k as usize] = from.widen());
     }
 }
 
 /// A subtree's share of one half of the factors, of the unknowns and of the scratch space. The top
 /// front's own vector is at the start of `scratch`.
-struct Subtree<'a, T> {
+struct Subtree<'a, E: Entry> {
     symbolic: &'a Symbolic,
+    /// Of all the columns.
+    units: &'a [E::Real],
     front: &'a Front,
-    entries: &'a [T],
-    x: &'a mut [T],
-    scratch: &'a mut [T],
+    entries: &'a [E],
+    x: &'a mut [E::Real],
+    scratch: &'a mut [E::Real],
 }
 
-impl<T: Real> Subtree<'_, T> {
+impl<E: Entry> Subtree<'_, E> {
     /// Runs `walk` on each child, and then `collect` on that child's vector. The slices must be
     /// without the top front's own parts.
     #[inline(always)]
     fn each_child(
         self,
         half: usize,
-        walk: impl Fn(Subtree<T>) + Sync,
-        mut collect: impl FnMut(&Front, &[T]),
+        walk: impl Fn(Subtree<E>) + Sync,
+        mut collect: impl FnMut(&Front, &[E::Real]),
     ) {
-        let Self { symbolic, front, entries, x, scratch } = self;
+        let Self { symbolic, units, front, entries, x, scratch } = self;
         let Some([left, right]) = front.children else { return };
         let (left, right) = (&symbolic.fronts[left], &symbolic.fronts[right]);
         let (entries, x) =
             (entries.split_at(left.subtree_entries[half]), x.split_at_mut(left.subtree_pivots));
-        let visit = |front, entries, x, scratch: &mut [T]| {
-            walk(Subtree { symbolic, front, entries, x, scratch })
+        let visit = |front, entries, x, scratch: &mut [E::Real]| {
+            walk(Subtree { symbolic, units, front, entries, x, scratch })
         };
         if front.is_parallel() {
             let (first, second) = scratch.split_at_mut(left.subtree_scratch);
@@ -67,64 +74,71 @@ impl<T: Real> Subtree<'_, T> {
     }
 }
 
-struct Forward<'a, T>(Subtree<'a, T>);
+struct Forward<'a, E: Entry>(Subtree<'a, E>);
 
-impl<T: Real> WithSimd for Forward<'_, T> {
+impl<E: Entry> WithSimd for Forward<'_, E> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Subtree { symbolic, front, entries, x, scratch } = self.0;
+        let Subtree { symbolic, units, front, entries, x, scratch } = self.0;
         let (entries, mut own) = entries.split_at(entries.len() - front.entries[0]);
         let (x, solved) = x.split_at_mut(x.len() - front.pivots);
         let (vector, scratch) = scratch.split_at_mut(front.size() + CHUNK);
         vector[..front.pivots].copy_from_slice(solved);
-        vector[front.pivots..].fill(T::zeroed());
-        let add_update = |child: &Front, update: &[T]| {
+        vector[front.pivots..].fill(Zeroable::zeroed());
+        let add_update = |child: &Front, update: &[E::Real]| {
             for (&place, &value) in child.in_parent.iter().zip(&update[child.pivots..]) {
                 vector[place as usize] += value;
             }
         };
-        Subtree { symbolic, front, entries, x, scratch }.each_child(
+        Subtree { symbolic, units, front, entries, x, scratch }.each_child(
             0,
             |child| dispatch(Forward(child)),
             add_update,
         );
 
-        solved.fill(T::zeroed());
+        solved.fill(Zeroable::zeroed());
         for panel @ Panel { first, width, .. } in front.panels() {
             let ([short, long], solved) = (panel.padded(), &mut solved[first..first + width]);
-            add_products(simd, own, &vector[first..][..short], solved);
-            add_columns(simd, &own[short * width..], solved, &mut vector[first + width..][..long]);
+            let units = &units[front.first_unit(panel)..];
+            add_products(simd, (own, units), &vector[first..][..short], solved);
+            add_columns(
+                simd,
+                (&own[short * width..], &units[width..]),
+                solved,
+                &mut vector[first + width..][..long],
+            );
             own = &own[panel.entries()[0]..];
         }
     }
 }
 
 /// A subtree, and its parent's vector.
-struct Backward<'a, T>(Subtree<'a, T>, &'a [T]);
+struct Backward<'a, E: Entry>(Subtree<'a, E>, &'a [E::Real]);
 
-impl<T: Real> WithSimd for Backward<'_, T> {
+impl<E: Entry> WithSimd for Backward<'_, E> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self(Subtree { symbolic, front, entries, x, scratch }, parent) = self;
+        let Self(Subtree { symbolic, units, front, entries, x, scratch }, parent) = self;
         let (mut own, entries) = entries.split_at(front.entries[1]);
         let (x, solved) = x.split_at_mut(x.len() - front.pivots);
         let (vector, scratch) = scratch.split_at_mut(front.size() + CHUNK);
         for (value, &place) in vector[front.pivots..].iter_mut().zip(&front.in_parent) {
             *value = parent[place as usize];
         }
-        vector[front.size()..][..CHUNK].fill(T::zeroed());
+        vector[front.size()..][..CHUNK].fill(Zeroable::zeroed());
         for panel @ Panel { first, width, .. } in front.panels().rev() {
             let solved = &mut solved[first..first + width];
-            add_products(simd, own, &vector[first + width..][..panel.padded()[1]], solved);
+            let units = &units[front.first_unit(panel) + 2 * width..];
+            add_products(simd, (own, units), &vector[first + width..][..panel.padded()[1]], solved);
             vector[first..first + width].copy_from_slice(solved);
             own = &own[panel.entries()[1]..];
         }
         let vector = &*vector;
-        Subtree { symbolic, front, entries, x, scratch }.each_child(
+        Subtree { symbolic, units, front, entries, x, scratch }.each_child(
             1,
             |child| dispatch(Backward(child, vector)),
             |_, _| {},

@@ -11,6 +11,8 @@ use super::packed::CHUNK;
 pub(super) const PANEL: usize = 128;
 /// Subtrees with more entries than this give their halves to different threads.
 const PARALLEL_ENTRIES: usize = 60_000;
+/// Each pivot has this many stored columns, each with its unit.
+pub(super) const UNITS: usize = 3;
 const ABSENT: u32 = u32::MAX;
 
 /// Some pivots of a front, and the rows after them.
@@ -39,6 +41,8 @@ impl Panel {
 /// A dense matrix over a separator's unknowns and their border, which is eliminated later.
 pub(super) struct Front {
     pub pivots: usize,
+    /// The place of the first in the whole order.
+    first_pivot: usize,
     /// The place in the parent's front of each unknown of the border, rising.
     pub in_parent: Vec<u32>,
     pub children: Option<[usize; 2]>,
@@ -53,8 +57,15 @@ pub(super) struct Front {
 }
 
 impl Front {
+    #[inline(always)]
     pub fn size(&self) -> usize {
         self.pivots + self.in_parent.len()
+    }
+
+    /// Where a panel's units start among all: those of its diagonal block, and of the two beside it.
+    #[inline(always)]
+    pub fn first_unit(&self, panel: Panel) -> usize {
+        UNITS * (self.first_pivot + panel.first)
     }
 
     pub fn is_parallel(&self) -> bool {
@@ -170,6 +181,7 @@ impl Symbolic {
         };
         let mut front = Front {
             pivots: pivots.len(),
+            first_pivot: pivots.start,
             in_parent: border,
             children,
             sources,

@@ -1,82 +1,209 @@
 //! Matrices stored by diagonals, whose products need no column indices and vectorise across rows.
 //! They suit a structured numbering, which has few distinct diagonals.
 
-use std::collections::BTreeSet;
-
 use rayon::prelude::*;
 
 use natconv_support::vectorised;
 
 /// Rows that are multiplied together.
-const SLICE: usize = 32;
+pub(super) const SLICE: usize = 32;
 /// Slices that one thread takes at a time.
 const SLICES_PER_TASK: usize = 64;
+/// A diagonal whose entries are all below this share of the matrix's largest is round-off.
+const NEGLIGIBLE: f32 = 1e-10;
 
+/// The parts of diagonals that are remembered while like ones are sought.
+const MOST_SHARED: usize = 1 << 15;
+/// Odd numbers with no pattern, one for each row of a slice.
+const MIXERS: [u32; SLICE] = {
+    let mut mixers = [0x9e37_79b1_u32; SLICE];
+    let mut k = 1;
+    while k < SLICE {
+        mixers[k] = mixers[k - 1].wrapping_mul(0x85eb_ca6b);
+        k += 1;
+    }
+    mixers
+};
+
+pub(super) type Slice = [f32; SLICE];
+
+/// A diagonal of a matrix whose rows and columns come in classes, each with one for every vertex.
+pub struct Band<Values> {
+    /// Of its rows and of its columns.
+    pub classes: [usize; 2],
+    /// The column's vertex less the row's.
+    pub offset: isize,
+    /// By the row's vertex.
+    pub values: Values,
+}
+
+/// Some rows of a matrix.
 pub(super) struct Banded {
     size: usize,
-    /// Vectors have this many zeros on either side, so that every diagonal may read them.
+    /// Of a square matrix: vectors have this many zeros on either side, so that every diagonal may read them.
     margin: usize,
-    /// The column minus the row of each diagonal, plus `margin`.
+    /// Where each diagonal's first row reads a vector.
     shifts: Vec<usize>,
-    /// Slice by slice, and in each diagonal by diagonal.
-    values: Vec<[f32; SLICE]>,
+    /// The place in `values` of each slice's part of each diagonal.
+    places: Vec<u32>,
+    /// On a uniform box most parts are alike. Kept once, they stay in the cache.
+    values: Vec<Slice>,
+}
+
+/// Those that are not zero.
+pub(super) fn significant<V: AsRef<[f32]> + Sync>(bands: &[Band<V>]) -> Vec<&Band<V>> {
+    // The bits of a number without its sign rise with its size, and integers compare as vectors.
+    let bits = |band: &Band<V>| {
+        vectorised(
+            #[inline(always)]
+            || band.values.as_ref().iter().fold(0, |most, entry| most.max(entry.abs().to_bits())),
+        )
+    };
+    let sizes: Vec<f32> = bands.par_iter().map(|band| f32::from_bits(bits(band))).collect();
+    let least = NEGLIGIBLE * sizes.iter().copied().fold(0.0, f32::max);
+    bands
+        .iter()
+        .zip(sizes)
+        .filter(|&(_, size)| size > least || size.is_nan())
+        .map(|(band, _)| band)
+        .collect()
+}
+
+/// The entries from `first` on, with zeros beyond either end.
+#[inline(always)]
+pub(super) fn slice_at(values: &[f32], first: isize) -> Slice {
+    match values.get(first as usize..).and_then(<[f32]>::first_chunk) {
+        Some(slice) => *slice,
+        None => std::array::from_fn(|k| {
+            values.get((first + k as isize) as usize).copied().unwrap_or(0.0)
+        }),
+    }
 }
 
 impl Banded {
-    /// `entries(row, add)` calls `add(column, value)` for each term of a row.
-    pub fn new(size: usize, entries: impl Fn(usize, &mut dyn FnMut(usize, f32)) + Sync) -> Self {
-        let of_task = |task: usize| {
-            let mut is_used = vec![false; 2 * size];
-            (size * task / 8..size * (task + 1) / 8)
-                .for_each(|row| entries(row, &mut |column, _| is_used[size + column - row] = true));
-            (0..2 * size).filter(|&k| is_used[k]).collect::<Vec<_>>()
-        };
-        let used: BTreeSet<usize> = (0..8).into_par_iter().flat_map_iter(of_task).collect();
-        let margin =
-            used.iter().map(|k| k.abs_diff(size)).max().unwrap_or(0).next_multiple_of(SLICE);
-        let shifts: Vec<usize> = used.iter().map(|k| k + margin - size).collect();
-        let mut diagonal_of = vec![0; 2 * margin + 1];
-        shifts.iter().enumerate().for_each(|(diagonal, &shift)| diagonal_of[shift] = diagonal);
+    /// Of `size` rows. Each diagonal has its shift, its entries, and the place among these of the first row's.
+    pub fn new(size: usize, diagonals: &[(usize, &[f32], isize)]) -> Self {
+        let shifts = diagonals.iter().map(|own| own.0).collect();
+        Self::from_parts(size, shifts, |row, k| {
+            slice_at(diagonals[k].1, diagonals[k].2 + row as isize)
+        })
+    }
 
-        let mut values = vec![[0.0; SLICE]; size.div_ceil(SLICE) * shifts.len()];
-        values.par_chunks_mut(shifts.len()).enumerate().for_each(|(slice, values)| {
-            for row in slice * SLICE..size.min((slice + 1) * SLICE) {
-                entries(row, &mut |column, value| {
-                    values[diagonal_of[margin + column - row]][row % SLICE] += value
-                });
+    /// `part(row, k)` is that of the k-th diagonal which starts in this row.
+    #[inline(always)]
+    fn from_parts(size: usize, shifts: Vec<usize>, part: impl Fn(usize, usize) -> Slice) -> Self {
+        let mut places = Vec::with_capacity(size.div_ceil(SLICE) * shifts.len());
+        let mut values: Vec<Slice> = Vec::with_capacity(places.capacity());
+        let mut seen = vec![u32::MAX; places.capacity().clamp(1, MOST_SHARED).next_power_of_two()];
+        vectorised(
+            #[inline(always)]
+            || {
+                for row in (0..size).step_by(SLICE) {
+                    for k in 0..shifts.len() {
+                        let part = part(row, k);
+                        let bits: &[u32; SLICE] = bytemuck::cast_ref(&part);
+                        let mut hash = 0_u32;
+                        for k in 0..SLICE {
+                            hash = hash
+                                .wrapping_add((bits[k] ^ bits[k] >> 15).wrapping_mul(MIXERS[k]));
+                        }
+                        let slot = (hash >> 16) as usize & (seen.len() - 1);
+                        let is_same =
+                            |old: &Slice| bytemuck::cast_ref::<_, [u32; SLICE]>(old) == bits;
+                        if !values.get(seen[slot] as usize).is_some_and(is_same) {
+                            seen[slot] = values.len() as u32;
+                            values.push(part);
+                        }
+                        places.push(seen[slot]);
+                    }
+                }
+            },
+        );
+        values.shrink_to_fit();
+        Self { size, margin: 0, shifts, places, values }
+    }
+
+    /// A whole matrix with one class.
+    pub fn square(bands: &[Band<impl AsRef<[f32]> + Sync>]) -> Self {
+        let size = bands[0].values.as_ref().len();
+        let bands = significant(bands);
+        let reach = bands.iter().map(|band| band.offset.unsigned_abs()).max().unwrap_or(0);
+        let margin = reach.next_multiple_of(SLICE);
+        let shift = |offset: isize| margin.wrapping_add_signed(offset);
+        let all: Vec<_> =
+            bands.iter().map(|own| (shift(own.offset), own.values.as_ref(), 0)).collect();
+        Self { margin, ..Self::new(size, &all) }
+    }
+
+    /// The diagonals of a square matrix. `entries(row, add)` calls `add(column, value)` for each term of a row.
+    pub fn bands(
+        size: usize,
+        entries: impl Fn(usize, &mut dyn FnMut(usize, f32)),
+    ) -> Vec<Band<Vec<f32>>> {
+        let (mut bands, mut place_of) = (Vec::new(), vec![usize::MAX; 2 * size]);
+        for row in 0..size {
+            entries(row, &mut |column, value| {
+                let place = &mut place_of[size + column - row];
+                if *place == usize::MAX {
+                    *place = bands.len();
+                    let offset = column as isize - row as isize;
+                    bands.push(Band { classes: [0; 2], offset, values: vec![0.0; size] });
+                }
+                bands[*place].values[row] += value;
+            });
+        }
+        bands
+    }
+
+    /// The diagonals of a slice, each with its shift.
+    #[inline(always)]
+    pub fn diagonals(&self, slice: usize) -> impl Iterator<Item = (usize, &Slice)> {
+        let places = self.places[slice * self.shifts.len()..].iter();
+        self.shifts.iter().copied().zip(places.map(|&place| &self.values[place as usize]))
+    }
+
+    /// `sums` plus a slice of the matrix times `x`.
+    #[inline(always)]
+    pub fn add_product(&self, slice: usize, x: &[f32], mut sums: Slice) -> Slice {
+        let x = &x[slice * SLICE..];
+        for (shift, values) in self.diagonals(slice) {
+            let x = &x[shift..shift + SLICE];
+            for k in 0..SLICE {
+                sums[k] += values[k] * x[k];
             }
-        });
-        Self { size, margin, shifts, values }
-    }
-
-    fn row(&self, row: usize) -> impl Iterator<Item = f32> {
-        self.values[row / SLICE * self.shifts.len()..][..self.shifts.len()]
-            .iter()
-            .map(move |slice| slice[row % SLICE])
-    }
-
-    pub fn diagonal(&self, row: usize) -> f32 {
-        self.row(row).nth(self.shifts.partition_point(|&shift| shift < self.margin)).unwrap_or(0.0)
+        }
+        sums
     }
 
     /// Gershgorin's bound on the eigenvalues.
     pub fn largest_row_sum(&self) -> f32 {
-        (0..self.size)
-            .into_par_iter()
-            .map(|row| self.row(row).map(f32::abs).sum())
-            .reduce(|| 0.0, f32::max)
+        let of_slice = |slice: usize| {
+            let mut sums = [0.0; SLICE];
+            for (_, values) in self.diagonals(slice) {
+                (0..SLICE).for_each(|k| sums[k] += values[k].abs());
+            }
+            sums.into_iter().fold(0.0, f32::max)
+        };
+        (0..self.size.div_ceil(SLICE)).into_par_iter().map(of_slice).reduce(|| 0.0, f32::max)
     }
 
-    /// diag(`scales`) · matrix · diag(`scales`).
-    pub fn scaled(mut self, scales: &[f32]) -> Self {
-        let scales = self.padded(scales);
-        self.values.par_chunks_mut(self.shifts.len()).enumerate().for_each(|(slice, diagonals)| {
-            let scales = &scales[slice * SLICE..];
-            for (values, shift) in diagonals.iter_mut().zip(&self.shifts) {
-                (0..SLICE).for_each(|k| values[k] *= scales[self.margin + k] * scales[shift + k]);
-            }
-        });
-        self
+    /// With its rows and its columns multiplied by these factors.
+    pub fn scaled(&self, factors: [&[f32]; 2]) -> Self {
+        let [rows, columns] = factors.map(|factors| self.padded(factors));
+        let scaled = Self::from_parts(
+            self.size,
+            self.shifts.clone(),
+            #[inline(always)]
+            |row, diagonal| {
+                let mut part =
+                    self.values[self.places[row / SLICE * self.shifts.len() + diagonal] as usize];
+                let rows = &rows[self.margin + row..][..SLICE];
+                let columns = &columns[self.shifts[diagonal] + row..][..SLICE];
+                (0..SLICE).for_each(|k| part[k] *= rows[k] * columns[k]);
+                part
+            },
+        );
+        Self { margin: self.margin, ..scaled }
     }
 
     fn padded(&self, vector: &[f32]) -> Vec<f32> {
@@ -100,17 +227,9 @@ impl Banded {
                 #[inline(always)]
                 || {
                     for (slice, out) in (task * SLICES_PER_TASK..).zip(slices) {
-                        let (x, mut sums) = (&x[slice * SLICE..], [0.0; SLICE]);
-                        for (shift, values) in
-                            self.shifts.iter().zip(&self.values[slice * self.shifts.len()..])
-                        {
-                            let x = &x[*shift..][..SLICE];
-                            for k in 0..SLICE {
-                                sums[k] += values[k] * x[k];
-                            }
-                        }
+                        let sums = self.add_product(slice, x, [0.0; SLICE]);
                         let (x, right_side) = (
-                            &x[self.margin..][..SLICE],
+                            &x[self.margin + slice * SLICE..][..SLICE],
                             &right_side[self.margin + slice * SLICE..][..SLICE],
                         );
                         for k in 0..SLICE {
@@ -171,7 +290,9 @@ mod tests {
                 .filter(|&j| j < SIZE);
             neighbours.map(|j| (j, -1.0)).chain([(i, 5.0 + (i % 2) as f32)])
         };
-        let matrix = Banded::new(SIZE, |i, add| row(i).for_each(|(j, value)| add(j, value)));
+        let matrix = Banded::square(&Banded::bands(SIZE, |i, add| {
+            row(i).for_each(|(j, value)| add(j, value))
+        }));
         let x: Vec<f32> = (0..SIZE).map(|i| (i as f32).sin()).collect();
         let plain: Vec<f32> =
             (0..SIZE).map(|i| row(i).map(|(j, value)| value * x[j]).sum()).collect();

@@ -10,14 +10,20 @@
 //! Each level is smoothed by a block-triangular (inexact Uzawa) iteration, in single precision.
 
 mod banded;
+mod diagonals;
 mod level;
 mod pair;
 mod quad;
+mod rows;
+mod strip;
 mod sweeps;
 mod weak_modes;
 
-pub use level::{Blocks, Level, Sliding};
+pub use banded::Band;
+pub use diagonals::Bands;
+pub use level::{Level, Nodes};
 pub use quad::Quad;
+pub use rows::{Blocks, Sliding};
 
 pub use pair::Pair;
 use pair::{product, quad_product, update};
@@ -78,7 +84,7 @@ fn cycle(
     let Some(((level, prolongation), coarser_levels)) = levels.split_first_mut() else {
         return solve_coarsest(right_side, solution);
     };
-    let residual = level.smooth_from_zero(right_side, solution);
+    let residual = level.smooth_from_zero(right_side, &mut solution.dual);
     let [primal, dual] = &prolongation.transposes;
     update(&mut coarse[0][0].primal, |row, _| quad_product(primal, row, &residual.primal));
     update(&mut coarse[0][0].dual, |row, _| product(dual, row, &residual.dual));
@@ -86,13 +92,7 @@ fn cycle(
     cycle(coarser_levels, coarse, solve_coarsest);
 
     let ([primal, dual], correction) = (&prolongation.matrices, &coarse[0][1]);
-    update(&mut solution.primal, |row, old| {
-        old + level.free[row] * quad_product(primal, row, &correction.primal)
-    });
-    for own in &level.sliding {
-        let along = own.project(quad_product(primal, own.node, &correction.primal));
-        solution.primal[own.node] = solution.primal[own.node] + along;
-    }
+    update(&mut solution.primal, |row, _| quad_product(primal, row, &correction.primal));
     update(&mut solution.dual, |row, old| old + product(dual, row, &correction.dual));
     level.smooth(right_side, solution);
 }

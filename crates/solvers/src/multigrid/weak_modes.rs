@@ -5,15 +5,12 @@
 //! iteration inverts Ŝ, between two filters that keep out the smooth multipliers, on which Ŝ is
 //! far too small.
 
-use super::banded::Banded;
-use super::pair::{product, update};
-use super::quad::Quad;
-use crate::Csr;
+use super::banded::{Band, Banded};
 
 /// A over its diagonal at the weak modes' frequencies, where it lies between one and two.
-const STIFFENING: f32 = 1.5;
+pub(super) const STIFFENING: f32 = 1.5;
 /// How often the filter takes the local mean. Each time leaves a third of a weak mode or less.
-const FILTER_PASSES: usize = 3;
+const FILTER_PASSES: usize = 2;
 /// The polynomial's degree over the root of Ŝ's condition number. It leaves about a fifth.
 const DEGREE_FACTOR: f32 = 1.1;
 
@@ -28,45 +25,39 @@ pub(super) struct WeakModes {
 }
 
 impl WeakModes {
+    /// Takes Ŝ, the diagonal of C, and the mass matrix.
     pub fn new(
-        [constraint, coupling]: [&Csr<Quad>; 2],
-        inverse_diagonal: &[Quad],
-        dual: &Csr<f32>,
-        mass: Csr<f32>,
+        schur: &[Band<Vec<f32>>],
+        own: &[f32],
+        mass: &[Band<impl AsRef<[f32]> + Sync>],
     ) -> Self {
-        let size = dual.row_count();
-        let schur = Banded::new(size, |row, add| {
-            dual.row(row).for_each(|(column, entry)| add(column, entry));
-            for (node, b) in constraint.row(row) {
-                let weighted = b * inverse_diagonal[node] * STIFFENING.recip();
-                coupling.row(node).for_each(|(column, b)| add(column, (weighted * b).total()));
-            }
-        });
-        let scales: Vec<f32> = (0..size).map(|row| schur.diagonal(row).sqrt().recip()).collect();
-        let schur = schur.scaled(&scales);
+        let diagonal = schur.iter().find(|band| band.offset == 0).map_or(own, |band| &band.values);
+        let scales: Vec<f32> = diagonal.iter().map(|entry| entry.sqrt().recip()).collect();
+        let schur = Banded::square(schur).scaled([&scales; 2]);
         // No eigenvalue of a P1 mass matrix is below half its diagonal.
-        let lowest =
-            (0..size).map(|row| 0.5 * dual.diagonal(row) * scales[row].powi(2)).fold(1.0, f32::min);
+        let lowest = own.iter().zip(diagonal).map(|(own, all)| 0.5 * own / all).fold(1.0, f32::min);
         let spectrum = [lowest, schur.largest_row_sum()];
-        let ones = vec![1.0; size];
-        let lumped_mass: Vec<f32> = (0..size).map(|row| product(&mass, row, &ones)).collect();
-        let mean = Banded::new(size, |row, add| {
-            mass.row(row).for_each(|(column, entry)| add(column, entry / lumped_mass[row]))
-        });
-        Self { schur, scales, spectrum, mean, lumped_mass }
+        let (mass, ones) = (Banded::square(mass), vec![1.0; own.len()]);
+        let lumped_mass = mass.power(&ones, 1);
+        let shares: Vec<f32> = lumped_mass.iter().map(|mass| mass.recip()).collect();
+        Self { schur, scales, spectrum, mean: mass.scaled([&shares, &ones]), lumped_mass }
     }
 
     /// Adds F·Ŝ⁻¹·Fᵀ·`residual` to `x`, where F takes away a repeated local mean.
     pub fn correct(&self, residual: &[f32], x: &mut [f32]) {
-        let mut work = residual.to_vec();
-        update(&mut work, |row, r| r / self.lumped_mass[row]);
-        let smooth = self.mean.power(&work, FILTER_PASSES);
-        update(&mut work, |row, r| (r - smooth[row]) * self.lumped_mass[row] * self.scales[row]);
-
+        let rough = |mut field: Vec<f32>| {
+            let smooth = self.mean.power(&field, FILTER_PASSES);
+            field.iter_mut().zip(smooth).for_each(|(own, smooth)| *own -= smooth);
+            field
+        };
+        let times = |mut field: Vec<f32>, factors: &[f32]| {
+            field.iter_mut().zip(factors).for_each(|(own, factor)| *own *= factor);
+            field
+        };
+        let density = residual.iter().zip(&self.lumped_mass).map(|(r, mass)| r / mass).collect();
+        let right_side = times(times(rough(density), &self.lumped_mass), &self.scales);
         let degree = DEGREE_FACTOR * (self.spectrum[1] / self.spectrum[0]).sqrt();
-        let mut work = self.schur.chebyshev(&work, self.spectrum, degree.ceil() as usize);
-        update(&mut work, |row, p| p * self.scales[row]);
-        let smooth = self.mean.power(&work, FILTER_PASSES);
-        update(x, |row, old| old + work[row] - smooth[row]);
+        let solution = self.schur.chebyshev(&right_side, self.spectrum, degree.ceil() as usize);
+        x.iter_mut().zip(rough(times(solution, &self.scales))).for_each(|(x, step)| *x += step);
     }
 }

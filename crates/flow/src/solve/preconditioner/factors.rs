@@ -28,11 +28,15 @@ const ASSEMBLY_COST: f64 = 15.0;
 const CAUTION: f64 = 3.0;
 /// A pressure that the equations hold comes back about as small as the regularisation is.
 const UNDAMPED: f64 = 0.1;
+/// Compact factors may leave these shares of a random residual and of its step. A residual that is met is
+/// smoother, and keeps a tenth of that.
+const LARGEST_DEFECTS: [f64; 2] = [0.1, 0.01];
 /// Each damps the pressures that are held by nine digits.
 const INVERSE_ITERATIONS: usize = 3;
 
 /// The factors of one diagonal block.
 enum Inverse {
+    Compact(Factors<i16>),
     Single(Factors<f32>),
     Double(Factors<f64>),
     General(Box<GeneralLu>),
@@ -41,6 +45,7 @@ enum Inverse {
 impl Inverse {
     fn solve(&mut self, x: &mut [f64]) {
         match self {
+            Self::Compact(factors) => factors.solve(x),
             Self::Single(factors) => factors.solve(x),
             Self::Double(factors) => factors.solve(x),
             Self::General(factors) => factors.solve(x),
@@ -60,6 +65,8 @@ pub(crate) struct Factorised {
     pub traits: PreconditionerTraits,
     /// Whether some pressure is held by the regularisation alone.
     pub seems_singular: bool,
+    /// Whether 16 bits have turned out too few for this matrix.
+    pub is_too_coarse: bool,
 }
 
 /// The rows of the flow, from the first that has any, in the temperature's columns.
@@ -79,8 +86,7 @@ impl Factorised {
     ) -> Result<Self, Failure> {
         let constraints = &boundary.constraints;
         let spaces = jacobian.operator.spaces.clone();
-        let is_single = matches!(method, Method::Factors { is_single: true, .. });
-        let is_split = matches!(method, Method::Factors { is_split: true, .. });
+        let (is_single, is_split) = method.precision_and_split();
         let has_laws = jacobian.operator.medium.is_some();
         let coefficients = &mut jacobian.operator.coefficients;
         // Drag or viscosity may all but shut a pocket of liquid in, whose pressure would then seem free.
@@ -116,6 +122,9 @@ impl Factorised {
                 *layout = lay_out(&spaces, &boundary.seams, &matrix, &is_free, is_split);
             }
             let factorise = |symbolic: &Arc<Symbolic>| match is_single {
+                _ if method == Method::CompactFactors => {
+                    Inverse::Compact(Factors::new(symbolic.clone(), &matrix.values))
+                }
                 true => Inverse::Single(Factors::new(symbolic.clone(), &matrix.values)),
                 false => Inverse::Double(Factors::new(symbolic.clone(), &matrix.values)),
             };
@@ -135,7 +144,13 @@ impl Factorised {
             balance,
             traits: PreconditionerTraits { cost, caution: CAUTION },
             seems_singular: false,
+            is_too_coarse: false,
         };
+        if method == Method::CompactFactors {
+            let mut defects =
+                factorised.defects(&matrix, constraints).into_iter().zip(LARGEST_DEFECTS);
+            factorised.is_too_coarse = !defects.all(|(defect, largest)| defect <= largest);
+        }
         if may_be_singular && !is_single {
             let scale = factorised.scales.pressure;
             let uniform = least * spaces.grid.mesh().volume() / pressure.len() as f64 * scale;
@@ -149,19 +164,43 @@ impl Factorised {
         Ok(factorised)
     }
 
-    /// Replaces an equilibrated residual by the step that removes it.
-    pub fn solve(&mut self, x: &mut [f64]) {
-        let weigh = |x: &mut [f64]| {
-            x.iter_mut().zip(&self.balance).for_each(|(entry, factor)| *entry *= factor)
-        };
-        weigh(x);
+    /// The shares of a random residual and of its step that one solve leaves under their own `matrix`.
+    fn defects(&mut self, matrix: &Triplets, constraints: &Constraints) -> [f64; 2] {
+        let mut random = fastrand::Rng::with_seed(0);
+        let mut residual: Vec<f64> =
+            (0..self.ranges.temperature.end).map(|_| random.f64() - 0.5).collect();
+        constraints.condense(&mut residual);
+        let mut step = residual.clone();
+        self.substitute(&mut step);
+        let before = [norm(&residual), norm(&step)];
+        for (&[row, column], value) in matrix.places.iter().zip(&matrix.values) {
+            residual[row as usize] -= value * step[column as usize];
+        }
+        let is_free = constraints.free_mask(residual.len());
+        residual.iter_mut().zip(is_free).for_each(|(entry, is_free)| *entry *= f64::from(is_free));
+        constraints.condense(&mut residual);
+        let left = norm(&residual);
+        self.substitute(&mut residual);
+        [left / before[0], norm(&residual) / before[1]]
+    }
+
+    fn substitute(&mut self, x: &mut [f64]) {
         if let Some((heat, Action { first_row, matrix })) = &mut self.heat {
             heat.solve(x);
             let (flow, theta) = x.split_at_mut(self.ranges.temperature.start);
             matrix.subtract_product(theta, &mut flow[*first_row..]);
         }
         self.main.solve(x);
-        weigh(x);
+    }
+
+    /// Replaces an equilibrated residual by the step that removes it.
+    pub fn solve(&mut self, x: &mut [f64]) {
+        let weigh = |x: &mut [f64], factors: &[f64]| {
+            x.iter_mut().zip(factors).for_each(|(entry, factor)| *entry *= factor)
+        };
+        weigh(x, &self.balance);
+        self.substitute(x);
+        weigh(x, &self.balance);
         for (range, factor) in
             self.ranges.clone().into_array().into_iter().zip(self.scales.into_array())
         {

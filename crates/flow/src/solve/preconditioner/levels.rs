@@ -3,14 +3,12 @@
 //! The smoother sweeps Picard's linearisation. Buoyancy and Newton's term c(du; w, ·) have no
 //! derivative of the step: they matter for smooth steps only, so they are lumped onto the nodes.
 
-use std::array::from_fn;
-
-use natconv_fem::{Pattern, Sample, unrolled};
-use natconv_solvers::Csr;
-use natconv_solvers::multigrid::{Blocks, Level, Pair, Quad, Sliding};
+use natconv_fem::{Sample, unrolled};
+use natconv_solvers::multigrid::{Level, Nodes, Pair, Quad};
 use rayon::prelude::*;
 
-use crate::discrete::{Boundary, Jacobian, Patterns, Scales, Spaces, linearised};
+use super::{by_diagonals, by_rows};
+use crate::discrete::{Boundary, Jacobian, Scales, Sink, Spaces, linearised};
 use crate::model::Component::{self, Pressure, Temperature, Velocity};
 use crate::model::PerField;
 
@@ -37,76 +35,38 @@ pub(super) fn level<const D: usize>(
     is_damped: bool,
 ) -> Level {
     let spaces = &*jacobian.operator.spaces;
-    let patterns = &Patterns::new(spaces);
-    let on_pressure = |entries: Vec<[[f64; 1]; 1]>| {
-        narrowed(patterns.get([Pressure; 2]), entries, |[[entry]]| entry as f32)
-    };
-    let gradient = jacobian.blocks::<1, D>(patterns, Velocity, |_| Pressure);
-    let by_axis = |[entry]: [[f64; D]; 1]| {
-        Quad::new(from_fn(|lane| entry.get(lane).map_or(0.0, |&b| -b as f32)))
-    };
-    let coupling = narrowed(patterns.get([Velocity(0), Pressure]), gradient, by_axis);
-    let is_unstable = scales.instability() > TOLERABLE_INSTABILITY;
     let mut is_free: Vec<f64> =
         boundary.constraints.free_mask(spaces.size()).into_iter().map(f64::from).collect();
-    let mut sliding = Vec::new();
-    for (node, held) in &boundary.oblique {
+    for (node, _) in &boundary.oblique {
         (0..D).for_each(|axis| is_free[spaces.range(Velocity(axis)).start + node] = 0.0);
-        let column = |axis: usize| {
-            let column = held.free_part(from_fn(|k| f64::from(k == axis)));
-            Quad::new(from_fn(|lane| column.get(lane).map_or(0.0, |&entry| entry as f32)))
-        };
-        sliding.push(Sliding { node: *node, projector: from_fn(column) });
     }
-    let mut free = Pair { primal: vec![Quad::ZERO; coupling.row_count()], dual: vec![] };
+    let mut free = Pair { primal: vec![Quad::ZERO; spaces.range(Velocity(0)).len()], dual: vec![] };
     pack(spaces, &is_free, PerField::ONES, &mut free);
-    let mut blocks = Blocks {
-        is_damped,
-        sliding,
-        primal: transport(jacobian, patterns),
-        reaction: reaction(jacobian),
-        coupling,
-        dual: on_pressure(jacobian.blocks::<1, 1>(patterns, |_| Pressure, |_| Pressure)),
-        free: free.primal,
-        unstable_mass: is_unstable.then(|| on_pressure(patterns.mass(Pressure))),
-    };
-    if !boundary.seams.is_empty() {
-        fold(&mut blocks, &masters(spaces, boundary));
-    }
-    Level::new(blocks, STEPS[usize::from(is_unstable)])
-}
-
-/// The master of each node, of the velocity and of the pressure.
-pub(super) fn masters<const D: usize>(spaces: &Spaces<D>, boundary: &Boundary<D>) -> [Vec<u32>; 2] {
-    [Velocity(0), Pressure]
-        .map(|field| spaces.space(field))
-        .map(|space| boundary.joins(space).table(space.node_count()))
-}
-
-/// Joins twins to their masters. A twin is left with an equation that keeps it at zero.
-fn fold(blocks: &mut Blocks, [primal, dual]: &[Vec<u32>; 2]) {
-    let on_dual = |matrix: &Csr<f32>| matrix.folded([dual; 2], |a, b| a + b, Some(1.0));
-    blocks.primal =
-        blocks.primal.folded([primal; 2], |a, b| [a[0] + b[0], a[1] + b[1]], Some([1.0; 2]));
-    blocks.coupling = blocks.coupling.folded([primal, dual], |a, b| a + b, None);
-    blocks.dual = on_dual(&blocks.dual);
-    blocks.unstable_mass = blocks.unstable_mass.as_ref().map(on_dual);
-    for (twin, &master) in
-        primal.iter().enumerate().filter(|&(twin, &master)| twin != master as usize)
-    {
-        let own = std::mem::take(&mut blocks.reaction[twin]);
-        let sums = &mut blocks.reaction[master as usize];
-        *sums = from_fn(|lane| sums[lane] + own[lane]);
+    let nodes = Nodes { free: free.primal, reaction: reaction(jacobian), is_damped };
+    let is_unstable = scales.instability() > TOLERABLE_INSTABILITY;
+    let steps = STEPS[usize::from(is_unstable)];
+    match by_diagonals::lattices(spaces, boundary) {
+        Some(lattices) => by_diagonals::level(jacobian, &lattices, nodes, is_unstable, steps),
+        None => by_rows::level(jacobian, boundary, nodes, is_unstable, steps),
     }
 }
 
-/// The matrix that the velocity's components share, beside the temperature's.
-fn transport<const D: usize>(jacobian: &Jacobian<D>, patterns: &Patterns<D>) -> Csr<[f32; 2]> {
+/// −Bᵀ, with a form for each axis.
+pub(super) fn gradient<const D: usize>(jacobian: &Jacobian<D>, sink: Sink<D, 1, D>) {
+    jacobian.blocks(sink, Velocity, |_| Pressure);
+}
+
+/// C.
+pub(super) fn compliance<const D: usize>(jacobian: &Jacobian<D>, sink: Sink<D, 1, 1>) {
+    jacobian.blocks(sink, |_| Pressure, |_| Pressure);
+}
+
+/// The matrix that the velocity's components share, beside the temperature's without its walls.
+pub(super) fn transport<const D: usize>(jacobian: &Jacobian<D>, sink: Sink<D, 1, 2>) {
     let coefficients = &jacobian.operator.coefficients;
-    let components = [Velocity(0); 2];
-    let mut entries = jacobian.matrices(
-        patterns,
-        components,
+    jacobian.matrices(
+        sink,
+        [Velocity(0); 2],
         jacobian.operator.structure.blocks.velocity[0].velocity[0],
         #[inline(always)]
         |state, function| {
@@ -127,8 +87,6 @@ fn transport<const D: usize>(jacobian: &Jacobian<D>, patterns: &Patterns<D>) -> 
             [[flow.velocity[0], heat.temperature]]
         },
     );
-    jacobian.add_exchange(patterns, |place, term| entries[place][0][1] += term);
-    narrowed(patterns.get(components), entries, |[pair]| pair.map(|entry| entry as f32))
 }
 
 /// For each node and each lane, what a uniform step of that field adds to the node's rows beyond
@@ -137,10 +95,13 @@ fn reaction<const D: usize>(jacobian: &Jacobian<D>) -> Vec<[Quad; 4]> {
     let spaces = &*jacobian.operator.spaces;
     let space = spaces.space(Velocity(0));
     let nodes = space.node_count();
-    let mut reaction = vec![[Quad::ZERO; 4]; nodes];
-    if !spaces.has_temperature() {
-        return reaction;
+    if !spaces.has_temperature()
+        || jacobian.operator.coefficients.convection == 0.0
+            && jacobian.operator.coefficients.buoyancy == 0.0
+    {
+        return vec![];
     }
+    let mut reaction = vec![[Quad::ZERO; 4]; nodes];
     let coefficients = &jacobian.operator.coefficients;
     let carried = spaces.carried_fields(jacobian.state);
     // By column and then by row. The temperature's own entry is all in `transport`.
@@ -196,11 +157,6 @@ fn reaction<const D: usize>(jacobian: &Jacobian<D>) -> Vec<[Quad; 4]> {
         *columns = matrix.map(Quad::new);
     });
     reaction
-}
-
-fn narrowed<E: Copy, T>(pattern: &Pattern, entries: Vec<E>, narrow: impl Fn(E) -> T) -> Csr<T> {
-    let values = entries.iter().copied().map(narrow).collect();
-    Csr { starts: pattern.starts.clone(), columns: pattern.columns.clone(), values }
 }
 
 pub(super) fn pack<const D: usize>(

@@ -1,20 +1,27 @@
 //! Approximate inverses of the Jacobian. Each takes an equilibrated residual and returns a step.
 
 mod balance;
+mod by_diagonals;
+mod by_rows;
 mod factors;
 mod layout;
 mod levels;
 mod multigrid;
+mod projected;
 
 pub(super) use factors::Factorised;
 pub(super) use layout::Layout;
 pub use layout::lay_out;
 pub(super) use multigrid::Cycle;
 use natconv_solvers::PreconditionerTraits;
+pub(super) use projected::Projected;
+
+use crate::discrete::Discretisation;
 
 pub(super) enum Preconditioner<const D: usize> {
     Factors(Box<Factorised>),
     Multigrid(Box<Cycle<D>>),
+    Projected(Box<Projected<D>>),
 }
 
 impl<const D: usize> Preconditioner<D> {
@@ -22,16 +29,18 @@ impl<const D: usize> Preconditioner<D> {
         match self {
             Self::Factors(factors) => factors.traits,
             Self::Multigrid(_) => Cycle::<D>::TRAITS,
+            Self::Projected(_) => Projected::<D>::TRAITS,
         }
     }
 
-    pub fn apply(&mut self, residual: &[f64], step: &mut [f64]) {
+    pub fn apply(&mut self, discrete: &Discretisation<D>, residual: &[f64], step: &mut [f64]) {
         match self {
             Self::Factors(factors) => {
                 step.copy_from_slice(residual);
                 factors.solve(step);
             }
             Self::Multigrid(cycle) => cycle.apply(residual, step),
+            Self::Projected(projected) => projected.apply(discrete, residual, step),
         }
     }
 }

@@ -9,10 +9,12 @@ use natconv_mesh::Domain;
 use natconv_solvers::multigrid::{Multigrid, Prolongation};
 use natconv_solvers::{Csr, PreconditionerTraits};
 
+use super::by_rows::masters;
 use super::factors::Factorised;
 use super::layout::Layout;
-use super::levels::{level, masters, pack, unpack};
-use crate::discrete::{Boundary, Discretisation, Jacobian, Operator, Scales, Spaces};
+use super::levels::{level, pack, unpack};
+use crate::discrete::{Boundary, Discretisation, Jacobian, Operator, Scales, Spaces, extremes};
+use crate::model::structure::Structure;
 use crate::model::{Coefficients, Component, Elements, Law, Material, PerField, Problem};
 use crate::solve::failure::Failure;
 use crate::solve::method::{FEWEST_BRICKS, Method};
@@ -34,6 +36,11 @@ const LARGEST_FINEST_PECLET: f64 = LARGEST_DAMPED_PECLET / 2.0;
 
 /// Where a law makes the fluid thin, a coarse level thickens it down to this cell Péclet number.
 const COARSE_PECLET: f64 = 2.0;
+
+/// Below this cell Péclet number a level leaves convection out. Buoyancy counts as a flow at this share of
+/// the speed of free fall, which is about what it drives.
+const NEGLIGIBLE_PECLET: f64 = 0.2;
+const FREE_FALL_SHARE: f64 = 0.25;
 
 pub(crate) struct Cycle<const D: usize> {
     multigrid: Multigrid,
@@ -96,7 +103,7 @@ impl<const D: usize> Cycle<D> {
         let mut is_damped = Self::peclet(spaces, scales, state)[1] > LARGEST_PECLET;
         let boundary = loop {
             let boundary = stage.boundary.as_ref().unwrap_or(&discrete.boundary);
-            let build = || level(&stage.jacobian(), &stage.scales, boundary, is_damped);
+            let build = || level(&stage.smoothed(problem), &stage.scales, boundary, is_damped);
             let descend = || {
                 let coarser = stage.coarser(problem);
                 let walls = Boundary::new(problem, coarser.spaces())?;
@@ -129,7 +136,7 @@ impl<const D: usize> Cycle<D> {
         Ok(Self {
             multigrid: Multigrid::new(levels),
             spaces: spaces.clone(),
-            scales: scales.equilibration(),
+            scales: discrete.equilibration(),
             coarsest: stage.operator.spaces,
             factors,
             constraints: boundary.constraints,
@@ -155,6 +162,19 @@ impl<const D: usize> Stage<D> {
         Jacobian { operator: self.operator.clone(), state: &self.state }
     }
 
+    /// Without convection and buoyancy, where the flow creeps. The matrices then need no state, and a
+    /// uniform box has the same in every brick.
+    fn smoothed(&self, problem: &Problem) -> Jacobian<'_, D> {
+        let mut jacobian = self.jacobian();
+
+        if self.operator.medium.is_none() && is_creeping(self.spaces(), &self.scales, &self.state) {
+            let k = Coefficients { convection: 0.0, buoyancy: 0.0, ..self.operator.coefficients };
+            jacobian.operator.coefficients = k;
+            jacobian.operator.structure = Structure::new(&k, problem, self.spaces().elements);
+        }
+        jacobian
+    }
+
     fn spaces(&self) -> &Spaces<D> {
         &self.operator.spaces
     }
@@ -177,11 +197,7 @@ impl<const D: usize> Stage<D> {
             .as_ref()
             .map_or(self.spaces().grid.clone(), |domain| Grid::new(domain.mesh()));
         let domain = coarsened.unwrap_or(self.domain.clone());
-        // Brezzi and Pitkäranta's term makes equal orders stable, with about the δ that a bubble gives.
-        let mut k = self.scales.coefficients;
-        let resistances = [16.0 * k.viscosity / domain.h().powi(2), 8.0 * k.new_share, 8.0];
-        let stabilising = (resistances[0] + resistances[1]).recip();
-        k.pressure_diffusion = k.pressure_diffusion.max(stabilising);
+        let (k, resistances) = stabilised(self.scales.coefficients, domain.h());
         let spaces = Spaces::new(&grid, elements);
         let state = spaces.transfer(self.spaces(), &self.state);
         let mut operator = Operator::new(problem, spaces, k);
@@ -240,6 +256,23 @@ impl<const D: usize> Stage<D> {
     }
 }
 
+/// Whether convection and buoyancy are too weak to show between neighbouring nodes.
+fn is_creeping<const D: usize>(spaces: &Spaces<D>, scales: &Scales, state: &[f64]) -> bool {
+    let [coldest, warmest] = extremes(state[spaces.range(Component::Temperature)].iter().copied());
+    let lift = scales.coefficients.buoyancy.abs() * scales.gravity * (warmest - coldest).max(0.0);
+    let speed = spaces.top_speed(state).max(FREE_FALL_SHARE * (lift * scales.length).sqrt());
+    let spacing = scales.h / spaces.elements.velocity.complete_degree() as f64;
+    scales.peclet(speed, spacing)[1] <= NEGLIGIBLE_PECLET
+}
+
+/// With Brezzi and Pitkäranta's term, which makes equal orders stable, at about the δ that a bubble gives.
+/// Also the factors of μ, χ and D in 1/δ.
+pub(super) fn stabilised(k: Coefficients, h: f64) -> (Coefficients, [f64; 3]) {
+    let resistances = [16.0 * k.viscosity / h.powi(2), 8.0 * k.new_share, 8.0];
+    let pressure_diffusion = k.pressure_diffusion.max((resistances[0] + resistances[1]).recip());
+    (Coefficients { pressure_diffusion, ..k }, resistances)
+}
+
 /// A law on a coarse level, whose viscosity is at least `thinnest`, and whose δ follows the laws from
 /// point to point. `resistances` are the factors of μ, χ and D in 1/δ.
 fn coarse_law(
@@ -263,5 +296,42 @@ fn coarse_law(
                 / (mu * viscous + own(Law::Inertia) * inertial + own(Law::Drag).abs() * dragging)
         }
         _ => own(law),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use natconv_mesh::{BoxDomain, Diagonals};
+
+    use super::super::by_diagonals::lattices;
+    use super::*;
+    use crate::model::{Equations, Scheme};
+
+    #[test]
+    fn each_shortcut_is_taken_only_where_it_holds() {
+        let problem = Problem::new(Equations::Boussinesq, |_| 1.0);
+        let graded = BoxDomain { grading: vec![2.0, 1.0], ..BoxDomain::unit(2).at_level(10) };
+        let crossed = BoxDomain { diagonals: Diagonals::Alternating, ..graded.clone() };
+        for (domain, velocity, has_diagonals) in [
+            (&graded, Element::P1, true),
+            (&graded, Element::P2, true),
+            (&graded, Element::P1b, false),
+            (&crossed, Element::P2, false),
+        ] {
+            let elements =
+                Elements { velocity, pressure: Element::P1, temperature: Some(velocity) };
+            let scheme = Scheme::new(elements);
+            let discrete =
+                Discretisation::<2>::new(&problem, &scheme, &domain.clone().into()).unwrap();
+            let spaces = discrete.spaces();
+            assert_eq!(lattices(spaces, &discrete.boundary).is_some(), has_diagonals);
+            let creeps = |field: Component, value: f64| {
+                let mut state = vec![0.0; spaces.size()];
+                state[spaces.range(field).start] = value;
+                is_creeping(spaces, &discrete.scales, &state)
+            };
+            assert!(creeps(Component::Velocity(1), 1.0) && creeps(Component::Temperature, 1.0));
+            assert!(!creeps(Component::Velocity(1), 20.0) && !creeps(Component::Temperature, 1e4));
+        }
     }
 }

@@ -1,0 +1,83 @@
+//! Products with mass matrices. That of a straight cell is its volume times one that all share.
+
+use pulp::Simd;
+
+use crate::grid::Window;
+use crate::number::Packed;
+use crate::straight::{Kernel, Part};
+use crate::{Element, Field, Integration, Rule, Space};
+
+/// Adds (f, v) for each of some `fields`, with v in its own space, to `out`. That holds the entries of
+/// each field in turn, and those that are not `is_wanted` are passed over.
+pub fn add_masses<const D: usize>(
+    fields: &[Field<D>],
+    is_wanted: impl Fn(usize) -> bool,
+    out: &mut [f64],
+) {
+    let spaces: Vec<&Space<D>> = fields.iter().map(|field| field.space).collect();
+    let grid = spaces[0].grid();
+    for element in Element::ALL {
+        let is_own = |&k: &usize| is_wanted(k) && spaces[k].element() == element;
+        let own: Vec<usize> = (0..fields.len()).filter(is_own).collect();
+        let Some(&first) = own.first() else { continue };
+        let masses = Masses { fields, own: &own };
+        let marked = match spaces[first].local_nodes.len() {
+            1 => grid.walk_straight(&spaces, out, &masses.with_matrix::<1>()),
+            3 => grid.walk_straight(&spaces, out, &masses.with_matrix::<3>()),
+            4 => grid.walk_straight(&spaces, out, &masses.with_matrix::<4>()),
+            5 => grid.walk_straight(&spaces, out, &masses.with_matrix::<5>()),
+            6 => grid.walk_straight(&spaces, out, &masses.with_matrix::<6>()),
+            _ => grid.walk_straight(&spaces, out, &masses.with_matrix::<10>()),
+        };
+        let Some(curved) = marked else { continue };
+        let integration = Integration::new(grid, 2 * element.degree(D), fields);
+        integration.without_gradients().within(curved).add_vector(
+            &spaces,
+            out,
+            #[inline(always)]
+            |at, out| own.iter().for_each(|&k| out[k].value = at.fields[k].value),
+        );
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Masses<'a, const D: usize> {
+    fields: &'a [Field<'a, D>],
+    /// The places of those that have one element.
+    own: &'a [usize],
+}
+
+impl<const D: usize> Masses<'_, D> {
+    fn with_matrix<const N: usize>(self) -> (Self, [[f64; N]; N]) {
+        let space = self.fields[self.own[0]].space;
+        let rule = Rule::new(D, 2 * space.element().degree(D));
+        let mut matrix = [[0.0; N]; N];
+        for (&point, weight) in rule.points.iter().zip(&rule.weights) {
+            let shapes: Vec<f64> = space.shapes(0, point).map(|(_, shape)| shape).collect();
+            for (row, test) in matrix.iter_mut().zip(&shapes) {
+                row.iter_mut().zip(&shapes).for_each(|(sum, trial)| *sum += weight * test * trial);
+            }
+        }
+        (self, matrix)
+    }
+}
+
+impl<const D: usize, const N: usize> Kernel<D> for (Masses<'_, D>, [[f64; N]; N]) {
+    #[inline(always)]
+    fn run<S: Simd>(&self, part: &Part<D, S>, windows: &mut [Window<f64>]) {
+        let (Masses { fields, own }, matrix) = self;
+        let nodes = part.nodes(fields[own[0]].space, N);
+        for &k in *own {
+            let [local] = part.gather(nodes, [fields[k].values]);
+            let mut products = part.zeros();
+            for i in 0..N {
+                let mut sum = local[0] * matrix[i][0];
+                for j in 1..N {
+                    sum.add_scaled(local[j], matrix[i][j]);
+                }
+                products[i] = sum * part.frame.volume;
+            }
+            part.scatter(nodes, &[products], [&mut windows[k]]);
+        }
+    }
+}

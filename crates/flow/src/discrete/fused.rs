@@ -1,0 +1,78 @@
+//! The paper's fluid under a uniform gravity, as forms that one kernel for each element can take.
+
+use natconv_fem::{Left, MOST_FIELDS, Packed, Pointwise, Sample, add_fused, unrolled};
+
+use super::operator::{Operator, slopes};
+use crate::model::equations::{Local, Samples, residual};
+use crate::model::{Coefficients, Fields, Plain};
+
+pub(super) struct PlainFluid {
+    coefficients: Coefficients,
+    gravity: [f64; 3],
+}
+
+impl<const D: usize> Operator<D> {
+    /// Adds the left-hand sides at one state, or their derivative at the first of two in the direction of
+    /// the second, on the cells where a fused kernel applies.
+    pub(super) fn add_fused<const I: usize>(&self, states: [&[f64]; I], out: &mut [f64]) -> Left<'_>
+    where
+        PlainFluid: Pointwise<D, I>,
+    {
+        let Some(gravity) = self.gravity.uniform().filter(|_| self.medium.is_none()) else {
+            return Left::Everything;
+        };
+        let form = PlainFluid { coefficients: self.coefficients, gravity };
+        add_fused(&self.spaces.all(), self.degree, &form, states, out)
+    }
+}
+
+impl PlainFluid {
+    #[inline(always)]
+    fn gravity<const D: usize, T: Packed>(&self, like: T) -> [T; D] {
+        let mut gravity = [like; D];
+        unrolled!(for axis in ..D {
+            gravity[axis] = like.uniform(self.gravity[axis]);
+        });
+        gravity
+    }
+}
+
+#[inline(always)]
+fn listed<const D: usize, T: Packed>(integrands: Samples<T, D>) -> [Sample<D, T>; MOST_FIELDS] {
+    let mut list = [integrands.pressure; MOST_FIELDS];
+    integrands.write_list(&mut list);
+    list
+}
+
+impl<const D: usize> Pointwise<D, 1> for PlainFluid {
+    #[inline(always)]
+    fn integrands<T: Packed>(
+        &self,
+        [state]: &[[Sample<D, T>; MOST_FIELDS]; 1],
+    ) -> [Sample<D, T>; MOST_FIELDS] {
+        let (k, fields) = (&self.coefficients, Fields::from_list(state, state[0]));
+        let flow = Local::stepping(k, &Plain, fields, self.gravity(state[0].value));
+        listed(residual(k, &Plain, &flow))
+    }
+}
+
+impl<const D: usize> Pointwise<D, 2> for PlainFluid {
+    #[inline(always)]
+    fn integrands<T: Packed>(
+        &self,
+        [state, direction]: &[[Sample<D, T>; MOST_FIELDS]; 2],
+    ) -> [Sample<D, T>; MOST_FIELDS] {
+        let fields = Fields::from_fn(
+            #[inline(always)]
+            |own| &state[own.place(D)],
+        );
+        listed(slopes(
+            &self.coefficients,
+            &Plain,
+            (&fields, &self.gravity(state[0].value)),
+            true,
+            #[inline(always)]
+            |own| Some(&direction[own.place(D)]),
+        ))
+    }
+}

@@ -1,0 +1,112 @@
+//! Data that are sums of products a(t)·g(x). A march integrates each g once, and then only adds vectors.
+//!
+//! The split is algebraic, so a factor may jump in time. Only round-off can spoil it, where the terms
+//! dwarf their sum, and that is checked at every step.
+
+use natconv_expr::{Expr, Term};
+use natconv_fem::{At, Integration, Lanes, Space};
+use natconv_support::vector::{combine, norm};
+
+use super::formulas::Formulas;
+use super::spaces::Spaces;
+use crate::model::Component;
+
+/// Each term takes a vector of its field, so a formula with more is evaluated at every step.
+const MOST_TERMS: usize = 20;
+/// Terms may be this many times larger than the load that they add up to.
+const LARGEST_CANCELLATION: f64 = 1e3;
+
+/// One field's formula.
+pub(crate) struct Separated {
+    pub component: Component,
+    in_time: Formulas,
+    pub in_space: Formulas,
+    pub count: usize,
+}
+
+impl Separated {
+    /// `None` if the formula does not separate, or has too many terms to pay over these `steps`.
+    pub fn new(component: Component, formula: &Expr, steps: usize) -> Option<Self> {
+        let terms = formula.separated().filter(|terms| terms.len() <= MOST_TERMS.min(steps / 2))?;
+        let (in_time, in_space): (Vec<_>, Vec<_>) =
+            terms.into_iter().map(|Term { in_time, in_space }| (in_time, in_space)).unzip();
+        let count = in_time.len();
+        let [in_time, in_space] = [in_time, in_space].map(|factors| Formulas::new(&[], &factors));
+        Some(Self { component, in_time, in_space, count })
+    }
+
+    /// The a(t) of each term.
+    pub fn factors(&self, time: f64) -> Vec<f64> {
+        self.in_time.unchecked(&[[0.0; 3]], time, &[]).concat()
+    }
+
+    /// One vector for each term, of the `form` that takes its number, against the functions of a `space`.
+    pub fn moments<const D: usize>(
+        &self,
+        integration: Integration<D>,
+        space: &Space<D>,
+        form: impl Fn(At<D>, usize) -> Lanes + Sync,
+    ) -> Vec<f64> {
+        let mut moments = vec![0.0; self.count * space.node_count()];
+        if self.count > 0 {
+            integration.without_gradients().with_given(&self.in_space.at_time(0.0)).add_vector(
+                &vec![space; self.count],
+                &mut moments,
+                #[inline(always)]
+                |at, out| {
+                    for (term, out) in out.iter_mut().enumerate() {
+                        out.value = form(at, term);
+                    }
+                },
+            );
+        }
+        moments
+    }
+}
+
+/// The force and the heat source.
+pub(crate) struct SeparatedLoad {
+    formulas: Vec<Separated>,
+    /// The degree of a rule, and by it the loads of each formula's terms, with their norms.
+    integrals: Option<(usize, Vec<[Vec<f64>; 2]>)>,
+}
+
+impl SeparatedLoad {
+    pub fn new(formulas: Vec<Separated>) -> Self {
+        Self { formulas, integrals: None }
+    }
+
+    /// Writes the load by the rule of a `degree`. `false` if round-off would spoil it.
+    pub fn write<const D: usize>(
+        &mut self,
+        spaces: &Spaces<D>,
+        degree: usize,
+        time: f64,
+        load: &mut [f64],
+    ) -> bool {
+        let integrate = |formula: &Separated| {
+            let space = spaces.space(formula.component);
+            let loads = formula.moments(
+                Integration::new(&spaces.grid, degree, &[]),
+                space,
+                #[inline(always)]
+                |at, term| at.given(term),
+            );
+            let norms = loads.chunks(space.node_count()).map(norm).collect();
+            [loads, norms]
+        };
+        self.integrals.take_if(|(own, _)| *own != degree);
+        let (_, integrals) = self
+            .integrals
+            .get_or_insert_with(|| (degree, self.formulas.iter().map(integrate).collect()));
+        load[spaces.range(Component::Pressure)].fill(0.0);
+        self.formulas.iter().zip(integrals).all(|(formula, [loads, norms])| {
+            let (own, factors) =
+                (&mut load[spaces.range(formula.component)], formula.factors(time));
+            let terms: Vec<&[f64]> = loads.chunks(own.len()).collect();
+            combine(own, 0.0, &factors, &terms);
+            let bulk: f64 = factors.iter().zip(norms).map(|(a, norm)| a.abs() * *norm).sum();
+            bulk.is_finite() && bulk <= LARGEST_CANCELLATION * norm(own)
+        })
+    }
+}

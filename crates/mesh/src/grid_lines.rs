@@ -1,0 +1,90 @@
+//! Finding the cell of a box by arithmetic.
+
+use std::array::from_fn;
+
+use crate::locator::{ROUND_OFF, SLACK};
+use crate::{Barycentric, Point};
+
+/// Each order of the axes is a path across a brick, and so one of its cells.
+pub(crate) fn paths(dimension: usize) -> &'static [[usize; 3]] {
+    match dimension {
+        2 => &[[0, 1, 2], [1, 0, 2]],
+        _ => &[[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]],
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct GridLines<const D: usize> {
+    lines: [Vec<f64>; D],
+    /// Bricks per length, which finds the brick at once unless the box is graded.
+    densities: [f64; D],
+    /// Of the bricks' numbers.
+    strides: [usize; D],
+}
+
+impl<const D: usize> GridLines<D> {
+    pub fn new(lines: [Vec<f64>; D], vertex_strides: [usize; D]) -> Self {
+        let faster =
+            |axis: usize| (0..D).filter(move |&k| vertex_strides[k] < vertex_strides[axis]);
+        let strides = from_fn(|axis| faster(axis).map(|k| lines[k].len() - 1).product());
+        let density = |own: &Vec<f64>| (own.len() - 1) as f64 / (own[own.len() - 1] - own[0]);
+        Self { densities: lines.each_ref().map(density), lines, strides }
+    }
+
+    /// The first cell that holds a point, and the point's coordinates in it.
+    pub fn locate(&self, point: &Point<D>) -> Option<(usize, Barycentric)> {
+        let (mut brick, mut shares) = (0, [0.0; D]);
+        for (axis, lines) in self.lines.iter().enumerate() {
+            let (x, last) = (point[axis], lines.len() - 2);
+            let is_past = |k: usize| x - lines[k] >= ROUND_OFF * (lines[k + 1] - lines[k]);
+            let even = (((x - lines[0]) * self.densities[axis] - SLACK) as usize).min(last);
+            let index = if is_past(even) && x <= lines[even + 1] {
+                even
+            } else {
+                let below = lines[1..=last].partition_point(|&line| line < x);
+                below - usize::from(below > 0 && !is_past(below))
+            };
+            let share = (x - lines[index]) / (lines[index + 1] - lines[index]);
+            shares[axis] = Some(share).filter(|own| (-SLACK..=1.0 + SLACK).contains(own))?;
+            brick += index * self.strides[axis];
+        }
+        let falls =
+            |path: &&[usize; 3]| (1..D).all(|k| shares[path[k - 1]] >= shares[path[k]] - ROUND_OFF);
+        let (kind, path) = paths(D).iter().enumerate().find(|(_, path)| falls(path))?;
+        let along = |k: usize| if k < D { shares[path[k]] } else { 0.0 };
+        let lambda = from_fn(|k| if k == 0 { 1.0 - along(0) } else { along(k - 1) - along(k) });
+        Some((brick * paths(D).len() + kind, lambda))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::BoxDomain;
+
+    fn check<const D: usize>() {
+        let domain = BoxDomain {
+            ranges: [[1.0, 3.0], [0.0, 0.7], [-1.0, 0.0]][..D].to_vec(),
+            bricks: [5, 2, 3][..D].to_vec(),
+            grading: [3.0, 1.0, 2.0][..D].to_vec(),
+            ..BoxDomain::unit(D)
+        };
+        let mesh = domain.mesh::<D>();
+        let lines = mesh.lines.as_ref().unwrap();
+        let mut random = fastrand::Rng::with_seed(5);
+        for cell in 0..mesh.cell_count() {
+            let raw = [0, 1, 2, 3].map(|k| if k <= D { 0.01 + random.f64() } else { 0.0 });
+            let lambda = raw.map(|share| share / raw.iter().sum::<f64>());
+            let (found, own) = lines.locate(&mesh.point(cell, &lambda)).unwrap();
+            assert_eq!(found, cell);
+            assert!((0..4).all(|k| (own[k] - lambda[k]).abs() < 1e-12));
+        }
+        assert!(mesh.points().iter().all(|vertex| lines.locate(vertex).is_some()));
+        assert!(lines.locate(&[3.1; D]).is_none() && lines.locate(&[f64::NAN; D]).is_none());
+    }
+
+    #[test]
+    fn finds_the_cell_and_the_coordinates_in_a_graded_box() {
+        check::<2>();
+        check::<3>();
+    }
+}

@@ -1,0 +1,116 @@
+//! The smoother of one level, whatever the storage of its matrices.
+
+use super::pair::{Pair, update};
+use super::quad::Quad;
+use super::weak_modes::WeakModes;
+
+const POWER_ITERATIONS: usize = 4;
+
+/// What a level has for each primal node.
+pub struct Nodes {
+    /// One in the lanes that are unknown, and zero in those that are given.
+    pub free: Vec<Quad>,
+    /// The terms of A that couple a node's lanes, lumped onto the node: a column for each lane.
+    /// The sweeps treat them explicitly, so they must be small beside the diagonal. Empty if there are none.
+    pub reaction: Vec<[Quad; 4]>,
+    /// Whether A is so far from diagonally dominant that its sweeps must be damped.
+    pub is_damped: bool,
+}
+
+/// The matrices of a level, with an iterate u and a right-hand side f in a layout of their own.
+pub(super) trait Operators: Send {
+    /// Sets f, and u to zero.
+    fn start(&mut self, f: &[Quad]);
+    /// Sets u to zero.
+    fn clear(&mut self);
+    /// A symmetric sweep on A u = f + Bᵀp.
+    fn relax(&mut self, p: &[f32]);
+    /// Writes g − B u − C p. It follows a sweep with this p.
+    fn dual_residual(&self, g: &[f32], p: &[f32], out: &mut [f32]);
+    /// Writes f + Bᵀp − A u in the free lanes. It follows a sweep with this p.
+    fn primal_residual(&mut self, p: &[f32], out: &mut [Quad]);
+    /// Adds the free lanes of a `correction` to u.
+    fn add(&mut self, correction: &[Quad]);
+    /// Writes u.
+    fn write(&self, out: &mut [Quad]);
+}
+
+/// A level of the hierarchy.
+pub struct Level {
+    operators: Box<dyn Operators>,
+    /// The damped inverse of the diagonal of the Schur complement C + B·A⁻¹·Bᵀ.
+    dual_weights: Vec<f32>,
+    weak_modes: Option<WeakModes>,
+    steps: usize,
+    residual: Pair,
+}
+
+impl Level {
+    /// The smoother takes `steps` steps before the coarse correction and after it. f must be zero.
+    pub(super) fn new(
+        operators: Box<dyn Operators>,
+        nodes: usize,
+        schur_diagonal: Vec<f32>,
+        weak_modes: Option<WeakModes>,
+        steps: usize,
+    ) -> Self {
+        let residual = Pair::zeros([nodes, schur_diagonal.len()]);
+        let dual_weights = schur_diagonal.into_iter().map(f32::recip).collect();
+        let mut level = Self { operators, dual_weights, weak_modes, steps, residual };
+        // Half the step that would be unstable.
+        let damping = level.largest_dual_eigenvalue().recip();
+        level.dual_weights.iter_mut().for_each(|weight| *weight *= damping);
+        level
+    }
+
+    /// Of the weighted Schur complement as the sweeps see it, by the power method.
+    fn largest_dual_eigenvalue(&mut self) -> f32 {
+        let zero = vec![0.0; self.dual_weights.len()];
+        let (mut p, mut random, mut growth) = (zero.clone(), fastrand::Rng::with_seed(0), 1.0);
+        p.fill_with(|| random.f32() - 0.5);
+        let length = |v: &[f32]| v.iter().map(|&v| f64::from(v).powi(2)).sum::<f64>().sqrt();
+        for _ in 0..POWER_ITERATIONS {
+            self.operators.clear();
+            self.operators.relax(&p);
+            self.operators.dual_residual(&zero, &p, &mut self.residual.dual);
+            let before = length(&p);
+            let (weights, residual) = (&self.dual_weights, &self.residual.dual);
+            update(&mut p, |row, _| weights[row] * residual[row]);
+            growth = length(&p) / before;
+        }
+        growth as f32
+    }
+
+    /// Smooths from the guess zero, which leaves the multipliers in `p`, and returns the residual.
+    pub(super) fn smooth_from_zero(&mut self, right_side: &Pair, p: &mut [f32]) -> &Pair {
+        self.operators.start(&right_side.primal);
+        p.fill(0.0);
+        self.iterate(&right_side.dual, p, false);
+        self.operators.dual_residual(&right_side.dual, p, &mut self.residual.dual);
+        self.operators.primal_residual(p, &mut self.residual.primal);
+        &self.residual
+    }
+
+    /// Goes on from there. `x` has the multipliers, and a correction of the primal unknowns.
+    pub(super) fn smooth(&mut self, right_side: &Pair, x: &mut Pair) {
+        self.operators.add(&x.primal);
+        self.iterate(&right_side.dual, &mut x.dual, true);
+        self.operators.write(&mut x.primal);
+    }
+
+    fn iterate(&mut self, g: &[f32], p: &mut [f32], treats_weak_modes: bool) {
+        let Self { operators, dual_weights, weak_modes, steps, residual } = self;
+        operators.relax(p);
+        for step in 0..*steps {
+            operators.dual_residual(g, p, &mut residual.dual);
+            for ((p, weight), residual) in p.iter_mut().zip(&*dual_weights).zip(&residual.dual) {
+                *p += weight * residual;
+            }
+            if let Some(weak_modes) = weak_modes.as_ref().filter(|_| treats_weak_modes && step == 0)
+            {
+                weak_modes.correct(&residual.dual, p);
+            }
+            operators.relax(p);
+        }
+    }
+}

@@ -1,0 +1,31 @@
+title: Mantle convection at constant viscosity
+description: >-
+  Cases 1a, 1b and 1c of Blankenbach et al. (1989): one steady roll in a square of creeping fluid,
+  heated from below, with slip on every wall.
+# With Re = Pr = 1, velocities are in units of κ/L. A list sweeps a parameter.
+parameters: {Ra: [1e4, 1e5, 1e6], Pr: 1, Re: 1}
+# The boundary layers are thin, so the cells are finer at the walls.
+mesh: {box: [[0, 1], [0, 1]], grading: 6}
+# No inertia is the infinite Prandtl number.
+material: {inertia: 0}
+boundary:
+  bottom: {velocity: slip, temperature: 1}
+  top: {velocity: slip, temperature: 0}
+  left: {velocity: slip}
+  right: {velocity: slip}
+# Conduction is a steady state too. `steady` follows this disturbance to the one that nature picks.
+initial: {temperature: 1 - y + 0.01*cos(pi*x)*sin(pi*y)}
+time: steady
+quantities:
+  vrms: sqrt(mean(u^2 + v^2))
+schemes: [{elements: P2-P1-P2}]
+levels: [16, 24, 36]
+benchmarks:
+  - {where: {Ra: 1e4}, quantity: "nusselt:bottom", value: 4.884409, source: &paper "Blankenbach et al. 1989, as transcribed in ASPECT"}
+  - {where: {Ra: 1e4}, quantity: vrms, value: 42.864947, source: *paper}
+  - {where: {Ra: 1e5}, quantity: "nusselt:bottom", value: 10.534095, source: *paper}
+  - {where: {Ra: 1e5}, quantity: vrms, value: 193.21454, source: *paper}
+  - {where: {Ra: 1e6}, quantity: "nusselt:bottom", value: 21.972465, source: *paper}
+  - {where: {Ra: 1e6}, quantity: vrms, value: 833.98977, source: *paper}
+full:
+  levels: [24, 48, 96]

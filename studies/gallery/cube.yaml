@@ -8,8 +8,8 @@ boundary:
   right: {temperature: -0.5}
 initial: {temperature: 0.5 - x}
 schemes: [{elements: P2-P1-P2}]
-levels: [6, 9, 13]
+levels: [5, 7, 13]
 benchmarks:
   - {quantity: "nusselt:left", value: 4.3371, source: "Tric et al. 2000, from a transcription"}
 full:
-  levels: [12, 20, 32]
+  levels: [14, 20, 28]

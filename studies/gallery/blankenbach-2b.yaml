@@ -1,0 +1,28 @@
+title: Mantle convection with a viscosity that rises with depth
+description: >-
+  Case 2b of Blankenbach et al. (1989): a box of 2.5 by 1, whose viscosity falls 16,384-fold with
+  the temperature and rises 64-fold with the depth.
+# Ra is on the viscosity at the top. With Re = Pr = 1, velocities are in units of κ/L.
+parameters: {Ra: 1e4, Pr: 1, Re: 1, L: 2.5, b: log(16384), c: log(64)}
+mesh: {box: [[0, L], [0, 1]], cells: [2, 1], grading: 4}
+# A law may use the position as well as theta.
+material: {viscosity: exp(-b*theta + c*(1 - y)), inertia: 0}
+boundary:
+  bottom: {velocity: slip, temperature: 1}
+  top: {velocity: slip, temperature: 0}
+  left: {velocity: slip}
+  right: {velocity: slip}
+# Two rolls are steady too. The benchmark has one, so start from a sketch of it: a mixed core
+# between two boundary layers, warmer on the left.
+initial:
+  temperature: 0.45*tanh((1 - y)/0.15) + 0.55*exp(-y/0.07) + 0.1*cos(pi*x/L)*sin(pi*y)
+time: steady
+quantities:
+  vrms: sqrt(mean(u^2 + v^2))
+schemes: [{elements: P2-P1-P2}]
+levels: [14, 20, 28]
+benchmarks:
+  - {quantity: "nusselt:bottom", value: 6.9299, source: &paper "Blankenbach et al. 1989, as transcribed in ASPECT"}
+  - {quantity: vrms, value: 171.755, source: *paper}
+full:
+  levels: [20, 40, 80]

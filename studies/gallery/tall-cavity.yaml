@@ -1,0 +1,29 @@
+title: The oscillating 8:1 cavity
+description: >-
+  Air in a slot eight times as tall as wide, a little past the onset of waves in its boundary layers.
+  The published values are those of the waves at their final height, which takes minutes to reach,
+  so only the full size marches there. The quick size finds the steady flow and the wave that grows
+  on it, whose values are near those but not the same.
+parameters: {Ra: 3.4e5, Pr: 0.71, Re: sqrt(Ra/Pr)}
+mesh: {box: [[0, 1], [0, 8]], cells: [1, 4], grading: [4, 2.5]}
+boundary:
+  left: {temperature: 0.5}
+  right: {temperature: -0.5}
+stability: true
+schemes: [{elements: P2-P1-P2}]
+# On coarser meshes another wave grows faster.
+levels: [16, 20, 24]
+benchmarks:
+  - {quantity: "nusselt:left", value: 4.57946, source: &near "Of the final waves: Xin and Le Quéré 2002, as transcribed in RotatingMHD"}
+  - {quantity: frequency, value: 1/3.41150, source: *near}
+full:
+  stability: false
+  # A stratified start and a stronger gravity at first bring the waves on sooner.
+  initial: {temperature: (y - 4)/11}
+  gravity: [0, -1 - 0.25*exp(-(t/120)^2)]
+  # From `average_from` on, the Nusselt numbers get a mean, a range and a period.
+  time: {scheme: bdf2, end: 480, step: 0.9*h, average_from: 465}
+  benchmarks:
+    - {quantity: "nusselt:left_mean", value: 4.57946, source: &paper "Xin and Le Quéré 2002, as transcribed in RotatingMHD"}
+    - {quantity: "nusselt:left_period", value: 3.41150, source: *paper}
+    - {quantity: "nusselt:left_range", value: 0.007100, source: *paper}

@@ -96,6 +96,12 @@ pub struct RunArguments {
     /// Compute every run again, even those in the cache.
     #[arg(long)]
     pub fresh: bool,
+    /// End with one screen, and not with every table [default: for a folder, in a terminal].
+    #[arg(long)]
+    pub summary: bool,
+    /// Print every table, even for a folder in a terminal.
+    #[arg(long, conflicts_with = "summary")]
+    pub verbose: bool,
     /// Write each run's fields into fields/ for ParaView; in time, as a series.
     #[arg(long)]
     pub vtu: bool,

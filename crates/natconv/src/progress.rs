@@ -16,12 +16,16 @@ const BAR_LENGTH: f64 = 10_000.0;
 /// In a pipe, a job with this share of the work is announced, since it may be a long silence.
 const ANNOUNCED_SHARE: f64 = 0.05;
 
+/// A brief pipe gets a line for each such share of the runs, and not for each run.
+const BRIEF_LINES: usize = 20;
+
 /// On a cluster, hundreds of jobs may be under way.
 const MOST_BARS: usize = 12;
 
 pub struct Display {
     bars: MultiProgress,
     overall: ProgressBar,
+    is_brief: bool,
     state: Mutex<State>,
 }
 
@@ -81,9 +85,9 @@ fn new_bar() -> ProgressBar {
 }
 
 impl Display {
-    pub fn new() -> Self {
+    pub fn new(is_brief: bool) -> Self {
         let bars = MultiProgress::new();
-        Self { overall: bars.add(new_bar()), bars, state: Mutex::default() }
+        Self { overall: bars.add(new_bar()), bars, is_brief, state: Mutex::default() }
     }
 
     fn line(&self, line: &str) {
@@ -131,12 +135,14 @@ impl Display {
                 state.kept += usize::from(record.is_ok());
                 (state.ended, state.ended_share) =
                     (state.ended + 1, state.ended_share + state.shares[job]);
+                let part = |ended: usize| BRIEF_LINES * ended / state.total.max(1);
+                let is_due = !self.is_brief || part(state.ended) > part(state.ended - 1);
                 match record {
                     Err(status) => self.line(&format!(
                         "[{}/{}] {label}: failed: {status}",
                         state.ended, state.total
                     )),
-                    Ok(finished) if self.bars.is_hidden() => {
+                    Ok(finished) if self.bars.is_hidden() && is_due => {
                         self.line(&format!(
                             "[{}/{}] {label}: ok, {:.2} s",
                             state.ended,

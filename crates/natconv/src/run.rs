@@ -1,5 +1,6 @@
 //! `natconv run`.
 
+use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -18,7 +19,9 @@ const DEFAULT_FRAMES: usize = 50;
 const FIELDS_FOLDER: &str = "fields";
 
 pub fn run(arguments: &RunArguments) -> Result<(), Stop> {
-    let display = Arc::new(Display::new());
+    let is_watched_folder = arguments.studies.study.is_dir() && std::io::stdout().is_terminal();
+    let is_brief = arguments.summary || (is_watched_folder && !arguments.verbose);
+    let display = Arc::new(Display::new(is_brief));
     interrupt::explain_when_stopped(display.clone(), arguments.fresh);
     let Selection { mut studies, folder_names } = Selection::new(&arguments.studies)?;
     if arguments.cluster.slurm {
@@ -50,12 +53,11 @@ pub fn run(arguments: &RunArguments) -> Result<(), Stop> {
         let on_wait = || remark(&format!("Waiting for another command in {}", shown(&folder)));
         let _claim = is_folder.then(|| Claim::wait_for(&folder, on_wait));
         let summary = write_study(study, &results, &folder, &command(arguments, study))?;
-        let title = printable(&study.title);
-        say(&format!(
-            "\n{title}\n{}\n{}",
-            "═".repeat(title.chars().count().min(100)),
-            summary.text
-        ));
+        if !is_brief {
+            let title = printable(&study.title);
+            let rule = "═".repeat(title.chars().count().min(100));
+            say(&format!("\n{title}\n{rule}\n{}", summary.text));
+        }
         tell_of_renaming(&summary.set_aside);
         tell_of_foreign_fields(&natconv_runner::foreign_fields(study, &folder.join(FIELDS_FOLDER)));
         summaries.push(summary);

@@ -225,6 +225,8 @@ pub struct Benchmark {
     pub quantity: String,
     /// Its value.
     pub value: f64,
+    /// The same as it is written, which shows how it was rounded.
+    pub text: String,
     /// Who published it.
     pub source: String,
 }
@@ -247,6 +249,8 @@ pub struct Published {
 pub struct Cell {
     /// The table in which it is printed.
     pub table: String,
+    /// Its line in the file of numbers.
+    pub line: usize,
     /// The columns that name its scheme, and their values.
     pub columns: Vec<(String, String)>,
     /// The study's series with that label.

@@ -1,5 +1,6 @@
 //! What the numbers say: orders of convergence, verdicts and the audit of published tables.
 
+mod agreement;
 mod audit;
 mod bound;
 mod convergence;
@@ -8,6 +9,7 @@ mod uncertainty;
 mod series;
 mod verdict;
 
+pub use agreement::{Agreement, Compared, compared, surest};
 pub use audit::{Audited, Class, audit};
 pub use convergence::{Extrapolation, NoOrder, Observation, extrapolate, observed_order};
 

@@ -51,6 +51,16 @@ impl<'a> Measured<'a> {
             uncertainty: triple.map(|_| uncertainty(results, series, &approaches, quantity)),
         }
     }
+
+    /// The observed order: of an error, or of a physical quantity's changes.
+    pub fn order(&self) -> Result<f64, NoOrder> {
+        self.extrapolation.map_or(self.rate, |fit| fit.map(|fit| fit.order))
+    }
+
+    /// The uncertainty, if there is one.
+    pub fn bound(&self) -> Option<f64> {
+        self.uncertainty?.ok()
+    }
 }
 
 /// A quantity in each run of a sequence; nothing if that does not measure it.

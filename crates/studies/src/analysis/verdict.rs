@@ -40,9 +40,7 @@ pub fn verdicts<'a>(study: &'a Study, results: &'a Results) -> Vec<Verdict<'a>> 
     let judge = |sequence: &Sequence<'a>, expectation: &'a Expectation| {
         let run = sequence.finest();
         let finest = measured(study, results, sequence, &expectation.quantity).pop();
-        let observed = finest.map_or(Err(NoOrder::Missing), |last| {
-            last.extrapolation.map_or(last.rate, |fit| fit.map(|fit| fit.order))
-        });
+        let observed = finest.map_or(Err(NoOrder::Missing), |last| last.order());
         let is_void =
             run.task.is_its_reference() && finest.is_some_and(|last| last.extrapolation.is_none());
         let observed = if is_void { Err(NoOrder::IsReference) } else { observed };

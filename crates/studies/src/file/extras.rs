@@ -82,6 +82,7 @@ pub(super) fn read_benchmarks(
         Ok(Benchmark {
             quantity: benchmark.require("quantity")?.choice(&options)?.into(),
             value: scope.number(benchmark.require("value")?)?,
+            text: benchmark.require("value")?.text()?.into(),
             source: benchmark.require("source")?.text()?.into(),
         })
     };

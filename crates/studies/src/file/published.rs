@@ -140,6 +140,7 @@ pub(super) fn read_published(
         let labels = labels.filter(|(k, _)| naming.iter().any(|(_, column)| *column == Some(*k)));
         Ok(Cell {
             table: table.column("table").map_or(String::new(), |column| row.cells[column].clone()),
+            line: row.line,
             columns: labels.map(|(_, (name, text))| (name.clone(), text.clone())).collect(),
             series: find_series(row, None, &own_index)?,
             level,

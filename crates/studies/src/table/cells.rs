@@ -135,7 +135,7 @@ pub(super) fn parse_number(text: &str) -> Option<f64> {
 }
 
 /// The power of ten of a number's last digit; `None` for a fraction, which is exact, and for words.
-pub(super) fn last_place(text: &str) -> Option<i32> {
+pub(crate) fn last_place(text: &str) -> Option<i32> {
     let mantissa = text
         .split(['e', 'E', 'd', 'D', '×', '·'])
         .next()

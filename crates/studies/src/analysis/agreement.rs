@@ -1,0 +1,119 @@
+//! Whether a study's surest values agree with published or exact ones.
+
+use std::cmp::Reverse;
+use std::collections::HashMap;
+
+use super::series::Measured;
+use crate::table::last_place;
+use crate::{Benchmark, Results, Study};
+
+/// A number with fewer digits than this, such as 0.5, is taken to be exact and not rounded.
+const LEAST_DIGITS: i32 = 3;
+
+/// How a value stands to a published one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Agreement {
+    /// Within its uncertainty and the published value's rounding.
+    Agrees,
+    /// Beyond both.
+    Disagrees,
+    /// There is no value, or no uncertainty to judge by.
+    Undecided,
+}
+
+/// A published value beside the surest that the study has.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Compared<'a> {
+    /// The published value.
+    pub benchmark: &'a Benchmark,
+    /// Ours.
+    pub ours: Measured<'a>,
+}
+
+impl Compared<'_> {
+    /// (ours − published) / |published|, where that is a number.
+    pub fn difference(&self) -> Option<f64> {
+        let published = self.benchmark.value;
+        Some((self.ours.value.ok()? - published) / published.abs()).filter(|own| own.is_finite())
+    }
+
+    /// The judgement.
+    pub fn agreement(&self) -> Agreement {
+        let Ok(value) = self.ours.value else { return Agreement::Undecided };
+        let excess = (value - self.benchmark.value).abs() - rounding(self.benchmark);
+        match self.ours.bound() {
+            bound if excess <= bound.unwrap_or(0.0) => Agreement::Agrees,
+            Some(_) => Agreement::Disagrees,
+            None => Agreement::Undecided,
+        }
+    }
+}
+
+/// Half a unit in the last digit that is written. A formula has none.
+fn rounding(Benchmark { value, text, .. }: &Benchmark) -> f64 {
+    let place = last_place(text).filter(|_| text.parse::<f64>().is_ok());
+    let has_digits = |&place: &i32| value.abs() >= 10_f64.powi(place.saturating_add(LEAST_DIGITS - 1));
+    place.filter(has_digits).map_or(0.0, |place| 0.5 * 10_f64.powi(place))
+}
+
+/// Each published value at each point of the sweep, beside the scheme that is surest of it.
+pub fn compared<'a>(study: &'a Study, results: &'a Results) -> Vec<Compared<'a>> {
+    let mut all: Vec<Compared> = Vec::new();
+    let mut places = HashMap::new();
+    for series in &study.series {
+        let finest = series.runs.len() - 1;
+        let swept = series.sweep.iter().enumerate().filter(|(k, _)| Some(*k) != study.orders_in);
+        let point: Vec<&str> = swept.map(|(_, (_, text, _))| &text[..]).collect();
+        for benchmark in &series.benchmarks {
+            let Some(quantity) = series.runs[finest].quantity(&benchmark.quantity) else {
+                continue;
+            };
+            let ours = Measured::new(study, results, (series, finest), &quantity);
+            let Benchmark { quantity, value, source, .. } = benchmark;
+            let key = (point.clone(), quantity, value.to_bits(), source);
+            let place = *places.entry(key).or_insert(all.len());
+            match all.get_mut(place) {
+                Some(rival) if doubt(&ours) < doubt(&rival.ours) => rival.ours = ours,
+                Some(_) => {}
+                None => all.push(Compared { benchmark, ours }),
+            }
+        }
+    }
+    all
+}
+
+/// The surest of some values: by its uncertainty, or without any, from the finest run.
+pub fn surest<'a>(entries: impl IntoIterator<Item = Measured<'a>>) -> Option<Measured<'a>> {
+    entries.into_iter().min_by_key(doubt)
+}
+
+/// Positive numbers are in the order of their bits.
+fn doubt(entry: &Measured) -> (bool, u64, u64, Reverse<u64>) {
+    let bound = entry.bound().unwrap_or(f64::INFINITY);
+    let Measured { value, run, .. } = entry;
+    (value.is_err(), bound.to_bits(), run.size.to_bits(), Reverse(run.task.unknowns()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_written_number_of_three_digits_or_more_is_taken_as_rounded() {
+        for (text, value, expected) in [
+            ("1.70", 1.7, 5e-3),
+            ("0.007100", 0.0071, 5e-7),
+            ("-1.25e3", -1250.0, 5.0),
+            ("0.5", 0.5, 0.0),
+            ("0", 0.0, 0.0),
+            ("100/3", 100.0 / 3.0, 0.0),
+        ] {
+            let benchmark =
+                Benchmark { quantity: "q".into(), value, text: text.into(), source: "s".into() };
+            assert!((rounding(&benchmark) - expected).abs() <= 1e-12 * expected, "{text}");
+        }
+    }
+}

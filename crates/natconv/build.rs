@@ -1,4 +1,4 @@
-//! Copies the paper's studies into the build, so that an installed program can write them out.
+//! Copies the paper's studies and the gallery into the build, so that an installed program can write them out.
 //!
 //! The copy is refreshed with this crate's sources and not with the studies. Otherwise editing a
 //! study would change the program, and so empty the cache.
@@ -16,11 +16,11 @@ fn main() -> std::io::Result<()> {
     let output = PathBuf::from(std::env::var_os("OUT_DIR").ok_or(std::io::ErrorKind::NotFound)?);
     let mut entries = Vec::new();
     for (index, (name, path)) in files.iter().enumerate() {
-        let copy = output.join(format!("paper-{index}"));
+        let copy = output.join(format!("study-{index}"));
         std::fs::write(&copy, std::fs::read(path)?)?;
         entries.push(format!("({name:?}, include_bytes!({copy:?}))"));
     }
-    std::fs::write(output.join("paper.rs"), format!("&[{}]", entries.join(", ")))
+    std::fs::write(output.join("studies.rs"), format!("&[{}]", entries.join(", ")))
 }
 
 /// Collects each file's name within the studies' folder, and its path.

@@ -8,6 +8,7 @@ use clap::{Args, Parser, Subcommand, value_parser};
 const EXAMPLES: &str = "\
 Examples:
   natconv new cavity                    write cavity.yaml, a study to start from
+  natconv new pipe --from annulus       start from a published benchmark instead
   natconv check cavity.yaml             list its runs and their memory
   natconv run cavity.yaml               write results/cavity/index.html
   natconv run studies --full --out big  run every study in a folder at full size
@@ -49,6 +50,9 @@ pub enum Command {
     New {
         /// The file to write; .yaml is added if it is missing.
         name: PathBuf,
+        /// Start from this case of the gallery. Its mesh, if it has one, is written beside the file.
+        #[arg(long, value_name = "CASE", value_parser = crate::starters::cases())]
+        from: Option<String>,
     },
     /// Write the paper's studies into a folder.
     Paper {

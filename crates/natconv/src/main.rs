@@ -53,7 +53,7 @@ fn execute(command: Command) -> Result<(), Stop> {
             natconv_runner::run_task(&output, &array, &log)
                 .map_err(|error| Stop::Broken(error.to_string()))
         }
-        Command::New { name } => starters::new(&name),
+        Command::New { name, from } => starters::new(&name, from.as_deref()),
         Command::Paper { folder } => starters::paper(&folder),
         Command::Schema => {
             say(&natconv_studies::json_schema());

@@ -1,4 +1,5 @@
 # `natconv check FILE` lists this study's runs, and `natconv run FILE` computes them.
+# `natconv new NAME --from CASE` starts from a published benchmark; `natconv new --help` lists them.
 title: A cavity heated from the side
 
 # Any number may be a formula. A list of values, such as Ra: [1e3, 1e4], sweeps a parameter.

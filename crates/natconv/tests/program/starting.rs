@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use crate::desk::files_under;
 use crate::{CAVITY, Desk};
 
 #[test]
@@ -12,6 +13,32 @@ fn a_new_study_runs_as_it_is_and_is_never_overwritten() {
     desk.write("first.try.yaml", "mine");
     desk.natconv("new first.try.yaml").assert(2, "exists already");
     assert_eq!(desk.read("first.try.yaml"), "mine");
+}
+
+#[test]
+fn every_case_of_the_gallery_starts_a_study_without_a_warning() {
+    let desk = Desk::with(&[]);
+    let files = files_under(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../../studies/gallery"));
+    let cases: Vec<&str> = files.iter().filter_map(|file| file.strip_suffix(".yaml")).collect();
+    assert!(cases.len() >= 12);
+    for case in cases {
+        desk.natconv(&format!("new mine/my-{case} --from {case}")).assert(0, "natconv run mine/");
+        assert!(desk.read(&format!("mine/my-{case}.yaml")).contains("\nbenchmarks:"), "{case}");
+    }
+    for command in ["check mine", "check mine --full"] {
+        assert_eq!(desk.natconv(command).assert(0, "Stefan").errors, "");
+    }
+    desk.natconv("new a --from anulus").assert(2, "a similar value exists: 'annulus'");
+}
+
+#[test]
+fn studies_from_one_case_share_its_mesh_unless_that_was_changed() {
+    let desk = Desk::with(&[]);
+    desk.natconv("new a --from annulus").assert(0, "Wrote a.yaml, annulus.geo, annulus.msh.");
+    desk.natconv("new b --from annulus").assert(0, "Wrote b.yaml.");
+    desk.write("annulus.msh", "mine");
+    desk.natconv("new c --from annulus").assert(2, "exists already");
+    assert!(desk.read("annulus.msh") == "mine" && !desk.path("c.yaml").exists());
 }
 
 #[test]
@@ -102,4 +129,60 @@ fn the_manuals_commands_print_what_it_says() {
         }
     }
     assert!(commands >= 4);
+}
+
+/// An example shows only the keys in question, and takes the others from a heated cavity.
+#[test]
+fn the_manuals_examples_are_valid_studies() {
+    const REST: &str = "<<: {parameters: {Ra: 1e4, Pr: 0.71, Re: 100}, mesh: square, \
+        boundary: {left: {temperature: 0.5}, right: {temperature: -0.5}}, \
+        schemes: [{elements: P2-P1-P2}], levels: [4]}";
+    let docs = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs");
+    let desk = Desk::with(&[]);
+    desk.natconv("new pipe --from annulus").assert(0, "annulus.msh");
+    let mut examples = 0;
+    for page in files_under(&docs).iter().filter(|name| name.ends_with(".md")) {
+        let text = std::fs::read_to_string(docs.join(page)).unwrap();
+        let blocks = text.split("```").filter_map(|block| block.strip_prefix("yaml"));
+        // The audit's example names a table that only the paper's studies have.
+        for example in blocks.filter(|example| !example.contains("published:")) {
+            let rest =
+                if example.contains("schemes:") && example.contains("mesh:") { "" } else { REST };
+            desk.write("example.yaml", format!("{example}{rest}"));
+            let ran = desk.natconv("check example.yaml");
+            assert_eq!((ran.status, &ran.errors[..]), (0, ""), "{page}:{example}");
+            examples += 1;
+        }
+    }
+    assert!(examples >= 20);
+}
+
+#[test]
+fn a_newcomers_guesses_get_the_right_words() {
+    for (guess, hint) in [
+        ("material: {viscosity: exp(-2*T)}", "the temperature is `theta`"),
+        ("material: {viscosity: exp(-thta)}", "did you mean `theta`?"),
+        ("quantities: {a: integral(viscosity*dx(u)^2)}", "give that name as the law"),
+        ("quantities: {a: max(abs(u))}", "the key `lines`"),
+        ("quantities:\n  a: at(abs(u), [0.5, 0.5])", "without brackets"),
+        ("regions: {a: {where: x < 0.2}}", "0.2 - x for x < 0.2"),
+        ("regions: {a: {where: 0.2}}", "marks no edge"),
+        ("full: {boundary: {top: {shape: y = 1}}}", "y - 1 for y = 1"),
+        ("full: {boundary: {top: slip}}", "as in {velocity: slip"),
+        ("material: {drag:\u{a0}1}", "no-break space"),
+        ("benchmarks: [{quantity: 'nusselt:left', value: 2, source: Us, 1990}]", "a text is cut"),
+    ] {
+        let desk = Desk::with(&[("a.yaml", &format!("{CAVITY}{guess}"))]);
+        desk.natconv("check a.yaml").assert(2, hint);
+    }
+}
+
+#[test]
+fn a_published_value_outside_the_sweep_of_both_sizes_gets_a_warning() {
+    let study = CAVITY.replace("Ra: 1e4", "Ra: [1e3, 1e4]")
+        + "benchmarks: [{where: {Ra: 1e5}, quantity: 'nusselt:left', value: 4.5, source: Us}]\n";
+    let larger = format!("{study}full: {{parameters: {{Ra: [1e5], Pr: 1, Re: 300}}}}");
+    let desk = Desk::with(&[("a.yaml", &study), ("b.yaml", &larger)]);
+    desk.natconv("check a.yaml").assert(0, "the sweep has no point {Ra: 1e5}");
+    assert_eq!(desk.natconv("check b.yaml").assert(0, "").errors, "");
 }

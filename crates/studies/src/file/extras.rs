@@ -4,7 +4,7 @@ use natconv_flow::model::{Component, Equations};
 use natconv_mesh::Domain;
 
 use super::entry::{Entry, Section};
-use super::scope::Scope;
+use super::scope::{Names, Scope};
 use crate::mistake::{Mistake, every};
 use crate::{Benchmark, Line, Mark, Run};
 
@@ -93,6 +93,27 @@ pub(super) fn read_benchmarks(
         benchmarks.extend((applies != Some(false)).then_some(benchmark));
     }
     Ok(benchmarks)
+}
+
+/// Warnings for published values that belong to no point of the sweep, and so are never shown.
+pub(super) fn idle_benchmarks(file: &Section, names: &Names) -> Result<Vec<Mistake>, Mistake> {
+    let items = file.optional("benchmarks", Entry::items)?.unwrap_or_default();
+    let mut unmatched: Vec<Entry> =
+        items.iter().filter_map(|item| item.section().ok()?.get("where").cloned()).collect();
+    for point in 0..names.point_count() {
+        if unmatched.is_empty() {
+            break;
+        }
+        let scope = names.scope(point, None)?;
+        unmatched.retain(|entry| is_this_point(entry, &scope) == Ok(false));
+    }
+    let warning = |entry: &Entry| {
+        entry.key_mistake(format!(
+            "the sweep has no point {}, so this value is not shown",
+            entry.node
+        ))
+    };
+    Ok(unmatched.iter().map(warning).collect())
 }
 
 /// Whether each swept parameter that `entry` names has one of the values given for it.

@@ -5,6 +5,7 @@ use natconv_flow::model::{Component, Law, Laws, Material, Region};
 
 use super::data::Data;
 use super::entry::{Entry, Section};
+use super::hints;
 use crate::mistake::{Mistake, Together, every};
 
 const MOST_REGIONS: usize = 64;
@@ -73,6 +74,9 @@ impl Data<'_> {
             place if place.has_inputs() || place.depends_on(Variable::T) => Err(entry
                 .mistake("a region does not move, so this cannot depend on theta or t")
                 .help("to stop the flow where it is cold, give the material a `drag`")),
+            place if place.as_constant().is_some_and(|value| value != 1.0) => Err(entry
+                .mistake("this has no coordinate, so it marks no edge; only `1` may stand for everywhere")
+                .help(hints::WHERE)),
             place => Ok(place),
         });
         let (place, laws) = (place, self.laws(&section)).together()?;

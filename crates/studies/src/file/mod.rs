@@ -6,6 +6,7 @@ mod data;
 mod domain;
 mod entry;
 mod extras;
+mod hints;
 mod keys;
 mod material;
 mod mesh_files;

@@ -12,7 +12,7 @@ use super::sizes::sections;
 use super::variation::plan_variations;
 use natconv_flow::model::Equations;
 
-use super::{extras, orders, pictures, plan, probes, problem, published, spelling, yaml};
+use super::{extras, hints, orders, pictures, plan, probes, problem, published, spelling, yaml};
 use crate::mistake::{InputError, Mistake, Together};
 use crate::{Series, Size, Study};
 
@@ -82,7 +82,9 @@ impl Study {
             study.warnings = warnings.map(|warnings| InputError::with(path, text, warnings));
             Ok(study)
         };
-        read().map_err(|mistake| InputError::with(path, text, mistake))
+        read().map_err(|mistake| {
+            InputError::with(path, text, hints::with_hidden_space(mistake, text))
+        })
     }
 }
 
@@ -192,6 +194,7 @@ pub(super) fn expand(
     plan_variations(&mut study, files, names.point_count());
     probes::plan_probes(&mut study);
     let warnings = names.unused().chain(problem::idle_keys(file, equations));
+    let warnings = warnings.chain(extras::idle_benchmarks(file, &names)?);
     let warnings = warnings.chain(published::unmeasured_quantities(&study, file)).collect();
     Ok((study, warnings))
 }

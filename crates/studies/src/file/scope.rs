@@ -7,6 +7,7 @@ use natconv_expr::{Call, Expr, ParseError, ParseErrorKind, Variable, builtin_nam
 use natconv_flow::model::{Component, Parameter};
 
 use super::entry::{Entry, Section};
+use super::hints;
 use super::keys::INF_SUP;
 use crate::mistake::{MOST_MISTAKES, Mistake, Together, every};
 use crate::text::nearest;
@@ -249,7 +250,9 @@ impl<'a> Scope<'a> {
         let mistake = entry.mistake_at(error.span.clone(), error.to_string());
         match &error.kind {
             ParseErrorKind::UnknownName(name) if name == "h" => {
-                mistake.help("only `penalty`, `pressure_diffusion`, `time` and `quantities` may use h")
+                let help =
+                    "only `penalty`, `pressure_diffusion`, `time` and `quantities` may use h";
+                mistake.help(help)
             }
             ParseErrorKind::UnknownName(name) if self.names.is_used.contains_key(&name[..]) => {
                 let help =
@@ -259,14 +262,19 @@ impl<'a> Scope<'a> {
                     ..mistake.help(help)
                 }
             }
-            ParseErrorKind::UnknownName(name) if Component::all(3).any(|field| field.symbol() == name) => {
-    mistake.help("the velocity and the pressure may stand in `quantities` only; name anything else under `parameters` or `define`")
-}
-_ if let Some(hint) = entry.node.text().and_then(|text| error.hint(text)) => {
+            _ if let Some(hint) = hints::of_relation(entry.name, error) => mistake.help(hint),
+            ParseErrorKind::UnknownName(name) if let Some(hint) = hints::of_name(name) => {
+                mistake.help(hint)
+            }
+            _ if let Some(hint) =
+                entry.node.text().and_then(|text| hints::of_call(text, error)) =>
+            {
+                mistake.help(hint)
+            }
+            _ if let Some(hint) = entry.node.text().and_then(|text| error.hint(text)) => {
                 mistake.help(hint)
             }
             ParseErrorKind::UnknownName(name) => mistake.help(self.hint_for_name(name)),
-
             ParseErrorKind::UnknownFunction(_) => {
                 mistake.help("the manual lists the functions under Formulas")
             }
@@ -279,7 +287,11 @@ _ if let Some(hint) = entry.node.text().and_then(|text| error.hint(text)) => {
 
     fn known_names(&self) -> Vec<&str> {
         let own = self.names.parameters.entries.iter().chain(&self.names.definitions);
-        own.map(|entry| entry.name).take(MOST_OFFERED).chain(VARIABLES).chain(["pi"]).collect()
+        own.map(|entry| entry.name)
+            .take(MOST_OFFERED)
+            .chain(VARIABLES)
+            .chain(["pi", "theta"])
+            .collect()
     }
 
     fn hint_for_name(&self, name: &str) -> String {

@@ -105,7 +105,12 @@ impl Proofreader<'_> {
                         let help = "inside { }, put quotes around a formula that contains a comma";
                         (Mistake::new("a formula is cut at a comma").help(help), gap.into())
                     } else if rest.starts_with(|c: char| c.is_ascii_digit()) {
-                        (Mistake::new(DECIMAL_COMMA), String::from("."))
+                        if start.ends_with(|c: char| c.is_ascii_digit()) {
+                            (Mistake::new(DECIMAL_COMMA), String::from("."))
+                        } else {
+                            let help = "inside { }, put quotes around a text that contains a comma";
+                            (Mistake::new("a text is cut at a comma").help(help), gap.into())
+                        }
                     } else {
                         return None;
                     };

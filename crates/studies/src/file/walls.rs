@@ -30,7 +30,8 @@ impl Data<'_> {
     }
 
     fn wall(&self, entry: &Entry) -> Result<WallConditions, Mistake> {
-        let wall = entry.section()?;
+        let help = "write its conditions, as in {velocity: slip, temperature: 1}";
+        let wall = entry.section().map_err(|mistake| mistake.help(help))?;
         let (motion, temperature, flux, report) = (
             wall.optional("velocity", |velocity| self.motion(velocity, entry.name)),
             self.scalar(&wall, "temperature"),

@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 use std::error::Error;
 use std::path::{Path, PathBuf};
 
+use crate::files::write_whole;
+
 /// Two values are the same within this share.
 const TOLERANCE: f64 = 1e-4;
 /// The columns that do not name a row.
@@ -17,7 +19,7 @@ pub fn bless(output: &Path, names: &[String]) -> Result<(), Box<dyn Error>> {
     std::fs::create_dir_all("results/expected")?;
     for name in names {
         let measured = std::fs::read(output.join(name).join("measurements.csv"))?;
-        natconv_support::files::write_whole(&expected_file(name), &measured)?;
+        write_whole(&expected_file(name), &measured)?;
         println!("wrote {}", expected_file(name).display());
     }
     Ok(())

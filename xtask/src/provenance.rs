@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::process::Command;
 
-use natconv_support::files::{OutputError, write_whole};
+use crate::files::write_whole;
 
 /// The commit, the compiler and the machine.
 pub fn record() -> String {
@@ -38,7 +38,7 @@ pub fn record() -> String {
 
 /// Writes a record to `provenance.txt`, which the page shows. If only the studies in `names` were
 /// remade, it is added to those of the others.
-pub fn write(output: &Path, names: &[String], record: &str) -> Result<(), OutputError> {
+pub fn write(output: &Path, names: &[String], record: &str) -> std::io::Result<()> {
     let path = output.join("provenance.txt");
     if names.is_empty() {
         return write_whole(&path, record.as_bytes());

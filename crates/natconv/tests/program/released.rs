@@ -107,6 +107,12 @@ fn the_stored_studies_use_every_key() {
     for key in keys {
         assert!(text.contains(&format!("{key}:")), "no stored study has `{key}`");
     }
+    let values = "slip|open|heat_flux: exact|time: steady|about: initial|inf-sup";
+    let functions =
+        "dx(|dy(|dz(|floor(|ceil(|erf(|integral(|mean(|at(|nusselt(|force_x(|force_y(|force_z(";
+    for word in values.split('|').chain(functions.split('|')) {
+        assert!(text.contains(word), "no stored study has `{word}`");
+    }
 }
 
 #[test]

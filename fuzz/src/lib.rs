@@ -5,7 +5,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use natconv_expr::{Expr, Variable};
+use natconv_expr::{Call, Expr, Variable};
 use natconv_mesh::{Domain, GmshFile};
 use natconv_studies::analysis::{extrapolate, observed_order};
 use natconv_studies::{InputError, OutsideTable, Size, Study};
@@ -13,9 +13,12 @@ use natconv_studies::{InputError, OutsideTable, Size, Study};
 /// A formula has derivatives and values, or else a mistake within its text.
 pub fn formula(bytes: &[u8]) -> bool {
     let text = String::from_utf8_lossy(bytes);
-    let formula = match Expr::parse(&text, &Variable::lookup) {
+    // A measure stands for its first argument, so that the formula keeps a value.
+    let measure = |call: Call| Ok(call.formulas.into_iter().next().unwrap_or(1.0.into()));
+    let formula = match Expr::parse_with(&text, &Variable::lookup, Some(&measure)) {
         Ok(formula) => formula,
         Err(error) => {
+            assert!(error.hint(&text).is_none_or(|hint| !hint.is_empty()));
             assert!(text.get(error.span).is_some());
             return false;
         }
@@ -62,7 +65,9 @@ pub fn gmsh(bytes: &[u8]) -> bool {
 
 /// A study has runs whose memory can be told, or else mistakes within its text.
 pub fn study(bytes: &[u8]) -> bool {
-    let study = Study::parse(&String::from_utf8_lossy(bytes), Path::new("s.yaml"), Size::Quick);
+    // Beside the meshes and the table that the seeds name.
+    let path = Path::new("crates/natconv/tests/released/0.2/studies/fuzzed.yaml");
+    let study = Study::parse(&String::from_utf8_lossy(bytes), path, Size::Quick);
     let Ok(study) = study.inspect_err(check_places) else { return false };
     study.warnings.iter().for_each(check_places);
     assert!(study.runs().all(|(_, run)| run.task.memory() > 0.0));

@@ -4,7 +4,7 @@ use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use natconv_report::{Summary, printable, slug, write_index, write_study};
+use natconv_report::{Summary, printable, slug, summary_text, write_index, write_study};
 use natconv_runner::{Cache, Observer, Options, Slurm, run_studies};
 use natconv_studies::{Export, Results, Study};
 use natconv_support::files::{Claim, OutputError};
@@ -52,7 +52,7 @@ pub fn run(arguments: &RunArguments) -> Result<(), Stop> {
         let folder = folder_of(study);
         let on_wait = || remark(&format!("Waiting for another command in {}", shown(&folder)));
         let _claim = is_folder.then(|| Claim::wait_for(&folder, on_wait));
-        let summary = write_study(study, &results, &folder, &command(arguments, study))?;
+        let summary = write_study(study, &results, &folder, &command(arguments, study), is_folder)?;
         if !is_brief {
             let title = printable(&study.title);
             let rule = "═".repeat(title.chars().count().min(100));
@@ -60,10 +60,13 @@ pub fn run(arguments: &RunArguments) -> Result<(), Stop> {
         }
         tell_of_renaming(&summary.set_aside);
         tell_of_foreign_fields(&natconv_runner::foreign_fields(study, &folder.join(FIELDS_FOLDER)));
-        summaries.push(summary);
+        summaries.push((&study.name[..], summary));
     }
     if let Some(names) = &folder_names {
         tell_of_renaming(&write_index(&output, names)?);
+    }
+    if is_brief {
+        say(&summary_text(&summaries));
     }
     conclude(&summaries, &output)
 }
@@ -118,8 +121,9 @@ fn tell_of_renaming(paths: &[PathBuf]) {
     }
 }
 
-fn conclude(summaries: &[Summary], output: &Path) -> Result<(), Stop> {
-    let total = |count: fn(&Summary) -> usize| summaries.iter().map(count).sum::<usize>();
+fn conclude(summaries: &[(&str, Summary)], output: &Path) -> Result<(), Stop> {
+    let total =
+        |count: fn(&Summary) -> usize| summaries.iter().map(|own| count(&own.1)).sum::<usize>();
     let (runs, failed) = (total(|own| own.runs), total(|own| own.failed));
     let (met, missed) = (total(|own| own.met), total(|own| own.missed));
     let orders = if met + missed > 0 {

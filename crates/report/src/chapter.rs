@@ -4,23 +4,32 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use crate::digest::{Digest, Figure};
 use crate::table::Table;
 
 /// The version of `page.json`, from which the page over several studies is put together.
-/// Version 1 has no `lead`.
-pub(crate) const FORMAT: u32 = 2;
+/// Version 1 has no `lead`, and version 2 no digest and no typeset text.
+pub(crate) const FORMAT: u32 = 3;
 pub(crate) const PAGE_FILE: &str = "page.json";
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Block {
+    /// Of a section that is folded away.
     Heading(String),
+    /// Of one that is not.
+    OpenHeading(String),
     Text(String),
     Table(Table),
     /// A long table, which the page shows on request.
     Folded(Table),
-    /// Each figure's file and its description.
-    Figures(Vec<(String, String)>),
+    Figures(Vec<Figure>),
+}
+
+impl Block {
+    pub fn table(&self) -> Option<&Table> {
+        if let Self::Table(table) | Self::Folded(table) = self { Some(table) } else { None }
+    }
 }
 
 /// How a study went.
@@ -37,6 +46,8 @@ pub struct Summary {
     pub missed: usize,
     /// The published numbers in each class of the audit.
     pub audit: [usize; 5],
+    #[serde(default)]
+    pub(crate) digest: Digest,
     /// The main tables and findings, for a terminal.
     #[serde(skip)]
     pub text: String,
@@ -54,7 +65,8 @@ pub(crate) struct Chapter {
     pub command: String,
     pub is_full: bool,
     pub summary: Summary,
-    /// What the page over all studies repeats.
+    /// What stands for the answer before version 3.
+    #[serde(default, skip_serializing)]
     pub findings: Vec<String>,
     pub blocks: Vec<Block>,
     /// How many of the blocks come before the statement of the problem.

@@ -2,14 +2,18 @@
 
 use std::collections::HashMap;
 
+use natconv_studies::analysis::{Measured, Observation, measured, observed_order};
 use natconv_studies::{Quantity, Results, Run, Sequence, Series, Study};
 
 use crate::chart::{Chart, Curve, Scale, Style};
+use crate::words::parameter;
 
-/// A plot holds at most this many curves, and a kind of plot is repeated at most this often. The
+/// A plot holds at most this many curves, and more are spread over at most this many plots. The
 /// CSV files hold everything.
 const MOST_CURVES: usize = 14;
-pub(crate) const MOST_PLOTS: usize = 12;
+const MOST_PLOTS: usize = 4;
+/// A lone scheme's plots compare this many of its levels.
+const COMPARED_LEVELS: usize = 3;
 
 /// The items by their key, in the order in which the keys first come.
 pub(crate) fn grouped<T>(
@@ -77,64 +81,132 @@ pub(crate) fn label_without(series: &Series, is_left_out: impl Fn(&str) -> bool)
     shorter.label()
 }
 
-/// A chart of the first curves. A penalty law keeps its colour in each family, and a family its
-/// dashes, as long as the dashes last.
-pub(crate) fn chart_of(
-    title: &str,
-    [x, y]: [(&str, Scale); 2],
-    curves: impl IntoIterator<Item = (Naming, Vec<(f64, f64)>)>,
-) -> Chart {
-    let (names, points): (Vec<Naming>, Vec<_>) = curves.into_iter().take(MOST_CURVES).unzip();
+/// A curve that has no style yet.
+pub(crate) struct Trace {
+    pub name: Naming,
+    pub points: Vec<(f64, f64)>,
+    pub order: Option<f64>,
+}
+
+impl Trace {
+    pub fn new(name: Naming, points: Vec<(f64, f64)>) -> Self {
+        Self { name, points, order: None }
+    }
+}
+
+pub(crate) type Axes<'a> = [(&'a str, Scale); 2];
+
+/// As few charts as hold the traces, about equally full, and with whole families where those are alike.
+pub(crate) fn charts_of(title: &str, axes: Axes, mut traces: Vec<Trace>) -> Vec<Chart> {
+    traces.retain(|trace| !trace.points.is_empty());
+    let families = grouped(traces, |trace| trace.name.family.clone());
+    let unit =
+        families.first().map(|own| own.1.len()).filter(|&size| size <= MOST_CURVES).unwrap_or(1);
+    let mut traces: Vec<Trace> = families.into_iter().flat_map(|family| family.1).collect();
+    let count = traces.len().div_ceil(MOST_CURVES).max(1);
+    let size = Some(traces.len().div_ceil(count).next_multiple_of(unit))
+        .filter(|&size| size <= MOST_CURVES);
+    let size = size.unwrap_or(if count == 1 { MOST_CURVES } else { MOST_CURVES / unit * unit });
+    let mut charts = Vec::new();
+    while !traces.is_empty() && charts.len() < MOST_PLOTS {
+        charts.push(chart_of(title, axes, traces.drain(..size.min(traces.len())).collect()));
+    }
+    charts
+}
+
+/// A penalty law keeps its colour in each family, and a family its dashes, as long as the dashes last.
+fn chart_of(title: &str, [x, y]: Axes, traces: Vec<Trace>) -> Chart {
+    let names: Vec<Naming> = traces.iter().map(|trace| trace.name.clone()).collect();
     let mut families = grouped(&names, |name| name.family.clone());
-    let is_one_family = families.len() == 1;
+    let is_one_family = families.len() == 1 && names.len() > 1;
     let title = match &families[..] {
-        [(family, _)] if !family.is_empty() => format!("{title}, {family}"),
+        [(family, _)] if is_one_family && !family.is_empty() => format!("{title}, {family}"),
         _ => title.into(),
     };
     families.retain(|(_, members)| members.len() > 1);
+    let has_headings = !is_one_family && !families.is_empty();
     families.truncate(Style::FAMILIES);
     let laws = grouped(families.iter().flat_map(|family| &family.1), |name| name.member.clone());
     let mut next_kind = laws.len()..;
-    let curve = |(name, points): (&Naming, Vec<(f64, f64)>)| {
+    let curve = |Trace { name, points, order }| {
         let family = families.iter().position(|group| group.0 == name.family);
         let shared = family.zip(laws.iter().position(|group| group.0 == name.member));
-        let (family, kind) = shared.unwrap_or_else(|| (0, next_kind.next().unwrap_or(0)));
-        let label = if is_one_family { &name.member } else { &name.label };
-        Curve { label: label.clone(), style: Style { kind, family, is_scattered: false }, points }
+        let (dashes, kind) = shared.unwrap_or_else(|| (0, next_kind.next().unwrap_or(0)));
+        Curve {
+            family: if has_headings { name.family } else { String::new() },
+            label: if has_headings || is_one_family { name.member } else { name.label },
+            order,
+            style: Style { kind, family: dashes, is_scattered: false },
+            points,
+            bar: None,
+        }
     };
-    let curves = names.iter().zip(points).map(curve).collect();
+    let curves = traces.into_iter().map(curve).collect();
     Chart { title, x: (x.0.into(), x.1), y: (y.0.into(), y.1), curves, marks: vec![] }
 }
 
-/// A chart with a curve for each of a study's series.
-pub(crate) fn chart_of_series(
+/// A trace for each of a study's series.
+pub(crate) fn series_traces(
     study: &Study,
-    title: &str,
-    axes: [(&str, Scale); 2],
     points: impl Fn(&Series) -> Vec<(f64, f64)>,
-) -> Chart {
-    chart_of(
-        title,
-        axes,
-        study.series.iter().map(|series| (Naming::of_series(series), points(series))),
-    )
+) -> Vec<Trace> {
+    study
+        .series
+        .iter()
+        .map(|series| Trace::new(Naming::of_series(series), points(series)))
+        .collect()
 }
 
-/// A quantity against the size that its orders are taken in.
-pub(crate) fn chart_along<'a>(
+/// A trace for the `chosen` run of each series; or where that would be alone, for the last levels.
+pub(crate) fn run_traces(
+    study: &Study,
+    chosen: impl Fn(&Series) -> Option<&Run>,
+    points: impl Fn(&Run) -> Vec<(f64, f64)>,
+) -> Vec<Trace> {
+    let [series] = &study.series[..] else {
+        return series_traces(study, |series| chosen(series).map_or(vec![], &points));
+    };
+    let trace = |run: &Run| Trace::new(Naming::alone(&format!("n = {}", run.level)), points(run));
+    series.runs[series.runs.len().saturating_sub(COMPARED_LEVELS)..].iter().map(trace).collect()
+}
+
+/// The axis of the size that a study's orders are taken in.
+pub(crate) fn size_axis(study: &Study) -> (String, Scale) {
+    let words =
+        study.orders_in.map_or("mesh size h".into(), |own| parameter(study, &study.swept[own]));
+    (words, Scale::MeshSize)
+}
+
+/// A trace for each sequence, with its last order. `heights` gives one for each of its entries.
+pub(crate) fn sequence_traces(
     study: &Study,
     results: &Results,
-    sequences: impl IntoIterator<Item = &'a Sequence<'a>>,
-    (quantity, scale): (&Quantity, Scale),
-) -> Chart {
-    let size = study.orders_in.map_or("mesh size h", |parameter| &study.swept[parameter]);
-    let curve = |sequence: &Sequence| {
-        let point = |run: &Run| Some((run.size, results.value(run, &quantity.name).ok()?.value));
-        (Naming::of_sequence(study, sequence), sequence.runs().filter_map(point).collect())
+    quantity: &Quantity,
+    heights: impl Fn(&[Measured]) -> Vec<Option<f64>>,
+) -> Vec<Trace> {
+    let trace = |sequence: &Sequence| {
+        let entries = measured(study, results, sequence, &quantity.name);
+        let points = entries.iter().zip(heights(&entries));
+        Trace {
+            name: Naming::of_sequence(study, sequence),
+            points: points.filter_map(|(entry, height)| Some((entry.run.size, height?))).collect(),
+            order: last_order(study, &entries),
+        }
     };
-    chart_of(
-        &quantity.description,
-        [(size, Scale::MeshSize), (&quantity.name, scale)],
-        sequences.into_iter().map(curve),
-    )
+    study.sequences().iter().map(trace).collect()
+}
+
+/// The heights of a trace that shows the values themselves.
+pub(crate) fn values(entries: &[Measured]) -> Vec<Option<f64>> {
+    entries.iter().map(|entry| entry.value.ok()).collect()
+}
+
+/// The order at the end of a sequence. That of an inf-sup constant is the one at which it falls.
+pub(crate) fn last_order(study: &Study, entries: &[Measured]) -> Option<f64> {
+    if !study.is_inf_sup() {
+        return entries.last()?.order().ok();
+    }
+    let level = |own: Measured| Observation { h: own.run.size, value: own.value.ok(), noise: 0.0 };
+    let [coarse, fine] = entries.last_chunk()?.map(level);
+    observed_order(coarse, fine).ok()
 }

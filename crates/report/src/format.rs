@@ -1,5 +1,7 @@
 //! Numbers and names as text.
 
+use natconv_studies::analysis::Measured;
+
 /// Such as `4.42e-03`, with the two-digit exponent that other tools write.
 pub(crate) fn scientific(value: f64, digits: usize) -> String {
     let text = format!("{value:.*e}", digits - 1);
@@ -35,6 +37,24 @@ pub(crate) fn short(value: f64, digits: usize) -> String {
     }
 }
 
+/// An exponent in raised digits.
+pub(crate) fn raised(exponent: i32) -> String {
+    let raise = |c: char| {
+        c.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize)).unwrap_or('⁻')
+    };
+    exponent.to_string().chars().map(raise).collect()
+}
+
+/// Such as `4.4·10⁻³`, for a sentence.
+pub(crate) fn power_of_ten(value: f64, digits: usize) -> String {
+    let text = scientific(value, digits);
+    match text.split_once('e').and_then(|(factor, power)| Some((factor, power.parse().ok()?))) {
+        Some((_, -2..=2)) | None => significant(value, digits),
+
+        Some((factor, exponent)) => format!("{factor}·10{}", raised(exponent)),
+    }
+}
+
 /// An order of convergence. One that rounds to zero has no sign.
 pub(crate) fn order(order: f64) -> String {
     format!("{:.2}", (order * 100.0).round() / 100.0 + 0.0)
@@ -43,6 +63,15 @@ pub(crate) fn order(order: f64) -> String {
 /// A share, with three significant digits.
 pub(crate) fn percent(share: f64) -> String {
     format!("{} %", significant(100.0 * share, 3))
+}
+
+/// The size of a share, with two digits and no exponent.
+pub(crate) fn rough_percent(share: f64) -> String {
+    match 100.0 * share.abs() {
+        ..1e-5 => "under 0.00001 %".into(),
+        size @ ..1e-3 => format!("{size:.*} %", (1.0 - size.log10().floor()) as usize),
+        size => format!("{} %", significant(size, 2)),
+    }
 }
 
 /// A relative difference, with its sign.
@@ -63,6 +92,10 @@ pub(crate) fn count(count: u64) -> String {
     } else {
         format!("{},{:03}", self::count(count / 1000), count % 1000)
     }
+}
+
+pub(crate) fn seconds(seconds: f64) -> String {
+    if seconds < 1e3 { significant(seconds, 3) } else { count(seconds.round() as u64) }
 }
 
 pub(crate) fn memory(bytes: f64) -> String {
@@ -100,6 +133,13 @@ pub(crate) fn with_uncertainty(value: f64, uncertainty: f64) -> String {
     } else {
         format!("({value} ± {uncertainty})e{exponent:+03}")
     }
+}
+
+/// A physical value with its uncertainty, or with `± ?`.
+pub(crate) fn uncertain(entry: &Measured) -> Option<String> {
+    let value = entry.value.ok()?;
+    let unbounded = || format!("{} ± ?", significant(value, 4));
+    Some(entry.bound().map_or_else(unbounded, |bound| with_uncertainty(value, bound)))
 }
 
 /// A user's text on one line, without the control characters that terminals and XML act on.

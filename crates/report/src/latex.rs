@@ -1,36 +1,12 @@
 //! Tables as LaTeX, for pdflatex with booktabs and longtable.
 
+use crate::digest::{FAIL, PASS};
+use crate::format::printable;
+use crate::math::{GREEK, convert};
 use crate::table::Table;
 
 /// Longer cells are set as paragraphs.
 const LONGEST_LINE: usize = 44;
-const GREEK: [&str; 25] = [
-    "alpha",
-    "beta",
-    "gamma",
-    "delta",
-    "varepsilon",
-    "zeta",
-    "eta",
-    "theta",
-    "iota",
-    "kappa",
-    "lambda",
-    "mu",
-    "nu",
-    "xi",
-    "mathrm{o}",
-    "pi",
-    "rho",
-    "varsigma",
-    "sigma",
-    "tau",
-    "upsilon",
-    "varphi",
-    "chi",
-    "psi",
-    "omega",
-];
 
 /// A whole document, from which each table can be copied. Tables are set in one chunk with no
 /// repeated head, so that their columns line up after a single pass.
@@ -39,7 +15,7 @@ pub(crate) fn document<'a>(title: &str, tables: impl Iterator<Item = &'a Table>)
     let tables: String = tables.map(table).collect();
     format!(
         "{preamble}\\begin{{document}}\n\\section*{{{}}}\n\\small\n{tables}\n\\end{{document}}\n",
-        escape(title)
+        escape(&printable(title))
     )
 }
 
@@ -96,13 +72,17 @@ fn escape(text: &str) -> String {
         '\\' => "\\textbackslash{}".into(),
         '^' => "\\textasciicircum{}".into(),
         '~' => "\\textasciitilde{}".into(),
+        'ε' => "$\\varepsilon$".into(),
+        'ο' => "o".into(),
+        'φ' => "$\\varphi$".into(),
         'α'..='ω' => format!("$\\{}$", GREEK[c as usize - 'α' as usize]),
         '−' => "$-$".into(),
         '≥' => "$\\geq$".into(),
         '≤' => "$\\leq$".into(),
         '≈' => "$\\approx$".into(),
         '→' => "$\\to$".into(),
-        '√' => "$\\surd$".into(),
+        FAIL => "$\\times$".into(),
+        '√' | PASS => "$\\surd$".into(),
         _ if let Some(digit) = superscript(c) => format!("\\textsuperscript{{{digit}}}"),
         ' '..='}' | '\u{a0}'..='ÿ' | '–' | '—' | '‘' | '’' | '“' | '”' | '…' => {
             c.into()
@@ -110,5 +90,6 @@ fn escape(text: &str) -> String {
         _ if c.is_control() => " ".into(),
         _ => format!("[U+{:04X}]", c as u32),
     };
-    text.chars().map(escaped).collect()
+    let raise = |exponent| format!("\\textsuperscript{{{exponent}}}");
+    convert(text, |text| text.chars().map(escaped).collect(), raise)
 }

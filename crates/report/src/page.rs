@@ -1,63 +1,55 @@
-//! `index.html`: one file with no script and no outside request.
+//! A study's page: its answer, and then the detail in sections that fold away.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use minijinja::{Environment, context};
-use natconv_studies::analysis::Class;
-use natconv_support::files::OutputError;
+use minijinja::context;
+use serde::Serialize;
 
-use crate::chapter::Chapter;
-use crate::folder::replace_files;
+use crate::chapter::{Block, Chapter};
+use crate::format::counted;
+use crate::html;
 
-pub(crate) const FILE: &str = "index.html";
-
-/// A note on how the results were made, which the page shows if it lies beside it.
-const PROVENANCE_FILE: &str = "provenance.txt";
-
-/// Writes the page over the studies of these names, of those that have a report under `folder`.
-/// Returns the new path of a page of the user's own that was in the way.
-pub fn write_index(folder: &Path, names: &[String]) -> Result<Vec<PathBuf>, OutputError> {
-    let sections: Vec<_> = names
-        .iter()
-        .filter_map(|name| Some((&name[..], Chapter::read(&folder.join(name))?)))
-        .collect();
-    let sections: Vec<_> = sections.iter().map(|(name, section)| (*name, section)).collect();
-    replace_files(
-        folder,
-        vec![(FILE.into(), render(folder, "Convergence studies", &sections))],
-        &[],
-    )
+#[derive(Serialize)]
+struct Section<'a> {
+    heading: &'a str,
+    is_open: bool,
+    /// Such as `5 figures, 2 tables`.
+    contents: String,
+    blocks: &'a [Block],
 }
 
-/// Each section comes with its folder, relative to the page's.
+/// `has_overview` says whether the folder above has a page over several studies.
 pub(crate) fn render(
     folder: &Path,
-    title: &str,
-    sections: &[(&str, &Chapter)],
+    study: &Chapter,
+    has_overview: bool,
 ) -> std::io::Result<Vec<u8>> {
-    let encoded = |byte: u8| {
-        if byte.is_ascii_alphanumeric() || b"-_.".contains(&byte) {
-            char::from(byte).into()
-        } else {
-            format!("%{byte:02X}")
-        }
+    let (lead, rest) = study.blocks.split_at(study.lead);
+    let parts = rest.chunk_by(|_, next| !matches!(next, Block::Heading(_) | Block::OpenHeading(_)));
+    let sections: Vec<_> = parts.filter_map(section).collect();
+    let Chapter { title, description, statement, command, summary, files, .. } = study;
+    let contents = context! {
+        title, description, statement, command, summary, files, lead, sections, has_overview
     };
-    let link = |name: &str| {
-        name.bytes().map(encoded).chain((!name.is_empty()).then(|| "/".into())).collect::<String>()
-    };
-    let studies: Vec<_> = sections.iter().map(|&(name, section)| context! { name, section, base => minijinja::Value::from_safe_string(link(name)) }).collect();
-    let total = |class: Class| {
-        sections.iter().map(|(_, section)| section.summary.audit[class as usize]).sum::<usize>()
-    };
-    let audit = Class::ALL.map(|class| (class.name(), total(class)));
-    let provenance = std::fs::read_to_string(folder.join(PROVENANCE_FILE)).ok();
+    html::render(folder, include_str!("pages/study.html"), contents)
+}
 
-    let version = env!("CARGO_PKG_VERSION");
-    // The name's ending is what turns escaping on.
-    let page = Environment::new().render_named_str(
-        "page.html",
-        include_str!("page.html"),
-        context! { title, studies, audit, provenance, version, style => include_str!("page.css") },
-    );
-    page.map(String::into_bytes).map_err(std::io::Error::other)
+fn section(part: &[Block]) -> Option<Section<'_>> {
+    let (first @ (Block::Heading(heading) | Block::OpenHeading(heading)), blocks) =
+        part.split_first()?
+    else {
+        return None;
+    };
+    let figures =
+        blocks.iter().map(|own| if let Block::Figures(all) = own { all.len() } else { 0 });
+    let counts =
+        [(figures.sum(), "figure"), (blocks.iter().filter_map(Block::table).count(), "table")];
+    let counts =
+        counts.into_iter().filter(|own| own.0 > 0).map(|(count, noun)| counted(count, noun));
+    Some(Section {
+        heading,
+        is_open: matches!(first, Block::OpenHeading(_)),
+        contents: counts.collect::<Vec<_>>().join(", "),
+        blocks,
+    })
 }

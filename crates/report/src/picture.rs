@@ -1,19 +1,21 @@
 //! A field as a colour map with its scale, in one SVG file.
 
+use std::fmt::Write;
+
 use base64::prelude::{BASE64_STANDARD, Engine};
 use colorous::Gradient;
 use natconv_studies::Snapshot;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use crate::chart::{Axis, Scale, clipped, extremes, font, svg};
+use crate::chart::{Axis, Scale, WIDTH, draw_title, extremes, font, svg};
 use crate::format::short;
 use crate::streamlines::streamlines;
 
-const WIDTH: u32 = 1000;
-/// The longer side of the map, and its upper left corner.
-const SIDE: f64 = 660.0;
-const CORNER: (i32, i32) = (130, 64);
+/// The most that a map takes across and up.
+const ROOM: [f64; 2] = [700.0, 660.0];
+/// What lies left of a map, above it, and right of it.
+const MARGINS: [i32; 3] = [120, 64, 170];
 /// The pixels that a tick's label takes along x, and twice those along y.
 const TICK_ROOM: usize = 90;
 const SHADES: usize = 64;
@@ -77,21 +79,19 @@ pub(crate) fn picture(snapshot: &Snapshot, subject: Subject, title: &str) -> Str
         .flat_map(|k| subject.colour(snapshot, k as f64 / (SHADES - 1) as f64))
         .chain(OUTSIDE)
         .collect();
-    let zoom = SIDE / snapshot.size[0].max(snapshot.size[1]) as f64;
+    let zoom = (ROOM[0] / snapshot.size[0] as f64).min(ROOM[1] / snapshot.size[1] as f64);
     let [width, height] = snapshot.size.map(|pixels| (pixels as f64 * zoom) as i32);
-    let bar = CORNER.0 + width + 24;
+    let [labels, top, scale] = MARGINS;
+    let left = labels + (WIDTH as i32 - labels - width - scale) / 2;
+    let bar = left + width + 24;
 
-    let mut text = svg((WIDTH, (CORNER.1 + height + 96) as u32), |area| {
-        area.draw(&Text::new(
-            clipped(title, 60),
-            (WIDTH as i32 / 2, 28),
-            font(36).pos(Pos::new(HPos::Center, VPos::Center)),
-        ))?;
+    let mut text = svg((WIDTH, (top + height + 96) as u32), |area| {
+        draw_title(area, title)?;
         let [x, y] = snapshot.ranges.map(|[low, high]| Axis::between(Scale::Linear, low..high));
-        let frame = area.clone().shrink((10, CORNER.1), (width + CORNER.0 - 10, height + 84));
+        let frame = area.clone().shrink((left - labels, top), (width + labels, height + 84));
         let mut chart = ChartBuilder::on(&frame)
             .x_label_area_size(84)
-            .y_label_area_size(CORNER.0 - 10)
+            .y_label_area_size(labels)
             .build_cartesian_2d(
                 x.thinned(1 + width as usize / TICK_ROOM),
                 y.thinned(1 + 2 * height as usize / TICK_ROOM),
@@ -112,7 +112,7 @@ pub(crate) fn picture(snapshot: &Snapshot, subject: Subject, title: &str) -> Str
                 let value = if value.abs() < 1e-3 * (high - low) { 0.0 } else { value };
                 area.draw(&Text::new(
                     sign.to_string() + &short(value, 3),
-                    (bar + 36, CORNER.1 + depth),
+                    (bar + 36, top + depth),
                     font(30).pos(Pos::new(HPos::Left, VPos::Center)),
                 ))
             })
@@ -120,21 +120,17 @@ pub(crate) fn picture(snapshot: &Snapshot, subject: Subject, title: &str) -> Str
 
     // plotters would write a rectangle for each pixel, so the maps are embedded as PNG.
     let shades: Vec<u8> = values.chunks(snapshot.size[0]).rev().flatten().map(shade).collect();
-    let mut layers =
-        image(&shades, snapshot.size[0], &palette, [CORNER.0, CORNER.1, width, height]);
-    layers += &image(
-        &(0..SHADES as u8).rev().collect::<Vec<_>>(),
-        1,
-        &palette,
-        [bar, CORNER.1, 28, height],
-    );
+    let mut layers = image(&shades, snapshot.size[0], &palette, [left, top, width, height]);
+    layers +=
+        &image(&(0..SHADES as u8).rev().collect::<Vec<_>>(), 1, &palette, [bar, top, 28, height]);
     if subject != Subject::Pressure {
-        let on_canvas = |[x, y]: [f64; 2]| {
-            [f64::from(CORNER.0) + zoom * x, f64::from(CORNER.1 + height) - zoom * y]
-        };
+        let on_canvas =
+            |[x, y]: [f64; 2]| [f64::from(left) + zoom * x, f64::from(top + height) - zoom * y];
+        layers += r##"<g transform="scale(.5)" fill="none" stroke="#111" stroke-width="3">"##;
         layers.extend(streamlines(snapshot).iter().map(|line| {
-            arrowed_path(&line.iter().step_by(4).copied().map(on_canvas).collect::<Vec<_>>())
+            arrowed_path(&line.iter().step_by(6).copied().map(on_canvas).collect::<Vec<_>>())
         }));
+        layers += "</g>\n";
     }
     text.insert_str(text.rfind("</svg>").unwrap_or(text.len()), &layers);
     text
@@ -163,25 +159,26 @@ fn image(shades: &[u8], columns: usize, palette: &[u8], [x, y, width, height]: [
     )
 }
 
+/// In steps of half a pixel from each point to the next, which take few digits.
+fn path(points: &[[f64; 2]]) -> String {
+    let (mut text, mut last) = (String::from("m"), [0, 0]);
+    for point in points.iter().map(|point| point.map(|own| (2.0 * own).round() as i32)) {
+        write!(text, " {} {}", point[0] - last[0], point[1] - last[1]).ok();
+        last = point;
+    }
+    text.replace(" -", "-")
+}
+
 fn arrowed_path(points: &[[f64; 2]]) -> String {
-    let joined = |points: &[[f64; 2]]| {
-        points.iter().map(|[x, y]| format!("{x:.1},{y:.1}")).collect::<Vec<_>>().join(" ")
-    };
     let arrow = points[points.len() / 2..].first_chunk().map(|&[[x, y], [next_x, next_y]]| {
         let [u, v] = [next_x - x, next_y - y]
-            .map(|step| 6.0 * step / (next_x - x).hypot(next_y - y).max(1e-9));
-        format!(
-            "<polygon points=\"{}\"/>",
-            joined(&[
-                [x + u, y + v],
-                [x - u - 0.8 * v, y - v + 0.8 * u],
-                [x - u + 0.8 * v, y - v - 0.8 * u]
-            ])
-        )
+            .map(|step| 5.0 * step / (next_x - x).hypot(next_y - y).max(1e-9));
+        let corners = [
+            [x + u, y + v],
+            [x - u - 0.8 * v, y - v + 0.8 * u],
+            [x - u + 0.8 * v, y - v - 0.8 * u],
+        ];
+        format!(r##"<path fill="#111" d="{}z"/>"##, path(&corners))
     });
-    format!(
-        "<polyline fill=\"none\" stroke=\"#111\" stroke-width=\"1.5\" points=\"{}\"/>{}\n",
-        joined(points),
-        arrow.unwrap_or_default()
-    )
+    format!("<path d=\"{}\"/>{}\n", path(points), arrow.unwrap_or_default())
 }

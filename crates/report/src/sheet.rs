@@ -1,27 +1,55 @@
 //! One study's report under construction: what its page shows, and the files beside it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
-use natconv_studies::{Results, Study};
+use natconv_studies::{Cell, Quantity, Results, Snapshot, Study};
 
 use crate::chapter::{Block, Summary};
 use crate::chart::Chart;
+use crate::digest::{Figure, PrintedTable};
+use crate::focus::{Focus, Question};
 use crate::format::{printable, slug};
 use crate::frame::{CsvRow, csv};
 use crate::latex;
+use crate::math::{Laws, plain};
+use crate::picture::{Subject, picture};
 use crate::table::{Table, markdown_text};
+
+/// What a plot shows. Its file's name starts with this.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Plot {
+    Error,
+    Value,
+    /// From one level to the next.
+    Change,
+    /// From the published values.
+    Distance,
+    Sweep,
+    History,
+    Line,
+    Spectrum,
+    Cost,
+    Accuracy,
+}
 
 /// A report under construction.
 pub(crate) struct Sheet<'a> {
     pub study: &'a Study,
     pub results: &'a Results,
     pub summary: Summary,
-    pub findings: Vec<String>,
+    pub focus: Focus,
+    laws: Laws,
+    /// What the parts have found, each with the question that it answers.
+    pub answers: Vec<(Question, String)>,
+    /// The picture that shows the study best.
+    pub portrait: Option<Figure>,
+    /// The first plot of each kind for a quantity, or for none in particular.
+    plots: HashMap<(Plot, Option<String>), Figure>,
     pub blocks: Vec<Block>,
     /// How many of the blocks come before the statement of the problem.
     pub lead: usize,
     /// Shown only if something follows it.
-    heading: Option<String>,
+    heading: Option<Block>,
     pub files: BTreeMap<String, std::io::Result<Vec<u8>>>,
 }
 
@@ -31,19 +59,29 @@ impl<'a> Sheet<'a> {
             study,
             results,
             summary: Summary::default(),
-            findings: vec![],
+            focus: Focus::of(study),
+            laws: Laws::of(study),
+            answers: vec![],
+            portrait: None,
+            plots: HashMap::new(),
             blocks: vec![],
             lead: 0,
             heading: None,
             files: BTreeMap::new(),
         }
     }
+
     pub fn heading(&mut self, heading: &str) {
-        self.heading = Some(heading.into());
+        self.heading = Some(Block::Heading(heading.into()));
+    }
+
+    /// Of a section that is not folded away.
+    pub fn open_heading(&mut self, heading: &str) {
+        self.heading = Some(Block::OpenHeading(heading.into()));
     }
 
     pub fn add(&mut self, block: Block) {
-        self.blocks.extend(self.heading.take().map(Block::Heading).into_iter().chain([block]));
+        self.blocks.extend(self.heading.take().into_iter().chain([block]));
     }
 
     /// A table that the terminal shows too.
@@ -52,10 +90,9 @@ impl<'a> Sheet<'a> {
         self.add(Block::Table(table));
     }
 
-    /// A sentence that the terminal and the top of the page show too.
+    /// A sentence that the terminal shows too.
     pub fn finding(&mut self, sentence: String) {
         self.summary.text += &format!("\n{}\n", printable(&sentence));
-        self.findings.push(sentence.clone());
         self.add(Block::Text(sentence));
     }
 
@@ -66,25 +103,102 @@ impl<'a> Sheet<'a> {
         }
     }
 
-    pub fn figure(&mut self, name: &str, description: &str, svg: String) {
-        let suffix = |copy: usize| if copy == 1 { String::new() } else { format!("-{copy}") };
-        let mut names = (1..).map(|copy| format!("plots/{}{}.svg", slug(name), suffix(copy)));
-        let file = names.find(|file| !self.files.contains_key(file)).unwrap_or_default();
-        self.files.insert(file.clone(), Ok(svg.into_bytes()));
-        match self.blocks.last_mut().filter(|_| self.heading.is_none()) {
-            Some(Block::Figures(figures)) => figures.push((file, description.into())),
-            _ => self.add(Block::Figures(vec![(file, description.into())])),
+    /// Our version of the published table that `first` is in, which the overview links to.
+    pub fn printed_table(&mut self, first: &Cell, audit: [usize; 5], parts: Vec<Table>) {
+        let name = match &first.table[..] {
+            "" => "The published table".into(),
+            name => format!("Table {}", printable(name)),
+        };
+        let tables = &mut self.summary.digest.tables;
+        let anchor = unused(&slug(&name), |anchor| tables.iter().any(|own| own.anchor == anchor));
+        tables.push(PrintedTable {
+            name: name.clone(),
+            anchor: anchor.clone(),
+            line: first.line,
+            audit,
+        });
+        let mut anchor = Some(anchor);
+        for table in parts {
+            let caption = if table.caption.is_empty() {
+                name.clone()
+            } else {
+                format!("{name}: {}", table.caption)
+            };
+            self.add(Block::Table(Table { caption, anchor: anchor.take(), ..table }));
         }
     }
 
-    pub fn chart(&mut self, name: &str, chart: Chart) {
-        let description = format!("{}: {} against {}", chart.title, chart.y.0, chart.x.0);
-        chart.render().into_iter().for_each(|svg| self.figure(name, &description, svg));
+    fn figure(&mut self, name: &str, description: &str, svg: String) -> Figure {
+        let path = |stem: &str| format!("plots/{stem}.svg");
+        let file = path(&unused(&slug(name), |stem| self.files.contains_key(&path(stem))));
+        self.files.insert(file.clone(), Ok(svg.into_bytes()));
+        let figure = (file, plain(&self.laws.set(description)));
+        match self.blocks.last_mut().filter(|_| self.heading.is_none()) {
+            Some(Block::Figures(figures)) => figures.push(figure.clone()),
+            _ => self.add(Block::Figures(vec![figure.clone()])),
+        }
+        figure
     }
 
-    pub fn add_documents(&mut self) {
+    pub fn picture(
+        &mut self,
+        name: &str,
+        title: &str,
+        snapshot: &Snapshot,
+        subject: Subject,
+    ) -> Figure {
+        self.figure(name, title, picture(snapshot, subject, &self.laws.set(title)))
+    }
+
+    /// Adds the charts that show some `quantities`, or none in particular. `name` ends their files' names.
+    pub fn plot(&mut self, kind: Plot, name: &str, quantities: &[&Quantity], charts: Vec<Chart>) {
+        for chart in charts {
+            let description = format!("{}: {} against {}", chart.title, chart.y.0, chart.x.0);
+            let Some(svg) = chart.render(&self.laws) else { continue };
+            let figure = self.figure(&format!("{kind:?} {name}"), &description, svg);
+            let names = quantities.iter().map(|quantity| Some(quantity.name.clone()));
+            for name in names.chain(quantities.is_empty().then_some(None)) {
+                self.plots.entry((kind, name)).or_insert_with(|| figure.clone());
+            }
+        }
+    }
+
+    pub fn plot_of(&self, kind: Plot, quantity: &Quantity) -> Option<&Figure> {
+        [Some(quantity.name.clone()), None]
+            .into_iter()
+            .find_map(|name| self.plots.get(&(kind, name)))
+    }
+
+    /// Typesets the laws, and adds the tables as documents. Markdown keeps the study's spelling.
+    pub fn finish(&mut self) {
+        self.files.insert("tables.md".into(), Ok(self.markdown().into_bytes()));
+        let digest = &mut self.summary.digest;
+        let mut texts: Vec<&mut String> =
+            digest.answer.iter_mut().chain(&mut digest.value).collect();
+        texts.extend(digest.failures.iter_mut().chain(&mut digest.warnings));
+        texts.extend(
+            digest.comparisons.iter_mut().flat_map(|own| [&mut own.quantity, &mut own.run]),
+        );
+        for block in &mut self.blocks {
+            match block {
+                Block::Text(text) => texts.push(text),
+                Block::Table(table) | Block::Folded(table) => texts.extend(table.texts()),
+                _ => {}
+            }
+        }
+        for text in texts {
+            *text = self.laws.set(text);
+        }
+        let document =
+            latex::document(&self.study.title, self.blocks.iter().filter_map(Block::table));
+        self.files.insert("tables.tex".into(), Ok(document.into_bytes()));
+    }
+
+    fn markdown(&self) -> String {
         let markdown = |block: &Block| match block {
-            Block::Heading(heading) => format!("\n## {}\n", markdown_text(heading)),
+            Block::Heading(heading) | Block::OpenHeading(heading) => {
+                format!("\n## {}\n", markdown_text(heading))
+            }
             Block::Text(text) => format!("\n{}\n", markdown_text(text)),
             Block::Table(table) | Block::Folded(table) => format!("\n{}", table.markdown()),
             Block::Figures(figures) => figures
@@ -92,18 +206,17 @@ impl<'a> Sheet<'a> {
                 .map(|(file, text)| format!("\n![{}]({file})\n", markdown_text(text)))
                 .collect(),
         };
-        let text = format!(
-            "# {}\n{}",
-            markdown_text(&self.study.title),
-            self.blocks.iter().map(markdown).collect::<String>()
-        );
-        self.files.insert("tables.md".into(), Ok(text.into_bytes()));
-        let tables = self.blocks.iter().filter_map(|block| {
-            if let Block::Table(table) | Block::Folded(table) = block { Some(table) } else { None }
-        });
-        self.files.insert(
-            "tables.tex".into(),
-            Ok(latex::document(&self.study.title, tables).into_bytes()),
-        );
+        let digest = &self.summary.digest;
+        let warnings = digest.warnings.iter().map(|warning| format!("Warning: {warning}."));
+        let opening: Vec<_> =
+            digest.answer.iter().cloned().chain(warnings).map(Block::Text).collect();
+        let body: String = opening.iter().chain(&self.blocks).map(markdown).collect();
+        format!("# {}\n{body}", markdown_text(&self.study.title))
     }
+}
+
+/// `a`, or else the first of `a-2`, `a-3`… that is not taken.
+fn unused(name: &str, is_taken: impl Fn(&str) -> bool) -> String {
+    let copies = (2..).map(|copy| format!("{name}-{copy}"));
+    [name.to_string()].into_iter().chain(copies).find(|own| !is_taken(own)).unwrap_or_default()
 }

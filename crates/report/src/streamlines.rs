@@ -25,8 +25,11 @@ struct Tracer<'a> {
 
 /// Each line runs with the flow, and ends where it comes near another or near itself.
 pub(crate) fn streamlines(snapshot: &Snapshot) -> Vec<Vec<Place>> {
-    let fastest =
-        snapshot.pixels.iter().map(|pixel| f64::from(pixel[0].hypot(pixel[1]))).fold(0.0, f64::max);
+    let fastest = snapshot
+        .pixels
+        .iter()
+        .map(|pixel| length([pixel[0].into(), pixel[1].into()]))
+        .fold(0.0, f64::max);
     let [columns, rows] = snapshot.size.map(|pixels| pixels.div_ceil(SPACING));
     let mut tracer = Tracer {
         snapshot,
@@ -42,6 +45,11 @@ pub(crate) fn streamlines(snapshot: &Snapshot) -> Vec<Vec<Place>> {
         .into_iter()
         .filter_map(|seed| tracer.line(seed.map(|k| (k as f64 + 0.5) * SPACING as f64)));
     lines.collect()
+}
+
+/// `hypot` takes several times as long, to guard against an overflow that single precision rules out.
+fn length([x, y]: Place) -> f64 {
+    (x * x + y * y).sqrt()
 }
 
 impl Tracer<'_> {
@@ -62,10 +70,10 @@ impl Tracer<'_> {
                 + t * ((1.0 - s) * at(0, 1) + s * at(1, 1))
         };
         let velocity =
-            is_inside.then(|| [0, 1].map(component)).filter(|[u, v]| u.hypot(*v) > self.slowest)?;
+            is_inside.then(|| [0, 1].map(component)).filter(|&own| length(own) > self.slowest)?;
         let [u, v] = [0, 1]
             .map(|axis| velocity[axis] * size[axis] as f64 / (ranges[axis][1] - ranges[axis][0]));
-        Some([u, v].map(|component| component / u.hypot(v)))
+        Some([u, v].map(|component| component / length([u, v])))
     }
 
     /// By the midpoint rule. Notes the squares that it takes.

@@ -14,6 +14,9 @@ pub(crate) struct Table {
     pub is_text: Vec<bool>,
     pub rows: Vec<Vec<String>>,
     pub notes: Vec<String>,
+    /// The name by which a link finds it on the page.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub anchor: Option<String>,
 }
 
 impl Table {
@@ -47,6 +50,13 @@ impl Table {
         if !self.notes.contains(&note) {
             self.notes.push(note);
         }
+    }
+
+    /// Every text in it.
+    pub fn texts(&mut self) -> impl Iterator<Item = &mut String> {
+        let groups = self.groups.iter_mut().map(|(heading, _)| heading);
+        let cells = self.header.iter_mut().chain(self.rows.iter_mut().flatten());
+        groups.chain(cells).chain(&mut self.notes).chain([&mut self.caption])
     }
 
     /// Each group's heading with its columns.

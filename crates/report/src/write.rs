@@ -9,23 +9,25 @@ use crate::chapter::{Chapter, FORMAT, PAGE_FILE, Summary};
 use crate::folder::replace_files;
 use crate::format::printable;
 use crate::sheet::Sheet;
-use crate::{page, parts, records};
+use crate::{html, page, parts, records};
 
-/// Writes a study's files and its page into `folder`. `command` is what remakes them.
+/// Writes a study's files and its page into `folder`. `command` is what remakes them, and
+/// `has_overview` says whether the folder above gets a page over several studies.
 pub fn write_study(
     study: &Study,
     results: &Results,
     folder: &Path,
     command: &str,
+    has_overview: bool,
 ) -> Result<Summary, OutputError> {
     let mut sheet = Sheet::new(study, results);
     sheet.csv("measurements.csv", records::measurements(study, results));
     sheet.csv("costs.csv", records::costs(study, results));
     sheet.csv("reference.csv", records::references(study, results));
     parts::add_all(&mut sheet);
-    sheet.add_documents();
+    sheet.finish();
 
-    let Sheet { summary, findings, blocks, lead, files, .. } = sheet;
+    let Sheet { summary, blocks, lead, files, .. } = sheet;
     let section = Chapter {
         format: FORMAT,
         title: printable(&study.title),
@@ -40,16 +42,16 @@ pub fn write_study(
         command: command.into(),
         is_full: study.size == Size::Full,
         summary,
-        findings,
+        findings: vec![],
         blocks,
         lead,
         files: files.keys().cloned().collect(),
     };
     let json = serde_json::to_vec(&section).map_err(std::io::Error::other);
-    let page = page::render(folder, &section.title, &[("", &section)]);
+    let page = page::render(folder, &section, has_overview);
     // The list of files goes first, so that a kill leaves none of ours unlisted.
     let files =
-        [(PAGE_FILE.into(), json)].into_iter().chain(files).chain([(page::FILE.into(), page)]);
+        [(PAGE_FILE.into(), json)].into_iter().chain(files).chain([(html::FILE.into(), page)]);
     let earlier =
         Chapter::read(folder).map(|earlier| [earlier.files, vec![PAGE_FILE.into()]].concat());
     let set_aside = replace_files(folder, files.collect(), &earlier.unwrap_or_default())?;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 
-use crate::format::{mesh_size, short};
+use crate::format::{mesh_size, raised, short};
 
 /// The room that is left at either end, as a share of the data's span.
 const MARGIN: f64 = 0.06;
@@ -108,10 +108,7 @@ impl Axis {
 }
 
 fn power_label(factor: u8, exponent: i32) -> String {
-    let raised = |c: char| {
-        c.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize)).unwrap_or('⁻')
-    };
-    let power: String = exponent.to_string().chars().map(raised).collect();
+    let power = raised(exponent);
     match factor {
         _ if (0..=1).contains(&exponent) => {
             (u32::from(factor) * 10_u32.pow(exponent as u32)).to_string()

@@ -1,27 +1,34 @@
-//! Line plots as SVG, with the legend under the axes, where it covers nothing.
+//! Line plots as SVG.
 
 mod axis;
+mod legend;
 mod slopes;
 mod style;
 
 pub(crate) use axis::{Axis, Scale, extremes};
+use legend::{Legend, mark_letter};
 use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 pub(crate) use style::{Area, Drawn, Style, font};
 
-use crate::format::printable;
+use crate::math::{Laws, clipped, in_svg, length};
 
-const WIDTH: u32 = 1000;
+pub(crate) const WIDTH: u32 = 1000;
 const PLOT_HEIGHT: u32 = 720;
-const LEGEND_ROW: u32 = 38;
-/// Labels up to this long are set in two columns, and none is longer than twice this.
-const SHORT_LABEL: usize = 33;
+/// The characters of a title that fit at its usual size, and those that fit at all.
+const TITLE_LENGTHS: [usize; 2] = [52, 76];
 
+#[derive(Default)]
 pub(crate) struct Curve {
+    /// The heading that it stands under in the legend, if any.
+    pub family: String,
     pub label: String,
+    pub order: Option<f64>,
     pub style: Style,
     pub points: Vec<(f64, f64)>,
+    /// The uncertainty of its last point, on a linear scale.
+    pub bar: Option<f64>,
 }
 
 pub(crate) struct Chart {
@@ -42,21 +49,19 @@ pub(crate) fn svg(size: (u32, u32), draw: impl FnOnce(&Area) -> Drawn) -> String
         .and_then(|()| area.present())
         .expect("drawing into a string cannot fail");
     drop(area);
-    text
+    in_svg(&text.replace(r#" opacity="1""#, ""))
 }
 
-pub(crate) fn clipped(text: &str, length: usize) -> String {
-    let text = printable(text);
-    if text.chars().count() > length {
-        text.chars().take(length - 1).chain(['…']).collect()
-    } else {
-        text
-    }
+pub(crate) fn draw_title(area: &Area, title: &str) -> Drawn {
+    let [usual, most] = TITLE_LENGTHS;
+    let size = 38 * usual / length(title).clamp(usual, most);
+    let style = font(size as u32).pos(Pos::new(HPos::Center, VPos::Center));
+    area.draw(&Text::new(clipped(title, most), (WIDTH as i32 / 2, 30), style))
 }
 
 impl Chart {
-    /// `None` if no point can be shown.
-    pub fn render(mut self) -> Option<String> {
+    /// `None` if there are not two points to compare.
+    pub fn render(mut self, laws: &Laws) -> Option<String> {
         let (x, y) = (self.x.1, self.y.1);
         for curve in &mut self.curves {
             curve.points = curve
@@ -72,49 +77,56 @@ impl Chart {
             .filter_map(|(label, value)| Some((label, x.place(value)?)))
             .collect();
         self.marks.sort_by(|a, b| a.1.total_cmp(&b.1));
-        let columns = if self.curves.iter().all(|curve| curve.label.chars().count() <= SHORT_LABEL)
-        {
-            2
-        } else {
-            1
-        };
-        let rows = (self.curves.len() + self.marks.len()).div_ceil(columns);
-        let draw = |area: &Area| self.draw_plot(area).and_then(|()| self.draw_legend(area, rows));
-        (!self.curves.is_empty())
-            .then(|| svg((WIDTH, PLOT_HEIGHT + LEGEND_ROW * rows as u32 + 16), draw))
+        let curves = self.curves.iter_mut().flat_map(|own| [&mut own.family, &mut own.label]);
+        let marks = self.marks.iter_mut().map(|mark| &mut mark.0);
+        for text in curves.chain(marks).chain([&mut self.title, &mut self.x.0, &mut self.y.0]) {
+            *text = laws.set(text);
+        }
+        let legend = Legend::new(&self.curves, &self.marks);
+        let draw = |area: &Area| self.draw_plot(area).and_then(|()| legend.draw(area, PLOT_HEIGHT));
+        let points: usize = self.curves.iter().map(|curve| curve.points.len()).sum();
+        (points + self.marks.len() > 1 && points > 0)
+            .then(|| svg((WIDTH, PLOT_HEIGHT + legend.height()), draw))
     }
 
     fn draw_plot(&self, area: &Area) -> Drawn {
         let curves: Vec<_> = self.curves.iter().map(|curve| curve.points.clone()).collect();
-        let triangles = if (self.x.1, self.y.1) == (Scale::MeshSize, Scale::Log) {
+        let has_orders = self.curves.iter().any(|curve| curve.order.is_some());
+        let triangles = if has_orders && (self.x.1, self.y.1) == (Scale::MeshSize, Scale::Log) {
             slopes::triangles(&curves)
         } else {
             vec![]
         };
+        let bar = |curve: &Curve| {
+            let (&(x, y), bar) = curve.points.last().zip(curve.bar)?;
+            Some((curve.style, [(x, y - bar), (x, y + bar)]))
+        };
+        let bars: Vec<_> = self.curves.iter().filter_map(bar).collect();
         let points = || curves.iter().flatten();
         let xs: Vec<f64> =
             points().map(|point| point.0).chain(self.marks.iter().map(|mark| mark.1)).collect();
         let ys: Vec<f64> = points()
             .chain(triangles.iter().flat_map(|triangle| &triangle.corners))
+            .chain(bars.iter().flat_map(|(_, ends)| ends))
             .map(|point| point.1)
             .collect();
         let (x, y) = (Axis::around(self.x.1, &xs), Axis::around(self.y.1, &ys));
         let heights = y.range.clone();
 
         let centred = |size| font(size).pos(Pos::new(HPos::Center, VPos::Center));
-        area.draw(&Text::new(clipped(&self.title, 60), (WIDTH as i32 / 2, 28), centred(36)))?;
+        draw_title(area, &self.title)?;
         let (plot, _) = area.split_vertically(PLOT_HEIGHT);
         let mut builder = ChartBuilder::on(&plot);
         builder.margin(12).margin_top(if self.marks.is_empty() { 60 } else { 84 }).margin_right(36);
         let mut chart = builder
             .x_label_area_size(84)
-            .y_label_area_size(62 + 14 * y.longest_label() as u32)
+            .y_label_area_size(62 + 15 * y.longest_label() as u32)
             .build_cartesian_2d(x, y)?;
         let mut mesh = chart.configure_mesh();
         mesh.x_desc(clipped(&self.x.0, 50))
-            .y_desc(clipped(&self.y.0, 36))
-            .label_style(font(30))
-            .axis_desc_style(font(32));
+            .y_desc(clipped(&self.y.0, 42))
+            .label_style(font(32))
+            .axis_desc_style(font(34));
         mesh.bold_line_style(RGBColor(225, 225, 225)).draw()?;
 
         for (k, (_, place)) in self.marks.iter().enumerate() {
@@ -140,34 +152,13 @@ impl Chart {
                 font(28).pos(Pos::new(HPos::Left, VPos::Center)),
             ))?;
         }
+        for (style, ends) in bars {
+            style.draw_bar(area, ends.map(|end| chart.backend_coord(&end)))?;
+        }
         self.curves.iter().try_for_each(|curve| {
             let pixels: Vec<_> =
                 curve.points.iter().map(|point| chart.backend_coord(point)).collect();
             curve.style.draw(area, &pixels, if pixels.len() > 40 { pixels.len() / 8 } else { 1 })
         })
     }
-
-    fn draw_legend(&self, area: &Area, rows: usize) -> Drawn {
-        let style = font(28).pos(Pos::new(HPos::Left, VPos::Center));
-        let place = |k: usize| {
-            (
-                24 + (k / rows) as i32 * (WIDTH as i32 / 2 - 8),
-                (PLOT_HEIGHT + 20 + LEGEND_ROW * (k % rows) as u32) as i32,
-            )
-        };
-        for (k, curve) in self.curves.iter().enumerate() {
-            let (x, y) = place(k);
-            curve.style.draw_sample(area, (x, y))?;
-            area.draw(&Text::new(clipped(&curve.label, 2 * SHORT_LABEL), (x + 72, y), &style))?;
-        }
-        self.marks.iter().enumerate().try_for_each(|(k, (label, _))| {
-            let (x, y) = place(self.curves.len() + k);
-            area.draw(&Text::new(mark_letter(k), (x + 24, y), &style))?;
-            area.draw(&Text::new(clipped(label, SHORT_LABEL), (x + 72, y), &style))
-        })
-    }
-}
-
-fn mark_letter(index: usize) -> String {
-    char::from(b'a' + (index % 26) as u8).into()
 }

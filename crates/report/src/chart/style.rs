@@ -54,6 +54,13 @@ impl Style {
         )
     }
 
+    /// An error bar between two points, one above the other.
+    pub fn draw_bar(self, area: &Area, [(x, low), (_, high)]: [(i32, i32); 2]) -> Drawn {
+        let outline =
+            [(x - 9, low), (x + 9, low), (x, low), (x, high), (x - 9, high), (x + 9, high)];
+        area.draw(&PathElement::new(outline, COLOURS[self.kind % COLOURS.len()].stroke_width(2)))
+    }
+
     /// A legend's sample, which starts at a point.
     pub fn draw_sample(self, area: &Area, (x, y): (i32, i32)) -> Drawn {
         self.stroke(area, &[(x, y), (x + 62, y)], [(x + 31, y)].into_iter())

@@ -2,32 +2,34 @@
 
 use natconv_studies::analysis::{Audited, Class, audit};
 
+use super::printed::{self, counts, remark};
 use crate::chapter::Block;
 use crate::curves::grouped;
+use crate::digest::{FAIL, PASS};
 use crate::format::{scientific, signed_percent};
 use crate::frame::{CsvRow, inert};
 use crate::sheet::Sheet;
 use crate::table::Table;
-
-const NO_CAUSE: &str = "The cause is not known.";
 
 pub(super) fn add(sheet: &mut Sheet) {
     let cells = audit(sheet.study, sheet.results);
     let Some(published) = sheet.study.published.as_ref().filter(|_| !cells.is_empty()) else {
         return;
     };
-    let counts = |cells: &[&Audited]| {
-        Class::ALL.map(|class| cells.iter().filter(|cell| cell.class == class).count())
-    };
     sheet.summary.audit = counts(&cells.iter().collect::<Vec<_>>());
     sheet.csv("audit.csv", cells.iter().map(csv_row));
 
-    sheet.heading("Audit of the published tables");
+    let tables = grouped(&cells, |audited| audited.cell.table.clone());
+    sheet.open_heading("The published tables beside ours");
     sheet.add(Block::Text(format!(
-        "Source: {} A number is reproduced if ours is within 1 % of it.",
+        "Source: {} A number is reproduced ({PASS}) if ours is within 1 % of it, and otherwise not ({FAIL}). A dash is a cell that is empty in print, or that these runs do not compute.",
         published.source
     )));
-    let tables = grouped(&cells, |audited| audited.cell.table.clone());
+    for (_, cells) in &tables {
+        printed::add(sheet, cells);
+    }
+
+    sheet.heading("Audit, cell by cell");
     let mut overview = Table::new(
         "Published numbers by class",
         &[&["<table"], &Class::ALL.map(Class::name)[..]].concat(),
@@ -107,15 +109,6 @@ pub(super) fn add(sheet: &mut Sheet) {
             );
         }
         sheet.add(Block::Folded(table));
-    }
-}
-
-/// The reading under which a cell is reproduced, or what is known of why it is not.
-fn remark<'a>(audited: &Audited<'a>) -> Option<&'a str> {
-    match audited.class {
-        Class::OtherReading => audited.reading.map(|(reading, _)| &reading.note[..]),
-        Class::NotReproduced => Some(audited.cell.cause.as_deref().unwrap_or(NO_CAUSE)),
-        _ => None,
     }
 }
 

@@ -1,17 +1,117 @@
 //! Physical quantities beside their published values.
 
-use natconv_studies::analysis::Measured;
-use natconv_studies::{Benchmark, Run, Series};
+use natconv_studies::analysis::{Agreement, Compared, Measured, compared};
+use natconv_studies::{Benchmark, Quantity, Run, Series};
 
-use crate::format::{short, signed_percent, significant};
-use crate::sheet::Sheet;
+use crate::chart::Scale;
+use crate::curves::{Naming, Trace, charts_of, grouped, label_without};
+use crate::digest::{Comparison, FAIL, PASS, agreement_sentence};
+use crate::focus::Question;
+use crate::format::{rough_percent, short, signed_percent, significant, uncertain};
+use crate::sheet::{Plot, Sheet};
 use crate::table::Table;
+use crate::words::{label, point, subject};
 
 const HEADER: [&str; 8] =
     ["<quantity", "<scheme", "n", "value", "extrapolated", "published", "difference", "<source"];
 
-/// Beside the reference solution if there is one, and otherwise beside each finest level.
 pub(super) fn add(sheet: &mut Sheet) {
+    let all = compared(sheet.study, sheet.results);
+    let all: Vec<_> = all
+        .into_iter()
+        .filter_map(|own| Some((own, own.ours.run.quantity(&own.benchmark.quantity)?)))
+        .collect();
+    let comparisons: Vec<_> = all.iter().map(|(own, quantity)| comparison(own, quantity)).collect();
+    sheet.heading("Beside published values");
+    let sentence = match (&all[..], &comparisons[..]) {
+        ([(_, quantity)], [only]) => only_sentence(quantity, only),
+        _ => agreement_sentence(&comparisons.iter().collect::<Vec<_>>()),
+    };
+    sheet.answers.extend(sentence.map(|sentence| (Question::Benchmarks, sentence)));
+    sheet.summary.digest.comparisons = comparisons;
+    if all.len() > 1 {
+        add_distances(sheet, &all);
+    }
+    add_table(sheet);
+}
+
+/// A quantity at its point of the sweep.
+fn name(compared: &Compared, quantity: &Quantity) -> String {
+    [vec![label(quantity)], point(compared.ours.series)].concat().join(", ")
+}
+
+fn comparison(compared: &Compared, quantity: &Quantity) -> Comparison {
+    let Compared { benchmark, ours, .. } = compared;
+    let (agreement, difference) = (compared.agreement(), compared.difference());
+    let word = match agreement {
+        Agreement::Agrees => format!("{PASS} agrees"),
+        Agreement::Disagrees => format!("{FAIL} disagrees"),
+        _ => "? not judged".into(),
+    };
+    let verdict =
+        word + &difference.map_or(String::new(), |own| format!(" ({})", rough_percent(own)));
+    let is_plain = benchmark.text.chars().all(|c| c.is_ascii_digit() || "-.".contains(c));
+    let is_penalised = ours.series.penalty != "0" || ours.series.has_diffusion();
+    let scheme = if is_penalised {
+        label_without(ours.series, |_| true)
+    } else {
+        ours.series.elements.clone()
+    };
+    Comparison {
+        quantity: name(compared, quantity),
+        run: format!("{scheme}, n = {}", ours.run.level),
+        ours: uncertain(ours).unwrap_or("no value".into()),
+        published: if is_plain { benchmark.text.clone() } else { short(benchmark.value, 9) },
+        source: benchmark.source.clone(),
+        agreement,
+        difference,
+        verdict,
+    }
+}
+
+fn only_sentence(quantity: &Quantity, only: &Comparison) -> Option<String> {
+    let gap = only.difference.map(rough_percent);
+    let relation = match only.agreement {
+        Agreement::Agrees => "agrees with".into(),
+        Agreement::Disagrees => {
+            format!("disagrees{} with", gap.map_or(String::new(), |gap| format!(" by {gap}")))
+        }
+        _ => format!("lies {} from", gap?),
+    };
+    let Comparison { ours, published, .. } = only;
+    let place = only.quantity.strip_prefix(&format!("{}, ", label(quantity)));
+    let place = place.map_or(String::new(), |point| format!(" at {point}"));
+    Some(format!(
+        "{}{place} is {ours}, which {relation} the published or exact {published}.",
+        subject(quantity)
+    ))
+}
+
+fn add_distances(sheet: &mut Sheet, all: &[(Compared, Quantity)]) {
+    let names = grouped(all, |(compared, quantity)| name(compared, quantity));
+    let trace = |((compared, quantity), has_twin): (&(Compared, Quantity), bool)| {
+        let distance = |run: &Run| {
+            let value = sheet.results.value(run, &quantity.name).ok()?.value;
+            Some((run.task.h(), (value / compared.benchmark.value - 1.0).abs()))
+        };
+        let source = has_twin.then(|| compared.benchmark.source.clone());
+        let member =
+            point(compared.ours.series).into_iter().chain(source).collect::<Vec<_>>().join(", ");
+        let naming = match member.is_empty() {
+            true => Naming::alone(&label(quantity)),
+            false => Naming { family: label(quantity), member, label: name(compared, quantity) },
+        };
+        Trace::new(naming, compared.ours.series.runs.iter().filter_map(distance).collect())
+    };
+    let flagged =
+        names.iter().flat_map(|(_, twins)| twins.iter().map(|&own| (own, twins.len() > 1)));
+    let axes = [("mesh size h", Scale::MeshSize), ("relative difference", Scale::Log)];
+    let charts = charts_of("Distance from the published value", axes, flagged.map(trace).collect());
+    sheet.plot(Plot::Distance, "", &[], charts);
+}
+
+/// Beside the reference solution if there is one, and otherwise beside each finest level.
+fn add_table(sheet: &mut Sheet) {
     let Sheet { study, results, .. } = *sheet;
     let references = study.references().into_iter();
     let mut best: Vec<_> =

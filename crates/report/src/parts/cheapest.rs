@@ -3,11 +3,13 @@
 use natconv_studies::analysis::Measured;
 use natconv_studies::{Quantity, Run, Series};
 
+use super::plots::Plots;
 use crate::chapter::Block;
 use crate::chart::{Scale, extremes};
-use crate::curves::{chart_of_series, grouped};
-use crate::format::{significant, with_uncertainty};
-use crate::sheet::Sheet;
+use crate::curves::{grouped, series_traces};
+use crate::focus::{Question, has_rivals, is_own, method};
+use crate::format::{raised, significant, with_uncertainty};
+use crate::sheet::{Plot, Sheet};
 use crate::table::Table;
 
 const QUANTITIES: [&str; 3] = ["u_l2", "theta_l2", "p_l2"];
@@ -36,24 +38,17 @@ impl Yardstick {
     }
 }
 
-/// Pressure diffusion makes another method of the same elements.
-fn family(series: &Series) -> String {
-    format!("{}{}", series.elements, if series.has_diffusion() { " with δ" } else { "" })
-}
-
 /// The errors; or without any, where families compete, the first own quantity and the first of all.
 fn compared(sheet: &Sheet) -> Vec<Yardstick> {
     let Sheet { study, results, .. } = *sheet;
     let errors = QUANTITIES.into_iter().filter_map(|name| study.series[0].runs[0].quantity(name));
     let errors: Vec<Yardstick> =
         errors.map(|quantity| Yardstick { quantity, best: None }).collect();
-    let is_one_family =
-        study.series.iter().all(|series| family(series) == family(&study.series[0]));
-    if !errors.is_empty() || is_one_family || !study.swept.is_empty() {
+    if !errors.is_empty() || !has_rivals(study) {
         return errors;
     }
     let all = study.quantities();
-    let own = all[1..].iter().find(|quantity| quantity.name == quantity.description);
+    let own = all[1..].iter().find(|quantity| is_own(quantity));
     let against_best = |quantity: &Quantity| {
         let finest = study
             .series
@@ -70,31 +65,34 @@ fn compared(sheet: &Sheet) -> Vec<Yardstick> {
 }
 
 pub(super) fn add_charts(sheet: &mut Sheet) {
-    for yardstick in compared(sheet) {
-        let name = &yardstick.quantity.name;
-        let description = yardstick.description();
-        let (title, axis) = match yardstick.best {
-            Some(_) => (format!("The {description}"), &description),
-            None => (description.clone(), name),
-        };
-        let axes = [("CPU seconds of the solve", Scale::Log), (&axis[..], Scale::Log)];
-        let chart =
-            chart_of_series(sheet.study, &format!("{title} for its cost"), axes, |series| {
-                series.runs.iter().filter_map(|run| yardstick.outlay(sheet, run)).collect()
-            });
-        sheet.chart(&format!("accuracy {name}"), chart);
-    }
+    let yardsticks = compared(sheet);
+    let traces = |yardstick: &Yardstick| {
+        series_traces(sheet.study, |series| {
+            series.runs.iter().filter_map(|run| yardstick.outlay(sheet, run)).collect()
+        })
+    };
+    let all = yardsticks.iter().map(|own| (&own.quantity, Scale::Log, traces(own))).collect();
+    let plots = Plots {
+        y: yardsticks
+            .iter()
+            .any(|own| own.best.is_some())
+            .then_some("distance from the surest value"),
+        ..Plots::new(Plot::Accuracy, ("CPU seconds of the solve".into(), Scale::Log))
+    };
+    plots.add(sheet, all, |chart, _| {
+        chart.title = match chart.title.split_once(", ") {
+            Some((what, scheme)) => format!("{what} against cost, {scheme}"),
+            None => format!("{} against cost", chart.title),
+        }
+    });
 }
 
 /// Only where element families compete on one problem.
 pub(super) fn add(sheet: &mut Sheet) {
-    if sheet.study.is_inf_sup() {
+    if sheet.study.is_inf_sup() || !has_rivals(sheet.study) {
         return;
     }
-    let families = grouped(&sheet.study.series, |series| family(series));
-    if families.len() < 2 || !sheet.study.swept.is_empty() {
-        return;
-    }
+    let families = grouped(&sheet.study.series, |series| method(series));
     sheet.heading("Cost at equal accuracy");
     for (index, yardstick) in compared(sheet).into_iter().enumerate() {
         let (table, winners) = cheapest(sheet, &families, &yardstick);
@@ -103,17 +101,18 @@ pub(super) fn add(sheet: &mut Sheet) {
             continue;
         }
 
-        let claim = |wins: &[(String, String)]| match wins {
-            [first, .., last] => format!("{} from {} down to {}", first.0, first.1, last.1),
-            _ => format!("{} at {}", wins[0].0, wins[0].1),
-        };
-        let claims: Vec<String> = winners.chunk_by(|a, b| a.0 == b.0).map(claim).collect();
         let sentence = format!(
             "For a given {}, the cheapest family is {}.",
             yardstick.description(),
-            claims.join(", and ")
+            claims(&winners, |exponent| format!("1e{exponent}"))
         );
         if index == 0 && sheet.study.series[0].runs[0].task.is_nonlinear() {
+            if yardstick.best.is_none() {
+                let claims = claims(&winners, |exponent| format!("10{}", raised(exponent)));
+                let answer =
+                    format!("For a given {}, the cheapest is {claims}.", yardstick.description());
+                sheet.answers.insert(0, (Question::Cost, answer));
+            }
             sheet.finding(sentence);
             sheet.main_table(table);
         } else {
@@ -123,12 +122,23 @@ pub(super) fn add(sheet: &mut Sheet) {
     }
 }
 
-/// The table, and the winning family at each target.
+/// Which family wins at which targets. `target` writes one from its exponent.
+fn claims(winners: &[(String, i32)], target: impl Fn(i32) -> String) -> String {
+    let claim = |wins: &[(String, i32)]| match wins {
+        [first, .., last] => {
+            format!("{} from {} down to {}", first.0, target(first.1), target(last.1))
+        }
+        _ => format!("{} at {}", wins[0].0, target(wins[0].1)),
+    };
+    winners.chunk_by(|a, b| a.0 == b.0).map(claim).collect::<Vec<_>>().join(", and ")
+}
+
+/// The table, and the winning family at each target's exponent.
 fn cheapest(
     sheet: &Sheet,
     families: &[(String, Vec<&Series>)],
     yardstick: &Yardstick,
-) -> (Table, Vec<(String, String)>) {
+) -> (Table, Vec<(String, i32)>) {
     let quantity = &yardstick.quantity.name;
     let runs: Vec<_> = sheet
         .study
@@ -152,7 +162,7 @@ fn cheapest(
     }
     let best = |target: f64, family: Option<&str>| {
         let enough = runs.iter().filter(|(series, _, (_, error))| {
-            *error <= target && family.is_none_or(|family| family == self::family(series))
+            *error <= target && family.is_none_or(|family| family == method(series))
         });
         enough.min_by(|a, b| a.2.0.total_cmp(&b.2.0))
     };
@@ -168,10 +178,8 @@ fn cheapest(
         let seconds = families.iter().map(|(family, _)| {
             best(target, Some(family)).map_or("–".into(), |run| significant(run.2.0, 2))
         });
-        table.add_row(
-            [label.clone(), series.label(), run.level.to_string()].into_iter().chain(seconds),
-        );
-        winners.push((family(series), label));
+        table.add_row([label, series.label(), run.level.to_string()].into_iter().chain(seconds));
+        winners.push((method(series), exponent));
     }
     (table, winners)
 }

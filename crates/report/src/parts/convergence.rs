@@ -7,15 +7,15 @@ use std::collections::BTreeMap;
 use natconv_studies::analysis::{Measured, NoOrder, measured};
 use natconv_studies::{Quantity, Sequence};
 
+use super::plots::Plots;
 use crate::chart::Scale;
-use crate::curves::{MOST_PLOTS, Naming, chart_along, grouped};
+use crate::curves::{Naming, grouped, sequence_traces, size_axis, values};
 use crate::format::{mesh_size, order, scientific};
-use crate::sheet::Sheet;
+use crate::sheet::{Plot, Sheet};
 use crate::table::Table;
+use crate::words::size;
 
 const MOST_COLUMN_PAIRS: usize = 6;
-/// Up to this many curves share one plot, whatever their families.
-const SHARED_PLOT: usize = 8;
 
 pub(super) fn add(sheet: &mut Sheet) {
     let Sheet { study, results, .. } = *sheet;
@@ -26,15 +26,14 @@ pub(super) fn add(sheet: &mut Sheet) {
     let mut errors = study.quantities();
     errors.retain(Quantity::is_error);
     let families = grouped(&sequences, |sequence| Naming::of_sequence(study, sequence).family);
-    let everything = [(String::new(), sequences.iter().collect())];
-    let plotted = if sequences.len() <= SHARED_PLOT { &everything[..] } else { &families[..] };
     sheet.heading("Errors");
-    for (family, members) in plotted.iter().take(MOST_PLOTS) {
-        for quantity in &errors {
-            let chart =
-                chart_along(study, results, members.iter().copied(), (quantity, Scale::Log));
-            sheet.chart(&format!("error {} {family}", quantity.name), chart);
-        }
+    if sequences.iter().any(|sequence| sequence.members.len() > 1) {
+        let traces = |own| (own, Scale::Log, sequence_traces(study, results, own, values));
+        Plots::new(Plot::Error, size_axis(study)).add(
+            sheet,
+            errors.iter().map(traces).collect(),
+            |_, _| {},
+        );
     }
     for (family, members) in &families {
         for quantity in &errors {
@@ -47,9 +46,10 @@ pub(super) fn add(sheet: &mut Sheet) {
 
 fn table(sheet: &Sheet, family: &str, members: &[&Sequence], quantity: &Quantity) -> Table {
     let Sheet { study, results, .. } = *sheet;
-    let size = study.orders_in.map_or("h", |parameter| &study.swept[parameter]);
-    let mut table =
-        Table::new(format!("{} ({}), {family}", quantity.description, quantity.name), &[size]);
+    let mut table = Table::new(
+        format!("{} ({}), {family}", quantity.description, quantity.name),
+        &[size(study)],
+    );
     // From the largest size down, which is the order of a positive number's bits.
     let mut rows: BTreeMap<Reverse<u64>, Vec<Option<Measured>>> = BTreeMap::new();
     for (column, sequence) in members.iter().enumerate() {

@@ -2,11 +2,12 @@
 
 use natconv_studies::{Finished, Run, Series};
 
+use super::contest::{Contest, add_printed};
 use crate::chapter::Block;
 use crate::chart::Scale;
-use crate::curves::{chart_of_series, grouped};
-use crate::format::{count, memory, significant};
-use crate::sheet::Sheet;
+use crate::curves::{charts_of, series_traces};
+use crate::format::{count, memory, seconds, significant};
+use crate::sheet::{Plot, Sheet};
 use crate::table::Table;
 
 const COST_HEADER: [&str; 7] =
@@ -29,17 +30,28 @@ fn cost_cells(run: &Run, Finished { cost, memory: peak, .. }: &Finished) -> [Str
 
 pub(super) fn add(sheet: &mut Sheet) {
     let Sheet { study, results, .. } = *sheet;
+    // Each pair has a constant of its own, so none is a cheaper way to another's.
+    let contest = Contest::of(study, results).filter(|_| !study.is_inf_sup());
+    if let Some(contest) = &contest {
+        add_printed(sheet, contest);
+    }
     sheet.heading("Cost");
     let point = |run: &Run| {
         Some((run.task.unknowns() as f64, results.of(run).ok()?.cost.solver_cpu_seconds()))
     };
     let axes = [("unknowns", Scale::Log), ("CPU seconds of the solve", Scale::Log)];
     let points = |series: &Series| series.runs.iter().filter_map(point).collect();
-    sheet.chart("cost", chart_of_series(study, "Cost against size", axes, points));
-    // Each pair has a constant of its own, so none is a cheaper way to another's.
+    sheet.plot(
+        Plot::Cost,
+        "",
+        &[],
+        charts_of("Cost against size", axes, series_traces(study, points)),
+    );
     if !study.is_inf_sup() {
         super::cheapest::add_charts(sheet);
-        compare_families(sheet);
+    }
+    if let Some(contest) = &contest {
+        compare_families(sheet, contest);
     }
 
     let mut table =
@@ -60,26 +72,8 @@ pub(super) fn add(sheet: &mut Sheet) {
     sheet.add(Block::Folded(table));
 }
 
-/// On the finest level that every series has, among series that differ in their elements alone.
-fn compare_families(sheet: &mut Sheet) {
-    let Sheet { study, results, .. } = *sheet;
-    let is_shared = |level: &usize| {
-        study.series.iter().all(|series| series.runs.iter().any(|run| run.level == *level))
-    };
-    let Some(level) = study.series[0].runs.iter().rev().map(|run| run.level).find(is_shared) else {
-        return;
-    };
-    let costed = study.series.iter().enumerate().filter_map(|(index, series)| {
-        let run = series.runs.iter().find(|run| run.level == level)?;
-        Some((index, series, run, results.of(run).ok()?))
-    });
-    let mut laws = grouped(costed, |(_, series, ..)| {
-        [vec![series.penalty.clone()], series.qualifiers()].concat().join(", ")
-    });
-    laws.retain(|(_, members)| members.len() > 1);
-    if laws.is_empty() {
-        return;
-    }
+fn compare_families(sheet: &mut Sheet, Contest { level, laws }: &Contest) {
+    let (study, level) = (sheet.study, *level);
     let timings = study.published.as_ref().map_or(&[][..], |published| &published.timings);
     let printed = |index: usize| {
         timings.iter().find(|cell| cell.series == Some(index) && cell.level == level)?.printed
@@ -90,7 +84,7 @@ fn compare_families(sheet: &mut Sheet) {
         [&["<γ", "<elements"], &COST_HEADER[..], &["ratio", "printed s", "printed ratio"]].concat();
     let header = &header[..header.len() - if has_printed { 0 } else { 2 }];
     let mut table = Table::new(format!("Element families on one mesh, n = {level}"), header);
-    for (law, members) in &laws {
+    for (law, members) in laws {
         for (position, &(index, series, run, finished)) in members.iter().enumerate() {
             let ratio = |own: Option<f64>, first: Option<f64>| {
                 own.zip(first)
@@ -102,13 +96,7 @@ fn compare_families(sheet: &mut Sheet) {
                     Some(finished.cost.solver_cpu_seconds()),
                     Some(members[0].3.cost.solver_cpu_seconds()),
                 ),
-                printed(index).map_or(String::new(), |seconds| {
-                    if seconds < 1e3 {
-                        significant(seconds, 3)
-                    } else {
-                        count(seconds.round() as u64)
-                    }
-                }),
+                printed(index).map_or(String::new(), seconds),
                 ratio(printed(index), printed(members[0].0)),
             ];
             table.add_row(

@@ -4,7 +4,8 @@ use natconv_studies::{Finished, Route, Run};
 
 use crate::chapter::Block;
 use crate::format::short;
-use crate::picture::{Subject, picture};
+use crate::math::symbol;
+use crate::picture::Subject;
 use crate::sheet::Sheet;
 
 pub(super) fn add(sheet: &mut Sheet) {
@@ -38,7 +39,8 @@ pub(super) fn add(sheet: &mut Sheet) {
     for (subject, series, run, snapshot) in shown {
         let name = subject.name(snapshot);
         let title = format!("{name}{slice}, {}, n = {}", series.label(), run.level);
-        sheet.figure(name, &title, picture(snapshot, subject, &title));
+        let figure = sheet.picture(name, &title, snapshot, subject);
+        sheet.portrait.get_or_insert(figure);
     }
     add_shown(sheet);
 }
@@ -55,15 +57,13 @@ fn add_shown(sheet: &mut Sheet) {
             run.level
         )));
         for frame in frames.iter().chain([last]) {
-            let title = run
-                .task
-                .steps()
-                .map_or(name.clone(), |_| format!("{name} at t = {}", short(frame.time, 4)));
-            sheet.figure(
-                &format!("field {name}"),
-                &title,
-                picture(frame, Subject::Shown(place), &title),
-            );
+            let time = run.task.steps().map(|_| format!(" at t = {}", short(frame.time, 4)));
+            let title = format!("The field {}{}", symbol(name), time.unwrap_or_default());
+            let figure =
+                sheet.picture(&format!("field {name}"), &title, frame, Subject::Shown(place));
+            if place == 0 {
+                sheet.portrait = Some(figure);
+            }
         }
     }
 }

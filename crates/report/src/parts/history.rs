@@ -1,12 +1,13 @@
 //! Nusselt numbers, a study's own quantities and its points over time.
 
-use natconv_studies::{Quantity, Run, Series};
+use natconv_studies::{Quantity, Run};
 
+use super::plots::Plots;
 use crate::chart::Scale;
-use crate::curves::chart_of_series;
+use crate::curves::run_traces;
 use crate::format::{scientific, short};
 use crate::records::series_row;
-use crate::sheet::Sheet;
+use crate::sheet::{Plot, Sheet};
 
 /// A plot shows at most about this many steps of a run.
 const PLOTTED_STEPS: usize = 600;
@@ -35,17 +36,32 @@ pub(super) fn add(sheet: &mut Sheet) {
     });
     sheet.csv("history.csv", rows);
 
-    sheet.heading("Over time, on the finest level");
-    for (place, quantity) in followed.iter().enumerate() {
-        let axes = [("time t", Scale::Linear), (&quantity.name[..], Scale::Linear)];
-        let chart = chart_of_series(study, &quantity.description, axes, |series: &Series| {
-            let steps = series.runs.last().map_or(&[][..], history);
-            let plotted = steps.iter().step_by(steps.len() / PLOTTED_STEPS + 1);
-            plotted
-                .map(|(time, values)| (*time, values[place]))
-                .filter(|point| point.1.is_finite())
-                .collect()
-        });
-        sheet.chart(&format!("history {}", quantity.name), chart);
+    sheet.heading("Over time");
+    let traces = |(place, quantity)| {
+        let points = |run: &Run| {
+            let all = history(run).iter().map(|(time, values)| (*time, values[place]));
+            thinned(&all.filter(|point: &(f64, f64)| point.1.is_finite()).collect::<Vec<_>>())
+        };
+        (quantity, Scale::Linear, run_traces(study, |series| series.runs.last(), points))
+    };
+    let all = followed.iter().enumerate().map(traces).collect();
+    Plots::new(Plot::History, ("time t".into(), Scale::Linear)).add(sheet, all, |chart, _| {
+        if study.series.len() > 1 {
+            chart.title += ", on the finest level";
+        }
+    });
+}
+
+/// The lowest and the highest of each stretch, so that a quick oscillation keeps its envelope.
+fn thinned(points: &[(f64, f64)]) -> Vec<(f64, f64)> {
+    let mut kept = Vec::new();
+    for stretch in points.chunks(2 * points.len() / PLOTTED_STEPS + 1) {
+        let by_height = |a: &&(f64, f64), b: &&(f64, f64)| a.1.total_cmp(&b.1);
+        kept.extend(
+            stretch.iter().min_by(by_height).into_iter().chain(stretch.iter().max_by(by_height)),
+        );
     }
+    kept.sort_by(|a: &(f64, f64), b| a.0.total_cmp(&b.0));
+    kept.dedup();
+    kept
 }

@@ -1,13 +1,86 @@
-//! What the page opens with: each value with its uncertainty, and the warnings about the study.
+//! The table under the answer: the observed orders, or each value with its uncertainty.
 
-use natconv_studies::analysis::Measured;
+use std::collections::HashMap;
+
+use natconv_studies::analysis::{Judgement, MARGIN, Measured, measured, verdicts};
 
 use crate::chapter::Block;
-use crate::format::{printable, significant, with_uncertainty};
+use crate::curves::Naming;
+use crate::digest::{FAIL, PASS};
+use crate::focus::Question;
+use crate::format::{order, uncertain};
 use crate::sheet::Sheet;
 use crate::table::Table;
+use crate::words::{label, size};
+
+/// A longer table would push the rest of the page out of sight.
+const MOST_ROWS: usize = 14;
 
 pub(super) fn add(sheet: &mut Sheet) {
+    let question = sheet.focus.question;
+    let tables = [
+        (orders(sheet), question == Question::Orders),
+        (
+            values(sheet),
+            !matches!(question, Question::Orders | Question::Cost | Question::Benchmarks),
+        ),
+    ];
+    for (table, is_asked) in tables.into_iter().filter(|(table, _)| !table.rows.is_empty()) {
+        let is_open = is_asked && table.rows.len() <= MOST_ROWS;
+        if is_asked && !is_open && question != Question::Orders {
+            let name = label(&sheet.focus.quantity);
+            let mut main = Table {
+                caption: "The main quantity, with a bound on its error".into(),
+                ..table.clone()
+            };
+            main.rows.retain(|row| row[0] == name);
+            if (2..=MOST_ROWS).contains(&main.rows.len()) {
+                sheet.add(Block::Table(main));
+            }
+        }
+        sheet.add(if is_open { Block::Table(table) } else { Block::Folded(table) });
+    }
+    sheet.lead = sheet.blocks.len();
+}
+
+/// Of each error, and of any other quantity whose order is expected.
+fn orders(sheet: &Sheet) -> Table {
+    let Sheet { study, results, .. } = *sheet;
+    let verdicts = verdicts(study, results);
+    let mut quantities = study.quantities();
+    quantities.retain(|quantity| {
+        quantity.is_error() || verdicts.iter().any(|own| own.expectation.quantity == quantity.name)
+    });
+    let outcomes: HashMap<_, _> = verdicts
+        .iter()
+        .map(|own| ((std::ptr::from_ref(own.run), &own.expectation.quantity), own.outcome))
+        .collect();
+    let headings: Vec<String> = quantities.iter().map(label).collect();
+    let header: Vec<&str> =
+        ["<scheme"].into_iter().chain(headings.iter().map(String::as_str)).collect();
+    let mut table = Table::new(format!("The last observed orders in {}", size(study)), &header);
+    for sequence in study.sequences() {
+        let cell = |name: &String| {
+            let last = measured(study, results, &sequence, name).pop();
+            let observed = last.and_then(|last| last.order().ok()).map_or("–".into(), order);
+            match outcomes.get(&(std::ptr::from_ref(sequence.finest()), name)) {
+                Some(Judgement::Met) => format!("{PASS} {observed}"),
+                Some(_) => format!("{FAIL} {observed}"),
+                None => observed,
+            }
+        };
+        let cells: Vec<String> = quantities.iter().map(|quantity| cell(&quantity.name)).collect();
+        if sequence.members.len() > 1 && !cells.is_empty() {
+            table.add_row([Naming::of_sequence(study, &sequence).label].into_iter().chain(cells));
+        }
+    }
+    if !verdicts.is_empty() {
+        table.add_note(&format!("An expected order or its lower bound is met within {MARGIN} ({PASS}), or missed ({FAIL})."));
+    }
+    table
+}
+
+fn values(sheet: &Sheet) -> Table {
     let Sheet { study, results, .. } = *sheet;
     let mut table = Table::new(
         "The finest values, each with a bound on its error",
@@ -17,41 +90,21 @@ pub(super) fn add(sheet: &mut Sheet) {
     // With `orders_in` each level has a sequence, and the finest has the best value.
     let finest = sequences.iter().filter_map(|sequence| sequence.members.last().copied());
     let finest: Vec<_> = finest.filter(|(series, place)| place + 1 == series.runs.len()).collect();
-    for &(series, place) in &finest {
-        for quantity in series.runs[place].quantities() {
-            let entry = Measured::new(study, results, (series, place), &quantity);
-            let (Ok(value), Some(uncertainty)) = (entry.value, entry.uncertainty) else { continue };
-            let shown = uncertainty.map_or_else(
-                |reason| {
-                    table.add_note(&format!("A value with ± ? has no uncertainty: {reason}."));
-                    format!("{} ± ?", significant(value, 4))
-                },
-                |uncertainty| with_uncertainty(value, uncertainty),
-            );
-            table.add_row([
-                quantity.description,
-                shown,
-                series.label(),
-                entry.run.level.to_string(),
-            ]);
+    let mut quantities = study.quantities();
+    quantities.retain(|quantity| !quantity.is_error() && !quantity.is_count());
+    quantities.sort_by_key(|quantity| quantity.name != sheet.focus.quantity.name);
+    for quantity in &quantities {
+        for &(series, place) in &finest {
+            let Some(own) = series.runs[place].quantity(&quantity.name) else { continue };
+            let entry = Measured::new(study, results, (series, place), &own);
+            let Some(shown) = uncertain(&entry) else { continue };
+            if entry.bound().is_none() {
+                let reason = entry.uncertainty.and_then(Result::err);
+                let reason = reason.map_or("that takes three levels".into(), |own| own.to_string());
+                table.add_note(&format!("A value with ± ? has no uncertainty: {reason}."));
+            }
+            table.add_row([label(quantity), shown, series.label(), entry.run.level.to_string()]);
         }
     }
-    if !table.rows.is_empty() {
-        sheet.add(Block::Table(table));
-    }
-    for warning in study.warnings.iter().flat_map(|warnings| &warnings.mistakes) {
-        sheet.add(Block::Text(printable(&format!("Warning: {warning}."))));
-    }
-    if finest
-        .iter()
-        .any(|(series, place)| super::warnings::has_not_settled(results, &series.runs[*place]))
-    {
-        sheet.add(Block::Text("Warning: a flow did not settle, so its steady state may not be the one that nature picks. The runs are listed below.".into()));
-    }
-    if finest.iter().any(|(series, place)| {
-        super::warnings::growth_rate(results, &series.runs[*place]).is_some()
-    }) {
-        sheet.add(Block::Text("Warning: a steady state is unstable, so nature would not keep it. `time: steady` gives the one that it picks. The runs are listed below.".into()));
-    }
-    sheet.lead = sheet.blocks.len();
+    table
 }

@@ -3,10 +3,10 @@
 use natconv_studies::{Line, Run};
 
 use crate::chart::{Curve, Scale, Style};
-use crate::curves::chart_of_series;
+use crate::curves::{charts_of, run_traces};
 use crate::format::{scientific, short};
 use crate::records::series_row;
-use crate::sheet::Sheet;
+use crate::sheet::{Plot, Sheet};
 
 pub(super) fn add(sheet: &mut Sheet) {
     let Sheet { study, results, .. } = *sheet;
@@ -23,7 +23,7 @@ pub(super) fn add(sheet: &mut Sheet) {
             .map(|(k, &value)| (k as f64 / (samples.len() - 1) as f64, value))
             .collect()
     };
-    // The plots show the middle level, where schemes still differ to the eye.
+    // Several schemes are shown on the middle level, where they still differ to the eye.
     let level = study.series[0].runs[study.series[0].runs.len() / 2].level;
     sheet.heading("Along lines");
     let lines = study.series[0].runs[0].lines.iter().map(|(_, line)| line).enumerate();
@@ -36,17 +36,28 @@ pub(super) fn add(sheet: &mut Sheet) {
                 .map(|(share, value)| (start + share * (end - start), value))
                 .collect()
         };
-        let sampled = line.name();
-        let axes = [(name, Scale::Linear), (&sampled[..], Scale::Linear)];
-        let mut chart =
-            chart_of_series(study, &format!("{} at n = {level}", line.name()), axes, |series| {
-                series.at_level(level).map_or(vec![], points)
-            });
+        let field = match line.field.symbol() {
+            "p" => "pressure".into(),
+            "theta" => "temperature".into(),
+            component => format!("velocity {component}"),
+        };
+        let level_words =
+            if study.series.len() > 1 { format!(" at n = {level}") } else { String::new() };
+        let title = format!("The {field} along {}{level_words}", line.place);
+        let traces = run_traces(study, |series| series.at_level(level), points);
+        let mut charts =
+            charts_of(&title, [(name, Scale::Linear), (&field, Scale::Linear)], traces);
         if let [(_, reference)] = study.references()[..] {
-            let label = format!("reference, n = {}", reference.level);
-            chart.curves.push(Curve { label, style: Style::TARGET, points: points(reference) });
+            charts.iter_mut().for_each(|chart| {
+                chart.curves.push(Curve {
+                    label: format!("reference, n = {}", reference.level),
+                    style: Style::TARGET,
+                    points: points(reference),
+                    ..Curve::default()
+                })
+            });
         }
-        sheet.chart(&format!("line {}", line.name()), chart);
+        sheet.plot(Plot::Line, &line.name(), &[], charts);
     }
 
     let rows = lines.flat_map(|(index, line)| {
@@ -69,7 +80,7 @@ pub(super) fn add(sheet: &mut Sheet) {
 fn abscissa(line: &Line) -> (&'static str, [f64; 2]) {
     let [from, to] = &line.ends;
     match (0..from.len()).filter(|&axis| from[axis] != to[axis]).collect::<Vec<_>>()[..] {
-        [axis] => (["x", "y", "z"][axis], [from[axis], to[axis]]),
+        [axis] => (["position x", "position y", "position z"][axis], [from[axis], to[axis]]),
         _ => ("distance along the line", [0.0, line.length()]),
     }
 }

@@ -1,8 +1,10 @@
 //! The parts of a study's report, in the order of its page.
 
+mod answer;
 mod audit;
 mod benchmarks;
 mod cheapest;
+mod contest;
 mod convergence;
 mod cost;
 mod fields;
@@ -11,6 +13,8 @@ mod lead;
 mod lines;
 mod modes;
 mod physical;
+mod plots;
+mod printed;
 mod sweep;
 mod verdicts;
 mod warnings;
@@ -32,4 +36,5 @@ pub(crate) fn add_all(sheet: &mut Sheet) {
     audit::add(sheet);
     cost::add(sheet);
     cheapest::add(sheet);
+    answer::add(sheet);
 }

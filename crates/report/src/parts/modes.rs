@@ -1,20 +1,26 @@
 //! Eigenvalues and their modes: of a steady flow, and of a pair of elements.
 
+use natconv_studies::analysis::measured;
 use natconv_studies::{Run, Series};
 
 use crate::chapter::Block;
 use crate::chart::Scale;
-use crate::curves::chart_of_series;
+use crate::curves::{Naming, charts_of, last_order, series_traces};
+use crate::focus::Question;
 use crate::format::{scientific, short};
-use crate::picture::{Subject, picture};
+use crate::picture::Subject;
 use crate::records::series_row;
-use crate::sheet::Sheet;
+use crate::sheet::{Plot, Sheet};
+use crate::words::listed;
 
 /// The plot shows this many eigenvalues of a run, with their conjugates.
 const PLOTTED: usize = 20;
+/// An inf-sup constant is said to fall from this order on, halfway between holding and falling like h.
+const FALLING: f64 = 0.5;
 
 pub(super) fn add(sheet: &mut Sheet) {
     if sheet.study.is_inf_sup() {
+        add_inf_sup_answer(sheet);
         add_pressures(sheet);
     } else {
         add_spectrum(sheet);
@@ -56,31 +62,60 @@ fn add_spectrum(sheet: &mut Sheet) {
         } else {
             String::new()
         };
-        sheet.finding(format!(
-            "By {} at n = {}, the leading mode {verb}{period}.",
-            series.label(),
-            run.level
-        ));
+        let sentence =
+            format!("By {} at n = {}, the leading mode {verb}{period}.", series.label(), run.level);
+        sheet.answers.push((Question::Growth, sentence.clone()));
+        sheet.finding(sentence);
     }
 
     sheet.add(Block::Text("The rightmost eigenvalues that have converged on the finest level, and the leading mode. A mode to the right of zero grows. Others, further left, may be missing.".into()));
     let axes = [("growth rate", Scale::Linear), ("frequency", Scale::Linear)];
-    let mut chart = chart_of_series(study, "Spectrum", axes, |series: &Series| {
+    let traces = series_traces(study, |series: &Series| {
         let finest = series.runs.last().map_or(&[][..], spectrum);
         let both =
             finest.iter().flat_map(|&[rate, frequency]| [(rate, frequency), (rate, -frequency)]);
         both.take(2 * PLOTTED).collect()
     });
-    chart.curves.iter_mut().for_each(|curve| curve.style.is_scattered = true);
-    chart.marks.push(("zero growth".into(), 0.0));
-    sheet.chart("spectrum", chart);
+    let mut charts = charts_of("Spectrum", axes, traces);
+    for chart in &mut charts {
+        chart.curves.iter_mut().for_each(|curve| curve.style.is_scattered = true);
+        chart.marks.push(("zero growth".into(), 0.0));
+    }
+    sheet.plot(Plot::Spectrum, "", &[], charts);
 
     let modes = results.of(run).map_or(&[][..], |finished| &finished.modes);
     for (mode, name) in modes.iter().zip(["Leading mode", "A quarter period earlier"]) {
         let field = Subject::Flow.name(mode).to_lowercase();
         let title = format!("{name}: {field}, {}, n = {}", series.elements, run.level);
-        sheet.figure("mode", &title, picture(mode, Subject::Flow, &title));
+        let figure = sheet.picture("mode", &title, mode, Subject::Flow);
+        sheet.portrait.get_or_insert(figure);
     }
+}
+
+fn add_inf_sup_answer(sheet: &mut Sheet) {
+    let Sheet { study, results, .. } = *sheet;
+    let (mut falling, mut holding, mut spurious) = (vec![], vec![], vec![]);
+    for sequence in study.sequences() {
+        let pair = Naming::of_sequence(study, &sequence).label;
+        let count = results.value(sequence.finest(), "spurious_modes").map_or(0.0, |own| own.value);
+        spurious.extend((count > 0.0).then(|| format!("{count} for {pair}")));
+        match last_order(study, &measured(study, results, &sequence, &sheet.focus.quantity.name)) {
+            Some(FALLING..) => falling.push(pair),
+            Some(_) => holding.push(pair),
+            None => {}
+        }
+    }
+    let groups = [("falls at least like √h", falling), ("holds or falls more slowly", holding)];
+    let groups = groups.into_iter().filter(|(_, pairs)| !pairs.is_empty());
+    let clauses: Vec<_> =
+        groups.map(|(verb, pairs)| format!("{verb} for {}", listed(&pairs))).collect();
+    let sentences = [
+        (!clauses.is_empty()).then(|| format!("The inf-sup constant {}.", clauses.join(", and "))),
+        (!spurious.is_empty()).then(|| {
+            format!("The finest level's spurious pressures number {}.", listed(&spurious))
+        }),
+    ];
+    sheet.answers.extend(sentences.into_iter().flatten().map(|own| (Question::InfSup, own)));
 }
 
 fn add_pressures(sheet: &mut Sheet) {
@@ -100,7 +135,8 @@ fn add_pressures(sheet: &mut Sheet) {
         for (name, snapshot) in [("Spurious", finished.modes.first()), ("Weakest", weakest)] {
             let Some(snapshot) = snapshot else { continue };
             let title = format!("{name} pressure, {}, n = {}", series.label(), run.level);
-            sheet.figure(name, &title, picture(snapshot, Subject::Pressure, &title));
+            let figure = sheet.picture(name, &title, snapshot, Subject::Pressure);
+            sheet.portrait.get_or_insert(figure);
         }
     }
 }

@@ -1,39 +1,98 @@
 //! Physical quantities: their values, their limits and their uncertainty.
 
 use natconv_studies::analysis::{Measured, Uncovered, measured};
-use natconv_studies::{Quantity, Results, Sequence};
+use natconv_studies::{Quantity, Results, Sequence, Study};
 
+use super::plots::Plots;
 use crate::chapter::Block;
-use crate::chart::Scale;
-use crate::curves::chart_along;
+use crate::chart::{Chart, Curve, Scale, Style, extremes};
+use crate::curves::{sequence_traces, size_axis, values};
 use crate::fits;
-use crate::format::{scientific, significant, with_uncertainty};
+use crate::focus::is_swept;
+use crate::format::{scientific, short, significant, with_uncertainty};
 use crate::frame::CsvRow;
 use crate::records::series_row;
-use crate::sheet::Sheet;
+use crate::sheet::{Plot, Sheet};
 use crate::table::Table;
 
 /// The terminal shows a table of up to this many rows whole, and otherwise each finest level.
 const SHORT_TABLE: usize = 12;
 
 pub(super) fn add(sheet: &mut Sheet) {
-    let Sheet { study, results, .. } = *sheet;
+    let study = sheet.study;
     let mut physical = study.quantities();
     physical.retain(|quantity| !quantity.is_error());
     let sequences = study.sequences();
     sheet.heading("Physical quantities");
     if sequences.iter().any(|sequence| sequence.members.len() > 1) {
-        for quantity in &physical {
-            // An inf-sup constant may fall to zero like a power of h.
-            let is_falling = study.is_inf_sup() && !quantity.is_count();
-            let scale = if is_falling { Scale::Log } else { Scale::Linear };
-            let chart = chart_along(study, results, &sequences, (quantity, scale));
-            sheet.chart(&format!("value {}", quantity.name), chart);
-        }
+        add_plots(sheet, &sequences, &physical);
     }
     let rows: Vec<CsvRow> =
         physical.iter().flat_map(|quantity| add_tables(sheet, &sequences, quantity)).collect();
     sheet.csv("gci.csv", rows);
+}
+
+/// Values are plotted where several schemes approach one. Those of a sweep would be flat lines,
+/// and those of one scheme lone curves, so their changes are plotted in their place.
+fn add_plots(sheet: &mut Sheet, sequences: &[Sequence], physical: &[Quantity]) {
+    let Sheet { study, results, .. } = *sheet;
+    let is_lone = sequences.len() == 1;
+    let shows_changes = !study.is_inf_sup()
+        && (is_swept(study) || (is_lone && physical.len() > 1))
+        && sequences.iter().any(|sequence| sequence.members.len() > 2);
+    let main = sheet.focus.quantity.name.clone();
+    let plotted = physical.iter().filter(|own| !shows_changes || (is_lone && own.name == main));
+    let traces = |quantity| {
+        let mut traces = sequence_traces(study, results, quantity, values);
+        if Quantity::is_count(quantity) {
+            traces.iter_mut().for_each(|trace| trace.order = None);
+        }
+        // An inf-sup constant may fall to zero like a power of h.
+        let is_falling = study.is_inf_sup() && !quantity.is_count();
+        (quantity, if is_falling { Scale::Log } else { Scale::Linear }, traces)
+    };
+    let finish = |chart: &mut Chart, quantities: &[&Quantity]| {
+        let [quantity] = quantities else { return };
+        if is_lone && chart.y.1 == Scale::Linear {
+            let last = measured(study, results, &sequences[0], &quantity.name).pop();
+            chart.curves[0].bar = last.and_then(|last| last.bound());
+        }
+        if !is_swept(study) {
+            add_published(chart, study, quantity);
+        }
+    };
+    Plots::new(Plot::Value, size_axis(study)).add(sheet, plotted.map(traces).collect(), finish);
+    if shows_changes {
+        let traces = |own| (own, Scale::Log, sequence_traces(study, results, own, changes));
+        let plots = Plots {
+            y: Some("relative change from the last level"),
+            kin: |_| Some(["How the values settle", ""]),
+            ..Plots::new(Plot::Change, size_axis(study))
+        };
+        plots.add(sheet, physical.iter().map(traces).collect(), |_, _| {});
+    }
+}
+
+/// Each entry's change from the one before, as a share of itself.
+fn changes(entries: &[Measured]) -> Vec<Option<f64>> {
+    let change = |pair: &[Measured]| Some((pair[0].value.ok()? / pair[1].value.ok()? - 1.0).abs());
+    [None].into_iter().chain(entries.windows(2).map(change)).collect()
+}
+
+/// A level line for each published value.
+fn add_published(chart: &mut Chart, study: &Study, quantity: &Quantity) {
+    let ends = extremes(chart.curves.iter().flat_map(|curve| &curve.points).map(|point| point.0));
+    let all = study.series.iter().flat_map(|series| &series.benchmarks);
+    let mut published: Vec<f64> =
+        all.filter(|own| own.quantity == quantity.name).map(|own| own.value).collect();
+    published.sort_by(f64::total_cmp);
+    published.dedup();
+    chart.curves.extend(published.into_iter().map(|value| Curve {
+        label: format!("published or exact: {}", short(value, 7)),
+        style: Style::TARGET,
+        points: ends.map(|size| (size, value)).into(),
+        ..Curve::default()
+    }));
 }
 
 /// Returns the rows for `gci.csv`.

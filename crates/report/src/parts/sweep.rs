@@ -2,17 +2,21 @@
 
 use natconv_studies::{Quantity, Series};
 
-use crate::chart::{Chart, Scale};
-use crate::curves::{MOST_PLOTS, Naming, chart_of, grouped, label_without};
+use super::plots::Plots;
+use crate::chart::Scale;
+use crate::curves::{Naming, Trace, grouped, label_without};
 use crate::format::{scientific, significant};
-use crate::sheet::Sheet;
+use crate::sheet::{Plot, Sheet};
 use crate::table::Table;
+use crate::words;
+
+const MOST_PARAMETERS: usize = 12;
 
 pub(super) fn add(sheet: &mut Sheet) {
     // The parameter of `orders_in` has the plots and tables that h has otherwise.
     let parameters =
         (0..sheet.study.swept.len()).filter(|&index| Some(index) != sheet.study.orders_in);
-    let parameters: Vec<usize> = parameters.take(MOST_PLOTS).collect();
+    let parameters: Vec<usize> = parameters.take(MOST_PARAMETERS).collect();
     if !parameters.is_empty() {
         sheet.heading("The sweep");
         for index in parameters {
@@ -40,21 +44,21 @@ fn add_charts(sheet: &mut Sheet, index: usize) {
     for (_, members) in &mut groups {
         members.sort_by(|a, b| value(a).total_cmp(&value(b)));
     }
-    for quantity in &study.quantities() {
-        let curve = |(label, members): &(String, Vec<&Series>)| {
+    let traces = |quantity| {
+        let trace = |(label, members): &(String, Vec<&Series>)| {
             let point = |series: &&Series| Some((value(series), finest(sheet, series, quantity)?));
-            (Naming::alone(label), members.iter().filter_map(point).collect())
+            Trace::new(Naming::alone(label), members.iter().filter_map(point).collect())
         };
-        let axes = [
-            (&parameter[..], Scale::suited(study.series.iter().map(value))),
-            (&quantity.name[..], if quantity.is_error() { Scale::Log } else { Scale::Linear }),
-        ];
-        let marks = study.marks.iter().filter(|mark| mark.parameter == *parameter);
-        let marks = marks.map(|mark| (mark.label.clone(), mark.value)).collect();
-        let chart =
-            Chart { marks, ..chart_of(&quantity.description, axes, groups.iter().map(curve)) };
-        sheet.chart(&format!("sweep {parameter} {}", quantity.name), chart);
-    }
+        let scale = if Quantity::is_error(quantity) { Scale::Log } else { Scale::Linear };
+        (quantity, scale, groups.iter().map(trace).collect())
+    };
+    let quantities = study.quantities();
+    let all = quantities.iter().map(traces).collect();
+    let x = (words::parameter(study, parameter), Scale::suited(study.series.iter().map(value)));
+    let marks = study.marks.iter().filter(|mark| mark.parameter == *parameter);
+    let marks: Vec<_> = marks.map(|mark| (mark.label.clone(), mark.value)).collect();
+    let plots = Plots { prefix: parameter, ..Plots::new(Plot::Sweep, x) };
+    plots.add(sheet, all, |chart, _| chart.marks = marks.clone());
 }
 
 fn add_tables(sheet: &mut Sheet) {

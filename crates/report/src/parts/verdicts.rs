@@ -7,6 +7,8 @@ use crate::records::series_row;
 use crate::sheet::Sheet;
 use crate::table::Table;
 
+const MOST_TOLD: usize = 2;
+
 pub(super) fn add(sheet: &mut Sheet) {
     add_failures(sheet);
     let verdicts = verdicts(sheet.study, sheet.results);
@@ -20,7 +22,7 @@ pub(super) fn add(sheet: &mut Sheet) {
         },
         &["<scheme", "<quantity", "expected", "observed", "<verdict"],
     );
-    let mut rows = Vec::new();
+    let (mut rows, mut misses) = (Vec::new(), Vec::new());
     for verdict in &verdicts {
         let (expectation, word) =
             (verdict.expectation, if verdict.outcome == Judgement::Met { "met" } else { "missed" });
@@ -39,6 +41,14 @@ pub(super) fn add(sheet: &mut Sheet) {
             verdict.observed.map_or(String::new(), order),
             reason.as_ref().map_or(word.into(), |reason| format!("{word}: {reason}")),
         ]);
+        if let (Judgement::Missed, Some([scheme, name, expected, observed, _])) =
+            (verdict.outcome, table.rows.last().map(Vec::as_slice))
+        {
+            let observed = if observed.is_empty() { "none" } else { observed };
+            misses.push(format!(
+                "the order of {name} should be {expected} and is {observed}, with {scheme}"
+            ));
+        }
         let cells = vec![
             ("quantity", expectation.quantity.clone()),
             ("expected", short(expectation.order, 7)),
@@ -57,11 +67,21 @@ pub(super) fn add(sheet: &mut Sheet) {
     ));
     sheet.summary.met = verdicts.iter().filter(|verdict| verdict.outcome == Judgement::Met).count();
     sheet.summary.missed = verdicts.len() - sheet.summary.met;
+    tell(sheet, misses, "missed order");
     sheet.csv("verdicts.csv", rows);
     if !verdicts.is_empty() {
-        sheet.heading("Verdicts");
+        sheet.heading("Expected orders");
         sheet.main_table(table);
     }
+}
+
+/// Puts the first failures of a kind into the digest.
+fn tell(sheet: &mut Sheet, mut failures: Vec<String>, kind: &str) {
+    if failures.len() > MOST_TOLD + 1 {
+        let rest = failures.split_off(MOST_TOLD).len();
+        failures.push(format!("and {rest} more {kind}s"));
+    }
+    sheet.summary.digest.failures.extend(failures);
 }
 
 fn add_failures(sheet: &mut Sheet) {
@@ -76,8 +96,11 @@ fn add_failures(sheet: &mut Sheet) {
         }
     }
     sheet.summary.failed = table.rows.len();
+    let failure =
+        |row: &Vec<String>| format!("{}, n = {}: {}", row[0], row[1], row[2].trim_end_matches('.'));
+    tell(sheet, table.rows.iter().map(failure).collect(), "failed run");
     if !table.rows.is_empty() {
-        sheet.heading("Failures");
+        sheet.open_heading("Failures");
         sheet.main_table(table);
     }
 }

@@ -1,6 +1,6 @@
 //! What the runs themselves have shown to be doubtful.
 
-use natconv_studies::{Finished, Results, Route, Run, Study};
+use natconv_studies::{Finished, Route, Run, Study};
 
 use crate::format::{percent, significant};
 use crate::sheet::Sheet;
@@ -16,27 +16,29 @@ const TOLERABLE_BACKFLOW: f64 = 1e-3;
 const TOLERABLE_RULE_DOUBT: f64 = 1e-4;
 
 pub(super) fn add(sheet: &mut Sheet) {
-    for table in [
-        imbalance(sheet),
-        backflow(sheet),
-        sharp_laws(sheet),
-        unsettled(sheet),
-        gliding(sheet),
-        unstable(sheet),
+    let mistakes = sheet.study.warnings.iter().flat_map(|warnings| &warnings.mistakes);
+    sheet.summary.digest.warnings.extend(mistakes.map(ToString::to_string));
+    sheet.heading("Warnings");
+    for (table, cause) in [
+        (imbalance(sheet), "the heat that enters does not match the heat that leaves"),
+        (backflow(sheet), "flow enters through an open wall"),
+        (sharp_laws(sheet), "the laws are too sharp for the quadrature"),
+        (unsettled(sheet), "a flow did not settle, so nature may pick another state"),
+        (gliding(sheet), "the pattern creeps along the periodic walls"),
+        (
+            unstable(sheet),
+            "a steady state is unstable; `time: steady` gives the one that nature picks",
+        ),
     ] {
-        if !table.rows.is_empty() {
+        if let Some(last) = table.rows.last() {
+            let runs = match table.rows.len() {
+                1 => format!("with {}, n = {}", last[0], last[1]),
+                count => format!("in {count} runs"),
+            };
+            sheet.summary.digest.warnings.push(format!("{runs}, {cause}"));
             sheet.main_table(table);
         }
     }
-}
-
-pub(super) fn has_not_settled(results: &Results, run: &Run) -> bool {
-    results.of(run).is_ok_and(|finished| finished.route == Route::Continuation)
-}
-
-/// The growth rate of a run's steady state, if that has been found unstable.
-pub(super) fn growth_rate(results: &Results, run: &Run) -> Option<f64> {
-    results.of(run).ok()?.growth_rate
 }
 
 /// The references and then the study's own runs, each with its label.
@@ -52,7 +54,7 @@ fn unstable(sheet: &Sheet) -> Table {
         &["<scheme", "n", "growth rate, about"],
     );
     for (label, run) in labelled_runs(sheet.study) {
-        if let Some(rate) = growth_rate(sheet.results, run) {
+        if let Some(rate) = sheet.results.of(run).ok().and_then(|finished| finished.growth_rate) {
             table.add_row([label, run.level.to_string(), significant(rate, 2)]);
         }
     }

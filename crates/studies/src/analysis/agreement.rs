@@ -55,7 +55,8 @@ impl Compared<'_> {
 /// Half a unit in the last digit that is written. A formula has none.
 fn rounding(Benchmark { value, text, .. }: &Benchmark) -> f64 {
     let place = last_place(text).filter(|_| text.parse::<f64>().is_ok());
-    let has_digits = |&place: &i32| value.abs() >= 10_f64.powi(place.saturating_add(LEAST_DIGITS - 1));
+    let has_digits =
+        |&place: &i32| value.abs() >= 10_f64.powi(place.saturating_add(LEAST_DIGITS - 1));
     place.filter(has_digits).map_or(0.0, |place| 0.5 * 10_f64.powi(place))
 }
 

@@ -11,8 +11,8 @@ mod row;
 
 use std::collections::HashSet;
 
-use cells::{is_grouped, is_missing, is_skipped, is_spaced, parse_number, split};
 pub(crate) use cells::last_place;
+use cells::{is_grouped, is_missing, is_skipped, is_spaced, parse_number, split};
 pub(crate) use row::Row;
 use row::lines;
 

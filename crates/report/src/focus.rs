@@ -1,0 +1,84 @@
+//! What a study asks, which decides what its page opens with.
+
+use natconv_studies::{Quantity, Series, Study};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Question {
+    /// How fast does an error fall?
+    Orders,
+    /// Which elements are the cheapest?
+    Cost,
+    /// Are the published values met?
+    Benchmarks,
+    /// Does the inf-sup constant hold?
+    InfSup,
+    /// Does a disturbance grow?
+    Growth,
+    /// How does a quantity follow a parameter?
+    Sweep,
+    /// What is a quantity's value?
+    Value,
+}
+
+pub(crate) struct Focus {
+    pub question: Question,
+    /// The study's main quantity.
+    pub quantity: Quantity,
+}
+
+impl Focus {
+    /// What a study states, such as an expected order, counts before what it merely measures.
+    pub fn of(study: &Study) -> Self {
+        let all = study.quantities();
+        let named = |name: &str| all.iter().find(|quantity| quantity.name == name);
+        let series = || study.series.iter();
+        let expected = series().find_map(|series| named(&series.expectations.first()?.quantity));
+        let benchmark = series().find_map(|series| named(&series.benchmarks.first()?.quantity));
+        let error = all.iter().find(|quantity| quantity.is_error());
+        let critical = all.iter().find(|quantity| quantity.name.starts_with("critical:"));
+        let value = critical.or(all.iter().find(|quantity| is_own(quantity))).unwrap_or(&all[0]);
+
+        let printed = study.published.as_ref();
+        let has_cells = printed.is_some_and(|printed| !printed.cells.is_empty());
+        let has_levels = study.sequences().iter().any(|sequence| sequence.members.len() > 1);
+        let has_rivals = has_rivals(study) && study.series[0].runs[0].task.is_nonlinear();
+        let candidates = [
+            (Question::InfSup, study.is_inf_sup().then_some(&all[0])),
+            (Question::Orders, expected.or(error).filter(|_| has_cells && has_levels)),
+            (Question::Cost, error.or(Some(value)).filter(|_| printed.is_some() && !has_cells)),
+            (Question::Benchmarks, benchmark),
+            (Question::Orders, expected),
+            (Question::Growth, named("growth_rate").filter(|_| !is_swept(study))),
+            (Question::Cost, error.filter(|_| has_rivals && has_levels)),
+            (Question::Orders, error.filter(|_| has_levels)),
+            (
+                Question::Sweep,
+                named("growth_rate").or(error).or(Some(value)).filter(|_| is_swept(study)),
+            ),
+        ];
+        let first = candidates.into_iter().find_map(|(question, own)| Some((question, own?)));
+        let (question, quantity) = first.unwrap_or((Question::Value, error.unwrap_or(value)));
+        Self { question, quantity: quantity.clone() }
+    }
+}
+
+/// Whether it is one of the study's `quantities`, which have no other words than their names.
+pub(crate) fn is_own(quantity: &Quantity) -> bool {
+    quantity.name == quantity.description
+}
+
+/// Whether it solves several problems. The values of the parameter of `orders_in` approach one.
+pub(crate) fn is_swept(study: &Study) -> bool {
+    study.swept.len() > usize::from(study.orders_in.is_some())
+}
+
+/// Pressure diffusion makes another method of the same elements.
+pub(crate) fn method(series: &Series) -> String {
+    format!("{}{}", series.elements, if series.has_diffusion() { " with δ" } else { "" })
+}
+
+/// Whether several methods compete on one problem.
+pub(crate) fn has_rivals(study: &Study) -> bool {
+    let first = method(&study.series[0]);
+    study.swept.is_empty() && study.series.iter().any(|series| method(series) != first)
+}

@@ -1,0 +1,63 @@
+//! Quantities, parameters and lists in words.
+
+use natconv_studies::{Quantity, Series, Study};
+
+use crate::focus::is_own;
+use crate::math::symbol;
+
+/// A quantity as an axis or a heading names it.
+pub(crate) fn label(quantity: &Quantity) -> String {
+    if is_own(quantity) {
+        symbol(&quantity.name).replace('_', " ")
+    } else {
+        quantity.description.clone()
+    }
+}
+
+/// A quantity as the subject of a sentence.
+pub(crate) fn subject(quantity: &Quantity) -> String {
+    let words = label(quantity);
+    if quantity.description.starts_with(&quantity.name) || quantity.is_statistic() {
+        return format!("The quantity “{words}”");
+    }
+    let keeps_capital = ["Nusselt", "L²", "H¹"].iter().any(|name| words.starts_with(name));
+    match words.split_at_checked(1).filter(|_| !keeps_capital) {
+        Some((initial, rest)) => format!("The {}{rest}", initial.to_lowercase()),
+        None => format!("The {words}"),
+    }
+}
+
+/// A swept parameter, as an axis names it.
+pub(crate) fn parameter(study: &Study, name: &str) -> String {
+    let meaning = match name {
+        "Ra" => "Rayleigh number",
+        "Pr" => "Prandtl number",
+        "Re" => "Reynolds number",
+        _ if study.series.iter().all(|series| series.penalty == name) => "penalty",
+        _ => "parameter",
+    };
+    format!("{meaning} {}", symbol(name))
+}
+
+/// What tends to zero along a study's sequences.
+pub(crate) fn size(study: &Study) -> &str {
+    study.orders_in.map_or("h", |parameter| &study.swept[parameter])
+}
+
+/// A series' point of the sweep, such as `Ra = 1e4`.
+pub(crate) fn point(series: &Series) -> Vec<String> {
+    series.sweep.iter().map(|(name, text, _)| format!("{name} = {text}")).collect()
+}
+
+/// `a`, `a and b`, `a, b and c`.
+pub(crate) fn listed(items: &[String]) -> String {
+    match items {
+        [rest @ .., last] if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
+        _ => items.concat(),
+    }
+}
+
+/// `1 is`, `2 are`.
+pub(crate) fn are(count: usize) -> String {
+    format!("{count} {}", if count == 1 { "is" } else { "are" })
+}

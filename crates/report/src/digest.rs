@@ -99,17 +99,31 @@ pub(crate) fn agreement_sentence(all: &[&Comparison]) -> Option<String> {
         let count = Some(those().count()).filter(|&count| count > 0)?;
         let [ending, up_to] = if count == 1 { ["s", ""] } else { ["", "up to "] };
         let largest = those().filter_map(|own| own.difference).map(f64::abs).reduce(f64::max);
-        let gap = largest.map(|share| format!("{up_to}{}", rough_percent(share)));
-        Some(match (agreement, gap) {
-            (Agreement::Agrees, _) => format!("{count} agree{ending} with ours"),
-            (Agreement::Disagrees, Some(gap)) => format!("{count} disagree{ending} by {gap}"),
-            (Agreement::Disagrees, None) => format!("{count} disagree{ending}"),
-            (_, Some(gap)) => format!("{} {gap} from ours, which has no uncertainty", are(count)),
-            (_, None) => format!("{count} cannot be judged"),
-        })
+        let gap = |words: &str| {
+            largest
+                .map_or(String::new(), |share| format!("{words} {up_to}{}", rough_percent(share)))
+        };
+        Some((
+            count,
+            match agreement {
+                Agreement::Agrees => format!("agree{ending} with ours"),
+                Agreement::Disagrees => format!("disagree{ending}{}", gap(" by")),
+                _ if largest.is_none() => "cannot be judged".into(),
+                _ => format!("lie{ending}{} from ours, which is too unsure to judge by", gap("")),
+            },
+        ))
     };
     let kinds = [Agreement::Agrees, Agreement::Disagrees, Agreement::Undecided];
     let clauses: Vec<_> = kinds.into_iter().filter_map(clause).collect();
-    let values = counted(all.len(), "published or exact value");
-    (!all.is_empty()).then(|| format!("Of {values}, {}.", listed(&clauses)))
+    Some(match &clauses[..] {
+        [] => return None,
+        [(1, words)] => format!("The published or exact value {words}."),
+        [(2, words)] => format!("Both published or exact values {words}."),
+        [(count, words)] => format!("All {count} published or exact values {words}."),
+        _ => {
+            let clauses: Vec<_> =
+                clauses.iter().map(|(count, words)| format!("{count} {words}")).collect();
+            format!("Of {} published or exact values, {}.", all.len(), listed(&clauses))
+        }
+    })
 }

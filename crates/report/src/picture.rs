@@ -19,7 +19,9 @@ const MARGINS: [i32; 3] = [120, 64, 170];
 /// The pixels that a tick's label takes along x, and twice those along y.
 const TICK_ROOM: usize = 90;
 const SHADES: usize = 64;
-const OUTSIDE: [u8; 3] = [200; 3];
+/// One pixel in this many is enough to tell what is extreme.
+const SAMPLED: usize = 7;
+const OUTSIDE: [u8; 3] = [225; 3];
 
 /// What a picture shows.
 #[derive(Clone, Copy, PartialEq)]
@@ -41,13 +43,13 @@ impl Subject {
         }
     }
 
-    fn value(self, snapshot: &Snapshot, pixel: usize) -> f64 {
-        let [u, v, p, theta] = snapshot.pixels[pixel];
+    fn values(self, snapshot: &Snapshot) -> Vec<f32> {
+        let pixels = snapshot.pixels.iter();
         match self {
-            Self::Shown(place) => snapshot.shown[place].1[pixel].into(),
-            Self::Flow if snapshot.has_temperature => theta.into(),
-            Self::Flow => u.hypot(v).into(),
-            Self::Pressure => p.into(),
+            Self::Shown(place) => snapshot.shown[place].1.clone(),
+            Self::Flow if snapshot.has_temperature => pixels.map(|&[.., theta]| theta).collect(),
+            Self::Flow => pixels.map(|&[u, v, ..]| u.hypot(v)).collect(),
+            Self::Pressure => pixels.map(|&[_, _, p, _]| p).collect(),
         }
     }
 
@@ -64,17 +66,21 @@ impl Subject {
 }
 
 pub(crate) fn picture(snapshot: &Snapshot, subject: Subject, title: &str) -> String {
-    let values: Vec<f64> =
-        (0..snapshot.pixels.len()).map(|pixel| subject.value(snapshot, pixel)).collect();
-    let inside: Vec<f64> = values.iter().copied().filter(|value| value.is_finite()).collect();
-    let [least, most] = if inside.is_empty() { [0.0; 2] } else { extremes(inside.iter().copied()) };
-    let [low, high] = if subject == Subject::Pressure && !inside.is_empty() {
-        without_outliers(inside)
+    let values = subject.values(snapshot);
+    let inside = || values.iter().copied().filter(|value| value.is_finite());
+    let is_empty = inside().next().is_none();
+    let [least, most] = if is_empty { [0.0; 2] } else { extremes(inside().map(f64::from)) };
+    let [low, high] = if subject == Subject::Pressure && !is_empty {
+        without_outliers(inside().step_by(SAMPLED).collect())
     } else {
         [least, most]
     };
     // One more shade, for what lies outside the mesh.
-    let shade = |value: &f64| if value.is_nan() { SHADES } else { (((value - low) / (high - low) * SHADES as f64) as usize).min(SHADES - 1) } as u8;
+    let per_unit = SHADES as f64 / (high - low);
+    let shade = |&value: &f32| match value.is_nan() {
+        true => SHADES as u8,
+        false => (((f64::from(value) - low) * per_unit) as u8).min(SHADES as u8 - 1),
+    };
     let palette: Vec<u8> = (0..SHADES)
         .flat_map(|k| subject.colour(snapshot, k as f64 / (SHADES - 1) as f64))
         .chain(OUTSIDE)
@@ -119,7 +125,10 @@ pub(crate) fn picture(snapshot: &Snapshot, subject: Subject, title: &str) -> Str
     });
 
     // plotters would write a rectangle for each pixel, so the maps are embedded as PNG.
-    let shades: Vec<u8> = values.chunks(snapshot.size[0]).rev().flatten().map(shade).collect();
+    let mut shades = Vec::with_capacity(values.len());
+    for row in values.chunks(snapshot.size[0]).rev() {
+        shades.extend(row.iter().map(shade));
+    }
     let mut layers = image(&shades, snapshot.size[0], &palette, [left, top, width, height]);
     layers +=
         &image(&(0..SHADES as u8).rev().collect::<Vec<_>>(), 1, &palette, [bar, top, 28, height]);
@@ -128,7 +137,7 @@ pub(crate) fn picture(snapshot: &Snapshot, subject: Subject, title: &str) -> Str
             |[x, y]: [f64; 2]| [f64::from(left) + zoom * x, f64::from(top + height) - zoom * y];
         layers += r##"<g transform="scale(.5)" fill="none" stroke="#111" stroke-width="3">"##;
         layers.extend(streamlines(snapshot).iter().map(|line| {
-            arrowed_path(&line.iter().step_by(6).copied().map(on_canvas).collect::<Vec<_>>())
+            arrowed_path(&line.iter().step_by(3).copied().map(on_canvas).collect::<Vec<_>>())
         }));
         layers += "</g>\n";
     }
@@ -137,10 +146,10 @@ pub(crate) fn picture(snapshot: &Snapshot, subject: Subject, title: &str) -> Str
 }
 
 /// The range of all but the extreme hundredths, so that a spike in a corner hides nothing else.
-fn without_outliers(mut values: Vec<f64>) -> [f64; 2] {
+fn without_outliers(mut values: Vec<f32>) -> [f64; 2] {
     let skipped = values.len() / 100;
     [skipped, values.len() - 1 - skipped]
-        .map(|rank| *values.select_nth_unstable_by(rank, f64::total_cmp).1)
+        .map(|rank| f64::from(*values.select_nth_unstable_by(rank, f32::total_cmp).1))
 }
 
 fn image(shades: &[u8], columns: usize, palette: &[u8], [x, y, width, height]: [i32; 4]) -> String {
@@ -149,6 +158,10 @@ fn image(shades: &[u8], columns: usize, palette: &[u8], [x, y, width, height]: [
         png::Encoder::new(&mut bytes, columns as u32, (shades.len() / columns) as u32);
     encoder.set_color(png::ColorType::Indexed);
     encoder.set_palette(palette);
+    // Neighbouring shades have neighbouring indices, so the rows' differences are mostly zero, and
+    // the quickest compression is enough. The usual one would double the cost of a small report.
+    encoder.set_compression(png::Compression::Fastest);
+    encoder.set_filter(png::Filter::Up);
     encoder
         .write_header()
         .and_then(|mut writer| writer.write_image_data(shades))

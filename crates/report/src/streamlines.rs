@@ -4,8 +4,8 @@ use natconv_studies::Snapshot;
 
 /// The distance between lines, and the length of a step, in pixels.
 const SPACING: usize = 7;
-const STEP: f64 = 0.5;
-const MOST_STEPS: usize = 4000;
+const STEP: f64 = 1.0;
+const MOST_STEPS: usize = 2000;
 /// Slower flow than this share of the fastest is not drawn.
 const SLOWEST: f64 = 1e-3;
 /// The same beside a front, where a drag leaves the solid a creep that is no flow.
@@ -62,8 +62,8 @@ impl Tracer<'_> {
         let Snapshot { size, pixels, ranges, .. } = self.snapshot;
         let is_inside =
             (0..2).all(|axis| place[axis] >= 0.5 && place[axis] < size[axis] as f64 - 0.5);
-        let ([i, j], [s, t]) =
-            (place.map(|x| (x - 0.5) as usize), place.map(|x| (x - 0.5).fract()));
+        let [i, j] = place.map(|x| (x - 0.5) as usize);
+        let [s, t] = [place[0] - 0.5 - i as f64, place[1] - 0.5 - j as f64];
         let component = |axis: usize| {
             let at = |di: usize, dj: usize| f64::from(pixels[(j + dj) * size[0] + i + di][axis]);
             (1.0 - t) * ((1.0 - s) * at(0, 0) + s * at(1, 0))

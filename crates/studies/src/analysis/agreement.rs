@@ -9,6 +9,8 @@ use crate::{Benchmark, Results, Study};
 
 /// A number with fewer digits than this, such as 0.5, is taken to be exact and not rounded.
 const LEAST_DIGITS: i32 = 3;
+/// An uncertainty above this share of the published value covers too much to confirm it.
+const VAGUE: f64 = 0.1;
 
 /// How a value stands to a published one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -19,7 +21,7 @@ pub enum Agreement {
     Agrees,
     /// Beyond both.
     Disagrees,
-    /// There is no value, or no uncertainty to judge by.
+    /// There is no value, or no uncertainty that is small enough to judge by.
     Undecided,
 }
 
@@ -43,11 +45,15 @@ impl Compared<'_> {
     /// The judgement.
     pub fn agreement(&self) -> Agreement {
         let Ok(value) = self.ours.value else { return Agreement::Undecided };
-        let excess = (value - self.benchmark.value).abs() - rounding(self.benchmark);
+        let published = self.benchmark.value;
+        let excess = (value - published).abs() - rounding(self.benchmark);
         match self.ours.bound() {
-            bound if excess <= bound.unwrap_or(0.0) => Agreement::Agrees,
-            Some(_) => Agreement::Disagrees,
-            None => Agreement::Undecided,
+            Some(bound) if excess > bound => Agreement::Disagrees,
+            Some(bound) if published == 0.0 || bound <= VAGUE * published.abs() => {
+                Agreement::Agrees
+            }
+            None if excess <= 0.0 => Agreement::Agrees,
+            _ => Agreement::Undecided,
         }
     }
 }

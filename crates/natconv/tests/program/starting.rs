@@ -101,7 +101,7 @@ fn leading_digits(line: &str) -> String {
 fn the_manuals_commands_print_what_it_says() {
     let docs = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs");
     let mut commands = 0;
-    for page in ["tutorial.md", "melting.md", "commands.md"] {
+    for page in ["tutorial.md", "melting.md", "commands.md", "gallery.md"] {
         let desk = Desk::with(&[(
             "room.msh",
             &std::fs::read_to_string(docs.join("tutorial/room.msh")).unwrap(),

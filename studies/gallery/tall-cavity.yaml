@@ -20,9 +20,9 @@ full:
   stability: false
   # A stratified start and a stronger gravity at first bring the waves on sooner.
   initial: {temperature: (y - 4)/11}
-  gravity: [0, -1 - 0.25*exp(-(t/120)^2)]
+  gravity: [0, -1 - 0.25*exp(-(t/80)^2)]
   # From `average_from` on, the Nusselt numbers get a mean, a range and a period.
-  time: {scheme: bdf2, end: 480, step: 0.9*h, average_from: 465}
+  time: {scheme: bdf2, end: 370, step: h, average_from: 358}
   benchmarks:
     - {quantity: "nusselt:left_mean", value: 4.57946, source: &paper "Xin and Le Quéré 2002, as transcribed in RotatingMHD"}
     - {quantity: "nusselt:left_period", value: 3.41150, source: *paper}

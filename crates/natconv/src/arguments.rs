@@ -8,6 +8,7 @@ use clap::{Args, Parser, Subcommand, value_parser};
 const EXAMPLES: &str = "\
 Examples:
   natconv new cavity                    write cavity.yaml, a study to start from
+  natconv new pipe --from annulus       start from a published benchmark instead
   natconv check cavity.yaml             list its runs and their memory
   natconv run cavity.yaml               write results/cavity/index.html
   natconv run studies --full --out big  run every study in a folder at full size
@@ -49,6 +50,9 @@ pub enum Command {
     New {
         /// The file to write; .yaml is added if it is missing.
         name: PathBuf,
+        /// Start from this case of the gallery. Its mesh, if it has one, is written beside the file.
+        #[arg(long, value_name = "CASE", value_parser = crate::starters::cases())]
+        from: Option<String>,
     },
     /// Write the paper's studies into a folder.
     Paper {
@@ -96,6 +100,12 @@ pub struct RunArguments {
     /// Compute every run again, even those in the cache.
     #[arg(long)]
     pub fresh: bool,
+    /// End with one screen, and not with every table [default: for a folder, in a terminal].
+    #[arg(long)]
+    pub summary: bool,
+    /// Print every table, even for a folder in a terminal.
+    #[arg(long, conflicts_with = "summary")]
+    pub verbose: bool,
     /// Write each run's fields into fields/ for ParaView; in time, as a series.
     #[arg(long)]
     pub vtu: bool,

@@ -1,9 +1,10 @@
 //! `natconv run`.
 
+use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use natconv_report::{Summary, printable, slug, write_index, write_study};
+use natconv_report::{Summary, printable, slug, summary_text, write_index, write_study};
 use natconv_runner::{Cache, Observer, Options, Slurm, run_studies};
 use natconv_studies::{Export, Results, Study};
 use natconv_support::files::{Claim, OutputError};
@@ -18,7 +19,9 @@ const DEFAULT_FRAMES: usize = 50;
 const FIELDS_FOLDER: &str = "fields";
 
 pub fn run(arguments: &RunArguments) -> Result<(), Stop> {
-    let display = Arc::new(Display::new());
+    let is_watched_folder = arguments.studies.study.is_dir() && std::io::stdout().is_terminal();
+    let is_brief = arguments.summary || (is_watched_folder && !arguments.verbose);
+    let display = Arc::new(Display::new(is_brief));
     interrupt::explain_when_stopped(display.clone(), arguments.fresh);
     let Selection { mut studies, folder_names } = Selection::new(&arguments.studies)?;
     if arguments.cluster.slurm {
@@ -49,19 +52,21 @@ pub fn run(arguments: &RunArguments) -> Result<(), Stop> {
         let folder = folder_of(study);
         let on_wait = || remark(&format!("Waiting for another command in {}", shown(&folder)));
         let _claim = is_folder.then(|| Claim::wait_for(&folder, on_wait));
-        let summary = write_study(study, &results, &folder, &command(arguments, study))?;
-        let title = printable(&study.title);
-        say(&format!(
-            "\n{title}\n{}\n{}",
-            "═".repeat(title.chars().count().min(100)),
-            summary.text
-        ));
+        let summary = write_study(study, &results, &folder, &command(arguments, study), is_folder)?;
+        if !is_brief {
+            let title = printable(&study.title);
+            let rule = "═".repeat(title.chars().count().min(100));
+            say(&format!("\n{title}\n{rule}\n{}", summary.text));
+        }
         tell_of_renaming(&summary.set_aside);
         tell_of_foreign_fields(&natconv_runner::foreign_fields(study, &folder.join(FIELDS_FOLDER)));
-        summaries.push(summary);
+        summaries.push((&study.name[..], summary));
     }
     if let Some(names) = &folder_names {
         tell_of_renaming(&write_index(&output, names)?);
+    }
+    if is_brief {
+        say(&summary_text(&summaries));
     }
     conclude(&summaries, &output)
 }
@@ -116,8 +121,9 @@ fn tell_of_renaming(paths: &[PathBuf]) {
     }
 }
 
-fn conclude(summaries: &[Summary], output: &Path) -> Result<(), Stop> {
-    let total = |count: fn(&Summary) -> usize| summaries.iter().map(count).sum::<usize>();
+fn conclude(summaries: &[(&str, Summary)], output: &Path) -> Result<(), Stop> {
+    let total =
+        |count: fn(&Summary) -> usize| summaries.iter().map(|own| count(&own.1)).sum::<usize>();
     let (runs, failed) = (total(|own| own.runs), total(|own| own.failed));
     let (met, missed) = (total(|own| own.met), total(|own| own.missed));
     let orders = if met + missed > 0 {

@@ -4,8 +4,8 @@ use natconv_studies::Snapshot;
 
 /// The distance between lines, and the length of a step, in pixels.
 const SPACING: usize = 7;
-const STEP: f64 = 0.5;
-const MOST_STEPS: usize = 4000;
+const STEP: f64 = 1.0;
+const MOST_STEPS: usize = 2000;
 /// Slower flow than this share of the fastest is not drawn.
 const SLOWEST: f64 = 1e-3;
 /// The same beside a front, where a drag leaves the solid a creep that is no flow.
@@ -25,8 +25,11 @@ struct Tracer<'a> {
 
 /// Each line runs with the flow, and ends where it comes near another or near itself.
 pub(crate) fn streamlines(snapshot: &Snapshot) -> Vec<Vec<Place>> {
-    let fastest =
-        snapshot.pixels.iter().map(|pixel| f64::from(pixel[0].hypot(pixel[1]))).fold(0.0, f64::max);
+    let fastest = snapshot
+        .pixels
+        .iter()
+        .map(|pixel| length([pixel[0].into(), pixel[1].into()]))
+        .fold(0.0, f64::max);
     let [columns, rows] = snapshot.size.map(|pixels| pixels.div_ceil(SPACING));
     let mut tracer = Tracer {
         snapshot,
@@ -44,6 +47,11 @@ pub(crate) fn streamlines(snapshot: &Snapshot) -> Vec<Vec<Place>> {
     lines.collect()
 }
 
+/// `hypot` takes several times as long, to guard against an overflow that single precision rules out.
+fn length([x, y]: Place) -> f64 {
+    (x * x + y * y).sqrt()
+}
+
 impl Tracer<'_> {
     fn square(&self, [x, y]: Place) -> usize {
         y as usize / SPACING * self.snapshot.size[0].div_ceil(SPACING) + x as usize / SPACING
@@ -54,18 +62,18 @@ impl Tracer<'_> {
         let Snapshot { size, pixels, ranges, .. } = self.snapshot;
         let is_inside =
             (0..2).all(|axis| place[axis] >= 0.5 && place[axis] < size[axis] as f64 - 0.5);
-        let ([i, j], [s, t]) =
-            (place.map(|x| (x - 0.5) as usize), place.map(|x| (x - 0.5).fract()));
+        let [i, j] = place.map(|x| (x - 0.5) as usize);
+        let [s, t] = [place[0] - 0.5 - i as f64, place[1] - 0.5 - j as f64];
         let component = |axis: usize| {
             let at = |di: usize, dj: usize| f64::from(pixels[(j + dj) * size[0] + i + di][axis]);
             (1.0 - t) * ((1.0 - s) * at(0, 0) + s * at(1, 0))
                 + t * ((1.0 - s) * at(0, 1) + s * at(1, 1))
         };
         let velocity =
-            is_inside.then(|| [0, 1].map(component)).filter(|[u, v]| u.hypot(*v) > self.slowest)?;
+            is_inside.then(|| [0, 1].map(component)).filter(|&own| length(own) > self.slowest)?;
         let [u, v] = [0, 1]
             .map(|axis| velocity[axis] * size[axis] as f64 / (ranges[axis][1] - ranges[axis][0]));
-        Some([u, v].map(|component| component / u.hypot(v)))
+        Some([u, v].map(|component| component / length([u, v])))
     }
 
     /// By the midpoint rule. Notes the squares that it takes.

@@ -107,6 +107,9 @@ pub(crate) fn agreement_sentence(all: &[&Comparison]) -> Option<String> {
             count,
             match agreement {
                 Agreement::Agrees => format!("agree{ending} with ours"),
+                Agreement::Disagrees if count == all.len() => {
+                    format!("disagree{ending} with ours{}", gap(", by"))
+                }
                 Agreement::Disagrees => format!("disagree{ending}{}", gap(" by")),
                 _ if largest.is_none() => "cannot be judged".into(),
                 _ => format!("lie{ending}{} from ours, which is too unsure to judge by", gap("")),

@@ -1,6 +1,6 @@
 //! What a study asks, which decides what its page opens with.
 
-use natconv_studies::{Quantity, Series, Study};
+use natconv_studies::{Quantity, Results, Series, Study};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Question {
@@ -28,13 +28,19 @@ pub(crate) struct Focus {
 
 impl Focus {
     /// What a study states, such as an expected order, counts before what it merely measures.
-    pub fn of(study: &Study) -> Self {
+    pub fn of(study: &Study, results: &Results) -> Self {
         let all = study.quantities();
         let named = |name: &str| all.iter().find(|quantity| quantity.name == name);
         let series = || study.series.iter();
         let expected = series().find_map(|series| named(&series.expectations.first()?.quantity));
         let benchmark = series().find_map(|series| named(&series.benchmarks.first()?.quantity));
-        let error = all.iter().find(|quantity| quantity.is_error());
+        let mut errors = all.iter().filter(|quantity| quantity.is_error());
+        let is_seen = |error: &&Quantity| {
+            let mut values =
+                study.runs().filter_map(|(_, run)| results.value(run, &error.name).ok());
+            values.any(|own| own.value > own.round_off)
+        };
+        let error = errors.clone().find(is_seen).or(errors.next());
         let critical = all.iter().find(|quantity| quantity.name.starts_with("critical:"));
         let value = critical.or(all.iter().find(|quantity| is_own(quantity))).unwrap_or(&all[0]);
 

@@ -1,6 +1,6 @@
 //! CSV files, through polars.
 
-use polars::prelude::{Column, CsvWriter, DataFrame, SerWriter};
+use polars::prelude::{Column, CsvSerializer, DataFrame};
 
 /// A row as pairs of a column's name and its cell. An empty text is a missing value.
 pub(crate) type CsvRow<'a> = Vec<(&'a str, String)>;
@@ -30,21 +30,22 @@ fn headings(row: &CsvRow) -> Vec<String> {
     headings
 }
 
+/// The header goes in as a row, and the serializer is called directly: `CsvWriter` would clear 8 MB
+/// for a header and start a pool of threads, which together take half the time of a small report.
 fn append(rows: &[CsvRow], bytes: &mut Vec<u8>) -> std::io::Result<()> {
-    let column = |(index, name): (usize, String)| {
-        let cells: Vec<Option<&str>> = rows
-            .iter()
-            .map(|row| Some(&row[index].1[..]).filter(|cell| !cell.is_empty()))
-            .collect();
-        Column::new(name.into(), cells)
-    };
-    let mut frame = DataFrame::new(
-        rows.len(),
-        headings(&rows[0]).into_iter().enumerate().map(column).collect(),
-    )
-    .map_err(std::io::Error::other)?;
     let is_first = bytes.is_empty();
-    CsvWriter::new(bytes).include_header(is_first).finish(&mut frame).map_err(std::io::Error::other)
+    let column = |(index, name): (usize, &String)| {
+        let cells = rows.iter().map(|row| Some(&row[index].1[..]).filter(|cell| !cell.is_empty()));
+        let heading = is_first.then_some(Some(&name[..]));
+        Column::new(name.into(), heading.into_iter().chain(cells).collect::<Vec<_>>())
+    };
+    let columns = headings(&rows[0]).iter().enumerate().map(column).collect();
+    let frame = DataFrame::new(usize::from(is_first) + rows.len(), columns);
+    let written = frame.and_then(|frame| {
+        CsvSerializer::new(frame.schema().clone(), Default::default())?
+            .serialize_to_csv(&frame, bytes)
+    });
+    written.map_err(std::io::Error::other)
 }
 
 /// Free text that a spreadsheet will not take for a formula.

@@ -26,6 +26,8 @@ pub(crate) enum Plot {
     Distance,
     Sweep,
     History,
+    /// The end of a history, over which statistics are taken.
+    Window,
     Line,
     Spectrum,
     Cost,
@@ -59,7 +61,7 @@ impl<'a> Sheet<'a> {
             study,
             results,
             summary: Summary::default(),
-            focus: Focus::of(study),
+            focus: Focus::of(study, results),
             laws: Laws::of(study),
             answers: vec![],
             portrait: None,

@@ -8,6 +8,7 @@ mod folders;
 mod kills;
 #[cfg(target_os = "linux")]
 mod limits;
+mod pages;
 mod rates;
 mod released;
 mod results;

@@ -79,7 +79,9 @@ fn the_page_over_all_studies_is_put_together_from_the_stored_ones() {
         [("series", "A graded cavity against its reference"), ("reading", "A scaled wedge")];
     for (desk, (only, title)) in RELEASES.map(desk_of).iter().zip(others) {
         desk.natconv(&format!("run studies --only {only}")).assert(0, ", 0 in the cache");
-        assert!(desk.read("results/index.html").contains(title));
+        let page = desk.read("results/index.html");
+        assert!(page.contains(title));
+        assert_eq!(page.matches("<article>").count(), desk.find("results", "page.json").len());
     }
 }
 

@@ -59,8 +59,12 @@ impl Axis {
             let mut sizes = places.to_vec();
             sizes.sort_by(|a, b| b.total_cmp(a));
             sizes.dedup_by(|next, kept| *kept - *next < 0.11 * (high - low) + 1e-9);
+            let are_fractions = sizes
+                .iter()
+                .all(|&place| place == 0.0 || mesh_size(10_f64.powf(place)).contains('/'));
+            let label = |size: f64| if are_fractions { mesh_size(size) } else { short(size, 3) };
             axis.ticks =
-                sizes.into_iter().map(|place| (place, mesh_size(10_f64.powf(place)))).collect();
+                sizes.into_iter().map(|place| (place, label(10_f64.powf(place)))).collect();
         }
         axis
     }

@@ -12,6 +12,8 @@ const ORDERS: [(f64, &str); 9] = [
     (4.0, "4"),
 ];
 const MOST_TRIANGLES: usize = 3;
+/// Curves that span fewer decades leave no room for triangles.
+const LEAST_SPAN: f64 = 0.28;
 
 /// A right triangle on logarithmic axes.
 pub(super) struct Triangle {
@@ -44,6 +46,9 @@ pub(super) fn triangles(curves: &[Vec<(f64, f64)>]) -> Vec<Triangle> {
     orders.sort_unstable();
 
     let [left, right] = super::axis::extremes(curves.iter().flatten().map(|point| point.0));
+    if right - left < LEAST_SPAN {
+        return vec![];
+    }
     let [bottom, top] = super::axis::extremes(curves.iter().flatten().map(|point| point.1));
     let (width, count) = (0.13 * (right - left), orders.len());
     let start = |k: usize| right - 1.65 * width * (count - k) as f64 + 0.3 * width;

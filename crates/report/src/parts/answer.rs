@@ -28,7 +28,9 @@ pub(super) fn add(sheet: &mut Sheet) {
         if topic == question { &mut answer } else { &mut asides }.push(sentence);
     }
     let is_headline = question == Question::Cost && quantity.is_error() && !answer.is_empty();
-    if answer.is_empty() {
+    if sheet.summary.failed == sheet.summary.runs {
+        answer.push("No run has a result.".into());
+    } else if answer.is_empty() {
         answer.extend(
             orders_sentence(sheet, &finest)
                 .filter(|_| quantity.is_error() || question == Question::Orders),

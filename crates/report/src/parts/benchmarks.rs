@@ -6,7 +6,7 @@ use natconv_studies::{Benchmark, Quantity, Run, Series};
 use crate::chart::Scale;
 use crate::curves::{Naming, Trace, charts_of, grouped, label_without};
 use crate::digest::{Comparison, FAIL, PASS, agreement_sentence};
-use crate::focus::Question;
+use crate::focus::{Question, is_swept};
 use crate::format::{rough_percent, short, signed_percent, significant, uncertain};
 use crate::sheet::{Plot, Sheet};
 use crate::table::Table;
@@ -29,7 +29,7 @@ pub(super) fn add(sheet: &mut Sheet) {
     };
     sheet.answers.extend(sentence.map(|sentence| (Question::Benchmarks, sentence)));
     sheet.summary.digest.comparisons = comparisons;
-    if all.len() > 1 {
+    if all.len() > 1 || is_swept(sheet.study) {
         add_distances(sheet, &all);
     }
     add_table(sheet);

@@ -1,5 +1,7 @@
 //! Pictures of the flow and of the pressure.
 
+use std::collections::HashSet;
+
 use natconv_studies::{Finished, Route, Run};
 
 use crate::chapter::Block;
@@ -19,6 +21,11 @@ pub(super) fn add(sheet: &mut Sheet) {
     let is_solved =
         |run: &Run| results.of(run).is_ok_and(|finished| finished.route != Route::Unsolved);
     let pressures = pressures.filter(|(.., run)| is_solved(run));
+    // Without a penalty there are no spurious modes to compare along a sweep.
+    let mut seen = HashSet::new();
+    let pressures = pressures.filter(|(_, series, _)| {
+        series.penalty != "0" || series.has_diffusion() || seen.insert(&series.elements)
+    });
     let shown = flow.into_iter().chain(pressures).filter(|(.., run)| run.is_pictured);
     let shown: Vec<_> = shown
         .filter_map(|(subject, series, run)| {

@@ -37,19 +37,25 @@ pub(super) fn add(sheet: &mut Sheet) {
     sheet.csv("history.csv", rows);
 
     sheet.heading("Over time");
-    let traces = |(place, quantity)| {
-        let points = |run: &Run| {
-            let all = history(run).iter().map(|(time, values)| (*time, values[place]));
-            thinned(&all.filter(|point: &(f64, f64)| point.1.is_finite()).collect::<Vec<_>>())
+    let window = study.series[0].runs[0].task.request().asked.average_from;
+    let spans =
+        [(Plot::History, Some(f64::NEG_INFINITY), ""), (Plot::Window, window, ", as averaged")];
+    for (kind, start, words) in spans {
+        let Some(start) = start else { continue };
+        let traces = |(place, quantity)| {
+            let points = |run: &Run| {
+                let all = history(run).iter().map(|(time, values)| (*time, values[place]));
+                let shown =
+                    all.filter(|point: &(f64, f64)| point.0 >= start && point.1.is_finite());
+                thinned(&shown.collect::<Vec<_>>())
+            };
+            (quantity, Scale::Linear, run_traces(study, |series| series.runs.last(), points))
         };
-        (quantity, Scale::Linear, run_traces(study, |series| series.runs.last(), points))
-    };
-    let all = followed.iter().enumerate().map(traces).collect();
-    Plots::new(Plot::History, ("time t".into(), Scale::Linear)).add(sheet, all, |chart, _| {
-        if study.series.len() > 1 {
-            chart.title += ", on the finest level";
-        }
-    });
+        let all = followed.iter().enumerate().map(traces).collect();
+        let level = if study.series.len() > 1 { ", on the finest level" } else { "" };
+        let plots = Plots::new(kind, ("time t".into(), Scale::Linear));
+        plots.add(sheet, all, |chart, _| chart.title += &format!("{words}{level}"));
+    }
 }
 
 /// The lowest and the highest of each stretch, so that a quick oscillation keeps its envelope.
@@ -64,4 +70,20 @@ fn thinned(points: &[(f64, f64)]) -> Vec<(f64, f64)> {
     kept.sort_by(|a: &(f64, f64), b| a.0.total_cmp(&b.0));
     kept.dedup();
     kept
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_oscillation_that_plain_sampling_would_miss_keeps_its_envelope() {
+        let wave: Vec<_> = (0..6000)
+            .map(|k| (f64::from(k), (f64::from(k) * 0.2 * std::f64::consts::PI).cos()))
+            .collect();
+        let kept = thinned(&wave);
+        assert!(kept.len() <= PLOTTED_STEPS && kept.is_sorted());
+        assert!(kept.iter().all(|point| point.1.abs() > 0.999));
+        assert_eq!(kept.iter().filter(|point| point.1 > 0.0).count(), kept.len() / 2);
+    }
 }

@@ -105,12 +105,15 @@ fn add_inf_sup_answer(sheet: &mut Sheet) {
             None => {}
         }
     }
-    let groups = [("falls at least like √h", falling), ("holds or falls more slowly", holding)];
+    let groups =
+        [("falls at least like √h", falling), ("holds, or falls more slowly than √h,", holding)];
     let groups = groups.into_iter().filter(|(_, pairs)| !pairs.is_empty());
     let clauses: Vec<_> =
         groups.map(|(verb, pairs)| format!("{verb} for {}", listed(&pairs))).collect();
     let sentences = [
-        (!clauses.is_empty()).then(|| format!("The inf-sup constant {}.", clauses.join(", and "))),
+        (!clauses.is_empty()).then(|| {
+            format!("On the finest levels, the inf-sup constant {}.", clauses.join(", and "))
+        }),
         (!spurious.is_empty()).then(|| {
             format!("The finest level's spurious pressures number {}.", listed(&spurious))
         }),

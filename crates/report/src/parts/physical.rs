@@ -17,6 +17,8 @@ use crate::table::Table;
 
 /// The terminal shows a table of up to this many rows whole, and otherwise each finest level.
 const SHORT_TABLE: usize = 12;
+/// A smaller relative change would only stretch a plot.
+const ROUND_OFF: f64 = 1e-12;
 
 pub(super) fn add(sheet: &mut Sheet) {
     let study = sheet.study;
@@ -65,7 +67,7 @@ fn add_plots(sheet: &mut Sheet, sequences: &[Sequence], physical: &[Quantity]) {
     if shows_changes {
         let traces = |own| (own, Scale::Log, sequence_traces(study, results, own, changes));
         let plots = Plots {
-            y: Some("relative change from the last level"),
+            y: Some("relative change from the level before"),
             kin: |_| Some(["How the values settle", ""]),
             ..Plots::new(Plot::Change, size_axis(study))
         };
@@ -75,7 +77,9 @@ fn add_plots(sheet: &mut Sheet, sequences: &[Sequence], physical: &[Quantity]) {
 
 /// Each entry's change from the one before, as a share of itself.
 fn changes(entries: &[Measured]) -> Vec<Option<f64>> {
-    let change = |pair: &[Measured]| Some((pair[0].value.ok()? / pair[1].value.ok()? - 1.0).abs());
+    let change = |pair: &[Measured]| {
+        Some((pair[0].value.ok()? / pair[1].value.ok()? - 1.0).abs()).filter(|&own| own > ROUND_OFF)
+    };
     [None].into_iter().chain(entries.windows(2).map(change)).collect()
 }
 

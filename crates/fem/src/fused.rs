@@ -1,7 +1,7 @@
 //! A system's vector in one kernel for each element: gather, form and scatter.
 //!
 //! It serves a vector field, a linear field and a scalar one, where the first and the last are both P1
-//! or both P2. Its twin is [`Integration::add_vector`], which serves any.
+//! or both P2. Its twin is [`add_vector`](crate::Integration::add_vector), which serves any.
 
 use natconv_mesh::Barycentric;
 use pulp::Simd;
@@ -10,44 +10,20 @@ use crate::grid::Window;
 use crate::lagrange::{sample_linear, sample_quadratic, test_linear, test_quadratic};
 use crate::number::Packed;
 
-use crate::straight::{Kernel, Part};
-use crate::{Element, Integration, Rule, Sample, Space, unrolled};
+use crate::register::Register;
+use crate::straight::{Kernel, Left, Part};
+use crate::{Element, Rule, Sample, Space, unrolled};
 
 /// The most scalar fields that a system has.
 pub const MOST_FIELDS: usize = 5;
 
 /// The integrands of a system at a point, from `I` states of it and from nothing else.
 pub trait Pointwise<const D: usize, const I: usize>: Sync {
-    /// Each list has the `D` + 2 fields in their order.
+    /// Each list has the `D` + 2 fields in their order. Only the last state's linear field may be read.
     fn integrands<T: Packed>(
         &self,
         states: &[[Sample<D, T>; MOST_FIELDS]; I],
     ) -> [Sample<D, T>; MOST_FIELDS];
-}
-
-/// The cells that a tuned kernel has left for the general one.
-#[derive(Debug, PartialEq)]
-pub enum Left<'a> {
-    /// None.
-    Nothing,
-    /// Those that are marked, which are curved or share a batch with one that is.
-    Marked(&'a [bool]),
-    /// All, since there is no kernel for these elements or this degree.
-    Everything,
-}
-
-impl<'a> Left<'a> {
-    /// The part of a `whole` integration that is left, if any is.
-    pub fn of<const D: usize>(
-        self,
-        whole: impl FnOnce() -> Integration<'a, D>,
-    ) -> Option<Integration<'a, D>> {
-        match self {
-            Self::Nothing => None,
-            Self::Marked(part) => Some(whole().within(part)),
-            Self::Everything => Some(whole()),
-        }
-    }
 }
 
 /// Adds a `form` of some `states`, whose integrands have this `degree`, to `out`. Each vector holds the
@@ -64,22 +40,23 @@ pub fn add_fused<'a, const D: usize, const I: usize, F: Pointwise<D, I>>(
     if !spaces.iter().map(|space| space.element()).eq(expected) {
         return Left::Everything;
     }
-    let marked = match (own, degree) {
+    match (own, degree) {
         (Element::P1, ..=2) if const { D == 2 } => run::<D, I, 3, 3, F>(spaces, form, states, out),
         (Element::P1, ..=2) if const { D == 3 } => run::<D, I, 4, 4, F>(spaces, form, states, out),
         (Element::P2, ..=5) if const { D == 2 } => run::<D, I, 6, 7, F>(spaces, form, states, out),
         (Element::P2, ..=5) if const { D == 3 } => {
             run::<D, I, 10, 14, F>(spaces, form, states, out)
         }
-        _ => return Left::Everything,
-    };
-    marked.map_or(Left::Nothing, Left::Marked)
+        _ => Left::Everything,
+    }
 }
 
 /// With `N` nodes and `Q` points in a cell.
 struct Fused<'a, const D: usize, const I: usize, const N: usize, const Q: usize, F> {
     spaces: [&'a Space<D>; 2],
     states: [[&'a [f64]; MOST_FIELDS]; I],
+    /// Those that are not the linear field, each with its place among a point's samples.
+    quadratic: Vec<(usize, &'a [f64])>,
     form: &'a F,
     points: [Barycentric; Q],
     weights: [f64; Q],
@@ -91,18 +68,23 @@ fn run<'a, const D: usize, const I: usize, const N: usize, const Q: usize, F: Po
     form: &F,
     states: [&[f64]; I],
     out: &mut [f64],
-) -> Option<&'a [bool]> {
+) -> Left<'a> {
     let own = spaces[0];
     let rule = Rule::new(D, if N == D + 1 { 2 } else { 5 });
     assert_eq!(rule.points.len(), Q);
     let points: [_; Q] = std::array::from_fn(|q| rule.points[q]);
     let shape = |node: usize, point| own.element().shape(own.local_nodes[node], point);
+    let states: [[&[f64]; MOST_FIELDS]; I] = states.map(|mut rest| {
+        let count = |k: usize| spaces.get(k).map_or(0, |space| space.node_count());
+        std::array::from_fn(|k| rest.split_off(..count(k)).expect("an entry for each node"))
+    });
+    let all = states.as_flattened().iter().copied().enumerate();
     let kernel = Fused::<D, I, N, Q, F> {
         spaces: [own, spaces[D]],
-        states: states.map(|mut rest| {
-            let count = |k: usize| spaces.get(k).map_or(0, |space| space.node_count());
-            std::array::from_fn(|k| rest.split_off(..count(k)).expect("an entry for each node"))
-        }),
+        states,
+        quadratic: all
+            .filter(|(place, values)| place % MOST_FIELDS != D && !values.is_empty())
+            .collect(),
         form,
         points,
         weights: std::array::from_fn(|q| rule.weights[q]),
@@ -114,12 +96,21 @@ fn run<'a, const D: usize, const I: usize, const N: usize, const Q: usize, F: Po
 impl<const D: usize, const I: usize, const N: usize, const Q: usize, F: Pointwise<D, I>> Kernel<D>
     for Fused<'_, D, I, N, Q, F>
 {
+    const SAMPLES: usize = Q * Self::STRIDE;
+
     #[inline(always)]
-    fn run<S: Simd>(&self, part: &Part<D, S>, windows: &mut [Window<f64>]) {
-        if const { D == 2 } {
-            self.run_with::<S, 3>(part, windows)
+    fn run<S: Simd>(
+        &self,
+        part: &Part<D, S>,
+        room: &mut [Sample<D, Register<S>>],
+        windows: &mut [Window<f64>],
+    ) {
+        if const { N > D + 1 } {
+            self.run_quadratic(part, &mut room[..Self::SAMPLES], windows)
+        } else if const { D == 2 } {
+            self.run_linear::<S, 4>(part, windows)
         } else {
-            self.run_with::<S, 4>(part, windows)
+            self.run_linear::<S, 5>(part, windows)
         }
     }
 }
@@ -129,65 +120,86 @@ impl<const D: usize, const I: usize, const N: usize, const Q: usize, F: Pointwis
 {
     const STRIDE: usize = I * MOST_FIELDS;
 
-    /// The place among all fields of one of those that share their space.
+    /// With all its `FIELDS` and points written out. What the points share is then computed once.
     #[inline(always)]
-    const fn place(own: usize) -> usize {
-        if own < D { own } else { D + 1 }
-    }
-
-    /// There are `OWN` of those.
-    #[inline(always)]
-    fn run_with<S: Simd, const OWN: usize>(&self, part: &Part<D, S>, windows: &mut [Window<f64>]) {
+    fn run_linear<S: Simd, const FIELDS: usize>(
+        &self,
+        part: &Part<D, S>,
+        windows: &mut [Window<f64>],
+    ) {
         let (rule, frame) = ((&self.points[..], &self.weights[..]), &part.frame);
-        let shapes = self.shapes.as_flattened();
-        let (nodes, corners) = (part.nodes(self.spaces[0], N), part.nodes(self.spaces[1], D + 1));
+        let corners = part.nodes(self.spaces[1], D + 1);
         let zero = frame.volume.uniform(0.0);
         let mut samples = [[[Sample { value: zero, gradient: [zero; D] }; MOST_FIELDS]; I]; Q];
         unrolled!(for state in ..I {
             let out = &mut samples.as_flattened_mut().as_flattened_mut()[state * MOST_FIELDS..];
-            let mut fields = [&[][..]; OWN];
-            for k in 0..OWN {
-                fields[k] = self.states[state][Self::place(k)];
-            }
-            let local = part.gather(nodes, fields);
-            unrolled!(@each k OWN {
-                let out = &mut out[Self::place(k)..];
-                if const { N == D + 1 } {
-                    sample_linear(rule, &local[k], Some(frame), out, Self::STRIDE);
-                } else {
-                    sample_quadratic(rule, shapes, &local[k], Some(frame), out, Self::STRIDE);
-                }
-            } 0 1 2 3);
-            let [local] = part.gather(corners, [self.states[state][D]]);
-            sample_linear(rule, &local, Some(frame), &mut out[D..], Self::STRIDE);
+            let local =
+                part.gather::<FIELDS>(corners, std::array::from_fn(|k| self.states[state][k]));
+            unrolled!(@each k FIELDS {
+                sample_linear(rule, &local[k], Some(frame), &mut out[k..], Self::STRIDE);
+            } 0 1 2 3 4);
         });
-        // Written out for linear elements, where what the points share is then computed once.
-        if const { N == D + 1 } {
-            unrolled!(for q in ..D {
-                samples[q][0] = self.form.integrands(&samples[q]);
-            });
-            samples[D][0] = self.form.integrands(&samples[D]);
-        } else {
-            for point in &mut samples {
-                point[0] = self.form.integrands(point);
-            }
-        }
-        let all = samples.as_flattened().as_flattened();
-        let mut local = [part.zeros(); OWN];
-        unrolled!(@each k OWN {
-            let integrand = &all[Self::place(k)..];
-            if const { N == D + 1 } {
-                test_linear(rule, &mut local[k], frame, true, integrand, Self::STRIDE);
-            } else {
-                test_quadratic(rule, shapes, &mut local[k], frame, true, integrand, Self::STRIDE);
-            }
+        unrolled!(@each q Q {
+            samples[q][0] = self.form.integrands(&samples[q]);
         } 0 1 2 3);
-        let (vector, [linear, scalar]) =
-            windows[..D + 2].split_last_chunk_mut().expect("a window each");
-        let mut own = vector.iter_mut().chain([scalar]);
-        part.scatter(nodes, &local, std::array::from_fn(|_| own.next().expect("a window each")));
+        let all = samples.as_flattened().as_flattened();
+        let mut local = [part.zeros(); FIELDS];
+        unrolled!(@each k FIELDS {
+            test_linear(rule, &mut local[k], frame, true, &all[k..], Self::STRIDE);
+        } 0 1 2 3 4);
+        part.scatter(corners, &local, windows.first_chunk_mut().expect("a window each").each_mut());
+    }
+
+    /// In loops, which keeps the kernel within the processor's cache of instructions.
+    #[inline(always)]
+    fn run_quadratic<S: Simd>(
+        &self,
+        part: &Part<D, S>,
+        samples: &mut [Sample<D, Register<S>>],
+        windows: &mut [Window<f64>],
+    ) {
+        let (rule, frame) = ((&self.points[..], &self.weights[..]), &part.frame);
+        let shapes = self.shapes.as_flattened();
+        let (nodes, corners) = (part.nodes(self.spaces[0], N), part.nodes(self.spaces[1], D + 1));
+        let span = (Q - 1) * Self::STRIDE + 1;
+        for &(place, values) in &self.quadratic {
+            let [local] = part.gather(nodes, [values]);
+            sample_quadratic(
+                rule,
+                shapes,
+                &local,
+                Some(frame),
+                &mut samples[place..][..span],
+                Self::STRIDE,
+            );
+        }
+        let [local] = part.gather(corners, [self.states[I - 1][D]]);
+        sample_linear(
+            rule,
+            &local,
+            Some(frame),
+            &mut samples[Self::STRIDE - MOST_FIELDS + D..],
+            Self::STRIDE,
+        );
+        for point in samples.as_chunks_mut::<MOST_FIELDS>().0.as_chunks_mut::<I>().0 {
+            let integrands = self.form.integrands(point);
+            point[0][..D + 2].copy_from_slice(&integrands[..D + 2]);
+        }
+        for &(place, _) in &self.quadratic[..self.quadratic.len() / I] {
+            let mut local = [part.zeros()];
+            test_quadratic(
+                rule,
+                shapes,
+                &mut local[0],
+                frame,
+                true,
+                &samples[place..][..span],
+                Self::STRIDE,
+            );
+            part.scatter(nodes, &local, [&mut windows[place]]);
+        }
         let mut local = [part.zeros()];
-        test_linear(rule, &mut local[0], frame, true, &all[D..], Self::STRIDE);
-        part.scatter(corners, &local, [linear]);
+        test_linear(rule, &mut local[0], frame, true, &samples[D..], Self::STRIDE);
+        part.scatter(corners, &local, [&mut windows[D]]);
     }
 }

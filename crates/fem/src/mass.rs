@@ -4,8 +4,9 @@ use pulp::Simd;
 
 use crate::grid::Window;
 use crate::number::Packed;
+use crate::register::Register;
 use crate::straight::{Kernel, Part};
-use crate::{Element, Field, Integration, Rule, Space};
+use crate::{Element, Field, Integration, Rule, Sample, Space};
 
 /// Adds (f, v) for each of some `fields`, with v in its own space, to `out`. That holds the entries of
 /// each field in turn, and those that are not `is_wanted` are passed over.
@@ -21,7 +22,7 @@ pub fn add_masses<const D: usize>(
         let own: Vec<usize> = (0..fields.len()).filter(is_own).collect();
         let Some(&first) = own.first() else { continue };
         let masses = Masses { fields, own: &own };
-        let marked = match spaces[first].local_nodes.len() {
+        let left = match spaces[first].local_nodes.len() {
             1 => grid.walk_straight(&spaces, out, &masses.with_matrix::<1>()),
             3 => grid.walk_straight(&spaces, out, &masses.with_matrix::<3>()),
             4 => grid.walk_straight(&spaces, out, &masses.with_matrix::<4>()),
@@ -29,9 +30,9 @@ pub fn add_masses<const D: usize>(
             6 => grid.walk_straight(&spaces, out, &masses.with_matrix::<6>()),
             _ => grid.walk_straight(&spaces, out, &masses.with_matrix::<10>()),
         };
-        let Some(curved) = marked else { continue };
-        let integration = Integration::new(grid, 2 * element.degree(D), fields);
-        integration.without_gradients().within(curved).add_vector(
+        let whole = || Integration::new(grid, 2 * element.degree(D), fields).without_gradients();
+        let Some(integration) = left.of(whole) else { continue };
+        integration.add_vector(
             &spaces,
             out,
             #[inline(always)]
@@ -64,7 +65,12 @@ impl<const D: usize> Masses<'_, D> {
 
 impl<const D: usize, const N: usize> Kernel<D> for (Masses<'_, D>, [[f64; N]; N]) {
     #[inline(always)]
-    fn run<S: Simd>(&self, part: &Part<D, S>, windows: &mut [Window<f64>]) {
+    fn run<S: Simd>(
+        &self,
+        part: &Part<D, S>,
+        _: &mut [Sample<D, Register<S>>],
+        windows: &mut [Window<f64>],
+    ) {
         let (Masses { fields, own }, matrix) = self;
         let nodes = part.nodes(fields[own[0]].space, N);
         for &k in *own {

@@ -1,7 +1,7 @@
 //! Walking over the straight cells, one vector register at a time, with no pass through memory.
 
 use natconv_mesh::factorial;
-use natconv_support::dispatch;
+use natconv_support::Vectors;
 use pulp::{Simd, WithSimd};
 
 use crate::element::MAX_NODES;
@@ -12,7 +12,7 @@ use crate::lagrange::CellValues;
 use crate::lanes::LANES;
 use crate::number::Packed;
 use crate::register::Register;
-use crate::{Grid, Space, unrolled};
+use crate::{Grid, Integration, Sample, Space, unrolled};
 
 /// A loop over the nodes of a cell. Those of a linear element are written out, to stay in registers.
 macro_rules! each_node {
@@ -24,6 +24,31 @@ macro_rules! each_node {
             for $node in 0..count $body
         }
     };
+}
+
+/// The cells that a tuned kernel has left for the general one.
+#[derive(Debug, PartialEq)]
+pub enum Left<'a> {
+    /// None.
+    Nothing,
+    /// Those that are marked, which are curved or share a batch with one that is.
+    Marked(&'a [bool]),
+    /// All, since there is no kernel for these elements, this degree or this processor.
+    Everything,
+}
+
+impl<'a> Left<'a> {
+    /// The part of a `whole` integration that is left, if any is.
+    pub fn of<const D: usize>(
+        self,
+        whole: impl FnOnce() -> Integration<'a, D>,
+    ) -> Option<Integration<'a, D>> {
+        match self {
+            Self::Nothing => None,
+            Self::Marked(part) => Some(whole().within(part)),
+            Self::Everything => Some(whole()),
+        }
+    }
 }
 
 /// Some lanes of a batch.
@@ -114,7 +139,15 @@ impl<const D: usize, S: Simd> Part<D, S> {
 
 /// What is done on each part. It must be inlined, to get the instructions that were chosen.
 pub(crate) trait Kernel<const D: usize>: Sync {
-    fn run<S: Simd>(&self, part: &Part<D, S>, windows: &mut [Window<f64>]);
+    /// The samples that it needs room for.
+    const SAMPLES: usize = 0;
+
+    fn run<S: Simd>(
+        &self,
+        part: &Part<D, S>,
+        room: &mut [Sample<D, Register<S>>],
+        windows: &mut [Window<f64>],
+    );
 }
 
 struct Walk<'a, 'b, const D: usize, K> {
@@ -130,6 +163,8 @@ impl<const D: usize, K: Kernel<D>> WithSimd for Walk<'_, '_, D, K> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let Self { grid, patch, kernel, windows } = self;
+        let zero = Register::splat(simd, 0.0);
+        let mut room = vec![Sample { value: zero, gradient: [zero; D] }; K::SAMPLES];
         let stride = factorial(D);
         let Patch { cells, .. } = patch;
         for batch in batches_before(cells.start, stride)..batches_before(cells.end, stride) {
@@ -139,7 +174,7 @@ impl<const D: usize, K: Kernel<D>> WithSimd for Walk<'_, '_, D, K> {
             }
             let mut first_lane = 0;
             while first_lane < filled {
-                kernel.run(&Part::new(simd, grid, batch, first_lane, filled), windows);
+                kernel.run(&Part::new(simd, grid, batch, first_lane, filled), &mut room, windows);
                 first_lane += Register::<S>::WIDTH;
             }
         }
@@ -148,16 +183,17 @@ impl<const D: usize, K: Kernel<D>> WithSimd for Walk<'_, '_, D, K> {
 
 impl<const D: usize> Grid<D> {
     /// Runs a `kernel` that adds to `out`, which holds the entries of each space of `tests` in turn.
-    /// Returns the cells that are left, because their batch has a curved one.
+
     pub(crate) fn walk_straight(
         &self,
         tests: &[&Space<D>],
         out: &mut [f64],
         kernel: &impl Kernel<D>,
-    ) -> Option<&[bool]> {
+    ) -> Left<'_> {
+        let Some(vectors) = Vectors::of_processor() else { return Left::Everything };
         self.write_nodes(tests, out, |patch, windows| {
-            dispatch(Walk { grid: self, patch, kernel, windows })
+            vectors.run(Walk { grid: self, patch, kernel, windows })
         });
-        self.mesh().is_curved().then_some(&self.in_curved_batch)
+        if self.mesh().is_curved() { Left::Marked(&self.in_curved_batch) } else { Left::Nothing }
     }
 }

@@ -11,7 +11,7 @@ use natconv_fem::Element::{P1, P1b, P2};
 use natconv_flow::discrete::{Discretisation, Solution};
 use natconv_flow::measure::{Outcome, run};
 use natconv_flow::model::{Scheme, Stepping};
-use natconv_flow::solve::{Accuracy, Checkpoint, Failure, LinearSolver, Method, Request};
+use natconv_flow::solve::{Accuracy, Checkpoint, Failure, LinearSolver, Method, Progress, Request};
 
 const LAWS: [fn(f64, f64) -> f64; 4] =
     [|_, _| 1e-7, |re, h| (re * h * h).cbrt(), FIRST_ORDER, |re, h| re * h * h];
@@ -114,6 +114,22 @@ fn multigrid_iterations_do_not_grow_with_the_mesh() {
         assert!(
             fine.counts.linear <= coarse.counts.linear + 2 && fine.counts.linear <= 20,
             "{coarse:?}, {fine:?}"
+        );
+    }
+}
+
+#[test]
+fn the_last_mesh_but_one_is_spared_only_after_one_that_resolves_the_flow() {
+    for (buoyancy, meshes) in [(1.0, &[1, 2, 3, 5][..]), (20.0, &[1, 2, 3, 4, 5])] {
+        let mut case = Case::cavity(2, 160, P1, FIRST_ORDER);
+        case.problem.coefficients.buoyancy *= buoyancy;
+        let seen = Mutex::new(Vec::new());
+        let progress = |progress: Progress| seen.lock().unwrap().push(progress.number);
+        let outcome = solve_on(2, Request { progress: &progress, ..case.request() });
+        assert_eq!(seen.into_inner().unwrap(), meshes);
+        assert_agree(
+            &outcome,
+            &solve_on(2, Request { accuracy: Accuracy::RoundOff, ..case.request() }),
         );
     }
 }

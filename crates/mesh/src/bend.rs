@@ -16,8 +16,9 @@ const LEAST_STRETCH: f64 = 1e-3;
 const SAMPLING_STEPS: usize = 4;
 
 /// The edges that a cell has in a dimension.
-pub fn edges(dimension: usize) -> &'static [[usize; 2]] {
-    &EDGES[..dimension * (dimension + 1) / 2]
+#[inline(always)]
+pub const fn edges(dimension: usize) -> &'static [[usize; 2]] {
+    EDGES.split_at(dimension * (dimension + 1) / 2).0
 }
 
 /// The straight cell that has the curved one's point and derivatives at `lambda`.

@@ -9,8 +9,13 @@ pub type Point<const D: usize> = [f64; D];
 pub type Barycentric = [f64; 4];
 
 /// n!, which is also the number of simplices that fill an n-dimensional brick.
-pub fn factorial(n: usize) -> usize {
-    (1..=n).product()
+#[inline(always)]
+pub const fn factorial(n: usize) -> usize {
+    let (mut product, mut factor) = (1, 2);
+    while factor <= n {
+        (product, factor) = (product * factor, factor + 1);
+    }
+    product
 }
 
 /// The determinant of a 2×2 or 3×3 matrix.

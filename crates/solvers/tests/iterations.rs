@@ -152,21 +152,20 @@ fn saddle_point(nodes: usize) -> Level {
         |row: usize| [row.wrapping_sub(1), row + 1].into_iter().filter(|&column| column < nodes);
     let along_x = |value: f32| Quad::new([value, 0.0, 0.0, 0.0]);
     let blocks = Blocks {
-        is_damped: false,
+        nodes: Nodes { free: vec![Quad::new([1.0; 4]); nodes], reaction: vec![], is_damped: false },
         sliding: vec![],
         primal: Csr::from_rows(nodes, |row, entries| {
             entries.push((row as u32, [2.0; 2]));
             entries.extend(neighbours(row).map(|column| (column as u32, [-1.0; 2])));
         }),
-        reaction: vec![[Quad::ZERO; 4]; nodes],
+
         coupling: Csr::from_rows(nodes, |row, entries| {
             entries.extend([(row as u32, along_x(1.0)), (row as u32 + 1, along_x(-1.0))])
         }),
         dual: Csr::from_rows(nodes + 1, |row, entries| entries.push((row as u32, 1.0))),
-        free: vec![Quad::new([1.0; 4]); nodes],
         unstable_mass: None,
     };
-    Level::new(blocks, 2)
+    Level::by_rows(blocks, 2)
 }
 
 #[test]

@@ -7,4 +7,4 @@ mod simd;
 pub mod vector;
 
 pub use buckets::Buckets;
-pub use simd::{dispatch, vectorised};
+pub use simd::{Vectors, dispatch, vectorised};

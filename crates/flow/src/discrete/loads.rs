@@ -83,11 +83,19 @@ impl<'a> Loads<'a> {
     }
 
     /// Prepares for a march of some `steps`.
-    pub(crate) fn for_steps<const D: usize>(self, problem: &Problem, steps: usize) -> Self {
+    pub(crate) fn for_steps<const D: usize>(
+        self,
+        problem: &Problem,
+        spaces: &Spaces<D>,
+        steps: usize,
+    ) -> Self {
         let separate = |Source { force, heat }: &Source| {
             let forces = (0..D).map(Component::Velocity).zip(force);
             let all = forces.chain([(Component::Temperature, heat)]);
-            all.map(|(component, formula)| Separated::new(component, formula, steps)).collect()
+            all.map(|(component, formula)| {
+                Separated::new(component, formula, spaces.grid.mesh(), steps)
+            })
+            .collect()
         };
         let formulas =
             if let [source] = &sources::<D>(problem)[..] { separate(source) } else { None };

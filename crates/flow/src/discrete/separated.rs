@@ -5,6 +5,7 @@
 
 use natconv_expr::{Expr, Term};
 use natconv_fem::{At, Integration, Lanes, Space};
+use natconv_mesh::Mesh;
 use natconv_support::vector::{combine, norm};
 
 use super::formulas::Formulas;
@@ -16,28 +17,64 @@ const MOST_TERMS: usize = 20;
 /// Terms may be this many times larger than the load that they add up to.
 const LARGEST_CANCELLATION: f64 = 1e3;
 
+/// The points at which the terms are compared with the formula.
+const WITNESSES: usize = 16;
+
 /// One field's formula.
 pub(crate) struct Separated {
     pub component: Component,
     in_time: Formulas,
     pub in_space: Formulas,
     pub count: usize,
+    /// The formula itself, which shows any cancellation within a factor.
+    whole: Formulas,
+    witnesses: Vec<[f64; 3]>,
+    /// Each term's g at those.
+    witnessed: Vec<Vec<f64>>,
+}
+
+/// A separated formula at one time.
+pub(crate) struct Factors {
+    /// The a(t) of each term.
+    pub values: Vec<f64>,
+    /// How far the terms miss the formula at some points, and its size there.
+    pub gap: f64,
+    size: f64,
 }
 
 impl Separated {
     /// `None` if the formula does not separate, or has too many terms to pay over these `steps`.
-    pub fn new(component: Component, formula: &Expr, steps: usize) -> Option<Self> {
+    pub fn new<const D: usize>(
+        component: Component,
+        formula: &Expr,
+        mesh: &Mesh<D>,
+        steps: usize,
+    ) -> Option<Self> {
         let terms = formula.separated().filter(|terms| terms.len() <= MOST_TERMS.min(steps / 2))?;
         let (in_time, in_space): (Vec<_>, Vec<_>) =
             terms.into_iter().map(|Term { in_time, in_space }| (in_time, in_space)).unzip();
         let count = in_time.len();
-        let [in_time, in_space] = [in_time, in_space].map(|factors| Formulas::new(&[], &factors));
-        Some(Self { component, in_time, in_space, count })
+        let [in_time, in_space, whole] = [in_time, in_space, vec![formula.clone()]]
+            .map(|formulas| Formulas::new(&[], &formulas));
+        // Steps of the golden ratio fall in no row or column of a box twice.
+        let witness = |k: usize| {
+            let cell = (k as f64 * 0.618_034).fract() * mesh.cell_count() as f64;
+            let point = mesh
+                .point(cell as usize, &std::array::from_fn(|k| f64::from(k <= D) / (D + 1) as f64));
+            std::array::from_fn(|axis| point.get(axis).copied().unwrap_or(0.0))
+        };
+        let witnesses: Vec<[f64; 3]> = (0..WITNESSES).map(witness).collect();
+        let witnessed = in_space.unchecked(&witnesses, 0.0, &[]);
+        Some(Self { component, in_time, in_space, count, whole, witnesses, witnessed })
     }
 
-    /// The a(t) of each term.
-    pub fn factors(&self, time: f64) -> Vec<f64> {
-        self.in_time.unchecked(&[[0.0; 3]], time, &[]).concat()
+    pub fn factors(&self, time: f64) -> Factors {
+        let values = self.in_time.unchecked(&[[0.0; 3]], time, &[]).concat();
+        let mut whole = self.whole.unchecked(&self.witnesses, time, &[]).concat();
+        let root_mean_square = |values: &[f64]| norm(values) / (WITNESSES as f64).sqrt();
+        let size = root_mean_square(&whole);
+        combine(&mut whole, -1.0, &values, &self.witnessed);
+        Factors { values, gap: root_mean_square(&whole), size }
     }
 
     /// One vector for each term, of the `form` that takes its number, against the functions of a `space`.
@@ -101,12 +138,14 @@ impl SeparatedLoad {
             .get_or_insert_with(|| (degree, self.formulas.iter().map(integrate).collect()));
         load[spaces.range(Component::Pressure)].fill(0.0);
         self.formulas.iter().zip(integrals).all(|(formula, [loads, norms])| {
-            let (own, factors) =
-                (&mut load[spaces.range(formula.component)], formula.factors(time));
+            let own = &mut load[spaces.range(formula.component)];
+            let Factors { values: factors, gap, size } = formula.factors(time);
             let terms: Vec<&[f64]> = loads.chunks(own.len()).collect();
             combine(own, 0.0, &factors, &terms);
             let bulk: f64 = factors.iter().zip(norms).map(|(a, norm)| a.abs() * *norm).sum();
-            bulk.is_finite() && bulk <= LARGEST_CANCELLATION * norm(own)
+            bulk.is_finite()
+                && bulk <= LARGEST_CANCELLATION * norm(own)
+                && gap <= LARGEST_CANCELLATION * f64::EPSILON * size
         })
     }
 }

@@ -205,9 +205,12 @@ fn awkward_domains<const D: usize>() -> [natconv_mesh::Domain; 2] {
         grading: [3.0, 1.0, 1.5][..D].to_vec(),
         ..BoxDomain::unit(D)
     };
-    let straight = natconv_mesh::Domain::from(graded);
-    let bent = straight.shaped(&[("top", formula("y - 1 - x*(1 - x)/20"))]).unwrap();
-    [straight, bent]
+    let column = natconv_mesh::Domain::from(BoxDomain {
+        bricks: [1, 6, 1][..D].to_vec(),
+        ..BoxDomain::unit(D)
+    });
+    let bent = column.shaped(&[("top", formula("y - 1 - x*(1 - x)/50"))]).unwrap();
+    [graded.into(), bent.at_level(2).unwrap()]
 }
 
 fn check_fused<const D: usize>(element: natconv_fem::Element) {
@@ -283,7 +286,11 @@ fn a_load_is_separated_only_where_that_gives_the_same() {
             Problem { source: Some(source), ..Problem::new(Equations::Boussinesq, |_| 1.0) };
         let mut discrete =
             Discretisation::<2>::new(&problem, &scheme, &awkward_domains::<2>()[1]).unwrap();
-        let mut loads = Loads::new(&problem, discrete.spaces(), None).for_steps::<2>(&problem, 100);
+        let mut loads = Loads::new(&problem, discrete.spaces(), None).for_steps(
+            &problem,
+            discrete.spaces(),
+            100,
+        );
         let history: Vec<f64> = (0..discrete.load.len()).map(|k| (k as f64).sin()).collect();
         for (time, expected) in [0.1, 0.9].into_iter().zip(is_separated) {
             let was_separated = loads.assemble_step(&mut discrete, time, &history).unwrap();

@@ -38,7 +38,8 @@ impl SeparatedErrors {
     pub fn new<const D: usize>(flow: &Flow, spaces: &Spaces<D>, steps: usize) -> Option<Self> {
         // The pressure's mean is found from shape functions that add up to one.
         (spaces.elements.pressure != Element::P1b).then_some(())?;
-        let separate = |component| Separated::new(component, flow.of(component), steps);
+        let separate =
+            |component| Separated::new(component, flow.of(component), spaces.grid.mesh(), steps);
         let formulas = spaces.components().map(separate).collect::<Option<_>>()?;
         Some(Self { formulas, integrals: None, work: [(); 2].map(|()| vec![0.0; spaces.size()]) })
     }
@@ -56,13 +57,14 @@ impl SeparatedErrors {
         let integrate = |formula| Integrals::new(formula, spaces, degree);
         let (_, integrals) =
             integrals.get_or_insert_with(|| (degree, formulas.iter().map(integrate).collect()));
-        let factors: Vec<Vec<f64>> = formulas.iter().map(|own| own.factors(time)).collect();
+        let factors: Vec<_> = formulas.iter().map(|own| own.factors(time)).collect();
         let all = || spaces.components().zip(&factors).zip(&*integrals);
         for ((component, factors), own) in all() {
             let (d, w) = (&mut distance[spaces.range(component)], &state[spaces.range(component)]);
             let terms: Vec<&[f64]> =
                 [w].into_iter().chain(own.interpolants.chunks(w.len())).collect();
-            let weights: Vec<f64> = [1.0].into_iter().chain(factors.iter().map(|a| -a)).collect();
+            let weights: Vec<f64> =
+                [1.0].into_iter().chain(factors.values.iter().map(|a| -a)).collect();
             combine(d, 0.0, &weights, &terms);
             if component == Component::Pressure {
                 let offset = d[d.len() / 2];
@@ -74,7 +76,8 @@ impl SeparatedErrors {
 
         let volume = spaces.grid.mesh().volume();
         let mut squares = [0.0; 3];
-        for ((component, a), own) in all() {
+        for ((component, factors), own) in all() {
+            let a = &factors.values;
             let [d, weighted] = [&*distance, &*weighted].map(|all| &all[spaces.range(component)]);
             let others: Vec<&[f64]> = own.moments.chunks(d.len()).chain([weighted]).collect();
             let with_d = dots(d, &others);
@@ -87,7 +90,7 @@ impl SeparatedErrors {
             let square: f64 = parts.iter().sum();
             let bulk: f64 = a.iter().zip(&own.sizes).map(|(a, size)| a.abs() * size).sum();
             let noise = parts.iter().map(|part| part.abs()).sum::<f64>()
-                + 2.0 * bulk * (square * volume).sqrt();
+                + 2.0 * (bulk + factors.gap / f64::EPSILON) * (square * volume).sqrt();
             (f64::EPSILON * noise <= SPOILT * square && square.is_finite()).then_some(())?;
             squares[component.place(D).saturating_sub(D - 1)] += square;
         }

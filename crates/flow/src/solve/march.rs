@@ -47,8 +47,11 @@ impl<'a, const D: usize> March<'a, D> {
         let mut march = Self {
             accuracy: request.accuracy,
             stepping,
-            loads: Loads::new(request.problem, spaces, None)
-                .for_steps::<D>(request.problem, stepping.steps),
+            loads: Loads::new(request.problem, spaces, None).for_steps(
+                request.problem,
+                spaces,
+                stepping.steps,
+            ),
             state: system.discrete.starting_state()?,
             history: vec![0.0; spaces.size()],
             past: Checkpoint::default(),

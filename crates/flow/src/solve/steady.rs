@@ -6,6 +6,7 @@ use natconv_mesh::Domain;
 
 use super::cost::{Phase, Stopwatch};
 use super::failure::Failure;
+use super::method::Method;
 use super::nonlinear::{Nonlinear, Route, Solved};
 use super::routes::{Routes, reach};
 
@@ -30,6 +31,9 @@ const LOAD_TOLERANCE: f64 = 1e-12;
 /// A flow that does not settle on a mesh with fewer unknowns may only be unresolved, and is
 /// followed again on the next.
 const CHEAP_TO_FOLLOW: usize = 4000;
+
+/// A mesh resolves a flow well up to this cell Péclet number.
+const RESOLVED_PECLET: f64 = 0.75;
 
 /// One that has not settled on this many larger meshes is taken not to.
 const COSTLY_TRIES: usize = 2;
@@ -58,6 +62,9 @@ pub(super) fn solve<'a, const D: usize>(
     let mut tries = 0;
     let mut done = 0.0;
     for (index, domain) in domains.iter().enumerate() {
+        if index + 2 == domains.len() && is_spared(request, domain, &guess) {
+            continue;
+        }
         (request.progress)(Progress {
             stage: "mesh",
             number: index + 1,
@@ -88,6 +95,20 @@ pub(super) fn solve<'a, const D: usize>(
         }
         result => result,
     }
+}
+
+/// Whether the last mesh but one costs more than the iteration or two that it would save. That is so under
+/// multigrid, where the `guess` resolves the flow and the tolerance does not follow the guess.
+fn is_spared<const D: usize>(request: &Request, domain: &Domain, guess: &Guess<D>) -> bool {
+    let Guess::Coarser(coarser) = guess else { return false };
+    let Solved { discrete, state, route, .. } = &**coarser;
+    let scales = &discrete.scales;
+    request.accuracy == Accuracy::Physical
+        && *route != Route::Gliding
+        && !request.asked.must_settle
+        && discrete.operator.medium.is_none()
+        && request.first_method(domain) == Method::Multigrid
+        && scales.peclet(discrete.spaces().top_speed(state), scales.h)[1] <= RESOLVED_PECLET
 }
 
 /// From the coarsest to the request's own. An exact flow is a better guess than any coarser mesh.

@@ -19,7 +19,7 @@ pub struct Nodes {
 
 /// The matrices of a level, with an iterate u and a right-hand side f in a layout of their own.
 pub(super) trait Operators: Send {
-    /// Sets f, and u to zero.
+    /// Sets f, and u to zero. The next sweep has p = 0.
     fn start(&mut self, f: &[Quad]);
     /// Sets u to zero.
     fn clear(&mut self);

@@ -62,6 +62,8 @@ struct Rows {
     u: Vec<Quad>,
     /// f + Bᵀp less the reaction, the right-hand side of the primal sweeps.
     load: Vec<Quad>,
+    /// Whether u and p are both zero, so that the load is f.
+    is_at_start: bool,
 }
 
 impl Level {
@@ -122,6 +124,7 @@ impl Level {
             f,
             u,
             load,
+            is_at_start: false,
         };
         Self::new(Box::new(rows), sizes[0], schur_diagonal, weak_modes, steps)
     }
@@ -129,6 +132,9 @@ impl Level {
 
 impl Rows {
     fn update_load(&mut self, p: &[f32]) {
+        if std::mem::take(&mut self.is_at_start) {
+            return update(&mut self.load, |row, _| self.f[row]);
+        }
         update(
             &mut self.load,
             #[inline(always)]
@@ -148,6 +154,7 @@ impl Operators for Rows {
     fn start(&mut self, f: &[Quad]) {
         update(&mut self.f, |row, _| f[row]);
         self.clear();
+        self.is_at_start = true;
     }
 
     fn clear(&mut self) {

@@ -169,7 +169,7 @@ fn a_newcomers_guesses_get_the_right_words() {
         ("regions: {a: {where: 0.2}}", "marks no edge"),
         ("full: {boundary: {top: {shape: y = 1}}}", "y - 1 for y = 1"),
         ("full: {boundary: {top: slip}}", "as in {velocity: slip"),
-        ("material: {drag:\u{a0}1}", "no-break space"),
+        ("material: {drag:\u{a0}1}", "type a plain space"),
         ("benchmarks: [{quantity: 'nusselt:left', value: 2, source: Us, 1990}]", "a text is cut"),
     ] {
         let desk = Desk::with(&[("a.yaml", &format!("{CAVITY}{guess}"))]);

@@ -3,8 +3,6 @@
 use natconv_expr::{ParseError, ParseErrorKind};
 use natconv_flow::model::Component;
 
-use crate::mistake::Mistake;
-
 pub(super) const WHERE: &str = "give a formula that is positive in the region: 0.2 - x for x < 0.2, and min(f, g) for two conditions";
 const TEMPERATURES: [&str; 6] = ["T", "θ", "Θ", "temp", "temperature", "Temperature"];
 const LAWS: [&str; 5] = ["viscosity", "conductivity", "buoyancy", "drag", "enthalpy"];
@@ -32,15 +30,6 @@ pub(super) fn of_relation(key: &str, error: &ParseError) -> Option<&'static str>
         "shape" => Some("give a formula that is zero on the wall: y - 1 for y = 1"),
         _ => None,
     }
-}
-
-/// Adds the likely cause of a file's mistakes, if it was pasted from a page with no-break spaces.
-pub(super) fn with_hidden_space(mistake: Mistake, text: &str) -> Mistake {
-    const HIDDEN: &str = ":\u{a0}";
-    let Some(place) = text.find(HIDDEN) else { return mistake };
-    let hidden = Mistake::new("this is a no-break space, which YAML takes for part of a word");
-    let span = Some(place + 1..place + HIDDEN.len());
-    Mistake { span, ..hidden.help("type a plain space") }.and(mistake)
 }
 
 /// For a mistake among the arguments of a function.

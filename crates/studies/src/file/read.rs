@@ -12,7 +12,7 @@ use super::sizes::sections;
 use super::variation::plan_variations;
 use natconv_flow::model::Equations;
 
-use super::{extras, hints, orders, pictures, plan, probes, problem, published, spelling, yaml};
+use super::{extras, orders, pictures, plan, probes, problem, published, spelling, yaml};
 use crate::mistake::{InputError, Mistake, Together};
 use crate::{Series, Size, Study};
 
@@ -83,7 +83,11 @@ impl Study {
             Ok(study)
         };
         read().map_err(|mistake| {
-            InputError::with(path, text, hints::with_hidden_space(mistake, text))
+            InputError::with(
+                path,
+                text,
+                yaml::odd_space(text).into_iter().fold(mistake, Mistake::and),
+            )
         })
     }
 }

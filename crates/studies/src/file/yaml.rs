@@ -68,14 +68,12 @@ pub(crate) fn parse(text: &str) -> Result<Yaml, Mistake> {
         Reader { source: text, shape, spent: &spent }
             .deserialize(serde_yaml::Deserializer::from_str(text))
     };
-    let shape = pass(None).map_err(|error| {
-        odd_space(text).into_iter().fold(syntax_mistake(text, &error), Mistake::and)
-    })?;
+    let shape = pass(None).map_err(|error| syntax_mistake(text, &error))?;
     pass(Some(&shape)).map_err(|error| syntax_mistake(text, &error))
 }
 
 /// A space that was pasted from a page, where YAML needs a plain one: after a key, or to indent.
-fn odd_space(text: &str) -> Option<Mistake> {
+pub(super) fn odd_space(text: &str) -> Option<Mistake> {
     let is_odd = |c: char| c.is_whitespace() && !c.is_ascii();
     let is_syntax = |&(at, _): &(usize, &str)| text[..at].ends_with([':', '-', '\n']);
     let (at, space) = text.match_indices(is_odd).find(is_syntax)?;

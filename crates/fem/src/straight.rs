@@ -183,7 +183,6 @@ impl<const D: usize, K: Kernel<D>> WithSimd for Walk<'_, '_, D, K> {
 
 impl<const D: usize> Grid<D> {
     /// Runs a `kernel` that adds to `out`, which holds the entries of each space of `tests` in turn.
-
     pub(crate) fn walk_straight(
         &self,
         tests: &[&Space<D>],

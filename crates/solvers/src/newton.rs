@@ -369,8 +369,8 @@ mod tests {
 
     #[test]
     fn polishing_meets_the_tolerance_without_products_or_leaves_the_guess_to_newton() {
-        let (good, bad): (fn(f64) -> f64, fn(f64) -> f64) = (|d| 1.1 * d, |d| 0.3 * (d - 19.5));
-        for (assumed, is_polished) in [(good, true), (bad, false)] {
+        let good: fn(f64) -> f64 = |d| 1.1 * d;
+        for (assumed, is_polished) in [(good, true), (|d| 0.3 * (d - 19.5), false)] {
             let roots: Vec<f64> = (0..20).map(|k| f64::from(k).sin()).collect();
             let mut system = Cubics { assumed, roots, products: 0 };
             let guess: Vec<f64> = system.roots.iter().map(|root| root + 1e-3).collect();

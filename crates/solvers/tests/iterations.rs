@@ -1,6 +1,6 @@
 //! GMRES, Newton's method, continuation and the multigrid cycle, on systems with known solutions.
 
-use natconv_solvers::multigrid::{Blocks, Level, Multigrid, Prolongation, Quad};
+use natconv_solvers::multigrid::{Blocks, Level, Multigrid, Nodes, Prolongation, Quad};
 use natconv_solvers::{
     Csr, Gmres, Newton, NewtonError, PreconditionerTraits, StepSize, System, by_continuation,
 };

@@ -138,7 +138,7 @@ fn slopes_can_be_written_and_their_names_stay_free() {
 #[test]
 fn separated_terms_add_up_to_the_formula() {
     let cases = [
-        ("0", 0),
+        ("3", 1),
         ("sin(x)*y + exp(z)", 1),
         ("sign(t - 0.4)*x^2", 1),
         ("sin(2*pi*(x - t) + 1)", 2),

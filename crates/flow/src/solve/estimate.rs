@@ -1,7 +1,7 @@
 //! What a run will take, without building its mesh.
 
 use natconv_fem::Element;
-use natconv_mesh::Domain;
+use natconv_mesh::{Diagonals, Domain};
 
 use super::method::Method;
 use super::request::Request;
@@ -10,6 +10,9 @@ use crate::model::{Component, Equations};
 
 /// The bytes of the factors at the bottom of a multigrid hierarchy.
 const COARSEST_LEVEL: f64 = 8e6;
+
+/// What levels take by diagonals over what they take by rows, in 2D and in 3D.
+const BY_DIAGONALS: [f64; 2] = [0.45, 0.6];
 
 /// What a mesh file takes beyond a box of its size: ragged separators, and refining it.
 const UNSTRUCTURED: f64 = 1.3;
@@ -148,10 +151,12 @@ impl Estimate {
                 // The hierarchy of a mesh file ends at that mesh, however large it is.
                 let base =
                     Fronts::new(&domain.for_sampling(|_| 1), &vec![Element::P1; fields.len()]);
+                let has_diagonals = elements.velocity != Element::P1b
+                    && matches!(domain, Domain::Box(own) if own.diagonals == Diagonals::Parallel);
+                let share = if has_diagonals { BY_DIAGONALS[dimension - 2] } else { 1.0 };
                 let memory = COARSEST_LEVEL.max(8.0 * base.entries)
                     + 2.0 * mesh
-                    + level(elements.velocity)
-                    + coarse
+                    + share * (level(elements.velocity) + coarse)
                     + vectors;
                 return (memory, CYCLE_SECONDS_PER_BYTE * memory * dimension as f64);
             }

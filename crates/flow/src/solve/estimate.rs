@@ -6,13 +6,16 @@ use natconv_mesh::{Diagonals, Domain};
 use super::method::Method;
 use super::request::Request;
 use crate::discrete::Scales;
-use crate::model::{Component, Equations};
+use crate::model::{Component, Elements, Equations};
 
 /// The bytes of the factors at the bottom of a multigrid hierarchy.
 const COARSEST_LEVEL: f64 = 8e6;
 
 /// What levels take by diagonals over what they take by rows, in 2D and in 3D.
 const BY_DIAGONALS: [f64; 2] = [0.45, 0.6];
+
+/// What periodic walls add to such a run, whose levels are then stored by rows and folded.
+const PERIODIC: f64 = 1.4;
 
 /// What a mesh file takes beyond a box of its size: ragged separators, and refining it.
 const UNSTRUCTURED: f64 = 1.3;
@@ -84,6 +87,12 @@ impl Estimate {
             estimate.memory += 8.0 * ARNOLDI_VECTORS * scales.elements.unknowns(request.domain);
             estimate.work *= ARNOLDI_WORK;
         }
+        if estimate.method == Method::Multigrid
+            && has_diagonals(scales.elements, request.domain)
+            && !request.problem.periodic.is_empty()
+        {
+            estimate.memory *= PERIODIC;
+        }
         if !request.problem.material.is_plain() {
             estimate.memory *= LAWS;
         }
@@ -151,9 +160,8 @@ impl Estimate {
                 // The hierarchy of a mesh file ends at that mesh, however large it is.
                 let base =
                     Fronts::new(&domain.for_sampling(|_| 1), &vec![Element::P1; fields.len()]);
-                let has_diagonals = elements.velocity != Element::P1b
-                    && matches!(domain, Domain::Box(own) if own.diagonals == Diagonals::Parallel);
-                let share = if has_diagonals { BY_DIAGONALS[dimension - 2] } else { 1.0 };
+                let share =
+                    if has_diagonals(elements, domain) { BY_DIAGONALS[dimension - 2] } else { 1.0 };
                 let memory = COARSEST_LEVEL.max(8.0 * base.entries)
                     + 2.0 * mesh
                     + share * (level(elements.velocity) + coarse)
@@ -194,6 +202,12 @@ impl Estimate {
         let excess = if method == Method::GeneralLu { GENERAL_LU } else { 1.0 };
         (excess * memory, excess * work)
     }
+}
+
+/// Whether multigrid stores its levels by diagonals, unless walls are periodic.
+fn has_diagonals(elements: Elements, domain: &Domain) -> bool {
+    elements.velocity != Element::P1b
+        && matches!(domain, Domain::Box(own) if own.diagonals == Diagonals::Parallel)
 }
 
 fn local_nodes(dimension: usize, element: Element) -> usize {

@@ -211,6 +211,10 @@ fn the_bound_of_a_power_law_is_three_times_its_error() {
     );
     // At the order 2, the change of 240 predicts one of 60, and so an error of 20.
     assert_near(&[bound(&quartic[1..], None).unwrap()], &[60.0], 1e-9);
-    assert_near(&[bound(&levels(&[1.0, 1.4, 1.3]), None).unwrap()], &[0.1], 1e-9);
+    // Values that turn are held to the order 1, at which the change of 0.4 predicts one of 0.2.
+    assert_near(&[bound(&levels(&[1.0, 1.4, 1.3]), None).unwrap()], &[0.6], 1e-9);
+    // The cavity's peak of u under γ = Re·h², against 16.1759/√(Ra·Pr) of Hortmann et al. (1990).
+    let peaks = [0.1918553, 0.1921947, 0.1921841];
+    assert!(bound(&levels(&peaks), Some(2.0)).unwrap() > peaks[2] - 16.1759 / 7100_f64.sqrt());
     assert_eq!(bound(&levels(&[1.0, 2.0, 4.0]), None), Err(NoOrder::Diverging));
 }

@@ -77,6 +77,9 @@ pub fn bound(levels: &[Observation], formal: Option<f64>) -> Result<f64, NoOrder
             .map(|earlier| earlier.order());
         let confirmed = confirmed.filter(|order| (order / trend.order() - 1.0).abs() <= CONFIRMING);
         let highest = formal.unwrap_or(confirmed.unwrap_or(0.0).max(USUAL_ORDER));
+        // Values that turn have two errors of unlike sign, and the slower has yet to show.
+        let has_turned = !trend.is_monotone() && change > fine.noise;
+        let highest = if has_turned { (highest - 1.0).max(highest / 2.0) } else { highest };
         order = trend.order().max(LEAST_ORDER).min(highest);
         change = change.max(trend.predicted(order));
     }

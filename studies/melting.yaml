@@ -1,7 +1,7 @@
 title: Do linear elements serve for melting?
 description: >-
   Octadecane melts from a hot wall, by linear elements under the paper's four laws and by Taylor–Hood.
-  The quantity `lost` is the share of the heat coming in that the penalty destroys, since the flow is not
+  The quantity “lost” is the share of the heat coming in that the penalty destroys, since the flow is not
   divergence-free. The two proven laws lose most of it on every level, and melt far too little; Re·h² recovers only on fine meshes.
   A tiny penalty loses next to none, and serves, though Taylor–Hood reaches the same accuracy in less time.
 parameters: {Ra: 3.27e5, Pr: 56.2, Re: 1, Ste: 0.045, r: 0.025}

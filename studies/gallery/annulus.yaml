@@ -1,7 +1,7 @@
 title: A hot pipe inside a cold one
 description: >-
   Kuehn and Goldstein's annulus, with a gap of one. At Ra = 0 it only conducts, and the heat flow is
-  known exactly. `gain` is the heat flow over that of conduction.
+  known exactly. The gain is the heat flow over that of conduction.
 parameters: {Ra: [1e4, 0], Pr: 0.7, Re: 100, Ri: 0.625, Ro: 1.625, conduction: 1/(Ri*log(Ro/Ri))}
 mesh: {file: annulus.msh}
 # Refinement puts new nodes where a `shape` is zero, so a coarse file is enough.

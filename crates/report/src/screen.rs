@@ -33,6 +33,9 @@ pub fn summary_text(studies: &[(&str, Summary)]) -> String {
             digest.quantity.clone(),
             format!("{:width$}{}", orders.unwrap_or_default(), value.unwrap_or_default()),
         ]);
+        if digest.value.as_ref().is_some_and(|value| value.contains("± ?")) {
+            table.add_note("A value with ± ? has no uncertainty, and its study's page says why.");
+        }
         if checks > 0 {
             table.add_note(
                 "Checks are expected orders, and published values within the uncertainty.",

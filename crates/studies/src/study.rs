@@ -100,12 +100,17 @@ impl Study {
     }
 }
 
-/// The first of those with the richest velocity.
+/// The first of those with the richest velocity, and then the largest Rayleigh and Reynolds numbers.
 pub(crate) fn showcase(series: &[Series]) -> usize {
-    (0..series.len())
-        .rev()
-        .max_by_key(|&k| series[k].runs[0].task.scheme.elements.velocity)
-        .unwrap_or(0)
+    let rank = |k: &usize| {
+        let Task { problem, scheme, .. } = &series[*k].runs[0].task;
+        let k = &problem.coefficients;
+        // Single precision makes a tie of values that differ by round-off.
+        let [rayleigh, reynolds] = [k.buoyancy / k.viscosity / k.diffusivity, 1.0 / k.viscosity]
+            .map(|number| (number.abs().max(0.0) as f32).to_bits());
+        (scheme.elements.velocity, rayleigh, reynolds)
+    };
+    (0..series.len()).rev().max_by_key(rank).unwrap_or(0)
 }
 
 /// One scheme at one point of the sweep, on all its levels. The texts are as the study spells them.

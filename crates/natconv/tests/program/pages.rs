@@ -152,3 +152,12 @@ fn a_page_opens_with_the_plot_that_answers_its_study() {
     assert_in_order(&desk.read("results/orders/index.html"), &["γ = Re<sup>1&#x2f;2</sup> h"]);
     assert!(desk.read("results/orders/tables.tex").contains(r"Re\textsuperscript{1/2}"));
 }
+
+#[test]
+fn the_summary_explains_a_value_without_an_uncertainty() {
+    let study = "parameters: {Ra: 1e3, Pr: 1, Re: 1}\nmesh: square\nlevels: [4, 6]\n\
+        boundary: {left: {temperature: 1}, right: {temperature: 0}}\nschemes: [{elements: P2-P1-P2}]";
+    Desk::with(&[("two.yaml", study)])
+        .natconv("run two.yaml --summary")
+        .assert(0, "A value with ± ? has no uncertainty");
+}

@@ -63,3 +63,20 @@ pub fn moved_box<const D: usize>(
             .collect::<String>(),
     )
 }
+
+#[test]
+fn a_sweep_is_pictured_at_its_largest_rayleigh_number() {
+    for (parameters, pictured) in [
+        ("{Ra: [0, 1e5, 1e3], Pr: 0.71, Re: 10}", 1e5),
+        ("{Ra: 0, Pr: 1, Re: [1, 100, 10]}", 100.0),
+        ("{Ra: 1e4, Pr: 0.71, Re: sqrt(Ra/Pr), k: [3, 1, 5]}", 3.0),
+    ] {
+        let text = format!(
+            "parameters: {parameters}\nmesh: square\nboundary: {{left: {{temperature: 1}}}}\n\
+             schemes: [{{elements: P1-P1-P1, penalty: h}}, {{elements: P2-P1-P2}}]\nlevels: [4]"
+        );
+        let study = crate::read(&text).unwrap();
+        let series = study.showcase();
+        assert_eq!((&series.elements[..], series.sweep[0].2), ("P2-P1-P2", pictured));
+    }
+}

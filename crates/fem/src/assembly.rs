@@ -34,7 +34,7 @@ impl<const D: usize> Integration<'_, D> {
         zeros: List,
         add: impl Fn(At<D>, Lanes, &mut List) + Sync,
     ) -> Vec<f64> {
-        let parts = self.grid.map_patches(|patch| {
+        let parts = self.grid.map_patches(&|patch| {
             let mut sums = zeros.clone();
             Batch::new(self, &[]).walk(patch.cells.clone(), &mut |batch| {
                 vectorised(
@@ -61,7 +61,7 @@ impl<const D: usize> Integration<'_, D> {
         are_counted: impl Fn(usize) -> bool + Sync,
     ) -> Vec<f64> {
         let points = self.rule.points.len();
-        let parts = self.grid.map_patches(|patch| {
+        let parts = self.grid.map_patches(&|patch| {
             let mut evaluate = functions.evaluator();
             let mut inputs = vec![Lanes::ZERO; (3 + readings.len()) * points];
             let mut values = vec![Lanes::ZERO; functions.count() * points];
@@ -103,7 +103,7 @@ impl<const D: usize> Integration<'_, D> {
         out: &mut [f64],
         form: impl Fn(At<D>, &mut [Sample<D>]) + Sync,
     ) {
-        self.grid.write_nodes(tests, out, |patch, windows| {
+        self.grid.write_nodes(tests, out, &|patch, windows| {
             let mut integrands = vec![Sample::ZERO; self.rule.points.len() * tests.len()];
             Batch::new(self, tests).walk(patch.cells.clone(), &mut |batch| {
                 vectorised(

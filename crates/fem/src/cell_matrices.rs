@@ -1,5 +1,7 @@
 //! The matrices of a batch's cells, on their way into a sparse matrix.
 
+use std::ops::AddAssign;
+
 use crate::cells::Cells;
 use crate::element::MAX_NODES;
 use crate::grid::{Patch, Window};
@@ -23,12 +25,21 @@ pub struct CellForms<'a, const D: usize, const J: usize, const K: usize> {
 impl<const D: usize, const J: usize, const K: usize> CellForms<'_, D, J, K> {
     /// Their entries, in the order of a `pattern`.
     pub fn on_pattern(&self, pattern: &Pattern) -> Vec<[[f64; K]; J]> {
+        self.converted_on_pattern(pattern, |entry| entry)
+    }
+
+    /// The same in another type, to which each cell's part is converted.
+    pub fn converted_on_pattern<T: Copy + Default + AddAssign + Send>(
+        &self,
+        pattern: &Pattern,
+        convert: impl Fn(f64) -> T + Sync,
+    ) -> Vec<[[T; K]; J]> {
         let [test, _] = self.spaces;
-        let mut entries = vec![[[0.0; K]; J]; pattern.columns.len()];
+        let mut entries = vec![[[T::default(); K]; J]; pattern.columns.len()];
         let position = |_, vertex: usize| pattern.starts[test.first_node[vertex] as usize];
         test.grid().write_patches(&mut [&mut entries], position, &|patch, windows| {
             (self.walk)(patch, &mut |cells, matrices| {
-                matrices.add_to(&cells.numbers, self.spaces, pattern, &mut windows[0])
+                matrices.add_to(&cells.numbers, self.spaces, pattern, &mut windows[0], &convert)
             })
         });
         entries
@@ -52,12 +63,13 @@ impl<const D: usize, const J: usize, const K: usize> CellMatrices<D, J, K> {
     }
 
     /// Adds them as those of these `cells`.
-    fn add_to(
+    fn add_to<T: AddAssign>(
         &mut self,
         cells: &[usize; LANES],
         [test, trial]: [&Space<D>; 2],
         pattern: &Pattern,
-        window: &mut Window<[[f64; K]; J]>,
+        window: &mut Window<[[T; K]; J]>,
+        convert: impl Fn(f64) -> T,
     ) {
         for (lane, &cell) in cells.iter().enumerate() {
             let nodes = trial.cell_nodes(cell);
@@ -73,7 +85,7 @@ impl<const D: usize, const J: usize, const K: usize> CellMatrices<D, J, K> {
                     }
                     let entry = entries[*place as usize].as_flattened_mut();
                     for (entry, integrals) in entry.iter_mut().zip(column.as_flattened()) {
-                        *entry += integrals[i].0[lane];
+                        *entry += convert(integrals[i].0[lane]);
                     }
                 }
             }

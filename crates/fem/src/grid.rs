@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use natconv_mesh::{Locator, Mesh, factorial};
-use rayon::prelude::*;
+use natconv_support::parallel;
 
 use crate::gather::{Nodes, batch_places, batches_before};
 use crate::{LANES, Space};
@@ -86,9 +86,9 @@ impl<const D: usize> Grid<D> {
     }
 
     /// The result of `work` on each patch, in a fixed order.
-    pub(crate) fn map_patches<R: Send>(&self, work: impl Fn(&Patch) -> R + Sync + Send) -> Vec<R> {
+    pub(crate) fn map_patches<R: Send>(&self, work: &(dyn Fn(&Patch) -> R + Sync)) -> Vec<R> {
         let patches: Vec<&Patch> = self.colours.iter().flatten().collect();
-        patches.into_par_iter().map(work).collect()
+        parallel::map(patches.len(), |index| work(patches[index]))
     }
 
     /// Gives each patch its windows on `out`, which holds the entries of each of `spaces` in turn.
@@ -96,14 +96,14 @@ impl<const D: usize> Grid<D> {
         &self,
         spaces: &[&Space<D>],
         mut out: &mut [f64],
-        work: impl Fn(&Patch, &mut [Window<f64>]) + Sync,
+        work: &(dyn Fn(&Patch, &mut [Window<f64>]) + Sync),
     ) {
         let split = |space: &&Space<D>| {
             out.split_off_mut(..space.node_count()).expect("an entry for each node")
         };
         let mut outputs: Vec<&mut [f64]> = spaces.iter().map(split).collect();
         let position = |k: usize, vertex: usize| spaces[k].first_node[vertex] as usize;
-        self.write_patches(&mut outputs, position, &work);
+        self.write_patches(&mut outputs, position, work);
     }
 
     /// Gives each patch its windows on `outputs`. `position(k, vertex)` is where the entries of a
@@ -126,7 +126,7 @@ impl<const D: usize> Grid<D> {
                     (rest, taken) = (after, end);
                 }
             }
-            jobs.into_par_iter().for_each(|(patch, mut windows)| work(patch, &mut windows));
+            parallel::for_each(jobs, |_, (patch, mut windows)| work(patch, &mut windows));
         }
     }
 }

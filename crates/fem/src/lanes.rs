@@ -27,26 +27,41 @@ impl Lanes {
     }
 }
 
+/// The lanes written out. A kernel inlines thousands of these operations, and unrolling a loop in each
+/// would double the time of its build.
+macro_rules! each_lane {
+    (|$lane:ident| $value:expr) => {
+        each_lane!($lane $value; 0 1 2 3 4 5 6 7)
+    };
+    ($lane:ident $value:expr; $($number:literal)*) => {
+        Lanes([$({
+            #[allow(non_upper_case_globals, dead_code)]
+            const $lane: usize = $number;
+            $value
+        }),*])
+    };
+}
+
 impl From<f64> for Lanes {
     #[inline(always)]
     fn from(value: f64) -> Self {
-        Self([value; LANES])
+        each_lane!(|lane| value)
     }
 }
 
 macro_rules! operators {
-    ($($name:ident $method:ident),*) => {$(
+    ($($name:ident $method:ident $sign:tt),*) => {$(
         impl<T: Into<Lanes>> $name<T> for Lanes {
             type Output = Lanes;
             #[inline(always)]
             fn $method(self, other: T) -> Lanes {
                 let other = other.into();
-                Lanes::from_fn(#[inline(always)] |lane| self.0[lane].$method(other.0[lane]))
+                each_lane!(|lane| self.0[lane] $sign other.0[lane])
             }
         }
     )*};
 }
-operators!(Add add, Sub sub, Mul mul);
+operators!(Add add +, Sub sub -, Mul mul *);
 
 impl AddAssign for Lanes {
     #[inline(always)]

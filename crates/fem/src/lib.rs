@@ -43,7 +43,7 @@ pub use inputs::{Given, GivenEvaluator, Integration, Reading, Responder, Respons
 pub use lanes::{LANES, Lanes, dot};
 pub use lattice::{Diagonal, Diagonals, Lattice};
 pub use mass::add_masses;
-pub use number::{Dual, Number, Packed};
+pub use number::{Dual, Number, Packed, by_axis};
 pub use pattern::Pattern;
 pub use periodic::Joins;
 pub use quadrature::Rule;

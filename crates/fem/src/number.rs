@@ -93,6 +93,21 @@ impl<T: Number> Mul<f64> for Dual<T> {
     }
 }
 
+/// The array of `entry(axis)` in two or three dimensions.
+///
+/// It has no loop, not even the one that `[value; D]` compiles to, which the optimiser of a long kernel is slow
+/// to unroll.
+#[inline(always)]
+pub fn by_axis<T: Copy, const D: usize>(entry: impl Fn(usize) -> T) -> [T; D] {
+    let [first, second] = [entry(0), entry(1)];
+    let found = if const { D == 2 } {
+        [first, second].first_chunk().copied()
+    } else {
+        [first, second, entry(2)].first_chunk().copied()
+    };
+    found.expect("two or three dimensions")
+}
+
 /// Runs a block for each index below a constant count of at most three.
 ///
 /// It stands for a `for` loop that is sure to be unrolled. The index is then a constant, which is

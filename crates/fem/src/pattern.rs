@@ -1,9 +1,7 @@
 //! Which nodes share a cell.
 
 use natconv_mesh::Mesh;
-use rayon::prelude::*;
-
-use natconv_support::Buckets;
+use natconv_support::{Buckets, parallel};
 
 const CHUNKS: usize = 16;
 
@@ -66,7 +64,7 @@ impl Pattern {
             }
             (lengths, found)
         };
-        let (lengths, found): (Vec<_>, Vec<_>) = (0..CHUNKS).into_par_iter().map(chunk).unzip();
+        let (lengths, found): (Vec<_>, Vec<_>) = parallel::map(CHUNKS, chunk).into_iter().unzip();
         let mut starts = vec![0];
         lengths.iter().flatten().for_each(|length| starts.push(starts[starts.len() - 1] + length));
         Self { starts, columns: found.concat() }

@@ -1,8 +1,7 @@
 //! A function at a quadrature point.
 
 use crate::lanes::Lanes;
-use crate::number::{Dual, Number, Packed};
-use crate::unrolled;
+use crate::number::{Dual, Number, Packed, by_axis};
 
 /// A function at a quadrature point.
 ///
@@ -20,42 +19,47 @@ impl<const D: usize, T: Number> Sample<D, T> {
     /// The integrand `value·v + scale·flux·∇v`.
     #[inline(always)]
     pub fn new(value: T, scale: f64, flux: &[T; D]) -> Self {
-        let mut gradient = *flux;
-        unrolled!(for axis in ..D {
-            gradient[axis] = flux[axis] * scale;
-        });
-        Self { value, gradient }
+        Self {
+            value,
+            gradient: by_axis(
+                #[inline(always)]
+                |axis| flux[axis] * scale,
+            ),
+        }
     }
 
     /// The gradient, times a factor if there is one.
     #[inline(always)]
     pub fn slopes_times(&self, factor: Option<T>) -> [T; D] {
-        let mut gradient = self.gradient;
-        if let Some(factor) = factor {
-            unrolled!(for axis in ..D {
-                gradient[axis] = factor * gradient[axis];
-            });
+        match factor {
+            Some(factor) => by_axis(
+                #[inline(always)]
+                |axis| factor * self.gradient[axis],
+            ),
+            None => self.gradient,
         }
-        gradient
     }
 
     /// With a derivative, or with none.
     #[inline(always)]
     pub fn varied(&self, direction: Option<&Self>) -> Sample<D, Dual<T>> {
-        let mut dual = Sample {
-            value: Dual { value: self.value, slope: None },
-            gradient: [Dual { value: self.value, slope: None }; D],
-        };
-        unrolled!(for axis in ..D {
-            dual.gradient[axis].value = self.gradient[axis];
-        });
-        if let Some(direction) = direction {
-            dual.value.slope = Some(direction.value);
-            unrolled!(for axis in ..D {
-                dual.gradient[axis].slope = Some(direction.gradient[axis]);
-            });
+        let Self { value, gradient } = self;
+        match direction {
+            Some(direction) => Sample {
+                value: Dual { value: *value, slope: Some(direction.value) },
+                gradient: by_axis(
+                    #[inline(always)]
+                    |axis| Dual { value: gradient[axis], slope: Some(direction.gradient[axis]) },
+                ),
+            },
+            None => Sample {
+                value: Dual { value: *value, slope: None },
+                gradient: by_axis(
+                    #[inline(always)]
+                    |axis| Dual { value: gradient[axis], slope: None },
+                ),
+            },
         }
-        dual
     }
 }
 
@@ -75,10 +79,12 @@ impl<const D: usize, T: Packed> Sample<D, Dual<T>> {
     #[inline(always)]
     pub fn slope(&self) -> Sample<D, T> {
         let zero = self.value.value.uniform(0.0);
-        let mut slope = Sample { value: self.value.slope.unwrap_or(zero), gradient: [zero; D] };
-        unrolled!(for axis in ..D {
-            slope.gradient[axis] = self.gradient[axis].slope.unwrap_or(zero);
-        });
-        slope
+        Sample {
+            value: self.value.slope.unwrap_or(zero),
+            gradient: by_axis(
+                #[inline(always)]
+                |axis| self.gradient[axis].slope.unwrap_or(zero),
+            ),
+        }
     }
 }

@@ -179,7 +179,7 @@ impl<const D: usize> Space<D> {
     }
 
     /// The nodes of a cell, each with the value of its shape function at a point.
-    #[inline]
+    #[inline(always)]
     pub fn shapes(&self, cell: usize, lambda: Barycentric) -> impl Iterator<Item = (usize, f64)> {
         let values = self.element.values::<D>(&self.local_nodes, &lambda);
         self.cell_nodes(cell).iter().enumerate().map(move |(k, &node)| (node as usize, values[k]))

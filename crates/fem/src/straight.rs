@@ -190,7 +190,7 @@ impl<const D: usize> Grid<D> {
         kernel: &impl Kernel<D>,
     ) -> Left<'_> {
         let Some(vectors) = Vectors::of_processor() else { return Left::Everything };
-        self.write_nodes(tests, out, |patch, windows| {
+        self.write_nodes(tests, out, &|patch, windows| {
             vectors.run(Walk { grid: self, patch, kernel, windows })
         });
         if self.mesh().is_curved() { Left::Marked(&self.in_curved_batch) } else { Left::Nothing }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use natconv_mesh::Barycentric;
-use rayon::prelude::*;
+use natconv_support::parallel;
 
 use crate::Space;
 
@@ -25,9 +25,9 @@ impl<'a, const D: usize> Transfer<'a, D> {
     pub fn new(from: &'a Space<D>, to: &Space<D>) -> Self {
         let locator = from.grid().locator();
         let mut places = vec![None; to.node_count()];
-        places.par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, places)| {
+        parallel::for_chunks(&mut places, CHUNK, &|first, places| {
             let mut last = 0;
-            for (node, place) in (chunk * CHUNK..).zip(places) {
+            for (node, place) in (first..).zip(places) {
                 *place = if to.is_bubble(node) {
                     None
                 } else if Arc::ptr_eq(from.grid(), to.grid()) {
@@ -51,8 +51,10 @@ impl<'a, const D: usize> Transfer<'a, D> {
     #[inline]
     pub fn row(&self, node: usize) -> impl Iterator<Item = (usize, f64)> {
         let (cell, lambda) = self.places[node].unwrap_or_default();
-        let count = if self.places[node].is_some() { usize::MAX } else { 0 };
-        self.from.shapes(cell, lambda).take(count).filter(|(_, weight)| weight.abs() > NEGLIGIBLE)
+        let is_placed = self.places[node].is_some();
+        self.from
+            .shapes(cell, lambda)
+            .filter(move |(_, weight)| is_placed && weight.abs() > NEGLIGIBLE)
     }
 
     /// Writes the interpolant of the field with these `values`.
@@ -67,7 +69,7 @@ impl<'a, const D: usize> Transfer<'a, D> {
         for field in out.chunks_mut(self.places.len()) {
             chunks.iter_mut().zip(field.chunks_mut(CHUNK)).for_each(|(all, own)| all.push(own));
         }
-        chunks.into_par_iter().enumerate().for_each(|(chunk, mut outs)| {
+        parallel::for_each(chunks, |chunk, mut outs| {
             outs.iter_mut().for_each(|out| out.fill(0.0));
             for k in 0..outs[0].len() {
                 for (source, weight) in self.row(chunk * CHUNK + k) {

@@ -11,7 +11,7 @@ use criterion::measurement::WallTime;
 use criterion::{BenchmarkGroup, Criterion, SamplingMode, Throughput};
 use natconv_fem::Element::{P1, P1b, P2};
 use natconv_flow::discrete::{Discretisation, ExactFlow, Loads};
-use natconv_flow::measure::errors_by_rule;
+use natconv_flow::measure::{errors_by_rule, run};
 use natconv_flow::solve::{LinearSolver, March, Method, Request, Stopwatch, lay_out};
 use natconv_solvers::direct::{Factors, GeneralLu};
 
@@ -118,6 +118,12 @@ impl<'a, const D: usize> Bench<'a, D> {
             march.advance().unwrap();
         });
     }
+
+    /// With its loads and its errors at every step, both from separated terms.
+    fn whole_march(self) {
+        let Self { mut group, request, .. } = self;
+        time(&mut group, "loads, steps and errors", || run(&request).unwrap());
+    }
 }
 
 fn main() {
@@ -148,6 +154,7 @@ fn main() {
         Bench::<3>::new(criterion, "iterative, P2 cube 12", &cavity(3, 12, P2))
             .multigrid(Method::Multigrid);
         Bench::<2>::new(criterion, "march, P1 square 80", &nourgaliev(80, P1)).time_step();
+        Bench::<2>::new(criterion, "march, P1 square 40", &nourgaliev(40, P1)).whole_march();
         criterion.final_summary();
     });
 }

@@ -1,7 +1,6 @@
 //! Sparse matrices by rows.
 
-use natconv_support::Buckets;
-use rayon::prelude::*;
+use natconv_support::{Buckets, parallel};
 
 /// A sparse matrix whose entries may be small arrays.
 #[derive(Clone, Debug, Default)]
@@ -14,7 +13,7 @@ pub struct Csr<T> {
     pub values: Vec<T>,
 }
 
-impl<T: Copy + Default + Send> Csr<T> {
+impl<T: Copy + Send> Csr<T> {
     /// The matrix whose rows `fill` writes, as pairs of a column and an entry.
     pub fn from_rows(count: usize, fill: impl Fn(usize, &mut Vec<(u32, T)>) + Sync) -> Self {
         const CHUNK: usize = 2048;
@@ -26,8 +25,9 @@ impl<T: Copy + Default + Send> Csr<T> {
             }
             (ends, entries)
         };
-        let chunks: Vec<_> = (0..count.div_ceil(CHUNK)).into_par_iter().map(chunk).collect();
-        let mut matrix = Self { starts: vec![0], ..Self::default() };
+        let chunks = parallel::map(count.div_ceil(CHUNK), chunk);
+        let mut matrix =
+            Self::with_capacity(count, chunks.iter().map(|(_, entries)| entries.len()).sum());
         for (ends, entries) in chunks {
             matrix.starts.extend(ends.iter().map(|end| matrix.columns.len() + end));
             matrix.columns.extend(entries.iter().map(|entry| entry.0));
@@ -102,7 +102,10 @@ impl<T: Copy + Default + Send> Csr<T> {
         })
     }
 
-    pub(crate) fn diagonal(&self, row: usize) -> T {
+    pub(crate) fn diagonal(&self, row: usize) -> T
+    where
+        T: Default,
+    {
         self.row(row).find(|&(column, _)| column == row).unwrap_or_default().1
     }
 
@@ -110,7 +113,7 @@ impl<T: Copy + Default + Send> Csr<T> {
         let mut buckets =
             Buckets::count(column_count, self.columns.iter().map(|&column| column as usize));
         let mut columns = vec![0; buckets.total()];
-        let mut values = vec![T::default(); buckets.total()];
+        let mut values = self.values.first().map_or(vec![], |&any| vec![any; buckets.total()]);
         for row in 0..self.row_count() {
             for (column, value) in self.row(row) {
                 let place = buckets.place(column);
@@ -125,11 +128,8 @@ impl<T: Copy + Default + Send> Csr<T> {
 impl Csr<f32> {
     /// Subtracts the matrix times `x` from the first entries of `out`.
     pub fn subtract_product(&self, x: &[f64], out: &mut [f64]) {
-        out[..self.row_count()].par_iter_mut().with_min_len(2048).enumerate().for_each(
-            |(row, out)| {
-                *out -=
-                    self.row(row).map(|(column, entry)| f64::from(entry) * x[column]).sum::<f64>();
-            },
-        );
+        parallel::update(&mut out[..self.row_count()], 2048, |row, old| {
+            old - self.row(row).map(|(column, entry)| f64::from(entry) * x[column]).sum::<f64>()
+        });
     }
 }

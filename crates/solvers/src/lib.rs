@@ -4,6 +4,7 @@
 //! All work is split by the problem's size alone, so results have the same bits on any number of
 //! threads.
 
+mod ageing;
 mod anderson;
 mod arnoldi;
 mod continuation;
@@ -18,5 +19,5 @@ pub use arnoldi::{Arnoldi, Complex, Ritz};
 pub use continuation::by_continuation;
 pub use csr::Csr;
 pub use gmres::Gmres;
-pub use newton::{Counts, Newton, NewtonError, PreconditionerTraits, StepSize, System};
+pub use newton::{Counts, Newton, NewtonError, Outlook, PreconditionerTraits, StepSize, System};
 pub use predictor::Predictor;

@@ -4,6 +4,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Gmres;
+use crate::ageing::Age;
 use crate::anderson::Anderson;
 use natconv_support::vector::{combine, norm};
 
@@ -113,21 +114,15 @@ pub struct Counts {
     pub refreshes: usize,
 }
 
-/// The age of a preconditioner.
+/// Foresees the solution at most so many solves ahead, if it can, and says how many.
+pub type Outlook<'a> = &'a dyn Fn(usize) -> Option<(usize, Vec<f64>)>;
+
+/// A preconditioner that is in use.
 struct Kept {
     traits: PreconditionerTraits,
-    fewest_iterations: usize,
-    /// Iterations beyond the fewest, summed over its solves.
-    excess: usize,
+    age: Age,
     /// The solves that are still to go without [`Newton::polish`].
     pause: usize,
-}
-
-impl Kept {
-    fn note(&mut self, iterations: usize) {
-        self.fewest_iterations = self.fewest_iterations.min(iterations);
-        self.excess += iterations - self.fewest_iterations;
-    }
 }
 
 /// Solves a series of related systems of one size.
@@ -135,6 +130,8 @@ impl Kept {
 pub struct Newton {
     /// The work done so far.
     pub counts: Counts,
+    /// The solves that are still to come, if that is known. Near the end, no new preconditioner pays.
+    pub solves_left: Option<usize>,
     gmres: Gmres,
     anderson: Anderson,
     guess: Vec<f64>,
@@ -176,7 +173,10 @@ impl Newton {
                 break;
             }
             // Built even for a zero residual, since that is how a singular system is found.
-            let is_fresh = self.refresh_if_due(system, x).map_err(NewtonError::System)?;
+            let is_fresh = self.is_due(system, x);
+            if is_fresh {
+                self.refresh(system, x, 0).map_err(NewtonError::System)?;
+            }
             if residual < VANISHING {
                 return Ok(());
             }
@@ -216,7 +216,12 @@ impl Newton {
     /// then takes one residual and no Jacobian product, and the last one is the confirmation.
     ///
     /// `false` if that does not converge fast. `x` is then a guess for [`Self::solve`].
-    pub fn polish<S: System>(&mut self, system: &mut S, x: &mut [f64]) -> Result<bool, S::Error> {
+    pub fn polish<S: System>(
+        &mut self,
+        system: &mut S,
+        x: &mut [f64],
+        outlook: Outlook,
+    ) -> Result<bool, S::Error> {
         if let Some(Kept { pause: pause @ 1.., .. }) = &mut self.kept {
             *pause -= 1;
             return Ok(false);
@@ -225,7 +230,14 @@ impl Newton {
         if !(VANISHING..f64::INFINITY).contains(&first) {
             return Ok(false);
         }
-        self.refresh_if_due(system, x)?;
+        if self.is_due(system, x) {
+            let known = self.kept.as_ref().zip(self.solves_left);
+            let lead = known.map_or(0, |(kept, left)| kept.age.next_lead(left));
+            match outlook(lead) {
+                Some((lead, ahead)) => self.refresh(system, &ahead, lead)?,
+                None => self.refresh(system, x, 0)?,
+            }
+        }
         let Self { anderson, guess, step, counts, kept: Some(kept), .. } = self else {
             return Ok(false);
         };
@@ -251,7 +263,7 @@ impl Newton {
                 combine(x, 0.0, &[1.0, -1.0], &[&guess[..], anderson.best()]);
                 anderson.remember();
                 counts.newton += 1;
-                kept.note(iteration);
+                kept.age.note_in_series(iteration);
                 return Ok(true);
             }
             before = [before[1], best];
@@ -266,21 +278,22 @@ impl Newton {
         Ok(false)
     }
 
-    fn refresh_if_due<S: System>(&mut self, system: &mut S, x: &[f64]) -> Result<bool, S::Error> {
-        let is_due = self
-            .kept
-            .as_ref()
-            .is_none_or(|kept| kept.excess as f64 > kept.traits.cost || system.is_outdated(x));
-        if is_due {
-            self.kept = Some(Kept {
-                traits: system.refresh(x)?,
-                fewest_iterations: usize::MAX,
-                excess: 0,
-                pause: 0,
-            });
-            self.counts.refreshes += 1;
-        }
-        Ok(is_due)
+    fn is_due(&self, system: &impl System, x: &[f64]) -> bool {
+        self.kept.as_ref().is_none_or(|kept| {
+            kept.age.is_due(kept.traits.cost, self.solves_left) || system.is_outdated(x)
+        })
+    }
+
+    /// At a state that lies `lead` solves ahead.
+    fn refresh<S: System>(
+        &mut self,
+        system: &mut S,
+        x: &[f64],
+        lead: usize,
+    ) -> Result<(), S::Error> {
+        self.kept = Some(Kept { traits: system.refresh(x)?, age: Age::new(lead), pause: 0 });
+        self.counts.refreshes += 1;
+        Ok(())
     }
 
     /// Computes `self.step`, its size and the error that it will leave. `None` asks for another
@@ -317,7 +330,7 @@ impl Newton {
             return Err(NewtonError::LinearSolve);
         }
         if is_usable && (is_fresh || reduction <= target) {
-            kept.note(self.gmres.iterations());
+            kept.age.note(self.gmres.iterations());
             self.kept = Some(kept);
         }
         Ok(is_usable.then_some((
@@ -375,7 +388,10 @@ mod tests {
             let mut system = Cubics { assumed, roots, products: 0 };
             let guess: Vec<f64> = system.roots.iter().map(|root| root + 1e-3).collect();
             let (mut newton, mut x) = (Newton::default(), guess.clone());
-            assert_eq!((newton.polish(&mut system, &mut x), system.products), (Ok(is_polished), 0));
+            assert_eq!(
+                (newton.polish(&mut system, &mut x, &|_| None), system.products),
+                (Ok(is_polished), 0)
+            );
             if !is_polished {
                 assert_eq!(x, guess);
                 newton.solve(&mut system, &mut x).unwrap();

@@ -5,6 +5,8 @@ use serde::{Deserialize, Serialize};
 use natconv_support::vector::combine;
 
 const MOST_TERMS: usize = 8;
+/// A series counts as straight until its slope has changed by this share.
+const STRAIGHT: f64 = 0.7;
 
 /// The backward differences of the latest vector.
 ///
@@ -38,6 +40,18 @@ impl Predictor {
         &self.differences
     }
 
+    /// The vector at most `lead` steps after the next, on a straight line, and how many steps that is. It goes
+    /// only as far as the series is straight, by the `size` of its differences.
+    pub fn outlook(&self, lead: usize, size: impl Fn(&[f64]) -> f64) -> Option<(usize, Vec<f64>)> {
+        let [latest, slope, bend, ..] = &self.differences[..] else { return None };
+        let lead = lead.min((STRAIGHT * size(slope) / size(bend)) as usize);
+        (lead > 0).then(|| {
+            let mut ahead = latest.clone();
+            combine(&mut ahead, 1.0, &[(lead + 1) as f64], &[slope]);
+            (lead, ahead)
+        })
+    }
+
     /// Writes the prediction.
     pub fn predict(&self, out: &mut [f64]) {
         combine(out, 0.0, &vec![1.0; self.terms], &self.differences);
@@ -56,5 +70,19 @@ mod tests {
         let mut next = [0.0];
         series.predict(&mut next);
         assert_eq!(next, quartic(9));
+    }
+
+    #[test]
+    fn looks_ahead_only_as_far_as_a_wave_is_straight() {
+        let circle = |k: usize| [(0.01 * k as f64).cos(), (0.01 * k as f64).sin()];
+        let length = |vector: &[f64]| vector[0].hypot(vector[1]);
+        let mut series = Predictor::default();
+        (0..9).for_each(|k| series.push(&circle(k), length));
+        for (asked, most, miss) in [(10, 10, 0.01), (1000, 70, 0.3)] {
+            let (lead, ahead) = series.outlook(asked, length).unwrap();
+            let [x, y] = circle(9 + lead);
+            assert!(lead.abs_diff(most) <= 1 && length(&[ahead[0] - x, ahead[1] - y]) < miss);
+        }
+        assert!(series.outlook(0, length).is_none());
     }
 }

@@ -1,8 +1,9 @@
-//! What several crates need and that knows nothing of the problem: vector instructions, long
-//! vectors, counting sorts, and writing files whole.
+//! What several crates need and that knows nothing of the problem: vector instructions, threads,
+//! long vectors, counting sorts, and writing files whole.
 
 mod buckets;
 pub mod files;
+pub mod parallel;
 mod simd;
 pub mod vector;
 

@@ -1,7 +1,6 @@
 //! Operations on long vectors, in chunks that fit the cache and do not depend on the threads.
 
-use rayon::prelude::*;
-
+use crate::parallel;
 use crate::simd::vectorised;
 
 const CHUNK: usize = 3072;
@@ -24,7 +23,8 @@ pub fn dots(x: &[f64], others: &[impl AsRef<[f64]> + Sync]) -> Vec<f64> {
 }
 
 fn dots_of_slices(x: &[f64], others: &[&[f64]]) -> Vec<f64> {
-    let of_chunk = |(index, x): (usize, &[f64])| -> Vec<f64> {
+    let of_chunk = |index: usize| -> Vec<f64> {
+        let x = &x[index * CHUNK..x.len().min((index + 1) * CHUNK)];
         let with = |other: &[f64]| {
             vectorised(
                 #[inline(always)]
@@ -33,7 +33,7 @@ fn dots_of_slices(x: &[f64], others: &[&[f64]]) -> Vec<f64> {
         };
         others.iter().map(|other| with(other)).collect()
     };
-    let parts: Vec<_> = x.par_chunks(CHUNK).enumerate().map(of_chunk).collect();
+    let parts = parallel::map(x.len().div_ceil(CHUNK), of_chunk);
     (0..others.len()).map(|k| parts.iter().map(|part| part[k]).sum()).collect()
 }
 
@@ -68,12 +68,12 @@ fn add_terms<const N: usize>(x: &mut [f64], keep: f64, mut terms: [(f64, &[f64])
 }
 
 fn combine_slices(x: &mut [f64], keep: f64, weights: &[f64], others: &[&[f64]]) {
-    x.par_chunks_mut(CHUNK).enumerate().for_each(|(index, x)| {
+    parallel::for_chunks(x, CHUNK, &|start, x| {
         vectorised(
             #[inline(always)]
             || {
                 let count = weights.len().min(others.len());
-                let own = |k: usize| (weights[k], &others[k][index * CHUNK..]);
+                let own = |k: usize| (weights[k], &others[k][start..]);
                 // Several at once, since one stream from memory does not fill its bandwidth.
                 for first in (0..count.max(1)).step_by(4) {
                     let keep = if first == 0 { keep } else { 1.0 };

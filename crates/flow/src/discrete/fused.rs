@@ -2,6 +2,7 @@
 
 use natconv_fem::{Left, MOST_FIELDS, Packed, Pointwise, Sample, add_fused, unrolled};
 
+use super::operator::Varied;
 use super::operator::{Operator, slopes};
 use crate::model::equations::{Local, Samples, residual};
 use crate::model::{Coefficients, Fields, Plain};
@@ -70,7 +71,7 @@ impl<const D: usize> Pointwise<D, 2> for PlainFluid {
             &self.coefficients,
             &Plain,
             (&fields, &self.gravity(state[0].value)),
-            true,
+            Varied::All,
             #[inline(always)]
             |own| Some(&direction[own.place(D)]),
         ))

@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use natconv_fem::{CellForms, Element, Integration, Pattern, Sample, unrolled};
 use natconv_solvers::direct::Triplets;
 
-use super::operator::{Around, Operator, linearised};
+use super::operator::{Around, Operator, Varied, linearised};
 use super::spaces::Spaces;
 
 use crate::model::structure::Degree;
@@ -125,7 +125,7 @@ impl<const D: usize> Jacobian<'_, D> {
                     let slopes = linearised(
                         coefficients,
                         state,
-                        true,
+                        Varied::All,
                         #[inline(always)]
                         |own| (own == trial(j)).then_some(function),
                     );

@@ -43,6 +43,20 @@ enum Drive<'a> {
     Reference(&'a Solution),
 }
 
+impl Drive<'_> {
+    fn of_sources(problem: &Problem, sources: Vec<Source>) -> Self {
+        let compile = |source: Source| {
+            let formulas: Vec<_> = source.force.into_iter().chain([source.heat]).collect();
+            match problem.exact {
+                Some(_) => Formulas::derived(&["exact"], &formulas),
+                None => Formulas::new(&["source"], &formulas),
+            }
+        };
+        let all: Vec<Formulas> = sources.into_iter().map(compile).collect();
+        if all.is_empty() { Self::Nothing } else { Self::Sources(all) }
+    }
+}
+
 /// The right-hand sides of one problem.
 pub struct Loads<'a> {
     drive: Drive<'a>,
@@ -67,24 +81,21 @@ impl<'a> Loads<'a> {
                 reference.map_or(Drive::Nothing, Drive::Reference)
             }
             (Equations::InfSup, _) => Drive::Nothing,
-            (Equations::Boussinesq, exact) => {
-                let compile = |source: Source| {
-                    let formulas: Vec<_> = source.force.into_iter().chain([source.heat]).collect();
-                    match exact {
-                        Some(_) => Formulas::derived(&["exact"], &formulas),
-                        None => Formulas::new(&["source"], &formulas),
-                    }
-                };
-                let all: Vec<Formulas> = sources::<D>(problem).into_iter().map(compile).collect();
-                if all.is_empty() { Drive::Nothing } else { Drive::Sources(all) }
-            }
+            (Equations::Boussinesq, _) => Drive::of_sources(problem, sources::<D>(problem)),
         };
-        Self { drive, degree: 2 * spaces.highest_degree(), separated: None }
+        Self::with(drive, None, spaces)
     }
 
-    /// Prepares for a march of some `steps`.
-    pub(crate) fn for_steps<const D: usize>(
-        self,
+    fn with<const D: usize>(
+        drive: Drive<'a>,
+        separated: Option<SeparatedLoad>,
+        spaces: &Spaces<D>,
+    ) -> Self {
+        Self { drive, degree: 2 * spaces.highest_degree(), separated }
+    }
+
+    /// Those of a march of some `steps`.
+    pub(crate) fn of_march<const D: usize>(
         problem: &Problem,
         spaces: &Spaces<D>,
         steps: usize,
@@ -97,9 +108,9 @@ impl<'a> Loads<'a> {
             })
             .collect()
         };
-        let formulas =
-            if let [source] = &sources::<D>(problem)[..] { separate(source) } else { None };
-        Self { separated: formulas.map(SeparatedLoad::new), ..self }
+        let all = sources::<D>(problem);
+        let formulas = if let [source] = &all[..] { separate(source) } else { None };
+        Self::with(Drive::of_sources(problem, all), formulas.map(SeparatedLoad::new), spaces)
     }
 
     /// As [`Self::assemble`], from the separated sources if it can. Returns whether it could.
@@ -109,15 +120,12 @@ impl<'a> Loads<'a> {
         time: f64,
         history: &[f64],
     ) -> Result<bool, InputFault> {
-        let Discretisation { operator, load, boundary, .. } = discrete;
+        let Discretisation { operator, load, .. } = discrete;
         let (spaces, degree) = (&*operator.spaces, self.degree);
         if !self.separated.as_mut().is_some_and(|own| own.write(spaces, degree, time, load)) {
             return self.assemble(discrete, time, history).map(|()| false);
         }
-        add_history(spaces, history, load);
-        boundary.add_loads(spaces, time, load)?;
-        operator.set_time(time);
-        Ok(true)
+        complete(discrete, time, history).map(|()| true)
     }
 
     fn formulas(&self) -> &[Formulas] {
@@ -162,7 +170,7 @@ impl<'a> Loads<'a> {
         };
         let load_at = |degree: usize, time: f64| {
             let mut load = vec![0.0; spaces.size()];
-            self.add_volume_terms(discrete, degree, time, &[], &mut load)?;
+            self.add_volume_terms(discrete, degree, time, &mut load)?;
             discrete.constraints().gather_rows(&mut load);
             Ok(load)
         };
@@ -204,11 +212,9 @@ impl<'a> Loads<'a> {
     ) -> Result<(), InputFault> {
         let mut load = std::mem::take(&mut discrete.load);
         scale(&mut load, 0.0);
-        self.add_volume_terms(discrete, self.degree, time, history, &mut load)?;
-        discrete.boundary.add_loads(discrete.spaces(), time, &mut load)?;
-        discrete.operator.set_time(time);
+        self.add_volume_terms(discrete, self.degree, time, &mut load)?;
         discrete.load = load;
-        Ok(())
+        complete(discrete, time, history)
     }
 
     fn add_volume_terms<const D: usize>(
@@ -216,25 +222,17 @@ impl<'a> Loads<'a> {
         discrete: &Discretisation<D>,
         degree: usize,
         time: f64,
-        history: &[f64],
         load: &mut [f64],
     ) -> Result<(), InputFault> {
         let spaces = &**discrete.spaces();
         let coefficients = &discrete.problem.coefficients;
         let zones = &discrete.boundary.zones;
         match &self.drive {
-            Drive::Nothing => add_history(spaces, history, load),
+            Drive::Nothing => {}
             Drive::Sources(all) => {
                 for (zone, formulas) in all.iter().enumerate() {
                     let part = (all.len() > 1).then(|| zones.mask(spaces.grid.mesh(), zone));
-                    add_sources(
-                        spaces,
-                        degree,
-                        part.as_deref(),
-                        &formulas.at_time(time),
-                        history,
-                        load,
-                    );
+                    add_sources(spaces, degree, part.as_deref(), &formulas.at_time(time), load);
                 }
             }
             Drive::Exact(flow) => {
@@ -273,6 +271,19 @@ impl<'a> Loads<'a> {
             self.check(&spaces.grid, zones, degree, time)
         }
     }
+}
+
+/// Adds the earlier states' and the walls' terms to the load, and sets the time of the equations.
+fn complete<const D: usize>(
+    discrete: &mut Discretisation<D>,
+    time: f64,
+    history: &[f64],
+) -> Result<(), InputFault> {
+    let Discretisation { operator, load, boundary, .. } = discrete;
+    add_history(&operator.spaces, history, load);
+    boundary.add_loads(&operator.spaces, time, load)?;
+    operator.set_time(time);
+    Ok(())
 }
 
 /// A change over the load's magnitude. In time that is its largest, since a source may be all but
@@ -325,18 +336,16 @@ pub(crate) fn add_history<const D: usize>(spaces: &Spaces<D>, history: &[f64], l
     }
 }
 
-/// Adds (F + history, v) and (Q + history, ψ).
+/// Adds (F, v) and (Q, ψ).
 fn add_sources<const D: usize>(
     spaces: &Spaces<D>,
     degree: usize,
     part: Option<&[bool]>,
     given: &dyn Given,
-    history: &[f64],
     load: &mut [f64],
 ) {
-    let earlier = if history.is_empty() { vec![] } else { spaces.carried_fields(history) };
     let mut integration =
-        Integration::new(&spaces.grid, degree, &earlier).without_gradients().with_given(given);
+        Integration::new(&spaces.grid, degree, &[]).without_gradients().with_given(given);
     if let Some(part) = part {
         integration = integration.within(part);
     }
@@ -346,15 +355,11 @@ fn add_sources<const D: usize>(
         load,
         #[inline(always)]
         |at, out| {
-            // Both inputs have the fields that are carried, in their order.
+            // The sources are those of the fields that are carried, in their order.
             for place in 0..=D {
                 let component =
                     if place < D { Component::Velocity(place) } else { Component::Temperature };
-                let mut value = at.given(place);
-                if let Some(earlier) = at.fields.get(place) {
-                    value += earlier.value;
-                }
-                out[component.place(D)].value = value;
+                out[component.place(D)].value = at.given(place);
             }
         },
     );

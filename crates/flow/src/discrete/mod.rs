@@ -37,7 +37,7 @@ pub(crate) use jacobian::{Patterns, Sink, mass};
 pub(crate) use laws::{Steepest, extremes};
 pub use loads::Loads;
 pub(crate) use loads::{add_history, richest_degree};
-pub(crate) use operator::{Operator, linearised};
+pub(crate) use operator::{Operator, Varied, linearised};
 pub(crate) use scales::Scales;
 pub(crate) use separated::Separated;
 pub use snapshot::Snapshot;

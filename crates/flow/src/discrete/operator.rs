@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use natconv_expr::Expr;
-use natconv_fem::{At, Dual, Field, Integration, Lanes, Left, Packed, Sample, unrolled};
+use natconv_fem::{At, Dual, Field, Integration, Lanes, Left, Packed, Sample, by_axis};
 
 use super::exchange::Exchange;
 use super::gravity::Gravity;
@@ -211,13 +211,13 @@ impl<const D: usize> Operator<D> {
                 );
                 // As two paths, since a shared result would pass through memory.
                 if at.has_responses() {
-                    with_laws(coefficients, at, state.gravity, true, direction).write_list(out);
+                    with_laws(coefficients, at, state.gravity, [direction; 2]).write_list(out);
                 } else {
                     slopes(
                         coefficients,
                         &Plain,
                         state.parts(),
-                        true,
+                        Varied::All,
                         #[inline(always)]
                         |own| Some(direction[own]),
                     )
@@ -247,23 +247,40 @@ impl<'a, const D: usize> Around<'a, D> {
     }
 }
 
-/// The derivative of the integrands at a `state`, in the direction that has these components. Unless
-/// the wind `is_varied`, it is Picard's linearisation and not Newton's.
+/// What a direction moves in the convection terms c(w; ·, ·).
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Varied {
+    /// Newton's linearisation.
+    All,
+    /// Picard's, which holds the wind w still.
+    Carried,
+    /// The difference of the two.
+    Wind,
+}
+
+/// The derivative of the integrands at a `state`, in the direction that has these components.
 #[inline(always)]
 pub(crate) fn linearised<'a, const D: usize>(
     coefficients: &Coefficients,
     state: &Around<D>,
-    is_wind_varied: bool,
+    varied: Varied,
     direction: impl Fn(Component) -> Option<&'a Sample<D>>,
 ) -> Samples<Lanes, D> {
     if !state.at.has_responses() {
-        return slopes(coefficients, &Plain, state.parts(), is_wind_varied, direction);
+        return slopes(coefficients, &Plain, state.parts(), varied, direction);
     }
     let direction = Fields::from_fn(
         #[inline(always)]
         |own| direction(own).unwrap_or(&Sample::ZERO),
     );
-    with_laws(coefficients, state.at, state.gravity, is_wind_varied, direction)
+    let unless =
+        |held: Varied| if varied == held { Fields::from_fn(|_| &Sample::ZERO) } else { direction };
+    with_laws(
+        coefficients,
+        state.at,
+        state.gravity,
+        [unless(Varied::Wind), unless(Varied::Carried)],
+    )
 }
 
 /// One copy serves all directions: one for each would quadruple the time of a build. It reads the
@@ -273,34 +290,22 @@ fn with_laws<const D: usize>(
     coefficients: &Coefficients,
     at: At<D>,
     gravity: [Lanes; D],
-    is_wind_varied: bool,
-    direction: Fields<&Sample<D>, D>,
+    [direction, of_wind]: [Fields<&Sample<D>, D>; 2],
 ) -> Samples<Lanes, D> {
     let laws = Warmed(at, direction.temperature.value);
     vectorised(
         #[inline(always)]
         || {
             let around = Around::new(at, at.fields, gravity);
-            let state = around.parts();
-            if is_wind_varied {
-                slopes(
-                    coefficients,
-                    &laws,
-                    state,
-                    true,
-                    #[inline(always)]
-                    |own| Some(direction[own]),
-                )
-            } else {
-                slopes(
-                    coefficients,
-                    &laws,
-                    state,
-                    false,
-                    #[inline(always)]
-                    |own| Some(direction[own]),
-                )
-            }
+            slopes_along(
+                coefficients,
+                &laws,
+                around.parts(),
+                #[inline(always)]
+                |own| Some(direction[own]),
+                #[inline(always)]
+                |own| Some(of_wind[own]),
+            )
         },
     )
 }
@@ -309,26 +314,43 @@ fn with_laws<const D: usize>(
 pub(super) fn slopes<'a, const D: usize, T: Packed + 'a>(
     coefficients: &Coefficients,
     laws: &impl Matter<Dual<T>>,
-    (state, fixed_gravity): (&Fields<&Sample<D, T>, D>, &[T; D]),
-    is_wind_varied: bool,
+    state: (&Fields<&Sample<D, T>, D>, &[T; D]),
+    varied: Varied,
     direction: impl Fn(Component) -> Option<&'a Sample<D, T>>,
+) -> Samples<T, D> {
+    slopes_along(
+        coefficients,
+        laws,
+        state,
+        #[inline(always)]
+        |own| if matches!(varied, Varied::Wind) { None } else { direction(own) },
+        #[inline(always)]
+        |own| if matches!(varied, Varied::Carried) { None } else { direction(own) },
+    )
+}
+
+/// With a direction for the fields, and one for the wind.
+#[inline(always)]
+fn slopes_along<'a, const D: usize, T: Packed + 'a>(
+    coefficients: &Coefficients,
+    laws: &impl Matter<Dual<T>>,
+    (state, gravity): (&Fields<&Sample<D, T>, D>, &[T; D]),
+    direction: impl Fn(Component) -> Option<&'a Sample<D, T>>,
+    of_wind: impl Fn(Component) -> Option<&'a Sample<D, T>>,
 ) -> Samples<T, D> {
     let fields = Fields::from_fn(
         #[inline(always)]
         |component| state[component].varied(direction(component)),
     );
-    let mut gravity = [Dual { value: fixed_gravity[0], slope: None }; D];
-    unrolled!(for axis in ..D {
-        gravity[axis].value = fixed_gravity[axis];
-    });
+    let gravity = by_axis(
+        #[inline(always)]
+        |axis| Dual { value: gravity[axis], slope: None },
+    );
     let mut flow = Local::stepping(coefficients, laws, fields, gravity);
-    if !is_wind_varied {
-        flow.wind = Fields::<_, D>::from_fn(
-            #[inline(always)]
-            |component| state[component].varied(None),
-        )
-        .velocity;
-    }
+    flow.wind = by_axis(
+        #[inline(always)]
+        |axis| state.velocity[axis].varied(of_wind(Component::Velocity(axis))),
+    );
     let integrands = residual(coefficients, laws, &flow);
     Fields::from_fn(
         #[inline(always)]

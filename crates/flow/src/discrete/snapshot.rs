@@ -2,7 +2,7 @@
 
 use natconv_expr::Expr;
 use natconv_mesh::Domain;
-use rayon::prelude::*;
+use natconv_support::parallel;
 use serde::{Deserialize, Serialize};
 
 use super::formulas::Formulas;
@@ -62,8 +62,8 @@ impl Snapshot {
             let values = solution.at(&centre(index)[..domain.dimension()]);
             shown.map(|field| values.map_or(f32::NAN, |values| values.of(field) as f32))
         };
-        let pixels: Vec<[f32; 4]> =
-            (0..size[0] * size[1]).into_par_iter().with_min_len(1024).map(pixel).collect();
+        let mut pixels = vec![[0.0; 4]; size[0] * size[1]];
+        parallel::update(&mut pixels, 1024, |index, _| pixel(index));
         let has_temperature = pixels.iter().any(|[.., theta]| theta.abs() > 0.0);
         let show = |(name, formula): &(String, Expr)| {
             let points: Vec<_> = (0..pixels.len()).map(centre).collect();

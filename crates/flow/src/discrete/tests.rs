@@ -286,11 +286,7 @@ fn a_load_is_separated_only_where_that_gives_the_same() {
             Problem { source: Some(source), ..Problem::new(Equations::Boussinesq, |_| 1.0) };
         let mut discrete =
             Discretisation::<2>::new(&problem, &scheme, &awkward_domains::<2>()[1]).unwrap();
-        let mut loads = Loads::new(&problem, discrete.spaces(), None).for_steps(
-            &problem,
-            discrete.spaces(),
-            100,
-        );
+        let mut loads = Loads::of_march(&problem, discrete.spaces(), 100);
         let history: Vec<f64> = (0..discrete.load.len()).map(|k| (k as f64).sin()).collect();
         for (time, expected) in [0.1, 0.9].into_iter().zip(is_separated) {
             let was_separated = loads.assemble_step(&mut discrete, time, &history).unwrap();

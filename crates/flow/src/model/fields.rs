@@ -4,7 +4,7 @@
 use std::ops::{Index, IndexMut};
 
 use natconv_expr::Input;
-use natconv_fem::unrolled;
+use natconv_fem::{by_axis, unrolled};
 use serde::{Deserialize, Serialize};
 
 /// A scalar field.
@@ -69,12 +69,14 @@ impl<T: Copy, const D: usize> Fields<T, D> {
     /// `entry` of each component. It is inlined with the component as a constant.
     #[inline(always)]
     pub fn from_fn(entry: impl Fn(Component) -> T) -> Self {
-        let pressure = entry(Component::Pressure);
-        let mut velocity = [pressure; D];
-        unrolled!(for axis in ..D {
-            velocity[axis] = entry(Component::Velocity(axis));
-        });
-        Self { velocity, pressure, temperature: entry(Component::Temperature) }
+        Self {
+            velocity: by_axis(
+                #[inline(always)]
+                |axis| entry(Component::Velocity(axis)),
+            ),
+            pressure: entry(Component::Pressure),
+            temperature: entry(Component::Temperature),
+        }
     }
 
     /// From a list in their order, with `absent` for a temperature that it lacks.

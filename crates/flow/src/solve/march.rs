@@ -47,11 +47,7 @@ impl<'a, const D: usize> March<'a, D> {
         let mut march = Self {
             accuracy: request.accuracy,
             stepping,
-            loads: Loads::new(request.problem, spaces, None).for_steps(
-                request.problem,
-                spaces,
-                stepping.steps,
-            ),
+            loads: Loads::of_march(request.problem, spaces, stepping.steps),
             state: system.discrete.starting_state()?,
             history: vec![0.0; spaces.size()],
             past: Checkpoint::default(),
@@ -104,24 +100,38 @@ impl<'a, const D: usize> March<'a, D> {
 
     /// Takes the next step.
     pub fn advance(&mut self) -> Result<(), Failure> {
+        let time = self.start_step()?;
+        if self.system.discrete.operator.medium.is_some() {
+            self.solve_with_laws(time)?;
+        } else if !self.polish()? {
+            self.system.solve(&mut self.state, Some(time))?;
+        }
+        self.remember();
+        Ok(())
+    }
+
+    /// Sets the next step's equations and its first guess, and returns its time.
+    fn start_step(&mut self) -> Result<f64, Failure> {
         self.past.step += 1;
         let time = self.stepping.time(self.step());
         let stopwatch = self.system.stopwatch;
         self.system.discrete.operator.coefficients.new_share = self.stepping.new_share(self.step());
         self.system.tolerance = self.tolerance();
+        self.system.newton.solves_left = Some(self.stepping.steps + 1 - self.step());
         stopwatch.during(Phase::Assembly, || self.assemble_load(time))?;
         self.past.series.predict(&mut self.state);
         // Newton's steps leave the pressure's mean alone, so extrapolation would amplify its
         // round-off without bound.
         self.system.discrete.level_pressure(&mut self.state);
         self.system.discrete.boundary.impose(&mut self.state, time)?;
-        if self.system.discrete.operator.medium.is_some() {
-            self.solve_with_laws(time)?;
-        } else if !self.system.polish(&mut self.state)? {
-            self.system.solve(&mut self.state, Some(time))?;
-        }
-        self.remember();
-        Ok(())
+        Ok(time)
+    }
+
+    fn polish(&mut self) -> Result<bool, Failure> {
+        let spaces = self.system.discrete.spaces().clone();
+        // Only the wind makes a preconditioner stale.
+        let speed = |difference: &[f64]| spaces.magnitudes(difference).velocity;
+        self.system.polish(&mut self.state, &|lead| self.past.series.outlook(lead, speed))
     }
 
     /// The formula acts on H(θ), so each earlier state adds to the load by itself.
@@ -236,4 +246,45 @@ fn reach<const D: usize>(
     }
     state.copy_from_slice(&guess);
     system.solve(state, Some(time)).map(|()| Route::Continuation)
+}
+
+#[cfg(test)]
+mod tests {
+    use natconv_expr::{Expr, Variable};
+    use natconv_fem::Element::{P1, P2};
+    use natconv_mesh::BoxDomain;
+
+    use super::*;
+    use crate::model::{Elements, Equations, Problem, Scheme, Source};
+
+    #[test]
+    fn a_gentle_step_takes_andersons_method_and_a_violent_one_does_not() {
+        let formula = |text: &str| Expr::parse(text, &Variable::lookup).unwrap();
+        let elements = Elements { velocity: P2, pressure: P1, temperature: Some(P2) };
+        let stepping = Stepping { formula: Bdf::Second, end: 1.0, steps: 10 };
+        let scheme = Scheme { time: Some(stepping), ..Scheme::new(elements) };
+        let domain = BoxDomain::unit(2).at_level(6).into();
+        for (force, is_polished) in [("10*y^2*(1 + t)", true), ("1e7*y^2", false)] {
+            let source = Source { force: [force, "x"].map(formula).into(), heat: formula("x*t") };
+            let problem =
+                Problem { source: Some(source), ..Problem::new(Equations::Boussinesq, |_| 1.0) };
+            let (request, stopwatch) =
+                (Request::new(&problem, &scheme, &domain), Stopwatch::start());
+            let mut march = March::<2>::new(&request, stepping, &stopwatch).unwrap();
+            if is_polished {
+                (0..3).for_each(|_| march.advance().unwrap());
+            }
+            let time = march.start_step().unwrap();
+            assert_eq!(march.polish().unwrap(), is_polished, "{force}");
+            if is_polished {
+                let mut by_newton = march.state.clone();
+                march.system.tolerance = Tolerance::default();
+                march.system.solve(&mut by_newton, Some(time)).unwrap();
+                let spaces = march.system.discrete.spaces();
+                let size = spaces.magnitudes(&by_newton).velocity;
+                combine(&mut by_newton, -1.0, &[1.0], &[&march.state]);
+                assert!(spaces.magnitudes(&by_newton).velocity < PHYSICAL_TOLERANCE * size);
+            }
+        }
+    }
 }

@@ -2,7 +2,7 @@
 
 use natconv_mesh::Domain;
 use natconv_solvers::{
-    Counts, Newton, NewtonError, PreconditionerTraits, StepSize, System, by_continuation,
+    Counts, Newton, NewtonError, Outlook, PreconditionerTraits, StepSize, System, by_continuation,
 };
 use serde::{Deserialize, Serialize};
 
@@ -131,10 +131,10 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
     }
 
     /// Solves without Jacobian products from a guess that is very near; `false` if it was not.
-    pub fn polish(&mut self, state: &mut [f64]) -> Result<bool, Failure> {
+    pub fn polish(&mut self, state: &mut [f64], outlook: Outlook) -> Result<bool, Failure> {
         let stopwatch = self.stopwatch;
         let mut newton = std::mem::take(&mut self.newton);
-        let result = stopwatch.during(Phase::Solve, || newton.polish(self, state));
+        let result = stopwatch.during(Phase::Solve, || newton.polish(self, state, outlook));
         self.newton = newton;
         result
     }

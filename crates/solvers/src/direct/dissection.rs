@@ -3,6 +3,7 @@
 //! Each part is cut at the median of the axis that gives the smallest separator. On a structured
 //! mesh those are its grid lines.
 
+use natconv_support::parallel;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// Parts of at most this many vertices are not cut.
@@ -78,7 +79,7 @@ impl<'a, const D: usize, N: Fn(usize) -> &'a [u32] + Sync> Graph<'_, D, N> {
             .iter()
             .for_each(|&vertex| self.is_separator[vertex as usize].store(true, Relaxed));
         let halves = if vertices.len() > PARALLEL_PART {
-            rayon::join(|| self.dissect(below), || self.dissect(above)).into()
+            parallel::join(|| self.dissect(below), || self.dissect(above)).into()
         } else {
             [self.dissect(below), self.dissect(above)]
         };

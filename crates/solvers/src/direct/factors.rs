@@ -1,5 +1,6 @@
 //! The multifrontal factorisation: assemble each front from its children, and eliminate it.
 
+use natconv_support::parallel;
 use std::sync::Arc;
 
 use super::front::eliminate;
@@ -82,7 +83,7 @@ fn factorise<E: Entry>(
             let own = output.take(child.subtree_entries, child.subtree_pivots);
             move || (child, factorise(symbolic, child, values, own))
         });
-        if front.is_parallel() { rayon::join(first, second).into() } else { [first(), second()] }
+        if front.is_parallel() { parallel::join(first, second).into() } else { [first(), second()] }
     });
 
     let size = front.size();

@@ -11,6 +11,7 @@ use faer::linalg::triangular_solve::{
 };
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, MatMut, MatRef, Par};
+use natconv_support::parallel;
 
 use super::packed::pack;
 use super::symbolic::{PANEL, Panel};
@@ -90,7 +91,7 @@ fn solve<T: Real>(factored: MatRef<T>, mut sides: MatMut<T>) {
     if sides.ncols() > TILE {
         let half = sides.ncols() / 2;
         let (left, right) = sides.split_at_col_mut(half);
-        rayon::join(|| solve(factored, left), || solve(factored, right));
+        parallel::join(|| solve(factored, left), || solve(factored, right));
     } else {
         solve_unit_lower_triangular_in_place(factored, sides.rb_mut(), Par::Seq);
         solve_upper_triangular_in_place(factored, sides, Par::Seq);
@@ -101,7 +102,7 @@ fn subtract_product<T: Real>(out: MatMut<T>, left: MatRef<T>, right: MatRef<T>) 
     if out.ncols() > TILE {
         let half = out.ncols() / 2;
         let ((first, second), (a, b)) = (out.split_at_col_mut(half), right.split_at_col(half));
-        rayon::join(|| subtract_product(first, left, a), || subtract_product(second, left, b));
+        parallel::join(|| subtract_product(first, left, a), || subtract_product(second, left, b));
     } else {
         matmul(out, Accum::Add, left, right, T::narrow(-1.0), Par::Seq);
     }

@@ -3,27 +3,28 @@
 
 use bytemuck::Zeroable;
 use natconv_support::dispatch;
+use natconv_support::parallel;
 use pulp::{Simd, WithSimd};
 
 use super::packed::{CHUNK, add_columns, add_products};
 use super::symbolic::{Front, Panel};
 use super::{Entry, Factors, Real, Symbolic};
 
+/// The unknowns that one thread permutes at a time.
+const COPIED: usize = 4096;
+
 impl<E: Entry> Factors<E> {
     /// Replaces the right-hand side in `x` by the solution. Unknowns outside the factors stay.
     pub fn solve(&mut self, x: &mut [f64]) {
         let Self { symbolic, entries: [lower, upper], units, permuted, scratch, .. } = self;
-        permuted
-            .iter_mut()
-            .zip(&symbolic.order)
-            .for_each(|(to, &k)| *to = Real::narrow(x[k as usize]));
+        parallel::update(permuted, COPIED, |k, _| Real::narrow(x[symbolic.order[k] as usize]));
         let front = symbolic.root();
-        dispatch(Forward(Subtree { symbolic, units, front, entries: lower, x: permuted, scratch }));
-        dispatch(Backward(
-            Subtree { symbolic, units, front, entries: upper, x: permuted, scratch },
-            &[],
-        ));
-        permuted.iter().zip(&symbolic.order).for_each(|(from, &k)| x[k as usize] = from.widen());
+        forward(Subtree { symbolic, units, front, entries: lower, x: permuted, scratch });
+        backward(Subtree { symbolic, units, front, entries: upper, x: permuted, scratch }, &[]);
+        let position = &symbolic.position[symbolic.span.clone()];
+        parallel::update(&mut x[symbolic.span.clone()], COPIED, |k, old| {
+            permuted.get(position[k] as usize).map_or(old, |solved| solved.widen())
+        });
     }
 }
 
@@ -59,7 +60,7 @@ impl<E: Entry> Subtree<'_, E> {
         };
         if front.is_parallel() {
             let (first, second) = scratch.split_at_mut(left.subtree_scratch);
-            rayon::join(
+            parallel::join(
                 || visit(left, entries.0, x.0, first),
                 || visit(right, entries.1, x.1, second),
             );
@@ -72,6 +73,16 @@ impl<E: Entry> Subtree<'_, E> {
             collect(right, scratch);
         }
     }
+}
+
+#[inline(never)]
+fn forward<E: Entry>(subtree: Subtree<E>) {
+    dispatch(Forward(subtree));
+}
+
+#[inline(never)]
+fn backward<E: Entry>(subtree: Subtree<E>, parent: &[E::Real]) {
+    dispatch(Backward(subtree, parent));
 }
 
 struct Forward<'a, E: Entry>(Subtree<'a, E>);
@@ -92,11 +103,7 @@ impl<E: Entry> WithSimd for Forward<'_, E> {
                 vector[place as usize] += value;
             }
         };
-        Subtree { symbolic, units, front, entries, x, scratch }.each_child(
-            0,
-            |child| dispatch(Forward(child)),
-            add_update,
-        );
+        Subtree { symbolic, units, front, entries, x, scratch }.each_child(0, forward, add_update);
 
         solved.fill(Zeroable::zeroed());
         for panel @ Panel { first, width, .. } in front.panels() {
@@ -140,7 +147,7 @@ impl<E: Entry> WithSimd for Backward<'_, E> {
         let vector = &*vector;
         Subtree { symbolic, units, front, entries, x, scratch }.each_child(
             1,
-            |child| dispatch(Backward(child, vector)),
+            |child| backward(child, vector),
             |_, _| {},
         );
     }

@@ -92,6 +92,10 @@ pub(super) struct MatrixEntry {
 pub struct Symbolic {
     /// The unknowns, in the order of their elimination.
     pub(super) order: Vec<u32>,
+    /// The place in that order of each unknown of the matrix, which is past its end for the others.
+    pub(super) position: Vec<u32>,
+    /// From the least of its unknowns to the greatest.
+    pub(super) span: Range<usize>,
     pub(super) fronts: Vec<Front>,
     pub(super) sources: Vec<MatrixEntry>,
 }
@@ -130,8 +134,16 @@ impl Symbolic {
         }
         let starts = buckets.into_starts();
 
-        let order = unknowns.iter().map(|&(_, unknown)| unknown).collect();
-        let mut symbolic = Self { order, fronts: Vec::with_capacity(tree.children.len()), sources };
+        let order: Vec<u32> = unknowns.iter().map(|&(_, unknown)| unknown).collect();
+        let ends = order.iter().min().zip(order.iter().max());
+        let span = ends.map_or(0..0, |(&least, &greatest)| least as usize..greatest as usize + 1);
+        let mut symbolic = Self {
+            order,
+            position,
+            span,
+            fronts: Vec::with_capacity(tree.children.len()),
+            sources,
+        };
         let (mut first, mut local) = (0, vec![ABSENT; unknowns.len()]);
         for (front, &children) in tree.children.iter().enumerate() {
             let count =

@@ -1,7 +1,7 @@
 //! Matrices stored by diagonals, whose products need no column indices and vectorise across rows.
 //! They suit a structured numbering, which has few distinct diagonals.
 
-use rayon::prelude::*;
+use natconv_support::parallel;
 
 use natconv_support::vectorised;
 
@@ -59,7 +59,7 @@ pub(super) fn significant<V: AsRef<[f32]> + Sync>(bands: &[Band<V>]) -> Vec<&Ban
             || band.values.as_ref().iter().fold(0, |most, entry| most.max(entry.abs().to_bits())),
         )
     };
-    let sizes: Vec<f32> = bands.par_iter().map(|band| f32::from_bits(bits(band))).collect();
+    let sizes = parallel::map(bands.len(), |band| f32::from_bits(bits(&bands[band])));
     let least = NEGLIGIBLE * sizes.iter().copied().fold(0.0, f32::max);
     bands
         .iter()
@@ -108,8 +108,10 @@ impl Banded {
                                 .wrapping_add((bits[k] ^ bits[k] >> 15).wrapping_mul(MIXERS[k]));
                         }
                         let slot = (hash >> 16) as usize & (seen.len() - 1);
-                        let is_same =
-                            |old: &Slice| bytemuck::cast_ref::<_, [u32; SLICE]>(old) == bits;
+                        let is_same = |old: &Slice| {
+                            (0..SLICE).fold(0, |changed, k| changed | old[k].to_bits() ^ bits[k])
+                                == 0
+                        };
                         if !values.get(seen[slot] as usize).is_some_and(is_same) {
                             seen[slot] = values.len() as u32;
                             values.push(part);
@@ -123,16 +125,26 @@ impl Banded {
         Self { size, margin: 0, shifts, places, values }
     }
 
-    /// A whole matrix with one class.
-    pub fn square(bands: &[Band<impl AsRef<[f32]> + Sync>]) -> Self {
-        let size = bands[0].values.as_ref().len();
-        let bands = significant(bands);
-        let reach = bands.iter().map(|band| band.offset.unsigned_abs()).max().unwrap_or(0);
+    /// A whole matrix with one class, whose rows and columns are multiplied by these factors.
+    pub fn square(bands: &[Band<impl AsRef<[f32]> + Sync>], [rows, columns]: [&[f32]; 2]) -> Self {
+        let bands: Vec<(isize, &[f32])> =
+            significant(bands).iter().map(|band| (band.offset, band.values.as_ref())).collect();
+        let reach = bands.iter().map(|(offset, _)| offset.unsigned_abs()).max().unwrap_or(0);
         let margin = reach.next_multiple_of(SLICE);
-        let shift = |offset: isize| margin.wrapping_add_signed(offset);
-        let all: Vec<_> =
-            bands.iter().map(|own| (shift(own.offset), own.values.as_ref(), 0)).collect();
-        Self { margin, ..Self::new(size, &all) }
+        let shifts = bands.iter().map(|&(offset, _)| margin.wrapping_add_signed(offset)).collect();
+        let scaled = Self::from_parts(
+            rows.len(),
+            shifts,
+            #[inline(always)]
+            |row, diagonal| {
+                let ((offset, values), row) = (bands[diagonal], row as isize);
+                let (rows, columns) = (slice_at(rows, row), slice_at(columns, row + offset));
+                let mut part = slice_at(values, row);
+                (0..SLICE).for_each(|k| part[k] *= rows[k] * columns[k]);
+                part
+            },
+        );
+        Self { margin, ..scaled }
     }
 
     /// The diagonals of a square matrix. `entries(row, add)` calls `add(column, value)` for each term of a row.
@@ -184,26 +196,9 @@ impl Banded {
             }
             sums.into_iter().fold(0.0, f32::max)
         };
-        (0..self.size.div_ceil(SLICE)).into_par_iter().map(of_slice).reduce(|| 0.0, f32::max)
-    }
-
-    /// With its rows and its columns multiplied by these factors.
-    pub fn scaled(&self, factors: [&[f32]; 2]) -> Self {
-        let [rows, columns] = factors.map(|factors| self.padded(factors));
-        let scaled = Self::from_parts(
-            self.size,
-            self.shifts.clone(),
-            #[inline(always)]
-            |row, diagonal| {
-                let mut part =
-                    self.values[self.places[row / SLICE * self.shifts.len() + diagonal] as usize];
-                let rows = &rows[self.margin + row..][..SLICE];
-                let columns = &columns[self.shifts[diagonal] + row..][..SLICE];
-                (0..SLICE).for_each(|k| part[k] *= rows[k] * columns[k]);
-                part
-            },
-        );
-        Self { margin: self.margin, ..scaled }
+        let mut sums = vec![0.0; self.size.div_ceil(SLICE)];
+        parallel::update(&mut sums, SLICES_PER_TASK, |slice, _| of_slice(slice));
+        sums.into_iter().fold(0.0, f32::max)
     }
 
     fn padded(&self, vector: &[f32]) -> Vec<f32> {
@@ -222,11 +217,11 @@ impl Banded {
     fn step(&self, [a, b, c]: [f32; 3], right_side: &[f32], x: &[f32], out: &mut [f32]) {
         let slices =
             out[self.margin..][..self.size.next_multiple_of(SLICE)].as_chunks_mut::<SLICE>().0;
-        slices.par_chunks_mut(SLICES_PER_TASK).enumerate().for_each(|(task, slices)| {
+        parallel::for_chunks(slices, SLICES_PER_TASK, &|first, slices| {
             vectorised(
                 #[inline(always)]
                 || {
-                    for (slice, out) in (task * SLICES_PER_TASK..).zip(slices) {
+                    for (slice, out) in (first..).zip(slices) {
                         let sums = self.add_product(slice, x, [0.0; SLICE]);
                         let (x, right_side) = (
                             &x[self.margin + slice * SLICE..][..SLICE],
@@ -290,9 +285,12 @@ mod tests {
                 .filter(|&j| j < SIZE);
             neighbours.map(|j| (j, -1.0)).chain([(i, 5.0 + (i % 2) as f32)])
         };
-        let matrix = Banded::square(&Banded::bands(SIZE, |i, add| {
-            row(i).for_each(|(j, value)| add(j, value))
-        }));
+        let [rows, columns] =
+            [3, 4].map(|period| Vec::from_iter((0..SIZE).map(|i| (1 << (i % period)) as f32)));
+        let unscaled = Banded::bands(SIZE, |i, add| {
+            row(i).for_each(|(j, value)| add(j, value / rows[i] / columns[j]))
+        });
+        let matrix = Banded::square(&unscaled, [&rows, &columns]);
         let x: Vec<f32> = (0..SIZE).map(|i| (i as f32).sin()).collect();
         let plain: Vec<f32> =
             (0..SIZE).map(|i| row(i).map(|(j, value)| value * x[j]).sum()).collect();

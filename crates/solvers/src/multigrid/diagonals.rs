@@ -3,8 +3,8 @@
 
 use std::collections::BTreeSet;
 
+use natconv_support::parallel;
 use natconv_support::vectorised;
-use rayon::prelude::*;
 
 use super::banded::{Band, SLICE, slice_at};
 use super::level::{Level, Nodes, Operators};
@@ -42,9 +42,8 @@ impl Level {
     pub fn by_diagonals(bands: Bands, steps: usize) -> Self {
         let cut = Cut::new(&bands);
         let matrices = Significant::of(&bands);
-        let all = (0..cut.count).into_par_iter();
-        let (strips, compliances): (Vec<_>, Vec<_>) =
-            all.map(|index| Strip::new(&bands, &matrices, cut, index)).unzip();
+        let all = parallel::map(cut.count, |index| Strip::new(&bands, &matrices, cut, index));
+        let (strips, compliances): (Vec<_>, Vec<_>) = all.into_iter().unzip();
         let join = |class: usize| compliances.iter().flat_map(|own| &own[class]).copied().collect();
         let compliances: Vec<Vec<f32>> = (0..bands.classes).map(join).collect();
 
@@ -56,7 +55,8 @@ impl Level {
             let offsets = || bands.gradient[0].iter().map(|band| band.offset);
             let reached: BTreeSet<_> =
                 offsets().flat_map(|a| offsets().map(move |b| b - a)).collect();
-            let all: Vec<_> = reached.par_iter().map(|&k| schur(k, STIFFENING.recip())).collect();
+            let reached = Vec::from_iter(reached);
+            let all = parallel::map(reached.len(), |k| schur(reached[k], STIFFENING.recip()));
             let own =
                 bands.dual.iter().find(|band| band.offset == 0).map_or(&[][..], |own| own.values);
             WeakModes::new(&all, own, mass)
@@ -126,35 +126,35 @@ impl Strips {
 
 impl Operators for Strips {
     fn start(&mut self, f: &[Quad]) {
-        self.strips.par_iter_mut().for_each(|strip| strip.start(f));
+        parallel::for_each(&mut self.strips, |_, strip| strip.start(f));
     }
 
     fn clear(&mut self) {
-        self.strips.par_iter_mut().for_each(Strip::clear);
+        parallel::for_each(&mut self.strips, |_, strip| strip.clear());
     }
 
     fn relax(&mut self, p: &[f32]) {
         self.p[self.cut.margin..][..p.len()].copy_from_slice(p);
-        self.strips.par_iter_mut().for_each(|strip| strip.relax(&self.p));
+        parallel::for_each(&mut self.strips, |_, strip| strip.relax(&self.p));
         self.exchange();
     }
 
     fn dual_residual(&self, g: &[f32], _: &[f32], out: &mut [f32]) {
-        let parts = out.par_chunks_mut(self.cut.length).zip(g.par_chunks(self.cut.length));
-        parts.zip(&self.strips).for_each(|((out, g), strip)| strip.dual_residual(g, &self.p, out));
+        let parts = out.chunks_mut(self.cut.length).zip(g.chunks(self.cut.length));
+        parallel::for_each(parts, |k, (out, g)| self.strips[k].dual_residual(g, &self.p, out));
     }
 
     fn primal_residual(&mut self, _: &[f32], out: &mut [Quad]) {
-        let parts = self.parts(out).into_par_iter().zip(&mut self.strips);
-        parts.for_each(|(out, strip)| strip.primal_residual(&self.p, out));
+        let parts = self.parts(out).into_iter().zip(&mut self.strips);
+        parallel::for_each(parts, |_, (out, strip)| strip.primal_residual(&self.p, out));
     }
 
     fn add(&mut self, correction: &[Quad]) {
-        self.strips.par_iter_mut().for_each(|strip| strip.add(correction));
+        parallel::for_each(&mut self.strips, |_, strip| strip.add(correction));
         self.exchange();
     }
 
     fn write(&self, out: &mut [Quad]) {
-        self.parts(out).into_par_iter().zip(&self.strips).for_each(|(out, strip)| strip.write(out));
+        parallel::for_each(self.parts(out), |k, out| self.strips[k].write(out));
     }
 }

@@ -1,6 +1,6 @@
 //! A level's vectors, and loops over them.
 
-use rayon::prelude::*;
+use natconv_support::parallel;
 
 use super::quad::Quad;
 use crate::Csr;
@@ -25,16 +25,7 @@ impl Pair {
 
 /// Replaces each entry by `new(row, old)`, on all threads.
 pub(super) fn update<T: Copy + Send>(vector: &mut [T], new: impl Fn(usize, T) -> T + Sync) {
-    vector.par_chunks_mut(CHUNK).enumerate().for_each(|(index, chunk)| {
-        natconv_support::vectorised(
-            #[inline(always)]
-            || {
-                for (offset, entry) in chunk.iter_mut().enumerate() {
-                    *entry = new(index * CHUNK + offset, *entry);
-                }
-            },
-        );
-    });
+    parallel::update(vector, CHUNK, new);
 }
 
 #[inline(always)]

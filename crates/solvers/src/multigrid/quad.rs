@@ -24,6 +24,12 @@ impl Quad {
         self.0.to_array()
     }
 
+    /// An entry of B, with zeros in the other lanes.
+    #[inline(always)]
+    pub(super) fn padded<const D: usize>(entry: [f32; D]) -> Self {
+        Self::new([entry[0], entry[1], if D > 2 { entry[D - 1] } else { 0.0 }, 0.0])
+    }
+
     /// An entry of A: one number for the first three lanes, and one for the last.
     #[inline(always)]
     pub(super) fn spread([shared, last]: [f32; 2]) -> Self {

@@ -1,5 +1,6 @@
 //! A level's matrices by rows, with the four lanes of a node in one vector.
 
+use natconv_support::parallel;
 use std::borrow::Cow;
 
 use super::banded::Banded;
@@ -11,14 +12,14 @@ use super::weak_modes::{STIFFENING, WeakModes};
 
 use crate::Csr;
 
-/// The matrices of a level.
-pub struct Blocks {
+/// The matrices of a level, whose first `D` lanes are constrained.
+pub struct Blocks<const D: usize> {
     /// What it has for each node.
     pub nodes: Nodes,
     /// A: the entry for the first three lanes, and that for the fourth.
     pub primal: Csr<[f32; 2]>,
-    /// Bᵀ, with zero in the fourth lane.
-    pub coupling: Csr<Quad>,
+    /// Bᵀ.
+    pub coupling: Csr<[f32; D]>,
     /// C.
     pub dual: Csr<f32>,
 
@@ -47,11 +48,11 @@ impl Sliding {
     }
 }
 
-struct Rows {
+struct Rows<const D: usize> {
     primal: Sweeps,
     reaction: Vec<[Quad; 4]>,
-    coupling: Csr<Quad>,
-    constraint: Csr<Quad>,
+    coupling: Csr<[f32; D]>,
+    constraint: Csr<[f32; D]>,
     dual: Csr<f32>,
     free: Vec<Quad>,
     sliding: Vec<Sliding>,
@@ -68,7 +69,7 @@ struct Rows {
 
 impl Level {
     /// Prepares the smoother, which takes `steps` steps before the coarse correction and after it.
-    pub fn by_rows(blocks: Blocks, steps: usize) -> Self {
+    pub fn by_rows<const D: usize>(blocks: Blocks<D>, steps: usize) -> Self {
         let Blocks { nodes, primal, coupling, dual, sliding, unstable_mass } = blocks;
         let Nodes { free, reaction, is_damped } = nodes;
         let sizes = [primal.row_count(), dual.row_count()];
@@ -81,7 +82,7 @@ impl Level {
         let sliding_weights: Vec<f32> =
             sliding.iter().map(|own| pivot(&primal, own.node, is_damped)[0].recip()).collect();
         let (sweeps, constraint) =
-            rayon::join(move || Sweeps::new(&primal), || coupling.transposed(sizes[1]));
+            parallel::join(move || Sweeps::new(&primal), || coupling.transposed(sizes[1]));
         let mut compliance = Cow::from(&inverse_diagonal);
         // For the Schur complement, a projector is taken by its diagonal.
         for (Sliding { node, projector }, &weight) in sliding.iter().zip(&sliding_weights) {
@@ -93,15 +94,16 @@ impl Level {
         let mut schur_diagonal = vec![0.0; sizes[1]];
         update(&mut schur_diagonal, |row, _| {
             let through_primal =
-                constraint.row(row).map(|(node, b)| (b * compliance[node] * b).total());
+                quads(&constraint, row).map(|(node, b)| (b * compliance[node] * b).total());
             dual.diagonal(row) + through_primal.sum::<f32>()
         });
         let weak_modes = unstable_mass.map(|mass| {
             let schur = Banded::bands(sizes[1], |row, add| {
                 dual.row(row).for_each(|(column, entry)| add(column, entry));
-                for (node, b) in constraint.row(row) {
+                for (node, b) in quads(&constraint, row) {
                     let weighted = b * compliance[node] * STIFFENING.recip();
-                    coupling.row(node).for_each(|(column, b)| add(column, (weighted * b).total()));
+                    quads(&coupling, node)
+                        .for_each(|(column, b)| add(column, (weighted * b).total()));
                 }
             });
             let mass = Banded::bands(sizes[1], |row, add| {
@@ -130,7 +132,15 @@ impl Level {
     }
 }
 
-impl Rows {
+#[inline(always)]
+fn quads<const D: usize>(
+    matrix: &Csr<[f32; D]>,
+    row: usize,
+) -> impl Iterator<Item = (usize, Quad)> {
+    matrix.row(row).map(|(column, entry)| (column, Quad::padded(entry)))
+}
+
+impl<const D: usize> Rows<D> {
     fn update_load(&mut self, p: &[f32]) {
         if std::mem::take(&mut self.is_at_start) {
             return update(&mut self.load, |row, _| self.f[row]);
@@ -144,13 +154,13 @@ impl Rows {
                     let u = self.u[row].lanes();
                     local = local - (a * u[0] + b * u[1]) - (c * u[2] + d * u[3]);
                 }
-                self.coupling.row(row).fold(local, |sum, (k, b)| sum + b * p[k])
+                quads(&self.coupling, row).fold(local, |sum, (k, b)| sum + b * p[k])
             },
         );
     }
 }
 
-impl Operators for Rows {
+impl<const D: usize> Operators for Rows<D> {
     fn start(&mut self, f: &[Quad]) {
         update(&mut self.f, |row, _| f[row]);
         self.clear();
@@ -183,7 +193,7 @@ impl Operators for Rows {
             #[inline(always)]
             |row, _| {
                 let constrained =
-                    constraint.row(row).fold(Quad::ZERO, |sum, (node, b)| sum + b * u[node]);
+                    quads(constraint, row).fold(Quad::ZERO, |sum, (node, b)| sum + b * u[node]);
                 g[row] - constrained.total() - product(dual, row, p)
             },
         );

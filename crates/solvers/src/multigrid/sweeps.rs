@@ -2,12 +2,10 @@
 //!
 //! A sweep multiplies by one triangle only, and takes the other's product from the sweep before.
 
-use rayon::prelude::*;
-
 use super::pair::update;
 use super::quad::Quad;
 use crate::Csr;
-use natconv_support::vectorised;
+use natconv_support::{parallel, vectorised};
 
 const MOST_STRIPS: usize = 8;
 const SHORTEST_STRIP: usize = 1536;
@@ -28,6 +26,7 @@ pub(super) struct Sweeps {
 }
 
 impl Sweeps {
+    /// The columns of each row must rise.
     pub fn new(matrix: &Csr<[f32; 2]>) -> Self {
         let size = matrix.row_count();
         let strips = 1 << (size / SHORTEST_STRIP).clamp(1, MOST_STRIPS).ilog2();
@@ -48,9 +47,13 @@ impl Sweeps {
             let strip = strip_of(row);
             matrix.row(row).filter(move |(column, _)| !strip.contains(column))
         };
-        let triangles = rayon::join(|| triangle(false), || triangle(true)).into();
-        let border: Vec<usize> =
-            (0..size).into_par_iter().filter(|&row| others(row).next().is_some()).collect();
+        let is_on_border = |row: usize| {
+            let (strip, mut entries) = (strip_of(row), matrix.row(row));
+            let ends = [entries.next(), entries.next_back()];
+            ends.iter().flatten().any(|(column, _)| !strip.contains(column))
+        };
+        let triangles = parallel::join(|| triangle(false), || triangle(true)).into();
+        let border: Vec<usize> = (0..size).filter(|&row| is_on_border(row)).collect();
         let mut between = Csr::with_capacity(border.len(), 0);
         border.iter().for_each(|&row| between.push_row(others(row)));
         let mut diagonal = vec![Quad::ZERO; size];
@@ -118,8 +121,8 @@ impl Sweeps {
     fn pass<const BACKWARD: bool>(&mut self, load: &[Quad], weights: &[Quad], x: &mut [Quad]) {
         let Self { length, diagonal, triangles, products, .. } = self;
         let triangle = &triangles[usize::from(BACKWARD)];
-        let strips = x.par_chunks_mut(*length).zip(products.par_chunks_mut(*length));
-        strips.enumerate().for_each(|(strip, (x, products))| {
+        let strips = x.chunks_mut(*length).zip(products.chunks_mut(*length));
+        parallel::for_each(strips, |strip, (x, products)| {
             vectorised(
                 #[inline(always)]
                 || {

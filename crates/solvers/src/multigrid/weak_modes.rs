@@ -5,6 +5,8 @@
 //! iteration inverts Ŝ, between two filters that keep out the smooth multipliers, on which Ŝ is
 //! far too small.
 
+use natconv_support::parallel;
+
 use super::banded::{Band, Banded};
 
 /// A over its diagonal at the weak modes' frequencies, where it lies between one and two.
@@ -33,14 +35,19 @@ impl WeakModes {
     ) -> Self {
         let diagonal = schur.iter().find(|band| band.offset == 0).map_or(own, |band| &band.values);
         let scales: Vec<f32> = diagonal.iter().map(|entry| entry.sqrt().recip()).collect();
-        let schur = Banded::square(schur).scaled([&scales; 2]);
+        let mut lumped_mass = vec![0.0; own.len()];
+        for band in mass {
+            lumped_mass.iter_mut().zip(band.values.as_ref()).for_each(|(sum, entry)| *sum += entry);
+        }
+        let shares: Vec<f32> = lumped_mass.iter().map(|mass| mass.recip()).collect();
+        let (schur, mean) = parallel::join(
+            || Banded::square(schur, [&scales; 2]),
+            || Banded::square(mass, [&shares, &vec![1.0; own.len()]]),
+        );
         // No eigenvalue of a P1 mass matrix is below half its diagonal.
         let lowest = own.iter().zip(diagonal).map(|(own, all)| 0.5 * own / all).fold(1.0, f32::min);
         let spectrum = [lowest, schur.largest_row_sum()];
-        let (mass, ones) = (Banded::square(mass), vec![1.0; own.len()]);
-        let lumped_mass = mass.power(&ones, 1);
-        let shares: Vec<f32> = lumped_mass.iter().map(|mass| mass.recip()).collect();
-        Self { schur, scales, spectrum, mean: mass.scaled([&shares, &ones]), lumped_mass }
+        Self { schur, scales, spectrum, mean, lumped_mass }
     }
 
     /// Adds F·Ŝ⁻¹·Fᵀ·`residual` to `x`, where F takes away a repeated local mean.

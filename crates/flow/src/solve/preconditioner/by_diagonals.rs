@@ -2,7 +2,7 @@
 
 use natconv_fem::{Diagonals, Lattice};
 use natconv_solvers::multigrid::{Band, Bands, Level, Nodes};
-use rayon::prelude::*;
+use natconv_support::parallel;
 
 use super::levels::{compliance, gradient, transport};
 use crate::discrete::{Boundary, Jacobian, Spaces, mass};
@@ -26,8 +26,8 @@ pub(super) fn level<const D: usize>(
 ) -> Level {
     let spaces = &*jacobian.operator.spaces;
     let space = spaces.space(Velocity(0));
-    let all = (0..space.node_count()).into_par_iter().with_min_len(4096);
-    let places: Vec<[u32; 2]> = all.map(|node| own.place(space, node)).collect();
+    let mut places = vec![[0; 2]; space.node_count()];
+    parallel::update(&mut places, 4096, |node, _| own.place(space, node));
 
     let [mut primal, mut slopes, mut dual, mut masses] = [(); 4].map(|()| Diagonals::default());
     transport(jacobian, &mut |forms| primal = forms.by_diagonals([own; 2]));

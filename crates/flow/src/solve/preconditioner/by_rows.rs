@@ -5,10 +5,10 @@ use std::array::from_fn;
 use natconv_fem::Pattern;
 use natconv_solvers::Csr;
 use natconv_solvers::multigrid::{Blocks, Level, Nodes, Quad, Sliding};
-use rayon::prelude::*;
+use natconv_support::parallel;
 
 use super::levels::{compliance, gradient, transport};
-use crate::discrete::{Boundary, Jacobian, Patterns, Spaces};
+use crate::discrete::{Boundary, Jacobian, Patterns, Sink, Spaces, mass};
 use crate::model::Component::{Pressure, Velocity};
 
 pub(super) fn level<const D: usize>(
@@ -19,26 +19,25 @@ pub(super) fn level<const D: usize>(
     steps: usize,
 ) -> Level {
     let spaces = &*jacobian.operator.spaces;
+    let narrow = |entry: f64| entry as f32;
     let primal = || {
         let (patterns, fields) = (Patterns::new(spaces), [Velocity(0); 2]);
-        let mut entries = patterns.entries(fields, |sink| transport(jacobian, sink));
-        jacobian.add_exchange(&patterns, |place, term| entries[place][0][1] += term);
-        narrowed(patterns.into_one(fields), entries, |[pair]| pair.map(|entry| entry as f32))
+        let mut entries = summed(patterns.get(fields), narrow, |sink| transport(jacobian, sink));
+        jacobian.add_exchange(&patterns, |place, term| entries[place][1] += narrow(term));
+        with_pattern(patterns.into_one(fields), entries)
     };
     let others = || {
         let (patterns, fields) = (Patterns::new(spaces), [Velocity(0), Pressure]);
-        let on_pressure = |entries: Vec<[[f64; 1]; 1]>| {
-            narrowed(patterns.get([Pressure; 2]).clone(), entries, |[[entry]]| entry as f32)
+        let on_pressure = |give: &dyn Fn(Sink<D, 1, 1>)| {
+            let pattern = patterns.get([Pressure; 2]);
+            with_pattern(pattern.clone(), summed(pattern, narrow, give).into_flattened())
         };
-        let dual = on_pressure(patterns.entries([Pressure; 2], |sink| compliance(jacobian, sink)));
-        let mass = is_unstable.then(|| on_pressure(patterns.mass(Pressure)));
-        let by_axis = |[entry]: [[f64; D]; 1]| {
-            Quad::new(from_fn(|lane| entry.get(lane).map_or(0.0, |&b| -b as f32)))
-        };
-        let entries = patterns.entries(fields, |sink| gradient(jacobian, sink));
-        (narrowed(patterns.into_one(fields), entries, by_axis), dual, mass)
+        let dual = on_pressure(&|sink| compliance(jacobian, sink));
+        let mass = is_unstable.then(|| on_pressure(&|sink| mass(spaces, Pressure, sink)));
+        let entries = summed(patterns.get(fields), |b| -b as f32, |sink| gradient(jacobian, sink));
+        (with_pattern(patterns.into_one(fields), entries), dual, mass)
     };
-    let (primal, (coupling, dual, unstable_mass)) = rayon::join(primal, others);
+    let (primal, (coupling, dual, unstable_mass)) = parallel::join(primal, others);
     let sliding = boundary.oblique.iter().map(|(node, held)| {
         let column = |axis: usize| {
             let column = held.free_part(from_fn(|k| f64::from(k == axis)));
@@ -62,11 +61,11 @@ pub(super) fn masters<const D: usize>(spaces: &Spaces<D>, boundary: &Boundary<D>
 }
 
 /// Joins twins to their masters. A twin is left with an equation that keeps it at zero.
-fn fold(blocks: &mut Blocks, [primal, dual]: &[Vec<u32>; 2]) {
+fn fold<const D: usize>(blocks: &mut Blocks<D>, [primal, dual]: &[Vec<u32>; 2]) {
     let on_dual = |matrix: &Csr<f32>| matrix.folded([dual; 2], |a, b| a + b, Some(1.0));
     blocks.primal =
         blocks.primal.folded([primal; 2], |a, b| [a[0] + b[0], a[1] + b[1]], Some([1.0; 2]));
-    blocks.coupling = blocks.coupling.folded([primal, dual], |a, b| a + b, None);
+    blocks.coupling = blocks.coupling.folded([primal, dual], |a, b| from_fn(|k| a[k] + b[k]), None);
     blocks.dual = on_dual(&blocks.dual);
     blocks.unstable_mass = blocks.unstable_mass.as_ref().map(on_dual);
     let reaction = &mut blocks.nodes.reaction;
@@ -78,11 +77,18 @@ fn fold(blocks: &mut Blocks, [primal, dual]: &[Vec<u32>; 2]) {
     }
 }
 
-fn narrowed<E: Copy + Send + Sync, T: Send>(
-    Pattern { starts, columns }: Pattern,
-    entries: Vec<E>,
-    narrow: impl Fn(E) -> T + Sync + Send,
-) -> Csr<T> {
-    let values = entries.par_iter().with_min_len(1 << 15).copied().map(narrow).collect();
+/// The entries of the forms that `give` hands over. Sums in double precision would take more memory than
+/// the whole level.
+fn summed<const D: usize, const K: usize>(
+    pattern: &Pattern,
+    narrow: impl Fn(f64) -> f32 + Sync + Copy,
+    give: impl FnOnce(Sink<D, 1, K>),
+) -> Vec<[f32; K]> {
+    let mut entries = vec![];
+    give(&mut |forms| entries = forms.converted_on_pattern(pattern, narrow));
+    entries.into_flattened()
+}
+
+fn with_pattern<T>(Pattern { starts, columns }: Pattern, values: Vec<T>) -> Csr<T> {
     Csr { starts, columns, values }
 }

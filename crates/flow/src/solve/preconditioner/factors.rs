@@ -121,14 +121,17 @@ impl Factorised {
             if layout.is_empty() {
                 *layout = lay_out(&spaces, &boundary.seams, &matrix, &is_free, is_split);
             }
-            let factorise = |symbolic: &Arc<Symbolic>| match is_single {
-                _ if method == Method::CompactFactors => {
-                    Inverse::Compact(Factors::new(symbolic.clone(), &matrix.values))
+            let factorise = |(block, symbolic): (usize, &Arc<Symbolic>)| {
+                let (symbolic, values) = (symbolic.clone(), &matrix.values);
+                // The heat's block has no weak modes, for which the flow's needs its digits.
+                let is_tame = block == 1 && !has_laws && scales.is_unsteady();
+                match method {
+                    Method::CompactFactors => Inverse::Compact(Factors::new(symbolic, values)),
+                    _ if is_single || is_tame => Inverse::Single(Factors::new(symbolic, values)),
+                    _ => Inverse::Double(Factors::new(symbolic, values)),
                 }
-                true => Inverse::Single(Factors::new(symbolic.clone(), &matrix.values)),
-                false => Inverse::Double(Factors::new(symbolic.clone(), &matrix.values)),
             };
-            layout.iter().map(factorise).collect()
+            layout.iter().enumerate().map(factorise).collect()
         };
         let operations: f64 = layout.iter().map(|symbolic| symbolic.operations()).sum();
         let entries: usize = layout.iter().map(|symbolic| symbolic.entries()).sum();

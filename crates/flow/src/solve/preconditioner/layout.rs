@@ -1,5 +1,6 @@
 //! The order in which the degrees of freedom are eliminated.
 
+use natconv_support::parallel;
 use std::sync::Arc;
 
 use natconv_fem::{Element, Joins, Pattern, Space};
@@ -54,7 +55,7 @@ pub fn lay_out<const D: usize>(
     if is_split {
         let flow = || block(|&component| component != Component::Temperature);
         let heat = || block(|&component| component == Component::Temperature);
-        <[_; 2]>::from(rayon::join(flow, heat)).into()
+        <[_; 2]>::from(parallel::join(flow, heat)).into()
     } else {
         vec![block(|_| true)]
     }

@@ -5,10 +5,10 @@
 
 use natconv_fem::{Sample, unrolled};
 use natconv_solvers::multigrid::{Level, Nodes, Pair, Quad};
-use rayon::prelude::*;
+use natconv_support::parallel;
 
 use super::{by_diagonals, by_rows};
-use crate::discrete::{Boundary, Jacobian, Scales, Sink, Spaces, linearised};
+use crate::discrete::{Boundary, Jacobian, Scales, Sink, Spaces, Varied, linearised};
 use crate::model::Component::{self, Pressure, Temperature, Velocity};
 use crate::model::PerField;
 
@@ -73,14 +73,14 @@ pub(super) fn transport<const D: usize>(jacobian: &Jacobian<D>, sink: Sink<D, 1,
             let flow = linearised(
                 coefficients,
                 state,
-                false,
+                Varied::Carried,
                 #[inline(always)]
                 |own| (own == Velocity(0)).then_some(function),
             );
             let heat = linearised(
                 coefficients,
                 state,
-                false,
+                Varied::Carried,
                 #[inline(always)]
                 |own| (own == Temperature).then_some(function),
             );
@@ -118,27 +118,19 @@ fn reaction<const D: usize>(jacobian: &Jacobian<D>) -> Vec<[Quad; 4]> {
                 let newton = linearised(
                     coefficients,
                     &state,
-                    true,
-                    #[inline(always)]
-                    |own| (own == Velocity(column)).then_some(&one),
-                );
-                let picard = linearised(
-                    coefficients,
-                    &state,
-                    false,
+                    Varied::Wind,
                     #[inline(always)]
                     |own| (own == Velocity(column)).then_some(&one),
                 );
                 unrolled!(for row in ..D {
-                    out[column * (D + 1) + row].value =
-                        newton.velocity[row].value - picard.velocity[row].value;
+                    out[column * (D + 1) + row].value = newton.velocity[row].value;
                 });
                 out[column * (D + 1) + D].value = newton.temperature.value;
             });
             let warming = linearised(
                 coefficients,
                 &state,
-                true,
+                Varied::All,
                 #[inline(always)]
                 |own| (own == Temperature).then_some(&one),
             );
@@ -148,13 +140,13 @@ fn reaction<const D: usize>(jacobian: &Jacobian<D>) -> Vec<[Quad; 4]> {
         },
     );
     let lane = |place: usize| if place < D { place } else { HEAT_LANE };
-    reaction.par_iter_mut().with_min_len(CHUNK).enumerate().for_each(|(node, columns)| {
+    parallel::update(&mut reaction, CHUNK, |node, _| {
         let mut matrix = [[0.0; 4]; 4];
         for entry in 0..tests.len() {
             matrix[lane(entry / (D + 1))][lane(entry % (D + 1))] =
                 sums[entry * nodes + node] as f32;
         }
-        *columns = matrix.map(Quad::new);
+        matrix.map(Quad::new)
     });
     reaction
 }
@@ -169,12 +161,12 @@ pub(super) fn pack<const D: usize>(
         (&vector[spaces.range(component)], lane, scales.of(component))
     };
     let sources: Vec<_> = lanes(spaces).map(source).collect();
-    pair.primal.par_iter_mut().with_min_len(CHUNK).enumerate().for_each(|(node, quad)| {
+    parallel::update(&mut pair.primal, CHUNK, |node, _| {
         let mut values = [0.0; 4];
         for &(field, lane, scale) in &sources {
             values[lane] = (field[node] * scale) as f32;
         }
-        *quad = Quad::new(values);
+        Quad::new(values)
     });
     for (to, from) in pair.dual.iter_mut().zip(&vector[spaces.range(Pressure)]) {
         *to = (from * scales.pressure) as f32;
@@ -189,11 +181,9 @@ pub(super) fn unpack<const D: usize>(
 ) {
     for (component, lane) in lanes(spaces) {
         let scale = scales.of(component);
-        let nodes = vector[spaces.range(component)]
-            .par_iter_mut()
-            .zip(&pair.primal)
-            .with_min_len(2 * CHUNK);
-        nodes.for_each(|(to, quad)| *to = f64::from(quad.lanes()[lane]) * scale);
+        parallel::update(&mut vector[spaces.range(component)], 2 * CHUNK, |node, _| {
+            f64::from(pair.primal[node].lanes()[lane]) * scale
+        });
     }
     for (to, &from) in vector[spaces.range(Pressure)].iter_mut().zip(&pair.dual) {
         *to = f64::from(from) * scales.pressure;

@@ -14,6 +14,7 @@ pub(super) use layout::Layout;
 pub use layout::lay_out;
 pub(super) use multigrid::Cycle;
 use natconv_solvers::PreconditionerTraits;
+use natconv_support::vector::combine;
 pub(super) use projected::Projected;
 
 use crate::discrete::Discretisation;
@@ -36,7 +37,7 @@ impl<const D: usize> Preconditioner<D> {
     pub fn apply(&mut self, discrete: &Discretisation<D>, residual: &[f64], step: &mut [f64]) {
         match self {
             Self::Factors(factors) => {
-                step.copy_from_slice(residual);
+                combine(step, 0.0, &[1.0], &[residual]);
                 factors.solve(step);
             }
             Self::Multigrid(cycle) => cycle.apply(residual, step),

@@ -1,6 +1,7 @@
 //! The multigrid hierarchy of a flow: its own elements, then stabilised P1 on the same mesh and on
 //! coarser ones, down to a mesh that is factorised whole.
 
+use natconv_support::parallel;
 use std::sync::Arc;
 
 use natconv_expr::Expr;
@@ -109,7 +110,7 @@ impl<const D: usize> Cycle<D> {
                 let walls = Boundary::new(problem, coarser.spaces())?;
                 Ok::<_, Failure>((stage.prolongation(&coarser, [boundary, &walls]), coarser, walls))
             };
-            let (level, descent) = rayon::join(build, descend);
+            let (level, descent) = parallel::join(build, descend);
             let (prolongation, coarser, walls) = descent?;
             levels.push((level, prolongation));
             stage = coarser;

@@ -10,8 +10,8 @@ use std::sync::Arc;
 use natconv_fem::Pattern;
 use natconv_solvers::direct::{Dissection, Factors, Symbolic};
 use natconv_solvers::{Csr, PreconditionerTraits};
+use natconv_support::parallel;
 use natconv_support::vector::combine;
-use rayon::prelude::*;
 
 use super::levels::{compliance, gradient, transport};
 use super::multigrid::{Cycle, stabilised};
@@ -129,14 +129,14 @@ impl<const D: usize> Projected<D> {
         for (axis, own) in flow.chunks_mut(vertices).enumerate() {
             own.iter_mut().zip(&*compliances).for_each(|(entry, weights)| *entry *= weights[axis]);
         }
-        mass.par_iter_mut().with_min_len(CHUNK).enumerate().for_each(|(row, entry)| {
+        parallel::update(mass, CHUNK, |row, entry| {
             let along = |axis: usize| product(transposed, axis, row, &flow[axis * vertices..]);
-            *entry = *scale * (*entry + (0..D).map(along).sum::<f64>());
+            *scale * (entry + (0..D).map(along).sum::<f64>())
         });
         factors.solve(mass);
-        flow.par_iter_mut().with_min_len(CHUNK).enumerate().for_each(|(index, entry)| {
+        parallel::update(flow, CHUNK, |index, entry| {
             let (axis, row) = (index / vertices, index % vertices);
-            *entry -= compliances[row][axis] * product(slopes, axis, row, mass);
+            entry - compliances[row][axis] * product(slopes, axis, row, mass)
         });
     }
 }

@@ -148,16 +148,14 @@ fn continuation_reaches_what_newtons_method_cannot_and_gives_up_at_a_fold() {
 
 /// −u″ + p′ = f and u′ + p = g, with a multiplier between each two nodes.
 fn saddle_point(nodes: usize) -> Level {
-    let neighbours =
-        |row: usize| [row.wrapping_sub(1), row + 1].into_iter().filter(|&column| column < nodes);
     let along_x = |value: f32| [value, 0.0];
     let blocks = Blocks {
         nodes: Nodes { free: vec![Quad::new([1.0; 4]); nodes], reaction: vec![], is_damped: false },
         sliding: vec![],
         primal: Csr::from_rows(nodes, |row, entries| {
-            entries.push((row as u32, [2.0; 2]));
-            entries.extend(neighbours(row).map(|column| (column as u32, [-1.0; 2])));
-            entries.sort_by_key(|entry| entry.0);
+            let entry = |column: usize| [if column == row { 2.0 } else { -1.0 }; 2];
+            let columns = row.saturating_sub(1)..nodes.min(row + 2);
+            entries.extend(columns.map(|column| (column as u32, entry(column))));
         }),
 
         coupling: Csr::from_rows(nodes, |row, entries| {

@@ -27,8 +27,8 @@ impl Lanes {
     }
 }
 
-/// The lanes written out. A kernel inlines thousands of these operations, and unrolling a loop in each
-/// would double the time of its build.
+/// The lanes written out. A kernel inlines thousands of these operations, and the optimiser would have
+/// to unroll a loop in each.
 macro_rules! each_lane {
     (|$lane:ident| $value:expr) => {
         each_lane!($lane $value; 0 1 2 3 4 5 6 7)

@@ -46,7 +46,7 @@ pub fn run_studies(
                 let reference =
                     job.reference.map(|reference| schedule.solutions[&reference].clone());
                 scope.spawn(move || {
-                    let progress = |Progress { stage, number, count, fraction }| {
+                    let progress = |Progress { stage, number, count, fraction, .. }| {
                         observer(Event::Advanced { job: index, stage, number, count, fraction })
                     };
                     let request = Request {

@@ -239,6 +239,7 @@ fn march<'a, const D: usize>(
             number: step,
             count,
             fraction: (step - 1) as f64 / count as f64,
+            time: Some(stepping.time(step)),
         });
         march.advance()?;
         if let Some(exact) = &exact {

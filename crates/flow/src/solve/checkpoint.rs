@@ -47,4 +47,9 @@ impl Checkpoint {
     pub fn step(&self) -> usize {
         self.step
     }
+
+    /// The times up to this step, each with the quantities that have a history.
+    pub fn history(&self) -> &[(f64, Vec<f64>)] {
+        &self.tally.history
+    }
 }

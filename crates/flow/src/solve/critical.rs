@@ -89,7 +89,13 @@ impl<const D: usize> Search<'_, D> {
     fn trial(&mut self, value: f64, earlier: &[&Trial]) -> Result<Trial, Failure> {
         self.count += 1;
         let number = self.count;
-        (self.request.progress)(Progress { stage: "trial", number, count: number, fraction: 0.0 });
+        (self.request.progress)(Progress {
+            stage: "trial",
+            number,
+            count: number,
+            fraction: 0.0,
+            time: None,
+        });
         self.latest = None;
         let member = self.family.member(value).map_err(Failure::NoCrossing)?;
         let request = &self.request.of(&member);

@@ -31,6 +31,8 @@ pub struct Progress {
     pub count: usize,
     /// The share of the work that is done.
     pub fraction: f64,
+    /// The time at the end of the step that is under way, in a march.
+    pub time: Option<f64>,
 }
 
 /// Takes a step's number, its time, and a way to get a copy of its state.

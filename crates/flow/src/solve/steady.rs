@@ -70,6 +70,7 @@ pub(super) fn solve<'a, const D: usize>(
             number: index + 1,
             count: domains.len(),
             fraction: done / total,
+            time: None,
         });
         done += unknowns(domain);
         // A coarse mesh may have no solution where the fine one has, so its failure is not final.

@@ -1,6 +1,7 @@
 //! Finding cells by position, through a grid of bins about as large as the cells.
 
 use std::array::from_fn;
+use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
 
 use natconv_support::Buckets;
@@ -133,6 +134,13 @@ impl<const D: usize> Locator<D> {
         let (_, (cell, lambda)) = found.next().filter(|(gap, _)| gap.is_finite())?;
         let is_near = lambda.iter().all(|&share| share >= -FARTHEST_EXTRAPOLATION);
         Some((cell, if is_near { lambda } else { clamped(lambda) }))
+    }
+
+    /// The cells that hold a point or are next to it, each with the point's coordinates in it.
+    pub fn around(&self, point: &Point<D>) -> Vec<(usize, Barycentric)> {
+        let cells: BTreeSet<usize> = self.cells_near([*point; 2], -1.0).collect();
+        let place = |cell: usize| Some((cell, self.mesh.barycentric(cell, point)?));
+        cells.into_iter().filter_map(place).collect()
     }
 
     /// About how far a point with these coordinates lies from their cell.

@@ -17,6 +17,7 @@ mod scales;
 mod separated;
 mod slip;
 mod snapshot;
+mod solid;
 mod solution;
 mod spaces;
 #[cfg(test)]
@@ -46,5 +47,5 @@ pub use spaces::Spaces;
 pub(crate) use validate::check_regions;
 pub use validate::{Survey, validate};
 pub(crate) use wall_load::WallLoad;
-pub(crate) use walls::{disjoint_walls, is_heat_floating};
+pub(crate) use walls::{disjoint_walls, is_heat_floating, seams};
 pub(crate) use zones::{Pool, Zones};

@@ -16,7 +16,7 @@ pub(crate) fn is_heat_floating(problem: &Problem, scheme: &Scheme, domain: &Doma
     scheme.elements.temperature.is_some() && scheme.time.is_none() && !is_held
 }
 
-pub(super) fn seams<const D: usize>(
+pub(crate) fn seams<const D: usize>(
     problem: &Problem,
     mesh: &Mesh<D>,
 ) -> Result<Vec<Seam<D>>, InputFault> {

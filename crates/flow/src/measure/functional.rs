@@ -4,7 +4,8 @@ use natconv_expr::{Expr, Input};
 use natconv_fem::{Integration, Reading, Rule, WallRule};
 
 use super::moment::Moment;
-use super::reaction::{force, nusselt_number};
+use super::reaction::{force, nusselt_number, wetted_facets};
+use super::sides::Sides;
 use crate::discrete::{Formulas, richest_degree};
 use crate::model::{Component, Extent, Functional, InputFault};
 use crate::solve::{PHYSICAL_TOLERANCE, next_degree};
@@ -85,16 +86,14 @@ pub(super) fn evaluate<const D: usize>(
                 value: nusselt_number(moment, wall)?,
                 doubt: noise(Input { orders: [1, 0, 0], ..Component::Temperature.input() }),
             },
-            Functional::Force(wall, axis) => {
+            Functional::Force(place, axis) => {
                 let stress = noise(Component::Pressure.input())
                     + moment.discrete.scales.viscosity() * noise(Component::Velocity(0).input())
                         / h;
-                let area: f64 = moment
-                    .facets(wall)
-                    .iter()
-                    .map(|&facet| moment.mesh().facet_measure(facet))
-                    .sum();
-                Rough { value: force(moment, wall, *axis)?, doubt: stress * area }
+                let facets = wetted_facets(moment, place);
+                let area: f64 =
+                    facets.iter().map(|&facet| moment.mesh().facet_measure(facet)).sum();
+                Rough { value: force(moment, &facets, *axis)?, doubt: stress * area }
             }
         };
         values.push(Rough {
@@ -124,8 +123,11 @@ fn noise<const D: usize>(moment: &Moment<D>, input: Input) -> f64 {
 
 fn at<const D: usize>(moment: &Moment<D>, triple: &[Expr; 3], point: [f64; D]) -> Rough {
     let formulas = Formulas::new(&[], triple);
-    let place = moment.discrete.spaces().grid.locator().nearest(&point);
-    let read = |(field, axis)| {
+    let located = moment.discrete.spaces().grid.locator().nearest(&point);
+    let wetted = Sides::of(moment).place(&point);
+    let read = |(field, axis): (Component, Option<usize>)| {
+        let is_continuous = axis.is_none() && field != Component::Pressure;
+        let place = if is_continuous { located } else { wetted };
         vec![
             place
                 .map_or(f64::NAN, |(cell, lambda)| moment.field(field).read_in(cell, lambda, axis)),

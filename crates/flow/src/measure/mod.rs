@@ -11,6 +11,7 @@ mod reaction;
 mod run;
 mod samples;
 mod separated_errors;
+mod sides;
 mod signal;
 mod spectral;
 

@@ -2,10 +2,11 @@
 //! residual of the field's equation, which converges at twice the order of the gradient.
 
 use std::array::from_fn;
+use std::borrow::Cow;
 use std::collections::{BTreeMap, HashSet};
 
 use natconv_fem::WallRule;
-use natconv_mesh::Facet;
+use natconv_mesh::{Facet, Wall};
 
 use super::moment::Moment;
 use crate::discrete::{Formulas, WallLoad, disjoint_walls};
@@ -23,6 +24,12 @@ struct Holder {
     is_own: bool,
     /// Whether it holds the velocity along its normal only.
     slips: bool,
+}
+
+impl Holder {
+    fn new(facet: Facet, own: &HashSet<Facet>, slips: bool) -> Self {
+        Self { facet, is_own: own.contains(&facet), slips }
+    }
 }
 
 /// What some facets have at a node, for a field of `K` components.
@@ -70,72 +77,105 @@ pub(super) fn nusselt_number<const D: usize>(
     moment: &Moment<D>,
     wall: &str,
 ) -> Result<f64, InputFault> {
-    let area = WallRule::new(moment.mesh(), moment.facets(wall), 0).measure();
-    Ok(supply(moment, wall, Component::Temperature)?
-        / moment.discrete.coefficients().diffusivity
-        / area)
-}
-
-/// That of the fluid on the wall.
-pub(super) fn force<const D: usize>(
-    moment: &Moment<D>,
-    wall: &str,
-    axis: usize,
-) -> Result<f64, InputFault> {
-    Ok(0.0 - supply(moment, wall, Component::Velocity(axis))?)
-}
-
-/// The wall term of a field's equation, integrated over a wall.
-fn supply<const D: usize>(
-    moment: &Moment<D>,
-    name: &str,
-    component: Component,
-) -> Result<f64, InputFault> {
-    let problem = moment.discrete.problem;
-    let spaces = moment.discrete.spaces();
-    let is_heat = component == Component::Temperature;
-    let own: HashSet<Facet> = moment.facets(name).iter().copied().collect();
+    let Moment { discrete, state, .. } = *moment;
+    let component = Component::Temperature;
+    let facets = moment.facets(wall);
+    let own: HashSet<Facet> = facets.iter().copied().collect();
     let mut holders = Vec::new();
     let mut given = 0.0;
-    for mut wall in disjoint_walls(
-        problem,
-        moment.mesh(),
-        if is_heat { Condition::Heat } else { Condition::Velocity },
-    ) {
-        let kind = problem.wall_kind(&wall.name);
-        let slips = !is_heat && kind == WallKind::Slip;
-        let holds = if is_heat {
-            problem.holds_temperature(&wall.name)
-        } else {
-            slips || kind == WallKind::Solid
-        };
-        if holds {
-            holders.extend(wall.facets.iter().map(|&facet| Holder {
-                facet,
-                is_own: own.contains(&facet),
-                slips,
-            }));
+    for mut wall in disjoint_walls(discrete.problem, moment.mesh(), Condition::Heat) {
+        if discrete.problem.holds_temperature(&wall.name) {
+            holders.extend(wall.facets.iter().map(|&facet| Holder::new(facet, &own, false)));
         }
         wall.facets.retain(|facet| own.contains(facet));
-        if wall.facets.is_empty() {
-            continue;
-        }
-        for load in
-            WallLoad::on_wall::<D>(problem, &moment.discrete.boundary.zones, &wall, component)
-        {
-            given += load.terms(moment.mesh(), moment.time)?.0.iter().sum::<f64>();
-        }
-        if is_heat {
-            given += moment.discrete.operator.exchange.total(spaces, moment.state, &wall.facets);
+        if !wall.facets.is_empty() {
+            given += wall_load(moment, &wall, component)?;
+            given += discrete.operator.exchange.total(discrete.spaces(), state, &wall.facets);
         }
     }
-    Ok(given
-        + match component {
-            Component::Velocity(axis) => {
-                reaction::<D, D>(moment, from_fn(Component::Velocity), &holders)[axis]
-            }
-            _ => reaction(moment, [component], &holders)[0],
-        })
+    let [held] = reaction(moment, moment.residual(), [component], &holders);
+    let area = WallRule::new(moment.mesh(), facets, 0).measure();
+    Ok((given + held) / discrete.coefficients().diffusivity / area)
+}
+
+/// The fluid's facets on the wall or the solid region of this name.
+pub(super) fn wetted_facets<const D: usize>(moment: &Moment<D>, name: &str) -> Vec<Facet> {
+    let discrete = moment.discrete;
+    if let Some(wall) = moment.mesh().wall(name) {
+        return wall
+            .facets
+            .iter()
+            .copied()
+            .filter(|facet| !discrete.is_solid(facet.cell))
+            .collect();
+    }
+    let regions = &discrete.problem.material.regions;
+    let zone = regions.iter().position(|region| region.name == name).map(|index| index + 1);
+    let faces = discrete.solid_faces().into_iter();
+    faces
+        .filter(|[_, dry]| Some(discrete.boundary.zones.of(dry.cell)) == zone)
+        .map(|[wet, _]| wet)
+        .collect()
+}
+
+/// The force of the fluid's true stress on some of its `facets`, along an axis.
+pub(super) fn force<const D: usize>(
+    moment: &Moment<D>,
+    facets: &[Facet],
+    axis: usize,
+) -> Result<f64, InputFault> {
+    let Moment { discrete, state, .. } = *moment;
+    let own: HashSet<Facet> = facets.iter().copied().collect();
+    let faces = discrete.solid_faces().into_iter();
+    let mut holders: Vec<Holder> = faces.map(|[wet, _]| Holder::new(wet, &own, false)).collect();
+    let mut given = 0.0;
+    for mut wall in disjoint_walls(discrete.problem, moment.mesh(), Condition::Velocity) {
+        wall.facets.retain(|facet| !discrete.is_solid(facet.cell));
+        let kind = discrete.problem.wall_kind(&wall.name);
+        if matches!(kind, WallKind::Solid | WallKind::Slip) {
+            let slips = kind == WallKind::Slip;
+            holders.extend(wall.facets.iter().map(|&facet| Holder::new(facet, &own, slips)));
+        }
+        wall.facets.retain(|facet| own.contains(facet));
+        given += wall_load(moment, &wall, Component::Velocity(axis))?;
+    }
+    let mut residual = Cow::from(moment.residual());
+    if discrete.problem.material.has_solid() {
+        discrete.remove_solid_terms(state, residual.to_mut())?;
+    }
+    let held = reaction::<D, D>(moment, &residual, from_fn(Component::Velocity), &holders)[axis];
+    Ok(0.0 - (given + held + transposed_traction(moment, facets, axis)))
+}
+
+/// The integral of what a wall's condition gives to a field's equation.
+fn wall_load<const D: usize>(
+    moment: &Moment<D>,
+    wall: &Wall,
+    component: Component,
+) -> Result<f64, InputFault> {
+    let discrete = moment.discrete;
+    let loads = WallLoad::on_wall::<D>(discrete.problem, &discrete.boundary.zones, wall, component);
+    loads.iter().map(|load| Ok(load.terms(moment.mesh(), moment.time)?.0.iter().sum::<f64>())).sum()
+}
+
+/// ν∮(∇uᵀ)n, which the wall term lacks of the true stress where the viscous term is ν(∇u, ∇v).
+///
+/// Taking n·div u from it leaves only derivatives along the wall. So it is as accurate as the velocity
+/// on the wall is, and vanishes on a wall at rest.
+fn transposed_traction<const D: usize>(moment: &Moment<D>, facets: &[Facet], axis: usize) -> f64 {
+    let coefficients = moment.discrete.coefficients();
+    let degree = moment.discrete.spaces().elements.velocity.complete_degree();
+    let rule = WallRule::new(moment.mesh(), facets, degree);
+    let derivative = |component: usize, along: usize| {
+        rule.read(moment.field(Component::Velocity(component)), Some(along))
+    };
+    let term = |other: usize| {
+        let pairs = derivative(other, axis).into_iter().zip(derivative(other, other));
+        let terms = rule.normals.iter().zip(pairs);
+        terms.map(|(n, (shear, stretch))| n[other] * shear - n[axis] * stretch).sum::<f64>()
+    };
+    let lacking = (1.0 - coefficients.transposed) * coefficients.viscosity;
+    lacking * (0..D).filter(|&other| other != axis).map(term).sum::<f64>()
 }
 
 /// At a node that the wall shares, each side takes what the gradient gives on its own facets, and the
@@ -143,6 +183,7 @@ fn supply<const D: usize>(
 /// and keep their order.
 fn reaction<const D: usize, const K: usize>(
     moment: &Moment<D>,
+    residual: &[f64],
     components: [Component; K],
     holders: &[Holder],
 ) -> [f64; K] {
@@ -191,10 +232,7 @@ fn reaction<const D: usize, const K: usize>(
     }
     shares.iter().fold([0.0; K], |sum, (&node, [other, own])| {
         let total = |component: Component| {
-            joins
-                .members(node)
-                .map(|member| moment.residual()[spaces.range(component).start + member])
-                .sum()
+            joins.members(node).map(|member| residual[spaces.range(component).start + member]).sum()
         };
         let part = own.part(other, components.map(total));
         from_fn(|k| sum[k] + part[k])

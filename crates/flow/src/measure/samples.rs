@@ -5,7 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use super::order::pointwise_order;
 use super::quantity::{Kind, Measurement, Quantity};
-use crate::discrete::Solution;
+use super::sides::Sides;
+use crate::discrete::{Solution, Zones, seams};
 use crate::model::{Component, Problem, Scheme};
 use crate::solve::Request;
 
@@ -90,7 +91,13 @@ impl Line {
         (0..self.ends[0].len()).map(|axis| self.coordinate(k, steps, axis)).collect()
     }
 
-    fn sample(&self, solution: &Solution, steps: usize) -> Vec<f64> {
+    fn sample(&self, problem: &Problem, solution: &Solution, steps: usize) -> Vec<f64> {
+        if self.field == Component::Pressure && problem.material.has_solid() {
+            return match self.ends[0].len() {
+                2 => self.sample_beside_solids::<2>(problem, solution, steps),
+                _ => self.sample_beside_solids::<3>(problem, solution, steps),
+            };
+        }
         (0..=steps)
             .map(|k| {
                 solution
@@ -100,10 +107,30 @@ impl Line {
             .collect()
     }
 
+    /// The same with the fluid's value on a solid's face.
+    fn sample_beside_solids<const D: usize>(
+        &self,
+        problem: &Problem,
+        solution: &Solution,
+        steps: usize,
+    ) -> Vec<f64> {
+        let (spaces, state) = solution.parts::<D>();
+        let zones = &Zones::new(&problem.material, spaces.grid.mesh());
+        let seams = &seams(problem, spaces.grid.mesh()).unwrap_or_default();
+        let sides = Sides { grid: &spaces.grid, material: &problem.material, zones, seams };
+        let field = spaces.field(state, self.field);
+        let sample = |k: usize| {
+            let point: [f64; D] = std::array::from_fn(|axis| self.coordinate(k, steps, axis));
+            let (cell, lambda) = solution.inside(&point).and(sides.place(&point))?;
+            Some(field.value_in(cell, lambda))
+        };
+        (0..=steps).map(|k| sample(k).unwrap_or(f64::NAN)).collect()
+    }
+
     /// The exact flow's or the reference's values.
     fn target(&self, request: &Request, steps: usize) -> Option<Vec<f64>> {
         let Some(flow) = &request.problem.exact else {
-            return Some(self.sample(request.reference?, steps));
+            return Some(self.sample(request.problem, request.reference?, steps));
         };
         let mut values = Vec::new();
         Program::new(std::slice::from_ref(flow.of(self.field)))
@@ -126,7 +153,7 @@ impl Line {
         let cells = ((self.length() / h).round() as usize).clamp(1, MOST_CELLS);
         let steps = 2 * PANELS_PER_CELL * cells * PROFILE_STEPS.div_ceil(cells);
         Profile {
-            samples: self.sample(solution, PROFILE_STEPS),
+            samples: self.sample(request.problem, solution, PROFILE_STEPS),
             measurements: self.measure(request, solution, steps),
         }
     }
@@ -147,7 +174,8 @@ impl Line {
             }
             None => Ok(values),
         };
-        let own = finite(self.sample(solution, steps), "the line leaves the mesh")?;
+        let own =
+            finite(self.sample(request.problem, solution, steps), "the line leaves the mesh")?;
         let target = self
             .target(request, steps)
             .map(|values| finite(values, "the solution to measure against is not finite"));

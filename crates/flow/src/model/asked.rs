@@ -26,7 +26,7 @@ pub enum Functional {
     At(Expr, Vec<Expr>),
     /// The mean of ∂θ/∂n on a wall.
     Nusselt(String),
-    /// That of the fluid on a wall, along an axis.
+    /// That of the fluid on a wall or on a solid region, along an axis.
     Force(String, usize),
 }
 

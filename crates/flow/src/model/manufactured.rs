@@ -54,14 +54,22 @@ pub(crate) fn gradient<const D: usize>(formula: &Expr) -> [Expr; D] {
     from_fn(|axis| formula.derivative(Variable::SPACE[axis]))
 }
 
-/// The right-hand sides: the user's own, or for each zone those that make the exact flow a solution.
+/// The right-hand sides: the user's own, or those that make the exact flow a solution. There is one for
+/// each zone where they differ. No force acts in a solid, since it would pass for one of the fluid.
 pub(crate) fn sources<const D: usize>(problem: &Problem) -> Vec<Source> {
-    match &problem.exact {
-        Some(flow) => {
-            problem.material.zones().map(|zone| forcing::<D>(problem, zone, flow)).collect()
+    let material = &problem.material;
+    let pushes = |own: &Source| own.force.iter().any(|part| part.as_constant() != Some(0.0));
+    let mut sources: Vec<Source> = match (&problem.exact, &problem.source) {
+        (Some(flow), _) => material.zones().map(|zone| forcing::<D>(problem, zone, flow)).collect(),
+        (None, Some(own)) if material.has_solid() && pushes(own) => {
+            vec![own.clone(); material.zones().len()]
         }
-        None => problem.source.iter().cloned().collect(),
+        (None, own) => own.iter().cloned().collect(),
+    };
+    for (_, source) in sources.iter_mut().enumerate().filter(|(zone, _)| material.is_solid(*zone)) {
+        source.force.fill(0.0.into());
     }
+    sources
 }
 
 /// The f and the q of one equation's integrand f·v + q·∇v.

@@ -3,7 +3,7 @@
 use std::f64::consts::{E, PI};
 
 use crate::files::{beside_meshes, moved_box, on_mesh};
-use crate::{Solved, assert_near};
+use crate::{Solved, assert_near, changed, read};
 
 /// Taylor–Hood holds this flow exactly: u = y(1 − y), p = (2 − x)/2 and θ = x.
 const POISEUILLE: &str = "
@@ -174,4 +174,112 @@ fn a_quantity_that_is_not_finite_is_a_status() {
         solved.results.of(&solved.study.series[0].runs[0]).unwrap_err(),
         "root is not finite"
     );
+}
+
+/// u = (x, −y) and p = 0, whose stress is 2ν·diag(1, −1).
+const STAGNATION: &str = "
+parameters: {Ra: 0, Pr: 1, Re: 1}
+mesh: square
+material: {inertia: 0}
+boundary: {left: {velocity: slip}, bottom: {velocity: slip}, top: {velocity: [x, -y], temperature: 0}, right: {velocity: [x, -y]}}
+schemes: [{elements: P2-P1-P2}]
+levels: [4]
+";
+
+#[test]
+fn forces_take_the_true_stress_on_slip_moving_and_open_walls() {
+    let rows = [
+        ("force_y(bottom)", -2.0),
+        ("force_x(left)", 2.0),
+        ("force_y(top)", 2.0),
+        ("force_x(right)", -2.0),
+        ("force_x(top)", 0.0),
+    ];
+    assert_values(STAGNATION, Solved::new, &rows);
+    let symmetric = changed(STAGNATION, "material: {inertia: 0, viscosity: 1}");
+    assert_values(&symmetric, Solved::new, &rows);
+    // The open wall sets p = ν ∂u/∂x = 1.
+    let open = STAGNATION.replace("right: {velocity: [x, -y]}", "right: {velocity: open}");
+    assert_values(&open, Solved::new, &[("force_x(right)", -1.0), ("force_y(bottom)", -3.0)]);
+
+    // A rigid rotation has no viscous stress, and the stretching along z has 2ν·diag(−1, −1, 2).
+    let in_3d =
+        "mesh: cube\nlevels: [2]\nboundary: {}\nexact: {velocity: [-x - 3*y, 3*x - y, 2*z]}";
+    let rows = [("force_x(top)", 0.0), ("force_y(top)", 2.0), ("force_z(back)", -4.0)];
+    assert_values(&changed(STAGNATION, in_3d), Solved::new, &rows);
+}
+
+/// The fluid rests on a solid floor, with p = 1000(y − 0.625).
+const FLOOR: &str = "
+parameters: {Ra: 1000, Pr: 1, Re: 1}
+mesh: square
+regions: {floor: {where: 0.25 - y, solid: true}}
+boundary: {left: {temperature: 1}, right: {temperature: 1}}
+schemes: [{elements: P2-P1-P2}]
+levels: [4]
+";
+
+#[test]
+fn a_force_leaves_out_covered_facets_and_a_solids_body_force() {
+    let rows = [
+        ("force_y(bottom)", 0.0),
+        ("force_y(top)", 375.0),
+        ("force_y(floor)", 375.0),
+        ("force_x(floor)", 0.0),
+        ("force_x(left)", 0.0),
+        ("force_y(left)", 0.0),
+    ];
+    let pushed = "parameters: {Ra: 0, Pr: 1, Re: 1}\nsource: {force: [0, 1000]}";
+    let marched = "initial: {temperature: 1}\ntime: {scheme: bdf2, end: 1, step: 0.5}";
+    let slipping = "boundary: {left: {temperature: 1, velocity: slip}}";
+    for changes in ["", pushed, marched, slipping, "mesh: cube"] {
+        assert_values(&changed(FLOOR, changes), Solved::new, &rows);
+    }
+}
+
+/// Above the solid, u = 4(y − 1/4)/3.
+const COUETTE: &str = "
+parameters: {Ra: 0, Pr: 1, Re: 2}
+mesh: square
+periodic: [[left, right]]
+regions: {floor: {where: 0.25 - y, solid: true}}
+boundary: {top: {velocity: [1, 0], temperature: 1}, bottom: {temperature: 0}}
+schemes: [{elements: P2-P1-P2}]
+levels: [4]
+";
+
+#[test]
+fn a_solid_takes_the_shear_and_the_pressure_of_the_fluid_beside_it() {
+    let rows = [
+        ("force_x(floor)", 2.0 / 3.0),
+        ("force_x(bottom)", 0.0),
+        ("at(dy(u), 0.3, 0.25)", 4.0 / 3.0),
+        ("at(dy(u), 0.5, 0.25)", 4.0 / 3.0),
+        ("at(dy(u), 0.3, 0.249)", 0.0),
+    ];
+    assert_values(COUETTE, Solved::new, &rows);
+    let exact = "boundary: {}\nexact: {velocity: ['4*max(y - 0.25, 0)/3', 0], pressure: y - 0.625}";
+    let rows = [("force_x(floor)", 2.0 / 3.0), ("force_y(floor)", 0.375)];
+    assert_values(&changed(COUETTE, exact), Solved::new, &rows);
+
+    // The fluid lies across the periodic walls from the solid, and v = 4(1 − 4x/3)x.
+    let across = "periodic: [[left, right], [bottom, top]]\nboundary: {}\nsource: {force: [0, 16/3]}\nregions: {wall: {where: x - 0.75, solid: true}}";
+    let rows = [("at(dx(v), 1, 0.4)", 4.0), ("at(dx(v), 0.75, 0.4)", -4.0), ("force_y(wall)", 4.0)];
+    assert_values(&changed(COUETTE, across), Solved::new, &rows);
+
+    // A pressure that is constant in each cell is zero in the solid's.
+    let sampled = Solved::new(
+        FLOOR,
+        "schemes: [{elements: P2-P0-P2}]\nlevels: [16]\nquantities: {face: 'at(p, 0.4, 0.25)'}\npoints: {face: {field: p, at: [0.4, 0.25]}}\nlines: {along: {field: p, from: [0, 0.25], to: [1, 0.25]}}",
+    );
+    for name in ["face", "p_face_value", "p_along_max"] {
+        assert_near(&sampled.values(name), &[-375.0], 0.15);
+    }
+}
+
+#[test]
+fn a_force_on_a_region_of_fluid_is_refused() {
+    let porous = "regions: {sponge: {where: 0.25 - y, drag: 9}}\nquantities: {q: force_x(sponge)}";
+    let error = read(&changed(FLOOR, porous)).unwrap_err().to_string();
+    assert!(error.contains("`sponge` has no `solid: true`"), "{error}");
 }

@@ -120,7 +120,12 @@ impl Quantities<'_> {
         Call { measure, mut formulas, place }: Call,
     ) -> Result<Functional, String> {
         formulas.iter().try_for_each(|formula| self.check(formula))?;
-        let wall = || self.wall(place.unwrap_or_default());
+        let wall = || match self.wall(place.unwrap_or_default())? {
+            wall if self.problem.wall_kind(&wall) == WallKind::Periodic => Err(format!(
+                "`{wall}` is periodic, and no wall to the flow; integrate over it instead"
+            )),
+            wall => Ok(wall),
+        };
         Ok(match measure {
             Measure::Integral => Functional::Integral(formulas.remove(0), self.extent(place)?),
             Measure::Mean => Functional::Mean(formulas.remove(0), self.extent(place)?),
@@ -131,19 +136,10 @@ impl Quantities<'_> {
             Measure::Force(axis) if axis >= self.domain.dimension() => {
                 return Err("the mesh is two-dimensional".into());
             }
-            _ if self.problem.wall_kind(&wall()?) == WallKind::Periodic => {
-                return Err(format!(
-                    "`{}` is periodic, and no wall to the flow; integrate over it instead",
-                    wall()?
-                ));
-            }
-            Measure::Force(_) if self.problem.wall_kind(&wall()?) == WallKind::Open => {
-                return Err(format!(
-                    "`{}` is open, and takes no force; integrate the pressure over it instead",
-                    wall()?
-                ));
-            }
-            Measure::Force(axis) => Functional::Force(wall()?, axis),
+            Measure::Force(axis) => match self.extent(place)? {
+                Extent::Region(name) => Functional::Force(self.solid(name)?, axis),
+                _ => Functional::Force(wall()?, axis),
+            },
             Measure::Nusselt => Functional::Nusselt(wall()?),
         })
     }
@@ -212,6 +208,16 @@ impl Quantities<'_> {
             .wall_called(name)
             .map(String::from)
             .ok_or_else(|| unknown("wall", name, self.domain.wall_names()))
+    }
+
+    fn solid(&self, name: String) -> Result<String, String> {
+        let mut regions = self.problem.material.regions.iter();
+        if regions.any(|region| region.name == name && region.laws.fluid.is_some()) {
+            return Ok(name);
+        }
+        Err(format!(
+            "a force acts on a wall or on a solid, and the region `{name}` has no `solid: true` under `regions`"
+        ))
     }
 
     /// A name wins over a number, and a wall's number over a region's.

@@ -1,0 +1,64 @@
+//! The fluid's share of the momentum equation, where solids fill a part of the domain.
+
+use natconv_fem::Left;
+use natconv_mesh::Facet;
+
+use super::discretisation::Discretisation;
+use super::wall_load::WallLoad;
+use super::walls::disjoint_walls;
+use crate::model::{Component, Condition, InputFault};
+
+impl<const D: usize> Discretisation<'_, D> {
+    pub(crate) fn is_solid(&self, cell: usize) -> bool {
+        self.problem.material.is_solid(self.boundary.zones.of(cell))
+    }
+
+    /// The facets between fluid and solid, each as the fluid's cell has it and then as the solid's has.
+    pub(crate) fn solid_faces(&self) -> Vec<[Facet; 2]> {
+        if !self.problem.material.has_solid() {
+            return vec![];
+        }
+        let sides = self.boundary.zones.interfaces(self.spaces().grid.mesh(), &self.boundary.seams);
+        let oriented = |pair: &[Facet]| match [pair[0], pair[1]].map(|own| self.is_solid(own.cell))
+        {
+            [false, true] => Some([pair[0], pair[1]]),
+            [true, false] => Some([pair[1], pair[0]]),
+            _ => None,
+        };
+        sides.chunks(2).filter_map(oriented).collect()
+    }
+
+    /// Takes the solids' terms out of the velocity's rows of a `residual`. What is left at a node that
+    /// touches fluid is the force that holds the fluid there.
+    pub(crate) fn remove_solid_terms(
+        &self,
+        state: &[f64],
+        residual: &mut [f64],
+    ) -> Result<(), InputFault> {
+        let Self { problem, operator, boundary, .. } = self;
+        let spaces = self.spaces();
+        let mesh = spaces.grid.mesh();
+        let mut terms = vec![0.0; state.len()];
+        let cells = boundary.zones.solid(&problem.material, mesh);
+        operator.add_on(Left::Marked(&cells), state, &mut terms);
+        for row in spaces.ranges().velocity {
+            residual[row] -= terms[row];
+        }
+
+        // An exact flow's stress loads both sides of each face, and the walls behind the solids.
+        let faces = self.solid_faces().concat();
+        let mut covered = disjoint_walls(problem, mesh, Condition::Velocity);
+        covered.iter_mut().for_each(|wall| wall.facets.retain(|facet| cells[facet.cell]));
+        for component in (0..D).map(Component::Velocity) {
+            let on_faces =
+                WallLoad::of_exact::<D>(problem, &boundary.zones, &faces, component, true);
+            let on_walls = covered
+                .iter()
+                .flat_map(|wall| WallLoad::on_wall::<D>(problem, &boundary.zones, wall, component));
+            for load in on_faces.into_iter().chain(on_walls) {
+                load.add(spaces, operator.time(), residual)?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -4,7 +4,8 @@ use std::ops::AddAssign;
 
 use crate::cells::Cells;
 use crate::element::MAX_NODES;
-use crate::grid::{Patch, Window};
+use crate::gather::Window;
+use crate::grid::Patch;
 use crate::lagrange::CellValues;
 use crate::lanes::{LANES, Lanes};
 use crate::pattern::Pattern;

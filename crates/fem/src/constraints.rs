@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use natconv_support::vector::{combine, dot};
+use natconv_support::vector::{combine, dot, scale};
 
 use crate::inputs::Integration;
 use crate::sample::Sample;
@@ -33,11 +33,13 @@ struct Mean {
     one: Vec<f64>,
     /// The mean of each shape function.
     weights: Vec<f64>,
+    /// The weights of the mean that is held, if it is not the plain one.
+    held: Option<Vec<f64>>,
 }
 
 impl Mean {
     fn of(&self, state: &[f64]) -> f64 {
-        dot(&self.weights, &state[self.range.clone()])
+        dot(self.held.as_ref().unwrap_or(&self.weights), &state[self.range.clone()])
     }
 
     fn shift(&self, state: &mut [f64], shift: f64) {
@@ -102,7 +104,7 @@ impl Constraints {
                 .collect()
         };
         let range = first..first + direction.len() * space.node_count();
-        self.floating.push(Mean { range, one: along(&one), weights: along(&weights) });
+        self.floating.push(Mean { range, one: along(&one), weights: along(&weights), held: None });
     }
 
     /// Whether each of `count` degrees of freedom is neither fixed nor tied.
@@ -162,6 +164,20 @@ impl Constraints {
     /// The means that float, in the order in which they were added.
     pub fn means(&self, state: &[f64]) -> Vec<f64> {
         self.floating.iter().map(|mean| mean.of(state)).collect()
+    }
+
+    /// Makes the mean at this `place` a weighted one, given the weight's integral against each shape
+    /// function. A weight with no positive total leaves the plain mean.
+    pub fn weigh_mean(&mut self, place: usize, mut weights: Vec<f64>) {
+        let mean = &mut self.floating[place];
+        let total = dot(&mean.one, &weights);
+        scale(&mut weights, total.recip());
+        mean.held = (total > 0.0).then_some(weights);
+    }
+
+    /// Adds a constant to the field of the mean at this `place`.
+    pub fn shift_mean(&self, place: usize, state: &mut [f64], shift: f64) {
+        self.floating[place].shift(state, shift);
     }
 
     /// Adds the constants that give a state these means.

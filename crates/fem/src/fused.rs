@@ -6,7 +6,7 @@
 use natconv_mesh::Barycentric;
 use pulp::Simd;
 
-use crate::grid::Window;
+use crate::gather::Window;
 use crate::lagrange::{sample_linear, sample_quadratic, test_linear, test_quadratic};
 use crate::number::Packed;
 

@@ -4,9 +4,14 @@ use std::ops::AddAssign;
 
 use pulp::Simd;
 
-use crate::grid::Window;
 use crate::lanes::{LANES, Lanes};
 use crate::register::Register;
+
+/// The part of an output that one patch may write.
+pub(crate) struct Window<'a, T> {
+    pub first: usize,
+    pub values: &'a mut [T],
+}
 
 /// The places that a batch takes among `count`, and how many of them differ. Lanes take like cells of
 /// successive bricks, which have `stride` cells each, since their nodes are consecutive in a box mesh.

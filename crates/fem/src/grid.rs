@@ -6,8 +6,8 @@ use std::sync::{Arc, OnceLock};
 use natconv_mesh::{Locator, Mesh, factorial};
 use natconv_support::parallel;
 
-use crate::gather::{Nodes, batch_places, batches_before};
-use crate::{LANES, Space};
+use crate::LANES;
+use crate::gather::{Nodes, Window, batch_places, batches_before};
 
 const FEWEST_CELLS: usize = 384;
 const MOST_PATCHES: usize = 128;
@@ -15,12 +15,6 @@ const MOST_PATCHES: usize = 128;
 pub(crate) struct Patch {
     pub cells: Range<usize>,
     pub vertices: Range<usize>,
-}
-
-/// The part of an output that one patch may write.
-pub(crate) struct Window<'a, T> {
-    pub first: usize,
-    pub values: &'a mut [T],
 }
 
 /// A mesh that is ready for assembly.
@@ -89,21 +83,6 @@ impl<const D: usize> Grid<D> {
     pub(crate) fn map_patches<R: Send>(&self, work: &(dyn Fn(&Patch) -> R + Sync)) -> Vec<R> {
         let patches: Vec<&Patch> = self.colours.iter().flatten().collect();
         parallel::map(patches.len(), |index| work(patches[index]))
-    }
-
-    /// Gives each patch its windows on `out`, which holds the entries of each of `spaces` in turn.
-    pub(crate) fn write_nodes(
-        &self,
-        spaces: &[&Space<D>],
-        mut out: &mut [f64],
-        work: &(dyn Fn(&Patch, &mut [Window<f64>]) + Sync),
-    ) {
-        let split = |space: &&Space<D>| {
-            out.split_off_mut(..space.node_count()).expect("an entry for each node")
-        };
-        let mut outputs: Vec<&mut [f64]> = spaces.iter().map(split).collect();
-        let position = |k: usize, vertex: usize| spaces[k].first_node[vertex] as usize;
-        self.write_patches(&mut outputs, position, work);
     }
 
     /// Gives each patch its windows on `outputs`. `position(k, vertex)` is where the entries of a

@@ -2,7 +2,7 @@
 
 use pulp::Simd;
 
-use crate::grid::Window;
+use crate::gather::Window;
 use crate::number::Packed;
 use crate::register::Register;
 use crate::straight::{Kernel, Part};

@@ -7,7 +7,7 @@ use crate::basis::Basis;
 use crate::cells::Cells;
 use crate::element::MAX_NODES;
 use crate::frame::Frame;
-use crate::grid::Window;
+use crate::gather::Window;
 use crate::lagrange::CellValues;
 use crate::lanes::{LANES, Lanes};
 use crate::sample::Sample;

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use natconv_mesh::{Barycentric, Facet, Point, factorial};
 
 use crate::element::Node;
-use crate::gather::Nodes;
+use crate::gather::{Nodes, Window};
+use crate::grid::Patch;
 use crate::{Element, Grid, Pattern};
 
 /// An element on every cell of a mesh.
@@ -183,6 +184,23 @@ impl<const D: usize> Space<D> {
     pub fn shapes(&self, cell: usize, lambda: Barycentric) -> impl Iterator<Item = (usize, f64)> {
         let values = self.element.values::<D>(&self.local_nodes, &lambda);
         self.cell_nodes(cell).iter().enumerate().map(move |(k, &node)| (node as usize, values[k]))
+    }
+}
+
+impl<const D: usize> Grid<D> {
+    /// Gives each patch its windows on `out`, which holds the entries of each of `spaces` in turn.
+    pub(crate) fn write_nodes(
+        &self,
+        spaces: &[&Space<D>],
+        mut out: &mut [f64],
+        work: &(dyn Fn(&Patch, &mut [Window<f64>]) + Sync),
+    ) {
+        let split = |space: &&Space<D>| {
+            out.split_off_mut(..space.node_count()).expect("an entry for each node")
+        };
+        let mut outputs: Vec<&mut [f64]> = spaces.iter().map(split).collect();
+        let position = |k: usize, vertex: usize| spaces[k].first_node[vertex] as usize;
+        self.write_patches(&mut outputs, position, work);
     }
 }
 

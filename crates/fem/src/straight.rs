@@ -6,8 +6,8 @@ use pulp::{Simd, WithSimd};
 
 use crate::element::MAX_NODES;
 use crate::frame::Frame;
-use crate::gather::{Nodes, batch_extent, batches_before};
-use crate::grid::{Patch, Window};
+use crate::gather::{Nodes, Window, batch_extent, batches_before};
+use crate::grid::Patch;
 use crate::lagrange::CellValues;
 use crate::lanes::LANES;
 use crate::number::Packed;

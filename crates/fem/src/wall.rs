@@ -1,51 +1,11 @@
 //! Quadrature on walls.
 
-use std::array::from_fn;
-
 use natconv_mesh::{Barycentric, Facet, Mesh, Point};
 
-use crate::{Field, Rule, Space};
+use crate::{Field, Rule, Space, Subsimplex};
 
 /// On a curved facet the measure is no polynomial, and takes this many more degrees.
 const CURVED_EXCESS: usize = 4;
-
-/// A segment or a triangle within a facet.
-#[derive(Clone, Copy)]
-pub(crate) struct Shard {
-    facet: Facet,
-    /// In the facet's cell. A segment has the first two.
-    corners: [Barycentric; 3],
-    /// Its share of the facet.
-    share: f64,
-}
-
-impl Shard {
-    pub fn whole<const D: usize>(facet: Facet) -> Self {
-        let vertex = |k: usize| k + usize::from(k >= facet.opposite);
-        let corners = from_fn(|k| from_fn(|i| f64::from(k < D && i == vertex(k))));
-        Self { facet, corners, share: 1.0 }
-    }
-
-    pub fn measure<const D: usize>(&self, mesh: &Mesh<D>) -> f64 {
-        self.share * mesh.facet_measure(self.facet)
-    }
-
-    /// Cut in the middle of its longest edge.
-    pub fn halves<const D: usize>(&self, mesh: &Mesh<D>) -> [Self; 2] {
-        let simplex = mesh.simplex(self.facet.cell);
-        let points = self.corners.map(|corner| simplex.point(&corner));
-        let length =
-            |k: usize| (0..D).map(|i| (points[k][i] - points[(k + 1) % D][i]).powi(2)).sum();
-        let first = (0..D).max_by(|&a, &b| f64::total_cmp(&length(a), &length(b))).unwrap_or(0);
-        let ends = [first, (first + 1) % D];
-        let middle = from_fn(|i| (self.corners[ends[0]][i] + self.corners[ends[1]][i]) / 2.0);
-        ends.map(|end| {
-            let mut half = Self { share: self.share / 2.0, ..*self };
-            half.corners[end] = middle;
-            half
-        })
-    }
-}
 
 /// Quadrature points on some facets of the boundary.
 #[derive(Default)]
@@ -61,23 +21,23 @@ impl<const D: usize> WallRule<D> {
     /// A rule that is exact for polynomials of `degree` on each facet.
     pub fn new(mesh: &Mesh<D>, facets: &[Facet], degree: usize) -> Self {
         let degree = degree + if mesh.is_curved() { CURVED_EXCESS } else { 0 };
-        let shards: Vec<Shard> = facets.iter().copied().map(Shard::whole::<D>).collect();
-        Self::on_shards(mesh, &shards, &Rule::new(D - 1, degree))
+        let parts: Vec<_> = facets.iter().copied().map(Subsimplex::of_facet::<D>).collect();
+        Self::on_parts(mesh, &parts, &Rule::new(D - 1, degree))
     }
 
-    pub(crate) fn on_shards(mesh: &Mesh<D>, shards: &[Shard], rule: &Rule) -> Self {
+    pub(crate) fn on_parts(mesh: &Mesh<D>, parts: &[Subsimplex], rule: &Rule) -> Self {
         let mut wall = Self::default();
-        for Shard { facet, corners, share } in shards {
+        for (part, facet) in parts.iter().filter_map(|part| Some((part, part.facet()?))) {
             let straight = mesh.simplex(facet.cell);
             let is_curved = mesh.bends(facet.cell).is_some();
             for (point, weight) in rule.points.iter().zip(&rule.weights) {
-                let lambda = from_fn(|i| (0..D).map(|k| point[k] * corners[k][i]).sum());
+                let lambda = part.within_cell(point);
                 let simplex =
                     if is_curved { mesh.simplex_at(facet.cell, &lambda) } else { straight };
                 let normal = simplex.facet_normal(facet.opposite);
                 wall.points.push(simplex.point(&lambda));
-                wall.normals.push(normal.map(|n| n * weight * share));
-                wall.places.push((*facet, lambda));
+                wall.normals.push(normal.map(|n| n * weight * part.fraction));
+                wall.places.push((facet, lambda));
             }
         }
         wall

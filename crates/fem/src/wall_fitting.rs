@@ -2,22 +2,19 @@
 
 use std::array::from_fn;
 
-use natconv_mesh::{Barycentric, Facet, Mesh};
+use natconv_mesh::{Barycentric, Mesh};
 
-use crate::wall::Shard;
-use crate::{Rule, WallRule};
+use crate::{Rule, Subsimplex, WallRule};
 
 /// Of a rule and its check. One has a point in the middle of a segment, so a jump there parts them.
 const DEGREES: [usize; 2] = [9, 7];
-/// A wall is searched on at least this many shards, in 2D and 3D. A narrower feature may be missed.
-const FEWEST_SHARDS: [usize; 2] = [256, 512];
-/// The most shards that are added by halving.
+/// The most parts that are added by halving.
 const MOST_ADDED: usize = 20_000;
 /// Halving one more often would bring its points within round-off of each other.
 const MOST_ROUNDS: usize = 28;
-/// A shard is halved while it may be off by this share of the integral of |f|.
+/// A part is halved while it may be off by this share of the integral of |f|.
 const TOLERANCE: f64 = 1e-10;
-/// The share of a shard that lies between a corner and the rule's nearest point, at most.
+/// The share of a part that lies between a corner and the rule's nearest point, at most.
 const RIM: f64 = 0.05;
 /// Corners are sampled this far inside, since data may jump at a vertex.
 const INSET: f64 = 1e-9;
@@ -34,28 +31,23 @@ pub struct FittedRule<const D: usize> {
 }
 
 impl<const D: usize> FittedRule<D> {
-    /// Halves the facets where that moves the integral of `function`, which gives the values at a
-    /// rule's points. With `is_searched`, a wall of few facets is first cut small all over.
+    /// Halves these parts of facets where that moves the integral of `function`, which gives the values
+    /// at a rule's points.
     pub fn new<E>(
         mesh: &Mesh<D>,
-        facets: &[Facet],
-        is_searched: bool,
+        mut parts: Vec<Subsimplex>,
         function: impl Fn(&WallRule<D>) -> Result<Vec<f64>, E>,
     ) -> Result<Self, E> {
-        let mut shards: Vec<Shard> = facets.iter().copied().map(Shard::whole::<D>).collect();
-        while is_searched && (1..FEWEST_SHARDS[D - 2]).contains(&shards.len()) {
-            shards = shards.iter().flat_map(|shard| shard.halves(mesh)).collect();
-        }
         let [fine, rough] = DEGREES.map(|degree| Rule::new(D - 1, degree));
         let (corners, mut fitted) = (corner_rule::<D>(), Self::default());
         let (mut kept, mut gross, mut allowance) = (Vec::new(), 0.0_f64, MOST_ADDED);
         for round in 0..=MOST_ROUNDS {
-            let sample = |rule: &Rule| function(&WallRule::on_shards(mesh, &shards, rule));
+            let sample = |rule: &Rule| function(&WallRule::on_parts(mesh, &parts, rule));
             let [values, check] = [sample(&fine)?, sample(&rough)?];
             // A singularity that can be integrated may have no value there.
-            let ends = sample(&corners).unwrap_or_else(|_| vec![f64::NAN; D * shards.len()]);
+            let ends = sample(&corners).unwrap_or_else(|_| vec![f64::NAN; D * parts.len()]);
             let values: Vec<_> = values.chunks(fine.points.len()).collect();
-            let measures: Vec<f64> = shards.iter().map(|shard| shard.measure(mesh)).collect();
+            let measures: Vec<f64> = parts.iter().map(|part| part.measure(mesh)).collect();
             let sizes = values.iter().zip(&measures).map(|(f, size)| mean(&fine, f).abs() * size);
             gross = gross.max(sizes.sum());
 
@@ -71,11 +63,11 @@ impl<const D: usize> FittedRule<D> {
             allowance = allowance.saturating_sub(count);
 
             let mut halves = Vec::new();
-            for ((shard, values), doubt) in shards.iter().zip(values).zip(doubts) {
+            for ((part, values), doubt) in parts.iter().zip(values).zip(doubts) {
                 if can_halve && is_doubtful(doubt) {
-                    halves.extend(shard.halves(mesh));
+                    halves.extend(part.halves(mesh));
                 } else {
-                    kept.push(*shard);
+                    kept.push(*part);
                     fitted.values.extend(values);
                     fitted.doubt += doubt;
                 }
@@ -83,9 +75,9 @@ impl<const D: usize> FittedRule<D> {
             if halves.is_empty() {
                 break;
             }
-            shards = halves;
+            parts = halves;
         }
-        Ok(Self { rule: WallRule::on_shards(mesh, &kept, &fine), ..fitted })
+        Ok(Self { rule: WallRule::on_parts(mesh, &kept, &fine), ..fitted })
     }
 
     /// Each point's part of the integral.

@@ -1,5 +1,7 @@
-//! The node order of quadratic cells, as VTK's `vtkQuadraticTriangle` and `vtkQuadraticTetra` give it.
+//! The node order of quadratic cells, as VTK's `vtkQuadraticTriangle` and `vtkQuadraticTetra` give it,
+//! and values that are not finite.
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use natconv_fem::{Element, Field, Grid, Space, vtu};
 use natconv_mesh::{BoxDomain, Simplex};
 
@@ -16,7 +18,7 @@ fn check<const D: usize>(cell_type: f64, edges: &[[usize; 2]]) {
     let text = vtu(&[("f", &[Field { space: &space, values: &values }])]);
     let (points, nodes) = (array(&text, "points"), array(&text, "connectivity"));
     assert!(array(&text, "types").iter().all(|&kind| kind == cell_type));
-    assert!(array(&text, "f").iter().zip(points.chunks(3)).all(|(f, p)| *f == p[0] * p[1]));
+    assert_eq!(array(&text, "f"), Vec::from_iter(points.chunks(3).map(|p| p[0] * p[1])));
     assert_eq!(nodes.len(), space.grid().mesh().cell_count() * (D + 1 + edges.len()));
     for cell in nodes.chunks(D + 1 + edges.len()) {
         let point = |k: usize| -> [f64; D] {
@@ -35,4 +37,19 @@ fn check<const D: usize>(cell_type: f64, edges: &[[usize; 2]]) {
 fn quadratic_cells_have_vtks_node_order() {
     check::<2>(22.0, &[[0, 1], [1, 2], [2, 0]]);
     check::<3>(24.0, &[[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]]);
+}
+
+/// VTK's inline binary is the base64 of a count of bytes, followed by those bytes.
+#[test]
+fn an_infinite_node_keeps_its_sign_and_leaves_its_neighbours_finite() {
+    let space = Space::new(&Grid::new(BoxDomain::unit(2).mesh::<2>()), Element::P2);
+    let mut values = vec![2.0; space.node_count()];
+    values[0] = f64::NEG_INFINITY;
+    values[3] = f64::INFINITY;
+    let text = vtu(&[("f", &[Field { space: &space, values: &values }])]);
+    let body = text.split_once("format=\"binary\">").unwrap().1.split_whitespace().next().unwrap();
+    let bytes = BASE64_STANDARD.decode(body).unwrap();
+    assert_eq!(bytes[..4], [8 * 9, 0, 0, 0]);
+    let read = bytes[4..].chunks(8).map(|own| f64::from_le_bytes(own.try_into().unwrap()));
+    assert_eq!(read.collect::<Vec<_>>(), values);
 }

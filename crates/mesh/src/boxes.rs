@@ -107,15 +107,42 @@ impl BoxDomain {
 
     /// Graded by tanh(a·s) on −1 ≤ s ≤ 1, whose slope falls by cosh²(a) towards the ends. It is the
     /// same smooth map on every level, which keeps the orders of convergence.
+    fn grid_line(&self, axis: usize, index: usize) -> f64 {
+        let [low, high] = self.ranges[axis];
+        let n = self.bricks[axis] as f64;
+        let a = self.grading[axis].sqrt().acosh();
+        match index as f64 {
+            k if k == n => high,
+            k if k == 0.0 || a == 0.0 => low + (high - low) * k / n,
+            k => low + (high - low) * (1.0 + (a * (2.0 * k / n - 1.0)).tanh() / a.tanh()) / 2.0,
+        }
+    }
+
     fn grid_lines(&self, axis: usize) -> Vec<f64> {
-        let ([low, high], n, a) =
-            (self.ranges[axis], self.bricks[axis] as f64, self.grading[axis].sqrt().acosh());
-        let line = |k: f64| match k {
-            _ if k == n => high,
-            _ if k == 0.0 || a == 0.0 => low + (high - low) * k / n,
-            _ => low + (high - low) * (1.0 + (a * (2.0 * k / n - 1.0)).tanh() / a.tanh()) / 2.0,
-        };
-        (0..=self.bricks[axis]).map(|k| line(k as f64)).collect()
+        (0..=self.bricks[axis]).map(|index| self.grid_line(axis, index)).collect()
+    }
+
+    /// The least barycentric coordinate of a point in its cell, found without building the mesh.
+    pub(crate) fn depth_in_cell(&self, point: &[f64]) -> f64 {
+        let mut fractions = vec![0.0, 1.0];
+        let mut index_sum = 0;
+        for (axis, &x) in point.iter().enumerate() {
+            let mut below = 0;
+            let mut above = self.bricks[axis];
+            while above - below > 1 {
+                let middle = below.midpoint(above);
+                *(if self.grid_line(axis, middle) <= x { &mut below } else { &mut above }) = middle;
+            }
+            let [low, high] = [below, above].map(|index| self.grid_line(axis, index));
+            fractions.push((x - low) / (high - low));
+            index_sum += below % 2;
+        }
+        if self.diagonals == Diagonals::Alternating && index_sum == 1 {
+            fractions[2] = 1.0 - fractions[2];
+        }
+        // The gaps between the sorted fractions are the barycentric coordinates.
+        fractions.sort_by(f64::total_cmp);
+        fractions.windows(2).map(|pair| pair[1] - pair[0]).fold(1.0, f64::min)
     }
 
     /// Builds the mesh. `D` must be the box's dimension.
@@ -203,5 +230,37 @@ impl<const D: usize> Lattice<D> {
             }
         }
         facets
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::BoxDomain;
+
+    fn check<const D: usize>() {
+        let domain = BoxDomain {
+            ranges: [[1.0, 3.0], [0.0, 0.7], [-1.0, 0.0]][..D].to_vec(),
+            bricks: [5, 2, 3][..D].to_vec(),
+            grading: [3.0, 1.0, 2.0][..D].to_vec(),
+            ..BoxDomain::unit(D)
+        };
+        let mesh = domain.mesh::<D>();
+        let lines = mesh.lines.as_ref().unwrap();
+        let mut random = fastrand::Rng::with_seed(5);
+        for cell in 0..mesh.cell_count() {
+            let raw = [0, 1, 2, 3].map(|k| if k <= D { 0.01 + random.f64() } else { 0.0 });
+            let lambda = raw.map(|share| share / raw.iter().sum::<f64>());
+            let (found, own) = lines.locate(&mesh.point(cell, &lambda)).unwrap();
+            assert_eq!(found, cell);
+            assert!((0..4).all(|k| (own[k] - lambda[k]).abs() < 1e-12));
+        }
+        assert!(mesh.points().iter().all(|vertex| lines.locate(vertex).is_some()));
+        assert!(lines.locate(&[3.1; D]).is_none() && lines.locate(&[f64::NAN; D]).is_none());
+    }
+
+    #[test]
+    fn finds_the_cell_and_the_coordinates_in_a_graded_box() {
+        check::<2>();
+        check::<3>();
     }
 }

@@ -1,6 +1,7 @@
-//! Telling a polygon that stands for a curved wall from one that is meant as it is.
+//! Telling a polygon that stands for a curve from one that is meant as it is, and how far a file's
+//! quadratic facets lie from their curve.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::ops::Range;
 
 use crate::shape::{dot, length};
@@ -10,42 +11,87 @@ use crate::soup::{Soup, UNUSED, unit_normal};
 /// from rounded coordinates, and moves the wall by under 10⁻⁶ of its radius. A larger one is a
 /// corner: Gmsh gives a circle seven segments or more, and a hexagon turns by 60°.
 const GENTLE: Range<f64> = 3e-3..0.96;
+/// The same within one curve or surface of the geometry. A right angle stays a corner, since a
+/// geometry that was recovered from a mesh may have those anywhere.
+const WITHIN_CURVE: Range<f64> = GENTLE.start..1.5;
 
 /// A quadratic edge that turns by less than this, in radians, is straight but for rounded coordinates.
 const LEAST_ARC: f64 = 1e-5;
 
-/// The walls whose quadratic facets leave their planes, each with the most that an edge turns.
-pub(crate) fn arcs(soup: &Soup) -> BTreeMap<u32, f64> {
-    let mut arcs = BTreeMap::new();
-    for (facet, wall) in soup.facets.iter().filter(|_| !soup.bends.is_empty()) {
-        let normal = unit_normal(&soup.corners(facet), soup.dimension);
-        for [a, b] in crate::edges(soup.dimension - 1).iter().map(|pair| pair.map(|k| facet[k])) {
-            // An arc that turns by θ has a height of θ/8 of its chord.
-            let turn = 8.0 * dot(soup.bend(a, b), normal).abs() / length(soup.chord(a, b));
-            if turn > LEAST_ARC {
-                arcs.entry(*wall)
-                    .and_modify(|most: &mut f64| *most = most.max(turn))
-                    .or_insert(turn);
-            }
-        }
-    }
-    arcs
+/// A parabola through three points of an arc of α radians misses it by α⁴/512 of the radius. A
+/// quadratic triangle with such edges misses a sphere by α⁴/96, at its centre.
+const ARC_DEVIATION: [f64; 2] = [1.0 / 512.0, 1.0 / 96.0];
+/// A value is taken to move by up to this many times a curve's deviation over its radius.
+const PER_RADIUS: f64 = 10.0;
+/// The resistance of a thin layer moves by the deviation over the thickness, whatever the contrast.
+/// No layer is thinner than its cells, so a value moves by less than this many times the deviation
+/// over their height.
+const PER_HEIGHT: f64 = 2.0;
+
+/// What a file tells of its curves, beyond the corners of its cells.
+#[derive(Default)]
+pub(crate) struct Clues {
+    /// The bits of the points that lie within a curve of a 2D geometry, or a surface of a 3D one.
+    pub smooth_points: HashSet<[u64; 3]>,
+    /// Whether the soup's bends are only a clue, and its cells are to be straight.
+    pub drops_bends: bool,
 }
 
-/// The indices of the walls with a facet that turns gently at each of its corners. One gentle turn
-/// alone is a kink, such as the ridge of a roof.
-pub(crate) fn curved_walls(soup: &Soup) -> BTreeSet<u32> {
+/// For each edge of a facet, by how many radians it turns out of the facet's plane, and its length.
+fn turns(soup: &Soup, facet: [u32; 3]) -> impl Iterator<Item = (f64, f64)> {
+    let normal = unit_normal(&soup.corners(&facet), soup.dimension);
+    crate::edges(soup.dimension - 1).iter().map(move |pair| {
+        let [a, b] = pair.map(|k| facet[k]);
+        let chord = length(soup.chord(a, b));
+        // An arc that turns by α has a height of α/8 of its chord.
+        (8.0 * dot(soup.bend(a, b), normal).abs() / chord, chord)
+    })
+}
+
+fn turns_by(soup: &Soup, facet: [u32; 3], least: f64) -> bool {
+    !soup.bends.is_empty() && turns(soup, facet).any(|(turn, _)| turn > least)
+}
+
+/// The wall of each quadratic facet that leaves its plane.
+pub(crate) fn arcs(soup: &Soup) -> impl Iterator<Item = u32> {
+    soup.facets.iter().filter(|(facet, _)| turns_by(soup, *facet, LEAST_ARC)).map(|&(_, wall)| wall)
+}
+
+/// The fraction by which a value may be off because a quadratic facet of this cell misses its curve.
+pub(crate) fn arc_error(soup: &Soup, facet: [u32; 3], cell: usize) -> f64 {
+    let height =
+        soup.dimension as f64 * soup.volume(&soup.cells[cell]) / soup.facet_measure(&facet);
+    let error = |(turn, chord): (f64, f64)| {
+        let deviation = ARC_DEVIATION[soup.dimension - 2] * turn.powi(3) * chord;
+        deviation * f64::max(PER_RADIUS * turn / chord, PER_HEIGHT / height)
+    };
+    turns(soup, facet).map(error).fold(0.0, f64::max)
+}
+
+/// Those of a surface's facets that are straight and stand for a curve: the file says so, or they
+/// turn gently at each of their corners. One gentle turn alone is a kink, such as the ridge of a roof.
+pub(crate) fn polygonal(
+    soup: &Soup,
+    facets: &BTreeSet<[u32; 3]>,
+    clues: &Clues,
+) -> BTreeSet<[u32; 3]> {
     let dimension = soup.dimension;
-    let facets: BTreeSet<[u32; 3]> = soup.facets.iter().map(|(facet, _)| *facet).collect();
+    let least_arc = if clues.drops_bends { GENTLE.start } else { LEAST_ARC };
+    let (arcs, straight): (BTreeSet<[u32; 3]>, BTreeSet<[u32; 3]>) =
+        facets.iter().partition(|&&facet| turns_by(soup, facet, least_arc));
+    let mut found = if clues.drops_bends { arcs } else { BTreeSet::new() };
     // A hinge is where two facets meet: a vertex in 2D, and an edge in 3D.
     let mut around: HashMap<[u32; 2], Vec<([u32; 3], u32)>> = HashMap::new();
-    for facet in facets {
+    for facet in straight {
         for tip in 0..dimension {
             let hinge = [0, 1].map(|k| facet[k + usize::from(k >= tip)]);
             around.entry(hinge).or_default().push((facet, facet[tip]));
         }
     }
-    let mut is_turning = vec![false; soup.points.len()];
+    let is_smooth = |&vertex: &u32| {
+        clues.smooth_points.contains(&soup.points[vertex as usize].map(f64::to_bits))
+    };
+    let mut turning = HashSet::new();
     let mut bent = BTreeSet::new();
     for (hinge, sides) in around {
         let [(first, first_tip), (second, second_tip)] = sides[..] else { continue };
@@ -55,17 +101,16 @@ pub(crate) fn curved_walls(soup: &Soup) -> BTreeSet<u32> {
             unit_normal(&soup.corners(&facet), dimension)
         };
         // Both are spanned from the hinge, so on a flat wall they are opposite.
-        let cosine: f64 =
-            normal(first_tip).iter().zip(normal(second_tip)).map(|(a, b)| -a * b).sum();
-        if GENTLE.contains(&cosine.clamp(-1.0, 1.0).acos()) {
+        let turn = (-dot(normal(first_tip), normal(second_tip))).clamp(-1.0, 1.0).acos();
+        let vertices = &hinge[..dimension - 1];
+        if GENTLE.contains(&turn) {
             bent.extend([first, second]);
-            for &vertex in &hinge[..dimension - 1] {
-                is_turning[vertex as usize] = true;
-            }
+            turning.extend(vertices.iter().copied());
+        }
+        if WITHIN_CURVE.contains(&turn) && vertices.iter().any(is_smooth) {
+            found.extend([first, second]);
         }
     }
-    let is_curved = |facet: &[u32; 3]| {
-        bent.contains(facet) && facet[..dimension].iter().all(|&vertex| is_turning[vertex as usize])
-    };
-    soup.facets.iter().filter(|(facet, _)| is_curved(facet)).map(|&(_, wall)| wall).collect()
+    bent.retain(|facet| facet[..dimension].iter().all(|vertex| turning.contains(vertex)));
+    &found | &bent
 }

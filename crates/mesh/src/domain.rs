@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use natconv_expr::Expr;
-
 use crate::mesh::{Region, mesh_size};
-use crate::{BoxDomain, Census, Facet, Locator, Mesh, Unstructured};
+use crate::{
+    BoxDomain, Census, Facet, Locator, Mesh, Shape, ShapeError, Sides, Surface, Unstructured,
+};
 
 /// How far a point of a true curve may lie outside a facet, over the facet's size: a quadratic one,
 /// and a straight one that turns by a radian.
@@ -67,7 +67,12 @@ impl Domain {
 
     /// Whether a region has this name or number.
     pub fn has_region(&self, key: &str) -> bool {
-        self.given().is_some_and(|base| Region::find(&base.regions, key).is_some())
+        self.region_called(key).is_some()
+    }
+
+    /// The name of the region that has this name or number.
+    pub fn region_called(&self, key: &str) -> Option<&str> {
+        Some(&Region::find(&self.given()?.regions, key)?.name)
     }
 
     /// The name of the wall that has this name or number.
@@ -79,27 +84,26 @@ impl Domain {
             .or_else(|| Some(&numbered()?.name[..]))
     }
 
-    fn given(&self) -> Option<&Unstructured> {
+    pub(crate) fn given(&self) -> Option<&Unstructured> {
         match self {
             Self::Box(_) => None,
             Self::Refined(base, _) => Some(base),
         }
     }
 
-    /// With each of these walls put where its formula is zero. A box becomes a given mesh. An error
-    /// holds the name of the wall at fault, which is empty if that is not known, and the cause.
-    pub fn shaped(&self, shapes: &[(&str, Expr)]) -> Result<Self, (String, String)> {
+    /// With each of these parts put where its formula is zero. A box becomes a given mesh.
+    pub fn shaped(&self, shapes: &[Shape]) -> Result<Self, ShapeError> {
         let base = match self {
             _ if shapes.is_empty() => return Ok(self.clone()),
             Self::Box(domain) if domain.dimension() == 2 => Unstructured::of_box::<2>(domain),
             Self::Box(domain) => Unstructured::of_box::<3>(domain),
             Self::Refined(base, _) => Ok(Unstructured::clone(base)),
         };
-        let base = base.map_err(|cause| (String::new(), cause))?;
+        let base = base.map_err(|cause| ShapeError { part: None, cause })?;
         Ok(Self::Refined(Arc::new(base.shaped(shapes)?), 0))
     }
 
-    /// With straight cells along the walls that have a shape, as linear elements take them.
+    /// With straight cells along the parts that have a shape, as linear elements take them.
     pub fn straightened(&self) -> Self {
         match self {
             Self::Refined(base, times) if let Some(straight) = base.straightened() => {
@@ -119,17 +123,9 @@ impl Domain {
         self.given().is_none_or(|base| base.is_flat(wall))
     }
 
-    /// The most that a quadratic edge of the file turns, in radians, on walls that have no shape.
-    pub fn largest_arc(&self) -> f64 {
-        self.given().map_or(0.0, Unstructured::largest_arc)
-    }
-
-    /// The walls that seem to stand for a curve and stay polygons, named as in [`Self::wall_overlaps`].
-    pub fn curved_walls(&self) -> Vec<&str> {
-        match self {
-            Self::Box(_) => vec![],
-            Self::Refined(base, _) => base.curved_walls(),
-        }
+    /// The walls of a given mesh, and the interfaces between its regions.
+    pub fn surfaces(&self) -> Vec<Surface<'_>> {
+        self.given().map_or(vec![], Unstructured::surfaces)
     }
 
     /// With each edge cut into `level` parts; `None` if a given mesh cannot be cut so.
@@ -214,12 +210,13 @@ impl Domain {
     fn search<const D: usize>(&self, points: &[Vec<f64>], allows_polygons: bool) -> Option<usize> {
         let mesh = Arc::new(self.for_sampling(|_| 1).mesh::<D>());
         let locator = Locator::new(mesh.clone());
-        let polygons = self.curved_walls();
+        let mut polygons = self.surfaces();
+        polygons.retain(|surface| surface.polygon.is_some());
         let is_on_curve = |point: &[f64; D]| {
             let Some((cell, lambda)) = locator.nearest(point) else { return false };
             let gap = locator.gap(cell, lambda, point);
             mesh.walls().iter().filter(|wall| !self.is_flat(&wall.name)).any(|wall| {
-                let is_polygon = polygons.contains(&&wall.name[..]);
+                let is_polygon = polygons.iter().any(|own| own.sides == Sides::Wall(&wall.name));
                 let slack =
                     if is_polygon { f64::from(allows_polygons) * BEYOND_CHORD } else { BEYOND_ARC };
                 let touches = |facet: &&Facet| {

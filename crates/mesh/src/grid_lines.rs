@@ -2,8 +2,7 @@
 
 use std::array::from_fn;
 
-use crate::locator::{ROUND_OFF, SLACK};
-use crate::{Barycentric, Point};
+use crate::simplex::{Barycentric, Point, ROUND_OFF, SLACK};
 
 /// Each order of the axes is a path across a brick, and so one of its cells.
 pub(crate) fn paths(dimension: usize) -> &'static [[usize; 3]] {
@@ -54,37 +53,5 @@ impl<const D: usize> GridLines<D> {
         let along = |k: usize| if k < D { shares[path[k]] } else { 0.0 };
         let lambda = from_fn(|k| if k == 0 { 1.0 - along(0) } else { along(k - 1) - along(k) });
         Some((brick * paths(D).len() + kind, lambda))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::BoxDomain;
-
-    fn check<const D: usize>() {
-        let domain = BoxDomain {
-            ranges: [[1.0, 3.0], [0.0, 0.7], [-1.0, 0.0]][..D].to_vec(),
-            bricks: [5, 2, 3][..D].to_vec(),
-            grading: [3.0, 1.0, 2.0][..D].to_vec(),
-            ..BoxDomain::unit(D)
-        };
-        let mesh = domain.mesh::<D>();
-        let lines = mesh.lines.as_ref().unwrap();
-        let mut random = fastrand::Rng::with_seed(5);
-        for cell in 0..mesh.cell_count() {
-            let raw = [0, 1, 2, 3].map(|k| if k <= D { 0.01 + random.f64() } else { 0.0 });
-            let lambda = raw.map(|share| share / raw.iter().sum::<f64>());
-            let (found, own) = lines.locate(&mesh.point(cell, &lambda)).unwrap();
-            assert_eq!(found, cell);
-            assert!((0..4).all(|k| (own[k] - lambda[k]).abs() < 1e-12));
-        }
-        assert!(mesh.points().iter().all(|vertex| lines.locate(vertex).is_some()));
-        assert!(lines.locate(&[3.1; D]).is_none() && lines.locate(&[f64::NAN; D]).is_none());
-    }
-
-    #[test]
-    fn finds_the_cell_and_the_coordinates_in_a_graded_box() {
-        check::<2>();
-        check::<3>();
     }
 }

@@ -7,18 +7,15 @@ use std::sync::{Arc, OnceLock};
 use natconv_support::Buckets;
 
 use crate::mesh::bounds;
+use crate::simplex::{ROUND_OFF, SLACK};
 use crate::{Barycentric, Mesh, Point};
 
 /// The share of a bin by which a box may enter it unnoticed, so that neighbours which only touch
 /// are not candidates.
 const GRAZE: f64 = 1e-9;
-/// How far outside a cell, in barycentric coordinates, a point still counts as inside.
-pub(crate) const SLACK: f64 = 1e-7;
 
-/// A point this far outside a cell is on its side, and no other cell holds it better.
-pub(crate) const ROUND_OFF: f64 = 1e-14;
-
-/// The same for the nodes of a finer mesh, whose round-off is that of their coordinates.
+/// A node of a finer mesh that lies this far outside a cell is on its side. Its round-off is that of
+/// its coordinates.
 const SIDE: f64 = 1e-12;
 
 /// Fields are not extrapolated beyond this many heights of their cell.

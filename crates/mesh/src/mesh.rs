@@ -24,6 +24,11 @@ impl Region {
         let named = regions.iter().find(|region| region.name == key);
         named.or_else(|| regions.iter().find(|region| region.number.to_string() == key))
     }
+
+    /// Whether the cells with this label are in it.
+    pub fn has(&self, label: u32) -> bool {
+        self.labels.binary_search(&label).is_ok()
+    }
 }
 
 /// A side of a cell on the boundary.
@@ -118,7 +123,7 @@ impl<const D: usize> Mesh<D> {
         if let Some(cell) = inverted {
             let middle = self.simplex(cell).point(&[1.0 / (D + 1) as f64; 4]).map(|x| x as f32);
             self.flaw.get_or_insert(format!(
-            "curving turns the cell at {middle:?} inside out; give the wall shorter facets there, or the cell more height"
+            "curving turns the cell at {middle:?} inside out; give the curve shorter facets there, or the cell more height"
         ));
         }
         self.volume = volume;
@@ -188,7 +193,7 @@ impl<const D: usize> Mesh<D> {
     /// A test of whether a cell is in the region of this name or number.
     pub fn region(&self, key: &str) -> Option<impl Fn(usize) -> bool + Sync + '_> {
         let region = Region::find(&self.regions, key)?;
-        Some(|cell: usize| region.labels.binary_search(&self.labels[cell]).is_ok())
+        Some(|cell: usize| region.has(self.labels[cell]))
     }
 
     /// The vertices of a facet, in rising order.

@@ -1,10 +1,10 @@
-//! Putting the nodes of walls on the curves and surfaces that formulas give.
+//! Putting the nodes of walls and interfaces on the curves and surfaces that formulas give.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use natconv_expr::{Evaluator, Expr, Program, Variable};
 
-use crate::soup::{Soup, edge_key, unit_normal};
+use crate::soup::{Soup, edge_key, ends_of, unit_normal};
 
 /// How far a given vertex may lie from its wall's shape, over the length of an edge there.
 const VERTEX_SLACK: f64 = 1e-2;
@@ -16,14 +16,37 @@ const MOST_STEPS: usize = 40;
 /// Two surfaces whose normals are within this angle, in radians, hold a node as one.
 const TANGENT: f64 = 1e-2;
 
-type Vector = [f64; 3];
+pub(crate) type Vector = [f64; 3];
 
-/// A formula that is zero on each of some walls, by the wall's index.
-pub(crate) type Shapes = BTreeMap<u32, Expr>;
+/// A part of a mesh that can take a shape.
+#[derive(Clone, Debug)]
+pub enum Part {
+    /// The wall of this name.
+    Wall(String),
+    /// The edge that a region has with the other cells. It is the mesh's own region of this name or
+    /// number, or else the cells at whose centre a formula is positive.
+    Edge(String, Option<Expr>),
+}
 
-/// A point of a wall that cannot be put on its shape.
+impl std::fmt::Display for Part {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Wall(name) => write!(f, "the wall `{name}`"),
+            Self::Edge(name, _) => write!(f, "the edge of the region `{name}`"),
+        }
+    }
+}
+
+/// A part, and a formula that is zero on it.
+pub type Shape = (Part, Expr);
+
+/// The shapes by the index that their facets have in the soup.
+pub(crate) type Shapes = BTreeMap<u32, Shape>;
+
+/// A point that cannot be put on its shape.
 pub(crate) struct Miss {
-    pub wall: u32,
+    /// The index of that shape.
+    pub shape: u32,
     pub point: Vector,
     /// How far the shape is, if it was found.
     pub distance: Option<f64>,
@@ -33,10 +56,11 @@ pub(crate) struct Miss {
 #[derive(Default)]
 struct Holds {
     shapes: BTreeSet<u32>,
-    /// The normals of the flat facets of other walls there.
+    /// The normals of the flat facets of other walls and interfaces there.
     planes: Vec<Vector>,
     /// Of the longest edge there.
     length: f64,
+    is_vertex: bool,
 }
 
 pub(crate) fn dot(a: Vector, b: Vector) -> f64 {
@@ -51,17 +75,30 @@ pub(crate) fn length(a: Vector) -> f64 {
     dot(a, a).sqrt()
 }
 
-/// Moves the vertices of the shaped walls onto their shapes, and bends their edges to them.
-/// The other walls stay in their planes if they `are_flat`.
+/// Computes the three components of a formula's gradient, and then its value.
+pub(crate) fn with_gradient(formula: &Expr) -> Program {
+    let [x, y, z] = Variable::SPACE.map(|axis| formula.derivative(axis));
+    Program::new(&[x, y, z, formula.clone()])
+}
+
+/// The `N` outputs of a program at each of some points.
+pub(crate) fn sample<const N: usize>(program: &Program, points: &[Vector]) -> Vec<[f64; N]> {
+    let mut values = vec![[0.0; N]; points.len()];
+    program.at_time(0.0).evaluate(
+        points.len(),
+        |axis, first, out| out.iter_mut().zip(&points[first..]).for_each(|(x, at)| *x = at[axis]),
+        |k, first, batch| values[first..].iter_mut().zip(batch).for_each(|(own, x)| own[k] = *x),
+    );
+    values
+}
+
+/// Moves the vertices of the shaped facets onto their shapes, and bends their edges to them.
+/// The other walls and interfaces stay in their planes if they `are_flat`.
 pub(crate) fn snap(soup: &mut Soup, shapes: &Shapes, are_flat: bool) -> Result<(), Miss> {
-    let program = |shape: &Expr| {
-        let [x, y, z] = Variable::SPACE.map(|axis| shape.derivative(axis));
-        Program::new(&[x, y, z, shape.clone()])
-    };
     let programs: BTreeMap<u32, Program> =
-        shapes.iter().map(|(&wall, shape)| (wall, program(shape))).collect();
+        shapes.iter().map(|(&index, (_, shape))| (index, with_gradient(shape))).collect();
     let mut evaluators =
-        programs.iter().map(|(&wall, program)| (wall, program.at_time(0.0))).collect();
+        programs.iter().map(|(&index, program)| (index, program.at_time(0.0))).collect();
     // A vertex counts as an edge from itself to itself. Those come first, since edges follow them.
     let (vertices, edges): (Vec<_>, Vec<_>) =
         holds(soup, shapes, are_flat).into_iter().partition(|([a, b], _)| a == b);
@@ -79,28 +116,34 @@ pub(crate) fn snap(soup: &mut Soup, shapes: &Shapes, are_flat: bool) -> Result<(
     Ok(())
 }
 
-/// For the vertices and the edges of the shaped walls.
+/// For the vertices and the edges of the shaped facets.
 fn holds(soup: &Soup, shapes: &Shapes, are_flat: bool) -> BTreeMap<[u32; 2], Holds> {
     let dimension = soup.dimension;
     let parts = |facet: [u32; 3]| {
-        (0..dimension).flat_map(move |b| (0..=b).map(move |a| [facet[a], facet[b]]))
+        (0..dimension)
+            .flat_map(move |b| (0..=b).map(move |a| ends_of(edge_key(facet[a], facet[b]))))
     };
     let mut all: BTreeMap<[u32; 2], Holds> = BTreeMap::new();
     let mut shaped = BTreeSet::new();
-    for &(facet, wall) in soup.facets.iter().filter(|(_, wall)| shapes.contains_key(wall)) {
+    for &(facet, index) in soup.surface_facets().filter(|(_, index)| shapes.contains_key(index)) {
         shaped.insert(facet);
         let longest = parts(facet).map(|[a, b]| length(soup.chord(a, b))).fold(0.0, f64::max);
         for part in parts(facet) {
             let holds = all.entry(part).or_default();
-            holds.shapes.insert(wall);
+            holds.shapes.insert(index);
             holds.length = holds.length.max(longest);
+            holds.is_vertex = part[0] == part[1];
         }
     }
-    for &(facet, _) in soup.facets.iter().filter(|(facet, _)| are_flat && !shaped.contains(facet)) {
-        for part in parts(facet) {
-            all.entry(part).and_modify(|holds| {
-                holds.planes.push(unit_normal(&soup.corners(&facet), dimension))
-            });
+    for &(facet, _) in
+        soup.surface_facets().filter(|(facet, _)| are_flat && !shaped.contains(facet))
+    {
+        for [a, b] in parts(facet) {
+            // Two planes would pin an edge to its chord.
+            let is_free = |holds: &&mut Holds| a == b || holds.planes.is_empty();
+            if let Some(holds) = all.get_mut(&[a, b]).filter(is_free) {
+                holds.planes.push(unit_normal(&soup.corners(&facet), dimension));
+            }
         }
     }
     all
@@ -118,8 +161,8 @@ fn project(
     let mut farthest = (f64::NEG_INFINITY, 0);
     for _ in 0..MOST_STEPS {
         let mut conditions = Vec::new();
-        for (&wall, evaluator) in
-            evaluators.iter_mut().filter(|(wall, _)| holds.shapes.contains(wall))
+        for (&index, evaluator) in
+            evaluators.iter_mut().filter(|(index, _)| holds.shapes.contains(index))
         {
             let mut values = [0.0; 4];
             evaluator.evaluate(
@@ -129,9 +172,10 @@ fn project(
             );
             let [x, y, z, value] = values;
             let slope = length([x, y, z]);
-            let offset = -value / slope;
+            // A product of two shapes has no gradient at the corner where they meet.
+            let offset = if value == 0.0 && holds.is_vertex { 0.0 } else { -value / slope };
             if offset.abs() > farthest.0 || offset.is_nan() {
-                farthest = (offset.abs(), wall);
+                farthest = (offset.abs(), index);
             }
             conditions.push(([x, y, z].map(|part| part / slope), offset));
         }
@@ -148,7 +192,7 @@ fn project(
     }
     match distance {
         Some(distance) if distance <= slack * holds.length => Ok(point),
-        _ => Err(Miss { wall: farthest.1, point: start, distance }),
+        _ => Err(Miss { shape: farthest.1, point: start, distance }),
     }
 }
 

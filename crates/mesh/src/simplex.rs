@@ -8,6 +8,12 @@ pub type Point<const D: usize> = [f64; D];
 /// Barycentric coordinates. In 2D the fourth is zero.
 pub type Barycentric = [f64; 4];
 
+/// How far outside a cell, in barycentric coordinates, a point still counts as inside.
+pub(crate) const SLACK: f64 = 1e-7;
+
+/// A point this far outside a cell is on its side, and no other cell holds it better.
+pub(crate) const ROUND_OFF: f64 = 1e-14;
+
 /// n!, which is also the number of simplices that fill an n-dimensional brick.
 #[inline(always)]
 pub const fn factorial(n: usize) -> usize {

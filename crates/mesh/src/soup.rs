@@ -17,6 +17,9 @@ pub(crate) struct Soup {
     pub cells: Vec<[u32; 4]>,
     /// Each facet on the boundary with a wall's index, once for each of its walls.
     pub facets: Vec<([u32; 3], u32)>,
+    /// The facets between regions, which only a soup with shapes lists. Each comes with the index of
+    /// its shape, and once more for each other one, or with [`UNUSED`] if it is to stay flat.
+    pub interfaces: Vec<([u32; 3], u32)>,
     /// For each cell, which combination of regions it is in. Empty if there are none.
     pub labels: Vec<u32>,
     /// Of the edges that are not straight, by [`edge_key`].
@@ -30,13 +33,18 @@ pub(crate) fn facet_of(cell: &[u32; 4], opposite: usize) -> [u32; 3] {
 
 /// Of the segment (`dimension` 2) or the triangle (3) with these corners, to either side.
 pub(crate) fn unit_normal(corners: &[[f64; 3]], dimension: usize) -> [f64; 3] {
+    let (normal, length) = cross_product(corners, dimension);
+    normal.map(|n| n / length)
+}
+
+/// That of a facet's edges, with its length.
+fn cross_product(corners: &[[f64; 3]], dimension: usize) -> ([f64; 3], f64) {
     let edge = |k: usize| [0, 1, 2].map(|axis| corners[k][axis] - corners[0][axis]);
     let a = edge(1);
     let b = if dimension == 2 { [0.0, 0.0, 1.0] } else { edge(2) };
     let normal =
         [0, 1, 2].map(|i| a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3]);
-    let length = normal.iter().map(|n| n * n).sum::<f64>().sqrt();
-    normal.map(|n| n / length)
+    (normal, normal.iter().map(|n| n * n).sum::<f64>().sqrt())
 }
 
 impl Soup {
@@ -74,6 +82,46 @@ impl Soup {
             corners.iter().map(|corner| corner[axis]).sum::<f64>() / corners.len() as f64
         })
     }
+
+    /// The length or the area of a straight facet.
+    pub fn facet_measure(&self, facet: &[u32; 3]) -> f64 {
+        cross_product(&self.corners(facet), self.dimension).1 / (self.dimension - 1) as f64
+    }
+
+    /// The facets of the walls, and then the listed ones between regions.
+    pub fn surface_facets(&self) -> impl Iterator<Item = &([u32; 3], u32)> {
+        self.facets.iter().chain(&self.interfaces)
+    }
+
+    /// The one or two cells at each facet of a tidy soup whose vertices are all marked.
+    pub fn cells_at_facets(&self, is_marked: &[bool]) -> BTreeMap<[u32; 3], Vec<usize>> {
+        let mut cells: BTreeMap<_, Vec<usize>> = BTreeMap::new();
+        for (index, cell) in self.cells.iter().enumerate() {
+            for facet in (0..=self.dimension).map(|opposite| facet_of(cell, opposite)) {
+                if facet[..self.dimension].iter().all(|&vertex| is_marked[vertex as usize]) {
+                    cells.entry(facet).or_default().push(index);
+                }
+            }
+        }
+        cells
+    }
+
+    /// The facets of a tidy soup whose two cells differ in their `classes`, each with those cells.
+    pub fn facets_between(&self, classes: &[u32]) -> Vec<([u32; 3], [usize; 2])> {
+        let mut first_class = vec![None; self.points.len()];
+        let mut is_mixed = vec![false; self.points.len()];
+        for (cell, class) in self.cells.iter().zip(classes) {
+            for vertex in cell[..=self.dimension].iter().map(|&vertex| vertex as usize) {
+                is_mixed[vertex] |= *first_class[vertex].get_or_insert(class) != class;
+            }
+        }
+        let inner = self.cells_at_facets(&is_mixed).into_iter();
+        inner
+            .filter_map(|(facet, cells)| Some((facet, cells.try_into().ok()?)))
+            .filter(|&(_, [a, b]): &(_, [usize; 2])| classes[a] != classes[b])
+            .collect()
+    }
+
     /// Numbers the vertices along the longest axis, drops unused ones and repeated cells, and sorts
     /// all lists. The result does not depend on how a file numbered or oriented things.
     pub fn tidy(&mut self) {
@@ -103,7 +151,7 @@ impl Soup {
             vertices.sort_unstable();
         };
         self.cells.iter_mut().for_each(|cell| renumber(cell));
-        self.facets.iter_mut().for_each(|(facet, _)| renumber(facet));
+        self.facets.iter_mut().chain(&mut self.interfaces).for_each(|(facet, _)| renumber(facet));
         self.points = used.into_iter().map(|vertex| vertex.0).collect();
         let moved = |(edge, bend): (u64, [f64; 3])| {
             let [a, b] = ends_of(edge).map(|vertex| numbers[vertex as usize]);
@@ -177,7 +225,7 @@ impl Soup {
             [[a, ab, ca], [b, bc, ab], [c, ca, bc], [ab, bc, ca]]
         };
 
-        let (mut cells, mut facets) = (Vec::new(), Vec::new());
+        let mut cells = Vec::new();
         for &[a, b, c, d] in &self.cells {
             if self.dimension == 2 {
                 cells.extend(quarters([a, b, c]).map(|[a, b, c]| [a, b, c, UNUSED]));
@@ -194,13 +242,17 @@ impl Soup {
             let [[top, bottom], first, second] = diagonals;
             cells.extend(first.into_iter().flat_map(|a| second.map(|b| [top, bottom, a, b])));
         }
-        for &([a, b, c], wall) in &self.facets {
-            if self.dimension == 2 {
-                facets.extend([a, b].map(|end| ([end, middle(a, b), UNUSED], wall)));
-            } else {
-                facets.extend(quarters([a, b, c]).map(|facet| (facet, wall)));
+        let split = |coarse: &[([u32; 3], u32)]| {
+            let mut facets = Vec::new();
+            for &([a, b, c], index) in coarse {
+                if self.dimension == 2 {
+                    facets.extend([a, b].map(|end| ([end, middle(a, b), UNUSED], index)));
+                } else {
+                    facets.extend(quarters([a, b, c]).map(|facet| (facet, index)));
+                }
             }
-        }
+            facets
+        };
         let children = 1 << self.dimension;
         let labels =
             self.labels.iter().flat_map(|&label| std::iter::repeat_n(label, children)).collect();
@@ -208,7 +260,8 @@ impl Soup {
             dimension: self.dimension,
             points,
             cells,
-            facets,
+            facets: split(&self.facets),
+            interfaces: split(&self.interfaces),
             labels,
             bends: BTreeMap::new(),
         };
@@ -258,15 +311,15 @@ impl Soup {
         }
     }
 
-    /// Whether each vertex is on the boundary.
+    /// Whether each vertex is on the boundary, or on a listed interface.
     pub fn outer_vertices(&self) -> Vec<bool> {
         let mut is_outer = vec![false; self.points.len()];
-        let vertices = self.facets.iter().flat_map(|(facet, _)| &facet[..self.dimension]);
+        let vertices = self.surface_facets().flat_map(|(facet, _)| &facet[..self.dimension]);
         vertices.for_each(|&vertex| is_outer[vertex as usize] = true);
         is_outer
     }
 
-    /// With only the cells that touch the boundary.
+    /// With only the cells that touch the boundary, or a listed interface.
     pub fn rim(&self) -> Self {
         let is_outer = self.outer_vertices();
         let mut rim = Self { labels: vec![], ..self.clone() };

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use natconv_mesh::{Domain, GmshFile, Mesh};
+use natconv_mesh::{Domain, GmshFile, Intent, Mesh};
 
 const KINDS: [&str; 5] = ["22-text", "22-binary", "22-parametric", "41-text", "41-binary-curved"];
 
@@ -211,4 +211,41 @@ fn an_appended_view_changes_nothing_and_a_name_keeps_its_quotes() {
         String::from_utf8(bytes(2, "22-text")).unwrap().replace("\"floor\"", "\"wall \"A\"\"");
     let mesh = GmshFile::read(quoted.as_bytes()).unwrap().mesh;
     assert_eq!(Domain::Refined(Arc::new(mesh), 0).wall_names()[0], "wall \"A\"");
+}
+
+/// Each file's region `again` is the whole wedge, and `floor` is the group −7.
+#[test]
+fn partitions_and_reversed_groups_leave_the_mesh_as_it_is() {
+    fn check<const D: usize>() {
+        for kind in ["41-text-parts", "41-binary-parts", "22-text-parts", "22-curved-reversed"] {
+            let intent = Intent { keeps_curves: kind.contains("curved"), ..Intent::default() };
+            let file = GmshFile::read_for(&bytes(D, kind), intent).unwrap();
+            assert_eq!(file.notes, [""; 0], "{kind}");
+            let domain = Domain::Refined(Arc::new(file.mesh), 0);
+            assert_eq!(domain.wall_names(), ["floor", "9"], "{kind}");
+            let mesh = domain.mesh::<D>();
+            let floor = mesh.walls()[0].facets.iter().map(|&facet| mesh.facet_measure(facet));
+            assert!(
+                (floor.sum::<f64>() - 2.0).abs() < 1e-12 && (mesh.volume() - 1.0).abs() < 1e-12
+            );
+            for region in ["fluid", "again"] {
+                assert!((0..mesh.cell_count()).all(mesh.region(region).unwrap()), "{kind}");
+            }
+        }
+    }
+    check::<2>();
+    check::<3>();
+}
+
+#[test]
+fn one_file_of_a_split_mesh_is_refused_though_it_has_ghost_cells() {
+    let error = GmshFile::read(&bytes(2, "41-piece")).err().unwrap().to_string();
+    assert!(error.contains("only its piece 1"), "{error}");
+}
+
+#[test]
+fn two_names_for_a_number_and_its_negative_are_refused() {
+    let names = "$PhysicalNames\n2\n1 7 \"hot\"\n1 -7 \"cold\"\n$EndPhysicalNames\n";
+    let error = GmshFile::read((triangle("2 0 1 2 3") + names).as_bytes()).err().unwrap();
+    assert!(error.to_string().contains("`hot` and `cold` are both the group 7"), "{error}");
 }

@@ -6,13 +6,14 @@ mod foreign;
 mod kinds;
 mod sections;
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use cursor::Cursor;
 pub use error::GmshError;
 use sections::{Contents, FileElement};
 
 use crate::Unstructured;
+use crate::curvature::Clues;
 use crate::mesh::Region;
 use crate::shape::plus;
 use crate::soup::{Soup, UNUSED, unit_normal};
@@ -25,12 +26,15 @@ const OUT_OF_PLANE: f64 = 1e-6;
 /// A message names at most this many regions.
 const MOST_NAMED: usize = 8;
 
+/// The groups of each cell, by its [sorted corners](sorted_corners).
+type Memberships = HashMap<[u64; 4], BTreeSet<i64>>;
+
 /// What a study means to do with a file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Intent {
     /// To keep its second-order cells.
     pub keeps_curves: bool,
-    /// To give some walls a shape.
+    /// To give some walls or regions a shape.
     pub has_shapes: bool,
     /// To join some walls.
     pub is_periodic: bool,
@@ -91,10 +95,17 @@ impl GmshFile {
         }
         check_cells(&soup, &contents.elements[dimension])?;
 
-        if intent.keeps_curves {
-            contents.bend(&mut soup, &numbers)?;
-        }
-        let regions = contents.label(&mut soup);
+        // Bends that are not kept still show which facets stand for a curve.
+        contents.bend(&mut soup, &numbers).or_else(|error| match intent.keeps_curves {
+            true => Err(error),
+            false => Ok(()),
+        })?;
+        let clues = Clues {
+            smooth_points: contents.smooth_points(dimension).collect(),
+            drops_bends: !intent.keeps_curves,
+        };
+        let memberships = contents.memberships(dimension);
+        let regions = contents.label(&mut soup, &memberships);
         let facets = &contents.elements[dimension - 1];
         let groups = wall_groups(&contents, dimension - 1);
         let places: HashMap<i64, u32> = groups.iter().map(|group| group.number).zip(0..).collect();
@@ -109,8 +120,9 @@ impl GmshFile {
             );
         }
         let mut notes = contents.notes(&groups, dimension - 1, intent);
-        notes.extend(contents.regions_note(dimension).filter(|_| !intent.has_regions));
-        let mesh = Unstructured::new(soup, groups, regions).map_err(GmshError::whole)?;
+        notes
+            .extend(contents.regions_note(dimension, &memberships).filter(|_| !intent.has_regions));
+        let mesh = Unstructured::new(soup, groups, regions, &clues).map_err(GmshError::whole)?;
         // The cut is in no group. Some converters put a whole mesh in partition 1.
         if let Some(partition) =
             contents.sole_partition(dimension).filter(|&k| k > 1 || mesh.has_ungrouped_facets())
@@ -149,15 +161,29 @@ impl Contents {
         Ok(())
     }
 
+    /// The bits of the nodes that lie within a curve of a 2D geometry, or a surface of a 3D one. Only
+    /// a file that has nodes on the geometry's points is taken to know.
+    fn smooth_points(&self, dimension: usize) -> impl Iterator<Item = [u64; 3]> {
+        let has_geometry = self.node_dimensions.contains(&0);
+        let nodes = self.nodes.iter().zip(&self.node_dimensions);
+        nodes
+            .filter(move |&(_, &own)| has_geometry && own == dimension as i64 - 1)
+            .map(|((_, point), _)| point.map(f64::to_bits))
+    }
+
+    fn memberships(&self, dimension: usize) -> Memberships {
+        let mut memberships = Memberships::new();
+        for cell in &self.elements[dimension] {
+            let groups = self.groups_of(cell, dimension);
+            memberships.entry(sorted_corners(cell)).or_default().extend(groups);
+        }
+        memberships
+    }
+
     /// Labels the soup's cells by the groups that they are in, and returns those.
-    fn label(&self, soup: &mut Soup) -> Vec<Region> {
+    fn label(&self, soup: &mut Soup, memberships: &Memberships) -> Vec<Region> {
         let dimension = soup.dimension;
         let cells = &self.elements[dimension];
-        // Format 2.2 repeats a cell for each of its groups.
-        let mut memberships: HashMap<[u64; 4], BTreeSet<i64>> = HashMap::new();
-        for cell in cells {
-            memberships.entry(cell.corners).or_default().extend(self.groups_of(cell, dimension));
-        }
         let combinations: BTreeSet<&BTreeSet<i64>> = memberships.values().collect();
         let labels: BTreeMap<_, u32> = combinations.into_iter().zip(0..).collect();
         let mut regions: BTreeMap<i64, Region> = BTreeMap::new();
@@ -173,7 +199,8 @@ impl Contents {
             }
         }
         if !regions.is_empty() {
-            soup.labels = cells.iter().map(|cell| labels[&memberships[&cell.corners]]).collect();
+            soup.labels =
+                cells.iter().map(|cell| labels[&memberships[&sorted_corners(cell)]]).collect();
         }
         regions.into_values().collect()
     }
@@ -203,14 +230,10 @@ impl Contents {
         elements.flat_map(|element| self.groups_of(element, dimension)).copied().collect()
     }
 
-    /// A warning if the groups tell the cells apart. Format 2.2 repeats a cell for each of its groups.
-    fn regions_note(&self, dimension: usize) -> Option<String> {
-        let cells = &self.elements[dimension];
-        let distinct: HashSet<[u64; 4]> = cells.iter().map(|cell| cell.corners).collect();
+    /// A warning if the groups tell the cells apart.
+    fn regions_note(&self, dimension: usize, memberships: &Memberships) -> Option<String> {
         let numbers = self.used_groups(dimension);
-        let memberships: usize =
-            cells.iter().map(|cell| self.groups_of(cell, dimension).len()).sum();
-        if memberships >= numbers.len() * distinct.len() {
+        if memberships.values().all(|groups| *groups == numbers) {
             return None;
         }
         let name = |number: &i64| match self.names.get(&(dimension, *number)) {
@@ -247,6 +270,14 @@ impl Contents {
             _ => std::slice::from_ref(&element.owner),
         }
     }
+}
+
+/// Format 2.2 repeats a cell for each of its groups, with the corners in another order where a group
+/// reverses it.
+fn sorted_corners(cell: &FileElement) -> [u64; 4] {
+    let mut corners = cell.corners;
+    corners.sort_unstable();
+    corners
 }
 
 /// The groups of facets by rising number, and then those that are only named. Of two with one

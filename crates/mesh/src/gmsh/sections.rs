@@ -20,7 +20,7 @@ pub(super) struct FileElement {
     pub corners: [u64; 4],
     /// Its physical group in format 2.2, and its entity in format 4.1.
     pub owner: i64,
-    /// Its partition in format 2.2, or else zero.
+    /// Its partition, which is zero in a mesh that has none.
     pub partition: i64,
 }
 
@@ -31,7 +31,13 @@ pub(super) struct Contents {
     pub names: HashMap<(usize, i64), String>,
     /// The physical groups of each entity, by its dimension and tag.
     pub entities: HashMap<(usize, i64), Vec<i64>>,
+    /// The partition of each entity that has one, by its dimension and tag.
+    partitions: HashMap<(usize, i64), i64>,
+    /// The partition of each entity that holds copies of the cells around one, by its tag.
+    ghosts: HashMap<i64, i64>,
     pub nodes: Vec<(u64, [f64; 3])>,
+    /// In format 4.1, the dimension of the point, curve, surface or volume that each node lies within.
+    pub node_dimensions: Vec<i64>,
     /// By dimension.
     pub elements: [Vec<FileElement>; 4],
     /// By dimension, the tags of the two ends and of the middle of each second-order edge.
@@ -64,10 +70,8 @@ impl Contents {
                 "Comments" => {}
                 _ if !has_format => return Err(cursor.not_a_mesh()),
                 "PhysicalNames" => contents.physical_names(cursor)?,
-                "Entities" if contents.is_version_4 => contents.entities(cursor)?,
-                "PartitionedEntities" => {
-                    return Err(cursor.error("the mesh is partitioned; save it whole"));
-                }
+                "Entities" if contents.is_version_4 => contents.entities(cursor, false)?,
+                "PartitionedEntities" => contents.partitioned_entities(cursor)?,
                 "Nodes" if contents.is_version_4 => contents.node_blocks(cursor)?,
                 "Nodes" | "ParametricNodes" => contents.node_list(cursor)?,
                 "Periodic" => contents.is_periodic = true,
@@ -80,6 +84,7 @@ impl Contents {
                 "MeshFormat" | "PhysicalNames" | "Nodes" | "ParametricNodes" | "Elements"
             ))?;
         }
+        contents.join_partitioned_groups();
         if has_format { Ok(contents) } else { Err(cursor.not_a_mesh()) }
     }
 
@@ -103,7 +108,9 @@ impl Contents {
 
     fn physical_names(&mut self, cursor: &mut Cursor) -> Read {
         for _ in 0..cursor.parsed::<u64>("a count")? {
-            let key = (cursor.parsed("a dimension")?, cursor.parsed("a group's number")?);
+            let dimension = cursor.parsed("a dimension")?;
+            // A minus sign only reverses a group's elements.
+            let number = cursor.parsed::<i64>("a group's number")?.saturating_abs();
             let bytes = cursor.line();
             // Gmsh writes a name's bytes as it got them, which on Windows may be Latin-1.
             let name = std::str::from_utf8(bytes).map_or_else(
@@ -112,12 +119,46 @@ impl Contents {
             );
             // Gmsh does not escape the quotes in a name, so only the outer pair goes.
             let unquoted = name.strip_prefix('"').and_then(|name| name.strip_suffix('"'));
-            self.names.insert(key, unquoted.unwrap_or(&name).into());
+            let name = unquoted.unwrap_or(&name);
+            let known = self.names.entry((dimension, number)).or_insert_with(|| name.into());
+            if known != name {
+                return Err(cursor.error(format!(
+                    "`{known}` and `{name}` are both the group {number}, since a sign only reverses a group; give each its own number"
+                )));
+            }
         }
         Ok(())
     }
 
-    fn entities(&mut self, cursor: &mut Cursor) -> Read {
+    /// With `Mesh.PartitionOldStyleMsh2 = 0`, format 2.2 splits each group by partition, and gives the
+    /// parts names such as `_part{2}_physical{7}_dim{1}`.
+    fn join_partitioned_groups(&mut self) {
+        let mut wholes = HashMap::new();
+        self.names.retain(|&key, name| {
+            let whole = whole_group(name);
+            wholes.extend(whole.map(|number| (key, number)));
+            whole.is_none()
+        });
+        for (dimension, elements) in self.elements.iter_mut().enumerate() {
+            for element in elements.iter_mut().filter(|_| !self.is_version_4) {
+                element.owner = *wholes.get(&(dimension, element.owner)).unwrap_or(&element.owner);
+            }
+        }
+    }
+
+    fn partitioned_entities(&mut self, cursor: &mut Cursor) -> Read {
+        let partition_count = cursor.size()?;
+        for _ in 0..cursor.size()? {
+            self.ghosts.insert(cursor.int()?, cursor.int()?);
+        }
+        self.entities(cursor, true)?;
+        if partition_count == 1 {
+            self.partitions.clear();
+        }
+        Ok(())
+    }
+
+    fn entities(&mut self, cursor: &mut Cursor, are_partitioned: bool) -> Read {
         let counts = [cursor.size()?, cursor.size()?, cursor.size()?, cursor.size()?];
         let tags = |cursor: &mut Cursor| {
             (0..cursor.size()?)
@@ -126,7 +167,13 @@ impl Contents {
         };
         for (dimension, count) in counts.into_iter().enumerate() {
             for _ in 0..count {
-                let tag = cursor.int()?;
+                let key = (dimension, cursor.int()?);
+                let mut is_cut = false;
+                if are_partitioned {
+                    let [parent_dimension, _] = [cursor.int()?, cursor.int()?];
+                    is_cut = parent_dimension != dimension as i64;
+                    self.partitions.extend(tags(cursor)?.first().map(|&first| (key, first)));
+                }
                 (0..if dimension == 0 { 3 } else { 6 })
                     .try_for_each(|_| cursor.float().map(drop))?;
                 let groups = tags(cursor)?;
@@ -135,7 +182,8 @@ impl Contents {
                         "an entity is in more physical groups than the limit of {MOST_GROUPS}"
                     )));
                 }
-                self.entities.insert((dimension, tag), groups);
+                // A cut between partitions lists the groups of the cells that it runs between.
+                self.entities.insert(key, if is_cut { vec![] } else { groups });
                 if dimension > 0 {
                     tags(cursor)?;
                 }
@@ -175,6 +223,7 @@ impl Contents {
             let [dimension, _, is_parametric] = [cursor.int()?, cursor.int()?, cursor.int()?];
             for tag in (0..cursor.size()?).map(|_| cursor.size()).collect::<Result<Vec<_>, _>>()? {
                 self.node(cursor, tag)?;
+                self.node_dimensions.push(dimension);
                 (0..if is_parametric == 0 { 0 } else { dimension })
                     .try_for_each(|_| cursor.float().map(drop))?;
             }
@@ -245,11 +294,21 @@ impl Contents {
     fn element_blocks(&mut self, cursor: &mut Cursor) -> Read {
         let [blocks, ..] = [cursor.size()?, cursor.size()?, cursor.size()?, cursor.size()?];
         for _ in 0..blocks {
-            let [_, entity, kind] = [cursor.int()?, cursor.int()?, cursor.int()?];
+            let [dimension, entity, kind] = [cursor.int()?, cursor.int()?, cursor.int()?];
+            let own = self.partitions.get(&(dimension as usize, entity));
+            let partition = own.or(self.ghosts.get(&entity)).copied().unwrap_or(0);
             (0..cursor.size()?).try_for_each(|_| {
-                cursor.size().and_then(|tag| self.element(cursor, kind, tag, [entity, 0]))
+                cursor.size().and_then(|tag| self.element(cursor, kind, tag, [entity, partition]))
             })?;
         }
         Ok(())
     }
+}
+
+/// The number of the group that a name such as `_part{2}_physical{7}_dim{1}` is a part of. It is zero
+/// for a cut, which lies in several partitions.
+fn whole_group(name: &str) -> Option<i64> {
+    let (partitions, rest) = name.strip_prefix("_part{")?.split_once("}_physical{")?;
+    let number: i64 = rest.split_once('}')?.0.parse().ok()?;
+    Some(if partitions.contains(',') { 0 } else { number.saturating_abs() })
 }

@@ -1,16 +1,27 @@
-//! The curved walls of a given mesh: those of a second-order file, and those that have a shape.
+//! The curved walls and interfaces of a given mesh: those of a second-order file, and those that have a shape.
 
 use std::array::from_fn;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
-use natconv_expr::Expr;
+use natconv_expr::{Expr, Program};
 
 use super::{Group, Unstructured};
-use crate::shape::{Miss, plus, snap};
+use crate::curvature::{Clues, arcs};
+use crate::mesh::Region;
+use crate::shape::{Miss, Part, Shape, plus, sample, snap};
 use crate::soup::{Soup, UNUSED, edge_key, ends_of};
 use crate::{BoxDomain, Mesh, edges};
+
+/// Why a mesh cannot take some shapes.
+#[derive(Clone, Debug)]
+pub struct ShapeError {
+    /// The part whose shape is at fault, if that is known.
+    pub part: Option<Part>,
+    /// What is wrong, and where.
+    pub cause: String,
+}
 
 impl Unstructured {
     /// The mesh of a box, whose walls can then be given shapes.
@@ -33,45 +44,82 @@ impl Unstructured {
         };
         let groups =
             (1..).zip(mesh.walls()).map(|(number, wall)| Group { number, name: wall.name.clone() });
-        Self::new(soup, groups.collect(), vec![])
+        Self::new(soup, groups.collect(), vec![], &Clues::default())
     }
 
-    /// An error holds the name of the wall at fault, if it is known, and the cause.
-    pub(crate) fn shaped(&self, shapes: &[(&str, Expr)]) -> Result<Self, (String, String)> {
+    /// Shapes of walls and regions that the mesh does not have are passed over.
+    pub(crate) fn shaped(&self, shapes: &[Shape]) -> Result<Self, ShapeError> {
         let mut mesh = self.clone();
-        for (index, group) in (0..).zip(&self.groups) {
-            let own = shapes.iter().find(|(name, _)| *name == group.name);
-            mesh.shapes.extend(own.map(|(_, shape)| (index, shape.clone())));
-        }
         let mut soup = Soup::clone(&self.soup);
+        for (index, shape) in (self.groups.len() as u32 + 1..).zip(shapes) {
+            match &shape.0 {
+                Part::Wall(name) => {
+                    let wall = self.groups.iter().position(|group| group.name == *name);
+                    mesh.shapes.extend(wall.map(|wall| (wall as u32, shape.clone())));
+                }
+                Part::Edge(name, place) => {
+                    let Some(members) = self.members(name, place.as_ref()) else { continue };
+                    let edge = soup.facets_between(&members);
+                    if edge.is_empty() {
+                        let share = if members[0] == 1 { "every" } else { "no" };
+                        let cause = format!(
+                            "the region `{name}` has {share} cell of the mesh at level 1, so it has no edge there that could take a shape"
+                        );
+                        return Err(ShapeError { part: Some(shape.0.clone()), cause });
+                    }
+                    soup.interfaces.extend(edge.into_iter().map(|(facet, _)| (facet, index)));
+                    mesh.shapes.insert(index, shape.clone());
+                }
+            }
+        }
+        let shaped = soup.surface_facets().filter(|(_, index)| mesh.shapes.contains_key(index));
+        let shaped: HashSet<_> = shaped.map(|&(facet, _)| facet).collect();
+        mesh.outlines.iter_mut().for_each(|outline| outline.forget(&shaped));
+        let between_regions = soup.facets_between(&soup.labels);
+        soup.interfaces.extend(between_regions.into_iter().map(|(facet, _)| (facet, UNUSED)));
+
         mesh.snap(&mut soup)?;
-        mesh.arcs = crate::curvature::arcs(&soup);
         // A wave may pass through the middle of each edge.
         let mut rim = soup.rim().refined();
         mesh.snap(&mut rim)?;
-        for (wall, turn) in crate::curvature::arcs(&rim) {
-            mesh.arcs.entry(wall).or_insert(2.0 * turn);
-        }
+        mesh.arcs = arcs(&soup).chain(arcs(&rim)).collect();
         mesh.soup = Arc::new(soup);
         let mut hasher = DefaultHasher::new();
         (self.fingerprint, format!("{:?}", mesh.shapes)).hash(&mut hasher);
         mesh.fingerprint = hasher.finish();
-        mesh.survey_curves().map_err(|cause| (String::new(), cause))?;
+        mesh.survey_curves().map_err(|cause| ShapeError { part: None, cause })?;
         Ok(mesh)
     }
 
-    pub(super) fn snap(&self, soup: &mut Soup) -> Result<(), (String, String)> {
+    /// One for each cell of a region, and zero for the others.
+    fn members(&self, name: &str, place: Option<&Expr>) -> Option<Vec<u32>> {
+        let Some(place) = place else {
+            let region = Region::find(&self.regions, name)?;
+            return Some(self.soup.labels.iter().map(|&label| region.has(label).into()).collect());
+        };
+        let corners = self.soup.dimension + 1;
+        let centre = |cell: &[u32; 4]| {
+            let points = cell[..corners].iter().map(|&vertex| self.soup.points[vertex as usize]);
+            points.fold([0.0; 3], |sum, point| plus(sum, 1.0 / corners as f64, point))
+        };
+        let centres: Vec<_> = self.soup.cells.iter().map(centre).collect();
+        let values = sample(&Program::new(std::slice::from_ref(place)), &centres);
+        Some(values.into_iter().map(|[value]| (value > 0.0).into()).collect())
+    }
+
+    pub(super) fn snap(&self, soup: &mut Soup) -> Result<(), ShapeError> {
         if self.shapes.is_empty() {
             return Ok(());
         }
-        snap(soup, &self.shapes, !self.has_own_curves).map_err(|Miss { wall, point, distance }| {
-            let name = self.wall_name(wall);
+        snap(soup, &self.shapes, !self.has_own_curves).map_err(|Miss { shape, point, distance }| {
+            let (part, _) = &self.shapes[&shape];
             let point = &point.map(|x| x as f32)[..self.soup.dimension];
             let how = match distance {
                 Some(distance) => format!("it is zero only {distance:.2e} away"),
                 None => "no simple zero of it is near".into(),
             };
-            (name.into(), format!("the shape misses the wall `{name}` at {point:?}: {how}"))
+            let cause = format!("the shape misses {part} at {point:?}: {how}");
+            ShapeError { part: Some(part.clone()), cause }
         })
     }
 
@@ -118,15 +166,5 @@ impl Unstructured {
     pub(crate) fn straightened(&self) -> Option<Self> {
         (!self.has_own_curves && !self.shapes.is_empty())
             .then(|| Self { is_straight: true, ..self.clone() })
-    }
-
-    pub(crate) fn is_flat(&self, name: &str) -> bool {
-        !self.curved.iter().chain(self.arcs.keys()).any(|&wall| self.wall_name(wall) == name)
-    }
-
-    /// The most that an edge turns on the walls that stay the file's own arcs.
-    pub(crate) fn largest_arc(&self) -> f64 {
-        let own = self.arcs.iter().filter(|(wall, _)| !self.shapes.contains_key(wall));
-        own.map(|(_, &turn)| turn).fold(0.0, f64::max)
     }
 }

@@ -1,12 +1,18 @@
 //! A mesh that was given cell by cell, checked and with its boundary found.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
 mod curves;
+mod surfaces;
 
+pub use curves::ShapeError;
+pub use surfaces::{Sides, Surface};
+
+use crate::curvature::Clues;
 use crate::mesh::Region;
+use crate::outline::{Outline, outlines};
 use crate::shape::Shapes;
 use crate::soup::{Soup, facet_of};
 use crate::{Census, Locator, Mesh};
@@ -37,20 +43,20 @@ pub enum NotAWall {
 #[derive(Clone)]
 pub struct Unstructured {
     /// Facets in no group have the index after the last group's.
-    soup: Arc<Soup>,
+    pub(crate) soup: Arc<Soup>,
     pub(crate) regions: Vec<Region>,
-    shapes: Shapes,
+    pub(crate) shapes: Shapes,
     /// Whether the file's own cells are quadratic, and are kept so.
     has_own_curves: bool,
     /// Whether only the vertices follow the shapes.
     is_straight: bool,
-    /// The walls whose quadratic facets are not flat, each with the most that an edge turns.
-    arcs: BTreeMap<u32, f64>,
+    /// The walls whose quadratic facets are not flat.
+    arcs: BTreeSet<u32>,
     /// Those that touch the boundary.
     pub(crate) groups: Vec<Group>,
     faulty_groups: Vec<(Group, NotAWall)>,
-    /// The indices of the walls that seem to follow a curve.
-    curved: BTreeSet<u32>,
+    /// Those of the walls, and of the interfaces between regions.
+    outlines: Vec<Outline>,
     /// Each combination of walls that some facet is in.
     overlaps: BTreeSet<Vec<u32>>,
     pub(crate) ranges: Vec<[f64; 2]>,
@@ -66,6 +72,7 @@ impl Unstructured {
         mut soup: Soup,
         groups: Vec<Group>,
         regions: Vec<Region>,
+        clues: &Clues,
     ) -> Result<Self, String> {
         // Before tidying drops the nodes of a fin that no cell shares.
         let middles: Vec<_> =
@@ -117,6 +124,10 @@ impl Unstructured {
         soup.facets.iter_mut().for_each(|(_, group)| *group = places[*group as usize]);
         outer.retain(|facet| soup.facets.binary_search_by_key(facet, |grouped| grouped.0).is_err());
         soup.facets.extend(outer.into_iter().map(|facet| (facet, walls.len() as u32)));
+        let outlines = outlines(&soup, &regions, clues);
+        if clues.drops_bends {
+            soup.bends.clear();
+        }
 
         let mut hasher = DefaultHasher::new();
         soup.points.iter().flatten().for_each(|coordinate| coordinate.to_bits().hash(&mut hasher));
@@ -130,8 +141,8 @@ impl Unstructured {
         let by_facet = soup.facets.chunk_by(|a, b| a.0 == b.0);
         let mut mesh = Self {
             overlaps: by_facet.map(|same| same.iter().map(|&(_, wall)| wall).collect()).collect(),
-            curved: crate::curvature::curved_walls(&soup),
-            arcs: crate::curvature::arcs(&soup),
+            outlines,
+            arcs: crate::curvature::arcs(&soup).collect(),
             has_own_curves: !soup.bends.is_empty(),
             soup: Arc::new(soup),
             regions,
@@ -200,14 +211,6 @@ impl Unstructured {
             .iter()
             .map(|walls| walls.iter().map(|&wall| self.wall_name(wall)).collect())
             .collect()
-    }
-
-    pub(crate) fn curved_walls(&self) -> Vec<&str> {
-        let polygons = self
-            .curved
-            .iter()
-            .filter(|wall| !self.shapes.contains_key(wall) && !self.arcs.contains_key(wall));
-        polygons.map(|&wall| self.wall_name(wall)).collect()
     }
 
     /// The middle of a wall's facet that has a cell just behind it, as where two surfaces were meshed
@@ -292,7 +295,7 @@ impl Unstructured {
         let mut flaw = None;
         for _ in 0..refinements {
             soup = soup.refined();
-            flaw = flaw.or(self.snap(&mut soup).err().map(|(_, cause)| cause));
+            flaw = flaw.or(self.snap(&mut soup).err().map(|error| error.cause));
         }
         if refinements > 0 {
             soup.tidy();

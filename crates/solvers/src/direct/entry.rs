@@ -3,7 +3,9 @@
 use bytemuck::Pod;
 
 use super::Real;
-use super::packed::CHUNK;
+
+/// The entries of a column that lie together: one 256-bit vector in single precision.
+pub(super) const CHUNK: usize = 8;
 
 /// A type in which factors can be kept: `f64`, `f32`, or `i16` with a scale for each column.
 ///

@@ -7,10 +7,9 @@ use bytemuck::Zeroable;
 use natconv_support::vectorised;
 use pulp::Simd;
 
+use super::entry::CHUNK;
 use super::{Entry, Real};
 
-/// The entries of a column that lie together: one 256-bit vector in single precision.
-pub(super) const CHUNK: usize = 8;
 const GROUP: usize = 4;
 
 /// Packs the column-major `block`, whose columns have `length` entries with their padding, and writes

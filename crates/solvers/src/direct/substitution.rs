@@ -6,7 +6,8 @@ use natconv_support::dispatch;
 use natconv_support::parallel;
 use pulp::{Simd, WithSimd};
 
-use super::packed::{CHUNK, add_columns, add_products};
+use super::entry::CHUNK;
+use super::packed::{add_columns, add_products};
 use super::symbolic::{Front, Panel};
 use super::{Entry, Factors, Real, Symbolic};
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use natconv_support::Buckets;
 
 use super::Dissection;
-use super::packed::CHUNK;
+use super::entry::CHUNK;
 
 /// The most pivots that are eliminated together. Pivoting stays inside a panel.
 pub(super) const PANEL: usize = 128;

@@ -7,28 +7,11 @@ use natconv_support::parallel;
 use natconv_support::vectorised;
 
 use super::banded::{Band, SLICE, slice_at};
-use super::level::{Level, Nodes, Operators};
+use super::bands::Bands;
+use super::level::{Level, Operators};
 use super::quad::Quad;
 use super::strip::{Cut, Significant, Strip};
 use super::weak_modes::{STIFFENING, WeakModes};
-
-/// The matrices of a level. The multipliers have one class, and are numbered as the vertices are.
-pub struct Bands<'a> {
-    /// What it has for each primal node.
-    pub nodes: Nodes,
-    /// The number of their classes.
-    pub classes: usize,
-    /// The class and the vertex of each. The vertices rise.
-    pub places: Vec<[u32; 2]>,
-    /// A: for the first three lanes, and for the fourth.
-    pub primal: [Vec<Band<&'a [f32]>>; 2],
-    /// −Bᵀ, for each of the first lanes that is in use.
-    pub gradient: Vec<Vec<Band<&'a [f32]>>>,
-    /// C.
-    pub dual: Vec<Band<&'a [f32]>>,
-    /// As in [`Blocks`](super::Blocks).
-    pub unstable_mass: Option<Vec<Band<&'a [f32]>>>,
-}
 
 struct Strips {
     cut: Cut,

@@ -10,17 +10,20 @@
 //! Each level is smoothed by a block-triangular (inexact Uzawa) iteration, in single precision.
 
 mod banded;
+mod bands;
 mod diagonals;
 mod level;
 mod pair;
 mod quad;
 mod rows;
+#[cfg(test)]
+mod smoother_tests;
 mod strip;
 mod sweeps;
 mod weak_modes;
 
 pub use banded::Band;
-pub use diagonals::Bands;
+pub use bands::Bands;
 pub use level::{Level, Nodes};
 pub use quad::Quad;
 pub use rows::{Blocks, Sliding};

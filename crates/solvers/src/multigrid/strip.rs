@@ -6,7 +6,7 @@ use std::ops::Range;
 use natconv_support::vectorised;
 
 use super::banded::{Band, Banded, SLICE, Slice, significant};
-use super::diagonals::Bands;
+use super::bands::Bands;
 use super::quad::Quad;
 
 const MOST_STRIPS: usize = 8;
@@ -15,7 +15,7 @@ const SHORTEST_STRIP: usize = 1024;
 const FEWEST_LAYERS: usize = 5;
 /// A pivot exceeds the entries that its slice takes by Jacobi's rule by this share of the diagonal. That
 /// damps what oscillates within a slice, where the box is thin or its bricks are flat.
-const JACOBI_MARGIN: f32 = 0.4;
+pub(super) const JACOBI_MARGIN: f32 = 0.4;
 const ZERO: Slice = [0.0; SLICE];
 
 /// How the vertices are cut into strips. It follows from the level alone.

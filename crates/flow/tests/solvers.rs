@@ -23,7 +23,9 @@ fn solve_on(threads: usize, request: Request) -> Outcome {
 }
 
 fn assert_agree(outcome: &Outcome, oracle: &Outcome) {
+    let names = |own: &Outcome| Vec::from_iter(own.measurements.iter().map(|m| m.quantity.clone()));
     assert!(!oracle.measurements.is_empty());
+    assert_eq!(names(outcome), names(oracle));
     for (ours, exact) in outcome.measurements.iter().zip(&oracle.measurements) {
         assert!(
             (ours.value / exact.value - 1.0).abs() < 1e-5,
@@ -82,6 +84,7 @@ fn projected_multigrid_finds_the_weakest_pressures_that_factors_do() {
         let projected = by(Method::ProjectedMultigrid);
         let oracle = by(Method::Factors { is_single: false, is_split: false });
         assert_eq!(projected.cost.method, Method::ProjectedMultigrid);
+        assert_eq!(projected.solution.state().len(), oracle.solution.state().len());
         let pairs = projected.solution.state().iter().zip(oracle.solution.state());
         let gap = pairs.map(|(ours, exact)| (ours - exact).abs()).fold(0.0, f64::max);
         assert!(gap < 1e-6 && projected.cost.counts.linear < 40, "{gap}, {:?}", projected.cost);

@@ -1,14 +1,16 @@
-//! Whether the flow, the heat and the force that the data put in sum to zero, where they must.
+//! Whether the flow and the heat that the data put in sum to zero, where they must.
+
+use std::collections::BTreeSet;
 
 use natconv_fem::{FittedRule, Grid, Integration, Lanes};
+use natconv_mesh::{Mesh, Wall};
 
-use super::boundary::Floating;
-use super::discretisation::Discretisation;
 use super::formulas::Formulas;
+use super::rough::{Data, all_cells};
 use super::wall_load::WallLoad;
 use super::walls::{disjoint_walls, seams};
 use super::zones::Zones;
-use crate::model::{Coefficients, Component, Condition, InputFault, Motion, Problem};
+use crate::model::{Component, Condition, InputFault, Motion, Problem, WallKind};
 
 /// A sum counts as zero below this share of its terms' sizes.
 pub(crate) const BALANCED: f64 = 1e-6;
@@ -21,11 +23,6 @@ const MOST_POINTS: usize = 2_000_000;
 const DOUBT_MARGIN: f64 = 10.0;
 /// A flow across the walls below this share of that along them is the round-off of their normals.
 const CROSSING: f64 = 1e-12;
-
-/// The share of the forces that depend on the solution which a mesh's error may leave unbalanced.
-const ROUGHLY_BALANCED: f64 = 0.05;
-/// Forces within this factor of their round-off have no balance to speak of.
-const SIGNIFICANT: f64 = 1e6;
 
 #[derive(Clone, Copy, Default)]
 struct Balance {
@@ -115,7 +112,11 @@ fn check_closed<const D: usize>(
         else {
             continue;
         };
-        walls.push((Formulas::new(&["boundary", &wall.name, "velocity"], velocity), wall));
+        walls.push((
+            Formulas::new(&["boundary", &wall.name, "velocity"], velocity),
+            Data::new(velocity),
+            wall,
+        ));
     }
     let mut inflows = Vec::new();
     let mut sliding = 0.0_f64;
@@ -123,9 +124,9 @@ fn check_closed<const D: usize>(
     while let Some(&time) = times.get(place) {
         let mut inflow = Balance::default();
         let mut points = 0;
-        for (velocity, wall) in &walls {
+        for (velocity, data, wall) in &walls {
             let fitted =
-                FittedRule::new(mesh, &wall.facets, velocity.may_hide_features(), |rule| {
+                FittedRule::new(mesh, data.parts_of_facets(mesh, &wall.facets, time), |rule| {
                     let outward = rule.normal_parts(&velocity.values(&rule.points, time)?);
                     Ok::<_, InputFault>(outward.into_iter().map(|speed| -speed).collect())
                 })?;
@@ -136,7 +137,7 @@ fn check_closed<const D: usize>(
             sliding = values.iter().flatten().fold(sliding, |most, u| most.max(area * u.abs()));
         }
         inflows.push((inflow, time));
-        let varies = walls.iter().any(|(velocity, _)| velocity.vary_in_time);
+        let varies = walls.iter().any(|(velocity, ..)| velocity.vary_in_time);
         place += if varies { 1 + points * times.len() / MOST_POINTS } else { times.len() };
     }
     // Against the largest flow of any time, since one that passes through zero is all round-off there.
@@ -150,61 +151,59 @@ fn check_closed<const D: usize>(
         Some(&(inflow, time)) => {
             let when = if time > 0.0 { format!(" at t = {}", time as f32) } else { String::new() };
             let cause = format!(
-                "the wall velocities carry a net inflow of {:.6e} into a closed domain{when}; the flux must be zero, or a wall `open`",
-                inflow.net
+                "the wall velocities carry a net inflow of {:.6e}{when} into {}",
+                inflow.net,
+                dead_end(problem, mesh, holds)
             );
             Err(InputFault::new(&["boundary"], cause))
         }
     }
 }
 
-/// Refuses a steady state that only the holding of a drift keeps from gathering speed.
-pub(crate) fn check_drift<const D: usize>(
-    discrete: &Discretisation<D>,
-    state: &[f64],
-) -> Result<(), InputFault> {
-    let Discretisation { problem, operator, load, scales, .. } = discrete;
-    let spaces = discrete.spaces();
-    for floating in discrete.boundary.floating.iter().filter(|_| problem.exact.is_none()) {
-        let Floating::Drift(direction) = floating else { continue };
-        // Viscosity and the pressure add nothing to the sum, nor convection unless flow leaves.
-        let convection = f64::from(problem.has_open_wall()) * operator.coefficients.convection;
-        let mut unpressed = state.to_vec();
-        unpressed[spaces.range(Component::Pressure)].fill(0.0);
-        let mut resisting = vec![0.0; state.len()];
-        operator
-            .with(Coefficients { viscosity: 0.0, convection, ..operator.coefficients })
-            .add(&unpressed, &mut resisting);
-        let space = spaces.space(Component::Velocity(0));
-        let [given, own] = [load, &resisting].map(|rows| {
-            let along = |node: usize| {
-                (0..D)
-                    .map(|axis| {
-                        direction[axis] * rows[spaces.range(Component::Velocity(axis))][node]
-                    })
-                    .sum()
-            };
-            let mut balance = Balance::default();
-            balance.add(
-                (0..space.node_count()).filter(|&node| !space.is_bubble(node)).map(along),
-                0.0,
-            );
-            balance
-        });
-        let net = given.net - own.net;
-        let round_off =
-            discrete.round_off(state).velocity * scales.viscosity() / scales.length.powi(2);
-        if net.abs()
-            > BALANCED * given.gross + ROUGHLY_BALANCED * own.gross + SIGNIFICANT * round_off
-        {
-            let cause = format!(
-                "no wall holds the flow along {:?}, and a net force of {net:.3e} drives it that way, so there is no steady state",
-                direction.map(|part| part as f32)
-            );
-            return Err(InputFault::new(&["boundary"], cause));
-        }
+/// Why a closed body of fluid, which `holds` some cells, cannot take a net inflow.
+fn dead_end<const D: usize>(
+    problem: &Problem,
+    mesh: &Mesh<D>,
+    holds: impl Fn(usize) -> bool,
+) -> String {
+    let zones = Zones::new(&problem.material, mesh);
+    let sides = zones.interfaces(mesh, &seams(problem, mesh).unwrap_or_default());
+    let borders = sides.chunks(2).filter(|pair| holds(pair[0].cell) != holds(pair[1].cell));
+    let solids: BTreeSet<String> = borders
+        .flatten()
+        .filter(|facet| !holds(facet.cell))
+        .filter_map(|facet| problem.material.regions.get(zones.of(facet.cell).checked_sub(1)?))
+        .map(|region| format!("`{}`", region.name))
+        .collect();
+    let is_open = |wall: &Wall| problem.wall_kind(&wall.name) == WallKind::Open;
+    let moves = |wall: &Wall| problem.wall_velocity(&wall.name).is_some();
+    let walls = disjoint_walls(problem, mesh, Condition::Velocity);
+    let names = |is_named: &dyn Fn(&Wall) -> bool, is_inside: bool| {
+        let reaches = |wall: &Wall| wall.facets.iter().any(|facet| holds(facet.cell) == is_inside);
+        let named = walls.iter().filter(|wall| is_named(wall) && reaches(wall));
+        named.map(|wall| format!("`{}`", wall.name)).collect::<Vec<_>>().join(", ")
+    };
+    let outlet = match (names(&is_open, false), names(&moves, false)) {
+        (open, _) if !open.is_empty() => format!("the open wall {open}"),
+        (_, moving) if !moving.is_empty() => format!("all or part of {moving}"),
+        _ => String::new(),
+    };
+    if solids.is_empty() || outlet.is_empty() {
+        return "a closed domain; the flux must be zero, or a wall `open`".into();
     }
-    Ok(())
+    format!(
+        "a dead end: the solid {} cuts the fluid at {} off from {outlet}; leave the flow a way past it",
+        Vec::from_iter(solids).join(", "),
+        names(&moves, true)
+    )
+}
+
+/// The steady heat that the source and the walls with a given flux put in.
+pub(super) fn net_heat_input<const D: usize>(
+    problem: &Problem,
+    grid: &Grid<D>,
+) -> Result<f64, InputFault> {
+    Ok(heat_input(problem, grid, 0.0)?.net)
 }
 
 /// ∫ g + κ∮ ∂θ/∂n.
@@ -223,8 +222,18 @@ fn heat_input<const D: usize>(
     if let Some(source) = &problem.source {
         let formulas = Formulas::new(&["source", "heat"], std::slice::from_ref(&source.heat));
         let given = formulas.at_time(time);
+        let mesh = grid.mesh();
+        let data = Data::new(std::slice::from_ref(&source.heat));
+        let subdivision = data.subdivide(mesh, all_cells(mesh), time.into());
+        let rule = subdivision.rule(mesh);
+        let values = formulas.values(&rule.points, time)?.swap_remove(0);
+        let terms: Vec<f64> =
+            rule.weights.iter().zip(values).map(|(weight, heat)| weight * heat).collect();
+        let gross: f64 = terms.iter().map(|term| term.abs()).sum();
+        heat.add(terms, subdivision.accuracy * gross);
+        let is_smooth = subdivision.smooth_cells(mesh);
         let [parts, check] = SOURCE_DEGREES.map(|degree| {
-            Integration::new(grid, degree, &[]).with_given(&given).sums(|at| {
+            Integration::new(grid, degree, &[]).within(&is_smooth).with_given(&given).sums(|at| {
                 [f64::min, f64::max].map(|part| Lanes(at.given(0).0.map(|heat| part(heat, 0.0))))
             })
         });

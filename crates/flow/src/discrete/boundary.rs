@@ -11,7 +11,7 @@ use natconv_expr::Expr;
 use natconv_fem::{Constraints, Joins, Space};
 use natconv_mesh::{Domain, Facet, Point, Seam, Wall};
 
-use super::formulas::Formulas;
+use super::dirichlet::Dirichlet;
 use super::slip::Held;
 use super::spaces::Spaces;
 use super::wall_load::WallLoad;
@@ -26,27 +26,6 @@ pub(crate) enum Floating<const D: usize> {
     Temperature,
     /// The velocity along a direction.
     Drift(Point<D>),
-}
-
-/// Values from some formulas, for the degrees of freedom that are not free.
-struct Dirichlet<const D: usize> {
-    formulas: Formulas,
-    points: Vec<Point<D>>,
-    terms: Vec<Term>,
-}
-
-/// `weight` times a formula at a point is part of a degree of freedom.
-struct Term {
-    dof: usize,
-    weight: f64,
-    formula: usize,
-    point: usize,
-}
-
-impl<const D: usize> Dirichlet<D> {
-    fn new(path: &[&str], formulas: &[Expr]) -> Self {
-        Self { formulas: Formulas::new(path, formulas), points: vec![], terms: vec![] }
-    }
 }
 
 #[derive(Default)]
@@ -167,6 +146,16 @@ impl<const D: usize> Boundary<D> {
         self
     }
 
+    /// Keeps the integrals of values and fluxes that are too rough for the mesh or the steps. An exact
+    /// flow's errors are measured, so its data stay as they are sampled.
+    pub fn fitted(mut self, problem: &Problem, scheme: &Scheme, spaces: &Arc<Spaces<D>>) -> Self {
+        if problem.exact.is_none() {
+            self.dirichlet.iter_mut().for_each(|values| values.fit(spaces, scheme.time));
+            self.loads.iter_mut().for_each(|load| load.fit(spaces, scheme.time));
+        }
+        self
+    }
+
     pub fn joins(&self, space: &Space<D>) -> Joins {
         Joins::new(space, &self.seams)
     }
@@ -197,10 +186,9 @@ impl<const D: usize> Boundary<D> {
             }
         }
         self.join(&joins, &starts, |master| fixed.binary_search(&master).is_ok());
-        let mut crossing = problem
-            .exact
-            .as_ref()
-            .map(|flow| Dirichlet::new(&["exact", "velocity"], &flow.velocity));
+        let mut crossing = problem.exact.as_ref().map(|flow| {
+            Dirichlet::new(&["exact", "velocity"], Component::Velocity(0), &flow.velocity, &[])
+        });
         for (node, normals) in normals {
             self.slide(space, &joins, &starts, (node, Held::by(normals)), crossing.as_mut());
         }
@@ -225,31 +213,22 @@ impl<const D: usize> Boundary<D> {
         joins: &Joins,
         starts: &[usize],
         (node, held): (usize, Held<D>),
-        mut crossing: Option<&mut Dirichlet<D>>,
+        crossing: Option<&mut Dirichlet<D>>,
     ) {
         let ties = held.ties();
+        let mut parts = Vec::new();
         for (axis, masters) in &ties {
             for dof in joins.members(node).map(|member| starts[*axis] + member) {
                 self.constraints.tie(
                     dof,
                     masters.iter().map(|&(other, weight)| (starts[other] + node, weight)).collect(),
                 );
-                if let Some(Dirichlet { points, terms, .. }) = &mut crossing {
-                    let parts = masters
-                        .iter()
-                        .map(|&(other, weight)| (other, -weight))
-                        .chain([(*axis, 1.0)]);
-                    terms.extend(parts.map(|(formula, weight)| Term {
-                        dof,
-                        weight,
-                        formula,
-                        point: points.len(),
-                    }));
-                }
+                parts.extend(masters.iter().map(|&(other, weight)| (dof, other, -weight)));
+                parts.push((dof, *axis, 1.0));
             }
         }
         if let Some(crossing) = crossing {
-            crossing.points.push(space.node_point(node));
+            crossing.sample(space, node, parts);
         }
         if ties.iter().any(|(_, masters)| !masters.is_empty()) {
             self.oblique.push((node, held));
@@ -315,14 +294,8 @@ impl<const D: usize> Boundary<D> {
             }
             let weight = 1.0 / around.len() as f64;
             for &(index, node) in around {
-                let Some(Dirichlet { points, terms, .. }) = &mut walls[index].1 else { continue };
-                terms.extend(dofs().map(|(formula, dof)| Term {
-                    dof,
-                    weight,
-                    formula,
-                    point: points.len(),
-                }));
-                points.push(space.node_point(node));
+                let Some(values) = &mut walls[index].1 else { continue };
+                values.sample(space, node, dofs().map(|(formula, dof)| (dof, formula, weight)));
             }
         }
         self.dirichlet.extend(walls.into_iter().filter_map(|(_, values)| values));
@@ -332,31 +305,7 @@ impl<const D: usize> Boundary<D> {
     /// Sets the degrees of freedom that are not free to their values at a time.
     pub fn impose(&self, state: &mut [f64], time: f64) -> Result<(), InputFault> {
         self.constraints.spread(state);
-        for Dirichlet { formulas, points, terms } in &self.dirichlet {
-            let values = formulas.values(points, time)?;
-            for &Term { dof, weight, formula, point } in terms {
-                state[dof] += weight * values[formula][point];
-            }
-        }
-        Ok(())
-    }
-
-    /// Where a steady solve has no first guess, θ starts at the walls' temperature that is nearest to
-    /// zero, since laws need not hold beyond them.
-    pub fn warm_up(&self, problem: &Problem, spaces: &Spaces<D>, state: &mut [f64]) {
-        if problem.start().is_some() || problem.material.is_plain() {
-            return;
-        }
-        let is_free = self.constraints.free_mask(state.len());
-        let twins: BTreeSet<usize> = self.constraints.ties().map(|(dof, _)| dof).collect();
-        let dofs = spaces.range(Component::Temperature);
-        let is_held = |dof: &usize| !is_free[*dof] && !twins.contains(dof);
-        let [low, high] = super::laws::extremes(dofs.clone().filter(is_held).map(|dof| state[dof]));
-        for (node, dof) in dofs.enumerate().filter(|(_, dof)| low <= high && !is_held(dof)) {
-            if !spaces.space(Component::Temperature).is_bubble(node) {
-                state[dof] = 0_f64.clamp(low, high);
-            }
-        }
+        self.dirichlet.iter().try_for_each(|values| values.add(state, time))
     }
 
     /// Adds the walls' given heat fluxes and stresses.
@@ -380,5 +329,10 @@ fn given<const D: usize>(
 ) -> Dirichlet<D> {
     let own = ["boundary", &wall.name, key];
     let inherited = ["exact", key];
-    Dirichlet::new(if problem.states(&wall.name, condition) { &own } else { &inherited }, values)
+    let path = if problem.states(&wall.name, condition) { &own[..] } else { &inherited };
+    let component = match condition {
+        Condition::Velocity => Component::Velocity(0),
+        Condition::Heat => Component::Temperature,
+    };
+    Dirichlet::new(path, component, values, &wall.facets)
 }

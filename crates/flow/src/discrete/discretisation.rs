@@ -7,14 +7,19 @@ use natconv_mesh::Domain;
 use natconv_support::vector::{combine, scale};
 
 use super::boundary::{Boundary, Floating};
+use super::enthalpy::Enthalpy;
 use super::jacobian::Jacobian;
 use super::laws::extremes;
 use super::operator::Operator;
 use super::scales::Scales;
 use super::solution::Solution;
 use super::spaces::Spaces;
+use super::typical::Typical;
 
-use crate::model::{Coefficients, Component, InputFault, PerField, Problem, Scheme};
+use crate::model::{Coefficients, Component, InputFault, Law, PerField, Problem, Scheme};
+
+/// Scales that are off by more than this factor hide a field's rows from the residual's norm.
+const LARGEST_MISJUDGEMENT: f64 = 1e4;
 
 /// The discrete equations on one mesh.
 pub struct Discretisation<'a, const D: usize> {
@@ -27,6 +32,8 @@ pub struct Discretisation<'a, const D: usize> {
     pub(crate) scales: Scales,
     /// The right-hand sides.
     pub(crate) load: Vec<f64>,
+    /// What a temperature that floats must keep, where that is not its own mean.
+    pub(super) enthalpy: Option<Enthalpy>,
 }
 
 impl<'a, const D: usize> Discretisation<'a, D> {
@@ -42,8 +49,11 @@ impl<'a, const D: usize> Discretisation<'a, D> {
             problem,
             scheme,
             domain: domain.clone(),
-            boundary: Boundary::new(problem, &spaces)?.with_means(problem, scheme, domain, &spaces),
+            boundary: Boundary::new(problem, &spaces)?
+                .with_means(problem, scheme, domain, &spaces)
+                .fitted(problem, scheme, &spaces),
             scales,
+            enthalpy: None,
             load: vec![0.0; spaces.size()],
             operator: Operator::new(problem, spaces, scales.coefficients),
         })
@@ -72,8 +82,17 @@ impl<'a, const D: usize> Discretisation<'a, D> {
     /// The interpolant of the initial or the exact flow at t = 0, or else rest.
     pub fn starting_state(&self) -> Result<Vec<f64>, InputFault> {
         let mut state = self.spaces().interpolate_start(self.problem)?;
+        if self.keeps_initial_data() {
+            self.spaces().conserve_start(self.problem, &mut state)?;
+        }
         self.level_pressure(&mut state);
         Ok(state)
+    }
+
+    /// Whether `initial` decides the result, and is not only a first guess.
+    pub(crate) fn keeps_initial_data(&self) -> bool {
+        let keeps_mean = self.boundary.floating.iter().any(|&own| own != Floating::Pressure);
+        self.problem.exact.is_none() && (self.scheme.time.is_some() || keeps_mean)
     }
 
     /// Gives a pressure that floats the mean zero.
@@ -83,6 +102,25 @@ impl<'a, const D: usize> Discretisation<'a, D> {
             .map(|(mean, &field)| if field == Floating::Pressure { 0.0 } else { mean })
             .collect();
         self.constraints().set_means(state, &wanted);
+    }
+
+    /// Takes the typical laws from a state's own temperatures, if the data's have misjudged them.
+    /// Returns whether they had.
+    pub(crate) fn rescale(&mut self, state: &[f64]) -> bool {
+        if self.operator.medium.is_none() {
+            return false;
+        }
+        let theta = self.spaces().field(state, Component::Temperature);
+        let nodes = (0..theta.values.len()).filter(|&node| !theta.space.is_bubble(node));
+        let range = extremes(nodes.map(|node| theta.values[node]));
+        let laws = Typical::between(&self.problem.material, &self.domain, 0.0, range);
+        let is_misjudged = [Law::Viscosity, Law::Conductivity].into_iter().any(|law| {
+            (laws.mean(law) / self.scales.laws.mean(law)).ln().abs() > LARGEST_MISJUDGEMENT.ln()
+        });
+        if is_misjudged {
+            self.scales.laws = laws;
+        }
+        is_misjudged
     }
 
     /// The residual of every row, those of the walls included.

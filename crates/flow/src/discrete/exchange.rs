@@ -8,13 +8,16 @@ use natconv_fem::{FittedRule, WallRule};
 use natconv_mesh::Facet;
 
 use super::formulas::Formulas;
+use super::rough::Data;
 use super::spaces::Spaces;
+use super::typical::temperature_range;
 use super::walls::disjoint_walls;
 use crate::model::Component::Temperature;
 use crate::model::{Condition, InputFault, Problem};
 
-/// A rule for a flux that jumps along its wall is fitted at these temperatures, which are not special.
-const FITTED_TEMPERATURES: [f64; 2] = [0.371, 1.137];
+/// A rule for a flux that jumps along its wall is fitted at these fractions of the data's range of
+/// temperatures, which are not special.
+const FITTED_FRACTIONS: [f64; 2] = [0.371, 1.137];
 
 struct Wall<const D: usize> {
     law: Expr,
@@ -23,6 +26,10 @@ struct Wall<const D: usize> {
     slope: Formulas,
     facets: Vec<Facet>,
     rule: WallRule<D>,
+    /// The temperatures at which the rule is fitted, if the flux may have sharp features.
+    fitted_at: Option<[f64; 2]>,
+    /// Whether such a feature may move or appear, so that the rule must follow it.
+    is_refitted: bool,
 }
 
 /// The term −κ∮ q(θ) ψ of the heat equation's left side.
@@ -34,16 +41,22 @@ pub(crate) struct Exchange<const D: usize> {
 }
 
 impl<const D: usize> Wall<D> {
-    fn new(law: Expr, path: &[&str], facets: Vec<Facet>, spaces: &Spaces<D>, time: f64) -> Self {
+    fn new(
+        (law, fitted_at): (Expr, Option<[f64; 2]>),
+        path: &[&str],
+        facets: Vec<Facet>,
+        spaces: &Spaces<D>,
+        time: f64,
+    ) -> Self {
         let mesh = spaces.grid.mesh();
         let theta = Temperature.input();
-        let samples: Expr = FITTED_TEMPERATURES
-            .map(|value| law.with_input(theta, &value.into()).abs())
-            .into_iter()
-            .sum();
-        let samples = Formulas::new(path, &[samples]);
-        let fit = || {
-            FittedRule::new(mesh, &facets, true, |rule| {
+        let data = Data::new(std::slice::from_ref(&law));
+        let fit = |thetas: [f64; 2]| {
+            let parts = Some(data.parts_of_facets(mesh, &facets, time))
+                .filter(|parts| parts.len() > facets.len())?;
+            let samples = thetas.map(|value| law.with_input(theta, &value.into()).abs());
+            let samples = Formulas::new(path, &[samples.into_iter().sum()]);
+            FittedRule::new(mesh, parts, |rule| {
                 Ok::<_, InputFault>(samples.values(&rule.points, time)?.swap_remove(0))
             })
             .ok()
@@ -56,13 +69,15 @@ impl<const D: usize> Wall<D> {
                 3 * spaces.space(Temperature).element().complete_degree() + 3,
             )
         };
-        let rule = law.is_piecewise().then(fit).flatten().map_or_else(plain, |fitted| fitted.rule);
+        let rule = fitted_at.and_then(fit).map_or_else(plain, |fitted| fitted.rule);
         Self {
             flux: Formulas::new(path, std::slice::from_ref(&law)),
             slope: Formulas::derived(path, &[law.derivative_by(theta)]),
+            is_refitted: data.may_be_sharp_in_space() && law.depends_on(Variable::T),
             law,
             facets,
             rule,
+            fitted_at,
         }
     }
 }
@@ -76,26 +91,27 @@ impl<const D: usize> Exchange<D> {
             .into_iter()
             .filter_map(|wall| {
                 let path = ["boundary", &wall.name, "heat_flux"];
-                Some(Arc::new(Wall::new(
-                    problem.exchange(&wall.name)?,
-                    &path,
-                    wall.facets,
-                    spaces,
-                    0.0,
-                )))
+                let law = problem.exchange(&wall.name)?;
+                let is_rough = Data::new(std::slice::from_ref(&law)).may_be_sharp_in_space();
+                let fitted_at = is_rough.then(|| {
+                    let points = WallRule::new(spaces.grid.mesh(), &wall.facets, 1).points;
+                    let [low, high] = temperature_range(problem, &points, 0.0);
+                    FITTED_FRACTIONS.map(|fraction| low + fraction * (high - low))
+                });
+                Some(Arc::new(Wall::new((law, fitted_at), &path, wall.facets, spaces, 0.0)))
             });
         Self { walls: walls.collect(), diffusivity: problem.coefficients.diffusivity, time: 0.0 }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.walls.is_empty()
+    }
+
     pub fn set_time(&mut self, spaces: &Spaces<D>, time: f64) {
         self.time = time;
-        for wall in self
-            .walls
-            .iter_mut()
-            .filter(|wall| wall.law.is_piecewise() && wall.law.depends_on(Variable::T))
-        {
+        for wall in self.walls.iter_mut().filter(|wall| wall.is_refitted) {
             *wall = Arc::new(Wall::new(
-                wall.law.clone(),
+                (wall.law.clone(), wall.fitted_at),
                 &["boundary"],
                 wall.facets.clone(),
                 spaces,
@@ -161,6 +177,17 @@ impl<const D: usize> Exchange<D> {
                 .filter(|(_, facet)| facets.contains(facet))
                 .map(|((weight, flux), _)| weight * flux)
                 .sum::<f64>()
+        };
+        self.diffusivity * self.walls.iter().map(of_wall).sum::<f64>()
+    }
+
+    /// κ∮ q(θ) over all its walls, at a uniform temperature.
+    pub fn total_at(&self, theta: f64) -> f64 {
+        let of_wall = |wall: &Arc<Wall<D>>| {
+            let Wall { rule, flux, .. } = &**wall;
+            rule.integral(
+                &flux.unchecked(&rule.points, self.time, &[vec![theta; rule.points.len()]])[0],
+            )
         };
         self.diffusivity * self.walls.iter().map(of_wall).sum::<f64>()
     }

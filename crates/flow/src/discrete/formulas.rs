@@ -16,7 +16,6 @@ pub(crate) struct Formulas {
     /// What the formulas are to the datum, for messages.
     role: &'static str,
     pub vary_in_time: bool,
-    vary_in_space: bool,
     pub are_piecewise: bool,
 }
 
@@ -27,7 +26,6 @@ impl Formulas {
             path: path.iter().map(|&part| part.into()).collect(),
             role: "a formula",
             vary_in_time: formulas.iter().any(|formula| formula.depends_on(Variable::T)),
-            vary_in_space: formulas.iter().any(Expr::varies_in_space),
             are_piecewise: formulas.iter().any(Expr::is_piecewise),
         }
     }
@@ -35,11 +33,6 @@ impl Formulas {
     /// Formulas that contain derivatives of the datum.
     pub fn derived(path: &[&str], formulas: &[Expr]) -> Self {
         Self { role: "a formula or one of its derivatives", ..Self::new(path, formulas) }
-    }
-
-    /// Whether a wall is worth searching for narrow features. Smooth data are not, at every step.
-    pub fn may_hide_features(&self) -> bool {
-        self.are_piecewise || (self.vary_in_space && !self.vary_in_time)
     }
 
     pub fn at_time(&self, time: f64) -> AtTime<'_> {

@@ -138,12 +138,16 @@ impl<const D: usize> Jacobian<'_, D> {
         )
     }
 
-    /// Gives `add` what the walls add to the temperature's own block, by the place in its pattern.
-    pub(crate) fn add_exchange(&self, patterns: &Patterns<D>, mut add: impl FnMut(usize, f64)) {
-        let Operator { spaces, exchange, .. } = &self.operator;
-        exchange.add_matrix(spaces, self.state, |nodes, term| {
-            add(patterns.get([Component::Temperature; 2]).place(nodes), term)
-        });
+    /// Gives `add` what Robin's walls and the conservative form add to the temperature's own block, by
+    /// the place in its pattern.
+    pub(crate) fn add_heat_terms(&self, patterns: &Patterns<D>, mut add: impl FnMut(usize, f64)) {
+        let Operator { spaces, exchange, conservative, coefficients, .. } = &self.operator;
+        let mut add =
+            |nodes, term| add(patterns.get([Component::Temperature; 2]).place(nodes), term);
+        exchange.add_matrix(spaces, self.state, &mut add);
+        if let Some(term) = conservative {
+            term.add_matrix((spaces, patterns), coefficients, self.state, add);
+        }
     }
 
     /// The whole matrix, with rows and columns multiplied by `scales`. Unless it `is_coupled`, the
@@ -226,7 +230,7 @@ impl<const D: usize> Builder<'_, D> {
             });
             if [test(0), trial(0)] == [Component::Temperature; 2] {
                 self.jacobian
-                    .add_exchange(self.patterns, |place, term| entries[place][0][0] += term);
+                    .add_heat_terms(self.patterns, |place, term| entries[place][0][0] += term);
             }
             for (j, k) in pairs {
                 self.add_block([test(k), trial(j)], entries.iter().map(|entry| entry[j][k]));

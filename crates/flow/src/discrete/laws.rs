@@ -14,6 +14,10 @@ const SWEEP_STEPS: usize = 2048;
 const SWEPT_CELLS: usize = 4;
 /// A law of the flow counts as this many times wider, since it does not act on θ at once.
 const FLOW_LENIENCY: f64 = 3.0;
+/// A law that makes more than this fraction of its change between two samples is swept again there.
+const UNRESOLVED: f64 = 0.1;
+/// That is done at most this often, each time with samples 256 times closer, since a law may jump.
+const MOST_ZOOMS: usize = 3;
 /// A change below this share of a law's size is round-off.
 const NEGLIGIBLE: f64 = 1e-8;
 
@@ -186,34 +190,58 @@ impl Medium {
         let thetas = sweep(range);
         let mut steepest = Steepest { width: f64::INFINITY, theta: 0.0 };
         for &(zone, point) in landmarks {
-            let outputs = self.sample(zone, &[point; SWEEP_STEPS], &thetas);
+            let sample = |thetas: &[f64]| self.sample(zone, &[point; SWEEP_STEPS], thetas);
+            let outputs = sample(&thetas);
             for law in Law::THERMAL {
-                let values = &outputs[law as usize];
-                let changes = values
-                    .windows(2)
-                    .map(|pair| pair[1] - pair[0])
-                    .filter(|change| change.is_finite());
-                // These two are terms of their own, so their linear part is harmless.
-                let is_term = matches!(law, Law::Enthalpy | Law::Buoyancy);
-                let linear = if is_term { extremes(changes.clone())[0] } else { 0.0 };
-                let excesses = changes.map(|change| (change - linear).abs());
-                let total: f64 = excesses.clone().sum();
-                if total > NEGLIGIBLE * extremes(values.iter().map(|value| value.abs()))[1] {
-                    let leniency = if matches!(law, Law::Enthalpy | Law::Conductivity) {
-                        1.0
-                    } else {
-                        FLOW_LENIENCY
-                    };
-                    let (place, peak) = excesses
-                        .enumerate()
-                        .fold((0, 0.0), |most, own| if own.1 > most.1 { own } else { most });
-                    let width = leniency * (thetas[1] - thetas[0]) * total / peak / 2.0;
-                    if width < steepest.width {
-                        steepest = Steepest { width, theta: thetas[place] };
-                    }
-                }
+                let resample = |thetas: &[f64]| sample(thetas).swap_remove(law as usize);
+                let own = steepest_part(law, &thetas, &outputs[law as usize], resample);
+                steepest = own.filter(|own| own.width < steepest.width).unwrap_or(steepest);
             }
         }
         steepest
     }
+}
+
+/// Where one law is steepest, given its `values` along a sweep; `None` if it is as good as linear.
+fn steepest_part(
+    law: Law,
+    thetas: &[f64],
+    values: &[f64],
+    resample: impl Fn(&[f64]) -> Vec<f64>,
+) -> Option<Steepest> {
+    let spacing = thetas[1] - thetas[0];
+    // These two are terms of their own, so their linear part is harmless.
+    let is_term = matches!(law, Law::Enthalpy | Law::Buoyancy);
+    let linear = if is_term { extremes(changes(values).map(|own| own.1))[0] } else { 0.0 };
+    let total: f64 = changes(values).map(|(_, change)| (change - linear).abs()).sum();
+    let is_changing = total > NEGLIGIBLE * extremes(values.iter().map(|value| value.abs()))[1];
+    if !is_changing {
+        return None;
+    }
+    // The largest change between two samples beyond the linear part, with its θ and their distance.
+    let peak_of = |thetas: &[f64], values: &[f64]| {
+        let distance = thetas[1] - thetas[0];
+        let excesses = changes(values)
+            .map(|(k, change)| ((change - linear * (distance / spacing)).abs(), thetas[k]));
+        let (peak, theta) =
+            excesses.fold((0.0, thetas[0]), |most, own| if own.0 > most.0 { own } else { most });
+        (peak, theta, distance)
+    };
+    let (mut peak, mut theta, mut distance) = peak_of(thetas, values);
+    for _ in 0..MOST_ZOOMS {
+        let closer = sweep([theta - 3.5 * distance, theta + 4.5 * distance]);
+        if peak <= UNRESOLVED * total || closer[1] == closer[0] {
+            break;
+        }
+        (peak, theta, distance) = peak_of(&closer, &resample(&closer));
+    }
+    let leniency =
+        if matches!(law, Law::Enthalpy | Law::Conductivity) { 1.0 } else { FLOW_LENIENCY };
+    Some(Steepest { width: leniency * distance * total / peak / 2.0, theta })
+}
+
+/// The finite changes from one value to the next, each with the place of the first.
+fn changes(values: &[f64]) -> impl Iterator<Item = (usize, f64)> {
+    let all = values.windows(2).map(|pair| pair[1] - pair[0]).enumerate();
+    all.filter(|(_, change)| change.is_finite())
 }

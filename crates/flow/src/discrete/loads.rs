@@ -1,11 +1,15 @@
 //! The right-hand sides, with a quadrature rule that is enriched until a richer one changes nothing.
 
+use std::sync::OnceLock;
+
 use natconv_fem::{At, Given, Grid, Integration, Lanes, Sample, add_masses};
 use natconv_support::vector::{combine, norm, scale};
 
 use super::discretisation::Discretisation;
 use super::exact::ExactFlow;
 use super::formulas::Formulas;
+use super::rough::StepRule;
+use super::rough_source::RoughSource;
 use super::separated::{Separated, SeparatedLoad};
 use super::solution::Solution;
 use super::spaces::Spaces;
@@ -46,7 +50,7 @@ enum Drive<'a> {
 impl Drive<'_> {
     fn of_sources(problem: &Problem, sources: Vec<Source>) -> Self {
         let compile = |source: Source| {
-            let formulas: Vec<_> = source.force.into_iter().chain([source.heat]).collect();
+            let formulas = source.formulas();
             match problem.exact {
                 Some(_) => Formulas::derived(&["exact"], &formulas),
                 None => Formulas::new(&["source"], &formulas),
@@ -64,6 +68,8 @@ pub struct Loads<'a> {
     pub(crate) degree: usize,
     /// The sources again, where a march can integrate them once.
     separated: Option<SeparatedLoad>,
+    /// The study's own source, once it has been surveyed and found rough.
+    rough: OnceLock<Option<RoughSource>>,
 }
 
 impl<'a> Loads<'a> {
@@ -91,7 +97,7 @@ impl<'a> Loads<'a> {
         separated: Option<SeparatedLoad>,
         spaces: &Spaces<D>,
     ) -> Self {
-        Self { drive, degree: 2 * spaces.highest_degree(), separated }
+        Self { drive, degree: 2 * spaces.highest_degree(), separated, rough: OnceLock::new() }
     }
 
     /// Those of a march of some `steps`.
@@ -120,12 +126,20 @@ impl<'a> Loads<'a> {
         time: f64,
         history: &[f64],
     ) -> Result<bool, InputFault> {
+        let is_rough = self.rough(discrete).is_some_and(|rough| !rough.is_plain_at(time));
         let Discretisation { operator, load, .. } = discrete;
         let (spaces, degree) = (&*operator.spaces, self.degree);
-        if !self.separated.as_mut().is_some_and(|own| own.write(spaces, degree, time, load)) {
+        if is_rough
+            || !self.separated.as_mut().is_some_and(|own| own.write(spaces, degree, time, load))
+        {
             return self.assemble(discrete, time, history).map(|()| false);
         }
         complete(discrete, time, history).map(|()| true)
+    }
+
+    fn rough<const D: usize>(&self, discrete: &Discretisation<D>) -> Option<&RoughSource> {
+        let survey = || RoughSource::new(discrete.problem, discrete.spaces(), discrete.scheme.time);
+        self.rough.get_or_init(survey).as_ref()
     }
 
     fn formulas(&self) -> &[Formulas] {
@@ -212,7 +226,20 @@ impl<'a> Loads<'a> {
     ) -> Result<(), InputFault> {
         let mut load = std::mem::take(&mut discrete.load);
         scale(&mut load, 0.0);
-        self.add_volume_terms(discrete, self.degree, time, &mut load)?;
+        match self
+            .rough(discrete)
+            .map(|rough| rough.step_rule(time))
+            .filter(|rule| !rule.is_plain())
+        {
+            None => self.add_volume_terms(discrete, self.degree, time, &mut load)?,
+            Some(StepRule(terms)) => {
+                for (time, weight) in terms {
+                    let mut own = vec![0.0; load.len()];
+                    self.add_volume_terms(discrete, self.degree, time, &mut own)?;
+                    combine(&mut load, 1.0, &[weight], &[&own]);
+                }
+            }
+        }
         discrete.load = load;
         complete(discrete, time, history)
     }
@@ -229,6 +256,12 @@ impl<'a> Loads<'a> {
         let zones = &discrete.boundary.zones;
         match &self.drive {
             Drive::Nothing => {}
+            Drive::Sources(all)
+                if let Some(rough) = self.rough(discrete).filter(|own| own.is_cut) =>
+            {
+                let is_smooth = rough.add_rough_cells(spaces, &all[0], time, load)?;
+                add_sources(spaces, degree, Some(&is_smooth), &all[0].at_time(time), load);
+            }
             Drive::Sources(all) => {
                 for (zone, formulas) in all.iter().enumerate() {
                     let part = (all.len() > 1).then(|| zones.mask(spaces.grid.mesh(), zone));

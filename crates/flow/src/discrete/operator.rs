@@ -5,6 +5,7 @@ use std::sync::Arc;
 use natconv_expr::Expr;
 use natconv_fem::{At, Dual, Field, Integration, Lanes, Left, Packed, Sample, by_axis};
 
+use super::conservative::Conservative;
 use super::exchange::Exchange;
 use super::gravity::Gravity;
 use super::medium::{Medium, Warmed};
@@ -23,6 +24,8 @@ pub(crate) struct Operator<const D: usize> {
     pub structure: Structure<D>,
     pub gravity: Gravity,
     pub exchange: Exchange<D>,
+    /// `None` for the other forms of convection.
+    pub conservative: Option<Arc<Conservative>>,
     /// `None` for the paper's fluid.
     pub medium: Option<Medium>,
     /// Of the quadrature rule.
@@ -59,6 +62,8 @@ impl<const D: usize> Operator<D> {
                 .map_or(structure.exact_degree, |degree| degree.max(least())),
             gravity: Gravity::new(&problem.gravity),
             exchange: Exchange::new(problem, &spaces),
+            conservative: (coefficients.is_conservative && spaces.has_temperature())
+                .then(|| Arc::new(Conservative::new(material, &spaces))),
             spaces,
             coefficients,
         }
@@ -76,8 +81,8 @@ impl<const D: usize> Operator<D> {
         self.exchange.set_time(&self.spaces, time);
     }
 
-    /// With gravity as an input, and some fields that start with those that are carried. With these
-    /// come the laws.
+    /// An integration that offers gravity to its form. If `fields` start with the velocity and the
+    /// temperature, it offers the laws at that temperature too.
     pub fn integration<'a>(
         &'a self,
         degree: usize,
@@ -151,8 +156,16 @@ impl<const D: usize> Operator<D> {
     /// Adds the left-hand sides at `state` to `out`.
     pub fn add(&self, state: &[f64], out: &mut [f64]) {
         self.exchange.add(&self.spaces, 1.0, state, out);
+        self.add_conservative([state; 2], out);
         let left = self.add_fused([state], out);
         self.add_on(left, state, out);
+    }
+
+    /// Adds the conservative form's term, if there is one, with the flow of one state and the heat of another.
+    pub fn add_conservative(&self, states: [&[f64]; 2], out: &mut [f64]) {
+        if let Some(term) = &self.conservative {
+            term.add(&self.spaces, &self.coefficients, states, out);
+        }
     }
 
     /// Their terms on some cells, by the general kernels.
@@ -182,6 +195,8 @@ impl<const D: usize> Operator<D> {
     /// Adds their derivative at `state` in a `direction`.
     pub fn add_derivative(&self, state: &[f64], direction: &[f64], out: &mut [f64]) {
         self.exchange.add_derivative(&self.spaces, state, direction, out);
+        self.add_conservative([state, direction], out);
+        self.add_conservative([direction, state], out);
         let left = self.add_fused([state, direction], out);
         self.add_derivative_on(left, [state, direction], out);
     }

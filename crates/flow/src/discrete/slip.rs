@@ -6,7 +6,7 @@ use natconv_fem::Masters;
 use natconv_mesh::Point;
 
 /// Normals within this angle, in radians, are those of one flat wall whose coordinates were rounded.
-const SAME_PLANE: f64 = 3e-3;
+pub(crate) const SAME_PLANE: f64 = 3e-3;
 /// A component of a unit normal below this is round-off.
 const NEGLIGIBLE: f64 = 1e-12;
 

@@ -71,7 +71,8 @@ impl Snapshot {
             let values =
                 Formulas::new(&[], std::slice::from_ref(formula)).unchecked(&points, time, &thetas);
             let inside = |(value, theta): (&f64, &f64)| {
-                if theta.is_nan() || !value.is_finite() { f32::NAN } else { *value as f32 }
+                let value = *value as f32;
+                if theta.is_nan() || !value.is_finite() { f32::NAN } else { value }
             };
             (name.clone(), values[0].iter().zip(&thetas[0]).map(inside).collect())
         };

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::sync::Arc;
 
 use natconv_expr::Expr;
-use natconv_fem::{Field, Grid};
+use natconv_fem::{Field, Grid, vtu_points};
 use natconv_mesh::Domain;
 
 use super::formulas::Formulas;
@@ -49,15 +49,15 @@ impl<const D: usize> AnySpaces for Spaces<D> {
         let temperature = self.has_temperature().then(|| [field(Component::Temperature)]);
         let mut named = vec![("velocity", &velocity[..]), ("pressure", &pressure)];
         named.extend(temperature.as_ref().map(|field| ("temperature", &field[..])));
+        // A formula is taken at the file's own points, since interpolating it would spread an infinity.
+        let nodes = vtu_points(&named);
         let at_nodes = |[theta]: [Field<D>; 1], formula: &Expr| {
-            let points: Vec<_> =
-                (0..theta.values.len()).map(|node| theta.space.node_point(node)).collect();
-            let values = Formulas::new(&[], std::slice::from_ref(formula))
-                .unchecked(&points, time, &[theta.values.to_vec()])
-                .swap_remove(0);
-            let own =
-                |(node, value): (usize, f64)| if theta.space.is_bubble(node) { 0.0 } else { value };
-            values.into_iter().enumerate().map(own).collect::<Vec<f64>>()
+            let (points, thetas): (Vec<_>, Vec<_>) = (0..nodes.node_count())
+                .map(|node| (nodes.node_point(node), theta.value_at_node(&nodes, node)))
+                .unzip();
+            Formulas::new(&[], std::slice::from_ref(formula))
+                .unchecked(&points, time, &[thetas])
+                .swap_remove(0)
         };
         let extra: Vec<(String, Vec<f64>)> = shown
             .iter()
@@ -69,10 +69,8 @@ impl<const D: usize> AnySpaces for Spaces<D> {
                 ))
             })
             .collect();
-        let fields: Vec<_> = extra
-            .iter()
-            .map(|(_, values)| [Field { space: self.space(Component::Temperature), values }])
-            .collect();
+        let fields: Vec<_> =
+            extra.iter().map(|(_, values)| [Field { space: &nodes, values }]).collect();
         named.extend(extra.iter().zip(&fields).map(|((name, _), field)| (&name[..], &field[..])));
         let mut of_modes = Vec::new();
         for (mode, vector) in modes {

@@ -8,6 +8,7 @@ use natconv_fem::{Field, Grid, Space, Transfer};
 use natconv_support::vector::{norm, scale};
 
 use super::formulas::Formulas;
+use super::rough::{Correction, Data, Sampling, Span, all_cells};
 use crate::model::{Component, Elements, InputFault, PerField, Problem};
 
 /// Enough values for a standard deviation within a few per cent.
@@ -138,6 +139,36 @@ impl<const D: usize> Spaces<D> {
             }
         }
         Ok(state)
+    }
+
+    /// Adds to that interpolant what its nodes have missed of a jump or a peak in `initial`.
+    pub(crate) fn conserve_start(
+        &self,
+        problem: &Problem,
+        state: &mut [f64],
+    ) -> Result<(), InputFault> {
+        let Some(flow) = &problem.initial else { return Ok(()) };
+        for component in self.components() {
+            let formula = std::slice::from_ref(flow.of(component));
+            let data = Data::new(formula);
+            if data.is_empty() {
+                continue;
+            }
+            let space = self.space(component);
+            let cells = all_cells(self.grid.mesh());
+            if data
+                .survey(&Sampling::at_nodes(space, &cells, Span::instant(0.0)))
+                .is_missed_in_space()
+            {
+                let formulas = Formulas::new(&["initial"], formula);
+                let correction = Correction::new((&formulas, &data), space, &cells, 0.0)?;
+                let values = state[self.range(component)].iter_mut().enumerate();
+                for (node, value) in values.filter(|(node, _)| !space.is_bubble(*node)) {
+                    *value += correction.at(0, space, node);
+                }
+            }
+        }
+        Ok(())
     }
 
     /// The interpolant of a state on other spaces.

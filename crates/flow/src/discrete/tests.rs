@@ -209,7 +209,9 @@ fn awkward_domains<const D: usize>() -> [natconv_mesh::Domain; 2] {
         bricks: [1, 6, 1][..D].to_vec(),
         ..BoxDomain::unit(D)
     });
-    let bent = column.shaped(&[("top", formula("y - 1 - x*(1 - x)/50"))]).unwrap();
+    let bent = column
+        .shaped(&[(natconv_mesh::Part::Wall("top".into()), formula("y - 1 - x*(1 - x)/50"))])
+        .unwrap();
     [graded.into(), bent.at_level(2).unwrap()]
 }
 

@@ -5,10 +5,15 @@ use natconv_mesh::Domain;
 
 use super::formulas::Formulas;
 use super::laws::extremes;
-use crate::model::{Component, Heat, Law, Laws, Problem};
+use crate::model::{Component, Heat, Law, Laws, Material, Problem};
 
 /// Where formulas are sampled, as shares of each side of the domain's box, of the time and of θ's range.
 pub(super) const SAMPLED_SHARES: [f64; 5] = [0.02, 0.27, 0.49, 0.76, 0.98];
+
+/// An equilibrium is sought up to this power of two, and narrowed so often into so many parts.
+const HIGHEST_POWER: i32 = 24;
+const ROUNDS: usize = 11;
+const PARTS: u32 = 16;
 
 /// Points all over the box around a domain.
 pub(super) fn sampled_points(domain: &Domain) -> Vec<[f64; 3]> {
@@ -22,6 +27,69 @@ pub(super) fn sampled_points(domain: &Domain) -> Vec<[f64; 3]> {
     (0..count.pow(domain.dimension() as u32)).map(point).collect()
 }
 
+fn finite_values<const D: usize>(
+    formula: &Formulas,
+    points: &[[f64; D]],
+    time: f64,
+    theta: f64,
+) -> Vec<f64> {
+    let mut values = formula.unchecked(points, time, &[vec![theta; points.len()]]).swap_remove(0);
+    values.retain(|value| value.is_finite());
+    values
+}
+
+/// The temperatures that the walls and the start have at some points. Where no wall has one, those that
+/// Robin's walls tend to count too. Data with one temperature are taken to heat by one degree.
+pub(super) fn temperature_range<const D: usize>(
+    problem: &Problem,
+    points: &[[f64; D]],
+    time: f64,
+) -> [f64; 2] {
+    let values = |formula: Expr| finite_values(&Formulas::new(&[], &[formula]), points, time, 0.0);
+    let held = problem.walls.keys().filter_map(|wall| match problem.wall_heat(wall)? {
+        Heat::Temperature(theta) => Some(theta),
+        _ => None,
+    });
+    let mut known: Vec<f64> = held.flat_map(values).collect();
+    if known.is_empty() {
+        let ambient = |flux: Expr| {
+            let flux = Formulas::new(&[], &[flux]);
+            equilibrium_temperature(|theta| finite_values(&flux, points, time, theta).iter().sum())
+        };
+        known.extend(problem.walls.keys().filter_map(|wall| ambient(problem.exchange(wall)?)));
+    }
+    let start = problem.start().map(|(_, flow)| flow.of(Component::Temperature).clone());
+    let [low, high] = extremes(known.into_iter().chain(start.into_iter().flat_map(values)));
+    let low = if low.is_finite() { low } else { 0.0 };
+    [low, if high > low { high } else { low + 1.0 }]
+}
+
+/// The highest temperature at which a net `heating` turns into cooling, if one is found.
+///
+/// The first samples are the powers of two. Each round then samples between the two that enclose the
+/// change of sign, or else around the one that is nearest to a balance.
+pub(super) fn equilibrium_temperature(heating: impl Fn(f64) -> f64) -> Option<f64> {
+    let powers = (0..=HIGHEST_POWER).map(|power| 2_f64.powi(power));
+    let mut thetas: Vec<f64> =
+        powers.clone().rev().map(|theta| -theta).chain([0.0]).chain(powers).collect();
+    let mut found = None;
+    for _ in 0..ROUNDS {
+        let heats: Vec<f64> = thetas.iter().map(|&theta| heating(theta)).collect();
+        let cools = |k: usize| heats[k] < 0.0;
+        let last = thetas.len() - 1;
+        let [low, high] = if let Some(k) = (0..last).rfind(|&k| !cools(k) && cools(k + 1)) {
+            found = Some(thetas[k]);
+            [thetas[k], thetas[k + 1]]
+        } else {
+            let k = (0..=last).min_by(|&a, &b| heats[a].abs().total_cmp(&heats[b].abs()))?;
+            [thetas[k.saturating_sub(1)], thetas[last.min(k + 1)]]
+        };
+        thetas =
+            (0..=PARTS).map(|k| low + (high - low) * f64::from(k) / f64::from(PARTS)).collect();
+    }
+    found
+}
+
 /// The least and the largest value of each law that the material states, between the temperatures of
 /// the walls and of the start. They only guide the solvers.
 #[derive(Clone, Copy, Default)]
@@ -29,34 +97,26 @@ pub(crate) struct Typical(pub Laws<Option<[f64; 2]>>);
 
 impl Typical {
     pub fn of(problem: &Problem, domain: &Domain, end: f64) -> Self {
-        let material = &problem.material;
-        if material.is_plain() {
+        if problem.material.is_plain() {
             return Self::default();
         }
+        let range = temperature_range(problem, &sampled_points(domain), end / 2.0);
+        Self::between(&problem.material, domain, end / 2.0, range)
+    }
+
+    /// Over a range of temperatures, at a time.
+    pub fn between(material: &Material, domain: &Domain, time: f64, [low, high]: [f64; 2]) -> Self {
         let points = sampled_points(domain);
-        let values = |formula: &Expr, thetas: &[f64]| {
-            let formulas = Formulas::new(&[], std::slice::from_ref(formula));
-            let inputs = thetas.iter().map(|&theta| vec![theta; points.len()]);
-            let rows: Vec<_> = inputs
-                .flat_map(|thetas| formulas.unchecked(&points, end / 2.0, &[thetas]))
-                .collect();
-            rows.into_iter().flatten().filter(|value| value.is_finite())
+        let thetas = SAMPLED_SHARES.map(|share| low + (high - low) * share);
+        let values = |formula: Expr| {
+            let formulas = Formulas::new(&[], &[formula]);
+            thetas.map(|theta| finite_values(&formulas, &points, time, theta)).concat()
         };
-        let held = problem.walls.keys().filter_map(|wall| match problem.wall_heat(wall)? {
-            Heat::Temperature(theta) => Some(theta),
-            _ => None,
-        });
-        let start = problem.start().map(|(_, flow)| flow.of(Component::Temperature).clone());
-        let [low, high] = extremes(held.chain(start).flat_map(|theta| values(&theta, &[0.0])));
-        // Where only a flux heats, by about one degree.
-        let low = if low.is_finite() { low } else { 0.0 };
-        let span = if high > low { high - low } else { 1.0 };
-        let thetas = SAMPLED_SHARES.map(|share| low + span * share);
         Self(Laws::from_fn(|law| {
             let all = material
                 .zones()
                 .filter(|_| material.states(law))
-                .flat_map(|zone| values(&material.law(zone, law), &thetas));
+                .flat_map(|zone| values(material.law(zone, law)));
             let is_factor = matches!(law, Law::Viscosity | Law::Conductivity);
             Some(extremes(all.filter(|&value| value > 0.0 || !is_factor)))
                 .filter(|[low, high]| low <= high)

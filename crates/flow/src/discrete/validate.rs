@@ -10,6 +10,7 @@ use super::balance::{BALANCED, check_heat_balance, check_inflow};
 use super::boundary::Boundary;
 use super::discretisation::Discretisation;
 use super::exact::ExactFlow;
+use super::first_guess::set_typical_temperature;
 use super::formulas::Formulas;
 use super::laws::extremes;
 use super::loads::Loads;
@@ -40,7 +41,11 @@ const BETWEEN_SEAMS: f64 = 0.137;
 #[non_exhaustive]
 pub struct Survey {
     /// The highest temperature that a wall is given at any time, less the lowest.
+    pub wall_difference: f64,
+    /// The same with the temperatures that a march starts from, if any wall has one.
     pub temperature_difference: f64,
+    /// Whether a source or a wall's flux makes differences of temperature too.
+    pub is_heated: bool,
     /// Twice the volume over the walls' area: the height of a long channel, however it winds.
     pub channel_width: f64,
 }
@@ -73,6 +78,7 @@ fn validate_in<const D: usize>(
     };
     let nodal = Spaces::<D>::new(&Grid::new(domain.for_sampling(divisor).mesh()), elements);
     let mut state = nodal.interpolate_start(problem)?;
+    let at_start = extremes(state[nodal.range(Component::Temperature)].iter().copied());
     check_overlaps(problem, nodal.grid.mesh())?;
     let boundary = Boundary::new(problem, &nodal)?;
     let mut operator = Operator::new(problem, nodal.clone(), problem.coefficients);
@@ -90,7 +96,7 @@ fn validate_in<const D: usize>(
         boundary.add_loads(&nodal, time, &mut vec![0.0; state.len()])?;
         operator.set_time(time);
         if scheme.time.is_none() {
-            boundary.warm_up(problem, &nodal, &mut state);
+            set_typical_temperature(problem, &operator, &boundary, &mut state)?;
         }
         operator.exchange.check(&nodal, &state)?;
         if let Some(medium) = &operator.medium {
@@ -128,8 +134,13 @@ fn validate_in<const D: usize>(
         .filter(|wall| problem.wall_kind(&wall.name) != WallKind::Periodic);
     let facets: HashSet<_> = closed.flat_map(|wall| &wall.facets).collect();
     let area: f64 = facets.into_iter().map(|&facet| grid.mesh().facet_measure(facet)).sum();
+    let [low, high] = wall_temperatures(problem, &grid, &times);
+    let [coldest, warmest] =
+        if scheme.time.is_some() && low <= high { at_start } else { [low, high] };
     Ok(Survey {
-        temperature_difference: temperature_difference(problem, &grid, &times),
+        wall_difference: (high - low).max(0.0),
+        temperature_difference: (high.max(warmest) - low.min(coldest)).max(0.0),
+        is_heated: is_heated(problem),
         channel_width: 2.0 * grid.mesh().volume() / area,
     })
 }
@@ -180,7 +191,17 @@ fn inner_point<const D: usize>() -> [f64; 4] {
     [0.31, 0.27, 0.42 / (D - 1) as f64, 0.21 * (D - 2) as f64]
 }
 
-fn temperature_difference<const D: usize>(problem: &Problem, grid: &Grid<D>, times: &[f64]) -> f64 {
+fn is_heated(problem: &Problem) -> bool {
+    let fluxes = problem.walls.keys().filter_map(|wall| match problem.wall_heat(wall)? {
+        Heat::Flux(flux) => Some(flux),
+        _ => None,
+    });
+    let source = problem.source.iter().map(|source| source.heat.clone());
+    fluxes.chain(source).any(|heat| heat.as_constant() != Some(0.0))
+}
+
+/// The lowest and the highest.
+fn wall_temperatures<const D: usize>(problem: &Problem, grid: &Grid<D>, times: &[f64]) -> [f64; 2] {
     let mut lowest = f64::INFINITY;
     let mut highest = f64::NEG_INFINITY;
     for wall in grid.mesh().walls().iter().filter(|_| problem.exact.is_none()) {
@@ -197,7 +218,7 @@ fn temperature_difference<const D: usize>(problem: &Problem, grid: &Grid<D>, tim
             highest = highest.max(value);
         }
     }
-    (highest - lowest).max(0.0)
+    [lowest, highest]
 }
 
 /// An exact flow must have the same values and stresses on both sides of a seam.

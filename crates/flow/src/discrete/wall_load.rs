@@ -2,14 +2,15 @@
 
 use std::sync::OnceLock;
 
-use natconv_fem::FittedRule;
+use natconv_fem::{FittedRule, Subsimplex};
 use natconv_mesh::{Facet, Mesh, Wall};
 
 use super::formulas::Formulas;
+use super::rough::{Data, Sampling, Span, StepRule, Weighting};
 use super::spaces::Spaces;
 use super::zones::Zones;
 use crate::model::manufactured::flux;
-use crate::model::{Component, Equations, Heat, InputFault, Problem, WallKind};
+use crate::model::{Component, Equations, Heat, InputFault, Problem, Stepping, WallKind};
 
 /// A flow with a kink between two zones is taken this share of h inside each.
 const INSIDE: f64 = 1e-10;
@@ -19,6 +20,9 @@ pub(crate) struct WallLoad {
     component: Component,
     /// The load itself, or a vector whose normal part it is.
     flux: Formulas,
+    data: Data,
+    /// The steps, if their ends would miss a jump or a peak of the flux.
+    integrated_over: Option<Stepping>,
     scale: f64,
     facets: Vec<Facet>,
     is_interface: bool,
@@ -41,6 +45,8 @@ impl WallLoad {
             (Component::Temperature, Some(Heat::ExactFlux)) => derived(),
             (Component::Temperature, Some(Heat::Flux(flux))) if !flux.has_inputs() => vec![Self {
                 component,
+                data: Data::new(std::slice::from_ref(&flux)),
+                integrated_over: None,
                 flux: Formulas::new(&["boundary", &wall.name, "heat_flux"], &[flux]),
                 scale: problem.coefficients.diffusivity,
                 facets: wall.facets.clone(),
@@ -69,6 +75,8 @@ impl WallLoad {
             Some(Self {
                 component,
                 flux: Formulas::derived(&["exact"], &flux),
+                data: Data::new(&flux),
+                integrated_over: None,
                 scale: 1.0,
                 facets,
                 is_interface,
@@ -78,13 +86,22 @@ impl WallLoad {
         problem.material.zones().filter_map(in_zone).collect()
     }
 
+    /// Makes it integrate over each step a flux that is too rough for the steps' ends.
+    pub fn fit<const D: usize>(&mut self, spaces: &Spaces<D>, stepping: Option<Stepping>) {
+        let facets: Vec<_> = self.facets.iter().copied().map(Subsimplex::of_facet::<D>).collect();
+        let sampling =
+            Sampling::integrated(spaces.space(self.component), &facets, Span::of(stepping));
+        self.integrated_over = stepping
+            .filter(|_| self.flux.vary_in_time && self.data.survey(&sampling).is_missed_in_time());
+    }
+
     /// A rule, with the flux before it is scaled.
     fn fitted<const D: usize>(
         &self,
         mesh: &Mesh<D>,
         time: f64,
     ) -> Result<FittedRule<D>, InputFault> {
-        FittedRule::new(mesh, &self.facets, self.flux.may_hide_features(), |rule| {
+        FittedRule::new(mesh, self.data.parts_of_facets(mesh, &self.facets, time), |rule| {
             let depth =
                 if self.is_interface && self.flux.are_piecewise { INSIDE * mesh.h() } else { 0.0 };
             let inside = |(point, normal): (&[f64; D], [f64; D])| {
@@ -116,17 +133,21 @@ impl WallLoad {
         load: &mut [f64],
     ) -> Result<(), InputFault> {
         let load = &mut load[spaces.range(self.component)];
-        let add = |scale: f64, load: &mut [f64]| {
+        let add = |time: f64, scale: f64, load: &mut [f64]| {
             let FittedRule { rule, values, .. } = self.fitted(spaces.grid.mesh(), time)?;
             rule.add_load(spaces.space(self.component), scale, &values, load);
             Ok(())
         };
         if self.flux.vary_in_time {
-            return add(self.scale, load);
+            let StepRule(terms) =
+                StepRule::new(&self.data, Weighting::Load, self.integrated_over, time);
+            return terms
+                .into_iter()
+                .try_for_each(|(time, weight)| add(time, weight * self.scale, load));
         }
         if self.lasting.get().is_none() {
             let mut own = vec![0.0; load.len()];
-            add(1.0, &mut own)?;
+            add(time, 1.0, &mut own)?;
             let entries = own.into_iter().enumerate().filter(|entry| entry.1 != 0.0);
             self.lasting.set(entries.collect()).ok();
         }

@@ -7,7 +7,7 @@ use natconv_mesh::{Domain, Mesh, Seam, Wall};
 use crate::model::{Condition, InputFault, Problem, Scheme, WallKind};
 
 /// Whether the equations determine the temperature only up to a constant.
-pub(crate) fn is_heat_floating(problem: &Problem, scheme: &Scheme, domain: &Domain) -> bool {
+pub fn is_heat_floating(problem: &Problem, scheme: &Scheme, domain: &Domain) -> bool {
     let is_held = domain.wall_overlaps().iter().any(|walls| {
         let owner = walls.iter().max_by_key(|wall| problem.states(wall, Condition::Heat));
         owner

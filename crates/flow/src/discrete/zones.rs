@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use natconv_mesh::{Barycentric, Facet, Mesh, Seam};
+use natconv_mesh::{Barycentric, Domain, EdgePoint, Facet, Mesh, Point, Seam};
 
 use super::formulas::Formulas;
 use crate::model::{InputFault, Material, Problem, WallKind};
@@ -22,6 +22,56 @@ pub(crate) struct Pool {
     pub is_open: bool,
 }
 
+/// A point on the edge of a region's `where`.
+#[non_exhaustive]
+pub struct RegionEdge {
+    /// The region's place among the material's.
+    pub region: usize,
+    /// The zones inside and outside the edge.
+    pub zones: [usize; 2],
+    /// Where it is.
+    pub at: EdgePoint,
+}
+
+/// Points on the edges of all regions with a `where`, but for those that a later region covers and
+/// those on a shape. They serve every level of the domain.
+pub fn region_edges(material: &Material, domain: &Domain) -> Vec<RegionEdge> {
+    let mut edges = Vec::new();
+    for (region, own) in material.regions.iter().enumerate() {
+        let Some(place) = &own.place else { continue };
+        let points = domain.edge_points(place);
+        let sides: Vec<_> = points.iter().flat_map(|edge| edge.sides).collect();
+        let zones = zones_at(material, &sides, |name| {
+            points.iter().flat_map(|edge| [domain.is_in_region(edge, name); 2]).collect()
+        });
+        for (at, sides) in points.into_iter().zip(zones.chunks(2)) {
+            let zones = [sides[0], sides[1]].map(usize::from);
+            edges.extend((zones[0] == region + 1).then_some(RegionEdge { region, zones, at }));
+        }
+    }
+    edges
+}
+
+/// The zone of each point. `are_in` tells which of them lie in the mesh's region of some name.
+fn zones_at<const D: usize>(
+    material: &Material,
+    points: &[Point<D>],
+    are_in: impl Fn(&str) -> Vec<bool>,
+) -> Vec<u8> {
+    let mut zones = vec![0; points.len()];
+    for (zone, region) in (1..=u8::MAX).zip(&material.regions) {
+        let members = match &region.place {
+            None => are_in(&region.name),
+            Some(place) => {
+                let formula = Formulas::new(&[], std::slice::from_ref(place));
+                formula.unchecked(points, 0.0, &[])[0].iter().map(|&value| value > 0.0).collect()
+            }
+        };
+        zones.iter_mut().zip(members).filter(|(_, is_in)| *is_in).for_each(|(own, _)| *own = zone);
+    }
+    zones
+}
+
 impl Zones {
     pub fn new<const D: usize>(material: &Material, mesh: &Mesh<D>) -> Self {
         Self::at(material, mesh, &[1.0 / (D + 1) as f64; 4])
@@ -33,22 +83,9 @@ impl Zones {
             return Self::default();
         }
         let points: Vec<_> = (0..mesh.cell_count()).map(|cell| mesh.point(cell, lambda)).collect();
-        let mut zones = vec![0; points.len()];
-        for (index, region) in material.regions.iter().enumerate() {
-            let values = region.place.as_ref().map(|place| {
-                Formulas::new(&[], std::slice::from_ref(place))
-                    .unchecked(&points, 0.0, &[])
-                    .swap_remove(0)
-            });
-            let named = mesh.region(&region.name);
-            let holds = |cell: usize| match &values {
-                Some(values) => values[cell] > 0.0,
-                None => named.as_ref().is_some_and(|holds| holds(cell)),
-            };
-            (0..points.len())
-                .filter(|&cell| holds(cell))
-                .for_each(|cell| zones[cell] = index as u8 + 1);
-        }
+        let zones = zones_at(material, &points, |name| {
+            mesh.region(name).map_or(vec![], |holds| (0..points.len()).map(holds).collect())
+        });
         Self(zones.into())
     }
 
@@ -75,9 +112,18 @@ impl Zones {
     }
 
     /// Whether the edge of a `where` runs through cells, so that the region is a staircase.
-    pub fn are_ragged<const D: usize>(material: &Material, mesh: &Mesh<D>) -> bool {
+    pub fn are_ragged<const D: usize>(
+        material: &Material,
+        domain: &Domain,
+        mesh: &Mesh<D>,
+    ) -> bool {
+        if region_edges(material, domain).iter().any(|edge| domain.is_cut_at(&edge.at)) {
+            return true;
+        }
+        // The corners show a small island that the search has missed. Beside a curve they mislead,
+        // since a corner of a straight cell may lie across it.
         let own = Self::new(material, mesh);
-        (0..=D).any(|corner| {
+        (0..=D).filter(|_| !mesh.follows_curves()).any(|corner| {
             let lambda =
                 std::array::from_fn(|k| if k == corner { 1.0 - D as f64 * INSET } else { INSET });
             Self::at(material, mesh, &lambda).0 != own.0

@@ -1,11 +1,12 @@
 //! The integrals, point values and wall terms that a study's own quantities are made of.
 
 use natconv_expr::{Expr, Input};
-use natconv_fem::{Integration, Reading, Rule, WallRule};
+use natconv_fem::{Integration, Reading, Rule, Subsimplex, WallRule};
 
 use super::moment::Moment;
 use super::reaction::{force, nusselt_number, wetted_facets};
 use super::sides::Sides;
+use crate::discrete::rough::{Data, all_cells};
 use crate::discrete::{Formulas, richest_degree};
 use crate::model::{Component, Extent, Functional, InputFault};
 use crate::solve::{PHYSICAL_TOLERANCE, next_degree};
@@ -141,34 +142,60 @@ fn at<const D: usize>(moment: &Moment<D>, triple: &[Expr; 3], point: [f64; D]) -
     Rough { value: values[0][0], doubt: values[2][0] }
 }
 
-/// Exact for a polynomial on straight cells, and otherwise by ever richer rules.
+/// Cells or facets in which the integrand jumps or peaks are cut, and the others take a Gauss rule.
 fn integral<const D: usize>(moment: &Moment<D>, triple: &[Expr; 3], extent: &Extent) -> Rough {
-    let spaces = moment.discrete.spaces();
+    let mesh = moment.mesh();
     let formulas = Formulas::new(&[], triple);
-    let by_rule = |degree: usize| match extent {
-        Extent::Wall(wall) => {
-            let rule = WallRule::new(moment.mesh(), moment.facets(wall), degree);
+    let data = Data::new(&triple[..1]);
+    let subdivide =
+        |simplices: Vec<Subsimplex>| data.subdivide(mesh, simplices, moment.time.into());
+    let in_region = match extent {
+        Extent::Region(name) => Some(moment.region(name)),
+        _ => None,
+    };
+    let is_counted = |cell: usize| in_region.as_ref().is_none_or(|holds| holds(cell));
+    let (smooth, subdivision) = if let Extent::Wall(wall) = extent {
+        let all = moment.facets(wall).iter().copied().map(Subsimplex::of_facet::<D>);
+        let subdivision = subdivide(all.collect());
+        let facets: Vec<_> = subdivision.smooth.iter().filter_map(Subsimplex::facet).collect();
+        let by_rule = |degree: usize| {
+            let rule = WallRule::new(mesh, &facets, degree);
             let values = formulas.on_wall(&rule, moment.time, |field| moment.field(field));
             values.iter().map(|values| rule.integral(values)).collect()
-        }
-        Extent::Domain => in_cells(moment, &formulas, degree, |_| true),
-        Extent::Region(name) => {
-            let own = moment.discrete.problem.material.zone_of_place(name);
-            let region = moment.mesh().region(name);
-            in_cells(moment, &formulas, degree, |cell| match own {
-                Some(zone) => moment.discrete.boundary.zones.of(cell) == zone,
-                None => region.as_ref().is_some_and(|holds| holds(cell)),
-            })
-        }
+        };
+        (by_gauss_rules(moment, &triple[0], (facets.len(), D - 1), by_rule), Some(subdivision))
+    } else {
+        let counted = || all_cells(mesh).into_iter().filter(|own| is_counted(own.cell)).collect();
+        let subdivision = data.may_be_sharp_in_space().then(|| subdivide(counted()));
+        let is_smooth = subdivision.as_ref().map(|own| own.smooth_cells(mesh));
+        let is_left =
+            |cell: usize| is_smooth.as_ref().map_or_else(|| is_counted(cell), |is| is[cell]);
+        let by_rule = |degree: usize| in_cells(moment, &formulas, degree, is_left);
+        (by_gauss_rules(moment, &triple[0], (mesh.cell_count(), D), by_rule), subdivision)
     };
-    let points = |degree: usize| match extent {
-        Extent::Wall(wall) => moment.facets(wall).len() * Rule::new(D - 1, degree).points.len(),
-        _ => moment.mesh().cell_count() * Rule::new(D, degree).points.len(),
-    };
+    let Some(subdivision) = subdivision.filter(|own| !own.rough.is_empty()) else { return smooth };
+    let rule = subdivision.rule(mesh);
+    let read = |(field, axis)| rule.read(moment.field(field), axis);
+    let readings: Vec<_> = formulas.readings().map(read).collect();
+    let values = formulas.unchecked(&rule.points, moment.time, &readings);
+    let [value, size, noise] = std::array::from_fn(|k| rule.integral(&values[k]));
+    Rough { value: smooth.value + value, doubt: smooth.doubt + noise + subdivision.accuracy * size }
+}
+
+/// Exact for a polynomial `integrand` on straight cells, and otherwise by ever richer rules. `by_rule`
+/// integrates its value, its size and its noise over a `count` of simplices of some `dimension`.
+fn by_gauss_rules<const D: usize>(
+    moment: &Moment<D>,
+    integrand: &Expr,
+    (count, dimension): (usize, usize),
+    by_rule: impl Fn(usize) -> Vec<f64>,
+) -> Rough {
+    let spaces = moment.discrete.spaces();
+    let points = |degree: usize| count * Rule::new(dimension, degree).points.len();
     let of_input = |input: Input| {
         spaces.space(Component::of_input(input)).element().degree(D).saturating_sub(input.order())
     };
-    let exact = triple[0].degree(&of_input).filter(|&degree| degree <= richest_degree(spaces));
+    let exact = integrand.degree(&of_input).filter(|&degree| degree <= richest_degree(spaces));
     let mut degree = exact.unwrap_or(2 * spaces.highest_degree() + 1);
     let mut sums: Vec<f64> = by_rule(degree);
     let mut change = 0.0;

@@ -1,22 +1,29 @@
 //! What a run yields: errors, wall fluxes, integrals and samples.
 
 mod catalogue;
+mod caveat;
+mod corners;
 mod doubts;
 mod errors;
 mod functional;
+mod heat_balance;
+mod maximum_principle;
 mod moment;
 mod order;
 mod quantity;
 mod reaction;
+mod rough_data;
 mod run;
 mod samples;
 mod separated_errors;
 mod sides;
 mod signal;
+mod singularities;
 mod spectral;
 
 pub use catalogue::quantities;
 pub use errors::{Errors, errors_by_rule};
+pub use heat_balance::HeatBalance;
 pub use quantity::{Kind, Measurement, Quantity};
 pub use run::{Outcome, run};
 pub use samples::{Line, Profile};

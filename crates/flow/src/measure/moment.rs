@@ -83,6 +83,17 @@ impl<'a, const D: usize> Moment<'a, D> {
         self.mesh().wall(wall).map_or(&[], |wall| &wall.facets)
     }
 
+    /// A test of whether a cell is in a region, of the study or of the mesh.
+    pub fn region(&self, name: &str) -> impl Fn(usize) -> bool + Sync {
+        let zones = &self.discrete.boundary.zones;
+        let zone = self.discrete.problem.material.zone_of_place(name);
+        let named = self.mesh().region(name);
+        move |cell| match zone {
+            Some(zone) => zones.of(cell) == zone,
+            None => named.as_ref().is_some_and(|holds| holds(cell)),
+        }
+    }
+
     pub fn field(&self, component: Component) -> Field<'a, D> {
         self.discrete.spaces().field(self.state, component)
     }

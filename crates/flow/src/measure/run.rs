@@ -1,15 +1,17 @@
 //! One run from start to end: solve, and measure.
 
+use super::caveat::caveats;
 use super::doubts::{backflow, heat_imbalance};
 use super::errors::{errors_by_rule, settled_errors};
 use super::functional::{Rough, evaluate};
+use super::heat_balance::{HeatBalance, HeatMeter, heat_balance};
 use super::moment::Moment;
 use super::quantity::{Gauge, Measurement, STATISTICS, followed, gauges};
 use super::separated_errors::SeparatedErrors;
 use super::signal::Signal;
 use super::spectral::Findings;
 use crate::discrete::{ExactFlow, Snapshot, Solution, Zones};
-use crate::model::{Equations, Stepping};
+use crate::model::{Caveat, Equations, Stepping};
 use crate::solve::eigen::{Aim, inf_sup, spectrum};
 use crate::solve::{
     Cost, Estimate, Failure, March, PHYSICAL_TOLERANCE, Phase, Progress, Request, Route, Solved,
@@ -30,12 +32,16 @@ pub struct Outcome {
     pub measurements: Vec<Measurement>,
     /// The name of each other, with the reason.
     pub absences: Vec<(String, String)>,
+    /// What the changes between levels would not show.
+    pub caveats: Vec<Caveat>,
     /// The share of the flow across the open walls that enters, at the end.
     pub backflow: Option<f64>,
     /// Times of an unsteady run, each with the quantities that have a history.
     pub history: Vec<(f64, Vec<f64>)>,
     /// The share of the heat that is not accounted for, at the end of a run whose walls are at rest.
     pub heat_imbalance: Option<f64>,
+    /// Where the heat of a march has gone.
+    pub heat_balance: Option<HeatBalance>,
     /// The share by which a richer rule for the laws than the richest would move a field, if by too much.
     pub rule_doubt: Option<f64>,
     /// Whether the edge of a region runs through cells.
@@ -145,6 +151,11 @@ fn conclude<const D: usize>(
         true => stopwatch.during(Phase::Measure, || (heat_imbalance(&moment), backflow(&moment))),
         false => (None, None),
     };
+    let caveats = match is_solved {
+        true => stopwatch.during(Phase::Measure, || caveats(request, &moment))?,
+        false => vec![],
+    };
+    let heat_balance = tally.heat.map_or(Ok(None), |sums| heat_balance(&moment, &sums))?;
     let solution = discrete.solution(state).with_modes(findings.modes);
     Ok(Outcome {
         measurements: [measurements, findings.measurements].concat(),
@@ -152,11 +163,17 @@ fn conclude<const D: usize>(
         growth_rate: findings.growth_rate.filter(|_| is_solved),
         spectrum: findings.spectrum,
         domain: request.domain.clone(),
+        caveats,
         backflow,
         history: tally.history,
         heat_imbalance,
+        heat_balance,
         rule_doubt: (rule_doubt > 0.0).then_some(rule_doubt),
-        is_ragged: Zones::are_ragged(&request.problem.material, discrete.spaces().grid.mesh()),
+        is_ragged: Zones::are_ragged(
+            &request.problem.material,
+            request.domain,
+            discrete.spaces().grid.mesh(),
+        ),
         frames: tally.frames,
         route,
         solution,
@@ -185,9 +202,11 @@ fn add_statistics<const D: usize>(
             .period
             .map(|steps| steps * stepping.step())
             .map(|period| (period, period * noise / own.range));
-        for ((ending, _), result) in
-            STATISTICS.into_iter().zip([Ok((own.mean, noise)), Ok((own.range, noise)), period])
-        {
+        for ((ending, _), result) in STATISTICS.into_iter().zip([
+            Ok((own.mean, noise)),
+            Ok((own.range, noise + own.range_error)),
+            period,
+        ]) {
             let quantity = format!("{}_{ending}", gauge.quantity(request).name);
             match result {
                 _ if !own.mean.is_finite() => {
@@ -225,6 +244,7 @@ fn march<'a, const D: usize>(
         .exact
         .as_ref()
         .map(|flow| ExactFlow::new(flow, discrete.spaces()).in_pools(&discrete.boundary.pools));
+    let heat_meter = HeatMeter::new(discrete);
     let count = stepping.steps;
     let flow = request.problem.exact.as_ref().filter(|_| discrete.boundary.pools.is_none());
     let mut separated = flow.and_then(|flow| SeparatedErrors::new(flow, discrete.spaces(), count));
@@ -264,9 +284,15 @@ fn march<'a, const D: usize>(
             .asked
             .average_from
             .is_some_and(|from| stepping.time(count.min(step + 2)) > from);
+        let supplied = march.supplied_heat();
+        let (discrete, state, tally) = march.latest();
+        let moment = Moment::new(discrete, state, stepping.time(step));
+        if let Some(meter) = &heat_meter {
+            let sums = tally.heat.get_or_insert_default();
+            stopwatch
+                .during(Phase::Measure, || meter.add_step(&moment, (stepping, supplied), sums))?;
+        }
         if !followed.is_empty() && (is_kept || is_averaged) {
-            let (discrete, state, tally) = march.latest();
-            let moment = Moment::new(discrete, state, stepping.time(step));
             let values: Vec<f64> = stopwatch.during(Phase::Measure, || {
                 let functionals = evaluate(&moment, &request.asked.functionals, false)?;
                 followed

@@ -13,6 +13,8 @@ const MOST_CROSSINGS: usize = 16;
 const POINTS_PER_STEP: f64 = 16.0;
 /// These halve a step down to round-off.
 const BISECTIONS: usize = 50;
+/// A smooth signal's second difference falls by no more than this factor in the next two steps from a peak.
+const SMOOTH_BEND: f64 = 4.0;
 
 /// What is said of a signal.
 #[derive(Clone, Debug)]
@@ -20,11 +22,13 @@ pub(super) struct Statistics {
     pub mean: f64,
     /// From peak to valley.
     pub range: f64,
+    /// How much more that may be, because a kink or a jump at an extreme lies between two steps.
+    pub range_error: f64,
     /// In steps, or why it has none.
     pub period: Result<f64, &'static str>,
 }
 
-/// Values one step apart, joined by cubics. Places are counted in steps from the first.
+/// Values one step apart, joined by cubics that do not overshoot. Places are counted in steps from the first.
 pub(super) struct Signal<'a>(pub &'a [f64]);
 
 impl Signal<'_> {
@@ -45,6 +49,7 @@ impl Signal<'_> {
         Statistics {
             mean: self.mean([start, self.end()], |place| self.at(place)),
             range: high - low,
+            range_error: self.hidden_peak(start, 1.0) + self.hidden_peak(start, -1.0),
             period,
         }
     }
@@ -53,8 +58,47 @@ impl Signal<'_> {
         (self.0.len() - 1) as f64
     }
 
-    /// By Lagrange's formula on the four nearest values.
+    /// The second difference some steps from another, if there are values on both sides.
+    fn second_difference(&self, step: usize, offset: isize) -> Option<f64> {
+        let [before, own, after] =
+            self.0.get(step.checked_add_signed(offset - 1)?..)?.first_chunk()?;
+        Some(before - 2.0 * own + after)
+    }
+
+    /// The cubic, limited to the values at the ends of its step. It may pass them only as a smooth
+    /// extreme does, around which the second differences have one sign and about one size.
     fn at(&self, place: f64) -> f64 {
+        let step = (place as usize).min(self.0.len().saturating_sub(2));
+        let ends = [step, (step + 1).min(self.0.len() - 1)].map(|k| self.0[k]);
+        let bends = [(-1, SMOOTH_BEND), (0, 1.0), (1, 1.0), (2, SMOOTH_BEND)]
+            .map(|(offset, factor)| Some(factor * self.second_difference(step, offset)?));
+        // A parabola rises above its chord by an eighth of its second difference, and twice that is allowed.
+        let room = |side: f64| {
+            let least = bends.iter().flatten().map(|bend| -side * bend).reduce(f64::min);
+            least.unwrap_or(0.0).max(0.0) / 4.0
+        };
+        let cubic = self.cubic(place);
+        let [low, high] = [ends[0].min(ends[1]) - room(-1.0), ends[0].max(ends[1]) + room(1.0)];
+        if cubic.is_finite() { cubic.max(low).min(high) } else { cubic }
+    }
+
+    /// How far `side` times the signal may pass its largest value after `start` between two steps, if
+    /// it has a kink or a jump there. The gentler of its two flanks rises that far in one step.
+    fn hidden_peak(&self, start: f64, side: f64) -> f64 {
+        let steps = (start.ceil() as usize..self.0.len()).rev();
+        let peak = steps.max_by(|&a, &b| (side * self.0[a]).total_cmp(&(side * self.0[b])));
+        let hidden = |peak: usize| {
+            let bend = |offset: isize| self.second_difference(peak, offset).map_or(0.0, f64::abs);
+            let is_rough = bend(0) > SMOOTH_BEND * bend(-2).max(bend(2));
+            let rise = |from: usize| Some((self.0.get(from + 1)? - self.0[from]).abs());
+            let gentler = rise(peak.checked_sub(2)?)?.min(rise(peak + 1)?);
+            is_rough.then_some(gentler)
+        };
+        peak.and_then(hidden).unwrap_or(0.0)
+    }
+
+    /// By Lagrange's formula on the four nearest values.
+    fn cubic(&self, place: f64) -> f64 {
         let count = self.0.len().min(4);
         let first = ((place - 1.0) as usize).min(self.0.len() - count);
         let nodes = first..first + count;
@@ -154,6 +198,38 @@ mod tests {
             let wave = of(steps, |t| 3.0 + 0.5 * (TAU * t / 31.7 + 1.0).sin());
             assert!((wave.period.unwrap() / 31.7 - 1.0).abs() < 1e-5, "{wave:?}");
             assert!((wave.mean - 3.0).abs() < 1e-5 && (wave.range - 1.0).abs() < 1e-4, "{wave:?}");
+        }
+    }
+
+    #[test]
+    fn jumps_and_kinks_are_not_overshot() {
+        for (period, duty) in [(32.0, 0.5), (31.7, 0.3), (16.0, 0.125), (20.0, 0.05)] {
+            let square = of(200, |t| f64::from(((t + 0.4) / period).fract() < duty));
+            assert_eq!((square.range, square.range_error), (1.0, 0.0), "{square:?}");
+            assert!((square.mean - duty).abs() < 0.01, "{square:?}");
+        }
+        let clipped = of(200, |t| (3.0 * (TAU * t / 40.0 + 0.1).sin()).clamp(0.0, 1.0));
+        assert_eq!((clipped.range, clipped.range_error), (1.0, 0.0), "{clipped:?}");
+    }
+
+    #[test]
+    fn a_sharp_peak_between_two_steps_lies_within_the_error_of_the_range() {
+        let shapes: [fn(f64) -> f64; 3] =
+            [|s| s, |s| (2.0 * s - 1.0).abs(), |s| (TAU * s / 2.0).sin()];
+        for (shape, shift) in shapes.into_iter().flat_map(|f| [0.1, 0.5, 0.8].map(|s| (f, s))) {
+            let own = of(200, |t| shape(((t + shift) / 40.0).fract()));
+            assert!(own.range < 1.0 + 1e-4 && 1.0 <= own.range + own.range_error, "{own:?}");
+            assert!(own.range_error < 0.1, "{own:?}");
+        }
+    }
+
+    #[test]
+    fn a_smooth_wave_of_a_few_steps_keeps_its_cubics() {
+        for period in [10.3, 14.1, 31.7] {
+            let values: Vec<f64> = (0..100).map(|k| (TAU * f64::from(k) / period).sin()).collect();
+            let wave = Signal(&values);
+            assert!(Signal::places([0.0, 99.0]).all(|place| wave.at(place) == wave.cubic(place)));
+            assert_eq!(wave.statistics(0.4, 1e-9).range_error, 0.0);
         }
     }
 

@@ -51,6 +51,8 @@ pub struct Coefficients {
     pub(crate) convection: f64,
     /// ½ in the skew form, or else zero.
     pub(crate) skew: f64,
+    /// Whether the heat equation has the conservative form's term.
+    pub(crate) is_conservative: bool,
     /// The factor of ∇uᵀ in the stress: one if a viscosity is given, or else zero.
     pub(crate) transposed: f64,
     /// γ.
@@ -72,6 +74,7 @@ impl Coefficients {
 
             convection: 0.0,
             skew: 0.0,
+            is_conservative: false,
             transposed: 0.0,
             penalty: 0.0,
             pressure_diffusion: 0.0,
@@ -92,6 +95,7 @@ impl Coefficients {
     pub(crate) fn under(self, scheme: &Scheme) -> Self {
         Self {
             skew: if scheme.convection == Convection::Skew { 0.5 } else { 0.0 },
+            is_conservative: scheme.convection == Convection::Conservative,
             penalty: scheme.penalty,
             pressure_diffusion: scheme.pressure_diffusion,
             new_share: scheme.time.map_or(0.0, |time| time.new_share(time.steps)),

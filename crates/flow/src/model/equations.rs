@@ -1,4 +1,4 @@
-//! The equations, which stand nowhere else. For all test functions (v, q, ψ):
+//! The equations. For all test functions (v, q, ψ):
 //!
 //! ```text
 //! χ(∂u/∂t, v) + χc(u; u, v) + ν(τ, ∇v) − (p, div v) + (D u, v) + β(b g, v) = (F, v)
@@ -8,6 +8,7 @@
 //!
 //! with c(w; f, g) = (w·∇f, g), plus ½(div w, f g) in the skew form, and τ = μ(∇u + ∇uᵀ). Without laws,
 //! χ = k = 1, D = 0, b = H = θ and τ = ∇u, which gives the paper's (1)–(4), where g is −1 along y.
+//! The conservative form adds [`conservative_term`] to the heat equation's left side.
 //! The Stokes projection is the first two without ∂/∂t, c and θ.
 //! On slip and open walls the momentum equation has no wall term, but for an exact flow's stress.
 //!
@@ -70,6 +71,31 @@ pub(crate) fn residual<T: Number, const D: usize>(
         Sample::new(heating, k.diffusivity, &theta.slopes_times(laws.law(Law::Conductivity)));
 
     Fields { velocity: momentum, pressure: mass, temperature: heat }
+}
+
+/// The factors of ψ and of Πψ in the term that makes the transport of heat conservative:
+///
+/// ```text
+/// s(u, p; θ, ψ) = ½(d, (θ − Πθ)ψ + θ Πψ) − γ(p θ, ψ) − ½δ(∇p·∇Πθ, ψ),   d = div u + γp
+/// ```
+///
+/// Π interpolates in the pressure's space, against which the mass equation tests d. So c + s conserves
+/// heat (ψ = 1), and without γ and δ it also keeps a uniform temperature (θ = 1) and is skew (ψ = θ).
+///
+/// The temperature of `fields`, and its `interpolant` Πθ, are measured from the mean temperature.
+#[inline(always)]
+pub(crate) fn conservative_term<T: Number, const D: usize>(
+    k: &Coefficients,
+    fields: &Samples<T, D>,
+    interpolant: &Sample<D, T>,
+) -> [T; 2] {
+    let Fields { velocity: u, pressure: p, temperature: theta } = fields;
+    let half_d = (divergence(u) + p.value * k.penalty) * 0.5;
+    let mut sum = half_d * (theta.value - interpolant.value) - p.value * theta.value * k.penalty;
+    unrolled!(for i in ..D {
+        sum = sum - p.gradient[i] * interpolant.gradient[i] * (0.5 * k.pressure_diffusion);
+    });
+    [sum * k.convection, half_d * theta.value * k.convection]
 }
 
 #[inline(always)]

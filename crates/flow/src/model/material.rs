@@ -172,6 +172,13 @@ impl Material {
         laws[law].clone().unwrap_or_else(|| law.usual())
     }
 
+    /// Whether two zones are filled alike.
+    pub fn have_same_laws(&self, [first, second]: [usize; 2]) -> bool {
+        let is_same =
+            |law| self.law(first, law).fingerprint() == self.law(second, law).fingerprint();
+        Law::ALL.into_iter().all(is_same)
+    }
+
     /// ∂H/∂θ in a zone.
     pub fn heat_capacity(&self, zone: usize) -> Expr {
         self.law(zone, Law::Enthalpy).derivative_by(Component::Temperature.input())

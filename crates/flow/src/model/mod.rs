@@ -1,6 +1,7 @@
 //! What is solved, with no mesh in it: fields, equations, walls and manufactured data.
 
 mod asked;
+mod caveat;
 mod coefficients;
 pub(crate) mod equations;
 mod family;
@@ -14,6 +15,8 @@ pub(crate) mod structure;
 mod walls;
 
 pub use asked::{Asked, Extent, Functional, Stability};
+pub(crate) use caveat::rounded;
+pub use caveat::{Caveat, Effect, place_in_words};
 pub use coefficients::{Coefficients, Equations, Parameter};
 pub use family::{Family, Member};
 pub use fault::InputFault;

@@ -50,6 +50,13 @@ pub struct Source {
     pub heat: Expr,
 }
 
+impl Source {
+    /// The components of the force, and then the heat.
+    pub(crate) fn formulas(&self) -> Vec<Expr> {
+        self.force.iter().chain([&self.heat]).cloned().collect()
+    }
+}
+
 /// The equations, their coefficients and their data.
 #[derive(Clone, Debug)]
 pub struct Problem {

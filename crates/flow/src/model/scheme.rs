@@ -63,6 +63,8 @@ pub enum Convection {
     Convective,
     /// (u·∇v, w) + ½(div u, v·w).
     Skew,
+    /// The convective form, with a term in the heat equation that makes it conserve heat exactly.
+    Conservative,
 }
 
 /// A backward differentiation formula.

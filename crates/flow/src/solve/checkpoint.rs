@@ -16,7 +16,7 @@ pub struct Checkpoint {
     pub(crate) series: Predictor,
     /// Of the quadrature rule for the loads.
     pub(crate) load_degree: usize,
-    /// Of that for the laws, with what the richest has left in doubt.
+    /// The degree of the quadrature rule for the laws, and the error that such rules have left so far.
     pub(crate) law_rule: (usize, f64),
     /// Whether any step was reached in pseudo-time.
     pub(crate) has_followed: bool,
@@ -40,6 +40,17 @@ pub(crate) struct Tally {
     pub signals: Vec<Vec<f64>>,
     /// The fields at the earlier times that are pictured.
     pub frames: Vec<Snapshot>,
+    /// `None` where no account is kept of the heat.
+    pub heat: Option<HeatSums>,
+}
+
+/// The heat that has entered, left, been generated and been carried in.
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct HeatSums {
+    /// Since the start.
+    pub totals: [f64; 4],
+    /// What the latest step has added: at each node of the temperature, by the source, and by the flow.
+    pub increments: Vec<f64>,
 }
 
 impl Checkpoint {

@@ -21,13 +21,20 @@ const LENGTHENING: f64 = 1.3;
 const OVERSHOOT: f64 = 1.2;
 /// A step whose state is not found nearby is halved down to this length. After any other failure, it is
 /// halved twice.
-const SHORTEST_STEP: f64 = 0.01;
+const SHORTEST_STEP: f64 = 5e-4;
 const MOST_FAILURES: usize = 2;
 /// The share of the value that the search may leave.
 const TOLERANCE: f64 = 1e-7;
 const MOST_REFINEMENTS: usize = 50;
 /// A growth rate above this share of those at the bracket's ends has jumped over zero.
 const JUMP: f64 = 1e-3;
+
+/// A turning point is sought if it seems this near, in the logarithm of the value.
+const FOLD_REACH: f64 = 0.02;
+/// Each step towards it leaves this fraction of the growth rate, and so its square of the distance.
+const FOLD_APPROACH: f64 = 0.4;
+/// The state differs from the turning point's by the root of the distance, so that must be this small.
+const FOLD_TOLERANCE: f64 = 1e-11;
 
 /// Where the growth rate is zero.
 pub(crate) struct Crossing {
@@ -45,6 +52,14 @@ struct Trial {
     value: f64,
     growth: f64,
     state: Vec<f64>,
+}
+
+/// How a walk has come upon the zero.
+enum Enclosure {
+    /// Between two trials, of which the second is the latest.
+    Bracket([Trial; 2]),
+    /// At a turning point, where the branch ends.
+    Fold(Box<Crossing>),
 }
 
 struct Search<'a, const D: usize> {
@@ -76,8 +91,10 @@ pub(crate) fn find<const D: usize>(
         tried: [start; 2],
         count: 0,
     };
-    let bracket = search.bracket()?;
-    search.refine(bracket)
+    match search.bracket()? {
+        Enclosure::Bracket(ends) => search.refine(ends),
+        Enclosure::Fold(crossing) => Ok(*crossing),
+    }
 }
 
 fn secant_root([a, b]: [(f64, f64); 2]) -> f64 {
@@ -87,6 +104,20 @@ fn secant_root([a, b]: [(f64, f64); 2]) -> f64 {
 impl<const D: usize> Search<'_, D> {
     /// The state starts from the line through the `earlier` ones, of which the last is the nearest.
     fn trial(&mut self, value: f64, earlier: &[&Trial]) -> Result<Trial, Failure> {
+        let fraction = match earlier {
+            [far, near] => (value - near.value) / (near.value - far.value),
+            _ => 0.0,
+        };
+        self.trial_beyond(value, earlier, fraction)
+    }
+
+    /// The same, from a given `fraction` of their difference beyond the nearest.
+    fn trial_beyond(
+        &mut self,
+        value: f64,
+        earlier: &[&Trial],
+        fraction: f64,
+    ) -> Result<Trial, Failure> {
         self.count += 1;
         let number = self.count;
         (self.request.progress)(Progress {
@@ -102,11 +133,14 @@ impl<const D: usize> Search<'_, D> {
         let mut solved = match earlier {
             [] => settled::state::<D>(request, self.stopwatch)?,
             [far, near] if far.state.len() == near.state.len() => {
-                let share = (value - near.value) / (near.value - far.value);
                 let mut guess = near.state.clone();
-                combine(&mut guess, 1.0 + share, &[-share], &[&far.state]);
-                let origin = (share > 0.0).then_some(&near.state[..]);
-                settled::state_near(request, guess, origin, self.stopwatch)?
+                combine(&mut guess, 1.0 + fraction, &[-fraction], &[&far.state]);
+                let origin = (fraction > 0.0).then_some(&near.state[..]);
+                // Just beyond a turning point, Newton's steps stay small and never converge.
+                match settled::state_near(request, guess, origin, self.stopwatch) {
+                    Err(Failure::Stalled) if origin.is_some() => Err(Failure::BranchEnds),
+                    result => result,
+                }?
             }
             [.., near] => settled::state_near(request, near.state.clone(), None, self.stopwatch)?,
         };
@@ -139,16 +173,25 @@ impl<const D: usize> Search<'_, D> {
         if self.start == 0.0 { value.asinh() } else { (value / self.start).ln() }
     }
 
-    fn bracket(&mut self) -> Result<[Trial; 2], Failure> {
+    /// A trial next to the `first`, on either side, and as far from it as the branch allows.
+    fn neighbour(&mut self, first: &Trial) -> Result<Trial, Failure> {
+        let mut step = FIRST_STEP;
+        loop {
+            match self.trial(self.value_at(step), &[first]) {
+                Err(outgrown @ Failure::Outgrown(_)) => return Err(outgrown),
+                Err(_) if step > 0.0 => step = -step,
+                Err(Failure::BranchEnds) if -step > SHORTEST_STEP => step /= -4.0,
+                result => return result,
+            }
+        }
+    }
+
+    fn bracket(&mut self) -> Result<Enclosure, Failure> {
         let first = self.trial(self.start, &[])?;
+        let second = self.neighbour(&first)?;
         let mut obstacle = String::new();
-        let second = match self.trial(self.value_at(FIRST_STEP), &[&first]) {
-            Err(outgrown @ Failure::Outgrown(_)) => return Err(outgrown),
-            Err(_) => self.trial(self.value_at(-FIRST_STEP), &[&first])?,
-            Ok(second) => second,
-        };
         if first.growth * second.growth <= 0.0 {
-            return Ok([first, second]);
+            return Ok(Enclosure::Bracket([first, second]));
         } else if first.growth == second.growth {
             return Err(Failure::NoCrossing(format!(
                 "the growth rate does not depend on {}",
@@ -166,7 +209,7 @@ impl<const D: usize> Search<'_, D> {
                 (side * self.distance_of(a.value)).total_cmp(&(side * self.distance_of(b.value)))
             });
             match self.walk(ends, side) {
-                Ok(Some(bracket)) => return Ok(bracket),
+                Ok(Some(enclosure)) => return Ok(enclosure),
                 Ok(None) => {}
                 Err((_, outgrown @ Failure::Outgrown(_))) => return Err(outgrown),
                 Err((value, failure)) => obstacle += &format!("; at {}, {failure}", value as f32),
@@ -188,7 +231,7 @@ impl<const D: usize> Search<'_, D> {
         &mut self,
         [mut behind, mut ahead]: [Trial; 2],
         side: f64,
-    ) -> Result<Option<[Trial; 2]>, (f64, Failure)> {
+    ) -> Result<Option<Enclosure>, (f64, Failure)> {
         let mut failures = 0;
         let mut longest = LONGEST_STEP;
         loop {
@@ -204,14 +247,20 @@ impl<const D: usize> Search<'_, D> {
             let step = step.min(longest).min(room);
             let value = self.value_at(here + side * step);
             match self.trial(value, &[&behind, &ahead]) {
-                Ok(next) if next.growth * ahead.growth <= 0.0 => return Ok(Some([ahead, next])),
+                Ok(next) if next.growth * ahead.growth <= 0.0 => {
+                    return Ok(Some(Enclosure::Bracket([ahead, next])));
+                }
                 Ok(next) => {
                     behind = std::mem::replace(&mut ahead, next);
                     longest = LONGEST_STEP.min(LENGTHENING * longest);
                 }
                 Err(failure) => {
                     failures += usize::from(failure != Failure::BranchEnds);
-                    if step <= SHORTEST_STEP
+                    let is_shortest = step <= SHORTEST_STEP;
+                    if is_shortest && failure == Failure::BranchEnds {
+                        let fold = self.fold([behind, ahead]).map_err(|error| (value, error))?;
+                        return Ok(Some(Enclosure::Fold(fold.into())));
+                    } else if is_shortest
                         || failures > MOST_FAILURES
                         || matches!(failure, Failure::Outgrown(_))
                     {
@@ -221,6 +270,41 @@ impl<const D: usize> Search<'_, D> {
                 }
             }
         }
+    }
+
+    /// Approaches the turning point that ends a branch, if the rightmost eigenvalue is the one that vanishes
+    /// there. The square of that is then linear in the value, and the state is linear in the eigenvalue.
+    fn fold(&mut self, [mut behind, mut ahead]: [Trial; 2]) -> Result<Crossing, Failure> {
+        for _ in 0..MOST_REFINEMENTS {
+            let root =
+                secant_root([&behind, &ahead].map(|trial| (trial.value, trial.growth.powi(2))));
+            let gap = (self.distance_of(root) - self.distance_of(ahead.value)).abs();
+            if !(gap <= FOLD_REACH && ahead.growth.abs() < behind.growth.abs()) {
+                break;
+            }
+            let noise = self.latest.as_ref().map(|(_, found)| found.noise);
+            let is_zero = gap <= FOLD_TOLERANCE || Some(ahead.growth.abs()) <= noise;
+            let value = root + FOLD_APPROACH.powi(2) * (ahead.value - root);
+            let fraction = (FOLD_APPROACH - 1.0) * ahead.growth / (ahead.growth - behind.growth);
+            let latest = self.latest.take();
+            let next = match is_zero && latest.is_some() {
+                true => Err(Failure::BranchEnds),
+                false => self.trial_beyond(value, &[&behind, &ahead], fraction),
+            };
+            // The Jacobian is singular at the turning point, so round-off may end the approach early.
+            let next = match (next, latest) {
+                (Err(Failure::BranchEnds), Some((member, spectrum)))
+                    if is_zero || gap <= TOLERANCE =>
+                {
+                    let Trial { value, state, .. } = ahead;
+                    let noise = (root - value).abs() + TOLERANCE * value.abs();
+                    return Ok(Crossing { value, noise, member, state, spectrum });
+                }
+                (next, _) => next?,
+            };
+            behind = std::mem::replace(&mut ahead, next);
+        }
+        Err(Failure::BranchEnds)
     }
 
     /// The second of `ends` is the latest trial. The growth rate has a kink where another mode takes the

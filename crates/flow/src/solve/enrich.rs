@@ -1,6 +1,8 @@
 //! Finding the quadrature rule that a material's laws need: the cheapest that a richer one would not
 //! move the solution from.
 
+use natconv_fem::Rule;
+
 use super::cost::Phase;
 use super::nonlinear::Nonlinear;
 use super::tolerance::Tolerance;
@@ -11,11 +13,29 @@ use crate::model::PerField;
 const RULE_TOLERANCE: f64 = 1e-4;
 /// One solve may take this part of it at most, since values at walls and points move more than norms.
 const LARGEST_PART: f64 = 0.25;
+/// A march takes no rule with more than this many times the points of the rule of degree 8. The error of
+/// a front inside a cell falls so slowly with the degree that a finer mesh is the better buy.
+const MOST_POINTS: usize = 5;
+/// It does take one if it stays below this many points in all cells and steps, which cost next to nothing.
+const FEW_POINTS: usize = 500_000;
 
 /// The degree of the next richer rule.
 pub(crate) fn next_degree(degree: usize) -> usize {
     // Beyond the least that curved cells take.
     (degree + 2).max(3 * degree / 2).max(6)
+}
+
+/// Whether the rule of some degree is worth its cost. The error that a march is left with otherwise
+/// shrinks with the mesh, and shows between levels as that of a fixed rule does.
+fn is_affordable<const D: usize>(discrete: &Discretisation<D>, degree: usize) -> bool {
+    let points = |degree: usize| Rule::new(D, degree).points.len();
+    let cells = discrete.spaces().grid.mesh().cell_count();
+    // An error that is measured has no uncertainty to take up the rest.
+    let march = discrete.scheme.time.filter(|_| discrete.problem.exact.is_none());
+    march.is_none_or(|march| {
+        points(degree) <= MOST_POINTS * points(8)
+            || points(degree) * cells * march.steps <= FEW_POINTS
+    })
 }
 
 impl<const D: usize> Nonlinear<'_, D> {
@@ -28,20 +48,22 @@ impl<const D: usize> Nonlinear<'_, D> {
         reload: impl Fn(&mut Discretisation<D>),
     ) -> bool {
         let discrete = &mut self.discrete;
+        let degree = discrete.operator.degree;
+        // In 3D the rule of degree 7 has four times the points of that of degree 6.
+        let richer = if D == 3 && degree < 6 { 6 } else { next_degree(degree) };
         if discrete.operator.structure.is_polynomial
             || discrete.problem.material.quadrature.is_some()
+            || !is_affordable(discrete, richer)
         {
             return false;
         }
-        let degree = discrete.operator.degree;
         let load = discrete.load.clone();
         let mut change = vec![0.0; state.len()];
         let mut step = change.clone();
         self.stopwatch.during(Phase::Assembly, || {
             // What the iterations have left is no fault of the rule.
             discrete.residual(state, &mut step);
-            // In 3D the rule of degree 7 has four times the points of that of degree 6.
-            discrete.operator.degree = if D == 3 && degree < 6 { 6 } else { next_degree(degree) };
+            discrete.operator.degree = richer;
             reload(discrete);
             discrete.residual(state, &mut change);
             change.iter_mut().zip(&step).for_each(|(change, left)| *change -= left);
@@ -57,7 +79,7 @@ impl<const D: usize> Nonlinear<'_, D> {
         };
         let size = allowed.size(discrete, state, &step);
         let is_enough = size.in_tolerances <= 1.0;
-        if !is_enough && discrete.operator.degree <= richest_degree(discrete.spaces()) {
+        if !is_enough && richer <= richest_degree(discrete.spaces()) {
             return true;
         }
         if !is_enough {

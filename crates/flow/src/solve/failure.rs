@@ -4,6 +4,9 @@ use natconv_solvers::NewtonError;
 
 use crate::model::InputFault;
 
+/// A hard step takes up to about 1500 Newton iterations, by pseudo-time and then by continuation.
+pub(super) const MOST_ITERATIONS_PER_STEP: usize = 2000;
+
 /// Why a run has no result.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -19,6 +22,12 @@ pub enum Failure {
     /// Newton's method failed, and so did every other route to a solution.
     #[error("Newton's method did not converge{}: try a finer mesh or {}", .0.map_or(String::new(), |t| format!(" at t = {t:.6}")), if .0.is_some() { "a shorter step" } else { "a march in time" })]
     Diverged(Option<f64>),
+    /// The step to this time has used up its Newton iterations, on all routes together.
+    #[error(
+        "the march makes no progress at t = {}: {MOST_ITERATIONS_PER_STEP} Newton iterations have not solved that step; try a shorter step, wider laws or `convection: conservative`",
+        *.0 as f32
+    )]
+    Stuck(f64),
     /// No solver that fits in memory reduced a linear residual.
     #[error(
         "a linear solve did not converge: the system is singular or too ill-conditioned (as with a tiny penalty) for every solver within the memory budget"

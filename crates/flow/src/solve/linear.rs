@@ -98,10 +98,10 @@ impl<'a, const D: usize> LinearSolver<'a, D> {
         {
             self.strengthen(discrete);
         }
-        if self.method != self.granted {
-            let bytes = Estimate::of_method(&discrete.scales, &discrete.domain, self.method).memory;
-            (self.reserve)(bytes).then_some(()).ok_or(Failure::Outgrown(bytes))?;
-        }
+        // It asks even when it needs nothing more, so that a scheduler can stop a run that drags on.
+        let needed = || Estimate::of_method(&discrete.scales, &discrete.domain, self.method).memory;
+        let bytes = if self.method == self.granted { 0.0 } else { needed() };
+        (self.reserve)(bytes).then_some(()).ok_or(Failure::Outgrown(bytes))?;
         if self.method == Method::Multigrid {
             return Ok(Preconditioner::Multigrid(Box::new(Cycle::new(discrete, &scales, state)?)));
         } else if self.method == Method::ProjectedMultigrid {

@@ -4,12 +4,13 @@ use natconv_support::vector::combine;
 
 use super::checkpoint::{Checkpoint, Tally};
 use super::cost::{Phase, Stopwatch};
-use super::failure::Failure;
+use super::failure::{Failure, MOST_ITERATIONS_PER_STEP};
 use super::nonlinear::{Nonlinear, Route, Solved};
 use super::pseudo_time::{MOST_STEPS, settle};
 use super::request::{Accuracy, Request};
 use super::tolerance::{PHYSICAL_TOLERANCE, Tolerance};
-use crate::discrete::{Discretisation, Loads};
+use crate::discrete::{Discretisation, Loads, ShapeIntegrals, terms_of_total};
+use crate::model::Component::Temperature;
 use crate::model::{Bdf, PerField, Stepping};
 
 /// The share of an error by which all iterations together may move it.
@@ -33,6 +34,10 @@ pub struct March<'a, const D: usize> {
     /// What the earlier states add to the load.
     history: Vec<f64>,
     past: Checkpoint,
+    /// The integrals of the temperature's shape functions, if the problem has a source of its own.
+    shapes: Option<ShapeIntegrals>,
+    /// The rate at which that source and the given fluxes put in heat during the latest step.
+    supplied_heat: f64,
 }
 
 impl<'a, const D: usize> March<'a, D> {
@@ -51,6 +56,9 @@ impl<'a, const D: usize> March<'a, D> {
             state: system.discrete.starting_state()?,
             history: vec![0.0; spaces.size()],
             past: Checkpoint::default(),
+            shapes: (request.problem.source.as_ref())
+                .map(|_| ShapeIntegrals::new(spaces.space(Temperature))),
+            supplied_heat: 0.0,
             system,
         };
         march.remember();
@@ -65,6 +73,10 @@ impl<'a, const D: usize> March<'a, D> {
     /// The equations of the latest step, its state, and what has been measured so far.
     pub(crate) fn latest(&mut self) -> (&Discretisation<'a, D>, &[f64], &mut Tally) {
         (&self.system.discrete, &self.state, &mut self.past.tally)
+    }
+
+    pub(crate) fn supplied_heat(&self) -> f64 {
+        self.supplied_heat
     }
 
     /// Whether the quadrature rules are checked at the latest step.
@@ -118,6 +130,7 @@ impl<'a, const D: usize> March<'a, D> {
         self.system.discrete.operator.coefficients.new_share = self.stepping.new_share(self.step());
         self.system.tolerance = self.tolerance();
         self.system.newton.solves_left = Some(self.stepping.steps + 1 - self.step());
+        self.system.iteration_limit = self.system.newton.counts.newton + MOST_ITERATIONS_PER_STEP;
         stopwatch.during(Phase::Assembly, || self.assemble_load(time))?;
         self.past.series.predict(&mut self.state);
         // Newton's steps leave the pressure's mean alone, so extrapolation would amplify its
@@ -226,6 +239,13 @@ impl<'a, const D: usize> March<'a, D> {
             combine(&mut self.history, 0.0, &weights, self.past.series.differences());
         }
         self.loads.assemble_step(&mut self.system.discrete, time, &self.history)?;
+        if let Some(shapes) = &self.shapes {
+            let discrete = &self.system.discrete;
+            let rows = discrete.spaces().range(Temperature);
+            let earlier = self.history.get(rows.clone()).map_or(0.0, |own| shapes.integral(own));
+            let loads = terms_of_total(discrete.spaces().space(Temperature), &discrete.load[rows]);
+            self.supplied_heat = loads.sum::<f64>() - earlier;
+        }
         Ok(())
     }
 }

@@ -4,6 +4,7 @@
 mod checkpoint;
 mod cost;
 pub(crate) mod critical;
+mod drift;
 pub(crate) mod eigen;
 mod enrich;
 mod estimate;
@@ -24,7 +25,7 @@ mod steady;
 mod tolerance;
 
 pub use checkpoint::Checkpoint;
-pub(crate) use checkpoint::Tally;
+pub(crate) use checkpoint::{HeatSums, Tally};
 pub use cost::{Cost, Phase, Stopwatch};
 pub(crate) use enrich::next_degree;
 pub use estimate::Estimate;

@@ -83,6 +83,8 @@ pub(super) struct Nonlinear<'a, const D: usize> {
     pub stopwatch: &'a Stopwatch,
     /// The largest share by which a richer rule than the richest would have moved a field.
     pub rule_doubt: f64,
+    /// In a march, the count of Newton iterations at which the present step is given up.
+    pub iteration_limit: usize,
     front: Option<Front<D>>,
     /// What a law made no sense of in the first solve that failed, since one last converged.
     law_fault: Option<InputFault>,
@@ -99,6 +101,7 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
         let linear = LinearSolver::new(request, &discrete);
         Ok(Self {
             rule_doubt: 0.0,
+            iteration_limit: usize::MAX,
             front: Front::new(&discrete),
             law_fault: None,
             discrete,
@@ -111,6 +114,9 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
 
     /// Solves by Newton's method from the guess in `state`.
     pub fn solve_directly(&mut self, state: &mut [f64]) -> Result<(), NewtonError<Failure>> {
+        if self.newton.counts.newton >= self.iteration_limit {
+            return Err(NewtonError::System(Failure::Stuck(self.discrete.operator.time())));
+        }
         let method = self.linear.method;
         let stopwatch = self.stopwatch;
         let mut newton = std::mem::take(&mut self.newton);
@@ -147,7 +153,12 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
                 .during(Phase::Assembly, || self.discrete.check_laws(state))
                 .map(|()| solved)?),
             (
-                Err(Failure::Diverged(_) | Failure::LinearSolve | Failure::Unsettled),
+                Err(
+                    Failure::Diverged(_)
+                    | Failure::Stuck(_)
+                    | Failure::LinearSolve
+                    | Failure::Unsettled,
+                ),
                 Some(fault),
             ) => Err(fault.into()),
             (failed, _) => failed,

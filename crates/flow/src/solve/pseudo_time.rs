@@ -124,6 +124,7 @@ fn step<const D: usize>(
     steady: (&[f64], f64),
     length: f64,
 ) -> Result<Option<Stride>, Failure> {
+    system.discrete.restore_enthalpy(state);
     let mut before = state.to_vec();
     start_step(system, &before, steady, length);
     system.tolerance = Tolerance {

@@ -59,7 +59,8 @@ pub struct Request<'a> {
     pub method: Option<Method>,
     /// The bytes that a stronger solver may take, should the first fail.
     pub memory: f64,
-    /// Asked for those bytes before they are taken. A refusal ends the run, so it moves no value.
+    /// Asked before each preconditioner is built: for those bytes, or for none if the solver is
+    /// still the first. A refusal ends the run, so it moves no value.
     pub reserve: &'a (dyn Fn(f64) -> bool + Sync),
     /// Told of each step.
     pub progress: &'a (dyn Fn(Progress) + Sync),

@@ -6,6 +6,7 @@ use super::failure::Failure;
 use super::gliding::glide;
 use super::nonlinear::{Nonlinear, Route};
 use super::pseudo_time::{MOST_STEPS, settle};
+use crate::model::{Coefficients, Law};
 
 /// A pattern that creeps never settles, so between periodic walls the steps come in this many rounds.
 const GLIDING_ROUNDS: usize = 5;
@@ -20,6 +21,13 @@ pub(super) struct Routes {
     pub keeps_branch: bool,
     pub must_settle: bool,
     pub may_continue: bool,
+}
+
+impl Routes {
+    /// For solving again, from the state that a `route` has reached.
+    pub fn after(self, route: Route) -> Self {
+        Self { is_gliding: route == Route::Gliding, tries_newton: true, ..self }
+    }
 }
 
 /// Solves by the first route that succeeds. Continuation comes last, since it may end on a flow that
@@ -48,13 +56,34 @@ pub(super) fn reach<const D: usize>(
             return Ok(Route::Gliding);
         }
     }
-    if must_settle {
+    state.copy_from_slice(&guess);
+    if conduct(system, state)? && settle(system, state, MOST_STEPS)? && by_newton(system, state)? {
+        return Ok(Route::PseudoTime);
+    } else if must_settle {
         return Err(Failure::Unsettled);
     } else if !may_continue {
         return Err(Failure::Diverged(None));
     }
     state.copy_from_slice(&guess);
     system.solve(state, None).map(|()| Route::Continuation)
+}
+
+/// Moves `state` to that of pure conduction, if the conductivity depends on θ. A steep one can defeat
+/// every time step from a guess that jumps at the walls, though the flow has no part in that.
+fn conduct<const D: usize>(system: &mut Nonlinear<D>, state: &mut [f64]) -> Result<bool, Failure> {
+    let material = &system.discrete.problem.material;
+    if !material.zones().any(|zone| material.law(zone, Law::Conductivity).has_inputs()) {
+        return Ok(false);
+    }
+    let own = *system.discrete.coefficients();
+    system.discrete.operator.coefficients = Coefficients { buoyancy: 0.0, convection: 0.0, ..own };
+    let result = system.solve(state, None);
+    system.discrete.operator.coefficients = own;
+    system.drop_preconditioner();
+    match result {
+        Err(Failure::Diverged(_) | Failure::LinearSolve | Failure::Stalled) => Ok(false),
+        result => result.map(|()| true),
+    }
 }
 
 /// `false` where another route may succeed, which leaves `state` as it was.

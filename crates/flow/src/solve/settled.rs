@@ -146,7 +146,7 @@ fn pushed<'a, const D: usize>(
         .zip(sizes(spaces, &direction), |own, mode| if mode > 0.0 { own / mode } else { 0.0 });
     let length = if ratios.temperature > 0.0 { ratios.temperature } else { ratios.velocity };
 
-    let mut offset = discrete.starting_state()?;
+    let mut offset = discrete.first_guess()?;
     combine(&mut offset, 1.0, &[-1.0], &[&state]);
     let range = if ratios.temperature > 0.0 {
         spaces.range(Component::Temperature)

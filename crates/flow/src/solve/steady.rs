@@ -5,6 +5,7 @@ use std::sync::Arc;
 use natconv_mesh::Domain;
 
 use super::cost::{Phase, Stopwatch};
+use super::drift::check_drift;
 use super::failure::Failure;
 use super::method::Method;
 use super::nonlinear::{Nonlinear, Route, Solved};
@@ -12,7 +13,7 @@ use super::routes::{Routes, reach};
 
 use super::request::{Accuracy, Progress, Request};
 use super::tolerance::{PHYSICAL_TOLERANCE, Tolerance};
-use crate::discrete::{Discretisation, Floating, Loads, Spaces, check_drift};
+use crate::discrete::{Discretisation, Loads, Spaces};
 use crate::model::Equations;
 
 /// No mesh is coarsened below this many bricks along its longest axis, in 2D and in 3D.
@@ -37,6 +38,9 @@ const RESOLVED_PECLET: f64 = 0.75;
 
 /// One that has not settled on this many larger meshes is taken not to.
 const COSTLY_TRIES: usize = 2;
+
+/// The enthalpy's error falls quadratically from solve to solve, once it is small.
+const MOST_CORRECTIONS: usize = 40;
 
 /// What a solve on one mesh starts from.
 pub(super) enum Guess<'a, const D: usize> {
@@ -148,7 +152,6 @@ fn solve_on<'a, const D: usize>(
 ) -> Result<Solved<'a, D>, Failure> {
     let mut system = Nonlinear::new(request, domain, stopwatch)?;
     let discrete = &mut system.discrete;
-    let is_start = matches!(guess, Guess::Start);
     let keeps_branch = matches!(guess, Guess::Near(_));
     let (is_guess_close, inherited) = match &guess {
         Guess::Start => {
@@ -159,10 +162,6 @@ fn solve_on<'a, const D: usize>(
         Guess::Disturbed(..) => (false, Route::PseudoTime),
     };
     let mut state = first_guess(discrete, guess)?;
-    discrete.boundary.impose(&mut state, 0.0)?;
-    if is_start && !is_guess_close {
-        discrete.boundary.warm_up(request.problem, discrete.spaces(), &mut state);
-    }
     let guess = (is_final
         && is_guess_close
         && request.accuracy == Accuracy::Errors
@@ -195,9 +194,8 @@ fn solve_on<'a, const D: usize>(
     };
     let mut route = Route::Newton;
     loop {
-        let result = reach(&mut system, &mut state, routes);
-        route = route.max(system.judge(result, &state)?);
-        routes = Routes { is_gliding: route == Route::Gliding, tries_newton: true, ..routes };
+        route = route.max(converge(&mut system, &mut state, routes)?);
+        routes = routes.after(route);
         let errors = guess.as_ref().map(|guess| {
             let distance: Vec<f64> =
                 guess.iter().zip(&state).map(|(guess, value)| value - guess).collect();
@@ -208,29 +206,47 @@ fn solve_on<'a, const D: usize>(
         }
     }
     if is_final && request.problem.equations == Equations::Boussinesq {
-        check_drift(&system.discrete, &state)?;
+        check_drift(&mut system, &state)?;
     }
     Ok(system.finish(state, route.max(inherited)))
 }
 
-/// A field that floats keeps the mean of the starting state, on every mesh.
+/// With the walls' values. A field that floats keeps the mean of the starting state, on every mesh.
 fn first_guess<const D: usize>(
-    discrete: &Discretisation<D>,
+    discrete: &mut Discretisation<D>,
     guess: Guess<D>,
 ) -> Result<Vec<f64>, Failure> {
     let mut state = match guess {
-        Guess::Start => return Ok(discrete.starting_state()?),
+        Guess::Start => discrete.first_guess()?,
         Guess::Coarser(coarser) => {
             discrete.spaces().transfer(coarser.discrete.spaces(), &coarser.state)
         }
         Guess::Disturbed(spaces, state) => discrete.spaces().transfer(&spaces, &state),
         Guess::Near(state) => state,
     };
-    if discrete.boundary.floating.iter().all(|&field| field == Floating::Pressure) {
-        discrete.level_pressure(&mut state);
-    } else {
-        let constraints = discrete.constraints();
-        constraints.set_means(&mut state, &constraints.means(&discrete.starting_state()?));
-    }
+    discrete.take_starting_means(&mut state)?;
+    discrete.boundary.impose(&mut state, 0.0)?;
     Ok(state)
+}
+
+/// Solves until the enthalpy of a temperature that floats is kept, and the scales fit the solution.
+fn converge<const D: usize>(
+    system: &mut Nonlinear<D>,
+    state: &mut [f64],
+    mut routes: Routes,
+) -> Result<Route, Failure> {
+    let mut route = Route::Newton;
+    for _ in 0..MOST_CORRECTIONS {
+        let result = reach(system, state, routes);
+        route = route.max(system.judge(result, state)?);
+        routes = routes.after(route);
+        system.discrete.enrich_enthalpy(state);
+        let has_shifted = system.discrete.restore_enthalpy(state);
+        if system.discrete.rescale(state) {
+            system.drop_preconditioner();
+        } else if !has_shifted {
+            return Ok(route);
+        }
+    }
+    Err(Failure::Diverged(None))
 }

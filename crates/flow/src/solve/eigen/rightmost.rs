@@ -115,6 +115,7 @@ pub(crate) fn spectrum<const D: usize>(
             false => request.first_method(&discrete.domain),
         };
     discrete.operator.medium.iter_mut().for_each(|medium| medium.is_lagging = false);
+    discrete.linearise_enthalpy(state);
     let mut with = |effort: Effort| {
         discrete.set_new_share(effort.shift);
         let result = search(request, discrete, state, method, (aim, effort, rates));

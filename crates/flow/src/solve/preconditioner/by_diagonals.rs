@@ -4,7 +4,7 @@ use natconv_fem::{Diagonals, Lattice};
 use natconv_solvers::multigrid::{Band, Bands, Level, Nodes};
 use natconv_support::parallel;
 
-use super::levels::{compliance, gradient, transport};
+use super::forms::{compliance, gradient, transport};
 use crate::discrete::{Boundary, Jacobian, Spaces, mass};
 use crate::model::Component::{Pressure, Velocity};
 

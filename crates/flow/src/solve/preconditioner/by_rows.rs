@@ -7,7 +7,7 @@ use natconv_solvers::Csr;
 use natconv_solvers::multigrid::{Blocks, Level, Nodes, Quad, Sliding};
 use natconv_support::parallel;
 
-use super::levels::{compliance, gradient, transport};
+use super::forms::{compliance, gradient, transport};
 use crate::discrete::{Boundary, Jacobian, Patterns, Sink, Spaces, mass};
 use crate::model::Component::{Pressure, Velocity};
 
@@ -23,7 +23,7 @@ pub(super) fn level<const D: usize>(
     let primal = || {
         let (patterns, fields) = (Patterns::new(spaces), [Velocity(0); 2]);
         let mut entries = summed(patterns.get(fields), narrow, |sink| transport(jacobian, sink));
-        jacobian.add_exchange(&patterns, |place, term| entries[place][1] += narrow(term));
+        jacobian.add_heat_terms(&patterns, |place, term| entries[place][1] += narrow(term));
         with_pattern(patterns.into_one(fields), entries)
     };
     let others = || {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use natconv_fem::Constraints;
+use natconv_fem::{Constraints, Space};
 use natconv_solvers::direct::{Factors, GeneralLu, Symbolic, Triplets};
 use natconv_solvers::{Csr, PreconditionerTraits};
 use natconv_support::Buckets;
@@ -156,11 +156,12 @@ impl Factorised {
         }
         if may_be_singular && !is_single {
             let scale = factorised.scales.pressure;
-            let uniform = least * spaces.grid.mesh().volume() / pressure.len() as f64 * scale;
-            let hold = |dof: usize| {
-                factorised.balance.get(dof).map_or(uniform, |own| local / (own * own * scale))
+            let volumes = nodal_volumes(spaces.space(Component::Pressure));
+            let hold = |(dof, volume): (usize, f64)| match factorised.balance.get(dof) {
+                Some(own) => local / (own * own * scale),
+                None => least * volume * scale,
             };
-            let holds: Vec<f64> = pressure.map(hold).collect();
+            let holds: Vec<f64> = pressure.zip(volumes).map(hold).collect();
             factorised.seems_singular =
                 factorised.has_free_pressure(&holds, spaces.size(), constraints);
         }
@@ -231,6 +232,18 @@ impl Factorised {
         }
         norm(&mode) > UNDAMPED
     }
+}
+
+/// The lumped mass of each node. On a graded mesh these differ by many orders of magnitude.
+fn nodal_volumes<const D: usize>(space: &Space<D>) -> Vec<f64> {
+    let mesh = space.grid().mesh();
+    let mut volumes = vec![0.0; space.node_count()];
+    for cell in 0..mesh.cell_count() {
+        let nodes = space.cell_nodes(cell);
+        let part = mesh.simplex(cell).volume / nodes.len() as f64;
+        nodes.iter().for_each(|&node| volumes[node as usize] += part);
+    }
+    volumes
 }
 
 /// The equilibrated matrix on the free degrees of freedom.

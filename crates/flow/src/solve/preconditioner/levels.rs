@@ -8,7 +8,7 @@ use natconv_solvers::multigrid::{Level, Nodes, Pair, Quad};
 use natconv_support::parallel;
 
 use super::{by_diagonals, by_rows};
-use crate::discrete::{Boundary, Jacobian, Scales, Sink, Spaces, Varied, linearised};
+use crate::discrete::{Boundary, Jacobian, Scales, Spaces, Varied, linearised};
 use crate::model::Component::{self, Pressure, Temperature, Velocity};
 use crate::model::PerField;
 
@@ -51,46 +51,8 @@ pub(super) fn level<const D: usize>(
     }
 }
 
-/// −Bᵀ, with a form for each axis.
-pub(super) fn gradient<const D: usize>(jacobian: &Jacobian<D>, sink: Sink<D, 1, D>) {
-    jacobian.blocks(sink, Velocity, |_| Pressure);
-}
-
-/// C.
-pub(super) fn compliance<const D: usize>(jacobian: &Jacobian<D>, sink: Sink<D, 1, 1>) {
-    jacobian.blocks(sink, |_| Pressure, |_| Pressure);
-}
-
-/// The matrix that the velocity's components share, beside the temperature's without its walls.
-pub(super) fn transport<const D: usize>(jacobian: &Jacobian<D>, sink: Sink<D, 1, 2>) {
-    let coefficients = &jacobian.operator.coefficients;
-    jacobian.matrices(
-        sink,
-        [Velocity(0); 2],
-        jacobian.operator.structure.blocks.velocity[0].velocity[0],
-        #[inline(always)]
-        |state, function| {
-            let flow = linearised(
-                coefficients,
-                state,
-                Varied::Carried,
-                #[inline(always)]
-                |own| (own == Velocity(0)).then_some(function),
-            );
-            let heat = linearised(
-                coefficients,
-                state,
-                Varied::Carried,
-                #[inline(always)]
-                |own| (own == Temperature).then_some(function),
-            );
-            [[flow.velocity[0], heat.temperature]]
-        },
-    );
-}
-
 /// For each node and each lane, what a uniform step of that field adds to the node's rows beyond
-/// [`transport`].
+/// [`transport`](super::forms::transport).
 fn reaction<const D: usize>(jacobian: &Jacobian<D>) -> Vec<[Quad; 4]> {
     let spaces = &*jacobian.operator.spaces;
     let space = spaces.space(Velocity(0));

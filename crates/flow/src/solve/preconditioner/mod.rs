@@ -4,6 +4,7 @@ mod balance;
 mod by_diagonals;
 mod by_rows;
 mod factors;
+mod forms;
 mod layout;
 mod levels;
 mod multigrid;

@@ -13,7 +13,7 @@ use natconv_solvers::{Csr, PreconditionerTraits};
 use natconv_support::parallel;
 use natconv_support::vector::combine;
 
-use super::levels::{compliance, gradient, transport};
+use super::forms::{compliance, gradient, transport};
 use super::multigrid::{Cycle, stabilised};
 use crate::discrete::{Discretisation, Patterns, Scales};
 use crate::model::Component::{Pressure, Velocity};

@@ -1,0 +1,104 @@
+//! Dirichlet conditions: the given values of the degrees of freedom that are not free.
+
+use std::sync::Arc;
+
+use natconv_expr::Expr;
+use natconv_fem::{Space, Subsimplex};
+use natconv_mesh::{Facet, Point};
+
+use super::formulas::Formulas;
+use super::rough::{Correction, Data, Sampling, Span, StepRule, Weighting};
+use super::spaces::Spaces;
+use crate::model::{Component, InputFault, Stepping};
+
+/// The values that one wall's formulas give.
+pub(super) struct Dirichlet<const D: usize> {
+    component: Component,
+    formulas: Formulas,
+    data: Data,
+    facets: Vec<Subsimplex>,
+    nodes: Vec<usize>,
+    points: Vec<Point<D>>,
+    terms: Vec<Term>,
+    /// The spaces, if the nodes would miss a jump or a peak.
+    corrected_on: Option<Arc<Spaces<D>>>,
+    /// The steps, if their ends would miss one.
+    averaged_over: Option<Stepping>,
+}
+
+/// `weight` times a formula at a node is part of a degree of freedom.
+struct Term {
+    dof: usize,
+    weight: f64,
+    formula: usize,
+    point: usize,
+}
+
+impl<const D: usize> Dirichlet<D> {
+    /// The `formulas` are those of the field that starts with `component`, on some facets.
+    pub fn new(path: &[&str], component: Component, formulas: &[Expr], facets: &[Facet]) -> Self {
+        Self {
+            component,
+            formulas: Formulas::new(path, formulas),
+            data: Data::new(formulas),
+            facets: facets.iter().copied().map(Subsimplex::of_facet::<D>).collect(),
+            nodes: vec![],
+            points: vec![],
+            terms: vec![],
+            corrected_on: None,
+            averaged_over: None,
+        }
+    }
+
+    /// Takes the formulas at a node. Each of `parts` is a degree of freedom, a formula and its weight.
+    pub fn sample(
+        &mut self,
+        space: &Space<D>,
+        node: usize,
+        parts: impl IntoIterator<Item = (usize, usize, f64)>,
+    ) {
+        let point = self.points.len();
+        let term = |(dof, formula, weight)| Term { dof, weight, formula, point };
+        self.terms.extend(parts.into_iter().map(term));
+        self.nodes.push(node);
+        self.points.push(space.node_point(node));
+    }
+
+    /// Makes it keep the integral of values that are too rough for the nodes or the steps.
+    pub fn fit(&mut self, spaces: &Arc<Spaces<D>>, stepping: Option<Stepping>) {
+        let space = spaces.space(self.component);
+        let resolution =
+            self.data.survey(&Sampling::at_nodes(space, &self.facets, Span::of(stepping)));
+        self.corrected_on = resolution.is_missed_in_space().then(|| spaces.clone());
+        self.averaged_over = stepping.filter(|_| resolution.is_missed_in_time());
+    }
+
+    /// Adds its part of each degree of freedom at a time.
+    pub fn add(&self, state: &mut [f64], time: f64) -> Result<(), InputFault> {
+        for (time, factor) in
+            StepRule::new(&self.data, Weighting::Value, self.averaged_over, time).0
+        {
+            let values = self.values(time)?;
+            for &Term { dof, weight, formula, point } in &self.terms {
+                state[dof] += factor * weight * values[formula][point];
+            }
+        }
+        Ok(())
+    }
+
+    /// The value of each formula at each node.
+    fn values(&self, time: f64) -> Result<Vec<Vec<f64>>, InputFault> {
+        let mut values = self.formulas.values(&self.points, time)?;
+        if let Some(spaces) = &self.corrected_on {
+            let space = spaces.space(self.component);
+            let correction =
+                Correction::new((&self.formulas, &self.data), space, &self.facets, time)?;
+            for (formula, row) in values.iter_mut().enumerate() {
+                for (value, &node) in row.iter_mut().zip(&self.nodes) {
+                    *value += correction.at(formula, space, node);
+                }
+            }
+        }
+        Ok(values)
+    }
+}

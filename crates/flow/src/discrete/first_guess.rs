@@ -1,0 +1,86 @@
+//! The state that a steady solve starts from. It moves with the data when all temperatures are shifted.
+
+use std::collections::BTreeSet;
+
+use super::balance::net_heat_input;
+use super::boundary::Boundary;
+use super::discretisation::Discretisation;
+use super::laws::extremes;
+use super::operator::Operator;
+use super::typical::equilibrium_temperature;
+use crate::model::Component::{Pressure, Temperature};
+use crate::model::{InputFault, Law, Problem};
+
+impl<const D: usize> Discretisation<'_, D> {
+    /// The initial or the exact flow, or else rest at a typical temperature, with the walls' values.
+    pub(crate) fn first_guess(&self) -> Result<Vec<f64>, InputFault> {
+        let mut state = self.starting_state()?;
+        self.boundary.impose(&mut state, 0.0)?;
+        set_typical_temperature(self.problem, &self.operator, &self.boundary, &mut state)?;
+        if self.problem.exact.is_none() && self.add_hydrostatic_pressure(&mut state) {
+            self.boundary.impose(&mut state, 0.0)?;
+            self.level_pressure(&mut state);
+        }
+        Ok(state)
+    }
+
+    /// Balances the buoyancy of the mean temperature, where a pressure can. In kelvins that buoyancy is
+    /// most of the residual, and an inexact linear solve would leave a part of it in the velocity.
+    fn add_hydrostatic_pressure(&self, state: &mut [f64]) -> bool {
+        let spaces = self.spaces();
+        let Some(gravity) = self.operator.gravity.uniform() else { return false };
+        let depth = |point: &[f64; D]| (0..D).map(|axis| gravity[axis] * point[axis]).sum::<f64>();
+        let is_closed = !self.problem.has_open_wall()
+            && self.boundary.seams.iter().all(|seam| depth(&seam.shift) == 0.0);
+        if !is_closed || !spaces.has_temperature() {
+            return false;
+        }
+        let theta = spaces.field(state, Temperature);
+        let nodes = (0..theta.values.len()).filter(|&node| !theta.space.is_bubble(node));
+        let mean = nodes.clone().map(|node| theta.values[node]).sum::<f64>() / nodes.count() as f64;
+        let law = self.problem.material.law(0, Law::Buoyancy);
+        let buoyancy = law.with_input(Temperature.input(), &mean.into()).as_constant();
+        let Some(buoyancy) = buoyancy.filter(|own| own.is_finite()) else { return false };
+        let space = spaces.space(Pressure);
+        for (node, pressure) in state[spaces.range(Pressure)].iter_mut().enumerate() {
+            if !space.is_bubble(node) {
+                *pressure -=
+                    self.coefficients().buoyancy * buoyancy * depth(&space.node_point(node));
+            }
+        }
+        true
+    }
+}
+
+/// Gives θ one value off the walls, unless the study gives a start. That value is halfway between the
+/// walls' temperatures, which `state` has already. With none, it is where Robin's walls balance the heat put in.
+pub(super) fn set_typical_temperature<const D: usize>(
+    problem: &Problem,
+    operator: &Operator<D>,
+    boundary: &Boundary<D>,
+    state: &mut [f64],
+) -> Result<(), InputFault> {
+    let spaces = &operator.spaces;
+    if problem.start().is_some() || !spaces.has_temperature() {
+        return Ok(());
+    }
+    let is_free = boundary.constraints.free_mask(state.len());
+    let twins: BTreeSet<usize> = boundary.constraints.ties().map(|(dof, _)| dof).collect();
+    let is_held = |dof: &usize| !is_free[*dof] && !twins.contains(dof);
+    let dofs = spaces.range(Temperature);
+    let [low, high] = extremes(dofs.clone().filter(is_held).map(|dof| state[dof]));
+    let typical = if low <= high {
+        low.midpoint(high)
+    } else if operator.exchange.is_empty() {
+        return Ok(());
+    } else {
+        let given = net_heat_input(problem, &spaces.grid)?;
+        equilibrium_temperature(|theta| given + operator.exchange.total_at(theta)).unwrap_or(0.0)
+    };
+    for (node, dof) in dofs.enumerate() {
+        if !is_held(&dof) && !spaces.space(Temperature).is_bubble(node) {
+            state[dof] = typical;
+        }
+    }
+    Ok(())
+}

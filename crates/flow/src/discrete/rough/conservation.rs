@@ -1,0 +1,75 @@
+//! Conservative interpolation. A nodal interpolant moves a jump to the nearest node, and misses a narrow
+//! peak. What it has lost is added back as a piecewise linear function, by a projection with a lumped
+//! mass matrix, so that the integral is right and only the nodes near the feature change.
+
+use std::collections::BTreeMap;
+
+use natconv_fem::{Space, Subsimplex};
+
+use super::datum::Data;
+use crate::discrete::formulas::Formulas;
+use crate::model::InputFault;
+
+/// What is added to the interpolants of some formulas, by formula and then by vertex.
+#[derive(Default)]
+pub(crate) struct Correction(Vec<BTreeMap<usize, f64>>);
+
+impl Correction {
+    /// For the `formulas` that have these `data`, on some cells or facets of a space.
+    pub fn new<const D: usize>(
+        (formulas, data): (&Formulas, &Data),
+        space: &Space<D>,
+        simplices: &[Subsimplex],
+        time: f64,
+    ) -> Result<Self, InputFault> {
+        let mesh = space.grid().mesh();
+        let subdivision = data.subdivide(mesh, simplices.iter().copied(), time.into());
+        let rule = subdivision.rule(mesh);
+        let mut nodes: Vec<usize> = Vec::new();
+        for simplex in &subdivision.rough {
+            match simplex.facet() {
+                Some(facet) => nodes.extend(space.facet_nodes(facet)),
+                None => {
+                    nodes.extend(space.cell_nodes(simplex.cell).iter().map(|&own| own as usize))
+                }
+            }
+        }
+        nodes.retain(|&node| !space.is_bubble(node));
+        nodes.sort_unstable();
+        nodes.dedup();
+        let points: Vec<_> = nodes.iter().map(|&node| space.node_point(node)).collect();
+        let nodal = formulas.values(&points, time)?;
+        let stated = formulas.values(&rule.points, time)?;
+
+        let mut masses = vec![0.0; mesh.points().len()];
+        for simplex in simplices {
+            let mass = simplex.measure(mesh) / simplex.corners().len() as f64;
+            for (&vertex, weight) in mesh.cell(simplex.cell).iter().zip(simplex.centre()) {
+                masses[vertex as usize] += f64::from(weight > 0.0) * mass;
+            }
+        }
+        let project = |(nodal, stated): (&Vec<f64>, &Vec<f64>)| {
+            let mut shifts = BTreeMap::new();
+            for (k, &(cell, lambda)) in rule.places.iter().enumerate() {
+                let term = |(node, shape): (usize, f64)| {
+                    Some(shape * nodal[nodes.binary_search(&node).ok()?])
+                };
+                let lost = stated[k] - space.shapes(cell, lambda).filter_map(term).sum::<f64>();
+                for (&vertex, hat) in mesh.cell(cell).iter().zip(lambda).filter(|own| own.1 > 0.0) {
+                    let vertex = vertex as usize;
+                    *shifts.entry(vertex).or_insert(0.0) +=
+                        rule.weights[k] * lost * hat / masses[vertex];
+                }
+            }
+            shifts
+        };
+        Ok(Self(nodal.iter().zip(&stated).map(project).collect()))
+    }
+
+    /// What is added to a formula's value at a node.
+    pub fn at<const D: usize>(&self, formula: usize, space: &Space<D>, node: usize) -> f64 {
+        let Some(shifts) = self.0.get(formula) else { return 0.0 };
+        let sum: f64 = space.node_vertices(node).filter_map(|vertex| shifts.get(&vertex)).sum();
+        sum / space.node_vertices(node).count() as f64
+    }
+}

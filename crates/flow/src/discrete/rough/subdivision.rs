@@ -1,0 +1,183 @@
+//! Subcell integration: cutting cells or facets along the jumps and the kinks of data, and halving them
+//! around peaks and layers, until a Gauss rule on each part integrates the data.
+
+use natconv_expr::{Feature, Interval, Variable};
+use natconv_fem::{CompositeRule, Subsimplex};
+use natconv_mesh::{Barycentric, Facet, Mesh};
+
+use super::datum::{Data, Datum, bounds_of, box_around, position};
+
+/// A curved jump is cut as a plane in parts where it bends by less than this fraction of their size, times
+/// h over the domain's size: in triangles, and in tetrahedra. So its error is of the second order in h, and
+/// shows between levels.
+const FLATNESS: [f64; 2] = [0.01, 0.1];
+/// Halving adds at most this many parts for one feature, and this many more for each whole simplex.
+const MOST_PARTS: [usize; 2] = [100_000, 20];
+/// For a feature that moves, and so is followed anew in every step, it adds at most this many.
+const MOST_MOVING_PARTS: usize = 10_000;
+/// A part is not halved below this fraction of its simplex, in each direction.
+const SMALLEST: f64 = 1e-9;
+/// A value this near a threshold, as a fraction of the part's range, lies on it.
+const ON_THRESHOLD: f64 = 1e-12;
+/// The degree of the rule on each part, in 2D and in 3D.
+const DEGREES: [usize; 2] = [8, 6];
+
+/// Some simplices, of which those with a sharp feature are cut into parts.
+pub(crate) struct Subdivision {
+    /// Those in which the data are smooth.
+    pub smooth: Vec<Subsimplex>,
+    /// The others.
+    pub rough: Vec<Subsimplex>,
+    /// The parts of those.
+    pub parts: Vec<Subsimplex>,
+    /// About the fraction by which a rule on the parts may miss an integral over them.
+    pub accuracy: f64,
+}
+
+impl Subdivision {
+    /// Whether each cell is among the smooth ones.
+    pub fn smooth_cells<const D: usize>(&self, mesh: &Mesh<D>) -> Vec<bool> {
+        let mut is_smooth = vec![false; mesh.cell_count()];
+        self.smooth.iter().for_each(|own| is_smooth[own.cell] = true);
+        is_smooth
+    }
+
+    /// A rule on the rough simplices.
+    pub fn rule<const D: usize>(&self, mesh: &Mesh<D>) -> CompositeRule {
+        CompositeRule::new(mesh, &self.parts, DEGREES[D - 2])
+    }
+}
+
+impl Data {
+    /// Whether a feature changes its place in time.
+    pub fn has_moving_feature(&self) -> bool {
+        self.features().any(|(_, feature)| is_moving(feature))
+    }
+
+    /// Some facets at one time, cut where the data are rough.
+    pub fn parts_of_facets<const D: usize>(
+        &self,
+        mesh: &Mesh<D>,
+        facets: &[Facet],
+        time: f64,
+    ) -> Vec<Subsimplex> {
+        let wholes = facets.iter().copied().map(Subsimplex::of_facet::<D>);
+        let Subdivision { smooth, parts, .. } = self.subdivide(mesh, wholes, time.into());
+        [smooth, parts].concat()
+    }
+
+    /// A subdivision that serves `during` some time, which for a feature that moves is one instant.
+    pub fn subdivide<const D: usize>(
+        &self,
+        mesh: &Mesh<D>,
+        simplices: impl IntoIterator<Item = Subsimplex>,
+        during: Interval,
+    ) -> Subdivision {
+        let in_space = self.features().filter(|(_, feature)| feature.argument().varies_in_space());
+        let cutters: Vec<_> =
+            in_space.map(|(datum, feature)| Cutter { mesh, datum, feature, during }).collect();
+        let (rough, smooth): (Vec<_>, Vec<_>) = simplices
+            .into_iter()
+            .partition(|own| cutters.iter().any(|cutter| cutter.is_sharp(own)));
+        let budget = match self.has_moving_feature() {
+            true => MOST_MOVING_PARTS,
+            false => MOST_PARTS[0],
+        } + MOST_PARTS[1] * (rough.len() + smooth.len());
+        let dimension = rough.first().map_or(D, |part| part.corners().len() - 1);
+        let size = mesh.volume().powf(1.0 / D as f64);
+        let flatness = FLATNESS[usize::from(dimension == 3)] * (mesh.h() / size).min(0.5);
+        let parts = cutters
+            .iter()
+            .fold(rough.clone(), |parts, cutter| cutter.refine(parts, flatness, budget));
+        // A chord that misses an arc by a fraction f of its length misses about 10·f² of a disc.
+        Subdivision { smooth, rough, parts, accuracy: 10.0 * flatness * flatness }
+    }
+}
+
+fn is_moving(feature: &Feature) -> bool {
+    feature.argument().varies_in_space() && feature.argument().depends_on(Variable::T)
+}
+
+/// What subdivides for one feature.
+struct Cutter<'a, const D: usize> {
+    mesh: &'a Mesh<D>,
+    datum: &'a Datum,
+    feature: &'a Feature,
+    during: Interval,
+}
+
+impl<const D: usize> Cutter<'_, D> {
+    fn is_sharp(&self, part: &Subsimplex) -> bool {
+        self.datum.variation(self.feature, &bounds_of(self.mesh, part, self.during)).is_some()
+    }
+
+    /// The feature's argument at a point of a cell.
+    fn argument(&self, cell: usize, lambda: &Barycentric) -> f64 {
+        self.feature.range(&box_around(&[position(self.mesh, cell, lambda)], self.during)).low
+    }
+
+    fn at_corners(&self, part: &Subsimplex) -> [f64; 4] {
+        let corners = part.corners();
+        std::array::from_fn(|k| self.argument(part.cell, &corners[k.min(corners.len() - 1)]))
+    }
+
+    /// Whether the argument is linear on a part, within a fraction of its range there.
+    fn is_linear(&self, part: &Subsimplex, tolerance: f64) -> bool {
+        let values = self.at_corners(part);
+        let range = Interval::around(values);
+        let allowed = tolerance * range.width() + f64::EPSILON * range.abs().high;
+        part.edges().iter().all(|&edge| {
+            let chord = (values[edge[0]] + values[edge[1]]) / 2.0;
+            (self.argument(part.cell, &part.along(edge, 0.5)) - chord).abs() <= allowed
+        })
+    }
+
+    /// Halves all parts together, so that a `budget` which runs out leaves them equally fine.
+    fn refine(&self, mut live: Vec<Subsimplex>, flatness: f64, budget: usize) -> Vec<Subsimplex> {
+        let dimension = live.first().map_or(D, |part| part.corners().len() - 1);
+        let limit = live.len() + budget;
+        let mut rounds = -SMALLEST.log2() as usize * dimension;
+        let mut done = Vec::new();
+        while !live.is_empty() {
+            let may_halve = rounds > 0 && done.len() + 2 * live.len() <= limit;
+            rounds = rounds.saturating_sub(1);
+            for part in std::mem::take(&mut live) {
+                if !self.is_sharp(&part) {
+                    done.push(part);
+                } else if may_halve
+                    && !(self.feature.is_switch() && self.is_linear(&part, flatness))
+                {
+                    live.extend(part.halves(self.mesh));
+                } else {
+                    let values = self.at_corners(&part);
+                    cut(
+                        part,
+                        values,
+                        &self.feature.thresholds(Interval::around(values)),
+                        &mut done,
+                    );
+                }
+            }
+        }
+        done
+    }
+}
+
+/// Cuts a part where the linear function with these `values` at its corners passes some thresholds.
+fn cut(part: Subsimplex, values: [f64; 4], thresholds: &[f64], parts: &mut Vec<Subsimplex>) {
+    let [threshold, rest @ ..] = thresholds else { return parts.push(part) };
+    let margin = ON_THRESHOLD * Interval::around(values).width();
+    let crosses = |edge: &&[usize; 2]| {
+        let ends = Interval::around(edge.map(|end| values[end]));
+        ends.low < threshold - margin && threshold + margin < ends.high
+    };
+    let Some(&edge) = part.edges().iter().find(crosses) else {
+        return cut(part, values, rest, parts);
+    };
+    let fraction = (threshold - values[edge[0]]) / (values[edge[1]] - values[edge[0]]);
+    for (half, end) in part.split(edge, fraction).into_iter().zip(edge) {
+        let mut own = values;
+        own[end] = *threshold;
+        cut(half, own, thresholds, parts);
+    }
+}

@@ -1,0 +1,161 @@
+//! The global energy balance of a march: the heat equation with the test function one, summed over the steps.
+//!
+//! Each rate is summed by the march's own difference formula. So the terms cancel exactly, but for the heat
+//! that a velocity which is not divergence-free makes or loses inside the domain.
+
+use natconv_fem::WallRule;
+use serde::{Deserialize, Serialize};
+
+use super::moment::Moment;
+use crate::discrete::{
+    Discretisation, ShapeIntegrals, add_history, disjoint_walls, terms_of_total,
+};
+use crate::model::Component::{Temperature, Velocity};
+use crate::model::{Condition, InputFault, Stepping, WallKind};
+use crate::solve::HeatSums;
+
+/// Below this fraction of the enthalpy, the heat that has moved is what the iterations leave.
+const SIGNIFICANT: f64 = 1e-5;
+
+/// Where the heat of a march has gone from its start to its end, in the units of ∫H.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct HeatBalance {
+    /// What has been conducted in through the boundary.
+    pub entered: f64,
+    /// What has been conducted out through it.
+    pub left: f64,
+    /// What the source has put in.
+    pub generated: f64,
+    /// What the flow has carried in, less what it has carried out.
+    pub carried: f64,
+    /// The enthalpy at the end, less that at the start.
+    pub stored: f64,
+    /// The largest of these, or the heat that has changed its place within the domain if that is more.
+    pub moved: f64,
+}
+
+impl HeatBalance {
+    /// The heat that was put in and is not stored.
+    pub fn missing(&self) -> f64 {
+        self.entered - self.left + self.generated + self.carried - self.stored
+    }
+
+    /// The size of that, as a fraction of the heat that has moved.
+    pub fn mismatch(&self) -> f64 {
+        self.missing().abs() / self.moved
+    }
+}
+
+/// Measures the rates at which heat enters the domain.
+pub(super) struct HeatMeter<const D: usize> {
+    is_free: Vec<bool>,
+    /// A rule on the parts of the boundary that flow may cross, if there are any.
+    crossed: Option<(WallRule<D>, ShapeIntegrals)>,
+}
+
+impl<const D: usize> HeatMeter<D> {
+    /// `None` for an exact flow, whose errors are measured instead.
+    pub fn new(discrete: &Discretisation<D>) -> Option<Self> {
+        let problem = discrete.problem;
+        let spaces = discrete.spaces();
+        if problem.exact.is_some() || !spaces.has_temperature() {
+            return None;
+        }
+        let mesh = spaces.grid.mesh();
+        let is_crossed = |name: &str| {
+            problem.wall_kind(name) == WallKind::Open || problem.wall_velocity(name).is_some()
+        };
+        let walls = disjoint_walls(problem, mesh, Condition::Velocity).into_iter();
+        let facets: Vec<_> =
+            walls.filter(|wall| is_crossed(&wall.name)).flat_map(|wall| wall.facets).collect();
+        let crossed = (!facets.is_empty()).then(|| {
+            let rule = WallRule::new(mesh, &facets, 2 * spaces.highest_degree());
+            (rule, ShapeIntegrals::new(spaces.space(Temperature)))
+        });
+        Some(Self { is_free: discrete.constraints().free_mask(spaces.size()), crossed })
+    }
+
+    /// Adds a step to the `sums`. Its sources and given fluxes put in heat at the rate `supplied`.
+    pub fn add_step(
+        &self,
+        moment: &Moment<D>,
+        (stepping, supplied): (Stepping, f64),
+        sums: &mut HeatSums,
+    ) -> Result<(), InputFault> {
+        let rates = self.rates(moment, supplied)?;
+        let leading = moment.discrete.coefficients().new_share;
+        let lagging = leading - stepping.step().recip();
+        sums.increments.resize(rates.len(), 0.0);
+        for (increment, rate) in sums.increments.iter_mut().zip(rates) {
+            *increment = (rate + lagging * *increment) / leading;
+        }
+        let [conducted @ .., generated, carried] = &sums.increments[..] else { return Ok(()) };
+        let part = |sign: f64| conducted.iter().map(|heat| (sign * heat).max(0.0)).sum::<f64>();
+        let added = [part(1.0), part(-1.0), *generated, *carried];
+        sums.totals = std::array::from_fn(|k| sums.totals[k] + added[k]);
+        Ok(())
+    }
+
+    /// The rates at which heat is conducted in at each node, is generated, and is carried in.
+    fn rates(&self, moment: &Moment<D>, supplied: f64) -> Result<Vec<f64>, InputFault> {
+        let Moment { discrete, state, .. } = *moment;
+        let spaces = discrete.spaces();
+        let space = spaces.space(Temperature);
+        let rows = spaces.range(Temperature);
+
+        let mut fluxes = vec![0.0; state.len()];
+        discrete.boundary.add_loads(spaces, moment.time, &mut fluxes)?;
+        let given: f64 = terms_of_total(space, &fluxes[rows.clone()]).sum();
+        let generated = discrete.problem.source.as_ref().map_or(0.0, |_| supplied - given);
+        discrete.operator.exchange.add(spaces, -1.0, state, &mut fluxes);
+
+        let mut reactions = moment.residual()[rows.clone()].to_vec();
+        discrete.boundary.joins(space).gather(&mut reactions);
+        for (row, reaction) in rows.clone().zip(reactions) {
+            fluxes[row] += if self.is_free[row] { 0.0 } else { reaction };
+        }
+        let conducted = terms_of_total(space, &fluxes[rows]);
+        Ok(conducted.chain([generated, self.carried_in(moment)]).collect())
+    }
+
+    /// −∮(θ − θ̄) u·n. The mean θ̄ keeps it independent of the temperature's zero under a penalty.
+    fn carried_in(&self, moment: &Moment<D>) -> f64 {
+        let Some((rule, shapes)) = &self.crossed else { return 0.0 };
+        let theta = moment.field(Temperature);
+        let mean = shapes.mean(theta.values);
+        let velocity: Vec<_> =
+            (0..D).map(|axis| rule.read(moment.field(Velocity(axis)), None)).collect();
+        let pairs = rule.normal_parts(&velocity).into_iter().zip(rule.read(theta, None));
+        let fluxes: Vec<f64> = pairs.map(|(speed, theta)| speed * (mean - theta)).collect();
+        rule.integral(&fluxes)
+    }
+}
+
+/// The balance at the end of a march, unless no heat has moved.
+pub(super) fn heat_balance<const D: usize>(
+    moment: &Moment<D>,
+    sums: &HeatSums,
+) -> Result<Option<HeatBalance>, InputFault> {
+    let discrete = moment.discrete;
+    let spaces = discrete.spaces();
+    let enthalpies = |state: &[f64], time: f64| {
+        let mut rows = vec![0.0; state.len()];
+        match discrete.operator.medium {
+            Some(_) => discrete.operator.add_stored(state, time, 1.0, &mut rows),
+            None => add_history(spaces, state, &mut rows),
+        }
+        Vec::from_iter(terms_of_total(spaces.space(Temperature), &rows[spaces.range(Temperature)]))
+    };
+    let start = enthalpies(&discrete.starting_state()?, 0.0);
+    let end = enthalpies(moment.state, moment.time);
+    let changes = || end.iter().zip(&start).map(|(end, start)| end - start);
+    let stored: f64 = changes().sum();
+    let rearranged = changes().map(f64::abs).sum::<f64>() / 2.0;
+    let [entered, left, generated, carried] = sums.totals;
+    let all = [entered, left, generated, carried, stored];
+    let moved = all.into_iter().map(f64::abs).fold(rearranged, f64::max);
+    let size: f64 = end.iter().map(|enthalpy| enthalpy.abs()).sum();
+    let balance = HeatBalance { entered, left, generated, carried, stored, moved };
+    Ok((moved > SIGNIFICANT * size).then_some(balance))
+}

@@ -1,0 +1,80 @@
+//! The maximum principle: without heating, θ cannot rise above its initial and boundary values, and without
+//! cooling it cannot fall below them. A solution that does so by much has a layer that the mesh does not resolve.
+
+use natconv_expr::{Expr, Interval, Program, Variable};
+
+use super::moment::Moment;
+use crate::discrete::disjoint_walls;
+use crate::discrete::rough::{Span, bounds_of_mesh};
+use crate::model::Component::Temperature;
+use crate::model::{Caveat, Condition, Effect, Heat, Law, place_in_words, rounded};
+
+/// The Galerkin method overshoots a front by up to this fraction of the data's range, and still converges.
+const TOLERABLE_OVERSHOOT: f64 = 0.25;
+/// A range below this fraction of the temperatures themselves is what the iterations leave.
+const SIGNIFICANT: f64 = 1e-5;
+
+/// A caveat if the temperature lies far outside the range that its data allow.
+pub(super) fn overshoot<const D: usize>(moment: &Moment<D>) -> Option<Caveat> {
+    let discrete = moment.discrete;
+    let problem = discrete.problem;
+    let material = &problem.material;
+    let is_timed = |zone: usize| material.law(zone, Law::Enthalpy).depends_on(Variable::T);
+    let is_conducting = problem.exact.is_none() && discrete.spaces().has_temperature();
+    if !is_conducting || material.zones().any(is_timed) {
+        return None;
+    }
+    let theta = moment.field(Temperature);
+    let space = theta.space;
+    let nodes = || (0..space.node_count()).filter(|&node| !space.is_bubble(node));
+    let everywhere = bounds_of_mesh(moment.mesh(), Span::of(discrete.scheme.time).whole());
+    let enclose = |formula: Expr| Program::new(&[formula]).enclose(&everywhere);
+
+    let mut given = Vec::new();
+    let mut heatings = Vec::from_iter(problem.source.iter().map(|source| source.heat.clone()));
+    for wall in disjoint_walls(problem, moment.mesh(), Condition::Heat) {
+        match problem.wall_heat(&wall.name) {
+            // A steady wall has shown all its values, while a march's must be bounded over its time.
+            Some(Heat::Temperature(value)) => {
+                let held = wall.facets.iter().flat_map(|&facet| space.facet_nodes(facet));
+                given.extend(held.map(|node| theta.values[node]));
+                let ever = value.depends_on(Variable::T).then(|| enclose(value));
+                given.extend(ever.into_iter().flat_map(|range| [range.low, range.high]));
+            }
+            Some(Heat::Flux(flux)) => heatings.push(flux),
+            _ => {}
+        }
+    }
+    if discrete.scheme.time.is_some() {
+        let start = discrete.starting_state().ok()?;
+        let start = discrete.spaces().field(&start, Temperature);
+        given.extend(nodes().map(|node| start.values[node]));
+    }
+    let range = Interval::around(given);
+    let is_significant = range.low < range.high && range.width() > SIGNIFICANT * range.abs().high;
+    if !is_significant {
+        return None;
+    }
+    // The upper bound holds if nothing heats a body that is at it, and the lower one if nothing cools.
+    let excess = |(side, limit): (f64, f64)| {
+        let at_limit = |heating: &Expr| heating.with_input(Temperature.input(), &limit.into());
+        let holds = heatings.iter().all(|own| enclose(at_limit(own) * side).high <= 0.0);
+        let beyond = |node: usize| (side * (theta.values[node] - limit), node);
+        nodes().filter(|_| holds).map(beyond).max_by(|a, b| a.0.total_cmp(&b.0))
+    };
+    let sides = [(1.0, range.high), (-1.0, range.low)];
+    let (excess, node) = sides.into_iter().filter_map(excess).max_by(|a, b| a.0.total_cmp(&b.0))?;
+    let in_words = |theta: f64| rounded(theta, range.abs().high.max(excess));
+    (excess > TOLERABLE_OVERSHOOT * range.width()).then(|| Caveat {
+        cause: format!(
+            "the mesh does not resolve the flow: the temperature is {} at {}, though its data lie between {} and {}",
+            in_words(theta.values[node]),
+            place_in_words(&space.node_point(node)),
+            in_words(range.low),
+            in_words(range.high)
+        ),
+        remedy: "A layer that is thinner than the cells makes the temperature oscillate. Refine the mesh, or grade it towards that layer.".into(),
+        quantities: None,
+        effect: Effect::NoUncertainty,
+    })
+}

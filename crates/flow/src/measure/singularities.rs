@@ -1,0 +1,207 @@
+//! Discontinuous Dirichlet data. Where the given values of two walls disagree at their common edge, the
+//! gradient grows like 1/r, so the flux through either wall is infinite. On a mesh it grows only like
+//! log h, which three levels can mistake for convergence.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use natconv_expr::{Expr, Input};
+use natconv_mesh::{Point, Wall};
+
+use super::moment::Moment;
+use super::quantity::{Gauge, STATISTICS, gauges};
+use crate::discrete::{Formulas, disjoint_walls, extremes};
+use crate::model::{
+    Caveat, Component, Condition, Effect, Extent, Functional, Heat, InputFault, WallKind,
+    place_in_words,
+};
+use crate::solve::Request;
+
+/// Two walls agree if they differ by less than this fraction of the range of all given values, which
+/// allows for rounded coordinates.
+const AGREEMENT: f64 = 1e-4;
+/// A wall's value at a vertex is its limit from this fraction of the way into a facet.
+const INSET: f64 = 1e-9;
+/// The change of a flux by which a formula's dependence on it is tried.
+const TRIAL_FLUX: f64 = 0.37;
+
+/// A place where the given values of two walls disagree.
+struct Junction<'a, const D: usize> {
+    walls: [&'a Wall; 2],
+    point: Point<D>,
+    /// A cell that touches it.
+    cell: usize,
+}
+
+/// A caveat for each pair of walls whose disagreement makes some quantity infinite.
+pub(super) fn infinite_fluxes<const D: usize>(
+    request: &Request,
+    moment: &Moment<D>,
+) -> Result<Vec<Caveat>, InputFault> {
+    let mut caveats = Vec::new();
+    if request.problem.exact.is_some() {
+        return Ok(caveats);
+    }
+    for (condition, field, flux) in
+        [(Condition::Heat, "temperature", "heat flow"), (Condition::Velocity, "velocity", "stress")]
+    {
+        let walls = disjoint_walls(request.problem, moment.mesh(), condition);
+        for junction in junctions(moment, &walls, condition)? {
+            let names = diverging_quantities(request, moment, &junction, condition);
+            let [first, second] = junction.walls.map(|wall| match &wall.name[..] {
+                "" => "the boundary in no group".into(),
+                name => format!("`{name}`"),
+            });
+            caveats.extend((!names.is_empty()).then(|| Caveat {
+                cause: format!(
+                    "the {field} jumps where {first} meets {second}, at {}, so the {flux} there is infinite",
+                    place_in_words(&junction.point)
+                ),
+                remedy: format!(
+                    "Such a value grows without bound as the mesh is refined. Let the {field} pass smoothly from one wall to the other."
+                ),
+                quantities: Some(names),
+                effect: Effect::NoUncertainty,
+            }));
+        }
+    }
+    Ok(caveats)
+}
+
+/// The formulas of the values that a wall gives, if it gives any.
+fn given_values<const D: usize>(
+    moment: &Moment<D>,
+    wall: &str,
+    condition: Condition,
+) -> Option<Vec<Expr>> {
+    let problem = moment.discrete.problem;
+    match (condition, problem.wall_heat(wall)) {
+        (Condition::Heat, Some(Heat::Temperature(value))) => Some(vec![value]),
+        (Condition::Velocity, _) if problem.wall_kind(wall) == WallKind::Solid => {
+            Some(problem.wall_velocity(wall).map_or(vec![0.0.into(); D], Vec::from))
+        }
+        _ => None,
+    }
+}
+
+/// One junction for each pair of walls that disagree anywhere.
+fn junctions<'a, const D: usize>(
+    moment: &Moment<D>,
+    walls: &'a [Wall],
+    condition: Condition,
+) -> Result<Vec<Junction<'a, D>>, InputFault> {
+    let mesh = moment.mesh();
+    // Each vertex has the walls that touch it, each with a cell there and its values.
+    let mut limits: BTreeMap<u32, BTreeMap<usize, (usize, Vec<f64>)>> = BTreeMap::new();
+    for (index, wall) in walls.iter().enumerate() {
+        let Some(formulas) = given_values(moment, &wall.name, condition) else { continue };
+        let corners = wall.facets.iter().flat_map(|&facet| {
+            (0..=D).filter(move |&corner| corner != facet.opposite).map(move |k| (facet, k))
+        });
+        let inside = corners.clone().map(|(facet, corner)| {
+            let weight = |k: usize| match k {
+                _ if k == corner => 1.0 - (D - 1) as f64 * INSET,
+                _ => f64::from(k <= D && k != facet.opposite) * INSET,
+            };
+            mesh.point(facet.cell, &std::array::from_fn(weight))
+        });
+        let values = Formulas::new(&["boundary", &wall.name], &formulas)
+            .values(&inside.collect::<Vec<_>>(), moment.time)?;
+        for (k, (facet, corner)) in corners.enumerate() {
+            let own = (facet.cell, values.iter().map(|row| row[k]).collect());
+            limits.entry(mesh.cell(facet.cell)[corner]).or_default().insert(index, own);
+        }
+    }
+    let all = limits.values().flat_map(BTreeMap::values).flat_map(|(_, values)| values);
+    let [low, high] = extremes(all.copied());
+    let mut seen = BTreeSet::new();
+    let mut junctions = Vec::new();
+    for (&vertex, around) in &limits {
+        for (&first, (cell, own)) in around {
+            for (&second, (_, other)) in around.range(first + 1..) {
+                let disagree = |(a, b): (&f64, &f64)| (a - b).abs() > AGREEMENT * (high - low);
+                if own.iter().zip(other).any(disagree) && seen.insert([first, second]) {
+                    let point = mesh.points()[vertex as usize];
+                    let walls = [&walls[first], &walls[second]];
+                    junctions.push(Junction { walls, point, cell: *cell });
+                }
+            }
+        }
+    }
+    Ok(junctions)
+}
+
+/// The names of the quantities that a junction makes infinite, with those of their statistics.
+fn diverging_quantities<const D: usize>(
+    request: &Request,
+    moment: &Moment<D>,
+    junction: &Junction<D>,
+    condition: Condition,
+) -> Vec<String> {
+    let growth = |functional: &Functional| growth(moment, junction, condition, functional);
+    let growths: Vec<f64> = request.asked.functionals.iter().map(growth).collect();
+    let diverges = |gauge: &Gauge| match gauge {
+        Gauge::Nusselt(wall) => growth(&Functional::Nusselt(wall.clone())) != 0.0,
+        Gauge::Own(_, formula) => {
+            let [before, after] = [0.0, TRIAL_FLUX].map(|flux| {
+                formula.filled(|k| 1.0 + k as f64 + flux * growths[k]).value_at(&[], moment.time)
+            });
+            let is_moved = formula.slots().into_iter().any(|k| growths[k] != 0.0);
+            let cancels = (after - before).abs() <= AGREEMENT * before.abs();
+            is_moved && !cancels
+        }
+        _ => false,
+    };
+    let gauges = gauges(request, false);
+    let names = gauges.iter().filter(|own| diverges(own)).map(|own| own.quantity(request).name);
+    let with_statistics = |name: String| {
+        let statistics = STATISTICS.map(|(ending, _)| format!("{name}_{ending}"));
+        let is_averaged = request.asked.average_from.is_some();
+        [name].into_iter().chain(statistics.into_iter().filter(move |_| is_averaged))
+    };
+    names.flat_map(with_statistics).collect()
+}
+
+/// How fast a functional grows with the flux from one wall of a junction to the other, up to a factor.
+/// What enters by one leaves by the other, so the sum over both stays finite.
+fn growth<const D: usize>(
+    moment: &Moment<D>,
+    junction: &Junction<D>,
+    condition: Condition,
+    functional: &Functional,
+) -> f64 {
+    let touches = |name: &str| {
+        let facets: BTreeSet<_> =
+            moment.facets(name).iter().map(|facet| (facet.cell, facet.opposite)).collect();
+        let contains = |wall: &Wall| {
+            wall.facets.iter().any(|facet| facets.contains(&(facet.cell, facet.opposite)))
+        };
+        junction.walls.map(contains).map(f64::from)
+    };
+    let is_heat = matches!(condition, Condition::Heat);
+    let is_unbounded = |input: Input| match Component::of_input(input) {
+        Component::Temperature => is_heat && input.order() > 0,
+        Component::Velocity(_) => !is_heat && input.order() > 0,
+        Component::Pressure => !is_heat,
+    };
+    match functional {
+        Functional::Nusselt(wall) if is_heat => {
+            let area: f64 =
+                moment.facets(wall).iter().map(|&facet| moment.mesh().facet_measure(facet)).sum();
+            let [first, second] = touches(wall);
+            (first - second) / area
+        }
+        Functional::Force(wall, _) if !is_heat => touches(wall)[0] - touches(wall)[1],
+        Functional::Integral(formula, extent) | Functional::Mean(formula, extent) => {
+            // 1/r has no integral along a wall, and its square has none over the domain.
+            let power = formula.degree(&|input| usize::from(is_unbounded(input)));
+            let power =
+                power.zip(formula.degree(&|_| 0)).map_or(0, |(with, without)| with - without);
+            match extent {
+                Extent::Wall(wall) => f64::from(power >= 1 && touches(wall) != [0.0; 2]),
+                Extent::Domain => f64::from(power >= 2),
+                Extent::Region(name) => f64::from(power >= 2 && moment.region(name)(junction.cell)),
+            }
+        }
+        _ => 0.0,
+    }
+}

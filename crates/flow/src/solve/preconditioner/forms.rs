@@ -1,0 +1,42 @@
+//! The bilinear forms of a multigrid level, whichever way their matrices are stored.
+
+use crate::discrete::{Jacobian, Sink, Varied, linearised};
+use crate::model::Component::{Pressure, Temperature, Velocity};
+
+/// −Bᵀ, with a form for each axis.
+pub(super) fn gradient<const D: usize>(jacobian: &Jacobian<D>, sink: Sink<D, 1, D>) {
+    jacobian.blocks(sink, Velocity, |_| Pressure);
+}
+
+/// C.
+pub(super) fn compliance<const D: usize>(jacobian: &Jacobian<D>, sink: Sink<D, 1, 1>) {
+    jacobian.blocks(sink, |_| Pressure, |_| Pressure);
+}
+
+/// The matrix that the velocity's components share, beside the temperature's without its walls.
+pub(super) fn transport<const D: usize>(jacobian: &Jacobian<D>, sink: Sink<D, 1, 2>) {
+    let coefficients = &jacobian.operator.coefficients;
+    jacobian.matrices(
+        sink,
+        [Velocity(0); 2],
+        jacobian.operator.structure.blocks.velocity[0].velocity[0],
+        #[inline(always)]
+        |state, function| {
+            let flow = linearised(
+                coefficients,
+                state,
+                Varied::Carried,
+                #[inline(always)]
+                |own| (own == Velocity(0)).then_some(function),
+            );
+            let heat = linearised(
+                coefficients,
+                state,
+                Varied::Carried,
+                #[inline(always)]
+                |own| (own == Temperature).then_some(function),
+            );
+            [[flow.velocity[0], heat.temperature]]
+        },
+    );
+}

@@ -4,6 +4,7 @@
 
 pub mod analysis;
 mod file;
+mod geometry;
 mod knob;
 mod mistake;
 mod outside;
@@ -19,6 +20,7 @@ pub use knob::Knob;
 pub use mistake::{InputError, Mistake};
 pub use natconv_flow::discrete::{Snapshot, Solution};
 pub use natconv_flow::measure::{Line, Quantity};
+pub use natconv_flow::model::{Caveat, Effect};
 pub use natconv_flow::solve::{Cost, Phase, Route};
 pub use outside::{OutsideColumn, OutsideTable};
 pub use record::{Finished, Record, Results};

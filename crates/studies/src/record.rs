@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, HashMap};
 
 use natconv_flow::discrete::Snapshot;
-use natconv_flow::measure::{Line, Measurement, Profile};
+use natconv_flow::measure::{HeatBalance, Line, Measurement, Profile};
+use natconv_flow::model::Caveat;
 use natconv_flow::solve::{Cost, Route};
 use serde::{Deserialize, Serialize};
 
@@ -16,6 +17,8 @@ pub struct Finished {
     pub measurements: Vec<Measurement>,
     /// The quantities that have no value, each with the reason.
     pub absences: Vec<(String, String)>,
+    /// What the changes between levels would not show.
+    pub caveats: Vec<Caveat>,
     /// The share of the flow across the open walls that enters, at the end.
     pub backflow: Option<f64>,
     /// By the key of their line.
@@ -24,6 +27,8 @@ pub struct Finished {
     pub history: Vec<(f64, Vec<f64>)>,
     /// The share of the heat that is not accounted for, at the end of a run whose walls are at rest.
     pub heat_imbalance: Option<f64>,
+    /// Where the heat of a march has gone.
+    pub heat_balance: Option<HeatBalance>,
     /// The share by which a richer rule for the laws than the richest would move a field, if by too much.
     pub rule_doubt: Option<f64>,
     /// Whether the edge of a region runs through cells.
@@ -49,6 +54,12 @@ pub struct Finished {
 }
 
 impl Finished {
+    /// The fraction of the heat that is not accounted for: over a whole march, or at its end if that is more.
+    pub fn heat_mismatch(&self) -> f64 {
+        let of_march = self.heat_balance.map_or(0.0, |balance| balance.mismatch());
+        self.heat_imbalance.unwrap_or(0.0).max(of_march)
+    }
+
     /// The samples along one of its lines.
     pub fn profile(&self, line: &Line) -> Option<&Profile> {
         self.profiles.get(&key_of(line))

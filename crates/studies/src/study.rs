@@ -1,9 +1,11 @@
 //! A study, expanded into its runs.
 
 use natconv_flow::measure::Quantity;
+use natconv_mesh::Surface;
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
 
+use crate::geometry::{Concern, polygons};
 use crate::knob::Knob;
 use crate::mistake::InputError;
 use crate::run::{Run, Task};
@@ -167,19 +169,14 @@ impl Series {
         self.runs.iter().find(|run| run.level == level)
     }
 
-    /// The curved walls that its levels refine as polygons. An exact flow holds on those too.
-    pub(crate) fn polygons(&self) -> Vec<&str> {
-        let Task { domain, problem, .. } = &self.runs[self.runs.len() - 1].task;
-        let mut walls = domain.curved_walls();
-        walls.retain(|wall| {
-            domain.coarsened().is_some()
-                && (problem.exact.is_none() || problem.walls.contains_key(*wall))
-        });
-        walls
+    /// The curves that its levels refine as polygons.
+    pub(crate) fn polygons(&self, concern: Concern) -> Vec<Surface<'_>> {
+        polygons(&self.runs.iter().map(|run| &run.task).collect::<Vec<_>>(), concern)
     }
 
+    /// Whether a polygon leaves all its quantities without an uncertainty.
     pub(crate) fn has_polygon(&self) -> bool {
-        !self.polygons().is_empty()
+        !self.polygons(Concern::Flow).is_empty()
     }
 
     /// Whether δ is other than zero.

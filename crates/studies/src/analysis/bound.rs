@@ -12,6 +12,8 @@ const CONVERGING: f64 = 0.2;
 /// A change that has grown is put down to a cancellation in the one before, up to this share of the
 /// value. One that grows without bound, like h^(−1/3) or faster, changes by more.
 const SMALL_CHANGE: f64 = 0.15;
+/// An observed order this many times the formal one comes from two errors that cancel.
+const IMPLAUSIBLE: f64 = 3.0;
 /// The order that is granted to a method of which nothing is known.
 pub(super) const USUAL_ORDER: f64 = 2.0;
 /// Two observed orders confirm each other within this share.
@@ -78,7 +80,9 @@ pub fn bound(levels: &[Observation], formal: Option<f64>) -> Result<f64, NoOrder
         let confirmed = confirmed.filter(|order| (order / trend.order() - 1.0).abs() <= CONFIRMING);
         let highest = formal.unwrap_or(confirmed.unwrap_or(0.0).max(USUAL_ORDER));
         // Values that turn have two errors of unlike sign, and the slower has yet to show.
-        let has_turned = !trend.is_monotone() && change > fine.noise;
+        // So have values that slow down far faster than the method can converge, since they are about to.
+        let is_turning = formal.is_some_and(|formal| trend.order() > IMPLAUSIBLE * formal);
+        let has_turned = (is_turning || !trend.is_monotone()) && change > fine.noise;
         let highest = if has_turned { (highest - 1.0).max(highest / 2.0) } else { highest };
         order = trend.order().max(LEAST_ORDER).min(highest);
         change = change.max(trend.predicted(order));

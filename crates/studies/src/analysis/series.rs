@@ -23,7 +23,7 @@ pub struct Measured<'a> {
     /// For a physical quantity, what this run and the two before it give.
     pub extrapolation: Option<Result<Extrapolation, NoOrder>>,
     /// For the same, a bound on the distance to the true value.
-    pub uncertainty: Option<Result<f64, Uncovered>>,
+    pub uncertainty: Option<Result<f64, Uncovered<'a>>>,
 }
 
 impl<'a> Measured<'a> {

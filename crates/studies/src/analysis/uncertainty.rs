@@ -1,13 +1,15 @@
 //! How far a run's value may be from the true one: the sum of a bound for each known error.
 
 use natconv_flow::measure::Quantity;
+use natconv_flow::model::{Caveat, Effect};
 
 use super::bound::{USUAL_ORDER, bound};
 use super::convergence::{NoOrder, Observation};
 use crate::Results;
+use crate::geometry::Concern;
 use crate::knob::Knob;
 use crate::sequence::{Approach, hidden_knobs, power_along};
-use crate::{Run, Series, Task};
+use crate::{Run, Series};
 
 /// Stopping the iterations moves a physical quantity by less than this share.
 const ITERATION_NOISE: f64 = 1e-7;
@@ -16,10 +18,6 @@ const ROUNDING: f64 = 5e-7;
 /// Straight cells miss a curved wall by h², whatever the elements.
 const ORDER_OF_POLYGONS: f64 = 2.0;
 
-/// A parabola through three points of an arc of θ radians misses it by θ⁴/512 of the radius. A value
-/// is taken to move by up to ten times that share.
-const ARC_ERROR: f64 = 0.02;
-
 /// Beyond this mismatch in the heat, the penalty's error has saturated, and hardly changes with the mesh.
 const SATURATED_IMBALANCE: f64 = 0.5;
 
@@ -27,10 +25,12 @@ const SATURATED_IMBALANCE: f64 = 0.5;
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message says it")]
-pub enum Uncovered {
+pub enum Uncovered<'a> {
     #[error("{0}")]
     Values(NoOrder),
-    #[error("a curved wall stays a polygon, whose error no level shows")]
+    #[error("{0}")]
+    Caveat(&'a str),
+    #[error("a curved wall or edge of a region stays a polygon, whose error no level shows")]
     Polygon,
     #[error("the edge of a region runs through cells, so each level has another region")]
     Staircase,
@@ -64,8 +64,7 @@ pub(super) fn formal_order(approach: &Approach, quantity: &Quantity) -> f64 {
     let [(coarse_size, coarse), (fine_size, fine)] = approach[approach.len() - 2..] else {
         return USUAL_ORDER;
     };
-    let Task { domain, problem, .. } = &fine.task;
-    let follows_curve = !domain.curved_walls().is_empty() && problem.exact.is_none();
+    let follows_curve = fine.task.has_chords(Concern::Quantity(&quantity.name));
     let in_h = if follows_curve { quantity.order.min(ORDER_OF_POLYGONS) } else { quantity.order };
     let power_of_h = (coarse.task.h() / fine.task.h()).ln() / (coarse_size / fine_size).ln();
     let of_knob = |knob: Knob| Some(knob.order(&fine.task.scheme) * power_along(knob, approach)?);
@@ -77,13 +76,14 @@ pub(super) fn formal_order(approach: &Approach, quantity: &Quantity) -> f64 {
 }
 
 /// For the last run of `approaches`, of which the first has three runs or more.
-pub(super) fn uncertainty(
-    results: &Results,
+pub(super) fn uncertainty<'a>(
+    results: &'a Results,
     series: &Series,
     approaches: &[Approach],
     quantity: &Quantity,
-) -> Result<f64, Uncovered> {
-    if series.has_polygon() {
+) -> Result<f64, Uncovered<'a>> {
+    let concern = Concern::Quantity(&quantity.name);
+    if !series.polygons(concern).is_empty() {
         return Err(Uncovered::Polygon);
     }
     let mut runs = approaches.iter().flat_map(|approach| approach.iter().rev().take(3));
@@ -91,11 +91,16 @@ pub(super) fn uncertainty(
         return Err(Uncovered::Staircase);
     }
     let (_, run) = approaches[0][approaches[0].len() - 1];
-    if results.of(run).is_ok_and(|finished| finished.heat_imbalance > Some(SATURATED_IMBALANCE)) {
+    if results.of(run).is_ok_and(|finished| finished.heat_mismatch() > SATURATED_IMBALANCE) {
         return Err(Uncovered::LostHeat);
     }
+    let is_fatal = |caveat: &&Caveat| caveat.effect == Effect::NoUncertainty;
+    if let Some(caveat) = caveats(results, run, quantity).find(is_fatal) {
+        return Err(Uncovered::Caveat(&caveat.cause));
+    }
     let along = |approach: &Approach| {
-        bound(&levels(results, approach, quantity), Some(formal_order(approach, quantity)))
+        let order = lowered(formal_order(approach, quantity), results, approach, quantity);
+        bound(&levels(results, approach, quantity), Some(order))
     };
     let mut sum = along(&approaches[0]).map_err(Uncovered::Values)?;
     if let Some(along_h) = approaches.get(1) {
@@ -110,15 +115,26 @@ pub(super) fn uncertainty(
     }
     let value = results.value(run, &quantity.name).map_or(0.0, |value| value.value);
     let rule_doubt = results.of(run).ok().and_then(|finished| finished.rule_doubt).unwrap_or(0.0);
-    Ok(sum + (ROUNDING + arc_error(run) + rule_doubt) * value.abs())
+    Ok(sum + (ROUNDING + run.task.arc_error(concern) + rule_doubt) * value.abs())
 }
 
-/// The share by which a value may be off because refinement follows a file's parabolas, and not the
-/// curve that they stand for. An exact flow holds on those too.
-fn arc_error(run: &Run) -> f64 {
-    let Task { domain, problem, .. } = &run.task;
-    let is_hidden = domain.coarsened().is_some() && problem.exact.is_none();
-    if is_hidden { ARC_ERROR * domain.largest_arc().powi(4) } else { 0.0 }
+/// The caveats of a run that concern a quantity.
+fn caveats<'a>(
+    results: &'a Results,
+    run: &Run,
+    quantity: &Quantity,
+) -> impl Iterator<Item = &'a Caveat> {
+    let all = results.of(run).map_or(&[][..], |finished| &finished.caveats);
+    all.iter().filter(|caveat| caveat.concerns(&quantity.name))
+}
+
+/// An order, or the lower one that a caveat on the last three runs of an approach allows.
+fn lowered(order: f64, results: &Results, approach: &Approach, quantity: &Quantity) -> f64 {
+    let all = approach.iter().rev().take(3).flat_map(|(_, run)| caveats(results, run, quantity));
+    all.fold(order, |order, caveat| match caveat.effect {
+        Effect::OrderAtMost(most) => order.min(most),
+        _ => order,
+    })
 }
 
 /// The error that a knob leaves in a run, from turning it on the series' coarsest level.
@@ -132,7 +148,7 @@ fn probed(
     let probe = series.probes.iter().find(|probe| probe.knob == knob).ok_or(NoOrder::Missing)?;
     let size = |run: &Run| knob.size(&run.task.scheme);
     let approach: Approach = probe.runs.iter().map(|run| (size(run), run)).collect();
-    let order = knob.order(&run.task.scheme);
+    let order = lowered(knob.order(&run.task.scheme), results, &approach, quantity);
     let value = |run: &Run| {
         results.value(run, &quantity.name).map(|value| value.value).or(Err(NoOrder::Missing))
     };

@@ -4,10 +4,13 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use natconv_expr::Expr;
-use natconv_flow::model::Flow;
+use natconv_flow::discrete::is_heat_floating;
+use natconv_flow::model::{Flow, place_in_words};
+use natconv_mesh::Sides;
 
 use super::entry::Section;
 use super::units::odd_units;
+use crate::geometry::Concern;
 use crate::mistake::Mistake;
 use crate::{Run, Series, Study};
 
@@ -42,33 +45,60 @@ pub(super) fn piecewise_exact(study: &Study, file: &Section) -> Option<Mistake> 
 pub(super) fn idle_laws(study: &Study, file: &Section) -> Vec<Mistake> {
     let is_plain = study.series[0].runs[0].task.problem.material.is_plain();
     let rule = file.get("quadrature").filter(|_| is_plain);
-    let material =
-        file.get("material").filter(|_| file.get("time").or(file.get("stability")).is_none());
+    let sets_level = |(_, run): (&Series, &Run)| {
+        is_heat_floating(&run.task.problem, &run.task.scheme, &run.task.domain)
+    };
+    let is_stored =
+        file.get("time").or(file.get("stability")).is_some() || study.runs().any(sets_level);
+    let material = file.get("material").filter(|_| !is_stored);
     let enthalpy = material.and_then(|entry| entry.section().ok()?.get("enthalpy").cloned());
     let rule = rule.map(|entry| {
         entry.key_mistake("this has no effect without a law under `material` or `regions`")
     });
     rule.into_iter()
-        .chain(enthalpy.map(|entry| entry.key_mistake("this has no effect on a steady flow")))
+        .chain(enthalpy.map(|entry| {
+            entry.key_mistake("this has no effect on a steady flow whose temperature a wall holds")
+        }))
         .collect()
 }
 
-/// A warning if refining a mesh file leaves a curved wall the polygon that it is.
-pub(super) fn polygons(study: &Study, file: &Section) -> Option<Mistake> {
-    let walls = study.series.iter().map(Series::polygons).find(|walls| !walls.is_empty())?;
-    let name = |wall: &&str| {
-        if wall.is_empty() { "the boundary in no group".into() } else { format!("`{wall}`") }
+/// Warnings if the levels leave a curved wall, or a curved edge of a region, the polygon that it is.
+pub(super) fn polygons(study: &Study, file: &Section) -> Vec<Mistake> {
+    let mut all = study.series.iter().map(|series| series.polygons(Concern::AllQuantities));
+    let mut walls = Vec::new();
+    let mut interfaces = Vec::new();
+    for surface in all.find(|surfaces| !surfaces.is_empty()).unwrap_or_default() {
+        match &surface.sides {
+            Sides::Wall("") => walls.push("the boundary in no group".into()),
+            Sides::Wall(wall) => walls.push(format!("`{wall}`")),
+            Sides::Regions([first, second]) => interfaces.push(format!(
+                "between {} and {} at {}",
+                side_name(first, second),
+                side_name(second, first),
+                place_in_words(&surface.polygon.unwrap_or_default())
+            )),
+        }
+    }
+    let warning = |kind: &str, owner: &str, places: Vec<String>| {
+        let cause = format!(
+            "refining leaves a curved {kind} a polygon, here {}: the values tend to the polygon's, and get no uncertainty",
+            places.join(", ")
+        );
+        let help = format!(
+            "give the {owner} a `shape`, such as x^2 + y^2 - 1; or use a second-order file with `curved: true`; or list a mesh for each level under `files`, each with more nodes on the curve"
+        );
+        file.get("mesh")
+            .filter(|_| !places.is_empty())
+            .map(|mesh| mesh.key_mistake(cause).help(help))
     };
-    let names: Vec<String> = walls.iter().map(name).collect();
-    let cause = format!(
-        "refining leaves a curved wall a polygon, here {}: the values tend to the polygon's, and get no uncertainty",
-        names.join(", ")
-    );
-    Some(
-        file.get("mesh")?
-            .key_mistake(cause)
-            .help("give the wall a `shape`, such as x^2 + y^2 - 1; or use a second-order file with `curved: true`; or list a mesh for each level under `files`"),
-    )
+    let both = [warning("wall", "wall", walls), warning("edge of a region", "region", interfaces)];
+    both.into_iter().flatten().collect()
+}
+
+/// One side of an interface, by a region that the other side is not in.
+fn side_name(own: &[&str], other: &[&str]) -> String {
+    let region = own.iter().find(|name| !other.contains(name));
+    region.map_or("the cells around it".into(), |name| format!("`{name}`"))
 }
 
 /// Samples each distinct problem once on each mesh that was given. Returns a warning about the units.

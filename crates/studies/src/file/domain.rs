@@ -1,9 +1,9 @@
-//! The keys `mesh` and `levels`, and the walls' shapes.
+//! The keys `mesh` and `levels`, and the shapes of walls and regions.
 
 use std::ops::RangeInclusive;
 
 use natconv_expr::{Expr, Variable};
-use natconv_mesh::{BoxDomain, Diagonals, Domain, Intent};
+use natconv_mesh::{BoxDomain, Diagonals, Domain, Intent, Part, ShapeError};
 
 use super::entry::{Entry, Section};
 use super::mesh_files::MeshFiles;
@@ -26,11 +26,13 @@ impl Meshes {
     pub fn read(study: &Section, scope: &Scope, files: &MeshFiles) -> Result<Self, Mistake> {
         let walls =
             study.optional("boundary", Entry::section)?.map_or(vec![], |walls| walls.entries);
-        // A wall that is no map is refused where its conditions are read.
-        let shaped: Vec<(&str, Entry)> = walls
-            .iter()
-            .filter_map(|wall| Some((wall.name, wall.section().ok()?.get("shape")?.clone())))
-            .collect();
+        let regions = study
+            .get("regions")
+            .and_then(|all| all.section().ok())
+            .map_or(vec![], |all| all.entries);
+        let of_walls = walls.iter().filter_map(shaped_wall);
+        let of_regions = regions.iter().filter_map(|region| shaped_region(region, scope));
+        let shaped: Vec<(Part, Entry)> = of_walls.chain(of_regions).collect();
         let pairs = study.get("periodic").and_then(|pairs| pairs.items().ok()).unwrap_or_default();
         let paired =
             pairs.iter().flat_map(Entry::items).flatten().filter_map(|wall| wall.text().ok());
@@ -43,15 +45,11 @@ impl Meshes {
         };
         let meshes = Self::read_unshaped(study.require("mesh")?, scope, files, &names, intent)?;
         let dimension = meshes.given()[0].dimension();
-        let shapes = every(
-            shaped.iter().map(|(name, entry)| Ok((*name, read_shape(entry, scope, dimension)?))),
-        )?;
-        let curve = |domain: &Domain| {
-            domain.shaped(&shapes).map_err(|(wall, cause)| {
-        let (_, entry) = shaped.iter().find(|(name, _)| *name == wall).unwrap_or(&shaped[0]);
-        entry.mistake(cause).help("a shape is zero on its wall, in the coordinates after `scale`, and has a slope there")
-    })
+        let read = |(part, entry): &(Part, Entry)| {
+            Ok((part.clone(), read_shape(entry, scope, dimension)?))
         };
+        let shapes = every(shaped.iter().map(read))?;
+        let curve = |domain: &Domain| domain.shaped(&shapes).map_err(|error| blame(error, &shaped));
         Ok(match meshes {
             Self::Base(domain) => Self::Base(curve(&domain)?),
             Self::Series(domains) => {
@@ -141,7 +139,7 @@ impl Meshes {
         match self {
             Self::Base(domain) => domain.at_level(level).ok_or_else(|| {
                 entry.mistake(if domain.follows_curves() {
-                    "the levels of a mesh with curved walls are powers of two: 1, 2, 4…"
+                    "the levels of a mesh with curved walls or regions are powers of two: 1, 2, 4…"
                 } else {
                     "the levels of a mesh file are powers of two: 1, 2, 4…"
                 })
@@ -153,14 +151,41 @@ impl Meshes {
     }
 }
 
+/// A wall that is no map is refused where its conditions are read.
+fn shaped_wall<'a>(wall: &Entry<'a>) -> Option<(Part, Entry<'a>)> {
+    Some((Part::Wall(wall.name.into()), wall.section().ok()?.get("shape")?.clone()))
+}
+
+/// A region that is no map, or whose `where` is unsound, is refused where its laws are read.
+fn shaped_region<'a>(region: &Entry<'a>, scope: &Scope) -> Option<(Part, Entry<'a>)> {
+    let section = region.section().ok()?;
+    let shape = section.get("shape")?.clone();
+    let place = section.optional("where", |entry| scope.formula(entry, None)).ok()?;
+    let moves = place.as_ref().is_some_and(|own| own.has_inputs() || own.depends_on(Variable::T));
+    (!moves).then(|| (Part::Edge(region.name.into(), place), shape))
+}
+
+/// The mistake in the shape that a mesh cannot take. `shaped` has at least one.
+fn blame(ShapeError { part, cause }: ShapeError, shaped: &[(Part, Entry)]) -> Mistake {
+    let is_meant =
+        |own: &Part| part.as_ref().is_some_and(|part| part.to_string() == own.to_string());
+    let (_, entry) = shaped.iter().find(|(own, _)| is_meant(own)).unwrap_or(&shaped[0]);
+    entry.mistake(cause).help(match part {
+        Some(Part::Wall(_)) => "a shape is zero on its wall, in the coordinates after `scale`, and has a slope there",
+        Some(Part::Edge(_, None)) => "a shape is zero on all of the region's edge with other regions, in the coordinates after `scale`; for two curves, multiply their formulas",
+        Some(Part::Edge(_, Some(_))) => "a shape is zero on all of the region's edge, and the mesh at level 1 must have its nodes there; choose `cells` so, or make the region a physical group of a mesh file",
+        None => "a cell beside a curve must be higher than the curve bulges over its facet",
+    })
+}
+
 fn read_shape(entry: &Entry, scope: &Scope, dimension: usize) -> Result<Expr, Mistake> {
     let shape = scope.formula(entry, None)?;
     let cause = if shape.depends_on(Variable::T) || shape.has_inputs() {
-        "a wall does not move, so its shape cannot depend on t or theta"
+        "the mesh does not move, so a shape cannot depend on t or theta"
     } else if shape.depends_on(Variable::Z) && dimension == 2 {
         "this depends on z, but the mesh is two-dimensional"
     } else if !shape.varies_in_space() {
-        "a shape is a formula of position that is zero on the wall, such as x^2 + y^2 - 1"
+        "a shape is a formula of position that is zero on the wall or the edge, such as x^2 + y^2 - 1"
     } else {
         return Ok(shape);
     };

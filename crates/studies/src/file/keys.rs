@@ -150,6 +150,11 @@ const REGION: &[Key] = &[
         Formula,
         "A formula that is positive there. Without it, the region is the mesh file's of this name.",
     ),
+    Key(
+        "shape",
+        Formula,
+        "A formula that is zero on its edge with other regions, which refinement then follows.",
+    ),
     Key("solid", Shape::Switch, "Whether it has no flow, and only conducts."),
     VISCOSITY,
     CONDUCTIVITY,
@@ -238,8 +243,11 @@ const ELEMENTS: Key = Key(
     "velocity-pressure-temperature.",
 );
 const PENALTY: Key = Key("penalty", FORMULAS, "γ in the mass equation, which may use h.");
-const CONVECTION: Key =
-    Key("convection", List(&Text(&["convective", "skew"])), "The form of the convection terms.");
+const CONVECTION: Key = Key(
+    "convection",
+    List(&Text(&["convective", "skew", "conservative"])),
+    "The form of the convection terms.",
+);
 const DIFFUSION: Key =
     Key("pressure_diffusion", FORMULAS, "δ in the mass equation, which may use h.");
 /// The keys whose lists expand into every combination.

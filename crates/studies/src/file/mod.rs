@@ -10,15 +10,13 @@ mod hints;
 mod keys;
 mod material;
 mod mesh_files;
-mod quantities;
-mod walls;
-
 mod orders;
 mod pictures;
 mod plan;
 mod probes;
 mod problem;
 mod published;
+mod quantities;
 mod read;
 mod schema;
 mod schemes;
@@ -27,9 +25,11 @@ mod series_index;
 mod sizes;
 mod spelling;
 mod stability;
+mod staircase;
 mod time;
 mod units;
 mod variation;
+mod walls;
 mod yaml;
 
 pub use bundle::Bundle;

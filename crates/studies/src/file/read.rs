@@ -9,6 +9,7 @@ use super::mesh_files::{MeshFiles, Store};
 
 use super::scope::Names;
 use super::sizes::sections;
+use super::staircase::staircases;
 use super::variation::plan_variations;
 use natconv_flow::model::Equations;
 
@@ -76,6 +77,7 @@ impl Study {
                 .extend(files.notes.take().into_iter().chain(coarse_reference(&study, &wanted)));
             warnings.extend(piecewise_exact(&study, &wanted));
             warnings.extend(polygons(&study, &wanted));
+            warnings.extend(staircases(&study, &wanted));
             warnings.extend(idle_laws(&study, &wanted));
             warnings.extend(validate(&study, &wanted)?);
             let warnings = warnings.into_iter().reduce(Mistake::and);

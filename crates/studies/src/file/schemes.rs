@@ -13,8 +13,11 @@ use crate::text::nearest;
 use crate::{Expectation, Run, Series};
 
 const MOST_UNKNOWNS: f64 = 1e8;
-const CONVECTIONS: [(&str, Convection); 2] =
-    [("convective", Convection::Convective), ("skew", Convection::Skew)];
+const CONVECTIONS: [(&str, Convection); 3] = [
+    ("convective", Convection::Convective),
+    ("skew", Convection::Skew),
+    ("conservative", Convection::Conservative),
+];
 
 /// One combination of a scheme's lists.
 pub(super) struct Choice<'a> {

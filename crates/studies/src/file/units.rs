@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use natconv_expr::Expr;
 use natconv_flow::discrete::Survey;
 
 use super::entry::Section;
@@ -19,18 +20,34 @@ fn rounded(value: f64) -> String {
     if (1e-3..1e4).contains(&value.abs()) { value.to_string() } else { format!("{value:e}") }
 }
 
-/// A warning unless the domain is about one unit across, and its walls about one degree apart.
+/// The `scale` that makes a mesh one unit tall, given its `height` under the scale that it has.
+fn unit_scale(height: f64, file: &Section) -> String {
+    let stated = || file.get("mesh")?.section().ok()?.get("scale")?.raw_text().ok();
+    let text = stated().unwrap_or("1");
+    match Expr::parse(text, &|_| None).ok().and_then(|scale| scale.as_constant()) {
+        Some(scale) => format!("1/{}", (height / scale) as f32),
+        None => format!("({text})/{}", height as f32),
+    }
+}
+
+/// A warning unless the domain is about one unit across, and its temperatures about one degree apart.
 pub(super) fn odd_units(task: &Task, survey: &Survey, file: &Section) -> Option<Mistake> {
     let problem = &task.problem;
     let sides: Vec<f64> = task.domain.ranges().iter().map(|[low, high]| high - low).collect();
     let has_unit_length = sides.iter().any(|side| ABOUT_ONE.contains(side))
         || UNIT_CHANNEL.contains(&survey.channel_width);
     let height = (!has_unit_length).then_some(sides[1]);
+    // A small difference sets no scale if it is only a disturbance at the start, or if other heat adds to it.
+    let is_scale = |apart: f64| apart > 1.0 || (survey.wall_difference > 0.0 && !survey.is_heated);
     let difference = Some(survey.temperature_difference)
-        .filter(|apart| *apart > 0.0 && !ABOUT_ONE.contains(apart));
+        .filter(|&apart| is_scale(apart) && !ABOUT_ONE.contains(&apart));
+    let whose = if survey.temperature_difference > survey.wall_difference {
+        "the temperatures of the walls and of the initial state"
+    } else {
+        "the walls' temperatures"
+    };
     let tall = height.map(|height| format!("the mesh is {} units tall", rounded(height)));
-    let apart =
-        difference.map(|apart| format!("the walls' temperatures are {} apart", rounded(apart)));
+    let apart = difference.map(|apart| format!("{whose} are {} apart", rounded(apart)));
     let (facts, basis) = match (tall, apart) {
         _ if problem.exact.is_some() || !task.is_nonlinear() => return None,
         (Some(tall), Some(apart)) => {
@@ -59,7 +76,8 @@ pub(super) fn odd_units(task: &Task, survey: &Survey, file: &Section) -> Option<
             rounded(length / degrees)
         ));
     }
-    let shrink = height.map(|height| format!("give the mesh `scale: 1/{}`", height as f32));
+    let shrink =
+        height.map(|height| format!("give the mesh `scale: {}`", unit_scale(height, file)));
     let divide = difference.map(|apart| format!("divide the temperatures by {}", rounded(apart)));
     let help = shrink.into_iter().chain(divide).collect::<Vec<_>>().join(", and ");
     let entry = file

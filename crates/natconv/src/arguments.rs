@@ -163,7 +163,7 @@ fn parse_option(text: &str) -> Result<String, String> {
 impl StudyArguments {
     /// The memory budget in bytes.
     pub fn budget(&self) -> f64 {
-        self.memory.unwrap_or_else(natconv_runner::default_memory)
+        natconv_runner::memory_budget(self.memory)
     }
 }
 

@@ -1,6 +1,7 @@
 //! The `natconv` program.
 
 mod arguments;
+mod heartbeat;
 mod interrupt;
 mod messages;
 mod progress;
@@ -8,10 +9,14 @@ mod run;
 mod selection;
 mod starters;
 
+use std::path::Path;
 use std::process::ExitCode;
+use std::sync::{Mutex, PoisonError};
+use std::time::Instant;
 
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
+use heartbeat::{Heartbeat, with_ticks};
 use messages::{Stop, remark, say};
 use natconv_report::printable;
 use natconv_runner::Event;
@@ -24,12 +29,33 @@ static ALLOCATOR: natconv_runner::Allocator = natconv_runner::Allocator;
 const STACK: usize = 32 << 20;
 
 fn main() -> ExitCode {
+    natconv_runner::Allocator::heed_limits();
     let command = Arguments::parse().command;
     interrupt::survive_file_size_limit();
     let work = std::thread::Builder::new()
         .stack_size(STACK)
         .spawn(|| execute(command).map_or_else(Stop::report, |()| ExitCode::SUCCESS));
-    work.ok().and_then(|work| work.join().ok()).unwrap_or(ExitCode::FAILURE)
+    match work {
+        Ok(work) => work.join().unwrap_or(ExitCode::FAILURE),
+        Err(error) => Stop::Refused(format!(
+            "cannot start a thread: {error}; see `ulimit -v`, `ulimit -d` and `ulimit -u`"
+        ))
+        .report(),
+    }
+}
+
+/// Its log gets the notices, and says where a long run is.
+fn run_task(output: &Path, array: &str) -> Result<(), Stop> {
+    let heartbeat = Mutex::new(Heartbeat::default());
+    let heartbeat = || heartbeat.lock().unwrap_or_else(PoisonError::into_inner);
+    let log = |line: &str| remark(&printable(line));
+    let observer = |event: Event| match event {
+        Event::Notice(text) => log(text),
+        _ => heartbeat().note(event),
+    };
+    let tick = || heartbeat().due_lines(Instant::now()).iter().for_each(|line| log(line));
+    let work = || natconv_runner::run_task(output, array, &observer);
+    with_ticks(tick, work).map_err(|error| Stop::Broken(error.to_string()))
 }
 
 fn execute(command: Command) -> Result<(), Stop> {
@@ -44,15 +70,7 @@ fn execute(command: Command) -> Result<(), Stop> {
             say(&plans.join("\n"));
             Ok(())
         }
-        Command::Task { output, array } => {
-            let log = |event: Event| {
-                if let Event::Notice(text) = event {
-                    remark(&printable(text));
-                }
-            };
-            natconv_runner::run_task(&output, &array, &log)
-                .map_err(|error| Stop::Broken(error.to_string()))
-        }
+        Command::Task { output, array } => run_task(&output, &array),
         Command::New { name, from } => starters::new(&name, from.as_deref()),
         Command::Paper { folder } => starters::paper(&folder),
         Command::Schema => {

@@ -1,15 +1,17 @@
 //! Progress on standard error: bars in a terminal, and plain lines anywhere else.
 
 use std::collections::{BTreeSet, HashMap};
-use std::sync::{Mutex, PoisonError};
-use std::time::Duration;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 use indicatif::{
     HumanDuration, MultiProgress, ProgressBar, ProgressDrawTarget, ProgressState, ProgressStyle,
 };
-use natconv_report::printable;
+use natconv_report::{MainQuantity, printable};
 use natconv_runner::Event;
+use natconv_studies::Study;
 
+use crate::heartbeat::{self, Heartbeat};
 use crate::messages::remark;
 
 const BAR_LENGTH: f64 = 10_000.0;
@@ -33,7 +35,13 @@ pub struct Display {
 struct State {
     /// Each job's share of all the work.
     shares: Vec<f64>,
-    running: HashMap<usize, ProgressBar>,
+    /// With the label of each.
+    running: HashMap<usize, (ProgressBar, String)>,
+    heartbeat: Heartbeat,
+    /// Each study's main quantity, and whether it is a sweep.
+    studies: Vec<(MainQuantity, bool)>,
+    /// The lines of a sweep's finished runs, which a terminal gets only once the wait is long.
+    held_lines: Vec<String>,
     /// The fraction of each started job that an earlier command did. Bars leave it out, or else
     /// the pace would seem too fast.
     head_starts: HashMap<usize, f64>,
@@ -94,8 +102,32 @@ impl Display {
         self.bars.suspend(|| remark(&printable(line)));
     }
 
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Takes the studies that events refer to.
+    pub fn follow(&self, studies: &[Study]) {
+        let about = |study: &Study| (MainQuantity::of(study), !study.swept.is_empty());
+        self.state().studies = studies.iter().map(about).collect();
+    }
+
+    /// Shows what is due by the clock.
+    pub fn tick(&self) {
+        let mut state = self.state();
+        let lines = if self.bars.is_hidden() {
+            state.heartbeat.due_lines(Instant::now())
+        } else if self.overall.elapsed() > heartbeat::PAUSES[0] {
+            std::mem::take(&mut state.held_lines)
+        } else {
+            return;
+        };
+        lines.iter().for_each(|line| self.line(line));
+    }
+
     pub fn show(&self, event: Event) {
-        let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut state = self.state();
+        state.heartbeat.note(event);
         match event {
             Event::Planned { work, cached } => {
                 let all = work.iter().sum::<f64>().max(f64::MIN_POSITIVE);
@@ -114,13 +146,17 @@ impl Display {
                 }
                 if state.running.len() < MOST_BARS {
                     let bar = new_bar().with_message(printable(label));
-                    state.running.insert(job, self.bars.insert_before(&self.overall, bar));
+                    let bar = self.bars.insert_before(&self.overall, bar);
+                    state.running.insert(job, (bar, printable(label)));
                 }
             }
-            Event::Advanced { job, stage, number, count, fraction } => {
-                let fraction = state.own_fraction(job, fraction);
-                if let Some(bar) = state.running.get(&job) {
-                    bar.set_prefix(format!("{stage} {number}/{count}"));
+            Event::Advanced { job, progress } => {
+                let fraction = state.own_fraction(job, progress.fraction);
+                if let Some((bar, label)) = state.running.get(&job) {
+                    bar.set_prefix(heartbeat::stage(progress));
+                    if let Some(time) = heartbeat::time(progress) {
+                        bar.set_message(format!("{time:<12} {label}"));
+                    }
                     bar.set_position((fraction * BAR_LENGTH) as u64);
                 }
             }
@@ -129,40 +165,46 @@ impl Display {
                 state.arrays.insert(array);
                 state.cluster = cluster.map(String::from);
             }
+            Event::History { .. } => {}
             Event::Notice(text) => self.line(text),
-            Event::Ended { job, label, record } => {
+            Event::Ended { job, study, label, record } => {
                 self.remove_bar(&mut state, job);
                 state.kept += usize::from(record.is_ok());
                 (state.ended, state.ended_share) =
                     (state.ended + 1, state.ended_share + state.shares[job]);
                 let part = |ended: usize| BRIEF_LINES * ended / state.total.max(1);
                 let is_due = !self.is_brief || part(state.ended) > part(state.ended - 1);
+                let opening = format!("[{}/{}] {label}", state.ended, state.total);
                 match record {
-                    Err(status) => self.line(&format!(
-                        "[{}/{}] {label}: failed: {status}",
-                        state.ended, state.total
-                    )),
-                    Ok(finished) if self.bars.is_hidden() && is_due => {
-                        self.line(&format!(
-                            "[{}/{}] {label}: ok, {:.2} s",
-                            state.ended,
-                            state.total,
-                            finished.cost.wall_seconds()
-                        ));
+                    Err(status) => self.line(&format!("{opening}: failed: {status}")),
+                    Ok(finished) => {
+                        let (quantity, is_sweep) = &state.studies[study];
+                        let value = quantity
+                            .text(finished)
+                            .map_or(String::new(), |text| format!(", {text}"));
+                        let line =
+                            format!("{opening}: ok, {:.2} s{value}", finished.cost.wall_seconds());
+                        if self.bars.is_hidden() && is_due {
+                            self.line(&line);
+                        } else if !self.bars.is_hidden() && *is_sweep && !self.is_brief {
+                            state.held_lines.push(line);
+                        }
                     }
-                    Ok(_) => {}
                 }
             }
         }
-        let under_way: f64 =
-            state.running.iter().map(|(&job, bar)| state.shares[job] * bar.position() as f64).sum();
+        let under_way: f64 = state
+            .running
+            .iter()
+            .map(|(&job, (bar, _))| state.shares[job] * bar.position() as f64)
+            .sum();
         self.overall.set_prefix(format!("{}/{} runs", state.ended, state.total));
         self.overall.set_length(((1.0 - state.resumed_share) * BAR_LENGTH) as u64);
         self.overall.set_position((state.ended_share * BAR_LENGTH + under_way) as u64);
     }
 
     fn remove_bar(&self, state: &mut State, job: usize) {
-        if let Some(bar) = state.running.remove(&job) {
+        if let Some((bar, _)) = state.running.remove(&job) {
             bar.finish_and_clear();
             self.bars.remove(&bar);
         }
@@ -174,7 +216,7 @@ impl Display {
 
     /// Clears the bars, and says `last_words`. Nothing is shown after that.
     pub fn close(&self, last_words: impl FnOnce(Standing) -> String) {
-        let state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
+        let state = self.state();
         self.bars.clear().ok();
         self.bars.set_draw_target(ProgressDrawTarget::hidden());
         let arrays = state.arrays.iter().copied().collect();

@@ -2,14 +2,17 @@
 
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use natconv_report::{Summary, printable, slug, summary_text, write_index, write_study};
-use natconv_runner::{Cache, Observer, Options, Slurm, run_studies};
+use natconv_report::{
+    HistoryFile, Summary, printable, slug, summary_text, write_index, write_study,
+};
+use natconv_runner::{Cache, Event, Observer, Options, Slurm, run_studies};
 use natconv_studies::{Export, Results, Study};
 use natconv_support::files::{Claim, OutputError};
 
 use crate::arguments::RunArguments;
+use crate::heartbeat::with_ticks;
 use crate::interrupt;
 use crate::messages::{Stop, remark, say, shell_word};
 use crate::progress::Display;
@@ -45,14 +48,29 @@ pub fn run(arguments: &RunArguments) -> Result<(), Stop> {
         ask_for_fields(&folder, study, arguments.every);
     }
 
-    let results = compute(arguments, &studies, &output, &cache, &|event| display.show(event));
+    let histories = Mutex::new(studies.iter().map(HistoryFile::new).collect::<Vec<_>>());
+    let histories = || histories.lock().unwrap_or_else(PoisonError::into_inner);
+    let observer = |event: Event| {
+        let Event::History { key, steps, is_checkpoint } = event else {
+            return display.show(event);
+        };
+        for (study, history) in studies.iter().zip(histories().iter_mut()) {
+            if history.note(key, steps, is_checkpoint) {
+                write_history(history, &folder_of(study), is_folder, &display);
+            }
+        }
+    };
+    display.follow(&studies);
+    let work = || compute(arguments, &studies, &output, &cache, &observer);
+    let results = with_ticks(|| display.tick(), work);
     display.finish();
     let (results, mut summaries) = (results?, Vec::new());
-    for study in &studies {
+    for (study, history) in studies.iter().zip(histories().iter_mut()) {
         let folder = folder_of(study);
         let on_wait = || remark(&format!("Waiting for another command in {}", shown(&folder)));
         let _claim = is_folder.then(|| Claim::wait_for(&folder, on_wait));
-        let summary = write_study(study, &results, &folder, &command(arguments, study), is_folder)?;
+        let summary =
+            write_study(study, &results, history, &folder, &command(arguments, study), is_folder)?;
         if !is_brief {
             let title = printable(&study.title);
             let rule = "═".repeat(title.chars().count().min(100));
@@ -91,9 +109,19 @@ fn compute(
         };
         return Ok(slurm.run_studies(studies, output, cache, observer)?);
     }
-    let threads = threads.unwrap_or_else(|| Options::default().threads);
-    let options = Options { threads, memory: arguments.studies.budget(), is_fresh: *is_fresh };
+    let options =
+        Options { is_fresh: *is_fresh, ..Options::new(threads, arguments.studies.memory) };
     Ok(run_studies(studies, cache, options, observer)?)
+}
+
+/// The runs go on without it. A study's own folder `is_shared` if another command may be writing there.
+fn write_history(history: &mut HistoryFile, folder: &Path, is_shared: bool, display: &Display) {
+    let claim = is_shared.then(|| Claim::take(folder)).transpose();
+    let notices = match claim.and_then(|_held| history.write_partial(folder)) {
+        Ok(set_aside) => set_aside.iter().map(|path| renaming(path)).collect(),
+        Err(error) => vec![format!("warning: the history so far is not written: {error}")],
+    };
+    notices.iter().for_each(|text| display.show(Event::Notice(text)));
 }
 
 fn shown(path: &Path) -> String {
@@ -112,13 +140,13 @@ fn tell_of_foreign_fields(paths: &[PathBuf]) {
     }
 }
 
+fn renaming(path: &Path) -> String {
+    let path = shown(path);
+    format!("warning: a file that natconv did not write was in a result's place, and is now {path}")
+}
+
 fn tell_of_renaming(paths: &[PathBuf]) {
-    for path in paths {
-        let path = shown(path);
-        remark(&format!(
-            "warning: a file that natconv did not write was in a result's place, and is now {path}"
-        ));
-    }
+    paths.iter().for_each(|path| remark(&renaming(path)));
 }
 
 fn conclude(summaries: &[(&str, Summary)], output: &Path) -> Result<(), Stop> {

@@ -1,6 +1,8 @@
 //! What a study asks, which decides what its page opens with.
 
-use natconv_studies::{Quantity, Results, Series, Study};
+use natconv_studies::{Finished, Quantity, Results, Series, Study};
+
+use crate::format::significant;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Question {
@@ -66,6 +68,30 @@ impl Focus {
         let (question, quantity) = first.unwrap_or((Question::Value, error.unwrap_or(value)));
         Self { question, quantity: quantity.clone() }
     }
+}
+
+/// What stands for a study while its runs are under way.
+pub struct MainQuantity(String);
+
+impl MainQuantity {
+    /// That of the study's page, as far as it can be told without results.
+    pub fn of(study: &Study) -> Self {
+        Self(Focus::of(study, &Results::default()).quantity.name)
+    }
+
+    /// Such as `U = 1.873204`, if the run measures it.
+    pub fn text(&self, finished: &Finished) -> Option<String> {
+        let measured = finished.measurements.iter().find(|own| own.quantity == self.0)?;
+        Some(format!("{} = {}", self.0, significant(measured.value, 7)))
+    }
+}
+
+/// A study's quantities in the order in which they are shown. The kinetic energy is measured only
+/// so that no run is without a value, so it follows what the study has asked for.
+pub(crate) fn shown_quantities(study: &Study) -> Vec<Quantity> {
+    let mut quantities = study.quantities();
+    quantities.sort_by_key(|quantity| quantity.name == "kinetic_energy" && !is_own(quantity));
+    quantities
 }
 
 /// Whether it is one of the study's `quantities`, which have no other words than their names.

@@ -1,5 +1,7 @@
 //! CSV files, through polars.
 
+use std::borrow::Cow;
+
 use polars::prelude::{Column, CsvSerializer, DataFrame};
 
 /// A row as pairs of a column's name and its cell. An empty text is a missing value.
@@ -35,9 +37,11 @@ fn headings(row: &CsvRow) -> Vec<String> {
 fn append(rows: &[CsvRow], bytes: &mut Vec<u8>) -> std::io::Result<()> {
     let is_first = bytes.is_empty();
     let column = |(index, name): (usize, &String)| {
-        let cells = rows.iter().map(|row| Some(&row[index].1[..]).filter(|cell| !cell.is_empty()));
-        let heading = is_first.then_some(Some(&name[..]));
-        Column::new(name.into(), heading.into_iter().chain(cells).collect::<Vec<_>>())
+        let cells = rows.iter().map(|row| &row[index].1);
+        let texts: Vec<_> =
+            is_first.then_some(name).into_iter().chain(cells).map(|text| inert(text)).collect();
+        let cells = texts.iter().map(|text| Some(&text[..]).filter(|text| !text.is_empty()));
+        Column::new(name.into(), cells.collect::<Vec<_>>())
     };
     let columns = headings(&rows[0]).iter().enumerate().map(column).collect();
     let frame = DataFrame::new(usize::from(is_first) + rows.len(), columns);
@@ -48,10 +52,11 @@ fn append(rows: &[CsvRow], bytes: &mut Vec<u8>) -> std::io::Result<()> {
     written.map_err(std::io::Error::other)
 }
 
-/// Free text that a spreadsheet will not take for a formula.
-pub(crate) fn inert(text: &str) -> String {
-    let text = crate::format::printable(text);
-    if text.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text }
+/// A cell that a spreadsheet will not take for a formula. A number with a sign stays a number.
+fn inert(text: &str) -> Cow<'_, str> {
+    let start = text.trim_start();
+    let is_formula = start.starts_with(['=', '+', '-', '@']) && start.parse::<f64>().is_err();
+    if is_formula { format!("'{text}").into() } else { text.into() }
 }
 
 #[cfg(test)]

@@ -1,9 +1,9 @@
 //! Tables as LaTeX, for pdflatex with booktabs and longtable.
 
-use crate::digest::{FAIL, PASS};
 use crate::format::printable;
-use crate::math::{GREEK, convert};
+use crate::math::convert;
 use crate::table::Table;
+use crate::tex_symbols;
 
 /// Longer cells are set as paragraphs.
 const LONGEST_LINE: usize = 44;
@@ -59,37 +59,7 @@ fn table(table: &Table) -> String {
     text
 }
 
-/// Characters that pdflatex cannot set are written by their code point.
+/// Typeset text, whose exponents are raised.
 fn escape(text: &str) -> String {
-    let superscript = |c: char| {
-        "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
-            .chars()
-            .position(|digit| digit == c)
-            .and_then(|k| "0123456789-".chars().nth(k))
-    };
-    let escaped = |c: char| match c {
-        '#' | '$' | '%' | '&' | '_' | '{' | '}' => format!("\\{c}"),
-        '\\' => "\\textbackslash{}".into(),
-        '^' => "\\textasciicircum{}".into(),
-        '~' => "\\textasciitilde{}".into(),
-        'ε' => "$\\varepsilon$".into(),
-        'ο' => "o".into(),
-        'φ' => "$\\varphi$".into(),
-        'α'..='ω' => format!("$\\{}$", GREEK[c as usize - 'α' as usize]),
-        '−' => "$-$".into(),
-        '≥' => "$\\geq$".into(),
-        '≤' => "$\\leq$".into(),
-        '≈' => "$\\approx$".into(),
-        '→' => "$\\to$".into(),
-        FAIL => "$\\times$".into(),
-        '√' | PASS => "$\\surd$".into(),
-        _ if let Some(digit) = superscript(c) => format!("\\textsuperscript{{{digit}}}"),
-        ' '..='}' | '\u{a0}'..='ÿ' | '–' | '—' | '‘' | '’' | '“' | '”' | '…' => {
-            c.into()
-        }
-        _ if c.is_control() => " ".into(),
-        _ => format!("[U+{:04X}]", c as u32),
-    };
-    let raise = |exponent| format!("\\textsuperscript{{{exponent}}}");
-    convert(text, |text| text.chars().map(escaped).collect(), raise)
+    convert(text, tex_symbols::spell, |exponent| format!("\\textsuperscript{{{exponent}}}"))
 }

@@ -1,7 +1,7 @@
-//! The rows of `measurements.csv`, `costs.csv` and `reference.csv`.
+//! The rows of `measurements.csv`, `costs.csv`, `reference.csv` and `history.csv`.
 
 use natconv_studies::analysis::Measured;
-use natconv_studies::{Cost, Finished, Phase, Results, Run, Series, Study};
+use natconv_studies::{Cost, Finished, Phase, Quantity, Results, Run, Series, Study};
 
 use crate::format::{scientific, short, significant};
 use crate::frame::CsvRow;
@@ -51,6 +51,30 @@ pub(crate) fn measurements<'a>(study: &'a Study, results: &Results) -> Vec<CsvRo
                 rows.push(series_row(series, [mesh_columns(entry.run), cells].concat()));
             }
         }
+    }
+    rows
+}
+
+/// The rows of `history.csv` for some of a run's times and values.
+pub(crate) fn history<'a>(
+    series: &'a Series,
+    run: &Run,
+    steps: &[(f64, Vec<f64>)],
+) -> Vec<CsvRow<'a>> {
+    let mut followed = run.quantities();
+    followed.retain(|quantity| quantity.has_history);
+    let mut rows = Vec::new();
+    for (time, values) in steps {
+        let cells = |(quantity, value): (&Quantity, &f64)| {
+            vec![
+                ("n", run.level.to_string()),
+                ("t", short(*time, 10)),
+                ("quantity", quantity.name.clone()),
+                ("value", scientific(*value, 7)),
+            ]
+        };
+        let pairs = followed.iter().zip(values).filter(|(_, value)| value.is_finite());
+        rows.extend(pairs.map(|pair| series_row(series, cells(pair))));
     }
     rows
 }

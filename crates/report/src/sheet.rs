@@ -99,7 +99,11 @@ impl<'a> Sheet<'a> {
     }
 
     pub fn csv<'b>(&mut self, name: &str, rows: impl IntoIterator<Item = CsvRow<'b>>) {
-        let contents = csv(rows);
+        self.file(name, csv(rows));
+    }
+
+    /// A file that would be empty is left out.
+    pub fn file(&mut self, name: &str, contents: std::io::Result<Vec<u8>>) {
         if !contents.as_ref().is_ok_and(Vec::is_empty) {
             self.files.insert(name.into(), contents);
         }

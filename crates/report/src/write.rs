@@ -8,6 +8,7 @@ use natconv_support::files::OutputError;
 use crate::chapter::{Chapter, FORMAT, PAGE_FILE, Summary};
 use crate::folder::replace_files;
 use crate::format::printable;
+use crate::history_file::{self, HistoryFile, partial_files};
 use crate::sheet::Sheet;
 use crate::{html, page, parts, records};
 
@@ -16,6 +17,7 @@ use crate::{html, page, parts, records};
 pub fn write_study(
     study: &Study,
     results: &Results,
+    history: &mut HistoryFile,
     folder: &Path,
     command: &str,
     has_overview: bool,
@@ -24,6 +26,7 @@ pub fn write_study(
     sheet.csv("measurements.csv", records::measurements(study, results));
     sheet.csv("costs.csv", records::costs(study, results));
     sheet.csv("reference.csv", records::references(study, results));
+    sheet.file(history_file::FILE, history.contents());
     parts::add_all(&mut sheet);
     sheet.finish();
 
@@ -54,6 +57,7 @@ pub fn write_study(
         [(PAGE_FILE.into(), json)].into_iter().chain(files).chain([(html::FILE.into(), page)]);
     let earlier =
         Chapter::read(folder).map(|earlier| [earlier.files, vec![PAGE_FILE.into()]].concat());
-    let set_aside = replace_files(folder, files.collect(), &earlier.unwrap_or_default())?;
+    let earlier = [earlier.unwrap_or_default(), partial_files(folder)].concat();
+    let set_aside = replace_files(folder, files.collect(), &earlier)?;
     Ok(Summary { set_aside, ..section.summary })
 }

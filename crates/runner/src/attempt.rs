@@ -1,5 +1,7 @@
 //! One job through the cache: from its latest checkpoint to its record and its files.
 
+use std::sync::OnceLock;
+
 use natconv_flow::discrete::Solution;
 
 use natconv_flow::solve::{Checkpoint, Request};
@@ -34,20 +36,40 @@ pub(super) fn attempt(
         notice(format!("resuming from the checkpoint after step {}", checkpoint.step()));
         Some(checkpoint)
     };
+    // A refusal is final, and nothing after it is kept: a fallback may have taken it for a failure.
+    let refused = OnceLock::new();
+    let reserve = |bytes: f64| {
+        if refused.get().is_none() && !(request.reserve)(bytes) {
+            refused.get_or_init(|| bytes);
+        }
+        refused.get().is_none()
+    };
+    let keep = |checkpoint: &Checkpoint| {
+        exporter.save(checkpoint.step())?;
+        if let steps @ [_, ..] = checkpoint.history() {
+            observer(Event::History { key, steps, is_checkpoint: true });
+            cache.write(key, Stored::History, steps)?;
+        }
+        cache.write(key, Stored::Checkpoint, checkpoint)
+    };
     // The run goes on without it: by its end, the disk may have room again.
     let on_checkpoint = |checkpoint: &Checkpoint| {
-        let listed = exporter.save(checkpoint.step());
-        if let Err(error) = listed.and_then(|()| cache.write(key, Stored::Checkpoint, checkpoint)) {
+        if refused.get().is_none()
+            && let Err(error) = keep(checkpoint)
+        {
             notice(format!("no checkpoint after step {}: {error}", checkpoint.step()));
         }
     };
     let request = Request {
+        reserve: &reserve,
         resume: &resume,
         on_checkpoint: &on_checkpoint,
         on_step: &|step, time, state| exporter.step(step, time, state),
         ..request
     };
-    let (budget, mut result) = (request.memory, execute(job, request, threads));
+    let budget = request.memory;
+    let result = execute(job, request, threads);
+    let mut result = refused.get().map_or(result, |&bytes| Err(Setback::Outgrown(bytes)));
     let stored = match &mut result {
         Ok((finished, solution)) => store(job, cache, finished, solution),
         Err(Setback::Failed(status)) => {
@@ -59,6 +81,7 @@ pub(super) fn attempt(
     let stored = stored.and(exported);
     if result.is_ok() && stored.is_ok() {
         cache.remove(key, Stored::Checkpoint);
+        cache.remove(key, Stored::History);
     }
     Attempt { result, stored }
 }

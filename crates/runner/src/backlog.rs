@@ -12,12 +12,18 @@ pub(super) struct Backlog<'a> {
     pub jobs: &'a [Job<'a>],
     pub records: Vec<Option<Record>>,
     pub observer: Observer<'a>,
+    cache: &'a Cache,
     budget: f64,
 }
 
 impl<'a> Backlog<'a> {
     /// Takes what it can from the cache, and announces the rest.
-    pub fn new(jobs: &'a [Job], cache: &Cache, options: Options, observer: Observer<'a>) -> Self {
+    pub fn new(
+        jobs: &'a [Job],
+        cache: &'a Cache,
+        options: Options,
+        observer: Observer<'a>,
+    ) -> Self {
         let exports = jobs.iter().flat_map(|job| &job.exports);
         let folders: HashSet<_> = exports.filter_map(|export| export.stem.parent()).collect();
         folders.into_iter().for_each(|folder| cache.tidy(folder));
@@ -30,6 +36,7 @@ impl<'a> Backlog<'a> {
                 // Or else an interrupted command would go on with a mix of old and new.
                 cache.remove(job.task.key, Stored::Run);
                 cache.remove(job.task.key, Stored::Checkpoint);
+                cache.remove(job.task.key, Stored::History);
                 cache.remove(job.failure_key(options.memory), Stored::Failure);
             } else {
                 records[index] = cached(job, cache, options.memory, is_needed[index]);
@@ -43,7 +50,25 @@ impl<'a> Backlog<'a> {
         };
         let work: Vec<f64> = jobs.iter().zip(&records).map(work).collect();
         observer(Event::Planned { work: &work, cached: records.iter().flatten().count() });
-        Self { jobs, records, observer, budget: options.memory }
+        let backlog = Self { jobs, records, observer, cache, budget: options.memory };
+        (0..jobs.len()).for_each(|index| backlog.tell_history(index, false));
+        backlog
+    }
+
+    /// Passes on a march's history: the whole of it, or else that of its latest checkpoint.
+    pub fn tell_history(&self, index: usize, is_checkpoint: bool) {
+        let task = self.jobs[index].task;
+        let tell =
+            |steps: &[_]| (self.observer)(Event::History { key: task.key, steps, is_checkpoint });
+        match &self.records[index] {
+            _ if task.steps().is_none() => {}
+            Some(Ok(finished)) => tell(&finished.history),
+            _ => {
+                if let Some(steps) = self.cache.read::<Vec<_>>(task.key, Stored::History) {
+                    tell(&steps);
+                }
+            }
+        }
     }
 
     /// The jobs without a record, each reference before those that need it.
@@ -65,9 +90,10 @@ impl<'a> Backlog<'a> {
     }
 
     pub fn end(&mut self, index: usize, record: Record) {
-        let label = &self.jobs[index].label;
-        (self.observer)(Event::Ended { job: index, label, record: &record });
+        let Job { label, studies, .. } = &self.jobs[index];
+        (self.observer)(Event::Ended { job: index, study: studies[0], label, record: &record });
         self.records[index] = Some(record);
+        self.tell_history(index, false);
     }
 
     pub fn into_results(self) -> Results {

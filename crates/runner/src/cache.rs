@@ -27,6 +27,8 @@ pub(crate) enum Stored {
     Run,
     Solution,
     Checkpoint,
+    /// A march's history up to its checkpoint, which is read without the state.
+    History,
     /// The status of a solve that would fail the same way again.
     Failure,
     /// The files that a run has written for ParaView.

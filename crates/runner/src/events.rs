@@ -1,5 +1,6 @@
 //! What a command tells whoever watches it.
 
+use natconv_flow::solve::Progress;
 use natconv_studies::Record;
 
 /// Jobs are numbered by their place in `Planned`.
@@ -11,11 +12,14 @@ pub enum Event<'a> {
     /// A job has started.
     Started { job: usize, label: &'a str },
     /// It has come to a time step, or to the next mesh.
-    Advanced { job: usize, stage: &'a str, number: usize, count: usize, fraction: f64 },
+    Advanced { job: usize, progress: Progress },
+    /// The march with this key has these times and values so far: at a new checkpoint, or else
+    /// from its record or from an earlier command.
+    History { key: u128, steps: &'a [(f64, Vec<f64>)], is_checkpoint: bool },
     /// It has stopped, and will start again.
     Postponed { job: usize },
-    /// It has ended, or could not start.
-    Ended { job: usize, label: &'a str, record: &'a Record },
+    /// It has ended, or could not start. `study` is the place of the first study that wants it.
+    Ended { job: usize, study: usize, label: &'a str, record: &'a Record },
     /// Slurm holds this job array of the command's, on a `cluster` that may not be the local one.
     Queued { array: u64, cluster: Option<&'a str> },
     /// Something else that is worth a line.

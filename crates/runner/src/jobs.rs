@@ -5,6 +5,8 @@ use std::collections::{BTreeMap, HashMap};
 use bytesize::ByteSize;
 use natconv_flow::solve::Estimate;
 
+use super::address_space::AddressSpace;
+use super::memory::mappable_memory;
 use natconv_studies::key_of;
 use natconv_studies::{Export, Line, Run, Study, Task};
 
@@ -42,12 +44,17 @@ impl<'a> Job<'a> {
 
     /// The status of a job that cannot run within a budget of bytes.
     pub fn over_budget(&self, budget: f64) -> Option<String> {
-        let [needed, budget] = [self.task.memory(), budget].map(|bytes| ByteSize(bytes as u64));
+        let size = |bytes: f64| ByteSize(bytes as u64).display().si();
+        let needed = self.task.memory();
         (needed > budget).then(|| {
+            let limit = AddressSpace::limited().filter(|_| mappable_memory() == Some(budget));
+            let origin = limit.map_or(String::new(), |AddressSpace(bytes)| {
+                format!(" that is left of the {} of `ulimit -v` or `ulimit -d`", size(bytes as f64))
+            });
             format!(
-                "needs an estimated {} of memory, over the budget of {}",
-                needed.display().si(),
-                budget.display().si()
+                "needs an estimated {} of memory, over the budget of {}{origin}",
+                size(needed),
+                size(budget)
             )
         })
     }

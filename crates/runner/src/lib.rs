@@ -1,8 +1,10 @@
 //! Running studies: each distinct run once, through the cache, on this machine or on a cluster.
 
+mod address_space;
 mod attempt;
 mod backlog;
 mod cache;
+mod deferral;
 mod events;
 mod execute;
 mod export;
@@ -19,7 +21,8 @@ mod stamp;
 pub use cache::Cache;
 pub use events::{Event, Observer};
 pub use execute::solve_alone;
-pub use memory::{Allocator, default_memory};
+pub use memory::{Allocator, memory_budget};
+pub use natconv_flow::solve::Progress;
 pub use options::Options;
 pub use scheduler::run_studies;
 pub use slurm::{Slurm, SlurmError, TASK_COMMAND, run_task};

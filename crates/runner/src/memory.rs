@@ -6,13 +6,27 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
 
+use crate::address_space::AddressSpace;
+
 /// The share of the machine's, the container's or the job's memory that runs may take by default.
 const DEFAULT_SHARE: f64 = 0.8;
 /// Smaller blocks add up to little, and counting them would make threads contend.
 const COUNTED: usize = 2048;
 
+/// The bytes that runs may take on this machine: those that are `asked` for, or else the default,
+/// and in either case no more than the process may map.
+pub fn memory_budget(asked: Option<f64>) -> f64 {
+    let mappable = mappable_memory().unwrap_or(f64::INFINITY);
+    asked.unwrap_or_else(default_memory).min(mappable)
+}
+
+/// The budget that a limit on the address space leaves.
+pub(crate) fn mappable_memory() -> Option<f64> {
+    Some(AddressSpace::limited()?.budget(huge::SIZE))
+}
+
 /// The default budget in bytes.
-pub fn default_memory() -> f64 {
+pub(crate) fn default_memory() -> f64 {
     let mut system = sysinfo::System::new();
     system.refresh_memory();
     // The system's limits are the root group's. A job or a login slice has a group of its own.
@@ -75,8 +89,10 @@ mod huge {
     use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
     use std::sync::{Mutex, Once, PoisonError};
 
+    use crate::address_space::AddressSpace;
     use crate::pool::{GRAIN, GRAINS, Pool};
 
+    pub const SIZE: usize = GRAINS * GRAIN;
     const PAGE: usize = 2 << 20;
     const POOLED: Range<usize> = 16 << 10..32 << 20;
 
@@ -94,12 +110,15 @@ mod huge {
     }
 
     fn reserve() {
-        let (size, access) = (GRAINS * GRAIN, libc::PROT_READ | libc::PROT_WRITE);
+        if AddressSpace::limited().is_some_and(|space| !space.affords(SIZE)) {
+            return;
+        }
+        let access = libc::PROT_READ | libc::PROT_WRITE;
         let kind = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
         // SAFETY: a new mapping, at an address of the kernel's choice.
-        let start = unsafe { libc::mmap(std::ptr::null_mut(), size, access, kind, -1, 0) };
+        let start = unsafe { libc::mmap(std::ptr::null_mut(), SIZE, access, kind, -1, 0) };
         if start != libc::MAP_FAILED {
-            advise(start.cast(), size);
+            advise(start.cast(), SIZE);
             START.store(start.cast(), Relaxed);
         }
     }
@@ -137,6 +156,8 @@ mod huge {
 
 #[cfg(not(target_os = "linux"))]
 mod huge {
+    pub const SIZE: usize = 0;
+
     pub fn advise(_: *mut u8, _: usize) {}
 
     pub fn take(_: std::alloc::Layout) -> Option<(*mut u8, usize)> {
@@ -153,13 +174,52 @@ mod huge {
 }
 
 fn adopt(block: *mut u8, size: usize) -> *mut u8 {
+    if block.is_null() {
+        stop_at_limit(size);
+    }
     huge::advise(block, size);
     block
+}
+
+/// No run can be unwound from inside the allocator. So where an estimate was too low for a limit on
+/// the address space, the program ends with an error in place of an abort.
+#[cold]
+fn stop_at_limit(size: usize) {
+    #[cfg(target_os = "linux")]
+    if let Some(AddressSpace(limit)) = AddressSpace::limited() {
+        use std::io::Write;
+        // Standard error has no buffer, so this allocates nothing.
+        let _ = writeln!(
+            std::io::stderr(),
+            "error: a memory allocation of {size} bytes failed under the limit of {} MB that \
+             `ulimit -v` or `ulimit -d` sets\nFinished runs are kept. Raise the limit, or leave out \
+             the largest runs with a lower --memory.",
+            limit / 1_000_000
+        );
+        // SAFETY: every file is whole at every moment, and no handler runs that might allocate.
+        unsafe { libc::_exit(1) }
+    }
 }
 
 /// The system's allocator, with each run's memory counted and on Linux a pool of huge pages in front of it.
 /// Install it as `#[global_allocator]`.
 pub struct Allocator;
+
+impl Allocator {
+    /// Keeps the system's allocator within any limit on the address space. It must be called before
+    /// a second thread starts, which would get an arena of its own.
+    pub fn heed_limits() {
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        if let Some(space) = AddressSpace::limited() {
+            // SAFETY: these settings only choose where later blocks come from.
+            unsafe {
+                libc::mallopt(libc::M_ARENA_MAX, (1 + space.arenas()).min(1024) as i32);
+                // A block with a mapping of its own leaves no hole in an arena when it is freed.
+                libc::mallopt(libc::M_MMAP_THRESHOLD, 1 << 20);
+            }
+        }
+    }
+}
 
 // SAFETY: a block is either `System`'s, which gets every call about it unchanged, or the pool's, which gives
 // out aligned grains of its own mapping to one owner at a time. Neither that nor counting allocates.

@@ -1,5 +1,8 @@
 //! What a command may take of this machine.
 
+use super::address_space::AddressSpace;
+use super::memory::memory_budget;
+
 /// How to run.
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -11,13 +14,22 @@ pub struct Options {
     pub is_fresh: bool,
 }
 
-/// Every core, and the default budget.
-impl Default for Options {
-    fn default() -> Self {
+impl Options {
+    /// With the threads and the memory that are asked for, or else every core and the default
+    /// budget. Both are lowered to what a limit on the address space has room for.
+    pub fn new(threads: Option<usize>, memory: Option<f64>) -> Self {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        let most = AddressSpace::limited().map_or(usize::MAX, AddressSpace::threads);
         Self {
-            threads: std::thread::available_parallelism().map_or(1, usize::from),
-            memory: super::default_memory(),
+            threads: threads.unwrap_or_else(cores).min(most),
+            memory: memory_budget(memory),
             is_fresh: false,
         }
+    }
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self::new(None, None)
     }
 }

@@ -2,17 +2,19 @@
 //!
 //! The largest job that is ready and fits goes first. It gets the share of the threads that it has
 //! of the work that is left: small runs go side by side, and a lone large one gets them all. No
-//! value depends on these choices.
+//! value depends on these choices. A point of a sweep that proves hard is deferred behind the rest.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, mpsc};
+use std::time::Instant;
 
 use natconv_flow::discrete::Solution;
 
-use natconv_flow::solve::{Progress, Request};
+use natconv_flow::solve::Request;
 
 use super::attempt::{Attempt, attempt, restore};
 use super::backlog::Backlog;
+use super::deferral::Deferrals;
 use super::execute::Setback;
 use super::jobs::distinct_jobs;
 use super::ledger::Ledger;
@@ -33,8 +35,9 @@ pub fn run_studies(
     observer: Observer,
 ) -> Result<Results, OutputError> {
     let (jobs, ledger) = (distinct_jobs(studies), &Ledger::new(options.memory));
-    let mut schedule =
-        Schedule::new(Backlog::new(&jobs, cache, options, observer), cache, options, ledger);
+    let deferrals = &Deferrals::default();
+    let backlog = Backlog::new(&jobs, cache, options, observer);
+    let mut schedule = Schedule::new(backlog, cache, options, ledger, deferrals);
     let (sender, receiver) = mpsc::channel();
     let mut first_error = None;
     std::thread::scope(|scope| {
@@ -45,15 +48,18 @@ pub fn run_studies(
                 let (job, sender) = (&jobs[index], sender.clone());
                 let reference =
                     job.reference.map(|reference| schedule.solutions[&reference].clone());
+                let is_swept = job.studies.iter().any(|&study| !studies[study].swept.is_empty());
+                let is_on_trial =
+                    is_swept && !job.is_reference && !schedule.deferred.contains(&index);
                 scope.spawn(move || {
-                    let progress = |Progress { stage, number, count, fraction, .. }| {
-                        observer(Event::Advanced { job: index, stage, number, count, fraction })
-                    };
+                    let start = Instant::now();
+                    let is_overdue =
+                        || is_on_trial && deferrals.is_overdue(start, job.estimate.work);
                     let request = Request {
                         reference: reference.as_deref(),
                         memory: options.memory,
-                        reserve: &|bytes| ledger.raise(index, bytes),
-                        progress: &progress,
+                        reserve: &|bytes| !is_overdue() && ledger.raise(index, bytes),
+                        progress: &|progress| observer(Event::Advanced { job: index, progress }),
                         ..job.task.request()
                     };
                     sender.send((index, attempt(job, request, threads, cache, observer))).ok();
@@ -76,6 +82,9 @@ struct Schedule<'a> {
     cache: &'a Cache,
     options: Options,
     ledger: &'a Ledger,
+    deferrals: &'a Deferrals,
+    /// The jobs that have given way once, and will not again.
+    deferred: HashSet<usize>,
     /// The bytes with which each job starts.
     needs: Vec<f64>,
     /// The references that some job still needs.
@@ -89,7 +98,13 @@ struct Schedule<'a> {
 }
 
 impl<'a> Schedule<'a> {
-    fn new(backlog: Backlog<'a>, cache: &'a Cache, options: Options, ledger: &'a Ledger) -> Self {
+    fn new(
+        backlog: Backlog<'a>,
+        cache: &'a Cache,
+        options: Options,
+        ledger: &'a Ledger,
+        deferrals: &'a Deferrals,
+    ) -> Self {
         let (jobs, mut waiting) = (backlog.jobs, backlog.missing());
         let mut dependants = vec![0; jobs.len()];
         waiting.iter().filter_map(|&k| jobs[k].reference).for_each(|k| dependants[k] += 1);
@@ -97,8 +112,20 @@ impl<'a> Schedule<'a> {
             jobs[a].estimate.work.total_cmp(&jobs[b].estimate.work).then(b.cmp(&a))
         });
         let needs = jobs.iter().map(|job| job.estimate.memory).collect();
-        let (solutions, running) = Default::default();
-        Self { backlog, cache, options, ledger, needs, solutions, dependants, waiting, running }
+        let (solutions, running, deferred) = Default::default();
+        Self {
+            backlog,
+            cache,
+            options,
+            ledger,
+            deferrals,
+            deferred,
+            needs,
+            solutions,
+            dependants,
+            waiting,
+            running,
+        }
     }
 
     /// The next job to start and its threads. Jobs that can never start get their status.
@@ -135,6 +162,8 @@ impl<'a> Schedule<'a> {
                     }
                 }
             }
+            let untried = self.waiting.iter().filter(|job| !self.deferred.contains(job));
+            self.deferrals.set_untried(untried.count());
             self.running.insert(index, threads);
             self.ledger.enter(index, self.needs[index]);
             self.backlog.start(index);
@@ -175,8 +204,15 @@ impl<'a> Schedule<'a> {
                 self.end(index, Ok(finished));
             }
             Err(Setback::Outgrown(bytes)) => {
-                self.needs[index] = bytes;
-                self.waiting.push(index);
+                if bytes > self.needs[index] {
+                    self.needs[index] = bytes;
+                    self.waiting.push(index);
+                } else {
+                    // It had the memory that it asked for, so it was overdue.
+                    self.deferrals.add_one();
+                    self.deferred.insert(index);
+                    self.waiting.insert(0, index);
+                }
                 (self.backlog.observer)(Event::Postponed { job: index });
             }
             Err(setback) => self.end(index, Err(setback.to_string())),

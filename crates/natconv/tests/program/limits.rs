@@ -63,3 +63,49 @@ fn meshes() {
     std::fs::File::create(desk.path("wedge.msh")).unwrap().set_len(3 << 30).unwrap();
     assert_refused(&desk, "run refined.yaml", "2.0 GiB");
 }
+
+/// A heated cavity with Taylor–Hood elements.
+fn cavity(levels: &str) -> Desk {
+    let study = format!(
+        "parameters: {{Ra: 1000, Pr: 0.71, Re: 10}}
+mesh: square
+boundary: {{left: {{temperature: 0.5}}, right: {{temperature: -0.5}}}}
+schemes: [{{elements: P2-P1-P2}}]
+levels: {levels}"
+    );
+    Desk::with(&[("a.yaml", &study)])
+}
+
+#[test]
+fn a_run_too_large_for_the_address_space_gets_a_status_and_the_others_go_on() {
+    for (limit, flags) in [("-v", ""), ("-d", ""), ("-v", "--threads 64 --memory 8GB")] {
+        let desk = cavity("[8, 64, 450]");
+        let limited =
+            |command| desk.shell(&format!("ulimit {limit} 400000; exec \"$0\" {command}"));
+        limited("check a.yaml".into()).assert(0, "over the budget");
+        limited(format!("run a.yaml --out out {flags}")).assert(1, "2 of 3 runs converged");
+        let status = &desk.rows("out/costs.csv")[2]["status"];
+        assert!(status.starts_with("needs an estimated") && status.contains("409.6 MB of `ulimit"));
+    }
+}
+
+#[test]
+fn the_largest_run_that_the_budget_admits_fits_in_the_address_space() {
+    let levels = list(300).replace("[1, ", "[");
+    let limited =
+        |desk: &Desk, command| desk.shell(&format!("ulimit -v 300000; exec \"$0\" {command}"));
+    let plan = limited(&cavity(&levels), "check a.yaml").output;
+    let admitted = plan.lines().rfind(|line| line.contains("steady") && !line.contains("over the"));
+    let (_, level) = admitted.unwrap().split_once("1/").unwrap();
+    let desk = cavity(&format!("[{}]", level.split(' ').next().unwrap()));
+    limited(&desk, "run a.yaml --out out").assert(0, "1 of 1 runs converged");
+    assert!(desk.rows("out/costs.csv")[0]["memory_bytes"].parse::<f64>().unwrap() > 60e6);
+}
+
+#[test]
+fn an_allocation_that_fails_all_the_same_is_an_error_and_no_abort() {
+    let desk = Desk::with(&crate::ON_FILE);
+    std::fs::File::create(desk.path("wedge.msh")).unwrap().set_len(1 << 30).unwrap();
+    desk.shell("ulimit -v 400000; exec \"$0\" run refined.yaml")
+        .assert(1, "under the limit of 409 MB");
+}

@@ -8,12 +8,16 @@ mod folders;
 mod kills;
 #[cfg(target_os = "linux")]
 mod limits;
+#[cfg(unix)]
+mod long_runs;
 mod pages;
 mod rates;
 mod released;
 mod results;
 #[cfg(unix)]
 mod slurm;
+#[cfg(unix)]
+mod slurm_stand_in;
 mod starting;
 
 use desk::{Desk, Ran};

@@ -1,5 +1,7 @@
 //! The files that a run writes, and the exit status.
 
+use std::collections::BTreeSet;
+
 use crate::{CAVITY, Desk};
 
 #[test]
@@ -219,4 +221,24 @@ levels: [6]
     assert!(page.contains("spectrum.svg") && page.contains("mode.svg"));
     let fields = std::fs::read_to_string(&desk.find("b/fields", ".vtu")[0]).unwrap();
     assert!(fields.contains("\"mode_temperature\"") && !fields.contains("mode_imaginary"));
+}
+
+#[test]
+fn no_cell_looks_like_a_formula_and_negative_numbers_stay_numbers() {
+    let study = "parameters: {Ra: 10, Pr: 1, Re: 1, a: [-1/2, -0.25, -1e-1]}
+mesh: square
+boundary: {left: {temperature: a}, right: {temperature: 0}}
+time: {scheme: bdf1, end: 1, step: h}
+lines: {across: {field: theta, from: [0, 0.5], to: [1, 0.5]}}
+schemes: [{elements: P1-P1-P1, penalty: -a*h}]
+levels: [2, 4, 8]";
+    let desk = Desk::with(&[("a.yaml", study)]);
+    desk.natconv("run a.yaml --out out").assert(0, "9 of 9 runs converged");
+    for name in ["measurements", "costs", "gci", "history", "lines"] {
+        let rows = desk.rows(&format!("out/{name}.csv"));
+        let swept: BTreeSet<_> = rows.iter().map(|row| &row["a"][..]).collect();
+        assert_eq!(swept, ["'-1/2", "-0.25", "-1e-1"].into(), "{name}");
+        assert!(rows.iter().all(|row| row["penalty"] == "'-a*h"), "{name}");
+    }
+    assert!(desk.rows("out/measurements.csv")[0]["value"].parse::<f64>().unwrap() < 0.0);
 }

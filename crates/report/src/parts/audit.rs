@@ -6,8 +6,8 @@ use super::printed::{self, counts, remark};
 use crate::chapter::Block;
 use crate::curves::grouped;
 use crate::digest::{FAIL, PASS};
-use crate::format::{scientific, signed_percent};
-use crate::frame::{CsvRow, inert};
+use crate::format::{printable, scientific, signed_percent};
+use crate::frame::CsvRow;
 use crate::sheet::Sheet;
 use crate::table::Table;
 
@@ -115,17 +115,17 @@ pub(super) fn add(sheet: &mut Sheet) {
 fn csv_row<'a>(audited: &Audited<'a>) -> CsvRow<'a> {
     let (cell, other) = (audited.cell, audited.reading.map(|reading| reading.1));
     let number = |value: Option<f64>| value.map_or(String::new(), |value| scientific(value, 7));
-    let key = cell.columns.iter().map(|(name, text)| (&name[..], inert(text)));
+    let key = cell.columns.iter().map(|(name, text)| (&name[..], printable(text)));
     let cells = [
         ("n", cell.level.to_string()),
-        ("quantity", inert(&cell.quantity)),
+        ("quantity", printable(&cell.quantity)),
         ("printed", number(cell.printed)),
         ("value", number(audited.ours)),
         ("difference", number(audited.ours.and_then(|value| cell.difference(value)))),
         ("class", audited.class.name().into()),
         ("reading_value", number(other)),
         ("reading_difference", number(other.and_then(|value| cell.difference(value)))),
-        ("note", inert(remark(audited).unwrap_or_default())),
+        ("note", printable(remark(audited).unwrap_or_default())),
     ];
-    [("table", inert(&cell.table))].into_iter().chain(key).chain(cells).collect()
+    [("table", printable(&cell.table))].into_iter().chain(key).chain(cells).collect()
 }

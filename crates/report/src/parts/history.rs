@@ -1,12 +1,10 @@
 //! Nusselt numbers, a study's own quantities and its points over time.
 
-use natconv_studies::{Quantity, Run};
+use natconv_studies::Run;
 
 use super::plots::Plots;
 use crate::chart::Scale;
 use crate::curves::run_traces;
-use crate::format::{scientific, short};
-use crate::records::series_row;
 use crate::sheet::{Plot, Sheet};
 
 /// A plot shows at most about this many steps of a run.
@@ -17,24 +15,6 @@ pub(super) fn add(sheet: &mut Sheet) {
     let history = |run: &Run| results.of(run).map_or(&[][..], |finished| &finished.history);
     let mut followed = study.quantities();
     followed.retain(|quantity| quantity.has_history);
-
-    let rows = study.runs().flat_map(|(series, run)| {
-        let mut rows = Vec::new();
-        for (time, values) in history(run) {
-            let cells = |(quantity, value): (&Quantity, &f64)| {
-                vec![
-                    ("n", run.level.to_string()),
-                    ("t", short(*time, 10)),
-                    ("quantity", quantity.name.clone()),
-                    ("value", scientific(*value, 7)),
-                ]
-            };
-            let pairs = followed.iter().zip(values).filter(|(_, value)| value.is_finite());
-            rows.extend(pairs.map(|pair| series_row(series, cells(pair))));
-        }
-        rows
-    });
-    sheet.csv("history.csv", rows);
 
     sheet.heading("Over time");
     let window = study.series[0].runs[0].task.request().asked.average_from;

@@ -7,7 +7,7 @@ use natconv_studies::analysis::{Judgement, MARGIN, Measured, measured, verdicts}
 use crate::chapter::Block;
 use crate::curves::Naming;
 use crate::digest::{FAIL, PASS};
-use crate::focus::Question;
+use crate::focus::{Question, shown_quantities};
 use crate::format::{order, uncertain};
 use crate::sheet::Sheet;
 use crate::table::Table;
@@ -90,7 +90,7 @@ fn values(sheet: &Sheet) -> Table {
     // With `orders_in` each level has a sequence, and the finest has the best value.
     let finest = sequences.iter().filter_map(|sequence| sequence.members.last().copied());
     let finest: Vec<_> = finest.filter(|(series, place)| place + 1 == series.runs.len()).collect();
-    let mut quantities = study.quantities();
+    let mut quantities = shown_quantities(study);
     quantities.retain(|quantity| !quantity.is_error() && !quantity.is_count());
     quantities.sort_by_key(|quantity| quantity.name != sheet.focus.quantity.name);
     for quantity in &quantities {

@@ -8,6 +8,7 @@ mod contest;
 mod convergence;
 mod cost;
 mod fields;
+mod heat;
 mod history;
 mod lead;
 mod lines;
@@ -31,6 +32,7 @@ pub(crate) fn add_all(sheet: &mut Sheet) {
     physical::add(sheet);
     benchmarks::add(sheet);
     warnings::add(sheet);
+    heat::add(sheet);
     history::add(sheet);
     lines::add(sheet);
     audit::add(sheet);

@@ -1,5 +1,7 @@
 //! Physical quantities: their values, their limits and their uncertainty.
 
+use std::collections::HashMap;
+
 use natconv_studies::analysis::{Measured, Uncovered, measured};
 use natconv_studies::{Quantity, Results, Sequence, Study};
 
@@ -8,7 +10,7 @@ use crate::chapter::Block;
 use crate::chart::{Chart, Curve, Scale, Style, extremes};
 use crate::curves::{sequence_traces, size_axis, values};
 use crate::fits;
-use crate::focus::is_swept;
+use crate::focus::{is_swept, shown_quantities};
 use crate::format::{scientific, short, significant, with_uncertainty};
 use crate::frame::CsvRow;
 use crate::records::series_row;
@@ -22,16 +24,18 @@ const ROUND_OFF: f64 = 1e-12;
 
 pub(super) fn add(sheet: &mut Sheet) {
     let study = sheet.study;
-    let mut physical = study.quantities();
+    let mut physical = shown_quantities(study);
     physical.retain(|quantity| !quantity.is_error());
     let sequences = study.sequences();
     sheet.heading("Physical quantities");
     if sequences.iter().any(|sequence| sequence.members.len() > 1) {
         add_plots(sheet, &sequences, &physical);
     }
-    let rows: Vec<CsvRow> =
-        physical.iter().flat_map(|quantity| add_tables(sheet, &sequences, quantity)).collect();
-    sheet.csv("gci.csv", rows);
+    let mut rows: HashMap<_, _> =
+        physical.iter().map(|own| (&own.name, add_tables(sheet, &sequences, own))).collect();
+    // The file keeps the order of `measurements.csv`.
+    let rows = study.quantities().into_iter().filter_map(|own| rows.remove(&own.name));
+    sheet.csv("gci.csv", rows.flatten());
 }
 
 /// Values are plotted where several schemes approach one. Those of a sweep would be flat lines,

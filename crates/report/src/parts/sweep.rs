@@ -5,6 +5,7 @@ use natconv_studies::{Quantity, Series};
 use super::plots::Plots;
 use crate::chart::Scale;
 use crate::curves::{Naming, Trace, grouped, label_without};
+use crate::focus::shown_quantities;
 use crate::format::{scientific, significant};
 use crate::sheet::{Plot, Sheet};
 use crate::table::Table;
@@ -52,7 +53,7 @@ fn add_charts(sheet: &mut Sheet, index: usize) {
         let scale = if Quantity::is_error(quantity) { Scale::Log } else { Scale::Linear };
         (quantity, scale, groups.iter().map(trace).collect())
     };
-    let quantities = study.quantities();
+    let quantities = shown_quantities(study);
     let all = quantities.iter().map(traces).collect();
     let x = (words::parameter(study, parameter), Scale::suited(study.series.iter().map(value)));
     let marks = study.marks.iter().filter(|mark| mark.parameter == *parameter);
@@ -63,7 +64,7 @@ fn add_charts(sheet: &mut Sheet, index: usize) {
 
 fn add_tables(sheet: &mut Sheet) {
     let study = sheet.study;
-    let quantities = study.quantities();
+    let quantities = shown_quantities(study);
     let names = study.swept.iter().chain(quantities.iter().map(|quantity| &quantity.name));
     let header: Vec<&str> = names.map(String::as_str).collect();
     for (scheme, members) in

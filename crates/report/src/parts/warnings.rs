@@ -1,10 +1,11 @@
 //! What the runs themselves have shown to be doubtful.
 
-use natconv_studies::{Finished, Route, Run, Study};
+use natconv_studies::{Effect, Finished, Route, Run, Study};
 
 use crate::format::{percent, significant};
 use crate::sheet::Sheet;
 use crate::table::Table;
+use crate::words::listed;
 
 /// The share of the heat that may go missing without a warning.
 const TOLERABLE_IMBALANCE: f64 = 0.01;
@@ -19,7 +20,12 @@ pub(super) fn add(sheet: &mut Sheet) {
     let mistakes = sheet.study.warnings.iter().flat_map(|warnings| &warnings.mistakes);
     sheet.summary.digest.warnings.extend(mistakes.map(ToString::to_string));
     sheet.heading("Warnings");
+    add_caveats(sheet);
     for (table, cause) in [
+        (
+            lost_heat(sheet),
+            "heat goes missing during the march; `convection: conservative` keeps it",
+        ),
         (imbalance(sheet), "the heat that enters does not match the heat that leaves"),
         (backflow(sheet), "flow enters through an open wall"),
         (sharp_laws(sheet), "the laws are too sharp for the quadrature"),
@@ -38,6 +44,35 @@ pub(super) fn add(sheet: &mut Sheet) {
             sheet.summary.digest.warnings.push(format!("{runs}, {cause}"));
             sheet.main_table(table);
         }
+    }
+}
+
+/// The caveats of each series' finest run. The summary gives each cause once.
+fn add_caveats(sheet: &mut Sheet) {
+    let mut table =
+        Table::new("Warning: some errors do not show between levels", &["<scheme", "n", "<cause"]);
+    let Sheet { study, results, .. } = *sheet;
+    for series in &study.series {
+        let run = &series.runs[series.runs.len() - 1];
+        let caveats = results.of(run).map_or(&[][..], |finished| &finished.caveats);
+        for caveat in caveats.iter().filter(|caveat| caveat.is_warning()) {
+            let text = match (caveat.effect, &caveat.quantities) {
+                (Effect::NoUncertainty, None) => {
+                    format!("{}; no value gets an uncertainty", caveat.cause)
+                }
+                (Effect::NoUncertainty, Some(names)) => {
+                    format!("{}; there is no uncertainty for {}", caveat.cause, listed(names))
+                }
+                _ => caveat.cause.clone(),
+            };
+            let warnings = &mut sheet.summary.digest.warnings;
+            warnings.extend((!warnings.contains(&text)).then(|| text.clone()));
+            table.add_row([series.label(), run.level.to_string(), text]);
+            table.add_note(&caveat.remedy);
+        }
+    }
+    if !table.rows.is_empty() {
+        sheet.main_table(table);
     }
 }
 
@@ -96,10 +131,25 @@ fn sharp_laws(sheet: &Sheet) -> Table {
     table
 }
 
+/// The fraction of a whole march's heat that is missing, if that is too much.
+fn lost_fraction(finished: &Finished) -> Option<f64> {
+    Some(finished.heat_balance?.mismatch()).filter(|&fraction| fraction > TOLERABLE_IMBALANCE)
+}
+
+fn lost_heat(sheet: &Sheet) -> Table {
+    let words =
+        ["Warning: the heat that enters does not match the heat that is stored", "mismatch"];
+    let mut table = excesses(sheet, words, TOLERABLE_IMBALANCE, lost_fraction);
+    table.add_note("The computed flow is not divergence-free, so convection makes or loses this much heat from the start to the end. Give the scheme `convection: conservative`, which keeps the heat exactly, or refine the mesh.");
+    table
+}
+
+/// At the end of a run. A march that has lost heat as a whole has its own warning.
 fn imbalance(sheet: &Sheet) -> Table {
     let words = ["Warning: the heat that enters does not match the heat that leaves", "mismatch"];
-    let mut table = excesses(sheet, words, TOLERABLE_IMBALANCE, |finished| finished.heat_imbalance);
-    table.add_note("The computed flow is far from divergence-free, so its Nusselt numbers are at least this uncertain. Refine the mesh, lower the penalty, or shift the temperatures to lie around zero.");
+    let at_end = |own: &Finished| own.heat_imbalance.filter(|_| lost_fraction(own).is_none());
+    let mut table = excesses(sheet, words, TOLERABLE_IMBALANCE, at_end);
+    table.add_note("The computed flow is far from divergence-free, so its Nusselt numbers are at least this uncertain. Refine the mesh, lower the penalty, or give the scheme `convection: conservative`, which keeps the heat exactly.");
     table
 }
 

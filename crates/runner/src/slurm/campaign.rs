@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::time::{Duration, Instant};
 
 use super::SlurmError;
-use super::commands::{Listed, TaskId};
+use super::commands::{Listed, Queue};
 use super::dispatch::Dispatch;
 use super::ending::Ending;
 use super::limits::is_queue_full;
@@ -43,6 +43,8 @@ pub(super) struct Campaign<'a> {
     has_begun: bool,
     /// How many tasks were queued when Slurm last had no room for more.
     full_at: Option<usize>,
+    /// Whether the user had other jobs in the queue then.
+    had_other_jobs: bool,
 }
 
 impl<'a> Campaign<'a> {
@@ -64,14 +66,15 @@ impl<'a> Campaign<'a> {
             reasons,
             has_begun: false,
             full_at: None,
+            had_other_jobs: false,
         };
         if !adopted.is_empty() {
             campaign.notice(format!("Runs that are in Slurm's queue already: {}", adopted.len()));
         }
         let strangers: BTreeSet<_> = earlier.values().map(|ticket| ticket.id.0).collect();
         for array in strangers {
-            campaign
-                .notice(format!("Job array {array} holds tasks that this command does not need"));
+            let noun = campaign.dispatch.cluster.noun();
+            campaign.notice(format!("This command does not need the tasks of {noun} {array}"));
         }
         adopted.into_iter().for_each(|(job, ticket)| campaign.watch(job, ticket));
         campaign
@@ -90,7 +93,7 @@ impl<'a> Campaign<'a> {
         loop {
             self.drop_hopeless();
             self.submit_missing()?;
-            if self.queued.is_empty() {
+            if self.backlog.missing().is_empty() {
                 return Ok(());
             }
             std::thread::sleep((start.elapsed() / 20).clamp(PAUSES[0], PAUSES[1]));
@@ -133,12 +136,10 @@ impl<'a> Campaign<'a> {
     /// References first, since the other arrays must name theirs.
     fn submit_missing(&mut self) -> Result<(), SlurmError> {
         let jobs = self.backlog.jobs;
-        // Twice the room that has come free, since the user's other jobs may have ended too.
-        let mut portion =
-            self.full_at.map_or(usize::MAX, |full| 2 * full.saturating_sub(self.queued.len()));
-        if portion == 0 {
-            return Ok(());
-        }
+        let largest = self.dispatch.cluster.array_size.max(1);
+        // One task is tried even if none of ours has ended, since the user's other jobs may have.
+        let freed = self.full_at.map(|full| full.saturating_sub(self.queued.len()));
+        let mut portion = freed.unwrap_or(largest).clamp(1, largest);
         for are_references in [true, false] {
             let mut groups = BTreeMap::<_, Vec<usize>>::new();
             for job in self.backlog.missing() {
@@ -151,24 +152,26 @@ impl<'a> Campaign<'a> {
                         .push(job);
                 }
             }
-            if !groups.is_empty() {
-                portion = portion.min(self.dispatch.cluster.array_size());
-            }
             for ((mebibytes, after), mut members) in groups {
                 members.sort_by(|&a, &b| jobs[b].estimate.work.total_cmp(&jobs[a].estimate.work));
                 let mut rest = &members[..];
                 while !rest.is_empty() {
                     let count = portion.min(rest.len());
                     match self.submit(&rest[..count], mebibytes, after) {
-                        Ok(()) => rest = &rest[count..],
+                        Ok(()) => {
+                            rest = &rest[count..];
+                            portion = largest.min(2 * portion);
+                        }
                         Err(SlurmError::Refused(cause)) if is_queue_full(&cause) && count > 1 => {
                             portion = count / 2
                         }
                         Err(SlurmError::Refused(cause))
-                            if is_queue_full(&cause) && !self.queued.is_empty() =>
+                            if is_queue_full(&cause) && self.may_get_room() =>
                         {
                             if self.full_at.replace(self.queued.len()).is_none() {
-                                self.notice("Slurm takes no more tasks for now; the rest follow as these end".into());
+                                self.notice(format!(
+                                    "Slurm takes no more tasks for now; the rest follow as jobs end ({cause})"
+                                ));
                             }
                             return Ok(());
                         }
@@ -195,6 +198,16 @@ impl<'a> Campaign<'a> {
         Ok(())
     }
 
+    /// Whether a full queue is worth waiting for. A cap that no job fills is zero, which is how
+    /// sites refuse an account. The last job may have ended since the refusal, so it earns one more try.
+    fn may_get_room(&mut self) -> bool {
+        if self.has_begun {
+            return true;
+        }
+        let has_other_jobs = self.dispatch.cluster.has_jobs();
+        std::mem::replace(&mut self.had_other_jobs, has_other_jobs) || has_other_jobs
+    }
+
     fn submit(
         &mut self,
         members: &[usize],
@@ -208,14 +221,15 @@ impl<'a> Campaign<'a> {
         let array = tickets[0].id.0;
         let count = tickets.len();
         let tasks = if count == 1 { "task" } else { "tasks" };
-        self.notice(format!("Submitted job array {array}: {count} {tasks}{memory}{after}"));
+        let noun = self.dispatch.cluster.noun();
+        self.notice(format!("Submitted {noun} {array}: {count} {tasks}{memory}{after}"));
         for (&job, ticket) in members.iter().zip(tickets) {
             self.watch(job, ticket);
         }
         Ok(())
     }
 
-    fn review(&mut self, queue: &HashMap<TaskId, Listed>) {
+    fn review(&mut self, queue: &Queue) {
         for (job, mut watched) in std::mem::take(&mut self.queued) {
             let Ticket { id, order } = watched.ticket;
             let listed = queue.get(&id);
@@ -233,18 +247,28 @@ impl<'a> Campaign<'a> {
         }
     }
 
-    fn follow(&mut self, job: usize, watched: &mut Watched, Listed { state, reason, .. }: &Listed) {
-        let is_waiting = state == "PENDING";
+    fn follow(&mut self, job: usize, watched: &mut Watched, listed: &Listed) {
+        let is_waiting = listed.is_waiting();
         match std::mem::replace(&mut watched.is_running, !is_waiting) {
             false if !is_waiting => self.backlog.start(job),
             true if is_waiting => (self.backlog.observer)(Event::Postponed { job }),
             _ => {}
         }
-        if is_waiting
-            && !USUAL_REASONS.contains(&&reason[..])
-            && self.reasons.insert(reason.clone())
-        {
-            self.notice(format!("Slurm holds job array {} back: {reason}", watched.ticket.id.0));
+        if !is_waiting {
+            self.backlog.tell_history(job, true);
+        }
+        let Listed { state, reason, .. } = listed;
+        let cluster = &self.dispatch.cluster;
+        let id = watched.ticket.id;
+        let cause = if listed.is_held() {
+            format!("{state}; `scontrol release {}` lets it go on", cluster.task_name(id))
+        } else if is_waiting && !USUAL_REASONS.contains(&&reason[..]) {
+            reason.clone()
+        } else {
+            return;
+        };
+        if self.reasons.insert(cause.clone()) {
+            self.notice(format!("Slurm holds {} {} back: {cause}", cluster.noun(), id.0));
         }
     }
 

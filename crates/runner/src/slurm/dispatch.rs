@@ -7,7 +7,7 @@ use std::process::Command;
 use std::time::SystemTime;
 
 use super::allocation::{MEBIBYTE, bytes_within, mebibytes_for};
-use super::commands::Cluster;
+use super::commands::{Cluster, Listed, Queue, TaskId};
 use super::ending::Ending;
 use super::logs::Logs;
 use super::options;
@@ -15,6 +15,7 @@ use super::order::{Assignment, Order, Ticket, array_name, order_named};
 use super::{Slurm, SlurmError, TASK_COMMAND};
 use crate::cache::{Cache, Stored};
 use crate::jobs::Job;
+use crate::memory::default_memory;
 use natconv_studies::Bundle;
 use natconv_studies::Study;
 use natconv_studies::key_of;
@@ -41,6 +42,8 @@ pub(super) struct Dispatch<'a> {
     program: Option<PathBuf>,
     /// The key of each study's bundle, once it is in the cache.
     bundles: HashMap<usize, u128>,
+    /// Whether another cluster of the list has tasks of this folder too.
+    has_tasks_elsewhere: bool,
 }
 
 impl<'a> Dispatch<'a> {
@@ -71,32 +74,40 @@ impl<'a> Dispatch<'a> {
             output: absolute(output)?,
             folder: absolute(&folder)?,
             ceiling: (is_counted && !is_users).then_some(node.unwrap_or(u64::MAX)),
-            budget: slurm.memory.or(of_node).unwrap_or_else(crate::default_memory),
+            budget: slurm.memory.or(of_node).unwrap_or_else(default_memory),
             program: None,
             bundles: HashMap::new(),
+            has_tasks_elsewhere: false,
         })
     }
 
-    /// The tasks that an earlier command left in the queue, by their jobs' signatures.
-    pub fn earlier_tasks(&self) -> Result<HashMap<u128, Ticket>, SlurmError> {
-        let (mut orders, mut tickets) = (HashMap::new(), HashMap::new());
+    /// The tasks that an earlier command left in the queue, by their jobs' signatures. Of a list of
+    /// clusters, this command keeps to the one that has them, since a job can wait for no other's.
+    pub fn earlier_tasks(&mut self) -> Result<HashMap<u128, Ticket>, SlurmError> {
+        let mut adopted = HashMap::new();
         if !self.folder.exists() {
-            return Ok(tickets);
+            return Ok(adopted);
         }
-        for (id, listed) in self.cluster.queue().map_err(SlurmError::Refused)? {
-            let Some(order) = order_named(&listed.name).filter(|_| !listed.has_ended()) else {
-                continue;
-            };
+        for (name, queue) in self.cluster.queues().map_err(SlurmError::Refused)? {
+            let tickets = self.tickets_in(queue);
+            if !tickets.is_empty() {
+                self.has_tasks_elsewhere |= !adopted.is_empty();
+                self.cluster.name = name;
+                adopted = tickets;
+            }
+        }
+        Ok(adopted)
+    }
+
+    fn tickets_in(&self, queue: Queue) -> HashMap<u128, Ticket> {
+        let mut orders = HashMap::new();
+        let ticket = |(id, listed): (TaskId, Listed)| {
+            let order = order_named(&listed.name).filter(|_| !listed.has_ended())?;
             let read = || self.cache.read::<Order>(order, Stored::Order);
-            let assignment = orders
-                .entry(order)
-                .or_insert_with(read)
-                .iter()
-                .find_map(|order| order.assignments.get(id.1));
-            tickets
-                .extend(assignment.map(|assignment| (assignment.signature, Ticket { id, order })));
-        }
-        Ok(tickets)
+            let assignments = &orders.entry(order).or_insert_with(read).as_ref()?.assignments;
+            Some((assignments.get(id.1)?.signature, Ticket { id, order }))
+        };
+        queue.into_iter().filter_map(ticket).collect()
     }
 
     /// The bytes that a job's solver is expected to need.
@@ -160,14 +171,15 @@ impl<'a> Dispatch<'a> {
         ];
         let mut all: Vec<OsString> = own.iter().flatten().chain(users).map(Into::into).collect();
         // What natconv relies on comes last, and so wins over the user's options and variables.
-        all.push(format!("--array=0-{}", jobs.len() - 1).into());
+        let is_array = self.cluster.has_arrays();
+        all.extend(is_array.then(|| format!("--array=0-{}", jobs.len() - 1).into()));
         all.extend(after.map(|array| options::dependency(users, array).into()));
         all.extend(["--job-name".into(), array_name(order).into()]);
         all.extend(["--chdir".into(), self.output.clone().into()]);
         // Slurm writes why a task ended to the second.
         all.extend(
             ["output", "error"]
-                .map(|stream| format!("--{stream}={}", self.logs.pattern(order)).into()),
+                .map(|stream| format!("--{stream}={}", self.logs.pattern(order, is_array)).into()),
         );
         let call = [
             script.into(),
@@ -176,7 +188,10 @@ impl<'a> Dispatch<'a> {
             self.output.clone().into(),
             array_name(order).into(),
         ];
-        let array = self.cluster.submit(&all, &call).map_err(SlurmError::Refused)?;
+        let array = self.cluster.submit(&all, &call).map_err(|cause| {
+            self.cache.remove(order, Stored::Order);
+            SlurmError::Refused(cause)
+        })?;
         Ok((0..jobs.len()).map(|index| Ticket { id: (array, index), order }).collect())
     }
 
@@ -231,6 +246,8 @@ impl<'a> Dispatch<'a> {
 
     /// Once no task needs its order. The logs stay.
     pub fn clear(&self) {
-        std::fs::remove_dir_all(&self.folder).ok();
+        if !self.has_tasks_elsewhere {
+            std::fs::remove_dir_all(&self.folder).ok();
+        }
     }
 }

@@ -3,17 +3,21 @@
 /// One more than the highest index of an array, unless the cluster says otherwise.
 const DEFAULT_ARRAY_SIZE: usize = 1001;
 
-/// The number after `NAME=` or `NAME = `; `None` for `UNLIMITED`, and for zero, which means the same.
-fn setting(text: &str, name: &str) -> Option<u64> {
+/// The number after `NAME=` or `NAME = `; `None` for `UNLIMITED`.
+fn number(text: &str, name: &str) -> Option<u64> {
     let (_, rest) = text.split_once(name)?;
-    let value = rest.trim_start_matches([' ', '=']).split([',', ' ', '\n']).next()?;
-    value.parse().ok().filter(|&value| value > 0)
+    rest.trim_start_matches([' ', '=']).split([',', ' ', '\n']).next()?.parse().ok()
 }
 
-/// The most tasks in an array.
+/// The same for a limit that zero lifts.
+fn setting(text: &str, name: &str) -> Option<u64> {
+    number(text, name).filter(|&value| value > 0)
+}
+
+/// The most tasks in an array. `MaxArraySize=0` switches arrays off.
 pub(super) fn array_size(configuration: &str) -> usize {
     let size =
-        setting(configuration, "MaxArraySize").map_or(DEFAULT_ARRAY_SIZE, |size| size as usize);
+        number(configuration, "MaxArraySize").map_or(DEFAULT_ARRAY_SIZE, |size| size as usize);
     // sbatch waits for minutes on an array that the controller has no room for.
     let room = setting(configuration, "MaxJobCount").map(|count| count.div_ceil(2));
     [setting(configuration, "max_array_tasks"), room]
@@ -61,8 +65,10 @@ impl MemoryListing<'_> {
 
 /// Whether `sbatch` refused because the queue has no room for so many more tasks. Each task of an
 /// array counts against `MaxSubmitJobs` and `MaxJobCount`.
+///
+/// Every refusal by a policy speaks of a "job submit limit", so only the limit's own name tells.
 pub(super) fn is_queue_full(refusal: &str) -> bool {
-    ["SubmitJob", "job submit limit", "temporarily un"].iter().any(|words| refusal.contains(words))
+    ["SubmitJob", "temporarily un"].iter().any(|words| refusal.contains(words))
 }
 
 #[cfg(test)]
@@ -79,6 +85,27 @@ mod tests {
             70
         );
         assert_eq!(array_size(&format!("{size}MaxJobCount = 600\n")), 300);
+        assert_eq!(array_size("MaxArraySize            = 0\nMaxJobCount = 600\n"), 0);
+    }
+
+    #[test]
+    fn only_a_cap_on_the_number_of_jobs_is_a_full_queue() {
+        let is_full = |limit: &str| {
+            is_queue_full(&format!(
+                "{limit}; Batch job submission failed: Job violates accounting/QOS policy \
+                 (job submit limit, user's size and/or time limits)"
+            ))
+        };
+        let counts = [
+            "QOSMaxSubmitJobPerUserLimit",
+            "QOSGrpSubmitJobsLimit",
+            "AssocMaxSubmitJobLimit",
+            "AssocGrpSubmitJobsLimit",
+            "MaxSubmitJobsPerAccount",
+        ];
+        let sizes =
+            ["QOSMaxMemoryPerJob", "QOSMaxWallDurationPerJobLimit", "QOSMinCpuNotSatisfied"];
+        assert!(counts.into_iter().all(is_full) && !sizes.into_iter().any(is_full));
     }
 
     #[test]

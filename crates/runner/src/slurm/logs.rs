@@ -9,9 +9,10 @@ pub(super) struct Logs(pub PathBuf);
 
 impl Logs {
     /// For `sbatch`, which reads the whole path as a pattern, in which a backslash switches `%A` off.
-    pub fn pattern(&self, order: u128) -> String {
+    pub fn pattern(&self, order: u128, is_array: bool) -> String {
+        let task = if is_array { "%A_%a" } else { "%j_0" };
         match self.0.to_str().filter(|path| !path.contains('\\')) {
-            Some(path) => format!("{}/%A_%a.{}.log", path.replace('%', "%%"), array_name(order)),
+            Some(path) => format!("{}/{task}.{}.log", path.replace('%', "%%"), array_name(order)),
             None => "/dev/null".into(),
         }
     }

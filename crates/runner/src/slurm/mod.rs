@@ -42,7 +42,7 @@ impl Slurm {
         observer: Observer,
     ) -> Result<Results, SlurmError> {
         let jobs = distinct_jobs(studies);
-        let dispatch = dispatch::Dispatch::new(self, studies, output, cache)?;
+        let mut dispatch = dispatch::Dispatch::new(self, studies, output, cache)?;
         // Before the cache is read, so that a task that ends in between is in one or the other.
         let earlier = dispatch.earlier_tasks()?;
         dispatch.heed_logs()?;

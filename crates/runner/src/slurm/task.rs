@@ -6,11 +6,11 @@ use std::path::Path;
 use natconv_flow::solve::Request;
 
 use super::order::{Order, Receipt, order_named, receipt_key};
-use crate::Observer;
 use crate::attempt::{Attempt, attempt, restore};
 use crate::cache::{Cache, Stored};
 use crate::execute::Setback;
 use crate::jobs::distinct_jobs;
+use crate::{Event, Observer};
 use natconv_studies::Bundle;
 use natconv_studies::Study;
 
@@ -18,8 +18,9 @@ const GONE: &str = "the task's order is gone from the cache, or damaged";
 
 /// Computes this task's run, of the array called `name`. A run that fails is no error here.
 pub fn run_task(output: &Path, name: &str, observer: Observer) -> Result<(), Box<dyn Error>> {
-    let index = std::env::var("SLURM_ARRAY_TASK_ID").ok().and_then(|index| index.parse().ok());
-    let index: usize = index.ok_or("this command is for the tasks of `natconv run --slurm`")?;
+    // Where arrays are switched off, a job has no index and its order has one run.
+    let index =
+        std::env::var("SLURM_ARRAY_TASK_ID").map_or(Ok(0), |index| index.parse::<usize>())?;
     let (cache, order_key) = (Cache::shared(output), order_named(name).ok_or(GONE)?);
     let order: Order = cache.read(order_key, Stored::Order).ok_or(GONE)?;
     let assignment = order.assignments.get(index).ok_or(GONE)?;
@@ -38,7 +39,9 @@ pub fn run_task(output: &Path, name: &str, observer: Observer) -> Result<(), Box
     let receipt: Receipt = match reference {
         Err(setback) => Err(setback),
         Ok(reference) => {
+            observer(Event::Started { job: own, label: &job.label });
             let request = Request {
+                progress: &|progress| observer(Event::Advanced { job: own, progress }),
                 reference: reference.as_ref(),
                 memory: order.budget,
                 reserve: &|bytes| bytes <= assignment.granted,

@@ -90,6 +90,7 @@ fn the_heat_of_walls_that_meet_keeps_its_order_and_adds_up() {
     let exact = 1.3_f64.cos() - 0.3_f64.cos();
     let errors: Vec<f64> =
         solved.values("nusselt:left").iter().map(|value| (value - exact).abs()).collect();
+    assert_eq!(errors.len(), 6);
     for (pair, (order, size)) in errors.chunks(2).zip([(2.0, 3e-3), (2.0, 3e-3), (3.0, 2e-5)]) {
         assert!((pair[0] / pair[1]).log2() > order - 0.15 && pair[1] < size, "{errors:?}");
     }

@@ -2,12 +2,15 @@
 
 mod audit;
 mod benchmarks;
+mod curved_interfaces;
 mod curves;
 mod extrapolation;
 mod faults;
 mod files;
+mod floating;
 mod independent;
 mod inf_sup;
+mod kelvins;
 mod material_mistakes;
 mod materials;
 mod melting;
@@ -21,6 +24,7 @@ mod regions;
 mod rough_data;
 mod routes;
 mod settling;
+mod shells;
 mod stability;
 mod stability_mistakes;
 mod uncertainty;

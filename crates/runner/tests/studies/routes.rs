@@ -61,3 +61,29 @@ fn conduction_with_no_buoyancy_takes_newtons_method_alone() {
     assert_eq!(solved.routes(), [Route::Newton; 2]);
     assert_near(&solved.values("nusselt:left"), &[1.0; 2], 1e-9);
 }
+
+#[test]
+fn a_steep_conductivity_is_followed_from_conduction_and_not_called_unsettled() {
+    let steep = "parameters: {Ra: 0, Pr: 1, Re: 1}\nmaterial: {conductivity: exp(log(1e4)*theta)}\nschemes: [{elements: P2-P1-P2}]\nlevels: [16]";
+    // Kirchhoff's transform gives the heat flow as the integral of k between the walls' temperatures.
+    let exact = (100.0 - 0.01) / 1e4_f64.ln();
+    for changes in ["", "time: steady", "parameters: {Ra: 10, Pr: 1, Re: 1}"] {
+        let solved = Solved::new(&changed(CAVITY, steep), changes);
+        assert_eq!(solved.routes(), [Route::PseudoTime], "{changes}");
+        assert_near(&solved.values("nusselt:left"), &[exact], 1e-4);
+    }
+}
+
+#[test]
+fn a_steeply_graded_mesh_is_not_called_singular() {
+    let graded = "parameters: {Ra: 1e5, Pr: 0.71, Re: sqrt(Ra/Pr)}\nmesh: {file: false-singular.msh}\nboundary: {hot: {temperature: 1}, cold: {temperature: 0}}\nlevels: [1]";
+    let with = |elements: &str| {
+        let scheme = format!("schemes: [{{elements: {elements}}}]");
+        Solved::of(beside_meshes(graded, &scheme).unwrap())
+    };
+    // The heater is a tenth as long as the cold wall, and the heat that enters leaves.
+    let stable = with("P2-P1-P2");
+    assert_near(&stable.values("nusselt:hot"), &[-10.0 * stable.values("nusselt:cold")[0]], 0.01);
+    assert_eq!(stable.solvers(), ["factors f64"]);
+    assert!(with("P1-P0-P1").status().starts_with("singular system"));
+}

@@ -204,7 +204,7 @@ fn growth_that_a_law_makes_fast_is_not_missed() {
 }
 
 #[test]
-fn a_search_keeps_to_its_branch_and_names_a_turning_point() {
+fn a_search_keeps_to_its_branch_and_finds_a_turning_point() {
     let roll = "parameters: {Ra: [3e4, 4.6e4], Pr: 1, Re: 1}\nboundary: {bottom: {temperature: 1}, top: {temperature: 0}}\ntime: steady\nstability: {critical: Ra}\nschemes: [{elements: P2-P1-P2}]";
     let solved = Solved::new(CAVITY, roll);
     let critical = solved.values("critical:Ra");
@@ -216,11 +216,30 @@ fn a_search_keeps_to_its_branch_and_names_a_turning_point() {
     assert_near(&solved.values("frequency")[..1], &before.values("frequency"), 1e-3);
 
     // θ = a·exp(θ) on the wall has no solution beyond a = 1/e.
-    let runaway = "parameters: {Ra: 0, Pr: 1, Re: 1, a: 0.1}\nboundary: {left: {heat_flux: a*exp(theta)}, right: {temperature: 0}}\nstability: {critical: a}\nlevels: [2]";
+    let runaway = "parameters: {Ra: 0, Pr: 1, Re: 1, a: 0.1}\nboundary: {left: {heat_flux: a*exp(theta)}, right: {temperature: 0}}\nstability: {critical: a}\nquantities: {wall: 'mean(theta, left)'}\nlevels: [2]";
     let solved = Solved::new(CAVITY, runaway);
-    assert!(
-        solved.status().contains(" to 0.36") && solved.status().contains("turning point"),
-        "{}",
-        solved.status()
-    );
+    assert_near(&solved.values("critical:a"), &[(-1_f64).exp()], 1e-8);
+    assert_near(&solved.values("wall"), &[1.0], 1e-4);
+}
+
+#[test]
+fn the_critical_value_of_a_tilted_layers_lower_branch_is_its_turning_point() {
+    let tilted = "
+parameters: {Ra: [3000, 2950, 4000], a: pi/180, Pr: 0.71, Re: 1/Pr}
+mesh: {box: [[0, 1], [0, 1]], diagonals: alternating}
+gravity: [sin(a), -cos(a)]
+boundary: {bottom: {temperature: 0.5}, top: {temperature: -0.5}}
+initial: {temperature: 0.5 - y}
+stability: {critical: Ra}
+schemes: [{elements: P2-P1-P2}]
+levels: [8]";
+    let critical = Solved::new(tilted, "").values("critical:Ra");
+    assert_near(&critical, &[critical[0]; 3], 1e-7);
+    // Beside a turning point, the growth rate goes like the root of the distance.
+    let [near, far] = [1.001, 1.004].map(|factor| {
+        let at =
+            format!("parameters: {{Ra: {factor}*{}, a: pi/180, Pr: 0.71, Re: 1/Pr}}", critical[0]);
+        Solved::new(tilted, &format!("{at}\nstability: true")).values("growth_rate")[0]
+    });
+    assert_near(&[far], &[2.0 * near], 0.05);
 }

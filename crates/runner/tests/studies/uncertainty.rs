@@ -190,7 +190,8 @@ fn a_known_error_that_is_not_covered_leaves_no_uncertainty() {
         );
         let solved = Solved::new(conduction, &jump);
         for entry in finest(&solved, "nusselt:left") {
-            assert_eq!(entry.uncertainty, Some(Err(Uncovered::Values(NoOrder::Diverging))));
+            let reason = entry.uncertainty.unwrap().unwrap_err().to_string();
+            assert!(reason.contains("jumps where `left` meets `top`, at x = 0, y = 1"), "{reason}");
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::files::{moved_box, on_mesh};
 use crate::mistakes::assert_refused;
-use crate::{CAVITY, PARABOLA, changed, read};
+use crate::{CAVITY, PARABOLA, Solved, changed, read};
 
 #[test]
 fn misused_walls_name_the_cause() {
@@ -131,4 +131,24 @@ fn misused_quantities_name_the_cause() {
             ["define: {m: u}", "define.m", "u", "`quantities` only"],
         ],
     );
+}
+
+#[test]
+fn a_solid_that_blocks_a_channel_is_named_with_the_walls_that_it_parts() {
+    let channel = "
+parameters: {Ra: 0, Pr: 1, Re: 1}
+mesh: square
+regions: {plate: {where: 0.125 - abs(x - 0.5), solid: true}}
+schemes: [{elements: P2-P1-P2}]
+levels: [8]";
+    for (outlet, named) in
+        [("open", "the open wall `right`"), ("[6*y*(1 - y), 0]", "all or part of `right`")]
+    {
+        let walls = format!(
+            "boundary: {{left: {{velocity: [6*y*(1 - y), 0], temperature: 1}}, right: {{velocity: {outlet}}}}}"
+        );
+        let solved = Solved::new(channel, &walls);
+        let cause = format!("the solid `plate` cuts the fluid at `left` off from {named}");
+        assert!(solved.status().contains(&cause), "{}", solved.status());
+    }
 }

@@ -115,3 +115,24 @@ fn a_hint_never_changes_the_function() {
         );
     }
 }
+
+#[test]
+fn the_units_warning_counts_a_marchs_initial_temperatures_and_the_scale_that_is_there() {
+    let march = changed(CAVITY, "time: {scheme: bdf2, end: 6, step: 0.5}");
+    let store = "mesh: {box: [[0, 30], [0, 60]], scale: 1e-3}\nboundary: {left: {temperature: 60}}\ninitial: {temperature: 25}";
+    for (changes, expected) in [
+        ("boundary: {left: {temperature: 1 + 0.05*sin(t)}}\ninitial: {temperature: 0}", ""),
+        ("boundary: {left: {temperature: 1 + 0.05*sin(t)}}", ""),
+        ("boundary: {left: {temperature: 1 + 0.05*sin(t)}}\ninitial: {temperature: 1}", "apart"),
+        ("boundary: {left: {temperature: 0.05*sin(t)}, right: {heat_flux: 1}}", ""),
+        ("boundary: {left: {temperature: 0}}\ninitial: {temperature: 0.01*x}", ""),
+        (
+            "boundary: {left: {temperature: 300.5}, right: {temperature: 299.5}}",
+            "initial state are 300 apart",
+        ),
+        (store, "are 35 apart, so the Rayleigh number on that height and difference is 75.6"),
+        (store, "`scale: 1/60`"),
+    ] {
+        assert_warns(read(&changed(&march, changes)), expected);
+    }
+}

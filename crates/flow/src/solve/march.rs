@@ -278,6 +278,21 @@ mod tests {
     use crate::model::{Elements, Equations, Problem, Scheme, Source};
 
     #[test]
+    fn a_step_that_has_used_up_its_iterations_ends_the_march_with_its_time() {
+        let elements = Elements { velocity: P2, pressure: P1, temperature: Some(P2) };
+        let stepping = Stepping { formula: Bdf::First, end: 1.0, steps: 4 };
+        let scheme = Scheme { time: Some(stepping), ..Scheme::new(elements) };
+        let domain = BoxDomain::unit(2).at_level(2).into();
+        let problem = Problem::new(Equations::Boussinesq, |_| 1.0);
+        let (request, stopwatch) = (Request::new(&problem, &scheme, &domain), Stopwatch::start());
+        let mut march = March::<2>::new(&request, stepping, &stopwatch).unwrap();
+        march.advance().unwrap();
+        let time = march.start_step().unwrap();
+        march.system.newton.counts.newton += MOST_ITERATIONS_PER_STEP;
+        assert_eq!(reach(&mut march.system, &mut march.state, time), Err(Failure::Stuck(0.5)));
+    }
+
+    #[test]
     fn a_gentle_step_takes_andersons_method_and_a_violent_one_does_not() {
         let formula = |text: &str| Expr::parse(text, &Variable::lookup).unwrap();
         let elements = Elements { velocity: P2, pressure: P1, temperature: Some(P2) };

@@ -172,3 +172,42 @@ impl std::fmt::Display for Method {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use natconv_fem::Element::{P0, P1, P1b, P2};
+    use natconv_mesh::BoxDomain;
+
+    use super::*;
+    use crate::model::{Bdf, Elements, Equations, Problem, Scheme, Stepping};
+
+    #[test]
+    fn each_regime_gets_the_solver_that_the_manual_names() {
+        let problem = Problem::new(Equations::Boussinesq, |_| 1.0);
+        let march = Some(Stepping { formula: Bdf::Second, end: 1.0, steps: 100 });
+        for (dimension, level, [velocity, pressure], penalty, time, needs_factors, expected) in [
+            (2, 8, [P2, P1], 0.0, None, false, "factors f64"),
+            (2, 24, [P2, P1], 0.0, None, false, "factors f32"),
+            (2, 40, [P2, P1], 0.0, None, false, "multigrid"),
+            (2, 40, [P2, P1], 0.0, None, true, "factors f32"),
+            (2, 60, [P1b, P1], 0.0, None, false, "multigrid"),
+            (2, 80, [P1, P1], 1e-2, None, false, "multigrid"),
+            (2, 80, [P1, P1], 1e-7, None, false, "factors f64"),
+            (2, 80, [P1, P0], 1e-2, None, false, "factors f32"),
+            (2, 80, [P1, P1], 1e-2, march, false, "block factors i16"),
+            (2, 80, [P1, P1], 1e-2, march, true, "block factors f32"),
+            (3, 16, [P1, P1], 1e-1, None, false, "multigrid"),
+            (3, 16, [P1, P1], 1e-7, None, false, "factors f64"),
+            (3, 24, [P1, P1], 1e-7, None, false, "projected multigrid"),
+            (3, 12, [P2, P1], 0.0, None, true, "block factors f32"),
+            (3, 16, [P2, P1], 0.0, march, false, "multigrid"),
+        ] {
+            let elements = Elements { velocity, pressure, temperature: Some(velocity) };
+            let scheme = Scheme { penalty, time, ..Scheme::new(elements) };
+            let domain = BoxDomain::unit(dimension).at_level(level).into();
+            let scales = Scales::of(&problem, &scheme, &domain);
+            let chosen = Method::choose(&scales, &domain, needs_factors);
+            assert_eq!(chosen.to_string(), expected, "{scheme:?} at n = {level} in {dimension}D");
+        }
+    }
+}

@@ -9,6 +9,8 @@ use crate::desk::files_under;
 type Rows = Vec<HashMap<String, String>>;
 
 const RELEASES: [&str; 2] = ["0.1", "0.2"];
+/// The version to come, which has studies for its new keys and no results yet.
+const COMING: &str = "0.3";
 /// Two values are the same within this share.
 const TOLERANCE: f64 = 1e-4;
 /// The studies' fields are near one, so a value below this is a zero, whose digits differ by machine.
@@ -96,8 +98,13 @@ fn a_stored_study_gives_the_same_values_at_its_full_size() {
 }
 
 #[test]
+fn the_studies_of_the_version_to_come_run() {
+    desk_of(COMING).natconv("run studies --out results").assert(0, "runs converged");
+}
+
+#[test]
 fn the_stored_studies_use_every_key() {
-    let desks = RELEASES.map(desk_of);
+    let desks: Vec<_> = RELEASES.into_iter().chain([COMING]).map(desk_of).collect();
     let studies = desks.iter().flat_map(|desk| desk.find("studies", ".yaml"));
     let text: String = studies.map(|path| std::fs::read_to_string(path).unwrap()).collect();
     let schema = desks[0].natconv("schema").output;
@@ -109,7 +116,7 @@ fn the_stored_studies_use_every_key() {
     for key in keys {
         assert!(text.contains(&format!("{key}:")), "no stored study has `{key}`");
     }
-    let values = "slip|open|heat_flux: exact|time: steady|about: initial|inf-sup";
+    let values = "slip|open|heat_flux: exact|time: steady|about: initial|inf-sup|conservative";
     let functions =
         "dx(|dy(|dz(|floor(|ceil(|erf(|integral(|mean(|at(|nusselt(|force_x(|force_y(|force_z(";
     for word in values.split('|').chain(functions.split('|')) {

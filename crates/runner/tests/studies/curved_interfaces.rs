@@ -116,12 +116,7 @@ fn concentric_layers_have_a_bar_that_holds_unless_their_interface_stays_a_polygo
             assert!(warnings(&solved.study).contains("edge of a region a polygon"), "{index}");
             assert_eq!(uncertainty(solved, name), Err(Uncovered::Polygon));
         } else {
-            let e = covered_errors(solved, name, *exact);
-            println!(
-                "{index} {:.1e} {:.1}",
-                e[2],
-                uncertainty(solved, name).unwrap() / e[2] / exact
-            );
+            covered_errors(solved, name, *exact);
         }
     }
 }
@@ -157,8 +152,7 @@ fn the_arcs_of_a_thin_insulating_layer_are_covered() {
         let solved = Solved::of(
             on_shells(&shells, &changed(&study, &format!("levels: [{levels}]"))).unwrap(),
         );
-        let e = covered_errors(&solved, NUSSELT, shells.flux(&[1e-4, 1.0]));
-        println!("{e:?} {}", uncertainty(&solved, NUSSELT).unwrap() / shells.flux(&[1e-4, 1.0]));
+        covered_errors(&solved, NUSSELT, shells.flux(&[1e-4, 1.0]));
     }
 }
 

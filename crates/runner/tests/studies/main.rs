@@ -8,6 +8,7 @@ mod extrapolation;
 mod faults;
 mod files;
 mod floating;
+mod heat_balance;
 mod independent;
 mod inf_sup;
 mod kelvins;
@@ -21,10 +22,12 @@ mod orders_in;
 mod properties;
 mod quantities;
 mod regions;
+mod rough_coverage;
 mod rough_data;
 mod routes;
 mod settling;
 mod shells;
+mod singularities;
 mod stability;
 mod stability_mistakes;
 mod uncertainty;
@@ -74,17 +77,18 @@ fn run_all(studies: &[Study]) -> Results {
 }
 
 struct Solved {
+    text: String,
     study: Study,
     results: Results,
 }
 
 impl Solved {
     fn new(base: &str, changes: &str) -> Self {
-        Self::of(read(&changed(base, changes)).unwrap())
+        Self { text: changed(base, changes), ..Self::of(read(&changed(base, changes)).unwrap()) }
     }
 
     fn of(study: Study) -> Self {
-        Self { results: run_all(std::slice::from_ref(&study)), study }
+        Self { results: run_all(std::slice::from_ref(&study)), study, text: String::new() }
     }
 
     /// A quantity along each sequence.
@@ -94,6 +98,34 @@ impl Solved {
             .iter()
             .map(|sequence| measured(&self.study, &self.results, sequence, quantity))
             .collect()
+    }
+
+    /// A quantity on the last level of the first sequence.
+    fn finest(&self, quantity: &str) -> Measured<'_> {
+        self.measured(quantity).swap_remove(0).pop().unwrap()
+    }
+
+    /// The warnings on the study, and the causes of those on each series' last run.
+    fn warnings(&self) -> String {
+        let last = self.study.series.iter().filter_map(|series| series.runs.last());
+        let caveats = last.flat_map(|run| self.results.of(run)).flat_map(|own| &own.caveats);
+        let causes = caveats.filter(|own| own.is_warning()).map(|own| own.cause.clone());
+        let all = self.study.warnings.iter().map(ToString::to_string).chain(causes);
+        all.collect::<Vec<_>>().join("\n")
+    }
+
+    #[track_caller]
+    fn assert_covers(&self, quantity: &str, exact: f64) {
+        let finest = self.finest(quantity);
+        let (value, bound) = (finest.value.unwrap(), finest.uncertainty.unwrap().unwrap());
+        assert!((value - exact).abs() <= bound, "{quantity} = {value} ± {bound}, not {exact}");
+    }
+
+    /// The quantity has no uncertainty, and a warning has these words.
+    #[track_caller]
+    fn assert_withholds(&self, quantity: &str, words: &str) {
+        assert!(self.finest(quantity).uncertainty.unwrap().is_err(), "{quantity} has a bar");
+        assert!(self.warnings().contains(words), "{}", self.warnings());
     }
 
     /// Taylor–Hood's errors on the last level are below `sizes`, and have fallen at their orders less

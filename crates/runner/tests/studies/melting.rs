@@ -167,3 +167,30 @@ fn a_melt_that_loses_most_of_its_heat_gets_no_uncertainty() {
     assert!(liquid.value.unwrap() < 0.3);
     assert_eq!(liquid.uncertainty, Some(Err(natconv_studies::analysis::Uncovered::LostHeat)));
 }
+
+/// The front is a thousand times thinner than a cell. A width of 10⁻³ is as sharp for this mesh.
+#[test]
+fn a_front_that_is_all_but_a_jump_melts_as_a_wider_one_does() {
+    let liquid = |width: f64| {
+        let changes = format!(
+            "parameters: {{Ra: 5e4, Pr: 20, Re: 1}}\ndefine: {{phi: (1 + tanh(theta/{width}))/2}}
+material: {{enthalpy: theta + 10*phi, drag: 1e6*(1 - phi)^2/(phi^3 + 1e-3)}}
+boundary: {{left: {{temperature: 1}}}}\ninitial: {{temperature: -0.01}}
+time: {{scheme: bdf2, end: 8, step: 1}}\nquadrature: 8\nschemes: [{{elements: P2-P1-P2}}]\nlevels: [8]"
+        );
+        Solved::new(MUSHY, &changes).values("liquid")
+    };
+    assert_near(&liquid(1e-5), &liquid(1e-3), 0.02);
+}
+
+#[test]
+fn a_march_takes_no_rule_that_costs_more_than_a_finer_mesh_would() {
+    let wax = "parameters: {Ra: 5e4, Pr: 20, Re: 1}\ndefine: {phi: (1 + tanh(theta/0.08))/2}
+material: {enthalpy: theta + 5*phi, drag: 1e3*(1 - phi)^2/(phi^3 + 1e-2)}
+boundary: {left: {temperature: 1}}\ninitial: {temperature: -0.24}
+time: {scheme: bdf2, end: 0.3, step: 0.01}\nschemes: [{elements: P2-P1-P2}]\nlevels: [12]";
+    let found = Solved::new(MUSHY, wax);
+    assert_eq!(found.results.of(&found.study.series[0].runs[0]).unwrap().rule_doubt, None);
+    // The rule of degree 64 gives this, and the error of the mesh is many times the difference.
+    assert_near(&found.values("liquid"), &[0.07987], 5e-4);
+}

@@ -5,7 +5,7 @@ use std::array::from_fn;
 
 use natconv_mesh::{Barycentric, Facet, Mesh, Point, edges};
 
-use crate::{Field, Rule, Space};
+use crate::{Field, Rule};
 
 /// A simplex within a cell, or within one of its facets.
 #[derive(Clone, Copy, Debug)]
@@ -146,13 +146,25 @@ impl CompositeRule {
         self.weights.iter().zip(values).map(|(weight, value)| weight * value).sum()
     }
 
-    /// Adds ∫ g v to `load` for each shape function v of a space, given g at the points.
-    pub fn add_load<const D: usize>(&self, space: &Space<D>, values: &[f64], load: &mut [f64]) {
-        for ((&(cell, lambda), weight), value) in self.places.iter().zip(&self.weights).zip(values)
-        {
-            if *value != 0.0 {
-                space.shapes(cell, lambda).for_each(|(node, v)| load[node] += weight * value * v);
+    /// The terms of ∫ g v, given g at the points. `shapes` lists the functions v at a place, each with
+    /// its node. Successive terms of one cell are added up.
+    pub fn load_terms<I: Iterator<Item = (usize, f64)>>(
+        &self,
+        values: &[f64],
+        shapes: impl Fn(usize, Barycentric) -> I,
+    ) -> Vec<(usize, f64)> {
+        let mut terms = Vec::new();
+        let (mut current, mut first) = (None, 0);
+        let points = self.places.iter().zip(&self.weights).zip(values);
+        for ((&(cell, lambda), weight), value) in points.filter(|(_, value)| **value != 0.0) {
+            if current.replace(cell) != Some(cell) {
+                first = terms.len();
+                terms.extend(shapes(cell, lambda).map(|(node, _)| (node, 0.0)));
+            }
+            for (term, (_, shape)) in terms[first..].iter_mut().zip(shapes(cell, lambda)) {
+                term.1 += weight * value * shape;
             }
         }
+        terms
     }
 }

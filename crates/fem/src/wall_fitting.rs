@@ -10,8 +10,8 @@ use crate::{Rule, Subsimplex, WallRule};
 const DEGREES: [usize; 2] = [9, 7];
 /// The most parts that are added by halving.
 const MOST_ADDED: usize = 20_000;
-/// Halving one more often would bring its points within round-off of each other.
-const MOST_ROUNDS: usize = 28;
+/// Halving a smaller fraction of a facet would bring its points within round-off of each other.
+const SMALLEST: f64 = 4e-9;
 /// A part is halved while it may be off by this share of the integral of |f|.
 const TOLERANCE: f64 = 1e-10;
 /// The share of a part that lies between a corner and the rule's nearest point, at most.
@@ -41,7 +41,7 @@ impl<const D: usize> FittedRule<D> {
         let [fine, rough] = DEGREES.map(|degree| Rule::new(D - 1, degree));
         let (corners, mut fitted) = (corner_rule::<D>(), Self::default());
         let (mut kept, mut gross, mut allowance) = (Vec::new(), 0.0_f64, MOST_ADDED);
-        for round in 0..=MOST_ROUNDS {
+        loop {
             let sample = |rule: &Rule| function(&WallRule::on_parts(mesh, &parts, rule));
             let [values, check] = [sample(&fine)?, sample(&rough)?];
             // A singularity that can be integrated may have no value there.
@@ -59,12 +59,12 @@ impl<const D: usize> FittedRule<D> {
             let doubts: Vec<f64> = values.iter().zip(checks).zip(&measures).map(doubt).collect();
             let is_doubtful = |doubt: f64| doubt > TOLERANCE * gross;
             let count = doubts.iter().filter(|&&doubt| is_doubtful(doubt)).count();
-            let can_halve = count <= allowance && round < MOST_ROUNDS;
+            let can_halve = count <= allowance;
             allowance = allowance.saturating_sub(count);
 
             let mut halves = Vec::new();
             for ((part, values), doubt) in parts.iter().zip(values).zip(doubts) {
-                if can_halve && is_doubtful(doubt) {
+                if can_halve && is_doubtful(doubt) && part.fraction > SMALLEST {
                     halves.extend(part.halves(mesh));
                 } else {
                     kept.push(*part);

@@ -239,7 +239,8 @@ fn partitions_and_reversed_groups_leave_the_mesh_as_it_is() {
 
 #[test]
 fn one_file_of_a_split_mesh_is_refused_though_it_has_ghost_cells() {
-    let error = GmshFile::read(&bytes(2, "41-piece")).err().unwrap().to_string();
+    let error =
+        GmshFile::read(include_bytes!("files/refused/2d-41-piece.msh")).err().unwrap().to_string();
     assert!(error.contains("only its piece 1"), "{error}");
 }
 

@@ -225,10 +225,12 @@ fn heat_input<const D: usize>(
         let mesh = grid.mesh();
         let data = Data::new(std::slice::from_ref(&source.heat));
         let subdivision = data.subdivide(mesh, all_cells(mesh), time.into());
-        let rule = subdivision.rule(mesh);
-        let values = formulas.values(&rule.points, time)?.swap_remove(0);
-        let terms: Vec<f64> =
-            rule.weights.iter().zip(values).map(|(weight, heat)| weight * heat).collect();
+        let groups = subdivision.map_rules(mesh, |rule| {
+            let values = formulas.values(&rule.points, time)?.swap_remove(0);
+            let terms = rule.weights.iter().zip(values).map(|(weight, heat)| weight * heat);
+            Ok([f64::min, f64::max].map(|part| terms.clone().map(|own| part(own, 0.0)).sum()))
+        });
+        let terms = groups.into_iter().collect::<Result<Vec<[f64; 2]>, InputFault>>()?.concat();
         let gross: f64 = terms.iter().map(|term| term.abs()).sum();
         heat.add(terms, subdivision.accuracy * gross);
         let is_smooth = subdivision.smooth_cells(mesh);

@@ -1,4 +1,4 @@
-//! The state that a steady solve starts from. It moves with the data when all temperatures are shifted.
+//! The state that a steady solve starts from. It follows the data when they lie far from zero.
 
 use std::collections::BTreeSet;
 
@@ -10,6 +10,9 @@ use super::operator::Operator;
 use super::typical::equilibrium_temperature;
 use crate::model::Component::{Pressure, Temperature};
 use crate::model::{InputFault, Law, Problem};
+
+/// The mean buoyancy needs balancing if it is this many times its own variation.
+const DOMINANT: f64 = 2.0;
 
 impl<const D: usize> Discretisation<'_, D> {
     /// The initial or the exact flow, or else rest at a typical temperature, with the walls' values.
@@ -37,10 +40,16 @@ impl<const D: usize> Discretisation<'_, D> {
         }
         let theta = spaces.field(state, Temperature);
         let nodes = (0..theta.values.len()).filter(|&node| !theta.space.is_bubble(node));
+        let [coldest, hottest] = extremes(nodes.clone().map(|node| theta.values[node]));
         let mean = nodes.clone().map(|node| theta.values[node]).sum::<f64>() / nodes.count() as f64;
         let law = self.problem.material.law(0, Law::Buoyancy);
-        let buoyancy = law.with_input(Temperature.input(), &mean.into()).as_constant();
-        let Some(buoyancy) = buoyancy.filter(|own| own.is_finite()) else { return false };
+        let at = |theta: f64| law.with_input(Temperature.input(), &theta.into()).as_constant();
+        let (Some(buoyancy), Some(cold), Some(hot)) = (at(mean), at(coldest), at(hottest)) else {
+            return false;
+        };
+        if !(buoyancy.is_finite() && buoyancy.abs() > DOMINANT * (hot - cold).abs()) {
+            return false;
+        }
         let space = spaces.space(Pressure);
         for (node, pressure) in state[spaces.range(Pressure)].iter_mut().enumerate() {
             if !space.is_bubble(node) {
@@ -52,8 +61,8 @@ impl<const D: usize> Discretisation<'_, D> {
     }
 }
 
-/// Gives θ one value off the walls, unless the study gives a start. That value is halfway between the
-/// walls' temperatures, which `state` has already. With none, it is where Robin's walls balance the heat put in.
+/// Gives θ one value off the walls, unless the study gives a start. The walls' temperatures are in
+/// `state` already. It is zero if they enclose that, and else halfway between them. With none, it is where Robin's walls balance the heat put in.
 pub(super) fn set_typical_temperature<const D: usize>(
     problem: &Problem,
     operator: &Operator<D>,
@@ -69,7 +78,9 @@ pub(super) fn set_typical_temperature<const D: usize>(
     let is_held = |dof: &usize| !is_free[*dof] && !twins.contains(dof);
     let dofs = spaces.range(Temperature);
     let [low, high] = extremes(dofs.clone().filter(is_held).map(|dof| state[dof]));
-    let typical = if low <= high {
+    let typical = if (low..=high).contains(&0.0) {
+        return Ok(());
+    } else if low <= high {
         low.midpoint(high)
     } else if operator.exchange.is_empty() {
         return Ok(());

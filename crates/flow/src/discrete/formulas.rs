@@ -35,6 +35,10 @@ impl Formulas {
         Self { role: "a formula or one of its derivatives", ..Self::new(path, formulas) }
     }
 
+    pub fn count(&self) -> usize {
+        self.program.output_count()
+    }
+
     pub fn at_time(&self, time: f64) -> AtTime<'_> {
         AtTime { formulas: self, time }
     }
@@ -160,7 +164,7 @@ pub(crate) struct AtTime<'a> {
 
 impl Given for AtTime<'_> {
     fn count(&self) -> usize {
-        self.formulas.program.output_count()
+        self.formulas.count()
     }
 
     fn evaluator(&self) -> GivenEvaluator<'_> {

@@ -1,17 +1,17 @@
 //! A force or a heat source that jumps or peaks within cells or within steps.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
-use natconv_expr::Interval;
-use natconv_fem::CompositeRule;
+use natconv_expr::{Expr, Interval, Term, Variable};
 
 use super::formulas::Formulas;
-use super::rough::{Data, Sampling, Span, StepRule, Weighting, all_cells};
+use super::rough::{Data, Sampling, Span, StepRule, Subdivision, Weighting, all_cells};
 use super::spaces::Spaces;
+use crate::model::Component::Temperature;
 use crate::model::{Component, InputFault, Problem, Stepping};
 
-/// A rule on the cells in which the source is rough, and whether each cell is one of the others.
-type Partition = Arc<(CompositeRule, Vec<bool>)>;
+/// The terms of a load, for each formula and with their nodes.
+type Terms = Vec<Vec<(usize, f64)>>;
 
 pub(super) struct RoughSource {
     data: Data,
@@ -20,8 +20,11 @@ pub(super) struct RoughSource {
     /// The steps, if their ends would miss a jump or a peak.
     integrated_over: Option<Stepping>,
     duration: Interval,
-    /// That of features which keep their place.
-    lasting: OnceLock<Partition>,
+    /// The cells are cut only once if the features keep their place.
+    subdivision: OnceLock<Subdivision>,
+    /// A source that is a product a(t)·g(x) has its g integrated only once.
+    product: Option<[Formulas; 2]>,
+    terms_in_space: OnceLock<Option<Terms>>,
 }
 
 impl RoughSource {
@@ -36,15 +39,17 @@ impl RoughSource {
         let cells = all_cells(spaces.grid.mesh());
         let span = Span::of(stepping);
         let resolution =
-            data.survey(&Sampling::integrated(spaces.space(Component::Temperature), &cells, span));
+            data.survey(&Sampling::integrated(spaces.space(Temperature), &cells, span));
         let is_cut = resolution.in_space.is_some();
         let integrated_over = stepping.filter(|_| resolution.is_missed_in_time());
         let own = Self {
+            product: as_products(&source.formulas()).filter(|_| !data.has_moving_feature()),
+            terms_in_space: OnceLock::new(),
             data,
             is_cut,
             integrated_over,
             duration: span.whole(),
-            lasting: OnceLock::new(),
+            subdivision: OnceLock::new(),
         };
         (is_cut || integrated_over.is_some()).then_some(own)
     }
@@ -68,18 +73,43 @@ impl RoughSource {
         load: &mut [f64],
     ) -> Result<Vec<bool>, InputFault> {
         let mesh = spaces.grid.mesh();
-        let partition = |during: Interval| {
-            let subdivision = self.data.subdivide(mesh, all_cells(mesh), during);
-            Arc::new((subdivision.rule(mesh), subdivision.smooth_cells(mesh)))
+        let subdivide = |during: Interval| self.data.subdivide(mesh, all_cells(mesh), during);
+        let moving = self.data.has_moving_feature().then(|| subdivide(time.into()));
+        let lasting = || self.subdivision.get_or_init(|| subdivide(self.duration));
+        let subdivision = moving.as_ref().unwrap_or_else(lasting);
+        let components = Vec::from_iter((0..D).map(Component::Velocity).chain([Temperature]));
+        let integrate = |formulas: &Formulas| {
+            let shapes = |k: usize, cell, lambda| spaces.space(components[k]).shapes(cell, lambda);
+            subdivision.load_terms(mesh, (formulas, time), shapes)
         };
-        let (rule, is_smooth) = &*match self.data.has_moving_feature() {
-            true => partition(time.into()),
-            false => self.lasting.get_or_init(|| partition(self.duration)).clone(),
+        let mut add = |terms: &Terms, factors: &[f64]| {
+            for ((terms, factor), &component) in terms.iter().zip(factors).zip(&components) {
+                let rows = &mut load[spaces.range(component)];
+                terms.iter().for_each(|&(node, term)| rows[node] += factor * term);
+            }
         };
-        let components = (0..D).map(Component::Velocity).chain([Component::Temperature]);
-        for (component, values) in components.zip(formulas.values(&rule.points, time)?) {
-            rule.add_load(spaces.space(component), &values, &mut load[spaces.range(component)]);
+        let separated = self.product.as_ref().and_then(|[in_time, in_space]| {
+            let terms = self.terms_in_space.get_or_init(|| integrate(in_space).ok()).as_ref()?;
+            Some((terms, in_time.values(&[[0.0; 3]], time).ok()?.concat()))
+        });
+        match separated {
+            Some((terms, factors)) => add(terms, &factors),
+            None => add(&integrate(formulas)?, &vec![1.0; components.len()]),
         }
-        Ok(is_smooth.clone())
+        Ok(subdivision.smooth_cells(mesh))
     }
+}
+
+/// The factors a(t) and the factors g(x), if each formula is one such product.
+fn as_products(formulas: &[Expr]) -> Option<[Formulas; 2]> {
+    let factors = |formula: &Expr| {
+        if !formula.depends_on(Variable::T) {
+            return Some((1.0.into(), formula.clone()));
+        }
+        let [Term { in_time, in_space }] = formula.separated()?.try_into().ok()?;
+        Some((in_time, in_space))
+    };
+    let (in_time, in_space): (Vec<_>, Vec<_>) =
+        formulas.iter().map(factors).collect::<Option<_>>()?;
+    Some([in_time, in_space].map(|factors| Formulas::new(&[], &factors)))
 }

@@ -174,11 +174,14 @@ fn integral<const D: usize>(moment: &Moment<D>, triple: &[Expr; 3], extent: &Ext
         (by_gauss_rules(moment, &triple[0], (mesh.cell_count(), D), by_rule), subdivision)
     };
     let Some(subdivision) = subdivision.filter(|own| !own.rough.is_empty()) else { return smooth };
-    let rule = subdivision.rule(mesh);
-    let read = |(field, axis)| rule.read(moment.field(field), axis);
-    let readings: Vec<_> = formulas.readings().map(read).collect();
-    let values = formulas.unchecked(&rule.points, moment.time, &readings);
-    let [value, size, noise] = std::array::from_fn(|k| rule.integral(&values[k]));
+    let time = moment.time;
+    let fields: Vec<_> = formulas.readings().map(|(own, axis)| (moment.field(own), axis)).collect();
+    let groups = subdivision.map_rules(mesh, |rule| {
+        let readings: Vec<_> = fields.iter().map(|&(field, axis)| rule.read(field, axis)).collect();
+        let values = formulas.unchecked(&rule.points, time, &readings);
+        [0, 1, 2].map(|k| rule.integral(&values[k]))
+    });
+    let [value, size, noise] = [0, 1, 2].map(|k| groups.iter().map(|own| own[k]).sum::<f64>());
     Rough { value: smooth.value + value, doubt: smooth.doubt + noise + subdivision.accuracy * size }
 }
 

@@ -97,7 +97,7 @@ impl<const D: usize> HeatMeter<D> {
         Ok(())
     }
 
-    /// The rates at which heat is conducted in at each node, is generated, and is carried in.
+    /// The rates at which heat is conducted in at each vertex, is generated, and is carried in.
     fn rates(&self, moment: &Moment<D>, supplied: f64) -> Result<Vec<f64>, InputFault> {
         let Moment { discrete, state, .. } = *moment;
         let spaces = discrete.spaces();
@@ -115,8 +115,15 @@ impl<const D: usize> HeatMeter<D> {
         for (row, reaction) in rows.clone().zip(reactions) {
             fluxes[row] += if self.is_free[row] { 0.0 } else { reaction };
         }
-        let conducted = terms_of_total(space, &fluxes[rows]);
-        Ok(conducted.chain([generated, self.carried_in(moment)]).collect())
+        // Quadratic shape functions change sign, so the signs are read against the hat functions.
+        let mut conducted = vec![0.0; moment.mesh().points().len()];
+        for (node, flux) in fluxes[rows].iter().enumerate() {
+            if *flux != 0.0 && !space.is_bubble(node) {
+                let part = flux / space.node_vertices(node).count() as f64;
+                space.node_vertices(node).for_each(|vertex| conducted[vertex] += part);
+            }
+        }
+        Ok(conducted.into_iter().chain([generated, self.carried_in(moment)]).collect())
     }
 
     /// −∮(θ − θ̄) u·n. The mean θ̄ keeps it independent of the temperature's zero under a penalty.

@@ -49,7 +49,7 @@ pub(crate) struct Tally {
 pub(crate) struct HeatSums {
     /// Since the start.
     pub totals: [f64; 4],
-    /// What the latest step has added: at each node of the temperature, by the source, and by the flow.
+    /// What the latest step has added: at each vertex, by the source, and by the flow.
     pub increments: Vec<f64>,
 }
 

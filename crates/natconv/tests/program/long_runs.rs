@@ -85,7 +85,7 @@ fn a_killed_march_leaves_its_history_and_spoils_no_earlier_one() {
 
 #[test]
 fn a_failed_march_keeps_its_history_up_to_its_last_checkpoint() {
-    let desk = Desk::with(&[("a.yaml", &march(3000).replace("sin(t)", "sqrt(1 - t/59)"))]);
+    let desk = Desk::with(&[("a.yaml", &march(3000).replace("sin(t)", "sqrt(abs(t - 53) - 1)/8"))]);
     desk.natconv("run a.yaml --out out").assert(1, "0 of 1 runs converged");
     let history = desk.read("out/history.csv");
     let last: f64 = desk.rows("out/history.csv").pop().unwrap()["t"].parse().unwrap();
@@ -117,7 +117,8 @@ fn a_studys_own_quantity_is_shown_before_the_kinetic_energy() {
     let desk = Desk::with(&[("a.yaml", GLAZING)]);
     let ran = desk.natconv("run a.yaml --out out");
     for text in [&ran.assert(0, "").output, &desk.read("out/tables.md").replace('\\', "")] {
-        let words = text.split([' ', '\n', '(', ')']);
+        let tables = text.lines().filter(|line| !line.starts_with("![") && !line.contains('±'));
+        let words = tables.flat_map(|line| line.split([' ', '(', ')', '*']));
         let mut names: Vec<_> =
             words.filter(|word| ["U", "kinetic_energy"].contains(word)).collect();
         names.dedup();

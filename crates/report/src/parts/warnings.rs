@@ -1,6 +1,7 @@
 //! What the runs themselves have shown to be doubtful.
 
-use natconv_studies::{Effect, Finished, Route, Run, Study};
+use natconv_studies::analysis::{Measured, Uncovered};
+use natconv_studies::{Effect, Finished, Quantity, Results, Route, Run, Series, Study};
 
 use crate::format::{percent, significant};
 use crate::sheet::Sheet;
@@ -15,6 +16,8 @@ const TOLERABLE_BACKFLOW: f64 = 1e-3;
 
 /// The share by which a richer rule for the laws may move a field without a warning.
 const TOLERABLE_RULE_DOUBT: f64 = 1e-4;
+
+const ERRATIC_REMEDY: &str = "Refine further, or put the feature on a line of the mesh or at the end of a step on every level.";
 
 pub(super) fn add(sheet: &mut Sheet) {
     let mistakes = sheet.study.warnings.iter().flat_map(|warnings| &warnings.mistakes);
@@ -55,25 +58,43 @@ fn add_caveats(sheet: &mut Sheet) {
     for series in &study.series {
         let run = &series.runs[series.runs.len() - 1];
         let caveats = results.of(run).map_or(&[][..], |finished| &finished.caveats);
-        for caveat in caveats.iter().filter(|caveat| caveat.is_warning()) {
+        let stated = caveats.iter().filter(|caveat| caveat.is_warning()).map(|caveat| {
             let text = match (caveat.effect, &caveat.quantities) {
                 (Effect::NoUncertainty, None) => {
                     format!("{}; no value gets an uncertainty", caveat.cause)
                 }
-                (Effect::NoUncertainty, Some(names)) => {
-                    format!("{}; there is no uncertainty for {}", caveat.cause, listed(names))
-                }
+                (Effect::NoUncertainty, Some(names)) => without_uncertainty(&caveat.cause, names),
                 _ => caveat.cause.clone(),
             };
+            (text, &caveat.remedy[..])
+        });
+        let erratic = if caveats.is_empty() { None } else { erratic(study, results, series) };
+        for (text, remedy) in stated.chain(erratic.map(|text| (text, ERRATIC_REMEDY))) {
             let warnings = &mut sheet.summary.digest.warnings;
             warnings.extend((!warnings.contains(&text)).then(|| text.clone()));
             table.add_row([series.label(), run.level.to_string(), text]);
-            table.add_note(&caveat.remedy);
+            table.add_note(remedy);
         }
     }
     if !table.rows.is_empty() {
         sheet.main_table(table);
     }
+}
+
+fn without_uncertainty(cause: &str, names: &[String]) -> String {
+    format!("{cause}; there is no uncertainty for {}", listed(names))
+}
+
+/// A warning if rough data keep some of a series' values from converging.
+fn erratic(study: &Study, results: &Results, series: &Series) -> Option<String> {
+    let finest = (series, series.runs.len() - 1);
+    let reason = |quantity: Quantity| {
+        let reason = Measured::new(study, results, finest, &quantity).uncertainty?.err()?;
+        matches!(reason, Uncovered::Erratic(_)).then(|| (reason.to_string(), quantity.name))
+    };
+    let (causes, names): (Vec<_>, Vec<_>) =
+        series.runs[finest.1].quantities().into_iter().filter_map(reason).unzip();
+    Some(without_uncertainty(causes.first()?, &names))
 }
 
 /// The references and then the study's own runs, each with its label.

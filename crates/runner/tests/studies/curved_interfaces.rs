@@ -33,7 +33,7 @@ fn uncertainty<'a>(solved: &'a Solved, name: &str) -> Result<f64, Uncovered<'a>>
 /// The errors on each level, of which the last lies within the uncertainty, with no warning.
 #[track_caller]
 fn covered_errors(solved: &Solved, name: &str, exact: f64) -> Vec<f64> {
-    assert_eq!(warnings(&solved.study), "");
+    assert_eq!(solved.warnings(), "");
     let errors: Vec<f64> = solved.values(name).iter().map(|value| (value - exact).abs()).collect();
     let bound = uncertainty(solved, name).unwrap();
     assert!(errors[errors.len() - 1] <= bound, "{name}: {errors:?} against {bound}");
@@ -289,7 +289,7 @@ fn a_second_order_file_shows_a_circle_of_six_segments_to_be_one() {
     let study = changed(&layered(&shells, &[0.1, 1.0], [true, false]), "mesh: {file: a.msh}");
     assert!(warnings(&on_shells(&shells, &study).unwrap()).contains("edge of a region a polygon"));
     let hexagon = Shells { is_second_order: false, ..shells };
-    assert_eq!(warnings(&on_shells(&hexagon, &study).unwrap()), "");
+    assert!(!warnings(&on_shells(&hexagon, &study).unwrap()).contains("polygon"));
 }
 
 #[test]

@@ -34,7 +34,9 @@ fn a_layer_in_kelvins_settles_into_the_same_roll() {
     // Ouertatani et al. (2008).
     assert_near(&solved.values("nusselt:bottom")[5..], &[2.158], 1e-3);
     assert_eq!(solved.routes(), [Route::PseudoTime; 6]);
-    assert_unmoved(&format!("{below}\nmesh: {{box: [[0, 1.3], [0, 1], [0, 0.8]]}}\nlevels: [3]"));
+    assert_unmoved(&format!(
+        "{below}\nquantities: {{vrms: sqrt(mean(u^2 + v^2))}}\nmesh: {{box: [[0, 1.3], [0, 1], [0, 0.8]]}}\nlevels: [3]"
+    ));
     assert_unmoved(&format!("{below}\ninitial: {{temperature: T0 + 0.1*x}}\nstability: true"));
 }
 

@@ -110,7 +110,11 @@ impl Solved {
         let last = self.study.series.iter().filter_map(|series| series.runs.last());
         let caveats = last.flat_map(|run| self.results.of(run)).flat_map(|own| &own.caveats);
         let causes = caveats.filter(|own| own.is_warning()).map(|own| own.cause.clone());
-        let all = self.study.warnings.iter().map(ToString::to_string).chain(causes);
+        let on_study = self.study.warnings.iter().flat_map(|own| &own.mistakes);
+        // Tests choose their sizes freely, and share definitions that not all of them use.
+        let is_relevant =
+            |cause: &String| !cause.contains("units tall") && !cause.starts_with("nothing uses");
+        let all = on_study.map(|own| own.cause.clone()).filter(is_relevant).chain(causes);
         all.collect::<Vec<_>>().join("\n")
     }
 

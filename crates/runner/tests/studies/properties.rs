@@ -8,7 +8,7 @@ use std::path::Path;
 use fastrand::Rng;
 use natconv_studies::OutsideTable;
 
-/// Asserts that the reader takes each file of a folder, and refuses some of its damaged copies.
+/// Asserts that the reader takes each file of a folder, and refuses many of its damaged copies.
 fn damage(reader: fn(&[u8]) -> bool, folder: &str, ending: &str, copies: usize) {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(folder);
     let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
@@ -27,7 +27,7 @@ fn damage(reader: fn(&[u8]) -> bool, folder: &str, ending: &str, copies: usize) 
             }
             refused += usize::from(!reader(&bytes));
         }
-        eprintln!("{path:?}: {refused} of {copies}");
+        assert!(refused > copies / 4, "{path:?}: {refused} of {copies}");
     }
 }
 

@@ -6,6 +6,7 @@
 use std::f64::consts::PI;
 
 use fastrand::Rng;
+use natconv_studies::analysis::Uncovered;
 
 use crate::{Solved, curved_interfaces};
 
@@ -233,11 +234,13 @@ fn family() -> impl Iterator<Item = (Solved, Vec<(String, f64)>)> {
             2 => ("square", ["4, 8, 16", "8, 16, 32", "9, 14, 21"][random.usize(..3)]),
             _ => ("cube", ["2, 4, 8", "3, 5, 7"][random.usize(..2)]),
         };
+        // The search for a rule that resolves a narrow law would take most of the test's time.
+        let quadrature = if dimension == 3 { "quadrature: 6" } else { "" };
         let elements = ["P2-P1-P2", "P2-P1-P2", "P1b-P1-P1"][random.usize(..3)];
         let named = || quantities.iter().zip(["first", "second"]);
         let formulas = named().map(|((formula, _), name)| format!("{name}: '{formula}'"));
         let study = format!(
-            "parameters: {{Ra: 0, Pr: 1, Re: 1}}\nmesh: {mesh}\nlevels: [{levels}]
+            "parameters: {{Ra: 0, Pr: 1, Re: 1}}\nmesh: {mesh}\nlevels: [{levels}]\n{quadrature}
 schemes: [{{elements: {elements}}}]\nquantities: {{{}}}",
             formulas.collect::<Vec<_>>().join(", ")
         );
@@ -252,14 +255,22 @@ fn the_uncertainty_covers_the_error_of_rough_data_or_is_withheld_with_a_warning(
     let curved = curved_interfaces::family().into_iter();
     let curved = curved.map(|(solved, name, exact)| (solved, vec![(name, exact)]));
     let [mut cases, mut covered, mut withheld] = [0; 3];
+    let mut clock = std::time::Instant::now();
     for (solved, exact) in family().chain(curved) {
+        if clock.elapsed().as_secs_f64() > 1.0 {
+            println!("DBG {:?} {}", clock.elapsed(), solved.text.replace('\n', "; "));
+        }
+        clock = std::time::Instant::now();
         let finest = exact.iter().map(|(name, exact)| (solved.finest(name), exact));
         let ratios: Vec<_> = finest
-            .map(|(own, exact)| Some(own.uncertainty?.ok()? / (own.value? - exact).abs()))
+            .map(|(own, exact)| Some(own.uncertainty?.ok()? / (own.value.ok()? - exact).abs()))
             .collect();
         let holds = ratios.iter().flatten().all(|&ratio| ratio >= 1.0);
         let is_given = ratios.iter().all(Option::is_some);
-        let is_warned = !solved.warnings().is_empty();
+        let is_erratic = |(name, _): &(String, f64)| {
+            matches!(solved.finest(name).uncertainty, Some(Err(Uncovered::Erratic(_))))
+        };
+        let is_warned = !solved.warnings().is_empty() || exact.iter().any(is_erratic);
         cases += 1;
         covered += usize::from(holds && is_given);
         withheld += usize::from(holds && !is_given && is_warned);

@@ -131,8 +131,9 @@ fn the_units_warning_counts_a_marchs_initial_temperatures_and_the_scale_that_is_
             "initial state are 300 apart",
         ),
         (store, "are 35 apart, so the Rayleigh number on that height and difference is 75.6"),
-        (store, "`scale: 1/60`"),
     ] {
         assert_warns(read(&changed(&march, changes)), expected);
     }
+    let warning = read(&changed(&march, store)).unwrap().warnings.unwrap().mistakes.remove(0);
+    assert!(warning.help.unwrap().contains("`scale: 1/60`"));
 }

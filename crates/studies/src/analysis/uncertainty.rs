@@ -30,6 +30,8 @@ pub enum Uncovered<'a> {
     Values(NoOrder),
     #[error("{0}")]
     Caveat(&'a str),
+    #[error("{0}, and the changes between the levels do not shrink")]
+    Erratic(&'a str),
     #[error("a curved wall or edge of a region stays a polygon, whose error no level shows")]
     Polygon,
     #[error("the edge of a region runs through cells, so each level has another region")]
@@ -102,7 +104,12 @@ pub(super) fn uncertainty<'a>(
         let order = lowered(formal_order(approach, quantity), results, approach, quantity);
         bound(&levels(results, approach, quantity), Some(order))
     };
-    let mut sum = along(&approaches[0]).map_err(Uncovered::Values)?;
+    let lowers_order = |caveat: &&Caveat| matches!(caveat.effect, Effect::OrderAtMost(_));
+    let explained = |reason: NoOrder| match caveats(results, run, quantity).find(lowers_order) {
+        Some(caveat) if reason == NoOrder::Diverging => Uncovered::Erratic(&caveat.cause),
+        _ => Uncovered::Values(reason),
+    };
+    let mut sum = along(&approaches[0]).map_err(explained)?;
     if let Some(along_h) = approaches.get(1) {
         if along_h.len() < 3 {
             return Err(Uncovered::FewLevels);

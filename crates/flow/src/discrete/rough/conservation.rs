@@ -4,11 +4,15 @@
 
 use std::collections::BTreeMap;
 
-use natconv_fem::{Space, Subsimplex};
+use natconv_fem::{CompositeRule, Space, Subsimplex};
+use natconv_mesh::Barycentric;
 
 use super::datum::Data;
 use crate::discrete::formulas::Formulas;
 use crate::model::InputFault;
+
+/// A rule of this degree integrates an interpolant against a hat function, on curved cells too.
+const INTERPOLANT_DEGREE: usize = 6;
 
 /// What is added to the interpolants of some formulas, by formula and then by vertex.
 #[derive(Default)]
@@ -24,7 +28,6 @@ impl Correction {
     ) -> Result<Self, InputFault> {
         let mesh = space.grid().mesh();
         let subdivision = data.subdivide(mesh, simplices.iter().copied(), time.into());
-        let rule = subdivision.rule(mesh);
         let mut nodes: Vec<usize> = Vec::new();
         for simplex in &subdivision.rough {
             match simplex.facet() {
@@ -39,7 +42,12 @@ impl Correction {
         nodes.dedup();
         let points: Vec<_> = nodes.iter().map(|&node| space.node_point(node)).collect();
         let nodal = formulas.values(&points, time)?;
-        let stated = formulas.values(&rule.points, time)?;
+        let hats = |cell: usize, lambda: Barycentric| {
+            mesh.cell(cell).iter().map(|&vertex| vertex as usize).zip(lambda)
+        };
+        let stated =
+            subdivision.load_terms(mesh, (formulas, time), |_, cell, at| hats(cell, at))?;
+        let rule = CompositeRule::new(mesh, &subdivision.rough, INTERPOLANT_DEGREE);
 
         let mut masses = vec![0.0; mesh.points().len()];
         for simplex in simplices {
@@ -48,22 +56,18 @@ impl Correction {
                 masses[vertex as usize] += f64::from(weight > 0.0) * mass;
             }
         }
-        let project = |(nodal, stated): (&Vec<f64>, &Vec<f64>)| {
+        let project = |(nodal, stated): (&Vec<f64>, Vec<(usize, f64)>)| {
+            let term =
+                |(node, shape): (usize, f64)| Some(shape * nodal[nodes.binary_search(&node).ok()?]);
+            let negated = |&(cell, at): &_| -space.shapes(cell, at).filter_map(term).sum::<f64>();
+            let kept = rule.load_terms(&Vec::from_iter(rule.places.iter().map(negated)), hats);
             let mut shifts = BTreeMap::new();
-            for (k, &(cell, lambda)) in rule.places.iter().enumerate() {
-                let term = |(node, shape): (usize, f64)| {
-                    Some(shape * nodal[nodes.binary_search(&node).ok()?])
-                };
-                let lost = stated[k] - space.shapes(cell, lambda).filter_map(term).sum::<f64>();
-                for (&vertex, hat) in mesh.cell(cell).iter().zip(lambda).filter(|own| own.1 > 0.0) {
-                    let vertex = vertex as usize;
-                    *shifts.entry(vertex).or_insert(0.0) +=
-                        rule.weights[k] * lost * hat / masses[vertex];
-                }
+            for (vertex, lost) in stated.into_iter().chain(kept).filter(|own| own.1 != 0.0) {
+                *shifts.entry(vertex).or_insert(0.0) += lost / masses[vertex];
             }
             shifts
         };
-        Ok(Self(nodal.iter().zip(&stated).map(project).collect()))
+        Ok(Self(nodal.iter().zip(stated).map(project).collect()))
     }
 
     /// What is added to a formula's value at a node.

@@ -15,4 +15,5 @@ pub(crate) use conservation::Correction;
 pub(crate) use datum::{Data, all_cells, bounds_of_mesh};
 pub(crate) use scan::Roughness;
 pub(crate) use step_rule::{StepRule, Weighting};
+pub(crate) use subdivision::Subdivision;
 pub(crate) use survey::{Finding, Sampling, Span};

@@ -13,7 +13,7 @@ const HALVINGS: i32 = 12;
 /// The slopes of a kink are taken over the distance that this many halvings leave.
 const KINK_HALVINGS: usize = 3;
 
-/// A peak is narrow if it stands out from the samples on both sides by this fraction of the scan's range.
+/// A peak is narrow if it stands out, within a spacing on both sides, by this fraction of the scan's range.
 /// That holds for a Gaussian that is 1.4 spacings wide at half its height, and for three samples a period.
 const NARROW: f64 = 0.75;
 /// A layer is abrupt if it makes this fraction of its change within half a spacing.
@@ -61,9 +61,10 @@ pub(super) fn scan(within: Interval, function: impl Fn(&[f64]) -> Vec<f64>) -> O
     let (even, near) = values.split_at(last + 1);
     let centre = last / 2;
     let stands_out = |value: f64, k: usize| {
-        let [before, after] = [even[k - DENSITY], even[k + DENSITY]];
+        let flanks = [&even[k - DENSITY..k], &even[k + 1..=k + DENSITY]];
         let clearance = |side: f64| {
-            side * (value - before) > NARROW * range && side * (value - after) > NARROW * range
+            let is_clear = |other: &f64| side * (value - other) > NARROW * range;
+            flanks.iter().all(|flank| flank.iter().any(is_clear))
         };
         clearance(1.0) || clearance(-1.0)
     };

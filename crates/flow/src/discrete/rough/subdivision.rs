@@ -4,8 +4,11 @@
 use natconv_expr::{Feature, Interval, Variable};
 use natconv_fem::{CompositeRule, Subsimplex};
 use natconv_mesh::{Barycentric, Facet, Mesh};
+use natconv_support::parallel;
 
 use super::datum::{Data, Datum, bounds_of, box_around, position};
+use crate::discrete::formulas::Formulas;
+use crate::model::InputFault;
 
 /// A curved jump is cut as a plane in parts where it bends by less than this fraction of their size, times
 /// h over the domain's size: in triangles, and in tetrahedra. So its error is of the second order in h, and
@@ -21,6 +24,8 @@ const SMALLEST: f64 = 1e-9;
 const ON_THRESHOLD: f64 = 1e-12;
 /// The degree of the rule on each part, in 2D and in 3D.
 const DEGREES: [usize; 2] = [8, 6];
+/// This many parts share a rule, which then stays in the cache.
+const GROUP: usize = 512;
 
 /// Some simplices, of which those with a sharp feature are cut into parts.
 pub(crate) struct Subdivision {
@@ -42,9 +47,35 @@ impl Subdivision {
         is_smooth
     }
 
-    /// A rule on the rough simplices.
-    pub fn rule<const D: usize>(&self, mesh: &Mesh<D>) -> CompositeRule {
-        CompositeRule::new(mesh, &self.parts, DEGREES[D - 2])
+    /// Applies `work` to a rule on each of some groups of the parts. The whole rule may not fit in memory.
+    pub fn map_rules<const D: usize, R: Send>(
+        &self,
+        mesh: &Mesh<D>,
+        work: impl Fn(&CompositeRule) -> R + Sync,
+    ) -> Vec<R> {
+        let groups: Vec<_> = self.parts.chunks(GROUP).collect();
+        parallel::map(groups.len(), |k| work(&CompositeRule::new(mesh, groups[k], DEGREES[D - 2])))
+    }
+
+    /// The terms of ∫ g v over the parts, for each of some `formulas` g. Given a formula's number and a
+    /// place, `shapes` lists the cell's functions v, each with its node.
+    pub fn load_terms<const D: usize, I: Iterator<Item = (usize, f64)>>(
+        &self,
+        mesh: &Mesh<D>,
+        (formulas, time): (&Formulas, f64),
+        shapes: impl Fn(usize, usize, Barycentric) -> I + Sync,
+    ) -> Result<Vec<Vec<(usize, f64)>>, InputFault> {
+        let groups = self.map_rules(mesh, |rule| {
+            let all = formulas.values(&rule.points, time)?.into_iter().enumerate();
+            let terms =
+                all.map(|(k, values)| rule.load_terms(&values, |cell, at| shapes(k, cell, at)));
+            Ok(Vec::from_iter(terms))
+        });
+        let mut terms = vec![vec![]; formulas.count()];
+        for group in groups {
+            terms.iter_mut().zip(group?).for_each(|(all, own)| all.extend(own));
+        }
+        Ok(terms)
     }
 }
 
@@ -86,9 +117,10 @@ impl Data {
         let dimension = rough.first().map_or(D, |part| part.corners().len() - 1);
         let size = mesh.volume().powf(1.0 / D as f64);
         let flatness = FLATNESS[usize::from(dimension == 3)] * (mesh.h() / size).min(0.5);
-        let parts = cutters
+        let mut parts = cutters
             .iter()
             .fold(rough.clone(), |parts, cutter| cutter.refine(parts, flatness, budget));
+        parts.sort_by_key(|part| part.cell);
         // A chord that misses an arc by a fraction f of its length misses about 10·f² of a disc.
         Subdivision { smooth, rough, parts, accuracy: 10.0 * flatness * flatness }
     }

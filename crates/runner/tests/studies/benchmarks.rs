@@ -13,7 +13,7 @@ fn solve(name: &str) -> Solved {
         Size::Quick,
     )
     .unwrap();
-    Solved { text: String::new(), results: run_all(std::slice::from_ref(&study)), study }
+    Solved { results: run_all(std::slice::from_ref(&study)), study }
 }
 
 #[test]
@@ -50,7 +50,7 @@ fn the_lid_driven_cavity_approaches_botella_and_peyret() {
 #[test]
 fn the_orders_hold_on_a_disc_and_locking_depends_on_the_diagonals() {
     for (name, count) in [("disc", 6), ("locking-parallel", 2), ("locking-alternating", 2)] {
-        let Solved { study, results, .. } = solve(name);
+        let Solved { study, results } = solve(name);
         assert_eq!(
             verdicts(&study, &results)
                 .iter()

@@ -77,18 +77,17 @@ fn run_all(studies: &[Study]) -> Results {
 }
 
 struct Solved {
-    text: String,
     study: Study,
     results: Results,
 }
 
 impl Solved {
     fn new(base: &str, changes: &str) -> Self {
-        Self { text: changed(base, changes), ..Self::of(read(&changed(base, changes)).unwrap()) }
+        Self::of(read(&changed(base, changes)).unwrap())
     }
 
     fn of(study: Study) -> Self {
-        Self { results: run_all(std::slice::from_ref(&study)), study, text: String::new() }
+        Self { results: run_all(std::slice::from_ref(&study)), study }
     }
 
     /// A quantity along each sequence.

@@ -44,7 +44,7 @@ fn read(base: &str, changes: &str) -> Result<Study, InputError> {
 
 fn solve(base: &str, changes: &str) -> Solved {
     let study = read(base, changes).unwrap();
-    Solved { text: String::new(), results: run_all(std::slice::from_ref(&study)), study }
+    Solved { results: run_all(std::slice::from_ref(&study)), study }
 }
 
 #[test]

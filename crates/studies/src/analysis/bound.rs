@@ -57,6 +57,15 @@ impl Trend {
 /// How far the last of two levels or more may be from their limit. `formal` is the order that the
 /// method can reach at best, if that is known.
 pub fn bound(levels: &[Observation], formal: Option<f64>) -> Result<f64, NoOrder> {
+    bound_of_sum(levels, formal, 0.0)
+}
+
+/// The same bound for an error that is known to have a second term, of a `faster` order.
+pub(super) fn bound_of_sum(
+    levels: &[Observation],
+    formal: Option<f64>,
+    faster: f64,
+) -> Result<f64, NoOrder> {
     let &[coarse, fine] = levels.last_chunk().ok_or(NoOrder::Coarsest)?;
     let (before, value) = coarse.value.zip(fine.value).ok_or(NoOrder::Missing)?;
     let mut change = (value - before).abs();
@@ -85,7 +94,10 @@ pub fn bound(levels: &[Observation], formal: Option<f64>) -> Result<f64, NoOrder
         let has_turned = (is_turning || !trend.is_monotone()) && change > fine.noise;
         let highest = if has_turned { (highest - 1.0).max(highest / 2.0) } else { highest };
         order = trend.order().max(LEAST_ORDER).min(highest);
-        change = change.max(trend.predicted(order));
+        // An order between the two terms' shows that they have one sign, so neither hides the other.
+        if has_turned || !(order..=faster).contains(&trend.order()) {
+            change = change.max(trend.predicted(order));
+        }
     }
     let bound = SAFETY * change / (order * log_ratio(coarse, fine)?).exp_m1() + fine.noise;
     if bound.is_finite() { Ok(bound) } else { Err(NoOrder::OutOfRange) }

@@ -3,7 +3,7 @@
 use natconv_flow::measure::Quantity;
 use natconv_flow::model::{Caveat, Effect};
 
-use super::bound::{USUAL_ORDER, bound};
+use super::bound::{USUAL_ORDER, bound, bound_of_sum};
 use super::convergence::{NoOrder, Observation};
 use crate::Results;
 use crate::geometry::Concern;
@@ -101,8 +101,13 @@ pub(super) fn uncertainty<'a>(
         return Err(Uncovered::Caveat(&caveat.cause));
     }
     let along = |approach: &Approach| {
-        let order = lowered(formal_order(approach, quantity), results, approach, quantity);
-        bound(&levels(results, approach, quantity), Some(order))
+        let formal = formal_order(approach, quantity);
+        let order = lowered(formal, results, approach, quantity);
+        // Along h, smooth data leave the elements' error beside that of a penalty or a step.
+        let is_sum = approaches.len() == 1
+            && lowered(f64::INFINITY, results, approach, quantity).is_infinite();
+        let faster = if is_sum { quantity.order } else { 0.0 };
+        bound_of_sum(&levels(results, approach, quantity), Some(order), faster)
     };
     let lowers_order = |caveat: &&Caveat| matches!(caveat.effect, Effect::OrderAtMost(_));
     let explained = |reason: NoOrder| match caveats(results, run, quantity).find(lowers_order) {

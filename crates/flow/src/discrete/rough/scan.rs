@@ -11,7 +11,7 @@ const STRETCH: f64 = 1.013;
 /// Near its centre it takes samples at distances that halve this many times, down to 3·10⁻⁵ spacings.
 const HALVINGS: i32 = 12;
 /// The slopes of a kink are taken over the distance that this many halvings leave.
-const KINK_HALVINGS: usize = 3;
+const KINK_HALVINGS: usize = 6;
 
 /// A peak is narrow if it stands out, within a spacing on both sides, by this fraction of the scan's range.
 /// That holds for a Gaussian that is 1.4 spacings wide at half its height, and for three samples a period.
@@ -54,6 +54,9 @@ pub(super) fn scan(within: Interval, function: impl Fn(&[f64]) -> Vec<f64>) -> O
     let values: Vec<f64> = raw.iter().zip(&offsets).map(|(value, x)| value - trend * x).collect();
     let range_of =
         |all: &[f64]| Interval::around(all.iter().copied().filter(|own| own.is_finite()));
+    // The ends of a wave are no trend, and taking one out would only widen its range.
+    let values =
+        if range_of(&values).width() < range_of(&raw).width() { values } else { raw.clone() };
     let range = range_of(&values).width();
     if range <= NEGLIGIBLE * size {
         return None;
@@ -102,6 +105,7 @@ mod tests {
         assert_eq!(of(|x| 300.0 + x + (-(x / 1e-3).powi(2)).exp()), Some(Narrow));
         assert_eq!(of(|x| f64::from((0.0..0.9).contains(&x))), Some(Narrow));
         assert_eq!(of(|x| (TAU * x).cos()), Some(Narrow));
+        assert_eq!(of(|x| (TAU * x).sin()), Some(Narrow));
         assert_eq!(of(|x| f64::from((0.0..2.5).contains(&x))), Some(Abrupt));
         assert_eq!(of(|x| x + 0.01 * x.signum()), Some(Abrupt));
         assert_eq!(of(|x| ((x - 0.3) / 0.2).tanh()), Some(Abrupt));

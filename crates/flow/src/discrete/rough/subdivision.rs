@@ -171,10 +171,11 @@ impl<const D: usize> Cutter<'_, D> {
         let mut rounds = -SMALLEST.log2() as usize * dimension;
         let mut done = Vec::new();
         while !live.is_empty() {
-            let may_halve = rounds > 0 && done.len() + 2 * live.len() <= limit;
+            let may_halve = done.len() + 2 * live.len() <= limit;
             rounds = rounds.saturating_sub(1);
             for part in std::mem::take(&mut live) {
-                if !self.is_sharp(&part) {
+                // A cut through the smallest parts would only follow round-off.
+                if rounds == 0 || !self.is_sharp(&part) {
                     done.push(part);
                 } else if may_halve
                     && !(self.feature.is_switch() && self.is_linear(&part, flatness))

@@ -32,7 +32,7 @@ impl Variable {
             "t" => Self::T,
             _ => return None,
         };
-        Some(Expr::new(Operation::Variable(variable)))
+        Some(variable.into())
     }
 }
 
@@ -165,6 +165,12 @@ impl Expr {
             Operation::Constant(value) => Some(value),
             _ => None,
         }
+    }
+}
+
+impl From<Variable> for Expr {
+    fn from(variable: Variable) -> Self {
+        Self::new(Operation::Variable(variable))
     }
 }
 

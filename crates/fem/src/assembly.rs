@@ -68,16 +68,7 @@ impl<const D: usize> Integration<'_, D> {
             let mut sums = vec![Lanes::ZERO; functions.count()];
             Batch::new(self, &[]).walk(patch.cells.clone(), &mut |batch| {
                 let is_counted = batch.own.cells.numbers.map(&are_counted);
-                for q in 0..points {
-                    for axis in 0..D {
-                        inputs[axis * points + q] = batch.coordinate(axis, q);
-                    }
-                    for (k, &Reading { field, axis }) in readings.iter().enumerate() {
-                        let sample = &batch.at(q).fields[field];
-                        inputs[(3 + k) * points + q] =
-                            axis.map_or(sample.value, |axis| sample.gradient[axis]);
-                    }
-                }
+                batch.write_arguments(readings, &mut inputs);
                 evaluate(
                     points * LANES,
                     bytemuck::cast_slice(&inputs),

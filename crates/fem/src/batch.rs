@@ -3,17 +3,19 @@
 use std::array::from_fn;
 use std::ops::Range;
 
-use natconv_mesh::{Piece, factorial};
+use natconv_mesh::{Barycentric, Piece, factorial};
 
 use natconv_support::vectorised;
 
 use crate::cells::{Bends, Cells};
 use crate::frame::Frame;
 use crate::gather::{batch_places, batches_before};
+use crate::geometry::{Geometry, size_of_volume};
 use crate::lanes::{LANES, Lanes};
+use crate::number::by_axis;
 use crate::sample::Sample;
 use crate::side::Side;
-use crate::{GivenEvaluator, Integration, Responder, Space};
+use crate::{GivenEvaluator, Integration, Reading, Responder, Space};
 
 /// Batches whose given functions are evaluated together, which spreads the cost of interpreting.
 const GROUP: usize = 4;
@@ -27,9 +29,45 @@ pub struct At<'a, const D: usize> {
     stride: usize,
     responses: &'a [Lanes],
     point: usize,
+    cells: &'a Cells<D>,
+    bends: &'a [Option<Bends<D>>],
+    points: &'a [Barycentric],
+}
+
+impl<const D: usize> Geometry<Lanes, D> for At<'_, D> {
+    #[inline(always)]
+    fn position(&self) -> [Lanes; D] {
+        by_axis(
+            #[inline(always)]
+            |axis| self.coordinate(axis),
+        )
+    }
+
+    #[inline(always)]
+    fn cell_size(&self) -> Lanes {
+        Lanes(self.cells.frame.volume.0.map(size_of_volume::<D>))
+    }
 }
 
 impl<const D: usize> At<'_, D> {
+    /// One coordinate of the point.
+    #[inline(always)]
+    pub fn coordinate(&self, axis: usize) -> Lanes {
+        let lambda = &self.points[self.point];
+        let straight = self.cells.coordinate(axis, lambda);
+        match self.bends.first() {
+            Some(Some(bends)) => straight + bends.offset(axis, lambda),
+            _ => straight,
+        }
+    }
+
+    /// A field's value or derivative.
+    #[inline(always)]
+    pub fn read(&self, Reading { field, axis }: Reading) -> Lanes {
+        let sample = &self.fields[field];
+        axis.map_or(sample.value, |axis| sample.gradient[axis])
+    }
+
     /// The value of a [`Given`](crate::Given) function.
     #[inline(always)]
     pub fn given(&self, index: usize) -> Lanes {
@@ -93,7 +131,10 @@ impl<'a, const D: usize> Batch<'a, D> {
             ],
             first_given: 0,
             responder: response.map(|(response, _)| response.responder()),
-            stimuli: vec![Lanes::ZERO; response.map_or(0, |_| 4 * points)],
+            stimuli: vec![
+                Lanes::ZERO;
+                response.map_or(0, |(_, readings)| (3 + readings.len()) * points)
+            ],
             responses: vec![
                 Lanes::ZERO;
                 response.map_or(0, |(response, _)| response.count() * points)
@@ -114,6 +155,9 @@ impl<'a, const D: usize> Batch<'a, D> {
             stride,
             responses: &self.responses,
             point: q,
+            cells: &self.own.cells,
+            bends: self.bends.get(self.place..).unwrap_or_default(),
+            points: &self.integration.rule.points,
         }
     }
 
@@ -127,14 +171,18 @@ impl<'a, const D: usize> Batch<'a, D> {
         }
     }
 
-    /// A coordinate of a point.
+    /// Writes the three coordinates and then some `readings`, each for all points in turn.
     #[inline(always)]
-    pub fn coordinate(&self, axis: usize, q: usize) -> Lanes {
-        let lambda = &self.integration.rule.points[q];
-        let straight = self.own.cells.coordinate(axis, lambda);
-        match self.bends.get(self.place) {
-            Some(Some(bends)) => straight + bends.offset(axis, lambda),
-            _ => straight,
+    pub fn write_arguments(&self, readings: &[Reading], out: &mut [Lanes]) {
+        let points = self.integration.rule.points.len();
+        for q in 0..points {
+            let at = self.at(q);
+            for axis in 0..D {
+                out[axis * points + q] = at.coordinate(axis);
+            }
+            for (k, &reading) in readings.iter().enumerate() {
+                out[(3 + k) * points + q] = at.read(reading);
+            }
         }
     }
 
@@ -238,27 +286,19 @@ impl<'a, const D: usize> Batch<'a, D> {
                     self.place = index;
                     self.load_warps();
                 }
-                if let Some((_, field)) = self.integration.response {
-                    self.respond(field);
+                if let Some((_, readings)) = self.integration.response {
+                    self.respond(readings);
                 }
                 visit(&mut self);
             }
         }
     }
 
-    fn respond(&mut self, field: usize) {
-        let points = self.integration.rule.points.len();
+    fn respond(&mut self, readings: &[Reading]) {
         let mut stimuli = std::mem::take(&mut self.stimuli);
         vectorised(
             #[inline(always)]
-            || {
-                for q in 0..points {
-                    for axis in 0..D {
-                        stimuli[axis * points + q] = self.coordinate(axis, q);
-                    }
-                    stimuli[3 * points + q] = self.at(q).fields[field].value;
-                }
-            },
+            || self.write_arguments(readings, &mut stimuli),
         );
         if let Some(responder) = &mut self.responder {
             responder(&self.own.cells.numbers, &stimuli, &mut self.responses);

@@ -11,17 +11,18 @@ use crate::lagrange::{sample_linear, sample_quadratic, test_linear, test_quadrat
 use crate::number::Packed;
 
 use crate::register::Register;
-use crate::straight::{Kernel, Left, Part};
-use crate::{Element, Rule, Sample, Space, unrolled};
+use crate::straight::{Kernel, Left, Part, PartPoint};
+use crate::{Element, Geometry, Rule, Sample, Space, unrolled};
 
 /// The most scalar fields that a system has.
 pub const MOST_FIELDS: usize = 5;
 
-/// The integrands of a system at a point, from `I` states of it and from nothing else.
+/// The integrands of a system at a point, from `I` states of it and from the point's geometry.
 pub trait Pointwise<const D: usize, const I: usize>: Sync {
     /// Each list has the `D` + 2 fields in their order. Only the last state's linear field may be read.
     fn integrands<T: Packed>(
         &self,
+        geometry: impl Geometry<T, D>,
         states: &[[Sample<D, T>; MOST_FIELDS]; I],
     ) -> [Sample<D, T>; MOST_FIELDS];
 }
@@ -140,7 +141,7 @@ impl<const D: usize, const I: usize, const N: usize, const Q: usize, F: Pointwis
             } 0 1 2 3 4);
         });
         unrolled!(@each q Q {
-            samples[q][0] = self.form.integrands(&samples[q]);
+            samples[q][0] = self.form.integrands(PartPoint(part, &self.points[q]), &samples[q]);
         } 0 1 2 3);
         let all = samples.as_flattened().as_flattened();
         let mut local = [part.zeros(); FIELDS];
@@ -181,8 +182,9 @@ impl<const D: usize, const I: usize, const N: usize, const Q: usize, F: Pointwis
             &mut samples[Self::STRIDE - MOST_FIELDS + D..],
             Self::STRIDE,
         );
-        for point in samples.as_chunks_mut::<MOST_FIELDS>().0.as_chunks_mut::<I>().0 {
-            let integrands = self.form.integrands(point);
+        let by_point = samples.as_chunks_mut::<MOST_FIELDS>().0.as_chunks_mut::<I>().0;
+        for (point, lambda) in by_point.iter_mut().zip(&self.points) {
+            let integrands = self.form.integrands(PartPoint(part, lambda), point);
             point[0][..D + 2].copy_from_slice(&integrands[..D + 2]);
         }
         for &(place, _) in &self.quadratic[..self.quadratic.len() / I] {

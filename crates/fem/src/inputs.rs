@@ -17,11 +17,11 @@ pub trait Given: Sync {
     fn evaluator(&self) -> GivenEvaluator<'_>;
 }
 
-/// Takes the numbers of a batch's cells, and x, y, z and a field's value at their points, one after
+/// Takes the numbers of a batch's cells, and x, y, z and the readings at their points, one after
 /// another. It writes the values there, function after function.
 pub type Responder<'a> = Box<dyn FnMut(&[usize; LANES], &[Lanes], &mut [Lanes]) + 'a>;
 
-/// Functions of the cell, of position and of one field's value, such as a material's laws.
+/// Functions of the cell, of position and of some fields' values or derivatives, such as a material's laws.
 pub trait Response: Sync {
     /// The number of functions.
     fn count(&self) -> usize;
@@ -52,8 +52,8 @@ pub struct Integration<'a, const D: usize> {
     pub(crate) fields: &'a [Field<'a, D>],
     pub(crate) foreign: &'a [Field<'a, D>],
     pub(crate) given: Option<&'a dyn Given>,
-    /// With the place of the field that it reads.
-    pub(crate) response: Option<(&'a dyn Response, usize)>,
+    /// The functions of the fields, with the readings that are their arguments.
+    pub(crate) response: Option<(&'a dyn Response, &'a [Reading])>,
     /// Whether each cell counts; `None` if all do.
     pub(crate) part: Option<&'a [bool]>,
     pub(crate) has_gradients: bool,
@@ -61,6 +61,7 @@ pub struct Integration<'a, const D: usize> {
 
 impl<'a, const D: usize> Integration<'a, D> {
     /// Integrates polynomials of `degree` exactly, with `fields` on `grid` as inputs.
+    /// A field that has no values is not sampled, and reads as zero.
     pub fn new(grid: &'a Grid<D>, degree: usize, fields: &'a [Field<'a, D>]) -> Self {
         let degree = if grid.mesh().is_curved() {
             degree.max(DEGREE_FOR_CURVES.min(degree + D))
@@ -89,9 +90,9 @@ impl<'a, const D: usize> Integration<'a, D> {
         Self { part: Some(part), ..self }
     }
 
-    /// Adds functions of the field at this place to the inputs, unless some are from another mesh.
-    pub fn with_response(self, response: &'a dyn Response, field: usize) -> Self {
-        Self { response: Some((response, field)), ..self }
+    /// Adds functions of some `readings` to the inputs, unless some fields are from another mesh.
+    pub fn with_response(self, response: &'a dyn Response, readings: &'a [Reading]) -> Self {
+        Self { response: Some((response, readings)), ..self }
     }
 
     /// Adds functions of position to the inputs, in place of fields from another mesh.

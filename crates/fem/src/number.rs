@@ -42,6 +42,14 @@ pub struct Dual<T> {
     pub slope: Option<T>,
 }
 
+impl<T> Dual<T> {
+    /// A number whose derivative is zero.
+    #[inline(always)]
+    pub fn constant(value: T) -> Self {
+        Self { value, slope: None }
+    }
+}
+
 #[inline(always)]
 fn sum<T: Number>(a: Option<T>, b: Option<T>) -> Option<T> {
     match (a, b) {

@@ -50,6 +50,9 @@ impl<'a, const D: usize> Side<'a, D> {
                     basis.load(&self.cells);
                 }
                 for (index, field) in fields.iter().enumerate() {
+                    if field.values.is_empty() {
+                        continue;
+                    }
                     let (basis, cells) = self.basis(field.space);
                     basis.gather(field.values);
                     basis.sample(cells, &mut out[index..], stride);

@@ -185,6 +185,20 @@ impl<const D: usize> Space<D> {
         let values = self.element.values::<D>(&self.local_nodes, &lambda);
         self.cell_nodes(cell).iter().enumerate().map(move |(k, &node)| (node as usize, values[k]))
     }
+
+    /// The gradient of each shape function at a point of a cell, with its node.
+    pub(crate) fn shape_gradients(
+        &self,
+        cell: usize,
+        lambda: Barycentric,
+    ) -> impl Iterator<Item = (usize, Point<D>)> {
+        let simplex = self.grid.mesh().simplex_at(cell, &lambda);
+        self.cell_nodes(cell).iter().zip(&self.local_nodes).map(move |(&node, &local)| {
+            let (_, along_edges) = self.element.shape::<D, f64>(local, &lambda);
+            let terms = || along_edges.iter().zip(&simplex.gradients);
+            (node as usize, from_fn(|axis| terms().map(|(own, edge)| own * edge[axis]).sum()))
+        })
+    }
 }
 
 impl<const D: usize> Grid<D> {
@@ -221,17 +235,9 @@ impl<const D: usize> Field<'_, D> {
 
     /// The gradient at a point of a cell.
     pub fn gradient_in(&self, cell: usize, lambda: Barycentric) -> Point<D> {
-        let simplex = self.space.grid.mesh().simplex_at(cell, &lambda);
-        let mut gradient = [0.0; D];
-        for (&node, &local) in self.space.cell_nodes(cell).iter().zip(&self.space.local_nodes) {
-            let (_, along_edges) = self.space.element.shape::<D, f64>(local, &lambda);
-            for (slope, direction) in along_edges.iter().zip(&simplex.gradients) {
-                gradient = from_fn(|axis| {
-                    gradient[axis] + self.values[node as usize] * slope * direction[axis]
-                });
-            }
-        }
-        gradient
+        self.space.shape_gradients(cell, lambda).fold([0.0; D], |sum, (node, gradient)| {
+            from_fn(|axis| sum[axis] + self.values[node] * gradient[axis])
+        })
     }
 
     /// The value at a point of a cell, or the slope along an axis.

@@ -1,12 +1,13 @@
 //! Walking over the straight cells, one vector register at a time, with no pass through memory.
 
-use natconv_mesh::factorial;
+use natconv_mesh::{Barycentric, factorial};
 use natconv_support::Vectors;
 use pulp::{Simd, WithSimd};
 
 use crate::element::MAX_NODES;
 use crate::frame::Frame;
 use crate::gather::{Nodes, Window, batch_extent, batches_before};
+use crate::geometry::{Geometry, size_of_volume};
 use crate::grid::Patch;
 use crate::lagrange::CellValues;
 use crate::lanes::LANES;
@@ -54,6 +55,8 @@ impl<'a> Left<'a> {
 /// Some lanes of a batch.
 pub(crate) struct Part<const D: usize, S: Simd> {
     pub frame: Frame<D, Register<S>>,
+    origin: [Register<S>; D],
+    edges: [[Register<S>; D]; D],
     batch: usize,
     first_lane: usize,
 }
@@ -80,7 +83,7 @@ impl<const D: usize, S: Simd> Part<D, S> {
             let counts: [f64; LANES] = std::array::from_fn(|lane| f64::from(lane < filled));
             frame.volume = frame.volume * Register::load(simd, &counts[first_lane..]);
         }
-        Self { frame, batch, first_lane }
+        Self { frame, origin, edges, batch, first_lane }
     }
 
     /// Those of a space that has `count` in a cell.
@@ -134,6 +137,30 @@ impl<const D: usize, S: Simd> Part<D, S> {
             }
             nodes[node].scatter_parts(parts, self.first_lane, first, &mut fields);
         });
+    }
+}
+
+/// A point of a part's cells.
+#[derive(Clone, Copy)]
+pub(crate) struct PartPoint<'a, const D: usize, S: Simd>(pub &'a Part<D, S>, pub &'a Barycentric);
+
+impl<const D: usize, S: Simd> Geometry<Register<S>, D> for PartPoint<'_, D, S> {
+    #[inline(always)]
+    fn position(&self) -> [Register<S>; D] {
+        let Self(Part { origin, edges, .. }, lambda) = self;
+        let mut position = *origin;
+        for (k, axis) in (0..D).flat_map(|k| (0..D).map(move |axis| (k, axis))) {
+            position[axis].add_scaled(edges[k][axis], lambda[k + 1]);
+        }
+        position
+    }
+
+    #[inline(always)]
+    fn cell_size(&self) -> Register<S> {
+        let volume = self.0.frame.volume;
+        let size =
+            |lane: usize| volume.values().get(lane).copied().map_or(0.0, size_of_volume::<D>);
+        Register::load(volume.simd(), &std::array::from_fn::<_, LANES, _>(size))
     }
 }
 

@@ -17,7 +17,7 @@ const CELL_TYPES: [[u8; 2]; 2] = [[5, 22], [10, 24]];
 pub fn vtu_points<const D: usize>(fields: &[(&str, &[Field<D>])]) -> Space<D> {
     let grid = fields[0].1[0].space.grid();
     let is_quadratic = grid.mesh().is_curved()
-        || fields.iter().any(|(_, components)| components[0].space.element() == Element::P2);
+        || fields.iter().any(|(_, components)| components[0].space.element().complete_degree() > 1);
     Space::new(grid, if is_quadratic { Element::P2 } else { Element::P1 })
 }
 

@@ -77,24 +77,34 @@ impl<const D: usize> WallRule<D> {
             .collect()
     }
 
-    /// The terms of ∫ g u v, each with the nodes of its shape functions v and u, given g at the points.
-    /// Those of one facet are added up.
-    pub fn matrix_terms(&self, space: &Space<D>, values: &[f64]) -> Vec<([usize; 2], f64)> {
+    /// The terms of ∫ g u v, each with the nodes of its `test` function v and its `trial` function u, given
+    /// g at the points. With an `axis`, u's derivative stands for u. The terms of one facet are added up.
+    pub fn matrix_terms(
+        &self,
+        [test, trial]: [&Space<D>; 2],
+        axis: Option<usize>,
+        values: &[f64],
+    ) -> Vec<([usize; 2], f64)> {
         let mut terms: Vec<([usize; 2], f64)> = Vec::new();
-        let mut current = None;
-        for ((&(Facet { cell, .. }, lambda), weight), value) in
-            self.places.iter().zip(self.weights()).zip(values)
-        {
-            let shapes: Vec<(usize, f64)> = space.shapes(cell, lambda).collect();
+        let (mut current, mut first) = (None, 0);
+        let points = self.places.iter().zip(self.weights()).zip(values);
+        for ((&(Facet { cell, .. }, lambda), weight), value) in points {
+            let trials: Vec<(usize, f64)> = match axis {
+                None => trial.shapes(cell, lambda).collect(),
+                Some(axis) => trial
+                    .shape_gradients(cell, lambda)
+                    .map(|(node, own)| (node, own[axis]))
+                    .collect(),
+            };
             let pairs = || {
-                shapes.iter().flat_map(|test| {
-                    shapes.iter().map(move |trial| ([test.0, trial.0], test.1 * trial.1))
+                test.shapes(cell, lambda).flat_map(|(row, v)| {
+                    trials.iter().map(move |&(column, u)| ([row, column], v * u))
                 })
             };
             if current.replace(cell) != Some(cell) {
+                first = terms.len();
                 terms.extend(pairs().map(|(nodes, _)| (nodes, 0.0)));
             }
-            let first = terms.len() - shapes.len().pow(2);
             for (term, (_, product)) in terms[first..].iter_mut().zip(pairs()) {
                 term.1 += weight * value * product;
             }

@@ -10,7 +10,7 @@ use cases::{Case, FIRST_ORDER};
 use criterion::measurement::WallTime;
 use criterion::{BenchmarkGroup, Criterion, SamplingMode, Throughput};
 use natconv_fem::Element::{P1, P1b, P2};
-use natconv_flow::discrete::{Discretisation, ExactFlow, Loads};
+use natconv_flow::discrete::{Discretisation, ExactFlow, History, Loads};
 use natconv_flow::measure::{errors_by_rule, run};
 use natconv_flow::solve::{LinearSolver, March, Method, Request, Stopwatch, lay_out};
 use natconv_solvers::direct::{Factors, GeneralLu};
@@ -47,15 +47,15 @@ impl<'a, const D: usize> Bench<'a, D> {
         time(&mut group, "residual", || discrete.residual(&state, &mut out));
         time(&mut group, "derivative", || discrete.derivative(&state, &state, &mut out));
         if request.problem.exact.is_none() {
-            let loads = Loads::new(request.problem, discrete.spaces(), None);
-            time(&mut group, "mass product", || loads.assemble(&mut discrete, 0.5, &state));
+            let history = History::of_euler_step(&state, 0.0, 0.5);
+            time(&mut group, "mass product", || discrete.add_history(&history));
         }
         time(&mut group, "jacobian", || {
             discrete.jacobian(&state).triplets(discrete.equilibration(), true)
         });
         if let Some(flow) = &request.problem.exact {
             let loads = Loads::new(request.problem, discrete.spaces(), None);
-            time(&mut group, "load", || loads.assemble(&mut discrete, 0.5, &state));
+            time(&mut group, "load", || loads.assemble(&mut discrete, 0.5));
             let exact = ExactFlow::new(flow, discrete.spaces());
             time(&mut group, "norms", || {
                 errors_by_rule::<D, false>(&exact, discrete.spaces(), &state, 0.5, 4)

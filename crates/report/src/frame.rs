@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use polars::prelude::{Column, CsvSerializer, DataFrame};
+use polars_core::prelude::{Column, DataFrame};
+use polars_io::prelude::CsvSerializer;
 
 /// A row as pairs of a column's name and its cell. An empty text is a missing value.
 pub(crate) type CsvRow<'a> = Vec<(&'a str, String)>;

@@ -6,17 +6,15 @@
 //! n there is no eigenvalue, whether or not the operator is normal. A restart would lose this bound.
 
 use faer::Mat;
-use natconv_support::vector::{combine, dots, norm, scale};
+use natconv_support::vector::{combine, norm, scale};
+
+use crate::GramSchmidt;
 
 /// A complex number.
 pub type Complex = faer::c64;
 
 /// The space is invariant once a new vector has no more than this share outside it.
 const EXHAUSTED: f64 = 1e-13;
-/// Gram–Schmidt is repeated if it leaves less than this share of a vector (Daniel et al., 1976).
-const CANCELLATION: f64 = 0.7;
-/// The latest vectors hold most of a new one. Taking them out first mostly saves that repetition.
-const LATEST: usize = 4;
 
 /// A Krylov space that grows.
 pub struct Arnoldi {
@@ -59,23 +57,13 @@ impl Arnoldi {
         while self.iterations() < iterations && !self.is_exhausted {
             let mut new = apply(&self.basis[self.iterations()])?;
             let whole = norm(&new);
-            let mut column = vec![0.0; self.basis.len()];
-            let mut remove = |first: usize| {
-                let shadow = dots(&new, &self.basis[first..]);
-                let negated: Vec<f64> = shadow.iter().map(|part| -part).collect();
-                combine(&mut new, 1.0, &negated, &self.basis[first..]);
-                column[first..].iter_mut().zip(shadow).for_each(|(sum, part)| *sum += part);
-                norm(&new)
-            };
-            let before = remove(self.basis.len().saturating_sub(LATEST));
-            let mut length = remove(0);
-            if length < CANCELLATION * before {
-                length = remove(0);
+            let mut column = GramSchmidt::THOROUGH.orthonormalise(&mut new, &self.basis);
+            let length = &mut column[self.basis.len()];
+            self.is_exhausted = *length <= EXHAUSTED * whole || self.basis.len() == new.len();
+            if self.is_exhausted {
+                *length = 0.0;
             }
-            self.is_exhausted = length <= EXHAUSTED * whole || self.basis.len() == new.len();
-            column.push(if self.is_exhausted { 0.0 } else { length });
             self.columns.push(column);
-            scale(&mut new, length.recip());
             self.basis.push(new);
         }
         Ok(())

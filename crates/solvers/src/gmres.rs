@@ -1,6 +1,8 @@
 //! Flexible GMRES (Saad, 1993), one iteration at a time so that the caller decides when to stop.
 
-use natconv_support::vector::{combine, dots, norm, scale};
+use natconv_support::vector::combine;
+
+use crate::GramSchmidt;
 
 /// The state of one solve. Its vectors are kept for the next.
 #[derive(Default)]
@@ -43,7 +45,7 @@ impl Gmres {
         }
         let (known, new) = self.basis[..k + 2].split_at_mut(k + 1);
         step(&known[k], &mut self.directions[k], &mut new[0]);
-        let mut column = orthonormalise(&mut new[0], known);
+        let mut column = GramSchmidt::QUICK.orthonormalise(&mut new[0], known);
 
         for (i, (cos, sin)) in self.rotations.iter().enumerate() {
             (column[i], column[i + 1]) =
@@ -68,24 +70,4 @@ impl Gmres {
         }
         combine(out, 0.0, &weights, &self.directions);
     }
-}
-
-/// Classical Gram–Schmidt, repeated where cancellation would spoil it. Returns the coefficients
-/// and then the length that was left.
-fn orthonormalise(new: &mut [f64], known: &[Vec<f64>]) -> Vec<f64> {
-    let (mut column, mut length) = (vec![0.0; known.len()], 0.0);
-    for _ in 0..2 {
-        let shadow = dots(new, known);
-        combine(new, 1.0, &shadow.iter().map(|s| -s).collect::<Vec<_>>(), known);
-        column.iter_mut().zip(&shadow).for_each(|(sum, s)| *sum += s);
-        length = norm(new);
-        if length > 1e-3 * shadow.iter().map(|s| s * s).sum::<f64>().sqrt() {
-            break;
-        }
-    }
-    if length > 0.0 {
-        scale(new, length.recip());
-    }
-    column.push(length);
-    column
 }

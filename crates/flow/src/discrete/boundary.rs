@@ -62,7 +62,7 @@ impl<const D: usize> Boundary<D> {
         }
         if problem.exact.is_some() && !problem.material.regions.is_empty() {
             let facets = boundary.zones.interfaces(mesh, &boundary.seams);
-            for component in spaces.components().filter(|&own| own != Component::Pressure) {
+            for component in spaces.components().filter(|own| own.is_transported()) {
                 boundary.loads.extend(WallLoad::of_exact::<D>(
                     problem,
                     &boundary.zones,

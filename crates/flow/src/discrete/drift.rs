@@ -113,7 +113,7 @@ fn resisting_forces<const D: usize>(
 fn with_errors<const D: usize>(discrete: &Discretisation<D>, state: &[f64]) -> Vec<f64> {
     let spaces = discrete.spaces();
     let mut erring = state.to_vec();
-    for component in spaces.components().filter(|&own| own != Component::Pressure) {
+    for component in spaces.components().filter(|own| own.is_transported()) {
         let mut error = interpolation_error(discrete, state, component);
         if component == Component::Temperature {
             error += spaces.temperature_spread(state) * (BALANCED + leaked_heat(discrete, state));

@@ -90,7 +90,7 @@ impl Enthalpy {
 
 /// ∫H and ∫∂H/∂θ, by a rule of some degree.
 fn integrals<const D: usize>(operator: &Operator<D>, state: &[f64], degree: usize) -> [f64; 2] {
-    let fields = operator.spaces.carried_fields(state);
+    let fields = operator.fields_of_state(state);
     let places = [Law::Enthalpy as usize, slope_place(Law::Enthalpy)];
     let integration = operator.integration(degree, &fields).without_gradients();
     integration.sums(|at| places.map(|place| at.response(place)))
@@ -103,7 +103,7 @@ pub(super) fn capacities<const D: usize>(
     degree: usize,
 ) -> Vec<f64> {
     let space = operator.spaces.space(Temperature);
-    let fields = operator.spaces.carried_fields(state);
+    let fields = operator.fields_of_state(state);
     let mut weights = vec![0.0; space.node_count()];
     operator.integration(degree, &fields).without_gradients().add_vector(
         &[space],

@@ -1,9 +1,13 @@
-//! The walls whose heat flux depends on θ: Robin's condition, and radiation.
+//! Robin conditions: natural boundary conditions whose flux depends on the solution, as radiation does.
+//!
+//! The boundary residual is evaluated once on a condition's formula. Its partial derivatives by each
+//! argument then give the Jacobian's products and matrices.
 
 use std::collections::HashSet;
+use std::slice::from_ref;
 use std::sync::Arc;
 
-use natconv_expr::{Expr, Variable};
+use natconv_expr::{Expr, Input, Variable};
 use natconv_fem::{FittedRule, WallRule};
 use natconv_mesh::Facet;
 
@@ -13,199 +17,199 @@ use super::spaces::Spaces;
 use super::typical::temperature_range;
 use super::walls::disjoint_walls;
 use crate::model::Component::Temperature;
-use crate::model::{Condition, InputFault, Problem};
+use crate::model::manufactured::boundary_term;
+use crate::model::{Component, Condition, InputFault, Problem};
 
 /// A rule for a flux that jumps along its wall is fitted at these fractions of the data's range of
 /// temperatures, which are not special.
 const FITTED_FRACTIONS: [f64; 2] = [0.371, 1.137];
 
-struct Wall<const D: usize> {
-    law: Expr,
-    flux: Formulas,
-    /// By θ.
-    slope: Formulas,
+/// One equation's term on one wall.
+struct Term {
+    /// The field whose test function it multiplies.
+    component: Component,
+    value: Formulas,
+    /// Each argument of the term, with the partial derivative by it.
+    partials: Vec<(Input, Formulas)>,
     facets: Vec<Facet>,
-    rule: WallRule<D>,
+    data: Data,
     /// The temperatures at which the rule is fitted, if the flux may have sharp features.
     fitted_at: Option<[f64; 2]>,
     /// Whether such a feature may move or appear, so that the rule must follow it.
     is_refitted: bool,
 }
 
-/// The term −κ∮ q(θ) ψ of the heat equation's left side.
-#[derive(Clone, Default)]
-pub(crate) struct Exchange<const D: usize> {
-    walls: Vec<Arc<Wall<D>>>,
-    diffusivity: f64,
-    time: f64,
-}
-
-impl<const D: usize> Wall<D> {
-    fn new(
-        (law, fitted_at): (Expr, Option<[f64; 2]>),
+impl Term {
+    fn new<const D: usize>(
+        problem: &Problem,
+        spaces: &Spaces<D>,
+        (component, flux): (Component, &Expr),
         path: &[&str],
         facets: Vec<Facet>,
-        spaces: &Spaces<D>,
-        time: f64,
     ) -> Self {
-        let mesh = spaces.grid.mesh();
-        let theta = Temperature.input();
-        let data = Data::new(std::slice::from_ref(&law));
-        let fit = |thetas: [f64; 2]| {
-            let parts = Some(data.parts_of_facets(mesh, &facets, time))
-                .filter(|parts| parts.len() > facets.len())?;
-            let samples = thetas.map(|value| law.with_input(theta, &value.into()).abs());
-            let samples = Formulas::new(path, &[samples.into_iter().sum()]);
-            FittedRule::new(mesh, parts, |rule| {
-                Ok::<_, InputFault>(samples.values(&rule.points, time)?.swap_remove(0))
-            })
-            .ok()
-        };
-        // Exact for θ⁴ on linear elements, and for θ³ on quadratic ones.
-        let plain = || {
-            WallRule::new(
-                mesh,
-                &facets,
-                3 * spaces.space(Temperature).element().complete_degree() + 3,
-            )
-        };
-        let rule = fitted_at.and_then(fit).map_or_else(plain, |fitted| fitted.rule);
+        let formula = boundary_term::<D>(&problem.coefficients, component, flux);
+        let partial =
+            |input: Input| (input, Formulas::derived(path, &[formula.derivative_by(input)]));
+        let data = Data::new(from_ref(flux));
+        let fitted_at = data.may_be_sharp_in_space().then(|| {
+            let points = WallRule::new(spaces.grid.mesh(), &facets, 1).points;
+            let [low, high] = temperature_range(problem, &points, 0.0);
+            FITTED_FRACTIONS.map(|fraction| low + fraction * (high - low))
+        });
         Self {
-            flux: Formulas::new(path, std::slice::from_ref(&law)),
-            slope: Formulas::derived(path, &[law.derivative_by(theta)]),
-            is_refitted: data.may_be_sharp_in_space() && law.depends_on(Variable::T),
-            law,
+            component,
+            value: Formulas::new(path, from_ref(&formula)),
+            partials: formula.inputs().into_iter().map(partial).collect(),
+            is_refitted: fitted_at.is_some() && flux.depends_on(Variable::T),
             facets,
-            rule,
+            data,
             fitted_at,
         }
     }
+
+    fn rule<const D: usize>(&self, spaces: &Spaces<D>, time: f64) -> Arc<WallRule<D>> {
+        let mesh = spaces.grid.mesh();
+        let fit = |thetas: [f64; 2]| {
+            let parts = Some(self.data.parts_of_facets(mesh, &self.facets, time))
+                .filter(|parts| parts.len() > self.facets.len())?;
+            let fitted = FittedRule::new(mesh, parts, |rule| {
+                let [cold, hot] = thetas.map(|theta| self.at_rest(rule, time, theta));
+                let sizes = Vec::from_iter(cold.iter().zip(hot).map(|(a, b)| a.abs() + b.abs()));
+                sizes.iter().all(|size| size.is_finite()).then_some(sizes).ok_or(())
+            });
+            Some(fitted.ok()?.rule)
+        };
+        // This is exact for θ⁴ on linear elements, and for θ³ on quadratic ones.
+        let degree = 3 * spaces.space(self.component).element().complete_degree() + 3;
+        let plain = || WallRule::new(mesh, &self.facets, degree);
+        Arc::new(self.fitted_at.and_then(fit).unwrap_or_else(plain))
+    }
+
+    fn at_rest<const D: usize>(&self, rule: &WallRule<D>, time: f64, theta: f64) -> Vec<f64> {
+        self.value.at_rest(&rule.points, time, &vec![theta; rule.points.len()]).swap_remove(0)
+    }
+}
+
+/// The terms of all Robin conditions, each with its quadrature rule.
+#[derive(Clone, Default)]
+pub(crate) struct Exchange<const D: usize> {
+    terms: Vec<(Arc<Term>, Arc<WallRule<D>>)>,
+    time: f64,
 }
 
 impl<const D: usize> Exchange<D> {
     pub fn new(problem: &Problem, spaces: &Spaces<D>) -> Self {
-        if problem.walls.keys().all(|wall| problem.exchange(wall).is_none()) {
-            return Self::default();
+        let mut terms = Vec::new();
+        for component in Component::transported(D) {
+            let flux = |wall: &str| problem.flux(wall, component).filter(Expr::has_inputs);
+            if problem.walls.keys().all(|wall| flux(wall).is_none()) {
+                continue;
+            }
+            let condition = Condition::of(component);
+            for wall in disjoint_walls(problem, spaces.grid.mesh(), condition) {
+                let Some(flux) = flux(&wall.name) else { continue };
+                let path = ["boundary", &wall.name, condition.flux_key()];
+                let term = Term::new(problem, spaces, (component, &flux), &path, wall.facets);
+                let rule = term.rule(spaces, 0.0);
+                terms.push((Arc::new(term), rule));
+            }
         }
-        let walls = disjoint_walls(problem, spaces.grid.mesh(), Condition::Heat)
-            .into_iter()
-            .filter_map(|wall| {
-                let path = ["boundary", &wall.name, "heat_flux"];
-                let law = problem.exchange(&wall.name)?;
-                let is_rough = Data::new(std::slice::from_ref(&law)).may_be_sharp_in_space();
-                let fitted_at = is_rough.then(|| {
-                    let points = WallRule::new(spaces.grid.mesh(), &wall.facets, 1).points;
-                    let [low, high] = temperature_range(problem, &points, 0.0);
-                    FITTED_FRACTIONS.map(|fraction| low + fraction * (high - low))
-                });
-                Some(Arc::new(Wall::new((law, fitted_at), &path, wall.facets, spaces, 0.0)))
-            });
-        Self { walls: walls.collect(), diffusivity: problem.coefficients.diffusivity, time: 0.0 }
+        Self { terms, time: 0.0 }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.walls.is_empty()
+        self.terms.is_empty()
+    }
+
+    /// Whether any term of a test field's equation depends on a trial field.
+    pub fn couples(&self, [test, trial]: [Component; 2]) -> bool {
+        let mut partials = self.of(test).flat_map(|(term, _)| &term.partials);
+        partials.any(|&(input, _)| Component::of_input(input) == trial)
     }
 
     pub fn set_time(&mut self, spaces: &Spaces<D>, time: f64) {
         self.time = time;
-        for wall in self.walls.iter_mut().filter(|wall| wall.is_refitted) {
-            *wall = Arc::new(Wall::new(
-                (wall.law.clone(), wall.fitted_at),
-                &["boundary"],
-                wall.facets.clone(),
-                spaces,
-                time,
-            ));
+        for (term, rule) in self.terms.iter_mut().filter(|(term, _)| term.is_refitted) {
+            *rule = term.rule(spaces, time);
         }
+    }
+
+    fn of(&self, component: Component) -> impl Iterator<Item = &(Arc<Term>, Arc<WallRule<D>>)> {
+        self.terms.iter().filter(move |(term, _)| term.component == component)
     }
 
     fn values(
         &self,
-        wall: &Wall<D>,
         formula: &Formulas,
+        rule: &WallRule<D>,
         spaces: &Spaces<D>,
         state: &[f64],
     ) -> Vec<f64> {
-        formula.on_wall(&wall.rule, self.time, |field| spaces.field(state, field)).swap_remove(0)
+        formula.on_wall(rule, self.time, |field| spaces.field(state, field)).swap_remove(0)
     }
 
-    /// A law such as |θ|^¼·θ has a slope whose formula is 0·∞ at θ = 0.
-    fn slopes(&self, wall: &Wall<D>, spaces: &Spaces<D>, state: &[f64]) -> Vec<f64> {
-        let slopes = self.values(wall, &wall.slope, spaces, state).into_iter();
-        slopes
-            .map(|slope| if slope.is_finite() { -self.diffusivity * slope } else { 0.0 })
-            .collect()
+    /// The values of a partial derivative. That of a law such as |θ|^¼·θ is 0·∞ at θ = 0, and counts as zero.
+    fn partials(
+        &self,
+        formula: &Formulas,
+        rule: &WallRule<D>,
+        spaces: &Spaces<D>,
+        state: &[f64],
+    ) -> Vec<f64> {
+        let values = self.values(formula, rule, spaces, state).into_iter();
+        values.map(|value| if value.is_finite() { value } else { 0.0 }).collect()
     }
 
     /// The largest κ·∂q/∂θ, if any wall gives more heat the warmer it is.
     pub fn feedback(&self, spaces: &Spaces<D>, state: &[f64]) -> f64 {
-        self.walls
-            .iter()
-            .flat_map(|wall| self.slopes(wall, spaces, state))
-            .fold(0.0, |most, slope| (-slope).max(most))
+        let all = self.of(Temperature).flat_map(|(term, rule)| {
+            let by_theta = term.partials.iter().filter(|own| own.0 == Temperature.input());
+            by_theta.flat_map(|(_, formula)| self.partials(formula, rule, spaces, state))
+        });
+        all.fold(0.0, |most, partial| (-partial).max(most))
     }
 
     /// Refuses a flux that is not finite at a state.
     pub fn check(&self, spaces: &Spaces<D>, state: &[f64]) -> Result<(), InputFault> {
-        for wall in &self.walls {
-            if let Some(k) = self
-                .values(wall, &wall.flux, spaces, state)
-                .iter()
-                .position(|flux| !flux.is_finite())
-            {
-                let theta = wall.rule.read(spaces.field(state, Temperature), None)[k] as f32;
-                let place = wall.flux.place(&wall.rule.points[k], self.time);
-                return Err(wall
-                    .flux
-                    .fault(format!("it is not finite at {place}, where theta starts at {theta}")));
+        for (term, rule) in &self.terms {
+            let values = self.values(&term.value, rule, spaces, state);
+            if let Some(k) = values.iter().position(|value| !value.is_finite()) {
+                let theta = rule.read(spaces.field(state, Temperature), None)[k] as f32;
+                let place = term.value.place(&rule.points[k], self.time);
+                let cause = format!("it is not finite at {place}, where theta starts at {theta}");
+                return Err(term.value.fault(cause));
             }
         }
         Ok(())
     }
 
-    /// κ∮ q(θ) over some facets.
+    /// The heat κ∮ q that enters through some facets.
     pub fn total(&self, spaces: &Spaces<D>, state: &[f64], facets: &[Facet]) -> f64 {
         let facets: HashSet<&Facet> = facets.iter().collect();
-        let of_wall = |wall: &Arc<Wall<D>>| {
-            let terms = wall
-                .rule
-                .weights()
-                .zip(self.values(wall, &wall.flux, spaces, state))
-                .zip(wall.rule.facets());
-            terms
-                .filter(|(_, facet)| facets.contains(facet))
-                .map(|((weight, flux), _)| weight * flux)
-                .sum::<f64>()
-        };
-        self.diffusivity * self.walls.iter().map(of_wall).sum::<f64>()
+        let all = self.of(Temperature).flat_map(|(term, rule)| {
+            rule.weights().zip(self.values(&term.value, rule, spaces, state)).zip(rule.facets())
+        });
+        all.filter(|(_, facet)| facets.contains(facet))
+            .map(|((weight, own), _)| -weight * own)
+            .sum()
     }
 
-    /// κ∮ q(θ) over all its walls, at a uniform temperature.
+    /// The heat that enters a fluid at rest, at a uniform temperature.
     pub fn total_at(&self, theta: f64) -> f64 {
-        let of_wall = |wall: &Arc<Wall<D>>| {
-            let Wall { rule, flux, .. } = &**wall;
-            rule.integral(
-                &flux.unchecked(&rule.points, self.time, &[vec![theta; rule.points.len()]])[0],
-            )
-        };
-        self.diffusivity * self.walls.iter().map(of_wall).sum::<f64>()
+        let terms = self.of(Temperature);
+        terms.map(|(term, rule)| -rule.integral(&term.at_rest(rule, self.time, theta))).sum()
     }
 
-    /// Adds `scale` times the term at `state` to `out`.
+    /// Adds `scale` times the terms at `state` to `out`.
     pub fn add(&self, spaces: &Spaces<D>, scale: f64, state: &[f64], out: &mut [f64]) {
-        for wall in &self.walls {
-            let fluxes = self.values(wall, &wall.flux, spaces, state);
-            wall.rule.add_load(
-                spaces.space(Temperature),
-                -scale * self.diffusivity,
-                &fluxes,
-                &mut out[spaces.range(Temperature)],
-            );
+        for (term, rule) in &self.terms {
+            let values = self.values(&term.value, rule, spaces, state);
+            let rows = &mut out[spaces.range(term.component)];
+            rule.add_load(spaces.space(term.component), scale, &values, rows);
         }
     }
 
-    /// Adds its derivative at `state` in a `direction`.
+    /// Adds their derivative at `state` in a `direction`.
     pub fn add_derivative(
         &self,
         spaces: &Spaces<D>,
@@ -213,32 +217,34 @@ impl<const D: usize> Exchange<D> {
         direction: &[f64],
         out: &mut [f64],
     ) {
-        for wall in &self.walls {
-            let changes = wall.rule.read(spaces.field(direction, Temperature), None);
-            let slopes = self.slopes(wall, spaces, state);
-            let values: Vec<f64> =
-                slopes.iter().zip(changes).map(|(slope, change)| slope * change).collect();
-            wall.rule.add_load(
-                spaces.space(Temperature),
-                1.0,
-                &values,
-                &mut out[spaces.range(Temperature)],
-            );
+        for (term, rule) in &self.terms {
+            for (input, formula) in &term.partials {
+                let field = spaces.field(direction, Component::of_input(*input));
+                let mut values = self.partials(formula, rule, spaces, state);
+                let changes = rule.read(field, input.axis());
+                values.iter_mut().zip(changes).for_each(|(value, change)| *value *= change);
+                let rows = &mut out[spaces.range(term.component)];
+                rule.add_load(spaces.space(term.component), 1.0, &values, rows);
+            }
         }
     }
 
-    /// Gives `add` each term of that derivative's matrix, with its row's node and its column's.
+    /// Gives `add` each term of one block of that derivative's matrix, with its row's node and its column's.
     pub fn add_matrix(
         &self,
         spaces: &Spaces<D>,
         state: &[f64],
+        [test, trial]: [Component; 2],
         mut add: impl FnMut([usize; 2], f64),
     ) {
-        for wall in &self.walls {
-            for (nodes, term) in
-                wall.rule.matrix_terms(spaces.space(Temperature), &self.slopes(wall, spaces, state))
-            {
-                add(nodes, term);
+        for (term, rule) in self.of(test) {
+            let by_trial = term.partials.iter().filter(|own| Component::of_input(own.0) == trial);
+            for (input, formula) in by_trial {
+                let values = self.partials(formula, rule, spaces, state);
+                let pair = [test, trial].map(|component| spaces.space(component));
+                for (nodes, entry) in rule.matrix_terms(pair, input.axis(), &values) {
+                    add(nodes, entry);
+                }
             }
         }
     }

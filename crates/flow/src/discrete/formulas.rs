@@ -1,6 +1,6 @@
 //! Formulas as inputs of forms, and at lists of points.
 
-use natconv_expr::{Expr, Program, Variable};
+use natconv_expr::{Expr, Input, Program, Variable};
 use natconv_fem::{Field, Given, GivenEvaluator, Grid, Rule, WallRule};
 use natconv_mesh::Point;
 
@@ -43,13 +43,23 @@ impl Formulas {
         AtTime { formulas: self, time }
     }
 
+    /// An evaluator that is given the coordinates and then the formulas' own inputs.
     pub fn evaluator(&self, time: f64) -> GivenEvaluator<'_> {
+        self.evaluator_of(self.program.inputs(), time)
+    }
+
+    /// An evaluator that is given the coordinates and then these `arguments`, among which are its inputs.
+    pub fn evaluator_of(&self, arguments: &[Input], time: f64) -> GivenEvaluator<'_> {
+        let axes = Variable::SPACE.len();
+        let place = |input: &Input| arguments.iter().position(|own| own == input);
+        let inputs = self.program.inputs().iter().filter_map(place);
+        let places: Vec<usize> = (0..axes).chain(inputs.map(|place| axes + place)).collect();
         let mut evaluator = self.program.at_time(time);
         Box::new(move |count, coordinates, values| {
             evaluator.evaluate(
                 count,
                 |axis, first, out| {
-                    out.copy_from_slice(&coordinates[axis * count + first..][..out.len()])
+                    out.copy_from_slice(&coordinates[places[axis] * count + first..][..out.len()])
                 },
                 |formula, first, batch| {
                     values[formula * count + first..][..batch.len()].copy_from_slice(batch)
@@ -84,7 +94,21 @@ impl Formulas {
         values
     }
 
-    /// The same at the points of a wall, where `field` gives each field that is read.
+    /// The values of each formula in a fluid at rest that has these temperatures at the points.
+    pub fn at_rest<const D: usize>(
+        &self,
+        points: &[Point<D>],
+        time: f64,
+        thetas: &[f64],
+    ) -> Vec<Vec<f64>> {
+        let reading = |&input: &Input| match input == Component::Temperature.input() {
+            true => thetas.to_vec(),
+            false => vec![0.0; points.len()],
+        };
+        self.unchecked(points, time, &Vec::from_iter(self.program.inputs().iter().map(reading)))
+    }
+
+    /// The values at the points of a wall, where `field` gives each field that is read.
     pub fn on_wall<'a, const D: usize>(
         &self,
         rule: &WallRule<D>,

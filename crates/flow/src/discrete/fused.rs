@@ -1,10 +1,10 @@
 //! The paper's fluid under a uniform gravity, as forms that one kernel for each element can take.
 
-use natconv_fem::{Left, MOST_FIELDS, Packed, Pointwise, Sample, add_fused, unrolled};
+use natconv_fem::{Geometry, Left, MOST_FIELDS, Packed, Pointwise, Sample, add_fused, unrolled};
 
-use super::operator::Varied;
-use super::operator::{Operator, slopes};
-use crate::model::equations::{Local, Samples, residual};
+use super::linearisation::{Varied, slopes};
+use super::operator::Operator;
+use crate::model::equations::{Context, Samples, residual};
 use crate::model::{Coefficients, Fields, Plain};
 
 pub(super) struct PlainFluid {
@@ -19,7 +19,8 @@ impl<const D: usize> Operator<D> {
     where
         PlainFluid: Pointwise<D, I>,
     {
-        let Some(gravity) = self.gravity.uniform().filter(|_| self.medium.is_none()) else {
+        let is_plain = self.medium.is_none() && !self.structure.reads_pressure;
+        let Some(gravity) = self.gravity.uniform().filter(|_| is_plain) else {
             return Left::Everything;
         };
         let form = PlainFluid { coefficients: self.coefficients, gravity };
@@ -49,11 +50,11 @@ impl<const D: usize> Pointwise<D, 1> for PlainFluid {
     #[inline(always)]
     fn integrands<T: Packed>(
         &self,
+        geometry: impl Geometry<T, D>,
         [state]: &[[Sample<D, T>; MOST_FIELDS]; 1],
     ) -> [Sample<D, T>; MOST_FIELDS] {
         let (k, fields) = (&self.coefficients, Fields::from_list(state, state[0]));
-        let flow = Local::stepping(k, &Plain, fields, self.gravity(state[0].value));
-        listed(residual(k, &Plain, &flow))
+        listed(residual(k, &Plain, &Context::new(fields, geometry, self.gravity(state[0].value))))
     }
 }
 
@@ -61,6 +62,7 @@ impl<const D: usize> Pointwise<D, 2> for PlainFluid {
     #[inline(always)]
     fn integrands<T: Packed>(
         &self,
+        geometry: impl Geometry<T, D>,
         [state, direction]: &[[Sample<D, T>; MOST_FIELDS]; 2],
     ) -> [Sample<D, T>; MOST_FIELDS] {
         let fields = Fields::from_fn(
@@ -69,8 +71,7 @@ impl<const D: usize> Pointwise<D, 2> for PlainFluid {
         );
         listed(slopes(
             &self.coefficients,
-            &Plain,
-            (&fields, &self.gravity(state[0].value)),
+            (&fields, geometry, &self.gravity(state[0].value)),
             Varied::All,
             #[inline(always)]
             |own| Some(&direction[own.place(D)]),

@@ -5,7 +5,8 @@ use std::cell::OnceCell;
 use natconv_fem::{CellForms, Element, Integration, Pattern, Sample, unrolled};
 use natconv_solvers::direct::Triplets;
 
-use super::operator::{Around, Operator, Varied, linearised};
+use super::linearisation::{Around, Varied, linearised};
+use super::operator::Operator;
 use super::spaces::Spaces;
 
 use crate::model::structure::Degree;
@@ -85,8 +86,7 @@ impl<const D: usize> Jacobian<'_, D> {
     ) {
         let Operator { spaces, structure, medium, degree, .. } = &self.operator;
         let reads_state = integrand.reads_state || medium.is_some();
-        let fields = if reads_state { spaces.carried_fields(self.state) } else { vec![] };
-        let rest = [Sample::ZERO; D];
+        let fields = if reads_state { self.operator.fields_of_state(self.state) } else { vec![] };
         // Another rule would see another front.
         let degree = if integrand.reads_state && !structure.is_polynomial {
             *degree
@@ -96,10 +96,7 @@ impl<const D: usize> Jacobian<'_, D> {
         sink(&self.operator.integration(degree, &fields).cell_forms(
             components.map(|component| spaces.space(component)),
             #[inline(always)]
-            |at, trial| {
-                let state = if reads_state { at.fields } else { &rest };
-                form(&self.operator.around(at, state), trial)
-            },
+            |at, trial| form(&self.operator.around(at, at.fields), trial),
         ));
     }
 
@@ -138,14 +135,26 @@ impl<const D: usize> Jacobian<'_, D> {
         )
     }
 
-    /// Gives `add` what Robin's walls and the conservative form add to the temperature's own block, by
-    /// the place in its pattern.
-    pub(crate) fn add_heat_terms(&self, patterns: &Patterns<D>, mut add: impl FnMut(usize, f64)) {
+    /// Whether the block between a test field and a trial field has any entry.
+    fn has_block(&self, [test, trial]: [Component; 2]) -> bool {
+        let Operator { structure, exchange, .. } = &self.operator;
+        structure.blocks[trial][test].degree.is_some() || exchange.couples([test, trial])
+    }
+
+    /// Gives `add` the terms of a block that the cells' residual lacks, by their places in its pattern.
+    /// They are those of Robin's conditions and of the conservative form.
+    pub(crate) fn add_further_terms(
+        &self,
+        patterns: &Patterns<D>,
+        components: [Component; 2],
+        mut add: impl FnMut(usize, f64),
+    ) {
         let Operator { spaces, exchange, conservative, coefficients, .. } = &self.operator;
-        let mut add =
-            |nodes, term| add(patterns.get([Component::Temperature; 2]).place(nodes), term);
-        exchange.add_matrix(spaces, self.state, &mut add);
-        if let Some(term) = conservative {
+        let mut add = |nodes, term| add(patterns.get(components).place(nodes), term);
+        exchange.add_matrix(spaces, self.state, components, &mut add);
+        if let Some(term) =
+            conservative.as_ref().filter(|_| components == [Component::Temperature; 2])
+        {
             term.add_matrix((spaces, patterns), coefficients, self.state, add);
         }
     }
@@ -157,12 +166,12 @@ impl<const D: usize> Jacobian<'_, D> {
         let mut matrix =
             Builder { jacobian: self, patterns, scales, triplets: Triplets::default() };
         // Growing them block by block would copy them several times.
-        let Operator { spaces, structure, .. } = &self.operator;
+        let spaces = &self.operator.spaces;
         let pairs = spaces
             .components()
             .flat_map(|test| spaces.components().map(move |trial| [test, trial]));
         let is_kept = |&[test, trial]: &[Component; 2]| {
-            structure.blocks[trial][test].degree.is_some()
+            self.has_block([test, trial])
                 && (is_coupled || test != Component::Temperature || trial == test)
         };
         let count: usize = pairs.filter(is_kept).map(|pair| patterns.get(pair).columns.len()).sum();
@@ -220,19 +229,16 @@ impl<const D: usize> Builder<'_, D> {
         test: impl Fn(usize) -> Component + Sync + Copy,
         trial: impl Fn(usize) -> Component + Sync + Copy,
     ) {
-        let structure = &self.jacobian.operator.structure;
         let mut pairs: Vec<(usize, usize)> =
             (0..J * K).map(|index| (index / K, index % K)).collect();
-        pairs.retain(|&(j, k)| structure.blocks[trial(j)][test(k)].degree.is_some());
+        pairs.retain(|&(j, k)| self.jacobian.has_block([test(k), trial(j)]));
         if !pairs.is_empty() {
             let mut entries = self.patterns.entries([test(0), trial(0)], |sink| {
                 self.jacobian.blocks::<J, K>(sink, test, trial)
             });
-            if [test(0), trial(0)] == [Component::Temperature; 2] {
-                self.jacobian
-                    .add_heat_terms(self.patterns, |place, term| entries[place][0][0] += term);
-            }
             for (j, k) in pairs {
+                let add = |place: usize, term: f64| entries[place][j][k] += term;
+                self.jacobian.add_further_terms(self.patterns, [test(k), trial(j)], add);
                 self.add_block([test(k), trial(j)], entries.iter().map(|entry| entry[j][k]));
             }
         }

@@ -2,19 +2,21 @@
 
 use std::sync::OnceLock;
 
-use natconv_fem::{At, Given, Grid, Integration, Lanes, Sample, add_masses};
+use natconv_fem::{At, Given, Grid, Integration, Lanes, Sample};
 use natconv_support::vector::{combine, norm, scale};
 
 use super::discretisation::Discretisation;
 use super::exact::ExactFlow;
 use super::formulas::Formulas;
+use super::linearisation::load_integrands;
+use super::operator::Operator;
 use super::rough::StepRule;
 use super::rough_source::RoughSource;
 use super::separated::{Separated, SeparatedLoad};
 use super::solution::Solution;
 use super::spaces::Spaces;
 use super::zones::Zones;
-use crate::model::equations::{Local, Samples, residual};
+use crate::model::equations::{Context, Samples, residual};
 use crate::model::manufactured::sources;
 use crate::model::{
     Coefficients, Component, Equations, Fields, InputFault, PerField, Plain, Problem, Source,
@@ -106,11 +108,10 @@ impl<'a> Loads<'a> {
         spaces: &Spaces<D>,
         steps: usize,
     ) -> Self {
-        let separate = |Source { force, heat }: &Source| {
-            let forces = (0..D).map(Component::Velocity).zip(force);
-            let all = forces.chain([(Component::Temperature, heat)]);
+        let separate = |source: &Source| {
+            let all = Component::transported(D).zip(source.formulas());
             all.map(|(component, formula)| {
-                Separated::new(component, formula, spaces.grid.mesh(), steps)
+                Separated::new(component, &formula, spaces.grid.mesh(), steps)
             })
             .collect()
         };
@@ -124,7 +125,6 @@ impl<'a> Loads<'a> {
         &mut self,
         discrete: &mut Discretisation<D>,
         time: f64,
-        history: &[f64],
     ) -> Result<bool, InputFault> {
         let is_rough = self.rough(discrete).is_some_and(|rough| !rough.is_plain_at(time));
         let Discretisation { operator, load, .. } = discrete;
@@ -132,9 +132,9 @@ impl<'a> Loads<'a> {
         if is_rough
             || !self.separated.as_mut().is_some_and(|own| own.write(spaces, degree, time, load))
         {
-            return self.assemble(discrete, time, history).map(|()| false);
+            return self.assemble(discrete, time).map(|()| false);
         }
-        complete(discrete, time, history).map(|()| true)
+        complete(discrete, time).map(|()| true)
     }
 
     fn rough<const D: usize>(&self, discrete: &Discretisation<D>) -> Option<&RoughSource> {
@@ -217,12 +217,11 @@ impl<'a> Loads<'a> {
         Ok(())
     }
 
-    /// Sets the load, and the time of the equations. `history` is what the earlier states add to it, or empty.
+    /// Sets the load, and the time of the equations.
     pub fn assemble<const D: usize>(
         &self,
         discrete: &mut Discretisation<D>,
         time: f64,
-        history: &[f64],
     ) -> Result<(), InputFault> {
         let mut load = std::mem::take(&mut discrete.load);
         scale(&mut load, 0.0);
@@ -241,7 +240,7 @@ impl<'a> Loads<'a> {
             }
         }
         discrete.load = load;
-        complete(discrete, time, history)
+        complete(discrete, time)
     }
 
     fn add_volume_terms<const D: usize>(
@@ -260,12 +259,24 @@ impl<'a> Loads<'a> {
                 if let Some(rough) = self.rough(discrete).filter(|own| own.is_cut) =>
             {
                 let is_smooth = rough.add_rough_cells(spaces, &all[0], time, load)?;
-                add_sources(spaces, degree, Some(&is_smooth), &all[0].at_time(time), load);
+                add_sources(
+                    &discrete.operator,
+                    degree,
+                    Some(&is_smooth),
+                    &all[0].at_time(time),
+                    load,
+                );
             }
             Drive::Sources(all) => {
                 for (zone, formulas) in all.iter().enumerate() {
                     let part = (all.len() > 1).then(|| zones.mask(spaces.grid.mesh(), zone));
-                    add_sources(spaces, degree, part.as_deref(), &formulas.at_time(time), load);
+                    add_sources(
+                        &discrete.operator,
+                        degree,
+                        part.as_deref(),
+                        &formulas.at_time(time),
+                        load,
+                    );
                 }
             }
             Drive::Exact(flow) => {
@@ -306,14 +317,9 @@ impl<'a> Loads<'a> {
     }
 }
 
-/// Adds the earlier states' and the walls' terms to the load, and sets the time of the equations.
-fn complete<const D: usize>(
-    discrete: &mut Discretisation<D>,
-    time: f64,
-    history: &[f64],
-) -> Result<(), InputFault> {
+/// Adds the walls' terms to the load, and sets the time of the equations.
+fn complete<const D: usize>(discrete: &mut Discretisation<D>, time: f64) -> Result<(), InputFault> {
     let Discretisation { operator, load, boundary, .. } = discrete;
-    add_history(&operator.spaces, history, load);
     boundary.add_loads(&operator.spaces, time, load)?;
     operator.set_time(time);
     Ok(())
@@ -351,27 +357,16 @@ fn add_projected<const D: usize>(
         #[inline(always)]
         |at, out| {
             out.copy_from_slice(
-                &residual(
-                    coefficients,
-                    &Plain,
-                    &Local::stepping(coefficients, &Plain, target(at), [Lanes::ZERO; D]),
-                )
-                .velocity,
+                &residual(coefficients, &Plain, &Context::new(target(at), at, [Lanes::ZERO; D]))
+                    .velocity,
             )
         },
     );
 }
 
-/// Adds (history, v) and (history, ψ), which the earlier states of a time step give.
-pub(crate) fn add_history<const D: usize>(spaces: &Spaces<D>, history: &[f64], load: &mut [f64]) {
-    if !history.is_empty() {
-        add_masses(&spaces.fields(history), |place| place != Component::Pressure.place(D), load);
-    }
-}
-
-/// Adds (F, v) and (Q, ψ).
+/// Adds the load of a forcing, whose `given` functions are those of the transported fields.
 fn add_sources<const D: usize>(
-    spaces: &Spaces<D>,
+    Operator { spaces, coefficients, .. }: &Operator<D>,
     degree: usize,
     part: Option<&[bool]>,
     given: &dyn Given,
@@ -382,18 +377,17 @@ fn add_sources<const D: usize>(
     if let Some(part) = part {
         integration = integration.within(part);
     }
-
+    let places = Fields::<_, D>::from_fn(|own| Component::transported(D).position(|it| it == own));
     integration.add_vector(
         &spaces.all(),
         load,
         #[inline(always)]
         |at, out| {
-            // The sources are those of the fields that are carried, in their order.
-            for place in 0..=D {
-                let component =
-                    if place < D { Component::Velocity(place) } else { Component::Temperature };
-                out[component.place(D)].value = at.given(place);
-            }
+            let forcing = Fields::from_fn(
+                #[inline(always)]
+                |own| places[own].map_or(Lanes::ZERO, |place| at.given(place)),
+            );
+            load_integrands(coefficients, at, [None, Some(forcing)]).write_list(out);
         },
     );
 }

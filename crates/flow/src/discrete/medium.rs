@@ -1,16 +1,16 @@
-//! A material's laws as inputs of forms.
+//! Variable coefficients: a material's laws and their partial derivatives, as inputs of forms.
+//!
+//! The outputs are each law's value, and then for each argument the derivatives of the laws that may vary.
 
 use std::sync::{Arc, Mutex};
 
-use natconv_expr::Expr;
-use natconv_fem::{At, Dual, LANES, Lanes, Responder, Response};
+use natconv_expr::{Expr, Input};
+use natconv_fem::{At, Dual, LANES, Lanes, Reading, Responder, Response, Sample};
+use natconv_mesh::Mesh;
 
 use super::formulas::Formulas;
 use super::zones::Zones;
 use crate::model::{Component, Law, Material, Matter};
-
-/// Each law, and then the slope by θ of each that may have one.
-const OUTPUTS: usize = Law::ALL.len() + Law::THERMAL.len();
 
 /// A mesh of up to this many cells keeps its laws' latest values, for rules with these numbers of
 /// points. That is at most 70 MB, and saves a tenth of a melt's time.
@@ -21,7 +21,7 @@ const KEPT_POINTS: std::ops::RangeInclusive<usize> = 7..=32;
 #[derive(Default)]
 struct Kept {
     time: f64,
-    thetas: Vec<[f64; LANES]>,
+    arguments: Vec<[f64; LANES]>,
     outputs: Vec<Lanes>,
 }
 
@@ -29,7 +29,11 @@ struct Kept {
 #[derive(Clone)]
 pub(crate) struct Medium {
     pub zones: Zones,
-    /// By zone.
+    /// The fields' values and derivatives that the laws read. The first is θ.
+    arguments: Arc<[Input]>,
+    /// Where a form finds each of those.
+    pub readings: Arc<[Reading]>,
+    /// The outputs' formulas in each zone.
     formulas: Arc<[Formulas]>,
     /// By the first cell of a batch.
     kept: Arc<[Mutex<Kept>]>,
@@ -38,33 +42,48 @@ pub(crate) struct Medium {
     pub is_lagging: bool,
 }
 
-/// The place of a law's slope among the outputs.
+/// The place among the outputs of a law's derivative by one of the arguments.
+const fn partial_place(law: Law, argument: usize) -> usize {
+    Law::ALL.len() + argument * Law::THERMAL.len() + law as usize
+}
+
+/// The place of its derivative by θ.
 pub(super) const fn slope_place(law: Law) -> usize {
-    Law::ALL.len() + law as usize
+    partial_place(law, 0)
 }
 
 impl Medium {
     /// With the formula of each law in each zone.
-    pub fn new(
+    pub fn new<const D: usize>(
         material: &Material,
+        mesh: &Mesh<D>,
         zones: Zones,
-        cells: usize,
         law_in: impl Fn(usize, Law) -> Expr,
     ) -> Self {
+        let arguments = material.arguments();
         let compile = |zone: usize| {
-            let slopes = Law::THERMAL
-                .map(|law| law_in(zone, law).derivative_by(Component::Temperature.input()));
-            Formulas::new(&[], &[&Law::ALL.map(|law| law_in(zone, law))[..], &slopes].concat())
+            let laws = Law::ALL.map(|law| law_in(zone, law));
+            let by =
+                |&input: &Input| Law::THERMAL.map(|law| laws[law as usize].derivative_by(input));
+            let partials = arguments.iter().flat_map(by);
+            Formulas::new(&[], &Vec::from_iter(laws.iter().cloned().chain(partials)))
         };
+        let cells = mesh.cell_count();
         let kept =
             (0..cells).filter(|_| cells <= MOST_KEPT_CELLS).map(|_| Mutex::default()).collect();
         Self {
             zones,
             kept,
             formulas: material.zones().map(compile).collect(),
+            readings: arguments.iter().map(|&input| Component::reading(input, D)).collect(),
+            arguments: arguments.into(),
             time: 0.0,
             is_lagging: false,
         }
+    }
+
+    pub fn reads_gradients(&self) -> bool {
+        self.readings.iter().any(|reading| reading.axis.is_some())
     }
 
     /// The least ∂H/∂θ and the least D that any zone has at these points, with their temperatures.
@@ -87,29 +106,29 @@ impl Medium {
         points: &[[f64; D]],
         thetas: &[f64],
     ) -> Vec<Vec<f64>> {
-        self.formulas[zone].unchecked(points, self.time, &[thetas.to_vec()])
+        self.formulas[zone].at_rest(points, self.time, thetas)
     }
 }
 
 impl Response for Medium {
     fn count(&self) -> usize {
-        OUTPUTS
+        Law::ALL.len() + self.arguments.len() * Law::THERMAL.len()
     }
 
     fn responder(&self) -> Responder<'_> {
         let mut evaluate = self.evaluator();
         Box::new(move |cells, inputs, out| {
-            let points = out.len() / OUTPUTS;
-            let thetas: &[[f64; LANES]] = bytemuck::cast_slice(&inputs[3 * points..]);
+            let points = out.len() / self.count();
+            let arguments: &[[f64; LANES]] = bytemuck::cast_slice(&inputs[3 * points..]);
             let kept = self.kept.get(cells[0]).filter(|_| KEPT_POINTS.contains(&points));
             match kept.and_then(|kept| kept.lock().ok()) {
-                Some(kept) if kept.time == self.time && kept.thetas == thetas => {
+                Some(kept) if kept.time == self.time && kept.arguments == arguments => {
                     out.copy_from_slice(&kept.outputs)
                 }
                 Some(mut kept) => {
                     evaluate(cells, inputs, out);
                     kept.time = self.time;
-                    thetas.clone_into(&mut kept.thetas);
+                    arguments.clone_into(&mut kept.arguments);
                     (*out).clone_into(&mut kept.outputs);
                 }
                 None => evaluate(cells, inputs, out),
@@ -127,10 +146,11 @@ impl Medium {
         let mut evaluators: Vec<_> = self.formulas.iter().map(|_| None).collect();
         let mut other = Vec::new();
         Box::new(move |cells, inputs, out| {
-            let points = out.len() / OUTPUTS;
+            let points = out.len() / self.count();
             let mut evaluate = |zone: usize, out: &mut [Lanes]| {
-                let own = evaluators[zone]
-                    .get_or_insert_with(|| self.formulas[zone].evaluator(self.time));
+                let own = evaluators[zone].get_or_insert_with(|| {
+                    self.formulas[zone].evaluator_of(&self.arguments, self.time)
+                });
                 own(points * LANES, bytemuck::cast_slice(inputs), bytemuck::cast_slice_mut(out));
             };
             let zones = cells.map(|cell| self.zones.of(cell));
@@ -159,14 +179,32 @@ impl<const D: usize> Matter<Lanes> for At<'_, D> {
     }
 }
 
-/// The laws at a point, with their derivatives in the direction of some warming.
-pub(super) struct Warmed<'a, const D: usize>(pub At<'a, D>, pub Lanes);
+/// The laws at a point, with their derivatives in a direction.
+pub(super) struct Perturbed<'a, const D: usize> {
+    at: At<'a, D>,
+    derivatives: [Lanes; Law::THERMAL.len()],
+}
 
-impl<const D: usize> Matter<Dual<Lanes>> for Warmed<'_, D> {
+impl<'a, const D: usize> Perturbed<'a, D> {
+    /// Applies the chain rule over the `readings` that are the laws' arguments.
+    #[inline(always)]
+    pub fn new(at: At<'a, D>, readings: &[Reading], direction: &[&Sample<D>]) -> Self {
+        let mut derivatives = [Lanes::ZERO; Law::THERMAL.len()];
+        for (argument, &Reading { field, axis }) in readings.iter().enumerate() {
+            let change =
+                axis.map_or(direction[field].value, |axis| direction[field].gradient[axis]);
+            for law in Law::THERMAL {
+                derivatives[law as usize] += at.response(partial_place(law, argument)) * change;
+            }
+        }
+        Self { at, derivatives }
+    }
+}
+
+impl<const D: usize> Matter<Dual<Lanes>> for Perturbed<'_, D> {
     #[inline(always)]
     fn law(&self, law: Law) -> Option<Dual<Lanes>> {
-        let place = slope_place(law);
-        let slope = if place < OUTPUTS { Some(self.0.response(place) * self.1) } else { None };
-        Some(Dual { value: self.0.response(law as usize), slope })
+        let slope = self.derivatives.get(law as usize).copied();
+        Some(Dual { value: self.at.response(law as usize), slope })
     }
 }

@@ -3,18 +3,18 @@
 use std::sync::Arc;
 
 use natconv_expr::Expr;
-use natconv_fem::{At, Dual, Field, Integration, Lanes, Left, Packed, Sample, by_axis};
+use natconv_fem::{At, Field, Integration, Left, Reading, Sample};
 
 use super::conservative::Conservative;
 use super::exchange::Exchange;
 use super::gravity::Gravity;
-use super::medium::{Medium, Warmed};
+use super::linearisation::{Around, Varied, slopes, with_laws};
+use super::medium::Medium;
 use super::spaces::Spaces;
 use super::zones::Zones;
-use crate::model::equations::{Local, Samples, residual};
+use crate::model::equations::{Context, residual};
 use crate::model::structure::Structure;
-use crate::model::{Coefficients, Component, Fields, Law, Material, Matter, Plain, Problem};
-use natconv_support::vectorised;
+use crate::model::{Coefficients, Component, Fields, Law, Material, Plain, Problem};
 
 /// The equations with their coefficients, on some spaces.
 #[derive(Clone)]
@@ -40,8 +40,8 @@ impl<const D: usize> Operator<D> {
         let medium = || {
             Medium::new(
                 material,
+                spaces.grid.mesh(),
                 Zones::new(material, spaces.grid.mesh()),
-                spaces.grid.mesh().cell_count(),
                 |zone, law| material.law(zone, law),
             )
         };
@@ -81,69 +81,44 @@ impl<const D: usize> Operator<D> {
         self.exchange.set_time(&self.spaces, time);
     }
 
-    /// An integration that offers gravity to its form. If `fields` start with the velocity and the
-    /// temperature, it offers the laws at that temperature too.
+    /// An integration that offers gravity to its form. If `fields` start with those of a state, it offers
+    /// the laws in that state too.
     pub fn integration<'a>(
         &'a self,
         degree: usize,
         fields: &'a [Field<'a, D>],
     ) -> Integration<'a, D> {
-        self.with_theta_at(D, degree, fields)
-    }
-
-    fn with_theta_at<'a>(
-        &'a self,
-        place: usize,
-        degree: usize,
-        fields: &'a [Field<'a, D>],
-    ) -> Integration<'a, D> {
         let integration = self.gravity.offered(Integration::new(&self.spaces.grid, degree, fields));
         match &self.medium {
-            Some(medium) if place < fields.len() => integration.with_response(medium, place),
+            Some(medium) if !fields.is_empty() => {
+                integration.with_response(medium, &medium.readings)
+            }
             _ => integration,
         }
     }
 
-    /// The state that these carried fields give at a point.
-    #[inline(always)]
-    pub fn around<'a>(&self, at: At<'a, D>, carried: &'a [Sample<D>]) -> Around<'a, D> {
-        Around::new(at, carried, self.gravity.at(at))
+    /// The fields of a state to linearise around. The pressure is left unsampled unless it is read.
+    pub fn fields_of_state<'a>(&'a self, state: &'a [f64]) -> Vec<Field<'a, D>> {
+        let mut fields = self.spaces.fields(state);
+        if !self.structure.reads_pressure {
+            fields[Component::Pressure.place(D)].values = &[];
+        }
+        fields
     }
 
-    /// With laws, adds `weight` times (χu, v) and (H, ψ) of a state at a time. It takes the rule of the equations,
-    /// so that no heat is made or lost from step to step.
-    pub fn add_stored(&self, state: &[f64], time: f64, weight: f64, out: &mut [f64]) {
-        let mut earlier = self.clone();
-        if let Some(medium) = &mut earlier.medium {
-            medium.time = time;
-        }
-        let carried = self.spaces.carried_fields(state);
-        earlier.integration(self.degree, &carried).without_gradients().add_vector(
-            &self.spaces.all(),
-            out,
-            #[inline(always)]
-            |at, out| {
-                let fields = Fields::<_, D>::of_carried(at.fields, &Sample::ZERO);
-                for axis in 0..D {
-                    out[axis].value =
-                        at.response(Law::Inertia as usize) * fields.velocity[axis].value * weight;
-                }
-                out[Component::Temperature.place(D)].value =
-                    at.response(Law::Enthalpy as usize) * weight;
-            },
-        );
+    /// The state that these samples of its `fields` give at a point.
+    #[inline(always)]
+    pub fn around<'a>(&'a self, at: At<'a, D>, fields: &'a [Sample<D>]) -> Around<'a, D> {
+        let readings: &[Reading] = self.medium.as_ref().map_or(&[], |medium| &medium.readings);
+        let fields = Fields::within(fields, &Sample::ZERO);
+        Around { at, fields, gravity: self.gravity.at(at), readings }
     }
 
     /// With another formula for each law in each zone.
     pub fn replace_laws(&mut self, material: &Material, law_in: impl Fn(usize, Law) -> Expr) {
         let time = self.time();
         if let Some(medium) = &mut self.medium {
-            *medium = Medium::new(
-                material,
-                medium.zones.clone(),
-                self.spaces.grid.mesh().cell_count(),
-                law_in,
-            );
+            *medium = Medium::new(material, self.spaces.grid.mesh(), medium.zones.clone(), law_in);
             medium.time = time;
         }
     }
@@ -172,7 +147,7 @@ impl<const D: usize> Operator<D> {
     pub(super) fn add_on(&self, cells: Left, state: &[f64], out: &mut [f64]) {
         let Self { spaces, coefficients, gravity, .. } = self;
         let fields = spaces.fields(state);
-        let whole = || self.with_theta_at(Component::Temperature.place(D), self.degree, &fields);
+        let whole = || self.integration(self.degree, &fields);
         let Some(integration) = cells.of(whole) else { return };
         integration.add_vector(
             &spaces.all(),
@@ -180,13 +155,12 @@ impl<const D: usize> Operator<D> {
             #[inline(always)]
             |at, out| {
                 let k = coefficients;
-                let fields = Fields::from_list(at.fields, Sample::ZERO);
+                let context =
+                    Context::new(Fields::from_list(at.fields, Sample::ZERO), at, gravity.at(at));
                 if at.has_responses() {
-                    residual(k, &at, &Local::stepping(k, &at, fields, gravity.at(at)))
-                        .write_list(out)
+                    residual(k, &at, &context).write_list(out)
                 } else {
-                    residual(k, &Plain, &Local::stepping(k, &Plain, fields, gravity.at(at)))
-                        .write_list(out)
+                    residual(k, &Plain, &context).write_list(out)
                 }
             },
         );
@@ -208,9 +182,8 @@ impl<const D: usize> Operator<D> {
         out: &mut [f64],
     ) {
         let Self { spaces, coefficients, .. } = self;
-        // The equations are linear in the pressure, so the state's is not read.
-        let mut fields = spaces.carried_fields(state);
-        let carried = fields.len();
+        let mut fields = self.fields_of_state(state);
+        let count = fields.len();
         fields.extend(spaces.fields(direction));
         let Some(integration) = cells.of(|| self.integration(self.degree, &fields)) else { return };
         integration.add_vector(
@@ -218,20 +191,17 @@ impl<const D: usize> Operator<D> {
             out,
             #[inline(always)]
             |at, out| {
-                let (state, direction) = at.fields.split_at(carried);
+                let (state, direction) = at.fields.split_at(count);
                 let state = &self.around(at, state);
-                let direction = Fields::<_, D>::from_fn(
-                    #[inline(always)]
-                    |own| direction.get(own.place(D)).unwrap_or(&Sample::ZERO),
-                );
+                let direction = Fields::<_, D>::within(direction, &Sample::ZERO);
                 // As two paths, since a shared result would pass through memory.
                 if at.has_responses() {
-                    with_laws(coefficients, at, state.gravity, [direction; 2]).write_list(out);
+                    with_laws(coefficients, (at, state.readings), state.gravity, [direction; 2])
+                        .write_list(out);
                 } else {
                     slopes(
                         coefficients,
-                        &Plain,
-                        state.parts(),
+                        (&state.fields, at, &state.gravity),
                         Varied::All,
                         #[inline(always)]
                         |own| Some(direction[own]),
@@ -241,134 +211,4 @@ impl<const D: usize> Operator<D> {
             },
         );
     }
-}
-
-/// What the equations are linearised around, at a point.
-pub(crate) struct Around<'a, const D: usize> {
-    at: At<'a, D>,
-    fields: Fields<&'a Sample<D>, D>,
-    gravity: [Lanes; D],
-}
-
-impl<'a, const D: usize> Around<'a, D> {
-    #[inline(always)]
-    fn new(at: At<'a, D>, carried: &'a [Sample<D>], gravity: [Lanes; D]) -> Self {
-        Self { at, fields: Fields::of_carried(carried, &Sample::ZERO), gravity }
-    }
-
-    #[inline(always)]
-    fn parts(&self) -> (&Fields<&'a Sample<D>, D>, &[Lanes; D]) {
-        (&self.fields, &self.gravity)
-    }
-}
-
-/// What a direction moves in the convection terms c(w; ·, ·).
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Varied {
-    /// Newton's linearisation.
-    All,
-    /// Picard's, which holds the wind w still.
-    Carried,
-    /// The difference of the two.
-    Wind,
-}
-
-/// The derivative of the integrands at a `state`, in the direction that has these components.
-#[inline(always)]
-pub(crate) fn linearised<'a, const D: usize>(
-    coefficients: &Coefficients,
-    state: &Around<D>,
-    varied: Varied,
-    direction: impl Fn(Component) -> Option<&'a Sample<D>>,
-) -> Samples<Lanes, D> {
-    if !state.at.has_responses() {
-        return slopes(coefficients, &Plain, state.parts(), varied, direction);
-    }
-    let direction = Fields::from_fn(
-        #[inline(always)]
-        |own| direction(own).unwrap_or(&Sample::ZERO),
-    );
-    let unless =
-        |held: Varied| if varied == held { Fields::from_fn(|_| &Sample::ZERO) } else { direction };
-    with_laws(
-        coefficients,
-        state.at,
-        state.gravity,
-        [unless(Varied::Wind), unless(Varied::Carried)],
-    )
-}
-
-/// One copy serves all directions: one for each would quadruple the time of a build. It reads the
-/// state again, which lets the caller's stay in registers.
-#[inline(never)]
-fn with_laws<const D: usize>(
-    coefficients: &Coefficients,
-    at: At<D>,
-    gravity: [Lanes; D],
-    [direction, of_wind]: [Fields<&Sample<D>, D>; 2],
-) -> Samples<Lanes, D> {
-    let laws = Warmed(at, direction.temperature.value);
-    vectorised(
-        #[inline(always)]
-        || {
-            let around = Around::new(at, at.fields, gravity);
-            slopes_along(
-                coefficients,
-                &laws,
-                around.parts(),
-                #[inline(always)]
-                |own| Some(direction[own]),
-                #[inline(always)]
-                |own| Some(of_wind[own]),
-            )
-        },
-    )
-}
-
-#[inline(always)]
-pub(super) fn slopes<'a, const D: usize, T: Packed + 'a>(
-    coefficients: &Coefficients,
-    laws: &impl Matter<Dual<T>>,
-    state: (&Fields<&Sample<D, T>, D>, &[T; D]),
-    varied: Varied,
-    direction: impl Fn(Component) -> Option<&'a Sample<D, T>>,
-) -> Samples<T, D> {
-    slopes_along(
-        coefficients,
-        laws,
-        state,
-        #[inline(always)]
-        |own| if matches!(varied, Varied::Wind) { None } else { direction(own) },
-        #[inline(always)]
-        |own| if matches!(varied, Varied::Carried) { None } else { direction(own) },
-    )
-}
-
-/// With a direction for the fields, and one for the wind.
-#[inline(always)]
-fn slopes_along<'a, const D: usize, T: Packed + 'a>(
-    coefficients: &Coefficients,
-    laws: &impl Matter<Dual<T>>,
-    (state, gravity): (&Fields<&Sample<D, T>, D>, &[T; D]),
-    direction: impl Fn(Component) -> Option<&'a Sample<D, T>>,
-    of_wind: impl Fn(Component) -> Option<&'a Sample<D, T>>,
-) -> Samples<T, D> {
-    let fields = Fields::from_fn(
-        #[inline(always)]
-        |component| state[component].varied(direction(component)),
-    );
-    let gravity = by_axis(
-        #[inline(always)]
-        |axis| Dual { value: gravity[axis], slope: None },
-    );
-    let mut flow = Local::stepping(coefficients, laws, fields, gravity);
-    flow.wind = by_axis(
-        #[inline(always)]
-        |axis| state.velocity[axis].varied(of_wind(Component::Velocity(axis))),
-    );
-    let integrands = residual(coefficients, laws, &flow);
-    Fields::from_fn(
-        #[inline(always)]
-        |component| integrands[component].slope(),
-    )
 }

@@ -77,7 +77,7 @@ impl RoughSource {
         let moving = self.data.has_moving_feature().then(|| subdivide(time.into()));
         let lasting = || self.subdivision.get_or_init(|| subdivide(self.duration));
         let subdivision = moving.as_ref().unwrap_or_else(lasting);
-        let components = Vec::from_iter((0..D).map(Component::Velocity).chain([Temperature]));
+        let components = Vec::from_iter(Component::transported(D));
         let integrate = |formulas: &Formulas| {
             let shapes = |k: usize, cell, lambda| spaces.space(components[k]).shapes(cell, lambda);
             subdivision.load_terms(mesh, (formulas, time), shapes)

@@ -81,12 +81,6 @@ impl<const D: usize> Spaces<D> {
         self.components().map(|component| self.field(state, component)).collect()
     }
 
-    /// All fields but the pressure.
-    pub(crate) fn carried_fields<'a>(&'a self, state: &'a [f64]) -> Vec<Field<'a, D>> {
-        let carried = self.components().filter(|&component| component != Component::Pressure);
-        carried.map(|component| self.field(state, component)).collect()
-    }
-
     pub(crate) fn highest_degree(&self) -> usize {
         self.elements.fields(D).map(|element| element.degree(D)).max().unwrap_or(1)
     }
@@ -123,16 +117,12 @@ impl<const D: usize> Spaces<D> {
     pub(crate) fn interpolate_start(&self, problem: &Problem) -> Result<Vec<f64>, InputFault> {
         let mut state = vec![0.0; self.size()];
         let Some((origin, flow)) = problem.start() else { return Ok(state) };
-        let keys =
-            PerField { velocity: "velocity", pressure: "pressure", temperature: "temperature" };
         for component in self.components() {
             let space = self.space(component);
             let nodes = || (0..space.node_count()).filter(|&node| !space.is_bubble(node));
             let points: Vec<_> = nodes().map(|node| space.node_point(node)).collect();
-            let formula = Formulas::new(
-                &[origin, keys.of(component)],
-                std::slice::from_ref(flow.of(component)),
-            );
+            let formula =
+                Formulas::new(&[origin, component.key()], std::slice::from_ref(flow.of(component)));
             let own = &mut state[self.range(component)];
             for (node, value) in nodes().zip(formula.values(&points, 0.0)?.swap_remove(0)) {
                 own[node] = value;

@@ -2,10 +2,12 @@
 
 use natconv_expr::{Expr, Variable};
 use natconv_fem::Element::{P0, P1, P1b, P2};
-use natconv_fem::{Grid, Left};
+use natconv_fem::{
+    Geometry, Grid, Integration, Left, MOST_FIELDS, Packed, Pointwise, Sample, add_fused,
+};
 use natconv_mesh::BoxDomain;
 
-use super::{Discretisation, Jacobian, Loads, Operator, Spaces};
+use super::{Discretisation, History, Jacobian, Loads, Operator, Spaces};
 use crate::model::structure::Structure;
 use crate::model::{
     Coefficients, Component, Elements, Equations, Flow, Heat, Laws, Material, PerField, Problem,
@@ -28,9 +30,8 @@ fn coefficients(elements: Elements, skew: f64) -> Coefficients {
 }
 
 fn formula(text: &str) -> Expr {
-    let theta = Expr::from(Component::Temperature.input());
-    let scope =
-        |name: &str| if name == "theta" { Some(theta.clone()) } else { Variable::lookup(name) };
+    let field = |name: &str| Component::all(3).find(|own| own.symbol() == name);
+    let scope = |name: &str| field(name).map(|own| own.input().into()).or(Variable::lookup(name));
     Expr::parse(text, &scope).unwrap()
 }
 
@@ -183,13 +184,76 @@ fn check_laws<const D: usize>(elements: Elements) {
 }
 
 #[test]
-fn so_it_does_with_every_law() {
+fn the_jacobian_agrees_with_differences_under_every_law() {
     for (velocity, pressure, temperature) in
         [(P1, P1, P1), (P2, P1, P2), (P1b, P1, P1), (P1, P0, P2)]
     {
         let elements = Elements { velocity, pressure, temperature: Some(temperature) };
         check_laws::<2>(elements);
         check_laws::<3>(elements);
+    }
+}
+
+#[test]
+fn the_jacobian_follows_laws_and_fluxes_that_read_any_field_or_gradient() {
+    fn check<const D: usize>(elements: Elements) {
+        let mut material = material();
+        material.laws.viscosity = Some(formula("(1 + (dy(u) + dx(v))^2/50)^(-0.3)*exp(p - theta)"));
+        material.laws.conductivity = Some(formula("2 + sin(dx(theta)/9) + u^2"));
+        material.regions[0].laws.drag = Some(formula("sqrt(1 + u^2 + v^2)"));
+        let mut problem = problem(elements).filled_with(material);
+        let flux = Heat::Flux(formula("theta*u - sin(p) + dx(theta)*dy(v)/99"));
+        problem.walls.entry("left".into()).or_default().heat = Some(flux);
+        let coefficients = Coefficients { transposed: 1.0, ..coefficients(elements, 0.0) };
+        let operator = Operator::new(&problem, spaces::<D>(elements), coefficients);
+        assert!(operator.structure.reads_pressure);
+        assert_derivative(&operator, &operator, 1e-5, 1e-6);
+    }
+    for (velocity, pressure) in [(P1, P0), (P2, P1)] {
+        let elements = Elements { velocity, pressure, temperature: Some(velocity) };
+        check::<2>(elements);
+        check::<3>(elements);
+    }
+}
+
+/// A form whose first integrands are the position, and whose last is the size of the cell.
+struct OfGeometry;
+
+impl<const D: usize> Pointwise<D, 1> for OfGeometry {
+    fn integrands<T: Packed>(
+        &self,
+        geometry: impl Geometry<T, D>,
+        [state]: &[[Sample<D, T>; MOST_FIELDS]; 1],
+    ) -> [Sample<D, T>; MOST_FIELDS] {
+        let value = |k: usize| geometry.position().get(k).copied().unwrap_or(geometry.cell_size());
+        std::array::from_fn(|k| Sample::new(value(k), 0.0, &state[0].gradient))
+    }
+}
+
+#[test]
+fn both_kernels_give_a_form_its_position_and_its_cells_size() {
+    for element in [P1, P2] {
+        let elements = Elements { velocity: element, pressure: P1, temperature: Some(element) };
+        let spaces = spaces::<3>(elements);
+        let state = vec![0.0; spaces.size()];
+        let [mut fused, mut general] = [(); 2].map(|()| state.clone());
+        let left = add_fused(&spaces.all(), 2, &OfGeometry, [&state], &mut fused);
+        assert_eq!(left, Left::Nothing);
+        Integration::new(&spaces.grid, 3, &[]).add_vector(
+            &spaces.all(),
+            &mut general,
+            |at, out| {
+                out.copy_from_slice(&OfGeometry.integrands(at, &[[Sample::ZERO; MOST_FIELDS]]))
+            },
+        );
+        assert_close(&fused, &general);
+        // The box has the volume 1.4 and the centre (2, 0.35, −0.5), and 27 bricks of six cells.
+        let integrals = spaces.components().map(|own| general[spaces.range(own)].iter().sum());
+        let size = (1.4_f64 / 27.0).cbrt();
+        assert_close(
+            &Vec::from_iter(integrals),
+            &[2.0, 0.35, -0.5, size, size].map(|own| 1.4 * own),
+        );
     }
 }
 
@@ -252,14 +316,11 @@ fn check_fused<const D: usize>(element: natconv_fem::Element) {
             assert_eq!(operator(&other).add_fused([&state], &mut out), Left::Everything);
         }
 
-        let fields = spaces.fields(&state);
-        let whole = natconv_fem::Integration::new(&spaces.grid, 2 * element.degree(D), &fields);
-        let by_rule = |out: &mut [f64]| {
-            whole.clone().without_gradients().add_vector(&spaces.all(), out, |at, out| {
-                (0..D + 2).filter(|&k| k != D).for_each(|k| out[k].value = at.fields[k].value)
-            })
-        };
-        assert_close(&of(&|out| super::add_history(&spaces, &state, out)), &of(&by_rule));
+        let history = History::of_euler_step(&state, 0.0, 0.3);
+        assert_close(
+            &of(&|out| fluid.add_history(&history, out)),
+            &of(&|out| fluid.add_history_by_quadrature(&history, out)),
+        );
     }
 }
 
@@ -289,11 +350,10 @@ fn a_load_is_separated_only_where_that_gives_the_same() {
         let mut discrete =
             Discretisation::<2>::new(&problem, &scheme, &awkward_domains::<2>()[1]).unwrap();
         let mut loads = Loads::of_march(&problem, discrete.spaces(), 100);
-        let history: Vec<f64> = (0..discrete.load.len()).map(|k| (k as f64).sin()).collect();
         for (time, expected) in [0.1, 0.9].into_iter().zip(is_separated) {
-            let was_separated = loads.assemble_step(&mut discrete, time, &history).unwrap();
+            let was_separated = loads.assemble_step(&mut discrete, time).unwrap();
             let ours = discrete.load.clone();
-            loads.assemble(&mut discrete, time, &history).unwrap();
+            loads.assemble(&mut discrete, time).unwrap();
             assert_eq!(was_separated, expected, "{heat} at {time}");
             assert_close(&ours, &discrete.load);
         }

@@ -21,14 +21,9 @@ impl ShapeIntegrals {
         Self { volume: terms_of_total(space, &integrals).sum(), integrals }
     }
 
-    /// The integral of the field that has these values at the nodes.
-    pub fn integral(&self, values: &[f64]) -> f64 {
-        dot(&self.integrals, values)
-    }
-
-    /// The mean of that field.
+    /// The mean of the field that has these values at the nodes.
     pub fn mean(&self, values: &[f64]) -> f64 {
-        self.integral(values) / self.volume
+        dot(&self.integrals, values) / self.volume
     }
 }
 

@@ -33,7 +33,7 @@ fn finite_values<const D: usize>(
     time: f64,
     theta: f64,
 ) -> Vec<f64> {
-    let mut values = formula.unchecked(points, time, &[vec![theta; points.len()]]).swap_remove(0);
+    let mut values = formula.at_rest(points, time, &vec![theta; points.len()]).swap_remove(0);
     values.retain(|value| value.is_finite());
     values
 }

@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use natconv_expr::Expr;
 use natconv_fem::{FittedRule, Subsimplex};
 use natconv_mesh::{Facet, Mesh, Wall};
 
@@ -9,8 +10,10 @@ use super::formulas::Formulas;
 use super::rough::{Data, Sampling, Span, StepRule, Weighting};
 use super::spaces::Spaces;
 use super::zones::Zones;
-use crate::model::manufactured::flux;
-use crate::model::{Component, Equations, Heat, InputFault, Problem, Stepping, WallKind};
+use crate::model::manufactured::{boundary_term, flux};
+use crate::model::{
+    Component, Condition, Equations, Heat, InputFault, Problem, Stepping, WallKind,
+};
 
 /// A flow with a kink between two zones is taken this share of h inside each.
 const INSIDE: f64 = 1e-10;
@@ -23,6 +26,7 @@ pub(crate) struct WallLoad {
     data: Data,
     /// The steps, if their ends would miss a jump or a peak of the flux.
     integrated_over: Option<Stepping>,
+    /// One for a load, and minus one for a term of the residual.
     scale: f64,
     facets: Vec<Facet>,
     is_interface: bool,
@@ -43,17 +47,24 @@ impl WallLoad {
         match (component, problem.wall_heat(&wall.name)) {
             (Component::Velocity(_), _) if is_stressed => derived(),
             (Component::Temperature, Some(Heat::ExactFlux)) => derived(),
-            (Component::Temperature, Some(Heat::Flux(flux))) if !flux.has_inputs() => vec![Self {
-                component,
-                data: Data::new(std::slice::from_ref(&flux)),
-                integrated_over: None,
-                flux: Formulas::new(&["boundary", &wall.name, "heat_flux"], &[flux]),
-                scale: problem.coefficients.diffusivity,
-                facets: wall.facets.clone(),
-                is_interface: false,
-                lasting: OnceLock::new(),
-            }],
-            _ => vec![],
+            _ => {
+                let flux = problem.flux(&wall.name, component).filter(|flux| !flux.has_inputs());
+                let path = ["boundary", &wall.name, Condition::of(component).flux_key()];
+                let load = |flux: Expr| Self {
+                    component,
+                    data: Data::new(std::slice::from_ref(&flux)),
+                    integrated_over: None,
+                    flux: Formulas::new(
+                        &path,
+                        &[boundary_term::<D>(&problem.coefficients, component, &flux)],
+                    ),
+                    scale: -1.0,
+                    facets: wall.facets.clone(),
+                    is_interface: false,
+                    lasting: OnceLock::new(),
+                };
+                flux.map(load).into_iter().collect()
+            }
         }
     }
 
@@ -122,7 +133,7 @@ impl WallLoad {
         time: f64,
     ) -> Result<(Vec<f64>, f64), InputFault> {
         let fitted = self.fitted(mesh, time)?;
-        Ok((fitted.terms().map(|term| self.scale * term).collect(), self.scale * fitted.doubt))
+        Ok((fitted.terms().map(|term| self.scale * term).collect(), fitted.doubt))
     }
 
     /// Adds it to the `load` of all equations.

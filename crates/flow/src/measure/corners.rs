@@ -128,9 +128,8 @@ fn conductivities<const D: usize>(moment: &Moment<D>) -> Vec<f64> {
     // A conductivity that follows θ is continuous, so one temperature serves for all cells.
     let theta = moment.field(Component::Temperature).read_in(0, centre, None);
     let in_zone = |zone: usize| {
-        let law = material.law(zone, Law::Conductivity);
-        let law = law.with_input(Component::Temperature.input(), &theta.into());
-        Formulas::new(&[], &[law]).unchecked(&points, moment.time, &[]).swap_remove(0)
+        let law = Formulas::new(&[], &[material.law(zone, Law::Conductivity)]);
+        law.at_rest(&points, moment.time, &vec![theta; points.len()]).swap_remove(0)
     };
     let by_zone: Vec<_> = material.zones().map(in_zone).collect();
     cells.map(|cell| by_zone[moment.discrete.boundary.zones.of(cell)][cell]).collect()

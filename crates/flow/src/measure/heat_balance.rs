@@ -7,9 +7,7 @@ use natconv_fem::WallRule;
 use serde::{Deserialize, Serialize};
 
 use super::moment::Moment;
-use crate::discrete::{
-    Discretisation, ShapeIntegrals, add_history, disjoint_walls, terms_of_total,
-};
+use crate::discrete::{Discretisation, History, ShapeIntegrals, disjoint_walls, terms_of_total};
 use crate::model::Component::{Temperature, Velocity};
 use crate::model::{Condition, InputFault, Stepping, WallKind};
 use crate::solve::HeatSums;
@@ -148,10 +146,7 @@ pub(super) fn heat_balance<const D: usize>(
     let spaces = discrete.spaces();
     let enthalpies = |state: &[f64], time: f64| {
         let mut rows = vec![0.0; state.len()];
-        match discrete.operator.medium {
-            Some(_) => discrete.operator.add_stored(state, time, 1.0, &mut rows),
-            None => add_history(spaces, state, &mut rows),
-        }
+        discrete.operator.add_history(&History::of_euler_step(state, time, 1.0), &mut rows);
         Vec::from_iter(terms_of_total(spaces.space(Temperature), &rows[spaces.range(Temperature)]))
     };
     let start = enthalpies(&discrete.starting_state()?, 0.0);

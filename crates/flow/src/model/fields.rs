@@ -1,13 +1,43 @@
-//! The fields by name. Only this file knows their order in a list: the velocity's components, the
-//! pressure, and then the temperature, which the projection lacks.
+//! The table of fields, and containers with an entry for each.
+//!
+//! A state lists the scalar fields in the table's order: the velocity's components, and then one for each
+//! further row. A problem may lack the last rows, as the Stokes projection lacks the temperature.
 
 use std::ops::{Index, IndexMut};
 
 use natconv_expr::Input;
-use natconv_fem::{by_axis, unrolled};
+use natconv_fem::{Reading, by_axis, unrolled};
 use serde::{Deserialize, Serialize};
 
-/// A scalar field.
+/// One row of the table of fields.
+struct Row {
+    /// The field's first scalar component.
+    component: Component,
+    /// Its key in a study.
+    key: &'static str,
+    /// What formulas call each of its components.
+    symbols: &'static [&'static str],
+    /// Whether it obeys a transport equation, which has a time derivative, a source and a boundary flux.
+    is_transported: bool,
+}
+
+const TABLE: [Row; 3] = [
+    Row {
+        component: Component::Velocity(0),
+        key: "velocity",
+        symbols: &["u", "v", "w"],
+        is_transported: true,
+    },
+    Row { component: Component::Pressure, key: "pressure", symbols: &["p"], is_transported: false },
+    Row {
+        component: Component::Temperature,
+        key: "temperature",
+        symbols: &["theta"],
+        is_transported: true,
+    },
+];
+
+/// A scalar field. The variants are in the order of the table's rows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Component {
     /// The velocity along an axis.
@@ -19,38 +49,65 @@ pub enum Component {
 }
 
 impl Component {
-    /// All of a dimension, in their order.
+    /// All scalar fields in a dimension, in their order.
     pub fn all(dimension: usize) -> impl Iterator<Item = Self> + Clone {
-        (0..dimension).map(Self::Velocity).chain([Self::Pressure, Self::Temperature])
+        (0..dimension).map(Self::Velocity).chain(TABLE[1..].iter().map(|row| row.component))
+    }
+
+    /// The scalar fields that obey a transport equation, in their order.
+    pub(crate) fn transported(dimension: usize) -> impl Iterator<Item = Self> + Clone {
+        Self::all(dimension).filter(|component| component.is_transported())
+    }
+
+    /// The number of its row in the table, and its place within that row.
+    #[inline(always)]
+    fn row(self) -> (usize, usize) {
+        match self {
+            Self::Velocity(axis) => (0, axis),
+            Self::Pressure => (1, 0),
+            Self::Temperature => (2, 0),
+        }
     }
 
     /// Its place among [`Self::all`].
     #[inline(always)]
     pub(crate) fn place(self, dimension: usize) -> usize {
-        match self {
-            Self::Velocity(axis) => axis,
-            Self::Pressure => dimension,
-            Self::Temperature => dimension + 1,
+        match self.row() {
+            (0, axis) => axis,
+            (row, _) => dimension + row - 1,
         }
     }
 
-    /// Its value, as formulas read it.
+    /// Whether it obeys a transport equation, as all but the pressure do.
+    #[inline(always)]
+    pub(crate) fn is_transported(self) -> bool {
+        TABLE[self.row().0].is_transported
+    }
+
+    /// The key of its field in a study.
+    pub(crate) fn key(self) -> &'static str {
+        TABLE[self.row().0].key
+    }
+
+    /// What formulas call it.
+    pub fn symbol(self) -> &'static str {
+        let (row, place) = self.row();
+        TABLE[row].symbols[place]
+    }
+
+    /// The input by which formulas read its value.
     pub fn input(self) -> Input {
         Input::value_of(self.place(3) as u8)
     }
 
-    /// The field of which a formula reads the value or a slope.
+    /// The field whose value or derivative an input is.
     pub fn of_input(input: Input) -> Self {
         Self::all(3).nth(input.function.into()).unwrap_or(Self::Temperature)
     }
 
-    /// What a study calls it.
-    pub fn symbol(self) -> &'static str {
-        match self {
-            Self::Velocity(axis) => ["u", "v", "w"][axis],
-            Self::Pressure => "p",
-            Self::Temperature => "theta",
-        }
+    /// Where a form finds an input among the fields of a state.
+    pub(crate) fn reading(input: Input, dimension: usize) -> Reading {
+        Reading { field: Self::of_input(input).place(dimension), axis: input.axis() }
     }
 }
 
@@ -106,16 +163,12 @@ impl<T: Copy, const D: usize> Fields<T, D> {
 }
 
 impl<'a, T, const D: usize> Fields<&'a T, D> {
-    /// In a list of the fields that are carried, which are all but the pressure.
+    /// Refers to a list in the fields' order, with `absent` for those that it lacks.
     #[inline(always)]
-    pub(crate) fn of_carried(list: &'a [T], absent: &'a T) -> Self {
+    pub(crate) fn within(list: &'a [T], absent: &'a T) -> Self {
         Self::from_fn(
             #[inline(always)]
-            |component| match component {
-                Component::Velocity(axis) => &list[axis],
-                Component::Pressure => absent,
-                Component::Temperature => list.get(D).unwrap_or(absent),
-            },
+            |component| list.get(component.place(D)).unwrap_or(absent),
         )
     }
 }

@@ -5,9 +5,10 @@ use std::cell::RefCell;
 use std::ops::{Add, Mul, Sub};
 
 use natconv_expr::{Expr, Variable};
-use natconv_fem::Sample;
+use natconv_fem::{Geometry, Sample};
 
-use super::equations::{Local, residual};
+use super::coefficients::Coefficients;
+use super::equations::{Context, boundary_residual, residual, stored};
 use super::fields::{Component, Fields};
 use super::material::Laws;
 use super::problem::{Flow, Problem, Source};
@@ -49,6 +50,20 @@ impl Mul<f64> for Symbol<'_> {
     }
 }
 
+/// The geometry of the continuous problem, whose cells have no size.
+#[derive(Clone, Copy)]
+struct Continuum<'a>(&'a RefCell<Vec<Expr>>);
+
+impl<'a, const D: usize> Geometry<Symbol<'a>, D> for Continuum<'a> {
+    fn position(&self) -> [Symbol<'a>; D] {
+        from_fn(|axis| Symbol::new(self.0, Variable::SPACE[axis].into()))
+    }
+
+    fn cell_size(&self) -> Symbol<'a> {
+        Symbol::new(self.0, 0.0.into())
+    }
+}
+
 /// The components of the gradient.
 pub(crate) fn gradient<const D: usize>(formula: &Expr) -> [Expr; D] {
     from_fn(|axis| formula.derivative(Variable::SPACE[axis]))
@@ -86,19 +101,18 @@ fn integrand<const D: usize>(
         Sample { value: symbol(formula.clone()), gradient: gradient::<D>(formula).map(symbol) }
     });
     let material = &problem.material;
-    let theta = Component::Temperature.input();
     let laws = Laws::from_fn(|law| {
-        material
-            .states(law)
-            .then(|| symbol(material.law(zone, law).with_input(theta, &flow.temperature)))
+        material.states(law).then(|| symbol(flow.substituted_in(&material.law(zone, law))))
     });
-    let rate = |stored: Symbol| symbol(stored.formula().derivative(Variable::T));
-    let mut rates = Fields::from_fn(|component| rate(fields[component].value));
-    rates.temperature = laws.enthalpy.map_or(rates.temperature, rate);
+    // With α = 0, the history is the whole time derivative.
+    let stored = stored(&laws, &fields);
+    let history =
+        Fields::from_fn(|own| symbol(stored[own].formula().derivative(Variable::T) * -1.0));
     let gravity = from_fn(|axis| symbol(problem.gravity[axis].clone()));
-    let local = Local { fields, rates, wind: fields.velocity, gravity };
+    let context =
+        Context { history: Some(history), ..Context::new(fields, Continuum(&formulas), gravity) };
     let Sample { value, gradient: flux } =
-        residual(&problem.coefficients, &laws, &local)[component];
+        residual(&problem.coefficients, &laws, &context)[component];
     (value.formula(), flux.map(Symbol::formula))
 }
 
@@ -110,6 +124,17 @@ pub(crate) fn flux<const D: usize>(
     component: Component,
 ) -> [Expr; D] {
     integrand::<D>(problem, zone, flow, component).1
+}
+
+/// The factor of one field's test function on a boundary whose natural condition gives it this `flux`.
+pub(crate) fn boundary_term<const D: usize>(
+    k: &Coefficients,
+    component: Component,
+    flux: &Expr,
+) -> Expr {
+    let formulas = RefCell::default();
+    let of = |own| Symbol::new(&formulas, if own == component { flux.clone() } else { 0.0.into() });
+    boundary_residual::<_, D>(k, &Fields::from_fn(of))[component].formula()
 }
 
 /// By parts, an integrand f·v + q·∇v is (f − div q)·v.
@@ -127,7 +152,7 @@ fn forcing<const D: usize>(problem: &Problem, zone: usize, flow: &Flow) -> Sourc
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::{Coefficients, Equations};
+    use crate::model::Equations;
 
     /// The paper's equations (1) and (3), written out by hand.
     fn strong_form(k: &Coefficients, Flow { velocity, pressure, temperature }: &Flow) -> Source {

@@ -1,12 +1,13 @@
 //! The laws of a material, and the regions that have their own.
 
+use std::collections::BTreeSet;
 use std::ops::Index;
 
-use natconv_expr::Expr;
+use natconv_expr::{Expr, Input};
 
 use super::fields::Component;
 
-/// A coefficient of the equations that may depend on θ, on position and on time.
+/// A coefficient of the equations that may depend on the fields, their gradients, the position and the time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Law {
     /// μ.
@@ -36,7 +37,7 @@ impl Law {
         Self::Inertia,
         Self::Fluid,
     ];
-    /// The first of those, which may depend on θ.
+    /// The first five of those may depend on the fields. The others are constant in each zone.
     pub(crate) const THERMAL: [Self; 5] =
         [Self::Viscosity, Self::Conductivity, Self::Buoyancy, Self::Drag, Self::Enthalpy];
 
@@ -170,6 +171,24 @@ impl Material {
     pub fn law(&self, zone: usize, law: Law) -> Expr {
         let laws = self.region_with(zone, law).map_or(&self.laws, |region| &region.laws);
         laws[law].clone().unwrap_or_else(|| law.usual())
+    }
+
+    /// The fields' values and derivatives that a law reads in any zone.
+    pub(crate) fn arguments_of(&self, law: Law) -> impl Iterator<Item = Input> {
+        self.zones().flat_map(move |zone| self.law(zone, law).inputs())
+    }
+
+    /// The arguments of all laws, each once. The first is θ, which the usual laws read.
+    pub(crate) fn arguments(&self) -> Vec<Input> {
+        let theta = Component::Temperature.input();
+        let all = Law::ALL.into_iter().flat_map(|law| self.arguments_of(law));
+        let others: BTreeSet<Input> = all.filter(|&input| input != theta).collect();
+        [theta].into_iter().chain(others).collect()
+    }
+
+    /// Whether any law reads more of the solution than θ.
+    pub(crate) fn depends_on_flow(&self) -> bool {
+        self.arguments().len() > 1
     }
 
     /// Whether two zones are filled alike.

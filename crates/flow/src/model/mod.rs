@@ -3,7 +3,7 @@
 mod asked;
 mod caveat;
 mod coefficients;
-pub(crate) mod equations;
+pub mod equations;
 mod family;
 mod fault;
 mod fields;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use natconv_expr::Expr;
+use natconv_expr::{Expr, Variable};
 
 use super::coefficients::{Coefficients, Equations};
 use super::fields::Component;
@@ -31,6 +31,15 @@ impl Flow {
         }
     }
 
+    /// A formula with this flow's fields and their derivatives in place of its inputs.
+    pub(crate) fn substituted_in(&self, formula: &Expr) -> Expr {
+        formula.inputs().into_iter().fold(formula.clone(), |formula, input| {
+            let field = self.of(Component::of_input(input));
+            let derivative = input.axis().map(|axis| field.derivative(Variable::SPACE[axis]));
+            formula.with_input(input, derivative.as_ref().unwrap_or(field))
+        })
+    }
+
     /// The formula of one scalar field.
     pub fn of(&self, component: Component) -> &Expr {
         match component {
@@ -51,7 +60,7 @@ pub struct Source {
 }
 
 impl Source {
-    /// The components of the force, and then the heat.
+    /// The source of each transported field, in their order.
     pub(crate) fn formulas(&self) -> Vec<Expr> {
         self.force.iter().chain([&self.heat]).cloned().collect()
     }
@@ -161,12 +170,17 @@ impl Problem {
         matches!(self.wall_heat(wall), Some(Heat::Temperature(_)))
     }
 
-    /// The flux of a wall where that depends on θ.
-    pub(crate) fn exchange(&self, wall: &str) -> Option<Expr> {
-        match self.wall_heat(wall) {
-            Some(Heat::Flux(flux)) if flux.has_inputs() => Some(flux),
+    /// The flux that a wall's natural condition gives to a field, if it states one.
+    pub(crate) fn flux(&self, wall: &str, component: Component) -> Option<Expr> {
+        match (component, self.wall_heat(wall)) {
+            (Component::Temperature, Some(Heat::Flux(flux))) => Some(flux),
             _ => None,
         }
+    }
+
+    /// The heat flux of a wall, if that depends on the solution.
+    pub(crate) fn exchange(&self, wall: &str) -> Option<Expr> {
+        self.flux(wall, Component::Temperature).filter(Expr::has_inputs)
     }
 
     /// The initial state or the first guess, with the key that gives it; `None` for rest.

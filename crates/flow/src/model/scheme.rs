@@ -98,9 +98,17 @@ impl Stepping {
         if step == self.steps { self.end } else { self.step() * step as f64 }
     }
 
-    /// The factor of the new state in the time derivative, at a step counted from 1.
+    /// The weights of the earlier states in the time derivative, latest first, at a step counted from 1.
+    /// That derivative is the sum of each weight times the change since its state.
+    pub(crate) fn weights(self, step: usize) -> impl Iterator<Item = f64> {
+        let is_second_order = self.formula == Bdf::Second && step > 1;
+        let weights: &[f64] = if is_second_order { &[2.0, -0.5] } else { &[1.0] };
+        weights.iter().map(move |weight| weight / self.step())
+    }
+
+    /// The leading coefficient α, which multiplies the new state.
     pub(crate) fn new_share(self, step: usize) -> f64 {
-        if self.formula == Bdf::Second && step > 1 { 1.5 / self.step() } else { 1.0 / self.step() }
+        self.weights(step).sum()
     }
 }
 

@@ -3,10 +3,11 @@
 
 use std::ops::{Add, Mul, Sub};
 
-use natconv_fem::{Dual, Sample};
+use natconv_expr::Input;
+use natconv_fem::{Dual, Fixed, Geometry, Sample};
 
 use super::coefficients::Coefficients;
-use super::equations::{Local, residual};
+use super::equations::{Context, residual};
 use super::fields::{Component, Fields};
 use super::material::{Law, Laws};
 use super::problem::Problem;
@@ -59,74 +60,123 @@ impl Mul<f64> for Degree {
     }
 }
 
+/// The geometry of a straight cell, in degrees.
+#[derive(Clone, Copy)]
+struct AnyCell;
+
+impl<const D: usize> Geometry<Degree, D> for AnyCell {
+    fn position(&self) -> [Degree; D] {
+        [Degree { degree: Some(1), reads_state: false }; D]
+    }
+
+    fn cell_size(&self) -> Degree {
+        Degree { degree: Some(0), reads_state: false }
+    }
+}
+
+/// The integrand of each block of the Jacobian, by its trial field and then its test field.
+type Blocks<const D: usize> = Fields<Fields<Degree, D>, D>;
+
 /// The structure of the equations under some elements.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Structure<const D: usize> {
-    /// The integrand of each block of the Jacobian, by its trial field and then its test field.
-    pub blocks: Fields<Fields<Degree, D>, D>,
+    pub blocks: Blocks<D>,
     /// The degree of the rule that integrates every term exactly, were all laws polynomials.
     pub exact_degree: usize,
-    /// Whether they are.
+    /// Whether all laws are polynomials.
     pub is_polynomial: bool,
+    /// Whether the Jacobian depends on the state's pressure, which is otherwise not sampled.
+    pub reads_pressure: bool,
 }
 
 impl<const D: usize> Structure<D> {
     pub fn new(coefficients: &Coefficients, problem: &Problem, elements: Elements) -> Self {
-        let Problem { gravity, material, .. } = problem;
-        let of_theta = elements.temperature.map_or(0, |theta| theta.degree(D));
-        let law_degree = |law: Law| {
-            let degrees =
-                material.zones().map(|zone| material.law(zone, law).degree(&|_| of_theta));
-            degrees
-                .map(|degree| degree.filter(|&degree| degree <= HIGHEST_LAW_DEGREE))
-                .try_fold(0, |most, degree| Some(degree?.max(most)))
+        let integrands = |blocks: Blocks<D>| {
+            let of_trial = move |trial| Component::all(D).map(move |test| blocks[trial][test]);
+            Component::all(D).flat_map(of_trial)
         };
-        let gravity = std::array::from_fn(|axis| {
-            let degree = gravity[axis].degree(&|_| 0).unwrap_or(GRAVITY_DEGREE).min(GRAVITY_DEGREE);
-            let degree = (gravity[axis].as_constant() != Some(0.0)).then_some(degree);
-            Dual { value: Degree { degree, reads_state: false }, slope: None }
+        let blocks_reading = |is_read| blocks(coefficients, problem, elements, is_read);
+        let blocks = blocks_reading(|_| true);
+        let is_polynomial = |law: Law| law_degree::<D>(problem, elements, law).is_some();
+        Self {
+            blocks,
+            exact_degree: integrands(blocks).filter_map(|own| own.degree).max().unwrap_or(0),
+            is_polynomial: Law::ALL
+                .into_iter()
+                .filter(|&law| problem.material.states(law))
+                .all(is_polynomial),
+            reads_pressure: integrands(blocks_reading(|own| own == Component::Pressure))
+                .any(|own| own.reads_state),
+        }
+    }
+}
+
+/// The degree of a field's value or derivative.
+fn input_degree<const D: usize>(elements: Elements, input: Input) -> usize {
+    let element = elements.of(Component::of_input(input));
+    element.map_or(0, |element| element.degree(D).saturating_sub(input.order()))
+}
+
+/// The highest degree of a law in any zone; `None` if it is no polynomial.
+fn law_degree<const D: usize>(problem: &Problem, elements: Elements, law: Law) -> Option<usize> {
+    let material = &problem.material;
+    material.zones().try_fold(0, |most, zone| {
+        let degree = material.law(zone, law).degree(&|input| input_degree::<D>(elements, input))?;
+        (degree <= HIGHEST_LAW_DEGREE).then_some(degree.max(most))
+    })
+}
+
+/// Evaluates the Jacobian on degrees. Only the fields for which `is_read` holds count as the state.
+fn blocks<const D: usize>(
+    coefficients: &Coefficients,
+    problem: &Problem,
+    elements: Elements,
+    is_read: fn(Component) -> bool,
+) -> Blocks<D> {
+    let Problem { gravity, material, .. } = problem;
+    let gravity = std::array::from_fn(|axis| {
+        let degree = gravity[axis].degree(&|_| 0).unwrap_or(GRAVITY_DEGREE).min(GRAVITY_DEGREE);
+        let degree = (gravity[axis].as_constant() != Some(0.0)).then_some(degree);
+        Dual::constant(Degree { degree, reads_state: false })
+    });
+    // What a solver may switch on counts as on, so that one pattern serves a whole run.
+    let new_share = f64::from(elements.temperature.is_some());
+    let k = Coefficients { penalty: 1.0, new_share, ..*coefficients };
+    let function = |component: Component, reads_state: bool| {
+        let degree = elements.of(component).map(|element| element.degree(D));
+        let slope = degree.and_then(|degree| degree.checked_sub(1));
+        let of =
+            |degree: Option<usize>| Degree { degree, reads_state: reads_state && degree.is_some() };
+        Sample::<D, Degree> { value: of(degree), gradient: [of(slope); D] }
+    };
+    let stated = Laws::from_fn(|law| {
+        let arguments = || Vec::from_iter(material.arguments_of(law));
+        material.states(law).then(|| (law_degree::<D>(problem, elements, law), arguments()))
+    });
+    Fields::from_fn(|trial| {
+        let direction = function(trial, false);
+        let fields = Fields::from_fn(|own| {
+            function(own, is_read(own)).varied((own == trial).then_some(&direction))
         });
-        // What a solver may switch on counts as on, so that one pattern serves a whole run.
-        let new_share = f64::from(elements.temperature.is_some());
-        let k = Coefficients { penalty: 1.0, new_share, ..*coefficients };
-        let function = |component: Component, reads_state: bool| {
-            let degree = elements.of(component).map(|element| element.degree(D));
-            let slope = degree.and_then(|degree| degree.checked_sub(1));
-            let of = |degree: Option<usize>| Degree {
-                degree,
-                reads_state: reads_state && degree.is_some(),
-            };
-            Sample::<D, Degree> { value: of(degree), gradient: [of(slope); D] }
-        };
-        let blocks = Fields::from_fn(|trial| {
-            let direction = function(trial, false);
-            let fields = Fields::from_fn(|own| {
-                function(own, true).varied((own == trial).then_some(&direction))
-            });
-            let laws = Laws::from_fn(|law| {
-                material.states(law).then(|| {
-                    let of = |degree: usize| Degree { degree: Some(degree), reads_state: true };
-                    let varies = trial == Component::Temperature && law_degree(law) != Some(0);
-                    Dual {
-                        value: of(law_degree(law).unwrap_or(1)),
-                        slope: varies.then(|| of(law_degree(law).unwrap_or(of_theta))),
-                    }
-                })
-            });
-            let integrands = residual(&k, &laws, &Local::stepping(&k, &laws, fields, gravity));
-            Fields::from_fn(|test| {
-                let Sample { value, gradient } = function(test, false);
-                let slope = |term: Dual<Degree>| term.slope.unwrap_or_default();
-                let fluxes =
-                    (0..D).map(|axis| slope(integrands[test].gradient[axis]) * gradient[axis]);
-                fluxes.fold(slope(integrands[test].value) * value, Add::add)
+        let laws = Laws::from_fn(|law| {
+            let (degree, arguments) = stated[law].as_ref()?;
+            let mut read = arguments.iter().map(|&input| Component::of_input(input));
+            // Every law is evaluated from θ and the position, even one that is constant.
+            let reads_state = is_read(Component::Temperature) || read.any(is_read);
+            let of = |degree: usize| Degree { degree: Some(degree), reads_state };
+            let varied = arguments.iter().filter(|&&input| Component::of_input(input) == trial);
+            let of_trial = varied.map(|&input| input_degree::<D>(elements, input)).max();
+            Some(Dual {
+                value: of(degree.unwrap_or(1)),
+                slope: of_trial.map(|own| of(degree.unwrap_or(own))),
             })
         });
-        let pairs =
-            Component::all(D).flat_map(|trial| Component::all(D).map(move |test| (trial, test)));
-        let exact_degree = pairs.filter_map(|(trial, test)| blocks[trial][test].degree).max();
-        let is_polynomial =
-            Law::ALL.into_iter().all(|law| !material.states(law) || law_degree(law).is_some());
-        Self { blocks, exact_degree: exact_degree.unwrap_or(0), is_polynomial }
-    }
+        let integrands = residual(&k, &laws, &Context::new(fields, Fixed(AnyCell), gravity));
+        Fields::from_fn(|test| {
+            let Sample { value, gradient } = function(test, false);
+            let slope = |term: Dual<Degree>| term.slope.unwrap_or_default();
+            let fluxes = (0..D).map(|axis| slope(integrands[test].gradient[axis]) * gradient[axis]);
+            fluxes.fold(slope(integrands[test].value) * value, Add::add)
+        })
+    })
 }

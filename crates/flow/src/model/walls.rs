@@ -2,6 +2,8 @@
 
 use natconv_expr::Expr;
 
+use super::fields::Component;
+
 /// The flow's condition on a wall.
 #[derive(Clone, Debug)]
 pub enum Motion {
@@ -53,6 +55,21 @@ pub enum WallKind {
 pub(crate) enum Condition {
     Velocity,
     Heat,
+}
+
+impl Condition {
+    /// The condition that acts on a transported field.
+    pub fn of(component: Component) -> Self {
+        if matches!(component, Component::Velocity(_)) { Self::Velocity } else { Self::Heat }
+    }
+
+    /// The key under which a study states its natural form.
+    pub fn flux_key(self) -> &'static str {
+        match self {
+            Self::Velocity => "velocity",
+            Self::Heat => "heat_flux",
+        }
+    }
 }
 
 impl WallConditions {

@@ -3,7 +3,7 @@
 use natconv_fem::Element;
 use natconv_mesh::{Diagonals, Domain};
 
-use super::method::Method;
+use super::method::{Method, Purpose};
 use super::request::Request;
 use crate::discrete::Scales;
 use crate::model::{Component, Elements, Equations};
@@ -77,10 +77,13 @@ impl Estimate {
     /// The estimate for the solver that the run starts with.
     pub fn new(request: &Request) -> Self {
         let scales = request.scales(request.domain);
-        let mut estimate =
-            Self::of_method(&scales, request.domain, request.first_method(request.domain));
+        let mut estimate = Self::of_method(
+            &scales,
+            request.domain,
+            request.first_method(request.domain, Purpose::Newton),
+        );
         if request.asked.stability.is_some() || request.problem.equations == Equations::InfSup {
-            if Method::is_exact_worthwhile(&scales, request.domain, true) {
+            if request.first_method(request.domain, Purpose::Spectrum) == Method::EXACT {
                 let exact = Self::of_method(&scales, request.domain, Method::EXACT);
                 estimate = Self { method: estimate.method, ..exact };
             }

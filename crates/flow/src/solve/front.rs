@@ -5,8 +5,9 @@
 //! does not anticipate how its viscosity and drag will change.
 
 use natconv_expr::Expr;
-use natconv_support::vector::{combine, dot};
+use natconv_support::vector::dot;
 
+use super::line_search::backtrack;
 use crate::discrete::{Discretisation, Steepest, extremes};
 use crate::model::Component::Temperature;
 use crate::model::{Law, Material};
@@ -108,20 +109,9 @@ impl<const D: usize> Front<D> {
             return has_lagged.then_some(1.0);
         }
         let least = -OVERSHOOT * dot(changes, &self.residual).abs();
-        let mut trial = state.to_vec();
-        let mut residual = vec![0.0; state.len()];
-        let mut share = 1.0;
-        while share * longest > trusted {
-            combine(&mut trial, 0.0, &[1.0, -share], &[state, step]);
-            discrete.residual(&trial, &mut residual);
-            if residual.iter().all(|row| row.is_finite())
-                && dot(changes, temperatures(discrete, &residual)) >= least
-            {
-                break;
-            }
-            share /= 2.0;
-        }
-        Some(share)
+        let is_acceptable =
+            |_, residual: &[f64]| dot(changes, temperatures(discrete, residual)) >= least;
+        Some(backtrack(discrete, [state, step], trusted / longest, is_acceptable))
     }
 }
 

@@ -4,14 +4,13 @@
 //! speed c that vanishes with h, and the discrete equations have no steady state. This solves them in the
 //! frame that goes along: F(x) = c·M·∂x/∂s, with c chosen so that the pattern stays in its place.
 
-use natconv_solvers::{NewtonError, System as _};
-use natconv_support::vector::{combine, dot, dots, norm, scale};
+use natconv_solvers::{GramSchmidt, NewtonError, System as _};
+use natconv_support::vector::{combine, dots, norm, scale};
 
 use super::failure::Failure;
 use super::nonlinear::Nonlinear;
 use super::pseudo_time::start_step;
 use crate::discrete::Discretisation;
-use crate::model::Component;
 
 /// The first and the longest step, in times of diffusion. Each is four times the one before.
 const STEPS: [f64; 2] = [10.0 / 256.0, 10.0];
@@ -91,11 +90,8 @@ fn shifts<const D: usize>(discrete: &Discretisation<D>, state: &[f64]) -> (Vec<V
     let largest = slopes.iter().map(|slope| norm(slope)).fold(0.0, f64::max);
     let mut basis: Vec<Vec<f64>> = Vec::new();
     for mut slope in slopes {
-        let shadow: Vec<f64> = basis.iter().map(|known| -dot(known, &slope)).collect();
-        combine(&mut slope, 1.0, &shadow, &basis);
-        let length = norm(&slope);
+        let length = GramSchmidt::QUICK.orthonormalise(&mut slope, &basis)[basis.len()];
         if length > UNIFORM * largest {
-            scale(&mut slope, length.recip());
             basis.push(slope);
         }
     }
@@ -110,7 +106,7 @@ fn derivative<const D: usize>(
 ) -> Vec<f64> {
     let spaces = discrete.spaces();
     let mut slopes = vec![0.0; state.len()];
-    for component in spaces.components().filter(|&component| component != Component::Pressure) {
+    for component in spaces.components().filter(|component| component.is_transported()) {
         let field = spaces.field(state, component);
         let nodes = slopes[spaces.range(component)].iter_mut().enumerate();
         for (node, slope) in nodes.filter(|(node, _)| !field.space.is_bubble(*node)) {

@@ -5,7 +5,7 @@ use natconv_support::vector::{combine, norm};
 
 use super::estimate::Estimate;
 use super::failure::Failure;
-use super::method::Method;
+use super::method::{Method, Purpose};
 use super::preconditioner::{Cycle, Factorised, Layout, Preconditioner, Projected};
 use super::request::Request;
 use crate::discrete::{Discretisation, Jacobian};
@@ -30,7 +30,7 @@ pub struct LinearSolver<'a, const D: usize> {
 impl<'a, const D: usize> LinearSolver<'a, D> {
     /// With the request's method and memory, and no preconditioner yet.
     pub fn new(request: &Request<'a>, discrete: &Discretisation<D>) -> Self {
-        let method = request.first_method(&discrete.domain);
+        let method = request.first_method(&discrete.domain, Purpose::Newton);
         Self {
             method,
             granted: method,
@@ -89,13 +89,7 @@ impl<'a, const D: usize> LinearSolver<'a, D> {
         let mut scales = discrete.scales;
         scales.coefficients =
             Coefficients { new_share: scales.coefficients.new_share, ..*discrete.coefficients() };
-        let is_tied = || {
-            self.method == Method::ProjectedMultigrid
-                && discrete.constraints().ties().next().is_some()
-        };
-        if self.method.is_multigrid()
-            && (!Cycle::can_smooth(discrete.spaces(), &scales, state) || is_tied())
-        {
+        if self.method.is_multigrid() && !Cycle::can_smooth(discrete.spaces(), &scales, state) {
             self.strengthen(discrete);
         }
         // It asks even when it needs nothing more, so that a scheduler can stop a run that drags on.

@@ -1,7 +1,5 @@
 //! Marching in time by backward differences, fully implicit.
 
-use natconv_support::vector::combine;
-
 use super::checkpoint::{Checkpoint, Tally};
 use super::cost::{Phase, Stopwatch};
 use super::failure::{Failure, MOST_ITERATIONS_PER_STEP};
@@ -9,9 +7,9 @@ use super::nonlinear::{Nonlinear, Route, Solved};
 use super::pseudo_time::{MOST_STEPS, settle};
 use super::request::{Accuracy, Request};
 use super::tolerance::{PHYSICAL_TOLERANCE, Tolerance};
-use crate::discrete::{Discretisation, Loads, ShapeIntegrals, terms_of_total};
+use crate::discrete::{Discretisation, History, Loads, terms_of_total};
 use crate::model::Component::Temperature;
-use crate::model::{Bdf, PerField, Stepping};
+use crate::model::{PerField, Stepping};
 
 /// The share of an error by which all iterations together may move it.
 const ITERATION_SHARE: f64 = 5e-6;
@@ -31,13 +29,9 @@ pub struct March<'a, const D: usize> {
     stepping: Stepping,
     loads: Loads<'a>,
     state: Vec<f64>,
-    /// What the earlier states add to the load.
-    history: Vec<f64>,
+    /// The latest step's load without its history.
+    sources: Vec<f64>,
     past: Checkpoint,
-    /// The integrals of the temperature's shape functions, if the problem has a source of its own.
-    shapes: Option<ShapeIntegrals>,
-    /// The rate at which that source and the given fluxes put in heat during the latest step.
-    supplied_heat: f64,
 }
 
 impl<'a, const D: usize> March<'a, D> {
@@ -54,11 +48,8 @@ impl<'a, const D: usize> March<'a, D> {
             stepping,
             loads: Loads::of_march(request.problem, spaces, stepping.steps),
             state: system.discrete.starting_state()?,
-            history: vec![0.0; spaces.size()],
+            sources: vec![],
             past: Checkpoint::default(),
-            shapes: (request.problem.source.as_ref())
-                .map(|_| ShapeIntegrals::new(spaces.space(Temperature))),
-            supplied_heat: 0.0,
             system,
         };
         march.remember();
@@ -75,8 +66,11 @@ impl<'a, const D: usize> March<'a, D> {
         (&self.system.discrete, &self.state, &mut self.past.tally)
     }
 
+    /// The rate at which the source and the given fluxes put in heat during the latest step.
     pub(crate) fn supplied_heat(&self) -> f64 {
-        self.supplied_heat
+        let spaces = self.system.discrete.spaces();
+        let rows = self.sources.get(spaces.range(Temperature)).unwrap_or_default();
+        terms_of_total(spaces.space(Temperature), rows).sum()
     }
 
     /// Whether the quadrature rules are checked at the latest step.
@@ -147,34 +141,13 @@ impl<'a, const D: usize> March<'a, D> {
         self.system.polish(&mut self.state, &|lead| self.past.series.outlook(lead, speed))
     }
 
-    /// The formula acts on H(θ), so each earlier state adds to the load by itself.
+    /// Solves the step again for as long as the laws need a richer rule, which the history takes too.
     fn solve_with_laws(&mut self, time: f64) -> Result<(), Failure> {
-        let differences = self.past.series.differences();
-        let mut earlier = vec![differences[0].clone()];
-        let mut weights = self.weights();
-        if let [of_last, of_difference] = weights[..] {
-            earlier.push(
-                differences[0]
-                    .iter()
-                    .zip(&differences[1])
-                    .map(|(last, change)| last - change)
-                    .collect(),
-            );
-            weights = vec![of_last + of_difference, -of_difference];
-        }
-        let sources = self.system.discrete.load.clone();
+        let history = History::of_step(self.stepping, self.step(), self.past.series.differences());
         let reload = |discrete: &mut Discretisation<D>| {
-            discrete.load.copy_from_slice(&sources);
-            for (back, (state, &weight)) in earlier.iter().zip(&weights).enumerate() {
-                discrete.operator.add_stored(
-                    state,
-                    self.stepping.time(self.past.step - 1 - back),
-                    weight,
-                    &mut discrete.load,
-                );
-            }
+            discrete.load.copy_from_slice(&self.sources);
+            discrete.add_history(&history);
         };
-        self.system.stopwatch.during(Phase::Assembly, || reload(&mut self.system.discrete));
         loop {
             let result = reach(&mut self.system, &mut self.state, time);
             self.past.has_followed |= self.system.judge(result, &self.state)? == Route::PseudoTime;
@@ -182,14 +155,6 @@ impl<'a, const D: usize> March<'a, D> {
                 return Ok(());
             }
         }
-    }
-
-    /// Of the last state and of its backward difference: BDF2 is
-    /// (3w − 4wⁿ + wⁿ⁻¹)/2δt = (3w/2 − 3wⁿ/2 − ∇wⁿ/2)/δt.
-    fn weights(&self) -> Vec<f64> {
-        let rate = self.stepping.step().recip();
-        let is_second_order = self.stepping.formula == Bdf::Second && self.step() > 1;
-        if is_second_order { vec![1.5 * rate, 0.5 * rate] } else { vec![rate] }
     }
 
     fn remember(&mut self) {
@@ -232,20 +197,11 @@ impl<'a, const D: usize> March<'a, D> {
                 None => loads.map(|load| BLIND_TOLERANCE * load),
             })?;
         }
-        if self.system.discrete.operator.medium.is_some() {
-            self.history.clear();
-        } else {
-            let weights = self.weights();
-            combine(&mut self.history, 0.0, &weights, self.past.series.differences());
-        }
-        self.loads.assemble_step(&mut self.system.discrete, time, &self.history)?;
-        if let Some(shapes) = &self.shapes {
-            let discrete = &self.system.discrete;
-            let rows = discrete.spaces().range(Temperature);
-            let earlier = self.history.get(rows.clone()).map_or(0.0, |own| shapes.integral(own));
-            let loads = terms_of_total(discrete.spaces().space(Temperature), &discrete.load[rows]);
-            self.supplied_heat = loads.sum::<f64>() - earlier;
-        }
+        let discrete = &mut self.system.discrete;
+        self.loads.assemble_step(discrete, time)?;
+        self.sources.clone_from(&discrete.load);
+        let differences = self.past.series.differences();
+        discrete.add_history(&History::of_step(self.stepping, self.past.step, differences));
         Ok(())
     }
 }
@@ -273,9 +229,10 @@ mod tests {
     use natconv_expr::{Expr, Variable};
     use natconv_fem::Element::{P1, P2};
     use natconv_mesh::BoxDomain;
+    use natconv_support::vector::combine;
 
     use super::*;
-    use crate::model::{Elements, Equations, Problem, Scheme, Source};
+    use crate::model::{Bdf, Elements, Equations, Problem, Scheme, Source};
 
     #[test]
     fn a_step_that_has_used_up_its_iterations_ends_the_march_with_its_time() {

@@ -5,6 +5,7 @@ use natconv_mesh::Domain;
 use serde::{Deserialize, Serialize};
 
 use crate::discrete::Scales;
+use crate::model::{Equations, Problem};
 
 /// Below this many unknowns, any factorisation is quick.
 const SMALL: f64 = 3000.0;
@@ -60,55 +61,118 @@ pub enum Method {
     ProjectedMultigrid,
 }
 
-impl Method {
+/// What a linear solver is wanted for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Purpose {
+    /// The steps of Newton's method.
+    Newton,
+    /// The few solves of the check for a growing mode.
+    GrowthCheck,
+    /// The hundreds of solves of a search for the rightmost eigenvalue.
+    Spectrum,
+}
+
+/// The facts on which the choice depends.
+pub(super) struct Regime<'a> {
+    pub problem: &'a Problem,
+    pub scales: &'a Scales,
+    pub domain: &'a Domain,
+    pub purpose: Purpose,
+    /// Whether a mean of θ or a solid's pressure is held, which multigrid's levels cannot do.
+    pub needs_factors: bool,
+}
+
+type Condition = fn(&Regime) -> bool;
+
+/// The first row whose condition holds gives the method, and [`Method::factors`] serves where none does.
+const TABLE: [(Condition, Method); 4] = [
+    (|regime| regime.wants_exact_inverse(), Method::EXACT),
+    (|regime| regime.suits_multigrid(), Method::Multigrid),
+    (|regime| regime.suits_projected_multigrid(), Method::ProjectedMultigrid),
+    (|regime| regime.suits_compact_factors(), Method::CompactFactors),
+];
+
+impl Regime<'_> {
     /// The fastest method that is expected to work.
-    pub(crate) fn choose(scales: &Scales, domain: &Domain, needs_factors: bool) -> Self {
-        let elements = scales.elements;
-        let threshold = if scales.is_unsteady() { UNSTEADY_MULTIGRID } else { STEADY_MULTIGRID };
-        let has_cycle = elements.pressure == Element::P1
+    pub fn choose(&self) -> Method {
+        let row = TABLE.iter().find(|(holds, _)| holds(self));
+        row.map_or_else(|| Method::factors(self.scales, self.domain), |&(_, method)| method)
+    }
+
+    fn unknowns(&self) -> f64 {
+        self.scales.elements.unknowns(self.domain)
+    }
+
+    fn threshold(&self, by_dimension: [f64; 2]) -> f64 {
+        by_dimension[self.scales.dimension - 2]
+    }
+
+    /// The inf-sup problem counts its zero eigenvalues by determinants, which only whole factors give.
+    pub fn wants_exact_inverse(&self) -> bool {
+        let most = match self.purpose {
+            Purpose::Newton => 0.0,
+            Purpose::GrowthCheck => self.threshold(EXACT_FACTORS[0]),
+            Purpose::Spectrum => self.threshold(EXACT_FACTORS[1]),
+        };
+        self.problem.equations == Equations::InfSup || self.unknowns() <= most
+    }
+
+    /// Whether the elements, the mesh and the laws allow a multigrid cycle at all.
+    fn has_cycle(&self) -> bool {
+        let elements = self.scales.elements;
+        elements.pressure == Element::P1
             && elements.temperature.is_none_or(|element| element == elements.velocity)
-            && domain.bricks().iter().all(|&count| count >= FEWEST_BRICKS)
-            && match domain {
+            && self.domain.bricks().iter().all(|&count| count >= FEWEST_BRICKS)
+            && match self.domain {
                 Domain::Box(domain) => domain.aspect_ratio() <= LARGEST_ASPECT_RATIO,
                 // Weak modes are treated by diagonals, which only a box's numbering has.
                 _ => elements.is_stable(),
             }
-            && !needs_factors
-            && scales.contrast() <= LARGEST_CONTRAST;
-        let is_damped =
-            scales.instability() <= VISIBLE_INSTABILITY * (scales.length / scales.h).powi(2);
-        if has_cycle && is_damped && elements.unknowns(domain) >= threshold[scales.dimension - 2] {
-            return Self::Multigrid;
-        }
-        if has_cycle
-            && !is_damped
-            && elements.velocity == Element::P1
+            && !self.needs_factors
+            && !self.problem.material.depends_on_flow()
+            && self.scales.contrast() <= LARGEST_CONTRAST
+    }
+
+    /// Whether the weakest modes of the pressure show in a residual.
+    fn is_damped(&self) -> bool {
+        let Scales { length, h, .. } = self.scales;
+        self.scales.instability() <= VISIBLE_INSTABILITY * (length / h).powi(2)
+    }
+
+    fn suits_multigrid(&self) -> bool {
+        let least = if self.scales.is_unsteady() { UNSTEADY_MULTIGRID } else { STEADY_MULTIGRID };
+        self.has_cycle() && self.is_damped() && self.unknowns() >= self.threshold(least)
+    }
+
+    fn suits_projected_multigrid(&self) -> bool {
+        let scales = self.scales;
+        self.has_cycle()
+            && !self.is_damped()
+            && scales.elements.velocity == Element::P1
             && scales.instability().is_finite()
             && scales.contrast() <= 1.0
             && !scales.is_unsteady()
-            && elements.unknowns(domain) >= PROJECTED_MULTIGRID[scales.dimension - 2]
-        {
-            return Self::ProjectedMultigrid;
-        }
-        match Self::factors(scales, domain) {
-            // A march's factors are never quite its Jacobian's, so their last digits buy nothing.
-            Self::Factors { is_single: true, is_split: true }
-                if scales.is_unsteady()
-                    && !needs_factors
-                    && scales.contrast() <= COMPACT_CONTRAST
-                    && scales.instability() <= COMPACT_GROWTH =>
-            {
-                Self::CompactFactors
-            }
-            method => method,
-        }
+            && self.problem.periodic.is_empty()
+            && self.unknowns() >= self.threshold(PROJECTED_MULTIGRID)
     }
 
-    pub(crate) fn factors(scales: &Scales, domain: &Domain) -> Self {
+    /// A march's factors are never quite its Jacobian's, so their last digits buy nothing.
+    fn suits_compact_factors(&self) -> bool {
+        let scales = self.scales;
+        Method::factors(scales, self.domain) == Method::Factors { is_single: true, is_split: true }
+            && scales.is_unsteady()
+            && !self.needs_factors
+            && scales.contrast() <= COMPACT_CONTRAST
+            && scales.instability() <= COMPACT_GROWTH
+    }
+}
+
+impl Method {
+    /// The cheapest kind of factors that is accurate enough.
+    fn factors(scales: &Scales, domain: &Domain) -> Self {
         let unknowns = scales.elements.unknowns(domain);
         let is_weakly_coupled =
             scales.is_unsteady() || unknowns >= SPLIT_FACTORS[scales.dimension - 2];
-
         let growth = scales.instability()
             * if scales.elements.pressure == Element::P0 { P0_GROWTH } else { 1.0 };
         Self::Factors {
@@ -132,12 +196,6 @@ impl Method {
 
     /// Factors that invert the whole matrix to round-off.
     pub(crate) const EXACT: Self = Self::Factors { is_single: false, is_split: false };
-
-    /// Whether those pay in a search for eigenvalues.
-    pub(crate) fn is_exact_worthwhile(scales: &Scales, domain: &Domain, is_thorough: bool) -> bool {
-        scales.elements.unknowns(domain)
-            <= EXACT_FACTORS[usize::from(is_thorough)][scales.dimension - 2]
-    }
 
     /// The next method to try when this one has failed.
     pub(crate) fn stronger(self, scales: &Scales, domain: &Domain) -> Option<Self> {
@@ -179,11 +237,13 @@ mod tests {
     use natconv_mesh::BoxDomain;
 
     use super::*;
-    use crate::model::{Bdf, Elements, Equations, Problem, Scheme, Stepping};
+    use crate::model::{Bdf, Elements, Scheme, Stepping};
 
     #[test]
     fn each_regime_gets_the_solver_that_the_manual_names() {
         let problem = Problem::new(Equations::Boussinesq, |_| 1.0);
+        let periodic =
+            Problem { periodic: vec![["left".into(), "right".into()]], ..problem.clone() };
         let march = Some(Stepping { formula: Bdf::Second, end: 1.0, steps: 100 });
         for (dimension, level, [velocity, pressure], penalty, time, needs_factors, expected) in [
             (2, 8, [P2, P1], 0.0, None, false, "factors f64"),
@@ -206,7 +266,20 @@ mod tests {
             let scheme = Scheme { penalty, time, ..Scheme::new(elements) };
             let domain = BoxDomain::unit(dimension).at_level(level).into();
             let scales = Scales::of(&problem, &scheme, &domain);
-            let chosen = Method::choose(&scales, &domain, needs_factors);
+            let regime = |problem, purpose| Regime {
+                problem,
+                scales: &scales,
+                domain: &domain,
+                purpose,
+                needs_factors,
+            };
+            let chosen = regime(&problem, Purpose::Newton).choose();
+            if chosen == Method::ProjectedMultigrid {
+                assert!(!regime(&periodic, Purpose::Newton).choose().is_multigrid());
+            }
+            let is_exact = |purpose| regime(&problem, purpose).choose() == Method::EXACT;
+            assert!(dimension == 3 || is_exact(Purpose::Spectrum));
+            assert!(!chosen.is_multigrid() || level == 40 || !is_exact(Purpose::GrowthCheck));
             assert_eq!(chosen.to_string(), expected, "{scheme:?} at n = {level} in {dimension}D");
         }
     }

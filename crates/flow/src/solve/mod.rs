@@ -11,6 +11,7 @@ mod estimate;
 mod failure;
 mod front;
 mod gliding;
+mod line_search;
 mod linear;
 mod march;
 mod method;

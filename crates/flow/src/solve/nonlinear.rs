@@ -9,8 +9,9 @@ use serde::{Deserialize, Serialize};
 use super::cost::{Phase, Stopwatch};
 use super::failure::Failure;
 use super::front::{Front, widened};
+use super::line_search::armijo;
 use super::linear::LinearSolver;
-use super::method::Method;
+use super::method::{Method, Purpose};
 use super::request::Request;
 use super::tolerance::Tolerance;
 use crate::discrete::{Discretisation, Loads, check_regions};
@@ -61,8 +62,8 @@ impl<'a, const D: usize> Solved<'a, D> {
         check_regions(&discrete)?;
         let state = discrete.starting_state()?;
         discrete.check_laws(&state)?;
-        Loads::new(request.problem, discrete.spaces(), None).assemble(&mut discrete, 0.0, &[])?;
-        let method = request.first_method(request.domain);
+        Loads::new(request.problem, discrete.spaces(), None).assemble(&mut discrete, 0.0)?;
+        let method = request.first_method(request.domain, Purpose::Newton);
         Ok(Self {
             discrete,
             state,
@@ -260,7 +261,15 @@ impl<const D: usize> System for Nonlinear<'_, D> {
 
     fn restrain(&mut self, state: &[f64], step: &[f64]) -> Option<f64> {
         let front = self.front.as_mut()?;
-        self.stopwatch.during(Phase::Assembly, || front.restrain(&mut self.discrete, state, step))
+        let discrete = &mut self.discrete;
+        self.stopwatch.during(Phase::Assembly, || {
+            // The width of a law is known only along θ, so laws of the flow are judged by the residual.
+            if discrete.operator.medium.as_ref().is_some_and(|medium| medium.readings.len() > 1) {
+                armijo(discrete, [state, step], self.tolerance.size(discrete, state, step).relative)
+            } else {
+                front.restrain(discrete, state, step)
+            }
+        })
     }
 
     fn derivative(&mut self, state: &[f64], direction: &[f64], out: &mut [f64]) {

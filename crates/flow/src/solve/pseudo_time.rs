@@ -9,7 +9,7 @@ use natconv_support::vector::combine;
 use super::failure::Failure;
 use super::nonlinear::Nonlinear;
 use super::tolerance::Tolerance;
-use crate::discrete::{Discretisation, add_history};
+use crate::discrete::{Discretisation, History};
 
 /// A flow that has not settled in this many steps is taken not to.
 pub(super) const MOST_STEPS: usize = 400;
@@ -104,17 +104,9 @@ pub(super) fn start_step<const D: usize>(
     length: f64,
 ) {
     set_rate(system, own_rate + length.recip());
-    let Discretisation { operator, load, .. } = &mut system.discrete;
-    load.copy_from_slice(steady_load);
-    if operator.medium.is_some() {
-        operator.add_stored(before, operator.time(), length.recip(), load);
-    } else {
-        add_history(
-            &operator.spaces,
-            &before.iter().map(|value| value / length).collect::<Vec<_>>(),
-            load,
-        );
-    }
+    let discrete = &mut system.discrete;
+    discrete.load.copy_from_slice(steady_load);
+    discrete.add_history(&History::of_euler_step(before, discrete.operator.time(), length));
 }
 
 /// `None` if the step fails, which leaves `state` as it was.

@@ -4,9 +4,9 @@ use natconv_mesh::Domain;
 
 use super::checkpoint::Checkpoint;
 use super::failure::Failure;
-use super::method::Method;
+use super::method::{Method, Purpose, Regime};
 use crate::discrete::{Scales, Solution, is_heat_floating};
-use crate::model::{Asked, Equations, Family, Member, Problem, Scheme};
+use crate::model::{Asked, Family, Member, Problem, Scheme};
 
 /// How far iterations are taken.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -111,16 +111,14 @@ impl<'a> Request<'a> {
         Scales::of(self.problem, self.scheme, domain)
     }
 
-    /// The method that a solve on a mesh starts with, which may be coarser than the request's own.
-    pub(super) fn first_method(&self, domain: &Domain) -> Method {
-        if self.problem.equations == Equations::InfSup {
-            return Method::EXACT;
-        }
-        let asked = self.method.filter(|_| domain == self.domain);
-        // Multigrid's levels hold no mean of θ, and no pressure at zero.
-        let needs_factors = || {
-            is_heat_floating(self.problem, self.scheme, domain) || self.problem.material.has_solid()
-        };
-        asked.unwrap_or_else(|| Method::choose(&self.scales(domain), domain, needs_factors()))
+    /// The method that a solve on a mesh starts with. That mesh may be coarser than the request's own.
+    pub(super) fn first_method(&self, domain: &Domain, purpose: Purpose) -> Method {
+        let Self { problem, scheme, .. } = *self;
+        let needs_factors =
+            is_heat_floating(problem, scheme, domain) || problem.material.has_solid();
+        let regime =
+            Regime { problem, scales: &self.scales(domain), domain, purpose, needs_factors };
+        let asked = self.method.filter(|_| domain == self.domain && !regime.wants_exact_inverse());
+        asked.unwrap_or_else(|| regime.choose())
     }
 }

@@ -7,7 +7,7 @@ use natconv_mesh::Domain;
 use super::cost::{Phase, Stopwatch};
 use super::drift::check_drift;
 use super::failure::Failure;
-use super::method::Method;
+use super::method::{Method, Purpose};
 use super::nonlinear::{Nonlinear, Route, Solved};
 use super::routes::{Routes, reach};
 
@@ -112,7 +112,7 @@ fn is_spared<const D: usize>(request: &Request, domain: &Domain, guess: &Guess<D
         && *route != Route::Gliding
         && !request.asked.must_settle
         && discrete.operator.medium.is_none()
-        && request.first_method(domain) == Method::Multigrid
+        && request.first_method(domain, Purpose::Newton) == Method::Multigrid
         && scales.peclet(discrete.spaces().top_speed(state), scales.h)[1] <= RESOLVED_PECLET
 }
 
@@ -171,7 +171,7 @@ fn solve_on<'a, const D: usize>(
     stopwatch.during(Phase::Assembly, || {
         loads
             .calibrate(discrete, 0.0, |magnitudes| magnitudes.map(|load| LOAD_TOLERANCE * load))?;
-        loads.assemble(discrete, 0.0, &[])
+        loads.assemble(discrete, 0.0)
     })?;
     let near_guess = |relative: f64, share: f64| Tolerance {
         relative,

@@ -1,6 +1,5 @@
 //! The study file.
 
-mod bundle;
 mod checks;
 mod data;
 mod domain;
@@ -18,6 +17,7 @@ mod problem;
 mod published;
 mod quantities;
 mod read;
+mod replan;
 mod schema;
 mod schemes;
 mod scope;
@@ -28,9 +28,8 @@ mod stability;
 mod staircase;
 mod time;
 mod units;
-mod variation;
 mod walls;
 mod yaml;
 
-pub use bundle::Bundle;
+pub use replan::Bundle;
 pub use schema::json_schema;

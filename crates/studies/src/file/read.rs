@@ -1,16 +1,16 @@
 //! From a study's text to its plan.
 
 use std::collections::HashSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::checks::{coarse_reference, idle_laws, piecewise_exact, polygons, validate};
 use super::entry::{Entry, Section};
 use super::mesh_files::{MeshFiles, Store};
 
+use super::replan::{Bundle, plan_variations};
 use super::scope::Names;
 use super::sizes::sections;
 use super::staircase::staircases;
-use super::variation::plan_variations;
 use natconv_flow::model::Equations;
 
 use super::{extras, orders, pictures, plan, probes, problem, published, spelling, yaml};
@@ -94,6 +94,18 @@ impl Study {
     }
 }
 
+impl Bundle {
+    /// Plans the study's runs. It has been checked already, and its published table is left out.
+    pub fn unpack(&self) -> Result<Study, InputError> {
+        let path = PathBuf::from(format!("{}.yaml", self.name));
+        let plan =
+            |file: &Section| Ok(expand(file, &path, self.origin.size, &self.mesh_files())?.0);
+        self.origin
+            .with_keys(plan)
+            .map_err(|mistake| InputError::with(&path, &self.origin.text, mistake))
+    }
+}
+
 /// Every series of a study, with the names and the equations that they were read with.
 fn all_series<'a>(
     file: &Section<'a>,
@@ -153,7 +165,7 @@ fn variants(
 }
 
 /// The study at one size, and its warnings.
-pub(super) fn expand(
+fn expand(
     file: &Section,
     path: &Path,
     size: Size,

@@ -12,6 +12,7 @@ use super::mode::Mode;
 use super::pencil::Pencil;
 use super::schedule::{MOST_ITERATIONS, claim, looks};
 use crate::discrete::Discretisation;
+use crate::solve::method::Purpose;
 use crate::solve::rates::Rates;
 use crate::solve::{Failure, Method, Request};
 
@@ -109,11 +110,8 @@ pub(crate) fn spectrum<const D: usize>(
     aim: Aim,
 ) -> Result<Spectrum, Failure> {
     let rates = Rates::of(discrete, state);
-    let method =
-        match Method::is_exact_worthwhile(&discrete.scales, &discrete.domain, aim != Aim::Real) {
-            true => Method::EXACT,
-            false => request.first_method(&discrete.domain),
-        };
+    let purpose = if aim == Aim::Real { Purpose::GrowthCheck } else { Purpose::Spectrum };
+    let method = request.first_method(&discrete.domain, purpose);
     discrete.operator.medium.iter_mut().for_each(|medium| medium.is_lagging = false);
     discrete.linearise_enthalpy(state);
     let mut with = |effort: Effort| {

@@ -6,7 +6,7 @@ use natconv_support::parallel;
 
 use super::forms::{compliance, gradient, transport};
 use crate::discrete::{Boundary, Jacobian, Spaces, mass};
-use crate::model::Component::{Pressure, Velocity};
+use crate::model::Component::{Pressure, Temperature, Velocity};
 
 /// Those of the velocity and of the pressure, if they have any and no node is tied to another.
 pub(super) fn lattices<const D: usize>(
@@ -31,9 +31,12 @@ pub(super) fn level<const D: usize>(
 
     let [mut primal, mut slopes, mut dual, mut masses] = [(); 4].map(|()| Diagonals::default());
     transport(jacobian, &mut |forms| primal = forms.by_diagonals([own; 2]));
-    jacobian.operator.exchange.add_matrix(spaces, jacobian.state, |nodes, term| {
-        primal.add(1, nodes.map(|node| places[node]), term)
-    });
+    jacobian.operator.exchange.add_matrix(
+        spaces,
+        jacobian.state,
+        [Temperature; 2],
+        |nodes, term| primal.add(1, nodes.map(|node| places[node]), term),
+    );
     gradient(jacobian, &mut |forms| slopes = forms.by_diagonals([own, linear]));
     compliance(jacobian, &mut |forms| dual = forms.by_diagonals([linear; 2]));
     if is_unstable {

@@ -9,7 +9,7 @@ use natconv_support::parallel;
 
 use super::forms::{compliance, gradient, transport};
 use crate::discrete::{Boundary, Jacobian, Patterns, Sink, Spaces, mass};
-use crate::model::Component::{Pressure, Velocity};
+use crate::model::Component::{Pressure, Temperature, Velocity};
 
 pub(super) fn level<const D: usize>(
     jacobian: &Jacobian<D>,
@@ -23,7 +23,9 @@ pub(super) fn level<const D: usize>(
     let primal = || {
         let (patterns, fields) = (Patterns::new(spaces), [Velocity(0); 2]);
         let mut entries = summed(patterns.get(fields), narrow, |sink| transport(jacobian, sink));
-        jacobian.add_heat_terms(&patterns, |place, term| entries[place][1] += narrow(term));
+        jacobian.add_further_terms(&patterns, [Temperature; 2], |place, term| {
+            entries[place][1] += narrow(term)
+        });
         with_pattern(patterns.into_one(fields), entries)
     };
     let others = || {

@@ -65,11 +65,11 @@ fn reaction<const D: usize>(jacobian: &Jacobian<D>) -> Vec<[Quad; 4]> {
     }
     let mut reaction = vec![[Quad::ZERO; 4]; nodes];
     let coefficients = &jacobian.operator.coefficients;
-    let carried = spaces.carried_fields(jacobian.state);
+    let fields = jacobian.operator.fields_of_state(jacobian.state);
     // By column and then by row. The temperature's own entry is all in `transport`.
     let tests = vec![space; (D + 1) * (D + 1) - 1];
     let mut sums = vec![0.0; tests.len() * nodes];
-    jacobian.operator.integration(space.element().degree(D), &carried).add_vector(
+    jacobian.operator.integration(space.element().degree(D), &fields).add_vector(
         &tests,
         &mut sums,
         #[inline(always)]

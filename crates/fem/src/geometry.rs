@@ -1,0 +1,36 @@
+//! The geometry that a pointwise form may read: where its point is, and how large the cell is.
+
+use natconv_mesh::factorial;
+
+use crate::number::{Dual, by_axis};
+
+/// The geometry at a quadrature point. Nothing is computed until a form asks for it.
+pub trait Geometry<T, const D: usize>: Copy {
+    /// The point's coordinates.
+    fn position(&self) -> [T; D];
+    /// The size of its cell, (d!·volume)^(1/d), which on a uniform box mesh is h.
+    fn cell_size(&self) -> T;
+}
+
+/// A geometry as a form on dual numbers reads it. It has no derivative, since the mesh does not move.
+#[derive(Clone, Copy)]
+pub struct Fixed<G>(pub G);
+
+impl<T: Copy, G: Geometry<T, D>, const D: usize> Geometry<Dual<T>, D> for Fixed<G> {
+    #[inline(always)]
+    fn position(&self) -> [Dual<T>; D] {
+        let position = self.0.position();
+        by_axis(|axis| Dual::constant(position[axis]))
+    }
+
+    #[inline(always)]
+    fn cell_size(&self) -> Dual<T> {
+        Dual::constant(self.0.cell_size())
+    }
+}
+
+/// The size of a cell with this volume. A lane that only fills a batch has no volume, and gets the size
+/// one, so that a form may divide by it.
+pub(crate) fn size_of_volume<const D: usize>(volume: f64) -> f64 {
+    if volume > 0.0 { (factorial(D) as f64 * volume).powf(1.0 / D as f64) } else { 1.0 }
+}

@@ -1,0 +1,157 @@
+//! The pointwise derivative of the residual, by forward-mode automatic differentiation.
+
+use natconv_fem::{
+    At, Dual, Fixed, Geometry, Lanes, MOST_FIELDS, Packed, Reading, Sample, by_axis,
+};
+use natconv_support::vectorised;
+
+use super::medium::Perturbed;
+use crate::model::equations::{Context, Samples, residual};
+use crate::model::{Coefficients, Component, Fields, Matter, Plain};
+
+/// The state around which the equations are linearised, at one point.
+pub(crate) struct Around<'a, const D: usize> {
+    pub at: At<'a, D>,
+    pub fields: Fields<&'a Sample<D>, D>,
+    pub gravity: [Lanes; D],
+    /// The arguments of the material's laws.
+    pub readings: &'a [Reading],
+}
+
+/// What a direction moves in the convection terms c(w; ·, ·).
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Varied {
+    /// Newton's linearisation.
+    All,
+    /// Picard's, which holds the wind w still.
+    Carried,
+    /// The difference of the two.
+    Wind,
+}
+
+/// The derivative of the integrands at a `state`, in the direction that has these components.
+#[inline(always)]
+pub(crate) fn linearised<'a, const D: usize>(
+    coefficients: &Coefficients,
+    state: &Around<D>,
+    varied: Varied,
+    direction: impl Fn(Component) -> Option<&'a Sample<D>>,
+) -> Samples<Lanes, D> {
+    if !state.at.has_responses() {
+        return slopes(coefficients, (&state.fields, state.at, &state.gravity), varied, direction);
+    }
+    let direction = Fields::from_fn(
+        #[inline(always)]
+        |own| direction(own).unwrap_or(&Sample::ZERO),
+    );
+    let unless =
+        |held: Varied| if varied == held { Fields::from_fn(|_| &Sample::ZERO) } else { direction };
+    with_laws(
+        coefficients,
+        (state.at, state.readings),
+        state.gravity,
+        [unless(Varied::Wind), unless(Varied::Carried)],
+    )
+}
+
+/// One copy serves all directions: one for each would quadruple the time of a build. It reads the
+/// state again, which lets the caller's stay in registers.
+#[inline(never)]
+pub(super) fn with_laws<const D: usize>(
+    coefficients: &Coefficients,
+    (at, readings): (At<D>, &[Reading]),
+    gravity: [Lanes; D],
+    [direction, of_wind]: [Fields<&Sample<D>, D>; 2],
+) -> Samples<Lanes, D> {
+    vectorised(
+        #[inline(always)]
+        || {
+            let mut listed = [&Sample::ZERO; MOST_FIELDS];
+            direction.write_list(&mut listed);
+            slopes_along(
+                coefficients,
+                &Perturbed::new(at, readings, &listed),
+                (&Fields::within(at.fields, &Sample::ZERO), at, &gravity),
+                #[inline(always)]
+                |own| Some(direction[own]),
+                #[inline(always)]
+                |own| Some(of_wind[own]),
+            )
+        },
+    )
+}
+
+/// The same derivative for the paper's fluid, on any packed number.
+#[inline(always)]
+pub(super) fn slopes<'a, const D: usize, T: Packed + 'a>(
+    coefficients: &Coefficients,
+    state: (&Fields<&Sample<D, T>, D>, impl Geometry<T, D>, &[T; D]),
+    varied: Varied,
+    direction: impl Fn(Component) -> Option<&'a Sample<D, T>>,
+) -> Samples<T, D> {
+    slopes_along(
+        coefficients,
+        &Plain,
+        state,
+        #[inline(always)]
+        |own| if matches!(varied, Varied::Wind) { None } else { direction(own) },
+        #[inline(always)]
+        |own| if matches!(varied, Varied::Carried) { None } else { direction(own) },
+    )
+}
+
+/// With a direction for the fields, and one for the wind.
+#[inline(always)]
+fn slopes_along<'a, const D: usize, T: Packed + 'a>(
+    coefficients: &Coefficients,
+    laws: &impl Matter<Dual<T>>,
+    (state, geometry, gravity): (&Fields<&Sample<D, T>, D>, impl Geometry<T, D>, &[T; D]),
+    direction: impl Fn(Component) -> Option<&'a Sample<D, T>>,
+    of_wind: impl Fn(Component) -> Option<&'a Sample<D, T>>,
+) -> Samples<T, D> {
+    let fields = Fields::from_fn(
+        #[inline(always)]
+        |component| state[component].varied(direction(component)),
+    );
+    let gravity = by_axis(
+        #[inline(always)]
+        |axis| Dual::constant(gravity[axis]),
+    );
+    let mut context = Context::new(fields, Fixed(geometry), gravity);
+    context.wind = by_axis(
+        #[inline(always)]
+        |axis| state.velocity[axis].varied(of_wind(Component::Velocity(axis))),
+    );
+    let integrands = residual(coefficients, laws, &context);
+    Fields::from_fn(
+        #[inline(always)]
+        |component| integrands[component].slope(),
+    )
+}
+
+/// The load of a history and a forcing at a point. The residual is affine in them, so this is its
+/// derivative in their direction, with the other sign.
+#[inline(always)]
+pub(super) fn load_integrands<const D: usize>(
+    coefficients: &Coefficients,
+    at: At<D>,
+    [history, forcing]: [Option<Fields<Lanes, D>>; 2],
+) -> Samples<Lanes, D> {
+    let fields = Fields::from_fn(|_| Sample::ZERO.varied(None));
+    let mut context = Context::new(fields, Fixed(at), [Dual::constant(Lanes::ZERO); D]);
+    context.history = history.as_ref().map(negated_direction);
+    context.forcing = forcing.as_ref().map(negated_direction);
+    let integrands = residual(coefficients, &Plain, &context);
+    Fields::from_fn(
+        #[inline(always)]
+        |component| integrands[component].slope(),
+    )
+}
+
+#[inline(always)]
+fn negated_direction<const D: usize>(terms: &Fields<Lanes, D>) -> Fields<Dual<Lanes>, D> {
+    Fields::from_fn(
+        #[inline(always)]
+        |own| Dual { value: Lanes::ZERO, slope: Some(-terms[own]) },
+    )
+}

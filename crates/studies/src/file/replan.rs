@@ -1,0 +1,102 @@
+//! Planning a study again from its text: on another machine, or at another value of a parameter.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use natconv_flow::model::Equations;
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::xxh3_128;
+
+use super::entry::{Entry, Section};
+use super::mesh_files::{MeshFiles, Store, read_mesh};
+use super::scope::Names;
+use super::sizes::sections;
+use super::{plan, spelling, yaml};
+use crate::mistake::Mistake;
+use crate::run::{Task, Variation, key_of};
+use crate::{Size, Study};
+
+/// The text of a study that has been checked, and the size at which it is read.
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Origin {
+    pub text: String,
+    pub size: Size,
+}
+
+impl Origin {
+    fn of(study: &Study) -> Self {
+        Self { text: study.text.clone(), size: study.size }
+    }
+
+    /// Parses the text, and gives its top-level keys to `plan`.
+    pub fn with_keys<R>(
+        &self,
+        plan: impl FnOnce(&Section) -> Result<R, Mistake>,
+    ) -> Result<R, Mistake> {
+        let mut root = yaml::parse(&self.text)?;
+        spelling::mend(&mut root, &self.text)?;
+        plan(&sections(&Entry::root(&root, &self.text), self.size)?.0)
+    }
+}
+
+/// A study in one piece with its meshes, which another machine can plan.
+#[derive(Serialize, Deserialize)]
+pub struct Bundle {
+    pub(super) name: String,
+    pub(super) origin: Origin,
+    /// The mesh files' contents, by the names that the study gives them.
+    meshes: BTreeMap<String, Vec<u8>>,
+}
+
+impl Bundle {
+    /// Packs a study, whose meshes it reads again.
+    pub fn pack(study: &Study) -> Result<Self, String> {
+        let read = |(name, path): &(String, PathBuf)| {
+            let bytes = read_mesh(path).map_err(|cause| format!("{}: {cause}", path.display()))?;
+            Ok((name.clone(), bytes))
+        };
+        let meshes = study.mesh_files.iter().map(read).collect::<Result<_, String>>()?;
+        Ok(Self { name: study.name.clone(), origin: Origin::of(study), meshes })
+    }
+
+    /// A hash of all that it holds.
+    pub fn key(&self) -> u128 {
+        let meshes: Vec<u128> = self.meshes.values().map(|bytes| xxh3_128(bytes)).collect();
+        key_of((&self.name, &self.origin, meshes))
+    }
+
+    pub(super) fn mesh_files(&self) -> MeshFiles<'_> {
+        MeshFiles::new(Store::Bundle(&self.meshes))
+    }
+}
+
+/// Lets each run of a study with `critical` be planned at any value of that parameter, so that all which
+/// depends on it follows. The study's sweep has this many `points`.
+pub(super) fn plan_variations(study: &mut Study, files: &MeshFiles, points: usize) {
+    let Some((parameter, _)) = study.series[0].runs[0].task.asked.critical() else { return };
+    let (origin, meshes, parameter) = (Origin::of(study), files.loaded(), parameter.to_owned());
+    let task_at = Arc::new(move |[point, scheme, place]: [usize; 3], value: f64| {
+        origin.with_keys(|file| -> Result<Task, _> {
+            let names = Names::read(file)?.with_value(&parameter, value);
+            let files = MeshFiles::of_loaded(meshes.clone());
+            let series = plan::series_at(file, &names, point, Equations::Boussinesq, &files)?;
+            let task = series[scheme].runs[place].task.clone();
+            natconv_flow::discrete::validate(&task.problem, &task.scheme, &task.domain)
+                .map_err(|fault| file.closest(&fault.path).mistake(fault.cause))?;
+            Ok(task)
+        })
+    });
+    let schemes = study.series.len() / points;
+    for (index, series) in study.series.iter_mut().enumerate() {
+        let key = key_of((&study.statement, series.columns()));
+        for (place, run) in series.runs.iter_mut().enumerate() {
+            let task_at = task_at.clone();
+            let plan = move |value: f64| {
+                let task = task_at([index / schemes, index % schemes, place], value);
+                task.map_err(|mistake| mistake.to_string())
+            };
+            run.task.vary_by(Variation { key, scheme: run.task.scheme, plan: Arc::new(plan) });
+        }
+    }
+}

@@ -1,0 +1,17 @@
+//! Reading studies, and what is made of their values: orders, uncertainties, verdicts and the audit.
+
+mod audit;
+mod boundary_errors;
+mod curved_interfaces;
+mod extrapolation;
+mod input_errors;
+mod material_errors;
+mod mesh_files;
+mod orders_in;
+mod properties;
+mod rough_coverage;
+mod singularities;
+mod stability_errors;
+mod uncertainty;
+mod verdicts;
+mod warnings;

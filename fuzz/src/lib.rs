@@ -75,8 +75,8 @@ pub fn study(bytes: &[u8]) -> bool {
 }
 
 fn check_places(error: &InputError) {
-    for mistake in &error.mistakes {
-        assert!(!mistake.cause.is_empty());
-        assert!(mistake.span.clone().is_none_or(|span| error.text.get(span).is_some()));
+    for diagnostic in &error.diagnostics {
+        assert!(!diagnostic.cause.is_empty());
+        assert!(diagnostic.span.clone().is_none_or(|span| error.text.get(span).is_some()));
     }
 }

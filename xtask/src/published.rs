@@ -35,7 +35,8 @@ fn read(page: &Path) -> Result<Vec<Value>, Box<dyn Error>> {
 }
 
 fn is_met(case: &str, comparison: &Value) -> bool {
-    let is_near = comparison["difference"].as_f64().is_some_and(|share| share.abs() <= TOLERANCE);
+    let is_near =
+        comparison["difference"].as_f64().is_some_and(|fraction| fraction.abs() <= TOLERANCE);
     is_near && (comparison["agreement"] == "agrees" || ROUGH_CASES.contains(&case))
 }
 

@@ -29,10 +29,10 @@ fn differentiate(f: &Expr, variable: Along, known: &mut HashMap<u128, Expr>) -> 
     if !f.has_inputs() && !matches!(variable, Along::Variable(own) if f.depends_on(own)) {
         return 0.0.into();
     }
-    if let Some(slope) = known.get(&f.fingerprint()) {
-        return slope.clone();
+    if let Some(derivative) = known.get(&f.fingerprint()) {
+        return derivative.clone();
     }
-    let slope = match f.operation() {
+    let derivative = match f.operation() {
         Operation::Constant(_) | Operation::Slot(_) => 0.0.into(),
         Operation::Input(input) => match variable {
             Along::Input(own) => f64::from(own == *input).into(),
@@ -45,19 +45,20 @@ fn differentiate(f: &Expr, variable: Along, known: &mut HashMap<u128, Expr>) -> 
         },
         Operation::Variable(_) => 1.0.into(),
         Operation::Unary(function, a) => {
-            differentiate(a, variable, known) * outer_slope(*function, a, f)
+            differentiate(a, variable, known) * outer_derivative(*function, a, f)
         }
         Operation::Binary(operator, a, b) => {
-            let slopes = [differentiate(a, variable, known), differentiate(b, variable, known)];
-            binary_slope(*operator, [a.clone(), b.clone()], slopes, f.clone())
+            let derivatives =
+                [differentiate(a, variable, known), differentiate(b, variable, known)];
+            binary_derivative(*operator, [a.clone(), b.clone()], derivatives, f.clone())
         }
     };
-    known.insert(f.fingerprint(), slope.clone());
-    slope
+    known.insert(f.fingerprint(), derivative.clone());
+    derivative
 }
 
 /// The derivative of `value = function(a)` with respect to `a`.
-fn outer_slope(function: Unary, a: &Expr, value: &Expr) -> Expr {
+fn outer_derivative(function: Unary, a: &Expr, value: &Expr) -> Expr {
     let one = Expr::from(1.0);
     let inverse_root = |radicand: Expr| Expr::from(1.0) / radicand.call(Unary::Sqrt);
     match function {
@@ -84,7 +85,12 @@ fn outer_slope(function: Unary, a: &Expr, value: &Expr) -> Expr {
     }
 }
 
-fn binary_slope(operator: Binary, [a, b]: [Expr; 2], [da, db]: [Expr; 2], value: Expr) -> Expr {
+fn binary_derivative(
+    operator: Binary,
+    [a, b]: [Expr; 2],
+    [da, db]: [Expr; 2],
+    value: Expr,
+) -> Expr {
     match operator {
         Binary::Add => da + db,
         Binary::Sub => da - db,
@@ -98,8 +104,8 @@ fn binary_slope(operator: Binary, [a, b]: [Expr; 2], [da, db]: [Expr; 2], value:
         Binary::Atan2 => (da * b.clone() - db * a.clone()) / (a.powi(2) + b.powi(2)),
         Binary::Min | Binary::Max => {
             let lead = if operator == Binary::Max { a - b } else { b - a };
-            let share = (lead.call(Unary::Sign) + 1.0) * 0.5;
-            da * share.clone() + db * (-share + 1.0)
+            let fraction = (lead.call(Unary::Sign) + 1.0) * 0.5;
+            da * fraction.clone() + db * (-fraction + 1.0)
         }
     }
 }

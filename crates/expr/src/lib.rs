@@ -5,8 +5,8 @@
 //! use natconv_expr::{Expr, Variable};
 //!
 //! let f = Expr::parse("x^3 * sin(t)", &Variable::lookup).unwrap();
-//! let slope = f.derivative(Variable::X);
-//! assert_eq!(slope.value_at(&[2.0], std::f64::consts::FRAC_PI_2), 12.0);
+//! let derivative = f.derivative(Variable::X);
+//! assert_eq!(derivative.value_at(&[2.0], std::f64::consts::FRAC_PI_2), 12.0);
 //! ```
 
 mod algebra;

@@ -18,7 +18,7 @@ use crate::lexer::{Token, tokens};
 use crate::{Expr, Variable};
 
 /// Like the measures, these are functions only before a `(`.
-const SLOPES: [(&str, Variable); 3] =
+const DERIVATIVES: [(&str, Variable); 3] =
     [("dx", Variable::X), ("dy", Variable::Y), ("dz", Variable::Z)];
 
 /// A function that turns a flow into a number.
@@ -238,14 +238,15 @@ impl<'a> Parser<'a> {
     fn named(&mut self, name: &str, span: Range<usize>) -> Parsed {
         const ARGUMENT: &str = "`(` after the function's name";
         let is_called = self.tokens[self.next].0 == Token::Symbol('(');
-        if let Some(&(_, axis)) = SLOPES.iter().find(|(known, _)| is_called && *known == name) {
+        if let Some(&(_, axis)) = DERIVATIVES.iter().find(|(known, _)| is_called && *known == name)
+        {
             self.next += 1;
-            let slope =
+            let derivative =
                 self.sum_then(')', "`)`: this function takes one argument")?.derivative(axis);
-            if slope.has_more_parts_than(MAX_PARTS) {
+            if derivative.has_more_parts_than(MAX_PARTS) {
                 return Err(ParseError { kind: ParseErrorKind::TooLarge, span });
             }
-            return self.bounded(slope);
+            return self.bounded(derivative);
         }
         if let Some(&(_, measure)) = MEASURES.iter().find(|(known, _)| is_called && *known == name)
         {

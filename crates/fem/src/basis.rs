@@ -17,7 +17,7 @@ type Shapes<T, const D: usize> = Vec<(T, [T; D])>;
 
 /// How much work the gradients take.
 #[derive(Clone, Copy, PartialEq)]
-enum Slopes {
+enum Derivatives {
     Unused,
     Constant,
     Varying,
@@ -28,7 +28,7 @@ pub(crate) struct Basis<'a, const D: usize> {
     pub space: &'a Space<D>,
     rule: &'a Rule,
     pub nodes: Vec<Nodes>,
-    slopes: Slopes,
+    derivatives: Derivatives,
     shared: Shapes<f64, D>,
     /// Replaces `shared` where each lane has its own points.
     per_lane: Shapes<Lanes, D>,
@@ -43,10 +43,10 @@ impl<'a, const D: usize> Basis<'a, D> {
             space,
             rule,
             nodes: vec![Nodes::default(); space.local_nodes.len()],
-            slopes: match space.element().degree(D) {
-                _ if !has_gradients => Slopes::Unused,
-                0 | 1 => Slopes::Constant,
-                _ => Slopes::Varying,
+            derivatives: match space.element().degree(D) {
+                _ if !has_gradients => Derivatives::Unused,
+                0 | 1 => Derivatives::Constant,
+                _ => Derivatives::Varying,
             },
             shared,
             per_lane: Vec::new(),
@@ -91,32 +91,32 @@ impl<'a, const D: usize> Basis<'a, D> {
     /// Writes the function whose coefficients are `local`, at point q to `out[q * stride]`.
     #[inline(always)]
     pub fn sample(&self, cells: &Frame<D>, out: &mut [Sample<D>], stride: usize) {
-        let Self { rule, local, slopes, .. } = self;
+        let Self { rule, local, derivatives, .. } = self;
         let own = &local[..self.nodes.len()];
-        let geometry = (*slopes != Slopes::Unused).then_some(cells);
+        let geometry = (*derivatives != Derivatives::Unused).then_some(cells);
         match self.space.element() {
             _ if !self.per_lane.is_empty() => {
-                sample(&self.per_lane, own, *slopes, cells, out, stride)
+                sample(&self.per_lane, own, *derivatives, cells, out, stride)
             }
             Element::P1 => lagrange::sample_linear(rule.parts(), local, geometry, out, stride),
             Element::P2 => {
                 lagrange::sample_quadratic(rule.parts(), &self.shared, local, geometry, out, stride)
             }
-            _ => sample(&self.shared, own, *slopes, cells, out, stride),
+            _ => sample(&self.shared, own, *derivatives, cells, out, stride),
         }
     }
 
     /// Sets `local` to the integrals of `integrand[q * stride]` against each shape function.
     #[inline(always)]
     pub fn test(&mut self, cells: &Frame<D>, integrand: &[Sample<D>], stride: usize) {
-        let Self { space, rule, nodes, slopes, shared, per_lane, local } = self;
-        let has_flux = *slopes != Slopes::Unused;
+        let Self { space, rule, nodes, derivatives, shared, per_lane, local } = self;
+        let has_flux = *derivatives != Derivatives::Unused;
         let count = nodes.len();
         match space.element() {
             _ if !per_lane.is_empty() => test(
                 per_lane,
                 &mut local[..count],
-                *slopes,
+                *derivatives,
                 cells,
                 &rule.weights,
                 integrand,
@@ -134,9 +134,15 @@ impl<'a, const D: usize> Basis<'a, D> {
                 integrand,
                 stride,
             ),
-            _ => {
-                test(shared, &mut local[..count], *slopes, cells, &rule.weights, integrand, stride)
-            }
+            _ => test(
+                shared,
+                &mut local[..count],
+                *derivatives,
+                cells,
+                &rule.weights,
+                integrand,
+                stride,
+            ),
         }
     }
 }
@@ -159,7 +165,7 @@ fn tabulate<const D: usize, T: Number + From<f64>>(
 fn sample<const D: usize, T: Copy + Into<Lanes>>(
     table: &[(T, [T; D])],
     coefficients: &[Lanes],
-    slopes: Slopes,
+    derivatives: Derivatives,
     cells: &Frame<D>,
     out: &mut [Sample<D>],
     stride: usize,
@@ -167,7 +173,7 @@ fn sample<const D: usize, T: Copy + Into<Lanes>>(
     let mut gradient = [Lanes::ZERO; D];
     for (q, shapes) in table.chunks_exact(coefficients.len()).enumerate() {
         let mut value = Lanes::ZERO;
-        if slopes == Slopes::Varying || (q == 0 && slopes == Slopes::Constant) {
+        if derivatives == Derivatives::Varying || (q == 0 && derivatives == Derivatives::Constant) {
             let mut along_edges = [Lanes::ZERO; D];
             for (&coefficient, shape) in coefficients.iter().zip(shapes) {
                 value += coefficient * shape.0;
@@ -182,7 +188,7 @@ fn sample<const D: usize, T: Copy + Into<Lanes>>(
             }
         }
         out[q * stride].value = value;
-        if slopes != Slopes::Unused {
+        if derivatives != Derivatives::Unused {
             out[q * stride].gradient = gradient;
         }
     }
@@ -192,7 +198,7 @@ fn sample<const D: usize, T: Copy + Into<Lanes>>(
 fn test<const D: usize, T: Copy + Into<Lanes>>(
     table: &[(T, [T; D])],
     integrals: &mut [Lanes],
-    slopes: Slopes,
+    derivatives: Derivatives,
     cells: &Frame<D>,
     weights: &[f64],
     integrand: &[Sample<D>],
@@ -204,11 +210,11 @@ fn test<const D: usize, T: Copy + Into<Lanes>>(
         let (Sample { value, gradient: flux }, weight) =
             (&integrand[q * stride], cells.volume * weights[q]);
         let value = *value * weight;
-        if slopes != Slopes::Varying {
+        if derivatives != Derivatives::Varying {
             for (integral, shape) in integrals.iter_mut().zip(shapes) {
                 *integral += value * shape.0;
             }
-            if slopes == Slopes::Constant {
+            if derivatives == Derivatives::Constant {
                 for axis in 0..D {
                     mean_flux[axis] += flux[axis] * weights[q];
                 }
@@ -217,7 +223,7 @@ fn test<const D: usize, T: Copy + Into<Lanes>>(
             add_terms(shapes, value, &cells.along_edges(flux, weight), integrals);
         }
     }
-    if slopes == Slopes::Constant {
+    if derivatives == Derivatives::Constant {
         add_terms(table, Lanes::ZERO, &cells.along_edges(&mean_flux, cells.volume), integrals);
     }
 }

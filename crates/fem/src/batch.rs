@@ -7,7 +7,7 @@ use natconv_mesh::{Barycentric, Piece, factorial};
 
 use natconv_support::vectorised;
 
-use crate::cells::{Bends, Cells};
+use crate::cells::{Cells, Displacements};
 use crate::frame::Frame;
 use crate::gather::{batch_places, batches_before};
 use crate::geometry::{Geometry, size_of_volume};
@@ -15,7 +15,7 @@ use crate::lanes::{LANES, Lanes};
 use crate::number::by_axis;
 use crate::sample::Sample;
 use crate::side::Side;
-use crate::{GivenEvaluator, Integration, Reading, Responder, Space};
+use crate::{FieldEvaluator, GivenEvaluator, Integration, Reading, Space};
 
 /// Batches whose given functions are evaluated together, which spreads the cost of interpreting.
 const GROUP: usize = 4;
@@ -27,10 +27,10 @@ pub struct At<'a, const D: usize> {
     pub fields: &'a [Sample<D>],
     given: &'a [Lanes],
     stride: usize,
-    responses: &'a [Lanes],
+    function_values: &'a [Lanes],
     point: usize,
     cells: &'a Cells<D>,
-    bends: &'a [Option<Bends<D>>],
+    displacements: &'a [Option<Displacements<D>>],
     points: &'a [Barycentric],
 }
 
@@ -55,8 +55,8 @@ impl<const D: usize> At<'_, D> {
     pub fn coordinate(&self, axis: usize) -> Lanes {
         let lambda = &self.points[self.point];
         let straight = self.cells.coordinate(axis, lambda);
-        match self.bends.first() {
-            Some(Some(bends)) => straight + bends.offset(axis, lambda),
+        match self.displacements.first() {
+            Some(Some(displacements)) => straight + displacements.offset(axis, lambda),
             _ => straight,
         }
     }
@@ -74,16 +74,16 @@ impl<const D: usize> At<'_, D> {
         self.given[index * self.stride]
     }
 
-    /// Whether there is a [`Response`](crate::Response).
+    /// Whether there is a [`FieldFunctions`](crate::Response).
     #[inline(always)]
-    pub fn has_responses(&self) -> bool {
-        !self.responses.is_empty()
+    pub fn has_field_functions(&self) -> bool {
+        !self.function_values.is_empty()
     }
 
     /// The value of one of its functions.
     #[inline(always)]
-    pub fn response(&self, index: usize) -> Lanes {
-        self.responses[index * (self.stride / GROUP) + self.point]
+    pub fn field_function(&self, index: usize) -> Lanes {
+        self.function_values[index * (self.stride / GROUP) + self.point]
     }
 }
 
@@ -97,23 +97,23 @@ pub(crate) struct Batch<'a, const D: usize> {
     given: Vec<Lanes>,
     /// Where the current batch starts among its group's points.
     first_given: usize,
-    responder: Option<Responder<'a>>,
+    field_evaluator: Option<FieldEvaluator<'a>>,
     /// What that reads, and what it gives.
-    stimuli: Vec<Lanes>,
-    responses: Vec<Lanes>,
+    arguments: Vec<Lanes>,
+    function_values: Vec<Lanes>,
     /// Of each batch of the group; empty on a mesh with no curved cell.
-    bends: Vec<Option<Bends<D>>>,
+    displacements: Vec<Option<Displacements<D>>>,
     /// The current batch's place in its group.
     place: usize,
     /// At each quadrature point, if the current batch has a curved cell. Bases work on the straight
     /// cells, and these turn what they give and take.
-    warps: Vec<Frame<D>>,
+    mappings: Vec<Frame<D>>,
 }
 
 impl<'a, const D: usize> Batch<'a, D> {
     /// `spaces` are those of the test and trial functions.
     pub fn new(integration: &'a Integration<'a, D>, spaces: &[&'a Space<D>]) -> Self {
-        let Integration { rule, fields, foreign, given, response, .. } = integration;
+        let Integration { rule, fields, foreign, given, field_function, .. } = integration;
         let points = rule.points.len();
         Self {
             integration,
@@ -130,18 +130,21 @@ impl<'a, const D: usize> Batch<'a, D> {
                 GROUP * points * given.map_or(1, |given| given.count().max(1))
             ],
             first_given: 0,
-            responder: response.map(|(response, _)| response.responder()),
-            stimuli: vec![
+            field_evaluator: field_function
+                .map(|(field_function, _)| field_function.field_evaluator()),
+            arguments: vec![
                 Lanes::ZERO;
-                response.map_or(0, |(_, readings)| (3 + readings.len()) * points)
+                field_function.map_or(0, |(_, readings)| (3 + readings.len()) * points)
             ],
-            responses: vec![
+            function_values: vec![
                 Lanes::ZERO;
-                response.map_or(0, |(response, _)| response.count() * points)
+                field_function
+                    .map_or(0, |(field_function, _)| field_function.count()
+                        * points)
             ],
-            bends: vec![],
+            displacements: vec![],
             place: 0,
-            warps: vec![],
+            mappings: vec![],
         }
     }
 
@@ -153,10 +156,10 @@ impl<'a, const D: usize> Batch<'a, D> {
             fields: &self.samples[q * count..][..count],
             given: &self.given[self.first_given + q..],
             stride,
-            responses: &self.responses,
+            function_values: &self.function_values,
             point: q,
             cells: &self.own.cells,
-            bends: self.bends.get(self.place..).unwrap_or_default(),
+            displacements: self.displacements.get(self.place..).unwrap_or_default(),
             points: &self.integration.rule.points,
         }
     }
@@ -165,8 +168,8 @@ impl<'a, const D: usize> Batch<'a, D> {
     #[inline(always)]
     pub fn weight(&self, q: usize) -> Lanes {
         let straight = self.own.cells.frame.volume * self.integration.rule.weights[q];
-        match self.warps.get(q) {
-            Some(warp) => straight * warp.volume,
+        match self.mappings.get(q) {
+            Some(mapping) => straight * mapping.volume,
             None => straight,
         }
     }
@@ -188,35 +191,35 @@ impl<'a, const D: usize> Batch<'a, D> {
 
     /// Turns functions that a basis has sampled, point after point, into those on the curved cells.
     pub fn curve_samples(&self, samples: &mut [Sample<D>]) {
-        on_warps(
-            &self.warps,
+        on_mappings(
+            &self.mappings,
             samples,
             #[inline(always)]
-            |warp, sample| sample.gradient = warp.gradient(&sample.gradient),
+            |mapping, sample| sample.gradient = mapping.gradient(&sample.gradient),
         );
     }
 
     /// Turns integrands on the curved cells, point after point, into those that a basis can test.
     pub fn straighten_integrands(&self, integrands: &mut [Sample<D>]) {
-        on_warps(
-            &self.warps,
+        on_mappings(
+            &self.mappings,
             integrands,
             #[inline(always)]
-            |warp, integrand| {
-                integrand.value = integrand.value * warp.volume;
-                integrand.gradient = warp.along_edges(&integrand.gradient, warp.volume);
+            |mapping, integrand| {
+                integrand.value = integrand.value * mapping.volume;
+                integrand.gradient = mapping.along_edges(&integrand.gradient, mapping.volume);
             },
         );
     }
 
-    fn load_warps(&mut self) {
-        self.warps.clear();
-        let Some(Some(bends)) = self.bends.get(self.place) else { return };
+    fn load_mappings(&mut self) {
+        self.mappings.clear();
+        let Some(Some(displacements)) = self.displacements.get(self.place) else { return };
         vectorised(
             #[inline(always)]
             || {
                 for lambda in &self.integration.rule.points {
-                    self.warps.push(self.own.cells.warp(bends, lambda));
+                    self.mappings.push(self.own.cells.mapping(displacements, lambda));
                 }
             },
         );
@@ -274,36 +277,37 @@ impl<'a, const D: usize> Batch<'a, D> {
                 }
             }
             if grid.mesh().is_curved() {
-                self.bends.clear();
-                self.bends
-                    .extend(geometry.iter().map(|batch| Bends::load(grid.mesh(), &batch.numbers)));
+                self.displacements.clear();
+                self.displacements.extend(
+                    geometry.iter().map(|batch| Displacements::load(grid.mesh(), &batch.numbers)),
+                );
             }
             self.evaluate_given(&geometry);
             for (index, batch) in geometry[..group.len()].iter().enumerate() {
                 (self.own.cells, self.first_given) = (*batch, index * rule.points.len());
                 self.own.sample(fields, &mut self.samples, fields.len());
-                if !self.bends.is_empty() {
+                if !self.displacements.is_empty() {
                     self.place = index;
-                    self.load_warps();
+                    self.load_mappings();
                 }
-                if let Some((_, readings)) = self.integration.response {
-                    self.respond(readings);
+                if let Some((_, readings)) = self.integration.field_function {
+                    self.evaluate_field_functions(readings);
                 }
                 visit(&mut self);
             }
         }
     }
 
-    fn respond(&mut self, readings: &[Reading]) {
-        let mut stimuli = std::mem::take(&mut self.stimuli);
+    fn evaluate_field_functions(&mut self, readings: &[Reading]) {
+        let mut arguments = std::mem::take(&mut self.arguments);
         vectorised(
             #[inline(always)]
-            || self.write_arguments(readings, &mut stimuli),
+            || self.write_arguments(readings, &mut arguments),
         );
-        if let Some(responder) = &mut self.responder {
-            responder(&self.own.cells.numbers, &stimuli, &mut self.responses);
+        if let Some(field_evaluator) = &mut self.field_evaluator {
+            field_evaluator(&self.own.cells.numbers, &arguments, &mut self.function_values);
         }
-        self.stimuli = stimuli;
+        self.arguments = arguments;
     }
 
     fn evaluate_given(&mut self, geometry: &[Cells<D>; GROUP]) {
@@ -316,9 +320,9 @@ impl<'a, const D: usize> Batch<'a, D> {
                     for (coordinate, lambda) in row.iter_mut().zip(points) {
                         *coordinate = geometry[k % GROUP].coordinate(k / GROUP, lambda);
                     }
-                    if let Some(Some(bends)) = self.bends.get(k % GROUP) {
+                    if let Some(Some(displacements)) = self.displacements.get(k % GROUP) {
                         for (coordinate, lambda) in row.iter_mut().zip(points) {
-                            *coordinate += bends.offset(k / GROUP, lambda);
+                            *coordinate += displacements.offset(k / GROUP, lambda);
                         }
                     }
                 }
@@ -351,21 +355,21 @@ impl<'a, const D: usize> Batch<'a, D> {
 
 /// `samples` has the same number for each warp.
 #[inline(always)]
-fn on_warps<const D: usize>(
-    warps: &[Frame<D>],
+fn on_mappings<const D: usize>(
+    mappings: &[Frame<D>],
     samples: &mut [Sample<D>],
     turn: impl Fn(&Frame<D>, &mut Sample<D>),
 ) {
-    if warps.is_empty() || samples.is_empty() {
+    if mappings.is_empty() || samples.is_empty() {
         return;
     }
-    let count = samples.len() / warps.len();
+    let count = samples.len() / mappings.len();
     vectorised(
         #[inline(always)]
         || {
-            for (warp, samples) in warps.iter().zip(samples.chunks_exact_mut(count)) {
+            for (mapping, samples) in mappings.iter().zip(samples.chunks_exact_mut(count)) {
                 for sample in samples {
-                    turn(warp, sample);
+                    turn(mapping, sample);
                 }
             }
         },

@@ -14,16 +14,17 @@ const SAME_SHAPE: f64 = 1e-12;
 
 /// The bends of a batch's cells, which are zero in those that are straight.
 #[derive(Clone, Copy)]
-pub(crate) struct Bends<const D: usize>([[Lanes; D]; 6]);
+pub(crate) struct Displacements<const D: usize>([[Lanes; D]; 6]);
 
-impl<const D: usize> Bends<D> {
+impl<const D: usize> Displacements<D> {
     /// `None` if all the cells are straight.
     pub fn load(mesh: &Mesh<D>, numbers: &[usize; LANES]) -> Option<Self> {
         let mut all = None;
         for (lane, &cell) in numbers.iter().enumerate() {
-            let Some(bends) = mesh.bends(cell) else { continue };
+            let Some(displacements) = mesh.displacements(cell) else { continue };
             let Self(lanes) = all.get_or_insert(Self([[Lanes::ZERO; D]; 6]));
-            for (to, from) in lanes.as_flattened_mut().iter_mut().zip(bends.as_flattened()) {
+            for (to, from) in lanes.as_flattened_mut().iter_mut().zip(displacements.as_flattened())
+            {
                 to.0[lane] = *from;
             }
         }
@@ -34,8 +35,8 @@ impl<const D: usize> Bends<D> {
     #[inline(always)]
     pub fn offset(&self, axis: usize, lambda: &Barycentric) -> Lanes {
         let mut sum = Lanes::ZERO;
-        for (&[a, b], bend) in edges(D).iter().zip(&self.0) {
-            sum += bend[axis] * (4.0 * lambda[a] * lambda[b]);
+        for (&[a, b], displacement) in edges(D).iter().zip(&self.0) {
+            sum += displacement[axis] * (4.0 * lambda[a] * lambda[b]);
         }
         sum
     }
@@ -99,25 +100,26 @@ impl<const D: usize> Cells<D> {
     /// The map from these straight cells to the curved ones, near a point. Its edges are the images of
     /// the axes, and its volume is the factor by which it stretches volumes.
     #[inline(always)]
-    pub fn warp(&self, bends: &Bends<D>, lambda: &Barycentric) -> Frame<D> {
+    pub fn mapping(&self, displacements: &Displacements<D>, lambda: &Barycentric) -> Frame<D> {
         let mut images = [[Lanes::ZERO; D]; D];
         for k in 0..D {
-            let mut slopes = [Lanes::ZERO; 4];
+            let mut derivatives = [Lanes::ZERO; 4];
             for corner in 1..=D {
-                slopes[corner] = self.frame.inverse[corner - 1][k];
-                slopes[0] -= self.frame.inverse[corner - 1][k];
+                derivatives[corner] = self.frame.inverse[corner - 1][k];
+                derivatives[0] -= self.frame.inverse[corner - 1][k];
             }
             images[k][k] = 1.0.into();
-            for (&[a, b], bend) in edges(D).iter().zip(&bends.0) {
-                let slope = slopes[a] * (4.0 * lambda[b]) + slopes[b] * (4.0 * lambda[a]);
+            for (&[a, b], displacement) in edges(D).iter().zip(&displacements.0) {
+                let derivative =
+                    derivatives[a] * (4.0 * lambda[b]) + derivatives[b] * (4.0 * lambda[a]);
                 for axis in 0..D {
-                    images[k][axis] += bend[axis] * slope;
+                    images[k][axis] += displacement[axis] * derivative;
                 }
             }
         }
-        let mut warp = Frame::new(&images);
-        warp.volume = warp.volume * factorial(D) as f64;
-        warp
+        let mut mapping = Frame::new(&images);
+        mapping.volume = mapping.volume * factorial(D) as f64;
+        mapping
     }
 
     #[inline(always)]

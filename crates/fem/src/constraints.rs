@@ -22,7 +22,7 @@ pub struct Constraints {
     fixed: Vec<usize>,
     /// No master is fixed or tied.
     tied: BTreeMap<usize, Masters>,
-    floating: Vec<Mean>,
+    null_space: Vec<Mean>,
 }
 
 /// The mean of a field that the equations determine only up to a constant, with its multiplier
@@ -63,7 +63,7 @@ impl Constraints {
     /// `first`. A scalar has the direction `[1.0]`.
     ///
     /// With a `part`, it is the mean over the cells that are marked. Ties must be made first.
-    pub fn float<const D: usize>(
+    pub fn add_null_vector<const D: usize>(
         &mut self,
         space: &Space<D>,
         first: usize,
@@ -100,11 +100,16 @@ impl Constraints {
         let along = |scalar: &[f64]| {
             direction
                 .iter()
-                .flat_map(|share| scalar.iter().map(move |entry| share * entry))
+                .flat_map(|fraction| scalar.iter().map(move |entry| fraction * entry))
                 .collect()
         };
         let range = first..first + direction.len() * space.node_count();
-        self.floating.push(Mean { range, one: along(&one), weights: along(&weights), held: None });
+        self.null_space.push(Mean {
+            range,
+            one: along(&one),
+            weights: along(&weights),
+            held: None,
+        });
     }
 
     /// Whether each of `count` degrees of freedom is neither fixed nor tied.
@@ -137,7 +142,7 @@ impl Constraints {
 
     /// The same, less the uniform sources that the means' multipliers supply.
     pub fn condense(&self, residual: &mut [f64]) {
-        for mean in &self.floating {
+        for mean in &self.null_space {
             let rows = &mut residual[mean.range.clone()];
             let total = dot(&mean.one, rows);
             combine(rows, 1.0, &[-total], &[&mean.weights]);
@@ -156,20 +161,20 @@ impl Constraints {
     /// Makes a step one that keeps all constraints, the means too.
     pub fn distribute(&self, step: &mut [f64]) {
         self.spread(step);
-        for mean in &self.floating {
+        for mean in &self.null_space {
             mean.shift(step, -mean.of(step));
         }
     }
 
     /// The means that float, in the order in which they were added.
     pub fn means(&self, state: &[f64]) -> Vec<f64> {
-        self.floating.iter().map(|mean| mean.of(state)).collect()
+        self.null_space.iter().map(|mean| mean.of(state)).collect()
     }
 
     /// Makes the mean at this `place` a weighted one, given the weight's integral against each shape
     /// function. A weight with no positive total leaves the plain mean.
     pub fn weigh_mean(&mut self, place: usize, mut weights: Vec<f64>) {
-        let mean = &mut self.floating[place];
+        let mean = &mut self.null_space[place];
         let total = dot(&mean.one, &weights);
         scale(&mut weights, total.recip());
         mean.held = (total > 0.0).then_some(weights);
@@ -177,12 +182,12 @@ impl Constraints {
 
     /// Adds a constant to the field of the mean at this `place`.
     pub fn shift_mean(&self, place: usize, state: &mut [f64], shift: f64) {
-        self.floating[place].shift(state, shift);
+        self.null_space[place].shift(state, shift);
     }
 
     /// Adds the constants that give a state these means.
     pub fn set_means(&self, state: &mut [f64], means: &[f64]) {
-        for (mean, wanted) in self.floating.iter().zip(means) {
+        for (mean, wanted) in self.null_space.iter().zip(means) {
             mean.shift(state, wanted - mean.of(state));
         }
     }
@@ -246,7 +251,7 @@ mod tests {
     fn a_floating_field_keeps_its_mean_and_its_residual_sums_to_zero() {
         let space = Space::<2>::new(&Grid::new(BoxDomain::unit(2).at_level(2).mesh()), Element::P1);
         let mut constraints = Constraints::default();
-        constraints.float(&space, 0, &[1.0], None);
+        constraints.add_null_vector(&space, 0, &[1.0], None);
         let x: Vec<f64> = (0..9).map(|node| space.node_point(node)[0]).collect();
         let mut step = x.clone();
         constraints.distribute(&mut step);

@@ -118,27 +118,28 @@ impl Element {
         lambda: &[T; 4],
     ) -> (T, [T; D]) {
         let number = T::from;
-        let mut slope = [number(0.0); 4];
+        let mut derivative = [number(0.0); 4];
         let value = match (self, node) {
             (Self::P0, _) => number(1.0),
             (Self::P2, Node::Corner(a)) => {
-                slope[a] = number(4.0) * lambda[a] - number(1.0);
+                derivative[a] = number(4.0) * lambda[a] - number(1.0);
                 lambda[a] * (number(2.0) * lambda[a] - number(1.0))
             }
             (Self::P1 | Self::P1b, Node::Corner(a)) => {
-                slope[a] = number(1.0);
+                derivative[a] = number(1.0);
                 lambda[a]
             }
             (Self::P2, Node::Edge(a, b)) => {
-                (slope[a], slope[b]) = (number(4.0) * lambda[b], number(4.0) * lambda[a]);
-                slope[a] * lambda[a]
+                (derivative[a], derivative[b]) = (number(4.0) * lambda[b], number(4.0) * lambda[a]);
+                derivative[a] * lambda[a]
             }
             (Self::P1b, Node::Interior) => {
                 let unit_height = number((D + 1).pow(D as u32 + 1) as f64);
                 for a in 0..=D {
-                    slope[a] = (0..=D).filter(|&b| b != a).fold(unit_height, |p, b| p * lambda[b]);
+                    derivative[a] =
+                        (0..=D).filter(|&b| b != a).fold(unit_height, |p, b| p * lambda[b]);
                 }
-                slope[0] * lambda[0]
+                derivative[0] * lambda[0]
             }
             // Each element is named, so that a new one must be given its own shapes.
             (Self::P1 | Self::P1b, Node::Edge(..)) | (Self::P1 | Self::P2, Node::Interior) => {
@@ -147,7 +148,7 @@ impl Element {
         };
         let mut along_edges = [number(0.0); D];
         for k in 0..D {
-            along_edges[k] = slope[k + 1] - slope[0];
+            along_edges[k] = derivative[k + 1] - derivative[0];
         }
         (value, along_edges)
     }
@@ -189,8 +190,11 @@ mod tests {
                     (moved[0], moved[k + 1]) = (lambda[0] - step, lambda[k + 1] + step);
                     value(node, &moved)
                 };
-                let slope = element.shape::<D, f64>(node, &lambda).1[k];
-                assert!((slope - (moved(1e-5) - moved(-1e-5)) / 2e-5).abs() < 1e-8, "derivative");
+                let derivative = element.shape::<D, f64>(node, &lambda).1[k];
+                assert!(
+                    (derivative - (moved(1e-5) - moved(-1e-5)) / 2e-5).abs() < 1e-8,
+                    "derivative"
+                );
                 // What makes fields continuous: a function vanishes on facets that lack its node.
                 let mut on_facet = lambda;
                 (on_facet[0], on_facet[k + 1]) = (lambda[0] + lambda[k + 1], 0.0);

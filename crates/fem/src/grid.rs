@@ -114,7 +114,7 @@ fn in_curved_batch<const D: usize>(mesh: &Mesh<D>) -> Vec<bool> {
     let mut marks = vec![false; mesh.cell_count()];
     for batch in 0..batches_before(mesh.cell_count(), factorial(D)) {
         let (cells, _) = batch_places(batch, factorial(D), mesh.cell_count());
-        let is_curved = cells.iter().any(|&cell| mesh.bends(cell).is_some());
+        let is_curved = cells.iter().any(|&cell| mesh.displacements(cell).is_some());
         cells.iter().for_each(|&cell| marks[cell] = is_curved);
     }
     marks

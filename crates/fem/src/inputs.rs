@@ -19,14 +19,14 @@ pub trait Given: Sync {
 
 /// Takes the numbers of a batch's cells, and x, y, z and the readings at their points, one after
 /// another. It writes the values there, function after function.
-pub type Responder<'a> = Box<dyn FnMut(&[usize; LANES], &[Lanes], &mut [Lanes]) + 'a>;
+pub type FieldEvaluator<'a> = Box<dyn FnMut(&[usize; LANES], &[Lanes], &mut [Lanes]) + 'a>;
 
 /// Functions of the cell, of position and of some fields' values or derivatives, such as a material's laws.
-pub trait Response: Sync {
+pub trait FieldFunctions: Sync {
     /// The number of functions.
     fn count(&self) -> usize;
     /// An evaluator for one thread.
-    fn responder(&self) -> Responder<'_>;
+    fn field_evaluator(&self) -> FieldEvaluator<'_>;
 }
 
 /// A field's value, or its slope along an axis.
@@ -53,7 +53,7 @@ pub struct Integration<'a, const D: usize> {
     pub(crate) foreign: &'a [Field<'a, D>],
     pub(crate) given: Option<&'a dyn Given>,
     /// The functions of the fields, with the readings that are their arguments.
-    pub(crate) response: Option<(&'a dyn Response, &'a [Reading])>,
+    pub(crate) field_function: Option<(&'a dyn FieldFunctions, &'a [Reading])>,
     /// Whether each cell counts; `None` if all do.
     pub(crate) part: Option<&'a [bool]>,
     pub(crate) has_gradients: bool,
@@ -74,7 +74,7 @@ impl<'a, const D: usize> Integration<'a, D> {
             fields,
             foreign: &[],
             given: None,
-            response: None,
+            field_function: None,
             part: None,
             has_gradients: true,
         }
@@ -91,8 +91,12 @@ impl<'a, const D: usize> Integration<'a, D> {
     }
 
     /// Adds functions of some `readings` to the inputs, unless some fields are from another mesh.
-    pub fn with_response(self, response: &'a dyn Response, readings: &'a [Reading]) -> Self {
-        Self { response: Some((response, readings)), ..self }
+    pub fn with_field_functions(
+        self,
+        field_function: &'a dyn FieldFunctions,
+        readings: &'a [Reading],
+    ) -> Self {
+        Self { field_function: Some((field_function, readings)), ..self }
     }
 
     /// Adds functions of position to the inputs, in place of fields from another mesh.

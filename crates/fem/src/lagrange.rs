@@ -113,20 +113,20 @@ pub(crate) fn sample_quadratic<const D: usize, T: Packed>(
     }
     let Some(cells) = geometry else { return };
     // At corner k, the derivative by the i-th barycentric coordinate.
-    let mut slopes = [[zero; 4]; 4];
+    let mut derivatives = [[zero; 4]; 4];
     for k in 0..D + 1 {
-        slopes[k][k] = local[k] * 3.0;
+        derivatives[k][k] = local[k] * 3.0;
     }
     for (edge, &[a, b]) in edges(D).iter().enumerate() {
         let middle = local[D + 1 + edge] * 4.0;
-        slopes[a][b] = middle - local[b];
-        slopes[b][a] = middle - local[a];
+        derivatives[a][b] = middle - local[b];
+        derivatives[b][a] = middle - local[a];
     }
     let mut at_corners = [[zero; D]; 4];
     for k in 0..D + 1 {
         let mut rises = [zero; D];
         unrolled!(for i in ..D {
-            rises[i] = slopes[k][i + 1] - slopes[k][0];
+            rises[i] = derivatives[k][i + 1] - derivatives[k][0];
         });
         at_corners[k] = cells.gradient(&rises);
     }
@@ -137,11 +137,11 @@ pub(crate) fn sample_quadratic<const D: usize, T: Packed>(
             rises[k] = at_corners[k + 1][axis] - first;
         });
         for (q, lambda) in points.iter().enumerate() {
-            let mut slope = first;
+            let mut derivative = first;
             unrolled!(for k in ..D {
-                slope.add_scaled(rises[k], lambda[k + 1]);
+                derivative.add_scaled(rises[k], lambda[k + 1]);
             });
-            out[q * stride].gradient[axis] = slope;
+            out[q * stride].gradient[axis] = derivative;
         }
     });
 }
@@ -187,20 +187,20 @@ pub(crate) fn test_quadratic<const D: usize, T: Packed>(
         moments[0][axis] = whole;
     });
     // The k-th moment against the gradient of the i-th barycentric coordinate.
-    let mut slopes = [[zero; 4]; 4];
+    let mut derivatives = [[zero; 4]; 4];
     for k in 0..D + 1 {
         let along_edges = cells.along_edges(&moments[k], cells.volume);
         let mut first = zero;
         unrolled!(for i in ..D {
-            slopes[k][i + 1] = along_edges[i];
+            derivatives[k][i + 1] = along_edges[i];
             first -= along_edges[i];
         });
-        slopes[k][0] = first;
-        local[k] += slopes[k][k] * 3.0;
+        derivatives[k][0] = first;
+        local[k] += derivatives[k][k] * 3.0;
     }
     for (edge, &[a, b]) in edges(D).iter().enumerate() {
-        local[D + 1 + edge] += (slopes[a][b] + slopes[b][a]) * 4.0;
-        local[b] -= slopes[a][b];
-        local[a] -= slopes[b][a];
+        local[D + 1 + edge] += (derivatives[a][b] + derivatives[b][a]) * 4.0;
+        local[b] -= derivatives[a][b];
+        local[a] -= derivatives[b][a];
     }
 }

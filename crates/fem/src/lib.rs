@@ -2,7 +2,27 @@
 //!
 //! A weak form is a closure that gives the integrand at a quadrature point; [`Integration`] runs
 //! it over [`LANES`] cells at a time, on all threads, and with the same bits on any number of them.
+//!
+//! This interpolates u = x² by quadratic elements, and integrates |∇u|² over the unit square:
+//!
+//! ```
+//! use natconv_fem::{Element, Field, Grid, Integration, Space, dot};
+//! use natconv_mesh::BoxDomain;
+//!
+//! let grid = Grid::new(BoxDomain::unit(2).at_level(3).mesh::<2>());
+//! let space = Space::new(&grid, Element::P2);
+//! let nodes = 0..space.node_count();
+//! let values: Vec<f64> = nodes.map(|node| space.node_point(node)[0].powi(2)).collect();
+//!
+//! let fields = [Field { space: &space, values: &values }];
+//! let [energy] = Integration::new(&grid, 2, &fields).sums(|at| {
+//!     let gradient = &at.fields[0].gradient;
+//!     [dot(gradient, gradient)]
+//! });
+//! assert!((energy - 4.0 / 3.0).abs() < 1e-12);
+//! ```
 
+mod adaptive_rule;
 mod assembly;
 mod basis;
 mod batch;
@@ -10,6 +30,7 @@ mod cell_matrices;
 mod cells;
 mod constraints;
 mod element;
+mod facet_rule;
 mod frame;
 mod fused;
 mod gather;
@@ -32,17 +53,17 @@ mod straight;
 mod subsimplex;
 mod transfer;
 mod vtu;
-mod wall;
-mod wall_fitting;
 
+pub use adaptive_rule::FittedRule;
 pub use batch::At;
 pub use cell_matrices::CellForms;
 pub use constraints::{Constraints, Masters};
 pub use element::Element;
+pub use facet_rule::FacetRule;
 pub use fused::{MOST_FIELDS, Pointwise, add_fused};
 pub use geometry::{Fixed, Geometry};
 pub use grid::Grid;
-pub use inputs::{Given, GivenEvaluator, Integration, Reading, Responder, Response};
+pub use inputs::{FieldEvaluator, FieldFunctions, Given, GivenEvaluator, Integration, Reading};
 pub use lanes::{LANES, Lanes, dot};
 pub use lattice::{Diagonal, Diagonals, Lattice};
 pub use mass::add_masses;
@@ -56,5 +77,3 @@ pub use straight::Left;
 pub use subsimplex::{CompositeRule, Subsimplex};
 pub use transfer::Transfer;
 pub use vtu::{vtu, vtu_points};
-pub use wall::WallRule;
-pub use wall_fitting::FittedRule;

@@ -39,14 +39,14 @@ pub struct Dual<T> {
     /// The number.
     pub value: T,
     /// Its derivative.
-    pub slope: Option<T>,
+    pub derivative: Option<T>,
 }
 
 impl<T> Dual<T> {
     /// A number whose derivative is zero.
     #[inline(always)]
     pub fn constant(value: T) -> Self {
-        Self { value, slope: None }
+        Self { value, derivative: None }
     }
 }
 
@@ -61,9 +61,9 @@ fn sum<T: Number>(a: Option<T>, b: Option<T>) -> Option<T> {
 
 #[inline(always)]
 #[allow(clippy::manual_map, reason = "a closure might not be inlined")]
-fn product<T: Mul<F, Output = T>, F>(slope: Option<T>, factor: F) -> Option<T> {
-    match slope {
-        Some(slope) => Some(slope * factor),
+fn product<T: Mul<F, Output = T>, F>(derivative: Option<T>, factor: F) -> Option<T> {
+    match derivative {
+        Some(derivative) => Some(derivative * factor),
         None => None,
     }
 }
@@ -72,7 +72,7 @@ impl<T: Number> Add for Dual<T> {
     type Output = Self;
     #[inline(always)]
     fn add(self, other: Self) -> Self {
-        Self { value: self.value + other.value, slope: sum(self.slope, other.slope) }
+        Self { value: self.value + other.value, derivative: sum(self.derivative, other.derivative) }
     }
 }
 
@@ -80,7 +80,10 @@ impl<T: Number> Sub for Dual<T> {
     type Output = Self;
     #[inline(always)]
     fn sub(self, other: Self) -> Self {
-        Self { value: self.value - other.value, slope: sum(self.slope, product(other.slope, -1.0)) }
+        Self {
+            value: self.value - other.value,
+            derivative: sum(self.derivative, product(other.derivative, -1.0)),
+        }
     }
 }
 
@@ -88,8 +91,9 @@ impl<T: Number> Mul for Dual<T> {
     type Output = Self;
     #[inline(always)]
     fn mul(self, other: Self) -> Self {
-        let slope = sum(product(self.slope, other.value), product(other.slope, self.value));
-        Self { value: self.value * other.value, slope }
+        let derivative =
+            sum(product(self.derivative, other.value), product(other.derivative, self.value));
+        Self { value: self.value * other.value, derivative }
     }
 }
 
@@ -97,7 +101,7 @@ impl<T: Number> Mul<f64> for Dual<T> {
     type Output = Self;
     #[inline(always)]
     fn mul(self, factor: f64) -> Self {
-        Self { value: self.value * factor, slope: product(self.slope, factor) }
+        Self { value: self.value * factor, derivative: product(self.derivative, factor) }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use natconv_mesh::Seam;
+use natconv_mesh::PeriodicPair;
 
 use crate::space::Space;
 
@@ -15,19 +15,22 @@ pub struct Joins {
 
 impl Joins {
     /// For the nodes of a space.
-    pub fn new<const D: usize>(space: &Space<D>, seams: &[Seam<D>]) -> Self {
+    pub fn new<const D: usize>(space: &Space<D>, periodic_pairs: &[PeriodicPair<D>]) -> Self {
         let mut joins = Self::default();
         let key = |vertices: &mut dyn Iterator<Item = usize>| {
             vertices
                 .fold([usize::MAX, 0], |[low, high], vertex| [low.min(vertex), high.max(vertex)])
         };
-        for seam in seams {
-            let targets = seam.facets.iter().flat_map(|&[_, image]| space.facet_nodes(image));
+        for periodic_pair in periodic_pairs {
+            let targets =
+                periodic_pair.facets.iter().flat_map(|&[_, image]| space.facet_nodes(image));
             let targets: HashMap<_, _> =
                 targets.map(|node| (key(&mut space.node_vertices(node)), node)).collect();
-            for node in seam.facets.iter().flat_map(|&[facet, _]| space.facet_nodes(facet)) {
-                let mut images =
-                    space.node_vertices(node).map(|vertex| seam.images[&(vertex as u32)] as usize);
+            for node in periodic_pair.facets.iter().flat_map(|&[facet, _]| space.facet_nodes(facet))
+            {
+                let mut images = space
+                    .node_vertices(node)
+                    .map(|vertex| periodic_pair.images[&(vertex as u32)] as usize);
                 joins.join(node, targets[&key(&mut images)]);
             }
         }

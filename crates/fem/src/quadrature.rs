@@ -121,16 +121,16 @@ impl Rule {
 fn gauss_legendre(count: usize) -> impl Iterator<Item = (f64, f64)> {
     let n = count as f64;
     (0..count).map(move |i| {
-        let (mut x, mut slope) = ((PI * (i as f64 + 0.75) / (n + 0.5)).cos(), 0.0);
+        let (mut x, mut derivative) = ((PI * (i as f64 + 0.75) / (n + 0.5)).cos(), 0.0);
         for _ in 0..8 {
             let (below, value) =
                 (1..count).map(|k| k as f64).fold((1.0, x), |(below, value), k| {
                     (value, ((2.0 * k + 1.0) * x * value - k * below) / (k + 1.0))
                 });
-            slope = n * (below - x * value) / (1.0 - x * x);
-            x -= value / slope;
+            derivative = n * (below - x * value) / (1.0 - x * x);
+            x -= value / derivative;
         }
-        ((1.0 + x) / 2.0, 1.0 / ((1.0 - x * x) * slope * slope))
+        ((1.0 + x) / 2.0, 1.0 / ((1.0 - x * x) * derivative * derivative))
     })
 }
 

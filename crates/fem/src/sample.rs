@@ -30,7 +30,7 @@ impl<const D: usize, T: Number> Sample<D, T> {
 
     /// The gradient, times a factor if there is one.
     #[inline(always)]
-    pub fn slopes_times(&self, factor: Option<T>) -> [T; D] {
+    pub fn gradient_times(&self, factor: Option<T>) -> [T; D] {
         match factor {
             Some(factor) => by_axis(
                 #[inline(always)]
@@ -46,17 +46,20 @@ impl<const D: usize, T: Number> Sample<D, T> {
         let Self { value, gradient } = self;
         match direction {
             Some(direction) => Sample {
-                value: Dual { value: *value, slope: Some(direction.value) },
+                value: Dual { value: *value, derivative: Some(direction.value) },
                 gradient: by_axis(
                     #[inline(always)]
-                    |axis| Dual { value: gradient[axis], slope: Some(direction.gradient[axis]) },
+                    |axis| Dual {
+                        value: gradient[axis],
+                        derivative: Some(direction.gradient[axis]),
+                    },
                 ),
             },
             None => Sample {
-                value: Dual { value: *value, slope: None },
+                value: Dual { value: *value, derivative: None },
                 gradient: by_axis(
                     #[inline(always)]
-                    |axis| Dual { value: gradient[axis], slope: None },
+                    |axis| Dual { value: gradient[axis], derivative: None },
                 ),
             },
         }
@@ -77,13 +80,13 @@ impl<const D: usize> Sample<D> {
 impl<const D: usize, T: Packed> Sample<D, Dual<T>> {
     /// The derivative.
     #[inline(always)]
-    pub fn slope(&self) -> Sample<D, T> {
+    pub fn derivative(&self) -> Sample<D, T> {
         let zero = self.value.value.uniform(0.0);
         Sample {
-            value: self.value.slope.unwrap_or(zero),
+            value: self.value.derivative.unwrap_or(zero),
             gradient: by_axis(
                 #[inline(always)]
-                |axis| self.gradient[axis].slope.unwrap_or(zero),
+                |axis| self.gradient[axis].derivative.unwrap_or(zero),
             ),
         }
     }

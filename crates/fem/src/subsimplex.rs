@@ -120,7 +120,7 @@ impl CompositeRule {
             return composite;
         };
         for part in parts {
-            let straight = mesh.bends(part.cell).is_none().then(|| mesh.simplex(part.cell));
+            let straight = mesh.displacements(part.cell).is_none().then(|| mesh.simplex(part.cell));
             for (own, weight) in rule.points.iter().zip(&rule.weights) {
                 let lambda = part.within_cell(own);
                 let tangent = straight.unwrap_or_else(|| mesh.simplex_at(part.cell, &lambda));

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use natconv_fem::{
-    Element, Field, Grid, Integration, Rule, Sample, Space, Transfer, WallRule, dot,
+    Element, FacetRule, Field, Grid, Integration, Rule, Sample, Space, Transfer, dot,
 };
 use natconv_mesh::BoxDomain;
 
@@ -26,9 +26,9 @@ fn check_interpolation_error<const D: usize>(n: usize, other: usize) {
     let foreign = [Field { space: &quadratic, values: &values[1] }];
     let [l2, h1] = Integration::new(linear.grid(), 4, &own).with_foreign(&foreign).sums(|at| {
         let error = at.fields[0].value - at.fields[1].value;
-        let slope: [_; D] =
+        let derivative: [_; D] =
             std::array::from_fn(|i| at.fields[0].gradient[i] - at.fields[1].gradient[i]);
-        [error * error, dot(&slope, &slope)]
+        [error * error, dot(&derivative, &derivative)]
     });
     let h = 1.0 / n as f64;
     assert!((l2.sqrt() / (h * h / 30_f64.sqrt()) - 1.0).abs() < 1e-9);
@@ -110,11 +110,11 @@ fn transfer_keeps_polynomials() {
 #[test]
 fn wall_loads_integrate_exactly() {
     let space = Space::new(&grid::<3>(2), Element::P2);
-    let right = &space.grid().mesh().walls()[1];
-    let wall = WallRule::new(space.grid().mesh(), &right.facets, 4);
-    let given: Vec<f64> = wall.points.iter().map(|[x, y, z]| x * y * z).collect();
+    let right = &space.grid().mesh().boundaries()[1];
+    let boundary = FacetRule::new(space.grid().mesh(), &right.facets, 4);
+    let given: Vec<f64> = boundary.points.iter().map(|[x, y, z]| x * y * z).collect();
     let mut load = vec![0.0; space.node_count()];
-    wall.add_load(&space, 2.0, &given, &mut load);
+    boundary.add_load(&space, 2.0, &given, &mut load);
     let integral: f64 =
         load.iter().zip(interpolate(&space, |[_, y, _]| y * y)).map(|(a, b)| a * b).sum();
     // 2∫∫ y³z on the face x = 1.

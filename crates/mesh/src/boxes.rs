@@ -4,9 +4,9 @@ use std::array::from_fn;
 
 use crate::grid_lines::{GridLines, paths};
 use crate::mesh::mesh_size;
-use crate::{Facet, Mesh, Wall, factorial};
+use crate::{Boundary, Facet, Mesh, factorial};
 
-const WALL_NAMES: [&str; 6] = ["left", "right", "bottom", "top", "front", "back"];
+const BOUNDARY_NAMES: [&str; 6] = ["left", "right", "bottom", "top", "front", "back"];
 
 /// How the bricks of a 2D box are cut.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -36,7 +36,7 @@ pub struct BoxDomain {
     /// The extent along each axis.
     pub ranges: Vec<[f64; 2]>,
     /// The number of bricks along each axis.
-    pub bricks: Vec<usize>,
+    pub grid_cells: Vec<usize>,
     /// The pattern of the cuts.
     pub diagonals: Diagonals,
     /// Along each axis, the spacing in the middle over that at the walls.
@@ -48,7 +48,7 @@ impl BoxDomain {
     pub fn unit(dimension: usize) -> Self {
         Self {
             ranges: vec![[0.0, 1.0]; dimension],
-            bricks: vec![1; dimension],
+            grid_cells: vec![1; dimension],
             diagonals: Diagonals::Parallel,
             grading: vec![1.0; dimension],
         }
@@ -59,29 +59,30 @@ impl BoxDomain {
         self.ranges.len()
     }
 
-    /// The names of the walls, in the order of [`Mesh::walls`].
-    pub fn wall_names(&self) -> &'static [&'static str] {
-        &WALL_NAMES[..2 * self.dimension()]
+    /// The names of the walls, in the order of [`Mesh::boundaries`].
+    pub fn boundary_names(&self) -> &'static [&'static str] {
+        &BOUNDARY_NAMES[..2 * self.dimension()]
     }
 
     /// The same box with each edge cut into `level` parts.
     pub fn at_level(&self, level: usize) -> Self {
-        self.with_bricks(|count| count.saturating_mul(level))
+        self.with_grid_cells(|count| count.saturating_mul(level))
     }
 
     /// The same box with half as many bricks along each axis, rounded up.
     pub fn coarsened(&self) -> Self {
-        self.with_bricks(|count| if count > 2 { count.div_ceil(2) } else { count })
+        self.with_grid_cells(|count| if count > 2 { count.div_ceil(2) } else { count })
     }
 
     /// The same box with a new number of bricks along each axis.
-    pub fn with_bricks(&self, count: impl Fn(usize) -> usize) -> Self {
-        Self { bricks: self.bricks.iter().copied().map(count).collect(), ..self.clone() }
+    pub fn with_grid_cells(&self, count: impl Fn(usize) -> usize) -> Self {
+        Self { grid_cells: self.grid_cells.iter().copied().map(count).collect(), ..self.clone() }
     }
 
     /// The size of the mesh, without building it.
     pub fn census(&self) -> Census {
-        let product = |f: fn(f64) -> f64| self.bricks.iter().map(|&n| f(n as f64)).product::<f64>();
+        let product =
+            |f: fn(f64) -> f64| self.grid_cells.iter().map(|&n| f(n as f64)).product::<f64>();
         let vertices = product(|n| n + 1.0);
         let cells = product(|n| n) * factorial(self.dimension()) as f64;
         // Vertices and midpoints of edges together are the vertices of the grid twice as fine.
@@ -95,7 +96,7 @@ impl BoxDomain {
 
     /// About the largest ratio between the sides of a brick.
     pub fn aspect_ratio(&self) -> f64 {
-        let sides = self.ranges.iter().zip(&self.bricks).map(|([a, b], &n)| (b - a) / n as f64);
+        let sides = self.ranges.iter().zip(&self.grid_cells).map(|([a, b], &n)| (b - a) / n as f64);
         self.grading.iter().copied().fold(1.0, f64::max) * sides.clone().fold(0.0, f64::max)
             / sides.fold(f64::INFINITY, f64::min)
     }
@@ -109,7 +110,7 @@ impl BoxDomain {
     /// same smooth map on every level, which keeps the orders of convergence.
     fn grid_line(&self, axis: usize, index: usize) -> f64 {
         let [low, high] = self.ranges[axis];
-        let n = self.bricks[axis] as f64;
+        let n = self.grid_cells[axis] as f64;
         let a = self.grading[axis].sqrt().acosh();
         match index as f64 {
             k if k == n => high,
@@ -119,7 +120,7 @@ impl BoxDomain {
     }
 
     fn grid_lines(&self, axis: usize) -> Vec<f64> {
-        (0..=self.bricks[axis]).map(|index| self.grid_line(axis, index)).collect()
+        (0..=self.grid_cells[axis]).map(|index| self.grid_line(axis, index)).collect()
     }
 
     /// The least barycentric coordinate of a point in its cell, found without building the mesh.
@@ -128,7 +129,7 @@ impl BoxDomain {
         let mut index_sum = 0;
         for (axis, &x) in point.iter().enumerate() {
             let mut below = 0;
-            let mut above = self.bricks[axis];
+            let mut above = self.grid_cells[axis];
             while above - below > 1 {
                 let middle = below.midpoint(above);
                 *(if self.grid_line(axis, middle) <= x { &mut below } else { &mut above }) = middle;
@@ -148,7 +149,7 @@ impl BoxDomain {
     /// Builds the mesh. `D` must be the box's dimension.
     pub fn mesh<const D: usize>(&self) -> Mesh<D> {
         assert_eq!(D, self.dimension());
-        let grid = Lattice::<D>::new(from_fn(|axis| self.bricks[axis]));
+        let grid = Lattice::<D>::new(from_fn(|axis| self.grid_cells[axis]));
         let lines: [_; D] = from_fn(|axis| self.grid_lines(axis));
         let points = (0..grid.vertex_count()).map(|vertex| {
             let index = grid.index(vertex);
@@ -158,10 +159,11 @@ impl BoxDomain {
         if !cells.is_sorted_by_key(|cell| cell[0]) {
             cells.sort_by_key(|cell| cell[0]);
         }
-        let walls = self.wall_names().iter().zip(grid.wall_facets(&cells));
-        let walls = walls.map(|(name, facets)| Wall { name: (*name).into(), facets }).collect();
+        let boundaries = self.boundary_names().iter().zip(grid.boundary_facets(&cells));
+        let boundaries =
+            boundaries.map(|(name, facets)| Boundary { name: (*name).into(), facets }).collect();
         let cells = cells.iter().flat_map(|cell| cell[..=D].iter().copied()).collect();
-        let mut mesh = Mesh::new(points.collect(), cells, walls, self.volume());
+        let mut mesh = Mesh::new(points.collect(), cells, boundaries, self.volume());
         let is_parallel = self.diagonals == Diagonals::Parallel;
         mesh.lines = is_parallel.then(|| GridLines::new(lines, grid.strides));
         mesh
@@ -170,31 +172,36 @@ impl BoxDomain {
 
 /// The numbering of a box's vertices.
 struct Lattice<const D: usize> {
-    bricks: [usize; D],
+    grid_cells: [usize; D],
     strides: [usize; D],
 }
 
 impl<const D: usize> Lattice<D> {
-    fn new(bricks: [usize; D]) -> Self {
+    fn new(grid_cells: [usize; D]) -> Self {
         // The longest axis runs slowest, which keeps neighbours' numbers closest.
-        let faster = |axis: usize| (0..D).filter(move |&k| (bricks[k], k) < (bricks[axis], axis));
-        Self { bricks, strides: from_fn(|axis| faster(axis).map(|k| bricks[k] + 1).product()) }
+        let faster =
+            |axis: usize| (0..D).filter(move |&k| (grid_cells[k], k) < (grid_cells[axis], axis));
+        Self {
+            grid_cells,
+            strides: from_fn(|axis| faster(axis).map(|k| grid_cells[k] + 1).product()),
+        }
     }
 
     fn vertex_count(&self) -> usize {
-        self.bricks.iter().map(|n| n + 1).product()
+        self.grid_cells.iter().map(|n| n + 1).product()
     }
 
     fn index(&self, vertex: usize) -> [usize; D] {
-        from_fn(|axis| vertex / self.strides[axis] % (self.bricks[axis] + 1))
+        from_fn(|axis| vertex / self.strides[axis] % (self.grid_cells[axis] + 1))
     }
 
     fn cells(&self, diagonals: Diagonals) -> Vec<[u32; 4]> {
         let orders = paths(D);
-        let mut cells = Vec::with_capacity(self.bricks.iter().product::<usize>() * orders.len());
+        let mut cells =
+            Vec::with_capacity(self.grid_cells.iter().product::<usize>() * orders.len());
         for corner in 0..self.vertex_count() {
             let index = self.index(corner);
-            if (0..D).any(|axis| index[axis] == self.bricks[axis]) {
+            if (0..D).any(|axis| index[axis] == self.grid_cells[axis]) {
                 continue;
             }
             let flipped = diagonals == Diagonals::Alternating && (index[0] + index[1]) % 2 == 1;
@@ -212,13 +219,15 @@ impl<const D: usize> Lattice<D> {
         cells
     }
 
-    fn wall_facets(&self, cells: &[[u32; 4]]) -> Vec<Vec<Facet>> {
-        let walls_of = |vertex: usize| {
+    fn boundary_facets(&self, cells: &[[u32; 4]]) -> Vec<Vec<Facet>> {
+        let boundaries_of = |vertex: usize| {
             let index = self.index(vertex);
-            let on = |wall: &usize| index[wall / 2] == wall % 2 * self.bricks[wall / 2];
-            (0..2 * D).filter(on).map(|wall| 1 << wall).sum()
+            let on = |boundary: &usize| {
+                index[boundary / 2] == boundary % 2 * self.grid_cells[boundary / 2]
+            };
+            (0..2 * D).filter(on).map(|boundary| 1 << boundary).sum()
         };
-        let touched: Vec<u8> = (0..self.vertex_count()).map(walls_of).collect();
+        let touched: Vec<u8> = (0..self.vertex_count()).map(boundaries_of).collect();
         let mut facets = vec![Vec::new(); 2 * D];
         for (cell, vertices) in cells.iter().enumerate() {
             for opposite in 0..=D {
@@ -240,7 +249,7 @@ mod tests {
     fn check<const D: usize>() {
         let domain = BoxDomain {
             ranges: [[1.0, 3.0], [0.0, 0.7], [-1.0, 0.0]][..D].to_vec(),
-            bricks: [5, 2, 3][..D].to_vec(),
+            grid_cells: [5, 2, 3][..D].to_vec(),
             grading: [3.0, 1.0, 2.0][..D].to_vec(),
             ..BoxDomain::unit(D)
         };
@@ -249,7 +258,7 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(5);
         for cell in 0..mesh.cell_count() {
             let raw = [0, 1, 2, 3].map(|k| if k <= D { 0.01 + random.f64() } else { 0.0 });
-            let lambda = raw.map(|share| share / raw.iter().sum::<f64>());
+            let lambda = raw.map(|fraction| fraction / raw.iter().sum::<f64>());
             let (found, own) = lines.locate(&mesh.point(cell, &lambda)).unwrap();
             assert_eq!(found, cell);
             assert!((0..4).all(|k| (own[k] - lambda[k]).abs() < 1e-12));

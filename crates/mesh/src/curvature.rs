@@ -34,7 +34,7 @@ pub(crate) struct Clues {
     /// The bits of the points that lie within a curve of a 2D geometry, or a surface of a 3D one.
     pub smooth_points: HashSet<[u64; 3]>,
     /// Whether the soup's bends are only a clue, and its cells are to be straight.
-    pub drops_bends: bool,
+    pub drops_displacements: bool,
 }
 
 /// For each edge of a facet, by how many radians it turns out of the facet's plane, and its length.
@@ -44,17 +44,20 @@ fn turns(soup: &Soup, facet: [u32; 3]) -> impl Iterator<Item = (f64, f64)> {
         let [a, b] = pair.map(|k| facet[k]);
         let chord = length(soup.chord(a, b));
         // An arc that turns by α has a height of α/8 of its chord.
-        (8.0 * dot(soup.bend(a, b), normal).abs() / chord, chord)
+        (8.0 * dot(soup.displacement(a, b), normal).abs() / chord, chord)
     })
 }
 
 fn turns_by(soup: &Soup, facet: [u32; 3], least: f64) -> bool {
-    !soup.bends.is_empty() && turns(soup, facet).any(|(turn, _)| turn > least)
+    !soup.displacements.is_empty() && turns(soup, facet).any(|(turn, _)| turn > least)
 }
 
 /// The wall of each quadratic facet that leaves its plane.
 pub(crate) fn arcs(soup: &Soup) -> impl Iterator<Item = u32> {
-    soup.facets.iter().filter(|(facet, _)| turns_by(soup, *facet, LEAST_ARC)).map(|&(_, wall)| wall)
+    soup.facets
+        .iter()
+        .filter(|(facet, _)| turns_by(soup, *facet, LEAST_ARC))
+        .map(|&(_, boundary)| boundary)
 }
 
 /// The fraction by which a value may be off because a quadratic facet of this cell misses its curve.
@@ -76,10 +79,10 @@ pub(crate) fn polygonal(
     clues: &Clues,
 ) -> BTreeSet<[u32; 3]> {
     let dimension = soup.dimension;
-    let least_arc = if clues.drops_bends { GENTLE.start } else { LEAST_ARC };
+    let least_arc = if clues.drops_displacements { GENTLE.start } else { LEAST_ARC };
     let (arcs, straight): (BTreeSet<[u32; 3]>, BTreeSet<[u32; 3]>) =
         facets.iter().partition(|&&facet| turns_by(soup, facet, least_arc));
-    let mut found = if clues.drops_bends { arcs } else { BTreeSet::new() };
+    let mut found = if clues.drops_displacements { arcs } else { BTreeSet::new() };
     // A hinge is where two facets meet: a vertex in 2D, and an edge in 3D.
     let mut around: HashMap<[u32; 2], Vec<([u32; 3], u32)>> = HashMap::new();
     for facet in straight {

@@ -42,20 +42,20 @@ impl Domain {
         self.ranges().len()
     }
 
-    /// The names of the walls, in the order of [`Mesh::walls`], but for that of the facets in no
+    /// The names of the walls, in the order of [`Mesh::boundaries`], but for that of the facets in no
     /// group.
-    pub fn wall_names(&self) -> Vec<&str> {
+    pub fn boundary_names(&self) -> Vec<&str> {
         match self {
-            Self::Box(domain) => domain.wall_names().to_vec(),
+            Self::Box(domain) => domain.boundary_names().to_vec(),
             Self::Refined(base, _) => base.groups.iter().map(|group| &group.name[..]).collect(),
         }
     }
 
     /// Each combination of walls that some facet of the boundary is in. The facets in no group are
     /// in a wall whose name is empty.
-    pub fn wall_overlaps(&self) -> Vec<Vec<&str>> {
+    pub fn boundary_overlaps(&self) -> Vec<Vec<&str>> {
         match self {
-            Self::Box(domain) => domain.wall_names().iter().map(|&name| vec![name]).collect(),
+            Self::Box(domain) => domain.boundary_names().iter().map(|&name| vec![name]).collect(),
             Self::Refined(base, _) => base.overlaps(),
         }
     }
@@ -76,9 +76,9 @@ impl Domain {
     }
 
     /// The name of the wall that has this name or number.
-    pub fn wall_called(&self, key: &str) -> Option<&str> {
+    pub fn boundary_called(&self, key: &str) -> Option<&str> {
         let numbered = || self.given()?.groups.iter().find(|group| group.number.to_string() == key);
-        self.wall_names()
+        self.boundary_names()
             .into_iter()
             .find(|name| *name == key)
             .or_else(|| Some(&numbered()?.name[..]))
@@ -119,8 +119,8 @@ impl Domain {
     }
 
     /// Whether a wall is made of flat pieces, and stands for no curve.
-    pub fn is_flat(&self, wall: &str) -> bool {
-        self.given().is_none_or(|base| base.is_flat(wall))
+    pub fn is_flat(&self, boundary: &str) -> bool {
+        self.given().is_none_or(|base| base.is_flat(boundary))
     }
 
     /// The walls of a given mesh, and the interfaces between its regions.
@@ -150,9 +150,9 @@ impl Domain {
 
     /// A mesh of the same region to sample data on: a box with `bricks(count)` along each axis, or
     /// the given mesh as it is.
-    pub fn for_sampling(&self, bricks: impl Fn(usize) -> usize) -> Self {
+    pub fn for_sampling(&self, grid_cells: impl Fn(usize) -> usize) -> Self {
         match self {
-            Self::Box(domain) => domain.with_bricks(bricks).into(),
+            Self::Box(domain) => domain.with_grid_cells(grid_cells).into(),
             Self::Refined(base, _) => Self::Refined(base.clone(), 0),
         }
     }
@@ -179,9 +179,9 @@ impl Domain {
     }
 
     /// The bricks along each axis of the box, or of a box with as many cells and like proportions.
-    pub fn bricks(&self) -> Vec<f64> {
+    pub fn grid_cells(&self) -> Vec<f64> {
         if let Self::Box(domain) = self {
-            return domain.bricks.iter().map(|&count| count as f64).collect();
+            return domain.grid_cells.iter().map(|&count| count as f64).collect();
         }
         let sides = self.ranges().iter().map(|[low, high]| high - low);
         let size = mesh_size(self.dimension(), sides.clone().product(), self.census().cells);
@@ -215,18 +215,25 @@ impl Domain {
         let is_on_curve = |point: &[f64; D]| {
             let Some((cell, lambda)) = locator.nearest(point) else { return false };
             let gap = locator.gap(cell, lambda, point);
-            mesh.walls().iter().filter(|wall| !self.is_flat(&wall.name)).any(|wall| {
-                let is_polygon = polygons.iter().any(|own| own.sides == Sides::Wall(&wall.name));
-                let slack =
-                    if is_polygon { f64::from(allows_polygons) * BEYOND_CHORD } else { BEYOND_ARC };
-                let touches = |facet: &&Facet| {
-                    mesh.facet_vertices(**facet)
-                        .iter()
-                        .any(|vertex| mesh.cell(cell).contains(vertex))
-                };
-                let size = |&facet: &Facet| mesh.facet_measure(facet).powf(1.0 / (D - 1) as f64);
-                wall.facets.iter().filter(touches).any(|facet| gap <= slack * size(facet))
-            })
+            mesh.boundaries().iter().filter(|boundary| !self.is_flat(&boundary.name)).any(
+                |boundary| {
+                    let is_polygon =
+                        polygons.iter().any(|own| own.sides == Sides::Boundary(&boundary.name));
+                    let slack = if is_polygon {
+                        f64::from(allows_polygons) * BEYOND_CHORD
+                    } else {
+                        BEYOND_ARC
+                    };
+                    let touches = |facet: &&Facet| {
+                        mesh.facet_vertices(**facet)
+                            .iter()
+                            .any(|vertex| mesh.cell(cell).contains(vertex))
+                    };
+                    let size =
+                        |&facet: &Facet| mesh.facet_measure(facet).powf(1.0 / (D - 1) as f64);
+                    boundary.facets.iter().filter(touches).any(|facet| gap <= slack * size(facet))
+                },
+            )
         };
         let mut points = points.iter().map(|point| std::array::from_fn(|axis| point[axis]));
         points.position(|point| locator.locate(&point).is_none() && !is_on_curve(&point))

@@ -32,7 +32,7 @@ impl<const D: usize> GridLines<D> {
 
     /// The first cell that holds a point, and the point's coordinates in it.
     pub fn locate(&self, point: &Point<D>) -> Option<(usize, Barycentric)> {
-        let (mut brick, mut shares) = (0, [0.0; D]);
+        let (mut grid_cell, mut fractions) = (0, [0.0; D]);
         for (axis, lines) in self.lines.iter().enumerate() {
             let (x, last) = (point[axis], lines.len() - 2);
             let is_past = |k: usize| x - lines[k] >= ROUND_OFF * (lines[k + 1] - lines[k]);
@@ -43,15 +43,16 @@ impl<const D: usize> GridLines<D> {
                 let below = lines[1..=last].partition_point(|&line| line < x);
                 below - usize::from(below > 0 && !is_past(below))
             };
-            let share = (x - lines[index]) / (lines[index + 1] - lines[index]);
-            shares[axis] = Some(share).filter(|own| (-SLACK..=1.0 + SLACK).contains(own))?;
-            brick += index * self.strides[axis];
+            let fraction = (x - lines[index]) / (lines[index + 1] - lines[index]);
+            fractions[axis] = Some(fraction).filter(|own| (-SLACK..=1.0 + SLACK).contains(own))?;
+            grid_cell += index * self.strides[axis];
         }
-        let falls =
-            |path: &&[usize; 3]| (1..D).all(|k| shares[path[k - 1]] >= shares[path[k]] - ROUND_OFF);
+        let falls = |path: &&[usize; 3]| {
+            (1..D).all(|k| fractions[path[k - 1]] >= fractions[path[k]] - ROUND_OFF)
+        };
         let (kind, path) = paths(D).iter().enumerate().find(|(_, path)| falls(path))?;
-        let along = |k: usize| if k < D { shares[path[k]] } else { 0.0 };
+        let along = |k: usize| if k < D { fractions[path[k]] } else { 0.0 };
         let lambda = from_fn(|k| if k == 0 { 1.0 - along(0) } else { along(k - 1) - along(k) });
-        Some((brick * paths(D).len() + kind, lambda))
+        Some((grid_cell * paths(D).len() + kind, lambda))
     }
 }

@@ -1,31 +1,45 @@
 //! Meshes of triangles and tetrahedra: boxes, Gmsh files, refinement, point location and overlaps.
+//!
+//! A [`Domain`] describes a mesh and its refinements, and makes the [`Mesh`] when that is needed.
+//!
+//! ```
+//! use natconv_mesh::BoxDomain;
+//!
+//! // Each of the 4 × 4 grid cells is cut into two triangles.
+//! let mesh = BoxDomain::unit(2).at_level(4).mesh::<2>();
+//! assert_eq!(mesh.cell_count(), 32);
+//!
+//! let left = mesh.boundary("left").unwrap();
+//! let length: f64 = left.facets.iter().map(|&facet| mesh.facet_measure(facet)).sum();
+//! assert_eq!(length, 1.0);
+//! ```
 
-mod bend;
 mod boxes;
 mod curvature;
 mod domain;
 mod gmsh;
 mod grid_lines;
+mod isoparametric;
 mod level_set;
 mod locator;
 mod mesh;
 mod outline;
 mod overlap;
-mod seam;
+mod periodic;
 mod shape;
 mod simplex;
 mod soup;
 mod unstructured;
 
-pub use bend::{Bends, edges};
 pub use boxes::{BoxDomain, Census, Diagonals};
 pub use domain::Domain;
 pub use gmsh::{GmshError, GmshFile, Intent};
+pub use isoparametric::{Displacements, edges};
 pub use level_set::EdgePoint;
 pub use locator::Locator;
-pub use mesh::{Facet, Mesh, Wall};
+pub use mesh::{Boundary, Facet, Mesh};
 pub use overlap::Piece;
-pub use seam::Seam;
+pub use periodic::PeriodicPair;
 pub use shape::{Part, Shape};
 pub use simplex::{Barycentric, Point, Simplex, factorial};
-pub use unstructured::{NotAWall, ShapeError, Sides, Surface, Unstructured};
+pub use unstructured::{NotABoundary, ShapeError, Sides, Surface, Unstructured};

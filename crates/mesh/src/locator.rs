@@ -38,7 +38,7 @@ struct Bins<const D: usize> {
 
 impl<const D: usize> Bins<D> {
     fn new(mesh: &Mesh<D>) -> Self {
-        let curved = (0..mesh.cell_count()).filter(|&cell| mesh.bends(cell).is_some());
+        let curved = (0..mesh.cell_count()).filter(|&cell| mesh.displacements(cell).is_some());
         let [origin, end] =
             bounds(curved.flat_map(|cell| cell_bounds(mesh, cell)).chain(mesh.bounds()));
         let mut widths = [0.0; D];
@@ -89,7 +89,7 @@ impl<const D: usize> Locator<D> {
     pub fn locate_in(&self, cell: usize, point: &Point<D>) -> Option<(usize, Barycentric)> {
         self.mesh.lines.is_none().then_some(())?;
         let lambda = self.mesh.barycentric(cell, point)?;
-        lambda.iter().all(|&share| share > -SIDE).then_some((cell, lambda))
+        lambda.iter().all(|&fraction| fraction > -SIDE).then_some((cell, lambda))
     }
 
     /// The cell that holds `point` and the point's coordinates in it; `None` outside the mesh.
@@ -129,7 +129,7 @@ impl<const D: usize> Locator<D> {
             places.map(|place| (gap(&place), place)).min_by(|a, b| a.0.total_cmp(&b.0))
         });
         let (_, (cell, lambda)) = found.next().filter(|(gap, _)| gap.is_finite())?;
-        let is_near = lambda.iter().all(|&share| share >= -FARTHEST_EXTRAPOLATION);
+        let is_near = lambda.iter().all(|&fraction| fraction >= -FARTHEST_EXTRAPOLATION);
         Some((cell, if is_near { lambda } else { clamped(lambda) }))
     }
 
@@ -186,15 +186,15 @@ impl<const D: usize> Bins<D> {
 
 pub(crate) fn cell_bounds<const D: usize>(mesh: &Mesh<D>, cell: usize) -> [Point<D>; 2] {
     let corner = |k: usize| mesh.points()[mesh.cell(cell)[k] as usize];
-    let Some(bends) = mesh.bends(cell) else { return bounds((0..=D).map(corner)) };
+    let Some(displacements) = mesh.displacements(cell) else { return bounds((0..=D).map(corner)) };
     // A quadratic cell lies within its Bézier points.
-    let control = |(&[a, b], bend): (&[usize; 2], &Point<D>)| {
-        from_fn(|axis| (corner(a)[axis] + corner(b)[axis]) / 2.0 + 2.0 * bend[axis])
+    let control = |(&[a, b], displacement): (&[usize; 2], &Point<D>)| {
+        from_fn(|axis| (corner(a)[axis] + corner(b)[axis]) / 2.0 + 2.0 * displacement[axis])
     };
-    bounds((0..=D).map(corner).chain(crate::edges(D).iter().zip(bends).map(control)))
+    bounds((0..=D).map(corner).chain(crate::edges(D).iter().zip(displacements).map(control)))
 }
 
 fn clamped(lambda: Barycentric) -> Barycentric {
-    let inside = lambda.map(|share| share.max(0.0));
-    inside.map(|share| share / inside.iter().sum::<f64>())
+    let inside = lambda.map(|fraction| fraction.max(0.0));
+    inside.map(|fraction| fraction / inside.iter().sum::<f64>())
 }

@@ -1,7 +1,7 @@
 //! A mesh and its walls.
 
-use crate::bend::{self, Bends};
 use crate::grid_lines::GridLines;
+use crate::isoparametric::{self, Displacements};
 use crate::{Barycentric, Point, Simplex, factorial};
 
 /// Newton's method on a curved cell's map doubles its digits with each of these.
@@ -42,7 +42,7 @@ pub struct Facet {
 
 /// A named part of the boundary.
 #[derive(Clone, Debug)]
-pub struct Wall {
+pub struct Boundary {
     /// What a study calls it.
     pub name: String,
     /// Its facets.
@@ -57,11 +57,11 @@ pub struct Wall {
 pub struct Mesh<const D: usize> {
     points: Vec<Point<D>>,
     cells: Vec<u32>,
-    walls: Vec<Wall>,
+    boundaries: Vec<Boundary>,
     volume: f64,
-    /// Each cell's place in `bends`, which is past its end for a straight one. Empty if all are.
-    bend_places: Vec<u32>,
-    bends: Vec<Bends<D>>,
+    /// Each cell's place in `displacements`, which is past its end for a straight one. Empty if all are.
+    displacement_places: Vec<u32>,
+    displacements: Vec<Displacements<D>>,
     /// For each cell, which combination of regions it is in. Empty if there are none.
     pub(crate) labels: Vec<u32>,
     pub(crate) regions: Vec<Region>,
@@ -76,7 +76,7 @@ impl<const D: usize> Mesh<D> {
     pub(crate) fn new(
         points: Vec<Point<D>>,
         cells: Vec<u32>,
-        walls: Vec<Wall>,
+        boundaries: Vec<Boundary>,
         volume: f64,
     ) -> Self {
         debug_assert!(cells.chunks(D + 1).all(<[u32]>::is_sorted));
@@ -84,10 +84,10 @@ impl<const D: usize> Mesh<D> {
         Self {
             points,
             cells,
-            walls,
+            boundaries,
             volume,
-            bend_places: vec![],
-            bends: vec![],
+            displacement_places: vec![],
+            displacements: vec![],
             labels: vec![],
             regions: vec![],
             follows_curves: false,
@@ -102,23 +102,27 @@ impl<const D: usize> Mesh<D> {
         self.lines.is_some()
     }
 
-    /// Curves the cells for which `bends_of` their vertices gives any, and measures the volume anew.
-    pub(crate) fn bend(&mut self, bends_of: impl Fn(&[u32]) -> Option<Bends<D>>) {
+    /// Curves the cells for which `displacements_of` their vertices gives any, and measures the volume anew.
+    pub(crate) fn displacement(
+        &mut self,
+        displacements_of: impl Fn(&[u32]) -> Option<Displacements<D>>,
+    ) {
         let mut volume = 0.0;
         let mut places = Vec::with_capacity(self.cell_count());
         let mut all = Vec::new();
         let mut inverted = None;
         for cell in 0..self.cell_count() {
-            let Some(bends) = bends_of(self.cell(cell)) else {
+            let Some(displacements) = displacements_of(self.cell(cell)) else {
                 places.push(u32::MAX);
                 volume += self.simplex(cell).volume;
                 continue;
             };
             let corner = |k: usize| self.points[self.cell(cell)[k] as usize];
-            volume += bend::volume(corner, &bends);
-            inverted = inverted.or_else(|| bend::is_inside_out(corner, &bends).then_some(cell));
+            volume += isoparametric::volume(corner, &displacements);
+            inverted = inverted
+                .or_else(|| isoparametric::is_inside_out(corner, &displacements).then_some(cell));
             places.push(all.len() as u32);
-            all.push(bends);
+            all.push(displacements);
         }
         if let Some(cell) = inverted {
             let middle = self.simplex(cell).point(&[1.0 / (D + 1) as f64; 4]).map(|x| x as f32);
@@ -127,8 +131,8 @@ impl<const D: usize> Mesh<D> {
         ));
         }
         self.volume = volume;
-        self.bend_places = if all.is_empty() { vec![] } else { places };
-        self.bends = all;
+        self.displacement_places = if all.is_empty() { vec![] } else { places };
+        self.displacements = all;
     }
 
     /// Why it cannot be used, if curving has spoilt it.
@@ -138,7 +142,7 @@ impl<const D: usize> Mesh<D> {
 
     /// Whether any cell is curved.
     pub fn is_curved(&self) -> bool {
-        !self.bends.is_empty()
+        !self.displacements.is_empty()
     }
 
     /// Whether its boundary moves from level to level, towards a curve.
@@ -148,18 +152,20 @@ impl<const D: usize> Mesh<D> {
 
     /// The bends of a curved cell.
     #[inline]
-    pub fn bends(&self, cell: usize) -> Option<&Bends<D>> {
-        self.bends.get(*self.bend_places.get(cell)? as usize)
+    pub fn displacements(&self, cell: usize) -> Option<&Displacements<D>> {
+        self.displacements.get(*self.displacement_places.get(cell)? as usize)
     }
 
     /// The geometry of a cell at a point of it: the straight cell that is tangent to it there.
     #[inline]
     pub fn simplex_at(&self, cell: usize, lambda: &Barycentric) -> Simplex<D> {
-        match self.bends(cell) {
+        match self.displacements(cell) {
             None => self.simplex(cell),
-            Some(bends) => {
-                bend::tangent(|k| self.points[self.cell(cell)[k] as usize], bends, lambda)
-            }
+            Some(displacements) => isoparametric::tangent(
+                |k| self.points[self.cell(cell)[k] as usize],
+                displacements,
+                lambda,
+            ),
         }
     }
 
@@ -172,7 +178,7 @@ impl<const D: usize> Mesh<D> {
     #[inline]
     pub(crate) fn barycentric(&self, cell: usize, point: &Point<D>) -> Option<Barycentric> {
         let mut lambda = self.simplex(cell).barycentric(point);
-        if self.bends(cell).is_none() {
+        if self.displacements(cell).is_none() {
             return Some(lambda);
         }
         for _ in 0..INVERSION_STEPS {
@@ -186,8 +192,8 @@ impl<const D: usize> Mesh<D> {
     }
 
     /// The wall of this name.
-    pub fn wall(&self, name: &str) -> Option<&Wall> {
-        self.walls.iter().find(|wall| wall.name == name)
+    pub fn boundary(&self, name: &str) -> Option<&Boundary> {
+        self.boundaries.iter().find(|boundary| boundary.name == name)
     }
 
     /// A test of whether a cell is in the region of this name or number.
@@ -231,8 +237,8 @@ impl<const D: usize> Mesh<D> {
 
     /// The walls, which between them cover the boundary. Those of a mesh file may overlap, and
     /// its facets in no group make up a last wall without a name.
-    pub fn walls(&self) -> &[Wall] {
-        &self.walls
+    pub fn boundaries(&self) -> &[Boundary] {
+        &self.boundaries
     }
 
     /// The length or the area of a facet, were it straight.
@@ -258,9 +264,9 @@ impl<const D: usize> Mesh<D> {
 }
 
 pub(crate) fn mesh_size(dimension: usize, volume: f64, cells: f64) -> f64 {
-    let bricks_per_volume = cells / factorial(dimension) as f64 / volume;
+    let grid_cells_per_volume = cells / factorial(dimension) as f64 / volume;
     // Roots that are exact on whole numbers, so that h is exactly 1/n on the unit box.
-    1.0 / if dimension == 2 { bricks_per_volume.sqrt() } else { bricks_per_volume.cbrt() }
+    1.0 / if dimension == 2 { grid_cells_per_volume.sqrt() } else { grid_cells_per_volume.cbrt() }
 }
 
 #[inline]

@@ -10,7 +10,7 @@ use crate::soup::Soup;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Owner {
     /// The wall with this index.
-    Wall(u32),
+    Boundary(u32),
     /// The interface between the cells with these labels.
     Interface([u32; 2]),
 }
@@ -38,7 +38,7 @@ impl Outline {
 /// Those of a tidy soup's walls, and then of its interfaces.
 pub(crate) fn outlines(soup: &Soup, regions: &[Region], clues: &Clues) -> Vec<Outline> {
     let mut outlines: BTreeMap<Owner, Outline> = BTreeMap::new();
-    let has_arcs = !soup.bends.is_empty() && !clues.drops_bends;
+    let has_arcs = !soup.displacements.is_empty() && !clues.drops_displacements;
     let mut add = |owner: Owner, facet: [u32; 3], is_chord: bool, cells: &[usize]| {
         let empty = Outline { owner, measure: 0.0, chords: vec![], arcs: vec![] };
         let outline = outlines.entry(owner).or_insert(empty);
@@ -51,8 +51,8 @@ pub(crate) fn outlines(soup: &Soup, regions: &[Region], clues: &Clues) -> Vec<Ou
 
     let chords = polygonal(soup, &soup.facets.iter().map(|&(facet, _)| facet).collect(), clues);
     let cells = soup.cells_at_facets(&soup.outer_vertices());
-    for (facet, wall) in &soup.facets {
-        add(Owner::Wall(*wall), *facet, chords.contains(facet), &cells[facet]);
+    for (facet, boundary) in &soup.facets {
+        add(Owner::Boundary(*boundary), *facet, chords.contains(facet), &cells[facet]);
     }
 
     let mut interfaces: BTreeMap<[u32; 2], Vec<_>> = BTreeMap::new();

@@ -61,19 +61,21 @@ fn clip<const D: usize>(mut piece: Piece, first_plane: usize, visit: &mut impl F
         while let Some(outside) = (0..=D).find(|&k| piece.own[k][plane] < -ON_PLANE) {
             let Some(inside) = (0..=D).find(|&k| piece.own[k][plane] > ON_PLANE) else { return };
             let (depth, excess) = (piece.own[inside][plane], -piece.own[outside][plane]);
-            let share = depth / (depth + excess);
+            let fraction = depth / (depth + excess);
             let crossing = |corners: &[Barycentric; 4]| -> Barycentric {
-                from_fn(|i| corners[inside][i] + share * (corners[outside][i] - corners[inside][i]))
+                from_fn(|i| {
+                    corners[inside][i] + fraction * (corners[outside][i] - corners[inside][i])
+                })
             };
             let (own, other) = (crossing(&piece.own), crossing(&piece.other));
             if (0..=D).any(|k| k != inside && piece.own[k][plane] > ON_PLANE) {
                 let mut rest = piece;
                 (rest.own[inside], rest.other[inside]) = (own, other);
-                rest.volume *= 1.0 - share;
+                rest.volume *= 1.0 - fraction;
                 clip::<D>(rest, plane, visit);
             }
             (piece.own[outside], piece.other[outside]) = (own, other);
-            piece.volume *= share;
+            piece.volume *= fraction;
         }
     }
     visit(&piece);

@@ -22,7 +22,7 @@ pub(crate) type Vector = [f64; 3];
 #[derive(Clone, Debug)]
 pub enum Part {
     /// The wall of this name.
-    Wall(String),
+    Boundary(String),
     /// The edge that a region has with the other cells. It is the mesh's own region of this name or
     /// number, or else the cells at whose centre a formula is positive.
     Edge(String, Option<Expr>),
@@ -31,7 +31,7 @@ pub enum Part {
 impl std::fmt::Display for Part {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
-            Self::Wall(name) => write!(f, "the wall `{name}`"),
+            Self::Boundary(name) => write!(f, "the wall `{name}`"),
             Self::Edge(name, _) => write!(f, "the edge of the region `{name}`"),
         }
     }
@@ -108,10 +108,14 @@ pub(crate) fn snap(soup: &mut Soup, shapes: &Shapes, are_flat: bool) -> Result<(
     }
     for ([a, b], holds) in edges {
         let straight = soup.straight_middle(a, b);
-        let middle =
-            project(plus(straight, 1.0, soup.bend(a, b)), &holds, &mut evaluators, MIDDLE_SLACK)?;
-        soup.bends.remove(&edge_key(a, b));
-        soup.set_bend(a, b, plus(middle, -1.0, straight));
+        let middle = project(
+            plus(straight, 1.0, soup.displacement(a, b)),
+            &holds,
+            &mut evaluators,
+            MIDDLE_SLACK,
+        )?;
+        soup.displacements.remove(&edge_key(a, b));
+        soup.set_displacement(a, b, plus(middle, -1.0, straight));
     }
     Ok(())
 }
@@ -171,13 +175,13 @@ fn project(
                 |k, _, value| values[k] = value[0],
             );
             let [x, y, z, value] = values;
-            let slope = length([x, y, z]);
+            let derivative = length([x, y, z]);
             // A product of two shapes has no gradient at the corner where they meet.
-            let offset = if value == 0.0 && holds.is_vertex { 0.0 } else { -value / slope };
+            let offset = if value == 0.0 && holds.is_vertex { 0.0 } else { -value / derivative };
             if offset.abs() > farthest.0 || offset.is_nan() {
                 farthest = (offset.abs(), index);
             }
-            conditions.push(([x, y, z].map(|part| part / slope), offset));
+            conditions.push(([x, y, z].map(|part| part / derivative), offset));
         }
         let miss = conditions.iter().map(|(_, offset)| offset.abs()).sum::<f64>();
         conditions.extend(holds.planes.iter().map(|&normal| (normal, 0.0)));

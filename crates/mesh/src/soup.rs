@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use crate::{Facet, Mesh, Simplex, Wall, edges};
+use crate::{Boundary, Facet, Mesh, Simplex, edges};
 
 /// An edge whose bend is below this share of its length is straight.
 const STRAIGHT: f64 = 1e-10;
@@ -23,7 +23,7 @@ pub(crate) struct Soup {
     /// For each cell, which combination of regions it is in. Empty if there are none.
     pub labels: Vec<u32>,
     /// Of the edges that are not straight, by [`edge_key`].
-    pub bends: BTreeMap<u64, [f64; 3]>,
+    pub displacements: BTreeMap<u64, [f64; 3]>,
 }
 
 /// The facet of a cell opposite a corner, in the cell's order.
@@ -57,15 +57,15 @@ impl Soup {
         [0, 1, 2].map(|axis| (self.points[a as usize][axis] + self.points[b as usize][axis]) / 2.0)
     }
 
-    pub fn bend(&self, a: u32, b: u32) -> [f64; 3] {
-        self.bends.get(&edge_key(a, b)).copied().unwrap_or_default()
+    pub fn displacement(&self, a: u32, b: u32) -> [f64; 3] {
+        self.displacements.get(&edge_key(a, b)).copied().unwrap_or_default()
     }
 
     /// Unless the edge has one, or is as good as straight.
-    pub fn set_bend(&mut self, a: u32, b: u32, bend: [f64; 3]) {
+    pub fn set_displacement(&mut self, a: u32, b: u32, displacement: [f64; 3]) {
         let size = |vector: [f64; 3]| vector.iter().map(|part| part.abs()).sum::<f64>();
-        if size(bend) > STRAIGHT * size(self.chord(a, b)) {
-            self.bends.entry(edge_key(a, b)).or_insert(bend);
+        if size(displacement) > STRAIGHT * size(self.chord(a, b)) {
+            self.displacements.entry(edge_key(a, b)).or_insert(displacement);
         }
     }
 
@@ -153,11 +153,12 @@ impl Soup {
         self.cells.iter_mut().for_each(|cell| renumber(cell));
         self.facets.iter_mut().chain(&mut self.interfaces).for_each(|(facet, _)| renumber(facet));
         self.points = used.into_iter().map(|vertex| vertex.0).collect();
-        let moved = |(edge, bend): (u64, [f64; 3])| {
+        let moved = |(edge, displacement): (u64, [f64; 3])| {
             let [a, b] = ends_of(edge).map(|vertex| numbers[vertex as usize]);
-            (edge_key(a, b), bend)
+            (edge_key(a, b), displacement)
         };
-        self.bends = std::mem::take(&mut self.bends).into_iter().map(moved).collect();
+        self.displacements =
+            std::mem::take(&mut self.displacements).into_iter().map(moved).collect();
         if self.labels.is_empty() {
             self.cells.sort_unstable();
             self.cells.dedup();
@@ -212,9 +213,9 @@ impl Soup {
         let midpoints = edges.iter().map(|&edge| {
             let [a, b] = ends_of(edge);
             let straight = self.straight_middle(a, b);
-            self.bends
-                .get(&edge)
-                .map_or(straight, |bend| [0, 1, 2].map(|axis| straight[axis] + bend[axis]))
+            self.displacements.get(&edge).map_or(straight, |displacement| {
+                [0, 1, 2].map(|axis| straight[axis] + displacement[axis])
+            })
         });
         let points: Vec<_> = self.points.iter().copied().chain(midpoints).collect();
         let middle = |a: u32, b: u32| {
@@ -263,11 +264,11 @@ impl Soup {
             facets: split(&self.facets),
             interfaces: split(&self.interfaces),
             labels,
-            bends: BTreeMap::new(),
+            displacements: BTreeMap::new(),
         };
-        if !self.bends.is_empty() {
+        if !self.displacements.is_empty() {
             for (index, cell) in self.cells.iter().enumerate() {
-                self.hand_down_bends(
+                self.hand_down_displacements(
                     cell,
                     middle,
                     &mut finer,
@@ -279,7 +280,7 @@ impl Soup {
     }
 
     /// Bends the edges of a cell's `children` so that together they are that cell.
-    fn hand_down_bends(
+    fn hand_down_displacements(
         &self,
         cell: &[u32; 4],
         middle: impl Fn(u32, u32) -> u32,
@@ -287,7 +288,8 @@ impl Soup {
         children: std::ops::Range<usize>,
     ) {
         let pairs = edges(self.dimension);
-        if !pairs.iter().any(|&[a, b]| self.bends.contains_key(&edge_key(cell[a], cell[b]))) {
+        if !pairs.iter().any(|&[a, b]| self.displacements.contains_key(&edge_key(cell[a], cell[b])))
+        {
             return;
         }
         let between = |a: usize, b: usize| {
@@ -296,17 +298,19 @@ impl Soup {
         let corners = (0..=self.dimension).map(|k| (cell[k], between(k, k)));
         let middles = pairs.iter().map(|&[a, b]| (middle(cell[a], cell[b]), between(a, b)));
         let places: BTreeMap<u32, [f64; 4]> = corners.chain(middles).collect();
-        let bends: Vec<[f64; 3]> =
-            pairs.iter().map(|&[a, b]| self.bend(cell[a], cell[b])).collect();
+        let displacements: Vec<[f64; 3]> =
+            pairs.iter().map(|&[a, b]| self.displacement(cell[a], cell[b])).collect();
         for child in children {
             for pair in pairs {
                 let [from, to] = pair.map(|k| finer.cells[child][k]);
                 let change = [0, 1, 2, 3].map(|k| places[&to][k] - places[&from][k]);
-                let terms = || pairs.iter().zip(&bends);
-                let bend = [0, 1, 2].map(|axis| {
-                    terms().map(|(&[a, b], bend)| -change[a] * change[b] * bend[axis]).sum()
+                let terms = || pairs.iter().zip(&displacements);
+                let displacement = [0, 1, 2].map(|axis| {
+                    terms()
+                        .map(|(&[a, b], displacement)| -change[a] * change[b] * displacement[axis])
+                        .sum()
                 });
-                finer.set_bend(from, to, bend);
+                finer.set_displacement(from, to, displacement);
             }
         }
     }
@@ -346,15 +350,16 @@ impl Soup {
                 }),
             );
         }
-        let mut walls: Vec<Wall> = names.map(|name| Wall { name, facets: vec![] }).collect();
+        let mut boundaries: Vec<Boundary> =
+            names.map(|name| Boundary { name, facets: vec![] }).collect();
         self.facets
             .iter()
-            .for_each(|(facet, wall)| walls[*wall as usize].facets.push(sides[facet]));
-        walls.retain(|wall| !wall.facets.is_empty());
+            .for_each(|(facet, boundary)| boundaries[*boundary as usize].facets.push(sides[facet]));
+        boundaries.retain(|boundary| !boundary.facets.is_empty());
         let points =
             self.points.iter().map(|point| std::array::from_fn(|axis| point[axis])).collect();
         let cells = self.cells.iter().flat_map(|cell| cell[..=D].iter().copied()).collect();
-        let mut mesh = Mesh::new(points, cells, walls, volume);
+        let mut mesh = Mesh::new(points, cells, boundaries, volume);
         mesh.labels = self.labels;
         mesh
     }

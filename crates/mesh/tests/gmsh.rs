@@ -36,13 +36,14 @@ fn check_wedge<const D: usize>() {
 
         // The floor is in two groups, and the slope, with the prism's two ends, is in none.
         let rest = 5_f64.sqrt() + if D == 3 { 2.0 } else { 0.0 };
-        assert_eq!(mesh.walls().len(), 3);
-        for (wall, (name, measure)) in
-            mesh.walls().iter().zip([("floor", 2.0), ("9", 3.0), ("", rest)])
+        assert_eq!(mesh.boundaries().len(), 3);
+        for (boundary, (name, measure)) in
+            mesh.boundaries().iter().zip([("floor", 2.0), ("9", 3.0), ("", rest)])
         {
-            assert_eq!(wall.name, name);
+            assert_eq!(boundary.name, name);
             assert!(
-                (wall.facets.iter().map(|&facet| mesh.facet_measure(facet)).sum::<f64>() - measure)
+                (boundary.facets.iter().map(|&facet| mesh.facet_measure(facet)).sum::<f64>()
+                    - measure)
                     .abs()
                     < 1e-12,
                 "{kind}: {name}"
@@ -210,7 +211,7 @@ fn an_appended_view_changes_nothing_and_a_name_keeps_its_quotes() {
     let quoted =
         String::from_utf8(bytes(2, "22-text")).unwrap().replace("\"floor\"", "\"wall \"A\"\"");
     let mesh = GmshFile::read(quoted.as_bytes()).unwrap().mesh;
-    assert_eq!(Domain::Refined(Arc::new(mesh), 0).wall_names()[0], "wall \"A\"");
+    assert_eq!(Domain::Refined(Arc::new(mesh), 0).boundary_names()[0], "wall \"A\"");
 }
 
 /// Each file's region `again` is the whole wedge, and `floor` is the group −7.
@@ -222,9 +223,9 @@ fn partitions_and_reversed_groups_leave_the_mesh_as_it_is() {
             let file = GmshFile::read_for(&bytes(D, kind), intent).unwrap();
             assert_eq!(file.notes, [""; 0], "{kind}");
             let domain = Domain::Refined(Arc::new(file.mesh), 0);
-            assert_eq!(domain.wall_names(), ["floor", "9"], "{kind}");
+            assert_eq!(domain.boundary_names(), ["floor", "9"], "{kind}");
             let mesh = domain.mesh::<D>();
-            let floor = mesh.walls()[0].facets.iter().map(|&facet| mesh.facet_measure(facet));
+            let floor = mesh.boundaries()[0].facets.iter().map(|&facet| mesh.facet_measure(facet));
             assert!(
                 (floor.sum::<f64>() - 2.0).abs() < 1e-12 && (mesh.volume() - 1.0).abs() < 1e-12
             );

@@ -5,9 +5,14 @@ use std::sync::Arc;
 
 use natconv_mesh::{BoxDomain, Diagonals, Locator};
 
-fn shifted(bricks: &[usize], diagonals: Diagonals) -> BoxDomain {
-    let ranges = [[1.0, 3.0], [-0.5, 0.25], [0.1, 0.4]][..bricks.len()].to_vec();
-    BoxDomain { ranges, bricks: bricks.to_vec(), diagonals, ..BoxDomain::unit(bricks.len()) }
+fn shifted(grid_cells: &[usize], diagonals: Diagonals) -> BoxDomain {
+    let ranges = [[1.0, 3.0], [-0.5, 0.25], [0.1, 0.4]][..grid_cells.len()].to_vec();
+    BoxDomain {
+        ranges,
+        grid_cells: grid_cells.to_vec(),
+        diagonals,
+        ..BoxDomain::unit(grid_cells.len())
+    }
 }
 
 fn check_box<const D: usize>(domain: BoxDomain) {
@@ -21,12 +26,12 @@ fn check_box<const D: usize>(domain: BoxDomain) {
     assert_eq!(census.cells, mesh.cell_count() as f64);
     let volume: f64 = (0..mesh.cell_count()).map(|cell| mesh.simplex(cell).volume).sum();
     assert!((volume - domain.volume()).abs() < 1e-13);
-    for (index, wall) in mesh.walls().iter().enumerate() {
+    for (index, boundary) in mesh.boundaries().iter().enumerate() {
         let (axis, sign) = (index / 2, [-1.0, 1.0][index % 2]);
         let normals =
-            wall.facets.iter().map(|f| mesh.simplex(f.cell).facet_normal(f.opposite)[axis]);
+            boundary.facets.iter().map(|f| mesh.simplex(f.cell).facet_normal(f.opposite)[axis]);
         let area = volume / (domain.ranges[axis][1] - domain.ranges[axis][0]);
-        assert!((normals.sum::<f64>() - sign * area).abs() < 1e-13, "{}", wall.name);
+        assert!((normals.sum::<f64>() - sign * area).abs() < 1e-13, "{}", boundary.name);
     }
 }
 
@@ -77,7 +82,7 @@ fn check_overlap<const D: usize>(own: BoxDomain, other: BoxDomain) {
 
 #[test]
 fn pieces_tile_both_meshes() {
-    let parallel = |bricks: &[usize]| shifted(bricks, Diagonals::Parallel);
+    let parallel = |grid_cells: &[usize]| shifted(grid_cells, Diagonals::Parallel);
     check_overlap::<2>(parallel(&[4, 4]), parallel(&[8, 8]));
     check_overlap::<2>(parallel(&[7, 3]), shifted(&[5, 11], Diagonals::Alternating));
     check_overlap::<2>(parallel(&[9, 9]), parallel(&[2, 2]));

@@ -83,11 +83,11 @@ pub fn show(error: &InputError, level: &Level) {
     let is_styled = std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
     let renderer = if is_styled { Renderer::styled() } else { Renderer::plain() };
     let path = printable(&error.path.to_string_lossy());
-    for mistake in error.mistakes.iter().take(MOST_SHOWN) {
-        let title = level
-            .clone()
-            .primary_title(printable(&mistake.to_string()).chars().take(400).collect::<String>());
-        let group = match mistake.span.clone() {
+    for diagnostic in error.diagnostics.iter().take(MOST_SHOWN) {
+        let title = level.clone().primary_title(
+            printable(&diagnostic.to_string()).chars().take(400).collect::<String>(),
+        );
+        let group = match diagnostic.span.clone() {
             Some(span) => {
                 // Its own lines only, so that a large file is not laid out for each mistake.
                 let start = error.text[..span.start].rfind('\n').map_or(0, |newline| newline + 1);
@@ -101,12 +101,12 @@ pub fn show(error: &InputError, level: &Level) {
             None => title.element(Origin::path(&path)),
         };
         remark(
-            &(renderer.render(&[group
-                .elements(mistake.help.iter().map(|help| Level::HELP.message(printable(help))))])
-                + "\n"),
+            &(renderer.render(&[group.elements(
+                diagnostic.help.iter().map(|help| Level::HELP.message(printable(help))),
+            )]) + "\n"),
         );
     }
-    if error.mistakes.len() > MOST_SHOWN {
+    if error.diagnostics.len() > MOST_SHOWN {
         remark(&format!("These are the first {MOST_SHOWN} in {path}, and there are more."));
     }
 }

@@ -16,7 +16,7 @@ use crate::messages::remark;
 
 const BAR_LENGTH: f64 = 10_000.0;
 /// In a pipe, a job with this share of the work is announced, since it may be a long silence.
-const ANNOUNCED_SHARE: f64 = 0.05;
+const ANNOUNCED_FRACTION: f64 = 0.05;
 
 /// A brief pipe gets a line for each such share of the runs, and not for each run.
 const BRIEF_LINES: usize = 20;
@@ -34,7 +34,7 @@ pub struct Display {
 #[derive(Default)]
 struct State {
     /// Each job's share of all the work.
-    shares: Vec<f64>,
+    fractions: Vec<f64>,
     /// With the label of each.
     running: HashMap<usize, (ProgressBar, String)>,
     heartbeat: Heartbeat,
@@ -45,9 +45,9 @@ struct State {
     /// The fraction of each started job that an earlier command did. Bars leave it out, or else
     /// the pace would seem too fast.
     head_starts: HashMap<usize, f64>,
-    resumed_share: f64,
+    resumed_fraction: f64,
     ended: usize,
-    ended_share: f64,
+    ended_fraction: f64,
     total: usize,
     /// The runs that a later command will find in the cache.
     kept: usize,
@@ -59,8 +59,8 @@ impl State {
     /// How far a job has come with what was left of it for this command.
     fn own_fraction(&mut self, job: usize, fraction: f64) -> f64 {
         let head_start = *self.head_starts.entry(job).or_insert_with(|| {
-            self.resumed_share += fraction * self.shares[job];
-            self.shares[job] *= 1.0 - fraction;
+            self.resumed_fraction += fraction * self.fractions[job];
+            self.fractions[job] *= 1.0 - fraction;
             fraction
         });
         (fraction - head_start) / (1.0 - head_start)
@@ -131,7 +131,7 @@ impl Display {
         match event {
             Event::Planned { work, cached } => {
                 let all = work.iter().sum::<f64>().max(f64::MIN_POSITIVE);
-                (state.shares, state.total) =
+                (state.fractions, state.total) =
                     (work.iter().map(|work| work / all).collect(), work.len() - cached);
                 state.kept = cached;
                 self.line(&format!(
@@ -141,7 +141,7 @@ impl Display {
                 self.overall.enable_steady_tick(Duration::from_millis(500));
             }
             Event::Started { job, label } => {
-                if self.bars.is_hidden() && state.shares[job] >= ANNOUNCED_SHARE {
+                if self.bars.is_hidden() && state.fractions[job] >= ANNOUNCED_FRACTION {
                     self.line(&format!("{label}: started"));
                 }
                 if state.running.len() < MOST_BARS {
@@ -170,8 +170,8 @@ impl Display {
             Event::Ended { job, study, label, record } => {
                 self.remove_bar(&mut state, job);
                 state.kept += usize::from(record.is_ok());
-                (state.ended, state.ended_share) =
-                    (state.ended + 1, state.ended_share + state.shares[job]);
+                (state.ended, state.ended_fraction) =
+                    (state.ended + 1, state.ended_fraction + state.fractions[job]);
                 let part = |ended: usize| BRIEF_LINES * ended / state.total.max(1);
                 let is_due = !self.is_brief || part(state.ended) > part(state.ended - 1);
                 let opening = format!("[{}/{}] {label}", state.ended, state.total);
@@ -196,11 +196,11 @@ impl Display {
         let under_way: f64 = state
             .running
             .iter()
-            .map(|(&job, (bar, _))| state.shares[job] * bar.position() as f64)
+            .map(|(&job, (bar, _))| state.fractions[job] * bar.position() as f64)
             .sum();
         self.overall.set_prefix(format!("{}/{} runs", state.ended, state.total));
-        self.overall.set_length(((1.0 - state.resumed_share) * BAR_LENGTH) as u64);
-        self.overall.set_position((state.ended_share * BAR_LENGTH + under_way) as u64);
+        self.overall.set_length(((1.0 - state.resumed_fraction) * BAR_LENGTH) as u64);
+        self.overall.set_position((state.ended_fraction * BAR_LENGTH + under_way) as u64);
     }
 
     fn remove_bar(&self, state: &mut State, job: usize) {
@@ -222,7 +222,7 @@ impl Display {
         let arrays = state.arrays.iter().copied().collect();
         remark(&last_words(Standing {
             kept: state.kept,
-            runs: state.shares.len(),
+            runs: state.fractions.len(),
             arrays,
             cluster: state.cluster.clone(),
         }));

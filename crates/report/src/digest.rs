@@ -100,8 +100,9 @@ pub(crate) fn agreement_sentence(all: &[&Comparison]) -> Option<String> {
         let [ending, up_to] = if count == 1 { ["s", ""] } else { ["", "up to "] };
         let largest = those().filter_map(|own| own.difference).map(f64::abs).reduce(f64::max);
         let gap = |words: &str| {
-            largest
-                .map_or(String::new(), |share| format!("{words} {up_to}{}", rough_percent(share)))
+            largest.map_or(String::new(), |fraction| {
+                format!("{words} {up_to}{}", rough_percent(fraction))
+            })
         };
         Some((
             count,

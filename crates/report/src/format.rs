@@ -61,13 +61,13 @@ pub(crate) fn order(order: f64) -> String {
 }
 
 /// A share, with three significant digits.
-pub(crate) fn percent(share: f64) -> String {
-    format!("{} %", significant(100.0 * share, 3))
+pub(crate) fn percent(fraction: f64) -> String {
+    format!("{} %", significant(100.0 * fraction, 3))
 }
 
 /// The size of a share, with two digits and no exponent.
-pub(crate) fn rough_percent(share: f64) -> String {
-    match 100.0 * share.abs() {
+pub(crate) fn rough_percent(fraction: f64) -> String {
+    match 100.0 * fraction.abs() {
         ..1e-5 => "under 0.00001 %".into(),
         size @ ..1e-3 => format!("{size:.*} %", (1.0 - size.log10().floor()) as usize),
         size => format!("{} %", significant(size, 2)),
@@ -75,8 +75,8 @@ pub(crate) fn rough_percent(share: f64) -> String {
 }
 
 /// A relative difference, with its sign.
-pub(crate) fn signed_percent(share: f64, decimals: usize) -> String {
-    format!("{:+.decimals$} %", 100.0 * share)
+pub(crate) fn signed_percent(fraction: f64, decimals: usize) -> String {
+    format!("{:+.decimals$} %", 100.0 * fraction)
 }
 
 /// `1/20` where that is what h is.

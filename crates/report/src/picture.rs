@@ -55,11 +55,11 @@ impl Subject {
 
     /// The colour at a share of the range. These maps all survive colour blindness, and the dark
     /// ends are left out where streamlines must show.
-    fn colour(self, snapshot: &Snapshot, share: f64) -> [u8; 3] {
+    fn colour(self, snapshot: &Snapshot, fraction: f64) -> [u8; 3] {
         let (map, place): (Gradient, _) = match self {
-            Self::Flow if snapshot.has_temperature => (colorous::RED_BLUE, 0.88 - 0.76 * share),
-            Self::Flow | Self::Shown(_) => (colorous::YELLOW_GREEN_BLUE, 0.65 * share),
-            Self::Pressure => (colorous::VIRIDIS, share),
+            Self::Flow if snapshot.has_temperature => (colorous::RED_BLUE, 0.88 - 0.76 * fraction),
+            Self::Flow | Self::Shown(_) => (colorous::YELLOW_GREEN_BLUE, 0.65 * fraction),
+            Self::Pressure => (colorous::VIRIDIS, fraction),
         };
         map.eval_continuous(place).into_array()
     }

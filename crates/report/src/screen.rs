@@ -41,11 +41,11 @@ pub fn summary_text(studies: &[(&str, Summary)]) -> String {
                 "Checks are expected orders, and published values within the uncertainty.",
             );
         }
-        let mut doubtful: Vec<_> = digest.comparisons.iter().collect();
-        if studies.len() == 1 || count(Agreement::Agrees) == doubtful.len() {
-            doubtful.clear();
+        let mut disputed: Vec<_> = digest.comparisons.iter().collect();
+        if studies.len() == 1 || count(Agreement::Agrees) == disputed.len() {
+            disputed.clear();
         }
-        let notes = Vec::from_iter(agreement_sentence(&doubtful));
+        let notes = Vec::from_iter(agreement_sentence(&disputed));
         for (kind, texts) in
             [("failure", &digest.failures), ("warning", &digest.warnings), ("note", &notes)]
         {

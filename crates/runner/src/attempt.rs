@@ -7,7 +7,7 @@ use natconv_flow::discrete::Solution;
 use natconv_flow::solve::{Checkpoint, Request};
 
 use super::cache::{Cache, Stored};
-use super::execute::{Setback, execute};
+use super::execute::{RunError, execute};
 use super::export::Exporter;
 use super::jobs::Job;
 use super::{Event, Observer};
@@ -16,7 +16,7 @@ use natconv_support::files::OutputError;
 
 /// What came of a job, and whether that could be written.
 pub(super) struct Attempt {
-    pub result: Result<(Finished, Solution), Setback>,
+    pub result: Result<(Finished, Solution), RunError>,
     pub stored: Result<(), OutputError>,
 }
 
@@ -69,10 +69,10 @@ pub(super) fn attempt(
     };
     let budget = request.memory;
     let result = execute(job, request, threads);
-    let mut result = refused.get().map_or(result, |&bytes| Err(Setback::Outgrown(bytes)));
+    let mut result = refused.get().map_or(result, |&bytes| Err(RunError::Outgrown(bytes)));
     let stored = match &mut result {
         Ok((finished, solution)) => store(job, cache, finished, solution),
-        Err(Setback::Failed(status)) => {
+        Err(RunError::Failed(status)) => {
             cache.write(job.failure_key(budget), Stored::Failure, status)
         }
         Err(_) => Ok(()),
@@ -104,9 +104,9 @@ fn store(
 }
 
 /// A reference's solution, from the cache.
-pub(super) fn restore(reference: &Job, cache: &Cache) -> Result<Solution, Setback> {
+pub(super) fn restore(reference: &Job, cache: &Cache) -> Result<Solution, RunError> {
     let task = reference.task;
-    let coefficients = cache.read(task.key, Stored::Solution).ok_or(Setback::NoReference)?;
+    let coefficients = cache.read(task.key, Stored::Solution).ok_or(RunError::NoReference)?;
     let Request { domain, scheme, .. } = task.request();
-    Solution::restore(domain, scheme.elements, coefficients).ok_or(Setback::NoReference)
+    Solution::restore(domain, scheme.elements, coefficients).ok_or(RunError::NoReference)
 }

@@ -18,7 +18,7 @@ const STACK: usize = 32 << 20;
 
 /// Why a job has no numbers.
 #[derive(Debug, thiserror::Error, Serialize, Deserialize)]
-pub(super) enum Setback {
+pub(super) enum RunError {
     /// The solve failed, and would again.
     #[error("{0}")]
     Failed(String),
@@ -32,7 +32,7 @@ pub(super) enum Setback {
     NoReference,
 }
 
-impl From<Failure> for Setback {
+impl From<Failure> for RunError {
     fn from(failure: Failure) -> Self {
         match failure {
             Failure::Outgrown(bytes) => Self::Outgrown(bytes),
@@ -50,7 +50,7 @@ pub fn solve_alone(run: &Run, options: Options) -> Result<Solution, String> {
     let request =
         Request { reference: reference.as_ref(), memory: options.memory, ..run.task.request() };
     let result = execute(&job, request, options.threads);
-    result.map(|(_, solution)| solution).map_err(|setback| setback.to_string())
+    result.map(|(_, solution)| solution).map_err(|run_error| run_error.to_string())
 }
 
 /// A run's numbers and its solution.
@@ -58,7 +58,7 @@ pub(super) fn execute(
     job: &Job,
     request: Request,
     threads: usize,
-) -> Result<(Finished, Solution), Setback> {
+) -> Result<(Finished, Solution), RunError> {
     let meter = Meter::new();
     let builder = rayon::ThreadPoolBuilder::new()
         .num_threads(threads)
@@ -66,7 +66,7 @@ pub(super) fn execute(
         .start_handler(|_| meter.attach());
     let pool = builder
         .build()
-        .map_err(|error| Setback::Broken(format!("cannot start {threads} threads: {error}")))?;
+        .map_err(|error| RunError::Broken(format!("cannot start {threads} threads: {error}")))?;
     let run = || {
         let Outcome {
             measurements,
@@ -76,8 +76,8 @@ pub(super) fn execute(
             history,
             heat_imbalance,
             heat_balance,
-            rule_doubt,
-            is_ragged,
+            quadrature_error,
+            is_staircase,
             frames,
             route,
             growth_rate,
@@ -110,8 +110,8 @@ pub(super) fn execute(
                 history,
                 heat_imbalance,
                 heat_balance,
-                rule_doubt,
-                is_ragged,
+                quadrature_error,
+                is_staircase,
                 frames,
                 modes,
                 route,
@@ -127,5 +127,5 @@ pub(super) fn execute(
     };
     // A fault in one run must not cost the others.
     catch_unwind(AssertUnwindSafe(|| pool.install(run)))
-        .unwrap_or_else(|_| Err(Setback::Broken("internal error in natconv".into())))
+        .unwrap_or_else(|_| Err(RunError::Broken("internal error in natconv".into())))
 }

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
 use crate::address_space::AddressSpace;
 
 /// The share of the machine's, the container's or the job's memory that runs may take by default.
-const DEFAULT_SHARE: f64 = 0.8;
+const DEFAULT_FRACTION: f64 = 0.8;
 /// Smaller blocks add up to little, and counting them would make threads contend.
 const COUNTED: usize = 2048;
 
@@ -43,7 +43,7 @@ pub(crate) fn default_memory() -> f64 {
     let limit = limits.map(|limits| limits.total_memory).min().unwrap_or(u64::MAX);
     match system.total_memory().min(limit) {
         0 => f64::INFINITY,
-        bytes => DEFAULT_SHARE * bytes as f64,
+        bytes => DEFAULT_FRACTION * bytes as f64,
     }
 }
 

@@ -15,7 +15,7 @@ use natconv_flow::solve::Request;
 use super::attempt::{Attempt, attempt, restore};
 use super::backlog::Backlog;
 use super::deferral::Deferrals;
-use super::execute::Setback;
+use super::execute::RunError;
 use super::jobs::distinct_jobs;
 use super::ledger::Ledger;
 use super::options::Options;
@@ -25,7 +25,7 @@ use natconv_studies::{Finished, Record, Results};
 use natconv_support::files::OutputError;
 
 /// Jobs that need more of the budget than this run alone.
-const LARGE_SHARE: f64 = 0.2;
+const LARGE_FRACTION: f64 = 0.2;
 
 /// Computes every run of `studies` that the cache does not hold.
 pub fn run_studies(
@@ -156,8 +156,8 @@ impl<'a> Schedule<'a> {
             {
                 match restore(&jobs[reference], self.cache) {
                     Ok(solution) => self.hold(reference, solution),
-                    Err(setback) => {
-                        self.end(index, Err(setback.to_string()));
+                    Err(run_error) => {
+                        self.end(index, Err(run_error.to_string()));
                         continue;
                     }
                 }
@@ -184,18 +184,18 @@ impl<'a> Schedule<'a> {
     /// `None` if the job must wait for others to end.
     fn threads_for(&self, index: usize, ready: impl Iterator<Item = usize>) -> Option<usize> {
         let free = self.options.threads - self.running.values().sum::<usize>();
-        let is_large = self.needs[index] > LARGE_SHARE * self.options.memory;
+        let is_large = self.needs[index] > LARGE_FRACTION * self.options.memory;
         if !self.running.is_empty()
             && (free == 0 || is_large || !self.ledger.has_room(self.needs[index]))
         {
             return None;
         }
         let work = |index: usize| self.backlog.jobs[index].estimate.work;
-        let share = if is_large { 1.0 } else { work(index) / ready.map(work).sum::<f64>() };
-        Some(((share * free as f64 + 0.9) as usize).clamp(1, free))
+        let fraction = if is_large { 1.0 } else { work(index) / ready.map(work).sum::<f64>() };
+        Some(((fraction * free as f64 + 0.9) as usize).clamp(1, free))
     }
 
-    fn collect(&mut self, index: usize, result: Result<(Finished, Solution), Setback>) {
+    fn collect(&mut self, index: usize, result: Result<(Finished, Solution), RunError>) {
         self.running.remove(&index);
         self.ledger.release(index);
         match result {
@@ -203,7 +203,7 @@ impl<'a> Schedule<'a> {
                 self.hold(index, solution);
                 self.end(index, Ok(finished));
             }
-            Err(Setback::Outgrown(bytes)) => {
+            Err(RunError::Outgrown(bytes)) => {
                 if bytes > self.needs[index] {
                     self.needs[index] = bytes;
                     self.waiting.push(index);
@@ -215,7 +215,7 @@ impl<'a> Schedule<'a> {
                 }
                 (self.backlog.observer)(Event::Postponed { job: index });
             }
-            Err(setback) => self.end(index, Err(setback.to_string())),
+            Err(run_error) => self.end(index, Err(run_error.to_string())),
         }
     }
 

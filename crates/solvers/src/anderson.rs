@@ -100,11 +100,12 @@ impl Anderson {
             return next;
         }
         let (first, known) = (&iterates.residuals[0], &recalled.residuals[..recalled.len()]);
-        let shares = recalled.weights(&dots(first, known)).unwrap_or_default();
-        let signed: Vec<f64> = [1.0].into_iter().chain(shares.iter().map(|share| -share)).collect();
+        let fractions = recalled.weights(&dots(first, known)).unwrap_or_default();
+        let signed: Vec<f64> =
+            [1.0].into_iter().chain(fractions.iter().map(|fraction| -fraction)).collect();
         combine(next, 0.0, &signed, &[first].into_iter().chain(known).collect::<Vec<_>>());
         precondition(next, correction);
-        combine(correction, 1.0, &shares, &recalled.steps);
+        combine(correction, 1.0, &fractions, &recalled.steps);
         combine(next, 0.0, &[1.0], &[&*correction]);
         next
     }
@@ -120,11 +121,11 @@ impl Anderson {
         if latest == 0.0 {
             return [0.0; 2];
         }
-        let Some(shares) = self.iterates.weights(&vec![latest; count]) else {
+        let Some(fractions) = self.iterates.weights(&vec![latest; count]) else {
             return [latest, f64::NAN];
         };
-        let total: f64 = shares.iter().sum();
-        self.weights = shares.iter().map(|share| share / total).collect();
+        let total: f64 = fractions.iter().sum();
+        self.weights = fractions.iter().map(|fraction| fraction / total).collect();
         [latest, (latest / total).sqrt()]
     }
 
@@ -138,9 +139,10 @@ impl Anderson {
     /// Keeps what [`Self::best`] has given for later solves.
     pub fn remember(&mut self) {
         let Self { iterates, weights, recalled, next, has_first: true } = self else { return };
-        let shares = weights.iter().enumerate().map(|(k, weight)| f64::from(k == 0) - weight);
-        let removed =
-            |out: &mut [f64]| combine(out, 0.0, &shares.collect::<Vec<_>>(), &iterates.residuals);
+        let fractions = weights.iter().enumerate().map(|(k, weight)| f64::from(k == 0) - weight);
+        let removed = |out: &mut [f64]| {
+            combine(out, 0.0, &fractions.collect::<Vec<_>>(), &iterates.residuals)
+        };
         recalled.push(RECALLED, next, removed);
     }
 

@@ -10,7 +10,7 @@ use natconv_support::vector::{combine, norm};
 
 const MOST_NEWTON_ITERATIONS: usize = 30;
 /// Restrained steps come on top of those: a front moves by about one cell in each.
-const MOST_RESTRAINED_ITERATIONS: usize = 120;
+const MOST_DAMPED_ITERATIONS: usize = 120;
 const MOST_LINEAR_ITERATIONS: usize = 30;
 /// A linear solve that leaves more of its residual than this is discarded.
 const WORST_REDUCTION: f64 = 0.1;
@@ -81,7 +81,7 @@ pub trait System {
     }
 
     /// The share to take of a step that is too long for F′ to be trusted; `None` for any other.
-    fn restrain(&mut self, _x: &[f64], _step: &[f64]) -> Option<f64> {
+    fn line_search(&mut self, _x: &[f64], _step: &[f64]) -> Option<f64> {
         None
     }
 }
@@ -115,13 +115,13 @@ pub struct Counts {
 }
 
 /// Foresees the solution at most so many solves ahead, if it can, and says how many.
-pub type Outlook<'a> = &'a dyn Fn(usize) -> Option<(usize, Vec<f64>)>;
+pub type Forecast<'a> = &'a dyn Fn(usize) -> Option<(usize, Vec<f64>)>;
 
 /// A preconditioner that is in use.
 struct Kept {
     traits: PreconditionerTraits,
     age: Age,
-    /// The solves that are still to go without [`Newton::polish`].
+    /// The solves that are still to go without [`Newton::solve_by_anderson`].
     pause: usize,
 }
 
@@ -154,22 +154,20 @@ impl Newton {
     ) -> Result<(), NewtonError<S::Error>> {
         self.step.resize(x.len(), 0.0);
         let mut last: Option<StepSize> = None;
-        let mut setbacks = 0_usize;
+        let mut failures = 0_usize;
         let mut stalls = 0_usize;
         // The residual that confirms the last step, if that step should have been enough.
         let mut confirming = f64::NEG_INFINITY;
-        let mut restrained = 0;
+        let mut damped = 0;
         for iteration in 0.. {
-            if iteration == MOST_NEWTON_ITERATIONS + restrained
-                || restrained > MOST_RESTRAINED_ITERATIONS
-            {
+            if iteration == MOST_NEWTON_ITERATIONS + damped || damped > MOST_DAMPED_ITERATIONS {
                 break;
             }
             system.residual(x, &mut self.step);
             let residual = norm(&self.step);
             if residual <= confirming {
                 return Ok(());
-            } else if !residual.is_finite() || stalls.max(setbacks) > PATIENCE {
+            } else if !residual.is_finite() || stalls.max(failures) > PATIENCE {
                 break;
             }
             // Built even for a zero residual, since that is how a singular system is found.
@@ -182,11 +180,11 @@ impl Newton {
             }
             self.gmres.start(&self.step, residual);
             let Some((size, error)) = self.linear_solve(system, x, is_fresh)? else { continue };
-            let share = system.restrain(x, &self.step);
-            combine(x, 1.0, &[-share.unwrap_or(1.0)], &[&self.step]);
+            let fraction = system.line_search(x, &self.step);
+            combine(x, 1.0, &[-fraction.unwrap_or(1.0)], &[&self.step]);
             self.counts.newton += 1;
-            if share.is_some() {
-                restrained += 1;
+            if fraction.is_some() {
+                damped += 1;
                 last = None;
                 confirming = f64::NEG_INFINITY;
                 continue;
@@ -202,7 +200,7 @@ impl Newton {
                 f64::NEG_INFINITY
             };
             stalls += usize::from(has_stalled && size.relative < NEAR_SOLUTION);
-            setbacks += usize::from(
+            failures += usize::from(
                 last.is_some_and(|last| size.relative > 0.9 * last.relative.max(NEAR_SOLUTION)),
             );
 
@@ -216,11 +214,11 @@ impl Newton {
     /// then takes one residual and no Jacobian product, and the last one is the confirmation.
     ///
     /// `false` if that does not converge fast. `x` is then a guess for [`Self::solve`].
-    pub fn polish<S: System>(
+    pub fn solve_by_anderson<S: System>(
         &mut self,
         system: &mut S,
         x: &mut [f64],
-        outlook: Outlook,
+        forecast: Forecast,
     ) -> Result<bool, S::Error> {
         if let Some(Kept { pause: pause @ 1.., .. }) = &mut self.kept {
             *pause -= 1;
@@ -233,7 +231,7 @@ impl Newton {
         if self.is_due(system, x) {
             let known = self.kept.as_ref().zip(self.solves_left);
             let lead = known.map_or(0, |(kept, left)| kept.age.next_lead(left));
-            match outlook(lead) {
+            match forecast(lead) {
                 Some((lead, ahead)) => self.refresh(system, &ahead, lead)?,
                 None => self.refresh(system, x, 0)?,
             }
@@ -351,19 +349,19 @@ mod tests {
         products: usize,
     }
 
-    fn slope(k: usize) -> f64 {
+    fn derivative(k: usize) -> f64 {
         10.0 + k as f64
     }
 
     impl System for Cubics {
         type Error = ();
         fn residual(&mut self, x: &[f64], out: &mut [f64]) {
-            let f = |k: usize, x: f64| x.powi(3) + slope(k) * x;
+            let f = |k: usize, x: f64| x.powi(3) + derivative(k) * x;
             (0..x.len()).for_each(|k| out[k] = f(k, x[k]) - f(k, self.roots[k]));
         }
         fn derivative(&mut self, x: &[f64], direction: &[f64], out: &mut [f64]) {
             self.products += 1;
-            (0..x.len()).for_each(|k| out[k] = (3.0 * x[k] * x[k] + slope(k)) * direction[k]);
+            (0..x.len()).for_each(|k| out[k] = (3.0 * x[k] * x[k] + derivative(k)) * direction[k]);
         }
         fn refresh(&mut self, _: &[f64]) -> Result<PreconditionerTraits, ()> {
             Ok(PreconditionerTraits { cost: 100.0, caution: 3.0 })
@@ -372,7 +370,7 @@ mod tests {
             false
         }
         fn precondition(&mut self, residual: &[f64], out: &mut [f64]) {
-            (0..out.len()).for_each(|k| out[k] = residual[k] / (self.assumed)(slope(k)));
+            (0..out.len()).for_each(|k| out[k] = residual[k] / (self.assumed)(derivative(k)));
         }
         fn size(&self, _: &[f64], step: &[f64]) -> StepSize {
             let size = norm(step);
@@ -383,16 +381,16 @@ mod tests {
     #[test]
     fn polishing_meets_the_tolerance_without_products_or_leaves_the_guess_to_newton() {
         let good: fn(f64) -> f64 = |d| 1.1 * d;
-        for (assumed, is_polished) in [(good, true), (|d| 0.3 * (d - 19.5), false)] {
+        for (assumed, is_solved) in [(good, true), (|d| 0.3 * (d - 19.5), false)] {
             let roots: Vec<f64> = (0..20).map(|k| f64::from(k).sin()).collect();
             let mut system = Cubics { assumed, roots, products: 0 };
             let guess: Vec<f64> = system.roots.iter().map(|root| root + 1e-3).collect();
             let (mut newton, mut x) = (Newton::default(), guess.clone());
             assert_eq!(
-                (newton.polish(&mut system, &mut x, &|_| None), system.products),
-                (Ok(is_polished), 0)
+                (newton.solve_by_anderson(&mut system, &mut x, &|_| None), system.products),
+                (Ok(is_solved), 0)
             );
-            if !is_polished {
+            if !is_solved {
                 assert_eq!(x, guess);
                 newton.solve(&mut system, &mut x).unwrap();
             }

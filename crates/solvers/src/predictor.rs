@@ -42,12 +42,12 @@ impl Predictor {
 
     /// The vector at most `lead` steps after the next, on a straight line, and how many steps that is. It goes
     /// only as far as the series is straight, by the `size` of its differences.
-    pub fn outlook(&self, lead: usize, size: impl Fn(&[f64]) -> f64) -> Option<(usize, Vec<f64>)> {
-        let [latest, slope, bend, ..] = &self.differences[..] else { return None };
-        let lead = lead.min((STRAIGHT * size(slope) / size(bend)) as usize);
+    pub fn forecast(&self, lead: usize, size: impl Fn(&[f64]) -> f64) -> Option<(usize, Vec<f64>)> {
+        let [latest, derivative, curvature, ..] = &self.differences[..] else { return None };
+        let lead = lead.min((STRAIGHT * size(derivative) / size(curvature)) as usize);
         (lead > 0).then(|| {
             let mut ahead = latest.clone();
-            combine(&mut ahead, 1.0, &[(lead + 1) as f64], &[slope]);
+            combine(&mut ahead, 1.0, &[(lead + 1) as f64], &[derivative]);
             (lead, ahead)
         })
     }
@@ -79,10 +79,10 @@ mod tests {
         let mut series = Predictor::default();
         (0..9).for_each(|k| series.push(&circle(k), length));
         for (asked, most, miss) in [(10, 10, 0.01), (1000, 70, 0.3)] {
-            let (lead, ahead) = series.outlook(asked, length).unwrap();
+            let (lead, ahead) = series.forecast(asked, length).unwrap();
             let [x, y] = circle(9 + lead);
             assert!(lead.abs_diff(most) <= 1 && length(&[ahead[0] - x, ahead[1] - y]) < miss);
         }
-        assert!(series.outlook(0, length).is_none());
+        assert!(series.forecast(0, length).is_none());
     }
 }

@@ -83,7 +83,9 @@ impl Task {
         let measured = self.measured_regions(concern);
         let mut surfaces = domain.surfaces();
         surfaces.retain(|surface| match &surface.sides {
-            Sides::Wall(wall) => problem.exact.is_none() || problem.walls.contains_key(*wall),
+            Sides::Boundary(boundary) => {
+                problem.exact.is_none() || problem.boundaries.contains_key(*boundary)
+            }
             Sides::Regions(sides @ [first, second]) => {
                 self.has_contrast(sides.each_ref().map(zone_of))
                     || measured.iter().any(|key| holds(first, key) != holds(second, key))

@@ -3,21 +3,20 @@
 //! [`Study::read`] gives the plan, and [`analysis`] the rates, verdicts and audit of its [`Results`].
 
 pub mod analysis;
+mod diagnostic;
 mod file;
 mod geometry;
-mod knob;
-mod mistake;
 mod outside;
 mod record;
 mod run;
+mod scheme_parameter;
 mod sequence;
 mod study;
 mod table;
 mod text;
 
+pub use diagnostic::{Diagnostic, InputError};
 pub use file::{Bundle, json_schema};
-pub use knob::Knob;
-pub use mistake::{InputError, Mistake};
 pub use natconv_flow::discrete::{Snapshot, Solution};
 pub use natconv_flow::measure::{Line, Quantity};
 pub use natconv_flow::model::{Caveat, Effect};
@@ -25,5 +24,6 @@ pub use natconv_flow::solve::{Cost, Phase, Route};
 pub use outside::{OutsideColumn, OutsideTable};
 pub use record::{Finished, Record, Results};
 pub use run::{Export, Run, Task, key_of};
+pub use scheme_parameter::SchemeParameter;
 pub use sequence::Sequence;
 pub use study::{Benchmark, Cell, Expectation, Mark, Published, Reading, Series, Size, Study};

@@ -30,9 +30,9 @@ pub struct Finished {
     /// Where the heat of a march has gone.
     pub heat_balance: Option<HeatBalance>,
     /// The share by which a richer rule for the laws than the richest would move a field, if by too much.
-    pub rule_doubt: Option<f64>,
+    pub quadrature_error: Option<f64>,
     /// Whether the edge of a region runs through cells.
-    pub is_ragged: bool,
+    pub is_staircase: bool,
     /// How a steady flow was reached.
     pub route: Route,
     /// The growth rate of a real mode, where the steady state has been found to have one that grows.
@@ -89,8 +89,8 @@ impl Results {
     pub fn of(&self, run: &Run) -> Result<&Finished, &str> {
         let finished =
             self.0.get(&run.task.key).ok_or("not run")?.as_ref().map_err(String::as_str)?;
-        let fault = profiles(finished, run).find_map(|profile| profile.measurements.as_ref().err());
-        fault.map_or(Ok(finished), |fault| Err(fault))
+        let error = profiles(finished, run).find_map(|profile| profile.measurements.as_ref().err());
+        error.map_or(Ok(finished), |error| Err(error))
     }
 
     /// One of a run's quantities, or why it has no value.

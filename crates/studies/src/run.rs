@@ -10,7 +10,7 @@ use natconv_mesh::Domain;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_128;
 
-use crate::knob::Knob;
+use crate::scheme_parameter::SchemeParameter;
 
 /// A key for all that a value's `Debug` text shows.
 pub fn key_of(value: impl std::fmt::Debug) -> u128 {
@@ -209,8 +209,12 @@ impl Family for Task {
     fn member(&self, value: f64) -> Result<Member, String> {
         let variation = self.variation.as_ref().ok_or("the run has no critical parameter")?;
         let Task { problem, mut scheme, domain, asked, .. } = (variation.plan)(value)?;
-        for knob in Knob::ALL.into_iter().filter(|knob| knob.size(&variation.scheme) > 0.0) {
-            scheme = knob.turned(scheme, knob.size(&self.scheme) / knob.size(&variation.scheme));
+        for parameter in SchemeParameter::ALL
+            .into_iter()
+            .filter(|parameter| parameter.size(&variation.scheme) > 0.0)
+        {
+            scheme = parameter
+                .turned(scheme, parameter.size(&self.scheme) / parameter.size(&variation.scheme));
         }
         Ok(Member { problem: Arc::unwrap_or_clone(problem), scheme, domain, asked })
     }

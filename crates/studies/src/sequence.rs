@@ -1,7 +1,7 @@
 //! The runs along which orders are taken: a series' levels, or with `orders_in` the values of a
 //! swept parameter on one level.
 
-use crate::knob::Knob;
+use crate::scheme_parameter::SchemeParameter;
 use crate::{Run, Series, Study};
 
 /// An order takes three runs, and a fourth can confirm it.
@@ -79,15 +79,15 @@ impl Study {
 }
 
 /// The power of the size that a knob follows at the end of an approach, if it shrinks with it.
-pub(crate) fn power_along(knob: Knob, approach: &Approach) -> Option<f64> {
-    knob.power(approach.last_chunk::<2>()?.map(|(size, run)| (size, &run.task.scheme)))
+pub(crate) fn power_along(parameter: SchemeParameter, approach: &Approach) -> Option<f64> {
+    parameter.power(approach.last_chunk::<2>()?.map(|(size, run)| (size, &run.task.scheme)))
 }
 
 /// The knobs whose error is the same in all runs of these approaches, and so does not show in them.
-pub(crate) fn hidden_knobs(approaches: &[Approach]) -> impl Iterator<Item = Knob> {
-    Knob::ALL.into_iter().filter(|&knob| {
+pub(crate) fn hidden_parameters(approaches: &[Approach]) -> impl Iterator<Item = SchemeParameter> {
+    SchemeParameter::ALL.into_iter().filter(|&parameter| {
         let is_in_use =
-            approaches[0].last().is_some_and(|(_, run)| knob.size(&run.task.scheme) > 0.0);
-        is_in_use && approaches.iter().all(|approach| power_along(knob, approach).is_none())
+            approaches[0].last().is_some_and(|(_, run)| parameter.size(&run.task.scheme) > 0.0);
+        is_in_use && approaches.iter().all(|approach| power_along(parameter, approach).is_none())
     })
 }

@@ -5,10 +5,10 @@ use natconv_mesh::Surface;
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
 
+use crate::diagnostic::InputError;
 use crate::geometry::{Concern, polygons};
-use crate::knob::Knob;
-use crate::mistake::InputError;
 use crate::run::{Run, Task};
+use crate::scheme_parameter::SchemeParameter;
 
 /// Which of a study's two sizes to run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -66,11 +66,11 @@ impl Study {
         let mut runs = Vec::new();
         for series in &self.series {
             let first = &series.runs[0].task;
-            for Probe { knob, runs: turned } in &series.probes {
+            for Probe { parameter, runs: turned } in &series.probes {
                 for run in turned.iter().filter(|run| run.task.key != first.key) {
-                    let is_finer = knob.size(&run.task.scheme) < knob.size(&first.scheme);
+                    let is_finer = parameter.size(&run.task.scheme) < parameter.size(&first.scheme);
                     let change = if is_finer { "half" } else { "twice" };
-                    runs.push((format!("{}, at {change} the {knob}", series.label()), run));
+                    runs.push((format!("{}, at {change} the {parameter}", series.label()), run));
                 }
             }
         }
@@ -143,7 +143,7 @@ pub struct Series {
 /// A series' coarsest run with a knob that does not shrink turned, which shows that knob's error.
 #[derive(Clone, Debug)]
 pub(crate) struct Probe {
-    pub knob: Knob,
+    pub parameter: SchemeParameter,
     /// From the largest setting to the least, the series' own among them.
     pub runs: Vec<Run>,
 }

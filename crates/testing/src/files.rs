@@ -24,7 +24,7 @@ pub fn on_mesh(mesh: &str, base: &str, changes: &str) -> Result<Study, InputErro
 /// Level `n` of the unit box with its points moved, and these of its walls as groups.
 pub fn moved_box<const D: usize>(
     n: usize,
-    walls: &[&str],
+    boundaries: &[&str],
     moved: impl Fn([f64; 3]) -> [f64; 3],
 ) -> String {
     let mesh = BoxDomain::unit(D).at_level(n).mesh::<D>();
@@ -41,18 +41,18 @@ pub fn moved_box<const D: usize>(
         .map(|cell| format!("{cell_kind} 2 99 1{}", tags(cell, D + 1)))
         .collect();
     let mut names = String::new();
-    for (number, name) in (1..).zip(walls) {
+    for (number, name) in (1..).zip(boundaries) {
         names += &format!("{} {number} \"{name}\"\n", D - 1);
-        let wall = mesh.walls().iter().find(|wall| wall.name == *name).unwrap();
+        let boundary = mesh.boundaries().iter().find(|boundary| boundary.name == *name).unwrap();
         elements.extend(
-            wall.facets.iter().map(|facet| {
+            boundary.facets.iter().map(|facet| {
                 format!("{facet_kind} 2 {number} 1{}", tags(facet.cell, facet.opposite))
             }),
         );
     }
     format!(
         "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n{}\n{names}$EndPhysicalNames\n$Nodes\n{}\n{}$EndNodes\n$Elements\n{}\n{}$EndElements\n",
-        walls.len(),
+        boundaries.len(),
         mesh.points().len(),
         mesh.points().iter().zip(1..).map(node).collect::<String>(),
         elements.len(),

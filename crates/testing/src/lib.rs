@@ -77,7 +77,7 @@ impl Solved {
         let last = self.study.series.iter().filter_map(|series| series.runs.last());
         let caveats = last.flat_map(|run| self.results.of(run)).flat_map(|own| &own.caveats);
         let causes = caveats.filter(|own| own.is_warning()).map(|own| own.cause.clone());
-        let on_study = self.study.warnings.iter().flat_map(|own| &own.mistakes);
+        let on_study = self.study.warnings.iter().flat_map(|own| &own.diagnostics);
         // Tests choose their sizes freely, and share definitions that not all of them use.
         let is_relevant =
             |cause: &String| !cause.contains("units tall") && !cause.starts_with("nothing uses");
@@ -143,9 +143,9 @@ impl Solved {
 }
 
 #[track_caller]
-pub fn assert_near(values: &[f64], expected: &[f64], share: f64) {
+pub fn assert_near(values: &[f64], expected: &[f64], fraction: f64) {
     assert_eq!(values.len(), expected.len());
     let is_near =
-        |(value, expected): (&f64, &f64)| (value - expected).abs() <= share * expected.abs();
+        |(value, expected): (&f64, &f64)| (value - expected).abs() <= fraction * expected.abs();
     assert!(values.iter().zip(expected).all(is_near), "{values:?} against {expected:?}");
 }

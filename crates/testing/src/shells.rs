@@ -92,13 +92,13 @@ impl Shells {
         let node = |(tag, [x, y, z]): (usize, &Vector)| format!("{tag} {x} {y} {z}\n");
         format!(
             "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n\
-             $PhysicalNames\n{}\n{wall} 101 \"inner\"\n{wall} 102 \"outer\"\n{names}$EndPhysicalNames\n\
+             $PhysicalNames\n{}\n{boundary} 101 \"inner\"\n{boundary} 102 \"outer\"\n{names}$EndPhysicalNames\n\
              $Nodes\n{}\n{}$EndNodes\n$Elements\n{}\n{elements}$EndElements\n",
             layers + 2,
             points.len(),
             (1..).zip(&points).map(node).collect::<String>(),
             simplices.len(),
-            wall = d - 1,
+            boundary = d - 1,
         )
     }
 

@@ -3,14 +3,14 @@
 use std::collections::BTreeSet;
 
 use natconv_fem::{FittedRule, Grid, Integration, Lanes};
-use natconv_mesh::{Mesh, Wall};
+use natconv_mesh::{Boundary, Mesh};
 
+use super::boundaries::{disjoint_boundaries, periodic_pairs};
 use super::formulas::Formulas;
+use super::neumann::NeumannLoad;
 use super::rough::{Data, all_cells};
-use super::wall_load::WallLoad;
-use super::walls::{disjoint_walls, seams};
 use super::zones::Zones;
-use crate::model::{Component, Condition, InputFault, Motion, Problem, WallKind};
+use crate::model::{BoundaryKind, Component, Condition, DataError, Motion, Problem};
 
 /// A sum counts as zero below this share of its terms' sizes.
 pub(crate) const BALANCED: f64 = 1e-6;
@@ -20,7 +20,7 @@ const SOURCE_DEGREES: [usize; 2] = [15, 11];
 const MOST_POINTS: usize = 2_000_000;
 
 /// The doubt is the difference of two rules, which may fall short of the error by this much.
-const DOUBT_MARGIN: f64 = 10.0;
+const ERROR_MARGIN: f64 = 10.0;
 /// A flow across the walls below this share of that along them is the round-off of their normals.
 const CROSSING: f64 = 1e-12;
 
@@ -29,20 +29,20 @@ struct Balance {
     net: f64,
     gross: f64,
     /// About how far quadrature may leave the net off.
-    doubt: f64,
+    error_estimate: f64,
 }
 
 impl Balance {
-    fn add(&mut self, terms: impl IntoIterator<Item = f64>, doubt: f64) {
+    fn add(&mut self, terms: impl IntoIterator<Item = f64>, error_estimate: f64) {
         for term in terms {
             self.net += term;
             self.gross += term.abs();
         }
-        self.doubt += doubt;
+        self.error_estimate += error_estimate;
     }
 
     fn is_zero(&self) -> bool {
-        self.net.abs() <= BALANCED * self.gross + DOUBT_MARGIN * self.doubt
+        self.net.abs() <= BALANCED * self.gross + ERROR_MARGIN * self.error_estimate
     }
 }
 
@@ -51,7 +51,7 @@ pub(crate) fn check_heat_balance<const D: usize>(
     problem: &Problem,
     grid: &Grid<D>,
     time: f64,
-) -> Result<(), InputFault> {
+) -> Result<(), DataError> {
     if problem.exact.is_some() {
         return Ok(());
     }
@@ -59,7 +59,7 @@ pub(crate) fn check_heat_balance<const D: usize>(
     if heat.gross == 0.0 {
         return Ok(());
     }
-    let cause = if problem.has_open_wall() {
+    let cause = if problem.has_open_boundary() {
         "flow may carry heat through the open wall, and no wall has a temperature, so a steady state is not determined; give the wall where it enters one".into()
     } else if check_inflow(problem, grid, &[time])? {
         "flow enters the domain with no temperature, so a steady state is not determined; give that wall one".into()
@@ -71,7 +71,7 @@ pub(crate) fn check_heat_balance<const D: usize>(
             heat.net
         )
     };
-    Err(InputFault::new(&["boundary"], cause))
+    Err(DataError::new(&["boundary"], cause))
 }
 
 /// Returns whether any flow crosses the walls.
@@ -79,16 +79,17 @@ pub(crate) fn check_inflow<const D: usize>(
     problem: &Problem,
     grid: &Grid<D>,
     times: &[f64],
-) -> Result<bool, InputFault> {
+) -> Result<bool, DataError> {
     let mesh = grid.mesh();
-    let mut crosses_walls = problem.has_open_wall();
-    match Zones::new(&problem.material, mesh).pools(problem, mesh, &seams(problem, mesh)?) {
-        None => Ok(crosses_walls || check_closed(problem, grid, times, |_| true)?),
-        Some(pools) => {
-            for pool in pools.iter().filter(|pool| !pool.is_open) {
-                crosses_walls |= check_closed(problem, grid, times, |cell| pool.cells[cell])?;
+    let mut crosses_boundaries = problem.has_open_boundary();
+    match Zones::new(&problem.material, mesh).bodies(problem, mesh, &periodic_pairs(problem, mesh)?)
+    {
+        None => Ok(crosses_boundaries || check_closed(problem, grid, times, |_| true)?),
+        Some(bodies) => {
+            for body in bodies.iter().filter(|body| !body.is_open) {
+                crosses_boundaries |= check_closed(problem, grid, times, |cell| body.cells[cell])?;
             }
-            Ok(crosses_walls)
+            Ok(crosses_boundaries)
         }
     }
 }
@@ -99,23 +100,28 @@ fn check_closed<const D: usize>(
     grid: &Grid<D>,
     times: &[f64],
     holds: impl Fn(usize) -> bool,
-) -> Result<bool, InputFault> {
+) -> Result<bool, DataError> {
     // An exact velocity has passed the check of its divergence.
-    if !problem.walls.values().any(|wall| matches!(wall.motion, Some(Motion::Given(_)))) {
+    if !problem
+        .boundaries
+        .values()
+        .any(|boundary| matches!(boundary.motion, Some(Motion::Given(_))))
+    {
         return Ok(problem.exact.is_some());
     }
     let mesh = grid.mesh();
-    let mut walls = Vec::new();
-    for mut wall in disjoint_walls(problem, mesh, Condition::Velocity) {
-        wall.facets.retain(|facet| holds(facet.cell));
-        let Some(velocity) = problem.wall_velocity(&wall.name).filter(|_| !wall.facets.is_empty())
+    let mut boundaries = Vec::new();
+    for mut boundary in disjoint_boundaries(problem, mesh, Condition::Velocity) {
+        boundary.facets.retain(|facet| holds(facet.cell));
+        let Some(velocity) =
+            problem.boundary_velocity(&boundary.name).filter(|_| !boundary.facets.is_empty())
         else {
             continue;
         };
-        walls.push((
-            Formulas::new(&["boundary", &wall.name, "velocity"], velocity),
+        boundaries.push((
+            Formulas::new(&["boundary", &boundary.name, "velocity"], velocity),
             Data::new(velocity),
-            wall,
+            boundary,
         ));
     }
     let mut inflows = Vec::new();
@@ -124,30 +130,33 @@ fn check_closed<const D: usize>(
     while let Some(&time) = times.get(place) {
         let mut inflow = Balance::default();
         let mut points = 0;
-        for (velocity, data, wall) in &walls {
-            let fitted =
-                FittedRule::new(mesh, data.parts_of_facets(mesh, &wall.facets, time), |rule| {
+        for (velocity, data, boundary) in &boundaries {
+            let fitted = FittedRule::new(
+                mesh,
+                data.parts_of_facets(mesh, &boundary.facets, time),
+                |rule| {
                     let outward = rule.normal_parts(&velocity.values(&rule.points, time)?);
-                    Ok::<_, InputFault>(outward.into_iter().map(|speed| -speed).collect())
-                })?;
-            inflow.add(fitted.terms(), fitted.doubt);
+                    Ok::<_, DataError>(outward.into_iter().map(|speed| -speed).collect())
+                },
+            )?;
+            inflow.add(fitted.terms(), fitted.error_estimate);
             points += fitted.values.len();
             let area = fitted.rule.measure();
             let values = velocity.values(&fitted.rule.points, time)?;
             sliding = values.iter().flatten().fold(sliding, |most, u| most.max(area * u.abs()));
         }
         inflows.push((inflow, time));
-        let varies = walls.iter().any(|(velocity, ..)| velocity.vary_in_time);
+        let varies = boundaries.iter().any(|(velocity, ..)| velocity.vary_in_time);
         place += if varies { 1 + points * times.len() / MOST_POINTS } else { times.len() };
     }
     // Against the largest flow of any time, since one that passes through zero is all round-off there.
     let gross = inflows.iter().map(|(inflow, _)| inflow.gross).fold(0.0, f64::max);
-    let crosses_walls = gross > CROSSING * sliding;
+    let crosses_boundaries = gross > CROSSING * sliding;
     match inflows
         .iter()
-        .find(|(inflow, _)| crosses_walls && !Balance { gross, ..*inflow }.is_zero())
+        .find(|(inflow, _)| crosses_boundaries && !Balance { gross, ..*inflow }.is_zero())
     {
-        None => Ok(crosses_walls),
+        None => Ok(crosses_boundaries),
         Some(&(inflow, time)) => {
             let when = if time > 0.0 { format!(" at t = {}", time as f32) } else { String::new() };
             let cause = format!(
@@ -155,7 +164,7 @@ fn check_closed<const D: usize>(
                 inflow.net,
                 dead_end(problem, mesh, holds)
             );
-            Err(InputFault::new(&["boundary"], cause))
+            Err(DataError::new(&["boundary"], cause))
         }
     }
 }
@@ -167,7 +176,7 @@ fn dead_end<const D: usize>(
     holds: impl Fn(usize) -> bool,
 ) -> String {
     let zones = Zones::new(&problem.material, mesh);
-    let sides = zones.interfaces(mesh, &seams(problem, mesh).unwrap_or_default());
+    let sides = zones.interfaces(mesh, &periodic_pairs(problem, mesh).unwrap_or_default());
     let borders = sides.chunks(2).filter(|pair| holds(pair[0].cell) != holds(pair[1].cell));
     let solids: BTreeSet<String> = borders
         .flatten()
@@ -175,13 +184,15 @@ fn dead_end<const D: usize>(
         .filter_map(|facet| problem.material.regions.get(zones.of(facet.cell).checked_sub(1)?))
         .map(|region| format!("`{}`", region.name))
         .collect();
-    let is_open = |wall: &Wall| problem.wall_kind(&wall.name) == WallKind::Open;
-    let moves = |wall: &Wall| problem.wall_velocity(&wall.name).is_some();
-    let walls = disjoint_walls(problem, mesh, Condition::Velocity);
-    let names = |is_named: &dyn Fn(&Wall) -> bool, is_inside: bool| {
-        let reaches = |wall: &Wall| wall.facets.iter().any(|facet| holds(facet.cell) == is_inside);
-        let named = walls.iter().filter(|wall| is_named(wall) && reaches(wall));
-        named.map(|wall| format!("`{}`", wall.name)).collect::<Vec<_>>().join(", ")
+    let is_open = |boundary: &Boundary| problem.boundary_kind(&boundary.name) == BoundaryKind::Open;
+    let moves = |boundary: &Boundary| problem.boundary_velocity(&boundary.name).is_some();
+    let boundaries = disjoint_boundaries(problem, mesh, Condition::Velocity);
+    let names = |is_named: &dyn Fn(&Boundary) -> bool, is_inside: bool| {
+        let reaches = |boundary: &Boundary| {
+            boundary.facets.iter().any(|facet| holds(facet.cell) == is_inside)
+        };
+        let named = boundaries.iter().filter(|boundary| is_named(boundary) && reaches(boundary));
+        named.map(|boundary| format!("`{}`", boundary.name)).collect::<Vec<_>>().join(", ")
     };
     let outlet = match (names(&is_open, false), names(&moves, false)) {
         (open, _) if !open.is_empty() => format!("the open wall {open}"),
@@ -202,7 +213,7 @@ fn dead_end<const D: usize>(
 pub(super) fn net_heat_input<const D: usize>(
     problem: &Problem,
     grid: &Grid<D>,
-) -> Result<f64, InputFault> {
+) -> Result<f64, DataError> {
     Ok(heat_input(problem, grid, 0.0)?.net)
 }
 
@@ -211,13 +222,14 @@ fn heat_input<const D: usize>(
     problem: &Problem,
     grid: &Grid<D>,
     time: f64,
-) -> Result<Balance, InputFault> {
+) -> Result<Balance, DataError> {
     let mut heat = Balance::default();
-    let on_wall =
-        |wall| WallLoad::on_wall::<D>(problem, &Zones::default(), wall, Component::Temperature);
-    for load in grid.mesh().walls().iter().flat_map(on_wall) {
-        let (terms, doubt) = load.terms(grid.mesh(), time)?;
-        heat.add(terms, doubt);
+    let on_boundary = |boundary| {
+        NeumannLoad::on_boundary::<D>(problem, &Zones::default(), boundary, Component::Temperature)
+    };
+    for load in grid.mesh().boundaries().iter().flat_map(on_boundary) {
+        let (terms, error_estimate) = load.terms(grid.mesh(), time)?;
+        heat.add(terms, error_estimate);
     }
     if let Some(source) = &problem.source {
         let formulas = Formulas::new(&["source", "heat"], std::slice::from_ref(&source.heat));
@@ -230,7 +242,7 @@ fn heat_input<const D: usize>(
             let terms = rule.weights.iter().zip(values).map(|(weight, heat)| weight * heat);
             Ok([f64::min, f64::max].map(|part| terms.clone().map(|own| part(own, 0.0)).sum()))
         });
-        let terms = groups.into_iter().collect::<Result<Vec<[f64; 2]>, InputFault>>()?.concat();
+        let terms = groups.into_iter().collect::<Result<Vec<[f64; 2]>, DataError>>()?.concat();
         let gross: f64 = terms.iter().map(|term| term.abs()).sum();
         heat.add(terms, subdivision.accuracy * gross);
         let is_smooth = subdivision.smooth_cells(mesh);

@@ -9,7 +9,7 @@ use natconv_mesh::{Facet, Point};
 use super::formulas::Formulas;
 use super::rough::{Correction, Data, Sampling, Span, StepRule, Weighting};
 use super::spaces::Spaces;
-use crate::model::{Component, InputFault, Stepping};
+use crate::model::{Component, DataError, Stepping};
 
 /// The values that one wall's formulas give.
 pub(super) struct Dirichlet<const D: usize> {
@@ -74,7 +74,7 @@ impl<const D: usize> Dirichlet<D> {
     }
 
     /// Adds its part of each degree of freedom at a time.
-    pub fn add(&self, state: &mut [f64], time: f64) -> Result<(), InputFault> {
+    pub fn add(&self, state: &mut [f64], time: f64) -> Result<(), DataError> {
         for (time, factor) in
             StepRule::new(&self.data, Weighting::Value, self.averaged_over, time).0
         {
@@ -87,7 +87,7 @@ impl<const D: usize> Dirichlet<D> {
     }
 
     /// The value of each formula at each node.
-    fn values(&self, time: f64) -> Result<Vec<Vec<f64>>, InputFault> {
+    fn values(&self, time: f64) -> Result<Vec<Vec<f64>>, DataError> {
         let mut values = self.formulas.values(&self.points, time)?;
         if let Some(spaces) = &self.corrected_on {
             let space = spaces.space(self.component);

@@ -6,7 +6,7 @@ use natconv_fem::{Constraints, Grid};
 use natconv_mesh::Domain;
 use natconv_support::vector::{combine, scale};
 
-use super::boundary::{Boundary, Floating};
+use super::conditions::{BoundaryConditions, NullVector};
 use super::enthalpy::Enthalpy;
 use super::jacobian::Jacobian;
 use super::laws::extremes;
@@ -16,7 +16,7 @@ use super::solution::Solution;
 use super::spaces::Spaces;
 use super::typical::Typical;
 
-use crate::model::{Coefficients, Component, InputFault, Law, PerField, Problem, Scheme};
+use crate::model::{Coefficients, Component, DataError, Law, PerField, Problem, Scheme};
 
 /// Scales that are off by more than this factor hide a field's rows from the residual's norm.
 const LARGEST_MISJUDGEMENT: f64 = 1e4;
@@ -27,7 +27,7 @@ pub struct Discretisation<'a, const D: usize> {
     pub(crate) scheme: &'a Scheme,
     pub(crate) domain: Domain,
     pub(crate) operator: Operator<D>,
-    pub(crate) boundary: Boundary<D>,
+    pub(crate) conditions: BoundaryConditions<D>,
 
     pub(crate) scales: Scales,
     /// The right-hand sides.
@@ -42,14 +42,14 @@ impl<'a, const D: usize> Discretisation<'a, D> {
         problem: &'a Problem,
         scheme: &'a Scheme,
         domain: &Domain,
-    ) -> Result<Self, InputFault> {
+    ) -> Result<Self, DataError> {
         let spaces = Spaces::new(&Grid::new(domain.mesh()), scheme.elements);
         let scales = Scales::of(problem, scheme, domain);
         Ok(Self {
             problem,
             scheme,
             domain: domain.clone(),
-            boundary: Boundary::new(problem, &spaces)?
+            conditions: BoundaryConditions::new(problem, &spaces)?
                 .with_means(problem, scheme, domain, &spaces)
                 .fitted(problem, scheme, &spaces),
             scales,
@@ -69,18 +69,18 @@ impl<'a, const D: usize> Discretisation<'a, D> {
     }
 
     /// Gives steady equations the time derivative of a step 1/`rate` long.
-    pub(crate) fn set_new_share(&mut self, rate: f64) {
-        self.operator.coefficients.new_share = rate;
-        self.scales.coefficients.new_share = rate;
+    pub(crate) fn set_leading_coefficient(&mut self, rate: f64) {
+        self.operator.coefficients.leading_coefficient = rate;
+        self.scales.coefficients.leading_coefficient = rate;
     }
 
     /// Its fixed, tied and floating degrees of freedom.
     pub fn constraints(&self) -> &Constraints {
-        &self.boundary.constraints
+        &self.conditions.constraints
     }
 
     /// The interpolant of the initial or the exact flow at t = 0, or else rest.
-    pub fn starting_state(&self) -> Result<Vec<f64>, InputFault> {
+    pub fn starting_state(&self) -> Result<Vec<f64>, DataError> {
         let mut state = self.spaces().interpolate_start(self.problem)?;
         if self.keeps_initial_data() {
             self.spaces().conserve_start(self.problem, &mut state)?;
@@ -91,15 +91,15 @@ impl<'a, const D: usize> Discretisation<'a, D> {
 
     /// Whether `initial` decides the result, and is not only a first guess.
     pub(crate) fn keeps_initial_data(&self) -> bool {
-        let keeps_mean = self.boundary.floating.iter().any(|&own| own != Floating::Pressure);
+        let keeps_mean = self.conditions.null_space.iter().any(|&own| own != NullVector::Pressure);
         self.problem.exact.is_none() && (self.scheme.time.is_some() || keeps_mean)
     }
 
     /// Gives a pressure that floats the mean zero.
     pub(crate) fn level_pressure(&self, state: &mut [f64]) {
-        let means = self.constraints().means(state).into_iter().zip(&self.boundary.floating);
+        let means = self.constraints().means(state).into_iter().zip(&self.conditions.null_space);
         let wanted: Vec<f64> = means
-            .map(|(mean, &field)| if field == Floating::Pressure { 0.0 } else { mean })
+            .map(|(mean, &field)| if field == NullVector::Pressure { 0.0 } else { mean })
             .collect();
         self.constraints().set_means(state, &wanted);
     }
@@ -173,7 +173,7 @@ impl<'a, const D: usize> Discretisation<'a, D> {
     }
 
     /// Refuses a state under which a law makes no sense.
-    pub(crate) fn check_laws(&self, state: &[f64]) -> Result<(), InputFault> {
+    pub(crate) fn check_laws(&self, state: &[f64]) -> Result<(), DataError> {
         let Operator { medium, spaces, degree, .. } = &self.operator;
         medium.iter().try_for_each(|medium| {
             medium.check(

@@ -7,7 +7,7 @@ use natconv_fem::{Integration, Lanes};
 use natconv_mesh::Point;
 
 use super::balance::BALANCED;
-use super::boundary::Floating;
+use super::conditions::NullVector;
 use super::discretisation::Discretisation;
 use super::zones::Zones;
 use crate::model::{Coefficients, Component, Heat, Law};
@@ -20,7 +20,7 @@ const ERROR_PER_JUMP: [f64; 2] = [0.5, 0.1];
 /// A uniform heat source warms a layer of unit width and diffusivity by about this much.
 const WARMING: f64 = 0.1;
 /// The forces are integrated again by a rule of this many more degrees.
-const RICHER: usize = 4;
+const HIGHER: usize = 4;
 
 /// The sum of the forces along a drift.
 pub(crate) struct NetForce<const D: usize> {
@@ -52,12 +52,13 @@ pub(crate) fn net_forces<const D: usize>(
     discrete: &Discretisation<D>,
     state: &[f64],
 ) -> Vec<NetForce<D>> {
-    let floating = discrete.boundary.floating.iter().filter(|_| discrete.problem.exact.is_none());
-    let along = |floating: &Floating<D>| match *floating {
-        Floating::Drift(direction) => Some(net_force(discrete, state, direction)),
+    let null_space =
+        discrete.conditions.null_space.iter().filter(|_| discrete.problem.exact.is_none());
+    let along = |null_space: &NullVector<D>| match *null_space {
+        NullVector::Drift(direction) => Some(net_force(discrete, state, direction)),
         _ => None,
     };
-    floating.filter_map(along).collect()
+    null_space.filter_map(along).collect()
 }
 
 fn net_force<const D: usize>(
@@ -81,7 +82,7 @@ fn net_force<const D: usize>(
     let force = given.iter().sum::<f64>() - own.iter().sum::<f64>();
 
     let erring =
-        along(&resisting_forces(discrete, &with_errors(discrete, state), operator.degree + RICHER));
+        along(&resisting_forces(discrete, &with_errors(discrete, state), operator.degree + HIGHER));
     let changes: Vec<f64> = own.iter().zip(erring).map(|(own, erring)| erring - own).collect();
     let round_off = discrete.round_off(state).velocity * scales.viscosity() / scales.length.powi(2);
     let error = BALANCED * gross(&given)
@@ -99,7 +100,7 @@ fn resisting_forces<const D: usize>(
     degree: usize,
 ) -> Vec<f64> {
     let own = *discrete.coefficients();
-    let convection = f64::from(discrete.problem.has_open_wall()) * own.convection;
+    let convection = f64::from(discrete.problem.has_open_boundary()) * own.convection;
     let mut operator = discrete.operator.with(Coefficients { viscosity: 0.0, convection, ..own });
     operator.degree = degree;
     let mut unpressed = state.to_vec();
@@ -135,7 +136,7 @@ fn interpolation_error<const D: usize>(
     let field = discrete.spaces().field(state, component);
     let mesh = discrete.spaces().grid.mesh();
     let corners = || (0..mesh.cell_count()).flat_map(|cell| (0..=D).map(move |k| (cell, k)));
-    let key = |cell: usize, k: usize| (mesh.cell(cell)[k], discrete.boundary.zones.of(cell));
+    let key = |cell: usize, k: usize| (mesh.cell(cell)[k], discrete.conditions.zones.of(cell));
     let gradient =
         |cell: usize, k: usize| field.gradient_in(cell, std::array::from_fn(|i| f64::from(i == k)));
     let mut sums: HashMap<_, (Point<D>, f64)> = HashMap::new();
@@ -179,10 +180,11 @@ fn data_error<const D: usize>(discrete: &Discretisation<D>) -> f64 {
     let problem = discrete.problem;
     let material = &problem.material;
     let mesh = discrete.spaces().grid.mesh();
-    let held = problem.walls.keys().filter_map(|wall| match problem.wall_heat(wall)? {
-        Heat::Temperature(theta) => Some(theta),
-        _ => None,
-    });
+    let held =
+        problem.boundaries.keys().filter_map(|boundary| match problem.boundary_heat(boundary)? {
+            Heat::Temperature(theta) => Some(theta),
+            _ => None,
+        });
     let laws = material
         .zones()
         .flat_map(|zone| [Law::Conductivity, Law::Buoyancy].map(|law| material.law(zone, law)));
@@ -190,7 +192,7 @@ fn data_error<const D: usize>(discrete: &Discretisation<D>) -> f64 {
     let mut data = held.chain(laws).chain(heat).chain(problem.gravity.clone());
     let resolution = discrete.scales.h / discrete.scales.length;
     let may_jump = |formula: Expr| formula.is_piecewise() && formula.varies_in_space();
-    if data.any(may_jump) || Zones::are_ragged(material, &discrete.domain, mesh) {
+    if data.any(may_jump) || Zones::are_staircases(material, &discrete.domain, mesh) {
         resolution / 2.0
     } else {
         f64::from(mesh.follows_curves()) * resolution.powi(2)

@@ -5,7 +5,7 @@
 
 use natconv_fem::{Constraints, Sample};
 
-use super::medium::slope_place;
+use super::medium::derivative_place;
 use super::operator::Operator;
 use crate::model::Component::Temperature;
 use crate::model::Law;
@@ -26,7 +26,7 @@ pub(crate) struct Enthalpy {
     /// Of the quadrature rule for the latest solution.
     degree: usize,
     /// The degree that it may reach.
-    richest: usize,
+    highest: usize,
     /// The temperature's place among the means that float.
     mean: usize,
 }
@@ -37,29 +37,33 @@ impl Enthalpy {
         operator: &Operator<D>,
         start: &[f64],
         mean: usize,
-        richest: usize,
+        highest: usize,
     ) -> Self {
         let spread = operator.spaces.temperature_spread(start);
-        let mut own = Self { total: 0.0, spread, degree: operator.degree, richest, mean };
-        own.enrich(operator, start);
+        let mut own = Self { total: 0.0, spread, degree: operator.degree, highest, mean };
+        own.raise_quadrature_degree(operator, start);
         let [total, _] = integrals(operator, start, own.degree);
         Self { total, degree: operator.degree, ..own }
     }
 
     /// Takes the cheapest rule that is rich enough for a state.
-    pub fn enrich<const D: usize>(&mut self, operator: &Operator<D>, state: &[f64]) {
+    pub fn raise_quadrature_degree<const D: usize>(
+        &mut self,
+        operator: &Operator<D>,
+        state: &[f64],
+    ) {
         let spread = self.spread.max(operator.spaces.temperature_spread(state));
         let [mut total, _] = integrals(operator, state, self.degree);
-        while self.degree < self.richest {
-            let next = (3 * self.degree / 2 + 2).min(self.richest);
-            let [richer, capacity] = integrals(operator, state, next);
-            if (richer - total).abs()
+        while self.degree < self.highest {
+            let next = (3 * self.degree / 2 + 2).min(self.highest);
+            let [higher, capacity] = integrals(operator, state, next);
+            if (higher - total).abs()
                 <= RULE_TOLERANCE * capacity * spread + ROUND_OFF * total.abs()
             {
                 break;
             }
             self.degree = next;
-            total = richer;
+            total = higher;
         }
     }
 
@@ -91,9 +95,9 @@ impl Enthalpy {
 /// ∫H and ∫∂H/∂θ, by a rule of some degree.
 fn integrals<const D: usize>(operator: &Operator<D>, state: &[f64], degree: usize) -> [f64; 2] {
     let fields = operator.fields_of_state(state);
-    let places = [Law::Enthalpy as usize, slope_place(Law::Enthalpy)];
+    let places = [Law::Enthalpy as usize, derivative_place(Law::Enthalpy)];
     let integration = operator.integration(degree, &fields).without_gradients();
-    integration.sums(|at| places.map(|place| at.response(place)))
+    integration.sums(|at| places.map(|place| at.field_function(place)))
 }
 
 /// ∫ ∂H/∂θ·ψ for each of the temperature's shape functions ψ.
@@ -108,7 +112,7 @@ pub(super) fn capacities<const D: usize>(
     operator.integration(degree, &fields).without_gradients().add_vector(
         &[space],
         &mut weights,
-        |at, out| out[0] = Sample::source(at.response(slope_place(Law::Enthalpy))),
+        |at, out| out[0] = Sample::source(at.field_function(derivative_place(Law::Enthalpy))),
     );
     weights
 }

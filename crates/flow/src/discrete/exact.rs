@@ -7,7 +7,7 @@ use natconv_fem::{At, Lanes, Sample, unrolled};
 
 use super::formulas::Formulas;
 use super::spaces::Spaces;
-use super::zones::Pool;
+use super::zones::FluidBody;
 use crate::model::equations::Samples;
 use crate::model::manufactured::gradient;
 use crate::model::{Component, Fields, Flow};
@@ -17,9 +17,9 @@ pub struct ExactFlow {
     /// Of each field that the spaces have.
     pub(crate) values: Formulas,
     /// The values, and then the gradients. That of the pressure is left at zero: nothing needs it.
-    pub(crate) with_slopes: Formulas,
+    pub(crate) with_gradients: Formulas,
     /// Where it has a pressure, if that is not everywhere.
-    pub(crate) pools: Option<Arc<[Pool]>>,
+    pub(crate) bodies: Option<Arc<[FluidBody]>>,
     count: usize,
 }
 
@@ -29,29 +29,32 @@ impl ExactFlow {
         let values: Vec<Expr> =
             spaces.components().map(|component| flow.of(component).clone()).collect();
         let zero = Expr::from(0.0);
-        let slopes = spaces.components().flat_map(|component| {
+        let derivatives = spaces.components().flat_map(|component| {
             gradient::<D>(if component == Component::Pressure { &zero } else { flow.of(component) })
         });
-        let all: Vec<Expr> = values.iter().cloned().chain(slopes).collect();
+        let all: Vec<Expr> = values.iter().cloned().chain(derivatives).collect();
         Self {
             values: Formulas::new(&["exact"], &values),
-            with_slopes: Formulas::derived(&["exact"], &all),
-            pools: None,
+            with_gradients: Formulas::derived(&["exact"], &all),
+            bodies: None,
             count: values.len(),
         }
     }
 
-    pub(crate) fn in_pools(self, pools: &Option<Arc<[Pool]>>) -> Self {
-        Self { pools: pools.clone(), ..self }
+    pub(crate) fn in_bodies(self, bodies: &Option<Arc<[FluidBody]>>) -> Self {
+        Self { bodies: bodies.clone(), ..self }
     }
 
-    pub(crate) fn formulas(&self, has_slopes: bool) -> &Formulas {
-        if has_slopes { &self.with_slopes } else { &self.values }
+    pub(crate) fn formulas(&self, has_gradients: bool) -> &Formulas {
+        if has_gradients { &self.with_gradients } else { &self.values }
     }
 
     /// The flow at a point where `formulas(SLOPES)` are given.
     #[inline(always)]
-    pub(crate) fn read<const D: usize, const SLOPES: bool>(&self, at: At<D>) -> Samples<Lanes, D> {
+    pub(crate) fn read<const D: usize, const GRADIENTS: bool>(
+        &self,
+        at: At<D>,
+    ) -> Samples<Lanes, D> {
         Fields::from_fn(
             #[inline(always)]
             |component| {
@@ -59,7 +62,7 @@ impl ExactFlow {
                 let mut sample = Sample::ZERO;
                 if place < self.count {
                     sample.value = at.given(place);
-                    if SLOPES {
+                    if GRADIENTS {
                         unrolled!(for axis in ..D {
                             sample.gradient[axis] = at.given(self.count + place * D + axis);
                         });

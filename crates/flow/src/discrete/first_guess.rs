@@ -3,25 +3,25 @@
 use std::collections::BTreeSet;
 
 use super::balance::net_heat_input;
-use super::boundary::Boundary;
+use super::conditions::BoundaryConditions;
 use super::discretisation::Discretisation;
 use super::laws::extremes;
 use super::operator::Operator;
 use super::typical::equilibrium_temperature;
 use crate::model::Component::{Pressure, Temperature};
-use crate::model::{InputFault, Law, Problem};
+use crate::model::{DataError, Law, Problem};
 
 /// The mean buoyancy needs balancing if it is this many times its own variation.
 const DOMINANT: f64 = 2.0;
 
 impl<const D: usize> Discretisation<'_, D> {
     /// The initial or the exact flow, or else rest at a typical temperature, with the walls' values.
-    pub(crate) fn first_guess(&self) -> Result<Vec<f64>, InputFault> {
+    pub(crate) fn first_guess(&self) -> Result<Vec<f64>, DataError> {
         let mut state = self.starting_state()?;
-        self.boundary.impose(&mut state, 0.0)?;
-        set_typical_temperature(self.problem, &self.operator, &self.boundary, &mut state)?;
+        self.conditions.impose(&mut state, 0.0)?;
+        set_typical_temperature(self.problem, &self.operator, &self.conditions, &mut state)?;
         if self.problem.exact.is_none() && self.add_hydrostatic_pressure(&mut state) {
-            self.boundary.impose(&mut state, 0.0)?;
+            self.conditions.impose(&mut state, 0.0)?;
             self.level_pressure(&mut state);
         }
         Ok(state)
@@ -33,8 +33,12 @@ impl<const D: usize> Discretisation<'_, D> {
         let spaces = self.spaces();
         let Some(gravity) = self.operator.gravity.uniform() else { return false };
         let depth = |point: &[f64; D]| (0..D).map(|axis| gravity[axis] * point[axis]).sum::<f64>();
-        let is_closed = !self.problem.has_open_wall()
-            && self.boundary.seams.iter().all(|seam| depth(&seam.shift) == 0.0);
+        let is_closed = !self.problem.has_open_boundary()
+            && self
+                .conditions
+                .periodic_pairs
+                .iter()
+                .all(|periodic_pair| depth(&periodic_pair.shift) == 0.0);
         if !is_closed || !spaces.has_temperature() {
             return false;
         }
@@ -66,15 +70,15 @@ impl<const D: usize> Discretisation<'_, D> {
 pub(super) fn set_typical_temperature<const D: usize>(
     problem: &Problem,
     operator: &Operator<D>,
-    boundary: &Boundary<D>,
+    conditions: &BoundaryConditions<D>,
     state: &mut [f64],
-) -> Result<(), InputFault> {
+) -> Result<(), DataError> {
     let spaces = &operator.spaces;
     if problem.start().is_some() || !spaces.has_temperature() {
         return Ok(());
     }
-    let is_free = boundary.constraints.free_mask(state.len());
-    let twins: BTreeSet<usize> = boundary.constraints.ties().map(|(dof, _)| dof).collect();
+    let is_free = conditions.constraints.free_mask(state.len());
+    let twins: BTreeSet<usize> = conditions.constraints.ties().map(|(dof, _)| dof).collect();
     let is_held = |dof: &usize| !is_free[*dof] && !twins.contains(dof);
     let dofs = spaces.range(Temperature);
     let [low, high] = extremes(dofs.clone().filter(is_held).map(|dof| state[dof]));
@@ -82,11 +86,11 @@ pub(super) fn set_typical_temperature<const D: usize>(
         return Ok(());
     } else if low <= high {
         low.midpoint(high)
-    } else if operator.exchange.is_empty() {
+    } else if operator.robin.is_empty() {
         return Ok(());
     } else {
         let given = net_heat_input(problem, &spaces.grid)?;
-        equilibrium_temperature(|theta| given + operator.exchange.total_at(theta)).unwrap_or(0.0)
+        equilibrium_temperature(|theta| given + operator.robin.total_at(theta)).unwrap_or(0.0)
     };
     for (node, dof) in dofs.enumerate() {
         if !is_held(&dof) && !spaces.space(Temperature).is_bubble(node) {

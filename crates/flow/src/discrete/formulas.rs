@@ -1,10 +1,10 @@
 //! Formulas as inputs of forms, and at lists of points.
 
 use natconv_expr::{Expr, Input, Program, Variable};
-use natconv_fem::{Field, Given, GivenEvaluator, Grid, Rule, WallRule};
+use natconv_fem::{FacetRule, Field, Given, GivenEvaluator, Grid, Rule};
 use natconv_mesh::Point;
 
-use crate::model::{Component, InputFault};
+use crate::model::{Component, DataError};
 
 /// Cells whose points are checked at once.
 const CHECKED_CELLS: usize = 256;
@@ -109,9 +109,9 @@ impl Formulas {
     }
 
     /// The values at the points of a wall, where `field` gives each field that is read.
-    pub fn on_wall<'a, const D: usize>(
+    pub fn on_boundary<'a, const D: usize>(
         &self,
-        rule: &WallRule<D>,
+        rule: &FacetRule<D>,
         time: f64,
         field: impl Fn(Component) -> Field<'a, D>,
     ) -> Vec<Vec<f64>> {
@@ -125,11 +125,11 @@ impl Formulas {
         &self,
         points: &[Point<D>],
         time: f64,
-    ) -> Result<Vec<Vec<f64>>, InputFault> {
+    ) -> Result<Vec<Vec<f64>>, DataError> {
         let values = self.unchecked(points, time, &[]);
         match values.iter().find_map(|row| row.iter().position(|value| !value.is_finite())) {
             None => Ok(values),
-            Some(k) => Err(self.fault(format!(
+            Some(k) => Err(self.error(format!(
                 "{} is not finite at {}",
                 self.role,
                 self.place(&points[k], time)
@@ -143,7 +143,7 @@ impl Formulas {
         grid: &Grid<D>,
         degree: usize,
         time: f64,
-    ) -> Result<(), InputFault> {
+    ) -> Result<(), DataError> {
         self.check_within(grid, degree, time, |_| true)
     }
 
@@ -154,7 +154,7 @@ impl Formulas {
         degree: usize,
         time: f64,
         is_counted: impl Fn(usize) -> bool,
-    ) -> Result<(), InputFault> {
+    ) -> Result<(), DataError> {
         let rule = Rule::new(D, degree);
         let mesh = grid.mesh();
         (0..mesh.cell_count()).step_by(CHECKED_CELLS).try_for_each(|first| {
@@ -167,8 +167,8 @@ impl Formulas {
         })
     }
 
-    pub fn fault(&self, cause: String) -> InputFault {
-        InputFault { path: self.path.clone(), cause }
+    pub fn error(&self, cause: String) -> DataError {
+        DataError { path: self.path.clone(), cause }
     }
 
     pub fn place(&self, point: &[f64], time: f64) -> String {

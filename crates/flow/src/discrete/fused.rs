@@ -2,10 +2,10 @@
 
 use natconv_fem::{Geometry, Left, MOST_FIELDS, Packed, Pointwise, Sample, add_fused, unrolled};
 
-use super::linearisation::{Varied, slopes};
+use super::linearisation::{Varied, derivatives};
 use super::operator::Operator;
 use crate::model::equations::{Context, Samples, residual};
-use crate::model::{Coefficients, Fields, Plain};
+use crate::model::{Coefficients, Fields, NoLaws};
 
 pub(super) struct PlainFluid {
     coefficients: Coefficients,
@@ -54,7 +54,7 @@ impl<const D: usize> Pointwise<D, 1> for PlainFluid {
         [state]: &[[Sample<D, T>; MOST_FIELDS]; 1],
     ) -> [Sample<D, T>; MOST_FIELDS] {
         let (k, fields) = (&self.coefficients, Fields::from_list(state, state[0]));
-        listed(residual(k, &Plain, &Context::new(fields, geometry, self.gravity(state[0].value))))
+        listed(residual(k, &NoLaws, &Context::new(fields, geometry, self.gravity(state[0].value))))
     }
 }
 
@@ -69,7 +69,7 @@ impl<const D: usize> Pointwise<D, 2> for PlainFluid {
             #[inline(always)]
             |own| &state[own.place(D)],
         );
-        listed(slopes(
+        listed(derivatives(
             &self.coefficients,
             (&fields, geometry, &self.gravity(state[0].value)),
             Varied::All,

@@ -7,7 +7,7 @@ use natconv_fem::{At, Given, GivenEvaluator, Integration, Lanes, unrolled};
 use natconv_mesh::Domain;
 
 use super::formulas::Formulas;
-use super::typical::{SAMPLED_SHARES, sampled_points};
+use super::typical::{SAMPLED_FRACTIONS, sampled_points};
 use crate::model::Problem;
 
 #[derive(Clone)]
@@ -34,14 +34,14 @@ impl Gravity {
         let Self { uniform, formulas, .. } = Self::new(&problem.gravity);
         let Some(formulas) = formulas else { return length(uniform) };
         let points = sampled_points(domain);
-        let median = |share: f64| {
-            let parts = formulas.unchecked(&points, share * end, &[]);
+        let median = |fraction: f64| {
+            let parts = formulas.unchecked(&points, fraction * end, &[]);
             let lengths = (0..points.len()).map(|k| length([0, 1, 2].map(|axis| parts[axis][k])));
             let mut lengths: Vec<f64> = lengths.filter(|length| length.is_finite()).collect();
             lengths.sort_by(f64::total_cmp);
             lengths.get(lengths.len() / 2).copied().unwrap_or(0.0)
         };
-        SAMPLED_SHARES.into_iter().map(median).fold(0.0, f64::max)
+        SAMPLED_FRACTIONS.into_iter().map(median).fold(0.0, f64::max)
     }
 
     /// Its components, if they are constants.

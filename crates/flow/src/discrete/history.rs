@@ -9,7 +9,7 @@ use super::discretisation::Discretisation;
 use super::linearisation::load_integrands;
 use super::operator::Operator;
 use crate::model::equations::stored;
-use crate::model::{Component, Fields, Plain, Stepping};
+use crate::model::{Component, Fields, NoLaws, Stepping};
 
 /// Some earlier states, each with its time and its weight in the time derivative.
 pub struct History<'a> {
@@ -75,10 +75,10 @@ impl<const D: usize> Operator<D> {
                 #[inline(always)]
                 |at, out| {
                     let fields = Fields::from_list(at.fields, Sample::ZERO);
-                    let stored = if at.has_responses() {
+                    let stored = if at.has_field_functions() {
                         stored(&at, &fields)
                     } else {
-                        stored(&Plain, &fields)
+                        stored(&NoLaws, &fields)
                     };
                     let terms = Fields::from_fn(|own: Component| stored[own] * weight);
                     load_integrands(&self.coefficients, at, [Some(terms), None]).write_list(out);

@@ -119,7 +119,7 @@ impl<const D: usize> Jacobian<'_, D> {
             |state, function| {
                 let mut out = [[Sample::ZERO; K]; J];
                 unrolled!(for j in ..J {
-                    let slopes = linearised(
+                    let derivatives = linearised(
                         coefficients,
                         state,
                         Varied::All,
@@ -127,7 +127,7 @@ impl<const D: usize> Jacobian<'_, D> {
                         |own| (own == trial(j)).then_some(function),
                     );
                     unrolled!(for k in ..K {
-                        out[j][k] = slopes[test(k)];
+                        out[j][k] = derivatives[test(k)];
                     });
                 });
                 out
@@ -137,8 +137,8 @@ impl<const D: usize> Jacobian<'_, D> {
 
     /// Whether the block between a test field and a trial field has any entry.
     fn has_block(&self, [test, trial]: [Component; 2]) -> bool {
-        let Operator { structure, exchange, .. } = &self.operator;
-        structure.blocks[trial][test].degree.is_some() || exchange.couples([test, trial])
+        let Operator { structure, robin, .. } = &self.operator;
+        structure.blocks[trial][test].degree.is_some() || robin.couples([test, trial])
     }
 
     /// Gives `add` the terms of a block that the cells' residual lacks, by their places in its pattern.
@@ -149,9 +149,9 @@ impl<const D: usize> Jacobian<'_, D> {
         components: [Component; 2],
         mut add: impl FnMut(usize, f64),
     ) {
-        let Operator { spaces, exchange, conservative, coefficients, .. } = &self.operator;
+        let Operator { spaces, robin, conservative, coefficients, .. } = &self.operator;
         let mut add = |nodes, term| add(patterns.get(components).place(nodes), term);
-        exchange.add_matrix(spaces, self.state, components, &mut add);
+        robin.add_matrix(spaces, self.state, components, &mut add);
         if let Some(term) =
             conservative.as_ref().filter(|_| components == [Component::Temperature; 2])
         {

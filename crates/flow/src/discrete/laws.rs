@@ -3,8 +3,8 @@
 use natconv_fem::{Field, Rule};
 use natconv_mesh::Mesh;
 
-use super::medium::{Medium, slope_place};
-use crate::model::{InputFault, Law, Material};
+use super::medium::{Medium, derivative_place};
+use crate::model::{DataError, Law, Material};
 
 /// Cells whose points are checked at once.
 const CHECKED_CELLS: usize = 256;
@@ -42,15 +42,15 @@ fn sweep([low, high]: [f64; 2]) -> Vec<f64> {
 
 /// The first sample at which a law makes no sense, with what is wrong.
 fn flaw(law: Law, outputs: &[Vec<f64>]) -> Option<(usize, String)> {
-    let samples = outputs[law as usize].iter().zip(&outputs[slope_place(law)]);
-    samples.enumerate().find_map(|(k, (&value, &slope))| {
+    let samples = outputs[law as usize].iter().zip(&outputs[derivative_place(law)]);
+    samples.enumerate().find_map(|(k, (&value, &derivative))| {
         let what = match law {
             _ if !value.is_finite() => "it is not finite".into(),
             Law::Viscosity | Law::Conductivity if value <= 0.0 => {
                 format!("it must be positive, and is {}", value as f32)
             }
-            Law::Enthalpy if slope < -NEGLIGIBLE * (1.0 + value.abs()) => {
-                format!("it must not fall as theta rises, and has the slope {}", slope as f32)
+            Law::Enthalpy if derivative < -NEGLIGIBLE * (1.0 + value.abs()) => {
+                format!("it must not fall as theta rises, and has the slope {}", derivative as f32)
             }
             _ => return None,
         };
@@ -59,11 +59,11 @@ fn flaw(law: Law, outputs: &[Vec<f64>]) -> Option<(usize, String)> {
 }
 
 impl Medium {
-    fn fault(&self, path: &[&str], what: &str, point: &[f64], theta: f64) -> InputFault {
+    fn error(&self, path: &[&str], what: &str, point: &[f64], theta: f64) -> DataError {
         let point: Vec<f32> = point.iter().map(|&x| x as f32).collect();
         let when =
             if self.time > 0.0 { format!(" and t = {}", self.time as f32) } else { String::new() };
-        InputFault::new(path, format!("{what} at {point:?}{when}, where theta is {}", theta as f32))
+        DataError::new(path, format!("{what} at {point:?}{when}, where theta is {}", theta as f32))
     }
 
     fn centre<const D: usize>(mesh: &Mesh<D>, cell: usize) -> [f64; D] {
@@ -76,7 +76,7 @@ impl Medium {
         material: &Material,
         theta: Field<D>,
         degree: usize,
-    ) -> Result<(), InputFault> {
+    ) -> Result<(), DataError> {
         let mesh = theta.space.grid().mesh();
         let rule = Rule::new(D, degree);
         let shapes: Vec<Vec<f64>> = rule
@@ -91,7 +91,7 @@ impl Medium {
                 let mut points = Vec::new();
                 let mut thetas = Vec::new();
                 for &cell in cells {
-                    let straight = mesh.bends(cell).is_none().then(|| mesh.simplex(cell));
+                    let straight = mesh.displacements(cell).is_none().then(|| mesh.simplex(cell));
                     points.extend(rule.points.iter().map(|lambda| {
                         straight.as_ref().map_or_else(
                             || mesh.point(cell, lambda),
@@ -110,7 +110,7 @@ impl Medium {
                 let outputs = self.sample(zone, &points, &thetas);
                 for law in Law::THERMAL {
                     if let Some((k, what)) = flaw(law, &outputs) {
-                        return Err(self.fault(
+                        return Err(self.error(
                             &material.path(zone, law),
                             &what,
                             &points[k],
@@ -129,7 +129,7 @@ impl Medium {
         material: &Material,
         mesh: &Mesh<D>,
         range: [f64; 2],
-    ) -> Result<(), InputFault> {
+    ) -> Result<(), DataError> {
         let thetas = sweep(range);
         for zone in material.zones() {
             let Some(cell) = (0..mesh.cell_count()).find(|&cell| self.zones.of(cell) == zone)
@@ -151,7 +151,7 @@ impl Medium {
                     ))
                 };
                 if let Some((k, what)) = flaw(law, &outputs).or_else(jump) {
-                    return Err(self.fault(&material.path(zone, law), &what, &point, thetas[k]));
+                    return Err(self.error(&material.path(zone, law), &what, &point, thetas[k]));
                 }
             }
         }
@@ -159,7 +159,7 @@ impl Medium {
     }
 
     /// Some points of each zone, with its number.
-    pub fn landmarks<const D: usize>(
+    pub fn sample_points<const D: usize>(
         &self,
         material: &Material,
         mesh: &Mesh<D>,
@@ -184,12 +184,12 @@ impl Medium {
     /// that law is steepest.
     pub fn steepest<const D: usize>(
         &self,
-        landmarks: &[(usize, [f64; D])],
+        sample_points: &[(usize, [f64; D])],
         range: [f64; 2],
     ) -> Steepest {
         let thetas = sweep(range);
         let mut steepest = Steepest { width: f64::INFINITY, theta: 0.0 };
-        for &(zone, point) in landmarks {
+        for &(zone, point) in sample_points {
             let sample = |thetas: &[f64]| self.sample(zone, &[point; SWEEP_STEPS], thetas);
             let outputs = sample(&thetas);
             for law in Law::THERMAL {

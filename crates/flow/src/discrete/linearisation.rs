@@ -7,7 +7,7 @@ use natconv_support::vectorised;
 
 use super::medium::Perturbed;
 use crate::model::equations::{Context, Samples, residual};
-use crate::model::{Coefficients, Component, Fields, Matter, Plain};
+use crate::model::{Coefficients, Component, Fields, LawValues, NoLaws};
 
 /// The state around which the equations are linearised, at one point.
 pub(crate) struct Around<'a, const D: usize> {
@@ -37,8 +37,13 @@ pub(crate) fn linearised<'a, const D: usize>(
     varied: Varied,
     direction: impl Fn(Component) -> Option<&'a Sample<D>>,
 ) -> Samples<Lanes, D> {
-    if !state.at.has_responses() {
-        return slopes(coefficients, (&state.fields, state.at, &state.gravity), varied, direction);
+    if !state.at.has_field_functions() {
+        return derivatives(
+            coefficients,
+            (&state.fields, state.at, &state.gravity),
+            varied,
+            direction,
+        );
     }
     let direction = Fields::from_fn(
         #[inline(always)]
@@ -68,7 +73,7 @@ pub(super) fn with_laws<const D: usize>(
         || {
             let mut listed = [&Sample::ZERO; MOST_FIELDS];
             direction.write_list(&mut listed);
-            slopes_along(
+            derivatives_along(
                 coefficients,
                 &Perturbed::new(at, readings, &listed),
                 (&Fields::within(at.fields, &Sample::ZERO), at, &gravity),
@@ -83,15 +88,15 @@ pub(super) fn with_laws<const D: usize>(
 
 /// The same derivative for the paper's fluid, on any packed number.
 #[inline(always)]
-pub(super) fn slopes<'a, const D: usize, T: Packed + 'a>(
+pub(super) fn derivatives<'a, const D: usize, T: Packed + 'a>(
     coefficients: &Coefficients,
     state: (&Fields<&Sample<D, T>, D>, impl Geometry<T, D>, &[T; D]),
     varied: Varied,
     direction: impl Fn(Component) -> Option<&'a Sample<D, T>>,
 ) -> Samples<T, D> {
-    slopes_along(
+    derivatives_along(
         coefficients,
-        &Plain,
+        &NoLaws,
         state,
         #[inline(always)]
         |own| if matches!(varied, Varied::Wind) { None } else { direction(own) },
@@ -102,9 +107,9 @@ pub(super) fn slopes<'a, const D: usize, T: Packed + 'a>(
 
 /// With a direction for the fields, and one for the wind.
 #[inline(always)]
-fn slopes_along<'a, const D: usize, T: Packed + 'a>(
+fn derivatives_along<'a, const D: usize, T: Packed + 'a>(
     coefficients: &Coefficients,
-    laws: &impl Matter<Dual<T>>,
+    laws: &impl LawValues<Dual<T>>,
     (state, geometry, gravity): (&Fields<&Sample<D, T>, D>, impl Geometry<T, D>, &[T; D]),
     direction: impl Fn(Component) -> Option<&'a Sample<D, T>>,
     of_wind: impl Fn(Component) -> Option<&'a Sample<D, T>>,
@@ -125,7 +130,7 @@ fn slopes_along<'a, const D: usize, T: Packed + 'a>(
     let integrands = residual(coefficients, laws, &context);
     Fields::from_fn(
         #[inline(always)]
-        |component| integrands[component].slope(),
+        |component| integrands[component].derivative(),
     )
 }
 
@@ -141,10 +146,10 @@ pub(super) fn load_integrands<const D: usize>(
     let mut context = Context::new(fields, Fixed(at), [Dual::constant(Lanes::ZERO); D]);
     context.history = history.as_ref().map(negated_direction);
     context.forcing = forcing.as_ref().map(negated_direction);
-    let integrands = residual(coefficients, &Plain, &context);
+    let integrands = residual(coefficients, &NoLaws, &context);
     Fields::from_fn(
         #[inline(always)]
-        |component| integrands[component].slope(),
+        |component| integrands[component].derivative(),
     )
 }
 
@@ -152,6 +157,6 @@ pub(super) fn load_integrands<const D: usize>(
 fn negated_direction<const D: usize>(terms: &Fields<Lanes, D>) -> Fields<Dual<Lanes>, D> {
     Fields::from_fn(
         #[inline(always)]
-        |own| Dual { value: Lanes::ZERO, slope: Some(-terms[own]) },
+        |own| Dual { value: Lanes::ZERO, derivative: Some(-terms[own]) },
     )
 }

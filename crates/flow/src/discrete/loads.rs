@@ -19,14 +19,14 @@ use super::zones::Zones;
 use crate::model::equations::{Context, Samples, residual};
 use crate::model::manufactured::sources;
 use crate::model::{
-    Coefficients, Component, Equations, Fields, InputFault, PerField, Plain, Problem, Source,
+    Coefficients, Component, DataError, Equations, Fields, NoLaws, PerField, Problem, Source,
     Stepping,
 };
 
 /// A mesh of up to this many cells can afford richer rules, and may need them.
 const FEW_CELLS: usize = 400;
 /// The degree of the richest rule on such a mesh and on any other, in 2D and in 3D.
-const RICHEST_DEGREES: [[usize; 2]; 2] = [[64, 32], [24, 16]];
+const HIGHEST_RULE_DEGREES: [[usize; 2]; 2] = [[64, 32], [24, 16]];
 /// A user's source fails its run if the richest rule still moves its load by this share.
 const UNRESOLVED: f64 = 0.05;
 /// The times at which such a source is sized up.
@@ -35,8 +35,8 @@ const SOURCE_SAMPLES: usize = 8;
 const LOAD_ROUND_OFF: f64 = 1e-13;
 
 /// The degree of the richest rule that is tried.
-pub(crate) fn richest_degree<const D: usize>(spaces: &Spaces<D>) -> usize {
-    RICHEST_DEGREES[usize::from(spaces.grid.mesh().cell_count() > FEW_CELLS)][D - 2]
+pub(crate) fn highest_rule_degree<const D: usize>(spaces: &Spaces<D>) -> usize {
+    HIGHEST_RULE_DEGREES[usize::from(spaces.grid.mesh().cell_count() > FEW_CELLS)][D - 2]
 }
 
 /// What makes the load within the domain.
@@ -125,7 +125,7 @@ impl<'a> Loads<'a> {
         &mut self,
         discrete: &mut Discretisation<D>,
         time: f64,
-    ) -> Result<bool, InputFault> {
+    ) -> Result<bool, DataError> {
         let is_rough = self.rough(discrete).is_some_and(|rough| !rough.is_plain_at(time));
         let Discretisation { operator, load, .. } = discrete;
         let (spaces, degree) = (&*operator.spaces, self.degree);
@@ -145,7 +145,7 @@ impl<'a> Loads<'a> {
     fn formulas(&self) -> &[Formulas] {
         match &self.drive {
             Drive::Sources(formulas) => formulas,
-            Drive::Exact(flow) => std::slice::from_ref(&flow.with_slopes),
+            Drive::Exact(flow) => std::slice::from_ref(&flow.with_gradients),
             Drive::Nothing | Drive::Reference(_) => &[],
         }
     }
@@ -157,7 +157,7 @@ impl<'a> Loads<'a> {
         zones: &Zones,
         degree: usize,
         time: f64,
-    ) -> Result<(), InputFault> {
+    ) -> Result<(), DataError> {
         let all = self.formulas();
         all.iter().enumerate().try_for_each(|(zone, formulas)| {
             formulas
@@ -172,7 +172,7 @@ impl<'a> Loads<'a> {
         discrete: &Discretisation<D>,
         time: f64,
         tolerance: impl Fn(PerField) -> PerField,
-    ) -> Result<(), InputFault> {
+    ) -> Result<(), DataError> {
         let Some(formulas) = self.formulas().first() else { return Ok(()) };
         let spaces = discrete.spaces();
         let mut nodes = spaces.ranges().map(|range| range.len() as f64);
@@ -190,25 +190,25 @@ impl<'a> Loads<'a> {
         };
         let mut degree = 2 * spaces.highest_degree();
         let mut load = load_at(degree, time)?;
-        while degree < richest_degree(spaces) {
-            let richer = load_at(degree + 2, time)?;
-            combine(&mut load, -1.0, &[1.0], &[&richer]);
+        while degree < highest_rule_degree(spaces) {
+            let higher = load_at(degree + 2, time)?;
+            combine(&mut load, -1.0, &[1.0], &[&higher]);
             let change = densities(&load);
-            let magnitudes = densities(&richer);
+            let magnitudes = densities(&higher);
             let allowed = tolerance(magnitudes)
                 .zip(magnitudes, |tolerance, size| tolerance.max(LOAD_ROUND_OFF * size));
             if change.zip(allowed, |change, allowed| change <= allowed).into_array() == [true; 3] {
                 break;
             }
             degree += 2;
-            load = richer;
-            if degree >= richest_degree(spaces) && discrete.problem.exact.is_none() {
+            load = higher;
+            if degree >= highest_rule_degree(spaces) && discrete.problem.exact.is_none() {
                 let at = |time: f64| Ok(densities(&load_at(degree, time)?));
-                let share = unsettled_share(change, magnitudes, discrete.scheme.time, at)?;
-                if share > UNRESOLVED {
-                    return Err(formulas.fault(format!(
+                let fraction = unresolved_fraction(change, magnitudes, discrete.scheme.time, at)?;
+                if fraction > UNRESOLVED {
+                    return Err(formulas.error(format!(
                         "it is too narrow to be integrated on this mesh: a rule of degree {degree} still moves its load by {:.0} %",
-                        100.0 * share
+                        100.0 * fraction
                     )));
                 }
             }
@@ -222,7 +222,7 @@ impl<'a> Loads<'a> {
         &self,
         discrete: &mut Discretisation<D>,
         time: f64,
-    ) -> Result<(), InputFault> {
+    ) -> Result<(), DataError> {
         let mut load = std::mem::take(&mut discrete.load);
         scale(&mut load, 0.0);
         match self
@@ -249,10 +249,10 @@ impl<'a> Loads<'a> {
         degree: usize,
         time: f64,
         load: &mut [f64],
-    ) -> Result<(), InputFault> {
+    ) -> Result<(), DataError> {
         let spaces = &**discrete.spaces();
         let coefficients = &discrete.problem.coefficients;
-        let zones = &discrete.boundary.zones;
+        let zones = &discrete.conditions.zones;
         match &self.drive {
             Drive::Nothing => {}
             Drive::Sources(all)
@@ -280,7 +280,7 @@ impl<'a> Loads<'a> {
                 }
             }
             Drive::Exact(flow) => {
-                let given = flow.with_slopes.at_time(time);
+                let given = flow.with_gradients.at_time(time);
                 let integration = Integration::new(&spaces.grid, degree, &[]).with_given(&given);
                 add_projected(
                     &integration,
@@ -318,29 +318,30 @@ impl<'a> Loads<'a> {
 }
 
 /// Adds the walls' terms to the load, and sets the time of the equations.
-fn complete<const D: usize>(discrete: &mut Discretisation<D>, time: f64) -> Result<(), InputFault> {
-    let Discretisation { operator, load, boundary, .. } = discrete;
-    boundary.add_loads(&operator.spaces, time, load)?;
+fn complete<const D: usize>(discrete: &mut Discretisation<D>, time: f64) -> Result<(), DataError> {
+    let Discretisation { operator, load, conditions, .. } = discrete;
+    conditions.add_loads(&operator.spaces, time, load)?;
     operator.set_time(time);
     Ok(())
 }
 
 /// A change over the load's magnitude. In time that is its largest, since a source may be all but
 /// gone when it is checked.
-fn unsettled_share(
+fn unresolved_fraction(
     change: PerField,
     magnitudes: PerField,
     stepping: Option<Stepping>,
-    magnitudes_at: impl Fn(f64) -> Result<PerField, InputFault>,
-) -> Result<f64, InputFault> {
+    magnitudes_at: impl Fn(f64) -> Result<PerField, DataError>,
+) -> Result<f64, DataError> {
     let over =
         |magnitudes: PerField| change.zip(magnitudes, |change, size| change / size).largest();
-    let mut share = over(magnitudes);
+    let mut fraction = over(magnitudes);
     for k in 1..=SOURCE_SAMPLES {
-        let Some(stepping) = stepping.filter(|_| share > UNRESOLVED) else { break };
-        share = share.min(over(magnitudes_at(stepping.end * k as f64 / SOURCE_SAMPLES as f64)?));
+        let Some(stepping) = stepping.filter(|_| fraction > UNRESOLVED) else { break };
+        fraction =
+            fraction.min(over(magnitudes_at(stepping.end * k as f64 / SOURCE_SAMPLES as f64)?));
     }
-    Ok(share)
+    Ok(fraction)
 }
 
 /// Adds the momentum equation's left side at the `target`. The mass equation's right side stays zero.
@@ -357,7 +358,7 @@ fn add_projected<const D: usize>(
         #[inline(always)]
         |at, out| {
             out.copy_from_slice(
-                &residual(coefficients, &Plain, &Context::new(target(at), at, [Lanes::ZERO; D]))
+                &residual(coefficients, &NoLaws, &Context::new(target(at), at, [Lanes::ZERO; D]))
                     .velocity,
             )
         },

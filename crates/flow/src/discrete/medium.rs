@@ -5,12 +5,12 @@
 use std::sync::{Arc, Mutex};
 
 use natconv_expr::{Expr, Input};
-use natconv_fem::{At, Dual, LANES, Lanes, Reading, Responder, Response, Sample};
+use natconv_fem::{At, Dual, FieldEvaluator, FieldFunctions, LANES, Lanes, Reading, Sample};
 use natconv_mesh::Mesh;
 
 use super::formulas::Formulas;
 use super::zones::Zones;
-use crate::model::{Component, Law, Material, Matter};
+use crate::model::{Component, Law, LawValues, Material};
 
 /// A mesh of up to this many cells keeps its laws' latest values, for rules with these numbers of
 /// points. That is at most 70 MB, and saves a tenth of a melt's time.
@@ -48,7 +48,7 @@ const fn partial_place(law: Law, argument: usize) -> usize {
 }
 
 /// The place of its derivative by θ.
-pub(super) const fn slope_place(law: Law) -> usize {
+pub(super) const fn derivative_place(law: Law) -> usize {
     partial_place(law, 0)
 }
 
@@ -94,7 +94,7 @@ impl Medium {
     ) -> [f64; 2] {
         let samples: Vec<_> =
             (0..self.formulas.len()).map(|zone| self.sample(zone, points, thetas)).collect();
-        [slope_place(Law::Enthalpy), Law::Drag as usize].map(|place| {
+        [derivative_place(Law::Enthalpy), Law::Drag as usize].map(|place| {
             samples.iter().flat_map(|zone| &zone[place]).copied().fold(f64::INFINITY, f64::min)
         })
     }
@@ -110,12 +110,12 @@ impl Medium {
     }
 }
 
-impl Response for Medium {
+impl FieldFunctions for Medium {
     fn count(&self) -> usize {
         Law::ALL.len() + self.arguments.len() * Law::THERMAL.len()
     }
 
-    fn responder(&self) -> Responder<'_> {
+    fn field_evaluator(&self) -> FieldEvaluator<'_> {
         let mut evaluate = self.evaluator();
         Box::new(move |cells, inputs, out| {
             let points = out.len() / self.count();
@@ -134,7 +134,7 @@ impl Response for Medium {
                 None => evaluate(cells, inputs, out),
             }
             for law in [Law::Viscosity, Law::Drag].into_iter().filter(|_| self.is_lagging) {
-                out[slope_place(law) * points..][..points].fill(Lanes::ZERO);
+                out[derivative_place(law) * points..][..points].fill(Lanes::ZERO);
             }
         })
     }
@@ -142,7 +142,7 @@ impl Response for Medium {
 
 impl Medium {
     /// Each lane takes the formulas of its cell's zone.
-    fn evaluator(&self) -> Responder<'_> {
+    fn evaluator(&self) -> FieldEvaluator<'_> {
         let mut evaluators: Vec<_> = self.formulas.iter().map(|_| None).collect();
         let mut other = Vec::new();
         Box::new(move |cells, inputs, out| {
@@ -165,17 +165,19 @@ impl Medium {
                 }
             }
             // A law such as |θ|^½ has a slope whose formula is 0·∞ at θ = 0.
-            for slope in bytemuck::cast_slice_mut::<_, f64>(&mut out[Law::ALL.len() * points..]) {
-                *slope = if slope.is_finite() { *slope } else { 0.0 };
+            for derivative in
+                bytemuck::cast_slice_mut::<_, f64>(&mut out[Law::ALL.len() * points..])
+            {
+                *derivative = if derivative.is_finite() { *derivative } else { 0.0 };
             }
         })
     }
 }
 
-impl<const D: usize> Matter<Lanes> for At<'_, D> {
+impl<const D: usize> LawValues<Lanes> for At<'_, D> {
     #[inline(always)]
     fn law(&self, law: Law) -> Option<Lanes> {
-        Some(self.response(law as usize))
+        Some(self.field_function(law as usize))
     }
 }
 
@@ -194,17 +196,18 @@ impl<'a, const D: usize> Perturbed<'a, D> {
             let change =
                 axis.map_or(direction[field].value, |axis| direction[field].gradient[axis]);
             for law in Law::THERMAL {
-                derivatives[law as usize] += at.response(partial_place(law, argument)) * change;
+                derivatives[law as usize] +=
+                    at.field_function(partial_place(law, argument)) * change;
             }
         }
         Self { at, derivatives }
     }
 }
 
-impl<const D: usize> Matter<Dual<Lanes>> for Perturbed<'_, D> {
+impl<const D: usize> LawValues<Dual<Lanes>> for Perturbed<'_, D> {
     #[inline(always)]
     fn law(&self, law: Law) -> Option<Dual<Lanes>> {
-        let slope = self.derivatives.get(law as usize).copied();
-        Some(Dual { value: self.at.response(law as usize), slope })
+        let derivative = self.derivatives.get(law as usize).copied();
+        Some(Dual { value: self.at.field_function(law as usize), derivative })
     }
 }

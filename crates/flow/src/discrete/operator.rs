@@ -6,15 +6,15 @@ use natconv_expr::Expr;
 use natconv_fem::{At, Field, Integration, Left, Reading, Sample};
 
 use super::conservative::Conservative;
-use super::exchange::Exchange;
 use super::gravity::Gravity;
-use super::linearisation::{Around, Varied, slopes, with_laws};
+use super::linearisation::{Around, Varied, derivatives, with_laws};
 use super::medium::Medium;
+use super::robin::RobinTerms;
 use super::spaces::Spaces;
 use super::zones::Zones;
 use crate::model::equations::{Context, residual};
 use crate::model::structure::Structure;
-use crate::model::{Coefficients, Component, Fields, Law, Material, Plain, Problem};
+use crate::model::{Coefficients, Component, Fields, Law, Material, NoLaws, Problem};
 
 /// The equations with their coefficients, on some spaces.
 #[derive(Clone)]
@@ -23,7 +23,7 @@ pub(crate) struct Operator<const D: usize> {
     pub coefficients: Coefficients,
     pub structure: Structure<D>,
     pub gravity: Gravity,
-    pub exchange: Exchange<D>,
+    pub robin: RobinTerms<D>,
     /// `None` for the other forms of convection.
     pub conservative: Option<Arc<Conservative>>,
     /// `None` for the paper's fluid.
@@ -61,7 +61,7 @@ impl<const D: usize> Operator<D> {
                 .quadrature
                 .map_or(structure.exact_degree, |degree| degree.max(least())),
             gravity: Gravity::new(&problem.gravity),
-            exchange: Exchange::new(problem, &spaces),
+            robin: RobinTerms::new(problem, &spaces),
             conservative: (coefficients.is_conservative && spaces.has_temperature())
                 .then(|| Arc::new(Conservative::new(material, &spaces))),
             spaces,
@@ -78,7 +78,7 @@ impl<const D: usize> Operator<D> {
         if let Some(medium) = &mut self.medium {
             medium.time = time;
         }
-        self.exchange.set_time(&self.spaces, time);
+        self.robin.set_time(&self.spaces, time);
     }
 
     /// An integration that offers gravity to its form. If `fields` start with those of a state, it offers
@@ -91,7 +91,7 @@ impl<const D: usize> Operator<D> {
         let integration = self.gravity.offered(Integration::new(&self.spaces.grid, degree, fields));
         match &self.medium {
             Some(medium) if !fields.is_empty() => {
-                integration.with_response(medium, &medium.readings)
+                integration.with_field_functions(medium, &medium.readings)
             }
             _ => integration,
         }
@@ -130,7 +130,7 @@ impl<const D: usize> Operator<D> {
 
     /// Adds the left-hand sides at `state` to `out`.
     pub fn add(&self, state: &[f64], out: &mut [f64]) {
-        self.exchange.add(&self.spaces, 1.0, state, out);
+        self.robin.add(&self.spaces, 1.0, state, out);
         self.add_conservative([state; 2], out);
         let left = self.add_fused([state], out);
         self.add_on(left, state, out);
@@ -157,10 +157,10 @@ impl<const D: usize> Operator<D> {
                 let k = coefficients;
                 let context =
                     Context::new(Fields::from_list(at.fields, Sample::ZERO), at, gravity.at(at));
-                if at.has_responses() {
+                if at.has_field_functions() {
                     residual(k, &at, &context).write_list(out)
                 } else {
-                    residual(k, &Plain, &context).write_list(out)
+                    residual(k, &NoLaws, &context).write_list(out)
                 }
             },
         );
@@ -168,7 +168,7 @@ impl<const D: usize> Operator<D> {
 
     /// Adds their derivative at `state` in a `direction`.
     pub fn add_derivative(&self, state: &[f64], direction: &[f64], out: &mut [f64]) {
-        self.exchange.add_derivative(&self.spaces, state, direction, out);
+        self.robin.add_derivative(&self.spaces, state, direction, out);
         self.add_conservative([state, direction], out);
         self.add_conservative([direction, state], out);
         let left = self.add_fused([state, direction], out);
@@ -195,11 +195,11 @@ impl<const D: usize> Operator<D> {
                 let state = &self.around(at, state);
                 let direction = Fields::<_, D>::within(direction, &Sample::ZERO);
                 // As two paths, since a shared result would pass through memory.
-                if at.has_responses() {
+                if at.has_field_functions() {
                     with_laws(coefficients, (at, state.readings), state.gravity, [direction; 2])
                         .write_list(out);
                 } else {
-                    slopes(
+                    derivatives(
                         coefficients,
                         (&state.fields, at, &state.gravity),
                         Varied::All,

@@ -8,7 +8,7 @@ use super::formulas::Formulas;
 use super::rough::{Data, Sampling, Span, StepRule, Subdivision, Weighting, all_cells};
 use super::spaces::Spaces;
 use crate::model::Component::Temperature;
-use crate::model::{Component, InputFault, Problem, Stepping};
+use crate::model::{Component, DataError, Problem, Stepping};
 
 /// The terms of a load, for each formula and with their nodes.
 type Terms = Vec<Vec<(usize, f64)>>;
@@ -71,7 +71,7 @@ impl RoughSource {
         formulas: &Formulas,
         time: f64,
         load: &mut [f64],
-    ) -> Result<Vec<bool>, InputFault> {
+    ) -> Result<Vec<bool>, DataError> {
         let mesh = spaces.grid.mesh();
         let subdivide = |during: Interval| self.data.subdivide(mesh, all_cells(mesh), during);
         let moving = self.data.has_moving_feature().then(|| subdivide(time.into()));

@@ -10,7 +10,7 @@ use crate::model::{Coefficients, Elements, Law, PerField, Problem, Scheme};
 const LAPLACIAN: f64 = 10.0;
 /// Round-off that a smaller penalty amplifies beyond this would pass for an error of the pressure,
 /// so it is not excused, and such a run fails.
-const EXCUSED_INSTABILITY: f64 = 2e10;
+const EXCUSED_PIVOT_GROWTH: f64 = 2e10;
 /// A flow that dies away is not followed below this, since norms underflow.
 const LEAST_ROUND_OFF: f64 = 1e-100;
 /// A more slender domain counts as this slender, or its factors would get no regularisation.
@@ -18,7 +18,7 @@ const LEAST_SLENDERNESS: f64 = 1e-2;
 /// The round-off that each cell adds, and the share of the instability by which a pressure's grows.
 /// Both are rough: the margins that are put on round-off are a thousandfold.
 const DRIFT_PER_CELL: f64 = 0.3;
-const AMPLIFIED_SHARE: f64 = 0.1;
+const AMPLIFIED_FRACTION: f64 = 0.1;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Scales {
@@ -75,7 +75,7 @@ impl Scales {
 
     /// The least factor of u itself in the momentum equation.
     fn damping(&self) -> f64 {
-        self.coefficients.new_share * self.laws.inertia() + self.laws.drag()[0]
+        self.coefficients.leading_coefficient * self.laws.inertia() + self.laws.drag()[0]
     }
 
     /// The most that the laws make two rows of one field differ by.
@@ -94,12 +94,13 @@ impl Scales {
                 / self.laws.inertia();
             let diffusion =
                 flow.min(self.diffusivity() * self.laws.contrast(Law::Conductivity).powf(power));
-            k.convection * speed / (2.0 * diffusion / spacing + k.new_share * spacing / 4.0)
+            k.convection * speed
+                / (2.0 * diffusion / spacing + k.leading_coefficient * spacing / 4.0)
         })
     }
 
     pub fn is_unsteady(&self) -> bool {
-        self.coefficients.new_share > 0.0
+        self.coefficients.leading_coefficient > 0.0
     }
 
     /// The divergence that a unit pressure of this wavelength causes: the Schur complement over
@@ -115,7 +116,7 @@ impl Scales {
 
     /// The largest compliance over the smallest that an oscillating pressure has. It is the growth
     /// that elimination may suffer, and infinite where the system may be singular.
-    pub fn instability(&self) -> f64 {
+    pub fn pivot_growth(&self) -> f64 {
         let Coefficients { penalty, pressure_diffusion, .. } = self.coefficients;
         let damping = penalty + LAPLACIAN * pressure_diffusion / self.h.powi(2);
         if self.elements.is_stable() { 1.0 } else { (self.compliance(self.h) / damping).max(1.0) }
@@ -132,7 +133,7 @@ impl Scales {
         let diagonals = PerField {
             velocity: diagonal(self.viscosity(), self.damping()),
             pressure: diagonal(k.pressure_diffusion, k.penalty + self.compliance(self.h) / 2.0),
-            temperature: diagonal(self.diffusivity(), k.new_share),
+            temperature: diagonal(self.diffusivity(), k.leading_coefficient),
         };
         diagonals.map(|diagonal| diagonal.sqrt().recip())
     }
@@ -157,19 +158,19 @@ impl Scales {
                 / (length.powi(-2) + rate).sqrt()
         };
         let drivable = self.drivable_speed(magnitudes);
-        let instability = match self.instability() {
+        let pivot_growth = match self.pivot_growth() {
             f64::INFINITY => (length / h).powi(2),
-            finite => finite.min(EXCUSED_INSTABILITY),
+            finite => finite.min(EXCUSED_PIVOT_GROWTH),
         };
-        let stiffness = (1.0 + AMPLIFIED_SHARE * instability) / (self.compliance(h) * h)
-            + (k.new_share + self.laws.drag()[1]) * length;
+        let stiffness = (1.0 + AMPLIFIED_FRACTION * pivot_growth) / (self.compliance(h) * h)
+            + (k.leading_coefficient + self.laws.drag()[1]) * length;
         let sizes = PerField {
             velocity: magnitudes.velocity
                 * spread(Law::Viscosity, self.damping() / self.viscosity())
                 + drivable,
             pressure: magnitudes.pressure + (magnitudes.velocity + drivable) * stiffness,
             temperature: magnitudes.temperature
-                * spread(Law::Conductivity, k.new_share / self.diffusivity()),
+                * spread(Law::Conductivity, k.leading_coefficient / self.diffusivity()),
         };
         sizes.map(|size| f64::EPSILON * size + LEAST_ROUND_OFF)
     }

@@ -18,7 +18,7 @@ const MOST_TERMS: usize = 20;
 const LARGEST_CANCELLATION: f64 = 1e3;
 
 /// The points at which the terms are compared with the formula.
-const WITNESSES: usize = 16;
+const CHECK_POINTS: usize = 16;
 
 /// One field's formula.
 pub(crate) struct Separated {
@@ -28,9 +28,9 @@ pub(crate) struct Separated {
     pub count: usize,
     /// The formula itself, which shows any cancellation within a factor.
     whole: Formulas,
-    witnesses: Vec<[f64; 3]>,
+    check_points: Vec<[f64; 3]>,
     /// Each term's g at those.
-    witnessed: Vec<Vec<f64>>,
+    checked_values: Vec<Vec<f64>>,
 }
 
 /// A separated formula at one time.
@@ -57,23 +57,23 @@ impl Separated {
         let [in_time, in_space, whole] = [in_time, in_space, vec![formula.clone()]]
             .map(|formulas| Formulas::new(&[], &formulas));
         // Steps of the golden ratio fall in no row or column of a box twice.
-        let witness = |k: usize| {
+        let check_point = |k: usize| {
             let cell = (k as f64 * 0.618_034).fract() * mesh.cell_count() as f64;
             let point = mesh
                 .point(cell as usize, &std::array::from_fn(|k| f64::from(k <= D) / (D + 1) as f64));
             std::array::from_fn(|axis| point.get(axis).copied().unwrap_or(0.0))
         };
-        let witnesses: Vec<[f64; 3]> = (0..WITNESSES).map(witness).collect();
-        let witnessed = in_space.unchecked(&witnesses, 0.0, &[]);
-        Some(Self { component, in_time, in_space, count, whole, witnesses, witnessed })
+        let check_points: Vec<[f64; 3]> = (0..CHECK_POINTS).map(check_point).collect();
+        let checked_values = in_space.unchecked(&check_points, 0.0, &[]);
+        Some(Self { component, in_time, in_space, count, whole, check_points, checked_values })
     }
 
     pub fn factors(&self, time: f64) -> Factors {
         let values = self.in_time.unchecked(&[[0.0; 3]], time, &[]).concat();
-        let mut whole = self.whole.unchecked(&self.witnesses, time, &[]).concat();
-        let root_mean_square = |values: &[f64]| norm(values) / (WITNESSES as f64).sqrt();
+        let mut whole = self.whole.unchecked(&self.check_points, time, &[]).concat();
+        let root_mean_square = |values: &[f64]| norm(values) / (CHECK_POINTS as f64).sqrt();
         let size = root_mean_square(&whole);
-        combine(&mut whole, -1.0, &values, &self.witnessed);
+        combine(&mut whole, -1.0, &values, &self.checked_values);
         Factors { values, gap: root_mean_square(&whole), size }
     }
 

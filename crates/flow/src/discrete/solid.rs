@@ -3,14 +3,14 @@
 use natconv_fem::Left;
 use natconv_mesh::Facet;
 
+use super::boundaries::disjoint_boundaries;
 use super::discretisation::Discretisation;
-use super::wall_load::WallLoad;
-use super::walls::disjoint_walls;
-use crate::model::{Component, Condition, InputFault};
+use super::neumann::NeumannLoad;
+use crate::model::{Component, Condition, DataError};
 
 impl<const D: usize> Discretisation<'_, D> {
     pub(crate) fn is_solid(&self, cell: usize) -> bool {
-        self.problem.material.is_solid(self.boundary.zones.of(cell))
+        self.problem.material.is_solid(self.conditions.zones.of(cell))
     }
 
     /// The facets between fluid and solid, each as the fluid's cell has it and then as the solid's has.
@@ -18,7 +18,10 @@ impl<const D: usize> Discretisation<'_, D> {
         if !self.problem.material.has_solid() {
             return vec![];
         }
-        let sides = self.boundary.zones.interfaces(self.spaces().grid.mesh(), &self.boundary.seams);
+        let sides = self
+            .conditions
+            .zones
+            .interfaces(self.spaces().grid.mesh(), &self.conditions.periodic_pairs);
         let oriented = |pair: &[Facet]| match [pair[0], pair[1]].map(|own| self.is_solid(own.cell))
         {
             [false, true] => Some([pair[0], pair[1]]),
@@ -34,12 +37,12 @@ impl<const D: usize> Discretisation<'_, D> {
         &self,
         state: &[f64],
         residual: &mut [f64],
-    ) -> Result<(), InputFault> {
-        let Self { problem, operator, boundary, .. } = self;
+    ) -> Result<(), DataError> {
+        let Self { problem, operator, conditions, .. } = self;
         let spaces = self.spaces();
         let mesh = spaces.grid.mesh();
         let mut terms = vec![0.0; state.len()];
-        let cells = boundary.zones.solid(&problem.material, mesh);
+        let cells = conditions.zones.solid(&problem.material, mesh);
         operator.add_on(Left::Marked(&cells), state, &mut terms);
         for row in spaces.ranges().velocity {
             residual[row] -= terms[row];
@@ -47,15 +50,15 @@ impl<const D: usize> Discretisation<'_, D> {
 
         // An exact flow's stress loads both sides of each face, and the walls behind the solids.
         let faces = self.solid_faces().concat();
-        let mut covered = disjoint_walls(problem, mesh, Condition::Velocity);
-        covered.iter_mut().for_each(|wall| wall.facets.retain(|facet| cells[facet.cell]));
+        let mut covered = disjoint_boundaries(problem, mesh, Condition::Velocity);
+        covered.iter_mut().for_each(|boundary| boundary.facets.retain(|facet| cells[facet.cell]));
         for component in (0..D).map(Component::Velocity) {
             let on_faces =
-                WallLoad::of_exact::<D>(problem, &boundary.zones, &faces, component, true);
-            let on_walls = covered
-                .iter()
-                .flat_map(|wall| WallLoad::on_wall::<D>(problem, &boundary.zones, wall, component));
-            for load in on_faces.into_iter().chain(on_walls) {
+                NeumannLoad::of_exact::<D>(problem, &conditions.zones, &faces, component, true);
+            let on_boundaries = covered.iter().flat_map(|boundary| {
+                NeumannLoad::on_boundary::<D>(problem, &conditions.zones, boundary, component)
+            });
+            for load in on_faces.into_iter().chain(on_boundaries) {
                 load.add(spaces, operator.time(), residual)?;
             }
         }

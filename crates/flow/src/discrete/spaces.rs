@@ -9,7 +9,7 @@ use natconv_support::vector::{norm, scale};
 
 use super::formulas::Formulas;
 use super::rough::{Correction, Data, Sampling, Span, all_cells};
-use crate::model::{Component, Elements, InputFault, PerField, Problem};
+use crate::model::{Component, DataError, Elements, PerField, Problem};
 
 /// Enough values for a standard deviation within a few per cent.
 const SPREAD_SAMPLES: usize = 1000;
@@ -114,7 +114,7 @@ impl<const D: usize> Spaces<D> {
     }
 
     /// The interpolant of the initial or the exact flow at t = 0, or else rest.
-    pub(crate) fn interpolate_start(&self, problem: &Problem) -> Result<Vec<f64>, InputFault> {
+    pub(crate) fn interpolate_start(&self, problem: &Problem) -> Result<Vec<f64>, DataError> {
         let mut state = vec![0.0; self.size()];
         let Some((origin, flow)) = problem.start() else { return Ok(state) };
         for component in self.components() {
@@ -136,7 +136,7 @@ impl<const D: usize> Spaces<D> {
         &self,
         problem: &Problem,
         state: &mut [f64],
-    ) -> Result<(), InputFault> {
+    ) -> Result<(), DataError> {
         let Some(flow) = &problem.initial else { return Ok(()) };
         for component in self.components() {
             let formula = std::slice::from_ref(flow.of(component));

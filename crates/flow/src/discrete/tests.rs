@@ -10,15 +10,15 @@ use natconv_mesh::BoxDomain;
 use super::{Discretisation, History, Jacobian, Loads, Operator, Spaces};
 use crate::model::structure::Structure;
 use crate::model::{
-    Coefficients, Component, Elements, Equations, Flow, Heat, Laws, Material, PerField, Problem,
-    Region, Scheme, Source, WallConditions,
+    BoundaryData, Coefficients, Component, Elements, Equations, Flow, Heat, Laws, Material,
+    PerField, Problem, Region, Scheme, Source,
 };
 
 fn coefficients(elements: Elements, skew: f64) -> Coefficients {
     let has_heat = elements.temperature.is_some();
     let equations = if has_heat { Equations::Boussinesq } else { Equations::StokesProjection };
     Coefficients {
-        new_share: 1.8 * f64::from(has_heat),
+        leading_coefficient: 1.8 * f64::from(has_heat),
         convection: 0.9 * f64::from(has_heat),
         skew,
         diffusivity: 0.7,
@@ -42,13 +42,13 @@ fn problem(elements: Elements) -> Problem {
     } else {
         Equations::StokesProjection
     };
-    let wall = WallConditions {
+    let boundary = BoundaryData {
         heat: Some(Heat::Flux(formula("x*theta^2 - 2*theta"))),
-        ..WallConditions::default()
+        ..BoundaryData::default()
     };
     Problem {
         gravity: ["0.2*y", "x*y - 0.9", "0.4"].map(formula),
-        walls: [("top".into(), wall)].into(),
+        boundaries: [("top".into(), boundary)].into(),
         ..Problem::new(equations, |_| 1.3)
     }
 }
@@ -102,9 +102,9 @@ fn assert_derivative<const D: usize>(
         by_matrix[row as usize] += value * direction[column as usize];
     }
     for (k, (above, below)) in residual(step).iter().zip(residual(-step)).enumerate() {
-        let slope = (above - below) / (2.0 * step);
-        assert!((product[k] - slope).abs() < tolerance, "{elements}, {D}D: product");
-        assert!((by_matrix[k] - slope).abs() < tolerance, "{elements}, {D}D: matrix");
+        let derivative = (above - below) / (2.0 * step);
+        assert!((product[k] - derivative).abs() < tolerance, "{elements}, {D}D: product");
+        assert!((by_matrix[k] - derivative).abs() < tolerance, "{elements}, {D}D: matrix");
     }
 }
 
@@ -203,7 +203,7 @@ fn the_jacobian_follows_laws_and_fluxes_that_read_any_field_or_gradient() {
         material.regions[0].laws.drag = Some(formula("sqrt(1 + u^2 + v^2)"));
         let mut problem = problem(elements).filled_with(material);
         let flux = Heat::Flux(formula("theta*u - sin(p) + dx(theta)*dy(v)/99"));
-        problem.walls.entry("left".into()).or_default().heat = Some(flux);
+        problem.boundaries.entry("left".into()).or_default().heat = Some(flux);
         let coefficients = Coefficients { transposed: 1.0, ..coefficients(elements, 0.0) };
         let operator = Operator::new(&problem, spaces::<D>(elements), coefficients);
         assert!(operator.structure.reads_pressure);
@@ -265,16 +265,16 @@ fn assert_close(ours: &[f64], twin: &[f64]) {
 /// A graded box whose cells do not fill their last batch, and one with a wall that is bent.
 fn awkward_domains<const D: usize>() -> [natconv_mesh::Domain; 2] {
     let graded = BoxDomain {
-        bricks: [9, 3, 2][..D].to_vec(),
+        grid_cells: [9, 3, 2][..D].to_vec(),
         grading: [3.0, 1.0, 1.5][..D].to_vec(),
         ..BoxDomain::unit(D)
     };
     let column = natconv_mesh::Domain::from(BoxDomain {
-        bricks: [1, 6, 1][..D].to_vec(),
+        grid_cells: [1, 6, 1][..D].to_vec(),
         ..BoxDomain::unit(D)
     });
     let bent = column
-        .shaped(&[(natconv_mesh::Part::Wall("top".into()), formula("y - 1 - x*(1 - x)/50"))])
+        .shaped(&[(natconv_mesh::Part::Boundary("top".into()), formula("y - 1 - x*(1 - x)/50"))])
         .unwrap();
     [graded.into(), bent.at_level(2).unwrap()]
 }

@@ -8,7 +8,7 @@ use super::laws::extremes;
 use crate::model::{Component, Heat, Law, Laws, Material, Problem};
 
 /// Where formulas are sampled, as shares of each side of the domain's box, of the time and of θ's range.
-pub(super) const SAMPLED_SHARES: [f64; 5] = [0.02, 0.27, 0.49, 0.76, 0.98];
+pub(super) const SAMPLED_FRACTIONS: [f64; 5] = [0.02, 0.27, 0.49, 0.76, 0.98];
 
 /// An equilibrium is sought up to this power of two, and narrowed so often into so many parts.
 const HIGHEST_POWER: i32 = 24;
@@ -17,11 +17,11 @@ const PARTS: u32 = 16;
 
 /// Points all over the box around a domain.
 pub(super) fn sampled_points(domain: &Domain) -> Vec<[f64; 3]> {
-    let count = SAMPLED_SHARES.len();
+    let count = SAMPLED_FRACTIONS.len();
     let point = |code: usize| {
         std::array::from_fn(|axis| {
             let [low, high] = domain.ranges().get(axis).copied().unwrap_or_default();
-            low + (high - low) * SAMPLED_SHARES[code / count.pow(axis as u32) % count]
+            low + (high - low) * SAMPLED_FRACTIONS[code / count.pow(axis as u32) % count]
         })
     };
     (0..count.pow(domain.dimension() as u32)).map(point).collect()
@@ -46,17 +46,20 @@ pub(super) fn temperature_range<const D: usize>(
     time: f64,
 ) -> [f64; 2] {
     let values = |formula: Expr| finite_values(&Formulas::new(&[], &[formula]), points, time, 0.0);
-    let held = problem.walls.keys().filter_map(|wall| match problem.wall_heat(wall)? {
-        Heat::Temperature(theta) => Some(theta),
-        _ => None,
-    });
+    let held =
+        problem.boundaries.keys().filter_map(|boundary| match problem.boundary_heat(boundary)? {
+            Heat::Temperature(theta) => Some(theta),
+            _ => None,
+        });
     let mut known: Vec<f64> = held.flat_map(values).collect();
     if known.is_empty() {
         let ambient = |flux: Expr| {
             let flux = Formulas::new(&[], &[flux]);
             equilibrium_temperature(|theta| finite_values(&flux, points, time, theta).iter().sum())
         };
-        known.extend(problem.walls.keys().filter_map(|wall| ambient(problem.exchange(wall)?)));
+        known.extend(
+            problem.boundaries.keys().filter_map(|boundary| ambient(problem.robin(boundary)?)),
+        );
     }
     let start = problem.start().map(|(_, flow)| flow.of(Component::Temperature).clone());
     let [low, high] = extremes(known.into_iter().chain(start.into_iter().flat_map(values)));
@@ -107,7 +110,7 @@ impl Typical {
     /// Over a range of temperatures, at a time.
     pub fn between(material: &Material, domain: &Domain, time: f64, [low, high]: [f64; 2]) -> Self {
         let points = sampled_points(domain);
-        let thetas = SAMPLED_SHARES.map(|share| low + (high - low) * share);
+        let thetas = SAMPLED_FRACTIONS.map(|fraction| low + (high - low) * fraction);
         let values = |formula: Expr| {
             let formulas = Formulas::new(&[], &[formula]);
             thetas.map(|theta| finite_values(&formulas, &points, time, theta)).concat()

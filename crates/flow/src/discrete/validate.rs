@@ -3,11 +3,12 @@
 use std::collections::HashSet;
 
 use natconv_expr::Expr;
-use natconv_fem::{Element, Grid, WallRule};
-use natconv_mesh::{Domain, Mesh, Seam};
+use natconv_fem::{Element, FacetRule, Grid};
+use natconv_mesh::{Domain, Mesh, PeriodicPair};
 
 use super::balance::{BALANCED, check_heat_balance, check_inflow};
-use super::boundary::Boundary;
+use super::boundaries::{check_overlaps, has_thermal_null_space, periodic_pairs};
+use super::conditions::BoundaryConditions;
 use super::discretisation::Discretisation;
 use super::exact::ExactFlow;
 use super::first_guess::set_typical_temperature;
@@ -16,13 +17,12 @@ use super::laws::extremes;
 use super::loads::Loads;
 use super::operator::Operator;
 use super::spaces::Spaces;
-use super::walls::{check_overlaps, is_heat_floating, seams};
 use super::zones::Zones;
 use crate::model::manufactured::gradient;
-use crate::model::{Component, Elements, Heat, InputFault, Problem, Scheme, WallKind};
+use crate::model::{BoundaryKind, Component, DataError, Elements, Heat, Problem, Scheme};
 
 /// The most bricks along an axis of the sampling mesh, in 2D and in 3D.
-const SAMPLING_BRICKS: [usize; 2] = [16, 4];
+const SAMPLING_GRID_CELLS: [usize; 2] = [16, 4];
 /// The most steps at which the net inflow is checked.
 const INFLOW_SAMPLES: usize = 256;
 /// The most steps at which the walls' temperatures are compared.
@@ -34,14 +34,14 @@ const SAMPLING_DEGREE: usize = 4;
 /// An exact flow is periodic within this share of its size, which allows for rounded coordinates.
 const PERIODIC: f64 = 1e-4;
 /// A share of the period at which no wave has a node.
-const BETWEEN_SEAMS: f64 = 0.137;
+const BETWEEN_PERIODIC_PAIRS: f64 = 0.137;
 
 /// What sampling has shown of sound data.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Survey {
     /// The highest temperature that a wall is given at any time, less the lowest.
-    pub wall_difference: f64,
+    pub boundary_difference: f64,
     /// The same with the temperatures that a march starts from, if any wall has one.
     pub temperature_difference: f64,
     /// Whether a source or a wall's flux makes differences of temperature too.
@@ -52,7 +52,7 @@ pub struct Survey {
 
 /// Checks that the run's formulas are finite, that an exact velocity is divergence-free, and that
 /// the walls let in no net flow, nor net heat where no wall can take it away.
-pub fn validate(problem: &Problem, scheme: &Scheme, domain: &Domain) -> Result<Survey, InputFault> {
+pub fn validate(problem: &Problem, scheme: &Scheme, domain: &Domain) -> Result<Survey, DataError> {
     if domain.dimension() == 2 {
         validate_in::<2>(problem, scheme, domain)
     } else {
@@ -64,10 +64,10 @@ fn validate_in<const D: usize>(
     problem: &Problem,
     scheme: &Scheme,
     domain: &Domain,
-) -> Result<Survey, InputFault> {
+) -> Result<Survey, DataError> {
     // A divisor keeps the sampled nodes among the run's own.
     let divisor = |count: usize| {
-        (1..=SAMPLING_BRICKS[D - 2]).rev().find(|k| count.is_multiple_of(*k)).unwrap_or(1)
+        (1..=SAMPLING_GRID_CELLS[D - 2]).rev().find(|k| count.is_multiple_of(*k)).unwrap_or(1)
     };
     let linear = |element| if element == Element::P0 { element } else { Element::P1 };
     let Elements { velocity, pressure, temperature } = scheme.elements;
@@ -80,11 +80,11 @@ fn validate_in<const D: usize>(
     let mut state = nodal.interpolate_start(problem)?;
     let at_start = extremes(state[nodal.range(Component::Temperature)].iter().copied());
     check_overlaps(problem, nodal.grid.mesh())?;
-    let boundary = Boundary::new(problem, &nodal)?;
+    let conditions = BoundaryConditions::new(problem, &nodal)?;
     let mut operator = Operator::new(problem, nodal.clone(), problem.coefficients);
-    let is_heat_floating = is_heat_floating(problem, scheme, domain);
+    let has_thermal_null_space = has_thermal_null_space(problem, scheme, domain);
 
-    let sampled: Domain = domain.for_sampling(|_| SAMPLING_BRICKS[D - 2]);
+    let sampled: Domain = domain.for_sampling(|_| SAMPLING_GRID_CELLS[D - 2]);
     let grid = Grid::<D>::new(sampled.mesh());
     let exact = problem.exact.as_ref().map(|flow| ExactFlow::new(flow, &nodal));
     let loads = Loads::new(problem, &nodal, None);
@@ -92,13 +92,13 @@ fn validate_in<const D: usize>(
         [1, time.steps.div_ceil(3), time.steps.div_ceil(2), time.steps].map(|step| time.time(step))
     });
     for time in steps.map_or(vec![0.0], Vec::from) {
-        boundary.impose(&mut state, time)?;
-        boundary.add_loads(&nodal, time, &mut vec![0.0; state.len()])?;
+        conditions.impose(&mut state, time)?;
+        conditions.add_loads(&nodal, time, &mut vec![0.0; state.len()])?;
         operator.set_time(time);
         if scheme.time.is_none() {
-            set_typical_temperature(problem, &operator, &boundary, &mut state)?;
+            set_typical_temperature(problem, &operator, &conditions, &mut state)?;
         }
-        operator.exchange.check(&nodal, &state)?;
+        operator.robin.check(&nodal, &state)?;
         if let Some(medium) = &operator.medium {
             let theta = nodal.field(&state, Component::Temperature);
             medium.check(&problem.material, theta, SAMPLING_DEGREE)?;
@@ -110,13 +110,13 @@ fn validate_in<const D: usize>(
         }
         check_periodicity(problem, grid.mesh(), nodal.components(), time)?;
         for formulas in
-            exact.iter().map(|flow| &flow.with_slopes).chain(operator.gravity.formulas())
+            exact.iter().map(|flow| &flow.with_gradients).chain(operator.gravity.formulas())
         {
             formulas.check_in_cells(&grid, SAMPLING_DEGREE, time)?;
         }
         loads.check(&grid, &Zones::new(&problem.material, grid.mesh()), SAMPLING_DEGREE, time)?;
         check_divergence(problem, &grid, time)?;
-        if is_heat_floating {
+        if has_thermal_null_space {
             check_heat_balance(problem, &grid, time)?;
         }
     }
@@ -129,16 +129,16 @@ fn validate_in<const D: usize>(
     }
     let closed = grid
         .mesh()
-        .walls()
+        .boundaries()
         .iter()
-        .filter(|wall| problem.wall_kind(&wall.name) != WallKind::Periodic);
-    let facets: HashSet<_> = closed.flat_map(|wall| &wall.facets).collect();
+        .filter(|boundary| problem.boundary_kind(&boundary.name) != BoundaryKind::Periodic);
+    let facets: HashSet<_> = closed.flat_map(|boundary| &boundary.facets).collect();
     let area: f64 = facets.into_iter().map(|&facet| grid.mesh().facet_measure(facet)).sum();
-    let [low, high] = wall_temperatures(problem, &grid, &times);
+    let [low, high] = boundary_temperatures(problem, &grid, &times);
     let [coldest, warmest] =
         if scheme.time.is_some() && low <= high { at_start } else { [low, high] };
     Ok(Survey {
-        wall_difference: (high - low).max(0.0),
+        boundary_difference: (high - low).max(0.0),
         temperature_difference: (high.max(warmest) - low.min(coldest)).max(0.0),
         is_heated: is_heated(problem),
         channel_width: 2.0 * grid.mesh().volume() / area,
@@ -154,12 +154,10 @@ fn inflow_times(scheme: &Scheme) -> Vec<f64> {
 
 /// Checks what only a run's own mesh shows: that each region has cells, that each body of fluid lets
 /// in no net flow, and that an exact flow rests in the solids.
-pub(crate) fn check_regions<const D: usize>(
-    discrete: &Discretisation<D>,
-) -> Result<(), InputFault> {
-    let Discretisation { problem, scheme, boundary, .. } = discrete;
+pub(crate) fn check_regions<const D: usize>(discrete: &Discretisation<D>) -> Result<(), DataError> {
+    let Discretisation { problem, scheme, conditions, .. } = discrete;
     let grid = &discrete.spaces().grid;
-    boundary.zones.check(&problem.material)?;
+    conditions.zones.check(&problem.material)?;
     if !problem.material.has_solid() {
         return Ok(());
     }
@@ -167,7 +165,7 @@ pub(crate) fn check_regions<const D: usize>(
     check_inflow(problem, grid, &times)?;
     let Some(exact) = &problem.exact else { return Ok(()) };
     let formulas = Formulas::new(&["exact", "velocity"], &exact.velocity);
-    let is_solid = boundary.zones.solid(&problem.material, grid.mesh());
+    let is_solid = conditions.zones.solid(&problem.material, grid.mesh());
     let points: Vec<_> =
         (0..is_solid.len()).map(|cell| grid.mesh().point(cell, &inner_point::<D>())).collect();
     for time in [times[0], times[times.len() - 1]] {
@@ -177,7 +175,7 @@ pub(crate) fn check_regions<const D: usize>(
         if let Some(cell) =
             (0..points.len()).find(|&cell| is_solid[cell] && speed(cell) > BALANCED * fastest)
         {
-            return Err(formulas.fault(format!(
+            return Err(formulas.error(format!(
                 "it must be zero in a solid, and is not at {}",
                 formulas.place(&points[cell], time)
             )));
@@ -192,22 +190,29 @@ fn inner_point<const D: usize>() -> [f64; 4] {
 }
 
 fn is_heated(problem: &Problem) -> bool {
-    let fluxes = problem.walls.keys().filter_map(|wall| match problem.wall_heat(wall)? {
-        Heat::Flux(flux) => Some(flux),
-        _ => None,
-    });
+    let fluxes =
+        problem.boundaries.keys().filter_map(|boundary| match problem.boundary_heat(boundary)? {
+            Heat::Flux(flux) => Some(flux),
+            _ => None,
+        });
     let source = problem.source.iter().map(|source| source.heat.clone());
     fluxes.chain(source).any(|heat| heat.as_constant() != Some(0.0))
 }
 
 /// The lowest and the highest.
-fn wall_temperatures<const D: usize>(problem: &Problem, grid: &Grid<D>, times: &[f64]) -> [f64; 2] {
+fn boundary_temperatures<const D: usize>(
+    problem: &Problem,
+    grid: &Grid<D>,
+    times: &[f64],
+) -> [f64; 2] {
     let mut lowest = f64::INFINITY;
     let mut highest = f64::NEG_INFINITY;
-    for wall in grid.mesh().walls().iter().filter(|_| problem.exact.is_none()) {
-        let Some(Heat::Temperature(formula)) = problem.wall_heat(&wall.name) else { continue };
+    for boundary in grid.mesh().boundaries().iter().filter(|_| problem.exact.is_none()) {
+        let Some(Heat::Temperature(formula)) = problem.boundary_heat(&boundary.name) else {
+            continue;
+        };
         let formula = Formulas::new(&[], &[formula]);
-        let points = WallRule::new(grid.mesh(), &wall.facets, SAMPLING_DEGREE).points;
+        let points = FacetRule::new(grid.mesh(), &boundary.facets, SAMPLING_DEGREE).points;
         let times = times.iter().step_by(times.len().div_ceil(if formula.vary_in_time {
             TEMPERATURE_SAMPLES
         } else {
@@ -227,31 +232,32 @@ fn check_periodicity<const D: usize>(
     mesh: &Mesh<D>,
     components: impl Iterator<Item = Component> + Clone,
     time: f64,
-) -> Result<(), InputFault> {
+) -> Result<(), DataError> {
     let Some(exact) = &problem.exact else { return Ok(()) };
-    for (Seam { shift, facets, .. }, [first, second]) in
-        seams(problem, mesh)?.into_iter().zip(&problem.periodic)
+    for (PeriodicPair { shift, facets, .. }, [first, second]) in
+        periodic_pairs(problem, mesh)?.into_iter().zip(&problem.periodic)
     {
         let own: Vec<_> = facets.iter().map(|&[facet, _]| facet).collect();
-        let points = WallRule::new(mesh, &own, SAMPLING_DEGREE).points;
-        let moved = |share: f64| -> Vec<[f64; D]> {
+        let points = FacetRule::new(mesh, &own, SAMPLING_DEGREE).points;
+        let moved = |fraction: f64| -> Vec<[f64; D]> {
             points
                 .iter()
-                .map(|point| std::array::from_fn(|axis| point[axis] + share * shift[axis]))
+                .map(|point| std::array::from_fn(|axis| point[axis] + fraction * shift[axis]))
                 .collect()
         };
         let length = shift.iter().map(|part| part * part).sum::<f64>().sqrt();
         for component in components.clone() {
             let field = exact.of(component);
-            let slopes = gradient::<D>(field).map(|slope| slope * length).into_iter();
+            let derivatives =
+                gradient::<D>(field).map(|derivative| derivative * length).into_iter();
             let all: Vec<Expr> = [field.clone()]
                 .into_iter()
-                .chain(slopes.filter(|_| component != Component::Pressure))
+                .chain(derivatives.filter(|_| component != Component::Pressure))
                 .collect();
             let formulas = Formulas::derived(&["exact"], &all);
             // A field may vanish on the seam, so its size is taken in between too.
-            let [here, there, between] =
-                [0.0, 1.0, BETWEEN_SEAMS].map(|share| formulas.unchecked(&moved(share), time, &[]));
+            let [here, there, between] = [0.0, 1.0, BETWEEN_PERIODIC_PAIRS]
+                .map(|fraction| formulas.unchecked(&moved(fraction), time, &[]));
             let size = here
                 .iter()
                 .chain(&between)
@@ -264,7 +270,7 @@ fn check_periodicity<const D: usize>(
             if let Some((k, _)) =
                 pairs.into_iter().find(|(_, (a, b))| (*a - *b).abs() > PERIODIC * size)
             {
-                return Err(formulas.fault(format!(
+                return Err(formulas.error(format!(
                     "`{}` or its slope differs between the periodic walls `{first}` and `{second}`, at {}",
                     component.symbol(),
                     formulas.place(&points[k], time)
@@ -279,23 +285,23 @@ fn check_divergence<const D: usize>(
     problem: &Problem,
     grid: &Grid<D>,
     time: f64,
-) -> Result<(), InputFault> {
+) -> Result<(), DataError> {
     let Some(exact) = &problem.exact else { return Ok(()) };
-    let slopes: Vec<Expr> = exact.velocity.iter().flat_map(gradient::<D>).collect();
-    let formulas = Formulas::derived(&["exact", "velocity"], &slopes);
+    let derivatives: Vec<Expr> = exact.velocity.iter().flat_map(gradient::<D>).collect();
+    let formulas = Formulas::derived(&["exact", "velocity"], &derivatives);
     let inside = inner_point::<D>();
     let points: Vec<_> = (0..grid.mesh().cell_count())
         .map(|cell| grid.mesh().simplex(cell).point(&inside))
         .collect();
     let values = formulas.values(&points, time)?;
-    let steepest = values.iter().flatten().fold(0.0, |max, slope| slope.abs().max(max));
+    let steepest = values.iter().flatten().fold(0.0, |max, derivative| derivative.abs().max(max));
     let divergences = points
         .iter()
         .enumerate()
         .map(|(k, point)| (point, (0..D).map(|i| values[i * D + i][k]).sum::<f64>()));
     match divergences.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())) {
         Some((point, divergence)) if divergence.abs() > BALANCED * steepest => {
-            Err(formulas.fault(format!(
+            Err(formulas.error(format!(
                 "the velocity is not divergence-free: its divergence is {divergence:.6e} at {}",
                 formulas.place(point, time)
             )))

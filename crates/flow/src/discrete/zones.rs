@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use natconv_mesh::{Barycentric, Domain, EdgePoint, Facet, Mesh, Point, Seam};
+use natconv_mesh::{Barycentric, Domain, EdgePoint, Facet, Mesh, PeriodicPair, Point};
 
 use super::formulas::Formulas;
-use crate::model::{InputFault, Material, Problem, WallKind};
+use crate::model::{BoundaryKind, DataError, Material, Problem};
 
 /// A `where` is sampled this far inside the corners of a cell, which allows for rounded coordinates.
 const INSET: f64 = 1e-5;
@@ -16,7 +16,7 @@ const INSET: f64 = 1e-5;
 pub(crate) struct Zones(Arc<[u8]>);
 
 /// Cells of fluid that hang together, and so share the level of their pressure.
-pub(crate) struct Pool {
+pub(crate) struct FluidBody {
     pub cells: Vec<bool>,
     /// Whether it reaches an open wall.
     pub is_open: bool,
@@ -99,20 +99,20 @@ impl Zones {
     }
 
     /// Refuses a region that has no cell.
-    pub fn check(&self, material: &Material) -> Result<(), InputFault> {
+    pub fn check(&self, material: &Material) -> Result<(), DataError> {
         let mut regions = material.regions.iter().enumerate();
         regions.find(|(index, _)| !self.0.contains(&(*index as u8 + 1))).map_or(
             Ok(()),
             |(_, region)| {
                 let cause =
                     "no cell of this mesh has its centre there, outside the regions after it";
-                Err(InputFault::new(&["regions", &region.name], cause.into()))
+                Err(DataError::new(&["regions", &region.name], cause.into()))
             },
         )
     }
 
     /// Whether the edge of a `where` runs through cells, so that the region is a staircase.
-    pub fn are_ragged<const D: usize>(
+    pub fn are_staircases<const D: usize>(
         material: &Material,
         domain: &Domain,
         mesh: &Mesh<D>,
@@ -131,13 +131,19 @@ impl Zones {
     }
 
     /// Both sides of each facet between two zones.
-    pub fn interfaces<const D: usize>(&self, mesh: &Mesh<D>, seams: &[Seam<D>]) -> Vec<Facet> {
+    pub fn interfaces<const D: usize>(
+        &self,
+        mesh: &Mesh<D>,
+        periodic_pairs: &[PeriodicPair<D>],
+    ) -> Vec<Facet> {
         let mut unpaired = HashMap::new();
         let facets = (0..self.0.len())
             .flat_map(|cell| (0..=D).map(move |opposite| Facet { cell, opposite }));
         let inner = facets
             .filter_map(|facet| Some([unpaired.insert(mesh.facet_vertices(facet), facet)?, facet]));
-        let pairs = inner.chain(seams.iter().flat_map(|seam| seam.facets.iter().copied()));
+        let pairs = inner.chain(
+            periodic_pairs.iter().flat_map(|periodic_pair| periodic_pair.facets.iter().copied()),
+        );
         pairs.filter(|[a, b]| self.of(a.cell) != self.of(b.cell)).flatten().collect()
     }
 
@@ -148,39 +154,46 @@ impl Zones {
     }
 
     /// `None` where nothing is solid.
-    pub fn pools<const D: usize>(
+    pub fn bodies<const D: usize>(
         &self,
         problem: &Problem,
         mesh: &Mesh<D>,
-        seams: &[Seam<D>],
-    ) -> Option<Vec<Pool>> {
+        periodic_pairs: &[PeriodicPair<D>],
+    ) -> Option<Vec<FluidBody>> {
         let is_solid = problem.material.has_solid().then(|| self.solid(&problem.material, mesh))?;
         let fluid = || (0..mesh.cell_count()).filter(|&cell| !is_solid[cell]);
         let mut parents: Vec<u32> = (0..mesh.points().len() as u32).collect();
         let edges =
             fluid().flat_map(|cell| mesh.cell(cell).windows(2).map(|ends| [ends[0], ends[1]]));
-        let twins = seams.iter().flat_map(|seam| seam.images.iter().map(|(&a, &b)| [a, b]));
+        let twins = periodic_pairs
+            .iter()
+            .flat_map(|periodic_pair| periodic_pair.images.iter().map(|(&a, &b)| [a, b]));
         for ends in edges.chain(twins) {
             let [a, b] = ends.map(|vertex| root(&mut parents, vertex));
             parents[a.max(b) as usize] = a.min(b);
         }
-        let open =
-            mesh.walls().iter().filter(|wall| problem.wall_kind(&wall.name) == WallKind::Open);
+        let open = mesh
+            .boundaries()
+            .iter()
+            .filter(|boundary| problem.boundary_kind(&boundary.name) == BoundaryKind::Open);
         let mut places = HashMap::new();
-        let mut pools: Vec<Vec<bool>> = Vec::new();
+        let mut bodies: Vec<Vec<bool>> = Vec::new();
         for cell in fluid() {
             let place =
                 *places.entry(root(&mut parents, mesh.cell(cell)[0])).or_insert_with(|| {
-                    pools.push(vec![false; mesh.cell_count()]);
-                    pools.len() - 1
+                    bodies.push(vec![false; mesh.cell_count()]);
+                    bodies.len() - 1
                 });
-            pools[place][cell] = true;
+            bodies[place][cell] = true;
         }
-        let pool = |cells: Vec<bool>| Pool {
-            is_open: open.clone().flat_map(|wall| &wall.facets).any(|facet| cells[facet.cell]),
+        let body = |cells: Vec<bool>| FluidBody {
+            is_open: open
+                .clone()
+                .flat_map(|boundary| &boundary.facets)
+                .any(|facet| cells[facet.cell]),
             cells,
         };
-        Some(pools.into_iter().map(pool).collect())
+        Some(bodies.into_iter().map(body).collect())
     }
 }
 

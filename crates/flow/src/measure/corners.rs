@@ -6,9 +6,9 @@ use std::f64::consts::PI;
 
 use natconv_mesh::{Barycentric, Domain, Facet, Mesh, Point, edges};
 
-use super::moment::Moment;
-use crate::discrete::{Formulas, SAME_PLANE, disjoint_walls};
-use crate::model::{Caveat, Component, Condition, Effect, Law, WallKind, place_in_words};
+use super::flow_state::FlowState;
+use crate::discrete::{Formulas, SAME_PLANE, disjoint_boundaries};
+use crate::model::{BoundaryKind, Caveat, Component, Condition, Effect, Law, place_in_words};
 
 /// Below this exponent, the order is lower than any that the uncertainty assumes.
 const HOPELESS: f64 = 0.24;
@@ -35,24 +35,28 @@ struct Corner<const D: usize> {
 }
 
 /// A caveat for the strongest singularity of the temperature, and one for that of the velocity.
-pub(super) fn corner_singularities<const D: usize>(moment: &Moment<D>) -> Vec<Caveat> {
-    let discrete = moment.discrete;
+pub(super) fn corner_singularities<const D: usize>(flow_state: &FlowState<D>) -> Vec<Caveat> {
+    let discrete = flow_state.discrete;
     let problem = discrete.problem;
     let is_plain_box =
         matches!(discrete.domain, Domain::Box(_)) && !problem.material.states(Law::Conductivity);
     if is_plain_box || problem.exact.is_some() || !discrete.spaces().has_temperature() {
         return vec![];
     }
-    let mesh = moment.mesh();
-    let conductivities = conductivities(moment);
+    let mesh = flow_state.mesh();
+    let conductivities = conductivities(flow_state);
     let corners = corners(mesh, &suspects(mesh, &conductivities));
     let by_facet = |condition: Condition, test: &dyn Fn(&str) -> bool| -> HashMap<Facet, bool> {
-        let walls = disjoint_walls(problem, mesh, condition);
-        let of_wall = walls.iter().map(|wall| (wall, test(&wall.name)));
-        of_wall.flat_map(|(wall, is)| wall.facets.iter().map(move |&own| (own, is))).collect()
+        let boundaries = disjoint_boundaries(problem, mesh, condition);
+        let of_boundary = boundaries.iter().map(|boundary| (boundary, test(&boundary.name)));
+        of_boundary
+            .flat_map(|(boundary, is)| boundary.facets.iter().map(move |&own| (own, is)))
+            .collect()
     };
-    let is_held = by_facet(Condition::Heat, &|wall| problem.holds_temperature(wall));
-    let slips = by_facet(Condition::Velocity, &|wall| problem.wall_kind(wall) == WallKind::Slip);
+    let is_held = by_facet(Condition::Heat, &|boundary| problem.holds_temperature(boundary));
+    let slips = by_facet(Condition::Velocity, &|boundary| {
+        problem.boundary_kind(boundary) == BoundaryKind::Slip
+    });
     let strongest = |exponent: &dyn Fn(&Corner<D>) -> Option<f64>| {
         let all = corners.iter().filter_map(|corner| Some((exponent(corner)?, corner.point)));
         all.filter(|own| own.0 < HARMLESS).min_by(|a, b| a.0.total_cmp(&b.0))
@@ -68,7 +72,7 @@ pub(super) fn corner_singularities<const D: usize>(moment: &Moment<D>) -> Vec<Ca
         let angle: f64 = corner.sectors.iter().map(|own| own.angle).sum();
         (is_fluid && both_slip && (angle - PI).abs() > SAME_PLANE).then(|| (PI / angle - 1.0).abs())
     });
-    let is_isothermal = discrete.spaces().temperature_spread(moment.state) == 0.0;
+    let is_isothermal = discrete.spaces().temperature_spread(flow_state.state) == 0.0;
     let heat = of_heat.filter(|_| !is_isothermal).map(|found| {
         let remedy = "Heat passes there through a point or a line. Give that contact its true width, or round the corner.";
         caveat(found, "the heat flux is singular at a corner", remedy)
@@ -119,20 +123,20 @@ fn conduction_exponent(layers: &[(f64, f64)], held: Option<[bool; 2]>) -> Option
 }
 
 /// The conductivity at the centre of each cell.
-fn conductivities<const D: usize>(moment: &Moment<D>) -> Vec<f64> {
-    let mesh = moment.mesh();
-    let material = &moment.discrete.problem.material;
+fn conductivities<const D: usize>(flow_state: &FlowState<D>) -> Vec<f64> {
+    let mesh = flow_state.mesh();
+    let material = &flow_state.discrete.problem.material;
     let centre: Barycentric = std::array::from_fn(|k| f64::from(k <= D) / (D + 1) as f64);
     let cells = 0..mesh.cell_count();
     let points: Vec<_> = cells.clone().map(|cell| mesh.point(cell, &centre)).collect();
     // A conductivity that follows θ is continuous, so one temperature serves for all cells.
-    let theta = moment.field(Component::Temperature).read_in(0, centre, None);
+    let theta = flow_state.field(Component::Temperature).read_in(0, centre, None);
     let in_zone = |zone: usize| {
         let law = Formulas::new(&[], &[material.law(zone, Law::Conductivity)]);
-        law.at_rest(&points, moment.time, &vec![theta; points.len()]).swap_remove(0)
+        law.at_rest(&points, flow_state.time, &vec![theta; points.len()]).swap_remove(0)
     };
     let by_zone: Vec<_> = material.zones().map(in_zone).collect();
-    cells.map(|cell| by_zone[moment.discrete.boundary.zones.of(cell)][cell]).collect()
+    cells.map(|cell| by_zone[flow_state.discrete.conditions.zones.of(cell)][cell]).collect()
 }
 
 /// Whether each vertex lies on the boundary, or between conductivities that differ much.
@@ -146,7 +150,7 @@ fn suspects<const D: usize>(mesh: &Mesh<D>, conductivities: &[f64]) -> Vec<bool>
     }
     let mut are: Vec<bool> =
         ranges.iter().map(|[low, high]| *high > LEAST_CONTRAST * low).collect();
-    for &facet in mesh.walls().iter().flat_map(|wall| &wall.facets) {
+    for &facet in mesh.boundaries().iter().flat_map(|boundary| &boundary.facets) {
         mesh.facet_vertices(facet).iter().for_each(|&vertex| are[vertex as usize] = true);
     }
     are

@@ -2,14 +2,14 @@
 
 use natconv_fem::{Integration, Lanes, Sample, unrolled};
 
-use crate::discrete::{ExactFlow, Pool, Solution, Spaces, richest_degree};
+use crate::discrete::{ExactFlow, FluidBody, Solution, Spaces, highest_rule_degree};
 use crate::model::equations::Samples;
-use crate::model::{Component, Fields, InputFault, PerField};
+use crate::model::{Component, DataError, Fields, PerField};
 
 /// A rule is rich enough when the next one moves no error by more than this share.
-const SETTLED: f64 = 2e-5;
+const CONVERGED: f64 = 2e-5;
 /// A flow that is not smooth never gets there. Its run fails if the richest rule is not within this.
-const ROUGHLY_SETTLED: f64 = 1e-2;
+const ROUGHLY_CONVERGED: f64 = 1e-2;
 /// Two rules may differ by this many times the estimated round-off, however rich they are.
 const ROUND_OFF_MARGIN: f64 = 10.0;
 
@@ -23,21 +23,21 @@ pub struct Errors {
 }
 
 impl Errors {
-    /// From the `sums` of an integration. Among solids only the `pools` have a pressure, each with
+    /// From the `sums` of an integration. Among solids only the `bodies` have a pressure, each with
     /// its own mean.
     fn of<const D: usize>(
         whole: Integration<D>,
         volume: f64,
-        pools: Option<&[Pool]>,
+        bodies: Option<&[FluidBody]>,
         sums: impl Fn(&Integration<D>) -> [f64; 6],
     ) -> Self {
         let mut errors = Self::from_sums(sums(&whole), volume);
-        if let Some(pools) = pools {
-            let square = |pool: &Pool| {
+        if let Some(bodies) = bodies {
+            let square = |pool: &FluidBody| {
                 let part = whole.clone().within(&pool.cells);
                 Self::from_sums(sums(&part), part.sums(|_| [1.0.into()])[0]).l2.pressure.powi(2)
             };
-            errors.l2.pressure = pools.iter().map(square).sum::<f64>().sqrt().abs();
+            errors.l2.pressure = bodies.iter().map(square).sum::<f64>().sqrt().abs();
         }
         errors
     }
@@ -55,7 +55,7 @@ impl Errors {
 /// The integrands of [`Errors::from_sums`]. `offset` is taken from the pressure's error first, so
 /// that a large mean does not swamp the rest.
 #[inline(always)]
-fn squares<const D: usize, const SLOPES: bool>(
+fn squares<const D: usize, const GRADIENTS: bool>(
     own: &[Sample<D>],
     target: &Samples<Lanes, D>,
     offset: f64,
@@ -63,27 +63,27 @@ fn squares<const D: usize, const SLOPES: bool>(
     let own = Fields::<_, D>::from_list(own, Sample::ZERO);
     let mut u = [Lanes::ZERO; 2];
     unrolled!(for axis in ..D {
-        add_squares::<D, SLOPES>(&own.velocity[axis], &target.velocity[axis], &mut u);
+        add_squares::<D, GRADIENTS>(&own.velocity[axis], &target.velocity[axis], &mut u);
     });
     let mut theta = [Lanes::ZERO; 2];
-    add_squares::<D, SLOPES>(&own.temperature, &target.temperature, &mut theta);
+    add_squares::<D, GRADIENTS>(&own.temperature, &target.temperature, &mut theta);
     let p = own.pressure.value - target.pressure.value - offset;
     [u[0], p * p, theta[0], u[1], theta[1], p]
 }
 
 /// Of a difference's value, and of its gradient.
 #[inline(always)]
-fn add_squares<const D: usize, const SLOPES: bool>(
+fn add_squares<const D: usize, const GRADIENTS: bool>(
     own: &Sample<D>,
     target: &Sample<D>,
     sums: &mut [Lanes; 2],
 ) {
     let error = own.value - target.value;
     sums[0] += error * error;
-    if SLOPES {
+    if GRADIENTS {
         unrolled!(for axis in ..D {
-            let slope = own.gradient[axis] - target.gradient[axis];
-            sums[1] += slope * slope;
+            let derivative = own.gradient[axis] - target.gradient[axis];
+            sums[1] += derivative * derivative;
         });
     }
 }
@@ -93,7 +93,7 @@ pub(super) fn against_reference<const D: usize>(
     spaces: &Spaces<D>,
     state: &[f64],
     reference: &Solution,
-    pools: Option<&[Pool]>,
+    bodies: Option<&[FluidBody]>,
 ) -> Errors {
     let fields = spaces.fields(state);
     let (theirs, their_state) = reference.parts::<D>();
@@ -103,7 +103,7 @@ pub(super) fn against_reference<const D: usize>(
         .iter()
         .fold(spaces.highest_degree(), |k, field| k.max(field.space.element().degree(D)));
     let whole = Integration::new(&spaces.grid, 2 * highest, &fields).with_foreign(&targets);
-    Errors::of(whole, spaces.grid.mesh().volume(), pools, |integration| {
+    Errors::of(whole, spaces.grid.mesh().volume(), bodies, |integration| {
         integration.sums(
             #[inline(always)]
             |at| {
@@ -114,28 +114,28 @@ pub(super) fn against_reference<const D: usize>(
     })
 }
 
-/// The errors by the rule of one degree; the H¹ norms only with `SLOPES`.
-pub fn errors_by_rule<const D: usize, const SLOPES: bool>(
+/// The errors by the rule of one degree; the H¹ norms only with `GRADIENTS`.
+pub fn errors_by_rule<const D: usize, const GRADIENTS: bool>(
     exact: &ExactFlow,
     spaces: &Spaces<D>,
     state: &[f64],
     time: f64,
     degree: usize,
-) -> Result<Errors, InputFault> {
+) -> Result<Errors, DataError> {
     let fields = spaces.fields(state);
     let mesh = spaces.grid.mesh();
     let inside = [0.3, 0.3, 0.4 / (D - 1) as f64, 0.2 * (D - 2) as f64];
     let exact_there = exact.values.values(&[mesh.simplex(0).point(&inside)], time)?;
     let offset = spaces.field(state, Component::Pressure).value_in(0, inside)
         - exact_there[Component::Pressure.place(D)][0];
-    let formulas = exact.formulas(SLOPES);
+    let formulas = exact.formulas(GRADIENTS);
     let given = formulas.at_time(time);
     let integration = Integration::new(&spaces.grid, degree, &fields).with_given(&given);
-    let whole = if SLOPES { integration } else { integration.without_gradients() };
-    let errors = Errors::of(whole, mesh.volume(), exact.pools.as_deref(), |integration| {
+    let whole = if GRADIENTS { integration } else { integration.without_gradients() };
+    let errors = Errors::of(whole, mesh.volume(), exact.bodies.as_deref(), |integration| {
         integration.sums(
             #[inline(always)]
-            |at| squares::<D, SLOPES>(at.fields, &exact.read::<D, SLOPES>(at), offset),
+            |at| squares::<D, GRADIENTS>(at.fields, &exact.read::<D, GRADIENTS>(at), offset),
         )
     });
     if ![errors.l2, errors.h1]
@@ -151,13 +151,13 @@ pub fn errors_by_rule<const D: usize, const SLOPES: bool>(
 
 /// The errors by ever richer rules until they settle, and the degree that was enough. Changes below
 /// `round_off`, in the L² norms, do not count.
-pub(super) fn settled_errors<const D: usize, const SLOPES: bool>(
+pub(super) fn converged_errors<const D: usize, const GRADIENTS: bool>(
     exact: &ExactFlow,
     spaces: &Spaces<D>,
     state: &[f64],
     time: f64,
     round_off: PerField,
-) -> Result<(Errors, usize), InputFault> {
+) -> Result<(Errors, usize), DataError> {
     let h = spaces.grid.mesh().h();
     let floors = round_off.map(|error| ROUND_OFF_MARGIN * error);
     let moved = |old: PerField, new: PerField, floors: PerField| {
@@ -166,28 +166,28 @@ pub(super) fn settled_errors<const D: usize, const SLOPES: bool>(
         changes.zip(new, |change, new| change / new).largest()
     };
     let mut degree = 2 * spaces.highest_degree() + 2;
-    let mut errors = errors_by_rule::<D, SLOPES>(exact, spaces, state, time, degree)?;
+    let mut errors = errors_by_rule::<D, GRADIENTS>(exact, spaces, state, time, degree)?;
     loop {
-        let richer = errors_by_rule::<D, SLOPES>(exact, spaces, state, time, degree + 2)?;
-        let change = moved(errors.l2, richer.l2, floors).max(moved(
+        let higher = errors_by_rule::<D, GRADIENTS>(exact, spaces, state, time, degree + 2)?;
+        let change = moved(errors.l2, higher.l2, floors).max(moved(
             errors.h1,
-            richer.h1,
+            higher.h1,
             floors.map(|floor| floor / h),
         ));
-        if change <= SETTLED {
-            return Ok((richer, degree));
+        if change <= CONVERGED {
+            return Ok((higher, degree));
         }
-        errors = richer;
+        errors = higher;
         degree += 2;
-        if degree >= richest_degree(spaces) {
+        if degree >= highest_rule_degree(spaces) {
             let cause = format!(
                 "the errors cannot be integrated on this mesh: a rule of degree {degree} still moves one by {:.1} %",
                 100.0 * change
             );
-            return if change <= ROUGHLY_SETTLED {
+            return if change <= ROUGHLY_CONVERGED {
                 Ok((errors, degree))
             } else {
-                Err(exact.values.fault(cause))
+                Err(exact.values.error(cause))
             };
         }
     }

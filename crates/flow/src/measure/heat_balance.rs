@@ -3,13 +3,15 @@
 //! Each rate is summed by the march's own difference formula. So the terms cancel exactly, but for the heat
 //! that a velocity which is not divergence-free makes or loses inside the domain.
 
-use natconv_fem::WallRule;
+use natconv_fem::FacetRule;
 use serde::{Deserialize, Serialize};
 
-use super::moment::Moment;
-use crate::discrete::{Discretisation, History, ShapeIntegrals, disjoint_walls, terms_of_total};
+use super::flow_state::FlowState;
+use crate::discrete::{
+    Discretisation, History, ShapeIntegrals, disjoint_boundaries, terms_of_total,
+};
 use crate::model::Component::{Temperature, Velocity};
-use crate::model::{Condition, InputFault, Stepping, WallKind};
+use crate::model::{BoundaryKind, Condition, DataError, Stepping};
 use crate::solve::HeatSums;
 
 /// Below this fraction of the enthalpy, the heat that has moved is what the iterations leave.
@@ -49,7 +51,7 @@ impl HeatBalance {
 pub(super) struct HeatMeter<const D: usize> {
     is_free: Vec<bool>,
     /// A rule on the parts of the boundary that flow may cross, if there are any.
-    crossed: Option<(WallRule<D>, ShapeIntegrals)>,
+    crossed: Option<(FacetRule<D>, ShapeIntegrals)>,
 }
 
 impl<const D: usize> HeatMeter<D> {
@@ -62,13 +64,16 @@ impl<const D: usize> HeatMeter<D> {
         }
         let mesh = spaces.grid.mesh();
         let is_crossed = |name: &str| {
-            problem.wall_kind(name) == WallKind::Open || problem.wall_velocity(name).is_some()
+            problem.boundary_kind(name) == BoundaryKind::Open
+                || problem.boundary_velocity(name).is_some()
         };
-        let walls = disjoint_walls(problem, mesh, Condition::Velocity).into_iter();
-        let facets: Vec<_> =
-            walls.filter(|wall| is_crossed(&wall.name)).flat_map(|wall| wall.facets).collect();
+        let boundaries = disjoint_boundaries(problem, mesh, Condition::Velocity).into_iter();
+        let facets: Vec<_> = boundaries
+            .filter(|boundary| is_crossed(&boundary.name))
+            .flat_map(|boundary| boundary.facets)
+            .collect();
         let crossed = (!facets.is_empty()).then(|| {
-            let rule = WallRule::new(mesh, &facets, 2 * spaces.highest_degree());
+            let rule = FacetRule::new(mesh, &facets, 2 * spaces.highest_degree());
             (rule, ShapeIntegrals::new(spaces.space(Temperature)))
         });
         Some(Self { is_free: discrete.constraints().free_mask(spaces.size()), crossed })
@@ -77,12 +82,12 @@ impl<const D: usize> HeatMeter<D> {
     /// Adds a step to the `sums`. Its sources and given fluxes put in heat at the rate `supplied`.
     pub fn add_step(
         &self,
-        moment: &Moment<D>,
+        flow_state: &FlowState<D>,
         (stepping, supplied): (Stepping, f64),
         sums: &mut HeatSums,
-    ) -> Result<(), InputFault> {
-        let rates = self.rates(moment, supplied)?;
-        let leading = moment.discrete.coefficients().new_share;
+    ) -> Result<(), DataError> {
+        let rates = self.rates(flow_state, supplied)?;
+        let leading = flow_state.discrete.coefficients().leading_coefficient;
         let lagging = leading - stepping.step().recip();
         sums.increments.resize(rates.len(), 0.0);
         for (increment, rate) in sums.increments.iter_mut().zip(rates) {
@@ -96,41 +101,41 @@ impl<const D: usize> HeatMeter<D> {
     }
 
     /// The rates at which heat is conducted in at each vertex, is generated, and is carried in.
-    fn rates(&self, moment: &Moment<D>, supplied: f64) -> Result<Vec<f64>, InputFault> {
-        let Moment { discrete, state, .. } = *moment;
+    fn rates(&self, flow_state: &FlowState<D>, supplied: f64) -> Result<Vec<f64>, DataError> {
+        let FlowState { discrete, state, .. } = *flow_state;
         let spaces = discrete.spaces();
         let space = spaces.space(Temperature);
         let rows = spaces.range(Temperature);
 
         let mut fluxes = vec![0.0; state.len()];
-        discrete.boundary.add_loads(spaces, moment.time, &mut fluxes)?;
+        discrete.conditions.add_loads(spaces, flow_state.time, &mut fluxes)?;
         let given: f64 = terms_of_total(space, &fluxes[rows.clone()]).sum();
         let generated = discrete.problem.source.as_ref().map_or(0.0, |_| supplied - given);
-        discrete.operator.exchange.add(spaces, -1.0, state, &mut fluxes);
+        discrete.operator.robin.add(spaces, -1.0, state, &mut fluxes);
 
-        let mut reactions = moment.residual()[rows.clone()].to_vec();
-        discrete.boundary.joins(space).gather(&mut reactions);
+        let mut reactions = flow_state.residual()[rows.clone()].to_vec();
+        discrete.conditions.joins(space).gather(&mut reactions);
         for (row, reaction) in rows.clone().zip(reactions) {
             fluxes[row] += if self.is_free[row] { 0.0 } else { reaction };
         }
         // Quadratic shape functions change sign, so the signs are read against the hat functions.
-        let mut conducted = vec![0.0; moment.mesh().points().len()];
+        let mut conducted = vec![0.0; flow_state.mesh().points().len()];
         for (node, flux) in fluxes[rows].iter().enumerate() {
             if *flux != 0.0 && !space.is_bubble(node) {
                 let part = flux / space.node_vertices(node).count() as f64;
                 space.node_vertices(node).for_each(|vertex| conducted[vertex] += part);
             }
         }
-        Ok(conducted.into_iter().chain([generated, self.carried_in(moment)]).collect())
+        Ok(conducted.into_iter().chain([generated, self.carried_in(flow_state)]).collect())
     }
 
     /// −∮(θ − θ̄) u·n. The mean θ̄ keeps it independent of the temperature's zero under a penalty.
-    fn carried_in(&self, moment: &Moment<D>) -> f64 {
+    fn carried_in(&self, flow_state: &FlowState<D>) -> f64 {
         let Some((rule, shapes)) = &self.crossed else { return 0.0 };
-        let theta = moment.field(Temperature);
+        let theta = flow_state.field(Temperature);
         let mean = shapes.mean(theta.values);
         let velocity: Vec<_> =
-            (0..D).map(|axis| rule.read(moment.field(Velocity(axis)), None)).collect();
+            (0..D).map(|axis| rule.read(flow_state.field(Velocity(axis)), None)).collect();
         let pairs = rule.normal_parts(&velocity).into_iter().zip(rule.read(theta, None));
         let fluxes: Vec<f64> = pairs.map(|(speed, theta)| speed * (mean - theta)).collect();
         rule.integral(&fluxes)
@@ -139,10 +144,10 @@ impl<const D: usize> HeatMeter<D> {
 
 /// The balance at the end of a march, unless no heat has moved.
 pub(super) fn heat_balance<const D: usize>(
-    moment: &Moment<D>,
+    flow_state: &FlowState<D>,
     sums: &HeatSums,
-) -> Result<Option<HeatBalance>, InputFault> {
-    let discrete = moment.discrete;
+) -> Result<Option<HeatBalance>, DataError> {
+    let discrete = flow_state.discrete;
     let spaces = discrete.spaces();
     let enthalpies = |state: &[f64], time: f64| {
         let mut rows = vec![0.0; state.len()];
@@ -150,7 +155,7 @@ pub(super) fn heat_balance<const D: usize>(
         Vec::from_iter(terms_of_total(spaces.space(Temperature), &rows[spaces.range(Temperature)]))
     };
     let start = enthalpies(&discrete.starting_state()?, 0.0);
-    let end = enthalpies(moment.state, moment.time);
+    let end = enthalpies(flow_state.state, flow_state.time);
     let changes = || end.iter().zip(&start).map(|(end, start)| end - start);
     let stored: f64 = changes().sum();
     let rearranged = changes().map(f64::abs).sum::<f64>() / 2.0;

@@ -3,8 +3,8 @@
 
 use natconv_expr::{Expr, Interval, Program, Variable};
 
-use super::moment::Moment;
-use crate::discrete::disjoint_walls;
+use super::flow_state::FlowState;
+use crate::discrete::disjoint_boundaries;
 use crate::discrete::rough::{Span, bounds_of_mesh};
 use crate::model::Component::Temperature;
 use crate::model::{Caveat, Condition, Effect, Heat, Law, place_in_words, rounded};
@@ -15,8 +15,8 @@ const TOLERABLE_OVERSHOOT: f64 = 0.25;
 const SIGNIFICANT: f64 = 1e-5;
 
 /// A caveat if the temperature lies far outside the range that its data allow.
-pub(super) fn overshoot<const D: usize>(moment: &Moment<D>) -> Option<Caveat> {
-    let discrete = moment.discrete;
+pub(super) fn overshoot<const D: usize>(flow_state: &FlowState<D>) -> Option<Caveat> {
+    let discrete = flow_state.discrete;
     let problem = discrete.problem;
     let material = &problem.material;
     let is_timed = |zone: usize| material.law(zone, Law::Enthalpy).depends_on(Variable::T);
@@ -24,19 +24,19 @@ pub(super) fn overshoot<const D: usize>(moment: &Moment<D>) -> Option<Caveat> {
     if !is_conducting || material.zones().any(is_timed) {
         return None;
     }
-    let theta = moment.field(Temperature);
+    let theta = flow_state.field(Temperature);
     let space = theta.space;
     let nodes = || (0..space.node_count()).filter(|&node| !space.is_bubble(node));
-    let everywhere = bounds_of_mesh(moment.mesh(), Span::of(discrete.scheme.time).whole());
+    let everywhere = bounds_of_mesh(flow_state.mesh(), Span::of(discrete.scheme.time).whole());
     let enclose = |formula: Expr| Program::new(&[formula]).enclose(&everywhere);
 
     let mut given = Vec::new();
     let mut heatings = Vec::from_iter(problem.source.iter().map(|source| source.heat.clone()));
-    for wall in disjoint_walls(problem, moment.mesh(), Condition::Heat) {
-        match problem.wall_heat(&wall.name) {
+    for boundary in disjoint_boundaries(problem, flow_state.mesh(), Condition::Heat) {
+        match problem.boundary_heat(&boundary.name) {
             // A steady wall has shown all its values, while a march's must be bounded over its time.
             Some(Heat::Temperature(value)) => {
-                let held = wall.facets.iter().flat_map(|&facet| space.facet_nodes(facet));
+                let held = boundary.facets.iter().flat_map(|&facet| space.facet_nodes(facet));
                 given.extend(held.map(|node| theta.values[node]));
                 let ever = value.depends_on(Variable::T).then(|| enclose(value));
                 given.extend(ever.into_iter().flat_map(|range| [range.low, range.high]));

@@ -3,12 +3,12 @@
 mod catalogue;
 mod caveat;
 mod corners;
-mod doubts;
 mod errors;
+mod flow_state;
 mod functional;
 mod heat_balance;
+mod imbalances;
 mod maximum_principle;
-mod moment;
 mod order;
 mod quantity;
 mod reaction;

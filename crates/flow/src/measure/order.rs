@@ -34,11 +34,11 @@ pub(super) fn order_of(
 ) -> f64 {
     let best = 2.0 * energy_order(elements, true);
     // Errors cancel over the domain, and on a wall in the values of all fields but the pressure.
-    let local = |formula: &Expr, is_on_wall: bool| {
+    let local = |formula: &Expr, is_on_boundary: bool| {
         let inputs =
             formula.inputs().into_iter().map(|input| (Component::of_input(input), input.order()));
         let slow = inputs
-            .filter(|&(field, order)| !is_on_wall || order > 0 || field == Component::Pressure);
+            .filter(|&(field, order)| !is_on_boundary || order > 0 || field == Component::Pressure);
         slow.map(|(field, order)| {
             (pointwise_order(problem, elements, field) - order as f64).max(1.0)
         })
@@ -50,9 +50,8 @@ pub(super) fn order_of(
     let mut orders = Vec::new();
     for functional in &asked.functionals {
         orders.push(match functional {
-            Functional::Integral(f, Extent::Wall(_)) | Functional::Mean(f, Extent::Wall(_)) => {
-                local(f, true).min(slowest(f, &orders))
-            }
+            Functional::Integral(f, Extent::Boundary(_))
+            | Functional::Mean(f, Extent::Boundary(_)) => local(f, true).min(slowest(f, &orders)),
             Functional::Integral(f, _) | Functional::Mean(f, _) => slowest(f, &orders),
             Functional::At(f, _) => local(f, false).min(slowest(f, &orders)),
             Functional::Nusselt(_) | Functional::Force(..) => best,

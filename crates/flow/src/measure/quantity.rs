@@ -4,11 +4,11 @@ use natconv_expr::Expr;
 
 use serde::{Deserialize, Serialize};
 
+use super::flow_state::FlowState;
 use super::functional::{Rough, combined, evaluate};
-use super::moment::Moment;
 use super::order::{energy_order, order_of, pointwise_order};
 use super::reaction::nusselt_number;
-use crate::model::{Component, Equations, Extent, Functional, InputFault, PerField};
+use crate::model::{Component, DataError, Equations, Extent, Functional, PerField};
 use crate::solve::Request;
 
 /// The endings of the statistics of a quantity in time, and the same in words.
@@ -75,10 +75,10 @@ pub struct Measurement {
 
 /// How a quantity is measured.
 #[derive(Clone, Debug)]
-pub(super) enum Gauge {
+pub(super) enum OutputFunctional {
     Error(Component, Norm),
     Nusselt(String),
-    WallTemperature(String),
+    BoundaryTemperature(String),
     KineticEnergy,
     /// One of the study's own, by its name and its formula.
     Own(String, Expr),
@@ -95,26 +95,27 @@ pub(super) enum Norm {
 }
 
 /// What a march measures at every step.
-pub(super) fn followed(request: &Request) -> Vec<Gauge> {
+pub(super) fn followed(request: &Request) -> Vec<OutputFunctional> {
     let probes = request
         .asked
         .probes
         .iter()
         .cloned()
-        .map(|(name, field, point)| Gauge::Probe(name, field, point));
-    gauges(request, false)
+        .map(|(name, field, point)| OutputFunctional::Probe(name, field, point));
+    outputs(request, false)
         .into_iter()
-        .filter(|gauge| gauge.quantity(request).has_history)
+        .filter(|output| output.quantity(request).has_history)
         .chain(probes)
         .collect()
 }
 
 /// What is measured at the end.
-pub(super) fn gauges(request: &Request, has_reference: bool) -> Vec<Gauge> {
+pub(super) fn outputs(request: &Request, has_reference: bool) -> Vec<OutputFunctional> {
     let Request { problem, scheme, domain, asked, .. } = *request;
     use Component::{Pressure, Temperature};
     const VELOCITY: Component = Component::Velocity(0);
-    let own = asked.formulas.iter().cloned().map(|(name, formula)| Gauge::Own(name, formula));
+    let own =
+        asked.formulas.iter().cloned().map(|(name, formula)| OutputFunctional::Own(name, formula));
     if asked.critical().is_some() || problem.equations == Equations::InfSup {
         return own.collect();
     }
@@ -132,22 +133,24 @@ pub(super) fn gauges(request: &Request, has_reference: bool) -> Vec<Gauge> {
         errors.extend([VELOCITY, Pressure, Temperature].map(|field| (field, Norm::L2L2)));
     }
     errors.retain(|&(field, _)| scheme.elements.of(field).is_some());
-    let mut gauges: Vec<Gauge> =
-        errors.into_iter().map(|(field, norm)| Gauge::Error(field, norm)).collect();
-    let walls = domain.wall_names();
-    let held =
-        walls.iter().filter(|wall| problem.exact.is_none() && problem.holds_temperature(wall));
-    gauges.extend(held.map(|&wall| Gauge::Nusselt(wall.into())));
-    let reported = walls.iter().filter(|wall| problem.reports_temperature(wall));
-    gauges.extend(reported.map(|&wall| Gauge::WallTemperature(wall.into())));
-    if gauges.is_empty() && asked.formulas.iter().all(|(name, _)| name != KINETIC_ENERGY) {
-        gauges.push(Gauge::KineticEnergy);
+    let mut outputs: Vec<OutputFunctional> =
+        errors.into_iter().map(|(field, norm)| OutputFunctional::Error(field, norm)).collect();
+    let boundaries = domain.boundary_names();
+    let held = boundaries
+        .iter()
+        .filter(|boundary| problem.exact.is_none() && problem.holds_temperature(boundary));
+    outputs.extend(held.map(|&boundary| OutputFunctional::Nusselt(boundary.into())));
+    let reported = boundaries.iter().filter(|boundary| problem.reports_temperature(boundary));
+    outputs
+        .extend(reported.map(|&boundary| OutputFunctional::BoundaryTemperature(boundary.into())));
+    if outputs.is_empty() && asked.formulas.iter().all(|(name, _)| name != KINETIC_ENERGY) {
+        outputs.push(OutputFunctional::KineticEnergy);
     }
-    gauges.extend(own);
-    gauges
+    outputs.extend(own);
+    outputs
 }
 
-impl Gauge {
+impl OutputFunctional {
     pub fn quantity(&self, request: &Request) -> Quantity {
         let elements = request.scheme.elements;
         let energy = energy_order(elements, true);
@@ -179,13 +182,14 @@ impl Gauge {
                     has_history: false,
                 }
             }
-            Self::Nusselt(wall) => Quantity {
+            Self::Nusselt(boundary) => Quantity {
                 has_history: true,
-                ..integral(format!("nusselt:{wall}"), format!("Nusselt number on {wall}"))
+                ..integral(format!("nusselt:{boundary}"), format!("Nusselt number on {boundary}"))
             },
-            Self::WallTemperature(wall) => {
-                integral(format!("temperature:{wall}"), format!("Mean temperature on {wall}"))
-            }
+            Self::BoundaryTemperature(boundary) => integral(
+                format!("temperature:{boundary}"),
+                format!("Mean temperature on {boundary}"),
+            ),
             Self::KineticEnergy => integral(KINETIC_ENERGY.into(), "Kinetic energy".into()),
             Self::Own(name, formula) => Quantity {
                 order: order_of(formula, request.asked, request.problem, elements),
@@ -203,18 +207,20 @@ impl Gauge {
     /// `functionals` are the values of those that the study asks for.
     pub fn value<const D: usize>(
         &self,
-        moment: &Moment<D>,
+        flow_state: &FlowState<D>,
         functionals: &[Rough],
-    ) -> Result<f64, InputFault> {
+    ) -> Result<f64, DataError> {
         let field = |component: Component| Expr::from(component.input());
         let functional = match self {
-            &Self::Error(field, Norm::L2) => return Ok(moment.errors()?.l2.of(field)),
-            &Self::Error(field, Norm::H1) => return Ok(moment.errors()?.h1.of(field)),
-            &Self::Error(field, Norm::L2L2) => return Ok(moment.squares.of(field).sqrt()),
-            Self::Own(_, formula) => return Ok(combined(formula, functionals, moment.time).value),
-            Self::Nusselt(wall) => return nusselt_number(moment, wall),
-            Self::WallTemperature(wall) => {
-                Functional::Mean(field(Component::Temperature), Extent::Wall(wall.clone()))
+            &Self::Error(field, Norm::L2) => return Ok(flow_state.errors()?.l2.of(field)),
+            &Self::Error(field, Norm::H1) => return Ok(flow_state.errors()?.h1.of(field)),
+            &Self::Error(field, Norm::L2L2) => return Ok(flow_state.squares.of(field).sqrt()),
+            Self::Own(_, formula) => {
+                return Ok(combined(formula, functionals, flow_state.time).value);
+            }
+            Self::Nusselt(boundary) => return nusselt_number(flow_state, boundary),
+            Self::BoundaryTemperature(boundary) => {
+                Functional::Mean(field(Component::Temperature), Extent::Boundary(boundary.clone()))
             }
             Self::KineticEnergy => {
                 let squares = (0..D).map(Component::Velocity).map(|u| field(u) * field(u));
@@ -224,22 +230,28 @@ impl Gauge {
                 Functional::At(field(*own), point.iter().copied().map(Expr::from).collect())
             }
         };
-        Ok(evaluate(moment, &[functional], false)?[0].value)
+        Ok(evaluate(flow_state, &[functional], false)?[0].value)
     }
 
-    pub fn round_off<const D: usize>(&self, moment: &Moment<D>, functionals: &[Rough]) -> f64 {
-        let norms = moment.round_off();
-        let h = moment.discrete.scales.h;
-        let warmth = norms.temperature / moment.discrete.domain.volume().sqrt();
+    pub fn round_off<const D: usize>(
+        &self,
+        flow_state: &FlowState<D>,
+        functionals: &[Rough],
+    ) -> f64 {
+        let norms = flow_state.round_off();
+        let h = flow_state.discrete.scales.h;
+        let warmth = norms.temperature / flow_state.discrete.domain.volume().sqrt();
         match self {
             &Self::Error(field, Norm::L2) => norms.of(field),
             &Self::Error(field, Norm::H1) => norms.of(field) / h,
-            &Self::Error(field, Norm::L2L2) => norms.of(field) * moment.time.sqrt(),
+            &Self::Error(field, Norm::L2L2) => norms.of(field) * flow_state.time.sqrt(),
             Self::Nusselt(_) => warmth / h,
-            Self::WallTemperature(_) => warmth,
+            Self::BoundaryTemperature(_) => warmth,
             Self::KineticEnergy => norms.velocity.powi(2),
-            Self::Own(_, formula) => combined(formula, functionals, moment.time).doubt,
-            &Self::Probe(_, field, _) => norms.of(field) / moment.discrete.domain.volume().sqrt(),
+            Self::Own(_, formula) => combined(formula, functionals, flow_state.time).error_estimate,
+            &Self::Probe(_, field, _) => {
+                norms.of(field) / flow_state.discrete.domain.volume().sqrt()
+            }
         }
     }
 }

@@ -5,13 +5,13 @@ use std::array::from_fn;
 use std::borrow::Cow;
 use std::collections::{BTreeMap, HashSet};
 
-use natconv_fem::WallRule;
-use natconv_mesh::{Facet, Wall};
+use natconv_fem::FacetRule;
+use natconv_mesh::{Boundary, Facet};
 
-use super::moment::Moment;
-use crate::discrete::{Formulas, WallLoad, disjoint_walls};
+use super::flow_state::FlowState;
+use crate::discrete::{Formulas, NeumannLoad, disjoint_boundaries};
 use crate::model::manufactured::flux;
-use crate::model::{Component, Condition, Flow, InputFault, WallKind};
+use crate::model::{BoundaryKind, Component, Condition, DataError, Flow};
 
 /// Added to a matrix of measures, as a share of its trace, for the directions that no facet holds.
 const REGULARISATION: f64 = 1e-11;
@@ -34,14 +34,14 @@ impl Holder {
 
 /// What some facets have at a node, for a field of `K` components.
 #[derive(Clone, Copy)]
-struct Share<const K: usize> {
+struct Portion<const K: usize> {
     /// Each facet's measure times the projector onto the directions that it holds.
     measure: [[f64; K]; K],
     /// What the gradient gives on them.
     estimate: [f64; K],
 }
 
-impl<const K: usize> Share<K> {
+impl<const K: usize> Portion<K> {
     const NONE: Self = Self { measure: [[0.0; K]; K], estimate: [0.0; K] };
 
     fn size(&self) -> f64 {
@@ -74,35 +74,35 @@ impl<const K: usize> Share<K> {
 
 /// The mean of k ∂θ/∂n.
 pub(super) fn nusselt_number<const D: usize>(
-    moment: &Moment<D>,
-    wall: &str,
-) -> Result<f64, InputFault> {
-    let Moment { discrete, state, .. } = *moment;
+    flow_state: &FlowState<D>,
+    boundary: &str,
+) -> Result<f64, DataError> {
+    let FlowState { discrete, state, .. } = *flow_state;
     let component = Component::Temperature;
-    let facets = moment.facets(wall);
+    let facets = flow_state.facets(boundary);
     let own: HashSet<Facet> = facets.iter().copied().collect();
     let mut holders = Vec::new();
     let mut given = 0.0;
-    for mut wall in disjoint_walls(discrete.problem, moment.mesh(), Condition::Heat) {
-        if discrete.problem.holds_temperature(&wall.name) {
-            holders.extend(wall.facets.iter().map(|&facet| Holder::new(facet, &own, false)));
+    for mut boundary in disjoint_boundaries(discrete.problem, flow_state.mesh(), Condition::Heat) {
+        if discrete.problem.holds_temperature(&boundary.name) {
+            holders.extend(boundary.facets.iter().map(|&facet| Holder::new(facet, &own, false)));
         }
-        wall.facets.retain(|facet| own.contains(facet));
-        if !wall.facets.is_empty() {
-            given += wall_load(moment, &wall, component)?;
-            given += discrete.operator.exchange.total(discrete.spaces(), state, &wall.facets);
+        boundary.facets.retain(|facet| own.contains(facet));
+        if !boundary.facets.is_empty() {
+            given += boundary_load(flow_state, &boundary, component)?;
+            given += discrete.operator.robin.total(discrete.spaces(), state, &boundary.facets);
         }
     }
-    let [held] = reaction(moment, moment.residual(), [component], &holders);
-    let area = WallRule::new(moment.mesh(), facets, 0).measure();
+    let [held] = reaction(flow_state, flow_state.residual(), [component], &holders);
+    let area = FacetRule::new(flow_state.mesh(), facets, 0).measure();
     Ok((given + held) / discrete.coefficients().diffusivity / area)
 }
 
 /// The fluid's facets on the wall or the solid region of this name.
-pub(super) fn wetted_facets<const D: usize>(moment: &Moment<D>, name: &str) -> Vec<Facet> {
-    let discrete = moment.discrete;
-    if let Some(wall) = moment.mesh().wall(name) {
-        return wall
+pub(super) fn wetted_facets<const D: usize>(flow_state: &FlowState<D>, name: &str) -> Vec<Facet> {
+    let discrete = flow_state.discrete;
+    if let Some(boundary) = flow_state.mesh().boundary(name) {
+        return boundary
             .facets
             .iter()
             .copied()
@@ -113,61 +113,76 @@ pub(super) fn wetted_facets<const D: usize>(moment: &Moment<D>, name: &str) -> V
     let zone = regions.iter().position(|region| region.name == name).map(|index| index + 1);
     let faces = discrete.solid_faces().into_iter();
     faces
-        .filter(|[_, dry]| Some(discrete.boundary.zones.of(dry.cell)) == zone)
+        .filter(|[_, dry]| Some(discrete.conditions.zones.of(dry.cell)) == zone)
         .map(|[wet, _]| wet)
         .collect()
 }
 
 /// The force of the fluid's true stress on some of its `facets`, along an axis.
 pub(super) fn force<const D: usize>(
-    moment: &Moment<D>,
+    flow_state: &FlowState<D>,
     facets: &[Facet],
     axis: usize,
-) -> Result<f64, InputFault> {
-    let Moment { discrete, state, .. } = *moment;
+) -> Result<f64, DataError> {
+    let FlowState { discrete, state, .. } = *flow_state;
     let own: HashSet<Facet> = facets.iter().copied().collect();
     let faces = discrete.solid_faces().into_iter();
     let mut holders: Vec<Holder> = faces.map(|[wet, _]| Holder::new(wet, &own, false)).collect();
     let mut given = 0.0;
-    for mut wall in disjoint_walls(discrete.problem, moment.mesh(), Condition::Velocity) {
-        wall.facets.retain(|facet| !discrete.is_solid(facet.cell));
-        let kind = discrete.problem.wall_kind(&wall.name);
-        if matches!(kind, WallKind::Solid | WallKind::Slip) {
-            let slips = kind == WallKind::Slip;
-            holders.extend(wall.facets.iter().map(|&facet| Holder::new(facet, &own, slips)));
+    for mut boundary in
+        disjoint_boundaries(discrete.problem, flow_state.mesh(), Condition::Velocity)
+    {
+        boundary.facets.retain(|facet| !discrete.is_solid(facet.cell));
+        let kind = discrete.problem.boundary_kind(&boundary.name);
+        if matches!(kind, BoundaryKind::Solid | BoundaryKind::Slip) {
+            let slips = kind == BoundaryKind::Slip;
+            holders.extend(boundary.facets.iter().map(|&facet| Holder::new(facet, &own, slips)));
         }
-        wall.facets.retain(|facet| own.contains(facet));
-        given += wall_load(moment, &wall, Component::Velocity(axis))?;
+        boundary.facets.retain(|facet| own.contains(facet));
+        given += boundary_load(flow_state, &boundary, Component::Velocity(axis))?;
     }
-    let mut residual = Cow::from(moment.residual());
+    let mut residual = Cow::from(flow_state.residual());
     if discrete.problem.material.has_solid() {
         discrete.remove_solid_terms(state, residual.to_mut())?;
     }
-    let held = reaction::<D, D>(moment, &residual, from_fn(Component::Velocity), &holders)[axis];
-    Ok(0.0 - (given + held + transposed_traction(moment, facets, axis)))
+    let held =
+        reaction::<D, D>(flow_state, &residual, from_fn(Component::Velocity), &holders)[axis];
+    Ok(0.0 - (given + held + transposed_traction(flow_state, facets, axis)))
 }
 
 /// The integral of what a wall's condition gives to a field's equation.
-fn wall_load<const D: usize>(
-    moment: &Moment<D>,
-    wall: &Wall,
+fn boundary_load<const D: usize>(
+    flow_state: &FlowState<D>,
+    boundary: &Boundary,
     component: Component,
-) -> Result<f64, InputFault> {
-    let discrete = moment.discrete;
-    let loads = WallLoad::on_wall::<D>(discrete.problem, &discrete.boundary.zones, wall, component);
-    loads.iter().map(|load| Ok(load.terms(moment.mesh(), moment.time)?.0.iter().sum::<f64>())).sum()
+) -> Result<f64, DataError> {
+    let discrete = flow_state.discrete;
+    let loads = NeumannLoad::on_boundary::<D>(
+        discrete.problem,
+        &discrete.conditions.zones,
+        boundary,
+        component,
+    );
+    loads
+        .iter()
+        .map(|load| Ok(load.terms(flow_state.mesh(), flow_state.time)?.0.iter().sum::<f64>()))
+        .sum()
 }
 
 /// ν∮(∇uᵀ)n, which the wall term lacks of the true stress where the viscous term is ν(∇u, ∇v).
 ///
 /// Taking n·div u from it leaves only derivatives along the wall. So it is as accurate as the velocity
 /// on the wall is, and vanishes on a wall at rest.
-fn transposed_traction<const D: usize>(moment: &Moment<D>, facets: &[Facet], axis: usize) -> f64 {
-    let coefficients = moment.discrete.coefficients();
-    let degree = moment.discrete.spaces().elements.velocity.complete_degree();
-    let rule = WallRule::new(moment.mesh(), facets, degree);
+fn transposed_traction<const D: usize>(
+    flow_state: &FlowState<D>,
+    facets: &[Facet],
+    axis: usize,
+) -> f64 {
+    let coefficients = flow_state.discrete.coefficients();
+    let degree = flow_state.discrete.spaces().elements.velocity.complete_degree();
+    let rule = FacetRule::new(flow_state.mesh(), facets, degree);
     let derivative = |component: usize, along: usize| {
-        rule.read(moment.field(Component::Velocity(component)), Some(along))
+        rule.read(flow_state.field(Component::Velocity(component)), Some(along))
     };
     let term = |other: usize| {
         let pairs = derivative(other, axis).into_iter().zip(derivative(other, other));
@@ -182,17 +197,17 @@ fn transposed_traction<const D: usize>(moment: &Moment<D>, facets: &[Facet], axi
 /// rest of the residual is split by those facets' measure. So the walls' parts add up to the whole,
 /// and keep their order.
 fn reaction<const D: usize, const K: usize>(
-    moment: &Moment<D>,
+    flow_state: &FlowState<D>,
     residual: &[f64],
     components: [Component; K],
     holders: &[Holder],
 ) -> [f64; K] {
-    let mesh = moment.mesh();
-    let spaces = moment.discrete.spaces();
+    let mesh = flow_state.mesh();
+    let spaces = flow_state.discrete.spaces();
     let space = spaces.space(components[0]);
-    let joins = moment.discrete.boundary.joins(space);
+    let joins = flow_state.discrete.conditions.joins(space);
     let nodes = |holder: &Holder| space.facet_nodes(holder.facet).map(|node| joins.master(node));
-    let mut shares: BTreeMap<usize, [Share<K>; 2]> = BTreeMap::new();
+    let mut portions: BTreeMap<usize, [Portion<K>; 2]> = BTreeMap::new();
     for holder in holders {
         let normal = mesh.simplex(holder.facet.cell).facet_normal(holder.facet.opposite);
         let size = mesh.facet_measure(holder.facet);
@@ -200,16 +215,16 @@ fn reaction<const D: usize, const K: usize>(
             if holder.slips { normal[i] * normal[j] / size } else { size * f64::from(i == j) }
         };
         for node in nodes(holder) {
-            let measure = &mut shares.entry(node).or_insert([Share::NONE; 2])
+            let measure = &mut portions.entry(node).or_insert([Portion::NONE; 2])
                 [usize::from(holder.is_own)]
             .measure;
             *measure = from_fn(|i| from_fn(|j| measure[i][j] + held(i, j)));
         }
     }
-    shares.retain(|_, [_, own]| own.size() > 0.0);
+    portions.retain(|_, [_, own]| own.size() > 0.0);
     for (is_own, slips) in [(false, false), (false, true), (true, false), (true, true)] {
         let is_shared =
-            |node: usize| shares.get(&node).is_some_and(|[other, _]| other.size() > 0.0);
+            |node: usize| portions.get(&node).is_some_and(|[other, _]| other.size() > 0.0);
         let alike =
             holders.iter().filter(|holder| (holder.is_own, holder.slips) == (is_own, slips));
         let facets: Vec<Facet> = alike
@@ -217,20 +232,21 @@ fn reaction<const D: usize, const K: usize>(
             .map(|holder| holder.facet)
             .collect();
         // An exact flow's stress is in the load, and leaves the residual of a slip wall next to nothing.
-        if facets.is_empty() || (slips && moment.discrete.problem.exact.is_some()) {
+        if facets.is_empty() || (slips && flow_state.discrete.problem.exact.is_some()) {
             continue;
         }
-        let rule = WallRule::new(mesh, &facets, 2 * space.element().degree(D));
+        let rule = FacetRule::new(mesh, &facets, 2 * space.element().degree(D));
         for (k, &component) in components.iter().enumerate() {
-            for (node, term) in rule.load_terms(space, &wall_terms(moment, &rule, component, slips))
+            for (node, term) in
+                rule.load_terms(space, &boundary_terms(flow_state, &rule, component, slips))
             {
-                shares
+                portions
                     .entry(joins.master(node))
-                    .and_modify(|shares| shares[usize::from(is_own)].estimate[k] += term);
+                    .and_modify(|portions| portions[usize::from(is_own)].estimate[k] += term);
             }
         }
     }
-    shares.iter().fold([0.0; K], |sum, (&node, [other, own])| {
+    portions.iter().fold([0.0; K], |sum, (&node, [other, own])| {
         let total = |component: Component| {
             joins.members(node).map(|member| residual[spaces.range(component).start + member]).sum()
         };
@@ -241,21 +257,23 @@ fn reaction<const D: usize, const K: usize>(
 
 /// The wall term at each point of a rule, from the gradient. Where the wall `slips`, only the normal
 /// stress counts.
-fn wall_terms<const D: usize>(
-    moment: &Moment<D>,
-    rule: &WallRule<D>,
+fn boundary_terms<const D: usize>(
+    flow_state: &FlowState<D>,
+    rule: &FacetRule<D>,
     component: Component,
     slips: bool,
 ) -> Vec<f64> {
     let of = |component: Component| {
-        let problem = moment.discrete.problem;
+        let problem = flow_state.discrete.problem;
         let in_zone = |zone: usize| {
             let formulas =
                 Formulas::new(&[], &flux::<D>(problem, zone, &Flow::of_inputs(D), component));
-            rule.normal_parts(&formulas.on_wall(rule, moment.time, |field| moment.field(field)))
+            rule.normal_parts(
+                &formulas.on_boundary(rule, flow_state.time, |field| flow_state.field(field)),
+            )
         };
         let by_zone: Vec<Vec<f64>> = problem.material.zones().map(in_zone).collect();
-        let zones = rule.facets().map(|facet| moment.discrete.boundary.zones.of(facet.cell));
+        let zones = rule.facets().map(|facet| flow_state.discrete.conditions.zones.of(facet.cell));
         zones.enumerate().map(|(k, zone)| by_zone[zone][k]).collect::<Vec<f64>>()
     };
     match component {

@@ -4,10 +4,10 @@
 
 use natconv_expr::Expr;
 use natconv_fem::Subsimplex;
-use natconv_mesh::Wall;
+use natconv_mesh::Boundary;
 
-use super::moment::Moment;
-use crate::discrete::disjoint_walls;
+use super::flow_state::FlowState;
+use crate::discrete::disjoint_boundaries;
 use crate::discrete::rough::{Data, Finding, Roughness, Sampling, Span, all_cells};
 use crate::model::{
     Caveat, Component, Condition, Effect, Equations, Heat, Law, place_in_words, rounded,
@@ -45,42 +45,44 @@ struct Input {
 enum Extent {
     Domain,
     Zone(usize),
-    Wall(Wall),
+    Boundary(Boundary),
 }
 
 /// The caveats for each datum that the run's mesh or steps do not resolve.
-pub(super) fn rough_data<const D: usize>(moment: &Moment<D>) -> Vec<Caveat> {
-    let discrete = moment.discrete;
+pub(super) fn rough_data<const D: usize>(flow_state: &FlowState<D>) -> Vec<Caveat> {
+    let discrete = flow_state.discrete;
     let mut caveats = Vec::new();
-    for input in inputs(moment) {
+    for input in inputs(flow_state) {
         let data = Data::new(&input.formulas);
         if data.is_empty() {
             continue;
         }
         let mut simplices = match &input.extent {
-            Extent::Wall(wall) => {
-                wall.facets.iter().copied().map(Subsimplex::of_facet::<D>).collect()
+            Extent::Boundary(boundary) => {
+                boundary.facets.iter().copied().map(Subsimplex::of_facet::<D>).collect()
             }
-            _ => all_cells(moment.mesh()),
+            _ => all_cells(flow_state.mesh()),
         };
         if let Extent::Zone(zone) = input.extent {
-            simplices.retain(|own| discrete.boundary.zones.of(own.cell) == zone);
+            simplices.retain(|own| discrete.conditions.zones.of(own.cell) == zone);
         }
         let sampling =
             if input.role == Role::Value { Sampling::at_nodes } else { Sampling::integrated };
         let space = discrete.spaces().space(input.component);
         let resolution = data.survey(&sampling(space, &simplices, input.span));
         caveats.extend(resolution.in_space.into_iter().flat_map(|own| in_space::<D>(&input, own)));
-        caveats.extend(resolution.in_time.into_iter().flat_map(|own| in_time(moment, &input, own)));
+        caveats.extend(
+            resolution.in_time.into_iter().flat_map(|own| in_time(flow_state, &input, own)),
+        );
     }
     caveats
 }
 
 /// An exact flow's errors are measured, so its data need no survey.
-fn inputs<const D: usize>(moment: &Moment<D>) -> Vec<Input> {
+fn inputs<const D: usize>(flow_state: &FlowState<D>) -> Vec<Input> {
     use Component::Temperature;
     const VELOCITY: Component = Component::Velocity(0);
-    let discrete = moment.discrete;
+    let discrete = flow_state.discrete;
     let problem = discrete.problem;
     let mut all = Vec::new();
     if problem.exact.is_some() || problem.equations != Equations::Boussinesq {
@@ -95,20 +97,20 @@ fn inputs<const D: usize>(moment: &Moment<D>) -> Vec<Input> {
         span,
         extent,
     };
-    for wall in disjoint_walls(problem, moment.mesh(), Condition::Heat) {
-        let (key, formula, role) = match problem.wall_heat(&wall.name) {
+    for boundary in disjoint_boundaries(problem, flow_state.mesh(), Condition::Heat) {
+        let (key, formula, role) = match problem.boundary_heat(&boundary.name) {
             Some(Heat::Temperature(value)) => ("temperature", value, Role::Value),
             Some(Heat::Flux(flux)) if flux.has_inputs() => ("heat flux", flux, Role::Robin),
             Some(Heat::Flux(flux)) => ("heat flux", flux, Role::Load),
             _ => continue,
         };
-        let name = format!("the {key} of `{}`", wall.name);
-        all.push(input(name, &[formula], Temperature, role, Extent::Wall(wall)));
+        let name = format!("the {key} of `{}`", boundary.name);
+        all.push(input(name, &[formula], Temperature, role, Extent::Boundary(boundary)));
     }
-    for wall in disjoint_walls(problem, moment.mesh(), Condition::Velocity) {
-        let Some(velocity) = problem.wall_velocity(&wall.name) else { continue };
-        let name = format!("the velocity of `{}`", wall.name);
-        all.push(input(name, velocity, VELOCITY, Role::Value, Extent::Wall(wall)));
+    for boundary in disjoint_boundaries(problem, flow_state.mesh(), Condition::Velocity) {
+        let Some(velocity) = problem.boundary_velocity(&boundary.name) else { continue };
+        let name = format!("the velocity of `{}`", boundary.name);
+        all.push(input(name, velocity, VELOCITY, Role::Value, Extent::Boundary(boundary)));
     }
     if let Some(source) = &problem.source {
         all.push(input(
@@ -186,9 +188,13 @@ fn in_space<const D: usize>(input: &Input, finding: Finding) -> Vec<Caveat> {
     }
 }
 
-fn in_time<const D: usize>(moment: &Moment<D>, input: &Input, finding: Finding) -> Vec<Caveat> {
+fn in_time<const D: usize>(
+    flow_state: &FlowState<D>,
+    input: &Input,
+    finding: Finding,
+) -> Vec<Caveat> {
     let name = &input.name;
-    let time = rounded(finding.time, finding.time.max(1e-3 * moment.time));
+    let time = rounded(finding.time, finding.time.max(1e-3 * flow_state.time));
     let is_sampled = matches!(input.role, Role::Coefficient | Role::Robin);
     match finding.roughness {
         Roughness::Narrow => withheld(

@@ -1,12 +1,12 @@
 //! One run from start to end: solve, and measure.
 
 use super::caveat::caveats;
-use super::doubts::{backflow, heat_imbalance};
-use super::errors::{errors_by_rule, settled_errors};
+use super::errors::{converged_errors, errors_by_rule};
+use super::flow_state::FlowState;
 use super::functional::{Rough, evaluate};
 use super::heat_balance::{HeatBalance, HeatMeter, heat_balance};
-use super::moment::Moment;
-use super::quantity::{Gauge, Measurement, STATISTICS, followed, gauges};
+use super::imbalances::{backflow, heat_imbalance};
+use super::quantity::{Measurement, OutputFunctional, STATISTICS, followed, outputs};
 use super::separated_errors::SeparatedErrors;
 use super::signal::Signal;
 use super::spectral::Findings;
@@ -14,8 +14,8 @@ use crate::discrete::{ExactFlow, Snapshot, Solution, Zones};
 use crate::model::{Caveat, Equations, Stepping};
 use crate::solve::eigen::{Aim, inf_sup, spectrum};
 use crate::solve::{
-    Cost, Estimate, Failure, March, PHYSICAL_TOLERANCE, Phase, Progress, Request, Route, Solved,
-    Stopwatch, Tally, critical, settled,
+    Accumulated, Cost, Estimate, Failure, March, PHYSICAL_TOLERANCE, Phase, Progress, Request,
+    Route, Solved, Stopwatch, critical, stable_state,
 };
 use natconv_mesh::Domain;
 
@@ -43,9 +43,9 @@ pub struct Outcome {
     /// Where the heat of a march has gone.
     pub heat_balance: Option<HeatBalance>,
     /// The share by which a richer rule for the laws than the richest would move a field, if by too much.
-    pub rule_doubt: Option<f64>,
+    pub quadrature_error: Option<f64>,
     /// Whether the edge of a region runs through cells.
-    pub is_ragged: bool,
+    pub is_staircase: bool,
     /// The fields at some times before the end, if any are to be shown.
     pub frames: Vec<Snapshot>,
     /// How a steady flow was reached.
@@ -70,19 +70,19 @@ pub fn run(request: &Request) -> Result<Outcome, Failure> {
 fn run_in<const D: usize>(request: &Request) -> Result<Outcome, Failure> {
     let stopwatch = &Stopwatch::start();
     if let Some(stepping) = request.scheme.time {
-        let (solved, tally) = march::<D>(request, stepping, stopwatch)?;
-        return conclude(request, solved, tally, Findings::default(), stopwatch);
+        let (solved, accumulated) = march::<D>(request, stepping, stopwatch)?;
+        return conclude(request, solved, accumulated, Findings::default(), stopwatch);
     } else if let Some((name, start)) = request.asked.critical() {
         let crossing = critical::find::<D>(request, (name, start), stopwatch)?;
         let request = &request.of(&crossing.member);
-        let mut solved = settled::state_near::<D>(request, crossing.state, None, stopwatch)?;
+        let mut solved = stable_state::state_near::<D>(request, crossing.state, None, stopwatch)?;
         solved.method = crossing.spectrum.method;
         let findings =
             Findings::of_spectrum(crossing.spectrum, Some((name, crossing.value, crossing.noise)));
-        return conclude(request, solved, Tally::default(), findings, stopwatch);
+        return conclude(request, solved, Accumulated::default(), findings, stopwatch);
     }
     let (solved, findings) = steady::<D>(request, stopwatch)?;
-    conclude(request, solved, Tally::default(), findings, stopwatch)
+    conclude(request, solved, Accumulated::default(), findings, stopwatch)
 }
 
 fn steady<'a, const D: usize>(
@@ -96,7 +96,7 @@ fn steady<'a, const D: usize>(
             Findings::of_inf_sup(inf_sup::solve(request, &solved.discrete, stopwatch)?);
         return Ok((Solved { state: weakest.unwrap_or(solved.state), ..solved }, findings));
     }
-    let mut solved = settled::state(request, stopwatch)?;
+    let mut solved = stable_state::state(request, stopwatch)?;
     let mut findings = Findings::default();
     if asked.stability.is_some() {
         let found = stopwatch.during(Phase::Solve, || {
@@ -106,10 +106,10 @@ fn steady<'a, const D: usize>(
         findings = Findings::of_spectrum(found, None);
     } else if problem.equations == Equations::Boussinesq
         && problem.exact.is_none()
-        && !asked.must_settle
+        && !asked.wants_stable_state
     {
         findings.growth_rate = stopwatch
-            .during(Phase::Measure, || settled::quick_growth_rate(request, &mut solved))?;
+            .during(Phase::Measure, || stable_state::quick_growth_rate(request, &mut solved))?;
     }
     Ok((solved, findings))
 }
@@ -118,44 +118,51 @@ fn steady<'a, const D: usize>(
 fn conclude<const D: usize>(
     request: &Request,
     solved: Solved<D>,
-    tally: Tally,
+    accumulated: Accumulated,
     findings: Findings,
     stopwatch: &Stopwatch,
 ) -> Result<Outcome, Failure> {
-    let gauges = gauges(request, request.reference.is_some());
-    let Solved { discrete, state, route, counts, method, rule_doubt } = solved;
-    let mut moment =
-        Moment::new(&discrete, &state, request.scheme.time.map_or(0.0, |time| time.end));
-    moment.reference = request.reference;
-    moment.squares = tally.squares;
+    let outputs = outputs(request, request.reference.is_some());
+    let Solved { discrete, state, route, counts, method, quadrature_error } = solved;
+    let mut flow_state =
+        FlowState::new(&discrete, &state, request.scheme.time.map_or(0.0, |time| time.end));
+    flow_state.reference = request.reference;
+    flow_state.squares = accumulated.squares;
     let (measurements, absences) = stopwatch.during(Phase::Measure, || {
-        let functionals = evaluate(&moment, &request.asked.functionals, true)?;
-        let measure = |gauge: &Gauge| {
-            let quantity = gauge.quantity(request).name;
-            match gauge.value(&moment, &functionals)? {
+        let functionals = evaluate(&flow_state, &request.asked.functionals, true)?;
+        let measure = |output: &OutputFunctional| {
+            let quantity = output.quantity(request).name;
+            match output.value(&flow_state, &functionals)? {
                 value if value.is_finite() => Ok(Measurement {
                     quantity,
                     value,
-                    round_off: gauge.round_off(&moment, &functionals),
+                    round_off: output.round_off(&flow_state, &functionals),
                 }),
                 _ => Err(Failure::NotFinite(quantity)),
             }
         };
-        let mut measurements: Vec<_> = gauges.iter().map(measure).collect::<Result<_, _>>()?;
-        let absences =
-            add_statistics(request, &moment, &functionals, &tally.signals, &mut measurements);
+        let mut measurements: Vec<_> = outputs.iter().map(measure).collect::<Result<_, _>>()?;
+        let absences = add_statistics(
+            request,
+            &flow_state,
+            &functionals,
+            &accumulated.signals,
+            &mut measurements,
+        );
         Ok::<_, Failure>((measurements, absences))
     })?;
     let is_solved = route != Route::Unsolved;
     let (heat_imbalance, backflow) = match is_solved {
-        true => stopwatch.during(Phase::Measure, || (heat_imbalance(&moment), backflow(&moment))),
+        true => stopwatch
+            .during(Phase::Measure, || (heat_imbalance(&flow_state), backflow(&flow_state))),
         false => (None, None),
     };
     let caveats = match is_solved {
-        true => stopwatch.during(Phase::Measure, || caveats(request, &moment))?,
+        true => stopwatch.during(Phase::Measure, || caveats(request, &flow_state))?,
         false => vec![],
     };
-    let heat_balance = tally.heat.map_or(Ok(None), |sums| heat_balance(&moment, &sums))?;
+    let heat_balance =
+        accumulated.heat.map_or(Ok(None), |sums| heat_balance(&flow_state, &sums))?;
     let solution = discrete.solution(state).with_modes(findings.modes);
     Ok(Outcome {
         measurements: [measurements, findings.measurements].concat(),
@@ -165,16 +172,16 @@ fn conclude<const D: usize>(
         domain: request.domain.clone(),
         caveats,
         backflow,
-        history: tally.history,
+        history: accumulated.history,
         heat_imbalance,
         heat_balance,
-        rule_doubt: (rule_doubt > 0.0).then_some(rule_doubt),
-        is_ragged: Zones::are_ragged(
+        quadrature_error: (quadrature_error > 0.0).then_some(quadrature_error),
+        is_staircase: Zones::are_staircases(
             &request.problem.material,
             request.domain,
             discrete.spaces().grid.mesh(),
         ),
-        frames: tally.frames,
+        frames: accumulated.frames,
         route,
         solution,
         cost: stopwatch.read(counts, method),
@@ -184,7 +191,7 @@ fn conclude<const D: usize>(
 /// Returns those that have no value, each with the reason.
 fn add_statistics<const D: usize>(
     request: &Request,
-    moment: &Moment<D>,
+    flow_state: &FlowState<D>,
     functionals: &[Rough],
     signals: &[Vec<f64>],
     measurements: &mut Vec<Measurement>,
@@ -193,9 +200,9 @@ fn add_statistics<const D: usize>(
         return vec![];
     };
     let mut absences = Vec::new();
-    for (gauge, signal) in followed(request).iter().zip(signals) {
+    for (output, signal) in followed(request).iter().zip(signals) {
         let size = signal.iter().fold(0.0, |most, value| value.abs().max(most));
-        let noise = gauge.round_off(moment, functionals).max(PHYSICAL_TOLERANCE * size);
+        let noise = output.round_off(flow_state, functionals).max(PHYSICAL_TOLERANCE * size);
         let start = from / stepping.step() - (stepping.steps + 1 - signal.len()) as f64;
         let own = Signal(signal).statistics(start, noise);
         let period = own
@@ -207,7 +214,7 @@ fn add_statistics<const D: usize>(
             Ok((own.range, noise + own.range_error)),
             period,
         ]) {
-            let quantity = format!("{}_{ending}", gauge.quantity(request).name);
+            let quantity = format!("{}_{ending}", output.quantity(request).name);
             match result {
                 _ if !own.mean.is_finite() => {
                     absences.push((quantity, "the signal is not finite at some step".into()))
@@ -227,7 +234,7 @@ fn march<'a, const D: usize>(
     stepping: Stepping,
 
     stopwatch: &'a Stopwatch,
-) -> Result<(Solved<'a, D>, Tally), Failure> {
+) -> Result<(Solved<'a, D>, Accumulated), Failure> {
     let mut march = March::new(request, stepping, stopwatch)?;
     let show = |march: &mut March<D>| {
         let step = march.step();
@@ -239,14 +246,13 @@ fn march<'a, const D: usize>(
         None => show(&mut march),
     }
     let (discrete, ..) = march.latest();
-    let exact = request
-        .problem
-        .exact
-        .as_ref()
-        .map(|flow| ExactFlow::new(flow, discrete.spaces()).in_pools(&discrete.boundary.pools));
+    let exact =
+        request.problem.exact.as_ref().map(|flow| {
+            ExactFlow::new(flow, discrete.spaces()).in_bodies(&discrete.conditions.bodies)
+        });
     let heat_meter = HeatMeter::new(discrete);
     let count = stepping.steps;
-    let flow = request.problem.exact.as_ref().filter(|_| discrete.boundary.pools.is_none());
+    let flow = request.problem.exact.as_ref().filter(|_| discrete.conditions.bodies.is_none());
     let mut separated = flow.and_then(|flow| SeparatedErrors::new(flow, discrete.spaces(), count));
     if let (Some(exact), 0) = (&exact, march.step()) {
         stopwatch.during(Phase::Measure, || note_first_errors(&mut march, exact));
@@ -264,19 +270,19 @@ fn march<'a, const D: usize>(
         march.advance()?;
         if let Some(exact) = &exact {
             stopwatch.during(Phase::Measure, || {
-                tally_errors(&mut march, exact, separated.as_mut(), stepping)
+                accumulate_errors(&mut march, exact, separated.as_mut(), stepping)
             })?;
         }
         show(&mut march);
         if !request.asked.shown.is_empty()
             && (1..FRAMES).any(|frame| step == frame * count / FRAMES)
         {
-            let (discrete, state, tally) = march.latest();
+            let (discrete, state, accumulated) = march.latest();
             let solution = discrete.solution(state.to_vec());
             let frame = || {
                 Snapshot::new(request.domain, &solution, &request.asked.shown, stepping.time(step))
             };
-            tally.frames.push(stopwatch.during(Phase::Measure, frame));
+            accumulated.frames.push(stopwatch.during(Phase::Measure, frame));
         }
         let is_kept = (count - step).is_multiple_of(count.div_ceil(LONGEST_HISTORY));
         // From one step before the start, which lets the signal be interpolated there.
@@ -285,30 +291,31 @@ fn march<'a, const D: usize>(
             .average_from
             .is_some_and(|from| stepping.time(count.min(step + 2)) > from);
         let supplied = march.supplied_heat();
-        let (discrete, state, tally) = march.latest();
-        let moment = Moment::new(discrete, state, stepping.time(step));
+        let (discrete, state, accumulated) = march.latest();
+        let flow_state = FlowState::new(discrete, state, stepping.time(step));
         if let Some(meter) = &heat_meter {
-            let sums = tally.heat.get_or_insert_default();
-            stopwatch
-                .during(Phase::Measure, || meter.add_step(&moment, (stepping, supplied), sums))?;
+            let sums = accumulated.heat.get_or_insert_default();
+            stopwatch.during(Phase::Measure, || {
+                meter.add_step(&flow_state, (stepping, supplied), sums)
+            })?;
         }
         if !followed.is_empty() && (is_kept || is_averaged) {
             let values: Vec<f64> = stopwatch.during(Phase::Measure, || {
-                let functionals = evaluate(&moment, &request.asked.functionals, false)?;
+                let functionals = evaluate(&flow_state, &request.asked.functionals, false)?;
                 followed
                     .iter()
-                    .map(|gauge| gauge.value(&moment, &functionals))
+                    .map(|output| output.value(&flow_state, &functionals))
                     .collect::<Result<_, _>>()
             })?;
             if is_averaged {
-                tally.signals.resize(values.len(), vec![]);
-                tally
+                accumulated.signals.resize(values.len(), vec![]);
+                accumulated
                     .signals
                     .iter_mut()
                     .zip(&values)
                     .for_each(|(signal, &value)| signal.push(value));
             }
-            tally.history.extend(is_kept.then_some((moment.time, values)));
+            accumulated.history.extend(is_kept.then_some((flow_state.time, values)));
         }
         if step < count && step.is_multiple_of(interval) {
             (request.on_checkpoint)(march.checkpoint());
@@ -319,16 +326,16 @@ fn march<'a, const D: usize>(
 
 /// Those of the interpolant at t = 0, which the first step's tolerances follow.
 fn note_first_errors<const D: usize>(march: &mut March<D>, exact: &ExactFlow) {
-    let (discrete, state, tally) = march.latest();
+    let (discrete, state, accumulated) = march.latest();
     let (spaces, size) = (discrete.spaces(), discrete.domain.volume().sqrt());
     let errors = || {
         errors_by_rule::<D, false>(exact, spaces, state, 0.0, 2 * spaces.highest_degree() + 2).ok()
     };
     let errors = discrete.problem.initial.is_none().then(errors).flatten();
-    tally.errors = errors.map(|errors| errors.l2.map(|error| error / size));
+    accumulated.errors = errors.map(|errors| errors.l2.map(|error| error / size));
 }
 
-fn tally_errors<const D: usize>(
+fn accumulate_errors<const D: usize>(
     march: &mut March<D>,
     exact: &ExactFlow,
     separated: Option<&mut SeparatedErrors>,
@@ -336,21 +343,22 @@ fn tally_errors<const D: usize>(
 ) -> Result<(), Failure> {
     let time = stepping.time(march.step());
     let is_checked = march.is_checked();
-    let (discrete, state, tally) = march.latest();
+    let (discrete, state, accumulated) = march.latest();
     let spaces = discrete.spaces();
     let errors = if is_checked {
         let (errors, degree) =
-            settled_errors::<D, false>(exact, spaces, state, time, discrete.round_off(state))?;
-        tally.error_degree = degree;
+            converged_errors::<D, false>(exact, spaces, state, time, discrete.round_off(state))?;
+        accumulated.error_degree = degree;
         errors.l2
     } else if let Some(errors) =
-        separated.and_then(|own| own.errors(spaces, state, time, tally.error_degree))
+        separated.and_then(|own| own.errors(spaces, state, time, accumulated.error_degree))
     {
         errors
     } else {
-        errors_by_rule::<D, false>(exact, spaces, state, time, tally.error_degree)?.l2
+        errors_by_rule::<D, false>(exact, spaces, state, time, accumulated.error_degree)?.l2
     };
-    tally.squares = tally.squares.zip(errors, |sum, error| sum + stepping.step() * error.powi(2));
-    tally.errors = Some(errors.map(|error| error / discrete.domain.volume().sqrt()));
+    accumulated.squares =
+        accumulated.squares.zip(errors, |sum, error| sum + stepping.step() * error.powi(2));
+    accumulated.errors = Some(errors.map(|error| error / discrete.domain.volume().sqrt()));
     Ok(())
 }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::order::pointwise_order;
 use super::quantity::{Kind, Measurement, Quantity};
 use super::sides::Sides;
-use crate::discrete::{Solution, Zones, seams};
+use crate::discrete::{Solution, Zones, periodic_pairs};
 use crate::model::{Component, Problem, Scheme};
 use crate::solve::Request;
 
@@ -116,8 +116,9 @@ impl Line {
     ) -> Vec<f64> {
         let (spaces, state) = solution.parts::<D>();
         let zones = &Zones::new(&problem.material, spaces.grid.mesh());
-        let seams = &seams(problem, spaces.grid.mesh()).unwrap_or_default();
-        let sides = Sides { grid: &spaces.grid, material: &problem.material, zones, seams };
+        let periodic_pairs = &periodic_pairs(problem, spaces.grid.mesh()).unwrap_or_default();
+        let sides =
+            Sides { grid: &spaces.grid, material: &problem.material, zones, periodic_pairs };
         let field = spaces.field(state, self.field);
         let sample = |k: usize| {
             let point: [f64; D] = std::array::from_fn(|axis| self.coordinate(k, steps, axis));
@@ -164,13 +165,13 @@ impl Line {
         solution: &Solution,
         steps: usize,
     ) -> Result<Vec<Measurement>, String> {
-        let finite = |values: Vec<f64>, fault: &str| match values
+        let finite = |values: Vec<f64>, cause: &str| match values
             .iter()
             .position(|value| !value.is_finite())
         {
             Some(k) => {
                 let point: Vec<f32> = self.point(k, steps).into_iter().map(|x| x as f32).collect();
-                Err(format!("{}: {fault} at {point:?}", self.name()))
+                Err(format!("{}: {cause} at {point:?}", self.name()))
             }
             None => Ok(values),
         };

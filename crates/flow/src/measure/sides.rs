@@ -1,9 +1,9 @@
 //! Points on an interface, where a derivative or the pressure has a value on each side.
 
 use natconv_fem::Grid;
-use natconv_mesh::{Barycentric, Point, Seam};
+use natconv_mesh::{Barycentric, PeriodicPair, Point};
 
-use super::moment::Moment;
+use super::flow_state::FlowState;
 use crate::discrete::Zones;
 use crate::model::Material;
 
@@ -21,17 +21,17 @@ pub(super) struct Sides<'a, const D: usize> {
     pub grid: &'a Grid<D>,
     pub material: &'a Material,
     pub zones: &'a Zones,
-    pub seams: &'a [Seam<D>],
+    pub periodic_pairs: &'a [PeriodicPair<D>],
 }
 
 impl<'a, const D: usize> Sides<'a, D> {
-    pub fn of(moment: &Moment<'a, D>) -> Self {
-        let discrete = moment.discrete;
+    pub fn of(flow_state: &FlowState<'a, D>) -> Self {
+        let discrete = flow_state.discrete;
         Self {
             grid: &discrete.spaces().grid,
             material: &discrete.problem.material,
-            zones: &discrete.boundary.zones,
-            seams: &discrete.boundary.seams,
+            zones: &discrete.conditions.zones,
+            periodic_pairs: &discrete.conditions.periodic_pairs,
         }
     }
 
@@ -45,7 +45,7 @@ impl<'a, const D: usize> Sides<'a, D> {
 
     fn margin(&self, cell: usize) -> f64 {
         let mesh = self.grid.mesh();
-        match mesh.bends(cell) {
+        match mesh.displacements(cell) {
             Some(_) => ON_QUADRATIC,
             None if mesh.follows_curves() && !mesh.is_curved() => ON_CHORD,
             None => ON_STRAIGHT,
@@ -55,7 +55,7 @@ impl<'a, const D: usize> Sides<'a, D> {
     /// The cells that touch a point or its periodic images, starting with the one that holds it best.
     fn around(&self, point: &Point<D>) -> Vec<Place> {
         let mut images = vec![*point];
-        for Seam { shift, .. } in self.seams {
+        for PeriodicPair { shift, .. } in self.periodic_pairs {
             let moved = |image: &Point<D>| {
                 [0.0, 1.0, -1.0].map(|way| std::array::from_fn(|i| image[i] + way * shift[i]))
             };

@@ -14,7 +14,7 @@ const POINTS_PER_STEP: f64 = 16.0;
 /// These halve a step down to round-off.
 const BISECTIONS: usize = 50;
 /// A smooth signal's second difference falls by no more than this factor in the next two steps from a peak.
-const SMOOTH_BEND: f64 = 4.0;
+const SMOOTH_CURVATURE: f64 = 4.0;
 /// Beside a smooth extreme, a change is at most three times the two before it. This factor marks a jump.
 const ABRUPT: f64 = 8.0;
 
@@ -96,8 +96,9 @@ impl Signal<'_> {
         let steps = (start.ceil() as usize..self.0.len()).rev();
         let peak = steps.max_by(|&a, &b| (side * self.0[a]).total_cmp(&(side * self.0[b])));
         let hidden = |peak: usize| {
-            let bend = |offset: isize| self.second_difference(peak, offset).map_or(0.0, f64::abs);
-            let is_rough = bend(0) > SMOOTH_BEND * bend(-2).max(bend(2));
+            let curvature =
+                |offset: isize| self.second_difference(peak, offset).map_or(0.0, f64::abs);
+            let is_rough = curvature(0) > SMOOTH_CURVATURE * curvature(-2).max(curvature(2));
             let rise = |from: usize| Some((self.0.get(from + 1)? - self.0[from]).abs());
             let gentler = rise(peak.checked_sub(2)?)?.min(rise(peak + 1)?);
             is_rough.then_some(gentler)

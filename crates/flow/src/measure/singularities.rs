@@ -5,13 +5,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use natconv_expr::{Expr, Input};
-use natconv_mesh::{Point, Wall};
+use natconv_mesh::{Boundary, Point};
 
-use super::moment::Moment;
-use super::quantity::{Gauge, STATISTICS, gauges};
-use crate::discrete::{Formulas, disjoint_walls, extremes};
+use super::flow_state::FlowState;
+use super::quantity::{OutputFunctional, STATISTICS, outputs};
+use crate::discrete::{Formulas, disjoint_boundaries, extremes};
 use crate::model::{
-    Caveat, Component, Condition, Effect, Extent, Functional, Heat, InputFault, WallKind,
+    BoundaryKind, Caveat, Component, Condition, DataError, Effect, Extent, Functional, Heat,
     place_in_words,
 };
 use crate::solve::Request;
@@ -26,7 +26,7 @@ const TRIAL_FLUX: f64 = 0.37;
 
 /// A place where the given values of two walls disagree.
 struct Junction<'a, const D: usize> {
-    walls: [&'a Wall; 2],
+    boundaries: [&'a Boundary; 2],
     point: Point<D>,
     /// A cell that touches it.
     cell: usize,
@@ -35,8 +35,8 @@ struct Junction<'a, const D: usize> {
 /// A caveat for each pair of walls whose disagreement makes some quantity infinite.
 pub(super) fn infinite_fluxes<const D: usize>(
     request: &Request,
-    moment: &Moment<D>,
-) -> Result<Vec<Caveat>, InputFault> {
+    flow_state: &FlowState<D>,
+) -> Result<Vec<Caveat>, DataError> {
     let mut caveats = Vec::new();
     if request.problem.exact.is_some() {
         return Ok(caveats);
@@ -44,10 +44,10 @@ pub(super) fn infinite_fluxes<const D: usize>(
     for (condition, field, flux) in
         [(Condition::Heat, "temperature", "heat flow"), (Condition::Velocity, "velocity", "stress")]
     {
-        let walls = disjoint_walls(request.problem, moment.mesh(), condition);
-        for junction in junctions(moment, &walls, condition)? {
-            let names = diverging_quantities(request, moment, &junction, condition);
-            let [first, second] = junction.walls.map(|wall| match &wall.name[..] {
+        let boundaries = disjoint_boundaries(request.problem, flow_state.mesh(), condition);
+        for junction in junctions(flow_state, &boundaries, condition)? {
+            let names = diverging_quantities(request, flow_state, &junction, condition);
+            let [first, second] = junction.boundaries.map(|boundary| match &boundary.name[..] {
                 "" => "the boundary in no group".into(),
                 name => format!("`{name}`"),
             });
@@ -69,15 +69,15 @@ pub(super) fn infinite_fluxes<const D: usize>(
 
 /// The formulas of the values that a wall gives, if it gives any.
 fn given_values<const D: usize>(
-    moment: &Moment<D>,
-    wall: &str,
+    flow_state: &FlowState<D>,
+    boundary: &str,
     condition: Condition,
 ) -> Option<Vec<Expr>> {
-    let problem = moment.discrete.problem;
-    match (condition, problem.wall_heat(wall)) {
+    let problem = flow_state.discrete.problem;
+    match (condition, problem.boundary_heat(boundary)) {
         (Condition::Heat, Some(Heat::Temperature(value))) => Some(vec![value]),
-        (Condition::Velocity, _) if problem.wall_kind(wall) == WallKind::Solid => {
-            Some(problem.wall_velocity(wall).map_or(vec![0.0.into(); D], Vec::from))
+        (Condition::Velocity, _) if problem.boundary_kind(boundary) == BoundaryKind::Solid => {
+            Some(problem.boundary_velocity(boundary).map_or(vec![0.0.into(); D], Vec::from))
         }
         _ => None,
     }
@@ -85,16 +85,16 @@ fn given_values<const D: usize>(
 
 /// One junction for each pair of walls that disagree anywhere.
 fn junctions<'a, const D: usize>(
-    moment: &Moment<D>,
-    walls: &'a [Wall],
+    flow_state: &FlowState<D>,
+    boundaries: &'a [Boundary],
     condition: Condition,
-) -> Result<Vec<Junction<'a, D>>, InputFault> {
-    let mesh = moment.mesh();
+) -> Result<Vec<Junction<'a, D>>, DataError> {
+    let mesh = flow_state.mesh();
     // Each vertex has the walls that touch it, each with a cell there and its values.
     let mut limits: BTreeMap<u32, BTreeMap<usize, (usize, Vec<f64>)>> = BTreeMap::new();
-    for (index, wall) in walls.iter().enumerate() {
-        let Some(formulas) = given_values(moment, &wall.name, condition) else { continue };
-        let corners = wall.facets.iter().flat_map(|&facet| {
+    for (index, boundary) in boundaries.iter().enumerate() {
+        let Some(formulas) = given_values(flow_state, &boundary.name, condition) else { continue };
+        let corners = boundary.facets.iter().flat_map(|&facet| {
             (0..=D).filter(move |&corner| corner != facet.opposite).map(move |k| (facet, k))
         });
         let inside = corners.clone().map(|(facet, corner)| {
@@ -104,8 +104,8 @@ fn junctions<'a, const D: usize>(
             };
             mesh.point(facet.cell, &std::array::from_fn(weight))
         });
-        let values = Formulas::new(&["boundary", &wall.name], &formulas)
-            .values(&inside.collect::<Vec<_>>(), moment.time)?;
+        let values = Formulas::new(&["boundary", &boundary.name], &formulas)
+            .values(&inside.collect::<Vec<_>>(), flow_state.time)?;
         for (k, (facet, corner)) in corners.enumerate() {
             let own = (facet.cell, values.iter().map(|row| row[k]).collect());
             limits.entry(mesh.cell(facet.cell)[corner]).or_default().insert(index, own);
@@ -121,8 +121,8 @@ fn junctions<'a, const D: usize>(
                 let disagree = |(a, b): (&f64, &f64)| (a - b).abs() > AGREEMENT * (high - low);
                 if own.iter().zip(other).any(disagree) && seen.insert([first, second]) {
                     let point = mesh.points()[vertex as usize];
-                    let walls = [&walls[first], &walls[second]];
-                    junctions.push(Junction { walls, point, cell: *cell });
+                    let boundaries = [&boundaries[first], &boundaries[second]];
+                    junctions.push(Junction { boundaries, point, cell: *cell });
                 }
             }
         }
@@ -133,17 +133,21 @@ fn junctions<'a, const D: usize>(
 /// The names of the quantities that a junction makes infinite, with those of their statistics.
 fn diverging_quantities<const D: usize>(
     request: &Request,
-    moment: &Moment<D>,
+    flow_state: &FlowState<D>,
     junction: &Junction<D>,
     condition: Condition,
 ) -> Vec<String> {
-    let growth = |functional: &Functional| growth(moment, junction, condition, functional);
+    let growth = |functional: &Functional| growth(flow_state, junction, condition, functional);
     let growths: Vec<f64> = request.asked.functionals.iter().map(growth).collect();
-    let diverges = |gauge: &Gauge| match gauge {
-        Gauge::Nusselt(wall) => growth(&Functional::Nusselt(wall.clone())) != 0.0,
-        Gauge::Own(_, formula) => {
+    let diverges = |output: &OutputFunctional| match output {
+        OutputFunctional::Nusselt(boundary) => {
+            growth(&Functional::Nusselt(boundary.clone())) != 0.0
+        }
+        OutputFunctional::Own(_, formula) => {
             let [before, after] = [0.0, TRIAL_FLUX].map(|flux| {
-                formula.filled(|k| 1.0 + k as f64 + flux * growths[k]).value_at(&[], moment.time)
+                formula
+                    .filled(|k| 1.0 + k as f64 + flux * growths[k])
+                    .value_at(&[], flow_state.time)
             });
             let is_moved = formula.slots().into_iter().any(|k| growths[k] != 0.0);
             let cancels = (after - before).abs() <= AGREEMENT * before.abs();
@@ -151,8 +155,8 @@ fn diverging_quantities<const D: usize>(
         }
         _ => false,
     };
-    let gauges = gauges(request, false);
-    let names = gauges.iter().filter(|own| diverges(own)).map(|own| own.quantity(request).name);
+    let outputs = outputs(request, false);
+    let names = outputs.iter().filter(|own| diverges(own)).map(|own| own.quantity(request).name);
     let with_statistics = |name: String| {
         let statistics = STATISTICS.map(|(ending, _)| format!("{name}_{ending}"));
         let is_averaged = request.asked.average_from.is_some();
@@ -164,18 +168,18 @@ fn diverging_quantities<const D: usize>(
 /// How fast a functional grows with the flux from one wall of a junction to the other, up to a factor.
 /// What enters by one leaves by the other, so the sum over both stays finite.
 fn growth<const D: usize>(
-    moment: &Moment<D>,
+    flow_state: &FlowState<D>,
     junction: &Junction<D>,
     condition: Condition,
     functional: &Functional,
 ) -> f64 {
     let touches = |name: &str| {
         let facets: BTreeSet<_> =
-            moment.facets(name).iter().map(|facet| (facet.cell, facet.opposite)).collect();
-        let contains = |wall: &Wall| {
-            wall.facets.iter().any(|facet| facets.contains(&(facet.cell, facet.opposite)))
+            flow_state.facets(name).iter().map(|facet| (facet.cell, facet.opposite)).collect();
+        let contains = |boundary: &Boundary| {
+            boundary.facets.iter().any(|facet| facets.contains(&(facet.cell, facet.opposite)))
         };
-        junction.walls.map(contains).map(f64::from)
+        junction.boundaries.map(contains).map(f64::from)
     };
     let is_heat = matches!(condition, Condition::Heat);
     let is_unbounded = |input: Input| match Component::of_input(input) {
@@ -184,22 +188,29 @@ fn growth<const D: usize>(
         Component::Pressure => !is_heat,
     };
     match functional {
-        Functional::Nusselt(wall) if is_heat => {
-            let area: f64 =
-                moment.facets(wall).iter().map(|&facet| moment.mesh().facet_measure(facet)).sum();
-            let [first, second] = touches(wall);
+        Functional::Nusselt(boundary) if is_heat => {
+            let area: f64 = flow_state
+                .facets(boundary)
+                .iter()
+                .map(|&facet| flow_state.mesh().facet_measure(facet))
+                .sum();
+            let [first, second] = touches(boundary);
             (first - second) / area
         }
-        Functional::Force(wall, _) if !is_heat => touches(wall)[0] - touches(wall)[1],
+        Functional::Force(boundary, _) if !is_heat => touches(boundary)[0] - touches(boundary)[1],
         Functional::Integral(formula, extent) | Functional::Mean(formula, extent) => {
             // 1/r has no integral along a wall, and its square has none over the domain.
             let power = formula.degree(&|input| usize::from(is_unbounded(input)));
             let power =
                 power.zip(formula.degree(&|_| 0)).map_or(0, |(with, without)| with - without);
             match extent {
-                Extent::Wall(wall) => f64::from(power >= 1 && touches(wall) != [0.0; 2]),
+                Extent::Boundary(boundary) => {
+                    f64::from(power >= 1 && touches(boundary) != [0.0; 2])
+                }
                 Extent::Domain => f64::from(power >= 2),
-                Extent::Region(name) => f64::from(power >= 2 && moment.region(name)(junction.cell)),
+                Extent::Region(name) => {
+                    f64::from(power >= 2 && flow_state.region(name)(junction.cell))
+                }
             }
         }
         _ => 0.0,

@@ -12,7 +12,7 @@ pub enum Extent {
     /// The cells of a region.
     Region(String),
     /// A wall.
-    Wall(String),
+    Boundary(String),
 }
 
 /// A number that a flow gives. Its formulas read the fields as inputs, and earlier functionals as slots.
@@ -53,7 +53,7 @@ pub struct Asked {
     /// Named formulas of θ, position and time, for pictures and for ParaView.
     pub shown: Vec<(String, Expr)>,
     /// Whether a steady state must be the one that the initial flow settles into.
-    pub must_settle: bool,
+    pub wants_stable_state: bool,
     /// The rightmost eigenvalue.
     pub stability: Option<Stability>,
 }
@@ -66,7 +66,7 @@ impl Asked {
         probes: vec![],
         average_from: None,
         shown: vec![],
-        must_settle: false,
+        wants_stable_state: false,
         stability: None,
     };
 

@@ -60,7 +60,7 @@ pub struct Coefficients {
     /// δ.
     pub(crate) pressure_diffusion: f64,
     /// α, the new state's factor in the time derivative. Zero if the problem is steady.
-    pub(crate) new_share: f64,
+    pub(crate) leading_coefficient: f64,
 }
 
 impl Coefficients {
@@ -78,7 +78,7 @@ impl Coefficients {
             transposed: 0.0,
             penalty: 0.0,
             pressure_diffusion: 0.0,
-            new_share: 0.0,
+            leading_coefficient: 0.0,
         };
         match equations {
             Equations::StokesProjection | Equations::InfSup => stokes,
@@ -98,7 +98,9 @@ impl Coefficients {
             is_conservative: scheme.convection == Convection::Conservative,
             penalty: scheme.penalty,
             pressure_diffusion: scheme.pressure_diffusion,
-            new_share: scheme.time.map_or(0.0, |time| time.new_share(time.steps)),
+            leading_coefficient: scheme
+                .time
+                .map_or(0.0, |time| time.leading_coefficient(time.steps)),
             ..self
         }
     }

@@ -19,7 +19,7 @@ use natconv_fem::{Geometry, Number, Sample, by_axis, unrolled};
 
 use super::coefficients::Coefficients;
 use super::fields::{Component, Fields};
-use super::material::{Law, Matter};
+use super::material::{Law, LawValues};
 
 /// A function, or an integrand, for each scalar field.
 pub type Samples<T, const D: usize> = Fields<Sample<D, T>, D>;
@@ -54,7 +54,7 @@ impl<T: Number, G, const D: usize> Context<T, G, D> {
 #[inline(always)]
 pub(crate) fn residual<T: Number, const D: usize>(
     k: &Coefficients,
-    laws: &impl Matter<T>,
+    laws: &impl LawValues<T>,
     context: &Context<T, impl Geometry<T, D>, D>,
 ) -> Samples<T, D> {
     let Context { fields, wind, gravity, history, forcing, .. } = context;
@@ -62,7 +62,7 @@ pub(crate) fn residual<T: Number, const D: usize>(
     let stored = stored(laws, fields);
     let accumulation = Fields::<T, D>::from_fn(
         #[inline(always)]
-        |own| less(less(stored[own] * k.new_share, history, own), forcing, own),
+        |own| less(less(stored[own] * k.leading_coefficient, history, own), forcing, own),
     );
 
     let mut momentum = *u;
@@ -84,11 +84,12 @@ pub(crate) fn residual<T: Number, const D: usize>(
     });
 
     let dilatation = divergence(u) + times(laws.law(Law::Fluid), p.value * k.penalty);
-    let mass = Sample::new(dilatation, k.pressure_diffusion, &p.slopes_times(laws.law(Law::Fluid)));
+    let mass =
+        Sample::new(dilatation, k.pressure_diffusion, &p.gradient_times(laws.law(Law::Fluid)));
 
     let heating = accumulation.temperature + convection(k, wind, theta);
     let heat =
-        Sample::new(heating, k.diffusivity, &theta.slopes_times(laws.law(Law::Conductivity)));
+        Sample::new(heating, k.diffusivity, &theta.gradient_times(laws.law(Law::Conductivity)));
 
     Fields { velocity: momentum, pressure: mass, temperature: heat }
 }
@@ -96,7 +97,7 @@ pub(crate) fn residual<T: Number, const D: usize>(
 /// The quantities under the time derivatives: the momentum χu and the enthalpy H.
 #[inline(always)]
 pub(crate) fn stored<T: Number, const D: usize>(
-    laws: &impl Matter<T>,
+    laws: &impl LawValues<T>,
     fields: &Samples<T, D>,
 ) -> Fields<T, D> {
     Fields {

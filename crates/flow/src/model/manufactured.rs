@@ -158,8 +158,8 @@ mod tests {
     fn strong_form(k: &Coefficients, Flow { velocity, pressure, temperature }: &Flow) -> Source {
         let transport = |f: &Expr, diffusion: f64| {
             let along = |(u, &axis): (&Expr, &Variable)| {
-                let slope = f.derivative(axis);
-                u.clone() * slope.clone() - slope.derivative(axis) * diffusion
+                let derivative = f.derivative(axis);
+                u.clone() * derivative.clone() - derivative.derivative(axis) * diffusion
             };
             f.derivative(Variable::T)
                 + velocity.iter().zip(&Variable::SPACE).map(along).sum::<Expr>()

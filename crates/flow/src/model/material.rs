@@ -94,22 +94,22 @@ impl<T> Index<Law> for Laws<T> {
 }
 
 /// The laws at a point, as the equations read them.
-pub(crate) trait Matter<T> {
+pub(crate) trait LawValues<T> {
     /// `None` for the usual one.
     fn law(&self, law: Law) -> Option<T>;
 }
 
 /// The paper's fluid. Being a type of its own, it compiles to no code for laws at all.
-pub(crate) struct Plain;
+pub(crate) struct NoLaws;
 
-impl<T> Matter<T> for Plain {
+impl<T> LawValues<T> for NoLaws {
     #[inline(always)]
     fn law(&self, _: Law) -> Option<T> {
         None
     }
 }
 
-impl<T: Copy> Matter<T> for Laws<Option<T>> {
+impl<T: Copy> LawValues<T> for Laws<Option<T>> {
     fn law(&self, law: Law) -> Option<T> {
         self[law]
     }

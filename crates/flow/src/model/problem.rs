@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use natconv_expr::{Expr, Variable};
 
+use super::boundary_conditions::{BoundaryData, BoundaryKind, Condition, Heat, Motion};
 use super::coefficients::{Coefficients, Equations};
 use super::fields::Component;
 use super::material::{Law, Material};
-use super::walls::{Condition, Heat, Motion, WallConditions, WallKind};
 
 /// A flow given by formulas.
 #[derive(Clone, Debug)]
@@ -80,7 +80,7 @@ pub struct Problem {
     /// The right-hand sides, where there is no exact flow.
     pub source: Option<Source>,
     /// Conditions by the wall's name.
-    pub walls: BTreeMap<String, WallConditions>,
+    pub boundaries: BTreeMap<String, BoundaryData>,
     /// Pairs of walls that are joined.
     pub periodic: Vec<[String; 2]>,
     /// g, with zero along an axis that the mesh lacks.
@@ -99,7 +99,7 @@ impl Problem {
             exact: None,
             initial: None,
             source: None,
-            walls: BTreeMap::new(),
+            boundaries: BTreeMap::new(),
             periodic: vec![],
             gravity: [0.0, -1.0, 0.0].map(Expr::from),
             material: Material::default(),
@@ -113,38 +113,38 @@ impl Problem {
     }
 
     /// Whether a wall gives a condition itself. Where walls overlap, such a one wins.
-    pub(crate) fn states(&self, wall: &str, condition: Condition) -> bool {
-        self.is_periodic(wall)
-            || self.walls.get(wall).is_some_and(|conditions| conditions.states(condition))
+    pub(crate) fn states(&self, boundary: &str, condition: Condition) -> bool {
+        self.is_periodic(boundary)
+            || self.boundaries.get(boundary).is_some_and(|conditions| conditions.states(condition))
     }
 
-    fn is_periodic(&self, wall: &str) -> bool {
-        self.periodic.as_flattened().iter().any(|name| name == wall)
+    fn is_periodic(&self, boundary: &str) -> bool {
+        self.periodic.as_flattened().iter().any(|name| name == boundary)
     }
 
-    fn motion(&self, wall: &str) -> Option<&Motion> {
-        self.walls.get(wall)?.motion.as_ref()
+    fn motion(&self, boundary: &str) -> Option<&Motion> {
+        self.boundaries.get(boundary)?.motion.as_ref()
     }
 
     /// What a wall does to the flow.
-    pub fn wall_kind(&self, wall: &str) -> WallKind {
-        match self.motion(wall) {
-            _ if self.is_periodic(wall) => WallKind::Periodic,
-            Some(Motion::Slip) => WallKind::Slip,
-            Some(Motion::Open) => WallKind::Open,
-            Some(Motion::Given(_)) | None => WallKind::Solid,
+    pub fn boundary_kind(&self, boundary: &str) -> BoundaryKind {
+        match self.motion(boundary) {
+            _ if self.is_periodic(boundary) => BoundaryKind::Periodic,
+            Some(Motion::Slip) => BoundaryKind::Slip,
+            Some(Motion::Open) => BoundaryKind::Open,
+            Some(Motion::Given(_)) | None => BoundaryKind::Solid,
         }
     }
 
-    pub(crate) fn has_open_wall(&self) -> bool {
-        self.walls.keys().any(|wall| self.wall_kind(wall) == WallKind::Open)
+    pub(crate) fn has_open_boundary(&self) -> bool {
+        self.boundaries.keys().any(|boundary| self.boundary_kind(boundary) == BoundaryKind::Open)
     }
 
     /// The velocity of a solid wall, or that whose normal part a slip wall takes; `None` for zero, and
     /// for any other wall.
-    pub(crate) fn wall_velocity(&self, wall: &str) -> Option<&[Expr]> {
-        let velocity = match self.motion(wall) {
-            _ if self.is_periodic(wall) => None,
+    pub(crate) fn boundary_velocity(&self, boundary: &str) -> Option<&[Expr]> {
+        let velocity = match self.motion(boundary) {
+            _ if self.is_periodic(boundary) => None,
             Some(Motion::Open) => None,
             Some(Motion::Given(own)) => Some(&own[..]),
             Some(Motion::Slip) | None => self.exact.as_ref().map(|exact| &exact.velocity[..]),
@@ -153,34 +153,34 @@ impl Problem {
     }
 
     /// A wall's thermal condition; `None` for insulation.
-    pub(crate) fn wall_heat(&self, wall: &str) -> Option<Heat> {
-        let own = self.walls.get(wall).and_then(|values| values.heat.clone());
+    pub(crate) fn boundary_heat(&self, boundary: &str) -> Option<Heat> {
+        let own = self.boundaries.get(boundary).and_then(|values| values.heat.clone());
         let heat =
             own.or(self.exact.as_ref().map(|exact| Heat::Temperature(exact.temperature.clone())));
-        heat.filter(|_| self.equations == Equations::Boussinesq && !self.is_periodic(wall))
+        heat.filter(|_| self.equations == Equations::Boussinesq && !self.is_periodic(boundary))
     }
 
-    pub(crate) fn reports_temperature(&self, wall: &str) -> bool {
+    pub(crate) fn reports_temperature(&self, boundary: &str) -> bool {
         self.equations == Equations::Boussinesq
-            && self.walls.get(wall).is_some_and(|values| values.reports_temperature)
+            && self.boundaries.get(boundary).is_some_and(|values| values.reports_temperature)
     }
 
     /// Whether a wall has a given temperature.
-    pub fn holds_temperature(&self, wall: &str) -> bool {
-        matches!(self.wall_heat(wall), Some(Heat::Temperature(_)))
+    pub fn holds_temperature(&self, boundary: &str) -> bool {
+        matches!(self.boundary_heat(boundary), Some(Heat::Temperature(_)))
     }
 
     /// The flux that a wall's natural condition gives to a field, if it states one.
-    pub(crate) fn flux(&self, wall: &str, component: Component) -> Option<Expr> {
-        match (component, self.wall_heat(wall)) {
+    pub(crate) fn flux(&self, boundary: &str, component: Component) -> Option<Expr> {
+        match (component, self.boundary_heat(boundary)) {
             (Component::Temperature, Some(Heat::Flux(flux))) => Some(flux),
             _ => None,
         }
     }
 
     /// The heat flux of a wall, if that depends on the solution.
-    pub(crate) fn exchange(&self, wall: &str) -> Option<Expr> {
-        self.flux(wall, Component::Temperature).filter(Expr::has_inputs)
+    pub(crate) fn robin(&self, boundary: &str) -> Option<Expr> {
+        self.flux(boundary, Component::Temperature).filter(Expr::has_inputs)
     }
 
     /// The initial state or the first guess, with the key that gives it; `None` for rest.

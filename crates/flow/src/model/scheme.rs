@@ -107,7 +107,7 @@ impl Stepping {
     }
 
     /// The leading coefficient α, which multiplies the new state.
-    pub(crate) fn new_share(self, step: usize) -> f64 {
+    pub(crate) fn leading_coefficient(self, step: usize) -> f64 {
         self.weights(step).sum()
     }
 }

@@ -140,14 +140,14 @@ fn blocks<const D: usize>(
         Dual::constant(Degree { degree, reads_state: false })
     });
     // What a solver may switch on counts as on, so that one pattern serves a whole run.
-    let new_share = f64::from(elements.temperature.is_some());
-    let k = Coefficients { penalty: 1.0, new_share, ..*coefficients };
+    let leading_coefficient = f64::from(elements.temperature.is_some());
+    let k = Coefficients { penalty: 1.0, leading_coefficient, ..*coefficients };
     let function = |component: Component, reads_state: bool| {
         let degree = elements.of(component).map(|element| element.degree(D));
-        let slope = degree.and_then(|degree| degree.checked_sub(1));
+        let derivative = degree.and_then(|degree| degree.checked_sub(1));
         let of =
             |degree: Option<usize>| Degree { degree, reads_state: reads_state && degree.is_some() };
-        Sample::<D, Degree> { value: of(degree), gradient: [of(slope); D] }
+        Sample::<D, Degree> { value: of(degree), gradient: [of(derivative); D] }
     };
     let stated = Laws::from_fn(|law| {
         let arguments = || Vec::from_iter(material.arguments_of(law));
@@ -168,15 +168,16 @@ fn blocks<const D: usize>(
             let of_trial = varied.map(|&input| input_degree::<D>(elements, input)).max();
             Some(Dual {
                 value: of(degree.unwrap_or(1)),
-                slope: of_trial.map(|own| of(degree.unwrap_or(own))),
+                derivative: of_trial.map(|own| of(degree.unwrap_or(own))),
             })
         });
         let integrands = residual(&k, &laws, &Context::new(fields, Fixed(AnyCell), gravity));
         Fields::from_fn(|test| {
             let Sample { value, gradient } = function(test, false);
-            let slope = |term: Dual<Degree>| term.slope.unwrap_or_default();
-            let fluxes = (0..D).map(|axis| slope(integrands[test].gradient[axis]) * gradient[axis]);
-            fluxes.fold(slope(integrands[test].value) * value, Add::add)
+            let derivative = |term: Dual<Degree>| term.derivative.unwrap_or_default();
+            let fluxes =
+                (0..D).map(|axis| derivative(integrands[test].gradient[axis]) * gradient[axis]);
+            fluxes.fold(derivative(integrands[test].value) * value, Add::add)
         })
     })
 }

@@ -20,14 +20,14 @@ pub struct Checkpoint {
     pub(crate) law_rule: (usize, f64),
     /// Whether any step was reached in pseudo-time.
     pub(crate) has_followed: bool,
-    pub(crate) tally: Tally,
+    pub(crate) accumulated: Accumulated,
     /// The work up to the latest checkpoint, with the solver that was then in use.
     pub(crate) cost: Option<Cost>,
 }
 
 /// What has been measured over the steps so far.
 #[derive(Default, Serialize, Deserialize)]
-pub(crate) struct Tally {
+pub(crate) struct Accumulated {
     /// Of the quadrature rule for the errors.
     pub error_degree: usize,
     /// The root mean square errors of the latest state, which the next step's tolerances follow.
@@ -61,6 +61,6 @@ impl Checkpoint {
 
     /// The times up to this step, each with the quantities that have a history.
     pub fn history(&self) -> &[(f64, Vec<f64>)] {
-        &self.tally.history
+        &self.accumulated.history
     }
 }

@@ -6,7 +6,7 @@ use super::cost::{Phase, Stopwatch};
 use super::eigen::{Aim, Spectrum, spectrum};
 use super::failure::Failure;
 use super::request::{Progress, Request};
-use super::settled;
+use super::stable_state;
 use crate::model::{Family, Member};
 
 /// The search stays within this factor of its start, or from zero within this distance.
@@ -131,18 +131,20 @@ impl<const D: usize> Search<'_, D> {
         let member = self.family.member(value).map_err(Failure::NoCrossing)?;
         let request = &self.request.of(&member);
         let mut solved = match earlier {
-            [] => settled::state::<D>(request, self.stopwatch)?,
+            [] => stable_state::state::<D>(request, self.stopwatch)?,
             [far, near] if far.state.len() == near.state.len() => {
                 let mut guess = near.state.clone();
                 combine(&mut guess, 1.0 + fraction, &[-fraction], &[&far.state]);
                 let origin = (fraction > 0.0).then_some(&near.state[..]);
                 // Just beyond a turning point, Newton's steps stay small and never converge.
-                match settled::state_near(request, guess, origin, self.stopwatch) {
+                match stable_state::state_near(request, guess, origin, self.stopwatch) {
                     Err(Failure::Stalled) if origin.is_some() => Err(Failure::BranchEnds),
                     result => result,
                 }?
             }
-            [.., near] => settled::state_near(request, near.state.clone(), None, self.stopwatch)?,
+            [.., near] => {
+                stable_state::state_near(request, near.state.clone(), None, self.stopwatch)?
+            }
         };
         let found = self.stopwatch.during(Phase::Solve, || {
             spectrum(request, &mut solved.discrete, &solved.state, Aim::Rightmost)
@@ -311,7 +313,7 @@ impl<const D: usize> Search<'_, D> {
     /// lead, so a secant that leaves the bracket gives way to its middle.
     fn refine(mut self, mut ends: [Trial; 2]) -> Result<Crossing, Failure> {
         let span = (ends[1].growth - ends[0].growth).abs();
-        let slope = span / (ends[1].value - ends[0].value).abs();
+        let derivative = span / (ends[1].value - ends[0].value).abs();
         let mut points = ends.each_ref().map(|trial| (trial.value, trial.growth));
         for _ in 0..MOST_REFINEMENTS {
             let [other, latest] = &ends;
@@ -337,7 +339,7 @@ impl<const D: usize> Search<'_, D> {
         let hint = self.hint();
         match self.latest {
             Some((member, spectrum)) if growth.abs() <= spectrum.noise.max(JUMP * span) => {
-                let noise = (spectrum.noise + growth.abs()) / slope;
+                let noise = (spectrum.noise + growth.abs()) / derivative;
                 Ok(Crossing { value, noise, member, state, spectrum })
             }
             _ => Err(Failure::NoCrossing(format!(

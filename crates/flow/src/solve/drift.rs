@@ -3,7 +3,7 @@
 use super::failure::Failure;
 use super::nonlinear::Nonlinear;
 use crate::discrete::{NetForce, net_forces};
-use crate::model::InputFault;
+use crate::model::DataError;
 
 /// Halving a penalty removes half of its error. The bound is twice that error.
 const ERROR_PER_CHANGE: f64 = 4.0;
@@ -20,7 +20,7 @@ pub(super) fn check_drift<const D: usize>(
         }
     }
     let Some(force) = forces.iter().find(|force| !force.is_balanced()) else { return Ok(()) };
-    Err(InputFault::new(&["boundary"], format!("{force}, so there is no steady state")).into())
+    Err(DataError::new(&["boundary"], format!("{force}, so there is no steady state")).into())
 }
 
 /// The net forces with γ and δ halved. There are none if both are zero, or if that solve fails.

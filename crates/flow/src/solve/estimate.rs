@@ -21,13 +21,13 @@ const PERIODIC: f64 = 1.4;
 const UNSTRUCTURED: f64 = 1.3;
 
 /// The share of a march that the preconditioners built anew at its checkpoints may take.
-const CHECKPOINT_SHARE: f64 = 0.03;
+const CHECKPOINT_FRACTION: f64 = 0.03;
 /// The least work between checkpoints, which keeps the time to write them small too.
 const CHECKPOINT_WORK: f64 = 1.0;
 
 /// On factors, a flow that has settled takes this share of a usual step: without an exact flow, and
 /// with one, whose loads and errors must still be integrated.
-const SETTLED_SHARES: [f64; 2] = [0.4, 0.6];
+const CONVERGED_FRACTIONS: [f64; 2] = [0.4, 0.6];
 /// The seconds of a step on factors and of a multigrid solve, for each byte that they hold. Both are
 /// bound by memory traffic, and were measured on the paper's problems.
 const STEP_SECONDS_PER_BYTE: f64 = 3e-10;
@@ -103,10 +103,10 @@ impl Estimate {
         if steps > 0 && request.problem.exact.is_some() {
             estimate.memory += 8.0 * MARCH_VECTORS[1] * scales.elements.unknowns(request.domain);
         }
-        let settled = SETTLED_SHARES[usize::from(request.problem.exact.is_some())];
-        let (step, least_share) = match estimate.method {
+        let converged = CONVERGED_FRACTIONS[usize::from(request.problem.exact.is_some())];
+        let (step, least_fraction) = match estimate.method {
             Method::Multigrid => (estimate.work / 2.0, 1.0),
-            _ => (STEP_SECONDS_PER_BYTE * estimate.memory, settled),
+            _ => (STEP_SECONDS_PER_BYTE * estimate.memory, converged),
         };
         let step = if request.problem.material.has_front() {
             FRONT_FACTORISATIONS * estimate.work + FRONT_STEPS * step
@@ -119,7 +119,7 @@ impl Estimate {
         let affordable = if request.problem.material.has_front() {
             steps as f64
         } else {
-            CHECKPOINT_SHARE * least_share * marching / refresh
+            CHECKPOINT_FRACTION * least_fraction * marching / refresh
         };
         let checkpoints = affordable.min(marching / CHECKPOINT_WORK);
         estimate.checkpoint_interval = steps.div_ceil(checkpoints as usize + 1).max(1);
@@ -163,11 +163,11 @@ impl Estimate {
                 // The hierarchy of a mesh file ends at that mesh, however large it is.
                 let base =
                     Fronts::new(&domain.for_sampling(|_| 1), &vec![Element::P1; fields.len()]);
-                let share =
+                let fraction =
                     if has_diagonals(elements, domain) { BY_DIAGONALS[dimension - 2] } else { 1.0 };
                 let memory = COARSEST_LEVEL.max(8.0 * base.entries)
                     + 2.0 * mesh
-                    + share * (level(elements.velocity) + coarse)
+                    + fraction * (level(elements.velocity) + coarse)
                     + vectors;
                 return (memory, CYCLE_SECONDS_PER_BYTE * memory * dimension as f64);
             }
@@ -241,7 +241,7 @@ impl Fronts {
                 .map(|[vertex, edge, cell]| (vertex + edge * ((1 << k) - 1) + cell * cells) as f64)
                 .sum()
         };
-        let mut sides = domain.bricks();
+        let mut sides = domain.grid_cells();
         let mut parts = vec![1.0; dimension];
         let mut fronts = Self::default();
         loop {

@@ -2,7 +2,7 @@
 
 use natconv_solvers::NewtonError;
 
-use crate::model::InputFault;
+use crate::model::DataError;
 
 /// A hard step takes up to about 1500 Newton iterations, by pseudo-time and then by continuation.
 pub(super) const MOST_ITERATIONS_PER_STEP: usize = 2000;
@@ -13,7 +13,7 @@ pub(super) const MOST_ITERATIONS_PER_STEP: usize = 2000;
 pub enum Failure {
     /// A datum is not finite where this mesh needs it.
     #[error(transparent)]
-    Input(#[from] InputFault),
+    Input(#[from] DataError),
     /// The pressure is not determined.
     #[error(
         "singular system: these elements leave the pressure undetermined without a penalty or a pressure_diffusion"
@@ -45,7 +45,7 @@ pub enum Failure {
     #[error(
         "the flow does not settle on this mesh: march in time to see what it does, or refine the mesh"
     )]
-    Unsettled,
+    NoSteadyState,
     /// It came only to one that has a mode with this growth rate and frequency.
     #[error(
         "the flow does not settle: its steady state has a mode with the growth rate {0:.3e} and the frequency {1:.4}; march in time, or leave `time` out to get that state"

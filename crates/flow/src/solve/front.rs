@@ -20,14 +20,14 @@ const OUTDATING: f64 = 3.0;
 const FAR: f64 = 4.0;
 
 /// Once a solve has failed, the next takes the laws for this many times narrower.
-const WARINESS: f64 = 8.0;
+const CAUTION: f64 = 8.0;
 
 /// What is known of the laws during one solve.
 pub(super) struct Front<const D: usize> {
-    landmarks: Vec<(usize, [f64; D])>,
+    sample_points: Vec<(usize, [f64; D])>,
     pub steepest: Steepest,
     /// Whether the first try has failed.
-    pub is_wary: bool,
+    pub is_cautious: bool,
     /// The temperatures at which the preconditioner was built.
     built_at: Vec<f64>,
     /// The heat's rows of the latest residual.
@@ -37,15 +37,15 @@ pub(super) struct Front<const D: usize> {
 impl<const D: usize> Front<D> {
     /// `None` without laws.
     pub fn new(discrete: &Discretisation<D>) -> Option<Self> {
-        let landmarks = discrete
+        let sample_points = discrete
             .operator
             .medium
             .as_ref()?
-            .landmarks(&discrete.problem.material, discrete.spaces().grid.mesh());
+            .sample_points(&discrete.problem.material, discrete.spaces().grid.mesh());
         Some(Self {
-            landmarks,
+            sample_points,
             steepest: Steepest { width: f64::INFINITY, theta: 0.0 },
-            is_wary: false,
+            is_cautious: false,
             built_at: vec![],
             residual: vec![],
         })
@@ -59,9 +59,9 @@ impl<const D: usize> Front<D> {
         is_far: impl Fn(f64) -> bool,
     ) -> bool {
         let Some(medium) = &mut discrete.operator.medium else { return false };
-        self.steepest = medium.steepest(&self.landmarks, range);
-        if self.is_wary {
-            self.steepest.width /= WARINESS;
+        self.steepest = medium.steepest(&self.sample_points, range);
+        if self.is_cautious {
+            self.steepest.width /= CAUTION;
         }
         std::mem::replace(&mut medium.is_lagging, is_far(self.steepest.width))
     }
@@ -88,7 +88,7 @@ impl<const D: usize> Front<D> {
     }
 
     /// The share to take of the step to `state − step`; `None` if it is a whole step of Newton's method.
-    pub fn restrain(
+    pub fn line_search(
         &mut self,
         discrete: &mut Discretisation<D>,
         state: &[f64],
@@ -119,20 +119,20 @@ fn temperatures<'a, const D: usize>(discrete: &Discretisation<D>, vector: &'a [f
     &vector[discrete.spaces().range(Temperature)]
 }
 
-/// A law whose steepness about a temperature is multiplied by a `share`.
+/// A law whose steepness about a temperature is multiplied by a `fraction`.
 pub(super) fn widened(
     material: &Material,
     (zone, law): (usize, Law),
     centre: f64,
-    share: f64,
+    fraction: f64,
 ) -> Expr {
     let own = material.law(zone, law);
     let excess = Expr::from(Temperature.input()) - centre;
-    let wider = own.with_input(Temperature.input(), &(excess.clone() * share + centre));
+    let wider = own.with_input(Temperature.input(), &(excess.clone() * fraction + centre));
     match law {
         Law::Buoyancy => own,
         // The sensible heat stays about as it is.
-        Law::Enthalpy => wider + excess * (1.0 - share),
+        Law::Enthalpy => wider + excess * (1.0 - fraction),
         _ => wider,
     }
 }

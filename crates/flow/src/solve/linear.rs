@@ -87,8 +87,10 @@ impl<'a, const D: usize> LinearSolver<'a, D> {
     ) -> Result<Preconditioner<D>, Failure> {
         // With the last step's α, so that BDF2's first factors serve the steps after it.
         let mut scales = discrete.scales;
-        scales.coefficients =
-            Coefficients { new_share: scales.coefficients.new_share, ..*discrete.coefficients() };
+        scales.coefficients = Coefficients {
+            leading_coefficient: scales.coefficients.leading_coefficient,
+            ..*discrete.coefficients()
+        };
         if self.method.is_multigrid() && !Cycle::can_smooth(discrete.spaces(), &scales, state) {
             self.strengthen(discrete);
         }
@@ -105,7 +107,7 @@ impl<'a, const D: usize> LinearSolver<'a, D> {
         }
         let mut factorise = |coefficients: Coefficients| {
             let jacobian = Jacobian { operator: discrete.operator.with(coefficients), state };
-            Factorised::new(jacobian, &scales, &discrete.boundary, self.method, &mut self.layout)
+            Factorised::new(jacobian, &scales, &discrete.conditions, self.method, &mut self.layout)
         };
         let factors = factorise(scales.coefficients)?;
         if factors.is_too_coarse {

@@ -1,10 +1,10 @@
 //! Marching in time by backward differences, fully implicit.
 
-use super::checkpoint::{Checkpoint, Tally};
+use super::checkpoint::{Accumulated, Checkpoint};
 use super::cost::{Phase, Stopwatch};
 use super::failure::{Failure, MOST_ITERATIONS_PER_STEP};
 use super::nonlinear::{Nonlinear, Route, Solved};
-use super::pseudo_time::{MOST_STEPS, settle};
+use super::pseudo_transient::{MOST_STEPS, continue_in_pseudo_time};
 use super::request::{Accuracy, Request};
 use super::tolerance::{PHYSICAL_TOLERANCE, Tolerance};
 use crate::discrete::{Discretisation, History, Loads, terms_of_total};
@@ -12,11 +12,11 @@ use crate::model::Component::Temperature;
 use crate::model::{PerField, Stepping};
 
 /// The share of an error by which all iterations together may move it.
-const ITERATION_SHARE: f64 = 5e-6;
+const ITERATION_FRACTION: f64 = 5e-6;
 /// The relative error that they may leave in any case, should the flow's own error be large.
 const LARGEST_TOLERANCE: f64 = 5e-7;
 /// The share by which the quadrature of the loads may move an error.
-const QUADRATURE_SHARE: f64 = 2e-5;
+const QUADRATURE_FRACTION: f64 = 2e-5;
 /// The relative error that all steps may leave when the error itself is not known until the end.
 const BLIND_TOLERANCE: f64 = 1e-10;
 /// How often the quadrature rules are checked after the first two steps, since the flow may sharpen.
@@ -62,8 +62,8 @@ impl<'a, const D: usize> March<'a, D> {
     }
 
     /// The equations of the latest step, its state, and what has been measured so far.
-    pub(crate) fn latest(&mut self) -> (&Discretisation<'a, D>, &[f64], &mut Tally) {
-        (&self.system.discrete, &self.state, &mut self.past.tally)
+    pub(crate) fn latest(&mut self) -> (&Discretisation<'a, D>, &[f64], &mut Accumulated) {
+        (&self.system.discrete, &self.state, &mut self.past.accumulated)
     }
 
     /// The rate at which the source and the given fluxes put in heat during the latest step.
@@ -82,7 +82,7 @@ impl<'a, const D: usize> March<'a, D> {
         // Freed first, which makes room for the copy that is written.
         self.system.drop_preconditioner();
         self.past.load_degree = self.loads.degree;
-        self.past.law_rule = (self.system.discrete.operator.degree, self.system.rule_doubt);
+        self.past.law_rule = (self.system.discrete.operator.degree, self.system.quadrature_error);
         self.past.cost =
             Some(self.system.stopwatch.read(self.system.newton.counts, self.system.linear.method));
         &self.past
@@ -95,13 +95,13 @@ impl<'a, const D: usize> March<'a, D> {
             self.system.stopwatch.carry(cost);
         }
         self.loads.degree = checkpoint.load_degree;
-        (self.system.discrete.operator.degree, self.system.rule_doubt) = checkpoint.law_rule;
+        (self.system.discrete.operator.degree, self.system.quadrature_error) = checkpoint.law_rule;
         self.past = checkpoint;
     }
 
-    pub(crate) fn finish(self) -> (Solved<'a, D>, Tally) {
+    pub(crate) fn finish(self) -> (Solved<'a, D>, Accumulated) {
         let route = if self.past.has_followed { Route::PseudoTime } else { Route::Newton };
-        (self.system.finish(self.state, route), self.past.tally)
+        (self.system.finish(self.state, route), self.past.accumulated)
     }
 
     /// Takes the next step.
@@ -109,7 +109,7 @@ impl<'a, const D: usize> March<'a, D> {
         let time = self.start_step()?;
         if self.system.discrete.operator.medium.is_some() {
             self.solve_with_laws(time)?;
-        } else if !self.polish()? {
+        } else if !self.solve_by_anderson()? {
             self.system.solve(&mut self.state, Some(time))?;
         }
         self.remember();
@@ -121,7 +121,8 @@ impl<'a, const D: usize> March<'a, D> {
         self.past.step += 1;
         let time = self.stepping.time(self.step());
         let stopwatch = self.system.stopwatch;
-        self.system.discrete.operator.coefficients.new_share = self.stepping.new_share(self.step());
+        self.system.discrete.operator.coefficients.leading_coefficient =
+            self.stepping.leading_coefficient(self.step());
         self.system.tolerance = self.tolerance();
         self.system.newton.solves_left = Some(self.stepping.steps + 1 - self.step());
         self.system.iteration_limit = self.system.newton.counts.newton + MOST_ITERATIONS_PER_STEP;
@@ -130,15 +131,16 @@ impl<'a, const D: usize> March<'a, D> {
         // Newton's steps leave the pressure's mean alone, so extrapolation would amplify its
         // round-off without bound.
         self.system.discrete.level_pressure(&mut self.state);
-        self.system.discrete.boundary.impose(&mut self.state, time)?;
+        self.system.discrete.conditions.impose(&mut self.state, time)?;
         Ok(time)
     }
 
-    fn polish(&mut self) -> Result<bool, Failure> {
+    fn solve_by_anderson(&mut self) -> Result<bool, Failure> {
         let spaces = self.system.discrete.spaces().clone();
         // Only the wind makes a preconditioner stale.
         let speed = |difference: &[f64]| spaces.magnitudes(difference).velocity;
-        self.system.polish(&mut self.state, &|lead| self.past.series.outlook(lead, speed))
+        self.system
+            .solve_by_anderson(&mut self.state, &|lead| self.past.series.forecast(lead, speed))
     }
 
     /// Solves the step again for as long as the laws need a richer rule, which the history takes too.
@@ -151,7 +153,11 @@ impl<'a, const D: usize> March<'a, D> {
         loop {
             let result = reach(&mut self.system, &mut self.state, time);
             self.past.has_followed |= self.system.judge(result, &self.state)? == Route::PseudoTime;
-            if !self.system.enrich(&self.state, self.past.tally.errors, reload) {
+            if !self.system.raise_quadrature_degree(
+                &self.state,
+                self.past.accumulated.errors,
+                reload,
+            ) {
                 return Ok(());
             }
         }
@@ -161,8 +167,8 @@ impl<'a, const D: usize> March<'a, D> {
         let spaces = self.system.discrete.spaces();
         let sizes = spaces.magnitudes(&self.state).map(|size| size.max(f64::MIN_POSITIVE));
         self.past.series.push(&self.state, |difference| {
-            let shares = spaces.magnitudes(difference).zip(sizes, |change, size| change / size);
-            shares.velocity.max(shares.temperature)
+            let fractions = spaces.magnitudes(difference).zip(sizes, |change, size| change / size);
+            fractions.velocity.max(fractions.temperature)
         });
     }
 
@@ -170,10 +176,9 @@ impl<'a, const D: usize> March<'a, D> {
     fn tolerance(&self) -> Tolerance {
         let steps = self.stepping.steps as f64;
         let summands = PerField { velocity: steps, pressure: 1.0, temperature: steps };
-        let absolute =
-            self.past.tally.errors.map(|errors| {
-                errors.zip(summands, |error, count| ITERATION_SHARE * (error / count))
-            });
+        let absolute = self.past.accumulated.errors.map(|errors| {
+            errors.zip(summands, |error, count| ITERATION_FRACTION * (error / count))
+        });
         let relative = match self.accuracy {
             Accuracy::Errors if absolute.is_none() => BLIND_TOLERANCE,
             Accuracy::Errors => LARGEST_TOLERANCE,
@@ -187,13 +192,13 @@ impl<'a, const D: usize> March<'a, D> {
         if self.is_checked() {
             let end = self.stepping.end;
             let length = self.system.discrete.scales.length;
-            let harmless = self.past.tally.errors.map(|errors| PerField {
+            let harmless = self.past.accumulated.errors.map(|errors| PerField {
                 velocity: (errors.velocity / end).min(errors.pressure / length),
                 pressure: 0.0,
                 temperature: errors.temperature / end,
             });
             self.loads.calibrate(&self.system.discrete, time, |loads| match harmless {
-                Some(harmless) => harmless.map(|load| QUADRATURE_SHARE * load),
+                Some(harmless) => harmless.map(|load| QUADRATURE_FRACTION * load),
                 None => loads.map(|load| BLIND_TOLERANCE * load),
             })?;
         }
@@ -217,7 +222,7 @@ fn reach<const D: usize>(
         return Ok(Route::Newton);
     }
     state.copy_from_slice(&guess);
-    if settle(system, state, MOST_STEPS)? && system.solve_directly(state).is_ok() {
+    if continue_in_pseudo_time(system, state, MOST_STEPS)? && system.solve_directly(state).is_ok() {
         return Ok(Route::PseudoTime);
     }
     state.copy_from_slice(&guess);
@@ -256,19 +261,19 @@ mod tests {
         let stepping = Stepping { formula: Bdf::Second, end: 1.0, steps: 10 };
         let scheme = Scheme { time: Some(stepping), ..Scheme::new(elements) };
         let domain = BoxDomain::unit(2).at_level(6).into();
-        for (force, is_polished) in [("10*y^2*(1 + t)", true), ("1e7*y^2", false)] {
+        for (force, is_solved) in [("10*y^2*(1 + t)", true), ("1e7*y^2", false)] {
             let source = Source { force: [force, "x"].map(formula).into(), heat: formula("x*t") };
             let problem =
                 Problem { source: Some(source), ..Problem::new(Equations::Boussinesq, |_| 1.0) };
             let (request, stopwatch) =
                 (Request::new(&problem, &scheme, &domain), Stopwatch::start());
             let mut march = March::<2>::new(&request, stepping, &stopwatch).unwrap();
-            if is_polished {
+            if is_solved {
                 (0..3).for_each(|_| march.advance().unwrap());
             }
             let time = march.start_step().unwrap();
-            assert_eq!(march.polish().unwrap(), is_polished, "{force}");
-            if is_polished {
+            assert_eq!(march.solve_by_anderson().unwrap(), is_solved, "{force}");
+            if is_solved {
                 let mut by_newton = march.state.clone();
                 march.system.tolerance = Tolerance::default();
                 march.system.solve(&mut by_newton, Some(time)).unwrap();

@@ -27,9 +27,9 @@ const PROJECTED_MULTIGRID: [f64; 2] = [f64::INFINITY, 4e4];
 const LARGEST_ASPECT_RATIO: f64 = 2.5;
 
 /// A box with fewer bricks along an axis cannot be coarsened along it.
-pub(super) const FEWEST_BRICKS: f64 = 4.0;
+pub(super) const FEWEST_GRID_CELLS: f64 = 4.0;
 /// Beyond this instability, over (length/h)², the weakest modes of the pressure do not show in a residual.
-const VISIBLE_INSTABILITY: f64 = 4.0;
+const VISIBLE_PIVOT_GROWTH: f64 = 4.0;
 /// A P0 pressure is eliminated in the leaves, where it meets the smallest pivots this much more often.
 const P0_GROWTH: f64 = 10.0;
 
@@ -122,7 +122,7 @@ impl Regime<'_> {
         let elements = self.scales.elements;
         elements.pressure == Element::P1
             && elements.temperature.is_none_or(|element| element == elements.velocity)
-            && self.domain.bricks().iter().all(|&count| count >= FEWEST_BRICKS)
+            && self.domain.grid_cells().iter().all(|&count| count >= FEWEST_GRID_CELLS)
             && match self.domain {
                 Domain::Box(domain) => domain.aspect_ratio() <= LARGEST_ASPECT_RATIO,
                 // Weak modes are treated by diagonals, which only a box's numbering has.
@@ -136,7 +136,7 @@ impl Regime<'_> {
     /// Whether the weakest modes of the pressure show in a residual.
     fn is_damped(&self) -> bool {
         let Scales { length, h, .. } = self.scales;
-        self.scales.instability() <= VISIBLE_INSTABILITY * (length / h).powi(2)
+        self.scales.pivot_growth() <= VISIBLE_PIVOT_GROWTH * (length / h).powi(2)
     }
 
     fn suits_multigrid(&self) -> bool {
@@ -149,7 +149,7 @@ impl Regime<'_> {
         self.has_cycle()
             && !self.is_damped()
             && scales.elements.velocity == Element::P1
-            && scales.instability().is_finite()
+            && scales.pivot_growth().is_finite()
             && scales.contrast() <= 1.0
             && !scales.is_unsteady()
             && self.problem.periodic.is_empty()
@@ -163,7 +163,7 @@ impl Regime<'_> {
             && scales.is_unsteady()
             && !self.needs_factors
             && scales.contrast() <= COMPACT_CONTRAST
-            && scales.instability() <= COMPACT_GROWTH
+            && scales.pivot_growth() <= COMPACT_GROWTH
     }
 }
 
@@ -173,7 +173,7 @@ impl Method {
         let unknowns = scales.elements.unknowns(domain);
         let is_weakly_coupled =
             scales.is_unsteady() || unknowns >= SPLIT_FACTORS[scales.dimension - 2];
-        let growth = scales.instability()
+        let growth = scales.pivot_growth()
             * if scales.elements.pressure == Element::P0 { P0_GROWTH } else { 1.0 };
         Self::Factors {
             is_single: unknowns > SMALL && growth <= SINGLE_PRECISION_GROWTH,

@@ -2,7 +2,7 @@
 
 use natconv_mesh::Domain;
 use natconv_solvers::{
-    Counts, Newton, NewtonError, Outlook, PreconditionerTraits, StepSize, System, by_continuation,
+    Counts, Forecast, Newton, NewtonError, PreconditionerTraits, StepSize, System, by_continuation,
 };
 use serde::{Deserialize, Serialize};
 
@@ -15,7 +15,7 @@ use super::method::{Method, Purpose};
 use super::request::Request;
 use super::tolerance::Tolerance;
 use crate::discrete::{Discretisation, Loads, check_regions};
-use crate::model::InputFault;
+use crate::model::DataError;
 
 /// How a steady flow was reached from its first guess, on the run's own mesh or a coarser one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -28,7 +28,7 @@ pub enum Route {
     /// By following the flow until it settled.
     PseudoTime,
     /// The same, in a frame that goes along with a pattern which creeps between periodic walls.
-    Gliding,
+    RelativeEquilibrium,
     /// By continuation in the convection terms, since the flow did not settle.
     Continuation,
 }
@@ -39,7 +39,7 @@ impl std::fmt::Display for Route {
             Self::Unsolved => "none",
             Self::Newton => "newton",
             Self::PseudoTime => "pseudo-time",
-            Self::Gliding => "gliding",
+            Self::RelativeEquilibrium => "gliding",
             Self::Continuation => "continuation",
         })
     }
@@ -52,7 +52,7 @@ pub(crate) struct Solved<'a, const D: usize> {
     pub route: Route,
     pub counts: Counts,
     pub method: Method,
-    pub rule_doubt: f64,
+    pub quadrature_error: f64,
 }
 
 impl<'a, const D: usize> Solved<'a, D> {
@@ -70,7 +70,7 @@ impl<'a, const D: usize> Solved<'a, D> {
             route: Route::Unsolved,
             counts: Counts::default(),
             method,
-            rule_doubt: 0.0,
+            quadrature_error: 0.0,
         })
     }
 }
@@ -83,12 +83,12 @@ pub(super) struct Nonlinear<'a, const D: usize> {
     pub newton: Newton,
     pub stopwatch: &'a Stopwatch,
     /// The largest share by which a richer rule than the richest would have moved a field.
-    pub rule_doubt: f64,
+    pub quadrature_error: f64,
     /// In a march, the count of Newton iterations at which the present step is given up.
     pub iteration_limit: usize,
     front: Option<Front<D>>,
     /// What a law made no sense of in the first solve that failed, since one last converged.
-    law_fault: Option<InputFault>,
+    law_error: Option<DataError>,
 }
 
 impl<'a, const D: usize> Nonlinear<'a, D> {
@@ -101,10 +101,10 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
         check_regions(&discrete)?;
         let linear = LinearSolver::new(request, &discrete);
         Ok(Self {
-            rule_doubt: 0.0,
+            quadrature_error: 0.0,
             iteration_limit: usize::MAX,
             front: Front::new(&discrete),
-            law_fault: None,
+            law_error: None,
             discrete,
             linear,
             tolerance: Tolerance::default(),
@@ -130,25 +130,30 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
             // Any stronger solver was called on for iterates that are now thrown away.
             self.linear.switch_to(method);
             let is_finite = state.iter().all(|value| value.is_finite());
-            if self.law_fault.is_none() && is_finite {
-                self.law_fault = self.discrete.check_laws(state).err();
+            if self.law_error.is_none() && is_finite {
+                self.law_error = self.discrete.check_laws(state).err();
             }
         }
         result
     }
 
     /// Solves without Jacobian products from a guess that is very near; `false` if it was not.
-    pub fn polish(&mut self, state: &mut [f64], outlook: Outlook) -> Result<bool, Failure> {
+    pub fn solve_by_anderson(
+        &mut self,
+        state: &mut [f64],
+        forecast: Forecast,
+    ) -> Result<bool, Failure> {
         let stopwatch = self.stopwatch;
         let mut newton = std::mem::take(&mut self.newton);
-        let result = stopwatch.during(Phase::Solve, || newton.polish(self, state, outlook));
+        let result =
+            stopwatch.during(Phase::Solve, || newton.solve_by_anderson(self, state, forecast));
         self.newton = newton;
         result
     }
 
     /// A law that makes no sense is the likelier cause of a failure, and refutes a solution.
     pub fn judge<R>(&mut self, result: Result<R, Failure>, state: &[f64]) -> Result<R, Failure> {
-        match (result, self.law_fault.take()) {
+        match (result, self.law_error.take()) {
             (Ok(solved), _) => Ok(self
                 .stopwatch
                 .during(Phase::Assembly, || self.discrete.check_laws(state))
@@ -158,10 +163,10 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
                     Failure::Diverged(_)
                     | Failure::Stuck(_)
                     | Failure::LinearSolve
-                    | Failure::Unsettled,
+                    | Failure::NoSteadyState,
                 ),
-                Some(fault),
-            ) => Err(fault.into()),
+                Some(error),
+            ) => Err(error.into()),
             (failed, _) => failed,
         }
     }
@@ -176,12 +181,12 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
         front.start(&mut self.discrete, state);
         let centre = front.steepest.theta;
 
-        let set_wary = |system: &mut Self, is_wary: bool| {
-            system.front.iter_mut().for_each(|front| front.is_wary = is_wary)
+        let set_cautious = |system: &mut Self, is_cautious: bool| {
+            system.front.iter_mut().for_each(|front| front.is_cautious = is_cautious)
         };
-        set_wary(self, true);
+        set_cautious(self, true);
         let result = self.solve_from_wider_laws(state, centre);
-        set_wary(self, false);
+        set_cautious(self, false);
         result.or_else(|_| {
             state.copy_from_slice(&guess);
             self.solve_from_weaker_convection(state, time)
@@ -195,12 +200,12 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
     ) -> Result<(), NewtonError<Failure>> {
         let material = &self.discrete.problem.material;
         let own = self.discrete.operator.medium.clone();
-        let fault = self.law_fault.take();
-        let result = by_continuation(state, |share, state| {
+        let error = self.law_error.take();
+        let result = by_continuation(state, |fraction, state| {
             self.discrete.operator.medium = own.clone();
-            if share < 1.0 {
+            if fraction < 1.0 {
                 self.discrete.operator.replace_laws(material, |zone, law| {
-                    widened(material, (zone, law), centre, share)
+                    widened(material, (zone, law), centre, fraction)
                 });
             }
             self.drop_preconditioner();
@@ -208,7 +213,7 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
         });
         self.discrete.operator.medium = own;
         // Only the study's own laws can be at fault.
-        self.law_fault = fault;
+        self.law_error = error;
         result
     }
 
@@ -240,7 +245,7 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
             route,
             counts: self.newton.counts,
             method: self.linear.method,
-            rule_doubt: self.rule_doubt,
+            quadrature_error: self.quadrature_error,
         }
     }
 }
@@ -259,7 +264,7 @@ impl<const D: usize> System for Nonlinear<'_, D> {
         self.front.as_ref().is_some_and(|front| front.has_moved(&self.discrete, state))
     }
 
-    fn restrain(&mut self, state: &[f64], step: &[f64]) -> Option<f64> {
+    fn line_search(&mut self, state: &[f64], step: &[f64]) -> Option<f64> {
         let front = self.front.as_mut()?;
         let discrete = &mut self.discrete;
         self.stopwatch.during(Phase::Assembly, || {
@@ -267,7 +272,7 @@ impl<const D: usize> System for Nonlinear<'_, D> {
             if discrete.operator.medium.as_ref().is_some_and(|medium| medium.readings.len() > 1) {
                 armijo(discrete, [state, step], self.tolerance.size(discrete, state, step).relative)
             } else {
-                front.restrain(discrete, state, step)
+                front.line_search(discrete, state, step)
             }
         })
     }

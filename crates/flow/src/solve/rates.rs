@@ -38,8 +38,13 @@ impl Rates {
         let velocity: Vec<_> =
             (0..D).map(|axis| spaces.field(state, Component::Velocity(axis))).collect();
         let [shear] = Integration::new(&spaces.grid, 1, &velocity).sums(|at| {
-            let slopes = at.fields.iter().flat_map(|u| u.gradient);
-            [Lanes(slopes.fold(Lanes::ZERO, |sum, slope| sum + slope * slope).0.map(f64::sqrt))]
+            let derivatives = at.fields.iter().flat_map(|u| u.gradient);
+            [Lanes(
+                derivatives
+                    .fold(Lanes::ZERO, |sum, derivative| sum + derivative * derivative)
+                    .0
+                    .map(f64::sqrt),
+            )]
         });
         let speed = spaces.top_speed(state);
 
@@ -53,13 +58,13 @@ impl Rates {
 
         let carrying = (shear / discrete.domain.volume()).max(speed / length) / capacity.min(1.0);
         let pushing = if inertia > 0.0 { -drag / inertia } else { 0.0 };
-        let feedback = discrete.operator.exchange.feedback(spaces, state);
+        let feedback = discrete.operator.robin.feedback(spaces, state);
         let heating = feedback
             * (feedback / scales.diffusivity()).min((THINNEST_LAYER * scales.h).recip())
             / capacity;
         let others = [carrying, overturning, pushing, heating];
         let can_shift =
-            !discrete.boundary.seams.is_empty() && speed / length > NEUTRAL_SHIFT * slow;
+            !discrete.conditions.periodic_pairs.is_empty() && speed / length > NEUTRAL_SHIFT * slow;
         let neutral = slow * if can_shift { NEUTRAL_SHIFT } else { NEUTRAL };
         Self { slow, fast: others.into_iter().fold(slow, f64::max), neutral }
     }

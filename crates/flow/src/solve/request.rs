@@ -5,7 +5,7 @@ use natconv_mesh::Domain;
 use super::checkpoint::Checkpoint;
 use super::failure::Failure;
 use super::method::{Method, Purpose, Regime};
-use crate::discrete::{Scales, Solution, is_heat_floating};
+use crate::discrete::{Scales, Solution, has_thermal_null_space};
 use crate::model::{Asked, Family, Member, Problem, Scheme};
 
 /// How far iterations are taken.
@@ -115,7 +115,7 @@ impl<'a> Request<'a> {
     pub(super) fn first_method(&self, domain: &Domain, purpose: Purpose) -> Method {
         let Self { problem, scheme, .. } = *self;
         let needs_factors =
-            is_heat_floating(problem, scheme, domain) || problem.material.has_solid();
+            has_thermal_null_space(problem, scheme, domain) || problem.material.has_solid();
         let regime =
             Regime { problem, scales: &self.scales(domain), domain, purpose, needs_factors };
         let asked = self.method.filter(|_| domain == self.domain && !regime.wants_exact_inverse());

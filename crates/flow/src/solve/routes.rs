@@ -3,30 +3,30 @@
 use natconv_solvers::NewtonError;
 
 use super::failure::Failure;
-use super::gliding::glide;
 use super::nonlinear::{Nonlinear, Route};
-use super::pseudo_time::{MOST_STEPS, settle};
+use super::pseudo_transient::{MOST_STEPS, continue_in_pseudo_time};
+use super::relative_equilibrium::find_relative_equilibrium;
 use crate::model::{Coefficients, Law};
 
 /// A pattern that creeps never settles, so between periodic walls the steps come in this many rounds.
-const GLIDING_ROUNDS: usize = 5;
+const TRAVELLING_ROUNDS: usize = 5;
 
 /// The routes that are open besides pseudo-time.
 #[derive(Clone, Copy)]
 pub(super) struct Routes {
     /// Whether the guess is a pattern that creeps.
-    pub is_gliding: bool,
+    pub is_travelling: bool,
     pub tries_newton: bool,
     /// Whether only a state near the guess will do.
     pub keeps_branch: bool,
-    pub must_settle: bool,
+    pub wants_stable_state: bool,
     pub may_continue: bool,
 }
 
 impl Routes {
     /// For solving again, from the state that a `route` has reached.
     pub fn after(self, route: Route) -> Self {
-        Self { is_gliding: route == Route::Gliding, tries_newton: true, ..self }
+        Self { is_travelling: route == Route::RelativeEquilibrium, tries_newton: true, ..self }
     }
 }
 
@@ -35,32 +35,40 @@ impl Routes {
 pub(super) fn reach<const D: usize>(
     system: &mut Nonlinear<D>,
     state: &mut [f64],
-    Routes { is_gliding, tries_newton, keeps_branch, must_settle, may_continue }: Routes,
+    Routes { is_travelling, tries_newton, keeps_branch, wants_stable_state, may_continue }: Routes,
 ) -> Result<Route, Failure> {
     let guess = state.to_vec();
-    let may_glide = must_settle && !system.discrete.boundary.seams.is_empty();
-    if is_gliding && glide(system, state)? {
-        return Ok(Route::Gliding);
+    let may_travel = wants_stable_state && !system.discrete.conditions.periodic_pairs.is_empty();
+    if is_travelling && find_relative_equilibrium(system, state)? {
+        return Ok(Route::RelativeEquilibrium);
     } else if tries_newton && by_newton(system, state)? {
         return Ok(Route::Newton);
-    } else if tries_newton && may_glide && !is_gliding && glide(system, state)? {
-        return Ok(Route::Gliding);
+    } else if tries_newton
+        && may_travel
+        && !is_travelling
+        && find_relative_equilibrium(system, state)?
+    {
+        return Ok(Route::RelativeEquilibrium);
     } else if keeps_branch {
         return Err(Failure::BranchEnds);
     }
-    let rounds = if may_glide { GLIDING_ROUNDS } else { 1 };
+    let rounds = if may_travel { TRAVELLING_ROUNDS } else { 1 };
     for _ in 0..rounds {
-        if settle(system, state, MOST_STEPS / rounds)? && by_newton(system, state)? {
+        if continue_in_pseudo_time(system, state, MOST_STEPS / rounds)? && by_newton(system, state)?
+        {
             return Ok(Route::PseudoTime);
-        } else if may_glide && glide(system, state)? {
-            return Ok(Route::Gliding);
+        } else if may_travel && find_relative_equilibrium(system, state)? {
+            return Ok(Route::RelativeEquilibrium);
         }
     }
     state.copy_from_slice(&guess);
-    if conduct(system, state)? && settle(system, state, MOST_STEPS)? && by_newton(system, state)? {
+    if conduct(system, state)?
+        && continue_in_pseudo_time(system, state, MOST_STEPS)?
+        && by_newton(system, state)?
+    {
         return Ok(Route::PseudoTime);
-    } else if must_settle {
-        return Err(Failure::Unsettled);
+    } else if wants_stable_state {
+        return Err(Failure::NoSteadyState);
     } else if !may_continue {
         return Err(Failure::Diverged(None));
     }
@@ -101,7 +109,8 @@ fn by_newton<const D: usize>(
         Err(NewtonError::Stalled) if discrete.operator.medium.is_some() => {}
         // A pattern that can shift makes the Jacobian singular.
         Err(NewtonError::Stalled)
-            if !discrete.boundary.seams.is_empty() && discrete.spaces().has_temperature() => {}
+            if !discrete.conditions.periodic_pairs.is_empty()
+                && discrete.spaces().has_temperature() => {}
         result => return result.map(|()| true).map_err(|error| Failure::of_newton(error, None)),
     }
     state.copy_from_slice(&guess);

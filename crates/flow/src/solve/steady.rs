@@ -17,14 +17,14 @@ use crate::discrete::{Discretisation, Loads, Spaces};
 use crate::model::Equations;
 
 /// No mesh is coarsened below this many bricks along its longest axis, in 2D and in 3D.
-const COARSEST_BRICKS: [f64; 2] = [10.0, 5.0];
+const COARSEST_GRID_CELLS: [f64; 2] = [10.0, 5.0];
 /// The bricks across a roll that show it, in 2D and in 3D, for a quadratic velocity and for a linear one.
-const BRICKS_ACROSS_ROLL: [[f64; 2]; 2] = [[4.0, 8.0], [3.0, 5.0]];
+const GRID_CELLS_ACROSS_ROLL: [[f64; 2]; 2] = [[4.0, 8.0], [3.0, 5.0]];
 /// The first guess lies about one discretisation error from the solution, and up to ten. This
 /// share of that distance therefore moves no measured error by 0.001 %.
-const SHARE_OF_ERROR: f64 = 5e-7;
+const FRACTION_OF_ERROR: f64 = 5e-7;
 /// The same for a solution that only serves as a first guess.
-const SHARE_FOR_GUESS: f64 = 1e-2;
+const FRACTION_FOR_GUESS: f64 = 1e-2;
 /// The relative error of such a solution, which is below the discretisation error of any coarse mesh.
 const GUESS_TOLERANCE: f64 = 1e-4;
 /// The change, as a share of the load, below which a richer rule is not needed.
@@ -85,9 +85,9 @@ pub(super) fn solve<'a, const D: usize>(
             };
             guess = match solve_on::<D>(request, domain, stopwatch, guess, false) {
                 Err(outgrown @ Failure::Outgrown(_)) => return Err(outgrown),
-                Err(Failure::Unsettled) if unknowns(domain) > CHEAP_TO_FOLLOW as f64 => {
+                Err(Failure::NoSteadyState) if unknowns(domain) > CHEAP_TO_FOLLOW as f64 => {
                     tries += 1;
-                    (tries < COSTLY_TRIES).then_some(retry).ok_or(Failure::Unsettled)?
+                    (tries < COSTLY_TRIES).then_some(retry).ok_or(Failure::NoSteadyState)?
                 }
                 result => result.map_or(retry, |solved| Guess::Coarser(solved.into())),
             };
@@ -109,8 +109,8 @@ fn is_spared<const D: usize>(request: &Request, domain: &Domain, guess: &Guess<D
     let Solved { discrete, state, route, .. } = &**coarser;
     let scales = &discrete.scales;
     request.accuracy == Accuracy::Physical
-        && *route != Route::Gliding
-        && !request.asked.must_settle
+        && *route != Route::RelativeEquilibrium
+        && !request.asked.wants_stable_state
         && discrete.operator.medium.is_none()
         && request.first_method(domain, Purpose::Newton) == Method::Multigrid
         && scales.peclet(discrete.spaces().top_speed(state), scales.h)[1] <= RESOLVED_PECLET
@@ -121,9 +121,10 @@ pub(super) fn nested_domains(request: &Request) -> Vec<Domain> {
     let Request { problem, domain, .. } = *request;
     let is_nested = problem.equations == Equations::Boussinesq
         && (problem.exact.is_none() || problem.initial.is_some());
-    let fewest = COARSEST_BRICKS[domain.dimension() - 2];
-    let is_fine =
-        |domain: &Domain| is_nested && domain.bricks().iter().any(|&count| count >= 2.0 * fewest);
+    let fewest = COARSEST_GRID_CELLS[domain.dimension() - 2];
+    let is_fine = |domain: &Domain| {
+        is_nested && domain.grid_cells().iter().any(|&count| count >= 2.0 * fewest)
+    };
     let mut domains = vec![domain.clone()];
     while let Some(coarser) = domains[0].coarsened().filter(|_| is_fine(&domains[0])) {
         domains.insert(0, coarser);
@@ -134,11 +135,11 @@ pub(super) fn nested_domains(request: &Request) -> Vec<Domain> {
 /// Those that have room for a roll along every axis, however wide the box is.
 pub(super) fn resolved_domains(request: &Request) -> Vec<Domain> {
     let is_linear = request.scheme.elements.velocity.complete_degree() == 1;
-    let fewest = BRICKS_ACROSS_ROLL[request.domain.dimension() - 2][usize::from(is_linear)];
-    let own = request.domain.bricks();
+    let fewest = GRID_CELLS_ACROSS_ROLL[request.domain.dimension() - 2][usize::from(is_linear)];
+    let own = request.domain.grid_cells();
     let mut domains = nested_domains(request);
     domains.retain(|domain| {
-        domain.bricks().iter().zip(&own).all(|(&count, own)| count >= own.min(fewest))
+        domain.grid_cells().iter().zip(&own).all(|(&count, own)| count >= own.min(fewest))
     });
     domains
 }
@@ -173,23 +174,23 @@ fn solve_on<'a, const D: usize>(
             .calibrate(discrete, 0.0, |magnitudes| magnitudes.map(|load| LOAD_TOLERANCE * load))?;
         loads.assemble(discrete, 0.0)
     })?;
-    let near_guess = |relative: f64, share: f64| Tolerance {
+    let near_guess = |relative: f64, fraction: f64| Tolerance {
         relative,
-        of_distance: is_guess_close.then(|| (share, state.clone())),
+        of_distance: is_guess_close.then(|| (fraction, state.clone())),
         absolute: None,
     };
     system.tolerance = match request.accuracy {
-        _ if !is_final => near_guess(GUESS_TOLERANCE, SHARE_FOR_GUESS),
+        _ if !is_final => near_guess(GUESS_TOLERANCE, FRACTION_FOR_GUESS),
         Accuracy::Physical => Tolerance { relative: PHYSICAL_TOLERANCE, ..Tolerance::default() },
-        Accuracy::Errors if is_guess_close => near_guess(PHYSICAL_TOLERANCE, SHARE_OF_ERROR),
+        Accuracy::Errors if is_guess_close => near_guess(PHYSICAL_TOLERANCE, FRACTION_OF_ERROR),
         Accuracy::Errors | Accuracy::RoundOff => Tolerance::default(),
     };
-    let must_settle = request.asked.must_settle;
+    let wants_stable_state = request.asked.wants_stable_state;
     let mut routes = Routes {
         keeps_branch,
-        is_gliding: inherited == Route::Gliding,
-        tries_newton: is_guess_close || !must_settle,
-        must_settle,
+        is_travelling: inherited == Route::RelativeEquilibrium,
+        tries_newton: is_guess_close || !wants_stable_state,
+        wants_stable_state,
         may_continue: is_final || state.len() > CHEAP_TO_FOLLOW,
     };
     let mut route = Route::Newton;
@@ -201,7 +202,7 @@ fn solve_on<'a, const D: usize>(
                 guess.iter().zip(&state).map(|(guess, value)| value - guess).collect();
             system.discrete.spaces().magnitudes(&distance)
         });
-        if !is_final || !system.enrich(&state, errors, |_| {}) {
+        if !is_final || !system.raise_quadrature_degree(&state, errors, |_| {}) {
             break;
         }
     }
@@ -225,7 +226,7 @@ fn first_guess<const D: usize>(
         Guess::Near(state) => state,
     };
     discrete.take_starting_means(&mut state)?;
-    discrete.boundary.impose(&mut state, 0.0)?;
+    discrete.conditions.impose(&mut state, 0.0)?;
     Ok(state)
 }
 
@@ -240,7 +241,7 @@ fn converge<const D: usize>(
         let result = reach(system, state, routes);
         route = route.max(system.judge(result, state)?);
         routes = routes.after(route);
-        system.discrete.enrich_enthalpy(state);
+        system.discrete.raise_enthalpy_degree(state);
         let has_shifted = system.discrete.restore_enthalpy(state);
         if system.discrete.rescale(state) {
             system.drop_preconditioner();

@@ -43,20 +43,20 @@ impl Tolerance {
             scales.round_off(PerField { velocity: magnitudes.velocity.max(leak), ..magnitudes });
         // Only differences of temperature matter, and a user's may lie around 300.
         magnitudes.temperature = spaces.temperature_spread(state).max(change.temperature);
-        let from_distance = self.of_distance.as_ref().map(|(share, origin)| {
+        let from_distance = self.of_distance.as_ref().map(|(fraction, origin)| {
             let mut distance = origin.clone();
             combine(&mut distance, -1.0, &[1.0, -1.0], &[state, step]);
-            spaces.magnitudes(&distance).map(|distance| share * distance)
+            spaces.magnitudes(&distance).map(|distance| fraction * distance)
         });
         let bounds = self.absolute.into_iter().chain(from_distance);
         let least = bounds.fold(magnitudes.map(|size| self.relative * size), |least, bound| {
             least.zip(bound, f64::min)
         });
         let over = |units: PerField| {
-            let shares =
+            let fractions =
                 change.zip(units, |change, unit| if change == 0.0 { 0.0 } else { change / unit });
             // Unlike `max`, this keeps a NaN.
-            shares
+            fractions
                 .into_array()
                 .into_iter()
                 .fold(0.0, |a: f64, b| if a > b || a.is_nan() { a } else { b })

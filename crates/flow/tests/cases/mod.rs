@@ -5,7 +5,7 @@ use std::f64::consts::FRAC_PI_2;
 use natconv_expr::{Expr, Variable};
 use natconv_fem::Element;
 use natconv_flow::model::{
-    Bdf, Convection, Elements, Equations, Flow, Heat, Problem, Scheme, Stepping, WallConditions,
+    Bdf, BoundaryData, Convection, Elements, Equations, Flow, Heat, Problem, Scheme, Stepping,
 };
 use natconv_flow::solve::Request;
 use natconv_mesh::{BoxDomain, Domain};
@@ -56,11 +56,12 @@ impl Case {
         law: fn(f64, f64) -> f64,
     ) -> Self {
         let mut case = Self::of_air(1e4, BoxDomain::unit(dimension).at_level(level), element, law);
-        let wall = |theta: f64| WallConditions {
+        let boundary = |theta: f64| BoundaryData {
             heat: Some(Heat::Temperature(theta.into())),
-            ..WallConditions::default()
+            ..BoundaryData::default()
         };
-        case.problem.walls = [("left".into(), wall(0.5)), ("right".into(), wall(-0.5))].into();
+        case.problem.boundaries =
+            [("left".into(), boundary(0.5)), ("right".into(), boundary(-0.5))].into();
         case.problem.initial = Some(Flow {
             velocity: vec![0.0.into(); dimension],
             pressure: 0.0.into(),

@@ -23,7 +23,7 @@ levels: [5, 10]
 ";
 
 /// A wall of each kind costs no order, and no more than a factor in the errors.
-fn assert_like_given_walls(base: &str, kinds: &[&str], margin: f64) {
+fn assert_like_given_boundaries(base: &str, kinds: &[&str], margin: f64) {
     let given = Solved::new(WAVE, base);
     let sizes = ["u_l2", "p_l2", "theta_l2"].map(|name| 2.5 * given.values(name)[1]);
     for kind in kinds {
@@ -43,7 +43,7 @@ fn each_kind_of_wall_keeps_taylor_hoods_orders() {
         "boundary: {top: {heat_flux: cos(a + 1) + 2 + (sin(a + 1) + 1)^3 - theta^3}}",
         "gravity: [sin(x*y), -1/(1 + x)]",
     ];
-    assert_like_given_walls("", &kinds, 0.2);
+    assert_like_given_boundaries("", &kinds, 0.2);
 }
 
 #[test]
@@ -53,7 +53,7 @@ fn so_it_does_in_3d_on_multigrid() {
         "boundary: {top: {velocity: open, heat_flux: exact}, back: {velocity: slip}}",
         "periodic: [[left, right], [front, back]]\nboundary: {top: {velocity: slip}}",
     ];
-    assert_like_given_walls(WAVE_3D, &kinds, 0.35);
+    assert_like_given_boundaries(WAVE_3D, &kinds, 0.35);
     assert_eq!(Solved::new(WAVE, WAVE_3D).solvers()[1], "multigrid");
 }
 
@@ -66,7 +66,7 @@ gravity: [sin(9*t), -1]";
     let kinds = [
         "periodic: [[left, right]]\nboundary: {top: {velocity: open, heat_flux: exact}, bottom: {velocity: slip}}",
     ];
-    assert_like_given_walls(march, &kinds, 0.25);
+    assert_like_given_boundaries(march, &kinds, 0.25);
 }
 
 #[test]
@@ -110,23 +110,23 @@ fn turned<const D: usize>(angle: f64, n: usize, changes: &str) -> Solved {
 
 #[test]
 fn turning_mesh_and_gravity_together_changes_nothing() {
-    let walls = "boundary: {left: {temperature: 0.5, velocity: slip}, right: {temperature: -0.3}, top: {velocity: slip, heat_flux: -theta}";
+    let boundaries = "boundary: {left: {temperature: 0.5, velocity: slip}, right: {temperature: -0.3}, top: {velocity: slip, heat_flux: -theta}";
     let schemes = "schemes: [{elements: [P1-P1-P1, P1-P0-P2], penalty: h/10}, {elements: [P1b-P1-P1, P2-P1-P2]}]\nlevels: [1]";
     let slow = "parameters: {Ra: 2e3, Pr: 0.71, Re: 50}";
     type Turned = fn(f64, usize, &str) -> Solved;
     let cases: [(Turned, usize, String); 5] = [
-        (turned::<2>, 6, format!("{walls}, bottom: {{velocity: open}}}}\n{schemes}\n{slow}")),
+        (turned::<2>, 6, format!("{boundaries}, bottom: {{velocity: open}}}}\n{schemes}\n{slow}")),
         (
             turned::<2>,
             5,
-            format!("{walls}}}\n{schemes}\ntime: {{scheme: bdf2, end: 2, step: 0.5}}"),
+            format!("{boundaries}}}\n{schemes}\ntime: {{scheme: bdf2, end: 2, step: 0.5}}"),
         ),
-        (turned::<3>, 3, format!("{walls}, back: {{velocity: slip}}}}\n{schemes}\n{slow}")),
-        (turned::<3>, 3, format!("{walls}}}\nperiodic: [[front, back]]\n{schemes}\n{slow}")),
+        (turned::<3>, 3, format!("{boundaries}, back: {{velocity: slip}}}}\n{schemes}\n{slow}")),
+        (turned::<3>, 3, format!("{boundaries}}}\nperiodic: [[front, back]]\n{schemes}\n{slow}")),
         (
             turned::<2>,
             5,
-            format!("{walls}}}\nschemes: [{{elements: P2-P1-P2}}]\nlevels: [8]\n{slow}"),
+            format!("{boundaries}}}\nschemes: [{{elements: P2-P1-P2}}]\nlevels: [8]\n{slow}"),
         ),
     ];
     for (solve, n, changes) in cases {
@@ -205,19 +205,19 @@ levels: [4]
 
 #[test]
 fn flow_that_enters_through_an_open_wall_is_noticed() {
-    let share = |inflow: &str| {
-        let walls = format!(
+    let fraction = |inflow: &str| {
+        let boundaries = format!(
             "boundary: {{left: {{temperature: 1, velocity: [{inflow}, 0]}}, right: {{velocity: open}}}}"
         );
         let solved = Solved::new(
             CAVITY,
             &format!(
-                "parameters: {{Ra: 0, Pr: 1, Re: 1}}\nschemes: [{{elements: P2-P1-P2}}]\n{walls}"
+                "parameters: {{Ra: 0, Pr: 1, Re: 1}}\nschemes: [{{elements: P2-P1-P2}}]\n{boundaries}"
             ),
         );
         solved.results.of(&solved.study.series[0].runs[0]).unwrap().backflow.unwrap()
     };
-    assert!(share("y*(1 - y)").abs() < 1e-9 && (share("y*(y - 1)") - 1.0).abs() < 1e-9);
+    assert!(fraction("y*(1 - y)").abs() < 1e-9 && (fraction("y*(y - 1)") - 1.0).abs() < 1e-9);
 }
 
 #[test]

@@ -113,13 +113,13 @@ schemes: [{elements: P2-P1-P2}]
 levels: [2, 4, 8]
 ";
     let solved = solve(channel, "");
-    for (name, published, share) in [
+    for (name, published, fraction) in [
         ("drag", 5.579_535_233_84, 5e-4),
         ("lift", 0.010_618_948_146, 5e-3),
         ("drop", 0.117_520_166_97, 5e-4),
     ] {
         let finest = solved.measured(name)[0][2];
-        assert_near(&[finest.value.unwrap()], &[published], share);
+        assert_near(&[finest.value.unwrap()], &[published], fraction);
         assert!(
             (finest.value.unwrap() - published).abs() < finest.uncertainty.unwrap().unwrap(),
             "{name}"

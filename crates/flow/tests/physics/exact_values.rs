@@ -86,28 +86,33 @@ fn conduction_has_a_nusselt_number_of_one() {
 
 #[test]
 fn walls_that_meet_share_the_heat_of_a_source() {
-    let walls = ["left", "right", "bottom", "top"];
-    let boundary = walls.map(|wall| format!("{wall}: {{temperature: 0}}")).join(", ");
+    let boundaries = ["left", "right", "bottom", "top"];
+    let conditions =
+        boundaries.map(|boundary| format!("{boundary}: {{temperature: 0}}")).join(", ");
     let solved = Solved::new(
         CAVITY,
         &format!(
-            "parameters: {{Ra: 0, Pr: 2, Re: 3}}\nsource: {{heat: 2}}\nboundary: {{{boundary}}}"
+            "parameters: {{Ra: 0, Pr: 2, Re: 3}}\nsource: {{heat: 2}}\nboundary: {{{conditions}}}"
         ),
     );
     // By symmetry each wall takes a quarter of g·Re·Pr.
-    assert_near(&walls.map(|wall| solved.values(&format!("nusselt:{wall}"))[0]), &[-3.0; 4], 1e-7);
+    assert_near(
+        &boundaries.map(|boundary| solved.values(&format!("nusselt:{boundary}"))[0]),
+        &[-3.0; 4],
+        1e-7,
+    );
 }
 
 #[test]
 fn corners_follow_the_rule_in_any_order() {
     let lines = "lines: {a: {field: u, from: [0, 1], to: [0, 0.9]}, b: {field: theta, from: [0, 1], to: [1e-9, 1]}}";
     let (left, top) = ("left: {temperature: 1}", "top: {velocity: [1, 0], temperature: 3}");
-    for walls in [[left, top], [top, left]] {
+    for boundaries in [[left, top], [top, left]] {
         let solved = Solved::new(
             CAVITY,
             &format!(
                 "parameters: {{Ra: 0, Pr: 1, Re: 10}}\nboundary: {{{}}}\n{lines}",
-                walls.join(", ")
+                boundaries.join(", ")
             ),
         );
         assert!(solved.values("u_a_max")[0].abs() < 1e-12);
@@ -210,10 +215,12 @@ fn singular_systems_get_a_status_and_the_others_go_on() {
 
 #[test]
 fn temperatures_around_300_give_the_values_of_those_around_zero() {
-    let solve = |walls: &str| {
+    let solve = |boundaries: &str| {
         Solved::new(
             CAVITY,
-            &format!("schemes: [{{elements: P2-P1-P2}}]\nlevels: [10, 48]\nboundary: {{{walls}}}"),
+            &format!(
+                "schemes: [{{elements: P2-P1-P2}}]\nlevels: [10, 48]\nboundary: {{{boundaries}}}"
+            ),
         )
     };
     let warm = solve("left: {temperature: 300.5}, right: {temperature: 299.5}");
@@ -231,7 +238,7 @@ fn the_heat_imbalance_is_that_of_the_nusselt_numbers() {
         "boundary: {left: {temperature: 1}, right: {temperature: 0}}\nlevels: [16]",
     );
     let [entering, leaving] =
-        ["left", "right"].map(|wall| solved.values(&format!("nusselt:{wall}"))[0].abs());
+        ["left", "right"].map(|boundary| solved.values(&format!("nusselt:{boundary}"))[0].abs());
     let imbalance =
         solved.results.of(&solved.study.series[0].runs[0]).unwrap().heat_imbalance.unwrap();
     assert_near(&[imbalance], &[2.0 * (entering - leaving).abs() / (entering + leaving)], 1e-3);

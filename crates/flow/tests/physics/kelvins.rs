@@ -52,14 +52,14 @@ fn a_cavity_in_kelvins_takes_the_same_route_under_each_linear_solver() {
 #[test]
 fn robins_walls_in_kelvins_give_the_first_guess_and_the_scales() {
     let laws = "parameters: {Ra: 1e4, Pr: 5, Re: 1, T0: [0, 300]}\nmaterial: {viscosity: exp(T0 - theta), buoyancy: theta - T0}\nquantities: {nu: nusselt(left), vrms: sqrt(mean(u^2 + v^2))}";
-    for walls in [
+    for boundaries in [
         "left: {heat_flux: -10*(theta - T0 - 0.5)}, right: {heat_flux: -10*(theta - T0 + 0.5)}",
         "left: {heat_flux: 1}, right: {heat_flux: 1 - (theta - T0 + 1)^4}",
         "left: {heat_flux: 1}, right: {heat_flux: -(theta - T0)^1.25}",
         "left: {heat_flux: 1}, right: {heat_flux: '-(3 + 2*sign(y - 0.37))*max(theta - T0, 0)'}",
     ] {
         for time in ["", "time: steady"] {
-            assert_unmoved(&format!("{laws}\nboundary: {{{walls}}}\n{time}"));
+            assert_unmoved(&format!("{laws}\nboundary: {{{boundaries}}}\n{time}"));
         }
     }
 }

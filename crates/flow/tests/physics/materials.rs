@@ -72,9 +72,9 @@ boundary: {bottom: {temperature: 0}, top: {temperature: 1, velocity: [1, 0]}}
 quantities: {share: 4*force_x(bottom)*Re*(exp(b) - 1)/b}
 schemes: [{elements: P2-P1-P2}]
 levels: [4, 8]";
-    let shares = Solved::new(study, "").values("share");
-    let [coarse, fine] = [shares[0], shares[1]].map(|share| (share - 1.0).abs());
-    assert!(fine < 2e-5 && (coarse / fine).log2() > 3.8, "{shares:?}");
+    let fractions = Solved::new(study, "").values("share");
+    let [coarse, fine] = [fractions[0], fractions[1]].map(|fraction| (fraction - 1.0).abs());
+    assert!(fine < 2e-5 && (coarse / fine).log2() > 3.8, "{fractions:?}");
 }
 
 /// Case 2a of Blankenbach et al. (1989), whose viscosity falls a thousandfold.

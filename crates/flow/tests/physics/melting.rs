@@ -189,7 +189,7 @@ material: {enthalpy: theta + 5*phi, drag: 1e3*(1 - phi)^2/(phi^3 + 1e-2)}
 boundary: {left: {temperature: 1}}\ninitial: {temperature: -0.24}
 time: {scheme: bdf2, end: 0.3, step: 0.01}\nschemes: [{elements: P2-P1-P2}]\nlevels: [12]";
     let found = Solved::new(MUSHY, wax);
-    assert_eq!(found.results.of(&found.study.series[0].runs[0]).unwrap().rule_doubt, None);
+    assert_eq!(found.results.of(&found.study.series[0].runs[0]).unwrap().quadrature_error, None);
     // The rule of degree 64 gives this, and the error of the mesh is many times the difference.
     assert_near(&found.values("liquid"), &[0.07987], 5e-4);
 }

@@ -92,7 +92,7 @@ schemes: [{elements: P2-P1-P2}]
 levels: [8]
 ";
 
-fn walls_around(mean: f64) -> String {
+fn boundaries_around(mean: f64) -> String {
     format!(
         "boundary: {{bottom: {{velocity: slip, temperature: {mean} + 0.5}}, top: {{velocity: slip, temperature: {mean} - 0.5}}}}"
     )
@@ -110,7 +110,7 @@ fn a_small_net_buoyancy_that_nothing_holds_is_refused() {
         ),
         (1e-4, "", "-1.987e-3"),
     ] {
-        let solved = Solved::new(&changed(TILTED, &walls_around(mean)), changes);
+        let solved = Solved::new(&changed(TILTED, &boundaries_around(mean)), changes);
         let status = solved.status();
         assert!(status.contains("no steady state") && status.contains(force), "{status}");
     }
@@ -119,7 +119,7 @@ fn a_small_net_buoyancy_that_nothing_holds_is_refused() {
 #[test]
 fn buoyancy_that_balances_up_to_the_meshs_error_is_solved() {
     // u'' = Ra·sin(a)·(1/2 − y), with no stress on the walls.
-    let balanced = changed(TILTED, &walls_around(0.0));
+    let balanced = changed(TILTED, &boundaries_around(0.0));
     assert_near(&Solved::new(&balanced, "").values("top_u"), &[100.0 * 0.2_f64.sin() / 24.0], 1e-4);
 
     // θ = exp(2y) − (e² − 1)/2 has the mean zero, which no element holds exactly.

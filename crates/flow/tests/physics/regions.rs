@@ -5,7 +5,7 @@ use natconv_studies::{InputError, Study};
 use natconv_testing::files::{beside_meshes, moved_box, on_mesh};
 use natconv_testing::{Solved, assert_near, changed, read};
 
-const WALL: &str = "
+const BOUNDARY: &str = "
 parameters: {Ra: 0, Pr: 1, Re: 1}
 mesh: square
 regions: {wall: {where: 0.2 - x, solid: true, conductivity: 5}}
@@ -18,11 +18,12 @@ levels: [5]
 fn a_solid_wall_in_series_conducts_exactly() {
     let exact = [1.0 / (0.2 / 5.0 + 0.8); 4];
     for changes in ["", "mesh: cube", "time: {scheme: bdf1, end: 1e4, step: 2e3}"] {
-        let solved = Solved::new(WALL, changes);
+        let solved = Solved::new(BOUNDARY, changes);
         assert_near(&solved.values("nusselt:left"), &exact, 1e-7);
         assert_near(&solved.values("nusselt:right"), &exact.map(|flux| -flux), 1e-7);
     }
-    let all_solid = Solved::new(WALL, "regions: {all: {where: 1, solid: true, conductivity: 5}}");
+    let all_solid =
+        Solved::new(BOUNDARY, "regions: {all: {where: 1, solid: true, conductivity: 5}}");
     assert_near(&all_solid.values("nusselt:left"), &[5.0; 4], 1e-7);
 }
 
@@ -45,16 +46,16 @@ schemes: [{elements: P2-P1-P2}]";
 #[test]
 fn a_partition_makes_two_cavities() {
     let lid = "boundary: {top: {velocity: [x*(1 - x)*(x - 1.5)*(2 - x), 0]}}\nparameters: {Ra: 0, Pr: 1, Re: 40}\nlevels: [4]";
-    let gauges =
+    let outputs =
         |x: f64| format!("quantities: {{speed: 'at(v, {x}, 0.7)', pressure: 'at(p, {x}, 0.7)'}}");
     let both = "mesh: {box: [[0, 2], [0, 1]], cells: [2, 1]}\nregions: {partition: {where: 0.25 - abs(x - 1.25), solid: true}}";
     let laws = "schemes: [{elements: P1-P0-P1, penalty: 0.1}, {elements: P1-P1-P1, penalty: 0.1, pressure_diffusion: 0.01}, {elements: [P2-P1-P2, P1b-P1-P1]}]";
     let parts = [(0.3, "mesh: square"), (1.8, "mesh: {box: [[1.5, 2], [0, 1]], cells: [2, 4]}")];
     for (x, mesh) in parts {
-        let common = format!("{lid}\n{laws}\n{}", gauges(x));
-        let together = Solved::new(WALL, &format!("{common}\n{both}"));
+        let common = format!("{lid}\n{laws}\n{}", outputs(x));
+        let together = Solved::new(BOUNDARY, &format!("{common}\n{both}"));
         let own = if x > 1.0 { common.replace("[4]", "[1]") } else { common };
-        let alone = Solved::new(WALL, &format!("{own}\n{mesh}\nregions: {{}}"));
+        let alone = Solved::new(BOUNDARY, &format!("{own}\n{mesh}\nregions: {{}}"));
         for name in ["speed", "pressure"] {
             assert_near(&together.values(name), &alone.values(name), 1e-6);
         }
@@ -86,7 +87,7 @@ fn a_region_that_cuts_through_cells_gets_no_uncertainty() {
         let changes = format!(
             "parameters: {{Ra: 1e4, Pr: 1, Re: 100}}\nschemes: [{{elements: P2-P1-P2}}]\nlevels: {levels}"
         );
-        let solved = Solved::new(WALL, &changes);
+        let solved = Solved::new(BOUNDARY, &changes);
         let uncertainty = solved.measured("nusselt:left")[0][2].uncertainty.unwrap();
         assert_eq!(uncertainty.err(), (!is_given).then_some(Uncovered::Staircase));
     }
@@ -94,7 +95,7 @@ fn a_region_that_cuts_through_cells_gets_no_uncertainty() {
 
 /// Each warning that a region's edge cuts cells, with its help.
 fn staircases(study: Result<Study, InputError>) -> String {
-    let all = study.unwrap().warnings.map_or(vec![], |warnings| warnings.mistakes);
+    let all = study.unwrap().warnings.map_or(vec![], |warnings| warnings.diagnostics);
     let own = all.into_iter().filter(|warning| warning.cause.contains("cuts cells"));
     own.map(|warning| format!("{warning}; {}\n", warning.help.as_ref().unwrap())).collect()
 }
@@ -160,7 +161,7 @@ fn an_edge_that_cuts_cells_is_found_before_anything_is_solved() {
         let study = format!(
             "regions: {{a: {{where: '{place}', conductivity: 2}}}}\nschemes: [{{elements: P1-P1-P1, penalty: h}}]\n{changes}"
         );
-        let said = staircases(read(&changed(WALL, &study)));
+        let said = staircases(read(&changed(BOUNDARY, &study)));
         assert!(
             said.contains(expected) && said.is_empty() == expected.is_empty(),
             "{place}, {changes}: {said}"
@@ -170,17 +171,19 @@ fn an_edge_that_cuts_cells_is_found_before_anything_is_solved() {
         "{a: {where: 0.3 - x}}",
         "{a: {where: 0.3 - x, drag: 1}, b: {where: 0.2 - abs(x - 0.4), drag: 2}}",
     ] {
-        assert_eq!(staircases(read(&changed(WALL, &format!("regions: {harmless}")))), "");
+        assert_eq!(staircases(read(&changed(BOUNDARY, &format!("regions: {harmless}")))), "");
     }
 }
 
 #[test]
 fn a_refined_file_follows_an_edge_from_some_level_on() {
-    let walls = ["left", "right"];
-    for mesh in [moved_box::<2>(1, &walls, |point| point), moved_box::<3>(1, &walls, |point| point)]
-    {
+    let boundaries = ["left", "right"];
+    for mesh in [
+        moved_box::<2>(1, &boundaries, |point| point),
+        moved_box::<3>(1, &boundaries, |point| point),
+    ] {
         let changes = "regions: {a: {where: 0.5 - x, drag: 1}}\nlevels: [1, 2, 8]";
-        let said = staircases(on_mesh(&mesh, WALL, changes));
+        let said = staircases(on_mesh(&mesh, BOUNDARY, changes));
         assert!(said.contains("on level 1:") && said.contains("the levels from 2 on"), "{said}");
     }
 }
@@ -189,7 +192,7 @@ fn a_refined_file_follows_an_edge_from_some_level_on() {
 #[test]
 fn a_layer_that_no_level_sees_leaves_no_uncertainty() {
     let changes = "regions: {a: {where: 'max(0.5 - x, 1e-4 - abs(x - 0.77))', conductivity: 1e-3}}\nschemes: [{elements: P2-P1-P2}]\nlevels: [2, 4, 8]";
-    let solved = Solved::new(WALL, changes);
+    let solved = Solved::new(BOUNDARY, changes);
     assert_eq!(solved.measured("nusselt:left")[0][2].uncertainty, Some(Err(Uncovered::Staircase)));
 }
 
@@ -198,7 +201,7 @@ fn a_layer_that_no_level_sees_leaves_no_uncertainty() {
 fn a_reversed_surface_belongs_to_its_region() {
     let changes =
         "mesh: {file: turned-surface.msh}\nregions: {metal: {conductivity: 2}}\nlevels: [1]";
-    let solved = Solved::of(beside_meshes(WALL, changes).unwrap());
+    let solved = Solved::of(beside_meshes(BOUNDARY, changes).unwrap());
     assert_near(&solved.values("nusselt:left"), &[2.0; 4], 1e-7);
 }
 
@@ -214,7 +217,7 @@ regions: {{block: {{where: 'min(0.125 - abs(x - {centre}), 0.5 - y)', solid: tru
 quantities: {{flow: mean(u), height: 'mean(y, block)'}}
 levels: [8]"
         );
-        Solved::new(WALL, &changes)
+        Solved::new(BOUNDARY, &changes)
     };
     let inside = channel(0.375);
     assert_near(&inside.values("height"), &[0.25; 4], 1e-12);

@@ -15,16 +15,17 @@ levels: [2, 5]
 
 #[test]
 fn a_local_heat_flux_puts_in_its_integral() {
-    for (mesh, flux, heat, share) in [
+    for (mesh, flux, heat, fraction) in [
         ("square", "strip", 0.1, 1e-7),
         ("square", "(1 + sign(0.002 - abs(y - 0.5021)))/2", 0.004, 1e-7),
         ("square", "exp(-((y - 0.3)/0.003)^2)", 0.003 * PI.sqrt(), 1e-7),
         ("square", "1/sqrt(1 - y)", 2.0, 1e-6),
         ("cube", "(1 + sign(0.04 - (y - 0.4)^2 - (z - 0.47)^2))/2", 0.04 * PI, 1e-4),
     ] {
-        let walls = format!("boundary: {{left: {{temperature: 0}}, right: {{heat_flux: {flux}}}}}");
-        let solved = Solved::new(CONDUCTION, &format!("mesh: {mesh}\n{walls}"));
-        assert_near(&solved.values("nusselt:left"), &[-heat; 2], share);
+        let boundaries =
+            format!("boundary: {{left: {{temperature: 0}}, right: {{heat_flux: {flux}}}}}");
+        let solved = Solved::new(CONDUCTION, &format!("mesh: {mesh}\n{boundaries}"));
+        assert_near(&solved.values("nusselt:left"), &[-heat; 2], fraction);
     }
 }
 
@@ -37,12 +38,12 @@ time: {scheme: bdf1, end: 3e8, step: 1e8}";
 
 #[test]
 fn a_jump_does_not_hide_a_net_inflow_or_net_heat() {
-    for walls in [
+    for boundaries in [
         "{left: {velocity: [strip, 0]}, right: {velocity: [OUT, 0]}}",
         "{left: {heat_flux: strip}, right: {heat_flux: -OUT}}",
     ] {
         let with = |out: &str| {
-            read(&changed(CONDUCTION, &format!("boundary: {}", walls.replace("OUT", out))))
+            read(&changed(CONDUCTION, &format!("boundary: {}", boundaries.replace("OUT", out))))
         };
         assert!(with("0.1").is_ok());
         let message = with("0.099").unwrap_err().to_string();
@@ -61,8 +62,9 @@ fn a_source_narrower_than_the_cells_puts_in_its_heat_and_is_warned_of() {
 
 #[test]
 fn a_step_in_a_walls_temperature_keeps_its_mean() {
-    let walls = "boundary: {left: {temperature: (1 + sign(0.7 - y))/2}, right: {temperature: 0}}";
-    let solved = Solved::new(CONDUCTION, &format!("{walls}\nlevels: [8, 16, 32]"));
+    let boundaries =
+        "boundary: {left: {temperature: (1 + sign(0.7 - y))/2}, right: {temperature: 0}}";
+    let solved = Solved::new(CONDUCTION, &format!("{boundaries}\nlevels: [8, 16, 32]"));
     assert_near(&solved.values("nusselt:right"), &[-0.7; 3], 1e-6);
     solved.assert_covers("nusselt:right", -0.7);
     assert_eq!(solved.warnings(), "");
@@ -135,8 +137,8 @@ fn an_exact_flow_that_may_have_a_kink_gets_a_warning() {
 #[test]
 fn a_march_that_has_settled_has_the_steady_heat_imbalance() {
     let imbalance = |time: &str| {
-        let walls = "boundary: {left: {temperature: 2}, right: {temperature: 1}}";
-        let solved = Solved::new(CAVITY, &format!("{walls}\n{time}"));
+        let boundaries = "boundary: {left: {temperature: 2}, right: {temperature: 1}}";
+        let solved = Solved::new(CAVITY, &format!("{boundaries}\n{time}"));
         solved.results.of(&solved.study.series[0].runs[0]).unwrap().heat_imbalance.unwrap()
     };
     assert_near(&[imbalance("time: {scheme: bdf1, end: 1000, step: 5}")], &[imbalance("")], 1e-4);

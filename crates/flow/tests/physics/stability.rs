@@ -22,13 +22,13 @@ fn free_mode(rayleigh: f64, prandtl: f64, k: f64) -> (f64, f64) {
 #[test]
 fn the_three_classical_onsets() {
     let mixed = FREE.replace("bottom: {velocity: slip, ", "bottom: {");
-    for (wave, walls, published) in [
+    for (wave, boundaries, published) in [
         ("3.117", "", 1707.762),
         ("(pi/sqrt(2))", FREE, 27.0 * PI.powi(4) / 4.0),
         ("2.682", &mixed, 1100.650),
     ] {
         let changes =
-            format!("mesh: {{box: [[0, pi/{wave}], [0, 1]]}}\nlevels: [8, 16, 32]\n{walls}");
+            format!("mesh: {{box: [[0, pi/{wave}], [0, 1]]}}\nlevels: [8, 16, 32]\n{boundaries}");
         let solved = Solved::new(ONSET, &changes);
         let finest = solved.measured("critical:Ra")[0][2];
         let fit = finest.extrapolation.unwrap().unwrap();
@@ -93,9 +93,9 @@ fn an_onset_in_3d_and_on_a_turned_mesh_file() {
         3e-3,
     );
 
-    let walls = ["left", "right", "bottom", "top"];
+    let boundaries = ["left", "right", "bottom", "top"];
     let width = PI / 3.117;
-    let mesh = moved_box::<2>(4, &walls, |[x, y, z]| {
+    let mesh = moved_box::<2>(4, &boundaries, |[x, y, z]| {
         [0.6 * width * x - 0.8 * y, 0.8 * width * x + 0.6 * y, z]
     });
     let turned = "gravity: [0.8, -0.6]\ninitial: {temperature: 1 + 0.8*x - 0.6*y}\nlevels: [1]";

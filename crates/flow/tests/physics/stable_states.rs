@@ -127,7 +127,7 @@ time: steady
 schemes: [{elements: P2-P1-P2}]
 levels: [10]";
     let periodic = Solved::new(layer, "");
-    assert_eq!(periodic.routes(), [Route::Gliding]);
+    assert_eq!(periodic.routes(), [Route::RelativeEquilibrium]);
     let half = "parameters: {Ra: 2000, Pr: 0.71, Re: 1}\nmesh: square\nboundary: {left: {velocity: slip}, right: {velocity: slip}, bottom: {temperature: 1}, top: {velocity: slip, temperature: 0}}\ntime: steady\nlevels: [10]";
     assert_near(
         &periodic.values("nusselt:top"),

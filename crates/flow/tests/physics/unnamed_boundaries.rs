@@ -52,7 +52,7 @@ fn a_group_whose_facets_all_have_a_flux_holds_no_temperature() {
 
 #[test]
 fn walls_that_meet_each_get_their_own_heat() {
-    let slopes = [
+    let derivatives = [
         ("left", -1.0),
         ("right", 1.0),
         ("bottom", 2.0),
@@ -60,19 +60,25 @@ fn walls_that_meet_each_get_their_own_heat() {
         ("front", -0.5),
         ("back", 0.5),
     ];
-    for (mesh, field, walls) in [
-        ("{box: [[0, 2], [0, 0.7]], grading: 2}", "x - 2*y", &slopes[..4]),
-        ("{box: [[0, 2], [0, 0.7], [0, 1]]}", "x - 2*y + z/2", &slopes[..]),
+    for (mesh, field, boundaries) in [
+        ("{box: [[0, 2], [0, 0.7]], grading: 2}", "x - 2*y", &derivatives[..4]),
+        ("{box: [[0, 2], [0, 0.7], [0, 1]]}", "x - 2*y + z/2", &derivatives[..]),
     ] {
-        let boundary: Vec<_> =
-            walls.iter().map(|(wall, _)| format!("{wall}: {{temperature: {field}}}")).collect();
-        let steady = format!("mesh: {mesh}\nlevels: [3]\nboundary: {{{}}}", boundary.join(", "));
+        let conditions: Vec<_> = boundaries
+            .iter()
+            .map(|(boundary, _)| format!("{boundary}: {{temperature: {field}}}"))
+            .collect();
+        let steady = format!("mesh: {mesh}\nlevels: [3]\nboundary: {{{}}}", conditions.join(", "));
         let marching = format!(
             "{steady}\ninitial: {{temperature: {field}}}\ntime: {{scheme: bdf2, end: 1, step: 0.5}}"
         );
         for solved in [steady, marching].map(|changes| Solved::new(CONDUCTION, &changes)) {
-            for (wall, slope) in walls {
-                assert_near(&solved.values(&format!("nusselt:{wall}")), &[*slope; 3], 1e-7);
+            for (boundary, derivative) in boundaries {
+                assert_near(
+                    &solved.values(&format!("nusselt:{boundary}")),
+                    &[*derivative; 3],
+                    1e-7,
+                );
             }
         }
     }
@@ -80,12 +86,13 @@ fn walls_that_meet_each_get_their_own_heat() {
 
 #[test]
 fn the_heat_of_walls_that_meet_keeps_its_order_and_adds_up() {
-    let walls = ["left", "right", "bottom", "top"];
-    let boundary =
-        walls.map(|wall| format!("{wall}: {{temperature: exp(x)*sin(y + 0.3)}}")).join(", ");
+    let boundaries = ["left", "right", "bottom", "top"];
+    let conditions = boundaries
+        .map(|boundary| format!("{boundary}: {{temperature: exp(x)*sin(y + 0.3)}}"))
+        .join(", ");
     let solved = Solved::new(
         CONDUCTION,
-        &format!("mesh: square\nlevels: [8, 16]\nboundary: {{{boundary}}}"),
+        &format!("mesh: square\nlevels: [8, 16]\nboundary: {{{conditions}}}"),
     );
     let exact = 1.3_f64.cos() - 0.3_f64.cos();
     let errors: Vec<f64> =
@@ -94,7 +101,7 @@ fn the_heat_of_walls_that_meet_keeps_its_order_and_adds_up() {
     for (pair, (order, size)) in errors.chunks(2).zip([(2.0, 3e-3), (2.0, 3e-3), (3.0, 2e-5)]) {
         assert!((pair[0] / pair[1]).log2() > order - 0.15 && pair[1] < size, "{errors:?}");
     }
-    let flows = walls.map(|wall| solved.values(&format!("nusselt:{wall}")));
+    let flows = boundaries.map(|boundary| solved.values(&format!("nusselt:{boundary}")));
     assert!((0..6).all(|run| flows.iter().map(|flow| flow[run]).sum::<f64>().abs() < 1e-7));
 }
 

@@ -6,7 +6,7 @@ use faer::linalg::solvers::Solve;
 use faer::{Mat, c64};
 use natconv_fem::Element::P1;
 use natconv_flow::discrete::Discretisation;
-use natconv_flow::model::{Asked, Bdf, Motion, Scheme, Stability, Stepping, WallConditions};
+use natconv_flow::model::{Asked, Bdf, BoundaryData, Motion, Scheme, Stability, Stepping};
 use natconv_flow::solve::Request;
 
 use crate::cases::Case;
@@ -39,8 +39,8 @@ fn the_rightmost_eigenvalue_is_that_of_a_dense_solver() {
         let mut case = Case::cavity(2, 8, P1, |_, h| h);
         let lid = Motion::Given(vec![(random.f64() - 0.5).into(), 0.0.into()]);
         case.problem
-            .walls
-            .insert("top".into(), WallConditions { motion: Some(lid), ..Default::default() });
+            .boundaries
+            .insert("top".into(), BoundaryData { motion: Some(lid), ..Default::default() });
         case.problem.gravity[0] = (12.0 * random.f64() - 6.0).into();
         let start = case.problem.initial.as_mut().unwrap();
         start.velocity = [0, 1].map(|_| (2.0 * random.f64() - 1.0).into()).into();

@@ -96,18 +96,18 @@ impl GmshFile {
         check_cells(&soup, &contents.elements[dimension])?;
 
         // Bends that are not kept still show which facets stand for a curve.
-        contents.bend(&mut soup, &numbers).or_else(|error| match intent.keeps_curves {
+        contents.displacement(&mut soup, &numbers).or_else(|error| match intent.keeps_curves {
             true => Err(error),
             false => Ok(()),
         })?;
         let clues = Clues {
             smooth_points: contents.smooth_points(dimension).collect(),
-            drops_bends: !intent.keeps_curves,
+            drops_displacements: !intent.keeps_curves,
         };
         let memberships = contents.memberships(dimension);
         let regions = contents.label(&mut soup, &memberships);
         let facets = &contents.elements[dimension - 1];
-        let groups = wall_groups(&contents, dimension - 1);
+        let groups = boundary_groups(&contents, dimension - 1);
         let places: HashMap<i64, u32> = groups.iter().map(|group| group.number).zip(0..).collect();
         for facet in facets {
             let [a, b, c, _] = vertices(facet, dimension)?;
@@ -131,7 +131,7 @@ impl GmshFile {
                 "the mesh is partitioned, and this is only its piece {partition}; save it whole"
             )));
         }
-        notes.extend(mesh.seam().map(|point| {
+        notes.extend(mesh.periodic_pair().map(|point| {
             format!("the cells that meet at {point:?} do not share their nodes, so a wall runs between them; in Gmsh, `Coherence` joins them")
         }));
         notes.extend(Some(mesh.part_count()).filter(|&count| count > 1).map(|count| {
@@ -143,7 +143,7 @@ impl GmshFile {
 
 impl Contents {
     /// Gives the soup's edges the bends of the second-order cells. `numbers` are the nodes' places.
-    fn bend(&self, soup: &mut Soup, numbers: &HashMap<u64, u32>) -> Result<(), GmshError> {
+    fn displacement(&self, soup: &mut Soup, numbers: &HashMap<u64, u32>) -> Result<(), GmshError> {
         let middles = &self.middles[soup.dimension];
         if self.is_beyond_quadratic[soup.dimension] || middles.is_empty() {
             return Err(GmshError::whole(
@@ -154,9 +154,10 @@ impl Contents {
             let [Some(&a), Some(&b), Some(&middle)] = tags.map(|tag| numbers.get(&tag)) else {
                 return Err(GmshError::whole(format!("node {} is not in the file", tags[2])));
             };
-            let mut bend = plus(soup.points[middle as usize], -1.0, soup.straight_middle(a, b));
-            bend[soup.dimension..].fill(0.0);
-            soup.set_bend(a, b, bend);
+            let mut displacement =
+                plus(soup.points[middle as usize], -1.0, soup.straight_middle(a, b));
+            displacement[soup.dimension..].fill(0.0);
+            soup.set_displacement(a, b, displacement);
         }
         Ok(())
     }
@@ -282,7 +283,7 @@ fn sorted_corners(cell: &FileElement) -> [u64; 4] {
 
 /// The groups of facets by rising number, and then those that are only named. Of two with one
 /// name, the second goes by its number.
-fn wall_groups(contents: &Contents, dimension: usize) -> Vec<Group> {
+fn boundary_groups(contents: &Contents, dimension: usize) -> Vec<Group> {
     let numbers = contents.used_groups(dimension);
     let named = contents.names.keys().filter(|key| key.0 == dimension).map(|key| key.1);
     let empty: BTreeSet<i64> = named.filter(|number| !numbers.contains(number)).collect();

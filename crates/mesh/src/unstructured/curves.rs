@@ -31,19 +31,20 @@ impl Unstructured {
             from_fn(|k| list.get(k).copied().unwrap_or(filler))
         }
         let facets = (0..)
-            .zip(mesh.walls())
-            .flat_map(|(index, wall)| wall.facets.iter().map(move |&facet| (facet, index)));
+            .zip(mesh.boundaries())
+            .flat_map(|(index, boundary)| boundary.facets.iter().map(move |&facet| (facet, index)));
         let soup = Soup {
             dimension: D,
             points: mesh.points().iter().map(|point| padded(point, 0.0)).collect(),
             cells: mesh.cells().chunks(D + 1).map(|cell| padded(cell, UNUSED)).collect(),
             facets: facets
-                .map(|(facet, wall)| (padded(&mesh.facet_vertices(facet), UNUSED), wall))
+                .map(|(facet, boundary)| (padded(&mesh.facet_vertices(facet), UNUSED), boundary))
                 .collect(),
             ..Soup::default()
         };
-        let groups =
-            (1..).zip(mesh.walls()).map(|(number, wall)| Group { number, name: wall.name.clone() });
+        let groups = (1..)
+            .zip(mesh.boundaries())
+            .map(|(number, boundary)| Group { number, name: boundary.name.clone() });
         Self::new(soup, groups.collect(), vec![], &Clues::default())
     }
 
@@ -53,17 +54,17 @@ impl Unstructured {
         let mut soup = Soup::clone(&self.soup);
         for (index, shape) in (self.groups.len() as u32 + 1..).zip(shapes) {
             match &shape.0 {
-                Part::Wall(name) => {
-                    let wall = self.groups.iter().position(|group| group.name == *name);
-                    mesh.shapes.extend(wall.map(|wall| (wall as u32, shape.clone())));
+                Part::Boundary(name) => {
+                    let boundary = self.groups.iter().position(|group| group.name == *name);
+                    mesh.shapes.extend(boundary.map(|boundary| (boundary as u32, shape.clone())));
                 }
                 Part::Edge(name, place) => {
                     let Some(members) = self.members(name, place.as_ref()) else { continue };
                     let edge = soup.facets_between(&members);
                     if edge.is_empty() {
-                        let share = if members[0] == 1 { "every" } else { "no" };
+                        let fraction = if members[0] == 1 { "every" } else { "no" };
                         let cause = format!(
-                            "the region `{name}` has {share} cell of the mesh at level 1, so it has no edge there that could take a shape"
+                            "the region `{name}` has {fraction} cell of the mesh at level 1, so it has no edge there that could take a shape"
                         );
                         return Err(ShapeError { part: Some(shape.0.clone()), cause });
                     }
@@ -125,11 +126,11 @@ impl Unstructured {
 
     /// Widens the ranges to hold the curves, and refuses cells that are inside out.
     pub(super) fn survey_curves(&mut self) -> Result<(), String> {
-        for (&edge, &bend) in &self.soup.bends {
+        for (&edge, &displacement) in &self.soup.displacements {
             let [a, b] = ends_of(edge);
-            for share in [0.25, 0.5, 0.75] {
-                let straight = plus(self.soup.points[a as usize], share, self.soup.chord(a, b));
-                let point = plus(straight, 4.0 * share * (1.0 - share), bend);
+            for fraction in [0.25, 0.5, 0.75] {
+                let straight = plus(self.soup.points[a as usize], fraction, self.soup.chord(a, b));
+                let point = plus(straight, 4.0 * fraction * (1.0 - fraction), displacement);
                 for ([low, high], x) in self.ranges.iter_mut().zip(point) {
                     *low = low.min(x);
                     *high = high.max(x);
@@ -144,14 +145,14 @@ impl Unstructured {
     pub(super) fn curve<const D: usize>(
         &self,
         mesh: &mut Mesh<D>,
-        bends: &BTreeMap<u64, [f64; 3]>,
+        displacements: &BTreeMap<u64, [f64; 3]>,
     ) {
         mesh.follows_curves = true;
-        mesh.bend(|vertices| {
+        mesh.displacement(|vertices| {
             let mut all = None;
             for (k, &[a, b]) in edges(D).iter().enumerate().filter(|_| !self.is_straight) {
-                if let Some(bend) = bends.get(&edge_key(vertices[a], vertices[b])) {
-                    all.get_or_insert([[0.0; D]; 6])[k] = from_fn(|axis| bend[axis]);
+                if let Some(displacement) = displacements.get(&edge_key(vertices[a], vertices[b])) {
+                    all.get_or_insert([[0.0; D]; 6])[k] = from_fn(|axis| displacement[axis]);
                 }
             }
             all

@@ -18,7 +18,7 @@ use crate::soup::{Soup, facet_of};
 use crate::{Census, Locator, Mesh};
 
 /// How far behind a wall, in heights of its cell, another cell is looked for.
-const SEAM_DEPTH: f64 = 1e-4;
+const PERIODIC_PAIR_DEPTH: f64 = 1e-4;
 
 /// A physical group of facets.
 #[derive(Clone, Debug, PartialEq)]
@@ -30,7 +30,7 @@ pub(crate) struct Group {
 
 /// Why a group of facets cannot take a condition.
 #[derive(Clone, Debug, PartialEq)]
-pub enum NotAWall {
+pub enum NotABoundary {
     /// None of its facets is on the boundary.
     Inside,
     /// Some are on the boundary, and the one at this point is not.
@@ -54,7 +54,7 @@ pub struct Unstructured {
     arcs: BTreeSet<u32>,
     /// Those that touch the boundary.
     pub(crate) groups: Vec<Group>,
-    faulty_groups: Vec<(Group, NotAWall)>,
+    invalid_groups: Vec<(Group, NotABoundary)>,
     /// Those of the walls, and of the interfaces between regions.
     outlines: Vec<Outline>,
     /// Each combination of walls that some facet is in.
@@ -100,56 +100,58 @@ impl Unstructured {
         }
 
         soup.facets.retain(|(facet, _)| outer.binary_search(facet).is_ok());
-        let mut is_wall = vec![false; groups.len()];
-        soup.facets.iter().for_each(|&(_, group)| is_wall[group as usize] = true);
+        let mut is_boundary = vec![false; groups.len()];
+        soup.facets.iter().for_each(|&(_, group)| is_boundary[group as usize] = true);
         let used: HashSet<u32> = middles.iter().map(|&(_, group)| group).collect();
-        let mut walls = Vec::new();
-        let mut faulty_groups = Vec::new();
+        let mut boundaries = Vec::new();
+        let mut invalid_groups = Vec::new();
         let mut places = Vec::new();
         for (index, group) in (0..).zip(groups) {
-            places.push(walls.len() as u32);
-            match (is_wall[index as usize], used.contains(&index)) {
-                (true, _) => walls.push(group),
-                (false, true) => faulty_groups.push((group, NotAWall::Inside)),
-                (false, false) => faulty_groups.push((group, NotAWall::Empty)),
+            places.push(boundaries.len() as u32);
+            match (is_boundary[index as usize], used.contains(&index)) {
+                (true, _) => boundaries.push(group),
+                (false, true) => invalid_groups.push((group, NotABoundary::Inside)),
+                (false, false) => invalid_groups.push((group, NotABoundary::Empty)),
             }
         }
         let on_boundary: HashSet<_> =
             outer.iter().map(|facet| soup.middle(facet).map(f64::to_bits)).collect();
         let strays = middles.into_iter().filter(|(middle, group)| {
-            is_wall[*group as usize] && !on_boundary.contains(&middle.map(f64::to_bits))
+            is_boundary[*group as usize] && !on_boundary.contains(&middle.map(f64::to_bits))
         });
         let strays: Vec<_> =
             strays.map(|(middle, group)| (middle, places[group as usize])).collect();
         soup.facets.iter_mut().for_each(|(_, group)| *group = places[*group as usize]);
         outer.retain(|facet| soup.facets.binary_search_by_key(facet, |grouped| grouped.0).is_err());
-        soup.facets.extend(outer.into_iter().map(|facet| (facet, walls.len() as u32)));
+        soup.facets.extend(outer.into_iter().map(|facet| (facet, boundaries.len() as u32)));
         let outlines = outlines(&soup, &regions, clues);
-        if clues.drops_bends {
-            soup.bends.clear();
+        if clues.drops_displacements {
+            soup.displacements.clear();
         }
 
         let mut hasher = DefaultHasher::new();
         soup.points.iter().flatten().for_each(|coordinate| coordinate.to_bits().hash(&mut hasher));
         (&soup.cells, &soup.facets, &soup.labels, format!("{regions:?}")).hash(&mut hasher);
-        for (edge, bend) in &soup.bends {
-            (edge, bend.map(f64::to_bits)).hash(&mut hasher);
+        for (edge, displacement) in &soup.displacements {
+            (edge, displacement.map(f64::to_bits)).hash(&mut hasher);
         }
         let [low, high] = crate::mesh::bounds(soup.points.iter().copied());
         let ranges = (0..dimension).map(|axis| [low[axis], high[axis]]).collect();
         let counts = [soup.edges().len() as f64, facet_count];
         let by_facet = soup.facets.chunk_by(|a, b| a.0 == b.0);
         let mut mesh = Self {
-            overlaps: by_facet.map(|same| same.iter().map(|&(_, wall)| wall).collect()).collect(),
+            overlaps: by_facet
+                .map(|same| same.iter().map(|&(_, boundary)| boundary).collect())
+                .collect(),
             outlines,
             arcs: crate::curvature::arcs(&soup).collect(),
-            has_own_curves: !soup.bends.is_empty(),
+            has_own_curves: !soup.displacements.is_empty(),
             soup: Arc::new(soup),
             regions,
             shapes: Shapes::new(),
             is_straight: false,
-            groups: walls,
-            faulty_groups,
+            groups: boundaries,
+            invalid_groups,
             ranges,
             volume,
             counts,
@@ -174,20 +176,20 @@ impl Unstructured {
         }
         let locator = Locator::<D>::new(Arc::new(self.mesh(0)));
         let mut found = HashSet::new();
-        for (middle, wall) in strays {
+        for (middle, boundary) in strays {
             let is_within = || locator.locate(&std::array::from_fn(|axis| middle[axis])).is_some();
-            if !found.contains(wall) && is_within() {
-                found.insert(wall);
-                let group = self.groups[*wall as usize].clone();
-                self.faulty_groups.push((group, NotAWall::PartlyInside(middle[..D].to_vec())));
+            if !found.contains(boundary) && is_within() {
+                found.insert(boundary);
+                let group = self.groups[*boundary as usize].clone();
+                self.invalid_groups.push((group, NotABoundary::PartlyInside(middle[..D].to_vec())));
             }
         }
     }
 
     /// Multiplies the coordinates by a positive factor.
     pub fn scale(&mut self, factor: f64) {
-        let Soup { points, bends, .. } = Arc::make_mut(&mut self.soup);
-        let vectors = points.iter_mut().chain(bends.values_mut()).flatten();
+        let Soup { points, displacements, .. } = Arc::make_mut(&mut self.soup);
+        let vectors = points.iter_mut().chain(displacements.values_mut()).flatten();
         for coordinate in vectors.chain(self.ranges.as_flattened_mut()) {
             *coordinate *= factor;
         }
@@ -198,8 +200,8 @@ impl Unstructured {
     }
 
     /// The name of a wall by its index, which is empty for the facets in no group.
-    fn wall_name(&self, wall: u32) -> &str {
-        self.groups.get(wall as usize).map_or("", |group| &group.name)
+    fn boundary_name(&self, boundary: u32) -> &str {
+        self.groups.get(boundary as usize).map_or("", |group| &group.name)
     }
 
     pub(crate) fn has_ungrouped_facets(&self) -> bool {
@@ -209,31 +211,37 @@ impl Unstructured {
     pub(crate) fn overlaps(&self) -> Vec<Vec<&str>> {
         self.overlaps
             .iter()
-            .map(|walls| walls.iter().map(|&wall| self.wall_name(wall)).collect())
+            .map(|boundaries| {
+                boundaries.iter().map(|&boundary| self.boundary_name(boundary)).collect()
+            })
             .collect()
     }
 
     /// The middle of a wall's facet that has a cell just behind it, as where two surfaces were meshed
     /// apart or a node hangs.
-    pub(crate) fn seam(&self) -> Option<Vec<f64>> {
-        if self.soup.dimension == 2 { self.seam_in::<2>() } else { self.seam_in::<3>() }
+    pub(crate) fn periodic_pair(&self) -> Option<Vec<f64>> {
+        if self.soup.dimension == 2 {
+            self.periodic_pair_in::<2>()
+        } else {
+            self.periodic_pair_in::<3>()
+        }
     }
 
-    fn seam_in<const D: usize>(&self) -> Option<Vec<f64>> {
-        let rim = Arc::new(self.soup.rim().into_mesh::<D>(self.wall_names(), self.volume));
+    fn periodic_pair_in<const D: usize>(&self) -> Option<Vec<f64>> {
+        let rim = Arc::new(self.soup.rim().into_mesh::<D>(self.boundary_names(), self.volume));
         let locator = Locator::new(rim.clone());
-        rim.walls().iter().flat_map(|wall| &wall.facets).find_map(|facet| {
+        rim.boundaries().iter().flat_map(|boundary| &boundary.facets).find_map(|facet| {
             let at = |depth: f64| {
-                let share =
+                let fraction =
                     |k: usize| if k == facet.opposite { -depth } else { (1.0 + depth) / D as f64 };
-                rim.simplex(facet.cell).point(&std::array::from_fn(share))
+                rim.simplex(facet.cell).point(&std::array::from_fn(fraction))
             };
-            locator.locate(&at(SEAM_DEPTH)).map(|_| at(0.0).to_vec())
+            locator.locate(&at(PERIODIC_PAIR_DEPTH)).map(|_| at(0.0).to_vec())
         })
     }
 
     /// With an empty one for the facets in no group.
-    fn wall_names(&self) -> impl Iterator<Item = String> {
+    fn boundary_names(&self) -> impl Iterator<Item = String> {
         self.groups.iter().map(|group| group.name.clone()).chain([String::new()])
     }
 
@@ -267,13 +275,13 @@ impl Unstructured {
     }
 
     /// Why the group of this name or number cannot take a condition, if it cannot.
-    pub fn fault_of(&self, key: &str) -> Option<&NotAWall> {
-        let wall = self.groups.iter().find(|group| group.name == key);
-        let is_meant = |group: &Group| match wall {
-            Some(wall) => wall.number == group.number,
+    pub fn error_of(&self, key: &str) -> Option<&NotABoundary> {
+        let boundary = self.groups.iter().find(|group| group.name == key);
+        let is_meant = |group: &Group| match boundary {
+            Some(boundary) => boundary.number == group.number,
             None => group.name == key || group.number.to_string() == key,
         };
-        self.faulty_groups.iter().find(|(group, _)| is_meant(group)).map(|(_, fault)| fault)
+        self.invalid_groups.iter().find(|(group, _)| is_meant(group)).map(|(_, error)| error)
     }
 
     pub(crate) fn census(&self, refinements: u32) -> Census {
@@ -300,12 +308,12 @@ impl Unstructured {
         if refinements > 0 {
             soup.tidy();
         }
-        let bends = std::mem::take(&mut soup.bends);
-        let mut mesh = soup.into_mesh(self.wall_names(), self.volume);
+        let displacements = std::mem::take(&mut soup.displacements);
+        let mut mesh = soup.into_mesh(self.boundary_names(), self.volume);
         mesh.regions = self.regions.clone();
         mesh.flaw = flaw;
         if self.follows_curves() {
-            self.curve(&mut mesh, &bends);
+            self.curve(&mut mesh, &displacements);
         }
         mesh
     }

@@ -7,7 +7,7 @@ use crate::outline::{Outline, Owner};
 #[derive(Clone, Debug, PartialEq)]
 pub enum Sides<'a> {
     /// It is the wall of this name, which is empty for the facets in no group.
-    Wall(&'a str),
+    Boundary(&'a str),
     /// It is an interface, and these are the names of the regions on each side.
     Regions([Vec<&'a str>; 2]),
 }
@@ -37,7 +37,7 @@ impl Unstructured {
             |facet: &[u32; 3]| self.soup.points[facet[0] as usize][..self.soup.dimension].to_vec();
         let surface = |outline: &Outline| Surface {
             sides: match outline.owner {
-                Owner::Wall(wall) => Sides::Wall(self.wall_name(wall)),
+                Owner::Boundary(boundary) => Sides::Boundary(self.boundary_name(boundary)),
                 Owner::Interface(labels) => Sides::Regions(labels.map(regions_of)),
             },
             polygon: outline.chords.first().map(corner),
@@ -49,8 +49,8 @@ impl Unstructured {
 
     pub(crate) fn is_flat(&self, name: &str) -> bool {
         !self.outlines.iter().any(|outline| match outline.owner {
-            Owner::Wall(wall) if self.wall_name(wall) == name => {
-                !outline.chords.is_empty() || self.arcs.contains(&wall)
+            Owner::Boundary(boundary) if self.boundary_name(boundary) == name => {
+                !outline.chords.is_empty() || self.arcs.contains(&boundary)
             }
             _ => false,
         })

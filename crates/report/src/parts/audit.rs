@@ -88,7 +88,7 @@ pub(super) fn add(sheet: &mut Sheet) {
             let compared = |value: Option<f64>| {
                 let difference = value
                     .and_then(|value| cell.difference(value))
-                    .map(|share| signed_percent(share, 1));
+                    .map(|fraction| signed_percent(fraction, 1));
                 [value.map(|value| scientific(value, 4)), difference].map(Option::unwrap_or_default)
             };
             let label: Vec<&str> = cell.columns.iter().map(|column| &column.1[..]).collect();

@@ -137,7 +137,7 @@ fn add_table(sheet: &mut Sheet) {
                 );
             }
             let difference = Some(limit.unwrap_or(ours) / benchmark.value - 1.0)
-                .filter(|share| share.is_finite());
+                .filter(|fraction| fraction.is_finite());
             table.add_row([
                 benchmark.quantity.clone(),
                 label.clone(),
@@ -145,7 +145,7 @@ fn add_table(sheet: &mut Sheet) {
                 significant(ours, 7),
                 limit.map_or(String::new(), |limit| significant(limit, 7)),
                 short(benchmark.value, 7),
-                difference.map_or(String::new(), |share| signed_percent(share, 3)),
+                difference.map_or(String::new(), |fraction| signed_percent(fraction, 3)),
                 benchmark.source.clone(),
             ]);
         }

@@ -33,7 +33,7 @@ pub(super) fn add(sheet: &mut Sheet) {
         let points = |run: &Run| -> Vec<(f64, f64)> {
             profile(run, index)
                 .into_iter()
-                .map(|(share, value)| (start + share * (end - start), value))
+                .map(|(fraction, value)| (start + fraction * (end - start), value))
                 .collect()
         };
         let field = match line.field.symbol() {
@@ -62,11 +62,11 @@ pub(super) fn add(sheet: &mut Sheet) {
 
     let rows = lines.flat_map(|(index, line)| {
         study.runs().flat_map(move |(series, run)| {
-            let cells = move |(share, value)| {
+            let cells = move |(fraction, value)| {
                 vec![
                     ("n", run.level.to_string()),
                     ("line", line.name()),
-                    ("fraction", short(share, 7)),
+                    ("fraction", short(fraction, 7)),
                     ("value", scientific(value, 7)),
                 ]
             };

@@ -15,13 +15,13 @@ const TOLERABLE_IMBALANCE: f64 = 0.01;
 const TOLERABLE_BACKFLOW: f64 = 1e-3;
 
 /// The share by which a richer rule for the laws may move a field without a warning.
-const TOLERABLE_RULE_DOUBT: f64 = 1e-4;
+const TOLERABLE_QUADRATURE_ERROR: f64 = 1e-4;
 
 const ERRATIC_REMEDY: &str = "Refine further, or put the feature on a line of the mesh or at the end of a step on every level.";
 
 pub(super) fn add(sheet: &mut Sheet) {
-    let mistakes = sheet.study.warnings.iter().flat_map(|warnings| &warnings.mistakes);
-    sheet.summary.digest.warnings.extend(mistakes.map(ToString::to_string));
+    let diagnostics = sheet.study.warnings.iter().flat_map(|warnings| &warnings.diagnostics);
+    sheet.summary.digest.warnings.extend(diagnostics.map(ToString::to_string));
     sheet.heading("Warnings");
     add_caveats(sheet);
     for (table, cause) in [
@@ -32,8 +32,8 @@ pub(super) fn add(sheet: &mut Sheet) {
         (imbalance(sheet), "the heat that enters does not match the heat that leaves"),
         (backflow(sheet), "flow enters through an open wall"),
         (sharp_laws(sheet), "the laws are too sharp for the quadrature"),
-        (unsettled(sheet), "a flow did not settle, so nature may pick another state"),
-        (gliding(sheet), "the pattern creeps along the periodic walls"),
+        (by_continuation(sheet), "a flow did not settle, so nature may pick another state"),
+        (relative_equilibria(sheet), "the pattern creeps along the periodic walls"),
         (
             unstable(sheet),
             "a steady state is unstable; `time: steady` gives the one that nature picks",
@@ -123,15 +123,15 @@ fn excesses(
     sheet: &Sheet,
     [caption, heading]: [&str; 2],
     tolerable: f64,
-    share: fn(&Finished) -> Option<f64>,
+    fraction: fn(&Finished) -> Option<f64>,
 ) -> Table {
     let mut table = Table::new(caption, &["<scheme", "n", heading]);
     for series in &sheet.study.series {
         let run = &series.runs[series.runs.len() - 1];
-        if let Some(share) =
-            sheet.results.of(run).ok().and_then(share).filter(|&share| share > tolerable)
+        if let Some(fraction) =
+            sheet.results.of(run).ok().and_then(fraction).filter(|&fraction| fraction > tolerable)
         {
-            table.add_row([series.label(), run.level.to_string(), percent(share)]);
+            table.add_row([series.label(), run.level.to_string(), percent(fraction)]);
         }
     }
     table
@@ -147,7 +147,8 @@ fn backflow(sheet: &Sheet) -> Table {
 fn sharp_laws(sheet: &Sheet) -> Table {
     let words =
         ["Warning: the laws are too sharp for the richest quadrature rule", "change of a field"];
-    let mut table = excesses(sheet, words, TOLERABLE_RULE_DOUBT, |finished| finished.rule_doubt);
+    let mut table =
+        excesses(sheet, words, TOLERABLE_QUADRATURE_ERROR, |finished| finished.quadrature_error);
     table.add_note("A richer rule would move a field by about this share in one solve, which the uncertainty includes. Refine the mesh, or widen the law.");
     table
 }
@@ -185,14 +186,17 @@ fn by_route(sheet: &Sheet, caption: &str, route: Route) -> Table {
     table
 }
 
-fn gliding(sheet: &Sheet) -> Table {
-    let mut table =
-        by_route(sheet, "Warning: the pattern creeps along the periodic walls", Route::Gliding);
+fn relative_equilibria(sheet: &Sheet) -> Table {
+    let mut table = by_route(
+        sheet,
+        "Warning: the pattern creeps along the periodic walls",
+        Route::RelativeEquilibrium,
+    );
     table.add_note("It is steady in a frame that moves with it, at under 2 % of the flow's speed. A mesh that is not its own mirror image does that. Integrals hold, but values at points depend on where the pattern stands.");
     table
 }
 
-fn unsettled(sheet: &Sheet) -> Table {
+fn by_continuation(sheet: &Sheet) -> Table {
     let caption = "Warning: the flow did not settle, and continuation found a steady state";
     let mut table = by_route(sheet, caption, Route::Continuation);
     table.add_note("That state solves the equations, but may be unstable, or not the one that nature picks. March in time to see what the flow does.");

@@ -12,7 +12,7 @@ use super::order::{Receipt, Ticket, receipt_key};
 use crate::Event;
 use crate::backlog::Backlog;
 use crate::cache::Stored;
-use crate::execute::Setback;
+use crate::execute::RunError;
 use natconv_studies::Results;
 
 /// The pause between two looks at the queue grows with the wait, to spare Slurm's controller.
@@ -276,8 +276,8 @@ impl<'a> Campaign<'a> {
     fn accept(&mut self, job: usize, receipt: Receipt) {
         let reference = self.backlog.jobs[job].reference.map(|k| &self.backlog.records[k]);
         let is_unfinished = match &receipt {
-            Err(Setback::Outgrown(_)) => true,
-            Err(Setback::NoReference) => {
+            Err(RunError::Outgrown(_)) => true,
+            Err(RunError::NoReference) => {
                 !matches!(reference, Some(Some(Ok(_)))) || self.retried.insert(job)
             }
             _ => false,
@@ -285,7 +285,7 @@ impl<'a> Campaign<'a> {
         if is_unfinished {
             (self.backlog.observer)(Event::Postponed { job });
         } else {
-            self.backlog.end(job, receipt.map_err(|setback| setback.to_string()));
+            self.backlog.end(job, receipt.map_err(|run_error| run_error.to_string()));
         }
     }
 

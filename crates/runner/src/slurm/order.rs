@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::commands::TaskId;
-use crate::execute::Setback;
+use crate::execute::RunError;
 use natconv_studies::key_of;
 use natconv_studies::{Export, Finished};
 
@@ -42,7 +42,7 @@ pub(super) struct Ticket {
 }
 
 /// What came of a task that ran to its end.
-pub(super) type Receipt = Result<Finished, Setback>;
+pub(super) type Receipt = Result<Finished, RunError>;
 
 pub(super) fn receipt_key(order: u128, index: usize) -> u128 {
     key_of((order, index))

@@ -8,7 +8,7 @@ use natconv_flow::solve::Request;
 use super::order::{Order, Receipt, order_named, receipt_key};
 use crate::attempt::{Attempt, attempt, restore};
 use crate::cache::{Cache, Stored};
-use crate::execute::Setback;
+use crate::execute::RunError;
 use crate::jobs::distinct_jobs;
 use crate::{Event, Observer};
 use natconv_studies::Bundle;
@@ -37,7 +37,7 @@ pub fn run_task(output: &Path, name: &str, observer: Observer) -> Result<(), Box
 
     let reference = job.reference.map(|reference| restore(&jobs[reference], &cache)).transpose();
     let receipt: Receipt = match reference {
-        Err(setback) => Err(setback),
+        Err(run_error) => Err(run_error),
         Ok(reference) => {
             observer(Event::Started { job: own, label: &job.label });
             let request = Request {
@@ -52,7 +52,7 @@ pub fn run_task(output: &Path, name: &str, observer: Observer) -> Result<(), Box
             result.map(|(finished, _)| finished)
         }
     };
-    if let Err(Setback::Outgrown(bytes)) = &receipt {
+    if let Err(RunError::Outgrown(bytes)) = &receipt {
         cache.write(job.task.key, Stored::Need, bytes)?;
     }
     Ok(cache.write(receipt_key(order_key, index), Stored::Receipt, &receipt)?)

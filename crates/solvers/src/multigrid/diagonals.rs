@@ -30,8 +30,8 @@ impl Level {
         let join = |class: usize| compliances.iter().flat_map(|own| &own[class]).copied().collect();
         let compliances: Vec<Vec<f32>> = (0..bands.classes).map(join).collect();
 
-        let schur = |offset: isize, share: f32| {
-            let values = schur_band(&bands, &compliances, offset, share);
+        let schur = |offset: isize, fraction: f32| {
+            let values = schur_band(&bands, &compliances, offset, fraction);
             Band { classes: [0; 2], offset, values }
         };
         let weak_modes = bands.unstable_mass.as_ref().map(|mass| {
@@ -50,8 +50,8 @@ impl Level {
     }
 }
 
-/// One diagonal of C + `share`·B·D⁻¹·Bᵀ. `compliances` has D⁻¹ by class, and then by slice and by lane.
-fn schur_band(bands: &Bands, compliances: &[Vec<f32>], offset: isize, share: f32) -> Vec<f32> {
+/// One diagonal of C + `fraction`·B·D⁻¹·Bᵀ. `compliances` has D⁻¹ by class, and then by slice and by lane.
+fn schur_band(bands: &Bands, compliances: &[Vec<f32>], offset: isize, fraction: f32) -> Vec<f32> {
     let vertices = bands.dual[0].values.len();
     let mut sums = vec![0.0; vertices.next_multiple_of(SLICE)];
     for band in bands.dual.iter().filter(|band| band.offset == offset) {
@@ -79,7 +79,7 @@ fn schur_band(bands: &Bands, compliances: &[Vec<f32>], offset: isize, share: f32
                                 (slice_at(left.values, node), slice_at(right.values, node));
                             let weights = slice_at(&weights, node);
                             for k in 0..SLICE {
-                                sums[k] += a[k] * weights[k] * b[k] * share;
+                                sums[k] += a[k] * weights[k] * b[k] * fraction;
                             }
                         }
                     },
@@ -93,10 +93,10 @@ fn schur_band(bands: &Bands, compliances: &[Vec<f32>], offset: isize, share: f32
 
 impl Strips {
     /// Gives each strip what its neighbours have next to it.
-    fn exchange(&mut self) {
+    fn robin(&mut self) {
         for upper in 1..self.strips.len() {
             let (below, above) = self.strips.split_at_mut(upper);
-            below[upper - 1].exchange(&mut above[0]);
+            below[upper - 1].robin(&mut above[0]);
         }
     }
 
@@ -119,7 +119,7 @@ impl Operators for Strips {
     fn relax(&mut self, p: &[f32]) {
         self.p[self.cut.margin..][..p.len()].copy_from_slice(p);
         parallel::for_each(&mut self.strips, |_, strip| strip.relax(&self.p));
-        self.exchange();
+        self.robin();
     }
 
     fn dual_residual(&self, g: &[f32], _: &[f32], out: &mut [f32]) {
@@ -134,7 +134,7 @@ impl Operators for Strips {
 
     fn add(&mut self, correction: &[Quad]) {
         parallel::for_each(&mut self.strips, |_, strip| strip.add(correction));
-        self.exchange();
+        self.robin();
     }
 
     fn write(&self, out: &mut [Quad]) {

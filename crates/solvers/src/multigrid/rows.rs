@@ -86,10 +86,10 @@ impl Level {
         let mut compliance = Cow::from(&inverse_diagonal);
         // For the Schur complement, a projector is taken by its diagonal.
         for (Sliding { node, projector }, &weight) in sliding.iter().zip(&sliding_weights) {
-            let shares = Quad::new(std::array::from_fn(|lane| {
+            let fractions = Quad::new(std::array::from_fn(|lane| {
                 projector.get(lane).map_or(0.0, |column| column.lanes()[lane])
             }));
-            compliance.to_mut()[*node] = inverse_diagonal[*node] + shares * weight;
+            compliance.to_mut()[*node] = inverse_diagonal[*node] + fractions * weight;
         }
         let mut schur_diagonal = vec![0.0; sizes[1]];
         update(&mut schur_diagonal, |row, _| {

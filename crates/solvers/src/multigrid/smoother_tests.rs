@@ -274,15 +274,15 @@ fn check_strips<const D: usize>(is_damped: bool) {
     });
     let mut padded = vec![0.0; 2 * (cut.length + cut.margin)];
     padded[cut.margin..][..VERTICES].copy_from_slice(&p);
-    let exchange = |[below, above]: &mut [Strip; 2]| below.exchange(above);
+    let robin = |[below, above]: &mut [Strip; 2]| below.robin(above);
     for strip in &mut strips {
         strip.start(&quads(&f));
         strip.add(&quads(&u));
     }
-    exchange(&mut strips);
+    robin(&mut strips);
     for _ in 0..2 {
         strips.iter_mut().for_each(|strip| strip.relax(&padded));
-        exchange(&mut strips);
+        robin(&mut strips);
         system.relax(cut.length, &f, &mut u, &p);
     }
 

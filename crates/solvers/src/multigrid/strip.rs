@@ -210,7 +210,7 @@ impl Strip {
     }
 
     /// Fills the margins between it and the strip `above`.
-    pub fn exchange(&mut self, above: &mut Self) {
+    pub fn robin(&mut self, above: &mut Self) {
         let Cut { length, margin, .. } = self.cut;
         for (own, theirs) in self.u.iter_mut().zip(&mut above.u) {
             let stride = self.cut.stride();
@@ -346,14 +346,15 @@ impl Class {
             let inverses = self.primal.each_ref().map(|matrix| {
                 let [mut diagonal, mut others, mut near] = [ZERO; 3];
                 for (shift, entries) in matrix.diagonals(slice) {
-                    let share = SLICE.saturating_sub(shift.abs_diff(centre)) as f32 / SLICE as f32;
+                    let fraction =
+                        SLICE.saturating_sub(shift.abs_diff(centre)) as f32 / SLICE as f32;
                     if shift == centre {
                         diagonal = *entries;
                         continue;
                     }
                     for k in 0..SLICE {
                         others[k] += entries[k].abs();
-                        near[k] += entries[k].abs() * share;
+                        near[k] += entries[k].abs() * fraction;
                     }
                 }
                 let mut inverses = [ZERO; 2];

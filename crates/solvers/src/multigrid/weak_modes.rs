@@ -39,10 +39,10 @@ impl WeakModes {
         for band in mass {
             lumped_mass.iter_mut().zip(band.values.as_ref()).for_each(|(sum, entry)| *sum += entry);
         }
-        let shares: Vec<f32> = lumped_mass.iter().map(|mass| mass.recip()).collect();
+        let fractions: Vec<f32> = lumped_mass.iter().map(|mass| mass.recip()).collect();
         let (schur, mean) = parallel::join(
             || Banded::square(schur, [&scales; 2]),
-            || Banded::square(mass, [&shares, &vec![1.0; own.len()]]),
+            || Banded::square(mass, [&fractions, &vec![1.0; own.len()]]),
         );
         // No eigenvalue of a P1 mass matrix is below half its diagonal.
         let lowest = own.iter().zip(diagonal).map(|(own, all)| 0.5 * own / all).fold(1.0, f32::min);

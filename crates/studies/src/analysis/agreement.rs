@@ -83,7 +83,9 @@ pub fn compared<'a>(study: &'a Study, results: &'a Results) -> Vec<Compared<'a>>
             let key = (point.clone(), quantity, value.to_bits(), source);
             let place = *places.entry(key).or_insert(all.len());
             match all.get_mut(place) {
-                Some(rival) if doubt(&ours) < doubt(&rival.ours) => rival.ours = ours,
+                Some(rival) if error_estimate(&ours) < error_estimate(&rival.ours) => {
+                    rival.ours = ours
+                }
                 Some(_) => {}
                 None => all.push(Compared { benchmark, ours }),
             }
@@ -94,11 +96,11 @@ pub fn compared<'a>(study: &'a Study, results: &'a Results) -> Vec<Compared<'a>>
 
 /// The surest of some values: by its uncertainty, or without any, from the finest run.
 pub fn surest<'a>(entries: impl IntoIterator<Item = Measured<'a>>) -> Option<Measured<'a>> {
-    entries.into_iter().min_by_key(doubt)
+    entries.into_iter().min_by_key(error_estimate)
 }
 
 /// Positive numbers are in the order of their bits.
-fn doubt(entry: &Measured) -> (bool, u64, u64, Reverse<u64>) {
+fn error_estimate(entry: &Measured) -> (bool, u64, u64, Reverse<u64>) {
     let bound = entry.bound().unwrap_or(f64::INFINITY);
     let Measured { value, run, .. } = entry;
     (value.is_err(), bound.to_bits(), run.size.to_bits(), Reverse(run.task.unknowns()))

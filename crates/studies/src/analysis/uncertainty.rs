@@ -7,8 +7,8 @@ use super::bound::{USUAL_ORDER, bound, bound_of_sum};
 use super::convergence::{NoOrder, Observation};
 use crate::Results;
 use crate::geometry::Concern;
-use crate::knob::Knob;
-use crate::sequence::{Approach, hidden_knobs, power_along};
+use crate::scheme_parameter::SchemeParameter;
+use crate::sequence::{Approach, hidden_parameters, power_along};
 use crate::{Run, Series};
 
 /// Stopping the iterations moves a physical quantity by less than this share.
@@ -43,7 +43,7 @@ pub enum Uncovered<'a> {
     #[error("the mesh's error is not covered: {0}")]
     Mesh(NoOrder),
     #[error("the error of the {0} is not covered: {1}")]
-    Knob(Knob, NoOrder),
+    SchemeParameter(SchemeParameter, NoOrder),
 }
 
 /// A quantity along some runs.
@@ -52,10 +52,10 @@ pub(super) fn levels(
     approach: &Approach,
     quantity: &Quantity,
 ) -> Vec<Observation> {
-    let share = if quantity.is_error() { 0.0 } else { ITERATION_NOISE };
+    let fraction = if quantity.is_error() { 0.0 } else { ITERATION_NOISE };
     let level = |&(h, run): &(f64, &Run)| {
         let value = results.value(run, &quantity.name).ok();
-        let noise = value.map_or(0.0, |value| value.round_off.max(share * value.value.abs()));
+        let noise = value.map_or(0.0, |value| value.round_off.max(fraction * value.value.abs()));
         Observation { h, value: value.map(|value| value.value), noise }
     };
     approach.iter().map(level).collect()
@@ -69,10 +69,12 @@ pub(super) fn formal_order(approach: &Approach, quantity: &Quantity) -> f64 {
     let follows_curve = fine.task.has_chords(Concern::Quantity(&quantity.name));
     let in_h = if follows_curve { quantity.order.min(ORDER_OF_POLYGONS) } else { quantity.order };
     let power_of_h = (coarse.task.h() / fine.task.h()).ln() / (coarse_size / fine_size).ln();
-    let of_knob = |knob: Knob| Some(knob.order(&fine.task.scheme) * power_along(knob, approach)?);
-    let orders = Knob::ALL
+    let of_parameter = |parameter: SchemeParameter| {
+        Some(parameter.order(&fine.task.scheme) * power_along(parameter, approach)?)
+    };
+    let orders = SchemeParameter::ALL
         .into_iter()
-        .filter_map(of_knob)
+        .filter_map(of_parameter)
         .chain((power_of_h > 0.0).then_some(in_h * power_of_h));
     orders.reduce(f64::min).unwrap_or(USUAL_ORDER)
 }
@@ -89,7 +91,7 @@ pub(super) fn uncertainty<'a>(
         return Err(Uncovered::Polygon);
     }
     let mut runs = approaches.iter().flat_map(|approach| approach.iter().rev().take(3));
-    if runs.any(|(_, run)| results.of(run).is_ok_and(|finished| finished.is_ragged)) {
+    if runs.any(|(_, run)| results.of(run).is_ok_and(|finished| finished.is_staircase)) {
         return Err(Uncovered::Staircase);
     }
     let (_, run) = approaches[0][approaches[0].len() - 1];
@@ -121,13 +123,14 @@ pub(super) fn uncertainty<'a>(
         }
         sum += along(along_h).map_err(Uncovered::Mesh)?;
     }
-    for knob in hidden_knobs(approaches) {
-        sum += probed(results, series, knob, run, quantity)
-            .map_err(|reason| Uncovered::Knob(knob, reason))?;
+    for parameter in hidden_parameters(approaches) {
+        sum += probed(results, series, parameter, run, quantity)
+            .map_err(|reason| Uncovered::SchemeParameter(parameter, reason))?;
     }
     let value = results.value(run, &quantity.name).map_or(0.0, |value| value.value);
-    let rule_doubt = results.of(run).ok().and_then(|finished| finished.rule_doubt).unwrap_or(0.0);
-    Ok(sum + (ROUNDING + run.task.arc_error(concern) + rule_doubt) * value.abs())
+    let quadrature_error =
+        results.of(run).ok().and_then(|finished| finished.quadrature_error).unwrap_or(0.0);
+    Ok(sum + (ROUNDING + run.task.arc_error(concern) + quadrature_error) * value.abs())
 }
 
 /// The caveats of a run that concern a quantity.
@@ -153,14 +156,15 @@ fn lowered(order: f64, results: &Results, approach: &Approach, quantity: &Quanti
 fn probed(
     results: &Results,
     series: &Series,
-    knob: Knob,
+    parameter: SchemeParameter,
     run: &Run,
     quantity: &Quantity,
 ) -> Result<f64, NoOrder> {
-    let probe = series.probes.iter().find(|probe| probe.knob == knob).ok_or(NoOrder::Missing)?;
-    let size = |run: &Run| knob.size(&run.task.scheme);
+    let probe =
+        series.probes.iter().find(|probe| probe.parameter == parameter).ok_or(NoOrder::Missing)?;
+    let size = |run: &Run| parameter.size(&run.task.scheme);
     let approach: Approach = probe.runs.iter().map(|run| (size(run), run)).collect();
-    let order = lowered(knob.order(&run.task.scheme), results, &approach, quantity);
+    let order = lowered(parameter.order(&run.task.scheme), results, &approach, quantity);
     let value = |run: &Run| {
         results.value(run, &quantity.name).map(|value| value.value).or(Err(NoOrder::Missing))
     };

@@ -8,7 +8,7 @@ use natconv_mesh::{BoxDomain, Diagonals, Domain, Intent, Part, ShapeError};
 use super::entry::{Entry, Section};
 use super::mesh_files::MeshFiles;
 use super::scope::Scope;
-use crate::mistake::{Mistake, Together, every};
+use crate::diagnostic::{Diagnostic, Together, every};
 
 const STRONGEST_GRADING: f64 = 1000.0;
 /// From nanometres to gigametres, which keeps volumes far from overflow.
@@ -23,20 +23,25 @@ pub(super) enum Meshes {
 }
 
 impl Meshes {
-    pub fn read(study: &Section, scope: &Scope, files: &MeshFiles) -> Result<Self, Mistake> {
-        let walls =
-            study.optional("boundary", Entry::section)?.map_or(vec![], |walls| walls.entries);
+    pub fn read(study: &Section, scope: &Scope, files: &MeshFiles) -> Result<Self, Diagnostic> {
+        let boundaries = study
+            .optional("boundary", Entry::section)?
+            .map_or(vec![], |boundaries| boundaries.entries);
         let regions = study
             .get("regions")
             .and_then(|all| all.section().ok())
             .map_or(vec![], |all| all.entries);
-        let of_walls = walls.iter().filter_map(shaped_wall);
+        let of_boundaries = boundaries.iter().filter_map(shaped_boundary);
         let of_regions = regions.iter().filter_map(|region| shaped_region(region, scope));
-        let shaped: Vec<(Part, Entry)> = of_walls.chain(of_regions).collect();
+        let shaped: Vec<(Part, Entry)> = of_boundaries.chain(of_regions).collect();
         let pairs = study.get("periodic").and_then(|pairs| pairs.items().ok()).unwrap_or_default();
-        let paired =
-            pairs.iter().flat_map(Entry::items).flatten().filter_map(|wall| wall.text().ok());
-        let names: Vec<&str> = walls.iter().map(|wall| wall.name).chain(paired).collect();
+        let paired = pairs
+            .iter()
+            .flat_map(Entry::items)
+            .flatten()
+            .filter_map(|boundary| boundary.text().ok());
+        let names: Vec<&str> =
+            boundaries.iter().map(|boundary| boundary.name).chain(paired).collect();
         let intent = Intent {
             keeps_curves: false,
             has_shapes: !shaped.is_empty(),
@@ -58,22 +63,22 @@ impl Meshes {
         })
     }
 
-    /// `walls` are the names that the study uses.
+    /// `boundaries` are the names that the study uses.
     fn read_unshaped(
         entry: &Entry,
         scope: &Scope,
         files: &MeshFiles,
-        walls: &[&str],
+        boundaries: &[&str],
         mut intent: Intent,
-    ) -> Result<Self, Mistake> {
+    ) -> Result<Self, Diagnostic> {
         if !entry.is_map() {
             let has_ending = entry.text().is_ok_and(|text| text.contains('.'));
             let dimension = entry.choice(&[("square", 2), ("cube", 3)]);
-            let dimension = dimension.map_err(|mistake| {
+            let dimension = dimension.map_err(|diagnostic| {
                 if has_ending {
-                    mistake.help("name a mesh file as `mesh: {file: a.msh}`")
+                    diagnostic.help("name a mesh file as `mesh: {file: a.msh}`")
                 } else {
-                    mistake
+                    diagnostic
                 }
             })?;
             return Ok(Self::Base(BoxDomain::unit(dimension).into()));
@@ -82,9 +87,8 @@ impl Meshes {
         let scale = mesh
             .optional("scale", |entry| match scope.number(entry)? {
                 scale if SCALES.contains(&scale) => Ok(scale),
-                scale => Err(entry.mistake(format!(
-                    "must be within the limits of 1e-12 and 1e12, and is {scale}"
-                ))),
+                scale => Err(entry
+                    .error(format!("must be within the limits of 1e-12 and 1e12, and is {scale}"))),
             })?
             .unwrap_or(1.0);
         let curved =
@@ -93,7 +97,7 @@ impl Meshes {
         let Some(named) = mesh.get("file").or(mesh.get("files")) else {
             if let Some(curved) = mesh.get("curved").filter(|_| intent.keeps_curves) {
                 return Err(curved
-                    .key_mistake("a box has no curved cells to keep")
+                    .key_error("a box has no curved cells to keep")
                     .help("give a wall a `shape`"));
             }
             let mut domain = read_box(&mesh, scope)?;
@@ -105,10 +109,11 @@ impl Meshes {
             mesh.entries.iter().find(|other| ![named.name, "scale", "curved"].contains(&other.name))
         {
             return Err(
-                other.key_mistake(format!("`{}` cannot stand beside `{}`", other.name, named.name))
+                other.key_error(format!("`{}` cannot stand beside `{}`", other.name, named.name))
             );
         }
-        let load = |entry: &Entry| Ok(Domain::Refined(files.load(entry, walls, scale, intent)?, 0));
+        let load =
+            |entry: &Entry| Ok(Domain::Refined(files.load(entry, boundaries, scale, intent)?, 0));
         if named.name == "file" {
             return load(named).map(Self::Base);
         }
@@ -116,10 +121,10 @@ impl Meshes {
         let series = every(items.iter().map(load))?;
         for (pair, entry) in series.windows(2).zip(&items[1..]) {
             if pair[0].dimension() != pair[1].dimension() {
-                return Err(entry.mistake("this mesh has another dimension than the one before it"));
+                return Err(entry.error("this mesh has another dimension than the one before it"));
             } else if pair[1].h() >= pair[0].h() {
                 return Err(entry
-                    .mistake("this mesh is no finer than the one before it")
+                    .error("this mesh is no finer than the one before it")
                     .help("list the files from coarse to fine"));
             }
         }
@@ -135,25 +140,25 @@ impl Meshes {
     }
 
     /// `entry` is what to blame if there is no such level.
-    pub fn at_level(&self, level: usize, entry: &Entry) -> Result<Domain, Mistake> {
+    pub fn at_level(&self, level: usize, entry: &Entry) -> Result<Domain, Diagnostic> {
         match self {
             Self::Base(domain) => domain.at_level(level).ok_or_else(|| {
-                entry.mistake(if domain.follows_curves() {
+                entry.error(if domain.follows_curves() {
                     "the levels of a mesh with curved walls or regions are powers of two: 1, 2, 4…"
                 } else {
                     "the levels of a mesh file are powers of two: 1, 2, 4…"
                 })
             }),
             Self::Series(domains) => domains.get(level - 1).cloned().ok_or_else(|| {
-                entry.mistake(format!("the files are the levels 1 to {}", domains.len()))
+                entry.error(format!("the files are the levels 1 to {}", domains.len()))
             }),
         }
     }
 }
 
 /// A wall that is no map is refused where its conditions are read.
-fn shaped_wall<'a>(wall: &Entry<'a>) -> Option<(Part, Entry<'a>)> {
-    Some((Part::Wall(wall.name.into()), wall.section().ok()?.get("shape")?.clone()))
+fn shaped_boundary<'a>(boundary: &Entry<'a>) -> Option<(Part, Entry<'a>)> {
+    Some((Part::Boundary(boundary.name.into()), boundary.section().ok()?.get("shape")?.clone()))
 }
 
 /// A region that is no map, or whose `where` is unsound, is refused where its laws are read.
@@ -166,19 +171,19 @@ fn shaped_region<'a>(region: &Entry<'a>, scope: &Scope) -> Option<(Part, Entry<'
 }
 
 /// The mistake in the shape that a mesh cannot take. `shaped` has at least one.
-fn blame(ShapeError { part, cause }: ShapeError, shaped: &[(Part, Entry)]) -> Mistake {
+fn blame(ShapeError { part, cause }: ShapeError, shaped: &[(Part, Entry)]) -> Diagnostic {
     let is_meant =
         |own: &Part| part.as_ref().is_some_and(|part| part.to_string() == own.to_string());
     let (_, entry) = shaped.iter().find(|(own, _)| is_meant(own)).unwrap_or(&shaped[0]);
-    entry.mistake(cause).help(match part {
-        Some(Part::Wall(_)) => "a shape is zero on its wall, in the coordinates after `scale`, and has a slope there",
+    entry.error(cause).help(match part {
+        Some(Part::Boundary(_)) => "a shape is zero on its wall, in the coordinates after `scale`, and has a slope there",
         Some(Part::Edge(_, None)) => "a shape is zero on all of the region's edge with other regions, in the coordinates after `scale`; for two curves, multiply their formulas",
         Some(Part::Edge(_, Some(_))) => "a shape is zero on all of the region's edge, and the mesh at level 1 must have its nodes there; choose `cells` so, or make the region a physical group of a mesh file",
         None => "a cell beside a curve must be higher than the curve bulges over its facet",
     })
 }
 
-fn read_shape(entry: &Entry, scope: &Scope, dimension: usize) -> Result<Expr, Mistake> {
+fn read_shape(entry: &Entry, scope: &Scope, dimension: usize) -> Result<Expr, Diagnostic> {
     let shape = scope.formula(entry, None)?;
     let cause = if shape.depends_on(Variable::T) || shape.has_inputs() {
         "the mesh does not move, so a shape cannot depend on t or theta"
@@ -189,17 +194,17 @@ fn read_shape(entry: &Entry, scope: &Scope, dimension: usize) -> Result<Expr, Mi
     } else {
         return Ok(shape);
     };
-    Err(entry.mistake(cause))
+    Err(entry.error(cause))
 }
 
-fn read_box(mesh: &Section, scope: &Scope) -> Result<BoxDomain, Mistake> {
+fn read_box(mesh: &Section, scope: &Scope) -> Result<BoxDomain, Diagnostic> {
     let ranges = mesh.require("box")?;
     let ranges = match every(ranges.items()?.iter().map(|range| read_range(range, scope)))? {
         list if (2..=3).contains(&list.len()) => list,
-        _ => return Err(ranges.mistake("a box has two ranges, or three")),
+        _ => return Err(ranges.error("a box has two ranges, or three")),
     };
     let unit = BoxDomain::unit(ranges.len());
-    let bricks = mesh.optional("cells", |cells| {
+    let grid_cells = mesh.optional("cells", |cells| {
         every(cells.components(ranges.len())?.iter().map(|n| scope.count(n)))
     });
     let diagonals = mesh.optional("diagonals", |entry| {
@@ -207,14 +212,14 @@ fn read_box(mesh: &Section, scope: &Scope) -> Result<BoxDomain, Mistake> {
             .choice(&[("parallel", Diagonals::Parallel), ("alternating", Diagonals::Alternating)])?
         {
             Diagonals::Alternating if ranges.len() == 3 => {
-                Err(entry.mistake("diagonals alternate in 2D only"))
+                Err(entry.error("diagonals alternate in 2D only"))
             }
             pattern => Ok(pattern),
         }
     });
     let ratio = |entry: &Entry| match scope.number(entry)? {
         ratio if (1.0..=STRONGEST_GRADING).contains(&ratio) => Ok(ratio),
-        ratio => Err(entry.mistake(format!(
+        ratio => Err(entry.error(format!(
             "must be from 1, which is uniform, to the limit of {STRONGEST_GRADING}, and is {ratio}"
         ))),
     };
@@ -222,39 +227,38 @@ fn read_box(mesh: &Section, scope: &Scope) -> Result<BoxDomain, Mistake> {
         true => entry.components(ranges.len())?.iter().map(ratio).collect(),
         false => Ok(vec![ratio(entry)?; ranges.len()]),
     });
-    let (bricks, diagonals, grading) = (bricks, diagonals, grading).together()?;
+    let (grid_cells, diagonals, grading) = (grid_cells, diagonals, grading).together()?;
     Ok(BoxDomain {
         ranges,
-        bricks: bricks.unwrap_or(unit.bricks),
+        grid_cells: grid_cells.unwrap_or(unit.grid_cells),
         diagonals: diagonals.unwrap_or_default(),
         grading: grading.unwrap_or(unit.grading),
     })
 }
 
-fn read_range(range: &Entry, scope: &Scope) -> Result<[f64; 2], Mistake> {
+fn read_range(range: &Entry, scope: &Scope) -> Result<[f64; 2], Diagnostic> {
     let [low, high] = &range.number_items()?[..] else {
         return Err(range
-            .mistake("expected a range of two numbers, such as [0, 1]")
+            .error("expected a range of two numbers, such as [0, 1]")
             .help("a box is a list of ranges, and a decimal comma would split a number in two"));
     };
     match [scope.number(low)?, scope.number(high)?] {
         [a, b] if (1e-30..1e30).contains(&(b - a)) && b - a > 1e-6 * a.abs() => Ok([a, b]),
         [a, b] if b > a => {
-            Err(high
-                .mistake("the range is too short or too long to be resolved in double precision"))
+            Err(high.error("the range is too short or too long to be resolved in double precision"))
         }
-        _ => Err(high.mistake("a range must run from low to high")),
+        _ => Err(high.error("a range must run from low to high")),
     }
 }
 
 /// From coarse to fine, each with its entry.
 pub(super) type Levels<'a> = Vec<(usize, Entry<'a>)>;
 
-pub(super) fn read_levels<'a>(entry: &Entry<'a>, scope: &Scope) -> Result<Levels<'a>, Mistake> {
+pub(super) fn read_levels<'a>(entry: &Entry<'a>, scope: &Scope) -> Result<Levels<'a>, Diagnostic> {
     let mut levels = every(entry.items()?.into_iter().map(|item| Ok((scope.count(&item)?, item))))?;
     levels.sort_by_key(|level| level.0);
     match levels.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-        Some(pair) => Err(pair[1].1.mistake(format!("level {} is given twice", pair[1].0))),
+        Some(pair) => Err(pair[1].1.error(format!("level {} is given twice", pair[1].0))),
         None => Ok(levels),
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::yaml::{Content, Yaml};
-use crate::mistake::{Mistake, every};
+use crate::diagnostic::{Diagnostic, every};
 
 pub(crate) const DECIMAL_COMMA: &str = "a decimal comma cannot be read: write a point, as in 0.71";
 
@@ -40,19 +40,19 @@ impl<'a> Entry<'a> {
     }
 
     /// A mistake in the value.
-    pub fn mistake(&self, cause: impl Into<String>) -> Mistake {
-        let mistake = self.key_mistake(cause);
-        Mistake { span: self.node.span.clone().or(mistake.span.clone()), ..mistake }
+    pub fn error(&self, cause: impl Into<String>) -> Diagnostic {
+        let diagnostic = self.key_error(cause);
+        Diagnostic { span: self.node.span.clone().or(diagnostic.span.clone()), ..diagnostic }
     }
 
     /// A mistake in some bytes of a scalar.
-    pub fn mistake_at(&self, part: Range<usize>, cause: impl Into<String>) -> Mistake {
-        let mistake = self.mistake(cause);
+    pub fn error_at(&self, part: Range<usize>, cause: impl Into<String>) -> Diagnostic {
+        let diagnostic = self.error(cause);
         let start = self.place_of(part.start);
         let span = start
             .map(|start| start..start + part.len())
             .filter(|span| self.source.get(span.clone()).is_some());
-        Mistake { span: span.or(mistake.span.clone()), ..mistake }
+        Diagnostic { span: span.or(diagnostic.span.clone()), ..diagnostic }
     }
 
     /// A scalar that was folded over several lines is found word by word after its key.
@@ -72,8 +72,8 @@ impl<'a> Entry<'a> {
     }
 
     /// A mistake in the key.
-    pub fn key_mistake(&self, cause: impl Into<String>) -> Mistake {
-        Mistake { key: self.path.clone(), span: self.key_span.clone(), ..Mistake::new(cause) }
+    pub fn key_error(&self, cause: impl Into<String>) -> Diagnostic {
+        Diagnostic { key: self.path.clone(), span: self.key_span.clone(), ..Diagnostic::new(cause) }
     }
 
     pub fn is_map(&self) -> bool {
@@ -85,35 +85,35 @@ impl<'a> Entry<'a> {
     }
 
     /// The scalar as written, with any spaces around it.
-    pub fn raw_text(&self) -> Result<&'a str, Mistake> {
+    pub fn raw_text(&self) -> Result<&'a str, Diagnostic> {
         match &self.node.content {
             Content::Text(text) => Ok(text),
             Content::Null => {
-                Err(self.mistake("the value is missing").help("give one, or remove the key"))
+                Err(self.error("the value is missing").help("give one, or remove the key"))
             }
-            _ => Err(self.mistake("expected a single value, not a list or a map")),
+            _ => Err(self.error("expected a single value, not a list or a map")),
         }
     }
 
-    pub fn text(&self) -> Result<&'a str, Mistake> {
+    pub fn text(&self) -> Result<&'a str, Diagnostic> {
         self.raw_text().map(str::trim)
     }
 
     /// The option with this name, in either case.
-    pub fn choice<T: Copy>(&self, options: &[(&str, T)]) -> Result<T, Mistake> {
+    pub fn choice<T: Copy>(&self, options: &[(&str, T)]) -> Result<T, Diagnostic> {
         let text = self.text()?;
         let found = options.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
         let names: Vec<&str> = options.iter().map(|option| option.0).collect();
         found
             .map(|option| option.1)
-            .ok_or_else(|| self.mistake(format!("unknown value `{text}`")).suggest(text, &names))
+            .ok_or_else(|| self.error(format!("unknown value `{text}`")).suggest(text, &names))
     }
 
     /// The items of a list that is not empty. A single value stands for a list of one.
-    pub fn items(&self) -> Result<Vec<Self>, Mistake> {
+    pub fn items(&self) -> Result<Vec<Self>, Diagnostic> {
         let Content::List(items) = &self.node.content else { return Ok(vec![self.clone()]) };
         if items.is_empty() {
-            return Err(self.mistake("the list is empty"));
+            return Err(self.error("the list is empty"));
         }
         let opens = |item: &Yaml| item.text().is_some_and(has_open_bracket);
         let entry =
@@ -121,14 +121,14 @@ impl<'a> Entry<'a> {
         match items.iter().enumerate().find(|(index, item)| opens(item) && index + 1 < items.len())
         {
             Some(cut) => Err(entry(cut)
-                .mistake("a bracket is not closed")
+                .error("a bracket is not closed")
                 .help("inside [ ], put quotes around a formula that contains a comma")),
             None => Ok(items.iter().enumerate().map(entry).collect()),
         }
     }
 
     /// The items of a list of numbers in which `0,71` would pass for two.
-    pub fn number_items(&self) -> Result<Vec<Self>, Mistake> {
+    pub fn number_items(&self) -> Result<Vec<Self>, Diagnostic> {
         let items = self.items()?;
         let is_spaced = items.windows(2).any(|pair| pair[0].gap_to(&pair[1]) > 1);
         let is_split = |pair: &&[Self]| match (
@@ -144,10 +144,7 @@ impl<'a> Entry<'a> {
             }
             _ => false,
         };
-        items
-            .windows(2)
-            .find(is_split)
-            .map_or(Ok(()), |pair| Err(pair[1].mistake(DECIMAL_COMMA)))?;
+        items.windows(2).find(is_split).map_or(Ok(()), |pair| Err(pair[1].error(DECIMAL_COMMA)))?;
         Ok(items)
     }
 
@@ -160,27 +157,27 @@ impl<'a> Entry<'a> {
     }
 
     /// The items of a list with one for each axis.
-    pub fn components(&self, dimension: usize) -> Result<Vec<Self>, Mistake> {
+    pub fn components(&self, dimension: usize) -> Result<Vec<Self>, Diagnostic> {
         let items = self.number_items()?;
         if !self.is_list() || items.len() != dimension {
-            let mistake = self.mistake(format!(
+            let diagnostic = self.error(format!(
                 "expected a list of {dimension}, one for each axis, and found {}",
                 items.len()
             ));
             return Err(if items.len() > dimension {
-                mistake.help("a decimal comma would split a number in two: write a point")
+                diagnostic.help("a decimal comma would split a number in two: write a point")
             } else {
-                mistake
+                diagnostic
             });
         }
         Ok(items)
     }
 
     /// A map. Its keys have been through `spelling.rs`.
-    pub fn section(&self) -> Result<Section<'a>, Mistake> {
+    pub fn section(&self) -> Result<Section<'a>, Diagnostic> {
         let Content::Map(pairs) = &self.node.content else {
             let help = "write `{key: value}`, or indent the keys on lines of their own";
-            return Err(self.mistake("expected a map of `key: value`").help(help));
+            return Err(self.error("expected a map of `key: value`").help(help));
         };
         let entry = |(key, node): &'a (Yaml, Yaml)| {
             let (name, key_span) = (key.text()?, key.span.clone().or(self.key_span.clone()));
@@ -198,29 +195,27 @@ impl<'a> Entry<'a> {
 
 impl<'a> Section<'a> {
     /// For keys that depend on the study, such as its quantities.
-    pub fn allow_only(&self, kind: &str, allowed: &[&str]) -> Result<(), Mistake> {
+    pub fn allow_only(&self, kind: &str, allowed: &[&str]) -> Result<(), Diagnostic> {
         let unknown = self.entries.iter().filter(|entry| !allowed.contains(&entry.name));
-        let mistake = |entry: &Entry| {
-            entry
-                .key_mistake(format!("unknown {kind} `{}`", entry.name))
-                .suggest(entry.name, allowed)
+        let diagnostic = |entry: &Entry| {
+            entry.key_error(format!("unknown {kind} `{}`", entry.name)).suggest(entry.name, allowed)
         };
-        every(unknown.map(mistake).map(Err::<(), _>)).map(drop)
+        every(unknown.map(diagnostic).map(Err::<(), _>)).map(drop)
     }
 
     pub fn get(&self, key: &str) -> Option<&Entry<'a>> {
         self.entries.iter().find(|entry| entry.name == key)
     }
 
-    pub fn require(&self, key: &str) -> Result<&Entry<'a>, Mistake> {
+    pub fn require(&self, key: &str) -> Result<&Entry<'a>, Diagnostic> {
         self.get(key).ok_or_else(|| {
-            let missing = self.whole.key_mistake(format!("the key `{key}` is missing"));
+            let missing = self.whole.key_error(format!("the key `{key}` is missing"));
             // An item of a list has no key of its own to underline.
             let first = self.entries.first().filter(|_| self.whole.path.ends_with(']'));
             let span = first.and_then(|first| first.key_span.clone()).or(missing.span.clone());
             let help =
                 super::keys::example(key).map(|value| format!("add it, as in `{key}: {value}`"));
-            Mistake { span, help, ..missing }
+            Diagnostic { span, help, ..missing }
         })
     }
 
@@ -235,8 +230,8 @@ impl<'a> Section<'a> {
     pub fn optional<T>(
         &self,
         key: &str,
-        read: impl FnOnce(&Entry<'a>) -> Result<T, Mistake>,
-    ) -> Result<Option<T>, Mistake> {
+        read: impl FnOnce(&Entry<'a>) -> Result<T, Diagnostic>,
+    ) -> Result<Option<T>, Diagnostic> {
         self.get(key).map(read).transpose()
     }
 

@@ -5,7 +5,7 @@ use natconv_mesh::Domain;
 
 use super::entry::{Entry, Section};
 use super::scope::{Names, Scope};
-use crate::mistake::{Mistake, every};
+use crate::diagnostic::{Diagnostic, every};
 use crate::{Benchmark, Line, Mark, Run};
 
 const MOST_LINES: usize = 32;
@@ -17,7 +17,7 @@ pub(super) fn read_lines(
     scope: &Scope,
     domains: &[Domain],
     equations: Equations,
-) -> Result<Vec<Line>, Mistake> {
+) -> Result<Vec<Line>, Diagnostic> {
     let Some(dimension) = domains.first().map(Domain::dimension) else { return Ok(vec![]) };
     let are_points = entry.name == "points";
     let exists =
@@ -35,7 +35,7 @@ pub(super) fn read_lines(
         if entry.name.is_empty()
             || !entry.name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
         {
-            return Err(entry.key_mistake("this name may have letters from a to z, digits and `_`"));
+            return Err(entry.key_error("this name may have letters from a to z, digits and `_`"));
         }
         let line = entry.section()?;
         let [from, to] = if are_points { ["at"; 2] } else { ["from", "to"] }
@@ -43,7 +43,7 @@ pub(super) fn read_lines(
         let (field, ends) = (line.require("field")?.choice(&fields)?, [from?, to?]);
         if ends[0] == ends[1] && !are_points {
             return Err(entry
-                .key_mistake("the line has no length")
+                .key_error("the line has no length")
                 .help("sample a point under the key `points`"));
         }
         let along = |k: usize| {
@@ -55,14 +55,13 @@ pub(super) fn read_lines(
         if let Some(outside) =
             domains.iter().find_map(|domain| domain.first_outside(&samples, false))
         {
-            return Err(entry.key_mistake(format!("the point {outside:?} lies outside the mesh")).help("a line must lie wholly in the fluid; a curved wall without a `shape` is a polygon in the mesh, so stay a little inside it"));
+            return Err(entry.key_error(format!("the point {outside:?} lies outside the mesh")).help("a line must lie wholly in the fluid; a curved wall without a `shape` is a polygon in the mesh, so stay a little inside it"));
         }
         Ok(Line { place: entry.name.into(), field, ends })
     };
     match entry.section()?.entries {
         lines if lines.len() > MOST_LINES => {
-            Err(entry
-                .key_mistake(format!("there are more of these than the limit of {MOST_LINES}")))
+            Err(entry.key_error(format!("there are more of these than the limit of {MOST_LINES}")))
         }
         lines => every(lines.iter().map(read)),
     }
@@ -72,7 +71,7 @@ pub(super) fn read_benchmarks(
     entry: &Entry,
     scope: &Scope,
     run: &Run,
-) -> Result<Vec<Benchmark>, Mistake> {
+) -> Result<Vec<Benchmark>, Diagnostic> {
     let quantities = run.quantities();
     let physical = quantities.iter().filter(|quantity| !quantity.is_error());
     let options: Vec<(&str, &str)> =
@@ -96,7 +95,10 @@ pub(super) fn read_benchmarks(
 }
 
 /// Warnings for published values that belong to no point of the sweep, and so are never shown.
-pub(super) fn idle_benchmarks(file: &Section, names: &Names) -> Result<Vec<Mistake>, Mistake> {
+pub(super) fn idle_benchmarks(
+    file: &Section,
+    names: &Names,
+) -> Result<Vec<Diagnostic>, Diagnostic> {
     let items = file.optional("benchmarks", Entry::items)?.unwrap_or_default();
     let mut unmatched: Vec<Entry> =
         items.iter().filter_map(|item| item.section().ok()?.get("where").cloned()).collect();
@@ -108,16 +110,14 @@ pub(super) fn idle_benchmarks(file: &Section, names: &Names) -> Result<Vec<Mista
         unmatched.retain(|entry| is_this_point(entry, &scope) == Ok(false));
     }
     let warning = |entry: &Entry| {
-        entry.key_mistake(format!(
-            "the sweep has no point {}, so this value is not shown",
-            entry.node
-        ))
+        entry
+            .key_error(format!("the sweep has no point {}, so this value is not shown", entry.node))
     };
     Ok(unmatched.iter().map(warning).collect())
 }
 
 /// Whether each swept parameter that `entry` names has one of the values given for it.
-fn is_this_point(entry: &Entry, scope: &Scope) -> Result<bool, Mistake> {
+fn is_this_point(entry: &Entry, scope: &Scope) -> Result<bool, Diagnostic> {
     let conditions = swept_keys(entry, scope)?;
     scope.sweep.iter().try_fold(true, |so_far, (name, _, value)| {
         let wanted = conditions.optional(name, |values| {
@@ -135,13 +135,13 @@ fn is_this_point(entry: &Entry, scope: &Scope) -> Result<bool, Mistake> {
 }
 
 /// A map whose keys are swept parameters.
-fn swept_keys<'a>(entry: &Entry<'a>, scope: &Scope) -> Result<Section<'a>, Mistake> {
+fn swept_keys<'a>(entry: &Entry<'a>, scope: &Scope) -> Result<Section<'a>, Diagnostic> {
     let (section, swept): (_, Vec<&str>) =
         (entry.section()?, scope.sweep.iter().map(|(name, ..)| &name[..]).collect());
     section.allow_only("swept parameter", &swept).map(|()| section)
 }
 
-pub(super) fn read_marks(entry: &Entry, scope: &Scope, h: f64) -> Result<Vec<Mark>, Mistake> {
+pub(super) fn read_marks(entry: &Entry, scope: &Scope, h: f64) -> Result<Vec<Mark>, Diagnostic> {
     let (parameters, mut marks) = (swept_keys(entry, scope)?, Vec::new());
     for parameter in &parameters.entries {
         for item in parameter.number_items()? {

@@ -6,7 +6,7 @@ use natconv_flow::model::{Component, Law, Laws, Material, Region};
 use super::data::Data;
 use super::entry::{Entry, Section};
 use super::hints;
-use crate::mistake::{Mistake, Together, every};
+use crate::diagnostic::{Diagnostic, Together, every};
 
 const MOST_REGIONS: usize = 64;
 /// In 3D its rule has 36,000 points in each cell.
@@ -15,17 +15,15 @@ const HIGHEST_QUADRATURE: usize = 64;
 const MOST_SHOWN: usize = 4;
 
 impl Data<'_> {
-    pub fn material(&self) -> Result<Material, Mistake> {
+    pub fn material(&self) -> Result<Material, Diagnostic> {
         let regions = |entry: &Entry| match entry.section()?.entries {
             all if all.len() > MOST_REGIONS => Err(entry
-                .key_mistake(format!("there are more of these than the limit of {MOST_REGIONS}"))),
+                .key_error(format!("there are more of these than the limit of {MOST_REGIONS}"))),
             all => every(all.iter().map(|region| self.region(region))),
         };
         let degree = |entry: &Entry| match self.scope.count(entry)? {
             degree @ ..=HIGHEST_QUADRATURE => Ok(degree),
-            _ => {
-                Err(entry.mistake(format!("the degree is above the limit of {HIGHEST_QUADRATURE}")))
-            }
+            _ => Err(entry.error(format!("the degree is above the limit of {HIGHEST_QUADRATURE}"))),
         };
         let (laws, regions, quadrature) = (
             self.study.optional("material", |entry| self.laws(&entry.section()?)),
@@ -42,40 +40,42 @@ impl Data<'_> {
     }
 
     /// A formula of θ, position and time.
-    fn pointwise(&self, entry: &Entry) -> Result<Expr, Mistake> {
+    fn pointwise(&self, entry: &Entry) -> Result<Expr, Diagnostic> {
         let formula = self.law(entry)?;
         if formula.inputs().iter().any(|input| input.order() > 0) {
-            return Err(entry.mistake("this may depend on theta, but not on its slopes"));
+            return Err(entry.error("this may depend on theta, but not on its slopes"));
         }
         Ok(formula)
     }
 
-    fn laws(&self, section: &Section) -> Result<Laws<Option<Expr>>, Mistake> {
+    fn laws(&self, section: &Section) -> Result<Laws<Option<Expr>>, Diagnostic> {
         let read = |law: Law, entry: &Entry| match law {
             Law::Fluid => {
                 Ok(entry.choice(&[("true", true), ("false", false)])?.then(|| 0.0.into()))
             }
             Law::Inertia => match self.scope.number(entry)? {
                 inertia @ 0.0.. => Ok(Some(inertia.into())),
-                inertia => Err(entry.mistake(format!("must not be negative, and is {inertia}"))),
+                inertia => Err(entry.error(format!("must not be negative, and is {inertia}"))),
             },
             _ => self.pointwise(entry).map(Some),
         };
-        let mut mistakes = Vec::new();
+        let mut diagnostics = Vec::new();
         let laws = Laws::from_fn(|law| {
-            read(law, section.get(law.key())?).map_err(|mistake| mistakes.push(mistake)).ok()?
+            read(law, section.get(law.key())?)
+                .map_err(|diagnostic| diagnostics.push(diagnostic))
+                .ok()?
         });
-        mistakes.into_iter().reduce(Mistake::and).map_or(Ok(laws), Err)
+        diagnostics.into_iter().reduce(Diagnostic::and).map_or(Ok(laws), Err)
     }
 
-    fn region(&self, entry: &Entry) -> Result<Region, Mistake> {
+    fn region(&self, entry: &Entry) -> Result<Region, Diagnostic> {
         let section = entry.section()?;
         let place = section.optional("where", |entry| match self.law(entry)? {
             place if place.has_inputs() || place.depends_on(Variable::T) => Err(entry
-                .mistake("a region does not move, so this cannot depend on theta or t")
+                .error("a region does not move, so this cannot depend on theta or t")
                 .help("to stop the flow where it is cold, give the material a `drag`")),
             place if place.as_constant().is_some_and(|value| value != 1.0) => Err(entry
-                .mistake("this has no coordinate, so it marks no edge; only `1` may stand for everywhere")
+                .error("this has no coordinate, so it marks no edge; only `1` may stand for everywhere")
                 .help(hints::WHERE)),
             place => Ok(place),
         });
@@ -83,7 +83,7 @@ impl Data<'_> {
         if let Some(domain) =
             self.domains.iter().find(|domain| place.is_none() && !domain.has_region(entry.name))
         {
-            let unknown = entry.key_mistake(format!("the mesh has no region `{}`", entry.name));
+            let unknown = entry.key_error(format!("the mesh has no region `{}`", entry.name));
             return Err(match &domain.region_names()[..] {
                 [] => unknown.help("say where it is, as in `where: 0.2 - x`; or make it a physical group of a mesh file"),
                 names => unknown.suggest(entry.name, names),
@@ -91,15 +91,14 @@ impl Data<'_> {
         }
         let of_flow = [Law::Viscosity, Law::Buoyancy, Law::Drag, Law::Inertia];
         match of_flow.into_iter().find_map(|law| section.get(law.key())) {
-            Some(idle) if laws.fluid.is_some() => Err(idle.key_mistake(
-                "a solid has no flow, so only `conductivity` and `enthalpy` act in it",
-            )),
+            Some(idle) if laws.fluid.is_some() => Err(idle
+                .key_error("a solid has no flow, so only `conductivity` and `enthalpy` act in it")),
             _ => Ok(Region { name: entry.name.into(), place, laws }),
         }
     }
 
     /// The fields to picture. Unless the study names any, a front shows as a ridge of ∂H/∂θ.
-    pub fn shown(&self, material: &Material) -> Result<Vec<(String, Expr)>, Mistake> {
+    pub fn shown(&self, material: &Material) -> Result<Vec<(String, Expr)>, Diagnostic> {
         let theta = Component::Temperature;
         let Some(entry) = self.study.get("show") else {
             let is_one_law = material.regions.iter().all(|region| region.laws.enthalpy.is_none());
@@ -114,20 +113,21 @@ impl Data<'_> {
         };
         let items = entry.items()?;
         if items.len() > MOST_SHOWN {
-            return Err(entry
-                .key_mistake(format!("there are more of these than the limit of {MOST_SHOWN}")));
+            return Err(
+                entry.key_error(format!("there are more of these than the limit of {MOST_SHOWN}"))
+            );
         }
         every(items.iter().enumerate().map(|(place, item)| {
             let name = item.text()?;
             if !self.scope.has_own(name) && name != theta.symbol() {
                 return Err(item
-                    .mistake(format!("`{name}` is not a name under `define`"))
+                    .error(format!("`{name}` is not a name under `define`"))
                     .help("name the formula there, and show it by that name"));
             } else if items[..place]
                 .iter()
                 .any(|earlier| earlier.text().is_ok_and(|other| other == name))
             {
-                return Err(item.mistake(format!("`{name}` is listed twice")));
+                return Err(item.error(format!("`{name}` is listed twice")));
             }
             Ok((name.into(), self.pointwise(item)?))
         }))

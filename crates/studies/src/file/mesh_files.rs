@@ -9,7 +9,7 @@ use std::sync::Arc;
 use natconv_mesh::{GmshFile, Intent, Unstructured};
 
 use super::entry::Entry;
-use crate::mistake::Mistake;
+use crate::diagnostic::Diagnostic;
 use crate::text::{read_bytes, without_mark};
 
 const LARGEST_FILE: u64 = 2 << 30;
@@ -17,7 +17,7 @@ const LARGEST_FILE: u64 = 2 << 30;
 /// A file's name, the study's names of walls, which may rename its groups, its scale's bits, and its use.
 type Loading = (String, Vec<String>, u64, Intent);
 
-pub(super) type Loaded = HashMap<Loading, Result<Arc<Unstructured>, Mistake>>;
+pub(super) type Loaded = HashMap<Loading, Result<Arc<Unstructured>, Diagnostic>>;
 
 /// Where the files are that a study names.
 #[derive(Clone, Copy)]
@@ -31,7 +31,7 @@ pub(super) enum Store<'a> {
 pub(super) struct MeshFiles<'a> {
     pub store: Store<'a>,
     loaded: RefCell<Loaded>,
-    pub notes: RefCell<Vec<Mistake>>,
+    pub notes: RefCell<Vec<Diagnostic>>,
 }
 
 pub(super) fn read_mesh(path: &Path) -> Result<Vec<u8>, String> {
@@ -66,14 +66,18 @@ impl<'a> MeshFiles<'a> {
     pub fn load(
         &self,
         entry: &Entry,
-        walls: &[&str],
+        boundaries: &[&str],
         scale: f64,
         intent: Intent,
-    ) -> Result<Arc<Unstructured>, Mistake> {
+    ) -> Result<Arc<Unstructured>, Diagnostic> {
         let name = entry.text()?;
-        let request =
-            (name.into(), walls.iter().map(|&wall| wall.into()).collect(), scale.to_bits(), intent);
-        let in_file = |cause: String| entry.mistake(format!("{name}: {cause}"));
+        let request = (
+            name.into(),
+            boundaries.iter().map(|&boundary| boundary.into()).collect(),
+            scale.to_bits(),
+            intent,
+        );
+        let in_file = |cause: String| entry.error(format!("{name}: {cause}"));
         let read = || {
             let bytes: Cow<[u8]> = match self.store {
                 Store::Folder(folder) => read_mesh(&folder.join(name)).map_err(in_file)?.into(),
@@ -86,7 +90,7 @@ impl<'a> MeshFiles<'a> {
                 GmshFile::read_for(&without_mark(&bytes), intent)
                     .map_err(|error| in_file(error.to_string()))?;
             self.notes.borrow_mut().extend(notes.into_iter().map(in_file));
-            mesh.adopt_numbers(walls);
+            mesh.adopt_numbers(boundaries);
             mesh.scale(scale);
             Ok(Arc::new(mesh))
         };

@@ -1,5 +1,6 @@
 //! The study file.
 
+mod boundaries;
 mod checks;
 mod data;
 mod domain;
@@ -28,7 +29,6 @@ mod stability;
 mod staircase;
 mod time;
 mod units;
-mod walls;
 mod yaml;
 
 pub use replan::Bundle;

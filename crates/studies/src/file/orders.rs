@@ -3,20 +3,20 @@
 use std::collections::HashMap;
 
 use super::entry::Entry;
-use crate::mistake::Mistake;
+use crate::diagnostic::Diagnostic;
 use crate::study::Series;
 
 /// Steps are proportional to the parameter if their ratios to it agree within this share.
 const PROPORTIONAL: f64 = 1e-9;
 
 /// The parameter's place among those that are swept. Links each series to the one before it.
-pub(super) fn read_orders_in(entry: &Entry, series: &mut [Series]) -> Result<usize, Mistake> {
+pub(super) fn read_orders_in(entry: &Entry, series: &mut [Series]) -> Result<usize, Diagnostic> {
     let name = entry.text()?;
     let swept: Vec<&str> = series[0].sweep.iter().map(|(name, ..)| &name[..]).collect();
     let Some(parameter) = swept.iter().position(|known| *known == name) else {
-        let mistake = entry.mistake(format!("`{name}` is not a swept parameter"));
+        let diagnostic = entry.error(format!("`{name}` is not a swept parameter"));
         let help = "give it a list under `parameters`, such as dt: [0.1, 0.05, 0.025]";
-        return Err(mistake.help(help).suggest(name, &swept));
+        return Err(diagnostic.help(help).suggest(name, &swept));
     };
     let mut groups: HashMap<Vec<String>, Vec<usize>> = HashMap::new();
     for (index, one) in series.iter().enumerate() {
@@ -30,11 +30,11 @@ pub(super) fn read_orders_in(entry: &Entry, series: &mut [Series]) -> Result<usi
         group.sort_by(|&a, &b| value(b).total_cmp(&value(a)));
         let least = value(group[group.len() - 1]);
         if least <= 0.0 {
-            return Err(entry.mistake(format!(
+            return Err(entry.error(format!(
                 "orders go towards zero, so `{name}` must be positive, and one value is {least}"
             )));
         } else if let Some(pair) = group.windows(2).find(|pair| value(pair[0]) == value(pair[1])) {
-            return Err(entry.mistake(format!("`{name}` has the value {} twice", value(pair[0]))));
+            return Err(entry.error(format!("`{name}` has the value {} twice", value(pair[0]))));
         }
         link(series, &group, parameter);
     }

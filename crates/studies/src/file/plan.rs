@@ -20,8 +20,8 @@ use super::schemes::{Choice, read_expectations};
 use super::scope::MOST_RUNS;
 use super::scope::{Names, Scope};
 use super::stability::read_stability;
-use super::time::{Time, is_unsteady, must_settle};
-use crate::mistake::{Mistake, Together, every};
+use super::time::{Time, is_unsteady, wants_stable_state};
+use crate::diagnostic::{Diagnostic, Together, every};
 use crate::{Line, Run, Series, Task, key_of};
 
 /// What the runs at one point of the sweep have in common.
@@ -63,7 +63,7 @@ pub(super) fn series_at(
     index: usize,
     equations: Equations,
     files: &MeshFiles,
-) -> Result<Vec<Series>, Mistake> {
+) -> Result<Vec<Series>, Diagnostic> {
     let scope = &names.scope(index, None)?;
     let meshes = Meshes::read(study, scope, files);
     let domains = meshes.as_ref().map_or(&[][..], Meshes::given);
@@ -109,7 +109,7 @@ pub(super) fn series_at(
         };
         (point, levels)
     });
-    let expand = |recipe: Result<Recipe, Mistake>| match &point {
+    let expand = |recipe: Result<Recipe, Diagnostic>| match &point {
         Ok((point, levels)) => point.expand(&recipe?, levels.as_ref()),
         Err(_) => recipe.map(|_| vec![]),
     };
@@ -127,7 +127,7 @@ impl<'a> Recipe<'a> {
         equations: Equations,
         level_count: usize,
         allowance: &Cell<usize>,
-    ) -> Result<Self, Mistake> {
+    ) -> Result<Self, Diagnostic> {
         let section = entry.section()?;
         let levels = section.optional("levels", |entry| read_levels(entry, scope));
         let level_count = levels.iter().flatten().next().map_or(level_count.max(1), Vec::len);
@@ -137,7 +137,7 @@ impl<'a> Recipe<'a> {
                 let cause = format!("the study has more runs than the limit of {MOST_RUNS}");
                 study
                     .closest(&["schemes".into()])
-                    .key_mistake(cause)
+                    .key_error(cause)
                     .help("split it into several studies")
             })
         };
@@ -161,12 +161,12 @@ impl SweepPoint<'_> {
     }
 
     /// What the runs on a mesh measure beyond the usual.
-    fn asked(&self, domain: &Domain) -> Result<Asked, Mistake> {
+    fn asked(&self, domain: &Domain) -> Result<Asked, Diagnostic> {
         let Self { study, scope, problem, located, .. } = self;
         let mut asked = Quantities { study, scope, problem, domain, located }.read()?;
         asked.shown =
             Data { study, scope, domains: self.meshes.given() }.shown(&problem.material)?;
-        asked.must_settle = must_settle(study);
+        asked.wants_stable_state = wants_stable_state(study);
         asked.stability = self.stability.clone();
         if let Some(time) = &self.time {
             asked.average_from = time.average_from(scope, domain.h())?;
@@ -182,7 +182,7 @@ impl SweepPoint<'_> {
     }
 
     /// The reference of the runs that have this final time.
-    fn reference_at(&self, end: Option<f64>) -> Result<Option<Arc<Run>>, Mistake> {
+    fn reference_at(&self, end: Option<f64>) -> Result<Option<Arc<Run>>, Diagnostic> {
         let Some(reference) = &self.reference else { return Ok(None) };
         let mut runs = reference.runs.borrow_mut();
         let key = end.map(f64::to_bits);
@@ -192,21 +192,21 @@ impl SweepPoint<'_> {
         Ok(runs.get(&key).cloned())
     }
 
-    fn reference_run(&self, reference: &Reference, end: Option<f64>) -> Result<Run, Mistake> {
+    fn reference_run(&self, reference: &Reference, end: Option<f64>) -> Result<Run, Diagnostic> {
         let Reference { choice, level: (level, entry), .. } = reference;
         let Self { study, meshes, .. } = self;
         if self.problem.equations == Equations::StokesProjection && meshes.given().len() > 1 {
             let cause = "a projection needs its reference on the very same domain, which a series of files does not promise";
             return Err(study
                 .require("reference")?
-                .key_mistake(cause)
+                .key_error(cause)
                 .help("use one `file` with levels"));
         }
         if meshes.given().iter().any(Domain::follows_curves) {
             let cause = "each level of a curved mesh covers other points, so none can be the reference of another";
             return Err(study
                 .require("reference")?
-                .key_mistake(cause)
+                .key_error(cause)
                 .help("measure `quantities`, which get an uncertainty, or give `exact`"));
         }
         // The reference is steady, so it takes the data of the final time.
@@ -215,7 +215,7 @@ impl SweepPoint<'_> {
             Data { study, scope, domains: meshes.given() }.problem(Equations::Boussinesq)?;
         let domain = meshes.at_level(*level, entry)?;
         let scheme = choice.scheme(self.scope, &domain, entry, None)?;
-        let asked = Asked { must_settle: must_settle(study), ..Asked::default() };
+        let asked = Asked { wants_stable_state: wants_stable_state(study), ..Asked::default() };
         Ok(self.run(
             *level,
             Task::new(Arc::new(problem), scheme, domain, asked, Accuracy::Errors, None),
@@ -226,7 +226,7 @@ impl SweepPoint<'_> {
         &self,
         recipe: &Recipe,
         common_levels: Option<&Levels>,
-    ) -> Result<Vec<Series>, Mistake> {
+    ) -> Result<Vec<Series>, Diagnostic> {
         let Self { study, scope, .. } = *self;
         let mesh = study.require("mesh")?;
         let of_mesh: Levels =
@@ -258,7 +258,7 @@ impl SweepPoint<'_> {
                     Task::new(self.problem.clone(), scheme, domain, asked, accuracy, reference);
                 Ok(Run { asked_step, ..self.run(*level, task) })
             };
-            let runs = levels.iter().map(run).collect::<Result<Vec<_>, Mistake>>()?;
+            let runs = levels.iter().map(run).collect::<Result<Vec<_>, Diagnostic>>()?;
             check_names(study, &runs[0])?;
             let (expectations, benchmarks) = (
                 recipe

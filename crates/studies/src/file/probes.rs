@@ -1,12 +1,12 @@
 //! Planning the extra runs that show the error of a step or a penalty which does not shrink.
 
-use crate::knob::Knob;
 use crate::run::Run;
-use crate::sequence::hidden_knobs;
+use crate::scheme_parameter::SchemeParameter;
+use crate::sequence::hidden_parameters;
 use crate::study::{Probe, Series, Study};
 
 /// The most that a series' probes may add to its work, where there is a choice.
-const SHARE_OF_WORK: f64 = 0.25;
+const FRACTION_OF_WORK: f64 = 0.25;
 /// The factors of the step in a probe, the most telling first.
 const STEP_FACTORS: [&[f64]; 3] = [&[2.0, 1.0, 0.5], &[1.0, 0.5], &[2.0, 1.0]];
 
@@ -22,13 +22,15 @@ pub(super) fn plan_probes(study: &mut Study) {
         for place in 0..series.runs.len() {
             let approaches = study.approaches(series, place);
             if approaches.iter().all(|approach| approach.len() >= 3) {
-                hidden.extend(hidden_knobs(&approaches));
+                hidden.extend(hidden_parameters(&approaches));
             }
         }
-        let mut allowance = SHARE_OF_WORK * series.runs.iter().map(work).sum::<f64>();
+        let mut allowance = FRACTION_OF_WORK * series.runs.iter().map(work).sum::<f64>();
         let mut probes = Vec::new();
-        for knob in Knob::ALL.into_iter().filter(|knob| hidden.contains(knob)) {
-            let probe = choose(knob, series, allowance);
+        for parameter in
+            SchemeParameter::ALL.into_iter().filter(|parameter| hidden.contains(parameter))
+        {
+            let probe = choose(parameter, series, allowance);
             allowance -= added_work(&probe, first);
             probes.push(probe);
         }
@@ -44,16 +46,16 @@ fn added_work(probe: &Probe, first: &Run) -> f64 {
     probe.runs.iter().map(work).sum::<f64>() - work(first)
 }
 
-fn choose(knob: Knob, series: &Series, allowance: f64) -> Probe {
+fn choose(parameter: SchemeParameter, series: &Series, allowance: f64) -> Probe {
     let first = &series.runs[0];
     let with = |factors: &[f64]| Probe {
-        knob,
+        parameter,
         runs: factors
             .iter()
-            .map(|&factor| first.with_scheme(knob.turned(first.task.scheme, factor)))
+            .map(|&factor| first.with_scheme(parameter.turned(first.task.scheme, factor)))
             .collect(),
     };
-    if knob != Knob::Step || first.task.steps() == Some(1) {
+    if parameter != SchemeParameter::Step || first.task.steps() == Some(1) {
         return with(&[1.0, 0.5]);
     }
     let [best, good, cheapest] = STEP_FACTORS.map(with);

@@ -7,12 +7,12 @@ use natconv_flow::model::{Equations, Flow, Problem, Source};
 use super::data::Data;
 use super::entry::{Entry, Section};
 use super::keys::INF_SUP;
-use crate::mistake::{Mistake, Together, every};
+use crate::diagnostic::{Diagnostic, Together, every};
 
 /// All that an inf-sup study may have.
 const INF_SUP_KEYS: &str = "title description problem parameters define mesh levels boundary schemes orders_in marks benchmarks published full";
 
-pub(super) fn read_equations(study: &Section) -> Result<Equations, Mistake> {
+pub(super) fn read_equations(study: &Section) -> Result<Equations, Diagnostic> {
     let options = [
         ("boussinesq", Equations::Boussinesq),
         ("stokes-projection", Equations::StokesProjection),
@@ -21,7 +21,7 @@ pub(super) fn read_equations(study: &Section) -> Result<Equations, Mistake> {
     let equations =
         study.optional("problem", |entry| entry.choice(&options))?.unwrap_or(Equations::Boussinesq);
     let exclude = |key: &str, because: &str| {
-        study.get(key).map_or(Ok(()), |entry| Err(entry.key_mistake(because)))
+        study.get(key).map_or(Ok(()), |entry| Err(entry.key_error(because)))
     };
     if equations == Equations::InfSup {
         refuse_flow_keys(study)?;
@@ -46,11 +46,13 @@ pub(super) fn read_equations(study: &Section) -> Result<Equations, Mistake> {
     Ok(equations)
 }
 
-fn refuse_flow_keys(study: &Section) -> Result<(), Mistake> {
+fn refuse_flow_keys(study: &Section) -> Result<(), Diagnostic> {
     let mut others = study.entries.clone();
     others.retain(|entry| INF_SUP_KEYS.split(' ').all(|key| key != entry.name));
-    for wall in study.optional("boundary", Entry::section)?.map_or(vec![], |walls| walls.entries) {
-        others.extend(wall.section()?.entries.into_iter().filter(|key| key.name != "shape"));
+    for boundary in
+        study.optional("boundary", Entry::section)?.map_or(vec![], |boundaries| boundaries.entries)
+    {
+        others.extend(boundary.section()?.entries.into_iter().filter(|key| key.name != "shape"));
     }
     for scheme in study.optional("schemes", Entry::items)?.unwrap_or_default() {
         let is_term =
@@ -58,37 +60,37 @@ fn refuse_flow_keys(study: &Section) -> Result<(), Mistake> {
         others.extend(scheme.section()?.entries.into_iter().filter(is_term));
     }
     let cause = "the inf-sup constant takes only a mesh and elements, with no slip on every wall";
-    every(others.iter().map(|entry| Err::<(), _>(entry.key_mistake(cause).help("remove this key"))))
+    every(others.iter().map(|entry| Err::<(), _>(entry.key_error(cause).help("remove this key"))))
         .map(drop)
 }
 
 /// Warnings for keys that the projection of an exact flow does not read.
-pub(super) fn idle_keys(study: &Section, equations: Equations) -> Vec<Mistake> {
+pub(super) fn idle_keys(study: &Section, equations: Equations) -> Vec<Diagnostic> {
     let (Equations::StokesProjection, Some(exact)) = (equations, study.get("exact")) else {
         return vec![];
     };
-    let walls = study
+    let boundaries = study
         .get("boundary")
-        .and_then(|walls| walls.section().ok())
-        .map_or(vec![], |walls| walls.entries);
-    let sections = walls.iter().chain([exact]).filter_map(|entry| entry.section().ok());
+        .and_then(|boundaries| boundaries.section().ok())
+        .map_or(vec![], |boundaries| boundaries.entries);
+    let sections = boundaries.iter().chain([exact]).filter_map(|entry| entry.section().ok());
     let thermal = sections
         .flat_map(|section| section.entries)
         .filter(|entry| matches!(entry.name, "temperature" | "heat_flux"));
     thermal
         .chain(["initial", "gravity"].into_iter().filter_map(|key| study.get(key).cloned()))
-        .map(|entry| entry.key_mistake("this has no effect on the projection of an exact flow"))
+        .map(|entry| entry.key_error("this has no effect on the projection of an exact flow"))
         .collect()
 }
 
 impl Data<'_> {
-    pub fn problem(&self, equations: Equations) -> Result<Problem, Mistake> {
+    pub fn problem(&self, equations: Equations) -> Result<Problem, Diagnostic> {
         let layout = (
             self.study.optional("periodic", |entry| self.periodic(entry)),
             self.study.optional("gravity", |entry| self.components(entry)),
             self.material(),
         );
-        let (parameters, exact, initial, source, walls, (periodic, gravity, material)) = (
+        let (parameters, exact, initial, source, boundaries, (periodic, gravity, material)) = (
             every(
                 equations
                     .parameters()
@@ -98,11 +100,11 @@ impl Data<'_> {
             self.study.optional("exact", |entry| self.flow(entry)),
             self.study.optional("initial", |entry| self.flow(entry)),
             self.study.optional("source", |entry| self.source(entry)),
-            self.study.optional("boundary", |entry| self.walls(entry)),
+            self.study.optional("boundary", |entry| self.boundaries(entry)),
             layout.together(),
         )
             .together()?;
-        let walls = walls.unwrap_or_default();
+        let boundaries = boundaries.unwrap_or_default();
         let parameters: BTreeMap<&str, f64> = parameters.into_iter().collect();
         let usual = Problem::new(equations, |name| parameters[name]);
         let gravity = gravity.map(|parts| {
@@ -113,7 +115,7 @@ impl Data<'_> {
             exact,
             initial,
             source,
-            walls,
+            boundaries,
             periodic: periodic.unwrap_or_default(),
             gravity,
             ..usual
@@ -121,7 +123,7 @@ impl Data<'_> {
         .filled_with(material))
     }
 
-    fn flow(&self, entry: &Entry) -> Result<Flow, Mistake> {
+    fn flow(&self, entry: &Entry) -> Result<Flow, Diagnostic> {
         let flow = entry.section()?;
         let (velocity, pressure, temperature) = (
             self.vector_or_zero(&flow, "velocity"),
@@ -132,7 +134,7 @@ impl Data<'_> {
         Ok(Flow { velocity, pressure, temperature })
     }
 
-    fn source(&self, entry: &Entry) -> Result<Source, Mistake> {
+    fn source(&self, entry: &Entry) -> Result<Source, Diagnostic> {
         let source = entry.section()?;
         let (force, heat) =
             (self.vector_or_zero(&source, "force"), self.scalar_or_zero(&source, "heat"))

@@ -7,8 +7,8 @@ use std::path::Path;
 use super::entry::{Entry, Section};
 use super::series_index::{SeriesIndex, canonical};
 
-use crate::mistake::MOST_MISTAKES;
-use crate::mistake::Mistake;
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::MOST_DIAGNOSTICS;
 use crate::table::{LARGEST_TABLE, Row, TextTable};
 use crate::text::read_text;
 use crate::{Cell, Published, Reading, Run, Series, Study};
@@ -17,14 +17,14 @@ use crate::{Cell, Published, Reading, Run, Series, Study};
 struct Filter(Vec<(usize, Vec<String>)>);
 
 impl Filter {
-    fn read(section: &Section, table: &TextTable) -> Result<Self, Mistake> {
+    fn read(section: &Section, table: &TextTable) -> Result<Self, Diagnostic> {
         let columns: Vec<&str> = table.header.cells.iter().map(String::as_str).collect();
         let conditions =
             section.optional("where", Entry::section)?.map_or(vec![], |section| section.entries);
         let condition = |entry: &Entry| {
             let unknown = || {
                 entry
-                    .key_mistake(format!("the table has no column `{}`", entry.name))
+                    .key_error(format!("the table has no column `{}`", entry.name))
                     .suggest(entry.name, &columns)
             };
             let values = entry
@@ -34,9 +34,9 @@ impl Filter {
                 .collect::<Result<_, _>>()?;
             Ok((table.column(entry.name).ok_or_else(unknown)?, values))
         };
-        let filter = Self(conditions.iter().map(condition).collect::<Result<_, Mistake>>()?);
+        let filter = Self(conditions.iter().map(condition).collect::<Result<_, Diagnostic>>()?);
         if !table.rows.iter().any(|row| filter.admits(row)) {
-            return Err(section.whole.key_mistake("no row of the table matches"));
+            return Err(section.whole.key_error("no row of the table matches"));
         }
         Ok(filter)
     }
@@ -58,15 +58,16 @@ pub(super) fn read_published(
     folder: &Path,
     series: &[Series],
     variants: &[Option<Vec<Series>>],
-) -> Result<Published, Mistake> {
+) -> Result<Published, Diagnostic> {
     let section = entry.section()?;
     let file = section.require("file")?;
     let name = file.text()?;
-    let in_file = |cause: String| file.mistake(format!("{name}: {cause}"));
+    let in_file = |cause: String| file.error(format!("{name}: {cause}"));
     let has_columns = |header: &[String]| {
         ["quantity", "n"].iter().all(|name| header.iter().any(|h| h.eq_ignore_ascii_case(name)))
     };
-    let in_table = |mistake: Mistake| Mistake { help: mistake.help, ..in_file(mistake.cause) };
+    let in_table =
+        |diagnostic: Diagnostic| Diagnostic { help: diagnostic.help, ..in_file(diagnostic.cause) };
     let (text, _) = read_text(&folder.join(name), LARGEST_TABLE).map_err(in_file)?;
     let table =
         TextTable::parse(&text, has_columns, "the columns `quantity` and `n`").map_err(in_table)?;
@@ -85,7 +86,7 @@ pub(super) fn read_published(
         items
             .iter()
             .map(|item| Remark::read(item.section()?, &table))
-            .collect::<Result<Vec<_>, Mistake>>()
+            .collect::<Result<Vec<_>, Diagnostic>>()
     };
     let (readings, causes) = (remarks("readings")?, remarks("causes")?);
 
@@ -105,7 +106,7 @@ pub(super) fn read_published(
                 reading.map_or(Ok(None), |reading| reading.optional(name, Entry::text))?;
             Ok(replaced.or(column.map(|k| &row.cells[k][..]).filter(|text| !text.is_empty())))
         };
-        let wanted = naming.iter().map(wanted).collect::<Result<Vec<_>, Mistake>>()?;
+        let wanted = naming.iter().map(wanted).collect::<Result<Vec<_>, Diagnostic>>()?;
         index.borrow_mut().find(&wanted).map_err(|both| {
             let [a, b] = both.map(Series::label);
             in_file(format!("line {} fits both {a} and {b}", row.line))
@@ -127,7 +128,7 @@ pub(super) fn read_published(
                 remark
                     .section
                     .whole
-                    .key_mistake("no scheme of the study computes this reading")
+                    .key_error("no scheme of the study computes this reading")
                     .help("add it to `schemes`, spelt the same")
             };
             Ok(Reading {
@@ -152,7 +153,7 @@ pub(super) fn read_published(
                 .enumerate()
                 .filter(|(_, remark)| remark.filter.admits(row))
                 .map(reading)
-                .collect::<Result<_, Mistake>>()?,
+                .collect::<Result<_, Diagnostic>>()?,
             cause: causes
                 .iter()
                 .find(|remark| remark.filter.admits(row))
@@ -164,10 +165,10 @@ pub(super) fn read_published(
         .iter()
         .filter(|row| filter.admits(row))
         .map(read_cell)
-        .collect::<Result<_, Mistake>>()?;
+        .collect::<Result<_, Diagnostic>>()?;
     if cells.iter().all(|cell| cell.series.is_none()) {
         return Err(file
-            .mistake("no row of the table names a scheme of this study")
+            .error("no row of the table names a scheme of this study")
             .help("spell elements and penalties as the study does"));
     }
     let (timings, cells) = cells.into_iter().partition(|cell| cell.quantity == "cpu_seconds");
@@ -202,7 +203,7 @@ pub(super) fn runs_of_readings(
 }
 
 /// A warning for each published quantity that its scheme does not measure: it may be misspelt.
-pub(super) fn unmeasured_quantities(study: &Study, file: &Section) -> Vec<Mistake> {
+pub(super) fn unmeasured_quantities(study: &Study, file: &Section) -> Vec<Diagnostic> {
     let Some((published, entry)) = study.published.as_ref().zip(file.get("published")) else {
         return vec![];
     };
@@ -213,14 +214,13 @@ pub(super) fn unmeasured_quantities(study: &Study, file: &Section) -> Vec<Mistak
         let measured = study.series[series].runs[0].quantities();
         let measured: Vec<&str> = measured.iter().map(|quantity| &quantity.name[..]).collect();
         let cause = format!("the table has the quantity `{quantity}`, which is not measured");
-        (!measured.contains(&quantity))
-            .then(|| entry.key_mistake(cause).suggest(quantity, &measured))
+        (!measured.contains(&quantity)).then(|| entry.key_error(cause).suggest(quantity, &measured))
     };
-    named.into_iter().filter_map(warning).take(MOST_MISTAKES).collect()
+    named.into_iter().filter_map(warning).take(MOST_DIAGNOSTICS).collect()
 }
 
 impl<'a> Remark<'a> {
-    fn read(section: Section<'a>, table: &TextTable) -> Result<Self, Mistake> {
+    fn read(section: Section<'a>, table: &TextTable) -> Result<Self, Diagnostic> {
         Ok(Self {
             filter: Filter::read(&section, table)?,
             note: section.require("note")?.text()?.into(),

@@ -4,12 +4,12 @@ use std::cell::{Cell, RefCell};
 use std::collections::HashSet;
 
 use natconv_expr::{Call, Expr, Measure, Variable};
-use natconv_flow::model::{Asked, Component, Equations, Extent, Functional, Problem, WallKind};
+use natconv_flow::model::{Asked, BoundaryKind, Component, Equations, Extent, Functional, Problem};
 use natconv_mesh::Domain;
 
 use super::entry::{Entry, Section};
 use super::scope::{Measuring, Scope};
-use crate::mistake::{Mistake, every};
+use crate::diagnostic::{Diagnostic, every};
 use crate::run::{Run, key_of};
 use crate::text::nearest;
 
@@ -28,12 +28,12 @@ pub(super) struct Quantities<'a> {
 }
 
 impl Quantities<'_> {
-    pub fn read(&self) -> Result<Asked, Mistake> {
+    pub fn read(&self) -> Result<Asked, Diagnostic> {
         let Some(section) = self.study.optional("quantities", Entry::section)? else {
             return Ok(Asked::default());
         };
         if section.entries.len() > MOST_QUANTITIES {
-            return Err(section.whole.key_mistake(format!(
+            return Err(section.whole.key_error(format!(
                 "there are more of these than the limit of {MOST_QUANTITIES}"
             )));
         }
@@ -53,11 +53,11 @@ impl Quantities<'_> {
         entry: &Entry,
         earlier: &[(String, Expr)],
         functionals: &RefCell<Vec<Functional>>,
-    ) -> Result<Expr, Mistake> {
+    ) -> Result<Expr, Diagnostic> {
         let is_word = entry.name.starts_with(|c: char| c.is_alphabetic() || c == '_')
             && entry.name.chars().all(|c| c.is_alphanumeric() || c == '_');
         if !is_word {
-            return Err(entry.key_mistake("a name is a letter followed by letters, digits and `_`"));
+            return Err(entry.key_error("a name is a letter followed by letters, digits and `_`"));
         }
         let clash = Cell::new(None);
         let lookup = |name: &str| {
@@ -96,7 +96,7 @@ impl Quantities<'_> {
         if let Some(name) = clash.get() {
             let cause =
                 format!("`{name}` is a field here, and also a name under `parameters` or `define`");
-            return Err(entry.mistake(cause).help("rename the study's own"));
+            return Err(entry.error(cause).help("rename the study's own"));
         }
         let formula = formula?;
         let outside = formula
@@ -108,10 +108,10 @@ impl Quantities<'_> {
         {
             let help = "a quantity is one number: write integral(f), mean(f) or at(f, x, y)";
             return Err(entry
-                .mistake(format!("{what} stands outside an integral, a mean or `at`"))
+                .error(format!("{what} stands outside an integral, a mean or `at`"))
                 .help(help));
         }
-        self.check(&formula).map_err(|cause| entry.mistake(cause))?;
+        self.check(&formula).map_err(|cause| entry.error(cause))?;
         Ok(formula)
     }
 
@@ -120,11 +120,13 @@ impl Quantities<'_> {
         Call { measure, mut formulas, place }: Call,
     ) -> Result<Functional, String> {
         formulas.iter().try_for_each(|formula| self.check(formula))?;
-        let wall = || match self.wall(place.unwrap_or_default())? {
-            wall if self.problem.wall_kind(&wall) == WallKind::Periodic => Err(format!(
-                "`{wall}` is periodic, and no wall to the flow; integrate over it instead"
-            )),
-            wall => Ok(wall),
+        let boundary = || match self.boundary(place.unwrap_or_default())? {
+            boundary if self.problem.boundary_kind(&boundary) == BoundaryKind::Periodic => {
+                Err(format!(
+                    "`{boundary}` is periodic, and no wall to the flow; integrate over it instead"
+                ))
+            }
+            boundary => Ok(boundary),
         };
         Ok(match measure {
             Measure::Integral => Functional::Integral(formulas.remove(0), self.extent(place)?),
@@ -138,9 +140,9 @@ impl Quantities<'_> {
             }
             Measure::Force(axis) => match self.extent(place)? {
                 Extent::Region(name) => Functional::Force(self.solid(name)?, axis),
-                _ => Functional::Force(wall()?, axis),
+                _ => Functional::Force(boundary()?, axis),
             },
-            Measure::Nusselt => Functional::Nusselt(wall()?),
+            Measure::Nusselt => Functional::Nusselt(boundary()?),
         })
     }
 
@@ -195,19 +197,19 @@ impl Quantities<'_> {
     }
 
     fn is_inner_group(&self, name: &str) -> bool {
-        matches!(self.domain, Domain::Refined(mesh, _) if mesh.fault_of(name).is_some())
+        matches!(self.domain, Domain::Refined(mesh, _) if mesh.error_of(name).is_some())
     }
 
-    fn wall(&self, name: &str) -> Result<String, String> {
+    fn boundary(&self, name: &str) -> Result<String, String> {
         if self.is_inner_group(name) {
             return Err(format!(
                 "the group `{name}` does not lie wholly on the boundary, so it is not a wall"
             ));
         }
         self.domain
-            .wall_called(name)
+            .boundary_called(name)
             .map(String::from)
-            .ok_or_else(|| unknown("wall", name, self.domain.wall_names()))
+            .ok_or_else(|| unknown("wall", name, self.domain.boundary_names()))
     }
 
     fn solid(&self, name: String) -> Result<String, String> {
@@ -223,7 +225,7 @@ impl Quantities<'_> {
     /// A name wins over a number, and a wall's number over a region's.
     fn extent(&self, place: Option<&str>) -> Result<Extent, String> {
         let Some(name) = place else { return Ok(Extent::Domain) };
-        let walls = self.domain.wall_names();
+        let boundaries = self.domain.boundary_names();
         let placed = self.problem.material.regions.iter().filter(|region| region.place.is_some());
         let regions: Vec<&str> = self
             .domain
@@ -231,19 +233,19 @@ impl Quantities<'_> {
             .into_iter()
             .chain(placed.map(|region| &region.name[..]))
             .collect();
-        match self.wall(name) {
-            Ok(_) if regions.contains(&name) && !walls.contains(&name) => {
+        match self.boundary(name) {
+            Ok(_) if regions.contains(&name) && !boundaries.contains(&name) => {
                 Ok(Extent::Region(name.into()))
             }
             Ok(_) if regions.contains(&name) => {
                 Err(format!("`{name}` is both a wall and a region; rename one"))
             }
-            Ok(wall) => Ok(Extent::Wall(wall)),
+            Ok(boundary) => Ok(Extent::Boundary(boundary)),
             Err(_) if regions.contains(&name) || self.domain.has_region(name) => {
                 Ok(Extent::Region(name.into()))
             }
             Err(cause) if self.is_inner_group(name) => Err(cause),
-            Err(_) => Err(unknown("wall or region", name, [walls, regions].concat())),
+            Err(_) => Err(unknown("wall or region", name, [boundaries, regions].concat())),
         }
     }
 }
@@ -258,13 +260,13 @@ fn unknown(kind: &str, name: &str, known: Vec<&str>) -> String {
 }
 
 /// Refuses a quantity whose name another has.
-pub(super) fn check_names(study: &Section, run: &Run) -> Result<(), Mistake> {
+pub(super) fn check_names(study: &Section, run: &Run) -> Result<(), Diagnostic> {
     let Some(section) = study.optional("quantities", Entry::section)? else { return Ok(()) };
     let mut seen = HashSet::new();
     let twice = run.quantities().into_iter().filter(|quantity| !seen.insert(quantity.name.clone()));
     twice.filter_map(|quantity| section.get(&quantity.name)).next().map_or(Ok(()), |entry| {
         Err(entry
-            .key_mistake(format!("the run already measures a quantity called `{}`", entry.name))
+            .key_error(format!("the run already measures a quantity called `{}`", entry.name))
             .help("choose another name"))
     })
 }

@@ -14,7 +14,7 @@ use super::staircase::staircases;
 use natconv_flow::model::Equations;
 
 use super::{extras, orders, pictures, plan, probes, problem, published, spelling, yaml};
-use crate::mistake::{InputError, Mistake, Together};
+use crate::diagnostic::{Diagnostic, InputError, Together};
 use crate::{Series, Size, Study};
 
 const LARGEST_FILE: u64 = 1 << 20;
@@ -48,9 +48,9 @@ impl Study {
         let (text, warning) = crate::text::read_text(path, LARGEST_FILE)
             .map_err(|cause| InputError::new(path, cause))?;
         let mut study = Self::parse(&text, path, size)?;
-        if let Some(warning) = warning.map(Mistake::new) {
+        if let Some(warning) = warning.map(Diagnostic::new) {
             match &mut study.warnings {
-                Some(warnings) => warnings.mistakes.push(warning),
+                Some(warnings) => warnings.diagnostics.push(warning),
                 none => *none = Some(InputError::with(path, &text, warning)),
             }
         }
@@ -80,15 +80,15 @@ impl Study {
             warnings.extend(staircases(&study, &wanted));
             warnings.extend(idle_laws(&study, &wanted));
             warnings.extend(validate(&study, &wanted)?);
-            let warnings = warnings.into_iter().reduce(Mistake::and);
+            let warnings = warnings.into_iter().reduce(Diagnostic::and);
             study.warnings = warnings.map(|warnings| InputError::with(path, text, warnings));
             Ok(study)
         };
-        read().map_err(|mistake| {
+        read().map_err(|diagnostic| {
             InputError::with(
                 path,
                 text,
-                yaml::odd_space(text).into_iter().fold(mistake, Mistake::and),
+                yaml::odd_space(text).into_iter().fold(diagnostic, Diagnostic::and),
             )
         })
     }
@@ -102,7 +102,7 @@ impl Bundle {
             |file: &Section| Ok(expand(file, &path, self.origin.size, &self.mesh_files())?.0);
         self.origin
             .with_keys(plan)
-            .map_err(|mistake| InputError::with(&path, &self.origin.text, mistake))
+            .map_err(|diagnostic| InputError::with(&path, &self.origin.text, diagnostic))
     }
 }
 
@@ -110,11 +110,11 @@ impl Bundle {
 fn all_series<'a>(
     file: &Section<'a>,
     files: &MeshFiles,
-) -> Result<(Vec<Series>, Names<'a>, Equations), Mistake> {
+) -> Result<(Vec<Series>, Names<'a>, Equations), Diagnostic> {
     let equations = problem::read_equations(file);
-    let names = Names::read(file).map_err(|mistake| {
+    let names = Names::read(file).map_err(|diagnostic| {
         let missing = ["mesh", "schemes"].into_iter().filter_map(|key| file.require(key).err());
-        missing.fold(mistake, Mistake::and)
+        missing.fold(diagnostic, Diagnostic::and)
     });
     let (names, equations) = (names, equations).together()?;
     let mut series = Vec::new();
@@ -125,7 +125,7 @@ fn all_series<'a>(
     if let Some(twin) = series.iter().find(|series| !seen.insert(series.columns())) {
         return Err(file
             .require("schemes")?
-            .key_mistake(format!("{} is listed twice", twin.label())));
+            .key_error(format!("{} is listed twice", twin.label())));
     }
     Ok((series, names, equations))
 }
@@ -135,17 +135,18 @@ fn variants(
     file: &Section,
     files: &MeshFiles,
     own: &Names,
-) -> Result<Vec<Option<Vec<Series>>>, Mistake> {
+) -> Result<Vec<Option<Vec<Series>>>, Diagnostic> {
     let Some(published) = file.optional("published", Entry::section)? else { return Ok(vec![]) };
     let read = |entry: &Entry| {
         let (series, names, _) = all_series(&entry.section()?.over(file), files)?;
         if series[0].runs[0].task.asked.critical().is_some() {
-            return Err(entry
-                .key_mistake("a reading cannot change the keys of a study that has `critical`"));
+            return Err(
+                entry.key_error("a reading cannot change the keys of a study that has `critical`")
+            );
         }
         if !names.swept().eq(own.swept()) {
             return Err(
-                entry.key_mistake("a reading must sweep the parameters that the study sweeps")
+                entry.key_error("a reading must sweep the parameters that the study sweeps")
             );
         }
         Ok(series)
@@ -159,7 +160,7 @@ fn variants(
     {
         return Err(published
             .require("readings")?
-            .key_mistake(format!("more readings have `with` than the limit of {MOST_VARIANTS}")));
+            .key_error(format!("more readings have `with` than the limit of {MOST_VARIANTS}")));
     }
     readings.iter().map(|reading| reading.section()?.optional("with", read)).collect()
 }
@@ -170,7 +171,7 @@ fn expand(
     path: &Path,
     size: Size,
     files: &MeshFiles,
-) -> Result<(Study, Vec<Mistake>), Mistake> {
+) -> Result<(Study, Vec<Diagnostic>), Diagnostic> {
     let (mut series, names, equations) = all_series(file, files)?;
     let orders_in =
         file.optional("orders_in", |entry| orders::read_orders_in(entry, &mut series))?;

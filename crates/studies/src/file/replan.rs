@@ -13,7 +13,7 @@ use super::mesh_files::{MeshFiles, Store, read_mesh};
 use super::scope::Names;
 use super::sizes::sections;
 use super::{plan, spelling, yaml};
-use crate::mistake::Mistake;
+use crate::diagnostic::Diagnostic;
 use crate::run::{Task, Variation, key_of};
 use crate::{Size, Study};
 
@@ -32,8 +32,8 @@ impl Origin {
     /// Parses the text, and gives its top-level keys to `plan`.
     pub fn with_keys<R>(
         &self,
-        plan: impl FnOnce(&Section) -> Result<R, Mistake>,
-    ) -> Result<R, Mistake> {
+        plan: impl FnOnce(&Section) -> Result<R, Diagnostic>,
+    ) -> Result<R, Diagnostic> {
         let mut root = yaml::parse(&self.text)?;
         spelling::mend(&mut root, &self.text)?;
         plan(&sections(&Entry::root(&root, &self.text), self.size)?.0)
@@ -83,7 +83,7 @@ pub(super) fn plan_variations(study: &mut Study, files: &MeshFiles, points: usiz
             let series = plan::series_at(file, &names, point, Equations::Boussinesq, &files)?;
             let task = series[scheme].runs[place].task.clone();
             natconv_flow::discrete::validate(&task.problem, &task.scheme, &task.domain)
-                .map_err(|fault| file.closest(&fault.path).mistake(fault.cause))?;
+                .map_err(|error| file.closest(&error.path).error(error.cause))?;
             Ok(task)
         })
     });
@@ -94,7 +94,7 @@ pub(super) fn plan_variations(study: &mut Study, files: &MeshFiles, points: usiz
             let task_at = task_at.clone();
             let plan = move |value: f64| {
                 let task = task_at([index / schemes, index % schemes, place], value);
-                task.map_err(|mistake| mistake.to_string())
+                task.map_err(|diagnostic| diagnostic.to_string())
             };
             run.task.vary_by(Variation { key, scheme: run.task.scheme, plan: Arc::new(plan) });
         }

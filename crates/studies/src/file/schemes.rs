@@ -8,7 +8,7 @@ use super::entry::{Entry, Section};
 use super::keys;
 use super::scope::Scope;
 
-use crate::mistake::{Mistake, Together, every};
+use crate::diagnostic::{Diagnostic, Together, every};
 use crate::text::nearest;
 use crate::{Expectation, Run, Series};
 
@@ -34,8 +34,8 @@ impl<'a> Choice<'a> {
         scheme: &Section<'a>,
         scope: &Scope,
         equations: Equations,
-        admit: impl Fn(usize) -> Result<(), Mistake>,
-    ) -> Result<Vec<Self>, Mistake> {
+        admit: impl Fn(usize) -> Result<(), Diagnostic>,
+    ) -> Result<Vec<Self>, Diagnostic> {
         let lists =
             scheme.entries.iter().filter(|entry| keys::names(keys::CHOICE).contains(&entry.name));
         let (_, lists) =
@@ -62,7 +62,7 @@ impl<'a> Choice<'a> {
         section: &Section<'a>,
         scope: &Scope,
         equations: Equations,
-    ) -> Result<Self, Mistake> {
+    ) -> Result<Self, Diagnostic> {
         let (elements, convection, penalty, pressure_diffusion) = (
             section.require("elements").and_then(|entry| read_elements(entry, equations)),
             section.optional("convection", |entry| entry.choice(&CONVECTIONS)),
@@ -85,10 +85,10 @@ impl<'a> Choice<'a> {
         domain: &Domain,
         level: &Entry,
         time: Option<Stepping>,
-    ) -> Result<Scheme, Mistake> {
+    ) -> Result<Scheme, Diagnostic> {
         let unknowns = self.elements.unknowns(domain);
         if unknowns > MOST_UNKNOWNS {
-            return Err(level.mistake(format!(
+            return Err(level.error(format!(
                 "this mesh gives {unknowns:.2e} unknowns, past the limit of {MOST_UNKNOWNS:e}"
             )));
         }
@@ -96,7 +96,7 @@ impl<'a> Choice<'a> {
             None => Ok(0.0),
             Some(entry) => match scope.number_with(entry, Some(domain.h()))? {
                 value if value < 0.0 => {
-                    Err(entry.mistake(format!("cannot be negative, and is {value}")))
+                    Err(entry.error(format!("cannot be negative, and is {value}")))
                 }
                 value => Ok(value.abs()),
             },
@@ -108,7 +108,7 @@ impl<'a> Choice<'a> {
             .as_ref()
             .filter(|_| pressure_diffusion > 0.0 && self.elements.pressure == Element::P0)
         {
-            return Err(entry.mistake("a P0 pressure has no gradient to diffuse"));
+            return Err(entry.error("a P0 pressure has no gradient to diffuse"));
         }
 
         Ok(Scheme {
@@ -141,7 +141,7 @@ impl<'a> Choice<'a> {
     }
 }
 
-fn read_elements(entry: &Entry, equations: Equations) -> Result<Elements, Mistake> {
+fn read_elements(entry: &Entry, equations: Equations) -> Result<Elements, Diagnostic> {
     let (text, known) = (entry.raw_text()?, Element::ALL.map(|element| element.to_string()));
     let element = |name: &str| {
         let found = known.iter().position(|known| known.eq_ignore_ascii_case(name));
@@ -149,7 +149,7 @@ fn read_elements(entry: &Entry, equations: Equations) -> Result<Elements, Mistak
             let start = name.as_ptr().addr() - text.as_ptr().addr();
             let nearest = nearest(name, ["P1", "P2", "P1b", "P0"]);
             let guess = nearest.map_or(String::new(), |name| format!("did you mean `{name}`? "));
-            entry.mistake_at(start..start + name.len(), format!("unknown element `{name}`")).help(
+            entry.error_at(start..start + name.len(), format!("unknown element `{name}`")).help(
                 guess + "The elements are P1, P2, P1b and, for the pressure, P0, joined by `-`",
             )
         })
@@ -163,22 +163,23 @@ fn read_elements(entry: &Entry, equations: Equations) -> Result<Elements, Mistak
             Elements { velocity, pressure, temperature: Some(theta) }
         }
         (_, Equations::InfSup) => {
-            return Err(entry.mistake(
+            return Err(entry.error(
                 "the inf-sup constant takes two elements, velocity-pressure, such as P1-P1",
             ));
         }
         (_, Equations::StokesProjection) => {
-            return Err(entry
-                .mistake("the projection takes two elements, velocity-pressure, such as P1-P1"));
+            return Err(
+                entry.error("the projection takes two elements, velocity-pressure, such as P1-P1")
+            );
         }
         _ => {
-            return Err(entry.mistake(
+            return Err(entry.error(
                 "expected three elements, velocity-pressure-temperature, such as P1-P1-P1",
             ));
         }
     };
     if elements.velocity == Element::P0 || elements.temperature == Some(Element::P0) {
-        return Err(entry.mistake("P0 serves for the pressure only"));
+        return Err(entry.error("P0 serves for the pressure only"));
     }
     Ok(elements)
 }
@@ -189,7 +190,7 @@ pub(super) fn read_expectations(
     scope: &Scope,
     run: &Run,
     (length, counted): (usize, &str),
-) -> Result<Vec<Expectation>, Mistake> {
+) -> Result<Vec<Expectation>, Diagnostic> {
     let expect = entry.section()?;
     let quantities = run.quantities();
     expect.allow_only(
@@ -198,7 +199,7 @@ pub(super) fn read_expectations(
     )?;
     let read = |entry: &Entry| {
         if run.quantity(entry.name).is_some_and(|quantity| quantity.is_count()) {
-            return Err(entry.key_mistake("a count has no order"));
+            return Err(entry.key_error("a count has no order"));
         }
         let needed = if run.quantity(entry.name).is_some_and(|quantity| quantity.is_error()) {
             2
@@ -206,9 +207,8 @@ pub(super) fn read_expectations(
             3
         };
         if length < needed {
-            return Err(entry.key_mistake(format!(
-                "an order of this quantity needs {needed} {counted} or more"
-            )));
+            return Err(entry
+                .key_error(format!("an order of this quantity needs {needed} {counted} or more")));
         }
         let order = if entry.is_map() {
             scope.number(entry.section()?.require("at_least")?)

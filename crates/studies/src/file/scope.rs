@@ -9,7 +9,7 @@ use natconv_flow::model::{Component, Parameter};
 use super::entry::{Entry, Section};
 use super::hints;
 use super::keys::INF_SUP;
-use crate::mistake::{MOST_MISTAKES, Mistake, Together, every};
+use crate::diagnostic::{Diagnostic, MOST_DIAGNOSTICS, Together, every};
 use crate::text::nearest;
 
 /// In one study. Planning them takes about a second.
@@ -40,7 +40,7 @@ pub(crate) struct Names<'a> {
 }
 
 impl<'a> Names<'a> {
-    pub fn read(study: &Section<'a>) -> Result<Self, Mistake> {
+    pub fn read(study: &Section<'a>) -> Result<Self, Diagnostic> {
         let parameters = match study.get("parameters") {
             None if is_inf_sup(study) => Section { whole: study.whole.clone(), entries: vec![] },
             _ => study.require("parameters")?.section()?,
@@ -52,7 +52,7 @@ impl<'a> Names<'a> {
             check_name(entry)?;
             is_used.insert(entry.name, Cell::new(false)).map_or(Ok(()), |_| {
                 let cause = format!("`{}` is both a parameter and a definition", entry.name);
-                Err(entry.key_mistake(cause).help("rename one of the two"))
+                Err(entry.key_error(cause).help("rename one of the two"))
             })
         };
         let (_, values) = (
@@ -63,7 +63,7 @@ impl<'a> Names<'a> {
         if values.iter().map(|list| list.len() as f64).product::<f64>() > MOST_RUNS as f64 {
             return Err(parameters
                 .whole
-                .key_mistake(format!("the sweep has more runs than the limit of {MOST_RUNS}"))
+                .key_error(format!("the sweep has more runs than the limit of {MOST_RUNS}"))
                 .help("split it into several studies"));
         }
         Ok(Self { parameters, values, definitions, replaced: None, is_used })
@@ -93,7 +93,7 @@ impl<'a> Names<'a> {
 
     /// The scope at one point of the sweep, in which the last parameter changes fastest. With a
     /// `frozen_time`, `t` stands for that number.
-    pub fn scope(&self, point: usize, frozen_time: Option<f64>) -> Result<Scope<'_>, Mistake> {
+    pub fn scope(&self, point: usize, frozen_time: Option<f64>) -> Result<Scope<'_>, Diagnostic> {
         let (meanings, sweep, flaws, bytes_read) = Default::default();
         let mut scope = Scope { names: self, meanings, sweep, flaws, bytes_read, frozen_time };
         let mut stride = self.point_count();
@@ -117,10 +117,10 @@ impl<'a> Names<'a> {
     }
 
     /// Warnings, once every formula has been read.
-    pub fn unused(&self) -> impl Iterator<Item = Mistake> {
+    pub fn unused(&self) -> impl Iterator<Item = Diagnostic> {
         let all = self.parameters.entries.iter().chain(&self.definitions);
         all.filter(|entry| !self.is_used[entry.name].get())
-            .map(|entry| entry.key_mistake(format!("nothing uses `{}`", entry.name)))
+            .map(|entry| entry.key_error(format!("nothing uses `{}`", entry.name)))
     }
 }
 
@@ -132,7 +132,7 @@ fn has_stray_bracket(formula: &str) -> bool {
     formula.matches(')').count() > formula.matches('(').count()
 }
 
-fn check_name(entry: &Entry) -> Result<(), Mistake> {
+fn check_name(entry: &Entry) -> Result<(), Diagnostic> {
     let name = entry.name;
     let is_word = name.starts_with(|c: char| c.is_alphabetic() || c == '_')
         && name.chars().all(|c| c.is_alphabetic() || c.is_ascii_digit() || c == '_');
@@ -145,7 +145,7 @@ fn check_name(entry: &Entry) -> Result<(), Mistake> {
     } else {
         return Ok(());
     };
-    Err(entry.key_mistake(cause).help("choose another name"))
+    Err(entry.key_error(cause).help("choose another name"))
 }
 
 /// What a quantity has beyond other formulas.
@@ -160,8 +160,8 @@ pub(crate) struct Measuring<'a> {
 pub(crate) struct Scope<'a> {
     names: &'a Names<'a>,
     /// A name whose formula has a mistake passes it on to whatever uses that name.
-    meanings: HashMap<&'a str, Result<Expr, Mistake>>,
-    flaws: Vec<Mistake>,
+    meanings: HashMap<&'a str, Result<Expr, Diagnostic>>,
+    flaws: Vec<Diagnostic>,
     bytes_read: Cell<usize>,
     frozen_time: Option<f64>,
     /// Each swept parameter's name, text and value.
@@ -169,28 +169,35 @@ pub(crate) struct Scope<'a> {
 }
 
 impl<'a> Scope<'a> {
-    fn define(&mut self, name: &'a str, meaning: Result<Expr, Mistake>) -> Result<(), Mistake> {
+    fn define(
+        &mut self,
+        name: &'a str,
+        meaning: Result<Expr, Diagnostic>,
+    ) -> Result<(), Diagnostic> {
         self.flaws.extend(meaning.as_ref().err().cloned());
         self.meanings.insert(name, meaning);
-        if self.flaws.len() < MOST_MISTAKES { Ok(()) } else { self.flaws() }
+        if self.flaws.len() < MOST_DIAGNOSTICS { Ok(()) } else { self.flaws() }
     }
 
     /// The mistakes in the parameters and definitions.
-    pub fn flaws(&self) -> Result<(), Mistake> {
-        self.flaws.iter().cloned().reduce(Mistake::and).map_or(Ok(()), Err)
+    pub fn flaws(&self) -> Result<(), Diagnostic> {
+        self.flaws.iter().cloned().reduce(Diagnostic::and).map_or(Ok(()), Err)
     }
 
-    fn lookup(&self, name: &str) -> Option<&Result<Expr, Mistake>> {
+    fn lookup(&self, name: &str) -> Option<&Result<Expr, Diagnostic>> {
         self.meanings.get(name).inspect(|_| self.names.is_used[name].set(true))
     }
 
     /// A parameter that the equations need.
-    pub fn parameter(&self, &Parameter { name, is_positive }: &Parameter) -> Result<f64, Mistake> {
+    pub fn parameter(
+        &self,
+        &Parameter { name, is_positive }: &Parameter,
+    ) -> Result<f64, Diagnostic> {
         let parameters = &self.names.parameters;
         let entry = parameters.require(name).map_err(|missing| {
             match parameters.entries.iter().find(|entry| entry.name.eq_ignore_ascii_case(name)) {
                 Some(other) => {
-                    other.key_mistake(missing.cause).help(format!("did you mean `{name}`?"))
+                    other.key_error(missing.cause).help(format!("did you mean `{name}`?"))
                 }
                 None => missing,
             }
@@ -201,12 +208,12 @@ impl<'a> Scope<'a> {
         if value.is_finite() && (value > 0.0 || !is_positive) {
             Ok(value)
         } else {
-            Err(entry.mistake(format!("must be {requirement}, and is {value}")))
+            Err(entry.error(format!("must be {requirement}, and is {value}")))
         }
     }
 
     /// A formula, which may use `h` if that is given.
-    pub fn formula(&self, entry: &Entry, h: Option<f64>) -> Result<Expr, Mistake> {
+    pub fn formula(&self, entry: &Entry, h: Option<f64>) -> Result<Expr, Diagnostic> {
         self.formula_with(entry, h, None)
     }
 
@@ -221,12 +228,12 @@ impl<'a> Scope<'a> {
         entry: &Entry,
         h: Option<f64>,
         measuring: Option<Measuring>,
-    ) -> Result<Expr, Mistake> {
+    ) -> Result<Expr, Diagnostic> {
         let (text, inherited) = (entry.raw_text()?, Cell::new(None));
         self.bytes_read.update(|bytes| bytes + text.len() + 1);
         if self.bytes_read.get() > MOST_FORMULA_BYTES / self.names.point_count() {
             let cause = "over all its runs, the study has more formulas than the limit of 64 MiB";
-            return Err(Mistake::new(cause).help("split the sweep into several studies"));
+            return Err(Diagnostic::new(cause).help("split the sweep into several studies"));
         }
         let theta = Component::Temperature;
         let lookup = |name: &str| match (name, self.lookup(name)) {
@@ -235,53 +242,53 @@ impl<'a> Scope<'a> {
             ("h", _) => h.map(Expr::from),
             ("t", _) if self.frozen_time.is_some() => self.frozen_time.map(Expr::from),
             (_, Some(Ok(meaning))) => Some(meaning.clone()),
-            (_, Some(Err(mistake))) => {
-                inherited.set(Some(mistake));
+            (_, Some(Err(diagnostic))) => {
+                inherited.set(Some(diagnostic));
                 Some(f64::NAN.into())
             }
             (_, None) => Variable::lookup(name),
         };
         let formula = Expr::parse_with(text, &lookup, measuring.map(|own| own.call))
             .map_err(|error| self.explain(entry, &error))?;
-        inherited.get().map_or(Ok(formula), |mistake| Err(mistake.clone()))
+        inherited.get().map_or(Ok(formula), |diagnostic| Err(diagnostic.clone()))
     }
 
-    fn explain(&self, entry: &Entry, error: &ParseError) -> Mistake {
-        let mistake = entry.mistake_at(error.span.clone(), error.to_string());
+    fn explain(&self, entry: &Entry, error: &ParseError) -> Diagnostic {
+        let diagnostic = entry.error_at(error.span.clone(), error.to_string());
         match &error.kind {
             ParseErrorKind::UnknownName(name) if name == "h" => {
                 let help =
                     "only `penalty`, `pressure_diffusion`, `time` and `quantities` may use h";
-                mistake.help(help)
+                diagnostic.help(help)
             }
             ParseErrorKind::UnknownName(name) if self.names.is_used.contains_key(&name[..]) => {
                 let help =
                     "a formula may use earlier names only, so names cannot be defined in a circle";
-                Mistake {
+                Diagnostic {
                     cause: format!("`{name}` is used before it is defined"),
-                    ..mistake.help(help)
+                    ..diagnostic.help(help)
                 }
             }
-            _ if let Some(hint) = hints::of_relation(entry.name, error) => mistake.help(hint),
+            _ if let Some(hint) = hints::of_relation(entry.name, error) => diagnostic.help(hint),
             ParseErrorKind::UnknownName(name) if let Some(hint) = hints::of_name(name) => {
-                mistake.help(hint)
+                diagnostic.help(hint)
             }
             _ if let Some(hint) =
                 entry.node.text().and_then(|text| hints::of_call(text, error)) =>
             {
-                mistake.help(hint)
+                diagnostic.help(hint)
             }
             _ if let Some(hint) = entry.node.text().and_then(|text| error.hint(text)) => {
-                mistake.help(hint)
+                diagnostic.help(hint)
             }
-            ParseErrorKind::UnknownName(name) => mistake.help(self.hint_for_name(name)),
+            ParseErrorKind::UnknownName(name) => diagnostic.help(self.hint_for_name(name)),
             ParseErrorKind::UnknownFunction(_) => {
-                mistake.help("the manual lists the functions under Formulas")
+                diagnostic.help("the manual lists the functions under Formulas")
             }
             ParseErrorKind::Expected(_) if entry.node.text().is_some_and(has_stray_bracket) => {
-                mistake.help("a `)` has no `(` before it")
+                diagnostic.help("a `)` has no `(` before it")
             }
-            _ => mistake,
+            _ => diagnostic,
         }
     }
 
@@ -311,40 +318,40 @@ impl<'a> Scope<'a> {
     }
 
     /// The entry of a formula that may use `h`, if it can be read.
-    pub fn law<'b>(&self, entry: &Entry<'b>) -> Result<Entry<'b>, Mistake> {
+    pub fn law<'b>(&self, entry: &Entry<'b>) -> Result<Entry<'b>, Diagnostic> {
         self.formula(entry, Some(f64::NAN)).map(|_| entry.clone())
     }
 
     /// A finite number, which may use `h` if that is given.
-    pub fn number_with(&self, entry: &Entry, h: Option<f64>) -> Result<f64, Mistake> {
+    pub fn number_with(&self, entry: &Entry, h: Option<f64>) -> Result<f64, Diagnostic> {
         match self.formula(entry, h)?.as_constant() {
             Some(value) if value.is_finite() => Ok(value),
-            Some(value) => Err(entry.mistake(format!("the value is {value}, which is not finite"))),
+            Some(value) => Err(entry.error(format!("the value is {value}, which is not finite"))),
             None => {
                 Err(entry
-                    .mistake("this must be a constant, and cannot depend on x, y, z, t or theta"))
+                    .error("this must be a constant, and cannot depend on x, y, z, t or theta"))
             }
         }
     }
 
-    pub fn number(&self, entry: &Entry) -> Result<f64, Mistake> {
+    pub fn number(&self, entry: &Entry) -> Result<f64, Diagnostic> {
         self.number_with(entry, None)
     }
 
-    pub fn positive(&self, entry: &Entry, h: Option<f64>) -> Result<f64, Mistake> {
+    pub fn positive(&self, entry: &Entry, h: Option<f64>) -> Result<f64, Diagnostic> {
         let value = self.number_with(entry, h)?;
         if value > 0.0 {
             Ok(value)
         } else {
-            Err(entry.mistake(format!("must be positive, and is {value}")))
+            Err(entry.error(format!("must be positive, and is {value}")))
         }
     }
 
     /// A whole number from 1 on.
-    pub fn count(&self, entry: &Entry) -> Result<usize, Mistake> {
+    pub fn count(&self, entry: &Entry) -> Result<usize, Diagnostic> {
         let value = self.positive(entry, None)?;
         if (value / value.round() - 1.0).abs() > 1e-12 {
-            return Err(entry.mistake(format!("must be a whole number, and is {value}")));
+            return Err(entry.error(format!("must be a whole number, and is {value}")));
         }
         Ok(value.round() as usize)
     }

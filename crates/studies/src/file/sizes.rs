@@ -2,16 +2,16 @@
 
 use super::entry::{Entry, Section};
 use crate::Size;
-use crate::mistake::Mistake;
+use crate::diagnostic::Diagnostic;
 
 /// The top-level keys at this size, and at the other if the study has two.
 pub(super) fn sections<'a>(
     root: &Entry<'a>,
     size: Size,
-) -> Result<(Section<'a>, Option<Section<'a>>), Mistake> {
+) -> Result<(Section<'a>, Option<Section<'a>>), Diagnostic> {
     if !root.is_map() {
         let cause = "a study is a map of keys, such as `parameters`, `mesh` and `schemes`";
-        return Err(Mistake::new(cause).help("`natconv new NAME` writes one to start from"));
+        return Err(Diagnostic::new(cause).help("`natconv new NAME` writes one to start from"));
     }
     let quick = root.section()?;
     let Some(full) = quick.optional("full", Entry::section)? else { return Ok((quick, None)) };

@@ -7,26 +7,26 @@ use std::collections::HashSet;
 use super::entry::{DECIMAL_COMMA, has_open_bracket, path_to};
 use super::keys::{self, Key, Shape};
 use super::yaml::{Content, Yaml};
-use crate::mistake::{MOST_MISTAKES, Mistake, every};
+use crate::diagnostic::{Diagnostic, MOST_DIAGNOSTICS, every};
 use crate::text::nearest;
 
 type Pairs = Vec<(Yaml, Yaml)>;
 
 /// Leaves every map with known keys only, each of them once.
-pub(super) fn mend(root: &mut Yaml, source: &str) -> Result<(), Mistake> {
-    let mut proofreader = Proofreader { source, mistakes: vec![] };
+pub(super) fn mend(root: &mut Yaml, source: &str) -> Result<(), Diagnostic> {
+    let mut proofreader = Proofreader { source, diagnostics: vec![] };
     proofreader.map(root, "", Some(&[keys::STUDY, &[keys::FULL]].concat()), Shape::Formula);
-    every(proofreader.mistakes.into_iter().map(Err::<(), _>)).map(drop)
+    every(proofreader.diagnostics.into_iter().map(Err::<(), _>)).map(drop)
 }
 
 struct Proofreader<'a> {
     source: &'a str,
-    mistakes: Vec<Mistake>,
+    diagnostics: Vec<Diagnostic>,
 }
 
 impl Proofreader<'_> {
-    fn note(&mut self, path: String, key: &Yaml, mistake: Mistake) {
-        self.mistakes.push(Mistake { key: path, span: key.span.clone(), ..mistake });
+    fn note(&mut self, path: String, key: &Yaml, diagnostic: Diagnostic) {
+        self.diagnostics.push(Diagnostic { key: path, span: key.span.clone(), ..diagnostic });
     }
 
     /// A value of another shape is left for its reader to refuse.
@@ -57,17 +57,17 @@ impl Proofreader<'_> {
         let mut seen = HashSet::new();
         for (mut key, mut value) in given {
             let Some(mut name) = key.text().map(String::from) else {
-                self.note(path.into(), &value, Mistake::new("a key must be a name"));
+                self.note(path.into(), &value, Diagnostic::new("a key must be a name"));
                 continue;
             };
             if let Some(allowed) =
                 allowed.map(keys::names).filter(|names| !names.contains(&&name[..]))
             {
-                if self.mistakes.len() > MOST_MISTAKES {
+                if self.diagnostics.len() > MOST_DIAGNOSTICS {
                     continue;
                 }
                 let unknown =
-                    Mistake::new(format!("unknown key `{name}`")).suggest(&name, &allowed);
+                    Diagnostic::new(format!("unknown key `{name}`")).suggest(&name, &allowed);
                 self.note(path_to(path, &name), &key, unknown);
                 let Some(meant) = nearest(&name, allowed)
                     .filter(|meant| !spelt.contains(*meant) && !seen.contains(*meant))
@@ -77,7 +77,7 @@ impl Proofreader<'_> {
                 (name, key.content) = (meant.into(), Content::Text(meant.into()));
             }
             if !seen.insert(name.clone()) {
-                let twice = Mistake::new(format!("the key `{name}` is given twice"));
+                let twice = Diagnostic::new(format!("the key `{name}` is given twice"));
                 self.note(path_to(path, &name), &key, twice.help("keep one of the two"));
                 continue;
             }
@@ -95,21 +95,21 @@ impl Proofreader<'_> {
             let stray = key.text().filter(|_| matches!(value.content, Content::Null));
             let cut = stray
                 .zip(whole.last_mut())
-                .filter(|_| self.mistakes.len() <= MOST_MISTAKES)
+                .filter(|_| self.diagnostics.len() <= MOST_DIAGNOSTICS)
                 .and_then(|(rest, (name, before))| {
                     let (start, (first, second)) =
                         (before.text()?, before.span.clone().zip(key.span.clone())?);
                     let gap =
                         self.source.get(first.end..second.start).filter(|gap| gap.trim() == ",")?;
-                    let (mistake, joint) = if has_open_bracket(start) {
+                    let (diagnostic, joint) = if has_open_bracket(start) {
                         let help = "inside { }, put quotes around a formula that contains a comma";
-                        (Mistake::new("a formula is cut at a comma").help(help), gap.into())
+                        (Diagnostic::new("a formula is cut at a comma").help(help), gap.into())
                     } else if rest.starts_with(|c: char| c.is_ascii_digit()) {
                         if start.ends_with(|c: char| c.is_ascii_digit()) {
-                            (Mistake::new(DECIMAL_COMMA), String::from("."))
+                            (Diagnostic::new(DECIMAL_COMMA), String::from("."))
                         } else {
                             let help = "inside { }, put quotes around a text that contains a comma";
-                            (Mistake::new("a text is cut at a comma").help(help), gap.into())
+                            (Diagnostic::new("a text is cut at a comma").help(help), gap.into())
                         }
                     } else {
                         return None;
@@ -117,15 +117,15 @@ impl Proofreader<'_> {
                     let span = (joint.len() == gap.len()).then_some(first.start..second.end);
                     *before =
                         Yaml { content: Content::Text(format!("{start}{joint}{rest}")), span };
-                    Some((path_to(path, &name.to_string()), mistake))
+                    Some((path_to(path, &name.to_string()), diagnostic))
                 });
             match cut {
                 Some(_) if was_cut => {
-                    self.mistakes.push(self.mistakes[self.mistakes.len() - 1].clone())
+                    self.diagnostics.push(self.diagnostics[self.diagnostics.len() - 1].clone())
                 }
-                Some((path, mistake)) => {
+                Some((path, diagnostic)) => {
                     was_cut = true;
-                    self.note(path, &key, mistake);
+                    self.note(path, &key, diagnostic);
                 }
                 None => {
                     was_cut = false;

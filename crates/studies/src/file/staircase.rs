@@ -7,7 +7,7 @@ use natconv_flow::model::place_in_words;
 use natconv_mesh::{BoxDomain, Domain, EdgePoint};
 
 use super::entry::Section;
-use crate::mistake::Mistake;
+use crate::diagnostic::Diagnostic;
 use crate::run::{Run, key_of};
 use crate::{Series, Study};
 
@@ -20,7 +20,7 @@ const MOST_REFINEMENTS: u32 = 6;
 const CONFIRMING_MULTIPLE: usize = 32;
 
 /// A warning for each region that is a staircase on some level, at the first such point of the sweep.
-pub(super) fn staircases(study: &Study, file: &Section) -> Vec<Mistake> {
+pub(super) fn staircases(study: &Study, file: &Section) -> Vec<Diagnostic> {
     let mut seen = HashSet::new();
     let mut warned = HashSet::new();
     let mut warnings = Vec::new();
@@ -49,7 +49,7 @@ pub(super) fn staircases(study: &Study, file: &Section) -> Vec<Mistake> {
             {
                 let entry = file.closest(&["regions", &region.name, "where"].map(String::from));
                 let help = remedy(run, &edges[&mesh_key(run)]);
-                warnings.push(entry.mistake(cause(&region.name, series, &cuts)).help(help));
+                warnings.push(entry.error(cause(&region.name, series, &cuts)).help(help));
             }
         }
     }
@@ -81,7 +81,7 @@ fn remedy(run: &Run, edges: &[RegionEdge]) -> String {
     let by_file =
         "make the region a physical group of a mesh file, with a `shape` if its edge is curved";
     let domain = match &run.task.domain {
-        Domain::Box(domain) => domain.with_bricks(|count| count / run.level),
+        Domain::Box(domain) => domain.with_grid_cells(|count| count / run.level),
         Domain::Refined(base, _) => {
             let mut refinements = 0..=MOST_REFINEMENTS;
             return match refinements.find(|&times| follows(Domain::Refined(base.clone(), times))) {
@@ -112,9 +112,9 @@ fn remedy(run: &Run, edges: &[RegionEdge]) -> String {
 fn aligned(domain: &BoxDomain, follows: impl Fn(&BoxDomain) -> bool) -> Option<String> {
     let level = (1..=HIGHEST_LEVEL).find(|&level| follows(&domain.at_level(level)))?;
     let mut fewest = domain.at_level(level);
-    for (axis, count) in domain.bricks.iter().enumerate() {
+    for (axis, count) in domain.grid_cells.iter().enumerate() {
         for factor in 1..=level {
-            fewest.bricks[axis] = count * factor;
+            fewest.grid_cells[axis] = count * factor;
             if follows(&fewest) {
                 break;
             }
@@ -122,6 +122,6 @@ fn aligned(domain: &BoxDomain, follows: impl Fn(&BoxDomain) -> bool) -> Option<S
     }
     Some(format!(
         "take levels that are multiples of {level}, or any levels of a box with `cells: {:?}`",
-        fewest.bricks
+        fewest.grid_cells
     ))
 }

@@ -6,7 +6,7 @@ use natconv_expr::Expr;
 use natconv_flow::discrete::Survey;
 
 use super::entry::Section;
-use crate::mistake::Mistake;
+use crate::diagnostic::Diagnostic;
 use crate::run::Task;
 
 /// Up to a factor of two, since a radius or a half-width is as good a unit as a diameter.
@@ -31,17 +31,18 @@ fn unit_scale(height: f64, file: &Section) -> String {
 }
 
 /// A warning unless the domain is about one unit across, and its temperatures about one degree apart.
-pub(super) fn odd_units(task: &Task, survey: &Survey, file: &Section) -> Option<Mistake> {
+pub(super) fn odd_units(task: &Task, survey: &Survey, file: &Section) -> Option<Diagnostic> {
     let problem = &task.problem;
     let sides: Vec<f64> = task.domain.ranges().iter().map(|[low, high]| high - low).collect();
     let has_unit_length = sides.iter().any(|side| ABOUT_ONE.contains(side))
         || UNIT_CHANNEL.contains(&survey.channel_width);
     let height = (!has_unit_length).then_some(sides[1]);
     // A small difference sets no scale if it is only a disturbance at the start, or if other heat adds to it.
-    let is_scale = |apart: f64| apart > 1.0 || (survey.wall_difference > 0.0 && !survey.is_heated);
+    let is_scale =
+        |apart: f64| apart > 1.0 || (survey.boundary_difference > 0.0 && !survey.is_heated);
     let difference = Some(survey.temperature_difference)
         .filter(|&apart| is_scale(apart) && !ABOUT_ONE.contains(&apart));
-    let whose = if survey.temperature_difference > survey.wall_difference {
+    let whose = if survey.temperature_difference > survey.boundary_difference {
         "the temperatures of the walls and of the initial state"
     } else {
         "the walls' temperatures"
@@ -70,7 +71,7 @@ pub(super) fn odd_units(task: &Task, survey: &Survey, file: &Section) -> Option<
             rounded(rayleigh)
         ));
     }
-    if task.domain.wall_names().iter().any(|wall| problem.holds_temperature(wall)) {
+    if task.domain.boundary_names().iter().any(|boundary| problem.holds_temperature(boundary)) {
         consequences.push(format!(
             "Nusselt numbers are in degrees per unit length: {basis} they are {} times what is printed",
             rounded(length / degrees)
@@ -85,7 +86,7 @@ pub(super) fn odd_units(task: &Task, survey: &Survey, file: &Section) -> Option<
         .filter(|_| !consequences.is_empty())?;
     Some(
         entry
-            .key_mistake(format!("{facts}, so {}", consequences.join("; ")))
+            .key_error(format!("{facts}, so {}", consequences.join("; ")))
             .help(format!("unless that is meant, {help}")),
     )
 }

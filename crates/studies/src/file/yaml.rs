@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
-use crate::mistake::Mistake;
+use crate::diagnostic::Diagnostic;
 
 /// How many values and bytes of text a study may have once its aliases are expanded.
 const MOST_VALUES: usize = 200_000;
@@ -42,7 +42,7 @@ impl Yaml {
 
 /// Bounds the depth without parsing. A bracket that has a quote, a comment or a tag inside counts
 /// as never closed, since what seems to close it may be part of those.
-fn check_brackets(text: &str) -> Result<(), Mistake> {
+fn check_brackets(text: &str) -> Result<(), Diagnostic> {
     let (mut open, mut unsure) = (0, 0);
     for (at, byte) in text.bytes().enumerate() {
         match byte {
@@ -54,59 +54,63 @@ fn check_brackets(text: &str) -> Result<(), Mistake> {
         if open > MOST_OPEN_BRACKETS {
             let cause =
                 format!("more brackets may be open here than the limit of {MOST_OPEN_BRACKETS}");
-            let mistake = Mistake { span: Some(at..at + 1), ..Mistake::new(cause) };
-            return Err(mistake.help("write lists and maps by indentation"));
+            let diagnostic = Diagnostic { span: Some(at..at + 1), ..Diagnostic::new(cause) };
+            return Err(diagnostic.help("write lists and maps by indentation"));
         }
     }
     Ok(())
 }
 
-pub(crate) fn parse(text: &str) -> Result<Yaml, Mistake> {
+pub(crate) fn parse(text: &str) -> Result<Yaml, Diagnostic> {
     check_brackets(text)?;
     let pass = |shape| {
         let spent = Cell::new([0; 2]);
         Reader { source: text, shape, spent: &spent }
             .deserialize(serde_yaml::Deserializer::from_str(text))
     };
-    let shape = pass(None).map_err(|error| syntax_mistake(text, &error))?;
-    pass(Some(&shape)).map_err(|error| syntax_mistake(text, &error))
+    let shape = pass(None).map_err(|error| syntax_diagnostic(text, &error))?;
+    pass(Some(&shape)).map_err(|error| syntax_diagnostic(text, &error))
 }
 
 /// A space that was pasted from a page, where YAML needs a plain one: after a key, or to indent.
-pub(super) fn odd_space(text: &str) -> Option<Mistake> {
+pub(super) fn odd_space(text: &str) -> Option<Diagnostic> {
     let is_odd = |c: char| c.is_whitespace() && !c.is_ascii();
     let is_syntax = |&(at, _): &(usize, &str)| text[..at].ends_with([':', '-', '\n']);
     let (at, space) = text.match_indices(is_odd).find(is_syntax)?;
-    let mistake = Mistake::new("this is a no-break or typographic space, which YAML reads as text");
-    Some(Mistake { span: Some(at..at + space.len()), ..mistake.help("type a plain space") })
+    let diagnostic =
+        Diagnostic::new("this is a no-break or typographic space, which YAML reads as text");
+    Some(Diagnostic { span: Some(at..at + space.len()), ..diagnostic.help("type a plain space") })
 }
 
-fn syntax_mistake(text: &str, error: &serde_yaml::Error) -> Mistake {
+fn syntax_diagnostic(text: &str, error: &serde_yaml::Error) -> Diagnostic {
     // The location's index counts characters in some errors and bytes in others; lines are sure.
     let span = error.location().and_then(|location| {
         let line: usize = text.split_inclusive('\n').take(location.line() - 1).map(str::len).sum();
         let (offset, character) = text.get(line..)?.char_indices().nth(location.column() - 1)?;
         Some(line + offset..line + offset + character.len_utf8())
     });
-    let mistake = Mistake { span, ..Mistake::new(format!("not valid YAML: {error}")) };
-    match &mistake.span {
-        Some(span) if &text[span.clone()] == "\t" => mistake.help("indent with spaces, not tabs"),
+    let diagnostic = Diagnostic { span, ..Diagnostic::new(format!("not valid YAML: {error}")) };
+    match &diagnostic.span {
+        Some(span) if &text[span.clone()] == "\t" => {
+            diagnostic.help("indent with spaces, not tabs")
+        }
         Some(span) if text[span.start..].starts_with("```") => {
-            mistake.help("remove the lines with Markdown's ```")
+            diagnostic.help("remove the lines with Markdown's ```")
         }
-        _ if mistake.cause.contains("mapping values") => {
-            mistake.help("put quotes around a text that contains `: `")
+        _ if diagnostic.cause.contains("mapping values") => {
+            diagnostic.help("put quotes around a text that contains `: `")
         }
-        _ if mistake.cause.contains("recursion limit") => {
-            Mistake { cause: "lists and maps nest deeper than the limit of 128".into(), ..mistake }
+        _ if diagnostic.cause.contains("recursion limit") => Diagnostic {
+            cause: "lists and maps nest deeper than the limit of 128".into(),
+            ..diagnostic
+        },
+        _ if diagnostic.cause.contains("repetition limit") => Diagnostic::new(
+            "aliases multiply past the limit of 100 uses for each value in the file",
+        ),
+        _ if diagnostic.cause.contains("more than one document") => {
+            diagnostic.help("a file holds one study: remove the second `---`")
         }
-        _ if mistake.cause.contains("repetition limit") => {
-            Mistake::new("aliases multiply past the limit of 100 uses for each value in the file")
-        }
-        _ if mistake.cause.contains("more than one document") => {
-            mistake.help("a file holds one study: remove the second `---`")
-        }
-        _ => mistake,
+        _ => diagnostic,
     }
 }
 

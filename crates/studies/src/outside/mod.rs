@@ -9,7 +9,7 @@ use roles::{Role, roles};
 use sizes::Sizes;
 
 use crate::analysis::Observation;
-use crate::mistake::{InputError, Mistake, every};
+use crate::diagnostic::{Diagnostic, InputError, every};
 use crate::table::headings::size_name;
 use crate::table::{LARGEST_TABLE, TextTable};
 use crate::text::{read_bytes, text_of};
@@ -67,10 +67,14 @@ impl OutsideTable {
         let has_size = |header: &[String]| header.iter().any(|name| size_name(name).is_some());
         TextTable::parse(&text, has_size, "a column `h`, `n` or `cells` and at least one other")
             .and_then(|table| Self::new(&table, dimension, holds_errors))
-            .map_err(|mistake| InputError::with(path, &text, mistake))
+            .map_err(|diagnostic| InputError::with(path, &text, diagnostic))
     }
 
-    fn new(table: &TextTable, dimension: Option<u32>, holds_errors: bool) -> Result<Self, Mistake> {
+    fn new(
+        table: &TextTable,
+        dimension: Option<u32>,
+        holds_errors: bool,
+    ) -> Result<Self, Diagnostic> {
         let mut warnings = Vec::new();
         let sizes = Sizes::read(table, dimension, &mut warnings)?;
         let order = coarse_to_fine(table, &sizes, holds_errors)?;
@@ -82,7 +86,7 @@ impl OutsideTable {
         if quantities.is_empty() {
             return Err(table
                 .header
-                .mistake("the table has no column of numbers besides the mesh sizes and rates"));
+                .error("the table has no column of numbers besides the mesh sizes and rates"));
         }
         let read_column = |column: usize| {
             let level = |&row: &usize| {
@@ -103,7 +107,7 @@ impl OutsideTable {
             };
             if holds_errors && has_sign(1.0) && has_sign(-1.0) {
                 let cause = format!("the errors in `{name}` change sign, so they have no order");
-                return Err(table.header.mistake_in(column, cause));
+                return Err(table.header.error_in(column, cause));
             }
             Ok(OutsideColumn { name, levels, rounding: table.rounding(column) })
         };
@@ -137,7 +141,7 @@ fn coarse_to_fine(
     table: &TextTable,
     sizes: &Sizes,
     holds_errors: bool,
-) -> Result<Vec<usize>, Mistake> {
+) -> Result<Vec<usize>, Diagnostic> {
     let Sizes { values, exponent, .. } = sizes;
     let mut order: Vec<usize> = (0..values.len()).collect();
     order.sort_by(|&a, &b| (exponent * values[b]).total_cmp(&(exponent * values[a])));
@@ -145,13 +149,13 @@ fn coarse_to_fine(
     {
         let cause = format!("line {} has the same {}", table.rows[first].line, sizes.name);
         return Err(table.rows[second]
-            .mistake_in(sizes.column, cause)
+            .error_in(sizes.column, cause)
             .help("give each mesh one row"));
     }
     let (needed, hint) =
         if holds_errors { (2, "") } else { (3, "; if these are errors, add --errors") };
     if order.len() < needed {
-        return Err(Mistake::new(format!(
+        return Err(Diagnostic::new(format!(
             "an order needs {needed} meshes, and the table has {}{hint}",
             order.len()
         )));

@@ -1,6 +1,6 @@
 //! Which column of another solver's table gives the mesh size.
 
-use crate::mistake::{Mistake, every};
+use crate::diagnostic::{Diagnostic, every};
 use crate::table::TextTable;
 use crate::table::headings::{counts_unknowns, size_name};
 
@@ -28,7 +28,7 @@ fn find(table: &TextTable, name: &str) -> Option<usize> {
         .position(|heading| size_name(heading) == Some(name)))
 }
 
-fn counts(table: &TextTable, column: usize) -> Result<Vec<f64>, Mistake> {
+fn counts(table: &TextTable, column: usize) -> Result<Vec<f64>, Diagnostic> {
     every(table.rows.iter().map(|row| table.count(row, column)))
 }
 
@@ -46,7 +46,7 @@ impl Sizes {
         table: &TextTable,
         dimension: Option<u32>,
         remarks: &mut Vec<String>,
-    ) -> Result<Self, Mistake> {
+    ) -> Result<Self, Diagnostic> {
         let [h, n, cells] = ["h", "n", "cells"].map(|name| find(table, name));
         let power = n.zip(cells).map(|(n, cells)| power_of_n(table, n, cells));
         let sizes = match (h, n, cells, dimension) {
@@ -57,7 +57,7 @@ impl Sizes {
                 if power.is_none_or(|power| power.is_some() && power == dimension.or(power)) =>
             {
                 let values = counts(table, column)?;
-                remarks.extend(doubt_of_n(table, column, &values).filter(|_| cells.is_none()));
+                remarks.extend(ambiguity_of_n(table, column, &values).filter(|_| cells.is_none()));
                 Self { name: "n", column, values, exponent: -1.0 }
             }
             (_, _, Some(column), Some(dimension)) => {
@@ -80,7 +80,7 @@ impl Sizes {
                 };
                 return Err(table
                     .header
-                    .mistake_in(cells.unwrap_or(0), cause)
+                    .error_in(cells.unwrap_or(0), cause)
                     .help("add --dim 2 or --dim 3"));
             }
         };
@@ -94,15 +94,15 @@ impl Sizes {
     }
 }
 
-fn lengths(table: &TextTable, column: usize) -> Result<Vec<f64>, Mistake> {
+fn lengths(table: &TextTable, column: usize) -> Result<Vec<f64>, Diagnostic> {
     every(table.rows.iter().map(|row| {
         let length = table.number(row, column)?.filter(|&length| length > 0.0);
-        length.ok_or_else(|| row.mistake_in(column, "h must be a positive number"))
+        length.ok_or_else(|| row.error_in(column, "h must be a positive number"))
     }))
 }
 
 /// A warning if n seems to count the cycles of refinement.
-fn doubt_of_n(table: &TextTable, column: usize, values: &[f64]) -> Option<String> {
+fn ambiguity_of_n(table: &TextTable, column: usize, values: &[f64]) -> Option<String> {
     let counts_by_one =
         values.len() > 2 && values.windows(2).all(|pair| (pair[1] - pair[0]).abs() == 1.0);
     let unknowns = table.header.cells.iter().position(|heading| counts_unknowns(heading));

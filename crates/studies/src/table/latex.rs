@@ -3,7 +3,7 @@
 use super::cells::parse_number;
 use super::markup::{after_options, argument, from_latex};
 use super::row::{Row, lines};
-use crate::mistake::Mistake;
+use crate::diagnostic::Diagnostic;
 
 const ENVIRONMENTS: [&str; 3] = ["{tabular", "{longtable", "{array"];
 /// No heading spans more columns than a table may have.
@@ -14,7 +14,7 @@ pub(super) fn is_latex(file: &str) -> bool {
 }
 
 /// The header, with all rows of headings joined, and the other rows.
-pub(super) fn parse(file: &str) -> Result<Option<(Row<'_>, Vec<Row<'_>>)>, Mistake> {
+pub(super) fn parse(file: &str) -> Result<Option<(Row<'_>, Vec<Row<'_>>)>, Diagnostic> {
     let mut rows = rows(file)?;
     let has_number = |row: &Row| row.cells.iter().any(|cell| parse_number(cell).is_some());
     let body = rows.split_off(rows.iter().position(has_number).unwrap_or(rows.len()));
@@ -33,7 +33,7 @@ pub(super) fn parse(file: &str) -> Result<Option<(Row<'_>, Vec<Row<'_>>)>, Mista
     Ok(Some((header, body)))
 }
 
-fn rows(file: &str) -> Result<Vec<Row<'_>>, Mistake> {
+fn rows(file: &str) -> Result<Vec<Row<'_>>, Diagnostic> {
     let mut rows = Vec::new();
     let mut pending = String::new();
     let mut has_ended = false;
@@ -46,7 +46,7 @@ fn rows(file: &str) -> Result<Vec<Row<'_>>, Mistake> {
         if let Some(at) = environment("\\begin") {
             if has_ended {
                 return Err(line
-                    .mistake("a second table begins")
+                    .error("a second table begins")
                     .help("give each table a file of its own"));
             }
             rows.clear();

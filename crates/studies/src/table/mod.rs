@@ -16,7 +16,7 @@ use cells::{is_grouped, is_missing, is_skipped, is_spaced, parse_number, split};
 pub(crate) use row::Row;
 use row::lines;
 
-use crate::mistake::{Mistake, every};
+use crate::diagnostic::{Diagnostic, every};
 
 pub(crate) const LARGEST_TABLE: u64 = 16 << 20;
 const LONGEST_LINE: usize = 64 << 10;
@@ -36,14 +36,14 @@ impl<'a> TextTable<'a> {
         file: &'a str,
         is_header: impl Fn(&[String]) -> bool,
         wanted: &str,
-    ) -> Result<Self, Mistake> {
+    ) -> Result<Self, Diagnostic> {
         if let Some(long) = lines(file).find(|row| row.text.len() > LONGEST_LINE) {
-            return Err(Mistake {
+            return Err(Diagnostic {
                 span: None,
-                ..long.mistake("it is longer than the limit of 64 KiB")
+                ..long.error("it is longer than the limit of 64 KiB")
             });
         }
-        let no_header = || Mistake::new(format!("found no header line with {wanted}"));
+        let no_header = || Diagnostic::new(format!("found no header line with {wanted}"));
         let (mut header, mut rows, separator) = if latex::is_latex(file) {
             let table = latex::parse(file)?.filter(|(header, _)| is_header(&header.cells));
             let (header, rows) = table.ok_or_else(no_header)?;
@@ -55,19 +55,17 @@ impl<'a> TextTable<'a> {
         };
         if header.cells.len() > MOST_COLUMNS {
             return Err(header
-                .mistake(format!("the table has more columns than the limit of {MOST_COLUMNS}")));
+                .error(format!("the table has more columns than the limit of {MOST_COLUMNS}")));
         } else if let Some(row) = rows.get(MOST_ROWS) {
-            return Err(
-                row.mistake(format!("the table has more rows than the limit of {MOST_ROWS}"))
-            );
+            return Err(row.error(format!("the table has more rows than the limit of {MOST_ROWS}")));
         } else if rows.is_empty() {
-            return Err(header.mistake("the table has a header and no rows"));
+            return Err(header.error("the table has a header and no rows"));
         }
         for row in rows.iter_mut().filter(|row| row.cells.is_empty()) {
             row.cells = split(row.text, separator);
             if row.cells.len() > MOST_COLUMNS {
                 return Err(
-                    row.mistake(format!("the row has more cells than the limit of {MOST_COLUMNS}"))
+                    row.error(format!("the row has more cells than the limit of {MOST_COLUMNS}"))
                 );
             }
         }
@@ -83,12 +81,15 @@ impl<'a> TextTable<'a> {
     }
 
     /// Refuses two of these columns with one name.
-    pub fn check_distinct(&self, columns: impl IntoIterator<Item = usize>) -> Result<(), Mistake> {
+    pub fn check_distinct(
+        &self,
+        columns: impl IntoIterator<Item = usize>,
+    ) -> Result<(), Diagnostic> {
         let names = &self.header.cells;
         let mut seen = HashSet::new();
         match columns.into_iter().find(|&k| !seen.insert(&names[k])) {
             Some(k) => {
-                Err(self.header.mistake_in(k, format!("the column `{}` is given twice", names[k])))
+                Err(self.header.error_in(k, format!("the column `{}` is given twice", names[k])))
             }
             None => Ok(()),
         }
@@ -107,7 +108,7 @@ impl<'a> TextTable<'a> {
     }
 
     /// `1,234` among numbers with decimal points may mean a thousand and more.
-    fn check_decimal_marks(&self) -> Result<(), Mistake> {
+    fn check_decimal_marks(&self) -> Result<(), Diagnostic> {
         let with = |mark: char| {
             let has_mark = |cell: &String| cell.contains(mark) && parse_number(cell).is_some();
             self.rows.iter().find_map(|row| Some((row, row.cells.iter().position(has_mark)?)))
@@ -115,11 +116,11 @@ impl<'a> TextTable<'a> {
         let Some(((row, k), (other, j))) = with(',').zip(with('.')) else { return Ok(()) };
         let cause =
             format!("`{}` has a comma where `{}` has a point", row.cells[k], other.cells[j]);
-        Err(row.mistake_in(k, cause).help("use one decimal mark, and no thousands separator"))
+        Err(row.error_in(k, cause).help("use one decimal mark, and no thousands separator"))
     }
 
     /// `987` above `1,012` and `1,020` is more likely a thousand's comma than a fall to one.
-    fn check_thousands(&self, column: usize) -> Result<(), Mistake> {
+    fn check_thousands(&self, column: usize) -> Result<(), Diagnostic> {
         let cells = || self.rows.iter().map(|row| (row, &row.cells[column]));
         let with_comma = || cells().filter(|(_, cell)| cell.contains(','));
         let is_thousands = |cell: &str| {
@@ -132,7 +133,7 @@ impl<'a> TextTable<'a> {
                 let cause =
                     format!("beside `{plain}`, the comma in `{cell}` may be a thousands separator");
                 Err(row
-                    .mistake_in(column, cause)
+                    .error_in(column, cause)
                     .help("leave it out, or give a decimal comma a fourth digit"))
             }
             _ => Ok(()),
@@ -148,13 +149,13 @@ impl<'a> TextTable<'a> {
     }
 
     /// `None` for a cell that is empty or marked as missing.
-    pub fn number(&self, row: &Row, column: usize) -> Result<Option<f64>, Mistake> {
+    pub fn number(&self, row: &Row, column: usize) -> Result<Option<f64>, Diagnostic> {
         let (text, name) = (&row.cells[column], &self.header.cells[column]);
         if is_missing(text) {
             return Ok(None);
         }
         parse_number(text).map(Some).ok_or_else(|| {
-            row.mistake_in(column, format!("`{text}` in the column `{name}` is not a number"))
+            row.error_in(column, format!("`{text}` in the column `{name}` is not a number"))
                 .help("write a number such as 1.5e-3, or leave the cell empty")
         })
     }
@@ -166,17 +167,17 @@ impl<'a> TextTable<'a> {
     }
 
     /// A whole number from 1 on.
-    pub fn count(&self, row: &Row, column: usize) -> Result<f64, Mistake> {
+    pub fn count(&self, row: &Row, column: usize) -> Result<f64, Diagnostic> {
         let text = &row.cells[column];
         let is_count = |count: &f64| *count > 0.0 && count.fract() == 0.0 && !is_grouped(text);
         self.number(row, column)?.filter(is_count).ok_or_else(|| {
             let rule = "must be a whole number above zero, without a thousands separator";
-            row.mistake_in(column, format!("`{text}` {rule}"))
+            row.error_in(column, format!("`{text}` {rule}"))
         })
     }
 }
 
-fn fitted(mut row: Row<'_>, separator: u8, width: usize) -> Result<Row<'_>, Mistake> {
+fn fitted(mut row: Row<'_>, separator: u8, width: usize) -> Result<Row<'_>, Diagnostic> {
     // Between spaces, nothing tells which cell a short row lacks.
     if row.cells.len() > width || (is_spaced(separator) && row.cells.len() < width) {
         let help = match separator {
@@ -184,7 +185,7 @@ fn fitted(mut row: Row<'_>, separator: u8, width: usize) -> Result<Row<'_>, Mist
             _ => "give each row a cell for each column, with `-` for a missing value",
         };
         return Err(row
-            .mistake(format!("{} cells where the header has {width}", row.cells.len()))
+            .error(format!("{} cells where the header has {width}", row.cells.len()))
             .help(help));
     }
     row.cells.resize(width, String::new());

@@ -1,6 +1,6 @@
 //! A line of a table, and mistakes in it.
 
-use crate::mistake::Mistake;
+use crate::diagnostic::Diagnostic;
 
 #[derive(Clone)]
 pub(crate) struct Row<'a> {
@@ -15,19 +15,19 @@ pub(crate) struct Row<'a> {
 
 impl Row<'_> {
     /// A mistake in the whole line.
-    pub fn mistake(&self, cause: impl std::fmt::Display) -> Mistake {
+    pub fn error(&self, cause: impl std::fmt::Display) -> Diagnostic {
         let span = Some(self.start..self.start + self.text.len());
-        Mistake { span, ..Mistake::new(format!("line {}: {cause}", self.line)) }
+        Diagnostic { span, ..Diagnostic::new(format!("line {}: {cause}", self.line)) }
     }
 
     /// A mistake in one cell.
-    pub fn mistake_in(&self, column: usize, cause: impl std::fmt::Display) -> Mistake {
+    pub fn error_in(&self, column: usize, cause: impl std::fmt::Display) -> Diagnostic {
         let end = self.cells[..=column]
             .iter()
             .try_fold(0, |from, cell| Some(from + self.text[from..].find(&cell[..])? + cell.len()));
         let span = end.map(|end| self.start + end - self.cells[column].len()..self.start + end);
-        let mistake = self.mistake(cause);
-        Mistake { span: span.or(mistake.span.clone()), ..mistake }
+        let diagnostic = self.error(cause);
+        Diagnostic { span: span.or(diagnostic.span.clone()), ..diagnostic }
     }
 }
 

@@ -51,7 +51,7 @@ fn every_class_is_computed() {
 #[test]
 fn a_quantity_that_is_not_measured_is_a_warning() {
     assert!(study("where: {case: A}").unwrap().warnings.is_none());
-    let warnings = study("where: {case: B}").unwrap().warnings.unwrap().mistakes;
+    let warnings = study("where: {case: B}").unwrap().warnings.unwrap().diagnostics;
     assert_eq!(warnings[0].help.as_deref(), Some("did you mean `theta_l2`?"));
 }
 

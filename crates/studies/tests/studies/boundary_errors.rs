@@ -144,10 +144,10 @@ levels: [8]";
     for (outlet, named) in
         [("open", "the open wall `right`"), ("[6*y*(1 - y), 0]", "all or part of `right`")]
     {
-        let walls = format!(
+        let boundaries = format!(
             "boundary: {{left: {{velocity: [6*y*(1 - y), 0], temperature: 1}}, right: {{velocity: {outlet}}}}}"
         );
-        let solved = Solved::new(channel, &walls);
+        let solved = Solved::new(channel, &boundaries);
         let cause = format!("the solid `plate` cuts the fluid at `left` off from {named}");
         assert!(solved.status().contains(&cause), "{}", solved.status());
     }

@@ -40,7 +40,11 @@ fn covered_errors(solved: &Solved, name: &str, exact: f64) -> Vec<f64> {
 }
 
 /// Conduction through solid layers. The walls and the second layer's edges have shapes if asked.
-fn layered(shells: &Shells, conductivities: &[f64], [of_walls, of_layer]: [bool; 2]) -> String {
+fn layered(
+    shells: &Shells,
+    conductivities: &[f64],
+    [of_boundaries, of_layer]: [bool; 2],
+) -> String {
     let radius = ["sqrt(x^2 + y^2)", "sqrt(x^2 + y^2 + z^2)"][shells.dimension - 2];
     let shape = |radii: &[f64], is_given: bool| {
         let factors: Vec<_> = radii.iter().map(|own| format!("({radius} - {own})")).collect();
@@ -60,8 +64,8 @@ schemes: [{{elements: P2-P1-P2}}]
 levels: [1, 2, 4]",
         shells.is_second_order,
         (1..).zip(conductivities).map(region).collect::<Vec<_>>().join(", "),
-        shape(&shells.radii[..1], of_walls),
-        shape(&shells.radii[last..], of_walls),
+        shape(&shells.radii[..1], of_boundaries),
+        shape(&shells.radii[last..], of_boundaries),
     )
 }
 
@@ -255,7 +259,7 @@ fn a_polygon_that_only_a_quantity_reads_leaves_the_others_their_uncertainty() {
 
 #[test]
 fn a_series_of_files_follows_an_interface_only_if_it_gains_nodes_there() {
-    let series = |meshes: [Shells; 3], walls: bool| {
+    let series = |meshes: [Shells; 3], boundaries: bool| {
         let folder = tempfile::tempdir().unwrap();
         for (k, shells) in meshes.iter().enumerate() {
             // The layers inside r = 1.5 become one region, and so do those outside it.
@@ -265,7 +269,7 @@ fn a_series_of_files_follows_an_interface_only_if_it_gains_nodes_there() {
             });
             std::fs::write(folder.path().join(format!("{k}.msh")), merged).unwrap();
         }
-        let study = layered(&two_layers(2, 8), &[0.1, 1.0], [walls, false]);
+        let study = layered(&two_layers(2, 8), &[0.1, 1.0], [boundaries, false]);
         let text = changed(&study, "mesh: {files: [0.msh, 1.msh, 2.msh]}\nlevels: [1, 2, 3]");
         Solved::of(Study::parse(&text, &folder.path().join("a.yaml"), Size::Quick).unwrap())
     };

@@ -8,10 +8,10 @@ use natconv_testing::{CAVITY, PARABOLA, changed, read};
 pub fn assert_refused(base: &str, rows: &[[&str; 4]]) {
     for [change, key, underlined, message] in rows {
         let error = read(&changed(base, change)).expect_err(change);
-        let mistake = &error.mistakes[0];
-        let said = format!("{} {}", mistake.cause, mistake.help.as_deref().unwrap_or(""));
+        let diagnostic = &error.diagnostics[0];
+        let said = format!("{} {}", diagnostic.cause, diagnostic.help.as_deref().unwrap_or(""));
         assert_eq!(
-            (&mistake.key[..], &error.text[mistake.span.clone().unwrap_or_default()]),
+            (&diagnostic.key[..], &error.text[diagnostic.span.clone().unwrap_or_default()]),
             (*key, *underlined),
             "{said}"
         );
@@ -194,10 +194,10 @@ levels: [4]
 full: {levels: [0]}
 ";
     let underlined = |text: &str| {
-        let mistakes = read(text).unwrap_err().mistakes;
-        mistakes
+        let diagnostics = read(text).unwrap_err().diagnostics;
+        diagnostics
             .iter()
-            .map(|mistake| &text[mistake.span.clone().unwrap()])
+            .map(|diagnostic| &text[diagnostic.span.clone().unwrap()])
             .collect::<Vec<_>>()
             .join(" ")
     };
@@ -214,11 +214,11 @@ full: {levels: [0]}
 #[test]
 fn what_is_idle_or_too_coarse_is_a_warning() {
     let study = read(&changed(CAVITY, "parameters: {Ra: 1, Pr: 1, Re: 1, chi: 8}")).unwrap();
-    assert_eq!(study.warnings.unwrap().mistakes[0].cause, "nothing uses `chi`");
+    assert_eq!(study.warnings.unwrap().diagnostics[0].cause, "nothing uses `chi`");
     let used_at_full_size = "parameters: {Ra: 1, Pr: 1, Re: 1, big: 8}\nfull: {levels: [big]}";
     assert!(read(&changed(CAVITY, used_at_full_size)).unwrap().warnings.is_none());
     let study = read(&changed(CAVITY, "reference: {elements: P2-P1-P2, level: 4}")).unwrap();
-    assert!(study.warnings.unwrap().mistakes[0].cause.contains("no finer than level 8"));
+    assert!(study.warnings.unwrap().diagnostics[0].cause.contains("no finer than level 8"));
 }
 
 #[test]
@@ -282,8 +282,11 @@ fn what_a_web_page_adds_to_a_pasted_study_is_named() {
         (format!("```yaml{CAVITY}```"), "remove the lines with Markdown's ```"),
         (CAVITY.replace("mesh: ", "mesh:\u{a0}"), "type a plain space"),
     ] {
-        let mistakes = read(&text).unwrap_err().mistakes;
-        assert!(mistakes.iter().any(|mistake| mistake.help.as_deref() == Some(help)), "{text}");
+        let diagnostics = read(&text).unwrap_err().diagnostics;
+        assert!(
+            diagnostics.iter().any(|diagnostic| diagnostic.help.as_deref() == Some(help)),
+            "{text}"
+        );
     }
 }
 

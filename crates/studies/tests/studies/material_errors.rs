@@ -57,7 +57,7 @@ fn misused_laws_name_the_cause() {
 fn keys_that_change_nothing_get_a_warning() {
     for change in ["quadrature: 8", "material: {enthalpy: 2*theta}"] {
         let warnings = read(&changed(CAVITY, change)).unwrap().warnings.unwrap();
-        assert!(warnings.mistakes[0].cause.contains("no effect"));
+        assert!(warnings.diagnostics[0].cause.contains("no effect"));
     }
 }
 

@@ -52,12 +52,12 @@ fn an_untidy_file_gives_the_values_of_the_box() {
     let on_box =
         Solved::new(CAVITY, &format!("{schemes}\nlevels: [4, 8, 64]")).values("nusselt:left");
     for hot in ["hot wall", "1"] {
-        let walls = format!(
+        let boundaries = format!(
             "boundary: {{{hot}: {{temperature: 0.5}}, 2: {{temperature: -0.5}}, sides: {{velocity: [0, 0]}}}}"
         );
         let solved = solve(
             CAVITY,
-            &format!("{schemes}\nmesh: {{file: 4.msh}}\nlevels: [1, 2, 16]\n{walls}"),
+            &format!("{schemes}\nmesh: {{file: 4.msh}}\nlevels: [1, 2, 16]\n{boundaries}"),
         );
         assert_near(&solved.values(&format!("nusselt:{hot}")), &on_box, 1e-6);
     }

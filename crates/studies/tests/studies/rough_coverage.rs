@@ -84,8 +84,13 @@ fn patch(random: &mut Rng, dimension: usize) -> (Vec<Profile>, String) {
     (profiles, formula)
 }
 
-/// A patch on the left wall, opposite a cold one. `response` gives a mode's amplitude at the probe.
-fn on_wall(random: &mut Rng, dimension: usize, key: &str, response: fn(f64) -> f64) -> Case {
+/// A patch on the left wall, opposite a cold one. `field_function` gives a mode's amplitude at the probe.
+fn on_boundary(
+    random: &mut Rng,
+    dimension: usize,
+    key: &str,
+    field_function: fn(f64) -> f64,
+) -> Case {
     let (profiles, formula) = patch(random, dimension);
     let at_probe = |axis: usize, mode: u32| match profiles.get(axis - 1) {
         Some(profile) => {
@@ -97,7 +102,7 @@ fn on_wall(random: &mut Rng, dimension: usize, key: &str, response: fn(f64) -> f
     let [in_y, in_z] = [1, 2].map(|axis| Vec::from_iter((0..MODES).map(|m| at_probe(axis, m))));
     let term = |m: u32, n: u32| {
         let wave_number = (PI * f64::from(m).hypot(f64::from(n))).max(1e-9);
-        in_y[m as usize] * in_z[n as usize] * response(wave_number)
+        in_y[m as usize] * in_z[n as usize] * field_function(wave_number)
     };
     let probe = (0..MODES).flat_map(|m| (0..MODES).map(move |n| (m, n))).map(|(m, n)| term(m, n));
     let place: Vec<_> = PROBE[..dimension].iter().map(f64::to_string).collect();
@@ -110,19 +115,19 @@ fn on_wall(random: &mut Rng, dimension: usize, key: &str, response: fn(f64) -> f
     )
 }
 
-fn wall_temperature(random: &mut Rng, dimension: usize) -> Case {
-    on_wall(random, dimension, "temperature", |k| (k * (1.0 - PROBE[0])).sinh() / k.sinh())
+fn boundary_temperature(random: &mut Rng, dimension: usize) -> Case {
+    on_boundary(random, dimension, "temperature", |k| (k * (1.0 - PROBE[0])).sinh() / k.sinh())
 }
 
-fn wall_flux(random: &mut Rng, dimension: usize) -> Case {
-    on_wall(random, dimension, "heat_flux", |k| (k * (1.0 - PROBE[0])).sinh() / (k * k.cosh()))
+fn boundary_flux(random: &mut Rng, dimension: usize) -> Case {
+    on_boundary(random, dimension, "heat_flux", |k| (k * (1.0 - PROBE[0])).sinh() / (k * k.cosh()))
 }
 
 /// A source between cold walls, from its integrals against x and against sin(πx)·cos(πy).
-fn between_cold_walls(source: &str, [first_moment, mode]: [f64; 2]) -> Case {
-    let walls = "boundary: {left: {temperature: 0}, right: {temperature: 0}}";
+fn between_cold_boundaries(source: &str, [first_moment, mode]: [f64; 2]) -> Case {
+    let boundaries = "boundary: {left: {temperature: 0}, right: {temperature: 0}}";
     (
-        format!("{walls}\nsource: {{heat: {source}}}"),
+        format!("{boundaries}\nsource: {{heat: {source}}}"),
         vec![
             ("nusselt(right)".into(), -first_moment),
             ("mean(theta*sin(pi*x)*cos(pi*y))".into(), mode / (2.0 * PI * PI)),
@@ -138,7 +143,7 @@ fn block_source(random: &mut Rng, dimension: usize) -> Case {
         along.moment(|x| x) * across[0].cosine_moment(0) * in_z,
         along.moment(|x| (PI * x).sin()) * across[0].cosine_moment(1) * in_z,
     ];
-    between_cold_walls(&format!("{}*{formula}", along.formula("x")), moments)
+    between_cold_boundaries(&format!("{}*{formula}", along.formula("x")), moments)
 }
 
 /// The mean of a solution of Helmholtz's equation over a ball is a Bessel series times its central value.
@@ -152,7 +157,7 @@ fn round_source(random: &mut Rng, dimension: usize) -> Case {
     let series = (1..12).rev().fold(1.0, |sum, m| 1.0 + ratio(f64::from(m)) * sum);
     let mode = (PI * centre[0]).sin() * (PI * centre[1]).cos() * series;
     let source = format!("(1 + sign({radius}^2{distance}))/2");
-    between_cold_walls(&source, [volume * centre[0], volume * mode])
+    between_cold_boundaries(&source, [volume * centre[0], volume * mode])
 }
 
 /// A coefficient along an axis, and its harmonic mean, which is what layers in series conduct.
@@ -165,18 +170,21 @@ fn layers(random: &mut Rng, axis: &str) -> (String, f64) {
 
 fn conductivity(random: &mut Rng, _: usize) -> Case {
     let (law, mean) = layers(random, "x");
-    let walls = "boundary: {left: {temperature: 1}, right: {temperature: 0}}";
-    (format!("material: {{conductivity: {law}}}\n{walls}"), vec![("nusselt(left)".into(), mean)])
+    let boundaries = "boundary: {left: {temperature: 1}, right: {temperature: 0}}";
+    (
+        format!("material: {{conductivity: {law}}}\n{boundaries}"),
+        vec![("nusselt(left)".into(), mean)],
+    )
 }
 
 fn viscosity(random: &mut Rng, dimension: usize) -> Case {
     let (law, mean) = layers(random, "y");
-    let walls = [
+    let boundaries = [
         "boundary: {top: {velocity: [1, 0], temperature: 0}}",
         "boundary: {top: {velocity: [1, 0, 0], temperature: 0}, front: {velocity: slip}, back: {velocity: slip}}",
     ];
     let flow = format!("material: {{viscosity: {law}}}\nperiodic: [[left, right]]");
-    (format!("{flow}\n{}", walls[dimension - 2]), vec![("force_x(bottom)".into(), mean)])
+    (format!("{flow}\n{}", boundaries[dimension - 2]), vec![("force_x(bottom)".into(), mean)])
 }
 
 /// A march to t = 1 in which one mode obeys a scalar equation.
@@ -184,18 +192,20 @@ fn in_time(random: &mut Rng, _: usize) -> Case {
     let profile = Profile::random(random);
     let pulse = profile.formula("t");
     let rate = KAPPA * PI * PI;
-    let response = |rate: f64| profile.moment(|t| (rate * (t - 1.0)).exp());
+    let field_function = |rate: f64| profile.moment(|t| (rate * (t - 1.0)).exp());
     let cosine = "mean(theta*cos(pi*x))";
     let (keys, quantity, exact) = match random.usize(..5) {
-        0 => {
-            (format!("boundary: {{left: {{heat_flux: {pulse}}}}}"), cosine, KAPPA * response(rate))
-        }
+        0 => (
+            format!("boundary: {{left: {{heat_flux: {pulse}}}}}"),
+            cosine,
+            KAPPA * field_function(rate),
+        ),
         1 => (
             format!("boundary: {{left: {{temperature: {pulse}}}}}"),
             "mean(theta*sin(pi*x/2))",
-            KAPPA * PI / 2.0 * response(rate / 4.0),
+            KAPPA * PI / 2.0 * field_function(rate / 4.0),
         ),
-        2 => (format!("source: {{heat: {pulse}*cos(pi*x)}}"), cosine, response(rate) / 2.0),
+        2 => (format!("source: {{heat: {pulse}*cos(pi*x)}}"), cosine, field_function(rate) / 2.0),
         3 => (
             format!("initial: {{temperature: {}}}", profile.formula("x")),
             cosine,
@@ -204,7 +214,7 @@ fn in_time(random: &mut Rng, _: usize) -> Case {
         _ => (
             format!("initial: {{temperature: cos(pi*x)}}\nmaterial: {{conductivity: 1 + {pulse}}}"),
             cosine,
-            (-rate * (1.0 + response(0.0))).exp() / 2.0,
+            (-rate * (1.0 + field_function(0.0))).exp() / 2.0,
         ),
     };
     let scheme = ["bdf1", "bdf2", "bdf2"][random.usize(..3)];
@@ -217,8 +227,8 @@ fn in_time(random: &mut Rng, _: usize) -> Case {
 /// The seeded cases, each solved and with the exact values of its quantities by name.
 fn family() -> impl Iterator<Item = (Solved, Vec<(String, f64)>)> {
     let kinds: [fn(&mut Rng, usize) -> Case; 9] = [
-        wall_temperature,
-        wall_flux,
+        boundary_temperature,
+        boundary_flux,
         block_source,
         round_source,
         conductivity,

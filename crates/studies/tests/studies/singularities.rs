@@ -40,14 +40,14 @@ fn a_shallow_kink_in_a_slip_wall_leaves_no_uncertainty() {
     Solved::of(beside_meshes(RIDGE, "").unwrap())
         .assert_withholds("vrms", "a slip wall has a shallow kink at x = 0.5, y = 1.01");
 
-    let walls = ["left", "right", "bottom", "top"];
+    let boundaries = ["left", "right", "bottom", "top"];
     let roof = |height: f64| {
         move |[x, y, z]: [f64; 3]| [x, y * (1.0 + height * (1.0 - (2.0 * x - 1.0).abs())), z]
     };
     let in_3d = "source: {force: [0, 1000*x, 0]}\nlevels: [1, 2, 4]";
-    let valley = on_mesh(&moved_box::<3>(2, &walls, roof(-0.02)), RIDGE, in_3d);
+    let valley = on_mesh(&moved_box::<3>(2, &boundaries, roof(-0.02)), RIDGE, in_3d);
     Solved::of(valley.unwrap()).assert_withholds("vrms", "shallow kink at x = 0.5, y = 0.98");
-    let flat = on_mesh(&moved_box::<2>(2, &walls, roof(0.0)), RIDGE, "");
+    let flat = on_mesh(&moved_box::<2>(2, &boundaries, roof(0.0)), RIDGE, "");
     assert_eq!(Solved::of(flat.unwrap()).warnings(), "");
 }
 

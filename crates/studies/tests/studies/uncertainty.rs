@@ -71,7 +71,7 @@ fn marching_ratios() -> Vec<Option<f64>> {
             "bdf2, step: 0.125",
             "bdf2, step: sqrt(h)/4",
         ] {
-            let walls = "boundary: {left: {temperature: f}, right: {temperature: f}, bottom: {heat_flux: -1}, top: {heat_flux: 1}}";
+            let boundaries = "boundary: {left: {temperature: f}, right: {temperature: f}, bottom: {heat_flux: -1}, top: {heat_flux: 1}}";
             let schemes = "schemes: [{elements: [P1b-P1-P1, P2-P1-P2]}]";
             let cooling = if mesh == "cube" {
                 COOLING.replace("0.61]", "0.61, 0.3]")
@@ -79,7 +79,7 @@ fn marching_ratios() -> Vec<Option<f64>> {
                 COOLING.into()
             };
             let changes = format!(
-                "mesh: {mesh}\nlevels: {levels}\ntime: {{end: 1, scheme: {time}}}\n{walls}\n{schemes}"
+                "mesh: {mesh}\nlevels: {levels}\ntime: {{end: 1, scheme: {time}}}\n{boundaries}\n{schemes}"
             );
             let solved = Solved::new(&cooling, &changes);
             all.extend(

@@ -55,13 +55,13 @@ fn a_curve_that_is_refined_as_a_polygon_is_told_from_a_true_polygon() {
     let roof = |[x, y, z]: [f64; 3]| [x, y * (1.2 - 0.4 * (x - 0.5).abs()), z];
     let rounded =
         |[x, y, z]: [f64; 3]| [x + y / 3.0, y + x / 7.0, z].map(|x| (x * 1e5).round() / 1e5);
-    let walls = ["left", "right"];
+    let boundaries = ["left", "right"];
     for (mesh, expected) in [
-        (moved_box::<2>(4, &walls, arc), "a polygon, here `left`, `right`"),
-        (moved_box::<3>(4, &walls, arc), "a polygon, here `left`, `right`"),
-        (moved_box::<2>(4, &walls, roof), ""),
-        (moved_box::<3>(4, &walls, roof), ""),
-        (moved_box::<2>(7, &walls, rounded), ""),
+        (moved_box::<2>(4, &boundaries, arc), "a polygon, here `left`, `right`"),
+        (moved_box::<3>(4, &boundaries, arc), "a polygon, here `left`, `right`"),
+        (moved_box::<2>(4, &boundaries, roof), ""),
+        (moved_box::<3>(4, &boundaries, roof), ""),
+        (moved_box::<2>(7, &boundaries, rounded), ""),
     ] {
         assert_warns(on_mesh(&mesh, CAVITY, "levels: [1, 2]"), expected);
         assert_warns(on_mesh(&mesh, CAVITY, "levels: [1]"), "");
@@ -108,9 +108,9 @@ fn a_hint_never_changes_the_function() {
         let error =
             read(&changed(PARABOLA, &format!("exact: {{temperature: '{formula}'}}"))).unwrap_err();
         assert!(
-            error.mistakes[0].help.as_ref().is_some_and(|help| help.contains(hint)),
+            error.diagnostics[0].help.as_ref().is_some_and(|help| help.contains(hint)),
             "{formula}: {:?}",
-            error.mistakes
+            error.diagnostics
         );
     }
 }
@@ -133,6 +133,6 @@ fn the_units_warning_counts_a_marchs_initial_temperatures_and_the_scale_that_is_
     ] {
         assert_warns(read(&changed(&march, changes)), expected);
     }
-    let warning = read(&changed(&march, store)).unwrap().warnings.unwrap().mistakes.remove(0);
+    let warning = read(&changed(&march, store)).unwrap().warnings.unwrap().diagnostics.remove(0);
     assert!(warning.help.unwrap().contains("`scale: 1/60`"));
 }

@@ -9,7 +9,7 @@ use natconv_mesh::Barycentric;
 
 use super::datum::Data;
 use crate::discrete::formulas::Formulas;
-use crate::model::InputFault;
+use crate::model::DataError;
 
 /// A rule of this degree integrates an interpolant against a hat function, on curved cells too.
 const INTERPOLANT_DEGREE: usize = 6;
@@ -25,7 +25,7 @@ impl Correction {
         space: &Space<D>,
         simplices: &[Subsimplex],
         time: f64,
-    ) -> Result<Self, InputFault> {
+    ) -> Result<Self, DataError> {
         let mesh = space.grid().mesh();
         let subdivision = data.subdivide(mesh, simplices.iter().copied(), time.into());
         let mut nodes: Vec<usize> = Vec::new();

@@ -74,7 +74,7 @@ pub(super) fn position<const D: usize>(
     cell: usize,
     lambda: &Barycentric,
 ) -> [f64; 3] {
-    let point = match mesh.bends(cell) {
+    let point = match mesh.displacements(cell) {
         Some(_) => mesh.point(cell, lambda),
         None => from_fn(|axis| {
             let corners =
@@ -97,7 +97,7 @@ pub(super) fn bounds_of<const D: usize>(
     part: &Subsimplex,
     during: Interval,
 ) -> Bounds {
-    let bulges = part.edges().iter().filter(|_| mesh.bends(part.cell).is_some());
+    let bulges = part.edges().iter().filter(|_| mesh.displacements(part.cell).is_some());
     let places = part.corners().iter().copied().chain(bulges.map(|&edge| part.along(edge, 0.5)));
     let points: Vec<_> = places.map(|lambda| position(mesh, part.cell, &lambda)).collect();
     box_around(&points, during)

@@ -76,8 +76,9 @@ pub(super) fn scan(within: Interval, function: impl Fn(&[f64]) -> Vec<f64>) -> O
     let is_steep = |pair: &[f64]| (pair[DENSITY / 2] - pair[0]).abs() > ABRUPT * range_with_trend;
     let has_jump = (near[near.len() - 1] - near[near.len() - 2]).abs() > LEAST_JUMP * range;
     let arm = 0.5_f64.powi(KINK_HALVINGS as i32) / DENSITY as f64;
-    let bend = near[2 * KINK_HALVINGS - 2] + near[2 * KINK_HALVINGS - 1] - 2.0 * even[centre];
-    let has_kink = within.low < -arm && arm < within.high && bend.abs() > LEAST_KINK * arm * range;
+    let curvature = near[2 * KINK_HALVINGS - 2] + near[2 * KINK_HALVINGS - 1] - 2.0 * even[centre];
+    let has_kink =
+        within.low < -arm && arm < within.high && curvature.abs() > LEAST_KINK * arm * range;
     if (DENSITY..=last - DENSITY).any(|k| stands_out(even[k], k))
         || near.iter().any(|&value| stands_out(value, centre))
     {

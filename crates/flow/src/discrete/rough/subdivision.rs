@@ -8,7 +8,7 @@ use natconv_support::parallel;
 
 use super::datum::{Data, Datum, bounds_of, box_around, position};
 use crate::discrete::formulas::Formulas;
-use crate::model::InputFault;
+use crate::model::DataError;
 
 /// A curved jump is cut as a plane in parts where it bends by less than this fraction of their size, times
 /// h over the domain's size: in triangles, and in tetrahedra. So its error is of the second order in h, and
@@ -64,7 +64,7 @@ impl Subdivision {
         mesh: &Mesh<D>,
         (formulas, time): (&Formulas, f64),
         shapes: impl Fn(usize, usize, Barycentric) -> I + Sync,
-    ) -> Result<Vec<Vec<(usize, f64)>>, InputFault> {
+    ) -> Result<Vec<Vec<(usize, f64)>>, DataError> {
         let groups = self.map_rules(mesh, |rule| {
             let all = formulas.values(&rule.points, time)?.into_iter().enumerate();
             let terms =

@@ -21,7 +21,7 @@ use crate::solve::{Failure, Method, Phase, Request, Stopwatch, lay_out};
 const ZERO: f64 = 1e-10;
 /// The least of the penalties whose determinants are compared, as a share of the least eigenvalue, and its
 /// bounds. The factors' error in such a penalty γ is about ε/γ.
-const COUNTING_SHARE: f64 = 1e-4;
+const COUNTING_FRACTION: f64 = 1e-4;
 const COUNTING_PENALTIES: [f64; 2] = [1e-8, 1e-6];
 /// Two counts must be this close to one whole number.
 const WHOLE: f64 = 0.1;
@@ -210,7 +210,7 @@ impl<'a, const D: usize> Stokes<'a, D> {
     fn count_zeros(&mut self, known: &[f64]) -> Result<usize, Failure> {
         let [least, most] = COUNTING_PENALTIES;
         let first =
-            known.first().map_or(most, |lambda| (COUNTING_SHARE * lambda).clamp(least, most));
+            known.first().map_or(most, |lambda| (COUNTING_FRACTION * lambda).clamp(least, most));
         let logarithms = [1.0, 2.0, 4.0, 8.0].map(|factor| {
             let penalty = factor * first;
             self.factorise(penalty).log_determinant()

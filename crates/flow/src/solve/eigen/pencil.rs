@@ -44,8 +44,9 @@ impl<'a, const D: usize> Pencil<'a, D> {
             convection: 0.0,
             ..*discrete.coefficients()
         };
-        let storing = [1.0, 0.0]
-            .map(|new_share| discrete.operator.with(Coefficients { new_share, ..stripped }));
+        let storing = [1.0, 0.0].map(|leading_coefficient| {
+            discrete.operator.with(Coefficients { leading_coefficient, ..stripped })
+        });
         let mut pencil = Self { discrete, state, linear, storing, tolerance: None };
 
         let mut random = fastrand::Rng::with_seed(0);
@@ -111,7 +112,7 @@ impl<'a, const D: usize> Pencil<'a, D> {
 
     /// |σ·M·x + J·x| over |(s − σ)·M·x|, from the equations themselves and not from their factors.
     pub fn residual(&self, sigma: Complex, parts: &[Vec<f64>; 2]) -> f64 {
-        let offset = sigma - self.discrete.coefficients().new_share;
+        let offset = sigma - self.discrete.coefficients().leading_coefficient;
         let masses = parts.each_ref().map(|part| {
             let mut mass = self.mass(part);
             self.discrete.constrain(&mut mass);

@@ -115,9 +115,9 @@ pub(crate) fn spectrum<const D: usize>(
     discrete.operator.medium.iter_mut().for_each(|medium| medium.is_lagging = false);
     discrete.linearise_enthalpy(state);
     let mut with = |effort: Effort| {
-        discrete.set_new_share(effort.shift);
+        discrete.set_leading_coefficient(effort.shift);
         let result = search(request, discrete, state, method, (aim, effort, rates));
-        discrete.set_new_share(0.0);
+        discrete.set_leading_coefficient(0.0);
         result
     };
     let effort = aim.effort(rates);
@@ -203,13 +203,13 @@ fn search<const D: usize>(
 fn contour(aim: Aim, edge: f64, shift: f64, rates: Rates) -> impl Iterator<Item = Complex> {
     let radius = HIGHEST_RATE * rates.fast;
     let places = move |k: usize| {
-        let share = k as f64 / CONTOUR_POINTS as f64;
-        let along = |most: f64| shift * ((most / shift).atan() * share).tan();
+        let fraction = k as f64 / CONTOUR_POINTS as f64;
+        let along = |most: f64| shift * ((most / shift).atan() * fraction).tan();
         match aim {
             Aim::Real => vec![(edge + along(HIGHEST_QUICK_RATE * rates.fast)).into()],
             _ => vec![
                 Complex::new(edge, along(radius)),
-                edge + Complex::from_polar(radius, FRAC_PI_2 * share),
+                edge + Complex::from_polar(radius, FRAC_PI_2 * fraction),
             ],
         }
     };

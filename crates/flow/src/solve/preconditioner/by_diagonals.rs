@@ -5,15 +5,15 @@ use natconv_solvers::multigrid::{Band, Bands, Level, Nodes};
 use natconv_support::parallel;
 
 use super::forms::{compliance, gradient, transport};
-use crate::discrete::{Boundary, Jacobian, Spaces, mass};
+use crate::discrete::{BoundaryConditions, Jacobian, Spaces, mass};
 use crate::model::Component::{Pressure, Temperature, Velocity};
 
 /// Those of the velocity and of the pressure, if they have any and no node is tied to another.
 pub(super) fn lattices<const D: usize>(
     spaces: &Spaces<D>,
-    boundary: &Boundary<D>,
+    conditions: &BoundaryConditions<D>,
 ) -> Option<[Lattice; 2]> {
-    (boundary.seams.is_empty() && boundary.oblique.is_empty()).then_some(())?;
+    (conditions.periodic_pairs.is_empty() && conditions.oblique.is_empty()).then_some(())?;
     Some([Lattice::of(spaces.space(Velocity(0)))?, Lattice::of(spaces.space(Pressure))?])
 }
 
@@ -29,15 +29,13 @@ pub(super) fn level<const D: usize>(
     let mut places = vec![[0; 2]; space.node_count()];
     parallel::update(&mut places, 4096, |node, _| own.place(space, node));
 
-    let [mut primal, mut slopes, mut dual, mut masses] = [(); 4].map(|()| Diagonals::default());
+    let [mut primal, mut derivatives, mut dual, mut masses] =
+        [(); 4].map(|()| Diagonals::default());
     transport(jacobian, &mut |forms| primal = forms.by_diagonals([own; 2]));
-    jacobian.operator.exchange.add_matrix(
-        spaces,
-        jacobian.state,
-        [Temperature; 2],
-        |nodes, term| primal.add(1, nodes.map(|node| places[node]), term),
-    );
-    gradient(jacobian, &mut |forms| slopes = forms.by_diagonals([own, linear]));
+    jacobian.operator.robin.add_matrix(spaces, jacobian.state, [Temperature; 2], |nodes, term| {
+        primal.add(1, nodes.map(|node| places[node]), term)
+    });
+    gradient(jacobian, &mut |forms| derivatives = forms.by_diagonals([own, linear]));
     compliance(jacobian, &mut |forms| dual = forms.by_diagonals([linear; 2]));
     if is_unstable {
         mass(spaces, Pressure, &mut |forms| masses = forms.by_diagonals([linear; 2]));
@@ -46,7 +44,7 @@ pub(super) fn level<const D: usize>(
         classes: own.classes(),
         places,
         primal: [0, 1].map(|form| bands(&primal, form)),
-        gradient: (0..D).map(|axis| bands(&slopes, axis)).collect(),
+        gradient: (0..D).map(|axis| bands(&derivatives, axis)).collect(),
         dual: bands(&dual, 0),
         unstable_mass: is_unstable.then(|| bands(&masses, 0)),
         nodes,

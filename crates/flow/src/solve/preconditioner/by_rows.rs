@@ -8,12 +8,12 @@ use natconv_solvers::multigrid::{Blocks, Level, Nodes, Quad, Sliding};
 use natconv_support::parallel;
 
 use super::forms::{compliance, gradient, transport};
-use crate::discrete::{Boundary, Jacobian, Patterns, Sink, Spaces, mass};
+use crate::discrete::{BoundaryConditions, Jacobian, Patterns, Sink, Spaces, mass};
 use crate::model::Component::{Pressure, Temperature, Velocity};
 
 pub(super) fn level<const D: usize>(
     jacobian: &Jacobian<D>,
-    boundary: &Boundary<D>,
+    conditions: &BoundaryConditions<D>,
     nodes: Nodes,
     is_unstable: bool,
     steps: usize,
@@ -40,7 +40,7 @@ pub(super) fn level<const D: usize>(
         (with_pattern(patterns.into_one(fields), entries), dual, mass)
     };
     let (primal, (coupling, dual, unstable_mass)) = parallel::join(primal, others);
-    let sliding = boundary.oblique.iter().map(|(node, held)| {
+    let sliding = conditions.oblique.iter().map(|(node, held)| {
         let column = |axis: usize| {
             let column = held.free_part(from_fn(|k| f64::from(k == axis)));
             Quad::new(from_fn(|lane| column.get(lane).map_or(0.0, |&entry| entry as f32)))
@@ -49,17 +49,20 @@ pub(super) fn level<const D: usize>(
     });
     let mut blocks =
         Blocks { nodes, sliding: sliding.collect(), primal, coupling, dual, unstable_mass };
-    if !boundary.seams.is_empty() {
-        fold(&mut blocks, &masters(spaces, boundary));
+    if !conditions.periodic_pairs.is_empty() {
+        fold(&mut blocks, &masters(spaces, conditions));
     }
     Level::by_rows(blocks, steps)
 }
 
 /// The master of each node, of the velocity and of the pressure.
-pub(super) fn masters<const D: usize>(spaces: &Spaces<D>, boundary: &Boundary<D>) -> [Vec<u32>; 2] {
+pub(super) fn masters<const D: usize>(
+    spaces: &Spaces<D>,
+    conditions: &BoundaryConditions<D>,
+) -> [Vec<u32>; 2] {
     [Velocity(0), Pressure]
         .map(|field| spaces.space(field))
-        .map(|space| boundary.joins(space).table(space.node_count()))
+        .map(|space| conditions.joins(space).table(space.node_count()))
 }
 
 /// Joins twins to their masters. A twin is left with an equation that keeps it at zero.

@@ -11,7 +11,7 @@ use natconv_support::vector::{norm, scale};
 
 use super::balance::balance;
 use super::layout::{Layout, lay_out};
-use crate::discrete::{Boundary, Floating, Jacobian, Scales};
+use crate::discrete::{BoundaryConditions, Jacobian, NullVector, Scales};
 use crate::model::{Component, PerField};
 use crate::solve::failure::Failure;
 use crate::solve::method::Method;
@@ -80,11 +80,11 @@ impl Factorised {
     pub fn new<const D: usize>(
         mut jacobian: Jacobian<D>,
         scales: &Scales,
-        boundary: &Boundary<D>,
+        conditions: &BoundaryConditions<D>,
         method: Method,
         layout: &mut Layout,
     ) -> Result<Self, Failure> {
-        let constraints = &boundary.constraints;
+        let constraints = &conditions.constraints;
         let spaces = jacobian.operator.spaces.clone();
         let (is_single, is_split) = method.precision_and_split();
         let has_laws = jacobian.operator.medium.is_some();
@@ -102,7 +102,7 @@ impl Factorised {
         if !has_laws {
             coefficients.penalty = coefficients.penalty.max(least);
         }
-        let mut matrix = constrained_matrix(&jacobian, scales, boundary, is_split);
+        let mut matrix = constrained_matrix(&jacobian, scales, conditions, is_split);
         let is_free = constraints.free_mask(spaces.size());
         let pressure = spaces.range(Component::Pressure);
         let balance =
@@ -119,7 +119,7 @@ impl Factorised {
             )]
         } else {
             if layout.is_empty() {
-                *layout = lay_out(&spaces, &boundary.seams, &matrix, &is_free, is_split);
+                *layout = lay_out(&spaces, &conditions.periodic_pairs, &matrix, &is_free, is_split);
             }
             let factorise = |(block, symbolic): (usize, &Arc<Symbolic>)| {
                 let (symbolic, values) = (symbolic.clone(), &matrix.values);
@@ -250,7 +250,7 @@ fn nodal_volumes<const D: usize>(space: &Space<D>) -> Vec<f64> {
 fn constrained_matrix<const D: usize>(
     jacobian: &Jacobian<D>,
     scales: &Scales,
-    boundary: &Boundary<D>,
+    conditions: &BoundaryConditions<D>,
     is_split: bool,
 ) -> Triplets {
     let equilibration = scales.equilibration();
@@ -258,18 +258,19 @@ fn constrained_matrix<const D: usize>(
     // A field that floats would make the factors singular, so they hold it as weakly as its slowest
     // mode is held. The pressure has its penalty.
 
-    let drifts = boundary.floating.iter().any(|floating| matches!(floating, Floating::Drift(_)));
+    let drifts =
+        conditions.null_space.iter().any(|null_space| matches!(null_space, NullVector::Drift(_)));
     let flow =
         (0..D).filter(|_| drifts).map(|axis| (Component::Velocity(axis), scales.viscosity()));
-    let heat = boundary
-        .floating
-        .contains(&Floating::Temperature)
+    let heat = conditions
+        .null_space
+        .contains(&NullVector::Temperature)
         .then_some((Component::Temperature, scales.diffusivity()));
     for (component, diffusion) in flow.chain(heat) {
         matrix =
             jacobian.add_mass(matrix, equilibration, component, diffusion / scales.length.powi(2));
     }
-    boundary.constraints.condense_entries(&mut matrix.places, &mut matrix.values);
+    conditions.constraints.condense_entries(&mut matrix.places, &mut matrix.values);
     matrix
 }
 

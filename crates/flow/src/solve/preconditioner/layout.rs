@@ -4,7 +4,7 @@ use natconv_support::parallel;
 use std::sync::Arc;
 
 use natconv_fem::{Element, Joins, Pattern, Space};
-use natconv_mesh::Seam;
+use natconv_mesh::PeriodicPair;
 use natconv_solvers::Csr;
 use natconv_solvers::direct::{Dissection, Symbolic, Triplets};
 
@@ -20,16 +20,16 @@ pub(crate) type Layout = Vec<Arc<Symbolic>>;
 /// A matrix that `is_split` has one block for the flow and one for the heat.
 pub fn lay_out<const D: usize>(
     spaces: &Spaces<D>,
-    seams: &[Seam<D>],
+    periodic_pairs: &[PeriodicPair<D>],
     matrix: &Triplets,
     is_free: &[bool],
     is_split: bool,
 ) -> Vec<Arc<Symbolic>> {
     let vertices = Space::new(&spaces.grid, Element::P1);
-    let masters = Joins::new(&vertices, seams).table(vertices.node_count());
+    let masters = Joins::new(&vertices, periodic_pairs).table(vertices.node_count());
     let Pattern { starts, columns } = vertices.pattern(&vertices);
     let mut graph = Csr { values: vec![(); columns.len()], starts, columns };
-    if !seams.is_empty() {
+    if !periodic_pairs.is_empty() {
         graph = graph.folded([&masters; 2], |(), ()| (), None);
     }
     let neighbours = |vertex: usize| &graph.columns[graph.starts[vertex]..graph.starts[vertex + 1]];

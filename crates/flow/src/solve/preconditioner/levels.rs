@@ -8,12 +8,12 @@ use natconv_solvers::multigrid::{Level, Nodes, Pair, Quad};
 use natconv_support::parallel;
 
 use super::{by_diagonals, by_rows};
-use crate::discrete::{Boundary, Jacobian, Scales, Spaces, Varied, linearised};
+use crate::discrete::{BoundaryConditions, Jacobian, Scales, Spaces, Varied, linearised};
 use crate::model::Component::{self, Pressure, Temperature, Velocity};
 use crate::model::PerField;
 
 /// A pair whose instability is above this needs its weak modes treated.
-const TOLERABLE_INSTABILITY: f64 = 10.0;
+const TOLERABLE_PIVOT_GROWTH: f64 = 10.0;
 /// The smoothing steps of a stable pair, and of one that is not.
 const STEPS: [usize; 2] = [2, 3];
 /// A node's velocity takes the first lanes of its [`Quad`], and its temperature this one.
@@ -31,23 +31,23 @@ fn lanes<const D: usize>(spaces: &Spaces<D>) -> impl Iterator<Item = (Component,
 pub(super) fn level<const D: usize>(
     jacobian: &Jacobian<D>,
     scales: &Scales,
-    boundary: &Boundary<D>,
+    conditions: &BoundaryConditions<D>,
     is_damped: bool,
 ) -> Level {
     let spaces = &*jacobian.operator.spaces;
     let mut is_free: Vec<f64> =
-        boundary.constraints.free_mask(spaces.size()).into_iter().map(f64::from).collect();
-    for (node, _) in &boundary.oblique {
+        conditions.constraints.free_mask(spaces.size()).into_iter().map(f64::from).collect();
+    for (node, _) in &conditions.oblique {
         (0..D).for_each(|axis| is_free[spaces.range(Velocity(axis)).start + node] = 0.0);
     }
     let mut free = Pair { primal: vec![Quad::ZERO; spaces.range(Velocity(0)).len()], dual: vec![] };
     pack(spaces, &is_free, PerField::ONES, &mut free);
     let nodes = Nodes { free: free.primal, reaction: reaction(jacobian), is_damped };
-    let is_unstable = scales.instability() > TOLERABLE_INSTABILITY;
+    let is_unstable = scales.pivot_growth() > TOLERABLE_PIVOT_GROWTH;
     let steps = STEPS[usize::from(is_unstable)];
-    match by_diagonals::lattices(spaces, boundary) {
+    match by_diagonals::lattices(spaces, conditions) {
         Some(lattices) => by_diagonals::level(jacobian, &lattices, nodes, is_unstable, steps),
-        None => by_rows::level(jacobian, boundary, nodes, is_unstable, steps),
+        None => by_rows::level(jacobian, conditions, nodes, is_unstable, steps),
     }
 }
 

@@ -14,11 +14,13 @@ use super::by_rows::masters;
 use super::factors::Factorised;
 use super::layout::Layout;
 use super::levels::{level, pack, unpack};
-use crate::discrete::{Boundary, Discretisation, Jacobian, Operator, Scales, Spaces, extremes};
+use crate::discrete::{
+    BoundaryConditions, Discretisation, Jacobian, Operator, Scales, Spaces, extremes,
+};
 use crate::model::structure::Structure;
 use crate::model::{Coefficients, Component, Elements, Law, Material, PerField, Problem};
 use crate::solve::failure::Failure;
-use crate::solve::method::{FEWEST_BRICKS, Method};
+use crate::solve::method::{FEWEST_GRID_CELLS, Method};
 
 /// A level with at most this many unknowns is factorised, in 2D and in 3D.
 const COARSEST: [usize; 2] = [4000, 3000];
@@ -28,7 +30,7 @@ const LARGEST_PECLET: f64 = 1.5;
 const LARGEST_DAMPED_PECLET: f64 = 6.0;
 /// So it is damped only on a level that has this share of the finest's unknowns, in 2D and in 3D,
 /// whose factors would cost more than all the rest.
-const COSTLY_SHARE: [f64; 2] = [1.0 / 8.0, 1.0 / 64.0];
+const COSTLY_FRACTION: [f64; 2] = [1.0 / 8.0, 1.0 / 64.0];
 
 /// The finest level is damped from this many unknowns on, in 2D and in 3D, up to this Péclet number,
 /// which the next level doubles.
@@ -41,7 +43,7 @@ const COARSE_PECLET: f64 = 2.0;
 /// Below this cell Péclet number a level leaves convection out. Buoyancy counts as a flow at this share of
 /// the speed of free fall, which is about what it drives.
 const NEGLIGIBLE_PECLET: f64 = 0.2;
-const FREE_FALL_SHARE: f64 = 0.25;
+const FREE_FALL_FRACTION: f64 = 0.25;
 
 pub(crate) struct Cycle<const D: usize> {
     multigrid: Multigrid,
@@ -59,7 +61,7 @@ struct Stage<const D: usize> {
     scales: Scales,
     state: Vec<f64>,
     /// `None` for the finest, whose walls are the discretisation's own.
-    boundary: Option<Boundary<D>>,
+    conditions: Option<BoundaryConditions<D>>,
 }
 
 impl<const D: usize> Cycle<D> {
@@ -98,39 +100,43 @@ impl<const D: usize> Cycle<D> {
             operator: discrete.operator.with(coefficients),
             scales: scales.on(domain, scales.elements, coefficients),
             state: state.to_vec(),
-            boundary: None,
+            conditions: None,
         };
         let mut levels = Vec::new();
         let mut is_damped = Self::peclet(spaces, scales, state)[1] > LARGEST_PECLET;
-        let boundary = loop {
-            let boundary = stage.boundary.as_ref().unwrap_or(&discrete.boundary);
-            let build = || level(&stage.smoothed(problem), &stage.scales, boundary, is_damped);
+        let conditions = loop {
+            let conditions = stage.conditions.as_ref().unwrap_or(&discrete.conditions);
+            let build = || level(&stage.smoothed(problem), &stage.scales, conditions, is_damped);
             let descend = || {
                 let coarser = stage.coarser(problem);
-                let walls = Boundary::new(problem, coarser.spaces())?;
-                Ok::<_, Failure>((stage.prolongation(&coarser, [boundary, &walls]), coarser, walls))
+                let boundaries = BoundaryConditions::new(problem, coarser.spaces())?;
+                Ok::<_, Failure>((
+                    stage.prolongation(&coarser, [conditions, &boundaries]),
+                    coarser,
+                    boundaries,
+                ))
             };
             let (level, descent) = parallel::join(build, descend);
-            let (prolongation, coarser, walls) = descent?;
+            let (prolongation, coarser, boundaries) = descent?;
             levels.push((level, prolongation));
             stage = coarser;
             let [typical, worst] = Self::peclet(stage.spaces(), &stage.scales, &stage.state);
             let is_costly =
-                stage.spaces().size() as f64 > COSTLY_SHARE[D - 2] * spaces.size() as f64;
+                stage.spaces().size() as f64 > COSTLY_FRACTION[D - 2] * spaces.size() as f64;
             is_damped = worst > LARGEST_PECLET;
 
             if stage.is_small()
                 || typical > if is_costly { LARGEST_DAMPED_PECLET } else { LARGEST_PECLET }
             {
-                break walls.with_means(problem, scheme, &stage.domain, stage.spaces());
+                break boundaries.with_means(problem, scheme, &stage.domain, stage.spaces());
             }
-            stage.boundary = Some(walls);
+            stage.conditions = Some(boundaries);
         };
         let method = Method::Factors { is_single: true, is_split: false };
         let factors = Factorised::new(
             stage.jacobian(),
             &stage.scales,
-            &boundary,
+            &conditions,
             method,
             &mut Layout::new(),
         )?;
@@ -140,7 +146,7 @@ impl<const D: usize> Cycle<D> {
             scales: discrete.equilibration(),
             coarsest: stage.operator.spaces,
             factors,
-            constraints: boundary.constraints,
+            constraints: conditions.constraints,
         })
     }
 
@@ -182,7 +188,7 @@ impl<const D: usize> Stage<D> {
 
     fn is_small(&self) -> bool {
         self.spaces().size() <= COARSEST[D - 2]
-            || self.domain.bricks().iter().any(|&count| count < FEWEST_BRICKS)
+            || self.domain.grid_cells().iter().any(|&count| count < FEWEST_GRID_CELLS)
             || self.domain.coarsened().is_none()
     }
 
@@ -218,12 +224,16 @@ impl<const D: usize> Stage<D> {
             domain,
             operator,
             state,
-            boundary: None,
+            conditions: None,
         }
     }
 
-    /// `walls` are its own and the coarser level's.
-    fn prolongation(&self, coarser: &Self, walls: [&Boundary<D>; 2]) -> Prolongation {
+    /// `boundaries` are its own and the coarser level's.
+    fn prolongation(
+        &self,
+        coarser: &Self,
+        boundaries: [&BoundaryConditions<D>; 2],
+    ) -> Prolongation {
         let matrix = |component: Component| {
             let to = self.spaces().space(component);
             let transfer = Transfer::new(coarser.spaces().space(component), to);
@@ -239,9 +249,9 @@ impl<const D: usize> Stage<D> {
             matrix(components[1])
         };
         let mut matrices = [primal, dual];
-        if !walls[0].seams.is_empty() {
-            let own = masters(self.spaces(), walls[0]);
-            let theirs = masters(coarser.spaces(), walls[1]);
+        if !boundaries[0].periodic_pairs.is_empty() {
+            let own = masters(self.spaces(), boundaries[0]);
+            let theirs = masters(coarser.spaces(), boundaries[1]);
             for (k, matrix) in matrices.iter_mut().enumerate() {
                 // A twin takes nothing, and what would come from one comes from its master.
                 *matrix = Csr::from_rows(own[k].len(), |node, row| {
@@ -261,7 +271,7 @@ impl<const D: usize> Stage<D> {
 fn is_creeping<const D: usize>(spaces: &Spaces<D>, scales: &Scales, state: &[f64]) -> bool {
     let [coldest, warmest] = extremes(state[spaces.range(Component::Temperature)].iter().copied());
     let lift = scales.coefficients.buoyancy.abs() * scales.gravity * (warmest - coldest).max(0.0);
-    let speed = spaces.top_speed(state).max(FREE_FALL_SHARE * (lift * scales.length).sqrt());
+    let speed = spaces.top_speed(state).max(FREE_FALL_FRACTION * (lift * scales.length).sqrt());
     let spacing = scales.h / spaces.elements.velocity.complete_degree() as f64;
     scales.peclet(speed, spacing)[1] <= NEGLIGIBLE_PECLET
 }
@@ -269,7 +279,7 @@ fn is_creeping<const D: usize>(spaces: &Spaces<D>, scales: &Scales, state: &[f64
 /// With Brezzi and Pitkäranta's term, which makes equal orders stable, at about the δ that a bubble gives.
 /// Also the factors of μ, χ and D in 1/δ.
 pub(super) fn stabilised(k: Coefficients, h: f64) -> (Coefficients, [f64; 3]) {
-    let resistances = [16.0 * k.viscosity / h.powi(2), 8.0 * k.new_share, 8.0];
+    let resistances = [16.0 * k.viscosity / h.powi(2), 8.0 * k.leading_coefficient, 8.0];
     let pressure_diffusion = k.pressure_diffusion.max((resistances[0] + resistances[1]).recip());
     (Coefficients { pressure_diffusion, ..k }, resistances)
 }
@@ -325,7 +335,7 @@ mod tests {
             let discrete =
                 Discretisation::<2>::new(&problem, &scheme, &domain.clone().into()).unwrap();
             let spaces = discrete.spaces();
-            assert_eq!(lattices(spaces, &discrete.boundary).is_some(), has_diagonals);
+            assert_eq!(lattices(spaces, &discrete.conditions).is_some(), has_diagonals);
             let creeps = |field: Component, value: f64| {
                 let mut state = vec![0.0; spaces.size()];
                 state[spaces.range(field).start] = value;

@@ -49,7 +49,7 @@ impl<const D: usize> Projected<D> {
     ) -> Result<Self, Failure> {
         let (spaces, jacobian) = (discrete.spaces(), discrete.jacobian(state));
         let (patterns, fields) = (Patterns::new(spaces), [Pressure; 2]);
-        let slopes = patterns.entries(fields, |sink| gradient(&jacobian, sink)).concat();
+        let derivatives = patterns.entries(fields, |sink| gradient(&jacobian, sink)).concat();
         let own = patterns.entries(fields, |sink| compliance(&jacobian, sink));
         let momentum = patterns.entries(fields, |sink| transport(&jacobian, sink));
         let pattern = patterns.into_one(fields);
@@ -59,7 +59,7 @@ impl<const D: usize> Projected<D> {
         };
         let mirrored = |row| entries(row).map(move |(column, _)| [column, row]);
         let transposed: Vec<_> =
-            (0..vertices).flat_map(mirrored).map(|at| slopes[pattern.place(at)]).collect();
+            (0..vertices).flat_map(mirrored).map(|at| derivatives[pattern.place(at)]).collect();
         let is_free = discrete.constraints().free_mask(spaces.size());
         let compliance_at = |vertex: usize| {
             let pivot = STIFFENING * momentum[pattern.place([vertex; 2])][0][0];
@@ -76,7 +76,7 @@ impl<const D: usize> Projected<D> {
             for (node, at) in entries(row) {
                 terms.extend(entries(node).map(|(column, next)| {
                     let along = |axis: usize| {
-                        transposed[at][axis] * compliances[node][axis] * slopes[next][axis]
+                        transposed[at][axis] * compliances[node][axis] * derivatives[next][axis]
                     };
                     (column, (0..D).map(along).sum())
                 }));
@@ -96,7 +96,7 @@ impl<const D: usize> Projected<D> {
             cycle: Cycle::new(discrete, &stable, state)?,
             state: state.to_vec(),
             pattern,
-            gradient: [slopes, transposed],
+            gradient: [derivatives, transposed],
             compliances,
             factors,
             scale,
@@ -118,8 +118,9 @@ impl<const D: usize> Projected<D> {
 
     /// Replaces the flow's rows of a residual by the step that would remove them, were its matrix D.
     fn project(&mut self, rows: &mut [f64]) {
-        let Self { pattern, gradient: [slopes, transposed], compliances, factors, scale, .. } =
-            self;
+        let Self {
+            pattern, gradient: [derivatives, transposed], compliances, factors, scale, ..
+        } = self;
         let vertices = compliances.len();
         let (flow, mass) = rows[..(D + 1) * vertices].split_at_mut(D * vertices);
         let product = |matrix: &[[f64; D]], axis: usize, row: usize, x: &[f64]| {
@@ -136,7 +137,7 @@ impl<const D: usize> Projected<D> {
         factors.solve(mass);
         parallel::update(flow, CHUNK, |index, entry| {
             let (axis, row) = (index / vertices, index % vertices);
-            entry - compliances[row][axis] * product(slopes, axis, row, mass)
+            entry - compliances[row][axis] * product(derivatives, axis, row, mass)
         });
     }
 }

@@ -9,19 +9,19 @@ use std::sync::Arc;
 
 use natconv_expr::Expr;
 use natconv_fem::{Constraints, Joins, Space};
-use natconv_mesh::{Domain, Facet, Point, Seam, Wall};
+use natconv_mesh::{Boundary, Domain, Facet, PeriodicPair, Point};
 
+use super::boundaries::{disjoint_boundaries, has_thermal_null_space, periodic_pairs};
 use super::dirichlet::Dirichlet;
+use super::neumann::NeumannLoad;
 use super::slip::Held;
 use super::spaces::Spaces;
-use super::wall_load::WallLoad;
-use super::walls::{disjoint_walls, is_heat_floating, seams};
-use super::zones::{Pool, Zones};
-use crate::model::{Component, Condition, Heat, InputFault, Law, Problem, Scheme, WallKind};
+use super::zones::{FluidBody, Zones};
+use crate::model::{BoundaryKind, Component, Condition, DataError, Heat, Law, Problem, Scheme};
 
 /// What the equations determine only up to a constant.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Floating<const D: usize> {
+pub(crate) enum NullVector<const D: usize> {
     Pressure,
     Temperature,
     /// The velocity along a direction.
@@ -29,55 +29,57 @@ pub(crate) enum Floating<const D: usize> {
 }
 
 #[derive(Default)]
-pub(crate) struct Boundary<const D: usize> {
+pub(crate) struct BoundaryConditions<const D: usize> {
     pub constraints: Constraints,
-    pub seams: Vec<Seam<D>>,
+    pub periodic_pairs: Vec<PeriodicPair<D>>,
     pub zones: Zones,
     /// `None` where nothing is solid.
-    pub pools: Option<Arc<[Pool]>>,
+    pub bodies: Option<Arc<[FluidBody]>>,
     /// In the order of the constraints' means.
-    pub floating: Vec<Floating<D>>,
+    pub null_space: Vec<NullVector<D>>,
     /// The velocity's nodes on slip walls that do not lie along the axes.
     pub oblique: Vec<(usize, Held<D>)>,
-    pub loads: Vec<WallLoad>,
+    pub loads: Vec<NeumannLoad>,
     /// The directions in which no wall holds the velocity.
     unheld: Vec<Point<D>>,
     dirichlet: Vec<Dirichlet<D>>,
 }
 
-impl<const D: usize> Boundary<D> {
+impl<const D: usize> BoundaryConditions<D> {
     /// With no mean held.
-    pub fn new(problem: &Problem, spaces: &Spaces<D>) -> Result<Self, InputFault> {
+    pub fn new(problem: &Problem, spaces: &Spaces<D>) -> Result<Self, DataError> {
         let mesh = spaces.grid.mesh();
         if let Some(flaw) = mesh.flaw() {
-            return Err(InputFault::new(&["mesh"], flaw.into()));
+            return Err(DataError::new(&["mesh"], flaw.into()));
         }
-        let mut boundary = Self { seams: seams(problem, mesh)?, ..Self::default() };
-        boundary.zones = Zones::new(&problem.material, mesh);
-        boundary.pools = boundary.zones.pools(problem, mesh, &boundary.seams).map(Arc::from);
-        boundary.hold_flow(problem, spaces);
-        boundary.hold_pressure(problem, spaces);
+        let mut conditions =
+            Self { periodic_pairs: periodic_pairs(problem, mesh)?, ..Self::default() };
+        conditions.zones = Zones::new(&problem.material, mesh);
+        conditions.bodies =
+            conditions.zones.bodies(problem, mesh, &conditions.periodic_pairs).map(Arc::from);
+        conditions.hold_flow(problem, spaces);
+        conditions.hold_pressure(problem, spaces);
         if spaces.has_temperature() {
-            boundary.hold_heat(problem, spaces);
+            conditions.hold_heat(problem, spaces);
         }
         if problem.exact.is_some() && !problem.material.regions.is_empty() {
-            let facets = boundary.zones.interfaces(mesh, &boundary.seams);
+            let facets = conditions.zones.interfaces(mesh, &conditions.periodic_pairs);
             for component in spaces.components().filter(|own| own.is_transported()) {
-                boundary.loads.extend(WallLoad::of_exact::<D>(
+                conditions.loads.extend(NeumannLoad::of_exact::<D>(
                     problem,
-                    &boundary.zones,
+                    &conditions.zones,
                     &facets,
                     component,
                     true,
                 ));
             }
         }
-        Ok(boundary)
+        Ok(conditions)
     }
 
     /// The masters of the nodes of the cells that are solid, or of the others.
     fn masters_in(&self, problem: &Problem, space: &Space<D>, is_solid: bool) -> BTreeSet<usize> {
-        if self.pools.is_none() {
+        if self.bodies.is_none() {
             return BTreeSet::new();
         }
         let joins = self.joins(space);
@@ -110,38 +112,39 @@ impl<const D: usize> Boundary<D> {
         spaces: &Spaces<D>,
     ) -> Self {
         // With a penalty too, the pressure's mean moves nothing else where no wall is open.
-        let closed = match &self.pools {
-            Some(pools) => pools
+        let closed = match &self.bodies {
+            Some(bodies) => bodies
                 .iter()
-                .filter(|pool| !pool.is_open)
-                .map(|pool| Some(&pool.cells[..]))
+                .filter(|body| !body.is_open)
+                .map(|body| Some(&body.cells[..]))
                 .collect(),
-            None => Vec::from_iter((!problem.has_open_wall()).then_some(None)),
+            None => Vec::from_iter((!problem.has_open_boundary()).then_some(None)),
         };
         let material = &problem.material;
         let may_drift =
             material.lacks(Law::Drag) && (scheme.time.is_none() || material.lacks(Law::Inertia));
-        let heat = is_heat_floating(problem, scheme, domain).then_some(Floating::Temperature);
+        let heat =
+            has_thermal_null_space(problem, scheme, domain).then_some(NullVector::Temperature);
         let others = heat
             .into_iter()
-            .chain(self.unheld.iter().filter(|_| may_drift).copied().map(Floating::Drift));
-        for (floating, part) in closed
+            .chain(self.unheld.iter().filter(|_| may_drift).copied().map(NullVector::Drift));
+        for (null_space, part) in closed
             .into_iter()
-            .map(|part| (Floating::Pressure, part))
+            .map(|part| (NullVector::Pressure, part))
             .chain(others.map(|other| (other, None)))
         {
-            let (component, direction) = match &floating {
-                Floating::Pressure => (Component::Pressure, &[1.0][..]),
-                Floating::Temperature => (Component::Temperature, &[1.0][..]),
-                Floating::Drift(direction) => (Component::Velocity(0), &direction[..]),
+            let (component, direction) = match &null_space {
+                NullVector::Pressure => (Component::Pressure, &[1.0][..]),
+                NullVector::Temperature => (Component::Temperature, &[1.0][..]),
+                NullVector::Drift(direction) => (Component::Velocity(0), &direction[..]),
             };
-            self.constraints.float(
+            self.constraints.add_null_vector(
                 spaces.space(component),
                 spaces.range(component).start,
                 direction,
                 part,
             );
-            self.floating.push(floating);
+            self.null_space.push(null_space);
         }
         self
     }
@@ -157,7 +160,7 @@ impl<const D: usize> Boundary<D> {
     }
 
     pub fn joins(&self, space: &Space<D>) -> Joins {
-        Joins::new(space, &self.seams)
+        Joins::new(space, &self.periodic_pairs)
     }
 
     fn hold_flow(&mut self, problem: &Problem, spaces: &Spaces<D>) {
@@ -166,17 +169,19 @@ impl<const D: usize> Boundary<D> {
         let joins = self.joins(space);
         let starts: Vec<usize> =
             (0..D).map(|axis| spaces.range(Component::Velocity(axis)).start).collect();
-        let walls = disjoint_walls(problem, mesh, Condition::Velocity);
-        let of_kind =
-            |kind: WallKind| walls.iter().filter(move |wall| problem.wall_kind(&wall.name) == kind);
-        let solid = of_kind(WallKind::Solid).map(|wall| {
-            let given = |velocity| given(problem, wall, Condition::Velocity, "velocity", velocity);
-            (wall, problem.wall_velocity(&wall.name).map(given))
+        let boundaries = disjoint_boundaries(problem, mesh, Condition::Velocity);
+        let of_kind = |kind: BoundaryKind| {
+            boundaries.iter().filter(move |boundary| problem.boundary_kind(&boundary.name) == kind)
+        };
+        let solid = of_kind(BoundaryKind::Solid).map(|boundary| {
+            let given =
+                |velocity| given(problem, boundary, Condition::Velocity, "velocity", velocity);
+            (boundary, problem.boundary_velocity(&boundary.name).map(given))
         });
         let still = self.masters_in(problem, space, true);
         let fixed = self.prescribe(space, &joins, &starts, solid.collect(), &still);
         let normal = |facet: &Facet| mesh.simplex(facet.cell).facet_normal(facet.opposite);
-        let slipping = || of_kind(WallKind::Slip).flat_map(|wall| &wall.facets);
+        let slipping = || of_kind(BoundaryKind::Slip).flat_map(|boundary| &boundary.facets);
         let mut normals: BTreeMap<usize, Vec<Point<D>>> = BTreeMap::new();
         for facet in slipping() {
             for node in space.facet_nodes(*facet).map(|node| joins.master(node)) {
@@ -196,11 +201,13 @@ impl<const D: usize> Boundary<D> {
         if fixed.is_empty() {
             self.unheld = Held::by(slipping().map(normal)).free_directions();
         }
-        for (wall, axis) in walls.iter().flat_map(|wall| (0..D).map(move |axis| (wall, axis))) {
-            self.loads.extend(WallLoad::on_wall::<D>(
+        for (boundary, axis) in
+            boundaries.iter().flat_map(|boundary| (0..D).map(move |axis| (boundary, axis)))
+        {
+            self.loads.extend(NeumannLoad::on_boundary::<D>(
                 problem,
                 &self.zones,
-                wall,
+                boundary,
                 Component::Velocity(axis),
             ));
         }
@@ -239,17 +246,20 @@ impl<const D: usize> Boundary<D> {
         let space = spaces.space(Component::Temperature);
         let joins = self.joins(space);
         let starts = [spaces.range(Component::Temperature).start];
-        let walls = disjoint_walls(problem, spaces.grid.mesh(), Condition::Heat);
-        let held = walls.iter().filter_map(|wall| match problem.wall_heat(&wall.name)? {
-            Heat::Temperature(value) => {
-                Some((wall, Some(given(problem, wall, Condition::Heat, "temperature", &[value]))))
+        let boundaries = disjoint_boundaries(problem, spaces.grid.mesh(), Condition::Heat);
+        let held = boundaries.iter().filter_map(|boundary| {
+            match problem.boundary_heat(&boundary.name)? {
+                Heat::Temperature(value) => Some((
+                    boundary,
+                    Some(given(problem, boundary, Condition::Heat, "temperature", &[value])),
+                )),
+                Heat::Flux(_) | Heat::ExactFlux => None,
             }
-            Heat::Flux(_) | Heat::ExactFlux => None,
         });
         let fixed = self.prescribe(space, &joins, &starts, held.collect(), &BTreeSet::new());
         self.join(&joins, &starts, |master| fixed.binary_search(&master).is_ok());
-        self.loads.extend(walls.iter().flat_map(|wall| {
-            WallLoad::on_wall::<D>(problem, &self.zones, wall, Component::Temperature)
+        self.loads.extend(boundaries.iter().flat_map(|boundary| {
+            NeumannLoad::on_boundary::<D>(problem, &self.zones, boundary, Component::Temperature)
         }));
     }
 
@@ -269,41 +279,42 @@ impl<const D: usize> Boundary<D> {
         space: &Space<D>,
         joins: &Joins,
         starts: &[usize],
-        mut walls: Vec<(&Wall, Option<Dirichlet<D>>)>,
+        mut boundaries: Vec<(&Boundary, Option<Dirichlet<D>>)>,
         still: &BTreeSet<usize>,
     ) -> Vec<usize> {
         // By master, each wall there with the node that it has.
-        let mut walls_at: BTreeMap<usize, Vec<(usize, usize)>> =
+        let mut boundaries_at: BTreeMap<usize, Vec<(usize, usize)>> =
             still.iter().map(|&master| (master, vec![])).collect();
-        for (index, (wall, _)) in walls.iter().enumerate() {
-            for node in wall.facets.iter().flat_map(|&facet| space.facet_nodes(facet)) {
-                let around = walls_at.entry(joins.master(node)).or_default();
+        for (index, (boundary, _)) in boundaries.iter().enumerate() {
+            for node in boundary.facets.iter().flat_map(|&facet| space.facet_nodes(facet)) {
+                let around = boundaries_at.entry(joins.master(node)).or_default();
                 around.extend((!around.contains(&(index, node))).then_some((index, node)));
             }
         }
-        for (&master, around) in &walls_at {
+        for (&master, around) in &boundaries_at {
             let dofs = || {
                 joins
                     .members(master)
                     .flat_map(|node| starts.iter().map(move |start| start + node).enumerate())
             };
             dofs().for_each(|(_, dof)| self.constraints.fix(dof));
-            if still.contains(&master) || around.iter().any(|&(index, _)| walls[index].1.is_none())
+            if still.contains(&master)
+                || around.iter().any(|&(index, _)| boundaries[index].1.is_none())
             {
                 continue;
             }
             let weight = 1.0 / around.len() as f64;
             for &(index, node) in around {
-                let Some(values) = &mut walls[index].1 else { continue };
+                let Some(values) = &mut boundaries[index].1 else { continue };
                 values.sample(space, node, dofs().map(|(formula, dof)| (dof, formula, weight)));
             }
         }
-        self.dirichlet.extend(walls.into_iter().filter_map(|(_, values)| values));
-        walls_at.into_keys().collect()
+        self.dirichlet.extend(boundaries.into_iter().filter_map(|(_, values)| values));
+        boundaries_at.into_keys().collect()
     }
 
     /// Sets the degrees of freedom that are not free to their values at a time.
-    pub fn impose(&self, state: &mut [f64], time: f64) -> Result<(), InputFault> {
+    pub fn impose(&self, state: &mut [f64], time: f64) -> Result<(), DataError> {
         self.constraints.spread(state);
         self.dirichlet.iter().try_for_each(|values| values.add(state, time))
     }
@@ -314,7 +325,7 @@ impl<const D: usize> Boundary<D> {
         spaces: &Spaces<D>,
         time: f64,
         load: &mut [f64],
-    ) -> Result<(), InputFault> {
+    ) -> Result<(), DataError> {
         self.loads.iter().try_for_each(|own| own.add(spaces, time, load))
     }
 }
@@ -322,17 +333,17 @@ impl<const D: usize> Boundary<D> {
 /// A wall's values under a `key`, which are its own or the exact flow's.
 fn given<const D: usize>(
     problem: &Problem,
-    wall: &Wall,
+    boundary: &Boundary,
     condition: Condition,
     key: &str,
     values: &[Expr],
 ) -> Dirichlet<D> {
-    let own = ["boundary", &wall.name, key];
+    let own = ["boundary", &boundary.name, key];
     let inherited = ["exact", key];
-    let path = if problem.states(&wall.name, condition) { &own[..] } else { &inherited };
+    let path = if problem.states(&boundary.name, condition) { &own[..] } else { &inherited };
     let component = match condition {
         Condition::Velocity => Component::Velocity(0),
         Condition::Heat => Component::Temperature,
     };
-    Dirichlet::new(path, component, values, &wall.facets)
+    Dirichlet::new(path, component, values, &boundary.facets)
 }

@@ -38,10 +38,13 @@ pub(crate) fn state<'a, const D: usize>(
     if request.asked.is_about_start() {
         return Solved::at_start(request);
     }
-    let domains =
-        if request.asked.must_settle { resolved_domains(request) } else { nested_domains(request) };
+    let domains = if request.asked.wants_stable_state {
+        resolved_domains(request)
+    } else {
+        nested_domains(request)
+    };
     let mut solved = steady::solve(request, &domains, Guess::Start, stopwatch)?;
-    if !request.asked.must_settle {
+    if !request.asked.wants_stable_state {
         return Ok(solved);
     }
     let is_affordable =
@@ -134,7 +137,7 @@ pub(crate) fn quick_growth_rate<const D: usize>(
 fn pushed<'a, const D: usize>(
     request: &Request,
     growing: Growing,
-    share: f64,
+    fraction: f64,
 ) -> Result<Guess<'a, D>, Failure> {
     let Growing { domain, mut state, mode, .. } = growing;
     let discrete = Discretisation::<D>::new(request.problem, request.scheme, &domain)?;
@@ -155,7 +158,7 @@ fn pushed<'a, const D: usize>(
     };
     let [offset, along] = [&offset[range.clone()], &direction[range]];
     let is_opposed = dot(offset, along) < -ALIGNED * norm(offset) * norm(along);
-    let length = share * if length > 0.0 { length } else { 1.0 };
+    let length = fraction * if length > 0.0 { length } else { 1.0 };
     combine(&mut state, 1.0, &[if is_opposed { -length } else { length }], &[&direction]);
     Ok(Guess::Disturbed(spaces.clone(), state))
 }

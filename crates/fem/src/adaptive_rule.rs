@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use natconv_mesh::{Barycentric, Mesh};
 
-use crate::{Rule, Subsimplex, WallRule};
+use crate::{FacetRule, Rule, Subsimplex};
 
 /// Of a rule and its check. One has a point in the middle of a segment, so a jump there parts them.
 const DEGREES: [usize; 2] = [9, 7];
@@ -23,11 +23,11 @@ const INSET: f64 = 1e-9;
 #[derive(Default)]
 pub struct FittedRule<const D: usize> {
     /// The rule.
-    pub rule: WallRule<D>,
+    pub rule: FacetRule<D>,
     /// The function at its points.
     pub values: Vec<f64>,
     /// About how far their integral may be off.
-    pub doubt: f64,
+    pub error_estimate: f64,
 }
 
 impl<const D: usize> FittedRule<D> {
@@ -36,13 +36,13 @@ impl<const D: usize> FittedRule<D> {
     pub fn new<E>(
         mesh: &Mesh<D>,
         mut parts: Vec<Subsimplex>,
-        function: impl Fn(&WallRule<D>) -> Result<Vec<f64>, E>,
+        function: impl Fn(&FacetRule<D>) -> Result<Vec<f64>, E>,
     ) -> Result<Self, E> {
         let [fine, rough] = DEGREES.map(|degree| Rule::new(D - 1, degree));
         let (corners, mut fitted) = (corner_rule::<D>(), Self::default());
         let (mut kept, mut gross, mut allowance) = (Vec::new(), 0.0_f64, MOST_ADDED);
         loop {
-            let sample = |rule: &Rule| function(&WallRule::on_parts(mesh, &parts, rule));
+            let sample = |rule: &Rule| function(&FacetRule::on_parts(mesh, &parts, rule));
             let [values, check] = [sample(&fine)?, sample(&rough)?];
             // A singularity that can be integrated may have no value there.
             let ends = sample(&corners).unwrap_or_else(|_| vec![f64::NAN; D * parts.len()]);
@@ -52,24 +52,28 @@ impl<const D: usize> FittedRule<D> {
             gross = gross.max(sizes.sum());
 
             let checks = check.chunks(rough.points.len()).zip(ends.chunks(D));
-            let doubt = |((values, (check, ends)), measure): ((&&[f64], _), &f64)| {
+            let error_estimate = |((values, (check, ends)), measure): ((&&[f64], _), &f64)| {
                 let difference = (mean(&fine, values) - mean(&rough, check)).abs();
                 measure * difference.max(RIM * overshoot(values, ends))
             };
-            let doubts: Vec<f64> = values.iter().zip(checks).zip(&measures).map(doubt).collect();
-            let is_doubtful = |doubt: f64| doubt > TOLERANCE * gross;
-            let count = doubts.iter().filter(|&&doubt| is_doubtful(doubt)).count();
+            let error_estimates: Vec<f64> =
+                values.iter().zip(checks).zip(&measures).map(error_estimate).collect();
+            let is_inaccurate = |error_estimate: f64| error_estimate > TOLERANCE * gross;
+            let count = error_estimates
+                .iter()
+                .filter(|&&error_estimate| is_inaccurate(error_estimate))
+                .count();
             let can_halve = count <= allowance;
             allowance = allowance.saturating_sub(count);
 
             let mut halves = Vec::new();
-            for ((part, values), doubt) in parts.iter().zip(values).zip(doubts) {
-                if can_halve && is_doubtful(doubt) && part.fraction > SMALLEST {
+            for ((part, values), error_estimate) in parts.iter().zip(values).zip(error_estimates) {
+                if can_halve && is_inaccurate(error_estimate) && part.fraction > SMALLEST {
                     halves.extend(part.halves(mesh));
                 } else {
                     kept.push(*part);
                     fitted.values.extend(values);
-                    fitted.doubt += doubt;
+                    fitted.error_estimate += error_estimate;
                 }
             }
             if halves.is_empty() {
@@ -77,7 +81,7 @@ impl<const D: usize> FittedRule<D> {
             }
             parts = halves;
         }
-        Ok(Self { rule: WallRule::on_parts(mesh, &kept, &fine), ..fitted })
+        Ok(Self { rule: FacetRule::on_parts(mesh, &kept, &fine), ..fitted })
     }
 
     /// Each point's part of the integral.

@@ -9,7 +9,7 @@ const CURVED_EXCESS: usize = 4;
 
 /// Quadrature points on some facets of the boundary.
 #[derive(Default)]
-pub struct WallRule<const D: usize> {
+pub struct FacetRule<const D: usize> {
     /// The points.
     pub points: Vec<Point<D>>,
     /// The outward normal at each point, with the point's weight as its length.
@@ -17,7 +17,7 @@ pub struct WallRule<const D: usize> {
     places: Vec<(Facet, Barycentric)>,
 }
 
-impl<const D: usize> WallRule<D> {
+impl<const D: usize> FacetRule<D> {
     /// A rule that is exact for polynomials of `degree` on each facet.
     pub fn new(mesh: &Mesh<D>, facets: &[Facet], degree: usize) -> Self {
         let degree = degree + if mesh.is_curved() { CURVED_EXCESS } else { 0 };
@@ -26,21 +26,21 @@ impl<const D: usize> WallRule<D> {
     }
 
     pub(crate) fn on_parts(mesh: &Mesh<D>, parts: &[Subsimplex], rule: &Rule) -> Self {
-        let mut wall = Self::default();
+        let mut boundary = Self::default();
         for (part, facet) in parts.iter().filter_map(|part| Some((part, part.facet()?))) {
             let straight = mesh.simplex(facet.cell);
-            let is_curved = mesh.bends(facet.cell).is_some();
+            let is_curved = mesh.displacements(facet.cell).is_some();
             for (point, weight) in rule.points.iter().zip(&rule.weights) {
                 let lambda = part.within_cell(point);
                 let simplex =
                     if is_curved { mesh.simplex_at(facet.cell, &lambda) } else { straight };
                 let normal = simplex.facet_normal(facet.opposite);
-                wall.points.push(simplex.point(&lambda));
-                wall.normals.push(normal.map(|n| n * weight * part.fraction));
-                wall.places.push((facet, lambda));
+                boundary.points.push(simplex.point(&lambda));
+                boundary.normals.push(normal.map(|n| n * weight * part.fraction));
+                boundary.places.push((facet, lambda));
             }
         }
-        wall
+        boundary
     }
 
     /// The weight of each point.

@@ -6,7 +6,7 @@ use natconv_fem::Rule;
 use super::cost::Phase;
 use super::nonlinear::Nonlinear;
 use super::tolerance::Tolerance;
-use crate::discrete::{Discretisation, richest_degree};
+use crate::discrete::{Discretisation, highest_rule_degree};
 use crate::model::PerField;
 
 /// The share by which a richer rule may move a field or its error, over all the steps of a march.
@@ -41,7 +41,7 @@ fn is_affordable<const D: usize>(discrete: &Discretisation<D>, degree: usize) ->
 impl<const D: usize> Nonlinear<'_, D> {
     /// Takes a richer rule if that would move a solved `state`, and then returns `true`. `errors` are the
     /// state's own, if they are measured. `reload` sets the load for the rule that is in force.
-    pub fn enrich(
+    pub fn raise_quadrature_degree(
         &mut self,
         state: &[f64],
         errors: Option<PerField>,
@@ -50,10 +50,10 @@ impl<const D: usize> Nonlinear<'_, D> {
         let discrete = &mut self.discrete;
         let degree = discrete.operator.degree;
         // In 3D the rule of degree 7 has four times the points of that of degree 6.
-        let richer = if D == 3 && degree < 6 { 6 } else { next_degree(degree) };
+        let higher = if D == 3 && degree < 6 { 6 } else { next_degree(degree) };
         if discrete.operator.structure.is_polynomial
             || discrete.problem.material.quadrature.is_some()
-            || !is_affordable(discrete, richer)
+            || !is_affordable(discrete, higher)
         {
             return false;
         }
@@ -63,7 +63,7 @@ impl<const D: usize> Nonlinear<'_, D> {
         self.stopwatch.during(Phase::Assembly, || {
             // What the iterations have left is no fault of the rule.
             discrete.residual(state, &mut step);
-            discrete.operator.degree = richer;
+            discrete.operator.degree = higher;
             reload(discrete);
             discrete.residual(state, &mut change);
             change.iter_mut().zip(&step).for_each(|(change, left)| *change -= left);
@@ -71,19 +71,19 @@ impl<const D: usize> Nonlinear<'_, D> {
         self.stopwatch
             .during(Phase::Solve, || self.linear.precondition(discrete, &change, &mut step));
         let steps = discrete.scheme.time.map_or(1, |time| time.steps);
-        let share = RULE_TOLERANCE * LARGEST_PART.min((steps as f64).recip());
+        let fraction = RULE_TOLERANCE * LARGEST_PART.min((steps as f64).recip());
         let allowed = Tolerance {
-            relative: share,
-            absolute: errors.map(|errors| errors.map(|error| share * error)),
+            relative: fraction,
+            absolute: errors.map(|errors| errors.map(|error| fraction * error)),
             of_distance: None,
         };
         let size = allowed.size(discrete, state, &step);
         let is_enough = size.in_tolerances <= 1.0;
-        if !is_enough && richer <= richest_degree(discrete.spaces()) {
+        if !is_enough && higher <= highest_rule_degree(discrete.spaces()) {
             return true;
         }
         if !is_enough {
-            self.rule_doubt = self.rule_doubt.max(size.relative);
+            self.quadrature_error = self.quadrature_error.max(size.relative);
         }
         discrete.operator.degree = degree;
         discrete.load = load;

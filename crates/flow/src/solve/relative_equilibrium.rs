@@ -9,7 +9,7 @@ use natconv_support::vector::{combine, dots, norm, scale};
 
 use super::failure::Failure;
 use super::nonlinear::Nonlinear;
-use super::pseudo_time::start_step;
+use super::pseudo_transient::start_step;
 use crate::discrete::Discretisation;
 
 /// The first and the longest step, in times of diffusion. Each is four times the one before.
@@ -21,11 +21,11 @@ const FASTEST_CREEP: f64 = 0.02;
 const UNIFORM: f64 = 0.05;
 
 /// Moves `state` to such a pattern, if there is one nearby.
-pub(super) fn glide<const D: usize>(
+pub(super) fn find_relative_equilibrium<const D: usize>(
     system: &mut Nonlinear<D>,
     state: &mut [f64],
 ) -> Result<bool, Failure> {
-    let (shifts, slope) = shifts(&system.discrete, state);
+    let (shifts, derivative) = shifts(&system.discrete, state);
     if shifts.is_empty() {
         return Ok(false);
     }
@@ -33,10 +33,11 @@ pub(super) fn glide<const D: usize>(
     let mut pattern = state.to_vec();
     let velocity = follow(system, &mut pattern, &shifts, &load);
     // The preconditioner of the last step stays, since that of the steady equations is singular.
-    system.discrete.set_new_share(0.0);
+    system.discrete.set_leading_coefficient(0.0);
     system.discrete.load = load;
     let flow = system.discrete.spaces().magnitudes(&pattern).velocity;
-    let creeps = velocity?.is_some_and(|velocity| norm(&velocity) / slope <= FASTEST_CREEP * flow);
+    let creeps =
+        velocity?.is_some_and(|velocity| norm(&velocity) / derivative <= FASTEST_CREEP * flow);
     if creeps {
         state.copy_from_slice(&pattern);
     } else {
@@ -85,40 +86,44 @@ fn follow<const D: usize>(
 
 /// An orthonormal basis of the state's derivatives along the periods, and the norm of the largest.
 fn shifts<const D: usize>(discrete: &Discretisation<D>, state: &[f64]) -> (Vec<Vec<f64>>, f64) {
-    let slopes = discrete.boundary.seams.iter().map(|seam| derivative(discrete, state, seam.shift));
-    let slopes: Vec<Vec<f64>> = slopes.collect();
-    let largest = slopes.iter().map(|slope| norm(slope)).fold(0.0, f64::max);
+    let derivatives = discrete
+        .conditions
+        .periodic_pairs
+        .iter()
+        .map(|periodic_pair| directional_derivative(discrete, state, periodic_pair.shift));
+    let derivatives: Vec<Vec<f64>> = derivatives.collect();
+    let largest = derivatives.iter().map(|derivative| norm(derivative)).fold(0.0, f64::max);
     let mut basis: Vec<Vec<f64>> = Vec::new();
-    for mut slope in slopes {
-        let length = GramSchmidt::QUICK.orthonormalise(&mut slope, &basis)[basis.len()];
+    for mut derivative in derivatives {
+        let length = GramSchmidt::QUICK.orthonormalise(&mut derivative, &basis)[basis.len()];
         if length > UNIFORM * largest {
-            basis.push(slope);
+            basis.push(derivative);
         }
     }
     (basis, largest)
 }
 
 /// Of the velocity and the temperature at their nodes, in the direction of `shift`.
-fn derivative<const D: usize>(
+fn directional_derivative<const D: usize>(
     discrete: &Discretisation<D>,
     state: &[f64],
     shift: [f64; D],
 ) -> Vec<f64> {
     let spaces = discrete.spaces();
-    let mut slopes = vec![0.0; state.len()];
+    let mut derivatives = vec![0.0; state.len()];
     for component in spaces.components().filter(|component| component.is_transported()) {
         let field = spaces.field(state, component);
-        let nodes = slopes[spaces.range(component)].iter_mut().enumerate();
-        for (node, slope) in nodes.filter(|(node, _)| !field.space.is_bubble(*node)) {
+        let nodes = derivatives[spaces.range(component)].iter_mut().enumerate();
+        for (node, derivative) in nodes.filter(|(node, _)| !field.space.is_bubble(*node)) {
             if let Some((cell, lambda)) =
                 spaces.grid.locator().nearest(&field.space.node_point(node))
             {
-                *slope =
+                *derivative =
                     (0..D).map(|axis| shift[axis] * field.read_in(cell, lambda, Some(axis))).sum();
             }
         }
     }
-    scale(&mut slopes, norm(&shift).recip());
-    discrete.constraints().distribute(&mut slopes);
-    slopes
+    scale(&mut derivatives, norm(&shift).recip());
+    discrete.constraints().distribute(&mut derivatives);
+    derivatives
 }

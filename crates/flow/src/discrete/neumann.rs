@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use natconv_expr::Expr;
 use natconv_fem::{FittedRule, Subsimplex};
-use natconv_mesh::{Facet, Mesh, Wall};
+use natconv_mesh::{Boundary, Facet, Mesh};
 
 use super::formulas::Formulas;
 use super::rough::{Data, Sampling, Span, StepRule, Weighting};
@@ -12,13 +12,13 @@ use super::spaces::Spaces;
 use super::zones::Zones;
 use crate::model::manufactured::{boundary_term, flux};
 use crate::model::{
-    Component, Condition, Equations, Heat, InputFault, Problem, Stepping, WallKind,
+    BoundaryKind, Component, Condition, DataError, Equations, Heat, Problem, Stepping,
 };
 
 /// A flow with a kink between two zones is taken this share of h inside each.
 const INSIDE: f64 = 1e-10;
 
-pub(crate) struct WallLoad {
+pub(crate) struct NeumannLoad {
     /// Whose equation it enters.
     component: Component,
     /// The load itself, or a vector whose normal part it is.
@@ -34,22 +34,26 @@ pub(crate) struct WallLoad {
     lasting: OnceLock<Vec<(usize, f64)>>,
 }
 
-impl WallLoad {
+impl NeumannLoad {
     /// Those of one equation on a wall.
-    pub fn on_wall<const D: usize>(
+    pub fn on_boundary<const D: usize>(
         problem: &Problem,
         zones: &Zones,
-        wall: &Wall,
+        boundary: &Boundary,
         component: Component,
     ) -> Vec<Self> {
-        let derived = || Self::of_exact::<D>(problem, zones, &wall.facets, component, false);
-        let is_stressed = matches!(problem.wall_kind(&wall.name), WallKind::Slip | WallKind::Open);
-        match (component, problem.wall_heat(&wall.name)) {
+        let derived = || Self::of_exact::<D>(problem, zones, &boundary.facets, component, false);
+        let is_stressed = matches!(
+            problem.boundary_kind(&boundary.name),
+            BoundaryKind::Slip | BoundaryKind::Open
+        );
+        match (component, problem.boundary_heat(&boundary.name)) {
             (Component::Velocity(_), _) if is_stressed => derived(),
             (Component::Temperature, Some(Heat::ExactFlux)) => derived(),
             _ => {
-                let flux = problem.flux(&wall.name, component).filter(|flux| !flux.has_inputs());
-                let path = ["boundary", &wall.name, Condition::of(component).flux_key()];
+                let flux =
+                    problem.flux(&boundary.name, component).filter(|flux| !flux.has_inputs());
+                let path = ["boundary", &boundary.name, Condition::of(component).flux_key()];
                 let load = |flux: Expr| Self {
                     component,
                     data: Data::new(std::slice::from_ref(&flux)),
@@ -59,7 +63,7 @@ impl WallLoad {
                         &[boundary_term::<D>(&problem.coefficients, component, &flux)],
                     ),
                     scale: -1.0,
-                    facets: wall.facets.clone(),
+                    facets: boundary.facets.clone(),
                     is_interface: false,
                     lasting: OnceLock::new(),
                 };
@@ -111,7 +115,7 @@ impl WallLoad {
         &self,
         mesh: &Mesh<D>,
         time: f64,
-    ) -> Result<FittedRule<D>, InputFault> {
+    ) -> Result<FittedRule<D>, DataError> {
         FittedRule::new(mesh, self.data.parts_of_facets(mesh, &self.facets, time), |rule| {
             let depth =
                 if self.is_interface && self.flux.are_piecewise { INSIDE * mesh.h() } else { 0.0 };
@@ -131,9 +135,9 @@ impl WallLoad {
         &self,
         mesh: &Mesh<D>,
         time: f64,
-    ) -> Result<(Vec<f64>, f64), InputFault> {
+    ) -> Result<(Vec<f64>, f64), DataError> {
         let fitted = self.fitted(mesh, time)?;
-        Ok((fitted.terms().map(|term| self.scale * term).collect(), fitted.doubt))
+        Ok((fitted.terms().map(|term| self.scale * term).collect(), fitted.error_estimate))
     }
 
     /// Adds it to the `load` of all equations.
@@ -142,7 +146,7 @@ impl WallLoad {
         spaces: &Spaces<D>,
         time: f64,
         load: &mut [f64],
-    ) -> Result<(), InputFault> {
+    ) -> Result<(), DataError> {
         let load = &mut load[spaces.range(self.component)];
         let add = |time: f64, scale: f64, load: &mut [f64]| {
             let FittedRule { rule, values, .. } = self.fitted(spaces.grid.mesh(), time)?;

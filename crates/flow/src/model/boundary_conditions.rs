@@ -28,7 +28,7 @@ pub enum Heat {
 
 /// What is given on a wall. `None` takes the exact flow's value, or else no slip and insulation.
 #[derive(Clone, Debug, Default)]
-pub struct WallConditions {
+pub struct BoundaryData {
     /// The velocity, or what stands in its place.
     pub motion: Option<Motion>,
     /// The temperature or the heat flux.
@@ -39,7 +39,7 @@ pub struct WallConditions {
 
 /// What a wall does to the flow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum WallKind {
+pub enum BoundaryKind {
     /// It gives the velocity.
     Solid,
     /// See [`Motion::Slip`].
@@ -72,7 +72,7 @@ impl Condition {
     }
 }
 
-impl WallConditions {
+impl BoundaryData {
     /// Whether it gives this condition, and does not leave it to the default.
     pub(crate) fn states(&self, condition: Condition) -> bool {
         match condition {

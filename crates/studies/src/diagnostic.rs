@@ -5,12 +5,12 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 /// Reading a list stops after this many.
-pub(crate) const MOST_MISTAKES: usize = 100;
+pub(crate) const MOST_DIAGNOSTICS: usize = 100;
 
 /// One thing that is wrong.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
-pub struct Mistake {
+pub struct Diagnostic {
     /// The key, such as `schemes[0].penalty`; empty if it concerns the whole file.
     pub key: String,
     /// What is wrong.
@@ -20,10 +20,10 @@ pub struct Mistake {
     /// The bytes at fault in [`InputError::text`].
     pub span: Option<Range<usize>>,
     /// Those that were found beside it, until an [`InputError`] lists them all.
-    pub(crate) others: Vec<Mistake>,
+    pub(crate) others: Vec<Diagnostic>,
 }
 
-impl Mistake {
+impl Diagnostic {
     pub(crate) fn new(cause: impl Into<String>) -> Self {
         Self { cause: cause.into(), ..Self::default() }
     }
@@ -48,7 +48,7 @@ impl Mistake {
     }
 }
 
-impl std::fmt::Display for Mistake {
+impl std::fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         if self.key.is_empty() {
             write!(f, "{}", self.cause)
@@ -60,7 +60,7 @@ impl std::fmt::Display for Mistake {
 
 /// The mistakes in one file.
 #[derive(Clone, Debug, thiserror::Error)]
-#[error("{}: {}", path.display(), mistakes.iter().map(Mistake::to_string).collect::<Vec<_>>().join("; "))]
+#[error("{}: {}", path.display(), diagnostics.iter().map(Diagnostic::to_string).collect::<Vec<_>>().join("; "))]
 #[non_exhaustive]
 pub struct InputError {
     /// The file.
@@ -68,56 +68,59 @@ pub struct InputError {
     /// Its decoded text.
     pub text: String,
     /// One or more.
-    pub mistakes: Vec<Mistake>,
+    pub diagnostics: Vec<Diagnostic>,
 }
 
 impl InputError {
     /// A mistake in a file or folder as a whole.
     pub fn new(path: &Path, cause: impl Into<String>) -> Self {
-        Self::with(path, "", Mistake::new(cause))
+        Self::with(path, "", Diagnostic::new(cause))
     }
 
     /// With a mistake and those beside it, in the order of the file and each once.
-    pub(crate) fn with(path: &Path, text: &str, mut first: Mistake) -> Self {
+    pub(crate) fn with(path: &Path, text: &str, mut first: Diagnostic) -> Self {
         let others = std::mem::take(&mut first.others);
-        let (mut mistakes, mut seen) = ([vec![first], others].concat(), HashSet::new());
-        mistakes.retain(|mistake| seen.insert((mistake.span.clone(), mistake.cause.clone())));
-        mistakes.sort_by_key(|mistake| mistake.span.as_ref().map(|span| span.start));
-        Self { path: path.into(), text: text.into(), mistakes }
+        let (mut diagnostics, mut seen) = ([vec![first], others].concat(), HashSet::new());
+        diagnostics
+            .retain(|diagnostic| seen.insert((diagnostic.span.clone(), diagnostic.cause.clone())));
+        diagnostics.sort_by_key(|diagnostic| diagnostic.span.as_ref().map(|span| span.start));
+        Self { path: path.into(), text: text.into(), diagnostics }
     }
 }
 
 /// The values of all results, or else all their mistakes.
 pub(crate) fn every<T>(
-    results: impl IntoIterator<Item = Result<T, Mistake>>,
-) -> Result<Vec<T>, Mistake> {
+    results: impl IntoIterator<Item = Result<T, Diagnostic>>,
+) -> Result<Vec<T>, Diagnostic> {
     let (mut values, mut found) = (Vec::new(), None);
     for result in results {
         values.extend(keep(result, &mut found));
-        if found.as_ref().is_some_and(|found| found.others.len() >= MOST_MISTAKES) {
+        if found.as_ref().is_some_and(|found| found.others.len() >= MOST_DIAGNOSTICS) {
             break;
         }
     }
     found.map_or(Ok(values), Err)
 }
 
-fn keep<T>(result: Result<T, Mistake>, found: &mut Option<Mistake>) -> Option<T> {
+fn keep<T>(result: Result<T, Diagnostic>, found: &mut Option<Diagnostic>) -> Option<T> {
     result
-        .map_err(|mistake| *found = found.take().into_iter().chain([mistake]).reduce(Mistake::and))
+        .map_err(|diagnostic| {
+            *found = found.take().into_iter().chain([diagnostic]).reduce(Diagnostic::and)
+        })
         .ok()
 }
 
 /// [`every`] for a tuple of results.
 pub(crate) trait Together {
     type Values;
-    fn together(self) -> Result<Self::Values, Mistake>;
+    fn together(self) -> Result<Self::Values, Diagnostic>;
 }
 
 macro_rules! together {
     ($($type:ident $index:tt),+) => {
-        impl<$($type),+> Together for ($(Result<$type, Mistake>),+) {
+        impl<$($type),+> Together for ($(Result<$type, Diagnostic>),+) {
             type Values = ($($type),+);
-            fn together(self) -> Result<Self::Values, Mistake> {
+            fn together(self) -> Result<Self::Values, Diagnostic> {
                 let mut found = None;
                 let kept = ($(keep(self.$index, &mut found)),+);
                 let values = || Some(($(kept.$index?),+));

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use crate::mesh::{Facet, Mesh, Wall, bounds};
+use crate::mesh::{Boundary, Facet, Mesh, bounds};
 use crate::simplex::Point;
 
 /// Two nodes match within this share of the domain's size, which allows for single precision.
@@ -13,7 +13,7 @@ const SKEW: [f64; 3] = [0.74, 0.568_913, 0.358_797_1];
 
 /// Two walls, joined.
 #[derive(Clone, Debug)]
-pub struct Seam<const D: usize> {
+pub struct PeriodicPair<const D: usize> {
     /// From the first wall to the second.
     pub shift: Point<D>,
     /// Each facet of the first wall, with its image on the second.
@@ -22,14 +22,15 @@ pub struct Seam<const D: usize> {
     pub images: BTreeMap<u32, u32>,
 }
 
-impl<const D: usize> Seam<D> {
+impl<const D: usize> PeriodicPair<D> {
     /// Matches two walls node by node and facet by facet, or says where that fails.
-    pub fn new(mesh: &Mesh<D>, walls: [&Wall; 2]) -> Result<Self, String> {
-        let [first, second] = walls.map(|wall| &wall.name);
+    pub fn new(mesh: &Mesh<D>, boundaries: [&Boundary; 2]) -> Result<Self, String> {
+        let [first, second] = boundaries.map(|boundary| &boundary.name);
         let mismatch = |cause: String| format!("`{first}` and `{second}` do not match: {cause}");
         let point = |vertex: u32| mesh.points()[vertex as usize];
-        let [from, to] = walls.map(|wall| {
-            wall.facets
+        let [from, to] = boundaries.map(|boundary| {
+            boundary
+                .facets
                 .iter()
                 .flat_map(|&facet| mesh.facet_vertices(facet))
                 .collect::<BTreeSet<u32>>()
@@ -71,7 +72,7 @@ impl<const D: usize> Seam<D> {
         };
         let images: BTreeMap<u32, u32> = from.iter().map(image).collect::<Result<_, _>>()?;
         let by_vertices: HashMap<[u32; D], Facet> =
-            walls[1].facets.iter().map(|&facet| (mesh.facet_vertices(facet), facet)).collect();
+            boundaries[1].facets.iter().map(|&facet| (mesh.facet_vertices(facet), facet)).collect();
         let pair = |&facet: &Facet| {
             let mut vertices = mesh.facet_vertices(facet).map(|vertex| images[&vertex]);
             vertices.sort_unstable();
@@ -88,7 +89,7 @@ impl<const D: usize> Seam<D> {
             }
             Ok([facet, other])
         };
-        let facets = walls[0].facets.iter().map(pair).collect::<Result<_, _>>()?;
+        let facets = boundaries[0].facets.iter().map(pair).collect::<Result<_, _>>()?;
         Ok(Self { shift, facets, images })
     }
 }

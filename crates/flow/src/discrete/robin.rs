@@ -8,17 +8,17 @@ use std::slice::from_ref;
 use std::sync::Arc;
 
 use natconv_expr::{Expr, Input, Variable};
-use natconv_fem::{FittedRule, WallRule};
+use natconv_fem::{FacetRule, FittedRule};
 use natconv_mesh::Facet;
 
+use super::boundaries::disjoint_boundaries;
 use super::formulas::Formulas;
 use super::rough::Data;
 use super::spaces::Spaces;
 use super::typical::temperature_range;
-use super::walls::disjoint_walls;
 use crate::model::Component::Temperature;
 use crate::model::manufactured::boundary_term;
-use crate::model::{Component, Condition, InputFault, Problem};
+use crate::model::{Component, Condition, DataError, Problem};
 
 /// A rule for a flux that jumps along its wall is fitted at these fractions of the data's range of
 /// temperatures, which are not special.
@@ -52,7 +52,7 @@ impl Term {
             |input: Input| (input, Formulas::derived(path, &[formula.derivative_by(input)]));
         let data = Data::new(from_ref(flux));
         let fitted_at = data.may_be_sharp_in_space().then(|| {
-            let points = WallRule::new(spaces.grid.mesh(), &facets, 1).points;
+            let points = FacetRule::new(spaces.grid.mesh(), &facets, 1).points;
             let [low, high] = temperature_range(problem, &points, 0.0);
             FITTED_FRACTIONS.map(|fraction| low + fraction * (high - low))
         });
@@ -67,7 +67,7 @@ impl Term {
         }
     }
 
-    fn rule<const D: usize>(&self, spaces: &Spaces<D>, time: f64) -> Arc<WallRule<D>> {
+    fn rule<const D: usize>(&self, spaces: &Spaces<D>, time: f64) -> Arc<FacetRule<D>> {
         let mesh = spaces.grid.mesh();
         let fit = |thetas: [f64; 2]| {
             let parts = Some(self.data.parts_of_facets(mesh, &self.facets, time))
@@ -81,35 +81,35 @@ impl Term {
         };
         // This is exact for θ⁴ on linear elements, and for θ³ on quadratic ones.
         let degree = 3 * spaces.space(self.component).element().complete_degree() + 3;
-        let plain = || WallRule::new(mesh, &self.facets, degree);
+        let plain = || FacetRule::new(mesh, &self.facets, degree);
         Arc::new(self.fitted_at.and_then(fit).unwrap_or_else(plain))
     }
 
-    fn at_rest<const D: usize>(&self, rule: &WallRule<D>, time: f64, theta: f64) -> Vec<f64> {
+    fn at_rest<const D: usize>(&self, rule: &FacetRule<D>, time: f64, theta: f64) -> Vec<f64> {
         self.value.at_rest(&rule.points, time, &vec![theta; rule.points.len()]).swap_remove(0)
     }
 }
 
 /// The terms of all Robin conditions, each with its quadrature rule.
 #[derive(Clone, Default)]
-pub(crate) struct Exchange<const D: usize> {
-    terms: Vec<(Arc<Term>, Arc<WallRule<D>>)>,
+pub(crate) struct RobinTerms<const D: usize> {
+    terms: Vec<(Arc<Term>, Arc<FacetRule<D>>)>,
     time: f64,
 }
 
-impl<const D: usize> Exchange<D> {
+impl<const D: usize> RobinTerms<D> {
     pub fn new(problem: &Problem, spaces: &Spaces<D>) -> Self {
         let mut terms = Vec::new();
         for component in Component::transported(D) {
-            let flux = |wall: &str| problem.flux(wall, component).filter(Expr::has_inputs);
-            if problem.walls.keys().all(|wall| flux(wall).is_none()) {
+            let flux = |boundary: &str| problem.flux(boundary, component).filter(Expr::has_inputs);
+            if problem.boundaries.keys().all(|boundary| flux(boundary).is_none()) {
                 continue;
             }
             let condition = Condition::of(component);
-            for wall in disjoint_walls(problem, spaces.grid.mesh(), condition) {
-                let Some(flux) = flux(&wall.name) else { continue };
-                let path = ["boundary", &wall.name, condition.flux_key()];
-                let term = Term::new(problem, spaces, (component, &flux), &path, wall.facets);
+            for boundary in disjoint_boundaries(problem, spaces.grid.mesh(), condition) {
+                let Some(flux) = flux(&boundary.name) else { continue };
+                let path = ["boundary", &boundary.name, condition.flux_key()];
+                let term = Term::new(problem, spaces, (component, &flux), &path, boundary.facets);
                 let rule = term.rule(spaces, 0.0);
                 terms.push((Arc::new(term), rule));
             }
@@ -134,25 +134,25 @@ impl<const D: usize> Exchange<D> {
         }
     }
 
-    fn of(&self, component: Component) -> impl Iterator<Item = &(Arc<Term>, Arc<WallRule<D>>)> {
+    fn of(&self, component: Component) -> impl Iterator<Item = &(Arc<Term>, Arc<FacetRule<D>>)> {
         self.terms.iter().filter(move |(term, _)| term.component == component)
     }
 
     fn values(
         &self,
         formula: &Formulas,
-        rule: &WallRule<D>,
+        rule: &FacetRule<D>,
         spaces: &Spaces<D>,
         state: &[f64],
     ) -> Vec<f64> {
-        formula.on_wall(rule, self.time, |field| spaces.field(state, field)).swap_remove(0)
+        formula.on_boundary(rule, self.time, |field| spaces.field(state, field)).swap_remove(0)
     }
 
     /// The values of a partial derivative. That of a law such as |θ|^¼·θ is 0·∞ at θ = 0, and counts as zero.
     fn partials(
         &self,
         formula: &Formulas,
-        rule: &WallRule<D>,
+        rule: &FacetRule<D>,
         spaces: &Spaces<D>,
         state: &[f64],
     ) -> Vec<f64> {
@@ -170,14 +170,14 @@ impl<const D: usize> Exchange<D> {
     }
 
     /// Refuses a flux that is not finite at a state.
-    pub fn check(&self, spaces: &Spaces<D>, state: &[f64]) -> Result<(), InputFault> {
+    pub fn check(&self, spaces: &Spaces<D>, state: &[f64]) -> Result<(), DataError> {
         for (term, rule) in &self.terms {
             let values = self.values(&term.value, rule, spaces, state);
             if let Some(k) = values.iter().position(|value| !value.is_finite()) {
                 let theta = rule.read(spaces.field(state, Temperature), None)[k] as f32;
                 let place = term.value.place(&rule.points[k], self.time);
                 let cause = format!("it is not finite at {place}, where theta starts at {theta}");
-                return Err(term.value.fault(cause));
+                return Err(term.value.error(cause));
             }
         }
         Ok(())

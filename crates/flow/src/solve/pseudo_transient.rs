@@ -23,7 +23,7 @@ const TURNS: [f64; 2] = [0.35, 0.9];
 /// A flow that slows, and changes by less than this in a step, need not be followed closely.
 const QUIET: f64 = 0.02;
 /// Newton's method takes over within this relative distance.
-const SETTLED: f64 = 1e-3;
+const CONVERGED: f64 = 1e-3;
 /// The share of a step's change that its iterations may leave.
 const STEP_TOLERANCE: f64 = 0.02;
 
@@ -31,7 +31,7 @@ const STEP_TOLERANCE: f64 = 0.02;
 const CREEP: f64 = 0.01;
 
 /// One step that was taken.
-struct Stride {
+struct PseudoStep {
     length: f64,
     difference: Vec<f64>,
     /// The relative size of the difference.
@@ -40,21 +40,21 @@ struct Stride {
 
 /// Moves `state` to near the steady flow that it evolves into, and returns whether there is one. The
 /// equations of a time step count as steady ones here.
-pub(super) fn settle<const D: usize>(
+pub(super) fn continue_in_pseudo_time<const D: usize>(
     system: &mut Nonlinear<D>,
     state: &mut [f64],
     steps: usize,
 ) -> Result<bool, Failure> {
     let load = system.discrete.load.clone();
     let tolerance = std::mem::take(&mut system.tolerance);
-    let own = system.discrete.coefficients().new_share;
+    let own = system.discrete.coefficients().leading_coefficient;
     let scales = system.discrete.scales;
-    let has_settled = follow(system, state, (&load, own), steps);
+    let is_steady = follow(system, state, (&load, own), steps);
     set_rate(system, own);
     system.discrete.scales = scales;
     system.discrete.load = load;
     system.tolerance = tolerance;
-    has_settled
+    is_steady
 }
 
 fn follow<const D: usize>(
@@ -64,7 +64,7 @@ fn follow<const D: usize>(
     steps: usize,
 ) -> Result<bool, Failure> {
     let mut length = FIRST_STEP * fastest_time(&system.discrete, state);
-    let mut last: Option<Stride> = None;
+    let mut last: Option<PseudoStep> = None;
     let mut rejections = 0;
     for _ in 0..steps {
         let Some(stride) = step(system, state, steady, length)? else {
@@ -78,7 +78,7 @@ fn follow<const D: usize>(
         rejections = 0;
         if let Some(mut last) = last {
             // A longer step with a smaller change has passed the slowest mode's time.
-            if stride.change <= SETTLED.min(last.change) && stride.length > last.length {
+            if stride.change <= CONVERGED.min(last.change) && stride.length > last.length {
                 return Ok(true);
             }
             let ratio = stride.length / last.length;
@@ -115,7 +115,7 @@ fn step<const D: usize>(
     state: &mut [f64],
     steady: (&[f64], f64),
     length: f64,
-) -> Result<Option<Stride>, Failure> {
+) -> Result<Option<PseudoStep>, Failure> {
     system.discrete.restore_enthalpy(state);
     let mut before = state.to_vec();
     start_step(system, &before, steady, length);
@@ -128,7 +128,7 @@ fn step<const D: usize>(
         Ok(()) => {
             combine(&mut before, -1.0, &[1.0], &[&*state]);
             let change = system.size(state, &before).relative;
-            Ok(Some(Stride { length, difference: before, change }))
+            Ok(Some(PseudoStep { length, difference: before, change }))
         }
         Err(NewtonError::System(failure)) => Err(failure),
         Err(_) => {
@@ -139,8 +139,8 @@ fn step<const D: usize>(
 }
 
 fn set_rate<const D: usize>(system: &mut Nonlinear<D>, rate: f64) {
-    if rate != system.discrete.coefficients().new_share {
-        system.discrete.set_new_share(rate);
+    if rate != system.discrete.coefficients().leading_coefficient {
+        system.discrete.set_leading_coefficient(rate);
         system.drop_preconditioner();
     }
 }

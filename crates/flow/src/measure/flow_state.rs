@@ -4,15 +4,15 @@ use natconv_fem::Field;
 use natconv_mesh::{Facet, Mesh};
 use std::cell::OnceCell;
 
-use super::errors::{Errors, against_reference, settled_errors};
+use super::errors::{Errors, against_reference, converged_errors};
 
 use crate::discrete::{Discretisation, ExactFlow, Solution};
-use crate::model::{Component, InputFault, PerField};
+use crate::model::{Component, DataError, PerField};
 
 /// A value within this factor of the estimated round-off is taken to be round-off.
 const ROUND_OFF_MARGIN: f64 = 1e3;
 
-pub(super) struct Moment<'a, const D: usize> {
+pub(super) struct FlowState<'a, const D: usize> {
     pub discrete: &'a Discretisation<'a, D>,
     pub state: &'a [f64],
     pub time: f64,
@@ -20,12 +20,12 @@ pub(super) struct Moment<'a, const D: usize> {
     /// Σ δt·error² over the steps of a march.
     pub squares: PerField,
     residual: OnceCell<Vec<f64>>,
-    errors: OnceCell<Result<Errors, InputFault>>,
+    errors: OnceCell<Result<Errors, DataError>>,
 
     round_off: OnceCell<PerField>,
 }
 
-impl<'a, const D: usize> Moment<'a, D> {
+impl<'a, const D: usize> FlowState<'a, D> {
     pub fn new(discrete: &'a Discretisation<D>, state: &'a [f64], time: f64) -> Self {
         Self {
             discrete,
@@ -50,13 +50,13 @@ impl<'a, const D: usize> Moment<'a, D> {
     }
 
     /// Against the exact flow or the reference; zero with neither.
-    pub fn errors(&self) -> Result<Errors, InputFault> {
+    pub fn errors(&self) -> Result<Errors, DataError> {
         let Self { discrete, state, .. } = self;
         let spaces = discrete.spaces();
         let compute = || match &discrete.problem.exact {
             Some(flow) => {
-                let exact = ExactFlow::new(flow, spaces).in_pools(&discrete.boundary.pools);
-                Ok(settled_errors::<D, true>(
+                let exact = ExactFlow::new(flow, spaces).in_bodies(&discrete.conditions.bodies);
+                Ok(converged_errors::<D, true>(
                     &exact,
                     spaces,
                     state,
@@ -68,7 +68,12 @@ impl<'a, const D: usize> Moment<'a, D> {
             None => Ok(self
                 .reference
                 .map(|reference| {
-                    against_reference(spaces, state, reference, discrete.boundary.pools.as_deref())
+                    against_reference(
+                        spaces,
+                        state,
+                        reference,
+                        discrete.conditions.bodies.as_deref(),
+                    )
                 })
                 .unwrap_or_default()),
         };
@@ -79,13 +84,13 @@ impl<'a, const D: usize> Moment<'a, D> {
         self.discrete.spaces().grid.mesh()
     }
 
-    pub fn facets(&self, wall: &str) -> &'a [Facet] {
-        self.mesh().wall(wall).map_or(&[], |wall| &wall.facets)
+    pub fn facets(&self, boundary: &str) -> &'a [Facet] {
+        self.mesh().boundary(boundary).map_or(&[], |boundary| &boundary.facets)
     }
 
     /// A test of whether a cell is in a region, of the study or of the mesh.
     pub fn region(&self, name: &str) -> impl Fn(usize) -> bool + Sync {
-        let zones = &self.discrete.boundary.zones;
+        let zones = &self.discrete.conditions.zones;
         let zone = self.discrete.problem.material.zone_of_place(name);
         let named = self.mesh().region(name);
         move |cell| match zone {

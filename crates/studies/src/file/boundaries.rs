@@ -3,50 +3,52 @@
 use std::collections::{BTreeMap, HashSet};
 
 use natconv_expr::Expr;
-use natconv_flow::model::{Heat, Motion, WallConditions};
-use natconv_mesh::{Domain, NotAWall};
+use natconv_flow::model::{BoundaryData, Heat, Motion};
+use natconv_mesh::{Domain, NotABoundary};
 
 use super::data::Data;
 use super::entry::Entry;
-use crate::mistake::{Mistake, Together, every};
+use crate::diagnostic::{Diagnostic, Together, every};
 
 /// What other programs write for a component of the velocity that is left free.
 const FREE_WORDS: [&str; 7] = ["free", "slip", "none", "null", "natural", "nan", "_"];
 
 impl Data<'_> {
-    pub fn walls(&self, entry: &Entry) -> Result<BTreeMap<String, WallConditions>, Mistake> {
-        let walls = entry.section()?;
+    pub fn boundaries(&self, entry: &Entry) -> Result<BTreeMap<String, BoundaryData>, Diagnostic> {
+        let boundaries = entry.section()?;
         let (_, values) = (
+            every(boundaries.entries.iter().map(|boundary| {
+                self.check_boundary(boundary.name, |cause| boundary.key_error(cause))
+            })),
             every(
-                walls
+                boundaries
                     .entries
                     .iter()
-                    .map(|wall| self.check_wall(wall.name, |cause| wall.key_mistake(cause))),
+                    .map(|boundary| Ok((boundary.name.into(), self.boundary(boundary)?))),
             ),
-            every(walls.entries.iter().map(|wall| Ok((wall.name.into(), self.wall(wall)?)))),
         )
             .together()?;
         Ok(values.into_iter().collect())
     }
 
-    fn wall(&self, entry: &Entry) -> Result<WallConditions, Mistake> {
+    fn boundary(&self, entry: &Entry) -> Result<BoundaryData, Diagnostic> {
         let help = "write its conditions, as in {velocity: slip, temperature: 1}";
-        let wall = entry.section().map_err(|mistake| mistake.help(help))?;
+        let boundary = entry.section().map_err(|diagnostic| diagnostic.help(help))?;
         let (motion, temperature, flux, report) = (
-            wall.optional("velocity", |velocity| self.motion(velocity, entry.name)),
-            self.scalar(&wall, "temperature"),
-            wall.optional("heat_flux", |entry| self.heat_flux(entry)),
-            wall.optional("report", |entry| entry.choice(&[("temperature", ())])),
+            boundary.optional("velocity", |velocity| self.motion(velocity, entry.name)),
+            self.scalar(&boundary, "temperature"),
+            boundary.optional("heat_flux", |entry| self.heat_flux(entry)),
+            boundary.optional("report", |entry| entry.choice(&[("temperature", ())])),
         )
             .together()?;
         if temperature.is_some() && flux.is_some() {
-            return Err(entry.key_mistake("a wall has a `temperature` or a `heat_flux`, not both"));
+            return Err(entry.key_error("a wall has a `temperature` or a `heat_flux`, not both"));
         }
         let heat = temperature.map(Heat::Temperature).or(flux);
-        Ok(WallConditions { motion, heat, reports_temperature: report.is_some() })
+        Ok(BoundaryData { motion, heat, reports_temperature: report.is_some() })
     }
 
-    fn motion(&self, entry: &Entry, wall: &str) -> Result<Motion, Mistake> {
+    fn motion(&self, entry: &Entry, boundary: &str) -> Result<Motion, Diagnostic> {
         let word = entry
             .text()
             .ok()
@@ -63,80 +65,86 @@ impl Data<'_> {
                 let help =
                     "for no flow across the wall and no stress along it, write `velocity: slip`";
                 return Err(item
-                    .mistake("a component of the velocity cannot be left free")
+                    .error("a component of the velocity cannot be left free")
                     .help(help));
             }
             return self.components(entry).map(Motion::Given);
         };
         match &word.to_lowercase()[..] {
             "open" => Ok(Motion::Open),
-            "slip" if self.domains.iter().all(|domain| domain.is_flat(wall)) => Ok(Motion::Slip),
+            "slip" if self.domains.iter().all(|domain| domain.is_flat(boundary)) => Ok(Motion::Slip),
             "slip" => Err(entry
-                .mistake(format!("`{wall}` is curved, and only a flat wall can slip"))
+                .error(format!("`{boundary}` is curved, and only a flat wall can slip"))
                 .help("a wall of several flat sides can, if their corners are sharp or each side is a group of its own")),
-            other => Err(entry.mistake(format!("unknown value `{word}`")).help(match other {
+            other => Err(entry.error(format!("unknown value `{word}`")).help(match other {
                 "periodic" => "pair the walls under the key `periodic`, as in [[left, right]]",
                 _ => "write `slip`, `open`, or a list with one formula for each axis; no slip is the default",
             })),
         }
     }
 
-    fn heat_flux(&self, entry: &Entry) -> Result<Heat, Mistake> {
+    fn heat_flux(&self, entry: &Entry) -> Result<Heat, Diagnostic> {
         if entry.text()? == "exact" && !self.scope.has_own("exact") {
-            let missing = || entry.mistake("the study has no `exact` flow to take the flux from");
+            let missing = || entry.error("the study has no `exact` flow to take the flux from");
             return self.study.get("exact").map(|_| Heat::ExactFlux).ok_or_else(missing);
         }
         let flux: Expr = self.law(entry)?;
         if flux.inputs().iter().any(|input| input.order() > 0) {
-            return Err(entry.mistake("a heat flux may depend on theta, but not on its slopes"));
+            return Err(entry.error("a heat flux may depend on theta, but not on its slopes"));
         }
         Ok(Heat::Flux(flux))
     }
 
-    pub fn periodic(&self, entry: &Entry) -> Result<Vec<[String; 2]>, Mistake> {
+    pub fn periodic(&self, entry: &Entry) -> Result<Vec<[String; 2]>, Diagnostic> {
         let mut items = entry.items()?;
         // One pair needs no second bracket.
         if !items.iter().any(Entry::is_list) {
             items = vec![entry.clone()];
         }
         let mut seen = HashSet::new();
-        let mut wall = |entry: &Entry| {
+        let mut boundary = |entry: &Entry| {
             let name = entry.text()?;
-            self.check_wall(name, |cause| entry.mistake(cause))?;
+            self.check_boundary(name, |cause| entry.error(cause))?;
             if !seen.insert(String::from(name)) {
-                return Err(entry.mistake(format!("`{name}` is paired twice")));
+                return Err(entry.error(format!("`{name}` is paired twice")));
             }
             let own = self
                 .study
                 .get("boundary")
-                .and_then(|walls| walls.section().ok()?.get(name)?.section().ok());
-            let conditions = own.map_or(vec![], |wall| wall.entries);
+                .and_then(|boundaries| boundaries.section().ok()?.get(name)?.section().ok());
+            let conditions = own.map_or(vec![], |boundary| boundary.entries);
             match conditions.iter().find(|key| !["shape", "report"].contains(&key.name)) {
                 Some(key) => {
-                    Err(key.key_mistake(format!("`{name}` is periodic, and takes no condition")))
+                    Err(key.key_error(format!("`{name}` is periodic, and takes no condition")))
                 }
                 None => Ok(String::from(name)),
             }
         };
         every(items.iter().map(|pair| match &pair.items()?[..] {
-            [first, second] => (wall(first), wall(second)).together().map(<[String; 2]>::from),
-            _ => Err(pair.mistake("expected a pair of walls, as in [[left, right]]")),
+            [first, second] => {
+                (boundary(first), boundary(second)).together().map(<[String; 2]>::from)
+            }
+            _ => Err(pair.error("expected a pair of walls, as in [[left, right]]")),
         }))
     }
 
-    fn check_wall(&self, name: &str, mistake: impl Fn(String) -> Mistake) -> Result<(), Mistake> {
+    fn check_boundary(
+        &self,
+        name: &str,
+        diagnostic: impl Fn(String) -> Diagnostic,
+    ) -> Result<(), Diagnostic> {
         self.domains.iter().try_for_each(|domain| {
-            let names = domain.wall_names();
-            let fault = if let Domain::Refined(mesh, _) = domain { mesh.fault_of(name) } else { None };
-            let unknown = || mistake(format!("unknown wall `{name}`"));
-            Err(match fault {
-                Some(NotAWall::Inside) => mistake(format!("the group `{name}` lies inside the domain, so it is not a wall")),
-                Some(NotAWall::PartlyInside(point)) => {
+            let names = domain.boundary_names();
+            let error = if let Domain::Refined(mesh, _) = domain { mesh.error_of(name) } else { None };
+            let unknown = || error(format!("unknown wall `{name}`"));
+            Err(match error {
+                Some(NotABoundary::Inside) => error(format!("the group `{name}` lies inside the domain, so it is not a wall")),
+                Some(NotABoundary::PartlyInside(point)) => {
                     let point: Vec<f32> = point.iter().map(|&x| x as f32).collect();
-                    mistake(format!("part of `{name}` lies inside the domain, at {point:?} in the file, where it cannot hold a condition"))
+                    error(format!("part of `{name}` lies inside the domain, at {point:?} in the file, where it cannot hold a condition"))
                         .help("give a fin a thickness, so that it is a wall; or take that part out of the group")
                 }
-                Some(NotAWall::Empty) => mistake(format!("the mesh file names `{name}` but gives it no elements"))
+                Some(NotABoundary::Empty) => error(format!("the mesh file names `{name}` but gives it no elements"))
                     .help("format 2.2 does so under Mesh.SaveAll; save without that option, or in format 4.1"),
                 None if names.contains(&name) => return Ok(()),
                 None if names.is_empty() => unknown().help("the mesh has no physical group on its boundary"),

@@ -9,7 +9,7 @@ const SHRINKING: f64 = 0.4;
 /// A setting of a scheme whose error vanishes with it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[allow(missing_docs, reason = "each message says it")]
-pub enum Knob {
+pub enum SchemeParameter {
     #[error("penalty")]
     Penalty,
     #[error("pressure diffusion")]
@@ -18,7 +18,7 @@ pub enum Knob {
     Step,
 }
 
-impl Knob {
+impl SchemeParameter {
     pub(crate) const ALL: [Self; 3] = [Self::Penalty, Self::Diffusion, Self::Step];
 
     /// Zero if the scheme does without it.

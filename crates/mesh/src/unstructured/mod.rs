@@ -275,7 +275,7 @@ impl Unstructured {
     }
 
     /// Why the group of this name or number cannot take a condition, if it cannot.
-    pub fn error_of(&self, key: &str) -> Option<&NotABoundary> {
+    pub fn defect_of(&self, key: &str) -> Option<&NotABoundary> {
         let boundary = self.groups.iter().find(|group| group.name == key);
         let is_meant = |group: &Group| match boundary {
             Some(boundary) => boundary.number == group.number,

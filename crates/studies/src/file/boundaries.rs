@@ -131,13 +131,13 @@ impl Data<'_> {
     fn check_boundary(
         &self,
         name: &str,
-        diagnostic: impl Fn(String) -> Diagnostic,
+        error: impl Fn(String) -> Diagnostic,
     ) -> Result<(), Diagnostic> {
         self.domains.iter().try_for_each(|domain| {
             let names = domain.boundary_names();
-            let error = if let Domain::Refined(mesh, _) = domain { mesh.error_of(name) } else { None };
+            let defect = if let Domain::Refined(mesh, _) = domain { mesh.defect_of(name) } else { None };
             let unknown = || error(format!("unknown wall `{name}`"));
-            Err(match error {
+            Err(match defect {
                 Some(NotABoundary::Inside) => error(format!("the group `{name}` lies inside the domain, so it is not a wall")),
                 Some(NotABoundary::PartlyInside(point)) => {
                     let point: Vec<f32> = point.iter().map(|&x| x as f32).collect();

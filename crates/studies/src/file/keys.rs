@@ -115,7 +115,7 @@ const EXACT_FLOW: Key = Key(
 );
 const REFERENCE_FLOW: Key =
     Key("reference", Map(REFERENCE), "A finer steady solution to measure against, or to project.");
-const BOUNDARY: Key = Key("boundary", Names(&Map(BOUNDARY)), "Conditions by wall.");
+const BOUNDARY: Key = Key("boundary", Names(&Map(CONDITIONS)), "Conditions by wall.");
 const PERIODIC: Key = Key(
     "periodic",
     List(&List(&FREE_TEXT)),
@@ -211,7 +211,7 @@ const VELOCITY: Key = Key("velocity", FORMULAS, "One formula for each axis.");
 const TEMPERATURE: Key = Key("temperature", Formula, "The temperature θ.");
 const EXACT: &[Key] = &[VELOCITY, Key("pressure", Formula, "The pressure."), TEMPERATURE];
 const INITIAL: &[Key] = &[VELOCITY, TEMPERATURE];
-const BOUNDARY: &[Key] = &[
+const CONDITIONS: &[Key] = &[
     Key(
         "velocity",
         Or(&Text(&["slip", "open"]), &FORMULAS),

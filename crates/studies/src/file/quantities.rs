@@ -197,7 +197,7 @@ impl Quantities<'_> {
     }
 
     fn is_inner_group(&self, name: &str) -> bool {
-        matches!(self.domain, Domain::Refined(mesh, _) if mesh.error_of(name).is_some())
+        matches!(self.domain, Domain::Refined(mesh, _) if mesh.defect_of(name).is_some())
     }
 
     fn boundary(&self, name: &str) -> Result<String, String> {

@@ -1,4 +1,4 @@
-//! Building formulas, with the simplifications that keep derivatives small.
+//! The algebra of formulas, with the simplifications that keep derivatives small.
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
@@ -31,7 +31,7 @@ impl Expr {
             (Sub, Some(0.0), _) | (Mul, Some(-1.0), _) => -b,
             (Mul, _, Some(-1.0)) => -a,
             (Pow, _, Some(n)) if n.fract() == 0.0 && n.abs() <= LARGEST_PRODUCT => a.powi(n as i32),
-            // One order for both spellings, so that a*b and b*a are computed once.
+            // Both spellings get one order, so that a*b and b*a are computed once.
             (Add | Mul, ..) if a.fingerprint() > b.fingerprint() => {
                 Self::new(Operation::Binary(operator, b, a))
             }

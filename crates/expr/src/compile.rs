@@ -1,4 +1,4 @@
-//! Turning formulas into a flat program in which each common part is computed once.
+//! Compilation of formulas into a flat program, with common subexpressions computed once.
 
 use std::collections::HashMap;
 
@@ -10,7 +10,7 @@ use crate::function::{Binary, Unary};
 pub(crate) enum Instruction {
     Constant(f64),
     Variable(Variable),
-    /// By its place in [`Program::inputs`].
+    /// An input, by its place in [`Program::inputs`].
     Input(usize),
     Unary(Unary, usize),
     Binary(Binary, usize, usize),

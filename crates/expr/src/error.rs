@@ -1,4 +1,4 @@
-//! Why a formula cannot be read.
+//! Parse errors: why a formula cannot be read.
 
 use std::ops::Range;
 
@@ -39,12 +39,12 @@ pub enum ParseErrorKind {
     TooLarge,
 }
 
-/// A mistake in a formula.
+/// An error in a formula.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[error("{kind}")]
 pub struct ParseError {
     /// What is wrong.
     pub kind: ParseErrorKind,
-    /// The bytes at fault.
+    /// The bytes that are wrong.
     pub span: Range<usize>,
 }

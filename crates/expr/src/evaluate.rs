@@ -1,4 +1,5 @@
-//! Running a program over batches of points, with the processor's widest vector instructions.
+//! The interpreter, which runs a program over batches of points with the processor's widest vector
+//! instructions.
 
 use natconv_support::vectorised;
 

@@ -1,5 +1,6 @@
-//! The sharp features that a formula can have: jumps, kinks, layers, peaks, waves and poles. Each comes
-//! from one function in the formula, and lies where that function's argument changes fast or is critical.
+//! The sharp features that a formula can have: jumps, kinks, layers, peaks, waves and poles. Each
+//! comes from one function in the formula, and lies where that function's argument changes fast or
+//! is critical.
 
 use std::collections::HashSet;
 use std::slice::from_ref;
@@ -11,7 +12,8 @@ use crate::interval::{Bounds, Interval};
 
 /// An exponential below e to this power counts as zero.
 const NEGLIGIBLE_EXPONENT: f64 = -25.0;
-/// A wave is sharp where its phase changes by more than this, so that it has under three samples a period.
+/// A wave is sharp where its phase changes by more than this, so that it has under three samples a
+/// period.
 const LARGEST_PHASE_CHANGE: f64 = 2.2;
 /// A pole is sharp where its argument changes by more than this factor.
 const LARGEST_RATIO: f64 = 3.0;
@@ -89,8 +91,8 @@ impl Feature {
 }
 
 impl Expr {
-    /// Its features, each after those within its own argument. Functions of an input have none, since
-    /// where they are sharp depends on that input.
+    /// Its features, each after those within its own argument. Functions of an input have none,
+    /// since where they are sharp depends on that input.
     pub fn features(&self) -> Vec<Feature> {
         let mut seen = HashSet::new();
         let mut features = Vec::new();

@@ -1,4 +1,4 @@
-//! What to write for the spellings of other languages. A hint never changes what was meant.
+//! Hints on the spellings of other languages. A hint never changes what was meant.
 
 use crate::error::{ParseError, ParseErrorKind};
 use crate::parser::function_names;
@@ -49,7 +49,7 @@ const FUNCTIONS: &[(&[&str], &str)] = &[
 const SWITCH: &str = "(1 + sign(x - a))/2, which is 1 where x > a and 0 where x < a";
 
 impl ParseError {
-    /// What to write instead in `text`, where the mistake is another language's spelling or a slip
+    /// What to write instead in `text`, where the error is another language's spelling or a slip
     /// in a function's name.
     pub fn hint(&self, text: &str) -> Option<String> {
         let before = text.get(..self.span.start)?;

@@ -113,7 +113,8 @@ impl From<f64> for Interval {
 }
 
 impl Program {
-    /// An interval that holds every value of the first formula within some bounds, whatever its inputs.
+    /// An interval that holds every value of the first formula within some bounds, whatever its
+    /// inputs.
     pub fn enclose(&self, bounds: &Bounds) -> Interval {
         let mut values: Vec<Interval> = Vec::with_capacity(self.instructions.len());
         let mut angle = Interval::EVERYTHING;

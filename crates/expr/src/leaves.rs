@@ -1,4 +1,4 @@
-//! Looking at the leaves of a formula, and replacing them.
+//! Substitution: inspecting the leaves of a formula, and replacing them.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
@@ -55,7 +55,7 @@ impl Expr {
         }
     }
 
-    /// With `value(k)` in each slot k.
+    /// Puts `value(k)` in each slot k.
     pub fn filled(&self, value: impl Fn(usize) -> f64) -> Self {
         self.replaced(&mut HashMap::new(), &|leaf| match leaf {
             Operation::Slot(number) => Some(value(*number).into()),
@@ -63,7 +63,7 @@ impl Expr {
         })
     }
 
-    /// With a formula in place of an input.
+    /// Substitutes a formula for an input.
     pub fn with_input(&self, input: Input, formula: &Self) -> Self {
         self.replaced(&mut HashMap::new(), &|leaf| {
             matches!(leaf, Operation::Input(own) if *own == input).then(|| formula.clone())

@@ -1,4 +1,4 @@
-//! Cutting a formula into tokens, as typed or as pasted from a paper.
+//! The lexer, which cuts a formula into tokens, as typed or as pasted from a paper.
 
 use std::ops::Range;
 

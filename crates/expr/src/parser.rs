@@ -48,11 +48,11 @@ const MEASURES: [(&str, Measure); 7] = [
 
 /// One use of a [`Measure`].
 pub struct Call<'a> {
-    /// Which.
+    /// The function that is called.
     pub measure: Measure,
     /// Its arguments, but for the place.
     pub formulas: Vec<Expr>,
-    /// The name of a wall or a region.
+    /// The name of a boundary or a region.
     pub place: Option<&'a str>,
 }
 
@@ -79,7 +79,7 @@ impl Expr {
         Self::parse_with(text, scope, None)
     }
 
-    /// The same for a formula that may measure a flow, if there is a way of `measuring`.
+    /// Parses a formula that may measure a flow, if there is a way of `measuring`.
     pub fn parse_with(
         text: &str,
         scope: &dyn Fn(&str) -> Option<Expr>,
@@ -210,7 +210,7 @@ impl<'a> Parser<'a> {
         Ok(place)
     }
 
-    /// From the `(` on. `name` is the span of the function's name.
+    /// Parses a measure's arguments from the `(` on. `name` is the span of the function's name.
     fn measure(&mut self, measure: Measure, name: Range<usize>) -> Parsed {
         let Some(measuring) = self.measuring else {
             let kind = ParseErrorKind::NotMeasuring(self.text[name.clone()].into());

@@ -1,4 +1,5 @@
-//! Writing a formula as a sum of products of a function of time and a function of position.
+//! Separation of variables: writing a formula as a sum of products of a function of time and a
+//! function of position.
 
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
@@ -31,8 +32,8 @@ struct Expansion {
 }
 
 impl Expr {
-    /// Terms that add up to the formula. It sees through sums, products, quotients, and `sin`, `cos` and
-    /// `exp` of a time plus a position; `None` for any other mixture of the two.
+    /// Terms that add up to the formula. It sees through sums, products, quotients, and `sin`,
+    /// `cos` and `exp` of a time plus a position; `None` for any other mixture of the two.
     ///
     /// The terms may be far larger than their sum, so the caller must watch for cancellation.
     pub fn separated(&self) -> Option<Vec<Term>> {

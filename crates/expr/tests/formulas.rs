@@ -8,7 +8,7 @@ fn parse(text: &str) -> Expr {
 }
 
 #[test]
-fn reads_as_mathematics_does() {
+fn precedence_is_that_of_mathematics() {
     for (text, value) in [
         ("-2^2", -4.0),
         ("2^-1", 0.5),
@@ -31,7 +31,7 @@ fn reads_as_mathematics_does() {
 }
 
 #[test]
-fn points_at_mistakes() {
+fn a_syntax_error_names_its_place() {
     for (text, culprit, cause) in [
         ("2*why + 1", "why", "unknown name `why`"),
         ("sine(x)", "sine", "unknown function `sine`"),
@@ -127,7 +127,7 @@ fn shared_parts_do_not_multiply() {
 }
 
 #[test]
-fn slopes_can_be_written_and_their_names_stay_free() {
+fn derivatives_can_be_written_and_their_names_stay_free() {
     let scope = |name: &str| if name == "dx" { Some(0.5.into()) } else { Variable::lookup(name) };
     let formula = Expr::parse("dx*dx(dy(x^2*y^3)) + dz(z*t)", &scope).unwrap();
     assert_eq!(formula.value_at(&[2.0, 3.0, 9.0], 7.0), 54.0 + 7.0);

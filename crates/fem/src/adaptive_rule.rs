@@ -1,4 +1,4 @@
-//! Fitting a wall's quadrature to data that jump or peak inside a facet, as a heated strip does.
+//! Adaptive quadrature on facets, for data that jump or peak inside one, as a heated strip does.
 
 use std::array::from_fn;
 
@@ -6,15 +6,16 @@ use natconv_mesh::{Barycentric, Mesh};
 
 use crate::{FacetRule, Rule, Subsimplex};
 
-/// Of a rule and its check. One has a point in the middle of a segment, so a jump there parts them.
+/// The degrees of a rule and of its check. One has a point in the middle of a segment, so a jump
+/// there makes them differ.
 const DEGREES: [usize; 2] = [9, 7];
 /// The most parts that are added by halving.
 const MOST_ADDED: usize = 20_000;
 /// Halving a smaller fraction of a facet would bring its points within round-off of each other.
 const SMALLEST: f64 = 4e-9;
-/// A part is halved while it may be off by this share of the integral of |f|.
+/// A part is halved while it may be off by this fraction of the integral of |f|.
 const TOLERANCE: f64 = 1e-10;
-/// The share of a part that lies between a corner and the rule's nearest point, at most.
+/// The fraction of a part that lies between a corner and the rule's nearest point, at most.
 const RIM: f64 = 0.05;
 /// Corners are sampled this far inside, since data may jump at a vertex.
 const INSET: f64 = 1e-9;
@@ -24,15 +25,15 @@ const INSET: f64 = 1e-9;
 pub struct FittedRule<const D: usize> {
     /// The rule.
     pub rule: FacetRule<D>,
-    /// The function at its points.
+    /// The function's values at the rule's points.
     pub values: Vec<f64>,
-    /// About how far their integral may be off.
+    /// An estimate of the error in their integral.
     pub error_estimate: f64,
 }
 
 impl<const D: usize> FittedRule<D> {
-    /// Halves these parts of facets where that moves the integral of `function`, which gives the values
-    /// at a rule's points.
+    /// Halves these parts of facets where that moves the integral of `function`, which gives the
+    /// values at a rule's points.
     pub fn new<E>(
         mesh: &Mesh<D>,
         mut parts: Vec<Subsimplex>,
@@ -44,7 +45,7 @@ impl<const D: usize> FittedRule<D> {
         loop {
             let sample = |rule: &Rule| function(&FacetRule::on_parts(mesh, &parts, rule));
             let [values, check] = [sample(&fine)?, sample(&rough)?];
-            // A singularity that can be integrated may have no value there.
+            // An integrable singularity may have no value at a corner.
             let ends = sample(&corners).unwrap_or_else(|_| vec![f64::NAN; D * parts.len()]);
             let values: Vec<_> = values.chunks(fine.points.len()).collect();
             let measures: Vec<f64> = parts.iter().map(|part| part.measure(mesh)).collect();
@@ -105,7 +106,8 @@ fn mean(rule: &Rule, values: &[f64]) -> f64 {
     rule.weights.iter().zip(values).map(|(weight, value)| weight * value).sum()
 }
 
-/// How far the values at the corners lie beyond what a smooth function could reach from those inside.
+/// How far the values at the corners lie beyond what a smooth function could reach from those
+/// inside.
 fn overshoot(inside: &[f64], corners: &[f64]) -> f64 {
     let [low, high] = [f64::min, f64::max].map(|pick| inside.iter().copied().fold(inside[0], pick));
     let beyond = |&value: &f64| (value - high).max(low - value) - (high - low);

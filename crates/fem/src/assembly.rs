@@ -1,4 +1,4 @@
-//! Integrals, vectors and matrices of a form that is given point by point.
+//! Assembly: the integrals, vectors and matrices of a weak form that is given point by point.
 
 use natconv_support::vectorised;
 
@@ -52,8 +52,8 @@ impl<const D: usize> Integration<'_, D> {
         (0..zeros.as_ref().len()).map(total).collect()
     }
 
-    /// The integrals of some `functions` over the cells that `are_counted`. After three coordinates,
-    /// they read these `readings`.
+    /// The integrals of some `functions` over the cells that `are_counted`. After three
+    /// coordinates, they read these `readings`.
     pub fn totals(
         &self,
         functions: &dyn Given,
@@ -122,7 +122,7 @@ impl<const D: usize> Integration<'_, D> {
         self.cell_forms([test, trial], form).on_pattern(pattern)
     }
 
-    /// The same cell by cell, for any storage.
+    /// The same bilinear forms as element matrices, which any storage can take.
     pub fn cell_forms<'b, const J: usize, const K: usize>(
         &'b self,
         [test, trial]: [&'b Space<D>; 2],
@@ -131,7 +131,8 @@ impl<const D: usize> Integration<'_, D> {
         let walk = move |patch: &Patch, visit: &mut Visitor<D, J, K>| {
             let mut shapes = vec![Sample::ZERO; self.rule.points.len()];
             let mut integrands = vec![[[Sample::ZERO; K]; J]; shapes.len()];
-            // Where the form reads nothing but the cell, a box's bricks all have the matrices of the first.
+            // Where the form reads nothing but the cell, a box's grid cells all have the matrices
+            // of the first.
             let is_geometric =
                 self.fields.is_empty() && self.given.is_none() && !self.grid.mesh().is_curved();
             let blank = CellMatrices::new(trial.local_nodes.len());

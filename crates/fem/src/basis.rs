@@ -1,4 +1,4 @@
-//! Shape functions at quadrature points: from coefficients to values, and from integrands back.
+//! Basis functions at quadrature points: from coefficients to values, and from integrands back.
 
 use natconv_support::vectorised;
 
@@ -30,7 +30,7 @@ pub(crate) struct Basis<'a, const D: usize> {
     pub nodes: Vec<Nodes>,
     derivatives: Derivatives,
     shared: Shapes<f64, D>,
-    /// Replaces `shared` where each lane has its own points.
+    /// The shape functions that replace `shared` where each lane has its own points.
     per_lane: Shapes<Lanes, D>,
     pub local: CellValues,
 }

@@ -1,4 +1,5 @@
-//! Walking over a patch, with every input of a form evaluated on one batch at a time.
+//! The cell loop: a walk over a patch, with every input of a form evaluated on one batch of cells
+//! at a time.
 
 use std::array::from_fn;
 use std::ops::Range;
@@ -17,7 +18,8 @@ use crate::sample::Sample;
 use crate::side::Side;
 use crate::{FieldEvaluator, GivenEvaluator, Integration, Reading, Space};
 
-/// Batches whose given functions are evaluated together, which spreads the cost of interpreting.
+/// The given functions of this many batches are evaluated together, which spreads the cost of
+/// interpreting.
 const GROUP: usize = 4;
 
 /// The inputs of a form at one quadrature point.
@@ -80,7 +82,7 @@ impl<const D: usize> At<'_, D> {
         !self.function_values.is_empty()
     }
 
-    /// The value of one of its functions.
+    /// The value of one of the functions of the fields.
     #[inline(always)]
     pub fn field_function(&self, index: usize) -> Lanes {
         self.function_values[index * (self.stride / GROUP) + self.point]
@@ -98,15 +100,15 @@ pub(crate) struct Batch<'a, const D: usize> {
     /// Where the current batch starts among its group's points.
     first_given: usize,
     field_evaluator: Option<FieldEvaluator<'a>>,
-    /// What that reads, and what it gives.
+    /// The arguments of the functions of the fields, and then their values.
     arguments: Vec<Lanes>,
     function_values: Vec<Lanes>,
-    /// Of each batch of the group; empty on a mesh with no curved cell.
+    /// The mid-edge displacements of each batch of the group. A mesh with no curved cell has none.
     displacements: Vec<Option<Displacements<D>>>,
     /// The current batch's place in its group.
     place: usize,
-    /// At each quadrature point, if the current batch has a curved cell. Bases work on the straight
-    /// cells, and these turn what they give and take.
+    /// The isoparametric map at each quadrature point, if the current batch has a curved cell.
+    /// Bases work on the straight cells, and these maps transform what they give and take.
     mappings: Vec<Frame<D>>,
 }
 
@@ -353,7 +355,7 @@ impl<'a, const D: usize> Batch<'a, D> {
     }
 }
 
-/// `samples` has the same number for each warp.
+/// Applies `turn` to `samples`, of which each mapping has the same number.
 #[inline(always)]
 fn on_mappings<const D: usize>(
     mappings: &[Frame<D>],

@@ -1,4 +1,4 @@
-//! The matrices of a batch's cells, on their way into a sparse matrix.
+//! Element matrices, and their assembly into a sparse matrix.
 
 use std::ops::AddAssign;
 
@@ -24,12 +24,12 @@ pub struct CellForms<'a, const D: usize, const J: usize, const K: usize> {
 }
 
 impl<const D: usize, const J: usize, const K: usize> CellForms<'_, D, J, K> {
-    /// Their entries, in the order of a `pattern`.
+    /// The forms' entries, in the order of a `pattern`.
     pub fn on_pattern(&self, pattern: &Pattern) -> Vec<[[f64; K]; J]> {
         self.converted_on_pattern(pattern, |entry| entry)
     }
 
-    /// The same in another type, to which each cell's part is converted.
+    /// The forms' entries in another type, to which each cell's part is converted.
     pub fn converted_on_pattern<T: Copy + Default + AddAssign + Send>(
         &self,
         pattern: &Pattern,
@@ -47,10 +47,10 @@ impl<const D: usize, const J: usize, const K: usize> CellForms<'_, D, J, K> {
     }
 }
 
-/// Of `J` × `K` forms.
+/// The element matrices of `J` × `K` forms on one batch.
 #[derive(Clone)]
 pub(crate) struct CellMatrices<const D: usize, const J: usize, const K: usize> {
-    /// Those that they were computed on.
+    /// The cells that they were computed on.
     pub cells: Cells<D>,
     pub columns: Vec<[[CellValues; K]; J]>,
     /// Where each entry last lay in its row. On a regular mesh the next cell's lies there too.
@@ -63,7 +63,7 @@ impl<const D: usize, const J: usize, const K: usize> CellMatrices<D, J, K> {
         Self { cells: Cells::EMPTY, columns, places: Default::default() }
     }
 
-    /// Adds them as those of these `cells`.
+    /// Adds them to a matrix as the element matrices of these `cells`.
     fn add_to<T: AddAssign>(
         &mut self,
         cells: &[usize; LANES],

@@ -1,4 +1,5 @@
-//! The geometry of [`LANES`] cells at once: the vectorised twin of `natconv_mesh::Simplex`.
+//! Cell geometry for [`LANES`] cells at once, which is the vectorised form of
+//! `natconv_mesh::Simplex`.
 
 use natconv_mesh::{Barycentric, Mesh, edges, factorial};
 
@@ -9,15 +10,15 @@ use crate::frame::Frame;
 use crate::gather::Nodes;
 use crate::lanes::{LANES, Lanes};
 
-/// Edges are the same within this share of their length.
+/// Edges are the same within this fraction of their length.
 const SAME_SHAPE: f64 = 1e-12;
 
-/// The bends of a batch's cells, which are zero in those that are straight.
+/// The mid-edge displacements of a batch's cells, which are zero in those that are straight.
 #[derive(Clone, Copy)]
 pub(crate) struct Displacements<const D: usize>([[Lanes; D]; 6]);
 
 impl<const D: usize> Displacements<D> {
-    /// `None` if all the cells are straight.
+    /// Gathers the displacements, or gives `None` if all the cells are straight.
     pub fn load(mesh: &Mesh<D>, numbers: &[usize; LANES]) -> Option<Self> {
         let mut all = None;
         for (lane, &cell) in numbers.iter().enumerate() {
@@ -97,8 +98,9 @@ impl<const D: usize> Cells<D> {
             && pairs.into_iter().all(is_near)
     }
 
-    /// The map from these straight cells to the curved ones, near a point. Its edges are the images of
-    /// the axes, and its volume is the factor by which it stretches volumes.
+    /// The Jacobian of the isoparametric map from these straight cells to the curved ones, at a
+    /// point. Its edges are the images of the axes, and its volume is the factor by which it
+    /// stretches volumes.
     #[inline(always)]
     pub fn mapping(&self, displacements: &Displacements<D>, lambda: &Barycentric) -> Frame<D> {
         let mut images = [[Lanes::ZERO; D]; D];

@@ -1,5 +1,5 @@
-//! Which degrees of freedom the equations do not determine themselves: those that are fixed, those
-//! that are tied to others, and the means that float.
+//! Constraints on degrees of freedom: those that are fixed, those that are tied to others, and the
+//! means of the null space.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -18,9 +18,9 @@ pub type Masters = Vec<(usize, f64)>;
 /// With T the map from the free ones to all, the constrained system is Tᵀ·A·T, less the means.
 #[derive(Default)]
 pub struct Constraints {
-    /// Those with Dirichlet values, unless they were tied afterwards.
+    /// The degrees of freedom with Dirichlet values, unless they were tied afterwards.
     fixed: Vec<usize>,
-    /// No master is fixed or tied.
+    /// The tied degrees of freedom. No master is itself fixed or tied.
     tied: BTreeMap<usize, Masters>,
     null_space: Vec<Mean>,
 }
@@ -140,7 +140,7 @@ impl Constraints {
         self.fixed.iter().for_each(|&dof| residual[dof] = 0.0);
     }
 
-    /// The same, less the uniform sources that the means' multipliers supply.
+    /// Applies Tᵀ, and subtracts the uniform sources that the means' multipliers supply.
     pub fn condense(&self, residual: &mut [f64]) {
         for mean in &self.null_space {
             let rows = &mut residual[mean.range.clone()];
@@ -166,13 +166,13 @@ impl Constraints {
         }
     }
 
-    /// The means that float, in the order in which they were added.
+    /// The mean along each null vector, in the order in which they were added.
     pub fn means(&self, state: &[f64]) -> Vec<f64> {
         self.null_space.iter().map(|mean| mean.of(state)).collect()
     }
 
-    /// Makes the mean at this `place` a weighted one, given the weight's integral against each shape
-    /// function. A weight with no positive total leaves the plain mean.
+    /// Makes the mean at this `place` a weighted one, given the weight's integral against each
+    /// shape function. A weight with no positive total leaves the plain mean.
     pub fn weigh_mean(&mut self, place: usize, mut weights: Vec<f64>) {
         let mean = &mut self.null_space[place];
         let total = dot(&mean.one, &weights);
@@ -248,7 +248,7 @@ mod tests {
     }
 
     #[test]
-    fn a_floating_field_keeps_its_mean_and_its_residual_sums_to_zero() {
+    fn a_field_with_a_null_space_keeps_its_mean_and_its_residual_sums_to_zero() {
         let space = Space::<2>::new(&Grid::new(BoxDomain::unit(2).at_level(2).mesh()), Element::P1);
         let mut constraints = Constraints::default();
         constraints.add_null_vector(&space, 0, &[1.0], None);

@@ -1,4 +1,4 @@
-//! The shape functions, in barycentric coordinates.
+//! Reference elements: the shape functions, in barycentric coordinates.
 
 use crate::number::Number;
 
@@ -28,13 +28,13 @@ impl Node {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Element {
-    /// Constant on each cell.
+    /// Piecewise constant functions.
     P0,
-    /// Continuous and linear.
+    /// Continuous piecewise linear functions.
     P1,
     /// P1 with a bubble in each cell.
     P1b,
-    /// Continuous and quadratic.
+    /// Continuous piecewise quadratic functions.
     P2,
 }
 
@@ -195,7 +195,8 @@ mod tests {
                     (derivative - (moved(1e-5) - moved(-1e-5)) / 2e-5).abs() < 1e-8,
                     "derivative"
                 );
-                // What makes fields continuous: a function vanishes on facets that lack its node.
+                // A function must vanish on the facets that lack its node, or fields would not be
+                // continuous.
                 let mut on_facet = lambda;
                 (on_facet[0], on_facet[k + 1]) = (lambda[0] + lambda[k + 1], 0.0);
                 if element != Element::P0 && node.touches(k + 1) {

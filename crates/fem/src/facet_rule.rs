@@ -1,4 +1,4 @@
-//! Quadrature on walls.
+//! Quadrature on boundaries.
 
 use natconv_mesh::{Barycentric, Facet, Mesh, Point};
 
@@ -58,7 +58,7 @@ impl<const D: usize> FacetRule<D> {
         self.normals.iter().zip(self.weights()).map(|(normal, weight)| normal.map(|n| n / weight))
     }
 
-    /// v·n at each point, given each component of v there.
+    /// The normal part v·n at each point, given each component of v there.
     pub fn normal_parts(&self, vector: &[Vec<f64>]) -> Vec<f64> {
         let normals = self.unit_normals().enumerate();
         normals.map(|(k, normal)| (0..D).map(|axis| vector[axis][k] * normal[axis]).sum()).collect()
@@ -69,7 +69,7 @@ impl<const D: usize> FacetRule<D> {
         self.weights().zip(values).map(|(weight, value)| weight * value).sum()
     }
 
-    /// A field's value at each point, or its slope along an axis.
+    /// A field's value at each point, or its derivative along an axis.
     pub fn read(&self, field: Field<D>, axis: Option<usize>) -> Vec<f64> {
         self.places
             .iter()
@@ -77,8 +77,9 @@ impl<const D: usize> FacetRule<D> {
             .collect()
     }
 
-    /// The terms of ∫ g u v, each with the nodes of its `test` function v and its `trial` function u, given
-    /// g at the points. With an `axis`, u's derivative stands for u. The terms of one facet are added up.
+    /// The terms of ∫ g u v, each with the nodes of its `test` function v and its `trial` function
+    /// u, given g at the points. With an `axis`, u's derivative stands for u. The terms of one
+    /// facet are added up.
     pub fn matrix_terms(
         &self,
         [test, trial]: [&Space<D>; 2],

@@ -1,4 +1,4 @@
-//! The linear map from the reference cell to several cells.
+//! The affine map from the reference cell to several cells.
 
 use natconv_mesh::factorial;
 
@@ -9,12 +9,12 @@ use crate::number::Packed;
 pub(crate) struct Frame<const D: usize, T = Lanes> {
     /// The gradients of the barycentric coordinates 1 to `D`.
     pub inverse: [[T; D]; D],
-    /// What a quadrature weight is a share of. Zero in lanes that only fill a batch.
+    /// The cells' volumes, which are zero in lanes that only fill a batch.
     pub volume: T,
 }
 
 impl<const D: usize, T: Packed> Frame<D, T> {
-    /// Of the cells that have these edges from their first corner.
+    /// The map of the cells that have these edges from their first corner.
     #[inline(always)]
     pub fn new(e: &[[T; D]; D]) -> Self {
         let mut cofactors = *e;

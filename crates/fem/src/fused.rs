@@ -1,7 +1,9 @@
-//! A system's vector in one kernel for each element: gather, form and scatter.
+//! Fused matrix-free kernels, which gather, evaluate a form and scatter in one pass over each
+//! element.
 //!
-//! It serves a vector field, a linear field and a scalar one, where the first and the last are both P1
-//! or both P2. Its twin is [`add_vector`](crate::Integration::add_vector), which serves any.
+//! They serve a vector field, a linear field and a scalar one, where the first and the last are
+//! both P1 or both P2. Their plain counterpart is [`add_vector`](crate::Integration::add_vector),
+//! which serves any.
 
 use natconv_mesh::Barycentric;
 use pulp::Simd;
@@ -19,7 +21,8 @@ pub const MOST_FIELDS: usize = 5;
 
 /// The integrands of a system at a point, from `I` states of it and from the point's geometry.
 pub trait Pointwise<const D: usize, const I: usize>: Sync {
-    /// Each list has the `D` + 2 fields in their order. Only the last state's linear field may be read.
+    /// Each list has the `D` + 2 fields in their order. Only the last state's linear field may be
+    /// read.
     fn integrands<T: Packed>(
         &self,
         geometry: impl Geometry<T, D>,
@@ -27,8 +30,8 @@ pub trait Pointwise<const D: usize, const I: usize>: Sync {
     ) -> [Sample<D, T>; MOST_FIELDS];
 }
 
-/// Adds a `form` of some `states`, whose integrands have this `degree`, to `out`. Each vector holds the
-/// entries of each of `spaces` in turn.
+/// Adds a `form` of some `states`, whose integrands have this `degree`, to `out`. Each vector holds
+/// the entries of each of `spaces` in turn.
 pub fn add_fused<'a, const D: usize, const I: usize, F: Pointwise<D, I>>(
     spaces: &[&'a Space<D>],
     degree: usize,
@@ -52,11 +55,11 @@ pub fn add_fused<'a, const D: usize, const I: usize, F: Pointwise<D, I>>(
     }
 }
 
-/// With `N` nodes and `Q` points in a cell.
+/// The kernel of an element with `N` nodes, under a rule with `Q` points.
 struct Fused<'a, const D: usize, const I: usize, const N: usize, const Q: usize, F> {
     spaces: [&'a Space<D>; 2],
     states: [[&'a [f64]; MOST_FIELDS]; I],
-    /// Those that are not the linear field, each with its place among a point's samples.
+    /// The fields other than the linear one, each with its place among a point's samples.
     quadratic: Vec<(usize, &'a [f64])>,
     form: &'a F,
     points: [Barycentric; Q],
@@ -121,7 +124,8 @@ impl<const D: usize, const I: usize, const N: usize, const Q: usize, F: Pointwis
 {
     const STRIDE: usize = I * MOST_FIELDS;
 
-    /// With all its `FIELDS` and points written out. What the points share is then computed once.
+    /// The P1 kernel has all its `FIELDS` and points written out, so what the points share is
+    /// computed once.
     #[inline(always)]
     fn run_linear<S: Simd, const FIELDS: usize>(
         &self,
@@ -151,7 +155,7 @@ impl<const D: usize, const I: usize, const N: usize, const Q: usize, F: Pointwis
         part.scatter(corners, &local, windows.first_chunk_mut().expect("a window each").each_mut());
     }
 
-    /// In loops, which keeps the kernel within the processor's cache of instructions.
+    /// The P2 kernel keeps its loops, so that it fits the processor's cache of instructions.
     #[inline(always)]
     fn run_quadratic<S: Simd>(
         &self,

@@ -1,4 +1,4 @@
-//! Reading and writing one node of each cell of a batch.
+//! Gather and scatter: reading and writing one node of each cell of a batch.
 
 use std::ops::AddAssign;
 
@@ -13,22 +13,23 @@ pub(crate) struct Window<'a, T> {
     pub values: &'a mut [T],
 }
 
-/// The places that a batch takes among `count`, and how many of them differ. Lanes take like cells of
-/// successive bricks, which have `stride` cells each, since their nodes are consecutive in a box mesh.
+/// The places that a batch takes among `count`, and how many of them differ. Lanes take like cells
+/// of successive grid cells, which have `stride` cells each, since their nodes are consecutive in a
+/// box mesh.
 pub(crate) fn batch_places(batch: usize, stride: usize, count: usize) -> ([usize; LANES], usize) {
     let (first, filled) = batch_extent(batch, stride, count);
     let last = if filled == 0 { count - 1 } else { first + stride * (filled - 1) };
     (std::array::from_fn(|lane| last.min(first + stride * lane)), filled)
 }
 
-/// The first of those places, and how many differ.
+/// The first place of a batch, and how many of its places differ.
 #[inline(always)]
 pub(crate) fn batch_extent(batch: usize, stride: usize, count: usize) -> (usize, usize) {
     let first = batch / stride * stride * LANES + batch % stride;
     (first, LANES.min(count.saturating_sub(first).div_ceil(stride)))
 }
 
-/// The number of batches up to a place that ends a block of bricks, or the mesh.
+/// The number of batches up to a place that ends a block of grid cells, or the mesh.
 pub(crate) fn batches_before(place: usize, stride: usize) -> usize {
     let block = stride * LANES;
     place / block * stride + stride.min(place % block)
@@ -56,7 +57,7 @@ impl Nodes {
         }
     }
 
-    /// Those of each batch in turn, from a `table` with a row of `width` for each cell.
+    /// The nodes of each batch in turn, from a `table` with a row of `width` for each cell.
     pub fn of_batches(table: &[u32], width: usize, stride: usize) -> Vec<Self> {
         let cells = table.len() / width;
         let mut all = vec![Self::default(); batches_before(cells, stride) * width];
@@ -79,7 +80,7 @@ impl Nodes {
         lanes
     }
 
-    /// From each of some fields of one length, the register that starts at the lane `from`.
+    /// Gathers from each of some fields of one length the register that starts at the lane `from`.
     #[inline(always)]
     pub fn gather_parts<S: Simd, const F: usize>(
         &self,

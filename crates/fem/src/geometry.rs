@@ -12,7 +12,8 @@ pub trait Geometry<T, const D: usize>: Copy {
     fn cell_size(&self) -> T;
 }
 
-/// A geometry as a form on dual numbers reads it. It has no derivative, since the mesh does not move.
+/// A geometry as a form on dual numbers reads it. It has no derivative, since the mesh does not
+/// move.
 #[derive(Clone, Copy)]
 pub struct Fixed<G>(pub G);
 
@@ -29,8 +30,8 @@ impl<T: Copy, G: Geometry<T, D>, const D: usize> Geometry<Dual<T>, D> for Fixed<
     }
 }
 
-/// The size of a cell with this volume. A lane that only fills a batch has no volume, and gets the size
-/// one, so that a form may divide by it.
+/// The size of a cell with this volume. A lane that only fills a batch has no volume, and gets the
+/// size one, so that a form may divide by it.
 pub(crate) fn size_of_volume<const D: usize>(volume: f64) -> f64 {
     if volume > 0.0 { (factorial(D) as f64 * volume).powf(1.0 / D as f64) } else { 1.0 }
 }

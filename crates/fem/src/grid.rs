@@ -1,4 +1,5 @@
-//! A mesh, cut into patches of cells that threads can assemble without meeting.
+//! Colouring for parallel assembly: a mesh, cut into patches of cells that threads can assemble
+//! without meeting.
 
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};

@@ -1,4 +1,5 @@
-//! What a form is integrated over, and what it reads.
+//! The inputs of a weak form: its mesh, its quadrature rule, and the fields and functions that it
+//! reads.
 
 use crate::grid::Grid;
 use crate::lanes::{LANES, Lanes};
@@ -21,7 +22,8 @@ pub trait Given: Sync {
 /// another. It writes the values there, function after function.
 pub type FieldEvaluator<'a> = Box<dyn FnMut(&[usize; LANES], &[Lanes], &mut [Lanes]) + 'a>;
 
-/// Functions of the cell, of position and of some fields' values or derivatives, such as a material's laws.
+/// Functions of the cell, of position and of some fields' values or derivatives, such as a
+/// material's laws.
 pub trait FieldFunctions: Sync {
     /// The number of functions.
     fn count(&self) -> usize;
@@ -29,17 +31,18 @@ pub trait FieldFunctions: Sync {
     fn field_evaluator(&self) -> FieldEvaluator<'_>;
 }
 
-/// A field's value, or its slope along an axis.
+/// A field's value, or its derivative along an axis.
 #[derive(Clone, Copy, Debug)]
 pub struct Reading {
     /// The field's place among the inputs.
     pub field: usize,
-    /// `None` for the value.
+    /// The axis of the derivative, or `None` for the value.
     pub axis: Option<usize>,
 }
 
 /// On curved cells the volume element adds to a form's degree. A rule of this degree integrates the
-/// divergence and a constant force exactly, and a richer one adds no order (Ciarlet and Raviart, 1972).
+/// divergence and a constant force exactly, and a rule of higher degree adds no order (Ciarlet and
+/// Raviart, 1972).
 const DEGREE_FOR_CURVES: usize = 5;
 
 /// A mesh, a quadrature rule and the inputs of a form.
@@ -80,12 +83,12 @@ impl<'a, const D: usize> Integration<'a, D> {
         }
     }
 
-    /// For a form that reads no gradient and tests against none, which then are not computed.
+    /// Skips all gradients, for a form that reads none and tests against none.
     pub fn without_gradients(self) -> Self {
         Self { has_gradients: false, ..self }
     }
 
-    /// Over only the cells that are marked.
+    /// Restricts the integration to the cells that are marked.
     pub fn within(self, part: &'a [bool]) -> Self {
         Self { part: Some(part), ..self }
     }

@@ -1,7 +1,9 @@
-//! The kernels of P1 and P2, written out. Their twins are the tables of `basis.rs`, which serve any element.
+//! The Lagrange elements P1 and P2, as kernels that are written out. They equal the tables of
+//! `basis.rs`, which serve any element.
 //!
-//! A P2 gradient is linear, so it is found at the corners and interpolated, and a flux is tested by its
-//! moments against the barycentric coordinates. That takes half the operations of a table in 3D.
+//! A P2 gradient is linear, so it is found at the corners and interpolated, and a flux is tested by
+//! its moments against the barycentric coordinates. That takes half the operations of a table in
+//! 3D.
 
 use natconv_mesh::{Barycentric, edges};
 
@@ -22,7 +24,7 @@ const fn quadratic_nodes(dimension: usize) -> usize {
     (dimension + 1) * (dimension + 2) / 2
 }
 
-/// With a `geometry`, the gradient too.
+/// Samples a P1 field at the points, and with a `geometry` its gradient too.
 #[inline(always)]
 pub(crate) fn sample_linear<const D: usize, T: Packed>(
     (points, _): Points,
@@ -92,7 +94,7 @@ pub(crate) fn test_linear<const D: usize, T: Packed>(
     }
 }
 
-/// `shapes` has the values of the shape functions, point by point.
+/// Samples a P2 field. `shapes` has the values of the shape functions, point by point.
 #[inline(always)]
 pub(crate) fn sample_quadratic<const D: usize, T: Packed>(
     (points, _): Points,
@@ -112,7 +114,7 @@ pub(crate) fn sample_quadratic<const D: usize, T: Packed>(
         out[q * stride].value = value;
     }
     let Some(cells) = geometry else { return };
-    // At corner k, the derivative by the i-th barycentric coordinate.
+    // This is the derivative by the i-th barycentric coordinate at corner k.
     let mut derivatives = [[zero; 4]; 4];
     for k in 0..D + 1 {
         derivatives[k][k] = local[k] * 3.0;
@@ -186,7 +188,7 @@ pub(crate) fn test_quadratic<const D: usize, T: Packed>(
         });
         moments[0][axis] = whole;
     });
-    // The k-th moment against the gradient of the i-th barycentric coordinate.
+    // This is the k-th moment against the gradient of the i-th barycentric coordinate.
     let mut derivatives = [[zero; 4]; 4];
     for k in 0..D + 1 {
         let along_edges = cells.along_edges(&moments[k], cells.volume);

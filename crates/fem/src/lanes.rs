@@ -1,4 +1,5 @@
-//! One number for each of several cells, so that a scalar formula compiles to vector instructions.
+//! SIMD across cells: one number for each of several cells, so that a scalar formula compiles to
+//! vector instructions.
 
 use std::ops::{Add, AddAssign, Mul, Neg, Sub, SubAssign};
 
@@ -27,8 +28,8 @@ impl Lanes {
     }
 }
 
-/// The lanes written out. A kernel inlines thousands of these operations, and the optimiser would have
-/// to unroll a loop in each.
+/// This writes the lanes out. A kernel inlines thousands of these operations, and the optimiser
+/// would have to unroll a loop in each.
 macro_rules! each_lane {
     (|$lane:ident| $value:expr) => {
         each_lane!($lane $value; 0 1 2 3 4 5 6 7)

@@ -1,6 +1,8 @@
-//! Matrices on a box, by diagonals. They need no pattern, and like cells add to them as vectors.
+//! Assembly by diagonals on a structured mesh. They need no pattern, and like cells add to them as
+//! vectors.
 //!
-//! A node is known by its lowest vertex and its class: the vertex itself, or an edge in one direction.
+//! A node is known by its lowest vertex and its class: the vertex itself, or an edge in one
+//! direction.
 
 use natconv_mesh::factorial;
 use natconv_support::vectorised;
@@ -9,19 +11,19 @@ use crate::cell_matrices::CellForms;
 use crate::element::Node;
 use crate::{Element, Space};
 
-/// The nodes of P1 or P2 on a box whose bricks are all cut alike.
+/// The nodes of P1 or P2 on a box whose grid cells are all cut alike.
 pub struct Lattice {
     /// For each class, how much higher the number of an edge's other vertex is.
     reaches: Vec<u32>,
-    /// For each cell of a brick and each of its nodes: the class, the corner, and that corner's distance in
-    /// numbers from the first.
+    /// For each cell of a grid cell and each of its nodes: the class, the corner, and that corner's
+    /// distance in numbers from the first.
     kinds: Vec<Vec<[usize; 3]>>,
 }
 
 /// Which entries lie on a diagonal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Diagonal {
-    /// Of the row and of the column.
+    /// The classes of the row and of the column.
     pub classes: [usize; 2],
     /// The column's vertex less the row's.
     pub offset: isize,
@@ -30,15 +32,15 @@ pub struct Diagonal {
 /// Some forms on one set of diagonals.
 #[derive(Default)]
 pub struct Diagonals {
-    /// In rising order.
+    /// The diagonals, in rising order.
     pub list: Vec<Diagonal>,
     vertices: usize,
-    /// By form, then by diagonal, then by the row's vertex.
+    /// The entries by form, then by diagonal, then by the row's vertex.
     values: Vec<f32>,
 }
 
 impl Lattice {
-    /// `None` for other meshes and elements.
+    /// The lattice of a space, or `None` unless it is P1 or P2 on such a box.
     pub fn of<const D: usize>(space: &Space<D>) -> Option<Self> {
         let mesh = space.grid().mesh();
         (mesh.is_lattice() && matches!(space.element(), Element::P1 | Element::P2)).then_some(())?;
@@ -74,7 +76,7 @@ impl Lattice {
 }
 
 impl Diagonals {
-    /// Those of one form, each with an entry for every vertex.
+    /// The diagonals of one form, each with an entry for every vertex.
     pub fn of_form(&self, form: usize) -> impl Iterator<Item = (Diagonal, &[f32])> {
         self.list
             .iter()

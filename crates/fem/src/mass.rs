@@ -1,4 +1,5 @@
-//! Products with mass matrices. That of a straight cell is its volume times one that all share.
+//! Matrix-free products with mass matrices. A straight cell's mass matrix is its volume times one
+//! that all share.
 
 use pulp::Simd;
 
@@ -8,8 +9,8 @@ use crate::register::Register;
 use crate::straight::{Kernel, Part};
 use crate::{Element, Field, Integration, Rule, Sample, Space};
 
-/// Adds (f, v) for each of some `fields`, with v in its own space, to `out`. That holds the entries of
-/// each field in turn, and those that are not `is_wanted` are passed over.
+/// Adds (f, v) for each of some `fields`, with v in its own space, to `out`. That holds the entries
+/// of each field in turn, and those that are not `is_wanted` are passed over.
 pub fn add_masses<const D: usize>(
     fields: &[Field<D>],
     is_wanted: impl Fn(usize) -> bool,
@@ -44,7 +45,7 @@ pub fn add_masses<const D: usize>(
 #[derive(Clone, Copy)]
 struct Masses<'a, const D: usize> {
     fields: &'a [Field<'a, D>],
-    /// The places of those that have one element.
+    /// The places of the fields that have this element.
     own: &'a [usize],
 }
 

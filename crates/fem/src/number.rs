@@ -1,8 +1,9 @@
-//! The numbers that a pointwise form is evaluated on.
+//! Generic numbers for pointwise forms, and dual numbers for their automatic differentiation.
 
 use std::ops::{Add, AddAssign, Mul, Sub, SubAssign};
 
-/// What a form may do with its inputs: add, subtract and multiply them, and scale them by constants.
+/// What a form may do with its inputs: add, subtract and multiply them, and scale them by
+/// constants.
 pub trait Number:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Mul<f64, Output = Self>
 {
@@ -107,8 +108,8 @@ impl<T: Number> Mul<f64> for Dual<T> {
 
 /// The array of `entry(axis)` in two or three dimensions.
 ///
-/// It has no loop, not even the one that `[value; D]` compiles to, which the optimiser of a long kernel is slow
-/// to unroll.
+/// It has no loop, not even the one that `[value; D]` compiles to, which the optimiser of a long
+/// kernel is slow to unroll.
 #[inline(always)]
 pub fn by_axis<T: Copy, const D: usize>(entry: impl Fn(usize) -> T) -> [T; D] {
     let [first, second] = [entry(0), entry(1)];

@@ -1,4 +1,4 @@
-//! Which nodes share a cell.
+//! Sparsity patterns, which follow from the nodes that share a cell.
 
 use natconv_mesh::Mesh;
 use natconv_support::{Buckets, parallel};

@@ -1,4 +1,4 @@
-//! The nodes that are one across the seams of a periodic domain.
+//! Periodic constraints: the nodes that are identified across periodic boundaries.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -6,7 +6,7 @@ use natconv_mesh::PeriodicPair;
 
 use crate::space::Space;
 
-/// Of each set of nodes that are one, the lowest is the master and the others are its twins.
+/// In each set of identified nodes, the lowest is the master and the others are its images.
 #[derive(Default)]
 pub struct Joins {
     masters: BTreeMap<usize, usize>,
@@ -14,7 +14,7 @@ pub struct Joins {
 }
 
 impl Joins {
-    /// For the nodes of a space.
+    /// Identifies the nodes of a space.
     pub fn new<const D: usize>(space: &Space<D>, periodic_pairs: &[PeriodicPair<D>]) -> Self {
         let mut joins = Self::default();
         let key = |vertices: &mut dyn Iterator<Item = usize>| {
@@ -47,12 +47,12 @@ impl Joins {
         }
     }
 
-    /// Whether no node has a twin.
+    /// Whether no node has an image.
     pub fn is_empty(&self) -> bool {
         self.masters.is_empty()
     }
 
-    /// The node itself, unless it is a twin.
+    /// A node's master, which is the node itself unless it is an image.
     pub fn master(&self, node: usize) -> usize {
         self.masters.get(&node).copied().unwrap_or(node)
     }
@@ -66,17 +66,17 @@ impl Joins {
         table
     }
 
-    /// A master, and then its twins.
+    /// A master, and then its images.
     pub fn members(&self, master: usize) -> impl Iterator<Item = usize> {
         [master].into_iter().chain(self.twins.get(&master).into_iter().flatten().copied())
     }
 
-    /// Each twin with its master.
+    /// Each image with its master.
     pub fn pairs(&self) -> impl Iterator<Item = (usize, usize)> {
         self.masters.iter().map(|(&twin, &master)| (twin, master))
     }
 
-    /// Moves the entries of the twins to their masters.
+    /// Moves the entries of the images to their masters.
     pub fn gather(&self, rows: &mut [f64]) {
         for (twin, master) in self.pairs() {
             rows[master] += std::mem::take(&mut rows[twin]);

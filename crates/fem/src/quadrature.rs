@@ -1,7 +1,7 @@
 //! Quadrature on segments, triangles and tetrahedra.
 //!
-//! Low degrees use the symmetric rules of Dunavant (1985), Keast (1986) and Walkington (2000); all others
-//! collapse a product of Gauss–Legendre rules onto the simplex.
+//! Low degrees use the symmetric rules of Dunavant (1985), Keast (1986) and Walkington (2000); all
+//! others collapse a product of Gauss–Legendre rules onto the simplex.
 
 use std::f64::consts::PI;
 
@@ -12,7 +12,7 @@ use natconv_mesh::Barycentric;
 pub struct Rule {
     /// The points.
     pub points: Vec<Barycentric>,
-    /// Their shares of the cell's volume.
+    /// The weights, as fractions of the cell's volume.
     pub weights: Vec<f64>,
 }
 
@@ -99,7 +99,7 @@ impl Rule {
         }
     }
 
-    /// A k-simplex is a cone over a (k − 1)-simplex, whose section at s has the share k·s^(k−1).
+    /// A k-simplex is a cone over a (k − 1)-simplex, whose section at s has the fraction k·s^(k−1).
     fn collapsed(dimension: usize, degree: usize) -> Self {
         let mut rule = Self { points: vec![[1.0, 0.0, 0.0, 0.0]], weights: vec![1.0] };
         for k in 1..=dimension {

@@ -1,7 +1,7 @@
-//! A number for each of as many cells as one vector register holds.
+//! SIMD registers: a number for each of as many cells as one vector register holds.
 //!
-//! [`Lanes`](crate::Lanes) leave it to the compiler to find vector instructions, which it does only in
-//! short kernels. These name them, so a whole element can be one kernel.
+//! [`Lanes`](crate::Lanes) leave it to the compiler to find vector instructions, which it does only
+//! in short kernels. These name them, so a whole element can be one kernel.
 
 use std::ops::{Add, AddAssign, Mul, Sub, SubAssign};
 
@@ -20,7 +20,7 @@ impl<S: Simd> Register<S> {
         Self(simd, simd.splat_f64s(value))
     }
 
-    /// From the first of some `values`.
+    /// Loads the first of some `values`.
     #[inline(always)]
     pub fn load(simd: S, values: &[f64]) -> Self {
         Self(simd, bytemuck::pod_read_unaligned(bytemuck::cast_slice(&values[..Self::WIDTH])))

@@ -1,4 +1,4 @@
-//! A function at a quadrature point.
+//! The value and the gradient of a function at a quadrature point.
 
 use crate::lanes::Lanes;
 use crate::number::{Dual, Number, Packed, by_axis};
@@ -40,7 +40,7 @@ impl<const D: usize, T: Number> Sample<D, T> {
         }
     }
 
-    /// With a derivative, or with none.
+    /// The same function on dual numbers, with a `direction` as its derivative or with none.
     #[inline(always)]
     pub fn varied(&self, direction: Option<&Self>) -> Sample<D, Dual<T>> {
         let Self { value, gradient } = self;

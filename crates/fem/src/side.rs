@@ -1,4 +1,5 @@
-//! The spaces in use on a batch's cells: from fields to samples, and from integrands to integrals.
+//! Evaluation and integration on a batch's cells: from fields to samples, and from integrands to
+//! integrals.
 
 use natconv_mesh::Barycentric;
 use natconv_support::vectorised;
@@ -95,7 +96,8 @@ impl<'a, const D: usize> Side<'a, D> {
         );
     }
 
-    /// Writes the integrals of several integrands, point by point, against the shape functions of one space.
+    /// Writes the integrals of several integrands, point by point, against the shape functions of
+    /// one space.
     #[inline(never)]
     pub fn integrals(&mut self, test: &Space<D>, integrands: &[Sample<D>], out: &mut [CellValues]) {
         vectorised(

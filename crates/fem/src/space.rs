@@ -240,7 +240,7 @@ impl<const D: usize> Field<'_, D> {
         })
     }
 
-    /// The value at a point of a cell, or the slope along an axis.
+    /// The value at a point of a cell, or the derivative along an axis.
     pub fn read_in(&self, cell: usize, lambda: Barycentric, axis: Option<usize>) -> f64 {
         axis.map_or_else(
             || self.value_in(cell, lambda),

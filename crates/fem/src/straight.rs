@@ -1,4 +1,5 @@
-//! Walking over the straight cells, one vector register at a time, with no pass through memory.
+//! The cell loop of the fused kernels, which takes straight cells one vector register at a time,
+//! with no pass through memory.
 
 use natconv_mesh::{Barycentric, factorial};
 use natconv_support::Vectors;
@@ -15,7 +16,8 @@ use crate::number::Packed;
 use crate::register::Register;
 use crate::{Grid, Integration, Sample, Space, unrolled};
 
-/// A loop over the nodes of a cell. Those of a linear element are written out, to stay in registers.
+/// A loop over the nodes of a cell. Those of a linear element are written out, to stay in
+/// registers.
 macro_rules! each_node {
     (for $node:ident in $nodes:ident $body:block) => {
         let count = $nodes.len();
@@ -30,11 +32,12 @@ macro_rules! each_node {
 /// The cells that a tuned kernel has left for the general one.
 #[derive(Debug, PartialEq)]
 pub enum Left<'a> {
-    /// None.
+    /// No cell is left.
     Nothing,
-    /// Those that are marked, which are curved or share a batch with one that is.
+    /// The marked cells are left, which are curved or share a batch with one that is.
     Marked(&'a [bool]),
-    /// All, since there is no kernel for these elements, this degree or this processor.
+    /// All cells are left, since there is no kernel for these elements, this degree or this
+    /// processor.
     Everything,
 }
 
@@ -86,7 +89,7 @@ impl<const D: usize, S: Simd> Part<D, S> {
         Self { frame, origin, edges, batch, first_lane }
     }
 
-    /// Those of a space that has `count` in a cell.
+    /// The batch's nodes in a space that has `count` in a cell.
     #[inline(always)]
     pub fn nodes<'a>(&self, space: &'a Space<D>, count: usize) -> &'a [Nodes] {
         &space.batch_nodes()[self.batch * count..][..count]
@@ -209,7 +212,8 @@ impl<const D: usize, K: Kernel<D>> WithSimd for Walk<'_, '_, D, K> {
 }
 
 impl<const D: usize> Grid<D> {
-    /// Runs a `kernel` that adds to `out`, which holds the entries of each space of `tests` in turn.
+    /// Runs a `kernel` that adds to `out`, which holds the entries of each space of `tests` in
+    /// turn.
     pub(crate) fn walk_straight(
         &self,
         tests: &[&Space<D>],

@@ -1,5 +1,5 @@
-//! Subsimplices: the parts into which a cell or a facet is cut, so that a composite quadrature rule can
-//! follow data that are not smooth on the whole of it.
+//! Subsimplices: the parts into which a cell or a facet is cut, so that a composite quadrature rule
+//! can follow data that are not smooth on the whole of it.
 
 use std::array::from_fn;
 
@@ -14,7 +14,7 @@ pub struct Subsimplex {
     pub cell: usize,
     /// The corner opposite the facet, if it lies in one.
     opposite: Option<usize>,
-    /// In the cell's coordinates.
+    /// The corners, in the cell's coordinates.
     corners: [Barycentric; 4],
     dimension: usize,
     /// Its measure over that of the whole cell or facet.
@@ -72,7 +72,7 @@ impl Subsimplex {
         self.fraction * self.facet().map_or_else(of_cell, |facet| mesh.facet_measure(facet))
     }
 
-    /// With each corner moved a `fraction` of the way to the centroid.
+    /// The subsimplex with each corner moved a `fraction` of the way to the centroid.
     pub fn shrunk(&self, fraction: f64) -> Self {
         let centre = self.centre();
         let moved =
@@ -81,7 +81,8 @@ impl Subsimplex {
         Self { corners: self.corners.map(moved), fraction: scale * self.fraction, ..*self }
     }
 
-    /// Cut a `fraction` of the way along an edge. In the k-th part, the cut replaces the edge's k-th end.
+    /// Cuts it a `fraction` of the way along an edge. In the k-th part, the cut replaces the edge's
+    /// k-th end.
     pub fn split(&self, edge: [usize; 2], fraction: f64) -> [Self; 2] {
         [(edge[0], 1.0 - fraction), (edge[1], fraction)].map(|(end, scale)| {
             let mut part = Self { fraction: scale * self.fraction, ..*self };
@@ -90,7 +91,7 @@ impl Subsimplex {
         })
     }
 
-    /// Cut in the middle of its longest edge.
+    /// Cuts it in the middle of its longest edge.
     pub fn halves<const D: usize>(&self, mesh: &Mesh<D>) -> [Self; 2] {
         let simplex = mesh.simplex(self.cell);
         let points = self.corners.map(|corner| simplex.point(&corner));
@@ -146,8 +147,8 @@ impl CompositeRule {
         self.weights.iter().zip(values).map(|(weight, value)| weight * value).sum()
     }
 
-    /// The terms of ∫ g v, given g at the points. `shapes` lists the functions v at a place, each with
-    /// its node. Successive terms of one cell are added up.
+    /// The terms of ∫ g v, given g at the points. `shapes` lists the functions v at a place, each
+    /// with its node. Successive terms of one cell are added up.
     pub fn load_terms<I: Iterator<Item = (usize, f64)>>(
         &self,
         values: &[f64],

@@ -1,4 +1,4 @@
-//! Interpolating the fields of one mesh on another.
+//! Grid transfer: interpolating the fields of one mesh on another.
 
 use std::sync::Arc;
 
@@ -10,7 +10,7 @@ use crate::Space;
 /// Shape values below this are round-off from a node on a cell's side.
 const NEGLIGIBLE: f64 = 1e-12;
 
-/// Nodes that are located together, each first in the cell of the one before.
+/// This many nodes are located together, each first in the cell of the one before.
 const CHUNK: usize = 512;
 
 /// Nodal interpolation from one space to another. The meshes need not be nested.
@@ -62,7 +62,7 @@ impl<'a, const D: usize> Transfer<'a, D> {
         self.apply_all(&[values], out);
     }
 
-    /// The same for several fields, whose interpolants follow one another in `out`.
+    /// Interpolates several fields, whose interpolants follow one another in `out`.
     pub fn apply_all(&self, fields: &[&[f64]], out: &mut [f64]) {
         let mut chunks: Vec<Vec<&mut [f64]>> = Vec::new();
         chunks.resize_with(self.places.len().div_ceil(CHUNK), Vec::new);

@@ -108,7 +108,7 @@ fn transfer_keeps_polynomials() {
 }
 
 #[test]
-fn wall_loads_integrate_exactly() {
+fn boundary_loads_integrate_exactly() {
     let space = Space::new(&grid::<3>(2), Element::P2);
     let right = &space.grid().mesh().boundaries()[1];
     let boundary = FacetRule::new(space.grid().mesh(), &right.facets, 4);

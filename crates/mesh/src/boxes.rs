@@ -8,14 +8,14 @@ use crate::{Boundary, Facet, Mesh, factorial};
 
 const BOUNDARY_NAMES: [&str; 6] = ["left", "right", "bottom", "top", "front", "back"];
 
-/// How the bricks of a 2D box are cut.
+/// How the grid cells of a 2D box are cut.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Diagonals {
-    /// From the lowest corner to the highest, in every brick.
+    /// The diagonal runs from the lowest corner to the highest, in every grid cell.
     #[default]
     Parallel,
-    /// The other way in each brick (i, j) with i + j odd.
+    /// The other way in each grid cell (i, j) with i + j odd.
     Alternating,
 }
 
@@ -30,21 +30,21 @@ pub struct Census {
     pub cells: f64,
 }
 
-/// A rectangle or a cuboid, and the bricks into which it is cut.
+/// A rectangle or a cuboid, and the grid cells into which it is cut.
 #[derive(Clone, Debug, PartialEq)]
 pub struct BoxDomain {
     /// The extent along each axis.
     pub ranges: Vec<[f64; 2]>,
-    /// The number of bricks along each axis.
+    /// The number of grid cells along each axis.
     pub grid_cells: Vec<usize>,
     /// The pattern of the cuts.
     pub diagonals: Diagonals,
-    /// Along each axis, the spacing in the middle over that at the walls.
+    /// The ratio of the spacing in the middle to that at the ends, along each axis.
     pub grading: Vec<f64>,
 }
 
 impl BoxDomain {
-    /// The unit square or cube, as one brick.
+    /// The unit square or cube, as one grid cell.
     pub fn unit(dimension: usize) -> Self {
         Self {
             ranges: vec![[0.0, 1.0]; dimension],
@@ -59,7 +59,7 @@ impl BoxDomain {
         self.ranges.len()
     }
 
-    /// The names of the walls, in the order of [`Mesh::boundaries`].
+    /// The names of the boundaries, in the order of [`Mesh::boundaries`].
     pub fn boundary_names(&self) -> &'static [&'static str] {
         &BOUNDARY_NAMES[..2 * self.dimension()]
     }
@@ -69,12 +69,12 @@ impl BoxDomain {
         self.with_grid_cells(|count| count.saturating_mul(level))
     }
 
-    /// The same box with half as many bricks along each axis, rounded up.
+    /// The same box with half as many grid cells along each axis, rounded up.
     pub fn coarsened(&self) -> Self {
         self.with_grid_cells(|count| if count > 2 { count.div_ceil(2) } else { count })
     }
 
-    /// The same box with a new number of bricks along each axis.
+    /// The same box with a new number of grid cells along each axis.
     pub fn with_grid_cells(&self, count: impl Fn(usize) -> usize) -> Self {
         Self { grid_cells: self.grid_cells.iter().copied().map(count).collect(), ..self.clone() }
     }
@@ -94,7 +94,7 @@ impl BoxDomain {
         mesh_size(self.dimension(), self.volume(), self.census().cells)
     }
 
-    /// About the largest ratio between the sides of a brick.
+    /// About the largest ratio between the sides of a grid cell.
     pub fn aspect_ratio(&self) -> f64 {
         let sides = self.ranges.iter().zip(&self.grid_cells).map(|([a, b], &n)| (b - a) / n as f64);
         self.grading.iter().copied().fold(1.0, f64::max) * sides.clone().fold(0.0, f64::max)
@@ -106,8 +106,8 @@ impl BoxDomain {
         self.ranges.iter().map(|[low, high]| high - low).product()
     }
 
-    /// Graded by tanh(a·s) on −1 ≤ s ≤ 1, whose slope falls by cosh²(a) towards the ends. It is the
-    /// same smooth map on every level, which keeps the orders of convergence.
+    /// Graded by tanh(a·s) on −1 ≤ s ≤ 1, whose derivative falls by cosh²(a) towards the ends. It
+    /// is the same smooth map on every level, which keeps the orders of convergence.
     fn grid_line(&self, axis: usize, index: usize) -> f64 {
         let [low, high] = self.ranges[axis];
         let n = self.grid_cells[axis] as f64;

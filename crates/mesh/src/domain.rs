@@ -1,4 +1,4 @@
-//! What to mesh, and how finely. A domain knows its mesh's size without building it.
+//! The computational domain and its resolution. A domain knows its mesh's size without building it.
 
 use std::sync::Arc;
 
@@ -42,8 +42,8 @@ impl Domain {
         self.ranges().len()
     }
 
-    /// The names of the walls, in the order of [`Mesh::boundaries`], but for that of the facets in no
-    /// group.
+    /// The names of the boundaries, in the order of [`Mesh::boundaries`], but for that of the
+    /// facets in no group.
     pub fn boundary_names(&self) -> Vec<&str> {
         match self {
             Self::Box(domain) => domain.boundary_names().to_vec(),
@@ -51,8 +51,8 @@ impl Domain {
         }
     }
 
-    /// Each combination of walls that some facet of the boundary is in. The facets in no group are
-    /// in a wall whose name is empty.
+    /// Every combination of boundary names that some boundary facet has. The facets in no group are
+    /// in a boundary whose name is empty.
     pub fn boundary_overlaps(&self) -> Vec<Vec<&str>> {
         match self {
             Self::Box(domain) => domain.boundary_names().iter().map(|&name| vec![name]).collect(),
@@ -75,7 +75,7 @@ impl Domain {
         Some(&Region::find(&self.given()?.regions, key)?.name)
     }
 
-    /// The name of the wall that has this name or number.
+    /// The name of the boundary that has this name or number.
     pub fn boundary_called(&self, key: &str) -> Option<&str> {
         let numbered = || self.given()?.groups.iter().find(|group| group.number.to_string() == key);
         self.boundary_names()
@@ -91,7 +91,8 @@ impl Domain {
         }
     }
 
-    /// With each of these parts put where its formula is zero. A box becomes a given mesh.
+    /// The same domain with each of these parts projected onto the zero set of its formula. A box
+    /// becomes a given mesh.
     pub fn shaped(&self, shapes: &[Shape]) -> Result<Self, ShapeError> {
         let base = match self {
             _ if shapes.is_empty() => return Ok(self.clone()),
@@ -103,7 +104,8 @@ impl Domain {
         Ok(Self::Refined(Arc::new(base.shaped(shapes)?), 0))
     }
 
-    /// With straight cells along the parts that have a shape, as linear elements take them.
+    /// The same domain with straight cells along the parts that have a shape, as linear elements
+    /// need.
     pub fn straightened(&self) -> Self {
         match self {
             Self::Refined(base, times) if let Some(straight) = base.straightened() => {
@@ -118,17 +120,18 @@ impl Domain {
         self.given().is_some_and(Unstructured::follows_curves)
     }
 
-    /// Whether a wall is made of flat pieces, and stands for no curve.
+    /// Whether a boundary is made of flat pieces, and stands for no curve.
     pub fn is_flat(&self, boundary: &str) -> bool {
         self.given().is_none_or(|base| base.is_flat(boundary))
     }
 
-    /// The walls of a given mesh, and the interfaces between its regions.
+    /// The boundaries of a given mesh, and the interfaces between its regions.
     pub fn surfaces(&self) -> Vec<Surface<'_>> {
         self.given().map_or(vec![], Unstructured::surfaces)
     }
 
-    /// With each edge cut into `level` parts; `None` if a given mesh cannot be cut so.
+    /// The same domain with each edge cut into `level` parts, or `None` if a given mesh cannot be
+    /// cut so.
     pub fn at_level(&self, level: usize) -> Option<Self> {
         match self {
             Self::Box(domain) => Some(domain.at_level(level).into()),
@@ -138,7 +141,7 @@ impl Domain {
         }
     }
 
-    /// About half as fine, if there is such a mesh.
+    /// The same domain about half as fine, if there is such a mesh.
     pub fn coarsened(&self) -> Option<Self> {
         match self {
             Self::Box(domain) => {
@@ -178,7 +181,8 @@ impl Domain {
         mesh_size(self.dimension(), self.volume(), self.census().cells)
     }
 
-    /// The bricks along each axis of the box, or of a box with as many cells and like proportions.
+    /// The grid cells along each axis of the box, or of a box with as many cells and like
+    /// proportions.
     pub fn grid_cells(&self) -> Vec<f64> {
         if let Self::Box(domain) = self {
             return domain.grid_cells.iter().map(|&count| count as f64).collect();

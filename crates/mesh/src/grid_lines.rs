@@ -1,10 +1,10 @@
-//! Finding the cell of a box by arithmetic.
+//! Point location in a structured mesh, by arithmetic.
 
 use std::array::from_fn;
 
 use crate::simplex::{Barycentric, Point, ROUND_OFF, SLACK};
 
-/// Each order of the axes is a path across a brick, and so one of its cells.
+/// Each order of the axes is a path across a grid cell, and so one of its cells.
 pub(crate) fn paths(dimension: usize) -> &'static [[usize; 3]] {
     match dimension {
         2 => &[[0, 1, 2], [1, 0, 2]],
@@ -15,9 +15,9 @@ pub(crate) fn paths(dimension: usize) -> &'static [[usize; 3]] {
 #[derive(Clone, Debug)]
 pub(crate) struct GridLines<const D: usize> {
     lines: [Vec<f64>; D],
-    /// Bricks per length, which finds the brick at once unless the box is graded.
+    /// Bricks per length, which finds the grid cell at once unless the box is graded.
     densities: [f64; D],
-    /// Of the bricks' numbers.
+    /// How much a grid cell's number grows along each axis.
     strides: [usize; D],
 }
 

@@ -1,4 +1,5 @@
-//! Quadratic cells. An edge's bend is how far its middle lies from that of the straight edge.
+//! Isoparametric (quadratic) cells. A mid-edge displacement is how far an edge's middle node lies
+//! from the middle of its chord.
 
 use std::array::from_fn;
 
@@ -7,10 +8,11 @@ use crate::simplex::{Barycentric, Point, Simplex};
 /// The edges of a cell by their corners. A triangle has the first three.
 pub const EDGES: [[usize; 2]; 6] = [[0, 1], [0, 2], [1, 2], [0, 3], [1, 3], [2, 3]];
 
-/// The bend of each of a cell's [edges]. The cell is x(λ) = Σ λᵢ·xᵢ + Σ 4·λᵢ·λⱼ·bᵢⱼ.
+/// The mid-edge displacement of each of a cell's [edges]. The cell is x(λ) = Σ λᵢ·xᵢ + Σ
+/// 4·λᵢ·λⱼ·bᵢⱼ.
 pub type Displacements<const D: usize> = [Point<D>; 6];
 
-/// A curved cell whose volume element falls to this share of the straight cell's is inside out.
+/// A curved cell whose volume element falls to this fraction of the straight cell's is inside out.
 const LEAST_STRETCH: f64 = 1e-3;
 /// The cell is sampled at the points whose coordinates are multiples of one over this.
 const SAMPLING_STEPS: usize = 4;

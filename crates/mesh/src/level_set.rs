@@ -1,7 +1,7 @@
-//! The edge of the set on which a formula is positive, and whether it runs through a level's cells.
+//! The zero level set of a formula, and whether it cuts a level's cells.
 //!
-//! Points of the edge are found once, from the formula. Each level then needs only the cell around
-//! each point, so no fine mesh is built, and a layer far thinner than a cell is still seen.
+//! Points of the level set are found once, from the formula. Each level then needs only the cell
+//! around each point, so no fine mesh is built, and a layer far thinner than a cell is still seen.
 
 use std::array::from_fn;
 use std::collections::HashSet;
@@ -10,13 +10,14 @@ use std::sync::Arc;
 use natconv_expr::{Expr, Program};
 
 use crate::mesh::Region;
+use crate::raw_mesh::{RawMesh, UNUSED};
 use crate::shape::{Vector, dot, length, plus, sample, with_gradient};
-use crate::soup::{Soup, UNUSED};
 use crate::{Barycentric, Domain, Locator, Mesh, Simplex, Unstructured};
 
 /// The search starts from this many points.
 const SEEDS: usize = 1024;
-/// The multiples of these irrational numbers spread the seeds evenly, and keep them off any mesh's lines.
+/// The multiples of these irrational numbers spread the seeds evenly, and keep them off any mesh's
+/// lines.
 const SPREAD: [f64; 3] = [0.819_172_513_396_164, 0.671_043_606_703_789, 0.549_700_477_901_970];
 const NEWTON_STEPS: usize = 24;
 /// Newton's steps are this much too long, so that they cross the edge.
@@ -70,9 +71,9 @@ impl Domain {
         match self {
             Self::Box(domain) => domain.depth_in_cell(&edge.point) > ON_FACET,
             Self::Refined(base, times) if self.dimension() == 2 => {
-                is_within_child::<2>(&base.soup, edge.place, *times)
+                is_within_child::<2>(&base.raw_mesh, edge.place, *times)
             }
-            Self::Refined(base, times) => is_within_child::<3>(&base.soup, edge.place, *times),
+            Self::Refined(base, times) => is_within_child::<3>(&base.raw_mesh, edge.place, *times),
         }
     }
 
@@ -80,7 +81,7 @@ impl Domain {
     pub fn is_in_region(&self, edge: &EdgePoint, key: &str) -> bool {
         self.given().is_some_and(|base| {
             let region = Region::find(&base.regions, key);
-            region.is_some_and(|region| region.has(base.soup.labels[edge.place.0]))
+            region.is_some_and(|region| region.has(base.raw_mesh.labels[edge.place.0]))
         })
     }
 }
@@ -159,17 +160,18 @@ fn bisect(formula: &Expr, mut brackets: Vec<[Vector; 2]>, size: f64) -> Vec<[Vec
 
 /// Drops the points that lie on a shape, in a cell that touches that shape's facets.
 fn drop_shaped(base: &Unstructured, points: &mut Vec<EdgePoint>, size: f64) {
-    let soup = &base.soup;
+    let raw_mesh = &base.raw_mesh;
     for (index, (_, shape)) in &base.shapes {
-        let own = soup.surface_facets().filter(|(_, own)| own == index);
-        let vertices: HashSet<&u32> = own.flat_map(|(facet, _)| &facet[..soup.dimension]).collect();
+        let own = raw_mesh.surface_facets().filter(|(_, own)| own == index);
+        let vertices: HashSet<&u32> =
+            own.flat_map(|(facet, _)| &facet[..raw_mesh.dimension]).collect();
         let insides: Vec<_> = points.iter().map(|edge| edge.sides[0]).collect();
         let mut values = sample(&with_gradient(shape), &insides).into_iter();
         points.retain(|edge| {
             let is_on_shape = values
                 .next()
                 .is_some_and(|[x, y, z, value]| value.abs() <= ON_SHAPE * size * length([x, y, z]));
-            !(is_on_shape && soup.cells[edge.place.0].iter().any(|own| vertices.contains(own)))
+            !(is_on_shape && raw_mesh.cells[edge.place.0].iter().any(|own| vertices.contains(own)))
         });
     }
 }
@@ -177,24 +179,29 @@ fn drop_shaped(base: &Unstructured, points: &mut Vec<EdgePoint>, size: f64) {
 /// Whether a point of a cell is clear of all facets once the cell is refined some times. Only the
 /// child that holds the point is refined again.
 fn is_within_child<const D: usize>(
-    soup: &Soup,
+    raw_mesh: &RawMesh,
     (cell, lambda): (usize, Barycentric),
     times: u32,
 ) -> bool {
-    let simplex = |soup: &Soup, cell: usize| {
-        Simplex::<D>::new(|k| from_fn(|axis| soup.points[soup.cells[cell][k] as usize][axis]))
+    let simplex = |raw_mesh: &RawMesh, cell: usize| {
+        Simplex::<D>::new(|k| {
+            from_fn(|axis| raw_mesh.points[raw_mesh.cells[cell][k] as usize][axis])
+        })
     };
-    let point = simplex(soup, cell).point(&lambda);
-    let depth = |soup: &Soup, cell: usize| {
-        simplex(soup, cell).barycentric(&point)[..=D].iter().copied().fold(1.0, f64::min)
+    let point = simplex(raw_mesh, cell).point(&lambda);
+    let depth = |raw_mesh: &RawMesh, cell: usize| {
+        simplex(raw_mesh, cell).barycentric(&point)[..=D].iter().copied().fold(1.0, f64::min)
     };
-    let alone = |soup: &Soup, cell: usize| Soup {
+    let alone = |raw_mesh: &RawMesh, cell: usize| RawMesh {
         dimension: D,
-        points: soup.cells[cell][..=D].iter().map(|&vertex| soup.points[vertex as usize]).collect(),
+        points: raw_mesh.cells[cell][..=D]
+            .iter()
+            .map(|&vertex| raw_mesh.points[vertex as usize])
+            .collect(),
         cells: vec![from_fn(|k| if k <= D { k as u32 } else { UNUSED })],
-        ..Soup::default()
+        ..RawMesh::default()
     };
-    let mut holder = alone(soup, cell);
+    let mut holder = alone(raw_mesh, cell);
     for left in (1..=times).rev() {
         if depth(&holder, 0) * f64::from(left).exp2() <= ON_FACET {
             return false;

@@ -26,9 +26,9 @@ mod mesh;
 mod outline;
 mod overlap;
 mod periodic;
+mod raw_mesh;
 mod shape;
 mod simplex;
-mod soup;
 mod unstructured;
 
 pub use boxes::{BoxDomain, Census, Diagonals};

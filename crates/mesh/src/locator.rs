@@ -1,4 +1,4 @@
-//! Finding cells by position, through a grid of bins about as large as the cells.
+//! Point location in an unstructured mesh, through a grid of bins about as large as the cells.
 
 use std::array::from_fn;
 use std::collections::BTreeSet;
@@ -10,12 +10,12 @@ use crate::mesh::bounds;
 use crate::simplex::{ROUND_OFF, SLACK};
 use crate::{Barycentric, Mesh, Point};
 
-/// The share of a bin by which a box may enter it unnoticed, so that neighbours which only touch
+/// The fraction of a bin by which a box may enter it unnoticed, so that neighbours which only touch
 /// are not candidates.
 const GRAZE: f64 = 1e-9;
 
-/// A node of a finer mesh that lies this far outside a cell is on its side. Its round-off is that of
-/// its coordinates.
+/// A node of a finer mesh that lies this far outside a cell is on its side. Its round-off is that
+/// of its coordinates.
 const SIDE: f64 = 1e-12;
 
 /// Fields are not extrapolated beyond this many heights of their cell.
@@ -74,7 +74,7 @@ impl<const D: usize> Locator<D> {
         Self { mesh, bins: OnceLock::new() }
     }
 
-    /// The cells in the bins that a box meets, once it is shrunk by a share of a bin.
+    /// The cells in the bins that a box meets, once it is shrunk by a fraction of a bin.
     #[inline]
     fn cells_near(&self, around: [Point<D>; 2], shrink: f64) -> impl Iterator<Item = usize> {
         let bins = self.bins();
@@ -99,7 +99,7 @@ impl<const D: usize> Locator<D> {
         }
         let mut best = None;
         let mut best_depth = -SLACK;
-        // A point on a wall may lie between two bins, of which only one holds its cell.
+        // A point on a boundary may lie between two bins, of which only one holds its cell.
         for cell in self.cells_near([*point; 2], -SLACK) {
             let Some(lambda) = self.mesh.barycentric(cell, point) else { continue };
             let depth = lambda[..=D].iter().copied().fold(f64::INFINITY, f64::min);
@@ -114,8 +114,9 @@ impl<const D: usize> Locator<D> {
         best
     }
 
-    /// As [`Self::locate`], and for a point outside the mesh the nearest cell. The coordinates then
-    /// extrapolate, so that a point on a curved wall keeps the elements' order.
+    /// Locates a point as [`Self::locate`] does, but gives the nearest cell for a point outside the
+    /// mesh. The coordinates then extrapolate, so that a point on a curved boundary keeps the
+    /// elements' order.
     pub fn nearest(&self, point: &Point<D>) -> Option<(usize, Barycentric)> {
         if let found @ Some(_) = self.locate(point) {
             return found;
@@ -140,7 +141,7 @@ impl<const D: usize> Locator<D> {
         cells.into_iter().filter_map(place).collect()
     }
 
-    /// About how far a point with these coordinates lies from their cell.
+    /// An estimate of how far a point with these coordinates lies from their cell.
     pub(crate) fn gap(&self, cell: usize, lambda: Barycentric, point: &Point<D>) -> f64 {
         let within = self.mesh.point(cell, &clamped(lambda));
         (0..D).map(|axis| (within[axis] - point[axis]).powi(2)).sum::<f64>().sqrt()
@@ -171,7 +172,7 @@ impl<const D: usize> Bins<D> {
         (0..D).rev().fold(0, |number, i| number * self.counts[i] + index[i])
     }
 
-    /// The bins that a box meets, once it is shrunk by a share of a bin.
+    /// The bins that a box meets, once it is shrunk by a fraction of a bin.
     #[inline]
     fn meeting(&self, [low, high]: [Point<D>; 2], shrink: f64) -> impl Iterator<Item = usize> {
         let first = self.bin_index(&low, shrink);

@@ -1,4 +1,4 @@
-//! A mesh and its walls.
+//! A conforming simplicial mesh and its named boundaries.
 
 use crate::grid_lines::GridLines;
 use crate::isoparametric::{self, Displacements};
@@ -59,16 +59,17 @@ pub struct Mesh<const D: usize> {
     cells: Vec<u32>,
     boundaries: Vec<Boundary>,
     volume: f64,
-    /// Each cell's place in `displacements`, which is past its end for a straight one. Empty if all are.
+    /// Each cell's index in `displacements`, which is past its end for a straight cell. The list is
+    /// empty if all cells are straight.
     displacement_places: Vec<u32>,
     displacements: Vec<Displacements<D>>,
-    /// For each cell, which combination of regions it is in. Empty if there are none.
+    /// The combination of regions that each cell is in. The list is empty if there are no regions.
     pub(crate) labels: Vec<u32>,
     pub(crate) regions: Vec<Region>,
     /// Whether refinement moves the boundary, so that two levels do not cover the same points.
     pub(crate) follows_curves: bool,
     pub(crate) flaw: Option<String>,
-    /// Those of a box with parallel diagonals.
+    /// The grid lines, if the mesh is a box with parallel diagonals.
     pub(crate) lines: Option<GridLines<D>>,
 }
 
@@ -96,13 +97,14 @@ impl<const D: usize> Mesh<D> {
         }
     }
 
-    /// Whether it is a box whose bricks are all cut alike. The cells of a brick then follow one another, and
-    /// the numbers of their vertices differ as in any other brick.
+    /// Whether it is a box whose grid cells are all cut alike. The cells of a grid cell then follow
+    /// one another, and the numbers of their vertices differ as in any other grid cell.
     pub fn is_lattice(&self) -> bool {
         self.lines.is_some()
     }
 
-    /// Curves the cells for which `displacements_of` their vertices gives any, and measures the volume anew.
+    /// Curves the cells for which `displacements_of` their vertices gives any, and measures the
+    /// volume anew.
     pub(crate) fn displacement(
         &mut self,
         displacements_of: impl Fn(&[u32]) -> Option<Displacements<D>>,
@@ -135,7 +137,7 @@ impl<const D: usize> Mesh<D> {
         self.displacements = all;
     }
 
-    /// Why it cannot be used, if curving has spoilt it.
+    /// The reason why the mesh cannot be used, if curving has inverted a cell.
     pub fn flaw(&self) -> Option<&str> {
         self.flaw.as_deref()
     }
@@ -150,7 +152,7 @@ impl<const D: usize> Mesh<D> {
         self.follows_curves
     }
 
-    /// The bends of a curved cell.
+    /// The mid-edge displacements of a curved cell.
     #[inline]
     pub fn displacements(&self, cell: usize) -> Option<&Displacements<D>> {
         self.displacements.get(*self.displacement_places.get(cell)? as usize)
@@ -191,7 +193,7 @@ impl<const D: usize> Mesh<D> {
         None
     }
 
-    /// The wall of this name.
+    /// The boundary of this name.
     pub fn boundary(&self, name: &str) -> Option<&Boundary> {
         self.boundaries.iter().find(|boundary| boundary.name == name)
     }
@@ -235,8 +237,8 @@ impl<const D: usize> Mesh<D> {
         Simplex::new(|corner| self.points[vertices[corner] as usize])
     }
 
-    /// The walls, which between them cover the boundary. Those of a mesh file may overlap, and
-    /// its facets in no group make up a last wall without a name.
+    /// The boundaries, which between them cover the boundary. Those of a mesh file may overlap, and
+    /// its facets in no group make up a last boundary without a name.
     pub fn boundaries(&self) -> &[Boundary] {
         &self.boundaries
     }

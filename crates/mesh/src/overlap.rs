@@ -1,4 +1,5 @@
-//! Cutting a cell of one mesh into simplices that each lie in a single cell of another.
+//! The supermesh of two meshes: a cell of one is cut into simplices that each lie in a single cell
+//! of the other.
 //!
 //! Fields of both meshes are polynomials on such a piece, so their products integrate exactly
 //! whether or not the meshes are nested.

@@ -1,4 +1,4 @@
-//! Walls that are translates of each other, and so one seam of a periodic domain.
+//! Periodic pairs, which are two boundaries that are translates of each other.
 
 use std::array::from_fn;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -6,24 +6,24 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use crate::mesh::{Boundary, Facet, Mesh, bounds};
 use crate::simplex::Point;
 
-/// Two nodes match within this share of the domain's size, which allows for single precision.
+/// Two nodes match within this fraction of the domain's size, which allows for single precision.
 const MATCHING: f64 = 1e-6;
 /// A direction along which no two nodes of a likely mesh are level.
 const SKEW: [f64; 3] = [0.74, 0.568_913, 0.358_797_1];
 
-/// Two walls, joined.
+/// Two boundaries, joined.
 #[derive(Clone, Debug)]
 pub struct PeriodicPair<const D: usize> {
-    /// From the first wall to the second.
+    /// The translation from the first boundary to the second.
     pub shift: Point<D>,
-    /// Each facet of the first wall, with its image on the second.
+    /// Each facet of the first boundary, with its image on the second.
     pub facets: Vec<[Facet; 2]>,
-    /// The image of each vertex of the first wall.
+    /// The image of each vertex of the first boundary.
     pub images: BTreeMap<u32, u32>,
 }
 
 impl<const D: usize> PeriodicPair<D> {
-    /// Matches two walls node by node and facet by facet, or says where that fails.
+    /// Matches two boundaries node by node and facet by facet, or says where that fails.
     pub fn new(mesh: &Mesh<D>, boundaries: [&Boundary; 2]) -> Result<Self, String> {
         let [first, second] = boundaries.map(|boundary| &boundary.name);
         let mismatch = |cause: String| format!("`{first}` and `{second}` do not match: {cause}");

@@ -1,16 +1,17 @@
-//! Putting the nodes of walls and interfaces on the curves and surfaces that formulas give.
+//! Projection of the nodes of boundaries and interfaces onto implicit curves and surfaces.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use natconv_expr::{Evaluator, Expr, Program, Variable};
 
-use crate::soup::{Soup, edge_key, ends_of, unit_normal};
+use crate::raw_mesh::{RawMesh, edge_key, ends_of, unit_normal};
 
-/// How far a given vertex may lie from its wall's shape, over the length of an edge there.
+/// How far a given vertex may lie from its boundary's shape, over the length of an edge there.
 const VERTEX_SLACK: f64 = 1e-2;
-/// The same for the middle of an edge. A half circle over one edge has ½.
+/// The middle of an edge may move by this fraction of the edge's length. A half circle over one
+/// edge has ½.
 const MIDDLE_SLACK: f64 = 0.5;
-/// Newton's method has put a node on its shapes once a step is below this share of an edge.
+/// Newton's method has put a node on its shapes once a step is below this fraction of an edge.
 const ON_SHAPE: f64 = 1e-9;
 const MOST_STEPS: usize = 40;
 /// Two surfaces whose normals are within this angle, in radians, hold a node as one.
@@ -21,7 +22,7 @@ pub(crate) type Vector = [f64; 3];
 /// A part of a mesh that can take a shape.
 #[derive(Clone, Debug)]
 pub enum Part {
-    /// The wall of this name.
+    /// The boundary of this name.
     Boundary(String),
     /// The edge that a region has with the other cells. It is the mesh's own region of this name or
     /// number, or else the cells at whose centre a formula is positive.
@@ -40,7 +41,7 @@ impl std::fmt::Display for Part {
 /// A part, and a formula that is zero on it.
 pub type Shape = (Part, Expr);
 
-/// The shapes by the index that their facets have in the soup.
+/// The shapes by the index that their facets have in the raw mesh.
 pub(crate) type Shapes = BTreeMap<u32, Shape>;
 
 /// A point that cannot be put on its shape.
@@ -56,9 +57,9 @@ pub(crate) struct Miss {
 #[derive(Default)]
 struct Holds {
     shapes: BTreeSet<u32>,
-    /// The normals of the flat facets of other walls and interfaces there.
+    /// The normals of the flat facets of other boundaries and interfaces there.
     planes: Vec<Vector>,
-    /// Of the longest edge there.
+    /// The length of the longest edge there.
     length: f64,
     is_vertex: bool,
 }
@@ -92,46 +93,47 @@ pub(crate) fn sample<const N: usize>(program: &Program, points: &[Vector]) -> Ve
     values
 }
 
-/// Moves the vertices of the shaped facets onto their shapes, and bends their edges to them.
-/// The other walls and interfaces stay in their planes if they `are_flat`.
-pub(crate) fn snap(soup: &mut Soup, shapes: &Shapes, are_flat: bool) -> Result<(), Miss> {
+/// Projects the vertices and the mid-edge nodes of the shaped facets onto their shapes. The other
+/// boundaries and interfaces stay in their planes if they `are_flat`.
+pub(crate) fn snap(raw_mesh: &mut RawMesh, shapes: &Shapes, are_flat: bool) -> Result<(), Miss> {
     let programs: BTreeMap<u32, Program> =
         shapes.iter().map(|(&index, (_, shape))| (index, with_gradient(shape))).collect();
     let mut evaluators =
         programs.iter().map(|(&index, program)| (index, program.at_time(0.0))).collect();
     // A vertex counts as an edge from itself to itself. Those come first, since edges follow them.
     let (vertices, edges): (Vec<_>, Vec<_>) =
-        holds(soup, shapes, are_flat).into_iter().partition(|([a, b], _)| a == b);
+        holds(raw_mesh, shapes, are_flat).into_iter().partition(|([a, b], _)| a == b);
     for ([vertex, _], holds) in vertices {
-        let point = &mut soup.points[vertex as usize];
+        let point = &mut raw_mesh.points[vertex as usize];
         *point = project(*point, &holds, &mut evaluators, VERTEX_SLACK)?;
     }
     for ([a, b], holds) in edges {
-        let straight = soup.straight_middle(a, b);
+        let straight = raw_mesh.straight_middle(a, b);
         let middle = project(
-            plus(straight, 1.0, soup.displacement(a, b)),
+            plus(straight, 1.0, raw_mesh.displacement(a, b)),
             &holds,
             &mut evaluators,
             MIDDLE_SLACK,
         )?;
-        soup.displacements.remove(&edge_key(a, b));
-        soup.set_displacement(a, b, plus(middle, -1.0, straight));
+        raw_mesh.displacements.remove(&edge_key(a, b));
+        raw_mesh.set_displacement(a, b, plus(middle, -1.0, straight));
     }
     Ok(())
 }
 
-/// For the vertices and the edges of the shaped facets.
-fn holds(soup: &Soup, shapes: &Shapes, are_flat: bool) -> BTreeMap<[u32; 2], Holds> {
-    let dimension = soup.dimension;
+/// The constraints on the vertices and the edges of the shaped facets.
+fn holds(raw_mesh: &RawMesh, shapes: &Shapes, are_flat: bool) -> BTreeMap<[u32; 2], Holds> {
+    let dimension = raw_mesh.dimension;
     let parts = |facet: [u32; 3]| {
         (0..dimension)
             .flat_map(move |b| (0..=b).map(move |a| ends_of(edge_key(facet[a], facet[b]))))
     };
     let mut all: BTreeMap<[u32; 2], Holds> = BTreeMap::new();
     let mut shaped = BTreeSet::new();
-    for &(facet, index) in soup.surface_facets().filter(|(_, index)| shapes.contains_key(index)) {
+    for &(facet, index) in raw_mesh.surface_facets().filter(|(_, index)| shapes.contains_key(index))
+    {
         shaped.insert(facet);
-        let longest = parts(facet).map(|[a, b]| length(soup.chord(a, b))).fold(0.0, f64::max);
+        let longest = parts(facet).map(|[a, b]| length(raw_mesh.chord(a, b))).fold(0.0, f64::max);
         for part in parts(facet) {
             let holds = all.entry(part).or_default();
             holds.shapes.insert(index);
@@ -140,20 +142,20 @@ fn holds(soup: &Soup, shapes: &Shapes, are_flat: bool) -> BTreeMap<[u32; 2], Hol
         }
     }
     for &(facet, _) in
-        soup.surface_facets().filter(|(facet, _)| are_flat && !shaped.contains(facet))
+        raw_mesh.surface_facets().filter(|(facet, _)| are_flat && !shaped.contains(facet))
     {
         for [a, b] in parts(facet) {
             // Two planes would pin an edge to its chord.
             let is_free = |holds: &&mut Holds| a == b || holds.planes.is_empty();
             if let Some(holds) = all.get_mut(&[a, b]).filter(is_free) {
-                holds.planes.push(unit_normal(&soup.corners(&facet), dimension));
+                holds.planes.push(unit_normal(&raw_mesh.corners(&facet), dimension));
             }
         }
     }
     all
 }
 
-/// By Newton's method, with the shortest step that meets all that holds the point.
+/// Projects a point by Newton's method, with the shortest step that meets all its constraints.
 fn project(
     start: Vector,
     holds: &Holds,
@@ -200,7 +202,8 @@ fn project(
     }
 }
 
-/// Each condition is a unit normal and the step along it. One that earlier ones settle is left out.
+/// Each condition is a unit normal and the step along it. A condition that depends on earlier ones
+/// is left out.
 fn shortest_step(conditions: Vec<(Vector, f64)>) -> Vector {
     let mut step = [0.0; 3];
     let mut taken: Vec<Vector> = Vec::new();

@@ -1,4 +1,4 @@
-//! The geometry of one cell.
+//! The affine geometry of one simplex.
 
 use std::array::from_fn;
 
@@ -14,7 +14,7 @@ pub(crate) const SLACK: f64 = 1e-7;
 /// A point this far outside a cell is on its side, and no other cell holds it better.
 pub(crate) const ROUND_OFF: f64 = 1e-14;
 
-/// n!, which is also the number of simplices that fill an n-dimensional brick.
+/// n!, which is also the number of simplices that fill an n-dimensional grid cell.
 #[inline(always)]
 pub const fn factorial(n: usize) -> usize {
     let (mut product, mut factor) = (1, 2);

@@ -119,7 +119,7 @@ fn a_file_that_is_cut_short_anywhere_is_refused() {
 }
 
 #[test]
-fn a_tangled_mesh_is_refused_and_a_doubtful_one_has_a_note() {
+fn a_tangled_mesh_is_refused_and_an_ambiguous_one_has_a_note() {
     let read = |last_node: &str, second: &str, more: &str| {
         let nodes = format!(
             "$Nodes\n6\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 1 1 0\n5 {last_node} 0\n6 2 1 0\n$EndNodes"

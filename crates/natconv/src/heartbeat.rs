@@ -40,7 +40,8 @@ impl Heartbeat {
         }
     }
 
-    /// They follow the clock and not the steps, so that a run that is stuck in one step has them too.
+    /// They follow the clock and not the steps, so that a run that is stuck in one step has them
+    /// too.
     pub fn due_lines(&mut self, now: Instant) -> Vec<String> {
         let line = |run: &mut Watched| {
             let progress = run.progress.filter(|_| now >= run.next_line)?;
@@ -54,12 +55,12 @@ impl Heartbeat {
     }
 }
 
-/// Such as `step 3/16`.
+/// The stage as text, such as `step 3/16`.
 pub fn stage(Progress { stage, number, count, .. }: Progress) -> String {
     format!("{stage} {number}/{count}")
 }
 
-/// Such as `t = 1.5`, for a march.
+/// The time of a march as text, such as `t = 1.5`.
 pub fn time(progress: Progress) -> Option<String> {
     let rounded: f64 = format!("{:.6e}", progress.time?).parse().ok()?;
     Some(format!("t = {rounded}"))

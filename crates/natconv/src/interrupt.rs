@@ -47,7 +47,7 @@ pub fn explain_when_stopped(display: Arc<Display>, is_fresh: bool) {
         while caught.load(Ordering::Relaxed) == 0 {
             std::thread::sleep(PATIENCE);
         }
-        // By the signal itself, which is how a shell knows to stop its script too.
+        // The program ends by the signal itself, which is how a shell knows to stop its script too.
         let signal = caught.load(Ordering::Relaxed) as i32;
         let end = move || low_level::emulate_default_handler(signal).ok();
         std::thread::spawn(move || {

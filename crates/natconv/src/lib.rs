@@ -59,11 +59,11 @@ pub struct Measurement {
     pub scheme: usize,
     /// The elements, such as `P1-P1-P1`.
     pub elements: String,
-    /// The law for γ, as the study spells it.
+    /// The formula for γ, as the study spells it.
     pub penalty: String,
     /// `convective` or `skew`.
     pub convection: String,
-    /// The law for δ, as the study spells it.
+    /// The formula for δ, as the study spells it.
     pub pressure_diffusion: String,
     /// Each swept parameter's name and value.
     pub sweep: Vec<(String, f64)>,

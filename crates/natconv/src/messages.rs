@@ -1,4 +1,4 @@
-//! What the user is told, and the exit status.
+//! Messages to the user, and the exit status.
 
 use std::io::{IsTerminal, Write};
 use std::process::ExitCode;
@@ -78,7 +78,7 @@ pub fn shell_word(word: &str) -> String {
     if is_plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }
 
-/// Shows mistakes as rustc does, with the text at fault underlined.
+/// Shows errors as rustc does, with the wrong text underlined.
 pub fn show(error: &InputError, level: &Level) {
     let is_styled = std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
     let renderer = if is_styled { Renderer::styled() } else { Renderer::plain() };
@@ -89,7 +89,8 @@ pub fn show(error: &InputError, level: &Level) {
         );
         let group = match diagnostic.span.clone() {
             Some(span) => {
-                // Its own lines only, so that a large file is not laid out for each mistake.
+                // Only the error's own lines are passed, so that a large file is not laid out for
+                // each error.
                 let start = error.text[..span.start].rfind('\n').map_or(0, |newline| newline + 1);
                 let end =
                     error.text[span.end..].find('\n').map_or(error.text.len(), |k| span.end + k);

@@ -15,10 +15,10 @@ use crate::heartbeat::{self, Heartbeat};
 use crate::messages::remark;
 
 const BAR_LENGTH: f64 = 10_000.0;
-/// In a pipe, a job with this share of the work is announced, since it may be a long silence.
+/// In a pipe, a job with this fraction of the work is announced, since it may be a long silence.
 const ANNOUNCED_FRACTION: f64 = 0.05;
 
-/// A brief pipe gets a line for each such share of the runs, and not for each run.
+/// A brief report in a pipe has this many lines, and not one for each run.
 const BRIEF_LINES: usize = 20;
 
 /// On a cluster, hundreds of jobs may be under way.
@@ -33,9 +33,9 @@ pub struct Display {
 
 #[derive(Default)]
 struct State {
-    /// Each job's share of all the work.
+    /// Each job's fraction of all the work.
     fractions: Vec<f64>,
-    /// With the label of each.
+    /// The bar and the label of each running job.
     running: HashMap<usize, (ProgressBar, String)>,
     heartbeat: Heartbeat,
     /// Each study's main quantity, and whether it is a sweep.
@@ -78,7 +78,8 @@ pub struct Standing {
 }
 
 fn new_bar() -> ProgressBar {
-    // By the mean pace so far: indicatif's own estimate follows the last few seconds, and jumps.
+    // The estimate uses the mean pace so far, since indicatif's own follows the last few seconds
+    // and jumps.
     let time_left = |state: &ProgressState, out: &mut dyn std::fmt::Write| {
         let done = f64::from(state.fraction());
         let left = (done > 0.002).then(|| {

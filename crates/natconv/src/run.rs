@@ -114,7 +114,8 @@ fn compute(
     Ok(run_studies(studies, cache, options, observer)?)
 }
 
-/// The runs go on without it. A study's own folder `is_shared` if another command may be writing there.
+/// The runs go on without it. A study's own folder `is_shared` if another command may be writing
+/// there.
 fn write_history(history: &mut HistoryFile, folder: &Path, is_shared: bool, display: &Display) {
     let claim = is_shared.then(|| Claim::take(folder)).transpose();
     let notices = match claim.and_then(|_held| history.write_partial(folder)) {

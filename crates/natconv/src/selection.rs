@@ -1,4 +1,4 @@
-//! Which studies a command means.
+//! The selection of the studies that a command names.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -16,7 +16,7 @@ pub struct Selection {
 }
 
 impl Selection {
-    /// Reads every study, so that all mistakes are known before anything runs.
+    /// Reads every study, so that all errors are known before anything runs.
     pub fn new(arguments: &StudyArguments) -> Result<Self, Stop> {
         let StudyArguments { study: path, only, .. } = arguments;
         let files = if path.is_dir() { study_files(path)? } else { vec![path.clone()] };
@@ -63,7 +63,8 @@ impl Selection {
     }
 }
 
-/// In the order of their names. Hidden files, such as editors' and macOS's, are left out.
+/// The study files of a folder, in the order of their names. Hidden files, such as editors' and
+/// macOS's, are left out.
 fn study_files(folder: &Path) -> Result<Vec<PathBuf>, InputError> {
     let entries = std::fs::read_dir(folder)
         .map_err(|error| InputError::new(folder, format!("cannot be read: {error}")))?;

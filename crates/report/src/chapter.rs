@@ -1,4 +1,4 @@
-//! What a study's page shows, as `page.json` stores it.
+//! The content of a study's page, as `page.json` stores it.
 
 use std::path::{Path, PathBuf};
 
@@ -15,9 +15,9 @@ pub(crate) const PAGE_FILE: &str = "page.json";
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Block {
-    /// Of a section that is folded away.
+    /// The heading of a section that is folded away.
     Heading(String),
-    /// Of one that is not.
+    /// The heading of a section that is open.
     OpenHeading(String),
     Text(String),
     Table(Table),
@@ -38,11 +38,11 @@ impl Block {
 pub struct Summary {
     /// The number of runs.
     pub runs: usize,
-    /// Those that have a status in place of numbers.
+    /// The number of runs that have a status in place of numbers.
     pub failed: usize,
     /// The expectations that are met.
     pub met: usize,
-    /// Those that are missed.
+    /// The number of expectations that are missed.
     pub missed: usize,
     /// The published numbers in each class of the audit.
     pub audit: [usize; 5],

@@ -1,4 +1,4 @@
-//! Naming the curves of a plot and the columns of a table, and telling them apart.
+//! Labels for the curves of a plot and the columns of a table.
 
 use std::collections::HashMap;
 
@@ -35,11 +35,11 @@ pub(crate) fn grouped<T>(
 /// What a curve or a column is called.
 #[derive(Clone)]
 pub(crate) struct Naming {
-    /// What it shares with the others of its table.
+    /// The part of its label that it shares with the others of its table.
     pub family: String,
     /// What sets it apart from them.
     pub member: String,
-    /// Both.
+    /// The whole label.
     pub label: String,
 }
 
@@ -68,7 +68,7 @@ impl Naming {
         Self { label: format!("{family}, {member}"), family, member }
     }
 
-    /// For a curve that is in no family.
+    /// The labels of a curve that is in no family.
     pub fn alone(label: &str) -> Self {
         Self { family: String::new(), member: label.into(), label: label.into() }
     }
@@ -96,7 +96,8 @@ impl Trace {
 
 pub(crate) type Axes<'a> = [(&'a str, Scale); 2];
 
-/// As few charts as hold the traces, about equally full, and with whole families where those are alike.
+/// Spreads the traces over as few charts as hold them, about equally full, and with whole families
+/// where those are alike.
 pub(crate) fn charts_of(title: &str, axes: Axes, mut traces: Vec<Trace>) -> Vec<Chart> {
     traces.retain(|trace| !trace.points.is_empty());
     let families = grouped(traces, |trace| trace.name.family.clone());
@@ -114,7 +115,8 @@ pub(crate) fn charts_of(title: &str, axes: Axes, mut traces: Vec<Trace>) -> Vec<
     charts
 }
 
-/// A penalty law keeps its colour in each family, and a family its dashes, as long as the dashes last.
+/// A penalty scaling keeps its colour in each family, and a family its dashes, as long as the
+/// dashes last.
 fn chart_of(title: &str, [x, y]: Axes, traces: Vec<Trace>) -> Chart {
     let names: Vec<Naming> = traces.iter().map(|trace| trace.name.clone()).collect();
     let mut families = grouped(&names, |name| name.family.clone());

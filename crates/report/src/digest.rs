@@ -35,14 +35,14 @@ pub(crate) struct Digest {
     pub value: Option<String>,
     pub tables: Vec<PrintedTable>,
     pub comparisons: Vec<Comparison>,
-    /// Of all its runs.
+    /// The CPU time of all its runs.
     pub cpu_seconds: f64,
 }
 
 /// A publication's table that the study's page sets beside ours.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct PrintedTable {
-    /// Such as `Table 14`.
+    /// Its name, such as `Table 14`.
     pub name: String,
     pub anchor: String,
     /// The line of its first number in the file of printed numbers.
@@ -60,7 +60,7 @@ pub(crate) struct Comparison {
     pub published: String,
     pub source: String,
     pub agreement: Agreement,
-    /// As a share of the published value.
+    /// The difference as a fraction of the published value.
     pub difference: Option<f64>,
     /// The two before, in words.
     pub verdict: String,

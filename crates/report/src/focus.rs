@@ -1,4 +1,4 @@
-//! What a study asks, which decides what its page opens with.
+//! The question that a study asks, which decides what its page opens with.
 
 use natconv_studies::{Finished, Quantity, Results, Series, Study};
 
@@ -74,12 +74,12 @@ impl Focus {
 pub struct MainQuantity(String);
 
 impl MainQuantity {
-    /// That of the study's page, as far as it can be told without results.
+    /// The focus of the study's page, as far as it can be told without results.
     pub fn of(study: &Study) -> Self {
         Self(Focus::of(study, &Results::default()).quantity.name)
     }
 
-    /// Such as `U = 1.873204`, if the run measures it.
+    /// The value as text, such as `U = 1.873204`, if the run measures it.
     pub fn text(&self, finished: &Finished) -> Option<String> {
         let measured = finished.measurements.iter().find(|own| own.quantity == self.0)?;
         Some(format!("{} = {}", self.0, significant(measured.value, 7)))

@@ -1,4 +1,4 @@
-//! Putting a report's files in a folder that may hold an earlier report, and the user's own files.
+//! The replacement of a report's files, in a folder that may also hold the user's own.
 
 use std::path::{Component, Path, PathBuf};
 

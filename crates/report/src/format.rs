@@ -2,7 +2,7 @@
 
 use natconv_studies::analysis::Measured;
 
-/// Such as `4.42e-03`, with the two-digit exponent that other tools write.
+/// The value in a form such as `4.42e-03`, with the two-digit exponent that other tools write.
 pub(crate) fn scientific(value: f64, digits: usize) -> String {
     let text = format!("{value:.*e}", digits - 1);
     match text
@@ -14,7 +14,7 @@ pub(crate) fn scientific(value: f64, digits: usize) -> String {
     }
 }
 
-/// With this many significant digits, and without an exponent where that is short.
+/// The value with this many significant digits, and without an exponent where that is short.
 pub(crate) fn significant(value: f64, digits: usize) -> String {
     let rounded: f64 = scientific(value, digits).parse().unwrap_or(value);
     let exponent = rounded.abs().log10().floor();
@@ -45,7 +45,7 @@ pub(crate) fn raised(exponent: i32) -> String {
     exponent.to_string().chars().map(raise).collect()
 }
 
-/// Such as `4.4·10⁻³`, for a sentence.
+/// The value in a form such as `4.4·10⁻³`, for a sentence.
 pub(crate) fn power_of_ten(value: f64, digits: usize) -> String {
     let text = scientific(value, digits);
     match text.split_once('e').and_then(|(factor, power)| Some((factor, power.parse().ok()?))) {
@@ -60,12 +60,12 @@ pub(crate) fn order(order: f64) -> String {
     format!("{:.2}", (order * 100.0).round() / 100.0 + 0.0)
 }
 
-/// A share, with three significant digits.
+/// A fraction, with three significant digits.
 pub(crate) fn percent(fraction: f64) -> String {
     format!("{} %", significant(100.0 * fraction, 3))
 }
 
-/// The size of a share, with two digits and no exponent.
+/// The size of a fraction, with two digits and no exponent.
 pub(crate) fn rough_percent(fraction: f64) -> String {
     match 100.0 * fraction.abs() {
         ..1e-5 => "under 0.00001 %".into(),
@@ -85,7 +85,7 @@ pub(crate) fn mesh_size(h: f64) -> String {
     if parts > 1.0 && (parts * h - 1.0).abs() < 1e-9 { format!("1/{parts}") } else { short(h, 4) }
 }
 
-/// With commas between thousands.
+/// The count with commas between thousands.
 pub(crate) fn count(count: u64) -> String {
     if count < 1000 {
         count.to_string()
@@ -107,7 +107,8 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// Such as `8.805 ± 0.018`. The uncertainty has two digits, and covers the rounding of both.
+/// The value in a form such as `8.805 ± 0.018`. The uncertainty has two digits, and covers the
+/// rounding of both.
 pub(crate) fn with_uncertainty(value: f64, uncertainty: f64) -> String {
     if uncertainty < f64::MIN_POSITIVE.sqrt() {
         return format!("{} ± 0", short(value, 16));
@@ -116,7 +117,7 @@ pub(crate) fn with_uncertainty(value: f64, uncertainty: f64) -> String {
     let in_units = |place: f64| {
         let unit = 10_f64.powf(place);
         let rounded = (value / unit).round();
-        // Less a trace, or 0.018 would become 0.019.
+        // Round-off is taken off first, or 0.018 would become 0.019.
         [rounded, (uncertainty / unit + (rounded - value / unit).abs() - 1e-6).ceil()]
     };
     if in_units(place)[1] >= 100.0 {

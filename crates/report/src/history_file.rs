@@ -20,7 +20,7 @@ const MARKER: &str = ".natconv-partial";
 
 /// The histories of one study's runs, as far as they are known.
 pub struct HistoryFile<'a> {
-    /// In the order of the file.
+    /// The runs in the order of the file.
     runs: Vec<RunHistory<'a>>,
     /// Their places, by the keys of their tasks.
     places: HashMap<u128, Vec<usize>>,
@@ -33,14 +33,15 @@ struct RunHistory<'a> {
     run: &'a Run,
     /// How many steps are known.
     count: usize,
-    /// Those that are not yet in `text`. Each is formatted once, however many checkpoints follow.
+    /// The steps that are not yet in `text`. Each is formatted once, however many checkpoints
+    /// follow.
     fresh: Vec<(f64, Vec<f64>)>,
     /// The CSV of the others, with its header.
     text: Vec<u8>,
 }
 
 impl<'a> HistoryFile<'a> {
-    /// With no step yet.
+    /// A file that has no step yet.
     pub fn new(study: &'a Study) -> Self {
         let mut places = HashMap::<_, Vec<_>>::new();
         let mut runs = Vec::new();

@@ -1,4 +1,4 @@
-//! What both kinds of page share: one file with no script and no outside request.
+//! The frame of both kinds of page, which is one file with no script and no outside request.
 
 use std::path::Path;
 

@@ -1,4 +1,4 @@
-//! How results look: CSV files, tables in four formats, SVG plots and the page.
+//! The presentation of results: CSV files, tables in four formats, SVG plots and the page.
 
 mod chapter;
 mod chart;

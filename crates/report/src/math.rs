@@ -1,4 +1,4 @@
-//! Laws set as mathematics: `Re^(1/2)*h` with a raised ½ and no star.
+//! The typesetting of formulas, which gives `Re^(1/2)*h` a raised ½ and no star.
 //!
 //! Typeset text is plain text in which two control characters enclose each exponent. Users' text
 //! has none of those, so each format can escape it as usual and then put in its own markup.
@@ -50,7 +50,7 @@ impl Laws {
         Self { lengths: typeset.keys().map(String::len).collect(), typeset }
     }
 
-    /// Typesets each law that stands on one side of an equation, or as an item of a list.
+    /// Typesets each formula that stands on one side of an equation, or as an item of a list.
     pub fn set(&self, text: &str) -> String {
         let text = printable(text);
         let (mut done, mut rest) = (String::new(), &text[..]);
@@ -170,7 +170,7 @@ pub(crate) fn convert(
     text.split([RAISE, LOWER]).enumerate().map(piece).collect()
 }
 
-/// For a terminal, or wherever there is no markup.
+/// The text for a terminal, or wherever there is no markup.
 pub(crate) fn plain(text: &str) -> String {
     convert(&text.replace(JOINT, " "), printable, |exponent| match &exponent[..] {
         "1/2" => "½".into(),
@@ -180,7 +180,7 @@ pub(crate) fn plain(text: &str) -> String {
     })
 }
 
-/// As HTML. An equation and a name such as `P2-P1-P2` each stay on one line.
+/// The text as HTML. An equation and a name such as `P2-P1-P2` each stay on one line.
 pub(crate) fn in_html(text: &str) -> String {
     let escape = |text: &str| HtmlEscape(text).to_string();
     let html = convert(text, escape, |exponent| format!("<sup>{exponent}</sup>"));
@@ -193,7 +193,7 @@ pub(crate) fn in_html(text: &str) -> String {
     joined.split(' ').map(word).collect::<Vec<_>>().join(" ")
 }
 
-/// With SVG's markup for the exponents of a document that is escaped already.
+/// Puts SVG's markup on the exponents of a document that is escaped already.
 pub(crate) fn in_svg(document: &str) -> String {
     // Firefox has no `baseline-shift`, and a shift needs a character to act on.
     let raise = |exponent| {

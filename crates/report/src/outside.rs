@@ -1,4 +1,4 @@
-//! What `natconv rates` prints.
+//! The output of `natconv rates`.
 
 use natconv_studies::analysis::{NoOrder, bound, extrapolate, observed_order};
 use natconv_studies::{OutsideColumn, OutsideTable};

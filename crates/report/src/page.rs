@@ -13,7 +13,7 @@ use crate::html;
 struct Section<'a> {
     heading: &'a str,
     is_open: bool,
-    /// Such as `5 figures, 2 tables`.
+    /// A summary, such as `5 figures, 2 tables`.
     contents: String,
     blocks: &'a [Block],
 }

@@ -53,7 +53,7 @@ impl Subject {
         }
     }
 
-    /// The colour at a share of the range. These maps all survive colour blindness, and the dark
+    /// The colour at a fraction of the range. These maps all survive colour blindness, and the dark
     /// ends are left out where streamlines must show.
     fn colour(self, snapshot: &Snapshot, fraction: f64) -> [u8; 3] {
         let (map, place): (Gradient, _) = match self {
@@ -75,7 +75,7 @@ pub(crate) fn picture(snapshot: &Snapshot, subject: Subject, title: &str) -> Str
     } else {
         [least, most]
     };
-    // One more shade, for what lies outside the mesh.
+    // One more shade marks what lies outside the mesh.
     let per_unit = SHADES as f64 / (high - low);
     let shade = |&value: &f32| match value.is_nan() {
         true => SHADES as u8,
@@ -172,7 +172,7 @@ fn image(shades: &[u8], columns: usize, palette: &[u8], [x, y, width, height]: [
     )
 }
 
-/// In steps of half a pixel from each point to the next, which take few digits.
+/// An SVG path in relative steps of half a pixel, which take few digits.
 fn path(points: &[[f64; 2]]) -> String {
     let (mut text, mut last) = (String::from("m"), [0, 0]);
     for point in points.iter().map(|point| point.map(|own| (2.0 * own).round() as i32)) {

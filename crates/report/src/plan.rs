@@ -1,4 +1,4 @@
-//! What `natconv check` prints.
+//! The output of `natconv check`.
 
 use natconv_studies::{Run, Study};
 

@@ -1,4 +1,4 @@
-//! What `natconv run --summary` prints.
+//! The output of `natconv run --summary`.
 
 use natconv_studies::analysis::Agreement;
 
@@ -8,7 +8,8 @@ use crate::format::{order, printable};
 use crate::math::plain;
 use crate::table::Table;
 
-/// More orders than the first have one decimal, and of more than the second only the range is given.
+/// More orders than the first have one decimal, and of more than the second only the range is
+/// given.
 const MOST_ORDERS: [usize; 2] = [6, 12];
 
 /// A line for each study, by its name, and then every failure and warning. A single study gets its
@@ -61,7 +62,7 @@ pub fn summary_text(studies: &[(&str, Summary)]) -> String {
     paragraphs.map(|paragraph| format!("\n{paragraph}")).collect()
 }
 
-/// In the order of the study's schemes.
+/// The observed orders as text, in the order of the study's schemes.
 fn orders(Digest { orders, .. }: &Digest) -> Option<String> {
     let known = || orders.iter().flatten().copied();
     let (lowest, highest) = (known().reduce(f64::min)?, known().reduce(f64::max)?);

@@ -20,9 +20,9 @@ use crate::table::{Table, markdown_text};
 pub(crate) enum Plot {
     Error,
     Value,
-    /// From one level to the next.
+    /// The values are compared from one level to the next.
     Change,
-    /// From the published values.
+    /// The values are compared with the published ones.
     Distance,
     Sweep,
     History,
@@ -50,7 +50,7 @@ pub(crate) struct Sheet<'a> {
     pub blocks: Vec<Block>,
     /// How many of the blocks come before the statement of the problem.
     pub lead: usize,
-    /// Shown only if something follows it.
+    /// A heading that is shown only if something follows it.
     heading: Option<Block>,
     pub files: BTreeMap<String, std::io::Result<Vec<u8>>>,
 }
@@ -77,7 +77,7 @@ impl<'a> Sheet<'a> {
         self.heading = Some(Block::Heading(heading.into()));
     }
 
-    /// Of a section that is not folded away.
+    /// Starts a section that is not folded away.
     pub fn open_heading(&mut self, heading: &str) {
         self.heading = Some(Block::OpenHeading(heading.into()));
     }
@@ -156,7 +156,8 @@ impl<'a> Sheet<'a> {
         self.figure(name, title, picture(snapshot, subject, &self.laws.set(title)))
     }
 
-    /// Adds the charts that show some `quantities`, or none in particular. `name` ends their files' names.
+    /// Adds the charts that show some `quantities`, or none in particular. `name` ends their files'
+    /// names.
     pub fn plot(&mut self, kind: Plot, name: &str, quantities: &[&Quantity], charts: Vec<Chart>) {
         for chart in charts {
             let description = format!("{}: {} against {}", chart.title, chart.y.0, chart.x.0);
@@ -175,7 +176,8 @@ impl<'a> Sheet<'a> {
             .find_map(|name| self.plots.get(&(kind, name)))
     }
 
-    /// Typesets the laws, and adds the tables as documents. Markdown keeps the study's spelling.
+    /// Typesets the formulas, and adds the tables as documents. Markdown keeps the study's
+    /// spelling.
     pub fn finish(&mut self) {
         self.files.insert("tables.md".into(), Ok(self.markdown().into_bytes()));
         let digest = &mut self.summary.digest;

@@ -6,9 +6,10 @@ use natconv_studies::Snapshot;
 const SPACING: usize = 7;
 const STEP: f64 = 1.0;
 const MOST_STEPS: usize = 2000;
-/// Slower flow than this share of the fastest is not drawn.
+/// Slower flow than this fraction of the fastest is not drawn.
 const SLOWEST: f64 = 1e-3;
-/// The same beside a front, where a drag leaves the solid a creep that is no flow.
+/// Beside a melting front no line starts below this fraction of the largest speed, since the drag
+/// leaves the solid a tiny velocity that is no flow.
 const SLOWEST_BESIDE_FRONT: f64 = 2e-2;
 /// A flow whose speed nowhere exceeds this is round-off.
 const AT_REST: f64 = 1e-11;
@@ -76,7 +77,7 @@ impl Tracer<'_> {
         Some([u, v].map(|component| component / length([u, v])))
     }
 
-    /// By the midpoint rule. Notes the squares that it takes.
+    /// Traces a streamline by the midpoint rule, and notes the squares that it crosses.
     fn trace(&mut self, seed: Place, step: f64, taken: &mut Vec<usize>) -> Vec<Place> {
         let moved = |[x, y]: Place, [u, v]: Place, length: f64| [x + length * u, y + length * v];
         let (mut line, mut place) = (vec![], seed);

@@ -119,7 +119,7 @@ impl Table {
     }
 }
 
-/// By hand, since `format!` panics on a width above 65,535.
+/// Pads the text by hand, since `format!` panics on a width above 65,535.
 fn padded(text: &str, width: usize, is_left: bool) -> String {
     let spaces = " ".repeat(width - text.chars().count());
     if is_left { format!("{text}{spaces}") } else { spaces + text }

@@ -3,7 +3,8 @@
 use crate::digest::{FAIL, PASS};
 use crate::math::GREEK;
 
-/// Each accent's command and combining mark, the letters beyond Latin-1 that have it, and their bases.
+/// Each accent's command and combining mark, the letters beyond Latin-1 that have it, and their
+/// bases.
 const ACCENTS: [(char, char, &str, &str); 15] = [
     ('`', '\u{300}', "ǸǹẀẁỲỳ", "NnWwYy"),
     ('\'', '\u{301}', "ĆćĹĺŃńŔŕŚśŹźǴǵḰḱḾḿṔṕẂẃ", "CcLlNnRrSsZzGgKkMmPpWw"),
@@ -37,7 +38,8 @@ const TEXT: &str = r"\\textbackslash ^\textasciicircum ~\textasciitilde Ł\L ł\
     ı\i Ŋ\NG ŋ\ng Ĳ\IJ ĳ\ij Å\AA €\texteuro ‰\textperthousand ℃\textcelsius †\dag ‡\ddag
     •\textbullet ™\texttrademark „\quotedblbase ‚\quotesinglbase ‹\guilsinglleft ›\guilsinglright";
 
-/// The same for mathematics. Unicode has a second Ω for the ohm, and a second Δ for an increment.
+/// The commands of mathematical characters. Unicode has a second Ω for the ohm, and a second Δ for
+/// an increment.
 const MATHEMATICS: &str = r"Γ\Gamma Δ\Delta Θ\Theta Λ\Lambda Ξ\Xi Π\Pi Σ\Sigma Υ\Upsilon Φ\Phi
     Ψ\Psi Ω\Omega Ω\Omega ∆\Delta ε\varepsilon ϵ\epsilon φ\varphi ϕ\phi ϑ\vartheta ϖ\varpi ϱ\varrho
     −- ∓\mp ⋅\cdot ∙\cdot ∘\circ ∗\ast ⊗\otimes ⊕\oplus √\surd ∞\infty ∂\partial ∇\nabla ∑\sum

@@ -1,4 +1,4 @@
-//! What fits under `ulimit -v` and `ulimit -d`.
+//! Limits on the address space, as `ulimit -v` and `ulimit -d` set them.
 //!
 //! These limits count what is mapped and not what is used, so stacks, the system allocator's arenas
 //! and the pool of huge pages count in full. Each gets a fixed fraction of the limit. The budget
@@ -13,9 +13,11 @@ const PROGRAM: usize = 128 * MEBIBYTE;
 const THREAD: usize = 33 * MEBIBYTE;
 /// glibc maps this much for each arena but its first.
 const ARENA: usize = 64 * MEBIBYTE;
-/// The stacks and the pool may each take one part in so many of the limit, and the arenas half that.
+/// The stacks and the pool may each take one part in so many of the limit, and the arenas half
+/// that.
 const PARTS: usize = 10;
-/// The fraction of the rest that runs may take. Estimates hold within 30 %, and no swap makes up for more.
+/// The fraction of the rest that runs may take. Estimates hold within 30 %, and no swap makes up
+/// for more.
 const RUNS_FRACTION: f64 = 0.7;
 
 /// The lower of the process's limits on its address space and on its data, in bytes.

@@ -1,4 +1,4 @@
-//! Which jobs have a record, and which are still to do.
+//! The backlog: which jobs have a record, and which are still to do.
 
 use std::collections::HashSet;
 
@@ -30,10 +30,10 @@ impl<'a> Backlog<'a> {
 
         let mut records = vec![None; jobs.len()];
         let mut is_needed = vec![false; jobs.len()];
-        // Backwards, since a reference comes before the jobs that need its solution.
+        // The loop runs backwards, since a reference comes before the jobs that need its solution.
         for (index, job) in jobs.iter().enumerate().rev() {
             if options.is_fresh {
-                // Or else an interrupted command would go on with a mix of old and new.
+                // Without this, an interrupted command would go on with a mix of old and new.
                 cache.remove(job.task.key, Stored::Run);
                 cache.remove(job.task.key, Stored::Checkpoint);
                 cache.remove(job.task.key, Stored::History);

@@ -42,7 +42,7 @@ pub(crate) enum Stored {
 
 /// An output folder's cache.
 pub struct Cache {
-    /// This build's.
+    /// The folder of this build of the program.
     folder: Option<PathBuf>,
     _claims: Option<[Claim; 2]>,
 }
@@ -147,11 +147,11 @@ fn build_hash() -> u128 {
     program.unwrap_or_else(|| key_of(std::time::SystemTime::now()))
 }
 
-/// From the hash that the linker has left in an ELF file's first page, and from the file's length.
-/// Reading all of the program would take a tenth of a small study's time.
+/// A key made from the hash that the linker has left in an ELF file's first page, and from the
+/// file's length. Reading all of the program would take a tenth of a small study's time.
 fn linkers_hash(path: &Path) -> Option<u128> {
     const LENGTH: usize = 20;
-    // A note of type 3, whose name has four bytes.
+    // The hash is in a note of type 3, whose name has four bytes.
     let opening = [4, LENGTH as u32, 3].map(u32::to_ne_bytes).concat();
     let opening = [&opening[..], b"GNU\0"].concat();
     let (mut file, mut page) = (File::open(path).ok()?, [0; 4096]);

@@ -1,4 +1,4 @@
-//! Letting the easy points of a sweep go before the hard ones.
+//! Deferral, which lets the easy points of a sweep go before the hard ones.
 //!
 //! No estimate tells which points are hard. So a small run that takes far longer than its estimate
 //! is stopped, and starts afresh once the others have had their turn. Its values and its cost are

@@ -1,4 +1,4 @@
-//! What a command tells whoever watches it.
+//! The events that a command reports to whoever watches it.
 
 use natconv_flow::solve::Progress;
 use natconv_studies::Record;

@@ -125,7 +125,7 @@ pub(super) fn execute(
             solution,
         ))
     };
-    // A fault in one run must not cost the others.
+    // A panic in one run must not cost the others.
     catch_unwind(AssertUnwindSafe(|| pool.install(run)))
         .unwrap_or_else(|_| Err(RunError::Broken("internal error in natconv".into())))
 }

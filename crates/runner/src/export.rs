@@ -1,4 +1,4 @@
-//! Writing a run's fields for ParaView.
+//! The export of a run's fields for ParaView.
 
 use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -57,7 +57,7 @@ impl<'a> Exporter<'a> {
         self.resume(END)
     }
 
-    /// The same up to a step, after which writing then goes on.
+    /// Whether the files are complete up to a step, after which writing then goes on.
     pub fn resume(&self, step: usize) -> bool {
         if self.job.exports.is_empty() {
             return true;

@@ -16,7 +16,7 @@ pub(super) struct Job<'a> {
     pub label: String,
     /// The places of the studies that want it.
     pub studies: Vec<usize>,
-    /// By their keys.
+    /// The lines to sample, by their keys.
     pub lines: BTreeMap<u128, &'a Line>,
     pub is_pictured: bool,
     pub exports: Vec<&'a Export>,
@@ -27,7 +27,7 @@ pub(super) struct Job<'a> {
 }
 
 impl<'a> Job<'a> {
-    /// With nothing asked of it but its values.
+    /// A job of which nothing is asked but its values.
     pub fn new(task: &'a Task, label: String) -> Self {
         Self {
             task,

@@ -1,4 +1,4 @@
-//! How much of the memory budget each job holds.
+//! The ledger of how much of the memory budget each job holds.
 
 use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};

@@ -1,4 +1,4 @@
-//! How much memory there is, and how much each run takes of it.
+//! Memory: how much there is, and the allocator that meters what each run takes.
 
 #![allow(unsafe_code, reason = "an allocator cannot be written without it")]
 
@@ -8,7 +8,8 @@ use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
 
 use crate::address_space::AddressSpace;
 
-/// The share of the machine's, the container's or the job's memory that runs may take by default.
+/// The fraction of the machine's, the container's or the job's memory that runs may take by
+/// default.
 const DEFAULT_FRACTION: f64 = 0.8;
 /// Smaller blocks add up to little, and counting them would make threads contend.
 const COUNTED: usize = 2048;
@@ -102,7 +103,8 @@ mod huge {
     pub fn advise(block: *mut u8, size: usize) {
         if size >= PAGE && !block.is_null() {
             let offset = block.addr() % 4096;
-            // SAFETY: the range lies in pages that hold the block, and this advice changes no contents.
+            // SAFETY: the range lies in pages that hold the block, and this advice changes no
+            // contents.
             unsafe {
                 libc::madvise(block.wrapping_sub(offset).cast(), size + offset, libc::MADV_HUGEPAGE)
             };
@@ -201,8 +203,8 @@ fn stop_at_limit(size: usize) {
     }
 }
 
-/// The system's allocator, with each run's memory counted and on Linux a pool of huge pages in front of it.
-/// Install it as `#[global_allocator]`.
+/// The system's allocator, with each run's memory counted and on Linux a pool of huge pages in
+/// front of it. Install it as `#[global_allocator]`.
 pub struct Allocator;
 
 impl Allocator {
@@ -221,8 +223,9 @@ impl Allocator {
     }
 }
 
-// SAFETY: a block is either `System`'s, which gets every call about it unchanged, or the pool's, which gives
-// out aligned grains of its own mapping to one owner at a time. Neither that nor counting allocates.
+// SAFETY: a block is either `System`'s, which gets every call about it unchanged, or the pool's,
+// which gives out aligned grains of its own mapping to one owner at a time. Neither that nor
+// counting allocates.
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         count(layout.size(), 1);

@@ -1,4 +1,4 @@
-//! What a command may take of this machine.
+//! The threads and the memory that a command may take on this machine.
 
 use super::address_space::AddressSpace;
 use super::memory::memory_budget;
@@ -15,7 +15,7 @@ pub struct Options {
 }
 
 impl Options {
-    /// With the threads and the memory that are asked for, or else every core and the default
+    /// Takes the threads and the memory that are asked for, or else every core and the default
     /// budget. Both are lowered to what a limit on the address space has room for.
     pub fn new(threads: Option<usize>, memory: Option<f64>) -> Self {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);

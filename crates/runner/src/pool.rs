@@ -1,26 +1,28 @@
 //! A stretch of huge pages from which blocks of middling size are taken, and to which they return.
 //!
-//! The system's allocator hands such blocks back to the kernel, and faulting their small pages in again
-//! takes a fifth of a small run.
+//! The system's allocator hands such blocks back to the kernel, and faulting their small pages in
+//! again takes a fifth of a small run.
 
 use std::ops::Range;
 
-/// Not a multiple of the page, so that vectors which are read together fall in different sets of the cache.
+/// The unit of allocation is not a multiple of the page, so that vectors which are read together
+/// fall in different sets of the cache.
 pub(super) const GRAIN: usize = 4096 + 64;
 const WORDS: usize = 1024;
 pub(super) const GRAINS: usize = 64 * WORDS;
 
-/// Which grains are taken.
+/// The map of the grains that are taken.
 pub(super) struct Pool {
     taken: [u64; WORDS],
-    /// No grain from here on has ever been.
+    /// No grain from here on has ever been taken.
     untouched: usize,
 }
 
 impl Pool {
     pub const EMPTY: Self = Self { taken: [0; WORDS], untouched: 0 };
 
-    /// The first of the first `count` free grains in a row, and how many of them have been used before.
+    /// The first of the first `count` free grains in a row, and how many of them have been used
+    /// before.
     pub fn take(&mut self, count: usize) -> Option<[usize; 2]> {
         let mut end = 0;
         loop {

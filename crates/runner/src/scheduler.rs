@@ -1,7 +1,7 @@
-//! Which job runs when on this machine, and on how many threads.
+//! The scheduler, which decides when each job runs on this machine, and on how many threads.
 //!
-//! The largest job that is ready and fits goes first. It gets the share of the threads that it has
-//! of the work that is left: small runs go side by side, and a lone large one gets them all. No
+//! The largest job that is ready and fits goes first. It gets the fraction of the threads that it
+//! has of the work that is left: small runs go side by side, and a lone large one gets them all. No
 //! value depends on these choices. A point of a sweep that proves hard is deferred behind the rest.
 
 use std::collections::{HashMap, HashSet};

@@ -1,13 +1,16 @@
-//! When a preconditioner has grown so stale that a new one pays for itself, and for which state to build that.
+//! Preconditioner reuse: when one has grown so stale that a new one pays for itself, and for which
+//! state to build that.
 //!
-//! Say that iterations rise in proportion to the distance from the state that it was built for. It is then
-//! cheapest to renew it once the excess has cost as much as building. In a series of solves it can be built for a
-//! state ahead, and so serve on both sides of that. Half of the excess has then come unseen, on the way there.
+//! Say that iterations rise in proportion to the distance from the state that it was built for. It
+//! is then cheapest to renew it once the excess has cost as much as building. In a series of solves
+//! it can be built for a state ahead, and so serve on both sides of that. Half of the excess has
+//! then come unseen, on the way there.
 
 /// The iterations of the solves that a preconditioner has served.
 #[derive(Default)]
 pub(crate) struct Age {
-    /// By how many solves its state lay ahead when it was built, and how many of a series it has served.
+    /// By how many solves its state lay ahead when it was built, and how many of a series it has
+    /// served.
     lead: usize,
     solves: usize,
     fewest: Option<usize>,
@@ -33,7 +36,7 @@ impl Age {
         self.excess += self.latest as f64;
     }
 
-    /// For a new one that `cost`s so many iterations.
+    /// Whether a new preconditioner that `cost`s so many iterations would pay.
     pub fn is_due(&self, cost: f64, solves_left: Option<usize>) -> bool {
         self.excess > cost && solves_left.is_none_or(|left| (left * self.latest) as f64 > cost)
     }

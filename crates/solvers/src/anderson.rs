@@ -1,4 +1,5 @@
-//! Anderson's mixing (1965): the combination of some iterates whose residuals, so combined, are least.
+//! Anderson acceleration (1965), which takes the combination of some iterates whose residuals, so
+//! combined, are least.
 
 use faer::linalg::solvers::Solve;
 use faer::{Col, Mat, Side};
@@ -8,13 +9,13 @@ use natconv_support::vector::{combine, dots};
 const WINDOW: usize = 5;
 /// The number of earlier solves that a first step draws on.
 const RECALLED: usize = 4;
-/// Keeps the weights bounded where residuals are nearly parallel.
+/// This ridge term keeps the weights bounded where residuals are nearly parallel.
 const RIDGE: f64 = 1e-8;
 
 /// The latest of a series of steps, each with a residual.
 #[derive(Default)]
 struct Pairs {
-    /// The oldest first. There may be spare vectors after them.
+    /// The steps, oldest first. There may be spare vectors after them.
     steps: Vec<Vec<f64>>,
     residuals: Vec<Vec<f64>>,
     /// The scalar products of each residual with those up to itself.
@@ -61,12 +62,12 @@ impl Pairs {
 pub(crate) struct Anderson {
     /// Each iterate, by the step from the first.
     iterates: Pairs,
-    /// Of those in their best combination. They add up to one.
+    /// The iterates' weights in their best combination. They add up to one.
     weights: Vec<f64>,
     /// Whether the first is still among them. Its step is zero, and is neither written nor read.
     has_first: bool,
-    /// The whole steps of earlier solves, and the residuals that they removed. The solves of a series have
-    /// much of their error in common.
+    /// The whole steps of earlier solves, and the residuals that they removed. The solves of a
+    /// series have much of their error in common.
     recalled: Pairs,
     /// The step to the next iterate.
     next: Vec<f64>,
@@ -82,8 +83,8 @@ impl Anderson {
         self.add(write)[0]
     }
 
-    /// Writes the `correction` that `precondition` makes of the best residual, and returns the step to the
-    /// iterate that this gives.
+    /// Writes the `correction` that `precondition` makes of the best residual, and returns the step
+    /// to the iterate that this gives.
     pub fn propose(
         &mut self,
         correction: &mut [f64],
@@ -110,8 +111,8 @@ impl Anderson {
         next
     }
 
-    /// Adds the iterate that was proposed, whose residual `write` gives. Returns that residual's norm, and
-    /// that of the best combination, which is NaN if there is none.
+    /// Adds the iterate that was proposed, whose residual `write` gives. Returns that residual's
+    /// norm, and that of the best combination, which is NaN if there is none.
     pub fn add(&mut self, write: impl FnOnce(&mut [f64])) -> [f64; 2] {
         self.has_first &= self.iterates.len() < WINDOW;
         self.iterates.push(WINDOW, &mut self.next, write);

@@ -1,9 +1,10 @@
 //! Arnoldi's method, with a test of where no eigenvalue can have been missed.
 //!
-//! The k-th vector of the basis is a polynomial qₖ of the operator, applied to the start. If λ has a left
-//! eigenvector of length one, whose product with the start is c, Bessel's inequality gives
+//! The k-th vector of the basis is a polynomial qₖ of the operator, applied to the start. If λ has
+//! a left eigenvector of length one, whose product with the start is c, Bessel's inequality gives
 //! |c|²·Σ|qₖ(λ)|² ≤ 1. For a random start of n entries, |c|² is about 1/n. So where that sum is far above
-//! n there is no eigenvalue, whether or not the operator is normal. A restart would lose this bound.
+//! n there is no eigenvalue, whether or not the operator is normal. A restart would lose this
+//! bound.
 
 use faer::Mat;
 use natconv_support::vector::{combine, norm, scale};
@@ -13,12 +14,12 @@ use crate::GramSchmidt;
 /// A complex number.
 pub type Complex = faer::c64;
 
-/// The space is invariant once a new vector has no more than this share outside it.
+/// The space is invariant once a new vector has no more than this fraction outside it.
 const EXHAUSTED: f64 = 1e-13;
 
 /// A Krylov space that grows.
 pub struct Arnoldi {
-    /// Orthonormal.
+    /// An orthonormal basis of the space.
     basis: Vec<Vec<f64>>,
     /// The Hessenberg matrix by columns.
     columns: Vec<Vec<f64>>,
@@ -36,7 +37,7 @@ pub struct Ritz {
 }
 
 impl Arnoldi {
-    /// From a `start` that should be random.
+    /// Starts from a vector that should be random.
     pub fn new(mut start: Vec<f64>) -> Self {
         let length = norm(&start);
         scale(&mut start, length.recip());
@@ -69,7 +70,7 @@ impl Arnoldi {
         Ok(())
     }
 
-    /// All of them; `None` if the operator has given numbers that are not finite.
+    /// All Ritz pairs, or `None` if the operator has given numbers that are not finite.
     pub fn ritz_pairs(&self) -> Option<Vec<Ritz>> {
         let size = self.iterations();
         let Some(last) = self.columns.last() else { return Some(vec![]) };
@@ -98,8 +99,8 @@ impl Arnoldi {
         })
     }
 
-    /// Whether an eigenvalue here would have shown in the Ritz values, unless the start has missed it
-    /// by a `chance` or less.
+    /// Whether an eigenvalue here would have shown in the Ritz values, unless the start has missed
+    /// it by a `chance` or less.
     pub fn rules_out(&self, value: Complex, chance: f64) -> bool {
         if self.is_exhausted {
             return true;
@@ -124,7 +125,8 @@ impl Arnoldi {
 mod tests {
     use super::*;
 
-    /// Upper triangular, and so with these eigenvalues, but for a rotation in its first two rows.
+    /// The operator is upper triangular, and so has its diagonal as eigenvalues, but for a rotation
+    /// in its first two rows.
     fn space(iterations: usize) -> Arnoldi {
         const SIZE: usize = 400;
         let mut random = fastrand::Rng::with_seed(1);

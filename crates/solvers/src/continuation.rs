@@ -1,4 +1,4 @@
-//! Reaching a hard system through a series of easier ones.
+//! Natural parameter continuation, which reaches a hard system through a series of easier ones.
 
 use crate::NewtonError;
 

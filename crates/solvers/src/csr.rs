@@ -1,4 +1,4 @@
-//! Sparse matrices by rows.
+//! Sparse matrices in compressed rows.
 
 use natconv_support::{Buckets, parallel};
 
@@ -36,7 +36,7 @@ impl<T: Copy + Send> Csr<T> {
         matrix
     }
 
-    /// With no row yet.
+    /// An empty matrix with room for so many rows and entries.
     pub(crate) fn with_capacity(rows: usize, entries: usize) -> Self {
         let mut starts = Vec::with_capacity(rows + 1);
         starts.push(0);
@@ -66,7 +66,7 @@ impl<T: Copy + Send> Csr<T> {
             .map(|(&column, &value)| (column as usize, value))
     }
 
-    /// With each row and each column moved to the one that a table gives. Entries that meet are joined
+    /// Moves each row and each column to the one that a table gives. Entries that meet are joined
     /// by `add`. A row that has moved keeps only `left_behind`, on its diagonal.
     pub fn folded(
         &self,

@@ -7,7 +7,8 @@ use natconv_support::vector::{combine, dots, norm, scale};
 pub struct GramSchmidt {
     /// The projection is repeated if it leaves less than this fraction of the vector.
     pub cancellation: f64,
-    /// This many of the basis's last vectors are taken out first, which often saves that repetition.
+    /// This many of the basis's last vectors are taken out first, which often saves that
+    /// repetition.
     pub latest: usize,
 }
 
@@ -17,7 +18,8 @@ impl GramSchmidt {
     /// Orthogonality to round-off, by the criterion of Daniel et al. (1976).
     pub const THOROUGH: Self = Self { cancellation: 0.7, latest: 4 };
 
-    /// Makes `new` orthonormal to the `basis`. Returns its coefficients, and then the length that was left.
+    /// Makes `new` orthonormal to the `basis`. Returns its coefficients, and then the length that
+    /// was left.
     pub fn orthonormalise(self, new: &mut [f64], basis: &[Vec<f64>]) -> Vec<f64> {
         let mut column = vec![0.0; basis.len()];
         let mut project = |first: usize| {

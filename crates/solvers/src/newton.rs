@@ -9,7 +9,8 @@ use crate::anderson::Anderson;
 use natconv_support::vector::{combine, norm};
 
 const MOST_NEWTON_ITERATIONS: usize = 30;
-/// Restrained steps come on top of those: a front moves by about one cell in each.
+/// Steps that the line search shortens have this limit of their own, since a front moves by about
+/// one cell in each.
 const MOST_DAMPED_ITERATIONS: usize = 120;
 const MOST_LINEAR_ITERATIONS: usize = 30;
 /// A linear solve that leaves more of its residual than this is discarded.
@@ -27,25 +28,26 @@ const VANISHING: f64 = 1e-130;
 
 /// The true residual must have fallen by the step's size in tolerances, over this.
 const CONFIRMATION: f64 = 3.0;
-/// The relative step below which the nonlinearity cannot be what keeps steps from shrinking.
+/// Below this relative step, the nonlinearity cannot be what keeps steps from shrinking.
 const NEAR_SOLUTION: f64 = 1e-4;
-/// How many steps may fail to shrink.
+/// This many steps may fail to shrink.
 const PATIENCE: usize = 3;
 
-/// The most iterations without Jacobian products. Every two must leave less of the residual than this share.
+/// Anderson acceleration takes at most this many iterations. Every two must leave less of the
+/// residual than the second fraction.
 const MOST_MIXED_ITERATIONS: usize = 30;
 const SLOWEST_MIXING: f64 = 0.5;
-/// Once they have failed, this many solves go without them.
+/// Once Anderson acceleration has failed, this many solves go without it.
 const PAUSE: usize = 4;
 
 /// The size of a step, by its largest field.
 #[derive(Clone, Copy, Debug)]
 pub struct StepSize {
-    /// In units of the error that the caller accepts.
+    /// The size in units of the error that the caller accepts.
     pub in_tolerances: f64,
-    /// In units of the error that round-off is expected to leave.
+    /// The size in units of the error that round-off is expected to leave.
     pub in_round_offs: f64,
-    /// Relative to the solution, in the fields in which the system is nonlinear.
+    /// The size relative to the solution, in the fields in which the system is nonlinear.
     pub relative: f64,
 }
 
@@ -80,7 +82,8 @@ pub trait System {
         false
     }
 
-    /// The share to take of a step that is too long for F′ to be trusted; `None` for any other.
+    /// The line search gives the fraction to take of a step that is too long for F′ to be trusted,
+    /// and `None` for any other.
     fn line_search(&mut self, _x: &[f64], _step: &[f64]) -> Option<f64> {
         None
     }
@@ -89,10 +92,10 @@ pub trait System {
 /// Why Newton's method gave no solution.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum NewtonError<E> {
-    /// The iterates did not settle.
+    /// The iterates did not converge.
     #[error("Newton's method did not converge")]
     Diverged,
-    /// They stay near a solution, and round-off keeps them from it.
+    /// The iterates stay near a solution, and round-off keeps them from it.
     #[error("Newton's method stalled")]
     Stalled,
     /// No preconditioner brought the linear residual down.
@@ -130,7 +133,8 @@ struct Kept {
 pub struct Newton {
     /// The work done so far.
     pub counts: Counts,
-    /// The solves that are still to come, if that is known. Near the end, no new preconditioner pays.
+    /// The solves that are still to come, if that is known. Near the end, no new preconditioner
+    /// pays.
     pub solves_left: Option<usize>,
     gmres: Gmres,
     anderson: Anderson,
@@ -170,7 +174,8 @@ impl Newton {
             } else if !residual.is_finite() || stalls.max(failures) > PATIENCE {
                 break;
             }
-            // Built even for a zero residual, since that is how a singular system is found.
+            // A preconditioner is built even for a zero residual, since that is how a singular
+            // system is found.
             let is_fresh = self.is_due(system, x);
             if is_fresh {
                 self.refresh(system, x, 0).map_err(NewtonError::System)?;
@@ -210,8 +215,9 @@ impl Newton {
         Err(if stalls > PATIENCE { NewtonError::Stalled } else { NewtonError::Diverged })
     }
 
-    /// The same from a guess that is very near, by Anderson's method on the true residual. Each iteration
-    /// then takes one residual and no Jacobian product, and the last one is the confirmation.
+    /// Solves from a guess that is very near, by Anderson acceleration on the true residual. Each
+    /// iteration then takes one residual and no Jacobian product, and the last one is the
+    /// confirmation.
     ///
     /// `false` if that does not converge fast. `x` is then a guess for [`Self::solve`].
     pub fn solve_by_anderson<S: System>(
@@ -282,7 +288,7 @@ impl Newton {
         })
     }
 
-    /// At a state that lies `lead` solves ahead.
+    /// Builds the preconditioner at a state that lies `lead` solves ahead.
     fn refresh<S: System>(
         &mut self,
         system: &mut S,
@@ -313,7 +319,8 @@ impl Newton {
             if reduction <= target || must_stop {
                 self.gmres.solution(&mut self.step);
                 let size = system.size(x, &self.step);
-                // No further than the tolerance needs, nor than the nonlinearity would undo.
+                // The linear solve goes no further than the tolerance needs, nor than the
+                // nonlinearity would undo.
                 let enough = (0.5 / (caution * size.in_tolerances)).max(size.relative.min(0.01));
                 target = enough.clamp(BEST_REDUCTION, WORST_REDUCTION);
                 if reduction <= target || must_stop {
@@ -339,62 +346,4 @@ impl Newton {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// x³ + d·x = b for each entry, where d rises along them. Its preconditioner takes d for `assumed(d)`.
-    struct Cubics {
-        assumed: fn(f64) -> f64,
-        roots: Vec<f64>,
-        products: usize,
-    }
-
-    fn derivative(k: usize) -> f64 {
-        10.0 + k as f64
-    }
-
-    impl System for Cubics {
-        type Error = ();
-        fn residual(&mut self, x: &[f64], out: &mut [f64]) {
-            let f = |k: usize, x: f64| x.powi(3) + derivative(k) * x;
-            (0..x.len()).for_each(|k| out[k] = f(k, x[k]) - f(k, self.roots[k]));
-        }
-        fn derivative(&mut self, x: &[f64], direction: &[f64], out: &mut [f64]) {
-            self.products += 1;
-            (0..x.len()).for_each(|k| out[k] = (3.0 * x[k] * x[k] + derivative(k)) * direction[k]);
-        }
-        fn refresh(&mut self, _: &[f64]) -> Result<PreconditionerTraits, ()> {
-            Ok(PreconditionerTraits { cost: 100.0, caution: 3.0 })
-        }
-        fn strengthen(&mut self) -> bool {
-            false
-        }
-        fn precondition(&mut self, residual: &[f64], out: &mut [f64]) {
-            (0..out.len()).for_each(|k| out[k] = residual[k] / (self.assumed)(derivative(k)));
-        }
-        fn size(&self, _: &[f64], step: &[f64]) -> StepSize {
-            let size = norm(step);
-            StepSize { in_tolerances: size / 1e-10, in_round_offs: size / 1e-15, relative: size }
-        }
-    }
-
-    #[test]
-    fn polishing_meets_the_tolerance_without_products_or_leaves_the_guess_to_newton() {
-        let good: fn(f64) -> f64 = |d| 1.1 * d;
-        for (assumed, is_solved) in [(good, true), (|d| 0.3 * (d - 19.5), false)] {
-            let roots: Vec<f64> = (0..20).map(|k| f64::from(k).sin()).collect();
-            let mut system = Cubics { assumed, roots, products: 0 };
-            let guess: Vec<f64> = system.roots.iter().map(|root| root + 1e-3).collect();
-            let (mut newton, mut x) = (Newton::default(), guess.clone());
-            assert_eq!(
-                (newton.solve_by_anderson(&mut system, &mut x, &|_| None), system.products),
-                (Ok(is_solved), 0)
-            );
-            if !is_solved {
-                assert_eq!(x, guess);
-                newton.solve(&mut system, &mut x).unwrap();
-            }
-            assert!(x.iter().zip(&system.roots).all(|(x, root)| (x - root).abs() < 1e-10));
-        }
-    }
-}
+mod tests;

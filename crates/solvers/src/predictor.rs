@@ -1,11 +1,11 @@
-//! Predicting the next of a series of vectors at equal steps.
+//! Polynomial extrapolation, which predicts the next of a series of vectors at equal steps.
 
 use serde::{Deserialize, Serialize};
 
 use natconv_support::vector::combine;
 
 const MOST_TERMS: usize = 8;
-/// A series counts as straight until its slope has changed by this share.
+/// A series counts as straight until its derivative has changed by this fraction.
 const STRAIGHT: f64 = 0.7;
 
 /// The backward differences of the latest vector.
@@ -40,8 +40,8 @@ impl Predictor {
         &self.differences
     }
 
-    /// The vector at most `lead` steps after the next, on a straight line, and how many steps that is. It goes
-    /// only as far as the series is straight, by the `size` of its differences.
+    /// The vector at most `lead` steps after the next, on a straight line, and how many steps that
+    /// is. It goes only as far as the series is straight, by the `size` of its differences.
     pub fn forecast(&self, lead: usize, size: impl Fn(&[f64]) -> f64) -> Option<(usize, Vec<f64>)> {
         let [latest, derivative, curvature, ..] = &self.differences[..] else { return None };
         let lead = lead.min((STRAIGHT * size(derivative) / size(curvature)) as usize);

@@ -1,4 +1,4 @@
-//! What is wrong with a file, and where.
+//! Diagnostics, which say what is wrong with a file and where.
 
 use std::collections::HashSet;
 use std::ops::Range;
@@ -17,9 +17,9 @@ pub struct Diagnostic {
     pub cause: String,
     /// What to write instead.
     pub help: Option<String>,
-    /// The bytes at fault in [`InputError::text`].
+    /// The bytes of [`InputError::text`] that are wrong.
     pub span: Option<Range<usize>>,
-    /// Those that were found beside it, until an [`InputError`] lists them all.
+    /// Further errors that were found beside it, which an [`InputError`] then lists.
     pub(crate) others: Vec<Diagnostic>,
 }
 
@@ -58,7 +58,7 @@ impl std::fmt::Display for Diagnostic {
     }
 }
 
-/// The mistakes in one file.
+/// The errors in one file.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{}: {}", path.display(), diagnostics.iter().map(Diagnostic::to_string).collect::<Vec<_>>().join("; "))]
 #[non_exhaustive]
@@ -67,17 +67,17 @@ pub struct InputError {
     pub path: PathBuf,
     /// Its decoded text.
     pub text: String,
-    /// One or more.
+    /// The errors, of which there is at least one.
     pub diagnostics: Vec<Diagnostic>,
 }
 
 impl InputError {
-    /// A mistake in a file or folder as a whole.
+    /// An error in a file or folder as a whole.
     pub fn new(path: &Path, cause: impl Into<String>) -> Self {
         Self::with(path, "", Diagnostic::new(cause))
     }
 
-    /// With a mistake and those beside it, in the order of the file and each once.
+    /// Collects an error and those beside it, in the order of the file and each once.
     pub(crate) fn with(path: &Path, text: &str, mut first: Diagnostic) -> Self {
         let others = std::mem::take(&mut first.others);
         let (mut diagnostics, mut seen) = ([vec![first], others].concat(), HashSet::new());
@@ -88,7 +88,7 @@ impl InputError {
     }
 }
 
-/// The values of all results, or else all their mistakes.
+/// The values of all results, or else all their errors.
 pub(crate) fn every<T>(
     results: impl IntoIterator<Item = Result<T, Diagnostic>>,
 ) -> Result<Vec<T>, Diagnostic> {

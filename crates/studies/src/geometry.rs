@@ -1,4 +1,5 @@
-//! The curves of a study's mesh that its values depend on, and that no level follows better than the last.
+//! Geometric errors: the curves of a study's mesh that its values depend on, and that no level
+//! follows better than the last.
 
 use natconv_flow::model::{Extent, Functional};
 use natconv_mesh::{Sides, Surface};
@@ -68,8 +69,8 @@ impl Task {
             || measured.any(|name| zone_of(name).is_some_and(|zone| zones.contains(&zone)))
     }
 
-    /// The walls and interfaces whose place matters. An exact flow holds on any polygon, unless the
-    /// study gives the wall conditions of its own.
+    /// The boundaries and interfaces whose place matters. An exact flow holds on any polygon,
+    /// unless the study gives the boundary conditions of its own.
     pub(crate) fn surfaces(&self, concern: Concern) -> Vec<Surface<'_>> {
         let Self { problem, domain, .. } = self;
         let holds = |side: &[&str], key: &str| {

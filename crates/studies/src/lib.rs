@@ -1,6 +1,7 @@
 //! Studies as data: reading a study file, planning its runs, and judging their numbers.
 //!
-//! [`Study::read`] gives the plan, and [`analysis`] the rates, verdicts and audit of its [`Results`].
+//! [`Study::read`] gives the plan, and [`analysis`] the rates, verdicts and audit of its
+//! [`Results`].
 
 pub mod analysis;
 mod diagnostic;

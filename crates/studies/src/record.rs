@@ -1,4 +1,4 @@
-//! What a finished run leaves.
+//! The record of a finished run.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -13,29 +13,32 @@ use crate::run::{Run, key_of};
 /// A run that converged.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Finished {
-    /// All but those along lines.
+    /// The measurements, apart from those along lines.
     pub measurements: Vec<Measurement>,
     /// The quantities that have no value, each with the reason.
     pub absences: Vec<(String, String)>,
     /// What the changes between levels would not show.
     pub caveats: Vec<Caveat>,
-    /// The share of the flow across the open walls that enters, at the end.
+    /// The fraction of the flow across the open boundaries that enters, at the end.
     pub backflow: Option<f64>,
-    /// By the key of their line.
+    /// The profiles, by the key of their line.
     pub profiles: BTreeMap<u128, Profile>,
     /// Times of an unsteady run, each with the quantities that have a history.
     pub history: Vec<(f64, Vec<f64>)>,
-    /// The share of the heat that is not accounted for, at the end of a run whose walls are at rest.
+    /// The fraction of the heat that is not accounted for, at the end of a run whose boundaries are
+    /// at rest.
     pub heat_imbalance: Option<f64>,
     /// Where the heat of a march has gone.
     pub heat_balance: Option<HeatBalance>,
-    /// The share by which a richer rule for the laws than the richest would move a field, if by too much.
+    /// The relative change in a field that a quadrature rule beyond the highest would make, if it
+    /// is too large.
     pub quadrature_error: Option<f64>,
     /// Whether the edge of a region runs through cells.
     pub is_staircase: bool,
     /// How a steady flow was reached.
     pub route: Route,
-    /// The growth rate of a real mode, where the steady state has been found to have one that grows.
+    /// The growth rate of a real mode, where the steady state has been found to have one that
+    /// grows.
     pub growth_rate: Option<f64>,
     /// The growth rate and the frequency of the rightmost eigenvalues.
     pub spectrum: Vec<[f64; 2]>,
@@ -47,14 +50,15 @@ pub struct Finished {
     pub threads: usize,
     /// Its fields, if they are pictured.
     pub snapshot: Option<Snapshot>,
-    /// The same at some earlier times.
+    /// Its fields at some earlier times.
     pub frames: Vec<Snapshot>,
-    /// The same of the leading mode, by its real and its imaginary part, or of a spurious pressure.
+    /// The real and the imaginary part of the leading mode, or a spurious pressure.
     pub modes: Vec<Snapshot>,
 }
 
 impl Finished {
-    /// The fraction of the heat that is not accounted for: over a whole march, or at its end if that is more.
+    /// The fraction of the heat that is not accounted for: over a whole march, or at its end if
+    /// that is more.
     pub fn heat_mismatch(&self) -> f64 {
         let of_march = self.heat_balance.map_or(0.0, |balance| balance.mismatch());
         self.heat_imbalance.unwrap_or(0.0).max(of_march)

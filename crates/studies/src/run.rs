@@ -22,7 +22,7 @@ pub fn key_of(value: impl std::fmt::Debug) -> u128 {
 pub struct Export {
     /// The files' path without an ending. Its last part must need no escaping in XML.
     pub stem: PathBuf,
-    /// In time, every how many steps to write. The first and the last state are always written.
+    /// The number of time steps between files. The first and the last state are always written.
     pub every: usize,
 }
 
@@ -85,7 +85,7 @@ impl Run {
 /// How a run follows the parameter whose critical value it seeks.
 #[derive(Clone)]
 pub(crate) struct Variation {
-    /// Of all that the study says of that.
+    /// A hash of all that the study says of it.
     pub key: u128,
     /// The scheme that `plan` gives at the start. A probe's differs.
     pub scheme: Scheme,
@@ -131,7 +131,7 @@ impl Task {
         self.variation = Some(variation);
     }
 
-    /// With no reference, no limit on memory and no observer.
+    /// The solver's request, with no reference, no limit on memory and no observer.
     pub fn request(&self) -> Request<'_> {
         Request {
             accuracy: self.accuracy,

@@ -1,9 +1,9 @@
-//! What besides the mesh keeps a run from the true value.
+//! Discretisation parameters other than the mesh size, such as the time step and the penalty.
 
 use natconv_flow::model::{Bdf, Scheme, Stepping};
 
-/// A knob shrinks with a size if it follows at least this power of it. That is a little under ½,
-/// since whole numbers of steps blur a law such as √h.
+/// A scheme parameter shrinks with a size if it follows at least this power of it. That is a little
+/// under ½, since whole numbers of steps blur a scaling such as √h.
 const SHRINKING: f64 = 0.4;
 
 /// A setting of a scheme whose error vanishes with it.

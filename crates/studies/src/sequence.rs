@@ -13,7 +13,7 @@ pub(crate) type Approach<'a> = Vec<(f64, &'a Run)>;
 /// Runs that differ only in the size that orders are taken in.
 #[derive(Clone, Debug)]
 pub struct Sequence<'a> {
-    /// From coarse to fine, each as a series and a place among its runs.
+    /// The members from coarse to fine, each as a series and a place among its runs.
     pub members: Vec<(&'a Series, usize)>,
 }
 
@@ -23,7 +23,7 @@ impl<'a> Sequence<'a> {
         self.members[self.members.len() - 1].0
     }
 
-    /// From coarse to fine.
+    /// The runs from coarse to fine.
     pub fn runs(&self) -> impl Iterator<Item = &'a Run> {
         self.members.iter().map(|&(series, place)| &series.runs[place])
     }
@@ -64,7 +64,8 @@ impl Study {
         std::iter::successors(Some(series), |series| Some(&self.series[series.previous?]))
     }
 
-    /// The ways in which a run is approached: along its sequence, and then along h if that is another.
+    /// The ways in which a run is approached: along its sequence, and then along h if that is
+    /// another.
     pub(crate) fn approaches<'a>(&'a self, series: &'a Series, place: usize) -> Vec<Approach<'a>> {
         let levels = &series.runs[(place + 1).saturating_sub(LONGEST_APPROACH)..=place];
         let along_h = levels.iter().map(|run| (run.task.h(), run)).collect();
@@ -78,12 +79,14 @@ impl Study {
     }
 }
 
-/// The power of the size that a knob follows at the end of an approach, if it shrinks with it.
+/// The power of the size that a scheme parameter follows at the end of an approach, if it shrinks
+/// with it.
 pub(crate) fn power_along(parameter: SchemeParameter, approach: &Approach) -> Option<f64> {
     parameter.power(approach.last_chunk::<2>()?.map(|(size, run)| (size, &run.task.scheme)))
 }
 
-/// The knobs whose error is the same in all runs of these approaches, and so does not show in them.
+/// The scheme parameters whose error is the same in all runs of these approaches, and so does not
+/// show in them.
 pub(crate) fn hidden_parameters(approaches: &[Approach]) -> impl Iterator<Item = SchemeParameter> {
     SchemeParameter::ALL.into_iter().filter(|&parameter| {
         let is_in_use =

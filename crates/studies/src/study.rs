@@ -15,7 +15,7 @@ use crate::scheme_parameter::SchemeParameter;
 pub enum Size {
     /// The keys as they stand.
     Quick,
-    /// With those under `full` in their place.
+    /// The keys under `full` replace the others.
     Full,
 }
 
@@ -102,7 +102,8 @@ impl Study {
     }
 }
 
-/// The first of those with the richest velocity, and then the largest Rayleigh and Reynolds numbers.
+/// The first series among those with the highest degree of velocity, and then the largest Rayleigh
+/// and Reynolds numbers.
 pub(crate) fn showcase(series: &[Series]) -> usize {
     let rank = |k: &usize| {
         let Task { problem, scheme, .. } = &series[*k].runs[0].task;
@@ -119,13 +120,13 @@ pub(crate) fn showcase(series: &[Series]) -> usize {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Series {
-    /// Such as `P1-P1-P1`.
+    /// The elements, such as `P1-P1-P1`.
     pub elements: String,
-    /// The law for γ.
+    /// The formula for γ.
     pub penalty: String,
     /// `convective` or `skew`.
     pub convection: String,
-    /// The law for δ, if the scheme names one.
+    /// The formula for δ, if the scheme has one.
     pub pressure_diffusion: Option<String>,
     /// Each swept parameter's name, text and value.
     pub sweep: Vec<(String, String, f64)>,
@@ -133,18 +134,19 @@ pub struct Series {
     pub expectations: Vec<Expectation>,
     /// Published values of its physical quantities.
     pub benchmarks: Vec<Benchmark>,
-    /// From the coarsest level to the finest.
+    /// The runs from the coarsest level to the finest.
     pub runs: Vec<Run>,
     /// With `orders_in`, the place of the series that has the next larger value of that parameter.
     pub(crate) previous: Option<usize>,
     pub(crate) probes: Vec<Probe>,
 }
 
-/// A series' coarsest run with a knob that does not shrink turned, which shows that knob's error.
+/// A series' coarsest run with a scheme parameter that does not shrink turned, which shows that
+/// scheme parameter's error.
 #[derive(Clone, Debug)]
 pub(crate) struct Probe {
     pub parameter: SchemeParameter,
-    /// From the largest setting to the least, the series' own among them.
+    /// The runs from the largest setting to the least, the series' own among them.
     pub runs: Vec<Run>,
 }
 
@@ -212,7 +214,7 @@ impl Series {
 /// An order of convergence that a series should show.
 #[derive(Clone, Debug)]
 pub struct Expectation {
-    /// Of which quantity.
+    /// The quantity whose order is expected.
     pub quantity: String,
     /// The order.
     pub order: f64,
@@ -223,11 +225,11 @@ pub struct Expectation {
 /// A published value of a physical quantity.
 #[derive(Clone, Debug)]
 pub struct Benchmark {
-    /// Which quantity.
+    /// The quantity's name.
     pub quantity: String,
     /// Its value.
     pub value: f64,
-    /// The same as it is written, which shows how it was rounded.
+    /// The value as it is written, which shows how it was rounded.
     pub text: String,
     /// Who published it.
     pub source: String,

@@ -1,4 +1,4 @@
-//! Reading users' text files, however they were saved.
+//! The decoding of users' text files, however they were saved.
 
 use std::borrow::Cow;
 use std::io::Read;
@@ -39,7 +39,7 @@ pub(crate) fn read_text(path: &Path, limit: u64) -> Result<(String, Option<&'sta
     text_of(&read_bytes(path, limit)?)
 }
 
-/// The same for a file's bytes.
+/// Decodes a file's bytes.
 pub(crate) fn text_of(bytes: &[u8]) -> Result<(String, Option<&'static str>), String> {
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
         return Err(
@@ -55,7 +55,8 @@ pub(crate) fn text_of(bytes: &[u8]) -> Result<(String, Option<&'static str>), St
     Ok((text, (encoding == WINDOWS_1252).then_some(GUESSED)))
 }
 
-/// By the byte-order mark; or as UTF-16 if every other byte is zero; or UTF-8; or Windows-1252.
+/// Decodes by the byte-order mark. Without one, the text is UTF-16 if every other byte is zero, or
+/// else UTF-8, or else Windows-1252.
 fn decode(bytes: &[u8]) -> (String, &'static Encoding) {
     let unmarked = match bytes {
         [first, 0, ..] if *first != 0 => UTF_16LE,

@@ -13,9 +13,9 @@ const DRAFT: [&str; 2] = [".natconv-", ".draft"];
 #[derive(Debug, thiserror::Error)]
 #[error("cannot write {}: {source}", path.display())]
 pub struct OutputError {
-    /// Which one.
+    /// The file or folder.
     pub path: PathBuf,
-    /// Why.
+    /// The cause.
     pub source: io::Error,
 }
 
@@ -122,7 +122,7 @@ impl Claim {
         Self { _lock: lock }
     }
 
-    /// By a lock on a file that stands for the folder.
+    /// Claims a folder by a lock on a file that stands for it.
     pub fn through(lock: File, folder: &Path) -> Result<Self, OutputError> {
         match lock.try_lock() {
             Err(TryLockError::WouldBlock) => Err(OutputError::at(folder)(io::Error::other(

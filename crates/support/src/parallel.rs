@@ -1,7 +1,7 @@
 //! Work on the threads of the current rayon pool.
 //!
-//! rayon's machinery is compiled anew for each closure that it is given, which made up a third of the
-//! solver's code. These functions hand it trait objects, so it is compiled once.
+//! rayon's machinery is compiled anew for each closure that it is given, which made up a third of
+//! the solver's code. These functions hand it trait objects, so it is compiled once.
 
 use std::sync::Mutex;
 

@@ -19,7 +19,7 @@ pub struct Vectors(
 );
 
 impl Vectors {
-    /// `None` on an x86 processor without AVX2.
+    /// The processor's vector instructions, or `None` on an x86 processor without AVX2.
     #[inline(always)]
     pub fn of_processor() -> Option<Self> {
         #[cfg(target_arch = "x86_64")]
@@ -38,7 +38,8 @@ impl Vectors {
     }
 }
 
-/// Runs `kernel` compiled for those same instructions. A copy for 512 bits would lengthen the build.
+/// Runs `kernel` compiled for those same instructions. A copy for 512 bits would lengthen the
+/// build.
 ///
 /// Only what is inlined into it gains, hence the `#[inline(always)]` on kernels and their closures.
 /// The `FnOnce` bound matters: any other closure is called through a shim that is not inlined.

@@ -74,7 +74,8 @@ fn combine_slices(x: &mut [f64], keep: f64, weights: &[f64], others: &[&[f64]]) 
             || {
                 let count = weights.len().min(others.len());
                 let own = |k: usize| (weights[k], &others[k][start..]);
-                // Several at once, since one stream from memory does not fill its bandwidth.
+                // Several terms are added at once, since one stream from memory does not fill its
+                // bandwidth.
                 for first in (0..count.max(1)).step_by(4) {
                     let keep = if first == 0 { keep } else { 1.0 };
                     match count - first {

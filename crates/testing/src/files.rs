@@ -21,7 +21,7 @@ pub fn on_mesh(mesh: &str, base: &str, changes: &str) -> Result<Study, InputErro
     Study::parse(&text, &folder.path().join("study.yaml"), Size::Quick)
 }
 
-/// Level `n` of the unit box with its points moved, and these of its walls as groups.
+/// Level `n` of the unit box with its points moved, and these of its boundaries as groups.
 pub fn moved_box<const D: usize>(
     n: usize,
     boundaries: &[&str],

@@ -99,8 +99,8 @@ impl Solved {
         assert!(self.warnings().contains(words), "{}", self.warnings());
     }
 
-    /// Taylor–Hood's errors on the last level are below `sizes`, and have fallen at their orders less
-    /// a `margin`. The sizes are those of u, p and θ in L².
+    /// Taylor–Hood's errors on the last level are below `sizes`, and have fallen at their orders
+    /// less a `margin`. The sizes are those of u, p and θ in L².
     #[track_caller]
     pub fn assert_taylor_hood(&self, sizes: [f64; 3], margin: f64) {
         let errors =

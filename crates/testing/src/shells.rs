@@ -5,8 +5,8 @@ use std::f64::consts::TAU;
 
 type Vector = [f64; 3];
 
-/// The layers are the regions `layer1`, `layer2`…, between the walls `inner` and `outer`. Each is one
-/// cell thick. The cone's three flat sides are in no group.
+/// The layers are the regions `layer1`, `layer2`…, between the boundaries `inner` and `outer`. Each
+/// is one cell thick. The cone's three flat sides are in no group.
 #[derive(Clone, Debug)]
 pub struct Shells {
     pub dimension: usize,
@@ -102,8 +102,8 @@ impl Shells {
         )
     }
 
-    /// The mean heat flux through `inner` under a unit difference of temperature, by the resistances
-    /// of layers with these conductivities in series.
+    /// The mean heat flux through `inner` under a unit difference of temperature, by the
+    /// resistances of layers with these conductivities in series.
     pub fn flux(&self, conductivities: &[f64]) -> f64 {
         let potential = |r: f64| if self.dimension == 2 { r.ln() } else { -1.0 / r };
         let layers = self.radii.windows(2).zip(conductivities);

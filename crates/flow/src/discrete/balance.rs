@@ -1,4 +1,5 @@
-//! Whether the flow and the heat that the data put in sum to zero, where they must.
+//! Compatibility conditions: the net inflow of a closed domain, and the net heat of an insulated
+//! one, must be zero.
 
 use std::collections::BTreeSet;
 
@@ -12,23 +13,25 @@ use super::rough::{Data, all_cells};
 use super::zones::Zones;
 use crate::model::{BoundaryKind, Component, Condition, DataError, Motion, Problem};
 
-/// A sum counts as zero below this share of its terms' sizes.
+/// A sum counts as zero below this fraction of its terms' sizes.
 pub(crate) const BALANCED: f64 = 1e-6;
-/// Of the rule for heat sources, and of its check.
+/// The degrees of the rule for heat sources, and of the rule that checks it.
 const SOURCE_DEGREES: [usize; 2] = [15, 11];
 /// The inflow is checked at fewer times where all of them would take more points than this.
 const MOST_POINTS: usize = 2_000_000;
 
-/// The doubt is the difference of two rules, which may fall short of the error by this much.
+/// The error estimate is the difference of two rules, which may fall short of the error by this
+/// factor.
 const ERROR_MARGIN: f64 = 10.0;
-/// A flow across the walls below this share of that along them is the round-off of their normals.
+/// A flow across the boundaries below this fraction of that along them is the round-off of their
+/// normals.
 const CROSSING: f64 = 1e-12;
 
 #[derive(Clone, Copy, Default)]
 struct Balance {
     net: f64,
     gross: f64,
-    /// About how far quadrature may leave the net off.
+    /// An estimate of the quadrature error in the net sum.
     error_estimate: f64,
 }
 
@@ -46,7 +49,7 @@ impl Balance {
     }
 }
 
-/// For a steady temperature that floats.
+/// Refuses a net heat input where the steady temperature is determined only up to a constant.
 pub(crate) fn check_heat_balance<const D: usize>(
     problem: &Problem,
     grid: &Grid<D>,
@@ -74,7 +77,7 @@ pub(crate) fn check_heat_balance<const D: usize>(
     Err(DataError::new(&["boundary"], cause))
 }
 
-/// Returns whether any flow crosses the walls.
+/// Refuses a net inflow into a closed domain. Returns whether any flow crosses the boundaries.
 pub(crate) fn check_inflow<const D: usize>(
     problem: &Problem,
     grid: &Grid<D>,
@@ -94,7 +97,7 @@ pub(crate) fn check_inflow<const D: usize>(
     }
 }
 
-/// The same for a body of fluid that has no open wall.
+/// Refuses a net inflow into a body of fluid that has no open boundary.
 fn check_closed<const D: usize>(
     problem: &Problem,
     grid: &Grid<D>,
@@ -149,7 +152,8 @@ fn check_closed<const D: usize>(
         let varies = boundaries.iter().any(|(velocity, ..)| velocity.vary_in_time);
         place += if varies { 1 + points * times.len() / MOST_POINTS } else { times.len() };
     }
-    // Against the largest flow of any time, since one that passes through zero is all round-off there.
+    // Each flow is compared with the largest of any time, since one that passes through zero is all
+    // round-off there.
     let gross = inflows.iter().map(|(inflow, _)| inflow.gross).fold(0.0, f64::max);
     let crosses_boundaries = gross > CROSSING * sliding;
     match inflows
@@ -209,7 +213,7 @@ fn dead_end<const D: usize>(
     )
 }
 
-/// The steady heat that the source and the walls with a given flux put in.
+/// The steady heat that the source and the boundaries with a given flux put in.
 pub(super) fn net_heat_input<const D: usize>(
     problem: &Problem,
     grid: &Grid<D>,
@@ -217,7 +221,7 @@ pub(super) fn net_heat_input<const D: usize>(
     Ok(heat_input(problem, grid, 0.0)?.net)
 }
 
-/// ∫ g + κ∮ ∂θ/∂n.
+/// The heat input ∫ Q + κ∮ k ∂θ/∂n.
 fn heat_input<const D: usize>(
     problem: &Problem,
     grid: &Grid<D>,

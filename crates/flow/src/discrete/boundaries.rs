@@ -1,4 +1,5 @@
-//! Which wall's condition holds on each facet, and what follows for the domain as a whole.
+//! The partition of the boundary: which condition holds on each facet, and what follows for the
+//! whole domain.
 
 use std::collections::HashMap;
 
@@ -12,7 +13,7 @@ pub fn has_thermal_null_space(problem: &Problem, scheme: &Scheme, domain: &Domai
         let owner =
             boundaries.iter().max_by_key(|boundary| problem.states(boundary, Condition::Heat));
         owner.is_some_and(|boundary| {
-            problem.holds_temperature(boundary) || problem.robin(boundary).is_some()
+            problem.holds_temperature(boundary) || problem.robin_flux(boundary).is_some()
         })
     });
     scheme.elements.temperature.is_some() && scheme.time.is_none() && !is_held
@@ -30,8 +31,8 @@ pub(crate) fn periodic_pairs<const D: usize>(
     periodic_pairs.map_err(|cause| DataError::new(&["periodic"], cause))
 }
 
-/// The mesh's walls with each facet in just one: a wall that states this condition wins over those
-/// that leave it to the default.
+/// The mesh's boundaries with each facet in just one: a boundary that states this condition wins
+/// over those that leave it to the default.
 pub(crate) fn disjoint_boundaries<const D: usize>(
     problem: &Problem,
     mesh: &Mesh<D>,
@@ -52,7 +53,7 @@ pub(crate) fn disjoint_boundaries<const D: usize>(
     mesh.boundaries().iter().enumerate().map(own_part).collect()
 }
 
-/// Refuses two walls that state one condition on one facet.
+/// Refuses two boundaries that state one condition on one facet.
 pub(super) fn check_overlaps<const D: usize>(
     problem: &Problem,
     mesh: &Mesh<D>,

@@ -1,8 +1,8 @@
-//! The walls' conditions on a mesh: the constraints, the Dirichlet values and the Neumann loads.
+//! Boundary conditions on a mesh: the constraints, the Dirichlet values and the Neumann loads.
 //!
-//! Where walls meet, a given value wins over slip and over a flux, no slip wins over any other
-//! velocity, and otherwise a node takes the mean of its walls' values. Nodes that a seam joins
-//! count as one. A solid holds the velocity at zero, whatever a wall says.
+//! Where boundaries meet, a given value wins over slip and over a flux, no slip wins over any other
+//! velocity, and otherwise a node takes the mean of its boundaries' values. Nodes that a periodic
+//! pair joins count as one. A solid holds the velocity at zero, whatever a boundary says.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -19,12 +19,13 @@ use super::spaces::Spaces;
 use super::zones::{FluidBody, Zones};
 use crate::model::{BoundaryKind, Component, Condition, DataError, Heat, Law, Problem, Scheme};
 
-/// What the equations determine only up to a constant.
+/// A vector of the equations' null space, which is a field that they determine only up to a
+/// constant.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum NullVector<const D: usize> {
     Pressure,
     Temperature,
-    /// The velocity along a direction.
+    /// A uniform velocity along a direction.
     Drift(Point<D>),
 }
 
@@ -33,20 +34,20 @@ pub(crate) struct BoundaryConditions<const D: usize> {
     pub constraints: Constraints,
     pub periodic_pairs: Vec<PeriodicPair<D>>,
     pub zones: Zones,
-    /// `None` where nothing is solid.
+    /// The connected bodies of fluid, or `None` where nothing is solid.
     pub bodies: Option<Arc<[FluidBody]>>,
-    /// In the order of the constraints' means.
+    /// The null vectors, in the order of the constraints' means.
     pub null_space: Vec<NullVector<D>>,
-    /// The velocity's nodes on slip walls that do not lie along the axes.
+    /// The velocity's nodes on slip boundaries that do not lie along the axes.
     pub oblique: Vec<(usize, Held<D>)>,
     pub loads: Vec<NeumannLoad>,
-    /// The directions in which no wall holds the velocity.
+    /// The directions in which no boundary holds the velocity.
     unheld: Vec<Point<D>>,
     dirichlet: Vec<Dirichlet<D>>,
 }
 
 impl<const D: usize> BoundaryConditions<D> {
-    /// With no mean held.
+    /// The conditions of a problem, with no constraint on the null space yet.
     pub fn new(problem: &Problem, spaces: &Spaces<D>) -> Result<Self, DataError> {
         let mesh = spaces.grid.mesh();
         if let Some(flaw) = mesh.flaw() {
@@ -90,7 +91,7 @@ impl<const D: usize> BoundaryConditions<D> {
         nodes.map(|&node| joins.master(node as usize)).collect()
     }
 
-    /// Inside a solid it is zero.
+    /// Fixes the pressure inside solids at zero.
     fn hold_pressure(&mut self, problem: &Problem, spaces: &Spaces<D>) {
         let space = spaces.space(Component::Pressure);
         let start = spaces.range(Component::Pressure).start;
@@ -103,7 +104,7 @@ impl<const D: usize> BoundaryConditions<D> {
         self.join(&joins, &[start], |master| dry.contains(&master));
     }
 
-    /// Holds the means that the equations leave open.
+    /// Constrains the mean of each null vector.
     pub fn with_means(
         mut self,
         problem: &Problem,
@@ -111,7 +112,7 @@ impl<const D: usize> BoundaryConditions<D> {
         domain: &Domain,
         spaces: &Spaces<D>,
     ) -> Self {
-        // With a penalty too, the pressure's mean moves nothing else where no wall is open.
+        // With a penalty too, the pressure's mean moves nothing else where no boundary is open.
         let closed = match &self.bodies {
             Some(bodies) => bodies
                 .iter()
@@ -149,8 +150,8 @@ impl<const D: usize> BoundaryConditions<D> {
         self
     }
 
-    /// Keeps the integrals of values and fluxes that are too rough for the mesh or the steps. An exact
-    /// flow's errors are measured, so its data stay as they are sampled.
+    /// Keeps the integrals of values and fluxes that are too rough for the mesh or the steps. An
+    /// exact flow's errors are measured, so its data stay as they are sampled.
     pub fn fitted(mut self, problem: &Problem, scheme: &Scheme, spaces: &Arc<Spaces<D>>) -> Self {
         if problem.exact.is_none() {
             self.dirichlet.iter_mut().for_each(|values| values.fit(spaces, scheme.time));
@@ -213,7 +214,8 @@ impl<const D: usize> BoundaryConditions<D> {
         }
     }
 
-    /// Holds a node and its twins in some directions, at zero or at the velocity of `crossing`.
+    /// Holds a node and its periodic images in some directions, at zero or at the velocity of
+    /// `crossing`.
     fn slide(
         &mut self,
         space: &Space<D>,
@@ -263,7 +265,7 @@ impl<const D: usize> BoundaryConditions<D> {
         }));
     }
 
-    /// Ties twins to their masters, in the fields that have these `starts`.
+    /// Ties periodic images to their masters, in the fields that have these `starts`.
     fn join(&mut self, joins: &Joins, starts: &[usize], is_fixed: impl Fn(usize) -> bool) {
         for (twin, master) in joins.pairs().filter(|&(_, master)| !is_fixed(master)) {
             for start in starts {
@@ -272,8 +274,9 @@ impl<const D: usize> BoundaryConditions<D> {
         }
     }
 
-    /// Returns the masters that it has fixed, in rising order. A wall without formulas holds its
-    /// nodes at zero, whatever other walls say, as the masters that are `still` are held.
+    /// Applies Dirichlet conditions, and returns the masters that it has fixed, in rising order. A
+    /// boundary without formulas holds its nodes at zero, whatever other boundaries say. So are the
+    /// masters that are `still` held.
     fn prescribe(
         &mut self,
         space: &Space<D>,
@@ -282,7 +285,7 @@ impl<const D: usize> BoundaryConditions<D> {
         mut boundaries: Vec<(&Boundary, Option<Dirichlet<D>>)>,
         still: &BTreeSet<usize>,
     ) -> Vec<usize> {
-        // By master, each wall there with the node that it has.
+        // For each master, this lists the boundaries there, each with its own node.
         let mut boundaries_at: BTreeMap<usize, Vec<(usize, usize)>> =
             still.iter().map(|&master| (master, vec![])).collect();
         for (index, (boundary, _)) in boundaries.iter().enumerate() {
@@ -319,7 +322,7 @@ impl<const D: usize> BoundaryConditions<D> {
         self.dirichlet.iter().try_for_each(|values| values.add(state, time))
     }
 
-    /// Adds the walls' given heat fluxes and stresses.
+    /// Adds the boundaries' given heat fluxes and stresses.
     pub fn add_loads(
         &self,
         spaces: &Spaces<D>,
@@ -330,7 +333,7 @@ impl<const D: usize> BoundaryConditions<D> {
     }
 }
 
-/// A wall's values under a `key`, which are its own or the exact flow's.
+/// A boundary's values under a `key`, which are its own or the exact flow's.
 fn given<const D: usize>(
     problem: &Problem,
     boundary: &Boundary,

@@ -1,4 +1,5 @@
-//! The term that the conservative form adds to the heat equation, on a mesh.
+//! The conservative form of the heat's convection: the term that it adds to the heat equation, on a
+//! mesh.
 //!
 //! It is a pass of its own, so the other forms pay nothing for it.
 
@@ -14,7 +15,8 @@ use crate::model::{Coefficients, Fields, Material};
 
 /// The term s(u, p; θ, ψ) of the heat equation.
 pub(crate) struct Conservative {
-    /// The interpolation Π. Each of the pressure's nodes has some of the temperature's, with their weights.
+    /// The interpolation Π. Each of the pressure's nodes has some of the temperature's, with their
+    /// weights.
     interpolation: Vec<Vec<(usize, f64)>>,
     shapes: ShapeIntegrals,
     /// Whether each cell holds fluid, if any does not.
@@ -75,8 +77,8 @@ impl Conservative {
         }
     }
 
-    /// Gives `add` the terms of its derivative by θ, each with its row's node and its column's. They are
-    /// for a preconditioner, and leave out θ̄ and the pressure's diffusion.
+    /// Gives `add` the terms of its derivative by θ, each with its row's node and its column's.
+    /// They are for a preconditioner, and leave out θ̄ and the pressure's diffusion.
     pub fn add_matrix<const D: usize>(
         &self,
         (spaces, patterns): (&Spaces<D>, &Patterns<D>),

@@ -11,7 +11,7 @@ use super::rough::{Correction, Data, Sampling, Span, StepRule, Weighting};
 use super::spaces::Spaces;
 use crate::model::{Component, DataError, Stepping};
 
-/// The values that one wall's formulas give.
+/// The values that one boundary's formulas give.
 pub(super) struct Dirichlet<const D: usize> {
     component: Component,
     formulas: Formulas,
@@ -20,13 +20,13 @@ pub(super) struct Dirichlet<const D: usize> {
     nodes: Vec<usize>,
     points: Vec<Point<D>>,
     terms: Vec<Term>,
-    /// The spaces, if the nodes would miss a jump or a peak.
+    /// The spaces for a conservative correction, if the nodes would miss a jump or a peak.
     corrected_on: Option<Arc<Spaces<D>>>,
-    /// The steps, if their ends would miss one.
+    /// The time steps to average over, if their ends would miss a jump or a peak.
     averaged_over: Option<Stepping>,
 }
 
-/// `weight` times a formula at a node is part of a degree of freedom.
+/// One term of a degree of freedom's value, which is `weight` times a formula at a node.
 struct Term {
     dof: usize,
     weight: f64,
@@ -50,7 +50,8 @@ impl<const D: usize> Dirichlet<D> {
         }
     }
 
-    /// Takes the formulas at a node. Each of `parts` is a degree of freedom, a formula and its weight.
+    /// Takes the formulas at a node. Each of `parts` is a degree of freedom, a formula and its
+    /// weight.
     pub fn sample(
         &mut self,
         space: &Space<D>,
@@ -64,7 +65,7 @@ impl<const D: usize> Dirichlet<D> {
         self.points.push(space.node_point(node));
     }
 
-    /// Makes it keep the integral of values that are too rough for the nodes or the steps.
+    /// Keeps the integral of values that are too rough for the nodes or the steps.
     pub fn fit(&mut self, spaces: &Arc<Spaces<D>>, stepping: Option<Stepping>) {
         let space = spaces.space(self.component);
         let resolution =

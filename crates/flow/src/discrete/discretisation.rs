@@ -1,4 +1,4 @@
-//! A problem on one mesh.
+//! The discrete problem: the equations, their boundary conditions and their load on one mesh.
 
 use std::sync::Arc;
 
@@ -32,12 +32,13 @@ pub struct Discretisation<'a, const D: usize> {
     pub(crate) scales: Scales,
     /// The right-hand sides.
     pub(crate) load: Vec<f64>,
-    /// What a temperature that floats must keep, where that is not its own mean.
+    /// The enthalpy that a temperature in the null space must keep, where keeping its mean would
+    /// not do.
     pub(super) enthalpy: Option<Enthalpy>,
 }
 
 impl<'a, const D: usize> Discretisation<'a, D> {
-    /// With no load yet.
+    /// Sets up the equations, with a load of zero.
     pub fn new(
         problem: &'a Problem,
         scheme: &'a Scheme,
@@ -74,7 +75,7 @@ impl<'a, const D: usize> Discretisation<'a, D> {
         self.scales.coefficients.leading_coefficient = rate;
     }
 
-    /// Its fixed, tied and floating degrees of freedom.
+    /// The Dirichlet, slip, periodic and null-space constraints.
     pub fn constraints(&self) -> &Constraints {
         &self.conditions.constraints
     }
@@ -95,7 +96,7 @@ impl<'a, const D: usize> Discretisation<'a, D> {
         self.problem.exact.is_none() && (self.scheme.time.is_some() || keeps_mean)
     }
 
-    /// Gives a pressure that floats the mean zero.
+    /// Gives the pressure the mean zero wherever its level is free.
     pub(crate) fn level_pressure(&self, state: &mut [f64]) {
         let means = self.constraints().means(state).into_iter().zip(&self.conditions.null_space);
         let wanted: Vec<f64> = means
@@ -104,8 +105,8 @@ impl<'a, const D: usize> Discretisation<'a, D> {
         self.constraints().set_means(state, &wanted);
     }
 
-    /// Takes the typical laws from a state's own temperatures, if the data's have misjudged them.
-    /// Returns whether they had.
+    /// Scales the equations by the laws at a state's own temperatures, if the estimates from the
+    /// data were far off. Returns whether they were.
     pub(crate) fn rescale(&mut self, state: &[f64]) -> bool {
         if self.operator.medium.is_none() {
             return false;
@@ -123,7 +124,7 @@ impl<'a, const D: usize> Discretisation<'a, D> {
         is_misjudged
     }
 
-    /// The residual of every row, those of the walls included.
+    /// The residual of every row, those of the boundaries included.
     pub(crate) fn raw_residual(&self, state: &[f64], out: &mut [f64]) {
         combine(out, 0.0, &[-1.0], &[&self.load]);
         self.operator.add(state, out);
@@ -135,7 +136,7 @@ impl<'a, const D: usize> Discretisation<'a, D> {
         self.constrain(out);
     }
 
-    /// Its derivative at `state` in a `direction`.
+    /// Writes the Jacobian at `state` times a `direction`, without a matrix.
     pub fn derivative(&self, state: &[f64], direction: &[f64], out: &mut [f64]) {
         scale(out, 0.0);
         self.operator.add_derivative(state, direction, out);
@@ -153,7 +154,7 @@ impl<'a, const D: usize> Discretisation<'a, D> {
         self.scales.equilibration()
     }
 
-    /// The derivative at `state`, to be made into matrices.
+    /// The Jacobian at `state`, from which matrices can be assembled.
     pub fn jacobian<'b>(&self, state: &'b [f64]) -> Jacobian<'b, D> {
         Jacobian { operator: self.operator.clone(), state }
     }

@@ -1,4 +1,5 @@
-//! The net force along a direction in which nothing holds the flow, and the error that the mesh leaves in it.
+//! The compatibility condition of a uniform velocity in the null space: the net force along it, and
+//! the error that the mesh leaves in that.
 
 use std::collections::HashMap;
 
@@ -14,15 +15,16 @@ use crate::model::{Coefficients, Component, Heat, Law};
 
 /// Forces within this factor of their round-off have no balance to speak of.
 const SIGNIFICANT: f64 = 1e6;
-/// The mean error of a linear field and of a quadratic one is at most this many times what the jumps of
-/// its gradient make across a cell. In one dimension these are three times the true factor, or more.
+/// The mean error of a linear field and of a quadratic one is at most this many times what the
+/// jumps of its gradient make across a cell. In one dimension these are three times the true
+/// factor, or more.
 const ERROR_PER_JUMP: [f64; 2] = [0.5, 0.1];
 /// A uniform heat source warms a layer of unit width and diffusivity by about this much.
 const WARMING: f64 = 0.1;
 /// The forces are integrated again by a rule of this many more degrees.
 const HIGHER: usize = 4;
 
-/// The sum of the forces along a drift.
+/// The sum of the forces along a direction in which nothing holds the flow.
 pub(crate) struct NetForce<const D: usize> {
     direction: Point<D>,
     pub force: f64,
@@ -47,7 +49,7 @@ impl<const D: usize> std::fmt::Display for NetForce<D> {
     }
 }
 
-/// One for each direction whose mean velocity floats. The multiplier of that mean takes up the force.
+/// The net force along each such direction. The multiplier of the mean velocity takes it up.
 pub(crate) fn net_forces<const D: usize>(
     discrete: &Discretisation<D>,
     state: &[f64],
@@ -92,8 +94,8 @@ fn net_force<const D: usize>(
     NetForce { direction, force, error }
 }
 
-/// The rows of the terms that depend on the state and do not sum to zero. Viscosity and the pressure add
-/// nothing to the sum, and neither does convection unless flow leaves.
+/// The rows of the terms that depend on the state and do not sum to zero. Viscosity and the
+/// pressure add nothing to the sum, and neither does convection unless flow leaves.
 fn resisting_forces<const D: usize>(
     discrete: &Discretisation<D>,
     state: &[f64],
@@ -126,8 +128,8 @@ fn with_errors<const D: usize>(discrete: &Discretisation<D>, state: &[f64]) -> V
     erring
 }
 
-/// A field's mean error, from how far its gradient in each cell is from the mean gradient at that cell's
-/// vertices. Each zone has means of its own, since a gradient truly jumps between two.
+/// A field's mean error, from how far its gradient in each cell is from the mean gradient at that
+/// cell's vertices. Each zone has means of its own, since a gradient truly jumps between two.
 fn interpolation_error<const D: usize>(
     discrete: &Discretisation<D>,
     state: &[f64],
@@ -159,8 +161,8 @@ fn interpolation_error<const D: usize>(
     ERROR_PER_JUMP[usize::from(!is_linear)] * corners().map(jump).sum::<f64>() / mesh.volume()
 }
 
-/// The fraction of its spread by which θ is off because the flow has a divergence. The mass equation
-/// cancels the part of that divergence which the pressure's elements can see.
+/// The fraction of its spread by which θ is off because the flow has a divergence. The mass
+/// equation cancels the part of that divergence which the pressure's elements can see.
 fn leaked_heat<const D: usize>(discrete: &Discretisation<D>, state: &[f64]) -> f64 {
     let spaces = discrete.spaces();
     let scales = &discrete.scales;
@@ -175,7 +177,8 @@ fn leaked_heat<const D: usize>(discrete: &Discretisation<D>, state: &[f64]) -> f
     WARMING * unseen * scales.length.powi(2) / scales.diffusivity()
 }
 
-/// The relative error of data that jump inside cells, or of a geometry that the mesh only approaches.
+/// The relative error of data that jump inside cells, or of a geometry that the mesh only
+/// approaches.
 fn data_error<const D: usize>(discrete: &Discretisation<D>) -> f64 {
     let problem = discrete.problem;
     let material = &problem.material;

@@ -1,7 +1,8 @@
-//! The level of a steady temperature that no wall holds. It is the one that keeps the enthalpy of the start.
+//! The level of a steady temperature that no boundary holds. It is the one that keeps the enthalpy
+//! of the start.
 //!
-//! Newton's steps keep the mean of θ that the heat capacity weighs, which is that constraint linearised.
-//! A uniform shift between the solves removes what the curvature of H leaves.
+//! Newton's steps keep the mean of θ that the heat capacity weighs, which is that constraint
+//! linearised. A uniform shift between the solves removes what the curvature of H leaves.
 
 use natconv_fem::{Constraints, Sample};
 
@@ -10,9 +11,10 @@ use super::operator::Operator;
 use crate::model::Component::Temperature;
 use crate::model::Law;
 
-/// A rule is rich enough if the next would shift θ by less than this fraction of its spread.
+/// A rule is accurate enough if the next would shift θ by less than this fraction of its spread.
 const RULE_TOLERANCE: f64 = 1e-6;
-/// A shift below this fraction of θ's spread is none, and so is one below the second of its size.
+/// A shift is negligible below the first of these fractions of θ's spread, or below the second of
+/// its size.
 const SHIFT_TOLERANCE: f64 = 1e-8;
 const ROUND_OFF: f64 = 1e-12;
 /// Bisection needs no more to reach round-off.
@@ -21,18 +23,18 @@ const MOST_ITERATIONS: usize = 200;
 /// The enthalpy that a steady state must have.
 pub(crate) struct Enthalpy {
     total: f64,
-    /// Of the temperature at the start.
+    /// The spread of the temperature at the start.
     spread: f64,
-    /// Of the quadrature rule for the latest solution.
+    /// The degree of the quadrature rule for the latest solution.
     degree: usize,
-    /// The degree that it may reach.
+    /// The highest degree that the rule may reach.
     highest: usize,
-    /// The temperature's place among the means that float.
+    /// The temperature's place among the null vectors.
     mean: usize,
 }
 
 impl Enthalpy {
-    /// That of the `start`.
+    /// The enthalpy of the `start`.
     pub fn of<const D: usize>(
         operator: &Operator<D>,
         start: &[f64],
@@ -46,7 +48,7 @@ impl Enthalpy {
         Self { total, degree: operator.degree, ..own }
     }
 
-    /// Takes the cheapest rule that is rich enough for a state.
+    /// Takes the cheapest rule that is accurate enough for a state.
     pub fn raise_quadrature_degree<const D: usize>(
         &mut self,
         operator: &Operator<D>,
@@ -67,8 +69,8 @@ impl Enthalpy {
         }
     }
 
-    /// Shifts θ to the level that has this enthalpy, and makes the steps from there keep it to first
-    /// order. Returns whether the shift was large enough to matter.
+    /// Shifts θ to the level that has this enthalpy, and makes the steps from there keep it to
+    /// first order. Returns whether the shift was large enough to matter.
     pub fn restore<const D: usize>(
         &self,
         operator: &Operator<D>,
@@ -117,8 +119,9 @@ pub(super) fn capacities<const D: usize>(
     weights
 }
 
-/// The root of a rising `function`, which gives its value and its derivative, by Newton's method from
-/// zero. Steps are at most a `reach` that doubles, and bisection guards them once there is a bracket.
+/// The root of a rising `function`, which gives its value and its derivative, by Newton's method
+/// from zero. Steps are at most a `reach` that doubles, and bisection guards them once there is a
+/// bracket.
 fn rising_root(function: impl Fn(f64) -> [f64; 2], mut reach: f64, tolerance: f64) -> f64 {
     let mut bracket = [f64::NEG_INFINITY, f64::INFINITY];
     let mut x = 0.0;

@@ -1,4 +1,4 @@
-//! An exact flow as an input of forms.
+//! The exact solution and its gradients, as inputs of weak forms.
 
 use std::sync::Arc;
 
@@ -14,17 +14,18 @@ use crate::model::{Component, Fields, Flow};
 
 /// An exact flow, compiled.
 pub struct ExactFlow {
-    /// Of each field that the spaces have.
+    /// The value of each field that the spaces have.
     pub(crate) values: Formulas,
-    /// The values, and then the gradients. That of the pressure is left at zero: nothing needs it.
+    /// The values, and then the gradients. The pressure's gradient is left at zero, since nothing
+    /// needs it.
     pub(crate) with_gradients: Formulas,
-    /// Where it has a pressure, if that is not everywhere.
+    /// The bodies of fluid, if solids leave the pressure undefined elsewhere.
     pub(crate) bodies: Option<Arc<[FluidBody]>>,
     count: usize,
 }
 
 impl ExactFlow {
-    /// For the fields of these spaces.
+    /// Compiles the fields that these spaces have.
     pub fn new<const D: usize>(flow: &Flow, spaces: &Spaces<D>) -> Self {
         let values: Vec<Expr> =
             spaces.components().map(|component| flow.of(component).clone()).collect();
@@ -49,7 +50,8 @@ impl ExactFlow {
         if has_gradients { &self.with_gradients } else { &self.values }
     }
 
-    /// The flow at a point where `formulas(SLOPES)` are given.
+    /// The flow at a point of an integration that is given the values, and with `GRADIENTS` the
+    /// gradients too.
     #[inline(always)]
     pub(crate) fn read<const D: usize, const GRADIENTS: bool>(
         &self,

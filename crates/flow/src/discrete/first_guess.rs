@@ -1,4 +1,4 @@
-//! The state that a steady solve starts from. It follows the data when they lie far from zero.
+//! The initial guess of a steady solve. It follows the data when they lie far from zero.
 
 use std::collections::BTreeSet;
 
@@ -15,7 +15,8 @@ use crate::model::{DataError, Law, Problem};
 const DOMINANT: f64 = 2.0;
 
 impl<const D: usize> Discretisation<'_, D> {
-    /// The initial or the exact flow, or else rest at a typical temperature, with the walls' values.
+    /// The initial or the exact flow, or else rest at a typical temperature, with the boundaries'
+    /// values.
     pub(crate) fn first_guess(&self) -> Result<Vec<f64>, DataError> {
         let mut state = self.starting_state()?;
         self.conditions.impose(&mut state, 0.0)?;
@@ -27,8 +28,9 @@ impl<const D: usize> Discretisation<'_, D> {
         Ok(state)
     }
 
-    /// Balances the buoyancy of the mean temperature, where a pressure can. In kelvins that buoyancy is
-    /// most of the residual, and an inexact linear solve would leave a part of it in the velocity.
+    /// Balances the buoyancy of the mean temperature, where a pressure can. In kelvins that
+    /// buoyancy is most of the residual, and an inexact linear solve would leave a part of it in
+    /// the velocity.
     fn add_hydrostatic_pressure(&self, state: &mut [f64]) -> bool {
         let spaces = self.spaces();
         let Some(gravity) = self.operator.gravity.uniform() else { return false };
@@ -65,8 +67,9 @@ impl<const D: usize> Discretisation<'_, D> {
     }
 }
 
-/// Gives θ one value off the walls, unless the study gives a start. The walls' temperatures are in
-/// `state` already. It is zero if they enclose that, and else halfway between them. With none, it is where Robin's walls balance the heat put in.
+/// Gives θ one value off the boundaries, unless the study gives a start. The boundaries'
+/// temperatures are in `state` already. It is zero if they enclose that, and else halfway between
+/// them. With none, it is where Robin boundaries balance the heat put in.
 pub(super) fn set_typical_temperature<const D: usize>(
     problem: &Problem,
     operator: &Operator<D>,

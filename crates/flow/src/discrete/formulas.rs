@@ -1,4 +1,4 @@
-//! Formulas as inputs of forms, and at lists of points.
+//! Compiled formulas, as inputs of weak forms and at lists of points.
 
 use natconv_expr::{Expr, Input, Program, Variable};
 use natconv_fem::{FacetRule, Field, Given, GivenEvaluator, Grid, Rule};
@@ -6,7 +6,7 @@ use natconv_mesh::Point;
 
 use crate::model::{Component, DataError};
 
-/// Cells whose points are checked at once.
+/// The points of this many cells are checked at once.
 const CHECKED_CELLS: usize = 256;
 
 /// Compiled formulas that know which datum they come from.
@@ -48,7 +48,8 @@ impl Formulas {
         self.evaluator_of(self.program.inputs(), time)
     }
 
-    /// An evaluator that is given the coordinates and then these `arguments`, among which are its inputs.
+    /// An evaluator that is given the coordinates and then these `arguments`, among which are its
+    /// inputs.
     pub fn evaluator_of(&self, arguments: &[Input], time: f64) -> GivenEvaluator<'_> {
         let axes = Variable::SPACE.len();
         let place = |input: &Input| arguments.iter().position(|own| own == input);
@@ -68,7 +69,8 @@ impl Formulas {
         })
     }
 
-    /// The fields that the formulas read, each with the axis of its slope if that is what is read.
+    /// The fields that the formulas read, each with the axis of its derivative if that is what is
+    /// read.
     pub fn readings(&self) -> impl Iterator<Item = (Component, Option<usize>)> {
         self.program.inputs().iter().map(|&input| (Component::of_input(input), input.axis()))
     }
@@ -108,7 +110,7 @@ impl Formulas {
         self.unchecked(points, time, &Vec::from_iter(self.program.inputs().iter().map(reading)))
     }
 
-    /// The values at the points of a wall, where `field` gives each field that is read.
+    /// The values at the points of a boundary, where `field` gives each field that is read.
     pub fn on_boundary<'a, const D: usize>(
         &self,
         rule: &FacetRule<D>,
@@ -147,7 +149,7 @@ impl Formulas {
         self.check_within(grid, degree, time, |_| true)
     }
 
-    /// The same in some of the cells.
+    /// Checks the formulas at the quadrature points of the cells that are counted.
     pub fn check_within<const D: usize>(
         &self,
         grid: &Grid<D>,

@@ -1,4 +1,4 @@
-//! The paper's fluid under a uniform gravity, as forms that one kernel for each element can take.
+//! Fused matrix-free kernels: the forms of the paper's fluid under a uniform gravity.
 
 use natconv_fem::{Geometry, Left, MOST_FIELDS, Packed, Pointwise, Sample, add_fused, unrolled};
 
@@ -13,8 +13,8 @@ pub(super) struct PlainFluid {
 }
 
 impl<const D: usize> Operator<D> {
-    /// Adds the left-hand sides at one state, or their derivative at the first of two in the direction of
-    /// the second, on the cells where a fused kernel applies.
+    /// Adds the left-hand sides at one state, or their derivative at the first of two in the
+    /// direction of the second, on the cells where a fused kernel applies.
     pub(super) fn add_fused<const I: usize>(&self, states: [&[f64]; I], out: &mut [f64]) -> Left<'_>
     where
         PlainFluid: Pointwise<D, I>,

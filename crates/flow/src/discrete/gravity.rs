@@ -1,4 +1,4 @@
-//! Gravity as an input of forms.
+//! The gravity field, as an input of weak forms.
 
 use std::sync::Arc;
 
@@ -13,7 +13,7 @@ use crate::model::Problem;
 #[derive(Clone)]
 pub(crate) struct Gravity {
     uniform: [f64; 3],
-    /// In place of those, unless all are constants.
+    /// The formulas that replace the uniform components, unless all of them are constants.
     formulas: Option<Arc<Formulas>>,
     pub time: f64,
 }

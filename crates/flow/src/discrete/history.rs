@@ -1,4 +1,5 @@
-//! The history of a time step: what the earlier states add to the load of a backward difference formula.
+//! The history of a time step: what the earlier states add to the load of a backward difference
+//! formula.
 
 use std::borrow::Cow;
 
@@ -46,7 +47,8 @@ impl<const D: usize> Discretisation<'_, D> {
 }
 
 impl<const D: usize> Operator<D> {
-    /// Adds a history's load to `out`. Without laws it is linear in the states, and one mass product serves.
+    /// Adds a history's load to `out`. Without laws it is linear in the states, and one mass
+    /// product serves.
     pub fn add_history(&self, history: &History, out: &mut [f64]) {
         if self.medium.is_some() {
             return self.add_history_by_quadrature(history, out);
@@ -57,7 +59,8 @@ impl<const D: usize> Operator<D> {
         add_masses(&self.spaces.fields(&sum), |place| components[place].is_transported(), out);
     }
 
-    /// It takes the rule of the equations, so that no heat is made or lost from step to step.
+    /// Integrates a history by the equations' own rule, so that no heat is made or lost from step
+    /// to step.
     pub(super) fn add_history_by_quadrature(&self, history: &History, out: &mut [f64]) {
         let mut earlier = self.clone();
         for ((state, &time), &weight) in

@@ -12,7 +12,8 @@ use super::spaces::Spaces;
 use crate::model::structure::Degree;
 use crate::model::{Component, PerField};
 
-/// Adds some forms up into a storage of its own. It is no generic, so that each form is compiled once.
+/// A sink assembles some forms into a storage of its own. It is a trait object, so that each form
+/// is compiled once.
 pub(crate) type Sink<'a, const D: usize, const J: usize, const K: usize> =
     &'a mut dyn FnMut(&CellForms<D, J, K>);
 
@@ -32,7 +33,7 @@ pub struct Jacobian<'a, const D: usize> {
     pub(crate) state: &'a [f64],
 }
 
-/// The patterns between fields, each built once for a pair of elements.
+/// The sparsity patterns between fields. Each is built once for a pair of elements.
 pub(crate) struct Patterns<'a, const D: usize> {
     spaces: &'a Spaces<D>,
     built: [[OnceCell<Pattern>; Element::ALL.len()]; Element::ALL.len()],
@@ -43,14 +44,14 @@ impl<'a, const D: usize> Patterns<'a, D> {
         Self { spaces, built: Default::default() }
     }
 
-    /// With a row for each node of the first field.
+    /// The pattern between two fields, which has a row for each node of the first.
     pub fn get(&self, components: [Component; 2]) -> &Pattern {
         let [test, trial] = components.map(|component| self.spaces.space(component));
         self.built[test.element() as usize][trial.element() as usize]
             .get_or_init(|| test.pattern(trial))
     }
 
-    /// The same, once no other is needed.
+    /// Takes one pattern, once no other is needed.
     pub fn into_one(mut self, components: [Component; 2]) -> Pattern {
         let [test, trial] = components.map(|component| self.spaces.space(component));
         let built = self.built[test.element() as usize][trial.element() as usize].take();
@@ -87,7 +88,7 @@ impl<const D: usize> Jacobian<'_, D> {
         let Operator { spaces, structure, medium, degree, .. } = &self.operator;
         let reads_state = integrand.reads_state || medium.is_some();
         let fields = if reads_state { self.operator.fields_of_state(self.state) } else { vec![] };
-        // Another rule would see another front.
+        // The matrix takes the residual's rule, since another would see a sharp law elsewhere.
         let degree = if integrand.reads_state && !structure.is_polynomial {
             *degree
         } else {
@@ -141,8 +142,8 @@ impl<const D: usize> Jacobian<'_, D> {
         structure.blocks[trial][test].degree.is_some() || robin.couples([test, trial])
     }
 
-    /// Gives `add` the terms of a block that the cells' residual lacks, by their places in its pattern.
-    /// They are those of Robin's conditions and of the conservative form.
+    /// Gives `add` the terms of a block that the cells' residual lacks, by their places in its
+    /// pattern. They are those of Robin's conditions and of the conservative form.
     pub(crate) fn add_further_terms(
         &self,
         patterns: &Patterns<D>,
@@ -165,7 +166,8 @@ impl<const D: usize> Jacobian<'_, D> {
         let patterns = &Patterns::new(&self.operator.spaces);
         let mut matrix =
             Builder { jacobian: self, patterns, scales, triplets: Triplets::default() };
-        // Growing them block by block would copy them several times.
+        // The triplets are reserved at once, since growing them block by block would copy them
+        // several times.
         let spaces = &self.operator.spaces;
         let pairs = spaces
             .components()
@@ -175,7 +177,7 @@ impl<const D: usize> Jacobian<'_, D> {
                 && (is_coupled || test != Component::Temperature || trial == test)
         };
         let count: usize = pairs.filter(is_kept).map(|pair| patterns.get(pair).columns.len()).sum();
-        // With room for the pressure's regularisation.
+        // The pressure's regularisation needs room too.
         let count = count + spaces.range(Component::Pressure).len();
         matrix.triplets.places.reserve_exact(count);
         matrix.triplets.values.reserve_exact(count);
@@ -223,7 +225,7 @@ impl<const D: usize> Builder<'_, D> {
         self.add_blocks::<1, K>(test, |_| Component::Temperature);
     }
 
-    /// Those that are not zero.
+    /// Adds those blocks between the test and the trial components that are not zero.
     fn add_blocks<const J: usize, const K: usize>(
         &mut self,
         test: impl Fn(usize) -> Component + Sync + Copy,
@@ -244,7 +246,7 @@ impl<const D: usize> Builder<'_, D> {
         }
     }
 
-    /// The block between two fields, given its entries in the order of their pattern.
+    /// Adds the block between two fields, given its entries in the order of their pattern.
     fn add_block(&mut self, components: [Component; 2], entries: impl Iterator<Item = f64>) {
         let pattern = self.patterns.get(components);
         let spaces = &self.jacobian.operator.spaces;

@@ -1,4 +1,4 @@
-//! What sampling shows of a material's laws: whether they make sense, and how sharp they are.
+//! Admissibility and sharpness of a material's laws, found by sampling them.
 
 use natconv_fem::{Field, Rule};
 use natconv_mesh::Mesh;
@@ -6,22 +6,23 @@ use natconv_mesh::Mesh;
 use super::medium::{Medium, derivative_place};
 use crate::model::{DataError, Law, Material};
 
-/// Cells whose points are checked at once.
+/// The points of this many cells are checked at once.
 const CHECKED_CELLS: usize = 256;
-/// The steps in which a range of temperatures is swept.
+/// A range of temperatures is swept in this many steps.
 const SWEEP_STEPS: usize = 2048;
-/// The cells of each zone in which that is done for the width, since a melting point may vary.
+/// The width is measured in this many cells of each zone, since a melting point may vary in space.
 const SWEPT_CELLS: usize = 4;
 /// A law of the flow counts as this many times wider, since it does not act on θ at once.
 const FLOW_LENIENCY: f64 = 3.0;
 /// A law that makes more than this fraction of its change between two samples is swept again there.
 const UNRESOLVED: f64 = 0.1;
-/// That is done at most this often, each time with samples 256 times closer, since a law may jump.
+/// A law is swept again at most this often, each time with samples 256 times closer, since it may
+/// jump.
 const MOST_ZOOMS: usize = 3;
-/// A change below this share of a law's size is round-off.
+/// A change below this fraction of a law's size is round-off.
 const NEGLIGIBLE: f64 = 1e-8;
 
-/// Where the laws change fastest.
+/// The width of the sharpest law, and the temperature at which it changes fastest.
 #[derive(Clone, Copy)]
 pub(crate) struct Steepest {
     pub width: f64,
@@ -35,7 +36,7 @@ pub(crate) fn extremes(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
     })
 }
 
-/// Inside the range, since a law may well vanish at its very end.
+/// Evenly spaced temperatures strictly inside a range, since a law may well vanish at its very end.
 fn sweep([low, high]: [f64; 2]) -> Vec<f64> {
     (0..SWEEP_STEPS).map(|k| low + (high - low) * (k as f64 + 0.5) / SWEEP_STEPS as f64).collect()
 }
@@ -108,7 +109,7 @@ impl Medium {
                     }));
                 }
                 let outputs = self.sample(zone, &points, &thetas);
-                for law in Law::THERMAL {
+                for law in Law::VARIABLE {
                     if let Some((k, what)) = flaw(law, &outputs) {
                         return Err(self.error(
                             &material.path(zone, law),
@@ -123,7 +124,8 @@ impl Medium {
         Ok(())
     }
 
-    /// Checks the laws of θ alone over a range of it. Others need not hold for every θ at every point.
+    /// Checks the laws of θ alone over a range of it. Others need not hold for every θ at every
+    /// point.
     pub(super) fn check_between<const D: usize>(
         &self,
         material: &Material,
@@ -139,7 +141,7 @@ impl Medium {
             let point = Self::centre(mesh, cell);
             let outputs = self.sample(zone, &[point; SWEEP_STEPS], &thetas);
             for law in
-                Law::THERMAL.into_iter().filter(|&law| !material.law(zone, law).varies_in_space())
+                Law::VARIABLE.into_iter().filter(|&law| !material.law(zone, law).varies_in_space())
             {
                 let falls = |pair: &[f64]| {
                     law == Law::Enthalpy && pair[1] < pair[0] - NEGLIGIBLE * pair[0].abs()
@@ -158,7 +160,7 @@ impl Medium {
         Ok(())
     }
 
-    /// Some points of each zone, with its number.
+    /// A few points of each zone, each with the zone's number.
     pub fn sample_points<const D: usize>(
         &self,
         material: &Material,
@@ -167,7 +169,7 @@ impl Medium {
         let of_zone = |zone: usize| {
             let cells: Vec<usize> =
                 (0..mesh.cell_count()).filter(|&cell| self.zones.of(cell) == zone).collect();
-            let laws = Law::THERMAL.map(|law| material.law(zone, law));
+            let laws = Law::VARIABLE.map(|law| material.law(zone, law));
             let varies = laws.iter().any(|law| law.has_inputs() && law.varies_in_space());
             let stride = cells.len().div_ceil(if varies { SWEPT_CELLS } else { 1 }).max(1);
             cells
@@ -180,8 +182,8 @@ impl Medium {
     }
 
     /// The change of θ over which the sharpest law makes half of its change within a range: r for
-    /// tanh(θ/r). It is infinite if they are all as linear as the paper's. With it comes the θ at which
-    /// that law is steepest.
+    /// tanh(θ/r). It is infinite if they are all as linear as the paper's. With it comes the θ at
+    /// which that law is steepest.
     pub fn steepest<const D: usize>(
         &self,
         sample_points: &[(usize, [f64; D])],
@@ -192,7 +194,7 @@ impl Medium {
         for &(zone, point) in sample_points {
             let sample = |thetas: &[f64]| self.sample(zone, &[point; SWEEP_STEPS], thetas);
             let outputs = sample(&thetas);
-            for law in Law::THERMAL {
+            for law in Law::VARIABLE {
                 let resample = |thetas: &[f64]| sample(thetas).swap_remove(law as usize);
                 let own = steepest_part(law, &thetas, &outputs[law as usize], resample);
                 steepest = own.filter(|own| own.width < steepest.width).unwrap_or(steepest);
@@ -210,7 +212,7 @@ fn steepest_part(
     resample: impl Fn(&[f64]) -> Vec<f64>,
 ) -> Option<Steepest> {
     let spacing = thetas[1] - thetas[0];
-    // These two are terms of their own, so their linear part is harmless.
+    // Enthalpy and buoyancy multiply no unknown, so their linear part is harmless.
     let is_term = matches!(law, Law::Enthalpy | Law::Buoyancy);
     let linear = if is_term { extremes(changes(values).map(|own| own.1))[0] } else { 0.0 };
     let total: f64 = changes(values).map(|(_, change)| (change - linear).abs()).sum();

@@ -18,14 +18,14 @@ pub(crate) struct Around<'a, const D: usize> {
     pub readings: &'a [Reading],
 }
 
-/// What a direction moves in the convection terms c(w; ·, ·).
+/// Which arguments of the convection term c(w; f, ·) are linearised.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Varied {
     /// Newton's linearisation.
     All,
-    /// Picard's, which holds the wind w still.
+    /// Picard's linearisation, which holds the wind w still.
     Carried,
-    /// The difference of the two.
+    /// Newton's linearisation less Picard's.
     Wind,
 }
 
@@ -59,8 +59,8 @@ pub(crate) fn linearised<'a, const D: usize>(
     )
 }
 
-/// One copy serves all directions: one for each would quadruple the time of a build. It reads the
-/// state again, which lets the caller's stay in registers.
+/// The derivative under laws. One copy serves all directions, since one for each would quadruple
+/// the time of a build. It reads the state again, which lets the caller's stay in registers.
 #[inline(never)]
 pub(super) fn with_laws<const D: usize>(
     coefficients: &Coefficients,
@@ -86,7 +86,7 @@ pub(super) fn with_laws<const D: usize>(
     )
 }
 
-/// The same derivative for the paper's fluid, on any packed number.
+/// The derivative for the paper's fluid, on any packed number.
 #[inline(always)]
 pub(super) fn derivatives<'a, const D: usize, T: Packed + 'a>(
     coefficients: &Coefficients,
@@ -105,7 +105,7 @@ pub(super) fn derivatives<'a, const D: usize, T: Packed + 'a>(
     )
 }
 
-/// With a direction for the fields, and one for the wind.
+/// The derivative along one direction for the fields and another for the wind.
 #[inline(always)]
 fn derivatives_along<'a, const D: usize, T: Packed + 'a>(
     coefficients: &Coefficients,

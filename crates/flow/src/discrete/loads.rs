@@ -1,4 +1,5 @@
-//! The right-hand sides, with a quadrature rule that is enriched until a richer one changes nothing.
+//! Load vectors: the right-hand sides, by a quadrature rule whose degree rises until that changes
+//! nothing.
 
 use std::sync::OnceLock;
 
@@ -23,28 +24,28 @@ use crate::model::{
     Stepping,
 };
 
-/// A mesh of up to this many cells can afford richer rules, and may need them.
+/// A mesh of up to this many cells can afford rules of higher degree, and may need them.
 const FEW_CELLS: usize = 400;
-/// The degree of the richest rule on such a mesh and on any other, in 2D and in 3D.
+/// The degree of the highest rule on such a mesh and on any other, in 2D and in 3D.
 const HIGHEST_RULE_DEGREES: [[usize; 2]; 2] = [[64, 32], [24, 16]];
-/// A user's source fails its run if the richest rule still moves its load by this share.
+/// A user's source fails its run if the highest rule still moves its load by this fraction.
 const UNRESOLVED: f64 = 0.05;
-/// The times at which such a source is sized up.
+/// The size of a source in time is sampled at this many times.
 const SOURCE_SAMPLES: usize = 8;
-/// Two rules differ by this share of a load through round-off alone.
+/// Two rules differ by this fraction of a load through round-off alone.
 const LOAD_ROUND_OFF: f64 = 1e-13;
 
-/// The degree of the richest rule that is tried.
+/// The degree of the highest rule that is tried.
 pub(crate) fn highest_rule_degree<const D: usize>(spaces: &Spaces<D>) -> usize {
     HIGHEST_RULE_DEGREES[usize::from(spaces.grid.mesh().cell_count() > FEW_CELLS)][D - 2]
 }
 
-/// What makes the load within the domain.
+/// The origin of the load within the domain.
 enum Drive<'a> {
     Nothing,
     /// The force and the heat source: in all cells, or in those of each zone.
     Sources(Vec<Formulas>),
-    /// The flow that is projected.
+    /// The exact flow whose Stokes projection is sought.
     Exact(Box<ExactFlow>),
     Reference(&'a Solution),
 }
@@ -66,16 +67,16 @@ impl Drive<'_> {
 /// The right-hand sides of one problem.
 pub struct Loads<'a> {
     drive: Drive<'a>,
-    /// Of the rule for formulas.
+    /// The degree of the rule for formulas.
     pub(crate) degree: usize,
-    /// The sources again, where a march can integrate them once.
+    /// The sources as sums of products a(t)·g(x), which a march integrates only once.
     separated: Option<SeparatedLoad>,
     /// The study's own source, once it has been surveyed and found rough.
     rough: OnceLock<Option<RoughSource>>,
 }
 
 impl<'a> Loads<'a> {
-    /// A projection without an exact flow projects the `reference`.
+    /// The loads of a problem. A projection without an exact flow projects the `reference`.
     pub fn new<const D: usize>(
         problem: &Problem,
         spaces: &Spaces<D>,
@@ -102,7 +103,7 @@ impl<'a> Loads<'a> {
         Self { drive, degree: 2 * spaces.highest_degree(), separated, rough: OnceLock::new() }
     }
 
-    /// Those of a march of some `steps`.
+    /// The loads of a march of some `steps`.
     pub(crate) fn of_march<const D: usize>(
         problem: &Problem,
         spaces: &Spaces<D>,
@@ -165,8 +166,8 @@ impl<'a> Loads<'a> {
         })
     }
 
-    /// Takes the cheapest rule that a richer one changes by no more than `tolerance(magnitudes)`,
-    /// where both are forces and heat sources per volume.
+    /// Takes the cheapest rule whose load the next rule changes by no more than
+    /// `tolerance(magnitudes)`. Both are forces and heat sources per volume.
     pub(crate) fn calibrate<const D: usize>(
         &mut self,
         discrete: &Discretisation<D>,
@@ -317,7 +318,7 @@ impl<'a> Loads<'a> {
     }
 }
 
-/// Adds the walls' terms to the load, and sets the time of the equations.
+/// Adds the boundaries' terms to the load, and sets the time of the equations.
 fn complete<const D: usize>(discrete: &mut Discretisation<D>, time: f64) -> Result<(), DataError> {
     let Discretisation { operator, load, conditions, .. } = discrete;
     conditions.add_loads(&operator.spaces, time, load)?;
@@ -325,8 +326,8 @@ fn complete<const D: usize>(discrete: &mut Discretisation<D>, time: f64) -> Resu
     Ok(())
 }
 
-/// A change over the load's magnitude. In time that is its largest, since a source may be all but
-/// gone when it is checked.
+/// A change of the load, relative to its magnitude. A march takes the largest magnitude over time,
+/// since a source may be all but gone when it is checked.
 fn unresolved_fraction(
     change: PerField,
     magnitudes: PerField,
@@ -344,7 +345,8 @@ fn unresolved_fraction(
     Ok(fraction)
 }
 
-/// Adds the momentum equation's left side at the `target`. The mass equation's right side stays zero.
+/// Adds the momentum equation's left side at the `target`. The mass equation's right side stays
+/// zero.
 fn add_projected<const D: usize>(
     integration: &Integration<D>,
     spaces: &Spaces<D>,

@@ -1,4 +1,5 @@
-//! The levels of the fields that the equations determine only up to a constant.
+//! The null space: setting the levels of the fields that the equations determine only up to a
+//! constant.
 
 use super::conditions::NullVector;
 use super::discretisation::Discretisation;
@@ -7,14 +8,16 @@ use super::loads::highest_rule_degree;
 use crate::model::{DataError, Law};
 
 impl<const D: usize> Discretisation<'_, D> {
-    /// The temperature's place among the means that float, if the enthalpy is not θ itself.
+    /// The temperature's place among the null vectors, if it is one and the enthalpy is not θ
+    /// itself.
     fn conserved_enthalpy(&self) -> Option<usize> {
         let place =
             self.conditions.null_space.iter().position(|&own| own == NullVector::Temperature);
         place.filter(|_| self.problem.material.states(Law::Enthalpy))
     }
 
-    /// Gives the fields that float the means of the starting state, and the temperature its enthalpy.
+    /// Gives each null vector the mean of the starting state, and the temperature that state's
+    /// enthalpy.
     pub(crate) fn take_starting_means(&mut self, state: &mut [f64]) -> Result<(), DataError> {
         if self.conditions.null_space.iter().all(|&field| field == NullVector::Pressure) {
             self.level_pressure(state);
@@ -33,7 +36,8 @@ impl<const D: usize> Discretisation<'_, D> {
         Ok(())
     }
 
-    /// Shifts a temperature that floats back to the start's enthalpy. Returns whether it had left that.
+    /// Shifts a temperature in the null space back to the start's enthalpy. Returns whether it had
+    /// left that.
     pub(crate) fn restore_enthalpy(&mut self, state: &mut [f64]) -> bool {
         let Self { enthalpy, operator, conditions, .. } = self;
         enthalpy
@@ -41,12 +45,13 @@ impl<const D: usize> Discretisation<'_, D> {
             .is_some_and(|own| own.restore(operator, &mut conditions.constraints, state))
     }
 
-    /// Makes the enthalpy's quadrature rule rich enough for a state.
+    /// Makes the enthalpy's quadrature rule accurate enough for a state.
     pub(crate) fn raise_enthalpy_degree(&mut self, state: &[f64]) {
         self.enthalpy.iter_mut().for_each(|own| own.raise_quadrature_degree(&self.operator, state));
     }
 
-    /// Makes the disturbances of a state keep its enthalpy, where the temperature floats.
+    /// Makes the disturbances of a state keep its enthalpy, where the temperature is in the null
+    /// space.
     pub(crate) fn linearise_enthalpy(&mut self, state: &[f64]) {
         if let Some(place) = self.conserved_enthalpy() {
             let weights = capacities(&self.operator, state, self.operator.degree);

@@ -1,6 +1,7 @@
 //! Variable coefficients: a material's laws and their partial derivatives, as inputs of forms.
 //!
-//! The outputs are each law's value, and then for each argument the derivatives of the laws that may vary.
+//! The outputs are each law's value, and then for each argument the derivatives of the laws that
+//! may vary.
 
 use std::sync::{Arc, Mutex};
 
@@ -17,7 +18,8 @@ use crate::model::{Component, Law, LawValues, Material};
 const MOST_KEPT_CELLS: usize = 20_000;
 const KEPT_POINTS: std::ops::RangeInclusive<usize> = 7..=32;
 
-/// The outputs of a batch, which all products with one Jacobian share, and what they came from.
+/// The cached outputs of a batch, which all products with one Jacobian share, with the inputs that
+/// gave them.
 #[derive(Default)]
 struct Kept {
     time: f64,
@@ -31,29 +33,30 @@ pub(crate) struct Medium {
     pub zones: Zones,
     /// The fields' values and derivatives that the laws read. The first is θ.
     arguments: Arc<[Input]>,
-    /// Where a form finds each of those.
+    /// Where a form finds each argument.
     pub readings: Arc<[Reading]>,
     /// The outputs' formulas in each zone.
     formulas: Arc<[Formulas]>,
-    /// By the first cell of a batch.
+    /// The cached outputs, by the first cell of their batch.
     kept: Arc<[Mutex<Kept>]>,
     pub time: f64,
-    /// Whether derivatives leave out how μ and D follow θ, which far from a solution misleads.
+    /// Whether the Jacobian leaves out how μ and D follow θ, as Picard's iteration does. Far from a
+    /// solution those terms mislead.
     pub is_lagging: bool,
 }
 
 /// The place among the outputs of a law's derivative by one of the arguments.
 const fn partial_place(law: Law, argument: usize) -> usize {
-    Law::ALL.len() + argument * Law::THERMAL.len() + law as usize
+    Law::ALL.len() + argument * Law::VARIABLE.len() + law as usize
 }
 
-/// The place of its derivative by θ.
+/// The place among the outputs of a law's derivative by θ.
 pub(super) const fn derivative_place(law: Law) -> usize {
     partial_place(law, 0)
 }
 
 impl Medium {
-    /// With the formula of each law in each zone.
+    /// Compiles the formula that `law_in` gives for each law in each zone.
     pub fn new<const D: usize>(
         material: &Material,
         mesh: &Mesh<D>,
@@ -64,7 +67,7 @@ impl Medium {
         let compile = |zone: usize| {
             let laws = Law::ALL.map(|law| law_in(zone, law));
             let by =
-                |&input: &Input| Law::THERMAL.map(|law| laws[law as usize].derivative_by(input));
+                |&input: &Input| Law::VARIABLE.map(|law| laws[law as usize].derivative_by(input));
             let partials = arguments.iter().flat_map(by);
             Formulas::new(&[], &Vec::from_iter(laws.iter().cloned().chain(partials)))
         };
@@ -99,7 +102,7 @@ impl Medium {
         })
     }
 
-    /// Each output in a zone, at some points with their temperatures.
+    /// Each output in a zone, for a fluid at rest that has these temperatures at some points.
     pub(super) fn sample<const D: usize>(
         &self,
         zone: usize,
@@ -112,7 +115,7 @@ impl Medium {
 
 impl FieldFunctions for Medium {
     fn count(&self) -> usize {
-        Law::ALL.len() + self.arguments.len() * Law::THERMAL.len()
+        Law::ALL.len() + self.arguments.len() * Law::VARIABLE.len()
     }
 
     fn field_evaluator(&self) -> FieldEvaluator<'_> {
@@ -141,7 +144,7 @@ impl FieldFunctions for Medium {
 }
 
 impl Medium {
-    /// Each lane takes the formulas of its cell's zone.
+    /// An evaluator in which each lane takes the formulas of its cell's zone.
     fn evaluator(&self) -> FieldEvaluator<'_> {
         let mut evaluators: Vec<_> = self.formulas.iter().map(|_| None).collect();
         let mut other = Vec::new();
@@ -164,7 +167,7 @@ impl Medium {
                     );
                 }
             }
-            // A law such as |θ|^½ has a slope whose formula is 0·∞ at θ = 0.
+            // A law such as |θ|^½ has a derivative whose formula is 0·∞ at θ = 0.
             for derivative in
                 bytemuck::cast_slice_mut::<_, f64>(&mut out[Law::ALL.len() * points..])
             {
@@ -184,18 +187,18 @@ impl<const D: usize> LawValues<Lanes> for At<'_, D> {
 /// The laws at a point, with their derivatives in a direction.
 pub(super) struct Perturbed<'a, const D: usize> {
     at: At<'a, D>,
-    derivatives: [Lanes; Law::THERMAL.len()],
+    derivatives: [Lanes; Law::VARIABLE.len()],
 }
 
 impl<'a, const D: usize> Perturbed<'a, D> {
     /// Applies the chain rule over the `readings` that are the laws' arguments.
     #[inline(always)]
     pub fn new(at: At<'a, D>, readings: &[Reading], direction: &[&Sample<D>]) -> Self {
-        let mut derivatives = [Lanes::ZERO; Law::THERMAL.len()];
+        let mut derivatives = [Lanes::ZERO; Law::VARIABLE.len()];
         for (argument, &Reading { field, axis }) in readings.iter().enumerate() {
             let change =
                 axis.map_or(direction[field].value, |axis| direction[field].gradient[axis]);
-            for law in Law::THERMAL {
+            for law in Law::VARIABLE {
                 derivatives[law as usize] +=
                     at.field_function(partial_place(law, argument)) * change;
             }

@@ -1,4 +1,4 @@
-//! The load of a wall with a given heat flux or stress.
+//! Neumann conditions: the load of a boundary with a given heat flux or traction.
 
 use std::sync::OnceLock;
 
@@ -15,18 +15,18 @@ use crate::model::{
     BoundaryKind, Component, Condition, DataError, Equations, Heat, Problem, Stepping,
 };
 
-/// A flow with a kink between two zones is taken this share of h inside each.
+/// A flow with a kink between two zones is taken this fraction of h inside each.
 const INSIDE: f64 = 1e-10;
 
 pub(crate) struct NeumannLoad {
-    /// Whose equation it enters.
+    /// The field whose equation the load enters.
     component: Component,
     /// The load itself, or a vector whose normal part it is.
     flux: Formulas,
     data: Data,
-    /// The steps, if their ends would miss a jump or a peak of the flux.
+    /// The time steps to integrate over, if their ends would miss a jump or a peak of the flux.
     integrated_over: Option<Stepping>,
-    /// One for a load, and minus one for a term of the residual.
+    /// The sign is plus for a load, and minus for a term of the residual.
     scale: f64,
     facets: Vec<Facet>,
     is_interface: bool,
@@ -35,7 +35,7 @@ pub(crate) struct NeumannLoad {
 }
 
 impl NeumannLoad {
-    /// Those of one equation on a wall.
+    /// The loads of one equation on a boundary.
     pub fn on_boundary<const D: usize>(
         problem: &Problem,
         zones: &Zones,
@@ -72,8 +72,8 @@ impl NeumannLoad {
         }
     }
 
-    /// An exact flow's wall term on some facets, zone by zone. On both sides of an interface, these add
-    /// up to the jump that the flow's flux has there.
+    /// An exact flow's boundary term on some facets, zone by zone. On both sides of an interface,
+    /// these add up to the jump that the flow's flux has there.
     pub fn of_exact<const D: usize>(
         problem: &Problem,
         zones: &Zones,
@@ -101,7 +101,7 @@ impl NeumannLoad {
         problem.material.zones().filter_map(in_zone).collect()
     }
 
-    /// Makes it integrate over each step a flux that is too rough for the steps' ends.
+    /// Makes each step integrate a flux that is too rough to be sampled at the steps' ends.
     pub fn fit<const D: usize>(&mut self, spaces: &Spaces<D>, stepping: Option<Stepping>) {
         let facets: Vec<_> = self.facets.iter().copied().map(Subsimplex::of_facet::<D>).collect();
         let sampling =
@@ -110,7 +110,7 @@ impl NeumannLoad {
             .filter(|_| self.flux.vary_in_time && self.data.survey(&sampling).is_missed_in_time());
     }
 
-    /// A rule, with the flux before it is scaled.
+    /// An adaptive rule for the flux, with its values there.
     fn fitted<const D: usize>(
         &self,
         mesh: &Mesh<D>,
@@ -130,7 +130,7 @@ impl NeumannLoad {
         })
     }
 
-    /// The terms of its integral, and about how far that may be off.
+    /// The terms of the flux's integral, and an estimate of their quadrature error.
     pub fn terms<const D: usize>(
         &self,
         mesh: &Mesh<D>,
@@ -140,7 +140,7 @@ impl NeumannLoad {
         Ok((fitted.terms().map(|term| self.scale * term).collect(), fitted.error_estimate))
     }
 
-    /// Adds it to the `load` of all equations.
+    /// Adds this load to the `load` of all equations.
     pub fn add<const D: usize>(
         &self,
         spaces: &Spaces<D>,

@@ -1,4 +1,5 @@
-//! The left-hand sides of the equations on a mesh, and their derivative without a matrix.
+//! The discrete operator: the left-hand sides of the equations, and matrix-free products with their
+//! Jacobian.
 
 use std::sync::Arc;
 
@@ -24,16 +25,16 @@ pub(crate) struct Operator<const D: usize> {
     pub structure: Structure<D>,
     pub gravity: Gravity,
     pub robin: RobinTerms<D>,
-    /// `None` for the other forms of convection.
+    /// The conservative form's term, or `None` for the other forms of convection.
     pub conservative: Option<Arc<Conservative>>,
-    /// `None` for the paper's fluid.
+    /// The laws, or `None` for the paper's fluid.
     pub medium: Option<Medium>,
-    /// Of the quadrature rule.
+    /// The degree of the quadrature rule.
     pub degree: usize,
 }
 
 impl<const D: usize> Operator<D> {
-    /// At t = 0.
+    /// The operator at t = 0.
     pub fn new(problem: &Problem, spaces: Arc<Spaces<D>>, coefficients: Coefficients) -> Self {
         let structure = Structure::new(&coefficients, problem, spaces.elements);
         let material = &problem.material;
@@ -45,7 +46,7 @@ impl<const D: usize> Operator<D> {
                 |zone, law| material.law(zone, law),
             )
         };
-        // A poorer rule than the paper's fluid takes could make the equations singular.
+        // A rule of lower degree than the paper's fluid takes could make the equations singular.
         let least = || {
             Structure::<D>::new(
                 &coefficients,
@@ -81,8 +82,8 @@ impl<const D: usize> Operator<D> {
         self.robin.set_time(&self.spaces, time);
     }
 
-    /// An integration that offers gravity to its form. If `fields` start with those of a state, it offers
-    /// the laws in that state too.
+    /// An integration that offers gravity to its form. If `fields` start with those of a state, it
+    /// offers the laws in that state too.
     pub fn integration<'a>(
         &'a self,
         degree: usize,
@@ -114,7 +115,7 @@ impl<const D: usize> Operator<D> {
         Around { at, fields, gravity: self.gravity.at(at), readings }
     }
 
-    /// With another formula for each law in each zone.
+    /// Replaces the formula of each law in each zone.
     pub fn replace_laws(&mut self, material: &Material, law_in: impl Fn(usize, Law) -> Expr) {
         let time = self.time();
         if let Some(medium) = &mut self.medium {
@@ -123,7 +124,7 @@ impl<const D: usize> Operator<D> {
         }
     }
 
-    /// With other coefficients, which switch on no further term.
+    /// The same operator with other coefficients, which must switch on no further term.
     pub fn with(&self, coefficients: Coefficients) -> Self {
         Self { coefficients, ..self.clone() }
     }
@@ -136,14 +137,15 @@ impl<const D: usize> Operator<D> {
         self.add_on(left, state, out);
     }
 
-    /// Adds the conservative form's term, if there is one, with the flow of one state and the heat of another.
+    /// Adds the conservative form's term, if there is one, with the flow of one state and the heat
+    /// of another.
     pub fn add_conservative(&self, states: [&[f64]; 2], out: &mut [f64]) {
         if let Some(term) = &self.conservative {
             term.add(&self.spaces, &self.coefficients, states, out);
         }
     }
 
-    /// Their terms on some cells, by the general kernels.
+    /// Adds the left-hand sides on some cells, by the general kernels.
     pub(super) fn add_on(&self, cells: Left, state: &[f64], out: &mut [f64]) {
         let Self { spaces, coefficients, gravity, .. } = self;
         let fields = spaces.fields(state);
@@ -194,7 +196,7 @@ impl<const D: usize> Operator<D> {
                 let (state, direction) = at.fields.split_at(count);
                 let state = &self.around(at, state);
                 let direction = Fields::<_, D>::within(direction, &Sample::ZERO);
-                // As two paths, since a shared result would pass through memory.
+                // The two paths stay apart, since a shared result would pass through memory.
                 if at.has_field_functions() {
                     with_laws(coefficients, (at, state.readings), state.gravity, [direction; 2])
                         .write_list(out);

@@ -1,7 +1,8 @@
-//! Robin conditions: natural boundary conditions whose flux depends on the solution, as radiation does.
+//! Robin conditions: natural boundary conditions whose flux depends on the solution, as radiation
+//! does.
 //!
-//! The boundary residual is evaluated once on a condition's formula. Its partial derivatives by each
-//! argument then give the Jacobian's products and matrices.
+//! The boundary residual is evaluated once on a condition's formula. Its partial derivatives by
+//! each argument then give the Jacobian's products and matrices.
 
 use std::collections::HashSet;
 use std::slice::from_ref;
@@ -20,11 +21,11 @@ use crate::model::Component::Temperature;
 use crate::model::manufactured::boundary_term;
 use crate::model::{Component, Condition, DataError, Problem};
 
-/// A rule for a flux that jumps along its wall is fitted at these fractions of the data's range of
-/// temperatures, which are not special.
+/// A rule for a flux that jumps along its boundary is fitted at these fractions of the data's range
+/// of temperatures, which are not special.
 const FITTED_FRACTIONS: [f64; 2] = [0.371, 1.137];
 
-/// One equation's term on one wall.
+/// One equation's term on one boundary.
 struct Term {
     /// The field whose test function it multiplies.
     component: Component,
@@ -148,7 +149,8 @@ impl<const D: usize> RobinTerms<D> {
         formula.on_boundary(rule, self.time, |field| spaces.field(state, field)).swap_remove(0)
     }
 
-    /// The values of a partial derivative. That of a law such as |θ|^¼·θ is 0·∞ at θ = 0, and counts as zero.
+    /// The values of a partial derivative. That of a law such as |θ|^¼·θ is 0·∞ at θ = 0, and
+    /// counts as zero.
     fn partials(
         &self,
         formula: &Formulas,
@@ -160,7 +162,7 @@ impl<const D: usize> RobinTerms<D> {
         values.map(|value| if value.is_finite() { value } else { 0.0 }).collect()
     }
 
-    /// The largest κ·∂q/∂θ, if any wall gives more heat the warmer it is.
+    /// The largest κ·∂q/∂θ, if any boundary gives more heat the warmer it is.
     pub fn feedback(&self, spaces: &Spaces<D>, state: &[f64]) -> f64 {
         let all = self.of(Temperature).flat_map(|(term, rule)| {
             let by_theta = term.partials.iter().filter(|own| own.0 == Temperature.input());
@@ -229,7 +231,8 @@ impl<const D: usize> RobinTerms<D> {
         }
     }
 
-    /// Gives `add` each term of one block of that derivative's matrix, with its row's node and its column's.
+    /// Gives `add` each term of one block of that derivative's matrix, with its row's node and its
+    /// column's.
     pub fn add_matrix(
         &self,
         spaces: &Spaces<D>,

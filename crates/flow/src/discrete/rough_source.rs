@@ -1,4 +1,5 @@
-//! A force or a heat source that jumps or peaks within cells or within steps.
+//! Composite quadrature for a force or a heat source that jumps or peaks within cells or within
+//! steps.
 
 use std::sync::OnceLock;
 
@@ -17,7 +18,7 @@ pub(super) struct RoughSource {
     data: Data,
     /// Whether some cells need a composite rule.
     pub is_cut: bool,
-    /// The steps, if their ends would miss a jump or a peak.
+    /// The time steps to integrate over, if their ends would miss a jump or a peak.
     integrated_over: Option<Stepping>,
     duration: Interval,
     /// The cells are cut only once if the features keep their place.
@@ -28,7 +29,8 @@ pub(super) struct RoughSource {
 }
 
 impl RoughSource {
-    /// `None` unless the problem has a source of its own, which the mesh or the steps do not resolve.
+    /// Surveys the problem's own source. It is `None` if there is none, or if the mesh and the
+    /// steps resolve it.
     pub fn new<const D: usize>(
         problem: &Problem,
         spaces: &Spaces<D>,
@@ -64,7 +66,8 @@ impl RoughSource {
         !self.is_cut && self.step_rule(time).is_plain()
     }
 
-    /// Adds the load of the source's `formulas` on the rough cells. Returns whether each cell is left.
+    /// Adds the load of the source's `formulas` on the rough cells. Returns whether each cell is
+    /// left.
     pub fn add_rough_cells<const D: usize>(
         &self,
         spaces: &Spaces<D>,

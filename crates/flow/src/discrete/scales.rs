@@ -1,4 +1,4 @@
-//! Orders of magnitude, from dimensional analysis: of the matrix, and of round-off.
+//! Dimensional analysis: the orders of magnitude of the matrix's entries and of round-off.
 
 use natconv_mesh::Domain;
 
@@ -6,7 +6,7 @@ use super::gravity::Gravity;
 use super::typical::Typical;
 use crate::model::{Coefficients, Elements, Law, PerField, Problem, Scheme};
 
-/// Roughly the lowest eigenvalue of −Δ on a box of size one, and the highest times h².
+/// This is roughly the lowest eigenvalue of −Δ on a box of size one, and the highest times h².
 const LAPLACIAN: f64 = 10.0;
 /// Round-off that a smaller penalty amplifies beyond this would pass for an error of the pressure,
 /// so it is not excused, and such a run fails.
@@ -15,8 +15,8 @@ const EXCUSED_PIVOT_GROWTH: f64 = 2e10;
 const LEAST_ROUND_OFF: f64 = 1e-100;
 /// A more slender domain counts as this slender, or its factors would get no regularisation.
 const LEAST_SLENDERNESS: f64 = 1e-2;
-/// The round-off that each cell adds, and the share of the instability by which a pressure's grows.
-/// Both are rough: the margins that are put on round-off are a thousandfold.
+/// The round-off that each cell adds, and the fraction of the pivot growth by which a pressure's
+/// grows. Both are rough: the margins that are put on round-off are a thousandfold.
 const DRIFT_PER_CELL: f64 = 0.3;
 const AMPLIFIED_FRACTION: f64 = 0.1;
 
@@ -31,7 +31,7 @@ pub(crate) struct Scales {
     pub h: f64,
     /// The size of the domain.
     pub length: f64,
-    /// Its shortest side over its longest.
+    /// The domain's shortest side over its longest.
     slenderness: f64,
 }
 
@@ -52,22 +52,22 @@ impl Scales {
         }
     }
 
-    /// For another mesh of the same domain.
+    /// The scales of another mesh of the same domain.
     pub fn on(self, domain: &Domain, elements: Elements, coefficients: Coefficients) -> Self {
         Self { coefficients, elements, h: domain.h(), ..self }
     }
 
-    /// νμ.
+    /// The typical viscosity νμ.
     pub fn viscosity(&self) -> f64 {
         self.coefficients.viscosity * self.laws.mean(Law::Viscosity)
     }
 
-    /// κk.
+    /// The typical diffusivity κk.
     pub fn diffusivity(&self) -> f64 {
         self.coefficients.diffusivity * self.laws.mean(Law::Conductivity)
     }
 
-    /// That of the slower of heat and momentum, across the domain.
+    /// The rate at which the slower of heat and momentum diffuses across the domain.
     pub fn diffusion_rate(&self) -> f64 {
         LAPLACIAN * self.diffusivity().min(self.viscosity() / self.laws.inertia())
             / self.length.powi(2)
@@ -85,8 +85,8 @@ impl Scales {
         self.laws.contrast(Law::Viscosity).max(self.laws.contrast(Law::Conductivity)).max(by_drag)
     }
 
-    /// A speed over that which diffusion and inertia resolve between nodes this far apart: under the
-    /// typical laws, and under the weakest.
+    /// The cell Péclet number of a speed, for nodes this far apart: under the typical laws, and
+    /// under the weakest.
     pub fn peclet(&self, speed: f64, spacing: f64) -> [f64; 2] {
         let k = &self.coefficients;
         [0.0, -0.5].map(|power| {
@@ -109,7 +109,8 @@ impl Scales {
         (self.viscosity() + self.damping() * wavelength.powi(2) / LAPLACIAN).recip()
     }
 
-    /// That of the longest wave, which in a slender domain must drive its flow along a narrow gap.
+    /// The compliance of the longest wave, which in a slender domain must drive its flow along a
+    /// narrow gap.
     pub fn least_compliance(&self) -> f64 {
         self.compliance(self.length) * self.slenderness.max(LEAST_SLENDERNESS).powi(2)
     }
@@ -126,7 +127,7 @@ impl Scales {
     pub fn equilibration(&self) -> PerField {
         let k = &self.coefficients;
         let cell = self.h.powi(self.dimension as i32);
-        // Of linear elements on a square mesh.
+        // This is the diagonal of linear elements on a square mesh.
         let diagonal = |diffusion: f64, reaction: f64| {
             cell * (4.0 * diffusion / self.h.powi(2) + reaction / 2.0)
         };
@@ -138,7 +139,8 @@ impl Scales {
         diagonals.map(|diagonal| diagonal.sqrt().recip())
     }
 
-    /// The speed that pressure and buoyancy of these magnitudes could drive, were they not in balance.
+    /// The speed that pressure and buoyancy of these magnitudes could drive, were they not in
+    /// balance.
     fn drivable_speed(&self, PerField { velocity, pressure, temperature }: PerField) -> f64 {
         let Self { coefficients: k, length, .. } = self;
         let drag = 2.0 * LAPLACIAN * self.viscosity() / length.powi(2)

@@ -1,7 +1,8 @@
-//! Data that are sums of products a(t)·g(x). A march integrates each g once, and then only adds vectors.
+//! Separation of variables, for data that are sums of products a(t)·g(x). A march integrates each g
+//! once, and then only adds vectors.
 //!
-//! The split is algebraic, so a factor may jump in time. Only round-off can spoil it, where the terms
-//! dwarf their sum, and that is checked at every step.
+//! The split is algebraic, so a factor may jump in time. Only round-off can spoil it, where the
+//! terms dwarf their sum, and that is checked at every step.
 
 use natconv_expr::{Expr, Term};
 use natconv_fem::{At, Integration, Lanes, Space};
@@ -17,10 +18,10 @@ const MOST_TERMS: usize = 20;
 /// Terms may be this many times larger than the load that they add up to.
 const LARGEST_CANCELLATION: f64 = 1e3;
 
-/// The points at which the terms are compared with the formula.
+/// The terms are compared with the formula at this many points.
 const CHECK_POINTS: usize = 16;
 
-/// One field's formula.
+/// One field's formula, as a sum of such products.
 pub(crate) struct Separated {
     pub component: Component,
     in_time: Formulas,
@@ -29,7 +30,7 @@ pub(crate) struct Separated {
     /// The formula itself, which shows any cancellation within a factor.
     whole: Formulas,
     check_points: Vec<[f64; 3]>,
-    /// Each term's g at those.
+    /// Each term's g at the check points.
     checked_values: Vec<Vec<f64>>,
 }
 
@@ -43,7 +44,8 @@ pub(crate) struct Factors {
 }
 
 impl Separated {
-    /// `None` if the formula does not separate, or has too many terms to pay over these `steps`.
+    /// Separates a formula. It is `None` if the formula does not separate, or has too many terms to
+    /// pay over these `steps`.
     pub fn new<const D: usize>(
         component: Component,
         formula: &Expr,
@@ -77,7 +79,8 @@ impl Separated {
         Factors { values, gap: root_mean_square(&whole), size }
     }
 
-    /// One vector for each term, of the `form` that takes its number, against the functions of a `space`.
+    /// One vector for each term, of the `form` that takes its number, against the functions of a
+    /// `space`.
     pub fn moments<const D: usize>(
         &self,
         integration: Integration<D>,
@@ -101,7 +104,7 @@ impl Separated {
     }
 }
 
-/// The force and the heat source.
+/// The load of a separated force and heat source.
 pub(crate) struct SeparatedLoad {
     formulas: Vec<Separated>,
     /// The degree of a rule, and by it the loads of each formula's terms, with their norms.

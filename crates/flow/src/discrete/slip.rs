@@ -1,11 +1,12 @@
-//! The directions in which slip walls hold the velocity, and those that they leave free.
+//! Slip conditions: the directions in which they hold the velocity, and those that they leave free.
 
 use std::array::from_fn;
 
 use natconv_fem::Masters;
 use natconv_mesh::Point;
 
-/// Normals within this angle, in radians, are those of one flat wall whose coordinates were rounded.
+/// Normals within this angle, in radians, are those of one flat boundary whose coordinates were
+/// rounded.
 pub(crate) const SAME_PLANE: f64 = 3e-3;
 /// A component of a unit normal below this is round-off.
 const NEGLIGIBLE: f64 = 1e-12;
@@ -24,8 +25,8 @@ fn unit<const D: usize>(vector: Point<D>) -> Point<D> {
 }
 
 impl<const D: usize> Held<D> {
-    /// By facets with these normals, each as long as its facet is large. Those of one plane are
-    /// added up, so that no flow crosses them together.
+    /// The directions that facets with these normals hold, where each normal is as long as its
+    /// facet is large. Those of one plane are added up, so that no flow crosses them together.
     pub fn by(normals: impl IntoIterator<Item = Point<D>>) -> Self {
         let mut planes: Vec<Point<D>> = Vec::new();
         for normal in normals {
@@ -68,7 +69,7 @@ impl<const D: usize> Held<D> {
 
     /// The axes whose components follow from the others, each with those axes and their weights.
     pub fn ties(&self) -> Vec<(usize, Masters)> {
-        // Gauss and Jordan's elimination, on the largest entry of each row.
+        // This is Gauss–Jordan elimination, which pivots on the largest entry of each row.
         let mut rows = self.0.clone();
         let mut pivots = Vec::new();
         for k in 0..rows.len() {

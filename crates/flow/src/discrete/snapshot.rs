@@ -1,4 +1,4 @@
-//! A solution's values over a picture.
+//! Raster images of a solution.
 
 use natconv_expr::Expr;
 use natconv_mesh::Domain;
@@ -9,7 +9,8 @@ use super::formulas::Formulas;
 use super::solution::Solution;
 use crate::model::Component;
 
-/// Along a picture's longer side, and at least along its shorter.
+/// A picture has the first number of pixels along its longer side, and at least the second along
+/// its shorter.
 const PIXELS: [f64; 2] = [200.0, 50.0];
 
 /// The fields at the centres of a grid of pixels; in 3D, on the plane halfway along z.
@@ -27,14 +28,14 @@ pub struct Snapshot {
     pub pixels: Vec<[f32; 4]>,
     /// Whether the temperature is anywhere other than zero.
     pub has_temperature: bool,
-    /// Its time.
+    /// The time of the picture.
     pub time: f64,
     /// The fields that the study shows, each with its name.
     pub shown: Vec<(String, Vec<f32>)>,
 }
 
 impl Snapshot {
-    /// Of a solution on a domain, with some named `formulas` of θ at a time.
+    /// Samples a solution on a domain, with some named `formulas` of θ at a time.
     pub fn new(
         domain: &Domain,
         solution: &Solution,

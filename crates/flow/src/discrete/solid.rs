@@ -1,4 +1,4 @@
-//! The fluid's share of the momentum equation, where solids fill a part of the domain.
+//! Solid regions: the faces that they have with the fluid, and their part of the momentum equation.
 
 use natconv_fem::Left;
 use natconv_mesh::Facet;
@@ -13,7 +13,8 @@ impl<const D: usize> Discretisation<'_, D> {
         self.problem.material.is_solid(self.conditions.zones.of(cell))
     }
 
-    /// The facets between fluid and solid, each as the fluid's cell has it and then as the solid's has.
+    /// The facets between fluid and solid, each as the fluid's cell has it and then as the solid's
+    /// has.
     pub(crate) fn solid_faces(&self) -> Vec<[Facet; 2]> {
         if !self.problem.material.has_solid() {
             return vec![];
@@ -31,8 +32,8 @@ impl<const D: usize> Discretisation<'_, D> {
         sides.chunks(2).filter_map(oriented).collect()
     }
 
-    /// Takes the solids' terms out of the velocity's rows of a `residual`. What is left at a node that
-    /// touches fluid is the force that holds the fluid there.
+    /// Takes the solids' terms out of the velocity's rows of a `residual`. What is left at a node
+    /// that touches fluid is the force that holds the fluid there.
     pub(crate) fn remove_solid_terms(
         &self,
         state: &[f64],
@@ -48,7 +49,8 @@ impl<const D: usize> Discretisation<'_, D> {
             residual[row] -= terms[row];
         }
 
-        // An exact flow's stress loads both sides of each face, and the walls behind the solids.
+        // An exact flow's stress loads both sides of each face, and the boundaries behind the
+        // solids.
         let faces = self.solid_faces().concat();
         let mut covered = disjoint_boundaries(problem, mesh, Condition::Velocity);
         covered.iter_mut().for_each(|boundary| boundary.facets.retain(|facet| cells[facet.cell]));

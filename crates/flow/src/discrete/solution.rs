@@ -1,4 +1,4 @@
-//! A computed flow, of either dimension.
+//! The discrete solution, in either dimension.
 
 use std::any::Any;
 use std::sync::Arc;
@@ -17,7 +17,7 @@ use crate::model::{Component, Elements};
 pub struct PointValues {
     /// The velocity.
     pub velocity: [f64; 3],
-    /// The pressure, whose mean is zero unless a wall is open.
+    /// The pressure, whose mean is zero unless a boundary is open.
     pub pressure: f64,
     /// The temperature.
     pub temperature: f64,
@@ -33,7 +33,7 @@ impl PointValues {
     }
 }
 
-/// Named vectors on a solution's spaces.
+/// Named eigenvectors on a solution's spaces.
 type Modes = Vec<(&'static str, Vec<f64>)>;
 
 trait AnySpaces: Any + Send + Sync {
@@ -49,7 +49,8 @@ impl<const D: usize> AnySpaces for Spaces<D> {
         let temperature = self.has_temperature().then(|| [field(Component::Temperature)]);
         let mut named = vec![("velocity", &velocity[..]), ("pressure", &pressure)];
         named.extend(temperature.as_ref().map(|field| ("temperature", &field[..])));
-        // A formula is taken at the file's own points, since interpolating it would spread an infinity.
+        // A formula is taken at the file's own points, since interpolating it would spread an
+        // infinity.
         let nodes = vtu_points(&named);
         let at_nodes = |[theta]: [Field<D>; 1], formula: &Expr| {
             let (points, thetas): (Vec<_>, Vec<_>) = (0..nodes.node_count())
@@ -146,7 +147,8 @@ impl Solution {
         self.spaces.sample(&self.state, point, false)
     }
 
-    /// The same at a point of the domain, which on a curved wall may lie just outside the mesh.
+    /// The fields at a point of the true domain, which on a curved boundary may lie just outside
+    /// the mesh.
     pub(crate) fn inside(&self, point: &[f64]) -> Option<PointValues> {
         self.spaces.sample(&self.state, point, true)
     }

@@ -1,5 +1,5 @@
-//! The degrees of freedom of a flow on one mesh. A state is one vector that holds the scalar fields
-//! in turn.
+//! The mixed finite element space of a flow on one mesh. A state is one vector that holds the
+//! scalar fields in turn.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -11,7 +11,7 @@ use super::formulas::Formulas;
 use super::rough::{Correction, Data, Sampling, Span, all_cells};
 use crate::model::{Component, DataError, Elements, PerField, Problem};
 
-/// Enough values for a standard deviation within a few per cent.
+/// This many values give a standard deviation within a few per cent.
 const SPREAD_SAMPLES: usize = 1000;
 
 /// The space of each scalar field.
@@ -58,7 +58,8 @@ impl<const D: usize> Spaces<D> {
         self.spaces.iter().map(Arc::as_ref).collect()
     }
 
-    /// Empty for a temperature that there is not.
+    /// The range of a field's degrees of freedom, which is empty for a temperature that the problem
+    /// lacks.
     pub(crate) fn range(&self, component: Component) -> Range<usize> {
         let place = component.place(D);
         self.starts[place]..self.starts.get(place + 1).copied().unwrap_or(self.size())
@@ -131,7 +132,7 @@ impl<const D: usize> Spaces<D> {
         Ok(state)
     }
 
-    /// Adds to that interpolant what its nodes have missed of a jump or a peak in `initial`.
+    /// Adds to the interpolant of `initial` what its nodes have missed of a jump or a peak.
     pub(crate) fn conserve_start(
         &self,
         problem: &Problem,

@@ -35,7 +35,7 @@ fn formula(text: &str) -> Expr {
     Expr::parse(text, &scope).unwrap()
 }
 
-/// With gravity that varies, and a wall whose flux is quadratic in θ.
+/// A problem with gravity that varies, and a boundary whose flux is quadratic in θ.
 fn problem(elements: Elements) -> Problem {
     let equations = if elements.temperature.is_some() {
         Equations::Boussinesq
@@ -64,8 +64,8 @@ fn spaces<const D: usize>(elements: Elements) -> std::sync::Arc<Spaces<D>> {
 fn check<const D: usize>(elements: Elements, skew: f64) {
     let operator =
         Operator::new(&problem(elements), spaces::<D>(elements), coefficients(elements, skew));
-    // With a rule to spare, which checks the degrees too. The residual is quadratic, so a central
-    // difference is exact.
+    // The plain operator's rule has degrees to spare, which checks the exact degree too. The residual is
+    // quadratic, so a central difference is exact.
     assert_derivative(
         &operator,
         &Operator { degree: operator.degree + 2, ..operator.clone() },
@@ -74,10 +74,10 @@ fn check<const D: usize>(elements: Elements, skew: f64) {
     );
 }
 
-/// Against the central difference of the residual of a `twin`.
+/// Compares the Jacobian with the central difference of the residual of a `plain` operator.
 fn assert_derivative<const D: usize>(
     operator: &Operator<D>,
-    twin: &Operator<D>,
+    plain: &Operator<D>,
     step: f64,
     tolerance: f64,
 ) {
@@ -90,7 +90,7 @@ fn assert_derivative<const D: usize>(
     let residual = |step: f64| {
         let moved: Vec<f64> = state.iter().zip(&direction).map(|(w, d)| w + step * d).collect();
         let mut out = vec![0.0; moved.len()];
-        twin.add(&moved, &mut out);
+        plain.add(&moved, &mut out);
         out
     };
     let mut product = vec![0.0; state.len()];
@@ -127,7 +127,7 @@ fn jacobian_agrees_with_differences_of_the_residual() {
 }
 
 #[test]
-fn no_rule_is_richer_and_no_block_fuller_than_it_need_be() {
+fn no_quadrature_degree_is_higher_and_no_block_fuller_than_it_need_be() {
     let structure = |elements: Elements| {
         Structure::<2>::new(
             &coefficients(elements, 0.0),
@@ -154,7 +154,7 @@ fn bubbles_are_not_temperatures() {
     assert_eq!(spaces.temperature_spread(&spaces.interpolate_start(&problem).unwrap()), 0.0);
 }
 
-/// Every law, and a region that has others.
+/// A material with every law, and a region that has others.
 fn material() -> Material {
     let laws = |texts: [&str; 7]| {
         Laws::from_fn(|law| Some(texts[law as usize]).filter(|text| !text.is_empty()).map(formula))
@@ -247,7 +247,8 @@ fn both_kernels_give_a_form_its_position_and_its_cells_size() {
             },
         );
         assert_close(&fused, &general);
-        // The box has the volume 1.4 and the centre (2, 0.35, −0.5), and 27 bricks of six cells.
+        // The box has the volume 1.4 and the centre (2, 0.35, −0.5), and 27 grid cells of six
+        // cells.
         let integrals = spaces.components().map(|own| general[spaces.range(own)].iter().sum());
         let size = (1.4_f64 / 27.0).cbrt();
         assert_close(
@@ -257,12 +258,12 @@ fn both_kernels_give_a_form_its_position_and_its_cells_size() {
     }
 }
 
-fn assert_close(ours: &[f64], twin: &[f64]) {
-    let size = twin.iter().fold(0.0, |most, entry| entry.abs().max(most));
-    assert!(size > 0.0 && ours.iter().zip(twin).all(|(a, b)| (a - b).abs() < 1e-12 * size));
+fn assert_close(ours: &[f64], plain: &[f64]) {
+    let size = plain.iter().fold(0.0, |most, entry| entry.abs().max(most));
+    assert!(size > 0.0 && ours.iter().zip(plain).all(|(a, b)| (a - b).abs() < 1e-12 * size));
 }
 
-/// A graded box whose cells do not fill their last batch, and one with a wall that is bent.
+/// A graded box whose cells do not fill their last batch, and one with a boundary that is curved.
 fn awkward_domains<const D: usize>() -> [natconv_mesh::Domain; 2] {
     let graded = BoxDomain {
         grid_cells: [9, 3, 2][..D].to_vec(),

@@ -1,4 +1,4 @@
-//! Totals over the whole domain, from the entries of a temperature's nodes.
+//! Integrals over the whole domain, from a field's nodal entries.
 
 use natconv_fem::{Integration, Space};
 use natconv_support::vector::dot;
@@ -27,7 +27,8 @@ impl ShapeIntegrals {
     }
 }
 
-/// The `rows` of a linear form that add up to its value for the test function one. That function has no bubbles.
+/// The `rows` of a linear form that add up to its value for the test function one. That function
+/// has no bubbles.
 pub(crate) fn terms_of_total<const D: usize>(
     space: &Space<D>,
     rows: &[f64],

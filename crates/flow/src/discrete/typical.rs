@@ -1,4 +1,5 @@
-//! The sizes that a problem's formulas take, from a few samples and without a mesh.
+//! Characteristic values: the sizes that a problem's formulas take, from a few samples and without
+//! a mesh.
 
 use natconv_expr::Expr;
 use natconv_mesh::Domain;
@@ -7,7 +8,8 @@ use super::formulas::Formulas;
 use super::laws::extremes;
 use crate::model::{Component, Heat, Law, Laws, Material, Problem};
 
-/// Where formulas are sampled, as shares of each side of the domain's box, of the time and of θ's range.
+/// Where formulas are sampled, as fractions of each side of the domain's box, of the time and of
+/// θ's range.
 pub(super) const SAMPLED_FRACTIONS: [f64; 5] = [0.02, 0.27, 0.49, 0.76, 0.98];
 
 /// An equilibrium is sought up to this power of two, and narrowed so often into so many parts.
@@ -38,8 +40,9 @@ fn finite_values<const D: usize>(
     values
 }
 
-/// The temperatures that the walls and the start have at some points. Where no wall has one, those that
-/// Robin's walls tend to count too. Data with one temperature are taken to heat by one degree.
+/// The temperatures that the boundaries and the start have at some points. Where no boundary has
+/// one, those that Robin boundaries tend to count too. Data with one temperature are taken to heat
+/// by one degree.
 pub(super) fn temperature_range<const D: usize>(
     problem: &Problem,
     points: &[[f64; D]],
@@ -58,7 +61,7 @@ pub(super) fn temperature_range<const D: usize>(
             equilibrium_temperature(|theta| finite_values(&flux, points, time, theta).iter().sum())
         };
         known.extend(
-            problem.boundaries.keys().filter_map(|boundary| ambient(problem.robin(boundary)?)),
+            problem.boundaries.keys().filter_map(|boundary| ambient(problem.robin_flux(boundary)?)),
         );
     }
     let start = problem.start().map(|(_, flow)| flow.of(Component::Temperature).clone());
@@ -69,8 +72,8 @@ pub(super) fn temperature_range<const D: usize>(
 
 /// The highest temperature at which a net `heating` turns into cooling, if one is found.
 ///
-/// The first samples are the powers of two. Each round then samples between the two that enclose the
-/// change of sign, or else around the one that is nearest to a balance.
+/// The first samples are the powers of two. Each round then samples between the two that enclose
+/// the change of sign, or else around the one that is nearest to a balance.
 pub(super) fn equilibrium_temperature(heating: impl Fn(f64) -> f64) -> Option<f64> {
     let powers = (0..=HIGHEST_POWER).map(|power| 2_f64.powi(power));
     let mut thetas: Vec<f64> =
@@ -93,8 +96,8 @@ pub(super) fn equilibrium_temperature(heating: impl Fn(f64) -> f64) -> Option<f6
     found
 }
 
-/// The least and the largest value of each law that the material states, between the temperatures of
-/// the walls and of the start. They only guide the solvers.
+/// The least and the largest value of each law that the material states, between the temperatures
+/// of the boundaries and of the start. They only guide the solvers.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Typical(pub Laws<Option<[f64; 2]>>);
 
@@ -107,7 +110,7 @@ impl Typical {
         Self::between(&problem.material, domain, end / 2.0, range)
     }
 
-    /// Over a range of temperatures, at a time.
+    /// Samples the laws over a range of temperatures, at a time.
     pub fn between(material: &Material, domain: &Domain, time: f64, [low, high]: [f64; 2]) -> Self {
         let points = sampled_points(domain);
         let thetas = SAMPLED_FRACTIONS.map(|fraction| low + (high - low) * fraction);
@@ -131,7 +134,7 @@ impl Typical {
         self.0[law].map_or(1.0, |[low, high]| low.sqrt() * high.sqrt())
     }
 
-    /// Their ratio.
+    /// The ratio of the largest μ or k to the least.
     pub fn contrast(&self, law: Law) -> f64 {
         self.0[law].map_or(1.0, |[low, high]| high / low)
     }

@@ -1,4 +1,5 @@
-//! Finding data that make no sense before anything is solved, by sampling them on a small mesh.
+//! Validation: finding data that make no sense before anything is solved, by sampling them on a
+//! small mesh.
 
 use std::collections::HashSet;
 
@@ -21,37 +22,39 @@ use super::zones::Zones;
 use crate::model::manufactured::gradient;
 use crate::model::{BoundaryKind, Component, DataError, Elements, Heat, Problem, Scheme};
 
-/// The most bricks along an axis of the sampling mesh, in 2D and in 3D.
+/// The most grid cells along an axis of the sampling mesh, in 2D and in 3D.
 const SAMPLING_GRID_CELLS: [usize; 2] = [16, 4];
 /// The most steps at which the net inflow is checked.
 const INFLOW_SAMPLES: usize = 256;
-/// The most steps at which the walls' temperatures are compared.
+/// The most steps at which the boundaries' temperatures are compared.
 const TEMPERATURE_SAMPLES: usize = 37;
 
-/// Of the rules whose points are sampled.
+/// The degree of the rules whose points are sampled.
 const SAMPLING_DEGREE: usize = 4;
 
-/// An exact flow is periodic within this share of its size, which allows for rounded coordinates.
+/// An exact flow is periodic within this fraction of its size, which allows for rounded
+/// coordinates.
 const PERIODIC: f64 = 1e-4;
-/// A share of the period at which no wave has a node.
+/// No usual wave has a node at this fraction of the period.
 const BETWEEN_PERIODIC_PAIRS: f64 = 0.137;
 
 /// What sampling has shown of sound data.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Survey {
-    /// The highest temperature that a wall is given at any time, less the lowest.
+    /// The highest temperature that a boundary is given at any time, less the lowest.
     pub boundary_difference: f64,
-    /// The same with the temperatures that a march starts from, if any wall has one.
+    /// That difference when the temperatures that a march starts from count too, if any boundary
+    /// has a temperature.
     pub temperature_difference: f64,
-    /// Whether a source or a wall's flux makes differences of temperature too.
+    /// Whether a source or a boundary's flux makes differences of temperature too.
     pub is_heated: bool,
-    /// Twice the volume over the walls' area: the height of a long channel, however it winds.
+    /// Twice the volume over the boundaries' area: the height of a long channel, however it winds.
     pub channel_width: f64,
 }
 
 /// Checks that the run's formulas are finite, that an exact velocity is divergence-free, and that
-/// the walls let in no net flow, nor net heat where no wall can take it away.
+/// the boundaries let in no net flow, nor net heat where no boundary can take it away.
 pub fn validate(problem: &Problem, scheme: &Scheme, domain: &Domain) -> Result<Survey, DataError> {
     if domain.dimension() == 2 {
         validate_in::<2>(problem, scheme, domain)
@@ -152,8 +155,8 @@ fn inflow_times(scheme: &Scheme) -> Vec<f64> {
     })
 }
 
-/// Checks what only a run's own mesh shows: that each region has cells, that each body of fluid lets
-/// in no net flow, and that an exact flow rests in the solids.
+/// Checks what only a run's own mesh shows: that each region has cells, that each body of fluid
+/// lets in no net flow, and that an exact flow rests in the solids.
 pub(crate) fn check_regions<const D: usize>(discrete: &Discretisation<D>) -> Result<(), DataError> {
     let Discretisation { problem, scheme, conditions, .. } = discrete;
     let grid = &discrete.spaces().grid;
@@ -184,7 +187,7 @@ pub(crate) fn check_regions<const D: usize>(discrete: &Discretisation<D>) -> Res
     Ok(())
 }
 
-/// Off every plane of symmetry of a cell.
+/// A point that lies off every plane of symmetry of a cell.
 fn inner_point<const D: usize>() -> [f64; 4] {
     [0.31, 0.27, 0.42 / (D - 1) as f64, 0.21 * (D - 2) as f64]
 }
@@ -199,7 +202,7 @@ fn is_heated(problem: &Problem) -> bool {
     fluxes.chain(source).any(|heat| heat.as_constant() != Some(0.0))
 }
 
-/// The lowest and the highest.
+/// The lowest and the highest temperature that the boundaries are given.
 fn boundary_temperatures<const D: usize>(
     problem: &Problem,
     grid: &Grid<D>,
@@ -226,7 +229,7 @@ fn boundary_temperatures<const D: usize>(
     [lowest, highest]
 }
 
-/// An exact flow must have the same values and stresses on both sides of a seam.
+/// An exact flow must have the same values and stresses on both sides of a periodic pair.
 fn check_periodicity<const D: usize>(
     problem: &Problem,
     mesh: &Mesh<D>,
@@ -255,7 +258,7 @@ fn check_periodicity<const D: usize>(
                 .chain(derivatives.filter(|_| component != Component::Pressure))
                 .collect();
             let formulas = Formulas::derived(&["exact"], &all);
-            // A field may vanish on the seam, so its size is taken in between too.
+            // A field may vanish on the periodic pair, so its size is taken in between too.
             let [here, there, between] = [0.0, 1.0, BETWEEN_PERIODIC_PAIRS]
                 .map(|fraction| formulas.unchecked(&moved(fraction), time, &[]));
             let size = here

@@ -1,4 +1,5 @@
-//! Which zone of the material each cell is in, and the bodies of fluid that solids leave.
+//! Subdomains: the zone of the material that each cell is in, and the connected bodies of fluid
+//! that solids leave.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -8,7 +9,8 @@ use natconv_mesh::{Barycentric, Domain, EdgePoint, Facet, Mesh, PeriodicPair, Po
 use super::formulas::Formulas;
 use crate::model::{BoundaryKind, DataError, Material, Problem};
 
-/// A `where` is sampled this far inside the corners of a cell, which allows for rounded coordinates.
+/// A `where` is sampled this far inside the corners of a cell, which allows for rounded
+/// coordinates.
 const INSET: f64 = 1e-5;
 
 /// The zone of each cell. It is empty without regions.
@@ -18,7 +20,7 @@ pub(crate) struct Zones(Arc<[u8]>);
 /// Cells of fluid that hang together, and so share the level of their pressure.
 pub(crate) struct FluidBody {
     pub cells: Vec<bool>,
-    /// Whether it reaches an open wall.
+    /// Whether it reaches an open boundary.
     pub is_open: bool,
 }
 
@@ -29,7 +31,7 @@ pub struct RegionEdge {
     pub region: usize,
     /// The zones inside and outside the edge.
     pub zones: [usize; 2],
-    /// Where it is.
+    /// The point's place.
     pub at: EdgePoint,
 }
 
@@ -77,7 +79,7 @@ impl Zones {
         Self::at(material, mesh, &[1.0 / (D + 1) as f64; 4])
     }
 
-    /// By one point of each cell.
+    /// Gives each cell the zone of its point with the coordinates `lambda`.
     fn at<const D: usize>(material: &Material, mesh: &Mesh<D>, lambda: &Barycentric) -> Self {
         if material.regions.is_empty() {
             return Self::default();
@@ -153,7 +155,7 @@ impl Zones {
         (0..mesh.cell_count()).map(|cell| is_solid[self.of(cell)]).collect()
     }
 
-    /// `None` where nothing is solid.
+    /// The connected bodies of fluid, or `None` where nothing is solid.
     pub fn bodies<const D: usize>(
         &self,
         problem: &Problem,
@@ -197,7 +199,7 @@ impl Zones {
     }
 }
 
-/// Of a vertex's tree, whose path it halves.
+/// Finds the root of a vertex in a union–find forest, and halves its path.
 fn root(parents: &mut [u32], mut vertex: u32) -> u32 {
     while parents[vertex as usize] != vertex {
         parents[vertex as usize] = parents[parents[vertex as usize] as usize];

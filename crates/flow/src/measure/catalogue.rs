@@ -1,4 +1,4 @@
-//! All that a run measures.
+//! The catalogue of all quantities that a run measures.
 
 use super::quantity::{Quantity, STATISTICS, followed, outputs};
 use super::spectral;

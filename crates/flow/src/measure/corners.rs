@@ -1,5 +1,6 @@
-//! Corner singularities. Near a corner the solution behaves like r^λ, and finite elements converge like
-//! h^2λ. For a small exponent λ that is so slow that the levels seem to agree on a wrong value.
+//! Corner singularities. Near a corner the solution behaves like r^λ, and finite elements converge
+//! like h^2λ. For a small exponent λ that is so slow that the levels seem to agree on a wrong
+//! value.
 
 use std::collections::{BTreeMap, HashMap};
 use std::f64::consts::PI;
@@ -12,11 +13,12 @@ use crate::model::{BoundaryKind, Caveat, Component, Condition, Effect, Law, plac
 
 /// Below this exponent, the order is lower than any that the uncertainty assumes.
 const HOPELESS: f64 = 0.24;
-/// Above this one, three levels show the order well enough.
+/// Above this exponent, three levels show the order well enough.
 const HARMLESS: f64 = 0.45;
 /// Exponents are tried at this spacing.
 const SPACING: f64 = 0.01;
-/// Inside the domain, conductivities that differ by less than this factor leave every exponent harmless.
+/// Inside the domain, conductivities that differ by less than this factor leave every exponent
+/// harmless.
 const LEAST_CONTRAST: f64 = 5.0;
 
 /// The part of one cell around a corner, between two of its facets.
@@ -96,8 +98,9 @@ fn caveat<const D: usize>((exponent, point): (f64, Point<D>), what: &str, remedy
     Caveat { cause, remedy: remedy.into(), quantities: None, effect: Effect::NoUncertainty }
 }
 
-/// The least λ for which r^λ·φ(α) solves div(k∇θ) = 0 in some `layers`, each with its angle and its k. `held`
-/// says whether θ is given at either end, unless the layers close a ring. `None` if that λ is harmless.
+/// The least λ for which r^λ·φ(α) solves div(k∇θ) = 0 in some `layers`, each with its angle and its
+/// k. `held` says whether θ is given at either end, unless the layers close a ring. `None` if that
+/// λ is harmless.
 fn conduction_exponent(layers: &[(f64, f64)], held: Option<[bool; 2]>) -> Option<f64> {
     // Each layer carries φ and k·φ′/λ from one of its sides to the other.
     let carried = |exponent: f64, start: [f64; 2]| {
@@ -211,7 +214,8 @@ fn ordered<const D: usize>(
 mod tests {
     use super::*;
 
-    /// A checkerboard has λ = (4/π)·atan(√(k₁/k₂)), and a wedge with one insulated side has λ = π/2ω.
+    /// A checkerboard has λ = (4/π)·atan(√(k₁/k₂)), and a wedge with one insulated side has λ =
+    /// π/2ω.
     #[test]
     fn the_exponents_are_those_of_a_checkerboard_and_of_a_wedge() {
         let assert_near = |found: Option<f64>, exact: f64| {

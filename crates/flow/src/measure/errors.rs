@@ -1,4 +1,4 @@
-//! Errors against an exact flow or a reference solution.
+//! Error norms against an exact flow or a reference solution.
 
 use natconv_fem::{Integration, Lanes, Sample, unrolled};
 
@@ -6,25 +6,26 @@ use crate::discrete::{ExactFlow, FluidBody, Solution, Spaces, highest_rule_degre
 use crate::model::equations::Samples;
 use crate::model::{Component, DataError, Fields, PerField};
 
-/// A rule is rich enough when the next one moves no error by more than this share.
+/// A rule is accurate enough when the next one moves no error by more than this fraction.
 const CONVERGED: f64 = 2e-5;
-/// A flow that is not smooth never gets there. Its run fails if the richest rule is not within this.
+/// A flow that is not smooth never gets there. Its run fails if the highest rule is not within
+/// this.
 const ROUGHLY_CONVERGED: f64 = 1e-2;
-/// Two rules may differ by this many times the estimated round-off, however rich they are.
+/// Two rules may differ by this many times the estimated round-off, however high their degrees are.
 const ROUND_OFF_MARGIN: f64 = 10.0;
 
 /// The norms of a state's error.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Errors {
-    /// In L²; the pressure's once its mean is removed.
+    /// The L² norms. The pressure's is taken once its mean is removed.
     pub l2: PerField,
     /// The full H¹ norms, where they were asked for. The pressure's stays zero.
     pub h1: PerField,
 }
 
 impl Errors {
-    /// From the `sums` of an integration. Among solids only the `bodies` have a pressure, each with
-    /// its own mean.
+    /// The norms that the `sums` of an integration give. Among solids only the `bodies` have a
+    /// pressure, each with its own mean.
     fn of<const D: usize>(
         whole: Integration<D>,
         volume: f64,
@@ -71,7 +72,7 @@ fn squares<const D: usize, const GRADIENTS: bool>(
     [u[0], p * p, theta[0], u[1], theta[1], p]
 }
 
-/// Of a difference's value, and of its gradient.
+/// Adds the squares of a difference's value and of its gradient.
 #[inline(always)]
 fn add_squares<const D: usize, const GRADIENTS: bool>(
     own: &Sample<D>,
@@ -88,7 +89,8 @@ fn add_squares<const D: usize, const GRADIENTS: bool>(
     }
 }
 
-/// Exact, since both are polynomials on the pieces that the two meshes share.
+/// The errors against a reference. They are exact, since both solutions are polynomials on the
+/// pieces that the two meshes share.
 pub(super) fn against_reference<const D: usize>(
     spaces: &Spaces<D>,
     state: &[f64],
@@ -149,8 +151,8 @@ pub fn errors_by_rule<const D: usize, const GRADIENTS: bool>(
     Ok(errors)
 }
 
-/// The errors by ever richer rules until they settle, and the degree that was enough. Changes below
-/// `round_off`, in the L² norms, do not count.
+/// The errors by rules of ever higher degree until they converge, and the degree that was enough.
+/// Changes below `round_off`, in the L² norms, do not count.
 pub(super) fn converged_errors<const D: usize, const GRADIENTS: bool>(
     exact: &ExactFlow,
     spaces: &Spaces<D>,

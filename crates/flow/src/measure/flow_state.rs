@@ -1,4 +1,4 @@
-//! A state at one time, with the parts that several quantities share computed once.
+//! The state of a flow at one time, with the parts that several quantities share computed once.
 
 use natconv_fem::Field;
 use natconv_mesh::{Facet, Mesh};
@@ -17,7 +17,7 @@ pub(super) struct FlowState<'a, const D: usize> {
     pub state: &'a [f64],
     pub time: f64,
     pub reference: Option<&'a Solution>,
-    /// Σ δt·error² over the steps of a march.
+    /// The sum Σ δt·error² over the steps of a march.
     pub squares: PerField,
     residual: OnceCell<Vec<f64>>,
     errors: OnceCell<Result<Errors, DataError>>,
@@ -40,7 +40,8 @@ impl<'a, const D: usize> FlowState<'a, D> {
         }
     }
 
-    /// What the equations leave over in each row, which at a wall is what the wall supplies.
+    /// The residual of every row. At a Dirichlet node it is the reaction, which the boundary
+    /// supplies.
     pub fn residual(&self) -> &[f64] {
         self.residual.get_or_init(|| {
             let mut residual = vec![0.0; self.state.len()];
@@ -49,7 +50,7 @@ impl<'a, const D: usize> FlowState<'a, D> {
         })
     }
 
-    /// Against the exact flow or the reference; zero with neither.
+    /// The errors against the exact flow or the reference. They are zero with neither.
     pub fn errors(&self) -> Result<Errors, DataError> {
         let Self { discrete, state, .. } = self;
         let spaces = discrete.spaces();

@@ -1,4 +1,5 @@
-//! The integrals, point values and wall terms that a study's own quantities are made of.
+//! Functionals: the integrals, point values and boundary terms that a study's own quantities are
+//! made of.
 
 use natconv_expr::{Expr, Input};
 use natconv_fem::{FacetRule, Integration, Reading, Rule, Subsimplex};
@@ -11,13 +12,14 @@ use crate::discrete::{Formulas, highest_rule_degree};
 use crate::model::{Component, DataError, Extent, Functional};
 use crate::solve::{PHYSICAL_TOLERANCE, next_degree};
 
-/// A rule is rich enough when the next one moves an integral by less than this share of ∫|f|.
+/// A rule is accurate enough when the next one moves an integral by less than this fraction of
+/// ∫|f|.
 const CONVERGED: f64 = 1e-8;
-/// Beyond its first two rules, an integral is not given one with more points than this in all. What
-/// the last has changed is then part of its doubt.
+/// Beyond its first two rules, an integral takes none with more points than this in all. What the
+/// last has changed is then part of its error estimate.
 const MOST_POINTS: usize = 500_000;
 
-/// A number, and how far it may be off for other reasons than the discretisation.
+/// A number, with an estimate of its errors other than the discretisation's.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Rough {
     pub value: f64,
@@ -39,7 +41,8 @@ pub(super) fn combined(formula: &Expr, values: &[Rough], time: f64) -> Rough {
     Rough { value, error_estimate: changes.filter(|change| change.is_finite()).sum() }
 }
 
-/// Each of `functionals`. Their doubts cost as much again, so they are zero unless `with_error_estimates`.
+/// Evaluates each of `functionals`. Their error estimates cost as much again, so they are zero
+/// unless `with_error_estimates`.
 pub(super) fn evaluate<const D: usize>(
     flow_state: &FlowState<D>,
     functionals: &[Functional],
@@ -49,7 +52,7 @@ pub(super) fn evaluate<const D: usize>(
     let h = flow_state.discrete.scales.h;
     let noise = |input: Input| if with_error_estimates { noise(flow_state, input) } else { 0.0 };
     for functional in functionals {
-        // A formula's value, its size and its doubt.
+        // These are a formula's value, its size and its error estimate.
         let triple = |formula: &Expr| {
             let formula = formula.filled(|k| values[k].value);
             let change = |input: Input| {
@@ -118,7 +121,7 @@ pub(super) fn evaluate<const D: usize>(
     Ok(values)
 }
 
-/// What round-off and the end of the iterations leave in a field, or in its slope.
+/// What round-off and the end of the iterations leave in a field, or in its derivative.
 fn noise<const D: usize>(flow_state: &FlowState<D>, input: Input) -> f64 {
     let field = Component::of_input(input);
     let discrete = flow_state.discrete;
@@ -155,7 +158,8 @@ fn at<const D: usize>(flow_state: &FlowState<D>, triple: &[Expr; 3], point: [f64
     Rough { value: values[0][0], error_estimate: values[2][0] }
 }
 
-/// Cells or facets in which the integrand jumps or peaks are cut, and the others take a Gauss rule.
+/// Integrates over an extent. Cells or facets in which the integrand jumps or peaks are cut, and
+/// the others take a Gauss rule.
 fn integral<const D: usize>(
     flow_state: &FlowState<D>,
     triple: &[Expr; 3],
@@ -207,8 +211,9 @@ fn integral<const D: usize>(
     }
 }
 
-/// Exact for a polynomial `integrand` on straight cells, and otherwise by ever richer rules. `by_rule`
-/// integrates its value, its size and its noise over a `count` of simplices of some `dimension`.
+/// Integrates a polynomial `integrand` on straight cells exactly, and any other by rules of ever
+/// higher degree. `by_rule` integrates its value, its size and its noise over a `count` of
+/// simplices of some `dimension`.
 fn by_gauss_rules<const D: usize>(
     flow_state: &FlowState<D>,
     integrand: &Expr,

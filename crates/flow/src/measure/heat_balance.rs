@@ -1,7 +1,8 @@
-//! The global energy balance of a march: the heat equation with the test function one, summed over the steps.
+//! The global energy balance of a march: the heat equation with the test function one, summed over
+//! the steps.
 //!
-//! Each rate is summed by the march's own difference formula. So the terms cancel exactly, but for the heat
-//! that a velocity which is not divergence-free makes or loses inside the domain.
+//! Each rate is summed by the march's own difference formula. So the terms cancel exactly, but for
+//! the heat that a velocity which is not divergence-free makes or loses inside the domain.
 
 use natconv_fem::FacetRule;
 use serde::{Deserialize, Serialize};
@@ -21,17 +22,18 @@ const SIGNIFICANT: f64 = 1e-5;
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct HeatBalance {
-    /// What has been conducted in through the boundary.
+    /// The heat that has been conducted in through the boundary.
     pub entered: f64,
-    /// What has been conducted out through it.
+    /// The heat that has been conducted out through it.
     pub left: f64,
-    /// What the source has put in.
+    /// The heat that the source has put in.
     pub generated: f64,
-    /// What the flow has carried in, less what it has carried out.
+    /// The heat that the flow has carried in, less what it has carried out.
     pub carried: f64,
     /// The enthalpy at the end, less that at the start.
     pub stored: f64,
-    /// The largest of these, or the heat that has changed its place within the domain if that is more.
+    /// The largest of these, or the heat that has changed its place within the domain if that is
+    /// more.
     pub moved: f64,
 }
 
@@ -41,7 +43,7 @@ impl HeatBalance {
         self.entered - self.left + self.generated + self.carried - self.stored
     }
 
-    /// The size of that, as a fraction of the heat that has moved.
+    /// The size of the missing heat, as a fraction of the heat that has moved.
     pub fn mismatch(&self) -> f64 {
         self.missing().abs() / self.moved
     }
@@ -55,7 +57,7 @@ pub(super) struct HeatMeter<const D: usize> {
 }
 
 impl<const D: usize> HeatMeter<D> {
-    /// `None` for an exact flow, whose errors are measured instead.
+    /// A meter, or `None` for an exact flow, whose errors are measured instead.
     pub fn new(discrete: &Discretisation<D>) -> Option<Self> {
         let problem = discrete.problem;
         let spaces = discrete.spaces();

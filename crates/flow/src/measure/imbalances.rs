@@ -1,4 +1,4 @@
-//! Signs that a solution's numbers are not what its study meant.
+//! Conservation checks on a final state: the imbalance of its heat, and backflow through outlets.
 
 use natconv_fem::FacetRule;
 use natconv_support::vector::combine;
@@ -10,10 +10,9 @@ use crate::model::{BoundaryKind, Coefficients, Component, Condition};
 /// Flows within this factor of their round-off have no balance to speak of.
 const SIGNIFICANT: f64 = 1e6;
 
-/// The share of the heat that enters a closed domain and neither leaves it nor is stored. A velocity
-/// that is not divergence-free makes or loses that heat.
-///
-/// Only where no flow crosses a wall, and no forcing is derived.
+/// The fraction of the heat that enters a closed domain and neither leaves it nor is stored. A
+/// velocity that is not divergence-free makes or loses that heat. It is measured only where no flow
+/// crosses a boundary, and no forcing is derived.
 pub(super) fn heat_imbalance<const D: usize>(flow_state: &FlowState<D>) -> Option<f64> {
     let FlowState { discrete, state, .. } = *flow_state;
     let problem = discrete.problem;
@@ -24,7 +23,7 @@ pub(super) fn heat_imbalance<const D: usize>(flow_state: &FlowState<D>) -> Optio
         return None;
     }
     let k = discrete.coefficients();
-    // The sources, less what is stored.
+    // The supply is the sources, less what is stored.
     let mut supply = discrete.load.clone();
     if k.leading_coefficient > 0.0 {
         combine(&mut supply, 0.0, &[-1.0], &[flow_state.residual()]);
@@ -47,7 +46,8 @@ pub(super) fn heat_imbalance<const D: usize>(flow_state: &FlowState<D>) -> Optio
         .then(|| 2.0 * net.abs() / gross)
 }
 
-/// The flow that enters through the open walls, over all that crosses them. An exact flow may enter.
+/// The flow that enters through the open boundaries, over all that crosses them. An exact flow may
+/// enter.
 pub(super) fn backflow<const D: usize>(flow_state: &FlowState<D>) -> Option<f64> {
     let problem = flow_state.discrete.problem;
     if !problem.has_open_boundary() || problem.exact.is_some() {

@@ -1,5 +1,6 @@
-//! The maximum principle: without heating, θ cannot rise above its initial and boundary values, and without
-//! cooling it cannot fall below them. A solution that does so by much has a layer that the mesh does not resolve.
+//! The maximum principle: without heating, θ cannot rise above its initial and boundary values, and
+//! without cooling it cannot fall below them. A solution that does so by much has a layer that the
+//! mesh does not resolve.
 
 use natconv_expr::{Expr, Interval, Program, Variable};
 
@@ -9,7 +10,8 @@ use crate::discrete::rough::{Span, bounds_of_mesh};
 use crate::model::Component::Temperature;
 use crate::model::{Caveat, Condition, Effect, Heat, Law, place_in_words, rounded};
 
-/// The Galerkin method overshoots a front by up to this fraction of the data's range, and still converges.
+/// The Galerkin method overshoots a front by up to this fraction of the data's range, and still
+/// converges.
 const TOLERABLE_OVERSHOOT: f64 = 0.25;
 /// A range below this fraction of the temperatures themselves is what the iterations leave.
 const SIGNIFICANT: f64 = 1e-5;
@@ -34,7 +36,8 @@ pub(super) fn overshoot<const D: usize>(flow_state: &FlowState<D>) -> Option<Cav
     let mut heatings = Vec::from_iter(problem.source.iter().map(|source| source.heat.clone()));
     for boundary in disjoint_boundaries(problem, flow_state.mesh(), Condition::Heat) {
         match problem.boundary_heat(&boundary.name) {
-            // A steady wall has shown all its values, while a march's must be bounded over its time.
+            // A steady boundary has shown all its values, while a march's must be bounded over its
+            // time.
             Some(Heat::Temperature(value)) => {
                 let held = boundary.facets.iter().flat_map(|&facet| space.facet_nodes(facet));
                 given.extend(held.map(|node| theta.values[node]));
@@ -55,7 +58,8 @@ pub(super) fn overshoot<const D: usize>(flow_state: &FlowState<D>) -> Option<Cav
     if !is_significant {
         return None;
     }
-    // The upper bound holds if nothing heats a body that is at it, and the lower one if nothing cools.
+    // The upper bound holds if nothing heats a body that is at it, and the lower one if nothing
+    // cools.
     let excess = |(side, limit): (f64, f64)| {
         let at_limit = |heating: &Expr| heating.with_input(Temperature.input(), &limit.into());
         let holds = heatings.iter().all(|own| enclose(at_limit(own) * side).high <= 0.0);

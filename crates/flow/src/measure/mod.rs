@@ -1,4 +1,4 @@
-//! What a run yields: errors, wall fluxes, integrals and samples.
+//! Postprocessing: errors, boundary fluxes, integrals and samples.
 
 mod catalogue;
 mod caveat;

@@ -1,17 +1,17 @@
-//! The orders in h that the elements give on a smooth flow.
+//! A priori orders of convergence in h, which the elements give on a smooth flow.
 
 use natconv_expr::Expr;
 
 use crate::model::{Asked, Component, Elements, Extent, Functional, Problem};
 
-/// That of the errors in H¹ of the flow, with the heat or without.
+/// The order of the flow's errors in H¹, with the heat or without.
 pub(super) fn energy_order(elements: Elements, with_heat: bool) -> f64 {
     let flow = elements.velocity.complete_degree().min(elements.pressure.complete_degree() + 1);
     let heat = elements.temperature.filter(|_| with_heat);
     heat.map_or(flow, |theta| flow.min(theta.complete_degree())) as f64
 }
 
-/// That of a field's values at points.
+/// The order of a field's values at points.
 pub(super) fn pointwise_order(problem: &Problem, elements: Elements, field: Component) -> f64 {
     let flow = energy_order(elements, false);
     let own = match field {
@@ -25,7 +25,7 @@ pub(super) fn pointwise_order(problem: &Problem, elements: Elements, field: Comp
     own.min(2.0 * energy_order(elements, feels_heat))
 }
 
-/// That of the slowest functional in a formula.
+/// The order of the slowest functional in a formula.
 pub(super) fn order_of(
     formula: &Expr,
     asked: &Asked,
@@ -33,7 +33,8 @@ pub(super) fn order_of(
     elements: Elements,
 ) -> f64 {
     let best = 2.0 * energy_order(elements, true);
-    // Errors cancel over the domain, and on a wall in the values of all fields but the pressure.
+    // Errors cancel over the domain, and on a boundary in the values of all fields but the
+    // pressure.
     let local = |formula: &Expr, is_on_boundary: bool| {
         let inputs =
             formula.inputs().into_iter().map(|input| (Component::of_input(input), input.order()));

@@ -1,4 +1,4 @@
-//! The quantities of a run: what each is called, what it tends to, and how it is measured.
+//! Quantities of interest: what each is called, what it tends to, and how it is measured.
 
 use natconv_expr::Expr;
 
@@ -15,7 +15,7 @@ use crate::solve::Request;
 pub(super) const STATISTICS: [(&str, &str); 3] =
     [("mean", "mean in time"), ("range", "peak to valley"), ("period", "period")];
 
-/// What is measured where nothing else would be.
+/// This quantity is measured where nothing else would be.
 const KINETIC_ENERGY: &str = "kinetic_energy";
 
 /// What a quantity tends to.
@@ -30,12 +30,12 @@ pub enum Kind {
     Count,
 }
 
-/// Something that a run measures.
+/// A quantity that a run measures.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Quantity {
-    /// Such as `u_l2` or `nusselt:left`.
+    /// Its name, such as `u_l2` or `nusselt:left`.
     pub name: String,
-    /// The same in words.
+    /// Its name in words.
     pub description: String,
     /// What it tends to.
     pub kind: Kind,
@@ -73,7 +73,7 @@ pub struct Measurement {
     pub round_off: f64,
 }
 
-/// How a quantity is measured.
+/// The functional by which a quantity is measured.
 #[derive(Clone, Debug)]
 pub(super) enum OutputFunctional {
     Error(Component, Norm),
@@ -90,7 +90,7 @@ pub(super) enum OutputFunctional {
 pub(super) enum Norm {
     L2,
     H1,
-    /// L² in time and in space.
+    /// The L² norm in time and in space.
     L2L2,
 }
 
@@ -204,7 +204,7 @@ impl OutputFunctional {
         }
     }
 
-    /// `functionals` are the values of those that the study asks for.
+    /// Evaluates it. `functionals` are the values of those that the study asks for.
     pub fn value<const D: usize>(
         &self,
         flow_state: &FlowState<D>,

@@ -1,4 +1,4 @@
-//! What a wall gives the fluid: heat, and momentum. Where the wall holds a field, that comes from the
+//! Consistent boundary fluxes of heat and momentum. Under a Dirichlet condition they come from the
 //! residual of the field's equation, which converges at twice the order of the gradient.
 
 use std::array::from_fn;
@@ -13,14 +13,15 @@ use crate::discrete::{Formulas, NeumannLoad, disjoint_boundaries};
 use crate::model::manufactured::flux;
 use crate::model::{BoundaryKind, Component, Condition, DataError, Flow};
 
-/// Added to a matrix of measures, as a share of its trace, for the directions that no facet holds.
+/// This fraction of its trace is added to a matrix of measures, for the directions that no facet
+/// holds.
 const REGULARISATION: f64 = 1e-11;
 
-/// A facet that holds a field.
+/// A facet with a Dirichlet or a slip condition on a field.
 #[derive(Clone, Copy)]
 struct Holder {
     facet: Facet,
-    /// Whether it belongs to the wall that is measured.
+    /// Whether it belongs to the boundary that is measured.
     is_own: bool,
     /// Whether it holds the velocity along its normal only.
     slips: bool,
@@ -32,12 +33,12 @@ impl Holder {
     }
 }
 
-/// What some facets have at a node, for a field of `K` components.
+/// The contribution of some facets to a node, for a field of `K` components.
 #[derive(Clone, Copy)]
 struct Portion<const K: usize> {
     /// Each facet's measure times the projector onto the directions that it holds.
     measure: [[f64; K]; K],
-    /// What the gradient gives on them.
+    /// The flux that the gradient gives on those facets.
     estimate: [f64; K],
 }
 
@@ -48,15 +49,16 @@ impl<const K: usize> Portion<K> {
         (0..K).map(|k| self.measure[k][k]).sum()
     }
 
-    /// Its part of a node's `total`, beside another share.
+    /// Their part of a node's `total`, beside the `other` facets' part.
     fn part(&self, other: &Self, total: [f64; K]) -> [f64; K] {
         let shift = REGULARISATION * (self.size() + other.size());
         let mut matrix: [[f64; K]; K] = from_fn(|i| {
             from_fn(|j| self.measure[i][j] + other.measure[i][j] + shift * f64::from(i == j))
         });
         let mut rest: [f64; K] = from_fn(|k| total[k] - self.estimate[k] - other.estimate[k]);
-        // The matrix is positive definite, so elimination needs no pivots. It is all but singular where
-        // walls slip, so it takes back substitution: Jordan's way would leave a large residual.
+        // The matrix is positive definite, so elimination needs no pivots. It is all but singular
+        // where boundaries slip, so it takes back substitution: Gauss–Jordan elimination would
+        // leave a large residual.
         for pivot in 0..K {
             for row in pivot + 1..K {
                 let factor = matrix[row][pivot] / matrix[pivot][pivot];
@@ -98,7 +100,7 @@ pub(super) fn nusselt_number<const D: usize>(
     Ok((given + held) / discrete.coefficients().diffusivity / area)
 }
 
-/// The fluid's facets on the wall or the solid region of this name.
+/// The fluid's facets on the boundary or the solid region of this name.
 pub(super) fn wetted_facets<const D: usize>(flow_state: &FlowState<D>, name: &str) -> Vec<Facet> {
     let discrete = flow_state.discrete;
     if let Some(boundary) = flow_state.mesh().boundary(name) {
@@ -150,7 +152,7 @@ pub(super) fn force<const D: usize>(
     Ok(0.0 - (given + held + transposed_traction(flow_state, facets, axis)))
 }
 
-/// The integral of what a wall's condition gives to a field's equation.
+/// The integral of what a boundary's condition gives to a field's equation.
 fn boundary_load<const D: usize>(
     flow_state: &FlowState<D>,
     boundary: &Boundary,
@@ -169,10 +171,10 @@ fn boundary_load<const D: usize>(
         .sum()
 }
 
-/// ν∮(∇uᵀ)n, which the wall term lacks of the true stress where the viscous term is ν(∇u, ∇v).
+/// ν∮(∇uᵀ)n, which the boundary term lacks of the true stress where the viscous term is ν(∇u, ∇v).
 ///
-/// Taking n·div u from it leaves only derivatives along the wall. So it is as accurate as the velocity
-/// on the wall is, and vanishes on a wall at rest.
+/// Taking n·div u from it leaves only derivatives along the boundary. So it is as accurate as the
+/// velocity on the boundary is, and vanishes on a boundary at rest.
 fn transposed_traction<const D: usize>(
     flow_state: &FlowState<D>,
     facets: &[Facet],
@@ -193,9 +195,9 @@ fn transposed_traction<const D: usize>(
     lacking * (0..D).filter(|&other| other != axis).map(term).sum::<f64>()
 }
 
-/// At a node that the wall shares, each side takes what the gradient gives on its own facets, and the
-/// rest of the residual is split by those facets' measure. So the walls' parts add up to the whole,
-/// and keep their order.
+/// The reaction of the measured boundary. At a node that the boundary shares, each side takes what
+/// the gradient gives on its own facets, and the rest of the residual is split by those facets'
+/// measure. So the boundaries' parts add up to the whole, and keep their order.
 fn reaction<const D: usize, const K: usize>(
     flow_state: &FlowState<D>,
     residual: &[f64],
@@ -231,7 +233,8 @@ fn reaction<const D: usize, const K: usize>(
             .filter(|holder| nodes(holder).any(is_shared))
             .map(|holder| holder.facet)
             .collect();
-        // An exact flow's stress is in the load, and leaves the residual of a slip wall next to nothing.
+        // An exact flow's stress is in the load, and leaves the residual of a slip boundary next to
+        // nothing.
         if facets.is_empty() || (slips && flow_state.discrete.problem.exact.is_some()) {
             continue;
         }
@@ -255,8 +258,8 @@ fn reaction<const D: usize, const K: usize>(
     })
 }
 
-/// The wall term at each point of a rule, from the gradient. Where the wall `slips`, only the normal
-/// stress counts.
+/// The boundary term at each point of a rule, from the gradient. Where the boundary `slips`, only
+/// the normal stress counts.
 fn boundary_terms<const D: usize>(
     flow_state: &FlowState<D>,
     rule: &FacetRule<D>,

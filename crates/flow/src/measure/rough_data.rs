@@ -1,6 +1,7 @@
-//! What rough data do to a run's uncertainty. A jump whose integral is put in whole only lowers the order.
-//! A peak that fits between the nodes or the steps has a response that no level resolves, and a jump of a
-//! coefficient within a cell or a step acts in the wrong place, so those leave no uncertainty.
+//! What rough data do to a run's uncertainty. A jump whose integral is put in whole only lowers the
+//! order. A peak that fits between the nodes or the steps has a response that no level resolves,
+//! and a jump of a coefficient within a cell or a step acts in the wrong place, so those leave no
+//! uncertainty.
 
 use natconv_expr::Expr;
 use natconv_fem::Subsimplex;
@@ -24,7 +25,7 @@ enum Role {
     Value,
     /// It is integrated, in space and in time.
     Load,
-    /// It is part of a wall's flux that depends on θ, which is integrated in space only.
+    /// It is part of a boundary's flux that depends on θ, which is integrated in space only.
     Robin,
     /// It is sampled by the rule of the equations.
     Coefficient,
@@ -78,7 +79,7 @@ pub(super) fn rough_data<const D: usize>(flow_state: &FlowState<D>) -> Vec<Cavea
     caveats
 }
 
-/// An exact flow's errors are measured, so its data need no survey.
+/// The data of a problem. An exact flow's errors are measured, so its data need no survey.
 fn inputs<const D: usize>(flow_state: &FlowState<D>) -> Vec<Input> {
     use Component::Temperature;
     const VELOCITY: Component = Component::Velocity(0);
@@ -122,7 +123,8 @@ fn inputs<const D: usize>(flow_state: &FlowState<D>) -> Vec<Input> {
         ));
     }
     if let Some(flow) = problem.initial.as_ref().filter(|_| discrete.keeps_initial_data()) {
-        // The correction keeps the integral of θ, which is that of the enthalpy only if that is linear.
+        // The correction keeps the integral of θ, which is that of the enthalpy only if that is
+        // linear.
         let role = if problem.material.has_front() { Role::Coefficient } else { Role::Value };
         let temperature = std::slice::from_ref(&flow.temperature);
         let fields = [
@@ -147,7 +149,7 @@ fn inputs<const D: usize>(flow_state: &FlowState<D>) -> Vec<Input> {
         ));
     }
     let material = &problem.material;
-    for (zone, law) in material.zones().flat_map(|zone| Law::THERMAL.map(|law| (zone, law))) {
+    for (zone, law) in material.zones().flat_map(|zone| Law::VARIABLE.map(|law| (zone, law))) {
         let name = format!("`{}`", material.path(zone, law).join("."));
         let is_thermal = matches!(law, Law::Conductivity | Law::Enthalpy);
         let component = if is_thermal { Temperature } else { VELOCITY };
@@ -216,8 +218,8 @@ fn in_time<const D: usize>(
     }
 }
 
-/// A finer level that resolves the feature gets an uncertainty again, but its changes from this one are
-/// erratic, so it assumes the first order.
+/// The caveats of an unresolved feature. A finer level that resolves the feature gets an
+/// uncertainty again, but its changes from this one are erratic, so it assumes the first order.
 fn withheld(cause: String, remedy: &str) -> Vec<Caveat> {
     let on_finer_levels = Caveat::on_order(ORDER_OF_JUMP, cause.clone());
     vec![

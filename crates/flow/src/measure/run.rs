@@ -1,4 +1,4 @@
-//! One run from start to end: solve, and measure.
+//! The driver of one run: it solves, and then measures.
 
 use super::caveat::caveats;
 use super::errors::{converged_errors, errors_by_rule};
@@ -30,19 +30,20 @@ const FRAMES: usize = 4;
 pub struct Outcome {
     /// One for each of [`quantities`](super::quantities) that has a value.
     pub measurements: Vec<Measurement>,
-    /// The name of each other, with the reason.
+    /// The name of each quantity that has no value, with the reason.
     pub absences: Vec<(String, String)>,
     /// What the changes between levels would not show.
     pub caveats: Vec<Caveat>,
-    /// The share of the flow across the open walls that enters, at the end.
+    /// The fraction of the flow across the open boundaries that enters, at the end.
     pub backflow: Option<f64>,
     /// Times of an unsteady run, each with the quantities that have a history.
     pub history: Vec<(f64, Vec<f64>)>,
-    /// The share of the heat that is not accounted for, at the end of a run whose walls are at rest.
+    /// The fraction of the heat that is not accounted for, at the end of a run whose boundaries are
+    /// at rest.
     pub heat_imbalance: Option<f64>,
     /// Where the heat of a march has gone.
     pub heat_balance: Option<HeatBalance>,
-    /// The share by which a richer rule for the laws than the richest would move a field, if by too much.
+    /// The fraction by which a rule beyond the highest would move a field, if that is too much.
     pub quadrature_error: Option<f64>,
     /// Whether the edge of a region runs through cells.
     pub is_staircase: bool,
@@ -50,7 +51,8 @@ pub struct Outcome {
     pub frames: Vec<Snapshot>,
     /// How a steady flow was reached.
     pub route: Route,
-    /// The growth rate of a real mode, where the steady state has been found to have one that grows.
+    /// The growth rate of a real mode, where the steady state has been found to have one that
+    /// grows.
     pub growth_rate: Option<f64>,
     /// The growth rate and the frequency of the rightmost eigenvalues.
     pub spectrum: Vec<[f64; 2]>,
@@ -188,7 +190,7 @@ fn conclude<const D: usize>(
     })
 }
 
-/// Returns those that have no value, each with the reason.
+/// Adds the statistics in time. Returns those that have no value, each with the reason.
 fn add_statistics<const D: usize>(
     request: &Request,
     flow_state: &FlowState<D>,
@@ -285,7 +287,7 @@ fn march<'a, const D: usize>(
             accumulated.frames.push(stopwatch.during(Phase::Measure, frame));
         }
         let is_kept = (count - step).is_multiple_of(count.div_ceil(LONGEST_HISTORY));
-        // From one step before the start, which lets the signal be interpolated there.
+        // The signal starts one step early, which lets it be interpolated at the start.
         let is_averaged = request
             .asked
             .average_from
@@ -324,7 +326,7 @@ fn march<'a, const D: usize>(
     Ok(march.finish())
 }
 
-/// Those of the interpolant at t = 0, which the first step's tolerances follow.
+/// Notes the errors of the interpolant at t = 0, which the first step's tolerances follow.
 fn note_first_errors<const D: usize>(march: &mut March<D>, exact: &ExactFlow) {
     let (discrete, state, accumulated) = march.latest();
     let (spaces, size) = (discrete.spaces(), discrete.domain.volume().sqrt());

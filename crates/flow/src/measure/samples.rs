@@ -1,4 +1,4 @@
-//! A solution's values along lines.
+//! Line profiles and point values of a solution.
 
 use natconv_expr::Program;
 use serde::{Deserialize, Serialize};
@@ -12,7 +12,8 @@ use crate::solve::Request;
 
 /// The steps of a profile that is kept.
 const PROFILE_STEPS: usize = 200;
-/// Simpson panels for each cell of the finer mesh along a line. Norms then hold to 0.01 %.
+/// Simpson's rule takes this many panels for each cell of the finer mesh along a line. Norms then
+/// hold to 0.01 %.
 const PANELS_PER_CELL: usize = 24;
 const MOST_CELLS: usize = 100_000;
 /// A sample's round-off, over the field's size or over one.
@@ -23,7 +24,7 @@ const SAMPLE_ROUND_OFF: f64 = 1e-12;
 pub struct Line {
     /// Its own name, such as `midline`.
     pub place: String,
-    /// What is sampled.
+    /// The field that is sampled.
     pub field: Component,
     /// Its two ends.
     pub ends: [Vec<f64>; 2],
@@ -33,9 +34,9 @@ pub struct Line {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Profile {
-    /// At equal steps from one end to the other.
+    /// The values at equal steps from one end to the other.
     pub samples: Vec<f64>,
-    /// Or why it has none, which fails only the runs that ask for this line.
+    /// The line's quantities, or why it has none, which fails only the runs that ask for this line.
     pub measurements: Result<Vec<Measurement>, String>,
 }
 
@@ -107,7 +108,7 @@ impl Line {
             .collect()
     }
 
-    /// The same with the fluid's value on a solid's face.
+    /// Samples the field, with the fluid's value on a solid's face.
     fn sample_beside_solids<const D: usize>(
         &self,
         problem: &Problem,
@@ -148,9 +149,10 @@ impl Line {
         Some(values)
     }
 
-    /// Of a run's `solution`. `h` is that of the finer of its mesh and its reference's.
+    /// The profile of a run's `solution`. `h` is that of the finer of its mesh and its reference's.
     pub fn profile(&self, request: &Request, solution: &Solution, h: f64) -> Profile {
-        // A multiple of the cells, so that a line along the mesh is sampled at every node.
+        // The panels are a multiple of the cells, so that a line along the mesh is sampled at every
+        // node.
         let cells = ((self.length() / h).round() as usize).clamp(1, MOST_CELLS);
         let steps = 2 * PANELS_PER_CELL * cells * PROFILE_STEPS.div_ceil(cells);
         Profile {
@@ -193,7 +195,8 @@ impl Line {
         quantities.into_iter().zip(extremes.into_iter().chain(error)).map(measurement).collect()
     }
 
-    /// By Simpson's rule. An error of the pressure is taken without its mean along the line.
+    /// The L² error along the line, by Simpson's rule. An error of the pressure is taken without
+    /// its mean.
     fn error(&self, own: &[f64], target: &[f64]) -> f64 {
         let steps = own.len() - 1;
         let weight = |k: usize| if k == 0 || k == steps { 1.0 } else { [2.0, 4.0][k % 2] } / (3 * steps) as f64;

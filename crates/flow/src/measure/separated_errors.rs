@@ -1,7 +1,8 @@
 //! The L² errors against an exact flow Σ a(t)·g(x), without evaluating it in the cells.
 //!
 //! With Ig the interpolant and r = Ig − g, the error is d + Σ a·r, where d = w − Σ a·Ig is a finite
-//! element function. Both parts are small, so their squares do not cancel as those of w and the flow would.
+//! element function. Both parts are small, so their squares do not cancel as those of w and the
+//! flow would.
 
 use natconv_fem::{Element, Field, Integration, Lanes, add_masses};
 use natconv_support::vector::{combine, dot, dots, norm};
@@ -9,32 +10,32 @@ use natconv_support::vector::{combine, dot, dots, norm};
 use crate::discrete::{Separated, Spaces};
 use crate::model::{Component, Flow, PerField};
 
-/// Round-off may move the square of an error by this share.
+/// Round-off may move the square of an error by this fraction.
 const SPOILT: f64 = 1e-7;
 
 pub(super) struct SeparatedErrors {
     formulas: Vec<Separated>,
     /// The degree of a rule, and what it gives for each formula.
     integrals: Option<(usize, Vec<Integrals>)>,
-    /// d, and its product with the mass matrix.
+    /// Room for d, and for its product with the mass matrix.
     work: [Vec<f64>; 2],
 }
 
-/// Each list goes term by term.
+/// The integrals of the interpolation errors r, listed term by term.
 struct Integrals {
     interpolants: Vec<f64>,
-    /// The root mean square of each.
+    /// The root mean square of each r.
     sizes: Vec<f64>,
-    /// (r, v).
+    /// The products (r, v).
     moments: Vec<f64>,
-    /// (r, 1).
+    /// The integrals (r, 1).
     totals: Vec<f64>,
-    /// (r, r′), by rows.
+    /// The products (r, r′), by rows.
     products: Vec<f64>,
 }
 
 impl SeparatedErrors {
-    /// `None` unless every field separates.
+    /// Separates an exact flow. It is `None` unless every field separates.
     pub fn new<const D: usize>(flow: &Flow, spaces: &Spaces<D>, steps: usize) -> Option<Self> {
         // The pressure's mean is found from shape functions that add up to one.
         (spaces.elements.pressure != Element::P1b).then_some(())?;
@@ -44,7 +45,7 @@ impl SeparatedErrors {
         Some(Self { formulas, integrals: None, work: [(); 2].map(|()| vec![0.0; spaces.size()]) })
     }
 
-    /// By the rule of a `degree`; `None` if round-off would spoil them.
+    /// The errors by the rule of a `degree`, or `None` if round-off would spoil them.
     pub fn errors<const D: usize>(
         &mut self,
         spaces: &Spaces<D>,

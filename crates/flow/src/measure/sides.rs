@@ -1,4 +1,4 @@
-//! Points on an interface, where a derivative or the pressure has a value on each side.
+//! One-sided values on an interface, where a derivative or the pressure has a value on each side.
 
 use natconv_fem::Grid;
 use natconv_mesh::{Barycentric, PeriodicPair, Point};
@@ -52,7 +52,8 @@ impl<'a, const D: usize> Sides<'a, D> {
         }
     }
 
-    /// The cells that touch a point or its periodic images, starting with the one that holds it best.
+    /// The cells that touch a point or its periodic images, starting with the one that holds it
+    /// best.
     fn around(&self, point: &Point<D>) -> Vec<Place> {
         let mut images = vec![*point];
         for PeriodicPair { shift, .. } in self.periodic_pairs {

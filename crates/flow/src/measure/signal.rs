@@ -1,9 +1,9 @@
-//! The mean, the range and the period of a quantity in time.
+//! Time-series statistics: the mean, the range and the period of a quantity.
 
-/// A signal is periodic if a shift moves it by less than this share of its range, in the root mean
-/// square. That allows for a cycle which still settles by a few per cent a period.
+/// A signal is periodic if a shift moves it by less than this fraction of its range, in the root
+/// mean square. That allows for a cycle which still changes by a few per cent a period.
 const REPEATING: f64 = 0.01;
-/// It must be seen to repeat over at least this share of a period.
+/// It must be seen to repeat over at least this fraction of a period.
 const LEAST_OVERLAP: f64 = 0.5;
 /// A period of fewer steps than this is the scheme's own wiggle, or not resolved.
 const FEWEST_STEPS: f64 = 5.0;
@@ -11,31 +11,35 @@ const FEWEST_STEPS: f64 = 5.0;
 const MOST_CROSSINGS: usize = 16;
 /// The points in each step at which it is searched for its extremes, and summed.
 const POINTS_PER_STEP: f64 = 16.0;
-/// These halve a step down to round-off.
+/// This many bisections locate a crossing to round-off.
 const BISECTIONS: usize = 50;
-/// A smooth signal's second difference falls by no more than this factor in the next two steps from a peak.
+/// A smooth signal's second difference falls by no more than this factor in the next two steps from
+/// a peak.
 const SMOOTH_CURVATURE: f64 = 4.0;
-/// Beside a smooth extreme, a change is at most three times the two before it. This factor marks a jump.
+/// Beside a smooth extreme, a change is at most three times the two before it. This factor marks a
+/// jump.
 const ABRUPT: f64 = 8.0;
 
-/// What is said of a signal.
+/// The statistics of a signal.
 #[derive(Clone, Debug)]
 pub(super) struct Statistics {
     pub mean: f64,
-    /// From peak to valley.
+    /// The range from peak to valley.
     pub range: f64,
-    /// How much more that may be, because a kink or a jump at an extreme lies between two steps.
+    /// How much larger the range may be, because a kink or a jump at an extreme lies between two
+    /// steps.
     pub range_error: f64,
-    /// In steps, or why it has none.
+    /// The period in steps, or why there is none.
     pub period: Result<f64, &'static str>,
 }
 
-/// Values one step apart, joined by cubics that do not overshoot. Places are counted in steps from the first.
+/// Values one step apart, joined by cubics that do not overshoot. Places are counted in steps from
+/// the first.
 pub(super) struct Signal<'a>(pub &'a [f64]);
 
 impl Signal<'_> {
-    /// Over the last whole periods after `start`, or without a period over all of that time. A range
-    /// up to `noise` is none.
+    /// The statistics over the last whole periods after `start`, or without a period over all of
+    /// that time. A range up to `noise` is none.
     pub fn statistics(&self, start: f64, noise: f64) -> Statistics {
         let [low, high] = self.extremes(start);
         let period = if high - low > noise {
@@ -44,7 +48,8 @@ impl Signal<'_> {
             Err("no period: the signal is steady")
         };
         let span = self.end() - start;
-        // A window of just so many periods keeps the last of them, though the period is a little off.
+        // A window of just so many periods keeps the last of them, though the period is a little
+        // off.
         let start = period
             .map_or(start, |period| self.end() - period * (span / period + REPEATING).floor());
         let [low, high] = self.extremes(start);
@@ -80,7 +85,8 @@ impl Signal<'_> {
         }
     }
 
-    /// Whether the signal changes far more in a step than in the two before it, or in the two after it.
+    /// Whether the signal changes far more in a step than in the two before it, or in the two after
+    /// it.
     fn is_abrupt(&self, step: usize) -> bool {
         let change = |offset: isize| {
             let [before, after] = self.0.get(step.checked_add_signed(offset)?..)?.first_chunk()?;
@@ -90,8 +96,8 @@ impl Signal<'_> {
         beside(-1) == Some(true) || beside(1) == Some(true)
     }
 
-    /// How far `side` times the signal may pass its largest value after `start` between two steps, if
-    /// it has a kink or a jump there. The gentler of its two flanks rises that far in one step.
+    /// How far `side` times the signal may pass its largest value after `start` between two steps,
+    /// if it has a kink or a jump there. The gentler of its two flanks rises that far in one step.
     fn hidden_peak(&self, start: f64, side: f64) -> f64 {
         let steps = (start.ceil() as usize..self.0.len()).rev();
         let peak = steps.max_by(|&a, &b| (side * self.0[a]).total_cmp(&(side * self.0[b])));
@@ -106,7 +112,7 @@ impl Signal<'_> {
         peak.and_then(hidden).unwrap_or(0.0)
     }
 
-    /// By Lagrange's formula on the four nearest values.
+    /// Lagrange's interpolant through the four nearest values.
     fn cubic(&self, place: f64) -> f64 {
         let count = self.0.len().min(4);
         let first = ((place - 1.0) as usize).min(self.0.len() - count);
@@ -121,13 +127,13 @@ impl Signal<'_> {
         self.0[first] + nodes.clone().map(|k| weight(k) * (self.0[k] - self.0[first])).sum::<f64>()
     }
 
-    /// An even number of equal parts, by their ends.
+    /// The ends of an even number of equal parts of a window.
     fn places([from, to]: [f64; 2]) -> impl ExactSizeIterator<Item = f64> {
         let parts = 2 * ((to - from) * POINTS_PER_STEP / 2.0).ceil().max(1.0) as usize;
         (0..parts + 1).map(move |k| from + (to - from) * k as f64 / parts as f64)
     }
 
-    /// By Simpson's rule.
+    /// The mean of `f` over a window, by Simpson's rule.
     fn mean(&self, window: [f64; 2], f: impl Fn(f64) -> f64) -> f64 {
         let parts = Self::places(window).len() - 1;
         let weight = |k: usize| if k == 0 || k == parts { 1.0 } else { [2.0, 4.0][k % 2] };

@@ -1,6 +1,6 @@
-//! Discontinuous Dirichlet data. Where the given values of two walls disagree at their common edge, the
-//! gradient grows like 1/r, so the flux through either wall is infinite. On a mesh it grows only like
-//! log h, which three levels can mistake for convergence.
+//! Discontinuous Dirichlet data. Where the given values of two boundaries disagree at their common
+//! edge, the gradient grows like 1/r, so the flux through either boundary is infinite. On a mesh it
+//! grows only like log h, which on three levels can pass for convergence.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -16,15 +16,15 @@ use crate::model::{
 };
 use crate::solve::Request;
 
-/// Two walls agree if they differ by less than this fraction of the range of all given values, which
-/// allows for rounded coordinates.
+/// Two boundaries agree if they differ by less than this fraction of the range of all given values,
+/// which allows for rounded coordinates.
 const AGREEMENT: f64 = 1e-4;
-/// A wall's value at a vertex is its limit from this fraction of the way into a facet.
+/// A boundary's value at a vertex is its limit from this fraction of the way into a facet.
 const INSET: f64 = 1e-9;
 /// The change of a flux by which a formula's dependence on it is tried.
 const TRIAL_FLUX: f64 = 0.37;
 
-/// A place where the given values of two walls disagree.
+/// A place where the given values of two boundaries disagree.
 struct Junction<'a, const D: usize> {
     boundaries: [&'a Boundary; 2],
     point: Point<D>,
@@ -32,7 +32,7 @@ struct Junction<'a, const D: usize> {
     cell: usize,
 }
 
-/// A caveat for each pair of walls whose disagreement makes some quantity infinite.
+/// A caveat for each pair of boundaries whose disagreement makes some quantity infinite.
 pub(super) fn infinite_fluxes<const D: usize>(
     request: &Request,
     flow_state: &FlowState<D>,
@@ -67,7 +67,7 @@ pub(super) fn infinite_fluxes<const D: usize>(
     Ok(caveats)
 }
 
-/// The formulas of the values that a wall gives, if it gives any.
+/// The formulas of the values that a boundary gives, if it gives any.
 fn given_values<const D: usize>(
     flow_state: &FlowState<D>,
     boundary: &str,
@@ -83,14 +83,14 @@ fn given_values<const D: usize>(
     }
 }
 
-/// One junction for each pair of walls that disagree anywhere.
+/// One junction for each pair of boundaries that disagree anywhere.
 fn junctions<'a, const D: usize>(
     flow_state: &FlowState<D>,
     boundaries: &'a [Boundary],
     condition: Condition,
 ) -> Result<Vec<Junction<'a, D>>, DataError> {
     let mesh = flow_state.mesh();
-    // Each vertex has the walls that touch it, each with a cell there and its values.
+    // Each vertex has the boundaries that touch it, each with a cell there and its values.
     let mut limits: BTreeMap<u32, BTreeMap<usize, (usize, Vec<f64>)>> = BTreeMap::new();
     for (index, boundary) in boundaries.iter().enumerate() {
         let Some(formulas) = given_values(flow_state, &boundary.name, condition) else { continue };
@@ -165,8 +165,8 @@ fn diverging_quantities<const D: usize>(
     names.flat_map(with_statistics).collect()
 }
 
-/// How fast a functional grows with the flux from one wall of a junction to the other, up to a factor.
-/// What enters by one leaves by the other, so the sum over both stays finite.
+/// How fast a functional grows with the flux from one boundary of a junction to the other, up to a
+/// factor. What enters by one leaves by the other, so the sum over both stays finite.
 fn growth<const D: usize>(
     flow_state: &FlowState<D>,
     junction: &Junction<D>,
@@ -199,7 +199,7 @@ fn growth<const D: usize>(
         }
         Functional::Force(boundary, _) if !is_heat => touches(boundary)[0] - touches(boundary)[1],
         Functional::Integral(formula, extent) | Functional::Mean(formula, extent) => {
-            // 1/r has no integral along a wall, and its square has none over the domain.
+            // 1/r has no integral along a boundary, and its square has none over the domain.
             let power = formula.degree(&|input| usize::from(is_unbounded(input)));
             let power =
                 power.zip(formula.degree(&|_| 0)).map_or(0, |(with, without)| with - without);

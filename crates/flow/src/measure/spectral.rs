@@ -1,4 +1,4 @@
-//! The quantities that come from eigenvalues.
+//! Spectral quantities: growth rates, frequencies, critical values and inf-sup constants.
 
 use std::f64::consts::TAU;
 
@@ -51,12 +51,13 @@ pub(super) struct Findings {
     /// Each eigenvalue's growth rate and frequency.
     pub spectrum: Vec<[f64; 2]>,
     pub modes: Vec<(&'static str, Vec<f64>)>,
-    /// That of a real mode that grows.
+    /// The growth rate of a real mode that grows.
     pub growth_rate: Option<f64>,
 }
 
 impl Findings {
-    /// `critical` is the parameter at whose crossing the spectrum is, with its value and its noise.
+    /// The findings of a spectrum. `critical` is the parameter at whose crossing it lies, with its
+    /// value and its error.
     pub fn of_spectrum(spectrum: Spectrum, critical: Option<(&str, f64, f64)>) -> Self {
         let Spectrum { leading, values, noise, neutral, .. } = spectrum;
         let Some(mode) = leading else { return Self::default() };
@@ -85,7 +86,8 @@ impl Findings {
         }
     }
 
-    /// Also returns the weakest mode, which stands for the run's solution.
+    /// The findings of the inf-sup problem, with the weakest mode, which stands for the run's
+    /// solution.
     pub fn of_inf_sup(
         InfSup { weakest, spurious_count, spurious }: InfSup,
     ) -> (Self, Option<Vec<f64>>) {

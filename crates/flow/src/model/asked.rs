@@ -1,32 +1,33 @@
-//! What a study asks to be measured, beyond what every run measures.
+//! Output functionals: what a study asks to be measured, beyond what every run measures.
 
 use natconv_expr::Expr;
 
 use super::fields::Component;
 
-/// What is integrated over.
+/// The set over which a functional is integrated.
 #[derive(Clone, Debug)]
 pub enum Extent {
     /// All cells.
     Domain,
     /// The cells of a region.
     Region(String),
-    /// A wall.
+    /// A boundary.
     Boundary(String),
 }
 
-/// A number that a flow gives. Its formulas read the fields as inputs, and earlier functionals as slots.
+/// A functional of the solution. Its formulas read the fields as inputs, and earlier functionals as
+/// slots.
 #[derive(Clone, Debug)]
 pub enum Functional {
-    /// Of a formula.
+    /// The integral of a formula.
     Integral(Expr, Extent),
-    /// The integral over the size of its extent.
+    /// The integral of a formula, divided by the measure of its extent.
     Mean(Expr, Extent),
-    /// A formula at a point.
+    /// The value of a formula at a point.
     At(Expr, Vec<Expr>),
-    /// The mean of ∂θ/∂n on a wall.
+    /// The mean of ∂θ/∂n on a boundary.
     Nusselt(String),
-    /// That of the fluid on a wall or on a solid region, along an axis.
+    /// The force of the fluid on a boundary or on a solid region, along an axis.
     Force(String, usize),
 }
 
@@ -39,10 +40,10 @@ pub struct Stability {
     pub critical: Option<(String, f64)>,
 }
 
-/// A study's own quantities.
+/// The quantities that a study defines itself.
 #[derive(Clone, Debug, Default)]
 pub struct Asked {
-    /// Slot k of any formula is the k-th of these.
+    /// The functionals. Slot k of any formula stands for the k-th of them.
     pub functionals: Vec<Functional>,
     /// Each quantity's name, with its formula of the functionals and of time.
     pub formulas: Vec<(String, Expr)>,
@@ -52,14 +53,14 @@ pub struct Asked {
     pub average_from: Option<f64>,
     /// Named formulas of θ, position and time, for pictures and for ParaView.
     pub shown: Vec<(String, Expr)>,
-    /// Whether a steady state must be the one that the initial flow settles into.
+    /// Whether a steady state must be the stable one that the initial flow evolves into.
     pub wants_stable_state: bool,
-    /// The rightmost eigenvalue.
+    /// The eigenvalue problem, if the rightmost eigenvalue is asked for.
     pub stability: Option<Stability>,
 }
 
 impl Asked {
-    /// No quantity.
+    /// This asks for no quantity.
     pub const NOTHING: &Self = &Self {
         functionals: vec![],
         formulas: vec![],

@@ -1,56 +1,58 @@
-//! What is given on a wall.
+//! Boundary conditions: Dirichlet, Neumann, Robin, slip and outflow.
 
 use natconv_expr::Expr;
 
 use super::fields::Component;
 
-/// The flow's condition on a wall.
+/// The boundary condition of the velocity.
 #[derive(Clone, Debug)]
 pub enum Motion {
-    /// Dirichlet: a given velocity.
+    /// Dirichlet's condition gives the velocity.
     Given(Vec<Expr>),
-    /// No flow across and no stress along, or those of the exact flow.
+    /// No flow crosses the boundary and no stress acts along it, unless an exact flow gives them.
     Slip,
-    /// No stress, or that of the exact flow.
+    /// The outflow condition, "do nothing", gives no stress, or that of the exact flow.
     Open,
 }
 
-/// The thermal condition of a wall.
+/// The boundary condition of the temperature.
 #[derive(Clone, Debug)]
 pub enum Heat {
-    /// Dirichlet: a given θ.
+    /// Dirichlet's condition gives θ.
     Temperature(Expr),
-    /// A given ∂θ/∂n along the outward normal: Neumann's condition, or Robin's if it reads θ.
+    /// The flux k ∂θ/∂n along the outward normal is given. That is Neumann's condition, or Robin's
+    /// if it reads the solution.
     Flux(Expr),
-    /// Neumann: that of the exact flow.
+    /// Neumann's condition takes the flux of the exact flow.
     ExactFlux,
 }
 
-/// What is given on a wall. `None` takes the exact flow's value, or else no slip and insulation.
+/// The conditions on one boundary. `None` takes the exact flow's value, or else no slip and
+/// insulation.
 #[derive(Clone, Debug, Default)]
 pub struct BoundaryData {
-    /// The velocity, or what stands in its place.
+    /// The condition of the velocity.
     pub motion: Option<Motion>,
-    /// The temperature or the heat flux.
+    /// The condition of the temperature.
     pub heat: Option<Heat>,
     /// Whether its mean temperature is measured.
     pub reports_temperature: bool,
 }
 
-/// What a wall does to the flow.
+/// The kind of a boundary's condition on the velocity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BoundaryKind {
-    /// It gives the velocity.
+    /// The velocity is given, as on a wall or at an inlet.
     Solid,
     /// See [`Motion::Slip`].
     Slip,
     /// See [`Motion::Open`].
     Open,
-    /// It is joined to another.
+    /// The boundary is joined to its periodic image.
     Periodic,
 }
 
-/// The two conditions that a facet has.
+/// Each facet has one condition on the velocity and one on the temperature.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Condition {
     Velocity,

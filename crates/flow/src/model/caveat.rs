@@ -51,7 +51,7 @@ pub fn place_in_words(point: &[f64]) -> String {
     named.map(|(name, &x)| format!("{name} = {}", rounded(x, size))).collect::<Vec<_>>().join(", ")
 }
 
-/// A number to four digits of a `size`.
+/// Rounds a number to the fourth digit of a `size`.
 pub(crate) fn rounded(number: f64, size: f64) -> f32 {
     let unit = 10_f64.powf(size.max(f64::MIN_POSITIVE).log10().floor() - 3.0);
     ((number / unit).round() * unit) as f32 + 0.0

@@ -17,14 +17,14 @@ pub enum Equations {
 /// A number that the equations take from a study's `parameters`.
 #[derive(Clone, Copy, Debug)]
 pub struct Parameter {
-    /// Its key.
+    /// The parameter's key.
     pub name: &'static str,
     /// Whether it must be above zero, and not only finite.
     pub is_positive: bool,
 }
 
 impl Equations {
-    /// The parameters that they need.
+    /// The parameters that these equations need.
     pub fn parameters(self) -> &'static [Parameter] {
         const RE: Parameter = Parameter { name: "Re", is_positive: true };
         const RA: Parameter = Parameter { name: "Ra", is_positive: false };
@@ -37,34 +37,37 @@ impl Equations {
     }
 }
 
-/// The constants of `equations.rs`.
+/// The constant coefficients of the equations.
 #[derive(Clone, Copy, Debug)]
 pub struct Coefficients {
-    /// ν = 1/Re.
+    /// The viscosity ν = 1/Re.
     pub viscosity: f64,
-    /// κ = 1/(Re·Pr).
+    /// The thermal diffusivity κ = 1/(Re·Pr).
     pub diffusivity: f64,
-    /// β = Ra/(Pr·Re²).
+    /// The buoyancy coefficient β = Ra/(Pr·Re²).
     pub buoyancy: f64,
 
-    /// The factor of c: one, or less during continuation, or zero in the projection.
+    /// The factor of the convection terms is one, less during continuation, and zero in the
+    /// projection.
     pub(crate) convection: f64,
-    /// ½ in the skew form, or else zero.
+    /// The factor of (div w, f g) is ½ in the skew form, and otherwise zero.
     pub(crate) skew: f64,
     /// Whether the heat equation has the conservative form's term.
     pub(crate) is_conservative: bool,
     /// The factor of ∇uᵀ in the stress: one if a viscosity is given, or else zero.
     pub(crate) transposed: f64,
-    /// γ.
+    /// The penalty γ.
     pub(crate) penalty: f64,
-    /// δ.
+    /// The pressure diffusion δ.
     pub(crate) pressure_diffusion: f64,
-    /// α, the new state's factor in the time derivative. Zero if the problem is steady.
+    /// The leading BDF coefficient α multiplies the new state in the time derivative. It is zero in
+    /// a steady problem.
     pub(crate) leading_coefficient: f64,
 }
 
 impl Coefficients {
-    /// Those of the equations themselves, with no scheme. `value` gives each of their parameters.
+    /// The coefficients of the continuous equations, before any scheme is chosen. `value` gives
+    /// each of their parameters.
     pub fn new(equations: Equations, value: impl Fn(&str) -> f64) -> Self {
         let re = if equations == Equations::InfSup { 1.0 } else { value("Re") };
         let stokes = Self {
@@ -91,7 +94,7 @@ impl Coefficients {
         }
     }
 
-    /// With a scheme's own, and the α of its last step.
+    /// Adds a scheme's coefficients, with the α of its last step.
     pub(crate) fn under(self, scheme: &Scheme) -> Self {
         Self {
             skew: if scheme.convection == Convection::Skew { 0.5 } else { 0.0 },

@@ -3,17 +3,19 @@
 //! ```text
 //! χ(∂u/∂t, v) + χc(u; u, v) + ν(τ, ∇v) − (p, div v) + (D u, v) + β(b g, v) = (F, v) + ∮ t·v
 //!                                           (div u, q) + γ(p, q) + δ(∇p, ∇q) = 0
-//! (∂H/∂t, ψ) + c(u; θ, ψ) + κ(k∇θ, ∇ψ)                                       = (Q, ψ) + κ∮(k ∂θ/∂n) ψ
+//! (∂H/∂t, ψ) + c(u; θ, ψ) + κ(k∇θ, ∇ψ)                                       = (Q, ψ) + κ∮(k
+//! ∂θ/∂n) ψ
 //! ```
 //!
-//! with c(w; f, g) = (w·∇f, g), plus ½(div w, f g) in the skew form, and τ = μ(∇u + ∇uᵀ). Without laws,
-//! χ = k = 1, D = 0, b = H = θ and τ = ∇u, which gives the paper's (1)–(4), where g is −1 along y.
-//! The conservative form adds `conservative_term` to the heat equation's left side.
-//! The Stokes projection is the first two without ∂/∂t, c and θ.
+//! with c(w; f, g) = (w·∇f, g), plus ½(div w, f g) in the skew form, and τ = μ(∇u + ∇uᵀ). Without
+//! laws, χ = k = 1, D = 0, b = H = θ and τ = ∇u, which gives the paper's (1)–(4), where g is −1
+//! along y. The conservative form adds `conservative_term` to the heat equation's left side. The
+//! Stokes projection is the first two without ∂/∂t, c and θ.
 //!
 //! `residual` and `boundary_residual` are generic over their number. On lanes of cells they give the
-//! discrete residual and the projection's load; on dual numbers, the Jacobian and the other loads; on
-//! formulas, the forcing of an exact flow; and on degrees, the quadrature rules and the blocks that are zero.
+//! discrete residual and the projection's load; on dual numbers, the Jacobian and the other loads;
+//! on formulas, the forcing of an exact flow; and on degrees, the quadrature rules and the blocks
+//! that are zero.
 
 use natconv_fem::{Geometry, Number, Sample, by_axis, unrolled};
 
@@ -41,8 +43,8 @@ pub struct Context<T, G, const D: usize> {
 }
 
 impl<T: Number, G, const D: usize> Context<T, G, D> {
-    /// A context without history and forcing. Those enter the residual apart from the fields, so a solve
-    /// integrates them once into its load, and its iterations leave them out.
+    /// A context without history and forcing. Those enter the residual apart from the fields, so a
+    /// solve integrates them once into its load, and its iterations leave them out.
     #[inline(always)]
     pub fn new(fields: Samples<T, D>, geometry: G, gravity: [T; D]) -> Self {
         Self { fields, wind: fields.velocity, geometry, gravity, history: None, forcing: None }
@@ -110,8 +112,8 @@ pub(crate) fn stored<T: Number, const D: usize>(
     }
 }
 
-/// The factors of the test functions on a boundary with natural conditions. The `fluxes` are what those
-/// conditions give: the traction, and the heat flux k ∂θ/∂n. They may depend on the fields.
+/// The factors of the test functions on a boundary with natural conditions. The `fluxes` are what
+/// those conditions give: the traction, and the heat flux k ∂θ/∂n. They may depend on the fields.
 pub(crate) fn boundary_residual<T: Number, const D: usize>(
     k: &Coefficients,
     fluxes: &Fields<T, D>,
@@ -129,8 +131,9 @@ pub(crate) fn boundary_residual<T: Number, const D: usize>(
 /// s(u, p; θ, ψ) = ½(d, (θ − Πθ)ψ + θ Πψ) − γ(p θ, ψ) − ½δ(∇p·∇Πθ, ψ),   d = div u + γp
 /// ```
 ///
-/// Π interpolates in the pressure's space, against which the mass equation tests d. So c + s conserves
-/// heat (ψ = 1), and without γ and δ it also keeps a uniform temperature (θ = 1) and is skew (ψ = θ).
+/// Π interpolates in the pressure's space, against which the mass equation tests d. So c + s
+/// conserves heat (ψ = 1), and without γ and δ it also keeps a uniform temperature (θ = 1) and is
+/// skew (ψ = θ).
 ///
 /// The temperature of `fields`, and its `interpolant` Πθ, are measured from the mean temperature.
 #[inline(always)]

@@ -1,12 +1,12 @@
-//! Data that make no sense.
+//! Errors in the data of a problem.
 
-/// Data that make no sense, whatever the scheme.
+/// An error in the data, which no scheme could solve.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[error("{}: {cause}", path.join("."))]
 pub struct DataError {
-    /// Which datum, such as `["boundary", "left", "velocity"]`.
+    /// The keys that lead to the datum, such as `["boundary", "left", "velocity"]`.
     pub path: Vec<String>,
-    /// What is wrong with it.
+    /// What is wrong with the datum.
     pub cause: String,
 }
 

@@ -1,4 +1,4 @@
-//! A run at other values of a parameter.
+//! A one-parameter family of problems, along which a critical value is sought.
 
 use natconv_mesh::Domain;
 
@@ -8,18 +8,18 @@ use super::scheme::Scheme;
 
 /// A run at another value of one parameter, with all that depends on it.
 pub struct Member {
-    /// What to solve.
+    /// The problem to solve.
     pub problem: Problem,
-    /// How.
+    /// The discretisation.
     pub scheme: Scheme,
-    /// On which mesh.
+    /// The mesh.
     pub domain: Domain,
-    /// What to measure.
+    /// The quantities to measure.
     pub asked: Asked,
 }
 
 /// The runs that differ in the parameter whose critical value is sought.
 pub trait Family: Sync {
-    /// The one at a value, or why that value is refused.
+    /// The member at a value of the parameter, or why that value is refused.
     fn member(&self, value: f64) -> Result<Member, String>;
 }

@@ -1,7 +1,8 @@
 //! The table of fields, and containers with an entry for each.
 //!
-//! A state lists the scalar fields in the table's order: the velocity's components, and then one for each
-//! further row. A problem may lack the last rows, as the Stokes projection lacks the temperature.
+//! A state lists the scalar fields in the table's order: the velocity's components, and then one
+//! for each further row. A problem may lack the last rows, as the Stokes projection lacks the
+//! temperature.
 
 use std::ops::{Index, IndexMut};
 
@@ -17,7 +18,8 @@ struct Row {
     key: &'static str,
     /// What formulas call each of its components.
     symbols: &'static [&'static str],
-    /// Whether it obeys a transport equation, which has a time derivative, a source and a boundary flux.
+    /// Whether it obeys a transport equation, which has a time derivative, a source and a boundary
+    /// flux.
     is_transported: bool,
 }
 
@@ -111,19 +113,19 @@ impl Component {
     }
 }
 
-/// Something for each scalar field.
+/// One entry for each scalar field.
 #[derive(Clone, Copy, Debug)]
 pub struct Fields<T, const D: usize> {
-    /// By axis.
+    /// The velocity's entries, by axis.
     pub velocity: [T; D],
-    /// Of the pressure.
+    /// The pressure's entry.
     pub pressure: T,
-    /// Of the temperature.
+    /// The temperature's entry.
     pub temperature: T,
 }
 
 impl<T: Copy, const D: usize> Fields<T, D> {
-    /// `entry` of each component. It is inlined with the component as a constant.
+    /// Calls `entry` for each component. It is inlined with the component as a constant.
     #[inline(always)]
     pub fn from_fn(entry: impl Fn(Component) -> T) -> Self {
         Self {
@@ -136,7 +138,7 @@ impl<T: Copy, const D: usize> Fields<T, D> {
         }
     }
 
-    /// From a list in their order, with `absent` for a temperature that it lacks.
+    /// Reads a list in the fields' order, with `absent` for a temperature that it lacks.
     #[inline(always)]
     pub(crate) fn from_list(list: &[T], absent: T) -> Self {
         let mut fields = Self { velocity: [absent; D], pressure: list[D], temperature: absent };
@@ -149,7 +151,7 @@ impl<T: Copy, const D: usize> Fields<T, D> {
         fields
     }
 
-    /// Into a list in their order, which need have no room for the temperature.
+    /// Writes a list in the fields' order, which need have no room for the temperature.
     #[inline(always)]
     pub(crate) fn write_list(&self, list: &mut [T]) {
         unrolled!(for axis in ..D {
@@ -197,19 +199,19 @@ impl<T, const D: usize> IndexMut<Component> for Fields<T, D> {
     }
 }
 
-/// Something for each field, with the velocity as one.
+/// One entry for each field, where the velocity counts as one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct PerField<T = f64> {
-    /// Of the velocity.
+    /// The velocity's entry.
     pub velocity: T,
-    /// Of the pressure.
+    /// The pressure's entry.
     pub pressure: T,
-    /// Of the temperature.
+    /// The temperature's entry.
     pub temperature: T,
 }
 
 impl<T> PerField<T> {
-    /// `f` of each.
+    /// Applies `f` to each entry.
     pub fn map<U>(self, f: impl Fn(T) -> U) -> PerField<U> {
         PerField {
             velocity: f(self.velocity),
@@ -230,7 +232,7 @@ impl<T> PerField<T> {
         [self.velocity, self.pressure, self.temperature]
     }
 
-    /// That of the field which has this component.
+    /// The entry of the field that has this component.
     pub(crate) fn of(self, component: Component) -> T {
         match component {
             Component::Velocity(_) => self.velocity,
@@ -243,7 +245,7 @@ impl<T> PerField<T> {
 impl PerField {
     pub(crate) const ONES: Self = Self { velocity: 1.0, pressure: 1.0, temperature: 1.0 };
 
-    /// Of numbers that are not negative. A NaN is passed over.
+    /// The largest of three entries that are not negative. A NaN is passed over.
     pub(crate) fn largest(self) -> f64 {
         self.into_array().into_iter().fold(0.0, f64::max)
     }

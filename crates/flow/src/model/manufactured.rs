@@ -1,4 +1,5 @@
-//! The forcing that makes a flow a solution, from the residual on its formulas.
+//! The method of manufactured solutions: the forcing that makes a flow exact comes from the
+//! residual on its formulas.
 
 use std::array::from_fn;
 use std::cell::RefCell;
@@ -13,7 +14,8 @@ use super::fields::{Component, Fields};
 use super::material::Laws;
 use super::problem::{Flow, Problem, Source};
 
-/// A formula that can be copied, as the residual asks of its numbers: a place in a shared list.
+/// The residual needs numbers that can be copied, so a formula stands as its place in a shared
+/// list.
 #[derive(Clone, Copy)]
 struct Symbol<'a> {
     formulas: &'a RefCell<Vec<Expr>>,
@@ -69,8 +71,9 @@ pub(crate) fn gradient<const D: usize>(formula: &Expr) -> [Expr; D] {
     from_fn(|axis| formula.derivative(Variable::SPACE[axis]))
 }
 
-/// The right-hand sides: the user's own, or those that make the exact flow a solution. There is one for
-/// each zone where they differ. No force acts in a solid, since it would pass for one of the fluid.
+/// The right-hand sides: the user's own, or those that make the exact flow a solution. There is one
+/// for each zone where they differ. No force acts in a solid, since it would pass for one of the
+/// fluid.
 pub(crate) fn sources<const D: usize>(problem: &Problem) -> Vec<Source> {
     let material = &problem.material;
     let pushes = |own: &Source| own.force.iter().any(|part| part.as_constant() != Some(0.0));
@@ -116,7 +119,8 @@ fn integrand<const D: usize>(
     (value.formula(), flux.map(Symbol::formula))
 }
 
-/// The q of one equation, whose normal part is its wall term: a stress, or a heat flux.
+/// The flux q of one equation. Its normal part is the boundary term, which is a traction or a heat
+/// flux.
 pub(crate) fn flux<const D: usize>(
     problem: &Problem,
     zone: usize,
@@ -126,7 +130,8 @@ pub(crate) fn flux<const D: usize>(
     integrand::<D>(problem, zone, flow, component).1
 }
 
-/// The factor of one field's test function on a boundary whose natural condition gives it this `flux`.
+/// The factor of one field's test function on a boundary whose natural condition gives it this
+/// `flux`.
 pub(crate) fn boundary_term<const D: usize>(
     k: &Coefficients,
     component: Component,
@@ -137,7 +142,8 @@ pub(crate) fn boundary_term<const D: usize>(
     boundary_residual::<_, D>(k, &Fields::from_fn(of))[component].formula()
 }
 
-/// By parts, an integrand f·v + q·∇v is (f − div q)·v.
+/// The strong form of the equations at a flow. Integration by parts turns f·v + q·∇v into (f − div
+/// q)·v.
 fn forcing<const D: usize>(problem: &Problem, zone: usize, flow: &Flow) -> Source {
     let strong = |component: Component| {
         let (value, flux) = integrand::<D>(problem, zone, flow, component);

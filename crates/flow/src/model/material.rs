@@ -1,4 +1,4 @@
-//! The laws of a material, and the regions that have their own.
+//! Constitutive laws: the variable coefficients of a material, and the regions that have their own.
 
 use std::collections::BTreeSet;
 use std::ops::Index;
@@ -7,27 +7,28 @@ use natconv_expr::{Expr, Input};
 
 use super::fields::Component;
 
-/// A coefficient of the equations that may depend on the fields, their gradients, the position and the time.
+/// A coefficient of the equations that may depend on the fields, their gradients, the position and
+/// the time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Law {
-    /// μ.
+    /// The viscosity μ.
     Viscosity,
-    /// k.
+    /// The conductivity k.
     Conductivity,
-    /// b.
+    /// The buoyancy b.
     Buoyancy,
-    /// D.
+    /// The drag D.
     Drag,
-    /// H.
+    /// The enthalpy H.
     Enthalpy,
-    /// χ.
+    /// The inertia χ.
     Inertia,
-    /// The factor of γ and δ: one, or zero in a solid. No study gives it.
+    /// The factor of γ and δ is one in a fluid and zero in a solid. No study gives it.
     Fluid,
 }
 
 impl Law {
-    /// In the order of their numbers.
+    /// All laws, in the order of their numbers.
     pub(crate) const ALL: [Self; 7] = [
         Self::Viscosity,
         Self::Conductivity,
@@ -37,11 +38,11 @@ impl Law {
         Self::Inertia,
         Self::Fluid,
     ];
-    /// The first five of those may depend on the fields. The others are constant in each zone.
-    pub(crate) const THERMAL: [Self; 5] =
+    /// The first five laws may depend on the fields. The others are constant in each zone.
+    pub(crate) const VARIABLE: [Self; 5] =
         [Self::Viscosity, Self::Conductivity, Self::Buoyancy, Self::Drag, Self::Enthalpy];
 
-    /// What a study calls it.
+    /// The law's key in a study.
     pub fn key(self) -> &'static str {
         ["viscosity", "conductivity", "buoyancy", "drag", "enthalpy", "inertia", "solid"]
             [self as usize]
@@ -56,7 +57,7 @@ impl Law {
     }
 }
 
-/// Something for each [`Law`].
+/// One entry for each [`Law`].
 #[derive(Clone, Copy, Debug, Default)]
 #[allow(missing_docs, reason = "they are named as the laws are")]
 pub struct Laws<T> {
@@ -70,7 +71,7 @@ pub struct Laws<T> {
 }
 
 impl<T> Laws<T> {
-    /// `entry` of each law.
+    /// Calls `entry` for each law.
     pub fn from_fn(mut entry: impl FnMut(Law) -> T) -> Self {
         Self {
             viscosity: entry(Law::Viscosity),
@@ -95,7 +96,7 @@ impl<T> Index<Law> for Laws<T> {
 
 /// The laws at a point, as the equations read them.
 pub(crate) trait LawValues<T> {
-    /// `None` for the usual one.
+    /// A law's value, or `None` where it is the default.
     fn law(&self, law: Law) -> Option<T>;
 }
 
@@ -122,29 +123,29 @@ pub struct Region {
     pub name: String,
     /// A formula that is positive at the centres of its cells.
     pub place: Option<Expr>,
-    /// Those that it replaces.
+    /// The laws that the region replaces.
     pub laws: Laws<Option<Expr>>,
 }
 
-/// What fills the domain. Zone 0 is what lies in no region, and zone k is the k-th region. Where
-/// regions overlap, the last has the cell.
+/// The material that fills the domain. Zone 0 is what lies in no region, and zone k is the k-th
+/// region. Where regions overlap, the last has the cell.
 #[derive(Clone, Debug, Default)]
 pub struct Material {
-    /// Those that are not the usual ones.
+    /// The laws that are not the defaults.
     pub laws: Laws<Option<Expr>>,
-    /// At most 255.
+    /// There are at most 255 regions.
     pub regions: Vec<Region>,
     /// The degree of the rule for the laws; `None` to let each run find it.
     pub quadrature: Option<usize>,
 }
 
 impl Material {
-    /// Whether it leaves the equations the paper's.
+    /// Whether every law is the default, as in the paper.
     pub fn is_plain(&self) -> bool {
         !Law::ALL.into_iter().any(|law| self.states(law))
     }
 
-    /// Whether any zone has a law other than the usual.
+    /// Whether any zone has a law other than the default.
     pub(crate) fn states(&self, law: Law) -> bool {
         self.laws[law].is_some() || self.regions.iter().any(|region| region.laws[law].is_some())
     }
@@ -198,12 +199,12 @@ impl Material {
         Law::ALL.into_iter().all(is_same)
     }
 
-    /// ∂H/∂θ in a zone.
+    /// The heat capacity ∂H/∂θ in a zone.
     pub fn heat_capacity(&self, zone: usize) -> Expr {
         self.law(zone, Law::Enthalpy).derivative_by(Component::Temperature.input())
     }
 
-    /// Whether that depends on θ anywhere, as it does where something melts.
+    /// Whether the heat capacity depends on θ anywhere, as it does where something melts.
     pub fn has_front(&self) -> bool {
         self.zones().any(|zone| self.heat_capacity(zone).has_inputs())
     }

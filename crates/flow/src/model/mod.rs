@@ -1,4 +1,5 @@
-//! What is solved, with no mesh in it: fields, equations, walls and manufactured data.
+//! The continuous model, with no mesh in it: fields, equations, boundary conditions and
+//! manufactured solutions.
 
 mod asked;
 mod boundary_conditions;

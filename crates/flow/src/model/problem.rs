@@ -1,4 +1,4 @@
-//! What is to be solved, before any mesh or element is chosen.
+//! The initial-boundary value problem, before any mesh or element is chosen.
 
 use std::collections::BTreeMap;
 
@@ -12,7 +12,7 @@ use super::material::{Law, Material};
 /// A flow given by formulas.
 #[derive(Clone, Debug)]
 pub struct Flow {
-    /// One component for each axis.
+    /// The velocity, with one component for each axis.
     pub velocity: Vec<Expr>,
     /// The pressure.
     pub pressure: Expr,
@@ -53,7 +53,7 @@ impl Flow {
 /// Right-hand sides of the momentum and the heat equation.
 #[derive(Clone, Debug)]
 pub struct Source {
-    /// One component for each axis.
+    /// The force, with one component for each axis.
     pub force: Vec<Expr>,
     /// The heat put in per volume and time.
     pub heat: Expr,
@@ -71,26 +71,27 @@ impl Source {
 pub struct Problem {
     /// The equations.
     pub equations: Equations,
-    /// Their coefficients.
+    /// The equations' coefficients.
     pub coefficients: Coefficients,
-    /// The solution, from which forcing, initial state and wall values follow.
+    /// The solution, from which forcing, initial state and boundary values follow.
     pub exact: Option<Flow>,
     /// The initial state or the first guess, in place of the exact flow's.
     pub initial: Option<Flow>,
     /// The right-hand sides, where there is no exact flow.
     pub source: Option<Source>,
-    /// Conditions by the wall's name.
+    /// The boundary conditions, by the boundary's name.
     pub boundaries: BTreeMap<String, BoundaryData>,
-    /// Pairs of walls that are joined.
+    /// The pairs of boundaries that are periodic images of each other.
     pub periodic: Vec<[String; 2]>,
-    /// g, with zero along an axis that the mesh lacks.
+    /// The gravity g, which is zero along an axis that the mesh lacks.
     pub gravity: [Expr; 3],
-    /// Its laws and regions, which [`Self::filled_with`] sets.
+    /// The laws and the regions, which [`Self::filled_with`] sets.
     pub material: Material,
 }
 
 impl Problem {
-    /// At rest in a closed and insulated box. `value` gives each of [`Equations::parameters`].
+    /// A fluid at rest in a closed and insulated box. `value` gives each of
+    /// [`Equations::parameters`].
     pub fn new(equations: Equations, value: impl Fn(&str) -> f64) -> Self {
         let coefficients = Coefficients::new(equations, value);
         Self {
@@ -106,13 +107,14 @@ impl Problem {
         }
     }
 
-    /// With a material in place of the paper's fluid.
+    /// Puts a material in place of the paper's fluid.
     pub fn filled_with(self, material: Material) -> Self {
         let transposed = f64::from(material.states(Law::Viscosity));
         Self { coefficients: Coefficients { transposed, ..self.coefficients }, material, ..self }
     }
 
-    /// Whether a wall gives a condition itself. Where walls overlap, such a one wins.
+    /// Whether a boundary states a condition itself. Where boundaries overlap, one that does so
+    /// wins.
     pub(crate) fn states(&self, boundary: &str, condition: Condition) -> bool {
         self.is_periodic(boundary)
             || self.boundaries.get(boundary).is_some_and(|conditions| conditions.states(condition))
@@ -126,7 +128,7 @@ impl Problem {
         self.boundaries.get(boundary)?.motion.as_ref()
     }
 
-    /// What a wall does to the flow.
+    /// The kind of a boundary's condition on the velocity.
     pub fn boundary_kind(&self, boundary: &str) -> BoundaryKind {
         match self.motion(boundary) {
             _ if self.is_periodic(boundary) => BoundaryKind::Periodic,
@@ -140,8 +142,8 @@ impl Problem {
         self.boundaries.keys().any(|boundary| self.boundary_kind(boundary) == BoundaryKind::Open)
     }
 
-    /// The velocity of a solid wall, or that whose normal part a slip wall takes; `None` for zero, and
-    /// for any other wall.
+    /// The velocity of a solid boundary, or that whose normal part a slip boundary takes; `None`
+    /// for zero, and for any other boundary.
     pub(crate) fn boundary_velocity(&self, boundary: &str) -> Option<&[Expr]> {
         let velocity = match self.motion(boundary) {
             _ if self.is_periodic(boundary) => None,
@@ -152,7 +154,7 @@ impl Problem {
         velocity.filter(|velocity| velocity.iter().any(|u| u.as_constant() != Some(0.0)))
     }
 
-    /// A wall's thermal condition; `None` for insulation.
+    /// A boundary's thermal condition; `None` for insulation.
     pub(crate) fn boundary_heat(&self, boundary: &str) -> Option<Heat> {
         let own = self.boundaries.get(boundary).and_then(|values| values.heat.clone());
         let heat =
@@ -165,12 +167,12 @@ impl Problem {
             && self.boundaries.get(boundary).is_some_and(|values| values.reports_temperature)
     }
 
-    /// Whether a wall has a given temperature.
+    /// Whether a boundary has a given temperature.
     pub fn holds_temperature(&self, boundary: &str) -> bool {
         matches!(self.boundary_heat(boundary), Some(Heat::Temperature(_)))
     }
 
-    /// The flux that a wall's natural condition gives to a field, if it states one.
+    /// The flux that a boundary's natural condition gives to a field, if it states one.
     pub(crate) fn flux(&self, boundary: &str, component: Component) -> Option<Expr> {
         match (component, self.boundary_heat(boundary)) {
             (Component::Temperature, Some(Heat::Flux(flux))) => Some(flux),
@@ -178,8 +180,8 @@ impl Problem {
         }
     }
 
-    /// The heat flux of a wall, if that depends on the solution.
-    pub(crate) fn robin(&self, boundary: &str) -> Option<Expr> {
+    /// The heat flux of a boundary, if that depends on the solution.
+    pub(crate) fn robin_flux(&self, boundary: &str) -> Option<Expr> {
         self.flux(boundary, Component::Temperature).filter(Expr::has_inputs)
     }
 

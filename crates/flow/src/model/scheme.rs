@@ -1,4 +1,4 @@
-//! How a problem is discretised.
+//! The discretisation: elements, stabilisation, the form of the convection and the time steps.
 
 use natconv_fem::Element;
 use natconv_mesh::Domain;
@@ -8,11 +8,11 @@ use super::fields::Component;
 /// The element of each field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Elements {
-    /// For each component of the velocity.
+    /// The element of each component of the velocity.
     pub velocity: Element,
-    /// For the pressure.
+    /// The pressure's element.
     pub pressure: Element,
-    /// For the temperature, which the Stokes projection does not have.
+    /// The temperature's element, which the Stokes projection does not have.
     pub temperature: Option<Element>,
 }
 
@@ -43,7 +43,9 @@ impl Elements {
 
     /// Whether the pair is Taylor–Hood or MINI, which have an inf-sup condition in 2D and 3D.
     pub(crate) fn is_stable(self) -> bool {
-        matches!((self.velocity, self.pressure), (Element::P2 | Element::P1b, Element::P1))
+        let [velocity, pressure] = [self.velocity, self.pressure].map(Element::complete_degree);
+        let is_taylor_hood = pressure > 0 && velocity > pressure;
+        is_taylor_hood || (self.velocity, self.pressure) == (Element::P1b, Element::P1)
     }
 }
 
@@ -58,10 +60,10 @@ impl std::fmt::Display for Elements {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Convection {
-    /// (u·∇v, w).
+    /// The convective form is (u·∇v, w).
     #[default]
     Convective,
-    /// (u·∇v, w) + ½(div u, v·w).
+    /// The skew-symmetric form is (u·∇v, w) + ½(div u, v·w).
     Skew,
     /// The convective form, with a term in the heat equation that makes it conserve heat exactly.
     Conservative,
@@ -73,7 +75,7 @@ pub enum Convection {
 pub enum Bdf {
     /// Backward Euler.
     First,
-    /// Second order, after one backward Euler step.
+    /// BDF2, which starts with one backward Euler step.
     Second,
 }
 
@@ -98,8 +100,8 @@ impl Stepping {
         if step == self.steps { self.end } else { self.step() * step as f64 }
     }
 
-    /// The weights of the earlier states in the time derivative, latest first, at a step counted from 1.
-    /// That derivative is the sum of each weight times the change since its state.
+    /// The weights of the earlier states in the time derivative, latest first, at a step counted
+    /// from 1. That derivative is the sum of each weight times the change since its state.
     pub(crate) fn weights(self, step: usize) -> impl Iterator<Item = f64> {
         let is_second_order = self.formula == Bdf::Second && step > 1;
         let weights: &[f64] = if is_second_order { &[2.0, -0.5] } else { &[1.0] };
@@ -117,19 +119,19 @@ impl Stepping {
 pub struct Scheme {
     /// The elements.
     pub elements: Elements,
-    /// γ in (div u, q) + γ(p, q) + δ(∇p, ∇q) = 0.
+    /// The penalty γ in (div u, q) + γ(p, q) + δ(∇p, ∇q) = 0.
     pub penalty: f64,
-    /// δ in the same equation.
+    /// The pressure diffusion δ in that equation.
     pub pressure_diffusion: f64,
     /// The form of the convection terms.
     pub convection: Convection,
-    /// `None` for a steady problem.
+    /// The time steps, or `None` for a steady problem.
     pub time: Option<Stepping>,
 }
 
 #[cfg(test)]
 impl Scheme {
-    /// Steady, with no penalty.
+    /// A steady scheme with no penalty.
     pub(crate) fn new(elements: Elements) -> Self {
         Self {
             elements,

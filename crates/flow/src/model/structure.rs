@@ -1,5 +1,5 @@
-//! What the residual shows when it is evaluated on degrees: the quadrature that integrates it
-//! exactly, and which blocks of the Jacobian are zero or constant.
+//! Sparsity and quadrature degrees. Evaluating the residual on polynomial degrees shows which rule
+//! integrates it exactly, and which blocks of the Jacobian are zero or constant.
 
 use std::ops::{Add, Mul, Sub};
 
@@ -15,13 +15,14 @@ use super::scheme::Elements;
 
 /// Gravity counts as a polynomial of at most this degree, which keeps every element's order.
 const GRAVITY_DEGREE: usize = 2;
-/// A law of a higher degree counts as no polynomial, since a poorer rule than the exact one will do.
+/// A law of a higher degree counts as no polynomial, since a cheaper rule than the exact one will
+/// do.
 const HIGHEST_LAW_DEGREE: usize = 4;
 
-/// A polynomial on a cell, of which only this much is known.
+/// A polynomial on a cell, of which only the degree and its dependence on the state are known.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Degree {
-    /// `None` for the polynomial zero.
+    /// The degree, or `None` for the polynomial zero.
     pub degree: Option<usize>,
     pub reads_state: bool,
 }

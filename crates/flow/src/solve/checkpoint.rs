@@ -1,4 +1,4 @@
-//! What a march in time carries from one step to the next.
+//! Checkpoints: what a march in time carries from one step to the next.
 
 use natconv_solvers::Predictor;
 use serde::{Deserialize, Serialize};
@@ -14,9 +14,10 @@ pub struct Checkpoint {
     pub(crate) step: usize,
     /// The state and its backward differences, which are the BDF history too.
     pub(crate) series: Predictor,
-    /// Of the quadrature rule for the loads.
+    /// The degree of the quadrature rule for the loads.
     pub(crate) load_degree: usize,
-    /// The degree of the quadrature rule for the laws, and the error that such rules have left so far.
+    /// The degree of the quadrature rule for the laws, and the error that such rules have left so
+    /// far.
     pub(crate) law_rule: (usize, f64),
     /// Whether any step was reached in pseudo-time.
     pub(crate) has_followed: bool,
@@ -28,26 +29,26 @@ pub struct Checkpoint {
 /// What has been measured over the steps so far.
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Accumulated {
-    /// Of the quadrature rule for the errors.
+    /// The degree of the quadrature rule for the errors.
     pub error_degree: usize,
     /// The root mean square errors of the latest state, which the next step's tolerances follow.
     pub errors: Option<PerField>,
-    /// Σ δt·error², in the L² norm.
+    /// The sum Σ δt·error² in the L² norm.
     pub squares: PerField,
     /// Times, each with the quantities that have a history.
     pub history: Vec<(f64, Vec<f64>)>,
-    /// Each of those quantities at every step that statistics are taken over, up to the latest.
+    /// Each quantity that has a history, at every step that statistics are taken over.
     pub signals: Vec<Vec<f64>>,
     /// The fields at the earlier times that are pictured.
     pub frames: Vec<Snapshot>,
-    /// `None` where no account is kept of the heat.
+    /// The heat balance so far, or `None` where none is kept.
     pub heat: Option<HeatSums>,
 }
 
 /// The heat that has entered, left, been generated and been carried in.
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct HeatSums {
-    /// Since the start.
+    /// The four sums since the start.
     pub totals: [f64; 4],
     /// What the latest step has added: at each vertex, by the source, and by the flow.
     pub increments: Vec<f64>,

@@ -1,4 +1,4 @@
-//! Where a run's time goes.
+//! Profiling: the wall time and the CPU time of a run, by phase.
 
 use std::cell::Cell;
 use std::time::Instant;
@@ -23,7 +23,7 @@ pub enum Phase {
     Assembly,
     /// Building preconditioners: matrices, orderings, factors and multigrid levels.
     Factorisation,
-    /// Applying them, and the Krylov iteration.
+    /// Applying preconditioners, and the Krylov iteration.
     Solve,
     /// Errors and Nusselt numbers.
     Measure,
@@ -48,7 +48,8 @@ impl Cost {
         self.seconds.iter().sum()
     }
 
-    /// The CPU seconds without measuring errors, which a user with no exact solution would not pay for.
+    /// The CPU seconds without measuring errors, which a user with no exact solution would not pay
+    /// for.
     pub fn solver_cpu_seconds(&self) -> f64 {
         self.cpu_seconds[0] - self.cpu_seconds[1]
     }
@@ -63,7 +64,7 @@ pub struct Stopwatch {
 }
 
 impl Stopwatch {
-    /// In [`Phase::Setup`].
+    /// Starts the clock in [`Phase::Setup`].
     pub fn start() -> Self {
         Self {
             seconds: Default::default(),
@@ -113,7 +114,7 @@ fn resolved(cpu_seconds: [f64; 2], seconds: [f64; 5], tick: f64) -> [f64; 2] {
     if wall < FEWEST_TICKS * tick { [wall, seconds[Phase::Measure as usize]] } else { cpu_seconds }
 }
 
-/// By thread, so that runs in other pools are not counted.
+/// The CPU time of this pool's threads, which leaves out runs in other pools.
 fn pool_cpu_seconds() -> f64 {
     rayon::broadcast(|_| cpu_time::ThreadTime::now().as_duration().as_secs_f64()).iter().sum()
 }

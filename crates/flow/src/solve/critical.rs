@@ -1,4 +1,5 @@
-//! The value of a parameter at which the growth rate is zero: first a bracket, and then secants within it.
+//! Critical parameter values. The zero of the growth rate is first bracketed, and then found by the
+//! secant method.
 
 use natconv_support::vector::combine;
 
@@ -11,35 +12,37 @@ use crate::model::{Family, Member};
 
 /// The search stays within this factor of its start, or from zero within this distance.
 const REACH: f64 = 1e4;
-/// The first step, and the longest, in the logarithm of the value. A longer one could step over a range
-/// in which the state is unstable.
+/// The first step, and the longest, in the logarithm of the value. A longer one could step over a
+/// range in which the state is unstable.
 const FIRST_STEP: f64 = 0.05;
 const LONGEST_STEP: f64 = 0.22;
 /// After a step was halved, the next ones grow by this factor.
 const LENGTHENING: f64 = 1.3;
 /// A step aims this far beyond the root that it predicts, so as to bracket it.
 const OVERSHOOT: f64 = 1.2;
-/// A step whose state is not found nearby is halved down to this length. After any other failure, it is
-/// halved twice.
+/// A step whose state is not found nearby is halved down to this length. After any other failure,
+/// it is halved twice.
 const SHORTEST_STEP: f64 = 5e-4;
 const MOST_FAILURES: usize = 2;
-/// The share of the value that the search may leave.
+/// The search may leave this relative error in the value.
 const TOLERANCE: f64 = 1e-7;
 const MOST_REFINEMENTS: usize = 50;
-/// A growth rate above this share of those at the bracket's ends has jumped over zero.
+/// A growth rate above this fraction of those at the bracket's ends has jumped over zero.
 const JUMP: f64 = 1e-3;
 
 /// A turning point is sought if it seems this near, in the logarithm of the value.
 const FOLD_REACH: f64 = 0.02;
-/// Each step towards it leaves this fraction of the growth rate, and so its square of the distance.
+/// Each step towards a turning point leaves this fraction of the growth rate, and so its square of
+/// the distance.
 const FOLD_APPROACH: f64 = 0.4;
-/// The state differs from the turning point's by the root of the distance, so that must be this small.
+/// The state differs from the turning point's by the root of the distance, so that must be this
+/// small.
 const FOLD_TOLERANCE: f64 = 1e-11;
 
-/// Where the growth rate is zero.
+/// The parameter value at which the growth rate is zero.
 pub(crate) struct Crossing {
     pub value: f64,
-    /// What the tolerances leave in it.
+    /// The error that the tolerances leave in that value.
     pub noise: f64,
     pub member: Member,
     pub state: Vec<f64>,
@@ -54,11 +57,11 @@ struct Trial {
     state: Vec<f64>,
 }
 
-/// How a walk has come upon the zero.
+/// How the search has come upon the zero.
 enum Enclosure {
-    /// Between two trials, of which the second is the latest.
+    /// The zero lies between two trials, of which the second is the latest.
     Bracket([Trial; 2]),
-    /// At a turning point, where the branch ends.
+    /// The zero is a turning point, where the branch ends.
     Fold(Box<Crossing>),
 }
 
@@ -102,7 +105,8 @@ fn secant_root([a, b]: [(f64, f64); 2]) -> f64 {
 }
 
 impl<const D: usize> Search<'_, D> {
-    /// The state starts from the line through the `earlier` ones, of which the last is the nearest.
+    /// Solves at a value. The state is extrapolated from the `earlier` trials, of which the last is
+    /// the nearest.
     fn trial(&mut self, value: f64, earlier: &[&Trial]) -> Result<Trial, Failure> {
         let fraction = match earlier {
             [far, near] => (value - near.value) / (near.value - far.value),
@@ -111,7 +115,8 @@ impl<const D: usize> Search<'_, D> {
         self.trial_beyond(value, earlier, fraction)
     }
 
-    /// The same, from a given `fraction` of their difference beyond the nearest.
+    /// Solves at a value, from a given `fraction` of the earlier states' difference beyond the
+    /// nearest.
     fn trial_beyond(
         &mut self,
         value: f64,
@@ -157,7 +162,7 @@ impl<const D: usize> Search<'_, D> {
         Ok(Trial { value, growth, state })
     }
 
-    /// For a search that has lost its branch.
+    /// The advice for a search that has lost its branch.
     fn hint(&self) -> &'static str {
         if self.request.asked.is_about_start() {
             ""
@@ -274,8 +279,9 @@ impl<const D: usize> Search<'_, D> {
         }
     }
 
-    /// Approaches the turning point that ends a branch, if the rightmost eigenvalue is the one that vanishes
-    /// there. The square of that is then linear in the value, and the state is linear in the eigenvalue.
+    /// Approaches the turning point that ends a branch, if the rightmost eigenvalue is the one that
+    /// vanishes there. The square of that is then linear in the value, and the state is linear in
+    /// the eigenvalue.
     fn fold(&mut self, [mut behind, mut ahead]: [Trial; 2]) -> Result<Crossing, Failure> {
         for _ in 0..MOST_REFINEMENTS {
             let root =
@@ -293,7 +299,8 @@ impl<const D: usize> Search<'_, D> {
                 true => Err(Failure::BranchEnds),
                 false => self.trial_beyond(value, &[&behind, &ahead], fraction),
             };
-            // The Jacobian is singular at the turning point, so round-off may end the approach early.
+            // The Jacobian is singular at the turning point, so round-off may end the approach
+            // early.
             let next = match (next, latest) {
                 (Err(Failure::BranchEnds), Some((member, spectrum)))
                     if is_zero || gap <= TOLERANCE =>
@@ -309,8 +316,8 @@ impl<const D: usize> Search<'_, D> {
         Err(Failure::BranchEnds)
     }
 
-    /// The second of `ends` is the latest trial. The growth rate has a kink where another mode takes the
-    /// lead, so a secant that leaves the bracket gives way to its middle.
+    /// Narrows a bracket, whose second end is the latest trial. The growth rate has a kink where
+    /// another mode takes the lead, so a secant that leaves the bracket gives way to its middle.
     fn refine(mut self, mut ends: [Trial; 2]) -> Result<Crossing, Failure> {
         let span = (ends[1].growth - ends[0].growth).abs();
         let derivative = span / (ends[1].value - ends[0].value).abs();

@@ -1,4 +1,5 @@
-//! Refusing a steady state that only the holding of a drift keeps from gathering speed.
+//! The compatibility of a steady state with a velocity in the null space. A net force along it
+//! would speed the flow up for ever, so it is refused.
 
 use super::failure::Failure;
 use super::nonlinear::Nonlinear;

@@ -1,4 +1,4 @@
-//! What a run will take, without building its mesh.
+//! A cost model: the memory and the time that a run will take, without building its mesh.
 
 use natconv_fem::Element;
 use natconv_mesh::{Diagonals, Domain};
@@ -11,43 +11,48 @@ use crate::model::{Component, Elements, Equations};
 /// The bytes of the factors at the bottom of a multigrid hierarchy.
 const COARSEST_LEVEL: f64 = 8e6;
 
-/// What levels take by diagonals over what they take by rows, in 2D and in 3D.
+/// Multigrid levels that are stored by diagonals take this fraction of their memory by rows, in 2D
+/// and in 3D.
 const BY_DIAGONALS: [f64; 2] = [0.45, 0.6];
 
-/// What periodic walls add to such a run, whose levels are then stored by rows and folded.
+/// Periodic boundaries multiply such a run's memory by this, since its levels are then stored by
+/// rows and folded.
 const PERIODIC: f64 = 1.4;
 
-/// What a mesh file takes beyond a box of its size: ragged separators, and refining it.
+/// A mesh file takes this many times the memory of a box of its size, for its uneven separators and
+/// its refinement.
 const UNSTRUCTURED: f64 = 1.3;
 
-/// The share of a march that the preconditioners built anew at its checkpoints may take.
+/// The fraction of a march that the preconditioners built anew at its checkpoints may take.
 const CHECKPOINT_FRACTION: f64 = 0.03;
 /// The least work between checkpoints, which keeps the time to write them small too.
 const CHECKPOINT_WORK: f64 = 1.0;
 
-/// On factors, a flow that has settled takes this share of a usual step: without an exact flow, and
-/// with one, whose loads and errors must still be integrated.
+/// On factors, a step of a nearly steady flow takes this fraction of a usual step's time: without
+/// an exact flow, and with one, whose loads and errors must still be integrated.
 const CONVERGED_FRACTIONS: [f64; 2] = [0.4, 0.6];
-/// The seconds of a step on factors and of a multigrid solve, for each byte that they hold. Both are
-/// bound by memory traffic, and were measured on the paper's problems.
+/// The seconds of a step on factors and of a multigrid solve, for each byte that they hold. Both
+/// are bound by memory traffic, and were measured on the paper's problems.
 const STEP_SECONDS_PER_BYTE: f64 = 3e-10;
 const CYCLE_SECONDS_PER_BYTE: f64 = 6e-9;
 /// A factorisation's operations in a second, times the bytes of its precision.
 const OPERATION_BYTES_PER_SECOND: f64 = 2.5e11;
 /// The vectors that a march keeps: for its steps, and for the terms of a usual exact flow.
 const MARCH_VECTORS: [f64; 2] = [18.0, 16.0];
-/// A step with a melting front takes about this many factorisations, and the iterations of this many
-/// usual steps, as measured on octadecane.
+/// A step with a melting front takes about this many factorisations, and the iterations of this
+/// many usual steps, as measured on octadecane.
 const FRONT_FACTORISATIONS: f64 = 5.0;
 const FRONT_STEPS: f64 = 20.0;
-/// What laws add: longer Krylov bases, their own values, and the earlier states of a step.
+/// Laws multiply the memory by this, for longer Krylov bases, their own values, and the earlier
+/// states of a step.
 const LAWS: f64 = 1.4;
-/// COLAMD's fill and faer's workspace over our own factors, as measured on the heated cavity.
+/// The general LU takes this many times the memory of our own factors, as measured on the heated
+/// cavity.
 const GENERAL_LU: f64 = 8.0;
 
 /// A search for eigenvalues keeps about this many vectors, and asks for more when it needs them.
 const ARNOLDI_VECTORS: f64 = 64.0;
-/// It takes as long as this many factorisations.
+/// A search for eigenvalues takes as long as this many factorisations.
 const ARNOLDI_WORK: f64 = 10.0;
 
 /// The expected needs of a run.
@@ -56,11 +61,11 @@ const ARNOLDI_WORK: f64 = 10.0;
 pub struct Estimate {
     /// The peak memory in bytes.
     pub memory: f64,
-    /// The seconds on one core of a current machine. Good only for ranking runs.
+    /// The seconds on one core of a current machine. They are good only for ranking runs.
     pub work: f64,
     /// The linear solver.
     pub method: Method,
-    /// Every how many steps an unsteady run makes a checkpoint.
+    /// An unsteady run makes a checkpoint after this many steps.
     pub checkpoint_interval: usize,
 }
 
@@ -115,7 +120,7 @@ impl Estimate {
         };
         let marching = steps as f64 * step;
         let refresh = estimate.work;
-        // A front outdates its factors anyway.
+        // A melting front outdates its factors anyway.
         let affordable = if request.problem.material.has_front() {
             steps as f64
         } else {
@@ -173,7 +178,8 @@ impl Estimate {
             }
             Method::ProjectedMultigrid => {
                 let (memory, work) = Self::on_box(scales, domain, Method::Multigrid);
-                // Its scalar matrix reaches two cells, so its separators are as thick as those of two fields.
+                // Its scalar matrix reaches two cells, so its separators are as thick as those of
+                // two fields.
                 let fronts = Fronts::new(domain, &[Element::P1; 2]);
                 let bytes = 8.0 * (fronts.entries + 3.0 * fronts.largest);
                 return (
@@ -207,7 +213,7 @@ impl Estimate {
     }
 }
 
-/// Whether multigrid stores its levels by diagonals, unless walls are periodic.
+/// Whether multigrid stores its levels by diagonals, unless boundaries are periodic.
 fn has_diagonals(elements: Elements, domain: &Domain) -> bool {
     elements.velocity != Element::P1b
         && matches!(domain, Domain::Box(own) if own.diagonals == Diagonals::Parallel)
@@ -220,7 +226,7 @@ fn local_nodes(dimension: usize, element: Element) -> usize {
 
 /// The entries of a block between two elements, per vertex of a box mesh.
 fn couplings(dimension: usize, a: Element, b: Element) -> f64 {
-    // Pairs of entities that share a cell, by kind: vertex, edge, cell.
+    // These count the pairs of entities that share a cell, by kind: vertex, edge and cell.
     let pairs = [
         [[7.0, 12.0, 6.0], [12.0, 15.0, 6.0], [6.0, 6.0, 2.0]],
         [[15.0, 50.0, 24.0], [50.0, 115.0, 36.0], [24.0, 36.0, 6.0]],
@@ -233,7 +239,8 @@ impl Fronts {
     /// Halves the box along its longest axis, level by level, with the mean border at each level.
     fn new(domain: &Domain, fields: &[Element]) -> Self {
         let dimension = domain.dimension();
-        // Unknowns per vertex in a grid of k dimensions, which has cells only if k is the dimension.
+        // This counts the unknowns per vertex in a grid of k dimensions, which has cells only if k
+        // is the dimension.
         let density = |k: usize| -> f64 {
             let cells = if k == dimension { natconv_mesh::factorial(k) } else { 0 };
             let per_field = fields.iter().map(|field| field.nodes_per_entity());

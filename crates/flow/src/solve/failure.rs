@@ -1,4 +1,4 @@
-//! Why a run gives no numbers.
+//! Solver errors: the reasons for which a run gives no numbers.
 
 use natconv_solvers::NewtonError;
 
@@ -33,7 +33,7 @@ pub enum Failure {
         "a linear solve did not converge: the system is singular or too ill-conditioned (as with a tiny penalty) for every solver within the memory budget"
     )]
     LinearSolve,
-    /// Round-off keeps the iterates from settling.
+    /// Round-off keeps the iterates from converging.
     #[error(
         "round-off keeps the solve from converging: the system is too ill-conditioned, as with a tiny penalty"
     )]
@@ -41,12 +41,12 @@ pub enum Failure {
     /// A stronger solver needs this many bytes, which are within the budget but were not granted.
     #[error("a stronger solver needs more memory than the run was granted")]
     Outgrown(f64),
-    /// The flow was followed, and came to no steady state.
+    /// Pseudo-transient continuation came to no steady state.
     #[error(
         "the flow does not settle on this mesh: march in time to see what it does, or refine the mesh"
     )]
     NoSteadyState,
-    /// It came only to one that has a mode with this growth rate and frequency.
+    /// The only steady state that was reached has a mode with this growth rate and frequency.
     #[error(
         "the flow does not settle: its steady state has a mode with the growth rate {0:.3e} and the frequency {1:.4}; march in time, or leave `time` out to get that state"
     )]
@@ -54,7 +54,7 @@ pub enum Failure {
     /// A steady state could not be carried to the next value of a parameter.
     #[error("the steady state has no continuation, as beyond a turning point")]
     BranchEnds,
-    /// No eigenvalue can be vouched for.
+    /// No eigenvalue has passed its checks.
     #[error("no eigenvalue is given: {0}")]
     Eigenvalue(String),
     /// The search for a critical value found none.

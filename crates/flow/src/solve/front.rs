@@ -1,8 +1,8 @@
-//! Getting Newton's method through laws that are sharp, as those of a melting front are.
+//! Globalisation of Newton's method for sharp laws, such as those of a melting front.
 //!
-//! The heat equation is nearly the gradient of a convex function of θ, so a step is halved while it
-//! overshoots that function's least value. While the steps are far longer than the laws are wide, the flow
-//! does not anticipate how its viscosity and drag will change.
+//! The heat equation is nearly the gradient of a convex function of θ, so a line search halves a
+//! step while it overshoots that function's least value. While the steps are far longer than the
+//! laws are wide, the viscosity and the drag lag, as in Picard's iteration.
 
 use natconv_expr::Expr;
 use natconv_support::vector::dot;
@@ -12,7 +12,7 @@ use crate::discrete::{Discretisation, Steepest, extremes};
 use crate::model::Component::Temperature;
 use crate::model::{Law, Material};
 
-/// A step may leave this share of its initial slope, with the other sign.
+/// A step may leave this fraction of its initial derivative, with the other sign.
 const OVERSHOOT: f64 = 0.5;
 /// Beyond a change of θ by this many widths, new factors cost less than the iterations on old ones.
 const OUTDATING: f64 = 3.0;
@@ -35,7 +35,7 @@ pub(super) struct Front<const D: usize> {
 }
 
 impl<const D: usize> Front<D> {
-    /// `None` without laws.
+    /// The line search of some equations, or `None` if they have no laws.
     pub fn new(discrete: &Discretisation<D>) -> Option<Self> {
         let sample_points = discrete
             .operator
@@ -87,7 +87,8 @@ impl<const D: usize> Front<D> {
             .any(|(now, then)| (now - then).abs() > limit)
     }
 
-    /// The share to take of the step to `state − step`; `None` if it is a whole step of Newton's method.
+    /// The fraction to take of the step to `state − step`; `None` if it is a whole step of Newton's
+    /// method.
     pub fn line_search(
         &mut self,
         discrete: &mut Discretisation<D>,
@@ -103,7 +104,8 @@ impl<const D: usize> Front<D> {
                 .flat_map(|(&theta, change)| [theta, theta - change]),
         );
         let has_lagged = self.measure(discrete, range, |width| longest > FAR * width);
-        // Newton's method on tanh(θ/r) goes in circles with steps of 2.2·r, and never with steps of r.
+        // Newton's method on tanh(θ/r) goes in circles with steps of 2.2·r, and never with steps of
+        // r.
         let trusted = self.steepest.width;
         if longest <= trusted {
             return has_lagged.then_some(1.0);
@@ -131,7 +133,7 @@ pub(super) fn widened(
     let wider = own.with_input(Temperature.input(), &(excess.clone() * fraction + centre));
     match law {
         Law::Buoyancy => own,
-        // The sensible heat stays about as it is.
+        // The added term keeps the sensible heat about as it is.
         Law::Enthalpy => wider + excess * (1.0 - fraction),
         _ => wider,
     }

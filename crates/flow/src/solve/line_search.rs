@@ -6,13 +6,14 @@ use crate::discrete::Discretisation;
 
 /// Armijo's rule asks for this fraction of the decrease that the linearisation predicts.
 const SUFFICIENT_DECREASE: f64 = 1e-4;
-/// It takes at least this fraction of a step.
+/// The search takes at least this fraction of a step.
 const SHORTEST: f64 = 1e-3;
-/// It does not try a step of a smaller relative size, after which round-off may hide any decrease.
+/// A step of a smaller relative size is taken whole, since round-off may hide any decrease after
+/// it.
 const NEGLIGIBLE_STEP: f64 = 1e-4;
 
-/// Halves the step to `state − step` until its residual is finite and `is_acceptable`, given the fraction
-/// that is left. Returns that fraction, which may be the first at or below the `shortest`.
+/// Halves the step to `state − step` until its residual is finite and `is_acceptable`, given the
+/// fraction that is left. Returns that fraction, which may be the first at or below the `shortest`.
 pub(super) fn backtrack<const D: usize>(
     discrete: &Discretisation<D>,
     [state, step]: [&[f64]; 2],
@@ -33,8 +34,8 @@ pub(super) fn backtrack<const D: usize>(
     fraction
 }
 
-/// The fraction of a step, of this `relative` size, that lowers the residual's norm enough. It is `None`
-/// if the whole step does.
+/// The fraction of a step, of this `relative` size, that lowers the residual's norm enough. It is
+/// `None` if the whole step does.
 pub(super) fn armijo<const D: usize>(
     discrete: &Discretisation<D>,
     [state, step]: [&[f64]; 2],

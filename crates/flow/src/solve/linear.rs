@@ -1,4 +1,5 @@
-//! Linear solves with the Jacobian: which preconditioner is in use, and when a stronger one takes over.
+//! Linear solves with the Jacobian: which preconditioner is in use, and when a stronger one takes
+//! over.
 
 use natconv_solvers::{Gmres, PreconditionerTraits};
 use natconv_support::vector::{combine, norm};
@@ -28,7 +29,7 @@ pub struct LinearSolver<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> LinearSolver<'a, D> {
-    /// With the request's method and memory, and no preconditioner yet.
+    /// A solver with the request's method and memory, and no preconditioner yet.
     pub fn new(request: &Request<'a>, discrete: &Discretisation<D>) -> Self {
         let method = request.first_method(&discrete.domain, Purpose::Newton);
         Self {
@@ -85,7 +86,8 @@ impl<'a, const D: usize> LinearSolver<'a, D> {
         discrete: &Discretisation<D>,
         state: &[f64],
     ) -> Result<Preconditioner<D>, Failure> {
-        // With the last step's α, so that BDF2's first factors serve the steps after it.
+        // The preconditioner takes the last step's α, so that BDF2's first factors serve the steps
+        // after it.
         let mut scales = discrete.scales;
         scales.coefficients = Coefficients {
             leading_coefficient: scales.coefficients.leading_coefficient,
@@ -94,7 +96,8 @@ impl<'a, const D: usize> LinearSolver<'a, D> {
         if self.method.is_multigrid() && !Cycle::can_smooth(discrete.spaces(), &scales, state) {
             self.strengthen(discrete);
         }
-        // It asks even when it needs nothing more, so that a scheduler can stop a run that drags on.
+        // The solver asks for memory even when it needs no more, so that a scheduler can stop a run
+        // that drags on.
         let needed = || Estimate::of_method(&discrete.scales, &discrete.domain, self.method).memory;
         let bytes = if self.method == self.granted { 0.0 } else { needed() };
         (self.reserve)(bytes).then_some(()).ok_or(Failure::Outgrown(bytes))?;
@@ -115,7 +118,8 @@ impl<'a, const D: usize> LinearSolver<'a, D> {
             self.strengthen(discrete).then_some(()).ok_or(Failure::LinearSolve)?;
             return self.build(discrete, state);
         }
-        // A wild iterate can hide a pressure too, so the verdict is that of the flow at rest.
+        // A wild iterate can make the matrix singular too, so the verdict is that of the flow at
+        // rest.
         if factors.seems_singular
             && factorise(Coefficients { convection: 0.0, ..scales.coefficients })?.seems_singular
         {
@@ -138,8 +142,9 @@ impl<'a, const D: usize> LinearSolver<'a, D> {
         discrete.constraints().distribute(step);
     }
 
-    /// The x within the constraints for which the Jacobian at `state` times x is `right_side`, to a
-    /// relative `tolerance` of the true residual. Whatever preconditioner there is, is tried first.
+    /// Solves for the x within the constraints whose product with the Jacobian at `state` is
+    /// `right_side`, to a relative `tolerance` of the true residual. Any preconditioner that exists
+    /// is tried first.
     pub fn solve(
         &mut self,
         discrete: &Discretisation<D>,

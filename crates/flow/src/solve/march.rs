@@ -1,4 +1,4 @@
-//! Marching in time by backward differences, fully implicit.
+//! Time stepping by backward differentiation formulas, fully implicit.
 
 use super::checkpoint::{Accumulated, Checkpoint};
 use super::cost::{Phase, Stopwatch};
@@ -11,18 +11,20 @@ use crate::discrete::{Discretisation, History, Loads, terms_of_total};
 use crate::model::Component::Temperature;
 use crate::model::{PerField, Stepping};
 
-/// The share of an error by which all iterations together may move it.
+/// All iterations together may move a measured error by this fraction.
 const ITERATION_FRACTION: f64 = 5e-6;
-/// The relative error that they may leave in any case, should the flow's own error be large.
+/// The iterations leave at most this relative error, even where the flow's own error is large.
 const LARGEST_TOLERANCE: f64 = 5e-7;
-/// The share by which the quadrature of the loads may move an error.
+/// The quadrature of the loads may move a measured error by this fraction.
 const QUADRATURE_FRACTION: f64 = 2e-5;
-/// The relative error that all steps may leave when the error itself is not known until the end.
+/// All steps together may leave this relative error where the flow's own error is not known until
+/// the end.
 const BLIND_TOLERANCE: f64 = 1e-10;
-/// How often the quadrature rules are checked after the first two steps, since the flow may sharpen.
+/// The quadrature rules are checked this often after the first two steps, since the flow may
+/// sharpen.
 const RULE_CHECKS: usize = 6;
 
-/// A flow on its way from t = 0.
+/// A time integration that is under way.
 pub struct March<'a, const D: usize> {
     system: Nonlinear<'a, D>,
     accuracy: Accuracy,
@@ -35,7 +37,7 @@ pub struct March<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> March<'a, D> {
-    /// At t = 0.
+    /// Starts at t = 0.
     pub fn new(
         request: &Request<'a>,
         stepping: Stepping,
@@ -79,7 +81,7 @@ impl<'a, const D: usize> March<'a, D> {
     }
 
     pub(crate) fn checkpoint(&mut self) -> &Checkpoint {
-        // Freed first, which makes room for the copy that is written.
+        // The preconditioner is freed first, which makes room for the copy that is written.
         self.system.drop_preconditioner();
         self.past.load_degree = self.loads.degree;
         self.past.law_rule = (self.system.discrete.operator.degree, self.system.quadrature_error);
@@ -137,13 +139,14 @@ impl<'a, const D: usize> March<'a, D> {
 
     fn solve_by_anderson(&mut self) -> Result<bool, Failure> {
         let spaces = self.system.discrete.spaces().clone();
-        // Only the wind makes a preconditioner stale.
+        // Only a change of the velocity makes a preconditioner stale.
         let speed = |difference: &[f64]| spaces.magnitudes(difference).velocity;
         self.system
             .solve_by_anderson(&mut self.state, &|lead| self.past.series.forecast(lead, speed))
     }
 
-    /// Solves the step again for as long as the laws need a richer rule, which the history takes too.
+    /// Solves the step again for as long as the laws need a rule of higher degree, which the
+    /// history takes too.
     fn solve_with_laws(&mut self, time: f64) -> Result<(), Failure> {
         let history = History::of_step(self.stepping, self.step(), self.past.series.differences());
         let reload = |discrete: &mut Discretisation<D>| {
@@ -172,7 +175,8 @@ impl<'a, const D: usize> March<'a, D> {
         });
     }
 
-    /// Errors of the velocity and the temperature add up over the steps; the pressure has no memory.
+    /// Errors of the velocity and the temperature add up over the steps; the pressure has no
+    /// memory.
     fn tolerance(&self) -> Tolerance {
         let steps = self.stepping.steps as f64;
         let summands = PerField { velocity: steps, pressure: 1.0, temperature: steps };
@@ -211,7 +215,8 @@ impl<'a, const D: usize> March<'a, D> {
     }
 }
 
-/// Solves a step under laws. One that is long against the flow's own time is reached in pseudo-time.
+/// Solves a step under laws. One that is long against the flow's own time is reached in
+/// pseudo-time.
 fn reach<const D: usize>(
     system: &mut Nonlinear<D>,
     state: &mut [f64],

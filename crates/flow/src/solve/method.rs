@@ -1,4 +1,4 @@
-//! Choosing the linear solver. The choice follows from the problem and the mesh alone.
+//! The choice of the linear solver, from one table. It follows from the problem and the mesh alone.
 
 use natconv_fem::Element;
 use natconv_mesh::Domain;
@@ -9,35 +9,38 @@ use crate::model::{Equations, Problem};
 
 /// Below this many unknowns, any factorisation is quick.
 const SMALL: f64 = 3000.0;
-/// Single precision keeps two digits or more under this growth.
+/// Single precision keeps two digits or more under this pivot growth.
 const SINGLE_PRECISION_GROWTH: f64 = 1e5;
-/// Sixteen bits are worth a try up to this growth, and this contrast in the laws.
+/// Sixteen bits are worth a try up to this pivot growth, and this contrast in the laws.
 const COMPACT_GROWTH: f64 = 1e3;
 const COMPACT_CONTRAST: f64 = 10.0;
 /// From this many unknowns on, multigrid beats factors in a steady problem, in 2D and in 3D.
 const STEADY_MULTIGRID: [f64; 2] = [15e3, 10e3];
-/// The same in time, where one factorisation serves many steps.
+/// A march needs this many unknowns, since one factorisation serves many of its steps.
 const UNSTEADY_MULTIGRID: [f64; 2] = [5e6, 6e4];
 /// From this many unknowns on, factors of the whole steady system cost more than the iterations
 /// that they save.
 const SPLIT_FACTORS: [f64; 2] = [2e6, 3e4];
-/// From this many unknowns on, equal orders at a tiny penalty are projected rather than factorised whole.
+/// From this many unknowns on, equal orders at a tiny penalty are projected rather than factorised
+/// whole.
 const PROJECTED_MULTIGRID: [f64; 2] = [f64::INFINITY, 4e4];
 /// Point smoothers fail on cells that are more stretched than this.
 const LARGEST_ASPECT_RATIO: f64 = 2.5;
 
-/// A box with fewer bricks along an axis cannot be coarsened along it.
+/// A box with fewer grid cells along an axis cannot be coarsened along it.
 pub(super) const FEWEST_GRID_CELLS: f64 = 4.0;
-/// Beyond this instability, over (length/h)², the weakest modes of the pressure do not show in a residual.
+/// Beyond this pivot growth, over (length/h)², the weakest modes of the pressure do not show in a
+/// residual.
 const VISIBLE_PIVOT_GROWTH: f64 = 4.0;
-/// A P0 pressure is eliminated in the leaves, where it meets the smallest pivots this much more often.
+/// A P0 pressure is eliminated in the leaves, where it meets the smallest pivots this much more
+/// often.
 const P0_GROWTH: f64 = 10.0;
 
 /// Beyond this contrast in the laws, a coarse mesh does not see the weak parts.
 const LARGEST_CONTRAST: f64 = 2e3;
 
-/// Up to this many unknowns, in 2D and in 3D, factors that are an exact inverse are the fastest for a
-/// few solves, and for hundreds.
+/// Up to this many unknowns, in 2D and in 3D, factors that are an exact inverse are the fastest for
+/// a few solves, and for hundreds.
 const EXACT_FACTORS: [[f64; 2]; 2] = [[2e4, 5e3], [2e6, 8e4]];
 
 /// The preconditioner of the GMRES iteration.
@@ -57,7 +60,8 @@ pub enum Method {
     GeneralLu,
     /// Split factors in single precision, kept in 16 bits.
     CompactFactors,
-    /// A multigrid cycle, and then a projection onto the mass equation by factors of a scalar matrix.
+    /// A multigrid cycle, and then a projection onto the mass equation by factors of a scalar
+    /// matrix.
     ProjectedMultigrid,
 }
 
@@ -84,7 +88,8 @@ pub(super) struct Regime<'a> {
 
 type Condition = fn(&Regime) -> bool;
 
-/// The first row whose condition holds gives the method, and [`Method::factors`] serves where none does.
+/// The first row whose condition holds gives the method, and [`Method::factors`] serves where none
+/// does.
 const TABLE: [(Condition, Method); 4] = [
     (|regime| regime.wants_exact_inverse(), Method::EXACT),
     (|regime| regime.suits_multigrid(), Method::Multigrid),
@@ -107,7 +112,8 @@ impl Regime<'_> {
         by_dimension[self.scales.dimension - 2]
     }
 
-    /// The inf-sup problem counts its zero eigenvalues by determinants, which only whole factors give.
+    /// The inf-sup problem counts its zero eigenvalues by determinants, which only whole factors
+    /// give.
     pub fn wants_exact_inverse(&self) -> bool {
         let most = match self.purpose {
             Purpose::Newton => 0.0,

@@ -1,5 +1,5 @@
-//! Solving the discrete equations: linear solves, steady flows, marches and eigenvalues, with their tolerances
-//! and their cost.
+//! Solving the discrete equations: linear solves, steady flows, marches and eigenvalues, with their
+//! tolerances and their cost.
 
 mod checkpoint;
 mod cost;

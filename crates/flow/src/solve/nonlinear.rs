@@ -1,4 +1,5 @@
-//! The discrete equations as Newton's method sees them.
+//! The nonlinear solver of one mesh: the discrete equations as Newton's method sees them, and
+//! continuation.
 
 use natconv_mesh::Domain;
 use natconv_solvers::{
@@ -21,15 +22,16 @@ use crate::model::DataError;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Route {
-    /// Not at all, since only eigenvalues were sought.
+    /// Nothing was solved, since only eigenvalues were sought.
     Unsolved,
-    /// By Newton's method alone, as a time step is.
+    /// Newton's method alone reached it.
     Newton,
-    /// By following the flow until it settled.
+    /// Pseudo-transient continuation reached it.
     PseudoTime,
-    /// The same, in a frame that goes along with a pattern which creeps between periodic walls.
+    /// It is a relative equilibrium, which is steady in a frame that travels along periodic
+    /// boundaries.
     RelativeEquilibrium,
-    /// By continuation in the convection terms, since the flow did not settle.
+    /// Continuation in the convection terms reached it, after pseudo-time had failed.
     Continuation,
 }
 
@@ -82,12 +84,12 @@ pub(super) struct Nonlinear<'a, const D: usize> {
     pub tolerance: Tolerance,
     pub newton: Newton,
     pub stopwatch: &'a Stopwatch,
-    /// The largest share by which a richer rule than the richest would have moved a field.
+    /// The largest fraction by which a rule beyond the highest would have moved a field.
     pub quadrature_error: f64,
     /// In a march, the count of Newton iterations at which the present step is given up.
     pub iteration_limit: usize,
     front: Option<Front<D>>,
-    /// What a law made no sense of in the first solve that failed, since one last converged.
+    /// The error that a law gave in the first solve that failed, since one last converged.
     law_error: Option<DataError>,
 }
 
@@ -137,7 +139,8 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
         result
     }
 
-    /// Solves without Jacobian products from a guess that is very near; `false` if it was not.
+    /// Solves by Anderson acceleration from a guess that is very near. Returns `false` if it was
+    /// not near enough.
     pub fn solve_by_anderson(
         &mut self,
         state: &mut [f64],
@@ -151,7 +154,8 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
         result
     }
 
-    /// A law that makes no sense is the likelier cause of a failure, and refutes a solution.
+    /// Checks the laws after a solve. An inadmissible law refutes a solution, and is the likelier
+    /// cause of a failure.
     pub fn judge<R>(&mut self, result: Result<R, Failure>, state: &[f64]) -> Result<R, Failure> {
         match (result, self.law_error.take()) {
             (Ok(solved), _) => Ok(self
@@ -171,8 +175,8 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
         }
     }
 
-    /// The same, by continuation if need be. Under laws it is the last resort, so it starts warily, and
-    /// widens them before it weakens the convection.
+    /// Solves by Newton's method, with continuation if need be. Under laws this is the last resort,
+    /// so it starts with short steps, and widens the laws before it weakens the convection.
     pub fn solve(&mut self, state: &mut [f64], time: Option<f64>) -> Result<(), Failure> {
         let Some(front) = &mut self.front else {
             return self.solve_from_weaker_convection(state, time);
@@ -212,12 +216,12 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
             self.solve_directly(state)
         });
         self.discrete.operator.medium = own;
-        // Only the study's own laws can be at fault.
+        // Only the study's own laws can be in error.
         self.law_error = error;
         result
     }
 
-    /// By continuation in the convection terms, unless Newton's method succeeds at once.
+    /// Solves by continuation in the convection terms, unless Newton's method succeeds at once.
     fn solve_from_weaker_convection(
         &mut self,
         state: &mut [f64],
@@ -268,7 +272,8 @@ impl<const D: usize> System for Nonlinear<'_, D> {
         let front = self.front.as_mut()?;
         let discrete = &mut self.discrete;
         self.stopwatch.during(Phase::Assembly, || {
-            // The width of a law is known only along θ, so laws of the flow are judged by the residual.
+            // The width of a law is known only along θ, so laws of the flow are judged by the
+            // residual.
             if discrete.operator.medium.as_ref().is_some_and(|medium| medium.readings.len() > 1) {
                 armijo(discrete, [state, step], self.tolerance.size(discrete, state, step).relative)
             } else {

@@ -1,4 +1,5 @@
-//! Following a flow in pseudo-time until it settles, where Newton's method cannot reach it at once.
+//! Pseudo-transient continuation: following a flow to its steady state, where Newton's method
+//! cannot reach that at once.
 //!
 //! The steps are backward Euler's. Their length follows how fast the change itself changes, so a
 //! mode that grows is followed, and the steps lengthen without bound once all modes decay.
@@ -11,11 +12,11 @@ use super::nonlinear::Nonlinear;
 use super::tolerance::Tolerance;
 use crate::discrete::{Discretisation, History};
 
-/// A flow that has not settled in this many steps is taken not to.
+/// A flow that is not steady after this many steps is taken to have no steady state.
 pub(super) const MOST_STEPS: usize = 400;
-/// So is one whose step fails this often in a row, each time a quarter as long.
+/// The search also ends when a step fails this often in a row, each time a quarter as long.
 const MOST_REJECTIONS: usize = 5;
-/// The first step, over the fastest time scale.
+/// The first step is this fraction of the fastest time scale.
 const FIRST_STEP: f64 = 0.25;
 /// A step is doubled below the first |σ|·δt of the leading mode, and halved above the second. From
 /// σ·δt = 2 on, backward Euler would damp a mode that grows.
@@ -24,10 +25,10 @@ const TURNS: [f64; 2] = [0.35, 0.9];
 const QUIET: f64 = 0.02;
 /// Newton's method takes over within this relative distance.
 const CONVERGED: f64 = 1e-3;
-/// The share of a step's change that its iterations may leave.
+/// The iterations of a step may leave this fraction of its change.
 const STEP_TOLERANCE: f64 = 0.02;
 
-/// Without inertia, a force f drives about this share of f·L²/ν across a box.
+/// Without inertia, a force f drives about this fraction of f·L²/ν across a box.
 const CREEP: f64 = 0.01;
 
 /// One step that was taken.
@@ -38,8 +39,8 @@ struct PseudoStep {
     change: f64,
 }
 
-/// Moves `state` to near the steady flow that it evolves into, and returns whether there is one. The
-/// equations of a time step count as steady ones here.
+/// Moves `state` to near the steady flow that it evolves into, and returns whether there is one.
+/// The equations of a time step count as steady ones here.
 pub(super) fn continue_in_pseudo_time<const D: usize>(
     system: &mut Nonlinear<D>,
     state: &mut [f64],
@@ -109,7 +110,7 @@ pub(super) fn start_step<const D: usize>(
     discrete.add_history(&History::of_euler_step(before, discrete.operator.time(), length));
 }
 
-/// `None` if the step fails, which leaves `state` as it was.
+/// Takes one step. It returns `None` if that fails, which leaves `state` as it was.
 fn step<const D: usize>(
     system: &mut Nonlinear<D>,
     state: &mut [f64],

@@ -1,5 +1,5 @@
-//! Finding the quadrature rule that a material's laws need: the cheapest that a richer one would not
-//! move the solution from.
+//! Adaptive quadrature degree. The laws take the cheapest rule whose solution the next rule would
+//! not move.
 
 use natconv_fem::Rule;
 
@@ -9,19 +9,22 @@ use super::tolerance::Tolerance;
 use crate::discrete::{Discretisation, highest_rule_degree};
 use crate::model::PerField;
 
-/// The share by which a richer rule may move a field or its error, over all the steps of a march.
+/// The next rule may move a field or its error by this fraction, over all the steps of a march.
 const RULE_TOLERANCE: f64 = 1e-4;
-/// One solve may take this part of it at most, since values at walls and points move more than norms.
+/// One solve may take at most this part of that tolerance, since values at boundaries and points
+/// move more than norms.
 const LARGEST_PART: f64 = 0.25;
-/// A march takes no rule with more than this many times the points of the rule of degree 8. The error of
-/// a front inside a cell falls so slowly with the degree that a finer mesh is the better buy.
+/// A march takes no rule with more than this many times the points of the rule of degree 8. The
+/// error of a front inside a cell falls so slowly with the degree that a finer mesh is the better
+/// buy.
 const MOST_POINTS: usize = 5;
-/// It does take one if it stays below this many points in all cells and steps, which cost next to nothing.
+/// A march takes any rule that stays below this many points in all cells and steps, which cost next
+/// to nothing.
 const FEW_POINTS: usize = 500_000;
 
-/// The degree of the next richer rule.
+/// The degree of the next rule.
 pub(crate) fn next_degree(degree: usize) -> usize {
-    // Beyond the least that curved cells take.
+    // Six is beyond the least degree that curved cells take.
     (degree + 2).max(3 * degree / 2).max(6)
 }
 
@@ -39,8 +42,9 @@ fn is_affordable<const D: usize>(discrete: &Discretisation<D>, degree: usize) ->
 }
 
 impl<const D: usize> Nonlinear<'_, D> {
-    /// Takes a richer rule if that would move a solved `state`, and then returns `true`. `errors` are the
-    /// state's own, if they are measured. `reload` sets the load for the rule that is in force.
+    /// Takes a rule of higher degree if that would move a solved `state`, and then returns `true`.
+    /// `errors` are the state's own, if they are measured. `reload` sets the load for the rule that
+    /// is in force.
     pub fn raise_quadrature_degree(
         &mut self,
         state: &[f64],
@@ -61,7 +65,7 @@ impl<const D: usize> Nonlinear<'_, D> {
         let mut change = vec![0.0; state.len()];
         let mut step = change.clone();
         self.stopwatch.during(Phase::Assembly, || {
-            // What the iterations have left is no fault of the rule.
+            // The residual that the iterations have left is no error of the rule.
             discrete.residual(state, &mut step);
             discrete.operator.degree = higher;
             reload(discrete);

@@ -1,29 +1,32 @@
-//! The rates at which a steady flow can change, which say where its eigenvalues lie.
+//! The time scales of a steady flow, which say where its eigenvalues lie.
 
 use natconv_fem::{Integration, Lanes};
 
 use crate::discrete::Discretisation;
 use crate::model::Component;
 
-/// About the lowest eigenvalue of Stokes's operator on a box of size one.
+/// This is about the lowest eigenvalue of Stokes's operator on a box of size one.
 const STOKES: f64 = 40.0;
-/// The laws are sampled at about this many nodes, and no heat capacity counts as less than the second.
+/// The laws are sampled at about this many nodes, and no heat capacity counts as less than the
+/// second.
 const SAMPLED_NODES: usize = 2000;
 const LEAST_CAPACITY: f64 = 1e-4;
-/// The heat that a wall feeds in cannot keep to a layer thinner than this share of h.
+/// The heat that a boundary feeds in cannot keep to a layer thinner than this fraction of h.
 const THINNEST_LAYER: f64 = 0.1;
-/// A mode that grows by less than this share of the rate of diffusion is neutral.
+/// A mode that grows by less than this fraction of the rate of diffusion is neutral.
 const NEUTRAL: f64 = 1e-3;
-/// The same where a pattern can shift between periodic walls, whose zero the mesh blurs.
+/// That fraction is larger where a pattern can shift between periodic boundaries, since the mesh
+/// blurs its zero eigenvalue.
 const NEUTRAL_SHIFT: f64 = 0.03;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Rates {
-    /// Of diffusion across the domain.
+    /// The rate of diffusion across the domain.
     pub slow: f64,
-    /// The fastest of that, of the shear, of crossing the domain, of overturning and of laws that feed back.
+    /// The fastest of the rates of diffusion, shear, transport, overturning and laws that feed
+    /// back.
     pub fast: f64,
-    /// Growth up to this is none.
+    /// A growth rate up to this counts as neutral.
     pub neutral: f64,
 }
 
@@ -50,7 +53,7 @@ impl Rates {
 
         let [capacity, drag] = least_capacity_and_drag(discrete, state);
 
-        // The positive root of χr² + damping·r = N².
+        // This is the positive root of χr² + damping·r = N².
         let squared = discrete.buoyant_acceleration(state) / (length * capacity);
         let damping = STOKES * scales.viscosity() / length.powi(2) + scales.laws.drag()[0];
         let overturning =

@@ -1,8 +1,10 @@
-//! A pattern between periodic walls, which is steady but for a creep along them.
+//! Relative equilibria: patterns between periodic boundaries that are steady but for a slow travel
+//! along them.
 //!
-//! Such a pattern can stand anywhere. A mesh that is not its own mirror image then makes it travel, at a
-//! speed c that vanishes with h, and the discrete equations have no steady state. This solves them in the
-//! frame that goes along: F(x) = c·M·∂x/∂s, with c chosen so that the pattern stays in its place.
+//! Such a pattern can stand anywhere. A mesh that is not its own mirror image then makes it travel,
+//! at a speed c that vanishes with h, and the discrete equations have no steady state. This solves
+//! them in the frame that goes along: F(x) = c·M·∂x/∂s, with c chosen so that the pattern stays in
+//! its place.
 
 use natconv_solvers::{GramSchmidt, NewtonError, System as _};
 use natconv_support::vector::{combine, dots, norm, scale};
@@ -15,9 +17,10 @@ use crate::discrete::Discretisation;
 /// The first and the longest step, in times of diffusion. Each is four times the one before.
 const STEPS: [f64; 2] = [10.0 / 256.0, 10.0];
 const MOST_STEPS: usize = 60;
-/// A pattern that moves faster than this share of its flow does so by nature, and is not steady.
+/// A pattern that moves faster than this fraction of its flow does so by nature, and is not steady.
 const FASTEST_CREEP: f64 = 0.02;
-/// A pattern is uniform along a period where it varies by less than this share of what it does along another.
+/// A pattern is uniform along a period where it varies by less than this fraction of what it does
+/// along another.
 const UNIFORM: f64 = 0.05;
 
 /// Moves `state` to such a pattern, if there is one nearby.
@@ -46,8 +49,8 @@ pub(super) fn find_relative_equilibrium<const D: usize>(
     Ok(creeps)
 }
 
-/// Backward Euler's steps, each from where the pattern would have been a step ago. Returns its rate of
-/// change along each of `shifts`.
+/// Takes backward Euler steps, each from where the pattern would have been a step ago. Returns its
+/// rate of change along each of `shifts`.
 fn follow<const D: usize>(
     system: &mut Nonlinear<D>,
     state: &mut [f64],
@@ -103,7 +106,7 @@ fn shifts<const D: usize>(discrete: &Discretisation<D>, state: &[f64]) -> (Vec<V
     (basis, largest)
 }
 
-/// Of the velocity and the temperature at their nodes, in the direction of `shift`.
+/// The derivative of the velocity and the temperature at their nodes, in the direction of `shift`.
 fn directional_derivative<const D: usize>(
     discrete: &Discretisation<D>,
     state: &[f64],

@@ -1,4 +1,4 @@
-//! What is asked of one run.
+//! The request for one run: its problem, its accuracy, its limits and its observers.
 
 use natconv_mesh::Domain;
 
@@ -12,24 +12,24 @@ use crate::model::{Asked, Family, Member, Problem, Scheme};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Accuracy {
-    /// Until the fields and the Nusselt numbers are within 0.001 %.
+    /// They go on until the fields and the Nusselt numbers are within 0.001 %.
     Physical,
-    /// Until the discretisation errors are, too.
+    /// They go on until the discretisation errors are within 0.001 % too.
     Errors,
-    /// Until only round-off is left.
+    /// They go on until only round-off is left.
     RoundOff,
 }
 
 /// How far a run has come.
 #[derive(Clone, Copy, Debug)]
 pub struct Progress {
-    /// What it counts: `step` or `mesh`.
+    /// The unit of progress, which is `step` or `mesh`.
     pub stage: &'static str,
-    /// Which one is under way, from 1.
+    /// The number of the one that is under way, from 1.
     pub number: usize,
-    /// How many there are.
+    /// The number of steps or meshes in all.
     pub count: usize,
-    /// The share of the work that is done.
+    /// The fraction of the work that is done.
     pub fraction: f64,
     /// The time at the end of the step that is under way, in a march.
     pub time: Option<f64>,
@@ -41,13 +41,13 @@ pub type StepObserver<'a> = &'a (dyn Fn(usize, f64, &dyn Fn() -> Solution) + Syn
 /// One run.
 #[derive(Clone, Copy)]
 pub struct Request<'a> {
-    /// What to solve.
+    /// The problem to solve.
     pub problem: &'a Problem,
-    /// How.
+    /// The discretisation.
     pub scheme: &'a Scheme,
-    /// On which mesh.
+    /// The mesh.
     pub domain: &'a Domain,
-    /// What to measure beyond the usual.
+    /// The quantities to measure beyond the usual ones.
     pub asked: &'a Asked,
     /// The same run at other values of the parameter whose critical value is asked for.
     pub family: Option<&'a dyn Family>,
@@ -59,16 +59,16 @@ pub struct Request<'a> {
     pub method: Option<Method>,
     /// The bytes that a stronger solver may take, should the first fail.
     pub memory: f64,
-    /// Asked before each preconditioner is built: for those bytes, or for none if the solver is
-    /// still the first. A refusal ends the run, so it moves no value.
+    /// The solver calls this before it builds each preconditioner, with the bytes that a stronger
+    /// solver needs or else with zero. A refusal ends the run, so it moves no value.
     pub reserve: &'a (dyn Fn(f64) -> bool + Sync),
-    /// Told of each step.
+    /// This observer is told of each step.
     pub progress: &'a (dyn Fn(Progress) + Sync),
-    /// Shown the initial state of an unsteady run, and the state after each step.
+    /// This observer sees the initial state of an unsteady run, and the state after each step.
     pub on_step: StepObserver<'a>,
-    /// Shown each checkpoint of a long unsteady run.
+    /// This observer sees each checkpoint of a long unsteady run.
     pub on_checkpoint: &'a (dyn Fn(&Checkpoint) + Sync),
-    /// Asked for a checkpoint of this very run to go on from.
+    /// This gives a checkpoint of this very run to go on from, if there is one.
     pub resume: &'a (dyn Fn() -> Option<Checkpoint> + Sync),
 }
 
@@ -111,7 +111,8 @@ impl<'a> Request<'a> {
         Scales::of(self.problem, self.scheme, domain)
     }
 
-    /// The method that a solve on a mesh starts with. That mesh may be coarser than the request's own.
+    /// The method that a solve on a mesh starts with. That mesh may be coarser than the request's
+    /// own.
     pub(super) fn first_method(&self, domain: &Domain, purpose: Purpose) -> Method {
         let Self { problem, scheme, .. } = *self;
         let needs_factors =

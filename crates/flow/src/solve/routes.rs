@@ -1,4 +1,5 @@
-//! The order in which the routes to a steady state are tried on one mesh.
+//! The globalisation strategy of a steady solve: Newton's method, then pseudo-transient and then
+//! parameter continuation.
 
 use natconv_solvers::NewtonError;
 
@@ -8,13 +9,14 @@ use super::pseudo_transient::{MOST_STEPS, continue_in_pseudo_time};
 use super::relative_equilibrium::find_relative_equilibrium;
 use crate::model::{Coefficients, Law};
 
-/// A pattern that creeps never settles, so between periodic walls the steps come in this many rounds.
+/// A travelling pattern never becomes steady, so between periodic boundaries the steps come in this
+/// many rounds.
 const TRAVELLING_ROUNDS: usize = 5;
 
 /// The routes that are open besides pseudo-time.
 #[derive(Clone, Copy)]
 pub(super) struct Routes {
-    /// Whether the guess is a pattern that creeps.
+    /// Whether the guess is a travelling pattern.
     pub is_travelling: bool,
     pub tries_newton: bool,
     /// Whether only a state near the guess will do.
@@ -24,14 +26,14 @@ pub(super) struct Routes {
 }
 
 impl Routes {
-    /// For solving again, from the state that a `route` has reached.
+    /// The routes for solving again, from the state that a `route` has reached.
     pub fn after(self, route: Route) -> Self {
         Self { is_travelling: route == Route::RelativeEquilibrium, tries_newton: true, ..self }
     }
 }
 
-/// Solves by the first route that succeeds. Continuation comes last, since it may end on a flow that
-/// nature would not pick.
+/// Solves by the first route that succeeds. Continuation comes last, since it may end on a flow
+/// that nature would not pick.
 pub(super) fn reach<const D: usize>(
     system: &mut Nonlinear<D>,
     state: &mut [f64],
@@ -76,8 +78,9 @@ pub(super) fn reach<const D: usize>(
     system.solve(state, None).map(|()| Route::Continuation)
 }
 
-/// Moves `state` to that of pure conduction, if the conductivity depends on θ. A steep one can defeat
-/// every time step from a guess that jumps at the walls, though the flow has no part in that.
+/// Moves `state` to that of pure conduction, if the conductivity depends on θ. A steep one can
+/// defeat every time step from a guess that jumps at the boundaries, though the flow has no part in
+/// that.
 fn conduct<const D: usize>(system: &mut Nonlinear<D>, state: &mut [f64]) -> Result<bool, Failure> {
     let material = &system.discrete.problem.material;
     if !material.zones().any(|zone| material.law(zone, Law::Conductivity).has_inputs()) {
@@ -94,7 +97,8 @@ fn conduct<const D: usize>(system: &mut Nonlinear<D>, state: &mut [f64]) -> Resu
     }
 }
 
-/// `false` where another route may succeed, which leaves `state` as it was.
+/// Tries Newton's method. It returns `false` where another route may succeed, which leaves `state`
+/// as it was.
 fn by_newton<const D: usize>(
     system: &mut Nonlinear<D>,
     state: &mut [f64],

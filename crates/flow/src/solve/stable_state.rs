@@ -1,4 +1,5 @@
-//! The steady state that a study means: whichever Newton's method finds, or one that nature would keep.
+//! Selection among steady states: whichever Newton's method finds, or a stable one that nature
+//! would keep.
 
 use natconv_support::vector::{combine, dot, norm};
 
@@ -11,21 +12,23 @@ use super::steady::{self, Guess, nested_domains, resolved_domains};
 use crate::discrete::{Discretisation, Spaces};
 use crate::model::{Component, PerField};
 
-/// A flow that has come to this many unstable states in a row is taken not to settle.
+/// A flow that has come to this many unstable states in a row is taken to have no stable one.
 const MOST_DEPARTURES: usize = 6;
-/// The first push along a mode, as a share of the state. One that falls back is followed by twice that.
+/// The first perturbation along a mode is this fraction of the state. One that decays is followed
+/// by twice that.
 const PUSH: f64 = 0.03;
-/// A flow is back where it was if its growth rate is the same within this share.
+/// A flow is back where it was if its growth rate is the same within this fraction.
 const SAME_GROWTH: f64 = 0.05;
-/// The initial flow picks the side to leave on, if the cosine between it and the mode is above this.
+/// The initial flow picks the side to leave on, if the cosine between it and the mode is above
+/// this.
 const ALIGNED: f64 = 0.3;
-/// A state that differs from the last by more than this share may lie on another branch.
+/// A state that differs from the last by more than this fraction may lie on another branch.
 const LONGEST_STRIDE: f64 = 0.35;
-/// So may one that differs from its extrapolation by more than this share of that step, and than the second
-/// share of itself.
+/// A state may also lie on another branch if it differs from its extrapolation by more than this
+/// fraction of that step, and than the second fraction of itself.
 const CORRECTION: f64 = 0.25;
 const NEGLIGIBLE: f64 = 0.01;
-/// The speed that counts as none, over that of diffusion.
+/// A speed below this fraction of diffusion's counts as rest.
 const CREEP: f64 = 0.03;
 /// Oscillating modes are sought on the finest mesh with no more unknowns, in 2D and in 3D.
 const THOROUGH_UNKNOWNS: [f64; 2] = [6e4, 2.5e4];
@@ -76,8 +79,8 @@ pub(crate) fn state<'a, const D: usize>(
     Ok(solved)
 }
 
-/// The same on the branch of a state that is `near`, whether or not it is still stable. That state may
-/// have been extrapolated from an `origin`.
+/// The steady state on the branch of a state that is `near`, whether or not it is still stable.
+/// That state may have been extrapolated from an `origin`.
 pub(crate) fn state_near<'a, const D: usize>(
     request: &Request<'a>,
     near: Vec<f64>,
@@ -117,12 +120,14 @@ pub(crate) fn state_near<'a, const D: usize>(
     if has_jumped { Err(Failure::BranchEnds) } else { Ok(solved) }
 }
 
-/// Only differences of temperature matter.
+/// The size of each field of a vector. The temperature's is its spread, since only its differences
+/// matter.
 fn sizes<const D: usize>(spaces: &Spaces<D>, vector: &[f64]) -> PerField {
     PerField { temperature: spaces.temperature_spread(vector), ..spaces.magnitudes(vector) }
 }
 
-/// The growth rate of a real mode that grows, by a search that costs little and may miss a weak one.
+/// The growth rate of a real mode that grows, by a search that costs little and may miss a weak
+/// one.
 pub(crate) fn quick_growth_rate<const D: usize>(
     request: &Request,
     solved: &mut Solved<D>,
@@ -144,7 +149,8 @@ fn pushed<'a, const D: usize>(
     let spaces = discrete.spaces();
     let [direction, _] = mode.parts;
 
-    // A layer at rest has no speed to measure a push by, and a flow of one temperature no spread.
+    // A layer at rest has no speed to measure a perturbation by, and a flow of one temperature has
+    // no spread.
     let ratios = sizes(spaces, &state)
         .zip(sizes(spaces, &direction), |own, mode| if mode > 0.0 { own / mode } else { 0.0 });
     let length = if ratios.temperature > 0.0 { ratios.temperature } else { ratios.velocity };

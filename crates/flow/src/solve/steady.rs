@@ -1,4 +1,4 @@
-//! Steady solves, each started from the solution on a mesh half as fine.
+//! Nested iteration: steady solves, each started from the solution on a mesh half as fine.
 
 use std::sync::Arc;
 
@@ -16,27 +16,29 @@ use super::tolerance::{PHYSICAL_TOLERANCE, Tolerance};
 use crate::discrete::{Discretisation, Loads, Spaces};
 use crate::model::Equations;
 
-/// No mesh is coarsened below this many bricks along its longest axis, in 2D and in 3D.
+/// No mesh is coarsened below this many grid cells along its longest axis, in 2D and in 3D.
 const COARSEST_GRID_CELLS: [f64; 2] = [10.0, 5.0];
-/// The bricks across a roll that show it, in 2D and in 3D, for a quadratic velocity and for a linear one.
+/// The grid cells across a roll that show it, in 2D and in 3D, for a quadratic velocity and for a
+/// linear one.
 const GRID_CELLS_ACROSS_ROLL: [[f64; 2]; 2] = [[4.0, 8.0], [3.0, 5.0]];
 /// The first guess lies about one discretisation error from the solution, and up to ten. This
-/// share of that distance therefore moves no measured error by 0.001 %.
+/// fraction of that distance therefore moves no measured error by 0.001 %.
 const FRACTION_OF_ERROR: f64 = 5e-7;
-/// The same for a solution that only serves as a first guess.
+/// A solution that only serves as a first guess may keep this fraction of that distance.
 const FRACTION_FOR_GUESS: f64 = 1e-2;
-/// The relative error of such a solution, which is below the discretisation error of any coarse mesh.
+/// The relative error of such a solution, which is below the discretisation error of any coarse
+/// mesh.
 const GUESS_TOLERANCE: f64 = 1e-4;
-/// The change, as a share of the load, below which a richer rule is not needed.
+/// No rule of higher degree is needed once it changes the load by less than this fraction.
 const LOAD_TOLERANCE: f64 = 1e-12;
-/// A flow that does not settle on a mesh with fewer unknowns may only be unresolved, and is
+/// A flow that finds no steady state on a mesh with fewer unknowns may only be unresolved, and is
 /// followed again on the next.
 const CHEAP_TO_FOLLOW: usize = 4000;
 
 /// A mesh resolves a flow well up to this cell Péclet number.
 const RESOLVED_PECLET: f64 = 0.75;
 
-/// One that has not settled on this many larger meshes is taken not to.
+/// A flow that has found no steady state on this many larger meshes is taken to have none.
 const COSTLY_TRIES: usize = 2;
 
 /// The enthalpy's error falls quadratically from solve to solve, once it is small.
@@ -54,7 +56,7 @@ pub(super) enum Guess<'a, const D: usize> {
     Disturbed(Arc<Spaces<D>>, Vec<f64>),
 }
 
-/// On each of `domains` in turn, which end with the request's own. `guess` is for the first.
+/// Solves on each of `domains` in turn, which end with the request's own. `guess` is for the first.
 pub(super) fn solve<'a, const D: usize>(
     request: &Request<'a>,
     domains: &[Domain],
@@ -102,8 +104,9 @@ pub(super) fn solve<'a, const D: usize>(
     }
 }
 
-/// Whether the last mesh but one costs more than the iteration or two that it would save. That is so under
-/// multigrid, where the `guess` resolves the flow and the tolerance does not follow the guess.
+/// Whether the last mesh but one costs more than the iteration or two that it would save. That is
+/// so under multigrid, where the `guess` resolves the flow and the tolerance does not follow the
+/// guess.
 fn is_spared<const D: usize>(request: &Request, domain: &Domain, guess: &Guess<D>) -> bool {
     let Guess::Coarser(coarser) = guess else { return false };
     let Solved { discrete, state, route, .. } = &**coarser;
@@ -116,7 +119,8 @@ fn is_spared<const D: usize>(request: &Request, domain: &Domain, guess: &Guess<D
         && scales.peclet(discrete.spaces().top_speed(state), scales.h)[1] <= RESOLVED_PECLET
 }
 
-/// From the coarsest to the request's own. An exact flow is a better guess than any coarser mesh.
+/// The nested meshes, from the coarsest to the request's own. An exact flow is a better guess than
+/// any coarser mesh.
 pub(super) fn nested_domains(request: &Request) -> Vec<Domain> {
     let Request { problem, domain, .. } = *request;
     let is_nested = problem.equations == Equations::Boussinesq
@@ -132,7 +136,7 @@ pub(super) fn nested_domains(request: &Request) -> Vec<Domain> {
     domains
 }
 
-/// Those that have room for a roll along every axis, however wide the box is.
+/// The nested meshes that have room for a roll along every axis, however wide the box is.
 pub(super) fn resolved_domains(request: &Request) -> Vec<Domain> {
     let is_linear = request.scheme.elements.velocity.complete_degree() == 1;
     let fewest = GRID_CELLS_ACROSS_ROLL[request.domain.dimension() - 2][usize::from(is_linear)];
@@ -212,7 +216,8 @@ fn solve_on<'a, const D: usize>(
     Ok(system.finish(state, route.max(inherited)))
 }
 
-/// With the walls' values. A field that floats keeps the mean of the starting state, on every mesh.
+/// The first guess, with the Dirichlet values. A null vector keeps the mean of the starting state,
+/// on every mesh.
 fn first_guess<const D: usize>(
     discrete: &mut Discretisation<D>,
     guess: Guess<D>,
@@ -230,7 +235,8 @@ fn first_guess<const D: usize>(
     Ok(state)
 }
 
-/// Solves until the enthalpy of a temperature that floats is kept, and the scales fit the solution.
+/// Solves until a temperature in the null space has kept its enthalpy, and the scales fit the
+/// solution.
 fn converge<const D: usize>(
     system: &mut Nonlinear<D>,
     state: &mut [f64],

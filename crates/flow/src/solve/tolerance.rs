@@ -1,4 +1,4 @@
-//! How large a step is, against the error that is accepted.
+//! Stopping criteria: how large a step is, against the error that is accepted.
 
 use natconv_solvers::StepSize;
 use natconv_support::vector::combine;
@@ -6,18 +6,19 @@ use natconv_support::vector::combine;
 use crate::discrete::Discretisation;
 use crate::model::PerField;
 
-/// The relative error that leaves Nusselt numbers within 0.001 %.
+/// This relative error leaves Nusselt numbers within 0.001 %.
 pub(crate) const PHYSICAL_TOLERANCE: f64 = 1e-7;
-/// A field within this factor of its round-off has no size to speak of, so no change of it is large.
+/// A field within this factor of its round-off has no size to speak of, so no change of it is
+/// large.
 const SIGNIFICANT: f64 = 1e8;
 
 /// The iteration error that is accepted in each field: the least of these, or round-off.
 #[derive(Default)]
 pub(super) struct Tolerance {
-    /// A share of the field's magnitude.
+    /// A fraction of the field's magnitude.
     pub relative: f64,
     pub absolute: Option<PerField>,
-    /// A share of the field's distance from a state.
+    /// A fraction of the field's distance from a state.
     pub of_distance: Option<(f64, Vec<f64>)>,
 }
 

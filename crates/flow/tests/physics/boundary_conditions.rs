@@ -34,7 +34,7 @@ fn assert_like_given_boundaries(base: &str, kinds: &[&str], margin: f64) {
 }
 
 #[test]
-fn each_kind_of_wall_keeps_taylor_hoods_orders() {
+fn each_boundary_condition_keeps_taylor_hoods_orders() {
     let kinds = [
         "boundary: {top: {velocity: slip, heat_flux: exact}, left: {velocity: slip}}",
         "boundary: {top: {velocity: open, heat_flux: exact}, right: {velocity: open}}",
@@ -47,7 +47,7 @@ fn each_kind_of_wall_keeps_taylor_hoods_orders() {
 }
 
 #[test]
-fn so_it_does_in_3d_on_multigrid() {
+fn each_boundary_condition_keeps_the_orders_in_3d_on_multigrid() {
     let kinds = [
         "boundary: {top: {velocity: slip, heat_flux: exact}, left: {velocity: slip}, back: {velocity: slip}}\ngravity: [0.3, -y, x*z]",
         "boundary: {top: {velocity: open, heat_flux: exact}, back: {velocity: slip}}",
@@ -58,7 +58,7 @@ fn so_it_does_in_3d_on_multigrid() {
 }
 
 #[test]
-fn so_it_does_in_time() {
+fn each_boundary_condition_keeps_the_orders_in_time() {
     let march = "
 define: {a: 2*pi*x + t, psi: sin(a)*exp(y/2)/6 + y^2/4}
 time: {scheme: bdf2, end: 0.05, step: h^2/2}

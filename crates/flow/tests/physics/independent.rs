@@ -52,17 +52,17 @@ fn check(names: &[&str], expectations: usize) {
 }
 
 #[test]
-fn burggraf() {
+fn burggrafs_flow_has_an_independent_solvers_errors() {
     check(&["burggraf"], 0);
 }
 
 #[test]
-fn nourgaliev_in_both_forms() {
+fn nourgalievs_flow_has_an_independent_solvers_errors_in_both_forms() {
     check(&["nourgaliev"], 0);
 }
 
 #[test]
-fn cavity_and_its_projection() {
+fn the_cavity_and_its_projection_have_an_independent_solvers_values() {
     check(&["cavity", "cavity-projection"], 0);
 }
 
@@ -82,7 +82,7 @@ fn leading_modes_and_an_onset() {
 }
 
 #[test]
-fn heated_cube() {
+fn the_heated_cube_has_an_independent_solvers_values() {
     check(&["cube"], 0);
 }
 

@@ -26,7 +26,7 @@ fn assert_unmoved(changes: &str) -> Solved {
 }
 
 #[test]
-fn a_layer_in_kelvins_settles_into_the_same_roll() {
+fn a_layer_in_kelvins_reaches_the_same_roll() {
     let below =
         "boundary: {bottom: {temperature: T0 + 0.5}, top: {temperature: T0 - 0.5}}\ntime: steady";
     let solved = assert_unmoved(&format!("{below}\nlevels: [4, 8, 16]"));

@@ -50,7 +50,7 @@ fn taylor_hood_keeps_its_orders_under_every_law() {
 }
 
 #[test]
-fn so_it_does_in_three_dimensions() {
+fn taylor_hood_keeps_its_orders_under_every_law_in_3d() {
     let changes = "mesh: cube
 material: {viscosity: exp(-theta), conductivity: 2 + erf(theta) + z/5, buoyancy: theta - theta^2/2, drag: 3/(2 + theta), enthalpy: theta + tanh(theta)*(1 + t)}
 exact: {velocity: [cos(x)*sin(y + z), -sin(x)*cos(y + z), t], pressure: sin(x + z)*cos(2*y), temperature: cos(2*x - z)*sin(y + 0.5)}

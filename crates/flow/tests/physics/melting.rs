@@ -40,7 +40,7 @@ fn a_wide_mushy_zone_melts_as_an_independent_solver_has_it() {
 
 /// Its rule of degree 8 has other points than ours, which so sharp a law feels.
 #[test]
-fn so_does_octadecane() {
+fn octadecane_melts_as_an_independent_solver_has_it() {
     let solved = Solved::new(
         MUSHY,
         &format!("{OCTADECANE}\ntime: {{scheme: bdf2, end: 80, step: 4}}\nlevels: [40]"),
@@ -50,7 +50,7 @@ fn so_does_octadecane() {
 }
 
 #[test]
-fn a_richer_rule_than_the_one_that_is_found_moves_no_value() {
+fn a_higher_quadrature_degree_than_the_one_that_is_found_moves_no_value() {
     let with = |rule: &str| {
         Solved::new(
             MUSHY,

@@ -207,7 +207,7 @@ fn a_reversed_surface_belongs_to_its_region() {
 
 /// A periodic channel does not care where its obstacle stands, nor on which side of the seam.
 #[test]
-fn a_solid_may_touch_a_seam() {
+fn a_solid_may_touch_a_periodic_pair() {
     let channel = |centre: f64| {
         let changes = format!(
             "periodic: [left, right]

@@ -135,7 +135,7 @@ fn an_exact_flow_that_may_have_a_kink_gets_a_warning() {
 }
 
 #[test]
-fn a_march_that_has_settled_has_the_steady_heat_imbalance() {
+fn a_march_that_has_become_steady_has_the_steady_heat_imbalance() {
     let imbalance = |time: &str| {
         let boundaries = "boundary: {left: {temperature: 2}, right: {temperature: 1}}";
         let solved = Solved::new(CAVITY, &format!("{boundaries}\n{time}"));

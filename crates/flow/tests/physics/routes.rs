@@ -62,7 +62,7 @@ fn conduction_with_no_buoyancy_takes_newtons_method_alone() {
 }
 
 #[test]
-fn a_steep_conductivity_is_followed_from_conduction_and_not_called_unsettled() {
+fn a_steep_conductivity_is_followed_from_conduction_and_not_called_unsteady() {
     let steep = "parameters: {Ra: 0, Pr: 1, Re: 1}\nmaterial: {conductivity: exp(log(1e4)*theta)}\nschemes: [{elements: P2-P1-P2}]\nlevels: [16]";
     // Kirchhoff's transform gives the heat flow as the integral of k between the walls' temperatures.
     let exact = (100.0 - 0.01) / 1e4_f64.ln();

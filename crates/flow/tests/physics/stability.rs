@@ -20,7 +20,7 @@ fn free_mode(rayleigh: f64, prandtl: f64, k: f64) -> (f64, f64) {
 }
 
 #[test]
-fn the_three_classical_onsets() {
+fn the_three_classical_onsets_have_their_critical_rayleigh_numbers() {
     let mixed = FREE.replace("bottom: {velocity: slip, ", "bottom: {");
     for (wave, boundaries, published) in [
         ("3.117", "", 1707.762),

@@ -81,7 +81,7 @@ fn a_layer_at_rest_ends_in_a_roll_that_turns_one_way_on_every_level() {
 }
 
 #[test]
-fn blankenbachs_cases() {
+fn blankenbachs_cases_reach_their_published_values() {
     let solved = Solved::new(MANTLE, "parameters: {Ra: [1e4, 1e5], Pr: 1, Re: 1}");
     assert_near(&solved.values("nusselt:bottom"), &[4.884_409, 10.534_095], 1e-3);
     assert_near(&solved.values("vrms"), &[42.864_947, 193.214_54], 1e-3);
@@ -117,7 +117,7 @@ fn a_3d_layer_and_one_with_no_named_wall_end_where_a_march_does() {
 }
 
 #[test]
-fn periodic_rolls_that_the_mesh_makes_creep_are_those_between_slip_walls() {
+fn periodic_rolls_that_the_mesh_makes_drift_are_those_between_slip_walls() {
     let layer = "
 parameters: {Ra: 2000, Pr: 0.71, Re: 1}
 mesh: {box: [[0, 2], [0, 1]], cells: [2, 1]}

@@ -1,4 +1,4 @@
-//! Reading numbers from a Gmsh file, as text or as bytes.
+//! The lexer of Gmsh files, which reads numbers as text or as bytes.
 
 use super::error::GmshError;
 
@@ -40,7 +40,7 @@ impl<'a> Cursor<'a> {
         GmshError { place: Some(place), cause: cause.into() }
     }
 
-    /// For a file that does not start as a mesh does.
+    /// The error for a file that does not start as a mesh does.
     pub fn not_a_mesh(&self) -> GmshError {
         GmshError::whole(super::foreign::describe(self.bytes))
     }

@@ -1,4 +1,4 @@
-//! What is wrong with a Gmsh file, and where.
+//! Errors in a Gmsh file, with their places.
 
 /// Why a file cannot be used.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

@@ -1,6 +1,6 @@
-//! Telling what a file is that does not start with `$MeshFormat`.
+//! Format detection, which names what a file is when it does not start with `$MeshFormat`.
 
-/// Enough for the heading of any format that is known here.
+/// This many bytes hold the heading of any format that is known here.
 const HEAD: usize = 512;
 
 /// What the file seems to be, and how to get a mesh that can be read.

@@ -15,11 +15,11 @@ use sections::{Contents, FileElement};
 use crate::Unstructured;
 use crate::curvature::Clues;
 use crate::mesh::Region;
+use crate::raw_mesh::{RawMesh, UNUSED, unit_normal};
 use crate::shape::plus;
-use crate::soup::{Soup, UNUSED, unit_normal};
 use crate::unstructured::Group;
 
-/// A cell whose volume is below this share of its longest edge's cube, or square, has none.
+/// A cell whose volume is below this fraction of its longest edge's cube, or square, has none.
 const FLAT: f64 = 1e-12;
 /// How far a triangle may leave its plane, over its size: coordinates may be in single precision.
 const OUT_OF_PLANE: f64 = 1e-6;
@@ -32,22 +32,23 @@ type Memberships = HashMap<[u64; 4], BTreeSet<i64>>;
 /// What a study means to do with a file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Intent {
-    /// To keep its second-order cells.
+    /// The study keeps the file's second-order cells.
     pub keeps_curves: bool,
-    /// To give some walls or regions a shape.
+    /// The study gives some boundaries or regions a shape.
     pub has_shapes: bool,
-    /// To join some walls.
+    /// The study makes some boundaries periodic.
     pub is_periodic: bool,
-    /// To give some regions laws of their own.
+    /// The study gives some regions coefficients of their own.
     pub has_regions: bool,
 }
 
 /// A mesh file's contents.
 #[non_exhaustive]
 pub struct GmshFile {
-    /// The cells of the highest dimension, with the physical groups on their boundary as walls.
+    /// The cells of the highest dimension, with the physical groups on their boundary as
+    /// boundaries.
     pub mesh: Unstructured,
-    /// Where that may not be what the file's author meant.
+    /// Remarks on where the mesh may not be what the file's author meant.
     pub notes: Vec<String>,
 }
 
@@ -57,7 +58,7 @@ impl GmshFile {
         Self::read_for(bytes, Intent::default())
     }
 
-    /// The same, for a study that curves or joins walls.
+    /// Reads a file for a study that may curve its boundaries or make them periodic.
     pub fn read_for(bytes: &[u8], intent: Intent) -> Result<Self, GmshError> {
         let contents = Contents::read(&mut Cursor::new(bytes))?;
         let no_cells = || {
@@ -85,34 +86,36 @@ impl GmshFile {
             Ok(vertices)
         };
 
-        let mut soup = Soup {
+        let mut raw_mesh = RawMesh {
             dimension,
             points: contents.nodes.iter().map(|node| node.1).collect(),
-            ..Soup::default()
+            ..RawMesh::default()
         };
         for element in &contents.elements[dimension] {
-            soup.cells.push(vertices(element, dimension + 1)?);
+            raw_mesh.cells.push(vertices(element, dimension + 1)?);
         }
-        check_cells(&soup, &contents.elements[dimension])?;
+        check_cells(&raw_mesh, &contents.elements[dimension])?;
 
-        // Bends that are not kept still show which facets stand for a curve.
-        contents.displacement(&mut soup, &numbers).or_else(|error| match intent.keeps_curves {
-            true => Err(error),
-            false => Ok(()),
+        // Displacements that are not kept still show which facets stand for a curve.
+        contents.displacement(&mut raw_mesh, &numbers).or_else(|error| {
+            match intent.keeps_curves {
+                true => Err(error),
+                false => Ok(()),
+            }
         })?;
         let clues = Clues {
             smooth_points: contents.smooth_points(dimension).collect(),
             drops_displacements: !intent.keeps_curves,
         };
         let memberships = contents.memberships(dimension);
-        let regions = contents.label(&mut soup, &memberships);
+        let regions = contents.label(&mut raw_mesh, &memberships);
         let facets = &contents.elements[dimension - 1];
         let groups = boundary_groups(&contents, dimension - 1);
         let places: HashMap<i64, u32> = groups.iter().map(|group| group.number).zip(0..).collect();
         for facet in facets {
             let [a, b, c, _] = vertices(facet, dimension)?;
             let index = |number: &i64| places[number];
-            soup.facets.extend(
+            raw_mesh.facets.extend(
                 contents
                     .groups_of(facet, dimension - 1)
                     .iter()
@@ -122,7 +125,8 @@ impl GmshFile {
         let mut notes = contents.notes(&groups, dimension - 1, intent);
         notes
             .extend(contents.regions_note(dimension, &memberships).filter(|_| !intent.has_regions));
-        let mesh = Unstructured::new(soup, groups, regions, &clues).map_err(GmshError::whole)?;
+        let mesh =
+            Unstructured::new(raw_mesh, groups, regions, &clues).map_err(GmshError::whole)?;
         // The cut is in no group. Some converters put a whole mesh in partition 1.
         if let Some(partition) =
             contents.sole_partition(dimension).filter(|&k| k > 1 || mesh.has_ungrouped_facets())
@@ -142,10 +146,15 @@ impl GmshFile {
 }
 
 impl Contents {
-    /// Gives the soup's edges the bends of the second-order cells. `numbers` are the nodes' places.
-    fn displacement(&self, soup: &mut Soup, numbers: &HashMap<u64, u32>) -> Result<(), GmshError> {
-        let middles = &self.middles[soup.dimension];
-        if self.is_beyond_quadratic[soup.dimension] || middles.is_empty() {
+    /// Gives the edges the mid-edge displacements of the second-order cells. `numbers` maps node
+    /// tags to vertices.
+    fn displacement(
+        &self,
+        raw_mesh: &mut RawMesh,
+        numbers: &HashMap<u64, u32>,
+    ) -> Result<(), GmshError> {
+        let middles = &self.middles[raw_mesh.dimension];
+        if self.is_beyond_quadratic[raw_mesh.dimension] || middles.is_empty() {
             return Err(GmshError::whole(
                 "`curved` needs cells of second order; mesh it with `gmsh -order 2`, or give the walls a `shape`",
             ));
@@ -155,15 +164,15 @@ impl Contents {
                 return Err(GmshError::whole(format!("node {} is not in the file", tags[2])));
             };
             let mut displacement =
-                plus(soup.points[middle as usize], -1.0, soup.straight_middle(a, b));
-            displacement[soup.dimension..].fill(0.0);
-            soup.set_displacement(a, b, displacement);
+                plus(raw_mesh.points[middle as usize], -1.0, raw_mesh.straight_middle(a, b));
+            displacement[raw_mesh.dimension..].fill(0.0);
+            raw_mesh.set_displacement(a, b, displacement);
         }
         Ok(())
     }
 
-    /// The bits of the nodes that lie within a curve of a 2D geometry, or a surface of a 3D one. Only
-    /// a file that has nodes on the geometry's points is taken to know.
+    /// The bits of the nodes that lie within a curve of a 2D geometry, or a surface of a 3D one.
+    /// Only a file that has nodes on the geometry's points is taken to know.
     fn smooth_points(&self, dimension: usize) -> impl Iterator<Item = [u64; 3]> {
         let has_geometry = self.node_dimensions.contains(&0);
         let nodes = self.nodes.iter().zip(&self.node_dimensions);
@@ -181,9 +190,9 @@ impl Contents {
         memberships
     }
 
-    /// Labels the soup's cells by the groups that they are in, and returns those.
-    fn label(&self, soup: &mut Soup, memberships: &Memberships) -> Vec<Region> {
-        let dimension = soup.dimension;
+    /// Labels the raw mesh's cells by the groups that they are in, and returns those.
+    fn label(&self, raw_mesh: &mut RawMesh, memberships: &Memberships) -> Vec<Region> {
+        let dimension = raw_mesh.dimension;
         let cells = &self.elements[dimension];
         let combinations: BTreeSet<&BTreeSet<i64>> = memberships.values().collect();
         let labels: BTreeMap<_, u32> = combinations.into_iter().zip(0..).collect();
@@ -200,7 +209,7 @@ impl Contents {
             }
         }
         if !regions.is_empty() {
-            soup.labels =
+            raw_mesh.labels =
                 cells.iter().map(|cell| labels[&memberships[&sorted_corners(cell)]]).collect();
         }
         regions.into_values().collect()
@@ -273,8 +282,8 @@ impl Contents {
     }
 }
 
-/// Format 2.2 repeats a cell for each of its groups, with the corners in another order where a group
-/// reverses it.
+/// Format 2.2 repeats a cell for each of its groups, with the corners in another order where a
+/// group reverses it.
 fn sorted_corners(cell: &FileElement) -> [u64; 4] {
     let mut corners = cell.corners;
     corners.sort_unstable();
@@ -302,15 +311,16 @@ fn boundary_groups(contents: &Contents, dimension: usize) -> Vec<Group> {
         .collect()
 }
 
-fn check_cells(soup: &Soup, elements: &[FileElement]) -> Result<(), GmshError> {
-    let (dimension, plane) = (soup.dimension, soup.points[soup.cells[0][0] as usize][2]);
-    for (cell, element) in soup.cells.iter().zip(elements) {
-        let corner = |k: usize| soup.points[cell[k] as usize];
+fn check_cells(raw_mesh: &RawMesh, elements: &[FileElement]) -> Result<(), GmshError> {
+    let (dimension, plane) =
+        (raw_mesh.dimension, raw_mesh.points[raw_mesh.cells[0][0] as usize][2]);
+    for (cell, element) in raw_mesh.cells.iter().zip(elements) {
+        let corner = |k: usize| raw_mesh.points[cell[k] as usize];
         let size = (1..=dimension)
             .flat_map(|k| (0..3).map(move |axis| (corner(k)[axis] - corner(0)[axis]).abs()))
             .fold(0.0, f64::max);
         if dimension == 2 && (0..3).any(|k| (corner(k)[2] - plane).abs() > OUT_OF_PLANE * size) {
-            return Err(match other_plane(soup) {
+            return Err(match other_plane(raw_mesh) {
                 Some(plane) => GmshError::whole(format!(
                     "the mesh lies in {plane}, and must be drawn in x and y, with y upwards"
                 )),
@@ -320,7 +330,7 @@ fn check_cells(soup: &Soup, elements: &[FileElement]) -> Result<(), GmshError> {
                 ),
             });
         }
-        if soup.volume(cell) <= FLAT * size.powi(dimension as i32) {
+        if raw_mesh.volume(cell) <= FLAT * size.powi(dimension as i32) {
             return Err(GmshError::in_element(
                 element.tag,
                 format!("the cell at {:?} has no volume", &corner(0)[..dimension]),
@@ -331,15 +341,15 @@ fn check_cells(soup: &Soup, elements: &[FileElement]) -> Result<(), GmshError> {
 }
 
 /// The plane that holds all the triangles, if there is one.
-fn other_plane(soup: &Soup) -> Option<String> {
+fn other_plane(raw_mesh: &RawMesh) -> Option<String> {
     let corners =
-        || soup.cells.iter().flat_map(|cell| &cell[..3]).map(|&k| soup.points[k as usize]);
+        || raw_mesh.cells.iter().flat_map(|cell| &cell[..3]).map(|&k| raw_mesh.points[k as usize]);
     let [low, high] = crate::mesh::bounds(corners());
     let slack = OUT_OF_PLANE * (0..3).map(|axis| high[axis] - low[axis]).fold(0.0, f64::max);
     if let Some(axis) = (0..2).find(|&axis| high[axis] - low[axis] <= slack) {
         return Some(format!("the plane {} = {}", ["x", "y"][axis], low[axis] as f32));
     }
-    let first = [0, 1, 2].map(|k| soup.points[soup.cells[0][k] as usize]);
+    let first = [0, 1, 2].map(|k| raw_mesh.points[raw_mesh.cells[0][k] as usize]);
     let normal = unit_normal(&first, 3);
     let height =
         |point: [f64; 3]| (0..3).map(|i| normal[i] * (point[i] - first[0][i])).sum::<f64>();

@@ -27,7 +27,7 @@ pub(super) struct FileElement {
 #[derive(Default)]
 pub(super) struct Contents {
     pub is_version_4: bool,
-    /// By dimension and number.
+    /// The names of the physical groups, by dimension and number.
     pub names: HashMap<(usize, i64), String>,
     /// The physical groups of each entity, by its dimension and tag.
     pub entities: HashMap<(usize, i64), Vec<i64>>,
@@ -36,13 +36,14 @@ pub(super) struct Contents {
     /// The partition of each entity that holds copies of the cells around one, by its tag.
     ghosts: HashMap<i64, i64>,
     pub nodes: Vec<(u64, [f64; 3])>,
-    /// In format 4.1, the dimension of the point, curve, surface or volume that each node lies within.
+    /// In format 4.1, the dimension of the point, curve, surface or volume that each node lies
+    /// within.
     pub node_dimensions: Vec<i64>,
-    /// By dimension.
+    /// The elements of each dimension.
     pub elements: [Vec<FileElement>; 4],
-    /// By dimension, the tags of the two ends and of the middle of each second-order edge.
+    /// The tags of the two ends and of the middle of each second-order edge, for each dimension.
     pub middles: [Vec<[u64; 3]>; 4],
-    /// By dimension, whether some element is of an order above the second.
+    /// Whether some element of each dimension has an order above the second.
     pub is_beyond_quadratic: [bool; 4],
     pub is_curved: bool,
     pub is_periodic: bool,
@@ -130,8 +131,8 @@ impl Contents {
         Ok(())
     }
 
-    /// With `Mesh.PartitionOldStyleMsh2 = 0`, format 2.2 splits each group by partition, and gives the
-    /// parts names such as `_part{2}_physical{7}_dim{1}`.
+    /// With `Mesh.PartitionOldStyleMsh2 = 0`, format 2.2 splits each group by partition, and gives
+    /// the parts names such as `_part{2}_physical{7}_dim{1}`.
     fn join_partitioned_groups(&mut self) {
         let mut wholes = HashMap::new();
         self.names.retain(|&key, name| {
@@ -305,8 +306,8 @@ impl Contents {
     }
 }
 
-/// The number of the group that a name such as `_part{2}_physical{7}_dim{1}` is a part of. It is zero
-/// for a cut, which lies in several partitions.
+/// The number of the group that a name such as `_part{2}_physical{7}_dim{1}` is a part of. It is
+/// zero for a cut, which lies in several partitions.
 fn whole_group(name: &str) -> Option<i64> {
     let (partitions, rest) = name.strip_prefix("_part{")?.split_once("}_physical{")?;
     let number: i64 = rest.split_once('}')?.0.parse().ok()?;

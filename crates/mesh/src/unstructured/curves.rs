@@ -1,4 +1,5 @@
-//! The curved walls and interfaces of a given mesh: those of a second-order file, and those that have a shape.
+//! The curved boundaries and interfaces of a given mesh: those of a second-order file, and those
+//! that have a shape.
 
 use std::array::from_fn;
 use std::collections::{BTreeMap, HashSet};
@@ -10,21 +11,21 @@ use natconv_expr::{Expr, Program};
 use super::{Group, Unstructured};
 use crate::curvature::{Clues, arcs};
 use crate::mesh::Region;
+use crate::raw_mesh::{RawMesh, UNUSED, edge_key, ends_of};
 use crate::shape::{Miss, Part, Shape, plus, sample, snap};
-use crate::soup::{Soup, UNUSED, edge_key, ends_of};
 use crate::{BoxDomain, Mesh, edges};
 
 /// Why a mesh cannot take some shapes.
 #[derive(Clone, Debug)]
 pub struct ShapeError {
-    /// The part whose shape is at fault, if that is known.
+    /// The part whose shape causes the error, if that is known.
     pub part: Option<Part>,
     /// What is wrong, and where.
     pub cause: String,
 }
 
 impl Unstructured {
-    /// The mesh of a box, whose walls can then be given shapes.
+    /// The mesh of a box, whose boundaries can then be given shapes.
     pub(crate) fn of_box<const D: usize>(domain: &BoxDomain) -> Result<Self, String> {
         let mesh = domain.mesh::<D>();
         fn padded<T: Copy, const N: usize>(list: &[T], filler: T) -> [T; N] {
@@ -33,25 +34,25 @@ impl Unstructured {
         let facets = (0..)
             .zip(mesh.boundaries())
             .flat_map(|(index, boundary)| boundary.facets.iter().map(move |&facet| (facet, index)));
-        let soup = Soup {
+        let raw_mesh = RawMesh {
             dimension: D,
             points: mesh.points().iter().map(|point| padded(point, 0.0)).collect(),
             cells: mesh.cells().chunks(D + 1).map(|cell| padded(cell, UNUSED)).collect(),
             facets: facets
                 .map(|(facet, boundary)| (padded(&mesh.facet_vertices(facet), UNUSED), boundary))
                 .collect(),
-            ..Soup::default()
+            ..RawMesh::default()
         };
         let groups = (1..)
             .zip(mesh.boundaries())
             .map(|(number, boundary)| Group { number, name: boundary.name.clone() });
-        Self::new(soup, groups.collect(), vec![], &Clues::default())
+        Self::new(raw_mesh, groups.collect(), vec![], &Clues::default())
     }
 
-    /// Shapes of walls and regions that the mesh does not have are passed over.
+    /// Shapes of boundaries and regions that the mesh does not have are passed over.
     pub(crate) fn shaped(&self, shapes: &[Shape]) -> Result<Self, ShapeError> {
         let mut mesh = self.clone();
-        let mut soup = Soup::clone(&self.soup);
+        let mut raw_mesh = RawMesh::clone(&self.raw_mesh);
         for (index, shape) in (self.groups.len() as u32 + 1..).zip(shapes) {
             match &shape.0 {
                 Part::Boundary(name) => {
@@ -60,7 +61,7 @@ impl Unstructured {
                 }
                 Part::Edge(name, place) => {
                     let Some(members) = self.members(name, place.as_ref()) else { continue };
-                    let edge = soup.facets_between(&members);
+                    let edge = raw_mesh.facets_between(&members);
                     if edge.is_empty() {
                         let fraction = if members[0] == 1 { "every" } else { "no" };
                         let cause = format!(
@@ -68,23 +69,23 @@ impl Unstructured {
                         );
                         return Err(ShapeError { part: Some(shape.0.clone()), cause });
                     }
-                    soup.interfaces.extend(edge.into_iter().map(|(facet, _)| (facet, index)));
+                    raw_mesh.interfaces.extend(edge.into_iter().map(|(facet, _)| (facet, index)));
                     mesh.shapes.insert(index, shape.clone());
                 }
             }
         }
-        let shaped = soup.surface_facets().filter(|(_, index)| mesh.shapes.contains_key(index));
+        let shaped = raw_mesh.surface_facets().filter(|(_, index)| mesh.shapes.contains_key(index));
         let shaped: HashSet<_> = shaped.map(|&(facet, _)| facet).collect();
         mesh.outlines.iter_mut().for_each(|outline| outline.forget(&shaped));
-        let between_regions = soup.facets_between(&soup.labels);
-        soup.interfaces.extend(between_regions.into_iter().map(|(facet, _)| (facet, UNUSED)));
+        let between_regions = raw_mesh.facets_between(&raw_mesh.labels);
+        raw_mesh.interfaces.extend(between_regions.into_iter().map(|(facet, _)| (facet, UNUSED)));
 
-        mesh.snap(&mut soup)?;
+        mesh.snap(&mut raw_mesh)?;
         // A wave may pass through the middle of each edge.
-        let mut rim = soup.rim().refined();
+        let mut rim = raw_mesh.rim().refined();
         mesh.snap(&mut rim)?;
-        mesh.arcs = arcs(&soup).chain(arcs(&rim)).collect();
-        mesh.soup = Arc::new(soup);
+        mesh.arcs = arcs(&raw_mesh).chain(arcs(&rim)).collect();
+        mesh.raw_mesh = Arc::new(raw_mesh);
         let mut hasher = DefaultHasher::new();
         (self.fingerprint, format!("{:?}", mesh.shapes)).hash(&mut hasher);
         mesh.fingerprint = hasher.finish();
@@ -92,44 +93,50 @@ impl Unstructured {
         Ok(mesh)
     }
 
-    /// One for each cell of a region, and zero for the others.
+    /// The indicator of a region, which is one on its cells and zero on the others.
     fn members(&self, name: &str, place: Option<&Expr>) -> Option<Vec<u32>> {
         let Some(place) = place else {
             let region = Region::find(&self.regions, name)?;
-            return Some(self.soup.labels.iter().map(|&label| region.has(label).into()).collect());
+            return Some(
+                self.raw_mesh.labels.iter().map(|&label| region.has(label).into()).collect(),
+            );
         };
-        let corners = self.soup.dimension + 1;
+        let corners = self.raw_mesh.dimension + 1;
         let centre = |cell: &[u32; 4]| {
-            let points = cell[..corners].iter().map(|&vertex| self.soup.points[vertex as usize]);
+            let points =
+                cell[..corners].iter().map(|&vertex| self.raw_mesh.points[vertex as usize]);
             points.fold([0.0; 3], |sum, point| plus(sum, 1.0 / corners as f64, point))
         };
-        let centres: Vec<_> = self.soup.cells.iter().map(centre).collect();
+        let centres: Vec<_> = self.raw_mesh.cells.iter().map(centre).collect();
         let values = sample(&Program::new(std::slice::from_ref(place)), &centres);
         Some(values.into_iter().map(|[value]| (value > 0.0).into()).collect())
     }
 
-    pub(super) fn snap(&self, soup: &mut Soup) -> Result<(), ShapeError> {
+    pub(super) fn snap(&self, raw_mesh: &mut RawMesh) -> Result<(), ShapeError> {
         if self.shapes.is_empty() {
             return Ok(());
         }
-        snap(soup, &self.shapes, !self.has_own_curves).map_err(|Miss { shape, point, distance }| {
-            let (part, _) = &self.shapes[&shape];
-            let point = &point.map(|x| x as f32)[..self.soup.dimension];
-            let how = match distance {
-                Some(distance) => format!("it is zero only {distance:.2e} away"),
-                None => "no simple zero of it is near".into(),
-            };
-            let cause = format!("the shape misses {part} at {point:?}: {how}");
-            ShapeError { part: Some(part.clone()), cause }
-        })
+        snap(raw_mesh, &self.shapes, !self.has_own_curves).map_err(
+            |Miss { shape, point, distance }| {
+                let (part, _) = &self.shapes[&shape];
+                let point = &point.map(|x| x as f32)[..self.raw_mesh.dimension];
+                let how = match distance {
+                    Some(distance) => format!("it is zero only {distance:.2e} away"),
+                    None => "no simple zero of it is near".into(),
+                };
+                let cause = format!("the shape misses {part} at {point:?}: {how}");
+                ShapeError { part: Some(part.clone()), cause }
+            },
+        )
     }
 
     /// Widens the ranges to hold the curves, and refuses cells that are inside out.
     pub(super) fn survey_curves(&mut self) -> Result<(), String> {
-        for (&edge, &displacement) in &self.soup.displacements {
+        for (&edge, &displacement) in &self.raw_mesh.displacements {
             let [a, b] = ends_of(edge);
             for fraction in [0.25, 0.5, 0.75] {
-                let straight = plus(self.soup.points[a as usize], fraction, self.soup.chord(a, b));
+                let straight =
+                    plus(self.raw_mesh.points[a as usize], fraction, self.raw_mesh.chord(a, b));
                 let point = plus(straight, 4.0 * fraction * (1.0 - fraction), displacement);
                 for ([low, high], x) in self.ranges.iter_mut().zip(point) {
                     *low = low.min(x);
@@ -137,8 +144,11 @@ impl Unstructured {
                 }
             }
         }
-        let flaw =
-            if self.soup.dimension == 2 { self.mesh::<2>(0).flaw } else { self.mesh::<3>(0).flaw };
+        let flaw = if self.raw_mesh.dimension == 2 {
+            self.mesh::<2>(0).flaw
+        } else {
+            self.mesh::<3>(0).flaw
+        };
         flaw.map_or(Ok(()), Err)
     }
 
@@ -163,7 +173,8 @@ impl Unstructured {
         self.has_own_curves || !self.shapes.is_empty()
     }
 
-    /// With straight cells between vertices that lie on the shapes, if that is another mesh.
+    /// The mesh of straight cells between vertices that lie on the shapes, if it differs from this
+    /// one.
     pub(crate) fn straightened(&self) -> Option<Self> {
         (!self.has_own_curves && !self.shapes.is_empty())
             .then(|| Self { is_straight: true, ..self.clone() })

@@ -1,4 +1,4 @@
-//! A mesh that was given cell by cell, checked and with its boundary found.
+//! Unstructured meshes, which are given cell by cell and checked, and whose boundary is then found.
 
 use std::collections::{BTreeSet, HashSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -13,11 +13,11 @@ pub use surfaces::{Sides, Surface};
 use crate::curvature::Clues;
 use crate::mesh::Region;
 use crate::outline::{Outline, outlines};
+use crate::raw_mesh::{RawMesh, facet_of};
 use crate::shape::Shapes;
-use crate::soup::{Soup, facet_of};
 use crate::{Census, Locator, Mesh};
 
-/// How far behind a wall, in heights of its cell, another cell is looked for.
+/// How far behind a boundary, in heights of its cell, another cell is looked for.
 const PERIODIC_PAIR_DEPTH: f64 = 1e-4;
 
 /// A physical group of facets.
@@ -43,21 +43,21 @@ pub enum NotABoundary {
 #[derive(Clone)]
 pub struct Unstructured {
     /// Facets in no group have the index after the last group's.
-    pub(crate) soup: Arc<Soup>,
+    pub(crate) raw_mesh: Arc<RawMesh>,
     pub(crate) regions: Vec<Region>,
     pub(crate) shapes: Shapes,
     /// Whether the file's own cells are quadratic, and are kept so.
     has_own_curves: bool,
     /// Whether only the vertices follow the shapes.
     is_straight: bool,
-    /// The walls whose quadratic facets are not flat.
+    /// The boundaries whose quadratic facets are not flat.
     arcs: BTreeSet<u32>,
-    /// Those that touch the boundary.
+    /// The groups that touch the boundary.
     pub(crate) groups: Vec<Group>,
     invalid_groups: Vec<(Group, NotABoundary)>,
-    /// Those of the walls, and of the interfaces between regions.
+    /// The outlines of the boundaries, and of the interfaces between regions.
     outlines: Vec<Outline>,
-    /// Each combination of walls that some facet is in.
+    /// Each combination of boundaries that some facet is in.
     overlaps: BTreeSet<Vec<u32>>,
     pub(crate) ranges: Vec<[f64; 2]>,
     pub(crate) volume: f64,
@@ -67,30 +67,30 @@ pub struct Unstructured {
 }
 
 impl Unstructured {
-    /// The soup's facets may lie anywhere, and name their group by its index in `groups`.
+    /// The raw mesh's facets may lie anywhere, and name their group by its index in `groups`.
     pub(crate) fn new(
-        mut soup: Soup,
+        mut raw_mesh: RawMesh,
         groups: Vec<Group>,
         regions: Vec<Region>,
         clues: &Clues,
     ) -> Result<Self, String> {
-        // Before tidying drops the nodes of a fin that no cell shares.
+        // This must come before tidying, which drops the nodes of a fin that no cell shares.
         let middles: Vec<_> =
-            soup.facets.iter().map(|(facet, group)| (soup.middle(facet), *group)).collect();
-        soup.tidy();
+            raw_mesh.facets.iter().map(|(facet, group)| (raw_mesh.middle(facet), *group)).collect();
+        raw_mesh.tidy();
         let (dimension, volume) =
-            (soup.dimension, soup.cells.iter().map(|cell| soup.volume(cell)).sum());
+            (raw_mesh.dimension, raw_mesh.cells.iter().map(|cell| raw_mesh.volume(cell)).sum());
         // Each facet, with the side of it on which the cell lies.
         let sides_of = |cell: &[u32; 4]| {
-            let (cell, is_mirrored) = (*cell, soup.is_mirrored(cell));
+            let (cell, is_mirrored) = (*cell, raw_mesh.is_mirrored(cell));
             (0..=dimension).map(move |k| (facet_of(&cell, k), is_mirrored == (k % 2 == 0)))
         };
-        let mut sides: Vec<([u32; 3], bool)> = soup.cells.iter().flat_map(sides_of).collect();
+        let mut sides: Vec<([u32; 3], bool)> = raw_mesh.cells.iter().flat_map(sides_of).collect();
         sides.sort_unstable();
         let (mut outer, mut facet_count) = (Vec::new(), 0.0);
         for same in sides.chunk_by(|a, b| a.0 == b.0) {
             if same.windows(2).any(|pair| pair[0] == pair[1]) {
-                let corner = &soup.points[same[0].0[0] as usize][..dimension];
+                let corner = &raw_mesh.points[same[0].0[0] as usize][..dimension];
                 return Err(format!(
                     "cells overlap at {corner:?}: the mesh is tangled, or covers a region twice"
                 ));
@@ -99,9 +99,9 @@ impl Unstructured {
             facet_count += 1.0;
         }
 
-        soup.facets.retain(|(facet, _)| outer.binary_search(facet).is_ok());
+        raw_mesh.facets.retain(|(facet, _)| outer.binary_search(facet).is_ok());
         let mut is_boundary = vec![false; groups.len()];
-        soup.facets.iter().for_each(|&(_, group)| is_boundary[group as usize] = true);
+        raw_mesh.facets.iter().for_each(|&(_, group)| is_boundary[group as usize] = true);
         let used: HashSet<u32> = middles.iter().map(|&(_, group)| group).collect();
         let mut boundaries = Vec::new();
         let mut invalid_groups = Vec::new();
@@ -115,38 +115,45 @@ impl Unstructured {
             }
         }
         let on_boundary: HashSet<_> =
-            outer.iter().map(|facet| soup.middle(facet).map(f64::to_bits)).collect();
+            outer.iter().map(|facet| raw_mesh.middle(facet).map(f64::to_bits)).collect();
         let strays = middles.into_iter().filter(|(middle, group)| {
             is_boundary[*group as usize] && !on_boundary.contains(&middle.map(f64::to_bits))
         });
         let strays: Vec<_> =
             strays.map(|(middle, group)| (middle, places[group as usize])).collect();
-        soup.facets.iter_mut().for_each(|(_, group)| *group = places[*group as usize]);
-        outer.retain(|facet| soup.facets.binary_search_by_key(facet, |grouped| grouped.0).is_err());
-        soup.facets.extend(outer.into_iter().map(|facet| (facet, boundaries.len() as u32)));
-        let outlines = outlines(&soup, &regions, clues);
+        raw_mesh.facets.iter_mut().for_each(|(_, group)| *group = places[*group as usize]);
+        outer.retain(|facet| {
+            raw_mesh.facets.binary_search_by_key(facet, |grouped| grouped.0).is_err()
+        });
+        raw_mesh.facets.extend(outer.into_iter().map(|facet| (facet, boundaries.len() as u32)));
+        let outlines = outlines(&raw_mesh, &regions, clues);
         if clues.drops_displacements {
-            soup.displacements.clear();
+            raw_mesh.displacements.clear();
         }
 
         let mut hasher = DefaultHasher::new();
-        soup.points.iter().flatten().for_each(|coordinate| coordinate.to_bits().hash(&mut hasher));
-        (&soup.cells, &soup.facets, &soup.labels, format!("{regions:?}")).hash(&mut hasher);
-        for (edge, displacement) in &soup.displacements {
+        raw_mesh
+            .points
+            .iter()
+            .flatten()
+            .for_each(|coordinate| coordinate.to_bits().hash(&mut hasher));
+        (&raw_mesh.cells, &raw_mesh.facets, &raw_mesh.labels, format!("{regions:?}"))
+            .hash(&mut hasher);
+        for (edge, displacement) in &raw_mesh.displacements {
             (edge, displacement.map(f64::to_bits)).hash(&mut hasher);
         }
-        let [low, high] = crate::mesh::bounds(soup.points.iter().copied());
+        let [low, high] = crate::mesh::bounds(raw_mesh.points.iter().copied());
         let ranges = (0..dimension).map(|axis| [low[axis], high[axis]]).collect();
-        let counts = [soup.edges().len() as f64, facet_count];
-        let by_facet = soup.facets.chunk_by(|a, b| a.0 == b.0);
+        let counts = [raw_mesh.edges().len() as f64, facet_count];
+        let by_facet = raw_mesh.facets.chunk_by(|a, b| a.0 == b.0);
         let mut mesh = Self {
             overlaps: by_facet
                 .map(|same| same.iter().map(|&(_, boundary)| boundary).collect())
                 .collect(),
             outlines,
-            arcs: crate::curvature::arcs(&soup).collect(),
-            has_own_curves: !soup.displacements.is_empty(),
-            soup: Arc::new(soup),
+            arcs: crate::curvature::arcs(&raw_mesh).collect(),
+            has_own_curves: !raw_mesh.displacements.is_empty(),
+            raw_mesh: Arc::new(raw_mesh),
             regions,
             shapes: Shapes::new(),
             is_straight: false,
@@ -168,8 +175,8 @@ impl Unstructured {
         Ok(mesh)
     }
 
-    /// Notes the walls that have a facet within the domain. `strays` are the middles of the facets
-    /// that are off the boundary, each with its wall.
+    /// Notes the boundaries that have a facet within the domain. `strays` are the middles of the
+    /// facets that are off the boundary, each with its boundary.
     fn find_fins<const D: usize>(&mut self, strays: &[([f64; 3], u32)]) {
         if strays.is_empty() {
             return;
@@ -188,18 +195,18 @@ impl Unstructured {
 
     /// Multiplies the coordinates by a positive factor.
     pub fn scale(&mut self, factor: f64) {
-        let Soup { points, displacements, .. } = Arc::make_mut(&mut self.soup);
+        let RawMesh { points, displacements, .. } = Arc::make_mut(&mut self.raw_mesh);
         let vectors = points.iter_mut().chain(displacements.values_mut()).flatten();
         for coordinate in vectors.chain(self.ranges.as_flattened_mut()) {
             *coordinate *= factor;
         }
-        self.volume *= factor.powi(self.soup.dimension as i32);
+        self.volume *= factor.powi(self.raw_mesh.dimension as i32);
         let mut hasher = DefaultHasher::new();
         (self.fingerprint, factor.to_bits()).hash(&mut hasher);
         self.fingerprint = hasher.finish();
     }
 
-    /// The name of a wall by its index, which is empty for the facets in no group.
+    /// The name of a boundary by its index, which is empty for the facets in no group.
     fn boundary_name(&self, boundary: u32) -> &str {
         self.groups.get(boundary as usize).map_or("", |group| &group.name)
     }
@@ -217,10 +224,10 @@ impl Unstructured {
             .collect()
     }
 
-    /// The middle of a wall's facet that has a cell just behind it, as where two surfaces were meshed
-    /// apart or a node hangs.
+    /// The middle of a boundary's facet that has a cell just behind it, as where two surfaces were
+    /// meshed apart or a node hangs.
     pub(crate) fn periodic_pair(&self) -> Option<Vec<f64>> {
-        if self.soup.dimension == 2 {
+        if self.raw_mesh.dimension == 2 {
             self.periodic_pair_in::<2>()
         } else {
             self.periodic_pair_in::<3>()
@@ -228,7 +235,7 @@ impl Unstructured {
     }
 
     fn periodic_pair_in<const D: usize>(&self) -> Option<Vec<f64>> {
-        let rim = Arc::new(self.soup.rim().into_mesh::<D>(self.boundary_names(), self.volume));
+        let rim = Arc::new(self.raw_mesh.rim().into_mesh::<D>(self.boundary_names(), self.volume));
         let locator = Locator::new(rim.clone());
         rim.boundaries().iter().flat_map(|boundary| &boundary.facets).find_map(|facet| {
             let at = |depth: f64| {
@@ -240,7 +247,7 @@ impl Unstructured {
         })
     }
 
-    /// With an empty one for the facets in no group.
+    /// The names of the boundaries, with an empty one for the facets in no group.
     fn boundary_names(&self) -> impl Iterator<Item = String> {
         self.groups.iter().map(|group| group.name.clone()).chain([String::new()])
     }
@@ -254,8 +261,9 @@ impl Unstructured {
             }
             vertex
         }
-        let mut parents: Vec<u32> = (0..self.soup.points.len() as u32).collect();
-        for edge in self.soup.cells.iter().flat_map(|cell| cell[..=self.soup.dimension].windows(2))
+        let mut parents: Vec<u32> = (0..self.raw_mesh.points.len() as u32).collect();
+        for edge in
+            self.raw_mesh.cells.iter().flat_map(|cell| cell[..=self.raw_mesh.dimension].windows(2))
         {
             let [a, b] = [edge[0], edge[1]].map(|vertex| root(&mut parents, vertex));
             parents[a.max(b) as usize] = a.min(b);
@@ -263,7 +271,8 @@ impl Unstructured {
         (0..).zip(parents).filter(|(vertex, parent)| vertex == parent).count()
     }
 
-    /// Calls each group by its number where one of `keys` does, unless a group has that as its name.
+    /// Calls each group by its number where one of `keys` does, unless a group has that as its
+    /// name.
     pub fn adopt_numbers(&mut self, keys: &[&str]) {
         let free: Vec<_> =
             keys.iter().filter(|key| self.groups.iter().all(|group| group.name != **key)).collect();
@@ -287,10 +296,10 @@ impl Unstructured {
     pub(crate) fn census(&self, refinements: u32) -> Census {
         let [mut edges, mut facets] = self.counts;
         let (mut vertices, mut cells) =
-            (self.soup.points.len() as f64, self.soup.cells.len() as f64);
+            (self.raw_mesh.points.len() as f64, self.raw_mesh.cells.len() as f64);
         for _ in 0..refinements {
             vertices += edges;
-            (edges, facets, cells) = match self.soup.dimension {
+            (edges, facets, cells) = match self.raw_mesh.dimension {
                 2 => (2.0 * edges + 3.0 * cells, 0.0, 4.0 * cells),
                 _ => (2.0 * edges + 3.0 * facets + cells, 4.0 * facets + 8.0 * cells, 8.0 * cells),
             };
@@ -299,17 +308,17 @@ impl Unstructured {
     }
 
     pub(crate) fn mesh<const D: usize>(&self, refinements: u32) -> Mesh<D> {
-        let mut soup = Soup::clone(&self.soup);
+        let mut raw_mesh = RawMesh::clone(&self.raw_mesh);
         let mut flaw = None;
         for _ in 0..refinements {
-            soup = soup.refined();
-            flaw = flaw.or(self.snap(&mut soup).err().map(|error| error.cause));
+            raw_mesh = raw_mesh.refined();
+            flaw = flaw.or(self.snap(&mut raw_mesh).err().map(|error| error.cause));
         }
         if refinements > 0 {
-            soup.tidy();
+            raw_mesh.tidy();
         }
-        let displacements = std::mem::take(&mut soup.displacements);
-        let mut mesh = soup.into_mesh(self.boundary_names(), self.volume);
+        let displacements = std::mem::take(&mut raw_mesh.displacements);
+        let mut mesh = raw_mesh.into_mesh(self.boundary_names(), self.volume);
         mesh.regions = self.regions.clone();
         mesh.flaw = flaw;
         if self.follows_curves() {
@@ -333,7 +342,7 @@ impl std::fmt::Debug for Unstructured {
             f,
             "mesh #{:016x} of {} cells{} with {:?}",
             self.fingerprint,
-            self.soup.cells.len(),
+            self.raw_mesh.cells.len(),
             if self.is_straight { ", kept straight," } else { "" },
             self.groups
         )

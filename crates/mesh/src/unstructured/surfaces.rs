@@ -1,4 +1,5 @@
-//! The walls and interfaces of a given mesh by their names, with the errors that all its levels share.
+//! The boundaries and interfaces of a given mesh by their names, with the errors that all its
+//! levels share.
 
 use super::Unstructured;
 use crate::outline::{Outline, Owner};
@@ -6,13 +7,13 @@ use crate::outline::{Outline, Owner};
 /// What a surface bounds.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Sides<'a> {
-    /// It is the wall of this name, which is empty for the facets in no group.
+    /// It is the boundary of this name, which is empty for the facets in no group.
     Boundary(&'a str),
     /// It is an interface, and these are the names of the regions on each side.
     Regions([Vec<&'a str>; 2]),
 }
 
-/// A wall, or an interface between regions.
+/// A boundary, or an interface between regions.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Surface<'a> {
@@ -33,8 +34,9 @@ impl Unstructured {
             let own = self.regions.iter().filter(|region| region.has(label));
             own.map(|region| &region.name[..]).collect()
         };
-        let corner =
-            |facet: &[u32; 3]| self.soup.points[facet[0] as usize][..self.soup.dimension].to_vec();
+        let corner = |facet: &[u32; 3]| {
+            self.raw_mesh.points[facet[0] as usize][..self.raw_mesh.dimension].to_vec()
+        };
         let surface = |outline: &Outline| Surface {
             sides: match outline.owner {
                 Owner::Boundary(boundary) => Sides::Boundary(self.boundary_name(boundary)),

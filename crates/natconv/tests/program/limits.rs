@@ -15,7 +15,7 @@ fn list(count: usize) -> String {
 }
 
 #[test]
-fn studies() {
+fn studies_past_a_limit_are_refused_in_little_memory() {
     let aliases =
         (1..12).map(|k| format!("a{k}: &a{k} [{}]\n", vec![format!("*a{}", k - 1); 9].join(", ")));
     let sum = vec![format!("({})", ["1"; 500].join("+")); 10].join("+");
@@ -40,7 +40,7 @@ fn studies() {
 }
 
 #[test]
-fn tables() {
+fn tables_past_a_limit_are_refused_in_little_memory() {
     for (table, limit) in [
         (format!("n,e\n{}", "1,1\n".repeat(50_001)), "50000"),
         (format!("n{}\n1", ",e".repeat(256)), "256"),
@@ -52,7 +52,7 @@ fn tables() {
 }
 
 #[test]
-fn meshes() {
+fn meshes_past_a_limit_are_refused_in_little_memory() {
     let desk = Desk::with(&crate::ON_FILE);
     let groups = list(101).replace(['[', ']', ','], "");
     desk.write(

@@ -7,7 +7,7 @@ fn rates(table: &str, flags: &str) -> Ran {
 }
 
 #[test]
-fn celik_example() {
+fn celiks_example_has_its_published_order_and_index() {
     let ran = rates("cells,length\n18000,6.063\n8000,5.972\n4500,5.863\n", " --dim 2");
     let words: Vec<_> = ran.output.split_whitespace().collect();
     // Three times the distance to the limit, and half a unit of the last digit.
@@ -158,7 +158,7 @@ fn tables_are_read_as_other_programs_write_them() {
 }
 
 #[test]
-fn a_doubtful_n_is_never_taken_in_silence_and_a_flow_rate_is_a_quantity() {
+fn an_ambiguous_n_is_never_taken_in_silence_and_a_flow_rate_is_a_quantity() {
     rates("n cells e\n1 16 1\n2 64 2\n3 256 3\n", "").assert(2, "add --dim 2 or --dim 3");
     rates("n e\n1 16\n2 4\n3 1\n", " --errors").assert(0, "n counts by ones");
     rates("n,drag,flow rate\n10,1,1.1600\n20,1,1.0400\n40,1,1.0100\n", "")

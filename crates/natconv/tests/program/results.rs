@@ -189,7 +189,7 @@ fn the_page_and_the_terminal_give_each_value_with_its_uncertainty() {
 }
 
 #[test]
-fn a_flow_that_does_not_settle_is_found_by_continuation_and_the_run_says_so() {
+fn an_unstable_steady_flow_is_found_by_continuation_and_the_run_says_so() {
     let metal = "parameters: {Ra: 3e5, Pr: 0.03, Re: sqrt(Ra/Pr)}
 mesh: {box: [[0, 1], [0, 1]], grading: 4}
 boundary: {left: {temperature: 0.5}, right: {temperature: -0.5}}

@@ -6,7 +6,7 @@ use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, Value
 
 use crate::format::{mesh_size, raised, short};
 
-/// The room that is left at either end, as a share of the data's span.
+/// The room that is left at either end, as a fraction of the data's span.
 const MARGIN: f64 = 0.06;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,7 +37,7 @@ pub(crate) fn extremes(values: impl Iterator<Item = f64>) -> [f64; 2] {
     })
 }
 
-/// In places, which on a logarithmic scale are exponents.
+/// An axis, whose positions are exponents on a logarithmic scale.
 #[derive(Clone)]
 pub(crate) struct Axis {
     pub range: Range<f64>,
@@ -100,7 +100,7 @@ impl Axis {
         Self { range, ticks }
     }
 
-    /// With at most this many ticks.
+    /// The same axis with at most this many ticks.
     pub fn thinned(self, most: usize) -> Self {
         let step = self.ticks.len().saturating_sub(1).div_ceil(most.max(2) - 1).max(1);
         Self { ticks: self.ticks.into_iter().step_by(step).collect(), ..self }

@@ -60,7 +60,7 @@ pub(crate) fn draw_title(area: &Area, title: &str) -> Drawn {
 }
 
 impl Chart {
-    /// `None` if there are not two points to compare.
+    /// The chart as SVG, or `None` if there are not two points to compare.
     pub fn render(mut self, laws: &Laws) -> Option<String> {
         let (x, y) = (self.x.1, self.y.1);
         for curve in &mut self.curves {

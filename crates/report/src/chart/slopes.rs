@@ -36,7 +36,7 @@ pub(super) fn triangles(curves: &[Vec<(f64, f64)>]) -> Vec<Triangle> {
         .filter(|&slope| slope > 0.2)
         .filter_map(nearest)
         .collect();
-    // The orders that most curves show.
+    // Only the orders that most curves show get a triangle.
     let votes = orders.clone();
     orders.sort_by_key(|order| {
         std::cmp::Reverse((votes.iter().filter(|vote| *vote == order).count(), *order))
@@ -52,7 +52,7 @@ pub(super) fn triangles(curves: &[Vec<(f64, f64)>]) -> Vec<Triangle> {
     let [bottom, top] = super::axis::extremes(curves.iter().flatten().map(|point| point.1));
     let (width, count) = (0.13 * (right - left), orders.len());
     let start = |k: usize| right - 1.65 * width * (count - k) as f64 + 0.3 * width;
-    // The lowest that any curve comes over a triangle, at a corner or at a point of its own.
+    // A curve comes lowest over a triangle either at a corner or at a point of its own.
     let ceiling = |from: f64| {
         let segments = curves
             .iter()

@@ -1,5 +1,5 @@
-//! How curves are told apart: by colour, and again by marker and dashes, so that no reader
-//! depends on colour alone.
+//! Line styles. Curves differ by colour, and again by marker and dashes, so that no reader depends
+//! on colour alone.
 
 use plotters::coord::Shift;
 use plotters::element::DashedPathElement;

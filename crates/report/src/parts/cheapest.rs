@@ -1,4 +1,4 @@
-//! Cost at equal accuracy.
+//! Work-precision comparisons: the cost of each scheme at equal accuracy.
 
 use natconv_studies::analysis::Measured;
 use natconv_studies::{Quantity, Run, Series};
@@ -19,7 +19,7 @@ const MOST_TARGETS: i32 = 8;
 /// An error by which schemes are compared.
 struct Yardstick {
     quantity: Quantity,
-    /// For a physical quantity, its surest value and that one's uncertainty.
+    /// The most accurate value of a physical quantity, and its uncertainty.
     best: Option<[f64; 2]>,
 }
 
@@ -87,7 +87,7 @@ pub(super) fn add_charts(sheet: &mut Sheet) {
     });
 }
 
-/// Only where element families compete on one problem.
+/// Adds the comparison where element families compete on one problem.
 pub(super) fn add(sheet: &mut Sheet) {
     if sheet.study.is_inf_sup() || !has_rivals(sheet.study) {
         return;
@@ -96,7 +96,7 @@ pub(super) fn add(sheet: &mut Sheet) {
     sheet.heading("Cost at equal accuracy");
     for (index, yardstick) in compared(sheet).into_iter().enumerate() {
         let (table, winners) = cheapest(sheet, &families, &yardstick);
-        // With one target, the surest value is too unsure to tell the runs apart.
+        // With one target, the most accurate value is too uncertain to tell the runs apart.
         if winners.len() <= usize::from(yardstick.best.is_some()) {
             continue;
         }
@@ -166,7 +166,7 @@ fn cheapest(
         });
         enough.min_by(|a, b| a.2.0.total_cmp(&b.2.0))
     };
-    // From the target that the quickest run meets, down to the last that any run meets.
+    // The targets run from the one that the quickest run meets down to the last that any run meets.
     let Some(quickest) = best(f64::INFINITY, None) else { return (table, vec![]) };
     let [smallest, _] = extremes(runs.iter().map(|run| run.2.1));
     let [lowest, highest] =

@@ -79,7 +79,7 @@ fn table(contest: &Contest, cells: &[&Cell]) -> Table {
     table
 }
 
-/// Of the first two families.
+/// The sentence that compares the times of the first two families.
 fn ratio_sentence(Contest { level, laws }: &Contest) -> Option<String> {
     let families = |members: &[Entrant]| [0, 1].map(|k| members[k].1.elements.clone());
     let pair = families(&laws.first()?.1);

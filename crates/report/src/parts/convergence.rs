@@ -1,5 +1,5 @@
-//! Errors against h, or against the parameter of `orders_in`: plots with slope triangles, and tables
-//! with a pair of columns for each law.
+//! Convergence plots and tables: errors against h, or against the parameter of `orders_in`, with a
+//! pair of columns for each penalty scaling.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -50,7 +50,7 @@ fn table(sheet: &Sheet, family: &str, members: &[&Sequence], quantity: &Quantity
         format!("{} ({}), {family}", quantity.description, quantity.name),
         &[size(study)],
     );
-    // From the largest size down, which is the order of a positive number's bits.
+    // The sizes are sorted from the largest down by their bits, which order positive numbers.
     let mut rows: BTreeMap<Reverse<u64>, Vec<Option<Measured>>> = BTreeMap::new();
     for (column, sequence) in members.iter().enumerate() {
         table.add_group(&Naming::of_sequence(study, sequence).member, &["error", "rate"]);

@@ -43,7 +43,7 @@ pub(super) fn add(sheet: &mut Sheet) {
     sheet.lead = sheet.blocks.len();
 }
 
-/// Of each error, and of any other quantity whose order is expected.
+/// The observed order of each error, and of any other quantity whose order is expected.
 fn orders(sheet: &Sheet) -> Table {
     let Sheet { study, results, .. } = *sheet;
     let verdicts = verdicts(study, results);

@@ -10,7 +10,7 @@ use crate::sheet::{Plot, Sheet};
 
 pub(super) fn add(sheet: &mut Sheet) {
     let Sheet { study, results, .. } = *sheet;
-    // Each sample's share of the line, and its value.
+    // Each sample is weighted by its fraction of the line.
     let profile = |run: &Run, line: usize| -> Vec<(f64, f64)> {
         let samples = results
             .of(run)

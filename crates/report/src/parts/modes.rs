@@ -15,7 +15,8 @@ use crate::words::listed;
 
 /// The plot shows this many eigenvalues of a run, with their conjugates.
 const PLOTTED: usize = 20;
-/// An inf-sup constant is said to fall from this order on, halfway between holding and falling like h.
+/// An inf-sup constant is said to fall from this order on, halfway between holding and falling like
+/// h.
 const FALLING: f64 = 0.5;
 
 pub(super) fn add(sheet: &mut Sheet) {
@@ -36,7 +37,7 @@ fn add_spectrum(sheet: &mut Sheet) {
     let rows = study.runs().flat_map(|(series, run)| {
         spectrum(run).iter().map(move |&[growth_rate, frequency]| {
             let cells = vec![("n", run.level.to_string())];
-            // After the swept parameters, to which later columns give way.
+            // These come after the swept parameters, to which later columns give way.
             let own = vec![
                 ("growth_rate", scientific(growth_rate, 7)),
                 ("frequency", scientific(frequency, 7)),

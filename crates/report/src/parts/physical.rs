@@ -79,7 +79,7 @@ fn add_plots(sheet: &mut Sheet, sequences: &[Sequence], physical: &[Quantity]) {
     }
 }
 
-/// Each entry's change from the one before, as a share of itself.
+/// Each entry's change from the one before, as a fraction of itself.
 fn changes(entries: &[Measured]) -> Vec<Option<f64>> {
     let change = |pair: &[Measured]| {
         Some((pair[0].value.ok()? / pair[1].value.ok()? - 1.0).abs()).filter(|&own| own > ROUND_OFF)

@@ -1,4 +1,4 @@
-//! What the runs themselves have shown to be doubtful.
+//! Warnings about what the runs themselves have shown.
 
 use natconv_studies::analysis::{Measured, Uncovered};
 use natconv_studies::{Effect, Finished, Quantity, Results, Route, Run, Series, Study};
@@ -8,13 +8,13 @@ use crate::sheet::Sheet;
 use crate::table::Table;
 use crate::words::listed;
 
-/// The share of the heat that may go missing without a warning.
+/// The fraction of the heat that may go missing without a warning.
 const TOLERABLE_IMBALANCE: f64 = 0.01;
 
-/// The share of the flow across the open walls that may enter without a warning.
+/// The fraction of the flow across the open boundaries that may enter without a warning.
 const TOLERABLE_BACKFLOW: f64 = 1e-3;
 
-/// The share by which a richer rule for the laws may move a field without a warning.
+/// The fraction by which a rule of higher degree for the laws may move a field without a warning.
 const TOLERABLE_QUADRATURE_ERROR: f64 = 1e-4;
 
 const ERRATIC_REMEDY: &str = "Refine further, or put the feature on a line of the mesh or at the end of a step on every level.";
@@ -118,7 +118,7 @@ fn unstable(sheet: &Sheet) -> Table {
     table
 }
 
-/// The series whose finest run has more of a share than is `tolerable`.
+/// The series whose finest run has more of a fraction than is `tolerable`.
 fn excesses(
     sheet: &Sheet,
     [caption, heading]: [&str; 2],
@@ -166,7 +166,8 @@ fn lost_heat(sheet: &Sheet) -> Table {
     table
 }
 
-/// At the end of a run. A march that has lost heat as a whole has its own warning.
+/// The warning about heat flows that do not balance at the end of a run. A march that has lost heat
+/// as a whole has its own warning.
 fn imbalance(sheet: &Sheet) -> Table {
     let words = ["Warning: the heat that enters does not match the heat that leaves", "mismatch"];
     let at_end = |own: &Finished| own.heat_imbalance.filter(|_| lost_fraction(own).is_none());

@@ -1,4 +1,4 @@
-//! How much memory a task asks for.
+//! The memory that a task asks Slurm for.
 
 pub(super) const MEBIBYTE: f64 = (1 << 20) as f64;
 /// Estimates hold within 30 %, and a task that exceeds its memory is killed.

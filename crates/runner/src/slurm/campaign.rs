@@ -33,7 +33,7 @@ struct Watched {
 pub(super) struct Campaign<'a> {
     backlog: Backlog<'a>,
     dispatch: Dispatch<'a>,
-    /// By job, so that references come first.
+    /// The queued tasks by job, so that references come first.
     queued: BTreeMap<usize, Watched>,
     /// Whether the queue holds tasks of this folder that this command has no use for.
     has_strangers: bool,
@@ -199,7 +199,8 @@ impl<'a> Campaign<'a> {
     }
 
     /// Whether a full queue is worth waiting for. A cap that no job fills is zero, which is how
-    /// sites refuse an account. The last job may have ended since the refusal, so it earns one more try.
+    /// sites refuse an account. The last job may have ended since the refusal, so it earns one more
+    /// try.
     fn may_get_room(&mut self) -> bool {
         if self.has_begun {
             return true;
@@ -289,7 +290,8 @@ impl<'a> Campaign<'a> {
         }
     }
 
-    /// For a task that has ended without a receipt, in this `state` if `squeue` still knows it.
+    /// Deals with a task that has ended without a receipt, in this `state` if `squeue` still knows
+    /// it.
     fn review_ending(&mut self, job: usize, mut watched: Watched, state: Option<&str>) {
         let ending = Ending::new(state, self.dispatch.logs.read(watched.ticket).as_deref());
         let may_have_succeeded =

@@ -66,7 +66,7 @@ fn command(program: &str) -> Command {
     {
         command.env_remove(name);
     }
-    // Out of Ctrl-C's reach, so that an interruption never passes for a refusal.
+    // The command runs out of Ctrl-C's reach, so that an interruption never passes for a refusal.
     #[cfg(unix)]
     std::os::unix::process::CommandExt::process_group(&mut command, 0);
     command
@@ -127,7 +127,7 @@ impl Cluster {
         command
     }
 
-    /// Empty if it cannot be had.
+    /// The output of `scontrol show`, which is empty if it cannot be had.
     fn show(&self, words: &[&str]) -> String {
         answer(self.command("scontrol").arg("show").args(words)).unwrap_or_default()
     }
@@ -176,9 +176,11 @@ impl Cluster {
         Ok(number)
     }
 
-    /// The user's jobs on each cluster of the list. Those that have ended stay for a few minutes at most.
+    /// The user's jobs on each cluster of the list. Those that have ended stay for a few minutes at
+    /// most.
     pub fn queues(&self) -> Result<BTreeMap<Option<String>, Queue>, String> {
-        // By user and not by number, since squeue fails on a number that it has forgotten.
+        // The query is by user and not by number, since squeue fails on a number that it has
+        // forgotten.
         let options = ["--me", "--all", "--array", "--states=all", "--format=%F|%K|%T|%r|%j"];
         let mut queues = BTreeMap::<_, Queue>::new();
         for one in self.candidates() {

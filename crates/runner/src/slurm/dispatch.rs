@@ -1,4 +1,4 @@
-//! Turning jobs into an array in the queue, with all that its tasks need in the output folder.
+//! The submission of jobs as an array, with all that its tasks need in the output folder.
 
 use std::collections::HashMap;
 use std::ffi::OsString;
@@ -33,7 +33,7 @@ pub(super) struct Dispatch<'a> {
     pub cluster: Cluster,
     pub logs: Logs,
     output: PathBuf,
-    /// For the script, the program and the orders.
+    /// The folder for the script, the program and the orders.
     folder: PathBuf,
     /// The most mebibytes to ask for; `None` if asking is not up to natconv.
     ceiling: Option<u64>,
@@ -126,7 +126,7 @@ impl<'a> Dispatch<'a> {
         self.cache.write(own.key, Stored::Need, &twice.max(known))
     }
 
-    /// The same for each task that ran out of memory while no command was waiting for it.
+    /// Asks for more memory for each task that ran out of it while no command was waiting for it.
     pub fn heed_logs(&self) -> Result<(), OutputError> {
         let is_starved = |&ticket: &Ticket| {
             Ending::new(None, self.logs.read(ticket).as_deref()) == Ending::OutOfMemory
@@ -196,7 +196,7 @@ impl<'a> Dispatch<'a> {
     }
 
     fn assign(&mut self, job: &Job, mebibytes: Option<u64>) -> Result<Assignment, SlurmError> {
-        // With all of a node there is no more to ask for.
+        // A task that had all of a node's memory cannot ask for more.
         let granted =
             mebibytes.filter(|_| mebibytes != self.ceiling).map_or(f64::INFINITY, bytes_within);
         Ok(Assignment {
@@ -244,7 +244,7 @@ impl<'a> Dispatch<'a> {
         Ok(self.program.insert(if runs() { copy } else { original }).clone())
     }
 
-    /// Once no task needs its order. The logs stay.
+    /// Removes the orders once no task needs them. The logs stay.
     pub fn clear(&self) {
         if !self.has_tasks_elsewhere {
             std::fs::remove_dir_all(&self.folder).ok();

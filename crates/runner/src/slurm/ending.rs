@@ -1,4 +1,4 @@
-//! Why a task ended without a receipt.
+//! The reasons why a task may end without a receipt.
 
 #[derive(Debug, PartialEq, thiserror::Error)]
 pub(super) enum Ending {
@@ -13,7 +13,8 @@ pub(super) enum Ending {
 }
 
 impl Ending {
-    /// By its last state if `squeue` still knows it, and otherwise by what Slurm put in its log.
+    /// Tells the reason from the task's last state if `squeue` still knows it, and otherwise from
+    /// what Slurm put in its log.
     pub fn new(state: Option<&str>, log: Option<&str>) -> Self {
         let says = |words: &str| log.is_some_and(|log| log.contains(words));
         let is_starved =

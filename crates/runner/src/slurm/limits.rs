@@ -1,4 +1,4 @@
-//! What a cluster allows, from what `scontrol` and `sinfo` print.
+//! A cluster's limits, from what `scontrol` and `sinfo` print.
 
 /// One more than the highest index of an array, unless the cluster says otherwise.
 const DEFAULT_ARRAY_SIZE: usize = 1001;
@@ -9,7 +9,7 @@ fn number(text: &str, name: &str) -> Option<u64> {
     rest.trim_start_matches([' ', '=']).split([',', ' ', '\n']).next()?.parse().ok()
 }
 
-/// The same for a limit that zero lifts.
+/// Reads a limit that zero lifts.
 fn setting(text: &str, name: &str) -> Option<u64> {
     number(text, name).filter(|&value| value > 0)
 }

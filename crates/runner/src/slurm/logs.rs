@@ -8,7 +8,8 @@ use super::order::{Ticket, array_name, order_named};
 pub(super) struct Logs(pub PathBuf);
 
 impl Logs {
-    /// For `sbatch`, which reads the whole path as a pattern, in which a backslash switches `%A` off.
+    /// The path for `sbatch`, which reads all of it as a pattern, in which a backslash switches
+    /// `%A` off.
     pub fn pattern(&self, order: u128, is_array: bool) -> String {
         let task = if is_array { "%A_%a" } else { "%j_0" };
         match self.0.to_str().filter(|path| !path.contains('\\')) {

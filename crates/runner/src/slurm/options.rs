@@ -23,7 +23,8 @@ pub(super) fn ask_for_memory(options: &[String]) -> bool {
 
 /// The one dependency of an array that must wait for `array`, and for what the user asks.
 pub(super) fn dependency(options: &[String], array: u64) -> String {
-    // Not afterok: one failed reference would hold up the runs of all the others for ever.
+    // The dependency is not afterok, since one failed reference would hold up the runs of all the
+    // others for ever.
     let own = format!("--dependency=afterany:{array}");
     match options.iter().rev().find_map(|option| value_in(option, DEPENDENCY)) {
         // Slurm cannot mix "and" with "or". The reference itself waits for the user's choice.

@@ -1,4 +1,4 @@
-//! What a command and its tasks leave for each other in the cache.
+//! Orders and receipts, which a command and its tasks leave for each other in the cache.
 
 use serde::{Deserialize, Serialize};
 
@@ -12,7 +12,7 @@ const NAME_PREFIX: &str = "natconv-";
 /// What the tasks of one array compute.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Order {
-    /// By index.
+    /// The job of each task, by its index in the array.
     pub assignments: Vec<Assignment>,
     pub threads: usize,
     /// The most bytes that any run may take.
@@ -23,7 +23,7 @@ pub(super) struct Order {
 #[derive(Serialize, Deserialize)]
 pub(super) struct Assignment {
     pub key: u128,
-    /// Of the job with all that is asked of it.
+    /// A hash of the job with all that is asked of it.
     pub signature: u128,
     /// The keys of the bundles of the studies that want it.
     pub bundles: Vec<u128>,

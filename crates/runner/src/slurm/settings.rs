@@ -1,4 +1,4 @@
-//! What is asked of a cluster, and why it may stop a command.
+//! The settings of a command on a cluster, and its errors.
 
 use natconv_support::files::OutputError;
 

@@ -1,4 +1,4 @@
-//! What runs on a compute node. It reads nothing but the output folder.
+//! The task that runs on a compute node. It reads nothing but the output folder.
 
 use std::error::Error;
 use std::path::Path;

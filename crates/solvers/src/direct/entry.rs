@@ -1,4 +1,4 @@
-//! How the entries of factors are kept: as they were computed, or in 16 bits.
+//! The storage type of factors: as they were computed, or quantised to 16 bits.
 
 use bytemuck::Pod;
 
@@ -9,12 +9,12 @@ pub(super) const CHUNK: usize = 8;
 
 /// A type in which factors can be kept: `f64`, `f32`, or `i16` with a scale for each column.
 ///
-/// Substitution is bound by memory traffic, so `i16` halves its time. It keeps four or five digits of a
-/// column's largest entry.
+/// Substitution is bound by memory traffic, so `i16` halves its time. It keeps four or five digits
+/// of a column's largest entry.
 pub trait Entry: Pod + Send + Sync {
     /// The precision of the arithmetic.
     type Real: Real;
-    /// What one stands for in a `column`.
+    /// The value that an entry of one stands for in a `column`.
     fn unit(column: &[Self::Real]) -> Self::Real;
     /// Some values, in units of which `inverse_unit` make one.
     fn stored(values: &[Self::Real; CHUNK], inverse_unit: Self::Real) -> [Self; CHUNK];
@@ -51,7 +51,8 @@ impl Entry for i16 {
 
     #[inline(always)]
     fn unit(column: &[f32]) -> f32 {
-        // The bits of a number without its sign rise with its size, and integers compare as vectors.
+        // The bits of a number without its sign rise with its size, and integers compare as
+        // vectors.
         let least = LEAST_SIZE.to_bits();
         let most = column.iter().fold(least, |most, entry| most.max(entry.abs().to_bits()));
         f32::from_bits(most) / f32::from(i16::MAX)

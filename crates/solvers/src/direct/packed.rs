@@ -12,8 +12,8 @@ use super::{Entry, Real};
 
 const GROUP: usize = 4;
 
-/// Packs the column-major `block`, whose columns have `length` entries with their padding, and writes
-/// the unit of each column.
+/// Packs the column-major `block`, whose columns have `length` entries with their padding, and
+/// writes the unit of each column.
 pub(super) fn pack<E: Entry>(
     block: &[E::Real],
     length: usize,

@@ -29,11 +29,11 @@ impl<E: Entry> Factors<E> {
     }
 }
 
-/// A subtree's share of one half of the factors, of the unknowns and of the scratch space. The top
+/// A subtree's part of one half of the factors, of the unknowns and of the scratch space. The top
 /// front's own vector is at the start of `scratch`.
 struct Subtree<'a, E: Entry> {
     symbolic: &'a Symbolic,
-    /// Of all the columns.
+    /// The units of all the columns.
     units: &'a [E::Real],
     front: &'a Front,
     entries: &'a [E],

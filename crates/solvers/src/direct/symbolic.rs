@@ -1,4 +1,5 @@
-//! The layout of the fronts, which depends on the sparsity pattern alone.
+//! The symbolic factorisation: the layout of the fronts, which depends on the sparsity pattern
+//! alone.
 
 use std::ops::Range;
 
@@ -41,7 +42,7 @@ impl Panel {
 /// A dense matrix over a separator's unknowns and their border, which is eliminated later.
 pub(super) struct Front {
     pub pivots: usize,
-    /// The place of the first in the whole order.
+    /// The place of the front's first pivot in the whole order.
     first_pivot: usize,
     /// The place in the parent's front of each unknown of the border, rising.
     pub in_parent: Vec<u32>,
@@ -62,7 +63,8 @@ impl Front {
         self.pivots + self.in_parent.len()
     }
 
-    /// Where a panel's units start among all: those of its diagonal block, and of the two beside it.
+    /// Where a panel's units start among all: those of its diagonal block, and of the two beside
+    /// it.
     #[inline(always)]
     pub fn first_unit(&self, panel: Panel) -> usize {
         UNITS * (self.first_pivot + panel.first)
@@ -94,7 +96,7 @@ pub struct Symbolic {
     pub(super) order: Vec<u32>,
     /// The place in that order of each unknown of the matrix, which is past its end for the others.
     pub(super) position: Vec<u32>,
-    /// From the least of its unknowns to the greatest.
+    /// The range from the least of its unknowns to the greatest.
     pub(super) span: Range<usize>,
     pub(super) fronts: Vec<Front>,
     pub(super) sources: Vec<MatrixEntry>,

@@ -5,11 +5,11 @@ use natconv_support::parallel;
 
 use natconv_support::vectorised;
 
-/// Rows that are multiplied together.
+/// This many rows form a slice, and are multiplied together.
 pub(super) const SLICE: usize = 32;
-/// Slices that one thread takes at a time.
+/// One thread takes this many slices at a time.
 const SLICES_PER_TASK: usize = 64;
-/// A diagonal whose entries are all below this share of the matrix's largest is round-off.
+/// A diagonal whose entries are all below this fraction of the matrix's largest is round-off.
 const NEGLIGIBLE: f32 = 1e-10;
 
 /// The parts of diagonals that are remembered while like ones are sought.
@@ -29,18 +29,19 @@ pub(super) type Slice = [f32; SLICE];
 
 /// A diagonal of a matrix whose rows and columns come in classes, each with one for every vertex.
 pub struct Band<Values> {
-    /// Of its rows and of its columns.
+    /// The classes of its rows and of its columns.
     pub classes: [usize; 2],
     /// The column's vertex less the row's.
     pub offset: isize,
-    /// By the row's vertex.
+    /// The entries, by the row's vertex.
     pub values: Values,
 }
 
 /// Some rows of a matrix.
 pub(super) struct Banded {
     size: usize,
-    /// Of a square matrix: vectors have this many zeros on either side, so that every diagonal may read them.
+    /// For a square matrix, vectors have this many zeros on either side, so that every diagonal may
+    /// read them.
     margin: usize,
     /// Where each diagonal's first row reads a vector.
     shifts: Vec<usize>,
@@ -50,7 +51,7 @@ pub(super) struct Banded {
     values: Vec<Slice>,
 }
 
-/// Those that are not zero.
+/// The diagonals that are not zero.
 pub(super) fn significant<V: AsRef<[f32]> + Sync>(bands: &[Band<V>]) -> Vec<&Band<V>> {
     // The bits of a number without its sign rise with its size, and integers compare as vectors.
     let bits = |band: &Band<V>| {
@@ -81,7 +82,8 @@ pub(super) fn slice_at(values: &[f32], first: isize) -> Slice {
 }
 
 impl Banded {
-    /// Of `size` rows. Each diagonal has its shift, its entries, and the place among these of the first row's.
+    /// A matrix of `size` rows. Each diagonal has its shift, its entries, and the place among these
+    /// of the first row's.
     pub fn new(size: usize, diagonals: &[(usize, &[f32], isize)]) -> Self {
         let shifts = diagonals.iter().map(|own| own.0).collect();
         Self::from_parts(size, shifts, |row, k| {
@@ -89,7 +91,8 @@ impl Banded {
         })
     }
 
-    /// `part(row, k)` is that of the k-th diagonal which starts in this row.
+    /// Builds a matrix slice by slice. `part(row, k)` is the slice of the k-th diagonal which
+    /// starts in this row.
     #[inline(always)]
     fn from_parts(size: usize, shifts: Vec<usize>, part: impl Fn(usize, usize) -> Slice) -> Self {
         let mut places = Vec::with_capacity(size.div_ceil(SLICE) * shifts.len());
@@ -147,7 +150,8 @@ impl Banded {
         Self { margin, ..scaled }
     }
 
-    /// The diagonals of a square matrix. `entries(row, add)` calls `add(column, value)` for each term of a row.
+    /// The diagonals of a square matrix. `entries(row, add)` calls `add(column, value)` for each
+    /// term of a row.
     pub fn bands(
         size: usize,
         entries: impl Fn(usize, &mut dyn FnMut(usize, f32)),

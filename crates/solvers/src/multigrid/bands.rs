@@ -1,22 +1,22 @@
-//! What a level that is stored by diagonals is made from.
+//! The input of a multigrid level that is stored by diagonals.
 
 use super::banded::Band;
 use super::level::Nodes;
 
 /// The matrices of a level. The multipliers have one class, and are numbered as the vertices are.
 pub struct Bands<'a> {
-    /// What it has for each primal node.
+    /// The data of each primal node.
     pub nodes: Nodes,
     /// The number of their classes.
     pub classes: usize,
-    /// The class and the vertex of each. The vertices rise.
+    /// The class and the vertex of each primal node. The vertices rise.
     pub places: Vec<[u32; 2]>,
-    /// A: for the first three lanes, and for the fourth.
+    /// The primal block A: for the first three lanes, and for the fourth.
     pub primal: [Vec<Band<&'a [f32]>>; 2],
-    /// −Bᵀ, for each of the first lanes that is in use.
+    /// The gradient −Bᵀ, for each of the first lanes that is in use.
     pub gradient: Vec<Vec<Band<&'a [f32]>>>,
-    /// C.
+    /// The multipliers' own block C.
     pub dual: Vec<Band<&'a [f32]>>,
-    /// As in [`Blocks`](super::Blocks).
+    /// The multipliers' mass matrix, as in [`Blocks`](super::Blocks).
     pub unstable_mass: Option<Vec<Band<&'a [f32]>>>,
 }

@@ -1,5 +1,5 @@
-//! A level's matrices by diagonals, as a box allows. Rows are swept a slice at a time, so there are no
-//! indices to read, and no row waits for the one before.
+//! A multigrid level that is stored by diagonals, as a box allows. Rows are swept a slice at a
+//! time, so there are no indices to read, and no row waits for the one before.
 
 use std::collections::BTreeSet;
 
@@ -21,7 +21,7 @@ struct Strips {
 }
 
 impl Level {
-    /// As [`Self::by_rows`].
+    /// Prepares the smoother as [`Self::by_rows`] does, for storage by diagonals.
     pub fn by_diagonals(bands: Bands, steps: usize) -> Self {
         let cut = Cut::new(&bands);
         let matrices = Significant::of(&bands);
@@ -50,7 +50,8 @@ impl Level {
     }
 }
 
-/// One diagonal of C + `fraction`·B·D⁻¹·Bᵀ. `compliances` has D⁻¹ by class, and then by slice and by lane.
+/// One diagonal of C + `fraction`·B·D⁻¹·Bᵀ. `compliances` has D⁻¹ by class, and then by slice and
+/// by lane.
 fn schur_band(bands: &Bands, compliances: &[Vec<f32>], offset: isize, fraction: f32) -> Vec<f32> {
     let vertices = bands.dual[0].values.len();
     let mut sums = vec![0.0; vertices.next_multiple_of(SLICE)];
@@ -93,10 +94,10 @@ fn schur_band(bands: &Bands, compliances: &[Vec<f32>], offset: isize, fraction: 
 
 impl Strips {
     /// Gives each strip what its neighbours have next to it.
-    fn robin(&mut self) {
+    fn exchange(&mut self) {
         for upper in 1..self.strips.len() {
             let (below, above) = self.strips.split_at_mut(upper);
-            below[upper - 1].robin(&mut above[0]);
+            below[upper - 1].exchange(&mut above[0]);
         }
     }
 
@@ -119,7 +120,7 @@ impl Operators for Strips {
     fn relax(&mut self, p: &[f32]) {
         self.p[self.cut.margin..][..p.len()].copy_from_slice(p);
         parallel::for_each(&mut self.strips, |_, strip| strip.relax(&self.p));
-        self.robin();
+        self.exchange();
     }
 
     fn dual_residual(&self, g: &[f32], _: &[f32], out: &mut [f32]) {
@@ -134,7 +135,7 @@ impl Operators for Strips {
 
     fn add(&mut self, correction: &[Quad]) {
         parallel::for_each(&mut self.strips, |_, strip| strip.add(correction));
-        self.robin();
+        self.exchange();
     }
 
     fn write(&self, out: &mut [Quad]) {

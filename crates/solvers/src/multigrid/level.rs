@@ -1,4 +1,4 @@
-//! The smoother of one level, whatever the storage of its matrices.
+//! The block-triangular smoother of one multigrid level, whatever the storage of its matrices.
 
 use super::pair::{Pair, update};
 use super::quad::Quad;
@@ -6,12 +6,13 @@ use super::weak_modes::WeakModes;
 
 const POWER_ITERATIONS: usize = 4;
 
-/// What a level has for each primal node.
+/// The data that a level has for each primal node.
 pub struct Nodes {
     /// One in the lanes that are unknown, and zero in those that are given.
     pub free: Vec<Quad>,
     /// The terms of A that couple a node's lanes, lumped onto the node: a column for each lane.
-    /// The sweeps treat them explicitly, so they must be small beside the diagonal. Empty if there are none.
+    /// The sweeps treat them explicitly, so they must be small beside the diagonal. Empty if there
+    /// are none.
     pub reaction: Vec<[Quad; 4]>,
     /// Whether A is so far from diagonally dominant that its sweeps must be damped.
     pub is_damped: bool,
@@ -57,13 +58,14 @@ impl Level {
         let residual = Pair::zeros([nodes, schur_diagonal.len()]);
         let dual_weights = schur_diagonal.into_iter().map(f32::recip).collect();
         let mut level = Self { operators, dual_weights, weak_modes, steps, residual };
-        // Half the step that would be unstable.
+        // The weights give half the step that would be unstable.
         let damping = level.largest_dual_eigenvalue().recip();
         level.dual_weights.iter_mut().for_each(|weight| *weight *= damping);
         level
     }
 
-    /// Of the weighted Schur complement as the sweeps see it, by the power method.
+    /// The largest eigenvalue of the weighted Schur complement as the sweeps see it, by the power
+    /// method.
     fn largest_dual_eigenvalue(&mut self) -> f32 {
         let zero = vec![0.0; self.dual_weights.len()];
         let (mut p, mut random, mut growth) = (zero.clone(), fastrand::Rng::with_seed(0), 1.0);
@@ -91,7 +93,8 @@ impl Level {
         &self.residual
     }
 
-    /// Goes on from there. `x` has the multipliers, and a correction of the primal unknowns.
+    /// Smooths again after the coarse correction. `x` has the multipliers, and a correction of the
+    /// primal unknowns.
     pub(super) fn smooth(&mut self, right_side: &Pair, x: &mut Pair) {
         self.operators.add(&x.primal);
         self.iterate(&right_side.dual, &mut x.dual, true);

@@ -1,11 +1,11 @@
-//! A level's vectors, and loops over them.
+//! The vectors of a saddle-point system on one level, and loops over them.
 
 use natconv_support::parallel;
 
 use super::quad::Quad;
 use crate::Csr;
 
-/// Rows that one thread takes at a time.
+/// One thread takes this many rows at a time.
 const CHUNK: usize = 1024;
 
 /// A vector of one level.

@@ -1,4 +1,4 @@
-//! A level's matrices by rows, with the four lanes of a node in one vector.
+//! A multigrid level that is stored by rows, with the four lanes of a node in one vector.
 
 use natconv_support::parallel;
 use std::borrow::Cow;
@@ -14,13 +14,13 @@ use crate::Csr;
 
 /// The matrices of a level, whose first `D` lanes are constrained.
 pub struct Blocks<const D: usize> {
-    /// What it has for each node.
+    /// The data of each node.
     pub nodes: Nodes,
-    /// A: the entry for the first three lanes, and that for the fourth.
+    /// The primal block A, with one entry for the first three lanes and one for the fourth.
     pub primal: Csr<[f32; 2]>,
-    /// Bᵀ.
+    /// The coupling Bᵀ.
     pub coupling: Csr<[f32; D]>,
-    /// C.
+    /// The multipliers' own block C.
     pub dual: Csr<f32>,
 
     /// The nodes that are unknown only along some directions, which are not those of lanes. They
@@ -34,7 +34,7 @@ pub struct Blocks<const D: usize> {
 
 /// A node whose first three lanes stay in a subspace.
 pub struct Sliding {
-    /// Which node.
+    /// The node's number.
     pub node: usize,
     /// The columns of the orthogonal projector onto that subspace.
     pub projector: [Quad; 3],
@@ -56,7 +56,7 @@ struct Rows<const D: usize> {
     dual: Csr<f32>,
     free: Vec<Quad>,
     sliding: Vec<Sliding>,
-    /// What `inverse_diagonal` is to the other nodes.
+    /// The inverse diagonal of the sliding nodes.
     sliding_weights: Vec<f32>,
     inverse_diagonal: Vec<Quad>,
     f: Vec<Quad>,
@@ -227,7 +227,8 @@ impl<const D: usize> Operators for Rows<D> {
     }
 }
 
-/// What a sweep divides a row's defect by: its diagonal, or if `is_damped` what would dominate the row.
+/// What a sweep divides a row's defect by: its diagonal, or if `is_damped` what would dominate the
+/// row.
 fn pivot(primal: &Csr<[f32; 2]>, row: usize, is_damped: bool) -> [f32; 2] {
     let diagonal = primal.diagonal(row);
     if !is_damped {

@@ -22,11 +22,11 @@ struct System<const D: usize> {
     /// The class and the vertex of each node. Some vertices have no node of the second class.
     places: Vec<[usize; 2]>,
     free: Vec<Lanes>,
-    /// By node, and then by column.
+    /// The reaction by node, and then by column.
     reaction: Vec<[Lanes; 4]>,
     is_damped: bool,
     primal: Rows<[f32; 2]>,
-    /// Bᵀ.
+    /// The coupling Bᵀ.
     coupling: Rows<[f32; D]>,
     dual: Rows<f32>,
 }
@@ -180,7 +180,7 @@ impl<const D: usize> System<D> {
         self.free[node][lane] / pivot.max(in_slice + JACOBI_MARGIN * diagonal)
     }
 
-    /// The plain twin of a sweep forward and back over strips of `length` vertices.
+    /// The plain counterpart of a sweep forward and back over strips of `length` vertices.
     fn relax(&self, length: usize, f: &[Lanes], u: &mut [Lanes], p: &[f32]) {
         let mut slices = BTreeMap::<_, Vec<usize>>::new();
         for (node, &[class, vertex]) in self.places.iter().enumerate() {
@@ -206,7 +206,8 @@ impl<const D: usize> System<D> {
         }
     }
 
-    /// Smooths over and over, with no coarser level, towards the right-hand side that `u` and `p` have.
+    /// Smooths over and over, with no coarser level, towards the right-hand side that `u` and `p`
+    /// have.
     fn assert_smooths_to(&self, mut level: Level, u: &[Lanes], p: &[f32]) {
         let (f, g) = self.residual(&vec![[0.0; 4]; u.len()], &[0.0; VERTICES], u, p);
         let right_side = Pair {
@@ -274,15 +275,15 @@ fn check_strips<const D: usize>(is_damped: bool) {
     });
     let mut padded = vec![0.0; 2 * (cut.length + cut.margin)];
     padded[cut.margin..][..VERTICES].copy_from_slice(&p);
-    let robin = |[below, above]: &mut [Strip; 2]| below.robin(above);
+    let exchange = |[below, above]: &mut [Strip; 2]| below.exchange(above);
     for strip in &mut strips {
         strip.start(&quads(&f));
         strip.add(&quads(&u));
     }
-    robin(&mut strips);
+    exchange(&mut strips);
     for _ in 0..2 {
         strips.iter_mut().for_each(|strip| strip.relax(&padded));
-        robin(&mut strips);
+        exchange(&mut strips);
         system.relax(cut.length, &f, &mut u, &p);
     }
 

@@ -1,5 +1,5 @@
-//! The rows of a range of vertices, which one thread sweeps: Gauss–Seidel from slice to slice and from class
-//! to class, and Jacobi within a slice and between strips.
+//! Hybrid Gauss–Seidel on one strip of vertices, which one thread sweeps: Gauss–Seidel from slice
+//! to slice and from class to class, and Jacobi within a slice and between strips.
 
 use std::ops::Range;
 
@@ -13,8 +13,9 @@ const MOST_STRIPS: usize = 8;
 /// A strip has at least this many vertices, and this many times the reach of a row.
 const SHORTEST_STRIP: usize = 1024;
 const FEWEST_LAYERS: usize = 5;
-/// A pivot exceeds the entries that its slice takes by Jacobi's rule by this share of the diagonal. That
-/// damps what oscillates within a slice, where the box is thin or its bricks are flat.
+/// A pivot exceeds the entries that its slice takes by Jacobi's rule by this fraction of the
+/// diagonal. That damps what oscillates within a slice, where the box is thin or its grid cells are
+/// flat.
 pub(super) const JACOBI_MARGIN: f32 = 0.4;
 const ZERO: Slice = [0.0; SLICE];
 
@@ -23,7 +24,7 @@ const ZERO: Slice = [0.0; SLICE];
 pub(super) struct Cut {
     pub count: usize,
     pub length: usize,
-    /// No row reaches further.
+    /// No row reaches further than this.
     pub margin: usize,
 }
 
@@ -38,7 +39,7 @@ impl Cut {
         Self { count, length, margin: reach.next_multiple_of(SLICE) }
     }
 
-    /// Of one class in one lane of a strip's iterate, with both margins.
+    /// The length of one class in one lane of a strip's iterate, with both margins.
     fn stride(self) -> usize {
         self.length + 2 * self.margin
     }
@@ -74,7 +75,7 @@ struct Class {
     gradient: Vec<Banded>,
     /// For each row's lane, an entry for every column's. Empty if there is no reaction.
     reaction: Vec<Slice>,
-    /// Of each row's defect; zero where the row is not free.
+    /// The weight of each row's defect, which is zero where the row is not free.
     weights: Vec<Slice>,
 }
 
@@ -87,12 +88,12 @@ pub(super) struct Strip {
     /// The lanes of a [`Quad`] that are in use.
     lanes: Vec<usize>,
     classes: Vec<Class>,
-    /// −B, for each lane but the last.
+    /// The constraint −B, for each lane but the last.
     constraint: Vec<Banded>,
     dual: Banded,
-    /// By lane, and then by class.
+    /// The iterate by lane, and then by class.
     u: Vec<Vec<f32>>,
-    /// By class, by slice and by lane, as is the next.
+    /// The right-hand side by class, by slice and by lane, as is the load.
     f: Vec<Slice>,
     /// f + Bᵀp less the reaction, or else the residual.
     load: Vec<Slice>,
@@ -100,7 +101,8 @@ pub(super) struct Strip {
 }
 
 impl Strip {
-    /// With the inverse of A's diagonal in the free rows: by class, by slice and by constrained lane.
+    /// Builds a strip, and returns the inverse of A's diagonal in its free rows: by class, by slice
+    /// and by constrained lane.
     pub fn new(
         bands: &Bands,
         matrices: &Significant,
@@ -210,7 +212,7 @@ impl Strip {
     }
 
     /// Fills the margins between it and the strip `above`.
-    pub fn robin(&mut self, above: &mut Self) {
+    pub fn exchange(&mut self, above: &mut Self) {
         let Cut { length, margin, .. } = self.cut;
         for (own, theirs) in self.u.iter_mut().zip(&mut above.u) {
             let stride = self.cut.stride();
@@ -336,8 +338,8 @@ impl Strip {
 }
 
 impl Class {
-    /// Divides `weights`, which mark the free rows, by the pivots. Returns them over the plain pivots, for
-    /// the constrained lanes. The diagonal has the shift `centre`.
+    /// Divides `weights`, which mark the free rows, by the pivots. Returns them over the plain
+    /// pivots, for the constrained lanes. The diagonal has the shift `centre`.
     fn weigh(&mut self, centre: usize, is_damped: bool) -> Vec<f32> {
         let width = self.gradient.len() + 1;
 

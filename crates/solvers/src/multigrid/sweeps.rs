@@ -15,8 +15,9 @@ pub(super) struct Sweeps {
     /// The rows of a strip.
     length: usize,
     diagonal: Vec<Quad>,
-    /// Within the strips, with their columns counted from the strip's start. The entry nearest to the
-    /// diagonal is last, so that a row waits for the one before only at its end.
+    /// The two triangles within the strips, with their columns counted from the strip's start. The
+    /// entry nearest to the diagonal is last, so that a row waits for the one before only at its
+    /// end.
     triangles: [Csr<[f32; 2]>; 2],
     /// The few rows that reach into other strips, and their entries there.
     border: Vec<usize>,
@@ -26,7 +27,7 @@ pub(super) struct Sweeps {
 }
 
 impl Sweeps {
-    /// The columns of each row must rise.
+    /// Splits a matrix, the columns of whose rows must rise.
     pub fn new(matrix: &Csr<[f32; 2]>) -> Self {
         let size = matrix.row_count();
         let strips = 1 << (size / SHORTEST_STRIP).clamp(1, MOST_STRIPS).ilog2();
@@ -79,7 +80,7 @@ impl Sweeps {
         self.own_part(0, row, x) + self.diagonal[row] * x[row] + self.own_part(1, row, x)
     }
 
-    /// The same where the sweeps have left `x`.
+    /// That product where the sweeps have left `x`, which saves one triangle.
     #[inline(always)]
     pub fn inside_after_sweep(&self, row: usize, x: &[Quad]) -> Quad {
         self.own_part(0, row, x) + self.diagonal[row] * x[row] + self.products[row]
@@ -97,7 +98,7 @@ impl Sweeps {
         self.products.fill(Quad::ZERO);
     }
 
-    /// To be called when anything but a sweep has changed `x`.
+    /// This must be called when anything but a sweep has changed `x`.
     pub fn note(&mut self, x: &[Quad]) {
         let mut products = std::mem::take(&mut self.products);
         update(
@@ -108,7 +109,8 @@ impl Sweeps {
         self.products = products;
     }
 
-    /// Sweeps forward and back, with `weights` on each row's defect. It leaves `load` less the other strips' part.
+    /// Sweeps forward and back, with `weights` on each row's defect. It leaves `load` less the
+    /// other strips' part.
     pub fn sweep(&mut self, load: &mut [Quad], weights: &[Quad], x: &mut [Quad]) {
         let whole: Vec<Quad> = self.border.iter().map(|&row| load[row]).collect();
         self.subtract_outside(x, load);

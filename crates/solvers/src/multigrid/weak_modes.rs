@@ -1,9 +1,10 @@
-//! The oscillating multipliers that an unstable pair of spaces hardly constrains.
+//! Spurious pressure modes: the oscillating multipliers that an unstable pair of spaces hardly
+//! constrains.
 //!
 //! Smoothing does not see them, and no coarser level holds them. But A is nearly its diagonal D on
 //! what oscillates, so Ŝ = C + B·D⁻¹·Bᵀ is close to the Schur complement there. A Chebyshev
-//! iteration inverts Ŝ, between two filters that keep out the smooth multipliers, on which Ŝ is
-//! far too small.
+//! iteration inverts Ŝ, between two filters that keep out the smooth multipliers, on which Ŝ is far
+//! too small.
 
 use natconv_support::parallel;
 
@@ -17,7 +18,7 @@ const FILTER_PASSES: usize = 2;
 const DEGREE_FACTOR: f32 = 1.1;
 
 pub(super) struct WeakModes {
-    /// Ŝ, scaled to a unit diagonal.
+    /// The approximate Schur complement Ŝ, scaled to a unit diagonal.
     schur: Banded,
     scales: Vec<f32>,
     spectrum: [f32; 2],

@@ -1,4 +1,4 @@
-//! Whether a study's surest values agree with published or exact ones.
+//! Validation: whether a study's most accurate values agree with published or exact ones.
 
 use std::cmp::Reverse;
 use std::collections::HashMap;
@@ -9,7 +9,7 @@ use crate::{Benchmark, Results, Study};
 
 /// A number with fewer digits than this, such as 0.5, is taken to be exact and not rounded.
 const LEAST_DIGITS: i32 = 3;
-/// An uncertainty above this share of the published value covers too much to confirm it.
+/// An uncertainty above this fraction of the published value covers too much to confirm it.
 const VAGUE: f64 = 0.1;
 
 /// How a value stands to a published one.
@@ -19,7 +19,7 @@ const VAGUE: f64 = 0.1;
 pub enum Agreement {
     /// Within its uncertainty and the published value's rounding.
     Agrees,
-    /// Beyond both.
+    /// The difference exceeds both the uncertainty and the rounding.
     Disagrees,
     /// There is no value, or no uncertainty that is small enough to judge by.
     Undecided,
@@ -31,7 +31,7 @@ pub enum Agreement {
 pub struct Compared<'a> {
     /// The published value.
     pub benchmark: &'a Benchmark,
-    /// Ours.
+    /// The study's own value.
     pub ours: Measured<'a>,
 }
 
@@ -66,7 +66,8 @@ fn rounding(Benchmark { value, text, .. }: &Benchmark) -> f64 {
     place.filter(has_digits).map_or(0.0, |place| 0.5 * 10_f64.powi(place))
 }
 
-/// Each published value at each point of the sweep, beside the scheme that is surest of it.
+/// Each published value at each point of the sweep, beside the scheme that has the least
+/// uncertainty there.
 pub fn compared<'a>(study: &'a Study, results: &'a Results) -> Vec<Compared<'a>> {
     let mut all: Vec<Compared> = Vec::new();
     let mut places = HashMap::new();

@@ -1,9 +1,9 @@
-//! Setting a publication's numbers beside a study's own.
+//! The audit of a publication, which sets its numbers beside a study's own.
 
 use crate::Results;
 use crate::{Cell, Reading, Run, Study};
 
-/// A printed number is reproduced within this share of itself.
+/// A printed number is reproduced within this fraction of itself.
 const AGREEMENT: f64 = 0.01;
 
 /// How a published number compares.
@@ -14,7 +14,7 @@ pub enum Class {
     Reproduced,
     /// Within 1 % of a run that the study declares as another reading.
     OtherReading,
-    /// Neither.
+    /// The number is neither reproduced nor explained.
     NotReproduced,
     /// The print has no number.
     EmptyInPrint,

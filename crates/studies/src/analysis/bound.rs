@@ -1,22 +1,24 @@
-//! A bound on the error of the finest of some values, which holds outside the asymptotic range too.
+//! An a posteriori bound on the error of the finest of some values, which holds outside the
+//! asymptotic range too.
 
 use super::convergence::{NoOrder, Observation, fitted_order, log_ratio};
 
-/// Roache's factor for an order that is not established, as it seldom is on meshes that one can afford.
+/// Roache's factor for an order that is not established, as it seldom is on meshes that one can
+/// afford.
 const SAFETY: f64 = 3.0;
 /// No order is taken to be lower, unless the scheme's own is. With that factor, this covers a true
 /// order down to 0.2.
 const LEAST_ORDER: f64 = 0.5;
 /// Changes that shrink at a lower order than this may not add up to any limit.
 const CONVERGING: f64 = 0.2;
-/// A change that has grown is put down to a cancellation in the one before, up to this share of the
-/// value. One that grows without bound, like h^(−1/3) or faster, changes by more.
+/// A change that has grown is put down to a cancellation in the one before, up to this fraction of
+/// the value. One that grows without bound, like h^(−1/3) or faster, changes by more.
 const SMALL_CHANGE: f64 = 0.15;
 /// An observed order this many times the formal one comes from two errors that cancel.
 const IMPLAUSIBLE: f64 = 3.0;
 /// The order that is granted to a method of which nothing is known.
 pub(super) const USUAL_ORDER: f64 = 2.0;
-/// Two observed orders confirm each other within this share.
+/// Two observed orders confirm each other within this fraction.
 const CONFIRMING: f64 = 0.1;
 
 /// What three levels show.
@@ -38,7 +40,7 @@ impl Trend {
         self.changes[0] * self.changes[1] > 0.0
     }
 
-    /// Of the changes' sizes, whatever their signs.
+    /// The observed order of the changes' sizes, whatever their signs.
     fn order(&self) -> f64 {
         fitted_order(self.log_ratios, (self.changes[0] / self.changes[1]).abs())
     }
@@ -60,7 +62,7 @@ pub fn bound(levels: &[Observation], formal: Option<f64>) -> Result<f64, NoOrder
     bound_of_sum(levels, formal, 0.0)
 }
 
-/// The same bound for an error that is known to have a second term, of a `faster` order.
+/// The bound for an error that is known to have a second term, of a `faster` order.
 pub(super) fn bound_of_sum(
     levels: &[Observation],
     formal: Option<f64>,
@@ -89,12 +91,14 @@ pub(super) fn bound_of_sum(
         let confirmed = confirmed.filter(|order| (order / trend.order() - 1.0).abs() <= CONFIRMING);
         let highest = formal.unwrap_or(confirmed.unwrap_or(0.0).max(USUAL_ORDER));
         // Values that turn have two errors of unlike sign, and the slower has yet to show.
-        // So have values that slow down far faster than the method can converge, since they are about to.
+        // So have values that slow down far faster than the method can converge, since they are
+        // about to.
         let is_turning = formal.is_some_and(|formal| trend.order() > IMPLAUSIBLE * formal);
         let has_turned = (is_turning || !trend.is_monotone()) && change > fine.noise;
         let highest = if has_turned { (highest - 1.0).max(highest / 2.0) } else { highest };
         order = trend.order().max(LEAST_ORDER).min(highest);
-        // An order between the two terms' shows that they have one sign, so neither hides the other.
+        // An order between the two terms' shows that they have one sign, so neither hides the
+        // other.
         if has_turned || !(order..=faster).contains(&trend.order()) {
             change = change.max(trend.predicted(order));
         }

@@ -73,7 +73,7 @@ pub struct Extrapolation {
     pub order: f64,
     /// The value at h = 0.
     pub limit: f64,
-    /// The index of the two finer levels, as a share of the finest value; `None` if that is zero
+    /// The index of the two finer levels, as a fraction of the finest value; `None` if that is zero
     /// to round-off.
     pub fine_index: Option<f64>,
     /// The same for the two coarser levels.

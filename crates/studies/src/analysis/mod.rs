@@ -1,4 +1,5 @@
-//! What the numbers say: orders of convergence, verdicts and the audit of published tables.
+//! The analysis of results: orders of convergence, uncertainties, verdicts and the audit of
+//! published tables.
 
 mod agreement;
 mod audit;

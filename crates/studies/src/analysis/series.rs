@@ -1,4 +1,4 @@
-//! One quantity of one run, and what the runs before it say of it.
+//! A measured quantity with its observed order, extrapolation and uncertainty.
 
 use natconv_flow::measure::Quantity;
 
@@ -20,14 +20,14 @@ pub struct Measured<'a> {
     pub value: Result<f64, &'a str>,
     /// An error's order against the previous run of its sequence.
     pub rate: Result<f64, NoOrder>,
-    /// For a physical quantity, what this run and the two before it give.
+    /// The extrapolation of a physical quantity from this run and the two before it.
     pub extrapolation: Option<Result<Extrapolation, NoOrder>>,
-    /// For the same, a bound on the distance to the true value.
+    /// A bound on the distance from a physical quantity to its true value.
     pub uncertainty: Option<Result<f64, Uncovered<'a>>>,
 }
 
 impl<'a> Measured<'a> {
-    /// For the run at a place in its series.
+    /// Analyses the run at a place in its series.
     pub fn new(
         study: &'a Study,
         results: &'a Results,

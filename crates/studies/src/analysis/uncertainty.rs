@@ -1,4 +1,4 @@
-//! How far a run's value may be from the true one: the sum of a bound for each known error.
+//! The numerical uncertainty of a value, which is the sum of a bound for each known error.
 
 use natconv_flow::measure::Quantity;
 use natconv_flow::model::{Caveat, Effect};
@@ -11,14 +11,15 @@ use crate::scheme_parameter::SchemeParameter;
 use crate::sequence::{Approach, hidden_parameters, power_along};
 use crate::{Run, Series};
 
-/// Stopping the iterations moves a physical quantity by less than this share.
+/// Stopping the iterations moves a physical quantity by less than this fraction.
 const ITERATION_NOISE: f64 = 1e-7;
 /// Half a unit in the last of the seven digits that are written, at most.
 const ROUNDING: f64 = 5e-7;
-/// Straight cells miss a curved wall by h², whatever the elements.
+/// Straight cells miss a curved boundary by h², whatever the elements.
 const ORDER_OF_POLYGONS: f64 = 2.0;
 
-/// Beyond this mismatch in the heat, the penalty's error has saturated, and hardly changes with the mesh.
+/// Beyond this mismatch in the heat, the penalty's error has saturated, and hardly changes with the
+/// mesh.
 const SATURATED_IMBALANCE: f64 = 0.5;
 
 /// Why a value has no uncertainty.
@@ -79,7 +80,7 @@ pub(super) fn formal_order(approach: &Approach, quantity: &Quantity) -> f64 {
     orders.reduce(f64::min).unwrap_or(USUAL_ORDER)
 }
 
-/// For the last run of `approaches`, of which the first has three runs or more.
+/// The uncertainty of the last run of `approaches`, of which the first has three runs or more.
 pub(super) fn uncertainty<'a>(
     results: &'a Results,
     series: &Series,
@@ -152,7 +153,8 @@ fn lowered(order: f64, results: &Results, approach: &Approach, quantity: &Quanti
     })
 }
 
-/// The error that a knob leaves in a run, from turning it on the series' coarsest level.
+/// The error that a scheme parameter leaves in a run, estimated by varying it on the series'
+/// coarsest level.
 fn probed(
     results: &Results,
     series: &Series,

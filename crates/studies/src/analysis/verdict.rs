@@ -1,4 +1,4 @@
-//! Whether each series shows the orders that its study expects.
+//! Order verification: whether each series shows the orders that its study expects.
 
 use super::convergence::NoOrder;
 use super::series::measured;

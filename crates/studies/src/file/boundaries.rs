@@ -1,4 +1,4 @@
-//! The keys `boundary` and `periodic`.
+//! Boundary conditions: the keys `boundary` and `periodic`.
 
 use std::collections::{BTreeMap, HashSet};
 

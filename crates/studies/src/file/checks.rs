@@ -1,4 +1,4 @@
-//! What can be checked only once the runs are planned.
+//! The validation of a study's data, which is possible only once its runs are planned.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -62,7 +62,8 @@ pub(super) fn idle_laws(study: &Study, file: &Section) -> Vec<Diagnostic> {
         .collect()
 }
 
-/// Warnings if the levels leave a curved wall, or a curved edge of a region, the polygon that it is.
+/// Warnings if the levels leave a curved boundary, or a curved edge of a region, the polygon that
+/// it is.
 pub(super) fn polygons(study: &Study, file: &Section) -> Vec<Diagnostic> {
     let mut all = study.series.iter().map(|series| series.polygons(Concern::AllQuantities));
     let mut boundaries = Vec::new();
@@ -94,13 +95,14 @@ pub(super) fn polygons(study: &Study, file: &Section) -> Vec<Diagnostic> {
     both.into_iter().flatten().collect()
 }
 
-/// One side of an interface, by a region that the other side is not in.
+/// Names one side of an interface by a region that the other side is not in.
 fn side_name(own: &[&str], other: &[&str]) -> String {
     let region = own.iter().find(|name| !other.contains(name));
     region.map_or("the cells around it".into(), |name| format!("`{name}`"))
 }
 
-/// Samples each distinct problem once on each mesh that was given. Returns a warning about the units.
+/// Samples each distinct problem once on each mesh that was given. Returns a warning about the
+/// units.
 pub(super) fn validate(study: &Study, file: &Section) -> Result<Option<Diagnostic>, Diagnostic> {
     let mut seen = HashSet::new();
     let mut warning = None;

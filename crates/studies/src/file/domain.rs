@@ -1,4 +1,4 @@
-//! The keys `mesh` and `levels`, and the shapes of walls and regions.
+//! The keys `mesh` and `levels`, and the shapes of boundaries and regions.
 
 use std::ops::RangeInclusive;
 
@@ -11,7 +11,7 @@ use super::scope::Scope;
 use crate::diagnostic::{Diagnostic, Together, every};
 
 const STRONGEST_GRADING: f64 = 1000.0;
-/// From nanometres to gigametres, which keeps volumes far from overflow.
+/// Meshes may measure from nanometres to gigametres, which keeps volumes far from overflow.
 const SCALES: RangeInclusive<f64> = 1e-12..=1e12;
 
 /// A study's mesh on every level.
@@ -156,7 +156,7 @@ impl Meshes {
     }
 }
 
-/// A wall that is no map is refused where its conditions are read.
+/// A boundary that is no map is refused where its conditions are read.
 fn shaped_boundary<'a>(boundary: &Entry<'a>) -> Option<(Part, Entry<'a>)> {
     Some((Part::Boundary(boundary.name.into()), boundary.section().ok()?.get("shape")?.clone()))
 }
@@ -170,7 +170,7 @@ fn shaped_region<'a>(region: &Entry<'a>, scope: &Scope) -> Option<(Part, Entry<'
     (!moves).then(|| (Part::Edge(region.name.into(), place), shape))
 }
 
-/// The mistake in the shape that a mesh cannot take. `shaped` has at least one.
+/// The error in the shape that a mesh cannot take. `shaped` has at least one.
 fn blame(ShapeError { part, cause }: ShapeError, shaped: &[(Part, Entry)]) -> Diagnostic {
     let is_meant =
         |own: &Part| part.as_ref().is_some_and(|part| part.to_string() == own.to_string());
@@ -251,7 +251,7 @@ fn read_range(range: &Entry, scope: &Scope) -> Result<[f64; 2], Diagnostic> {
     }
 }
 
-/// From coarse to fine, each with its entry.
+/// The levels from coarse to fine, each with its entry.
 pub(super) type Levels<'a> = Vec<(usize, Entry<'a>)>;
 
 pub(super) fn read_levels<'a>(entry: &Entry<'a>, scope: &Scope) -> Result<Levels<'a>, Diagnostic> {

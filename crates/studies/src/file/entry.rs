@@ -1,4 +1,4 @@
-//! Walking a study's YAML so that every mistake knows its key and its place.
+//! A cursor into a study's YAML, through which every error knows its key and its place.
 
 use std::ops::Range;
 
@@ -39,13 +39,13 @@ impl<'a> Entry<'a> {
         Self { node, name: "", path: String::new(), key_span: None, source }
     }
 
-    /// A mistake in the value.
+    /// An error in the value.
     pub fn error(&self, cause: impl Into<String>) -> Diagnostic {
         let diagnostic = self.key_error(cause);
         Diagnostic { span: self.node.span.clone().or(diagnostic.span.clone()), ..diagnostic }
     }
 
-    /// A mistake in some bytes of a scalar.
+    /// An error in some bytes of a scalar.
     pub fn error_at(&self, part: Range<usize>, cause: impl Into<String>) -> Diagnostic {
         let diagnostic = self.error(cause);
         let start = self.place_of(part.start);
@@ -71,7 +71,7 @@ impl<'a> Entry<'a> {
         Some(place)
     }
 
-    /// A mistake in the key.
+    /// An error in the key.
     pub fn key_error(&self, cause: impl Into<String>) -> Diagnostic {
         Diagnostic { key: self.path.clone(), span: self.key_span.clone(), ..Diagnostic::new(cause) }
     }
@@ -194,7 +194,7 @@ impl<'a> Entry<'a> {
 }
 
 impl<'a> Section<'a> {
-    /// For keys that depend on the study, such as its quantities.
+    /// Refuses all other keys, where the allowed ones depend on the study, as its quantities do.
     pub fn allow_only(&self, kind: &str, allowed: &[&str]) -> Result<(), Diagnostic> {
         let unknown = self.entries.iter().filter(|entry| !allowed.contains(&entry.name));
         let diagnostic = |entry: &Entry| {

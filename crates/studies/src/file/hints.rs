@@ -1,4 +1,4 @@
-//! What to write in place of a newcomer's likely guesses.
+//! Hints that say what to write in place of a newcomer's likely guesses.
 
 use natconv_expr::{ParseError, ParseErrorKind};
 use natconv_flow::model::Component;
@@ -7,7 +7,7 @@ pub(super) const WHERE: &str = "give a formula that is positive in the region: 0
 const TEMPERATURES: [&str; 6] = ["T", "θ", "Θ", "temp", "temperature", "Temperature"];
 const LAWS: [&str; 5] = ["viscosity", "conductivity", "buoyancy", "drag", "enthalpy"];
 
-/// For a name that has no meaning where it stands.
+/// The hint for a name that has no meaning where it stands.
 pub(super) fn of_name(name: &str) -> Option<&'static str> {
     Some(if TEMPERATURES.contains(&name) {
         "the temperature is `theta`, and the time `t`; name anything else under `parameters` or `define`"
@@ -20,7 +20,7 @@ pub(super) fn of_name(name: &str) -> Option<&'static str> {
     })
 }
 
-/// For a relation, under a key that takes a formula in its place.
+/// The hint for a relation under a key that takes a formula.
 pub(super) fn of_relation(key: &str, error: &ParseError) -> Option<&'static str> {
     let ParseErrorKind::BadCharacter('<' | '>' | '≤' | '≥' | '=') = error.kind else {
         return None;
@@ -32,7 +32,7 @@ pub(super) fn of_relation(key: &str, error: &ParseError) -> Option<&'static str>
     }
 }
 
-/// For a mistake among the arguments of a function.
+/// The hint for an error among the arguments of a function.
 pub(super) fn of_call(text: &str, error: &ParseError) -> Option<&'static str> {
     let (before, rest) = text.split_at_checked(error.span.start)?;
     match (innermost_call(before)?, &error.kind) {

@@ -9,9 +9,9 @@ use super::hints;
 use crate::diagnostic::{Diagnostic, Together, every};
 
 const MOST_REGIONS: usize = 64;
-/// In 3D its rule has 36,000 points in each cell.
+/// In 3D the rule of this degree has 36,000 points in each cell.
 const HIGHEST_QUADRATURE: usize = 64;
-/// Each is pictured at four times.
+/// The number of shown fields is limited, since each is pictured at four times.
 const MOST_SHOWN: usize = 4;
 
 impl Data<'_> {

@@ -14,7 +14,8 @@ use crate::text::{read_bytes, without_mark};
 
 const LARGEST_FILE: u64 = 2 << 30;
 
-/// A file's name, the study's names of walls, which may rename its groups, its scale's bits, and its use.
+/// A file's name, the study's names of boundaries, which may rename its groups, its scale's bits,
+/// and its use.
 type Loading = (String, Vec<String>, u64, Intent);
 
 pub(super) type Loaded = HashMap<Loading, Result<Arc<Unstructured>, Diagnostic>>;
@@ -52,7 +53,7 @@ impl<'a> MeshFiles<'a> {
         self.loaded.borrow().clone()
     }
 
-    /// With those and no others.
+    /// A store that holds these files and reads no others.
     pub fn of_loaded(loaded: Loaded) -> Self {
         Self { loaded: loaded.into(), ..Self::new(Store::Closed) }
     }

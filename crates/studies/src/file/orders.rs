@@ -6,7 +6,7 @@ use super::entry::Entry;
 use crate::diagnostic::Diagnostic;
 use crate::study::Series;
 
-/// Steps are proportional to the parameter if their ratios to it agree within this share.
+/// Steps are proportional to the parameter if their ratios to it agree within this fraction.
 const PROPORTIONAL: f64 = 1e-9;
 
 /// The parameter's place among those that are swept. Links each series to the one before it.
@@ -57,7 +57,8 @@ fn link(series: &mut [Series], group: &[usize], parameter: usize) {
         for &index in group {
             let value = series[index].sweep[parameter].2;
             let run = &mut series[index].runs[place];
-            // A step is shortened until it divides the end, and its order is in the step that is taken.
+            // A step is shortened until it divides the end, and its order is in the step that is
+            // taken.
             run.size = ratio
                 .as_ref()
                 .zip(run.task.scheme.time)

@@ -1,10 +1,10 @@
-//! Which runs keep their fields for pictures.
+//! The choice of the runs that keep their fields for pictures.
 
 use crate::Series;
 
 /// How many series have their pressure pictured.
 const PICTURED_SERIES: usize = 4;
-/// The same in an inf-sup study, on the second level.
+/// An inf-sup study pictures this many pairs of elements, on its second level.
 const PICTURED_PAIRS: usize = 8;
 
 /// The flow is shown on the finest level of one series, and pressures on the coarsest, where

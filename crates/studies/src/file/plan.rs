@@ -1,10 +1,9 @@
-//! Expanding a study at one point of its sweep into series of runs.
+//! The expansion of a study, at one point of its sweep, into series of runs.
 
 use std::cell::{Cell, RefCell};
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use natconv_fem::Element;
 use natconv_flow::model::{Asked, Elements, Equations, Problem, Stability};
 use natconv_mesh::Domain;
 
@@ -45,7 +44,8 @@ struct SweepPoint<'a> {
 struct Reference<'a> {
     choice: Choice<'a>,
     level: (usize, Entry<'a>),
-    /// By the bits of the final time, whose data it takes, and which may depend on h.
+    /// The reference runs by the bits of the final time, whose data they take and which may depend
+    /// on h.
     runs: RefCell<HashMap<Option<u64>, Arc<Run>>>,
 }
 
@@ -56,7 +56,7 @@ struct Recipe<'a> {
     choices: Vec<Choice<'a>>,
 }
 
-/// Each part is read whether or not the others can be, so that their mistakes come together.
+/// Each part is read whether or not the others can be, so that their errors come together.
 pub(super) fn series_at(
     study: &Section,
     names: &Names,
@@ -250,10 +250,10 @@ impl SweepPoint<'_> {
                 let scheme = choice.scheme(scope, &domain, entry, stepping)?;
                 let reference = self.reference_at(stepping.map(|stepping| stepping.end))?;
                 let Elements { velocity, pressure, temperature } = scheme.elements;
-                let is_quadratic =
-                    [Some(velocity), Some(pressure), temperature].contains(&Some(Element::P2));
+                let mut elements = [velocity, pressure].into_iter().chain(temperature);
+                let is_isoparametric = elements.any(|element| element.complete_degree() > 1);
                 let asked = self.asked(&domain)?;
-                let domain = if is_quadratic { domain } else { domain.straightened() };
+                let domain = if is_isoparametric { domain } else { domain.straightened() };
                 let task =
                     Task::new(self.problem.clone(), scheme, domain, asked, accuracy, reference);
                 Ok(Run { asked_step, ..self.run(*level, task) })

@@ -1,4 +1,5 @@
-//! Planning the extra runs that show the error of a step or a penalty which does not shrink.
+//! Sensitivity runs, which show the error of a time step or a penalty that does not shrink with the
+//! mesh.
 
 use crate::run::Run;
 use crate::scheme_parameter::SchemeParameter;
@@ -10,7 +11,8 @@ const FRACTION_OF_WORK: f64 = 0.25;
 /// The factors of the step in a probe, the most telling first.
 const STEP_FACTORS: [&[f64]; 3] = [&[2.0, 1.0, 0.5], &[1.0, 0.5], &[2.0, 1.0]];
 
-/// Only where a series has physical quantities, and the three levels that an uncertainty takes.
+/// Plans them where a series has physical quantities, and the three levels that an uncertainty
+/// takes.
 pub(super) fn plan_probes(study: &mut Study) {
     for index in 0..study.series.len() {
         let series = &study.series[index];

@@ -9,7 +9,7 @@ use super::entry::{Entry, Section};
 use super::keys::INF_SUP;
 use crate::diagnostic::{Diagnostic, Together, every};
 
-/// All that an inf-sup study may have.
+/// An inf-sup study may have only these keys.
 const INF_SUP_KEYS: &str = "title description problem parameters define mesh levels boundary schemes orders_in marks benchmarks published full";
 
 pub(super) fn read_equations(study: &Section) -> Result<Equations, Diagnostic> {

@@ -14,7 +14,7 @@ use crate::run::{Run, key_of};
 use crate::text::nearest;
 
 const MOST_QUANTITIES: usize = 64;
-/// Each is measured at every step of a march.
+/// The number of quantities is limited, since each is measured at every step of a march.
 const MOST_FUNCTIONALS: usize = 256;
 
 /// Reads the quantities of one run, since they may use h.
@@ -41,7 +41,7 @@ impl Quantities<'_> {
         let mut formulas: Vec<(String, Expr)> = Vec::new();
         every(section.entries.iter().map(|entry| {
             let formula = self.formula(entry, &formulas, &functionals);
-            // One with a mistake keeps its name, so that those which use it get none of their own.
+            // One with an error keeps its name, so that those which use it get none of their own.
             formulas.push((entry.name.into(), formula.clone().unwrap_or(1.0.into())));
             formula
         }))?;
@@ -146,7 +146,7 @@ impl Quantities<'_> {
         })
     }
 
-    /// That a formula reads only what this run has.
+    /// Checks that a formula reads only what this run has.
     fn check(&self, formula: &Expr) -> Result<(), String> {
         let inputs = formula.inputs();
         let reads =
@@ -222,7 +222,7 @@ impl Quantities<'_> {
         ))
     }
 
-    /// A name wins over a number, and a wall's number over a region's.
+    /// A name wins over a number, and a boundary's number over a region's.
     fn extent(&self, place: Option<&str>) -> Result<Extent, String> {
         let Some(name) = place else { return Ok(Extent::Domain) };
         let boundaries = self.domain.boundary_names();

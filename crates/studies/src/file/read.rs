@@ -1,4 +1,4 @@
-//! From a study's text to its plan.
+//! The reader that turns a study's text into its plan.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -18,7 +18,7 @@ use crate::diagnostic::{Diagnostic, InputError, Together};
 use crate::{Series, Size, Study};
 
 const LARGEST_FILE: u64 = 1 << 20;
-/// Each may have as many runs as a study.
+/// The number of variants is limited, since each may have as many runs as a study.
 const MOST_VARIANTS: usize = 8;
 
 /// The keys that state the problem, which its page repeats.
@@ -57,7 +57,7 @@ impl Study {
         Ok(study)
     }
 
-    /// The same for a study's text. `path` gives its name, and the folder of the files it names.
+    /// Reads a study from its text. `path` gives its name, and the folder of the files it names.
     pub fn parse(text: &str, path: &Path, size: Size) -> Result<Self, InputError> {
         let files = MeshFiles::new(Store::Folder(path.parent().unwrap_or(Path::new(""))));
         let read = || {
@@ -65,7 +65,7 @@ impl Study {
             let spelling = spelling::mend(&mut root, text);
             let (wanted, other) = sections(&Entry::root(&root, text), size)?;
             let own = expand(&wanted, path, size, &files);
-            // A mistake in the other size is a mistake in the file.
+            // An error in the other size is an error in the file.
             let other = other.map(|other| expand(&other, path, size, &files)).transpose();
             let ((), (mut study, mut warnings), other) = (spelling, own, other).together()?;
             if let Some((_, others)) = other {

@@ -71,8 +71,8 @@ impl Bundle {
     }
 }
 
-/// Lets each run of a study with `critical` be planned at any value of that parameter, so that all which
-/// depends on it follows. The study's sweep has this many `points`.
+/// Lets each run of a study with `critical` be planned at any value of that parameter, so that all
+/// which depends on it follows. The study's sweep has this many `points`.
 pub(super) fn plan_variations(study: &mut Study, files: &MeshFiles, points: usize) {
     let Some((parameter, _)) = study.series[0].runs[0].task.asked.critical() else { return };
     let (origin, meshes, parameter) = (Origin::of(study), files.loaded(), parameter.to_owned());

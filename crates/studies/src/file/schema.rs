@@ -26,7 +26,7 @@ fn of(shape: Shape) -> Value {
     match shape {
         Shape::Formula | Shape::Text([]) => json!({"type": ["string", "number"]}),
         Shape::Switch => json!({"type": "boolean"}),
-        // Examples and not an enumeration, since either case is read.
+        // These are examples and not an enumeration, since either case is read.
         Shape::Text(likely) => json!({"type": "string", "examples": likely}),
         Shape::List(item) => {
             json!({"anyOf": [{"type": "array", "items": of(*item), "minItems": 1}, of(*item)]})

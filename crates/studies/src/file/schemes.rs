@@ -57,7 +57,7 @@ impl<'a> Choice<'a> {
         every((0..count).map(combination))
     }
 
-    /// From a section with one value for each key.
+    /// Reads a section that has one value for each key.
     pub fn read(
         section: &Section<'a>,
         scope: &Scope,

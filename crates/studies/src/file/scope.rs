@@ -12,7 +12,7 @@ use super::keys::INF_SUP;
 use crate::diagnostic::{Diagnostic, MOST_DIAGNOSTICS, Together, every};
 use crate::text::nearest;
 
-/// In one study. Planning them takes about a second.
+/// A study may have this many runs. Planning them takes about a second.
 pub(super) const MOST_RUNS: usize = 20_000;
 /// Formulas are read again at each point of a sweep, and laws for each run.
 const MOST_FORMULA_BYTES: usize = 64 << 20;
@@ -69,7 +69,7 @@ impl<'a> Names<'a> {
         Ok(Self { parameters, values, definitions, replaced: None, is_used })
     }
 
-    /// With another value for one parameter, which the later ones follow.
+    /// The same scope with another value for one parameter, which the later ones follow.
     pub fn with_value(self, name: &'a str, value: f64) -> Self {
         Self { replaced: Some((name, value)), ..self }
     }
@@ -159,7 +159,7 @@ pub(crate) struct Measuring<'a> {
 /// What each name means at one point of the sweep.
 pub(crate) struct Scope<'a> {
     names: &'a Names<'a>,
-    /// A name whose formula has a mistake passes it on to whatever uses that name.
+    /// A name whose formula has an error passes it on to whatever uses that name.
     meanings: HashMap<&'a str, Result<Expr, Diagnostic>>,
     flaws: Vec<Diagnostic>,
     bytes_read: Cell<usize>,
@@ -179,7 +179,7 @@ impl<'a> Scope<'a> {
         if self.flaws.len() < MOST_DIAGNOSTICS { Ok(()) } else { self.flaws() }
     }
 
-    /// The mistakes in the parameters and definitions.
+    /// The errors in the parameters and definitions.
     pub fn flaws(&self) -> Result<(), Diagnostic> {
         self.flaws.iter().cloned().reduce(Diagnostic::and).map_or(Ok(()), Err)
     }
@@ -222,7 +222,7 @@ impl<'a> Scope<'a> {
         self.names.is_used.contains_key(name)
     }
 
-    /// The same, or with `measuring` a quantity.
+    /// Reads a formula, which is that of a quantity if `measuring` is set.
     pub fn formula_with(
         &self,
         entry: &Entry,

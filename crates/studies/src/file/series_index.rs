@@ -1,4 +1,4 @@
-//! Finding the series that a row of a published table names.
+//! An index that finds the series that a row of a published table names.
 
 use std::collections::HashMap;
 
@@ -11,7 +11,7 @@ pub(super) fn canonical(text: &str) -> String {
     plain.parse::<f64>().map_or(plain, |number| format!("{number:e}"))
 }
 
-/// For each of a series' columns, its canonical text or `None` for any.
+/// The canonical text in each of a series' columns, or `None` for any text.
 type Labels = Vec<Option<String>>;
 
 pub(super) struct SeriesIndex<'a> {

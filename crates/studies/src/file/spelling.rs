@@ -1,6 +1,6 @@
-//! The keys of a whole study against the tables in `keys.rs`.
+//! The spelling check of a study's keys against the tables in `keys.rs`.
 //!
-//! Each mistake is mended as it is noted, so that reading can go on and find the others.
+//! Each error is mended as it is noted, so that reading can go on and find the others.
 
 use std::collections::HashSet;
 

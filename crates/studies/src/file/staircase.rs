@@ -1,4 +1,5 @@
-//! The warning that the edge of a `where` runs through cells, with the levels on which it would not.
+//! The warning that an interface given by `where` cuts cells, with the levels on which it would
+//! not.
 
 use std::collections::{HashMap, HashSet};
 
@@ -13,13 +14,14 @@ use crate::{Series, Study};
 
 /// No finer level of a box is proposed.
 const HIGHEST_LEVEL: usize = 1000;
-/// The same for the powers of two of a given mesh.
+/// No more refinements of a given mesh are proposed.
 const MOST_REFINEMENTS: u32 = 6;
-/// A box's level follows an edge only if this multiple of it does too. A line that lies near the edge
-/// by chance then fails.
+/// A box's level follows an edge only if this multiple of it does too. A line that lies near the
+/// edge by chance then fails.
 const CONFIRMING_MULTIPLE: usize = 32;
 
-/// A warning for each region that is a staircase on some level, at the first such point of the sweep.
+/// A warning for each region that is a staircase on some level, at the first such point of the
+/// sweep.
 pub(super) fn staircases(study: &Study, file: &Section) -> Vec<Diagnostic> {
     let mut seen = HashSet::new();
     let mut warned = HashSet::new();

@@ -20,7 +20,7 @@ pub(super) fn is_unsteady(study: &Section) -> bool {
     study.get("time").is_some() && !wants_stable_state(study)
 }
 
-/// The end and the step are laws in h.
+/// The end and the step of a march, both of which may depend on h.
 pub(super) struct Time<'a> {
     formula: Bdf,
     end: Entry<'a>,

@@ -1,4 +1,5 @@
-//! Saying what is really solved where lengths or temperatures are not in the units that Ra assumes.
+//! The warning that says what is really solved where lengths or temperatures are not in the units
+//! that Ra assumes.
 
 use std::ops::RangeInclusive;
 
@@ -9,12 +10,13 @@ use super::entry::Section;
 use crate::diagnostic::Diagnostic;
 use crate::run::Task;
 
-/// Up to a factor of two, since a radius or a half-width is as good a unit as a diameter.
+/// A scale within a factor of about two counts as one, since a radius or a half-width is as good a
+/// unit as a diameter.
 const ABOUT_ONE: RangeInclusive<f64> = 0.45..=2.2;
-/// A channel's width is found from its walls' area, which its two ends add to.
+/// A channel's width is found from its boundaries' area, which its two ends add to.
 const UNIT_CHANNEL: RangeInclusive<f64> = 0.75..=1.2;
 
-/// With three significant digits.
+/// The value with three significant digits.
 fn rounded(value: f64) -> String {
     let value: f64 = format!("{value:.2e}").parse().unwrap_or(value);
     if (1e-3..1e4).contains(&value.abs()) { value.to_string() } else { format!("{value:e}") }
@@ -30,14 +32,16 @@ fn unit_scale(height: f64, file: &Section) -> String {
     }
 }
 
-/// A warning unless the domain is about one unit across, and its temperatures about one degree apart.
+/// A warning unless the domain is about one unit across, and its temperatures about one degree
+/// apart.
 pub(super) fn odd_units(task: &Task, survey: &Survey, file: &Section) -> Option<Diagnostic> {
     let problem = &task.problem;
     let sides: Vec<f64> = task.domain.ranges().iter().map(|[low, high]| high - low).collect();
     let has_unit_length = sides.iter().any(|side| ABOUT_ONE.contains(side))
         || UNIT_CHANNEL.contains(&survey.channel_width);
     let height = (!has_unit_length).then_some(sides[1]);
-    // A small difference sets no scale if it is only a disturbance at the start, or if other heat adds to it.
+    // A small difference sets no scale if it is only a disturbance at the start, or if other heat
+    // adds to it.
     let is_scale =
         |apart: f64| apart > 1.0 || (survey.boundary_difference > 0.0 && !survey.is_heated);
     let difference = Some(survey.temperature_difference)

@@ -1,7 +1,8 @@
 //! The only module that knows serde_yaml.
 //!
 //! Studies need each scalar as it was spelt, and its place. serde_yaml lends both to whoever asks
-//! for a string, but then refuses lists and maps. So one pass finds the shape and a second the text.
+//! for a string, but then refuses lists and maps. So one pass finds the shape and a second the
+//! text.
 
 use std::cell::Cell;
 use std::fmt;

@@ -14,7 +14,7 @@ use crate::table::headings::size_name;
 use crate::table::{LARGEST_TABLE, TextTable};
 use crate::text::{read_bytes, text_of};
 
-/// Differences below this share of a value, and errors below this, are round-off.
+/// Differences below this fraction of a value, and errors below this, are round-off.
 const ROUND_OFF: f64 = 1e-14;
 
 /// One quantity of the table.
@@ -40,7 +40,7 @@ pub struct OutsideTable {
     pub columns: Vec<OutsideColumn>,
     /// Where the mesh size may not be what was meant.
     pub warnings: Vec<String>,
-    /// Which columns are not quantities, and why.
+    /// Remarks on which columns are not quantities, and why.
     pub notes: Vec<String>,
 }
 
@@ -56,7 +56,7 @@ impl OutsideTable {
         Self::parse(&bytes, path, dimension, holds_errors)
     }
 
-    /// The same for a file's bytes. `path` is for messages.
+    /// Reads a table from a file's bytes. `path` is for messages.
     pub fn parse(
         bytes: &[u8],
         path: &Path,

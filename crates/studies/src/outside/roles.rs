@@ -1,4 +1,4 @@
-//! Telling the quantities of another solver's table from its other columns.
+//! The classification of the columns of another solver's table into quantities and others.
 
 use super::sizes::Sizes;
 use crate::table::TextTable;
@@ -33,7 +33,7 @@ impl Role {
     ];
 }
 
-/// The role of each column. A heading alone rarely settles it: a `flow rate` is a quantity.
+/// The role of each column. A heading alone rarely decides it: a `flow rate` is a quantity.
 pub(super) fn roles(table: &TextTable, sizes: &Sizes) -> Vec<Role> {
     let headings = &table.header.cells;
     let numbers = |column: usize| {

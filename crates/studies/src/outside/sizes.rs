@@ -1,11 +1,11 @@
-//! Which column of another solver's table gives the mesh size.
+//! The detection of the column that gives the mesh size in another solver's table.
 
 use crate::diagnostic::{Diagnostic, every};
 use crate::table::TextTable;
 use crate::table::headings::{counts_unknowns, size_name};
 
-/// Counts follow n when they grow like its power 1, 2 or 3, to within this. Walls and the ragged
-/// rims of unstructured meshes take about that much.
+/// Counts follow n when they grow like its power 1, 2 or 3, to within this. Boundaries and the
+/// irregularity of unstructured meshes account for about that much.
 const POWER_SLACK: f64 = 0.35;
 
 /// The column that gives the mesh size.
@@ -20,7 +20,7 @@ pub(super) struct Sizes {
 }
 
 fn find(table: &TextTable, name: &str) -> Option<usize> {
-    // `n` before `N`, which is more often the number of unknowns.
+    // `n` goes before `N`, which is more often the number of unknowns.
     table.column(name).or(table
         .header
         .cells

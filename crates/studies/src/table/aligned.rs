@@ -1,4 +1,4 @@
-//! Tables between spaces, where a column may have no heading and a cell may be blank.
+//! Tables that are aligned with spaces, where a column may have no heading and a cell may be blank.
 
 use std::ops::Range;
 
@@ -27,7 +27,7 @@ pub(super) fn complete(header: &mut Row, rows: &mut [Row]) {
     }
 }
 
-/// Only if the row then has `width` cells. `places` rise.
+/// Inserts blank cells at the rising `places`, if the row then has `width` cells.
 fn insert_blanks(row: &mut Row, places: &[usize], width: usize) {
     if row.cells.len() + places.len() == width {
         for &place in places {

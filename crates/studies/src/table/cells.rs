@@ -1,4 +1,4 @@
-//! Cutting a line of a table into cells, and reading a cell as a number.
+//! The lexer of tables, which cuts a line into cells and reads a cell as a number.
 
 use super::markup::from_markdown;
 

@@ -1,4 +1,4 @@
-//! Finding a text table's header, and the separator of its cells.
+//! The detection of a text table's header, and of the separator of its cells.
 
 use std::cmp::Reverse;
 

@@ -1,4 +1,4 @@
-//! What a column's heading says of it.
+//! The meaning of a column's heading.
 
 const RATE_WORDS: [&str; 12] = [
     "rate",
@@ -37,7 +37,7 @@ const CYCLES: [&str; 12] = [
     "l",
 ];
 
-/// In lower case, and parted by anything but letters and digits.
+/// The heading's words in lower case, parted by anything but letters and digits.
 fn words(heading: &str) -> Vec<String> {
     let words = heading.split(|c: char| !c.is_alphanumeric());
     words.filter(|word| !word.is_empty()).map(str::to_lowercase).collect()
@@ -55,12 +55,13 @@ pub(crate) fn size_name(heading: &str) -> Option<&'static str> {
     letter.or(counts_cells.then_some("cells"))
 }
 
-/// Such as `L2 rate`, but also `flow rate`.
+/// Whether the heading mentions a rate, as `L2 rate` and also `flow rate` do.
 pub(crate) fn mentions_rate(heading: &str) -> bool {
     words(heading).iter().any(|word| RATE_WORDS.contains(&&word[..]))
 }
 
-/// Such as `EOC`, `conv. order`, or the `rate.1` that pandas makes of a repeated heading.
+/// Whether the heading names only a rate, as do `EOC`, `conv. order`, and the `rate.1` that pandas
+/// makes of a repeated heading.
 pub(crate) fn is_only_rate(heading: &str) -> bool {
     let is_known = |word: &String| {
         RATE_WORDS.contains(&&word[..])

@@ -53,7 +53,7 @@ fn rows(file: &str) -> Result<Vec<Row<'_>>, Diagnostic> {
             pending.clear();
             text =
                 &text[at + "\\begin".len()..ending.filter(|&end| end > at).unwrap_or(text.len())];
-            // The environment's name, its width and its columns.
+            // The environment's name is followed by its width and its columns.
             while let Some((_, after)) = argument(text) {
                 text = after_options(after);
             }
@@ -94,7 +94,7 @@ fn cut<'a>(text: &str, line: &Row<'a>) -> Option<Row<'a>> {
             .split_once("\\multicolumn")
             .and_then(|(_, after)| argument(after)?.0.trim().parse().ok());
         match (from_latex(cell), span.unwrap_or(1_usize).min(WIDEST_SPAN)) {
-            // deal.II's heading over the cycle and the cells.
+            // deal.II puts one heading over the cycle and the cells.
             (shown, 2) if shown == "n cells" => row.cells.extend(["n".into(), "cells".into()]),
             (shown, span) => row.cells.extend(std::iter::repeat_n(shown, span)),
         }

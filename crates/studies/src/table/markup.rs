@@ -1,4 +1,4 @@
-//! Taking the markup of LaTeX and Markdown out of a cell.
+//! The removal of LaTeX and Markdown markup from a cell.
 
 /// Commands whose first arguments are not shown, with the number of those.
 const HIDING: [(&str, usize); 16] = [

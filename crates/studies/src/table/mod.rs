@@ -160,7 +160,8 @@ impl<'a> TextTable<'a> {
         })
     }
 
-    /// Half a unit in the last place of a column's longest number: zeros may be left off the others.
+    /// Half a unit in the last place of a column's longest number: zeros may be left off the
+    /// others.
     pub fn rounding(&self, column: usize) -> f64 {
         let places = self.rows.iter().filter_map(|row| last_place(&row.cells[column]));
         places.min().map_or(0.0, |place| 0.5 * 10_f64.powi(place))

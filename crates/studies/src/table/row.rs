@@ -1,4 +1,4 @@
-//! A line of a table, and mistakes in it.
+//! A line of a table, and errors in it.
 
 use crate::diagnostic::Diagnostic;
 
@@ -14,13 +14,13 @@ pub(crate) struct Row<'a> {
 }
 
 impl Row<'_> {
-    /// A mistake in the whole line.
+    /// An error in the whole line.
     pub fn error(&self, cause: impl std::fmt::Display) -> Diagnostic {
         let span = Some(self.start..self.start + self.text.len());
         Diagnostic { span, ..Diagnostic::new(format!("line {}: {cause}", self.line)) }
     }
 
-    /// A mistake in one cell.
+    /// An error in one cell.
     pub fn error_in(&self, column: usize, cause: impl std::fmt::Display) -> Diagnostic {
         let end = self.cells[..=column]
             .iter()

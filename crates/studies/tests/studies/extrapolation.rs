@@ -13,7 +13,7 @@ fn fit(sizes: [f64; 3], values: [f64; 3]) -> Result<Extrapolation, NoOrder> {
 
 /// The worked example of Celik et al. (2008), to its printed digits.
 #[test]
-fn celik_example() {
+fn celiks_example_has_its_published_order_and_index() {
     let fit =
         fit([4500.0_f64, 8000.0, 18000.0].map(|cells| cells.powf(-0.5)), [5.863, 5.972, 6.063])
             .unwrap();

@@ -174,7 +174,7 @@ fn unphysical_data_are_refused() {
 }
 
 #[test]
-fn every_mistake_is_reported_once_and_in_the_order_of_the_file() {
+fn every_error_is_reported_once_and_in_the_order_of_the_file() {
     let text = "
 parameters: {Ra: 1e4, Pr: 0,71, Re: sqrt(Raa/Pr)}
 define:

@@ -79,7 +79,7 @@ fn files_are_their_own_levels_and_a_stated_flux_wins_over_a_default() {
 }
 
 #[test]
-fn mistakes_with_mesh_files_are_named() {
+fn errors_in_mesh_files_are_named() {
     let base = changed(PARABOLA, "mesh: {file: 4.msh}\nlevels: [1]");
     for (change, cause) in [
         ("levels: [3]", "powers of two"),

@@ -71,7 +71,7 @@ fn the_penalty_has_the_first_order() {
 }
 
 #[test]
-fn mistakes_are_named() {
+fn errors_in_orders_in_are_named() {
     let with = |values: &str| {
         format!(
             "parameters: {{Ra: 10, Pr: 1, Re: 1, dt: {values}}}\ntime: {{scheme: bdf1, end: 1, step: 1}}"

@@ -32,22 +32,22 @@ fn damage(reader: fn(&[u8]) -> bool, folder: &str, ending: &str, copies: usize) 
 }
 
 #[test]
-fn damaged_formulas() {
+fn damaged_formulas_are_read_or_refused_without_a_panic() {
     damage(readers::formula, "fuzz/seeds/formula", "", 5000);
 }
 
 #[test]
-fn damaged_tables() {
+fn damaged_tables_are_read_or_refused_without_a_panic() {
     damage(readers::table, "fuzz/seeds/table", "", 1000);
 }
 
 #[test]
-fn damaged_meshes() {
+fn damaged_meshes_are_read_or_refused_without_a_panic() {
     damage(readers::gmsh, "crates/mesh/tests/files", ".msh", 1000);
 }
 
 #[test]
-fn damaged_studies() {
+fn damaged_studies_are_read_or_refused_without_a_panic() {
     damage(readers::study, "crates/testing/cases", ".yaml", 100);
 }
 

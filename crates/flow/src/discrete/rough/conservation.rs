@@ -1,6 +1,6 @@
-//! Conservative interpolation. A nodal interpolant moves a jump to the nearest node, and misses a narrow
-//! peak. What it has lost is added back as a piecewise linear function, by a projection with a lumped
-//! mass matrix, so that the integral is right and only the nodes near the feature change.
+//! Conservative interpolation. A nodal interpolant moves a jump to the nearest node, and misses a
+//! narrow peak. What it has lost is added back as a piecewise linear function, by a projection with
+//! a lumped mass matrix, so that the integral is right and only the nodes near the feature change.
 
 use std::collections::BTreeMap;
 
@@ -19,7 +19,7 @@ const INTERPOLANT_DEGREE: usize = 6;
 pub(crate) struct Correction(Vec<BTreeMap<usize, f64>>);
 
 impl Correction {
-    /// For the `formulas` that have these `data`, on some cells or facets of a space.
+    /// The correction of the `formulas` that have these `data`, on some cells or facets of a space.
     pub fn new<const D: usize>(
         (formulas, data): (&Formulas, &Data),
         space: &Space<D>,

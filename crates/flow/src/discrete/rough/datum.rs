@@ -1,4 +1,5 @@
-//! Given functions of position and time, with the sharp features that their formulas can have.
+//! Data: given functions of position and time, with the sharp features that their formulas can
+//! have.
 
 use std::array::from_fn;
 use std::slice::from_ref;
@@ -55,8 +56,8 @@ impl Datum {
         self.program.enclose(&box_around(&[point], time.into())).middle()
     }
 
-    /// How much it may vary within some bounds where a feature is sharp; `None` elsewhere, and where
-    /// the feature has no effect, as under a factor of zero.
+    /// How much it may vary within some bounds where a feature is sharp; `None` elsewhere, and
+    /// where the feature has no effect, as under a factor of zero.
     pub fn variation(&self, feature: &Feature, bounds: &Bounds) -> Option<f64> {
         let range = feature.is_sharp(bounds).then(|| self.program.enclose(bounds))?;
         (range.width() > FLAT * range.abs().low).then(|| range.width())

@@ -1,8 +1,9 @@
 //! Data oscillation: data that jump or peak between the mesh's lines or between the time steps.
 //!
-//! Sampling such data makes an error that nested levels can share, and that the changes between them do not
-//! show. So each datum is surveyed, and where it is rough its integral is put in whole: by a composite
-//! rule in space, by integrating over the step in time, and by a conservative correction of nodal values.
+//! Sampling such data makes an error that nested levels can share, and that the changes between
+//! them do not show. So each datum is surveyed, and where it is rough its integral is put in whole:
+//! by a composite rule in space, by integrating over the step in time, and by a conservative
+//! correction of nodal values.
 
 mod conservation;
 mod datum;

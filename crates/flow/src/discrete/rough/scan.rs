@@ -6,19 +6,23 @@ use natconv_expr::Interval;
 const REACH: usize = 8;
 /// It takes this many samples in each spacing.
 const DENSITY: usize = 8;
-/// They are this much farther apart than that, so that no wave which fits the spacing fits them too.
+/// They are this much farther apart than that, so that no wave which fits the spacing fits them
+/// too.
 const STRETCH: f64 = 1.013;
-/// Near its centre it takes samples at distances that halve this many times, down to 3·10⁻⁵ spacings.
+/// Near its centre it takes samples at distances that halve this many times, down to 3·10⁻⁵
+/// spacings.
 const HALVINGS: i32 = 12;
-/// The slopes of a kink are taken over the distance that this many halvings leave.
+/// The derivatives of a kink are taken over the distance that this many halvings leave.
 const KINK_HALVINGS: usize = 6;
 
-/// A peak is narrow if it stands out, within a spacing on both sides, by this fraction of the scan's range.
-/// That holds for a Gaussian that is 1.4 spacings wide at half its height, and for three samples a period.
+/// A peak is narrow if it stands out, within a spacing on both sides, by this fraction of the
+/// scan's range. That holds for a Gaussian that is 1.4 spacings wide at half its height, and for
+/// three samples a period.
 const NARROW: f64 = 0.75;
 /// A layer is abrupt if it makes this fraction of its change within half a spacing.
 const ABRUPT: f64 = 0.5;
-/// A jump, and a kink's change of slope times the spacing, count above these fractions of the range.
+/// A jump, and a kink's change of derivative times the spacing, count above these fractions of the
+/// range.
 const LEAST_JUMP: f64 = 1e-3;
 const LEAST_KINK: f64 = 5e-3;
 /// A variation below this fraction of the values is not worth a word.
@@ -27,7 +31,7 @@ const NEGLIGIBLE: f64 = 1e-7;
 /// How a function departs from what its samples show, from the least harmful way to the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Roughness {
-    /// Its slope jumps, which makes an error of the second order.
+    /// Its derivative jumps, which makes an error of the second order.
     Kink,
     /// It jumps, or passes through a layer that is thinner than the spacing.
     Abrupt,
@@ -35,8 +39,8 @@ pub(crate) enum Roughness {
     Narrow,
 }
 
-/// Scans a `function`, which takes offsets from the centre in spacings. They stay `within` some limits,
-/// at which the domain ends.
+/// Scans a `function`, which takes offsets from the centre in spacings. They stay `within` some
+/// limits, at which the domain ends.
 pub(super) fn scan(within: Interval, function: impl Fn(&[f64]) -> Vec<f64>) -> Option<Roughness> {
     let last = 2 * REACH * DENSITY;
     let even = (0..=last).map(|k| STRETCH * (k as f64 / DENSITY as f64 - REACH as f64));

@@ -1,8 +1,9 @@
 //! Quadrature in time, for data that jump or peak within a step.
 //!
-//! A load f is then replaced by the backward difference formula applied to its antiderivative, so that the
-//! march takes in exactly ∫ f dt. That would carry a boundary value beyond its range, so such a value is
-//! averaged over the time for which its step stands. All other steps sample their end, as usual.
+//! A load f is then replaced by the backward difference formula applied to its antiderivative, so
+//! that the march takes in exactly ∫ f dt. That would carry a boundary value beyond its range, so
+//! such a value is averaged over the time for which its step stands. All other steps sample their
+//! end, as usual.
 
 use natconv_expr::{Feature, Interval, Variable};
 use natconv_fem::Rule;
@@ -35,7 +36,7 @@ impl StepRule {
         Self(vec![(time, 1.0)])
     }
 
-    /// For the step that ends at `time`. Without `stepping`, it samples that time.
+    /// The rule of the step that ends at `time`. Without `stepping`, it samples that time.
     pub fn new(data: &Data, weighting: Weighting, stepping: Option<Stepping>, time: f64) -> Self {
         let Some(stepping) = stepping else { return Self::at(time) };
         let length = stepping.step();
@@ -86,7 +87,8 @@ fn depends_on_time_alone(feature: &Feature) -> bool {
     feature.argument().depends_on(Variable::T) && !feature.argument().varies_in_space()
 }
 
-/// Adds the times within a window at which a feature switches, or which part it into smooth stretches.
+/// Adds the times within a window at which a feature switches, or which part it into smooth
+/// stretches.
 fn add_breakpoints(feature: &Feature, window: Interval, times: &mut Vec<f64>) {
     let is_sharp = |during: &Interval| feature.is_sharp(&box_around(&[[0.0; 3]], *during));
     let limit = times.len() + MOST_PARTS;

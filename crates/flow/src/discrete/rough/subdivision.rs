@@ -1,5 +1,5 @@
-//! Subcell integration: cutting cells or facets along the jumps and the kinks of data, and halving them
-//! around peaks and layers, until a Gauss rule on each part integrates the data.
+//! Subcell integration: cutting cells or facets along the jumps and the kinks of data, and halving
+//! them around peaks and layers, until a Gauss rule on each part integrates the data.
 
 use natconv_expr::{Feature, Interval, Variable};
 use natconv_fem::{CompositeRule, Subsimplex};
@@ -10,9 +10,9 @@ use super::datum::{Data, Datum, bounds_of, box_around, position};
 use crate::discrete::formulas::Formulas;
 use crate::model::DataError;
 
-/// A curved jump is cut as a plane in parts where it bends by less than this fraction of their size, times
-/// h over the domain's size: in triangles, and in tetrahedra. So its error is of the second order in h, and
-/// shows between levels.
+/// A curved jump is cut as a plane in parts where it bends by less than this fraction of their
+/// size, times h over the domain's size: in triangles, and in tetrahedra. So its error is of the
+/// second order in h, and shows between levels.
 const FLATNESS: [f64; 2] = [0.01, 0.1];
 /// Halving adds at most this many parts for one feature, and this many more for each whole simplex.
 const MOST_PARTS: [usize; 2] = [100_000, 20];
@@ -29,11 +29,11 @@ const GROUP: usize = 512;
 
 /// Some simplices, of which those with a sharp feature are cut into parts.
 pub(crate) struct Subdivision {
-    /// Those in which the data are smooth.
+    /// The simplices in which the data are smooth.
     pub smooth: Vec<Subsimplex>,
-    /// The others.
+    /// The simplices in which they are rough.
     pub rough: Vec<Subsimplex>,
-    /// The parts of those.
+    /// The parts of the rough simplices.
     pub parts: Vec<Subsimplex>,
     /// About the fraction by which a rule on the parts may miss an integral over them.
     pub accuracy: f64,
@@ -47,7 +47,8 @@ impl Subdivision {
         is_smooth
     }
 
-    /// Applies `work` to a rule on each of some groups of the parts. The whole rule may not fit in memory.
+    /// Applies `work` to a rule on each of some groups of the parts. The whole rule may not fit in
+    /// memory.
     pub fn map_rules<const D: usize, R: Send>(
         &self,
         mesh: &Mesh<D>,
@@ -57,8 +58,8 @@ impl Subdivision {
         parallel::map(groups.len(), |k| work(&CompositeRule::new(mesh, groups[k], DEGREES[D - 2])))
     }
 
-    /// The terms of ∫ g v over the parts, for each of some `formulas` g. Given a formula's number and a
-    /// place, `shapes` lists the cell's functions v, each with its node.
+    /// The terms of ∫ g v over the parts, for each of some `formulas` g. Given a formula's number
+    /// and a place, `shapes` lists the cell's functions v, each with its node.
     pub fn load_terms<const D: usize, I: Iterator<Item = (usize, f64)>>(
         &self,
         mesh: &Mesh<D>,
@@ -130,7 +131,7 @@ fn is_moving(feature: &Feature) -> bool {
     feature.argument().varies_in_space() && feature.argument().depends_on(Variable::T)
 }
 
-/// What subdivides for one feature.
+/// The subdivision for one feature.
 struct Cutter<'a, const D: usize> {
     mesh: &'a Mesh<D>,
     datum: &'a Datum,

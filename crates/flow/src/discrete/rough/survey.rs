@@ -1,7 +1,9 @@
-//! A branch-and-bound search for the places where data are rough on the scale of a mesh and its steps.
+//! A branch-and-bound search for the places where data are rough on the scale of a mesh and its
+//! steps.
 //!
-//! Interval arithmetic discards the parts of space and time in which a feature cannot be sharp, and the rest
-//! are halved until the feature is located. A line scan there then says how rough the datum really is.
+//! Interval arithmetic discards the parts of space and time in which a feature cannot be sharp, and
+//! the rest are halved until the feature is located. A line scan there then says how rough the
+//! datum really is.
 
 use std::array::from_fn;
 
@@ -13,7 +15,8 @@ use super::datum::{Data, Datum, bounds_of, bounds_of_mesh, position};
 use super::scan::{Roughness, scan};
 use crate::model::Stepping;
 
-/// A jump within this fraction of a cell or a step from its end lies on the end, but for rounded numbers.
+/// A jump within this fraction of a cell or a step from its end lies on the end, but for rounded
+/// numbers.
 const INSET: f64 = 1e-5;
 /// The search ends at parts that are this fraction of a cell or a step.
 const SMALLEST: f64 = 1e-6;
@@ -35,7 +38,7 @@ impl Span {
         Self { start: time, step: 0.0, steps: 1 }
     }
 
-    /// That of a march, or the instant of a steady problem.
+    /// The span of a march, or the instant of a steady problem.
     pub fn of(stepping: Option<Stepping>) -> Self {
         let of_march = |time: Stepping| Self { start: 0.0, step: time.step(), steps: time.steps };
         stepping.map_or(Self::instant(0.0), of_march)
@@ -64,13 +67,13 @@ pub(crate) struct Sampling<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Sampling<'a, D> {
-    /// That of a datum which is integrated against the functions of a space.
+    /// The sampling of a datum which is integrated against the functions of a space.
     pub fn integrated(space: &'a Space<D>, simplices: &'a [Subsimplex], span: Span) -> Self {
         let degree = space.element().complete_degree();
         Self { mesh: space.grid().mesh(), simplices, degree, is_nodal: false, span }
     }
 
-    /// That of a datum which is interpolated in a space.
+    /// The sampling of a datum which is interpolated in a space.
     pub fn at_nodes(space: &'a Space<D>, simplices: &'a [Subsimplex], span: Span) -> Self {
         Self { is_nodal: true, ..Self::integrated(space, simplices, span) }
     }
@@ -97,7 +100,7 @@ impl Resolution {
         self.in_space.is_some_and(|finding| finding.roughness > Roughness::Kink)
     }
 
-    /// Whether sampling at the steps would.
+    /// Whether sampling at the steps would miss part of the datum's integral.
     pub fn is_missed_in_time(&self) -> bool {
         self.in_time.is_some_and(|finding| finding.roughness > Roughness::Kink)
     }
@@ -122,7 +125,8 @@ impl Data {
                 *worst = found;
             }
         };
-        // A jump on a line of the mesh or on a step is in its right place, unless a second follows at once.
+        // A jump on a line of the mesh or on a step is in its right place, unless a second follows
+        // at once.
         let aligned = |finding: Finding| match finding.roughness {
             Roughness::Abrupt => Some(Finding { roughness: Roughness::Kink, ..finding }),
             Roughness::Kink => None,
@@ -167,7 +171,7 @@ impl<const D: usize> Search<'_, D> {
             .variation(self.feature, &bounds_of(mesh, &region.part, span.between(region.steps)))
     }
 
-    /// Those of some regions in which the feature is sharp, thinned out evenly if they are many.
+    /// The regions in which the feature is sharp, thinned out evenly if they are many.
     fn select(&self, regions: impl Iterator<Item = Region>) -> Vec<Region> {
         let mut sharp: Vec<_> =
             regions.filter_map(|own| Some((own, self.variation(&own)?))).collect();
@@ -179,7 +183,8 @@ impl<const D: usize> Search<'_, D> {
         (0..count).map(|k| sharp[(2 * k + 1) * sharp.len() / (2 * count)].0).collect()
     }
 
-    /// Regions that are as small as the feature is narrow, an `inset` away from the ends of cells and steps.
+    /// Regions that are as small as the feature is narrow, an `inset` away from the ends of cells
+    /// and steps.
     fn locate(&self, inset: f64) -> Vec<Region> {
         let mut live = self.single_steps(inset);
         let mut found = Vec::new();
@@ -225,7 +230,7 @@ impl<const D: usize> Search<'_, D> {
         live
     }
 
-    /// A region, cut along those of space and time that the feature depends on.
+    /// The halves of a region, along whichever of space and time the feature depends on.
     fn halves(&self, region: &Region) -> impl Iterator<Item = Region> + use<D> {
         let Region { owner, part, steps } = *region;
         let parts = match self.feature.argument().varies_in_space() {

@@ -1,4 +1,5 @@
-//! Whether a steady state has a mode that grows, asked on the coarsest meshes that can tell.
+//! Linear stability: whether a steady state has a mode that grows, asked on the coarsest meshes
+//! that can tell.
 
 use natconv_mesh::Domain;
 
@@ -13,10 +14,10 @@ const AGREEMENT: f64 = 2.0;
 /// A mode that grows, on the coarsest mesh that has shown it.
 pub(crate) struct Growing {
     pub domain: Domain,
-    /// The steady state there.
+    /// The steady state on that mesh.
     pub state: Vec<f64>,
     pub mode: Mode,
-    /// On the finest mesh that was asked.
+    /// The growth rate on the finest mesh that was asked.
     pub growth_rate: f64,
 }
 

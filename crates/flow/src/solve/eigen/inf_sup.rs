@@ -1,8 +1,9 @@
-//! The eigenvalues λ of B·A⁻¹·Bᵀ against the pressure's mass matrix M.
+//! The discrete inf-sup constant, from the eigenvalues λ of B·A⁻¹·Bᵀ against the pressure's mass
+//! matrix M.
 //!
-//! With a penalty γ, the Stokes matrix has the Schur complement B·A⁻¹·Bᵀ + γ·M. So its factors give the
-//! shifted inverse, and its determinant is a constant times Π(λ + γ). The zeros may be thousands, and are
-//! counted by the power of γ in that product.
+//! With a penalty γ, the Stokes matrix has the Schur complement B·A⁻¹·Bᵀ + γ·M. So its factors give
+//! the shifted inverse, and its determinant is a constant times Π(λ + γ). The zeros may be
+//! thousands, and are counted by the power of γ in that product.
 
 use std::f64::consts::LN_2;
 use std::sync::Arc;
@@ -19,35 +20,35 @@ use crate::solve::{Failure, Method, Phase, Request, Stopwatch, lay_out};
 
 /// The eigenvalues lie between 0 and 1, and those below this are zero.
 const ZERO: f64 = 1e-10;
-/// The least of the penalties whose determinants are compared, as a share of the least eigenvalue, and its
-/// bounds. The factors' error in such a penalty γ is about ε/γ.
+/// The least of the penalties whose determinants are compared, as a fraction of the least
+/// eigenvalue, and its bounds. The factors' error in such a penalty γ is about ε/γ.
 const COUNTING_FRACTION: f64 = 1e-4;
 const COUNTING_PENALTIES: [f64; 2] = [1e-8, 1e-6];
 /// Two counts must be this close to one whole number.
 const WHOLE: f64 = 0.1;
 /// Below most eigenvalues, and large enough for the factors to keep six digits.
 const SHIFT: f64 = 1e-5;
-/// Of a Ritz pair's residual, and of that of the equations.
+/// The tolerance on a Ritz pair's residual, and on that of the equations.
 pub(crate) const TOLERANCE: f64 = 1e-8;
 const LARGEST_RESIDUAL: f64 = 1e-5;
-/// That of missing a smaller eigenvalue.
+/// The search accepts this chance of missing a smaller eigenvalue.
 const CHANCE: f64 = 1e-3;
-/// None may be smaller than this share of the best.
+/// No eigenvalue that was missed may be smaller than this fraction of the best.
 const MARGIN: f64 = 0.999;
 
-/// What a pair of elements has on a mesh.
+/// The inf-sup eigenvalues of a pair of elements on a mesh.
 pub(crate) struct InfSup {
     /// The least eigenvalue that is not zero, with its pressure and the flow that this drives.
     pub weakest: Option<(f64, Vec<f64>)>,
-    /// The zeros, less the constant's.
+    /// The number of zero eigenvalues, less the constant pressure's.
     pub spurious_count: usize,
-    /// A random combination of those pressures.
+    /// A random combination of the spurious pressures.
     pub spurious: Option<Vec<f64>>,
 }
 
 /// The lower end of the spectrum.
 struct Lowest {
-    /// Those that are not zero and have converged, rising.
+    /// The eigenvalues that are not zero and have converged, in rising order.
     values: Vec<f64>,
     weakest: Option<Vec<f64>>,
     spurious: Option<Vec<f64>>,
@@ -128,7 +129,7 @@ impl<'a, const D: usize> Stokes<'a, D> {
             self.discrete.constraints().distribute(&mut x);
             x
         };
-        // Refined once, or else a zero could pass for a small eigenvalue.
+        // One step of iterative refinement keeps a zero from passing for a small eigenvalue.
         let mut x = solve(load.clone());
         let mut left = self.left_sides(SHIFT, &x);
         combine(&mut left, -1.0, &[1.0], &[&load]);
@@ -149,7 +150,7 @@ impl<'a, const D: usize> Stokes<'a, D> {
         pressure.iter().zip(&self.roots).map(|(entry, root)| entry * root).collect()
     }
 
-    /// So that the pressure peaks at one.
+    /// Scales the fields so that the pressure peaks at one.
     fn normalised(&self, mut fields: Vec<f64>) -> Vec<f64> {
         let [low, high] = extremes(fields[self.discrete.spaces().range(Pressure)].iter().copied());
         scale(&mut fields, if high > -low { high } else { low }.recip());
@@ -172,7 +173,8 @@ impl<'a, const D: usize> Stokes<'a, D> {
                 others.iter().filter(|ritz| ritz.residual <= TOLERANCE).collect();
             let zero = zeros.iter().find(|ritz| ritz.residual <= TOLERANCE);
 
-            // Round-off keeps bringing further zeros in, which pass by on their way and are ruled out.
+            // Round-off keeps bringing further zeros in, which pass by on their way and are ruled
+            // out.
             let edge = converged.first().map_or(1.0, |best| MARGIN * lambda(best));
             let rivals = others.iter().map(lambda).filter(|&rival| rival < edge);
             let mut places = rivals.chain([edge]).chain(zero.is_none().then_some(0.0));
@@ -194,7 +196,7 @@ impl<'a, const D: usize> Stokes<'a, D> {
         )))
     }
 
-    /// An eigenpair solves Stokes's equations with the penalty −λ.
+    /// Checks an eigenpair, which must solve Stokes's equations with the penalty −λ.
     fn confirmed(&self, lambda: f64, fields: Vec<f64>) -> Result<Vec<f64>, Failure> {
         let load = self.load(&fields[self.discrete.spaces().range(Pressure)]);
         match norm(&self.left_sides(-lambda, &fields)) / ((lambda + SHIFT) * norm(&load)) {
@@ -205,8 +207,9 @@ impl<'a, const D: usize> Stokes<'a, D> {
         }
     }
 
-    /// Doubling γ doubles the determinant once for each zero. The `known` eigenvalues are divided out, and
-    /// the others add a part that is linear in γ, which extrapolation removes.
+    /// Counts the zero eigenvalues. Doubling γ doubles the determinant once for each zero. The
+    /// `known` eigenvalues are divided out, and the others add a part that is linear in γ, which
+    /// extrapolation removes.
     fn count_zeros(&mut self, known: &[f64]) -> Result<usize, Failure> {
         let [least, most] = COUNTING_PENALTIES;
         let first =

@@ -1,4 +1,4 @@
-//! An eigenvector, with a size and a phase that are the same on every mesh.
+//! Eigenmodes, normalised to a size and a phase that are the same on every mesh.
 
 use std::f64::consts::TAU;
 
@@ -8,15 +8,15 @@ use natconv_support::vector::combine;
 use crate::discrete::Discretisation;
 use crate::model::Component;
 
-/// A field below this share of the other, in equilibrated units, takes no part in a mode.
+/// A field below this fraction of the other, in equilibrated units, takes no part in a mode.
 const ABSENT: f64 = 1e-6;
-/// The slopes, over the domain's size, of a weight that has no symmetry which a mode could have.
+/// A weight with this gradient, over the domain's size, has no symmetry that a mode could have.
 const TILT: [f64; 3] = [-1.3, 0.7, 0.4];
 
 /// A disturbance that goes like e^(σt).
 #[derive(Clone, Debug)]
 pub(crate) struct Mode {
-    /// σ, whose imaginary part is not negative.
+    /// The eigenvalue σ, whose imaginary part is not negative.
     pub value: Complex,
     /// The real and the imaginary part. The temperature, or without one the velocity, peaks at one.
     pub parts: [Vec<f64>; 2],

@@ -1,7 +1,8 @@
-//! The eigenproblem σ·M·x + J·x = 0 of a steady state, as the operator (J + s·M)⁻¹·M.
+//! Shift and invert: the eigenproblem σ·M·x + J·x = 0 of a steady state, as the operator (J +
+//! s·M)⁻¹·M.
 //!
-//! J + s·M is the Jacobian of a time step 1/s long, so the solvers of a march invert it. Each σ becomes
-//! 1/(s − σ), and the infinite ones of the pressure become zero.
+//! J + s·M is the Jacobian of a time step 1/s long, so the solvers of a march invert it. Each σ
+//! becomes 1/(s − σ), and the infinite ones of the pressure become zero.
 
 use natconv_solvers::Complex;
 use natconv_support::vector::{combine, norm};
@@ -14,18 +15,18 @@ use crate::solve::{Failure, LinearSolver, Method, Request};
 const EXACT_ENOUGH: f64 = 1e-7;
 
 pub(super) struct Pencil<'a, const D: usize> {
-    /// With the shift as its α.
+    /// The equations, whose leading coefficient α is the shift.
     pub discrete: &'a Discretisation<'a, D>,
     state: &'a [f64],
     linear: LinearSolver<'a, D>,
-    /// With α = 1 and with α = 0. The difference of their derivatives is M.
+    /// The operators with α = 1 and with α = 0. The difference of their Jacobians is M.
     storing: [Operator<D>; 2],
-    /// Of each solve; `None` if the factors are exact enough.
+    /// The tolerance of each solve, or `None` if the factors are exact enough.
     tolerance: Option<f64>,
 }
 
 impl<'a, const D: usize> Pencil<'a, D> {
-    /// Also returns a random vector to start from.
+    /// Builds the operator, and returns it with a random vector to start from.
     pub fn new(
         request: &Request<'a>,
         discrete: &'a Discretisation<'a, D>,
@@ -36,7 +37,7 @@ impl<'a, const D: usize> Pencil<'a, D> {
         let mut linear = LinearSolver::new(request, discrete);
         linear.switch_to(method);
         linear.refresh(discrete, state)?;
-        // Without the large terms, so that the difference loses no digits.
+        // The large terms are left out, so that the difference loses no digits.
         let stripped = Coefficients {
             viscosity: 0.0,
             diffusivity: 0.0,
@@ -102,7 +103,8 @@ impl<'a, const D: usize> Pencil<'a, D> {
         self.invert(&self.mass(&self.unscaled(vector)))
     }
 
-    /// The Krylov space is in equilibrated units, and without the pressure, which M does not read.
+    /// Applies the operator. The Krylov space is in equilibrated units, and without the pressure,
+    /// which M does not read.
     pub fn apply(&mut self, vector: &[f64]) -> Result<Vec<f64>, Failure> {
         let mut image = self.fields(vector)?;
         let factors = PerField { pressure: 0.0, ..self.discrete.equilibration().map(f64::recip) };

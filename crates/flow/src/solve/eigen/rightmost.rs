@@ -1,8 +1,8 @@
 //! The rightmost eigenvalue of a steady state.
 //!
-//! Under a real shift s, a vertical line of σ becomes a circle, and all that is to its right lies outside.
-//! Arnoldi's method finds outliers first, whatever their frequency, and goes on until it has ruled out
-//! any other beyond the circle of the best.
+//! Under a real shift s, a vertical line of σ becomes a circle, and all that is to its right lies
+//! outside. Arnoldi's method finds outliers first, whatever their frequency, and goes on until it
+//! has ruled out any other beyond the circle of the best.
 
 use std::f64::consts::FRAC_PI_2;
 
@@ -16,18 +16,19 @@ use crate::solve::method::Purpose;
 use crate::solve::rates::Rates;
 use crate::solve::{Failure, Method, Request};
 
-/// Eigenvalues are ruled out up to this many times the flow's fastest rate. The quick search stops at the second.
+/// Eigenvalues are ruled out up to this many times the flow's fastest rate. The quick search stops
+/// at the second.
 const HIGHEST_RATE: f64 = 10.0;
 const HIGHEST_QUICK_RATE: f64 = 2.0;
-/// The points at which that is tested.
+/// The contour that must be ruled out is tested at this many points.
 const CONTOUR_POINTS: usize = 200;
 /// Eigenvalues beyond this many shifts are the infinite ones, or the penalty's.
 const FARTHEST: f64 = 1e5;
 
-/// The residual of the equations may be this many times that of the Ritz pair, since it weighs rough
-/// parts more.
+/// The residual of the equations may be this many times that of the Ritz pair, since it weighs
+/// rough parts more.
 const RESIDUAL_MARGIN: f64 = 1e4;
-/// The steady state's own tolerance moves an eigenvalue by about this share of the shift.
+/// The steady state's own tolerance moves an eigenvalue by about this fraction of the shift.
 const NOISE: f64 = 1e-7;
 /// The other eigenvalues are shown if their residual is below this, up to this many.
 const SHOWN_RESIDUAL: f64 = 1e-6;
@@ -36,11 +37,12 @@ const MOST_SHOWN: usize = 40;
 /// What a search is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Aim {
-    /// The rightmost eigenvalue, to all digits.
+    /// The search wants the rightmost eigenvalue, to all digits.
     Rightmost,
-    /// Roughly the fastest mode that grows, if any does.
+    /// It wants roughly the fastest mode that grows, if any does.
     Growing,
-    /// Roughly the rightmost real one, unless it decays as fast as diffusion. It takes few iterations.
+    /// It wants roughly the rightmost real eigenvalue, unless that decays as fast as diffusion.
+    /// This takes few iterations.
     Real,
 }
 
@@ -48,13 +50,13 @@ pub(crate) enum Aim {
 #[derive(Clone, Copy)]
 struct Effort {
     shift: f64,
-    /// Nothing to the left of this matters.
+    /// No eigenvalue to the left of this matters.
     floor: f64,
-    /// Of a Ritz pair's residual.
+    /// The tolerance on a Ritz pair's residual.
     tolerance: f64,
-    /// No other eigenvalue may beat the best by this share of it.
+    /// No other eigenvalue may beat the best by this fraction of it.
     margin: f64,
-    /// That of missing an eigenvalue.
+    /// The accepted chance of missing an eigenvalue.
     chance: f64,
     iterations: usize,
 }
@@ -91,18 +93,18 @@ impl Aim {
 
 /// The right edge of a spectrum.
 pub(crate) struct Spectrum {
-    /// `None` if nothing is to the right of what the aim cares for.
+    /// The leading mode, or `None` if nothing lies to the right of what the aim cares for.
     pub leading: Option<Mode>,
-    /// From right to left, without the conjugates.
+    /// The eigenvalues from right to left, without their conjugates.
     pub values: Vec<Complex>,
-    /// What the tolerances leave in an eigenvalue.
+    /// The error that the tolerances leave in an eigenvalue.
     pub noise: f64,
-    /// Growth up to this is none.
+    /// A growth rate up to this counts as neutral.
     pub neutral: f64,
     pub method: Method,
 }
 
-/// Of the equations linearised at `state`. They are left as they were.
+/// The spectrum of the equations linearised at `state`. The equations are left as they were.
 pub(crate) fn spectrum<const D: usize>(
     request: &Request,
     discrete: &mut Discretisation<D>,

@@ -1,4 +1,4 @@
-//! How a Krylov space grows between looks at its Ritz values, and the memory that it takes.
+//! The growth of a Krylov space between checks of its Ritz values, and the memory that it takes.
 
 use crate::discrete::Discretisation;
 use crate::solve::{Estimate, Failure, Method, Request};
@@ -8,7 +8,7 @@ const FIRST_LOOK: usize = 12;
 const GROWTH: f64 = 1.2;
 pub(super) const MOST_ITERATIONS: usize = 1200;
 
-/// The sizes at which to look, up to `most`.
+/// The sizes at which the Ritz values are checked, up to `most`.
 pub(super) fn looks(most: usize) -> impl Iterator<Item = usize> {
     let next =
         move |&size: &usize| (size < most).then(|| most.min((GROWTH * size as f64) as usize + 4));

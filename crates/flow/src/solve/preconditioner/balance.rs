@@ -1,4 +1,4 @@
-//! Scaling a matrix unknown by unknown, since laws may make its rows differ by any factor.
+//! Equilibration of a matrix unknown by unknown, since laws may make its rows differ by any factor.
 
 use std::ops::Range;
 

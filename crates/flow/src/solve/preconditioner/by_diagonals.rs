@@ -8,7 +8,8 @@ use super::forms::{compliance, gradient, transport};
 use crate::discrete::{BoundaryConditions, Jacobian, Spaces, mass};
 use crate::model::Component::{Pressure, Temperature, Velocity};
 
-/// Those of the velocity and of the pressure, if they have any and no node is tied to another.
+/// The lattices of the velocity and of the pressure, if they have any and no node is tied to
+/// another.
 pub(super) fn lattices<const D: usize>(
     spaces: &Spaces<D>,
     conditions: &BoundaryConditions<D>,

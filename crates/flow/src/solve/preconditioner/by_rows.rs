@@ -1,4 +1,4 @@
-//! A multigrid level whose matrices are stored by rows, which any mesh and any wall allows.
+//! A multigrid level whose matrices are stored by rows, which any mesh and any boundary allows.
 
 use std::array::from_fn;
 
@@ -65,7 +65,7 @@ pub(super) fn masters<const D: usize>(
         .map(|space| conditions.joins(space).table(space.node_count()))
 }
 
-/// Joins twins to their masters. A twin is left with an equation that keeps it at zero.
+/// Joins periodic images to their masters. An image is left with an equation that keeps it at zero.
 fn fold<const D: usize>(blocks: &mut Blocks<D>, [primal, dual]: &[Vec<u32>; 2]) {
     let on_dual = |matrix: &Csr<f32>| matrix.folded([dual; 2], |a, b| a + b, Some(1.0));
     blocks.primal =
@@ -82,8 +82,8 @@ fn fold<const D: usize>(blocks: &mut Blocks<D>, [primal, dual]: &[Vec<u32>; 2]) 
     }
 }
 
-/// The entries of the forms that `give` hands over. Sums in double precision would take more memory than
-/// the whole level.
+/// The entries of the forms that `give` hands over. Sums in double precision would take more memory
+/// than the whole level.
 fn summed<const D: usize, const K: usize>(
     pattern: &Pattern,
     narrow: impl Fn(f64) -> f32 + Sync + Copy,

@@ -1,4 +1,4 @@
-//! Factors of the Jacobian: of the whole, or of the heat and the flow one after the other.
+//! Direct preconditioners: factors of the whole Jacobian, or of its heat and flow blocks in turn.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -28,10 +28,10 @@ const ASSEMBLY_COST: f64 = 15.0;
 const CAUTION: f64 = 3.0;
 /// A pressure that the equations hold comes back about as small as the regularisation is.
 const UNDAMPED: f64 = 0.1;
-/// Compact factors may leave these shares of a random residual and of its step. A residual that is met is
-/// smoother, and keeps a tenth of that.
+/// Compact factors may leave these fractions of a random residual and of its step. A residual that
+/// is met is smoother, and keeps a tenth of that.
 const LARGEST_DEFECTS: [f64; 2] = [0.1, 0.01];
-/// Each damps the pressures that are held by nine digits.
+/// Each inverse iteration damps the pressures that the equations determine by nine digits.
 const INVERSE_ITERATIONS: usize = 3;
 
 /// The factors of one diagonal block.
@@ -54,7 +54,7 @@ impl Inverse {
 }
 
 pub(crate) struct Factorised {
-    /// Of the whole system, or of the flow.
+    /// The factors of the whole system, or of the flow.
     main: Inverse,
     /// The heat's own factors, and the block by which it acts on the flow.
     heat: Option<(Inverse, Action)>,
@@ -76,7 +76,8 @@ struct Action {
 }
 
 impl Factorised {
-    /// `layout` is filled if it is empty, and must otherwise come from the same method.
+    /// Factorises a Jacobian. `layout` is filled if it is empty, and must otherwise come from the
+    /// same method.
     pub fn new<const D: usize>(
         mut jacobian: Jacobian<D>,
         scales: &Scales,
@@ -89,7 +90,8 @@ impl Factorised {
         let (is_single, is_split) = method.precision_and_split();
         let has_laws = jacobian.operator.medium.is_some();
         let coefficients = &mut jacobian.operator.coefficients;
-        // Drag or viscosity may all but shut a pocket of liquid in, whose pressure would then seem free.
+        // Drag or viscosity may all but shut a pocket of liquid in, whose pressure would then seem
+        // free.
         let is_shut_in =
             spaces.elements.is_stable() && scales.laws.0.drag.or(scales.laws.0.viscosity).is_some();
         let may_be_singular =
@@ -168,7 +170,8 @@ impl Factorised {
         Ok(factorised)
     }
 
-    /// The shares of a random residual and of its step that one solve leaves under their own `matrix`.
+    /// The fractions of a random residual and of its step that one solve leaves under the factors'
+    /// own `matrix`.
     fn defects(&mut self, matrix: &Triplets, constraints: &Constraints) -> [f64; 2] {
         let mut random = fastrand::Rng::with_seed(0);
         let mut residual: Vec<f64> =
@@ -255,8 +258,8 @@ fn constrained_matrix<const D: usize>(
 ) -> Triplets {
     let equilibration = scales.equilibration();
     let mut matrix = jacobian.triplets(equilibration, !is_split);
-    // A field that floats would make the factors singular, so they hold it as weakly as its slowest
-    // mode is held. The pressure has its penalty.
+    // A null vector would make the factors singular, so they hold it as weakly as its field's
+    // slowest mode is held. The pressure has its penalty.
 
     let drifts =
         conditions.null_space.iter().any(|null_space| matches!(null_space, NullVector::Drift(_)));
@@ -275,7 +278,7 @@ fn constrained_matrix<const D: usize>(
 }
 
 impl Action {
-    /// From the free entries of `matrix`, whose temperature starts at `first_column`.
+    /// Takes the free entries of `matrix`, whose temperature starts at `first_column`.
     fn new(matrix: &Triplets, first_column: usize, is_free: &[bool]) -> Self {
         let all = matrix
             .places

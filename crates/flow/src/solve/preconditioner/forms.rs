@@ -3,17 +3,18 @@
 use crate::discrete::{Jacobian, Sink, Varied, linearised};
 use crate::model::Component::{Pressure, Temperature, Velocity};
 
-/// −Bᵀ, with a form for each axis.
+/// The pressure gradient −Bᵀ, with a form for each axis.
 pub(super) fn gradient<const D: usize>(jacobian: &Jacobian<D>, sink: Sink<D, 1, D>) {
     jacobian.blocks(sink, Velocity, |_| Pressure);
 }
 
-/// C.
+/// The pressure's own block C, which has the penalty and the pressure diffusion.
 pub(super) fn compliance<const D: usize>(jacobian: &Jacobian<D>, sink: Sink<D, 1, 1>) {
     jacobian.blocks(sink, |_| Pressure, |_| Pressure);
 }
 
-/// The matrix that the velocity's components share, beside the temperature's without its walls.
+/// The matrix that the velocity's components share, beside the temperature's without its
+/// boundaries.
 pub(super) fn transport<const D: usize>(jacobian: &Jacobian<D>, sink: Sink<D, 1, 2>) {
     let coefficients = &jacobian.operator.coefficients;
     jacobian.matrices(

@@ -1,4 +1,4 @@
-//! The order in which the degrees of freedom are eliminated.
+//! The fill-reducing ordering of the degrees of freedom.
 
 use natconv_support::parallel;
 use std::sync::Arc;

@@ -12,16 +12,16 @@ use crate::discrete::{BoundaryConditions, Jacobian, Scales, Spaces, Varied, line
 use crate::model::Component::{self, Pressure, Temperature, Velocity};
 use crate::model::PerField;
 
-/// A pair whose instability is above this needs its weak modes treated.
+/// A pair whose pivot growth is above this needs its weak modes treated.
 const TOLERABLE_PIVOT_GROWTH: f64 = 10.0;
 /// The smoothing steps of a stable pair, and of one that is not.
 const STEPS: [usize; 2] = [2, 3];
 /// A node's velocity takes the first lanes of its [`Quad`], and its temperature this one.
 const HEAT_LANE: usize = 3;
-/// Nodes that one thread takes at least.
+/// One thread takes at least this many nodes.
 const CHUNK: usize = 4096;
 
-/// The fields that ride in lanes, each with its lane.
+/// The fields that share a vector register in the smoother, each with its lane.
 fn lanes<const D: usize>(spaces: &Spaces<D>) -> impl Iterator<Item = (Component, usize)> {
     (0..D)
         .map(|axis| (Velocity(axis), axis))
@@ -66,7 +66,7 @@ fn reaction<const D: usize>(jacobian: &Jacobian<D>) -> Vec<[Quad; 4]> {
     let mut reaction = vec![[Quad::ZERO; 4]; nodes];
     let coefficients = &jacobian.operator.coefficients;
     let fields = jacobian.operator.fields_of_state(jacobian.state);
-    // By column and then by row. The temperature's own entry is all in `transport`.
+    // The entries go by column and then by row. The temperature's own entry is all in `transport`.
     let tests = vec![space; (D + 1) * (D + 1) - 1];
     let mut sums = vec![0.0; tests.len() * nodes];
     jacobian.operator.integration(space.element().degree(D), &fields).add_vector(

@@ -1,4 +1,5 @@
-//! Approximate inverses of the Jacobian. Each takes an equilibrated residual and returns a step.
+//! Preconditioners: approximate inverses of the Jacobian. Each takes an equilibrated residual and
+//! returns a step.
 
 mod balance;
 mod by_diagonals;

@@ -26,22 +26,24 @@ use crate::solve::method::{FEWEST_GRID_CELLS, Method};
 const COARSEST: [usize; 2] = [4000, 3000];
 /// Gauss–Seidel smooths centred convection up to this cell Péclet number.
 const LARGEST_PECLET: f64 = 1.5;
-/// With damping it does up to this one, but takes more iterations than factors of that level would.
+/// With damping it smooths up to this cell Péclet number, but takes more iterations than factors of
+/// that level would.
 const LARGEST_DAMPED_PECLET: f64 = 6.0;
-/// So it is damped only on a level that has this share of the finest's unknowns, in 2D and in 3D,
-/// whose factors would cost more than all the rest.
+/// A level is damped only if it has this fraction of the finest's unknowns, in 2D and in 3D, so
+/// that its factors would cost more than all the rest.
 const COSTLY_FRACTION: [f64; 2] = [1.0 / 8.0, 1.0 / 64.0];
 
-/// The finest level is damped from this many unknowns on, in 2D and in 3D, up to this Péclet number,
-/// which the next level doubles.
+/// The finest level is damped from this many unknowns on, in 2D and in 3D, up to this Péclet
+/// number, which the next level doubles.
 const COSTLY_FINEST: [usize; 2] = [2_000_000, 25_000];
 const LARGEST_FINEST_PECLET: f64 = LARGEST_DAMPED_PECLET / 2.0;
 
-/// Where a law makes the fluid thin, a coarse level thickens it down to this cell Péclet number.
+/// Where a law makes the fluid thin, a coarse level adds artificial viscosity down to this cell
+/// Péclet number.
 const COARSE_PECLET: f64 = 2.0;
 
-/// Below this cell Péclet number a level leaves convection out. Buoyancy counts as a flow at this share of
-/// the speed of free fall, which is about what it drives.
+/// Below this cell Péclet number a level leaves convection out. Buoyancy counts as a flow at this
+/// fraction of the speed of free fall, which is about what it drives.
 const NEGLIGIBLE_PECLET: f64 = 0.2;
 const FREE_FALL_FRACTION: f64 = 0.25;
 
@@ -60,7 +62,7 @@ struct Stage<const D: usize> {
     operator: Operator<D>,
     scales: Scales,
     state: Vec<f64>,
-    /// `None` for the finest, whose walls are the discretisation's own.
+    /// The level's boundary conditions. The finest has `None`, and takes the discretisation's own.
     conditions: Option<BoundaryConditions<D>>,
 }
 
@@ -72,7 +74,8 @@ impl<const D: usize> Cycle<D> {
     pub fn can_smooth(spaces: &Spaces<D>, scales: &Scales, state: &[f64]) -> bool {
         let is_costly = spaces.size() >= COSTLY_FINEST[D - 2];
         let [typical, worst] = Self::peclet(spaces, scales, state);
-        // Under laws the fastest flow need not meet the least diffusion, so costly factors can wait.
+        // Under laws the fastest flow need not meet the least diffusion, so costly factors can
+        // wait.
         if is_costly {
             typical <= LARGEST_FINEST_PECLET || worst > typical
         } else {
@@ -93,7 +96,8 @@ impl<const D: usize> Cycle<D> {
     ) -> Result<Self, Failure> {
         let Discretisation { problem, scheme, domain, .. } = discrete;
         let spaces = discrete.spaces();
-        // The components share one matrix, which ∇uᵀ would spoil. It hardly acts without a divergence.
+        // The components share one matrix, which ∇uᵀ would spoil. It hardly acts without a
+        // divergence.
         let coefficients = Coefficients { transposed: 0.0, ..scales.coefficients };
         let mut stage = Stage {
             domain: domain.clone(),
@@ -169,8 +173,8 @@ impl<const D: usize> Stage<D> {
         Jacobian { operator: self.operator.clone(), state: &self.state }
     }
 
-    /// Without convection and buoyancy, where the flow creeps. The matrices then need no state, and a
-    /// uniform box has the same in every brick.
+    /// The Jacobian that is smoothed, which leaves out convection and buoyancy in a creeping flow.
+    /// Its matrices then need no state, and a uniform box has the same in every grid cell.
     fn smoothed(&self, problem: &Problem) -> Jacobian<'_, D> {
         let mut jacobian = self.jacobian();
 
@@ -228,7 +232,8 @@ impl<const D: usize> Stage<D> {
         }
     }
 
-    /// `boundaries` are its own and the coarser level's.
+    /// The prolongation from a `coarser` level. `boundaries` are this level's conditions and that
+    /// one's.
     fn prolongation(
         &self,
         coarser: &Self,
@@ -253,7 +258,8 @@ impl<const D: usize> Stage<D> {
             let own = masters(self.spaces(), boundaries[0]);
             let theirs = masters(coarser.spaces(), boundaries[1]);
             for (k, matrix) in matrices.iter_mut().enumerate() {
-                // A twin takes nothing, and what would come from one comes from its master.
+                // A periodic image takes nothing, and what would come from one comes from its
+                // master.
                 *matrix = Csr::from_rows(own[k].len(), |node, row| {
                     let entries = matrix.row(node).filter(|_| own[k][node] as usize == node);
                     row.extend(entries.map(|(column, weight)| (theirs[k][column], weight)));
@@ -276,16 +282,16 @@ fn is_creeping<const D: usize>(spaces: &Spaces<D>, scales: &Scales, state: &[f64
     scales.peclet(speed, spacing)[1] <= NEGLIGIBLE_PECLET
 }
 
-/// With Brezzi and Pitkäranta's term, which makes equal orders stable, at about the δ that a bubble gives.
-/// Also the factors of μ, χ and D in 1/δ.
+/// Adds Brezzi and Pitkäranta's term, which makes equal orders stable, at about the δ that a bubble
+/// gives. It also returns the factors of μ, χ and D in 1/δ.
 pub(super) fn stabilised(k: Coefficients, h: f64) -> (Coefficients, [f64; 3]) {
     let resistances = [16.0 * k.viscosity / h.powi(2), 8.0 * k.leading_coefficient, 8.0];
     let pressure_diffusion = k.pressure_diffusion.max((resistances[0] + resistances[1]).recip());
     (Coefficients { pressure_diffusion, ..k }, resistances)
 }
 
-/// A law on a coarse level, whose viscosity is at least `thinnest`, and whose δ follows the laws from
-/// point to point. `resistances` are the factors of μ, χ and D in 1/δ.
+/// A law on a coarse level, whose viscosity is at least `thinnest`, and whose δ follows the laws
+/// from point to point. `resistances` are the factors of μ, χ and D in 1/δ.
 fn coarse_law(
     material: &Material,
     (zone, law): (usize, Law),

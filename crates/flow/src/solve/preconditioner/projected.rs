@@ -1,9 +1,10 @@
-//! Multigrid for equal orders at a tiny penalty, whose weakest pressures no smoother and no residual sees.
+//! Multigrid for equal orders at a tiny penalty, whose weakest pressures no smoother and no
+//! residual sees.
 //!
-//! A cycle of the stabilised equations is followed by two steps of Braess and Sarazin (1997), which take the
-//! momentum matrix for its diagonal D and then solve exactly, with factors of Ŝ = γM + B·D⁻¹·Bᵀ in double
-//! precision. Every step so keeps the mass equation to round-off, and that is what sets those pressures.
-//! The second takes back what the first has overshot on smooth ones.
+//! A cycle of the stabilised equations is followed by two steps of Braess and Sarazin (1997), which
+//! take the momentum matrix for its diagonal D and then solve exactly, with factors of Ŝ = γM +
+//! B·D⁻¹·Bᵀ in double precision. Every step so keeps the mass equation to round-off, and that is
+//! what sets those pressures. The second takes back what the first has overshot on smooth ones.
 
 use std::sync::Arc;
 
@@ -19,7 +20,7 @@ use crate::discrete::{Discretisation, Patterns, Scales};
 use crate::model::Component::{Pressure, Velocity};
 use crate::solve::failure::Failure;
 
-/// D over the true diagonal. Above one, the steps damp every oscillating velocity.
+/// D is this many times the true diagonal. Above one, the steps damp every oscillating velocity.
 const STIFFENING: f64 = 1.5;
 const CHUNK: usize = 2048;
 
@@ -32,7 +33,7 @@ pub(crate) struct Projected<const D: usize> {
     gradient: [Vec<[f64; D]>; 2],
     /// D⁻¹ at each vertex, and zero where the velocity is given.
     compliances: Vec<[f64; D]>,
-    /// Of Ŝ times `scale`.
+    /// The factors of Ŝ times `scale`.
     factors: Factors<f64>,
     scale: f64,
 }
@@ -41,7 +42,7 @@ impl<const D: usize> Projected<D> {
     /// A set-up is mostly the factorisation, and the pressure's error lags far behind the residual.
     pub const TRAITS: PreconditionerTraits = PreconditionerTraits { cost: 60.0, caution: 50.0 };
 
-    /// For P1 velocities and pressures, none of them tied to another.
+    /// Builds it for P1 velocities and pressures, none of which is tied to another.
     pub fn new(
         discrete: &Discretisation<D>,
         scales: &Scales,
@@ -116,7 +117,8 @@ impl<const D: usize> Projected<D> {
         }
     }
 
-    /// Replaces the flow's rows of a residual by the step that would remove them, were its matrix D.
+    /// Replaces the flow's rows of a residual by the step that would remove them, were its matrix
+    /// D.
     fn project(&mut self, rows: &mut [f64]) {
         let Self {
             pattern, gradient: [derivatives, transposed], compliances, factors, scale, ..
@@ -142,7 +144,7 @@ impl<const D: usize> Projected<D> {
     }
 }
 
-/// Of a matrix with a row for each of some `points`.
+/// Factorises a matrix that has a row for each of some `points`.
 fn factorised<const D: usize>(matrix: &Csr<f64>, points: &[[f64; D]]) -> Factors<f64> {
     let neighbours = |row: usize| &matrix.columns[matrix.starts[row]..matrix.starts[row + 1]];
     let tree = Dissection::new(points, neighbours);

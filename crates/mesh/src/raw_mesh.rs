@@ -1,28 +1,30 @@
-//! Cells and boundary facets as plain lists of vertices, which is how they are read and refined.
+//! A mesh without connectivity: cells and boundary facets as plain lists of vertices, which is how
+//! they are read and refined.
 
 use std::collections::{BTreeMap, HashMap};
 
 use crate::{Boundary, Facet, Mesh, Simplex, edges};
 
-/// An edge whose bend is below this share of its length is straight.
+/// An edge whose mid-edge displacement is below this fraction of its length is straight.
 const STRAIGHT: f64 = 1e-10;
 
 /// Fills the corner that a triangle, or a triangle's side, does not have. It sorts last.
 pub(crate) const UNUSED: u32 = u32::MAX;
 
 #[derive(Clone, Default)]
-pub(crate) struct Soup {
+pub(crate) struct RawMesh {
     pub dimension: usize,
     pub points: Vec<[f64; 3]>,
     pub cells: Vec<[u32; 4]>,
-    /// Each facet on the boundary with a wall's index, once for each of its walls.
+    /// Each facet on the boundary with a boundary's index, once for each of its boundaries.
     pub facets: Vec<([u32; 3], u32)>,
-    /// The facets between regions, which only a soup with shapes lists. Each comes with the index of
-    /// its shape, and once more for each other one, or with [`UNUSED`] if it is to stay flat.
+    /// The facets between regions, which only a raw mesh with shapes lists. Each comes with the
+    /// index of its shape, and once more for each other one, or with [`UNUSED`] if it is to stay
+    /// flat.
     pub interfaces: Vec<([u32; 3], u32)>,
-    /// For each cell, which combination of regions it is in. Empty if there are none.
+    /// The combination of regions that each cell is in. The list is empty if there are no regions.
     pub labels: Vec<u32>,
-    /// Of the edges that are not straight, by [`edge_key`].
+    /// The mid-edge displacements of the curved edges, by [`edge_key`].
     pub displacements: BTreeMap<u64, [f64; 3]>,
 }
 
@@ -31,13 +33,14 @@ pub(crate) fn facet_of(cell: &[u32; 4], opposite: usize) -> [u32; 3] {
     [0, 1, 2].map(|k| cell[k + usize::from(k >= opposite)])
 }
 
-/// Of the segment (`dimension` 2) or the triangle (3) with these corners, to either side.
+/// A unit normal of the segment (`dimension` 2) or the triangle (3) with these corners. It may
+/// point to either side.
 pub(crate) fn unit_normal(corners: &[[f64; 3]], dimension: usize) -> [f64; 3] {
     let (normal, length) = cross_product(corners, dimension);
     normal.map(|n| n / length)
 }
 
-/// That of a facet's edges, with its length.
+/// The cross product of a facet's edges, and its length.
 fn cross_product(corners: &[[f64; 3]], dimension: usize) -> ([f64; 3], f64) {
     let edge = |k: usize| [0, 1, 2].map(|axis| corners[k][axis] - corners[0][axis]);
     let a = edge(1);
@@ -47,8 +50,8 @@ fn cross_product(corners: &[[f64; 3]], dimension: usize) -> ([f64; 3], f64) {
     (normal, normal.iter().map(|n| n * n).sum::<f64>().sqrt())
 }
 
-impl Soup {
-    /// From one vertex to another.
+impl RawMesh {
+    /// The vector from one vertex to another.
     pub fn chord(&self, a: u32, b: u32) -> [f64; 3] {
         [0, 1, 2].map(|axis| self.points[b as usize][axis] - self.points[a as usize][axis])
     }
@@ -61,7 +64,7 @@ impl Soup {
         self.displacements.get(&edge_key(a, b)).copied().unwrap_or_default()
     }
 
-    /// Unless the edge has one, or is as good as straight.
+    /// Curves an edge, unless it is curved already or the displacement is negligible.
     pub fn set_displacement(&mut self, a: u32, b: u32, displacement: [f64; 3]) {
         let size = |vector: [f64; 3]| vector.iter().map(|part| part.abs()).sum::<f64>();
         if size(displacement) > STRAIGHT * size(self.chord(a, b)) {
@@ -88,12 +91,12 @@ impl Soup {
         cross_product(&self.corners(facet), self.dimension).1 / (self.dimension - 1) as f64
     }
 
-    /// The facets of the walls, and then the listed ones between regions.
+    /// The facets of the boundaries, and then the listed ones between regions.
     pub fn surface_facets(&self) -> impl Iterator<Item = &([u32; 3], u32)> {
         self.facets.iter().chain(&self.interfaces)
     }
 
-    /// The one or two cells at each facet of a tidy soup whose vertices are all marked.
+    /// The one or two cells at each facet of a tidy raw mesh whose vertices are all marked.
     pub fn cells_at_facets(&self, is_marked: &[bool]) -> BTreeMap<[u32; 3], Vec<usize>> {
         let mut cells: BTreeMap<_, Vec<usize>> = BTreeMap::new();
         for (index, cell) in self.cells.iter().enumerate() {
@@ -106,7 +109,8 @@ impl Soup {
         cells
     }
 
-    /// The facets of a tidy soup whose two cells differ in their `classes`, each with those cells.
+    /// The facets of a tidy raw mesh whose two cells differ in their `classes`, each with those
+    /// cells.
     pub fn facets_between(&self, classes: &[u32]) -> Vec<([u32; 3], [usize; 2])> {
         let mut first_class = vec![None; self.points.len()];
         let mut is_mixed = vec![false; self.points.len()];
@@ -279,7 +283,7 @@ impl Soup {
         finer
     }
 
-    /// Bends the edges of a cell's `children` so that together they are that cell.
+    /// Curves the edges of a cell's `children` so that together they are that cell.
     fn hand_down_displacements(
         &self,
         cell: &[u32; 4],
@@ -323,7 +327,7 @@ impl Soup {
         is_outer
     }
 
-    /// With only the cells that touch the boundary, or a listed interface.
+    /// The part of the mesh whose cells touch the boundary or a listed interface.
     pub fn rim(&self) -> Self {
         let is_outer = self.outer_vertices();
         let mut rim = Self { labels: vec![], ..self.clone() };
@@ -332,7 +336,7 @@ impl Soup {
         rim
     }
 
-    /// The mesh of a tidy soup, with a wall for each of `names`.
+    /// The mesh of a tidy raw mesh, with a boundary for each of `names`.
     pub fn into_mesh<const D: usize>(
         self,
         names: impl Iterator<Item = String>,

@@ -3,8 +3,7 @@
 //! ```text
 //! χ(∂u/∂t, v) + χc(u; u, v) + ν(τ, ∇v) − (p, div v) + (D u, v) + β(b g, v) = (F, v) + ∮ t·v
 //!                                           (div u, q) + γ(p, q) + δ(∇p, ∇q) = 0
-//! (∂H/∂t, ψ) + c(u; θ, ψ) + κ(k∇θ, ∇ψ)                                       = (Q, ψ) + κ∮(k
-//! ∂θ/∂n) ψ
+//! (∂H/∂t, ψ) + c(u; θ, ψ) + κ(k∇θ, ∇ψ)                                       = (Q, ψ) + κ∮(k ∂θ/∂n) ψ
 //! ```
 //!
 //! with c(w; f, g) = (w·∇f, g), plus ½(div w, f g) in the skew form, and τ = μ(∇u + ∇uᵀ). Without

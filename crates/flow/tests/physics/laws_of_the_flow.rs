@@ -25,7 +25,7 @@ fn a_shear_thinning_flow_under_a_saturating_drag_has_taylor_hoods_orders() {
     };
     let start = Flow { velocity: ["3", "-2"].map(formula).into(), ..exact.clone() };
     let laws = Laws {
-        viscosity: Some(formula("(1 + 4*dx(u)^2 + (dy(u) + dx(v))^2)^(-0.25)*exp(p/4)")),
+        viscosity: Some(formula("(1 + 4*dx(u)^2 + (dy(u) + dx(v))^2)^(-0.25)*(2 + tanh(p))")),
         drag: Some(formula("1000/sqrt(1 + u^2 + v^2)")),
         ..Laws::default()
     };

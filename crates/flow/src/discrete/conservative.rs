@@ -66,7 +66,7 @@ impl Conservative {
                 let mut fields = Fields::from_list(at.fields, Sample::ZERO);
                 fields.temperature.value -= mean.into();
                 [out[0].value, out[1].value] =
-                    conservative_term(coefficients, &fields, &at.fields[D + 2]);
+                    conservative_term(coefficients, &fields, &at.fields[at.fields.len() - 1]);
             },
         );
         let (own, interpolated) = rows.split_at(theta.values.len());

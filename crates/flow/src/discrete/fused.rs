@@ -19,7 +19,9 @@ impl<const D: usize> Operator<D> {
     where
         PlainFluid: Pointwise<D, I>,
     {
-        let is_plain = self.medium.is_none() && !self.structure.reads_pressure;
+        let is_plain = self.medium.is_none()
+            && !self.structure.reads_pressure
+            && !self.spaces.elements.has_further_scalars();
         let Some(gravity) = self.gravity.uniform().filter(|_| is_plain) else {
             return Left::Everything;
         };

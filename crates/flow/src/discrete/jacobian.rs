@@ -161,7 +161,7 @@ impl<const D: usize> Jacobian<'_, D> {
     }
 
     /// The whole matrix, with rows and columns multiplied by `scales`. Unless it `is_coupled`, the
-    /// heat equation's dependence on the flow is left out.
+    /// scalars' dependence on the flow is left out.
     pub fn triplets(&self, scales: PerField, is_coupled: bool) -> Triplets {
         let patterns = &Patterns::new(&self.operator.spaces);
         let mut matrix =
@@ -173,8 +173,7 @@ impl<const D: usize> Jacobian<'_, D> {
             .components()
             .flat_map(|test| spaces.components().map(move |trial| [test, trial]));
         let is_kept = |&[test, trial]: &[Component; 2]| {
-            self.has_block([test, trial])
-                && (is_coupled || test != Component::Temperature || trial == test)
+            self.has_block([test, trial]) && (is_coupled || !test.is_scalar() || trial.is_scalar())
         };
         let count: usize = pairs.filter(is_kept).map(|pair| patterns.get(pair).columns.len()).sum();
         // The pressure's regularisation needs room too.
@@ -183,7 +182,9 @@ impl<const D: usize> Jacobian<'_, D> {
         matrix.triplets.values.reserve_exact(count);
         matrix.add_rows::<D>(Component::Velocity, true);
         matrix.add_rows::<1>(|_| Component::Pressure, true);
-        matrix.add_rows::<1>(|_| Component::Temperature, is_coupled);
+        for scalar in Component::scalars() {
+            matrix.add_rows::<1>(move |_| scalar, is_coupled);
+        }
         matrix.triplets
     }
 
@@ -222,7 +223,9 @@ impl<const D: usize> Builder<'_, D> {
             self.add_blocks::<D, K>(test, Component::Velocity);
             self.add_blocks::<1, K>(test, |_| Component::Pressure);
         }
-        self.add_blocks::<1, K>(test, |_| Component::Temperature);
+        for scalar in Component::scalars() {
+            self.add_blocks::<1, K>(test, move |_| scalar);
+        }
     }
 
     /// Adds those blocks between the test and the trial components that are not zero.

@@ -1,8 +1,6 @@
 //! The pointwise derivative of the residual, by forward-mode automatic differentiation.
 
-use natconv_fem::{
-    At, Dual, Fixed, Geometry, Lanes, MOST_FIELDS, Packed, Reading, Sample, by_axis,
-};
+use natconv_fem::{At, Dual, Fixed, Geometry, Lanes, Packed, Reading, Sample, by_axis};
 use natconv_support::vectorised;
 
 use super::medium::Perturbed;
@@ -71,7 +69,7 @@ pub(super) fn with_laws<const D: usize>(
     vectorised(
         #[inline(always)]
         || {
-            let mut listed = [&Sample::ZERO; MOST_FIELDS];
+            let mut listed = [&Sample::ZERO; Component::MOST];
             direction.write_list(&mut listed);
             derivatives_along(
                 coefficients,

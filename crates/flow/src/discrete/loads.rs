@@ -198,7 +198,12 @@ impl<'a> Loads<'a> {
             let magnitudes = densities(&higher);
             let allowed = tolerance(magnitudes)
                 .zip(magnitudes, |tolerance, size| tolerance.max(LOAD_ROUND_OFF * size));
-            if change.zip(allowed, |change, allowed| change <= allowed).into_array() == [true; 3] {
+            if change
+                .zip(allowed, |change, allowed| change <= allowed)
+                .into_array()
+                .iter()
+                .all(|&is| is)
+            {
                 break;
             }
             degree += 2;

@@ -58,11 +58,12 @@ impl<const D: usize> Spaces<D> {
         self.spaces.iter().map(Arc::as_ref).collect()
     }
 
-    /// The range of a field's degrees of freedom, which is empty for a temperature that the problem
+    /// The range of a field's degrees of freedom, which is empty for a field that the problem
     /// lacks.
     pub(crate) fn range(&self, component: Component) -> Range<usize> {
         let place = component.place(D);
-        self.starts[place]..self.starts.get(place + 1).copied().unwrap_or(self.size())
+        let start = |place: usize| self.starts[place.min(self.spaces.len())];
+        start(place)..start(place + 1)
     }
 
     pub(crate) fn ranges(&self) -> PerField<Range<usize>> {

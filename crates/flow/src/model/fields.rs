@@ -23,6 +23,9 @@ struct Row {
     is_transported: bool,
 }
 
+/// The velocity and the pressure take this many rows at the top of the table.
+const FLOW_ROWS: usize = 2;
+
 const TABLE: [Row; 3] = [
     Row {
         component: Component::Velocity(0),
@@ -51,6 +54,9 @@ pub enum Component {
 }
 
 impl Component {
+    /// The number of scalar fields in 3D.
+    pub(crate) const MOST: usize = TABLE.len() + 2;
+
     /// All scalar fields in a dimension, in their order.
     pub fn all(dimension: usize) -> impl Iterator<Item = Self> + Clone {
         (0..dimension).map(Self::Velocity).chain(TABLE[1..].iter().map(|row| row.component))
@@ -59,6 +65,16 @@ impl Component {
     /// The scalar fields that obey a transport equation, in their order.
     pub(crate) fn transported(dimension: usize) -> impl Iterator<Item = Self> + Clone {
         Self::all(dimension).filter(|component| component.is_transported())
+    }
+
+    /// The scalars that the flow carries, which come after the velocity and the pressure.
+    pub(crate) fn scalars() -> impl Iterator<Item = Self> + Clone {
+        TABLE[FLOW_ROWS..].iter().map(|row| row.component)
+    }
+
+    /// Whether it is one of [`Self::scalars`].
+    pub(crate) fn is_scalar(self) -> bool {
+        self.row().0 >= FLOW_ROWS
     }
 
     /// The number of its row in the table, and its place within that row.
@@ -154,12 +170,13 @@ impl<T: Copy, const D: usize> Fields<T, D> {
     /// Writes a list in the fields' order, which need have no room for the temperature.
     #[inline(always)]
     pub(crate) fn write_list(&self, list: &mut [T]) {
+        let Self { velocity, pressure, temperature } = *self;
         unrolled!(for axis in ..D {
-            list[axis] = self.velocity[axis];
+            list[axis] = velocity[axis];
         });
-        list[D] = self.pressure;
-        if let Some(temperature) = list.get_mut(D + 1) {
-            *temperature = self.temperature;
+        list[D] = pressure;
+        if let Some(entry) = list.get_mut(D + 1) {
+            *entry = temperature;
         }
     }
 }
@@ -228,7 +245,7 @@ impl<T> PerField<T> {
         }
     }
 
-    pub(crate) fn into_array(self) -> [T; 3] {
+    pub(crate) fn into_array(self) -> [T; TABLE.len()] {
         [self.velocity, self.pressure, self.temperature]
     }
 
@@ -245,7 +262,7 @@ impl<T> PerField<T> {
 impl PerField {
     pub(crate) const ONES: Self = Self { velocity: 1.0, pressure: 1.0, temperature: 1.0 };
 
-    /// The largest of three entries that are not negative. A NaN is passed over.
+    /// The largest of entries that are not negative. A NaN is passed over.
     pub(crate) fn largest(self) -> f64 {
         self.into_array().into_iter().fold(0.0, f64::max)
     }

@@ -31,6 +31,12 @@ impl Elements {
         Component::all(dimension).filter_map(move |component| self.of(component))
     }
 
+    /// Whether there are scalars besides the temperature, for which the fused kernels and multigrid
+    /// have no room.
+    pub(crate) fn has_further_scalars(self) -> bool {
+        Component::scalars().skip(1).any(|scalar| self.of(scalar).is_some())
+    }
+
     /// The number of scalar unknowns on a mesh, constrained or not.
     pub fn unknowns(self, domain: &Domain) -> f64 {
         let census = domain.census();

@@ -189,14 +189,8 @@ impl Estimate {
             }
             _ => method.precision_and_split(),
         };
-        let flow =
-            Component::all(dimension).filter(|&component| component != Component::Temperature);
-        let flow: Vec<Element> = flow.filter_map(|component| elements.of(component)).collect();
-        let blocks = if is_split {
-            vec![&flow[..], elements.temperature.as_slice()]
-        } else {
-            vec![&fields[..]]
-        };
+        let (flow, scalars) = fields.split_at(Component::Pressure.place(dimension) + 1);
+        let blocks = if is_split { vec![flow, scalars] } else { vec![&fields[..]] };
         let bytes = if is_single { 4.0 } else { 8.0 };
         let kept = if method == Method::CompactFactors { 2.0 } else { bytes };
         let mut memory = mesh + vectors(16.0);

@@ -127,6 +127,7 @@ impl Regime<'_> {
     fn has_cycle(&self) -> bool {
         let elements = self.scales.elements;
         elements.pressure == Element::P1
+            && !elements.has_further_scalars()
             && elements.temperature.is_none_or(|element| element == elements.velocity)
             && self.domain.grid_cells().iter().all(|&count| count >= FEWEST_GRID_CELLS)
             && match self.domain {

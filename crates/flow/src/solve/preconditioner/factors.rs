@@ -152,8 +152,10 @@ impl Factorised {
             is_too_coarse: false,
         };
         if method == Method::CompactFactors {
-            let mut defects =
-                factorised.defects(&matrix, constraints).into_iter().zip(LARGEST_DEFECTS);
+            let mut defects = factorised
+                .defects(&matrix, spaces.size(), constraints)
+                .into_iter()
+                .zip(LARGEST_DEFECTS);
             factorised.is_too_coarse = !defects.all(|(defect, largest)| defect <= largest);
         }
         if may_be_singular && !is_single {
@@ -172,10 +174,9 @@ impl Factorised {
 
     /// The fractions of a random residual and of its step that one solve leaves under the factors'
     /// own `matrix`.
-    fn defects(&mut self, matrix: &Triplets, constraints: &Constraints) -> [f64; 2] {
+    fn defects(&mut self, matrix: &Triplets, size: usize, constraints: &Constraints) -> [f64; 2] {
         let mut random = fastrand::Rng::with_seed(0);
-        let mut residual: Vec<f64> =
-            (0..self.ranges.temperature.end).map(|_| random.f64() - 0.5).collect();
+        let mut residual: Vec<f64> = (0..size).map(|_| random.f64() - 0.5).collect();
         constraints.condense(&mut residual);
         let mut step = residual.clone();
         self.substitute(&mut step);

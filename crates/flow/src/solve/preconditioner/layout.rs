@@ -53,8 +53,8 @@ pub fn lay_out<const D: usize>(
         Arc::new(Symbolic::new(&tree, unknowns, spaces.size(), &matrix.places))
     };
     if is_split {
-        let flow = || block(|&component| component != Component::Temperature);
-        let heat = || block(|&component| component == Component::Temperature);
+        let flow = || block(|component| !component.is_scalar());
+        let heat = || block(|component| component.is_scalar());
         <[_; 2]>::from(parallel::join(flow, heat)).into()
     } else {
         vec![block(|_| true)]

@@ -78,9 +78,17 @@ impl Element {
         corners.chain(edges.filter(|_| on_edge)).chain(on_cell.then_some(Node::Interior)).collect()
     }
 
+    /// Whether a bubble is added to its nodal functions.
+    pub fn has_bubble(self) -> bool {
+        match self {
+            Self::P0 | Self::P1 | Self::P2 => false,
+            Self::P1b => true,
+        }
+    }
+
     /// A bubble is added to the nodal functions: its coefficient is not a value of the field.
     pub(crate) fn is_bubble(self, node: Node) -> bool {
-        self == Self::P1b && node == Node::Interior
+        self.has_bubble() && node == Node::Interior
     }
 
     /// The values of all its shape functions, in the order of its nodes.

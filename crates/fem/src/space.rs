@@ -176,7 +176,7 @@ impl<const D: usize> Space<D> {
 
     /// Whether a node is a bubble, which interpolation leaves at zero.
     pub fn is_bubble(&self, node: usize) -> bool {
-        self.element == Element::P1b && self.element.is_bubble(self.home(node).1)
+        self.element.has_bubble() && self.element.is_bubble(self.home(node).1)
     }
 
     /// The nodes of a cell, each with the value of its shape function at a point.

@@ -267,9 +267,9 @@ impl<const D: usize> BoundaryConditions<D> {
 
     /// Ties periodic images to their masters, in the fields that have these `starts`.
     fn join(&mut self, joins: &Joins, starts: &[usize], is_fixed: impl Fn(usize) -> bool) {
-        for (twin, master) in joins.pairs().filter(|&(_, master)| !is_fixed(master)) {
+        for (image, master) in joins.pairs().filter(|&(_, master)| !is_fixed(master)) {
             for start in starts {
-                self.constraints.tie(start + twin, vec![(start + master, 1.0)]);
+                self.constraints.tie(start + image, vec![(start + master, 1.0)]);
             }
         }
     }

@@ -5,8 +5,8 @@
 
 use natconv_fem::{Field, Integration, Sample, Transfer};
 
-use super::jacobian::Patterns;
 use super::spaces::Spaces;
+use super::sparsity::Patterns;
 use super::totals::ShapeIntegrals;
 use super::zones::Zones;
 use crate::model::Component::{Pressure, Temperature, Velocity};

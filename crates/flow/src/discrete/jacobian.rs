@@ -1,78 +1,18 @@
 //! The Jacobian as matrices, from which preconditioners are built.
 
-use std::cell::OnceCell;
-
-use natconv_fem::{CellForms, Element, Integration, Pattern, Sample, unrolled};
+use natconv_fem::{Sample, unrolled};
 use natconv_solvers::direct::Triplets;
 
 use super::linearisation::{Around, Varied, linearised};
 use super::operator::Operator;
-use super::spaces::Spaces;
-
+use super::sparsity::{Patterns, Sink};
 use crate::model::structure::Degree;
 use crate::model::{Component, PerField};
-
-/// A sink assembles some forms into a storage of its own. It is a trait object, so that each form
-/// is compiled once.
-pub(crate) type Sink<'a, const D: usize, const J: usize, const K: usize> =
-    &'a mut dyn FnMut(&CellForms<D, J, K>);
-
-/// Gives the mass matrix of a field to a `sink`.
-pub(crate) fn mass<const D: usize>(spaces: &Spaces<D>, component: Component, sink: Sink<D, 1, 1>) {
-    let space = spaces.space(component);
-    sink(&Integration::new(&spaces.grid, 2 * space.element().degree(D), &[]).cell_forms(
-        [space; 2],
-        #[inline(always)]
-        |_, trial| [[Sample::source(trial.value)]],
-    ));
-}
 
 /// The equations, linearised at a state.
 pub struct Jacobian<'a, const D: usize> {
     pub(crate) operator: Operator<D>,
     pub(crate) state: &'a [f64],
-}
-
-/// The sparsity patterns between fields. Each is built once for a pair of elements.
-pub(crate) struct Patterns<'a, const D: usize> {
-    spaces: &'a Spaces<D>,
-    built: [[OnceCell<Pattern>; Element::ALL.len()]; Element::ALL.len()],
-}
-
-impl<'a, const D: usize> Patterns<'a, D> {
-    pub fn new(spaces: &'a Spaces<D>) -> Self {
-        Self { spaces, built: Default::default() }
-    }
-
-    /// The pattern between two fields, which has a row for each node of the first.
-    pub fn get(&self, components: [Component; 2]) -> &Pattern {
-        let [test, trial] = components.map(|component| self.spaces.space(component));
-        self.built[test.element() as usize][trial.element() as usize]
-            .get_or_init(|| test.pattern(trial))
-    }
-
-    /// Takes one pattern, once no other is needed.
-    pub fn into_one(mut self, components: [Component; 2]) -> Pattern {
-        let [test, trial] = components.map(|component| self.spaces.space(component));
-        let built = self.built[test.element() as usize][trial.element() as usize].take();
-        built.unwrap_or_else(|| test.pattern(trial))
-    }
-
-    /// The mass matrix of a field.
-    pub fn mass(&self, component: Component) -> Vec<[[f64; 1]; 1]> {
-        self.entries([component; 2], |sink| mass(self.spaces, component, sink))
-    }
-
-    /// The entries of the forms between two fields that `give` hands over.
-    pub fn entries<const J: usize, const K: usize>(
-        &self,
-        components: [Component; 2],
-        give: impl FnOnce(Sink<D, J, K>),
-    ) -> Vec<[[f64; K]; J]> {
-        let mut entries = vec![];
-        give(&mut |forms| entries = forms.on_pattern(self.get(components)));
-        entries
-    }
 }
 
 impl<const D: usize> Jacobian<'_, D> {

@@ -4,7 +4,7 @@
 //! element function. Both parts are small, so their squares do not cancel as those of w and the
 //! flow would.
 
-use natconv_fem::{Element, Field, Integration, Lanes, add_masses};
+use natconv_fem::{Field, Integration, Lanes, add_masses};
 use natconv_support::vector::{combine, dot, dots, norm};
 
 use crate::discrete::{Separated, Spaces};
@@ -38,7 +38,7 @@ impl SeparatedErrors {
     /// Separates an exact flow. It is `None` unless every field separates.
     pub fn new<const D: usize>(flow: &Flow, spaces: &Spaces<D>, steps: usize) -> Option<Self> {
         // The pressure's mean is found from shape functions that add up to one.
-        (spaces.elements.pressure != Element::P1b).then_some(())?;
+        (!spaces.elements.pressure.has_bubble()).then_some(())?;
         let separate =
             |component| Separated::new(component, flow.of(component), spaces.grid.mesh(), steps);
         let formulas = spaces.components().map(separate).collect::<Option<_>>()?;

@@ -3,8 +3,7 @@
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::style::{Area, Drawn, Style, font};
-use super::{Curve, WIDTH};
+use super::style::{Area, Curve, Drawn, Style, WIDTH, font};
 use crate::format::order;
 use crate::math::{clipped, length};
 

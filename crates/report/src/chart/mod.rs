@@ -10,26 +10,13 @@ use legend::{Legend, mark_letter};
 use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
-pub(crate) use style::{Area, Drawn, Style, font};
+pub(crate) use style::{Area, Curve, Drawn, Style, WIDTH, font};
 
 use crate::math::{Laws, clipped, in_svg, length};
 
-pub(crate) const WIDTH: u32 = 1000;
 const PLOT_HEIGHT: u32 = 720;
 /// The characters of a title that fit at its usual size, and those that fit at all.
 const TITLE_LENGTHS: [usize; 2] = [52, 76];
-
-#[derive(Default)]
-pub(crate) struct Curve {
-    /// The heading that it stands under in the legend, if any.
-    pub family: String,
-    pub label: String,
-    pub order: Option<f64>,
-    pub style: Style,
-    pub points: Vec<(f64, f64)>,
-    /// The uncertainty of its last point, on a linear scale.
-    pub bar: Option<f64>,
-}
 
 pub(crate) struct Chart {
     pub title: String,

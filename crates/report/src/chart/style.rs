@@ -99,3 +99,19 @@ impl Style {
         Ok(())
     }
 }
+
+/// The width of every chart.
+pub(crate) const WIDTH: u32 = 1000;
+
+/// Some points with their label and their style.
+#[derive(Default)]
+pub(crate) struct Curve {
+    /// The heading that it stands under in the legend, if any.
+    pub family: String,
+    pub label: String,
+    pub order: Option<f64>,
+    pub style: Style,
+    pub points: Vec<(f64, f64)>,
+    /// The uncertainty of its last point, on a linear scale.
+    pub bar: Option<f64>,
+}

@@ -10,7 +10,7 @@ use super::datum::{Data, Datum, bounds_of, box_around, position};
 use crate::discrete::formulas::Formulas;
 use crate::model::DataError;
 
-/// A curved jump is cut as a plane in parts where it bends by less than this fraction of their
+/// A curved jump is cut as a plane in parts where it departs from one by less than this fraction of their
 /// size, times h over the domain's size: in triangles, and in tetrahedra. So its error is of the
 /// second order in h, and shows between levels.
 const FLATNESS: [f64; 2] = [0.01, 0.1];
@@ -20,8 +20,8 @@ const MOST_PARTS: [usize; 2] = [100_000, 20];
 const MOST_MOVING_PARTS: usize = 10_000;
 /// A part is not halved below this fraction of its simplex, in each direction.
 const SMALLEST: f64 = 1e-9;
-/// A value this near a threshold, as a fraction of the part's range, lies on it.
-const ON_THRESHOLD: f64 = 1e-12;
+/// A cut this near a corner, as a fraction of the whole simplex, would only follow round-off.
+const NEAREST_CUT: f64 = 1e-12;
 /// The degree of the rule on each part, in 2D and in 3D.
 const DEGREES: [usize; 2] = [8, 6];
 /// This many parts share a rule, which then stays in the cache.
@@ -200,15 +200,15 @@ impl<const D: usize> Cutter<'_, D> {
 /// Cuts a part where the linear function with these `values` at its corners passes some thresholds.
 fn cut(part: Subsimplex, values: [f64; 4], thresholds: &[f64], parts: &mut Vec<Subsimplex>) {
     let [threshold, rest @ ..] = thresholds else { return parts.push(part) };
-    let margin = ON_THRESHOLD * Interval::around(values).width();
-    let crosses = |edge: &&[usize; 2]| {
-        let ends = Interval::around(edge.map(|end| values[end]));
-        ends.low < threshold - margin && threshold + margin < ends.high
+    let crossing = |&edge: &[usize; 2]| {
+        let fraction = (threshold - values[edge[0]]) / (values[edge[1]] - values[edge[0]]);
+        let [a, b] = edge.map(|end| part.corners()[end]);
+        let length = (0..4).map(|k| (a[k] - b[k]).abs()).fold(0.0, f64::max);
+        (fraction.min(1.0 - fraction) * length > NEAREST_CUT).then_some((edge, fraction))
     };
-    let Some(&edge) = part.edges().iter().find(crosses) else {
+    let Some((edge, fraction)) = part.edges().iter().find_map(crossing) else {
         return cut(part, values, rest, parts);
     };
-    let fraction = (threshold - values[edge[0]]) / (values[edge[1]] - values[edge[0]]);
     for (half, end) in part.split(edge, fraction).into_iter().zip(edge) {
         let mut own = values;
         own[end] = *threshold;

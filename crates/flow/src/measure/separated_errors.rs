@@ -146,7 +146,7 @@ impl Integrals {
 #[cfg(test)]
 mod tests {
     use natconv_expr::{Expr, Variable};
-    use natconv_fem::Element::{P0, P1, P1b, P2};
+    use natconv_fem::Element::{self, P0, P1, P1b, P2};
     use natconv_fem::Grid;
     use natconv_mesh::BoxDomain;
 

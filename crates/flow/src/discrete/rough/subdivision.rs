@@ -167,16 +167,14 @@ impl<const D: usize> Cutter<'_, D> {
 
     /// Halves all parts together, so that a `budget` which runs out leaves them equally fine.
     fn refine(&self, mut live: Vec<Subsimplex>, flatness: f64, budget: usize) -> Vec<Subsimplex> {
-        let dimension = live.first().map_or(D, |part| part.corners().len() - 1);
         let limit = live.len() + budget;
-        let mut rounds = -SMALLEST.log2() as usize * dimension;
         let mut done = Vec::new();
         while !live.is_empty() {
             let may_halve = done.len() + 2 * live.len() <= limit;
-            rounds = rounds.saturating_sub(1);
             for part in std::mem::take(&mut live) {
                 // A cut through the smallest parts would only follow round-off.
-                if rounds == 0 || !self.is_sharp(&part) {
+                let is_smallest = part.edges().iter().all(|&edge| length(&part, edge) < SMALLEST);
+                if is_smallest || !self.is_sharp(&part) {
                     done.push(part);
                 } else if may_halve
                     && !(self.feature.is_switch() && self.is_linear(&part, flatness))
@@ -197,14 +195,19 @@ impl<const D: usize> Cutter<'_, D> {
     }
 }
 
+/// The length of a part's edge, as a fraction of the whole simplex.
+fn length(part: &Subsimplex, edge: [usize; 2]) -> f64 {
+    let [a, b] = edge.map(|end| part.corners()[end]);
+    (0..4).map(|k| (a[k] - b[k]).abs()).fold(0.0, f64::max)
+}
+
 /// Cuts a part where the linear function with these `values` at its corners passes some thresholds.
 fn cut(part: Subsimplex, values: [f64; 4], thresholds: &[f64], parts: &mut Vec<Subsimplex>) {
     let [threshold, rest @ ..] = thresholds else { return parts.push(part) };
     let crossing = |&edge: &[usize; 2]| {
         let fraction = (threshold - values[edge[0]]) / (values[edge[1]] - values[edge[0]]);
-        let [a, b] = edge.map(|end| part.corners()[end]);
-        let length = (0..4).map(|k| (a[k] - b[k]).abs()).fold(0.0, f64::max);
-        (fraction.min(1.0 - fraction) * length > NEAREST_CUT).then_some((edge, fraction))
+        (fraction.min(1.0 - fraction) * length(&part, edge) > NEAREST_CUT)
+            .then_some((edge, fraction))
     };
     let Some((edge, fraction)) = part.edges().iter().find_map(crossing) else {
         return cut(part, values, rest, parts);

@@ -20,6 +20,7 @@ fn a_local_heat_flux_puts_in_its_integral() {
         ("square", "(1 + sign(0.002 - abs(y - 0.5021)))/2", 0.004, 1e-7),
         ("square", "exp(-((y - 0.3)/0.003)^2)", 0.003 * PI.sqrt(), 1e-7),
         ("square", "1/sqrt(1 - y)", 2.0, 1e-6),
+        ("{box: [[0, 1], [1000, 1001]]}", "1/sqrt(1001 - y)", 2.0, 1e-5),
         ("cube", "(1 + sign(0.04 - (y - 0.4)^2 - (z - 0.47)^2))/2", 0.04 * PI, 1e-4),
     ] {
         let boundaries =

@@ -19,7 +19,10 @@ const MOST_PARTS: [usize; 2] = [100_000, 20];
 /// For a feature that moves, and so is followed anew in every step, it adds at most this many.
 const MOST_MOVING_PARTS: usize = 10_000;
 /// A part is not halved below this fraction of its simplex, in each direction.
-const SMALLEST: f64 = 1e-9;
+const SMALLEST: f64 = 1e-11;
+/// Nor is it halved below this fraction of its coordinates, which must still tell a rule's points
+/// from its corners.
+const RESOLUTION: f64 = 1e-13;
 /// A cut this near a corner, as a fraction of the whole simplex, would only follow round-off.
 const NEAREST_CUT: f64 = 1e-12;
 /// The degree of the rule on each part, in 2D and in 3D.
@@ -144,6 +147,13 @@ impl<const D: usize> Cutter<'_, D> {
         self.datum.variation(self.feature, &bounds_of(self.mesh, part, self.during)).is_some()
     }
 
+    fn is_smallest(&self, part: &Subsimplex) -> bool {
+        let corner = position(self.mesh, part.cell, &part.corners()[0]);
+        let distance = corner.iter().fold(0.0, |most, x| x.abs().max(most));
+        let least = SMALLEST.max(RESOLUTION * distance / self.mesh.h());
+        part.edges().iter().all(|&edge| length(part, edge) < least)
+    }
+
     /// The feature's argument at a point of a cell.
     fn argument(&self, cell: usize, lambda: &Barycentric) -> f64 {
         self.feature.range(&box_around(&[position(self.mesh, cell, lambda)], self.during)).low
@@ -173,8 +183,7 @@ impl<const D: usize> Cutter<'_, D> {
             let may_halve = done.len() + 2 * live.len() <= limit;
             for part in std::mem::take(&mut live) {
                 // A cut through the smallest parts would only follow round-off.
-                let is_smallest = part.edges().iter().all(|&edge| length(&part, edge) < SMALLEST);
-                if is_smallest || !self.is_sharp(&part) {
+                if self.is_smallest(&part) || !self.is_sharp(&part) {
                     done.push(part);
                 } else if may_halve
                     && !(self.feature.is_switch() && self.is_linear(&part, flatness))

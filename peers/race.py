@@ -20,8 +20,8 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 TARGET = HERE.parent / "target"
 ENVIRONMENT = TARGET / "peers"
-# The expert's program stops its iterations at 1e-5, which moves its errors in the third or fourth digit.
-AGREEMENT = 1e-2
+# The expert's program stops its iterations at 1e-5, so values may differ by a few times that.
+AGREEMENT = 1e-4
 # These make the good script as fast as it can be on the timed studies.
 SCRIPT_SETTINGS = {"PEER_FINAL_ONLY": "1", "PEER_TOL": "1e-8", "PEER_LOAD_ORDER": "4"}
 
@@ -105,7 +105,7 @@ def main() -> None:
     except subprocess.CalledProcessError as error:
         sys.exit(f"{' '.join(error.cmd)} failed\n{error.stderr or ''}")
     if not all(agreements):
-        sys.exit(f"some values differ by more than {AGREEMENT:.0%}")
+        sys.exit(f"some values differ by more than {AGREEMENT:.2%}")
 
 
 if __name__ == "__main__":

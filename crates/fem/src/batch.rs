@@ -76,7 +76,7 @@ impl<const D: usize> At<'_, D> {
         self.given[index * self.stride]
     }
 
-    /// Whether there is a [`FieldFunctions`](crate::Response).
+    /// Whether there are [`FieldFunctions`](crate::FieldFunctions).
     #[inline(always)]
     pub fn has_field_functions(&self) -> bool {
         !self.function_values.is_empty()

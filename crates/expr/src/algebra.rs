@@ -14,6 +14,26 @@ impl Expr {
         self.call(Unary::Abs)
     }
 
+    /// The square root.
+    pub fn sqrt(&self) -> Self {
+        self.call(Unary::Sqrt)
+    }
+
+    /// A power.
+    pub fn powf(self, exponent: f64) -> Self {
+        Self::combine(Binary::Pow, self, exponent.into())
+    }
+
+    /// The lesser of two.
+    pub fn min(self, other: Self) -> Self {
+        Self::combine(Binary::Min, self, other)
+    }
+
+    /// Whether it is the constant zero.
+    pub fn is_zero(&self) -> bool {
+        self.as_constant() == Some(0.0)
+    }
+
     pub(crate) fn call(&self, function: Unary) -> Self {
         match (function, self.operation()) {
             (_, Operation::Constant(a)) => function.apply(*a).into(),
@@ -31,6 +51,14 @@ impl Expr {
             (Sub, Some(0.0), _) | (Mul, Some(-1.0), _) => -b,
             (Mul, _, Some(-1.0)) => -a,
             (Pow, _, Some(n)) if n.fract() == 0.0 && n.abs() <= LARGEST_PRODUCT => a.powi(n as i32),
+            // The square of a speed is smooth at rest, which its root is not.
+            (Mul, ..)
+                if a.has_inputs()
+                    && a.fingerprint() == b.fingerprint()
+                    && let Operation::Unary(Unary::Sqrt, square) = a.operation() =>
+            {
+                square.clone()
+            }
             // Both spellings get one order, so that a*b and b*a are computed once.
             (Add | Mul, ..) if a.fingerprint() > b.fingerprint() => {
                 Self::new(Operation::Binary(operator, b, a))

@@ -57,7 +57,7 @@ impl Expr {
 
     /// Puts `value(k)` in each slot k.
     pub fn filled(&self, value: impl Fn(usize) -> f64) -> Self {
-        self.replaced(&mut HashMap::new(), &|leaf| match leaf {
+        self.with_leaves(&Self::has_slots, |leaf| match leaf {
             Operation::Slot(number) => Some(value(*number).into()),
             _ => None,
         })
@@ -65,27 +65,86 @@ impl Expr {
 
     /// Substitutes a formula for an input.
     pub fn with_input(&self, input: Input, formula: &Self) -> Self {
-        self.replaced(&mut HashMap::new(), &|leaf| {
-            matches!(leaf, Operation::Input(own) if *own == input).then(|| formula.clone())
+        self.with_inputs(|own| (own == input).then(|| formula.clone()))
+    }
+
+    /// Substitutes a formula for each input that `replacement` has one for.
+    pub fn with_inputs(&self, replacement: impl Fn(Input) -> Option<Self>) -> Self {
+        self.with_leaves(&Self::has_inputs, |leaf| match leaf {
+            Operation::Input(input) => replacement(*input),
+            _ => None,
         })
     }
 
-    fn replaced(
+    /// The formula at one time.
+    pub fn at_time(&self, time: f64) -> Self {
+        self.with_leaves(&|part| part.depends_on(Variable::T), |_| Some(time.into()))
+    }
+
+    /// Applies `change` to the base of each root and fractional power that reads an input, from
+    /// the innermost on.
+    pub fn with_bases(&self, change: impl Fn(&Self) -> Self) -> Self {
+        self.rebuilt(&mut HashMap::new(), &Self::has_inputs, &|_| None, &|part| match part
+            .operation()
+        {
+            Operation::Unary(Unary::Sqrt, base) => change(base).sqrt(),
+            Operation::Binary(Binary::Pow, base, power) if base.has_inputs() => {
+                Self::combine(Binary::Pow, change(base), power.clone())
+            }
+            _ => part,
+        })
+    }
+
+    /// Splits a sum into the terms that read no input and those that do.
+    pub fn split_by_inputs(&self) -> [Self; 2] {
+        self.split_among(&mut HashMap::new())
+    }
+
+    fn split_among(&self, known: &mut HashMap<u128, [Self; 2]>) -> [Self; 2] {
+        if let Some(parts) = known.get(&self.fingerprint()) {
+            return parts.clone();
+        }
+        let mut split = |part: &Self| part.split_among(known);
+        let parts = match self.operation() {
+            _ if !self.has_inputs() => [self.clone(), 0.0.into()],
+            Operation::Unary(Unary::Neg, a) => split(a).map(|part| -part),
+            Operation::Binary(f @ (Binary::Add | Binary::Sub), a, b) => {
+                let [a, b] = [split(a), split(b)];
+                [0, 1].map(|k| Self::combine(*f, a[k].clone(), b[k].clone()))
+            }
+            _ => [0.0.into(), self.clone()],
+        };
+        known.insert(self.fingerprint(), parts.clone());
+        parts
+    }
+
+    fn with_leaves(
+        &self,
+        is_entered: &dyn Fn(&Self) -> bool,
+        replacement: impl Fn(&Operation) -> Option<Self>,
+    ) -> Self {
+        self.rebuilt(&mut HashMap::new(), is_entered, &replacement, &|part| part)
+    }
+
+    /// Rebuilds the parts for which `is_entered` holds. A leaf may get a `replacement`, and any
+    /// other part a `change` after its operands.
+    fn rebuilt(
         &self,
         known: &mut HashMap<u128, Self>,
+        is_entered: &dyn Fn(&Self) -> bool,
         replacement: &dyn Fn(&Operation) -> Option<Self>,
+        change: &dyn Fn(Self) -> Self,
     ) -> Self {
-        if !(self.has_inputs() || self.has_slots()) {
+        if !is_entered(self) {
             return self.clone();
         }
         if let Some(formula) = known.get(&self.fingerprint()) {
             return formula.clone();
         }
+        let mut rebuilt = |part: &Self| part.rebuilt(known, is_entered, replacement, change);
         let formula = match self.operation() {
-            Operation::Unary(f, a) => a.replaced(known, replacement).call(*f),
-            Operation::Binary(f, a, b) => {
-                Self::combine(*f, a.replaced(known, replacement), b.replaced(known, replacement))
-            }
+            Operation::Unary(f, a) => change(rebuilt(a).call(*f)),
+            Operation::Binary(f, a, b) => change(Self::combine(*f, rebuilt(a), rebuilt(b))),
             leaf => replacement(leaf).unwrap_or_else(|| self.clone()),
         };
         known.insert(self.fingerprint(), formula.clone());

@@ -32,15 +32,18 @@ pub enum Measure {
     At,
     /// `nusselt(PLACE)`.
     Nusselt,
+    /// `flux(SCALAR, PLACE)`.
+    Flux,
     /// `force_x(PLACE)` and its kin, by axis.
     Force(usize),
 }
 
-const MEASURES: [(&str, Measure); 7] = [
+const MEASURES: [(&str, Measure); 8] = [
     ("integral", Measure::Integral),
     ("mean", Measure::Mean),
     ("at", Measure::At),
     ("nusselt", Measure::Nusselt),
+    ("flux", Measure::Flux),
     ("force_x", Measure::Force(0)),
     ("force_y", Measure::Force(1)),
     ("force_z", Measure::Force(2)),

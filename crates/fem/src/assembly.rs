@@ -2,7 +2,8 @@
 
 use natconv_support::vectorised;
 
-use crate::batch::{At, Batch};
+use crate::at::At;
+use crate::batch::Batch;
 use crate::cell_matrices::{CellForms, CellMatrices, Visitor};
 use crate::grid::Patch;
 use crate::inputs::{Given, Integration, Reading};
@@ -133,8 +134,11 @@ impl<const D: usize> Integration<'_, D> {
             let mut integrands = vec![[[Sample::ZERO; K]; J]; shapes.len()];
             // Where the form reads nothing but the cell, a box's grid cells all have the matrices
             // of the first.
-            let is_geometric =
-                self.fields.is_empty() && self.given.is_none() && !self.grid.mesh().is_curved();
+            let is_geometric = self.fields.is_empty()
+                && self.given.is_none()
+                && self.field_function.is_none()
+                && !self.grid.mesh().is_curved()
+                && !self.grid.mesh().is_revolved();
             let blank = CellMatrices::new(trial.local_nodes.len());
             let mut kinds = vec![blank; if is_geometric { factorial(D) } else { 1 }];
             Batch::new(self, &[test, trial]).walk(patch.cells.clone(), &mut |batch| {

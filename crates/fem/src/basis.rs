@@ -90,8 +90,15 @@ impl<'a, const D: usize> Basis<'a, D> {
 
     /// Writes the function whose coefficients are `local`, at point q to `out[q * stride]`.
     #[inline(always)]
-    pub fn sample(&self, cells: &Frame<D>, out: &mut [Sample<D>], stride: usize) {
-        let Self { rule, local, derivatives, .. } = self;
+    pub fn sample(
+        &self,
+        cells: &Frame<D>,
+        has_gradient: bool,
+        out: &mut [Sample<D>],
+        stride: usize,
+    ) {
+        let Self { rule, local, .. } = self;
+        let derivatives = if has_gradient { &self.derivatives } else { &Derivatives::Unused };
         let own = &local[..self.nodes.len()];
         let geometry = (*derivatives != Derivatives::Unused).then_some(cells);
         match self.space.element() {

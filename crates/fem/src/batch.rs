@@ -2,92 +2,22 @@
 //! at a time.
 
 use std::array::from_fn;
+
 use std::ops::Range;
 
-use natconv_mesh::{Barycentric, Piece, factorial};
+use natconv_mesh::{Piece, factorial};
 
 use natconv_support::vectorised;
 
+use crate::at::{At, GROUP, Radius};
 use crate::cells::{Cells, Displacements};
 use crate::frame::Frame;
 use crate::gather::{batch_places, batches_before};
-use crate::geometry::{Geometry, size_of_volume};
+use crate::hessian::{Matrix, ShapeHessians, along_axes, remove_curvature};
 use crate::lanes::{LANES, Lanes};
-use crate::number::by_axis;
 use crate::sample::Sample;
 use crate::side::Side;
-use crate::{FieldEvaluator, GivenEvaluator, Integration, Reading, Space};
-
-/// The given functions of this many batches are evaluated together, which spreads the cost of
-/// interpreting.
-const GROUP: usize = 4;
-
-/// The inputs of a form at one quadrature point.
-#[derive(Clone, Copy)]
-pub struct At<'a, const D: usize> {
-    /// The fields, then those from another mesh.
-    pub fields: &'a [Sample<D>],
-    given: &'a [Lanes],
-    stride: usize,
-    function_values: &'a [Lanes],
-    point: usize,
-    cells: &'a Cells<D>,
-    displacements: &'a [Option<Displacements<D>>],
-    points: &'a [Barycentric],
-}
-
-impl<const D: usize> Geometry<Lanes, D> for At<'_, D> {
-    #[inline(always)]
-    fn position(&self) -> [Lanes; D] {
-        by_axis(
-            #[inline(always)]
-            |axis| self.coordinate(axis),
-        )
-    }
-
-    #[inline(always)]
-    fn cell_size(&self) -> Lanes {
-        Lanes(self.cells.frame.volume.0.map(size_of_volume::<D>))
-    }
-}
-
-impl<const D: usize> At<'_, D> {
-    /// One coordinate of the point.
-    #[inline(always)]
-    pub fn coordinate(&self, axis: usize) -> Lanes {
-        let lambda = &self.points[self.point];
-        let straight = self.cells.coordinate(axis, lambda);
-        match self.displacements.first() {
-            Some(Some(displacements)) => straight + displacements.offset(axis, lambda),
-            _ => straight,
-        }
-    }
-
-    /// A field's value or derivative.
-    #[inline(always)]
-    pub fn read(&self, Reading { field, axis }: Reading) -> Lanes {
-        let sample = &self.fields[field];
-        axis.map_or(sample.value, |axis| sample.gradient[axis])
-    }
-
-    /// The value of a [`Given`](crate::Given) function.
-    #[inline(always)]
-    pub fn given(&self, index: usize) -> Lanes {
-        self.given[index * self.stride]
-    }
-
-    /// Whether there are [`FieldFunctions`](crate::FieldFunctions).
-    #[inline(always)]
-    pub fn has_field_functions(&self) -> bool {
-        !self.function_values.is_empty()
-    }
-
-    /// The value of one of the functions of the fields.
-    #[inline(always)]
-    pub fn field_function(&self, index: usize) -> Lanes {
-        self.function_values[index * (self.stride / GROUP) + self.point]
-    }
-}
+use crate::{Field, FieldEvaluator, GivenEvaluator, Integration, Reading, Space};
 
 pub(crate) struct Batch<'a, const D: usize> {
     integration: &'a Integration<'a, D>,
@@ -110,6 +40,10 @@ pub(crate) struct Batch<'a, const D: usize> {
     /// The isoparametric map at each quadrature point, if the current batch has a curved cell.
     /// Bases work on the straight cells, and these maps transform what they give and take.
     mappings: Vec<Frame<D>>,
+    /// The radius at each quadrature point, in a body of revolution.
+    radii: Vec<Radius>,
+    /// The tables of each field whose second derivatives are read, and room for those.
+    hessians: Vec<Option<(ShapeHessians<D>, Vec<Matrix<D>>)>>,
 }
 
 impl<'a, const D: usize> Batch<'a, D> {
@@ -117,8 +51,16 @@ impl<'a, const D: usize> Batch<'a, D> {
     pub fn new(integration: &'a Integration<'a, D>, spaces: &[&'a Space<D>]) -> Self {
         let Integration { rule, fields, foreign, given, field_function, .. } = integration;
         let points = rule.points.len();
+        let hessians = |(place, field): (usize, &Field<D>)| {
+            let is_own =
+                |own: &Reading| matches!(*own, Reading::SecondDerivative(read, _) if read == place);
+            let is_read = field_function.is_some_and(|(_, readings)| readings.iter().any(is_own));
+            is_read.then(|| (ShapeHessians::new(field.space, rule), vec![]))
+        };
         Self {
             integration,
+            radii: vec![],
+            hessians: fields.iter().enumerate().map(hessians).collect(),
             own: Side::new(
                 fields.iter().map(|f| f.space).chain(spaces.iter().copied()),
                 integration,
@@ -163,6 +105,7 @@ impl<'a, const D: usize> Batch<'a, D> {
             cells: &self.own.cells,
             displacements: self.displacements.get(self.place..).unwrap_or_default(),
             points: &self.integration.rule.points,
+            radii: &self.radii,
         }
     }
 
@@ -170,9 +113,13 @@ impl<'a, const D: usize> Batch<'a, D> {
     #[inline(always)]
     pub fn weight(&self, q: usize) -> Lanes {
         let straight = self.own.cells.frame.volume * self.integration.rule.weights[q];
-        match self.mappings.get(q) {
+        let plane = match self.mappings.get(q) {
             Some(mapping) => straight * mapping.volume,
             None => straight,
+        };
+        match self.radii.get(q) {
+            Some(radius) if D == 2 => plane * radius.circumference,
+            _ => plane,
         }
     }
 
@@ -186,7 +133,14 @@ impl<'a, const D: usize> Batch<'a, D> {
                 out[axis * points + q] = at.coordinate(axis);
             }
             for (k, &reading) in readings.iter().enumerate() {
-                out[(3 + k) * points + q] = at.read(reading);
+                out[(3 + k) * points + q] = match reading {
+                    Reading::Value(field) => at.fields[field].value,
+                    Reading::Derivative(field, axis) => at.fields[field].gradient[axis],
+                    Reading::SecondDerivative(field, [a, b]) => {
+                        self.hessians[field].as_ref().map_or(Lanes::ZERO, |(_, own)| own[q][a][b])
+                    }
+                    Reading::Metric(axes) => self.own.cells.frame.metric(axes),
+                };
             }
         }
     }
@@ -201,8 +155,26 @@ impl<'a, const D: usize> Batch<'a, D> {
         );
     }
 
-    /// Turns integrands on the curved cells, point after point, into those that a basis can test.
+    /// Turns integrands on the curved or revolved cells, point after point, into those that a basis
+    /// can test.
     pub fn straighten_integrands(&self, integrands: &mut [Sample<D>]) {
+        if D == 2 && !self.radii.is_empty() {
+            let count = integrands.len() / self.radii.len();
+            vectorised(
+                #[inline(always)]
+                || {
+                    for (radius, integrands) in
+                        self.radii.iter().zip(integrands.chunks_exact_mut(count))
+                    {
+                        for integrand in integrands {
+                            integrand.value = integrand.value * radius.circumference;
+                            integrand.gradient =
+                                integrand.gradient_times(Some(radius.circumference));
+                        }
+                    }
+                },
+            );
+        }
         on_mappings(
             &self.mappings,
             integrands,
@@ -212,6 +184,44 @@ impl<'a, const D: usize> Batch<'a, D> {
                 integrand.gradient = mapping.along_edges(&integrand.gradient, mapping.volume);
             },
         );
+    }
+
+    fn load_radii(&mut self) {
+        let mut radii = std::mem::take(&mut self.radii);
+        radii.clear();
+        vectorised(
+            #[inline(always)]
+            || {
+                for q in 0..self.integration.rule.points.len() {
+                    radii.push(Radius::new(self.at(q).coordinate(0)));
+                }
+            },
+        );
+        self.radii = radii;
+    }
+
+    fn load_hessians(&mut self) {
+        let fields = self.integration.fields;
+        let displacements = self.displacements.get(self.place).and_then(Option::as_ref);
+        for (place, (field, hessians)) in fields.iter().zip(&mut self.hessians).enumerate() {
+            let Some((shapes, values)) = hessians else { continue };
+            let coefficients: Vec<Lanes> = self.own.coefficients(field).collect();
+            let is_constant = displacements.is_none() && field.space.element().degree(D) <= 2;
+            values.clear();
+            for q in 0..self.integration.rule.points.len() {
+                if is_constant && q > 0 {
+                    values.push(values[0]);
+                    continue;
+                }
+                let mut hessian = shapes.along_edges(q, &coefficients);
+                if let Some(displacements) = displacements {
+                    let gradient = &self.samples[q * fields.len() + place].gradient;
+                    remove_curvature(&mut hessian, displacements, gradient);
+                }
+                let frames = [&self.own.cells.frame].into_iter().chain(self.mappings.get(q));
+                values.push(frames.fold(hessian, |hessian, frame| along_axes(frame, &hessian)));
+            }
+        }
     }
 
     fn load_mappings(&mut self) {
@@ -292,7 +302,11 @@ impl<'a, const D: usize> Batch<'a, D> {
                     self.place = index;
                     self.load_mappings();
                 }
+                if grid.mesh().is_revolved() {
+                    self.load_radii();
+                }
                 if let Some((_, readings)) = self.integration.field_function {
+                    self.load_hessians();
                     self.evaluate_field_functions(readings);
                 }
                 visit(&mut self);
@@ -344,6 +358,12 @@ impl<'a, const D: usize> Batch<'a, D> {
             Lanes::from_fn(|lane| pieces.get(lane).map_or(0.0, |(_, piece)| piece.volume));
         self.own.move_points(rule, lanes.map(|(_, piece)| &piece.own), points);
         self.own.sample(fields, &mut self.samples, stride);
+        if grid.mesh().is_revolved() {
+            self.radii = points
+                .iter()
+                .map(|lambda| Radius::new(self.own.cells.coordinate_by_lane(0, lambda)))
+                .collect();
+        }
 
         self.other.cells.load(
             foreign[0].space.grid(),

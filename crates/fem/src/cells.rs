@@ -15,7 +15,7 @@ const SAME_SHAPE: f64 = 1e-12;
 
 /// The mid-edge displacements of a batch's cells, which are zero in those that are straight.
 #[derive(Clone, Copy)]
-pub(crate) struct Displacements<const D: usize>([[Lanes; D]; 6]);
+pub(crate) struct Displacements<const D: usize>(pub [[Lanes; D]; 6]);
 
 impl<const D: usize> Displacements<D> {
     /// Gathers the displacements, or gives `None` if all the cells are straight.
@@ -131,5 +131,10 @@ impl<const D: usize> Cells<D> {
             sum += self.edges[k][axis] * lambda[k + 1];
         }
         sum
+    }
+
+    /// A coordinate of a point that has its own place in each cell.
+    pub fn coordinate_by_lane(&self, axis: usize, lambda: &[Lanes; 4]) -> Lanes {
+        (0..D).fold(self.origin[axis], |sum, k| sum + self.edges[k][axis] * lambda[k + 1])
     }
 }

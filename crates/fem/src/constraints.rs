@@ -29,7 +29,7 @@ pub struct Constraints {
 /// eliminated.
 struct Mean {
     range: Range<usize>,
-    /// The coefficients of the constant one.
+    /// The null vector, which for a scalar has the coefficients of the constant one.
     one: Vec<f64>,
     /// The mean of each shape function.
     weights: Vec<f64>,
@@ -59,22 +59,21 @@ impl Constraints {
         self.tied.insert(dof, masters);
     }
 
-    /// Holds the mean, along a unit `direction`, of the field whose components on `space` start at
-    /// `first`. A scalar has the direction `[1.0]`.
+    /// Holds the mean of the scalar field on `space` that starts at `first`.
     ///
     /// With a `part`, it is the mean over the cells that are marked. Ties must be made first.
     pub fn add_null_vector<const D: usize>(
         &mut self,
         space: &Space<D>,
         first: usize,
-        direction: &[f64],
+
         part: Option<&[bool]>,
     ) {
         let whole =
             Integration::new(space.grid(), space.element().degree(D), &[]).without_gradients();
         let integration = Integration { part, ..whole };
         let volume =
-            part.map_or(space.grid().mesh().volume(), |_| integration.sums(|_| [1.0.into()])[0]);
+            part.map_or(space.grid().mesh().measure(), |_| integration.sums(|_| [1.0.into()])[0]);
         let mut weights = vec![0.0; space.node_count()];
         integration.add_vector(&[space], &mut weights, |_, out| {
             out[0] = Sample::source(volume.recip().into())
@@ -97,19 +96,32 @@ impl Constraints {
         let one: Vec<f64> = (0..space.node_count())
             .map(|node| f64::from(is_inside[node] && !space.is_bubble(node)))
             .collect();
-        let along = |scalar: &[f64]| {
-            direction
-                .iter()
-                .flat_map(|fraction| scalar.iter().map(move |entry| fraction * entry))
-                .collect()
-        };
-        let range = first..first + direction.len() * space.node_count();
-        self.null_space.push(Mean {
-            range,
-            one: along(&one),
-            weights: along(&weights),
-            held: None,
-        });
+        let range = first..first + space.node_count();
+        self.null_space.push(Mean { range, one, weights, held: None });
+    }
+
+    /// Holds a state's part along a null vector, whose `entries` start at `first`. `mass`
+    /// multiplies such entries by the matrix of the scalar product. Ties must be made first.
+    pub fn add_null_field(
+        &mut self,
+        first: usize,
+        mut entries: Vec<f64>,
+        mass: impl Fn(&[f64]) -> Vec<f64>,
+    ) {
+        let range = first..first + entries.len();
+        for earlier in self.null_space.iter().filter(|mean| mean.range == range) {
+            let part = dot(&earlier.weights, &entries);
+            combine(&mut entries, 1.0, &[-part], &[&earlier.one]);
+        }
+        let mut weights = mass(&entries);
+        let square = dot(&weights, &entries);
+        scale(&mut weights, square.recip());
+        self.null_space.push(Mean { range, one: entries, weights, held: None });
+    }
+
+    /// The null vector at this `place`, with the first degree of freedom that it reaches.
+    pub fn null_vector(&self, place: usize) -> (usize, &[f64]) {
+        (self.null_space[place].range.start, &self.null_space[place].one)
     }
 
     /// Whether each of `count` degrees of freedom is neither fixed nor tied.
@@ -251,7 +263,7 @@ mod tests {
     fn a_field_with_a_null_space_keeps_its_mean_and_its_residual_sums_to_zero() {
         let space = Space::<2>::new(&Grid::new(BoxDomain::unit(2).at_level(2).mesh()), Element::P1);
         let mut constraints = Constraints::default();
-        constraints.add_null_vector(&space, 0, &[1.0], None);
+        constraints.add_null_vector(&space, 0, None);
         let x: Vec<f64> = (0..9).map(|node| space.node_point(node)[0]).collect();
         let mut step = x.clone();
         constraints.distribute(&mut step);

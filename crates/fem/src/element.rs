@@ -22,6 +22,18 @@ impl Node {
             Self::Interior => true,
         }
     }
+
+    /// Its barycentric coordinates.
+    #[inline]
+    pub fn place<const D: usize>(self) -> [f64; 4] {
+        let mut lambda = [0.0; 4];
+        match self {
+            Self::Corner(a) => lambda[a] = 1.0,
+            Self::Edge(a, b) => (lambda[a], lambda[b]) = (0.5, 0.5),
+            Self::Interior => lambda[..=D].fill(1.0 / (D + 1) as f64),
+        }
+        lambda
+    }
 }
 
 /// A scalar finite element.

@@ -20,7 +20,9 @@ pub struct FacetRule<const D: usize> {
 impl<const D: usize> FacetRule<D> {
     /// A rule that is exact for polynomials of `degree` on each facet.
     pub fn new(mesh: &Mesh<D>, facets: &[Facet], degree: usize) -> Self {
-        let degree = degree + if mesh.is_curved() { CURVED_EXCESS } else { 0 };
+        let degree = degree
+            + usize::from(mesh.is_revolved())
+            + if mesh.is_curved() { CURVED_EXCESS } else { 0 };
         let parts: Vec<_> = facets.iter().copied().map(Subsimplex::of_facet::<D>).collect();
         Self::on_parts(mesh, &parts, &Rule::new(D - 1, degree))
     }
@@ -35,8 +37,11 @@ impl<const D: usize> FacetRule<D> {
                 let simplex =
                     if is_curved { mesh.simplex_at(facet.cell, &lambda) } else { straight };
                 let normal = simplex.facet_normal(facet.opposite);
-                boundary.points.push(simplex.point(&lambda));
-                boundary.normals.push(normal.map(|n| n * weight * part.fraction));
+                let point = simplex.point(&lambda);
+                boundary
+                    .normals
+                    .push(normal.map(|n| n * weight * part.fraction * mesh.weight_at(&point)));
+                boundary.points.push(point);
                 boundary.places.push((facet, lambda));
             }
         }

@@ -51,6 +51,18 @@ impl<const D: usize, T: Packed> Frame<D, T> {
         gradient
     }
 
+    /// An entry of Σ ∇λ ⊗ ∇λ, over all barycentric coordinates λ.
+    #[inline(always)]
+    pub fn metric(&self, [a, b]: [usize; 2]) -> T {
+        let [mut sum, mut first, mut second] = [self.volume.uniform(0.0); 3];
+        for gradient in &self.inverse {
+            sum.add_product(gradient[a], gradient[b]);
+            first += gradient[a];
+            second += gradient[b];
+        }
+        sum + first * second
+    }
+
     /// The transpose of [`Self::gradient`], scaled by `weight`.
     #[inline(always)]
     pub fn along_edges(&self, flux: &[T; D], weight: T) -> [T; D] {

@@ -30,6 +30,50 @@ pub trait Pointwise<const D: usize, const I: usize>: Sync {
     ) -> [Sample<D, T>; MOST_FIELDS];
 }
 
+/// A form on a body of revolution, which is a plane one with the weight 2πr.
+struct Revolved<'a, F>(&'a F);
+
+/// A point with the inverse of its radius.
+#[derive(Clone, Copy)]
+struct OffAxis<G, T>(G, T);
+
+impl<T: Copy, G: Geometry<T, D>, const D: usize> Geometry<T, D> for OffAxis<G, T> {
+    #[inline(always)]
+    fn position(&self) -> [T; D] {
+        self.0.position()
+    }
+
+    #[inline(always)]
+    fn cell_size(&self) -> T {
+        self.0.cell_size()
+    }
+
+    #[inline(always)]
+    fn inverse_radius(&self) -> Option<T> {
+        Some(self.1)
+    }
+}
+
+impl<const D: usize, const I: usize, F: Pointwise<D, I>> Pointwise<D, I> for Revolved<'_, F> {
+    #[inline(always)]
+    fn integrands<T: Packed>(
+        &self,
+        geometry: impl Geometry<T, D>,
+        states: &[[Sample<D, T>; MOST_FIELDS]; I],
+    ) -> [Sample<D, T>; MOST_FIELDS] {
+        let [inverse, radius] = geometry.position()[0].reciprocal_and_size();
+        let weight = radius * std::f64::consts::TAU;
+        let mut integrands = self.0.integrands(OffAxis(geometry, inverse), states);
+        for own in &mut integrands[..D + 2] {
+            own.value = own.value * weight;
+            unrolled!(for axis in ..D {
+                own.gradient[axis] = own.gradient[axis] * weight;
+            });
+        }
+        integrands
+    }
+}
+
 /// Adds a `form` of some `states`, whose integrands have this `degree`, to `out`. Each vector holds
 /// the entries of each of `spaces` in turn.
 pub fn add_fused<'a, const D: usize, const I: usize, F: Pointwise<D, I>>(
@@ -44,7 +88,13 @@ pub fn add_fused<'a, const D: usize, const I: usize, F: Pointwise<D, I>>(
     if !spaces.iter().map(|space| space.element()).eq(expected) {
         return Left::Everything;
     }
+    let is_revolved = spaces[0].grid().mesh().is_revolved();
     match (own, degree) {
+        // The weight r takes the convection one degree past this rule, which costs no order.
+        (Element::P2, ..=5) if const { D == 2 } && is_revolved => {
+            run::<D, I, 6, 7, _>(spaces, &Revolved(form), states, out)
+        }
+        _ if is_revolved => Left::Everything,
         (Element::P1, ..=2) if const { D == 2 } => run::<D, I, 3, 3, F>(spaces, form, states, out),
         (Element::P1, ..=2) if const { D == 3 } => run::<D, I, 4, 4, F>(spaces, form, states, out),
         (Element::P2, ..=5) if const { D == 2 } => run::<D, I, 6, 7, F>(spaces, form, states, out),

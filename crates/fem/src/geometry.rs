@@ -10,6 +10,12 @@ pub trait Geometry<T, const D: usize>: Copy {
     fn position(&self) -> [T; D];
     /// The size of its cell, (d!·volume)^(1/d), which on a uniform box mesh is h.
     fn cell_size(&self) -> T;
+
+    /// One over the distance from the axis, in a body of revolution.
+    #[inline(always)]
+    fn inverse_radius(&self) -> Option<T> {
+        None
+    }
 }
 
 /// A geometry as a form on dual numbers reads it. It has no derivative, since the mesh does not
@@ -27,6 +33,15 @@ impl<T: Copy, G: Geometry<T, D>, const D: usize> Geometry<Dual<T>, D> for Fixed<
     #[inline(always)]
     fn cell_size(&self) -> Dual<T> {
         Dual::constant(self.0.cell_size())
+    }
+
+    #[inline(always)]
+    #[allow(clippy::manual_map, reason = "a closure might not be inlined")]
+    fn inverse_radius(&self) -> Option<Dual<T>> {
+        match self.0.inverse_radius() {
+            Some(own) => Some(Dual::constant(own)),
+            None => None,
+        }
     }
 }
 

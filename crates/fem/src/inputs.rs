@@ -31,13 +31,29 @@ pub trait FieldFunctions: Sync {
     fn field_evaluator(&self) -> FieldEvaluator<'_>;
 }
 
-/// A field's value, or its derivative along an axis.
-#[derive(Clone, Copy, Debug)]
-pub struct Reading {
-    /// The field's place among the inputs.
-    pub field: usize,
-    /// The axis of the derivative, or `None` for the value.
-    pub axis: Option<usize>,
+/// An argument of such functions. A field is given by its place among the inputs.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Reading {
+    /// A field's value.
+    Value(usize),
+    /// A field's derivative along an axis.
+    Derivative(usize, usize),
+    /// A field's derivative along two axes, within the cell.
+    SecondDerivative(usize, [usize; 2]),
+    /// An entry of the cell's metric Σ ∇λ ⊗ ∇λ, over all its barycentric coordinates λ.
+    Metric([usize; 2]),
+}
+
+impl Reading {
+    /// A field's value, or its derivative along an `axis`.
+    pub fn new(field: usize, axis: Option<usize>) -> Self {
+        axis.map_or(Self::Value(field), |axis| Self::Derivative(field, axis))
+    }
+
+    /// Whether it needs the gradient of a field.
+    pub fn differentiates(self, field: usize) -> bool {
+        matches!(self, Self::Derivative(own, _) | Self::SecondDerivative(own, _) if own == field)
+    }
 }
 
 /// On curved cells the volume element adds to a form's degree. A rule of this degree integrates the
@@ -60,12 +76,15 @@ pub struct Integration<'a, const D: usize> {
     /// Whether each cell counts; `None` if all do.
     pub(crate) part: Option<&'a [bool]>,
     pub(crate) has_gradients: bool,
+    /// Whether the form reads the fields only through their functions.
+    pub(crate) is_indirect: bool,
 }
 
 impl<'a, const D: usize> Integration<'a, D> {
     /// Integrates polynomials of `degree` exactly, with `fields` on `grid` as inputs.
     /// A field that has no values is not sampled, and reads as zero.
     pub fn new(grid: &'a Grid<D>, degree: usize, fields: &'a [Field<'a, D>]) -> Self {
+        let degree = degree + usize::from(grid.mesh().is_revolved());
         let degree = if grid.mesh().is_curved() {
             degree.max(DEGREE_FOR_CURVES.min(degree + D))
         } else {
@@ -80,12 +99,27 @@ impl<'a, const D: usize> Integration<'a, D> {
             field_function: None,
             part: None,
             has_gradients: true,
+            is_indirect: false,
         }
     }
 
     /// Skips all gradients, for a form that reads none and tests against none.
     pub fn without_gradients(self) -> Self {
         Self { has_gradients: false, ..self }
+    }
+
+    /// Skips the gradients that no function of the fields reads, for a form that reads only those
+    /// functions.
+    pub fn without_unread_gradients(self) -> Self {
+        Self { is_indirect: true, ..self }
+    }
+
+    /// Whether the gradient of each field is sampled.
+    pub(crate) fn sampled_gradients(&self) -> Vec<bool> {
+        let readings = self.field_function.map_or(&[][..], |(_, readings)| readings);
+        let is_read = |field: usize| readings.iter().any(|own| own.differentiates(field));
+        let fields = 0..self.fields.len().max(self.foreign.len());
+        fields.map(|field| !self.is_indirect || is_read(field)).collect()
     }
 
     /// Restricts the integration to the cells that are marked.

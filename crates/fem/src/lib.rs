@@ -24,6 +24,7 @@
 
 mod adaptive_rule;
 mod assembly;
+mod at;
 mod basis;
 mod batch;
 mod cell_matrices;
@@ -36,6 +37,7 @@ mod fused;
 mod gather;
 mod geometry;
 mod grid;
+mod hessian;
 mod inputs;
 mod lagrange;
 mod lanes;
@@ -55,7 +57,7 @@ mod transfer;
 mod vtu;
 
 pub use adaptive_rule::FittedRule;
-pub use batch::At;
+pub use at::At;
 pub use cell_matrices::CellForms;
 pub use constraints::{Constraints, Masters};
 pub use element::Element;

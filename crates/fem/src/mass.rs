@@ -3,6 +3,7 @@
 
 use pulp::Simd;
 
+use crate::Left;
 use crate::gather::Window;
 use crate::number::Packed;
 use crate::register::Register;
@@ -24,6 +25,7 @@ pub fn add_masses<const D: usize>(
         let Some(&first) = own.first() else { continue };
         let masses = Masses { fields, own: &own };
         let left = match spaces[first].local_nodes.len() {
+            _ if grid.mesh().is_revolved() => Left::Everything,
             1 => grid.walk_straight(&spaces, out, &masses.with_matrix::<1>()),
             3 => grid.walk_straight(&spaces, out, &masses.with_matrix::<3>()),
             4 => grid.walk_straight(&spaces, out, &masses.with_matrix::<4>()),

@@ -69,6 +69,12 @@ fn product<T: Mul<F, Output = T>, F>(derivative: Option<T>, factor: F) -> Option
     }
 }
 
+impl From<f64> for Dual<f64> {
+    fn from(value: f64) -> Self {
+        Self::constant(value)
+    }
+}
+
 impl<T: Number> Add for Dual<T> {
     type Output = Self;
     #[inline(always)]

@@ -17,6 +17,23 @@ pub struct Rule {
 }
 
 impl Rule {
+    /// The places of its points in each of some cells.
+    pub fn points_in<const D: usize>(
+        &self,
+        mesh: &natconv_mesh::Mesh<D>,
+        cells: &[usize],
+    ) -> Vec<[f64; D]> {
+        let mut points = Vec::with_capacity(cells.len() * self.points.len());
+        for &cell in cells {
+            let straight = mesh.displacements(cell).is_none().then(|| mesh.simplex(cell));
+            let place = |lambda| {
+                straight.as_ref().map_or_else(|| mesh.point(cell, lambda), |own| own.point(lambda))
+            };
+            points.extend(self.points.iter().map(place));
+        }
+        points
+    }
+
     /// A rule that is exact for polynomials of this degree.
     pub fn new(dimension: usize, degree: usize) -> Self {
         let triangle = |a: f64| [a, a, 1.0 - 2.0 * a, 0.0];

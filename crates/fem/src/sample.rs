@@ -28,6 +28,18 @@ impl<const D: usize, T: Number> Sample<D, T> {
         }
     }
 
+    /// The value, or the derivative along an axis.
+    #[inline(always)]
+    pub fn part(&self, axis: Option<usize>) -> T {
+        if let Some(axis) = axis { self.gradient[axis] } else { self.value }
+    }
+
+    /// The same, to be written.
+    #[inline(always)]
+    pub fn part_mut(&mut self, axis: Option<usize>) -> &mut T {
+        if let Some(axis) = axis { &mut self.gradient[axis] } else { &mut self.value }
+    }
+
     /// The gradient, times a factor if there is one.
     #[inline(always)]
     pub fn gradient_times(&self, factor: Option<T>) -> [T; D] {

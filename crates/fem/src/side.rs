@@ -20,6 +20,8 @@ pub(crate) struct Side<'a, const D: usize> {
     bases: Vec<Basis<'a, D>>,
     /// The place in `bases` of each element that is in use.
     places: [usize; Element::ALL.len()],
+    /// Whether the gradient of each field is sampled.
+    has_gradient: Vec<bool>,
 }
 
 impl<'a, const D: usize> Side<'a, D> {
@@ -35,7 +37,13 @@ impl<'a, const D: usize> Side<'a, D> {
                 bases.push(Basis::new(space, &integration.rule, integration.has_gradients));
             }
         }
-        Self { cells: Cells::EMPTY, bases, places }
+        Self { cells: Cells::EMPTY, bases, places, has_gradient: integration.sampled_gradients() }
+    }
+
+    /// The coefficients of a field on the cells.
+    pub fn coefficients(&self, field: &Field<D>) -> impl Iterator<Item = Lanes> {
+        let basis = &self.bases[self.places[field.space.element() as usize]];
+        basis.nodes.iter().map(|nodes| nodes.gather(field.values))
     }
 
     #[inline(always)]
@@ -54,9 +62,10 @@ impl<'a, const D: usize> Side<'a, D> {
                     if field.values.is_empty() {
                         continue;
                     }
+                    let has_gradient = self.has_gradient[index];
                     let (basis, cells) = self.basis(field.space);
                     basis.gather(field.values);
-                    basis.sample(cells, &mut out[index..], stride);
+                    basis.sample(cells, has_gradient, &mut out[index..], stride);
                 }
             },
         );
@@ -71,7 +80,7 @@ impl<'a, const D: usize> Side<'a, D> {
                 let (basis, cells) = self.basis(space);
                 basis.local = [Lanes::ZERO; MAX_NODES];
                 basis.local[node] = 1.0.into();
-                basis.sample(cells, out, 1);
+                basis.sample(cells, true, out, 1);
             },
         );
     }

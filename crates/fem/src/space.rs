@@ -8,7 +8,7 @@ use natconv_mesh::{Barycentric, Facet, Point, factorial};
 use crate::element::Node;
 use crate::gather::{Nodes, Window};
 use crate::grid::Patch;
-use crate::{Element, Grid, Pattern};
+use crate::{Element, Grid, Pattern, Rule};
 
 /// An element on every cell of a mesh.
 ///
@@ -129,6 +129,16 @@ impl<const D: usize> Space<D> {
             .map(|(&node, _)| node as usize)
     }
 
+    /// The nodes on a facet, each with the outward normal there, which is as long as the tangent
+    /// facet is large.
+    pub fn facet_normals(&self, facet: Facet) -> impl Iterator<Item = (usize, Point<D>)> {
+        let nodes = self.cell_nodes(facet.cell).iter().zip(&self.local_nodes);
+        nodes.filter(move |(_, local)| !local.touches(facet.opposite)).map(move |(&node, local)| {
+            let tangent = self.grid.mesh().simplex_at(facet.cell, &local.place::<D>());
+            (node as usize, tangent.facet_normal(facet.opposite))
+        })
+    }
+
     /// A cell at a node, and the node's place among that cell's.
     #[inline]
     pub(crate) fn home_place(&self, node: usize) -> (usize, usize) {
@@ -149,15 +159,9 @@ impl<const D: usize> Space<D> {
     }
 
     /// A cell at a node, and the node's coordinates in it.
-    pub(crate) fn node_place(&self, node: usize) -> (usize, Barycentric) {
+    pub fn node_place(&self, node: usize) -> (usize, Barycentric) {
         let (cell, local) = self.home(node);
-        let mut lambda = [0.0; 4];
-        match local {
-            Node::Corner(a) => lambda[a] = 1.0,
-            Node::Edge(a, b) => (lambda[a], lambda[b]) = (0.5, 0.5),
-            Node::Interior => lambda[..=D].fill(1.0 / (D + 1) as f64),
-        }
-        (cell, lambda)
+        (cell, local.place::<D>())
     }
 
     /// Where a node lies.
@@ -246,6 +250,29 @@ impl<const D: usize> Field<'_, D> {
             || self.value_in(cell, lambda),
             |axis| self.gradient_in(cell, lambda)[axis],
         )
+    }
+
+    /// The same at each point of a rule, in each of some cells.
+    pub fn read_by(&self, rule: &Rule, cells: &[usize], axis: Option<usize>) -> Vec<f64> {
+        let space = self.space;
+        let shapes =
+            rule.points.iter().map(|lambda| space.element.values::<D>(&space.local_nodes, lambda));
+        let shapes: Vec<_> = shapes.zip(&rule.points).collect();
+        let mut values = Vec::with_capacity(cells.len() * shapes.len());
+        for &cell in cells {
+            let nodes = space.cell_nodes(cell);
+            values.extend(shapes.iter().map(|&(ref shapes, &lambda)| {
+                match axis {
+                    None => nodes
+                        .iter()
+                        .zip(shapes)
+                        .map(|(&node, shape)| self.values[node as usize] * shape)
+                        .sum(),
+                    Some(axis) => self.gradient_in(cell, lambda)[axis],
+                }
+            }));
+        }
+        values
     }
 
     /// The value at a point; `None` outside the mesh.

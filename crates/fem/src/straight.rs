@@ -36,8 +36,8 @@ pub enum Left<'a> {
     Nothing,
     /// The marked cells are left, which are curved or share a batch with one that is.
     Marked(&'a [bool]),
-    /// All cells are left, since there is no kernel for these elements, this degree or this
-    /// processor.
+    /// All cells are left, since there is no kernel for these elements, this degree, this
+    /// processor or a body of revolution.
     Everything,
 }
 

@@ -69,7 +69,13 @@ impl Subsimplex {
     /// Its length, area or volume, were the cell straight.
     pub fn measure<const D: usize>(&self, mesh: &Mesh<D>) -> f64 {
         let of_cell = || mesh.simplex(self.cell).volume;
-        self.fraction * self.facet().map_or_else(of_cell, |facet| mesh.facet_measure(facet))
+        let plane =
+            self.fraction * self.facet().map_or_else(of_cell, |facet| mesh.facet_measure(facet));
+        if mesh.is_revolved() {
+            plane * mesh.weight_at(&mesh.point(self.cell, &self.centre()))
+        } else {
+            plane
+        }
     }
 
     /// The subsimplex with each corner moved a `fraction` of the way to the centroid.
@@ -109,6 +115,8 @@ pub struct CompositeRule {
     pub points: Vec<Point<3>>,
     /// Their weights.
     pub weights: Vec<f64>,
+    /// The outward normal of length one at each point, if the parts are of facets.
+    pub normals: Vec<Point<3>>,
     /// The cell of each point, and its coordinates there.
     pub places: Vec<(usize, Barycentric)>,
 }
@@ -125,12 +133,14 @@ impl CompositeRule {
             for (own, weight) in rule.points.iter().zip(&rule.weights) {
                 let lambda = part.within_cell(own);
                 let tangent = straight.unwrap_or_else(|| mesh.simplex_at(part.cell, &lambda));
-                let measure = part.opposite.map_or(tangent.volume, |opposite| {
-                    tangent.facet_normal(opposite).iter().map(|n| n * n).sum::<f64>().sqrt()
-                });
+                let normal = part.opposite.map(|opposite| tangent.facet_normal(opposite));
+                let measure = normal
+                    .map_or(tangent.volume, |own| own.iter().map(|n| n * n).sum::<f64>().sqrt());
                 let point = tangent.point(&lambda);
-                composite.points.push(from_fn(|axis| point.get(axis).copied().unwrap_or(0.0)));
-                composite.weights.push(weight * part.fraction * measure);
+                let padded = |own: Point<D>| from_fn(|axis| own.get(axis).copied().unwrap_or(0.0));
+                composite.points.push(padded(point));
+                composite.normals.extend(normal.map(|own| padded(own.map(|n| n / measure))));
+                composite.weights.push(weight * part.fraction * measure * mesh.weight_at(&point));
                 composite.places.push((part.cell, lambda));
             }
         }

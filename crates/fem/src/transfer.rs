@@ -6,10 +6,13 @@ use natconv_mesh::Barycentric;
 use natconv_support::parallel;
 
 use crate::Space;
+use crate::geometry::size_of_volume;
 
 /// Shape values below this are round-off from a node on a cell's side.
 const NEGLIGIBLE: f64 = 1e-12;
 
+/// A chord that turns by a radian misses its arc by an eighth of its length. This is twice that.
+const REACH: f64 = 0.25;
 /// This many nodes are located together, each first in the cell of the one before.
 const CHUNK: usize = 512;
 
@@ -45,6 +48,29 @@ impl<'a, const D: usize> Transfer<'a, D> {
             }
         });
         Self { from, places }
+    }
+
+    /// Also places the nodes that lie outside the source mesh by a small part of a cell, as where
+    /// two meshes follow one curve.
+    pub fn reaching_out(from: &'a Space<D>, to: &Space<D>) -> Self {
+        let mut transfer = Self::new(from, to);
+        let locator = from.grid().locator();
+        for (node, place) in transfer.places.iter_mut().enumerate() {
+            if !to.is_bubble(node) {
+                let point = to.node_point(node);
+                let is_near = |&(cell, lambda): &(usize, Barycentric)| {
+                    let size = size_of_volume::<D>(from.grid().mesh().simplex(cell).volume);
+                    locator.gap(cell, lambda, &point) <= REACH * size
+                };
+                *place = place.or_else(|| locator.nearest(&point)).filter(is_near);
+            }
+        }
+        transfer
+    }
+
+    /// Whether a target node has a place in the source mesh.
+    pub fn reaches(&self, node: usize) -> bool {
+        self.places[node].is_some()
     }
 
     /// The source nodes of a target node, with their weights.

@@ -4,9 +4,14 @@ use std::array::from_fn;
 
 use crate::grid_lines::{GridLines, paths};
 use crate::mesh::mesh_size;
-use crate::{Boundary, Facet, Mesh, factorial};
+use crate::{Boundary, BoundaryPart, Facet, Mesh, factorial};
 
 const BOUNDARY_NAMES: [&str; 6] = ["left", "right", "bottom", "top", "front", "back"];
+
+/// A line of the grid is moved to a required place that is within this fraction of its spacing.
+const NEAR_LINE: f64 = 0.25;
+/// Required places within this fraction of the box are one.
+const SAME_PLACE: f64 = 1e-9;
 
 /// How the grid cells of a 2D box are cut.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -41,6 +46,12 @@ pub struct BoxDomain {
     pub diagonals: Diagonals,
     /// The ratio of the spacing in the middle to that at the ends, along each axis.
     pub grading: Vec<f64>,
+    /// Along each axis, the lines that every level has, as fractions of the way before grading.
+    /// The intervals between them all have the same number of grid cells. An axis without any has
+    /// one interval.
+    pub knots: [Vec<f64>; 3],
+    /// The parts of its sides that have names of their own.
+    pub parts: Vec<BoundaryPart>,
 }
 
 impl BoxDomain {
@@ -51,6 +62,8 @@ impl BoxDomain {
             grid_cells: vec![1; dimension],
             diagonals: Diagonals::Parallel,
             grading: vec![1.0; dimension],
+            knots: Default::default(),
+            parts: vec![],
         }
     }
 
@@ -60,8 +73,39 @@ impl BoxDomain {
     }
 
     /// The names of the boundaries, in the order of [`Mesh::boundaries`].
-    pub fn boundary_names(&self) -> &'static [&'static str] {
-        &BOUNDARY_NAMES[..2 * self.dimension()]
+    pub fn boundary_names(&self) -> Vec<&str> {
+        let parts = self.parts.iter().map(|part| &part.name[..]);
+        BOUNDARY_NAMES[..2 * self.dimension()].iter().copied().chain(parts).collect()
+    }
+
+    /// The same box with a line of the grid at each of these `places` along an axis, on every
+    /// level. It must have no knots there yet.
+    pub fn with_lines_at(mut self, axis: usize, places: impl Iterator<Item = f64>) -> Self {
+        let [low, high] = self.ranges[axis];
+        let a = self.grading[axis].sqrt().acosh();
+        let ungraded = |x: f64| match (x - low) / (high - low) {
+            fraction if a == 0.0 => fraction,
+            fraction => (((2.0 * fraction - 1.0) * a.tanh()).atanh() / a + 1.0) / 2.0,
+        };
+        let is_inside = |knot: &f64| (SAME_PLACE..1.0 - SAME_PLACE).contains(knot);
+        let required: Vec<f64> = places.map(ungraded).filter(is_inside).collect();
+        let count = self.grid_cells[axis] as f64;
+        if required.is_empty() {
+            return self;
+        }
+        let is_clear =
+            |line: &f64| required.iter().all(|knot| (knot - line).abs() * count > NEAR_LINE);
+        let own = (1..self.grid_cells[axis]).map(|k| k as f64 / count).filter(is_clear);
+        let mut knots: Vec<f64> = own.chain(required.iter().copied()).chain([0.0, 1.0]).collect();
+        knots.sort_by(f64::total_cmp);
+        knots.dedup_by(|later, earlier| *later - *earlier <= SAME_PLACE);
+        self.grid_cells[axis] = knots.len() - 1;
+        self.knots[axis] = knots;
+        self
+    }
+
+    fn intervals(&self, axis: usize) -> usize {
+        self.knots[axis].len().max(2) - 1
     }
 
     /// The same box with each edge cut into `level` parts.
@@ -74,9 +118,13 @@ impl BoxDomain {
         self.with_grid_cells(|count| if count > 2 { count.div_ceil(2) } else { count })
     }
 
-    /// The same box with a new number of grid cells along each axis.
+    /// The same box with a new number of grid cells along each axis, rounded up so that the knots
+    /// stay on lines.
     pub fn with_grid_cells(&self, count: impl Fn(usize) -> usize) -> Self {
-        Self { grid_cells: self.grid_cells.iter().copied().map(count).collect(), ..self.clone() }
+        let along = |(axis, &own): (usize, &usize)| {
+            count(own).div_ceil(self.intervals(axis)).saturating_mul(self.intervals(axis))
+        };
+        Self { grid_cells: self.grid_cells.iter().enumerate().map(along).collect(), ..self.clone() }
     }
 
     /// The size of the mesh, without building it.
@@ -96,7 +144,12 @@ impl BoxDomain {
 
     /// About the largest ratio between the sides of a grid cell.
     pub fn aspect_ratio(&self) -> f64 {
-        let sides = self.ranges.iter().zip(&self.grid_cells).map(|([a, b], &n)| (b - a) / n as f64);
+        let sides = (0..self.dimension()).flat_map(|axis| {
+            let [low, high] = self.ranges[axis];
+            let mean = (high - low) / self.grid_cells[axis] as f64;
+            let intervals = self.knots[axis].windows(2).map(|pair| pair[1] - pair[0]);
+            intervals.map(move |width| mean * width * self.intervals(axis) as f64).chain([mean])
+        });
         self.grading.iter().copied().fold(1.0, f64::max) * sides.clone().fold(0.0, f64::max)
             / sides.fold(f64::INFINITY, f64::min)
     }
@@ -112,7 +165,12 @@ impl BoxDomain {
         let [low, high] = self.ranges[axis];
         let n = self.grid_cells[axis] as f64;
         let a = self.grading[axis].sqrt().acosh();
-        match index as f64 {
+        let each = self.grid_cells[axis] / self.intervals(axis);
+        let place = match self.knots[axis].get(index / each..).unwrap_or_default() {
+            [from, to, ..] => n * (from + (to - from) * (index % each) as f64 / each as f64),
+            _ => index as f64,
+        };
+        match place {
             k if k == n => high,
             k if k == 0.0 || a == 0.0 => low + (high - low) * k / n,
             k => low + (high - low) * (1.0 + (a * (2.0 * k / n - 1.0)).tanh() / a.tanh()) / 2.0,
@@ -159,12 +217,13 @@ impl BoxDomain {
         if !cells.is_sorted_by_key(|cell| cell[0]) {
             cells.sort_by_key(|cell| cell[0]);
         }
-        let boundaries = self.boundary_names().iter().zip(grid.boundary_facets(&cells));
+        let boundaries = BOUNDARY_NAMES.iter().zip(grid.boundary_facets(&cells));
         let boundaries =
             boundaries.map(|(name, facets)| Boundary { name: (*name).into(), facets }).collect();
         let cells = cells.iter().flat_map(|cell| cell[..=D].iter().copied()).collect();
         let mut mesh = Mesh::new(points.collect(), cells, boundaries, self.volume());
         let is_parallel = self.diagonals == Diagonals::Parallel;
+        self.parts.iter().for_each(|part| mesh.split_off(part));
         mesh.lines = is_parallel.then(|| GridLines::new(lines, grid.strides));
         mesh
     }

@@ -2,9 +2,13 @@
 
 use std::sync::Arc;
 
+use natconv_expr::Expr;
+
+use crate::Part;
 use crate::mesh::{Region, mesh_size};
 use crate::{
-    BoxDomain, Census, Facet, Locator, Mesh, Shape, ShapeError, Sides, Surface, Unstructured,
+    BoundaryPart, BoxDomain, Census, Facet, Locator, Mesh, Shape, ShapeError, Sides, Surface,
+    Unstructured,
 };
 
 /// How far a point of a true curve may lie outside a facet, over the facet's size: a quadratic one,
@@ -46,7 +50,7 @@ impl Domain {
     /// facets in no group.
     pub fn boundary_names(&self) -> Vec<&str> {
         match self {
-            Self::Box(domain) => domain.boundary_names().to_vec(),
+            Self::Box(domain) => domain.boundary_names(),
             Self::Refined(base, _) => base.groups.iter().map(|group| &group.name[..]).collect(),
         }
     }
@@ -55,9 +59,40 @@ impl Domain {
     /// in a boundary whose name is empty.
     pub fn boundary_overlaps(&self) -> Vec<Vec<&str>> {
         match self {
-            Self::Box(domain) => domain.boundary_names().iter().map(|&name| vec![name]).collect(),
+            Self::Box(domain) => {
+                let names = domain.boundary_names().into_iter();
+                let is_left = |name: &&str| domain.parts.is_empty() || self.has_facets(name);
+                names.filter(is_left).map(|name| vec![name]).collect()
+            }
             Self::Refined(base, _) => base.overlaps(),
         }
+    }
+
+    /// Whether a boundary has any facet. Its parts may have taken them all.
+    pub fn has_facets(&self, boundary: &str) -> bool {
+        fn has<const D: usize>(mesh: Mesh<D>, name: &str) -> bool {
+            mesh.boundary(name).is_some_and(|own| !own.facets.is_empty())
+        }
+        let base = self.for_sampling(|_| 1);
+        if self.dimension() == 2 {
+            has::<2>(base.mesh(), boundary)
+        } else {
+            has::<3>(base.mesh(), boundary)
+        }
+    }
+
+    /// The same domain with a part of a boundary under a name of its own. A box must have lines at
+    /// the ends of its ranges, and a given mesh must have nodes there.
+    pub fn with_part(&self, part: &BoundaryPart) -> Result<Self, String> {
+        let split = match self {
+            Self::Box(domain) => {
+                let parts = [&domain.parts[..], std::slice::from_ref(part)].concat();
+                Self::Box(BoxDomain { parts, ..domain.clone() })
+            }
+            Self::Refined(base, times) => Self::Refined(Arc::new(base.with_part(part)?), *times),
+        };
+        let empty = || format!("no facet of `{}` lies within these ranges", part.whole);
+        split.has_facets(&part.name).then_some(split).ok_or_else(empty)
     }
 
     /// The names of the regions.
@@ -123,6 +158,12 @@ impl Domain {
     /// Whether a boundary is made of flat pieces, and stands for no curve.
     pub fn is_flat(&self, boundary: &str) -> bool {
         self.given().is_none_or(|base| base.is_flat(boundary))
+    }
+
+    /// The formula that is zero on a boundary, if it has been given one.
+    pub fn shape_of(&self, boundary: &str) -> Option<&Expr> {
+        let is_own = |part: &Part| matches!(part, Part::Boundary(name) if name == boundary);
+        self.given()?.shapes.values().find(|(part, _)| is_own(part)).map(|(_, shape)| shape)
     }
 
     /// The boundaries of a given mesh, and the interfaces between its regions.

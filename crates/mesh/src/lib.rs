@@ -14,6 +14,7 @@
 //! assert_eq!(length, 1.0);
 //! ```
 
+mod boundary_part;
 mod boxes;
 mod curvature;
 mod domain;
@@ -27,10 +28,12 @@ mod outline;
 mod overlap;
 mod periodic;
 mod raw_mesh;
+mod revolution;
 mod shape;
 mod simplex;
 mod unstructured;
 
+pub use boundary_part::BoundaryPart;
 pub use boxes::{BoxDomain, Census, Diagonals};
 pub use domain::Domain;
 pub use gmsh::{GmshError, GmshFile, Intent};

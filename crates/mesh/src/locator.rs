@@ -142,7 +142,7 @@ impl<const D: usize> Locator<D> {
     }
 
     /// An estimate of how far a point with these coordinates lies from their cell.
-    pub(crate) fn gap(&self, cell: usize, lambda: Barycentric, point: &Point<D>) -> f64 {
+    pub fn gap(&self, cell: usize, lambda: Barycentric, point: &Point<D>) -> f64 {
         let within = self.mesh.point(cell, &clamped(lambda));
         (0..D).map(|axis| (within[axis] - point[axis]).powi(2)).sum::<f64>().sqrt()
     }

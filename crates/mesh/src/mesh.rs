@@ -9,6 +9,13 @@ const INVERSION_STEPS: usize = 8;
 /// It has found a point if its last step is below this, in barycentric coordinates.
 const INVERTED: f64 = 1e-9;
 
+/// What a mesh has beyond the plane one, once it is revolved.
+#[derive(Clone, Debug)]
+pub(crate) struct Revolution {
+    pub axis: Vec<Facet>,
+    pub volume: f64,
+}
+
 /// A named part of the domain.
 #[derive(Clone, Debug)]
 pub(crate) struct Region {
@@ -57,8 +64,9 @@ pub struct Boundary {
 pub struct Mesh<const D: usize> {
     points: Vec<Point<D>>,
     cells: Vec<u32>,
-    boundaries: Vec<Boundary>,
+    pub(crate) boundaries: Vec<Boundary>,
     volume: f64,
+    pub(crate) revolution: Option<Revolution>,
     /// Each cell's index in `displacements`, which is past its end for a straight cell. The list is
     /// empty if all cells are straight.
     displacement_places: Vec<u32>,
@@ -87,6 +95,7 @@ impl<const D: usize> Mesh<D> {
             cells,
             boundaries,
             volume,
+            revolution: None,
             displacement_places: vec![],
             displacements: vec![],
             labels: vec![],
@@ -249,7 +258,7 @@ impl<const D: usize> Mesh<D> {
         normal.iter().map(|n| n * n).sum::<f64>().sqrt()
     }
 
-    /// The area or the volume of the domain.
+    /// The area or the volume of the cells.
     pub fn volume(&self) -> f64 {
         self.volume
     }

@@ -65,6 +65,10 @@ pub struct Measurement {
     pub convection: String,
     /// The formula for δ, as the study spells it.
     pub pressure_diffusion: String,
+    /// `none` or `supg`.
+    pub stabilisation: String,
+    /// The formula for the grad-div term's factor, as the study spells it.
+    pub grad_div: String,
     /// Each swept parameter's name and value.
     pub sweep: Vec<(String, f64)>,
     /// The level n.
@@ -118,6 +122,8 @@ impl Study {
                         penalty: series.penalty.clone(),
                         convection: series.convection.clone(),
                         pressure_diffusion: series.pressure_diffusion.clone().unwrap_or("0".into()),
+                        stabilisation: series.stabilisation.clone().unwrap_or("none".into()),
+                        grad_div: series.grad_div.clone().unwrap_or("0".into()),
                         sweep: series
                             .sweep
                             .iter()
@@ -163,7 +169,11 @@ impl Study {
             Error::Input(format!("the study has no level {level} in scheme {scheme}"))
         })?;
         let fields = natconv_runner::solve_alone(run, Options::default()).map_err(Error::Run)?;
-        Ok(Solution { fields, has_temperature: run.task.is_nonlinear() })
+        Ok(Solution {
+            fields,
+            has_temperature: run.task.is_nonlinear(),
+            scalars: run.task.scalars().map(String::from).collect(),
+        })
     }
 }
 
@@ -174,10 +184,11 @@ impl Study {
 pub struct Solution {
     fields: natconv_studies::Solution,
     has_temperature: bool,
+    scalars: Vec<String>,
 }
 
 impl Solution {
-    /// The velocity at a point. In 2D its third component is zero.
+    /// The velocity at a point. In 2D its third component is the swirl, or else zero.
     pub fn velocity(&self, point: &[f64]) -> Option<[f64; 3]> {
         Some(self.fields.at(point)?.velocity)
     }
@@ -190,6 +201,11 @@ impl Solution {
     /// The temperature at a point. A Stokes projection has none.
     pub fn temperature(&self, point: &[f64]) -> Option<f64> {
         self.has_temperature.then_some(self.fields.at(point)?.temperature)
+    }
+
+    /// The scalar of this name at a point, if the study has one.
+    pub fn scalar(&self, name: &str, point: &[f64]) -> Option<f64> {
+        Some(self.fields.at(point)?.scalars[self.scalars.iter().position(|own| own == name)?])
     }
 }
 

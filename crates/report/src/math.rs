@@ -33,7 +33,7 @@ impl Laws {
     pub fn of(study: &Study) -> Self {
         let schemes = study.series.iter().flat_map(|series| {
             let sweep = series.sweep.iter().flat_map(|(name, text, _)| [name, text]);
-            sweep.chain([&series.penalty]).chain(&series.pressure_diffusion)
+            sweep.chain([&series.penalty]).chain(&series.pressure_diffusion).chain(&series.grad_div)
         });
         let cells = study.published.iter().flat_map(|published| &published.cells);
         let printed = cells.flat_map(|cell| &cell.columns).filter(|(name, _)| {

@@ -1,6 +1,7 @@
 //! One job through the cache: from its latest checkpoint to its record and its files.
 
-use std::sync::OnceLock;
+use std::collections::BTreeSet;
+use std::sync::{Condvar, Mutex, OnceLock, PoisonError};
 
 use natconv_flow::discrete::Solution;
 
@@ -11,7 +12,7 @@ use super::execute::{RunError, execute};
 use super::export::Exporter;
 use super::jobs::Job;
 use super::{Event, Observer};
-use natconv_studies::Finished;
+use natconv_studies::{Finished, Task};
 use natconv_support::files::OutputError;
 
 /// What came of a job, and whether that could be written.
@@ -22,6 +23,71 @@ pub(super) struct Attempt {
 
 /// `request` is the job's own, with its reference, its memory and who is told of its progress.
 pub(super) fn attempt(
+    job: &Job,
+    request: Request,
+    threads: usize,
+    cache: &Cache,
+    observer: Observer,
+) -> Attempt {
+    let origin = match job
+        .task
+        .origin()
+        .map(|origin| start(origin, job, request, threads, cache))
+        .transpose()
+    {
+        Ok(origin) => origin,
+        Err(error) => return Attempt { result: Err(error), stored: Ok(()) },
+    };
+    let _turn = Turn::wait(job.task.key);
+    solve(job, Request { origin: origin.as_ref(), ..request }, threads, cache, observer)
+}
+
+/// The solution that a job starts from, out of the cache or else computed within the job's own
+/// memory and threads.
+fn start(
+    origin: &Task,
+    dependent: &Job,
+    request: Request,
+    threads: usize,
+    cache: &Cache,
+) -> Result<Solution, RunError> {
+    let job = Job { keeps_solution: true, ..Job::new(origin, dependent.label.clone()) };
+    if let Ok(solution) = restore(&job, cache) {
+        return Ok(solution);
+    }
+    let earlier =
+        origin.origin().map(|own| start(own, dependent, request, threads, cache)).transpose()?;
+    let _turn = Turn::wait(origin.key);
+    let Request { memory, reserve, progress, .. } = request;
+    let request =
+        Request { origin: earlier.as_ref(), memory, reserve, progress, ..origin.request() };
+    let compute =
+        |_| solve(&job, request, threads, cache, &|_| {}).result.map(|(_, solution)| solution);
+    restore(&job, cache).or_else(compute).map_err(RunError::of_origin)
+}
+
+/// The right to compute a task. The levels of a study all start from one run, which only the first
+/// of them should compute.
+struct Turn(u128);
+
+static TAKEN: (Mutex<BTreeSet<u128>>, Condvar) = (Mutex::new(BTreeSet::new()), Condvar::new());
+
+impl Turn {
+    fn wait(key: u128) -> Self {
+        let taken = TAKEN.0.lock().unwrap_or_else(PoisonError::into_inner);
+        drop(TAKEN.1.wait_while(taken, |taken| !taken.insert(key)));
+        Self(key)
+    }
+}
+
+impl Drop for Turn {
+    fn drop(&mut self) {
+        TAKEN.0.lock().unwrap_or_else(PoisonError::into_inner).remove(&self.0);
+        TAKEN.1.notify_all();
+    }
+}
+
+fn solve(
     job: &Job,
     request: Request,
     threads: usize,
@@ -93,7 +159,7 @@ fn store(
     solution: &Solution,
 ) -> Result<(), OutputError> {
     let key = job.task.key;
-    if job.is_reference {
+    if job.is_reference || job.keeps_solution {
         cache.write(key, Stored::Solution, solution.state())?;
     }
     // Another study may want other lines of this run, or its picture.
@@ -103,10 +169,10 @@ fn store(
     cache.write(key, Stored::Run, finished)
 }
 
-/// A reference's solution, from the cache.
+/// The solution of a reference, or of a run that another starts from, out of the cache.
 pub(super) fn restore(reference: &Job, cache: &Cache) -> Result<Solution, RunError> {
     let task = reference.task;
     let coefficients = cache.read(task.key, Stored::Solution).ok_or(RunError::NoReference)?;
-    let Request { domain, scheme, .. } = task.request();
-    Solution::restore(domain, scheme.elements, coefficients).ok_or(RunError::NoReference)
+    let Request { problem, domain, scheme, .. } = task.request();
+    Solution::restore(problem, domain, scheme.elements, coefficients).ok_or(RunError::NoReference)
 }

@@ -10,8 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::Options;
 use super::jobs::Job;
 use super::memory::Meter;
-use natconv_studies::Finished;
-use natconv_studies::Run;
+use natconv_studies::{Finished, Run, Task};
 
 /// Formulas are differentiated by recursion, and the fronts too.
 const STACK: usize = 32 << 20;
@@ -32,6 +31,18 @@ pub(super) enum RunError {
     NoReference,
 }
 
+impl RunError {
+    /// The error of a run whose start has failed in this way.
+    pub fn of_origin(self) -> Self {
+        match self {
+            Self::Failed(cause) => {
+                Self::Failed(format!("the study to start from has failed: {cause}"))
+            }
+            other => other,
+        }
+    }
+}
+
 impl From<Failure> for RunError {
     fn from(failure: Failure) -> Self {
         match failure {
@@ -43,14 +54,26 @@ impl From<Failure> for RunError {
 
 /// Solves one run, and its reference if it projects one. An error is its status.
 pub fn solve_alone(run: &Run, options: Options) -> Result<Solution, String> {
-    let job = Job::new(&run.task, String::new());
-    job.over_budget(options.memory).map_or(Ok(()), Err)?;
-    let projected = run.task.reference().filter(|_| !run.task.is_nonlinear());
-    let reference = projected.map(|reference| solve_alone(reference, options)).transpose()?;
-    let request =
-        Request { reference: reference.as_ref(), memory: options.memory, ..run.task.request() };
-    let result = execute(&job, request, options.threads);
-    result.map(|(_, solution)| solution).map_err(|run_error| run_error.to_string())
+    solve_task(&run.task, options).map_err(|run_error| run_error.to_string())
+}
+
+fn solve_task(task: &Task, options: Options) -> Result<Solution, RunError> {
+    let job = Job::new(task, String::new());
+    job.over_budget(options.memory).map_or(Ok(()), |status| Err(RunError::Failed(status)))?;
+    let projected = task.reference().filter(|_| !task.is_nonlinear());
+    let reference = projected.map(|reference| solve_task(&reference.task, options)).transpose()?;
+    let origin = task
+        .origin()
+        .map(|origin| solve_task(origin, options))
+        .transpose()
+        .map_err(RunError::of_origin)?;
+    let request = Request {
+        reference: reference.as_ref(),
+        origin: origin.as_ref(),
+        memory: options.memory,
+        ..task.request()
+    };
+    execute(&job, request, options.threads).map(|(_, solution)| solution)
 }
 
 /// A run's numbers and its solution.

@@ -1,6 +1,6 @@
 //! The distinct runs of some studies.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use bytesize::ByteSize;
 use natconv_flow::solve::Estimate;
@@ -23,6 +23,8 @@ pub(super) struct Job<'a> {
     /// The job that it is measured against.
     pub reference: Option<usize>,
     pub is_reference: bool,
+    /// Whether another job starts from its solution.
+    pub keeps_solution: bool,
     pub estimate: Estimate,
 }
 
@@ -38,6 +40,7 @@ impl<'a> Job<'a> {
             exports: vec![],
             reference: None,
             is_reference: false,
+            keeps_solution: false,
             estimate: task.estimate(),
         }
     }
@@ -87,6 +90,9 @@ pub(super) fn distinct_jobs(studies: &[Study]) -> Vec<Job<'_>> {
             reference.into_iter().for_each(|reference| jobs.list[reference].is_reference = true);
         }
     }
+    let origins: HashSet<u128> =
+        jobs.list.iter().filter_map(|job| Some(job.task.origin()?.key)).collect();
+    jobs.list.iter_mut().for_each(|job| job.keeps_solution = origins.contains(&job.task.key));
     jobs.list
 }
 

@@ -43,3 +43,33 @@ impl GramSchmidt {
         column
     }
 }
+
+/// An orthonormal basis of the vectors with `count` entries that are orthogonal to all `rows`. A
+/// row that lies within a `tolerance` of the span of longer ones adds no condition.
+pub fn complement(rows: Vec<Vec<f64>>, count: usize, tolerance: f64) -> Vec<Vec<f64>> {
+    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+    let mut basis: Vec<Vec<f64>> = Vec::new();
+    let mut extend = |mut rows: Vec<Vec<f64>>, tolerance: f64| {
+        let mut used = 0;
+        loop {
+            for known in &basis[used..] {
+                for row in &mut rows {
+                    let part = dot(row, known);
+                    row.iter_mut().zip(known).for_each(|(entry, known)| *entry -= part * known);
+                }
+            }
+            used = basis.len();
+            let lengths = rows.iter().map(|row| (dot(row, row).sqrt(), row)).rev();
+            match lengths.filter(|own| own.0 > tolerance).max_by(|a, b| a.0.total_cmp(&b.0)) {
+                Some((length, row)) if used < count => {
+                    basis.push(row.iter().map(|entry| entry / length).collect())
+                }
+                _ => return used,
+            }
+        }
+    };
+    let rank = extend(rows, tolerance);
+    let units = (0..count).map(|k| (0..count).map(|own| f64::from(own == k)).collect());
+    extend(units.collect(), f64::EPSILON.sqrt());
+    basis.split_off(rank)
+}

@@ -38,6 +38,6 @@ pub use arnoldi::{Arnoldi, Complex, Ritz};
 pub use continuation::by_continuation;
 pub use csr::Csr;
 pub use gmres::Gmres;
-pub use gram_schmidt::GramSchmidt;
+pub use gram_schmidt::{GramSchmidt, complement};
 pub use newton::{Counts, Forecast, Newton, NewtonError, PreconditionerTraits, StepSize, System};
 pub use predictor::Predictor;

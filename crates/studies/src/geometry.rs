@@ -50,7 +50,7 @@ impl Task {
                     slots.extend(place.iter().chain([formula]).flat_map(|own| own.slots()));
                 }
                 Functional::Force(name, _) => regions.push(name),
-                Functional::Nusselt(_) => {}
+                Functional::Flux(..) => {}
             }
         }
         regions

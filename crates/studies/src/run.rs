@@ -73,8 +73,10 @@ impl Run {
 
     /// The same run by another scheme, with no picture and no files.
     pub(crate) fn with_scheme(&self, scheme: Scheme) -> Self {
-        let Task { problem, domain, asked, accuracy, reference, variation, .. } = self.task.clone();
-        let mut task = Task::new(problem, scheme, domain, asked, accuracy, reference);
+        let Task { problem, domain, asked, accuracy, reference, origin, variation, .. } =
+            self.task.clone();
+        let mut task =
+            Task::new(problem, scheme, domain, asked, accuracy, reference).starting_from(origin);
         if let Some(variation) = variation {
             task.vary_by(variation);
         }
@@ -107,6 +109,7 @@ pub struct Task {
     pub(crate) asked: Asked,
     accuracy: Accuracy,
     pub(crate) reference: Option<Arc<Run>>,
+    origin: Option<Arc<Task>>,
     variation: Option<Variation>,
     /// A hash of the rest. Runs with one key are computed once.
     pub key: u128,
@@ -123,7 +126,44 @@ impl Task {
     ) -> Self {
         let reference_key = reference.as_ref().map(|reference| reference.task.key);
         let key = key_of((&problem, scheme, &domain, &asked, accuracy, reference_key));
-        Self { problem, scheme, domain, asked, accuracy, reference, variation: None, key }
+        Self {
+            problem,
+            scheme,
+            domain,
+            asked,
+            accuracy,
+            reference,
+            origin: None,
+            variation: None,
+            key,
+        }
+    }
+
+    /// The same task with its inherited fields from the solution of another.
+    pub(crate) fn starting_from(self, origin: Option<Arc<Self>>) -> Self {
+        let key = origin.as_ref().map_or(self.key, |origin| key_of((self.key, origin.key)));
+        Self { origin, key, ..self }
+    }
+
+    /// The task that has the same solution, and measures it against no reference.
+    pub(crate) fn without_reference(&self) -> Self {
+        let Self { problem, scheme, domain, asked, accuracy, origin, .. } = self.clone();
+        Self::new(problem, scheme, domain, asked, accuracy, None).starting_from(origin)
+    }
+
+    /// The task whose solution it starts from.
+    pub fn origin(&self) -> Option<&Self> {
+        self.origin.as_deref()
+    }
+
+    /// Whether its mesh stands for a body of revolution.
+    pub fn is_axisymmetric(&self) -> bool {
+        self.problem.axisymmetry.is_some()
+    }
+
+    /// The names of its scalars.
+    pub fn scalars(&self) -> impl Iterator<Item = &str> {
+        self.problem.material.scalars.iter().map(|scalar| &scalar.name[..])
     }
 
     pub(crate) fn vary_by(&mut self, variation: Variation) {
@@ -187,9 +227,11 @@ impl Task {
         self.estimate().method.to_string()
     }
 
-    /// The bytes that it is expected to need, with its reference's.
+    /// The bytes that it is expected to need, with its reference's and those of the run that it
+    /// starts from.
     pub fn memory(&self) -> f64 {
-        self.estimate().memory
+        let own = self.estimate().memory;
+        self.origin().map_or(own, |origin| origin.memory().max(own + origin.solution_memory()))
             + self.reference.as_ref().map_or(0.0, |reference| reference.task.solution_memory())
     }
 

@@ -4,6 +4,7 @@ use natconv_flow::measure::Quantity;
 use natconv_mesh::Surface;
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use crate::diagnostic::InputError;
 use crate::geometry::{Concern, polygons};
@@ -53,6 +54,8 @@ pub struct Study {
     pub(crate) text: String,
     /// The meshes that it names, each with its path.
     pub mesh_files: Vec<(String, PathBuf)>,
+    /// The studies that it starts from, each under the name that it gives them.
+    pub(crate) origins: Vec<(String, Arc<Study>)>,
 }
 
 impl Study {
@@ -128,6 +131,12 @@ pub struct Series {
     pub convection: String,
     /// The formula for δ, if the scheme has one.
     pub pressure_diffusion: Option<String>,
+    /// The stabilisation, if the scheme names one.
+    pub stabilisation: Option<String>,
+    /// The formula for the grad-div term's factor, if the scheme has one.
+    pub grad_div: Option<String>,
+    /// The names and the texts of the columns that only a study with those keys has.
+    pub(crate) later_columns: Vec<[String; 2]>,
     /// Each swept parameter's name, text and value.
     pub sweep: Vec<(String, String, f64)>,
     /// The orders that it should show.
@@ -163,6 +172,7 @@ impl Series {
         fixed
             .into_iter()
             .chain(self.sweep.iter().map(|(name, text, _)| (&name[..], &text[..])))
+            .chain(self.later_columns.iter().map(|[name, text]| (&name[..], &text[..])))
             .collect()
     }
 
@@ -192,6 +202,13 @@ impl Series {
         let diffusion = self.pressure_diffusion.iter().map(|law| format!("δ = {law}"));
         form.into_iter()
             .chain(diffusion)
+            .chain(
+                self.stabilisation
+                    .iter()
+                    .filter(|own| *own != "none")
+                    .map(|own| own.to_uppercase()),
+            )
+            .chain(self.grad_div.iter().map(|law| format!("grad-div = {law}")))
             .chain(self.sweep.iter().map(|(name, text, _)| format!("{name} = {text}")))
             .collect()
     }

@@ -1,5 +1,5 @@
-//! Compatibility conditions: the net inflow of a closed domain, and the net heat of an insulated
-//! one, must be zero.
+//! Compatibility conditions: the net inflow of a closed domain, and the net input of heat or
+//! of a scalar that no boundary holds, must be zero.
 
 use std::collections::BTreeSet;
 
@@ -49,32 +49,59 @@ impl Balance {
     }
 }
 
-/// Refuses a net heat input where the steady temperature is determined only up to a constant.
-pub(crate) fn check_heat_balance<const D: usize>(
+/// Refuses a net input of heat, or of another scalar, that a steady state determines only up to a
+/// constant. An input that reads the solution is checked once that is known.
+pub(crate) fn check_scalar_balance<const D: usize>(
     problem: &Problem,
     grid: &Grid<D>,
-    time: f64,
+    scalar: Component,
 ) -> Result<(), DataError> {
     if problem.exact.is_some() {
         return Ok(());
     }
-    let heat = heat_input(problem, grid, time)?;
-    if heat.gross == 0.0 {
+    let input = given_input(problem, grid, scalar)?;
+    let is_dependent = has_dependent_input::<D>(problem, scalar);
+    if input.gross == 0.0 && !is_dependent {
         return Ok(());
     }
+    let [amount, value] = words(problem, scalar);
     let cause = if problem.has_open_boundary() {
-        "flow may carry heat through the open wall, and no wall has a temperature, so a steady state is not determined; give the wall where it enters one".into()
-    } else if check_inflow(problem, grid, &[time])? {
-        "flow enters the domain with no temperature, so a steady state is not determined; give that wall one".into()
-    } else if heat.is_zero() {
+        format!(
+            "flow may carry {amount} through the open wall, and no wall has a {value}, so a steady state is not determined; give the wall where it enters one"
+        )
+    } else if check_inflow(problem, grid, &[0.0])? {
+        format!(
+            "flow enters the domain with no {value}, so a steady state is not determined; give that wall one"
+        )
+    } else if input.is_zero() || is_dependent {
         return Ok(());
     } else {
-        format!(
-            "no wall has a temperature, so a steady state needs the heat put in to sum to zero, and it sums to {:.6e}",
-            heat.net
-        )
+        return Err(unbalanced(problem, scalar, input.net));
     };
     Err(DataError::new(&["boundary"], cause))
+}
+
+/// Whether a scalar has a source or a flux that reads the solution.
+pub(crate) fn has_dependent_input<const D: usize>(problem: &Problem, scalar: Component) -> bool {
+    problem.dependent_sources(scalar).any(|own| !own.is_zero())
+        || problem.boundaries.keys().any(|own| problem.robin_flux(own, scalar, D).is_some())
+}
+
+/// What a message calls the amount of a scalar, and its value.
+fn words(problem: &Problem, scalar: Component) -> [String; 2] {
+    match scalar {
+        Component::Temperature => ["heat".into(), "temperature".into()],
+        _ => [problem.symbol(scalar).into(), format!("value of {}", problem.symbol(scalar))],
+    }
+}
+
+/// The error of a scalar that no boundary holds, and whose input has this `net` sum.
+pub(crate) fn unbalanced(problem: &Problem, scalar: Component, net: f64) -> DataError {
+    let [amount, value] = words(problem, scalar);
+    let cause = format!(
+        "no wall has a {value}, so a steady state needs the {amount} put in to sum to zero, and it sums to {net:.6e}"
+    );
+    DataError::new(&["boundary"], cause)
 }
 
 /// Refuses a net inflow into a closed domain. Returns whether any flow crosses the boundaries.
@@ -138,14 +165,14 @@ fn check_closed<const D: usize>(
                 mesh,
                 data.parts_of_facets(mesh, &boundary.facets, time),
                 |rule| {
-                    let outward = rule.normal_parts(&velocity.values(&rule.points, time)?);
+                    let outward = rule.normal_parts(&velocity.values_by(rule, time)?);
                     Ok::<_, DataError>(outward.into_iter().map(|speed| -speed).collect())
                 },
             )?;
             inflow.add(fitted.terms(), fitted.error_estimate);
             points += fitted.values.len();
             let area = fitted.rule.measure();
-            let values = velocity.values(&fitted.rule.points, time)?;
+            let values = velocity.values_by(&fitted.rule, time)?;
             sliding = values.iter().flatten().fold(sliding, |most, u| most.max(area * u.abs()));
         }
         inflows.push((inflow, time));
@@ -218,44 +245,48 @@ pub(super) fn net_heat_input<const D: usize>(
     problem: &Problem,
     grid: &Grid<D>,
 ) -> Result<f64, DataError> {
-    Ok(heat_input(problem, grid, 0.0)?.net)
+    Ok(given_input(problem, grid, Component::Temperature)?.net)
 }
 
-/// The heat input ∫ Q + κ∮ k ∂θ/∂n.
-fn heat_input<const D: usize>(
+/// A scalar's steady input as far as it is given, such as the heat ∫ Q + κ∮ k ∂θ/∂n.
+fn given_input<const D: usize>(
     problem: &Problem,
     grid: &Grid<D>,
-    time: f64,
+    scalar: Component,
 ) -> Result<Balance, DataError> {
-    let mut heat = Balance::default();
-    let on_boundary = |boundary| {
-        NeumannLoad::on_boundary::<D>(problem, &Zones::default(), boundary, Component::Temperature)
-    };
+    let (mesh, time) = (grid.mesh(), 0.0);
+    let mut input = Balance::default();
+    let on_boundary =
+        |boundary| NeumannLoad::on_boundary::<D>(problem, &Zones::default(), boundary, scalar);
     for load in grid.mesh().boundaries().iter().flat_map(on_boundary) {
         let (terms, error_estimate) = load.terms(grid.mesh(), time)?;
-        heat.add(terms, error_estimate);
+        input.add(terms, error_estimate);
     }
-    if let Some(source) = &problem.source {
-        let formulas = Formulas::new(&["source", "heat"], std::slice::from_ref(&source.heat));
+    let zones = Zones::new(&problem.material, mesh);
+    for zone in problem.material.zones() {
+        let source = &problem.source_parts(zone, scalar)[..1];
+        if source[0].is_zero() {
+            continue;
+        }
+        let formulas = Formulas::new(&problem.source_path(zone, scalar), source);
         let given = formulas.at_time(time);
-        let mesh = grid.mesh();
-        let data = Data::new(std::slice::from_ref(&source.heat));
-        let subdivision = data.subdivide(mesh, all_cells(mesh), time.into());
+        let cells = all_cells(mesh).into_iter().filter(|own| zones.of(own.cell) == zone);
+        let subdivision = Data::new(source).subdivide(mesh, cells, time.into());
         let groups = subdivision.map_rules(mesh, |rule| {
             let values = formulas.values(&rule.points, time)?.swap_remove(0);
-            let terms = rule.weights.iter().zip(values).map(|(weight, heat)| weight * heat);
+            let terms = rule.weights.iter().zip(values).map(|(weight, input)| weight * input);
             Ok([f64::min, f64::max].map(|part| terms.clone().map(|own| part(own, 0.0)).sum()))
         });
         let terms = groups.into_iter().collect::<Result<Vec<[f64; 2]>, DataError>>()?.concat();
         let gross: f64 = terms.iter().map(|term| term.abs()).sum();
-        heat.add(terms, subdivision.accuracy * gross);
+        input.add(terms, subdivision.accuracy * gross);
         let is_smooth = subdivision.smooth_cells(mesh);
         let [parts, check] = SOURCE_DEGREES.map(|degree| {
             Integration::new(grid, degree, &[]).within(&is_smooth).with_given(&given).sums(|at| {
-                [f64::min, f64::max].map(|part| Lanes(at.given(0).0.map(|heat| part(heat, 0.0))))
+                [f64::min, f64::max].map(|part| Lanes(at.given(0).0.map(|input| part(input, 0.0))))
             })
         });
-        heat.add(parts, (parts[0] + parts[1] - check[0] - check[1]).abs());
+        input.add(parts, (parts[0] + parts[1] - check[0] - check[1]).abs());
     }
-    Ok(heat)
+    Ok(input)
 }

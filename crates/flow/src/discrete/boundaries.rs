@@ -5,18 +5,32 @@ use std::collections::HashMap;
 
 use natconv_mesh::{Boundary, Domain, Mesh, PeriodicPair};
 
-use crate::model::{BoundaryKind, Condition, DataError, Problem, Scheme};
+use crate::model::{
+    BoundaryKind, Component, Condition, DataError, Problem, ScalarCondition, Scheme,
+};
 
-/// Whether the equations determine the temperature only up to a constant.
-pub fn has_thermal_null_space(problem: &Problem, scheme: &Scheme, domain: &Domain) -> bool {
-    let is_held = domain.boundary_overlaps().iter().any(|boundaries| {
-        let owner =
-            boundaries.iter().max_by_key(|boundary| problem.states(boundary, Condition::Heat));
-        owner.is_some_and(|boundary| {
-            problem.holds_temperature(boundary) || problem.robin_flux(boundary).is_some()
-        })
-    });
-    scheme.elements.temperature.is_some() && scheme.time.is_none() && !is_held
+/// Whether the equations determine the temperature or another scalar only up to a constant.
+pub fn is_floating(problem: &Problem, scheme: &Scheme, domain: &Domain, scalar: Component) -> bool {
+    scheme.elements.of(scalar).is_some()
+        && scheme.time.is_none()
+        && !problem
+            .dependent_sources(scalar)
+            .any(|source| source.inputs().contains(&scalar.input()))
+        && !is_held(problem, domain, scalar)
+}
+
+/// Whether any boundary gives a scalar a value, or a flux that follows its value.
+pub(super) fn is_held(problem: &Problem, domain: &Domain, scalar: Component) -> bool {
+    domain.boundary_overlaps().iter().any(|boundaries| {
+        let owner = boundaries
+            .iter()
+            .max_by_key(|boundary| problem.states(boundary, Condition::of(scalar)));
+        match owner.and_then(|boundary| problem.scalar_condition(boundary, scalar)) {
+            Some(ScalarCondition::Value(_)) => true,
+            Some(ScalarCondition::Flux(flux)) => flux.inputs().contains(&scalar.input()),
+            Some(ScalarCondition::ExactFlux) | None => false,
+        }
+    })
 }
 
 pub(crate) fn periodic_pairs<const D: usize>(
@@ -58,9 +72,14 @@ pub(super) fn check_overlaps<const D: usize>(
     problem: &Problem,
     mesh: &Mesh<D>,
 ) -> Result<(), DataError> {
-    for (condition, what) in
-        [(Condition::Velocity, "velocity"), (Condition::Heat, "temperature or heat flux")]
-    {
+    for condition in [Condition::Velocity].into_iter().chain(problem.scalars().map(Condition::of)) {
+        let what = match condition {
+            Condition::Velocity => "velocity".into(),
+            Condition::Heat => "temperature or heat flux".into(),
+            Condition::Scalar(_) => {
+                format!("condition on {}", problem.symbol(condition.component()))
+            }
+        };
         let mut owners = HashMap::new();
         for boundary in
             mesh.boundaries().iter().filter(|boundary| problem.states(&boundary.name, condition))

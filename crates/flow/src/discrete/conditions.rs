@@ -8,25 +8,27 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use natconv_expr::Expr;
-use natconv_fem::{Constraints, Joins, Space};
-use natconv_mesh::{Boundary, Domain, Facet, PeriodicPair, Point};
+use natconv_fem::{Constraints, Field, Joins, Space, add_masses};
+use natconv_mesh::{Boundary, Domain, PeriodicPair, Point};
 
-use super::boundaries::{disjoint_boundaries, has_thermal_null_space, periodic_pairs};
+use super::boundaries::{disjoint_boundaries, is_floating, periodic_pairs};
 use super::dirichlet::Dirichlet;
 use super::neumann::NeumannLoad;
-use super::slip::Held;
+use super::rigid_motions::{RigidMotion, unheld_motions};
+use super::slip::{Held, nodal_normals};
 use super::spaces::Spaces;
 use super::zones::{FluidBody, Zones};
-use crate::model::{BoundaryKind, Component, Condition, DataError, Heat, Law, Problem, Scheme};
+use crate::model::{BoundaryKind, Component, Condition, DataError, Law, Problem, Scheme};
 
 /// A vector of the equations' null space, which is a field that they determine only up to a
 /// constant.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum NullVector<const D: usize> {
+pub(crate) enum NullVector {
     Pressure,
-    Temperature,
-    /// A uniform velocity along a direction.
-    Drift(Point<D>),
+    /// The temperature or another scalar.
+    Scalar(Component),
+    /// A rigid motion.
+    Drift(RigidMotion),
 }
 
 #[derive(Default)]
@@ -37,12 +39,12 @@ pub(crate) struct BoundaryConditions<const D: usize> {
     /// The connected bodies of fluid, or `None` where nothing is solid.
     pub bodies: Option<Arc<[FluidBody]>>,
     /// The null vectors, in the order of the constraints' means.
-    pub null_space: Vec<NullVector<D>>,
+    pub null_space: Vec<NullVector>,
     /// The velocity's nodes on slip boundaries that do not lie along the axes.
     pub oblique: Vec<(usize, Held<D>)>,
     pub loads: Vec<NeumannLoad>,
-    /// The directions in which no boundary holds the velocity.
-    unheld: Vec<Point<D>>,
+    /// Whether any boundary or solid gives the velocity.
+    is_anchored: bool,
     dirichlet: Vec<Dirichlet<D>>,
 }
 
@@ -60,12 +62,10 @@ impl<const D: usize> BoundaryConditions<D> {
             conditions.zones.bodies(problem, mesh, &conditions.periodic_pairs).map(Arc::from);
         conditions.hold_flow(problem, spaces);
         conditions.hold_pressure(problem, spaces);
-        if spaces.has_temperature() {
-            conditions.hold_heat(problem, spaces);
-        }
+        spaces.scalars().for_each(|scalar| conditions.hold_scalar(problem, spaces, scalar));
         if problem.exact.is_some() && !problem.material.regions.is_empty() {
             let facets = conditions.zones.interfaces(mesh, &conditions.periodic_pairs);
-            for component in spaces.components().filter(|own| own.is_transported()) {
+            for component in spaces.transported() {
                 conditions.loads.extend(NeumannLoad::of_exact::<D>(
                     problem,
                     &conditions.zones,
@@ -78,17 +78,28 @@ impl<const D: usize> BoundaryConditions<D> {
         Ok(conditions)
     }
 
-    /// The masters of the nodes of the cells that are solid, or of the others.
-    fn masters_in(&self, problem: &Problem, space: &Space<D>, is_solid: bool) -> BTreeSet<usize> {
-        if self.bodies.is_none() {
-            return BTreeSet::new();
+    /// The masters of the nodes that belong to the `marked` cells, and then of those that belong to
+    /// these alone.
+    fn masters_in(&self, space: &Space<D>, marked: &[bool]) -> [BTreeSet<usize>; 2] {
+        if !marked.contains(&true) {
+            return Default::default();
         }
         let joins = self.joins(space);
-        let cells =
-            self.zones.solid(&problem.material, space.grid().mesh()).into_iter().enumerate();
-        let nodes =
-            cells.filter(|&(_, own)| own == is_solid).flat_map(|(cell, _)| space.cell_nodes(cell));
-        nodes.map(|&node| joins.master(node as usize)).collect()
+        let [inside, outside] = [true, false].map(|side| {
+            let cells = (0..marked.len()).filter(|&cell| marked[cell] == side);
+            let nodes = cells.flat_map(|cell| space.cell_nodes(cell));
+            BTreeSet::from_iter(nodes.map(|&node| joins.master(node as usize)))
+        });
+        let alone = &inside - &outside;
+        [inside, alone]
+    }
+
+    /// Whether each cell is a solid that a scalar does not enter.
+    fn impermeable(&self, problem: &Problem, space: &Space<D>, scalar: Component) -> Vec<bool> {
+        let material = &problem.material;
+        let is_shut =
+            |zone: usize| material.is_solid(zone) && material.diffusivity(zone, scalar).is_zero();
+        self.zones.marked(material, space.grid().mesh(), is_shut)
     }
 
     /// Fixes the pressure inside solids at zero.
@@ -96,8 +107,8 @@ impl<const D: usize> BoundaryConditions<D> {
         let space = spaces.space(Component::Pressure);
         let start = spaces.range(Component::Pressure).start;
         let joins = self.joins(space);
-        let wet = self.masters_in(problem, space, false);
-        let dry = &self.masters_in(problem, space, true) - &wet;
+        let [_, dry] =
+            self.masters_in(space, &self.zones.solid(&problem.material, spaces.grid.mesh()));
         dry.iter()
             .flat_map(|&master| joins.members(master))
             .for_each(|node| self.constraints.fix(start + node));
@@ -121,33 +132,56 @@ impl<const D: usize> BoundaryConditions<D> {
                 .collect(),
             None => Vec::from_iter((!problem.has_open_boundary()).then_some(None)),
         };
-        let material = &problem.material;
-        let may_drift =
-            material.lacks(Law::Drag) && (scheme.time.is_none() || material.lacks(Law::Inertia));
-        let heat =
-            has_thermal_null_space(problem, scheme, domain).then_some(NullVector::Temperature);
-        let others = heat
-            .into_iter()
-            .chain(self.unheld.iter().filter(|_| may_drift).copied().map(NullVector::Drift));
-        for (null_space, part) in closed
-            .into_iter()
-            .map(|part| (NullVector::Pressure, part))
-            .chain(others.map(|other| (other, None)))
-        {
-            let (component, direction) = match &null_space {
-                NullVector::Pressure => (Component::Pressure, &[1.0][..]),
-                NullVector::Temperature => (Component::Temperature, &[1.0][..]),
-                NullVector::Drift(direction) => (Component::Velocity(0), &direction[..]),
-            };
+        let start = |component: Component| spaces.range(component).start;
+        for part in closed {
             self.constraints.add_null_vector(
-                spaces.space(component),
-                spaces.range(component).start,
-                direction,
+                spaces.space(Component::Pressure),
+                start(Component::Pressure),
                 part,
             );
-            self.null_space.push(null_space);
+            self.null_space.push(NullVector::Pressure);
+        }
+        for scalar in spaces.scalars().filter(|&own| is_floating(problem, scheme, domain, own)) {
+            let space = spaces.space(scalar);
+            let is_entered =
+                Vec::from_iter(self.impermeable(problem, space, scalar).into_iter().map(|is| !is));
+            let part = is_entered.contains(&false).then_some(&is_entered[..]);
+            self.constraints.add_null_vector(space, start(scalar), part);
+            self.null_space.push(NullVector::Scalar(scalar));
+        }
+        let material = &problem.material;
+        if !self.is_anchored
+            && material.lacks(Law::Drag)
+            && (scheme.time.is_none() || material.lacks(Law::Inertia))
+        {
+            self.hold_rigid_motions(problem, spaces);
         }
         self
+    }
+
+    /// Keeps the momentum of each rigid motion that nothing else holds.
+    fn hold_rigid_motions(&mut self, problem: &Problem, spaces: &Spaces<D>) {
+        let space = spaces.space(Component::Velocity(0));
+        let boundaries = disjoint_boundaries(problem, spaces.grid.mesh(), Condition::Velocity);
+        let mass = |entries: &[f64]| {
+            let fields = Vec::from_iter(
+                entries.chunks(space.node_count()).map(|values| Field { space, values }),
+            );
+            let mut rows = vec![0.0; entries.len()];
+            add_masses(&fields, |_| true, &mut rows);
+            rows
+        };
+        for motion in
+            unheld_motions(problem, space, (&boundaries, &self.periodic_pairs), &self.zones)
+        {
+            let mut entries = motion.interpolant(spaces);
+
+            // The normals of a curved boundary let the motion pass only nearly.
+            self.constraints.spread(&mut entries);
+            entries.truncate(spaces.ranges().velocity.end);
+            self.constraints.add_null_field(0, entries, mass);
+            self.null_space.push(NullVector::Drift(motion));
+        }
     }
 
     /// Keeps the integrals of values and fluxes that are too rough for the mesh or the steps. An
@@ -169,48 +203,53 @@ impl<const D: usize> BoundaryConditions<D> {
         let space = spaces.space(Component::Velocity(0));
         let joins = self.joins(space);
         let starts: Vec<usize> =
-            (0..D).map(|axis| spaces.range(Component::Velocity(axis)).start).collect();
+            spaces.velocity().map(|component| spaces.range(component).start).collect();
         let boundaries = disjoint_boundaries(problem, mesh, Condition::Velocity);
         let of_kind = |kind: BoundaryKind| {
             boundaries.iter().filter(move |boundary| problem.boundary_kind(&boundary.name) == kind)
         };
         let solid = of_kind(BoundaryKind::Solid).map(|boundary| {
-            let given =
-                |velocity| given(problem, boundary, Condition::Velocity, "velocity", velocity);
+            let given = |velocity| given(problem, boundary, Component::Velocity(0), velocity);
             (boundary, problem.boundary_velocity(&boundary.name).map(given))
         });
-        let still = self.masters_in(problem, space, true);
+        let [still, _] = self.masters_in(space, &self.zones.solid(&problem.material, mesh));
         let fixed = self.prescribe(space, &joins, &starts, solid.collect(), &still);
-        let normal = |facet: &Facet| mesh.simplex(facet.cell).facet_normal(facet.opposite);
-        let slipping = || of_kind(BoundaryKind::Slip).flat_map(|boundary| &boundary.facets);
-        let mut normals: BTreeMap<usize, Vec<Point<D>>> = BTreeMap::new();
-        for facet in slipping() {
-            for node in space.facet_nodes(*facet).map(|node| joins.master(node)) {
-                if fixed.binary_search(&node).is_err() {
-                    normals.entry(node).or_default().push(normal(facet));
-                }
+        self.is_anchored = !fixed.is_empty();
+        let mut normals: BTreeMap<usize, Vec<(Point<D>, f64)>> = BTreeMap::new();
+        for boundary in of_kind(BoundaryKind::Slip) {
+            for (node, normal) in nodal_normals(problem, space, boundary) {
+                normals.entry(joins.master(node)).or_default().push(normal);
             }
         }
+        let on_axis = mesh.axis().iter().flat_map(|&facet| space.facet_nodes(facet));
+        let on_axis = BTreeSet::from_iter(on_axis.map(|node| joins.master(node)));
+        on_axis.iter().for_each(|&node| _ = normals.entry(node).or_default());
+        normals.retain(|node, _| fixed.binary_search(node).is_err());
         self.join(&joins, &starts, |master| fixed.binary_search(&master).is_ok());
         let mut crossing = problem.exact.as_ref().map(|flow| {
             Dirichlet::new(&["exact", "velocity"], Component::Velocity(0), &flow.velocity, &[])
         });
         for (node, normals) in normals {
-            self.slide(space, &joins, &starts, (node, Held::by(normals)), crossing.as_mut());
+            let mut held = Held::by(normals);
+            // A smooth flow neither leaves the axis nor turns on it.
+            if on_axis.contains(&node) {
+                held.add(std::array::from_fn(|axis| f64::from(axis == 0)));
+                for start in &starts[D..] {
+                    joins.members(node).for_each(|member| self.constraints.fix(start + member));
+                }
+            }
+            self.slide(space, &joins, &starts, (node, held), crossing.as_mut());
         }
         self.dirichlet.extend(crossing);
-        if fixed.is_empty() {
-            self.unheld = Held::by(slipping().map(normal)).free_directions();
-        }
-        for (boundary, axis) in
-            boundaries.iter().flat_map(|boundary| (0..D).map(move |axis| (boundary, axis)))
-        {
-            self.loads.extend(NeumannLoad::on_boundary::<D>(
-                problem,
-                &self.zones,
-                boundary,
-                Component::Velocity(axis),
-            ));
+        for boundary in &boundaries {
+            for component in spaces.velocity() {
+                self.loads.extend(NeumannLoad::on_boundary::<D>(
+                    problem,
+                    &self.zones,
+                    boundary,
+                    component,
+                ));
+            }
         }
     }
 
@@ -244,24 +283,20 @@ impl<const D: usize> BoundaryConditions<D> {
         }
     }
 
-    fn hold_heat(&mut self, problem: &Problem, spaces: &Spaces<D>) {
-        let space = spaces.space(Component::Temperature);
+    fn hold_scalar(&mut self, problem: &Problem, spaces: &Spaces<D>, scalar: Component) {
+        let space = spaces.space(scalar);
         let joins = self.joins(space);
-        let starts = [spaces.range(Component::Temperature).start];
-        let boundaries = disjoint_boundaries(problem, spaces.grid.mesh(), Condition::Heat);
+        let starts = [spaces.range(scalar).start];
+        let boundaries = disjoint_boundaries(problem, spaces.grid.mesh(), Condition::of(scalar));
         let held = boundaries.iter().filter_map(|boundary| {
-            match problem.boundary_heat(&boundary.name)? {
-                Heat::Temperature(value) => Some((
-                    boundary,
-                    Some(given(problem, boundary, Condition::Heat, "temperature", &[value])),
-                )),
-                Heat::Flux(_) | Heat::ExactFlux => None,
-            }
+            let value = problem.boundary_value(&boundary.name, scalar)?;
+            Some((boundary, Some(given(problem, boundary, scalar, &[value]))))
         });
-        let fixed = self.prescribe(space, &joins, &starts, held.collect(), &BTreeSet::new());
+        let [_, unreached] = self.masters_in(space, &self.impermeable(problem, space, scalar));
+        let fixed = self.prescribe(space, &joins, &starts, held.collect(), &unreached);
         self.join(&joins, &starts, |master| fixed.binary_search(&master).is_ok());
         self.loads.extend(boundaries.iter().flat_map(|boundary| {
-            NeumannLoad::on_boundary::<D>(problem, &self.zones, boundary, Component::Temperature)
+            NeumannLoad::on_boundary::<D>(problem, &self.zones, boundary, scalar)
         }));
     }
 
@@ -312,7 +347,9 @@ impl<const D: usize> BoundaryConditions<D> {
                 values.sample(space, node, dofs().map(|(formula, dof)| (dof, formula, weight)));
             }
         }
-        self.dirichlet.extend(boundaries.into_iter().filter_map(|(_, values)| values));
+        self.dirichlet.extend(
+            boundaries.into_iter().filter_map(|(_, values)| Some(values?.with_normals(space))),
+        );
         boundaries_at.into_keys().collect()
     }
 
@@ -333,20 +370,20 @@ impl<const D: usize> BoundaryConditions<D> {
     }
 }
 
-/// A boundary's values under a `key`, which are its own or the exact flow's.
+/// A boundary's values of a field, which are its own or the exact flow's.
 fn given<const D: usize>(
     problem: &Problem,
     boundary: &Boundary,
-    condition: Condition,
-    key: &str,
+    component: Component,
     values: &[Expr],
 ) -> Dirichlet<D> {
+    let key = problem.key(component);
     let own = ["boundary", &boundary.name, key];
     let inherited = ["exact", key];
-    let path = if problem.states(&boundary.name, condition) { &own[..] } else { &inherited };
-    let component = match condition {
-        Condition::Velocity => Component::Velocity(0),
-        Condition::Heat => Component::Temperature,
+    let path = if problem.states(&boundary.name, Condition::of(component)) {
+        &own[..]
+    } else {
+        &inherited
     };
     Dirichlet::new(path, component, values, &boundary.facets)
 }

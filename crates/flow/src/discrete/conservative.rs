@@ -1,9 +1,9 @@
-//! The conservative form of the heat's convection: the term that it adds to the heat equation, on a
-//! mesh.
+//! The conservative form of convection: the term that it adds to the equation of the heat and of
+//! each scalar, on a mesh.
 //!
 //! It is a pass of its own, so the other forms pay nothing for it.
 
-use natconv_fem::{Field, Integration, Sample, Transfer};
+use natconv_fem::{Field, Geometry, Integration, Sample, Transfer};
 
 use super::spaces::Spaces;
 use super::sparsity::Patterns;
@@ -11,7 +11,7 @@ use super::totals::ShapeIntegrals;
 use super::zones::Zones;
 use crate::model::Component::{Pressure, Temperature, Velocity};
 use crate::model::equations::conservative_term;
-use crate::model::{Coefficients, Fields, Material};
+use crate::model::{Coefficients, Component, Fields, Material};
 
 /// The term s(u, p; θ, ψ) of the heat equation.
 pub(crate) struct Conservative {
@@ -36,21 +36,22 @@ impl Conservative {
         }
     }
 
-    /// Adds the term to `out`, with u and p of one state and θ of another. It is linear in each.
+    /// Adds a scalar's term to `out`, with u and p of one state and that scalar of another. It is
+    /// linear in each.
     pub fn add<const D: usize>(
         &self,
-        spaces: &Spaces<D>,
+        (spaces, scalar): (&Spaces<D>, Component),
         coefficients: &Coefficients,
-        [flow, heat]: [&[f64]; 2],
+        [flow, carried]: [&[f64]; 2],
         out: &mut [f64],
     ) {
-        let theta = spaces.field(heat, Temperature);
+        let theta = spaces.field(carried, scalar);
         let mean = self.shapes.mean(theta.values);
         let interpolate = |row: &Vec<(usize, f64)>| {
             row.iter().map(|&(node, weight)| weight * theta.values[node]).sum::<f64>() - mean
         };
         let interpolant: Vec<f64> = self.interpolation.iter().map(interpolate).collect();
-        let mut fields = spaces.fields(flow);
+        let mut fields = spaces.primary_fields(flow);
         fields[Temperature.place(D)] = theta;
         fields.push(Field { space: spaces.space(Pressure), values: &interpolant });
         let mut integration = Integration::new(&spaces.grid, exact_degree(spaces), &fields);
@@ -65,12 +66,16 @@ impl Conservative {
             |at, out| {
                 let mut fields = Fields::from_list(at.fields, Sample::ZERO);
                 fields.temperature.value -= mean.into();
-                [out[0].value, out[1].value] =
-                    conservative_term(coefficients, &fields, &at.fields[at.fields.len() - 1]);
+                [out[0].value, out[1].value] = conservative_term(
+                    coefficients,
+                    &fields,
+                    &at.fields[at.fields.len() - 1],
+                    at.inverse_radius(),
+                );
             },
         );
         let (own, interpolated) = rows.split_at(theta.values.len());
-        let out = &mut out[spaces.range(Temperature)];
+        let out = &mut out[spaces.range(scalar)];
         out.iter_mut().zip(own).for_each(|(row, term)| *row += term);
         for (row, term) in self.interpolation.iter().zip(interpolated) {
             row.iter().for_each(|&(node, weight)| out[node] += weight * term);
@@ -87,7 +92,7 @@ impl Conservative {
         mut add: impl FnMut([usize; 2], f64),
     ) {
         let coefficients = &Coefficients { pressure_diffusion: 0.0, ..*coefficients };
-        let fields = spaces.fields(state);
+        let fields = spaces.primary_fields(state);
         for trial in [Temperature, Pressure] {
             let components = [Temperature, trial];
             let integration = Integration::new(&spaces.grid, exact_degree(spaces), &fields);
@@ -103,7 +108,12 @@ impl Conservative {
                         };
                         fields.temperature = theta;
                         [[Sample::source(
-                            conservative_term(coefficients, &fields, &interpolant)[0],
+                            conservative_term(
+                                coefficients,
+                                &fields,
+                                &interpolant,
+                                at.inverse_radius(),
+                            )[0],
                         )]]
                     },
                 ))

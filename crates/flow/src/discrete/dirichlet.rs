@@ -8,6 +8,7 @@ use natconv_mesh::{Facet, Point};
 
 use super::formulas::Formulas;
 use super::rough::{Correction, Data, Sampling, Span, StepRule, Weighting};
+use super::slip::mean_normals;
 use super::spaces::Spaces;
 use crate::model::{Component, DataError, Stepping};
 
@@ -19,6 +20,8 @@ pub(super) struct Dirichlet<const D: usize> {
     facets: Vec<Subsimplex>,
     nodes: Vec<usize>,
     points: Vec<Point<D>>,
+    /// The mean outward normal at each of those, if the formulas read it.
+    normals: Vec<Point<D>>,
     terms: Vec<Term>,
     /// The spaces for a conservative correction, if the nodes would miss a jump or a peak.
     corrected_on: Option<Arc<Spaces<D>>>,
@@ -44,6 +47,7 @@ impl<const D: usize> Dirichlet<D> {
             facets: facets.iter().copied().map(Subsimplex::of_facet::<D>).collect(),
             nodes: vec![],
             points: vec![],
+            normals: vec![],
             terms: vec![],
             corrected_on: None,
             averaged_over: None,
@@ -65,12 +69,22 @@ impl<const D: usize> Dirichlet<D> {
         self.points.push(space.node_point(node));
     }
 
+    /// Finds the normals at the nodes that have been sampled, if the formulas read them.
+    pub fn with_normals(mut self, space: &Space<D>) -> Self {
+        if self.formulas.have_inputs() {
+            let normals = mean_normals(space, self.facets.iter().filter_map(Subsimplex::facet));
+            self.normals = self.nodes.iter().map(|node| normals[node]).collect();
+        }
+        self
+    }
+
     /// Keeps the integral of values that are too rough for the nodes or the steps.
     pub fn fit(&mut self, spaces: &Arc<Spaces<D>>, stepping: Option<Stepping>) {
         let space = spaces.space(self.component);
         let resolution =
             self.data.survey(&Sampling::at_nodes(space, &self.facets, Span::of(stepping)));
-        self.corrected_on = resolution.is_missed_in_space().then(|| spaces.clone());
+        self.corrected_on =
+            (resolution.is_missed_in_space() && self.normals.is_empty()).then(|| spaces.clone());
         self.averaged_over = stepping.filter(|_| resolution.is_missed_in_time());
     }
 
@@ -89,7 +103,7 @@ impl<const D: usize> Dirichlet<D> {
 
     /// The value of each formula at each node.
     fn values(&self, time: f64) -> Result<Vec<Vec<f64>>, DataError> {
-        let mut values = self.formulas.values(&self.points, time)?;
+        let mut values = self.formulas.values_on((&self.points, &self.normals), time)?;
         if let Some(spaces) = &self.corrected_on {
             let space = spaces.space(self.component);
             let correction =

@@ -6,6 +6,7 @@ use natconv_fem::{Constraints, Grid};
 use natconv_mesh::Domain;
 use natconv_support::vector::{combine, scale};
 
+use super::admissibility::{check_laws, reads_only_temperature};
 use super::conditions::{BoundaryConditions, NullVector};
 use super::enthalpy::Enthalpy;
 use super::jacobian::Jacobian;
@@ -16,10 +17,15 @@ use super::solution::Solution;
 use super::spaces::Spaces;
 use super::typical::Typical;
 
-use crate::model::{Coefficients, Component, DataError, Law, PerField, Problem, Scheme};
+use crate::model::{
+    Coefficients, Component, DataError, Law, PerField, Problem, Regularisation, Scheme,
+};
 
 /// Scales that are off by more than this factor hide a field's rows from the residual's norm.
 const LARGEST_MISJUDGEMENT: f64 = 1e4;
+
+/// A flow at rest counts as having this fraction of the speed at which heat diffuses.
+const SLOWEST: f64 = 1e-6;
 
 /// The discrete equations on one mesh.
 pub struct Discretisation<'a, const D: usize> {
@@ -35,6 +41,8 @@ pub struct Discretisation<'a, const D: usize> {
     /// The enthalpy that a temperature in the null space must keep, where keeping its mean would
     /// not do.
     pub(super) enthalpy: Option<Enthalpy>,
+    /// The solution of another study, from which some fields start.
+    pub(crate) origin: Option<&'a Solution>,
 }
 
 impl<'a, const D: usize> Discretisation<'a, D> {
@@ -44,9 +52,10 @@ impl<'a, const D: usize> Discretisation<'a, D> {
         scheme: &'a Scheme,
         domain: &Domain,
     ) -> Result<Self, DataError> {
-        let spaces = Spaces::new(&Grid::new(domain.mesh()), scheme.elements);
+        let spaces = Spaces::new(&Grid::new(problem.mesh(domain)), scheme.elements);
         let scales = Scales::of(problem, scheme, domain);
-        Ok(Self {
+        let mut discrete = Self {
+            origin: None,
             problem,
             scheme,
             domain: domain.clone(),
@@ -57,7 +66,15 @@ impl<'a, const D: usize> Discretisation<'a, D> {
             enthalpy: None,
             load: vec![0.0; spaces.size()],
             operator: Operator::new(problem, spaces, scales.coefficients),
-        })
+        };
+        discrete.weigh_scalars_by_storage();
+        Ok(discrete)
+    }
+
+    /// The integral of one over the domain.
+    pub(crate) fn volume(&self) -> f64 {
+        let mesh = self.spaces().grid.mesh();
+        if mesh.is_revolved() { mesh.measure() } else { self.domain.volume() }
     }
 
     /// The spaces of its fields.
@@ -86,6 +103,9 @@ impl<'a, const D: usize> Discretisation<'a, D> {
         if self.keeps_initial_data() {
             self.spaces().conserve_start(self.problem, &mut state)?;
         }
+        if let Some(origin) = self.origin {
+            self.spaces().inherit(self.problem, origin.parts(), &mut state)?;
+        }
         self.level_pressure(&mut state);
         Ok(state)
     }
@@ -111,10 +131,15 @@ impl<'a, const D: usize> Discretisation<'a, D> {
         if self.operator.medium.is_none() {
             return false;
         }
-        let theta = self.spaces().field(state, Component::Temperature);
-        let nodes = (0..theta.values.len()).filter(|&node| !theta.space.is_bubble(node));
-        let range = extremes(nodes.map(|node| theta.values[node]));
-        let laws = Typical::between(&self.problem.material, &self.domain, 0.0, range);
+        let spaces = self.spaces();
+        let mut ranges = PerField::<[f64; 2]>::default();
+        for scalar in spaces.scalars() {
+            let field = spaces.field(state, scalar);
+            let nodes = (0..field.values.len()).filter(|&node| !field.space.is_bubble(node));
+            *ranges.entry(scalar) = extremes(nodes.map(|node| field.values[node]));
+        }
+        let flow = Regularisation { speed: self.speed(state), length: self.scales.length };
+        let laws = Typical::between(&self.problem.material, &self.domain, 0.0, ranges, flow);
         let is_misjudged = [Law::Viscosity, Law::Conductivity].into_iter().any(|law| {
             (laws.mean(law) / self.scales.laws.mean(law)).ln().abs() > LARGEST_MISJUDGEMENT.ln()
         });
@@ -122,6 +147,22 @@ impl<'a, const D: usize> Discretisation<'a, D> {
             self.scales.laws = laws;
         }
         is_misjudged
+    }
+
+    /// The top speed of a state. One at rest counts as creeping, far more slowly than heat
+    /// diffuses.
+    pub(crate) fn speed(&self, state: &[f64]) -> f64 {
+        self.spaces()
+            .top_speed(state)
+            .max(SLOWEST * self.coefficients().diffusivity / self.scales.length)
+    }
+
+    /// Lets the laws that are singular at rest level off below about this speed. It is rounded to a
+    /// power of ten, since each change compiles the laws anew.
+    pub(crate) fn regularise(&mut self, speed: f64) {
+        let speed = 10_f64.powf(speed.log10().floor());
+        let regularisation = Regularisation { speed, length: self.scales.length };
+        self.operator.regularise(&self.problem.material, regularisation);
     }
 
     /// The residual of every row, those of the boundaries included.
@@ -162,26 +203,26 @@ impl<'a, const D: usize> Discretisation<'a, D> {
     /// The L² norm of the error that round-off is expected to leave in a state.
     pub(crate) fn round_off(&self, state: &[f64]) -> PerField {
         let pointwise = self.scales.round_off(self.spaces().magnitudes(state));
-        pointwise.map(|error| error * self.domain.volume().sqrt())
+        pointwise.map(|error| error * self.volume().sqrt())
     }
 
     /// The most that buoyancy accelerates one part of a state against another.
     pub(crate) fn buoyant_acceleration(&self, state: &[f64]) -> f64 {
         let temperatures = state[self.spaces().range(Component::Temperature)].iter().copied();
         let [lightest, heaviest] =
-            self.scales.laws.0.buoyancy.unwrap_or_else(|| extremes(temperatures));
+            self.scales.laws.ranges.buoyancy.unwrap_or_else(|| extremes(temperatures));
         self.coefficients().buoyancy.abs() * self.scales.gravity * (heaviest - lightest)
     }
 
     /// Refuses a state under which a law makes no sense.
     pub(crate) fn check_laws(&self, state: &[f64]) -> Result<(), DataError> {
-        let Operator { medium, spaces, degree, .. } = &self.operator;
-        medium.iter().try_for_each(|medium| {
-            medium.check(
-                &self.problem.material,
-                spaces.field(state, Component::Temperature),
-                *degree,
-            )
+        check_laws(self.problem, &self.operator, (state, self.operator.degree), |_| true)
+    }
+
+    /// Does that for the laws that read more than the temperature.
+    pub(crate) fn check_laws_of_the_flow(&self, state: &[f64]) -> Result<(), DataError> {
+        check_laws(self.problem, &self.operator, (state, self.operator.degree), |law| {
+            !reads_only_temperature(law)
         })
     }
 

@@ -1,17 +1,19 @@
-//! The compatibility condition of a uniform velocity in the null space: the net force along it, and
-//! the error that the mesh leaves in that.
+//! The compatibility condition of a rigid motion in the null space: the net force or torque along
+//! it, and the error that the mesh leaves in that.
 
 use std::collections::HashMap;
 
 use natconv_expr::Expr;
-use natconv_fem::{Integration, Lanes};
+use natconv_fem::{Geometry, Integration, Lanes, by_axis};
 use natconv_mesh::Point;
 
 use super::balance::BALANCED;
 use super::conditions::NullVector;
 use super::discretisation::Discretisation;
+use super::rigid_motions::RigidMotion;
 use super::zones::Zones;
-use crate::model::{Coefficients, Component, Heat, Law};
+use crate::model::equations::divergence;
+use crate::model::{Coefficients, Component, Law};
 
 /// Forces within this factor of their round-off have no balance to speak of.
 const SIGNIFICANT: f64 = 1e6;
@@ -26,7 +28,7 @@ const HIGHER: usize = 4;
 
 /// The sum of the forces along a direction in which nothing holds the flow.
 pub(crate) struct NetForce<const D: usize> {
-    direction: Point<D>,
+    motion: RigidMotion,
     pub force: f64,
     /// A bound on what the discretisation leaves in a sum that is truly zero.
     pub error: f64,
@@ -40,7 +42,13 @@ impl<const D: usize> NetForce<D> {
 
 impl<const D: usize> std::fmt::Display for NetForce<D> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let direction = self.direction.map(|part| part as f32);
+        if self.motion.turns() {
+            return write!(
+                f,
+                "no wall keeps the fluid from turning as a whole, and a net torque drives it round"
+            );
+        }
+        let direction = &self.motion.translation.map(|part| part as f32)[..D];
         write!(
             f,
             "no wall holds the flow along {direction:?}, and a net force of {:.3e} drives it that way",
@@ -54,10 +62,11 @@ pub(crate) fn net_forces<const D: usize>(
     discrete: &Discretisation<D>,
     state: &[f64],
 ) -> Vec<NetForce<D>> {
-    let null_space =
-        discrete.conditions.null_space.iter().filter(|_| discrete.problem.exact.is_none());
-    let along = |null_space: &NullVector<D>| match *null_space {
-        NullVector::Drift(direction) => Some(net_force(discrete, state, direction)),
+    let null_space = discrete.conditions.null_space.iter();
+    let along = |null_vector: &NullVector| match *null_vector {
+        NullVector::Drift(motion) if discrete.problem.exact.is_none() => {
+            Some(net_force(discrete, state, motion))
+        }
         _ => None,
     };
     null_space.filter_map(along).collect()
@@ -66,18 +75,12 @@ pub(crate) fn net_forces<const D: usize>(
 fn net_force<const D: usize>(
     discrete: &Discretisation<D>,
     state: &[f64],
-    direction: Point<D>,
+    motion: RigidMotion,
 ) -> NetForce<D> {
     let Discretisation { operator, scales, .. } = discrete;
-    let spaces = discrete.spaces();
-    let space = spaces.space(Component::Velocity(0));
-    let along = |rows: &[f64]| -> Vec<f64> {
-        let part = |node: usize, axis: usize| {
-            direction[axis] * rows[spaces.range(Component::Velocity(axis))][node]
-        };
-        let nodes = (0..space.node_count()).filter(|&node| !space.is_bubble(node));
-        nodes.map(|node| (0..D).map(|axis| part(node, axis)).sum()).collect()
-    };
+    let velocity = motion.interpolant(discrete.spaces());
+    let along =
+        |rows: &[f64]| Vec::from_iter(velocity.iter().zip(rows).map(|(part, row)| part * row));
     let gross = |terms: &[f64]| terms.iter().map(|term| term.abs()).sum::<f64>();
     let given = along(&discrete.load);
     let own = along(&resisting_forces(discrete, state, operator.degree));
@@ -91,7 +94,7 @@ fn net_force<const D: usize>(
         + gross(&changes)
         + data_error(discrete) * gross(&own)
         + SIGNIFICANT * round_off;
-    NetForce { direction, force, error }
+    NetForce { motion, force, error }
 }
 
 /// The rows of the terms that depend on the state and do not sum to zero. Viscosity and the
@@ -116,10 +119,10 @@ fn resisting_forces<const D: usize>(
 fn with_errors<const D: usize>(discrete: &Discretisation<D>, state: &[f64]) -> Vec<f64> {
     let spaces = discrete.spaces();
     let mut erring = state.to_vec();
-    for component in spaces.components().filter(|own| own.is_transported()) {
+    for component in spaces.transported() {
         let mut error = interpolation_error(discrete, state, component);
-        if component == Component::Temperature {
-            error += spaces.temperature_spread(state) * (BALANCED + leaked_heat(discrete, state));
+        if component.is_scalar() {
+            error += spaces.spread(state, component) * (BALANCED + leaked_heat(discrete, state));
         }
         for (node, value) in erring[spaces.range(component)].iter_mut().enumerate() {
             *value += f64::from(!spaces.space(component).is_bubble(node)) * error;
@@ -168,12 +171,12 @@ fn leaked_heat<const D: usize>(discrete: &Discretisation<D>, state: &[f64]) -> f
     let scales = &discrete.scales;
     let velocity: Vec<_> =
         (0..D).map(|axis| spaces.field(state, Component::Velocity(axis))).collect();
-    let [divergence] = Integration::new(&spaces.grid, 2, &velocity).sums(|at| {
-        let sum = (0..D).fold(Lanes::ZERO, |sum, axis| sum + at.fields[axis].gradient[axis]);
+    let [leak] = Integration::new(&spaces.grid, 2, &velocity).sums(|at| {
+        let sum = divergence(&by_axis(|axis| at.fields[axis]), at.inverse_radius());
         [Lanes(sum.0.map(f64::abs))]
     });
     let order = spaces.elements.pressure.complete_degree() as i32 + 1;
-    let unseen = divergence / discrete.domain.volume() * (scales.h / scales.length).powi(order);
+    let unseen = leak / discrete.volume() * (scales.h / scales.length).powi(order);
     WARMING * unseen * scales.length.powi(2) / scales.diffusivity()
 }
 
@@ -183,11 +186,9 @@ fn data_error<const D: usize>(discrete: &Discretisation<D>) -> f64 {
     let problem = discrete.problem;
     let material = &problem.material;
     let mesh = discrete.spaces().grid.mesh();
-    let held =
-        problem.boundaries.keys().filter_map(|boundary| match problem.boundary_heat(boundary)? {
-            Heat::Temperature(theta) => Some(theta),
-            _ => None,
-        });
+    let held = problem.boundaries.keys().flat_map(|boundary| {
+        problem.scalars().filter_map(|own| problem.boundary_value(boundary, own))
+    });
     let laws = material
         .zones()
         .flat_map(|zone| [Law::Conductivity, Law::Buoyancy].map(|law| material.law(zone, law)));

@@ -9,7 +9,7 @@ use super::laws::extremes;
 use super::operator::Operator;
 use super::typical::equilibrium_temperature;
 use crate::model::Component::{Pressure, Temperature};
-use crate::model::{DataError, Law, Problem};
+use crate::model::{Component, DataError, Law, Problem};
 
 /// The mean buoyancy needs balancing if it is this many times its own variation.
 const DOMINANT: f64 = 2.0;
@@ -20,7 +20,7 @@ impl<const D: usize> Discretisation<'_, D> {
     pub(crate) fn first_guess(&self) -> Result<Vec<f64>, DataError> {
         let mut state = self.starting_state()?;
         self.conditions.impose(&mut state, 0.0)?;
-        set_typical_temperature(self.problem, &self.operator, &self.conditions, &mut state)?;
+        set_typical_scalars(self.problem, &self.operator, &self.conditions, &mut state)?;
         if self.problem.exact.is_none() && self.add_hydrostatic_pressure(&mut state) {
             self.conditions.impose(&mut state, 0.0)?;
             self.level_pressure(&mut state);
@@ -67,36 +67,44 @@ impl<const D: usize> Discretisation<'_, D> {
     }
 }
 
-/// Gives θ one value off the boundaries, unless the study gives a start. The boundaries'
-/// temperatures are in `state` already. It is zero if they enclose that, and else halfway between
-/// them. With none, it is where Robin boundaries balance the heat put in.
-pub(super) fn set_typical_temperature<const D: usize>(
+/// Gives each scalar one value off the boundaries, unless the study gives a start. The boundaries'
+/// values are in `state` already. It is zero if they enclose that, and else halfway between them.
+/// With none, the temperature is where Robin boundaries balance the heat put in.
+pub(super) fn set_typical_scalars<const D: usize>(
     problem: &Problem,
     operator: &Operator<D>,
     conditions: &BoundaryConditions<D>,
     state: &mut [f64],
 ) -> Result<(), DataError> {
+    let mut scalars = operator.spaces.scalars().filter(|_| problem.start().is_none());
+    scalars
+        .try_for_each(|scalar| set_typical_scalar(problem, (operator, conditions), scalar, state))
+}
+
+fn set_typical_scalar<const D: usize>(
+    problem: &Problem,
+    (operator, conditions): (&Operator<D>, &BoundaryConditions<D>),
+    scalar: Component,
+    state: &mut [f64],
+) -> Result<(), DataError> {
     let spaces = &operator.spaces;
-    if problem.start().is_some() || !spaces.has_temperature() {
-        return Ok(());
-    }
     let is_free = conditions.constraints.free_mask(state.len());
     let twins: BTreeSet<usize> = conditions.constraints.ties().map(|(dof, _)| dof).collect();
     let is_held = |dof: &usize| !is_free[*dof] && !twins.contains(dof);
-    let dofs = spaces.range(Temperature);
+    let dofs = spaces.range(scalar);
     let [low, high] = extremes(dofs.clone().filter(is_held).map(|dof| state[dof]));
     let typical = if (low..=high).contains(&0.0) {
         return Ok(());
     } else if low <= high {
         low.midpoint(high)
-    } else if operator.robin.is_empty() {
+    } else if scalar != Temperature || !operator.robin.act_on(scalar) {
         return Ok(());
     } else {
         let given = net_heat_input(problem, &spaces.grid)?;
         equilibrium_temperature(|theta| given + operator.robin.total_at(theta)).unwrap_or(0.0)
     };
     for (node, dof) in dofs.enumerate() {
-        if !is_held(&dof) && !spaces.space(Temperature).is_bubble(node) {
+        if !is_held(&dof) && !spaces.space(scalar).is_bubble(node) {
             state[dof] = typical;
         }
     }

@@ -4,7 +4,7 @@ use natconv_expr::{Expr, Input, Program, Variable};
 use natconv_fem::{FacetRule, Field, Given, GivenEvaluator, Grid, Rule};
 use natconv_mesh::Point;
 
-use crate::model::{Component, DataError};
+use crate::model::{Argument, Component, DataError};
 
 /// The points of this many cells are checked at once.
 const CHECKED_CELLS: usize = 256;
@@ -72,7 +72,31 @@ impl Formulas {
     /// The fields that the formulas read, each with the axis of its derivative if that is what is
     /// read.
     pub fn readings(&self) -> impl Iterator<Item = (Component, Option<usize>)> {
-        self.program.inputs().iter().map(|&input| (Component::of_input(input), input.axis()))
+        let reading = |&input: &Input| Some((Component::of_input(input)?, input.axis()));
+        self.program.inputs().iter().filter_map(reading)
+    }
+
+    /// The values of each formula, where `read` gives a field's value or derivative at each point.
+    /// Off a boundary there are no `normals`.
+    pub fn of_fields<const D: usize>(
+        &self,
+        (points, normals): (&[Point<D>], &[Point<D>]),
+        time: f64,
+        read: impl Fn(Component, Option<usize>) -> Vec<f64>,
+    ) -> Vec<Vec<f64>> {
+        let reading = |&input: &Input| match Argument::of(input) {
+            Argument::Field(component, _) => read(component, input.axis()),
+            Argument::Normal(axis) if !normals.is_empty() => {
+                normals.iter().map(|n| n[axis]).collect()
+            }
+            _ => vec![f64::NAN; points.len()],
+        };
+        self.unchecked(points, time, &Vec::from_iter(self.program.inputs().iter().map(reading)))
+    }
+
+    /// Whether the formulas read anything but the position and the time.
+    pub fn have_inputs(&self) -> bool {
+        !self.program.inputs().is_empty()
     }
 
     /// The values of each formula, given those of each of its readings.
@@ -117,9 +141,10 @@ impl Formulas {
         time: f64,
         field: impl Fn(Component) -> Field<'a, D>,
     ) -> Vec<Vec<f64>> {
-        let readings: Vec<_> =
-            self.readings().map(|(component, axis)| rule.read(field(component), axis)).collect();
-        self.unchecked(&rule.points, time, &readings)
+        let normals = Vec::from_iter(rule.unit_normals());
+        self.of_fields((&rule.points, &normals), time, |component, axis| {
+            rule.read(field(component), axis)
+        })
     }
 
     /// The values of each formula, which must be finite.
@@ -128,7 +153,26 @@ impl Formulas {
         points: &[Point<D>],
         time: f64,
     ) -> Result<Vec<Vec<f64>>, DataError> {
-        let values = self.unchecked(points, time, &[]);
+        self.values_on((points, &[]), time)
+    }
+
+    /// The same at the points of a rule on a boundary.
+    pub fn values_by<const D: usize>(
+        &self,
+        rule: &FacetRule<D>,
+        time: f64,
+    ) -> Result<Vec<Vec<f64>>, DataError> {
+        let normals = Vec::from_iter(rule.unit_normals().filter(|_| self.have_inputs()));
+        self.values_on((&rule.points, &normals), time)
+    }
+
+    /// The same at points of a boundary that have these normals.
+    pub fn values_on<const D: usize>(
+        &self,
+        (points, normals): (&[Point<D>], &[Point<D>]),
+        time: f64,
+    ) -> Result<Vec<Vec<f64>>, DataError> {
+        let values = self.of_fields((points, normals), time, |_, _| vec![f64::NAN; points.len()]);
         match values.iter().find_map(|row| row.iter().position(|value| !value.is_finite())) {
             None => Ok(values),
             Some(k) => Err(self.error(format!(
@@ -161,10 +205,8 @@ impl Formulas {
         let mesh = grid.mesh();
         (0..mesh.cell_count()).step_by(CHECKED_CELLS).try_for_each(|first| {
             let cells = first..mesh.cell_count().min(first + CHECKED_CELLS);
-            let points: Vec<_> = cells
-                .filter(|&cell| is_counted(cell))
-                .flat_map(|cell| rule.points.iter().map(move |lambda| mesh.point(cell, lambda)))
-                .collect();
+            let points =
+                rule.points_in(mesh, &Vec::from_iter(cells.filter(|&cell| is_counted(cell))));
             self.values(&points, time).map(drop)
         })
     }

@@ -19,14 +19,14 @@ impl<const D: usize> Operator<D> {
     where
         PlainFluid: Pointwise<D, I>,
     {
-        let is_plain = self.medium.is_none()
-            && !self.structure.reads_pressure
-            && !self.spaces.elements.has_further_scalars();
+        let is_plain = self.medium.is_none() && !self.structure.reads_pressure;
         let Some(gravity) = self.gravity.uniform().filter(|_| is_plain) else {
             return Left::Everything;
         };
         let form = PlainFluid { coefficients: self.coefficients, gravity };
-        add_fused(&self.spaces.all(), self.degree, &form, states, out)
+        let range = self.spaces.primary_range();
+        let states = states.map(|state| &state[range.clone()]);
+        add_fused(&self.spaces.primary(), self.degree, &form, states, &mut out[range])
     }
 }
 

@@ -51,7 +51,7 @@ impl<const D: usize> Jacobian<'_, D> {
     ) {
         let Operator { coefficients, structure, .. } = &self.operator;
         let integrands =
-            (0..J * K).map(|index| structure.blocks[trial(index / K)][test(index % K)]);
+            (0..J * K).map(|index| structure.block([test(index % K), trial(index / K)]));
         self.matrices(
             sink,
             [test(0), trial(0)],
@@ -78,12 +78,15 @@ impl<const D: usize> Jacobian<'_, D> {
 
     /// Whether the block between a test field and a trial field has any entry.
     fn has_block(&self, [test, trial]: [Component; 2]) -> bool {
-        let Operator { structure, robin, .. } = &self.operator;
-        structure.blocks[trial][test].degree.is_some() || robin.couples([test, trial])
+        let Operator { structure, robin, further, .. } = &self.operator;
+        structure.block([test, trial]).degree.is_some()
+            || robin.couples([test, trial])
+            || further.as_ref().is_some_and(|own| own.couples([test, trial]))
     }
 
-    /// Gives `add` the terms of a block that the cells' residual lacks, by their places in its
-    /// pattern. They are those of Robin's conditions and of the conservative form.
+    /// Gives `add` the terms of a block that the compiled kernels lack, by their places in its
+    /// pattern. They are the further terms, and those of Robin's conditions and of the conservative
+    /// form.
     pub(crate) fn add_further_terms(
         &self,
         patterns: &Patterns<D>,
@@ -91,10 +94,17 @@ impl<const D: usize> Jacobian<'_, D> {
         mut add: impl FnMut(usize, f64),
     ) {
         let Operator { spaces, robin, conservative, coefficients, .. } = &self.operator;
+        if let Some(form) = self.operator.further_form() {
+            let entries = self.operator.in_setting(self.state, |setting| {
+                patterns.entries(components, |sink| form.matrix(setting, components, sink))
+            });
+            entries.into_iter().enumerate().for_each(|(place, [[entry]])| add(place, entry));
+        }
         let mut add = |nodes, term| add(patterns.get(components).place(nodes), term);
         robin.add_matrix(spaces, self.state, components, &mut add);
-        if let Some(term) =
-            conservative.as_ref().filter(|_| components == [Component::Temperature; 2])
+        if let Some(term) = conservative
+            .as_ref()
+            .filter(|_| components[0] == components[1] && components[0].is_scalar())
         {
             term.add_matrix((spaces, patterns), coefficients, self.state, add);
         }
@@ -115,15 +125,19 @@ impl<const D: usize> Jacobian<'_, D> {
         let is_kept = |&[test, trial]: &[Component; 2]| {
             self.has_block([test, trial]) && (is_coupled || !test.is_scalar() || trial.is_scalar())
         };
-        let count: usize = pairs.filter(is_kept).map(|pair| patterns.get(pair).columns.len()).sum();
+        let count: usize =
+            pairs.filter(&is_kept).map(|pair| patterns.get(pair).columns.len()).sum();
         // The pressure's regularisation needs room too.
         let count = count + spaces.range(Component::Pressure).len();
         matrix.triplets.places.reserve_exact(count);
         matrix.triplets.values.reserve_exact(count);
         matrix.add_rows::<D>(Component::Velocity, true);
         matrix.add_rows::<1>(|_| Component::Pressure, true);
-        for scalar in Component::scalars() {
-            matrix.add_rows::<1>(move |_| scalar, is_coupled);
+        matrix.add_rows::<1>(|_| Component::Temperature, is_coupled);
+        for test in spaces.elements.further.components() {
+            for trial in spaces.components().filter(|&trial| is_kept(&[test, trial])) {
+                matrix.add_further_block([test, trial]);
+            }
         }
         matrix.triplets
     }
@@ -163,9 +177,20 @@ impl<const D: usize> Builder<'_, D> {
             self.add_blocks::<D, K>(test, Component::Velocity);
             self.add_blocks::<1, K>(test, |_| Component::Pressure);
         }
-        for scalar in Component::scalars() {
-            self.add_blocks::<1, K>(test, move |_| scalar);
+        let further = self.jacobian.operator.spaces.elements.further.components();
+        for trial in [Component::Temperature].into_iter().chain(further) {
+            if reads_flow || trial.is_scalar() {
+                self.add_blocks::<1, K>(test, move |_| trial);
+            }
         }
+    }
+
+    /// Adds a block of a further field's equation.
+    fn add_further_block(&mut self, components: [Component; 2]) {
+        let mut entries = vec![0.0; self.patterns.get(components).columns.len()];
+        self.jacobian
+            .add_further_terms(self.patterns, components, |place, term| entries[place] += term);
+        self.add_block(components, entries.into_iter());
     }
 
     /// Adds those blocks between the test and the trial components that are not zero.

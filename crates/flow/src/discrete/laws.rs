@@ -1,13 +1,10 @@
-//! Admissibility and sharpness of a material's laws, found by sampling them.
+//! The sharpness of a material's laws, found by sampling them.
 
-use natconv_fem::{Field, Rule};
 use natconv_mesh::Mesh;
 
-use super::medium::{Medium, derivative_place};
-use crate::model::{DataError, Law, Material};
+use super::medium::Medium;
+use crate::model::{Law, Material};
 
-/// The points of this many cells are checked at once.
-const CHECKED_CELLS: usize = 256;
 /// A range of temperatures is swept in this many steps.
 const SWEEP_STEPS: usize = 2048;
 /// The width is measured in this many cells of each zone, since a melting point may vary in space.
@@ -20,7 +17,7 @@ const UNRESOLVED: f64 = 0.1;
 /// jump.
 const MOST_ZOOMS: usize = 3;
 /// A change below this fraction of a law's size is round-off.
-const NEGLIGIBLE: f64 = 1e-8;
+pub(super) const NEGLIGIBLE: f64 = 1e-8;
 
 /// The width of the sharpest law, and the temperature at which it changes fastest.
 #[derive(Clone, Copy)]
@@ -37,127 +34,13 @@ pub(crate) fn extremes(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
 }
 
 /// Evenly spaced temperatures strictly inside a range, since a law may well vanish at its very end.
-fn sweep([low, high]: [f64; 2]) -> Vec<f64> {
+pub(super) fn sweep([low, high]: [f64; 2]) -> Vec<f64> {
     (0..SWEEP_STEPS).map(|k| low + (high - low) * (k as f64 + 0.5) / SWEEP_STEPS as f64).collect()
 }
 
-/// The first sample at which a law makes no sense, with what is wrong.
-fn flaw(law: Law, outputs: &[Vec<f64>]) -> Option<(usize, String)> {
-    let samples = outputs[law as usize].iter().zip(&outputs[derivative_place(law)]);
-    samples.enumerate().find_map(|(k, (&value, &derivative))| {
-        let what = match law {
-            _ if !value.is_finite() => "it is not finite".into(),
-            Law::Viscosity | Law::Conductivity if value <= 0.0 => {
-                format!("it must be positive, and is {}", value as f32)
-            }
-            Law::Enthalpy if derivative < -NEGLIGIBLE * (1.0 + value.abs()) => {
-                format!("it must not fall as theta rises, and has the slope {}", derivative as f32)
-            }
-            _ => return None,
-        };
-        Some((k, what))
-    })
-}
-
 impl Medium {
-    fn error(&self, path: &[&str], what: &str, point: &[f64], theta: f64) -> DataError {
-        let point: Vec<f32> = point.iter().map(|&x| x as f32).collect();
-        let when =
-            if self.time > 0.0 { format!(" and t = {}", self.time as f32) } else { String::new() };
-        DataError::new(path, format!("{what} at {point:?}{when}, where theta is {}", theta as f32))
-    }
-
     fn centre<const D: usize>(mesh: &Mesh<D>, cell: usize) -> [f64; D] {
         mesh.point(cell, &[1.0 / (D + 1) as f64; 4])
-    }
-
-    /// Checks the laws under a temperature, at the points of a quadrature rule.
-    pub fn check<const D: usize>(
-        &self,
-        material: &Material,
-        theta: Field<D>,
-        degree: usize,
-    ) -> Result<(), DataError> {
-        let mesh = theta.space.grid().mesh();
-        let rule = Rule::new(D, degree);
-        let shapes: Vec<Vec<f64>> = rule
-            .points
-            .iter()
-            .map(|&lambda| theta.space.shapes(0, lambda).map(|(_, shape)| shape).collect())
-            .collect();
-        for zone in material.zones() {
-            let cells: Vec<usize> =
-                (0..mesh.cell_count()).filter(|&cell| self.zones.of(cell) == zone).collect();
-            for cells in cells.chunks(CHECKED_CELLS) {
-                let mut points = Vec::new();
-                let mut thetas = Vec::new();
-                for &cell in cells {
-                    let straight = mesh.displacements(cell).is_none().then(|| mesh.simplex(cell));
-                    points.extend(rule.points.iter().map(|lambda| {
-                        straight.as_ref().map_or_else(
-                            || mesh.point(cell, lambda),
-                            |simplex| simplex.point(lambda),
-                        )
-                    }));
-                    let nodes = theta.space.cell_nodes(cell);
-                    thetas.extend(shapes.iter().map(|shapes| {
-                        nodes
-                            .iter()
-                            .zip(shapes)
-                            .map(|(&node, shape)| theta.values[node as usize] * shape)
-                            .sum::<f64>()
-                    }));
-                }
-                let outputs = self.sample(zone, &points, &thetas);
-                for law in Law::VARIABLE {
-                    if let Some((k, what)) = flaw(law, &outputs) {
-                        return Err(self.error(
-                            &material.path(zone, law),
-                            &what,
-                            &points[k],
-                            thetas[k],
-                        ));
-                    }
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// Checks the laws of θ alone over a range of it. Others need not hold for every θ at every
-    /// point.
-    pub(super) fn check_between<const D: usize>(
-        &self,
-        material: &Material,
-        mesh: &Mesh<D>,
-        range: [f64; 2],
-    ) -> Result<(), DataError> {
-        let thetas = sweep(range);
-        for zone in material.zones() {
-            let Some(cell) = (0..mesh.cell_count()).find(|&cell| self.zones.of(cell) == zone)
-            else {
-                continue;
-            };
-            let point = Self::centre(mesh, cell);
-            let outputs = self.sample(zone, &[point; SWEEP_STEPS], &thetas);
-            for law in
-                Law::VARIABLE.into_iter().filter(|&law| !material.law(zone, law).varies_in_space())
-            {
-                let falls = |pair: &[f64]| {
-                    law == Law::Enthalpy && pair[1] < pair[0] - NEGLIGIBLE * pair[0].abs()
-                };
-                let jump = || {
-                    Some((
-                        outputs[law as usize].windows(2).position(falls)?,
-                        "it must not fall as theta rises, and does".into(),
-                    ))
-                };
-                if let Some((k, what)) = flaw(law, &outputs).or_else(jump) {
-                    return Err(self.error(&material.path(zone, law), &what, &point, thetas[k]));
-                }
-            }
-        }
-        Ok(())
     }
 
     /// A few points of each zone, each with the zone's number.
@@ -167,8 +50,9 @@ impl Medium {
         mesh: &Mesh<D>,
     ) -> Vec<(usize, [f64; D])> {
         let of_zone = |zone: usize| {
-            let cells: Vec<usize> =
-                (0..mesh.cell_count()).filter(|&cell| self.zones.of(cell) == zone).collect();
+            let cells: Vec<usize> = (0..mesh.cell_count())
+                .filter(|&cell| self.formulas.zones.of(cell) == zone)
+                .collect();
             let laws = Law::VARIABLE.map(|law| material.law(zone, law));
             let varies = laws.iter().any(|law| law.has_inputs() && law.varies_in_space());
             let stride = cells.len().div_ceil(if varies { SWEPT_CELLS } else { 1 }).max(1);

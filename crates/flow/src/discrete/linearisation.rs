@@ -1,20 +1,23 @@
 //! The pointwise derivative of the residual, by forward-mode automatic differentiation.
 
-use natconv_fem::{At, Dual, Fixed, Geometry, Lanes, Packed, Reading, Sample, by_axis};
+use natconv_fem::{At, Dual, Fixed, Geometry, Lanes, Packed, Sample, by_axis};
 use natconv_support::vectorised;
 
-use super::medium::Perturbed;
+use super::medium::{Medium, Perturbed};
 use crate::model::equations::{Context, Samples, residual};
-use crate::model::{Coefficients, Component, Fields, LawValues, NoLaws};
+use crate::model::{Coefficients, Component, Fields, LawValues, MOST_SCALARS, NoLaws};
 
 /// The state around which the equations are linearised, at one point.
 pub(crate) struct Around<'a, const D: usize> {
     pub at: At<'a, D>,
     pub fields: Fields<&'a Sample<D>, D>,
     pub gravity: [Lanes; D],
-    /// The arguments of the material's laws.
-    pub readings: &'a [Reading],
+    /// The material's laws, if it has any.
+    pub medium: Option<&'a Medium>,
 }
+
+/// A direction's sample for each primary field, and then for each further one that the laws read.
+pub(super) type Listed<'a, const D: usize> = [&'a Sample<D>; 5 + MOST_SCALARS];
 
 /// Which arguments of the convection term c(w; f, ·) are linearised.
 #[derive(Clone, Copy, PartialEq)]
@@ -35,26 +38,27 @@ pub(crate) fn linearised<'a, const D: usize>(
     varied: Varied,
     direction: impl Fn(Component) -> Option<&'a Sample<D>>,
 ) -> Samples<Lanes, D> {
-    if !state.at.has_field_functions() {
+    let Some(medium) = state.medium.filter(|_| state.at.has_field_functions()) else {
         return derivatives(
             coefficients,
             (&state.fields, state.at, &state.gravity),
             varied,
             direction,
         );
-    }
-    let direction = Fields::from_fn(
+    };
+    let primary = Fields::<_, D>::from_fn(
         #[inline(always)]
         |own| direction(own).unwrap_or(&Sample::ZERO),
     );
-    let unless =
-        |held: Varied| if varied == held { Fields::from_fn(|_| &Sample::ZERO) } else { direction };
-    with_laws(
-        coefficients,
-        (state.at, state.readings),
-        state.gravity,
-        [unless(Varied::Wind), unless(Varied::Carried)],
-    )
+    let mut listed = [&Sample::ZERO; _];
+    if varied != Varied::Wind {
+        primary.write_list(&mut listed);
+        for (entry, &own) in listed[D + 2..].iter_mut().zip(&*medium.further) {
+            *entry = direction(own).unwrap_or(&Sample::ZERO);
+        }
+    }
+    let of_wind = if varied == Varied::Carried { [&Sample::ZERO; D] } else { primary.velocity };
+    with_laws(coefficients, (state.at, medium), state.gravity, &listed, of_wind)
 }
 
 /// The derivative under laws. One copy serves all directions, since one for each would quadruple
@@ -62,23 +66,22 @@ pub(crate) fn linearised<'a, const D: usize>(
 #[inline(never)]
 pub(super) fn with_laws<const D: usize>(
     coefficients: &Coefficients,
-    (at, readings): (At<D>, &[Reading]),
+    (at, medium): (At<D>, &Medium),
     gravity: [Lanes; D],
-    [direction, of_wind]: [Fields<&Sample<D>, D>; 2],
+    direction: &Listed<D>,
+    of_wind: [&Sample<D>; D],
 ) -> Samples<Lanes, D> {
     vectorised(
         #[inline(always)]
         || {
-            let mut listed = [&Sample::ZERO; Component::MOST];
-            direction.write_list(&mut listed);
             derivatives_along(
                 coefficients,
-                &Perturbed::new(at, readings, &listed),
+                &Perturbed::new(at, &medium.arguments, direction),
                 (&Fields::within(at.fields, &Sample::ZERO), at, &gravity),
                 #[inline(always)]
-                |own| Some(direction[own]),
+                |own| Some(direction[own.place(D)]),
                 #[inline(always)]
-                |own| Some(of_wind[own]),
+                |own| Some(of_wind[own.place(D)]),
             )
         },
     )

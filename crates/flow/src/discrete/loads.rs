@@ -3,6 +3,7 @@
 
 use std::sync::OnceLock;
 
+use natconv_expr::Expr;
 use natconv_fem::{At, Given, Grid, Integration, Lanes, Sample};
 use natconv_support::vector::{combine, norm, scale};
 
@@ -20,8 +21,7 @@ use super::zones::Zones;
 use crate::model::equations::{Context, Samples, residual};
 use crate::model::manufactured::sources;
 use crate::model::{
-    Coefficients, Component, DataError, Equations, Fields, NoLaws, PerField, Problem, Source,
-    Stepping,
+    Coefficients, Component, DataError, Equations, Fields, NoLaws, PerField, Problem, Stepping,
 };
 
 /// A mesh of up to this many cells can afford rules of higher degree, and may need them.
@@ -43,7 +43,7 @@ pub(crate) fn highest_rule_degree<const D: usize>(spaces: &Spaces<D>) -> usize {
 /// The origin of the load within the domain.
 enum Drive<'a> {
     Nothing,
-    /// The force and the heat source: in all cells, or in those of each zone.
+    /// The source of each transported field: in all cells, or in those of each zone.
     Sources(Vec<Formulas>),
     /// The exact flow whose Stokes projection is sought.
     Exact(Box<ExactFlow>),
@@ -51,15 +51,13 @@ enum Drive<'a> {
 }
 
 impl Drive<'_> {
-    fn of_sources(problem: &Problem, sources: Vec<Source>) -> Self {
-        let compile = |source: Source| {
-            let formulas = source.formulas();
-            match problem.exact {
-                Some(_) => Formulas::derived(&["exact"], &formulas),
-                None => Formulas::new(&["source"], &formulas),
-            }
+    fn of_sources(problem: &Problem, sources: &[Vec<Expr>]) -> Self {
+        let compile = |formulas: &Vec<Expr>| match problem.exact {
+            Some(_) => Formulas::derived(&["exact"], formulas),
+            None if problem.source.is_none() => Formulas::new(&["scalars"], formulas),
+            None => Formulas::new(&["source"], formulas),
         };
-        let all: Vec<Formulas> = sources.into_iter().map(compile).collect();
+        let all: Vec<Formulas> = sources.iter().map(compile).collect();
         if all.is_empty() { Self::Nothing } else { Self::Sources(all) }
     }
 }
@@ -71,8 +69,8 @@ pub struct Loads<'a> {
     pub(crate) degree: usize,
     /// The sources as sums of products a(t)·g(x), which a march integrates only once.
     separated: Option<SeparatedLoad>,
-    /// The study's own source, once it has been surveyed and found rough.
-    rough: OnceLock<Option<RoughSource>>,
+    /// The study's own sources in each zone, once they have been surveyed and found rough.
+    rough: OnceLock<Vec<Option<RoughSource>>>,
 }
 
 impl<'a> Loads<'a> {
@@ -90,7 +88,7 @@ impl<'a> Loads<'a> {
                 reference.map_or(Drive::Nothing, Drive::Reference)
             }
             (Equations::InfSup, _) => Drive::Nothing,
-            (Equations::Boussinesq, _) => Drive::of_sources(problem, sources::<D>(problem)),
+            (Equations::Boussinesq, _) => Drive::of_sources(problem, &sources::<D>(problem)),
         };
         Self::with(drive, None, spaces)
     }
@@ -109,16 +107,16 @@ impl<'a> Loads<'a> {
         spaces: &Spaces<D>,
         steps: usize,
     ) -> Self {
-        let separate = |source: &Source| {
-            let all = Component::transported(D).zip(source.formulas());
+        let separate = |source: &[Expr]| {
+            let all = spaces.transported().zip(source);
             all.map(|(component, formula)| {
-                Separated::new(component, &formula, spaces.grid.mesh(), steps)
+                Separated::new(component, formula, spaces.grid.mesh(), steps)
             })
             .collect()
         };
         let all = sources::<D>(problem);
         let formulas = if let [source] = &all[..] { separate(source) } else { None };
-        Self::with(Drive::of_sources(problem, all), formulas.map(SeparatedLoad::new), spaces)
+        Self::with(Drive::of_sources(problem, &all), formulas.map(SeparatedLoad::new), spaces)
     }
 
     /// As [`Self::assemble`], from the separated sources if it can. Returns whether it could.
@@ -127,7 +125,7 @@ impl<'a> Loads<'a> {
         discrete: &mut Discretisation<D>,
         time: f64,
     ) -> Result<bool, DataError> {
-        let is_rough = self.rough(discrete).is_some_and(|rough| !rough.is_plain_at(time));
+        let is_rough = self.rough(discrete).iter().flatten().any(|rough| !rough.is_plain_at(time));
         let Discretisation { operator, load, .. } = discrete;
         let (spaces, degree) = (&*operator.spaces, self.degree);
         if is_rough
@@ -138,9 +136,18 @@ impl<'a> Loads<'a> {
         complete(discrete, time).map(|()| true)
     }
 
-    fn rough<const D: usize>(&self, discrete: &Discretisation<D>) -> Option<&RoughSource> {
-        let survey = || RoughSource::new(discrete.problem, discrete.spaces(), discrete.scheme.time);
-        self.rough.get_or_init(survey).as_ref()
+    fn rough<const D: usize>(&self, discrete: &Discretisation<D>) -> &[Option<RoughSource>] {
+        let Discretisation { problem, scheme, conditions, .. } = discrete;
+        let spaces = &**discrete.spaces();
+        self.rough.get_or_init(|| {
+            let is_own = problem.exact.is_none() && spaces.has_temperature();
+            let all = if is_own { sources::<D>(problem) } else { vec![] };
+            let survey = |(zone, formulas): (usize, &Vec<Expr>)| {
+                let part = (all.len() > 1).then(|| conditions.zones.mask(spaces.grid.mesh(), zone));
+                RoughSource::new(formulas, (spaces, part), scheme.time)
+            };
+            all.iter().enumerate().map(survey).collect()
+        })
     }
 
     fn formulas(&self) -> &[Formulas] {
@@ -177,15 +184,13 @@ impl<'a> Loads<'a> {
         let Some(formulas) = self.formulas().first() else { return Ok(()) };
         let spaces = discrete.spaces();
         let mut nodes = spaces.ranges().map(|range| range.len() as f64);
-        nodes.velocity /= D as f64;
+        nodes.velocity /= spaces.velocity().count() as f64;
         let densities = |load: &[f64]| {
-            spaces
-                .magnitudes(load)
-                .zip(nodes, |size, nodes| size * nodes / discrete.domain.volume())
+            spaces.magnitudes(load).zip(nodes, |size, nodes| size * nodes / discrete.volume())
         };
         let load_at = |degree: usize, time: f64| {
             let mut load = vec![0.0; spaces.size()];
-            self.add_volume_terms(discrete, degree, time, &mut load)?;
+            self.add_volume_terms(discrete, degree, |_| StepRule::at(time), &mut load)?;
             discrete.constraints().gather_rows(&mut load);
             Ok(load)
         };
@@ -198,12 +203,7 @@ impl<'a> Loads<'a> {
             let magnitudes = densities(&higher);
             let allowed = tolerance(magnitudes)
                 .zip(magnitudes, |tolerance, size| tolerance.max(LOAD_ROUND_OFF * size));
-            if change
-                .zip(allowed, |change, allowed| change <= allowed)
-                .into_array()
-                .iter()
-                .all(|&is| is)
-            {
+            if change.zip(allowed, |change, allowed| change <= allowed).entries().all(|is| is) {
                 break;
             }
             degree += 2;
@@ -231,58 +231,57 @@ impl<'a> Loads<'a> {
     ) -> Result<(), DataError> {
         let mut load = std::mem::take(&mut discrete.load);
         scale(&mut load, 0.0);
-        match self
-            .rough(discrete)
-            .map(|rough| rough.step_rule(time))
-            .filter(|rule| !rule.is_plain())
-        {
-            None => self.add_volume_terms(discrete, self.degree, time, &mut load)?,
-            Some(StepRule(terms)) => {
-                for (time, weight) in terms {
-                    let mut own = vec![0.0; load.len()];
-                    self.add_volume_terms(discrete, self.degree, time, &mut own)?;
-                    combine(&mut load, 1.0, &[weight], &[&own]);
-                }
-            }
-        }
+        let step_rule = |rough: Option<&RoughSource>| {
+            rough.map_or(StepRule::at(time), |own| own.step_rule(time))
+        };
+        self.add_volume_terms(discrete, self.degree, step_rule, &mut load)?;
         discrete.load = load;
         complete(discrete, time)
     }
 
+    /// Adds the load within the domain. `step_rule` gives the times at which a source is taken.
     fn add_volume_terms<const D: usize>(
         &self,
         discrete: &Discretisation<D>,
         degree: usize,
-        time: f64,
+        step_rule: impl Fn(Option<&RoughSource>) -> StepRule,
         load: &mut [f64],
     ) -> Result<(), DataError> {
         let spaces = &**discrete.spaces();
         let coefficients = &discrete.problem.coefficients;
         let zones = &discrete.conditions.zones;
+        let (time, _) = step_rule(None).0[0];
         match &self.drive {
             Drive::Nothing => {}
-            Drive::Sources(all)
-                if let Some(rough) = self.rough(discrete).filter(|own| own.is_cut) =>
-            {
-                let is_smooth = rough.add_rough_cells(spaces, &all[0], time, load)?;
-                add_sources(
-                    &discrete.operator,
-                    degree,
-                    Some(&is_smooth),
-                    &all[0].at_time(time),
-                    load,
-                );
-            }
             Drive::Sources(all) => {
                 for (zone, formulas) in all.iter().enumerate() {
-                    let part = (all.len() > 1).then(|| zones.mask(spaces.grid.mesh(), zone));
-                    add_sources(
-                        &discrete.operator,
-                        degree,
-                        part.as_deref(),
-                        &formulas.at_time(time),
-                        load,
-                    );
+                    let rough = self.rough(discrete).get(zone).and_then(Option::as_ref);
+                    let add = |time: f64, load: &mut [f64]| {
+                        let part = match rough.filter(|own| own.is_cut) {
+                            Some(rough) => {
+                                Some(rough.add_rough_cells(spaces, formulas, time, load)?)
+                            }
+                            None => (all.len() > 1).then(|| zones.mask(spaces.grid.mesh(), zone)),
+                        };
+                        add_sources(
+                            &discrete.operator,
+                            degree,
+                            part.as_deref(),
+                            &formulas.at_time(time),
+                            load,
+                        );
+                        Ok::<_, DataError>(())
+                    };
+                    let rule = step_rule(rough);
+                    if rule.is_plain() {
+                        add(time, load)?;
+                        continue;
+                    }
+                    for (time, weight) in rule.0 {
+                        let mut own = vec![0.0; load.len()];
+                        add(time, &mut own)?;
+                        combine(load, 1.0, &[weight], &[&own]);
+                    }
                 }
             }
             Drive::Exact(flow) => {
@@ -326,6 +325,7 @@ impl<'a> Loads<'a> {
 /// Adds the boundaries' terms to the load, and sets the time of the equations.
 fn complete<const D: usize>(discrete: &mut Discretisation<D>, time: f64) -> Result<(), DataError> {
     let Discretisation { operator, load, conditions, .. } = discrete;
+    operator.earlier.clear();
     conditions.add_loads(&operator.spaces, time, load)?;
     operator.set_time(time);
     Ok(())
@@ -385,7 +385,12 @@ fn add_sources<const D: usize>(
     if let Some(part) = part {
         integration = integration.within(part);
     }
-    let places = Fields::<_, D>::from_fn(|own| Component::transported(D).position(|it| it == own));
+    let given_place = |own: Component| spaces.transported().position(|it| it == own);
+    let places = Fields::<_, D>::from_fn(given_place);
+    let further = spaces.elements.further.components();
+    let further: Vec<_> =
+        further.filter_map(|own| Some((spaces.place(own), given_place(own)?))).collect();
+    let first = spaces.place(Component::Velocity(0));
     integration.add_vector(
         &spaces.all(),
         load,
@@ -395,7 +400,10 @@ fn add_sources<const D: usize>(
                 #[inline(always)]
                 |own| places[own].map_or(Lanes::ZERO, |place| at.given(place)),
             );
-            load_integrands(coefficients, at, [None, Some(forcing)]).write_list(out);
+            load_integrands(coefficients, at, [None, Some(forcing)]).write_list(&mut out[first..]);
+            for &(test, place) in &further {
+                out[test].value = at.given(place);
+            }
         },
     );
 }

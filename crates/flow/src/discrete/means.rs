@@ -5,15 +5,35 @@ use super::conditions::NullVector;
 use super::discretisation::Discretisation;
 use super::enthalpy::{Enthalpy, capacities};
 use super::loads::highest_rule_degree;
-use crate::model::{DataError, Law};
+use crate::model::{Component, DataError, Law};
 
 impl<const D: usize> Discretisation<'_, D> {
     /// The temperature's place among the null vectors, if it is one and the enthalpy is not θ
     /// itself.
     fn conserved_enthalpy(&self) -> Option<usize> {
-        let place =
-            self.conditions.null_space.iter().position(|&own| own == NullVector::Temperature);
+        let place = self
+            .conditions
+            .null_space
+            .iter()
+            .position(|&own| own == NullVector::Scalar(Component::Temperature));
         place.filter(|_| self.problem.material.states(Law::Enthalpy))
+    }
+
+    /// Makes the mean that a floating scalar keeps that of its amount, which its storage weighs.
+    pub(super) fn weigh_scalars_by_storage(&mut self) {
+        let Self { operator, conditions, .. } = self;
+        for (place, null_vector) in conditions.null_space.iter().enumerate() {
+            let (&NullVector::Scalar(scalar @ Component::Scalar(_)), Some(further)) =
+                (null_vector, &operator.further)
+            else {
+                continue;
+            };
+            let mut one = vec![0.0; operator.spaces.size()];
+            let mut rows = one.clone();
+            conditions.constraints.shift_mean(place, &mut one, 1.0);
+            operator.in_setting(&one, |setting| further.stored.add(setting, 1.0, &mut rows));
+            conditions.constraints.weigh_mean(place, rows[operator.spaces.range(scalar)].to_vec());
+        }
     }
 
     /// Gives each null vector the mean of the starting state, and the temperature that state's

@@ -3,13 +3,14 @@
 //! The outputs are each law's value, and then for each argument the derivatives of the laws that
 //! may vary.
 
+use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex};
 
 use natconv_expr::{Expr, Input};
 use natconv_fem::{At, Dual, FieldEvaluator, FieldFunctions, LANES, Lanes, Reading, Sample};
 use natconv_mesh::Mesh;
 
-use super::formulas::Formulas;
+use super::zoned::ZonedFormulas;
 use super::zones::Zones;
 use crate::model::{Component, Law, LawValues, Material};
 
@@ -30,18 +31,18 @@ struct Kept {
 /// A material on a mesh, at one time.
 #[derive(Clone)]
 pub(crate) struct Medium {
-    pub zones: Zones,
-    /// The fields' values and derivatives that the laws read. The first is θ.
-    arguments: Arc<[Input]>,
-    /// Where a form finds each argument.
+    /// The outputs in each zone. Their first argument is θ.
+    pub formulas: ZonedFormulas,
+    /// The further fields that the laws read. A form has them after the primary ones.
+    pub further: Arc<[Component]>,
+    /// Each argument's field, by its place in such a list, with the axis of its derivative.
+    pub arguments: Arc<[(usize, Option<usize>)]>,
+    /// The same, as a form reads them.
     pub readings: Arc<[Reading]>,
-    /// The outputs' formulas in each zone.
-    formulas: Arc<[Formulas]>,
     /// The cached outputs, by the first cell of their batch.
     kept: Arc<[Mutex<Kept>]>,
-    pub time: f64,
-    /// Whether the Jacobian leaves out how μ and D follow θ, as Picard's iteration does. Far from a
-    /// solution those terms mislead.
+    /// Whether the Jacobian leaves out how μ and D follow the fields, as Picard's iteration does.
+    /// Far from a solution those terms mislead.
     pub is_lagging: bool,
 }
 
@@ -69,24 +70,39 @@ impl Medium {
             let by =
                 |&input: &Input| Law::VARIABLE.map(|law| laws[law as usize].derivative_by(input));
             let partials = arguments.iter().flat_map(by);
-            Formulas::new(&[], &Vec::from_iter(laws.iter().cloned().chain(partials)))
+            Vec::from_iter(laws.iter().cloned().chain(partials))
         };
+        let read = || {
+            arguments.iter().filter_map(|&input| Some((Component::of_input(input)?, input.axis())))
+        };
+        let further = Vec::from_iter(BTreeSet::from_iter(
+            read().map(|own| own.0).filter(|own| !own.is_primary()),
+        ));
+        let place = |field: Component| match further.binary_search(&field) {
+            Ok(place) => D + 2 + place,
+            Err(_) => field.place(D),
+        };
+        let places: Arc<[_]> = read().map(|(field, axis)| (place(field), axis)).collect();
         let cells = mesh.cell_count();
         let kept =
             (0..cells).filter(|_| cells <= MOST_KEPT_CELLS).map(|_| Mutex::default()).collect();
         Self {
-            zones,
             kept,
-            formulas: material.zones().map(compile).collect(),
-            readings: arguments.iter().map(|&input| Component::reading(input, D)).collect(),
-            arguments: arguments.into(),
-            time: 0.0,
+            formulas: ZonedFormulas::new(
+                zones,
+                arguments.clone(),
+                material.zones().map(compile),
+                Law::ALL.len(),
+            ),
+            readings: places.iter().map(|&(field, axis)| Reading::new(field, axis)).collect(),
+            arguments: places,
+            further: further.into(),
             is_lagging: false,
         }
     }
 
     pub fn reads_gradients(&self) -> bool {
-        self.readings.iter().any(|reading| reading.axis.is_some())
+        self.arguments.iter().any(|(_, axis)| axis.is_some())
     }
 
     /// The least ∂H/∂θ and the least D that any zone has at these points, with their temperatures.
@@ -95,8 +111,9 @@ impl Medium {
         points: &[[f64; D]],
         thetas: &[f64],
     ) -> [f64; 2] {
-        let samples: Vec<_> =
-            (0..self.formulas.len()).map(|zone| self.sample(zone, points, thetas)).collect();
+        let samples: Vec<_> = (0..self.formulas.formulas.len())
+            .map(|zone| self.sample(zone, points, thetas))
+            .collect();
         [derivative_place(Law::Enthalpy), Law::Drag as usize].map(|place| {
             samples.iter().flat_map(|zone| &zone[place]).copied().fold(f64::INFINITY, f64::min)
         })
@@ -109,69 +126,37 @@ impl Medium {
         points: &[[f64; D]],
         thetas: &[f64],
     ) -> Vec<Vec<f64>> {
-        self.formulas[zone].at_rest(points, self.time, thetas)
+        self.formulas.formulas[zone].at_rest(points, self.formulas.time, thetas)
     }
 }
 
 impl FieldFunctions for Medium {
     fn count(&self) -> usize {
-        Law::ALL.len() + self.arguments.len() * Law::VARIABLE.len()
+        self.formulas.count()
     }
 
     fn field_evaluator(&self) -> FieldEvaluator<'_> {
-        let mut evaluate = self.evaluator();
+        let mut evaluate = self.formulas.field_evaluator();
         Box::new(move |cells, inputs, out| {
             let points = out.len() / self.count();
             let arguments: &[[f64; LANES]] = bytemuck::cast_slice(&inputs[3 * points..]);
             let kept = self.kept.get(cells[0]).filter(|_| KEPT_POINTS.contains(&points));
             match kept.and_then(|kept| kept.lock().ok()) {
-                Some(kept) if kept.time == self.time && kept.arguments == arguments => {
+                Some(kept) if kept.time == self.formulas.time && kept.arguments == arguments => {
                     out.copy_from_slice(&kept.outputs)
                 }
                 Some(mut kept) => {
                     evaluate(cells, inputs, out);
-                    kept.time = self.time;
+                    kept.time = self.formulas.time;
                     arguments.clone_into(&mut kept.arguments);
                     (*out).clone_into(&mut kept.outputs);
                 }
                 None => evaluate(cells, inputs, out),
             }
             for law in [Law::Viscosity, Law::Drag].into_iter().filter(|_| self.is_lagging) {
-                out[derivative_place(law) * points..][..points].fill(Lanes::ZERO);
-            }
-        })
-    }
-}
-
-impl Medium {
-    /// An evaluator in which each lane takes the formulas of its cell's zone.
-    fn evaluator(&self) -> FieldEvaluator<'_> {
-        let mut evaluators: Vec<_> = self.formulas.iter().map(|_| None).collect();
-        let mut other = Vec::new();
-        Box::new(move |cells, inputs, out| {
-            let points = out.len() / self.count();
-            let mut evaluate = |zone: usize, out: &mut [Lanes]| {
-                let own = evaluators[zone].get_or_insert_with(|| {
-                    self.formulas[zone].evaluator_of(&self.arguments, self.time)
-                });
-                own(points * LANES, bytemuck::cast_slice(inputs), bytemuck::cast_slice_mut(out));
-            };
-            let zones = cells.map(|cell| self.zones.of(cell));
-            evaluate(zones[0], out);
-            for first in (1..LANES).filter(|&lane| !zones[..lane].contains(&zones[lane])) {
-                other.resize(out.len(), Lanes::ZERO);
-                evaluate(zones[first], &mut other);
-                for (out, other) in out.iter_mut().zip(&other) {
-                    *out = Lanes::from_fn(
-                        |lane| if zones[lane] == zones[first] { other } else { &*out }.0[lane],
-                    );
+                for argument in 0..self.arguments.len() {
+                    out[partial_place(law, argument) * points..][..points].fill(Lanes::ZERO);
                 }
-            }
-            // A law such as |θ|^½ has a derivative whose formula is 0·∞ at θ = 0.
-            for derivative in
-                bytemuck::cast_slice_mut::<_, f64>(&mut out[Law::ALL.len() * points..])
-            {
-                *derivative = if derivative.is_finite() { *derivative } else { 0.0 };
             }
         })
     }
@@ -191,13 +176,16 @@ pub(super) struct Perturbed<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Perturbed<'a, D> {
-    /// Applies the chain rule over the `readings` that are the laws' arguments.
+    /// Applies the chain rule over the laws' `arguments`.
     #[inline(always)]
-    pub fn new(at: At<'a, D>, readings: &[Reading], direction: &[&Sample<D>]) -> Self {
+    pub fn new(
+        at: At<'a, D>,
+        arguments: &[(usize, Option<usize>)],
+        direction: &[&Sample<D>],
+    ) -> Self {
         let mut derivatives = [Lanes::ZERO; Law::VARIABLE.len()];
-        for (argument, &Reading { field, axis }) in readings.iter().enumerate() {
-            let change =
-                axis.map_or(direction[field].value, |axis| direction[field].gradient[axis]);
+        for (argument, &(field, axis)) in arguments.iter().enumerate() {
+            let change = direction[field].part(axis);
             for law in Law::VARIABLE {
                 derivatives[law as usize] +=
                     at.field_function(partial_place(law, argument)) * change;

@@ -10,9 +10,11 @@ use super::formulas::Formulas;
 use super::rough::{Data, Sampling, Span, StepRule, Weighting};
 use super::spaces::Spaces;
 use super::zones::Zones;
-use crate::model::manufactured::{boundary_term, flux};
+use crate::model::equations::boundary_residual;
+use crate::model::manufactured::flux;
 use crate::model::{
-    BoundaryKind, Component, Condition, DataError, Equations, Heat, Problem, Stepping,
+    BoundaryKind, Component, DataError, Equations, Problem, ScalarCondition, Stepping,
+    reads_solution,
 };
 
 /// A flow with a kink between two zones is taken this fraction of h inside each.
@@ -47,20 +49,21 @@ impl NeumannLoad {
             problem.boundary_kind(&boundary.name),
             BoundaryKind::Slip | BoundaryKind::Open
         );
-        match (component, problem.boundary_heat(&boundary.name)) {
-            (Component::Velocity(_), _) if is_stressed => derived(),
-            (Component::Temperature, Some(Heat::ExactFlux)) => derived(),
+        match problem.scalar_condition(&boundary.name, component) {
+            _ if component.axis().is_some() && is_stressed && problem.exact.is_some() => derived(),
+            Some(ScalarCondition::ExactFlux) => derived(),
             _ => {
                 let flux =
-                    problem.flux(&boundary.name, component).filter(|flux| !flux.has_inputs());
-                let path = ["boundary", &boundary.name, Condition::of(component).flux_key()];
+                    problem.flux(&boundary.name, component, D).filter(|flux| !reads_solution(flux));
+                let path =
+                    ["boundary", &boundary.name, &problem.flux_key(&boundary.name, component)];
                 let load = |flux: Expr| Self {
                     component,
                     data: Data::new(std::slice::from_ref(&flux)),
                     integrated_over: None,
                     flux: Formulas::new(
                         &path,
-                        &[boundary_term::<D>(&problem.coefficients, component, &flux)],
+                        &[boundary_residual(&problem.coefficients, component, &flux)],
                     ),
                     scale: -1.0,
                     facets: boundary.facets.clone(),
@@ -124,8 +127,11 @@ impl NeumannLoad {
             };
             let points: Vec<[f64; D]> =
                 rule.points.iter().zip(rule.unit_normals()).map(inside).collect();
-            let mut values =
-                self.flux.values(if depth > 0.0 { &points } else { &rule.points }, time)?;
+            let mut values = if depth > 0.0 {
+                self.flux.values(&points, time)
+            } else {
+                self.flux.values_by(rule, time)
+            }?;
             Ok(if values.len() == 1 { values.swap_remove(0) } else { rule.normal_parts(&values) })
         })
     }

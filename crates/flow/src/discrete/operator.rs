@@ -4,9 +4,11 @@
 use std::sync::Arc;
 
 use natconv_expr::Expr;
-use natconv_fem::{At, Field, Integration, Left, Reading, Sample};
+use natconv_fem::{At, Field, Integration, Left, Sample};
 
 use super::conservative::Conservative;
+use super::formula_form::{FormulaForm, Setting};
+use super::further_terms::{Earlier, FurtherTerms};
 use super::gravity::Gravity;
 use super::linearisation::{Around, Varied, derivatives, with_laws};
 use super::medium::Medium;
@@ -15,7 +17,9 @@ use super::spaces::Spaces;
 use super::zones::Zones;
 use crate::model::equations::{Context, residual};
 use crate::model::structure::Structure;
-use crate::model::{Coefficients, Component, Fields, Law, Material, NoLaws, Problem};
+use crate::model::{
+    Coefficients, Component, Fields, Law, Material, NoLaws, PerField, Problem, Regularisation,
+};
 
 /// The equations with their coefficients, on some spaces.
 #[derive(Clone)]
@@ -29,6 +33,10 @@ pub(crate) struct Operator<const D: usize> {
     pub conservative: Option<Arc<Conservative>>,
     /// The laws, or `None` for the paper's fluid.
     pub medium: Option<Medium>,
+    /// The terms that the compiled kernels lack, if there are any.
+    pub further: Option<Arc<FurtherTerms<D>>>,
+    /// The earlier states of a time step, if upwinding reads them.
+    pub earlier: Vec<Earlier>,
     /// The degree of the quadrature rule.
     pub degree: usize,
 }
@@ -43,25 +51,36 @@ impl<const D: usize> Operator<D> {
                 material,
                 spaces.grid.mesh(),
                 Zones::new(material, spaces.grid.mesh()),
-                |zone, law| material.law(zone, law),
+                |zone, law| coefficients.regularisation.applied_to(&material.law(zone, law)),
             )
         };
-        // A rule of lower degree than the paper's fluid takes could make the equations singular.
-        let least = || {
+        let plain = || {
+            let material = Material { scalars: material.scalars.clone(), ..Material::default() };
             Structure::<D>::new(
                 &coefficients,
-                &Problem { material: Default::default(), ..problem.clone() },
+                &Problem { material, ..problem.clone() },
                 spaces.elements,
             )
-            .exact_degree
         };
+        // The fused kernels know no laws. They are kept where a scalar's weight is all that they
+        // lack.
+        let is_weight_further = material.has_only_solutal_buoyancy() && structure.is_polynomial;
         Self {
-            structure,
-            medium: (!material.is_plain()).then(medium),
+            structure: if is_weight_further {
+                structure.with_compiled_terms_of(plain())
+            } else {
+                structure
+            },
+            medium: (!material.is_plain() && !is_weight_further).then(medium),
+            // A rule of lower degree than the paper's fluid takes could make the equations
+            // singular.
             degree: material
                 .quadrature
-                .map_or(structure.exact_degree, |degree| degree.max(least())),
+                .map_or(structure.exact_degree, |degree| degree.max(plain().exact_degree)),
             gravity: Gravity::new(&problem.gravity),
+            further: FurtherTerms::new(problem, &spaces, &coefficients, is_weight_further)
+                .map(Arc::new),
+            earlier: vec![],
             robin: RobinTerms::new(problem, &spaces),
             conservative: (coefficients.is_conservative && spaces.has_temperature())
                 .then(|| Arc::new(Conservative::new(material, &spaces))),
@@ -77,7 +96,7 @@ impl<const D: usize> Operator<D> {
     pub fn set_time(&mut self, time: f64) {
         self.gravity.time = time;
         if let Some(medium) = &mut self.medium {
-            medium.time = time;
+            medium.formulas.time = time;
         }
         self.robin.set_time(&self.spaces, time);
     }
@@ -98,9 +117,19 @@ impl<const D: usize> Operator<D> {
         }
     }
 
-    /// The fields of a state to linearise around. The pressure is left unsampled unless it is read.
+    /// The fields of a state that the compiled kernels read: the primary ones, and then those that
+    /// only the laws read.
+    pub fn compiled_fields<'a>(&'a self, state: &'a [f64]) -> Vec<Field<'a, D>> {
+        let mut fields = self.spaces.primary_fields(state);
+        let further = self.medium.iter().flat_map(|medium| &*medium.further);
+        fields.extend(further.map(|&component| self.spaces.field(state, component)));
+        fields
+    }
+
+    /// Those fields of a state to linearise around. The pressure is left unsampled unless it is
+    /// read.
     pub fn fields_of_state<'a>(&'a self, state: &'a [f64]) -> Vec<Field<'a, D>> {
-        let mut fields = self.spaces.fields(state);
+        let mut fields = self.compiled_fields(state);
         if !self.structure.reads_pressure {
             fields[Component::Pressure.place(D)].values = &[];
         }
@@ -110,17 +139,83 @@ impl<const D: usize> Operator<D> {
     /// The state that these samples of its `fields` give at a point.
     #[inline(always)]
     pub fn around<'a>(&'a self, at: At<'a, D>, fields: &'a [Sample<D>]) -> Around<'a, D> {
-        let readings: &[Reading] = self.medium.as_ref().map_or(&[], |medium| &medium.readings);
         let fields = Fields::within(fields, &Sample::ZERO);
-        Around { at, fields, gravity: self.gravity.at(at), readings }
+        Around { at, fields, gravity: self.gravity.at(at), medium: self.medium.as_ref() }
     }
 
     /// Replaces the formula of each law in each zone.
     pub fn replace_laws(&mut self, material: &Material, law_in: impl Fn(usize, Law) -> Expr) {
         let time = self.time();
         if let Some(medium) = &mut self.medium {
-            *medium = Medium::new(material, self.spaces.grid.mesh(), medium.zones.clone(), law_in);
-            medium.time = time;
+            let regularised =
+                |zone, law| self.coefficients.regularisation.applied_to(&law_in(zone, law));
+            *medium = Medium::new(
+                material,
+                self.spaces.grid.mesh(),
+                medium.formulas.zones.clone(),
+                regularised,
+            );
+            medium.formulas.time = time;
+        }
+    }
+
+    /// Lets the laws that are singular at rest level off below another slow flow.
+    pub fn regularise(&mut self, material: &Material, regularisation: Regularisation) {
+        if std::mem::replace(&mut self.coefficients.regularisation, regularisation)
+            != regularisation
+        {
+            self.replace_laws(material, |zone, law| material.law(zone, law));
+        }
+    }
+
+    /// The zone of each cell, if any law or further term tells them apart.
+    pub fn zones(&self) -> Zones {
+        let of_laws = self.medium.iter().map(|medium| &medium.formulas.zones);
+        of_laws.chain(self.further.iter().map(|own| &own.zones)).next().cloned().unwrap_or_default()
+    }
+
+    /// Whether a law or a source needs a quadrature rule of its own.
+    pub fn has_laws(&self) -> bool {
+        self.medium.is_some() || !self.structure.is_polynomial
+    }
+
+    /// Gives `work` a form's setting at a state.
+    pub fn in_setting<R>(&self, state: &[f64], work: impl FnOnce(Setting<D>) -> R) -> R {
+        let earlier: Vec<&[f64]> = self.earlier.iter().map(|own| &own.state[..]).collect();
+        work(Setting {
+            spaces: &self.spaces,
+            degree: self.degree,
+            time: self.time(),
+            state,
+            earlier: &earlier,
+        })
+    }
+
+    /// The form of the further terms, if there are any.
+    pub fn further_form(&self) -> Option<Arc<FormulaForm>> {
+        Some(self.further.as_ref()?.form(&self.coefficients, &self.earlier))
+    }
+
+    /// The largest rate at which each field's source follows that field.
+    pub fn source_rates(&self, state: &[f64]) -> PerField {
+        let rates = |own: &Arc<FurtherTerms<D>>| own.source_rates(&self.spaces, state, self.time());
+        self.further.as_ref().map(rates).unwrap_or_default()
+    }
+
+    /// The form of some fields' sources, as far as they read the fields.
+    pub fn source_form(&self, components: impl Iterator<Item = Component>) -> Option<FormulaForm> {
+        Some(self.further.as_ref()?.sources(&self.coefficients, components))
+    }
+
+    /// Adds what those sources put in at a state.
+    pub fn add_dependent_sources(
+        &self,
+        components: impl Iterator<Item = Component>,
+        state: &[f64],
+        out: &mut [f64],
+    ) {
+        if let Some(form) = self.source_form(components) {
+            self.in_setting(state, |setting| form.add(setting, 1.0, out));
         }
     }
 
@@ -133,27 +228,32 @@ impl<const D: usize> Operator<D> {
     pub fn add(&self, state: &[f64], out: &mut [f64]) {
         self.robin.add(&self.spaces, 1.0, state, out);
         self.add_conservative([state; 2], out);
+        if let Some(form) = self.further_form() {
+            self.in_setting(state, |setting| form.add(setting, 1.0, out));
+        }
         let left = self.add_fused([state], out);
         self.add_on(left, state, out);
     }
 
-    /// Adds the conservative form's term, if there is one, with the flow of one state and the heat
-    /// of another.
+    /// Adds the conservative form's term, if there is one, with the flow of one state and the
+    /// scalars of another.
     pub fn add_conservative(&self, states: [&[f64]; 2], out: &mut [f64]) {
         if let Some(term) = &self.conservative {
-            term.add(&self.spaces, &self.coefficients, states, out);
+            for scalar in self.spaces.scalars() {
+                term.add((&self.spaces, scalar), &self.coefficients, states, out);
+            }
         }
     }
 
-    /// Adds the left-hand sides on some cells, by the general kernels.
+    /// Adds the compiled terms on some cells, by the general kernels.
     pub(super) fn add_on(&self, cells: Left, state: &[f64], out: &mut [f64]) {
         let Self { spaces, coefficients, gravity, .. } = self;
-        let fields = spaces.fields(state);
+        let fields = self.compiled_fields(state);
         let whole = || self.integration(self.degree, &fields);
         let Some(integration) = cells.of(whole) else { return };
         integration.add_vector(
-            &spaces.all(),
-            out,
+            &spaces.primary(),
+            &mut out[spaces.primary_range()],
             #[inline(always)]
             |at, out| {
                 let k = coefficients;
@@ -173,6 +273,9 @@ impl<const D: usize> Operator<D> {
         self.robin.add_derivative(&self.spaces, state, direction, out);
         self.add_conservative([state, direction], out);
         self.add_conservative([direction, state], out);
+        if let Some(form) = self.further_form() {
+            self.in_setting(state, |setting| form.add_derivative(setting, direction, out));
+        }
         let left = self.add_fused([state, direction], out);
         self.add_derivative_on(left, [state, direction], out);
     }
@@ -186,20 +289,28 @@ impl<const D: usize> Operator<D> {
         let Self { spaces, coefficients, .. } = self;
         let mut fields = self.fields_of_state(state);
         let count = fields.len();
-        fields.extend(spaces.fields(direction));
+        fields.extend(self.compiled_fields(direction));
         let Some(integration) = cells.of(|| self.integration(self.degree, &fields)) else { return };
         integration.add_vector(
-            &spaces.all(),
-            out,
+            &spaces.primary(),
+            &mut out[spaces.primary_range()],
             #[inline(always)]
             |at, out| {
-                let (state, direction) = at.fields.split_at(count);
+                let (state, changes) = at.fields.split_at(count);
                 let state = &self.around(at, state);
-                let direction = Fields::<_, D>::within(direction, &Sample::ZERO);
+                let direction = Fields::<_, D>::within(changes, &Sample::ZERO);
                 // The two paths stay apart, since a shared result would pass through memory.
-                if at.has_field_functions() {
-                    with_laws(coefficients, (at, state.readings), state.gravity, [direction; 2])
-                        .write_list(out);
+                if let Some(medium) = state.medium {
+                    let mut listed = [&Sample::ZERO; _];
+                    listed.iter_mut().zip(changes).for_each(|(entry, own)| *entry = own);
+                    with_laws(
+                        coefficients,
+                        (at, medium),
+                        state.gravity,
+                        &listed,
+                        direction.velocity,
+                    )
+                    .write_list(out);
                 } else {
                     derivatives(
                         coefficients,

@@ -16,10 +16,10 @@ use super::boundaries::disjoint_boundaries;
 use super::formulas::Formulas;
 use super::rough::Data;
 use super::spaces::Spaces;
-use super::typical::temperature_range;
+use super::typical::range_of;
 use crate::model::Component::Temperature;
-use crate::model::manufactured::boundary_term;
-use crate::model::{Component, Condition, DataError, Problem};
+use crate::model::equations::boundary_residual;
+use crate::model::{Component, Condition, DataError, Problem, readings};
 
 /// A rule for a flux that jumps along its boundary is fitted at these fractions of the data's range
 /// of temperatures, which are not special.
@@ -48,19 +48,19 @@ impl Term {
         path: &[&str],
         facets: Vec<Facet>,
     ) -> Self {
-        let formula = boundary_term::<D>(&problem.coefficients, component, flux);
+        let formula = boundary_residual(&problem.coefficients, component, flux);
         let partial =
             |input: Input| (input, Formulas::derived(path, &[formula.derivative_by(input)]));
         let data = Data::new(from_ref(flux));
         let fitted_at = data.may_be_sharp_in_space().then(|| {
             let points = FacetRule::new(spaces.grid.mesh(), &facets, 1).points;
-            let [low, high] = temperature_range(problem, &points, 0.0);
+            let [low, high] = range_of(problem, Temperature, &points, 0.0);
             FITTED_FRACTIONS.map(|fraction| low + fraction * (high - low))
         });
         Self {
             component,
             value: Formulas::new(path, from_ref(&formula)),
-            partials: formula.inputs().into_iter().map(partial).collect(),
+            partials: readings(&formula).map(|(_, input)| partial(input)).collect(),
             is_refitted: fitted_at.is_some() && flux.depends_on(Variable::T),
             facets,
             data,
@@ -87,7 +87,15 @@ impl Term {
     }
 
     fn at_rest<const D: usize>(&self, rule: &FacetRule<D>, time: f64, theta: f64) -> Vec<f64> {
-        self.value.at_rest(&rule.points, time, &vec![theta; rule.points.len()]).swap_remove(0)
+        let normals = Vec::from_iter(rule.unit_normals());
+        let value = |field, axis: Option<usize>| {
+            if field == Temperature && axis.is_none() { theta } else { 0.0 }
+        };
+        self.value
+            .of_fields((&rule.points, &normals), time, |field, axis| {
+                vec![value(field, axis); normals.len()]
+            })
+            .swap_remove(0)
     }
 }
 
@@ -101,15 +109,16 @@ pub(crate) struct RobinTerms<const D: usize> {
 impl<const D: usize> RobinTerms<D> {
     pub fn new(problem: &Problem, spaces: &Spaces<D>) -> Self {
         let mut terms = Vec::new();
-        for component in Component::transported(D) {
-            let flux = |boundary: &str| problem.flux(boundary, component).filter(Expr::has_inputs);
+        for component in spaces.transported() {
+            let flux = |boundary: &str| problem.robin_flux(boundary, component, D);
             if problem.boundaries.keys().all(|boundary| flux(boundary).is_none()) {
                 continue;
             }
             let condition = Condition::of(component);
             for boundary in disjoint_boundaries(problem, spaces.grid.mesh(), condition) {
                 let Some(flux) = flux(&boundary.name) else { continue };
-                let path = ["boundary", &boundary.name, condition.flux_key()];
+                let path =
+                    ["boundary", &boundary.name, &problem.flux_key(&boundary.name, component)];
                 let term = Term::new(problem, spaces, (component, &flux), &path, boundary.facets);
                 let rule = term.rule(spaces, 0.0);
                 terms.push((Arc::new(term), rule));
@@ -118,14 +127,15 @@ impl<const D: usize> RobinTerms<D> {
         Self { terms, time: 0.0 }
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.terms.is_empty()
+    /// Whether a field's equation has any.
+    pub fn act_on(&self, component: Component) -> bool {
+        self.of(component).next().is_some()
     }
 
     /// Whether any term of a test field's equation depends on a trial field.
     pub fn couples(&self, [test, trial]: [Component; 2]) -> bool {
         let mut partials = self.of(test).flat_map(|(term, _)| &term.partials);
-        partials.any(|&(input, _)| Component::of_input(input) == trial)
+        partials.any(|&(input, _)| Component::of_input(input) == Some(trial))
     }
 
     pub fn set_time(&mut self, spaces: &Spaces<D>, time: f64) {
@@ -162,13 +172,38 @@ impl<const D: usize> RobinTerms<D> {
         values.map(|value| if value.is_finite() { value } else { 0.0 }).collect()
     }
 
-    /// The largest κ·∂q/∂θ, if any boundary gives more heat the warmer it is.
+    /// The largest κ·∂q/∂θ, if any boundary gives more of a scalar the more there is.
     pub fn feedback(&self, spaces: &Spaces<D>, state: &[f64]) -> f64 {
-        let all = self.of(Temperature).flat_map(|(term, rule)| {
-            let by_theta = term.partials.iter().filter(|own| own.0 == Temperature.input());
-            by_theta.flat_map(|(_, formula)| self.partials(formula, rule, spaces, state))
-        });
-        all.fold(0.0, |most, partial| (-partial).max(most))
+        let own = |term: &Term, input: Input| {
+            term.component.is_scalar() && input == term.component.input()
+        };
+        self.selected_partials(spaces, state, own).fold(0.0, |most, partial| (-partial).max(most))
+    }
+
+    /// The most by which a surface tension changes with a scalar.
+    pub fn capillarity(&self, spaces: &Spaces<D>, state: &[f64], scalar: Component) -> f64 {
+        let pulls = |term: &Term, input: Input| {
+            term.component.axis().is_some()
+                && Component::of_input(input) == Some(scalar)
+                && input.order() > 0
+        };
+        self.selected_partials(spaces, state, pulls)
+            .fold(0.0, |most, partial| partial.abs().max(most))
+    }
+
+    fn selected_partials(
+        &self,
+        spaces: &Spaces<D>,
+        state: &[f64],
+        is_wanted: impl Fn(&Term, Input) -> bool,
+    ) -> impl Iterator<Item = f64> {
+        let mut values = Vec::new();
+        for (term, rule) in &self.terms {
+            for (_, formula) in term.partials.iter().filter(|own| is_wanted(term, own.0)) {
+                values.extend(self.partials(formula, rule, spaces, state));
+            }
+        }
+        values.into_iter()
     }
 
     /// Refuses a flux that is not finite at a state.
@@ -185,10 +220,16 @@ impl<const D: usize> RobinTerms<D> {
         Ok(())
     }
 
-    /// The heat κ∮ q that enters through some facets.
-    pub fn total(&self, spaces: &Spaces<D>, state: &[f64], facets: &[Facet]) -> f64 {
+    /// What enters a field's equation through some facets, such as the heat κ∮ q.
+    pub fn total(
+        &self,
+        spaces: &Spaces<D>,
+        state: &[f64],
+        component: Component,
+        facets: &[Facet],
+    ) -> f64 {
         let facets: HashSet<&Facet> = facets.iter().collect();
-        let all = self.of(Temperature).flat_map(|(term, rule)| {
+        let all = self.of(component).flat_map(|(term, rule)| {
             rule.weights().zip(self.values(&term.value, rule, spaces, state)).zip(rule.facets())
         });
         all.filter(|(_, facet)| facets.contains(facet))
@@ -221,7 +262,8 @@ impl<const D: usize> RobinTerms<D> {
     ) {
         for (term, rule) in &self.terms {
             for (input, formula) in &term.partials {
-                let field = spaces.field(direction, Component::of_input(*input));
+                let Some(field) = Component::of_input(*input) else { continue };
+                let field = spaces.field(direction, field);
                 let mut values = self.partials(formula, rule, spaces, state);
                 let changes = rule.read(field, input.axis());
                 values.iter_mut().zip(changes).for_each(|(value, change)| *value *= change);
@@ -241,7 +283,8 @@ impl<const D: usize> RobinTerms<D> {
         mut add: impl FnMut([usize; 2], f64),
     ) {
         for (term, rule) in self.of(test) {
-            let by_trial = term.partials.iter().filter(|own| Component::of_input(own.0) == trial);
+            let by_trial =
+                term.partials.iter().filter(|own| Component::of_input(own.0) == Some(trial));
             for (input, formula) in by_trial {
                 let values = self.partials(formula, rule, spaces, state);
                 let pair = [test, trial].map(|component| spaces.space(component));

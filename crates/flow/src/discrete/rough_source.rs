@@ -4,18 +4,20 @@
 use std::sync::OnceLock;
 
 use natconv_expr::{Expr, Interval, Term, Variable};
+use natconv_fem::Subsimplex;
 
 use super::formulas::Formulas;
 use super::rough::{Data, Sampling, Span, StepRule, Subdivision, Weighting, all_cells};
 use super::spaces::Spaces;
 use crate::model::Component::Temperature;
-use crate::model::{Component, DataError, Problem, Stepping};
+use crate::model::{DataError, Stepping};
 
 /// The terms of a load, for each formula and with their nodes.
 type Terms = Vec<Vec<(usize, f64)>>;
 
 pub(super) struct RoughSource {
     data: Data,
+    cells: Vec<Subsimplex>,
     /// Whether some cells need a composite rule.
     pub is_cut: bool,
     /// The time steps to integrate over, if their ends would miss a jump or a peak.
@@ -29,24 +31,25 @@ pub(super) struct RoughSource {
 }
 
 impl RoughSource {
-    /// Surveys the problem's own source. It is `None` if there is none, or if the mesh and the
-    /// steps resolve it.
+    /// Surveys the sources of the transported fields on some `cells`. It is `None` if the mesh and
+    /// the steps resolve them.
     pub fn new<const D: usize>(
-        problem: &Problem,
-        spaces: &Spaces<D>,
+        formulas: &[Expr],
+        (spaces, part): (&Spaces<D>, Option<Vec<bool>>),
         stepping: Option<Stepping>,
     ) -> Option<Self> {
-        let source = problem.source.as_ref().filter(|_| spaces.has_temperature())?;
-        let data = Some(Data::new(&source.formulas())).filter(|data| !data.is_empty())?;
-        let cells = all_cells(spaces.grid.mesh());
+        let data = Some(Data::new(formulas)).filter(|data| !data.is_empty())?;
+        let mut cells = all_cells(spaces.grid.mesh());
+        cells.retain(|own| part.as_ref().is_none_or(|part| part[own.cell]));
         let span = Span::of(stepping);
         let resolution =
             data.survey(&Sampling::integrated(spaces.space(Temperature), &cells, span));
         let is_cut = resolution.in_space.is_some();
         let integrated_over = stepping.filter(|_| resolution.is_missed_in_time());
         let own = Self {
-            product: as_products(&source.formulas()).filter(|_| !data.has_moving_feature()),
+            product: as_products(formulas).filter(|_| !data.has_moving_feature()),
             terms_in_space: OnceLock::new(),
+            cells,
             data,
             is_cut,
             integrated_over,
@@ -76,11 +79,12 @@ impl RoughSource {
         load: &mut [f64],
     ) -> Result<Vec<bool>, DataError> {
         let mesh = spaces.grid.mesh();
-        let subdivide = |during: Interval| self.data.subdivide(mesh, all_cells(mesh), during);
+        let subdivide =
+            |during: Interval| self.data.subdivide(mesh, self.cells.iter().copied(), during);
         let moving = self.data.has_moving_feature().then(|| subdivide(time.into()));
         let lasting = || self.subdivision.get_or_init(|| subdivide(self.duration));
         let subdivision = moving.as_ref().unwrap_or_else(lasting);
-        let components = Vec::from_iter(Component::transported(D));
+        let components = Vec::from_iter(spaces.transported());
         let integrate = |formulas: &Formulas| {
             let shapes = |k: usize, cell, lambda| spaces.space(components[k]).shapes(cell, lambda);
             subdivision.load_terms(mesh, (formulas, time), shapes)

@@ -1,10 +1,15 @@
 //! Dimensional analysis: the orders of magnitude of the matrix's entries and of round-off.
 
+use std::array::from_fn;
+use std::f64::consts::PI;
+
 use natconv_mesh::Domain;
 
 use super::gravity::Gravity;
 use super::typical::Typical;
-use crate::model::{Coefficients, Elements, Law, PerField, Problem, Scheme};
+use crate::model::{
+    Coefficients, Component, Elements, Law, PerField, Problem, Regularisation, Scheme,
+};
 
 /// This is roughly the lowest eigenvalue of −Δ on a box of size one, and the highest times h².
 const LAPLACIAN: f64 = 10.0;
@@ -20,6 +25,10 @@ const LEAST_SLENDERNESS: f64 = 1e-2;
 const DRIFT_PER_CELL: f64 = 0.3;
 const AMPLIFIED_FRACTION: f64 = 0.1;
 
+/// A scalar that does not diffuse is scaled as if it did, with this fraction of the heat's
+/// diffusivity.
+const LEAST_DIFFUSIVITY: f64 = 1e-6;
+
 #[derive(Clone, Copy)]
 pub(crate) struct Scales {
     pub coefficients: Coefficients,
@@ -33,6 +42,10 @@ pub(crate) struct Scales {
     pub length: f64,
     /// The domain's shortest side over its longest.
     slenderness: f64,
+    /// The mean weight of a point in an integral, which is about 2πr in a body of revolution.
+    weight: f64,
+    /// The largest rate at which each field's source follows that field, once a state is known.
+    pub source_rates: PerField,
 }
 
 impl Scales {
@@ -40,15 +53,25 @@ impl Scales {
         let end = scheme.time.map_or(0.0, |time| time.end);
         let dimension = domain.dimension();
         let sides = domain.ranges().iter().map(|[low, high]| high - low);
+        let length = domain.volume().powf(1.0 / dimension as f64);
+        let diffusing = Regularisation { speed: problem.coefficients.diffusivity / length, length };
+        let mut coefficients = problem.coefficients.under(scheme);
+        if problem.is_singular_at_rest() {
+            coefficients.regularisation =
+                Regularisation { speed: Regularisation::FINAL * diffusing.speed, length };
+        }
+        let [inner, outer] = domain.ranges()[0];
         Self {
+            weight: if problem.axisymmetry.is_some() { PI * (inner + outer) } else { 1.0 },
+            source_rates: PerField::default(),
             slenderness: sides.clone().fold(f64::INFINITY, f64::min) / sides.fold(0.0, f64::max),
-            coefficients: problem.coefficients.under(scheme),
+            coefficients,
             gravity: Gravity::size(problem, domain, end),
-            laws: Typical::of(problem, domain, end),
+            laws: Typical::of(problem, domain, end, diffusing),
             elements: scheme.elements,
             dimension,
             h: domain.h(),
-            length: domain.volume().powf(1.0 / dimension as f64),
+            length,
         }
     }
 
@@ -67,10 +90,39 @@ impl Scales {
         self.coefficients.diffusivity * self.laws.mean(Law::Conductivity)
     }
 
-    /// The rate at which the slower of heat and momentum diffuses across the domain.
+    /// The typical diffusivity of the temperature or of another scalar, and its typical storage.
+    pub fn diffusivity_and_storage(&self, scalar: Component) -> [f64; 2] {
+        let Component::Scalar(number) = scalar else { return [self.diffusivity(), 1.0] };
+        let own = self.laws.scalars[number];
+        let [low, high] = own.diffusivity.map(|end| end.max(LEAST_DIFFUSIVITY));
+        [self.coefficients.diffusivity * (low * high).sqrt(), own.storage]
+    }
+
+    /// The least diffusivity of any of the study's scalars, which may be zero.
+    pub fn least_scalar_diffusivity(&self) -> f64 {
+        let own = self.laws.scalars[..self.elements.further.scalars].iter();
+        self.coefficients.diffusivity
+            * own.map(|own| own.diffusivity[0]).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The rate at which the slowest of momentum, heat and the scalars diffuses across the domain.
     pub fn diffusion_rate(&self) -> f64 {
-        LAPLACIAN * self.diffusivity().min(self.viscosity() / self.laws.inertia())
-            / self.length.powi(2)
+        let of_scalars = Some(self.least_scalar_diffusivity()).filter(|&own| own > 0.0);
+        let least = of_scalars.into_iter().fold(self.diffusivity(), f64::min);
+        LAPLACIAN * least.min(self.viscosity() / self.laws.inertia()) / self.length.powi(2)
+    }
+
+    /// How large the sources' own terms are beside the diagonal of diffusion and inertia, for nodes
+    /// this far apart.
+    pub fn damkohler(&self, spacing: f64) -> f64 {
+        let diagonal = |diffusion: f64, reaction: f64| {
+            self.dimension as f64 * diffusion / spacing.powi(2) + reaction / 4.0
+        };
+        let of_flow = self.source_rates.velocity / diagonal(self.viscosity(), self.damping());
+        of_flow.max(
+            self.source_rates.temperature
+                / diagonal(self.diffusivity(), self.coefficients.leading_coefficient),
+        )
     }
 
     /// The least factor of u itself in the momentum equation.
@@ -92,8 +144,9 @@ impl Scales {
         [0.0, -0.5].map(|power| {
             let flow = self.viscosity() * self.laws.contrast(Law::Viscosity).powf(power)
                 / self.laws.inertia();
-            let diffusion =
-                flow.min(self.diffusivity() * self.laws.contrast(Law::Conductivity).powf(power));
+            let diffusion = flow
+                .min(self.diffusivity() * self.laws.contrast(Law::Conductivity).powf(power))
+                .min(self.least_scalar_diffusivity());
             k.convection * speed
                 / (2.0 * diffusion / spacing + k.leading_coefficient * spacing / 4.0)
         })
@@ -126,7 +179,7 @@ impl Scales {
     /// Factors for the rows and the columns that bring the matrix's pivots near one.
     pub fn equilibration(&self) -> PerField {
         let k = &self.coefficients;
-        let cell = self.h.powi(self.dimension as i32);
+        let cell = self.weight * self.h.powi(self.dimension as i32);
         // This is the diagonal of linear elements on a square mesh.
         let diagonal = |diffusion: f64, reaction: f64| {
             cell * (4.0 * diffusion / self.h.powi(2) + reaction / 2.0)
@@ -135,18 +188,23 @@ impl Scales {
             velocity: diagonal(self.viscosity(), self.damping()),
             pressure: diagonal(k.pressure_diffusion, k.penalty + self.compliance(self.h) / 2.0),
             temperature: diagonal(self.diffusivity(), k.leading_coefficient),
+            scalars: from_fn(|number| {
+                let [diffusivity, storage] =
+                    self.diffusivity_and_storage(Component::Scalar(number));
+                diagonal(diffusivity, storage * k.leading_coefficient)
+            }),
         };
         diagonals.map(|diagonal| diagonal.sqrt().recip())
     }
 
     /// The speed that pressure and buoyancy of these magnitudes could drive, were they not in
     /// balance.
-    fn drivable_speed(&self, PerField { velocity, pressure, temperature }: PerField) -> f64 {
+    fn drivable_speed(&self, PerField { velocity, pressure, temperature, .. }: PerField) -> f64 {
         let Self { coefficients: k, length, .. } = self;
         let drag = 2.0 * LAPLACIAN * self.viscosity() / length.powi(2)
             + self.damping()
             + k.convection * self.laws.inertia() * velocity / length;
-        let weight = self.laws.0.buoyancy.map_or(temperature, |[low, high]| high.max(-low));
+        let weight = self.laws.ranges.buoyancy.map_or(temperature, |[low, high]| high.max(-low));
         (pressure / length + k.buoyancy.abs() * self.gravity * weight) / drag
     }
 
@@ -173,6 +231,7 @@ impl Scales {
             pressure: magnitudes.pressure + (magnitudes.velocity + drivable) * stiffness,
             temperature: magnitudes.temperature
                 * spread(Law::Conductivity, k.leading_coefficient / self.diffusivity()),
+            scalars: magnitudes.scalars.map(|own| own * (1.0 + DRIFT_PER_CELL * length / h)),
         };
         sizes.map(|size| f64::EPSILON * size + LEAST_ROUND_OFF)
     }

@@ -5,7 +5,6 @@ use natconv_mesh::Domain;
 use natconv_support::parallel;
 use serde::{Deserialize, Serialize};
 
-use super::formulas::Formulas;
 use super::solution::Solution;
 use crate::model::Component;
 
@@ -35,7 +34,7 @@ pub struct Snapshot {
 }
 
 impl Snapshot {
-    /// Samples a solution on a domain, with some named `formulas` of θ at a time.
+    /// Samples a solution on a domain, with some named `formulas` of its fields at a time.
     pub fn new(
         domain: &Domain,
         solution: &Solution,
@@ -68,14 +67,12 @@ impl Snapshot {
         let has_temperature = pixels.iter().any(|[.., theta]| theta.abs() > 0.0);
         let show = |(name, formula): &(String, Expr)| {
             let points: Vec<_> = (0..pixels.len()).map(centre).collect();
-            let thetas = [pixels.iter().map(|&[.., theta]| theta.into()).collect::<Vec<f64>>()];
-            let values =
-                Formulas::new(&[], std::slice::from_ref(formula)).unchecked(&points, time, &thetas);
-            let inside = |(value, theta): (&f64, &f64)| {
-                let value = *value as f32;
-                if theta.is_nan() || !value.is_finite() { f32::NAN } else { value }
-            };
-            (name.clone(), values[0].iter().zip(&thetas[0]).map(inside).collect())
+            let finite =
+                |value: f64| Some(value as f32).filter(|own| own.is_finite()).unwrap_or(f32::NAN);
+            (
+                name.clone(),
+                solution.evaluate(formula, &points, time).into_iter().map(finite).collect(),
+            )
         };
         let shown = formulas.iter().map(show).collect();
         Self { ranges, depth, size, pixels, has_temperature, time, shown }

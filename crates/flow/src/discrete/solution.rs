@@ -5,22 +5,27 @@ use std::sync::Arc;
 
 use natconv_expr::Expr;
 use natconv_fem::{Field, Grid, vtu_points};
-use natconv_mesh::Domain;
+use natconv_mesh::{Barycentric, Domain};
 
 use super::formulas::Formulas;
 use super::spaces::Spaces;
-use crate::model::{Component, Elements};
+use crate::model::{Component, Elements, MOST_SCALARS, Problem};
+
+/// A limit on the axis is taken this fraction of the way into the cell.
+const OFF_AXIS: f64 = 1e-7;
 
 /// The fields at a point. What a flow does not have is zero.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct PointValues {
-    /// The velocity.
+    /// The velocity. In a body of revolution its third component is the swirl.
     pub velocity: [f64; 3],
     /// The pressure, whose mean is zero unless a boundary is open.
     pub pressure: f64,
     /// The temperature.
     pub temperature: f64,
+    /// The study's scalars.
+    pub scalars: [f64; MOST_SCALARS],
 }
 
 impl PointValues {
@@ -29,6 +34,8 @@ impl PointValues {
             Component::Velocity(axis) => self.velocity[axis],
             Component::Pressure => self.pressure,
             Component::Temperature => self.temperature,
+            Component::Swirl => self.velocity[2],
+            Component::Scalar(number) => self.scalars[number],
         }
     }
 }
@@ -38,13 +45,63 @@ type Modes = Vec<(&'static str, Vec<f64>)>;
 
 trait AnySpaces: Any + Send + Sync {
     fn sample(&self, state: &[f64], point: &[f64], is_inside: bool) -> Option<PointValues>;
+    fn evaluate(&self, state: &[f64], formula: &Expr, points: &[[f64; 3]], time: f64) -> Vec<f64>;
     fn vtu(&self, state: &[f64], modes: &Modes, shown: &[(String, Expr)], time: f64) -> String;
 }
 
+impl<const D: usize> Spaces<D> {
+    /// The values of a formula of the fields at some places, each of which is a cell with
+    /// coordinates in it. On the axis of a body of revolution, a formula such as u/x has its limit.
+    pub(crate) fn evaluate_at(
+        &self,
+        state: &[f64],
+        formula: &Expr,
+        places: &[(usize, Barycentric)],
+        time: f64,
+    ) -> Vec<f64> {
+        let mesh = self.grid.mesh();
+        let formulas = Formulas::new(&[], std::slice::from_ref(formula));
+        let evaluate = |places: &[(usize, Barycentric)]| {
+            let points =
+                Vec::from_iter(places.iter().map(|(cell, lambda)| mesh.point(*cell, lambda)));
+            let read = |field: Component, axis: Option<usize>| {
+                places
+                    .iter()
+                    .map(|&(cell, lambda)| self.field(state, field).read_in(cell, lambda, axis))
+                    .collect()
+            };
+            formulas.of_fields((&points, &[]), time, read).swap_remove(0)
+        };
+        let mut values = evaluate(places);
+        for (value, &(cell, lambda)) in values.iter_mut().zip(places) {
+            if value.is_nan() && mesh.is_revolved() {
+                *value = evaluate(&[(cell, off_axis(lambda))])[0];
+            }
+        }
+        values
+    }
+}
+
+/// Moves a point a little towards the centre of its triangle.
+pub(crate) fn off_axis(lambda: Barycentric) -> Barycentric {
+    std::array::from_fn(
+        |k| if k < 3 { lambda[k] + OFF_AXIS * (1.0 / 3.0 - lambda[k]) } else { 0.0 },
+    )
+}
+
 impl<const D: usize> AnySpaces for Spaces<D> {
+    fn evaluate(&self, state: &[f64], formula: &Expr, points: &[[f64; 3]], time: f64) -> Vec<f64> {
+        let locate =
+            |point: &[f64; 3]| self.grid.locator().locate(&std::array::from_fn(|axis| point[axis]));
+        let places = Vec::from_iter(points.iter().map(locate));
+        let inside = Vec::from_iter(places.iter().flatten().copied());
+        let mut values = self.evaluate_at(state, formula, &inside, time).into_iter();
+        places.iter().map(|place| place.and_then(|_| values.next()).unwrap_or(f64::NAN)).collect()
+    }
+
     fn vtu(&self, state: &[f64], modes: &Modes, shown: &[(String, Expr)], time: f64) -> String {
         let field = |component: Component| self.field(state, component);
-        let velocity: Vec<_> = (0..D).map(Component::Velocity).map(field).collect();
+        let velocity: Vec<_> = self.velocity().map(field).collect();
         let pressure = [field(Component::Pressure)];
         let temperature = self.has_temperature().then(|| [field(Component::Temperature)]);
         let mut named = vec![("velocity", &velocity[..]), ("pressure", &pressure)];
@@ -52,22 +109,15 @@ impl<const D: usize> AnySpaces for Spaces<D> {
         // A formula is taken at the file's own points, since interpolating it would spread an
         // infinity.
         let nodes = vtu_points(&named);
-        let at_nodes = |[theta]: [Field<D>; 1], formula: &Expr| {
-            let (points, thetas): (Vec<_>, Vec<_>) = (0..nodes.node_count())
-                .map(|node| (nodes.node_point(node), theta.value_at_node(&nodes, node)))
-                .unzip();
-            Formulas::new(&[], std::slice::from_ref(formula))
-                .unchecked(&points, time, &[thetas])
-                .swap_remove(0)
-        };
+        let places = Vec::from_iter((0..nodes.node_count()).map(|node| nodes.node_place(node)));
         let extra: Vec<(String, Vec<f64>)> = shown
             .iter()
-            .filter_map(|(name, formula)| {
+            .map(|(name, formula)| {
                 let is_taken = named.iter().any(|(own, _)| own == name);
-                Some((
+                (
                     format!("{name}{}", if is_taken { "_" } else { "" }),
-                    at_nodes(temperature?, formula),
-                ))
+                    self.evaluate_at(state, formula, &places, time),
+                )
             })
             .collect();
         let fields: Vec<_> =
@@ -75,15 +125,29 @@ impl<const D: usize> AnySpaces for Spaces<D> {
         named.extend(extra.iter().zip(&fields).map(|((name, _), field)| (&name[..], &field[..])));
         let mut of_modes = Vec::new();
         for (mode, vector) in modes {
-            let fields = self.fields(vector);
-            let parts =
-                [("velocity", 0..D), ("pressure", D..D + 1), ("temperature", D + 1..fields.len())];
-            for (name, places) in parts.into_iter().filter(|(_, places)| !places.is_empty()) {
+            let of_shown = shown.iter().filter_map(|(name, formula)| {
+                let scalar = self
+                    .scalars()
+                    .skip(1)
+                    .find(|own| formula.fingerprint() == Expr::from(own.input()).fingerprint())?;
+                Some((&name[..], vec![scalar]))
+            });
+            let parts = [
+                ("velocity", Vec::from_iter(self.velocity())),
+                ("pressure", vec![Component::Pressure]),
+                ("temperature", Vec::from_iter(self.scalars().take(1))),
+            ];
+            for (name, components) in
+                parts.into_iter().chain(of_shown).filter(|(_, own)| !own.is_empty())
+            {
                 let mut name = format!("{mode}_{name}");
                 if named.iter().any(|(own, _)| *own == name) {
                     name.push('_');
                 }
-                of_modes.push((name, fields[places].to_vec()));
+                of_modes.push((
+                    name,
+                    Vec::from_iter(components.into_iter().map(|own| self.field(vector, own))),
+                ));
             }
         }
         named.extend(of_modes.iter().map(|(name, fields)| (&name[..], &fields[..])));
@@ -95,13 +159,18 @@ impl<const D: usize> AnySpaces for Spaces<D> {
         let locator = self.grid.locator();
         let may_miss = is_inside && self.grid.mesh().follows_curves();
         let (cell, lambda) = if may_miss { locator.nearest(point) } else { locator.locate(point) }?;
-        let value = |component: Component| self.field(state, component).value_in(cell, lambda);
+        let value = |component: Component| {
+            self.elements
+                .of(component)
+                .map_or(0.0, |_| self.field(state, component).value_in(cell, lambda))
+        };
         Some(PointValues {
             velocity: std::array::from_fn(|axis| {
-                if axis < D { value(Component::Velocity(axis)) } else { 0.0 }
+                value(if axis < D { Component::Velocity(axis) } else { Component::Swirl })
             }),
             pressure: value(Component::Pressure),
-            temperature: if self.has_temperature() { value(Component::Temperature) } else { 0.0 },
+            temperature: value(Component::Temperature),
+            scalars: std::array::from_fn(|number| value(Component::Scalar(number))),
         })
     }
 }
@@ -130,10 +199,15 @@ impl Solution {
     }
 
     /// The solution that had these [degrees of freedom](Self::state); `None` if they do not fit.
-    pub fn restore(domain: &Domain, elements: Elements, state: Vec<f64>) -> Option<Self> {
+    pub fn restore(
+        problem: &Problem,
+        domain: &Domain,
+        elements: Elements,
+        state: Vec<f64>,
+    ) -> Option<Self> {
         (elements.unknowns(domain) == state.len() as f64).then(|| match domain.dimension() {
-            2 => Self::new(Spaces::<2>::new(&Grid::new(domain.mesh()), elements), state),
-            _ => Self::new(Spaces::<3>::new(&Grid::new(domain.mesh()), elements), state),
+            2 => Self::new(Spaces::<2>::new(&Grid::new(problem.mesh(domain)), elements), state),
+            _ => Self::new(Spaces::<3>::new(&Grid::new(problem.mesh(domain)), elements), state),
         })
     }
 
@@ -153,8 +227,19 @@ impl Solution {
         self.spaces.sample(&self.state, point, true)
     }
 
+    /// The values of a formula of the fields at some points, which are NaN outside the mesh.
+    pub(super) fn evaluate(&self, formula: &Expr, points: &[[f64; 3]], time: f64) -> Vec<f64> {
+        self.spaces.evaluate(&self.state, formula, points, time)
+    }
+
+    /// The mesh size over the degree of the velocity.
+    pub(crate) fn spacing<const D: usize>(&self) -> f64 {
+        let (spaces, _) = self.parts::<D>();
+        spaces.grid.mesh().h() / spaces.elements.velocity.complete_degree() as f64
+    }
+
     /// The text of a `.vtu` file with the fields of the solution and of its modes, and some named
-    /// formulas of the temperature at a time. Their names must need no escaping.
+    /// formulas of the fields at a time. Their names must need no escaping.
     pub fn vtu(&self, shown: &[(String, Expr)], time: f64) -> String {
         self.spaces.vtu(&self.state, &self.modes, shown, time)
     }

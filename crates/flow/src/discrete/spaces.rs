@@ -9,7 +9,7 @@ use natconv_support::vector::{norm, scale};
 
 use super::formulas::Formulas;
 use super::rough::{Correction, Data, Sampling, Span, all_cells};
-use crate::model::{Component, DataError, Elements, PerField, Problem};
+use crate::model::{Component, DataError, Elements, PerField, Problem, place_in_words};
 
 /// This many values give a standard deviation within a few per cent.
 const SPREAD_SAMPLES: usize = 1000;
@@ -47,11 +47,54 @@ impl<const D: usize> Spaces<D> {
 
     /// The scalar fields that there are, in their order.
     pub(crate) fn components(&self) -> impl Iterator<Item = Component> + Clone + use<D> {
-        Component::all(D).take(self.spaces.len())
+        self.elements.components(D)
+    }
+
+    /// Those that obey a transport equation.
+    pub(crate) fn transported(&self) -> impl Iterator<Item = Component> + Clone + use<D> {
+        self.components().filter(|own| own.is_transported())
+    }
+
+    /// The temperature and the other scalars, if there are any.
+    pub(crate) fn scalars(&self) -> impl Iterator<Item = Component> + Clone + use<D> {
+        self.components().filter(|own| own.is_scalar())
+    }
+
+    /// The components of the velocity, in the order in which a study lists them.
+    pub(crate) fn velocity(&self) -> impl Iterator<Item = Component> + Clone + use<D> {
+        self.elements.further.velocity(D)
+    }
+
+    /// A field's place in a state.
+    pub(crate) fn place(&self, component: Component) -> usize {
+        match (component, self.elements.further.has_swirl) {
+            (Component::Swirl, true) => 0,
+            (_, has_swirl) => component.place(D) + usize::from(has_swirl),
+        }
     }
 
     pub(crate) fn space(&self, component: Component) -> &Space<D> {
-        &self.spaces[component.place(D)]
+        &self.spaces[self.place(component)]
+    }
+
+    /// The primary fields, for which the kernels are compiled.
+    pub(crate) fn primary_components(&self) -> impl Iterator<Item = Component> + use<D> {
+        self.components().filter(|own| own.is_primary())
+    }
+
+    /// Their spaces.
+    pub(crate) fn primary(&self) -> Vec<&Space<D>> {
+        self.primary_components().map(|component| self.space(component)).collect()
+    }
+
+    /// Their degrees of freedom.
+    pub(crate) fn primary_range(&self) -> Range<usize> {
+        self.range(Component::Velocity(0)).start..self.range(Component::Temperature).end
+    }
+
+    /// Those fields of a state.
+    pub(crate) fn primary_fields<'a>(&'a self, state: &'a [f64]) -> Vec<Field<'a, D>> {
+        self.primary_components().map(|component| self.field(state, component)).collect()
     }
 
     pub(crate) fn all(&self) -> Vec<&Space<D>> {
@@ -61,18 +104,14 @@ impl<const D: usize> Spaces<D> {
     /// The range of a field's degrees of freedom, which is empty for a field that the problem
     /// lacks.
     pub(crate) fn range(&self, component: Component) -> Range<usize> {
-        let place = component.place(D);
+        let place = self.place(component);
         let start = |place: usize| self.starts[place.min(self.spaces.len())];
         start(place)..start(place + 1)
     }
 
     pub(crate) fn ranges(&self) -> PerField<Range<usize>> {
-        PerField {
-            velocity: self.range(Component::Velocity(0)).start
-                ..self.range(Component::Velocity(D - 1)).end,
-            pressure: self.range(Component::Pressure),
-            temperature: self.range(Component::Temperature),
-        }
+        let velocity = 0..self.range(Component::Velocity(D - 1)).end;
+        PerField { velocity, ..PerField::from_fn(|component| self.range(component)) }
     }
 
     pub(crate) fn field<'a>(&'a self, state: &'a [f64], component: Component) -> Field<'a, D> {
@@ -99,16 +138,28 @@ impl<const D: usize> Spaces<D> {
 
     /// Multiplies each field by its factor.
     pub(crate) fn scale(&self, vector: &mut [f64], factors: PerField) {
-        for (range, factor) in self.ranges().into_array().into_iter().zip(factors.into_array()) {
+        for (range, factor) in self.ranges().entries().zip(factors.entries()) {
             scale(&mut vector[range], factor);
         }
     }
 
-    /// The standard deviation of a sample of the temperature's nodal values.
+    /// The size of each field. A scalar's is its spread, since only its differences matter.
+    pub(crate) fn sizes(&self, state: &[f64]) -> PerField {
+        let magnitudes = self.magnitudes(state);
+        PerField::from_fn(|own| {
+            if own.is_scalar() { self.spread(state, own) } else { magnitudes.of(own) }
+        })
+    }
+
     pub(crate) fn temperature_spread(&self, state: &[f64]) -> f64 {
-        let values = &state[self.range(Component::Temperature)];
+        self.spread(state, Component::Temperature)
+    }
+
+    /// The standard deviation of a sample of a field's nodal values.
+    pub(crate) fn spread(&self, state: &[f64], component: Component) -> f64 {
+        let values = &state[self.range(component)];
         let nodes = (0..values.len()).step_by((values.len() / SPREAD_SAMPLES) | 1);
-        let nodes = nodes.filter(|&node| !self.space(Component::Temperature).is_bubble(node));
+        let nodes = nodes.filter(|&node| !self.space(component).is_bubble(node));
         let sample: Vec<f64> = nodes.map(|node| values[node]).collect();
         let count = sample.len().max(1) as f64;
         let mean = sample.iter().sum::<f64>() / count;
@@ -123,8 +174,10 @@ impl<const D: usize> Spaces<D> {
             let space = self.space(component);
             let nodes = || (0..space.node_count()).filter(|&node| !space.is_bubble(node));
             let points: Vec<_> = nodes().map(|node| space.node_point(node)).collect();
-            let formula =
-                Formulas::new(&[origin, component.key()], std::slice::from_ref(flow.of(component)));
+            let formula = Formulas::new(
+                &[origin, problem.key(component)],
+                std::slice::from_ref(flow.of(component)),
+            );
             let own = &mut state[self.range(component)];
             for (node, value) in nodes().zip(formula.values(&points, 0.0)?.swap_remove(0)) {
                 own[node] = value;
@@ -163,6 +216,30 @@ impl<const D: usize> Spaces<D> {
         Ok(())
     }
 
+    /// Writes the interpolants of the fields that a problem inherits from a state on other spaces.
+    pub(crate) fn inherit(
+        &self,
+        problem: &Problem,
+        (from, theirs): (&Self, &[f64]),
+        state: &mut [f64],
+    ) -> Result<(), DataError> {
+        for &[own, other] in &problem.inherited {
+            let space = self.space(own);
+            let transfer = Transfer::reaching_out(from.space(other), space);
+            if let Some(node) = (0..space.node_count())
+                .find(|&node| !space.is_bubble(node) && !transfer.reaches(node))
+            {
+                let place = place_in_words(&space.node_point(node));
+                return Err(DataError::new(
+                    &["initial", "from"],
+                    format!("the mesh of that study does not reach {place}"),
+                ));
+            }
+            transfer.apply(&theirs[from.range(other)], &mut state[self.range(own)]);
+        }
+        Ok(())
+    }
+
     /// The interpolant of a state on other spaces.
     pub(crate) fn transfer(&self, from: &Self, state: &[f64]) -> Vec<f64> {
         let mut moved = vec![0.0; self.size()];
@@ -173,7 +250,7 @@ impl<const D: usize> Spaces<D> {
         while let Some(&first) = left.first() {
             let transfer = Transfer::new(from.space(first), self.space(first));
             let alike: Vec<_> = left.extract_if(.., |own| pair(*own) == pair(first)).collect();
-            for run in alike.chunk_by(|a, b| a.place(D) + 1 == b.place(D)) {
+            for run in alike.chunk_by(|a, b| self.place(*a) + 1 == self.place(*b)) {
                 let fields: Vec<_> = run.iter().map(|&own| &state[from.range(own)]).collect();
                 let range = self.range(run[0]).start..self.range(run[run.len() - 1]).end;
                 transfer.apply_all(&fields, &mut moved[range]);

@@ -1,5 +1,7 @@
 //! The Jacobian, as a product and as a matrix, against differences of the residual.
 
+use std::iter::zip;
+
 use natconv_expr::{Expr, Variable};
 use natconv_fem::Element::{P0, P1, P1b, P2};
 use natconv_fem::{
@@ -7,11 +9,12 @@ use natconv_fem::{
 };
 use natconv_mesh::BoxDomain;
 
+use super::further_terms::Earlier;
 use super::{Discretisation, History, Jacobian, Loads, Operator, Spaces};
 use crate::model::structure::Structure;
 use crate::model::{
-    BoundaryData, Coefficients, Component, Elements, Equations, Flow, Heat, Laws, Material,
-    PerField, Problem, Region, Scheme, Source,
+    Axisymmetry, BoundaryData, Coefficients, Component, Elements, Equations, Flow, Laws, Material,
+    PerField, Problem, Region, Scalar, ScalarCondition, Scheme, Source,
 };
 
 fn coefficients(elements: Elements, skew: f64) -> Coefficients {
@@ -30,7 +33,11 @@ fn coefficients(elements: Elements, skew: f64) -> Coefficients {
 }
 
 fn formula(text: &str) -> Expr {
-    let field = |name: &str| Component::all(3).find(|own| own.symbol() == name);
+    let components = || Component::primary(3).chain([0, 1].map(Component::Scalar));
+    let field = |name: &str| {
+        zip(["u", "v", "w", "p", "theta", "A", "B"], components())
+            .find_map(|(symbol, own)| (symbol == name).then_some(own))
+    };
     let scope = |name: &str| field(name).map(|own| own.input().into()).or(Variable::lookup(name));
     Expr::parse(text, &scope).unwrap()
 }
@@ -43,7 +50,7 @@ fn problem(elements: Elements) -> Problem {
         Equations::StokesProjection
     };
     let boundary = BoundaryData {
-        heat: Some(Heat::Flux(formula("x*theta^2 - 2*theta"))),
+        heat: Some(ScalarCondition::Flux(formula("x*theta^2 - 2*theta"))),
         ..BoundaryData::default()
     };
     Problem {
@@ -101,10 +108,15 @@ fn assert_derivative<const D: usize>(
     for (&[row, column], value) in matrix.places.iter().zip(&matrix.values) {
         by_matrix[row as usize] += value * direction[column as usize];
     }
+    // The matrix only preconditions, and leaves out the second derivatives that upwinding reads.
+    let is_matrix_whole = operator.coefficients.upwinding.is_none() || elements.velocity == P1;
     for (k, (above, below)) in residual(step).iter().zip(residual(-step)).enumerate() {
         let derivative = (above - below) / (2.0 * step);
         assert!((product[k] - derivative).abs() < tolerance, "{elements}, {D}D: product");
-        assert!((by_matrix[k] - derivative).abs() < tolerance, "{elements}, {D}D: matrix");
+        assert!(
+            !is_matrix_whole || (by_matrix[k] - derivative).abs() < tolerance,
+            "{elements}, {D}D: matrix"
+        );
     }
 }
 
@@ -120,8 +132,8 @@ fn jacobian_agrees_with_differences_of_the_residual() {
     ];
     for (velocity, pressure, temperature) in families {
         for skew in [0.0, 0.5] {
-            check::<2>(Elements { velocity, pressure, temperature }, skew);
-            check::<3>(Elements { velocity, pressure, temperature }, skew);
+            check::<2>(Elements::new(velocity, pressure, temperature), skew);
+            check::<3>(Elements::new(velocity, pressure, temperature), skew);
         }
     }
 }
@@ -135,20 +147,27 @@ fn no_quadrature_degree_is_higher_and_no_block_fuller_than_it_need_be() {
             elements,
         )
     };
-    let taylor_hood = structure(Elements { velocity: P2, pressure: P1, temperature: Some(P2) });
+    let taylor_hood = structure(Elements::new(P2, P1, Some(P2)));
     assert_eq!(taylor_hood.exact_degree, 5);
-    let coupling = taylor_hood.blocks.pressure.velocity[0];
+    let coupling = taylor_hood.block([Component::Velocity(0), Component::Pressure]);
     assert_eq!((coupling.degree, coupling.reads_state), (Some(2), false));
-    let stokes = structure(Elements { velocity: P1, pressure: P0, temperature: None });
-    assert_eq!((stokes.exact_degree, stokes.blocks.velocity[0].velocity[1].degree), (0, None));
+    let stokes = structure(Elements::new(P1, P0, None));
+    assert_eq!(
+        (stokes.exact_degree, stokes.block([1, 0].map(Component::Velocity)).degree),
+        (0, None)
+    );
 }
 
 #[test]
 fn bubbles_are_not_temperatures() {
-    let elements = Elements { velocity: P1b, pressure: P1, temperature: Some(P1b) };
+    let elements = Elements::new(P1b, P1, Some(P1b));
     let spaces = Spaces::<2>::new(&Grid::new(BoxDomain::unit(2).at_level(3).mesh()), elements);
-    let uniform =
-        Flow { velocity: vec![0.0.into(); 2], pressure: 0.0.into(), temperature: 300.0.into() };
+    let uniform = Flow {
+        velocity: vec![0.0.into(); 2],
+        pressure: 0.0.into(),
+        temperature: 300.0.into(),
+        scalars: vec![],
+    };
     let problem =
         Problem { initial: Some(uniform), ..Problem::new(Equations::Boussinesq, |_| 1.0) };
     assert_eq!(spaces.temperature_spread(&spaces.interpolate_start(&problem).unwrap()), 0.0);
@@ -163,6 +182,7 @@ fn material() -> Material {
         name: "right".into(),
         place: Some(formula("x - 2.1")),
         laws: laws(["3 + sin(theta)", "", "", "2", "erf(theta)", "0.2", ""]),
+        scalars: vec![],
     };
     let own = [
         "exp(-theta)*x",
@@ -173,7 +193,7 @@ fn material() -> Material {
         "0.7",
         "",
     ];
-    Material { laws: laws(own), regions: vec![region], quadrature: None }
+    Material { laws: laws(own), regions: vec![region], ..Material::default() }
 }
 
 fn check_laws<const D: usize>(elements: Elements) {
@@ -188,7 +208,7 @@ fn the_jacobian_agrees_with_differences_under_every_law() {
     for (velocity, pressure, temperature) in
         [(P1, P1, P1), (P2, P1, P2), (P1b, P1, P1), (P1, P0, P2)]
     {
-        let elements = Elements { velocity, pressure, temperature: Some(temperature) };
+        let elements = Elements::new(velocity, pressure, Some(temperature));
         check_laws::<2>(elements);
         check_laws::<3>(elements);
     }
@@ -202,7 +222,7 @@ fn the_jacobian_follows_laws_and_fluxes_that_read_any_field_or_gradient() {
         material.laws.conductivity = Some(formula("2 + sin(dx(theta)/9) + u^2"));
         material.regions[0].laws.drag = Some(formula("sqrt(1 + u^2 + v^2)"));
         let mut problem = problem(elements).filled_with(material);
-        let flux = Heat::Flux(formula("theta*u - sin(p) + dx(theta)*dy(v)/99"));
+        let flux = ScalarCondition::Flux(formula("theta*u - sin(p) + dx(theta)*dy(v)/99"));
         problem.boundaries.entry("left".into()).or_default().heat = Some(flux);
         let coefficients = Coefficients { transposed: 1.0, ..coefficients(elements, 0.0) };
         let operator = Operator::new(&problem, spaces::<D>(elements), coefficients);
@@ -210,10 +230,74 @@ fn the_jacobian_follows_laws_and_fluxes_that_read_any_field_or_gradient() {
         assert_derivative(&operator, &operator, 1e-5, 1e-6);
     }
     for (velocity, pressure) in [(P1, P0), (P2, P1)] {
-        let elements = Elements { velocity, pressure, temperature: Some(velocity) };
+        let elements = Elements::new(velocity, pressure, Some(velocity));
         check::<2>(elements);
         check::<3>(elements);
     }
+}
+
+#[test]
+fn the_jacobian_follows_scalars_sources_swirl_and_stabilisation() {
+    fn check<const D: usize>(velocity: natconv_fem::Element, axisymmetry: Option<Axisymmetry>) {
+        let scalar = |name: &str, laws: [&str; 3]| Scalar {
+            name: name.into(),
+            laws: laws.map(|law| Some(formula(law))),
+        };
+        let scalars = vec![
+            scalar("A", ["2 + sin(B + dx(u)/9)", "1 + x", "A*B*theta"]),
+            scalar("B", ["0.5", "2", "dy(A)*v - p"]),
+        ];
+        let laws = Laws {
+            viscosity: Some(formula("exp(A - B)")),
+            buoyancy: Some(formula("theta*A")),
+            ..Laws::default()
+        };
+        let elements = Elements::new(velocity, P1, Some(velocity));
+        let force = ["A*v", "-u*dx(B)", "theta^2"][..D + usize::from(axisymmetry.is_some())]
+            .iter()
+            .map(|own| formula(own));
+        let source = Some(Source { force: force.collect(), heat: formula("dy(u)^2/9 + B*v") });
+        let mut mesh = BoxDomain {
+            ranges: [[0.0, 2.0], [0.0, 0.7], [-1.0, 0.0]][..D].to_vec(),
+            ..BoxDomain::unit(D).at_level(2)
+        }
+        .mesh::<D>();
+        if axisymmetry.is_some() {
+            mesh = mesh.revolved();
+        }
+        let problem = Problem { source, axisymmetry, ..problem(elements) }.filled_with(Material {
+            laws,
+            scalars,
+            ..Material::default()
+        });
+        let elements = Elements { further: problem.further_fields(), ..elements };
+        let coefficients = Coefficients {
+            transposed: 1.0,
+            grad_div: 0.4,
+            upwinding: Some(0.3),
+            ..coefficients(elements, 0.5)
+        };
+        let operator =
+            Operator::new(&problem, Spaces::new(&Grid::new(mesh), elements), coefficients);
+        // Without a step, a shift acts on a disturbance alone, which no difference can see.
+        let stepping = Operator {
+            earlier: vec![Earlier {
+                state: vec![0.1; operator.spaces.size()].into(),
+                time: 0.0,
+                weight: 1.8,
+            }],
+            ..operator
+        };
+        for upwinding in [None, Some(0.3)] {
+            let operator = stepping.with(Coefficients { upwinding, ..coefficients });
+            assert_derivative(&operator, &operator, 1e-6, 1e-6);
+        }
+    }
+    for element in [P1, P2, P1b] {
+        check::<2>(element, None);
+        check::<2>(element, Some(Axisymmetry { has_swirl: true, axis: vec!["left".into()] }));
+    }
+    check::<3>(P2, None);
 }
 
 /// A form whose first integrands are the position, and whose last is the size of the cell.
@@ -233,7 +317,7 @@ impl<const D: usize> Pointwise<D, 1> for OfGeometry {
 #[test]
 fn both_kernels_give_a_form_its_position_and_its_cells_size() {
     for element in [P1, P2] {
-        let elements = Elements { velocity: element, pressure: P1, temperature: Some(element) };
+        let elements = Elements::new(element, P1, Some(element));
         let spaces = spaces::<3>(elements);
         let state = vec![0.0; spaces.size()];
         let [mut fused, mut general] = [(); 2].map(|()| state.clone());
@@ -281,7 +365,7 @@ fn awkward_domains<const D: usize>() -> [natconv_mesh::Domain; 2] {
 }
 
 fn check_fused<const D: usize>(element: natconv_fem::Element) {
-    let elements = Elements { velocity: element, pressure: P1, temperature: Some(element) };
+    let elements = Elements::new(element, P1, Some(element));
     let plain = Problem {
         gravity: [0.2, -0.9, 0.4].map(Expr::from),
         ..Problem::new(Equations::Boussinesq, |_| 1.3)
@@ -335,7 +419,7 @@ fn fused_kernels_agree_with_the_general_ones_and_leave_them_what_they_cannot_do(
 
 #[test]
 fn a_load_is_separated_only_where_that_gives_the_same() {
-    let scheme = Scheme::new(Elements { velocity: P2, pressure: P1, temperature: Some(P1) });
+    let scheme = Scheme::new(Elements::new(P2, P1, Some(P1)));
     for (heat, is_separated) in [
         ("sin(3*x - t)*y + t", [true; 2]),
         ("(1 + sign(t - 0.5))*exp(x*y) + x", [true; 2]),

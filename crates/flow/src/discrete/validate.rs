@@ -3,24 +3,26 @@
 
 use std::collections::HashSet;
 
-use natconv_expr::Expr;
+use natconv_expr::{Expr, Variable};
 use natconv_fem::{Element, FacetRule, Grid};
-use natconv_mesh::{Domain, Mesh, PeriodicPair};
+use natconv_mesh::{Domain, Facet, Mesh, PeriodicPair};
 
-use super::balance::{BALANCED, check_heat_balance, check_inflow};
-use super::boundaries::{check_overlaps, has_thermal_null_space, periodic_pairs};
+use super::admissibility::{check_between, check_laws, reads_only_temperature};
+use super::balance::{BALANCED, check_inflow, check_scalar_balance};
+use super::boundaries::{check_overlaps, is_floating, periodic_pairs};
 use super::conditions::BoundaryConditions;
 use super::discretisation::Discretisation;
 use super::exact::ExactFlow;
-use super::first_guess::set_typical_temperature;
+use super::first_guess::set_typical_scalars;
 use super::formulas::Formulas;
 use super::laws::extremes;
 use super::loads::Loads;
 use super::operator::Operator;
+use super::reactions::check_conserved_sums;
 use super::spaces::Spaces;
 use super::zones::Zones;
-use crate::model::manufactured::gradient;
-use crate::model::{BoundaryKind, Component, DataError, Elements, Heat, Problem, Scheme};
+use crate::model::weak_form::gradient;
+use crate::model::{BoundaryKind, Component, DataError, Elements, Problem, Scheme};
 
 /// The most grid cells along an axis of the sampling mesh, in 2D and in 3D.
 const SAMPLING_GRID_CELLS: [usize; 2] = [16, 4];
@@ -73,22 +75,26 @@ fn validate_in<const D: usize>(
         (1..=SAMPLING_GRID_CELLS[D - 2]).rev().find(|k| count.is_multiple_of(*k)).unwrap_or(1)
     };
     let linear = |element| if element == Element::P0 { element } else { Element::P1 };
-    let Elements { velocity, pressure, temperature } = scheme.elements;
+    let Elements { velocity, pressure, temperature, further } = scheme.elements;
     let elements = Elements {
         velocity: linear(velocity),
         pressure: linear(pressure),
         temperature: temperature.map(linear),
+        further,
     };
-    let nodal = Spaces::<D>::new(&Grid::new(domain.for_sampling(divisor).mesh()), elements);
+    let nodal = Spaces::<D>::new(&Grid::new(problem.mesh(&domain.for_sampling(divisor))), elements);
     let mut state = nodal.interpolate_start(problem)?;
     let at_start = extremes(state[nodal.range(Component::Temperature)].iter().copied());
     check_overlaps(problem, nodal.grid.mesh())?;
     let conditions = BoundaryConditions::new(problem, &nodal)?;
     let mut operator = Operator::new(problem, nodal.clone(), problem.coefficients);
-    let has_thermal_null_space = has_thermal_null_space(problem, scheme, domain);
+    let floating =
+        Vec::from_iter(nodal.scalars().filter(|&own| is_floating(problem, scheme, domain, own)));
+    check_conserved_sums(problem, scheme, domain)?;
+    check_revolution(problem, nodal.grid.mesh(), &conditions)?;
 
     let sampled: Domain = domain.for_sampling(|_| SAMPLING_GRID_CELLS[D - 2]);
-    let grid = Grid::<D>::new(sampled.mesh());
+    let grid = Grid::<D>::new(problem.mesh(&sampled));
     let exact = problem.exact.as_ref().map(|flow| ExactFlow::new(flow, &nodal));
     let loads = Loads::new(problem, &nodal, None);
     let steps = scheme.time.map(|time| {
@@ -99,29 +105,26 @@ fn validate_in<const D: usize>(
         conditions.add_loads(&nodal, time, &mut vec![0.0; state.len()])?;
         operator.set_time(time);
         if scheme.time.is_none() {
-            set_typical_temperature(problem, &operator, &conditions, &mut state)?;
+            set_typical_scalars(problem, &operator, &conditions, &mut state)?;
         }
-        operator.robin.check(&nodal, &state)?;
-        if let Some(medium) = &operator.medium {
-            let theta = nodal.field(&state, Component::Temperature);
-            medium.check(&problem.material, theta, SAMPLING_DEGREE)?;
-            medium.check_between(
-                &problem.material,
-                nodal.grid.mesh(),
-                extremes(theta.values.iter().copied()),
-            )?;
+        // The fields that another study gives are not known yet.
+        if problem.inherited.is_empty() && nodal.has_temperature() {
+            operator.robin.check(&nodal, &state)?;
+            check_laws(problem, &operator, (&state, SAMPLING_DEGREE), reads_only_temperature)?;
+            let range = extremes(state[nodal.range(Component::Temperature)].iter().copied());
+            check_between(problem, (nodal.grid.mesh(), &conditions.zones), time, range)?;
         }
         check_periodicity(problem, grid.mesh(), nodal.components(), time)?;
-        for formulas in
-            exact.iter().map(|flow| &flow.with_gradients).chain(operator.gravity.formulas())
+        for formulas in exact
+            .iter()
+            .flat_map(|flow| flow.each.iter().map(|own| &own.1).chain([&flow.with_gradients]))
+            .chain(operator.gravity.formulas())
         {
             formulas.check_in_cells(&grid, SAMPLING_DEGREE, time)?;
         }
         loads.check(&grid, &Zones::new(&problem.material, grid.mesh()), SAMPLING_DEGREE, time)?;
         check_divergence(problem, &grid, time)?;
-        if has_thermal_null_space {
-            check_heat_balance(problem, &grid, time)?;
-        }
+        floating.iter().try_for_each(|&scalar| check_scalar_balance(problem, &grid, scalar))?;
     }
     let times = inflow_times(scheme);
     // Such a solid blocks other facets on each mesh, so each run checks its own.
@@ -146,6 +149,43 @@ fn validate_in<const D: usize>(
         is_heated: is_heated(problem),
         channel_width: 2.0 * grid.mesh().volume() / area,
     })
+}
+
+/// Refuses periodic boundaries and exact flows that no body of revolution can have.
+fn check_revolution<const D: usize>(
+    problem: &Problem,
+    mesh: &Mesh<D>,
+    conditions: &BoundaryConditions<D>,
+) -> Result<(), DataError> {
+    if !mesh.is_revolved() {
+        return Ok(());
+    }
+    let is_radial = |pair: &PeriodicPair<D>| pair.shift[0].abs() > PERIODIC * pair.shift[1].abs();
+    if conditions.periodic_pairs.iter().any(is_radial) {
+        return Err(DataError::new(
+            &["periodic"],
+            "a body of revolution can repeat only along its axis".into(),
+        ));
+    }
+    let Some(exact) = &problem.exact else { return Ok(()) };
+    let across = exact.velocity.iter().step_by(2).cloned();
+    let formulas = Formulas::new(&["exact", "velocity"], &Vec::from_iter(across));
+    let centres = |facet: &Facet| {
+        mesh.point(facet.cell, &std::array::from_fn(|k| f64::from(k != facet.opposite) / 2.0))
+    };
+    let on_axis = Vec::from_iter(mesh.axis().iter().map(centres));
+    let time = BETWEEN_PERIODIC_PAIRS;
+    let [_, size] =
+        extremes(formulas.unchecked(mesh.points(), time, &[]).concat().into_iter().map(f64::abs));
+    for values in formulas.unchecked(&on_axis, time, &[]) {
+        if let Some(k) = values.iter().position(|value| value.abs() > BALANCED * size) {
+            let place = formulas.place(&on_axis[k], time);
+            return Err(formulas.error(format!(
+                "the radial velocity and the swirl must be zero on the axis, and are not at {place}"
+            )));
+        }
+    }
+    Ok(())
 }
 
 fn inflow_times(scheme: &Scheme) -> Vec<f64> {
@@ -193,11 +233,10 @@ fn inner_point<const D: usize>() -> [f64; 4] {
 }
 
 fn is_heated(problem: &Problem) -> bool {
-    let fluxes =
-        problem.boundaries.keys().filter_map(|boundary| match problem.boundary_heat(boundary)? {
-            Heat::Flux(flux) => Some(flux),
-            _ => None,
-        });
+    let fluxes = problem
+        .boundaries
+        .keys()
+        .filter_map(|boundary| problem.flux(boundary, Component::Temperature, 3));
     let source = problem.source.iter().map(|source| source.heat.clone());
     fluxes.chain(source).any(|heat| heat.as_constant() != Some(0.0))
 }
@@ -211,17 +250,17 @@ fn boundary_temperatures<const D: usize>(
     let mut lowest = f64::INFINITY;
     let mut highest = f64::NEG_INFINITY;
     for boundary in grid.mesh().boundaries().iter().filter(|_| problem.exact.is_none()) {
-        let Some(Heat::Temperature(formula)) = problem.boundary_heat(&boundary.name) else {
+        let Some(formula) = problem.boundary_value(&boundary.name, Component::Temperature) else {
             continue;
         };
         let formula = Formulas::new(&[], &[formula]);
-        let points = FacetRule::new(grid.mesh(), &boundary.facets, SAMPLING_DEGREE).points;
+        let rule = FacetRule::new(grid.mesh(), &boundary.facets, SAMPLING_DEGREE);
         let times = times.iter().step_by(times.len().div_ceil(if formula.vary_in_time {
             TEMPERATURE_SAMPLES
         } else {
             1
         }));
-        for value in times.flat_map(|&time| formula.values(&points, time)).flatten().flatten() {
+        for value in times.flat_map(|&time| formula.values_by(&rule, time)).flatten().flatten() {
             lowest = lowest.min(value);
             highest = highest.max(value);
         }
@@ -275,7 +314,7 @@ fn check_periodicity<const D: usize>(
             {
                 return Err(formulas.error(format!(
                     "`{}` or its slope differs between the periodic walls `{first}` and `{second}`, at {}",
-                    component.symbol(),
+                    problem.symbol(component),
                     formulas.place(&points[k], time)
                 )));
             }
@@ -290,7 +329,9 @@ fn check_divergence<const D: usize>(
     time: f64,
 ) -> Result<(), DataError> {
     let Some(exact) = &problem.exact else { return Ok(()) };
-    let derivatives: Vec<Expr> = exact.velocity.iter().flat_map(gradient::<D>).collect();
+    let hoop = exact.velocity[0].clone() * f64::from(grid.mesh().is_revolved()) / Variable::X;
+    let derivatives: Vec<Expr> =
+        exact.velocity[..D].iter().flat_map(gradient::<D>).chain([hoop]).collect();
     let formulas = Formulas::derived(&["exact", "velocity"], &derivatives);
     let inside = inner_point::<D>();
     let points: Vec<_> = (0..grid.mesh().cell_count())
@@ -298,10 +339,9 @@ fn check_divergence<const D: usize>(
         .collect();
     let values = formulas.values(&points, time)?;
     let steepest = values.iter().flatten().fold(0.0, |max, derivative| derivative.abs().max(max));
-    let divergences = points
-        .iter()
-        .enumerate()
-        .map(|(k, point)| (point, (0..D).map(|i| values[i * D + i][k]).sum::<f64>()));
+    let divergences = points.iter().enumerate().map(|(k, point)| {
+        (point, (0..D).map(|i| values[i * D + i][k]).sum::<f64>() + values[D * D][k])
+    });
     match divergences.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())) {
         Some((point, divergence)) if divergence.abs() > BALANCED * steepest => {
             Err(formulas.error(format!(

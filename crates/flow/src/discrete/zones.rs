@@ -151,8 +151,18 @@ impl Zones {
 
     /// Whether each cell is solid.
     pub fn solid<const D: usize>(&self, material: &Material, mesh: &Mesh<D>) -> Vec<bool> {
-        let is_solid: Vec<bool> = material.zones().map(|zone| material.is_solid(zone)).collect();
-        (0..mesh.cell_count()).map(|cell| is_solid[self.of(cell)]).collect()
+        self.marked(material, mesh, |zone| material.is_solid(zone))
+    }
+
+    /// Whether each cell is in a zone that `is_marked`.
+    pub fn marked<const D: usize>(
+        &self,
+        material: &Material,
+        mesh: &Mesh<D>,
+        is_marked: impl Fn(usize) -> bool,
+    ) -> Vec<bool> {
+        let by_zone: Vec<bool> = material.zones().map(is_marked).collect();
+        (0..mesh.cell_count()).map(|cell| by_zone[self.of(cell)]).collect()
     }
 
     /// The connected bodies of fluid, or `None` where nothing is solid.

@@ -5,8 +5,11 @@ use super::flow_state::FlowState;
 use super::maximum_principle::overshoot;
 use super::rough_data::rough_data;
 use super::singularities::infinite_fluxes;
-use crate::model::{Caveat, DataError};
+use crate::model::{Caveat, DataError, Effect};
 use crate::solve::Request;
+
+/// Two meshes count as equally fine within this ratio of their spacings.
+const SAME_SPACING: f64 = 1.1;
 
 /// The caveats on a run's final state.
 pub(super) fn caveats<const D: usize>(
@@ -17,6 +20,22 @@ pub(super) fn caveats<const D: usize>(
     all.extend(rough_data(flow_state));
     all.extend(infinite_fluxes(request, flow_state)?);
     all.extend(corner_singularities(flow_state));
-    all.extend(overshoot(flow_state));
+    all.extend(flow_state.discrete.spaces().scalars().filter_map(|own| overshoot(flow_state, own)));
+    all.extend(coarse_origin(flow_state));
     Ok(all)
+}
+
+/// A start from another study has that study's error on every level. Where that study is at least
+/// as fine, its error is no larger than this run's own.
+fn coarse_origin<const D: usize>(flow_state: &FlowState<D>) -> Option<Caveat> {
+    let discrete = flow_state.discrete;
+    let origin = discrete.origin.filter(|_| discrete.keeps_initial_data())?;
+    let spacing = discrete.scales.h / discrete.scales.elements.velocity.complete_degree() as f64;
+    (origin.spacing::<D>() > SAME_SPACING * spacing).then(|| Caveat {
+        cause: "the start comes from a study on a coarser mesh, whose error all levels share"
+            .into(),
+        remedy: "Give that study a level as fine as this one.".into(),
+        quantities: None,
+        effect: Effect::NoUncertainty,
+    })
 }

@@ -8,8 +8,8 @@ use std::f64::consts::PI;
 use natconv_mesh::{Barycentric, Domain, Facet, Mesh, Point, edges};
 
 use super::flow_state::FlowState;
-use crate::discrete::{Formulas, SAME_PLANE, disjoint_boundaries};
-use crate::model::{BoundaryKind, Caveat, Component, Condition, Effect, Law, place_in_words};
+use crate::discrete::{Formulas, disjoint_boundaries, smooth_turn};
+use crate::model::{BoundaryKind, Caveat, Component, Condition, Effect, place_in_words};
 
 /// Below this exponent, the order is lower than any that the uncertainty assumes.
 const HOPELESS: f64 = 0.24;
@@ -36,54 +36,96 @@ struct Corner<const D: usize> {
     ends: Option<[Facet; 2]>,
 }
 
-/// A caveat for the strongest singularity of the temperature, and one for that of the velocity.
+/// A caveat for the strongest singularity of each scalar, and one for that of the velocity.
 pub(super) fn corner_singularities<const D: usize>(flow_state: &FlowState<D>) -> Vec<Caveat> {
     let discrete = flow_state.discrete;
     let problem = discrete.problem;
+    let material = &problem.material;
+    let is_uniform = |scalar: Component| {
+        let laws = material.zones().map(|zone| material.diffusivity(zone, scalar).as_constant());
+        laws.into_iter()
+            .all(|own| own.is_some() && own == material.diffusivity(0, scalar).as_constant())
+    };
     let is_plain_box =
-        matches!(discrete.domain, Domain::Box(_)) && !problem.material.states(Law::Conductivity);
+        matches!(discrete.domain, Domain::Box(_)) && problem.scalars().all(is_uniform);
     if is_plain_box || problem.exact.is_some() || !discrete.spaces().has_temperature() {
         return vec![];
     }
-    let mesh = flow_state.mesh();
-    let conductivities = conductivities(flow_state);
-    let corners = corners(mesh, &suspects(mesh, &conductivities));
-    let by_facet = |condition: Condition, test: &dyn Fn(&str) -> bool| -> HashMap<Facet, bool> {
-        let boundaries = disjoint_boundaries(problem, mesh, condition);
-        let of_boundary = boundaries.iter().map(|boundary| (boundary, test(&boundary.name)));
-        of_boundary
-            .flat_map(|(boundary, is)| boundary.facets.iter().map(move |&own| (own, is)))
-            .collect()
-    };
-    let is_held = by_facet(Condition::Heat, &|boundary| problem.holds_temperature(boundary));
-    let slips = by_facet(Condition::Velocity, &|boundary| {
-        problem.boundary_kind(boundary) == BoundaryKind::Slip
+    let mut caveats = Vec::new();
+    for scalar in problem.scalars() {
+        let conductivities = conductivities(flow_state, scalar);
+        let corners = corners(flow_state.mesh(), &suspects(flow_state.mesh(), &conductivities));
+        caveats.extend(of_scalar(flow_state, scalar, &corners, &conductivities));
+        if scalar == Component::Temperature {
+            caveats.extend(of_slip(flow_state, &corners));
+        }
+    }
+    caveats
+}
+
+/// What `of_boundary` gives for the boundary that has each facet, under a condition.
+fn by_facet<const D: usize, T: Copy>(
+    flow_state: &FlowState<D>,
+    condition: Condition,
+    of_boundary: impl Fn(&str) -> T,
+) -> HashMap<Facet, T> {
+    let boundaries = disjoint_boundaries(flow_state.discrete.problem, flow_state.mesh(), condition);
+    let all = boundaries.iter().map(|boundary| (boundary, of_boundary(&boundary.name)));
+    all.flat_map(|(boundary, own)| boundary.facets.iter().map(move |&facet| (facet, own))).collect()
+}
+
+/// The least exponent of any corner with its place, unless it is harmless.
+fn strongest<const D: usize>(
+    corners: &[Corner<D>],
+    exponent: impl Fn(&Corner<D>) -> Option<f64>,
+) -> Option<(f64, Point<D>)> {
+    let all = corners.iter().filter_map(|corner| Some((exponent(corner)?, corner.point)));
+    all.filter(|own| own.0 < HARMLESS).min_by(|a, b| a.0.total_cmp(&b.0))
+}
+
+fn of_scalar<const D: usize>(
+    flow_state: &FlowState<D>,
+    scalar: Component,
+    corners: &[Corner<D>],
+    conductivities: &[f64],
+) -> Option<Caveat> {
+    let discrete = flow_state.discrete;
+    let is_held = by_facet(flow_state, Condition::of(scalar), |own| {
+        discrete.problem.boundary_value(own, scalar).is_some()
     });
-    let strongest = |exponent: &dyn Fn(&Corner<D>) -> Option<f64>| {
-        let all = corners.iter().filter_map(|corner| Some((exponent(corner)?, corner.point)));
-        all.filter(|own| own.0 < HARMLESS).min_by(|a, b| a.0.total_cmp(&b.0))
-    };
-    let of_heat = strongest(&|corner| {
+    let found = strongest(corners, |corner| {
         let held = corner.ends.map(|ends| ends.map(|end| is_held.get(&end) == Some(&true)));
-        let layer = |own: &Sector| (own.angle, conductivities[own.sides[0].cell]);
-        conduction_exponent(&corner.sectors.iter().map(layer).collect::<Vec<_>>(), held)
+        let layers = Vec::from_iter(
+            corner.sectors.iter().map(|own| (own.angle, conductivities[own.sides[0].cell])),
+        );
+        layers.iter().all(|&(_, k)| k > 0.0).then(|| conduction_exponent(&layers, held))?
     });
-    let of_flow = strongest(&|corner| {
+    let found = found.filter(|_| discrete.spaces().spread(flow_state.state, scalar) > 0.0)?;
+    let [what, subject] = match scalar {
+        Component::Temperature => ["the heat flux".into(), "Heat".into()],
+        _ => [format!("the flux of {}", discrete.problem.symbol(scalar)), String::from("It")],
+    };
+    let remedy = format!(
+        "{subject} passes there through a point or a line. Give that contact its true width, or round the corner."
+    );
+    Some(caveat(found, &format!("{what} is singular at a corner"), &remedy))
+}
+
+fn of_slip<const D: usize>(flow_state: &FlowState<D>, corners: &[Corner<D>]) -> Option<Caveat> {
+    let discrete = flow_state.discrete;
+    let problem = discrete.problem;
+    let slips = by_facet(flow_state, Condition::Velocity, |own| {
+        (problem.boundary_kind(own) == BoundaryKind::Slip).then(|| problem.is_curved_slip(own))
+    });
+    let found = strongest(corners, |corner| {
         let is_fluid = corner.sectors.iter().all(|own| !discrete.is_solid(own.sides[0].cell));
-        let both_slip = corner.ends?.iter().all(|end| slips.get(end) == Some(&true));
+        let [first, second] =
+            corner.ends?.map(|end| Some(smooth_turn(flow_state.mesh(), end, (*slips.get(&end)?)?)));
         let angle: f64 = corner.sectors.iter().map(|own| own.angle).sum();
-        (is_fluid && both_slip && (angle - PI).abs() > SAME_PLANE).then(|| (PI / angle - 1.0).abs())
-    });
-    let is_isothermal = discrete.spaces().temperature_spread(flow_state.state) == 0.0;
-    let heat = of_heat.filter(|_| !is_isothermal).map(|found| {
-        let remedy = "Heat passes there through a point or a line. Give that contact its true width, or round the corner.";
-        caveat(found, "the heat flux is singular at a corner", remedy)
-    });
-    let flow = of_flow.map(|found| {
-        let remedy = "The velocity must vanish at such a kink, but truly does so only in a layer that no mesh resolves. Make the wall flat there.";
-        caveat(found, "a slip wall has a shallow kink", remedy)
-    });
-    heat.into_iter().chain(flow).collect()
+        (is_fluid && (angle - PI).abs() > first?.max(second?)).then(|| (PI / angle - 1.0).abs())
+    })?;
+    let remedy = "The velocity must vanish at such a kink, but truly does so only in a layer that no mesh resolves. Make the wall flat there.";
+    Some(caveat(found, "a slip wall has a shallow kink", remedy))
 }
 
 fn caveat<const D: usize>((exponent, point): (f64, Point<D>), what: &str, remedy: &str) -> Caveat {
@@ -125,21 +167,22 @@ fn conduction_exponent(layers: &[(f64, f64)], held: Option<[bool; 2]>) -> Option
     trials.find(|&exponent| mismatch(exponent) <= 0.0)
 }
 
-/// The conductivity at the centre of each cell.
-fn conductivities<const D: usize>(flow_state: &FlowState<D>) -> Vec<f64> {
+/// The conductivity, or another scalar's diffusivity, at the centre of each cell.
+fn conductivities<const D: usize>(flow_state: &FlowState<D>, scalar: Component) -> Vec<f64> {
     let mesh = flow_state.mesh();
-    let material = &flow_state.discrete.problem.material;
+    let discrete = flow_state.discrete;
+    let material = &discrete.problem.material;
     let centre: Barycentric = std::array::from_fn(|k| f64::from(k <= D) / (D + 1) as f64);
     let cells = 0..mesh.cell_count();
     let points: Vec<_> = cells.clone().map(|cell| mesh.point(cell, &centre)).collect();
-    // A conductivity that follows θ is continuous, so one temperature serves for all cells.
-    let theta = flow_state.field(Component::Temperature).read_in(0, centre, None);
+    // A law that follows the fields is continuous, so their values in one cell serve for all.
+    let read = |field, axis| vec![flow_state.field(field).read_in(0, centre, axis); points.len()];
     let in_zone = |zone: usize| {
-        let law = Formulas::new(&[], &[material.law(zone, Law::Conductivity)]);
-        law.at_rest(&points, flow_state.time, &vec![theta; points.len()]).swap_remove(0)
+        let law = Formulas::new(&[], &[material.diffusivity(zone, scalar)]);
+        law.of_fields((&points, &[]), flow_state.time, read).swap_remove(0)
     };
     let by_zone: Vec<_> = material.zones().map(in_zone).collect();
-    cells.map(|cell| by_zone[flow_state.discrete.conditions.zones.of(cell)][cell]).collect()
+    cells.map(|cell| by_zone[discrete.conditions.zones.of(cell)][cell]).collect()
 }
 
 /// Whether each vertex lies on the boundary, or between conductivities that differ much.

@@ -1,6 +1,6 @@
 //! Error norms against an exact flow or a reference solution.
 
-use natconv_fem::{Integration, Lanes, Sample, unrolled};
+use natconv_fem::{At, Geometry, Integration, Lanes, Sample, by_axis, unrolled};
 
 use crate::discrete::{ExactFlow, FluidBody, Solution, Spaces, highest_rule_degree};
 use crate::model::equations::Samples;
@@ -42,13 +42,35 @@ impl Errors {
         }
         errors
     }
+    /// Adds the further fields, and the hoop terms of a body of revolution. `sums` gives the
+    /// integrals of [`field_squares`] for a field.
+    fn with_further<const D: usize>(
+        mut self,
+        spaces: &Spaces<D>,
+        sums: impl Fn(Component) -> [f64; 3],
+    ) -> Self {
+        let radial = spaces.grid.mesh().is_revolved().then_some(Component::Velocity(0));
+        for component in spaces.elements.further.components().chain(radial) {
+            let [value, gradient, hoop] = sums(component);
+            let [l2, h1] = match component {
+                Component::Scalar(_) => [value, value + gradient],
+                Component::Swirl => [value, value + gradient + hoop],
+                _ => [0.0, hoop],
+            };
+            *self.l2.entry(component) = self.l2.of(component).hypot(l2.sqrt());
+            *self.h1.entry(component) = self.h1.of(component).hypot(h1.sqrt());
+        }
+        self
+    }
+
     fn from_sums([u, p, theta, grad_u, grad_theta, p_sum]: [f64; 6], volume: f64) -> Self {
-        let l2 = PerField {
-            velocity: u,
-            pressure: (p - p_sum * p_sum / volume).abs(),
-            temperature: theta,
+        let pressure = (p - p_sum * p_sum / volume).abs();
+        let l2 = PerField { velocity: u, pressure, temperature: theta, ..PerField::default() };
+        let h1 = PerField {
+            velocity: u + grad_u,
+            temperature: theta + grad_theta,
+            ..PerField::default()
         };
-        let h1 = PerField { velocity: u + grad_u, pressure: 0.0, temperature: theta + grad_theta };
         Self { l2: l2.map(f64::sqrt), h1: h1.map(f64::sqrt) }
     }
 }
@@ -70,6 +92,15 @@ fn squares<const D: usize, const GRADIENTS: bool>(
     add_squares::<D, GRADIENTS>(&own.temperature, &target.temperature, &mut theta);
     let p = own.pressure.value - target.pressure.value - offset;
     [u[0], p * p, theta[0], u[1], theta[1], p]
+}
+
+/// The squares of one field's error, of that error's gradient, and of that error over the radius.
+#[inline(always)]
+fn field_squares<const D: usize>(at: At<D>, target: &Sample<D>) -> [Lanes; 3] {
+    let mut sums = [Lanes::ZERO; 2];
+    add_squares::<D, true>(&at.fields[0], target, &mut sums);
+    let hoop = at.inverse_radius().unwrap_or(Lanes::ZERO);
+    [sums[0], sums[1], sums[0] * hoop * hoop]
 }
 
 /// Adds the squares of a difference's value and of its gradient.
@@ -97,15 +128,15 @@ pub(super) fn against_reference<const D: usize>(
     reference: &Solution,
     bodies: Option<&[FluidBody]>,
 ) -> Errors {
-    let fields = spaces.fields(state);
+    let fields = spaces.primary_fields(state);
     let (theirs, their_state) = reference.parts::<D>();
     let targets: Vec<_> =
-        spaces.components().map(|component| theirs.field(their_state, component)).collect();
+        spaces.primary_components().map(|component| theirs.field(their_state, component)).collect();
     let highest = targets
         .iter()
         .fold(spaces.highest_degree(), |k, field| k.max(field.space.element().degree(D)));
     let whole = Integration::new(&spaces.grid, 2 * highest, &fields).with_foreign(&targets);
-    Errors::of(whole, spaces.grid.mesh().volume(), bodies, |integration| {
+    Errors::of(whole, spaces.grid.mesh().measure(), bodies, |integration| {
         integration.sums(
             #[inline(always)]
             |at| {
@@ -113,6 +144,13 @@ pub(super) fn against_reference<const D: usize>(
                 squares::<D, true>(own, &Fields::from_list(target, Sample::ZERO), 0.0)
             },
         )
+    })
+    .with_further(spaces, |component| {
+        let [own, target] =
+            [[spaces.field(state, component)], [theirs.field(their_state, component)]];
+        Integration::new(&spaces.grid, 2 * highest, &own)
+            .with_foreign(&target)
+            .sums(|at| field_squares(at, &at.fields[1]))
     })
 }
 
@@ -124,7 +162,7 @@ pub fn errors_by_rule<const D: usize, const GRADIENTS: bool>(
     time: f64,
     degree: usize,
 ) -> Result<Errors, DataError> {
-    let fields = spaces.fields(state);
+    let fields = spaces.primary_fields(state);
     let mesh = spaces.grid.mesh();
     let inside = [0.3, 0.3, 0.4 / (D - 1) as f64, 0.2 * (D - 2) as f64];
     let exact_there = exact.values.values(&[mesh.simplex(0).point(&inside)], time)?;
@@ -134,18 +172,26 @@ pub fn errors_by_rule<const D: usize, const GRADIENTS: bool>(
     let given = formulas.at_time(time);
     let integration = Integration::new(&spaces.grid, degree, &fields).with_given(&given);
     let whole = if GRADIENTS { integration } else { integration.without_gradients() };
-    let errors = Errors::of(whole, mesh.volume(), exact.bodies.as_deref(), |integration| {
+    let errors = Errors::of(whole, mesh.measure(), exact.bodies.as_deref(), |integration| {
         integration.sums(
             #[inline(always)]
             |at| squares::<D, GRADIENTS>(at.fields, &exact.read::<D, GRADIENTS>(at), offset),
         )
     });
-    if ![errors.l2, errors.h1]
-        .map(PerField::into_array)
-        .as_flattened()
-        .iter()
-        .all(|error| error.is_finite())
-    {
+    let mut errors = errors.with_further(spaces, |component| {
+        let own = [spaces.field(state, component)];
+        let given = exact.of(component).at_time(time);
+        Integration::new(&spaces.grid, degree, &own).with_given(&given).sums(|at| {
+            field_squares(
+                at,
+                &Sample { value: at.given(0), gradient: by_axis(|axis| at.given(1 + axis)) },
+            )
+        })
+    });
+    if !GRADIENTS {
+        errors.h1 = errors.l2;
+    }
+    if !errors.l2.entries().chain(errors.h1.entries()).all(f64::is_finite) {
         formulas.check_in_cells(&spaces.grid, degree, time)?;
     }
     Ok(errors)

@@ -109,7 +109,7 @@ impl<'a, const D: usize> FlowState<'a, D> {
         *self.round_off.get_or_init(|| {
             // Round-off adds up over the steps, except in the pressure, which has no memory.
             let growth = self.discrete.scheme.time.map_or(1.0, |time| (time.steps as f64).sqrt());
-            let growths = PerField { velocity: growth, pressure: 1.0, temperature: growth };
+            let growths = PerField { pressure: 1.0, ..PerField::uniform(growth) };
             self.discrete
                 .round_off(self.state)
                 .zip(growths, |error, growth| ROUND_OFF_MARGIN * error * growth)

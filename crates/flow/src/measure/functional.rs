@@ -3,12 +3,13 @@
 
 use natconv_expr::{Expr, Input};
 use natconv_fem::{FacetRule, Integration, Reading, Rule, Subsimplex};
+use natconv_mesh::Barycentric;
 
 use super::flow_state::FlowState;
-use super::reaction::{force, nusselt_number, wetted_facets};
+use super::reaction::{force, mean_flux, wetted_facets};
 use super::sides::Sides;
 use crate::discrete::rough::{Data, all_cells};
-use crate::discrete::{Formulas, highest_rule_degree};
+use crate::discrete::{Formulas, highest_rule_degree, off_axis};
 use crate::model::{Component, DataError, Extent, Functional};
 use crate::solve::{PHYSICAL_TOLERANCE, next_degree};
 
@@ -69,7 +70,7 @@ pub(super) fn evaluate<const D: usize>(
                 let Rough { value, error_estimate } =
                     integral(flow_state, &triple(formula), extent);
                 let size = match extent {
-                    Extent::Domain => flow_state.mesh().volume(),
+                    Extent::Domain => flow_state.mesh().measure(),
                     _ => integral(flow_state, &triple(&1.0.into()), extent).value,
                 };
                 Rough { value: value / size, error_estimate: error_estimate / size }
@@ -91,12 +92,9 @@ pub(super) fn evaluate<const D: usize>(
                 }
                 at(flow_state, &triple(formula), point)
             }
-            Functional::Nusselt(boundary) => Rough {
-                value: nusselt_number(flow_state, boundary)?,
-                error_estimate: noise(Input {
-                    orders: [1, 0, 0],
-                    ..Component::Temperature.input()
-                }),
+            Functional::Flux(scalar, boundary) => Rough {
+                value: mean_flux(flow_state, *scalar, boundary)?,
+                error_estimate: noise(Input { orders: [1, 0, 0], ..scalar.input() }),
             },
             Functional::Force(place, axis) => {
                 let stress = noise(Component::Pressure.input())
@@ -123,15 +121,14 @@ pub(super) fn evaluate<const D: usize>(
 
 /// What round-off and the end of the iterations leave in a field, or in its derivative.
 fn noise<const D: usize>(flow_state: &FlowState<D>, input: Input) -> f64 {
-    let field = Component::of_input(input);
+    let Some(field) = Component::of_input(input) else { return 0.0 };
     let discrete = flow_state.discrete;
     let spaces = discrete.spaces();
-    let round_off = flow_state.round_off().of(field) / flow_state.mesh().volume().sqrt();
+    let round_off = flow_state.round_off().of(field) / flow_state.mesh().measure().sqrt();
     let size = match field {
         // Iterations then go on until they are well below the errors.
         _ if discrete.problem.exact.is_some() => 0.0,
-        Component::Temperature => spaces.temperature_spread(flow_state.state),
-        _ => spaces.magnitudes(flow_state.state).of(field),
+        _ => spaces.sizes(flow_state.state).of(field),
     };
     let order = input.order() as i32;
     round_off / discrete.scales.h.powi(order)
@@ -142,19 +139,22 @@ fn at<const D: usize>(flow_state: &FlowState<D>, triple: &[Expr; 3], point: [f64
     let formulas = Formulas::new(&[], triple);
     let located = flow_state.discrete.spaces().grid.locator().nearest(&point);
     let wetted = Sides::of(flow_state).place(&point);
-    let read =
-        |(field, axis): (Component, Option<usize>)| {
+    let with = |point: [f64; D], moved: fn(Barycentric) -> Barycentric| {
+        formulas.of_fields((&[point], &[]), flow_state.time, |field, axis| {
             let is_continuous = axis.is_none() && field != Component::Pressure;
             let place = if is_continuous { located } else { wetted };
             vec![place.map_or(f64::NAN, |(cell, lambda)| {
-                flow_state.field(field).read_in(cell, lambda, axis)
+                flow_state.field(field).read_in(cell, moved(lambda), axis)
             })]
-        };
-    let values = formulas.unchecked(
-        &[point],
-        flow_state.time,
-        &formulas.readings().map(read).collect::<Vec<_>>(),
-    );
+        })
+    };
+    let mut values = with(point, |lambda| lambda);
+    // On the axis, a formula such as u/x has its limit.
+    if let Some((cell, lambda)) =
+        located.filter(|_| flow_state.mesh().is_revolved() && !values[0][0].is_finite())
+    {
+        values = with(flow_state.mesh().point(cell, &off_axis(lambda)), off_axis);
+    }
     Rough { value: values[0][0], error_estimate: values[2][0] }
 }
 
@@ -197,11 +197,10 @@ fn integral<const D: usize>(
     };
     let Some(subdivision) = subdivision.filter(|own| !own.rough.is_empty()) else { return smooth };
     let time = flow_state.time;
-    let fields: Vec<_> =
-        formulas.readings().map(|(own, axis)| (flow_state.field(own), axis)).collect();
+    let (spaces, state) = (&**flow_state.discrete.spaces(), flow_state.state);
     let groups = subdivision.map_rules(mesh, |rule| {
-        let readings: Vec<_> = fields.iter().map(|&(field, axis)| rule.read(field, axis)).collect();
-        let values = formulas.unchecked(&rule.points, time, &readings);
+        let read = |field, axis| rule.read(spaces.field(state, field), axis);
+        let values = formulas.of_fields((&rule.points, &rule.normals), time, read);
         [0, 1, 2].map(|k| rule.integral(&values[k]))
     });
     let [value, size, noise] = [0, 1, 2].map(|k| groups.iter().map(|own| own[k]).sum::<f64>());
@@ -223,7 +222,9 @@ fn by_gauss_rules<const D: usize>(
     let spaces = flow_state.discrete.spaces();
     let points = |degree: usize| count * Rule::new(dimension, degree).points.len();
     let of_input = |input: Input| {
-        spaces.space(Component::of_input(input)).element().degree(D).saturating_sub(input.order())
+        let degree =
+            Component::of_input(input).map_or(0, |own| spaces.space(own).element().degree(D));
+        degree.saturating_sub(input.order())
     };
     let exact = integrand.degree(&of_input).filter(|&degree| degree <= highest_rule_degree(spaces));
     let mut degree = exact.unwrap_or(2 * spaces.highest_degree() + 1);
@@ -258,10 +259,10 @@ fn in_cells<const D: usize>(
         .collect();
     let place = |field: Component| read.iter().take_while(|&&other| other != field).count();
     let readings: Vec<Reading> =
-        formulas.readings().map(|(field, axis)| Reading { field: place(field), axis }).collect();
+        formulas.readings().map(|(field, axis)| Reading::new(place(field), axis)).collect();
     let fields: Vec<_> = read.iter().map(|&field| flow_state.field(field)).collect();
     let mut integration = Integration::new(&spaces.grid, degree, &fields);
-    if readings.iter().all(|reading| reading.axis.is_none()) {
+    if formulas.readings().all(|(_, axis)| axis.is_none()) {
         integration = integration.without_gradients();
     }
     integration.totals(&formulas.at_time(flow_state.time), &readings, are_counted)

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::flow_state::FlowState;
 use crate::discrete::{
-    Discretisation, History, ShapeIntegrals, disjoint_boundaries, terms_of_total,
+    Discretisation, FormulaForm, History, ShapeIntegrals, disjoint_boundaries, terms_of_total,
 };
 use crate::model::Component::{Temperature, Velocity};
 use crate::model::{BoundaryKind, Condition, DataError, Stepping};
@@ -54,6 +54,8 @@ pub(super) struct HeatMeter<const D: usize> {
     is_free: Vec<bool>,
     /// A rule on the parts of the boundary that flow may cross, if there are any.
     crossed: Option<(FacetRule<D>, ShapeIntegrals)>,
+    /// The part of the heat source that reads the fields, if any does.
+    source: Option<FormulaForm>,
 }
 
 impl<const D: usize> HeatMeter<D> {
@@ -78,7 +80,11 @@ impl<const D: usize> HeatMeter<D> {
             let rule = FacetRule::new(mesh, &facets, 2 * spaces.highest_degree());
             (rule, ShapeIntegrals::new(spaces.space(Temperature)))
         });
-        Some(Self { is_free: discrete.constraints().free_mask(spaces.size()), crossed })
+        Some(Self {
+            is_free: discrete.constraints().free_mask(spaces.size()),
+            crossed,
+            source: discrete.operator.source_form([Temperature].into_iter()),
+        })
     }
 
     /// Adds a step to the `sums`. Its sources and given fluxes put in heat at the rate `supplied`.
@@ -112,7 +118,12 @@ impl<const D: usize> HeatMeter<D> {
         let mut fluxes = vec![0.0; state.len()];
         discrete.conditions.add_loads(spaces, flow_state.time, &mut fluxes)?;
         let given: f64 = terms_of_total(space, &fluxes[rows.clone()]).sum();
-        let generated = discrete.problem.source.as_ref().map_or(0.0, |_| supplied - given);
+        let mut generated = discrete.problem.source.as_ref().map_or(0.0, |_| supplied - given);
+        if let Some(form) = &self.source {
+            let mut terms = vec![0.0; state.len()];
+            discrete.operator.in_setting(state, |setting| form.add(setting, 1.0, &mut terms));
+            generated += terms_of_total(space, &terms[rows.clone()]).sum::<f64>();
+        }
         discrete.operator.robin.add(spaces, -1.0, state, &mut fluxes);
 
         let mut reactions = flow_state.residual()[rows.clone()].to_vec();

@@ -33,6 +33,11 @@ pub(super) fn heat_imbalance<const D: usize>(flow_state: &FlowState<D>) -> Optio
             .add(state, &mut supply);
     }
     discrete.operator.robin.add(spaces, -1.0, state, &mut supply);
+    discrete.operator.add_dependent_sources(
+        [Component::Temperature].into_iter(),
+        state,
+        &mut supply,
+    );
     let space = spaces.space(Component::Temperature);
     let rows = spaces.range(Component::Temperature);
     let mut reactions = flow_state.residual()[rows.clone()].to_vec();
@@ -67,7 +72,7 @@ pub(super) fn backflow<const D: usize>(flow_state: &FlowState<D>) -> Option<f64>
     let outward = rule.normal_parts(&velocity);
     let gross = rule.integral(&outward.iter().map(|speed| speed.abs()).collect::<Vec<_>>());
     let round_off = flow_state.discrete.round_off(flow_state.state).velocity
-        / flow_state.mesh().volume().sqrt();
+        / flow_state.mesh().measure().sqrt();
     (gross > SIGNIFICANT * round_off * rule.measure())
         .then(|| (1.0 - rule.integral(&outward) / gross) / 2.0)
 }

@@ -2,7 +2,7 @@
 
 use natconv_expr::Expr;
 
-use crate::model::{Asked, Component, Elements, Extent, Functional, Problem};
+use crate::model::{Asked, Component, Elements, Extent, Functional, Problem, readings};
 
 /// The order of the flow's errors in H¹, with the heat or without.
 pub(super) fn energy_order(elements: Elements, with_heat: bool) -> f64 {
@@ -15,13 +15,14 @@ pub(super) fn energy_order(elements: Elements, with_heat: bool) -> f64 {
 pub(super) fn pointwise_order(problem: &Problem, elements: Elements, field: Component) -> f64 {
     let flow = energy_order(elements, false);
     let own = match field {
-        Component::Velocity(_) => flow + 1.0,
+        Component::Velocity(_) | Component::Swirl => flow + 1.0,
         Component::Pressure => flow,
-        Component::Temperature => {
+        Component::Temperature | Component::Scalar(_) => {
             elements.temperature.map_or(0, |theta| theta.complete_degree()) as f64 + 1.0
         }
     };
-    let feels_heat = field == Component::Temperature || problem.coefficients.buoyancy != 0.0;
+    let feels_heat =
+        field.is_scalar() || problem.coefficients.buoyancy != 0.0 || problem.has_further_terms();
     own.min(2.0 * energy_order(elements, feels_heat))
 }
 
@@ -36,8 +37,7 @@ pub(super) fn order_of(
     // Errors cancel over the domain, and on a boundary in the values of all fields but the
     // pressure.
     let local = |formula: &Expr, is_on_boundary: bool| {
-        let inputs =
-            formula.inputs().into_iter().map(|input| (Component::of_input(input), input.order()));
+        let inputs = readings(formula).map(|(field, input)| (field, input.order()));
         let slow = inputs
             .filter(|&(field, order)| !is_on_boundary || order > 0 || field == Component::Pressure);
         slow.map(|(field, order)| {
@@ -55,7 +55,7 @@ pub(super) fn order_of(
             | Functional::Mean(f, Extent::Boundary(_)) => local(f, true).min(slowest(f, &orders)),
             Functional::Integral(f, _) | Functional::Mean(f, _) => slowest(f, &orders),
             Functional::At(f, _) => local(f, false).min(slowest(f, &orders)),
-            Functional::Nusselt(_) | Functional::Force(..) => best,
+            Functional::Flux(..) | Functional::Force(..) => best,
         });
     }
     slowest(formula, &orders)

@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::flow_state::FlowState;
 use super::functional::{Rough, combined, evaluate};
 use super::order::{energy_order, order_of, pointwise_order};
-use super::reaction::nusselt_number;
-use crate::model::{Component, DataError, Equations, Extent, Functional, PerField};
+use super::reaction::mean_flux;
+use crate::model::{Component, DataError, Equations, Extent, Functional};
 use crate::solve::Request;
 
 /// The endings of the statistics of a quantity in time, and the same in words.
@@ -77,7 +77,9 @@ pub struct Measurement {
 #[derive(Clone, Debug)]
 pub(super) enum OutputFunctional {
     Error(Component, Norm),
-    Nusselt(String),
+    /// The mean flux of a scalar through a boundary, which for the temperature is the Nusselt
+    /// number.
+    Flux(Component, String),
     BoundaryTemperature(String),
     KineticEnergy,
     /// One of the study's own, by its name and its formula.
@@ -112,7 +114,7 @@ pub(super) fn followed(request: &Request) -> Vec<OutputFunctional> {
 /// What is measured at the end.
 pub(super) fn outputs(request: &Request, has_reference: bool) -> Vec<OutputFunctional> {
     let Request { problem, scheme, domain, asked, .. } = *request;
-    use Component::{Pressure, Temperature};
+    use Component::Pressure;
     const VELOCITY: Component = Component::Velocity(0);
     let own =
         asked.formulas.iter().cloned().map(|(name, formula)| OutputFunctional::Own(name, formula));
@@ -121,25 +123,26 @@ pub(super) fn outputs(request: &Request, has_reference: bool) -> Vec<OutputFunct
     }
     let mut errors = Vec::new();
     if problem.exact.is_some() || has_reference {
-        errors.extend([
-            (VELOCITY, Norm::L2),
-            (VELOCITY, Norm::H1),
-            (Pressure, Norm::L2),
-            (Temperature, Norm::L2),
-            (Temperature, Norm::H1),
-        ]);
+        errors.extend([(VELOCITY, Norm::L2), (VELOCITY, Norm::H1), (Pressure, Norm::L2)]);
+        errors.extend(problem.scalars().flat_map(|own| [(own, Norm::L2), (own, Norm::H1)]));
     }
     if problem.exact.is_some() && scheme.time.is_some() {
-        errors.extend([VELOCITY, Pressure, Temperature].map(|field| (field, Norm::L2L2)));
+        errors.extend(
+            [VELOCITY, Pressure]
+                .into_iter()
+                .chain(problem.scalars())
+                .map(|field| (field, Norm::L2L2)),
+        );
     }
     errors.retain(|&(field, _)| scheme.elements.of(field).is_some());
     let mut outputs: Vec<OutputFunctional> =
         errors.into_iter().map(|(field, norm)| OutputFunctional::Error(field, norm)).collect();
     let boundaries = domain.boundary_names();
-    let held = boundaries
-        .iter()
-        .filter(|boundary| problem.exact.is_none() && problem.holds_temperature(boundary));
-    outputs.extend(held.map(|&boundary| OutputFunctional::Nusselt(boundary.into())));
+    for scalar in problem.scalars().filter(|_| problem.exact.is_none()) {
+        let held =
+            boundaries.iter().filter(|boundary| problem.boundary_value(boundary, scalar).is_some());
+        outputs.extend(held.map(|&boundary| OutputFunctional::Flux(scalar, boundary.into())));
+    }
     let reported = boundaries.iter().filter(|boundary| problem.reports_temperature(boundary));
     outputs
         .extend(reported.map(|&boundary| OutputFunctional::BoundaryTemperature(boundary.into())));
@@ -168,21 +171,30 @@ impl OutputFunctional {
                     Norm::H1 => ("h1", "H¹"),
                     Norm::L2L2 => ("l2l2", "L²(0, T; L²)"),
                 };
-                let names = PerField {
-                    velocity: "velocity",
-                    pressure: "pressure",
-                    temperature: "temperature",
-                };
+
                 let gains_an_order = !matches!(norm, Norm::H1) && field != Component::Pressure;
                 Quantity {
-                    name: format!("{}_{ending}", field.symbol()),
-                    description: format!("{words} error of the {}", names.of(field)),
+                    name: format!("{}_{ending}", request.problem.symbol(field)),
+                    description: format!(
+                        "{words} error of the {}",
+                        request.problem.in_words(field)
+                    ),
                     kind: Kind::Error,
                     order: energy + f64::from(gains_an_order),
                     has_history: false,
                 }
             }
-            Self::Nusselt(boundary) => Quantity {
+            Self::Flux(scalar @ Component::Scalar(_), boundary) => {
+                let name = request.problem.symbol(*scalar);
+                Quantity {
+                    has_history: true,
+                    ..integral(
+                        format!("flux:{name}:{boundary}"),
+                        format!("Flux of {name} on {boundary}"),
+                    )
+                }
+            }
+            Self::Flux(_, boundary) => Quantity {
                 has_history: true,
                 ..integral(format!("nusselt:{boundary}"), format!("Nusselt number on {boundary}"))
             },
@@ -218,13 +230,13 @@ impl OutputFunctional {
             Self::Own(_, formula) => {
                 return Ok(combined(formula, functionals, flow_state.time).value);
             }
-            Self::Nusselt(boundary) => return nusselt_number(flow_state, boundary),
+            Self::Flux(scalar, boundary) => return mean_flux(flow_state, *scalar, boundary),
             Self::BoundaryTemperature(boundary) => {
                 Functional::Mean(field(Component::Temperature), Extent::Boundary(boundary.clone()))
             }
             Self::KineticEnergy => {
-                let squares = (0..D).map(Component::Velocity).map(|u| field(u) * field(u));
-                Functional::Integral(squares.sum::<Expr>() * 0.5, Extent::Domain)
+                let squares = flow_state.discrete.problem.kinematics(D).speed_squared();
+                Functional::Integral(squares * 0.5, Extent::Domain)
             }
             Self::Probe(_, own, point) => {
                 Functional::At(field(*own), point.iter().copied().map(Expr::from).collect())
@@ -240,18 +252,16 @@ impl OutputFunctional {
     ) -> f64 {
         let norms = flow_state.round_off();
         let h = flow_state.discrete.scales.h;
-        let warmth = norms.temperature / flow_state.discrete.domain.volume().sqrt();
+        let warmth = norms.temperature / flow_state.discrete.volume().sqrt();
         match self {
             &Self::Error(field, Norm::L2) => norms.of(field),
             &Self::Error(field, Norm::H1) => norms.of(field) / h,
             &Self::Error(field, Norm::L2L2) => norms.of(field) * flow_state.time.sqrt(),
-            Self::Nusselt(_) => warmth / h,
+            &Self::Flux(scalar, _) => norms.of(scalar) / flow_state.discrete.volume().sqrt() / h,
             Self::BoundaryTemperature(_) => warmth,
             Self::KineticEnergy => norms.velocity.powi(2),
             Self::Own(_, formula) => combined(formula, functionals, flow_state.time).error_estimate,
-            &Self::Probe(_, field, _) => {
-                norms.of(field) / flow_state.discrete.domain.volume().sqrt()
-            }
+            &Self::Probe(_, field, _) => norms.of(field) / flow_state.discrete.volume().sqrt(),
         }
     }
 }

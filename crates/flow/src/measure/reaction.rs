@@ -10,8 +10,8 @@ use natconv_mesh::{Boundary, Facet};
 
 use super::flow_state::FlowState;
 use crate::discrete::{Formulas, NeumannLoad, disjoint_boundaries};
-use crate::model::manufactured::flux;
-use crate::model::{BoundaryKind, Component, Condition, DataError, Flow};
+use crate::model::weak_form::WeakForm;
+use crate::model::{BoundaryKind, Coefficients, Component, Condition, DataError, Flow};
 
 /// This fraction of its trace is added to a matrix of measures, for the directions that no facet
 /// holds.
@@ -74,25 +74,26 @@ impl<const K: usize> Portion<K> {
     }
 }
 
-/// The mean of k ∂θ/∂n.
-pub(super) fn nusselt_number<const D: usize>(
+/// The mean of k ∂θ/∂n, or of another scalar's d ∂C/∂n.
+pub(super) fn mean_flux<const D: usize>(
     flow_state: &FlowState<D>,
+    component: Component,
     boundary: &str,
 ) -> Result<f64, DataError> {
-    let FlowState { discrete, state, .. } = *flow_state;
-    let component = Component::Temperature;
+    let discrete = flow_state.discrete;
     let facets = flow_state.facets(boundary);
     let own: HashSet<Facet> = facets.iter().copied().collect();
     let mut holders = Vec::new();
     let mut given = 0.0;
-    for mut boundary in disjoint_boundaries(discrete.problem, flow_state.mesh(), Condition::Heat) {
-        if discrete.problem.holds_temperature(&boundary.name) {
+    for mut boundary in
+        disjoint_boundaries(discrete.problem, flow_state.mesh(), Condition::of(component))
+    {
+        if discrete.problem.boundary_value(&boundary.name, component).is_some() {
             holders.extend(boundary.facets.iter().map(|&facet| Holder::new(facet, &own, false)));
         }
         boundary.facets.retain(|facet| own.contains(facet));
         if !boundary.facets.is_empty() {
             given += boundary_load(flow_state, &boundary, component)?;
-            given += discrete.operator.robin.total(discrete.spaces(), state, &boundary.facets);
         }
     }
     let [held] = reaction(flow_state, flow_state.residual(), [component], &holders);
@@ -127,6 +128,10 @@ pub(super) fn force<const D: usize>(
     axis: usize,
 ) -> Result<f64, DataError> {
     let FlowState { discrete, state, .. } = *flow_state;
+    // The radial and the azimuthal forces on a body of revolution cancel around it.
+    if flow_state.mesh().is_revolved() && axis != 1 {
+        return Ok(0.0);
+    }
     let own: HashSet<Facet> = facets.iter().copied().collect();
     let faces = discrete.solid_faces().into_iter();
     let mut holders: Vec<Holder> = faces.map(|[wet, _]| Holder::new(wet, &own, false)).collect();
@@ -165,10 +170,16 @@ fn boundary_load<const D: usize>(
         boundary,
         component,
     );
-    loads
-        .iter()
-        .map(|load| Ok(load.terms(flow_state.mesh(), flow_state.time)?.0.iter().sum::<f64>()))
-        .sum()
+    let robin = discrete.operator.robin.total(
+        discrete.spaces(),
+        flow_state.state,
+        component,
+        &boundary.facets,
+    );
+    let of_load = |load: &NeumannLoad| {
+        Ok(load.terms(flow_state.mesh(), flow_state.time)?.0.iter().sum::<f64>())
+    };
+    loads.iter().map(of_load).chain([Ok(robin)]).sum()
 }
 
 /// ν∮(∇uᵀ)n, which the boundary term lacks of the true stress where the viscous term is ν(∇u, ∇v).
@@ -192,7 +203,15 @@ fn transposed_traction<const D: usize>(
         terms.map(|(n, (shear, stretch))| n[other] * shear - n[axis] * stretch).sum::<f64>()
     };
     let lacking = (1.0 - coefficients.transposed) * coefficients.viscosity;
-    lacking * (0..D).filter(|&other| other != axis).map(term).sum::<f64>()
+    let radial = rule.read(flow_state.field(Component::Velocity(0)), None);
+    let rings = rule
+        .normals
+        .iter()
+        .zip(&rule.points)
+        .zip(radial)
+        .filter(|_| flow_state.mesh().is_revolved());
+    let hoop: f64 = rings.map(|((n, point), u)| n[axis] * u / point[0]).sum();
+    lacking * ((0..D).filter(|&other| other != axis).map(term).sum::<f64>() - hoop)
 }
 
 /// The reaction of the measured boundary. At a node that the boundary shares, each side takes what
@@ -269,8 +288,11 @@ fn boundary_terms<const D: usize>(
     let of = |component: Component| {
         let problem = flow_state.discrete.problem;
         let in_zone = |zone: usize| {
-            let formulas =
-                Formulas::new(&[], &flux::<D>(problem, zone, &Flow::of_inputs(D), component));
+            let flow = &Flow::of_inputs(D);
+            let regularisation = flow_state.discrete.coefficients().regularisation;
+            let coefficients = Coefficients { regularisation, ..problem.coefficients };
+            let form = WeakForm::<D> { coefficients, ..WeakForm::new(problem, zone, flow) };
+            let formulas = Formulas::new(&[], &form.integrand(component).flux);
             rule.normal_parts(
                 &formulas.on_boundary(rule, flow_state.time, |field| flow_state.field(field)),
             )

@@ -10,8 +10,10 @@ use natconv_mesh::Boundary;
 use super::flow_state::FlowState;
 use crate::discrete::disjoint_boundaries;
 use crate::discrete::rough::{Data, Finding, Roughness, Sampling, Span, all_cells};
+use crate::model::manufactured::sources;
 use crate::model::{
-    Caveat, Component, Condition, Effect, Equations, Heat, Law, place_in_words, rounded,
+    Caveat, Component, Condition, Effect, Equations, Law, ScalarCondition, ScalarLaw,
+    place_in_words, reads_solution, rounded,
 };
 
 /// The orders that are assumed beside a kink, and beside a jump or a peak.
@@ -29,6 +31,8 @@ enum Role {
     Robin,
     /// It is sampled by the rule of the equations.
     Coefficient,
+    /// Its gradient is integrated, piece by piece.
+    Differentiated,
 }
 
 /// One datum of a problem.
@@ -67,8 +71,11 @@ pub(super) fn rough_data<const D: usize>(flow_state: &FlowState<D>) -> Vec<Cavea
         if let Extent::Zone(zone) = input.extent {
             simplices.retain(|own| discrete.conditions.zones.of(own.cell) == zone);
         }
-        let sampling =
-            if input.role == Role::Value { Sampling::at_nodes } else { Sampling::integrated };
+        let sampling = if matches!(input.role, Role::Value | Role::Differentiated) {
+            Sampling::at_nodes
+        } else {
+            Sampling::integrated
+        };
         let space = discrete.spaces().space(input.component);
         let resolution = data.survey(&sampling(space, &simplices, input.span));
         caveats.extend(resolution.in_space.into_iter().flat_map(|own| in_space::<D>(&input, own)));
@@ -98,29 +105,88 @@ fn inputs<const D: usize>(flow_state: &FlowState<D>) -> Vec<Input> {
         span,
         extent,
     };
-    for boundary in disjoint_boundaries(problem, flow_state.mesh(), Condition::Heat) {
-        let (key, formula, role) = match problem.boundary_heat(&boundary.name) {
-            Some(Heat::Temperature(value)) => ("temperature", value, Role::Value),
-            Some(Heat::Flux(flux)) if flux.has_inputs() => ("heat flux", flux, Role::Robin),
-            Some(Heat::Flux(flux)) => ("heat flux", flux, Role::Load),
-            _ => continue,
-        };
-        let name = format!("the {key} of `{}`", boundary.name);
-        all.push(input(name, &[formula], Temperature, role, Extent::Boundary(boundary)));
+    // A value that reads the normal is not corrected to have its integral.
+    let role_of_value = |formulas: &[Expr]| {
+        if formulas.iter().any(Expr::has_inputs) { Role::Coefficient } else { Role::Value }
+    };
+    let role_of_flux = |formulas: &[Expr]| {
+        if formulas.iter().any(reads_solution) { Role::Robin } else { Role::Load }
+    };
+    for scalar in problem.scalars() {
+        let own = problem.in_words(scalar);
+        for boundary in disjoint_boundaries(problem, flow_state.mesh(), Condition::of(scalar)) {
+            let (key, formula, role) = match problem.scalar_condition(&boundary.name, scalar) {
+                Some(ScalarCondition::Value(value)) => {
+                    (own.clone(), [value], role_of_value as fn(&[Expr]) -> Role)
+                }
+                Some(ScalarCondition::Flux(flux)) => (
+                    problem.flux_key(&boundary.name, scalar).replace('_', " "),
+                    [flux],
+                    role_of_flux as _,
+                ),
+                _ => continue,
+            };
+            let name = format!("the {key} of `{}`", boundary.name);
+            all.push(input(name, &formula, scalar, role(&formula), Extent::Boundary(boundary)));
+        }
     }
     for boundary in disjoint_boundaries(problem, flow_state.mesh(), Condition::Velocity) {
-        let Some(velocity) = problem.boundary_velocity(&boundary.name) else { continue };
-        let name = format!("the velocity of `{}`", boundary.name);
-        all.push(input(name, velocity, VELOCITY, Role::Value, Extent::Boundary(boundary)));
-    }
-    if let Some(source) = &problem.source {
+        let traction =
+            discrete.spaces().velocity().filter_map(|own| problem.flux(&boundary.name, own, D));
+        let (key, formulas, role) = match problem.boundary_velocity(&boundary.name) {
+            Some(velocity) => ("velocity", velocity.into(), role_of_value as fn(&[Expr]) -> Role),
+            None => ("traction", Vec::from_iter(traction), role_of_flux as _),
+        };
+        let name = format!("the {key} of `{}`", boundary.name);
         all.push(input(
-            "the source".into(),
-            &source.formulas(),
-            Temperature,
-            Role::Load,
-            Extent::Domain,
+            name,
+            &formulas,
+            VELOCITY,
+            role(&formulas),
+            Extent::Boundary(boundary.clone()),
         ));
+        // A jump in the surface tension is a force on a line, which its gradient leaves out.
+        let tension = problem
+            .boundaries
+            .get(&boundary.name)
+            .and_then(|own| own.traction.surface_tension.clone());
+        let name = format!("the surface tension of `{}`", boundary.name);
+        all.push(input(
+            name,
+            tension.as_slice(),
+            VELOCITY,
+            Role::Differentiated,
+            Extent::Boundary(boundary),
+        ));
+    }
+    let material = &problem.material;
+    let given = sources::<D>(problem);
+    for (zone, formulas) in given.iter().enumerate() {
+        let extent = if given.len() == 1 { Extent::Domain } else { Extent::Zone(zone) };
+        all.push(input("the source".into(), formulas, Temperature, Role::Load, extent));
+    }
+    for (zone, own) in
+        material.zones().flat_map(|zone| problem.transported(D).map(move |own| (zone, own)))
+    {
+        let name = format!("`{}`", problem.source_path(zone, own).join("."));
+        all.push(input(
+            name,
+            &problem.source_parts(zone, own)[1..],
+            own,
+            Role::Coefficient,
+            Extent::Zone(zone),
+        ));
+        let Component::Scalar(scalar) = own else { continue };
+        for law in [ScalarLaw::Diffusivity, ScalarLaw::Storage] {
+            let name = format!("`{}`", material.scalar_path(zone, scalar, law).join("."));
+            all.push(input(
+                name,
+                &[material.scalar_law(zone, scalar, law)],
+                own,
+                Role::Coefficient,
+                Extent::Zone(zone),
+            ));
+        }
     }
     if let Some(flow) = problem.initial.as_ref().filter(|_| discrete.keeps_initial_data()) {
         // The correction keeps the integral of θ, which is that of the enthalpy only if that is
@@ -137,7 +203,18 @@ fn inputs<const D: usize>(flow_state: &FlowState<D>) -> Vec<Input> {
             ),
             input("the initial temperature".into(), temperature, Temperature, role, Extent::Domain),
         ];
-        all.extend(fields.map(|own| Input { span: Span::instant(0.0), ..own }));
+        let scalars = problem.scalars().skip(1).map(|own| {
+            input(
+                format!("the initial {}", problem.symbol(own)),
+                &[flow.of(own).clone()],
+                own,
+                Role::Value,
+                Extent::Domain,
+            )
+        });
+        all.extend(
+            fields.into_iter().chain(scalars).map(|own| Input { span: Span::instant(0.0), ..own }),
+        );
     }
     if problem.coefficients.buoyancy != 0.0 {
         all.push(input(
@@ -148,7 +225,6 @@ fn inputs<const D: usize>(flow_state: &FlowState<D>) -> Vec<Input> {
             Extent::Domain,
         ));
     }
-    let material = &problem.material;
     for (zone, law) in material.zones().flat_map(|zone| Law::VARIABLE.map(|law| (zone, law))) {
         let name = format!("`{}`", material.path(zone, law).join("."));
         let is_thermal = matches!(law, Law::Conductivity | Law::Enthalpy);
@@ -174,6 +250,10 @@ fn in_space<const D: usize>(input: &Input, finding: Finding) -> Vec<Caveat> {
                 "{name} has a peak, a strip or a wave at {place} that is narrower than the cells"
             ),
             "Refine or grade the mesh until the feature is two cells wide.",
+        ),
+        Roughness::Abrupt if input.role == Role::Differentiated => withheld(
+            format!("{name} jumps at {place}, and the force on that line is left out"),
+            "Smooth it over two cells.",
         ),
         Roughness::Abrupt if is_sampled => withheld(
             format!(

@@ -329,7 +329,7 @@ fn march<'a, const D: usize>(
 /// Notes the errors of the interpolant at t = 0, which the first step's tolerances follow.
 fn note_first_errors<const D: usize>(march: &mut March<D>, exact: &ExactFlow) {
     let (discrete, state, accumulated) = march.latest();
-    let (spaces, size) = (discrete.spaces(), discrete.domain.volume().sqrt());
+    let (spaces, size) = (discrete.spaces(), discrete.volume().sqrt());
     let errors = || {
         errors_by_rule::<D, false>(exact, spaces, state, 0.0, 2 * spaces.highest_degree() + 2).ok()
     };
@@ -361,6 +361,6 @@ fn accumulate_errors<const D: usize>(
     };
     accumulated.squares =
         accumulated.squares.zip(errors, |sum, error| sum + stepping.step() * error.powi(2));
-    accumulated.errors = Some(errors.map(|error| error / discrete.domain.volume().sqrt()));
+    accumulated.errors = Some(errors.map(|error| error / discrete.volume().sqrt()));
     Ok(())
 }

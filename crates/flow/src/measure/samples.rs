@@ -26,6 +26,8 @@ pub struct Line {
     pub place: String,
     /// The field that is sampled.
     pub field: Component,
+    /// What formulas call that field.
+    pub symbol: String,
     /// Its two ends.
     pub ends: [Vec<f64>; 2],
 }
@@ -43,7 +45,7 @@ pub struct Profile {
 impl Line {
     /// The field's name and its own, such as `v_midline`.
     pub fn name(&self) -> String {
-        format!("{}_{}", self.field.symbol(), self.place)
+        format!("{}_{}", self.symbol, self.place)
     }
 
     /// The distance between its ends.
@@ -68,10 +70,9 @@ impl Line {
             0.0 => (&[("value", "Value", Kind::Physical)][..], "at"),
             _ => (&along[..2 + usize::from(has_target)], "along"),
         };
-        let field = match self.field {
-            Component::Velocity(_) => self.field.symbol(),
-            Component::Pressure => "the pressure",
-            Component::Temperature => "the temperature",
+        let field = match self.field.axis() {
+            Some(_) => self.symbol.clone(),
+            None => format!("the {}", problem.in_words(self.field)),
         };
         let quantity = |&(ending, words, kind): &(&str, &str, Kind)| Quantity {
             name: format!("{}_{ending}", self.name()),

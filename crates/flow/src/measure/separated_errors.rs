@@ -8,7 +8,7 @@ use natconv_fem::{Field, Integration, Lanes, add_masses};
 use natconv_support::vector::{combine, dot, dots, norm};
 
 use crate::discrete::{Separated, Spaces};
-use crate::model::{Component, Flow, PerField};
+use crate::model::{Component, Flow, FurtherFields, PerField};
 
 /// Round-off may move the square of an error by this fraction.
 const SPOILT: f64 = 1e-7;
@@ -35,10 +35,11 @@ struct Integrals {
 }
 
 impl SeparatedErrors {
-    /// Separates an exact flow. It is `None` unless every field separates.
+    /// Separates an exact flow. It is `None` unless every field separates, and is a primary one.
     pub fn new<const D: usize>(flow: &Flow, spaces: &Spaces<D>, steps: usize) -> Option<Self> {
         // The pressure's mean is found from shape functions that add up to one.
-        (!spaces.elements.pressure.has_bubble()).then_some(())?;
+        (!spaces.elements.pressure.has_bubble() && spaces.elements.further == FurtherFields::NONE)
+            .then_some(())?;
         let separate =
             |component| Separated::new(component, flow.of(component), spaces.grid.mesh(), steps);
         let formulas = spaces.components().map(separate).collect::<Option<_>>()?;
@@ -75,7 +76,7 @@ impl SeparatedErrors {
         weighted.fill(0.0);
         add_masses(&spaces.fields(distance), |_| true, weighted);
 
-        let volume = spaces.grid.mesh().volume();
+        let volume = spaces.grid.mesh().measure();
         let mut squares = [0.0; 3];
         for ((component, factors), own) in all() {
             let a = &factors.values;
@@ -96,7 +97,7 @@ impl SeparatedErrors {
             squares[component.place(D).saturating_sub(D - 1)] += square;
         }
         let [velocity, pressure, temperature] = squares.map(f64::sqrt);
-        Some(PerField { velocity, pressure, temperature })
+        Some(PerField { velocity, pressure, temperature, ..PerField::default() })
     }
 }
 
@@ -161,13 +162,14 @@ mod tests {
             velocity: ["sin(x + t)*cos(2*y - t)", "0", "z^3*t"].map(formula)[..D].to_vec(),
             pressure: formula("50 + exp(x*y - t)"),
             temperature: formula(temperature),
+            scalars: vec![],
         }
     }
 
     fn check<const D: usize>(velocity: Element, pressure: Element) {
         let domain =
             BoxDomain { grading: [2.0, 1.0, 1.5][..D].to_vec(), ..BoxDomain::unit(D).at_level(3) };
-        let elements = Elements { velocity, pressure, temperature: Some(velocity) };
+        let elements = Elements::new(velocity, pressure, Some(velocity));
         let spaces = Spaces::<D>::new(&Grid::new(domain.mesh()), elements);
         let state: Vec<f64> = (0..spaces.size()).map(|k| (k as f64).sin()).collect();
         let separated = |flow: &Flow| SeparatedErrors::new(flow, &spaces, 100);

@@ -5,13 +5,15 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use natconv_expr::{Expr, Input};
+use natconv_fem::FacetRule;
 use natconv_mesh::{Boundary, Point};
+use natconv_support::vector::norm;
 
 use super::flow_state::FlowState;
 use super::quantity::{OutputFunctional, STATISTICS, outputs};
 use crate::discrete::{Formulas, disjoint_boundaries, extremes};
 use crate::model::{
-    BoundaryKind, Caveat, Component, Condition, DataError, Effect, Extent, Functional, Heat,
+    BoundaryKind, Caveat, Component, Condition, DataError, Effect, Extent, Functional,
     place_in_words,
 };
 use crate::solve::Request;
@@ -41,9 +43,15 @@ pub(super) fn infinite_fluxes<const D: usize>(
     if request.problem.exact.is_some() {
         return Ok(caveats);
     }
-    for (condition, field, flux) in
-        [(Condition::Heat, "temperature", "heat flow"), (Condition::Velocity, "velocity", "stress")]
+    for condition in
+        flow_state.discrete.spaces().scalars().map(Condition::of).chain([Condition::Velocity])
     {
+        let field = request.problem.in_words(condition.component());
+        let flux = match condition {
+            Condition::Velocity => "stress",
+            Condition::Heat => "heat flow",
+            Condition::Scalar(_) => "flux",
+        };
         let boundaries = disjoint_boundaries(request.problem, flow_state.mesh(), condition);
         for junction in junctions(flow_state, &boundaries, condition)? {
             let names = diverging_quantities(request, flow_state, &junction, condition);
@@ -74,12 +82,12 @@ fn given_values<const D: usize>(
     condition: Condition,
 ) -> Option<Vec<Expr>> {
     let problem = flow_state.discrete.problem;
-    match (condition, problem.boundary_heat(boundary)) {
-        (Condition::Heat, Some(Heat::Temperature(value))) => Some(vec![value]),
-        (Condition::Velocity, _) if problem.boundary_kind(boundary) == BoundaryKind::Solid => {
-            Some(problem.boundary_velocity(boundary).map_or(vec![0.0.into(); D], Vec::from))
+    match condition {
+        Condition::Velocity if problem.boundary_kind(boundary) == BoundaryKind::Solid => {
+            let rest = vec![0.0.into(); flow_state.discrete.spaces().velocity().count()];
+            Some(problem.boundary_velocity(boundary).map_or(rest, Vec::from))
         }
-        _ => None,
+        _ => Some(vec![problem.boundary_value(boundary, condition.component())?]),
     }
 }
 
@@ -102,10 +110,13 @@ fn junctions<'a, const D: usize>(
                 _ if k == corner => 1.0 - (D - 1) as f64 * INSET,
                 _ => f64::from(k <= D && k != facet.opposite) * INSET,
             };
-            mesh.point(facet.cell, &std::array::from_fn(weight))
+            let tangent = mesh.simplex_at(facet.cell, &std::array::from_fn(weight));
+            let normal = tangent.facet_normal(facet.opposite);
+            (tangent.point(&std::array::from_fn(weight)), normal.map(|n| n / norm(&normal)))
         });
+        let (points, normals): (Vec<_>, Vec<_>) = inside.unzip();
         let values = Formulas::new(&["boundary", &boundary.name], &formulas)
-            .values(&inside.collect::<Vec<_>>(), flow_state.time)?;
+            .values_on((&points, &normals), flow_state.time)?;
         for (k, (facet, corner)) in corners.enumerate() {
             let own = (facet.cell, values.iter().map(|row| row[k]).collect());
             limits.entry(mesh.cell(facet.cell)[corner]).or_default().insert(index, own);
@@ -140,8 +151,8 @@ fn diverging_quantities<const D: usize>(
     let growth = |functional: &Functional| growth(flow_state, junction, condition, functional);
     let growths: Vec<f64> = request.asked.functionals.iter().map(growth).collect();
     let diverges = |output: &OutputFunctional| match output {
-        OutputFunctional::Nusselt(boundary) => {
-            growth(&Functional::Nusselt(boundary.clone())) != 0.0
+        OutputFunctional::Flux(scalar, boundary) => {
+            growth(&Functional::Flux(*scalar, boundary.clone())) != 0.0
         }
         OutputFunctional::Own(_, formula) => {
             let [before, after] = [0.0, TRIAL_FLUX].map(|flux| {
@@ -181,23 +192,20 @@ fn growth<const D: usize>(
         };
         junction.boundaries.map(contains).map(f64::from)
     };
-    let is_heat = matches!(condition, Condition::Heat);
-    let is_unbounded = |input: Input| match Component::of_input(input) {
-        Component::Temperature => is_heat && input.order() > 0,
-        Component::Velocity(_) => !is_heat && input.order() > 0,
-        Component::Pressure => !is_heat,
+    let is_unbounded = |input: Input| {
+        Component::of_input(input).is_some_and(|field| {
+            Condition::of(field) == condition && (input.order() > 0 || field == Component::Pressure)
+        })
     };
     match functional {
-        Functional::Nusselt(boundary) if is_heat => {
-            let area: f64 = flow_state
-                .facets(boundary)
-                .iter()
-                .map(|&facet| flow_state.mesh().facet_measure(facet))
-                .sum();
+        Functional::Flux(scalar, boundary) if Condition::of(*scalar) == condition => {
+            let area = FacetRule::new(flow_state.mesh(), flow_state.facets(boundary), 0).measure();
             let [first, second] = touches(boundary);
             (first - second) / area
         }
-        Functional::Force(boundary, _) if !is_heat => touches(boundary)[0] - touches(boundary)[1],
+        Functional::Force(boundary, _) if condition == Condition::Velocity => {
+            touches(boundary)[0] - touches(boundary)[1]
+        }
         Functional::Integral(formula, extent) | Functional::Mean(formula, extent) => {
             // 1/r has no integral along a boundary, and its square has none over the domain.
             let power = formula.degree(&|input| usize::from(is_unbounded(input)));

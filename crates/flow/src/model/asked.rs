@@ -25,8 +25,9 @@ pub enum Functional {
     Mean(Expr, Extent),
     /// The value of a formula at a point.
     At(Expr, Vec<Expr>),
-    /// The mean of ∂θ/∂n on a boundary.
-    Nusselt(String),
+    /// The mean diffusive flux of a scalar into the domain, on a boundary. That of the temperature
+    /// is the Nusselt number.
+    Flux(Component, String),
     /// The force of the fluid on a boundary or on a solid region, along an axis.
     Force(String, usize),
 }
@@ -51,7 +52,7 @@ pub struct Asked {
     pub probes: Vec<(String, Component, Vec<f64>)>,
     /// The time from which the statistics of a march are taken.
     pub average_from: Option<f64>,
-    /// Named formulas of θ, position and time, for pictures and for ParaView.
+    /// Named formulas of the fields, position and time, for pictures and for ParaView.
     pub shown: Vec<(String, Expr)>,
     /// Whether a steady state must be the stable one that the initial flow evolves into.
     pub wants_stable_state: bool,

@@ -1,6 +1,11 @@
 //! The coefficients of the equations, and the parameters of a study that they come from.
 
-use super::scheme::{Convection, Scheme};
+use super::regularisation::Regularisation;
+use super::scheme::{Convection, Scheme, Stabilisation};
+
+/// In a steady problem, upwinding fades where the flow crosses a cell this much more slowly than
+/// heat diffuses over a unit length.
+const SLOWEST_UPWINDED: f64 = 1e-6;
 
 /// The system of equations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,7 +43,7 @@ impl Equations {
 }
 
 /// The constant coefficients of the equations.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Coefficients {
     /// The viscosity ν = 1/Re.
     pub viscosity: f64,
@@ -52,7 +57,7 @@ pub struct Coefficients {
     pub(crate) convection: f64,
     /// The factor of (div w, f g) is ½ in the skew form, and otherwise zero.
     pub(crate) skew: f64,
-    /// Whether the heat equation has the conservative form's term.
+    /// Whether the equations of the heat and the scalars have the conservative form's term.
     pub(crate) is_conservative: bool,
     /// The factor of ∇uᵀ in the stress: one if a viscosity is given, or else zero.
     pub(crate) transposed: f64,
@@ -63,6 +68,12 @@ pub struct Coefficients {
     /// The leading BDF coefficient α multiplies the new state in the time derivative. It is zero in
     /// a steady problem.
     pub(crate) leading_coefficient: f64,
+    /// The factor of (div u, div v).
+    pub(crate) grad_div: f64,
+    /// With streamline upwinding, the least of the rates in its time scale τ.
+    pub(crate) upwinding: Option<f64>,
+    /// The slow flow below which laws that are singular at rest level off.
+    pub(crate) regularisation: Regularisation,
 }
 
 impl Coefficients {
@@ -82,6 +93,9 @@ impl Coefficients {
             penalty: 0.0,
             pressure_diffusion: 0.0,
             leading_coefficient: 0.0,
+            grad_div: 0.0,
+            upwinding: None,
+            regularisation: Regularisation::default(),
         };
         match equations {
             Equations::StokesProjection | Equations::InfSup => stokes,
@@ -100,6 +114,10 @@ impl Coefficients {
             skew: if scheme.convection == Convection::Skew { 0.5 } else { 0.0 },
             is_conservative: scheme.convection == Convection::Conservative,
             penalty: scheme.penalty,
+            grad_div: scheme.grad_div,
+            upwinding: (scheme.stabilisation == Stabilisation::Supg).then(|| {
+                scheme.time.map_or(SLOWEST_UPWINDED * self.diffusivity, |time| time.end.recip())
+            }),
             pressure_diffusion: scheme.pressure_diffusion,
             leading_coefficient: scheme
                 .time

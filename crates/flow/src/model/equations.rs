@@ -11,11 +11,19 @@
 //! along y. The conservative form adds `conservative_term` to the heat equation's left side. The
 //! Stokes projection is the first two without ∂/∂t, c and θ.
 //!
-//! `residual` and `boundary_residual` are generic over their number. On lanes of cells they give the
+//! A study may add scalars, each with `scalar_residual`, sources that read the fields, and the
+//! terms `grad_div` and `upwinding`. In a body of revolution, x is the radius r and every integral
+//! has the weight 2πr. The divergence then gains u/r, the stress its hoop component, and a swirl w
+//! has `swirl_residual`.
+//!
+//! `residual` is generic over its number. On lanes of cells it gives the
 //! discrete residual and the projection's load; on dual numbers, the Jacobian and the other loads;
 //! on formulas, the forcing of an exact flow; and on degrees, the quadrature rules and the blocks
-//! that are zero.
+//! that are zero. The other terms are evaluated on formulas alone, and so take any law.
 
+use std::ops::Mul;
+
+use natconv_expr::Expr;
 use natconv_fem::{Geometry, Number, Sample, by_axis, unrolled};
 
 use super::coefficients::Coefficients;
@@ -58,7 +66,8 @@ pub(crate) fn residual<T: Number, const D: usize>(
     laws: &impl LawValues<T>,
     context: &Context<T, impl Geometry<T, D>, D>,
 ) -> Samples<T, D> {
-    let Context { fields, wind, gravity, history, forcing, .. } = context;
+    let Context { fields, wind, geometry, gravity, history, forcing } = context;
+    let hoop = geometry.inverse_radius();
     let Fields { velocity: u, pressure: p, temperature: theta } = fields;
     let stored = stored(laws, fields);
     let accumulation = Fields::<T, D>::from_fn(
@@ -68,9 +77,9 @@ pub(crate) fn residual<T: Number, const D: usize>(
 
     let mut momentum = *u;
     unrolled!(for i in ..D {
-        let inertia =
-            accumulation.velocity[i] + times(laws.law(Law::Inertia), convection(k, wind, &u[i]));
-        let weight = laws.law(Law::Buoyancy).unwrap_or(theta.value) * (gravity[i] * k.buoyancy);
+        let inertia = accumulation.velocity[i]
+            + times(laws.law(Law::Inertia), convection(k, wind, hoop, &u[i]));
+        let weight = weight(k, laws.law(Law::Buoyancy).unwrap_or(theta.value), gravity[i]);
         momentum[i] = Sample::new(inertia + weight, k.viscosity, &u[i].gradient);
         if let Some(mu) = laws.law(Law::Viscosity) {
             unrolled!(for j in ..D {
@@ -84,15 +93,118 @@ pub(crate) fn residual<T: Number, const D: usize>(
         momentum[i].gradient[i] = momentum[i].gradient[i] - p.value;
     });
 
-    let dilatation = divergence(u) + times(laws.law(Law::Fluid), p.value * k.penalty);
+    if let Some(hoop) = hoop {
+        let stress = hoop_stress(k, laws, u[0].value * hoop) - p.value;
+        momentum[0].value = momentum[0].value + stress * hoop;
+    }
+
+    let dilatation = divergence(u, hoop) + times(laws.law(Law::Fluid), p.value * k.penalty);
     let mass =
         Sample::new(dilatation, k.pressure_diffusion, &p.gradient_times(laws.law(Law::Fluid)));
 
-    let heating = accumulation.temperature + convection(k, wind, theta);
     let heat =
-        Sample::new(heating, k.diffusivity, &theta.gradient_times(laws.law(Law::Conductivity)));
+        scalar_residual(k, context, theta, accumulation.temperature, laws.law(Law::Conductivity));
 
     Fields { velocity: momentum, pressure: mass, temperature: heat }
+}
+
+/// The term β b g along one axis.
+#[inline(always)]
+pub(crate) fn weight<T: Mul<Output = T> + Mul<f64, Output = T>>(k: &Coefficients, b: T, g: T) -> T {
+    b * (g * k.buoyancy)
+}
+
+/// The left side of the equation of the temperature or of another scalar C:
+///
+/// ```text
+/// (accumulation, ψ) + c(u; C, ψ) + κ(diffusivity·∇C, ∇ψ)
+/// ```
+#[inline(always)]
+pub(crate) fn scalar_residual<T: Number, const D: usize>(
+    k: &Coefficients,
+    Context { wind, geometry, .. }: &Context<T, impl Geometry<T, D>, D>,
+    scalar: &Sample<D, T>,
+    accumulation: T,
+    diffusivity: Option<T>,
+) -> Sample<D, T> {
+    let carried = convection(k, wind, geometry.inverse_radius(), scalar);
+    Sample::new(accumulation + carried, k.diffusivity, &scalar.gradient_times(diffusivity))
+}
+
+/// The viscous stress along the azimuth, of a ring that stretches at the rate u/r.
+#[inline(always)]
+pub(crate) fn hoop_stress<T: Number>(
+    k: &Coefficients,
+    laws: &impl LawValues<T>,
+    stretching: T,
+) -> T {
+    times(laws.law(Law::Viscosity), stretching * (k.viscosity * (1.0 + k.transposed)))
+}
+
+/// The left side of the azimuthal momentum equation, for a swirl `w`, and the centrifugal term that
+/// the radial one gains. `hoop` is 1/r, and `weight` is the azimuthal part of β b g.
+pub(crate) fn swirl_residual<T: Number, const D: usize>(
+    k: &Coefficients,
+    laws: &impl LawValues<T>,
+    (wind, hoop): (&[Sample<D, T>; D], T),
+    w: &Sample<D, T>,
+    [accumulation, weight]: [T; 2],
+) -> (Sample<D, T>, T) {
+    let turning = w.value * hoop;
+    let inertial = |term: T| times(laws.law(Law::Inertia), term);
+    let viscous = |strain: T| times(laws.law(Law::Viscosity), strain * k.viscosity);
+
+    let carried = convection(k, wind, Some(hoop), w) + wind[0].value * turning * k.convection;
+    let twisting = viscous(turning - w.gradient[0] * k.transposed) * hoop;
+    let mut value = accumulation + inertial(carried) + twisting + weight;
+    if let Some(drag) = laws.law(Law::Drag) {
+        value = value + drag * w.value;
+    }
+    let mut strain = w.gradient;
+    strain[0] = strain[0] - turning * k.transposed;
+    (Sample { value, gradient: strain.map(viscous) }, inertial(w.value * turning * -k.convection))
+}
+
+/// The part of γ_gd(div u, div v) in the momentum equation along an `axis`.
+pub(crate) fn grad_div<T: Number, const D: usize>(
+    k: &Coefficients,
+    Context { fields, geometry, .. }: &Context<T, impl Geometry<T, D>, D>,
+    axis: usize,
+) -> Sample<D, T> {
+    let hoop = geometry.inverse_radius();
+    let stress = divergence(&fields.velocity, hoop) * k.grad_div;
+    Sample {
+        value: hoop.filter(|_| axis == 0).map_or(stress * 0.0, |hoop| stress * hoop),
+        gradient: by_axis(|own| stress * f64::from(own == axis)),
+    }
+}
+
+/// The factors of the test function's gradient in streamline upwinding, τ(R, w·∇ψ), for the strong
+/// residual R of an equation with this `wind` w, `diffusivity` d and `reaction` r, on elements of
+/// some `degree` n:
+///
+/// ```text
+/// 1/τ² = 2n² w·Gw + 36n⁴ d² G:G + r²
+/// ```
+///
+/// G is the cell's `metric`. In one dimension τ then tends to h/2n|w| and to h²/12n²d, which are
+/// the limits of the τ that is exact at the nodes.
+pub(crate) fn upwinding<const D: usize>(
+    residual: Expr,
+    wind: [Expr; D],
+    [diffusivity, reaction]: [Expr; 2],
+    metric: impl Fn([usize; 2]) -> Expr,
+    degree: usize,
+) -> [Expr; D] {
+    let n2 = (degree * degree) as f64;
+    let pairs = || (0..D).flat_map(|a| (0..D).map(move |b| [a, b]));
+    let carried: Expr =
+        pairs().map(|[a, b]| wind[a].clone() * wind[b].clone() * metric([a, b])).sum();
+    let size: Expr = pairs().map(|axes| metric(axes) * metric(axes)).sum();
+    let diffused = diffusivity.clone() * diffusivity * size;
+    let rate =
+        (carried * (2.0 * n2) + diffused * (36.0 * n2 * n2) + reaction.clone() * reaction).sqrt();
+    wind.map(|part| part * (residual.clone() / rate.clone()))
 }
 
 /// The quantities under the time derivatives: the momentum χu and the enthalpy H.
@@ -111,17 +223,11 @@ pub(crate) fn stored<T: Number, const D: usize>(
     }
 }
 
-/// The factors of the test functions on a boundary with natural conditions. The `fluxes` are what
-/// those conditions give: the traction, and the heat flux k ∂θ/∂n. They may depend on the fields.
-pub(crate) fn boundary_residual<T: Number, const D: usize>(
-    k: &Coefficients,
-    fluxes: &Fields<T, D>,
-) -> Fields<T, D> {
-    Fields {
-        velocity: fluxes.velocity.map(|traction| traction * -1.0),
-        pressure: fluxes.pressure * 0.0,
-        temperature: fluxes.temperature * -k.diffusivity,
-    }
+/// The factor of a field's test function on a boundary with a natural condition. The `flux` is what
+/// that condition gives: a component of the traction, or one such as k ∂θ/∂n. It may read the
+/// fields.
+pub(crate) fn boundary_residual(k: &Coefficients, component: Component, flux: &Expr) -> Expr {
+    flux.clone() * if component.is_scalar() { -k.diffusivity } else { -1.0 }
 }
 
 /// The factors of ψ and of Πψ in the term that makes the transport of heat conservative:
@@ -140,9 +246,10 @@ pub(crate) fn conservative_term<T: Number, const D: usize>(
     k: &Coefficients,
     fields: &Samples<T, D>,
     interpolant: &Sample<D, T>,
+    hoop: Option<T>,
 ) -> [T; 2] {
     let Fields { velocity: u, pressure: p, temperature: theta } = fields;
-    let half_d = (divergence(u) + p.value * k.penalty) * 0.5;
+    let half_d = (divergence(u, hoop) + p.value * k.penalty) * 0.5;
     let mut sum = half_d * (theta.value - interpolant.value) - p.value * theta.value * k.penalty;
     unrolled!(for i in ..D {
         sum = sum - p.gradient[i] * interpolant.gradient[i] * (0.5 * k.pressure_diffusion);
@@ -165,9 +272,10 @@ fn less<T: Number, const D: usize>(term: T, known: &Option<Fields<T, D>>, own: C
 fn convection<T: Number, const D: usize>(
     k: &Coefficients,
     wind: &[Sample<D, T>; D],
+    hoop: Option<T>,
     f: &Sample<D, T>,
 ) -> T {
-    let mut sum = divergence(wind) * f.value * k.skew;
+    let mut sum = divergence(wind, hoop) * f.value * k.skew;
     unrolled!(for i in ..D {
         sum = sum + wind[i].value * f.gradient[i];
     });
@@ -175,7 +283,11 @@ fn convection<T: Number, const D: usize>(
 }
 
 #[inline(always)]
-fn divergence<T: Number, const D: usize>(u: &[Sample<D, T>; D]) -> T {
+pub(crate) fn divergence<T: Number, const D: usize>(u: &[Sample<D, T>; D], hoop: Option<T>) -> T {
     let planar = u[0].gradient[0] + u[1].gradient[1];
-    if D == 3 { planar + u[D - 1].gradient[D - 1] } else { planar }
+    match hoop {
+        _ if D == 3 => planar + u[D - 1].gradient[D - 1],
+        Some(hoop) => planar + u[0].value * hoop,
+        None => planar,
+    }
 }

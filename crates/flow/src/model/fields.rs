@@ -1,135 +1,113 @@
 //! The table of fields, and containers with an entry for each.
 //!
-//! A state lists the scalar fields in the table's order: the velocity's components, and then one
-//! for each further row. A problem may lack the last rows, as the Stokes projection lacks the
-//! temperature.
+//! The primary fields are the velocity, the pressure and the temperature, for which the kernels are
+//! compiled. A problem may have further fields, which are a swirl and some scalars, and the Stokes
+//! projection lacks the temperature. A state lists the swirl, the primary fields and the scalars in
+//! turn. So the primary fields lie together, and so do the velocity's components.
 
+use std::array::from_fn;
 use std::ops::{Index, IndexMut};
 
-use natconv_expr::Input;
-use natconv_fem::{Reading, by_axis, unrolled};
+use natconv_fem::{by_axis, unrolled};
 use serde::{Deserialize, Serialize};
 
-/// One row of the table of fields.
-struct Row {
-    /// The field's first scalar component.
-    component: Component,
-    /// Its key in a study.
-    key: &'static str,
-    /// What formulas call each of its components.
-    symbols: &'static [&'static str],
-    /// Whether it obeys a transport equation, which has a time derivative, a source and a boundary
-    /// flux.
-    is_transported: bool,
-}
+/// The most scalars that a study may have beside the temperature.
+pub const MOST_SCALARS: usize = 8;
 
-/// The velocity and the pressure take this many rows at the top of the table.
-const FLOW_ROWS: usize = 2;
-
-const TABLE: [Row; 3] = [
-    Row {
-        component: Component::Velocity(0),
-        key: "velocity",
-        symbols: &["u", "v", "w"],
-        is_transported: true,
-    },
-    Row { component: Component::Pressure, key: "pressure", symbols: &["p"], is_transported: false },
-    Row {
-        component: Component::Temperature,
-        key: "temperature",
-        symbols: &["theta"],
-        is_transported: true,
-    },
-];
-
-/// A scalar field. The variants are in the order of the table's rows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// A scalar field.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Component {
+    /// The azimuthal velocity in a body of revolution.
+    Swirl,
     /// The velocity along an axis.
     Velocity(usize),
     /// The pressure.
     Pressure,
     /// The temperature.
     Temperature,
+    /// One of the study's own scalars, by its number.
+    Scalar(usize),
+}
+
+/// The fields that a problem has beyond the primary ones.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct FurtherFields {
+    /// Whether there is a swirl.
+    pub has_swirl: bool,
+    /// The number of scalars.
+    pub scalars: usize,
+}
+
+impl FurtherFields {
+    /// There are no further fields.
+    pub const NONE: Self = Self { has_swirl: false, scalars: 0 };
+
+    /// These fields, in their order.
+    pub fn components(self) -> impl Iterator<Item = Component> + Clone {
+        self.has_swirl
+            .then_some(Component::Swirl)
+            .into_iter()
+            .chain((0..self.scalars).map(Component::Scalar))
+    }
+
+    /// These and the primary fields of a dimension, in the order of a state.
+    pub fn with_primary(self, dimension: usize) -> impl Iterator<Item = Component> + Clone {
+        let swirl = self.has_swirl.then_some(Component::Swirl).into_iter();
+        swirl.chain(Component::primary(dimension)).chain((0..self.scalars).map(Component::Scalar))
+    }
+
+    /// The components of the velocity, in the order in which a study lists them.
+    pub fn velocity(self, dimension: usize) -> impl Iterator<Item = Component> + Clone {
+        (0..dimension).map(Component::Velocity).chain(self.has_swirl.then_some(Component::Swirl))
+    }
 }
 
 impl Component {
-    /// The number of scalar fields in 3D.
-    pub(crate) const MOST: usize = TABLE.len() + 2;
-
-    /// All scalar fields in a dimension, in their order.
-    pub fn all(dimension: usize) -> impl Iterator<Item = Self> + Clone {
-        (0..dimension).map(Self::Velocity).chain(TABLE[1..].iter().map(|row| row.component))
+    /// The primary fields in a dimension, in their order.
+    pub fn primary(dimension: usize) -> impl Iterator<Item = Self> + Clone {
+        (0..dimension).map(Self::Velocity).chain([Self::Pressure, Self::Temperature])
     }
 
-    /// The scalar fields that obey a transport equation, in their order.
-    pub(crate) fn transported(dimension: usize) -> impl Iterator<Item = Self> + Clone {
-        Self::all(dimension).filter(|component| component.is_transported())
+    /// Whether it is one of those.
+    pub(crate) fn is_primary(self) -> bool {
+        !matches!(self, Self::Swirl | Self::Scalar(_))
     }
 
-    /// The scalars that the flow carries, which come after the velocity and the pressure.
-    pub(crate) fn scalars() -> impl Iterator<Item = Self> + Clone {
-        TABLE[FLOW_ROWS..].iter().map(|row| row.component)
+    /// Whether it is the temperature or one of the study's scalars, which the flow carries.
+    pub fn is_scalar(self) -> bool {
+        matches!(self, Self::Temperature | Self::Scalar(_))
     }
 
-    /// Whether it is one of [`Self::scalars`].
-    pub(crate) fn is_scalar(self) -> bool {
-        self.row().0 >= FLOW_ROWS
-    }
-
-    /// The number of its row in the table, and its place within that row.
-    #[inline(always)]
-    fn row(self) -> (usize, usize) {
+    /// Its entry in a vector, if it is a component of the velocity.
+    pub fn axis(self) -> Option<usize> {
         match self {
-            Self::Velocity(axis) => (0, axis),
-            Self::Pressure => (1, 0),
-            Self::Temperature => (2, 0),
+            Self::Velocity(axis) => Some(axis),
+            Self::Swirl => Some(2),
+            _ => None,
         }
     }
 
-    /// Its place among [`Self::all`].
+    /// Its place in a list of the primary fields, the scalars and the swirl.
     #[inline(always)]
     pub(crate) fn place(self, dimension: usize) -> usize {
-        match self.row() {
-            (0, axis) => axis,
-            (row, _) => dimension + row - 1,
+        match self {
+            Self::Velocity(axis) => axis,
+            Self::Pressure => dimension,
+            Self::Temperature => dimension + 1,
+            Self::Scalar(number) => dimension + 2 + number,
+            Self::Swirl => dimension + 2 + MOST_SCALARS,
         }
     }
 
-    /// Whether it obeys a transport equation, as all but the pressure do.
+    /// Whether it obeys a transport equation, which has a time derivative, a source and a boundary
+    /// flux. All but the pressure do.
     #[inline(always)]
     pub(crate) fn is_transported(self) -> bool {
-        TABLE[self.row().0].is_transported
-    }
-
-    /// The key of its field in a study.
-    pub(crate) fn key(self) -> &'static str {
-        TABLE[self.row().0].key
-    }
-
-    /// What formulas call it.
-    pub fn symbol(self) -> &'static str {
-        let (row, place) = self.row();
-        TABLE[row].symbols[place]
-    }
-
-    /// The input by which formulas read its value.
-    pub fn input(self) -> Input {
-        Input::value_of(self.place(3) as u8)
-    }
-
-    /// The field whose value or derivative an input is.
-    pub fn of_input(input: Input) -> Self {
-        Self::all(3).nth(input.function.into()).unwrap_or(Self::Temperature)
-    }
-
-    /// Where a form finds an input among the fields of a state.
-    pub(crate) fn reading(input: Input, dimension: usize) -> Reading {
-        Reading { field: Self::of_input(input).place(dimension), axis: input.axis() }
+        self != Self::Pressure
     }
 }
 
-/// One entry for each scalar field.
+/// One entry for each primary field.
 #[derive(Clone, Copy, Debug)]
 pub struct Fields<T, const D: usize> {
     /// The velocity's entries, by axis.
@@ -201,6 +179,7 @@ impl<T, const D: usize> Index<Component> for Fields<T, D> {
             Component::Velocity(axis) => &self.velocity[axis],
             Component::Pressure => &self.pressure,
             Component::Temperature => &self.temperature,
+            Component::Swirl | Component::Scalar(_) => unreachable!("a primary field"),
         }
     }
 }
@@ -212,6 +191,7 @@ impl<T, const D: usize> IndexMut<Component> for Fields<T, D> {
             Component::Velocity(axis) => &mut self.velocity[axis],
             Component::Pressure => &mut self.pressure,
             Component::Temperature => &mut self.temperature,
+            Component::Swirl | Component::Scalar(_) => unreachable!("a primary field"),
         }
     }
 }
@@ -225,45 +205,72 @@ pub struct PerField<T = f64> {
     pub pressure: T,
     /// The temperature's entry.
     pub temperature: T,
+    /// The entry of each of the study's scalars.
+    pub scalars: [T; MOST_SCALARS],
 }
 
 impl<T> PerField<T> {
+    /// Calls `entry` for the first component of each field.
+    pub(crate) fn from_fn(entry: impl Fn(Component) -> T) -> Self {
+        Self {
+            velocity: entry(Component::Velocity(0)),
+            pressure: entry(Component::Pressure),
+            temperature: entry(Component::Temperature),
+            scalars: from_fn(|number| entry(Component::Scalar(number))),
+        }
+    }
+
     /// Applies `f` to each entry.
     pub fn map<U>(self, f: impl Fn(T) -> U) -> PerField<U> {
         PerField {
             velocity: f(self.velocity),
             pressure: f(self.pressure),
             temperature: f(self.temperature),
+            scalars: self.scalars.map(f),
         }
     }
 
-    pub(crate) fn zip<U, V>(self, other: PerField<U>, f: impl Fn(T, U) -> V) -> PerField<V> {
-        PerField {
-            velocity: f(self.velocity, other.velocity),
-            pressure: f(self.pressure, other.pressure),
-            temperature: f(self.temperature, other.temperature),
-        }
-    }
-
-    pub(crate) fn into_array(self) -> [T; TABLE.len()] {
-        [self.velocity, self.pressure, self.temperature]
+    pub(crate) fn entries(self) -> impl Iterator<Item = T> {
+        [self.velocity, self.pressure, self.temperature].into_iter().chain(self.scalars)
     }
 
     /// The entry of the field that has this component.
-    pub(crate) fn of(self, component: Component) -> T {
+    pub(crate) fn entry(&mut self, component: Component) -> &mut T {
         match component {
-            Component::Velocity(_) => self.velocity,
-            Component::Pressure => self.pressure,
-            Component::Temperature => self.temperature,
+            Component::Velocity(_) | Component::Swirl => &mut self.velocity,
+            Component::Pressure => &mut self.pressure,
+            Component::Temperature => &mut self.temperature,
+            Component::Scalar(number) => &mut self.scalars[number],
         }
     }
 }
 
+impl<T: Copy> PerField<T> {
+    /// The entry of the field that has this component.
+    pub(crate) fn of(mut self, component: Component) -> T {
+        *self.entry(component)
+    }
+
+    pub(crate) fn zip<U: Copy, V>(self, other: PerField<U>, f: impl Fn(T, U) -> V) -> PerField<V> {
+        PerField::from_fn(|component| f(self.of(component), other.of(component)))
+    }
+}
+
 impl PerField {
-    pub(crate) const ONES: Self = Self { velocity: 1.0, pressure: 1.0, temperature: 1.0 };
+    pub(crate) const ONES: Self = Self::uniform(1.0);
+
+    /// The same entry for all fields.
+    pub(crate) const fn uniform(entry: f64) -> Self {
+        Self {
+            velocity: entry,
+            pressure: entry,
+            temperature: entry,
+            scalars: [entry; MOST_SCALARS],
+        }
+    }
 
     /// The largest of entries that are not negative. A NaN is passed over.
     pub(crate) fn largest(self) -> f64 {
-        self.into_array().into_iter().fold(0.0, f64::max)
+        self.entries().fold(0.0, f64::max)
     }
 }

@@ -5,6 +5,7 @@ use std::ops::Index;
 
 use natconv_expr::{Expr, Input};
 
+use super::arguments::fields_read;
 use super::fields::Component;
 
 /// A coefficient of the equations that may depend on the fields, their gradients, the position and
@@ -116,6 +117,36 @@ impl<T: Copy> LawValues<T> for Laws<Option<T>> {
     }
 }
 
+/// A coefficient in the equation of a scalar.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ScalarLaw {
+    /// The diffusivity d.
+    Diffusivity,
+    /// The storage s, which depends on the position alone.
+    Storage,
+    /// The source.
+    Source,
+}
+
+impl ScalarLaw {
+    /// All of them, in the order of their numbers.
+    pub const ALL: [Self; 3] = [Self::Diffusivity, Self::Storage, Self::Source];
+
+    /// Its key in a study.
+    pub fn key(self) -> &'static str {
+        ["diffusivity", "storage", "source"][self as usize]
+    }
+}
+
+/// A scalar that the flow carries, beside the temperature.
+#[derive(Clone, Debug, Default)]
+pub struct Scalar {
+    /// Its name.
+    pub name: String,
+    /// Its laws that are not the defaults, by their numbers.
+    pub laws: [Option<Expr>; 3],
+}
+
 /// Cells in which some laws replace the material's own.
 #[derive(Clone, Debug)]
 pub struct Region {
@@ -125,6 +156,8 @@ pub struct Region {
     pub place: Option<Expr>,
     /// The laws that the region replaces.
     pub laws: Laws<Option<Expr>>,
+    /// The laws of each scalar that it replaces.
+    pub scalars: Vec<[Option<Expr>; 3]>,
 }
 
 /// The material that fills the domain. Zone 0 is what lies in no region, and zone k is the k-th
@@ -133,6 +166,8 @@ pub struct Region {
 pub struct Material {
     /// The laws that are not the defaults.
     pub laws: Laws<Option<Expr>>,
+    /// The scalars that the flow carries.
+    pub scalars: Vec<Scalar>,
     /// There are at most 255 regions.
     pub regions: Vec<Region>,
     /// The degree of the rule for the laws; `None` to let each run find it.
@@ -143,6 +178,13 @@ impl Material {
     /// Whether every law is the default, as in the paper.
     pub fn is_plain(&self) -> bool {
         !Law::ALL.into_iter().any(|law| self.states(law))
+    }
+
+    /// Whether its only law is one buoyancy that reads a scalar, as in double diffusion.
+    pub(crate) fn has_only_solutal_buoyancy(&self) -> bool {
+        self.regions.is_empty()
+            && Law::ALL.into_iter().all(|law| self.states(law) == (law == Law::Buoyancy))
+            && self.reads(Law::Buoyancy, |own| matches!(own, Component::Scalar(_)))
     }
 
     /// Whether any zone has a law other than the default.
@@ -187,16 +229,50 @@ impl Material {
         [theta].into_iter().chain(others).collect()
     }
 
-    /// Whether any law reads more of the solution than θ.
-    pub(crate) fn depends_on_flow(&self) -> bool {
-        self.arguments().len() > 1
+    fn region_with_scalar(&self, zone: usize, scalar: usize, law: ScalarLaw) -> Option<&Region> {
+        let region = self.regions.get(zone.checked_sub(1)?)?;
+        region.scalars.get(scalar)?[law as usize].as_ref().map(|_| region)
+    }
+
+    /// The formula of a scalar's law that holds in a zone.
+    pub fn scalar_law(&self, zone: usize, scalar: usize, law: ScalarLaw) -> Expr {
+        let own = self.region_with_scalar(zone, scalar, law).map(|region| &region.scalars[scalar]);
+        let stated = own.unwrap_or(&self.scalars[scalar].laws)[law as usize].clone();
+        stated.unwrap_or_else(|| f64::from(law != ScalarLaw::Source).into())
+    }
+
+    /// The keys that lead to that formula.
+    pub(crate) fn scalar_path(&self, zone: usize, scalar: usize, law: ScalarLaw) -> Vec<&str> {
+        let own = [&self.scalars[scalar].name[..], law.key()];
+        match self.region_with_scalar(zone, scalar, law) {
+            Some(region) => [["regions", &region.name], own].concat(),
+            None => [&["scalars"][..], &own].concat(),
+        }
+    }
+
+    /// The factor of κ in the diffusion of the temperature or of another scalar.
+    pub(crate) fn diffusivity(&self, zone: usize, component: Component) -> Expr {
+        match component {
+            Component::Scalar(scalar) => self.scalar_law(zone, scalar, ScalarLaw::Diffusivity),
+            _ => self.law(zone, Law::Conductivity),
+        }
+    }
+
+    /// Whether a law reads a field for which `is_meant` holds, in any zone.
+    pub(crate) fn reads(&self, law: Law, is_meant: impl Fn(Component) -> bool) -> bool {
+        self.zones().flat_map(|zone| fields_read(&self.law(zone, law))).any(is_meant)
     }
 
     /// Whether two zones are filled alike.
-    pub fn have_same_laws(&self, [first, second]: [usize; 2]) -> bool {
-        let is_same =
-            |law| self.law(first, law).fingerprint() == self.law(second, law).fingerprint();
-        Law::ALL.into_iter().all(is_same)
+    pub fn have_same_laws(&self, zones: [usize; 2]) -> bool {
+        let [first, second] = zones.map(|zone| {
+            let scalars = 0..self.scalars.len();
+            let of_scalars = scalars
+                .flat_map(|scalar| ScalarLaw::ALL.map(|law| self.scalar_law(zone, scalar, law)));
+            let all = Law::ALL.map(|law| self.law(zone, law)).into_iter().chain(of_scalars);
+            Vec::from_iter(all.map(|law| law.fingerprint()))
+        });
+        first == second
     }
 
     /// The heat capacity ∂H/∂θ in a zone.
@@ -226,5 +302,11 @@ impl Material {
 
     pub(crate) fn has_solid(&self) -> bool {
         self.zones().any(|zone| self.is_solid(zone))
+    }
+
+    /// Whether the viscosity follows the temperature or a scalar, and not the flow.
+    pub(crate) fn has_viscosity_contrast(&self) -> bool {
+        self.reads(Law::Viscosity, Component::is_scalar)
+            && !self.reads(Law::Viscosity, |own| own.axis().is_some())
     }
 }

@@ -1,6 +1,7 @@
 //! The continuous model, with no mesh in it: fields, equations, boundary conditions and
 //! manufactured solutions.
 
+mod arguments;
 mod asked;
 mod boundary_conditions;
 mod caveat;
@@ -12,19 +13,24 @@ mod fields;
 pub(crate) mod manufactured;
 mod material;
 mod problem;
+mod regularisation;
 mod scheme;
 pub(crate) mod structure;
+pub(crate) mod weak_form;
 
+pub(crate) use arguments::input_in;
+pub use arguments::{Argument, Kinematics, State, fields_read, readings, reads_solution};
 pub use asked::{Asked, Extent, Functional, Stability};
 pub(crate) use boundary_conditions::Condition;
-pub use boundary_conditions::{BoundaryData, BoundaryKind, Heat, Motion};
+pub use boundary_conditions::{BoundaryData, BoundaryKind, Motion, ScalarCondition, Traction};
 pub(crate) use caveat::rounded;
 pub use caveat::{Caveat, Effect, place_in_words};
 pub use coefficients::{Coefficients, Equations, Parameter};
 pub use error::DataError;
 pub use family::{Family, Member};
-pub use fields::{Component, Fields, PerField};
-pub use material::{Law, Laws, Material, Region};
+pub use fields::{Component, Fields, FurtherFields, MOST_SCALARS, PerField};
+pub use material::{Law, Laws, Material, Region, Scalar, ScalarLaw};
 pub(crate) use material::{LawValues, NoLaws};
-pub use problem::{Flow, Problem, Source};
-pub use scheme::{Bdf, Convection, Elements, Scheme, Stepping};
+pub use problem::{Axisymmetry, Flow, Problem, Source};
+pub(crate) use regularisation::Regularisation;
+pub use scheme::{Bdf, Convection, Elements, Scheme, Stabilisation, Stepping};

@@ -2,68 +2,77 @@
 
 use std::collections::BTreeMap;
 
-use natconv_expr::{Expr, Variable};
+use natconv_expr::Expr;
+use natconv_mesh::{Domain, Mesh};
 
-use super::boundary_conditions::{BoundaryData, BoundaryKind, Condition, Heat, Motion};
+use super::arguments::{Kinematics, differentiated_like, reads_solution};
+use super::boundary_conditions::{BoundaryData, BoundaryKind, Condition, Motion, ScalarCondition};
 use super::coefficients::{Coefficients, Equations};
-use super::fields::Component;
-use super::material::{Law, Material};
+use super::fields::{Component, FurtherFields, MOST_SCALARS};
+use super::material::{Law, Material, ScalarLaw};
+use super::regularisation::Regularisation;
 
 /// A flow given by formulas.
 #[derive(Clone, Debug)]
 pub struct Flow {
-    /// The velocity, with one component for each axis.
+    /// The velocity, with one component for each axis and one for a swirl.
     pub velocity: Vec<Expr>,
     /// The pressure.
     pub pressure: Expr,
     /// The temperature.
     pub temperature: Expr,
+    /// The study's scalars.
+    pub scalars: Vec<Expr>,
 }
 
 impl Flow {
     /// The flow that formulas read as their inputs.
     pub(crate) fn of_inputs(dimension: usize) -> Self {
         let input = |component: Component| Expr::from(component.input());
+        let further = FurtherFields { has_swirl: dimension == 2, scalars: MOST_SCALARS };
         Self {
-            velocity: (0..dimension).map(Component::Velocity).map(input).collect(),
+            velocity: further.velocity(dimension).map(input).collect(),
             pressure: input(Component::Pressure),
             temperature: input(Component::Temperature),
+            scalars: (0..MOST_SCALARS).map(Component::Scalar).map(input).collect(),
         }
     }
 
     /// A formula with this flow's fields and their derivatives in place of its inputs.
     pub(crate) fn substituted_in(&self, formula: &Expr) -> Expr {
-        formula.inputs().into_iter().fold(formula.clone(), |formula, input| {
-            let field = self.of(Component::of_input(input));
-            let derivative = input.axis().map(|axis| field.derivative(Variable::SPACE[axis]));
-            formula.with_input(input, derivative.as_ref().unwrap_or(field))
+        formula.with_inputs(|input| {
+            Some(differentiated_like(input, self.of(Component::of_input(input)?)))
         })
     }
 
     /// The formula of one scalar field.
     pub fn of(&self, component: Component) -> &Expr {
         match component {
+            Component::Swirl => &self.velocity[2],
             Component::Velocity(axis) => &self.velocity[axis],
             Component::Pressure => &self.pressure,
             Component::Temperature => &self.temperature,
+            Component::Scalar(number) => &self.scalars[number],
         }
     }
+}
+
+/// The rotation of a 2D mesh about the y axis.
+#[derive(Clone, Debug, Default)]
+pub struct Axisymmetry {
+    /// Whether the velocity has an azimuthal component.
+    pub has_swirl: bool,
+    /// The names of the boundaries that lie wholly on the axis.
+    pub axis: Vec<String>,
 }
 
 /// Right-hand sides of the momentum and the heat equation.
 #[derive(Clone, Debug)]
 pub struct Source {
-    /// The force, with one component for each axis.
+    /// The force, with one entry for each component of the velocity.
     pub force: Vec<Expr>,
     /// The heat put in per volume and time.
     pub heat: Expr,
-}
-
-impl Source {
-    /// The source of each transported field, in their order.
-    pub(crate) fn formulas(&self) -> Vec<Expr> {
-        self.force.iter().chain([&self.heat]).cloned().collect()
-    }
 }
 
 /// The equations, their coefficients and their data.
@@ -77,7 +86,10 @@ pub struct Problem {
     pub exact: Option<Flow>,
     /// The initial state or the first guess, in place of the exact flow's.
     pub initial: Option<Flow>,
-    /// The right-hand sides, where there is no exact flow.
+    /// The fields that start from another study's solution instead, each with its counterpart
+    /// there.
+    pub inherited: Vec<[Component; 2]>,
+    /// The right-hand sides, which may read the fields. An exact flow's forcing comes on top.
     pub source: Option<Source>,
     /// The boundary conditions, by the boundary's name.
     pub boundaries: BTreeMap<String, BoundaryData>,
@@ -87,6 +99,8 @@ pub struct Problem {
     pub gravity: [Expr; 3],
     /// The laws and the regions, which [`Self::filled_with`] sets.
     pub material: Material,
+    /// Whether the mesh stands for a body of revolution.
+    pub axisymmetry: Option<Axisymmetry>,
 }
 
 impl Problem {
@@ -104,6 +118,8 @@ impl Problem {
             periodic: vec![],
             gravity: [0.0, -1.0, 0.0].map(Expr::from),
             material: Material::default(),
+            axisymmetry: None,
+            inherited: vec![],
         }
     }
 
@@ -111,6 +127,131 @@ impl Problem {
     pub fn filled_with(self, material: Material) -> Self {
         let transposed = f64::from(material.states(Law::Viscosity));
         Self { coefficients: Coefficients { transposed, ..self.coefficients }, material, ..self }
+    }
+
+    /// The fields beyond the primary ones.
+    pub fn further_fields(&self) -> FurtherFields {
+        let has_swirl = self.axisymmetry.as_ref().is_some_and(|own| own.has_swirl);
+        FurtherFields { has_swirl, scalars: self.material.scalars.len() }
+    }
+
+    /// The kinematics on a mesh of some dimension.
+    pub fn kinematics(&self, dimension: usize) -> Kinematics {
+        let has_swirl = self.further_fields().has_swirl;
+        Kinematics { dimension, is_revolved: self.axisymmetry.is_some(), has_swirl }
+    }
+
+    /// The fields that obey a transport equation, in their order.
+    pub(crate) fn transported(
+        &self,
+        dimension: usize,
+    ) -> impl Iterator<Item = Component> + Clone + use<> {
+        self.further_fields().with_primary(dimension).filter(|own| own.is_transported())
+    }
+
+    /// The temperature and the other scalars.
+    pub fn scalars(&self) -> impl Iterator<Item = Component> + Clone + use<> {
+        self.transported(0).filter(|own| own.is_scalar())
+    }
+
+    /// What formulas call a field.
+    pub fn symbol(&self, component: Component) -> &str {
+        match component {
+            Component::Velocity(axis) => ["u", "v", "w"][axis],
+            Component::Swirl => "w",
+            Component::Pressure => "p",
+            Component::Temperature => "theta",
+            Component::Scalar(number) => &self.material.scalars[number].name,
+        }
+    }
+
+    /// The key of a field in a study.
+    pub fn key(&self, component: Component) -> &str {
+        match component {
+            Component::Velocity(_) | Component::Swirl => "velocity",
+            Component::Pressure => "pressure",
+            Component::Temperature => "temperature",
+            Component::Scalar(_) => self.symbol(component),
+        }
+    }
+
+    /// What a sentence calls a field.
+    pub(crate) fn in_words(&self, component: Component) -> String {
+        match component {
+            Component::Scalar(_) => format!("scalar {}", self.symbol(component)),
+            _ => self.key(component).into(),
+        }
+    }
+
+    /// The key under which a boundary states the flux of a field.
+    pub(crate) fn flux_key(&self, boundary: &str, component: Component) -> String {
+        match component {
+            Component::Temperature => "heat_flux".into(),
+            Component::Scalar(_) => format!("{}_flux", self.symbol(component)),
+            _ => self
+                .boundaries
+                .get(boundary)
+                .and_then(|own| own.traction.key())
+                .unwrap_or("velocity")
+                .into(),
+        }
+    }
+
+    /// The mesh of a domain, revolved if the problem is.
+    pub fn mesh<const D: usize>(&self, domain: &Domain) -> Mesh<D> {
+        if self.axisymmetry.is_some() { domain.mesh().revolved() } else { domain.mesh() }
+    }
+
+    /// The source that the study states for a field in a zone, as the part that is given and the
+    /// part that reads the fields. No force acts in a solid, since it would pass for one of the
+    /// fluid.
+    pub(crate) fn source_parts(&self, zone: usize, component: Component) -> [Expr; 2] {
+        let source = self.source.as_ref().filter(|_| self.equations == Equations::Boussinesq);
+        let whole = match (component, component.axis()) {
+            (Component::Scalar(scalar), _) => {
+                Some(self.material.scalar_law(zone, scalar, ScalarLaw::Source))
+            }
+            (Component::Temperature, _) => source.map(|own| own.heat.clone()),
+            (_, Some(axis)) if !self.material.is_solid(zone) => {
+                source.map(|own| own.force[axis].clone())
+            }
+            _ => None,
+        };
+        whole.unwrap_or(0.0.into()).split_by_inputs()
+    }
+
+    /// The part of a field's source that reads the fields, in each zone.
+    pub(crate) fn dependent_sources(&self, component: Component) -> impl Iterator<Item = Expr> {
+        self.material.zones().map(move |zone| self.source_parts(zone, component)[1].clone())
+    }
+
+    /// The keys that lead to a field's source in a zone.
+    pub(crate) fn source_path(&self, zone: usize, component: Component) -> Vec<&str> {
+        match component {
+            Component::Scalar(scalar) => self.material.scalar_path(zone, scalar, ScalarLaw::Source),
+            Component::Temperature => vec!["source", "heat"],
+            _ => vec!["source", "force"],
+        }
+    }
+
+    /// Whether a law has a root or a power whose base vanishes at rest.
+    pub(crate) fn is_singular_at_rest(&self) -> bool {
+        let material = &self.material;
+        let in_zone = |zone: usize| {
+            let laws = Law::VARIABLE.map(|law| material.law(zone, law)).into_iter();
+            let of_scalars = self.scalars().map(move |scalar| material.diffusivity(zone, scalar));
+            laws.chain(of_scalars)
+        };
+        material
+            .zones()
+            .flat_map(in_zone)
+            .any(|law| law.has_inputs() && Regularisation::affects(&law))
+    }
+
+    /// Whether it has a further field, or a source that reads the fields.
+    pub fn has_further_terms(&self) -> bool {
+        let stated = self.source.iter().flat_map(|own| own.force.iter().chain([&own.heat]));
+        self.further_fields() != FurtherFields::NONE || stated.into_iter().any(Expr::has_inputs)
     }
 
     /// Whether a boundary states a condition itself. Where boundaries overlap, one that does so
@@ -124,6 +265,21 @@ impl Problem {
         self.periodic.as_flattened().iter().any(|name| name == boundary)
     }
 
+    fn is_axis(&self, boundary: &str) -> bool {
+        self.axisymmetry.as_ref().is_some_and(|own| own.axis.iter().any(|name| name == boundary))
+    }
+
+    /// Whether a boundary slips along a curve or a curved surface.
+    pub fn is_curved_slip(&self, boundary: &str) -> bool {
+        matches!(self.motion(boundary), Some(Motion::Slip { is_curved: true, .. }))
+    }
+
+    /// The formula that is zero on a slip boundary, if it has one.
+    pub(crate) fn slip_shape(&self, boundary: &str) -> Option<&Expr> {
+        let Motion::Slip { shape, .. } = self.motion(boundary)? else { return None };
+        shape.as_ref()
+    }
+
     fn motion(&self, boundary: &str) -> Option<&Motion> {
         self.boundaries.get(boundary)?.motion.as_ref()
     }
@@ -132,7 +288,8 @@ impl Problem {
     pub fn boundary_kind(&self, boundary: &str) -> BoundaryKind {
         match self.motion(boundary) {
             _ if self.is_periodic(boundary) => BoundaryKind::Periodic,
-            Some(Motion::Slip) => BoundaryKind::Slip,
+            _ if self.is_axis(boundary) => BoundaryKind::Axis,
+            Some(Motion::Slip { .. }) => BoundaryKind::Slip,
             Some(Motion::Open) => BoundaryKind::Open,
             Some(Motion::Given(_)) | None => BoundaryKind::Solid,
         }
@@ -146,20 +303,38 @@ impl Problem {
     /// for zero, and for any other boundary.
     pub(crate) fn boundary_velocity(&self, boundary: &str) -> Option<&[Expr]> {
         let velocity = match self.motion(boundary) {
-            _ if self.is_periodic(boundary) => None,
+            _ if self.is_periodic(boundary) || self.is_axis(boundary) => None,
             Some(Motion::Open) => None,
             Some(Motion::Given(own)) => Some(&own[..]),
-            Some(Motion::Slip) | None => self.exact.as_ref().map(|exact| &exact.velocity[..]),
+            Some(Motion::Slip { .. }) | None => {
+                self.exact.as_ref().map(|exact| &exact.velocity[..])
+            }
         };
         velocity.filter(|velocity| velocity.iter().any(|u| u.as_constant() != Some(0.0)))
     }
 
-    /// A boundary's thermal condition; `None` for insulation.
-    pub(crate) fn boundary_heat(&self, boundary: &str) -> Option<Heat> {
-        let own = self.boundaries.get(boundary).and_then(|values| values.heat.clone());
-        let heat =
-            own.or(self.exact.as_ref().map(|exact| Heat::Temperature(exact.temperature.clone())));
-        heat.filter(|_| self.equations == Equations::Boussinesq && !self.is_periodic(boundary))
+    /// A boundary's condition on the temperature or on another scalar; `None` for no flux.
+    pub(crate) fn scalar_condition(
+        &self,
+        boundary: &str,
+        component: Component,
+    ) -> Option<ScalarCondition> {
+        let own =
+            self.boundaries.get(boundary).and_then(|own| own.scalar_condition(component).cloned());
+        let exact = || Some(ScalarCondition::Value(self.exact.as_ref()?.of(component).clone()));
+        let takes_one = self.equations == Equations::Boussinesq
+            && component.is_scalar()
+            && !self.is_periodic(boundary)
+            && !self.is_axis(boundary);
+        own.or_else(exact).filter(|_| takes_one)
+    }
+
+    /// The value that a boundary gives to such a scalar, if it gives one.
+    pub(crate) fn boundary_value(&self, boundary: &str, component: Component) -> Option<Expr> {
+        match self.scalar_condition(boundary, component)? {
+            ScalarCondition::Value(value) => Some(value),
+            _ => None,
+        }
     }
 
     pub(crate) fn reports_temperature(&self, boundary: &str) -> bool {
@@ -169,20 +344,43 @@ impl Problem {
 
     /// Whether a boundary has a given temperature.
     pub fn holds_temperature(&self, boundary: &str) -> bool {
-        matches!(self.boundary_heat(boundary), Some(Heat::Temperature(_)))
+        self.boundary_value(boundary, Component::Temperature).is_some()
     }
 
-    /// The flux that a boundary's natural condition gives to a field, if it states one.
-    pub(crate) fn flux(&self, boundary: &str, component: Component) -> Option<Expr> {
-        match (component, self.boundary_heat(boundary)) {
-            (Component::Temperature, Some(Heat::Flux(flux))) => Some(flux),
-            _ => None,
+    /// The flux or the traction that a boundary's natural condition gives to a field, if it states
+    /// one. An exact flow's own stress is in the load, so a traction then acts only as far as the
+    /// solution departs from that flow.
+    pub(crate) fn flux(
+        &self,
+        boundary: &str,
+        component: Component,
+        dimension: usize,
+    ) -> Option<Expr> {
+        let Some(axis) = component.axis() else {
+            let ScalarCondition::Flux(flux) = self.scalar_condition(boundary, component)? else {
+                return None;
+            };
+            return Some(flux);
+        };
+        let slips = self.boundary_kind(boundary) == BoundaryKind::Slip;
+        let conditions =
+            self.boundaries.get(boundary).filter(|_| self.equations == Equations::Boussinesq)?;
+        let traction = conditions.traction.along(axis, dimension, slips);
+        match &self.exact {
+            Some(exact) => reads_solution(&traction)
+                .then(|| traction.clone() - exact.substituted_in(&traction)),
+            None => (!traction.is_zero()).then_some(traction),
         }
     }
 
-    /// The heat flux of a boundary, if that depends on the solution.
-    pub(crate) fn robin_flux(&self, boundary: &str) -> Option<Expr> {
-        self.flux(boundary, Component::Temperature).filter(Expr::has_inputs)
+    /// That flux, if it depends on the solution.
+    pub(crate) fn robin_flux(
+        &self,
+        boundary: &str,
+        component: Component,
+        dimension: usize,
+    ) -> Option<Expr> {
+        self.flux(boundary, component, dimension).filter(reads_solution)
     }
 
     /// The initial state or the first guess, with the key that gives it; `None` for rest.

@@ -3,7 +3,7 @@
 use natconv_fem::Element;
 use natconv_mesh::Domain;
 
-use super::fields::Component;
+use super::fields::{Component, FurtherFields};
 
 /// The element of each field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,27 +14,35 @@ pub struct Elements {
     pub pressure: Element,
     /// The temperature's element, which the Stokes projection does not have.
     pub temperature: Option<Element>,
+    /// The further fields. The swirl has the velocity's element, and the scalars the temperature's.
+    pub further: FurtherFields,
 }
 
 impl Elements {
+    /// The elements of the primary fields alone.
+    pub fn new(velocity: Element, pressure: Element, temperature: Option<Element>) -> Self {
+        Self { velocity, pressure, temperature, further: FurtherFields::NONE }
+    }
+
     /// The element of a scalar field, if there is such a field.
     pub(crate) fn of(self, component: Component) -> Option<Element> {
         match component {
+            Component::Swirl => self.further.has_swirl.then_some(self.velocity),
             Component::Velocity(_) => Some(self.velocity),
             Component::Pressure => Some(self.pressure),
             Component::Temperature => self.temperature,
+            Component::Scalar(number) => self.temperature.filter(|_| number < self.further.scalars),
         }
     }
 
-    /// The element of each scalar field, in their order.
-    pub(crate) fn fields(self, dimension: usize) -> impl Iterator<Item = Element> {
-        Component::all(dimension).filter_map(move |component| self.of(component))
+    /// The scalar fields that there are, in their order.
+    pub(crate) fn components(self, dimension: usize) -> impl Iterator<Item = Component> + Clone {
+        self.further.with_primary(dimension).filter(move |&own| self.of(own).is_some())
     }
 
-    /// Whether there are scalars besides the temperature, for which the fused kernels and multigrid
-    /// have no room.
-    pub(crate) fn has_further_scalars(self) -> bool {
-        Component::scalars().skip(1).any(|scalar| self.of(scalar).is_some())
+    /// The element of each of those.
+    pub(crate) fn fields(self, dimension: usize) -> impl Iterator<Item = Element> {
+        self.components(dimension).filter_map(move |component| self.of(component))
     }
 
     /// The number of scalar unknowns on a mesh, constrained or not.
@@ -71,8 +79,19 @@ pub enum Convection {
     Convective,
     /// The skew-symmetric form is (u·∇v, w) + ½(div u, v·w).
     Skew,
-    /// The convective form, with a term in the heat equation that makes it conserve heat exactly.
+    /// The convective form, with a term that makes it conserve heat and each scalar exactly.
     Conservative,
+}
+
+/// The stabilisation of the convection terms.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stabilisation {
+    /// Galerkin's method has none.
+    #[default]
+    None,
+    /// The streamline upwind Petrov–Galerkin method.
+    Supg,
 }
 
 /// A backward differentiation formula.
@@ -131,19 +150,24 @@ pub struct Scheme {
     pub pressure_diffusion: f64,
     /// The form of the convection terms.
     pub convection: Convection,
+    /// Their stabilisation.
+    pub stabilisation: Stabilisation,
+    /// The factor of (div u, div v) in the momentum equation.
+    pub grad_div: f64,
     /// The time steps, or `None` for a steady problem.
     pub time: Option<Stepping>,
 }
 
-#[cfg(test)]
 impl Scheme {
     /// A steady scheme with no penalty.
-    pub(crate) fn new(elements: Elements) -> Self {
+    pub fn new(elements: Elements) -> Self {
         Self {
             elements,
             penalty: 0.0,
             pressure_diffusion: 0.0,
             convection: Convection::Convective,
+            stabilisation: Stabilisation::None,
+            grad_div: 0.0,
             time: None,
         }
     }

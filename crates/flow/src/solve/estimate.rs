@@ -15,6 +15,8 @@ const COARSEST_LEVEL: f64 = 8e6;
 /// and in 3D.
 const BY_DIAGONALS: [f64; 2] = [0.45, 0.6];
 
+/// The bytes of a further field's multigrid levels, for each entry of its finest matrix.
+const SCALAR_LEVELS: f64 = 10.0;
 /// Periodic boundaries multiply such a run's memory by this, since its levels are then stored by
 /// rows and folded.
 const PERIODIC: f64 = 1.4;
@@ -173,6 +175,9 @@ impl Estimate {
                 let memory = COARSEST_LEVEL.max(8.0 * base.entries)
                     + 2.0 * mesh
                     + fraction * (level(elements.velocity) + coarse)
+                    + SCALAR_LEVELS
+                        * elements.further.components().count() as f64
+                        * couplings(elements.velocity, elements.velocity)
                     + vectors;
                 return (memory, CYCLE_SECONDS_PER_BYTE * memory * dimension as f64);
             }
@@ -189,7 +194,9 @@ impl Estimate {
             }
             _ => method.precision_and_split(),
         };
-        let (flow, scalars) = fields.split_at(Component::Pressure.place(dimension) + 1);
+        let (flow, scalars) = fields.split_at(
+            Component::Pressure.place(dimension) + 1 + usize::from(elements.further.has_swirl),
+        );
         let blocks = if is_split { vec![flow, scalars] } else { vec![&fields[..]] };
         let bytes = if is_single { 4.0 } else { 8.0 };
         let kept = if method == Method::CompactFactors { 2.0 } else { bytes };

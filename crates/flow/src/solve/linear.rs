@@ -93,6 +93,9 @@ impl<'a, const D: usize> LinearSolver<'a, D> {
             leading_coefficient: scales.coefficients.leading_coefficient,
             ..*discrete.coefficients()
         };
+        if self.method.is_multigrid() {
+            scales.source_rates = discrete.operator.source_rates(state);
+        }
         if self.method.is_multigrid() && !Cycle::can_smooth(discrete.spaces(), &scales, state) {
             self.strengthen(discrete);
         }

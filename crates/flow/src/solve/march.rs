@@ -7,7 +7,7 @@ use super::nonlinear::{Nonlinear, Route, Solved};
 use super::pseudo_transient::{MOST_STEPS, continue_in_pseudo_time};
 use super::request::{Accuracy, Request};
 use super::tolerance::{PHYSICAL_TOLERANCE, Tolerance};
-use crate::discrete::{Discretisation, History, Loads, terms_of_total};
+use crate::discrete::{Discretisation, History, Loads, SavedLoad, terms_of_total};
 use crate::model::Component::Temperature;
 use crate::model::{PerField, Stepping};
 
@@ -32,7 +32,7 @@ pub struct March<'a, const D: usize> {
     loads: Loads<'a>,
     state: Vec<f64>,
     /// The latest step's load without its history.
-    sources: Vec<f64>,
+    sources: SavedLoad,
     past: Checkpoint,
 }
 
@@ -50,7 +50,7 @@ impl<'a, const D: usize> March<'a, D> {
             stepping,
             loads: Loads::of_march(request.problem, spaces, stepping.steps),
             state: system.discrete.starting_state()?,
-            sources: vec![],
+            sources: SavedLoad::default(),
             past: Checkpoint::default(),
             system,
         };
@@ -71,7 +71,7 @@ impl<'a, const D: usize> March<'a, D> {
     /// The rate at which the source and the given fluxes put in heat during the latest step.
     pub(crate) fn supplied_heat(&self) -> f64 {
         let spaces = self.system.discrete.spaces();
-        let rows = self.sources.get(spaces.range(Temperature)).unwrap_or_default();
+        let rows = self.sources.rows.get(spaces.range(Temperature)).unwrap_or_default();
         terms_of_total(spaces.space(Temperature), rows).sum()
     }
 
@@ -109,10 +109,13 @@ impl<'a, const D: usize> March<'a, D> {
     /// Takes the next step.
     pub fn advance(&mut self) -> Result<(), Failure> {
         let time = self.start_step()?;
-        if self.system.discrete.operator.medium.is_some() {
+        if self.system.discrete.operator.has_laws() {
             self.solve_with_laws(time)?;
         } else if !self.solve_by_anderson()? {
             self.system.solve(&mut self.state, Some(time))?;
+        }
+        if !self.system.discrete.operator.has_laws() {
+            self.system.discrete.check_laws(&self.state)?;
         }
         self.remember();
         Ok(())
@@ -150,7 +153,7 @@ impl<'a, const D: usize> March<'a, D> {
     fn solve_with_laws(&mut self, time: f64) -> Result<(), Failure> {
         let history = History::of_step(self.stepping, self.step(), self.past.series.differences());
         let reload = |discrete: &mut Discretisation<D>| {
-            discrete.load.copy_from_slice(&self.sources);
+            discrete.restore_load(&self.sources);
             discrete.add_history(&history);
         };
         loop {
@@ -171,7 +174,7 @@ impl<'a, const D: usize> March<'a, D> {
         let sizes = spaces.magnitudes(&self.state).map(|size| size.max(f64::MIN_POSITIVE));
         self.past.series.push(&self.state, |difference| {
             let fractions = spaces.magnitudes(difference).zip(sizes, |change, size| change / size);
-            fractions.velocity.max(fractions.temperature)
+            PerField { pressure: 0.0, ..fractions }.largest()
         });
     }
 
@@ -179,7 +182,7 @@ impl<'a, const D: usize> March<'a, D> {
     /// memory.
     fn tolerance(&self) -> Tolerance {
         let steps = self.stepping.steps as f64;
-        let summands = PerField { velocity: steps, pressure: 1.0, temperature: steps };
+        let summands = PerField { pressure: 1.0, ..PerField::uniform(steps) };
         let absolute = self.past.accumulated.errors.map(|errors| {
             errors.zip(summands, |error, count| ITERATION_FRACTION * (error / count))
         });
@@ -199,7 +202,7 @@ impl<'a, const D: usize> March<'a, D> {
             let harmless = self.past.accumulated.errors.map(|errors| PerField {
                 velocity: (errors.velocity / end).min(errors.pressure / length),
                 pressure: 0.0,
-                temperature: errors.temperature / end,
+                ..errors.map(|error| error / end)
             });
             self.loads.calibrate(&self.system.discrete, time, |loads| match harmless {
                 Some(harmless) => harmless.map(|load| QUADRATURE_FRACTION * load),
@@ -208,7 +211,7 @@ impl<'a, const D: usize> March<'a, D> {
         }
         let discrete = &mut self.system.discrete;
         self.loads.assemble_step(discrete, time)?;
-        self.sources.clone_from(&discrete.load);
+        discrete.save_load(&mut self.sources);
         let differences = self.past.series.differences();
         discrete.add_history(&History::of_step(self.stepping, self.past.step, differences));
         Ok(())
@@ -246,7 +249,7 @@ mod tests {
 
     #[test]
     fn a_step_that_has_used_up_its_iterations_ends_the_march_with_its_time() {
-        let elements = Elements { velocity: P2, pressure: P1, temperature: Some(P2) };
+        let elements = Elements::new(P2, P1, Some(P2));
         let stepping = Stepping { formula: Bdf::First, end: 1.0, steps: 4 };
         let scheme = Scheme { time: Some(stepping), ..Scheme::new(elements) };
         let domain = BoxDomain::unit(2).at_level(2).into();
@@ -262,7 +265,7 @@ mod tests {
     #[test]
     fn a_gentle_step_takes_andersons_method_and_a_violent_one_does_not() {
         let formula = |text: &str| Expr::parse(text, &Variable::lookup).unwrap();
-        let elements = Elements { velocity: P2, pressure: P1, temperature: Some(P2) };
+        let elements = Elements::new(P2, P1, Some(P2));
         let stepping = Stepping { formula: Bdf::Second, end: 1.0, steps: 10 };
         let scheme = Scheme { time: Some(stepping), ..Scheme::new(elements) };
         let domain = BoxDomain::unit(2).at_level(6).into();

@@ -5,7 +5,7 @@ use natconv_mesh::Domain;
 use serde::{Deserialize, Serialize};
 
 use crate::discrete::Scales;
-use crate::model::{Equations, Problem};
+use crate::model::{Equations, Law, Problem};
 
 /// Below this many unknowns, any factorisation is quick.
 const SMALL: f64 = 3000.0;
@@ -39,6 +39,8 @@ const P0_GROWTH: f64 = 10.0;
 /// Beyond this contrast in the laws, a coarse mesh does not see the weak parts.
 const LARGEST_CONTRAST: f64 = 2e3;
 
+/// The smoother does not see the grad-div term, so its factor may be at most this many viscosities.
+const LARGEST_GRAD_DIV: f64 = 2.0;
 /// Up to this many unknowns, in 2D and in 3D, factors that are an exact inverse are the fastest for
 /// a few solves, and for hundreds.
 const EXACT_FACTORS: [[f64; 2]; 2] = [[2e4, 5e3], [2e6, 8e4]];
@@ -82,7 +84,8 @@ pub(super) struct Regime<'a> {
     pub scales: &'a Scales,
     pub domain: &'a Domain,
     pub purpose: Purpose,
-    /// Whether a mean of θ or a solid's pressure is held, which multigrid's levels cannot do.
+    /// Whether a mean of a scalar or a solid's pressure is held, which multigrid's levels cannot
+    /// do.
     pub needs_factors: bool,
 }
 
@@ -127,7 +130,8 @@ impl Regime<'_> {
     fn has_cycle(&self) -> bool {
         let elements = self.scales.elements;
         elements.pressure == Element::P1
-            && !elements.has_further_scalars()
+            && self.scales.least_scalar_diffusivity() > 0.0
+            && self.scales.coefficients.grad_div <= LARGEST_GRAD_DIV * self.scales.viscosity()
             && elements.temperature.is_none_or(|element| element == elements.velocity)
             && self.domain.grid_cells().iter().all(|&count| count >= FEWEST_GRID_CELLS)
             && match self.domain {
@@ -136,7 +140,7 @@ impl Regime<'_> {
                 _ => elements.is_stable(),
             }
             && !self.needs_factors
-            && !self.problem.material.depends_on_flow()
+            && !self.problem.material.reads(Law::Viscosity, |field| field.axis().is_some())
             && self.scales.contrast() <= LARGEST_CONTRAST
     }
 
@@ -160,6 +164,7 @@ impl Regime<'_> {
             && scales.contrast() <= 1.0
             && !scales.is_unsteady()
             && self.problem.periodic.is_empty()
+            && !scales.elements.further.has_swirl
             && self.unknowns() >= self.threshold(PROJECTED_MULTIGRID)
     }
 
@@ -269,7 +274,7 @@ mod tests {
             (3, 12, [P2, P1], 0.0, None, true, "block factors f32"),
             (3, 16, [P2, P1], 0.0, march, false, "multigrid"),
         ] {
-            let elements = Elements { velocity, pressure, temperature: Some(velocity) };
+            let elements = Elements::new(velocity, pressure, Some(velocity));
             let scheme = Scheme { penalty, time, ..Scheme::new(elements) };
             let domain = BoxDomain::unit(dimension).at_level(level).into();
             let scales = Scales::of(&problem, &scheme, &domain);

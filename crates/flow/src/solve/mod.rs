@@ -2,9 +2,9 @@
 //! tolerances and their cost.
 
 mod checkpoint;
+mod compatibility;
 mod cost;
 pub(crate) mod critical;
-mod drift;
 pub(crate) mod eigen;
 mod estimate;
 mod failure;

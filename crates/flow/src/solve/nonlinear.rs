@@ -16,7 +16,14 @@ use super::method::{Method, Purpose};
 use super::request::Request;
 use super::tolerance::Tolerance;
 use crate::discrete::{Discretisation, Loads, check_regions};
-use crate::model::DataError;
+use crate::model::{DataError, Regularisation};
+
+/// A state is at rest if no more than this fraction of its velocity's entries are other than zero.
+const AT_REST: f64 = 0.25;
+/// The fractions of the flow's speed at which singular laws level off on the way to the last, and
+/// the tolerance of those solves.
+const STAGES: [f64; 4] = [1.0, 1e-1, 1e-2, 1e-4];
+const STAGE_TOLERANCE: f64 = 1e-2;
 
 /// How a steady flow was reached from its first guess, on the run's own mesh or a coarser one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -31,7 +38,8 @@ pub enum Route {
     /// It is a relative equilibrium, which is steady in a frame that travels along periodic
     /// boundaries.
     RelativeEquilibrium,
-    /// Continuation in the convection terms reached it, after pseudo-time had failed.
+    /// Continuation in the convection terms, or in the viscosity's contrast, reached it after
+    /// pseudo-time had failed.
     Continuation,
 }
 
@@ -60,7 +68,7 @@ pub(crate) struct Solved<'a, const D: usize> {
 impl<'a, const D: usize> Solved<'a, D> {
     /// The interpolant of the initial flow, which need solve nothing.
     pub fn at_start(request: &Request<'a>) -> Result<Self, Failure> {
-        let mut discrete = Discretisation::new(request.problem, request.scheme, request.domain)?;
+        let mut discrete = request.discretise(request.domain)?;
         check_regions(&discrete)?;
         let state = discrete.starting_state()?;
         discrete.check_laws(&state)?;
@@ -99,7 +107,7 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
         domain: &Domain,
         stopwatch: &'a Stopwatch,
     ) -> Result<Self, Failure> {
-        let discrete = Discretisation::new(request.problem, request.scheme, domain)?;
+        let discrete = request.discretise(domain)?;
         check_regions(&discrete)?;
         let linear = LinearSolver::new(request, &discrete);
         Ok(Self {
@@ -117,6 +125,51 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
 
     /// Solves by Newton's method from the guess in `state`.
     pub fn solve_directly(&mut self, state: &mut [f64]) -> Result<(), NewtonError<Failure>> {
+        if self.discrete.coefficients().regularisation.speed > 0.0 {
+            self.solve_regularised(state)
+        } else {
+            self.iterate(state)
+        }
+    }
+
+    /// Solves under laws that are singular at rest. From rest, or after a failure, they first level
+    /// off at the flow's own speed, and then at ever smaller fractions of it.
+    fn solve_regularised(&mut self, state: &mut [f64]) -> Result<(), NewtonError<Failure>> {
+        let guess = state.to_vec();
+        let velocity = &state[self.discrete.spaces().ranges().velocity];
+        let moving = velocity.iter().filter(|&&part| part != 0.0).count();
+        if moving as f64 > AT_REST * velocity.len() as f64 {
+            match self.solve_levelled_off(state, Regularisation::FINAL) {
+                Err(NewtonError::Diverged | NewtonError::Stalled | NewtonError::LinearSolve) => {
+                    state.copy_from_slice(&guess)
+                }
+                result => return result,
+            }
+        }
+        let rough = Tolerance { relative: STAGE_TOLERANCE, ..Tolerance::default() };
+        let tolerance = std::mem::replace(&mut self.tolerance, rough);
+        let diffusing = self.discrete.coefficients().diffusivity / self.discrete.scales.length;
+        self.discrete.regularise(self.discrete.speed(state).max(diffusing));
+        self.drop_preconditioner();
+        let mut result = self.iterate(state);
+        for fraction in STAGES {
+            self.drop_preconditioner();
+            result = result.and_then(|()| self.solve_levelled_off(state, fraction));
+        }
+        self.tolerance = tolerance;
+        result.and_then(|()| self.solve_levelled_off(state, Regularisation::FINAL))
+    }
+
+    fn solve_levelled_off(
+        &mut self,
+        state: &mut [f64],
+        fraction: f64,
+    ) -> Result<(), NewtonError<Failure>> {
+        self.discrete.regularise(fraction * self.discrete.speed(state));
+        self.iterate(state)
+    }
+
+    fn iterate(&mut self, state: &mut [f64]) -> Result<(), NewtonError<Failure>> {
         if self.newton.counts.newton >= self.iteration_limit {
             return Err(NewtonError::System(Failure::Stuck(self.discrete.operator.time())));
         }
@@ -269,16 +322,24 @@ impl<const D: usize> System for Nonlinear<'_, D> {
     }
 
     fn line_search(&mut self, state: &[f64], step: &[f64]) -> Option<f64> {
-        let front = self.front.as_mut()?;
         let discrete = &mut self.discrete;
+        let operator = &discrete.operator;
+        // The width of a law is known only along θ, so other laws are judged by the residual.
+        let reads_more = operator.further.is_some()
+            || operator.medium.as_ref().is_some_and(|own| own.arguments.len() > 1);
+        let backtracks = reads_more && !operator.structure.is_polynomial;
         self.stopwatch.during(Phase::Assembly, || {
-            // The width of a law is known only along θ, so laws of the flow are judged by the
-            // residual.
-            if discrete.operator.medium.as_ref().is_some_and(|medium| medium.readings.len() > 1) {
-                armijo(discrete, [state, step], self.tolerance.size(discrete, state, step).relative)
-            } else {
-                front.line_search(discrete, state, step)
-            }
+            let of_front =
+                self.front.as_mut().and_then(|front| front.line_search(discrete, state, step));
+            of_front.or_else(|| {
+                backtracks.then(|| {
+                    armijo(
+                        discrete,
+                        [state, step],
+                        self.tolerance.size(discrete, state, step).relative,
+                    )
+                })?
+            })
         })
     }
 

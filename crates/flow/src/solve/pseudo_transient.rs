@@ -1,8 +1,10 @@
 //! Pseudo-transient continuation: following a flow to its steady state, where Newton's method
 //! cannot reach that at once.
 //!
-//! The steps are backward Euler's. Their length follows how fast the change itself changes, so a
-//! mode that grows is followed, and the steps lengthen without bound once all modes decay.
+//! The length of the steps follows how fast the change itself changes, so a mode that grows is
+//! followed, and the steps lengthen without bound once all modes decay. The steps are backward
+//! Euler's, whose damping shortens the way. But they overstate growth, and so pick other patterns
+//! than nature does. So the steps are BDF2's while a disturbance first grows.
 
 use natconv_solvers::{NewtonError, System as _};
 use natconv_support::vector::combine;
@@ -10,7 +12,7 @@ use natconv_support::vector::combine;
 use super::failure::Failure;
 use super::nonlinear::Nonlinear;
 use super::tolerance::Tolerance;
-use crate::discrete::{Discretisation, History};
+use crate::discrete::{Discretisation, History, SavedLoad};
 
 /// A flow that is not steady after this many steps is taken to have no steady state.
 pub(super) const MOST_STEPS: usize = 400;
@@ -21,6 +23,8 @@ const FIRST_STEP: f64 = 0.25;
 /// A step is doubled below the first |σ|·δt of the leading mode, and halved above the second. From
 /// σ·δt = 2 on, backward Euler would damp a mode that grows.
 const TURNS: [f64; 2] = [0.35, 0.9];
+/// The same for the first growth under a viscosity contrast, where a plume speeds itself up.
+const PLUME_TURNS: [f64; 2] = [0.1, 0.25];
 /// A flow that slows, and changes by less than this in a step, need not be followed closely.
 const QUIET: f64 = 0.02;
 /// Newton's method takes over within this relative distance.
@@ -39,6 +43,25 @@ struct PseudoStep {
     change: f64,
 }
 
+/// Where the flow is in the first growth of a disturbance.
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    Waiting,
+    Growing,
+    Grown,
+}
+
+impl Stage {
+    /// The stage after a step in which the flow has, or has not, changed faster than before.
+    fn after(self, is_faster: bool) -> Self {
+        match (self, is_faster) {
+            (Self::Waiting | Self::Growing, true) => Self::Growing,
+            (Self::Waiting, false) => Self::Waiting,
+            _ => Self::Grown,
+        }
+    }
+}
+
 /// Moves `state` to near the steady flow that it evolves into, and returns whether there is one.
 /// The equations of a time step count as steady ones here.
 pub(super) fn continue_in_pseudo_time<const D: usize>(
@@ -46,14 +69,15 @@ pub(super) fn continue_in_pseudo_time<const D: usize>(
     state: &mut [f64],
     steps: usize,
 ) -> Result<bool, Failure> {
-    let load = system.discrete.load.clone();
+    let mut load = SavedLoad::default();
+    system.discrete.save_load(&mut load);
     let tolerance = std::mem::take(&mut system.tolerance);
     let own = system.discrete.coefficients().leading_coefficient;
     let scales = system.discrete.scales;
     let is_steady = follow(system, state, (&load, own), steps);
     set_rate(system, own);
     system.discrete.scales = scales;
-    system.discrete.load = load;
+    system.discrete.restore_load(&load);
     system.tolerance = tolerance;
     is_steady
 }
@@ -61,14 +85,16 @@ pub(super) fn continue_in_pseudo_time<const D: usize>(
 fn follow<const D: usize>(
     system: &mut Nonlinear<D>,
     state: &mut [f64],
-    steady: (&[f64], f64),
+    steady: (&SavedLoad, f64),
     steps: usize,
 ) -> Result<bool, Failure> {
     let mut length = FIRST_STEP * fastest_time(&system.discrete, state);
     let mut last: Option<PseudoStep> = None;
     let mut rejections = 0;
+    let mut stage = Stage::Waiting;
     for _ in 0..steps {
-        let Some(stride) = step(system, state, steady, length)? else {
+        let earlier = last.as_ref().filter(|_| stage == Stage::Growing);
+        let Some(stride) = step(system, state, steady, length, earlier)? else {
             rejections += 1;
             if rejections > MOST_REJECTIONS {
                 break;
@@ -77,18 +103,25 @@ fn follow<const D: usize>(
             continue;
         };
         rejections = 0;
+        // A flow under a law that has left its range cannot be followed.
+        system.discrete.check_laws_of_the_flow(state)?;
         if let Some(mut last) = last {
             // A longer step with a smaller change has passed the slowest mode's time.
             if stride.change <= CONVERGED.min(last.change) && stride.length > last.length {
                 return Ok(true);
             }
             let ratio = stride.length / last.length;
+            let last_rate = ratio * system.size(state, &last.difference).relative;
+            stage = stage.after(stride.change > last_rate);
             combine(&mut last.difference, -ratio, &[1.0], &[&stride.difference]);
             let turn = system.size(state, &last.difference).relative / stride.change;
             let is_quiet = stride.change <= QUIET.min(ratio * last.change);
-            if is_quiet || turn < TURNS[0] {
+            let is_plume = stage == Stage::Growing
+                && system.discrete.problem.material.has_viscosity_contrast();
+            let [least, most] = if is_plume { PLUME_TURNS } else { TURNS };
+            if is_quiet || turn < least {
                 length *= 2.0;
-            } else if turn > TURNS[1] {
+            } else if turn > most {
                 length /= 2.0;
             }
         }
@@ -97,29 +130,37 @@ fn follow<const D: usize>(
     Ok(false)
 }
 
-/// Makes `steady` equations, which have this load and this α, those of a step from `before`.
+/// Makes `steady` equations, which have this load and this α, those of a step with a `history`.
 pub(super) fn start_step<const D: usize>(
     system: &mut Nonlinear<D>,
-    before: &[f64],
-    (steady_load, own_rate): (&[f64], f64),
-    length: f64,
+    (steady_load, own_rate): (&SavedLoad, f64),
+    history: &History,
 ) {
-    set_rate(system, own_rate + length.recip());
+    set_rate(system, own_rate + history.leading_coefficient());
     let discrete = &mut system.discrete;
-    discrete.load.copy_from_slice(steady_load);
-    discrete.add_history(&History::of_euler_step(before, discrete.operator.time(), length));
+    discrete.restore_load(steady_load);
+    discrete.add_history(history);
 }
 
-/// Takes one step. It returns `None` if that fails, which leaves `state` as it was.
+/// Takes one step, by BDF2 if there is an `earlier` one. It returns `None` if that fails, which
+/// leaves `state` as it was.
 fn step<const D: usize>(
     system: &mut Nonlinear<D>,
     state: &mut [f64],
-    steady: (&[f64], f64),
+    steady: (&SavedLoad, f64),
     length: f64,
+    earlier: Option<&PseudoStep>,
 ) -> Result<Option<PseudoStep>, Failure> {
     system.discrete.restore_enthalpy(state);
     let mut before = state.to_vec();
-    start_step(system, &before, steady, length);
+    let time = system.discrete.operator.time();
+    let history = match earlier {
+        Some(earlier) => {
+            History::of_uneven_step(&before, time, [length, earlier.length], &earlier.difference)
+        }
+        None => History::of_euler_step(&before, time, length),
+    };
+    start_step(system, steady, &history);
     system.tolerance = Tolerance {
         relative: STEP_TOLERANCE,
         absolute: None,
@@ -152,8 +193,11 @@ fn fastest_time<const D: usize>(discrete: &Discretisation<D>, state: &[f64]) -> 
     let ranges = discrete.spaces().ranges();
     let speed = discrete.spaces().top_speed(state);
     let scales = &discrete.scales;
-    let force: f64 = discrete.load[ranges.velocity].iter().map(|entry| entry.abs()).sum();
-    let acceleration = discrete.buoyant_acceleration(state) + force / discrete.domain.volume();
+    let mut forces = discrete.load.clone();
+    discrete.operator.add_dependent_sources(discrete.spaces().velocity(), state, &mut forces);
+    discrete.operator.robin.add(discrete.spaces(), -1.0, state, &mut forces);
+    let force: f64 = forces[ranges.velocity].iter().map(|entry| entry.abs()).sum();
+    let acceleration = discrete.buoyant_acceleration(state) + force / discrete.volume();
     let inertia = scales.laws.inertia();
     if inertia == 0.0 {
         let creep = acceleration * length.powi(2) * scales.compliance(length) * CREEP;

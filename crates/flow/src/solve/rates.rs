@@ -13,6 +13,8 @@ const SAMPLED_NODES: usize = 2000;
 const LEAST_CAPACITY: f64 = 1e-4;
 /// The heat that a boundary feeds in cannot keep to a layer thinner than this fraction of h.
 const THINNEST_LAYER: f64 = 0.1;
+/// A difference σ of surface tension overturns a layer at about this fraction of the rate σ/νL.
+const CAPILLARY_FRACTION: f64 = 0.3;
 /// A mode that grows by less than this fraction of the rate of diffusion is neutral.
 const NEUTRAL: f64 = 1e-3;
 /// That fraction is larger where a pattern can shift between periodic boundaries, since the mesh
@@ -59,13 +61,26 @@ impl Rates {
         let overturning =
             2.0 * squared / (damping + (damping.powi(2) + 4.0 * inertia * squared).sqrt());
 
-        let carrying = (shear / discrete.domain.volume()).max(speed / length) / capacity.min(1.0);
+        let carrying = (shear / discrete.volume()).max(speed / length) / capacity.min(1.0);
         let pushing = if inertia > 0.0 { -drag / inertia } else { 0.0 };
         let feedback = discrete.operator.robin.feedback(spaces, state);
         let heating = feedback
             * (feedback / scales.diffusivity()).min((THINNEST_LAYER * scales.h).recip())
             / capacity;
-        let others = [carrying, overturning, pushing, heating];
+        let reacting = discrete.operator.source_rates(state).largest() / capacity.min(1.0);
+        let pulling = |scalar: Component| {
+            let tension = discrete.operator.robin.capillarity(spaces, state, scalar)
+                * spaces.spread(state, scalar);
+            CAPILLARY_FRACTION * tension / (scales.viscosity() * length)
+        };
+        let others = [
+            carrying,
+            overturning,
+            pushing,
+            heating,
+            reacting,
+            spaces.scalars().map(pulling).sum(),
+        ];
         let can_shift =
             !discrete.conditions.periodic_pairs.is_empty() && speed / length > NEUTRAL_SHIFT * slow;
         let neutral = slow * if can_shift { NEUTRAL_SHIFT } else { NEUTRAL };

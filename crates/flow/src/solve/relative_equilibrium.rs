@@ -12,7 +12,8 @@ use natconv_support::vector::{combine, dots, norm, scale};
 use super::failure::Failure;
 use super::nonlinear::Nonlinear;
 use super::pseudo_transient::start_step;
-use crate::discrete::Discretisation;
+use crate::discrete::History;
+use crate::discrete::{Discretisation, SavedLoad};
 
 /// The first and the longest step, in times of diffusion. Each is four times the one before.
 const STEPS: [f64; 2] = [10.0 / 256.0, 10.0];
@@ -32,12 +33,13 @@ pub(super) fn find_relative_equilibrium<const D: usize>(
     if shifts.is_empty() {
         return Ok(false);
     }
-    let load = system.discrete.load.clone();
+    let mut load = SavedLoad::default();
+    system.discrete.save_load(&mut load);
     let mut pattern = state.to_vec();
     let velocity = follow(system, &mut pattern, &shifts, &load);
     // The preconditioner of the last step stays, since that of the steady equations is singular.
     system.discrete.set_leading_coefficient(0.0);
-    system.discrete.load = load;
+    system.discrete.restore_load(&load);
     let flow = system.discrete.spaces().magnitudes(&pattern).velocity;
     let creeps =
         velocity?.is_some_and(|velocity| norm(&velocity) / derivative <= FASTEST_CREEP * flow);
@@ -55,7 +57,7 @@ fn follow<const D: usize>(
     system: &mut Nonlinear<D>,
     state: &mut [f64],
     shifts: &[Vec<f64>],
-    load: &[f64],
+    load: &SavedLoad,
 ) -> Result<Option<Vec<f64>>, Failure> {
     let time = system.discrete.scales.diffusion_rate().recip();
     let mut velocity = vec![0.0; shifts.len()];
@@ -69,7 +71,11 @@ fn follow<const D: usize>(
             &velocity.iter().map(|rate| -rate * length).collect::<Vec<_>>(),
             shifts,
         );
-        start_step(system, &before, (load, 0.0), length);
+        start_step(
+            system,
+            (load, 0.0),
+            &History::of_euler_step(&before, system.discrete.operator.time(), length),
+        );
         match system.solve_directly(state) {
             Err(NewtonError::System(failure)) => return Err(failure),
             Err(_) => return Ok(None),
@@ -114,7 +120,7 @@ fn directional_derivative<const D: usize>(
 ) -> Vec<f64> {
     let spaces = discrete.spaces();
     let mut derivatives = vec![0.0; state.len()];
-    for component in spaces.components().filter(|component| component.is_transported()) {
+    for component in spaces.transported() {
         let field = spaces.field(state, component);
         let nodes = derivatives[spaces.range(component)].iter_mut().enumerate();
         for (node, derivative) in nodes.filter(|(node, _)| !field.space.is_bubble(*node)) {

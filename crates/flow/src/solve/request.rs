@@ -5,8 +5,8 @@ use natconv_mesh::Domain;
 use super::checkpoint::Checkpoint;
 use super::failure::Failure;
 use super::method::{Method, Purpose, Regime};
-use crate::discrete::{Scales, Solution, has_thermal_null_space};
-use crate::model::{Asked, Family, Member, Problem, Scheme};
+use crate::discrete::{Discretisation, Scales, Solution, is_floating};
+use crate::model::{Asked, DataError, Family, Member, Problem, Scheme};
 
 /// How far iterations are taken.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,6 +53,8 @@ pub struct Request<'a> {
     pub family: Option<&'a dyn Family>,
     /// A solution on the same domain to measure against, or to project.
     pub reference: Option<&'a Solution>,
+    /// The solution of another study, from which the problem's inherited fields start.
+    pub origin: Option<&'a Solution>,
     /// How far iterations are taken.
     pub accuracy: Accuracy,
     /// The linear solver to start with; `None` takes the fastest.
@@ -83,6 +85,7 @@ impl<'a> Request<'a> {
             asked: Asked::NOTHING,
             family: None,
             reference: None,
+            origin: None,
             accuracy,
             method: None,
             memory: f64::INFINITY,
@@ -107,6 +110,16 @@ impl<'a> Request<'a> {
         (self.reserve)(bytes).then_some(()).ok_or(Failure::Outgrown(bytes))
     }
 
+    /// The discrete equations on a mesh, which may be coarser than the request's own.
+    pub(super) fn discretise<const D: usize>(
+        &self,
+        domain: &Domain,
+    ) -> Result<Discretisation<'a, D>, DataError> {
+        let mut discrete = Discretisation::new(self.problem, self.scheme, domain)?;
+        discrete.origin = self.origin;
+        Ok(discrete)
+    }
+
     pub(super) fn scales(&self, domain: &Domain) -> Scales {
         Scales::of(self.problem, self.scheme, domain)
     }
@@ -115,8 +128,8 @@ impl<'a> Request<'a> {
     /// own.
     pub(super) fn first_method(&self, domain: &Domain, purpose: Purpose) -> Method {
         let Self { problem, scheme, .. } = *self;
-        let needs_factors =
-            has_thermal_null_space(problem, scheme, domain) || problem.material.has_solid();
+        let needs_factors = problem.scalars().any(|own| is_floating(problem, scheme, domain, own))
+            || problem.material.has_solid();
         let regime =
             Regime { problem, scales: &self.scales(domain), domain, purpose, needs_factors };
         let asked = self.method.filter(|_| domain == self.domain && !regime.wants_exact_inverse());

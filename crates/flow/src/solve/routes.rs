@@ -7,11 +7,15 @@ use super::failure::Failure;
 use super::nonlinear::{Nonlinear, Route};
 use super::pseudo_transient::{MOST_STEPS, continue_in_pseudo_time};
 use super::relative_equilibrium::find_relative_equilibrium;
+
 use crate::model::{Coefficients, Law};
 
 /// A travelling pattern never becomes steady, so between periodic boundaries the steps come in this
 /// many rounds.
 const TRAVELLING_ROUNDS: usize = 5;
+
+/// The logarithm of the viscosity is brought to its own in this many equal stages.
+const CONTRAST_STAGES: usize = 12;
 
 /// The routes that are open besides pseudo-time.
 #[derive(Clone, Copy)]
@@ -23,12 +27,19 @@ pub(super) struct Routes {
     pub keeps_branch: bool,
     pub wants_stable_state: bool,
     pub may_continue: bool,
+    /// Whether only continuation from a uniform viscosity is left to try.
+    pub starts_uniform: bool,
 }
 
 impl Routes {
     /// The routes for solving again, from the state that a `route` has reached.
     pub fn after(self, route: Route) -> Self {
-        Self { is_travelling: route == Route::RelativeEquilibrium, tries_newton: true, ..self }
+        Self {
+            is_travelling: route == Route::RelativeEquilibrium,
+            tries_newton: true,
+            starts_uniform: false,
+            ..self
+        }
     }
 }
 
@@ -37,11 +48,22 @@ impl Routes {
 pub(super) fn reach<const D: usize>(
     system: &mut Nonlinear<D>,
     state: &mut [f64],
-    Routes { is_travelling, tries_newton, keeps_branch, wants_stable_state, may_continue }: Routes,
+    Routes {
+        is_travelling,
+        tries_newton,
+        keeps_branch,
+        wants_stable_state,
+        may_continue,
+        starts_uniform,
+    }: Routes,
 ) -> Result<Route, Failure> {
     let guess = state.to_vec();
     let may_travel = wants_stable_state && !system.discrete.conditions.periodic_pairs.is_empty();
-    if is_travelling && find_relative_equilibrium(system, state)? {
+    if starts_uniform {
+        return from_uniform_viscosity(system, state)?
+            .then_some(Route::Continuation)
+            .ok_or(Failure::NoSteadyState);
+    } else if is_travelling && find_relative_equilibrium(system, state)? {
         return Ok(Route::RelativeEquilibrium);
     } else if tries_newton && by_newton(system, state)? {
         return Ok(Route::Newton);
@@ -69,6 +91,8 @@ pub(super) fn reach<const D: usize>(
         && by_newton(system, state)?
     {
         return Ok(Route::PseudoTime);
+    } else if wants_stable_state && may_continue && from_uniform_viscosity(system, state)? {
+        return Ok(Route::Continuation);
     } else if wants_stable_state {
         return Err(Failure::NoSteadyState);
     } else if !may_continue {
@@ -76,6 +100,38 @@ pub(super) fn reach<const D: usize>(
     }
     state.copy_from_slice(&guess);
     system.solve(state, None).map(|()| Route::Continuation)
+}
+
+/// Follows the study's start under a uniform viscosity, and then raises the viscosity's contrast in
+/// stages. Under the whole contrast a hot layer sheds plumes at once, and may never settle into the
+/// pattern of its start, though that is steady and stable.
+fn from_uniform_viscosity<const D: usize>(
+    system: &mut Nonlinear<D>,
+    state: &mut [f64],
+) -> Result<bool, Failure> {
+    let material = &system.discrete.problem.material;
+    if !material.has_viscosity_contrast() {
+        return Ok(false);
+    }
+    state.copy_from_slice(&system.discrete.first_guess()?);
+    system.discrete.take_starting_means(state)?;
+    system.discrete.conditions.impose(state, 0.0)?;
+    let own = system.discrete.operator.medium.clone();
+    let mut take_stage = |stage: usize| -> Result<bool, Failure> {
+        let power = stage as f64 / CONTRAST_STAGES as f64;
+        system.discrete.operator.replace_laws(material, |zone, law| match law {
+            Law::Viscosity => material.law(zone, law).powf(power),
+            _ => material.law(zone, law),
+        });
+
+        system.drop_preconditioner();
+        Ok(stage > 0 && by_newton(system, state)?
+            || continue_in_pseudo_time(system, state, MOST_STEPS / 4)? && by_newton(system, state)?)
+    };
+    let outcome =
+        (0..=CONTRAST_STAGES).map(&mut take_stage).find(|outcome| !matches!(outcome, Ok(true)));
+    system.discrete.operator.medium = own;
+    outcome.unwrap_or(Ok(true))
 }
 
 /// Moves `state` to that of pure conduction, if the conductivity depends on θ. A steep one can
@@ -110,7 +166,7 @@ fn by_newton<const D: usize>(
         Err(NewtonError::Diverged | NewtonError::LinearSolve)
             if discrete.coefficients().convection != 0.0 => {}
         // A wild iterate can make a law so steep that the steps are tiny.
-        Err(NewtonError::Stalled) if discrete.operator.medium.is_some() => {}
+        Err(NewtonError::Stalled) if discrete.operator.has_laws() => {}
         // A pattern that can shift makes the Jacobian singular.
         Err(NewtonError::Stalled)
             if !discrete.conditions.periodic_pairs.is_empty()

@@ -1,16 +1,16 @@
 //! Selection among steady states: whichever Newton's method finds, or a stable one that nature
 //! would keep.
 
+use natconv_mesh::Domain;
 use natconv_support::vector::{combine, dot, norm};
 
 use super::cost::{Phase, Stopwatch};
 use super::eigen::{Aim, Growing, growing_mode};
 use super::failure::Failure;
-use super::nonlinear::Solved;
+use super::nonlinear::{Route, Solved};
 use super::request::Request;
 use super::steady::{self, Guess, nested_domains, resolved_domains};
-use crate::discrete::{Discretisation, Spaces};
-use crate::model::{Component, PerField};
+use crate::model::Component;
 
 /// A flow that has come to this many unstable states in a row is taken to have no stable one.
 const MOST_DEPARTURES: usize = 6;
@@ -46,10 +46,30 @@ pub(crate) fn state<'a, const D: usize>(
     } else {
         nested_domains(request)
     };
-    let mut solved = steady::solve(request, &domains, Guess::Start, stopwatch)?;
+    let solved = steady::solve(request, &domains, Guess::Start, stopwatch)?;
     if !request.asked.wants_stable_state {
         return Ok(solved);
     }
+    let may_continue =
+        solved.route != Route::Continuation && request.problem.material.has_viscosity_contrast();
+    match leave_unstable_states(request, &domains, solved, stopwatch) {
+        Err(unstable @ Failure::Unstable(..)) if may_continue => {
+            steady::solve(request, &domains, Guess::UniformViscosity, stopwatch)
+                .and_then(|solved| leave_unstable_states(request, &domains, solved, stopwatch))
+                .or(Err(unstable))
+        }
+        result => result,
+    }
+}
+
+/// Pushes a steady state along its growing mode and follows it, until it comes to one that has
+/// none.
+fn leave_unstable_states<'a, const D: usize>(
+    request: &Request<'a>,
+    domains: &[Domain],
+    mut solved: Solved<'a, D>,
+    stopwatch: &'a Stopwatch,
+) -> Result<Solved<'a, D>, Failure> {
     let is_affordable =
         |domain| request.scheme.elements.unknowns(domain) <= THOROUGH_UNKNOWNS[D - 2];
     let thorough = &domains[domains.iter().rposition(is_affordable).unwrap_or(0)..];
@@ -57,7 +77,7 @@ pub(crate) fn state<'a, const D: usize>(
     let mut last_rate = f64::NAN;
     for departure in 0.. {
         let growing = stopwatch.during(Phase::Solve, || {
-            match growing_mode(request, &mut solved, &domains, Aim::Real)? {
+            match growing_mode(request, &mut solved, domains, Aim::Real)? {
                 None => growing_mode(request, &mut solved, thorough, Aim::Growing),
                 real => Ok(real),
             }
@@ -102,12 +122,12 @@ pub(crate) fn state_near<'a, const D: usize>(
     let distance = |other: &[f64]| {
         let mut difference = near.clone();
         combine(&mut difference, 1.0, &[-1.0], &[other]);
-        sizes(discrete.spaces(), &difference)
+        discrete.spaces().sizes(&difference)
     };
     // A flow that is slower than diffusion has no pattern to keep.
     let creep = discrete.scales.diffusion_rate() * discrete.scales.length * CREEP;
     let larger =
-        sizes(discrete.spaces(), &near).zip(sizes(discrete.spaces(), &solved.state), f64::max);
+        discrete.spaces().sizes(&near).zip(discrete.spaces().sizes(&solved.state), f64::max);
     let allowed = match origin {
         Some(origin) => {
             distance(origin).zip(larger, |step, size| (CORRECTION * step).max(NEGLIGIBLE * size))
@@ -116,14 +136,8 @@ pub(crate) fn state_near<'a, const D: usize>(
     };
     let change = distance(&solved.state);
     let has_jumped = larger.velocity > creep
-        && (change.velocity > allowed.velocity || change.temperature > allowed.temperature);
+        && discrete.spaces().transported().any(|own| change.of(own) > allowed.of(own));
     if has_jumped { Err(Failure::BranchEnds) } else { Ok(solved) }
-}
-
-/// The size of each field of a vector. The temperature's is its spread, since only its differences
-/// matter.
-fn sizes<const D: usize>(spaces: &Spaces<D>, vector: &[f64]) -> PerField {
-    PerField { temperature: spaces.temperature_spread(vector), ..spaces.magnitudes(vector) }
 }
 
 /// The growth rate of a real mode that grows, by a search that costs little and may miss a weak
@@ -145,23 +159,22 @@ fn pushed<'a, const D: usize>(
     fraction: f64,
 ) -> Result<Guess<'a, D>, Failure> {
     let Growing { domain, mut state, mode, .. } = growing;
-    let discrete = Discretisation::<D>::new(request.problem, request.scheme, &domain)?;
+    let discrete = request.discretise::<D>(&domain)?;
     let spaces = discrete.spaces();
     let [direction, _] = mode.parts;
 
     // A layer at rest has no speed to measure a perturbation by, and a flow of one temperature has
     // no spread.
-    let ratios = sizes(spaces, &state)
-        .zip(sizes(spaces, &direction), |own, mode| if mode > 0.0 { own / mode } else { 0.0 });
-    let length = if ratios.temperature > 0.0 { ratios.temperature } else { ratios.velocity };
+    let ratios = spaces
+        .sizes(&state)
+        .zip(spaces.sizes(&direction), |own, mode| if mode > 0.0 { own / mode } else { 0.0 });
+    let leading =
+        spaces.scalars().find(|&own| ratios.of(own) > 0.0).unwrap_or(Component::Velocity(0));
+    let length = ratios.of(leading);
 
     let mut offset = discrete.first_guess()?;
     combine(&mut offset, 1.0, &[-1.0], &[&state]);
-    let range = if ratios.temperature > 0.0 {
-        spaces.range(Component::Temperature)
-    } else {
-        spaces.ranges().velocity
-    };
+    let range = spaces.ranges().entry(leading).clone();
     let [offset, along] = [&offset[range.clone()], &direction[range]];
     let is_opposed = dot(offset, along) < -ALIGNED * norm(offset) * norm(along);
     let length = fraction * if length > 0.0 { length } else { 1.0 };

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use natconv_mesh::Domain;
 
+use super::compatibility::{check_drift, check_scalar_inputs};
 use super::cost::{Phase, Stopwatch};
-use super::drift::check_drift;
 use super::failure::Failure;
 use super::method::{Method, Purpose};
 use super::nonlinear::{Nonlinear, Route, Solved};
@@ -48,6 +48,8 @@ const MOST_CORRECTIONS: usize = 40;
 pub(super) enum Guess<'a, const D: usize> {
     /// The initial or the exact flow, or rest.
     Start,
+    /// The same, to be followed first under a uniform viscosity.
+    UniformViscosity,
     /// The solution on a coarser mesh.
     Coarser(Box<Solved<'a, D>>),
     /// The solution of a problem that is nearly the same, on this mesh.
@@ -83,6 +85,7 @@ pub(super) fn solve<'a, const D: usize>(
         if index + 1 < domains.len() {
             let retry = match &guess {
                 Guess::Disturbed(spaces, state) => Guess::Disturbed(spaces.clone(), state.clone()),
+                Guess::UniformViscosity => Guess::UniformViscosity,
                 _ => Guess::Start,
             };
             guess = match solve_on::<D>(request, domain, stopwatch, guess, false) {
@@ -114,7 +117,8 @@ fn is_spared<const D: usize>(request: &Request, domain: &Domain, guess: &Guess<D
     request.accuracy == Accuracy::Physical
         && *route != Route::RelativeEquilibrium
         && !request.asked.wants_stable_state
-        && discrete.operator.medium.is_none()
+        && discrete.operator.structure.is_polynomial
+        && scales.contrast() <= 1.0
         && request.first_method(domain, Purpose::Newton) == Method::Multigrid
         && scales.peclet(discrete.spaces().top_speed(state), scales.h)[1] <= RESOLVED_PECLET
 }
@@ -158,13 +162,14 @@ fn solve_on<'a, const D: usize>(
     let mut system = Nonlinear::new(request, domain, stopwatch)?;
     let discrete = &mut system.discrete;
     let keeps_branch = matches!(guess, Guess::Near(_));
+    let starts_uniform = matches!(guess, Guess::UniformViscosity);
     let (is_guess_close, inherited) = match &guess {
         Guess::Start => {
             (request.problem.exact.is_some() && request.problem.initial.is_none(), Route::Newton)
         }
         Guess::Coarser(coarser) => (true, coarser.route),
         Guess::Near(_) => (true, Route::Newton),
-        Guess::Disturbed(..) => (false, Route::PseudoTime),
+        Guess::UniformViscosity | Guess::Disturbed(..) => (false, Route::PseudoTime),
     };
     let mut state = first_guess(discrete, guess)?;
     let guess = (is_final
@@ -192,6 +197,7 @@ fn solve_on<'a, const D: usize>(
     let wants_stable_state = request.asked.wants_stable_state;
     let mut routes = Routes {
         keeps_branch,
+        starts_uniform,
         is_travelling: inherited == Route::RelativeEquilibrium,
         tries_newton: is_guess_close || !wants_stable_state,
         wants_stable_state,
@@ -212,6 +218,7 @@ fn solve_on<'a, const D: usize>(
     }
     if is_final && request.problem.equations == Equations::Boussinesq {
         check_drift(&mut system, &state)?;
+        check_scalar_inputs(&system.discrete, &state)?;
     }
     Ok(system.finish(state, route.max(inherited)))
 }
@@ -223,7 +230,7 @@ fn first_guess<const D: usize>(
     guess: Guess<D>,
 ) -> Result<Vec<f64>, Failure> {
     let mut state = match guess {
-        Guess::Start => discrete.first_guess()?,
+        Guess::Start | Guess::UniformViscosity => discrete.first_guess()?,
         Guess::Coarser(coarser) => {
             discrete.spaces().transfer(coarser.discrete.spaces(), &coarser.state)
         }

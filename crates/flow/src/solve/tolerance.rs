@@ -11,6 +11,8 @@ pub(crate) const PHYSICAL_TOLERANCE: f64 = 1e-7;
 /// A field within this factor of its round-off has no size to speak of, so no change of it is
 /// large.
 const SIGNIFICANT: f64 = 1e8;
+/// A scalar may be all but uniform, so its spread counts as at least this fraction of its magnitude.
+const WELL_MIXED: f64 = 1e-2;
 
 /// The iteration error that is accepted in each field: the least of these, or round-off.
 #[derive(Default)]
@@ -37,13 +39,17 @@ impl Tolerance {
         // Where heat drives no flow, the factors still leak its round-off into the velocity.
         let is_passive = discrete.scheme.time.is_none()
             && scales.coefficients.buoyancy == 0.0
-            && magnitudes.temperature > 0.0;
+            && spaces.scalars().any(|own| magnitudes.of(own) > 0.0);
         let leak =
             f64::from(is_passive) * scales.diffusivity().min(scales.viscosity()) / scales.length;
         let round_off =
             scales.round_off(PerField { velocity: magnitudes.velocity.max(leak), ..magnitudes });
         // Only differences of temperature matter, and a user's may lie around 300.
-        magnitudes.temperature = spaces.temperature_spread(state).max(change.temperature);
+        for scalar in spaces.scalars() {
+            let least = f64::from(!scalar.is_primary()) * WELL_MIXED * magnitudes.of(scalar);
+            *magnitudes.entry(scalar) =
+                spaces.spread(state, scalar).max(change.of(scalar)).max(least);
+        }
         let from_distance = self.of_distance.as_ref().map(|(fraction, origin)| {
             let mut distance = origin.clone();
             combine(&mut distance, -1.0, &[1.0, -1.0], &[state, step]);
@@ -57,10 +63,7 @@ impl Tolerance {
             let fractions =
                 change.zip(units, |change, unit| if change == 0.0 { 0.0 } else { change / unit });
             // Unlike `max`, this keeps a NaN.
-            fractions
-                .into_array()
-                .into_iter()
-                .fold(0.0, |a: f64, b| if a > b || a.is_nan() { a } else { b })
+            fractions.entries().fold(0.0, |a: f64, b| if a > b || a.is_nan() { a } else { b })
         };
         let significant =
             magnitudes.zip(round_off, |size, round_off| size.max(SIGNIFICANT * round_off));

@@ -5,7 +5,7 @@ use std::f64::consts::FRAC_PI_2;
 use natconv_expr::{Expr, Variable};
 use natconv_fem::Element;
 use natconv_flow::model::{
-    Bdf, BoundaryData, Convection, Elements, Equations, Flow, Heat, Problem, Scheme, Stepping,
+    Bdf, BoundaryData, Elements, Equations, Flow, Problem, ScalarCondition, Scheme, Stepping,
 };
 use natconv_flow::solve::Request;
 use natconv_mesh::{BoxDomain, Domain};
@@ -36,15 +36,8 @@ impl Case {
             "Pr" => 0.71,
             _ => rayleigh,
         });
-        let elements =
-            Elements { velocity: element, pressure: Element::P1, temperature: Some(element) };
-        let scheme = Scheme {
-            elements,
-            penalty: law(re, domain.h()),
-            pressure_diffusion: 0.0,
-            convection: Convection::Convective,
-            time: None,
-        };
+        let elements = Elements::new(element, Element::P1, Some(element));
+        let scheme = Scheme { penalty: law(re, domain.h()), ..Scheme::new(elements) };
         Self { problem, scheme, domain: domain.into() }
     }
 
@@ -57,7 +50,7 @@ impl Case {
     ) -> Self {
         let mut case = Self::of_air(1e4, BoxDomain::unit(dimension).at_level(level), element, law);
         let boundary = |theta: f64| BoundaryData {
-            heat: Some(Heat::Temperature(theta.into())),
+            heat: Some(ScalarCondition::Value(theta.into())),
             ..BoundaryData::default()
         };
         case.problem.boundaries =
@@ -66,6 +59,7 @@ impl Case {
             velocity: vec![0.0.into(); dimension],
             pressure: 0.0.into(),
             temperature: formula("0.5 - x"),
+            scalars: vec![],
         });
         case
     }
@@ -80,6 +74,7 @@ impl Case {
             velocity: vec![speed.clone() * cos_sin.clone(), -speed * sin_cos.clone()],
             pressure: formula("0.1 + 0.05*sin(t)") * sin_cos,
             temperature: formula("1 + 0.1*sin(t)") * cos_sin + 1.0,
+            scalars: vec![],
         });
         case.scheme.time = Some(Stepping {
             formula: Bdf::Second,

@@ -132,12 +132,7 @@ fn curves_that_cannot_be_had_are_refused_with_the_place() {
     for (changes, message) in [
         ("boundary: {inner: {shape: r - 0.6}}", "misses the wall `inner` at ["),
         ("boundary: {inner: {shape: r^2 + 1}}", "misses the wall `inner`"),
-        ("boundary: {inner: {shape: r - 0.625, velocity: slip}}", "only a flat wall can slip"),
-        ("boundary: {inner: {velocity: slip}}", "only a flat wall can slip"),
-        (
-            "mesh: {file: ring.msh, curved: true}\nboundary: {outer: {velocity: slip}}",
-            "only a flat wall can slip",
-        ),
+        ("boundary: {inner: {velocity: slip}}", "refining leaves it a polygon"),
         ("mesh: {file: annulus.msh, curved: true}", "needs cells of second order"),
         ("mesh: {box: [[0, 1], [0, 1]], curved: true}", "no curved cells"),
         (

@@ -162,3 +162,25 @@ fn a_wide_layer_is_flagged_with_linear_elements_too() {
         assert!(growth_rates(&Solved::new(&changed(BELOW, mesh), locking))[0].is_some(), "{mesh}");
     }
 }
+
+const SLIPPING_BOX: &str = "
+mesh: {box: [[0, L], [0, 1]], grading: 3}
+boundary: {bottom: {velocity: slip, temperature: 1}, top: {velocity: slip, temperature: 0}, left: {velocity: slip}, right: {velocity: slip}}
+initial: {temperature: 1 - y + 0.01*cos(pi*x/L)*sin(pi*y)}
+time: steady
+quantities: {vrms: sqrt(mean(speed^2))}
+schemes: [{elements: P2-P1-P2}]";
+
+/// Case 1 of Tosi et al. (2015) has a second stable state, whose speed is 5 % higher. Steps that
+/// overstate the first plume's growth end there.
+#[test]
+fn the_first_growth_is_followed_closely_enough_to_pick_natures_state() {
+    let solved = Solved::new(
+        SLIPPING_BOX,
+        "parameters: {Ra: 100, Pr: 1, Re: 1, L: 1}
+material: {viscosity: exp(-theta*log(1e5)), inertia: 0}
+levels: [32]",
+    );
+    assert_near(&solved.values("vrms"), &[250.0], 0.01);
+    assert_eq!(solved.routes(), [Route::PseudoTime]);
+}

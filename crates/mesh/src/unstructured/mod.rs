@@ -5,6 +5,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
 mod curves;
+mod parts;
 mod surfaces;
 
 pub use curves::ShapeError;

@@ -141,3 +141,32 @@ levels: [16]";
         std::fs::read_to_string(&desk.find("rough", ".vtu")[0]).unwrap().contains("Name=\"phi\"")
     );
 }
+
+#[test]
+fn a_march_with_scalars_swirl_and_upwinding_resumes_with_the_same_digits() {
+    let study = "
+parameters: {Ra: 1e3, Pr: 1, Re: 10}
+mesh: square
+axisymmetric: {swirl: true}
+scalars: {C: {diffusivity: 0.1, source: -C*theta}}
+material: {viscosity: 1 + C, buoyancy: theta - C}
+boundary: {top: {velocity: [0, 0, x*(1 - x^2)*sin(t)], temperature: 0, C: 1}, bottom: {temperature: 1}}
+time: {scheme: bdf2, end: 18, step: 0.01}
+schemes: [{elements: P2-P1-P2, stabilisation: supg}]
+levels: [6]";
+    let desk = Desk::with(&[("a.yaml", study)]);
+    let command = |folder: &str| format!("run a.yaml --vtu --every 600 --out {folder}");
+    desk.natconv(&command("calm")).assert(0, "1 to compute");
+    let first = desk.start(&command("rough"));
+    wait_until(|| !desk.find("rough", ".checkpoint").is_empty());
+    first.stop("KILL");
+    desk.natconv(&command("rough")).assert(0, "resuming from the checkpoint after step");
+
+    let [calm, rough] = ["calm", "rough"].map(|folder| desk.results(folder));
+    let fields = Vec::from_iter(calm.keys().filter(|name| name.ends_with(".vtu")));
+    assert_eq!(fields.len(), 4);
+    assert!(desk.read(&format!("calm/{}", fields[0])).contains("Name=\"C\""));
+    for name in fields.into_iter().map(String::as_str).chain(["measurements.csv", "history.csv"]) {
+        assert!(calm[name] == rough[name], "{name}");
+    }
+}

@@ -116,9 +116,8 @@ fn the_stored_studies_use_every_key() {
     for key in keys {
         assert!(text.contains(&format!("{key}:")), "no stored study has `{key}`");
     }
-    let values = "slip|open|heat_flux: exact|time: steady|about: initial|inf-sup|conservative";
-    let functions =
-        "dx(|dy(|dz(|floor(|ceil(|erf(|integral(|mean(|at(|nusselt(|force_x(|force_y(|force_z(";
+    let values = "slip|open|heat_flux: exact|time: steady|about: initial|inf-sup|conservative|supg";
+    let functions = "dx(|dy(|dz(|floor(|ceil(|erf(|integral(|mean(|at(|nusselt(|force_x(|force_y(|force_z(|flux(|speed|shear_rate|nx";
     for word in values.split('|').chain(functions.split('|')) {
         assert!(text.contains(word), "no stored study has `{word}`");
     }

@@ -140,6 +140,7 @@ fn the_manuals_examples_are_valid_studies() {
     let docs = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs");
     let desk = Desk::with(&[]);
     desk.natconv("new pipe --from annulus").assert(0, "annulus.msh");
+    desk.natconv("new warm --from square-from-side").assert(0, "warm.yaml");
     let mut examples = 0;
     for page in files_under(&docs).iter().filter(|name| name.ends_with(".md")) {
         let text = std::fs::read_to_string(docs.join(page)).unwrap();

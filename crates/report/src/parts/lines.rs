@@ -36,10 +36,11 @@ pub(super) fn add(sheet: &mut Sheet) {
                 .map(|(fraction, value)| (start + fraction * (end - start), value))
                 .collect()
         };
-        let field = match line.field.symbol() {
+        let field = match line.symbol.as_str() {
             "p" => "pressure".into(),
             "theta" => "temperature".into(),
-            component => format!("velocity {component}"),
+            component @ ("u" | "v" | "w") => format!("velocity {component}"),
+            scalar => format!("scalar {scalar}"),
         };
         let level_words =
             if study.series.len() > 1 { format!(" at n = {level}") } else { String::new() };

@@ -63,12 +63,16 @@ fn add_spectrum(sheet: &mut Sheet) {
         } else {
             String::new()
         };
-        let sentence =
-            format!("By {} at n = {}, the leading mode {verb}{period}.", series.label(), run.level);
+        let mode = if run.task.is_axisymmetric() { "axisymmetric mode" } else { "mode" };
+        let (scheme, level) = (series.label(), run.level);
+        let sentence = format!("By {scheme} at n = {level}, the leading {mode} {verb}{period}.");
         sheet.answers.push((Question::Growth, sentence.clone()));
         sheet.finding(sentence);
     }
 
+    if run.task.is_axisymmetric() {
+        sheet.add(Block::Text("This is the stability against axisymmetric disturbances. One that varies round the axis may grow sooner.".into()));
+    }
     sheet.add(Block::Text("The rightmost eigenvalues that have converged on the finest level, and the leading mode. A mode to the right of zero grows. Others, further left, may be missing.".into()));
     let axes = [("growth rate", Scale::Linear), ("frequency", Scale::Linear)];
     let traces = series_traces(study, |series: &Series| {

@@ -200,6 +200,6 @@ fn relative_equilibria(sheet: &Sheet) -> Table {
 fn by_continuation(sheet: &Sheet) -> Table {
     let caption = "Warning: the flow did not settle, and continuation found a steady state";
     let mut table = by_route(sheet, caption, Route::Continuation);
-    table.add_note("That state solves the equations, but may be unstable, or not the one that nature picks. March in time to see what the flow does.");
+    table.add_note("That state solves the equations, but the flow may not go there from its start. Unless the study has `time: steady`, it may also be unstable. March in time to see what the flow does.");
     table
 }

@@ -113,6 +113,10 @@ impl Operators for Strips {
         parallel::for_each(&mut self.strips, |_, strip| strip.start(f));
     }
 
+    fn set_right_side(&mut self, f: &[Quad]) {
+        parallel::for_each(&mut self.strips, |_, strip| strip.set_right_side(f));
+    }
+
     fn clear(&mut self) {
         parallel::for_each(&mut self.strips, |_, strip| strip.clear());
     }

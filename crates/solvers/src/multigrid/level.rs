@@ -2,6 +2,7 @@
 
 use super::pair::{Pair, update};
 use super::quad::Quad;
+use super::scalar::ScalarLevel;
 use super::weak_modes::WeakModes;
 
 const POWER_ITERATIONS: usize = 4;
@@ -22,6 +23,8 @@ pub struct Nodes {
 pub(super) trait Operators: Send {
     /// Sets f, and u to zero. The next sweep has p = 0.
     fn start(&mut self, f: &[Quad]);
+    /// Sets f alone.
+    fn set_right_side(&mut self, f: &[Quad]);
     /// Sets u to zero.
     fn clear(&mut self);
     /// A symmetric sweep on A u = f + Bᵀp.
@@ -44,6 +47,7 @@ pub struct Level {
     weak_modes: Option<WeakModes>,
     steps: usize,
     residual: Pair,
+    pub(super) scalars: Vec<ScalarLevel>,
 }
 
 impl Level {
@@ -57,11 +61,17 @@ impl Level {
     ) -> Self {
         let residual = Pair::zeros([nodes, schur_diagonal.len()]);
         let dual_weights = schur_diagonal.into_iter().map(f32::recip).collect();
-        let mut level = Self { operators, dual_weights, weak_modes, steps, residual };
+        let mut level =
+            Self { operators, dual_weights, weak_modes, steps, residual, scalars: vec![] };
         // The weights give half the step that would be unstable.
         let damping = level.largest_dual_eigenvalue().recip();
         level.dual_weights.iter_mut().for_each(|weight| *weight *= damping);
         level
+    }
+
+    /// Adds the levels of some further scalar equations.
+    pub fn with_scalars(self, scalars: Vec<ScalarLevel>) -> Self {
+        Self { scalars, ..self }
     }
 
     /// The largest eigenvalue of the weighted Schur complement as the sweeps see it, by the power
@@ -93,6 +103,22 @@ impl Level {
         &self.residual
     }
 
+    /// Takes what the scalars' coarse `corrections` add to the primal rows off their right-hand
+    /// side.
+    pub(super) fn feel_scalars(&mut self, right_side: &Pair, corrections: &[Vec<f32>]) {
+        let columns = self.scalars.iter().map(|own| &own.coupling.column).zip(corrections);
+        let columns = Vec::from_iter(columns.filter(|(column, _)| !column.is_empty()));
+        if columns.is_empty() {
+            return;
+        }
+        update(&mut self.residual.primal, |row, _| {
+            columns
+                .iter()
+                .fold(right_side.primal[row], |rest, (column, own)| rest - column[row] * own[row])
+        });
+        self.operators.set_right_side(&self.residual.primal);
+    }
+
     /// Smooths again after the coarse correction. `x` has the multipliers, and a correction of the
     /// primal unknowns.
     pub(super) fn smooth(&mut self, right_side: &Pair, x: &mut Pair) {
@@ -102,7 +128,7 @@ impl Level {
     }
 
     fn iterate(&mut self, g: &[f32], p: &mut [f32], treats_weak_modes: bool) {
-        let Self { operators, dual_weights, weak_modes, steps, residual } = self;
+        let Self { operators, dual_weights, weak_modes, steps, residual, .. } = self;
         operators.relax(p);
         for step in 0..*steps {
             operators.dual_residual(g, p, &mut residual.dual);

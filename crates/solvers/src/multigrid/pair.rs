@@ -15,11 +15,13 @@ pub struct Pair {
     pub primal: Vec<Quad>,
     /// The multipliers of the constraint.
     pub dual: Vec<f32>,
+    /// The unknowns of each further scalar equation.
+    pub scalars: Vec<Vec<f32>>,
 }
 
 impl Pair {
     pub(super) fn zeros([primal, dual]: [usize; 2]) -> Self {
-        Self { primal: vec![Quad::ZERO; primal], dual: vec![0.0; dual] }
+        Self { primal: vec![Quad::ZERO; primal], dual: vec![0.0; dual], scalars: vec![] }
     }
 }
 

@@ -161,8 +161,12 @@ impl<const D: usize> Rows<D> {
 }
 
 impl<const D: usize> Operators for Rows<D> {
-    fn start(&mut self, f: &[Quad]) {
+    fn set_right_side(&mut self, f: &[Quad]) {
         update(&mut self.f, |row, _| f[row]);
+    }
+
+    fn start(&mut self, f: &[Quad]) {
+        self.set_right_side(f);
         self.clear();
         self.is_at_start = true;
     }

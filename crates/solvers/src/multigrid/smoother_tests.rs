@@ -213,6 +213,7 @@ impl<const D: usize> System<D> {
         let right_side = Pair {
             primal: quads(&f).into_iter().map(|own| own * -1.0).collect(),
             dual: g.iter().map(|own| -own).collect(),
+            scalars: vec![],
         };
         let mut x = Pair::zeros([u.len(), VERTICES]);
         level.smooth_from_zero(&right_side, &mut x.dual);

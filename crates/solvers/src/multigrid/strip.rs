@@ -176,13 +176,17 @@ impl Strip {
     }
 
     pub fn start(&mut self, f: &[Quad]) {
+        self.set_right_side(f);
+        self.clear();
+    }
+
+    pub fn set_right_side(&mut self, f: &[Quad]) {
         let own = self.f.as_flattened_mut();
         for (&[_, place], quad) in self.places.iter().zip(&f[self.nodes.clone()]) {
             for (k, &lane) in self.lanes.iter().enumerate() {
                 own[place as usize + k * SLICE] = quad.lanes()[lane];
             }
         }
-        self.clear();
     }
 
     pub fn clear(&mut self) {

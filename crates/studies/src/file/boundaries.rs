@@ -2,16 +2,18 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use natconv_expr::Expr;
-use natconv_flow::model::{BoundaryData, Heat, Motion};
+use natconv_flow::model::{BoundaryData, Motion, ScalarCondition, Traction};
 use natconv_mesh::{Domain, NotABoundary};
 
-use super::data::Data;
-use super::entry::Entry;
+use super::data::{Data, Reads};
+use super::entry::{Entry, Section};
 use crate::diagnostic::{Diagnostic, Together, every};
 
 /// What other programs write for a component of the velocity that is left free.
 const FREE_WORDS: [&str; 7] = ["free", "slip", "none", "null", "natural", "nan", "_"];
+
+/// The keys of a boundary that say where it is, and are no conditions.
+const GEOMETRY_KEYS: [&str; 5] = ["shape", "part_of", "x", "y", "z"];
 
 impl Data<'_> {
     pub fn boundaries(&self, entry: &Entry) -> Result<BTreeMap<String, BoundaryData>, Diagnostic> {
@@ -34,18 +36,93 @@ impl Data<'_> {
     fn boundary(&self, entry: &Entry) -> Result<BoundaryData, Diagnostic> {
         let help = "write its conditions, as in {velocity: slip, temperature: 1}";
         let boundary = entry.section().map_err(|diagnostic| diagnostic.help(help))?;
-        let (motion, temperature, flux, report) = (
+        let of_scalar =
+            |name: &&str| self.scalar_condition(&boundary, [name, &format!("{name}_flux")]);
+        let (motion, heat, scalars, report) = (
             boundary.optional("velocity", |velocity| self.motion(velocity, entry.name)),
-            self.scalar(&boundary, "temperature"),
-            boundary.optional("heat_flux", |entry| self.heat_flux(entry)),
+            self.scalar_condition(&boundary, ["temperature", "heat_flux"]),
+            every(self.scope.scalars().iter().map(of_scalar)),
             boundary.optional("report", |entry| entry.choice(&[("temperature", ())])),
         )
             .together()?;
-        if temperature.is_some() && flux.is_some() {
-            return Err(entry.key_error("a wall has a `temperature` or a `heat_flux`, not both"));
+        let traction = self.traction(&boundary, motion.as_ref())?;
+        let is_taken = |domain: &Domain| {
+            domain.boundary_names().contains(&entry.name) && !domain.has_facets(entry.name)
+        };
+        if self.has_parts(entry.name)
+            && boundary.entries.iter().any(|key| !GEOMETRY_KEYS.contains(&key.name))
+            && self.domains.iter().any(is_taken)
+        {
+            return Err(entry.key_error(
+                "its parts take in the whole of this wall, so nothing is left for these conditions",
+            ));
         }
-        let heat = temperature.map(Heat::Temperature).or(flux);
-        Ok(BoundaryData { motion, heat, reports_temperature: report.is_some() })
+        Ok(BoundaryData { motion, heat, scalars, traction, reports_temperature: report.is_some() })
+    }
+
+    /// Whether another boundary is cut out of this one.
+    fn has_parts(&self, name: &str) -> bool {
+        let all = self
+            .study
+            .get("boundary")
+            .and_then(|own| own.section().ok())
+            .map_or(vec![], |own| own.entries);
+        all.iter()
+            .filter_map(|own| own.section().ok()?.get("part_of")?.text().ok())
+            .any(|whole| whole == name)
+    }
+
+    /// The condition under the keys of a scalar's value and of its flux.
+    fn scalar_condition(
+        &self,
+        boundary: &Section,
+        [value, flux]: [&str; 2],
+    ) -> Result<Option<ScalarCondition>, Diagnostic> {
+        let conditions = (
+            boundary.optional(value, |entry| {
+                self.formula(entry, Reads::NORMAL).map(ScalarCondition::Value)
+            }),
+            boundary.optional(flux, |entry| self.flux(entry)),
+        );
+        match conditions.together()? {
+            (Some(_), Some(_)) => Err(boundary
+                .whole
+                .key_error(format!("a wall has a `{value}` or a `{flux}`, not both"))),
+            (value, flux) => Ok(value.or(flux)),
+        }
+    }
+
+    fn traction(
+        &self,
+        boundary: &Section,
+        motion: Option<&Motion>,
+    ) -> Result<Traction, Diagnostic> {
+        let slips = matches!(motion, Some(Motion::Slip { .. }));
+        let is_open = matches!(motion, Some(Motion::Open));
+        for (key, is_fitting, kinds) in [
+            ("traction", slips || is_open, "`velocity: slip` or `velocity: open`"),
+            ("pressure", is_open, "`velocity: open`"),
+            ("surface_tension", slips, "`velocity: slip`"),
+        ] {
+            if let Some(entry) = boundary.get(key).filter(|_| !is_fitting) {
+                return Err(entry.key_error(format!("this acts only beside {kinds}")));
+            }
+        }
+        let tension = |entry: &Entry| {
+            match self.formula(entry, Reads::FIELDS)? {
+            own if own.inputs().iter().any(|input| input.order() > 0) => {
+                Err(entry.error("the gradient of this is taken, so it may depend on the fields, but not on their slopes"))
+            }
+            own => Ok(own),
+        }
+        };
+        let (vector, pressure, surface_tension) = (
+            boundary.optional("traction", |entry| self.components(entry, Reads::FIELDS_AND_NORMAL)),
+            boundary.optional("pressure", |entry| self.formula(entry, Reads::FIELDS_AND_NORMAL)),
+            boundary.optional("surface_tension", tension),
+        )
+            .together()?;
+        Ok(Traction { vector, pressure, surface_tension })
     }
 
     fn motion(&self, entry: &Entry, boundary: &str) -> Result<Motion, Diagnostic> {
@@ -68,14 +145,15 @@ impl Data<'_> {
                     .error("a component of the velocity cannot be left free")
                     .help(help));
             }
-            return self.components(entry).map(Motion::Given);
+            return self.components(entry, Reads::NORMAL).map(Motion::Given);
         };
         match &word.to_lowercase()[..] {
             "open" => Ok(Motion::Open),
-            "slip" if self.domains.iter().all(|domain| domain.is_flat(boundary)) => Ok(Motion::Slip),
-            "slip" => Err(entry
-                .error(format!("`{boundary}` is curved, and only a flat wall can slip"))
-                .help("a wall of several flat sides can, if their corners are sharp or each side is a group of its own")),
+            "slip" => {
+let is_curved = !self.domains.iter().all(|domain| domain.is_flat(boundary));
+let shape = self.domains.iter().find_map(|domain| domain.shape_of(boundary)).cloned();
+Ok(Motion::Slip { is_curved, shape })
+}
             other => Err(entry.error(format!("unknown value `{word}`")).help(match other {
                 "periodic" => "pair the walls under the key `periodic`, as in [[left, right]]",
                 _ => "write `slip`, `open`, or a list with one formula for each axis; no slip is the default",
@@ -83,16 +161,12 @@ impl Data<'_> {
         }
     }
 
-    fn heat_flux(&self, entry: &Entry) -> Result<Heat, Diagnostic> {
+    fn flux(&self, entry: &Entry) -> Result<ScalarCondition, Diagnostic> {
         if entry.text()? == "exact" && !self.scope.has_own("exact") {
             let missing = || entry.error("the study has no `exact` flow to take the flux from");
-            return self.study.get("exact").map(|_| Heat::ExactFlux).ok_or_else(missing);
+            return self.study.get("exact").map(|_| ScalarCondition::ExactFlux).ok_or_else(missing);
         }
-        let flux: Expr = self.law(entry)?;
-        if flux.inputs().iter().any(|input| input.order() > 0) {
-            return Err(entry.error("a heat flux may depend on theta, but not on its slopes"));
-        }
-        Ok(Heat::Flux(flux))
+        self.formula(entry, Reads::FIELDS_AND_NORMAL).map(ScalarCondition::Flux)
     }
 
     pub fn periodic(&self, entry: &Entry) -> Result<Vec<[String; 2]>, Diagnostic> {
@@ -113,7 +187,10 @@ impl Data<'_> {
                 .get("boundary")
                 .and_then(|boundaries| boundaries.section().ok()?.get(name)?.section().ok());
             let conditions = own.map_or(vec![], |boundary| boundary.entries);
-            match conditions.iter().find(|key| !["shape", "report"].contains(&key.name)) {
+            match conditions
+                .iter()
+                .find(|key| key.name != "report" && !GEOMETRY_KEYS.contains(&key.name))
+            {
                 Some(key) => {
                     Err(key.key_error(format!("`{name}` is periodic, and takes no condition")))
                 }

@@ -4,8 +4,8 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use natconv_expr::Expr;
-use natconv_flow::discrete::has_thermal_null_space;
-use natconv_flow::model::{Flow, place_in_words};
+use natconv_flow::discrete::is_floating;
+use natconv_flow::model::{Component, Flow, place_in_words};
 use natconv_mesh::Sides;
 
 use super::entry::Section;
@@ -32,8 +32,9 @@ pub(super) fn coarse_reference(study: &Study, file: &Section) -> Option<Diagnost
 /// A warning if an exact flow may have a kink, whose force on a line the derived forcing lacks.
 pub(super) fn piecewise_exact(study: &Study, file: &Section) -> Option<Diagnostic> {
     let task = &study.series[0].runs[0].task;
-    let Flow { velocity, pressure, temperature } = task.problem.exact.as_ref()?;
-    let is_piecewise = velocity.iter().chain([pressure, temperature]).any(Expr::is_piecewise);
+    let Flow { velocity, pressure, temperature, scalars } = task.problem.exact.as_ref()?;
+    let is_piecewise =
+        velocity.iter().chain([pressure, temperature]).chain(scalars).any(Expr::is_piecewise);
     let warning = file.get("exact")?.key_error(
         "the forcing is derived piece by piece where there is `abs`, `sign`, `floor`, `ceil`, `min` or `max`",
     );
@@ -43,10 +44,10 @@ pub(super) fn piecewise_exact(study: &Study, file: &Section) -> Option<Diagnosti
 
 /// Warnings for keys of a material that change nothing.
 pub(super) fn idle_laws(study: &Study, file: &Section) -> Vec<Diagnostic> {
-    let is_plain = study.series[0].runs[0].task.problem.material.is_plain();
+    let is_plain = study.series[0].runs[0].task.problem.material.quadrature.is_none();
     let rule = file.get("quadrature").filter(|_| is_plain);
     let sets_level = |(_, run): (&Series, &Run)| {
-        has_thermal_null_space(&run.task.problem, &run.task.scheme, &run.task.domain)
+        is_floating(&run.task.problem, &run.task.scheme, &run.task.domain, Component::Temperature)
     };
     let is_stored =
         file.get("time").or(file.get("stability")).is_some() || study.runs().any(sets_level);

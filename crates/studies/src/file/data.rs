@@ -1,12 +1,98 @@
 //! Formulas of position and time, as the data of a problem.
 
 use natconv_expr::{Expr, Variable};
+use natconv_flow::model::{Argument, Kinematics};
 use natconv_mesh::Domain;
 
+use super::axisymmetry::kinematics;
 use super::entry::{Entry, Section};
 use super::scope::Scope;
 use super::time::is_unsteady;
 use crate::diagnostic::{Diagnostic, every};
+
+/// What a formula may read beside the position and the time.
+#[derive(Clone, Copy)]
+pub(super) struct Reads {
+    fields: bool,
+    normal: bool,
+}
+
+/// Why a formula cannot stand where it does.
+pub(super) struct Refusal {
+    pub cause: String,
+    pub help: Option<&'static str>,
+}
+
+impl Reads {
+    pub const NOTHING: Self = Self { fields: false, normal: false };
+    pub const FIELDS: Self = Self { fields: true, normal: false };
+    pub const NORMAL: Self = Self { fields: false, normal: true };
+    pub const FIELDS_AND_NORMAL: Self = Self { fields: true, normal: true };
+
+    /// The formula as the solver takes it, with the speed and the shear rate written out.
+    pub fn admit(
+        self,
+        formula: &Expr,
+        scope: &Scope,
+        kinematics: Kinematics,
+    ) -> Result<Expr, Refusal> {
+        let refuse = |cause: String, help| Err(Refusal { cause, help });
+        for input in formula.inputs() {
+            let name = scope.name_of(input);
+            let is_flat = kinematics.dimension == 2;
+            match Argument::of(input) {
+                Argument::Normal(_) if !self.normal => {
+                    return refuse(
+                        format!(
+                            "`{name}` is the outward normal, which only a formula on a wall has"
+                        ),
+                        Some(OWN_NAME),
+                    );
+                }
+                Argument::Normal(_) if input.order() > 0 => {
+                    return refuse(format!("the normal `{name}` cannot be differentiated"), None);
+                }
+                Argument::Normal(2) if is_flat => {
+                    return refuse(
+                        "this depends on nz, but the mesh is two-dimensional".into(),
+                        None,
+                    );
+                }
+                Argument::Normal(_) => {}
+                _ if !self.fields && name == "theta" => {
+                    let cause = "this depends on the temperature `theta`, which only laws, sources, fluxes and `quantities` may";
+                    return refuse(
+                        cause.into(),
+                        Some("for an angle, name it under `define`, as in theta: atan2(y, x)"),
+                    );
+                }
+                _ if !self.fields => {
+                    let cause = format!(
+                        "this depends on the field `{name}`, which only laws, sources, fluxes and `quantities` may"
+                    );
+                    return refuse(cause, Some(OWN_NAME));
+                }
+                _ if is_flat && (input.orders[2] > 0 || (name == "w" && !kinematics.has_swirl)) => {
+                    let help = kinematics
+                        .is_revolved
+                        .then_some("an azimuthal velocity needs `axisymmetric: {swirl: true}`");
+                    return refuse(
+                        "this depends on z, w or dz, but the mesh is two-dimensional".into(),
+                        help,
+                    );
+                }
+                _ => {}
+            }
+        }
+        let formula = kinematics.written_out(formula);
+        if formula.inputs().iter().any(|input| input.order() > 1) {
+            return refuse("a computed field has no second derivative, since its slope jumps from cell to cell".into(), None);
+        }
+        Ok(formula)
+    }
+}
+
+const OWN_NAME: &str = "to mean something else by that name, put it under `parameters` or `define`";
 
 pub(super) struct Data<'a> {
     pub study: &'a Section<'a>,
@@ -20,9 +106,18 @@ impl Data<'_> {
         self.domains.first().map(Domain::dimension)
     }
 
-    /// A formula that may read θ.
-    pub fn law(&self, entry: &Entry) -> Result<Expr, Diagnostic> {
-        let formula = self.scope.formula(entry, None)?;
+    /// The kinematics on the mesh, or in 3D if that could not be read.
+    pub fn kinematics(&self) -> Kinematics {
+        kinematics(self.study, self.dimension().unwrap_or(3))
+    }
+
+    /// A formula of position and time, and of what else it `reads`.
+    pub fn formula(&self, entry: &Entry, reads: Reads) -> Result<Expr, Diagnostic> {
+        let formula = reads.admit(&self.scope.formula(entry, None)?, self.scope, self.kinematics());
+        let formula = formula.map_err(|Refusal { cause, help }| Diagnostic {
+            help: help.map(String::from),
+            ..entry.error(cause)
+        })?;
         if formula.depends_on(Variable::Z) && self.dimension() == Some(2) {
             return Err(entry.error("this depends on z, but the mesh is two-dimensional"));
         }
@@ -34,31 +129,44 @@ impl Data<'_> {
         Ok(formula)
     }
 
-    fn formula(&self, entry: &Entry) -> Result<Expr, Diagnostic> {
-        match self.law(entry)? {
-            formula if formula.has_inputs() => Err(entry
-                .error("this depends on the temperature `theta`, which only `heat_flux`, laws and `quantities` may")
-                .help("for an angle, name it under `define`, as in theta: atan2(y, x)")),
-            formula => Ok(formula),
-        }
+    fn component_count(&self) -> Option<usize> {
+        Some(self.dimension()? + usize::from(self.kinematics().has_swirl))
     }
 
-    /// One formula for each axis.
-    pub fn components(&self, entry: &Entry) -> Result<Vec<Expr>, Diagnostic> {
-        let items = self.dimension().map_or_else(|| entry.items(), |d| entry.components(d))?;
-        every(items.iter().map(|item| self.formula(item)))
+    /// One formula for each component of the velocity.
+    pub fn components(&self, entry: &Entry, reads: Reads) -> Result<Vec<Expr>, Diagnostic> {
+        let items =
+            self.component_count().map_or_else(|| entry.items(), |count| entry.components(count));
+        let items = items.map_err(|diagnostic| match self.kinematics() {
+            Kinematics { has_swirl: true, .. } => {
+                diagnostic.help("with a swirl, the third entry is the azimuthal one")
+            }
+            Kinematics { is_revolved: true, .. }
+                if entry.items().is_ok_and(|own| own.len() == 3) =>
+            {
+                diagnostic.help("an azimuthal entry needs `axisymmetric: {swirl: true}`")
+            }
+            _ => diagnostic,
+        })?;
+        every(items.iter().map(|item| self.formula(item, reads)))
     }
 
-    pub fn scalar(&self, section: &Section, key: &str) -> Result<Option<Expr>, Diagnostic> {
-        section.optional(key, |entry| self.formula(entry))
+    pub fn scalar_or_zero(
+        &self,
+        section: &Section,
+        key: &str,
+        reads: Reads,
+    ) -> Result<Expr, Diagnostic> {
+        Ok(section.optional(key, |entry| self.formula(entry, reads))?.unwrap_or(0.0.into()))
     }
 
-    pub fn scalar_or_zero(&self, section: &Section, key: &str) -> Result<Expr, Diagnostic> {
-        Ok(self.scalar(section, key)?.unwrap_or(0.0.into()))
-    }
-
-    pub fn vector_or_zero(&self, section: &Section, key: &str) -> Result<Vec<Expr>, Diagnostic> {
-        let vector = section.optional(key, |entry| self.components(entry))?;
-        Ok(vector.unwrap_or(vec![0.0.into(); self.dimension().unwrap_or(0)]))
+    pub fn vector_or_zero(
+        &self,
+        section: &Section,
+        key: &str,
+        reads: Reads,
+    ) -> Result<Vec<Expr>, Diagnostic> {
+        let vector = section.optional(key, |entry| self.components(entry, reads))?;
+        Ok(vector.unwrap_or(vec![0.0.into(); self.component_count().unwrap_or(0)]))
     }
 }

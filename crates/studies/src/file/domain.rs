@@ -7,6 +7,7 @@ use natconv_mesh::{BoxDomain, Diagonals, Domain, Intent, Part, ShapeError};
 
 use super::entry::{Entry, Section};
 use super::mesh_files::MeshFiles;
+use super::ranges::{read_parts, read_range, read_ranges, with_parts};
 use super::scope::Scope;
 use crate::diagnostic::{Diagnostic, Together, every};
 
@@ -33,15 +34,17 @@ impl Meshes {
             .map_or(vec![], |all| all.entries);
         let of_boundaries = boundaries.iter().filter_map(shaped_boundary);
         let of_regions = regions.iter().filter_map(|region| shaped_region(region, scope));
-        let shaped: Vec<(Part, Entry)> = of_boundaries.chain(of_regions).collect();
+        let mut shaped: Vec<(Part, Entry)> = of_boundaries.chain(of_regions).collect();
         let pairs = study.get("periodic").and_then(|pairs| pairs.items().ok()).unwrap_or_default();
         let paired = pairs
             .iter()
             .flat_map(Entry::items)
             .flatten()
             .filter_map(|boundary| boundary.text().ok());
+        let wholes =
+            boundaries.iter().filter_map(|own| own.section().ok()?.get("part_of")?.text().ok());
         let names: Vec<&str> =
-            boundaries.iter().map(|boundary| boundary.name).chain(paired).collect();
+            boundaries.iter().map(|boundary| boundary.name).chain(paired).chain(wholes).collect();
         let intent = Intent {
             keeps_curves: false,
             has_shapes: !shaped.is_empty(),
@@ -50,11 +53,29 @@ impl Meshes {
         };
         let meshes = Self::read_unshaped(study.require("mesh")?, scope, files, &names, intent)?;
         let dimension = meshes.given()[0].dimension();
+        let parts = read_parts(&boundaries, scope, &meshes.given()[0])?;
+        // A part follows the shape of its whole, unless it has its own.
+        for (part, _) in &parts {
+            let shape_of = |name: &str| {
+                shaped.iter().find(|(own, _)| matches!(own, Part::Boundary(own) if own == name))
+            };
+            let inherited = shape_of(&part.whole)
+                .filter(|_| shape_of(&part.name).is_none())
+                .map(|own| own.1.clone());
+            shaped.extend(inherited.map(|shape| (Part::Boundary(part.name.clone()), shape)));
+        }
+        let sections = regions.iter().filter_map(|region| region.section().ok());
+        let blocks = every(sections.map(|own| read_ranges(&own, scope, dimension)))?;
+        let blocks = Vec::from_iter(blocks.into_iter().flatten());
         let read = |(part, entry): &(Part, Entry)| {
             Ok((part.clone(), read_shape(entry, scope, dimension)?))
         };
         let shapes = every(shaped.iter().map(read))?;
-        let curve = |domain: &Domain| domain.shaped(&shapes).map_err(|error| blame(error, &shaped));
+        let curve = |domain: &Domain| {
+            with_parts(domain, &parts, &blocks, study.require("mesh")?)?
+                .shaped(&shapes)
+                .map_err(|error| blame(error, &shaped))
+        };
         Ok(match meshes {
             Self::Base(domain) => Self::Base(curve(&domain)?),
             Self::Series(domains) => {
@@ -186,7 +207,7 @@ fn blame(ShapeError { part, cause }: ShapeError, shaped: &[(Part, Entry)]) -> Di
 fn read_shape(entry: &Entry, scope: &Scope, dimension: usize) -> Result<Expr, Diagnostic> {
     let shape = scope.formula(entry, None)?;
     let cause = if shape.depends_on(Variable::T) || shape.has_inputs() {
-        "the mesh does not move, so a shape cannot depend on t or theta"
+        "the mesh does not move, so a shape cannot depend on t or a field"
     } else if shape.depends_on(Variable::Z) && dimension == 2 {
         "this depends on z, but the mesh is two-dimensional"
     } else if !shape.varies_in_space() {
@@ -233,22 +254,9 @@ fn read_box(mesh: &Section, scope: &Scope) -> Result<BoxDomain, Diagnostic> {
         grid_cells: grid_cells.unwrap_or(unit.grid_cells),
         diagonals: diagonals.unwrap_or_default(),
         grading: grading.unwrap_or(unit.grading),
+        knots: unit.knots,
+        parts: unit.parts,
     })
-}
-
-fn read_range(range: &Entry, scope: &Scope) -> Result<[f64; 2], Diagnostic> {
-    let [low, high] = &range.number_items()?[..] else {
-        return Err(range
-            .error("expected a range of two numbers, such as [0, 1]")
-            .help("a box is a list of ranges, and a decimal comma would split a number in two"));
-    };
-    match [scope.number(low)?, scope.number(high)?] {
-        [a, b] if (1e-30..1e30).contains(&(b - a)) && b - a > 1e-6 * a.abs() => Ok([a, b]),
-        [a, b] if b > a => {
-            Err(high.error("the range is too short or too long to be resolved in double precision"))
-        }
-        _ => Err(high.error("a range must run from low to high")),
-    }
 }
 
 /// The levels from coarse to fine, each with its entry.

@@ -76,6 +76,11 @@ impl<'a> Entry<'a> {
         Diagnostic { key: self.path.clone(), span: self.key_span.clone(), ..Diagnostic::new(cause) }
     }
 
+    /// Whether its key has no value.
+    pub fn is_empty(&self) -> bool {
+        matches!(self.node.content, Content::Null)
+    }
+
     pub fn is_map(&self) -> bool {
         matches!(self.node.content, Content::Map(_))
     }
@@ -102,7 +107,9 @@ impl<'a> Entry<'a> {
     /// The option with this name, in either case.
     pub fn choice<T: Copy>(&self, options: &[(&str, T)]) -> Result<T, Diagnostic> {
         let text = self.text()?;
-        let found = options.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
+        let exact = options.iter().find(|(name, _)| *name == text);
+        let found =
+            exact.or_else(|| options.iter().find(|(name, _)| name.eq_ignore_ascii_case(text)));
         let names: Vec<&str> = options.iter().map(|option| option.0).collect();
         found
             .map(|option| option.1)

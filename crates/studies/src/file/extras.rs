@@ -1,10 +1,11 @@
 //! The keys `lines`, `points`, `benchmarks` and `marks`.
 
-use natconv_flow::model::{Component, Equations};
+use natconv_flow::model::{Component, Equations, FurtherFields};
 use natconv_mesh::Domain;
 
 use super::entry::{Entry, Section};
-use super::scope::{Names, Scope};
+use super::names::Names;
+use super::scope::Scope;
 use crate::diagnostic::{Diagnostic, every};
 use crate::{Benchmark, Line, Mark, Run};
 
@@ -15,15 +16,18 @@ const CHECKED_POINTS: usize = 256;
 pub(super) fn read_lines(
     entry: &Entry,
     scope: &Scope,
-    domains: &[Domain],
+    (domains, has_swirl): (&[Domain], bool),
     equations: Equations,
 ) -> Result<Vec<Line>, Diagnostic> {
     let Some(dimension) = domains.first().map(Domain::dimension) else { return Ok(vec![]) };
     let are_points = entry.name == "points";
     let exists =
         |&field: &Component| field != Component::Temperature || equations == Equations::Boussinesq;
-    let fields: Vec<_> =
-        Component::all(dimension).filter(exists).map(|field| (field.symbol(), field)).collect();
+    let fields: Vec<_> = FurtherFields { has_swirl, scalars: scope.scalars().len() }
+        .with_primary(dimension)
+        .filter(exists)
+        .map(|field| (scope.name_of(field.input()), field))
+        .collect();
     let point = |entry: &Entry| {
         entry
             .components(dimension)?
@@ -57,7 +61,12 @@ pub(super) fn read_lines(
         {
             return Err(entry.key_error(format!("the point {outside:?} lies outside the mesh")).help("a line must lie wholly in the fluid; a curved wall without a `shape` is a polygon in the mesh, so stay a little inside it"));
         }
-        Ok(Line { place: entry.name.into(), field, ends })
+        Ok(Line {
+            place: entry.name.into(),
+            field,
+            symbol: scope.name_of(field.input()).into(),
+            ends,
+        })
     };
     match entry.section()?.entries {
         lines if lines.len() > MOST_LINES => {

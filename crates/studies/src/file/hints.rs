@@ -1,7 +1,6 @@
 //! Hints that say what to write in place of a newcomer's likely guesses.
 
 use natconv_expr::{ParseError, ParseErrorKind};
-use natconv_flow::model::Component;
 
 pub(super) const WHERE: &str = "give a formula that is positive in the region: 0.2 - x for x < 0.2, and min(f, g) for two conditions";
 const TEMPERATURES: [&str; 6] = ["T", "θ", "Θ", "temp", "temperature", "Temperature"];
@@ -13,8 +12,6 @@ pub(super) fn of_name(name: &str) -> Option<&'static str> {
         "the temperature is `theta`, and the time `t`; name anything else under `parameters` or `define`"
     } else if LAWS.contains(&name) {
         "to use a law in another formula, name it under `define`, and give that name as the law"
-    } else if Component::all(3).any(|field| field.symbol() == name) {
-        "the velocity and the pressure may stand in `quantities` only; name anything else under `parameters` or `define`"
     } else {
         return None;
     })

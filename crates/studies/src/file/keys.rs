@@ -56,6 +56,9 @@ pub(crate) fn example(key: &str) -> Option<&'static str> {
     })
 }
 
+/// In a key's name, this stands for the name of each of the study's scalars.
+pub(crate) const ANY_SCALAR: &str = "SCALAR";
+
 /// The value of `problem` that needs no parameters.
 pub(crate) const INF_SUP: &str = "inf-sup";
 
@@ -66,6 +69,7 @@ pub(crate) const STUDY: &[Key] = &[
     PARAMETERS,
     DEFINE,
     BASE_MESH,
+    AXISYMMETRIC,
     LEVELS,
     EXACT_FLOW,
     REFERENCE_FLOW,
@@ -73,6 +77,7 @@ pub(crate) const STUDY: &[Key] = &[
     PERIODIC,
     GRAVITY,
     MATERIAL,
+    SCALARS,
     REGIONS,
     QUADRATURE,
     INITIAL_STATE,
@@ -92,7 +97,11 @@ pub(crate) const STUDY: &[Key] = &[
     ),
     Key("lines", Names(&Map(LINE)), "Lines along which to sample a field."),
     Key("points", Names(&Map(POINT)), "Points at which to sample a field."),
-    Key("show", List(&FREE_TEXT), "Names under define to picture, and to write for ParaView."),
+    Key(
+        "show",
+        List(&FREE_TEXT),
+        "Fields, or names under define, to picture, and to write for ParaView.",
+    ),
     Key("marks", Names(&FORMULAS), "Values to mark on the plots, by swept parameter."),
     Key("benchmarks", List(&Map(BENCHMARK)), "Published values of physical quantities."),
     Key("published", Map(PUBLISHED), "A published table to audit."),
@@ -105,7 +114,7 @@ const PARAMETERS: Key = Key(
 const DEFINE: Key = Key(
     "define",
     Names(&Formula),
-    "Named formulas of x, y, z, t, theta, the parameters and earlier names.",
+    "Named formulas of x, y, z, t, the fields, the parameters and earlier names.",
 );
 const BASE_MESH: Key = Key("mesh", Or(&Text(&["square", "cube"]), &Map(MESH)), "The base mesh.");
 const EXACT_FLOW: Key = Key(
@@ -129,8 +138,30 @@ const GRAVITY: Key = Key(
 const MATERIAL: Key = Key(
     "material",
     Map(&[VISCOSITY, CONDUCTIVITY, BUOYANCY, DRAG, ENTHALPY, INERTIA]),
-    "Laws, as formulas of theta, x, y, z and t.",
+    "Laws, as formulas of the fields, their derivatives, x, y, z and t.",
 );
+const AXISYMMETRIC: Key = Key(
+    "axisymmetric",
+    Or(
+        &Shape::Switch,
+        &Map(&[Key("swirl", Shape::Switch, "Whether the velocity has an azimuthal component w.")]),
+    ),
+    "Turns a 2D mesh about the y axis, so that x is the radius.",
+);
+const SCALARS: Key =
+    Key("scalars", Names(&Map(SCALAR_LAWS)), "Scalars that the flow carries, by their names.");
+const SCALAR_LAWS: &[Key] = &[
+    Key(
+        "diffusivity",
+        Formula,
+        "d, over the diffusivity of heat. It is 1 unless it is given, and may be 0.",
+    ),
+    Key("storage", Formula, "s, the factor of the time derivative, as a formula of position."),
+    Key("source", Formula, "The amount put in per volume and time."),
+];
+const X_RANGE: Key = Key("x", FORMULAS, "A range of x, such as [0.4, 0.6].");
+const Y_RANGE: Key = Key("y", FORMULAS, "A range of y.");
+const Z_RANGE: Key = Key("z", FORMULAS, "A range of z.");
 const REGIONS: Key =
     Key("regions", Names(&Map(REGION)), "Parts of the domain with laws of their own.");
 const QUADRATURE: Key = Key(
@@ -155,7 +186,11 @@ const REGION: &[Key] = &[
         Formula,
         "A formula that is zero on its edge with other regions, which refinement then follows.",
     ),
+    X_RANGE,
+    Y_RANGE,
+    Z_RANGE,
     Key("solid", Shape::Switch, "Whether it has no flow, and only conducts."),
+    Key(ANY_SCALAR, Map(SCALAR_LAWS), "The laws of a scalar that the region replaces."),
     VISCOSITY,
     CONDUCTIVITY,
     BUOYANCY,
@@ -166,12 +201,11 @@ const REGION: &[Key] = &[
 const QUANTITIES: Key = Key(
     "quantities",
     Names(&Formula),
-    "Named formulas of integral(f), mean(f), at(f, x, y), nusselt(WALL) and force_x(WALL).",
+    "Named formulas of integral(f), mean(f), at(f, x, y), nusselt(WALL), flux(C, WALL) and force_x(WALL).",
 );
 const INITIAL_STATE: Key =
     Key("initial", Map(INITIAL), "The initial state, or the first guess of a steady solve.");
-const SOURCES: Key =
-    Key("source", Map(SOURCE), "Right-hand sides, where there is no exact solution.");
+const SOURCES: Key = Key("source", Map(SOURCE), "Right-hand sides, which may read the fields.");
 const STEPPING: Key = Key(
     "time",
     Or(&Text(&["steady"]), &Map(TIME)),
@@ -209,8 +243,15 @@ const MESH: &[Key] = &[
 
 const VELOCITY: Key = Key("velocity", FORMULAS, "One formula for each axis.");
 const TEMPERATURE: Key = Key("temperature", Formula, "The temperature θ.");
-const EXACT: &[Key] = &[VELOCITY, Key("pressure", Formula, "The pressure."), TEMPERATURE];
-const INITIAL: &[Key] = &[VELOCITY, TEMPERATURE];
+const EXACT: &[Key] =
+    &[VELOCITY, Key("pressure", Formula, "The pressure."), TEMPERATURE, SCALAR_VALUE];
+const SCALAR_VALUE: Key = Key(ANY_SCALAR, Formula, "The value of a scalar.");
+const INITIAL: &[Key] = &[
+    VELOCITY,
+    TEMPERATURE,
+    SCALAR_VALUE,
+    Key("from", FREE_TEXT, "A study whose final fields give those that are left out here."),
+];
 const CONDITIONS: &[Key] = &[
     Key(
         "velocity",
@@ -221,8 +262,25 @@ const CONDITIONS: &[Key] = &[
     Key(
         "heat_flux",
         Formula,
-        "k ∂θ/∂n along the outward normal, which may use theta, or exact. Positive heats the fluid.",
+        "k ∂θ/∂n along the outward normal, which may read the fields, or exact. Positive heats the fluid.",
     ),
+    SCALAR_VALUE,
+    Key(
+        "SCALAR_flux",
+        Formula,
+        "d ∂C/∂n of a scalar C along the outward normal, which may read the fields, or exact.",
+    ),
+    Key(
+        "traction",
+        FORMULAS,
+        "A force per area on a slip or an open wall, with one formula for each axis.",
+    ),
+    Key("pressure", Formula, "The pressure outside an open wall."),
+    Key("surface_tension", Formula, "A formula whose gradient pulls along a slip wall."),
+    Key("part_of", FREE_TEXT, "The wall from which ranges of x, y or z cut this one."),
+    X_RANGE,
+    Y_RANGE,
+    Z_RANGE,
     Key("shape", Formula, "A formula that is zero on the wall, which refinement then follows."),
     Key("report", Text(&["temperature"]), "Measures the wall's mean temperature."),
 ];
@@ -250,21 +308,41 @@ const CONVECTION: Key = Key(
 );
 const DIFFUSION: Key =
     Key("pressure_diffusion", FORMULAS, "δ in the mass equation, which may use h.");
+const STABILISATION: Key = Key(
+    "stabilisation",
+    List(&Text(&["none", "supg"])),
+    "Streamline upwinding of each transport equation.",
+);
+const GRAD_DIV: Key = Key("grad_div", FORMULAS, "The factor of (div u, div v), which may use h.");
 /// The keys whose lists expand into every combination.
-pub(crate) const CHOICE: &[Key] = &[ELEMENTS, PENALTY, CONVECTION, DIFFUSION];
+pub(crate) const CHOICE: &[Key] =
+    &[ELEMENTS, PENALTY, CONVECTION, DIFFUSION, STABILISATION, GRAD_DIV];
 const SCHEME: &[Key] = &[
     ELEMENTS,
     PENALTY,
     CONVECTION,
     DIFFUSION,
+    STABILISATION,
+    GRAD_DIV,
     LEVELS,
     Key("expect", Names(&Or(&Formula, &Map(BOUND))), "Orders by quantity."),
 ];
 const BOUND: &[Key] = &[Key("at_least", Formula, "A lower bound on the order.")];
-const REFERENCE: &[Key] =
-    &[ELEMENTS, PENALTY, CONVECTION, DIFFUSION, Key("level", Formula, "The reference's level.")];
+const REFERENCE: &[Key] = &[
+    ELEMENTS,
+    PENALTY,
+    CONVECTION,
+    DIFFUSION,
+    STABILISATION,
+    GRAD_DIV,
+    Key("level", Formula, "The reference's level."),
+];
 
-const FIELD: Key = Key("field", Text(&["u", "v", "w", "p", "theta"]), "What to sample.");
+const FIELD: Key = Key(
+    "field",
+    Text(&["u", "v", "w", "p", "theta"]),
+    "What to sample, which may also be a scalar.",
+);
 const LINE: &[Key] =
     &[FIELD, Key("from", FORMULAS, "One end."), Key("to", FORMULAS, "The other end.")];
 const POINT: &[Key] = &[FIELD, Key("at", FORMULAS, "The point.")];
@@ -292,6 +370,8 @@ const READING: &[Key] = &[
     PENALTY,
     CONVECTION,
     DIFFUSION,
+    STABILISATION,
+    GRAD_DIV,
     QUANTITY,
     Key(
         "with",
@@ -303,6 +383,7 @@ const VARIANT: &[Key] = &[
     PARAMETERS,
     DEFINE,
     BASE_MESH,
+    AXISYMMETRIC,
     EXACT_FLOW,
     REFERENCE_FLOW,
     BOUNDARY,
@@ -313,8 +394,14 @@ const VARIANT: &[Key] = &[
     PERIODIC,
     GRAVITY,
     MATERIAL,
+    SCALARS,
     REGIONS,
     QUADRATURE,
     QUANTITIES,
 ];
 const CAUSE: &[Key] = &[WHERE, NOTE];
+
+/// The names of the keys that stand beside a scalar's name, which no scalar can have.
+pub(crate) fn beside_scalars() -> impl Iterator<Item = &'static str> {
+    [EXACT, INITIAL, CONDITIONS, REGION].into_iter().flat_map(names)
+}

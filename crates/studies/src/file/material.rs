@@ -1,11 +1,12 @@
 //! The keys `material`, `regions`, `quadrature` and `show`.
 
 use natconv_expr::{Expr, Variable};
-use natconv_flow::model::{Component, Law, Laws, Material, Region};
+use natconv_flow::model::{Component, Law, Laws, Material, Problem, Region};
 
-use super::data::Data;
+use super::data::{Data, Reads};
 use super::entry::{Entry, Section};
 use super::hints;
+use super::ranges::{AXES, place_within, read_ranges};
 use crate::diagnostic::{Diagnostic, Together, every};
 
 const MOST_REGIONS: usize = 64;
@@ -25,25 +26,27 @@ impl Data<'_> {
             degree @ ..=HIGHEST_QUADRATURE => Ok(degree),
             _ => Err(entry.error(format!("the degree is above the limit of {HIGHEST_QUADRATURE}"))),
         };
-        let (laws, regions, quadrature) = (
+        let (laws, scalars, regions, quadrature) = (
             self.study.optional("material", |entry| self.laws(&entry.section()?)),
+            self.scalars(),
             self.study.optional("regions", regions),
             self.study.optional("quadrature", degree),
         )
             .together()?;
-        let material = Material {
+        Ok(Material {
             laws: laws.unwrap_or_default(),
+            scalars,
             regions: regions.unwrap_or_default(),
             quadrature,
-        };
-        Ok(Material { quadrature: quadrature.filter(|_| !material.is_plain()), ..material })
+        })
     }
 
-    /// A formula of θ, position and time.
-    fn pointwise(&self, entry: &Entry) -> Result<Expr, Diagnostic> {
-        let formula = self.law(entry)?;
-        if formula.inputs().iter().any(|input| input.order() > 0) {
-            return Err(entry.error("this may depend on theta, but not on its slopes"));
+    fn enthalpy(&self, entry: &Entry) -> Result<Expr, Diagnostic> {
+        let formula = self.formula(entry, Reads::FIELDS)?;
+        if formula.inputs().iter().any(|&input| input != Component::Temperature.input()) {
+            return Err(entry.error(
+                "the enthalpy may depend on theta, but not on its slopes or on other fields",
+            ));
         }
         Ok(formula)
     }
@@ -57,7 +60,8 @@ impl Data<'_> {
                 inertia @ 0.0.. => Ok(Some(inertia.into())),
                 inertia => Err(entry.error(format!("must not be negative, and is {inertia}"))),
             },
-            _ => self.pointwise(entry).map(Some),
+            Law::Enthalpy => self.enthalpy(entry).map(Some),
+            _ => self.formula(entry, Reads::FIELDS).map(Some),
         };
         let mut diagnostics = Vec::new();
         let laws = Laws::from_fn(|law| {
@@ -70,16 +74,33 @@ impl Data<'_> {
 
     fn region(&self, entry: &Entry) -> Result<Region, Diagnostic> {
         let section = entry.section()?;
-        let place = section.optional("where", |entry| match self.law(entry)? {
+        let place = section.optional("where", |entry| match self.formula(entry, Reads::FIELDS)? {
             place if place.has_inputs() || place.depends_on(Variable::T) => Err(entry
-                .error("a region does not move, so this cannot depend on theta or t")
+                .error("a region does not move, so this cannot depend on theta, another field or t")
                 .help("to stop the flow where it is cold, give the material a `drag`")),
             place if place.as_constant().is_some_and(|value| value != 1.0) => Err(entry
                 .error("this has no coordinate, so it marks no edge; only `1` may stand for everywhere")
                 .help(hints::WHERE)),
             place => Ok(place),
         });
-        let (place, laws) = (place, self.laws(&section)).together()?;
+        let of_scalar = |name: &&str| {
+            Ok(section.optional(name, |entry| self.scalar_laws(entry))?.unwrap_or_default())
+        };
+        let (mut place, laws, scalars) =
+            (place, self.laws(&section), every(self.scope.scalars().iter().map(of_scalar)))
+                .together()?;
+        if let Some(range) = AXES.into_iter().find_map(|key| section.get(key)) {
+            if let Some(other) = section.get("where").or(section.get("shape")) {
+                return Err(
+                    range.key_error(format!("a region has ranges or a `{}`, not both", other.name))
+                );
+            }
+            let Some(domain) = self.domains.first() else {
+                return Ok(Region { name: entry.name.into(), place, laws, scalars });
+            };
+            place = read_ranges(&section, self.scope, domain.dimension())?
+                .map(|own| place_within(&own, domain));
+        }
         if let Some(domain) =
             self.domains.iter().find(|domain| place.is_none() && !domain.has_region(entry.name))
         {
@@ -93,19 +114,31 @@ impl Data<'_> {
         match of_flow.into_iter().find_map(|law| section.get(law.key())) {
             Some(idle) if laws.fluid.is_some() => Err(idle
                 .key_error("a solid has no flow, so only `conductivity` and `enthalpy` act in it")),
-            _ => Ok(Region { name: entry.name.into(), place, laws }),
+            _ => Ok(Region { name: entry.name.into(), place, laws, scalars }),
         }
     }
 
-    /// The fields to picture. Unless the study names any, a front shows as a ridge of ∂H/∂θ.
-    pub fn shown(&self, material: &Material) -> Result<Vec<(String, Expr)>, Diagnostic> {
+    /// The fields to picture: those that the study names, and its further fields.
+    pub fn shown(&self, problem: &Problem) -> Result<Vec<(String, Expr)>, Diagnostic> {
+        let mut shown = self.named_fields(&problem.material)?;
+        for field in problem.further_fields().components() {
+            let name = problem.symbol(field);
+            if shown.iter().all(|(own, _)| own != name) {
+                shown.push((name.into(), field.input().into()));
+            }
+        }
+        Ok(shown)
+    }
+
+    /// The formulas under `show`. Without that key, a front shows as a ridge of ∂H/∂θ.
+    fn named_fields(&self, material: &Material) -> Result<Vec<(String, Expr)>, Diagnostic> {
         let theta = Component::Temperature;
         let Some(entry) = self.study.get("show") else {
             let is_one_law = material.regions.iter().all(|region| region.laws.enthalpy.is_none());
             let field = if is_one_law {
                 ("heat_capacity".into(), material.heat_capacity(0))
             } else {
-                (theta.symbol().into(), theta.input().into())
+                ("theta".into(), theta.input().into())
             };
             return Ok(Vec::from_iter(
                 (material.has_front() && super::time::is_unsteady(self.study)).then_some(field),
@@ -119,9 +152,9 @@ impl Data<'_> {
         }
         every(items.iter().enumerate().map(|(place, item)| {
             let name = item.text()?;
-            if !self.scope.has_own(name) && name != theta.symbol() {
+            if !self.scope.has_own(name) && self.scope.argument(name).is_none() {
                 return Err(item
-                    .error(format!("`{name}` is not a name under `define`"))
+                    .error(format!("`{name}` is not a name under `define`, nor a field"))
                     .help("name the formula there, and show it by that name"));
             } else if items[..place]
                 .iter()
@@ -129,7 +162,7 @@ impl Data<'_> {
             {
                 return Err(item.error(format!("`{name}` is listed twice")));
             }
-            Ok((name.into(), self.pointwise(item)?))
+            Ok((name.into(), self.formula(item, Reads::FIELDS)?))
         }))
     }
 }

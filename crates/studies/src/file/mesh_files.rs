@@ -1,4 +1,5 @@
-//! The Gmsh files that a study names. Each is read once, however many sweep points use it.
+//! The Gmsh files and the other studies that a study names. Each is read once, however many sweep
+//! points use it.
 
 use std::borrow::Cow;
 use std::cell::RefCell;
@@ -9,6 +10,7 @@ use std::sync::Arc;
 use natconv_mesh::{GmshFile, Intent, Unstructured};
 
 use super::entry::Entry;
+use crate::Study;
 use crate::diagnostic::Diagnostic;
 use crate::text::{read_bytes, without_mark};
 
@@ -18,7 +20,15 @@ const LARGEST_FILE: u64 = 2 << 30;
 /// and its use.
 type Loading = (String, Vec<String>, u64, Intent);
 
-pub(super) type Loaded = HashMap<Loading, Result<Arc<Unstructured>, Diagnostic>>;
+/// The files that have been read.
+#[derive(Clone, Default)]
+pub(super) struct Loaded {
+    meshes: HashMap<Loading, Result<Arc<Unstructured>, Diagnostic>>,
+    studies: BTreeMap<String, Result<Arc<Study>, Diagnostic>>,
+}
+
+/// Reads the study of a name, or says why it cannot.
+pub(super) type StudyReader<'a> = &'a dyn Fn(&str) -> Result<Study, String>;
 
 /// Where the files are that a study names.
 #[derive(Clone, Copy)]
@@ -31,6 +41,7 @@ pub(super) enum Store<'a> {
 
 pub(super) struct MeshFiles<'a> {
     pub store: Store<'a>,
+    read_study: StudyReader<'a>,
     loaded: RefCell<Loaded>,
     pub notes: RefCell<Vec<Diagnostic>>,
 }
@@ -44,24 +55,49 @@ pub(super) fn read_mesh(path: &Path) -> Result<Vec<u8>, String> {
 }
 
 impl<'a> MeshFiles<'a> {
-    pub fn new(store: Store<'a>) -> Self {
-        Self { store, loaded: RefCell::default(), notes: RefCell::default() }
+    pub fn new(store: Store<'a>, read_study: StudyReader<'a>) -> Self {
+        Self { store, read_study, loaded: RefCell::default(), notes: RefCell::default() }
     }
 
-    /// The meshes so far.
+    /// The files so far.
     pub fn loaded(&self) -> Loaded {
         self.loaded.borrow().clone()
     }
 
     /// A store that holds these files and reads no others.
     pub fn of_loaded(loaded: Loaded) -> Self {
-        Self { loaded: loaded.into(), ..Self::new(Store::Closed) }
+        Self {
+            loaded: loaded.into(),
+            ..Self::new(Store::Closed, &|_| Err("it cannot follow the critical parameter".into()))
+        }
     }
 
     /// The name and the path of each that has been read from a folder.
     pub fn paths(&self) -> Vec<(String, PathBuf)> {
         let Store::Folder(folder) = self.store else { return vec![] };
-        self.loaded.borrow().keys().map(|(name, ..)| (name.clone(), folder.join(name))).collect()
+        self.loaded
+            .borrow()
+            .meshes
+            .keys()
+            .map(|(name, ..)| (name.clone(), folder.join(name)))
+            .collect()
+    }
+
+    /// The studies that have been read, each under its name.
+    pub fn studies(&self) -> Vec<(String, Arc<Study>)> {
+        let all = self.loaded.borrow().studies.clone();
+        all.into_iter().filter_map(|(name, study)| Some((name, study.ok()?))).collect()
+    }
+
+    /// The study that an entry names.
+    pub fn study(&self, entry: &Entry) -> Result<Arc<Study>, Diagnostic> {
+        let name = entry.text()?;
+        let read = || {
+            (self.read_study)(name)
+                .map(Arc::new)
+                .map_err(|cause| entry.error(format!("{name}: {cause}")))
+        };
+        self.loaded.borrow_mut().studies.entry(name.into()).or_insert_with(read).clone()
     }
 
     pub fn load(
@@ -95,6 +131,6 @@ impl<'a> MeshFiles<'a> {
             mesh.scale(scale);
             Ok(Arc::new(mesh))
         };
-        self.loaded.borrow_mut().entry(request).or_insert_with(read).clone()
+        self.loaded.borrow_mut().meshes.entry(request).or_insert_with(read).clone()
     }
 }

@@ -1,5 +1,6 @@
 //! The study file.
 
+mod axisymmetry;
 mod boundaries;
 mod checks;
 mod data;
@@ -10,15 +11,19 @@ mod hints;
 mod keys;
 mod material;
 mod mesh_files;
+mod names;
 mod orders;
+mod origin;
 mod pictures;
 mod plan;
 mod probes;
 mod problem;
 mod published;
 mod quantities;
+mod ranges;
 mod read;
 mod replan;
+mod scalars;
 mod schema;
 mod schemes;
 mod scope;

@@ -5,19 +5,22 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use natconv_flow::model::{Asked, Elements, Equations, Problem, Stability};
-use natconv_mesh::Domain;
+use natconv_mesh::{Domain, Sides};
 
 use natconv_flow::solve::Accuracy;
 
+use super::axisymmetry::kinematics;
 use super::data::Data;
 use super::domain::{Levels, Meshes, read_levels};
 use super::entry::{Entry, Section};
 use super::extras::{read_benchmarks, read_lines};
 use super::mesh_files::MeshFiles;
+use super::names::MOST_RUNS;
+use super::names::Names;
+use super::origin::read_origin;
 use super::quantities::{Quantities, check_names};
 use super::schemes::{Choice, read_expectations};
-use super::scope::MOST_RUNS;
-use super::scope::{Names, Scope};
+use super::scope::Scope;
 use super::stability::read_stability;
 use super::time::{Time, is_unsteady, wants_stable_state};
 use crate::diagnostic::{Diagnostic, Together, every};
@@ -32,6 +35,8 @@ struct SweepPoint<'a> {
     scope: &'a Scope<'a>,
     meshes: Meshes,
     problem: Arc<Problem>,
+    /// The run that the inherited fields start from.
+    origin: Option<Arc<Task>>,
     lines: Arc<[(u128, Line)]>,
     time: Option<Time<'a>>,
     stability: Option<Stability>,
@@ -67,10 +72,16 @@ pub(super) fn series_at(
     let scope = &names.scope(index, None)?;
     let meshes = Meshes::read(study, scope, files);
     let domains = meshes.as_ref().map_or(&[][..], Meshes::given);
-    let problem = Data { study, scope, domains }.problem(equations);
+    let problem = Data { study, scope, domains }.problem(equations).and_then(|mut problem| {
+        let origin = read_origin((study, scope), &problem, domains, files)?;
+        problem.inherited = origin.as_ref().map_or(vec![], |origin| origin.inherited.clone());
+        Ok((problem, origin.map(|origin| origin.task)))
+    });
+    let has_swirl = kinematics(study, domains.first().map_or(2, Domain::dimension)).has_swirl;
 
     let sampled = ["lines", "points"].into_iter().filter_map(|key| study.get(key));
-    let lines = every(sampled.map(|entry| read_lines(entry, scope, domains, equations)));
+    let lines =
+        every(sampled.map(|entry| read_lines(entry, scope, (domains, has_swirl), equations)));
     let time =
         study.get("time").filter(|_| is_unsteady(study)).map(|entry| Time::read(entry, scope));
     let stability = study.optional("stability", |entry| read_stability(entry, study, scope));
@@ -91,24 +102,29 @@ pub(super) fn series_at(
     });
 
     let common = (meshes, problem, lines, time, reference, levels).together();
-    let point = common.map(|(meshes, problem, lines, (time, stability), reference, levels)| {
-        let reference =
-            reference.map(|(choice, level)| Reference { choice, level, runs: RefCell::default() });
-        let point = SweepPoint {
-            study,
-            names,
-            index,
-            scope,
-            meshes,
-            problem: Arc::new(problem),
-            lines: lines.into_iter().flatten().map(|line| (key_of(&line), line)).collect(),
-            time,
-            stability: stability.flatten(),
-            reference,
-            located: RefCell::default(),
-        };
-        (point, levels)
-    });
+    let point =
+        common.map(|(meshes, (problem, origin), lines, (time, stability), reference, levels)| {
+            let reference = reference.map(|(choice, level)| Reference {
+                choice,
+                level,
+                runs: RefCell::default(),
+            });
+            let point = SweepPoint {
+                study,
+                names,
+                index,
+                scope,
+                meshes,
+                problem: Arc::new(problem),
+                origin,
+                lines: lines.into_iter().flatten().map(|line| (key_of(&line), line)).collect(),
+                time,
+                stability: stability.flatten(),
+                reference,
+                located: RefCell::default(),
+            };
+            (point, levels)
+        });
     let expand = |recipe: Result<Recipe, Diagnostic>| match &point {
         Ok((point, levels)) => point.expand(&recipe?, levels.as_ref()),
         Err(_) => recipe.map(|_| vec![]),
@@ -153,19 +169,37 @@ impl SweepPoint<'_> {
             level,
             size: task.h(),
             asked_step: None,
-            task,
+            task: task.starting_from(self.origin.clone()),
             lines: self.lines.clone(),
             is_pictured: false,
             export: None,
         }
     }
 
+    /// Refuses slip along a curve that refinement leaves a polygon. The flow would tend to one that
+    /// sticks at each corner, which is Babuška's paradox.
+    fn check_slip(&self, domain: &Domain) -> Result<(), Diagnostic> {
+        let polygons = domain
+            .surfaces()
+            .into_iter()
+            .filter(|own| own.polygon.is_some() && domain.coarsened().is_some());
+        let mut names = polygons.filter_map(|own| {
+            if let Sides::Boundary(name) = own.sides { Some(name) } else { None }
+        });
+        let Some(name) = names.find(|name| self.problem.is_curved_slip(name)) else {
+            return Ok(());
+        };
+        let entry = self.study.closest(&["boundary", name, "velocity"].map(String::from));
+        Err(entry
+            .error(format!("`{name}` is curved, and refining leaves it a polygon, along which the flow would not slip"))
+            .help("give the wall a `shape`, such as x^2 + y^2 - 1; or use a second-order file with `curved: true`"))
+    }
+
     /// What the runs on a mesh measure beyond the usual.
     fn asked(&self, domain: &Domain) -> Result<Asked, Diagnostic> {
         let Self { study, scope, problem, located, .. } = self;
         let mut asked = Quantities { study, scope, problem, domain, located }.read()?;
-        asked.shown =
-            Data { study, scope, domains: self.meshes.given() }.shown(&problem.material)?;
+        asked.shown = Data { study, scope, domains: self.meshes.given() }.shown(problem)?;
         asked.wants_stable_state = wants_stable_state(study);
         asked.stability = self.stability.clone();
         if let Some(time) = &self.time {
@@ -213,8 +247,9 @@ impl SweepPoint<'_> {
         let scope = &self.names.scope(self.index, end)?;
         let problem =
             Data { study, scope, domains: meshes.given() }.problem(Equations::Boussinesq)?;
+        let problem = Problem { inherited: self.problem.inherited.clone(), ..problem };
         let domain = meshes.at_level(*level, entry)?;
-        let scheme = choice.scheme(self.scope, &domain, entry, None)?;
+        let scheme = choice.scheme(self.scope, (&domain, problem.further_fields()), entry, None)?;
         let asked = Asked { wants_stable_state: wants_stable_state(study), ..Asked::default() };
         Ok(self.run(
             *level,
@@ -244,12 +279,18 @@ impl SweepPoint<'_> {
         let series = |choice: &Choice| {
             let run = |(level, entry): &(usize, Entry)| {
                 let domain = self.meshes.at_level(*level, entry)?;
+                self.check_slip(&domain)?;
                 let time =
                     self.time.as_ref().map(|time| time.stepping(scope, domain.h())).transpose()?;
                 let (stepping, asked_step) = time.unzip();
-                let scheme = choice.scheme(scope, &domain, entry, stepping)?;
+                let scheme = choice.scheme(
+                    scope,
+                    (&domain, self.problem.further_fields()),
+                    entry,
+                    stepping,
+                )?;
                 let reference = self.reference_at(stepping.map(|stepping| stepping.end))?;
-                let Elements { velocity, pressure, temperature } = scheme.elements;
+                let Elements { velocity, pressure, temperature, .. } = scheme.elements;
                 let mut elements = [velocity, pressure].into_iter().chain(temperature);
                 let is_isoparametric = elements.any(|element| element.complete_degree() > 1);
                 let asked = self.asked(&domain)?;

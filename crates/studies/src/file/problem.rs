@@ -2,9 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use natconv_flow::model::{Equations, Flow, Problem, Source};
+use natconv_expr::Expr;
+use natconv_flow::model::{BoundaryData, Equations, Flow, Material, Motion, Problem, Source};
 
-use super::data::Data;
+use super::axisymmetry::{kinematics, read_axisymmetry};
+use super::data::{Data, Reads};
 use super::entry::{Entry, Section};
 use super::keys::INF_SUP;
 use crate::diagnostic::{Diagnostic, Together, every};
@@ -28,12 +30,20 @@ pub(super) fn read_equations(study: &Section) -> Result<Equations, Diagnostic> {
     }
     if study.get("exact").is_some() {
         exclude("reference", "a study has `exact` or `reference`, not both")?;
-        exclude("source", "the sources are derived from `exact`, so they cannot also be given")?;
+        if equations == Equations::StokesProjection {
+            exclude(
+                "source",
+                "the projection's load is derived from `exact`, so it takes no source",
+            )?;
+        }
     }
     if equations == Equations::StokesProjection {
         exclude("time", "the Stokes projection is steady")?;
         exclude("stability", "the Stokes projection has no dynamics")?;
-        for key in ["material", "regions", "show"] {
+        if kinematics(study, 2).has_swirl {
+            exclude("axisymmetric", "the Stokes projection has no swirl")?;
+        }
+        for key in ["material", "scalars", "regions", "show"] {
             exclude(key, "the Stokes projection has no temperature and no laws")?;
         }
         if study.get("exact").or(study.get("reference")).is_none() {
@@ -55,8 +65,10 @@ fn refuse_flow_keys(study: &Section) -> Result<(), Diagnostic> {
         others.extend(boundary.section()?.entries.into_iter().filter(|key| key.name != "shape"));
     }
     for scheme in study.optional("schemes", Entry::items)?.unwrap_or_default() {
-        let is_term =
-            |key: &Entry| ["penalty", "pressure_diffusion", "convection"].contains(&key.name);
+        let is_term = |key: &Entry| {
+            ["penalty", "pressure_diffusion", "convection", "stabilisation", "grad_div"]
+                .contains(&key.name)
+        };
         others.extend(scheme.section()?.entries.into_iter().filter(is_term));
     }
     let cause = "the inf-sup constant takes only a mesh and elements, with no slip on every wall";
@@ -74,9 +86,9 @@ pub(super) fn idle_keys(study: &Section, equations: Equations) -> Vec<Diagnostic
         .and_then(|boundaries| boundaries.section().ok())
         .map_or(vec![], |boundaries| boundaries.entries);
     let sections = boundaries.iter().chain([exact]).filter_map(|entry| entry.section().ok());
-    let thermal = sections
-        .flat_map(|section| section.entries)
-        .filter(|entry| matches!(entry.name, "temperature" | "heat_flux"));
+    let thermal = sections.flat_map(|section| section.entries).filter(|entry| {
+        matches!(entry.name, "temperature" | "heat_flux" | "traction" | "surface_tension")
+    });
     thermal
         .chain(["initial", "gravity"].into_iter().filter_map(|key| study.get(key).cloned()))
         .map(|entry| entry.key_error("this has no effect on the projection of an exact flow"))
@@ -87,10 +99,18 @@ impl Data<'_> {
     pub fn problem(&self, equations: Equations) -> Result<Problem, Diagnostic> {
         let layout = (
             self.study.optional("periodic", |entry| self.periodic(entry)),
-            self.study.optional("gravity", |entry| self.components(entry)),
+            self.study.optional("gravity", |entry| self.gravity(entry)),
             self.material(),
+            read_axisymmetry(self.study, self.domains),
         );
-        let (parameters, exact, initial, source, boundaries, (periodic, gravity, material)) = (
+        let (
+            parameters,
+            exact,
+            initial,
+            source,
+            boundaries,
+            (periodic, gravity, material, axisymmetry),
+        ) = (
             every(
                 equations
                     .parameters()
@@ -105,40 +125,80 @@ impl Data<'_> {
         )
             .together()?;
         let boundaries = boundaries.unwrap_or_default();
+        let material = self.with_true_stress(material, &boundaries, equations)?;
         let parameters: BTreeMap<&str, f64> = parameters.into_iter().collect();
         let usual = Problem::new(equations, |name| parameters[name]);
         let gravity = gravity.map(|parts| {
             std::array::from_fn(|axis| parts.get(axis).cloned().unwrap_or(0.0.into()))
         });
         let gravity = gravity.unwrap_or(usual.gravity.clone());
-        Ok(Problem {
-            exact,
-            initial,
-            source,
-            boundaries,
-            periodic: periodic.unwrap_or_default(),
-            gravity,
-            ..usual
+        let periodic = periodic.unwrap_or_default();
+        let mut problem =
+            Problem { exact, initial, source, boundaries, periodic, gravity, axisymmetry, ..usual }
+                .filled_with(material);
+        if problem.material.is_plain() && !problem.has_further_terms() {
+            problem.material.quadrature = None;
         }
-        .filled_with(material))
+        Ok(problem)
+    }
+
+    /// With a swirl, gravity may leave its third entry out.
+    fn gravity(&self, entry: &Entry) -> Result<Vec<Expr>, Diagnostic> {
+        match entry.components(2) {
+            Ok(items) if self.kinematics().has_swirl => {
+                every(items.iter().map(|item| self.formula(item, Reads::NOTHING)))
+            }
+            _ => self.components(entry, Reads::NOTHING),
+        }
+    }
+
+    /// Gives a material the symmetric stress if a boundary slips along a curve, where no other is
+    /// free of shear. With a swirl, so does any that is not normal to the axis.
+    fn with_true_stress(
+        &self,
+        mut material: Material,
+        boundaries: &BTreeMap<String, BoundaryData>,
+        equations: Equations,
+    ) -> Result<Material, Diagnostic> {
+        let is_curved = |(name, own): &(&String, &BoundaryData)| match own.motion {
+            Some(Motion::Slip { is_curved, .. }) => {
+                is_curved
+                    || (self.kinematics().has_swirl
+                        && !self.domains.iter().all(|domain| domain.is_normal_to_axis(name)))
+            }
+            _ => false,
+        };
+        let Some((name, _)) = boundaries.iter().find(is_curved) else { return Ok(material) };
+        if equations != Equations::Boussinesq {
+            let entry = self.study.closest(&["boundary", name, "velocity"].map(String::from));
+            return Err(entry.error(format!(
+                "`{name}` is curved, and in a Stokes projection only a flat wall can slip"
+            )));
+        }
+        material.laws.viscosity.get_or_insert(1.0.into());
+        Ok(material)
     }
 
     fn flow(&self, entry: &Entry) -> Result<Flow, Diagnostic> {
         let flow = entry.section()?;
-        let (velocity, pressure, temperature) = (
-            self.vector_or_zero(&flow, "velocity"),
-            self.scalar_or_zero(&flow, "pressure"),
-            self.scalar_or_zero(&flow, "temperature"),
+        let scalar = |key: &str| self.scalar_or_zero(&flow, key, Reads::NOTHING);
+        let (velocity, pressure, temperature, scalars) = (
+            self.vector_or_zero(&flow, "velocity", Reads::NOTHING),
+            scalar("pressure"),
+            scalar("temperature"),
+            every(self.scope.scalars().iter().map(|name| scalar(name))),
         )
             .together()?;
-        Ok(Flow { velocity, pressure, temperature })
+        Ok(Flow { velocity, pressure, temperature, scalars })
     }
 
     fn source(&self, entry: &Entry) -> Result<Source, Diagnostic> {
         let source = entry.section()?;
-        let (force, heat) =
-            (self.vector_or_zero(&source, "force"), self.scalar_or_zero(&source, "heat"))
-                .together()?;
+        let (force, heat) = (
+            self.vector_or_zero(&source, "force", Reads::FIELDS),
+            self.scalar_or_zero(&source, "heat", Reads::FIELDS),
+        )
+            .together()?;
         Ok(Source { force, heat })
     }
 }

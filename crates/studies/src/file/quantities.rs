@@ -4,9 +4,12 @@ use std::cell::{Cell, RefCell};
 use std::collections::HashSet;
 
 use natconv_expr::{Call, Expr, Measure, Variable};
-use natconv_flow::model::{Asked, BoundaryKind, Component, Equations, Extent, Functional, Problem};
+use natconv_flow::model::{
+    Argument, Asked, BoundaryKind, Component, Equations, Extent, Functional, Problem, fields_read,
+};
 use natconv_mesh::Domain;
 
+use super::data::Reads;
 use super::entry::{Entry, Section};
 use super::scope::{Measuring, Scope};
 use crate::diagnostic::{Diagnostic, every};
@@ -61,9 +64,13 @@ impl Quantities<'_> {
         }
         let clash = Cell::new(None);
         let lookup = |name: &str| {
-            if let Some(field) = Component::all(3).find(|field| field.symbol() == name) {
-                clash.set(clash.get().or(self.scope.has_own(name).then_some(field.symbol())));
-                return Some(field.input().into());
+            if let Some(field @ Argument::Field(..)) = self.scope.argument(name) {
+                clash.set(
+                    clash
+                        .get()
+                        .or(self.scope.has_own(name).then(|| self.scope.name_of(field.input()))),
+                );
+                return Some(field.into());
             }
             let is_free =
                 !self.scope.has_own(name) && name != "h" && Variable::lookup(name).is_none();
@@ -102,7 +109,7 @@ impl Quantities<'_> {
         let outside = formula
             .inputs()
             .first()
-            .map(|&input| format!("the field `{}`", Component::of_input(input).symbol()));
+            .map(|&input| format!("the field `{}`", self.scope.name_of(input)));
         if let Some(what) =
             outside.or_else(|| formula.varies_in_space().then(|| "a coordinate".into()))
         {
@@ -119,7 +126,15 @@ impl Quantities<'_> {
         &self,
         Call { measure, mut formulas, place }: Call,
     ) -> Result<Functional, String> {
-        formulas.iter().try_for_each(|formula| self.check(formula))?;
+        let is_on_boundary = matches!(measure, Measure::Integral | Measure::Mean)
+            && matches!(self.extent(place)?, Extent::Boundary(_));
+        let reads = if is_on_boundary { Reads::FIELDS_AND_NORMAL } else { Reads::FIELDS };
+        for formula in &mut formulas {
+            let kinematics = self.problem.kinematics(self.domain.dimension());
+            *formula =
+                reads.admit(formula, self.scope, kinematics).map_err(|refusal| refusal.cause)?;
+            self.check(formula)?;
+        }
         let boundary = || match self.boundary(place.unwrap_or_default())? {
             boundary if self.problem.boundary_kind(&boundary) == BoundaryKind::Periodic => {
                 Err(format!(
@@ -135,35 +150,43 @@ impl Quantities<'_> {
             _ if self.problem.equations == Equations::StokesProjection => {
                 return Err("a projection has no heat and no forces on its walls".into());
             }
-            Measure::Force(axis) if axis >= self.domain.dimension() => {
+            Measure::Force(axis)
+                if axis >= self.domain.dimension() && self.problem.axisymmetry.is_none() =>
+            {
                 return Err("the mesh is two-dimensional".into());
             }
             Measure::Force(axis) => match self.extent(place)? {
                 Extent::Region(name) => Functional::Force(self.solid(name)?, axis),
                 _ => Functional::Force(boundary()?, axis),
             },
-            Measure::Nusselt => Functional::Nusselt(boundary()?),
+            Measure::Nusselt => Functional::Flux(Component::Temperature, boundary()?),
+            Measure::Flux => {
+                let is_meant = |own: &Component| {
+                    Expr::from(own.input()).fingerprint() == formulas[0].fingerprint()
+                };
+                match self.problem.scalars().find(is_meant).filter(|_| place.is_some()) {
+                    Some(scalar) => Functional::Flux(scalar, boundary()?),
+                    None => {
+                        return Err(
+                            "`flux` takes the name of a scalar and a wall, as in flux(C, left)"
+                                .into(),
+                        );
+                    }
+                }
+            }
         })
     }
 
     /// Checks that a formula reads only what this run has.
     fn check(&self, formula: &Expr) -> Result<(), String> {
-        let inputs = formula.inputs();
-        let reads =
-            |field: Component| inputs.iter().any(|&input| Component::of_input(input) == field);
-        let has_depth = formula.depends_on(Variable::Z)
-            || reads(Component::Velocity(2))
-            || inputs.iter().any(|input| input.orders[2] > 0);
-        Err(if has_depth && self.domain.dimension() == 2 {
+        Err(if formula.depends_on(Variable::Z) && self.domain.dimension() == 2 {
             "this depends on z, w or dz, but the mesh is two-dimensional"
         } else if formula.depends_on(Variable::T) && !super::time::is_unsteady(self.study) {
             "this depends on t, but the study is steady"
-        } else if reads(Component::Temperature)
+        } else if fields_read(formula).contains(&Component::Temperature)
             && self.problem.equations == Equations::StokesProjection
         {
             "a projection has no temperature"
-        } else if inputs.iter().any(|input| input.order() > 1) {
-            "a computed field has no second derivative, since its slope jumps from cell to cell"
         } else {
             return Ok(());
         }
@@ -206,10 +229,13 @@ impl Quantities<'_> {
                 "the group `{name}` does not lie wholly on the boundary, so it is not a wall"
             ));
         }
-        self.domain
-            .boundary_called(name)
-            .map(String::from)
-            .ok_or_else(|| unknown("wall", name, self.domain.boundary_names()))
+        match self.domain.boundary_called(name) {
+            None => Err(unknown("wall", name, self.domain.boundary_names())),
+            Some(axis) if self.problem.boundary_kind(axis) == BoundaryKind::Axis => Err(format!(
+                "`{name}` lies on the axis, which has no area; sample it under `lines`"
+            )),
+            Some(boundary) => Ok(boundary.into()),
+        }
     }
 
     fn solid(&self, name: String) -> Result<String, String> {
@@ -244,7 +270,11 @@ impl Quantities<'_> {
             Err(_) if regions.contains(&name) || self.domain.has_region(name) => {
                 Ok(Extent::Region(name.into()))
             }
-            Err(cause) if self.is_inner_group(name) => Err(cause),
+            Err(cause)
+                if self.is_inner_group(name) || self.domain.boundary_called(name).is_some() =>
+            {
+                Err(cause)
+            }
             Err(_) => Err(unknown("wall or region", name, [boundaries, regions].concat())),
         }
     }

@@ -7,12 +7,13 @@ use super::checks::{coarse_reference, idle_laws, piecewise_exact, polygons, vali
 use super::entry::{Entry, Section};
 use super::mesh_files::{MeshFiles, Store};
 
+use super::names::Names;
 use super::replan::{Bundle, plan_variations};
-use super::scope::Names;
 use super::sizes::sections;
 use super::staircase::staircases;
 use natconv_flow::model::Equations;
 
+use super::schemes::add_later_columns;
 use super::{extras, orders, pictures, plan, probes, problem, published, spelling, yaml};
 use crate::diagnostic::{Diagnostic, InputError, Together};
 use crate::{Series, Size, Study};
@@ -21,18 +22,22 @@ const LARGEST_FILE: u64 = 1 << 20;
 /// The number of variants is limited, since each may have as many runs as a study.
 const MOST_VARIANTS: usize = 8;
 
+/// A study may start from one that starts from another, this many times.
+const LONGEST_CHAIN: usize = 16;
 /// The keys that state the problem, which its page repeats.
-const STATEMENT_KEYS: [&str; 17] = [
+const STATEMENT_KEYS: [&str; 19] = [
     "problem",
     "parameters",
     "define",
     "mesh",
+    "axisymmetric",
     "exact",
     "reference",
     "boundary",
     "periodic",
     "gravity",
     "material",
+    "scalars",
     "regions",
     "quadrature",
     "initial",
@@ -45,9 +50,14 @@ const STATEMENT_KEYS: [&str; 17] = [
 impl Study {
     /// Reads and checks a study file, and plans its runs. Nothing is solved.
     pub fn read(path: &Path, size: Size) -> Result<Self, InputError> {
+        Self::read_after(path, size, &[])
+    }
+
+    /// Reads a study that each of some `dependents` starts from, directly or through the next.
+    fn read_after(path: &Path, size: Size, dependents: &[PathBuf]) -> Result<Self, InputError> {
         let (text, warning) = crate::text::read_text(path, LARGEST_FILE)
             .map_err(|cause| InputError::new(path, cause))?;
-        let mut study = Self::parse(&text, path, size)?;
+        let mut study = Self::parse_after(&text, path, size, dependents)?;
         if let Some(warning) = warning.map(Diagnostic::new) {
             match &mut study.warnings {
                 Some(warnings) => warnings.diagnostics.push(warning),
@@ -59,7 +69,32 @@ impl Study {
 
     /// Reads a study from its text. `path` gives its name, and the folder of the files it names.
     pub fn parse(text: &str, path: &Path, size: Size) -> Result<Self, InputError> {
-        let files = MeshFiles::new(Store::Folder(path.parent().unwrap_or(Path::new(""))));
+        Self::parse_after(text, path, size, &[])
+    }
+
+    fn parse_after(
+        text: &str,
+        path: &Path,
+        size: Size,
+        dependents: &[PathBuf],
+    ) -> Result<Self, InputError> {
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let read_study = |name: &str| {
+            let identity = |path: &Path| path.canonicalize().unwrap_or(path.into());
+            let chain = [dependents, &[identity(path)]].concat();
+            let other = folder.join(name);
+            if chain.contains(&identity(&other)) {
+                return Err("the studies start from each other in a cycle".into());
+            } else if chain.len() > LONGEST_CHAIN {
+                return Err(format!(
+                    "more studies start from one another than the limit of {LONGEST_CHAIN}"
+                ));
+            } else if other.metadata().is_ok_and(|metadata| !metadata.is_file()) {
+                return Err("this is not an ordinary file".into());
+            }
+            Self::read_after(&other, size, &chain).map_err(|error| first_cause(&error))
+        };
+        let files = MeshFiles::new(Store::Folder(folder), &read_study);
         let read = || {
             let mut root = yaml::parse(text)?;
             let spelling = spelling::mend(&mut root, text);
@@ -94,15 +129,30 @@ impl Study {
     }
 }
 
+/// The first of a study's errors, with its key.
+fn first_cause(error: &InputError) -> String {
+    match &error.diagnostics[..] {
+        [first, ..] if !first.key.is_empty() => format!("{}: {}", first.key, first.cause),
+        all => all.iter().take(1).map(|first| first.cause.clone()).collect(),
+    }
+}
+
 impl Bundle {
     /// Plans the study's runs. It has been checked already, and its published table is left out.
     pub fn unpack(&self) -> Result<Study, InputError> {
         let path = PathBuf::from(format!("{}.yaml", self.name));
-        let plan =
-            |file: &Section| Ok(expand(file, &path, self.origin.size, &self.mesh_files())?.0);
-        self.origin
+        let read_study = |name: &str| {
+            self.studies
+                .get(name)
+                .ok_or("it was not packed")?
+                .unpack()
+                .map_err(|error| first_cause(&error))
+        };
+        let files = MeshFiles::new(Store::Bundle(&self.meshes), &read_study);
+        let plan = |file: &Section| Ok(expand(file, &path, self.source.size, &files)?.0);
+        self.source
             .with_keys(plan)
-            .map_err(|diagnostic| InputError::with(&path, &self.origin.text, diagnostic))
+            .map_err(|diagnostic| InputError::with(&path, &self.source.text, diagnostic))
     }
 }
 
@@ -121,6 +171,7 @@ fn all_series<'a>(
     for point in 0..names.point_count() {
         series.extend(plan::series_at(file, &names, point, equations, files)?);
     }
+    add_later_columns(&mut series);
     let mut seen = HashSet::new();
     if let Some(twin) = series.iter().find(|series| !seen.insert(series.columns())) {
         return Err(file
@@ -207,6 +258,7 @@ fn expand(
         published,
         text: file.whole.source.into(),
         mesh_files: files.paths(),
+        origins: files.studies(),
         series,
         warnings: None,
     };

@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::entry::{Entry, Section};
-use super::mesh_files::{MeshFiles, Store, read_mesh};
-use super::scope::Names;
+use super::mesh_files::{MeshFiles, read_mesh};
+use super::names::Names;
 use super::sizes::sections;
 use super::{plan, spelling, yaml};
 use crate::diagnostic::Diagnostic;
@@ -19,12 +19,12 @@ use crate::{Size, Study};
 
 /// The text of a study that has been checked, and the size at which it is read.
 #[derive(Debug, Serialize, Deserialize)]
-pub(super) struct Origin {
+pub(super) struct Source {
     pub text: String,
     pub size: Size,
 }
 
-impl Origin {
+impl Source {
     fn of(study: &Study) -> Self {
         Self { text: study.text.clone(), size: study.size }
     }
@@ -44,9 +44,11 @@ impl Origin {
 #[derive(Serialize, Deserialize)]
 pub struct Bundle {
     pub(super) name: String,
-    pub(super) origin: Origin,
+    pub(super) source: Source,
     /// The mesh files' contents, by the names that the study gives them.
-    meshes: BTreeMap<String, Vec<u8>>,
+    pub(super) meshes: BTreeMap<String, Vec<u8>>,
+    /// The studies that it starts from, by those names too.
+    pub(super) studies: BTreeMap<String, Bundle>,
 }
 
 impl Bundle {
@@ -57,17 +59,20 @@ impl Bundle {
             Ok((name.clone(), bytes))
         };
         let meshes = study.mesh_files.iter().map(read).collect::<Result<_, String>>()?;
-        Ok(Self { name: study.name.clone(), origin: Origin::of(study), meshes })
+        let pack = |(name, study): &(String, Arc<Study>)| Ok((name.clone(), Self::pack(study)?));
+        let studies = study.origins.iter().map(pack).collect::<Result<_, String>>()?;
+        Ok(Self { name: study.name.clone(), source: Source::of(study), meshes, studies })
     }
 
     /// A hash of all that it holds.
     pub fn key(&self) -> u128 {
         let meshes: Vec<u128> = self.meshes.values().map(|bytes| xxh3_128(bytes)).collect();
-        key_of((&self.name, &self.origin, meshes))
-    }
-
-    pub(super) fn mesh_files(&self) -> MeshFiles<'_> {
-        MeshFiles::new(Store::Bundle(&self.meshes))
+        key_of((
+            &self.name,
+            &self.source,
+            meshes,
+            Vec::from_iter(self.studies.values().map(Self::key)),
+        ))
     }
 }
 
@@ -75,9 +80,9 @@ impl Bundle {
 /// which depends on it follows. The study's sweep has this many `points`.
 pub(super) fn plan_variations(study: &mut Study, files: &MeshFiles, points: usize) {
     let Some((parameter, _)) = study.series[0].runs[0].task.asked.critical() else { return };
-    let (origin, meshes, parameter) = (Origin::of(study), files.loaded(), parameter.to_owned());
+    let (source, meshes, parameter) = (Source::of(study), files.loaded(), parameter.to_owned());
     let task_at = Arc::new(move |[point, scheme, place]: [usize; 3], value: f64| {
-        origin.with_keys(|file| -> Result<Task, _> {
+        source.with_keys(|file| -> Result<Task, _> {
             let names = Names::read(file)?.with_value(&parameter, value);
             let files = MeshFiles::of_loaded(meshes.clone());
             let series = plan::series_at(file, &names, point, Equations::Boussinesq, &files)?;

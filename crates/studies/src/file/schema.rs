@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::keys::{FULL, Key, STUDY, Shape};
+use super::keys::{ANY_SCALAR, FULL, Key, STUDY, Shape};
 
 /// The schema's text. It checks keys and shapes; `natconv check` checks the rest.
 pub fn json_schema() -> String {
@@ -19,7 +19,12 @@ fn map(keys: &[Key]) -> Value {
         schema["description"] = json!(meaning);
         (name.to_string(), schema)
     };
-    json!({"type": "object", "additionalProperties": false, "properties": keys.iter().map(property).collect::<serde_json::Map<_, _>>()})
+    let (of_scalars, fixed): (Vec<&Key>, _) =
+        keys.iter().partition(|key| key.0.contains(ANY_SCALAR));
+    // The study chooses its scalars' names, so any other key may be one.
+    let others = of_scalars.first().map_or(json!(false), |key| property(key).1);
+    let properties: serde_json::Map<_, _> = fixed.into_iter().map(property).collect();
+    json!({"type": "object", "additionalProperties": others, "properties": properties})
 }
 
 fn of(shape: Shape) -> Value {

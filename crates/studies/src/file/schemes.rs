@@ -1,7 +1,9 @@
 //! The key `schemes`.
 
 use natconv_fem::Element;
-use natconv_flow::model::{Convection, Elements, Equations, Scheme, Stepping};
+use natconv_flow::model::{
+    Convection, Elements, Equations, FurtherFields, Scheme, Stabilisation, Stepping,
+};
 use natconv_mesh::Domain;
 
 use super::entry::{Entry, Section};
@@ -19,12 +21,17 @@ const CONVECTIONS: [(&str, Convection); 3] = [
     ("conservative", Convection::Conservative),
 ];
 
+const STABILISATIONS: [(&str, Stabilisation); 2] =
+    [("none", Stabilisation::None), ("supg", Stabilisation::Supg)];
+
 /// One combination of a scheme's lists.
 pub(super) struct Choice<'a> {
     elements: Elements,
     convection: Convection,
     penalty: Option<Entry<'a>>,
     pressure_diffusion: Option<Entry<'a>>,
+    stabilisation: Option<Stabilisation>,
+    grad_div: Option<Entry<'a>>,
 }
 
 impl<'a> Choice<'a> {
@@ -63,11 +70,13 @@ impl<'a> Choice<'a> {
         scope: &Scope,
         equations: Equations,
     ) -> Result<Self, Diagnostic> {
-        let (elements, convection, penalty, pressure_diffusion) = (
+        let (elements, convection, penalty, pressure_diffusion, stabilisation, grad_div) = (
             section.require("elements").and_then(|entry| read_elements(entry, equations)),
             section.optional("convection", |entry| entry.choice(&CONVECTIONS)),
             section.optional("penalty", |entry| scope.law(entry)),
             section.optional("pressure_diffusion", |entry| scope.law(entry)),
+            section.optional("stabilisation", |entry| entry.choice(&STABILISATIONS)),
+            section.optional("grad_div", |entry| scope.law(entry)),
         )
             .together()?;
         Ok(Self {
@@ -75,6 +84,8 @@ impl<'a> Choice<'a> {
             convection: convection.unwrap_or_default(),
             penalty,
             pressure_diffusion,
+            stabilisation,
+            grad_div,
         })
     }
 
@@ -82,11 +93,12 @@ impl<'a> Choice<'a> {
     pub fn scheme(
         &self,
         scope: &Scope,
-        domain: &Domain,
+        (domain, further): (&Domain, FurtherFields),
         level: &Entry,
         time: Option<Stepping>,
     ) -> Result<Scheme, Diagnostic> {
-        let unknowns = self.elements.unknowns(domain);
+        let elements = Elements { further, ..self.elements };
+        let unknowns = elements.unknowns(domain);
         if unknowns > MOST_UNKNOWNS {
             return Err(level.error(format!(
                 "this mesh gives {unknowns:.2e} unknowns, past the limit of {MOST_UNKNOWNS:e}"
@@ -112,7 +124,9 @@ impl<'a> Choice<'a> {
         }
 
         Ok(Scheme {
-            elements: self.elements,
+            elements,
+            stabilisation: self.stabilisation.unwrap_or_default(),
+            grad_div: coefficient(&self.grad_div)?,
             penalty,
             pressure_diffusion,
             convection: self.convection,
@@ -131,6 +145,12 @@ impl<'a> Choice<'a> {
             penalty: spelling(&self.penalty).unwrap_or("0".into()),
             convection: convection.into(),
             pressure_diffusion: spelling(&self.pressure_diffusion),
+            stabilisation: STABILISATIONS
+                .iter()
+                .find(|option| Some(option.1) == self.stabilisation)
+                .map(|option| option.0.into()),
+            grad_div: spelling(&self.grad_div),
+            later_columns: vec![],
             sweep: scope.sweep.clone(),
             expectations: vec![],
             benchmarks: vec![],
@@ -157,10 +177,10 @@ fn read_elements(entry: &Entry, equations: Equations) -> Result<Elements, Diagno
     let names = text.split(['-', '−', '–', '‐', '‑']).map(|name| element(name.trim()));
     let elements = match (&names.collect::<Result<Vec<_>, _>>()?[..], equations) {
         (&[velocity, pressure], Equations::StokesProjection | Equations::InfSup) => {
-            Elements { velocity, pressure, temperature: None }
+            Elements::new(velocity, pressure, None)
         }
         (&[velocity, pressure, theta], Equations::Boussinesq) => {
-            Elements { velocity, pressure, temperature: Some(theta) }
+            Elements::new(velocity, pressure, Some(theta))
         }
         (_, Equations::InfSup) => {
             return Err(entry.error(
@@ -222,4 +242,26 @@ pub(super) fn read_expectations(
         })
     };
     every(expect.entries.iter().map(read))
+}
+
+/// Gives all series the columns of the stabilisation's keys that any of them states. A swept
+/// parameter keeps its name, so such a column then takes a trailing `_`.
+pub(super) fn add_later_columns(all: &mut [Series]) {
+    let stated = |series: &Series| {
+        [
+            ("stabilisation", series.stabilisation.clone(), "none"),
+            ("grad_div", series.grad_div.clone(), "0"),
+        ]
+    };
+    let are_used = [0, 1].map(|k| all.iter().any(|series| stated(series)[k].1.is_some()));
+    for series in all {
+        for ((key, text, usual), _) in stated(series).into_iter().zip(are_used).filter(|own| own.1)
+        {
+            let is_taken = series.sweep.iter().any(|(name, ..)| name == key);
+            series.later_columns.push([
+                format!("{key}{}", if is_taken { "_" } else { "" }),
+                text.unwrap_or(usual.into()),
+            ]);
+        }
+    }
 }

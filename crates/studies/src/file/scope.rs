@@ -1,96 +1,23 @@
-//! The names that formulas may use, and the sweep over parameters.
+//! What names mean at one point of the sweep, and formulas that are read with those meanings.
 
 use std::cell::Cell;
 use std::collections::HashMap;
 
-use natconv_expr::{Call, Expr, ParseError, ParseErrorKind, Variable, builtin_names};
-use natconv_flow::model::{Component, Parameter};
+use natconv_expr::{Call, Expr, Input, ParseError, ParseErrorKind, Variable};
+use natconv_flow::model::{Argument, Component, Parameter, State};
 
-use super::entry::{Entry, Section};
+use super::entry::Entry;
 use super::hints;
-use super::keys::INF_SUP;
-use crate::diagnostic::{Diagnostic, MOST_DIAGNOSTICS, Together, every};
+use super::names::{ARGUMENTS, Names, VARIABLES};
+use crate::diagnostic::{Diagnostic, MOST_DIAGNOSTICS};
 use crate::text::nearest;
 
-/// A study may have this many runs. Planning them takes about a second.
-pub(super) const MOST_RUNS: usize = 20_000;
 /// Formulas are read again at each point of a sweep, and laws for each run.
 const MOST_FORMULA_BYTES: usize = 64 << 20;
 /// How many of the study's names are compared with a misspelt one.
 const MOST_OFFERED: usize = 1000;
-const VARIABLES: [&str; 5] = ["x", "y", "z", "t", "h"];
-/// A swept parameter gets a column of its own, which must not be one of these. Later columns give
-/// way to it, so this list never grows.
-const COLUMNS: &str = "elements penalty convection pressure_diffusion n dofs quantity value rate rate_note status \
-    wall_seconds cpu_seconds setup_seconds assembly_seconds factor_seconds solve_seconds measure_seconds \
-    solver_cpu_seconds newton_iterations linear_iterations factorisations memory_bytes steps threads solver \
-    expected at_least order verdict note extrapolated gci_fine gci_coarse line fraction \
-    table printed difference class reading_value reading_difference";
 
-/// The `parameters` and `define` of a study, before any value is chosen.
-pub(crate) struct Names<'a> {
-    parameters: Section<'a>,
-    /// The values of each parameter.
-    values: Vec<Vec<Entry<'a>>>,
-    definitions: Vec<Entry<'a>>,
-    /// A parameter that has another value than the study gives it.
-    replaced: Option<(&'a str, f64)>,
-    /// Whether a formula or the equations have read each name.
-    is_used: HashMap<&'a str, Cell<bool>>,
-}
-
-impl<'a> Names<'a> {
-    pub fn read(study: &Section<'a>) -> Result<Self, Diagnostic> {
-        let parameters = match study.get("parameters") {
-            None if is_inf_sup(study) => Section { whole: study.whole.clone(), entries: vec![] },
-            _ => study.require("parameters")?.section()?,
-        };
-        let definitions =
-            study.optional("define", Entry::section)?.map_or(vec![], |section| section.entries);
-        let mut is_used = HashMap::new();
-        let declare = |entry: &Entry<'a>| {
-            check_name(entry)?;
-            is_used.insert(entry.name, Cell::new(false)).map_or(Ok(()), |_| {
-                let cause = format!("`{}` is both a parameter and a definition", entry.name);
-                Err(entry.key_error(cause).help("rename one of the two"))
-            })
-        };
-        let (_, values) = (
-            every(parameters.entries.iter().chain(&definitions).map(declare)),
-            every(parameters.entries.iter().map(Entry::number_items)),
-        )
-            .together()?;
-        if values.iter().map(|list| list.len() as f64).product::<f64>() > MOST_RUNS as f64 {
-            return Err(parameters
-                .whole
-                .key_error(format!("the sweep has more runs than the limit of {MOST_RUNS}"))
-                .help("split it into several studies"));
-        }
-        Ok(Self { parameters, values, definitions, replaced: None, is_used })
-    }
-
-    /// The same scope with another value for one parameter, which the later ones follow.
-    pub fn with_value(self, name: &'a str, value: f64) -> Self {
-        Self { replaced: Some((name, value)), ..self }
-    }
-
-    pub fn swept(&self) -> impl Iterator<Item = &'a str> {
-        self.parameters.entries.iter().filter(|entry| entry.is_list()).map(|entry| entry.name)
-    }
-
-    /// How many values a swept parameter has.
-    pub fn value_count(&self, name: &str) -> Option<usize> {
-        let mut parameters = self.parameters.entries.iter().zip(&self.values);
-        parameters
-            .find(|(entry, _)| entry.name == name && entry.is_list())
-            .map(|(_, values)| values.len())
-    }
-
-    /// The number of combinations of the parameters' values.
-    pub fn point_count(&self) -> usize {
-        self.values.iter().map(Vec::len).product()
-    }
-
+impl Names<'_> {
     /// The scope at one point of the sweep, in which the last parameter changes fastest. With a
     /// `frozen_time`, `t` stands for that number.
     pub fn scope(&self, point: usize, frozen_time: Option<f64>) -> Result<Scope<'_>, Diagnostic> {
@@ -115,37 +42,10 @@ impl<'a> Names<'a> {
         }
         Ok(scope)
     }
-
-    /// Warnings, once every formula has been read.
-    pub fn unused(&self) -> impl Iterator<Item = Diagnostic> {
-        let all = self.parameters.entries.iter().chain(&self.definitions);
-        all.filter(|entry| !self.is_used[entry.name].get())
-            .map(|entry| entry.key_error(format!("nothing uses `{}`", entry.name)))
-    }
-}
-
-fn is_inf_sup(study: &Section) -> bool {
-    study.get("problem").is_some_and(|entry| entry.choice(&[(INF_SUP, ())]).is_ok())
 }
 
 fn has_stray_bracket(formula: &str) -> bool {
     formula.matches(')').count() > formula.matches('(').count()
-}
-
-fn check_name(entry: &Entry) -> Result<(), Diagnostic> {
-    let name = entry.name;
-    let is_word = name.starts_with(|c: char| c.is_alphabetic() || c == '_')
-        && name.chars().all(|c| c.is_alphabetic() || c.is_ascii_digit() || c == '_');
-    let cause = if !is_word {
-        "a name is a letter followed by letters, digits and `_`".into()
-    } else if VARIABLES.contains(&name) || builtin_names().any(|builtin| builtin == name) {
-        format!("`{name}` already has a meaning in formulas")
-    } else if entry.is_list() && COLUMNS.split(' ').any(|column| column == name) {
-        format!("a swept parameter cannot be called `{name}`, which is a column of the results")
-    } else {
-        return Ok(());
-    };
-    Err(entry.key_error(cause).help("choose another name"))
 }
 
 /// What a quantity has beyond other formulas.
@@ -188,6 +88,11 @@ impl<'a> Scope<'a> {
         self.meanings.get(name).inspect(|_| self.names.is_used[name].set(true))
     }
 
+    /// The value of a parameter, if there is one of this name.
+    pub fn value_of(&self, name: &str) -> Option<f64> {
+        self.lookup(name)?.as_ref().ok()?.as_constant()
+    }
+
     /// A parameter that the equations need.
     pub fn parameter(
         &self,
@@ -222,6 +127,29 @@ impl<'a> Scope<'a> {
         self.names.is_used.contains_key(name)
     }
 
+    /// The names of the scalars.
+    pub fn scalars(&self) -> &[&'a str] {
+        &self.names.scalars
+    }
+
+    fn arguments(&self) -> impl Iterator<Item = (&'a str, Argument)> {
+        let scalars = self.scalars().iter().enumerate();
+        let scalars = scalars.map(|(number, &name)| {
+            (name, Argument::Field(Component::Scalar(number), State::Current))
+        });
+        ARGUMENTS.into_iter().chain(scalars)
+    }
+
+    /// What a name stands for among the fields and the normal, whatever use the study has for it.
+    pub fn argument(&self, name: &str) -> Option<Argument> {
+        self.arguments().find(|(own, _)| *own == name).map(|(_, argument)| argument)
+    }
+
+    /// The name of what an input reads.
+    pub fn name_of(&self, input: Input) -> &'a str {
+        self.arguments().find(|(_, own)| *own == Argument::of(input)).map_or("w", |(name, _)| name)
+    }
+
     /// Reads a formula, which is that of a quantity if `measuring` is set.
     pub fn formula_with(
         &self,
@@ -235,10 +163,14 @@ impl<'a> Scope<'a> {
             let cause = "over all its runs, the study has more formulas than the limit of 64 MiB";
             return Err(Diagnostic::new(cause).help("split the sweep into several studies"));
         }
-        let theta = Component::Temperature;
+
         let lookup = |name: &str| match (name, self.lookup(name)) {
             _ if let Some(meaning) = measuring.and_then(|own| (own.lookup)(name)) => Some(meaning),
-            _ if name == theta.symbol() && !self.has_own(name) => Some(theta.input().into()),
+            _ if !self.has_own(name)
+                && let Some(argument) = self.argument(name) =>
+            {
+                Some(argument.into())
+            }
             ("h", _) => h.map(Expr::from),
             ("t", _) if self.frozen_time.is_some() => self.frozen_time.map(Expr::from),
             (_, Some(Ok(meaning))) => Some(meaning.clone()),
@@ -257,8 +189,7 @@ impl<'a> Scope<'a> {
         let diagnostic = entry.error_at(error.span.clone(), error.to_string());
         match &error.kind {
             ParseErrorKind::UnknownName(name) if name == "h" => {
-                let help =
-                    "only `penalty`, `pressure_diffusion`, `time` and `quantities` may use h";
+                let help = "only `penalty`, `pressure_diffusion`, `grad_div`, `time` and `quantities` may use h";
                 diagnostic.help(help)
             }
             ParseErrorKind::UnknownName(name) if self.names.is_used.contains_key(&name[..]) => {
@@ -297,7 +228,8 @@ impl<'a> Scope<'a> {
         own.map(|entry| entry.name)
             .take(MOST_OFFERED)
             .chain(VARIABLES)
-            .chain(["pi", "theta"])
+            .chain(["pi", "theta", "speed", "shear_rate"])
+            .chain(self.scalars().iter().copied())
             .collect()
     }
 
@@ -329,7 +261,7 @@ impl<'a> Scope<'a> {
             Some(value) => Err(entry.error(format!("the value is {value}, which is not finite"))),
             None => {
                 Err(entry
-                    .error("this must be a constant, and cannot depend on x, y, z, t or theta"))
+                    .error("this must be a constant, and cannot depend on x, y, z, t or a field"))
             }
         }
     }

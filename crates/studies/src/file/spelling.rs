@@ -4,6 +4,8 @@
 
 use std::collections::HashSet;
 
+use natconv_flow::model::MOST_SCALARS;
+
 use super::entry::{DECIMAL_COMMA, has_open_bracket, path_to};
 use super::keys::{self, Key, Shape};
 use super::yaml::{Content, Yaml};
@@ -14,13 +16,33 @@ type Pairs = Vec<(Yaml, Yaml)>;
 
 /// Leaves every map with known keys only, each of them once.
 pub(super) fn mend(root: &mut Yaml, source: &str) -> Result<(), Diagnostic> {
-    let mut proofreader = Proofreader { source, diagnostics: vec![] };
+    let mut proofreader = Proofreader { source, scalars: scalar_names(root), diagnostics: vec![] };
     proofreader.map(root, "", Some(&[keys::STUDY, &[keys::FULL]].concat()), Shape::Formula);
     every(proofreader.diagnostics.into_iter().map(Err::<(), _>)).map(drop)
 }
 
+/// The keys under `scalars`, at the top and in any keys that replace those.
+fn scalar_names(node: &Yaml) -> Vec<String> {
+    let of_pair = |(key, value): &(Yaml, Yaml)| match (key.text(), &value.content) {
+        (Some("scalars"), Content::Map(own)) => with_merges(own.clone())
+            .iter()
+            .take(MOST_SCALARS + 1)
+            .map(|(name, _)| name.to_string())
+            .collect(),
+        (Some("full" | "published" | "readings" | "with" | "<<"), _) => scalar_names(value),
+        _ => vec![],
+    };
+    match &node.content {
+        Content::Map(pairs) => pairs.iter().flat_map(of_pair).collect(),
+        Content::List(items) => items.iter().flat_map(scalar_names).collect(),
+        _ => vec![],
+    }
+}
+
 struct Proofreader<'a> {
     source: &'a str,
+    /// The names of the scalars, which some maps take as keys.
+    scalars: Vec<String>,
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -54,22 +76,31 @@ impl Proofreader<'_> {
         let Content::Map(pairs) = &mut node.content else { return };
         let given = self.rejoin(with_merges(std::mem::take(pairs)), path);
         let spelt: HashSet<String> = given.iter().map(|(key, _)| key.to_string()).collect();
+        let spellings = |key: &Key| match key.0.contains(keys::ANY_SCALAR) {
+            true => self
+                .scalars
+                .iter()
+                .map(|name| (key.0.replace(keys::ANY_SCALAR, name), key.1))
+                .collect(),
+            false => vec![(key.0.into(), key.1)],
+        };
+        let allowed: Option<Vec<(String, Shape)>> =
+            allowed.map(|keys| keys.iter().flat_map(spellings).collect());
+        let names = allowed.as_ref().map(|keys| Vec::from_iter(keys.iter().map(|key| &key.0[..])));
         let mut seen = HashSet::new();
         for (mut key, mut value) in given {
             let Some(mut name) = key.text().map(String::from) else {
                 self.note(path.into(), &value, Diagnostic::new("a key must be a name"));
                 continue;
             };
-            if let Some(allowed) =
-                allowed.map(keys::names).filter(|names| !names.contains(&&name[..]))
-            {
+            if let Some(allowed) = names.as_ref().filter(|names| !names.contains(&&name[..])) {
                 if self.diagnostics.len() > MOST_DIAGNOSTICS {
                     continue;
                 }
                 let unknown =
-                    Diagnostic::new(format!("unknown key `{name}`")).suggest(&name, &allowed);
+                    Diagnostic::new(format!("unknown key `{name}`")).suggest(&name, allowed);
                 self.note(path_to(path, &name), &key, unknown);
-                let Some(meant) = nearest(&name, allowed)
+                let Some(meant) = nearest(&name, allowed.iter().copied())
                     .filter(|meant| !spelt.contains(*meant) && !seen.contains(*meant))
                 else {
                     continue;
@@ -81,7 +112,7 @@ impl Proofreader<'_> {
                 self.note(path_to(path, &name), &key, twice.help("keep one of the two"));
                 continue;
             }
-            let known = allowed.into_iter().flatten().find(|key| key.0 == name);
+            let known = allowed.iter().flatten().find(|key| key.0 == name);
             self.value(&mut value, &path_to(path, &name), known.map_or(values, |key| key.1));
             pairs.push((key, value));
         }

@@ -29,12 +29,6 @@ fn misused_walls_name_the_cause() {
                 "no `exact`",
             ],
             [
-                "boundary: {top: {heat_flux: dx(theta)}}",
-                "boundary.top.heat_flux",
-                "dx(theta)",
-                "not on its slopes",
-            ],
-            [
                 "boundary: {top: {heat_flux: 1/theta}}",
                 "boundary.top.heat_flux",
                 "1/theta",
@@ -44,7 +38,7 @@ fn misused_walls_name_the_cause() {
                 "boundary: {top: {temperature: theta}}",
                 "boundary.top.temperature",
                 "theta",
-                "only `heat_flux`",
+                "only laws, sources, fluxes",
             ],
             [
                 "periodic: [[left, right]]",
@@ -128,7 +122,6 @@ fn misused_quantities_name_the_cause() {
                 "rename the study's own",
             ],
             ["define: {m: mean(x)}", "define.m", "mean", "`quantities` only"],
-            ["define: {m: u}", "define.m", "u", "`quantities` only"],
         ],
     );
 }

@@ -1,6 +1,7 @@
 //! Curved edges between regions: with a shape, from a second-order file, and left as polygons.
 
 use std::f64::consts::PI;
+use std::sync::LazyLock;
 
 use natconv_studies::analysis::Uncovered;
 use natconv_studies::{InputError, Size, Study};
@@ -80,7 +81,9 @@ fn two_layers(dimension: usize, segments: usize) -> Shells {
 
 /// Seeded cases of conduction through concentric layers, each with a quantity and its exact value.
 /// Their interfaces have in turn a shape, a second-order file's arcs, and neither.
-pub fn family() -> Vec<(Solved, String, f64)> {
+pub static FAMILY: LazyLock<Vec<(Solved, String, f64)>> = LazyLock::new(family);
+
+fn family() -> Vec<(Solved, String, f64)> {
     let mut random = fastrand::Rng::with_seed(21);
     let case = |index: usize| {
         let dimension = if index.is_multiple_of(7) { 3 } else { 2 };
@@ -114,7 +117,7 @@ pub fn family() -> Vec<(Solved, String, f64)> {
 
 #[test]
 fn concentric_layers_have_a_bar_that_holds_unless_their_interface_stays_a_polygon() {
-    for (index, (solved, name, exact)) in family().iter().enumerate() {
+    for (index, (solved, name, exact)) in FAMILY.iter().enumerate() {
         if index % 3 == 2 {
             assert!(warnings(&solved.study).contains("edge of a region a polygon"), "{index}");
             assert_eq!(uncertainty(solved, name), Err(Uncovered::Polygon));
@@ -312,7 +315,7 @@ fn shapes_that_a_region_cannot_take_are_refused_by_its_name() {
         ("sleeve: {shape: x^2 + y^2 - 0.7}", "", "misses the edge of the region `sleeve` at ["),
         ("sleeve: {shape: x^2 + y^2 + 1}", "", "no simple zero"),
         ("sleeve: {shape: 1}", "", "a formula of position"),
-        ("sleeve: {shape: x - theta}", "", "cannot depend on t or theta"),
+        ("sleeve: {shape: x - theta}", "", "cannot depend on t or a field"),
         ("sleeve: {shape: x - z}", "", "two-dimensional"),
         ("sleve: {shape: x^2 + y^2 - 0.64}", "", "no region `sleve`"),
         ("a: {where: theta, shape: x}", "", "a region does not move"),

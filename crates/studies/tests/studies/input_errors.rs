@@ -6,17 +6,18 @@ use natconv_testing::{CAVITY, PARABOLA, changed, read};
 /// Each row is a change, the key, the text that is underlined, and a part of the message.
 #[track_caller]
 pub fn assert_refused(base: &str, rows: &[[&str; 4]]) {
-    for [change, key, underlined, message] in rows {
-        let error = read(&changed(base, change)).expect_err(change);
+    let miss = |&[change, key, underlined, message]: &[&str; 4]| {
+        let Err(error) = read(&changed(base, change)) else {
+            return Some(format!("{change}: accepted"));
+        };
         let diagnostic = &error.diagnostics[0];
         let said = format!("{} {}", diagnostic.cause, diagnostic.help.as_deref().unwrap_or(""));
-        assert_eq!(
-            (&diagnostic.key[..], &error.text[diagnostic.span.clone().unwrap_or_default()]),
-            (*key, *underlined),
-            "{said}"
-        );
-        assert!(said.contains(message), "{change}: {said}");
-    }
+        let place = (&diagnostic.key[..], &error.text[diagnostic.span.clone().unwrap_or_default()]);
+        (place != (key, underlined) || !said.contains(message))
+            .then(|| format!("{change}: {place:?}: {said}"))
+    };
+    let misses = Vec::from_iter(rows.iter().filter_map(miss));
+    assert!(misses.is_empty(), "{}", misses.join("\n"));
 }
 
 #[test]
@@ -163,7 +164,6 @@ fn unphysical_data_are_refused() {
                 "its divergence is 2.000000e0 at x = ",
             ],
             ["exact: {temperature: log(x)}", "exact.temperature", "log(x)", "not finite at x = 0"],
-            ["source: {heat: 1}", "source", "source", "derived from `exact`"],
         ],
     );
     read(&changed(

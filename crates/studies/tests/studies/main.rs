@@ -8,6 +8,7 @@ mod input_errors;
 mod material_errors;
 mod mesh_files;
 mod orders_in;
+mod physics_errors;
 mod properties;
 mod rough_coverage;
 mod singularities;

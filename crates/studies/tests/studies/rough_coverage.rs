@@ -4,10 +4,11 @@
 //! separation of variables.
 
 use std::f64::consts::PI;
+use std::sync::Mutex;
 
 use fastrand::Rng;
 use natconv_studies::analysis::Uncovered;
-use natconv_testing::Solved;
+use natconv_testing::{Solved, changed};
 
 use crate::curved_interfaces;
 
@@ -224,8 +225,8 @@ fn in_time(random: &mut Rng, _: usize) -> Case {
     (format!("{parameters}\n{time}\n{keys}"), vec![(quantity.into(), exact)])
 }
 
-/// The seeded cases, each solved and with the exact values of its quantities by name.
-fn family() -> impl Iterator<Item = (Solved, Vec<(String, f64)>)> {
+/// The seeded studies, each with the exact values of its quantities by name.
+fn family() -> impl Iterator<Item = (String, Vec<(String, f64)>)> {
     let kinds: [fn(&mut Rng, usize) -> Case; 9] = [
         boundary_temperature,
         boundary_flux,
@@ -256,34 +257,48 @@ schemes: [{{elements: {elements}}}]\nquantities: {{{}}}",
             formulas.collect::<Vec<_>>().join(", ")
         );
         let exact = named().map(|((_, exact), name)| (name.into(), *exact)).collect();
-        (Solved::new(&study, &keys), exact)
+        (changed(&study, &keys), exact)
     })
+}
+
+/// Whether a case gives all its uncertainties, and whether it is sound: those that it gives hold,
+/// and a warning explains any other.
+fn verdict(solved: &Solved, exact: &[(String, f64)]) -> [bool; 2] {
+    let finest = exact.iter().map(|(name, exact)| (solved.finest(name), exact));
+    let ratios: Vec<_> = finest
+        .map(|(own, exact)| Some(own.uncertainty?.ok()? / (own.value.ok()? - exact).abs()))
+        .collect();
+    let holds = ratios.iter().flatten().all(|&ratio| ratio >= 1.0);
+    let is_given = ratios.iter().all(Option::is_some);
+    let is_erratic = |(name, _): &(String, f64)| {
+        matches!(solved.finest(name).uncertainty, Some(Err(Uncovered::Erratic(_))))
+    };
+    let is_warned = !solved.warnings().is_empty() || exact.iter().any(is_erratic);
+    let is_sound = holds && (is_given || is_warned);
+    if !is_sound {
+        println!("{exact:?} has these uncertainties over its errors: {ratios:?}");
+    }
+    [is_given, is_sound]
 }
 
 /// The manual gives the figures that this prints.
 #[test]
 fn the_uncertainty_covers_the_error_of_rough_data_or_is_withheld_with_a_warning() {
-    let curved = curved_interfaces::family().into_iter();
-    let curved = curved.map(|(solved, name, exact)| (solved, vec![(name, exact)]));
-    let [mut cases, mut covered, mut withheld] = [0; 3];
-    for (solved, exact) in family().chain(curved) {
-        let finest = exact.iter().map(|(name, exact)| (solved.finest(name), exact));
-        let ratios: Vec<_> = finest
-            .map(|(own, exact)| Some(own.uncertainty?.ok()? / (own.value.ok()? - exact).abs()))
-            .collect();
-        let holds = ratios.iter().flatten().all(|&ratio| ratio >= 1.0);
-        let is_given = ratios.iter().all(Option::is_some);
-        let is_erratic = |(name, _): &(String, f64)| {
-            matches!(solved.finest(name).uncertainty, Some(Err(Uncovered::Erratic(_))))
-        };
-        let is_warned = !solved.warnings().is_empty() || exact.iter().any(is_erratic);
-        cases += 1;
-        covered += usize::from(holds && is_given);
-        withheld += usize::from(holds && !is_given && is_warned);
-        if !holds || !(is_given || is_warned) {
-            println!("case {cases} has these uncertainties over its errors: {ratios:?}");
-        }
-    }
+    // A small study keeps only one core busy, so two are solved at a time.
+    let queue = Mutex::new(family());
+    let work = || {
+        let cases = std::iter::from_fn(|| queue.lock().unwrap().next());
+        Vec::from_iter(cases.map(|(study, exact)| verdict(&Solved::new(&study, ""), &exact)))
+    };
+    let mut verdicts = std::thread::scope(|scope| {
+        let other = scope.spawn(work);
+        [work(), other.join().unwrap()].concat()
+    });
+    let curved = curved_interfaces::FAMILY.iter();
+    verdicts.extend(curved.map(|(solved, name, exact)| verdict(solved, &[(name.clone(), *exact)])));
+
+    let count = |wanted: [bool; 2]| verdicts.iter().filter(|&&own| own == wanted).count();
+    let (cases, covered, withheld) = (verdicts.len(), count([true; 2]), count([false, true]));
     println!("rough: {cases} cases, {covered} covered, {withheld} withheld with a warning");
     assert!(cases >= 300 && 100 * (covered + withheld) >= 99 * cases);
     // Withholding every bar would meet that too.

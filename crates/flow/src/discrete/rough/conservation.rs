@@ -53,7 +53,14 @@ impl Correction {
         for simplex in simplices {
             let mass = simplex.measure(mesh) / simplex.corners().len() as f64;
             for (&vertex, weight) in mesh.cell(simplex.cell).iter().zip(simplex.centre()) {
-                masses[vertex as usize] += f64::from(weight > 0.0) * mass;
+                // A hat function has its centre of mass this much nearer to its vertex.
+                let radius = |point: [f64; D]| mesh.weight_at(&point);
+                let shift = radius(mesh.points()[vertex as usize])
+                    / radius(mesh.point(simplex.cell, &simplex.centre()))
+                    - 1.0;
+                masses[vertex as usize] += f64::from(weight > 0.0)
+                    * mass
+                    * (1.0 + shift / (simplex.corners().len() + 1) as f64);
             }
         }
         let project = |(nodal, stated): (&Vec<f64>, Vec<(usize, f64)>)| {

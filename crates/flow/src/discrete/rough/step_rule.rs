@@ -32,7 +32,7 @@ pub(crate) struct StepRule(pub Vec<(f64, f64)>);
 
 impl StepRule {
     /// The datum at one time.
-    fn at(time: f64) -> Self {
+    pub fn at(time: f64) -> Self {
         Self(vec![(time, 1.0)])
     }
 

@@ -5,7 +5,7 @@ use natconv_mesh::Domain;
 
 use super::mode::Mode;
 use super::rightmost::{Aim, spectrum};
-use crate::discrete::Discretisation;
+
 use crate::solve::{Failure, Request, Solved};
 
 /// Two meshes agree on the sign of a growth rate that is this many times their difference.
@@ -35,12 +35,14 @@ pub(crate) fn growing_mode<const D: usize>(
             spectrum(request, &mut solved.discrete, &solved.state, aim)
                 .map(|found| (found, solved.state.clone()))
         } else {
-            Discretisation::<D>::new(request.problem, request.scheme, domain)
-                .map_err(Failure::from)
-                .and_then(|mut coarse| {
-                    let state = coarse.spaces().transfer(solved.discrete.spaces(), &solved.state);
-                    Ok((spectrum(request, &mut coarse, &state, aim)?, state))
-                })
+            request.discretise::<D>(domain).map_err(Failure::from).and_then(|mut coarse| {
+                let state = coarse.spaces().transfer(solved.discrete.spaces(), &solved.state);
+                coarse.operator.regularise(
+                    &request.problem.material,
+                    solved.discrete.coefficients().regularisation,
+                );
+                Ok((spectrum(request, &mut coarse, &state, aim)?, state))
+            })
         };
         let (found, state) = match found {
             Err(failure) if is_own || matches!(failure, Failure::Outgrown(_)) => {

@@ -6,9 +6,9 @@ use natconv_solvers::Complex;
 use natconv_support::vector::combine;
 
 use crate::discrete::Discretisation;
-use crate::model::Component;
+use crate::model::{Component, PerField};
 
-/// A field below this fraction of the other, in equilibrated units, takes no part in a mode.
+/// A field below this fraction of the largest, in equilibrated units, takes no part in a mode.
 const ABSENT: f64 = 1e-6;
 /// A weight with this gradient, over the domain's size, has no symmetry that a mode could have.
 const TILT: [f64; 3] = [-1.3, 0.7, 0.4];
@@ -18,7 +18,8 @@ const TILT: [f64; 3] = [-1.3, 0.7, 0.4];
 pub(crate) struct Mode {
     /// The eigenvalue σ, whose imaginary part is not negative.
     pub value: Complex,
-    /// The real and the imaginary part. The temperature, or without one the velocity, peaks at one.
+    /// The real and the imaginary part. The first scalar that takes part, or else the velocity,
+    /// peaks at one.
     pub parts: [Vec<f64>; 2],
 }
 
@@ -32,22 +33,19 @@ impl Mode {
         let [real, imaginary] = parts.each_ref().map(|part| spaces.magnitudes(part));
         let sizes =
             real.zip(imaginary, f64::hypot).zip(discrete.equilibration(), |size, unit| size / unit);
-        let has_heat = sizes.temperature > ABSENT * sizes.velocity;
-        let has_flow = sizes.velocity > ABSENT * sizes.temperature;
-        let ranges = spaces.ranges();
+        let largest = PerField { pressure: 0.0, ..sizes }.largest();
+        let takes_part = |field: Component| sizes.of(field) > ABSENT * largest;
         for part in &mut parts {
-            if !has_heat {
-                part[ranges.temperature.clone()].fill(0.0);
-            } else if !has_flow {
-                part[ranges.velocity.clone()].fill(0.0);
+            for absent in spaces.transported().filter(|&own| !takes_part(own)) {
+                part[spaces.range(absent)].fill(0.0);
             }
         }
 
         let mut weighted = Complex::from(0.0);
         let mut peak = 0.0_f64;
-        let is_leading = |&field: &Component| {
-            field != Component::Pressure && has_heat == (field == Component::Temperature)
-        };
+        let leading = spaces.scalars().find(|&own| takes_part(own));
+        let is_leading =
+            |&field: &Component| leading.map_or(field.axis().is_some(), |own| own == field);
         for (rank, component) in (1..).zip(spaces.components().filter(is_leading)) {
             let space = spaces.space(component);
             for (node, dof) in

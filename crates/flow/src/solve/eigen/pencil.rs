@@ -37,13 +37,19 @@ impl<'a, const D: usize> Pencil<'a, D> {
         let mut linear = LinearSolver::new(request, discrete);
         linear.switch_to(method);
         linear.refresh(discrete, state)?;
-        // The large terms are left out, so that the difference loses no digits.
-        let stripped = Coefficients {
-            viscosity: 0.0,
-            diffusivity: 0.0,
-            buoyancy: 0.0,
-            convection: 0.0,
-            ..*discrete.coefficients()
+        // The large terms are left out, so that the difference loses no digits. Upwinding has a
+        // part in M that depends on them.
+        let own = *discrete.coefficients();
+        let stripped = match own.upwinding {
+            Some(_) => own,
+            None => Coefficients {
+                viscosity: 0.0,
+                diffusivity: 0.0,
+                buoyancy: 0.0,
+                convection: 0.0,
+                grad_div: 0.0,
+                ..own
+            },
         };
         let storing = [1.0, 0.0].map(|leading_coefficient| {
             discrete.operator.with(Coefficients { leading_coefficient, ..stripped })

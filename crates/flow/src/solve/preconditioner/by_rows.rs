@@ -4,11 +4,13 @@ use std::array::from_fn;
 
 use natconv_fem::Pattern;
 use natconv_solvers::Csr;
-use natconv_solvers::multigrid::{Blocks, Level, Nodes, Quad, Sliding};
+use natconv_solvers::multigrid::Coupling;
+use natconv_solvers::multigrid::{Blocks, Level, Nodes, Quad, ScalarLevel, Sliding};
 use natconv_support::parallel;
 
 use super::forms::{compliance, gradient, transport};
 use crate::discrete::{BoundaryConditions, Jacobian, Patterns, Sink, Spaces, mass};
+use crate::model::Component;
 use crate::model::Component::{Pressure, Temperature, Velocity};
 
 pub(super) fn level<const D: usize>(
@@ -55,6 +57,36 @@ pub(super) fn level<const D: usize>(
     Level::by_rows(blocks, steps)
 }
 
+/// The level of each further field, with its own block of the Jacobian.
+pub(super) fn scalar_levels<const D: usize>(
+    jacobian: &Jacobian<D>,
+    conditions: &BoundaryConditions<D>,
+    coupling: impl Fn(Component) -> Coupling,
+    is_damped: bool,
+) -> Vec<ScalarLevel> {
+    let spaces = &*jacobian.operator.spaces;
+    let patterns = Patterns::new(spaces);
+    let is_free = conditions.constraints.free_mask(spaces.size());
+    let level = |component| {
+        let pattern = patterns.get([component; 2]);
+        let mut entries = vec![0.0; pattern.columns.len()];
+        jacobian.add_further_terms(&patterns, [component; 2], |place, term| {
+            entries[place] += term as f32
+        });
+        let mut matrix = with_pattern(pattern.clone(), entries);
+        let mut coupling = coupling(component);
+        if !conditions.periodic_pairs.is_empty() {
+            let [masters, _] = masters(spaces, conditions);
+            matrix = matrix.folded([&masters; 2], |a, b| a + b, Some(1.0));
+            for lumped in [&mut coupling.column, &mut coupling.row] {
+                fold_nodes(lumped, &masters, |a, b| a + b);
+            }
+        }
+        ScalarLevel::new(matrix, coupling, &is_free[spaces.range(component)], is_damped)
+    };
+    spaces.elements.further.components().map(level).collect()
+}
+
 /// The master of each node, of the velocity and of the pressure.
 pub(super) fn masters<const D: usize>(
     spaces: &Spaces<D>,
@@ -73,12 +105,15 @@ fn fold<const D: usize>(blocks: &mut Blocks<D>, [primal, dual]: &[Vec<u32>; 2]) 
     blocks.coupling = blocks.coupling.folded([primal, dual], |a, b| from_fn(|k| a[k] + b[k]), None);
     blocks.dual = on_dual(&blocks.dual);
     blocks.unstable_mass = blocks.unstable_mass.as_ref().map(on_dual);
-    let reaction = &mut blocks.nodes.reaction;
-    let moves = primal.iter().enumerate().take(reaction.len());
-    for (twin, &master) in moves.filter(|&(twin, &master)| twin != master as usize) {
-        let own = std::mem::take(&mut reaction[twin]);
-        let sums = &mut reaction[master as usize];
-        *sums = from_fn(|lane| sums[lane] + own[lane]);
+    fold_nodes(&mut blocks.nodes.reaction, primal, |a, b| from_fn(|lane| a[lane] + b[lane]));
+}
+
+/// Moves what is lumped onto each periodic image to its master.
+fn fold_nodes<T: Copy + Default>(lumped: &mut [T], masters: &[u32], sum: impl Fn(T, T) -> T) {
+    let moves = masters.iter().enumerate().take(lumped.len());
+    for (image, &master) in moves.filter(|&(image, &master)| image != master as usize) {
+        let own = std::mem::take(&mut lumped[image]);
+        lumped[master as usize] = sum(lumped[master as usize], own);
     }
 }
 

@@ -1,9 +1,10 @@
-//! Direct preconditioners: factors of the whole Jacobian, or of its heat and flow blocks in turn.
+//! Direct preconditioners: factors of the whole Jacobian, or of its blocks for the scalars and for
+//! the flow in turn.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use natconv_fem::{Constraints, Space};
+use natconv_fem::{Constraints, Space, Subsimplex};
 use natconv_solvers::direct::{Factors, GeneralLu, Symbolic, Triplets};
 use natconv_solvers::{Csr, PreconditionerTraits};
 use natconv_support::Buckets;
@@ -92,8 +93,8 @@ impl Factorised {
         let coefficients = &mut jacobian.operator.coefficients;
         // Drag or viscosity may all but shut a pocket of liquid in, whose pressure would then seem
         // free.
-        let is_shut_in =
-            spaces.elements.is_stable() && scales.laws.0.drag.or(scales.laws.0.viscosity).is_some();
+        let is_shut_in = spaces.elements.is_stable()
+            && scales.laws.ranges.drag.or(scales.laws.ranges.viscosity).is_some();
         let may_be_singular =
             coefficients.penalty == 0.0 && coefficients.pressure_diffusion == 0.0 && !is_shut_in;
         // An unstable pair's weak modes are set by γ alone, so there it is never raised.
@@ -209,9 +210,7 @@ impl Factorised {
         weigh(x, &self.balance);
         self.substitute(x);
         weigh(x, &self.balance);
-        for (range, factor) in
-            self.ranges.clone().into_array().into_iter().zip(self.scales.into_array())
-        {
+        for (range, factor) in self.ranges.clone().entries().zip(self.scales.entries()) {
             scale(&mut x[range], factor);
         }
     }
@@ -244,7 +243,7 @@ fn nodal_volumes<const D: usize>(space: &Space<D>) -> Vec<f64> {
     let mut volumes = vec![0.0; space.node_count()];
     for cell in 0..mesh.cell_count() {
         let nodes = space.cell_nodes(cell);
-        let part = mesh.simplex(cell).volume / nodes.len() as f64;
+        let part = Subsimplex::of_cell::<D>(cell).measure(mesh) / nodes.len() as f64;
         nodes.iter().for_each(|&node| volumes[node as usize] += part);
     }
     volumes
@@ -264,13 +263,20 @@ fn constrained_matrix<const D: usize>(
 
     let drifts =
         conditions.null_space.iter().any(|null_space| matches!(null_space, NullVector::Drift(_)));
-    let flow =
-        (0..D).filter(|_| drifts).map(|axis| (Component::Velocity(axis), scales.viscosity()));
-    let heat = conditions
-        .null_space
-        .contains(&NullVector::Temperature)
-        .then_some((Component::Temperature, scales.diffusivity()));
-    for (component, diffusion) in flow.chain(heat) {
+    let spaces = &jacobian.operator.spaces;
+    let flow = spaces.velocity().filter(|_| drifts).map(|own| (own, scales.viscosity()));
+    // So would a steady scalar that does not diffuse, where the fluid is at rest.
+    let is_inert = |own: Component| {
+        own != Component::Temperature
+            && !scales.is_unsteady()
+            && scales.least_scalar_diffusivity() == 0.0
+    };
+    let is_loose = |&own: &Component| {
+        conditions.null_space.contains(&NullVector::Scalar(own)) || is_inert(own)
+    };
+    let scalars =
+        spaces.scalars().filter(is_loose).map(|own| (own, scales.diffusivity_and_storage(own)[0]));
+    for (component, diffusion) in flow.chain(scalars) {
         matrix =
             jacobian.add_mass(matrix, equilibration, component, diffusion / scales.length.powi(2));
     }

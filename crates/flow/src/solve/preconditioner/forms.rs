@@ -14,13 +14,13 @@ pub(super) fn compliance<const D: usize>(jacobian: &Jacobian<D>, sink: Sink<D, 1
 }
 
 /// The matrix that the velocity's components share, beside the temperature's without its
-/// boundaries.
+/// boundaries. It is that of the component along y, which has no hoop term.
 pub(super) fn transport<const D: usize>(jacobian: &Jacobian<D>, sink: Sink<D, 1, 2>) {
     let coefficients = &jacobian.operator.coefficients;
     jacobian.matrices(
         sink,
         [Velocity(0); 2],
-        jacobian.operator.structure.blocks.velocity[0].velocity[0],
+        jacobian.operator.structure.block([Velocity(1); 2]),
         #[inline(always)]
         |state, function| {
             let flow = linearised(
@@ -28,7 +28,7 @@ pub(super) fn transport<const D: usize>(jacobian: &Jacobian<D>, sink: Sink<D, 1,
                 state,
                 Varied::Carried,
                 #[inline(always)]
-                |own| (own == Velocity(0)).then_some(function),
+                |own| (own == Velocity(1)).then_some(function),
             );
             let heat = linearised(
                 coefficients,
@@ -37,7 +37,7 @@ pub(super) fn transport<const D: usize>(jacobian: &Jacobian<D>, sink: Sink<D, 1,
                 #[inline(always)]
                 |own| (own == Temperature).then_some(function),
             );
-            [[flow.velocity[0], heat.temperature]]
+            [[flow.velocity[1], heat.temperature]]
         },
     );
 }

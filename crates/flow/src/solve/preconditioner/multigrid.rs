@@ -86,7 +86,9 @@ impl<const D: usize> Cycle<D> {
     fn peclet(spaces: &Spaces<D>, scales: &Scales, state: &[f64]) -> [f64; 2] {
         let speed = spaces.top_speed(state);
         let spacing = scales.h / spaces.elements.velocity.complete_degree() as f64;
-        scales.peclet(speed, spacing)
+        // The smoother takes the sources' own terms explicitly, so they limit it as convection
+        // does.
+        scales.peclet(speed, spacing).map(|own| own.max(LARGEST_PECLET * scales.damkohler(spacing)))
     }
 
     pub fn new(
@@ -178,7 +180,10 @@ impl<const D: usize> Stage<D> {
     fn smoothed(&self, problem: &Problem) -> Jacobian<'_, D> {
         let mut jacobian = self.jacobian();
 
-        if self.operator.medium.is_none() && is_creeping(self.spaces(), &self.scales, &self.state) {
+        if self.operator.medium.is_none()
+            && self.operator.further.is_none()
+            && is_creeping(self.spaces(), &self.scales, &self.state)
+        {
             let k = Coefficients { convection: 0.0, buoyancy: 0.0, ..self.operator.coefficients };
             jacobian.operator.coefficients = k;
             jacobian.operator.structure = Structure::new(&k, problem, self.spaces().elements);
@@ -202,11 +207,12 @@ impl<const D: usize> Stage<D> {
             velocity: Element::P1,
             pressure: Element::P1,
             temperature: own.temperature.map(|_| Element::P1),
+            ..own
         };
         let coarsened = self.domain.coarsened().filter(|_| own == elements);
         let grid = coarsened
             .as_ref()
-            .map_or(self.spaces().grid.clone(), |domain| Grid::new(domain.mesh()));
+            .map_or(self.spaces().grid.clone(), |domain| Grid::new(problem.mesh(domain)));
         let domain = coarsened.unwrap_or(self.domain.clone());
         let (k, resistances) = stabilised(self.scales.coefficients, domain.h());
         let spaces = Spaces::new(&grid, elements);
@@ -335,8 +341,7 @@ mod tests {
             (&graded, Element::P1b, false),
             (&crossed, Element::P2, false),
         ] {
-            let elements =
-                Elements { velocity, pressure: Element::P1, temperature: Some(velocity) };
+            let elements = Elements::new(velocity, Element::P1, Some(velocity));
             let scheme = Scheme::new(elements);
             let discrete =
                 Discretisation::<2>::new(&problem, &scheme, &domain.clone().into()).unwrap();

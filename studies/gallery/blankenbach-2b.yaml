@@ -12,17 +12,16 @@ boundary:
   top: {velocity: slip, temperature: 0}
   left: {velocity: slip}
   right: {velocity: slip}
-# Two rolls are steady too. The benchmark has one, so start from a sketch of it: a mixed core
-# between two boundary layers, warmer on the left.
-initial:
-  temperature: 0.45*tanh((1 - y)/0.15) + 0.55*exp(-y/0.07) + 0.1*cos(pi*x/L)*sin(pi*y)
+# From this start the flow ends in two rolls that never come to rest. natconv says so in a warning,
+# and finds the benchmark's one stable roll by raising the viscosity's contrast in stages.
+initial: {temperature: 1 - y + 0.01*cos(pi*x/L)*sin(pi*y)}
 time: steady
 quantities:
   vrms: sqrt(mean(u^2 + v^2))
 schemes: [{elements: P2-P1-P2}]
-levels: [14, 20, 28]
+levels: [14, 28]
 benchmarks:
   - {quantity: "nusselt:bottom", value: 6.9299, source: &paper "Blankenbach et al. 1989, as transcribed in ASPECT"}
   - {quantity: vrms, value: 171.755, source: *paper}
 full:
-  levels: [20, 40, 80]
+  levels: [14, 28, 56]

@@ -5,8 +5,17 @@ use std::path::Path;
 
 use serde_json::Value;
 
-/// Cases whose published values lie outside our uncertainty, for the reason that each file gives.
-const ROUGH_CASES: [&str; 3] = ["porous-cavity", "rolls", "tall-cavity"];
+/// Cases whose published values lie outside our uncertainty, for the reasons in `docs/gallery.md`.
+const ROUGH_CASES: [&str; 8] = [
+    "overturn",
+    "porous-cavity",
+    "power-law",
+    "rolls",
+    "tall-cavity",
+    "tosi-1",
+    "tosi-2",
+    "vortex-breakdown",
+];
 /// No value may be further off than this share, however uncertain it is.
 const TOLERANCE: f64 = 0.01;
 

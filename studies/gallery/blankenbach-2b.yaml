@@ -19,9 +19,9 @@ time: steady
 quantities:
   vrms: sqrt(mean(u^2 + v^2))
 schemes: [{elements: P2-P1-P2}]
-levels: [14, 28]
+levels: [14, 20, 28]
 benchmarks:
   - {quantity: "nusselt:bottom", value: 6.9299, source: &paper "Blankenbach et al. 1989, as transcribed in ASPECT"}
   - {quantity: vrms, value: 171.755, source: *paper}
 full:
-  levels: [14, 28, 56]
+  levels: [20, 40, 80]

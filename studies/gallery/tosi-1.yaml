@@ -16,7 +16,7 @@ quantities:
   vrms: sqrt(mean(speed^2))
 schemes: [{elements: P2-P1-P2}]
 # A state with a plume off the wall is stable too, and some other coarse meshes end there.
-levels: [16, 32]
+levels: [16, 24, 32]
 
 benchmarks:
   - {quantity: "nusselt:top", value: -3.42, source: "Tosi et al. 2015, whose codes give 3.409 to 3.431"}

@@ -17,7 +17,7 @@ time: steady
 quantities:
   vrms: sqrt(mean(speed^2))
 schemes: [{elements: P2-P1-P2}]
-levels: [16, 32]
+levels: [16, 24, 32]
 
 benchmarks:
   - {quantity: "nusselt:top", value: -8.63, source: "Tosi et al. 2015, whose codes give 8.52 to 8.75"}

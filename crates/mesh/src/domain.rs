@@ -142,9 +142,17 @@ impl Domain {
     /// The same domain with straight cells along the parts that have a shape, as linear elements
     /// need.
     pub fn straightened(&self) -> Self {
+        self.with_curve_degree(1)
+    }
+
+    /// The same domain with cells of this polynomial degree along the parts that have a shape, in
+    /// place of quadratic ones. A degree outside 1 to 6 counts as the nearest of those.
+    ///
+    /// Call this after [`Self::shaped`]. A file's own quadratic cells are never straightened.
+    pub fn with_curve_degree(&self, degree: usize) -> Self {
         match self {
-            Self::Refined(base, times) if let Some(straight) = base.straightened() => {
-                Self::Refined(Arc::new(straight), *times)
+            Self::Refined(base, times) if let Some(curved) = base.with_curve_degree(degree) => {
+                Self::Refined(Arc::new(curved), *times)
             }
             _ => self.clone(),
         }

@@ -16,8 +16,10 @@
 
 mod boundary_part;
 mod boxes;
+mod bubble;
 mod curvature;
 mod domain;
+mod gauss;
 mod gmsh;
 mod grid_lines;
 mod isoparametric;
@@ -30,11 +32,13 @@ mod periodic;
 mod raw_mesh;
 mod revolution;
 mod shape;
+mod shape_fit;
 mod simplex;
 mod unstructured;
 
 pub use boundary_part::BoundaryPart;
 pub use boxes::{BoxDomain, Census, Diagonals};
+pub use bubble::Bubble;
 pub use domain::Domain;
 pub use gmsh::{GmshError, GmshFile, Intent};
 pub use isoparametric::{Displacements, edges};

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use natconv_support::Buckets;
 
 use crate::mesh::bounds;
-use crate::simplex::{ROUND_OFF, SLACK};
+use crate::simplex::{ROUND_OFF, SLACK, clamped};
 use crate::{Barycentric, Mesh, Point};
 
 /// The fraction of a bin by which a box may enter it unnoticed, so that neighbours which only touch
@@ -192,10 +192,13 @@ pub(crate) fn cell_bounds<const D: usize>(mesh: &Mesh<D>, cell: usize) -> [Point
     let control = |(&[a, b], displacement): (&[usize; 2], &Point<D>)| {
         from_fn(|axis| (corner(a)[axis] + corner(b)[axis]) / 2.0 + 2.0 * displacement[axis])
     };
-    bounds((0..=D).map(corner).chain(crate::edges(D).iter().zip(displacements).map(control)))
-}
-
-fn clamped(lambda: Barycentric) -> Barycentric {
-    let inside = lambda.map(|fraction| fraction.max(0.0));
-    inside.map(|fraction| fraction / inside.iter().sum::<f64>())
+    let [mut low, mut high] =
+        bounds((0..=D).map(corner).chain(crate::edges(D).iter().zip(displacements).map(control)));
+    for (bubble, vector) in mesh.higher_terms(cell) {
+        for axis in 0..D {
+            low[axis] -= bubble.bound() * vector[axis].abs();
+            high[axis] += bubble.bound() * vector[axis].abs();
+        }
+    }
+    [low, high]
 }

@@ -1,8 +1,13 @@
 //! A conforming simplicial mesh and its named boundaries.
 
+use std::collections::BTreeMap;
+
+use crate::bubble::Term;
+use crate::gauss::conical_rule;
 use crate::grid_lines::GridLines;
-use crate::isoparametric::{self, Displacements};
-use crate::{Barycentric, Point, Simplex, factorial};
+use crate::isoparametric::{Curving, Displacements};
+use crate::simplex::clamped;
+use crate::{Barycentric, Bubble, Point, Simplex, factorial};
 
 /// Newton's method on a curved cell's map doubles its digits with each of these.
 const INVERSION_STEPS: usize = 8;
@@ -71,6 +76,9 @@ pub struct Mesh<const D: usize> {
     /// empty if all cells are straight.
     displacement_places: Vec<u32>,
     displacements: Vec<Displacements<D>>,
+    /// The terms of degree 3 and above, by the same index, up to the last cell that has any.
+    higher_terms: Vec<Vec<Term<D>>>,
+    curve_degree: usize,
     /// The combination of regions that each cell is in. The list is empty if there are no regions.
     pub(crate) labels: Vec<u32>,
     pub(crate) regions: Vec<Region>,
@@ -98,6 +106,8 @@ impl<const D: usize> Mesh<D> {
             revolution: None,
             displacement_places: vec![],
             displacements: vec![],
+            higher_terms: vec![],
+            curve_degree: 1,
             labels: vec![],
             regions: vec![],
             follows_curves: false,
@@ -112,26 +122,38 @@ impl<const D: usize> Mesh<D> {
         self.lines.is_some()
     }
 
-    /// Curves the cells for which `displacements_of` their vertices gives any, and measures the
-    /// volume anew.
+    /// Curves the cells whose vertices give displacements or higher terms, and measures the volume
+    /// anew.
     pub(crate) fn displacement(
         &mut self,
         displacements_of: impl Fn(&[u32]) -> Option<Displacements<D>>,
+        higher_terms_of: impl Fn(&[u32]) -> Vec<Term<D>>,
     ) {
+        let mut rules = BTreeMap::new();
         let mut volume = 0.0;
         let mut places = Vec::with_capacity(self.cell_count());
         let mut all = Vec::new();
         let mut inverted = None;
         for cell in 0..self.cell_count() {
-            let Some(displacements) = displacements_of(self.cell(cell)) else {
+            let higher = higher_terms_of(self.cell(cell));
+            let displacements = displacements_of(self.cell(cell))
+                .or_else(|| (!higher.is_empty()).then_some([[0.0; D]; 6]));
+            let Some(displacements) = displacements else {
                 places.push(u32::MAX);
                 volume += self.simplex(cell).volume;
                 continue;
             };
             let corner = |k: usize| self.points[self.cell(cell)[k] as usize];
-            volume += isoparametric::volume(corner, &displacements);
-            inverted = inverted
-                .or_else(|| isoparametric::is_inside_out(corner, &displacements).then_some(cell));
+            let curving = Curving { displacements: &displacements, higher: &higher };
+            volume += curving.volume(corner, |degree| {
+                rules.entry(degree).or_insert_with(|| conical_rule(D, degree))
+            });
+            inverted = inverted.or_else(|| curving.is_inside_out(corner).then_some(cell));
+            self.curve_degree = self.curve_degree.max(curving.degree());
+            if !higher.is_empty() {
+                self.higher_terms.resize(all.len(), vec![]);
+                self.higher_terms.push(higher);
+            }
             places.push(all.len() as u32);
             all.push(displacements);
         }
@@ -156,6 +178,11 @@ impl<const D: usize> Mesh<D> {
         !self.displacements.is_empty()
     }
 
+    /// The highest polynomial degree of its cells, which is 1 if none is curved.
+    pub fn curve_degree(&self) -> usize {
+        self.curve_degree
+    }
+
     /// Whether its boundary moves from level to level, towards a curve.
     pub fn follows_curves(&self) -> bool {
         self.follows_curves
@@ -167,16 +194,21 @@ impl<const D: usize> Mesh<D> {
         self.displacements.get(*self.displacement_places.get(cell)? as usize)
     }
 
+    /// What a cell of degree 3 or above adds to the quadratic map of its [`Self::displacements`].
+    /// Each term is a polynomial times a vector.
+    #[inline]
+    pub fn higher_terms(&self, cell: usize) -> &[(Bubble, Point<D>)] {
+        let place = self.displacement_places.get(cell);
+        place.and_then(|&place| self.higher_terms.get(place as usize)).map_or(&[], Vec::as_slice)
+    }
+
     /// The geometry of a cell at a point of it: the straight cell that is tangent to it there.
     #[inline]
     pub fn simplex_at(&self, cell: usize, lambda: &Barycentric) -> Simplex<D> {
         match self.displacements(cell) {
             None => self.simplex(cell),
-            Some(displacements) => isoparametric::tangent(
-                |k| self.points[self.cell(cell)[k] as usize],
-                displacements,
-                lambda,
-            ),
+            Some(displacements) => Curving { displacements, higher: self.higher_terms(cell) }
+                .tangent(|k| self.points[self.cell(cell)[k] as usize], lambda),
         }
     }
 
@@ -192,7 +224,12 @@ impl<const D: usize> Mesh<D> {
         if self.displacements(cell).is_none() {
             return Some(lambda);
         }
-        for _ in 0..INVERSION_STEPS {
+        let mut steps = INVERSION_STEPS;
+        if !self.higher_terms(cell).is_empty() {
+            // Terms of high degree grow fast outside the cell, and would lead a start there astray.
+            (lambda, steps) = (clamped(lambda), 2 * steps);
+        }
+        for _ in 0..steps {
             let before = lambda;
             lambda = self.simplex_at(cell, &lambda).barycentric(point);
             if (0..=D).all(|k| (lambda[k] - before[k]).abs() <= INVERTED) {

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, HashMap};
 use crate::{Boundary, Facet, Mesh, Simplex, edges};
 
 /// An edge whose mid-edge displacement is below this fraction of its length is straight.
-const STRAIGHT: f64 = 1e-10;
+pub(crate) const STRAIGHT: f64 = 1e-10;
 
 /// Fills the corner that a triangle, or a triangle's side, does not have. It sorts last.
 pub(crate) const UNUSED: u32 = u32::MAX;

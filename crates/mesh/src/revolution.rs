@@ -2,8 +2,9 @@
 
 use std::f64::consts::TAU;
 
+use crate::gauss::{Rule, conical_rule};
 use crate::mesh::Revolution;
-use crate::{Domain, Facet, Mesh, Point};
+use crate::{Barycentric, Domain, Facet, Mesh, Point};
 
 /// A point lies on the axis within this fraction of the largest radius, which allows for rounded
 /// coordinates.
@@ -25,14 +26,17 @@ impl<const D: usize> Mesh<D> {
         for boundary in &mut boundaries {
             axis.extend(boundary.facets.extract_if(.., is_on_axis));
         }
-        let volume = (0..self.cell_count()).map(|cell| self.swept_volume(cell)).sum();
+        // The radius has the cells' degree k, and the area element has 2·(k − 1).
+        let rule = conical_rule(2, 3 * self.curve_degree() - 2);
+        let volume = (0..self.cell_count()).map(|cell| self.swept_volume(cell, &rule)).sum();
         self.boundaries = boundaries;
         self.revolution = Some(Revolution { axis, volume });
         self
     }
 
-    /// Integrates 2πx by Strang and Fix's rule of degree 4, which is exact on a quadratic cell.
-    fn swept_volume(&self, cell: usize) -> f64 {
+    /// Integrates 2πx by Strang and Fix's rule of degree 4, which is exact on a quadratic cell. A
+    /// cell of higher degree takes the given `rule`.
+    fn swept_volume(&self, cell: usize, rule: &Rule) -> f64 {
         let orbits = [
             (0.445_948_490_915_964_9, 0.223_381_589_678_011_47),
             (0.091_576_213_509_770_74, 0.109_951_743_655_321_87),
@@ -41,11 +45,17 @@ impl<const D: usize> Mesh<D> {
             let simplex = self.simplex(cell);
             return TAU * simplex.volume * simplex.point(&[1.0 / 3.0; 4])[0];
         }
+        let weighted = |&(lambda, weight): &(Barycentric, f64)| {
+            let tangent = self.simplex_at(cell, &lambda);
+            TAU * weight * tangent.volume * tangent.point(&lambda)[0]
+        };
+        if !self.higher_terms(cell).is_empty() {
+            return rule.iter().map(weighted).sum();
+        }
         let term = |(a, weight): (f64, f64), corner: usize| {
             let mut lambda = [a, a, a, 0.0];
             lambda[corner] = 1.0 - 2.0 * a;
-            let tangent = self.simplex_at(cell, &lambda);
-            TAU * weight * tangent.volume * tangent.point(&lambda)[0]
+            weighted(&(lambda, weight))
         };
         orbits.into_iter().flat_map(|orbit| (0..3).map(move |corner| term(orbit, corner))).sum()
     }

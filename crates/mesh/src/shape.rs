@@ -10,7 +10,7 @@ use crate::raw_mesh::{RawMesh, edge_key, ends_of, unit_normal};
 const VERTEX_SLACK: f64 = 1e-2;
 /// The middle of an edge may move by this fraction of the edge's length. A half circle over one
 /// edge has ½.
-const MIDDLE_SLACK: f64 = 0.5;
+pub(crate) const MIDDLE_SLACK: f64 = 0.5;
 /// Newton's method has put a node on its shapes once a step is below this fraction of an edge.
 const ON_SHAPE: f64 = 1e-9;
 const MOST_STEPS: usize = 40;
@@ -53,14 +53,14 @@ pub(crate) struct Miss {
     pub distance: Option<f64>,
 }
 
-/// What a vertex, or the middle of an edge, must stay on.
+/// What a vertex, or a node of an edge or a face, must stay on.
 #[derive(Default)]
-struct Holds {
+pub(crate) struct Holds {
     shapes: BTreeSet<u32>,
     /// The normals of the flat facets of other boundaries and interfaces there.
     planes: Vec<Vector>,
     /// The length of the longest edge there.
-    length: f64,
+    pub length: f64,
     is_vertex: bool,
 }
 
@@ -93,13 +93,20 @@ pub(crate) fn sample<const N: usize>(program: &Program, points: &[Vector]) -> Ve
     values
 }
 
+/// Each shape [with its gradient](with_gradient).
+pub(crate) fn programs(shapes: &Shapes) -> BTreeMap<u32, Program> {
+    shapes.iter().map(|(&index, (_, shape))| (index, with_gradient(shape))).collect()
+}
+
+pub(crate) fn evaluators(programs: &BTreeMap<u32, Program>) -> BTreeMap<u32, Evaluator<'_>> {
+    programs.iter().map(|(&index, program)| (index, program.at_time(0.0))).collect()
+}
+
 /// Projects the vertices and the mid-edge nodes of the shaped facets onto their shapes. The other
 /// boundaries and interfaces stay in their planes if they `are_flat`.
 pub(crate) fn snap(raw_mesh: &mut RawMesh, shapes: &Shapes, are_flat: bool) -> Result<(), Miss> {
-    let programs: BTreeMap<u32, Program> =
-        shapes.iter().map(|(&index, (_, shape))| (index, with_gradient(shape))).collect();
-    let mut evaluators =
-        programs.iter().map(|(&index, program)| (index, program.at_time(0.0))).collect();
+    let programs = programs(shapes);
+    let mut evaluators = evaluators(&programs);
     // A vertex counts as an edge from itself to itself. Those come first, since edges follow them.
     let (vertices, edges): (Vec<_>, Vec<_>) =
         holds(raw_mesh, shapes, are_flat).into_iter().partition(|([a, b], _)| a == b);
@@ -155,8 +162,30 @@ fn holds(raw_mesh: &RawMesh, shapes: &Shapes, are_flat: bool) -> BTreeMap<[u32; 
     all
 }
 
+/// The constraints on the edges of the shaped facets.
+pub(crate) fn edge_holds(
+    raw_mesh: &RawMesh,
+    shapes: &Shapes,
+    are_flat: bool,
+) -> BTreeMap<[u32; 2], Holds> {
+    holds(raw_mesh, shapes, are_flat).into_iter().filter(|(_, holds)| !holds.is_vertex).collect()
+}
+
+/// The constraints within the shaped facets of a 3D mesh.
+pub(crate) fn face_holds(raw_mesh: &RawMesh, shapes: &Shapes) -> BTreeMap<[u32; 3], Holds> {
+    let mut all: BTreeMap<[u32; 3], Holds> = BTreeMap::new();
+    for &(face, index) in raw_mesh.surface_facets().filter(|(_, index)| shapes.contains_key(index))
+    {
+        let sides = crate::edges(2).iter().map(|&[a, b]| length(raw_mesh.chord(face[a], face[b])));
+        let holds = all.entry(face).or_default();
+        holds.shapes.insert(index);
+        holds.length = sides.fold(0.0, f64::max);
+    }
+    all
+}
+
 /// Projects a point by Newton's method, with the shortest step that meets all its constraints.
-fn project(
+pub(crate) fn project(
     start: Vector,
     holds: &Holds,
     evaluators: &mut BTreeMap<u32, Evaluator>,

@@ -14,6 +14,12 @@ pub(crate) const SLACK: f64 = 1e-7;
 /// A point this far outside a cell is on its side, and no other cell holds it better.
 pub(crate) const ROUND_OFF: f64 = 1e-14;
 
+/// The coordinates of a point of the cell that is near the one with these.
+pub(crate) fn clamped(lambda: Barycentric) -> Barycentric {
+    let inside = lambda.map(|fraction| fraction.max(0.0));
+    inside.map(|fraction| fraction / inside.iter().sum::<f64>())
+}
+
 /// n!, which is also the number of simplices that fill an n-dimensional grid cell.
 #[inline(always)]
 pub const fn factorial(n: usize) -> usize {

@@ -9,10 +9,12 @@ use std::sync::Arc;
 use natconv_expr::{Expr, Program};
 
 use super::{Group, Unstructured};
+use crate::bubble::HIGHEST_DEGREE;
 use crate::curvature::{Clues, arcs};
 use crate::mesh::Region;
 use crate::raw_mesh::{RawMesh, UNUSED, edge_key, ends_of};
 use crate::shape::{Miss, Part, Shape, plus, sample, snap};
+use crate::shape_fit::ShapeFit;
 use crate::{BoxDomain, Mesh, edges};
 
 /// Why a mesh cannot take some shapes.
@@ -116,18 +118,27 @@ impl Unstructured {
         if self.shapes.is_empty() {
             return Ok(());
         }
-        snap(raw_mesh, &self.shapes, !self.has_own_curves).map_err(
-            |Miss { shape, point, distance }| {
-                let (part, _) = &self.shapes[&shape];
-                let point = &point.map(|x| x as f32)[..self.raw_mesh.dimension];
-                let how = match distance {
-                    Some(distance) => format!("it is zero only {distance:.2e} away"),
-                    None => "no simple zero of it is near".into(),
-                };
-                let cause = format!("the shape misses {part} at {point:?}: {how}");
-                ShapeError { part: Some(part.clone()), cause }
-            },
-        )
+        snap(raw_mesh, &self.shapes, !self.has_own_curves).map_err(|miss| self.explain(miss))
+    }
+
+    /// The terms above the quadratic ones, of a raw mesh that has been snapped and tidied.
+    pub(super) fn fit(&self, raw_mesh: &mut RawMesh) -> Result<ShapeFit, ShapeError> {
+        if self.curve_degree <= 2 {
+            return Ok(ShapeFit::default());
+        }
+        ShapeFit::new(raw_mesh, &self.shapes, !self.has_own_curves, self.curve_degree)
+            .map_err(|miss| self.explain(miss))
+    }
+
+    fn explain(&self, Miss { shape, point, distance }: Miss) -> ShapeError {
+        let (part, _) = &self.shapes[&shape];
+        let point = &point.map(|x| x as f32)[..self.raw_mesh.dimension];
+        let how = match distance {
+            Some(distance) => format!("it is zero only {distance:.2e} away"),
+            None => "no simple zero of it is near".into(),
+        };
+        let cause = format!("the shape misses {part} at {point:?}: {how}");
+        ShapeError { part: Some(part.clone()), cause }
     }
 
     /// Widens the ranges to hold the curves, and refuses cells that are inside out.
@@ -156,27 +167,29 @@ impl Unstructured {
         &self,
         mesh: &mut Mesh<D>,
         displacements: &BTreeMap<u64, [f64; 3]>,
+        fit: &ShapeFit,
     ) {
         mesh.follows_curves = true;
-        mesh.displacement(|vertices| {
+        let displacements_of = |vertices: &[u32]| {
             let mut all = None;
-            for (k, &[a, b]) in edges(D).iter().enumerate().filter(|_| !self.is_straight) {
+            for (k, &[a, b]) in edges(D).iter().enumerate().filter(|_| self.curve_degree > 1) {
                 if let Some(displacement) = displacements.get(&edge_key(vertices[a], vertices[b])) {
                     all.get_or_insert([[0.0; D]; 6])[k] = from_fn(|axis| displacement[axis]);
                 }
             }
             all
-        });
+        };
+        mesh.displacement(displacements_of, |vertices| fit.terms(vertices));
     }
 
     pub(crate) fn follows_curves(&self) -> bool {
         self.has_own_curves || !self.shapes.is_empty()
     }
 
-    /// The mesh of straight cells between vertices that lie on the shapes, if it differs from this
-    /// one.
-    pub(crate) fn straightened(&self) -> Option<Self> {
-        (!self.has_own_curves && !self.shapes.is_empty())
-            .then(|| Self { is_straight: true, ..self.clone() })
+    /// The mesh whose cells have this degree along the shapes, if it differs from this one.
+    pub(crate) fn with_curve_degree(&self, degree: usize) -> Option<Self> {
+        let curve_degree = degree.clamp(if self.has_own_curves { 2 } else { 1 }, HIGHEST_DEGREE);
+        (!self.shapes.is_empty() && curve_degree != self.curve_degree)
+            .then(|| Self { curve_degree, ..self.clone() })
     }
 }

@@ -16,6 +16,7 @@ use crate::mesh::Region;
 use crate::outline::{Outline, outlines};
 use crate::raw_mesh::{RawMesh, facet_of};
 use crate::shape::Shapes;
+use crate::shape_fit::ShapeFit;
 use crate::{Census, Locator, Mesh};
 
 /// How far behind a boundary, in heights of its cell, another cell is looked for.
@@ -49,8 +50,8 @@ pub struct Unstructured {
     pub(crate) shapes: Shapes,
     /// Whether the file's own cells are quadratic, and are kept so.
     has_own_curves: bool,
-    /// Whether only the vertices follow the shapes.
-    is_straight: bool,
+    /// The degree of the cells along the shapes. At 1 only the vertices follow them.
+    curve_degree: usize,
     /// The boundaries whose quadratic facets are not flat.
     arcs: BTreeSet<u32>,
     /// The groups that touch the boundary.
@@ -157,7 +158,7 @@ impl Unstructured {
             raw_mesh: Arc::new(raw_mesh),
             regions,
             shapes: Shapes::new(),
-            is_straight: false,
+            curve_degree: 2,
             groups: boundaries,
             invalid_groups,
             ranges,
@@ -318,12 +319,16 @@ impl Unstructured {
         if refinements > 0 {
             raw_mesh.tidy();
         }
+        let fit = self.fit(&mut raw_mesh).unwrap_or_else(|error| {
+            flaw.get_or_insert(error.cause);
+            ShapeFit::default()
+        });
         let displacements = std::mem::take(&mut raw_mesh.displacements);
         let mut mesh = raw_mesh.into_mesh(self.boundary_names(), self.volume);
         mesh.regions = self.regions.clone();
         mesh.flaw = flaw;
         if self.follows_curves() {
-            self.curve(&mut mesh, &displacements);
+            self.curve(&mut mesh, &displacements, &fit);
         }
         mesh
     }
@@ -331,8 +336,8 @@ impl Unstructured {
 
 impl PartialEq for Unstructured {
     fn eq(&self, other: &Self) -> bool {
-        (self.fingerprint, &self.groups, self.is_straight)
-            == (other.fingerprint, &other.groups, other.is_straight)
+        (self.fingerprint, &self.groups, self.curve_degree)
+            == (other.fingerprint, &other.groups, other.curve_degree)
     }
 }
 
@@ -344,7 +349,11 @@ impl std::fmt::Debug for Unstructured {
             "mesh #{:016x} of {} cells{} with {:?}",
             self.fingerprint,
             self.raw_mesh.cells.len(),
-            if self.is_straight { ", kept straight," } else { "" },
+            match self.curve_degree {
+                1 => ", kept straight,".into(),
+                2 => String::new(),
+                degree => format!(", curved to degree {degree},"),
+            },
             self.groups
         )
     }

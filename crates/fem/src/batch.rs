@@ -216,7 +216,12 @@ impl<'a, const D: usize> Batch<'a, D> {
                 let mut hessian = shapes.along_edges(q, &coefficients);
                 if let Some(displacements) = displacements {
                     let gradient = &self.samples[q * fields.len() + place].gradient;
-                    remove_curvature(&mut hessian, displacements, gradient);
+                    remove_curvature(
+                        &mut hessian,
+                        displacements,
+                        gradient,
+                        &self.integration.rule.points[q],
+                    );
                 }
                 let frames = [&self.own.cells.frame].into_iter().chain(self.mappings.get(q));
                 values.push(frames.fold(hessian, |hessian, frame| along_axes(frame, &hessian)));

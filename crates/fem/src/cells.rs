@@ -1,7 +1,7 @@
 //! Cell geometry for [`LANES`] cells at once, which is the vectorised form of
 //! `natconv_mesh::Simplex`.
 
-use natconv_mesh::{Barycentric, Mesh, edges, factorial};
+use natconv_mesh::{Barycentric, Bubble, Mesh, edges, factorial};
 
 use natconv_support::vectorised;
 
@@ -13,9 +13,14 @@ use crate::lanes::{LANES, Lanes};
 /// Edges are the same within this fraction of their length.
 const SAME_SHAPE: f64 = 1e-12;
 
-/// The mid-edge displacements of a batch's cells, which are zero in those that are straight.
-#[derive(Clone, Copy)]
-pub(crate) struct Displacements<const D: usize>(pub [[Lanes; D]; 6]);
+/// The terms that curve a batch's cells, which are zero in the cells that lack them.
+#[derive(Clone)]
+pub(crate) struct Displacements<const D: usize> {
+    /// The mid-edge displacements.
+    pub quadratic: [[Lanes; D]; 6],
+    /// The terms of degree 3 and above that any of the cells has, in the order of their bubbles.
+    pub higher: Vec<(Bubble, [Lanes; D])>,
+}
 
 impl<const D: usize> Displacements<D> {
     /// Gathers the displacements, or gives `None` if all the cells are straight.
@@ -23,10 +28,18 @@ impl<const D: usize> Displacements<D> {
         let mut all = None;
         for (lane, &cell) in numbers.iter().enumerate() {
             let Some(displacements) = mesh.displacements(cell) else { continue };
-            let Self(lanes) = all.get_or_insert(Self([[Lanes::ZERO; D]; 6]));
+            let Self { quadratic: lanes, higher } = all
+                .get_or_insert_with(|| Self { quadratic: [[Lanes::ZERO; D]; 6], higher: vec![] });
             for (to, from) in lanes.as_flattened_mut().iter_mut().zip(displacements.as_flattened())
             {
                 to.0[lane] = *from;
+            }
+            for (bubble, vector) in mesh.higher_terms(cell) {
+                let place = higher.partition_point(|(other, _)| other < bubble);
+                if higher.get(place).is_none_or(|(other, _)| other != bubble) {
+                    higher.insert(place, (*bubble, [Lanes::ZERO; D]));
+                }
+                (0..D).for_each(|axis| higher[place].1[axis].0[lane] = vector[axis]);
             }
         }
         all
@@ -36,8 +49,26 @@ impl<const D: usize> Displacements<D> {
     #[inline(always)]
     pub fn offset(&self, axis: usize, lambda: &Barycentric) -> Lanes {
         let mut sum = Lanes::ZERO;
-        for (&[a, b], displacement) in edges(D).iter().zip(&self.0) {
+        for (&[a, b], displacement) in edges(D).iter().zip(&self.quadratic) {
             sum += displacement[axis] * (4.0 * lambda[a] * lambda[b]);
+        }
+        for (bubble, vector) in &self.higher {
+            sum += vector[axis] * bubble.value(lambda);
+        }
+        sum
+    }
+
+    /// The derivatives along the edges of the sum of the higher terms, for each axis.
+    #[inline(always)]
+    fn higher_derivatives(&self, lambda: &Barycentric) -> [[Lanes; D]; D] {
+        let mut sum = [[Lanes::ZERO; D]; D];
+        for (bubble, vector) in &self.higher {
+            let gradient = bubble.gradient::<D>(lambda);
+            for axis in 0..D {
+                for k in 0..D {
+                    sum[axis][k] += vector[axis] * gradient[k];
+                }
+            }
         }
         sum
     }
@@ -111,11 +142,20 @@ impl<const D: usize> Cells<D> {
                 derivatives[0] -= self.frame.inverse[corner - 1][k];
             }
             images[k][k] = 1.0.into();
-            for (&[a, b], displacement) in edges(D).iter().zip(&displacements.0) {
+            for (&[a, b], displacement) in edges(D).iter().zip(&displacements.quadratic) {
                 let derivative =
                     derivatives[a] * (4.0 * lambda[b]) + derivatives[b] * (4.0 * lambda[a]);
                 for axis in 0..D {
                     images[k][axis] += displacement[axis] * derivative;
+                }
+            }
+        }
+        if !displacements.higher.is_empty() {
+            let along_edges = displacements.higher_derivatives(lambda);
+            for axis in 0..D {
+                let gradient = self.frame.gradient(&along_edges[axis]);
+                for k in 0..D {
+                    images[k][axis] += gradient[k];
                 }
             }
         }

@@ -4,10 +4,11 @@ use std::array::from_fn;
 
 use natconv_mesh::{Barycentric, Mesh};
 
+use crate::Element;
 use crate::{FacetRule, Rule, Subsimplex};
 
-/// The degrees of a rule and of its check. One has a point in the middle of a segment, so a jump
-/// there makes them differ.
+/// The degrees of a rule and of its check, for shape functions up to degree 2. One has a point in
+/// the middle of a segment, so a jump there makes them differ.
 const DEGREES: [usize; 2] = [9, 7];
 /// The most parts that are added by halving.
 const MOST_ADDED: usize = 20_000;
@@ -36,10 +37,22 @@ impl<const D: usize> FittedRule<D> {
     /// values at a rule's points.
     pub fn new<E>(
         mesh: &Mesh<D>,
+        parts: Vec<Subsimplex>,
+        function: impl Fn(&FacetRule<D>) -> Result<Vec<f64>, E>,
+    ) -> Result<Self, E> {
+        Self::against(Element::P2, mesh, parts, function)
+    }
+
+    /// The same, for integrals against the shape functions of an `element`.
+    pub fn against<E>(
+        element: Element,
+        mesh: &Mesh<D>,
         mut parts: Vec<Subsimplex>,
         function: impl Fn(&FacetRule<D>) -> Result<Vec<f64>, E>,
     ) -> Result<Self, E> {
-        let [fine, rough] = DEGREES.map(|degree| Rule::new(D - 1, degree));
+        let on_facets = if element.has_bubble() { 1 } else { element.total_degree(D - 1) };
+        let excess = on_facets.saturating_sub(2).next_multiple_of(2);
+        let [fine, rough] = DEGREES.map(|degree| Rule::new(D - 1, degree + excess));
         let (corners, mut fitted) = (corner_rule::<D>(), Self::default());
         let (mut kept, mut gross, mut allowance) = (Vec::new(), 0.0_f64, MOST_ADDED);
         loop {

@@ -1,10 +1,13 @@
 //! Assembly: the integrals, vectors and matrices of a weak form that is given point by point.
 
+use natconv_support::parallel;
 use natconv_support::vectorised;
 
 use crate::at::At;
 use crate::batch::Batch;
+use crate::brick::BrickRule;
 use crate::cell_matrices::{CellForms, CellMatrices, Visitor};
+use crate::gather::Window;
 use crate::grid::Patch;
 use crate::inputs::{Given, Integration, Reading};
 use crate::lanes::{LANES, Lanes};
@@ -14,6 +17,27 @@ use crate::space::Space;
 use natconv_mesh::factorial;
 
 impl<const D: usize> Integration<'_, D> {
+    /// The result of `work` on each patch, in a fixed order.
+    fn map_patches<R: Send>(&self, work: &(dyn Fn(&Patch) -> R + Sync)) -> Vec<R> {
+        match self.bricks.as_ref().map(BrickRule::patches) {
+            Some(patches) => parallel::map(patches.len(), |index| work(&patches[index])),
+            None => self.grid.map_patches(work),
+        }
+    }
+
+    /// Lets each patch add to `out`, which holds the entries of each of `spaces` in turn.
+    fn write_nodes(
+        &self,
+        spaces: &[&Space<D>],
+        out: &mut [f64],
+        work: &(dyn Fn(&Patch, &mut [Window<f64>]) + Sync),
+    ) {
+        match &self.bricks {
+            Some(rule) => rule.write_nodes(spaces, out, work),
+            None => self.grid.write_nodes(spaces, out, work),
+        }
+    }
+
     /// The integrals of `K` functions over the mesh.
     pub fn sums<const K: usize>(&self, integrand: impl Fn(At<D>) -> [Lanes; K] + Sync) -> [f64; K] {
         let sums = self.sums_into(
@@ -35,7 +59,7 @@ impl<const D: usize> Integration<'_, D> {
         zeros: List,
         add: impl Fn(At<D>, Lanes, &mut List) + Sync,
     ) -> Vec<f64> {
-        let parts = self.grid.map_patches(&|patch| {
+        let parts = self.map_patches(&|patch| {
             let mut sums = zeros.clone();
             Batch::new(self, &[]).walk(patch.cells.clone(), &mut |batch| {
                 vectorised(
@@ -62,7 +86,7 @@ impl<const D: usize> Integration<'_, D> {
         are_counted: impl Fn(usize) -> bool + Sync,
     ) -> Vec<f64> {
         let points = self.rule.points.len();
-        let parts = self.grid.map_patches(&|patch| {
+        let parts = self.map_patches(&|patch| {
             let mut evaluate = functions.evaluator();
             let mut inputs = vec![Lanes::ZERO; (3 + readings.len()) * points];
             let mut values = vec![Lanes::ZERO; functions.count() * points];
@@ -95,7 +119,7 @@ impl<const D: usize> Integration<'_, D> {
         out: &mut [f64],
         form: impl Fn(At<D>, &mut [Sample<D>]) + Sync,
     ) {
-        self.grid.write_nodes(tests, out, &|patch, windows| {
+        self.write_nodes(tests, out, &|patch, windows| {
             let mut integrands = vec![Sample::ZERO; self.rule.points.len() * tests.len()];
             Batch::new(self, tests).walk(patch.cells.clone(), &mut |batch| {
                 vectorised(
@@ -108,7 +132,7 @@ impl<const D: usize> Integration<'_, D> {
                     },
                 );
                 batch.straighten_integrands(&mut integrands);
-                batch.own.add_integrals(tests, &integrands, windows);
+                batch.add_integrals(tests, &integrands, windows);
             });
         });
     }
@@ -137,18 +161,25 @@ impl<const D: usize> Integration<'_, D> {
             let is_geometric = self.fields.is_empty()
                 && self.given.is_none()
                 && self.field_function.is_none()
+                && self.bricks.is_none()
                 && !self.grid.mesh().is_curved()
                 && !self.grid.mesh().is_revolved();
-            let blank = CellMatrices::new(trial.local_nodes.len());
+            let size = match self.bricks {
+                Some(_) => [(D + 1) * shapes.len(), D + 1],
+                None => [test, trial].map(|space| space.local_nodes.len()),
+            };
+            let blank = CellMatrices::new(size);
             let mut kinds = vec![blank; if is_geometric { factorial(D) } else { 1 }];
             Batch::new(self, &[test, trial]).walk(patch.cells.clone(), &mut |batch| {
                 let kind = batch.own.cells.batch.unwrap_or(0) % kinds.len();
                 let matrices: &mut CellMatrices<D, J, K> = &mut kinds[kind];
                 if !(is_geometric && batch.own.cells.is_translate(&matrices.cells)) {
                     matrices.cells = batch.own.cells;
-                    for (j, column) in matrices.columns.iter_mut().enumerate() {
-                        batch.own.sample_shape(trial, j, &mut shapes);
-                        batch.curve_samples(&mut shapes);
+                    matrices.points = batch.first_points();
+                    for (j, column) in
+                        matrices.entries.chunks_exact_mut(J * K * size[0]).enumerate()
+                    {
+                        batch.sample_trial(trial, j, &mut shapes);
                         vectorised(
                             #[inline(always)]
                             || {
@@ -159,12 +190,12 @@ impl<const D: usize> Integration<'_, D> {
                         );
                         let integrands = integrands.as_flattened_mut().as_flattened_mut();
                         batch.straighten_integrands(integrands);
-                        batch.own.integrals(test, integrands, column.as_flattened_mut());
+                        batch.integrals(test, integrands, column);
                     }
                 }
                 visit(&batch.own.cells, matrices);
             });
         };
-        CellForms { spaces: [test, trial], walk: Box::new(walk) }
+        CellForms { spaces: [test, trial], bricks: self.bricks.as_ref(), walk: Box::new(walk) }
     }
 }

@@ -1,14 +1,16 @@
 //! Basis functions at quadrature points: from coefficients to values, and from integrands back.
 
+use std::sync::Arc;
+
 use natconv_support::vectorised;
 
 use crate::cells::Cells;
 use crate::element::MAX_NODES;
 use crate::frame::Frame;
 use crate::gather::{Nodes, Window};
-use crate::lagrange::CellValues;
+use crate::high_order::{self, ShapeTables};
 use crate::lanes::Lanes;
-use crate::number::Number;
+use crate::number::{Number, by_axis};
 use crate::sample::Sample;
 use crate::{Element, Rule, Space, lagrange};
 
@@ -32,13 +34,25 @@ pub(crate) struct Basis<'a, const D: usize> {
     shared: Shapes<f64, D>,
     /// The shape functions that replace `shared` where each lane has its own points.
     per_lane: Shapes<Lanes, D>,
-    pub local: CellValues,
+    /// The tables of a degree above 2, and room for their products.
+    tables: Option<(Arc<ShapeTables<D>>, Vec<Lanes>)>,
+    pub local: Vec<Lanes>,
 }
 
 impl<'a, const D: usize> Basis<'a, D> {
     pub fn new(space: &'a Space<D>, rule: &'a Rule, has_gradients: bool) -> Self {
-        let mut shared = Vec::new();
-        tabulate(space, &rule.points, &mut shared);
+        let tabulated = || {
+            let mut shapes = Vec::new();
+            tabulate(space, &rule.points, &mut shapes);
+            shapes
+        };
+        let tables = (space.element().complete_degree() > 2).then(|| {
+            let new = || ShapeTables::new(tabulated(), space.local_nodes.len());
+            (
+                space.tables.get(rule.points.len(), new),
+                vec![Lanes::ZERO; (D + 1) * rule.points.len()],
+            )
+        });
         Self {
             space,
             rule,
@@ -48,9 +62,10 @@ impl<'a, const D: usize> Basis<'a, D> {
                 0 | 1 => Derivatives::Constant,
                 _ => Derivatives::Varying,
             },
-            shared,
+            shared: if tables.is_none() { tabulated() } else { vec![] },
+            tables,
             per_lane: Vec::new(),
-            local: [Lanes::ZERO; MAX_NODES],
+            local: vec![Lanes::ZERO; MAX_NODES.max(space.local_nodes.len())],
         }
     }
 
@@ -91,19 +106,23 @@ impl<'a, const D: usize> Basis<'a, D> {
     /// Writes the function whose coefficients are `local`, at point q to `out[q * stride]`.
     #[inline(always)]
     pub fn sample(
-        &self,
+        &mut self,
         cells: &Frame<D>,
         has_gradient: bool,
         out: &mut [Sample<D>],
         stride: usize,
     ) {
-        let Self { rule, local, .. } = self;
+        let rule = self.rule;
+        let local = self.local.first_chunk().expect("room for the low degrees");
         let derivatives = if has_gradient { &self.derivatives } else { &Derivatives::Unused };
-        let own = &local[..self.nodes.len()];
+        let own = &self.local[..self.nodes.len()];
         let geometry = (*derivatives != Derivatives::Unused).then_some(cells);
         match self.space.element() {
             _ if !self.per_lane.is_empty() => {
                 sample(&self.per_lane, own, *derivatives, cells, out, stride)
+            }
+            _ if let Some((tables, room)) = &mut self.tables => {
+                high_order::sample(tables, own, geometry, room, out, stride)
             }
             Element::P1 => lagrange::sample_linear(rule.parts(), local, geometry, out, stride),
             Element::P2 => {
@@ -113,10 +132,28 @@ impl<'a, const D: usize> Basis<'a, D> {
         }
     }
 
+    /// Writes one shape function at each point.
+    #[inline(always)]
+    pub fn sample_shape(&mut self, cells: &Frame<D>, node: usize, out: &mut [Sample<D>]) {
+        let Some((tables, _)) = &self.tables else {
+            self.local.fill(Lanes::ZERO);
+            self.local[node] = 1.0.into();
+            return self.sample(cells, true, out, 1);
+        };
+        for (out, shapes) in out.iter_mut().zip(tables.shapes.chunks_exact(self.nodes.len())) {
+            let (value, along_edges) = shapes[node];
+            out.value = value.into();
+            out.gradient = cells.gradient(&by_axis(
+                #[inline(always)]
+                |k| along_edges[k].into(),
+            ));
+        }
+    }
+
     /// Sets `local` to the integrals of `integrand[q * stride]` against each shape function.
     #[inline(always)]
     pub fn test(&mut self, cells: &Frame<D>, integrand: &[Sample<D>], stride: usize) {
-        let Self { space, rule, nodes, derivatives, shared, per_lane, local } = self;
+        let Self { space, rule, nodes, derivatives, shared, per_lane, tables, local } = self;
         let has_flux = *derivatives != Derivatives::Unused;
         let count = nodes.len();
         match space.element() {
@@ -129,13 +166,26 @@ impl<'a, const D: usize> Basis<'a, D> {
                 integrand,
                 stride,
             ),
-            Element::P1 => {
-                lagrange::test_linear(rule.parts(), local, cells, has_flux, integrand, stride)
-            }
+            _ if let Some((tables, room)) = tables => high_order::test(
+                tables,
+                (cells, &rule.weights),
+                has_flux,
+                (integrand, stride),
+                room,
+                local,
+            ),
+            Element::P1 => lagrange::test_linear(
+                rule.parts(),
+                low_degree(local),
+                cells,
+                has_flux,
+                integrand,
+                stride,
+            ),
             Element::P2 => lagrange::test_quadratic(
                 rule.parts(),
                 shared,
-                local,
+                low_degree(local),
                 cells,
                 has_flux,
                 integrand,
@@ -152,6 +202,11 @@ impl<'a, const D: usize> Basis<'a, D> {
             ),
         }
     }
+}
+
+#[inline(always)]
+fn low_degree(local: &mut [Lanes]) -> &mut lagrange::CellValues {
+    local.first_chunk_mut().expect("room for the low degrees")
 }
 
 #[inline(always)]

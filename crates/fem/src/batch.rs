@@ -10,8 +10,10 @@ use natconv_mesh::{Piece, factorial};
 use natconv_support::vectorised;
 
 use crate::at::{At, GROUP, Radius};
+use crate::brick::Columns;
 use crate::cells::{Cells, Displacements};
 use crate::frame::Frame;
+use crate::gather::Window;
 use crate::gather::{batch_places, batches_before};
 use crate::hessian::{Matrix, ShapeHessians, along_axes, remove_curvature};
 use crate::lanes::{LANES, Lanes};
@@ -23,6 +25,8 @@ pub(crate) struct Batch<'a, const D: usize> {
     integration: &'a Integration<'a, D>,
     pub own: Side<'a, D>,
     other: Side<'a, D>,
+    /// On bricks, this does the work of `own`, which only has the geometry.
+    columns: Option<Columns<'a, D>>,
     samples: Vec<Sample<D>>,
     evaluator: Option<GivenEvaluator<'a>>,
     coordinates: Vec<Lanes>,
@@ -57,15 +61,22 @@ impl<'a, const D: usize> Batch<'a, D> {
             let is_read = field_function.is_some_and(|(_, readings)| readings.iter().any(is_own));
             is_read.then(|| (ShapeHessians::new(field.space, rule), vec![]))
         };
+        let hessians = Vec::from_iter(fields.iter().enumerate().map(hessians));
+        let has_hessian = Vec::from_iter(hessians.iter().map(Option::is_some));
+        let own = fields.iter().map(|f| f.space).chain(spaces.iter().copied());
         Self {
             integration,
             radii: vec![],
-            hessians: fields.iter().enumerate().map(hessians).collect(),
-            own: Side::new(
-                fields.iter().map(|f| f.space).chain(spaces.iter().copied()),
+            hessians,
+            columns: integration
+                .bricks
+                .as_ref()
+                .map(|rule| Columns::new(integration, rule, &has_hessian)),
+            own: Side::new(own.filter(|_| integration.bricks.is_none()), integration),
+            other: Side::new(
+                foreign.iter().map(|f| f.space).filter(|_| !integration.locates_foreign()),
                 integration,
             ),
-            other: Side::new(foreign.iter().map(|f| f.space), integration),
             samples: vec![Sample::ZERO; points * (fields.len() + foreign.len())],
             evaluator: given.map(|given| given.evaluator()),
             coordinates: vec![Lanes::ZERO; GROUP * points * D],
@@ -139,14 +150,61 @@ impl<'a, const D: usize> Batch<'a, D> {
                     Reading::SecondDerivative(field, [a, b]) => {
                         self.hessians[field].as_ref().map_or(Lanes::ZERO, |(_, own)| own[q][a][b])
                     }
+                    Reading::Metric([a, b]) if a != b && self.columns.is_some() => Lanes::ZERO,
                     Reading::Metric(axes) => self.own.cells.frame.metric(axes),
                 };
             }
         }
     }
 
+    /// Adds the integrals of an integrand for each of `tests`, point by point, to their windows.
+    pub fn add_integrals(
+        &mut self,
+        tests: &[&Space<D>],
+        integrands: &[Sample<D>],
+        windows: &mut [Window<f64>],
+    ) {
+        match &mut self.columns {
+            Some(columns) => columns.add_integrals(&self.own.cells, tests, integrands, windows),
+            None => self.own.add_integrals(tests, integrands, windows),
+        }
+    }
+
+    /// Writes a trial function at each point. On bricks it is a unit value, or a unit derivative along
+    /// one axis, and so picks out the form's coefficients.
+    pub fn sample_trial(&mut self, space: &Space<D>, number: usize, out: &mut [Sample<D>]) {
+        if self.columns.is_some() {
+            let mut unit = Sample::ZERO;
+            *unit.part_mut(number.checked_sub(1)) = 1.0.into();
+            return out.fill(unit);
+        }
+        self.own.sample_shape(space, number, out);
+        self.curve_samples(out);
+    }
+
+    /// Writes the integrals of several integrands against the shape functions of one space. On bricks
+    /// it writes each part of each integrand at each point, times that point's weight.
+    pub fn integrals(&mut self, test: &Space<D>, integrands: &[Sample<D>], out: &mut [Lanes]) {
+        if self.columns.is_none() {
+            return self.own.integrals(test, integrands, out);
+        }
+        let weights = &self.integration.rule.weights;
+        let forms = integrands.len() / weights.len();
+        for (k, row) in out.chunks_exact_mut(weights.len()).enumerate() {
+            for (q, (entry, &weight)) in row.iter_mut().zip(weights).enumerate() {
+                let part = integrands[q * forms + k / (D + 1)].part((k % (D + 1)).checked_sub(1));
+                *entry = part * self.own.cells.frame.volume * weight;
+            }
+        }
+    }
+
+    /// On bricks, the number of each lane's first point.
+    pub fn first_points(&self) -> [usize; LANES] {
+        self.columns.as_ref().map_or([0; LANES], Columns::first_points)
+    }
+
     /// Turns functions that a basis has sampled, point after point, into those on the curved cells.
-    pub fn curve_samples(&self, samples: &mut [Sample<D>]) {
+    fn curve_samples(&self, samples: &mut [Sample<D>]) {
         on_mappings(
             &self.mappings,
             samples,
@@ -205,6 +263,10 @@ impl<'a, const D: usize> Batch<'a, D> {
         let displacements = self.displacements.get(self.place).and_then(Option::as_ref);
         for (place, (field, hessians)) in fields.iter().zip(&mut self.hessians).enumerate() {
             let Some((shapes, values)) = hessians else { continue };
+            if let Some(columns) = &mut self.columns {
+                columns.write_hessians(&self.own.cells, place, values);
+                continue;
+            }
             let coefficients: Vec<Lanes> = self.own.coefficients(field).collect();
             let is_constant = displacements.is_none() && field.space.element().degree(D) <= 2;
             values.clear();
@@ -248,7 +310,11 @@ impl<'a, const D: usize> Batch<'a, D> {
     }
 
     pub fn walk(mut self, cells: Range<usize>, visit: &mut dyn FnMut(&mut Self)) {
-        let Some(foreign) = self.integration.foreign.first() else {
+        if self.columns.is_some() {
+            return self.walk_columns(cells, visit);
+        }
+        let cut = self.integration.foreign.first().filter(|_| !self.integration.locates_foreign());
+        let Some(foreign) = cut else {
             return self.walk_cells(cells, visit);
         };
         let (locator, mesh) = (foreign.space.grid().locator(), self.integration.grid.mesh());
@@ -274,7 +340,7 @@ impl<'a, const D: usize> Batch<'a, D> {
     }
 
     fn walk_cells(mut self, cells: Range<usize>, visit: &mut dyn FnMut(&mut Self)) {
-        let Integration { grid, rule, fields, part, .. } = self.integration;
+        let Integration { grid, rule, fields, foreign, part, .. } = self.integration;
         let listed: Option<Vec<usize>> =
             part.map(|part| cells.clone().filter(|&cell| part[cell]).collect());
         let places = listed.as_ref().map_or(cells, |listed| 0..listed.len());
@@ -302,19 +368,69 @@ impl<'a, const D: usize> Batch<'a, D> {
             self.evaluate_given(&geometry);
             for (index, batch) in geometry[..group.len()].iter().enumerate() {
                 (self.own.cells, self.first_given) = (*batch, index * rule.points.len());
-                self.own.sample(fields, &mut self.samples, fields.len());
+                self.own.sample(fields, &mut self.samples, fields.len() + foreign.len());
                 if !self.displacements.is_empty() {
                     self.place = index;
                     self.load_mappings();
                 }
-                if grid.mesh().is_revolved() {
-                    self.load_radii();
-                }
-                if let Some((_, readings)) = self.integration.field_function {
-                    self.load_hessians();
-                    self.evaluate_field_functions(readings);
-                }
+                self.complete();
                 visit(&mut self);
+            }
+        }
+    }
+
+    /// Walks some columns of bricks, with one batch for each plane of points.
+    fn walk_columns(mut self, columns: Range<usize>, visit: &mut dyn FnMut(&mut Self)) {
+        let Some(rule) = &self.integration.bricks else { return };
+        let Integration { fields, foreign, part, .. } = self.integration;
+        let columns = Vec::from_iter(columns.filter_map(|own| rule.column(own, *part)));
+        let planes =
+            columns.iter().flat_map(|own| (0..rule.planes()).map(move |plane| (own, plane)));
+        let mut geometry = [Cells::EMPTY; GROUP];
+        for group in Vec::from_iter(planes).chunks(GROUP) {
+            for (cells, &(column, plane)) in geometry.iter_mut().zip(group) {
+                *cells = rule.plane(column, plane);
+            }
+            self.evaluate_given(&geometry);
+            for (index, (cells, &(column, plane))) in geometry.iter().zip(group).enumerate() {
+                (self.own.cells, self.first_given) = (*cells, index * rule.weights.len());
+                if let Some(columns) = &mut self.columns {
+                    columns.enter(column, plane);
+                    columns.sample(cells, &mut self.samples, fields.len() + foreign.len());
+                }
+                self.complete();
+                visit(&mut self);
+            }
+        }
+    }
+
+    /// Evaluates the inputs that follow from the batch's geometry and its own fields.
+    fn complete(&mut self) {
+        if self.integration.grid.mesh().is_revolved() {
+            self.load_radii();
+        }
+        if let Some((_, readings)) = self.integration.field_function {
+            self.load_hessians();
+            self.evaluate_field_functions(readings);
+        }
+        if !self.integration.foreign.is_empty() {
+            self.locate_foreign();
+        }
+    }
+
+    fn locate_foreign(&mut self) {
+        let Integration { rule, fields, foreign, .. } = self.integration;
+        let locator = foreign[0].space.grid().locator();
+        for (q, lane) in (0..rule.points.len()).flat_map(|q| (0..LANES).map(move |lane| (q, lane)))
+        {
+            let place = locator.nearest(&from_fn(|axis| self.at(q).coordinate(axis).0[lane]));
+            let samples = &mut self.samples[q * (fields.len() + foreign.len()) + fields.len()..];
+            for (sample, field) in samples.iter_mut().zip(*foreign) {
+                let (cell, lambda) = place.unwrap_or((0, [f64::NAN; 4]));
+                sample.value.0[lane] = field.value_in(cell, lambda);
+                for (part, own) in sample.gradient.iter_mut().zip(field.gradient_in(cell, lambda)) {
+                    part.0[lane] = own;
+                }
             }
         }
     }

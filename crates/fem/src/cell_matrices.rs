@@ -2,11 +2,12 @@
 
 use std::ops::AddAssign;
 
+use crate::brick::{BrickRule, Coefficients};
 use crate::cells::Cells;
-use crate::element::MAX_NODES;
+
 use crate::gather::Window;
 use crate::grid::Patch;
-use crate::lagrange::CellValues;
+
 use crate::lanes::{LANES, Lanes};
 use crate::pattern::Pattern;
 use crate::space::Space;
@@ -20,6 +21,8 @@ type Walk<'a, const D: usize, const J: usize, const K: usize> =
 /// `J` × `K` bilinear forms between two spaces, which can be added up into any storage.
 pub struct CellForms<'a, const D: usize, const J: usize, const K: usize> {
     pub(crate) spaces: [&'a Space<D>; 2],
+    /// The rule along each axis, if the cells are bricks.
+    pub(crate) bricks: Option<&'a BrickRule<D>>,
     pub(crate) walk: Box<Walk<'a, D, J, K>>,
 }
 
@@ -36,7 +39,20 @@ impl<const D: usize, const J: usize, const K: usize> CellForms<'_, D, J, K> {
         convert: impl Fn(f64) -> T + Sync,
     ) -> Vec<[[T; K]; J]> {
         let [test, _] = self.spaces;
+
         let mut entries = vec![[[T::default(); K]; J]; pattern.columns.len()];
+        if let Some(rule) = self.bricks {
+            let mut coefficients = Coefficients::new(rule, J * K);
+            for patch in rule.patches() {
+                (self.walk)(&patch, &mut |_, own| coefficients.add(own.points, &own.entries));
+            }
+            let all = entries.as_flattened_mut().as_flattened_mut();
+            coefficients.integrate(self.spaces, &mut |form, first, row| {
+                let slots = all[first * J * K + form..].iter_mut().step_by(J * K);
+                slots.zip(row).for_each(|(slot, &entry)| *slot = convert(entry));
+            });
+            return entries;
+        }
         let position = |_, vertex: usize| pattern.starts[test.first_node[vertex] as usize];
         test.grid().write_patches(&mut [&mut entries], position, &|patch, windows| {
             (self.walk)(patch, &mut |cells, matrices| {
@@ -52,15 +68,19 @@ impl<const D: usize, const J: usize, const K: usize> CellForms<'_, D, J, K> {
 pub(crate) struct CellMatrices<const D: usize, const J: usize, const K: usize> {
     /// The cells that they were computed on.
     pub cells: Cells<D>,
-    pub columns: Vec<[[CellValues; K]; J]>,
+    /// The entries by trial function, then by form, and then by test function. On bricks they are
+    /// what [`Coefficients::add`] takes.
+    pub entries: Vec<Lanes>,
+    /// On bricks, the number of each lane's first point.
+    pub points: [usize; LANES],
     /// Where each entry last lay in its row. On a regular mesh the next cell's lies there too.
-    places: [[u32; MAX_NODES]; MAX_NODES],
+    places: Vec<u32>,
 }
 
 impl<const D: usize, const J: usize, const K: usize> CellMatrices<D, J, K> {
-    pub fn new(columns: usize) -> Self {
-        let columns = vec![[[[Lanes::ZERO; MAX_NODES]; K]; J]; columns];
-        Self { cells: Cells::EMPTY, columns, places: Default::default() }
+    pub fn new([rows, columns]: [usize; 2]) -> Self {
+        let entries = vec![Lanes::ZERO; columns * J * K * rows];
+        Self { cells: Cells::EMPTY, entries, points: [0; LANES], places: vec![0; rows * columns] }
     }
 
     /// Adds them to a matrix as the element matrices of these `cells`.
@@ -73,20 +93,21 @@ impl<const D: usize, const J: usize, const K: usize> CellMatrices<D, J, K> {
         convert: impl Fn(f64) -> T,
     ) {
         for (lane, &cell) in cells.iter().enumerate() {
-            let nodes = trial.cell_nodes(cell);
+            let (rows, nodes) = (test.cell_nodes(cell), trial.cell_nodes(cell));
             for (i, (&row, places)) in
-                test.cell_nodes(cell).iter().zip(&mut self.places).enumerate()
+                rows.iter().zip(self.places.chunks_mut(nodes.len())).enumerate()
             {
+                let columns = self.entries.chunks_exact(J * K * rows.len());
                 let present = pattern.row(row as usize);
                 let entries = &mut window.values[pattern.starts[row as usize] - window.first..]
                     [..present.len()];
-                for ((column, &node), place) in self.columns.iter().zip(nodes).zip(places) {
+                for ((column, &node), place) in columns.zip(nodes).zip(places) {
                     if present.get(*place as usize) != Some(&node) {
                         *place = present.partition_point(|&other| other < node) as u32;
                     }
                     let entry = entries[*place as usize].as_flattened_mut();
-                    for (entry, integrals) in entry.iter_mut().zip(column.as_flattened()) {
-                        *entry += convert(integrals[i].0[lane]);
+                    for (form, entry) in entry.iter_mut().enumerate() {
+                        *entry += convert(column[form * rows.len() + i].0[lane]);
                     }
                 }
             }

@@ -79,8 +79,8 @@ pub(crate) struct Cells<const D: usize> {
     pub numbers: [usize; LANES],
     /// Its place among the grid's own batches, if it is one of them.
     pub batch: Option<usize>,
-    origin: [Lanes; D],
-    edges: [[Lanes; D]; D],
+    pub origin: [Lanes; D],
+    pub edges: [[Lanes; D]; D],
     pub frame: Frame<D>,
 }
 

@@ -4,8 +4,9 @@ use natconv_mesh::{Barycentric, Facet, Mesh, Point};
 
 use crate::{Field, Rule, Space, Subsimplex};
 
-/// On a curved facet the measure is no polynomial, and takes this many more degrees.
-const CURVED_EXCESS: usize = 4;
+/// On a curved facet the measure is no polynomial, and takes this many more degrees for each of
+/// its own.
+const CURVED_EXCESS: usize = 2;
 
 /// Quadrature points on some facets of the boundary.
 #[derive(Default)]
@@ -18,11 +19,13 @@ pub struct FacetRule<const D: usize> {
 }
 
 impl<const D: usize> FacetRule<D> {
-    /// A rule that is exact for polynomials of `degree` on each facet.
+    /// A rule that is exact for polynomials of `degree` on each facet. On bricks, the degree is
+    /// that along each axis.
     pub fn new(mesh: &Mesh<D>, facets: &[Facet], degree: usize) -> Self {
+        let degree = if mesh.bricks().is_some() { (D - 1) * degree } else { degree };
         let degree = degree
             + usize::from(mesh.is_revolved())
-            + if mesh.is_curved() { CURVED_EXCESS } else { 0 };
+            + if mesh.is_curved() { CURVED_EXCESS * mesh.curve_degree() } else { 0 };
         let parts: Vec<_> = facets.iter().copied().map(Subsimplex::of_facet::<D>).collect();
         Self::on_parts(mesh, &parts, &Rule::new(D - 1, degree))
     }
@@ -94,20 +97,18 @@ impl<const D: usize> FacetRule<D> {
         let mut terms: Vec<([usize; 2], f64)> = Vec::new();
         let (mut current, mut first) = (None, 0);
         let points = self.places.iter().zip(self.weights()).zip(values);
-        for ((&(Facet { cell, .. }, lambda), weight), value) in points {
-            let trials: Vec<(usize, f64)> = match axis {
-                None => trial.shapes(cell, lambda).collect(),
-                Some(axis) => trial
-                    .shape_gradients(cell, lambda)
-                    .map(|(node, own)| (node, own[axis]))
-                    .collect(),
+        for ((&(facet, lambda), weight), value) in points {
+            let trials = match axis {
+                None => trial.facet_shapes(facet, lambda),
+                Some(axis) => trial.shape_derivatives(facet.cell, lambda, axis).collect(),
             };
+            let tests = test.facet_shapes(facet, lambda);
             let pairs = || {
-                test.shapes(cell, lambda).flat_map(|(row, v)| {
+                tests.iter().flat_map(|&(row, v)| {
                     trials.iter().map(move |&(column, u)| ([row, column], v * u))
                 })
             };
-            if current.replace(cell) != Some(cell) {
+            if current.replace(facet) != Some(facet) {
                 first = terms.len();
                 terms.extend(pairs().map(|(nodes, _)| (nodes, 0.0)));
             }
@@ -130,8 +131,11 @@ impl<const D: usize> FacetRule<D> {
         values: &[f64],
     ) -> impl Iterator<Item = (usize, f64)> {
         let points = self.places.iter().zip(self.weights()).zip(values);
-        points.flat_map(|((&(Facet { cell, .. }, lambda), weight), value)| {
-            space.shapes(cell, lambda).map(move |(node, shape)| (node, weight * value * shape))
+        points.flat_map(|((&(facet, lambda), weight), value)| {
+            space
+                .facet_shapes(facet, lambda)
+                .into_iter()
+                .map(move |(node, shape)| (node, weight * value * shape))
         })
     }
 

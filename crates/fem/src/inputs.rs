@@ -1,10 +1,11 @@
 //! The inputs of a weak form: its mesh, its quadrature rule, and the fields and functions that it
 //! reads.
 
+use crate::brick::BrickRule;
+use crate::field::Field;
 use crate::grid::Grid;
 use crate::lanes::{LANES, Lanes};
 use crate::quadrature::Rule;
-use crate::space::Field;
 
 /// Takes a number of points and their coordinates, axis after axis, and writes the values there,
 /// function after function.
@@ -56,10 +57,12 @@ impl Reading {
     }
 }
 
-/// On curved cells the volume element adds to a form's degree. A rule of this degree integrates the
-/// divergence and a constant force exactly, and a rule of higher degree adds no order (Ciarlet and
-/// Raviart, 1972).
-const DEGREE_FOR_CURVES: usize = 5;
+/// The degree of the rule for a form of some `degree` on cells that are curved to the degree g.
+/// Their volume element adds to the form's degree. A rule of degree 3g − 1 integrates the divergence
+/// and a constant force exactly, and one of higher degree adds no order (Ciarlet and Raviart, 1972).
+fn degree_on_curves<const D: usize>(degree: usize, g: usize) -> usize {
+    degree.max((3 * g - 1).min(degree + D * (g - 1)))
+}
 
 /// A mesh, a quadrature rule and the inputs of a form.
 ///
@@ -67,7 +70,9 @@ const DEGREE_FOR_CURVES: usize = 5;
 #[derive(Clone)]
 pub struct Integration<'a, const D: usize> {
     pub(crate) grid: &'a Grid<D>,
+    /// The points of a batch. On bricks they are a row along y.
     pub(crate) rule: Rule,
+    pub(crate) bricks: Option<BrickRule<D>>,
     pub(crate) fields: &'a [Field<'a, D>],
     pub(crate) foreign: &'a [Field<'a, D>],
     pub(crate) given: Option<&'a dyn Given>,
@@ -78,21 +83,23 @@ pub struct Integration<'a, const D: usize> {
     pub(crate) has_gradients: bool,
     /// Whether the form reads the fields only through their functions.
     pub(crate) is_indirect: bool,
+    /// A field whose gradient the form does not read.
+    pub(crate) flat_field: Option<usize>,
 }
 
 impl<'a, const D: usize> Integration<'a, D> {
     /// Integrates polynomials of `degree` exactly, with `fields` on `grid` as inputs.
-    /// A field that has no values is not sampled, and reads as zero.
+    /// A field that has no values is not sampled, and reads as zero. On bricks, the degree is that
+    /// along each axis.
     pub fn new(grid: &'a Grid<D>, degree: usize, fields: &'a [Field<'a, D>]) -> Self {
         let degree = degree + usize::from(grid.mesh().is_revolved());
-        let degree = if grid.mesh().is_curved() {
-            degree.max(DEGREE_FOR_CURVES.min(degree + D))
-        } else {
-            degree
-        };
+        let degree = degree_on_curves::<D>(degree, grid.mesh().curve_degree());
+        let bricks = grid.mesh().bricks().map(|lines| BrickRule::new(lines, degree));
         Self {
             grid,
-            rule: Rule::new(D, degree),
+            rule: bricks.as_ref().map_or_else(|| Rule::new(D, degree), BrickRule::row),
+            bricks,
+            flat_field: None,
             fields,
             foreign: &[],
             given: None,
@@ -114,12 +121,26 @@ impl<'a, const D: usize> Integration<'a, D> {
         Self { is_indirect: true, ..self }
     }
 
+    /// Skips the gradient of one field, which then reads as zero.
+    pub fn without_gradient_of(self, field: usize) -> Self {
+        Self { flat_field: Some(field), ..self }
+    }
+
+    /// Whether the fields of another mesh are read point by point, since bricks are not cut into pieces.
+    pub(crate) fn locates_foreign(&self) -> bool {
+        let is_uncut =
+            |own: &Field<D>| self.bricks.is_some() || own.space.element().is_tensor_product();
+        self.foreign.first().is_some_and(is_uncut)
+    }
+
     /// Whether the gradient of each field is sampled.
     pub(crate) fn sampled_gradients(&self) -> Vec<bool> {
         let readings = self.field_function.map_or(&[][..], |(_, readings)| readings);
         let is_read = |field: usize| readings.iter().any(|own| own.differentiates(field));
         let fields = 0..self.fields.len().max(self.foreign.len());
-        fields.map(|field| !self.is_indirect || is_read(field)).collect()
+        fields
+            .map(|field| !(self.is_indirect || self.flat_field == Some(field)) || is_read(field))
+            .collect()
     }
 
     /// Restricts the integration to the cells that are marked.
@@ -142,7 +163,7 @@ impl<'a, const D: usize> Integration<'a, D> {
     }
 
     /// Adds fields of one other mesh to the inputs, in place of functions of position. Cells are
-    /// then cut along that mesh, which keeps the integrals exact.
+    /// then cut along that mesh, which keeps the integrals exact, unless either mesh has bricks.
     pub fn with_foreign(self, foreign: &'a [Field<'a, D>]) -> Self {
         Self { foreign, given: None, ..self }
     }

@@ -49,7 +49,7 @@ impl Lattice {
             let (low, reach) = match node {
                 Node::Edge(a, b) => (a, vertices[b] - vertices[a]),
                 Node::Corner(a) => (a, 0),
-                Node::Interior => (0, 0),
+                Node::Interior | Node::Lattice(_) => (0, 0),
             };
             let class = reaches.iter().position(|&own| own == reach).unwrap_or(reaches.len());
             reaches.extend((class == reaches.len()).then_some(reach));
@@ -124,13 +124,16 @@ impl<const D: usize, const J: usize, const K: usize> CellForms<'_, D, J, K> {
                 vectorised(
                     #[inline(always)]
                     || {
-                        for (column, indices) in
-                            matrices.columns.iter().zip(indices[kind].chunks(rows.len()))
+                        for (column, indices) in matrices
+                            .entries
+                            .chunks_exact(J * K * rows.len())
+                            .zip(indices[kind].chunks(rows.len()))
                         {
                             for (i, (&[_, corner, _], index)) in
                                 rows.iter().zip(indices).enumerate()
                             {
-                                for (form, integrals) in column.as_flattened().iter().enumerate() {
+                                for (form, integrals) in column.chunks_exact(rows.len()).enumerate()
+                                {
                                     let window = &mut windows[form * list.len() + index];
                                     corners[corner]
                                         .scatter(&integrals[i], window, |sum| sum as f32);

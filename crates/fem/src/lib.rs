@@ -1,4 +1,4 @@
-//! Lagrange finite elements on simplices, written once for 2D and 3D.
+//! Lagrange finite elements on simplices and on bricks, written once for 2D and 3D.
 //!
 //! A weak form is a closure that gives the integrand at a quadrature point; [`Integration`] runs
 //! it over [`LANES`] cells at a time, on all threads, and with the same bits on any number of them.
@@ -27,23 +27,28 @@ mod assembly;
 mod at;
 mod basis;
 mod batch;
+mod brick;
 mod cell_matrices;
 mod cells;
 mod constraints;
 mod element;
 mod facet_rule;
+mod field;
 mod frame;
 mod fused;
 mod gather;
 mod geometry;
 mod grid;
 mod hessian;
+mod high_order;
 mod inputs;
 mod lagrange;
 mod lanes;
 mod lattice;
 mod mass;
+mod memo;
 mod number;
+mod numbering;
 mod pattern;
 mod periodic;
 mod quadrature;
@@ -53,15 +58,19 @@ mod side;
 mod space;
 mod straight;
 mod subsimplex;
+mod table;
 mod transfer;
+mod vtk_cells;
 mod vtu;
 
 pub use adaptive_rule::FittedRule;
 pub use at::At;
+pub use brick::BrickNodes;
 pub use cell_matrices::CellForms;
 pub use constraints::{Constraints, Masters};
 pub use element::Element;
 pub use facet_rule::FacetRule;
+pub use field::Field;
 pub use fused::{MOST_FIELDS, Pointwise, add_fused};
 pub use geometry::{Fixed, Geometry};
 pub use grid::Grid;
@@ -74,7 +83,7 @@ pub use pattern::Pattern;
 pub use periodic::Joins;
 pub use quadrature::Rule;
 pub use sample::Sample;
-pub use space::{Field, Space};
+pub use space::Space;
 pub use straight::Left;
 pub use subsimplex::{CompositeRule, Subsimplex};
 pub use transfer::Transfer;

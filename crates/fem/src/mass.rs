@@ -1,6 +1,8 @@
 //! Matrix-free products with mass matrices. A straight cell's mass matrix is its volume times one
 //! that all share.
 
+use std::collections::BTreeSet;
+
 use pulp::Simd;
 
 use crate::Left;
@@ -8,18 +10,18 @@ use crate::gather::Window;
 use crate::number::Packed;
 use crate::register::Register;
 use crate::straight::{Kernel, Part};
-use crate::{Element, Field, Integration, Rule, Sample, Space};
+use crate::{Field, Integration, Rule, Sample, Space};
 
 /// Adds (f, v) for each of some `fields`, with v in its own space, to `out`. That holds the entries
 /// of each field in turn, and those that are not `is_wanted` are passed over.
-pub fn add_masses<const D: usize>(
-    fields: &[Field<D>],
+pub fn add_masses<'a, const D: usize>(
+    fields: &[Field<'a, D>],
     is_wanted: impl Fn(usize) -> bool,
     out: &mut [f64],
 ) {
     let spaces: Vec<&Space<D>> = fields.iter().map(|field| field.space).collect();
     let grid = spaces[0].grid();
-    for element in Element::ALL {
+    for element in BTreeSet::from_iter(spaces.iter().map(|space| space.element())) {
         let is_own = |&k: &usize| is_wanted(k) && spaces[k].element() == element;
         let own: Vec<usize> = (0..fields.len()).filter(is_own).collect();
         let Some(&first) = own.first() else { continue };
@@ -31,9 +33,15 @@ pub fn add_masses<const D: usize>(
             4 => grid.walk_straight(&spaces, out, &masses.with_matrix::<4>()),
             5 => grid.walk_straight(&spaces, out, &masses.with_matrix::<5>()),
             6 => grid.walk_straight(&spaces, out, &masses.with_matrix::<6>()),
-            _ => grid.walk_straight(&spaces, out, &masses.with_matrix::<10>()),
+            10 => grid.walk_straight(&spaces, out, &masses.with_matrix::<10>()),
+            _ => Left::Everything,
         };
-        let whole = || Integration::new(grid, 2 * element.degree(D), fields).without_gradients();
+        let unread = |(k, &field): (usize, &Field<'a, D>)| Field {
+            values: if own.contains(&k) { field.values } else { &[] },
+            ..field
+        };
+        let read = Vec::from_iter(fields.iter().enumerate().map(unread));
+        let whole = || Integration::new(grid, 2 * element.degree(D), &read).without_gradients();
         let Some(integration) = left.of(whole) else { continue };
         integration.add_vector(
             &spaces,

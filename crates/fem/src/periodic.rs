@@ -17,21 +17,23 @@ impl Joins {
     /// Identifies the nodes of a space.
     pub fn new<const D: usize>(space: &Space<D>, periodic_pairs: &[PeriodicPair<D>]) -> Self {
         let mut joins = Self::default();
-        let key = |vertices: &mut dyn Iterator<Item = usize>| {
-            vertices
-                .fold([usize::MAX, 0], |[low, high], vertex| [low.min(vertex), high.max(vertex)])
+        // A node is known by the vertices around it and by its weights, which a translation keeps.
+        let key = |node: usize, moved: &dyn Fn(usize) -> usize| {
+            let mut own = Vec::from_iter(
+                space.node_weights(node).map(|(vertex, weight)| (moved(vertex), weight.to_bits())),
+            );
+            own.sort_unstable();
+            own
         };
         for periodic_pair in periodic_pairs {
             let targets =
                 periodic_pair.facets.iter().flat_map(|&[_, image]| space.facet_nodes(image));
             let targets: HashMap<_, _> =
-                targets.map(|node| (key(&mut space.node_vertices(node)), node)).collect();
+                targets.map(|node| (key(node, &|own| own), node)).collect();
             for node in periodic_pair.facets.iter().flat_map(|&[facet, _]| space.facet_nodes(facet))
             {
-                let mut images = space
-                    .node_vertices(node)
-                    .map(|vertex| periodic_pair.images[&(vertex as u32)] as usize);
-                joins.join(node, targets[&key(&mut images)]);
+                let image = key(node, &|vertex| periodic_pair.images[&(vertex as u32)] as usize);
+                joins.join(node, targets[&image]);
             }
         }
         joins

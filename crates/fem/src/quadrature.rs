@@ -1,11 +1,30 @@
 //! Quadrature on segments, triangles and tetrahedra.
 //!
-//! Low degrees use the symmetric rules of Dunavant (1985), Keast (1986) and Walkington (2000); all
-//! others collapse a product of Gauss–Legendre rules onto the simplex.
+//! Low degrees use the symmetric rules of Dunavant (1985), Keast (1986) and Walkington (2000), and
+//! higher ones those of Xiao and Gimbutas (2010). All others collapse a product of Gauss–Legendre
+//! rules onto the simplex.
 
+use std::collections::BTreeMap;
 use std::f64::consts::PI;
+use std::sync::LazyLock;
 
 use natconv_mesh::Barycentric;
+
+/// The rules of Xiao and Gimbutas, by their dimension and their degree.
+static TABULATED: LazyLock<BTreeMap<[usize; 2], Rule>> = LazyLock::new(|| {
+    let mut rules: BTreeMap<_, Rule> = BTreeMap::new();
+    for line in include_str!("rules.txt").lines().filter(|line| !line.starts_with('#')) {
+        let numbers = Vec::from_iter(line.split(' ').filter_map(|own| own.parse::<f64>().ok()));
+        let rule = rules.entry([numbers[0] as usize, numbers[1] as usize]).or_default();
+        match numbers[2..] {
+            [weight, a, b] if a == 1.0 / 3.0 => rule.add_orbit([a, b, a, 0.0], weight, 2),
+            [weight, a, b] => rule.add_orbit([a, b, 1.0 - a - b, 0.0], weight, 2),
+            [weight, a, b, c] => rule.add_orbit([a, b, c, 1.0 - a - b - c], weight, 0),
+            _ => unreachable!("each line has a weight and a point"),
+        }
+    }
+    rules
+});
 
 /// Points and positive weights that sum to one.
 #[derive(Clone, Debug, Default)]
@@ -89,7 +108,10 @@ impl Rule {
                     ([a, a, (1.0 + root_5) / 12.0, (5.0 + root_5) / 12.0], 27.0 / 560.0),
                 ]
             }
-            _ => return Self::collapsed(dimension, degree),
+            _ => {
+                let tabulated = TABULATED.get(&[dimension, degree]).cloned();
+                return tabulated.unwrap_or_else(|| Self::collapsed(dimension, degree));
+            }
         };
         let mut rule = Self::default();
         for (point, weight) in orbits {
@@ -134,18 +156,22 @@ impl Rule {
     }
 }
 
-/// The nodes and weights on [0, 1], by Newton's method on the Legendre polynomial.
-fn gauss_legendre(count: usize) -> impl Iterator<Item = (f64, f64)> {
-    let n = count as f64;
+/// The Legendre polynomial of a degree at a point within (−1, 1), and its derivative.
+pub(crate) fn legendre(degree: usize, x: f64) -> [f64; 2] {
+    let (below, value) = (1..degree).map(|k| k as f64).fold((1.0, x), |(below, value), k| {
+        (value, ((2.0 * k + 1.0) * x * value - k * below) / (k + 1.0))
+    });
+    [value, degree as f64 * (below - x * value) / (1.0 - x * x)]
+}
+
+/// The falling nodes and the weights on [0, 1], by Newton's method on the Legendre polynomial.
+pub(crate) fn gauss_legendre(count: usize) -> impl Iterator<Item = (f64, f64)> {
     (0..count).map(move |i| {
-        let (mut x, mut derivative) = ((PI * (i as f64 + 0.75) / (n + 0.5)).cos(), 0.0);
+        let mut x = (PI * (i as f64 + 0.75) / (count as f64 + 0.5)).cos();
+        let mut derivative = 0.0;
         for _ in 0..8 {
-            let (below, value) =
-                (1..count).map(|k| k as f64).fold((1.0, x), |(below, value), k| {
-                    (value, ((2.0 * k + 1.0) * x * value - k * below) / (k + 1.0))
-                });
-            derivative = n * (below - x * value) / (1.0 - x * x);
-            x -= value / derivative;
+            let [value, slope] = legendre(count, x);
+            (x, derivative) = (x - value / slope, slope);
         }
         ((1.0 + x) / 2.0, 1.0 / ((1.0 - x * x) * derivative * derivative))
     })
@@ -162,7 +188,9 @@ mod tests {
     /// The mean of Π λᵢ^aᵢ over a d-simplex is d!·Π aᵢ! / (d + Σ aᵢ)!.
     #[test]
     fn every_rule_is_inside_positive_and_exact() {
-        for (dimension, degree) in (1..=3).flat_map(|d| (0..=14).map(move |degree| (d, degree))) {
+        for (dimension, degree) in
+            (1..=3).flat_map(|d| (0..=[14, 25, 16][d - 1]).map(move |degree| (d, degree)))
+        {
             let rule = Rule::new(dimension, degree);
             assert!(rule.weights.iter().all(|&weight| weight > 0.0));
             for point in &rule.points {

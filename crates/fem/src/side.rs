@@ -6,20 +6,19 @@ use natconv_support::vectorised;
 
 use crate::basis::Basis;
 use crate::cells::Cells;
-use crate::element::MAX_NODES;
+
 use crate::frame::Frame;
 use crate::gather::Window;
-use crate::lagrange::CellValues;
+
 use crate::lanes::{LANES, Lanes};
 use crate::sample::Sample;
-use crate::{Element, Field, Integration, Rule, Space};
+use crate::{Field, Integration, Rule, Space};
 
 /// The cells of one mesh under the batch, and the spaces in use on them.
 pub(crate) struct Side<'a, const D: usize> {
     pub cells: Cells<D>,
     bases: Vec<Basis<'a, D>>,
-    /// The place in `bases` of each element that is in use.
-    places: [usize; Element::ALL.len()],
+
     /// Whether the gradient of each field is sampled.
     has_gradient: Vec<bool>,
 }
@@ -30,25 +29,29 @@ impl<'a, const D: usize> Side<'a, D> {
         integration: &'a Integration<D>,
     ) -> Self {
         let mut bases: Vec<Basis<D>> = Vec::new();
-        let mut places = [usize::MAX; Element::ALL.len()];
         for space in spaces {
-            if places[space.element() as usize] == usize::MAX {
-                places[space.element() as usize] = bases.len();
+            if bases.iter().all(|own| own.space.element() != space.element()) {
                 bases.push(Basis::new(space, &integration.rule, integration.has_gradients));
             }
         }
-        Self { cells: Cells::EMPTY, bases, places, has_gradient: integration.sampled_gradients() }
+        Self { cells: Cells::EMPTY, bases, has_gradient: integration.sampled_gradients() }
     }
 
     /// The coefficients of a field on the cells.
     pub fn coefficients(&self, field: &Field<D>) -> impl Iterator<Item = Lanes> {
-        let basis = &self.bases[self.places[field.space.element() as usize]];
+        let basis = &self.bases[self.place(field.space)];
         basis.nodes.iter().map(|nodes| nodes.gather(field.values))
     }
 
     #[inline(always)]
+    fn place(&self, space: &Space<D>) -> usize {
+        self.bases.iter().take_while(|own| own.space.element() != space.element()).count()
+    }
+
+    #[inline(always)]
     fn basis(&mut self, space: &Space<D>) -> (&mut Basis<'a, D>, &Frame<D>) {
-        (&mut self.bases[self.places[space.element() as usize]], &self.cells.frame)
+        let place = self.place(space);
+        (&mut self.bases[place], &self.cells.frame)
     }
 
     pub fn sample(&mut self, fields: &[Field<D>], out: &mut [Sample<D>], stride: usize) {
@@ -78,9 +81,7 @@ impl<'a, const D: usize> Side<'a, D> {
             #[inline(always)]
             || {
                 let (basis, cells) = self.basis(space);
-                basis.local = [Lanes::ZERO; MAX_NODES];
-                basis.local[node] = 1.0.into();
-                basis.sample(cells, true, out, 1);
+                basis.sample_shape(cells, node, out);
             },
         );
     }
@@ -108,15 +109,15 @@ impl<'a, const D: usize> Side<'a, D> {
     /// Writes the integrals of several integrands, point by point, against the shape functions of
     /// one space.
     #[inline(never)]
-    pub fn integrals(&mut self, test: &Space<D>, integrands: &[Sample<D>], out: &mut [CellValues]) {
+    pub fn integrals(&mut self, test: &Space<D>, integrands: &[Sample<D>], out: &mut [Lanes]) {
         vectorised(
             #[inline(always)]
             || {
                 let (basis, cells) = self.basis(test);
-                let stride = out.len();
-                for (k, integrals) in out.iter_mut().enumerate() {
+                let (nodes, stride) = (basis.nodes.len(), out.len() / basis.nodes.len());
+                for (k, integrals) in out.chunks_exact_mut(nodes).enumerate() {
                     basis.test(cells, &integrands[k..], stride);
-                    *integrals = basis.local;
+                    integrals.iter_mut().zip(&basis.local).for_each(|(to, from)| *to = *from);
                 }
             },
         );

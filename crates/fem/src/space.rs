@@ -4,16 +4,22 @@ use std::array::from_fn;
 use std::sync::Arc;
 
 use natconv_mesh::{Barycentric, Facet, Point, factorial};
+use smallvec::SmallVec;
 
+use crate::brick::BrickNodes;
 use crate::element::Node;
+use crate::element::NodeValues;
 use crate::gather::{Nodes, Window};
 use crate::grid::Patch;
-use crate::{Element, Grid, Pattern, Rule};
+use crate::high_order::ShapeTables;
+use crate::memo::Memo;
+use crate::numbering::Numbering;
+use crate::{Element, Grid, Pattern};
 
 /// An element on every cell of a mesh.
 ///
-/// Nodes are numbered by their lowest vertex: first the vertex itself, then its edges, then its
-/// cells. So they inherit the locality of the vertices.
+/// On simplices, nodes are numbered by their lowest vertex, and so inherit the locality of the
+/// vertices. On bricks they are numbered along x, then y, then z.
 pub struct Space<const D: usize> {
     grid: Arc<Grid<D>>,
     element: Element,
@@ -25,52 +31,38 @@ pub struct Space<const D: usize> {
     homes: Vec<u32>,
     /// `cell_nodes` again, batch by batch. P1 has the grid's corners instead.
     batch_nodes: Vec<Nodes>,
+    /// The shape functions of a degree above 2, by the number of a rule's points.
+    pub(crate) tables: Memo<usize, ShapeTables<D>>,
+    /// The nodes on bricks. Of the lists above, only `cell_nodes` is then filled, brick by brick.
+    bricks: Option<BrickNodes<D>>,
 }
 
 impl<const D: usize> Space<D> {
     /// Numbers the nodes of `element` on `grid`.
+    ///
+    /// # Panics
+    ///
+    /// Tensor-product elements need a mesh of [bricks](natconv_mesh::Mesh::bricks).
     pub fn new(grid: &Arc<Grid<D>>, element: Element) -> Self {
         let mesh = grid.mesh();
-        let (vertices, cells) = (mesh.points().len(), mesh.cell_count());
-        let [on_vertex, on_edge, on_cell] = element.nodes_per_entity().map(|count| count as u32);
-        let edges = (on_edge > 0).then(|| Pattern::edges(mesh));
-        let edges_from = |vertex: u32| edges.as_ref().map_or(&[][..], |e| e.row(vertex as usize));
-
-        let mut first_node = vec![0; vertices + 1];
-        (0..cells).for_each(|cell| first_node[mesh.cell(cell)[0] as usize + 1] += on_cell);
-        for vertex in 0..vertices {
-            first_node[vertex + 1] +=
-                first_node[vertex] + on_vertex + edges_from(vertex as u32).len() as u32;
-        }
-
-        let local_nodes = element.nodes(D);
-        let mut cell_nodes = Vec::with_capacity(cells * local_nodes.len());
-        let mut homes = vec![0; first_node[vertices] as usize];
-        let mut siblings = 0;
-        for cell in 0..cells {
-            let corners = mesh.cell(cell);
-            siblings =
-                if cell > 0 && mesh.cell(cell - 1)[0] == corners[0] { siblings + 1 } else { 0 };
-            for &node in &local_nodes {
-                let (corner, offset) = match node {
-                    Node::Corner(a) => (a, 0),
-                    Node::Edge(a, b) => (
-                        a,
-                        on_vertex
-                            + edges_from(corners[a]).partition_point(|&end| end < corners[b])
-                                as u32,
-                    ),
-                    Node::Interior => {
-                        (0, on_vertex + edges_from(corners[0]).len() as u32 + siblings)
-                    }
-                };
-                let number = first_node[corners[corner] as usize] + offset;
-                homes[number as usize] = cell_nodes.len() as u32;
-                cell_nodes.push(number);
+        let bricks = element.is_tensor_product().then(|| {
+            BrickNodes::new(mesh.bricks().expect("a mesh of bricks"), element.complete_degree())
+        });
+        let local_nodes = if bricks.is_some() { vec![] } else { element.nodes(D) };
+        let Numbering { cell_nodes, first_node, homes } = match &bricks {
+            Some(bricks) => {
+                let all = (0..mesh.cell_count())
+                    .step_by(factorial(D))
+                    .flat_map(|cell| bricks.of_cell(cell));
+                Numbering {
+                    cell_nodes: all.map(|node| node as u32).collect(),
+                    ..Numbering::default()
+                }
             }
-        }
+            None => Numbering::new(mesh, element, &local_nodes),
+        };
         let batch_nodes = match element {
-            Element::P1 => vec![],
+            Element::P1 | Element::Q(_) => vec![],
             _ => Nodes::of_batches(&cell_nodes, local_nodes.len(), factorial(D)),
         };
         Self {
@@ -81,7 +73,15 @@ impl<const D: usize> Space<D> {
             first_node,
             homes,
             batch_nodes,
+            tables: Memo::new(),
+            bricks,
         }
+    }
+
+    /// The grid of its nodes, if its element is a tensor product.
+    #[inline(always)]
+    pub fn bricks(&self) -> Option<&BrickNodes<D>> {
+        self.bricks.as_ref()
     }
 
     #[inline(always)]
@@ -101,17 +101,24 @@ impl<const D: usize> Space<D> {
 
     /// The number of unknowns.
     pub fn node_count(&self) -> usize {
-        self.homes.len()
+        self.bricks().map_or(self.homes.len(), |own| own.counts.iter().product())
     }
 
-    /// The nodes of a cell.
+    /// The nodes of a cell, or of the brick that it is a part of.
     #[inline(always)]
     pub fn cell_nodes(&self, cell: usize) -> &[u32] {
-        &self.cell_nodes[cell * self.local_nodes.len()..][..self.local_nodes.len()]
+        let (place, count) = match self.bricks() {
+            Some(bricks) => (cell / factorial(D), (bricks.degree + 1).pow(D as u32)),
+            None => (cell, self.local_nodes.len()),
+        };
+        &self.cell_nodes[place * count..][..count]
     }
 
     /// The entries of a bilinear form with `trial`, with a row for each node of this space.
     pub fn pattern(&self, trial: &Self) -> Pattern {
+        if let Some((own, trial)) = self.bricks().zip(trial.bricks()) {
+            return own.pattern(trial);
+        }
         let sizes = [self.grid.mesh().cell_count(), self.node_count(), trial.node_count()];
         Pattern::through_cells(
             sizes,
@@ -121,22 +128,42 @@ impl<const D: usize> Space<D> {
         )
     }
 
-    /// The nodes on a facet.
+    /// The places, among a cell's nodes, of those on a facet.
+    fn on_facet(&self, facet: Facet) -> impl Iterator<Item = usize> {
+        let of_brick = self.bricks().map(|own| own.on_facet(facet)).unwrap_or_default();
+        let places = 0..self.local_nodes.len();
+        places.filter(move |&k| !self.local_nodes[k].touches(facet.opposite)).chain(of_brick)
+    }
+
+    /// The nodes on a facet, or on the side of a brick that it is a part of.
     pub fn facet_nodes(&self, facet: Facet) -> impl Iterator<Item = usize> {
-        let nodes = self.cell_nodes(facet.cell).iter().zip(&self.local_nodes);
-        nodes
-            .filter(move |(_, local)| !local.touches(facet.opposite))
-            .map(|(&node, _)| node as usize)
+        self.on_facet(facet).map(move |place| self.cell_nodes(facet.cell)[place] as usize)
     }
 
     /// The nodes on a facet, each with the outward normal there, which is as long as the tangent
     /// facet is large.
     pub fn facet_normals(&self, facet: Facet) -> impl Iterator<Item = (usize, Point<D>)> {
-        let nodes = self.cell_nodes(facet.cell).iter().zip(&self.local_nodes);
-        nodes.filter(move |(_, local)| !local.touches(facet.opposite)).map(move |(&node, local)| {
-            let tangent = self.grid.mesh().simplex_at(facet.cell, &local.place::<D>());
-            (node as usize, tangent.facet_normal(facet.opposite))
+        self.on_facet(facet).map(move |place| {
+            let lambda =
+                self.local_nodes.get(place).map(|local| local.place::<D>()).unwrap_or_default();
+            let tangent = self.grid.mesh().simplex_at(facet.cell, &lambda);
+            (self.cell_nodes(facet.cell)[place] as usize, tangent.facet_normal(facet.opposite))
         })
+    }
+
+    /// The nodes whose shape functions do not vanish on a facet, each with its value at a point there.
+    pub(crate) fn facet_shapes(
+        &self,
+        facet: Facet,
+        lambda: Barycentric,
+    ) -> SmallVec<[(usize, f64); 10]> {
+        match self.bricks() {
+            Some(bricks) => {
+                let values = bricks.shapes((facet.cell, &lambda), None, self.on_facet(facet));
+                self.facet_nodes(facet).zip(values).collect()
+            }
+            None => self.shapes(facet.cell, lambda).collect(),
+        }
     }
 
     /// A cell at a node, and the node's place among that cell's.
@@ -151,21 +178,33 @@ impl<const D: usize> Space<D> {
         (cell, self.local_nodes[local])
     }
 
-    /// The vertices of the vertex, edge or cell that carries a node.
+    /// The vertices of the vertex, edge, face or cell that carries a node.
     pub fn node_vertices(&self, node: usize) -> impl Iterator<Item = usize> {
-        let (cell, local) = self.home(node);
-        let corners = self.grid.mesh().cell(cell);
-        (0..=D).filter(move |&k| local.touches(k)).map(|k| corners[k] as usize)
+        self.node_weights(node).map(|(vertex, _)| vertex)
+    }
+
+    /// The same, each with its weight in the node's place.
+    pub fn node_weights(&self, node: usize) -> impl Iterator<Item = (usize, f64)> {
+        let (cell, lambda) = self.node_place(node);
+        let corners = self.grid.mesh().cell(cell).iter().map(|&vertex| vertex as usize);
+        corners.zip(lambda).filter(|&(_, weight)| weight != 0.0)
     }
 
     /// A cell at a node, and the node's coordinates in it.
     pub fn node_place(&self, node: usize) -> (usize, Barycentric) {
+        if let Some(bricks) = self.bricks() {
+            return bricks.place(node);
+        }
         let (cell, local) = self.home(node);
         (cell, local.place::<D>())
     }
 
     /// Where a node lies.
     pub fn node_point(&self, node: usize) -> Point<D> {
+        if let Some(bricks) = self.bricks() {
+            let index = bricks.index(node);
+            return from_fn(|axis| bricks.coordinate(axis, index[axis]));
+        }
         let (mesh, (cell, local)) = (self.grid.mesh(), self.home(node));
         let corner = |k: usize| mesh.points()[mesh.cell(cell)[k] as usize];
         match local {
@@ -174,6 +213,14 @@ impl<const D: usize> Space<D> {
             Node::Edge(a, b) => from_fn(|axis| (corner(a)[axis] + corner(b)[axis]) / 2.0),
             Node::Interior => {
                 from_fn(|axis| (0..=D).map(|k| corner(k)[axis]).sum::<f64>() / (D + 1) as f64)
+            }
+            Node::Lattice(_) => {
+                // Steps from a corner that the node touches keep it exactly in a wall along the axes.
+                let (lambda, first) =
+                    (local.place::<D>(), (0..D).take_while(|&k| !local.touches(k)).count());
+                let step =
+                    |k: usize, axis: usize| lambda[k] * (corner(k)[axis] - corner(first)[axis]);
+                from_fn(|axis| corner(first)[axis] + (0..=D).map(|k| step(k, axis)).sum::<f64>())
             }
         }
     }
@@ -186,11 +233,30 @@ impl<const D: usize> Space<D> {
     /// The nodes of a cell, each with the value of its shape function at a point.
     #[inline(always)]
     pub fn shapes(&self, cell: usize, lambda: Barycentric) -> impl Iterator<Item = (usize, f64)> {
-        let values = self.element.values::<D>(&self.local_nodes, &lambda);
-        self.cell_nodes(cell).iter().enumerate().map(move |(k, &node)| (node as usize, values[k]))
+        let nodes = self.cell_nodes(cell);
+        let values = match self.bricks() {
+            Some(bricks) => bricks.shapes((cell, &lambda), None, 0..nodes.len()),
+            None => self.element.values::<D>(&self.local_nodes, &lambda),
+        };
+        nodes.iter().map(|&node| node as usize).zip(values)
     }
 
-    /// The gradient of each shape function at a point of a cell, with its node.
+    /// The derivative along an axis of each shape function at a point of a cell, with its node.
+    pub(crate) fn shape_derivatives(
+        &self,
+        cell: usize,
+        lambda: Barycentric,
+        axis: usize,
+    ) -> impl Iterator<Item = (usize, f64)> {
+        let nodes = self.cell_nodes(cell);
+        let values: NodeValues = match self.bricks() {
+            Some(bricks) => bricks.shapes((cell, &lambda), Some(axis), 0..nodes.len()),
+            None => self.shape_gradients(cell, lambda).map(|(_, own)| own[axis]).collect(),
+        };
+        nodes.iter().map(|&node| node as usize).zip(values)
+    }
+
+    /// The gradient of each shape function at a point of a simplex, with its node.
     pub(crate) fn shape_gradients(
         &self,
         cell: usize,
@@ -219,65 +285,5 @@ impl<const D: usize> Grid<D> {
         let mut outputs: Vec<&mut [f64]> = spaces.iter().map(split).collect();
         let position = |k: usize, vertex: usize| spaces[k].first_node[vertex] as usize;
         self.write_patches(&mut outputs, position, work);
-    }
-}
-
-/// A function in a space.
-#[derive(Clone, Copy)]
-pub struct Field<'a, const D: usize> {
-    /// The space.
-    pub space: &'a Space<D>,
-    /// A coefficient for each node.
-    pub values: &'a [f64],
-}
-
-impl<const D: usize> Field<'_, D> {
-    /// The value at a point of a cell.
-    pub fn value_in(&self, cell: usize, lambda: Barycentric) -> f64 {
-        self.space.shapes(cell, lambda).map(|(node, shape)| self.values[node] * shape).sum()
-    }
-
-    /// The gradient at a point of a cell.
-    pub fn gradient_in(&self, cell: usize, lambda: Barycentric) -> Point<D> {
-        self.space.shape_gradients(cell, lambda).fold([0.0; D], |sum, (node, gradient)| {
-            from_fn(|axis| sum[axis] + self.values[node] * gradient[axis])
-        })
-    }
-
-    /// The value at a point of a cell, or the derivative along an axis.
-    pub fn read_in(&self, cell: usize, lambda: Barycentric, axis: Option<usize>) -> f64 {
-        axis.map_or_else(
-            || self.value_in(cell, lambda),
-            |axis| self.gradient_in(cell, lambda)[axis],
-        )
-    }
-
-    /// The same at each point of a rule, in each of some cells.
-    pub fn read_by(&self, rule: &Rule, cells: &[usize], axis: Option<usize>) -> Vec<f64> {
-        let space = self.space;
-        let shapes =
-            rule.points.iter().map(|lambda| space.element.values::<D>(&space.local_nodes, lambda));
-        let shapes: Vec<_> = shapes.zip(&rule.points).collect();
-        let mut values = Vec::with_capacity(cells.len() * shapes.len());
-        for &cell in cells {
-            let nodes = space.cell_nodes(cell);
-            values.extend(shapes.iter().map(|&(ref shapes, &lambda)| {
-                match axis {
-                    None => nodes
-                        .iter()
-                        .zip(shapes)
-                        .map(|(&node, shape)| self.values[node as usize] * shape)
-                        .sum(),
-                    Some(axis) => self.gradient_in(cell, lambda)[axis],
-                }
-            }));
-        }
-        values
-    }
-
-    /// The value at a point; `None` outside the mesh.
-    pub fn value_at(&self, point: &Point<D>) -> Option<f64> {
-        let (cell, lambda) = self.space.grid.locator().locate(point)?;
-        Some(self.value_in(cell, lambda))
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use natconv_mesh::Barycentric;
+
 use natconv_support::parallel;
 
 use crate::Space;

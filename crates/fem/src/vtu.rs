@@ -4,21 +4,17 @@ use std::fmt::Write;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
-use crate::element::Node;
+use crate::vtk_cells::Cells;
 use crate::{Element, Field, Space};
 
-/// The edges of VTK's quadratic cells, in the order of their nodes. A triangle has the first three.
-const EDGES: [[usize; 2]; 6] = [[0, 1], [1, 2], [0, 2], [0, 3], [1, 3], [2, 3]];
-/// VTK's numbers for the linear and the quadratic triangle, and for the two tetrahedra.
-const CELL_TYPES: [[u8; 2]; 2] = [[5, 22], [10, 24]];
-
-/// The space whose nodes are the points of a file with these fields. It is quadratic if any field
-/// is, or the mesh.
+/// The space whose nodes are the points of a file with these fields. It has the highest degree of
+/// the fields and of the mesh. On bricks, the file has its fields at equally spaced points instead.
 pub fn vtu_points<const D: usize>(fields: &[(&str, &[Field<D>])]) -> Space<D> {
     let grid = fields[0].1[0].space.grid();
-    let is_quadratic = grid.mesh().is_curved()
-        || fields.iter().any(|(_, components)| components[0].space.element().complete_degree() > 1);
-    Space::new(grid, if is_quadratic { Element::P2 } else { Element::P1 })
+    let elements = || fields.iter().map(|(_, components)| components[0].space.element());
+    let degree =
+        elements().map(Element::complete_degree).fold(grid.mesh().curve_degree(), usize::max);
+    Space::new(grid, elements().find_map(|own| own.with_degree(degree)).unwrap_or(Element::P1))
 }
 
 impl<const D: usize> Field<'_, D> {
@@ -37,59 +33,46 @@ impl<const D: usize> Field<'_, D> {
 /// Its points are [`vtu_points`]. P0 fields are cell data, and bubbles are left out.
 pub fn vtu<const D: usize>(fields: &[(&str, &[Field<D>])]) -> String {
     let nodes = vtu_points(fields);
-    let is_quadratic = nodes.element() == Element::P2;
-    let (cells, per_cell) = (nodes.grid().mesh().cell_count(), nodes.local_nodes.len());
+    let Cells { kind, per_cell, connectivity, points, grid } = Cells::of(&nodes);
+    let cells = connectivity.len() / per_cell;
 
     let [mut on_points, mut on_cells] = [String::new(), String::new()];
     for (name, components) in fields {
         let width = if components.len() == 1 { 1 } else { 3 };
-        let values = |count: usize, value: &dyn Fn(&Field<D>, usize) -> f64| {
-            let all = (0..count).flat_map(|place| {
-                (0..width).map(move |k| components.get(k).map_or(0.0, |field| value(field, place)))
-            });
+        let interleaved = |read: &dyn Fn(&Field<D>) -> Vec<f64>| {
+            let parts = Vec::from_iter(components.iter().map(read));
+            let all = (0..parts[0].len() * width)
+                .map(|k| parts.get(k % width).map_or(0.0, |own| own[k / width]));
             float_array(name, width, all.collect())
         };
         if components[0].space.element() == Element::P0 {
-            on_cells += &values(cells, &|field, cell| field.value_in(cell, [0.0; 4]));
+            on_cells += &interleaved(&|field| {
+                (0..cells).map(|cell| field.value_in(cell, [0.0; 4])).collect()
+            });
         } else {
-            on_points +=
-                &values(nodes.node_count(), &|field, node| field.value_at_node(&nodes, node));
+            on_points += &interleaved(&|field| {
+                let at_nodes =
+                    || (0..points.len()).map(|node| field.value_at_node(&nodes, node)).collect();
+                grid.as_ref()
+                    .and_then(|grid| field.read_on_grid(grid, None))
+                    .unwrap_or_else(at_nodes)
+            });
         }
     }
-    let coordinates = (0..nodes.node_count())
-        .flat_map(|node| nodes.node_point(node).into_iter().chain([0.0]).take(3));
+    let coordinates = points.iter().flat_map(|&point| point.into_iter().chain([0.0]).take(3));
     let topology = [
-        array("Int64", "connectivity", 1, (0..cells).flat_map(|cell| connectivity(&nodes, cell))),
+        array("Int64", "connectivity", 1, connectivity.into_iter()),
         array("Int64", "offsets", 1, (1..=cells).map(|cell| cell * per_cell)),
-        array(
-            "UInt8",
-            "types",
-            1,
-            std::iter::repeat_n(CELL_TYPES[D - 2][usize::from(is_quadratic)], cells),
-        ),
+        array("UInt8", "types", 1, std::iter::repeat_n(kind, cells)),
     ];
     format!(
         "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"0.1\" byte_order=\"LittleEndian\">\n<UnstructuredGrid>\n\
          <Piece NumberOfPoints=\"{}\" NumberOfCells=\"{cells}\">\n<PointData>\n{on_points}</PointData>\n<CellData>\n{on_cells}</CellData>\n\
          <Points>\n{}</Points>\n<Cells>\n{}</Cells>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n",
-        nodes.node_count(),
+        points.len(),
         array("Float64", "points", 3, coordinates),
         topology.concat(),
     )
-}
-
-/// A cell's nodes in VTK's order, which has a positive orientation.
-fn connectivity<const D: usize>(nodes: &Space<D>, cell: usize) -> impl Iterator<Item = u32> {
-    let corners =
-        if nodes.grid().mesh().simplex(cell).is_mirrored { [1, 0, 2, 3] } else { [0, 1, 2, 3] };
-    let edges =
-        EDGES.map(|ends| ends.map(|k| corners[k])).map(|[a, b]| Node::Edge(a.min(b), a.max(b)));
-    let places = corners
-        .map(Node::Corner)
-        .into_iter()
-        .chain(edges)
-        .filter_map(|wanted| nodes.local_nodes.iter().position(|&node| node == wanted));
-    places.map(move |place| nodes.cell_nodes(cell)[place])
 }
 
 /// VTK reads the text `-inf` as +∞, so an array that is not all finite is written as bytes: their

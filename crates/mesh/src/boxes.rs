@@ -22,6 +22,9 @@ pub enum Diagonals {
     Parallel,
     /// The other way in each grid cell (i, j) with i + j odd.
     Alternating,
+    /// They are not cut, in 2D or in 3D, but serve as the bricks of tensor-product elements. The
+    /// mesh still lists the simplices of [`Self::Parallel`], by which places are named.
+    Uncut,
 }
 
 /// How many of each entity a mesh has. Floating point, since a request may be absurdly large.
@@ -137,6 +140,13 @@ impl BoxDomain {
         Census { vertices, edges: product(|n| 2.0 * n + 1.0) - vertices, cells }
     }
 
+    /// The number of facets, inside the box and on its sides.
+    pub(crate) fn facet_count(&self) -> f64 {
+        // The alternating sum of the entities of a ball is one.
+        let Census { vertices, edges, cells } = self.census();
+        if self.dimension() == 2 { edges } else { 1.0 - vertices + edges + cells }
+    }
+
     /// The mesh size, as [`Mesh::h`] gives it.
     pub fn h(&self) -> f64 {
         mesh_size(self.dimension(), self.volume(), self.census().cells)
@@ -196,7 +206,9 @@ impl BoxDomain {
             fractions.push((x - low) / (high - low));
             index_sum += below % 2;
         }
-        if self.diagonals == Diagonals::Alternating && index_sum == 1 {
+        if self.diagonals == Diagonals::Uncut {
+            return fractions[2..].iter().map(|own| own.min(1.0 - own)).fold(1.0, f64::min);
+        } else if self.diagonals == Diagonals::Alternating && index_sum == 1 {
             fractions[2] = 1.0 - fractions[2];
         }
         // The gaps between the sorted fractions are the barycentric coordinates.
@@ -222,9 +234,10 @@ impl BoxDomain {
             boundaries.map(|(name, facets)| Boundary { name: (*name).into(), facets }).collect();
         let cells = cells.iter().flat_map(|cell| cell[..=D].iter().copied()).collect();
         let mut mesh = Mesh::new(points.collect(), cells, boundaries, self.volume());
-        let is_parallel = self.diagonals == Diagonals::Parallel;
+        let is_regular = self.diagonals != Diagonals::Alternating;
+        let is_uncut = self.diagonals == Diagonals::Uncut;
         self.parts.iter().for_each(|part| mesh.split_off(part));
-        mesh.lines = is_parallel.then(|| GridLines::new(lines, grid.strides));
+        mesh.lines = is_regular.then(|| GridLines::new(lines, grid.strides, is_uncut));
         mesh
     }
 }

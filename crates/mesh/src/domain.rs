@@ -217,6 +217,14 @@ impl Domain {
         }
     }
 
+    /// The number of facets of the mesh.
+    pub fn facet_count(&self) -> f64 {
+        match self {
+            Self::Box(domain) => domain.facet_count(),
+            Self::Refined(base, times) => base.entities(*times).1,
+        }
+    }
+
     /// The area or the volume.
     pub fn volume(&self) -> f64 {
         match self {

@@ -41,6 +41,7 @@ pub use boxes::{BoxDomain, Census, Diagonals};
 pub use bubble::Bubble;
 pub use domain::Domain;
 pub use gmsh::{GmshError, GmshFile, Intent};
+pub use grid_lines::GridLines;
 pub use isoparametric::{Displacements, edges};
 pub use level_set::EdgePoint;
 pub use locator::Locator;

@@ -122,6 +122,12 @@ impl<const D: usize> Mesh<D> {
         self.lines.is_some()
     }
 
+    /// The grid lines, if its grid cells are [uncut](crate::Diagonals::Uncut) bricks.
+    #[inline]
+    pub fn bricks(&self) -> Option<&GridLines<D>> {
+        self.lines.as_ref().filter(|lines| lines.is_uncut)
+    }
+
     /// Curves the cells whose vertices give displacements or higher terms, and measures the volume
     /// anew.
     pub(crate) fn displacement(

@@ -1,5 +1,5 @@
-//! Solvers for large sparse systems: a multifrontal factorisation, multigrid for saddle points,
-//! flexible GMRES, Newton's method and Arnoldi's.
+//! Solvers for large sparse systems: a multifrontal factorisation, multigrid and fast
+//! diagonalisation for saddle points, flexible GMRES, Newton's method and Arnoldi's.
 //!
 //! All work is split by the problem's size alone, so results have the same bits on any number of
 //! threads.
@@ -27,7 +27,9 @@ mod anderson;
 mod arnoldi;
 mod continuation;
 mod csr;
+pub mod diagonalisation;
 pub mod direct;
+mod fixed_point;
 mod gmres;
 mod gram_schmidt;
 pub mod multigrid;

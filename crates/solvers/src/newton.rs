@@ -1,11 +1,13 @@
 //! Inexact Newton iterations around flexible GMRES, with a preconditioner that is kept until a new
 //! one pays for itself.
 
+use natconv_support::knob;
 use serde::{Deserialize, Serialize};
 
 use crate::Gmres;
 use crate::ageing::Age;
 use crate::anderson::Anderson;
+use crate::fixed_point::Mixing;
 use natconv_support::vector::{combine, norm};
 
 const MOST_NEWTON_ITERATIONS: usize = 30;
@@ -39,6 +41,14 @@ const MOST_MIXED_ITERATIONS: usize = 30;
 const SLOWEST_MIXING: f64 = 0.5;
 /// Once Anderson acceleration has failed, this many solves go without it.
 const PAUSE: usize = 4;
+
+/// A fixed-point iteration mixes this many iterates. It is given up if its steps have not halved in
+/// the second number of iterations, or have grown by the third.
+const MIXING_DEPTH: usize = 30;
+const MIXING_PATIENCE: usize = 150;
+const MIXING_GROWTH: f64 = 1e3;
+/// Its steps count as round-off within this factor of the estimate.
+const MIXED_ROUND_OFF: f64 = 10.0;
 
 /// The size of a step, by its largest field.
 #[derive(Clone, Copy, Debug)]
@@ -280,6 +290,76 @@ impl Newton {
         x.copy_from_slice(guess);
         *anderson = Anderson::default();
         Ok(false)
+    }
+
+    /// Solves by the iteration x ← x − P·F(x) with Anderson acceleration, which suits a preconditioner
+    /// P that is cheap and weak. `weights` takes the first iterate and its step, and gives the entries'
+    /// weights in a fair norm of steps.
+    pub fn solve_by_fixed_point<S: System>(
+        &mut self,
+        system: &mut S,
+        x: &mut [f64],
+        weights: impl Fn(&S, [&[f64]; 2]) -> Vec<f64>,
+    ) -> Result<(), NewtonError<S::Error>> {
+        self.refresh(system, x, 0).map_err(NewtonError::System)?;
+        let caution = self.kept.as_ref().map_or(1.0, |kept| kept.traits.caution);
+        let (mut residual, mut step) = (vec![0.0; x.len()], vec![0.0; x.len()]);
+        let (mut mixing, mut norm_weights) =
+            (Mixing::new(x.len(), knob("DEPTH", MIXING_DEPTH as f64) as usize), None);
+        // The norm that the steps last fell to half of, and since when.
+        let (mut best, mut since) = (f64::INFINITY, 0);
+        // Measuring a step field by field is costly, so it waits until the norm predicts success.
+        let (mut length, mut enough) = (0.0, f64::INFINITY);
+        self.counts.newton += 1;
+        for iteration in 0.. {
+            system.residual(x, &mut residual);
+            system.precondition(&residual, &mut step);
+            self.counts.linear += 1;
+            let has_stalled = iteration > since + knob("PATIENCE", MIXING_PATIENCE as f64) as usize;
+            let size = (length <= enough || has_stalled).then(|| system.size(x, &step));
+            let error = size
+                .map(|own| (caution * own.in_tolerances).min(own.in_round_offs / MIXED_ROUND_OFF));
+            if error.is_some_and(|own| own <= 1.0)
+                || size.is_some_and(|own| {
+                    iteration > since + MIXING_DEPTH && own.in_round_offs <= ROUND_OFF_MARGIN
+                })
+            {
+                combine(x, 1.0, &[-1.0], &[&step]);
+                if knob("TRACE", 0.0) > 0.0 {
+                    eprintln!("fixed point {} unknowns: {iteration} iterations", x.len());
+                }
+                return Ok(());
+            } else if let Some(size) = size.filter(|_| has_stalled) {
+                if knob("TRACE", 0.0) > 0.0 {
+                    eprintln!(
+                        "fixed point {} unknowns: stalled after {iteration} at {size:?}",
+                        x.len()
+                    );
+                }
+                return Err(if size.relative < NEAR_SOLUTION {
+                    NewtonError::Stalled
+                } else {
+                    NewtonError::Diverged
+                });
+            }
+            let own = norm_weights.get_or_insert_with(|| weights(system, [x, &step]));
+            length = mixing.advance(x, &step, own);
+            if knob("TRACE", 0.0) > 1.0 {
+                eprintln!("{iteration} {length:e} {error:?}");
+            }
+            if let Some((size, error)) = size.zip(error) {
+                enough = 3.0 * length / error.min(size.in_round_offs / ROUND_OFF_MARGIN);
+            }
+            if length.is_nan() || length > MIXING_GROWTH * best {
+                if knob("TRACE", 0.0) > 0.0 {
+                    eprintln!("fixed point {} unknowns: diverged after {iteration}", x.len());
+                }
+                break;
+            } else if length < best / 2.0 {
+                (best, since) = (length, iteration);
+            }
+        }
+        Err(NewtonError::Diverged)
     }
 
     fn is_due(&self, system: &impl System, x: &[f64]) -> bool {

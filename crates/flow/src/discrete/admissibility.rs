@@ -2,6 +2,7 @@
 //! asks of them.
 
 use natconv_expr::Expr;
+use natconv_fem::BrickNodes;
 use natconv_fem::Rule;
 use natconv_mesh::Mesh;
 
@@ -142,19 +143,13 @@ pub(super) fn check_laws<const D: usize>(
     let Operator { spaces, coefficients, .. } = operator;
     let (mesh, time) = (spaces.grid.mesh(), operator.time());
     let zones = operator.zones();
-    let rule = Rule::new(D, degree);
     for zone in problem.material.zones() {
         let mut all = checked_formulas::<D>(problem, zone);
         all.retain(|own| is_wanted(&own.formula));
         all.iter_mut()
             .for_each(|own| own.formula = coefficients.regularisation.applied_to(&own.formula));
         let compiled: Vec<Formulas> = all.iter().map(Checked::compiled).collect();
-        let cells =
-            (0..mesh.cell_count()).filter(|&cell| !all.is_empty() && zones.of(cell) == zone);
-        for cells in Vec::from_iter(cells).chunks(CHECKED_CELLS) {
-            let points = rule.points_in(mesh, cells);
-            let read =
-                |field: Component, axis| spaces.field(state, field).read_by(&rule, cells, axis);
+        let check = |points: &[[f64; D]], read: &dyn Fn(Component, Option<usize>) -> Vec<f64>| {
             let thetas = read(Temperature, None);
             let read = |field, axis| {
                 if (field, axis) == (Temperature, None) {
@@ -165,7 +160,7 @@ pub(super) fn check_laws<const D: usize>(
             };
             for (own, formulas) in all.iter().zip(&compiled) {
                 if let Some((k, what)) =
-                    own.first_flaw(&formulas.of_fields((&points, &[]), time, read))
+                    own.first_flaw(&formulas.of_fields((points, &[]), time, read))
                 {
                     let mut fields = fields_read(&own.formula);
                     fields.extend(fields.is_empty().then_some(Temperature));
@@ -175,6 +170,35 @@ pub(super) fn check_laws<const D: usize>(
                     return Err(own.error(&what, (&points[k], time), &Vec::from_iter(values)));
                 }
             }
+            Ok(())
+        };
+        if all.is_empty() {
+            continue;
+        } else if let Some(nodes) = spaces.space(Temperature).bricks() {
+            let grid = std::array::from_fn(|axis| nodes.gauss_points(axis, degree));
+            let points = BrickNodes::points_of(&grid);
+            let is_own = |point: &[f64; D]| {
+                problem.material.regions.is_empty()
+                    || spaces
+                        .grid
+                        .locator()
+                        .locate(point)
+                        .is_some_and(|(cell, _)| zones.of(cell) == zone)
+            };
+            let own = Vec::from_iter((0..points.len()).filter(|&k| is_own(&points[k])));
+            check(&Vec::from_iter(own.iter().map(|&k| points[k])), &|field, axis| {
+                let values =
+                    spaces.field(state, field).read_on_grid(&grid, axis).unwrap_or_default();
+                own.iter().map(|&k| values[k]).collect()
+            })?;
+            continue;
+        }
+        let rule = Rule::new(D, degree);
+        let cells = (0..mesh.cell_count()).filter(|&cell| zones.of(cell) == zone);
+        for cells in Vec::from_iter(cells).chunks(CHECKED_CELLS) {
+            check(&rule.points_in(mesh, cells), &|field, axis| {
+                spaces.field(state, field).read_by(&rule, cells, axis)
+            })?;
         }
     }
     Ok(())

@@ -272,7 +272,7 @@ fn given_input<const D: usize>(
         let given = formulas.at_time(time);
         let cells = all_cells(mesh).into_iter().filter(|own| zones.of(own.cell) == zone);
         let subdivision = Data::new(source).subdivide(mesh, cells, time.into());
-        let groups = subdivision.map_rules(mesh, |rule| {
+        let groups = subdivision.map_rules(mesh, 0, |rule| {
             let values = formulas.values(&rule.points, time)?.swap_remove(0);
             let terms = rule.weights.iter().zip(values).map(|(weight, input)| weight * input);
             Ok([f64::min, f64::max].map(|part| terms.clone().map(|own| part(own, 0.0)).sum()))

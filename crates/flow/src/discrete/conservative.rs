@@ -93,7 +93,10 @@ impl Conservative {
     ) {
         let coefficients = &Coefficients { pressure_diffusion: 0.0, ..*coefficients };
         let fields = spaces.primary_fields(state);
-        for trial in [Temperature, Pressure] {
+        // At a high degree Π is dense, and the whole term is too small to be worth its cost.
+        for trial in
+            [Temperature, Pressure].into_iter().filter(|_| !spaces.elements.is_high_order())
+        {
             let components = [Temperature, trial];
             let integration = Integration::new(&spaces.grid, exact_degree(spaces), &fields);
             let entries = patterns.entries::<1, 1>(components, |sink| {
@@ -137,7 +140,8 @@ impl Conservative {
 }
 
 fn exact_degree<const D: usize>(spaces: &Spaces<D>) -> usize {
-    let [of_u, of_p, of_theta] =
-        [Velocity(0), Pressure, Temperature].map(|own| spaces.space(own).element().degree(D));
-    (of_u - 1).max(of_p) + of_theta.max(of_p) + of_theta
+    let [of_p, of_theta] = [Pressure, Temperature].map(|own| spaces.space(own).element().degree(D));
+    spaces.space(Velocity(0)).element().derivative_degree(D, 1).max(of_p)
+        + of_theta.max(of_p)
+        + of_theta
 }

@@ -30,7 +30,7 @@ const SLOWEST: f64 = 1e-6;
 /// The discrete equations on one mesh.
 pub struct Discretisation<'a, const D: usize> {
     pub(crate) problem: &'a Problem,
-    pub(crate) scheme: &'a Scheme,
+    pub(crate) scheme: Scheme,
     pub(crate) domain: Domain,
     pub(crate) operator: Operator<D>,
     pub(crate) conditions: BoundaryConditions<D>,
@@ -47,17 +47,15 @@ pub struct Discretisation<'a, const D: usize> {
 
 impl<'a, const D: usize> Discretisation<'a, D> {
     /// Sets up the equations, with a load of zero.
-    pub fn new(
-        problem: &'a Problem,
-        scheme: &'a Scheme,
-        domain: &Domain,
-    ) -> Result<Self, DataError> {
+    pub fn new(problem: &'a Problem, scheme: &Scheme, domain: &Domain) -> Result<Self, DataError> {
+        scheme.elements.check(domain)?;
+        let domain = &scheme.elements.cells_of(domain);
         let spaces = Spaces::new(&Grid::new(problem.mesh(domain)), scheme.elements);
         let scales = Scales::of(problem, scheme, domain);
         let mut discrete = Self {
             origin: None,
             problem,
-            scheme,
+            scheme: *scheme,
             domain: domain.clone(),
             conditions: BoundaryConditions::new(problem, &spaces)?
                 .with_means(problem, scheme, domain, &spaces)

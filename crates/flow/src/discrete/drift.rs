@@ -171,10 +171,12 @@ fn leaked_heat<const D: usize>(discrete: &Discretisation<D>, state: &[f64]) -> f
     let scales = &discrete.scales;
     let velocity: Vec<_> =
         (0..D).map(|axis| spaces.field(state, Component::Velocity(axis))).collect();
-    let [leak] = Integration::new(&spaces.grid, 2, &velocity).sums(|at| {
-        let sum = divergence(&by_axis(|axis| at.fields[axis]), at.inverse_radius());
-        [Lanes(sum.0.map(f64::abs))]
-    });
+    let [leak] =
+        Integration::new(&spaces.grid, 2 * spaces.elements.highest_degree().max(2) - 2, &velocity)
+            .sums(|at| {
+                let sum = divergence(&by_axis(|axis| at.fields[axis]), at.inverse_radius());
+                [Lanes(sum.0.map(f64::abs))]
+            });
     let order = spaces.elements.pressure.complete_degree() as i32 + 1;
     let unseen = leak / discrete.volume() * (scales.h / scales.length).powi(order);
     WARMING * unseen * scales.length.powi(2) / scales.diffusivity()

@@ -35,9 +35,11 @@ const SOURCE_SAMPLES: usize = 8;
 /// Two rules differ by this fraction of a load through round-off alone.
 const LOAD_ROUND_OFF: f64 = 1e-13;
 
-/// The degree of the highest rule that is tried.
+/// The degree of the highest rule that is tried. High degrees need room above their own.
 pub(crate) fn highest_rule_degree<const D: usize>(spaces: &Spaces<D>) -> usize {
-    HIGHEST_RULE_DEGREES[usize::from(spaces.grid.mesh().cell_count() > FEW_CELLS)][D - 2]
+    let usual =
+        HIGHEST_RULE_DEGREES[usize::from(spaces.grid.mesh().cell_count() > FEW_CELLS)][D - 2];
+    usual.max(4 * spaces.elements.highest_degree() + 8)
 }
 
 /// The origin of the load within the domain.
@@ -300,9 +302,12 @@ impl<'a> Loads<'a> {
                 let (theirs, state) = reference.parts::<D>();
                 let target: Vec<_> =
                     spaces.components().map(|component| theirs.field(state, component)).collect();
-                let stress = (theirs.elements.velocity.degree(D) - 1)
+                let stress = theirs
+                    .elements
+                    .velocity
+                    .derivative_degree(D, 1)
                     .max(theirs.elements.pressure.degree(D));
-                let degree = spaces.elements.velocity.degree(D) - 1 + stress;
+                let degree = spaces.elements.velocity.derivative_degree(D, 1) + stress;
                 let integration = Integration::new(&spaces.grid, degree, &[]).with_foreign(&target);
                 add_projected(
                     &integration,

@@ -84,8 +84,11 @@ impl Medium {
         };
         let places: Arc<[_]> = read().map(|(field, axis)| (place(field), axis)).collect();
         let cells = mesh.cell_count();
-        let kept =
-            (0..cells).filter(|_| cells <= MOST_KEPT_CELLS).map(|_| Mutex::default()).collect();
+        // A cell names one batch of simplices, but many of a brick.
+        let kept = (0..cells)
+            .filter(|_| cells <= MOST_KEPT_CELLS && mesh.bricks().is_none())
+            .map(|_| Mutex::default())
+            .collect();
         Self {
             kept,
             formulas: ZonedFormulas::new(

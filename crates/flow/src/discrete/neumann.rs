@@ -3,6 +3,7 @@
 use std::sync::OnceLock;
 
 use natconv_expr::Expr;
+use natconv_fem::Element;
 use natconv_fem::{FittedRule, Subsimplex};
 use natconv_mesh::{Boundary, Facet, Mesh};
 
@@ -116,24 +117,36 @@ impl NeumannLoad {
     /// An adaptive rule for the flux, with its values there.
     fn fitted<const D: usize>(
         &self,
-        mesh: &Mesh<D>,
+        (mesh, element): (&Mesh<D>, Element),
         time: f64,
     ) -> Result<FittedRule<D>, DataError> {
-        FittedRule::new(mesh, self.data.parts_of_facets(mesh, &self.facets, time), |rule| {
-            let depth =
-                if self.is_interface && self.flux.are_piecewise { INSIDE * mesh.h() } else { 0.0 };
-            let inside = |(point, normal): (&[f64; D], [f64; D])| {
-                std::array::from_fn(|axis| point[axis] - depth * normal[axis])
-            };
-            let points: Vec<[f64; D]> =
-                rule.points.iter().zip(rule.unit_normals()).map(inside).collect();
-            let mut values = if depth > 0.0 {
-                self.flux.values(&points, time)
-            } else {
-                self.flux.values_by(rule, time)
-            }?;
-            Ok(if values.len() == 1 { values.swap_remove(0) } else { rule.normal_parts(&values) })
-        })
+        FittedRule::against(
+            element,
+            mesh,
+            self.data.parts_of_facets(mesh, &self.facets, time),
+            |rule| {
+                let depth = if self.is_interface && self.flux.are_piecewise {
+                    INSIDE * mesh.h()
+                } else {
+                    0.0
+                };
+                let inside = |(point, normal): (&[f64; D], [f64; D])| {
+                    std::array::from_fn(|axis| point[axis] - depth * normal[axis])
+                };
+                let points: Vec<[f64; D]> =
+                    rule.points.iter().zip(rule.unit_normals()).map(inside).collect();
+                let mut values = if depth > 0.0 {
+                    self.flux.values(&points, time)
+                } else {
+                    self.flux.values_by(rule, time)
+                }?;
+                Ok(if values.len() == 1 {
+                    values.swap_remove(0)
+                } else {
+                    rule.normal_parts(&values)
+                })
+            },
+        )
     }
 
     /// The terms of the flux's integral, and an estimate of their quadrature error.
@@ -142,7 +155,7 @@ impl NeumannLoad {
         mesh: &Mesh<D>,
         time: f64,
     ) -> Result<(Vec<f64>, f64), DataError> {
-        let fitted = self.fitted(mesh, time)?;
+        let fitted = self.fitted((mesh, Element::P0), time)?;
         Ok((fitted.terms().map(|term| self.scale * term).collect(), fitted.error_estimate))
     }
 
@@ -155,7 +168,8 @@ impl NeumannLoad {
     ) -> Result<(), DataError> {
         let load = &mut load[spaces.range(self.component)];
         let add = |time: f64, scale: f64, load: &mut [f64]| {
-            let FittedRule { rule, values, .. } = self.fitted(spaces.grid.mesh(), time)?;
+            let FittedRule { rule, values, .. } =
+                self.fitted((spaces.grid.mesh(), spaces.space(self.component).element()), time)?;
             rule.add_load(spaces.space(self.component), scale, &values, load);
             Ok(())
         };

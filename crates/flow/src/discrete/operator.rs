@@ -76,7 +76,9 @@ impl<const D: usize> Operator<D> {
             // singular.
             degree: material
                 .quadrature
-                .map_or(structure.exact_degree, |degree| degree.max(plain().exact_degree)),
+                .map_or(structure.starting_degree(spaces.elements), |degree| {
+                    degree.max(plain().starting_degree(spaces.elements))
+                }),
             gravity: Gravity::new(&problem.gravity),
             further: FurtherTerms::new(problem, &spaces, &coefficients, is_weight_further)
                 .map(Arc::new),
@@ -112,6 +114,11 @@ impl<const D: usize> Operator<D> {
         match &self.medium {
             Some(medium) if !fields.is_empty() => {
                 integration.with_field_functions(medium, &medium.readings)
+            }
+            _ if self.coefficients.pressure_diffusion == 0.0
+                && self.spaces.elements.is_high_order() =>
+            {
+                integration.without_gradient_of(Component::Pressure.place(D))
             }
             _ => integration,
         }

@@ -73,14 +73,17 @@ impl Term {
         let fit = |thetas: [f64; 2]| {
             let parts = Some(self.data.parts_of_facets(mesh, &self.facets, time))
                 .filter(|parts| parts.len() > self.facets.len())?;
-            let fitted = FittedRule::new(mesh, parts, |rule| {
-                let [cold, hot] = thetas.map(|theta| self.at_rest(rule, time, theta));
-                let sizes = Vec::from_iter(cold.iter().zip(hot).map(|(a, b)| a.abs() + b.abs()));
-                sizes.iter().all(|size| size.is_finite()).then_some(sizes).ok_or(())
-            });
+
+            let fitted =
+                FittedRule::against(spaces.space(self.component).element(), mesh, parts, |rule| {
+                    let [cold, hot] = thetas.map(|theta| self.at_rest(rule, time, theta));
+                    let sizes =
+                        Vec::from_iter(cold.iter().zip(hot).map(|(a, b)| a.abs() + b.abs()));
+                    sizes.iter().all(|size| size.is_finite()).then_some(sizes).ok_or(())
+                });
             Some(fitted.ok()?.rule)
         };
-        // This is exact for θ⁴ on linear elements, and for θ³ on quadratic ones.
+        // This is exact for θ⁴ on linear elements, for θ³ on quadratic ones, and for θ² on any.
         let degree = 3 * spaces.space(self.component).element().complete_degree() + 3;
         let plain = || FacetRule::new(mesh, &self.facets, degree);
         Arc::new(self.fitted_at.and_then(fit).unwrap_or_else(plain))

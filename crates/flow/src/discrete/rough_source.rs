@@ -87,7 +87,7 @@ impl RoughSource {
         let components = Vec::from_iter(spaces.transported());
         let integrate = |formulas: &Formulas| {
             let shapes = |k: usize, cell, lambda| spaces.space(components[k]).shapes(cell, lambda);
-            subdivision.load_terms(mesh, (formulas, time), shapes)
+            subdivision.load_terms(mesh, (formulas, time), spaces.total_degree(), shapes)
         };
         let mut add = |terms: &Terms, factors: &[f64]| {
             for ((terms, factor), &component) in terms.iter().zip(factors).zip(&components) {

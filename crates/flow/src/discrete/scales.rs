@@ -37,6 +37,7 @@ pub(crate) struct Scales {
     pub gravity: f64,
     pub laws: Typical,
     pub dimension: usize,
+    /// The mesh size, or above degree 2 that of quadratic elements with as many nodes.
     pub h: f64,
     /// The size of the domain.
     pub length: f64,
@@ -70,14 +71,20 @@ impl Scales {
             laws: Typical::of(problem, domain, end, diffusing),
             elements: scheme.elements,
             dimension,
-            h: domain.h(),
+            h: equivalent_size(domain, scheme.elements),
             length,
         }
     }
 
     /// The scales of another mesh of the same domain.
     pub fn on(self, domain: &Domain, elements: Elements, coefficients: Coefficients) -> Self {
-        Self { coefficients, elements, h: domain.h(), ..self }
+        Self { coefficients, elements, h: equivalent_size(domain, elements), ..self }
+    }
+
+    /// The mean distance between the velocity's nodes.
+    pub fn spacing(&self) -> f64 {
+        self.h * self.elements.highest_degree().max(2) as f64
+            / (2 * self.elements.velocity.complete_degree()) as f64
     }
 
     /// The typical viscosity νμ.
@@ -235,4 +242,8 @@ impl Scales {
         };
         sizes.map(|size| f64::EPSILON * size + LEAST_ROUND_OFF)
     }
+}
+
+fn equivalent_size(domain: &Domain, elements: Elements) -> f64 {
+    domain.h() * (2.0 / elements.highest_degree().max(2) as f64)
 }

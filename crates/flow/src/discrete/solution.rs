@@ -205,6 +205,8 @@ impl Solution {
         elements: Elements,
         state: Vec<f64>,
     ) -> Option<Self> {
+        elements.check(domain).ok()?;
+        let domain = &elements.cells_of(domain);
         (elements.unknowns(domain) == state.len() as f64).then(|| match domain.dimension() {
             2 => Self::new(Spaces::<2>::new(&Grid::new(problem.mesh(domain)), elements), state),
             _ => Self::new(Spaces::<3>::new(&Grid::new(problem.mesh(domain)), elements), state),

@@ -126,6 +126,11 @@ impl<const D: usize> Spaces<D> {
         self.elements.fields(D).map(|element| element.degree(D)).max().unwrap_or(1)
     }
 
+    /// The highest total degree of a field without its bubble, on a simplex of the mesh.
+    pub(crate) fn total_degree(&self) -> usize {
+        self.elements.highest_degree() * if self.elements.are_tensor_products() { D } else { 1 }
+    }
+
     /// The root mean square of the coefficients.
     pub(crate) fn magnitudes(&self, state: &[f64]) -> PerField {
         self.ranges().map(|range| norm(&state[range.clone()]) / (range.len().max(1) as f64).sqrt())
@@ -247,13 +252,29 @@ impl<const D: usize> Spaces<D> {
             |component: Component| [from, self].map(|spaces| spaces.space(component).element());
         let mut left: Vec<Component> = self.components().collect();
         // Locating the nodes is the work, and fields with the same elements share it.
+        let is_located =
+            !(from.elements.are_tensor_products() && self.elements.are_tensor_products());
         while let Some(&first) = left.first() {
-            let transfer = Transfer::new(from.space(first), self.space(first));
+            let (source, target) = (from.space(first), self.space(first));
+            let transfer = is_located.then(|| Transfer::new(source, target));
             let alike: Vec<_> = left.extract_if(.., |own| pair(*own) == pair(first)).collect();
             for run in alike.chunk_by(|a, b| self.place(*a) + 1 == self.place(*b)) {
                 let fields: Vec<_> = run.iter().map(|&own| &state[from.range(own)]).collect();
                 let range = self.range(run[0]).start..self.range(run[run.len() - 1]).end;
-                transfer.apply_all(&fields, &mut moved[range]);
+                match &transfer {
+                    Some(transfer) => transfer.apply_all(&fields, &mut moved[range]),
+                    None => {
+                        for (values, out) in
+                            fields.iter().zip(moved[range].chunks_mut(target.node_count()))
+                        {
+                            out.copy_from_slice(
+                                &Field { space: source, values }
+                                    .at_brick_nodes(target)
+                                    .unwrap_or_default(),
+                            );
+                        }
+                    }
+                }
             }
         }
         moved

@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use natconv_fem::{CellForms, Element, Integration, Pattern, Sample};
+use natconv_fem::{CellForms, Integration, Pattern, Sample, Space};
 
 use super::spaces::Spaces;
 use crate::model::Component;
@@ -25,25 +25,31 @@ pub(crate) fn mass<const D: usize>(spaces: &Spaces<D>, component: Component, sin
 /// The sparsity patterns between fields. Each is built once for a pair of elements.
 pub(crate) struct Patterns<'a, const D: usize> {
     spaces: &'a Spaces<D>,
-    built: [[OnceCell<Pattern>; Element::ALL.len()]; Element::ALL.len()],
+    /// By the first fields that have the test element and the trial element.
+    built: Vec<Vec<OnceCell<Pattern>>>,
 }
 
 impl<'a, const D: usize> Patterns<'a, D> {
     pub fn new(spaces: &'a Spaces<D>) -> Self {
-        Self { spaces, built: Default::default() }
+        let count = spaces.components().count();
+        Self { spaces, built: vec![vec![OnceCell::new(); count]; count] }
+    }
+
+    fn place(&self, space: &Space<D>) -> usize {
+        self.spaces.elements.fields(D).take_while(|&own| own != space.element()).count()
     }
 
     /// The pattern between two fields, which has a row for each node of the first.
     pub fn get(&self, components: [Component; 2]) -> &Pattern {
         let [test, trial] = components.map(|component| self.spaces.space(component));
-        self.built[test.element() as usize][trial.element() as usize]
-            .get_or_init(|| test.pattern(trial))
+        self.built[self.place(test)][self.place(trial)].get_or_init(|| test.pattern(trial))
     }
 
     /// Takes one pattern, once no other is needed.
     pub fn into_one(mut self, components: [Component; 2]) -> Pattern {
         let [test, trial] = components.map(|component| self.spaces.space(component));
-        let built = self.built[test.element() as usize][trial.element() as usize].take();
+        let [row, column] = [test, trial].map(|own| self.place(own));
+        let built = self.built[row][column].take();
         built.unwrap_or_else(|| test.pattern(trial))
     }
 

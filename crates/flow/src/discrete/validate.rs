@@ -58,6 +58,8 @@ pub struct Survey {
 /// Checks that the run's formulas are finite, that an exact velocity is divergence-free, and that
 /// the boundaries let in no net flow, nor net heat where no boundary can take it away.
 pub fn validate(problem: &Problem, scheme: &Scheme, domain: &Domain) -> Result<Survey, DataError> {
+    scheme.elements.check(domain)?;
+    let domain = &scheme.elements.cells_of(domain);
     if domain.dimension() == 2 {
         validate_in::<2>(problem, scheme, domain)
     } else {
@@ -74,7 +76,8 @@ fn validate_in<const D: usize>(
     let divisor = |count: usize| {
         (1..=SAMPLING_GRID_CELLS[D - 2]).rev().find(|k| count.is_multiple_of(*k)).unwrap_or(1)
     };
-    let linear = |element| if element == Element::P0 { element } else { Element::P1 };
+    let linear =
+        |element: Element| element.with_degree(element.complete_degree().min(1)).unwrap_or(element);
     let Elements { velocity, pressure, temperature, further } = scheme.elements;
     let elements = Elements {
         velocity: linear(velocity),

@@ -76,7 +76,9 @@ fn zones_at<const D: usize>(
 
 impl Zones {
     pub fn new<const D: usize>(material: &Material, mesh: &Mesh<D>) -> Self {
-        Self::at(material, mesh, &[1.0 / (D + 1) as f64; 4])
+        // Each simplex of a brick runs from its lowest corner to its highest.
+        let of_brick = std::array::from_fn(|k| f64::from(k % D == 0 && k <= D) / 2.0);
+        Self::at(material, mesh, &mesh.bricks().map_or([1.0 / (D + 1) as f64; 4], |_| of_brick))
     }
 
     /// Gives each cell the zone of its point with the coordinates `lambda`.

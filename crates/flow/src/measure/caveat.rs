@@ -30,7 +30,7 @@ pub(super) fn caveats<const D: usize>(
 fn coarse_origin<const D: usize>(flow_state: &FlowState<D>) -> Option<Caveat> {
     let discrete = flow_state.discrete;
     let origin = discrete.origin.filter(|_| discrete.keeps_initial_data())?;
-    let spacing = discrete.scales.h / discrete.scales.elements.velocity.complete_degree() as f64;
+    let spacing = discrete.scales.spacing();
     (origin.spacing::<D>() > SAME_SPACING * spacing).then(|| Caveat {
         cause: "the start comes from a study on a coarser mesh, whose error all levels share"
             .into(),

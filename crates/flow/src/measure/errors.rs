@@ -120,8 +120,8 @@ fn add_squares<const D: usize, const GRADIENTS: bool>(
     }
 }
 
-/// The errors against a reference. They are exact, since both solutions are polynomials on the
-/// pieces that the two meshes share.
+/// The errors against a reference. On simplices they are exact, since both solutions are
+/// polynomials on the pieces that the two meshes share.
 pub(super) fn against_reference<const D: usize>(
     spaces: &Spaces<D>,
     state: &[f64],
@@ -135,6 +135,12 @@ pub(super) fn against_reference<const D: usize>(
     let highest = targets
         .iter()
         .fold(spaces.highest_degree(), |k, field| k.max(field.space.element().degree(D)));
+    // A reference on bricks is read point by point, and is smooth on the scale of these cells.
+    let highest = if theirs.elements.are_tensor_products() {
+        highest.min(spaces.highest_degree() + 3)
+    } else {
+        highest
+    };
     let whole = Integration::new(&spaces.grid, 2 * highest, &fields).with_foreign(&targets);
     Errors::of(whole, spaces.grid.mesh().measure(), bodies, |integration| {
         integration.sums(

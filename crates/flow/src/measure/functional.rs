@@ -4,6 +4,7 @@
 use natconv_expr::{Expr, Input};
 use natconv_fem::{FacetRule, Integration, Reading, Rule, Subsimplex};
 use natconv_mesh::Barycentric;
+use natconv_mesh::factorial;
 
 use super::flow_state::FlowState;
 use super::reaction::{force, mean_flux, wetted_facets};
@@ -11,11 +12,11 @@ use super::sides::Sides;
 use crate::discrete::rough::{Data, all_cells};
 use crate::discrete::{Formulas, highest_rule_degree, off_axis};
 use crate::model::{Component, DataError, Extent, Functional};
-use crate::solve::{PHYSICAL_TOLERANCE, next_degree};
+use crate::solve::{next_degree, physical_tolerance};
 
 /// A rule is accurate enough when the next one moves an integral by less than this fraction of
-/// ∫|f|.
-const CONVERGED: f64 = 1e-8;
+/// ∫|f|, over the tolerance of the iterations.
+const CONVERGED: f64 = 0.1;
 /// Beyond its first two rules, an integral takes none with more points than this in all. What the
 /// last has changed is then part of its error estimate.
 const MOST_POINTS: usize = 500_000;
@@ -132,7 +133,7 @@ fn noise<const D: usize>(flow_state: &FlowState<D>, input: Input) -> f64 {
     };
     let order = input.order() as i32;
     round_off / discrete.scales.h.powi(order)
-        + PHYSICAL_TOLERANCE * size / discrete.scales.length.powi(order)
+        + physical_tolerance(&discrete.scheme) * size / discrete.scales.length.powi(order)
 }
 
 fn at<const D: usize>(flow_state: &FlowState<D>, triple: &[Expr; 3], point: [f64; D]) -> Rough {
@@ -198,7 +199,7 @@ fn integral<const D: usize>(
     let Some(subdivision) = subdivision.filter(|own| !own.rough.is_empty()) else { return smooth };
     let time = flow_state.time;
     let (spaces, state) = (&**flow_state.discrete.spaces(), flow_state.state);
-    let groups = subdivision.map_rules(mesh, |rule| {
+    let groups = subdivision.map_rules(mesh, spaces.total_degree(), |rule| {
         let read = |field, axis| rule.read(spaces.field(state, field), axis);
         let values = formulas.of_fields((&rule.points, &rule.normals), time, read);
         [0, 1, 2].map(|k| rule.integral(&values[k]))
@@ -220,11 +221,13 @@ fn by_gauss_rules<const D: usize>(
     by_rule: impl Fn(usize) -> Vec<f64>,
 ) -> Rough {
     let spaces = flow_state.discrete.spaces();
-    let points = |degree: usize| count * Rule::new(dimension, degree).points.len();
+    let points = |degree: usize| match spaces.elements.are_tensor_products() && dimension == D {
+        true => count / factorial(D) * (degree / 2 + 1).pow(D as u32),
+        false => count * Rule::new(dimension, degree).points.len(),
+    };
     let of_input = |input: Input| {
-        let degree =
-            Component::of_input(input).map_or(0, |own| spaces.space(own).element().degree(D));
-        degree.saturating_sub(input.order())
+        Component::of_input(input)
+            .map_or(0, |own| spaces.space(own).element().derivative_degree(D, input.order()))
     };
     let exact = integrand.degree(&of_input).filter(|&degree| degree <= highest_rule_degree(spaces));
     let mut degree = exact.unwrap_or(2 * spaces.highest_degree() + 1);
@@ -235,7 +238,7 @@ fn by_gauss_rules<const D: usize>(
         let before = std::mem::replace(&mut sums, by_rule(degree))[0];
         change = (sums[0] - before).abs();
         let next = next_degree(degree);
-        if change <= CONVERGED * sums[1]
+        if change <= CONVERGED * physical_tolerance(&flow_state.discrete.scheme) * sums[1]
             || change.is_nan()
             || next > highest_rule_degree(spaces)
             || points(next) > MOST_POINTS

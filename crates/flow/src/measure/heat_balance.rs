@@ -131,12 +131,13 @@ impl<const D: usize> HeatMeter<D> {
         for (row, reaction) in rows.clone().zip(reactions) {
             fluxes[row] += if self.is_free[row] { 0.0 } else { reaction };
         }
-        // Quadratic shape functions change sign, so the signs are read against the hat functions.
+        // Most shape functions change sign, so the signs are read against the hat functions.
         let mut conducted = vec![0.0; flow_state.mesh().points().len()];
         for (node, flux) in fluxes[rows].iter().enumerate() {
             if *flux != 0.0 && !space.is_bubble(node) {
-                let part = flux / space.node_vertices(node).count() as f64;
-                space.node_vertices(node).for_each(|vertex| conducted[vertex] += part);
+                space
+                    .node_weights(node)
+                    .for_each(|(vertex, part)| conducted[vertex] += flux * part);
             }
         }
         Ok(conducted.into_iter().chain([generated, self.carried_in(flow_state)]).collect())

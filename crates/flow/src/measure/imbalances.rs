@@ -65,7 +65,7 @@ pub(super) fn backflow<const D: usize>(flow_state: &FlowState<D>) -> Option<f64>
     let rule = FacetRule::new(
         flow_state.mesh(),
         &open.flat_map(|boundary| boundary.facets).collect::<Vec<_>>(),
-        4,
+        2 * flow_state.discrete.spaces().elements.highest_degree().max(2),
     );
     let velocity: Vec<_> =
         (0..D).map(|axis| rule.read(flow_state.field(Component::Velocity(axis)), None)).collect();

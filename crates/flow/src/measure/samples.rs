@@ -16,6 +16,9 @@ const PROFILE_STEPS: usize = 200;
 /// hold to 0.01 %.
 const PANELS_PER_CELL: usize = 24;
 const MOST_CELLS: usize = 100_000;
+/// Above degree 2, an extreme is sought this often between the samples beside it, in so many steps.
+const ZOOMS: usize = 4;
+const ZOOM_STEPS: usize = 32;
 /// A sample's round-off, over the field's size or over one.
 const SAMPLE_ROUND_OFF: f64 = 1e-12;
 
@@ -184,7 +187,9 @@ impl Line {
             .target(request, steps)
             .map(|values| finite(values, "the solution to measure against is not finite"));
         let error = target.transpose()?.map(|target| self.error(&own, &target));
-        let extremes = [f64::min, f64::max].map(|pick| own.iter().copied().fold(own[0], pick));
+        let zooms = if request.scheme.elements.is_high_order() { ZOOMS } else { 0 };
+        let extremes =
+            [-1.0, 1.0].map(|sign| self.extreme((request.problem, solution), &own, sign, zooms));
         let round_off = SAMPLE_ROUND_OFF * extremes[0].abs().max(extremes[1].abs()).max(1.0);
         let quantities =
             self.quantities(request.problem, request.scheme, request.reference.is_some());
@@ -194,6 +199,32 @@ impl Line {
             false => Err(format!("{name} is not finite")),
         };
         quantities.into_iter().zip(extremes.into_iter().chain(error)).map(measurement).collect()
+    }
+
+    /// The largest of some evenly spaced `samples`, or with a negative `sign` the least, after some
+    /// `zooms` on its place.
+    fn extreme(
+        &self,
+        (problem, solution): (&Problem, &Solution),
+        samples: &[f64],
+        sign: f64,
+        zooms: usize,
+    ) -> f64 {
+        let steps = samples.len() - 1;
+        let best = (0..=steps)
+            .fold(0, |best, k| if sign * samples[k] > sign * samples[best] { k } else { best });
+        if zooms == 0 {
+            return samples[best];
+        }
+        let ends = [best.saturating_sub(1), steps.min(best + 1)].map(|k| self.point(k, steps));
+        let part = Self { ends, ..self.clone() };
+        let closer = part.extreme(
+            (problem, solution),
+            &part.sample(problem, solution, ZOOM_STEPS),
+            sign,
+            zooms - 1,
+        );
+        if sign * closer > sign * samples[best] { closer } else { samples[best] }
     }
 
     /// The L² error along the line, by Simpson's rule. An error of the pressure is taken without

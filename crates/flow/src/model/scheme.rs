@@ -1,8 +1,9 @@
 //! The discretisation: elements, stabilisation, the form of the convection and the time steps.
 
 use natconv_fem::Element;
-use natconv_mesh::Domain;
+use natconv_mesh::{BoxDomain, Diagonals, Domain};
 
+use super::DataError;
 use super::fields::{Component, FurtherFields};
 
 /// The element of each field.
@@ -47,12 +48,101 @@ impl Elements {
 
     /// The number of scalar unknowns on a mesh, constrained or not.
     pub fn unknowns(self, domain: &Domain) -> f64 {
-        let census = domain.census();
-        let nodes = |element: Element| {
-            let [vertex, edge, cell] = element.nodes_per_entity().map(|count| count as f64);
-            vertex * census.vertices + edge * census.edges + cell * census.cells
+        let (census, dimension) = (domain.census(), domain.dimension());
+        let faces = if dimension == 3 { domain.facet_count() } else { census.cells };
+        let entities = [census.vertices, census.edges, faces, census.cells];
+        let nodes = |element: Element| -> f64 {
+            if element.is_tensor_product() {
+                let degree = element.complete_degree() as f64;
+                return domain.grid_cells().iter().map(|bricks| bricks * degree + 1.0).product();
+            }
+            (0..=dimension)
+                .map(|own| entities[own] * element.nodes_inside(own, dimension) as f64)
+                .sum()
         };
         self.fields(domain.dimension()).map(nodes).sum()
+    }
+
+    /// The highest degree up to which any field holds every polynomial.
+    pub fn highest_degree(self) -> usize {
+        self.primary().map(Element::complete_degree).max().unwrap_or(1)
+    }
+
+    fn primary(self) -> impl Iterator<Item = Element> {
+        [self.velocity, self.pressure].into_iter().chain(self.temperature)
+    }
+
+    /// Whether any field has a degree above 2.
+    pub(crate) fn is_high_order(self) -> bool {
+        self.highest_degree() > 2
+    }
+
+    /// Whether the cells are bricks.
+    pub(crate) fn are_tensor_products(self) -> bool {
+        self.velocity.is_tensor_product()
+    }
+
+    /// The same elements with the highest degree lowered to this one. Each other degree falls by as
+    /// much, but for a velocity or a temperature not below 2, and for a pressure not below 1.
+    pub(crate) fn lowered_to(self, degree: usize) -> Self {
+        let fall = self.highest_degree().saturating_sub(degree);
+        let lowered = |element: Element, least: usize| {
+            let own = element.complete_degree();
+            element
+                .with_degree(own.saturating_sub(fall).max(least))
+                .filter(|_| own > least)
+                .unwrap_or(element)
+        };
+        Self {
+            velocity: lowered(self.velocity, 2),
+            pressure: lowered(self.pressure, 1),
+            temperature: self.temperature.map(|own| lowered(own, 2)),
+            ..self
+        }
+    }
+
+    /// A domain as these elements need it. Its curved cells have their highest degree, and a box is left
+    /// uncut for tensor products.
+    pub fn domain(self, domain: &Domain) -> Domain {
+        self.cells_of(domain).with_curve_degree(self.highest_degree())
+    }
+
+    /// The domain with the kind of cells that they need, if it is a box.
+    pub(crate) fn cells_of(self, domain: &Domain) -> Domain {
+        match domain {
+            Domain::Box(own)
+                if self.are_tensor_products() != (own.diagonals == Diagonals::Uncut) =>
+            {
+                let diagonals =
+                    if self.are_tensor_products() { Diagonals::Uncut } else { Diagonals::Parallel };
+                BoxDomain { diagonals, ..own.clone() }.into()
+            }
+            _ => domain.clone(),
+        }
+    }
+
+    /// Refuses elements that cannot share a mesh of a domain.
+    pub(crate) fn check(self, domain: &Domain) -> Result<(), DataError> {
+        let is_known =
+            |own: Element| own.has_bubble() || own.with_degree(own.complete_degree()) == Some(own);
+        let cause = if !self.primary().all(is_known) {
+            "the degree of `Q` must be from 1 to 64"
+        } else if self.primary().any(|own| own.is_tensor_product() != self.are_tensor_products()) {
+            "`P` and `Q` do not mix; take P4-P3-P4 or Q4-Q3-Q4"
+        } else if self.are_tensor_products() && !matches!(domain, Domain::Box(_)) {
+            "`Q` needs the bricks of a box; take P4-P3-P4 on any other mesh"
+        } else {
+            return Ok(());
+        };
+        Err(DataError::new(&["elements"], cause.into()))
+    }
+
+    /// Whether the pair has an inf-sup condition on a domain. A pressure that is one degree below the
+    /// velocity has modes that no divergence sees, if the bricks form a single row.
+    pub fn is_stable_on(self, domain: &Domain) -> bool {
+        let is_row = domain.grid_cells().iter().filter(|&&count| count == 1.0).count() >= 2;
+        let is_next = self.pressure.complete_degree() + 1 == self.velocity.complete_degree();
+        self.is_stable() && !(self.are_tensor_products() && is_row && is_next)
     }
 
     /// Whether the pair is Taylor–Hood or MINI, which have an inf-sup condition in 2D and 3D.

@@ -21,7 +21,8 @@ const GRAVITY_DEGREE: usize = 2;
 /// do.
 const HIGHEST_LAW_DEGREE: usize = 4;
 
-/// The same holds for the integrand of a further term above this degree.
+/// The same holds for the integrand of a further term above this degree. Both limits are those of
+/// quadratic elements, and grow with the degree.
 const HIGHEST_TERM_DEGREE: usize = 10;
 
 /// A polynomial on a cell, of which only the degree and its dependence on the state are known.
@@ -130,6 +131,16 @@ impl<const D: usize> Structure<D> {
         }
     }
 
+    /// The degree of the rule that the equations start with. On bricks of degree k that has k + 2 points
+    /// along each axis. The error that it leaves in the convection falls as fast as the elements' own,
+    /// and an exact rule would take over three times the points in 3D.
+    pub fn starting_degree(&self, elements: Elements) -> usize {
+        match elements.are_tensor_products() {
+            true => self.exact_degree.min(2 * elements.highest_degree() + 2),
+            false => self.exact_degree,
+        }
+    }
+
     /// The same, where the compiled kernels have only the terms of a `plain` structure.
     pub fn with_compiled_terms_of(self, plain: Self) -> Self {
         Self { blocks: plain.blocks, ..self }
@@ -160,9 +171,11 @@ fn further_degree<const D: usize>(
             for axis in [None].into_iter().chain((0..D).map(Some)) {
                 let factor = integrand.factor(axis);
                 let own = factor.degree(&|input| input_degree::<D>(elements, input));
-                let of_test = input_degree::<D>(elements, component.input())
-                    .saturating_sub(axis.iter().count());
-                let degree = own.map(|own| own + of_test).filter(|&own| own <= HIGHEST_TERM_DEGREE);
+                let of_test = elements
+                    .of(component)
+                    .map_or(0, |own| own.derivative_degree(D, axis.iter().count()));
+                let limit = HIGHEST_TERM_DEGREE * elements.highest_degree().div_ceil(2);
+                let degree = own.map(|own| own + of_test).filter(|&own| own <= limit);
                 degrees.extend(readings(factor).next().map(|_| degree));
             }
         }
@@ -173,7 +186,7 @@ fn further_degree<const D: usize>(
 /// The degree of a field's value or derivative.
 fn input_degree<const D: usize>(elements: Elements, input: Input) -> usize {
     let element = Component::of_input(input).and_then(|own| elements.of(own));
-    element.map_or(0, |element| element.degree(D).saturating_sub(input.order()))
+    element.map_or(0, |element| element.derivative_degree(D, input.order()))
 }
 
 /// The highest degree of a law in any zone; `None` if it is no polynomial.
@@ -181,7 +194,8 @@ fn law_degree<const D: usize>(problem: &Problem, elements: Elements, law: Law) -
     let material = &problem.material;
     material.zones().try_fold(0, |most, zone| {
         let degree = material.law(zone, law).degree(&|input| input_degree::<D>(elements, input))?;
-        (degree <= HIGHEST_LAW_DEGREE).then_some(degree.max(most))
+        (degree <= HIGHEST_LAW_DEGREE * elements.highest_degree().div_ceil(2))
+            .then_some(degree.max(most))
     })
 }
 
@@ -203,7 +217,10 @@ fn blocks<const D: usize>(
     let k = Coefficients { penalty: 1.0, leading_coefficient, ..*coefficients };
     let function = |component: Component, reads_state: bool| {
         let degree = elements.of(component).map(|element| element.degree(D));
-        let derivative = degree.and_then(|degree| degree.checked_sub(1));
+        let derivative = elements
+            .of(component)
+            .filter(|_| degree > Some(0))
+            .map(|own| own.derivative_degree(D, 1));
         let of =
             |degree: Option<usize>| Degree { degree, reads_state: reads_state && degree.is_some() };
         Sample::<D, Degree> { value: of(degree), gradient: [of(derivative); D] }

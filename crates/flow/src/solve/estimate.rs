@@ -1,6 +1,9 @@
 //! A cost model: the memory and the time that a run will take, without building its mesh.
 
+use std::f64::consts::SQRT_2;
+
 use natconv_fem::Element;
+use natconv_mesh::{Census, factorial};
 use natconv_mesh::{Diagonals, Domain};
 
 use super::method::{Method, Purpose};
@@ -57,6 +60,11 @@ const ARNOLDI_VECTORS: f64 = 64.0;
 /// A search for eigenvalues takes as long as this many factorisations.
 const ARNOLDI_WORK: f64 = 10.0;
 
+/// Fast diagonalisation and its iteration keep this many vectors, and take these seconds for each of
+/// their bytes.
+const MIXED_VECTORS: f64 = 50.0;
+const MIXING_SECONDS_PER_BYTE: f64 = 2e-8;
+
 /// The expected needs of a run.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -83,14 +91,12 @@ struct Fronts {
 impl Estimate {
     /// The estimate for the solver that the run starts with.
     pub fn new(request: &Request) -> Self {
-        let scales = request.scales(request.domain);
-        let mut estimate = Self::of_method(
-            &scales,
-            request.domain,
-            request.first_method(request.domain, Purpose::Newton),
-        );
+        let level = &request.level();
+        let scales = request.scales(level);
+        let mut estimate =
+            Self::of_method(&scales, request.domain, request.first_method(level, Purpose::Newton));
         if request.asked.stability.is_some() || request.problem.equations == Equations::InfSup {
-            if request.first_method(request.domain, Purpose::Spectrum) == Method::EXACT {
+            if request.first_method(level, Purpose::Spectrum) == Method::EXACT {
                 let exact = Self::of_method(&scales, request.domain, Method::EXACT);
                 estimate = Self { method: estimate.method, ..exact };
             }
@@ -146,25 +152,31 @@ impl Estimate {
         let unknowns = elements.unknowns(domain);
         let census = domain.census();
         let fields: Vec<Element> = elements.fields(dimension).collect();
-        let couplings = |a: Element, b: Element| census.vertices * couplings(dimension, a, b);
+        let couplings = |a: Element, b: Element| couplings(domain, a, b);
         let per_cell: usize = [elements.velocity, elements.pressure]
             .iter()
-            .map(|e| 7 * local_nodes(dimension, *e))
+            .map(|e| 7 * closed_nodes(*e, dimension, dimension))
             .sum();
+        let per_cell =
+            per_cell / if elements.are_tensor_products() { factorial(dimension) } else { 1 };
         let mesh = census.cells * (per_cell + 4 * (dimension + 1)) as f64 + 48.0 * census.vertices;
         let vectors = |count: f64| {
             8.0 * unknowns * (count + if scales.is_unsteady() { MARCH_VECTORS[0] } else { 0.0 })
         };
 
         let (is_single, is_split) = match method {
+            Method::Diagonalisation => {
+                let memory = mesh + vectors(MIXED_VECTORS);
+                return (memory, MIXING_SECONDS_PER_BYTE * memory);
+            }
             Method::Multigrid => {
                 let level = |u: Element| {
-                    12.0 * couplings(u, u)
-                        + 40.0 * couplings(u, Element::P1)
-                        + 8.0 * couplings(Element::P1, Element::P1)
+                    let p = if u == elements.velocity { elements.pressure } else { Element::P1 };
+                    12.0 * couplings(u, u) + 40.0 * couplings(u, p) + 8.0 * couplings(p, p)
                 };
-                let coarse =
-                    level(Element::P1) * if elements.velocity == Element::P1 { 1.0 } else { 1.3 };
+                let coarse = level(Element::P1)
+                    * if elements.velocity == Element::P1 { 1.0 } else { 1.3 }
+                    + if elements.is_high_order() { level(Element::P2) } else { 0.0 };
                 // GMRES keeps two vectors an iteration, and an unstable pair takes more iterations.
                 let vectors = vectors(if elements.is_stable() { 19.0 } else { 27.0 });
                 // The hierarchy of a mesh file ends at that mesh, however large it is.
@@ -216,24 +228,60 @@ impl Estimate {
 
 /// Whether multigrid stores its levels by diagonals, unless boundaries are periodic.
 fn has_diagonals(elements: Elements, domain: &Domain) -> bool {
-    elements.velocity != Element::P1b
+    matches!(elements.velocity, Element::P1 | Element::P2)
         && matches!(domain, Domain::Box(own) if own.diagonals == Diagonals::Parallel)
 }
 
-fn local_nodes(dimension: usize, element: Element) -> usize {
-    let [vertex, edge, cell] = element.nodes_per_entity();
-    vertex * (dimension + 1) + edge * dimension * (dimension + 1) / 2 + cell
+/// The entities of each dimension that a simplex or a brick has, by its own dimension.
+const ENTITIES: [[[usize; 4]; 4]; 2] = [
+    [[1, 0, 0, 0], [2, 1, 0, 0], [3, 3, 1, 0], [4, 6, 4, 1]],
+    [[1, 0, 0, 0], [2, 1, 0, 0], [4, 4, 1, 0], [8, 12, 6, 1]],
+];
+/// The entities of each dimension for each vertex of a box, by the box's dimension: of simplices, and
+/// of bricks.
+const PER_VERTEX: [[[usize; 4]; 4]; 2] = [
+    [[1, 0, 0, 0], [1, 1, 0, 0], [1, 3, 2, 0], [1, 7, 12, 6]],
+    [[1, 0, 0, 0], [1, 1, 0, 0], [1, 2, 1, 0], [1, 3, 3, 1]],
+];
+
+/// The nodes of an element on a table's entities of a `part` of some dimension.
+fn count_nodes(
+    table: &[[[usize; 4]; 4]; 2],
+    element: Element,
+    [part, dimension]: [usize; 2],
+) -> usize {
+    let entities = table[usize::from(element.is_tensor_product())][part];
+    (0..=part).map(|own| entities[own] * element.nodes_inside(own, dimension)).sum()
 }
 
-/// The entries of a block between two elements, per vertex of a box mesh.
-fn couplings(dimension: usize, a: Element, b: Element) -> f64 {
-    // These count the pairs of entities that share a cell, by kind: vertex, edge and cell.
-    let pairs = [
-        [[7.0, 12.0, 6.0], [12.0, 15.0, 6.0], [6.0, 6.0, 2.0]],
-        [[15.0, 50.0, 24.0], [50.0, 115.0, 36.0], [24.0, 36.0, 6.0]],
-    ];
-    let [a, b] = [a, b].map(Element::nodes_per_entity);
-    (0..9).map(|k| (a[k / 3] * b[k % 3]) as f64 * pairs[dimension - 2][k / 3][k % 3]).sum()
+/// The nodes on an entity of some dimension, with those on its boundary.
+fn closed_nodes(element: Element, entity: usize, dimension: usize) -> usize {
+    count_nodes(&ENTITIES, element, [entity, dimension])
+}
+
+/// The entries of a block between two elements. Inclusion and exclusion over the entities counts
+/// each pair of nodes that share a cell once.
+fn couplings(domain: &Domain, a: Element, b: Element) -> f64 {
+    let dimension = domain.dimension();
+    let pairs = |entity: usize| {
+        (closed_nodes(a, entity, dimension) * closed_nodes(b, entity, dimension)) as f64
+    };
+    if a.is_tensor_product() {
+        return domain.grid_cells().iter().map(|bricks| bricks * (pairs(1) - 1.0) + 1.0).product();
+    }
+    let signed = |entity: usize| {
+        (-1_f64).powi((dimension - entity) as i32)
+            * PER_VERTEX[0][dimension][entity] as f64
+            * pairs(entity)
+    };
+    let Census { vertices, cells, .. } = domain.census();
+    // At a high degree most nodes belong to cells, of which a coarse mesh has few for its vertices.
+    let size = if a.complete_degree().max(b.complete_degree()) > 2 {
+        cells / factorial(dimension) as f64
+    } else {
+        vertices
+    };
+    size * (0..=dimension).map(signed).sum::<f64>()
 }
 
 impl Fronts {
@@ -243,12 +291,10 @@ impl Fronts {
         // This counts the unknowns per vertex in a grid of k dimensions, which has cells only if k
         // is the dimension.
         let density = |k: usize| -> f64 {
-            let cells = if k == dimension { natconv_mesh::factorial(k) } else { 0 };
-            let per_field = fields.iter().map(|field| field.nodes_per_entity());
-            per_field
-                .map(|[vertex, edge, cell]| (vertex + edge * ((1 << k) - 1) + cell * cells) as f64)
-                .sum()
+            fields.iter().map(|&own| count_nodes(&PER_VERTEX, own, [k, dimension]) as f64).sum()
         };
+        let degree = fields.iter().map(|own| own.complete_degree()).max().unwrap_or(1);
+        let by_cells = degree > 2 || fields[0].is_tensor_product();
         let mut sides = domain.grid_cells();
         let mut parts = vec![1.0; dimension];
         let mut fronts = Self::default();
@@ -259,10 +305,18 @@ impl Fronts {
             let longest =
                 (0..dimension).max_by(|&a, &b| sides[a].total_cmp(&sides[b])).unwrap_or(0);
             let inner = |axes: &mut dyn Iterator<Item = usize>| {
-                axes.map(|i| sides[i] - 0.5).product::<f64>()
+                axes.map(|i| {
+                    sides[i] - if by_cells { (1.0 - 2.0 / parts[i]) / degree as f64 } else { 0.5 }
+                })
+                .product::<f64>()
             };
-            let is_leaf = sides.iter().map(|side| side - 1.0).product::<f64>() <= 9.0
-                && sides[longest] <= 10.0;
+            let is_leaf = match by_cells {
+                true => sides[longest] < SQRT_2,
+                false => {
+                    sides.iter().map(|side| side - 1.0).product::<f64>() <= 9.0
+                        && sides[longest] <= 10.0
+                }
+            };
             let pivots = match is_leaf {
                 true => inner(&mut (0..dimension)) * density(dimension),
                 false => {

@@ -7,7 +7,9 @@ use natconv_support::vector::{combine, norm};
 use super::estimate::Estimate;
 use super::failure::Failure;
 use super::method::{Method, Purpose};
+use super::preconditioner::Separated;
 use super::preconditioner::{Cycle, Factorised, Layout, Preconditioner, Projected};
+use super::request::Level;
 use super::request::Request;
 use crate::discrete::{Discretisation, Jacobian};
 use crate::model::Coefficients;
@@ -31,7 +33,7 @@ pub struct LinearSolver<'a, const D: usize> {
 impl<'a, const D: usize> LinearSolver<'a, D> {
     /// A solver with the request's method and memory, and no preconditioner yet.
     pub fn new(request: &Request<'a>, discrete: &Discretisation<D>) -> Self {
-        let method = request.first_method(&discrete.domain, Purpose::Newton);
+        let method = request.first_method(&Level::of(discrete), Purpose::Newton);
         Self {
             method,
             granted: method,
@@ -106,6 +108,9 @@ impl<'a, const D: usize> LinearSolver<'a, D> {
         (self.reserve)(bytes).then_some(()).ok_or(Failure::Outgrown(bytes))?;
         if self.method == Method::Multigrid {
             return Ok(Preconditioner::Multigrid(Box::new(Cycle::new(discrete, &scales, state)?)));
+        } else if self.method == Method::Diagonalisation {
+            let separated = Separated::new(discrete, &scales, state).ok_or(Failure::LinearSolve)?;
+            return Ok(Preconditioner::Separated(Box::new(separated)));
         } else if self.method == Method::ProjectedMultigrid {
             return Ok(Preconditioner::Projected(Box::new(Projected::new(
                 discrete, &scales, state,

@@ -43,7 +43,7 @@ impl<'a, const D: usize> March<'a, D> {
         stepping: Stepping,
         stopwatch: &'a Stopwatch,
     ) -> Result<Self, Failure> {
-        let system = Nonlinear::new(request, request.domain, stopwatch)?;
+        let system = Nonlinear::new(request, &request.level(), stopwatch)?;
         let spaces = system.discrete.spaces();
         let mut march = Self {
             accuracy: request.accuracy,

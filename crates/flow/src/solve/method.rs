@@ -45,6 +45,13 @@ const LARGEST_GRAD_DIV: f64 = 2.0;
 /// a few solves, and for hundreds.
 const EXACT_FACTORS: [[f64; 2]; 2] = [[2e4, 5e3], [2e6, 8e4]];
 
+/// From this many unknowns on, fast diagonalisation beats factors on bricks, in 2D and in 3D.
+const DIAGONALISATION: [f64; 2] = [f64::INFINITY, 500.0];
+/// It needs this many in 3D where a side has parts, whose conditions it cannot tell apart.
+const DIAGONALISATION_WITH_PARTS: f64 = 2e4;
+/// Beyond this contrast, the typical laws are too far from the true ones for it.
+const SEPARABLE_CONTRAST: f64 = 30.0;
+
 /// The preconditioner of the GMRES iteration.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -65,6 +72,8 @@ pub enum Method {
     /// A multigrid cycle, and then a projection onto the mass equation by factors of a scalar
     /// matrix.
     ProjectedMultigrid,
+    /// Fast diagonalisation on the bricks of a box.
+    Diagonalisation,
 }
 
 /// What a linear solver is wanted for.
@@ -93,8 +102,9 @@ type Condition = fn(&Regime) -> bool;
 
 /// The first row whose condition holds gives the method, and [`Method::factors`] serves where none
 /// does.
-const TABLE: [(Condition, Method); 4] = [
+const TABLE: [(Condition, Method); 5] = [
     (|regime| regime.wants_exact_inverse(), Method::EXACT),
+    (|regime| regime.suits_diagonalisation(), Method::Diagonalisation),
     (|regime| regime.suits_multigrid(), Method::Multigrid),
     (|regime| regime.suits_projected_multigrid(), Method::ProjectedMultigrid),
     (|regime| regime.suits_compact_factors(), Method::CompactFactors),
@@ -123,13 +133,45 @@ impl Regime<'_> {
             Purpose::GrowthCheck => self.threshold(EXACT_FACTORS[0]),
             Purpose::Spectrum => self.threshold(EXACT_FACTORS[1]),
         };
+        let is_dense = self.scales.dimension == 3 && self.purpose == Purpose::GrowthCheck;
+        let most = if is_dense && self.suits_diagonalisation() {
+            0.0
+        } else if self.suits_diagonalisation() && self.purpose == Purpose::GrowthCheck {
+            most * natconv_support::knob("EXACT", 1.0)
+        } else {
+            most
+        };
         self.problem.equations == Equations::InfSup || self.unknowns() <= most
+    }
+
+    /// Whether the equations are near enough to a sum of Kronecker products, and factors cost more.
+    fn suits_diagonalisation(&self) -> bool {
+        let (scales, k) = (self.scales, &self.scales.coefficients);
+        let [least_drag, most_drag] = scales.laws.drag();
+        let has_parts = matches!(self.domain, Domain::Box(own) if !own.parts.is_empty());
+        scales.elements.are_tensor_products()
+            && scales.elements.is_stable_on(self.domain)
+            && self.unknowns() >= natconv_support::knob("FDM", self.threshold(DIAGONALISATION))
+            && (!has_parts
+                || self.unknowns() >= DIAGONALISATION_WITH_PARTS && scales.dimension == 3)
+            && k.penalty == 0.0
+            && k.pressure_diffusion == 0.0
+            && k.grad_div <= LARGEST_GRAD_DIV * scales.viscosity()
+            && self.problem.axisymmetry.is_none()
+            && !self.problem.material.has_solid()
+            && !self.problem.material.has_front()
+            && scales.least_scalar_diffusivity() > 0.0
+            && scales.contrast() <= SEPARABLE_CONTRAST
+            && most_drag <= SEPARABLE_CONTRAST * (least_drag + scales.diffusion_rate())
     }
 
     /// Whether the elements, the mesh and the laws allow a multigrid cycle at all.
     fn has_cycle(&self) -> bool {
         let elements = self.scales.elements;
-        elements.pressure == Element::P1
+        let is_taylor_hood =
+            elements.pressure.complete_degree() + 1 == elements.velocity.complete_degree();
+        (elements.pressure == Element::P1 || is_taylor_hood && elements.is_high_order())
+            && !elements.are_tensor_products()
             && self.scales.least_scalar_diffusivity() > 0.0
             && self.scales.coefficients.grad_div <= LARGEST_GRAD_DIV * self.scales.viscosity()
             && elements.temperature.is_none_or(|element| element == elements.velocity)
@@ -188,7 +230,8 @@ impl Method {
         let growth = scales.pivot_growth()
             * if scales.elements.pressure == Element::P0 { P0_GROWTH } else { 1.0 };
         Self::Factors {
-            is_single: unknowns > SMALL && growth <= SINGLE_PRECISION_GROWTH,
+            is_single: unknowns > natconv_support::knob("SMALL", SMALL)
+                && growth <= SINGLE_PRECISION_GROWTH,
             is_split: scales.elements.temperature.is_some() && is_weakly_coupled,
         }
     }
@@ -212,7 +255,9 @@ impl Method {
     /// The next method to try when this one has failed.
     pub(crate) fn stronger(self, scales: &Scales, domain: &Domain) -> Option<Self> {
         match self {
-            Self::Multigrid | Self::ProjectedMultigrid => Some(Self::factors(scales, domain)),
+            Self::Multigrid | Self::ProjectedMultigrid | Self::Diagonalisation => {
+                Some(Self::factors(scales, domain))
+            }
             Self::CompactFactors => Some(Self::Factors { is_single: true, is_split: true }),
             Self::Factors { is_single: true, is_split } => {
                 Some(Self::Factors { is_single: false, is_split })
@@ -239,6 +284,7 @@ impl std::fmt::Display for Method {
             Self::CompactFactors => write!(f, "block factors i16"),
             Self::ProjectedMultigrid => write!(f, "projected multigrid"),
             Self::GeneralLu => write!(f, "general LU"),
+            Self::Diagonalisation => write!(f, "fast diagonalisation"),
         }
     }
 }

@@ -1,7 +1,6 @@
 //! The nonlinear solver of one mesh: the discrete equations as Newton's method sees them, and
 //! continuation.
 
-use natconv_mesh::Domain;
 use natconv_solvers::{
     Counts, Forecast, Newton, NewtonError, PreconditionerTraits, StepSize, System, by_continuation,
 };
@@ -13,6 +12,8 @@ use super::front::{Front, widened};
 use super::line_search::armijo;
 use super::linear::LinearSolver;
 use super::method::{Method, Purpose};
+use super::preconditioner::step_weights;
+use super::request::Level;
 use super::request::Request;
 use super::tolerance::Tolerance;
 use crate::discrete::{Discretisation, Loads, check_regions};
@@ -68,12 +69,12 @@ pub(crate) struct Solved<'a, const D: usize> {
 impl<'a, const D: usize> Solved<'a, D> {
     /// The interpolant of the initial flow, which need solve nothing.
     pub fn at_start(request: &Request<'a>) -> Result<Self, Failure> {
-        let mut discrete = request.discretise(request.domain)?;
+        let mut discrete = request.discretise(&request.level())?;
         check_regions(&discrete)?;
         let state = discrete.starting_state()?;
         discrete.check_laws(&state)?;
         Loads::new(request.problem, discrete.spaces(), None).assemble(&mut discrete, 0.0)?;
-        let method = request.first_method(request.domain, Purpose::Newton);
+        let method = request.first_method(&request.level(), Purpose::Newton);
         Ok(Self {
             discrete,
             state,
@@ -104,10 +105,10 @@ pub(super) struct Nonlinear<'a, const D: usize> {
 impl<'a, const D: usize> Nonlinear<'a, D> {
     pub fn new(
         request: &Request<'a>,
-        domain: &Domain,
+        level: &Level,
         stopwatch: &'a Stopwatch,
     ) -> Result<Self, Failure> {
-        let discrete = request.discretise(domain)?;
+        let discrete = request.discretise(level)?;
         check_regions(&discrete)?;
         let linear = LinearSolver::new(request, &discrete);
         Ok(Self {
@@ -179,7 +180,21 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
         if let Some(front) = &mut self.front {
             front.start(&mut self.discrete, state);
         }
-        let result = stopwatch.during(Phase::Solve, || newton.solve(self, state));
+        let result = stopwatch.during(Phase::Solve, || {
+            if method == Method::Diagonalisation {
+                let weights = |own: &Self, [state, step]: [&[f64]; 2]| {
+                    step_weights(&own.discrete, state, step)
+                };
+                match newton.solve_by_fixed_point(self, state, weights) {
+                    // The iterate is near a solution, and the preconditioner too weak to finish.
+                    Err(NewtonError::Stalled) if self.strengthen() => {
+                        newton.forget_preconditioner()
+                    }
+                    result => return result,
+                }
+            }
+            newton.solve(self, state)
+        });
         self.newton = newton;
         if result.is_err() {
             // Any stronger solver was called on for iterates that are now thrown away.

@@ -11,8 +11,9 @@ use natconv_support::vector::combine;
 
 use super::failure::Failure;
 use super::nonlinear::Nonlinear;
+use super::rates::fastest_time;
 use super::tolerance::Tolerance;
-use crate::discrete::{Discretisation, History, SavedLoad};
+use crate::discrete::{History, SavedLoad};
 
 /// A flow that is not steady after this many steps is taken to have no steady state.
 pub(super) const MOST_STEPS: usize = 400;
@@ -31,9 +32,6 @@ const QUIET: f64 = 0.02;
 const CONVERGED: f64 = 1e-3;
 /// The iterations of a step may leave this fraction of its change.
 const STEP_TOLERANCE: f64 = 0.02;
-
-/// Without inertia, a force f drives about this fraction of f·L²/ν across a box.
-const CREEP: f64 = 0.01;
 
 /// One step that was taken.
 struct PseudoStep {
@@ -185,24 +183,4 @@ fn set_rate<const D: usize>(system: &mut Nonlinear<D>, rate: f64) {
         system.discrete.set_leading_coefficient(rate);
         system.drop_preconditioner();
     }
-}
-
-/// The shortest time in which the flow, buoyancy, the force or diffusion could cross the domain.
-fn fastest_time<const D: usize>(discrete: &Discretisation<D>, state: &[f64]) -> f64 {
-    let length = discrete.scales.length;
-    let ranges = discrete.spaces().ranges();
-    let speed = discrete.spaces().top_speed(state);
-    let scales = &discrete.scales;
-    let mut forces = discrete.load.clone();
-    discrete.operator.add_dependent_sources(discrete.spaces().velocity(), state, &mut forces);
-    discrete.operator.robin.add(discrete.spaces(), -1.0, state, &mut forces);
-    let force: f64 = forces[ranges.velocity].iter().map(|entry| entry.abs()).sum();
-    let acceleration = discrete.buoyant_acceleration(state) + force / discrete.volume();
-    let inertia = scales.laws.inertia();
-    if inertia == 0.0 {
-        let creep = acceleration * length.powi(2) * scales.compliance(length) * CREEP;
-        return length / speed.max(creep).max(scales.diffusivity() / length);
-    }
-    let diffusion = (scales.viscosity() / inertia).max(scales.diffusivity()) / length;
-    length / speed.max((acceleration * length / inertia).sqrt()).max(diffusion)
 }

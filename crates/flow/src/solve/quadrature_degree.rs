@@ -1,8 +1,6 @@
 //! Adaptive quadrature degree. The laws take the cheapest rule whose solution the next rule would
 //! not move.
 
-use natconv_fem::Rule;
-
 use super::cost::Phase;
 use super::nonlinear::Nonlinear;
 use super::tolerance::Tolerance;
@@ -14,10 +12,9 @@ const RULE_TOLERANCE: f64 = 1e-4;
 /// One solve may take at most this part of that tolerance, since values at boundaries and points
 /// move more than norms.
 const LARGEST_PART: f64 = 0.25;
-/// A march takes no rule with more than this many times the points of the rule of degree 8. The
-/// error of a front inside a cell falls so slowly with the degree that a finer mesh is the better
-/// buy.
-const MOST_POINTS: usize = 5;
+/// A march takes no rule that is more than this many degrees above twice the elements' own. The error
+/// of a front inside a cell falls so slowly with the degree that a finer mesh is the better buy.
+const MOST_EXCESS: usize = 11;
 /// A march takes any rule that stays below this many points in all cells and steps, which cost next
 /// to nothing.
 const FEW_POINTS: usize = 500_000;
@@ -31,13 +28,14 @@ pub(crate) fn next_degree(degree: usize) -> usize {
 /// Whether the rule of some degree is worth its cost. The error that a march is left with otherwise
 /// shrinks with the mesh, and shows between levels as that of a fixed rule does.
 fn is_affordable<const D: usize>(discrete: &Discretisation<D>, degree: usize) -> bool {
-    let points = |degree: usize| Rule::new(D, degree).points.len();
-    let cells = discrete.spaces().grid.mesh().cell_count();
+    let elements = discrete.scheme.elements;
+    let per_cell = (degree / 2 + 1).pow(D as u32);
+    let points = per_cell * discrete.spaces().grid.mesh().cell_count();
     // An error that is measured has no uncertainty to take up the rest.
     let march = discrete.scheme.time.filter(|_| discrete.problem.exact.is_none());
     march.is_none_or(|march| {
-        points(degree) <= MOST_POINTS * points(8)
-            || points(degree) * cells * march.steps <= FEW_POINTS
+        degree <= 2 * elements.highest_degree().max(2) + MOST_EXCESS
+            || points * march.steps <= FEW_POINTS
     })
 }
 
@@ -53,7 +51,7 @@ impl<const D: usize> Nonlinear<'_, D> {
     ) -> bool {
         let discrete = &mut self.discrete;
         let degree = discrete.operator.degree;
-        // In 3D the rule of degree 7 has four times the points of that of degree 6.
+        // In 3D the rule of degree 6 is much cheaper than the next.
         let higher = if D == 3 && degree < 6 { 6 } else { next_degree(degree) };
         if discrete.operator.structure.is_polynomial
             || discrete.problem.material.quadrature.is_some()

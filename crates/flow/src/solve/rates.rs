@@ -20,6 +20,8 @@ const NEUTRAL: f64 = 1e-3;
 /// That fraction is larger where a pattern can shift between periodic boundaries, since the mesh
 /// blurs its zero eigenvalue.
 const NEUTRAL_SHIFT: f64 = 0.03;
+/// Without inertia, a force f drives about this fraction of f·L²/ν across a box.
+const CREEP: f64 = 0.01;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Rates {
@@ -42,7 +44,8 @@ impl Rates {
 
         let velocity: Vec<_> =
             (0..D).map(|axis| spaces.field(state, Component::Velocity(axis))).collect();
-        let [shear] = Integration::new(&spaces.grid, 1, &velocity).sums(|at| {
+        let degree = 2 * spaces.elements.highest_degree().max(2) - 3;
+        let [shear] = Integration::new(&spaces.grid, degree, &velocity).sums(|at| {
             let derivatives = at.fields.iter().flat_map(|u| u.gradient);
             [Lanes(
                 derivatives
@@ -100,4 +103,24 @@ fn least_capacity_and_drag<const D: usize>(
         nodes.map(|node| (theta.space.node_point(node), theta.values[node])).unzip();
     let [capacity, drag] = medium.least_capacity_and_drag(&points, &thetas);
     [capacity.max(LEAST_CAPACITY), drag]
+}
+
+/// The shortest time in which the flow, buoyancy, the force or diffusion could cross the domain.
+pub(super) fn fastest_time<const D: usize>(discrete: &Discretisation<D>, state: &[f64]) -> f64 {
+    let length = discrete.scales.length;
+    let ranges = discrete.spaces().ranges();
+    let speed = discrete.spaces().top_speed(state);
+    let scales = &discrete.scales;
+    let mut forces = discrete.load.clone();
+    discrete.operator.add_dependent_sources(discrete.spaces().velocity(), state, &mut forces);
+    discrete.operator.robin.add(discrete.spaces(), -1.0, state, &mut forces);
+    let force: f64 = forces[ranges.velocity].iter().map(|entry| entry.abs()).sum();
+    let acceleration = discrete.buoyant_acceleration(state) + force / discrete.volume();
+    let inertia = scales.laws.inertia();
+    if inertia == 0.0 {
+        let creep = acceleration * length.powi(2) * scales.compliance(length) * CREEP;
+        return length / speed.max(creep).max(scales.diffusivity() / length);
+    }
+    let diffusion = (scales.viscosity() / inertia).max(scales.diffusivity()) / length;
+    length / speed.max((acceleration * length / inertia).sqrt()).max(diffusion)
 }

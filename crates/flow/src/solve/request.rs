@@ -6,6 +6,7 @@ use super::checkpoint::Checkpoint;
 use super::failure::Failure;
 use super::method::{Method, Purpose, Regime};
 use crate::discrete::{Discretisation, Scales, Solution, is_floating};
+use crate::model::Elements;
 use crate::model::{Asked, DataError, Family, Member, Problem, Scheme};
 
 /// How far iterations are taken.
@@ -37,6 +38,23 @@ pub struct Progress {
 
 /// Takes a step's number, its time, and a way to get a copy of its state.
 pub type StepObserver<'a> = &'a (dyn Fn(usize, f64, &dyn Fn() -> Solution) + Sync);
+
+/// A mesh with its elements, which are a run's own or coarser ones.
+#[derive(Clone, PartialEq)]
+pub(crate) struct Level {
+    pub domain: Domain,
+    pub elements: Elements,
+}
+
+impl Level {
+    pub fn of<const D: usize>(discrete: &Discretisation<D>) -> Self {
+        Self { domain: discrete.domain.clone(), elements: discrete.scheme.elements }
+    }
+
+    pub fn unknowns(&self) -> f64 {
+        self.elements.unknowns(&self.domain)
+    }
+}
 
 /// One run.
 #[derive(Clone, Copy)]
@@ -110,29 +128,39 @@ impl<'a> Request<'a> {
         (self.reserve)(bytes).then_some(()).ok_or(Failure::Outgrown(bytes))
     }
 
-    /// The discrete equations on a mesh, which may be coarser than the request's own.
+    /// Its own mesh and elements.
+    pub(super) fn level(&self) -> Level {
+        let elements = self.scheme.elements;
+        Level { domain: elements.cells_of(self.domain), elements }
+    }
+
+    fn scheme_on(&self, level: &Level) -> Scheme {
+        Scheme { elements: level.elements, ..*self.scheme }
+    }
+
+    /// The discrete equations on a level.
     pub(super) fn discretise<const D: usize>(
         &self,
-        domain: &Domain,
+        level: &Level,
     ) -> Result<Discretisation<'a, D>, DataError> {
-        let mut discrete = Discretisation::new(self.problem, self.scheme, domain)?;
+        let mut discrete =
+            Discretisation::new(self.problem, &self.scheme_on(level), &level.domain)?;
         discrete.origin = self.origin;
         Ok(discrete)
     }
 
-    pub(super) fn scales(&self, domain: &Domain) -> Scales {
-        Scales::of(self.problem, self.scheme, domain)
+    pub(super) fn scales(&self, level: &Level) -> Scales {
+        Scales::of(self.problem, &self.scheme_on(level), &level.domain)
     }
 
-    /// The method that a solve on a mesh starts with. That mesh may be coarser than the request's
-    /// own.
-    pub(super) fn first_method(&self, domain: &Domain, purpose: Purpose) -> Method {
-        let Self { problem, scheme, .. } = *self;
+    /// The method that a solve on a level starts with.
+    pub(super) fn first_method(&self, level: &Level, purpose: Purpose) -> Method {
+        let (Self { problem, scheme, .. }, domain) = (*self, &level.domain);
         let needs_factors = problem.scalars().any(|own| is_floating(problem, scheme, domain, own))
             || problem.material.has_solid();
         let regime =
-            Regime { problem, scales: &self.scales(domain), domain, purpose, needs_factors };
-        let asked = self.method.filter(|_| domain == self.domain && !regime.wants_exact_inverse());
+            Regime { problem, scales: &self.scales(level), domain, purpose, needs_factors };
+        let asked = self.method.filter(|_| *level == self.level() && !regime.wants_exact_inverse());
         asked.unwrap_or_else(|| regime.choose())
     }
 }

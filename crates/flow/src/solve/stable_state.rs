@@ -1,15 +1,16 @@
 //! Selection among steady states: whichever Newton's method finds, or a stable one that nature
 //! would keep.
 
-use natconv_mesh::Domain;
 use natconv_support::vector::{combine, dot, norm};
 
 use super::cost::{Phase, Stopwatch};
 use super::eigen::{Aim, Growing, growing_mode};
 use super::failure::Failure;
+use super::nested::{nested_levels, resolved_levels};
 use super::nonlinear::{Route, Solved};
+use super::request::Level;
 use super::request::Request;
-use super::steady::{self, Guess, nested_domains, resolved_domains};
+use super::steady::{self, Guess};
 use crate::model::Component;
 
 /// A flow that has come to this many unstable states in a row is taken to have no stable one.
@@ -41,21 +42,21 @@ pub(crate) fn state<'a, const D: usize>(
     if request.asked.is_about_start() {
         return Solved::at_start(request);
     }
-    let domains = if request.asked.wants_stable_state {
-        resolved_domains(request)
+    let levels = if request.asked.wants_stable_state {
+        resolved_levels(request)
     } else {
-        nested_domains(request)
+        nested_levels(request)
     };
-    let solved = steady::solve(request, &domains, Guess::Start, stopwatch)?;
+    let solved = steady::solve(request, &levels, Guess::Start, stopwatch)?;
     if !request.asked.wants_stable_state {
         return Ok(solved);
     }
     let may_continue =
         solved.route != Route::Continuation && request.problem.material.has_viscosity_contrast();
-    match leave_unstable_states(request, &domains, solved, stopwatch) {
+    match leave_unstable_states(request, &levels, solved, stopwatch) {
         Err(unstable @ Failure::Unstable(..)) if may_continue => {
-            steady::solve(request, &domains, Guess::UniformViscosity, stopwatch)
-                .and_then(|solved| leave_unstable_states(request, &domains, solved, stopwatch))
+            steady::solve(request, &levels, Guess::UniformViscosity, stopwatch)
+                .and_then(|solved| leave_unstable_states(request, &levels, solved, stopwatch))
                 .or(Err(unstable))
         }
         result => result,
@@ -66,18 +67,17 @@ pub(crate) fn state<'a, const D: usize>(
 /// none.
 fn leave_unstable_states<'a, const D: usize>(
     request: &Request<'a>,
-    domains: &[Domain],
+    levels: &[Level],
     mut solved: Solved<'a, D>,
     stopwatch: &'a Stopwatch,
 ) -> Result<Solved<'a, D>, Failure> {
-    let is_affordable =
-        |domain| request.scheme.elements.unknowns(domain) <= THOROUGH_UNKNOWNS[D - 2];
-    let thorough = &domains[domains.iter().rposition(is_affordable).unwrap_or(0)..];
+    let is_affordable = |level: &Level| level.unknowns() <= THOROUGH_UNKNOWNS[D - 2];
+    let thorough = &levels[levels.iter().rposition(is_affordable).unwrap_or(0)..];
     let mut push = PUSH;
     let mut last_rate = f64::NAN;
     for departure in 0.. {
         let growing = stopwatch.during(Phase::Solve, || {
-            match growing_mode(request, &mut solved, domains, Aim::Real)? {
+            match growing_mode(request, &mut solved, levels, Aim::Real)? {
                 None => growing_mode(request, &mut solved, thorough, Aim::Growing),
                 real => Ok(real),
             }
@@ -92,9 +92,9 @@ fn leave_unstable_states<'a, const D: usize>(
         push = if is_back { 2.0 * push } else { PUSH };
         last_rate = growing.growth_rate;
         drop(solved);
-        let first = domains.iter().position(|domain| *domain == growing.domain).unwrap_or(0);
+        let first = levels.iter().position(|level| *level == growing.level).unwrap_or(0);
         let guess = pushed::<D>(request, growing, push)?;
-        solved = steady::solve(request, &domains[first..], guess, stopwatch)?;
+        solved = steady::solve(request, &levels[first..], guess, stopwatch)?;
     }
     Ok(solved)
 }
@@ -112,12 +112,8 @@ pub(crate) fn state_near<'a, const D: usize>(
     {
         return state(request, stopwatch);
     }
-    let solved: Solved<D> = steady::solve(
-        request,
-        std::slice::from_ref(request.domain),
-        Guess::Near(near.clone()),
-        stopwatch,
-    )?;
+    let solved: Solved<D> =
+        steady::solve(request, &[request.level()], Guess::Near(near.clone()), stopwatch)?;
     let discrete = &solved.discrete;
     let distance = |other: &[f64]| {
         let mut difference = near.clone();
@@ -146,7 +142,7 @@ pub(crate) fn quick_growth_rate<const D: usize>(
     request: &Request,
     solved: &mut Solved<D>,
 ) -> Result<Option<f64>, Failure> {
-    match growing_mode(request, solved, &resolved_domains(request), Aim::Real) {
+    match growing_mode(request, solved, &resolved_levels(request), Aim::Real) {
         Err(outgrown @ Failure::Outgrown(_)) => Err(outgrown),
         // The state has converged, and is not lost with its check.
         result => Ok(result.ok().flatten().map(|growing| growing.growth_rate)),
@@ -158,8 +154,8 @@ fn pushed<'a, const D: usize>(
     growing: Growing,
     fraction: f64,
 ) -> Result<Guess<'a, D>, Failure> {
-    let Growing { domain, mut state, mode, .. } = growing;
-    let discrete = request.discretise::<D>(&domain)?;
+    let Growing { level, mut state, mode, .. } = growing;
+    let discrete = request.discretise::<D>(&level)?;
     let spaces = discrete.spaces();
     let [direction, _] = mode.parts;
 

@@ -1,26 +1,20 @@
-//! Nested iteration: steady solves, each started from the solution on a mesh half as fine.
+//! Nested iteration: steady solves, each started from the solution on a coarser level.
 
 use std::sync::Arc;
-
-use natconv_mesh::Domain;
 
 use super::compatibility::{check_drift, check_scalar_inputs};
 use super::cost::{Phase, Stopwatch};
 use super::failure::Failure;
 use super::method::{Method, Purpose};
 use super::nonlinear::{Nonlinear, Route, Solved};
+use super::request::Level;
 use super::routes::{Routes, reach};
 
 use super::request::{Accuracy, Progress, Request};
-use super::tolerance::{PHYSICAL_TOLERANCE, Tolerance};
+use super::tolerance::{Tolerance, physical_tolerance};
 use crate::discrete::{Discretisation, Loads, Spaces};
 use crate::model::Equations;
 
-/// No mesh is coarsened below this many grid cells along its longest axis, in 2D and in 3D.
-const COARSEST_GRID_CELLS: [f64; 2] = [10.0, 5.0];
-/// The grid cells across a roll that show it, in 2D and in 3D, for a quadratic velocity and for a
-/// linear one.
-const GRID_CELLS_ACROSS_ROLL: [[f64; 2]; 2] = [[4.0, 8.0], [3.0, 5.0]];
 /// The first guess lies about one discretisation error from the solution, and up to ten. This
 /// fraction of that distance therefore moves no measured error by 0.001 %.
 const FRACTION_OF_ERROR: f64 = 5e-7;
@@ -58,39 +52,38 @@ pub(super) enum Guess<'a, const D: usize> {
     Disturbed(Arc<Spaces<D>>, Vec<f64>),
 }
 
-/// Solves on each of `domains` in turn, which end with the request's own. `guess` is for the first.
+/// Solves on each of `levels` in turn, which end with the request's own. `guess` is for the first.
 pub(super) fn solve<'a, const D: usize>(
     request: &Request<'a>,
-    domains: &[Domain],
+    levels: &[Level],
     mut guess: Guess<'a, D>,
     stopwatch: &'a Stopwatch,
 ) -> Result<Solved<'a, D>, Failure> {
-    let unknowns = |domain: &Domain| request.scheme.elements.unknowns(domain);
-    let total: f64 = domains.iter().map(unknowns).sum();
+    let total: f64 = levels.iter().map(Level::unknowns).sum();
     let mut tries = 0;
     let mut done = 0.0;
-    for (index, domain) in domains.iter().enumerate() {
-        if index + 2 == domains.len() && is_spared(request, domain, &guess) {
+    for (index, level) in levels.iter().enumerate() {
+        if index + 2 == levels.len() && is_spared(request, level, &guess) {
             continue;
         }
         (request.progress)(Progress {
             stage: "mesh",
             number: index + 1,
-            count: domains.len(),
+            count: levels.len(),
             fraction: done / total,
             time: None,
         });
-        done += unknowns(domain);
+        done += level.unknowns();
         // A coarse mesh may have no solution where the fine one has, so its failure is not final.
-        if index + 1 < domains.len() {
+        if index + 1 < levels.len() {
             let retry = match &guess {
                 Guess::Disturbed(spaces, state) => Guess::Disturbed(spaces.clone(), state.clone()),
                 Guess::UniformViscosity => Guess::UniformViscosity,
                 _ => Guess::Start,
             };
-            guess = match solve_on::<D>(request, domain, stopwatch, guess, false) {
+            guess = match solve_on::<D>(request, level, stopwatch, guess, false) {
                 Err(outgrown @ Failure::Outgrown(_)) => return Err(outgrown),
-                Err(Failure::NoSteadyState) if unknowns(domain) > CHEAP_TO_FOLLOW as f64 => {
+                Err(Failure::NoSteadyState) if level.unknowns() > CHEAP_TO_FOLLOW as f64 => {
                     tries += 1;
                     (tries < COSTLY_TRIES).then_some(retry).ok_or(Failure::NoSteadyState)?
                 }
@@ -99,9 +92,9 @@ pub(super) fn solve<'a, const D: usize>(
         }
     }
     let had_guess = matches!(guess, Guess::Coarser(_));
-    match solve_on(request, request.domain, stopwatch, guess, true) {
+    match solve_on(request, &request.level(), stopwatch, guess, true) {
         Err(Failure::Diverged(_) | Failure::LinearSolve) if had_guess => {
-            solve_on(request, request.domain, stopwatch, Guess::Start, true)
+            solve_on(request, &request.level(), stopwatch, Guess::Start, true)
         }
         result => result,
     }
@@ -110,56 +103,28 @@ pub(super) fn solve<'a, const D: usize>(
 /// Whether the last mesh but one costs more than the iteration or two that it would save. That is
 /// so under multigrid, where the `guess` resolves the flow and the tolerance does not follow the
 /// guess.
-fn is_spared<const D: usize>(request: &Request, domain: &Domain, guess: &Guess<D>) -> bool {
+fn is_spared<const D: usize>(request: &Request, level: &Level, guess: &Guess<D>) -> bool {
     let Guess::Coarser(coarser) = guess else { return false };
     let Solved { discrete, state, route, .. } = &**coarser;
     let scales = &discrete.scales;
-    request.accuracy == Accuracy::Physical
+    !request.scheme.elements.is_high_order()
+        && request.accuracy == Accuracy::Physical
         && *route != Route::RelativeEquilibrium
         && !request.asked.wants_stable_state
         && discrete.operator.structure.is_polynomial
         && scales.contrast() <= 1.0
-        && request.first_method(domain, Purpose::Newton) == Method::Multigrid
+        && request.first_method(level, Purpose::Newton) == Method::Multigrid
         && scales.peclet(discrete.spaces().top_speed(state), scales.h)[1] <= RESOLVED_PECLET
-}
-
-/// The nested meshes, from the coarsest to the request's own. An exact flow is a better guess than
-/// any coarser mesh.
-pub(super) fn nested_domains(request: &Request) -> Vec<Domain> {
-    let Request { problem, domain, .. } = *request;
-    let is_nested = problem.equations == Equations::Boussinesq
-        && (problem.exact.is_none() || problem.initial.is_some());
-    let fewest = COARSEST_GRID_CELLS[domain.dimension() - 2];
-    let is_fine = |domain: &Domain| {
-        is_nested && domain.grid_cells().iter().any(|&count| count >= 2.0 * fewest)
-    };
-    let mut domains = vec![domain.clone()];
-    while let Some(coarser) = domains[0].coarsened().filter(|_| is_fine(&domains[0])) {
-        domains.insert(0, coarser);
-    }
-    domains
-}
-
-/// The nested meshes that have room for a roll along every axis, however wide the box is.
-pub(super) fn resolved_domains(request: &Request) -> Vec<Domain> {
-    let is_linear = request.scheme.elements.velocity.complete_degree() == 1;
-    let fewest = GRID_CELLS_ACROSS_ROLL[request.domain.dimension() - 2][usize::from(is_linear)];
-    let own = request.domain.grid_cells();
-    let mut domains = nested_domains(request);
-    domains.retain(|domain| {
-        domain.grid_cells().iter().zip(&own).all(|(&count, own)| count >= own.min(fewest))
-    });
-    domains
 }
 
 fn solve_on<'a, const D: usize>(
     request: &Request<'a>,
-    domain: &Domain,
+    level: &Level,
     stopwatch: &'a Stopwatch,
     guess: Guess<D>,
     is_final: bool,
 ) -> Result<Solved<'a, D>, Failure> {
-    let mut system = Nonlinear::new(request, domain, stopwatch)?;
+    let mut system = Nonlinear::new(request, level, stopwatch)?;
     let discrete = &mut system.discrete;
     let keeps_branch = matches!(guess, Guess::Near(_));
     let starts_uniform = matches!(guess, Guess::UniformViscosity);
@@ -190,8 +155,12 @@ fn solve_on<'a, const D: usize>(
     };
     system.tolerance = match request.accuracy {
         _ if !is_final => near_guess(GUESS_TOLERANCE, FRACTION_FOR_GUESS),
-        Accuracy::Physical => Tolerance { relative: PHYSICAL_TOLERANCE, ..Tolerance::default() },
-        Accuracy::Errors if is_guess_close => near_guess(PHYSICAL_TOLERANCE, FRACTION_OF_ERROR),
+        Accuracy::Physical => {
+            Tolerance { relative: physical_tolerance(request.scheme), ..Tolerance::default() }
+        }
+        Accuracy::Errors if is_guess_close => {
+            near_guess(physical_tolerance(request.scheme), FRACTION_OF_ERROR)
+        }
         Accuracy::Errors | Accuracy::RoundOff => Tolerance::default(),
     };
     let wants_stable_state = request.asked.wants_stable_state;
@@ -219,6 +188,16 @@ fn solve_on<'a, const D: usize>(
     if is_final && request.problem.equations == Equations::Boussinesq {
         check_drift(&mut system, &state)?;
         check_scalar_inputs(&system.discrete, &state)?;
+    }
+    if natconv_support::knob("TRACE", 0.0) > 0.0 {
+        eprintln!(
+            "level {} {:?} {route} {:?} {} {:?}",
+            level.elements,
+            level.domain.grid_cells(),
+            system.newton.counts,
+            system.linear.method,
+            stopwatch.read(system.newton.counts, system.linear.method).seconds
+        );
     }
     Ok(system.finish(state, route.max(inherited)))
 }

@@ -5,14 +5,27 @@ use natconv_support::vector::combine;
 
 use crate::discrete::Discretisation;
 use crate::model::PerField;
+use crate::model::Scheme;
 
 /// This relative error leaves Nusselt numbers within 0.001 %.
 pub(crate) const PHYSICAL_TOLERANCE: f64 = 1e-7;
+/// This one leaves a steady flow twelve digits, which degrees above 2 can reach. The error of a time
+/// step is far larger, so a march has no use for them.
+const HIGH_ORDER_TOLERANCE: f64 = 1e-12;
 /// A field within this factor of its round-off has no size to speak of, so no change of it is
 /// large.
 const SIGNIFICANT: f64 = 1e8;
 /// A scalar may be all but uniform, so its spread counts as at least this fraction of its magnitude.
 const WELL_MIXED: f64 = 1e-2;
+
+/// The relative error that the iterations may leave where only physical values are measured.
+pub(crate) fn physical_tolerance(scheme: &Scheme) -> f64 {
+    if scheme.elements.is_high_order() && scheme.time.is_none() {
+        natconv_support::knob("TOL", HIGH_ORDER_TOLERANCE)
+    } else {
+        PHYSICAL_TOLERANCE
+    }
+}
 
 /// The iteration error that is accepted in each field: the least of these, or round-off.
 #[derive(Default)]

@@ -296,6 +296,11 @@ impl Unstructured {
     }
 
     pub(crate) fn census(&self, refinements: u32) -> Census {
+        self.entities(refinements).0
+    }
+
+    /// The census, and the number of facets.
+    pub(crate) fn entities(&self, refinements: u32) -> (Census, f64) {
         let [mut edges, mut facets] = self.counts;
         let (mut vertices, mut cells) =
             (self.raw_mesh.points.len() as f64, self.raw_mesh.cells.len() as f64);
@@ -306,7 +311,10 @@ impl Unstructured {
                 _ => (2.0 * edges + 3.0 * facets + cells, 4.0 * facets + 8.0 * cells, 8.0 * cells),
             };
         }
-        Census { vertices, edges, cells }
+        (
+            Census { vertices, edges, cells },
+            if self.raw_mesh.dimension == 2 { edges } else { facets },
+        )
     }
 
     pub(crate) fn mesh<const D: usize>(&self, refinements: u32) -> Mesh<D> {

@@ -56,6 +56,70 @@ impl Dissection {
         dissection
     }
 
+    /// Orders some cells by halving them until a `leaf` has no more than so many. Each has a centre and
+    /// some `vertices`, and is cut from the others where that splits the fewest of those. Only the leaves
+    /// hold cells, and a separator is for what the cells below it share.
+    pub fn of_cells<const D: usize>(
+        centres: &[[f64; D]],
+        vertices: &[Vec<u32>],
+        leaf: usize,
+    ) -> Self {
+        fn halve<const D: usize>(
+            mut cells: Vec<u32>,
+            mesh: (&[[f64; D]], &[Vec<u32>], usize),
+            marks: &mut [u8],
+        ) -> Part {
+            let (centres, vertices, leaf) = mesh;
+            let axes = if cells.len() > leaf { 0..D } else { 0..0 };
+            let mut cut = |axis: usize| {
+                let key = |cell: &u32| centres[*cell as usize][axis];
+                let middle = cells.len() / 2;
+                let median =
+                    key(cells.select_nth_unstable_by(middle, |a, b| key(a).total_cmp(&key(b))).1);
+                let sides: (Vec<u32>, Vec<u32>) = cells.iter().partition(|cell| key(cell) < median);
+                let mut shared = 0;
+                for (side, mark) in [(&sides.0, 1), (&sides.1, 2), (&sides.0, 0), (&sides.1, 0)] {
+                    for &vertex in side.iter().flat_map(|&cell| &vertices[cell as usize]) {
+                        shared += usize::from(
+                            std::mem::replace(&mut marks[vertex as usize], mark) == 1 && mark == 2,
+                        );
+                    }
+                }
+                let cost = shared as f64 / (sides.0.len() * sides.1.len()) as f64;
+                cost.is_finite().then_some((cost, sides))
+            };
+
+            match axes.filter_map(&mut cut).min_by(|a, b| a.0.total_cmp(&b.0)) {
+                Some((_, (below, above))) => {
+                    let halves = [below, above].map(|side| halve(side, mesh, marks));
+                    Part { vertices: vec![], halves: Some(Box::new(halves)) }
+                }
+                None => Part { vertices: cells, halves: None },
+            }
+        }
+        let mut marks =
+            vec![0; vertices.iter().flatten().max().map_or(0, |&last| last as usize + 1)];
+        let root =
+            halve((0..centres.len() as u32).collect(), (centres, vertices, leaf), &mut marks);
+        let mut dissection = Self { front_of: vec![0; centres.len()], children: vec![] };
+        dissection.number(&root);
+        dissection
+    }
+
+    /// A function that gives the lowest front which is above both of two, or is one of them.
+    pub fn common_ancestors(&self) -> impl Fn(u32, u32) -> u32 + use<> {
+        let mut parents = vec![0; self.children.len()];
+        for (front, children) in (0..).zip(&self.children) {
+            children.iter().flatten().for_each(|&child| parents[child] = front);
+        }
+        move |mut a, mut b| {
+            while a != b {
+                (a, b) = (parents[a.min(b) as usize], a.max(b));
+            }
+            a
+        }
+    }
+
     fn number(&mut self, part: &Part) -> usize {
         let children =
             part.halves.as_deref().map(|[left, right]| [self.number(left), self.number(right)]);

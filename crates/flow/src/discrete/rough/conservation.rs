@@ -3,16 +3,20 @@
 //! a lumped mass matrix, so that the integral is right and only the nodes near the feature change.
 
 use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 
+use natconv_fem::Field;
 use natconv_fem::{CompositeRule, Space, Subsimplex};
 use natconv_mesh::Barycentric;
+use natconv_mesh::Mesh;
 
 use super::datum::Data;
 use crate::discrete::formulas::Formulas;
 use crate::model::DataError;
 
-/// A rule of this degree integrates an interpolant against a hat function, on curved cells too.
-const INTERPOLANT_DEGREE: usize = 6;
+/// A rule with this many more degrees than an interpolant integrates it against a hat function, on
+/// curved cells too.
+const EXCESS: usize = 4;
 
 /// What is added to the interpolants of some formulas, by formula and then by vertex.
 #[derive(Default)]
@@ -42,32 +46,33 @@ impl Correction {
         nodes.dedup();
         let points: Vec<_> = nodes.iter().map(|&node| space.node_point(node)).collect();
         let nodal = formulas.values(&points, time)?;
-        let hats = |cell: usize, lambda: Barycentric| {
-            mesh.cell(cell).iter().map(|&vertex| vertex as usize).zip(lambda)
-        };
+        let hats = |cell: usize, lambda: Barycentric| hats(mesh, cell, lambda);
+        let degree = if mesh.bricks().is_some() { D } else { 1 };
         let stated =
-            subdivision.load_terms(mesh, (formulas, time), |_, cell, at| hats(cell, at))?;
-        let rule = CompositeRule::new(mesh, &subdivision.rough, INTERPOLANT_DEGREE);
-
+            subdivision.load_terms(mesh, (formulas, time), degree, |_, cell, at| hats(cell, at))?;
+        let dimension = simplices.first().map_or(D, |own| own.corners().len() - 1);
+        let of_shapes =
+            if space.element().has_bubble() { 1 } else { space.element().total_degree(dimension) };
+        let rule = CompositeRule::new(mesh, &subdivision.rough, of_shapes.max(2) + EXCESS);
+        let touched = BTreeSet::from_iter(
+            subdivision.rough.iter().flat_map(|own| hats(own.cell, own.centre())).map(|own| own.0),
+        );
+        let is_near = |own: &&Subsimplex| {
+            hats(own.cell, own.centre()).any(|(vertex, _)| touched.contains(&vertex))
+        };
+        let around = CompositeRule::new(
+            mesh,
+            &Vec::from_iter(simplices.iter().filter(is_near).copied()),
+            degree + D,
+        );
         let mut masses = vec![0.0; mesh.points().len()];
-        for simplex in simplices {
-            let mass = simplex.measure(mesh) / simplex.corners().len() as f64;
-            for (&vertex, weight) in mesh.cell(simplex.cell).iter().zip(simplex.centre()) {
-                // A hat function has its centre of mass this much nearer to its vertex.
-                let radius = |point: [f64; D]| mesh.weight_at(&point);
-                let shift = radius(mesh.points()[vertex as usize])
-                    / radius(mesh.point(simplex.cell, &simplex.centre()))
-                    - 1.0;
-                masses[vertex as usize] += f64::from(weight > 0.0)
-                    * mass
-                    * (1.0 + shift / (simplex.corners().len() + 1) as f64);
-            }
+        for (vertex, mass) in around.load_terms(&vec![1.0; around.weights.len()], hats) {
+            masses[vertex] += mass;
         }
         let project = |(nodal, stated): (&Vec<f64>, Vec<(usize, f64)>)| {
-            let term =
-                |(node, shape): (usize, f64)| Some(shape * nodal[nodes.binary_search(&node).ok()?]);
-            let negated = |&(cell, at): &_| -space.shapes(cell, at).filter_map(term).sum::<f64>();
-            let kept = rule.load_terms(&Vec::from_iter(rule.places.iter().map(negated)), hats);
+            let mut values = vec![0.0; space.node_count()];
+            nodes.iter().zip(nodal).for_each(|(&node, value)| values[node] = -value);
+            let kept = rule.load_terms(&rule.read(Field { space, values: &values }, None), hats);
             let mut shifts = BTreeMap::new();
             for (vertex, lost) in stated.into_iter().chain(kept).filter(|own| own.1 != 0.0) {
                 *shifts.entry(vertex).or_insert(0.0) += lost / masses[vertex];
@@ -80,7 +85,31 @@ impl Correction {
     /// What is added to a formula's value at a node.
     pub fn at<const D: usize>(&self, formula: usize, space: &Space<D>, node: usize) -> f64 {
         let Some(shifts) = self.0.get(formula) else { return 0.0 };
-        let sum: f64 = space.node_vertices(node).filter_map(|vertex| shifts.get(&vertex)).sum();
-        sum / space.node_vertices(node).count() as f64
+        let (cell, lambda) = space.node_place(node);
+        hats(space.grid().mesh(), cell, lambda)
+            .filter_map(|(vertex, hat)| Some(hat * shifts.get(&vertex)?))
+            .sum()
     }
+}
+
+/// The vertices of a cell or of its brick, each with its hat function at a point. On a brick that is
+/// linear along each axis.
+fn hats<const D: usize>(
+    mesh: &Mesh<D>,
+    cell: usize,
+    lambda: Barycentric,
+) -> impl Iterator<Item = (usize, f64)> + use<D> {
+    let mut all = [(0, 0.0); 8];
+    let Some(lines) = mesh.bricks() else {
+        (0..=D).for_each(|k| all[k] = (mesh.cell(cell)[k] as usize, lambda[k]));
+        return all.into_iter().take(D + 1);
+    };
+    let fractions = lines.fractions(cell, &lambda);
+    for (corner, entry) in all.iter_mut().enumerate().take(1 << D) {
+        let ends = std::array::from_fn(|axis| (corner >> axis & 1) as f64);
+        let (holder, _) = lines.place(lines.index(cell), ends);
+        let factors = (0..D).map(|axis| 1.0 - (ends[axis] - fractions[axis]).abs());
+        *entry = (mesh.cell(holder)[corner.count_ones() as usize] as usize, factors.product());
+    }
+    all.into_iter().take(1 << D)
 }

@@ -1,6 +1,8 @@
 //! Subcell integration: cutting cells or facets along the jumps and the kinks of data, and halving
 //! them around peaks and layers, until a Gauss rule on each part integrates the data.
 
+use std::collections::BTreeSet;
+
 use natconv_expr::{Feature, Interval, Variable};
 use natconv_fem::{CompositeRule, Subsimplex};
 use natconv_mesh::{Barycentric, Facet, Mesh};
@@ -25,8 +27,9 @@ const SMALLEST: f64 = 1e-11;
 const RESOLUTION: f64 = 1e-13;
 /// A cut this near a corner, as a fraction of the whole simplex, would only follow round-off.
 const NEAREST_CUT: f64 = 1e-12;
-/// The degree of the rule on each part, in 2D and in 3D.
-const DEGREES: [usize; 2] = [8, 6];
+/// The degree of the rule on each part, in 2D and in 3D: the least, which has room for a quadratic
+/// factor, and the most.
+const DEGREES: [[usize; 2]; 2] = [[8, 64], [6, 24]];
 /// This many parts share a rule, which then stays in the cache.
 const GROUP: usize = 512;
 
@@ -51,25 +54,29 @@ impl Subdivision {
     }
 
     /// Applies `work` to a rule on each of some groups of the parts. The whole rule may not fit in
-    /// memory.
+    /// memory. The integrands have a polynomial `factor` of some degree.
     pub fn map_rules<const D: usize, R: Send>(
         &self,
         mesh: &Mesh<D>,
+        factor: usize,
         work: impl Fn(&CompositeRule) -> R + Sync,
     ) -> Vec<R> {
+        let [least, most] = DEGREES[D - 2];
+        let degree = most.min(least + factor.saturating_sub(2));
         let groups: Vec<_> = self.parts.chunks(GROUP).collect();
-        parallel::map(groups.len(), |k| work(&CompositeRule::new(mesh, groups[k], DEGREES[D - 2])))
+        parallel::map(groups.len(), |k| work(&CompositeRule::new(mesh, groups[k], degree)))
     }
 
     /// The terms of ∫ g v over the parts, for each of some `formulas` g. Given a formula's number
-    /// and a place, `shapes` lists the cell's functions v, each with its node.
+    /// and a place, `shapes` lists the cell's functions v of some `degree`, each with its node.
     pub fn load_terms<const D: usize, I: Iterator<Item = (usize, f64)>>(
         &self,
         mesh: &Mesh<D>,
         (formulas, time): (&Formulas, f64),
+        degree: usize,
         shapes: impl Fn(usize, usize, Barycentric) -> I + Sync,
     ) -> Result<Vec<Vec<(usize, f64)>>, DataError> {
-        let groups = self.map_rules(mesh, |rule| {
+        let groups = self.map_rules(mesh, degree, |rule| {
             let all = formulas.values(&rule.points, time)?.into_iter().enumerate();
             let terms =
                 all.map(|(k, values)| rule.load_terms(&values, |cell, at| shapes(k, cell, at)));
@@ -111,9 +118,14 @@ impl Data {
         let in_space = self.features().filter(|(_, feature)| feature.argument().varies_in_space());
         let cutters: Vec<_> =
             in_space.map(|(datum, feature)| Cutter { mesh, datum, feature, during }).collect();
-        let (rough, smooth): (Vec<_>, Vec<_>) = simplices
+        let (mut rough, mut smooth): (Vec<_>, Vec<_>) = simplices
             .into_iter()
             .partition(|own| cutters.iter().any(|cutter| cutter.is_sharp(own)));
+        // A brick is integrated whole or by parts.
+        if let Some(lines) = mesh.bricks() {
+            let bricks = BTreeSet::from_iter(rough.iter().map(|own| lines.index(own.cell)));
+            rough.extend(smooth.extract_if(.., |own| bricks.contains(&lines.index(own.cell))));
+        }
         let budget = match self.has_moving_feature() {
             true => MOST_MOVING_PARTS,
             false => MOST_PARTS[0],

@@ -1,10 +1,9 @@
 //! Linear stability: whether a steady state has a mode that grows, asked on the coarsest meshes
 //! that can tell.
 
-use natconv_mesh::Domain;
-
 use super::mode::Mode;
 use super::rightmost::{Aim, spectrum};
+use crate::solve::request::Level;
 
 use crate::solve::{Failure, Request, Solved};
 
@@ -13,7 +12,7 @@ const AGREEMENT: f64 = 2.0;
 
 /// A mode that grows, on the coarsest mesh that has shown it.
 pub(crate) struct Growing {
-    pub domain: Domain,
+    pub level: Level,
     /// The steady state on that mesh.
     pub state: Vec<f64>,
     pub mode: Mode,
@@ -21,21 +20,21 @@ pub(crate) struct Growing {
     pub growth_rate: f64,
 }
 
-/// Goes through `domains`, which end with the state's own, until one finds nothing or two agree.
+/// Goes through `levels`, which end with the state's own, until one finds nothing or two agree.
 pub(crate) fn growing_mode<const D: usize>(
     request: &Request,
     solved: &mut Solved<D>,
-    domains: &[Domain],
+    levels: &[Level],
     aim: Aim,
 ) -> Result<Option<Growing>, Failure> {
     let mut last: Option<Growing> = None;
-    for domain in domains {
-        let is_own = domain == request.domain;
+    for level in levels {
+        let is_own = *level == request.level();
         let found = if is_own {
             spectrum(request, &mut solved.discrete, &solved.state, aim)
                 .map(|found| (found, solved.state.clone()))
         } else {
-            request.discretise::<D>(domain).map_err(Failure::from).and_then(|mut coarse| {
+            request.discretise::<D>(level).map_err(Failure::from).and_then(|mut coarse| {
                 let state = coarse.spaces().transfer(solved.discrete.spaces(), &solved.state);
                 coarse.operator.regularise(
                     &request.problem.material,
@@ -59,12 +58,8 @@ pub(crate) fn growing_mode<const D: usize>(
         if let Some(coarser) = last.take().filter(agrees) {
             return Ok(grows.then_some(Growing { growth_rate, ..coarser }));
         }
-        last = (grows || !is_own).then(|| Growing {
-            domain: domain.clone(),
-            state,
-            mode,
-            growth_rate,
-        });
+        last =
+            (grows || !is_own).then(|| Growing { level: level.clone(), state, mode, growth_rate });
     }
     Ok(last)
 }

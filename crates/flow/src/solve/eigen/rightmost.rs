@@ -14,6 +14,7 @@ use super::schedule::{MOST_ITERATIONS, claim, looks};
 use crate::discrete::Discretisation;
 use crate::solve::method::Purpose;
 use crate::solve::rates::Rates;
+use crate::solve::request::Level;
 use crate::solve::{Failure, Method, Request};
 
 /// Eigenvalues are ruled out up to this many times the flow's fastest rate. The quick search stops
@@ -113,7 +114,7 @@ pub(crate) fn spectrum<const D: usize>(
 ) -> Result<Spectrum, Failure> {
     let rates = Rates::of(discrete, state);
     let purpose = if aim == Aim::Real { Purpose::GrowthCheck } else { Purpose::Spectrum };
-    let method = request.first_method(&discrete.domain, purpose);
+    let method = request.first_method(&Level::of(discrete), purpose);
     discrete.operator.medium.iter_mut().for_each(|medium| medium.is_lagging = false);
     discrete.linearise_enthalpy(state);
     let mut with = |effort: Effort| {

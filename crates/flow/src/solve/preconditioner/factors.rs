@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use natconv_fem::{Constraints, Space, Subsimplex};
+use natconv_mesh::Mesh;
 use natconv_solvers::direct::{Factors, GeneralLu, Symbolic, Triplets};
 use natconv_solvers::{Csr, PreconditionerTraits};
 use natconv_support::Buckets;
@@ -12,6 +13,7 @@ use natconv_support::vector::{norm, scale};
 
 use super::balance::balance;
 use super::layout::{Layout, lay_out};
+use crate::discrete::extremes;
 use crate::discrete::{BoundaryConditions, Jacobian, NullVector, Scales};
 use crate::model::{Component, PerField};
 use crate::solve::failure::Failure;
@@ -34,6 +36,9 @@ const UNDAMPED: f64 = 0.1;
 const LARGEST_DEFECTS: [f64; 2] = [0.1, 0.01];
 /// Each inverse iteration damps the pressures that the equations determine by nine digits.
 const INVERSE_ITERATIONS: usize = 3;
+
+/// Up to this ratio between the volumes of cells, one penalty serves the whole mesh.
+const LARGEST_VOLUME_RATIO: f64 = 1e3;
 
 /// The factors of one diagonal block.
 enum Inverse {
@@ -61,7 +66,7 @@ pub(crate) struct Factorised {
     heat: Option<(Inverse, Action)>,
     ranges: PerField<Range<usize>>,
     pub scales: PerField,
-    /// A further factor for each unknown, where there are laws.
+    /// A further factor for each unknown, where rows differ widely within a field.
     balance: Vec<f64>,
     pub traits: PreconditionerTraits,
     /// Whether some pressure is held by the regularisation alone.
@@ -89,7 +94,9 @@ impl Factorised {
         let constraints = &conditions.constraints;
         let spaces = jacobian.operator.spaces.clone();
         let (is_single, is_split) = method.precision_and_split();
-        let has_laws = jacobian.operator.medium.is_some();
+        let is_uneven = jacobian.operator.medium.is_some()
+            || spaces.elements.is_high_order()
+            || is_strongly_graded(spaces.grid.mesh());
         let coefficients = &mut jacobian.operator.coefficients;
         // Drag or viscosity may all but shut a pocket of liquid in, whose pressure would then seem
         // free.
@@ -102,17 +109,17 @@ impl Factorised {
         let least = f64::from(is_raised)
             * REGULARISATION[usize::from(is_single)]
             * scales.least_compliance();
-        if !has_laws {
+        if !is_uneven {
             coefficients.penalty = coefficients.penalty.max(least);
         }
         let mut matrix = constrained_matrix(&jacobian, scales, conditions, is_split);
         let is_free = constraints.free_mask(spaces.size());
         let pressure = spaces.range(Component::Pressure);
         let balance =
-            if has_laws { balance(&mut matrix, &is_free, pressure.clone()) } else { vec![] };
-        // With laws the penalty follows each node's own compliance.
-        let local = least / scales.compliance(scales.h);
-        if has_laws {
+            if is_uneven { balance(&mut matrix, &is_free, pressure.clone()) } else { vec![] };
+        // The penalty then follows each node's own compliance.
+        let local = least / scales.compliance(scales.h) * natconv_support::knob("REG", 1.0);
+        if is_uneven {
             matrix.places.extend(pressure.clone().map(|dof| [dof as u32; 2]));
             matrix.values.extend(pressure.clone().map(|_| local));
         }
@@ -127,7 +134,7 @@ impl Factorised {
             let factorise = |(block, symbolic): (usize, &Arc<Symbolic>)| {
                 let (symbolic, values) = (symbolic.clone(), &matrix.values);
                 // The heat's block has no weak modes, for which the flow's needs its digits.
-                let is_tame = block == 1 && !has_laws && scales.is_unsteady();
+                let is_tame = block == 1 && !is_uneven && scales.is_unsteady();
                 match method {
                     Method::CompactFactors => Inverse::Compact(Factors::new(symbolic, values)),
                     _ if is_single || is_tame => Inverse::Single(Factors::new(symbolic, values)),
@@ -235,6 +242,12 @@ impl Factorised {
         }
         norm(&mode) > UNDAMPED
     }
+}
+
+/// Whether the cells differ so much in volume that one factor cannot equilibrate a whole field.
+fn is_strongly_graded<const D: usize>(mesh: &Mesh<D>) -> bool {
+    let [least, most] = extremes((0..mesh.cell_count()).map(|cell| mesh.simplex(cell).volume));
+    most > LARGEST_VOLUME_RATIO * least
 }
 
 /// The lumped mass of each node. On a graded mesh these differ by many orders of magnitude.

@@ -10,6 +10,7 @@ mod layout;
 mod levels;
 mod multigrid;
 mod projected;
+mod separated;
 
 pub(super) use factors::Factorised;
 pub(super) use layout::Layout;
@@ -18,6 +19,7 @@ pub(super) use multigrid::Cycle;
 use natconv_solvers::PreconditionerTraits;
 use natconv_support::vector::combine;
 pub(super) use projected::Projected;
+pub(super) use separated::{Separated, step_weights};
 
 use crate::discrete::Discretisation;
 
@@ -25,6 +27,7 @@ pub(super) enum Preconditioner<const D: usize> {
     Factors(Box<Factorised>),
     Multigrid(Box<Cycle<D>>),
     Projected(Box<Projected<D>>),
+    Separated(Box<Separated<D>>),
 }
 
 impl<const D: usize> Preconditioner<D> {
@@ -33,6 +36,7 @@ impl<const D: usize> Preconditioner<D> {
             Self::Factors(factors) => factors.traits,
             Self::Multigrid(_) => Cycle::<D>::TRAITS,
             Self::Projected(_) => Projected::<D>::TRAITS,
+            Self::Separated(own) => own.traits,
         }
     }
 
@@ -43,6 +47,7 @@ impl<const D: usize> Preconditioner<D> {
                 factors.solve(step);
             }
             Self::Multigrid(cycle) => cycle.apply(residual, step),
+            Self::Separated(own) => own.apply(discrete, residual, step),
             Self::Projected(projected) => projected.apply(discrete, residual, step),
         }
     }

@@ -1,5 +1,5 @@
-//! The multigrid hierarchy of a flow: its own elements, then stabilised P1 on the same mesh and on
-//! coarser ones, down to a mesh that is factorised whole.
+//! The multigrid hierarchy of a flow: its own elements, then P2–P1 if those are higher, then
+//! stabilised P1 on the same mesh and on coarser ones, down to a mesh that is factorised whole.
 
 use natconv_support::parallel;
 use std::sync::Arc;
@@ -85,7 +85,7 @@ impl<const D: usize> Cycle<D> {
 
     fn peclet(spaces: &Spaces<D>, scales: &Scales, state: &[f64]) -> [f64; 2] {
         let speed = spaces.top_speed(state);
-        let spacing = scales.h / spaces.elements.velocity.complete_degree() as f64;
+        let spacing = scales.spacing();
         // The smoother takes the sources' own terms explicitly, so they limit it as convection
         // does.
         scales.peclet(speed, spacing).map(|own| own.max(LARGEST_PECLET * scales.damkohler(spacing)))
@@ -196,17 +196,19 @@ impl<const D: usize> Stage<D> {
     }
 
     fn is_small(&self) -> bool {
+        let is_last = self.domain.grid_cells().iter().any(|&count| count < FEWEST_GRID_CELLS)
+            || self.domain.coarsened().is_none();
         self.spaces().size() <= COARSEST[D - 2]
-            || self.domain.grid_cells().iter().any(|&count| count < FEWEST_GRID_CELLS)
-            || self.domain.coarsened().is_none()
+            || is_last && self.spaces().elements.velocity == Element::P1
     }
 
     fn coarser(&self, problem: &Problem) -> Self {
         let own = self.spaces().elements;
+        let velocity = if own.is_high_order() { Element::P2 } else { Element::P1 };
         let elements = Elements {
-            velocity: Element::P1,
+            velocity,
             pressure: Element::P1,
-            temperature: own.temperature.map(|_| Element::P1),
+            temperature: own.temperature.map(|_| velocity),
             ..own
         };
         let coarsened = self.domain.coarsened().filter(|_| own == elements);
@@ -215,6 +217,7 @@ impl<const D: usize> Stage<D> {
             .map_or(self.spaces().grid.clone(), |domain| Grid::new(problem.mesh(domain)));
         let domain = coarsened.unwrap_or(self.domain.clone());
         let (k, resistances) = stabilised(self.scales.coefficients, domain.h());
+        let k = if elements.is_stable() { self.scales.coefficients } else { k };
         let spaces = Spaces::new(&grid, elements);
         let state = spaces.transfer(self.spaces(), &self.state);
         let mut operator = Operator::new(problem, spaces, k);
@@ -284,7 +287,7 @@ fn is_creeping<const D: usize>(spaces: &Spaces<D>, scales: &Scales, state: &[f64
     let [coldest, warmest] = extremes(state[spaces.range(Component::Temperature)].iter().copied());
     let lift = scales.coefficients.buoyancy.abs() * scales.gravity * (warmest - coldest).max(0.0);
     let speed = spaces.top_speed(state).max(FREE_FALL_FRACTION * (lift * scales.length).sqrt());
-    let spacing = scales.h / spaces.elements.velocity.complete_degree() as f64;
+    let spacing = scales.spacing();
     scales.peclet(speed, spacing)[1] <= NEGLIGIBLE_PECLET
 }
 

@@ -100,11 +100,10 @@ impl Task {
         self.surfaces(concern).iter().any(|surface| surface.polygon.is_some())
     }
 
-    /// The fraction by which a value may be off because refinement follows a file's parabolas, and
+    /// The fraction by which a value may be off because the cells follow a file's parabolas, and
     /// not the curves that they stand for.
     pub(crate) fn arc_error(&self, concern: Concern) -> f64 {
-        let errors = self.surfaces(concern).into_iter().map(|surface| surface.arc_error);
-        if self.domain.coarsened().is_some() { errors.fold(0.0, f64::max) } else { 0.0 }
+        self.surfaces(concern).into_iter().map(|surface| surface.arc_error).fold(0.0, f64::max)
     }
 }
 

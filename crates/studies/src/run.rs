@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use natconv_flow::measure::{Line, Quantity, quantities};
-use natconv_flow::model::{Asked, Equations, Family, Member, Problem, Scheme};
+use natconv_flow::model::{Asked, Elements, Equations, Family, Member, Problem, Scheme};
 use natconv_flow::solve::{Accuracy, Estimate, Request};
 use natconv_mesh::Domain;
 use serde::{Deserialize, Serialize};
@@ -220,6 +220,28 @@ impl Task {
     /// The elements, as a study spells them.
     pub fn elements(&self) -> String {
         self.scheme.elements.to_string()
+    }
+
+    /// The highest degree of its elements.
+    pub fn degree(&self) -> usize {
+        self.scheme.elements.highest_degree()
+    }
+
+    /// Whether a degree is above 2, so that it is solved to twelve digits.
+    pub fn has_high_degree(&self) -> bool {
+        self.degree() > 2
+    }
+
+    /// The degrees of the velocity, the pressure and any temperature.
+    pub(crate) fn degrees(&self) -> Vec<usize> {
+        let Elements { velocity, pressure, temperature, .. } = self.scheme.elements;
+        let all = [velocity, pressure].into_iter().chain(temperature);
+        all.map(|element| element.complete_degree()).collect()
+    }
+
+    /// Whether each field has a higher degree than in another task.
+    pub(crate) fn outranks(&self, other: &Self) -> bool {
+        self.degrees().into_iter().zip(other.degrees()).all(|(own, other)| own > other)
     }
 
     /// The linear solver that it starts with.

@@ -40,6 +40,8 @@ pub struct Study {
     pub swept: Vec<String>,
     /// The place among them of the parameter that orders are taken in, if they are not taken in h.
     pub orders_in: Option<usize>,
+    /// The significant digits of its values: seven, or twelve if any degree is above 2.
+    pub digits: usize,
     /// The runs that only a reading of the published table asks for, each with its label.
     pub readings: Vec<(String, Run)>,
     /// Each scheme at each point of the sweep.
@@ -81,6 +83,11 @@ impl Study {
         runs
     }
 
+    /// The place among the swept parameters of the one that is the elements' degree, if any is.
+    pub fn degree_in(&self) -> Option<usize> {
+        self.series[0].degree_in
+    }
+
     /// What each of its runs measures.
     pub fn quantities(&self) -> Vec<Quantity> {
         self.series[0].runs[0].quantities()
@@ -105,6 +112,15 @@ impl Study {
     }
 }
 
+/// The significant digits that the values of some series are written with.
+pub(crate) fn digits(series: &[Series]) -> usize {
+    let mut runs = series
+        .iter()
+        .flat_map(|series| [Some(&series.runs[0]), series.runs[0].task.reference()])
+        .flatten();
+    if runs.any(|run| run.task.has_high_degree()) { 12 } else { 7 }
+}
+
 /// The first series among those with the highest degree of velocity, and then the largest Rayleigh
 /// and Reynolds numbers.
 pub(crate) fn showcase(series: &[Series]) -> usize {
@@ -114,7 +130,7 @@ pub(crate) fn showcase(series: &[Series]) -> usize {
         // Single precision makes a tie of values that differ by round-off.
         let [rayleigh, reynolds] = [k.buoyancy / k.viscosity / k.diffusivity, 1.0 / k.viscosity]
             .map(|number| (number.abs().max(0.0) as f32).to_bits());
-        (scheme.elements.velocity, rayleigh, reynolds)
+        (scheme.elements.velocity.complete_degree(), scheme.elements.velocity, rayleigh, reynolds)
     };
     (0..series.len()).rev().max_by_key(rank).unwrap_or(0)
 }
@@ -137,7 +153,8 @@ pub struct Series {
     pub grad_div: Option<String>,
     /// The names and the texts of the columns that only a study with those keys has.
     pub(crate) later_columns: Vec<[String; 2]>,
-    /// Each swept parameter's name, text and value.
+    /// Each swept parameter's name, text and value. A swept degree that the scheme does not use has
+    /// an empty text, and no number.
     pub sweep: Vec<(String, String, f64)>,
     /// The orders that it should show.
     pub expectations: Vec<Expectation>,
@@ -147,6 +164,18 @@ pub struct Series {
     pub runs: Vec<Run>,
     /// With `orders_in`, the place of the series that has the next larger value of that parameter.
     pub(crate) previous: Option<usize>,
+    /// The elements with any formulas of their degrees, such as `P(k)-P(k-1)-P(k)`.
+    pub(crate) formula: String,
+    /// The place of its point in the sweep.
+    pub(crate) sweep_place: usize,
+    /// Its place among the schemes at that point.
+    pub(crate) scheme: usize,
+    /// The place in `sweep` of the parameter that is the study's degree.
+    pub(crate) degree_in: Option<usize>,
+    /// The place of the series that has the next lower value of that degree.
+    pub(crate) lower: Option<usize>,
+    /// The place of the one that has the next higher.
+    pub(crate) higher: Option<usize>,
     pub(crate) probes: Vec<Probe>,
 }
 
@@ -176,14 +205,28 @@ impl Series {
             .collect()
     }
 
+    /// The swept parameters other than the degree, which does not change the problem.
+    pub fn point(&self) -> impl Iterator<Item = &(String, String, f64)> {
+        let all = self.sweep.iter().enumerate();
+        all.filter(|(place, _)| Some(*place) != self.degree_in).map(|(_, parameter)| parameter)
+    }
+
+    /// The formula of its elements, such as `P(k)-P(k-1)-P(k)`, if they follow a swept degree.
+    pub fn degree_formula(&self) -> Option<&str> {
+        self.lower.or(self.higher).map(|_| &self.formula[..])
+    }
+
     /// Its run on a level, if it has one.
     pub fn at_level(&self, level: usize) -> Option<&Run> {
         self.runs.iter().find(|run| run.level == level)
     }
 
-    /// The curves that its levels refine as polygons.
+    /// The curves that its levels, or its degrees on one level, leave polygons.
     pub(crate) fn polygons(&self, concern: Concern) -> Vec<Surface<'_>> {
-        polygons(&self.runs.iter().map(|run| &run.task).collect::<Vec<_>>(), concern)
+        match &self.runs[..] {
+            [only] if self.lower.is_some() => polygons(&[&only.task; 2], concern),
+            runs => polygons(&runs.iter().map(|run| &run.task).collect::<Vec<_>>(), concern),
+        }
     }
 
     /// Whether a polygon leaves all its quantities without an uncertainty.
@@ -209,13 +252,19 @@ impl Series {
                     .map(|own| own.to_uppercase()),
             )
             .chain(self.grad_div.iter().map(|law| format!("grad-div = {law}")))
-            .chain(self.sweep.iter().map(|(name, text, _)| format!("{name} = {text}")))
+            .chain(self.settings())
             .collect()
+    }
+
+    /// Its values of the swept parameters, such as `Ra = 1e4`.
+    pub fn settings(&self) -> impl Iterator<Item = String> {
+        let used = self.sweep.iter().filter(|(_, text, _)| !text.is_empty());
+        used.map(|(name, text, _)| format!("{name} = {text}"))
     }
 
     /// The name of its `reference`.
     pub fn reference_label(&self, reference: &Run) -> String {
-        let point = self.sweep.iter().map(|(name, text, _)| format!(", {name} = {text}"));
+        let point = self.point().map(|(name, text, _)| format!(", {name} = {text}"));
         format!("reference {}{}", reference.task.elements(), point.collect::<String>())
     }
 

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use super::series::Measured;
 use crate::table::last_place;
-use crate::{Benchmark, Results, Study};
+use crate::{Benchmark, Results, Series, Study};
 
 /// A number with fewer digits than this, such as 0.5, is taken to be exact and not rounded.
 const LEAST_DIGITS: i32 = 3;
@@ -36,6 +36,11 @@ pub struct Compared<'a> {
 }
 
 impl Compared<'_> {
+    /// Half a unit in the published value's last digit, or zero if it is exact.
+    pub fn rounding(&self) -> f64 {
+        rounding(self.benchmark)
+    }
+
     /// (ours − published) / |published|, where that is a number.
     pub fn difference(&self) -> Option<f64> {
         let published = self.benchmark.value;
@@ -66,14 +71,31 @@ fn rounding(Benchmark { value, text, .. }: &Benchmark) -> f64 {
     place.filter(has_digits).map_or(0.0, |place| 0.5 * 10_f64.powi(place))
 }
 
+/// Whether another value of a swept degree gives the series' answer. That is the highest degree
+/// whose finest run has a result, or else the highest.
+pub fn is_superseded(study: &Study, results: &Results, series: &Series) -> bool {
+    let has_result = |series: &Series| results.of(&series.runs[series.runs.len() - 1]).is_ok();
+    let any_has_result = |next: fn(&Series) -> Option<usize>| {
+        let indices = std::iter::successors(next(series), |&index| next(&study.series[index]));
+        indices.map(|index| &study.series[index]).any(has_result)
+    };
+    if has_result(series) {
+        any_has_result(|series| series.higher)
+    } else {
+        series.higher.is_some() || any_has_result(|series| series.lower)
+    }
+}
+
 /// Each published value at each point of the sweep, beside the scheme that has the least
 /// uncertainty there.
 pub fn compared<'a>(study: &'a Study, results: &'a Results) -> Vec<Compared<'a>> {
     let mut all: Vec<Compared> = Vec::new();
     let mut places = HashMap::new();
-    for series in &study.series {
+    for series in study.series.iter().filter(|series| !is_superseded(study, results, series)) {
         let finest = series.runs.len() - 1;
-        let swept = series.sweep.iter().enumerate().filter(|(k, _)| Some(*k) != study.orders_in);
+        let approaching = [study.orders_in, study.degree_in()];
+        let swept =
+            series.sweep.iter().enumerate().filter(|(k, _)| !approaching.contains(&Some(*k)));
         let point: Vec<&str> = swept.map(|(_, (_, text, _))| &text[..]).collect();
         for benchmark in &series.benchmarks {
             let Some(quantity) = series.runs[finest].quantity(&benchmark.quantity) else {

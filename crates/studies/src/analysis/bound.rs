@@ -5,21 +5,25 @@ use super::convergence::{NoOrder, Observation, fitted_order, log_ratio};
 
 /// Roache's factor for an order that is not established, as it seldom is on meshes that one can
 /// afford.
-const SAFETY: f64 = 3.0;
+pub(super) const SAFETY: f64 = 3.0;
 /// No order is taken to be lower, unless the scheme's own is. With that factor, this covers a true
 /// order down to 0.2.
-const LEAST_ORDER: f64 = 0.5;
+pub(super) const LEAST_ORDER: f64 = 0.5;
 /// Changes that shrink at a lower order than this may not add up to any limit.
-const CONVERGING: f64 = 0.2;
+pub(super) const CONVERGING: f64 = 0.2;
 /// A change that has grown is put down to a cancellation in the one before, up to this fraction of
 /// the value. One that grows without bound, like h^(−1/3) or faster, changes by more.
-const SMALL_CHANGE: f64 = 0.15;
+pub(super) const SMALL_CHANGE: f64 = 0.15;
 /// An observed order this many times the formal one comes from two errors that cancel.
 const IMPLAUSIBLE: f64 = 3.0;
 /// The order that is granted to a method of which nothing is known.
 pub(super) const USUAL_ORDER: f64 = 2.0;
 /// Two observed orders confirm each other within this fraction.
 const CONFIRMING: f64 = 0.1;
+/// No higher order in h is relied on, since corners and curved faces cap that of a high degree.
+const HIGHEST_ORDER: f64 = 4.0;
+/// The factor on an error of the first order that a high degree's last change may hide.
+const HIDDEN_SAFETY: f64 = 2.0;
 
 /// What three levels show.
 struct Trend {
@@ -60,6 +64,17 @@ impl Trend {
 /// method can reach at best, if that is known.
 pub fn bound(levels: &[Observation], formal: Option<f64>) -> Result<f64, NoOrder> {
     bound_of_sum(levels, formal, 0.0)
+}
+
+/// The bound for levels of a degree above 2. Their smooth error collapses from one level to the
+/// next, so all of the last change may be a corner's, which is of the first order at the end of a
+/// heated strip.
+pub fn high_degree_bound(levels: &[Observation], formal: f64) -> Result<f64, NoOrder> {
+    let capped = bound(levels, Some(formal.min(HIGHEST_ORDER)))?;
+    let &[coarse, fine] = levels.last_chunk().ok_or(NoOrder::Coarsest)?;
+    let (before, value) = coarse.value.zip(fine.value).ok_or(NoOrder::Missing)?;
+    let hidden = HIDDEN_SAFETY * (value - before).abs() / log_ratio(coarse, fine)?.exp_m1();
+    Ok(capped.max(hidden + fine.noise))
 }
 
 /// The bound for an error that is known to have a second term, of a `faster` order.

@@ -4,7 +4,7 @@
 /// The safety factor for studies on three meshes or more.
 const SAFETY: f64 = 1.25;
 /// The orders that are sought. Below the first, changes do not shrink; above the second, they stop.
-const ORDERS: [f64; 2] = [1e-3, 50.0];
+pub(super) const ORDERS: [f64; 2] = [1e-3, 50.0];
 
 /// A value on one mesh.
 #[derive(Clone, Copy, Debug)]
@@ -83,10 +83,14 @@ pub struct Extrapolation {
 /// The order at which one change is `ratio` times the next: zero or infinite beyond [`ORDERS`].
 pub(super) fn fitted_order(log_ratios: [f64; 2], ratio: f64) -> f64 {
     // That ratio rises with the order, so bisection finds it.
-    let is_too_high = |order: f64| {
+    bisected_order(|order: f64| {
         let [coarse_gain, fine_gain] = log_ratios.map(|log_ratio| (order * log_ratio).exp_m1());
         coarse_gain * (1.0 + 1.0 / fine_gain) > ratio
-    };
+    })
+}
+
+/// The order above which a condition holds: zero or infinite beyond [`ORDERS`].
+pub(super) fn bisected_order(is_too_high: impl Fn(f64) -> bool) -> f64 {
     let [mut low, mut high] = ORDERS;
     match (is_too_high(low), is_too_high(high)) {
         (true, _) => return 0.0,

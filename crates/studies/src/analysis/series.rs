@@ -36,8 +36,10 @@ impl<'a> Measured<'a> {
     ) -> Self {
         let run = &series.runs[place];
         let approaches = study.approaches(series, place);
-        let levels = levels(results, &approaches[0], quantity);
-        let triple = levels.last_chunk().filter(|_| !quantity.is_error() && !quantity.is_count());
+        let levels = levels(results, approaches.main(), quantity);
+        let is_physical = !quantity.is_error() && !quantity.is_count();
+        let triple = levels.last_chunk().filter(|_| is_physical);
+        let has_uncertainty = triple.is_some() || (is_physical && approaches.are_enough());
         Self {
             series,
             run,
@@ -48,7 +50,8 @@ impl<'a> Measured<'a> {
                 _ => Err(NoOrder::Coarsest),
             },
             extrapolation: triple.copied().map(extrapolate),
-            uncertainty: triple.map(|_| uncertainty(results, series, &approaches, quantity)),
+            uncertainty: has_uncertainty
+                .then(|| uncertainty(study, results, series, &approaches, quantity)),
         }
     }
 

@@ -3,18 +3,19 @@
 use natconv_flow::measure::Quantity;
 use natconv_flow::model::{Caveat, Effect};
 
-use super::bound::{USUAL_ORDER, bound, bound_of_sum};
+use super::bound::{USUAL_ORDER, bound, bound_of_sum, high_degree_bound};
 use super::convergence::{NoOrder, Observation};
+use super::degree_bound::degree_bound;
 use crate::Results;
 use crate::geometry::Concern;
 use crate::scheme_parameter::SchemeParameter;
-use crate::sequence::{Approach, hidden_parameters, power_along};
-use crate::{Run, Series};
+use crate::sequence::{Approach, Approaches, power_along};
+use crate::{Run, Series, Study};
 
 /// Stopping the iterations moves a physical quantity by less than this fraction.
 const ITERATION_NOISE: f64 = 1e-7;
-/// Half a unit in the last of the seven digits that are written, at most.
-const ROUNDING: f64 = 5e-7;
+/// The same for a degree above 2, whose iterations go further.
+const HIGH_DEGREE_NOISE: f64 = 1e-11;
 /// Straight cells miss a curved boundary by h², whatever the elements.
 const ORDER_OF_POLYGONS: f64 = 2.0;
 
@@ -43,6 +44,8 @@ pub enum Uncovered<'a> {
     FewLevels,
     #[error("the mesh's error is not covered: {0}")]
     Mesh(NoOrder),
+    #[error("the degree's error is not covered: {0}")]
+    Degree(NoOrder),
     #[error("the error of the {0} is not covered: {1}")]
     SchemeParameter(SchemeParameter, NoOrder),
 }
@@ -53,8 +56,9 @@ pub(super) fn levels(
     approach: &Approach,
     quantity: &Quantity,
 ) -> Vec<Observation> {
-    let fraction = if quantity.is_error() { 0.0 } else { ITERATION_NOISE };
     let level = |&(h, run): &(f64, &Run)| {
+        let noise = if run.task.has_high_degree() { HIGH_DEGREE_NOISE } else { ITERATION_NOISE };
+        let fraction = if quantity.is_error() { 0.0 } else { noise };
         let value = results.value(run, &quantity.name).ok();
         let noise = value.map_or(0.0, |value| value.round_off.max(fraction * value.value.abs()));
         Observation { h, value: value.map(|value| value.value), noise }
@@ -80,22 +84,32 @@ pub(super) fn formal_order(approach: &Approach, quantity: &Quantity) -> f64 {
     orders.reduce(f64::min).unwrap_or(USUAL_ORDER)
 }
 
-/// The uncertainty of the last run of `approaches`, of which the first has three runs or more.
+/// Half a unit in the last of the digits that are written, at most, as a fraction of the value.
+fn rounding(study: &Study) -> f64 {
+    5.0 / 10_f64.powi(study.digits as i32)
+}
+
+/// The uncertainty of a run that has three runs or more along its sequence or along the degree.
 pub(super) fn uncertainty<'a>(
+    study: &Study,
     results: &'a Results,
     series: &Series,
-    approaches: &[Approach],
+    approaches: &Approaches,
     quantity: &Quantity,
 ) -> Result<f64, Uncovered<'a>> {
     let concern = Concern::Quantity(&quantity.name);
-    if !series.polygons(concern).is_empty() {
+    let Approaches { parameter, mesh, degree } = approaches;
+    let run = approaches.run();
+    // No degree shows what the one mesh that they share misses of a curve.
+    let is_on_one_mesh = approaches.has_degrees() && !approaches.has_levels();
+    if !series.polygons(concern).is_empty() || (is_on_one_mesh && run.task.has_chords(concern)) {
         return Err(Uncovered::Polygon);
     }
-    let mut runs = approaches.iter().flat_map(|approach| approach.iter().rev().take(3));
+    let mut runs =
+        parameter.iter().chain([mesh]).flat_map(|approach| approach.iter().rev().take(3));
     if runs.any(|(_, run)| results.of(run).is_ok_and(|finished| finished.is_staircase)) {
         return Err(Uncovered::Staircase);
     }
-    let (_, run) = approaches[0][approaches[0].len() - 1];
     if results.of(run).is_ok_and(|finished| finished.heat_mismatch() > SATURATED_IMBALANCE) {
         return Err(Uncovered::LostHeat);
     }
@@ -107,7 +121,7 @@ pub(super) fn uncertainty<'a>(
         let formal = formal_order(approach, quantity);
         let order = lowered(formal, results, approach, quantity);
         // Along h, smooth data leave the elements' error beside that of a penalty or a step.
-        let is_sum = approaches.len() == 1
+        let is_sum = parameter.is_none()
             && lowered(f64::INFINITY, results, approach, quantity).is_infinite();
         let faster = if is_sum { quantity.order } else { 0.0 };
         bound_of_sum(&levels(results, approach, quantity), Some(order), faster)
@@ -117,21 +131,40 @@ pub(super) fn uncertainty<'a>(
         Some(caveat) if reason == NoOrder::Diverging => Uncovered::Erratic(&caveat.cause),
         _ => Uncovered::Values(reason),
     };
-    let mut sum = along(&approaches[0]).map_err(explained)?;
-    if let Some(along_h) = approaches.get(1) {
-        if along_h.len() < 3 {
-            return Err(Uncovered::FewLevels);
+    let of_parameter = parameter.as_ref().map(along).transpose().map_err(explained)?;
+    let of_mesh = approaches.has_levels().then(|| {
+        let order = lowered(formal_order(mesh, quantity), results, mesh, quantity);
+        match run.task.has_high_degree() {
+            true => high_degree_bound(&levels(results, mesh, quantity), order),
+            false => along(mesh),
         }
-        sum += along(along_h).map_err(Uncovered::Mesh)?;
-    }
-    for parameter in hidden_parameters(approaches) {
+    });
+    let of_mesh = of_mesh.transpose().map_err(|reason| match parameter {
+        Some(_) => Uncovered::Mesh(reason),
+        None => explained(reason),
+    })?;
+    let of_degree = approaches.has_degrees().then(|| {
+        let highest = lowered(f64::INFINITY, results, degree, quantity);
+        degree_bound(&levels(results, degree, quantity), highest)
+    });
+    // Levels and degrees each bound all of the error in space, so the larger covers both.
+    let in_space = match (of_mesh, of_degree) {
+        (None, None) => return Err(Uncovered::FewLevels),
+        (Some(of_mesh), None | Some(Err(NoOrder::Missing))) => of_mesh,
+        (_, Some(of_degree)) => of_degree.map_err(Uncovered::Degree)?.max(of_mesh.unwrap_or(0.0)),
+    };
+    let mut sum = of_parameter.unwrap_or(0.0) + in_space;
+    for parameter in approaches.hidden_parameters() {
         sum += probed(results, series, parameter, run, quantity)
             .map_err(|reason| Uncovered::SchemeParameter(parameter, reason))?;
     }
     let value = results.value(run, &quantity.name).map_or(0.0, |value| value.value);
     let quadrature_error =
         results.of(run).ok().and_then(|finished| finished.quadrature_error).unwrap_or(0.0);
-    Ok(sum + (ROUNDING + run.task.arc_error(concern) + quadrature_error) * value.abs())
+    // Each file of a series has arcs of its own, so the levels show their error.
+    let keeps_arcs = is_on_one_mesh || run.task.domain.coarsened().is_some();
+    let arc_error = if keeps_arcs { run.task.arc_error(concern) } else { 0.0 };
+    Ok(sum + (rounding(study) + arc_error + quadrature_error) * value.abs())
 }
 
 /// The caveats of a run that concern a quantity.

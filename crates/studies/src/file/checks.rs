@@ -18,10 +18,14 @@ use crate::{Run, Series, Study};
 pub(super) fn coarse_reference(study: &Study, file: &Section) -> Option<Diagnostic> {
     let is_outrun = |run: &Run| {
         let (own, reference) = (run.task.scheme.elements, run.task.reference()?);
-        (run.level > reference.level
-            || (run.level == reference.level
-                && own.velocity >= reference.task.scheme.elements.velocity))
-            .then_some(run.level)
+        // The nodes of a high degree k lie about h/k² apart at the ends of a cell.
+        let resolution = |run: &Run| run.level * run.task.degree().pow(2);
+        let is_outrun = if run.task.has_high_degree() || reference.task.has_high_degree() {
+            resolution(run) >= resolution(reference)
+        } else {
+            (run.level, own.velocity) >= (reference.level, reference.task.scheme.elements.velocity)
+        };
+        is_outrun.then_some(run.level)
     };
     let level = study.runs().find_map(|(_, run)| is_outrun(run))?;
     Some(file.get("reference")?.key_error(format!(

@@ -297,8 +297,18 @@ const TIME: &[Key] = &[
 
 const ELEMENTS: Key = Key(
     "elements",
-    List(&Text(&["P1-P1-P1", "P2-P1-P2", "P1b-P1-P1", "P1-P1", "P1-P0"])),
-    "velocity-pressure-temperature.",
+    List(&Text(&[
+        "P1-P1-P1",
+        "P2-P1-P2",
+        "P1b-P1-P1",
+        "P4-P3-P4",
+        "Q16-Q14-Q16",
+        "P(k)-P(k-1)-P(k)",
+        "Q(k)-Q(k-2)-Q(k)",
+        "P1-P1",
+        "P1-P0",
+    ])),
+    "velocity-pressure-temperature: P1 to P6, P1b, on a box Q2 to Q64, and P0 or Q1 for the pressure. A degree in brackets is a formula.",
 );
 const PENALTY: Key = Key("penalty", FORMULAS, "γ in the mass equation, which may use h.");
 const CONVECTION: Key = Key(

@@ -18,6 +18,12 @@ pub(super) fn read_orders_in(entry: &Entry, series: &mut [Series]) -> Result<usi
         let help = "give it a list under `parameters`, such as dt: [0.1, 0.05, 0.025]";
         return Err(diagnostic.help(help).suggest(name, &swept));
     };
+    if series[0].degree_in == Some(parameter) {
+        let cause = format!("`{name}` is the elements' degree, which does not tend to zero");
+        return Err(entry
+            .error(cause)
+            .help("remove this key; a swept degree is followed without it"));
+    }
     let mut groups: HashMap<Vec<String>, Vec<usize>> = HashMap::new();
     for (index, one) in series.iter().enumerate() {
         let others = one.columns().into_iter().filter(|(column, _)| *column != name);

@@ -61,7 +61,7 @@ fn finest<'a>(other: &'a Study, scope: &Scope) -> Result<&'a Task, String> {
         let is_same = |(name, _, value): &(String, String, f64)| {
             scope.value_of(name).is_some_and(|own| (own - value).abs() <= 1e-12 * value.abs())
         };
-        other.series.iter().all(|own| own.sweep == series.sweep) || series.sweep.iter().all(is_same)
+        other.series.iter().all(|own| own.point().eq(series.point())) || series.point().all(is_same)
     };
     let runs = other.series.iter().filter(agrees).flat_map(|series| &series.runs);
     let tasks = runs.map(|run| &run.task).rev();

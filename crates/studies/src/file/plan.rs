@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use natconv_flow::model::{Asked, Elements, Equations, Problem, Stability};
+use natconv_flow::model::{Asked, Equations, Problem, Stability};
 use natconv_mesh::{Domain, Sides};
 
 use natconv_flow::solve::Accuracy;
@@ -131,7 +131,8 @@ pub(super) fn series_at(
     };
     let series = recipes.and_then(|recipes| every(recipes.into_iter().map(expand)));
     let (.., series) = (scope.flaws(), point, series).together()?;
-    Ok(series.into_iter().flatten().collect())
+    let numbered = |(scheme, series)| Series { sweep_place: index, scheme, ..series };
+    Ok(series.into_iter().flatten().enumerate().map(numbered).collect())
 }
 
 impl<'a> Recipe<'a> {
@@ -250,6 +251,7 @@ impl SweepPoint<'_> {
         let problem = Problem { inherited: self.problem.inherited.clone(), ..problem };
         let domain = meshes.at_level(*level, entry)?;
         let scheme = choice.scheme(self.scope, (&domain, problem.further_fields()), entry, None)?;
+        let domain = scheme.elements.domain(&domain);
         let asked = Asked { wants_stable_state: wants_stable_state(study), ..Asked::default() };
         Ok(self.run(
             *level,
@@ -290,11 +292,8 @@ impl SweepPoint<'_> {
                     stepping,
                 )?;
                 let reference = self.reference_at(stepping.map(|stepping| stepping.end))?;
-                let Elements { velocity, pressure, temperature, .. } = scheme.elements;
-                let mut elements = [velocity, pressure].into_iter().chain(temperature);
-                let is_isoparametric = elements.any(|element| element.complete_degree() > 1);
                 let asked = self.asked(&domain)?;
-                let domain = if is_isoparametric { domain } else { domain.straightened() };
+                let domain = scheme.elements.domain(&domain);
                 let task =
                     Task::new(self.problem.clone(), scheme, domain, asked, accuracy, reference);
                 Ok(Run { asked_step, ..self.run(*level, task) })

@@ -3,7 +3,6 @@
 
 use crate::run::Run;
 use crate::scheme_parameter::SchemeParameter;
-use crate::sequence::hidden_parameters;
 use crate::study::{Probe, Series, Study};
 
 /// The most that a series' probes may add to its work, where there is a choice.
@@ -11,8 +10,8 @@ const FRACTION_OF_WORK: f64 = 0.25;
 /// The factors of the step in a probe, the most telling first.
 const STEP_FACTORS: [&[f64]; 3] = [&[2.0, 1.0, 0.5], &[1.0, 0.5], &[2.0, 1.0]];
 
-/// Plans them where a series has physical quantities, and the three levels that an uncertainty
-/// takes.
+/// Plans them where a series has physical quantities, and the three levels or degrees that an
+/// uncertainty takes.
 pub(super) fn plan_probes(study: &mut Study) {
     for index in 0..study.series.len() {
         let series = &study.series[index];
@@ -23,8 +22,8 @@ pub(super) fn plan_probes(study: &mut Study) {
         let mut hidden = Vec::new();
         for place in 0..series.runs.len() {
             let approaches = study.approaches(series, place);
-            if approaches.iter().all(|approach| approach.len() >= 3) {
-                hidden.extend(hidden_parameters(&approaches));
+            if approaches.are_enough() {
+                hidden.extend(approaches.hidden_parameters());
             }
         }
         let mut allowance = FRACTION_OF_WORK * series.runs.iter().map(work).sum::<f64>();

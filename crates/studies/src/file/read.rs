@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::checks::{coarse_reference, idle_laws, piecewise_exact, polygons, validate};
+use super::degrees::link_degrees;
 use super::entry::{Entry, Section};
 use super::mesh_files::{MeshFiles, Store};
 
@@ -16,6 +17,7 @@ use natconv_flow::model::Equations;
 use super::schemes::add_later_columns;
 use super::{extras, orders, pictures, plan, probes, problem, published, spelling, yaml};
 use crate::diagnostic::{Diagnostic, InputError, Together};
+use crate::study::digits;
 use crate::{Series, Size, Study};
 
 const LARGEST_FILE: u64 = 1 << 20;
@@ -172,6 +174,7 @@ fn all_series<'a>(
         series.extend(plan::series_at(file, &names, point, equations, files)?);
     }
     add_later_columns(&mut series);
+    link_degrees(&mut series);
     let mut seen = HashSet::new();
     if let Some(twin) = series.iter().find(|series| !seen.insert(series.columns())) {
         return Err(file
@@ -244,6 +247,7 @@ fn expand(
     let stated = STATEMENT_KEYS.iter().filter_map(|key| file.get(key));
     let mut study = Study {
         orders_in,
+        digits: digits(&series),
         readings: published::runs_of_readings(published.as_ref(), variants),
         path: path.into(),
         size,
@@ -262,7 +266,7 @@ fn expand(
         series,
         warnings: None,
     };
-    plan_variations(&mut study, files, names.point_count());
+    plan_variations(&mut study, files);
     probes::plan_probes(&mut study);
     let warnings = names.unused().chain(problem::idle_keys(file, equations));
     let warnings = warnings.chain(extras::idle_benchmarks(file, &names)?);

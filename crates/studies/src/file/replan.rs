@@ -77,8 +77,8 @@ impl Bundle {
 }
 
 /// Lets each run of a study with `critical` be planned at any value of that parameter, so that all
-/// which depends on it follows. The study's sweep has this many `points`.
-pub(super) fn plan_variations(study: &mut Study, files: &MeshFiles, points: usize) {
+/// which depends on it follows.
+pub(super) fn plan_variations(study: &mut Study, files: &MeshFiles) {
     let Some((parameter, _)) = study.series[0].runs[0].task.asked.critical() else { return };
     let (source, meshes, parameter) = (Source::of(study), files.loaded(), parameter.to_owned());
     let task_at = Arc::new(move |[point, scheme, place]: [usize; 3], value: f64| {
@@ -92,13 +92,13 @@ pub(super) fn plan_variations(study: &mut Study, files: &MeshFiles, points: usiz
             Ok(task)
         })
     });
-    let schemes = study.series.len() / points;
-    for (index, series) in study.series.iter_mut().enumerate() {
+    for series in &mut study.series {
+        let (point, scheme) = (series.sweep_place, series.scheme);
         let key = key_of((&study.statement, series.columns()));
         for (place, run) in series.runs.iter_mut().enumerate() {
             let task_at = task_at.clone();
             let plan = move |value: f64| {
-                let task = task_at([index / schemes, index % schemes, place], value);
+                let task = task_at([point, scheme, place], value);
                 task.map_err(|diagnostic| diagnostic.to_string())
             };
             run.task.vary_by(Variation { key, scheme: run.task.scheme, plan: Arc::new(plan) });

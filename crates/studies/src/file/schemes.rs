@@ -6,12 +6,12 @@ use natconv_flow::model::{
 };
 use natconv_mesh::Domain;
 
+use super::elements::{check_cells, check_stability, read_elements};
 use super::entry::{Entry, Section};
 use super::keys;
 use super::scope::Scope;
 
 use crate::diagnostic::{Diagnostic, Together, every};
-use crate::text::nearest;
 use crate::{Expectation, Run, Series};
 
 const MOST_UNKNOWNS: f64 = 1e8;
@@ -27,6 +27,10 @@ const STABILISATIONS: [(&str, Stabilisation); 2] =
 /// One combination of a scheme's lists.
 pub(super) struct Choice<'a> {
     elements: Elements,
+    /// The key `elements`.
+    spelling: Entry<'a>,
+    /// Whether a pair without an inf-sup condition needs a penalty or a pressure diffusion.
+    solves_flow: bool,
     convection: Convection,
     penalty: Option<Entry<'a>>,
     pressure_diffusion: Option<Entry<'a>>,
@@ -71,7 +75,7 @@ impl<'a> Choice<'a> {
         equations: Equations,
     ) -> Result<Self, Diagnostic> {
         let (elements, convection, penalty, pressure_diffusion, stabilisation, grad_div) = (
-            section.require("elements").and_then(|entry| read_elements(entry, equations)),
+            section.require("elements").and_then(|entry| read_elements(entry, scope, equations)),
             section.optional("convection", |entry| entry.choice(&CONVECTIONS)),
             section.optional("penalty", |entry| scope.law(entry)),
             section.optional("pressure_diffusion", |entry| scope.law(entry)),
@@ -81,6 +85,8 @@ impl<'a> Choice<'a> {
             .together()?;
         Ok(Self {
             elements,
+            spelling: section.require("elements")?.clone(),
+            solves_flow: equations != Equations::InfSup,
             convection: convection.unwrap_or_default(),
             penalty,
             pressure_diffusion,
@@ -98,6 +104,7 @@ impl<'a> Choice<'a> {
         time: Option<Stepping>,
     ) -> Result<Scheme, Diagnostic> {
         let elements = Elements { further, ..self.elements };
+        check_cells(&self.spelling, elements, domain)?;
         let unknowns = elements.unknowns(domain);
         if unknowns > MOST_UNKNOWNS {
             return Err(level.error(format!(
@@ -121,6 +128,9 @@ impl<'a> Choice<'a> {
             .filter(|_| pressure_diffusion > 0.0 && self.elements.pressure == Element::P0)
         {
             return Err(entry.error("a P0 pressure has no gradient to diffuse"));
+        }
+        if self.solves_flow && penalty == 0.0 && pressure_diffusion == 0.0 {
+            check_stability((&self.spelling, scope), elements, domain)?;
         }
 
         Ok(Scheme {
@@ -155,53 +165,16 @@ impl<'a> Choice<'a> {
             expectations: vec![],
             benchmarks: vec![],
             previous: None,
+            formula: self.spelling.node.to_string(),
+            sweep_place: 0,
+            scheme: 0,
+            degree_in: None,
+            lower: None,
+            higher: None,
             probes: vec![],
             runs,
         }
     }
-}
-
-fn read_elements(entry: &Entry, equations: Equations) -> Result<Elements, Diagnostic> {
-    let (text, known) = (entry.raw_text()?, Element::ALL.map(|element| element.to_string()));
-    let element = |name: &str| {
-        let found = known.iter().position(|known| known.eq_ignore_ascii_case(name));
-        found.map(|index| Element::ALL[index]).ok_or_else(|| {
-            let start = name.as_ptr().addr() - text.as_ptr().addr();
-            let nearest = nearest(name, ["P1", "P2", "P1b", "P0"]);
-            let guess = nearest.map_or(String::new(), |name| format!("did you mean `{name}`? "));
-            entry.error_at(start..start + name.len(), format!("unknown element `{name}`")).help(
-                guess + "The elements are P1, P2, P1b and, for the pressure, P0, joined by `-`",
-            )
-        })
-    };
-    let names = text.split(['-', '−', '–', '‐', '‑']).map(|name| element(name.trim()));
-    let elements = match (&names.collect::<Result<Vec<_>, _>>()?[..], equations) {
-        (&[velocity, pressure], Equations::StokesProjection | Equations::InfSup) => {
-            Elements::new(velocity, pressure, None)
-        }
-        (&[velocity, pressure, theta], Equations::Boussinesq) => {
-            Elements::new(velocity, pressure, Some(theta))
-        }
-        (_, Equations::InfSup) => {
-            return Err(entry.error(
-                "the inf-sup constant takes two elements, velocity-pressure, such as P1-P1",
-            ));
-        }
-        (_, Equations::StokesProjection) => {
-            return Err(
-                entry.error("the projection takes two elements, velocity-pressure, such as P1-P1")
-            );
-        }
-        _ => {
-            return Err(entry.error(
-                "expected three elements, velocity-pressure-temperature, such as P1-P1-P1",
-            ));
-        }
-    };
-    if elements.velocity == Element::P0 || elements.temperature == Some(Element::P0) {
-        return Err(entry.error("P0 serves for the pressure only"));
-    }
-    Ok(elements)
 }
 
 /// `length` is that of the sequence along which the orders are taken, with what it counts.

@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::collections::HashMap;
+use std::ops::Range;
 
 use natconv_expr::{Call, Expr, Input, ParseError, ParseErrorKind, Variable};
 use natconv_flow::model::{Argument, Component, Parameter, State};
@@ -41,6 +42,16 @@ impl Names<'_> {
             scope.define(definition.name, scope.formula(definition, None))?;
         }
         Ok(scope)
+    }
+}
+
+fn finite(entry: &Entry, formula: &Expr) -> Result<f64, Diagnostic> {
+    match formula.as_constant() {
+        Some(value) if value.is_finite() => Ok(value),
+        Some(value) => Err(entry.error(format!("the value is {value}, which is not finite"))),
+        None => {
+            Err(entry.error("this must be a constant, and cannot depend on x, y, z, t or a field"))
+        }
     }
 }
 
@@ -157,7 +168,19 @@ impl<'a> Scope<'a> {
         h: Option<f64>,
         measuring: Option<Measuring>,
     ) -> Result<Expr, Diagnostic> {
-        let (text, inherited) = (entry.raw_text()?, Cell::new(None));
+        self.formula_in(entry, 0..entry.raw_text()?.len(), h, measuring)
+    }
+
+    /// Reads the formula in some bytes of a value.
+    fn formula_in(
+        &self,
+        entry: &Entry,
+        bytes: Range<usize>,
+        h: Option<f64>,
+        measuring: Option<Measuring>,
+    ) -> Result<Expr, Diagnostic> {
+        let (start, inherited) = (bytes.start, Cell::new(None));
+        let text = &entry.raw_text()?[bytes];
         self.bytes_read.update(|bytes| bytes + text.len() + 1);
         if self.bytes_read.get() > MOST_FORMULA_BYTES / self.names.point_count() {
             let cause = "over all its runs, the study has more formulas than the limit of 64 MiB";
@@ -180,8 +203,12 @@ impl<'a> Scope<'a> {
             }
             (_, None) => Variable::lookup(name),
         };
-        let formula = Expr::parse_with(text, &lookup, measuring.map(|own| own.call))
-            .map_err(|error| self.explain(entry, &error))?;
+        let formula = Expr::parse_with(text, &lookup, measuring.map(|own| own.call)).map_err(
+            |mut error| {
+                error.span = start + error.span.start..start + error.span.end;
+                self.explain(entry, &error)
+            },
+        )?;
         inherited.get().map_or(Ok(formula), |diagnostic| Err(diagnostic.clone()))
     }
 
@@ -256,14 +283,12 @@ impl<'a> Scope<'a> {
 
     /// A finite number, which may use `h` if that is given.
     pub fn number_with(&self, entry: &Entry, h: Option<f64>) -> Result<f64, Diagnostic> {
-        match self.formula(entry, h)?.as_constant() {
-            Some(value) if value.is_finite() => Ok(value),
-            Some(value) => Err(entry.error(format!("the value is {value}, which is not finite"))),
-            None => {
-                Err(entry
-                    .error("this must be a constant, and cannot depend on x, y, z, t or a field"))
-            }
-        }
+        finite(entry, &self.formula(entry, h)?)
+    }
+
+    /// The finite number in some bytes of a value.
+    pub fn number_in(&self, entry: &Entry, bytes: Range<usize>) -> Result<f64, Diagnostic> {
+        finite(entry, &self.formula_in(entry, bytes, None, None)?)
     }
 
     pub fn number(&self, entry: &Entry) -> Result<f64, Diagnostic> {

@@ -67,7 +67,7 @@ fn used_edges(Run { task, .. }: &Run) -> Vec<RegionEdge> {
 
 fn cause(region: &str, series: &Series, cuts: &[(&Run, &EdgePoint)]) -> String {
     let levels: Vec<String> = cuts.iter().map(|(run, _)| run.level.to_string()).collect();
-    let sweep = series.sweep.iter().map(|(name, text, _)| format!(", with {name} = {text}"));
+    let sweep = series.point().map(|(name, text, _)| format!(", with {name} = {text}"));
     format!(
         "the edge of the region `{region}` cuts cells at {}, on level{} {}{}: the values there are those of a staircase of whole cells, and get no uncertainty",
         place_in_words(&cuts[0].1.point),

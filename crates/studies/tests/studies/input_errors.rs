@@ -42,10 +42,10 @@ fn misspellings_get_the_nearest_spelling() {
                 "did you mean `Re`?",
             ],
             [
-                "schemes: [{elements: P1-P1-P3}]",
+                "schemes: [{elements: P1-P1-R3}]",
                 "schemes[0].elements",
-                "P3",
-                "unknown element `P3`",
+                "R3",
+                "unknown element `R3`",
             ],
             [
                 "initial: {temperature: 1 + sinn(x)}",
@@ -187,7 +187,7 @@ boundry:
   right: {temprature: min(1, max(x, y)), velocity: [p, q]}
 time: {scheme: bdf3, end: 1, step: hh}
 schemes:
-  - {elements: [P1-P3-P1, P2-P1-P2], penalty: [h), 1], convection: skw}
+  - {elements: [P1-P9-P1, P2-P1-P2], penalty: [h), 1], convection: skw}
   - penalty: 1
 levels: [8, 2.5]
 levels: [4]
@@ -202,7 +202,7 @@ full: {levels: [0]}
             .join(" ")
     };
     let expected =
-        "71 Raa coss boundry lefft temprature max(x p q bdf3 hh P3 ) skw penalty 2.5 levels 0";
+        "71 Raa coss boundry lefft temprature max(x p q bdf3 hh P9 ) skw penalty 2.5 levels 0";
     assert_eq!(underlined(text), expected);
     // Walls cannot be judged without their mesh, and all else can.
     assert_eq!(

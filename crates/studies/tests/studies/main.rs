@@ -3,6 +3,9 @@
 mod audit;
 mod boundary_errors;
 mod curved_interfaces;
+mod degree_coverage;
+mod degrees;
+mod element_errors;
 mod extrapolation;
 mod input_errors;
 mod material_errors;

@@ -1,6 +1,6 @@
 //! Labels for the curves of a plot and the columns of a table.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use natconv_studies::analysis::{Measured, Observation, measured, observed_order};
 use natconv_studies::{Quantity, Results, Run, Sequence, Series, Study};
@@ -46,16 +46,14 @@ pub(crate) struct Naming {
 impl Naming {
     /// A series is set apart by its penalty, or in a sweep by its point.
     pub fn of_series(series: &Series) -> Self {
-        let qualifiers = series.qualifiers();
-        let (family, member) = match series.sweep.len() {
+        let settings: Vec<String> = series.settings().collect();
+        let (family, member) = match settings.len() {
             0 if series.runs[0].task.is_inf_sup() => return Self::alone(&series.label()),
             0 => (
-                [vec![series.elements.clone()], qualifiers].concat().join(", "),
+                [vec![series.elements.clone()], series.qualifiers()].concat().join(", "),
                 format!("γ = {}", series.penalty),
             ),
-            swept => {
-                (label_without(series, |_| true), qualifiers[qualifiers.len() - swept..].join(", "))
-            }
+            _ => (label_without(&of_any_degree(series), |_| true), settings.join(", ")),
         };
         Self { family, member, label: series.label() }
     }
@@ -68,10 +66,27 @@ impl Naming {
         Self { label: format!("{family}, {member}"), family, member }
     }
 
+    /// A sequence of degrees is set apart by its level.
+    pub fn of_degrees(sequence: &Sequence) -> Self {
+        let family = of_any_degree(sequence.series()).label();
+        let member = format!("n = {}", sequence.finest().level);
+        Self { label: format!("{family}, {member}"), family, member }
+    }
+
     /// The labels of a curve that is in no family.
     pub fn alone(label: &str) -> Self {
         Self { family: String::new(), member: label.into(), label: label.into() }
     }
+}
+
+/// A series that is named by the formula of its elements, if they follow a swept degree.
+fn of_any_degree(series: &Series) -> Series {
+    let mut general = series.clone();
+    if let Some(formula) = series.degree_formula() {
+        general.elements = formula.into();
+        general.sweep = series.point().cloned().collect();
+    }
+    general
 }
 
 /// A series' label without some of the swept parameters.
@@ -157,6 +172,24 @@ pub(crate) fn series_traces(
         .iter()
         .map(|series| Trace::new(Naming::of_series(series), points(series)))
         .collect()
+}
+
+/// A trace through the levels of each series, or through the degrees of those that have one level.
+pub(crate) fn cost_traces(study: &Study, point: impl Fn(&Run) -> Option<(f64, f64)>) -> Vec<Trace> {
+    let mut degrees = study.degree_sequences();
+    degrees.retain(|sequence| sequence.members.iter().all(|(series, _)| series.runs.len() == 1));
+    let members = degrees.iter().flat_map(|sequence| &sequence.members);
+    let joined: HashSet<_> = members.map(|&(series, _)| std::ptr::from_ref(series)).collect();
+    let along_levels = series_traces(study, |series| {
+        let runs = series.runs.iter().filter(|_| !joined.contains(&std::ptr::from_ref(series)));
+        runs.filter_map(&point).collect()
+    });
+    let along_degrees = degrees.iter().map(|sequence| {
+        let name = Naming::alone(&Naming::of_degrees(sequence).label);
+        Trace::new(name, sequence.runs().filter_map(&point).collect())
+    });
+    let all = along_levels.into_iter().filter(|own| joined.is_empty() || !own.points.is_empty());
+    all.chain(along_degrees).collect()
 }
 
 /// A trace for the `chosen` run of each series; or where that would be alone, for the last levels.

@@ -22,12 +22,13 @@ pub(crate) fn note(fit: Result<Extrapolation, NoOrder>, formal: Option<f64>) -> 
 pub(crate) fn cells(
     fit: Option<Result<Extrapolation, NoOrder>>,
     formal: Option<f64>,
+    digits: usize,
 ) -> [String; 5] {
     let note = fit.and_then(|fit| note(fit, formal));
     let fit = fit.and_then(Result::ok);
     let cells = [
         fit.map(|fit| order(fit.order)),
-        fit.map(|fit| significant(fit.limit, 7)),
+        fit.map(|fit| significant(fit.limit, digits)),
         fit.and_then(|fit| fit.fine_index).map(percent),
         fit.and_then(|fit| fit.coarse_index).map(percent),
         note,

@@ -50,10 +50,12 @@ impl Focus {
         let has_cells = printed.is_some_and(|printed| !printed.cells.is_empty());
         let has_levels = study.sequences().iter().any(|sequence| sequence.members.len() > 1);
         let has_rivals = has_rivals(study) && study.series[0].runs[0].task.is_nonlinear();
+        let has_high_degree = study.runs().any(|(_, run)| run.task.has_high_degree());
         let candidates = [
             (Question::InfSup, study.is_inf_sup().then_some(&all[0])),
             (Question::Orders, expected.or(error).filter(|_| has_cells && has_levels)),
             (Question::Cost, error.or(Some(value)).filter(|_| printed.is_some() && !has_cells)),
+            (Question::Cost, benchmark.filter(|_| has_rivals && has_high_degree)),
             (Question::Benchmarks, benchmark),
             (Question::Orders, expected),
             (Question::Growth, named("growth_rate").filter(|_| !is_swept(study))),
@@ -71,18 +73,21 @@ impl Focus {
 }
 
 /// What stands for a study while its runs are under way.
-pub struct MainQuantity(String);
+pub struct MainQuantity {
+    name: String,
+    digits: usize,
+}
 
 impl MainQuantity {
     /// The focus of the study's page, as far as it can be told without results.
     pub fn of(study: &Study) -> Self {
-        Self(Focus::of(study, &Results::default()).quantity.name)
+        Self { name: Focus::of(study, &Results::default()).quantity.name, digits: study.digits }
     }
 
     /// The value as text, such as `U = 1.873204`, if the run measures it.
     pub fn text(&self, finished: &Finished) -> Option<String> {
-        let measured = finished.measurements.iter().find(|own| own.quantity == self.0)?;
-        Some(format!("{} = {}", self.0, significant(measured.value, 7)))
+        let measured = finished.measurements.iter().find(|own| own.quantity == self.name)?;
+        Some(format!("{} = {}", self.name, significant(measured.value, self.digits)))
     }
 }
 
@@ -99,18 +104,21 @@ pub(crate) fn is_own(quantity: &Quantity) -> bool {
     quantity.name == quantity.description
 }
 
-/// Whether it solves several problems. The values of the parameter of `orders_in` approach one.
+/// Whether it solves several problems. The values of the parameter of `orders_in` approach one,
+/// and so do those of a swept degree.
 pub(crate) fn is_swept(study: &Study) -> bool {
-    study.swept.len() > usize::from(study.orders_in.is_some())
+    study.swept.len() > study.orders_in.iter().chain(&study.degree_in()).count()
 }
 
-/// Pressure diffusion makes another method of the same elements.
+/// Pressure diffusion makes another method of the same elements. A swept degree does not.
 pub(crate) fn method(series: &Series) -> String {
-    format!("{}{}", series.elements, if series.has_diffusion() { " with δ" } else { "" })
+    let elements = series.degree_formula().unwrap_or(&series.elements);
+    format!("{elements}{}", if series.has_diffusion() { " with δ" } else { "" })
 }
 
 /// Whether several methods compete on one problem.
 pub(crate) fn has_rivals(study: &Study) -> bool {
     let first = method(&study.series[0]);
-    study.swept.is_empty() && study.series.iter().any(|series| method(series) != first)
+    study.series[0].point().next().is_none()
+        && study.series.iter().any(|series| method(series) != first)
 }

@@ -2,6 +2,9 @@
 
 use natconv_studies::analysis::Measured;
 
+/// An uncertainty below this fraction of its value gets an exponent in place of its zeros.
+const TINY_UNCERTAINTY: f64 = 4e-7;
+
 /// The value in a form such as `4.42e-03`, with the two-digit exponent that other tools write.
 pub(crate) fn scientific(value: f64, digits: usize) -> String {
     let text = format!("{value:.*e}", digits - 1);
@@ -79,6 +82,11 @@ pub(crate) fn signed_percent(fraction: f64, decimals: usize) -> String {
     format!("{:+.decimals$} %", 100.0 * fraction)
 }
 
+/// The same with two significant digits, however small it is.
+pub(crate) fn fine_signed_percent(fraction: f64) -> String {
+    format!("{}{} %", if fraction < 0.0 { "" } else { "+" }, significant(100.0 * fraction, 2))
+}
+
 /// `1/20` where that is what h is.
 pub(crate) fn mesh_size(h: f64) -> String {
     let parts = h.recip().round();
@@ -127,9 +135,12 @@ pub(crate) fn with_uncertainty(value: f64, uncertainty: f64) -> String {
     let leading = place + units[0].abs().max(units[1]).log10().floor();
     let exponent = if (-3.0..6.0).contains(&leading) { 0.0 } else { leading };
     let decimals = (exponent - place).max(0.0) as usize;
+    let is_tiny = uncertainty < TINY_UNCERTAINTY * value.abs() && place < -6.0;
     let [value, uncertainty] =
         units.map(|count| format!("{:.decimals$}", count * 10_f64.powf(place - exponent) + 0.0));
-    if exponent == 0.0 {
+    if exponent == 0.0 && is_tiny {
+        format!("{value} ± {}", scientific(units[1] * 10_f64.powf(place), 2))
+    } else if exponent == 0.0 {
         format!("{value} ± {uncertainty}")
     } else {
         format!("({value} ± {uncertainty})e{exponent:+03}")
@@ -171,6 +182,7 @@ mod tests {
             (-2.244_816, 9.96e-5, "-2.24482 ± 0.00011"),
             (-1e-9, 2.5e-3, "0.0000 ± 0.0026"),
             (1.234_56e-5, 3e-8, "(1.2346 ± 0.0031)e-05"),
+            (8.825_201_582_54, 2.04e-9, "8.8252015825 ± 2.1e-09"),
             (12_345.0, 250.0, "12350 ± 260"),
         ] {
             assert_eq!(with_uncertainty(value, uncertainty), shown);

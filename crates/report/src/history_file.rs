@@ -26,6 +26,8 @@ pub struct HistoryFile<'a> {
     places: HashMap<u128, Vec<usize>>,
     /// Whether the steps so far are in a file.
     is_written: bool,
+    /// The significant digits of a value.
+    digits: usize,
 }
 
 struct RunHistory<'a> {
@@ -49,7 +51,7 @@ impl<'a> HistoryFile<'a> {
             places.entry(run.task.key).or_default().push(runs.len());
             runs.push(RunHistory { series, run, count: 0, fresh: vec![], text: vec![] });
         }
-        Self { runs, places, is_written: false }
+        Self { runs, places, is_written: false, digits: study.digits }
     }
 
     /// Takes the `steps` from the start of the run with this key, which may be another study's.
@@ -89,7 +91,7 @@ impl<'a> HistoryFile<'a> {
     pub(crate) fn contents(&mut self) -> io::Result<Vec<u8>> {
         let mut contents = Vec::new();
         for RunHistory { series, run, fresh, text, .. } in &mut self.runs {
-            append(text, &csv(records::history(series, run, &std::mem::take(fresh)))?);
+            append(text, &csv(records::history(series, run, &std::mem::take(fresh), self.digits))?);
             append(&mut contents, text);
         }
         Ok(contents)

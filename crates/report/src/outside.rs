@@ -28,7 +28,7 @@ pub fn rates_text(outside: &OutsideTable, holds_errors: bool, formal: Option<f64
                     None => vec![String::new(); 2],
                 }
             } else {
-                fits::cells(levels[..=k].last_chunk().copied().map(extrapolate), formal).into()
+                fits::cells(levels[..=k].last_chunk().copied().map(extrapolate), formal, 7).into()
             };
             table.add_row([short(outside.sizes[k], 8), value].into_iter().chain(judged));
         }

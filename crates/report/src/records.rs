@@ -40,7 +40,10 @@ pub(crate) fn measurements<'a>(study: &'a Study, results: &Results) -> Vec<CsvRo
                 let entry = Measured::new(study, results, (series, place), quantity);
                 let cells = vec![
                     ("quantity", quantity.name.clone()),
-                    ("value", entry.value.map_or(String::new(), |value| scientific(value, 7))),
+                    (
+                        "value",
+                        entry.value.map_or(String::new(), |value| scientific(value, study.digits)),
+                    ),
                     ("rate", entry.rate.map_or(String::new(), |rate| significant(rate, 7))),
                     ("status", entry.value.err().unwrap_or("ok").into()),
                     (
@@ -60,6 +63,7 @@ pub(crate) fn history<'a>(
     series: &'a Series,
     run: &Run,
     steps: &[(f64, Vec<f64>)],
+    digits: usize,
 ) -> Vec<CsvRow<'a>> {
     let mut followed = run.quantities();
     followed.retain(|quantity| quantity.has_history);
@@ -70,7 +74,7 @@ pub(crate) fn history<'a>(
                 ("n", run.level.to_string()),
                 ("t", short(*time, 10)),
                 ("quantity", quantity.name.clone()),
-                ("value", scientific(*value, 7)),
+                ("value", scientific(*value, digits)),
             ]
         };
         let pairs = followed.iter().zip(values).filter(|(_, value)| value.is_finite());
@@ -126,7 +130,7 @@ pub(crate) fn references<'a>(study: &'a Study, results: &Results) -> Vec<CsvRow<
         for quantity in run.quantities() {
             let value = results
                 .value(run, &quantity.name)
-                .map_or(String::new(), |value| scientific(value.value, 7));
+                .map_or(String::new(), |value| scientific(value.value, study.digits));
             let sweep = series_columns(series).1.split_off(1);
             let own = vec![("quantity", quantity.name), ("value", value)];
             rows.push(

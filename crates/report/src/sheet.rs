@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use natconv_studies::{Cell, Quantity, Results, Snapshot, Study};
+use natconv_studies::analysis::is_superseded;
+use natconv_studies::{Cell, Quantity, Results, Series, Snapshot, Study};
 
 use crate::chapter::{Block, Summary};
 use crate::chart::Chart;
@@ -24,6 +25,8 @@ pub(crate) enum Plot {
     Change,
     /// The values are compared with the published ones.
     Distance,
+    /// Errors against a swept degree.
+    Degree,
     Sweep,
     History,
     /// The end of a history, over which statistics are taken.
@@ -71,6 +74,15 @@ impl<'a> Sheet<'a> {
             heading: None,
             files: BTreeMap::new(),
         }
+    }
+
+    /// The series, and of those that differ in a swept degree only the one that gives the answer.
+    pub fn answering_series(&self) -> Vec<&'a Series> {
+        self.study.series.iter().filter(|series| self.is_answering(series)).collect()
+    }
+
+    pub fn is_answering(&self, series: &Series) -> bool {
+        !is_superseded(self.study, self.results, series)
     }
 
     pub fn heading(&mut self, heading: &str) {

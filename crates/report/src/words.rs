@@ -44,9 +44,9 @@ pub(crate) fn size(study: &Study) -> &str {
     study.orders_in.map_or("h", |parameter| &study.swept[parameter])
 }
 
-/// A series' point of the sweep, such as `Ra = 1e4`.
+/// A series' point of the sweep, such as `Ra = 1e4`, without a swept degree.
 pub(crate) fn point(series: &Series) -> Vec<String> {
-    series.sweep.iter().map(|(name, text, _)| format!("{name} = {text}")).collect()
+    series.point().map(|(name, text, _)| format!("{name} = {text}")).collect()
 }
 
 /// `a`, `a and b`, `a, b and c`.

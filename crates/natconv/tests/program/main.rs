@@ -1,6 +1,7 @@
 //! The program as a user runs it.
 
 mod cache;
+mod degrees;
 mod desk;
 #[cfg(unix)]
 mod folders;

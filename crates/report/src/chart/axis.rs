@@ -15,12 +15,14 @@ pub(crate) enum Scale {
     Log,
     /// Logarithmic, with a tick at each mesh size.
     MeshSize,
+    /// Linear, with a tick at each degree.
+    Degree,
 }
 
 impl Scale {
     /// A value's place along the axis; `None` if it has none.
     pub fn place(self, value: f64) -> Option<f64> {
-        Some(if self == Self::Linear { value } else { value.log10() })
+        Some(if matches!(self, Self::Linear | Self::Degree) { value } else { value.log10() })
             .filter(|place| place.is_finite())
     }
 
@@ -65,6 +67,11 @@ impl Axis {
             let label = |size: f64| if are_fractions { mesh_size(size) } else { short(size, 3) };
             axis.ticks =
                 sizes.into_iter().map(|place| (place, label(10_f64.powf(place)))).collect();
+        } else if scale == Scale::Degree {
+            let mut degrees = places.to_vec();
+            degrees.sort_by(f64::total_cmp);
+            degrees.dedup_by(|next, kept| *next - *kept < 0.06 * (high - low) + 1e-9);
+            axis.ticks = degrees.into_iter().map(|place| (place, short(place, 3))).collect();
         }
         axis
     }
@@ -75,7 +82,7 @@ impl Axis {
             ((range.start / step).floor() as i64..=(range.end / step).ceil() as i64)
                 .map(move |k| k as f64 * step)
         };
-        let mut ticks: Vec<(f64, String)> = if scale == Scale::Linear {
+        let mut ticks: Vec<(f64, String)> = if matches!(scale, Scale::Linear | Scale::Degree) {
             let unit = 10_f64.powf((span / 6.0).log10().floor());
             let step = [1.0, 2.0, 5.0]
                 .map(|factor| factor * unit)

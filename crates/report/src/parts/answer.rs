@@ -20,7 +20,9 @@ pub(super) fn add(sheet: &mut Sheet) {
     let along = |sequence| measured(study, results, sequence, &quantity.name);
     let sequences = study.sequences();
     let entries: Vec<Vec<Measured>> = sequences.iter().map(along).collect();
-    let finest: Vec<Measured> = entries.iter().filter_map(|own| own.last().copied()).collect();
+    let last: Vec<Measured> = entries.iter().filter_map(|own| own.last().copied()).collect();
+    let finest: Vec<Measured> =
+        last.iter().copied().filter(|entry| sheet.is_answering(entry.series)).collect();
     let best = surest(finest.iter().copied()).filter(|_| !is_swept(study));
 
     let (mut answer, mut asides) = (vec![], vec![]);
@@ -32,7 +34,7 @@ pub(super) fn add(sheet: &mut Sheet) {
         answer.push("No run has a result.".into());
     } else if answer.is_empty() {
         answer.extend(
-            orders_sentence(sheet, &finest)
+            orders_sentence(sheet, &last)
                 .filter(|_| quantity.is_error() || question == Question::Orders),
         );
         match best {
@@ -80,11 +82,13 @@ fn plots_for(question: Question) -> &'static [Plot] {
     match question {
         Question::Orders => &[Plot::Error, Plot::Change, Plot::Value],
         Question::Cost => &[Plot::Accuracy, Plot::Cost],
-        Question::Benchmarks => &[Plot::Distance, Plot::Value, Plot::Sweep, Plot::History],
-        Question::InfSup => &[Plot::Value],
+        Question::Benchmarks => {
+            &[Plot::Degree, Plot::Distance, Plot::Value, Plot::Sweep, Plot::History]
+        }
+        Question::InfSup => &[Plot::Value, Plot::Degree],
         Question::Growth => &[Plot::Spectrum],
         Question::Sweep => &[Plot::Sweep],
-        Question::Value => &[Plot::History, Plot::Value],
+        Question::Value => &[Plot::History, Plot::Degree, Plot::Value],
     }
 }
 

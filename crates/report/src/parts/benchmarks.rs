@@ -7,7 +7,9 @@ use crate::chart::Scale;
 use crate::curves::{Naming, Trace, charts_of, grouped, label_without};
 use crate::digest::{Comparison, FAIL, PASS, agreement_sentence};
 use crate::focus::{Question, is_swept};
-use crate::format::{rough_percent, short, signed_percent, significant, uncertain};
+use crate::format::{
+    fine_signed_percent, rough_percent, short, signed_percent, significant, uncertain,
+};
 use crate::sheet::{Plot, Sheet};
 use crate::table::Table;
 use crate::words::{label, point, subject};
@@ -21,7 +23,8 @@ pub(super) fn add(sheet: &mut Sheet) {
         .into_iter()
         .filter_map(|own| Some((own, own.ours.run.quantity(&own.benchmark.quantity)?)))
         .collect();
-    let comparisons: Vec<_> = all.iter().map(|(own, quantity)| comparison(own, quantity)).collect();
+    let comparisons: Vec<_> =
+        all.iter().map(|(own, quantity)| comparison(own, quantity, sheet.study.digits)).collect();
     sheet.heading("Beside published values");
     let sentence = match (&all[..], &comparisons[..]) {
         ([(_, quantity)], [only]) => only_sentence(quantity, only),
@@ -29,7 +32,10 @@ pub(super) fn add(sheet: &mut Sheet) {
     };
     sheet.answers.extend(sentence.map(|sentence| (Question::Benchmarks, sentence)));
     sheet.summary.digest.comparisons = comparisons;
-    if all.len() > 1 || is_swept(sheet.study) {
+    // Degrees on one mesh have a plot of their own.
+    let has_levels = all.iter().any(|(own, _)| own.ours.series.runs.len() > 1);
+    if (all.len() > 1 || is_swept(sheet.study)) && (has_levels || sheet.study.degree_in().is_none())
+    {
         add_distances(sheet, &all);
     }
     add_table(sheet);
@@ -40,7 +46,7 @@ fn name(compared: &Compared, quantity: &Quantity) -> String {
     [vec![label(quantity)], point(compared.ours.series)].concat().join(", ")
 }
 
-fn comparison(compared: &Compared, quantity: &Quantity) -> Comparison {
+fn comparison(compared: &Compared, quantity: &Quantity, digits: usize) -> Comparison {
     let Compared { benchmark, ours, .. } = compared;
     let (agreement, difference) = (compared.agreement(), compared.difference());
     let word = match agreement {
@@ -61,7 +67,11 @@ fn comparison(compared: &Compared, quantity: &Quantity) -> Comparison {
         quantity: name(compared, quantity),
         run: format!("{scheme}, n = {}", ours.run.level),
         ours: uncertain(ours).unwrap_or("no value".into()),
-        published: if is_plain { benchmark.text.clone() } else { short(benchmark.value, 9) },
+        published: if is_plain {
+            benchmark.text.clone()
+        } else {
+            short(benchmark.value, digits.max(9))
+        },
         source: benchmark.source.clone(),
         agreement,
         difference,
@@ -118,9 +128,9 @@ fn add_table(sheet: &mut Sheet) {
         references.map(|(series, run)| (series.reference_label(run), series, run)).collect();
     if best.is_empty() {
         best.extend(
-            study
-                .series
-                .iter()
+            sheet
+                .answering_series()
+                .into_iter()
                 .filter_map(|series| Some((series.label(), series, series.runs.last()?))),
         );
     }
@@ -142,10 +152,13 @@ fn add_table(sheet: &mut Sheet) {
                 benchmark.quantity.clone(),
                 label.clone(),
                 run.level.to_string(),
-                significant(ours, 7),
-                limit.map_or(String::new(), |limit| significant(limit, 7)),
-                short(benchmark.value, 7),
-                difference.map_or(String::new(), |fraction| signed_percent(fraction, 3)),
+                significant(ours, study.digits),
+                limit.map_or(String::new(), |limit| significant(limit, study.digits)),
+                short(benchmark.value, study.digits),
+                difference.map_or(String::new(), |fraction| match run.task.has_high_degree() {
+                    true => fine_signed_percent(fraction),
+                    false => signed_percent(fraction, 3),
+                }),
                 benchmark.source.clone(),
             ]);
         }

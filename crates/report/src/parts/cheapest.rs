@@ -1,90 +1,92 @@
 //! Work-precision comparisons: the cost of each scheme at equal accuracy.
 
-use natconv_studies::analysis::Measured;
 use natconv_studies::{Quantity, Run, Series};
 
 use super::plots::Plots;
+use super::target::{Target, Targets};
 use crate::chapter::Block;
 use crate::chart::{Scale, extremes};
-use crate::curves::{grouped, series_traces};
+use crate::curves::{cost_traces, grouped};
 use crate::focus::{Question, has_rivals, is_own, method};
-use crate::format::{raised, significant, with_uncertainty};
+use crate::format::{raised, significant};
 use crate::sheet::{Plot, Sheet};
 use crate::table::Table;
 
 const QUANTITIES: [&str; 3] = ["u_l2", "theta_l2", "p_l2"];
-/// The most target errors in a table, counted from the smallest that is reached.
-const MOST_TARGETS: i32 = 8;
 
 /// An error by which schemes are compared.
 struct Yardstick {
     quantity: Quantity,
-    /// The most accurate value of a physical quantity, and its uncertainty.
-    best: Option<[f64; 2]>,
+    /// What a physical quantity is measured from.
+    target: Option<Target>,
 }
 
 impl Yardstick {
-    /// A run's CPU seconds and its error, which cannot be known to be below the best's uncertainty.
+    /// A run's CPU seconds and its error, which is no less than the target's uncertainty.
     fn outlay(&self, sheet: &Sheet, run: &Run) -> Option<(f64, f64)> {
         let value = sheet.results.value(run, &self.quantity.name).ok()?.value;
-        let error =
-            self.best.map_or(value, |[best, uncertainty]| (value - best).abs().max(uncertainty));
+        let error = match &self.target {
+            Some(target) => (value - target.value).abs().max(target.uncertainty?),
+            None => value,
+        };
         Some((sheet.results.of(run).ok()?.cost.solver_cpu_seconds(), error))
     }
 
     fn description(&self) -> String {
         let Quantity { name, description, .. } = &self.quantity;
-        if self.best.is_some() { format!("error of {name}") } else { description.clone() }
+        if self.target.is_some() { format!("error of {name}") } else { description.clone() }
     }
 }
 
-/// The errors; or without any, where families compete, the first own quantity and the first of all.
+/// The errors, and physical quantities where families or degrees compete: the first that has a
+/// published value, the first own one, and the first of all. The main one of those leads.
 fn compared(sheet: &Sheet) -> Vec<Yardstick> {
-    let Sheet { study, results, .. } = *sheet;
-    let errors = QUANTITIES.into_iter().filter_map(|name| study.series[0].runs[0].quantity(name));
-    let errors: Vec<Yardstick> =
-        errors.map(|quantity| Yardstick { quantity, best: None }).collect();
-    if !errors.is_empty() || !has_rivals(study) {
-        return errors;
+    let study = sheet.study;
+    let first = &study.series[0];
+    let errors = QUANTITIES.into_iter().filter_map(|name| first.runs[0].quantity(name));
+    let mut yardsticks: Vec<Yardstick> =
+        errors.map(|quantity| Yardstick { quantity, target: None }).collect();
+    if !has_rivals(study) && (study.degree_in().is_none() || first.point().next().is_some()) {
+        return yardsticks;
     }
-    let all = study.quantities();
-    let own = all[1..].iter().find(|quantity| is_own(quantity));
-    let against_best = |quantity: &Quantity| {
-        let finest = study
-            .series
-            .iter()
-            .map(|series| Measured::new(study, results, (series, series.runs.len() - 1), quantity));
-        let bounded =
-            finest.filter_map(|entry| Some([entry.value.ok()?, entry.uncertainty?.ok()?]));
-        Some(Yardstick {
-            quantity: quantity.clone(),
-            best: Some(bounded.min_by(|a, b| a[1].total_cmp(&b[1]))?),
-        })
-    };
-    own.into_iter().chain(all.first()).filter_map(against_best).collect()
+    let mut all = study.quantities();
+    all.retain(|quantity| !quantity.is_error() && !quantity.is_count());
+    let published = first.benchmarks.first();
+    let published = published.and_then(|own| all.iter().find(|other| other.name == own.quantity));
+    // Beside errors, a quantity of low degree is compared only if the study has a value for it.
+    let compares_all =
+        yardsticks.is_empty() || study.runs().any(|own| own.1.task.has_high_degree());
+    let others = all.iter().find(|quantity| is_own(quantity)).into_iter().chain(all.first());
+    for quantity in published.into_iter().chain(others.filter(|_| compares_all)) {
+        if yardsticks.iter().all(|own| own.quantity.name != quantity.name)
+            && let Some(target) = Targets::new(sheet, quantity).of(first)
+            && target.uncertainty.is_some()
+        {
+            let is_main = quantity.name == sheet.focus.quantity.name;
+            let place = if is_main { 0 } else { yardsticks.len() };
+            let yardstick = Yardstick { quantity: quantity.clone(), target: Some(target.clone()) };
+            yardsticks.insert(place, yardstick);
+        }
+    }
+    yardsticks
 }
 
 pub(super) fn add_charts(sheet: &mut Sheet) {
     let yardsticks = compared(sheet);
-    let traces = |yardstick: &Yardstick| {
-        series_traces(sheet.study, |series| {
-            series.runs.iter().filter_map(|run| yardstick.outlay(sheet, run)).collect()
-        })
-    };
-    let all = yardsticks.iter().map(|own| (&own.quantity, Scale::Log, traces(own))).collect();
-    let plots = Plots {
-        y: yardsticks
-            .iter()
-            .any(|own| own.best.is_some())
-            .then_some("distance from the surest value"),
-        ..Plots::new(Plot::Accuracy, ("CPU seconds of the solve".into(), Scale::Log))
-    };
-    plots.add(sheet, all, |chart, _| {
-        chart.title = match chart.title.split_once(", ") {
-            Some((what, scheme)) => format!("{what} against cost, {scheme}"),
-            None => format!("{} against cost", chart.title),
-        }
-    });
+    let name = |yardstick: &Yardstick| yardstick.target.as_ref().map(|target| target.name);
+    for alike in yardsticks.chunk_by(|a, b| name(a) == name(b)) {
+        let traces = |own: &Yardstick| cost_traces(sheet.study, |run| own.outlay(sheet, run));
+        let all = alike.iter().map(|own| (&own.quantity, Scale::Log, traces(own))).collect();
+        let y = name(&alike[0]).map(|name| format!("distance from {name}"));
+        let x = ("CPU seconds of the solve".into(), Scale::Log);
+        let plots = Plots { y: y.as_deref(), ..Plots::new(Plot::Accuracy, x) };
+        plots.add(sheet, all, |chart, _| {
+            chart.title = match chart.title.split_once(", ") {
+                Some((what, scheme)) => format!("{what} against cost, {scheme}"),
+                None => format!("{} against cost", chart.title),
+            }
+        });
+    }
 }
 
 /// Adds the comparison where element families compete on one problem.
@@ -97,7 +99,7 @@ pub(super) fn add(sheet: &mut Sheet) {
     for (index, yardstick) in compared(sheet).into_iter().enumerate() {
         let (table, winners) = cheapest(sheet, &families, &yardstick);
         // With one target, the most accurate value is too uncertain to tell the runs apart.
-        if winners.len() <= usize::from(yardstick.best.is_some()) {
+        if winners.len() <= usize::from(yardstick.target.is_some()) {
             continue;
         }
 
@@ -107,7 +109,7 @@ pub(super) fn add(sheet: &mut Sheet) {
             claims(&winners, |exponent| format!("1e{exponent}"))
         );
         if index == 0 && sheet.study.series[0].runs[0].task.is_nonlinear() {
-            if yardstick.best.is_none() {
+            if yardstick.target.is_none() || sheet.focus.question == Question::Cost {
                 let claims = claims(&winners, |exponent| format!("10{}", raised(exponent)));
                 let answer =
                     format!("For a given {}, the cheapest is {claims}.", yardstick.description());
@@ -154,11 +156,8 @@ fn cheapest(
         &families.iter().map(|family| &family.0[..]).collect::<Vec<_>>(),
     );
     table.add_note("A dash means that no run of that family reaches the target.");
-    if let Some([best, uncertainty]) = yardstick.best {
-        table.add_note(&format!(
-            "Errors are distances from the surest value, {}.",
-            with_uncertainty(best, uncertainty)
-        ));
+    if let Some(Target { name, text, .. }) = &yardstick.target {
+        table.add_note(&format!("Errors are distances from {name}, {text}."));
     }
     let best = |target: f64, family: Option<&str>| {
         let enough = runs.iter().filter(|(series, _, (_, error))| {
@@ -172,7 +171,8 @@ fn cheapest(
     let [lowest, highest] =
         [smallest, quickest.2.1].map(|error| error.max(1e-16).log10().ceil() as i32);
     let mut winners = Vec::new();
-    for exponent in (lowest..=highest.min(lowest + MOST_TARGETS - 1)).rev() {
+    // They span at most the digits that are written.
+    for exponent in (lowest..=highest.min(lowest + sheet.study.digits as i32)).rev() {
         let (target, label) = (10_f64.powi(exponent), format!("1e{exponent}"));
         let Some((series, run, _)) = best(target, None) else { continue };
         let seconds = families.iter().map(|(family, _)| {

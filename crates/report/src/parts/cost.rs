@@ -1,11 +1,11 @@
 //! Time, memory and iterations: against the size, and between element families on one mesh.
 
-use natconv_studies::{Finished, Run, Series};
+use natconv_studies::{Finished, Run};
 
 use super::contest::{Contest, add_printed};
 use crate::chapter::Block;
 use crate::chart::Scale;
-use crate::curves::{charts_of, series_traces};
+use crate::curves::{charts_of, cost_traces};
 use crate::format::{count, memory, seconds, significant};
 use crate::sheet::{Plot, Sheet};
 use crate::table::Table;
@@ -40,12 +40,11 @@ pub(super) fn add(sheet: &mut Sheet) {
         Some((run.task.unknowns() as f64, results.of(run).ok()?.cost.solver_cpu_seconds()))
     };
     let axes = [("unknowns", Scale::Log), ("CPU seconds of the solve", Scale::Log)];
-    let points = |series: &Series| series.runs.iter().filter_map(point).collect();
     sheet.plot(
         Plot::Cost,
         "",
         &[],
-        charts_of("Cost against size", axes, series_traces(study, points)),
+        charts_of("Cost against size", axes, cost_traces(study, point)),
     );
     if !study.is_inf_sup() {
         super::cheapest::add_charts(sheet);

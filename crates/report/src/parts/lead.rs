@@ -89,7 +89,11 @@ fn values(sheet: &Sheet) -> Table {
     let sequences = study.sequences();
     // With `orders_in` each level has a sequence, and the finest has the best value.
     let finest = sequences.iter().filter_map(|sequence| sequence.members.last().copied());
-    let finest: Vec<_> = finest.filter(|(series, place)| place + 1 == series.runs.len()).collect();
+    let finest: Vec<_> = finest
+        .filter(|(series, place)| place + 1 == series.runs.len() && sheet.is_answering(series))
+        .collect();
+    let needed =
+        if study.degree_in().is_some() { "three levels or degrees" } else { "three levels" };
     let mut quantities = shown_quantities(study);
     quantities.retain(|quantity| !quantity.is_error() && !quantity.is_count());
     quantities.sort_by_key(|quantity| quantity.name != sheet.focus.quantity.name);
@@ -100,7 +104,7 @@ fn values(sheet: &Sheet) -> Table {
             let Some(shown) = uncertain(&entry) else { continue };
             if entry.bound().is_none() {
                 let reason = entry.uncertainty.and_then(Result::err);
-                let reason = reason.map_or("that takes three levels".into(), |own| own.to_string());
+                let reason = reason.map_or(format!("that takes {needed}"), |own| own.to_string());
                 table.add_note(&format!("A value with ± ? has no uncertainty: {reason}."));
             }
             table.add_row([label(quantity), shown, series.label(), entry.run.level.to_string()]);

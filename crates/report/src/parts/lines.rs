@@ -68,7 +68,7 @@ pub(super) fn add(sheet: &mut Sheet) {
                     ("n", run.level.to_string()),
                     ("line", line.name()),
                     ("fraction", short(fraction, 7)),
-                    ("value", scientific(value, 7)),
+                    ("value", scientific(value, study.digits)),
                 ]
             };
             profile(run, index).into_iter().map(move |sample| series_row(series, cells(sample)))

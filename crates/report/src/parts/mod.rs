@@ -7,6 +7,7 @@ mod cheapest;
 mod contest;
 mod convergence;
 mod cost;
+mod degrees;
 mod fields;
 mod heat;
 mod history;
@@ -17,6 +18,7 @@ mod physical;
 mod plots;
 mod printed;
 mod sweep;
+mod target;
 mod verdicts;
 mod warnings;
 
@@ -28,6 +30,7 @@ pub(crate) fn add_all(sheet: &mut Sheet) {
     modes::add(sheet);
     fields::add(sheet);
     sweep::add(sheet);
+    degrees::add(sheet);
     convergence::add(sheet);
     physical::add(sheet);
     benchmarks::add(sheet);

@@ -39,8 +39,8 @@ fn add_spectrum(sheet: &mut Sheet) {
             let cells = vec![("n", run.level.to_string())];
             // These come after the swept parameters, to which later columns give way.
             let own = vec![
-                ("growth_rate", scientific(growth_rate, 7)),
-                ("frequency", scientific(frequency, 7)),
+                ("growth_rate", scientific(growth_rate, study.digits)),
+                ("frequency", scientific(frequency, study.digits)),
             ];
             [series_row(series, cells), own].concat()
         })

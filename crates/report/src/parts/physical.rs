@@ -21,6 +21,8 @@ use crate::table::Table;
 const SHORT_TABLE: usize = 12;
 /// A smaller relative change would only stretch a plot.
 const ROUND_OFF: f64 = 1e-12;
+/// The note on a value that only the lower degrees approach.
+const NO_LEVELS: &str = "an order takes three levels";
 
 pub(super) fn add(sheet: &mut Sheet) {
     let study = sheet.study;
@@ -96,7 +98,7 @@ fn add_published(chart: &mut Chart, study: &Study, quantity: &Quantity) {
     published.sort_by(f64::total_cmp);
     published.dedup();
     chart.curves.extend(published.into_iter().map(|value| Curve {
-        label: format!("published or exact: {}", short(value, 7)),
+        label: format!("published or exact: {}", short(value, study.digits)),
         style: Style::TARGET,
         points: ends.map(|size| (size, value)).into(),
         ..Curve::default()
@@ -137,17 +139,21 @@ fn add_tables<'a>(
         for entry in &entries {
             let missing = if results.of(entry.run).is_ok() { "none" } else { "failed" };
             let text = |value: f64| {
-                if quantity.is_count() { value.to_string() } else { significant(value, 7) }
+                if quantity.is_count() {
+                    value.to_string()
+                } else {
+                    significant(value, study.digits)
+                }
             };
             let value = entry.value.map_or(missing.into(), text);
             let cells = [entry.series.label(), entry.run.level.to_string(), value];
             all.add_row(
                 cells
                     .into_iter()
-                    .chain(fits::cells(entry.extrapolation, formal))
+                    .chain(fits::cells(entry.extrapolation, formal, study.digits))
                     .take(header.len()),
             );
-            rows.extend(gci_row(name, entry, formal));
+            rows.extend(gci_row(name, entry, formal, study.digits));
         }
         finest.rows.extend(all.rows.last().cloned());
         finest.notes.extend(entries.last().and_then(|entry| conclusion(results, entry)));
@@ -158,10 +164,13 @@ fn add_tables<'a>(
     for (series, run) in
         study.references().into_iter().filter(|(_, run)| run.quantity(name).is_some())
     {
-        let value =
-            results.value(run, name).map_or("failed".into(), |value| significant(value.value, 7));
+        let value = results
+            .value(run, name)
+            .map_or("failed".into(), |value| significant(value.value, study.digits));
         let cells = [series.reference_label(run), run.level.to_string(), value];
-        finest.add_row(cells.into_iter().chain(fits::cells(None, None)).take(header.len()));
+        finest.add_row(
+            cells.into_iter().chain(fits::cells(None, None, study.digits)).take(header.len()),
+        );
     }
     sheet.main_table(finest);
     if !all.rows.is_empty() {
@@ -185,23 +194,33 @@ fn conclusion(results: &Results, entry: &Measured) -> Option<String> {
     )))
 }
 
-fn gci_row<'a>(quantity: &str, entry: &Measured<'a>, formal: Option<f64>) -> Option<CsvRow<'a>> {
-    let fit = entry.extrapolation?;
+fn gci_row<'a>(
+    quantity: &str,
+    entry: &Measured<'a>,
+    formal: Option<f64>,
+    digits: usize,
+) -> Option<CsvRow<'a>> {
     let uncertainty = entry.uncertainty?;
-    let is_said = |reason: &Uncovered| fit.is_err_and(|own| Uncovered::Values(own) == *reason);
+    let no_fit = entry.extrapolation.and_then(Result::err);
+    let is_said = |reason: &Uncovered| no_fit.map(Uncovered::Values) == Some(*reason);
     let uncovered = uncertainty.err().filter(|reason| !is_said(reason));
-    let notes = fits::note(fit, formal)
+    let notes = entry
+        .extrapolation
+        .map_or(Some(NO_LEVELS.into()), |fit| fits::note(fit, formal))
         .into_iter()
         .chain(uncovered.map(|reason| format!("no uncertainty: {reason}")));
-    let cell = |value: Option<f64>| value.map_or(String::new(), |value| scientific(value, 7));
+    let fit = entry.extrapolation.and_then(Result::ok);
+    let number =
+        |value: Option<f64>, digits| value.map_or(String::new(), |value| scientific(value, digits));
+    let cell = |value| number(value, 7);
     let cells = vec![
         ("n", entry.run.level.to_string()),
         ("quantity", quantity.into()),
-        ("value", cell(entry.value.ok())),
-        ("order", cell(fit.ok().map(|fit| fit.order))),
-        ("extrapolated", cell(fit.ok().map(|fit| fit.limit))),
-        ("gci_fine", cell(fit.ok().and_then(|fit| fit.fine_index))),
-        ("gci_coarse", cell(fit.ok().and_then(|fit| fit.coarse_index))),
+        ("value", number(entry.value.ok(), digits)),
+        ("order", cell(fit.map(|fit| fit.order))),
+        ("extrapolated", number(fit.map(|fit| fit.limit), digits)),
+        ("gci_fine", cell(fit.and_then(|fit| fit.fine_index))),
+        ("gci_coarse", cell(fit.and_then(|fit| fit.coarse_index))),
         ("note", notes.collect::<Vec<_>>().join("; ")),
     ];
     Some([series_row(entry.series, cells), vec![("uncertainty", cell(uncertainty.ok()))]].concat())

@@ -14,9 +14,10 @@ use crate::words;
 const MOST_PARAMETERS: usize = 12;
 
 pub(super) fn add(sheet: &mut Sheet) {
-    // The parameter of `orders_in` has the plots and tables that h has otherwise.
+    // The parameter of `orders_in` and the degree have plots and tables of their own.
+    let approaching = [sheet.study.orders_in, sheet.study.degree_in()];
     let parameters =
-        (0..sheet.study.swept.len()).filter(|&index| Some(index) != sheet.study.orders_in);
+        (0..sheet.study.swept.len()).filter(|&index| !approaching.contains(&Some(index)));
     let parameters: Vec<usize> = parameters.take(MOST_PARAMETERS).collect();
     if !parameters.is_empty() {
         sheet.heading("The sweep");
@@ -39,7 +40,7 @@ fn add_charts(sheet: &mut Sheet, index: usize) {
     let study = sheet.study;
     let parameter = &study.swept[index];
     let value = |series: &Series| series.sweep[index].2;
-    let mut groups = grouped(&study.series, |series| {
+    let mut groups = grouped(sheet.answering_series(), |series| {
         with_level(label_without(series, |name| name == parameter), series)
     });
     for (_, members) in &mut groups {
@@ -67,15 +68,15 @@ fn add_tables(sheet: &mut Sheet) {
     let quantities = shown_quantities(study);
     let names = study.swept.iter().chain(quantities.iter().map(|quantity| &quantity.name));
     let header: Vec<&str> = names.map(String::as_str).collect();
-    for (scheme, members) in
-        grouped(&study.series, |series| with_level(label_without(series, |_| true), series))
-    {
+    for (scheme, members) in grouped(sheet.answering_series(), |series| {
+        with_level(label_without(series, |_| true), series)
+    }) {
         let mut table = Table::new(scheme, &header);
         for series in members {
             let cell = |quantity: &Quantity| match finest(sheet, series, quantity) {
                 None => "failed".into(),
                 Some(error) if quantity.is_error() => scientific(error, 3),
-                Some(value) => significant(value, 7),
+                Some(value) => significant(value, study.digits),
             };
             table.add_row(
                 series

@@ -71,7 +71,7 @@ impl<'a, const D: usize> Batch<'a, D> {
             columns: integration
                 .bricks
                 .as_ref()
-                .map(|rule| Columns::new(integration, rule, &has_hessian)),
+                .map(|rule| Columns::new(integration, rule, &has_hessian, spaces)),
             own: Side::new(own.filter(|_| integration.bricks.is_none()), integration),
             other: Side::new(
                 foreign.iter().map(|f| f.space).filter(|_| !integration.locates_foreign()),
@@ -79,7 +79,7 @@ impl<'a, const D: usize> Batch<'a, D> {
             ),
             samples: vec![Sample::ZERO; points * (fields.len() + foreign.len())],
             evaluator: given.map(|given| given.evaluator()),
-            coordinates: vec![Lanes::ZERO; GROUP * points * D],
+            coordinates: vec![Lanes::ZERO; given.map_or(0, |_| GROUP * points * D)],
             given: vec![
                 Lanes::ZERO;
                 GROUP * points * given.map_or(1, |given| given.count().max(1))
@@ -165,7 +165,7 @@ impl<'a, const D: usize> Batch<'a, D> {
         windows: &mut [Window<f64>],
     ) {
         match &mut self.columns {
-            Some(columns) => columns.add_integrals(&self.own.cells, tests, integrands, windows),
+            Some(columns) => columns.add_integrals(&self.own.cells, integrands, windows),
             None => self.own.add_integrals(tests, integrands, windows),
         }
     }
@@ -383,6 +383,7 @@ impl<'a, const D: usize> Batch<'a, D> {
     fn walk_columns(mut self, columns: Range<usize>, visit: &mut dyn FnMut(&mut Self)) {
         let Some(rule) = &self.integration.bricks else { return };
         let Integration { fields, foreign, part, .. } = self.integration;
+        self.columns.iter_mut().for_each(|own| own.patch = columns.clone());
         let columns = Vec::from_iter(columns.filter_map(|own| rule.column(own, *part)));
         let planes =
             columns.iter().flat_map(|own| (0..rule.planes()).map(move |plane| (own, plane)));

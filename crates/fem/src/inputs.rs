@@ -85,6 +85,8 @@ pub struct Integration<'a, const D: usize> {
     pub(crate) is_indirect: bool,
     /// A field whose gradient the form does not read.
     pub(crate) flat_field: Option<usize>,
+    /// Whether it gives no flux to the test space at that place either.
+    pub(crate) tests_flat_field: bool,
 }
 
 impl<'a, const D: usize> Integration<'a, D> {
@@ -100,6 +102,7 @@ impl<'a, const D: usize> Integration<'a, D> {
             rule: bricks.as_ref().map_or_else(|| Rule::new(D, degree), BrickRule::row),
             bricks,
             flat_field: None,
+            tests_flat_field: false,
             fields,
             foreign: &[],
             given: None,
@@ -124,6 +127,11 @@ impl<'a, const D: usize> Integration<'a, D> {
     /// Skips the gradient of one field, which then reads as zero.
     pub fn without_gradient_of(self, field: usize) -> Self {
         Self { flat_field: Some(field), ..self }
+    }
+
+    /// Skips the flux of the test space at that field's place too, for a form that leaves it zero.
+    pub fn without_its_flux(self) -> Self {
+        Self { tests_flat_field: true, ..self }
     }
 
     /// Whether the fields of another mesh are read point by point, since bricks are not cut into pieces.

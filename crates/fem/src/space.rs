@@ -225,6 +225,23 @@ impl<const D: usize> Space<D> {
         }
     }
 
+    /// The volume that belongs to each node. On a graded mesh these differ by orders of magnitude.
+    pub fn nodal_volumes(&self) -> Vec<f64> {
+        if let Some(bricks) = self.bricks() {
+            return bricks.volumes();
+        }
+        let mesh = self.grid.mesh();
+        let mut volumes = vec![0.0; self.node_count()];
+        for cell in 0..mesh.cell_count() {
+            let nodes = self.cell_nodes(cell);
+            let part = mesh.simplex(cell).volume
+                * mesh.weight_at(&mesh.point(cell, &[1.0 / (D + 1) as f64; 4]))
+                / nodes.len() as f64;
+            nodes.iter().for_each(|&node| volumes[node as usize] += part);
+        }
+        volumes
+    }
+
     /// Whether a node is a bubble, which interpolation leaves at zero.
     pub fn is_bubble(&self, node: usize) -> bool {
         self.element.has_bubble() && self.element.is_bubble(self.home(node).1)

@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
+use natconv_fem::{CompositeRule, Lanes, Subsimplex};
 use natconv_fem::{
     Element, FacetRule, Field, Grid, Integration, Rule, Sample, Space, Transfer, dot,
 };
 use natconv_mesh::BoxDomain;
+use natconv_mesh::{Diagonals, factorial};
 
 fn grid<const D: usize>(n: usize) -> Arc<Grid<D>> {
     Grid::new(BoxDomain::unit(D).at_level(n).mesh())
@@ -96,6 +98,79 @@ fn vectors_and_matrices_agree_with_a_plain_loop() {
         check_against_plain_loop::<2>(31, element);
         check_against_plain_loop::<3>(3, element);
     }
+}
+
+#[test]
+fn tables_of_high_degree_agree_with_a_plain_loop() {
+    for element in (3..=6).filter_map(Element::lagrange) {
+        check_against_plain_loop::<2>(3, element);
+        check_against_plain_loop::<3>(1, element);
+    }
+}
+
+/// The plain loop takes the bricks' simplices, with a rule that is exact there.
+fn check_sum_factorisation<const D: usize>(grid_cells: [usize; D], degrees: [u8; 2]) {
+    let ranges = [[0.0, 1.0], [-0.2, 0.5], [1.0, 1.4]][..D].to_vec();
+    let domain = BoxDomain {
+        ranges,
+        grid_cells: grid_cells.into(),
+        grading: vec![2.0; D],
+        diagonals: Diagonals::Uncut,
+        ..BoxDomain::unit(D)
+    };
+    let grid = Grid::<D>::new(domain.mesh());
+    let [test, trial] = degrees.map(|degree| Space::new(&grid, Element::Q(degree)));
+    let mut random = fastrand::Rng::with_seed(5);
+    let [v, u] =
+        [&test, &trial].map(|own| Vec::from_iter((0..own.node_count()).map(|_| random.f64())));
+    let fields = [Field { space: &trial, values: &u }, Field { space: &test, values: &v }];
+    let form = |x: Lanes, u: &Sample<D>| Sample {
+        value: x * u.value + u.gradient[D - 1],
+        gradient: std::array::from_fn(|axis| {
+            u.value + u.gradient[(axis + 1) % D] * (1.0 + axis as f64)
+        }),
+    };
+    let counts = Vec::from_iter((0..grid.mesh().cell_count()).map(|cell| cell / factorial(D) != 1));
+    let degree = usize::from(degrees[0] + degrees[1]) + 1;
+
+    let parts = Vec::from_iter(
+        (0..counts.len()).filter(|&cell| counts[cell]).map(Subsimplex::of_cell::<D>),
+    );
+    let rule = CompositeRule::new(grid.mesh(), &parts, D * degree);
+    let term = |(&(cell, lambda), point): (&(usize, [f64; 4]), &[f64; 3])| {
+        let [u, v] = fields.map(|own| Sample {
+            value: own.value_in(cell, lambda).into(),
+            gradient: own.gradient_in(cell, lambda).map(Lanes::from),
+        });
+        let integrand = form(point[0].into(), &u);
+        (integrand.value * v.value + dot(&integrand.gradient, &v.gradient)).0[0]
+    };
+    let plain = rule.integral(&Vec::from_iter(rule.places.iter().zip(&rule.points).map(term)));
+
+    let integration = Integration::new(&grid, degree, &fields).within(&counts);
+    let mut vector = vec![0.0; v.len()];
+    integration.add_vector(&[&test], &mut vector, |at, out| {
+        out[0] = form(at.coordinate(0), &at.fields[0])
+    });
+    let pattern = test.pattern(&trial);
+    let matrix =
+        integration.matrices([&test, &trial], &pattern, |at, u| [[form(at.coordinate(0), u)]]);
+    for (row, expected) in vector.iter().enumerate() {
+        let entries = pattern.row(row).iter().zip(&matrix[pattern.starts[row]..]);
+        let product: f64 = entries.map(|(&column, [[entry]])| entry * u[column as usize]).sum();
+        assert!((product - expected).abs() < 1e-12, "{degrees:?}: row {row}");
+    }
+    let factorised: f64 = vector.iter().zip(&v).map(|(row, v)| row * v).sum();
+    assert!((factorised / plain - 1.0).abs() < 1e-11, "{degrees:?}: {factorised} for {plain}");
+}
+
+#[test]
+fn sum_factorisation_agrees_with_a_plain_loop() {
+    check_sum_factorisation([7, 5], [1, 2]);
+    check_sum_factorisation([3, 2], [9, 7]);
+    check_sum_factorisation([1, 1], [20, 18]);
+    check_sum_factorisation([3, 2, 2], [2, 3]);
+    check_sum_factorisation([2, 1, 1], [7, 5]);
 }
 
 #[test]

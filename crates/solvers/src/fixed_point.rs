@@ -6,9 +6,13 @@ use faer::{Col, Mat, Side};
 use natconv_support::{parallel, vectorised};
 
 /// This ridge term keeps the weights bounded where steps are nearly parallel.
-const RIDGE: f64 = 1e-12;
+const RIDGE: f64 = 1e-7;
 /// One thread takes this many entries of each vector, which then stay in its cache.
-const CHUNK: usize = 2048;
+const CHUNK: usize = 1024;
+/// Sums run in this many lanes.
+const WIDTH: usize = 32;
+/// A thread takes at least this many chunks.
+const CHUNKS_PER_TASK: usize = 4;
 
 /// Some entries of all vectors.
 #[derive(Default)]
@@ -28,13 +32,15 @@ pub(crate) struct Mixing {
     chunks: Vec<Chunk>,
     /// The scalar products of the changes of the weighted step.
     products: Mat<f64>,
+    /// The norm of the latest step, which is the unit of the next changes.
+    length: f64,
 }
 
 impl Mixing {
     /// It keeps the changes of the last `depth` iterations.
     pub fn new(size: usize, depth: usize) -> Self {
         let chunks = (0..size.div_ceil(CHUNK)).map(|_| Chunk::default()).collect();
-        Self { depth, iterations: 0, chunks, products: Mat::zeros(depth, depth) }
+        Self { depth, iterations: 0, chunks, products: Mat::zeros(depth, depth), length: 1.0 }
     }
 
     /// Replaces `x` by the best mixture of `x − step` and the iterates before. Returns the norm of
@@ -46,9 +52,17 @@ impl Mixing {
         );
         self.iterations += 1;
         let mut parts = vec![vec![]; self.chunks.len()];
-        parallel::for_each(self.chunks.iter_mut().zip(&mut parts), |index, (chunk, sums)| {
-            let own = index * CHUNK..x.len().min((index + 1) * CHUNK);
-            *sums = chunk.record(slot, [&*x, step, weights].map(|all| &all[own.clone()]));
+        let (tasks, unit) = (
+            self.chunks.chunks_mut(CHUNKS_PER_TASK).zip(parts.chunks_mut(CHUNKS_PER_TASK)),
+            self.length,
+        );
+        parallel::for_each(tasks, |task, (chunks, parts)| {
+            for (index, (chunk, sums)) in
+                (task * CHUNKS_PER_TASK..).zip(chunks.iter_mut().zip(parts))
+            {
+                let own = index * CHUNK..x.len().min((index + 1) * CHUNK);
+                *sums = chunk.record(slot, unit, [&*x, step, weights].map(|all| &all[own.clone()]));
+            }
         });
         let total = |k: usize, side: usize| parts.iter().map(|sums| sums[k][side]).sum::<f64>();
         for (k, slot) in (0..count).zip(slot.into_iter().cycle()) {
@@ -59,83 +73,101 @@ impl Mixing {
             (0..count).map(|k| self.products[(k, k)].sqrt().max(f64::MIN_POSITIVE.sqrt())),
         );
         let cosine = |i: usize, j: usize| {
-            if i == j { 1.0 + RIDGE } else { self.products[(i, j)] / (norms[i] * norms[j]) }
+            if i == j {
+                1.0 + natconv_support::knob("RIDGE", RIDGE)
+            } else {
+                self.products[(i, j)] / (norms[i] * norms[j])
+            }
         };
         let fractions =
             Mat::from_fn(count, count, cosine).llt(Side::Lower).map_or(vec![], |factors| {
                 let solution = factors.solve(Col::from_fn(count, |k| total(k, 0) / norms[k]));
-                (0..count).map(|k| solution[k] / norms[k]).collect()
+                (0..count).map(|k| (solution[k] / norms[k]) as f32).collect()
             });
-        parallel::for_chunks(x, CHUNK, &|first, x| self.chunks[first / CHUNK].mix(&fractions, x));
-        total(count, 0).sqrt()
+        parallel::for_chunks(x, CHUNKS_PER_TASK * CHUNK, &|first, x| {
+            for (chunk, x) in self.chunks[first / CHUNK..].iter().zip(x.chunks_mut(CHUNK)) {
+                chunk.mix(&fractions, unit, x);
+            }
+        });
+        self.length = (unit * total(count, 0).sqrt()).max(f64::MIN_POSITIVE.sqrt());
+        if total(count, 0).is_finite() { self.length } else { f64::NAN }
     }
 }
 
 impl Chunk {
-    /// Keeps an iterate, and puts the changes since the last into a `slot`. Returns the scalar
-    /// products of each change with the step and with the newest change, and then the step's square.
-    fn record(&mut self, slot: Option<usize>, [x, step, weights]: [&[f64]; 3]) -> Vec<[f64; 2]> {
-        let length = x.len().next_multiple_of(16);
+    /// Keeps an iterate, and puts the changes since the last into a `slot`, in some `unit`. Returns the
+    /// scalar products of each change with the step and with the newest change, and then the step's
+    /// square.
+    fn record(
+        &mut self,
+        slot: Option<usize>,
+        unit: f64,
+        [x, step, weights]: [&[f64]; 3],
+    ) -> Vec<[f64; 2]> {
+        let (length, padded) = (x.len(), x.len().next_multiple_of(WIDTH));
         self.step.resize(length, 0.0);
         self.image.resize(length, 0.0);
-        if slot.unwrap_or(0) == self.changes.len() {
-            self.changes.push([vec![0.0; length], vec![0.0; length]]);
+        let newest = slot.unwrap_or(0);
+        if newest == self.changes.len() {
+            self.changes.push([vec![0.0; padded], vec![0.0; padded]]);
         }
-        let mut newest = vec![0.0; length];
+        let (mut own, scale) = ([0.0; CHUNK], unit.recip());
         vectorised(
             #[inline(always)]
             || {
-                let [of_step, of_image] =
-                    self.changes[slot.unwrap_or(0)].each_mut().map(|own| &mut own[..x.len()]);
-                let (last, image, step, weights) = (
-                    &mut self.step[..x.len()],
-                    &mut self.image[..x.len()],
-                    &step[..x.len()],
-                    &weights[..x.len()],
-                );
-                for k in 0..x.len() {
-                    let (weighted, next) = (weights[k] * step[k], x[k] - step[k]);
-                    (of_step[k], of_image[k]) =
-                        ((weighted - last[k]) as f32, (next - image[k]) as f32);
-                    (last[k], image[k]) = (weighted, next);
+                let [of_step, of_image] = &mut self.changes[newest];
+                let steps =
+                    own.iter_mut().zip(of_step).zip(&mut self.step).zip(step.iter().zip(weights));
+                for (((own, change), last), (step, weight)) in steps {
+                    let weighted = step * weight;
+                    (*own, *change) =
+                        ((weighted * scale) as f32, ((weighted - *last) * scale) as f32);
+                    *last = weighted;
                 }
-                newest.iter_mut().zip(&*of_step).for_each(|(to, &from)| *to = f64::from(from));
-                let mut sums = Vec::new();
-                for [change, _] in self.changes.iter().filter(|_| slot.is_some()) {
-                    sums.push(two_products(change, [&self.step, &newest]));
+                for ((change, last), (x, step)) in
+                    of_image.iter_mut().zip(&mut self.image).zip(x.iter().zip(step))
+                {
+                    (*change, *last) = (((x - step - *last) * scale) as f32, x - step);
                 }
-                sums.push(two_products(&self.step, [&self.step; 2]));
-                sums
             },
-        )
+        );
+        let known = self.changes.iter().filter(|_| slot.is_some());
+        let sums =
+            known.map(|[change, _]| [dot(change, &own), dot(change, &self.changes[newest][0])]);
+        sums.chain([[dot(&own, &own); 2]]).collect()
     }
 
-    /// Writes the latest image, less these `fractions` of its changes.
-    fn mix(&self, fractions: &[f64], x: &mut [f64]) {
-        x.copy_from_slice(&self.image[..x.len()]);
+    /// Writes the latest image, less these `fractions` of its changes in some `unit`.
+    fn mix(&self, fractions: &[f32], unit: f64, x: &mut [f64]) {
+        let mut sums = [0.0; CHUNK];
         vectorised(
             #[inline(always)]
             || {
-                for (&fraction, [_, change]) in fractions.iter().zip(&self.changes) {
-                    x.iter_mut()
-                        .zip(change)
-                        .for_each(|(own, &part)| *own -= fraction * f64::from(part));
+                for (fraction, [_, change]) in fractions.iter().zip(&self.changes) {
+                    sums.iter_mut().zip(change).for_each(|(sum, part)| *sum += fraction * part);
+                }
+                for ((x, image), &sum) in x.iter_mut().zip(&self.image).zip(&sums) {
+                    *x = image - unit * f64::from(sum);
                 }
             },
         );
     }
 }
 
-/// The scalar products of a vector with two others, whose length is a multiple of 16.
-#[inline(always)]
-fn two_products<T: Copy + Into<f64>>(own: &[T], [first, second]: [&[f64]; 2]) -> [f64; 2] {
-    let mut sums = [[0.0; 16]; 2];
-    let others = first.as_chunks::<16>().0.iter().zip(second.as_chunks::<16>().0);
-    for (own, (first, second)) in own.as_chunks::<16>().0.iter().zip(others) {
-        for lane in 0..16 {
-            sums[0][lane] += own[lane].into() * first[lane];
-            sums[1][lane] += own[lane].into() * second[lane];
-        }
-    }
-    [sums[0].iter().sum(), sums[1].iter().sum()]
+/// The scalar product of two vectors, of which the shorter fills its lanes.
+fn dot(a: &[f32], b: &[f32]) -> f64 {
+    vectorised(
+        #[inline(always)]
+        || {
+            let mut sums = [0.0; WIDTH];
+            for (a, b) in a.as_chunks::<WIDTH>().0.iter().zip(b.as_chunks::<WIDTH>().0) {
+                for lane in 0..WIDTH {
+                    sums[lane] += a[lane] * b[lane];
+                }
+            }
+            let quarters: [f32; 8] =
+                std::array::from_fn(|k| (sums[k] + sums[k + 8]) + (sums[k + 16] + sums[k + 24]));
+            quarters.into_iter().map(f64::from).sum()
+        },
+    )
 }

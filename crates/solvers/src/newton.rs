@@ -42,10 +42,10 @@ const SLOWEST_MIXING: f64 = 0.5;
 /// Once Anderson acceleration has failed, this many solves go without it.
 const PAUSE: usize = 4;
 
-/// A fixed-point iteration mixes this many iterates. It is given up if its steps have not halved in
-/// the second number of iterations, or have grown by the third.
+/// A fixed-point iteration mixes this many iterates. It is given up if its steps have grown by the
+/// second number.
 const MIXING_DEPTH: usize = 30;
-const MIXING_PATIENCE: usize = 150;
+
 const MIXING_GROWTH: f64 = 1e3;
 /// Its steps count as round-off within this factor of the estimate.
 const MIXED_ROUND_OFF: f64 = 10.0;
@@ -293,12 +293,14 @@ impl Newton {
     }
 
     /// Solves by the iteration x ← x − P·F(x) with Anderson acceleration, which suits a preconditioner
-    /// P that is cheap and weak. `weights` takes the first iterate and its step, and gives the entries'
-    /// weights in a fair norm of steps.
+    /// P that is weak or has a shift. `weights` takes the first iterate and its step, and gives the entries'
+    /// weights in a fair norm of steps. If the steps do not halve within the `patience`, it fails, and
+    /// leaves `x` where they last did.
     pub fn solve_by_fixed_point<S: System>(
         &mut self,
         system: &mut S,
         x: &mut [f64],
+        patience: usize,
         weights: impl Fn(&S, [&[f64]; 2]) -> Vec<f64>,
     ) -> Result<(), NewtonError<S::Error>> {
         self.refresh(system, x, 0).map_err(NewtonError::System)?;
@@ -310,18 +312,20 @@ impl Newton {
         let (mut best, mut since) = (f64::INFINITY, 0);
         // Measuring a step field by field is costly, so it waits until the norm predicts success.
         let (mut length, mut enough) = (0.0, f64::INFINITY);
+        self.guess = x.to_vec();
         self.counts.newton += 1;
         for iteration in 0.. {
             system.residual(x, &mut residual);
             system.precondition(&residual, &mut step);
             self.counts.linear += 1;
-            let has_stalled = iteration > since + knob("PATIENCE", MIXING_PATIENCE as f64) as usize;
+            let has_stalled = iteration > since + patience;
             let size = (length <= enough || has_stalled).then(|| system.size(x, &step));
             let error = size
                 .map(|own| (caution * own.in_tolerances).min(own.in_round_offs / MIXED_ROUND_OFF));
             if error.is_some_and(|own| own <= 1.0)
                 || size.is_some_and(|own| {
-                    iteration > since + MIXING_DEPTH && own.in_round_offs <= ROUND_OFF_MARGIN
+                    iteration > since + patience.min(MIXING_DEPTH)
+                        && own.in_round_offs <= ROUND_OFF_MARGIN
                 })
             {
                 combine(x, 1.0, &[-1.0], &[&step]);
@@ -336,6 +340,7 @@ impl Newton {
                         x.len()
                     );
                 }
+                x.copy_from_slice(&self.guess);
                 return Err(if size.relative < NEAR_SOLUTION {
                     NewtonError::Stalled
                 } else {
@@ -357,8 +362,10 @@ impl Newton {
                 break;
             } else if length < best / 2.0 {
                 (best, since) = (length, iteration);
+                self.guess.copy_from_slice(x);
             }
         }
+        x.copy_from_slice(&self.guess);
         Err(NewtonError::Diverged)
     }
 

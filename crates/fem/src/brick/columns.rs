@@ -2,6 +2,7 @@
 //! and y in turn, and from integrands back to integrals by the transposes of those steps.
 
 use std::array::from_fn;
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::nodes::BrickNodes;
@@ -31,6 +32,44 @@ struct Stages<const D: usize> {
     line: Vec<Lanes>,
 }
 
+/// The shape functions of one degree along x, in the lanes of one column.
+struct AlongX {
+    degree: usize,
+    shapes: Arc<Tabulated>,
+    /// The first node that the column reaches, and how many it does.
+    first: usize,
+    count: usize,
+    /// Each such node's function in each lane, then its derivative, and then its second.
+    by_node: Vec<Lanes>,
+    /// The functions and the derivatives with lanes and nodes exchanged, in groups of nodes.
+    by_lane: Vec<[[Lanes; LANES]; 2]>,
+}
+
+impl AlongX {
+    fn load<const D: usize>(&mut self, column: &Column<D>) {
+        let points = self.shapes.orders.len();
+        let bricks = column.points.map(|point| point / points - column.brick[0]);
+        (self.first, self.count) = (
+            column.brick[0] * self.degree,
+            (bricks.iter().max().unwrap_or(&0) + 1) * self.degree + 1,
+        );
+        self.by_node.clear();
+        self.by_node.resize(3 * self.count, Lanes::ZERO);
+        self.by_lane.clear();
+        self.by_lane.resize(self.count.div_ceil(LANES), [[Lanes::ZERO; LANES]; 2]);
+        for (lane, order) in (0..LANES).flat_map(|lane| (0..3).map(move |order| (lane, order))) {
+            let own = &self.shapes.orders
+                [column.points[lane] - (bricks[lane] + column.brick[0]) * points][order];
+            for (node, &value) in (bricks[lane] * self.degree..).zip(own) {
+                self.by_node[order * self.count + node].0[lane] = value;
+                if order < 2 {
+                    self.by_lane[node / LANES][order][lane].0[node % LANES] = value;
+                }
+            }
+        }
+    }
+}
+
 impl<const D: usize> Stages<D> {
     fn new(
         nodes: &BrickNodes<D>,
@@ -53,23 +92,6 @@ impl<const D: usize> Stages<D> {
             line: vec![Lanes::ZERO; 2 * points],
         }
     }
-
-    /// The first node along x that a column reaches, and each such node's shape function in each
-    /// lane, differentiated `order` times.
-    #[inline(always)]
-    fn shapes_along_x(&self, column: &Column<D>, order: usize) -> (usize, Vec<Lanes>) {
-        let (degree, points) = (self.degree, self.shapes.orders.len());
-        let bricks = column.points.map(|point| point / points - column.brick[0]);
-        let mut shapes = vec![Lanes::ZERO; (bricks.iter().max().unwrap_or(&0) + 1) * degree + 1];
-        for lane in 0..LANES {
-            let own = &self.shapes.orders[column.points[lane] % points][order];
-            shapes[bricks[lane] * degree..]
-                .iter_mut()
-                .zip(own)
-                .for_each(|(to, from)| to.0[lane] = *from);
-        }
-        (column.brick[0] * degree, shapes)
-    }
 }
 
 /// The table along an axis, alone or `with_derivatives`, and its transpose.
@@ -84,6 +106,7 @@ with_simd! {
         simd,
         stages: &'a mut Stages<D>,
         column: &'a Column<D>,
+        along: &'a AlongX,
         values: &'a [f64],
     ) {
         let (count, layers) = (stages.degree + 1, (stages.degree + 1).pow(D as u32 - 2));
@@ -91,7 +114,7 @@ with_simd! {
         let (counts, bottom) = (stages.counts, corner[D - 1] * (D - 2));
         for part in 0..1 + usize::from(stages.has_gradient) {
             let order = part + usize::from(stages.derivative == Some(0));
-            let (first, shapes) = stages.shapes_along_x(column, order);
+            let (first, shapes) = (along.first, &along.by_node[order * along.count..][..along.count]);
             let (mut y, mut z) = (0, 0);
             for out in stages.along_x[part].chunks_mut(ROWS) {
                 let mut rows = [&values[..0]; ROWS];
@@ -101,7 +124,7 @@ with_simd! {
                     (y, z) = if z + 1 == layers { (y + 1, 0) } else { (y, z + 1) };
                 }
                 let [a, b, c, d] = rows;
-                let sums = products(simd, &shapes, #[inline(always)] |k| [a[k], b[k], c[k], d[k]]);
+                let sums = products(simd, shapes, #[inline(always)] |k| [a[k], b[k], c[k], d[k]]);
                 out.iter_mut().zip(sums).for_each(|(to, from)| *to = from);
             }
         }
@@ -198,12 +221,15 @@ with_simd! {
 }
 
 with_simd! {
-    /// The transpose of [`enter`], which adds to a patch's block of nodes.
+    /// The transpose of [`enter`], which adds to a patch's block of nodes. That has rows of some
+    /// `width`, and the column's first node at some `start`.
     fn leave<const D: usize>(
         simd,
         stages: &'a mut Stages<D>,
-        column: &'a Column<D>,
-        block: (usize, &'a mut [f64]),
+        along: &'a AlongX,
+        block: &'a mut [f64],
+        start: usize,
+        width: usize,
     ) {
         let (count, layers) = (stages.degree + 1, (stages.degree + 1).pow(D as u32 - 2));
         let Stages { shapes, has_gradient, along_x, planes, line, .. } = stages;
@@ -223,29 +249,24 @@ with_simd! {
             transpose.multiply(simd, line, #[inline(always)] |z, sum| out[z] = sum);
         }
         // Here the lanes are summed over, so they take the part of nodes, and nodes that of lanes.
-        let (start, values) = block;
-        let width = values.len() / (count * layers);
-        for part in 0..parts {
-            let (first, shapes) = stages.shapes_along_x(column, part);
-            for (chunk, shapes) in shapes.chunks(LANES).enumerate() {
-                let mut turned = [Lanes::ZERO; LANES];
-                for (node, shape) in shapes.iter().enumerate() {
-                    (0..LANES).for_each(|lane| turned[lane].0[node] = shape.0[lane]);
-                }
-                let (offset, mut y, mut z) = (first - start + chunk * LANES, 0, 0);
-                for rows in stages.along_x[part].chunks(ROWS) {
-                    let row = |k: usize| &rows[k.min(rows.len() - 1)].0;
+        for (chunk, shapes) in along.by_lane.iter().enumerate() {
+            let (mut y, mut z) = (0, 0);
+            for first in (0..count * layers).step_by(ROWS) {
+                let mut sums = [Lanes::ZERO; ROWS];
+                for (rows, shapes) in along_x.iter().zip(shapes).take(parts) {
+                    let row = |k: usize| &rows[(first + k).min(rows.len() - 1)].0;
                     let [a, b, c, d] = [row(0), row(1), row(2), row(3)];
-                    let sums = products(simd, &turned, #[inline(always)] |k| [a[k], b[k], c[k], d[k]]);
-                    for sum in &sums[..rows.len()] {
-                        let out = &mut values[(z * count + y) * width + offset..];
-                        match out.first_chunk_mut() {
-                            // The lanes beyond the last node add zero.
-                            Some(out) => *out = (Lanes(*out) + *sum).0,
-                            None => out.iter_mut().zip(sum.0).for_each(|(to, own)| *to += own),
-                        }
-                        (y, z) = if z + 1 == layers { (y + 1, 0) } else { (y, z + 1) };
+                    let own = products(simd, shapes, #[inline(always)] |k| [a[k], b[k], c[k], d[k]]);
+                    (0..ROWS).for_each(|k| sums[k] += own[k]);
+                }
+                for sum in &sums[..ROWS.min(count * layers - first)] {
+                    let out = &mut block[start + (z * count + y) * width + chunk * LANES..];
+                    match out.first_chunk_mut() {
+                        // The lanes beyond the last node add zero.
+                        Some(out) => *out = (Lanes(*out) + *sum).0,
+                        None => out.iter_mut().zip(sum.0).for_each(|(to, own)| *to += own),
                     }
+                    (y, z) = if z + 1 == layers { (y + 1, 0) } else { (y, z + 1) };
                 }
             }
         }
@@ -258,7 +279,10 @@ pub(crate) struct Columns<'a, const D: usize> {
     /// Each function that is sampled, with its field's place among the inputs and its values.
     sampled: Vec<(usize, &'a [f64], Stages<D>)>,
     tests: Vec<Stages<D>>,
-    has_gradients: bool,
+    /// One for each degree that is in use.
+    along_x: Vec<AlongX>,
+    /// The columns of the patch.
+    pub patch: Range<usize>,
     /// The present column and plane.
     place: Option<(Column<D>, usize)>,
 }
@@ -270,6 +294,7 @@ impl<'a, const D: usize> Columns<'a, D> {
         integration: &'a Integration<D>,
         rule: &'a BrickRule<D>,
         has_hessian: &[bool],
+        tests: &[&Space<D>],
     ) -> Self {
         let mut sampled = Vec::new();
         let fields = integration.fields.iter().zip(integration.sampled_gradients()).enumerate();
@@ -282,14 +307,38 @@ impl<'a, const D: usize> Columns<'a, D> {
                 sampled.push((place, field.values, stages));
             }
         }
-        Self { rule, sampled, tests: vec![], has_gradients: integration.has_gradients, place: None }
+        let new = |(k, space): (usize, &&Space<D>)| {
+            let has_flux = integration.has_gradients
+                && integration
+                    .flat_field
+                    .is_none_or(|own| own != k || !integration.tests_flat_field);
+            Some(Stages::new(space.bricks()?, rule, None, has_flux))
+        };
+        let tests = Vec::from_iter(tests.iter().enumerate().filter_map(new));
+        let mut along_x: Vec<AlongX> = Vec::new();
+        for Stages { degree, shapes, .. } in sampled.iter().map(|own| &own.2).chain(&tests) {
+            if along_x.iter().all(|own| own.degree != *degree) {
+                along_x.push(AlongX {
+                    degree: *degree,
+                    shapes: shapes.clone(),
+                    first: 0,
+                    count: 0,
+                    by_node: vec![],
+                    by_lane: vec![],
+                });
+            }
+        }
+        Self { rule, sampled, tests, along_x, patch: 0..0, place: None }
     }
 
     /// Goes to a plane. Those of a column must come in their order.
     pub fn enter(&mut self, column: &Column<D>, plane: usize) {
         self.place = Some((*column, plane));
-        for (_, values, stages) in self.sampled.iter_mut().filter(|_| plane == 0) {
-            enter(stages, column, values);
+        if plane == 0 {
+            self.along_x.iter_mut().for_each(|own| own.load(column));
+            for (_, values, stages) in &mut self.sampled {
+                enter(stages, column, of_degree(&self.along_x, stages.degree), values);
+            }
         }
     }
 
@@ -325,23 +374,32 @@ impl<'a, const D: usize> Columns<'a, D> {
         }
     }
 
-    /// Takes an integrand for each of `tests`, point by point. After a column's last plane, it adds
+    /// Takes an integrand for each test space, point by point. After a column's last plane, it adds
     /// their integrals to the patch's blocks.
     pub fn add_integrals(
         &mut self,
         cells: &Cells<D>,
-        tests: &[&Space<D>],
         integrands: &[Sample<D>],
         blocks: &mut [Window<f64>],
     ) {
         let Some((column, plane)) = &self.place else { return };
-        let new = tests[self.tests.len()..].iter().filter_map(|space| space.bricks());
-        self.tests.extend(new.map(|nodes| Stages::new(nodes, self.rule, None, self.has_gradients)));
+        let stride = self.tests.len();
         for (k, (stages, block)) in self.tests.iter_mut().zip(blocks).enumerate() {
-            test(stages, (cells, *plane), &self.rule.weights, &integrands[k..], tests.len());
+            test(stages, (cells, *plane), &self.rule.weights, &integrands[k..], stride);
             if plane + 1 == self.rule.planes() {
-                leave(stages, column, (block.first, block.values));
+                let (along, reach) = (
+                    of_degree(&self.along_x, stages.degree),
+                    self.rule.reach(stages.degree, &self.patch),
+                );
+                let start = (column.brick[1] * stages.degree - reach[1].start) * reach[0].len()
+                    + along.first
+                    - reach[0].start;
+                leave(stages, along, block.values, start, reach[0].len());
             }
         }
     }
+}
+
+fn of_degree(all: &[AlongX], degree: usize) -> &AlongX {
+    &all[all.iter().take_while(|own| own.degree != degree).count()]
 }

@@ -216,7 +216,7 @@ impl<const D: usize> BrickNodes<D> {
     }
 
     /// The integral of each shape function.
-    pub fn volumes(&self) -> Vec<f64> {
+    pub(crate) fn volumes(&self) -> Vec<f64> {
         (0..D).rev().fold(vec![1.0], |outer, axis| {
             let masses = self.line_matrix(self, axis, [0, 0]).dense();
             let lengths =

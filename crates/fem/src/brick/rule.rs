@@ -10,7 +10,7 @@ use std::ops::Range;
 use natconv_mesh::GridLines;
 use natconv_support::parallel;
 
-use super::nodes::{BrickNodes, rows};
+use super::nodes::rows;
 use super::polynomials::gauss_points;
 use crate::cells::Cells;
 use crate::gather::Window;
@@ -18,8 +18,10 @@ use crate::grid::Patch;
 use crate::lanes::{LANES, Lanes};
 use crate::{Rule, Space};
 
-/// With this many rows of bricks along x, each row is a patch. Otherwise each column is.
+/// In 3D each row of bricks along x is a patch if there are this many, and otherwise each column.
 const ENOUGH_ROWS: usize = 4;
+/// In 2D a patch takes rows with about this many points, which outweigh its set-up.
+const FEWEST_POINTS: usize = 2000;
 
 /// One Gauss rule along each axis of each brick.
 #[derive(Clone)]
@@ -70,8 +72,26 @@ impl<const D: usize> BrickRule<D> {
     pub fn patches(&self) -> Vec<Patch> {
         let (rows, per_row) =
             (self.lines.counts()[1..].iter().product::<usize>(), self.columns_per_row());
-        let size = if rows >= ENOUGH_ROWS { per_row } else { 1 };
-        let patch = |first: usize| Patch { cells: first..first + size, vertices: 0..0 };
+        let size = match D {
+            2 => {
+                per_row
+                    * rows.div_ceil(
+                        (self.counts().iter().product::<usize>() / FEWEST_POINTS + 1)
+                            .next_multiple_of(2),
+                    )
+            }
+            _ => {
+                if rows >= ENOUGH_ROWS {
+                    per_row
+                } else {
+                    1
+                }
+            }
+        };
+        let patch = |first: usize| Patch {
+            cells: first..(first + size).min(rows * per_row),
+            vertices: 0..0,
+        };
         (0..rows * per_row).step_by(size).map(patch).collect()
     }
 
@@ -120,14 +140,14 @@ impl<const D: usize> BrickRule<D> {
         cells
     }
 
-    /// The nodes along each axis that a patch reaches.
-    fn reach(&self, nodes: &BrickNodes<D>, Patch { cells, .. }: &Patch) -> [Range<usize>; D] {
+    /// The nodes of some degree that the columns of a patch reach, along each axis.
+    pub(super) fn reach(&self, degree: usize, cells: &Range<usize>) -> [Range<usize>; D] {
         let [first, last] = [self.brick(cells.start, 0), self.brick(cells.end - 1, LANES - 1)];
-        from_fn(|axis| first[axis] * nodes.degree..(last[axis] + 1) * nodes.degree + 1)
+        from_fn(|axis| first[axis] * degree..(last[axis] + 1) * degree + 1)
     }
 
-    /// Gives each patch a block of the nodes that it reaches in each space, with the first one's
-    /// place along x. The blocks are then added to `out` in a fixed order.
+    /// Gives each patch a block of the nodes that it reaches  in each space. The blocks are then added
+    /// to `out` in a fixed order.
     pub fn write_nodes(
         &self,
         spaces: &[&Space<D>],
@@ -137,14 +157,13 @@ impl<const D: usize> BrickRule<D> {
         let (patches, spaces) =
             (self.patches(), Vec::from_iter(spaces.iter().filter_map(|own| own.bricks())));
         let blocks = parallel::map(patches.len(), |index| {
-            let reaches = Vec::from_iter(spaces.iter().map(|own| self.reach(own, &patches[index])));
+            let reaches = Vec::from_iter(
+                spaces.iter().map(|own| self.reach(own.degree, &patches[index].cells)),
+            );
             let zeros =
                 |reach: &[Range<usize>; D]| vec![0.0; reach.iter().map(Range::len).product()];
             let mut blocks = Vec::from_iter(reaches.iter().map(zeros));
-            let windows = blocks
-                .iter_mut()
-                .zip(&reaches)
-                .map(|(values, reach)| Window { first: reach[0].start, values });
+            let windows = blocks.iter_mut().map(|values| Window { first: 0, values });
             work(&patches[index], &mut Vec::from_iter(windows));
             blocks
         });
@@ -152,7 +171,7 @@ impl<const D: usize> BrickRule<D> {
             let out =
                 out.split_off_mut(..nodes.counts.iter().product()).expect("an entry for each node");
             for (patch, blocks) in patches.iter().zip(&blocks) {
-                let reach = self.reach(nodes, patch);
+                let reach = self.reach(nodes.degree, &patch.cells);
                 for (own, (_, row)) in
                     blocks[k].chunks(reach[0].len()).zip(rows(nodes.counts, reach))
                 {

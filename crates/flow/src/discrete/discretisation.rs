@@ -36,6 +36,8 @@ pub struct Discretisation<'a, const D: usize> {
     pub(crate) conditions: BoundaryConditions<D>,
 
     pub(crate) scales: Scales,
+    /// The relative error that the iterations have left in a steady state of high degree.
+    pub(crate) iteration_error: Option<f64>,
     /// The right-hand sides.
     pub(crate) load: Vec<f64>,
     /// The enthalpy that a temperature in the null space must keep, where keeping its mean would
@@ -54,6 +56,7 @@ impl<'a, const D: usize> Discretisation<'a, D> {
         let scales = Scales::of(problem, scheme, domain);
         let mut discrete = Self {
             origin: None,
+            iteration_error: None,
             problem,
             scheme: *scheme,
             domain: domain.clone(),

@@ -256,7 +256,7 @@ impl<const D: usize> Operator<D> {
     pub(super) fn add_on(&self, cells: Left, state: &[f64], out: &mut [f64]) {
         let Self { spaces, coefficients, gravity, .. } = self;
         let fields = self.compiled_fields(state);
-        let whole = || self.integration(self.degree, &fields);
+        let whole = || self.integration(self.degree, &fields).without_its_flux();
         let Some(integration) = cells.of(whole) else { return };
         integration.add_vector(
             &spaces.primary(),
@@ -297,7 +297,8 @@ impl<const D: usize> Operator<D> {
         let mut fields = self.fields_of_state(state);
         let count = fields.len();
         fields.extend(self.compiled_fields(direction));
-        let Some(integration) = cells.of(|| self.integration(self.degree, &fields)) else { return };
+        let whole = || self.integration(self.degree, &fields).without_its_flux();
+        let Some(integration) = cells.of(whole) else { return };
         integration.add_vector(
             &spaces.primary(),
             &mut out[spaces.primary_range()],

@@ -7,6 +7,7 @@ use natconv_mesh::Domain;
 
 use super::gravity::Gravity;
 use super::typical::Typical;
+use super::typical::{range_of, sampled_points};
 use crate::model::{
     Coefficients, Component, Elements, Law, PerField, Problem, Regularisation, Scheme,
 };
@@ -117,6 +118,13 @@ impl Scales {
         let of_scalars = Some(self.least_scalar_diffusivity()).filter(|&own| own > 0.0);
         let least = of_scalars.into_iter().fold(self.diffusivity(), f64::min);
         LAPLACIAN * least.min(self.viscosity() / self.laws.inertia()) / self.length.powi(2)
+    }
+
+    /// The rate of free fall across the domain, between the temperatures of a problem's data.
+    pub fn buoyant_rate(&self, problem: &Problem, domain: &Domain) -> f64 {
+        let of_data = || range_of(problem, Component::Temperature, &sampled_points(domain), 0.0);
+        let [low, high] = self.laws.ranges.buoyancy.unwrap_or_else(of_data);
+        (self.coefficients.buoyancy.abs() * self.gravity * (high - low) / self.length).sqrt()
     }
 
     /// How large the sources' own terms are beside the diagonal of diffusion and inertia, for nodes

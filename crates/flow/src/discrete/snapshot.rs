@@ -58,7 +58,19 @@ impl Snapshot {
             };
             [along(0, index % size[0]), along(1, index / size[0]), depth.unwrap_or(0.0)]
         };
+        let strides = [1, size[0], 0];
+        let grid = [0, 1, 2].map(|axis| {
+            Vec::from_iter(
+                (0..*size.get(axis).unwrap_or(&1)).map(|k| centre(k * strides[axis])[axis]),
+            )
+        });
+        let on_bricks = shown.map(|field| solution.on_grid(field, &grid));
         let pixel = |index: usize| {
+            if on_bricks[0].is_some() {
+                return on_bricks
+                    .each_ref()
+                    .map(|own| own.as_ref().map_or(0.0, |own| own[index] as f32));
+            }
             let values = solution.at(&centre(index)[..domain.dimension()]);
             shown.map(|field| values.map_or(f32::NAN, |values| values.of(field) as f32))
         };

@@ -45,6 +45,7 @@ type Modes = Vec<(&'static str, Vec<f64>)>;
 
 trait AnySpaces: Any + Send + Sync {
     fn sample(&self, state: &[f64], point: &[f64], is_inside: bool) -> Option<PointValues>;
+    fn on_grid(&self, field: (&[f64], Component), coordinates: &[Vec<f64>; 3]) -> Option<Vec<f64>>;
     fn evaluate(&self, state: &[f64], formula: &Expr, points: &[[f64; 3]], time: f64) -> Vec<f64>;
     fn vtu(&self, state: &[f64], modes: &Modes, shown: &[(String, Expr)], time: f64) -> String;
 }
@@ -90,6 +91,15 @@ pub(crate) fn off_axis(lambda: Barycentric) -> Barycentric {
 }
 
 impl<const D: usize> AnySpaces for Spaces<D> {
+    fn on_grid(
+        &self,
+        (state, component): (&[f64], Component),
+        coordinates: &[Vec<f64>; 3],
+    ) -> Option<Vec<f64>> {
+        self.elements.of(component)?;
+        self.field(state, component).read_on_grid(coordinates.first_chunk()?, None)
+    }
+
     fn evaluate(&self, state: &[f64], formula: &Expr, points: &[[f64; 3]], time: f64) -> Vec<f64> {
         let locate =
             |point: &[f64; 3]| self.grid.locator().locate(&std::array::from_fn(|axis| point[axis]));
@@ -232,6 +242,15 @@ impl Solution {
     /// The values of a formula of the fields at some points, which are NaN outside the mesh.
     pub(super) fn evaluate(&self, formula: &Expr, points: &[[f64; 3]], time: f64) -> Vec<f64> {
         self.spaces.evaluate(&self.state, formula, points, time)
+    }
+
+    /// A field on a grid with these coordinates, with x running fastest, if it is on bricks.
+    pub(super) fn on_grid(
+        &self,
+        component: Component,
+        coordinates: &[Vec<f64>; 3],
+    ) -> Option<Vec<f64>> {
+        self.spaces.on_grid((&self.state, component), coordinates)
     }
 
     /// The mesh size over the degree of the velocity.

@@ -133,7 +133,8 @@ fn noise<const D: usize>(flow_state: &FlowState<D>, input: Input) -> f64 {
     };
     let order = input.order() as i32;
     round_off / discrete.scales.h.powi(order)
-        + physical_tolerance(&discrete.scheme) * size / discrete.scales.length.powi(order)
+        + discrete.iteration_error.unwrap_or(physical_tolerance(&discrete.scheme)) * size
+            / discrete.scales.length.powi(order)
 }
 
 fn at<const D: usize>(flow_state: &FlowState<D>, triple: &[Expr; 3], point: [f64; D]) -> Rough {

@@ -252,14 +252,27 @@ impl OutputFunctional {
     ) -> f64 {
         let norms = flow_state.round_off();
         let h = flow_state.discrete.scales.h;
+        let sizes = || flow_state.discrete.spaces().sizes(flow_state.state);
+        let left = |field: Component| {
+            flow_state.discrete.iteration_error.map_or(0.0, |own| own * sizes().of(field))
+        };
         let warmth = norms.temperature / flow_state.discrete.volume().sqrt();
         match self {
             &Self::Error(field, Norm::L2) => norms.of(field),
             &Self::Error(field, Norm::H1) => norms.of(field) / h,
             &Self::Error(field, Norm::L2L2) => norms.of(field) * flow_state.time.sqrt(),
-            &Self::Flux(scalar, _) => norms.of(scalar) / flow_state.discrete.volume().sqrt() / h,
-            Self::BoundaryTemperature(_) => warmth,
-            Self::KineticEnergy => norms.velocity.powi(2),
+            &Self::Flux(scalar, _) => {
+                norms.of(scalar) / flow_state.discrete.volume().sqrt() / h
+                    + left(scalar) / flow_state.discrete.scales.length
+            }
+            Self::BoundaryTemperature(_) => warmth + left(Component::Temperature),
+            Self::KineticEnergy => {
+                norms.velocity.powi(2)
+                    + D as f64
+                        * left(Component::Velocity(0))
+                        * sizes().velocity
+                        * flow_state.discrete.volume()
+            }
             Self::Own(_, formula) => combined(formula, functionals, flow_state.time).error_estimate,
             &Self::Probe(_, field, _) => norms.of(field) / flow_state.discrete.volume().sqrt(),
         }

@@ -131,11 +131,11 @@ impl<const D: usize> Structure<D> {
         }
     }
 
-    /// The degree of the rule that the equations start with. On bricks of degree k that has k + 2 points
-    /// along each axis. The error that it leaves in the convection falls as fast as the elements' own,
-    /// and an exact rule would take over three times the points in 3D.
+    /// The degree of the rule that the equations start with. Above degree 2, and on bricks, it stops at
+    /// 2k + 2. The error that this leaves in the convection falls faster than the elements' own, and an
+    /// exact rule would take up to three times the points.
     pub fn starting_degree(&self, elements: Elements) -> usize {
-        match elements.are_tensor_products() {
+        match elements.is_high_order() || elements.are_tensor_products() {
             true => self.exact_degree.min(2 * elements.highest_degree() + 2),
             false => self.exact_degree,
         }

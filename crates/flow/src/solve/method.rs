@@ -45,8 +45,12 @@ const LARGEST_GRAD_DIV: f64 = 2.0;
 /// a few solves, and for hundreds.
 const EXACT_FACTORS: [[f64; 2]; 2] = [[2e4, 5e3], [2e6, 8e4]];
 
-/// From this many unknowns on, fast diagonalisation beats factors on bricks, in 2D and in 3D.
-const DIAGONALISATION: [f64; 2] = [f64::INFINITY, 500.0];
+/// The same for a few solves on bricks, where fast diagonalisation is the rival.
+const EXACT_ON_BRICKS: [f64; 2] = [5e3, 0.0];
+/// From this many unknowns on, fast diagonalisation beats factors on bricks.
+const DIAGONALISATION: f64 = 500.0;
+/// In 2D it does so while free fall is at most this many times as fast as diffusion and the steps.
+const DIAGONALISED_FREE_FALL: f64 = 200.0;
 /// It needs this many in 3D where a side has parts, whose conditions it cannot tell apart.
 const DIAGONALISATION_WITH_PARTS: f64 = 2e4;
 /// Beyond this contrast, the typical laws are too far from the true ones for it.
@@ -133,11 +137,9 @@ impl Regime<'_> {
             Purpose::GrowthCheck => self.threshold(EXACT_FACTORS[0]),
             Purpose::Spectrum => self.threshold(EXACT_FACTORS[1]),
         };
-        let is_dense = self.scales.dimension == 3 && self.purpose == Purpose::GrowthCheck;
-        let most = if is_dense && self.suits_diagonalisation() {
-            0.0
-        } else if self.suits_diagonalisation() && self.purpose == Purpose::GrowthCheck {
-            most * natconv_support::knob("EXACT", 1.0)
+        let is_dense = self.purpose == Purpose::GrowthCheck && self.suits_diagonalisation();
+        let most = if is_dense {
+            natconv_support::knob("EXACT", self.threshold(EXACT_ON_BRICKS))
         } else {
             most
         };
@@ -151,7 +153,7 @@ impl Regime<'_> {
         let has_parts = matches!(self.domain, Domain::Box(own) if !own.parts.is_empty());
         scales.elements.are_tensor_products()
             && scales.elements.is_stable_on(self.domain)
-            && self.unknowns() >= natconv_support::knob("FDM", self.threshold(DIAGONALISATION))
+            && self.unknowns() >= natconv_support::knob("FDM", DIAGONALISATION)
             && (!has_parts
                 || self.unknowns() >= DIAGONALISATION_WITH_PARTS && scales.dimension == 3)
             && k.penalty == 0.0
@@ -163,6 +165,9 @@ impl Regime<'_> {
             && scales.least_scalar_diffusivity() > 0.0
             && scales.contrast() <= SEPARABLE_CONTRAST
             && most_drag <= SEPARABLE_CONTRAST * (least_drag + scales.diffusion_rate())
+            && (scales.dimension == 3
+                || scales.buoyant_rate(self.problem, self.domain)
+                    <= DIAGONALISED_FREE_FALL * (scales.diffusion_rate() + k.leading_coefficient))
     }
 
     /// Whether the elements, the mesh and the laws allow a multigrid cycle at all.
@@ -177,7 +182,9 @@ impl Regime<'_> {
             && elements.temperature.is_none_or(|element| element == elements.velocity)
             && self.domain.grid_cells().iter().all(|&count| count >= FEWEST_GRID_CELLS)
             && match self.domain {
-                Domain::Box(domain) => domain.aspect_ratio() <= LARGEST_ASPECT_RATIO,
+                Domain::Box(domain) => {
+                    domain.aspect_ratio() <= natconv_support::knob("ASPECT", LARGEST_ASPECT_RATIO)
+                }
                 // Weak modes are treated by diagonals, which only a box's numbering has.
                 _ => elements.is_stable(),
             }

@@ -24,6 +24,7 @@ mod request;
 mod routes;
 pub(crate) mod stable_state;
 mod steady;
+mod step_norm;
 mod tolerance;
 
 pub use checkpoint::Checkpoint;

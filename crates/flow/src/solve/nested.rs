@@ -5,8 +5,9 @@ use super::request::{Level, Request};
 use crate::model::Equations;
 
 /// No level has fewer grid cells along its longest axis, in 2D and in 3D. A cell of high degree
-/// counts as the quadratic ones that have as many nodes.
-const COARSEST_GRID_CELLS: [f64; 2] = [10.0, 5.0];
+/// counts as the quadratic ones that have as many nodes. Its nodes resolve more and cost more, so the
+/// degree is lowered down to the second pair.
+const COARSEST_GRID_CELLS: [[f64; 2]; 2] = [[10.0, 5.0], [8.0, 3.0]];
 /// The grid cells across a roll that show it, in 2D and in 3D, for a quadratic velocity and for a
 /// linear one.
 const GRID_CELLS_ACROSS_ROLL: [[f64; 2]; 2] = [[4.0, 8.0], [3.0, 5.0]];
@@ -18,8 +19,8 @@ impl Level {
     }
 
     fn coarsened(&self) -> Option<Self> {
-        let fewest =
-            natconv_support::knob("FEWEST", COARSEST_GRID_CELLS[self.domain.dimension() - 2]);
+        let [fewest, of_degree] = COARSEST_GRID_CELLS.map(|own| own[self.domain.dimension() - 2]);
+        let of_degree = natconv_support::knob("FEWEST", of_degree);
         let has = |level: &Self, count: f64| level.grid_cells().any(|own| own >= count);
         let degree = self.elements.highest_degree();
         // Cubic bricks are as cheap as quadratic ones with as many nodes, and more accurate.
@@ -30,7 +31,7 @@ impl Level {
         };
         let coarser = if lower < degree {
             Some(Self { elements: self.elements.lowered_to(lower), ..self.clone() })
-                .filter(|own| has(own, fewest))
+                .filter(|own| has(own, of_degree))
         } else {
             let domain = self.domain.coarsened().filter(|_| has(self, 2.0 * fewest));
             domain.map(|domain| Self { domain, ..*self })

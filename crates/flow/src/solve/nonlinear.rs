@@ -12,9 +12,10 @@ use super::front::{Front, widened};
 use super::line_search::armijo;
 use super::linear::LinearSolver;
 use super::method::{Method, Purpose};
-use super::preconditioner::step_weights;
+use super::rates::fastest_time;
 use super::request::Level;
 use super::request::Request;
+use super::step_norm::step_weights;
 use super::tolerance::Tolerance;
 use crate::discrete::{Discretisation, Loads, check_regions};
 use crate::model::{DataError, Regularisation};
@@ -25,6 +26,15 @@ const AT_REST: f64 = 0.25;
 /// the tolerance of those solves.
 const STAGES: [f64; 4] = [1.0, 1e-1, 1e-2, 1e-4];
 const STAGE_TOLERANCE: f64 = 1e-2;
+
+/// Under fast diagonalisation the steps must halve within this many iterations, in 2D and in 3D.
+const PATIENCE: [usize; 2] = [40, 150];
+/// Relaxation shifts the Jacobian by this fraction of the flow's fastest rate, which damps internal
+/// waves. It builds this many preconditioners, each with so much patience, and has this tolerance.
+const RELAXING_SHIFT: f64 = 0.03;
+const RELAXING_REFRESHES: usize = 3;
+const RELAXING_PATIENCE: usize = 10;
+const RELAXED: f64 = 3e-3;
 
 /// How a steady flow was reached from its first guess, on the run's own mesh or a coarser one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -182,12 +192,16 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
         }
         let result = stopwatch.during(Phase::Solve, || {
             if method == Method::Diagonalisation {
-                let weights = |own: &Self, [state, step]: [&[f64]; 2]| {
-                    step_weights(&own.discrete, state, step)
-                };
-                match newton.solve_by_fixed_point(self, state, weights) {
-                    // The iterate is near a solution, and the preconditioner too weak to finish.
-                    Err(NewtonError::Stalled) if self.strengthen() => {
+                match newton.solve_by_fixed_point(
+                    self,
+                    state,
+                    natconv_support::knob("PATIENCE", PATIENCE[D - 2] as f64) as usize,
+                    Self::step_weights,
+                ) {
+                    // Factors take over near a solution, and in 2D wherever they are needed.
+                    Err(error @ (NewtonError::Stalled | NewtonError::Diverged))
+                        if (D == 2 || error == NewtonError::Stalled) && self.strengthen() =>
+                    {
                         newton.forget_preconditioner()
                     }
                     result => return result,
@@ -205,6 +219,47 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
             }
         }
         result
+    }
+
+    fn step_weights(&self, [state, step]: [&[f64]; 2]) -> Vec<f64> {
+        step_weights(&self.discrete, state, step)
+    }
+
+    /// Moves `state` to near a steady one, by long linearised steps in pseudo-time with Anderson
+    /// acceleration. That reaches further than Newton's method, and needs no stable state. If it fails,
+    /// it returns `false` and leaves `state` as it was.
+    pub fn relax(&mut self, state: &mut [f64]) -> Result<bool, Failure> {
+        use natconv_support::knob;
+        if self.linear.method == Method::Diagonalisation {
+            return Ok(false);
+        }
+        let (guess, scales, stopwatch) = (state.to_vec(), self.discrete.scales, self.stopwatch);
+        self.discrete.scales.coefficients.leading_coefficient =
+            knob("RS", RELAXING_SHIFT) / fastest_time(&self.discrete, state);
+        let rough = Tolerance { relative: knob("RT", RELAXED), ..Tolerance::default() };
+        let tolerance = std::mem::replace(&mut self.tolerance, rough);
+        let mut newton = std::mem::take(&mut self.newton);
+        let mut attempt = |_| {
+            stopwatch.during(Phase::Solve, || {
+                newton.solve_by_fixed_point(
+                    self,
+                    state,
+                    knob("RP", RELAXING_PATIENCE as f64) as usize,
+                    Self::step_weights,
+                )
+            })
+        };
+        let result = (0..knob("RR", RELAXING_REFRESHES as f64) as usize)
+            .map(&mut attempt)
+            .find(|own| matches!(own, Ok(()) | Err(NewtonError::System(_))));
+        (self.newton, self.tolerance, self.discrete.scales) = (newton, tolerance, scales);
+        self.drop_preconditioner();
+        match result {
+            Some(Ok(())) => return Ok(true),
+            Some(Err(NewtonError::System(failure @ Failure::Outgrown(_)))) => return Err(failure),
+            _ => state.copy_from_slice(&guess),
+        }
+        Ok(false)
     }
 
     /// Solves by Anderson acceleration from a guess that is very near. Returns `false` if it was

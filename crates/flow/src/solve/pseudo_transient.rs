@@ -163,6 +163,7 @@ fn step<const D: usize>(
         relative: STEP_TOLERANCE,
         absolute: None,
         of_distance: Some((STEP_TOLERANCE, before.clone())),
+        coarser: None,
     };
     match system.solve_directly(state) {
         Ok(()) => {

@@ -78,6 +78,7 @@ impl<const D: usize> Nonlinear<'_, D> {
             relative: fraction,
             absolute: errors.map(|errors| errors.map(|error| fraction * error)),
             of_distance: None,
+            coarser: None,
         };
         let size = allowed.size(discrete, state, &step);
         let is_enough = size.in_tolerances <= 1.0;

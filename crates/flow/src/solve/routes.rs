@@ -7,6 +7,7 @@ use super::failure::Failure;
 use super::nonlinear::{Nonlinear, Route};
 use super::pseudo_transient::{MOST_STEPS, continue_in_pseudo_time};
 use super::relative_equilibrium::find_relative_equilibrium;
+use crate::discrete::NullVector;
 
 use crate::model::{Coefficients, Law};
 
@@ -14,6 +15,9 @@ use crate::model::{Coefficients, Law};
 /// many rounds.
 const TRAVELLING_ROUNDS: usize = 5;
 
+/// Where any steady state will do, one is sought this often after so many steps in pseudo-time.
+const RELAXING_ROUNDS: usize = 3;
+const RELAXING_STEPS: usize = 20;
 /// The logarithm of the viscosity is brought to its own in this many equal stages.
 const CONTRAST_STAGES: usize = 12;
 
@@ -23,6 +27,9 @@ pub(super) struct Routes {
     /// Whether the guess is a travelling pattern.
     pub is_travelling: bool,
     pub tries_newton: bool,
+    /// Whether the guess is a coarser level's solution, and whether Newton's method did not reach that.
+    pub is_near: bool,
+    pub is_hard: bool,
     /// Whether only a state near the guess will do.
     pub keeps_branch: bool,
     pub wants_stable_state: bool,
@@ -37,6 +44,7 @@ impl Routes {
         Self {
             is_travelling: route == Route::RelativeEquilibrium,
             tries_newton: true,
+            is_hard: false,
             starts_uniform: false,
             ..self
         }
@@ -51,6 +59,8 @@ pub(super) fn reach<const D: usize>(
     Routes {
         is_travelling,
         tries_newton,
+        is_near,
+        is_hard,
         keeps_branch,
         wants_stable_state,
         may_continue,
@@ -59,7 +69,13 @@ pub(super) fn reach<const D: usize>(
 ) -> Result<Route, Failure> {
     let guess = state.to_vec();
     let may_travel = wants_stable_state && !system.discrete.conditions.periodic_pairs.is_empty();
-    if starts_uniform {
+    let may_relax = !wants_stable_state
+        && !system.discrete.operator.has_laws()
+        && system.discrete.conditions.null_space.iter().all(|&own| own == NullVector::Pressure)
+        && natconv_support::knob("RELAX", 1.0) > 0.0;
+    if is_hard && may_relax && system.relax(state)? {
+        return Ok(Route::PseudoTime);
+    } else if starts_uniform {
         return from_uniform_viscosity(system, state)?
             .then_some(Route::Continuation)
             .ok_or(Failure::NoSteadyState);
@@ -75,6 +91,29 @@ pub(super) fn reach<const D: usize>(
         return Ok(Route::RelativeEquilibrium);
     } else if keeps_branch {
         return Err(Failure::BranchEnds);
+    }
+    if may_relax {
+        // The steady state of a coarse level may be unstable, and then the flow never settles there.
+        let mut is_steady = false;
+        for round in 0..RELAXING_ROUNDS {
+            let is_first = round == 0 && is_near && !is_hard;
+            is_steady = !is_first
+                && continue_in_pseudo_time(
+                    system,
+                    state,
+                    natconv_support::knob("STEPS", RELAXING_STEPS as f64) as usize,
+                )?;
+            if is_steady {
+                break;
+            }
+            if system.relax(state)? && by_newton(system, state)? {
+                return Ok(Route::PseudoTime);
+            }
+        }
+        if is_steady && by_newton(system, state)? {
+            return Ok(Route::PseudoTime);
+        }
+        state.copy_from_slice(&guess);
     }
     let rounds = if may_travel { TRAVELLING_ROUNDS } else { 1 };
     for _ in 0..rounds {

@@ -21,8 +21,8 @@ const FRACTION_OF_ERROR: f64 = 5e-7;
 /// A solution that only serves as a first guess may keep this fraction of that distance.
 const FRACTION_FOR_GUESS: f64 = 1e-2;
 /// The relative error of such a solution, which is below the discretisation error of any coarse
-/// mesh.
-const GUESS_TOLERANCE: f64 = 1e-4;
+/// mesh, and of a level of half the degree.
+const GUESS_TOLERANCE: [f64; 2] = [1e-4, 3e-3];
 /// No rule of higher degree is needed once it changes the load by less than this fraction.
 const LOAD_TOLERANCE: f64 = 1e-12;
 /// A flow that finds no steady state on a mesh with fewer unknowns may only be unresolved, and is
@@ -136,6 +136,7 @@ fn solve_on<'a, const D: usize>(
         Guess::Near(_) => (true, Route::Newton),
         Guess::UniformViscosity | Guess::Disturbed(..) => (false, Route::PseudoTime),
     };
+    let is_nested = matches!(guess, Guess::Coarser(_));
     let mut state = first_guess(discrete, guess)?;
     let guess = (is_final
         && is_guess_close
@@ -152,12 +153,22 @@ fn solve_on<'a, const D: usize>(
         relative,
         of_distance: is_guess_close.then(|| (fraction, state.clone())),
         absolute: None,
+        coarser: None,
     };
+    let follows_coarser = is_nested
+        && system.linear.method == Method::Diagonalisation
+        && request.asked.stability.is_none();
     system.tolerance = match request.accuracy {
-        _ if !is_final => near_guess(GUESS_TOLERANCE, FRACTION_FOR_GUESS),
-        Accuracy::Physical => {
-            Tolerance { relative: physical_tolerance(request.scheme), ..Tolerance::default() }
-        }
+        _ if !is_final => near_guess(
+            GUESS_TOLERANCE[usize::from(request.scheme.elements.is_high_order())]
+                * natconv_support::knob("GUESS", 1.0),
+            FRACTION_FOR_GUESS * natconv_support::knob("GUESS", 1.0),
+        ),
+        Accuracy::Physical => Tolerance {
+            relative: physical_tolerance(request.scheme),
+            coarser: follows_coarser.then(|| state.clone()),
+            ..Tolerance::default()
+        },
         Accuracy::Errors if is_guess_close => {
             near_guess(physical_tolerance(request.scheme), FRACTION_OF_ERROR)
         }
@@ -165,6 +176,8 @@ fn solve_on<'a, const D: usize>(
     };
     let wants_stable_state = request.asked.wants_stable_state;
     let mut routes = Routes {
+        is_near: is_nested,
+        is_hard: is_nested && !is_final && inherited != Route::Newton,
         keeps_branch,
         starts_uniform,
         is_travelling: inherited == Route::RelativeEquilibrium,
@@ -185,13 +198,18 @@ fn solve_on<'a, const D: usize>(
             break;
         }
     }
+    if level.elements.is_high_order() && request.accuracy == Accuracy::Physical {
+        system.discrete.iteration_error =
+            Some(system.tolerance.relative_at(system.discrete.spaces(), &state));
+    }
     if is_final && request.problem.equations == Equations::Boussinesq {
         check_drift(&mut system, &state)?;
         check_scalar_inputs(&system.discrete, &state)?;
     }
     if natconv_support::knob("TRACE", 0.0) > 0.0 {
         eprintln!(
-            "level {} {:?} {route} {:?} {} {:?}",
+            "level {:?} {} {:?} {route} {:?} {} {:?}",
+            system.discrete.iteration_error,
             level.elements,
             level.domain.grid_cells(),
             system.newton.counts,

@@ -4,6 +4,7 @@ use natconv_solvers::StepSize;
 use natconv_support::vector::combine;
 
 use crate::discrete::Discretisation;
+use crate::discrete::Spaces;
 use crate::model::PerField;
 use crate::model::Scheme;
 
@@ -12,6 +13,10 @@ pub(crate) const PHYSICAL_TOLERANCE: f64 = 1e-7;
 /// This one leaves a steady flow twelve digits, which degrees above 2 can reach. The error of a time
 /// step is far larger, so a march has no use for them.
 const HIGH_ORDER_TOLERANCE: f64 = 1e-12;
+/// An iteration that gains its digits slowly stops at the cube of the flow's relative distance from
+/// the coarser level, and at this fraction at most. A field's own error is about the square of that
+/// distance, and the heat flow gains three digits more from the iteration than the fields do.
+const LOOSEST: f64 = 1e-5;
 /// A field within this factor of its round-off has no size to speak of, so no change of it is
 /// large.
 const SIGNIFICANT: f64 = 1e8;
@@ -35,9 +40,23 @@ pub(super) struct Tolerance {
     pub absolute: Option<PerField>,
     /// A fraction of the field's distance from a state.
     pub of_distance: Option<(f64, Vec<f64>)>,
+    /// The solution of a coarser level, if the relative error may follow the distance from it.
+    pub coarser: Option<Vec<f64>>,
 }
 
 impl Tolerance {
+    /// The relative error that is accepted at a state.
+    pub fn relative_at<const D: usize>(&self, spaces: &Spaces<D>, state: &[f64]) -> f64 {
+        let Some(mut distance) = self.coarser.clone() else { return self.relative };
+        combine(&mut distance, -1.0, &[1.0], &[state]);
+        let fractions =
+            spaces.magnitudes(&distance).zip(spaces.sizes(state), |own, size| own / size);
+        // A flow at rest has only round-off for its velocity, so the least fraction of a field counts.
+        let least = spaces.scalars().map(|own| fractions.of(own)).fold(f64::INFINITY, f64::min);
+        let fraction = fractions.velocity.min(natconv_support::knob("COUPLED", 10.0) * least);
+        fraction.powi(3).max(self.relative).min(LOOSEST)
+    }
+
     /// Measures the step from `state` to `state − step`.
     pub fn size<const D: usize>(
         &self,
@@ -69,7 +88,8 @@ impl Tolerance {
             spaces.magnitudes(&distance).map(|distance| fraction * distance)
         });
         let bounds = self.absolute.into_iter().chain(from_distance);
-        let least = bounds.fold(magnitudes.map(|size| self.relative * size), |least, bound| {
+        let relative = self.relative_at(spaces, state);
+        let least = bounds.fold(magnitudes.map(|size| relative * size), |least, bound| {
             least.zip(bound, f64::min)
         });
         let over = |units: PerField| {

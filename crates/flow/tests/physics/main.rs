@@ -6,6 +6,8 @@ mod curved_boundaries;
 mod exact_values;
 mod free_surfaces;
 mod heat_balance;
+mod high_order;
+mod high_order_features;
 mod independent;
 mod inf_sup;
 mod kelvins;

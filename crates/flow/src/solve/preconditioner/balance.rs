@@ -3,6 +3,10 @@
 use std::ops::Range;
 
 use natconv_solvers::direct::Triplets;
+use natconv_support::parallel;
+
+/// One thread takes at least this many entries.
+const CHUNK: usize = 1 << 16;
 
 /// Multiplies the rows and the columns by the factors that bring the pivots near one, and returns
 /// those. A pressure's pivot is what eliminating the velocities around it would leave.
@@ -22,8 +26,9 @@ pub(super) fn balance(matrix: &mut Triplets, is_free: &[bool], pressure: Range<u
         .into_iter()
         .map(|pivot| if pivot.is_normal() { pivot.sqrt().recip() } else { 1.0 })
         .collect();
-    for (&[row, column], value) in matrix.places.iter().zip(&mut matrix.values) {
-        *value *= factors[row as usize] * factors[column as usize];
-    }
+    parallel::update(&mut matrix.values, CHUNK, |entry, value| {
+        let [row, column] = matrix.places[entry];
+        value * (factors[row as usize] * factors[column as usize])
+    });
     factors
 }

@@ -4,7 +4,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use natconv_fem::{Constraints, Space, Subsimplex};
+use natconv_fem::Constraints;
 use natconv_mesh::Mesh;
 use natconv_solvers::direct::{Factors, GeneralLu, Symbolic, Triplets};
 use natconv_solvers::{Csr, PreconditionerTraits};
@@ -168,7 +168,7 @@ impl Factorised {
         }
         if may_be_singular && !is_single {
             let scale = factorised.scales.pressure;
-            let volumes = nodal_volumes(spaces.space(Component::Pressure));
+            let volumes = spaces.space(Component::Pressure).nodal_volumes();
             let hold = |(dof, volume): (usize, f64)| match factorised.balance.get(dof) {
                 Some(own) => local / (own * own * scale),
                 None => least * volume * scale,
@@ -248,18 +248,6 @@ impl Factorised {
 fn is_strongly_graded<const D: usize>(mesh: &Mesh<D>) -> bool {
     let [least, most] = extremes((0..mesh.cell_count()).map(|cell| mesh.simplex(cell).volume));
     most > LARGEST_VOLUME_RATIO * least
-}
-
-/// The lumped mass of each node. On a graded mesh these differ by many orders of magnitude.
-fn nodal_volumes<const D: usize>(space: &Space<D>) -> Vec<f64> {
-    let mesh = space.grid().mesh();
-    let mut volumes = vec![0.0; space.node_count()];
-    for cell in 0..mesh.cell_count() {
-        let nodes = space.cell_nodes(cell);
-        let part = Subsimplex::of_cell::<D>(cell).measure(mesh) / nodes.len() as f64;
-        nodes.iter().for_each(|&node| volumes[node as usize] += part);
-    }
-    volumes
 }
 
 /// The equilibrated matrix on the free degrees of freedom.

@@ -55,7 +55,11 @@ pub(super) fn level<const D: usize>(
         is_damped,
     };
     let is_unstable = scales.pivot_growth() > TOLERABLE_PIVOT_GROWTH;
-    let steps = STEPS[usize::from(is_unstable)];
+    let steps = if spaces.elements.is_high_order() {
+        natconv_support::knob("SM", 2.0) as usize
+    } else {
+        STEPS[usize::from(is_unstable)]
+    };
     // The further terms of the primary fields are in the reaction.
     let compiled = &Jacobian {
         operator: Operator { further: None, ..jacobian.operator.clone() },

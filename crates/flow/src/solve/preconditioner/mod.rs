@@ -19,7 +19,7 @@ pub(super) use multigrid::Cycle;
 use natconv_solvers::PreconditionerTraits;
 use natconv_support::vector::combine;
 pub(super) use projected::Projected;
-pub(super) use separated::{Separated, step_weights};
+pub(super) use separated::Separated;
 
 use crate::discrete::Discretisation;
 

@@ -10,19 +10,17 @@ use natconv_solvers::diagonalisation::{Diagonalised, Ends, Separable, Unknown};
 use natconv_support::knob;
 use natconv_support::vector::combine;
 
-use crate::discrete::{Discretisation, Scales, extremes};
-use crate::model::Component::{self, Pressure, Temperature, Velocity};
-use crate::model::{Law, PerField};
+use crate::discrete::{Discretisation, Scales};
+use crate::model::Component::{self, Pressure, Velocity};
+use crate::model::Law;
 use crate::solve::rates::fastest_time;
 
 /// The inverse length of the step in pseudo-time, in units of the flow's fastest rate.
-const SHIFT: f64 = 0.4;
+const SHIFT: f64 = 0.55;
 /// A set-up takes about this many iterations.
 const COST: f64 = 10.0;
 /// The error is at most about this many times the step, however slowly the flow diffuses.
 const MOST_CAUTION: f64 = 10.0;
-/// A flow of the speed U across a box has a pressure of about this many times νU/L.
-const VISCOUS_PRESSURE: f64 = 10.0;
 
 pub(crate) struct Separated<const D: usize> {
     inverse: Diagonalised<D>,
@@ -104,36 +102,4 @@ fn ends<const D: usize>(
     Ends::Given(
         [0, nodes.counts[axis] - 1].map(|place| layers(place).all(|own| !own.contains(&true))),
     )
-}
-
-/// The weights that make the Euclidean norm of steps like the L² norm of each field over its size.
-/// The sizes are those of a `state` with its first `step`.
-pub(crate) fn step_weights<const D: usize>(
-    discrete: &Discretisation<D>,
-    state: &[f64],
-    step: &[f64],
-) -> Vec<f64> {
-    let (spaces, scales) = (discrete.spaces(), &discrete.scales);
-    let speed = (scales.length / fastest_time(discrete, state)).max(spaces.top_speed(step));
-    let rate = discrete.coefficients().leading_coefficient + speed / scales.length;
-    let damping = scales.laws.inertia() * rate + scales.laws.drag()[0];
-    let spread = |own: Component| {
-        let pairs = state[spaces.range(own)].iter().zip(&step[spaces.range(own)]);
-        let [low, high] = extremes(pairs.flat_map(|(value, change)| [*value, value - change]));
-        Some(high - low).filter(|own| own.is_normal()).unwrap_or(1.0)
-    };
-    let sizes = PerField {
-        velocity: speed,
-        pressure: speed
-            * (damping * scales.length + VISCOUS_PRESSURE * scales.viscosity() / scales.length)
-            * knob("PW", 1.0),
-        temperature: spread(Temperature) * knob("TW", 1.0),
-        ..PerField::from_fn(|own| if own.is_scalar() { spread(own) } else { 1.0 })
-    };
-    let of_field = |component: Component| {
-        let volumes = spaces.space(component).bricks().map(BrickNodes::volumes).unwrap_or_default();
-        let size = sizes.of(component);
-        volumes.into_iter().map(move |own| (own / discrete.volume()).sqrt() / size)
-    };
-    spaces.components().flat_map(of_field).collect()
 }

@@ -185,8 +185,7 @@ pub(crate) fn cost_traces(study: &Study, point: impl Fn(&Run) -> Option<(f64, f6
         runs.filter_map(&point).collect()
     });
     let along_degrees = degrees.iter().map(|sequence| {
-        let name = Naming::alone(&Naming::of_degrees(sequence).label);
-        Trace::new(name, sequence.runs().filter_map(&point).collect())
+        Trace::new(Naming::of_degrees(sequence), sequence.runs().filter_map(&point).collect())
     });
     let all = along_levels.into_iter().filter(|own| joined.is_empty() || !own.points.is_empty());
     all.chain(along_degrees).collect()

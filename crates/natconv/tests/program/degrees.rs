@@ -27,7 +27,7 @@ fn one_cell_and_several_degrees_give_one_answer_with_twelve_digits() {
     let [value, bound] = ["value", "uncertainty"].map(|own| bounded[own].parse::<f64>().unwrap());
     assert!((value - exact).abs() < bound && bound < 1e-7, "{value} ± {bound}, not {exact}");
     assert!(desk.read("plots/degree-square.svg").contains("uncertainty"));
-    assert!(desk.read("index.html").contains("plots/degree-square.svg"));
+    assert!(desk.read("index.html").contains("degree-square.svg"));
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Slope triangles for the orders that the curves show, in the free corner below them.
 
-const ORDERS: [(f64, &str); 9] = [
+const ORDERS: [(f64, &str); 12] = [
     (1.0 / 3.0, "1/3"),
     (0.5, "1/2"),
     (2.0 / 3.0, "2/3"),
@@ -10,7 +10,12 @@ const ORDERS: [(f64, &str); 9] = [
     (2.0, "2"),
     (3.0, "3"),
     (4.0, "4"),
+    (5.0, "5"),
+    (6.0, "6"),
+    (7.0, "7"),
 ];
+/// A steeper curve is near none of those orders.
+const STEEPEST: f64 = 7.5;
 const MOST_TRIANGLES: usize = 3;
 /// Curves that span fewer decades leave no room for triangles.
 const LEAST_SPAN: f64 = 0.28;
@@ -33,7 +38,7 @@ pub(super) fn triangles(curves: &[Vec<(f64, f64)>]) -> Vec<Triangle> {
     let mut orders: Vec<usize> = curves
         .iter()
         .filter_map(last_slope)
-        .filter(|&slope| slope > 0.2)
+        .filter(|&slope| slope > 0.2 && slope < STEEPEST)
         .filter_map(nearest)
         .collect();
     // Only the orders that most curves show get a triangle.

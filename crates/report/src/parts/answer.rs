@@ -50,6 +50,9 @@ pub(super) fn add(sheet: &mut Sheet) {
     answer.extend(asides);
 
     let plot = plots_for(question).iter().find_map(|&kind| sheet.plot_of(kind, &quantity));
+    // A lower degree on a single level has neither an order nor the answer.
+    let listed = entries.iter().filter(|own| own.len() != 1 || sheet.is_answering(own[0].series));
+    let orders = listed.map(|own| last_order(study, own)).collect();
     let (plot, portrait) = (plot.cloned(), sheet.portrait.clone());
     let runs = study.runs().map(|own| own.1).chain(study.references().into_iter().map(|own| own.1));
     let costs = runs.chain(study.side_runs().into_iter().map(|own| own.1));
@@ -63,7 +66,7 @@ pub(super) fn add(sheet: &mut Sheet) {
         Question::Benchmarks | Question::Value => portrait.or(plot),
         _ => plot.or(portrait),
     };
-    digest.orders = entries.iter().map(|own| last_order(study, own)).collect();
+    digest.orders = orders;
     digest.value = match best {
         _ if question == Question::InfSup => None,
         Some(best) if !quantity.is_error() => uncertain(&best),

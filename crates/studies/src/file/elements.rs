@@ -56,7 +56,7 @@ pub(super) fn read_elements(
             .help(format!("take {p} or {q}")))
     } else if Element::tensor_product(1).is_some_and(is_off_pressure) {
         let help = format!("take {}", taylor_hood('Q', elements));
-        Err(entry.error(format!("Q1 serves for the pressure only{}", at(scope))).help(help))
+        Err(entry.error(format!("Q1 serves for the pressure only{}", at(entry, scope))).help(help))
     } else {
         Ok(elements)
     }
@@ -98,7 +98,7 @@ fn read_element(entry: &Entry, bytes: Range<usize>, scope: &Scope) -> Result<Ele
             return Err(refuse(format!("unknown element `{name}`")).help(guess + KNOWN));
         }
     };
-    let place = if is_formula { at(scope) } else { String::new() };
+    let place = at(entry, scope);
     if (degree - degree.round()).abs() > 1e-9 {
         return Err(refuse(format!("a degree is a whole number, and this is {degree}{place}"))
             .help("`floor` and `ceil` round a formula"));
@@ -120,9 +120,15 @@ fn read_element(entry: &Entry, bytes: Range<usize>, scope: &Scope) -> Result<Ele
     })
 }
 
-/// The point of the sweep, as the end of a sentence.
-fn at(scope: &Scope) -> String {
-    scope.sweep.iter().map(|(name, text, _)| format!(", with {name} = {text}")).collect()
+/// The point of the sweep, as the end of a sentence, if a degree is a formula.
+fn at(entry: &Entry, scope: &Scope) -> String {
+    let has_formula = entry.text().is_ok_and(|text| text.contains('('));
+    scope
+        .sweep
+        .iter()
+        .filter(|_| has_formula)
+        .map(|(name, text, _)| format!(", with {name} = {text}"))
+        .collect()
 }
 
 /// The Taylor–Hood elements of a family whose degree is the nearest to that of these.
@@ -182,7 +188,7 @@ pub(super) fn check_stability(
         return Ok(());
     };
     Err(entry
-        .error(cause + &at(scope))
+        .error(cause + &at(entry, scope))
         .help(format!("take {remedy}; or give a `penalty` or a `pressure_diffusion`")))
 }
 

@@ -80,8 +80,11 @@ fn cause(region: &str, series: &Series, cuts: &[(&Run, &EdgePoint)]) -> String {
 /// What would put the edges of all regions on facets.
 fn remedy(run: &Run, edges: &[RegionEdge]) -> String {
     let follows = |domain: Domain| !edges.iter().any(|edge| domain.is_cut_at(&edge.at));
-    let by_file =
-        "make the region a physical group of a mesh file, with a `shape` if its edge is curved";
+    let has_bricks = run.task.scheme.elements.velocity.is_tensor_product();
+    let by_file = format!(
+        "{}make the region a physical group of a mesh file, with a `shape` if its edge is curved",
+        if has_bricks { "take P elements, and " } else { "" }
+    );
     let domain = match &run.task.domain {
         Domain::Box(domain) => domain.with_grid_cells(|count| count / run.level),
         Domain::Refined(base, _) => {
@@ -95,7 +98,7 @@ fn remedy(run: &Run, edges: &[RegionEdge]) -> String {
                 ),
             };
         }
-        _ => return by_file.into(),
+        _ => return by_file,
     };
     let follows = |domain: &BoxDomain| {
         [1, CONFIRMING_MULTIPLE].into_iter().all(|level| follows(domain.at_level(level).into()))

@@ -117,6 +117,33 @@ benchmarks: [{quantity: 'nusselt:inner', value: 2, source: made up}]";
     assert_eq!(answer(&solved).uncertainty, Some(Err(Uncovered::Polygon)));
 }
 
+/// The true values are NGSolve's, at degrees 8 and 10.
+#[test]
+fn the_uncertainty_covers_a_cavity_and_a_heated_strip() {
+    let cavity = "parameters: {Ra: 1e6, Pr: 0.71, Re: sqrt(Ra/Pr), k: [3, 4, 5, 6]}
+mesh: {box: [[0, 1], [0, 1]], grading: 8}
+levels: [6]";
+    let strip = "boundary: {strip: {part_of: bottom, x: [0.4, 0.6], temperature: 1}, \
+left: {temperature: 0}, right: {temperature: 0}}
+quantities: {heat: 0.2*nusselt(strip)}";
+    let of_strip = |degrees: &str, levels: &str| {
+        format!(
+            "parameters: {{Ra: 1e5, Pr: 0.71, Re: sqrt(Ra/Pr), k: {degrees}}}\n{strip}\nlevels: {levels}"
+        )
+    };
+    for (changes, quantity, truth) in [
+        (cavity.into(), "nusselt:left", 8.825_201_582_5),
+        (of_strip("[3, 4, 5, 6]", "[5]"), "heat", 2.518_100_615),
+        (of_strip("3", "[5, 10, 20]"), "heat", 2.518_100_615),
+    ] {
+        let schemes = "schemes: [{elements: Q(k)-Q(k-1)-Q(k)}]";
+        let solved = Solved::new(CAVITY, &format!("{changes}\n{schemes}"));
+        let best = solved.measured(quantity).concat().pop().unwrap();
+        let error = (best.value.unwrap() - truth).abs();
+        assert!((error..1e3 * error).contains(&best.bound().unwrap()), "{changes}: {error}");
+    }
+}
+
 #[test]
 fn only_a_high_degree_is_resolved_to_twelve_digits() {
     let study = plan(

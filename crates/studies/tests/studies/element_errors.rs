@@ -52,10 +52,10 @@ fn bad_elements_are_refused_with_some_that_would_do() {
         ("Q3-Q1-Q1", "", "", "Q1 serves for the pressure only take Q3-Q2-Q3"),
         ("Q4-Q3-Q4", shaped, "", "gives simplices take P4-P3-P4"),
         ("Q9-Q8-Q9", "mesh: {box: [[0, 1], [0, 1]], diagonals: alternating}", "", "P6-P5-P6"),
-        ("P3-P3-P3", "", "", "not below the velocity's, with k = 3 take P3-P2-P3"),
+        ("P3-P3-P3", "", "", "not below the velocity's take P3-P2-P3"),
         ("P2-P4-P2", "", "", "P2-P4 is unstable"),
         ("Q8-Q8-Q8", "", "", "take Q8-Q6-Q8"),
-        ("Q8-Q7-Q8", "levels: [1, 2]", "", "single cell along two axes, with k = 3 take Q8-Q6-Q8"),
+        ("Q(2*k)-Q5-Q6", "levels: [1, 2]", "", "along two axes, with k = 3 take Q6-Q4-Q6"),
     ] {
         let change = format!("schemes: [{{elements: {elements}, penalty: 0}}]\n{rest}");
         let underlined = if underlined.is_empty() { elements } else { underlined };

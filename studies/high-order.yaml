@@ -18,5 +18,5 @@ full:
   schemes:
     - {elements: P1-P1-P1, penalty: Re*h^2, levels: [16, 32, 64, 128, 256]}
     - {elements: P2-P1-P2, levels: [8, 16, 32, 64, 128]}
-    - {elements: P4-P3-P4, levels: [4, 8, 16, 32]}
-    - {elements: Q8-Q7-Q8, levels: [2, 4, 6, 8, 12]}
+    - {elements: P4-P3-P4, levels: [4, 8, 16, 32, 64]}
+    - {elements: Q8-Q7-Q8, levels: [2, 4, 8, 12, 16]}

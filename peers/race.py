@@ -1,13 +1,14 @@
 #!/usr/bin/env python3
 """Times natconv against a peer on the same studies, in turn, and compares their values.
 
-    race.py [STUDY.yaml ...] [--peer fast|study] [--rounds N]
+    race.py [STUDY.yaml ...] [--peer fast|study|accurate] [--rounds N]
 
 The first call installs the peers' packages into target/peers, and builds natconv.
 """
 
 import argparse
 import csv
+import json
 import os
 import statistics
 import subprocess
@@ -24,6 +25,16 @@ ENVIRONMENT = TARGET / "peers"
 AGREEMENT = 1e-4
 # These make the good script as fast as it can be on the timed studies.
 SCRIPT_SETTINGS = {"PEER_FINAL_ONLY": "1", "PEER_TOL": "1e-8", "PEER_LOAD_ORDER": "4"}
+
+# These studies are raced on the same mesh.
+SAME_MESH = ["steady-2d", "steady-3d", "transient-2d"]
+# These are raced to an accuracy. Each has its quantity, the true value, and the relative error that is allowed.
+SAME_ACCURACY = {
+    "cavity-1e6": ("nusselt:left", 8.8252015825, 1e-8),
+    "cavity-1e8": ("nusselt:left", 30.22503586, 1e-6),
+    "floor-strip": ("heat", 2.518100615, 1e-6),
+    "cube-1e5": ("nusselt:left", 4.33696389, 1e-5),
+}
 
 
 def prepare() -> None:
@@ -49,18 +60,28 @@ def time_natconv(study: Path, out: Path) -> float:
     return time.perf_counter() - start
 
 
-def time_peer(peer: str, study: Path, out: Path, threads: int) -> float:
-    """The peer's own account of its time, which leaves out its start-up and the C++ compiler."""
-    settings = dict(os.environ)
+def wall_seconds(out: Path) -> float:
+    return sum(float(row["wall_seconds"]) for row in rows(out / "costs.csv"))
+
+
+def run_peer(peer: str, arguments: list[str], threads: int, tuning: dict[str, str]) -> str:
+    """Runs a peer in its own environment, and returns what it prints."""
+    settings = os.environ | tuning
     settings["LD_LIBRARY_PATH"] = os.pathsep.join([str(ENVIRONMENT / "lib"), settings.get("LD_LIBRARY_PATH", "")])
     settings["PATH"] = os.pathsep.join([str(ENVIRONMENT / "bin"), settings["PATH"]])
+    program = [str(ENVIRONMENT / "bin" / "python"), str(HERE / f"ngsolve_{peer}.py")]
+    command = [*program, *arguments, "--threads", str(threads)]
+    return subprocess.run(command, check=True, capture_output=True, text=True, env=settings).stdout
+
+
+def time_peer(peer: str, study: Path, out: Path, threads: int) -> float:
+    """The peer's own account of its time, which leaves out its start-up and the C++ compiler."""
+    tuning: dict[str, str] = {}
     if peer == "study":
         is_march = any(line.startswith("time:") for line in study.read_text(encoding="utf-8").splitlines())
-        settings |= SCRIPT_SETTINGS | {"PEER_COMPILE": str(int(is_march))}
-    program = [str(ENVIRONMENT / "bin" / "python"), str(HERE / f"ngsolve_{peer}.py")]
-    command = [*program, "run", str(study), "--out", str(out), "--threads", str(threads)]
-    subprocess.run(command, check=True, capture_output=True, text=True, env=settings)
-    return sum(float(row["wall_seconds"]) for row in rows(out / "costs.csv"))
+        tuning = SCRIPT_SETTINGS | {"PEER_COMPILE": str(int(is_march))}
+    run_peer(peer, ["run", str(study), "--out", str(out)], threads, tuning)
+    return wall_seconds(out)
 
 
 def largest_difference(ours: Path, theirs: Path) -> float:
@@ -74,8 +95,37 @@ def largest_difference(ours: Path, theirs: Path) -> float:
     return max(abs(own[key] / value - 1) for key, value in values(theirs).items())
 
 
+def print_row(study: Path, pairs: list[tuple[float, float]], difference: float) -> None:
+    own, other = (statistics.median(times) for times in zip(*pairs))
+    ratio = statistics.median(other / own for own, other in pairs)
+    print(f"{study.stem:<16}{own:>9.3f} s{other:>9.3f} s{ratio:>8.1f}{difference:>12.1e}", flush=True)
+
+
+def race_to_accuracy(study: Path, rounds: int) -> bool:
+    """Prints one line of the table, and returns whether natconv is accurate enough. Only the solves are timed."""
+    quantity, true_value, accuracy = SAME_ACCURACY[study.stem]
+    with tempfile.TemporaryDirectory() as folder:
+        ours = Path(folder)
+
+        def solve() -> float:
+            time_natconv(study, ours)
+            return wall_seconds(ours)
+
+        pairs = []
+        for _ in range(rounds):
+            own = statistics.median(solve() for _ in range(3))
+            reports = (json.loads(run_peer("accurate", [study.stem], count, {})) for count in [1, 2])
+            pairs.append((own, min(report["seconds"] for report in reports)))
+        values = [float(row["value"]) for row in rows(ours / "measurements.csv") if row["quantity"] == quantity]
+    error = abs(values[-1] / true_value - 1)
+    print_row(study, pairs, error)
+    return error <= accuracy
+
+
 def race(peer: str, study: Path, rounds: int) -> bool:
     """Prints one line of the table, and returns whether the values agree."""
+    if peer == "accurate":
+        return race_to_accuracy(study, rounds)
     with tempfile.TemporaryDirectory() as folder:
         ours, theirs = Path(folder, "natconv"), Path(folder, "peer")
         threads = [1, 2] if peer == "fast" else [2]
@@ -84,28 +134,30 @@ def race(peer: str, study: Path, rounds: int) -> bool:
             own = statistics.median(time_natconv(study, ours) for _ in range(3))
             pairs.append((own, min(time_peer(peer, study, theirs, count) for count in threads)))
         difference = largest_difference(ours, theirs)
-    own, other = (statistics.median(times) for times in zip(*pairs))
-    ratio = statistics.median(other / own for own, other in pairs)
-    print(f"{study.stem:<16}{own:>9.2f} s{other:>9.2f} s{ratio:>8.1f}{difference:>12.1e}", flush=True)
+    print_row(study, pairs, difference)
     return difference <= AGREEMENT
 
 
 def main() -> None:
     cli = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    cli.add_argument("studies", nargs="*", type=Path, default=sorted((HERE / "studies").glob("*.yaml")))
-    cli.add_argument("--peer", choices=["fast", "study"], default="fast", help="the expert's program or the script")
+    cli.add_argument("studies", nargs="*", type=Path)
+    cli.add_argument("--peer", choices=["fast", "study", "accurate"], default="fast", help="see README.md")
     cli.add_argument("--rounds", type=int, default=3, help="how often the two take turns")
     arguments = cli.parse_args()
     if arguments.rounds < 1:
         cli.error("--rounds must be at least 1")
+    names = list(SAME_ACCURACY) if arguments.peer == "accurate" else SAME_MESH
+    studies = arguments.studies or [HERE / "studies" / f"{name}.yaml" for name in names]
+    if arguments.peer == "accurate" and any(study.stem not in names for study in studies):
+        cli.error(f"the accurate peer knows only {', '.join(names)}")
     try:
         prepare()
         print(f"{'study':<16}{'natconv':>11}{'peer':>11}{'ratio':>8}{'difference':>12}")
-        agreements = [race(arguments.peer, study, arguments.rounds) for study in arguments.studies]
+        agreements = [race(arguments.peer, study, arguments.rounds) for study in studies]
     except subprocess.CalledProcessError as error:
         sys.exit(f"{' '.join(error.cmd)} failed\n{error.stderr or ''}")
     if not all(agreements):
-        sys.exit(f"some values differ by more than {AGREEMENT:.2%}")
+        sys.exit("some values differ by more than is allowed")
 
 
 if __name__ == "__main__":

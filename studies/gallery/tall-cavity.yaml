@@ -4,15 +4,15 @@ description: >-
   The published values are those of the waves at their final height, which takes minutes to reach,
   so only the full size marches there. The quick size finds the steady flow and the wave that grows
   on it, whose values are near those but not the same.
-parameters: {Ra: 3.4e5, Pr: 0.71, Re: sqrt(Ra/Pr)}
-mesh: {box: [[0, 1], [0, 8]], cells: [1, 4], grading: [4, 2.5]}
+parameters: {Ra: 3.4e5, Pr: 0.71, Re: sqrt(Ra/Pr), k: [20, 22, 24]}
+mesh: {box: [[0, 1], [0, 8]], cells: [1, 4], grading: [1, 2]}
 boundary:
   left: {temperature: 0.5}
   right: {temperature: -0.5}
 stability: true
-schemes: [{elements: P2-P1-P2}]
-# On coarser meshes another wave grows faster.
-levels: [16, 20, 24]
+# Four bricks of a high degree resolve the waves. Below degree 18 their frequency is off by 0.2 %.
+schemes: [{elements: Q(k)-Q(k-2)-Q(k)}]
+levels: [1]
 benchmarks:
   - {quantity: "nusselt:left", value: 4.57946, source: &near "Of the final waves: Xin and Le Quéré 2002, as transcribed in RotatingMHD"}
   - {quantity: frequency, value: 1/3.41150, source: *near}
@@ -22,7 +22,7 @@ full:
   initial: {temperature: (y - 4)/11}
   gravity: [0, -1 - 0.25*exp(-(t/80)^2)]
   # From `average_from` on, the Nusselt numbers get a mean, a range and a period.
-  time: {scheme: bdf2, end: 370, step: h, average_from: 358}
+  time: {scheme: bdf2, end: 370, step: 0.025, average_from: 358}
   benchmarks:
     - {quantity: "nusselt:left_mean", value: 4.57946, source: &paper "Xin and Le Quéré 2002, as transcribed in RotatingMHD"}
     - {quantity: "nusselt:left_period", value: 3.41150, source: *paper}

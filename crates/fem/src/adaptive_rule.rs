@@ -34,17 +34,8 @@ pub struct FittedRule<const D: usize> {
 
 impl<const D: usize> FittedRule<D> {
     /// Halves these parts of facets where that moves the integral of `function`, which gives the
-    /// values at a rule's points.
+    /// values at a rule's points. The rule serves against the shape functions of an `element`.
     pub fn new<E>(
-        mesh: &Mesh<D>,
-        parts: Vec<Subsimplex>,
-        function: impl Fn(&FacetRule<D>) -> Result<Vec<f64>, E>,
-    ) -> Result<Self, E> {
-        Self::against(Element::P2, mesh, parts, function)
-    }
-
-    /// The same, for integrals against the shape functions of an `element`.
-    pub fn against<E>(
         element: Element,
         mesh: &Mesh<D>,
         mut parts: Vec<Subsimplex>,

@@ -170,8 +170,8 @@ impl<'a, const D: usize> Batch<'a, D> {
         }
     }
 
-    /// Writes a trial function at each point. On bricks it is a unit value, or a unit derivative along
-    /// one axis, and so picks out the form's coefficients.
+    /// Writes a trial function at each point. On bricks it is a unit value, or a unit derivative
+    /// along one axis, and so picks out the form's coefficients.
     pub fn sample_trial(&mut self, space: &Space<D>, number: usize, out: &mut [Sample<D>]) {
         if self.columns.is_some() {
             let mut unit = Sample::ZERO;
@@ -182,8 +182,8 @@ impl<'a, const D: usize> Batch<'a, D> {
         self.curve_samples(out);
     }
 
-    /// Writes the integrals of several integrands against the shape functions of one space. On bricks
-    /// it writes each part of each integrand at each point, times that point's weight.
+    /// Writes the integrals of several integrands against the shape functions of one space. On
+    /// bricks it writes each part of each integrand at each point, times that point's weight.
     pub fn integrals(&mut self, test: &Space<D>, integrands: &[Sample<D>], out: &mut [Lanes]) {
         if self.columns.is_none() {
             return self.own.integrals(test, integrands, out);

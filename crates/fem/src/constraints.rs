@@ -119,11 +119,6 @@ impl Constraints {
         self.null_space.push(Mean { range, one: entries, weights, held: None });
     }
 
-    /// The null vector at this `place`, with the first degree of freedom that it reaches.
-    pub fn null_vector(&self, place: usize) -> (usize, &[f64]) {
-        (self.null_space[place].range.start, &self.null_space[place].one)
-    }
-
     /// Whether each of `count` degrees of freedom is neither fixed nor tied.
     pub fn free_mask(&self, count: usize) -> Vec<bool> {
         let mut is_free = vec![true; count];

@@ -97,18 +97,20 @@ impl Element {
         if self.is_tensor_product() { Self::tensor_product(degree) } else { Self::lagrange(degree) }
     }
 
-    /// The highest degree among the shape functions. On bricks, every degree is that along one axis.
+    /// The highest degree among the shape functions. On bricks, every degree is that along one
+    /// axis.
     pub fn degree(self, dimension: usize) -> usize {
         if self.has_bubble() { dimension + 1 } else { self.complete_degree() }
     }
 
-    /// The highest total degree among them on a simplex of some dimension, which may be a part of a brick.
+    /// The highest total degree among them on a simplex of some dimension, which may be a part of a
+    /// brick.
     pub fn total_degree(self, dimension: usize) -> usize {
         self.degree(dimension) * if self.is_tensor_product() { dimension } else { 1 }
     }
 
-    /// The highest degree among their derivatives of some `order`. On a brick, a derivative along one
-    /// axis keeps the degree along the others.
+    /// The highest degree among their derivatives of some `order`. On a brick, a derivative along
+    /// one axis keeps the degree along the others.
     pub fn derivative_degree(self, dimension: usize, order: usize) -> usize {
         self.degree(dimension).saturating_sub(if self.is_tensor_product() { 0 } else { order })
     }
@@ -127,13 +129,8 @@ impl Element {
         }
     }
 
-    /// The number of nodes on each vertex, each edge and each cell, in 2D.
-    pub fn nodes_per_entity(self) -> [usize; 3] {
-        [0, 1, 2].map(|entity| self.nodes_inside(entity, 2))
-    }
-
-    /// The number of nodes inside a vertex, an edge, a face or a cell, given that `entity`'s dimension
-    /// and the mesh's.
+    /// The number of nodes inside a vertex, an edge, a face or a cell, given that `entity`'s
+    /// dimension and the mesh's.
     pub fn nodes_inside(self, entity: usize, dimension: usize) -> usize {
         match self.complete_degree() {
             0 => usize::from(entity == dimension),
@@ -145,8 +142,8 @@ impl Element {
         }
     }
 
-    /// The nodes of a simplex. Those inside an edge or a face have one order in all its cells, since
-    /// each cell lists its corners in rising order.
+    /// The nodes of a simplex. Those inside an edge or a face have one order in all its cells,
+    /// since each cell lists its corners in rising order.
     pub(crate) fn nodes(self, dimension: usize) -> Vec<Node> {
         let degree = self.complete_degree();
         if degree > 2 {
@@ -157,7 +154,8 @@ impl Element {
             };
             return (0..base.pow(dimension as u32)).filter_map(node).collect();
         }
-        let [on_vertex, on_edge, on_cell] = self.nodes_per_entity().map(|count| count > 0);
+        let [on_vertex, on_edge, on_cell] =
+            [0, 1, dimension].map(|own| self.nodes_inside(own, dimension) > 0);
         let corners = (0..=dimension).map(Node::Corner).filter(|_| on_vertex);
         let edges = (0..=dimension).flat_map(|b| (0..b).map(move |a| Node::Edge(a, b)));
         corners.chain(edges.filter(|_| on_edge)).chain(on_cell.then_some(Node::Interior)).collect()

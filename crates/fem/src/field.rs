@@ -69,9 +69,9 @@ impl<const D: usize> Field<'_, D> {
         values
     }
 
-    /// The values, or the derivatives along an `axis`, on a grid with these rising `coordinates`, in the
-    /// order of [`BrickNodes::points_of`](crate::BrickNodes::points_of). It is `None` unless the field
-    /// is on bricks.
+    /// The values, or the derivatives along an `axis`, on a grid with these rising `coordinates`,
+    /// in the order of [`BrickNodes::points_of`](crate::BrickNodes::points_of). It is `None` unless
+    /// the field is on bricks.
     pub fn read_on_grid(
         &self,
         coordinates: &[Vec<f64>; D],

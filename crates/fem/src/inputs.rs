@@ -58,8 +58,9 @@ impl Reading {
 }
 
 /// The degree of the rule for a form of some `degree` on cells that are curved to the degree g.
-/// Their volume element adds to the form's degree. A rule of degree 3g − 1 integrates the divergence
-/// and a constant force exactly, and one of higher degree adds no order (Ciarlet and Raviart, 1972).
+/// Their volume element adds to the form's degree. A rule of degree 3g − 1 integrates the
+/// divergence and a constant force exactly, and one of higher degree adds no order (Ciarlet and
+/// Raviart, 1972).
 fn degree_on_curves<const D: usize>(degree: usize, g: usize) -> usize {
     degree.max((3 * g - 1).min(degree + D * (g - 1)))
 }
@@ -134,7 +135,8 @@ impl<'a, const D: usize> Integration<'a, D> {
         Self { tests_flat_field: true, ..self }
     }
 
-    /// Whether the fields of another mesh are read point by point, since bricks are not cut into pieces.
+    /// Whether the fields of another mesh are read point by point, since bricks are not cut into
+    /// pieces.
     pub(crate) fn locates_foreign(&self) -> bool {
         let is_uncut =
             |own: &Field<D>| self.bricks.is_some() || own.space.element().is_tensor_product();

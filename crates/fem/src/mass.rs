@@ -13,10 +13,12 @@ use crate::straight::{Kernel, Part};
 use crate::{Field, Integration, Rule, Sample, Space};
 
 /// Adds (f, v) for each of some `fields`, with v in its own space, to `out`. That holds the entries
-/// of each field in turn, and those that are not `is_wanted` are passed over.
+/// of each field in turn, and those that are not `is_wanted` are passed over. Curved cells take a
+/// rule of at least `degree_on_curves`, so that it can be that of another form.
 pub fn add_masses<'a, const D: usize>(
     fields: &[Field<'a, D>],
     is_wanted: impl Fn(usize) -> bool,
+    degree_on_curves: usize,
     out: &mut [f64],
 ) {
     let spaces: Vec<&Space<D>> = fields.iter().map(|field| field.space).collect();
@@ -41,7 +43,9 @@ pub fn add_masses<'a, const D: usize>(
             ..field
         };
         let read = Vec::from_iter(fields.iter().enumerate().map(unread));
-        let whole = || Integration::new(grid, 2 * element.degree(D), &read).without_gradients();
+        let least = if grid.mesh().is_curved() { degree_on_curves } else { 0 };
+        let degree = least.max(2 * element.degree(D));
+        let whole = || Integration::new(grid, degree, &read).without_gradients();
         let Some(integration) = left.of(whole) else { continue };
         integration.add_vector(
             &spaces,

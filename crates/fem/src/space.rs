@@ -151,7 +151,8 @@ impl<const D: usize> Space<D> {
         })
     }
 
-    /// The nodes whose shape functions do not vanish on a facet, each with its value at a point there.
+    /// The nodes whose shape functions do not vanish on a facet, each with its value at a point
+    /// there.
     pub(crate) fn facet_shapes(
         &self,
         facet: Facet,
@@ -215,7 +216,8 @@ impl<const D: usize> Space<D> {
                 from_fn(|axis| (0..=D).map(|k| corner(k)[axis]).sum::<f64>() / (D + 1) as f64)
             }
             Node::Lattice(_) => {
-                // Steps from a corner that the node touches keep it exactly in a wall along the axes.
+                // Steps from a corner that the node touches keep it exactly in a wall along the
+                // axes.
                 let (lambda, first) =
                     (local.place::<D>(), (0..D).take_while(|&k| !local.touches(k)).count());
                 let step =

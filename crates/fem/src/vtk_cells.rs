@@ -13,8 +13,8 @@ const BRICKS: [u8; 2] = [70, 72];
 /// The edges of its simplices, of which a triangle has the first three, and a tetrahedron's faces.
 const EDGES: [[usize; 2]; 6] = [[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]];
 const FACES: [[usize; 3]; 4] = [[0, 1, 3], [2, 3, 1], [0, 3, 2], [0, 2, 1]];
-/// The corners, the edges, the faces and the inside of a quadrilateral, and of a hexahedron as files
-/// before version 2.1 have it. Along each axis a part is at one end, or runs between them.
+/// The corners, the edges, the faces and the inside of a quadrilateral, and of a hexahedron as
+/// files before version 2.1 have it. Along each axis a part is at one end, or runs between them.
 const BRICK_PARTS: [&str; 2] = [
     "00 10 11 01 -0 1- -1 0- --",
     "000 100 110 010 001 101 111 011 -00 1-0 -10 0-0 -01 1-1 -11 0-1 00- 10- 01- 11- \

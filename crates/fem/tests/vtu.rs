@@ -1,5 +1,4 @@
-//! The node order of quadratic cells, as VTK's `vtkQuadraticTriangle` and `vtkQuadraticTetra` give it,
-//! and values that are not finite.
+//! The node order of VTK's quadratic and Lagrange cells, and values that are not finite.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use natconv_fem::{Element, Field, Grid, Space, vtu};
@@ -37,6 +36,32 @@ fn check<const D: usize>(cell_type: f64, edges: &[[usize; 2]]) {
 fn quadratic_cells_have_vtks_node_order() {
     check::<2>(22.0, &[[0, 1], [1, 2], [2, 0]]);
     check::<3>(24.0, &[[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]]);
+}
+
+/// Each word of `order` is a node's steps along the edges from the first corner.
+fn check_quartic<const D: usize>(order: &str) {
+    let space = Space::new(&Grid::new(BoxDomain::unit(D).mesh::<D>()), Element::P4);
+    let text = vtu(&[("f", &[Field { space: &space, values: &vec![0.0; space.node_count()] }])]);
+    let (points, nodes) = (array(&text, "points"), array(&text, "connectivity"));
+    let order = Vec::from_iter(order.split(' ').map(str::as_bytes));
+    assert_eq!(nodes.len(), space.grid().mesh().cell_count() * order.len());
+    for (cell, axis) in nodes.chunks(order.len()).zip((0..D).cycle()) {
+        let at = |k: usize| points[3 * cell[k] as usize + axis];
+        for (k, steps) in order.iter().enumerate() {
+            let along = |edge: usize| f64::from(steps[edge] - b'0') / 4.0 * (at(edge + 1) - at(0));
+            assert!((at(0) + (0..D).map(along).sum::<f64>() - at(k)).abs() < 1e-14, "node {k}");
+        }
+    }
+}
+
+/// The orders are those that `GetParametricCoords` gives in VTK 9.7.
+#[test]
+fn quartic_cells_have_vtks_node_order() {
+    check_quartic::<2>("00 40 04 10 20 30 31 22 13 03 02 01 11 21 12");
+    check_quartic::<3>(
+        "000 400 040 004 100 200 300 310 220 130 030 020 010 001 002 003 301 202 103 031 022 013 \
+         101 201 102 121 112 211 011 012 021 110 120 210 111",
+    );
 }
 
 /// VTK's inline binary is the base64 of a count of bytes, followed by those bytes.

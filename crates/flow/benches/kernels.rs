@@ -9,7 +9,7 @@ use std::time::Duration;
 use cases::{Case, FIRST_ORDER};
 use criterion::measurement::WallTime;
 use criterion::{BenchmarkGroup, Criterion, SamplingMode, Throughput};
-use natconv_fem::Element::{P1, P1b, P2};
+use natconv_fem::Element::{P1, P1b, P2, P4, Q};
 use natconv_flow::discrete::{Discretisation, ExactFlow, History, Loads};
 use natconv_flow::measure::{errors_by_rule, run};
 use natconv_flow::solve::{LinearSolver, March, Method, Request, Stopwatch, lay_out};
@@ -50,9 +50,11 @@ impl<'a, const D: usize> Bench<'a, D> {
             let history = History::of_euler_step(&state, 0.0, 0.5);
             time(&mut group, "mass product", || discrete.add_history(&history));
         }
-        time(&mut group, "jacobian", || {
-            discrete.jacobian(&state).triplets(discrete.equilibration(), true)
-        });
+        if !request.scheme.elements.velocity.is_tensor_product() || D == 2 {
+            time(&mut group, "jacobian", || {
+                discrete.jacobian(&state).triplets(discrete.equilibration(), true)
+            });
+        }
         if let Some(flow) = &request.problem.exact {
             let loads = Loads::new(request.problem, discrete.spaces(), None);
             time(&mut group, "load", || loads.assemble(&mut discrete, 0.5));
@@ -63,7 +65,8 @@ impl<'a, const D: usize> Bench<'a, D> {
         }
     }
 
-    /// Ordering, factorising and solving with the whole Jacobian, beside faer's general LU if asked.
+    /// Ordering, factorising and solving with the whole Jacobian, beside faer's general LU if
+    /// asked.
     fn direct(self, with_general_lu: bool) {
         let Self { mut group, discrete, state, .. } = self;
         let matrix = discrete.jacobian(&state).triplets(discrete.equilibration(), true);
@@ -91,17 +94,15 @@ impl<'a, const D: usize> Bench<'a, D> {
         time(&mut group, "solve f64", || double.solve(&mut state.clone()));
     }
 
-    /// Building a multigrid hierarchy, and one cycle.
-    fn multigrid(self, method: Method) {
+    /// Building a multigrid hierarchy or the eigenfunctions of a box, and one application.
+    fn iterative(self, method: Method) {
         let Self { mut group, request, discrete, state } = self;
         let mut solver = LinearSolver::new(&Request { method: Some(method), ..request }, &discrete);
         let [mut residual, mut step] = [state.clone(), state.clone()];
         discrete.residual(&state, &mut residual);
         solver.refresh(&discrete, &state).unwrap();
-        time(&mut group, "multigrid set-up", || solver.refresh(&discrete, &state));
-        time(&mut group, "multigrid cycle", || {
-            solver.precondition(&discrete, &residual, &mut step)
-        });
+        time(&mut group, "set-up", || solver.refresh(&discrete, &state));
+        time(&mut group, "application", || solver.precondition(&discrete, &residual, &mut step));
     }
 
     /// The steps of a march in turn, starting again after the last.
@@ -144,15 +145,25 @@ fn main() {
         Bench::<2>::new(criterion, "direct, P1 square 240", &nourgaliev(240, P1)).direct(false);
         Bench::<3>::new(criterion, "direct, P1 cube 18", &cavity(3, 18, P1)).direct(false);
         Bench::<2>::new(criterion, "iterative, P1 square 160", &cavity(2, 160, P1))
-            .multigrid(Method::Multigrid);
+            .iterative(Method::Multigrid);
         let mini = cavity(2, 100, P1b);
         Bench::<2>::new(criterion, "iterative by rows, P1b square 100", &mini)
-            .multigrid(Method::Multigrid);
+            .iterative(Method::Multigrid);
         let tiny = Case::cavity(3, 16, P1, |_, _| 1e-7);
         Bench::<3>::new(criterion, "projected, P1 cube 16", &tiny)
-            .multigrid(Method::ProjectedMultigrid);
+            .iterative(Method::ProjectedMultigrid);
         Bench::<3>::new(criterion, "iterative, P2 cube 12", &cavity(3, 12, P2))
-            .multigrid(Method::Multigrid);
+            .iterative(Method::Multigrid);
+        let unpenalised =
+            |dimension, level, element| Case::cavity(dimension, level, element, |_, _| 0.0);
+        let [bricks, cube, quartic] = [(2, 24, Q(8)), (3, 2, Q(14)), (3, 6, P4)]
+            .map(|(dimension, level, element)| unpenalised(dimension, level, element));
+        Bench::<2>::new(criterion, "assembly, Q8 square 24", &bricks).assembly();
+        Bench::<3>::new(criterion, "assembly, Q14 cube 2", &cube).assembly();
+        Bench::<3>::new(criterion, "assembly, P4 cube 6", &quartic).assembly();
+        Bench::<3>::new(criterion, "diagonalised, Q14 cube 2", &cube)
+            .iterative(Method::Diagonalisation);
+        Bench::<3>::new(criterion, "iterative, P4 cube 6", &quartic).iterative(Method::Multigrid);
         Bench::<2>::new(criterion, "march, P1 square 80", &nourgaliev(80, P1)).time_step();
         Bench::<2>::new(criterion, "march, P1 square 40", &nourgaliev(40, P1)).whole_march();
         criterion.final_summary();

@@ -7,7 +7,7 @@ mod dense;
 use std::sync::Mutex;
 
 use cases::{Case, FIRST_ORDER};
-use natconv_fem::Element::{P1, P1b, P2};
+use natconv_fem::Element::{P1, P1b, P2, P4, P6, Q};
 use natconv_flow::discrete::{Discretisation, Solution};
 use natconv_flow::measure::{Outcome, run};
 use natconv_flow::model::{Scheme, Stepping};
@@ -15,6 +15,8 @@ use natconv_flow::solve::{Accuracy, Checkpoint, Failure, LinearSolver, Method, P
 
 const LAWS: [fn(f64, f64) -> f64; 4] =
     [|_, _| 1e-7, |re, h| (re * h * h).cbrt(), FIRST_ORDER, |re, h| re * h * h];
+
+const NO_PENALTY: fn(f64, f64) -> f64 = |_, _| 0.0;
 
 /// A pool of its own, since reading CPU time waits for every thread of the pool.
 fn solve_on(threads: usize, request: Request) -> Outcome {
@@ -73,6 +75,28 @@ fn every_solver_agrees_with_faer_under_every_law() {
             }
         }
     }
+}
+
+#[test]
+fn the_solvers_of_high_degrees_agree_with_faer() {
+    for (dimension, level, element, method) in [
+        (2, 3, Q(7), Method::Diagonalisation),
+        (3, 2, Q(4), Method::Diagonalisation),
+        (2, 12, P4, Method::Multigrid),
+        (2, 8, P6, Method::Multigrid),
+    ] {
+        let case = Case::cavity(dimension, level, element, NO_PENALTY);
+        let outcome = solve_on(2, Request { method: Some(method), ..case.request() });
+        assert_eq!(outcome.cost.method, method, "{dimension}D, {element}");
+        assert_agree(&outcome, &by_general_lu(case.request()));
+    }
+}
+
+/// Here most entries of a row lie in other strips of the smoother.
+#[test]
+fn multigrid_smooths_quartic_tetrahedra() {
+    let cost = solve_on(2, Case::cavity(3, 6, P4, NO_PENALTY).request()).cost;
+    assert!(cost.method == Method::Multigrid && cost.counts.linear < 30, "{cost:?}");
 }
 
 #[test]
@@ -155,10 +179,13 @@ fn multigrid_hands_over_where_convection_is_too_strong() {
 fn a_march_resumed_from_any_checkpoint_ends_with_the_same_bits() {
     let (manufactured, cavity) =
         (Case::nourgaliev(24, P1, FIRST_ORDER), Case::cavity(2, 16, P2, LAWS[0]));
+    let on_bricks = Case::cavity(2, 2, Q(8), NO_PENALTY);
     let time = manufactured.request().scheme.time;
-    for (case, method, steps) in
-        [(&manufactured, None, 2600), (&cavity, Some(Method::Multigrid), 80)]
-    {
+    for (case, method, steps) in [
+        (&manufactured, None, 2600),
+        (&cavity, Some(Method::Multigrid), 80),
+        (&on_bricks, Some(Method::Diagonalisation), 1500),
+    ] {
         let scheme =
             Scheme { time: time.map(|time| Stepping { steps, ..time }), ..*case.request().scheme };
         let request = Request { scheme: &scheme, method, ..case.request() };
@@ -204,7 +231,7 @@ fn stopping_moves_no_error_by_a_thousandth_of_a_percent() {
             assert_agree(&stopped, &converged);
         }
     }
-    let reference = solve_on(2, Case::cavity(2, 100, P2, |_, _| 0.0).request()).solution;
+    let reference = solve_on(2, Case::cavity(2, 100, P2, NO_PENALTY).request()).solution;
     for (level, element) in [(72, P1), (44, P2)] {
         for law in LAWS {
             let case = Case::cavity(2, level, element, law);
@@ -222,6 +249,10 @@ fn bits_do_not_depend_on_the_threads() {
         Case::cavity(2, 90, P1, FIRST_ORDER),
         Case::cavity(3, 9, P2, LAWS[0]),
         Case::nourgaliev(40, P1, FIRST_ORDER),
+        Case::cavity(2, 18, P4, NO_PENALTY),
+        Case::cavity(2, 12, Q(6), NO_PENALTY),
+        Case::cavity(3, 2, Q(8), NO_PENALTY),
+        Case::nourgaliev(4, Q(8), NO_PENALTY),
     ] {
         let [one, three] = [1, 3].map(|threads| solve_on(threads, case.request()));
         assert_eq!(one.measurements, three.measurements);

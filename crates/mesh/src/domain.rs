@@ -139,12 +139,6 @@ impl Domain {
         Ok(Self::Refined(Arc::new(base.shaped(shapes)?), 0))
     }
 
-    /// The same domain with straight cells along the parts that have a shape, as linear elements
-    /// need.
-    pub fn straightened(&self) -> Self {
-        self.with_curve_degree(1)
-    }
-
     /// The same domain with cells of this polynomial degree along the parts that have a shape, in
     /// place of quadratic ones. A degree outside 1 to 6 counts as the nearest of those.
     ///
@@ -215,6 +209,13 @@ impl Domain {
             Self::Box(domain) => domain.census(),
             Self::Refined(base, times) => base.census(*times),
         }
+    }
+
+    /// The largest volume of a given mesh's cells over the least; `None` for a box.
+    pub fn volume_ratio(&self) -> Option<f64> {
+        let raw_mesh = &self.given()?.raw_mesh;
+        let volumes = || raw_mesh.cells.iter().map(|cell| raw_mesh.volume(cell));
+        Some(volumes().fold(0.0, f64::max) / volumes().fold(f64::INFINITY, f64::min))
     }
 
     /// The number of facets of the mesh.

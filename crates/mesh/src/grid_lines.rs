@@ -62,8 +62,8 @@ impl<const D: usize> GridLines<D> {
         fractions
     }
 
-    /// The axis across which the facet `opposite` a corner of a cell lies, and whether at the far end
-    /// of the grid cell; `None` for a facet within the grid cell.
+    /// The axis across which the facet `opposite` a corner of a cell lies, and whether at the far
+    /// end of the grid cell; `None` for a facet within the grid cell.
     pub fn side(&self, cell: usize, opposite: usize) -> Option<(usize, bool)> {
         let path = paths(D)[cell % paths(D).len()];
         (opposite % D == 0).then(|| (path[opposite.min(D - 1)], opposite == 0))

@@ -262,7 +262,7 @@ fn the_degree_tells_domains_apart() {
     for (i, j) in (0..6).flat_map(|i| (0..i).map(move |j| (i, j))) {
         assert!(all[i] != all[j] && format!("{:?}", all[i]) != format!("{:?}", all[j]));
     }
-    assert_eq!([&all[0], &all[1]], [&all[4].straightened(), &domain]);
+    assert_eq!([&all[0], &all[1]], [&all[4].with_curve_degree(1), &domain]);
     assert_eq!([&all[0], &all[5]], [&domain.with_curve_degree(0), &domain.with_curve_degree(7)]);
     assert_eq!(all[0].mesh::<2>().curve_degree(), 1);
 

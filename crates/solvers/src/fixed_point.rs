@@ -3,13 +3,14 @@
 
 use faer::linalg::solvers::Solve;
 use faer::{Col, Mat, Side};
-use natconv_support::{parallel, vectorised};
+use natconv_support::{dispatch, parallel, vectorised};
+use pulp::{Simd, WithSimd};
 
 /// This ridge term keeps the weights bounded where steps are nearly parallel.
 const RIDGE: f64 = 1e-7;
 /// One thread takes this many entries of each vector, which then stay in its cache.
 const CHUNK: usize = 1024;
-/// Sums run in this many lanes.
+/// Chunks are padded to a multiple of this, which fills four vector registers.
 const WIDTH: usize = 32;
 /// A thread takes at least this many chunks.
 const CHUNKS_PER_TASK: usize = 4;
@@ -73,11 +74,7 @@ impl Mixing {
             (0..count).map(|k| self.products[(k, k)].sqrt().max(f64::MIN_POSITIVE.sqrt())),
         );
         let cosine = |i: usize, j: usize| {
-            if i == j {
-                1.0 + natconv_support::knob("RIDGE", RIDGE)
-            } else {
-                self.products[(i, j)] / (norms[i] * norms[j])
-            }
+            if i == j { 1.0 + RIDGE } else { self.products[(i, j)] / (norms[i] * norms[j]) }
         };
         let fractions =
             Mat::from_fn(count, count, cosine).llt(Side::Lower).map_or(vec![], |factors| {
@@ -95,9 +92,9 @@ impl Mixing {
 }
 
 impl Chunk {
-    /// Keeps an iterate, and puts the changes since the last into a `slot`, in some `unit`. Returns the
-    /// scalar products of each change with the step and with the newest change, and then the step's
-    /// square.
+    /// Keeps an iterate, and puts the changes since the last into a `slot`, in some `unit`. Returns
+    /// the scalar products of each change with the step and with the newest change, and then the
+    /// step's square.
     fn record(
         &mut self,
         slot: Option<usize>,
@@ -133,8 +130,8 @@ impl Chunk {
         );
         let known = self.changes.iter().filter(|_| slot.is_some());
         let sums =
-            known.map(|[change, _]| [dot(change, &own), dot(change, &self.changes[newest][0])]);
-        sums.chain([[dot(&own, &own); 2]]).collect()
+            known.map(|[change, _]| dispatch(Products(change, [&own, &self.changes[newest][0]])));
+        sums.chain([dispatch(Products(&own, [&own; 2]))]).collect()
     }
 
     /// Writes the latest image, less these `fractions` of its changes in some `unit`.
@@ -143,8 +140,20 @@ impl Chunk {
         vectorised(
             #[inline(always)]
             || {
-                for (fraction, [_, change]) in fractions.iter().zip(&self.changes) {
-                    sums.iter_mut().zip(change).for_each(|(sum, part)| *sum += fraction * part);
+                // Several changes are added at once, since one stream from memory does not fill its
+                // bandwidth.
+                for (fractions, changes) in fractions.chunks(4).zip(self.changes.chunks(4)) {
+                    let term = |k: usize| {
+                        (
+                            fractions.get(k).copied().unwrap_or(0.0),
+                            &changes[k.min(changes.len() - 1)][1][..x.len()],
+                        )
+                    };
+                    let [(a, first), (b, second), (c, third), (d, fourth)] =
+                        [term(0), term(1), term(2), term(3)];
+                    for (k, sum) in sums[..x.len()].iter_mut().enumerate() {
+                        *sum += (a * first[k] + b * second[k]) + (c * third[k] + d * fourth[k]);
+                    }
                 }
                 for ((x, image), &sum) in x.iter_mut().zip(&self.image).zip(&sums) {
                     *x = image - unit * f64::from(sum);
@@ -154,20 +163,28 @@ impl Chunk {
     }
 }
 
-/// The scalar product of two vectors, of which the shorter fills its lanes.
-fn dot(a: &[f32], b: &[f32]) -> f64 {
-    vectorised(
-        #[inline(always)]
-        || {
-            let mut sums = [0.0; WIDTH];
-            for (a, b) in a.as_chunks::<WIDTH>().0.iter().zip(b.as_chunks::<WIDTH>().0) {
-                for lane in 0..WIDTH {
-                    sums[lane] += a[lane] * b[lane];
-                }
+/// The scalar products of a padded chunk with two others.
+struct Products<'a>(&'a [f32], [&'a [f32]; 2]);
+
+impl WithSimd for Products<'_> {
+    type Output = [f64; 2];
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> [f64; 2] {
+        let [own, first, second] =
+            [self.0, self.1[0], self.1[1]].map(|all| S::as_simd_f32s(all).0.as_chunks::<4>().0);
+        let mut sums = [[simd.splat_f32s(0.0); 4]; 2];
+        for ((own, first), second) in own.iter().zip(first).zip(second) {
+            for k in 0..4 {
+                sums[0][k] = simd.mul_add_e_f32s(own[k], first[k], sums[0][k]);
+                sums[1][k] = simd.mul_add_e_f32s(own[k], second[k], sums[1][k]);
             }
-            let quarters: [f32; 8] =
-                std::array::from_fn(|k| (sums[k] + sums[k + 8]) + (sums[k + 16] + sums[k + 24]));
-            quarters.into_iter().map(f64::from).sum()
-        },
-    )
+        }
+        let mut totals = [0.0; 2];
+        for (total, [a, b, c, d]) in totals.iter_mut().zip(sums) {
+            let sum = simd.add_f32s(simd.add_f32s(a, b), simd.add_f32s(c, d));
+            *total = simd.reduce_sum_f32s(sum).into();
+        }
+        totals
+    }
 }

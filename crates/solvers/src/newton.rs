@@ -1,7 +1,6 @@
 //! Inexact Newton iterations around flexible GMRES, with a preconditioner that is kept until a new
 //! one pays for itself.
 
-use natconv_support::knob;
 use serde::{Deserialize, Serialize};
 
 use crate::Gmres;
@@ -292,10 +291,10 @@ impl Newton {
         Ok(false)
     }
 
-    /// Solves by the iteration x ← x − P·F(x) with Anderson acceleration, which suits a preconditioner
-    /// P that is weak or has a shift. `weights` takes the first iterate and its step, and gives the entries'
-    /// weights in a fair norm of steps. If the steps do not halve within the `patience`, it fails, and
-    /// leaves `x` where they last did.
+    /// Solves by the iteration x ← x − P·F(x) with Anderson acceleration, which suits a
+    /// preconditioner P that is weak or has a shift. `weights` takes the first iterate and its
+    /// step, and gives the entries' weights in a fair norm of steps. If the steps do not halve
+    /// within the `patience`, it fails, and leaves `x` where they last did.
     pub fn solve_by_fixed_point<S: System>(
         &mut self,
         system: &mut S,
@@ -306,8 +305,7 @@ impl Newton {
         self.refresh(system, x, 0).map_err(NewtonError::System)?;
         let caution = self.kept.as_ref().map_or(1.0, |kept| kept.traits.caution);
         let (mut residual, mut step) = (vec![0.0; x.len()], vec![0.0; x.len()]);
-        let (mut mixing, mut norm_weights) =
-            (Mixing::new(x.len(), knob("DEPTH", MIXING_DEPTH as f64) as usize), None);
+        let (mut mixing, mut norm_weights) = (Mixing::new(x.len(), MIXING_DEPTH), None);
         // The norm that the steps last fell to half of, and since when.
         let (mut best, mut since) = (f64::INFINITY, 0);
         // Measuring a step field by field is costly, so it waits until the norm predicts success.
@@ -329,17 +327,8 @@ impl Newton {
                 })
             {
                 combine(x, 1.0, &[-1.0], &[&step]);
-                if knob("TRACE", 0.0) > 0.0 {
-                    eprintln!("fixed point {} unknowns: {iteration} iterations", x.len());
-                }
                 return Ok(());
             } else if let Some(size) = size.filter(|_| has_stalled) {
-                if knob("TRACE", 0.0) > 0.0 {
-                    eprintln!(
-                        "fixed point {} unknowns: stalled after {iteration} at {size:?}",
-                        x.len()
-                    );
-                }
                 x.copy_from_slice(&self.guess);
                 return Err(if size.relative < NEAR_SOLUTION {
                     NewtonError::Stalled
@@ -349,16 +338,12 @@ impl Newton {
             }
             let own = norm_weights.get_or_insert_with(|| weights(system, [x, &step]));
             length = mixing.advance(x, &step, own);
-            if knob("TRACE", 0.0) > 1.0 {
-                eprintln!("{iteration} {length:e} {error:?}");
-            }
             if let Some((size, error)) = size.zip(error) {
-                enough = 3.0 * length / error.min(size.in_round_offs / ROUND_OFF_MARGIN);
+                // The tolerance may follow the iterate, so the prediction reaches two digits at
+                // most.
+                enough = 2.0 * length / error.min(size.in_round_offs / ROUND_OFF_MARGIN).min(200.0);
             }
             if length.is_nan() || length > MIXING_GROWTH * best {
-                if knob("TRACE", 0.0) > 0.0 {
-                    eprintln!("fixed point {} unknowns: diverged after {iteration}", x.len());
-                }
                 break;
             } else if length < best / 2.0 {
                 (best, since) = (length, iteration);

@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::nodes::BrickNodes;
-use super::polynomials::Tabulated;
+use super::polynomials::{AlongX, Tabulated};
 use super::rule::{BrickRule, Column};
 use crate::cells::Cells;
 use crate::gather::Window;
@@ -30,44 +30,6 @@ struct Stages<const D: usize> {
     planes: Vec<Lanes>,
     /// Room for the numbers along one line.
     line: Vec<Lanes>,
-}
-
-/// The shape functions of one degree along x, in the lanes of one column.
-struct AlongX {
-    degree: usize,
-    shapes: Arc<Tabulated>,
-    /// The first node that the column reaches, and how many it does.
-    first: usize,
-    count: usize,
-    /// Each such node's function in each lane, then its derivative, and then its second.
-    by_node: Vec<Lanes>,
-    /// The functions and the derivatives with lanes and nodes exchanged, in groups of nodes.
-    by_lane: Vec<[[Lanes; LANES]; 2]>,
-}
-
-impl AlongX {
-    fn load<const D: usize>(&mut self, column: &Column<D>) {
-        let points = self.shapes.orders.len();
-        let bricks = column.points.map(|point| point / points - column.brick[0]);
-        (self.first, self.count) = (
-            column.brick[0] * self.degree,
-            (bricks.iter().max().unwrap_or(&0) + 1) * self.degree + 1,
-        );
-        self.by_node.clear();
-        self.by_node.resize(3 * self.count, Lanes::ZERO);
-        self.by_lane.clear();
-        self.by_lane.resize(self.count.div_ceil(LANES), [[Lanes::ZERO; LANES]; 2]);
-        for (lane, order) in (0..LANES).flat_map(|lane| (0..3).map(move |order| (lane, order))) {
-            let own = &self.shapes.orders
-                [column.points[lane] - (bricks[lane] + column.brick[0]) * points][order];
-            for (node, &value) in (bricks[lane] * self.degree..).zip(own) {
-                self.by_node[order * self.count + node].0[lane] = value;
-                if order < 2 {
-                    self.by_lane[node / LANES][order][lane].0[node % LANES] = value;
-                }
-            }
-        }
-    }
 }
 
 impl<const D: usize> Stages<D> {
@@ -114,7 +76,7 @@ with_simd! {
         let (counts, bottom) = (stages.counts, corner[D - 1] * (D - 2));
         for part in 0..1 + usize::from(stages.has_gradient) {
             let order = part + usize::from(stages.derivative == Some(0));
-            let (first, shapes) = (along.first, &along.by_node[order * along.count..][..along.count]);
+            let (first, shapes) = (corner[0], &along.by_node[order * along.count..][..along.count]);
             let (mut y, mut z) = (0, 0);
             for out in stages.along_x[part].chunks_mut(ROWS) {
                 let mut rows = [&values[..0]; ROWS];
@@ -279,8 +241,7 @@ pub(crate) struct Columns<'a, const D: usize> {
     /// Each function that is sampled, with its field's place among the inputs and its values.
     sampled: Vec<(usize, &'a [f64], Stages<D>)>,
     tests: Vec<Stages<D>>,
-    /// One for each degree that is in use.
-    along_x: Vec<AlongX>,
+
     /// The columns of the patch.
     pub patch: Range<usize>,
     /// The present column and plane.
@@ -315,30 +276,15 @@ impl<'a, const D: usize> Columns<'a, D> {
             Some(Stages::new(space.bricks()?, rule, None, has_flux))
         };
         let tests = Vec::from_iter(tests.iter().enumerate().filter_map(new));
-        let mut along_x: Vec<AlongX> = Vec::new();
-        for Stages { degree, shapes, .. } in sampled.iter().map(|own| &own.2).chain(&tests) {
-            if along_x.iter().all(|own| own.degree != *degree) {
-                along_x.push(AlongX {
-                    degree: *degree,
-                    shapes: shapes.clone(),
-                    first: 0,
-                    count: 0,
-                    by_node: vec![],
-                    by_lane: vec![],
-                });
-            }
-        }
-        Self { rule, sampled, tests, along_x, patch: 0..0, place: None }
+        Self { rule, sampled, tests, patch: 0..0, place: None }
     }
 
     /// Goes to a plane. Those of a column must come in their order.
     pub fn enter(&mut self, column: &Column<D>, plane: usize) {
         self.place = Some((*column, plane));
-        if plane == 0 {
-            self.along_x.iter_mut().for_each(|own| own.load(column));
-            for (_, values, stages) in &mut self.sampled {
-                enter(stages, column, of_degree(&self.along_x, stages.degree), values);
-            }
+        for (_, values, stages) in self.sampled.iter_mut().filter(|_| plane == 0) {
+            let along = stages.shapes.along_x(column.points);
+            enter(stages, column, &along, values);
         }
     }
 
@@ -388,18 +334,13 @@ impl<'a, const D: usize> Columns<'a, D> {
             test(stages, (cells, *plane), &self.rule.weights, &integrands[k..], stride);
             if plane + 1 == self.rule.planes() {
                 let (along, reach) = (
-                    of_degree(&self.along_x, stages.degree),
+                    stages.shapes.along_x(column.points),
                     self.rule.reach(stages.degree, &self.patch),
                 );
-                let start = (column.brick[1] * stages.degree - reach[1].start) * reach[0].len()
-                    + along.first
-                    - reach[0].start;
-                leave(stages, along, block.values, start, reach[0].len());
+                let [x, y] =
+                    [0, 1].map(|axis| column.brick[axis] * stages.degree - reach[axis].start);
+                leave(stages, &along, block.values, y * reach[0].len() + x, reach[0].len());
             }
         }
     }
-}
-
-fn of_degree(all: &[AlongX], degree: usize) -> &AlongX {
-    &all[all.iter().take_while(|own| own.degree != degree).count()]
 }

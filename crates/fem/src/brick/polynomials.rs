@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use crate::lanes::{LANES, Lanes};
 use crate::memo::Memo;
 use crate::quadrature::{gauss_legendre, legendre};
 use crate::table::Table;
@@ -32,6 +33,42 @@ pub(super) struct Tabulated {
     /// The values and the derivatives. Each has a table of its own, and one with its derivative
     /// after each entry, and each table comes with its transpose.
     pub tables: [[[Table; 2]; 2]; 2],
+    in_lanes: Memo<[usize; LANES], AlongX>,
+}
+
+/// The shape functions along x, at one point in each lane.
+pub(super) struct AlongX {
+    /// The number of nodes that the points reach, from the start of the first one's brick.
+    pub count: usize,
+    /// Each such node's function in each lane, then its derivative, and then its second.
+    pub by_node: Vec<Lanes>,
+    /// The functions and the derivatives with lanes and nodes exchanged, in groups of nodes.
+    pub by_lane: Vec<[[Lanes; LANES]; 2]>,
+}
+
+impl Tabulated {
+    /// The functions at some `points`, which are numbered through successive bricks.
+    pub fn along_x(&self, points: [usize; LANES]) -> Arc<AlongX> {
+        let (per_brick, degree) = (self.orders.len(), self.orders[0][0].len() - 1);
+        let first = points.into_iter().min().unwrap_or(0) / per_brick * per_brick;
+        let points = points.map(|point| point - first);
+        self.in_lanes.get(points, || {
+            let count = (points.into_iter().max().unwrap_or(0) / per_brick + 1) * degree + 1;
+            let mut by_node = vec![Lanes::ZERO; 3 * count];
+            let mut by_lane = vec![[[Lanes::ZERO; LANES]; 2]; count.div_ceil(LANES)];
+            for (lane, order) in (0..LANES).flat_map(|lane| (0..3).map(move |order| (lane, order)))
+            {
+                let values = &self.orders[points[lane] % per_brick][order];
+                for (node, &value) in (points[lane] / per_brick * degree..).zip(values) {
+                    by_node[order * count + node].0[lane] = value;
+                    if let Some(turned) = by_lane[node / LANES].get_mut(order) {
+                        turned[lane].0[node % LANES] = value;
+                    }
+                }
+            }
+            AlongX { count, by_node, by_lane }
+        })
+    }
 }
 
 /// The rising points of the Gauss rule, with their weights.
@@ -111,6 +148,7 @@ impl Polynomials {
             Tabulated {
                 tables: [0, 1].map(|first| [1, 2].map(|parts| table(first, parts))),
                 orders,
+                in_lanes: Memo::new(),
             }
         })
     }

@@ -146,8 +146,8 @@ impl<const D: usize> BrickRule<D> {
         from_fn(|axis| first[axis] * degree..(last[axis] + 1) * degree + 1)
     }
 
-    /// Gives each patch a block of the nodes that it reaches  in each space. The blocks are then added
-    /// to `out` in a fixed order.
+    /// Gives each patch a block of the nodes that it reaches  in each space. The blocks are then
+    /// added to `out` in a fixed order.
     pub fn write_nodes(
         &self,
         spaces: &[&Space<D>],

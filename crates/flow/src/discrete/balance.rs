@@ -3,6 +3,7 @@
 
 use std::collections::BTreeSet;
 
+use natconv_fem::Element;
 use natconv_fem::{FittedRule, Grid, Integration, Lanes};
 use natconv_mesh::{Boundary, Mesh};
 
@@ -162,6 +163,7 @@ fn check_closed<const D: usize>(
         let mut points = 0;
         for (velocity, data, boundary) in &boundaries {
             let fitted = FittedRule::new(
+                Element::P0,
                 mesh,
                 data.parts_of_facets(mesh, &boundary.facets, time),
                 |rule| {

@@ -118,6 +118,7 @@ impl<const D: usize> Operator<D> {
         add_masses(
             &self.spaces.primary_fields(sum()),
             is_transported,
+            self.degree,
             &mut out[self.spaces.primary_range()],
         );
     }

@@ -31,7 +31,7 @@ impl<const D: usize> Jacobian<'_, D> {
         // The matrix takes the residual's rule, since another would see a sharp law elsewhere.
         let degree = if integrand.reads_state && !structure.is_polynomial {
             *degree
-        } else if spaces.elements.is_high_order() || spaces.elements.are_tensor_products() {
+        } else if spaces.elements.have_large_cells() {
             integrand.degree.unwrap_or(0).min(*degree)
         } else {
             integrand.degree.unwrap_or(0)

@@ -120,7 +120,7 @@ impl NeumannLoad {
         (mesh, element): (&Mesh<D>, Element),
         time: f64,
     ) -> Result<FittedRule<D>, DataError> {
-        FittedRule::against(
+        FittedRule::new(
             element,
             mesh,
             self.data.parts_of_facets(mesh, &self.facets, time),

@@ -75,7 +75,7 @@ impl Term {
                 .filter(|parts| parts.len() > self.facets.len())?;
 
             let fitted =
-                FittedRule::against(spaces.space(self.component).element(), mesh, parts, |rule| {
+                FittedRule::new(spaces.space(self.component).element(), mesh, parts, |rule| {
                     let [cold, hot] = thetas.map(|theta| self.at_rest(rule, time, theta));
                     let sizes =
                         Vec::from_iter(cold.iter().zip(hot).map(|(a, b)| a.abs() + b.abs()));

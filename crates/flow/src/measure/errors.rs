@@ -25,20 +25,22 @@ pub struct Errors {
 
 impl Errors {
     /// The norms that the `sums` of an integration give. Among solids only the `bodies` have a
-    /// pressure, each with its own mean.
+    /// pressure, each with its own mean. `sums` is told the body's place, if the integration is
+    /// over one.
     fn of<const D: usize>(
         whole: Integration<D>,
         volume: f64,
         bodies: Option<&[FluidBody]>,
-        sums: impl Fn(&Integration<D>) -> [f64; 6],
+        sums: impl Fn(&Integration<D>, Option<usize>) -> [f64; 6],
     ) -> Self {
-        let mut errors = Self::from_sums(sums(&whole), volume);
+        let mut errors = Self::from_sums(sums(&whole, None), volume);
         if let Some(bodies) = bodies {
-            let square = |pool: &FluidBody| {
+            let square = |(place, pool): (usize, &FluidBody)| {
                 let part = whole.clone().within(&pool.cells);
-                Self::from_sums(sums(&part), part.sums(|_| [1.0.into()])[0]).l2.pressure.powi(2)
+                let volume = part.sums(|_| [1.0.into()])[0];
+                Self::from_sums(sums(&part, Some(place)), volume).l2.pressure.powi(2)
             };
-            errors.l2.pressure = bodies.iter().map(square).sum::<f64>().sqrt().abs();
+            errors.l2.pressure = bodies.iter().enumerate().map(square).sum::<f64>().sqrt().abs();
         }
         errors
     }
@@ -142,7 +144,7 @@ pub(super) fn against_reference<const D: usize>(
         highest
     };
     let whole = Integration::new(&spaces.grid, 2 * highest, &fields).with_foreign(&targets);
-    Errors::of(whole, spaces.grid.mesh().measure(), bodies, |integration| {
+    Errors::of(whole, spaces.grid.mesh().measure(), bodies, |integration, _| {
         integration.sums(
             #[inline(always)]
             |at| {
@@ -171,14 +173,21 @@ pub fn errors_by_rule<const D: usize, const GRADIENTS: bool>(
     let fields = spaces.primary_fields(state);
     let mesh = spaces.grid.mesh();
     let inside = [0.3, 0.3, 0.4 / (D - 1) as f64, 0.2 * (D - 2) as f64];
-    let exact_there = exact.values.values(&[mesh.simplex(0).point(&inside)], time)?;
-    let offset = spaces.field(state, Component::Pressure).value_in(0, inside)
-        - exact_there[Component::Pressure.place(D)][0];
+    // Without its constant part, the pressure's error loses no digits when its mean is removed.
+    let offset_in = |cell: usize| -> Result<f64, DataError> {
+        let exact_there = exact.values.values(&[mesh.simplex(cell).point(&inside)], time)?;
+        Ok(spaces.field(state, Component::Pressure).value_in(cell, inside)
+            - exact_there[Component::Pressure.place(D)][0])
+    };
+    let first_cell = |body: &FluidBody| body.cells.iter().position(|&own| own).unwrap_or(0);
+    let cells = exact.bodies.as_deref().unwrap_or(&[]).iter().map(first_cell);
+    let (offset, offsets) = (offset_in(0)?, cells.map(offset_in).collect::<Result<Vec<_>, _>>()?);
     let formulas = exact.formulas(GRADIENTS);
     let given = formulas.at_time(time);
     let integration = Integration::new(&spaces.grid, degree, &fields).with_given(&given);
     let whole = if GRADIENTS { integration } else { integration.without_gradients() };
-    let errors = Errors::of(whole, mesh.measure(), exact.bodies.as_deref(), |integration| {
+    let errors = Errors::of(whole, mesh.measure(), exact.bodies.as_deref(), |integration, body| {
+        let offset = body.map_or(offset, |place| offsets[place]);
         integration.sums(
             #[inline(always)]
             |at| squares::<D, GRADIENTS>(at.fields, &exact.read::<D, GRADIENTS>(at), offset),

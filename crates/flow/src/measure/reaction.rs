@@ -52,26 +52,33 @@ impl<const K: usize> Portion<K> {
     /// Their part of a node's `total`, beside the `other` facets' part.
     fn part(&self, other: &Self, total: [f64; K]) -> [f64; K] {
         let shift = REGULARISATION * (self.size() + other.size());
-        let mut matrix: [[f64; K]; K] = from_fn(|i| {
+        let matrix: [[f64; K]; K] = from_fn(|i| {
             from_fn(|j| self.measure[i][j] + other.measure[i][j] + shift * f64::from(i == j))
         });
-        let mut rest: [f64; K] = from_fn(|k| total[k] - self.estimate[k] - other.estimate[k]);
-        // The matrix is positive definite, so elimination needs no pivots. It is all but singular
-        // where boundaries slip, so it takes back substitution: Gauss–Jordan elimination would
-        // leave a large residual.
-        for pivot in 0..K {
-            for row in pivot + 1..K {
-                let factor = matrix[row][pivot] / matrix[pivot][pivot];
-                matrix[row] = from_fn(|j| matrix[row][j] - factor * matrix[pivot][j]);
-                rest[row] -= factor * rest[pivot];
-            }
-        }
-        for row in (0..K).rev() {
-            let known: f64 = (row + 1..K).map(|j| matrix[row][j] * rest[j]).sum();
-            rest[row] = (rest[row] - known) / matrix[row][row];
-        }
-        from_fn(|i| self.estimate[i] + (0..K).map(|j| self.measure[i][j] * rest[j]).sum::<f64>())
+        let rest: [f64; K] = from_fn(|k| total[k] - self.estimate[k] - other.estimate[k]);
+        // A step of refinement takes the shift's bias out of the twelfth digit.
+        let first = solve(matrix, rest);
+        let density = solve(matrix, from_fn(|k| rest[k] + shift * first[k]));
+        from_fn(|i| self.estimate[i] + (0..K).map(|j| self.measure[i][j] * density[j]).sum::<f64>())
     }
+}
+
+/// Solves with a positive definite matrix, which needs no pivots. It is all but singular where
+/// boundaries slip, so this takes back substitution: Gauss–Jordan elimination would leave a large
+/// residual.
+fn solve<const K: usize>(mut matrix: [[f64; K]; K], mut x: [f64; K]) -> [f64; K] {
+    for pivot in 0..K {
+        for row in pivot + 1..K {
+            let factor = matrix[row][pivot] / matrix[pivot][pivot];
+            matrix[row] = from_fn(|j| matrix[row][j] - factor * matrix[pivot][j]);
+            x[row] -= factor * x[pivot];
+        }
+    }
+    for row in (0..K).rev() {
+        let known: f64 = (row + 1..K).map(|j| matrix[row][j] * x[j]).sum();
+        x[row] = (x[row] - known) / matrix[row][row];
+    }
+    x
 }
 
 /// The mean of k ∂θ/∂n, or of another scalar's d ∂C/∂n.

@@ -82,6 +82,11 @@ impl Elements {
         self.velocity.is_tensor_product()
     }
 
+    /// Whether either holds, so that cells have nodes of their own and rules have many points.
+    pub(crate) fn have_large_cells(self) -> bool {
+        self.is_high_order() || self.are_tensor_products()
+    }
+
     /// The same elements with the highest degree lowered to this one. Each other degree falls by as
     /// much, but for a velocity or a temperature not below 2, and for a pressure not below 1.
     pub(crate) fn lowered_to(self, degree: usize) -> Self {
@@ -101,8 +106,8 @@ impl Elements {
         }
     }
 
-    /// A domain as these elements need it. Its curved cells have their highest degree, and a box is left
-    /// uncut for tensor products.
+    /// A domain as these elements need it. Its curved cells have their highest degree, and a box is
+    /// left uncut for tensor products.
     pub fn domain(self, domain: &Domain) -> Domain {
         self.cells_of(domain).with_curve_degree(self.highest_degree())
     }
@@ -137,8 +142,8 @@ impl Elements {
         Err(DataError::new(&["elements"], cause.into()))
     }
 
-    /// Whether the pair has an inf-sup condition on a domain. A pressure that is one degree below the
-    /// velocity has modes that no divergence sees, if the bricks form a single row.
+    /// Whether the pair has an inf-sup condition on a domain. A pressure that is one degree below
+    /// the velocity has modes that no divergence sees, if the bricks form a single row.
     pub fn is_stable_on(self, domain: &Domain) -> bool {
         let is_row = domain.grid_cells().iter().filter(|&&count| count == 1.0).count() >= 2;
         let is_next = self.pressure.complete_degree() + 1 == self.velocity.complete_degree();

@@ -131,11 +131,11 @@ impl<const D: usize> Structure<D> {
         }
     }
 
-    /// The degree of the rule that the equations start with. Above degree 2, and on bricks, it stops at
-    /// 2k + 2. The error that this leaves in the convection falls faster than the elements' own, and an
-    /// exact rule would take up to three times the points.
+    /// The degree of the rule that the equations start with. Above degree 2, and on bricks, it
+    /// stops at 2k + 2. The error that this leaves in the convection falls faster than the
+    /// elements' own, and an exact rule would take up to three times the points.
     pub fn starting_degree(&self, elements: Elements) -> usize {
-        match elements.is_high_order() || elements.are_tensor_products() {
+        match elements.have_large_cells() {
             true => self.exact_degree.min(2 * elements.highest_degree() + 2),
             false => self.exact_degree,
         }

@@ -11,7 +11,7 @@ use super::request::Request;
 use crate::discrete::Scales;
 use crate::model::{Component, Elements, Equations};
 
-/// The bytes of the factors at the bottom of a multigrid hierarchy.
+/// The bytes of the factors at the bottom of a multigrid hierarchy, or of nested levels.
 const COARSEST_LEVEL: f64 = 8e6;
 
 /// Multigrid levels that are stored by diagonals take this fraction of their memory by rows, in 2D
@@ -60,9 +60,9 @@ const ARNOLDI_VECTORS: f64 = 64.0;
 /// A search for eigenvalues takes as long as this many factorisations.
 const ARNOLDI_WORK: f64 = 10.0;
 
-/// Fast diagonalisation and its iteration keep this many vectors, and take these seconds for each of
-/// their bytes.
-const MIXED_VECTORS: f64 = 50.0;
+/// Fast diagonalisation and its iteration keep this many vectors, and take these seconds for each
+/// of their bytes.
+const MIXED_VECTORS: f64 = 56.0;
 const MIXING_SECONDS_PER_BYTE: f64 = 2e-8;
 
 /// The expected needs of a run.
@@ -167,7 +167,7 @@ impl Estimate {
         let (is_single, is_split) = match method {
             Method::Diagonalisation => {
                 let memory = mesh + vectors(MIXED_VECTORS);
-                return (memory, MIXING_SECONDS_PER_BYTE * memory);
+                return (COARSEST_LEVEL + memory, MIXING_SECONDS_PER_BYTE * memory);
             }
             Method::Multigrid => {
                 let level = |u: Element| {
@@ -237,8 +237,8 @@ const ENTITIES: [[[usize; 4]; 4]; 2] = [
     [[1, 0, 0, 0], [2, 1, 0, 0], [3, 3, 1, 0], [4, 6, 4, 1]],
     [[1, 0, 0, 0], [2, 1, 0, 0], [4, 4, 1, 0], [8, 12, 6, 1]],
 ];
-/// The entities of each dimension for each vertex of a box, by the box's dimension: of simplices, and
-/// of bricks.
+/// The entities of each dimension for each vertex of a box, by the box's dimension: of simplices,
+/// and of bricks.
 const PER_VERTEX: [[[usize; 4]; 4]; 2] = [
     [[1, 0, 0, 0], [1, 1, 0, 0], [1, 3, 2, 0], [1, 7, 12, 6]],
     [[1, 0, 0, 0], [1, 1, 0, 0], [1, 2, 1, 0], [1, 3, 3, 1]],

@@ -192,7 +192,7 @@ impl<'a, const D: usize> March<'a, D> {
             Accuracy::Physical => PHYSICAL_TOLERANCE,
             Accuracy::RoundOff => 0.0,
         };
-        Tolerance { relative: relative / steps, absolute, of_distance: None, coarser: None }
+        Tolerance { relative: relative / steps, absolute, ..Tolerance::default() }
     }
 
     fn assemble_load(&mut self, time: f64) -> Result<(), Failure> {

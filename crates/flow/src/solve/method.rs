@@ -24,8 +24,12 @@ const SPLIT_FACTORS: [f64; 2] = [2e6, 3e4];
 /// From this many unknowns on, equal orders at a tiny penalty are projected rather than factorised
 /// whole.
 const PROJECTED_MULTIGRID: [f64; 2] = [f64::INFINITY, 4e4];
-/// Point smoothers fail on cells that are more stretched than this.
-const LARGEST_ASPECT_RATIO: f64 = 2.5;
+/// Point smoothers lose to factors on cells that are more stretched than this. For a stable pair in
+/// 3D the second holds, since its factors cost so much more.
+const LARGEST_ASPECT_RATIOS: [f64; 2] = [2.5, 10.0];
+/// The coarse levels have one stabilisation for all cells, which fails where their sizes differ by
+/// more than this factor.
+const LARGEST_SIZE_RATIO: f64 = 100.0;
 
 /// A box with fewer grid cells along an axis cannot be coarsened along it.
 pub(super) const FEWEST_GRID_CELLS: f64 = 4.0;
@@ -134,15 +138,16 @@ impl Regime<'_> {
     pub fn wants_exact_inverse(&self) -> bool {
         let most = match self.purpose {
             Purpose::Newton => 0.0,
+            Purpose::GrowthCheck if self.suits_diagonalisation() => self.threshold(EXACT_ON_BRICKS),
             Purpose::GrowthCheck => self.threshold(EXACT_FACTORS[0]),
+            // Factors of a high degree have about as many more entries as the degree is higher.
+            Purpose::Spectrum if self.scales.dimension == 3 => {
+                self.threshold(EXACT_FACTORS[1])
+                    / self.scales.elements.highest_degree().div_ceil(2) as f64
+            }
             Purpose::Spectrum => self.threshold(EXACT_FACTORS[1]),
         };
-        let is_dense = self.purpose == Purpose::GrowthCheck && self.suits_diagonalisation();
-        let most = if is_dense {
-            natconv_support::knob("EXACT", self.threshold(EXACT_ON_BRICKS))
-        } else {
-            most
-        };
+
         self.problem.equations == Equations::InfSup || self.unknowns() <= most
     }
 
@@ -153,7 +158,7 @@ impl Regime<'_> {
         let has_parts = matches!(self.domain, Domain::Box(own) if !own.parts.is_empty());
         scales.elements.are_tensor_products()
             && scales.elements.is_stable_on(self.domain)
-            && self.unknowns() >= natconv_support::knob("FDM", DIAGONALISATION)
+            && self.unknowns() >= DIAGONALISATION
             && (!has_parts
                 || self.unknowns() >= DIAGONALISATION_WITH_PARTS && scales.dimension == 3)
             && k.penalty == 0.0
@@ -183,10 +188,15 @@ impl Regime<'_> {
             && self.domain.grid_cells().iter().all(|&count| count >= FEWEST_GRID_CELLS)
             && match self.domain {
                 Domain::Box(domain) => {
-                    domain.aspect_ratio() <= natconv_support::knob("ASPECT", LARGEST_ASPECT_RATIO)
+                    let is_costly = self.scales.dimension == 3 && elements.is_stable();
+                    domain.aspect_ratio() <= LARGEST_ASPECT_RATIOS[usize::from(is_costly)]
                 }
                 // Weak modes are treated by diagonals, which only a box's numbering has.
-                _ => elements.is_stable(),
+                _ => {
+                    elements.is_stable()
+                        && self.domain.volume_ratio()
+                            <= Some(LARGEST_SIZE_RATIO.powi(self.scales.dimension as i32))
+                }
             }
             && !self.needs_factors
             && !self.problem.material.reads(Law::Viscosity, |field| field.axis().is_some())
@@ -237,8 +247,7 @@ impl Method {
         let growth = scales.pivot_growth()
             * if scales.elements.pressure == Element::P0 { P0_GROWTH } else { 1.0 };
         Self::Factors {
-            is_single: unknowns > natconv_support::knob("SMALL", SMALL)
-                && growth <= SINGLE_PRECISION_GROWTH,
+            is_single: unknowns > SMALL && growth <= SINGLE_PRECISION_GROWTH,
             is_split: scales.elements.temperature.is_some() && is_weakly_coupled,
         }
     }

@@ -20,6 +20,7 @@ mod pseudo_transient;
 mod quadrature_degree;
 mod rates;
 mod relative_equilibrium;
+mod relaxation;
 mod request;
 mod routes;
 pub(crate) mod stable_state;

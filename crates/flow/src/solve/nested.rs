@@ -5,8 +5,8 @@ use super::request::{Level, Request};
 use crate::model::Equations;
 
 /// No level has fewer grid cells along its longest axis, in 2D and in 3D. A cell of high degree
-/// counts as the quadratic ones that have as many nodes. Its nodes resolve more and cost more, so the
-/// degree is lowered down to the second pair.
+/// counts as the quadratic ones that have as many nodes. Its nodes resolve more and cost more, so
+/// the degree is lowered down to the second pair.
 const COARSEST_GRID_CELLS: [[f64; 2]; 2] = [[10.0, 5.0], [8.0, 3.0]];
 /// The grid cells across a roll that show it, in 2D and in 3D, for a quadratic velocity and for a
 /// linear one.
@@ -20,18 +20,19 @@ impl Level {
 
     fn coarsened(&self) -> Option<Self> {
         let [fewest, of_degree] = COARSEST_GRID_CELLS.map(|own| own[self.domain.dimension() - 2]);
-        let of_degree = natconv_support::knob("FEWEST", of_degree);
+
         let has = |level: &Self, count: f64| level.grid_cells().any(|own| own >= count);
         let degree = self.elements.highest_degree();
         // Cubic bricks are as cheap as quadratic ones with as many nodes, and more accurate.
-        let lower = if self.elements.are_tensor_products() {
+        let half = if self.elements.are_tensor_products() {
             (degree / 2 + 1).max(3)
         } else {
             degree.div_ceil(2).max(2)
         };
-        let coarser = if lower < degree {
-            Some(Self { elements: self.elements.lowered_to(lower), ..self.clone() })
-                .filter(|own| has(own, of_degree))
+        let coarser = if half < degree {
+            let lowered =
+                |degree: usize| Self { elements: self.elements.lowered_to(degree), ..self.clone() };
+            (half..=half.max(2 * degree / 3)).map(lowered).find(|own| has(own, of_degree))
         } else {
             let domain = self.domain.coarsened().filter(|_| has(self, 2.0 * fewest));
             domain.map(|domain| Self { domain, ..*self })

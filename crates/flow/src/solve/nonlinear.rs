@@ -12,7 +12,7 @@ use super::front::{Front, widened};
 use super::line_search::armijo;
 use super::linear::LinearSolver;
 use super::method::{Method, Purpose};
-use super::rates::fastest_time;
+
 use super::request::Level;
 use super::request::Request;
 use super::step_norm::step_weights;
@@ -29,12 +29,6 @@ const STAGE_TOLERANCE: f64 = 1e-2;
 
 /// Under fast diagonalisation the steps must halve within this many iterations, in 2D and in 3D.
 const PATIENCE: [usize; 2] = [40, 150];
-/// Relaxation shifts the Jacobian by this fraction of the flow's fastest rate, which damps internal
-/// waves. It builds this many preconditioners, each with so much patience, and has this tolerance.
-const RELAXING_SHIFT: f64 = 0.03;
-const RELAXING_REFRESHES: usize = 3;
-const RELAXING_PATIENCE: usize = 10;
-const RELAXED: f64 = 3e-3;
 
 /// How a steady flow was reached from its first guess, on the run's own mesh or a coarser one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -192,12 +186,8 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
         }
         let result = stopwatch.during(Phase::Solve, || {
             if method == Method::Diagonalisation {
-                match newton.solve_by_fixed_point(
-                    self,
-                    state,
-                    natconv_support::knob("PATIENCE", PATIENCE[D - 2] as f64) as usize,
-                    Self::step_weights,
-                ) {
+                match newton.solve_by_fixed_point(self, state, PATIENCE[D - 2], Self::step_weights)
+                {
                     // Factors take over near a solution, and in 2D wherever they are needed.
                     Err(error @ (NewtonError::Stalled | NewtonError::Diverged))
                         if (D == 2 || error == NewtonError::Stalled) && self.strengthen() =>
@@ -207,7 +197,12 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
                     result => return result,
                 }
             }
-            newton.solve(self, state)
+            match newton.solve(self, state) {
+                Err(NewtonError::Stalled) if self.tolerance.allow_for_bifurcation() => {
+                    newton.solve(self, state)
+                }
+                result => result,
+            }
         });
         self.newton = newton;
         if result.is_err() {
@@ -225,41 +220,18 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
         step_weights(&self.discrete, state, step)
     }
 
-    /// Moves `state` to near a steady one, by long linearised steps in pseudo-time with Anderson
-    /// acceleration. That reaches further than Newton's method, and needs no stable state. If it fails,
-    /// it returns `false` and leaves `state` as it was.
-    pub fn relax(&mut self, state: &mut [f64]) -> Result<bool, Failure> {
-        use natconv_support::knob;
-        if self.linear.method == Method::Diagonalisation {
-            return Ok(false);
-        }
-        let (guess, scales, stopwatch) = (state.to_vec(), self.discrete.scales, self.stopwatch);
-        self.discrete.scales.coefficients.leading_coefficient =
-            knob("RS", RELAXING_SHIFT) / fastest_time(&self.discrete, state);
-        let rough = Tolerance { relative: knob("RT", RELAXED), ..Tolerance::default() };
-        let tolerance = std::mem::replace(&mut self.tolerance, rough);
-        let mut newton = std::mem::take(&mut self.newton);
-        let mut attempt = |_| {
-            stopwatch.during(Phase::Solve, || {
-                newton.solve_by_fixed_point(
-                    self,
-                    state,
-                    knob("RP", RELAXING_PATIENCE as f64) as usize,
-                    Self::step_weights,
-                )
-            })
-        };
-        let result = (0..knob("RR", RELAXING_REFRESHES as f64) as usize)
-            .map(&mut attempt)
-            .find(|own| matches!(own, Ok(()) | Err(NewtonError::System(_))));
-        (self.newton, self.tolerance, self.discrete.scales) = (newton, tolerance, scales);
-        self.drop_preconditioner();
-        match result {
-            Some(Ok(())) => return Ok(true),
-            Some(Err(NewtonError::System(failure @ Failure::Outgrown(_)))) => return Err(failure),
-            _ => state.copy_from_slice(&guess),
-        }
-        Ok(false)
+    /// Solves by a fixed-point iteration under the linear solver's preconditioner.
+    pub fn solve_by_fixed_point(
+        &mut self,
+        state: &mut [f64],
+        patience: usize,
+    ) -> Result<(), NewtonError<Failure>> {
+        let (stopwatch, mut newton) = (self.stopwatch, std::mem::take(&mut self.newton));
+        let result = stopwatch.during(Phase::Solve, || {
+            newton.solve_by_fixed_point(self, state, patience, Self::step_weights)
+        });
+        self.newton = newton;
+        result
     }
 
     /// Solves by Anderson acceleration from a guess that is very near. Returns `false` if it was

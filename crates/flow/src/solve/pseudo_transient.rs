@@ -161,9 +161,8 @@ fn step<const D: usize>(
     start_step(system, steady, &history);
     system.tolerance = Tolerance {
         relative: STEP_TOLERANCE,
-        absolute: None,
         of_distance: Some((STEP_TOLERANCE, before.clone())),
-        coarser: None,
+        ..Tolerance::default()
     };
     match system.solve_directly(state) {
         Ok(()) => {

@@ -12,8 +12,9 @@ const RULE_TOLERANCE: f64 = 1e-4;
 /// One solve may take at most this part of that tolerance, since values at boundaries and points
 /// move more than norms.
 const LARGEST_PART: f64 = 0.25;
-/// A march takes no rule that is more than this many degrees above twice the elements' own. The error
-/// of a front inside a cell falls so slowly with the degree that a finer mesh is the better buy.
+/// A march takes no rule that is more than this many degrees above twice the elements' own. The
+/// error of a front inside a cell falls so slowly with the degree that a finer mesh is the better
+/// buy.
 const MOST_EXCESS: usize = 11;
 /// A march takes any rule that stays below this many points in all cells and steps, which cost next
 /// to nothing.
@@ -77,8 +78,7 @@ impl<const D: usize> Nonlinear<'_, D> {
         let allowed = Tolerance {
             relative: fraction,
             absolute: errors.map(|errors| errors.map(|error| fraction * error)),
-            of_distance: None,
-            coarser: None,
+            ..Tolerance::default()
         };
         let size = allowed.size(discrete, state, &step);
         let is_enough = size.in_tolerances <= 1.0;

@@ -1,5 +1,5 @@
-//! The globalisation strategy of a steady solve: Newton's method, then pseudo-transient and then
-//! parameter continuation.
+//! The globalisation strategy of a steady solve: Newton's method, then relaxation of a strongly
+//! convective flow, then pseudo-transient and then parameter continuation.
 
 use natconv_solvers::NewtonError;
 
@@ -7,7 +7,7 @@ use super::failure::Failure;
 use super::nonlinear::{Nonlinear, Route};
 use super::pseudo_transient::{MOST_STEPS, continue_in_pseudo_time};
 use super::relative_equilibrium::find_relative_equilibrium;
-use crate::discrete::NullVector;
+use super::relaxation::{lower_diffusion, needs_relaxation, relax};
 
 use crate::model::{Coefficients, Law};
 
@@ -15,9 +15,6 @@ use crate::model::{Coefficients, Law};
 /// many rounds.
 const TRAVELLING_ROUNDS: usize = 5;
 
-/// Where any steady state will do, one is sought this often after so many steps in pseudo-time.
-const RELAXING_ROUNDS: usize = 3;
-const RELAXING_STEPS: usize = 20;
 /// The logarithm of the viscosity is brought to its own in this many equal stages.
 const CONTRAST_STAGES: usize = 12;
 
@@ -27,9 +24,12 @@ pub(super) struct Routes {
     /// Whether the guess is a travelling pattern.
     pub is_travelling: bool,
     pub tries_newton: bool,
-    /// Whether the guess is a coarser level's solution, and whether Newton's method did not reach that.
-    pub is_near: bool,
+    /// Whether the guess is a coarser level's solution, and whether Newton's method did not reach
+    /// that.
+    pub is_nested: bool,
     pub is_hard: bool,
+    /// Whether the level is the run's own, and not one that only gives a guess.
+    pub is_final: bool,
     /// Whether only a state near the guess will do.
     pub keeps_branch: bool,
     pub wants_stable_state: bool,
@@ -59,8 +59,9 @@ pub(super) fn reach<const D: usize>(
     Routes {
         is_travelling,
         tries_newton,
-        is_near,
+        is_nested,
         is_hard,
+        is_final,
         keeps_branch,
         wants_stable_state,
         may_continue,
@@ -69,11 +70,9 @@ pub(super) fn reach<const D: usize>(
 ) -> Result<Route, Failure> {
     let guess = state.to_vec();
     let may_travel = wants_stable_state && !system.discrete.conditions.periodic_pairs.is_empty();
-    let may_relax = !wants_stable_state
-        && !system.discrete.operator.has_laws()
-        && system.discrete.conditions.null_space.iter().all(|&own| own == NullVector::Pressure)
-        && natconv_support::knob("RELAX", 1.0) > 0.0;
-    if is_hard && may_relax && system.relax(state)? {
+    let may_relax =
+        !wants_stable_state && !starts_uniform && needs_relaxation(&system.discrete, state);
+    if is_hard && may_relax && relax(system, state)? {
         return Ok(Route::PseudoTime);
     } else if starts_uniform {
         return from_uniform_viscosity(system, state)?
@@ -93,24 +92,10 @@ pub(super) fn reach<const D: usize>(
         return Err(Failure::BranchEnds);
     }
     if may_relax {
-        // The steady state of a coarse level may be unstable, and then the flow never settles there.
-        let mut is_steady = false;
-        for round in 0..RELAXING_ROUNDS {
-            let is_first = round == 0 && is_near && !is_hard;
-            is_steady = !is_first
-                && continue_in_pseudo_time(
-                    system,
-                    state,
-                    natconv_support::knob("STEPS", RELAXING_STEPS as f64) as usize,
-                )?;
-            if is_steady {
-                break;
-            }
-            if system.relax(state)? && by_newton(system, state)? {
-                return Ok(Route::PseudoTime);
-            }
-        }
-        if is_steady && by_newton(system, state)? {
+        let is_near = is_nested && !is_hard && relax(system, state)?;
+        let fraction = if is_near { 1.0 } else { lower_diffusion(system, state)? };
+        // A level that cannot resolve the whole flow still gives a good guess at the next.
+        if !is_final && fraction > 0.0 || fraction == 1.0 && by_newton(system, state)? {
             return Ok(Route::PseudoTime);
         }
         state.copy_from_slice(&guess);

@@ -152,17 +152,16 @@ fn solve_on<'a, const D: usize>(
     let near_guess = |relative: f64, fraction: f64| Tolerance {
         relative,
         of_distance: is_guess_close.then(|| (fraction, state.clone())),
-        absolute: None,
-        coarser: None,
+        ..Tolerance::default()
     };
     let follows_coarser = is_nested
-        && system.linear.method == Method::Diagonalisation
+        && level.elements.is_high_order()
+        && matches!(system.linear.method, Method::Diagonalisation | Method::Multigrid)
         && request.asked.stability.is_none();
     system.tolerance = match request.accuracy {
         _ if !is_final => near_guess(
-            GUESS_TOLERANCE[usize::from(request.scheme.elements.is_high_order())]
-                * natconv_support::knob("GUESS", 1.0),
-            FRACTION_FOR_GUESS * natconv_support::knob("GUESS", 1.0),
+            GUESS_TOLERANCE[usize::from(request.scheme.elements.is_high_order())],
+            FRACTION_FOR_GUESS,
         ),
         Accuracy::Physical => Tolerance {
             relative: physical_tolerance(request.scheme),
@@ -174,9 +173,13 @@ fn solve_on<'a, const D: usize>(
         }
         Accuracy::Errors | Accuracy::RoundOff => Tolerance::default(),
     };
+    if request.asked.stability.as_ref().is_some_and(|own| own.critical.is_some()) {
+        system.tolerance.allow_for_bifurcation();
+    }
     let wants_stable_state = request.asked.wants_stable_state;
     let mut routes = Routes {
-        is_near: is_nested,
+        is_nested,
+        is_final,
         is_hard: is_nested && !is_final && inherited != Route::Newton,
         keeps_branch,
         starts_uniform,
@@ -200,22 +203,11 @@ fn solve_on<'a, const D: usize>(
     }
     if level.elements.is_high_order() && request.accuracy == Accuracy::Physical {
         system.discrete.iteration_error =
-            Some(system.tolerance.relative_at(system.discrete.spaces(), &state));
+            Some(system.tolerance.relative_at(&system.discrete, &state));
     }
     if is_final && request.problem.equations == Equations::Boussinesq {
         check_drift(&mut system, &state)?;
         check_scalar_inputs(&system.discrete, &state)?;
-    }
-    if natconv_support::knob("TRACE", 0.0) > 0.0 {
-        eprintln!(
-            "level {:?} {} {:?} {route} {:?} {} {:?}",
-            system.discrete.iteration_error,
-            level.elements,
-            level.domain.grid_cells(),
-            system.newton.counts,
-            system.linear.method,
-            stopwatch.read(system.newton.counts, system.linear.method).seconds
-        );
     }
     Ok(system.finish(state, route.max(inherited)))
 }

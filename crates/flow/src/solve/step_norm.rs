@@ -1,10 +1,8 @@
 //! The norm in which a fixed-point iteration compares its steps.
 
-use natconv_support::knob;
-
 use super::rates::fastest_time;
 use crate::discrete::{Discretisation, extremes};
-use crate::model::Component::{self, Temperature};
+use crate::model::Component;
 use crate::model::PerField;
 
 /// A flow of the speed U across a box has a pressure of about this many times νU/L.
@@ -29,9 +27,7 @@ pub(super) fn step_weights<const D: usize>(
     let sizes = PerField {
         velocity: speed,
         pressure: speed
-            * (damping * scales.length + VISCOUS_PRESSURE * scales.viscosity() / scales.length)
-            * knob("PW", 1.0),
-        temperature: spread(Temperature) * knob("TW", 1.0),
+            * (damping * scales.length + VISCOUS_PRESSURE * scales.viscosity() / scales.length),
         ..PerField::from_fn(|own| if own.is_scalar() { spread(own) } else { 1.0 })
     };
     let of_field = |component: Component| {

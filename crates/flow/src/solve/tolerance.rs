@@ -4,29 +4,32 @@ use natconv_solvers::StepSize;
 use natconv_support::vector::combine;
 
 use crate::discrete::Discretisation;
-use crate::discrete::Spaces;
+
 use crate::model::PerField;
 use crate::model::Scheme;
 
 /// This relative error leaves Nusselt numbers within 0.001 %.
 pub(crate) const PHYSICAL_TOLERANCE: f64 = 1e-7;
-/// This one leaves a steady flow twelve digits, which degrees above 2 can reach. The error of a time
-/// step is far larger, so a march has no use for them.
+/// This one leaves a steady flow twelve digits, which degrees above 2 can reach. The error of a
+/// time step is far larger, so a march has no use for them.
 const HIGH_ORDER_TOLERANCE: f64 = 1e-12;
 /// An iteration that gains its digits slowly stops at the cube of the flow's relative distance from
 /// the coarser level, and at this fraction at most. A field's own error is about the square of that
-/// distance, and the heat flow gains three digits more from the iteration than the fields do.
+/// distance.
 const LOOSEST: f64 = 1e-5;
+/// The velocity's distance counts up to this many times that of a scalar, since it is the rougher.
+const ROUGHER_VELOCITY: f64 = 10.0;
 /// A field within this factor of its round-off has no size to speak of, so no change of it is
 /// large.
 const SIGNIFICANT: f64 = 1e8;
-/// A scalar may be all but uniform, so its spread counts as at least this fraction of its magnitude.
+/// A scalar may be all but uniform, so its spread counts as at least this fraction of its
+/// magnitude.
 const WELL_MIXED: f64 = 1e-2;
 
 /// The relative error that the iterations may leave where only physical values are measured.
 pub(crate) fn physical_tolerance(scheme: &Scheme) -> f64 {
     if scheme.elements.is_high_order() && scheme.time.is_none() {
-        natconv_support::knob("TOL", HIGH_ORDER_TOLERANCE)
+        HIGH_ORDER_TOLERANCE
     } else {
         PHYSICAL_TOLERANCE
     }
@@ -42,18 +45,34 @@ pub(super) struct Tolerance {
     pub of_distance: Option<(f64, Vec<f64>)>,
     /// The solution of a coarser level, if the relative error may follow the distance from it.
     pub coarser: Option<Vec<f64>>,
+    /// Whether the Jacobian may be nearly singular, so that it amplifies round-off.
+    pub is_near_bifurcation: bool,
 }
 
 impl Tolerance {
+    /// Gives up the digits that only a high degree asks for, since round-off has stalled them.
+    /// Returns whether there were any.
+    pub fn allow_for_bifurcation(&mut self) -> bool {
+        let has_more_digits = self.relative == HIGH_ORDER_TOLERANCE && self.of_distance.is_none();
+        if has_more_digits {
+            (self.relative, self.is_near_bifurcation) = (PHYSICAL_TOLERANCE, true);
+        }
+        has_more_digits
+    }
+
     /// The relative error that is accepted at a state.
-    pub fn relative_at<const D: usize>(&self, spaces: &Spaces<D>, state: &[f64]) -> f64 {
+    pub fn relative_at<const D: usize>(&self, discrete: &Discretisation<D>, state: &[f64]) -> f64 {
         let Some(mut distance) = self.coarser.clone() else { return self.relative };
+        let (spaces, scales) = (discrete.spaces(), &discrete.scales);
+        let sizes = spaces.sizes(state);
+        // Where diffusion rules, the digits come quickly, and a heat flow has twice a field's.
+        if sizes.velocity * scales.length < scales.diffusivity().min(scales.viscosity()) {
+            return self.relative;
+        }
         combine(&mut distance, -1.0, &[1.0], &[state]);
-        let fractions =
-            spaces.magnitudes(&distance).zip(spaces.sizes(state), |own, size| own / size);
-        // A flow at rest has only round-off for its velocity, so the least fraction of a field counts.
+        let fractions = spaces.magnitudes(&distance).zip(sizes, |own, size| own / size);
         let least = spaces.scalars().map(|own| fractions.of(own)).fold(f64::INFINITY, f64::min);
-        let fraction = fractions.velocity.min(natconv_support::knob("COUPLED", 10.0) * least);
+        let fraction = fractions.velocity.min(ROUGHER_VELOCITY * least);
         fraction.powi(3).max(self.relative).min(LOOSEST)
     }
 
@@ -88,8 +107,8 @@ impl Tolerance {
             spaces.magnitudes(&distance).map(|distance| fraction * distance)
         });
         let bounds = self.absolute.into_iter().chain(from_distance);
-        let relative = self.relative_at(spaces, state);
-        let least = bounds.fold(magnitudes.map(|size| relative * size), |least, bound| {
+        let relative = self.relative_at(discrete, state);
+        let mut least = bounds.fold(magnitudes.map(|size| relative * size), |least, bound| {
             least.zip(bound, f64::min)
         });
         let over = |units: PerField| {
@@ -100,6 +119,10 @@ impl Tolerance {
         };
         let significant =
             magnitudes.zip(round_off, |size, round_off| size.max(SIGNIFICANT * round_off));
+        // A high degree holds a fluid exactly at rest, so its velocity is all amplified round-off.
+        if self.is_near_bifurcation && magnitudes.velocity < significant.velocity {
+            least.velocity = significant.velocity;
+        }
         let is_linear = discrete.coefficients().convection == 0.0;
         StepSize {
             in_tolerances: over(least.zip(round_off, f64::max)),

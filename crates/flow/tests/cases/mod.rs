@@ -36,7 +36,8 @@ impl Case {
             "Pr" => 0.71,
             _ => rayleigh,
         });
-        let elements = Elements::new(element, Element::P1, Some(element));
+        let pressure = element.with_degree((element.complete_degree() - 1).max(1)).unwrap();
+        let elements = Elements::new(element, pressure, Some(element));
         let scheme = Scheme { penalty: law(re, domain.h()), ..Scheme::new(elements) };
         Self { problem, scheme, domain: domain.into() }
     }

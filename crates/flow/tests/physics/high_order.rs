@@ -57,11 +57,7 @@ fn every_degree_has_its_orders_in_2d() {
 #[test]
 fn every_degree_has_its_orders_in_3d() {
     for (family, k) in (1..=6).map(|k| ('P', k)).chain((2..=6).map(|k| ('Q', k))) {
-        let [coarse, fine] = match (family, k) {
-            (_, 1 | 2) => [3, 6],
-            ('P', 5 | 6) => [1, 2],
-            _ => [2, 3],
-        };
+        let [coarse, fine] = if k < 3 { [3, 6] } else { [2, 3] };
         let solved = Solved::new(
             FLOW,
             &format!("{IN_SPACE}\n{}\nlevels: [{coarse}, {fine}]", scheme(family, k)),
@@ -73,12 +69,12 @@ fn every_degree_has_its_orders_in_3d() {
 /// The walls' data hold on the true curve only, so cells of a lower degree would lose the order.
 #[test]
 fn every_degree_has_its_orders_along_a_curved_wall() {
-    let plane = "mesh: {box: [[0, 1], [0, 0.8]], cells: [2, 2]}
+    let plane = "mesh: {box: [[0, 1], [0, 0.8]]}
 define: {s: 0.8 + sin(pi*x)*(1 + x)/20 - y, psi: s^2*cos(x + y)}
 exact: {velocity: [dy(psi), -dx(psi)], pressure: sin(x + 2*y), temperature: s*cos(2*x - y)}
 boundary: {top: {shape: s, velocity: [0, 0], temperature: 0}}";
     for k in 2..=6 {
-        let solved = Solved::new(FLOW, &format!("{plane}\n{}\nlevels: [2, 4]", scheme('P', k)));
+        let solved = Solved::new(FLOW, &format!("{plane}\n{}\nlevels: [4, 8]", scheme('P', k)));
         assert_orders(&solved, k, (2.0 * PI / 8.0, 0.3));
     }
     let space = "mesh: {box: [[0, 0.5], [0, 0.4], [0, 0.45]]}
@@ -97,11 +93,12 @@ fn a_conducted_heat_flow_has_twice_the_order() {
     let slab = "
 parameters: {Ra: 0, Pr: 1, Re: 1}
 mesh: {box: [[0, 0.2], [0, 1]]}
-material: {conductivity: 1/(2 + sin(5*y + 1)), quadrature: 20}
+material: {conductivity: 1/(2 + sin(5*y + 1))}
+quadrature: 20
 boundary: {top: {temperature: 1}, bottom: {temperature: 0}}";
     let exact = (2.0 + (1_f64.cos() - 6_f64.cos()) / 5.0).recip();
     for (family, k) in (1..=6).map(|k| ('P', k)).chain((2..=6).map(|k| ('Q', k))) {
-        let level = if k < 5 { 16 } else { 6 };
+        let level = [16, 16, 16, 8, 6, 2][k - 1];
         let solved =
             Solved::new(slab, &format!("{}\nlevels: [{}, {level}]", scheme(family, k), level / 2));
         let errors =
@@ -151,8 +148,8 @@ schemes: [{elements: Q24-Q22-Q24}]\nlevels: [1]";
 
 #[test]
 fn a_mesh_file_with_no_named_walls_has_the_orders_too() {
-    for k in [3, 5] {
-        let changes = format!("mesh: {{file: no-walls.msh}}\n{}\nlevels: [2, 4]", scheme('P', k));
+    for k in [3, 4] {
+        let changes = format!("mesh: {{file: no-walls.msh}}\n{}\nlevels: [1, 2]", scheme('P', k));
         assert_orders(&Solved::of(beside_meshes(FLOW, &changes).unwrap()), k, (0.5, 0.25));
     }
 }

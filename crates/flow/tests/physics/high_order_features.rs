@@ -65,8 +65,8 @@ fn a_march_keeps_the_orders_in_space() {
 exact: {velocity: [(1 + t)*cos(3*x)*sin(3*y + 0.3), -(1 + t)*sin(3*x)*cos(3*y + 0.3)], pressure: t*sin(x + 2*y), temperature: (1 - t)*cos(3*x + 0.2)*sin(2*y + 0.5)}");
 }
 
-/// A force G drives U = G·y·(H − y)/2ν over a solid floor, whose resistance adds to the fluid's. With
-/// no heat source, the convection along x leaves θ piecewise linear.
+/// A force G drives U = G·y·(H − y)/2ν over a solid floor, whose resistance adds to the fluid's.
+/// With no heat source, the convection along x leaves θ piecewise linear.
 #[test]
 fn a_channel_over_a_solid_has_its_flow_its_force_and_its_heat_flow() {
     let channel = "
@@ -86,17 +86,28 @@ levels: [1]";
     }
 }
 
-/// A layer between free walls overturns at Ra = 27π⁴/4, in rolls √2 wide (Rayleigh, 1916).
-#[test]
-fn the_onset_of_convection_has_rayleighs_value() {
-    let layer = "
+const LAYER: &str = "
 parameters: {Ra: 600, Pr: 1, Re: 1}
 mesh: {box: [[0, sqrt(2)], [0, 1]]}
 boundary: {bottom: {velocity: slip, temperature: 1}, top: {velocity: slip, temperature: 0}, left: {velocity: slip}, right: {velocity: slip}}
 stability: {critical: Ra}";
+
+/// A layer between free walls overturns at Ra = 27π⁴/4, in rolls √2 wide (Rayleigh, 1916).
+#[test]
+fn the_onset_of_convection_has_rayleighs_value() {
     for (scheme, level, error) in [(scheme('P', 5), 3, 1e-6), (scheme('Q', 8), 2, 1e-9)] {
-        let solved = Solved::new(layer, &format!("{scheme}\nlevels: [{level}]"));
+        let solved = Solved::new(LAYER, &format!("{scheme}\nlevels: [{level}]"));
         assert_near(&solved.values("critical:Ra"), &[6.75 * PI.powi(4)], error);
+    }
+}
+
+/// A hundred thousandth below the onset, the nearly singular Jacobian amplifies round-off.
+#[test]
+fn a_fluid_at_rest_is_found_just_below_the_onset() {
+    let changes = "parameters: {Ra: 657.505, Pr: 1, Re: 1}\nstability: false\nlevels: [3]";
+    for family in FAMILIES {
+        let solved = Solved::new(LAYER, &format!("{changes}\n{}", scheme(family, 5)));
+        assert_near(&solved.values("nusselt:bottom"), &[1.0], 1e-10);
     }
 }
 
@@ -106,8 +117,8 @@ fn rough_data_keep_their_heat() {
     let closed = "
 parameters: {Ra: 0, Pr: 1, Re: 10}
 mesh: {box: [[0, 1], [0, 0.8]], cells: [3, 2]}
-initial: {temperature: 'step(0.41 - x)'}
-source: {heat: 'step(y - 0.57)'}
+initial: {temperature: (1 + sign(0.41 - x))/2}
+source: {heat: (1 + sign(y - 0.57))/2}
 time: {scheme: bdf1, end: 0.2, step: 0.1}
 quantities: {heat: integral(theta)}
 levels: [1]";

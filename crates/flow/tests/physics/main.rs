@@ -1,4 +1,5 @@
-//! The physics, from a study's text to numbers that mathematics, a publication or another solver gives.
+//! The physics, from a study's text to numbers that mathematics, a publication or another solver
+//! gives.
 
 mod benchmarks;
 mod boundary_conditions;

@@ -64,7 +64,8 @@ fn conduction_with_no_buoyancy_takes_newtons_method_alone() {
 #[test]
 fn a_steep_conductivity_is_followed_from_conduction_and_not_called_unsteady() {
     let steep = "parameters: {Ra: 0, Pr: 1, Re: 1}\nmaterial: {conductivity: exp(log(1e4)*theta)}\nschemes: [{elements: P2-P1-P2}]\nlevels: [16]";
-    // Kirchhoff's transform gives the heat flow as the integral of k between the walls' temperatures.
+    // Kirchhoff's transform gives the heat flow as the integral of k between the walls'
+    // temperatures.
     let exact = (100.0 - 0.01) / 1e4_f64.ln();
     for changes in ["", "time: steady", "parameters: {Ra: 10, Pr: 1, Re: 1}"] {
         let solved = Solved::new(&changed(CAVITY, steep), changes);
@@ -85,4 +86,23 @@ fn a_steeply_graded_mesh_is_not_called_singular() {
     assert_near(&stable.values("nusselt:hot"), &[-10.0 * stable.values("nusselt:cold")[0]], 0.01);
     assert_eq!(stable.solvers(), ["factors f64"]);
     assert!(with("P1-P0-P1").status().starts_with("singular system"));
+}
+
+/// The value is NGSolve's at degree 11 on two meshes.
+#[test]
+fn a_strongly_convective_cavity_is_reached_without_continuation() {
+    let strong = "parameters: {Ra: 1e8, Pr: 0.71, Re: sqrt(Ra/Pr)}\nlevels: [1]
+mesh: {box: [[0, 1], [0, 1]], cells: [12, 14], grading: [30, 10]}\nschemes: [{elements: Q6-Q5-Q6}]";
+    let solved = Solved::new(CAVITY, strong);
+    assert_eq!(solved.routes(), [Route::PseudoTime]);
+    assert_near(&solved.values("nusselt:left"), &[30.22503586], 1e-5);
+}
+
+#[test]
+fn a_graded_cube_keeps_multigrid() {
+    let graded = "mesh: {box: [[0, 1], [0, 1], [0, 1]], grading: 3}\nschemes: [{elements: P2-P1-P2}]\nlevels: [12]";
+    let solved = Solved::new(CAVITY, graded);
+    assert_eq!(solved.solvers(), ["multigrid"]);
+    // The value is that of Tric, Labrosse and Betrouni (2000).
+    assert_near(&solved.values("nusselt:left"), &[2.0542], 1e-3);
 }

@@ -108,6 +108,14 @@ fn check_estimates_memory_within_thirty_percent() {
             "schemes: [{elements: [P1-P1-P1, P2-P1-P2], penalty: 1}]\nlevels: [70]\ntime: {scheme: bdf2, end: 0.1, step: h}",
         ),
         ("cube", "schemes: [{elements: [P1-P1-P1, P2-P1-P2], penalty: 1e-7}]\nlevels: [14]"),
+        (
+            "cube",
+            "schemes: [{elements: Q20-Q18-Q20, levels: [1]}, {elements: P4-P3-P4, levels: [6]}]",
+        ),
+        (
+            "square",
+            "schemes: [{elements: Q6-Q5-Q6, levels: [24]}, {elements: P5-P4-P5, levels: [12]}]",
+        ),
     ] {
         let desk = Desk::with(&[("a.yaml", &format!("{}\n{rest}", base.replace("square", mesh)))]);
         let plan = desk.natconv("check a.yaml").output;

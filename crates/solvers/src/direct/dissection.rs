@@ -56,9 +56,9 @@ impl Dissection {
         dissection
     }
 
-    /// Orders some cells by halving them until a `leaf` has no more than so many. Each has a centre and
-    /// some `vertices`, and is cut from the others where that splits the fewest of those. Only the leaves
-    /// hold cells, and a separator is for what the cells below it share.
+    /// Orders some cells by halving them until a `leaf` has no more than so many. Each has a centre
+    /// and some `vertices`, and is cut from the others where that splits the fewest of those. Only
+    /// the leaves hold cells, and a separator is for what the cells below it share.
     pub fn of_cells<const D: usize>(
         centres: &[[f64; D]],
         vertices: &[Vec<u32>],

@@ -4,8 +4,10 @@ use super::pair::{Pair, update};
 use super::quad::Quad;
 use super::scalar::ScalarLevel;
 use super::weak_modes::WeakModes;
+use crate::Csr;
 
-const POWER_ITERATIONS: usize = 4;
+/// The iterations of the power method: under a diagonal, and under a mass matrix.
+const POWER_ITERATIONS: [usize; 2] = [4, 8];
 
 /// The data that a level has for each primal node.
 pub struct Nodes {
@@ -44,6 +46,8 @@ pub struct Level {
     operators: Box<dyn Operators>,
     /// The damped inverse of the diagonal of the Schur complement C + B·A⁻¹·Bᵀ.
     dual_weights: Vec<f32>,
+    /// The multipliers' mass matrix, scaled to have one over their weights on its diagonal.
+    dual_mass: Option<Csr<f32>>,
     weak_modes: Option<WeakModes>,
     steps: usize,
     residual: Pair,
@@ -61,12 +65,43 @@ impl Level {
     ) -> Self {
         let residual = Pair::zeros([nodes, schur_diagonal.len()]);
         let dual_weights = schur_diagonal.into_iter().map(f32::recip).collect();
-        let mut level =
-            Self { operators, dual_weights, weak_modes, steps, residual, scalars: vec![] };
-        // The weights give half the step that would be unstable.
-        let damping = level.largest_dual_eigenvalue().recip();
-        level.dual_weights.iter_mut().for_each(|weight| *weight *= damping);
+        let mut level = Self {
+            operators,
+            dual_weights,
+            dual_mass: None,
+            weak_modes,
+            steps,
+            residual,
+            scalars: vec![],
+        };
+        level.damp(POWER_ITERATIONS[0]);
         level
+    }
+
+    /// Makes the multipliers' steps follow their `mass` matrix. At a high degree its shape
+    /// functions are far from orthogonal, and a diagonal leaves some of their combinations all but
+    /// untouched.
+    pub fn with_dual_mass(mut self, mut mass: Csr<f32>) -> Self {
+        let scale = |row: usize| (mass.diagonal(row) * self.dual_weights[row]).sqrt().recip();
+        let scales = Vec::from_iter((0..mass.row_count()).map(scale));
+        for (row, ends) in mass.starts.windows(2).enumerate() {
+            for entry in ends[0]..ends[1] {
+                mass.values[entry] *= scales[row] * scales[mass.columns[entry] as usize];
+            }
+        }
+        self.dual_mass = Some(mass);
+        self.damp(POWER_ITERATIONS[1]);
+        self
+    }
+
+    /// Makes the weights give half the step that would be unstable.
+    fn damp(&mut self, iterations: usize) {
+        let largest = self.largest_dual_eigenvalue(iterations);
+        self.dual_weights.iter_mut().for_each(|weight| *weight *= largest.recip());
+        self.dual_mass
+            .iter_mut()
+            .flat_map(|mass| &mut mass.values)
+            .for_each(|entry| *entry *= largest);
     }
 
     /// Adds the levels of some further scalar equations.
@@ -76,18 +111,18 @@ impl Level {
 
     /// The largest eigenvalue of the weighted Schur complement as the sweeps see it, by the power
     /// method.
-    fn largest_dual_eigenvalue(&mut self) -> f32 {
+    fn largest_dual_eigenvalue(&mut self, iterations: usize) -> f32 {
         let zero = vec![0.0; self.dual_weights.len()];
         let (mut p, mut random, mut growth) = (zero.clone(), fastrand::Rng::with_seed(0), 1.0);
         p.fill_with(|| random.f32() - 0.5);
         let length = |v: &[f32]| v.iter().map(|&v| f64::from(v).powi(2)).sum::<f64>().sqrt();
-        for _ in 0..POWER_ITERATIONS {
+        for _ in 0..iterations {
             self.operators.clear();
             self.operators.relax(&p);
             self.operators.dual_residual(&zero, &p, &mut self.residual.dual);
             let before = length(&p);
-            let (weights, residual) = (&self.dual_weights, &self.residual.dual);
-            update(&mut p, |row, _| weights[row] * residual[row]);
+            p.fill(0.0);
+            add_dual_step(&self.dual_weights, self.dual_mass.as_ref(), &self.residual.dual, &mut p);
             growth = length(&p) / before;
         }
         growth as f32
@@ -128,18 +163,39 @@ impl Level {
     }
 
     fn iterate(&mut self, g: &[f32], p: &mut [f32], treats_weak_modes: bool) {
-        let Self { operators, dual_weights, weak_modes, steps, residual, .. } = self;
+        let Self { operators, dual_weights, dual_mass, weak_modes, steps, residual, .. } = self;
         operators.relax(p);
         for step in 0..*steps {
             operators.dual_residual(g, p, &mut residual.dual);
-            for ((p, weight), residual) in p.iter_mut().zip(&*dual_weights).zip(&residual.dual) {
-                *p += weight * residual;
-            }
+            add_dual_step(dual_weights, dual_mass.as_ref(), &residual.dual, p);
             if let Some(weak_modes) = weak_modes.as_ref().filter(|_| treats_weak_modes && step == 0)
             {
                 weak_modes.correct(&residual.dual, p);
             }
             operators.relax(p);
         }
+    }
+}
+
+/// Adds to `p` the step for a `residual`: by the weights alone, or by a symmetric Gauss–Seidel
+/// sweep on a scaled `mass` matrix.
+fn add_dual_step(weights: &[f32], mass: Option<&Csr<f32>>, residual: &[f32], p: &mut [f32]) {
+    let Some(mass) = mass else {
+        return p
+            .iter_mut()
+            .zip(weights)
+            .zip(residual)
+            .for_each(|((p, weight), own)| *p += weight * own);
+    };
+    let mut step = vec![0.0; p.len()];
+    for row in 0..p.len() {
+        let lower = mass.row(row).take_while(|&(column, _)| column < row);
+        step[row] = weights[row]
+            * (residual[row] - lower.map(|(column, entry)| entry * step[column]).sum::<f32>());
+    }
+    for row in (0..p.len()).rev() {
+        let upper = mass.row(row).rev().take_while(|&(column, _)| column > row);
+        step[row] -= weights[row] * upper.map(|(column, entry)| entry * step[column]).sum::<f32>();
+        p[row] += step[row];
     }
 }

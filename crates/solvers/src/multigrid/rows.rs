@@ -82,7 +82,15 @@ impl Level {
         let sliding_weights: Vec<f32> =
             sliding.iter().map(|own| pivot(&primal, own.node, is_damped)[0].recip()).collect();
         let (sweeps, constraint) =
-            parallel::join(move || Sweeps::new(&primal), || coupling.transposed(sizes[1]));
+            parallel::join(|| Sweeps::new(&primal), || coupling.transposed(sizes[1]));
+        // Jacobi's rule between the strips converges only under such pivots. At a high degree the
+        // entries that it takes can far outweigh the diagonal.
+        for (row, outside) in sweeps.outside_sums() {
+            let (diagonal, own) = (primal.diagonal(row), pivot(&primal, row, is_damped));
+            let safe = [0, 1].map(|k| own[k].max((diagonal[k] + outside[k]) / 2.0).recip());
+            inverse_diagonal[row] = free[row] * Quad::spread(safe);
+        }
+        drop(primal);
         let mut compliance = Cow::from(&inverse_diagonal);
         // For the Schur complement, a projector is taken by its diagonal.
         for (Sliding { node, projector }, &weight) in sliding.iter().zip(&sliding_weights) {

@@ -62,6 +62,12 @@ impl Sweeps {
         Self { length, diagonal, triangles, border, between, products: vec![Quad::ZERO; size] }
     }
 
+    /// The rows that reach into other strips, each with the sum of its entries' sizes there.
+    pub fn outside_sums(&self) -> impl Iterator<Item = (usize, [f32; 2])> {
+        let sum = |k: usize, lane: usize| self.between.row(k).map(|(_, a)| a[lane].abs()).sum();
+        self.border.iter().enumerate().map(move |(k, &row)| (row, [sum(k, 0), sum(k, 1)]))
+    }
+
     /// Takes from `load` what the other strips add to each row of A·x.
     pub fn subtract_outside(&self, x: &[Quad], load: &mut [Quad]) {
         let mut parts = vec![Quad::ZERO; self.border.len()];

@@ -1,4 +1,5 @@
-//! Reading studies, and what is made of their values: orders, uncertainties, verdicts and the audit.
+//! Reading studies, and what is made of their values: orders, uncertainties, verdicts and the
+//! audit.
 
 mod audit;
 mod boundary_errors;

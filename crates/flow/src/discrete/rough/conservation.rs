@@ -92,8 +92,8 @@ impl Correction {
     }
 }
 
-/// The vertices of a cell or of its brick, each with its hat function at a point. On a brick that is
-/// linear along each axis.
+/// The vertices of a cell or of its brick, each with its hat function at a point. On a brick that
+/// is linear along each axis.
 fn hats<const D: usize>(
     mesh: &Mesh<D>,
     cell: usize,

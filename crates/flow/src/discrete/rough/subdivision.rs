@@ -12,9 +12,9 @@ use super::datum::{Data, Datum, bounds_of, box_around, position};
 use crate::discrete::formulas::Formulas;
 use crate::model::DataError;
 
-/// A curved jump is cut as a plane in parts where it departs from one by less than this fraction of their
-/// size, times h over the domain's size: in triangles, and in tetrahedra. So its error is of the
-/// second order in h, and shows between levels.
+/// A curved jump is cut as a plane in parts where it departs from one by less than this fraction of
+/// their size, times h over the domain's size: in triangles, and in tetrahedra. So its error is of
+/// the second order in h, and shows between levels.
 const FLATNESS: [f64; 2] = [0.01, 0.1];
 /// Halving adds at most this many parts for one feature, and this many more for each whole simplex.
 const MOST_PARTS: [usize; 2] = [100_000, 20];

@@ -35,6 +35,10 @@ const NOISE: f64 = 1e-7;
 const SHOWN_RESIDUAL: f64 = 1e-6;
 const MOST_SHOWN: usize = 40;
 
+/// Fast diagonalisation needs fewer iterations under a larger shift, so it takes this many times
+/// the quick search's.
+const DIAGONALISED_SHIFT: f64 = 3.0;
+
 /// What a search is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Aim {
@@ -123,7 +127,10 @@ pub(crate) fn spectrum<const D: usize>(
         discrete.set_leading_coefficient(0.0);
         result
     };
-    let effort = aim.effort(rates);
+    let mut effort = aim.effort(rates);
+    if method == Method::Diagonalisation {
+        effort.shift = rates.fast.min(DIAGONALISED_SHIFT * effort.shift);
+    }
     let found = with(effort)?;
     // Growth beyond the shift crowds together, so the mode that was found need not be the fastest.
     let is_crowded = found.leading.as_ref().is_some_and(|mode| mode.growth_rate() > effort.shift);

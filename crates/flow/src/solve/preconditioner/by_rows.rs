@@ -54,7 +54,18 @@ pub(super) fn level<const D: usize>(
     if !conditions.periodic_pairs.is_empty() {
         fold(&mut blocks, &masters(spaces, conditions));
     }
-    Level::by_rows(blocks, steps)
+    let level = Level::by_rows(blocks, steps);
+    if spaces.elements.pressure.complete_degree() < 2 || is_unstable {
+        return level;
+    }
+    let pattern = Patterns::new(spaces).into_one([Pressure; 2]);
+    let entries = summed(&pattern, narrow, |sink| mass(spaces, Pressure, sink)).into_flattened();
+    let [_, masters] = masters(spaces, conditions);
+    level.with_dual_mass(with_pattern(pattern, entries).folded(
+        [&masters; 2],
+        |a, b| a + b,
+        Some(1.0),
+    ))
 }
 
 /// The level of each further field, with its own block of the Jacobian.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use natconv_fem::Constraints;
-use natconv_mesh::Mesh;
+
 use natconv_solvers::direct::{Factors, GeneralLu, Symbolic, Triplets};
 use natconv_solvers::{Csr, PreconditionerTraits};
 use natconv_support::Buckets;
@@ -13,7 +13,6 @@ use natconv_support::vector::{norm, scale};
 
 use super::balance::balance;
 use super::layout::{Layout, lay_out};
-use crate::discrete::extremes;
 use crate::discrete::{BoundaryConditions, Jacobian, NullVector, Scales};
 use crate::model::{Component, PerField};
 use crate::solve::failure::Failure;
@@ -36,9 +35,6 @@ const UNDAMPED: f64 = 0.1;
 const LARGEST_DEFECTS: [f64; 2] = [0.1, 0.01];
 /// Each inverse iteration damps the pressures that the equations determine by nine digits.
 const INVERSE_ITERATIONS: usize = 3;
-
-/// Up to this ratio between the volumes of cells, one penalty serves the whole mesh.
-const LARGEST_VOLUME_RATIO: f64 = 1e3;
 
 /// The factors of one diagonal block.
 enum Inverse {
@@ -94,9 +90,7 @@ impl Factorised {
         let constraints = &conditions.constraints;
         let spaces = jacobian.operator.spaces.clone();
         let (is_single, is_split) = method.precision_and_split();
-        let is_uneven = jacobian.operator.medium.is_some()
-            || spaces.elements.is_high_order()
-            || is_strongly_graded(spaces.grid.mesh());
+        let is_uneven = jacobian.operator.medium.is_some() || spaces.elements.is_high_order();
         let coefficients = &mut jacobian.operator.coefficients;
         // Drag or viscosity may all but shut a pocket of liquid in, whose pressure would then seem
         // free.
@@ -118,7 +112,7 @@ impl Factorised {
         let balance =
             if is_uneven { balance(&mut matrix, &is_free, pressure.clone()) } else { vec![] };
         // The penalty then follows each node's own compliance.
-        let local = least / scales.compliance(scales.h) * natconv_support::knob("REG", 1.0);
+        let local = least / scales.compliance(scales.h);
         if is_uneven {
             matrix.places.extend(pressure.clone().map(|dof| [dof as u32; 2]));
             matrix.values.extend(pressure.clone().map(|_| local));
@@ -242,12 +236,6 @@ impl Factorised {
         }
         norm(&mode) > UNDAMPED
     }
-}
-
-/// Whether the cells differ so much in volume that one factor cannot equilibrate a whole field.
-fn is_strongly_graded<const D: usize>(mesh: &Mesh<D>) -> bool {
-    let [least, most] = extremes((0..mesh.cell_count()).map(|cell| mesh.simplex(cell).volume));
-    most > LARGEST_VOLUME_RATIO * least
 }
 
 /// The equilibrated matrix on the free degrees of freedom.

@@ -31,7 +31,7 @@ pub fn lay_out<const D: usize>(
     is_free: &[bool],
     is_split: bool,
 ) -> Vec<Arc<Symbolic>> {
-    let by_cells = spaces.elements.is_high_order() || spaces.elements.are_tensor_products();
+    let by_cells = spaces.elements.have_large_cells();
     let (tree, places) = if by_cells {
         dissect_cells(spaces, periodic_pairs)
     } else {
@@ -53,9 +53,9 @@ pub fn lay_out<const D: usize>(
     }
 }
 
-/// Dissects the graph of the vertices, and places each degree of freedom. Every other node joins the
-/// first of its vertices to be eliminated, and a front lists its unknowns by vertex, so that a panel
-/// holds whole nodes.
+/// Dissects the graph of the vertices, and places each degree of freedom. Every other node joins
+/// the first of its vertices to be eliminated, and a front lists its unknowns by vertex, so that a
+/// panel holds whole nodes.
 fn dissect_vertices<const D: usize>(
     spaces: &Spaces<D>,
     periodic_pairs: &[PeriodicPair<D>],
@@ -82,7 +82,8 @@ fn dissect_vertices<const D: usize>(
 }
 
 /// Dissects the cells, whose insides hold most nodes at a high degree and are so eliminated first.
-/// A front lists its unknowns by field, so that a pressure's pivot follows the velocities around it.
+/// A front lists its unknowns by field, so that a pressure's pivot follows the velocities around
+/// it.
 fn dissect_cells<const D: usize>(
     spaces: &Spaces<D>,
     periodic_pairs: &[PeriodicPair<D>],

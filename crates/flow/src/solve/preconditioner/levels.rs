@@ -19,6 +19,8 @@ use crate::model::{NoLaws, PerField};
 const TOLERABLE_PIVOT_GROWTH: f64 = 10.0;
 /// The smoothing steps of a stable pair, and of one that is not.
 const STEPS: [usize; 2] = [2, 3];
+/// The same above degree 2.
+const HIGH_ORDER_STEPS: usize = 2;
 /// A node's velocity takes the first lanes of its [`Quad`], and its temperature this one.
 const HEAT_LANE: usize = 3;
 /// One thread takes at least this many nodes.
@@ -56,7 +58,7 @@ pub(super) fn level<const D: usize>(
     };
     let is_unstable = scales.pivot_growth() > TOLERABLE_PIVOT_GROWTH;
     let steps = if spaces.elements.is_high_order() {
-        natconv_support::knob("SM", 2.0) as usize
+        HIGH_ORDER_STEPS
     } else {
         STEPS[usize::from(is_unstable)]
     };

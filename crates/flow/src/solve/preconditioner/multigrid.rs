@@ -1,5 +1,5 @@
-//! The multigrid hierarchy of a flow: its own elements, then P2–P1 if those are higher, then
-//! stabilised P1 on the same mesh and on coarser ones, down to a mesh that is factorised whole.
+//! The multigrid hierarchy of a flow: its own elements, then every second degree down to P2–P1,
+//! then stabilised P1 on the same mesh and on coarser ones, down to a mesh that is factorised.
 
 use natconv_support::parallel;
 use std::sync::Arc;
@@ -204,12 +204,16 @@ impl<const D: usize> Stage<D> {
 
     fn coarser(&self, problem: &Problem) -> Self {
         let own = self.spaces().elements;
-        let velocity = if own.is_high_order() { Element::P2 } else { Element::P1 };
-        let elements = Elements {
-            velocity,
+        let linear = Elements {
+            velocity: Element::P1,
             pressure: Element::P1,
-            temperature: own.temperature.map(|_| velocity),
+            temperature: own.temperature.map(|_| Element::P1),
             ..own
+        };
+        let elements = if own.is_high_order() {
+            own.lowered_to((own.highest_degree() - 2).max(2))
+        } else {
+            linear
         };
         let coarsened = self.domain.coarsened().filter(|_| own == elements);
         let grid = coarsened

@@ -7,7 +7,6 @@ use std::array::from_fn;
 use natconv_fem::{BrickNodes, Space};
 use natconv_solvers::PreconditionerTraits;
 use natconv_solvers::diagonalisation::{Diagonalised, Ends, Separable, Unknown};
-use natconv_support::knob;
 use natconv_support::vector::combine;
 
 use crate::discrete::{Discretisation, Scales};
@@ -17,8 +16,7 @@ use crate::solve::rates::fastest_time;
 
 /// The inverse length of the step in pseudo-time, in units of the flow's fastest rate.
 const SHIFT: f64 = 0.55;
-/// A set-up takes about this many iterations.
-const COST: f64 = 10.0;
+
 /// The error is at most about this many times the step, however slowly the flow diffuses.
 const MOST_CAUTION: f64 = 10.0;
 
@@ -35,7 +33,7 @@ impl<const D: usize> Separated<D> {
         let (spaces, k) = (discrete.spaces(), &scales.coefficients);
         let nodes: Vec<&BrickNodes<D>> =
             spaces.all().into_iter().map(Space::bricks).collect::<Option<_>>()?;
-        let shift = k.convection * knob("SHIFT", SHIFT) / fastest_time(discrete, state);
+        let shift = k.convection * SHIFT / fastest_time(discrete, state);
         let rate = k.leading_coefficient.max(shift);
         let sinks = discrete.operator.source_rates(state);
         let is_free = discrete.constraints().free_mask(spaces.size());
@@ -64,15 +62,16 @@ impl<const D: usize> Separated<D> {
             velocity: from_fn(|axis| unknown(Velocity(axis))),
             pressure: unknown(Pressure),
             scalars: spaces.scalars().chain(spaces.velocity().skip(D)).map(unknown).collect(),
-            weight: from_fn(|axis| knob("LIFT", 1.0) * k.buoyancy * gravity[axis]),
+            weight: from_fn(|axis| k.buoyancy * gravity[axis]),
             length: scales.length,
             matrix: &|axis, [test, trial], orders| of(test).line_matrix(of(trial), axis, orders),
         })?;
         let caution =
             (1.0 + rate / (k.leading_coefficient + scales.diffusion_rate())).min(MOST_CAUTION);
+        // It does not follow the state, so a new one never pays.
         Some(Self {
             inverse,
-            traits: PreconditionerTraits { cost: COST, caution },
+            traits: PreconditionerTraits { cost: f64::INFINITY, caution },
             rows: vec![0.0; spaces.size()],
         })
     }

@@ -93,19 +93,20 @@ fn a_conducted_heat_flow_has_twice_the_order() {
     let slab = "
 parameters: {Ra: 0, Pr: 1, Re: 1}
 mesh: {box: [[0, 0.2], [0, 1]]}
-material: {conductivity: 1/(2 + sin(5*y + 1))}
-quadrature: 20
+material: {conductivity: exp(-6*y)}
+quadrature: 24
 boundary: {top: {temperature: 1}, bottom: {temperature: 0}}";
-    let exact = (2.0 + (1_f64.cos() - 6_f64.cos()) / 5.0).recip();
+    let exact = 6.0 / 6_f64.exp_m1();
     for (family, k) in (1..=6).map(|k| ('P', k)).chain((2..=6).map(|k| ('Q', k))) {
-        let level = [16, 16, 16, 8, 6, 2][k - 1];
-        let solved =
-            Solved::new(slab, &format!("{}\nlevels: [{}, {level}]", scheme(family, k), level / 2));
-        let errors =
-            Vec::from_iter(solved.values("nusselt:top").iter().map(|own| own / exact - 1.0));
-        let (order, size) =
-            ((errors[0] / errors[1]).log2(), (2.5 / level as f64).powi(k as i32) / factorial(k));
-        assert!(order > 2.0 * k as f64 - 0.5 && errors[1] < size * size, "{family}{k}: {errors:?}");
+        // On finer meshes the highest degrees would reach round-off.
+        let fine = [32, 16, 16, 8, 4, 3][k - 1];
+        let coarse = 3 * fine / 4;
+        let changes = format!("{}\nlevels: [{coarse}, {fine}]", scheme(family, k));
+        let values = Solved::new(slab, &changes).values("nusselt:top");
+        let errors = [0, 1].map(|level| values[level] / exact - 1.0);
+        let order = (errors[0] / errors[1]).log(fine as f64 / coarse as f64);
+        let size = (3.0 / fine as f64).powi(k as i32) / factorial(k);
+        assert!(order > 1.9 * k as f64 && errors[1] < size * size, "{family}{k}: {errors:?}");
     }
 }
 

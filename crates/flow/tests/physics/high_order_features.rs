@@ -90,7 +90,8 @@ const LAYER: &str = "
 parameters: {Ra: 600, Pr: 1, Re: 1}
 mesh: {box: [[0, sqrt(2)], [0, 1]]}
 boundary: {bottom: {velocity: slip, temperature: 1}, top: {velocity: slip, temperature: 0}, left: {velocity: slip}, right: {velocity: slip}}
-stability: {critical: Ra}";
+initial: {temperature: 1 - y}
+stability: {critical: Ra, about: initial}";
 
 /// A layer between free walls overturns at Ra = 27π⁴/4, in rolls √2 wide (Rayleigh, 1916).
 #[test]

@@ -10,7 +10,7 @@ boundary:
   left: {temperature: 0.5}
   right: {temperature: -0.5}
 stability: true
-# Four bricks of a high degree resolve the waves. Below degree 18 their frequency is off by 0.2 %.
+# Four bricks of a high degree resolve the waves.
 schemes: [{elements: Q(k)-Q(k-2)-Q(k)}]
 levels: [1]
 benchmarks:

@@ -66,7 +66,7 @@ impl<const D: usize> GridLines<D> {
     /// end of the grid cell; `None` for a facet within the grid cell.
     pub fn side(&self, cell: usize, opposite: usize) -> Option<(usize, bool)> {
         let path = paths(D)[cell % paths(D).len()];
-        (opposite % D == 0).then(|| (path[opposite.min(D - 1)], opposite == 0))
+        opposite.is_multiple_of(D).then(|| (path[opposite.min(D - 1)], opposite == 0))
     }
 
     /// The first cell that holds the point which lies at these `fractions` of a grid cell, and the

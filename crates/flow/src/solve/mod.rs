@@ -19,6 +19,7 @@ mod preconditioner;
 mod pseudo_transient;
 mod quadrature_degree;
 mod rates;
+mod regularised;
 mod relative_equilibrium;
 mod relaxation;
 mod request;

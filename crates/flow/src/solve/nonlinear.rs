@@ -12,20 +12,11 @@ use super::front::{Front, widened};
 use super::line_search::armijo;
 use super::linear::LinearSolver;
 use super::method::{Method, Purpose};
-
-use super::request::Level;
-use super::request::Request;
+use super::request::{Level, Request};
 use super::step_norm::step_weights;
 use super::tolerance::Tolerance;
 use crate::discrete::{Discretisation, Loads, check_regions};
-use crate::model::{DataError, Regularisation};
-
-/// A state is at rest if no more than this fraction of its velocity's entries are other than zero.
-const AT_REST: f64 = 0.25;
-/// The fractions of the flow's speed at which singular laws level off on the way to the last, and
-/// the tolerance of those solves.
-const STAGES: [f64; 4] = [1.0, 1e-1, 1e-2, 1e-4];
-const STAGE_TOLERANCE: f64 = 1e-2;
+use crate::model::DataError;
 
 /// Under fast diagonalisation the steps must halve within this many iterations, in 2D and in 3D.
 const PATIENCE: [usize; 2] = [40, 150];
@@ -137,74 +128,16 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
         }
     }
 
-    /// Solves under laws that are singular at rest. From rest, or after a failure, they first level
-    /// off at the flow's own speed, and then at ever smaller fractions of it.
-    fn solve_regularised(&mut self, state: &mut [f64]) -> Result<(), NewtonError<Failure>> {
-        let guess = state.to_vec();
-        let velocity = &state[self.discrete.spaces().ranges().velocity];
-        let moving = velocity.iter().filter(|&&part| part != 0.0).count();
-        if moving as f64 > AT_REST * velocity.len() as f64 {
-            match self.solve_levelled_off(state, Regularisation::FINAL) {
-                Err(NewtonError::Diverged | NewtonError::Stalled | NewtonError::LinearSolve) => {
-                    state.copy_from_slice(&guess)
-                }
-                result => return result,
-            }
-        }
-        let rough = Tolerance { relative: STAGE_TOLERANCE, ..Tolerance::default() };
-        let tolerance = std::mem::replace(&mut self.tolerance, rough);
-        let diffusing = self.discrete.coefficients().diffusivity / self.discrete.scales.length;
-        self.discrete.regularise(self.discrete.speed(state).max(diffusing));
-        self.drop_preconditioner();
-        let mut result = self.iterate(state);
-        for fraction in STAGES {
-            self.drop_preconditioner();
-            result = result.and_then(|()| self.solve_levelled_off(state, fraction));
-        }
-        self.tolerance = tolerance;
-        result.and_then(|()| self.solve_levelled_off(state, Regularisation::FINAL))
-    }
-
-    fn solve_levelled_off(
-        &mut self,
-        state: &mut [f64],
-        fraction: f64,
-    ) -> Result<(), NewtonError<Failure>> {
-        self.discrete.regularise(fraction * self.discrete.speed(state));
-        self.iterate(state)
-    }
-
-    fn iterate(&mut self, state: &mut [f64]) -> Result<(), NewtonError<Failure>> {
+    /// Solves under the laws as they are now.
+    pub(super) fn iterate(&mut self, state: &mut [f64]) -> Result<(), NewtonError<Failure>> {
         if self.newton.counts.newton >= self.iteration_limit {
             return Err(NewtonError::System(Failure::Stuck(self.discrete.operator.time())));
         }
         let method = self.linear.method;
-        let stopwatch = self.stopwatch;
-        let mut newton = std::mem::take(&mut self.newton);
         if let Some(front) = &mut self.front {
             front.start(&mut self.discrete, state);
         }
-        let result = stopwatch.during(Phase::Solve, || {
-            if method == Method::Diagonalisation {
-                match newton.solve_by_fixed_point(self, state, PATIENCE[D - 2], Self::step_weights)
-                {
-                    // Factors take over near a solution, and in 2D wherever they are needed.
-                    Err(error @ (NewtonError::Stalled | NewtonError::Diverged))
-                        if (D == 2 || error == NewtonError::Stalled) && self.strengthen() =>
-                    {
-                        newton.forget_preconditioner()
-                    }
-                    result => return result,
-                }
-            }
-            match newton.solve(self, state) {
-                Err(NewtonError::Stalled) if self.tolerance.allow_for_bifurcation() => {
-                    newton.solve(self, state)
-                }
-                result => result,
-            }
-        });
-        self.newton = newton;
+        let result = self.iterate_or_hand_over(state);
         if result.is_err() {
             // Any stronger solver was called on for iterates that are now thrown away.
             self.linear.switch_to(method);
@@ -216,8 +149,32 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
         result
     }
 
-    fn step_weights(&self, [state, step]: [&[f64]; 2]) -> Vec<f64> {
-        step_weights(&self.discrete, state, step)
+    fn iterate_or_hand_over(&mut self, state: &mut [f64]) -> Result<(), NewtonError<Failure>> {
+        if self.linear.method == Method::Diagonalisation {
+            match self.solve_by_fixed_point(state, PATIENCE[D - 2]) {
+                // Factors take over near a solution, and in 2D wherever they are needed.
+                Err(error @ (NewtonError::Stalled | NewtonError::Diverged))
+                    if (D == 2 || error == NewtonError::Stalled) && self.strengthen() =>
+                {
+                    self.newton.forget_preconditioner()
+                }
+                result => return result,
+            }
+        }
+        self.with_newton(|newton, system| match newton.solve(system, state) {
+            Err(NewtonError::Stalled) if system.tolerance.allow_for_bifurcation() => {
+                newton.solve(system, state)
+            }
+            result => result,
+        })
+    }
+
+    /// Lends the solver out for a timed solve of this system.
+    fn with_newton<T>(&mut self, solve: impl FnOnce(&mut Newton, &mut Self) -> T) -> T {
+        let (stopwatch, mut newton) = (self.stopwatch, std::mem::take(&mut self.newton));
+        let result = stopwatch.during(Phase::Solve, || solve(&mut newton, self));
+        self.newton = newton;
+        result
     }
 
     /// Solves by a fixed-point iteration under the linear solver's preconditioner.
@@ -226,12 +183,11 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
         state: &mut [f64],
         patience: usize,
     ) -> Result<(), NewtonError<Failure>> {
-        let (stopwatch, mut newton) = (self.stopwatch, std::mem::take(&mut self.newton));
-        let result = stopwatch.during(Phase::Solve, || {
-            newton.solve_by_fixed_point(self, state, patience, Self::step_weights)
-        });
-        self.newton = newton;
-        result
+        let weights =
+            |system: &Self, [state, step]: [&[f64]; 2]| step_weights(&system.discrete, state, step);
+        self.with_newton(|newton, system| {
+            newton.solve_by_fixed_point(system, state, patience, weights)
+        })
     }
 
     /// Solves by Anderson acceleration from a guess that is very near. Returns `false` if it was
@@ -241,12 +197,7 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
         state: &mut [f64],
         forecast: Forecast,
     ) -> Result<bool, Failure> {
-        let stopwatch = self.stopwatch;
-        let mut newton = std::mem::take(&mut self.newton);
-        let result =
-            stopwatch.during(Phase::Solve, || newton.solve_by_anderson(self, state, forecast));
-        self.newton = newton;
-        result
+        self.with_newton(|newton, system| newton.solve_by_anderson(system, state, forecast))
     }
 
     /// Checks the laws after a solve. An inadmissible law refutes a solution, and is the likelier

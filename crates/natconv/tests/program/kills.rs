@@ -111,6 +111,18 @@ fn an_interrupt_that_the_parent_ignores_is_ignored() {
     running.stop("INT").assert(0, "1 of 1 runs converged");
 }
 
+/// Runs a march into `calm`, and into `rough` with a kill, writing its fields `every` few steps.
+fn run_calm_and_killed(study: &str, every: usize) -> Desk {
+    let desk = Desk::with(&[("a.yaml", study)]);
+    let command = |folder: &str| format!("run a.yaml --vtu --every {every} --out {folder}");
+    desk.natconv(&command("calm")).assert(0, "1 to compute");
+    let first = desk.start(&command("rough"));
+    wait_until(|| !desk.find("rough", ".checkpoint").is_empty());
+    first.stop("KILL");
+    desk.natconv(&command("rough")).assert(0, "resuming from the checkpoint after step");
+    desk
+}
+
 #[test]
 fn a_killed_melt_resumes_with_its_enthalpy_its_rule_and_its_pictures() {
     let study = "parameters: {Ra: 1e4, Pr: 4, Re: 50}
@@ -124,13 +136,7 @@ quantities: {liquid: mean(phi)}
 show: [phi]
 schemes: [{elements: P1-P1-P1, penalty: 1e-7}]
 levels: [16]";
-    let desk = Desk::with(&[("a.yaml", study)]);
-    let command = |folder: &str| format!("run a.yaml --vtu --every 120 --out {folder}");
-    desk.natconv(&command("calm")).assert(0, "1 to compute");
-    let first = desk.start(&command("rough"));
-    wait_until(|| !desk.find("rough", ".checkpoint").is_empty());
-    first.stop("KILL");
-    desk.natconv(&command("rough")).assert(0, "resuming from the checkpoint after step");
+    let desk = run_calm_and_killed(study, 120);
 
     let [calm, rough] = ["calm", "rough"].map(|folder| desk.results(folder));
     let compared = calm.keys().filter(|name| {
@@ -154,13 +160,7 @@ boundary: {top: {velocity: [0, 0, x*(1 - x^2)*sin(t)], temperature: 0, C: 1}, bo
 time: {scheme: bdf2, end: 18, step: 0.01}
 schemes: [{elements: P2-P1-P2, stabilisation: supg}]
 levels: [6]";
-    let desk = Desk::with(&[("a.yaml", study)]);
-    let command = |folder: &str| format!("run a.yaml --vtu --every 600 --out {folder}");
-    desk.natconv(&command("calm")).assert(0, "1 to compute");
-    let first = desk.start(&command("rough"));
-    wait_until(|| !desk.find("rough", ".checkpoint").is_empty());
-    first.stop("KILL");
-    desk.natconv(&command("rough")).assert(0, "resuming from the checkpoint after step");
+    let desk = run_calm_and_killed(study, 600);
 
     let [calm, rough] = ["calm", "rough"].map(|folder| desk.results(folder));
     let fields = Vec::from_iter(calm.keys().filter(|name| name.ends_with(".vtu")));

@@ -37,11 +37,13 @@ pub(super) fn level<const D: usize>(
             with_pattern(pattern.clone(), summed(pattern, narrow, give).into_flattened())
         };
         let dual = on_pressure(&|sink| compliance(jacobian, sink));
-        let mass = is_unstable.then(|| on_pressure(&|sink| mass(spaces, Pressure, sink)));
+        let needs_mass = is_unstable || spaces.elements.pressure.complete_degree() >= 2;
+        let mass = needs_mass.then(|| on_pressure(&|sink| mass(spaces, Pressure, sink)));
         let entries = summed(patterns.get(fields), |b| -b as f32, |sink| gradient(jacobian, sink));
         (with_pattern(patterns.into_one(fields), entries), dual, mass)
     };
-    let (primal, (coupling, dual, unstable_mass)) = parallel::join(primal, others);
+    let (primal, (coupling, dual, mass)) = parallel::join(primal, others);
+    let (unstable_mass, mut dual_mass) = if is_unstable { (mass, None) } else { (None, mass) };
     let sliding = conditions.oblique.iter().map(|(node, held)| {
         let column = |axis: usize| {
             let column = held.free_part(from_fn(|k| f64::from(k == axis)));
@@ -52,20 +54,15 @@ pub(super) fn level<const D: usize>(
     let mut blocks =
         Blocks { nodes, sliding: sliding.collect(), primal, coupling, dual, unstable_mass };
     if !conditions.periodic_pairs.is_empty() {
-        fold(&mut blocks, &masters(spaces, conditions));
+        let masters = masters(spaces, conditions);
+        fold(&mut blocks, &masters);
+        dual_mass = dual_mass.map(|mass| mass.folded([&masters[1]; 2], |a, b| a + b, Some(1.0)));
     }
     let level = Level::by_rows(blocks, steps);
-    if spaces.elements.pressure.complete_degree() < 2 || is_unstable {
-        return level;
+    match dual_mass {
+        Some(mass) => level.with_dual_mass(mass),
+        None => level,
     }
-    let pattern = Patterns::new(spaces).into_one([Pressure; 2]);
-    let entries = summed(&pattern, narrow, |sink| mass(spaces, Pressure, sink)).into_flattened();
-    let [_, masters] = masters(spaces, conditions);
-    level.with_dual_mass(with_pattern(pattern, entries).folded(
-        [&masters; 2],
-        |a, b| a + b,
-        Some(1.0),
-    ))
 }
 
 /// The level of each further field, with its own block of the Jacobian.

@@ -17,10 +17,9 @@ use crate::model::{NoLaws, PerField};
 
 /// A pair whose pivot growth is above this needs its weak modes treated.
 const TOLERABLE_PIVOT_GROWTH: f64 = 10.0;
-/// The smoothing steps of a stable pair, and of one that is not.
+/// The smoothing steps of a stable pair, and of one that is not and has a degree up to 2.
 const STEPS: [usize; 2] = [2, 3];
-/// The same above degree 2.
-const HIGH_ORDER_STEPS: usize = 2;
+
 /// A node's velocity takes the first lanes of its [`Quad`], and its temperature this one.
 const HEAT_LANE: usize = 3;
 /// One thread takes at least this many nodes.
@@ -57,11 +56,7 @@ pub(super) fn level<const D: usize>(
         is_damped,
     };
     let is_unstable = scales.pivot_growth() > TOLERABLE_PIVOT_GROWTH;
-    let steps = if spaces.elements.is_high_order() {
-        HIGH_ORDER_STEPS
-    } else {
-        STEPS[usize::from(is_unstable)]
-    };
+    let steps = STEPS[usize::from(is_unstable && !spaces.elements.is_high_order())];
     // The further terms of the primary fields are in the reaction.
     let compiled = &Jacobian {
         operator: Operator { further: None, ..jacobian.operator.clone() },

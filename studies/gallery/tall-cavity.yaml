@@ -17,12 +17,13 @@ benchmarks:
   - {quantity: "nusselt:left", value: 4.57946, within: 1 %, source: &near "Of the final waves: Xin and Le Quéré 2002, as transcribed in RotatingMHD"}
   - {quantity: frequency, value: 1/3.41150, within: 1 %, source: *near}
 full:
+  parameters: {Ra: 3.4e5, Pr: 0.71, Re: sqrt(Ra/Pr), k: [18, 22, 26, 30]}
   stability: false
   # A stratified start and a stronger gravity at first bring the waves on sooner.
   initial: {temperature: (y - 4)/11}
   gravity: [0, -1 - 0.25*exp(-(t/80)^2)]
   # From `average_from` on, the Nusselt numbers get a mean, a range and a period.
-  time: {scheme: bdf2, end: 370, step: 0.025, average_from: 358}
+  time: {end: 370, tolerance: 3e-8, average_from: 358}
   benchmarks:
     - {quantity: "nusselt:left_mean", value: 4.57946, source: &paper "Xin and Le Quéré 2002, as transcribed in RotatingMHD"}
     - {quantity: "nusselt:left_period", value: 3.41150, source: *paper}

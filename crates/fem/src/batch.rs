@@ -1,11 +1,6 @@
-//! The cell loop: a walk over a patch, with every input of a form evaluated on one batch of cells
-//! at a time.
+//! One batch of cells, with every input of a form evaluated at its points.
 
 use std::array::from_fn;
-
-use std::ops::Range;
-
-use natconv_mesh::{Piece, factorial};
 
 use natconv_support::vectorised;
 
@@ -14,8 +9,7 @@ use crate::brick::Columns;
 use crate::cells::{Cells, Displacements};
 use crate::frame::Frame;
 use crate::gather::Window;
-use crate::gather::{batch_places, batches_before};
-use crate::hessian::{Matrix, ShapeHessians, along_axes, remove_curvature};
+use crate::hessian::{Matrix, ShapeHessians};
 use crate::lanes::{LANES, Lanes};
 use crate::sample::Sample;
 use crate::side::Side;
@@ -203,208 +197,6 @@ impl<'a, const D: usize> Batch<'a, D> {
         self.columns.as_ref().map_or([0; LANES], Columns::first_points)
     }
 
-    /// Turns functions that a basis has sampled, point after point, into those on the curved cells.
-    fn curve_samples(&self, samples: &mut [Sample<D>]) {
-        on_mappings(
-            &self.mappings,
-            samples,
-            #[inline(always)]
-            |mapping, sample| sample.gradient = mapping.gradient(&sample.gradient),
-        );
-    }
-
-    /// Turns integrands on the curved or revolved cells, point after point, into those that a basis
-    /// can test.
-    pub fn straighten_integrands(&self, integrands: &mut [Sample<D>]) {
-        if D == 2 && !self.radii.is_empty() {
-            let count = integrands.len() / self.radii.len();
-            vectorised(
-                #[inline(always)]
-                || {
-                    for (radius, integrands) in
-                        self.radii.iter().zip(integrands.chunks_exact_mut(count))
-                    {
-                        for integrand in integrands {
-                            integrand.value = integrand.value * radius.circumference;
-                            integrand.gradient =
-                                integrand.gradient_times(Some(radius.circumference));
-                        }
-                    }
-                },
-            );
-        }
-        on_mappings(
-            &self.mappings,
-            integrands,
-            #[inline(always)]
-            |mapping, integrand| {
-                integrand.value = integrand.value * mapping.volume;
-                integrand.gradient = mapping.along_edges(&integrand.gradient, mapping.volume);
-            },
-        );
-    }
-
-    fn load_radii(&mut self) {
-        let mut radii = std::mem::take(&mut self.radii);
-        radii.clear();
-        vectorised(
-            #[inline(always)]
-            || {
-                for q in 0..self.integration.rule.points.len() {
-                    radii.push(Radius::new(self.at(q).coordinate(0)));
-                }
-            },
-        );
-        self.radii = radii;
-    }
-
-    fn load_hessians(&mut self) {
-        let fields = self.integration.fields;
-        let displacements = self.displacements.get(self.place).and_then(Option::as_ref);
-        for (place, (field, hessians)) in fields.iter().zip(&mut self.hessians).enumerate() {
-            let Some((shapes, values)) = hessians else { continue };
-            if let Some(columns) = &mut self.columns {
-                columns.write_hessians(&self.own.cells, place, values);
-                continue;
-            }
-            let coefficients: Vec<Lanes> = self.own.coefficients(field).collect();
-            let is_constant = displacements.is_none() && field.space.element().degree(D) <= 2;
-            values.clear();
-            for q in 0..self.integration.rule.points.len() {
-                if is_constant && q > 0 {
-                    values.push(values[0]);
-                    continue;
-                }
-                let mut hessian = shapes.along_edges(q, &coefficients);
-                if let Some(displacements) = displacements {
-                    let gradient = &self.samples[q * fields.len() + place].gradient;
-                    remove_curvature(
-                        &mut hessian,
-                        displacements,
-                        gradient,
-                        &self.integration.rule.points[q],
-                    );
-                }
-                let frames = [&self.own.cells.frame].into_iter().chain(self.mappings.get(q));
-                values.push(frames.fold(hessian, |hessian, frame| along_axes(frame, &hessian)));
-            }
-        }
-    }
-
-    fn load_mappings(&mut self) {
-        self.mappings.clear();
-        let Some(Some(displacements)) = self.displacements.get(self.place) else { return };
-        vectorised(
-            #[inline(always)]
-            || {
-                for lambda in &self.integration.rule.points {
-                    self.mappings.push(self.own.cells.mapping(displacements, lambda));
-                }
-            },
-        );
-        if self.integration.has_gradients {
-            let mut samples = std::mem::take(&mut self.samples);
-            self.curve_samples(&mut samples);
-            self.samples = samples;
-        }
-    }
-
-    pub fn walk(mut self, cells: Range<usize>, visit: &mut dyn FnMut(&mut Self)) {
-        if self.columns.is_some() {
-            return self.walk_columns(cells, visit);
-        }
-        let cut = self.integration.foreign.first().filter(|_| !self.integration.locates_foreign());
-        let Some(foreign) = cut else {
-            return self.walk_cells(cells, visit);
-        };
-        let (locator, mesh) = (foreign.space.grid().locator(), self.integration.grid.mesh());
-        let (mut pieces, mut scratch) = (Vec::with_capacity(LANES), Vec::new());
-        let mut points = vec![[Lanes::ZERO; 4]; self.integration.rule.points.len()];
-        let part = self.integration.part;
-        let mut flush = |pieces: &mut Vec<(usize, Piece)>| {
-            self.load_pieces(pieces, &mut points);
-            visit(&mut self);
-            pieces.clear();
-        };
-        for cell in cells.filter(|&cell| part.is_none_or(|part| part[cell])) {
-            locator.cut(mesh, cell, &mut scratch, |piece| {
-                pieces.push((cell, *piece));
-                if pieces.len() == LANES {
-                    flush(&mut pieces);
-                }
-            });
-        }
-        if !pieces.is_empty() {
-            flush(&mut pieces);
-        }
-    }
-
-    fn walk_cells(mut self, cells: Range<usize>, visit: &mut dyn FnMut(&mut Self)) {
-        let Integration { grid, rule, fields, foreign, part, .. } = self.integration;
-        let listed: Option<Vec<usize>> =
-            part.map(|part| cells.clone().filter(|&cell| part[cell]).collect());
-        let places = listed.as_ref().map_or(cells, |listed| 0..listed.len());
-        let stride = factorial(D);
-        let batches = batches_before(places.start, stride)..batches_before(places.end, stride);
-        let mut geometry = [Cells::EMPTY; GROUP];
-        for first in batches.clone().step_by(GROUP) {
-            let group = first..batches.end.min(first + GROUP);
-            for (batch, number) in geometry.iter_mut().zip(group.clone()) {
-                let (own, count) = batch_places(number, stride, places.end);
-                match &listed {
-                    Some(listed) => batch.load(grid, own.map(|place| listed[place]), None),
-                    None => batch.load(grid, own, Some(number)),
-                }
-                if count < LANES {
-                    batch.frame.volume.0[count..].fill(0.0);
-                }
-            }
-            if grid.mesh().is_curved() {
-                self.displacements.clear();
-                self.displacements.extend(
-                    geometry.iter().map(|batch| Displacements::load(grid.mesh(), &batch.numbers)),
-                );
-            }
-            self.evaluate_given(&geometry);
-            for (index, batch) in geometry[..group.len()].iter().enumerate() {
-                (self.own.cells, self.first_given) = (*batch, index * rule.points.len());
-                self.own.sample(fields, &mut self.samples, fields.len() + foreign.len());
-                if !self.displacements.is_empty() {
-                    self.place = index;
-                    self.load_mappings();
-                }
-                self.complete();
-                visit(&mut self);
-            }
-        }
-    }
-
-    /// Walks some columns of bricks, with one batch for each plane of points.
-    fn walk_columns(mut self, columns: Range<usize>, visit: &mut dyn FnMut(&mut Self)) {
-        let Some(rule) = &self.integration.bricks else { return };
-        let Integration { fields, foreign, part, .. } = self.integration;
-        self.columns.iter_mut().for_each(|own| own.patch = columns.clone());
-        let columns = Vec::from_iter(columns.filter_map(|own| rule.column(own, *part)));
-        let planes =
-            columns.iter().flat_map(|own| (0..rule.planes()).map(move |plane| (own, plane)));
-        let mut geometry = [Cells::EMPTY; GROUP];
-        for group in Vec::from_iter(planes).chunks(GROUP) {
-            for (cells, &(column, plane)) in geometry.iter_mut().zip(group) {
-                *cells = rule.plane(column, plane);
-            }
-            self.evaluate_given(&geometry);
-            for (index, (cells, &(column, plane))) in geometry.iter().zip(group).enumerate() {
-                (self.own.cells, self.first_given) = (*cells, index * rule.weights.len());
-                if let Some(columns) = &mut self.columns {
-                    columns.enter(column, plane);
-                    columns.sample(cells, &mut self.samples, fields.len() + foreign.len());
-                }
-                self.complete();
-                visit(&mut self);
-            }
-        }
-    }
-
     /// Evaluates the inputs that follow from the batch's geometry and its own fields.
     fn complete(&mut self) {
         if self.integration.grid.mesh().is_revolved() {
@@ -469,53 +261,7 @@ impl<'a, const D: usize> Batch<'a, D> {
         let values = bytemuck::cast_slice_mut(&mut self.given);
         evaluate(GROUP * points.len() * LANES, bytemuck::cast_slice(&self.coordinates), values);
     }
-
-    fn load_pieces(&mut self, pieces: &[(usize, Piece)], points: &mut [[Lanes; 4]]) {
-        let Integration { grid, rule, fields, foreign, .. } = self.integration;
-        let lanes: [_; LANES] = from_fn(|lane| &pieces[lane.min(pieces.len() - 1)]);
-        let stride = fields.len() + foreign.len();
-
-        self.own.cells.load(grid, lanes.map(|(cell, _)| *cell), None);
-        self.own.cells.frame.volume =
-            Lanes::from_fn(|lane| pieces.get(lane).map_or(0.0, |(_, piece)| piece.volume));
-        self.own.move_points(rule, lanes.map(|(_, piece)| &piece.own), points);
-        self.own.sample(fields, &mut self.samples, stride);
-        if grid.mesh().is_revolved() {
-            self.radii = points
-                .iter()
-                .map(|lambda| Radius::new(self.own.cells.coordinate_by_lane(0, lambda)))
-                .collect();
-        }
-
-        self.other.cells.load(
-            foreign[0].space.grid(),
-            lanes.map(|(_, piece)| piece.other_cell),
-            None,
-        );
-        self.other.move_points(rule, lanes.map(|(_, piece)| &piece.other), points);
-        self.other.sample(foreign, &mut self.samples[fields.len()..], stride);
-    }
 }
 
-/// Applies `turn` to `samples`, of which each mapping has the same number.
-#[inline(always)]
-fn on_mappings<const D: usize>(
-    mappings: &[Frame<D>],
-    samples: &mut [Sample<D>],
-    turn: impl Fn(&Frame<D>, &mut Sample<D>),
-) {
-    if mappings.is_empty() || samples.is_empty() {
-        return;
-    }
-    let count = samples.len() / mappings.len();
-    vectorised(
-        #[inline(always)]
-        || {
-            for (mapping, samples) in mappings.iter().zip(samples.chunks_exact_mut(count)) {
-                for sample in samples {
-                    turn(mapping, sample);
-                }
-            }
-        },
-    );
-}
+mod curved;
+mod walk;

@@ -8,6 +8,7 @@ use crate::number::Number;
 pub(crate) const MAX_NODES: usize = 10;
 /// The highest degree on bricks.
 pub const HIGHEST_TENSOR_DEGREE: usize = 64;
+const HIGHEST_LATTICE_DEGREE: usize = 6;
 
 /// One number for each shape function of a cell.
 pub(crate) type NodeValues = SmallVec<[f64; MAX_NODES]>;
@@ -174,8 +175,8 @@ impl Element {
     /// The values of all its shape functions, in the order of its nodes.
     #[inline]
     pub(crate) fn values<const D: usize>(self, nodes: &[Node], lambda: &[f64; 4]) -> NodeValues {
-        if nodes.len() > MAX_NODES {
-            return nodes.iter().map(|&node| self.shape::<D, f64>(node, lambda).0).collect();
+        if let [Node::Lattice(_), ..] = nodes {
+            return lattice_values::<D>(self.complete_degree(), nodes, lambda);
         }
         let mut values = [0.0; MAX_NODES];
         // With the element and the nodes as constants, only the values are computed.
@@ -259,6 +260,22 @@ fn lattice_shape<const D: usize, T: Number + From<f64>>(
         }
     }
     value
+}
+
+/// The values alone of all those functions of a `degree`, which share their factors.
+fn lattice_values<const D: usize>(degree: usize, nodes: &[Node], lambda: &[f64; 4]) -> NodeValues {
+    let mut factors = [[1.0; HIGHEST_LATTICE_DEGREE + 1]; 4];
+    for a in 0..=D {
+        for step in 0..degree {
+            let factor = (lambda[a] * degree as f64 - step as f64) / (step + 1) as f64;
+            factors[a][step + 1] = factors[a][step] * factor;
+        }
+    }
+    let value = |node: &Node| match node {
+        Node::Lattice(steps) => (0..=D).map(|a| factors[a][usize::from(steps[a])]).product(),
+        _ => unreachable!("an element has shapes for its own nodes"),
+    };
+    nodes.iter().map(value).collect()
 }
 
 impl std::fmt::Display for Element {

@@ -1,12 +1,21 @@
 //! Quadrature on boundaries.
 
+use std::sync::Arc;
+
 use natconv_mesh::{Barycentric, Facet, Mesh, Point};
 
-use crate::{Field, Rule, Space, Subsimplex};
+use crate::memo::Memo;
+use crate::{Element, Field, Rule, Space, Subsimplex};
 
 /// On a curved facet the measure is no polynomial, and takes this many more degrees for each of
 /// its own.
 const CURVED_EXCESS: usize = 2;
+
+/// A rule keeps no table of shape functions that has more entries.
+const LARGEST_TRACE: usize = 1 << 19;
+
+/// The shape functions that do not vanish at each point of a rule, with their nodes.
+type Trace = Vec<Vec<(usize, f64)>>;
 
 /// Quadrature points on some facets of the boundary.
 #[derive(Default)]
@@ -16,6 +25,8 @@ pub struct FacetRule<const D: usize> {
     /// The outward normal at each point, with the point's weight as its length.
     pub normals: Vec<Point<D>>,
     places: Vec<(Facet, Barycentric)>,
+    /// The trace of each element, if the rule is [`Self::reused`].
+    traces: Option<Memo<Element, Option<Trace>>>,
 }
 
 impl<const D: usize> FacetRule<D> {
@@ -51,6 +62,20 @@ impl<const D: usize> FacetRule<D> {
         boundary
     }
 
+    /// The same rule for many integrals, which keeps the shape functions at its points.
+    pub fn reused(self) -> Self {
+        Self { traces: Some(Memo::new()), ..self }
+    }
+
+    fn trace(&self, space: &Space<D>) -> Arc<Option<Trace>> {
+        let tabulate = || {
+            let shapes = |&(facet, lambda): &_| space.facet_shapes(facet, lambda).into_vec();
+            let size = self.places.len() * shapes(self.places.first()?).len();
+            (size <= LARGEST_TRACE).then(|| self.places.iter().map(shapes).collect())
+        };
+        self.traces.as_ref().map(|own| own.get(space.element(), tabulate)).unwrap_or_default()
+    }
+
     /// The weight of each point.
     pub fn weights(&self) -> impl Iterator<Item = f64> {
         self.normals.iter().map(|normal| normal.iter().map(|n| n * n).sum::<f64>().sqrt())
@@ -79,6 +104,10 @@ impl<const D: usize> FacetRule<D> {
 
     /// A field's value at each point, or its derivative along an axis.
     pub fn read(&self, field: Field<D>, axis: Option<usize>) -> Vec<f64> {
+        if let (None, Some(trace)) = (axis, &*self.trace(field.space)) {
+            let term = |&(node, shape): &(usize, f64)| field.values[node] * shape;
+            return trace.iter().map(|shapes| shapes.iter().map(term).sum()).collect();
+        }
         self.places
             .iter()
             .map(|&(Facet { cell, .. }, lambda)| field.read_in(cell, lambda, axis))
@@ -141,8 +170,12 @@ impl<const D: usize> FacetRule<D> {
 
     /// Adds `scale` times those terms to `load`.
     pub fn add_load(&self, space: &Space<D>, scale: f64, values: &[f64], load: &mut [f64]) {
-        for (node, term) in self.load_terms(space, values) {
-            load[node] += scale * term;
+        let mut add = |(node, term): (usize, f64)| load[node] += scale * term;
+        let Some(trace) = &*self.trace(space) else {
+            return self.load_terms(space, values).for_each(add);
+        };
+        for ((shapes, weight), value) in trace.iter().zip(self.weights()).zip(values) {
+            shapes.iter().for_each(|&(node, shape)| add((node, weight * value * shape)));
         }
     }
 }

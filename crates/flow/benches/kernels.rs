@@ -52,7 +52,7 @@ impl<'a, const D: usize> Bench<'a, D> {
         }
         if !request.scheme.elements.velocity.is_tensor_product() || D == 2 {
             time(&mut group, "jacobian", || {
-                discrete.jacobian(&state).triplets(discrete.equilibration(), true)
+                discrete.jacobian(&state).matrix(discrete.equilibration(), true)
             });
         }
         if let Some(flow) = &request.problem.exact {
@@ -69,17 +69,18 @@ impl<'a, const D: usize> Bench<'a, D> {
     /// asked.
     fn direct(self, with_general_lu: bool) {
         let Self { mut group, discrete, state, .. } = self;
-        let matrix = discrete.jacobian(&state).triplets(discrete.equilibration(), true);
+        let matrix = discrete.jacobian(&state).matrix(discrete.equilibration(), true);
         let is_free = discrete.constraints().free_mask(state.len());
         let order = || lay_out(discrete.spaces(), &[], &matrix, &is_free, false).remove(0);
         time(&mut group, "order", order);
         if with_general_lu {
-            time(&mut group, "factorise by faer", || GeneralLu::new(&matrix, &is_free));
+            let triplets = matrix.triplets(|_| true);
+            time(&mut group, "factorise by faer", || GeneralLu::new(&triplets, &is_free));
         }
         let symbolic = order();
-        let compact = || Factors::<i16>::new(symbolic.clone(), &matrix.values);
-        let single = || Factors::<f32>::new(symbolic.clone(), &matrix.values);
-        let double = || Factors::<f64>::new(symbolic.clone(), &matrix.values);
+        let compact = || Factors::<i16>::new(symbolic.clone(), &matrix);
+        let single = || Factors::<f32>::new(symbolic.clone(), &matrix);
+        let double = || Factors::<f64>::new(symbolic.clone(), &matrix);
         group.throughput(Throughput::Elements(symbolic.operations() as u64));
         time(&mut group, "factorise f32", single);
         time(&mut group, "factorise f64", double);

@@ -277,12 +277,8 @@ fn a_linear_solve_is_a_true_one_whatever_its_preconditioner() {
         let mut random = fastrand::Rng::with_seed(3);
         let mut expected: Vec<f64> = state.iter().map(|_| random.f64() - 0.5).collect();
         discrete.constraints().distribute(&mut expected);
-        let matrix =
-            discrete.jacobian(&state).triplets(discrete.equilibration().map(|_| 1.0), true);
-        let mut right_side = vec![0.0; state.len()];
-        for (&[row, column], value) in matrix.places.iter().zip(&matrix.values) {
-            right_side[row as usize] += value * expected[column as usize];
-        }
+        let matrix = discrete.jacobian(&state).matrix(discrete.equilibration().map(|_| 1.0), true);
+        let right_side = matrix.times(&expected);
         let mut solver = LinearSolver::new(&request, &discrete);
         let solved = solver.solve(&discrete, &state, &right_side, 1e-13).unwrap();
         let error = solved.iter().zip(&expected).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);

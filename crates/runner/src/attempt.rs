@@ -8,14 +8,14 @@ use super::cache::{Cache, Stored};
 use super::cycles::refine;
 use super::execute::RunError;
 use super::jobs::Job;
-use super::solve::{Attempt, Turn, restore, solve};
+use super::solve::{Attempt, Threads, Turn, restore, solve};
 use super::{Observer, Options};
 
 /// `request` is the job's own, with its reference, its memory and who is told of its progress.
 pub(super) fn attempt(
     job: &Job,
     request: Request,
-    threads: usize,
+    threads: Threads,
     cache: &Cache,
     observer: Observer,
 ) -> Attempt {
@@ -36,7 +36,7 @@ fn start(
     origin: &Task,
     dependent: &Job,
     request: Request,
-    threads: usize,
+    threads: Threads,
     cache: &Cache,
 ) -> Result<Solution, RunError> {
     let job = Job { keeps_solution: true, ..Job::new(origin, dependent.label.clone()) };
@@ -90,5 +90,5 @@ fn solve_task(
     // A record without the errors from its reference must not pass for the study's own.
     let none = Cache::none();
     let cache = if task.reference().is_some() && reference.is_none() { &none } else { cache };
-    attempt(&job, request, options.threads, cache, &|_| {}).result
+    attempt(&job, request, &|| options.threads, cache, &|_| {}).result
 }

@@ -11,7 +11,7 @@ use super::cache::{Cache, Stored};
 use super::execute::{RunError, in_pool};
 use super::export::Exporter;
 use super::jobs::Job;
-use super::solve::{Attempt, Turn, cached, solve, store};
+use super::solve::{Attempt, Threads, Turn, cached, solve, store};
 use super::{Event, Observer};
 
 /// A job that outgrows its memory asks for this many times what its next cycle needs.
@@ -22,7 +22,7 @@ struct Cycles<'a> {
     job: &'a Job<'a>,
     /// The job's own request.
     request: Request<'a>,
-    threads: usize,
+    threads: Threads<'a>,
     cache: &'a Cache,
     observer: Observer<'a>,
     /// The solution of the latest cycle that has converged, unless that was in the cache.
@@ -34,7 +34,7 @@ struct Cycles<'a> {
 pub(super) fn refine(
     job: &Job,
     request: Request,
-    threads: usize,
+    threads: Threads,
     cache: &Cache,
     observer: Observer,
 ) -> Attempt {
@@ -180,7 +180,7 @@ impl<'a> Cycles<'a> {
         let Request { origin, memory, reserve, .. } = self.request;
         let request = Request { origin, memory, reserve, ..task.request() };
         let domain = task.domain_after(cycle.indicators.len() - 1);
-        in_pool(self.threads, |_| {
+        in_pool((self.threads)(), |_| {
             finished.growth_rate = growth_rate(&request, &solution)?;
             if self.job.is_pictured {
                 let (problem, formulas) = (request.problem, &request.asked.shown);

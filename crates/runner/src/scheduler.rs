@@ -1,10 +1,12 @@
 //! The scheduler, which decides when each job runs on this machine, and on how many threads.
 //!
 //! The largest job that is ready and fits goes first. It gets the fraction of the threads that it
-//! has of the work that is left: small runs go side by side, and a lone large one gets them all. No
-//! value depends on these choices. A point of a sweep that proves hard is deferred behind the rest.
+//! has of the work that is left: small runs go side by side, and a lone large one gets them all.
+//! Once no job waits, the cycles that follow share the idle threads. No value depends on these
+//! choices. A point of a sweep that proves hard is deferred behind the rest.
 
 use std::collections::{HashMap, HashSet};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, mpsc};
 use std::time::Instant;
 
@@ -41,7 +43,7 @@ pub fn run_studies(
     let backlog = Backlog::new(&jobs, cache, options, observer);
     let mut schedule = Schedule::new(backlog, cache, options, ledger, deferrals);
     let (sender, receiver) = mpsc::channel();
-    let mut first_error = None;
+    let (mut first_error, spare) = (None, &AtomicUsize::new(0));
     std::thread::scope(|scope| {
         loop {
             while let Some((index, threads)) =
@@ -66,9 +68,11 @@ pub fn run_studies(
                         progress: &|progress| observer(Event::Advanced { job: index, progress }),
                         ..job.task.request()
                     };
+                    let threads = &|| threads + spare.load(Ordering::Relaxed);
                     sender.send((index, attempt(job, request, threads, cache, observer))).ok();
                 });
             }
+            spare.store(schedule.spare_threads(), Ordering::Relaxed);
             let Some((index, Attempt { result, stored })) =
                 (!schedule.running.is_empty()).then(|| receiver.recv().ok()).flatten()
             else {
@@ -185,9 +189,19 @@ impl<'a> Schedule<'a> {
         self.ledger.enter(reference, self.backlog.jobs[reference].task.solution_memory());
     }
 
+    /// The threads that no job has.
+    fn free_threads(&self) -> usize {
+        self.options.threads - self.running.values().sum::<usize>()
+    }
+
+    /// Each running job's share of those, if none waits for them.
+    fn spare_threads(&self) -> usize {
+        if self.waiting.is_empty() { self.free_threads() / self.running.len().max(1) } else { 0 }
+    }
+
     /// `None` if the job must wait for others to end.
     fn threads_for(&self, index: usize, ready: impl Iterator<Item = usize>) -> Option<usize> {
-        let free = self.options.threads - self.running.values().sum::<usize>();
+        let free = self.free_threads();
         let is_large = self.needs[index] > LARGE_FRACTION * self.options.memory;
         if !self.running.is_empty()
             && (free == 0 || is_large || !self.ledger.has_room(self.needs[index]))

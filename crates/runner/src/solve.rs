@@ -14,6 +14,9 @@ use super::export::Exporter;
 use super::jobs::Job;
 use super::{Event, Observer};
 
+/// The threads that a job may take now. It asks before each solve, since other jobs may have ended.
+pub(super) type Threads<'a> = &'a (dyn Fn() -> usize + Sync);
+
 /// What came of a job, and whether that could be written.
 pub(super) struct Attempt {
     pub result: Result<(Finished, Solution), RunError>,
@@ -44,7 +47,7 @@ impl Drop for Turn {
 pub(super) fn solve(
     job: &Job,
     request: Request,
-    threads: usize,
+    threads: Threads,
     cache: &Cache,
     observer: Observer,
 ) -> Attempt {
@@ -88,7 +91,7 @@ pub(super) fn solve(
         ..request
     };
     let budget = request.memory;
-    let result = execute(job, request, threads);
+    let result = execute(job, request, threads());
     let mut result = refused.get().map_or(result, |&bytes| Err(RunError::Outgrown(bytes)));
     let stored = match &mut result {
         Ok((finished, solution)) => store(

@@ -36,6 +36,7 @@ mod gram_schmidt;
 pub mod multigrid;
 mod newton;
 mod predictor;
+mod projection;
 
 pub use arnoldi::{Arnoldi, Complex, Ritz};
 pub use continuation::by_continuation;
@@ -44,3 +45,4 @@ pub use gmres::Gmres;
 pub use gram_schmidt::{GramSchmidt, complement};
 pub use newton::{Counts, Forecast, Newton, NewtonError, PreconditionerTraits, StepSize, System};
 pub use predictor::Predictor;
+pub use projection::Projection;

@@ -137,6 +137,7 @@ pub struct Newton {
     /// pays.
     pub solves_left: Option<usize>,
     /// A solve gives up after this many iterations, where the caller has an easier system to try.
+    /// Each halving of a step counts as one, and no stronger preconditioner is called on.
     pub most_iterations: Option<usize>,
     gmres: Gmres,
     anderson: Anderson,
@@ -164,7 +165,7 @@ impl Newton {
         let mut stalls = 0_usize;
         // The residual that confirms the last step, if that step should have been enough.
         let mut confirming = f64::NEG_INFINITY;
-        let mut damped = 0;
+        let (mut damped, mut halvings) = (0, 0);
         for iteration in 0.. {
             if iteration == MOST_NEWTON_ITERATIONS + damped || damped > MOST_DAMPED_ITERATIONS {
                 break;
@@ -175,7 +176,7 @@ impl Newton {
                 return Ok(());
             } else if !residual.is_finite()
                 || stalls.max(failures) > PATIENCE
-                || Some(iteration) == self.most_iterations
+                || self.most_iterations.is_some_and(|most| iteration + halvings >= most)
             {
                 break;
             }
@@ -193,10 +194,11 @@ impl Newton {
             let fraction = system.line_search(x, &self.step);
             combine(x, 1.0, &[-fraction.unwrap_or(1.0)], &[&self.step]);
             self.counts.newton += 1;
-            if fraction.is_some() {
+            if let Some(fraction) = fraction {
                 damped += 1;
+                halvings += -fraction.log2() as usize;
                 last = None;
-                confirming = f64::NEG_INFINITY;
+                confirming = if size.in_tolerances <= 1.0 { residual } else { f64::NEG_INFINITY };
                 continue;
             }
 
@@ -336,7 +338,7 @@ impl Newton {
         self.counts.linear += self.gmres.iterations();
 
         let is_usable = reduction <= WORST_REDUCTION && size.in_tolerances.is_finite();
-        if !is_usable && is_fresh && !system.strengthen() {
+        if !is_usable && is_fresh && (self.most_iterations.is_some() || !system.strengthen()) {
             return Err(NewtonError::LinearSolve);
         }
         if is_usable && (is_fresh || reduction <= target) {

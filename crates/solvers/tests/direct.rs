@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use natconv_solvers::direct::{Dissection, Factors, GeneralLu, Real, Symbolic, Triplets};
+use natconv_solvers::direct::{
+    BlockMatrix, Dissection, Factors, GeneralLu, Real, Symbolic, Triplets,
+};
 use natconv_support::vector::norm;
 
 /// Two unknowns at each of some random points, coupled to those nearby. The diagonal is zero, so
@@ -52,9 +54,12 @@ impl RandomSystem {
     fn solve<T: Real>(&self) -> Vec<f64> {
         let free = (0..self.is_free.len()).filter(|&k| self.is_free[k]);
         let unknowns = free.map(|k| (self.tree.front_of[k / 2], k as u32)).collect();
-        let symbolic = Symbolic::new(&self.tree, unknowns, self.is_free.len(), &self.matrix.places);
+        let weights = (0..self.is_free.len()).map(|k| 1.0 + (k % 3) as f64).collect();
+        let mut matrix = BlockMatrix { blocks: vec![], weights };
+        matrix.add(&self.matrix);
+        let symbolic = Symbolic::new(&self.tree, unknowns, &matrix);
         let mut x = self.right_side.clone();
-        Factors::<T>::new(Arc::new(symbolic), &self.matrix.values).solve(&mut x);
+        Factors::<T>::new(Arc::new(symbolic), &matrix).solve(&mut x);
         x
     }
 

@@ -41,6 +41,8 @@ pub struct Finished {
     /// The relative change in a field that a quadrature rule beyond the highest would make, if it
     /// is too large.
     pub quadrature_error: Option<f64>,
+    /// The mean fraction of the volume by which the edge of the flow at a front has been shifted.
+    pub shifted_volume: f64,
     /// Whether the edge of a region runs through cells.
     pub is_staircase: bool,
     /// How a steady flow was reached.

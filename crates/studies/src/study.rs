@@ -87,8 +87,12 @@ impl Study {
     pub fn side_runs(&self) -> Vec<(String, &Run)> {
         let mut runs = Vec::new();
         for series in &self.series {
-            let first = &series.runs[0].task;
-            for Probe { parameter, runs: turned } in &series.probes {
+            for Probe { parameter, first: Run { task: first, .. }, runs: turned } in &series.probes
+            {
+                let has_first = |own: &&Series| own.runs[0].task.key == first.key;
+                let lower =
+                    std::iter::successors(Some(series), |own| Some(&self.series[own.lower?]));
+                let series = lower.into_iter().find(has_first).unwrap_or(series);
                 for run in turned.iter().filter(|run| run.task.key != first.key) {
                     let is_finer = parameter.size(&run.task.scheme) < parameter.size(&first.scheme);
                     let change = if is_finer { "half" } else { "twice" };
@@ -218,7 +222,9 @@ pub struct Series {
 #[derive(Clone, Debug)]
 pub(crate) struct Probe {
     pub parameter: SchemeParameter,
-    /// The runs from the largest setting to the least, the series' own among them.
+    /// That coarsest run, which in a sweep of the degree is of a lower one.
+    pub first: Run,
+    /// The runs from the largest setting to the least, the first among them.
     pub runs: Vec<Run>,
 }
 

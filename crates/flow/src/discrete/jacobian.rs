@@ -1,7 +1,9 @@
 //! The Jacobian as matrices, from which preconditioners are built.
 
+use std::sync::Arc;
+
 use natconv_fem::{Sample, unrolled};
-use natconv_solvers::direct::Triplets;
+use natconv_solvers::direct::{Block, BlockMatrix};
 
 use super::linearisation::{Around, Varied, linearised};
 use super::operator::Operator;
@@ -131,62 +133,48 @@ impl<const D: usize> Jacobian<'_, D> {
 
     /// The whole matrix, with rows and columns multiplied by `scales`. Unless it `is_coupled`, the
     /// scalars' dependence on the flow is left out.
-    pub fn triplets(&self, scales: PerField, is_coupled: bool) -> Triplets {
-        let patterns = &Patterns::new(&self.operator.spaces);
-        let mut matrix =
-            Builder { jacobian: self, patterns, scales, triplets: Triplets::default() };
-        // The triplets are reserved at once, since growing them block by block would copy them
-        // several times.
+    pub fn matrix(&self, scales: PerField, is_coupled: bool) -> BlockMatrix {
         let spaces = &self.operator.spaces;
-        let pairs = spaces
-            .components()
-            .flat_map(|test| spaces.components().map(move |trial| [test, trial]));
-        let is_kept = |&[test, trial]: &[Component; 2]| {
+        let mut builder = Builder::new(self);
+        builder.add_rows::<D>(Component::Velocity, true);
+        builder.add_rows::<1>(|_| Component::Pressure, true);
+        builder.add_rows::<1>(|_| Component::Temperature, is_coupled);
+        let is_kept = |[test, trial]: [Component; 2]| {
             self.has_block([test, trial]) && (is_coupled || !test.is_scalar() || trial.is_scalar())
         };
-        let count: usize =
-            pairs.filter(&is_kept).map(|pair| patterns.get(pair).columns.len()).sum();
-        // The pressure's regularisation needs room too.
-        let count = count + spaces.range(Component::Pressure).len();
-        matrix.triplets.places.reserve_exact(count);
-        matrix.triplets.values.reserve_exact(count);
-        matrix.add_rows::<D>(Component::Velocity, true);
-        matrix.add_rows::<1>(|_| Component::Pressure, true);
-        matrix.add_rows::<1>(|_| Component::Temperature, is_coupled);
         for test in spaces.elements.further.components() {
-            for trial in spaces.components().filter(|&trial| is_kept(&[test, trial])) {
-                matrix.add_further_block([test, trial]);
+            for trial in spaces.components().filter(|&trial| is_kept([test, trial])) {
+                builder.add_further_block([test, trial]);
             }
         }
-        matrix.triplets
+        let mut weights = vec![1.0; spaces.size()];
+        spaces.scale(&mut weights, scales);
+        BlockMatrix { blocks: builder.finish(), weights }
     }
 
-    /// Adds `shift` times a field's mass matrix to `triplets` that have these `scales`.
-    pub(crate) fn add_mass(
-        &self,
-        triplets: Triplets,
-        scales: PerField,
-        component: Component,
-        shift: f64,
-    ) -> Triplets {
-        let patterns = &Patterns::new(&self.operator.spaces);
-        let mut matrix = Builder { jacobian: self, patterns, scales, triplets };
-        matrix.add_block(
-            [component; 2],
-            patterns.mass(component).iter().map(|[[entry]]| shift * entry),
-        );
-        matrix.triplets
+    /// The block of `shift` times a field's mass matrix.
+    pub(crate) fn mass(&self, component: Component, shift: f64) -> Vec<Block> {
+        let mut builder = Builder::new(self);
+        let entries = builder.patterns.mass(component).into_iter().map(|[[entry]]| shift * entry);
+        builder.blocks.push(([component; 2], Arc::new(entries.collect()), [0, 1]));
+        builder.finish()
     }
 }
+
+/// Two fields, the entries of some blocks, and the slot of theirs among those.
+type Assembled = ([Component; 2], Arc<Vec<f64>>, [usize; 2]);
 
 struct Builder<'a, const D: usize> {
     jacobian: &'a Jacobian<'a, D>,
-    patterns: &'a Patterns<'a, D>,
-    scales: PerField,
-    triplets: Triplets,
+    patterns: Patterns<'a, D>,
+    blocks: Vec<Assembled>,
 }
 
-impl<const D: usize> Builder<'_, D> {
+impl<'a, const D: usize> Builder<'a, D> {
+    fn new(jacobian: &'a Jacobian<'a, D>) -> Self {
+        Self { jacobian, patterns: Patterns::new(&jacobian.operator.spaces), blocks: vec![] }
+    }
+
     fn add_rows<const K: usize>(
         &mut self,
         test: impl Fn(usize) -> Component + Sync + Copy,
@@ -208,8 +196,8 @@ impl<const D: usize> Builder<'_, D> {
     fn add_further_block(&mut self, components: [Component; 2]) {
         let mut entries = vec![0.0; self.patterns.get(components).columns.len()];
         self.jacobian
-            .add_further_terms(self.patterns, components, |place, term| entries[place] += term);
-        self.add_block(components, entries.into_iter());
+            .add_further_terms(&self.patterns, components, |place, term| entries[place] += term);
+        self.blocks.push((components, entries.into(), [0, 1]));
     }
 
     /// Adds those blocks between the test and the trial components that are not zero.
@@ -225,29 +213,25 @@ impl<const D: usize> Builder<'_, D> {
             let mut entries = self.patterns.entries([test(0), trial(0)], |sink| {
                 self.jacobian.blocks::<J, K>(sink, test, trial)
             });
-            for (j, k) in pairs {
+            for &(j, k) in &pairs {
                 let add = |place: usize, term: f64| entries[place][j][k] += term;
-                self.jacobian.add_further_terms(self.patterns, [test(k), trial(j)], add);
-                self.add_block([test(k), trial(j)], entries.iter().map(|entry| entry[j][k]));
+                self.jacobian.add_further_terms(&self.patterns, [test(k), trial(j)], add);
             }
+            let values = Arc::new(entries.into_flattened().into_flattened());
+            let block = |(j, k)| ([test(k), trial(j)], values.clone(), [j * K + k, J * K]);
+            self.blocks.extend(pairs.into_iter().map(block));
         }
     }
 
-    /// Adds the block between two fields, given its entries in the order of their pattern.
-    fn add_block(&mut self, components: [Component; 2], entries: impl Iterator<Item = f64>) {
-        let pattern = self.patterns.get(components);
+    fn finish(self) -> Vec<Block> {
         let spaces = &self.jacobian.operator.spaces;
-        let [first_row, first_column] =
-            components.map(|component| spaces.range(component).start as u32);
-        let scale: f64 = components.iter().map(|&component| self.scales.of(component)).product();
-        self.triplets.places.reserve(pattern.columns.len());
-        for row in 0..pattern.starts.len() - 1 {
-            let places = pattern
-                .row(row)
-                .iter()
-                .map(|column| [first_row + row as u32, first_column + column]);
-            self.triplets.places.extend(places);
-        }
-        self.triplets.values.extend(entries.map(|entry| scale * entry));
+        let patterns = self.patterns.into_shared(self.blocks.iter().map(|own| own.0));
+        let block = |((components, values, slot), pattern): (Assembled, _)| Block {
+            corner: components.map(|own| spaces.range(own).start),
+            pattern,
+            values,
+            slot,
+        };
+        self.blocks.into_iter().zip(patterns).map(block).collect()
     }
 }

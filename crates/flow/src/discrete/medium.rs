@@ -12,12 +12,15 @@ use natconv_mesh::Mesh;
 
 use super::zoned::ZonedFormulas;
 use super::zones::Zones;
-use crate::model::{Component, Law, LawValues, Material};
+use crate::model::{Argument, Component, Law, LawValues, Material, State};
 
 /// A mesh of up to this many cells keeps its laws' latest values, for rules with these numbers of
 /// points. That is at most 70 MB, and saves a tenth of a melt's time.
 const MOST_KEPT_CELLS: usize = 20_000;
 const KEPT_POINTS: std::ops::RangeInclusive<usize> = 7..=32;
+
+/// These laws say where the material flows, and how much heat it then carries.
+const OF_THE_FLOW: [Law; 3] = [Law::Viscosity, Law::Drag, Law::Capacity];
 
 /// The cached outputs of a batch, which all products with one Jacobian share, with the inputs that
 /// gave them.
@@ -44,6 +47,9 @@ pub(crate) struct Medium {
     /// Whether the Jacobian leaves out how μ and D follow the fields, as Picard's iteration does.
     /// Far from a solution those terms mislead.
     pub is_lagging: bool,
+    /// The temperatures that the laws of the flow read in place of the state's own, if there are
+    /// any. A form has them as its last field.
+    pub frozen: Option<Arc<[f64]>>,
 }
 
 /// The place among the outputs of a law's derivative by one of the arguments.
@@ -62,11 +68,17 @@ impl Medium {
         material: &Material,
         mesh: &Mesh<D>,
         zones: Zones,
+        frozen: Option<Arc<[f64]>>,
         law_in: impl Fn(usize, Law) -> Expr,
     ) -> Self {
         let arguments = material.arguments();
+        let held = Argument::Field(Component::Temperature, State::Frozen).input();
+        let held = frozen.is_some().then_some(held);
         let compile = |zone: usize| {
-            let laws = Law::ALL.map(|law| law_in(zone, law));
+            let laws = Law::ALL.map(|law| match held.filter(|_| OF_THE_FLOW.contains(&law)) {
+                Some(held) => law_in(zone, law).with_input(arguments[0], &held.into()),
+                None => law_in(zone, law),
+            });
             let by =
                 |&input: &Input| Law::VARIABLE.map(|law| laws[law as usize].derivative_by(input));
             let partials = arguments.iter().flat_map(by);
@@ -83,6 +95,8 @@ impl Medium {
             Err(_) => field.place(D),
         };
         let places: Arc<[_]> = read().map(|(field, axis)| (place(field), axis)).collect();
+        let readings = places.iter().map(|&(field, axis)| Reading::new(field, axis));
+        let readings = readings.chain(held.map(|_| Reading::Value(D + 2 + further.len())));
         let cells = mesh.cell_count();
         // A cell names one batch of simplices, but many of a brick.
         let kept = (0..cells)
@@ -93,14 +107,15 @@ impl Medium {
             kept,
             formulas: ZonedFormulas::new(
                 zones,
-                arguments.clone(),
+                arguments.iter().copied().chain(held).collect(),
                 material.zones().map(compile),
                 Law::ALL.len(),
             ),
-            readings: places.iter().map(|&(field, axis)| Reading::new(field, axis)).collect(),
+            readings: readings.collect(),
             arguments: places,
             further: further.into(),
             is_lagging: false,
+            frozen,
         }
     }
 

@@ -53,6 +53,7 @@ impl<const D: usize> Operator<D> {
                 material,
                 spaces.grid.mesh(),
                 Zones::new(material, spaces.grid.mesh()),
+                None,
                 |zone, law| coefficients.regularisation.applied_to(&material.law(zone, law)),
             )
         };
@@ -129,10 +130,21 @@ impl<const D: usize> Operator<D> {
 
     /// The fields of a state that the compiled kernels read: the primary ones, and then those that
     /// only the laws read.
-    pub fn compiled_fields<'a>(&'a self, state: &'a [f64]) -> Vec<Field<'a, D>> {
+    fn unknown_fields<'a>(&'a self, state: &'a [f64]) -> Vec<Field<'a, D>> {
         let mut fields = self.spaces.primary_fields(state);
         let further = self.medium.iter().flat_map(|medium| &*medium.further);
         fields.extend(further.map(|&component| self.spaces.field(state, component)));
+        fields
+    }
+
+    /// The same, with any frozen temperature after them.
+    fn compiled_fields<'a>(&'a self, state: &'a [f64]) -> Vec<Field<'a, D>> {
+        let mut fields = self.unknown_fields(state);
+        let frozen = self.medium.iter().flat_map(|medium| medium.frozen.as_deref());
+        fields.extend(
+            frozen
+                .map(|values| Field { values, ..self.spaces.field(state, Component::Temperature) }),
+        );
         fields
     }
 
@@ -163,9 +175,19 @@ impl<const D: usize> Operator<D> {
                 material,
                 self.spaces.grid.mesh(),
                 medium.formulas.zones.clone(),
+                medium.frozen.take(),
                 regularised,
             );
             medium.formulas.time = time;
+        }
+    }
+
+    /// Lets the laws of the flow read these temperatures from now on, or else the state's own.
+    pub fn freeze(&mut self, material: &Material, thetas: Option<Arc<[f64]>>) {
+        let Some(medium) = &mut self.medium else { return };
+        let was_frozen = std::mem::replace(&mut medium.frozen, thetas).is_some();
+        if medium.frozen.is_some() != was_frozen {
+            self.replace_laws(material, |zone, law| material.law(zone, law));
         }
     }
 
@@ -316,7 +338,7 @@ impl<const D: usize> Operator<D> {
         let Self { spaces, coefficients, .. } = self;
         let mut fields = self.fields_of_state(state);
         let count = fields.len();
-        fields.extend(self.compiled_fields(direction));
+        fields.extend(self.unknown_fields(direction));
         let whole = || self.integration(self.degree, &fields).without_its_flux();
         let Some(integration) = cells.of(whole) else { return };
         integration.add_vector(

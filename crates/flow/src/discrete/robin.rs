@@ -86,7 +86,7 @@ impl Term {
         // This is exact for θ⁴ on linear elements, for θ³ on quadratic ones, and for θ² on any.
         let degree = 3 * spaces.space(self.component).element().complete_degree() + 3;
         let plain = || FacetRule::new(mesh, &self.facets, degree);
-        Arc::new(self.fitted_at.and_then(fit).unwrap_or_else(plain))
+        Arc::new(self.fitted_at.and_then(fit).unwrap_or_else(plain).reused())
     }
 
     fn at_rest<const D: usize>(&self, rule: &FacetRule<D>, time: f64, theta: f64) -> Vec<f64> {

@@ -1,8 +1,11 @@
 //! Sparsity patterns between fields, and the assembly of forms on them.
 
 use std::cell::OnceCell;
+use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use natconv_fem::{CellForms, Integration, Pattern, Sample, Space};
+use natconv_solvers::Csr;
 
 use super::spaces::Spaces;
 use crate::model::Component;
@@ -51,6 +54,22 @@ impl<'a, const D: usize> Patterns<'a, D> {
         let [row, column] = [test, trial].map(|own| self.place(own));
         let built = self.built[row][column].take();
         built.unwrap_or_else(|| test.pattern(trial))
+    }
+
+    /// Takes the patterns of some pairs of fields, once no other is needed.
+    pub fn into_shared(mut self, pairs: impl Iterator<Item = [Component; 2]>) -> Vec<Arc<Csr<()>>> {
+        let mut shared = BTreeMap::new();
+        let take = |components: [Component; 2]| {
+            let [test, trial] = components.map(|component| self.spaces.space(component));
+            let [row, column] = [test, trial].map(|own| self.place(own));
+            let new = || {
+                let built = self.built[row][column].take();
+                let Pattern { starts, columns } = built.unwrap_or_else(|| test.pattern(trial));
+                Arc::new(Csr { values: vec![(); columns.len()], starts, columns })
+            };
+            shared.entry([row, column]).or_insert_with(new).clone()
+        };
+        pairs.map(take).collect()
     }
 
     /// The mass matrix of a field.

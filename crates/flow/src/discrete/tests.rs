@@ -102,12 +102,9 @@ fn assert_derivative<const D: usize>(
     };
     let mut product = vec![0.0; state.len()];
     operator.add_derivative(&state, &direction, &mut product);
-    let mut by_matrix = vec![0.0; state.len()];
     let matrix =
-        Jacobian { operator: operator.clone(), state: &state }.triplets(PerField::ONES, true);
-    for (&[row, column], value) in matrix.places.iter().zip(&matrix.values) {
-        by_matrix[row as usize] += value * direction[column as usize];
-    }
+        Jacobian { operator: operator.clone(), state: &state }.matrix(PerField::ONES, true);
+    let by_matrix = matrix.times(&direction);
     // The matrix only preconditions, and leaves out the second derivatives that upwinding reads.
     let is_matrix_whole = operator.coefficients.upwinding.is_none() || elements.velocity == P1;
     for (k, (above, below)) in residual(step).iter().zip(residual(-step)).enumerate() {

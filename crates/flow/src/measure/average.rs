@@ -2,12 +2,13 @@
 //!
 //! The march goes through windows of growing length. In each, a weight that vanishes smoothly at
 //! both ends makes the mean of an oscillation converge faster than any power of the length (Das and
-//! Yorke, 2018). The differences between the last windows show what is left of the transient, and
-//! of chance.
+//! Yorke, 2018). The differences between the last windows show what is left of the transient.
+//! Chaos has its mean sooner from all of those windows together, by the method of batch means.
 
 use natconv_support::vector::{combine, extremes};
 use serde::{Deserialize, Serialize};
 
+use super::batch_means::mean_by_batches;
 use super::flow_state::FlowState;
 use super::functional::{evaluate, iteration_error};
 use super::heat_balance::HeatMeter;
@@ -27,7 +28,8 @@ pub const MEAN_STATE: &str = "mean";
 const FIRST_WINDOW: [f64; 2] = [12.0, 5.0];
 /// Each window is this many times as long as the last.
 const GROWTH: f64 = 1.3;
-const MOST_WINDOWS: usize = 20;
+/// A march has at least and at most so many windows. The first is all transient.
+const WINDOWS: [usize; 2] = [4, 20];
 /// No mean is trusted until a growing mode has had this many of its own times.
 const GROWTH_TIMES: f64 = 3.0;
 /// This factor on the last two differences covers 99 % of independent means.
@@ -40,6 +42,8 @@ const SETTLING_WINDOWS: usize = 3;
 /// not waited for beyond some windows.
 const SETTLED_RANGE: f64 = 0.05;
 const PATIENT_WINDOWS: usize = 10;
+/// A quantity that dies away is left with this fraction of the steps' tolerance times its peak.
+const NOISE: f64 = 1e-2;
 /// The start is disturbed by this fraction of the flow's speed, which breaks any symmetry.
 const DISTURBANCE: f64 = 0.03;
 
@@ -49,7 +53,7 @@ const DISTURBANCE: f64 = 0.03;
 pub struct Unsteadiness {
     /// The times between which the means are taken.
     pub window: [f64; 2],
-    /// The length of the first window, with which a finer run may start.
+    /// The length of the first window with which a finer run may start.
     pub first_window: f64,
     /// Each quantity's name, its range from peak to valley, and its period if it has one.
     pub signals: Vec<(String, f64, Option<f64>)>,
@@ -91,6 +95,14 @@ fn error([first, second, last]: &[Window; 3], place: usize) -> f64 {
     SAFETY * (c - b).abs().max((b - a).abs())
 }
 
+/// A quantity's mean and its error, by whichever method has the lesser error.
+fn mean_and_error(windows: &[Window; 3], place: usize) -> [f64; 2] {
+    let steps = windows.iter().flat_map(|own| &own.steps);
+    let signal = Vec::from_iter(steps.map(|(time, values)| (*time, values[place])));
+    let smooth = [windows[2].means[place], error(windows, place)];
+    mean_by_batches(&signal).filter(|own| own[1] < smooth[1]).unwrap_or(smooth)
+}
+
 /// The scheme of a request, with steps that go on for as long as is needed.
 pub(super) fn endless(request: &Request, averaging: Averaging) -> Result<Scheme, Failure> {
     fn time_scale<const D: usize>(request: &Request) -> Result<f64, Failure> {
@@ -123,21 +135,27 @@ pub(super) fn average<'a, const D: usize>(
     let [growth_rate, frequency] = mode.unwrap_or([f64::INFINITY, 0.0]);
     let own = FIRST_WINDOW[0] * fastest_time(discrete, &start);
     let of_mode = if frequency > 0.0 { FIRST_WINDOW[1] / frequency } else { 0.0 };
-    let first_window = averaging.window.unwrap_or(own.max(of_mode));
+    let usual = own.max(of_mode);
+    let first_window = averaging.window.unwrap_or(usual);
     if averaging.window.is_none() {
         disturb(discrete, &mut start);
     }
     march.start_from(start)?;
     let outputs = outputs(request, request.reference.is_some());
     let mut windows: Vec<Window> = Vec::new();
-    let mut is_quickened = false;
-    for number in 0..MOST_WINDOWS {
-        let length = first_window * GROWTH.powi(number as i32);
+    let (mut is_quickened, mut noises) = (false, vec![0.0; outputs.len()]);
+    for number in 0..WINDOWS[1] {
+        let is_short = number == 0 && averaging.window.is_some_and(|window| window > usual);
+        let length = if is_short { usual } else { first_window * GROWTH.powi(number as i32) };
         if number > 0 && request.problem.material.has_solid() {
             let windows = SOLID_WINDOWS[usize::from(number >= SETTLING_WINDOWS)];
             is_quickened = quicken_solids(&mut march, windows * length)?;
         }
         windows.push(through_window(request, &mut march, &outputs, length, stopwatch)?);
+        for (_, values) in &windows[windows.len() - 1].steps {
+            let noise = |value: &f64| NOISE * averaging.tolerance * value.abs();
+            noises.iter_mut().zip(values).for_each(|(own, value)| *own = noise(value).max(*own));
+        }
         windows.drain(..windows.len().saturating_sub(3));
         let Some(last @ [_, before, latest]) = windows.last_chunk() else { continue };
         let temperatures = march.ranges_and_restart().0.temperature;
@@ -152,10 +170,11 @@ pub(super) fn average<'a, const D: usize>(
                 || range <= averaging.tolerance * mean
                 || number >= PATIENT_WINDOWS
                 || is_quickened;
-            has_range && error(last, place) <= averaging.accuracy * mean.max(range / 2.0)
+            let [_, error] = mean_and_error(last, place);
+            has_range && error <= averaging.accuracy * mean.max(range / 2.0)
+                || error.max(range) <= noises[place]
         };
-        // The first window is all transient.
-        if number > 2
+        if number + 1 >= WINDOWS[0]
             && growth_rate * march.time() > GROWTH_TIMES
             && (0..outputs.len()).all(is_settled)
         {
@@ -166,7 +185,7 @@ pub(super) fn average<'a, const D: usize>(
     if request.is_cycle() {
         indicate(&mut march, true);
     }
-    let steps = march.step();
+    let (steps, end) = (march.step(), march.time());
     let (solved, accumulated) = march.finish();
     let left = iteration_error(&FlowState::new(&solved.discrete, &solved.state, 0.0));
     let signal = |(place, output): (usize, &OutputFunctional)| {
@@ -183,13 +202,22 @@ pub(super) fn average<'a, const D: usize>(
         Vec::from_iter((outputs.len()..latest.means.len()).map(|place| error(last, place)));
     let ranges = solved.discrete.ranges(solved.discrete.extremes(&state));
     let state_error = solved.discrete.extremes(&errors).zip(ranges, |own, range| own[1] / range);
+    let means = Vec::from_iter((0..outputs.len()).map(|place| mean_and_error(last, place)));
+    // Chaos has quiet spells, whose batches agree too well. So a finer run goes on as long.
+    let signals = Vec::from_iter(outputs.iter().enumerate().map(signal));
+    let is_chaotic = |place: usize| {
+        let (_, range, period) = signals[place];
+        means[place][1] < error(last, place) && period.is_none() && range > noises[place]
+    };
+    let is_chaotic = (0..outputs.len()).any(is_chaotic);
+    let shortest: f64 = (1..WINDOWS[0]).map(|number| GROWTH.powi(number as i32)).sum();
     Ok(Average {
-        means: (0..outputs.len()).map(|place| [latest.means[place], error(last, place)]).collect(),
+        means,
         is_dying: (0..outputs.len()).all(is_dying),
         unsteadiness: Unsteadiness {
             window: latest.ends,
-            first_window,
-            signals: outputs.iter().enumerate().map(signal).collect(),
+            first_window: if is_chaotic { end / shortest } else { first_window },
+            signals,
             state_error: state_error.largest(),
         },
         solved,

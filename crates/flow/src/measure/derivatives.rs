@@ -47,9 +47,9 @@ fn differentiated<const D: usize>(
 }
 
 /// The value of each functional that is a derivative, in its slot. It is empty if there is none.
-pub(super) fn derivatives<'a, const D: usize>(
-    request: &'a Request<'a>,
-    solved: &Solved<'a, D>,
+pub(super) fn derivatives<const D: usize>(
+    request: &Request,
+    solved: &mut Solved<D>,
 ) -> Result<Vec<Rough>, Failure> {
     let asked = request.asked;
     let mut parameters =
@@ -59,7 +59,8 @@ pub(super) fn derivatives<'a, const D: usize>(
     if parameters.is_empty() {
         return Ok(vec![]);
     }
-    let mut sensitivity = Sensitivity::new(Members::new(request, solved)?, solved);
+    let linear = solved.linear.take();
+    let mut sensitivity = Sensitivity::new(Members::new(request, solved)?, solved, linear);
     let mut all = vec![Rough::default(); asked.functionals.len()];
     let own_state = FlowState::new(&solved.discrete, &solved.state, 0.0);
     for (name, value) in parameters {

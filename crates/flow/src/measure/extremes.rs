@@ -7,15 +7,18 @@ use std::collections::HashSet;
 use natconv_expr::Expr;
 use natconv_fem::Subsimplex;
 use natconv_mesh::{Barycentric, Point};
+use natconv_support::vector::extremes;
 
 use super::flow_state::FlowState;
 use crate::discrete::rough::all_cells;
 use crate::discrete::{Formulas, off_axis};
-use crate::model::Extent;
+use crate::model::{Component, Extent};
 
 /// The search climbs from this many samples, each in another cell.
 const STARTS: usize = 4;
-/// It ends at steps of this fraction of a cell, which leave the square of that in a smooth peak.
+/// After a chosen step, a field's own peak is sought in so many cells, which its nodes pick.
+const PICKED_CELLS: usize = 16;
+/// A search ends at steps of this fraction of a cell, which leave the square of that in a smooth peak.
 const SHORTEST_STEP: f64 = 1e-7;
 /// Reading a brick's field costs as much as it has nodes, so its edges have at most this many
 /// samples, in 2D and in 3D.
@@ -54,6 +57,9 @@ pub(super) fn highest<const D: usize>(
     };
     let holds = flow_state.cells_within(extent);
     parts.retain(|part| holds(part.cell));
+    if flow_state.tolerance > 0.0 && !matches!(extent, Extent::Boundary(_)) {
+        keep_highest_nodes(flow_state, formula, &mut parts);
+    }
     let search = Search { flow_state, formula: Formulas::new(&[], std::slice::from_ref(formula)) };
     let steps = (flow_state.discrete.spaces().highest_degree() + 1).min(MOST_SAMPLES[D - 2]);
     let lattice = lattice(parts.first().map_or(0, |part| part.corners().len()), steps);
@@ -72,6 +78,28 @@ pub(super) fn highest<const D: usize>(
     let climb = |&start: &Sample| search.climb(start, &parts, 1.0 / steps as f64, &mut visited);
     best(starts.iter().take(STARTS).map(climb))
         .map_or((f64::NAN, [0.0; D]), |top| (top.value, mesh.point(top.part.cell, &top.lambda)))
+}
+
+/// Keeps the cells that have the highest nodes, if the formula is a field times a constant.
+fn keep_highest_nodes<const D: usize>(
+    flow_state: &FlowState<D>,
+    formula: &Expr,
+    cells: &mut Vec<Subsimplex>,
+) {
+    let [input] = Vec::from_iter(formula.inputs())[..] else { return };
+    let slope = formula.derivative_by(input).as_constant().filter(|_| !formula.varies_in_space());
+    let component = Component::of_input(input).filter(|_| input.order() == 0);
+    let Some((slope, field)) = slope.zip(component.map(|own| flow_state.field(own))) else {
+        return;
+    };
+    let height = |part: &Subsimplex| {
+        let nodes = field.space.cell_nodes(part.cell).iter().map(|&node| node as usize);
+        let nodes = nodes.filter(|&node| !field.space.is_bubble(node));
+        extremes(nodes.map(|node| slope * field.values[node]))[1]
+    };
+    let mut ranked = Vec::from_iter(cells.iter().map(|own| (height(own), *own)));
+    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+    *cells = ranked.into_iter().take(PICKED_CELLS).map(|own| own.1).collect();
 }
 
 fn best(samples: impl Iterator<Item = Sample>) -> Option<Sample> {
@@ -166,7 +194,7 @@ impl<const D: usize> Search<'_, D> {
             let samples = self.sample(&Vec::from_iter(pairs.filter_map(moved)));
             match best(samples.into_iter()).filter(|own| own.value > top.value) {
                 Some(higher) => top = higher,
-                None if step > SHORTEST_STEP => step /= 4.0,
+                None if step > SHORTEST_STEP.max(self.flow_state.tolerance.sqrt()) => step /= 4.0,
                 None => break,
             }
         }

@@ -14,7 +14,7 @@ use crate::solve::Timeline;
 
 /// A value within this factor of the estimated round-off is taken to be round-off.
 const ROUND_OFF_MARGIN: f64 = 1e3;
-/// An integral after a chosen step may keep this fraction of the steps' tolerance.
+/// A value after a chosen step may keep this fraction of the steps' tolerance.
 const FRACTION_OF_STEPS: f64 = 1e-2;
 
 pub(super) struct FlowState<'a, const D: usize> {
@@ -28,8 +28,8 @@ pub(super) struct FlowState<'a, const D: usize> {
     pub timeline: Option<(&'a Timeline, Option<&'a TimeStep>)>,
     /// The values of the functionals that are derivatives, in their slots.
     pub derivatives: &'a [Rough],
-    /// The relative error that an integral may keep beyond round-off.
-    pub integral_tolerance: f64,
+    /// The relative error that an integral or an extreme may keep beyond round-off.
+    pub tolerance: f64,
     residual: OnceCell<Vec<f64>>,
     stream_function: OnceCell<Vec<f64>>,
     errors: OnceCell<Result<Errors, DataError>>,
@@ -48,7 +48,7 @@ impl<'a, const D: usize> FlowState<'a, D> {
             squares: PerField::default(),
             timeline: None,
             derivatives: &[],
-            integral_tolerance: 0.0,
+            tolerance: 0.0,
             residual: OnceCell::new(),
             stream_function: OnceCell::new(),
             errors: OnceCell::new(),
@@ -58,14 +58,11 @@ impl<'a, const D: usize> FlowState<'a, D> {
         }
     }
 
-    /// The state after a step of a march. If the steps are chosen, its integrals need be no better
+    /// The state after a step of a march. If the steps are chosen, its values need be no better
     /// than they are.
     pub fn of_step(discrete: &'a Discretisation<D>, state: &'a [f64], time: f64) -> Self {
         let tolerance = discrete.scheme.time.and_then(|own| own.tolerance).unwrap_or(0.0);
-        Self {
-            integral_tolerance: FRACTION_OF_STEPS * tolerance,
-            ..Self::new(discrete, state, time)
-        }
+        Self { tolerance: FRACTION_OF_STEPS * tolerance, ..Self::new(discrete, state, time) }
     }
 
     /// The residual of every row. At a Dirichlet node it is the reaction, which the boundary

@@ -300,11 +300,8 @@ fn by_gauss_rules<const D: usize>(
         degree = next_degree(degree);
         let before = std::mem::replace(&mut sums, by_rule(degree))[0];
         change = (sums[0] - before).abs();
-        if change < flow_state.integral_tolerance * sums[1] {
-            break;
-        }
         let next = next_degree(degree);
-        if change <= CONVERGED * iteration_error(flow_state) * sums[1]
+        if change <= flow_state.tolerance.max(CONVERGED * iteration_error(flow_state)) * sums[1]
             || change.is_nan()
             || next > highest_rule_degree(spaces)
             || points(next) > MOST_POINTS

@@ -9,10 +9,10 @@ use serde::{Deserialize, Serialize};
 
 use super::flow_state::FlowState;
 use crate::discrete::{
-    Discretisation, FormulaForm, ShapeIntegrals, disjoint_boundaries, terms_of_total,
+    Discretisation, FormulaForm, Formulas, ShapeIntegrals, disjoint_boundaries, terms_of_total,
 };
 use crate::model::Component::{Temperature, Velocity};
-use crate::model::{BoundaryKind, Condition, DataError, TimeStep};
+use crate::model::{BoundaryKind, Condition, DataError, Law, TimeStep};
 use crate::solve::HeatSums;
 
 /// Below this fraction of the enthalpy, the heat that has moved is what the iterations leave.
@@ -54,6 +54,8 @@ pub(super) struct HeatMeter<const D: usize> {
     is_free: Vec<bool>,
     /// A rule on the parts of the boundary that flow may cross, if there are any.
     crossed: Option<(FacetRule<D>, ShapeIntegrals)>,
+    /// The enthalpy in each zone, if the flow carries that and not θ.
+    enthalpies: Vec<Formulas>,
     /// The part of the heat source that reads the fields, if any does.
     source: Option<FormulaForm>,
 }
@@ -80,8 +82,12 @@ impl<const D: usize> HeatMeter<D> {
             let rule = FacetRule::new(mesh, &facets, 2 * spaces.highest_degree());
             (rule, ShapeIntegrals::new(spaces.space(Temperature)))
         });
+        let material = &problem.material;
+        let carries_enthalpy = crossed.is_some() && material.states(Law::Capacity);
+        let enthalpy = |zone: usize| Formulas::new(&[], &[material.law(zone, Law::Enthalpy)]);
         Some(Self {
             is_free: discrete.constraints().free_mask(spaces.size()),
+            enthalpies: material.zones().filter(|_| carries_enthalpy).map(enthalpy).collect(),
             crossed,
             source: discrete.operator.source_form([Temperature].into_iter()),
         })
@@ -144,16 +150,29 @@ impl<const D: usize> HeatMeter<D> {
         Ok(conducted.into_iter().chain([generated, self.carried_in(flow_state)]).collect())
     }
 
-    /// −∮(θ − θ̄) u·n. The mean θ̄ keeps it independent of the temperature's zero under a penalty.
+    /// −∮(θ − θ̄) u·n, or the same of H. The mean θ̄ keeps it independent of the temperature's zero
+    /// under a penalty.
     fn carried_in(&self, flow_state: &FlowState<D>) -> f64 {
         let Some((rule, shapes)) = &self.crossed else { return 0.0 };
         let theta = flow_state.field(Temperature);
         let mean = shapes.mean(theta.values);
         let velocity: Vec<_> =
             (0..D).map(|axis| rule.read(flow_state.field(Velocity(axis)), None)).collect();
-        let pairs = rule.normal_parts(&velocity).into_iter().zip(rule.read(theta, None));
-        let fluxes: Vec<f64> = pairs.map(|(speed, theta)| speed * (mean - theta)).collect();
-        rule.integral(&fluxes)
+        let thetas = rule.read(theta, None);
+        let mut deficits = Vec::from_iter(thetas.iter().map(|own| mean - own));
+        for (zone, enthalpy) in self.enthalpies.iter().enumerate() {
+            let at = |thetas: &[f64]| {
+                enthalpy.at_rest(&rule.points, flow_state.time, thetas).swap_remove(0)
+            };
+            let (own, of_mean) = (at(&thetas), at(&vec![mean; thetas.len()]));
+            let zones =
+                rule.facets().map(|facet| flow_state.discrete.conditions.zones.of(facet.cell));
+            for (k, _) in zones.enumerate().filter(|own| own.1 == zone) {
+                deficits[k] = of_mean[k] - own[k];
+            }
+        }
+        let pairs = rule.normal_parts(&velocity).into_iter().zip(deficits);
+        rule.integral(&Vec::from_iter(pairs.map(|(speed, deficit)| speed * deficit)))
     }
 }
 

@@ -1,6 +1,7 @@
 //! Postprocessing: errors, boundary fluxes, integrals and samples.
 
 mod average;
+mod batch_means;
 mod branch_findings;
 mod catalogue;
 mod caveat;

@@ -52,6 +52,8 @@ pub struct Outcome {
     pub heat_balance: Option<HeatBalance>,
     /// The fraction by which a rule beyond the highest would move a field, if that is too much.
     pub quadrature_error: Option<f64>,
+    /// The mean fraction of the volume by which the edge of the flow at a front has been shifted.
+    pub shifted_volume: f64,
     /// Whether the edge of a region runs through cells.
     pub is_staircase: bool,
     /// The profiles along walls, in the order in which they are asked for.
@@ -255,13 +257,13 @@ fn measure<const D: usize>(
 /// Measures the last state.
 fn conclude<const D: usize>(
     request: &Request,
-    solved: Solved<D>,
+    mut solved: Solved<D>,
     accumulated: Accumulated,
     findings: Findings,
     stopwatch: &Stopwatch,
 ) -> Result<Outcome, Failure> {
-    let derivatives = stopwatch.during(Phase::Measure, || derivatives(request, &solved))?;
-    let Solved { discrete, state, route, counts, method, quadrature_error } = solved;
+    let derivatives = stopwatch.during(Phase::Measure, || derivatives(request, &mut solved))?;
+    let Solved { discrete, state, route, counts, method, quadrature_error, .. } = solved;
     let time = discrete.operator.time();
     let mut flow_state = FlowState::new(&discrete, &state, time);
     flow_state.reference = request.reference;
@@ -301,6 +303,7 @@ fn conclude<const D: usize>(
         heat_imbalance,
         heat_balance,
         quadrature_error: (quadrature_error > 0.0).then_some(quadrature_error),
+        shifted_volume: accumulated.shifted_volume / time.max(f64::MIN_POSITIVE),
         is_staircase: Zones::are_staircases(&request.problem.material, &discrete.domain, mesh),
         wall_profiles: Vec::from_iter(
             request

@@ -48,6 +48,8 @@ pub(crate) struct Accumulated {
     pub timeline: Timeline,
     /// The error indicators on each mesh so far.
     pub indications: Vec<Indication>,
+    /// The integral in time of the fraction of the volume by which the edge of the flow is shifted.
+    pub shifted_volume: f64,
     /// Each field's range over the march, once that has ended.
     pub ranges: Option<PerField>,
     /// The fields at the earlier times that are pictured.

@@ -8,7 +8,9 @@ use natconv_mesh::{Census, factorial};
 use natconv_mesh::{Diagonals, Domain};
 
 use super::method::{Method, Purpose};
-use super::request::Request;
+use super::nested::nested_levels;
+use super::preconditioner::GridLevel;
+use super::request::{Level, Request};
 use crate::discrete::{Scales, radiation_memory};
 use crate::model::{Component, Elements, Equations};
 
@@ -18,6 +20,14 @@ const COARSEST_LEVEL: f64 = 8e6;
 /// Multigrid levels that are stored by diagonals take this fraction of their memory by rows, in 2D
 /// and in 3D.
 const BY_DIAGONALS: [f64; 2] = [0.45, 0.6];
+
+/// A heated box's top speed is this fraction of that of free fall.
+const TOP_SPEED: f64 = 0.27;
+/// Multigrid keeps this many more vectors where its second level is damped, in 2D and in 3D.
+const DAMPED_VECTORS: [f64; 2] = [0.0, 12.0];
+/// The bytes of an entry of a matrix that is factorised, with its place in a front: up to degree 2,
+/// and above it, where long runs of entries share their row.
+const BYTES_OF_ENTRY: [f64; 2] = [23.0, 16.0];
 
 /// The bytes of a further field's multigrid levels, for each entry of its finest matrix.
 const SCALAR_LEVELS: f64 = 10.0;
@@ -98,6 +108,12 @@ impl Estimate {
         let scales = request.scales(level);
         let mut estimate =
             Self::of_method(&scales, request.domain, request.first_method(level, Purpose::Newton));
+        if estimate.method == Method::Multigrid {
+            let levels =
+                if scales.is_unsteady() { vec![level.clone()] } else { nested_levels(request) };
+            let needs = levels.iter().map(|own| Self::under_convection(request, own));
+            estimate.memory = needs.fold(estimate.memory, f64::max);
+        }
         if request.asked.stability.is_some() || request.problem.equations == Equations::InfSup {
             if request.first_method(level, Purpose::Spectrum) == Method::EXACT {
                 let exact = Self::of_method(&scales, request.domain, Method::EXACT);
@@ -143,6 +159,30 @@ impl Estimate {
         estimate.checkpoint_interval = steps.div_ceil(checkpoints as usize + 1).max(1);
         estimate.work += marching;
         estimate
+    }
+
+    /// The memory of a level's solve, in the flow that buoyancy drives. A fast one is left to
+    /// factors, or stops multigrid's hierarchy at a large level and lengthens its Krylov basis.
+    fn under_convection(request: &Request, level: &Level) -> f64 {
+        let (scales, domain) = (request.scales(level), &level.domain);
+        let speed = TOP_SPEED * scales.buoyant_rate(request.problem, domain) * scales.length;
+        let finest = GridLevel { domain: domain.clone(), scales };
+        let method = request.first_method(level, Purpose::Newton);
+        let memory = |method: Method| Self::of_method(&scales, domain, method).memory;
+        if method != Method::Multigrid {
+            return memory(method);
+        } else if !finest.can_smooth(speed) {
+            return memory(method.stronger(&scales, domain).unwrap_or(method));
+        }
+        let mut coarsest = finest.coarser();
+        while !coarsest.is_coarsest(speed, finest.unknowns()) {
+            coarsest = coarsest.coarser();
+        }
+        let whole = Method::Factors { is_single: true, is_split: false };
+        let factors = Self::of_method(&coarsest.scales, &coarsest.domain, whole).memory;
+        let vectors =
+            f64::from(finest.coarser().needs_damping(speed)) * DAMPED_VECTORS[scales.dimension - 2];
+        memory(method) + (factors - COARSEST_LEVEL).max(0.0) + 8.0 * vectors * finest.unknowns()
     }
 
     pub(crate) fn of_method(scales: &Scales, domain: &Domain, method: Method) -> Self {
@@ -223,7 +263,9 @@ impl Estimate {
             let fronts = Fronts::new(domain, block);
             let matrix: f64 =
                 block.iter().flat_map(|&a| block.iter().map(move |&b| couplings(a, b))).sum();
-            memory += kept * fronts.entries + 3.0 * bytes * fronts.largest + 32.0 * matrix;
+            memory += kept * fronts.entries
+                + 3.0 * bytes * fronts.largest
+                + BYTES_OF_ENTRY[usize::from(elements.is_high_order())] * matrix;
             work += bytes * fronts.operations / OPERATION_BYTES_PER_SECOND + 1e-7 * matrix;
         }
         let excess = if method == Method::GeneralLu { GENERAL_LU } else { 1.0 };

@@ -112,7 +112,7 @@ impl<'a, const D: usize> LinearSolver<'a, D> {
         if self.method.is_multigrid() {
             scales.source_rates = discrete.operator.source_rates(state);
         }
-        if self.method.is_multigrid() && !Cycle::can_smooth(discrete.spaces(), &scales, state) {
+        if self.method.is_multigrid() && !Cycle::can_smooth(discrete, &scales, state) {
             self.strengthen(discrete);
         }
         // The solver asks for memory even when it needs no more, so that a scheduler can stop a run
@@ -177,6 +177,17 @@ impl<'a, const D: usize> LinearSolver<'a, D> {
         let mut wanted = right_side.to_vec();
         discrete.constrain(&mut wanted);
         let target = tolerance * norm(&wanted);
+        self.solve_constrained(discrete, state, wanted, target)
+    }
+
+    /// The same for a right side that has been constrained, down to a residual of `target`.
+    pub(super) fn solve_constrained(
+        &mut self,
+        discrete: &Discretisation<D>,
+        state: &[f64],
+        wanted: Vec<f64>,
+        target: f64,
+    ) -> Result<Vec<f64>, Failure> {
         let mut x = vec![0.0; wanted.len()];
         let mut residual = wanted.clone();
         let mut gmres = Gmres::default();

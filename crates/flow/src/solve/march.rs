@@ -4,13 +4,14 @@ use natconv_solvers::Predictor;
 
 use super::checkpoint::{Accumulated, Checkpoint};
 use super::cost::{Phase, Stopwatch};
+use super::error_norm::ErrorNorm;
 use super::failure::{Failure, MOST_ITERATIONS_PER_STEP};
+use super::frozen_edge::FrozenEdge;
 use super::method::Method;
 use super::nonlinear::{Nonlinear, Route, Solved};
 use super::pseudo_transient::{MOST_STEPS, continue_in_pseudo_time};
 use super::rates::fastest_time;
-use super::remeshing::transferred;
-use super::request::{Accuracy, Level, Request};
+use super::request::{Accuracy, Request};
 use super::step_control::StepControl;
 use super::tolerance::{PHYSICAL_TOLERANCE, Tolerance};
 use crate::discrete::rough::{Pulses, Switch};
@@ -24,9 +25,6 @@ const ITERATION_FRACTION: f64 = 5e-6;
 const LARGEST_TOLERANCE: f64 = 5e-7;
 /// The iterations of a chosen step may leave this fraction of its tolerance.
 const FRACTION_OF_TOLERANCE: f64 = 0.02;
-/// The flow jerks whenever a front frees a cell. That is an error in space, so the velocity counts
-/// only by this fraction in the choice of a cycle's steps.
-const VELOCITY_AT_FRONTS: f64 = 0.1;
 /// The quadrature of the loads may move a measured error by this fraction.
 const QUADRATURE_FRACTION: f64 = 2e-5;
 /// All steps together may leave this relative error where the flow's own error is not known until
@@ -35,9 +33,6 @@ const BLIND_TOLERANCE: f64 = 1e-10;
 /// The quadrature rules are checked this often after the first two steps, since the flow may
 /// sharpen.
 const RULE_CHECKS: usize = 6;
-/// A step that has failed the first number of times gets every route to a solution, and the march
-/// ends after the second.
-const FAILURES: [usize; 2] = [3, 5];
 /// At a front, short steps of a few Newton iterations cost less than long ones of many. So a step
 /// aims at the first number, and is given up for a shorter one after the second.
 const ITERATIONS_AT_FRONTS: [usize; 2] = [6, 14];
@@ -52,6 +47,12 @@ pub struct March<'a, const D: usize> {
     request: Request<'a>,
     system: Nonlinear<'a, D>,
     stepping: Stepping,
+    norm: ErrorNorm,
+    has_front: bool,
+    /// The Newton iterations of the latest step's hardest solve.
+    iterations: usize,
+    /// The edge of the flow at a front, in a cycle of refinement.
+    edge: Option<FrozenEdge<D>>,
     loads: Loads<'a>,
     pulses: Pulses,
     state: Vec<f64>,
@@ -80,9 +81,14 @@ impl<'a, const D: usize> March<'a, D> {
         });
         let formulas = request.problem.formulas(D).into_iter().chain(of_quantities);
         let formulas = formulas.filter(|_| stepping.tolerance.is_some()).collect();
+        let has_front = request.problem.material.has_front();
         let mut march = Self {
             request: *request,
             stepping,
+            norm: ErrorNorm::new(request, spaces),
+            has_front,
+            iterations: 0,
+            edge: frozen_edge(request, &system.discrete),
             loads: Loads::of_march(request.problem, spaces, stepping.steps),
             pulses: Pulses::new(formulas, spaces.grid.mesh(), stepping.end),
             state: vec![],
@@ -166,6 +172,7 @@ impl<'a, const D: usize> March<'a, D> {
         // The preconditioner is freed first, which makes room for the copy that is written.
         self.system.drop_preconditioner();
         self.past.control.scaled_rate = 0.0;
+        self.edge.iter_mut().for_each(FrozenEdge::forget);
         self.past.load_degree = self.loads.degree;
         self.past.law_rule = (self.system.discrete.operator.degree, self.system.quadrature_error);
         self.past.cost =
@@ -194,44 +201,7 @@ impl<'a, const D: usize> March<'a, D> {
             self.stepping.tolerance.map(|_| self.past.control.own_ranges(&self.system.discrete));
         self.past.accumulated.ranges = ranges;
         let route = if self.past.has_followed { Route::PseudoTime } else { Route::Newton };
-        (self.system.finish(self.state, route), self.past.accumulated)
-    }
-
-    /// Whether the time of the request's next mesh has come.
-    pub(crate) fn is_due_for_mesh(&self) -> bool {
-        let next = self.request.later_domains.get(self.past.mesh);
-        next.is_some_and(|&(from, _)| from <= self.past.time) && !self.past.control.is_starting
-    }
-
-    /// Moves on to that mesh, with the states that the next formulas need.
-    pub(crate) fn change_mesh(&mut self) -> Result<(), Failure> {
-        let old = self.enter_mesh(self.past.mesh + 1)?;
-        self.past.control.note_new_mesh();
-        let series = std::mem::take(&mut self.past.series);
-        let distances = [&[0.0], series.distances()].concat();
-        let count = distances.len().min(self.past.control.order + 1);
-        for back in (0..count).rev() {
-            let time = (self.past.time - distances[back]).max(0.0);
-            self.state = transferred([&old, &self.system.discrete], &series.earlier(back), time);
-            self.remember(distances.get(back + 1).map_or(0.0, |before| before - distances[back]));
-        }
-        Ok(())
-    }
-
-    /// Sets up the equations on the mesh after so many changes, and returns those before.
-    fn enter_mesh(&mut self, changes: usize) -> Result<Discretisation<'a, D>, Failure> {
-        let domain = self.request.later_domains[changes - 1].1.clone();
-        let level = Level { domain, ..self.request.level() };
-        let mut system = Nonlinear::new(&self.request, &level, self.system.stopwatch)?;
-        system.newton.counts = self.system.newton.counts;
-        system.quadrature_error = self.system.quadrature_error;
-        let degree = self.loads.degree;
-        self.loads =
-            Loads::of_march(self.request.problem, system.discrete.spaces(), self.stepping.steps);
-        self.loads.degree = degree;
-        self.state = vec![0.0; system.discrete.spaces().size()];
-        self.past.mesh = changes;
-        Ok(std::mem::replace(&mut self.system, system).discrete)
+        (self.system.finish(self.state, route, false), self.past.accumulated)
     }
 
     /// Takes the next step, and accepts it.
@@ -260,87 +230,15 @@ impl<'a, const D: usize> March<'a, D> {
     pub(crate) fn accept_step(&mut self) {
         let length = self.taken.length();
         self.past.time = self.taken.time;
+        self.past.accumulated.shifted_volume +=
+            length * self.edge.as_ref().map_or(0.0, FrozenEdge::shifted_volume);
         if self.stepping.tolerance.is_none() {
             return self.remember(length);
         } else if self.taken.is_first {
             self.past.series = Predictor::default();
         }
         self.remember(length);
-        let Checkpoint { control, series, time, .. } = &mut self.past;
-        let discrete = &self.system.discrete;
-        let size = error_size(
-            &self.request,
-            discrete,
-            control.ranges_after(discrete, &self.state, length),
-        );
-        control.plan((discrete, self.stepping), series, length, size);
-        if self.switch.is_some_and(|own| own.is_sudden) {
-            control.start_at(self.stepping, *time);
-        }
-    }
-
-    /// Tries ever shorter steps, until one converges and is accurate enough.
-    fn choose_step(&mut self) -> Result<(), Failure> {
-        let mut failures = 0;
-        loop {
-            let time = self.next_end();
-            let length = time - self.past.time;
-            if length < self.pulses.margin() / 4.0 {
-                return Err(Failure::BlowUp(time));
-            }
-            let is_thorough = self.past.control.is_starting || failures >= FAILURES[0];
-            let (has_front, before) =
-                (self.request.problem.material.has_front(), self.system.newton.counts.newton);
-            self.system.newton.most_iterations =
-                (has_front && !is_thorough).then_some(ITERATIONS_AT_FRONTS[1]);
-            let result = self.solve_step(time, length, self.past.control.order, is_thorough);
-            self.system.newton.most_iterations = None;
-            let iterations = self.system.newton.counts.newton - before;
-            let Checkpoint { control, series, .. } = &mut self.past;
-            let discrete = &self.system.discrete;
-            match result {
-                Ok(()) => {
-                    let size = error_size(
-                        &self.request,
-                        discrete,
-                        control.ranges_after(discrete, &self.state, length),
-                    );
-                    if control.accepts((series, &self.state), length, size) {
-                        let effort = iterations as f64 / ITERATIONS_AT_FRONTS[0] as f64;
-                        control.effort = if has_front { effort } else { 0.0 };
-                        return Ok(());
-                    }
-                }
-                Err(failure)
-                    if failures == FAILURES[1] || matches!(failure, Failure::Outgrown(_)) =>
-                {
-                    return Err(failure);
-                }
-                Err(_) => {
-                    failures += 1;
-                    control.shorten(length, 0.25);
-                }
-            }
-        }
-    }
-
-    /// The end of the next step. It resolves the data, and leaves no sliver before a switch of
-    /// theirs or the end.
-    fn next_end(&mut self) -> f64 {
-        let (time, margin) = (self.past.time, self.pulses.margin());
-        let mut length = self.past.control.length.min(self.stepping.step());
-        if self.past.control.is_starting {
-            length = length.max(100.0 * margin);
-        }
-        while length > 100.0 * margin && !self.pulses.are_resolved(time, length) {
-            length /= 2.0;
-        }
-        let switch = self.pulses.next_switch(time, 2.0 * length);
-        let switch = switch.filter(|own| own.time < self.stepping.end);
-        let barrier = switch.map_or(self.stepping.end, |own| own.time);
-        let is_reached = barrier - time <= 1.05 * length;
-        self.switch = switch.filter(|_| is_reached);
-        if is_reached { barrier } else { time + length.min((barrier - time) / 2.0) }
+        self.plan_step();
     }
 
     /// Solves the step of some `length` to a `time`. Unless it `is_thorough`, only Newton's method
@@ -354,6 +252,9 @@ impl<'a, const D: usize> March<'a, D> {
     ) -> Result<(), Failure> {
         self.start_step(time, length, order)?;
         if self.system.discrete.operator.has_laws() {
+            if self.are_laws_smooth() && self.solve_by_anderson()? {
+                return Ok(self.system.discrete.check_laws(&self.state)?);
+            }
             return self.solve_with_laws(is_thorough);
         }
         match self.solve_by_anderson()? {
@@ -386,7 +287,17 @@ impl<'a, const D: usize> March<'a, D> {
         // Newton's steps leave the pressure's mean alone, so extrapolation would amplify its
         // round-off without bound.
         self.system.discrete.level_pressure(&mut self.state);
-        Ok(self.system.discrete.conditions.impose(&mut self.state, time)?)
+        self.system.discrete.conditions.impose(&mut self.state, time)?;
+        if let Some(edge) = &mut self.edge {
+            edge.predict(&mut self.system, &self.state);
+        }
+        // A front that the mesh resolves converges at each node, which keeps its heat best.
+        let is_locked = self.edge.as_ref().is_some_and(|own| own.shifted_volume() > 0.0);
+        if self.norm.is_mean() && !self.taken.is_first && (is_locked || !self.has_front) {
+            let ranges = self.past.control.ranges(&self.system.discrete);
+            self.system.tolerance.in_mean = Some((self.norm.clone(), ranges));
+        }
+        Ok(())
     }
 
     /// Multiplies the heat capacity of the solids by a `factor` from now on.
@@ -410,6 +321,16 @@ impl<'a, const D: usize> March<'a, D> {
         }
     }
 
+    /// Whether the laws change so little in a step that it needs neither a line search nor a check
+    /// of their rule.
+    fn are_laws_smooth(&self) -> bool {
+        let Discretisation { problem, operator, .. } = &self.system.discrete;
+        self.stepping.tolerance.is_some()
+            && !self.has_front
+            && problem.material.quadrature.is_some()
+            && operator.coefficients.regularisation.speed == 0.0
+    }
+
     fn solve_by_anderson(&mut self) -> Result<bool, Failure> {
         let spaces = self.system.discrete.spaces().clone();
         // Only a change of the velocity makes a preconditioner stale.
@@ -419,21 +340,30 @@ impl<'a, const D: usize> March<'a, D> {
     }
 
     /// Solves the step again for as long as the laws need a rule of higher degree, which the
-    /// history takes too.
+    /// history takes too, or the edge of the flow has moved.
     fn solve_with_laws(&mut self, is_thorough: bool) -> Result<(), Failure> {
         let reload = |discrete: &mut Discretisation<D>| {
             discrete.restore_load(&self.sources);
             discrete.add_history(&History::of_step(&self.taken, &self.past.series));
         };
         let solve = if is_thorough { reach } else { by_newton };
+        let most = (self.has_front && !is_thorough).then_some(ITERATIONS_AT_FRONTS[1]);
         loop {
-            let result = solve(&mut self.system, &mut self.state, self.taken.time);
+            let before = self.system.newton.counts.newton;
+            let result =
+                self.system.within(most, |system| solve(system, &mut self.state, self.taken.time));
+            self.iterations = self.iterations.max(self.system.newton.counts.newton - before);
             self.past.has_followed |= self.system.judge(result, &self.state)? == Route::PseudoTime;
-            if !self.system.raise_quadrature_degree(
-                &self.state,
-                self.past.accumulated.errors,
-                reload,
-            ) {
+            let tolerance = self.stepping.tolerance.unwrap_or(0.0);
+            let corrects =
+                |own: &mut FrozenEdge<D>| own.correct(&mut self.system, &self.state, tolerance);
+            if !self.edge.as_mut().is_some_and(corrects)
+                && !self.system.raise_quadrature_degree(
+                    &self.state,
+                    self.past.accumulated.errors,
+                    reload,
+                )
+            {
                 return Ok(());
             }
         }
@@ -496,27 +426,12 @@ impl<'a, const D: usize> March<'a, D> {
     }
 }
 
-/// Measures a difference of states in units of the steps' tolerance, by its largest field. A front
-/// jolts each of the many nodes that refinement puts there, so those count only by their volume.
-fn error_size<'a, const D: usize>(
+fn frozen_edge<const D: usize>(
     request: &Request,
-    discrete: &'a Discretisation<D>,
-    ranges: PerField,
-) -> impl Fn(&[f64]) -> f64 + use<'a, D> {
-    let spaces = discrete.spaces();
-    let takes_mean = request.is_cycle() && request.problem.material.has_front();
-    let weights = takes_mean.then(|| spaces.mean_weights());
-    let tolerance = discrete.scheme.time.and_then(|time| time.tolerance).unwrap_or(1.0);
-    move |difference| {
-        let sizes = match &weights {
-            Some(weights) => {
-                let own = spaces.root_mean_squares(difference, weights);
-                PerField { velocity: VELOCITY_AT_FRONTS * own.velocity, ..own }
-            }
-            None => spaces.magnitudes(difference),
-        };
-        sizes.zip(ranges, |size, range| size / range).largest() / tolerance
-    }
+    discrete: &Discretisation<D>,
+) -> Option<FrozenEdge<D>> {
+    (request.is_cycle() && request.problem.material.has_front())
+        .then(|| FrozenEdge::new(discrete))?
 }
 
 fn by_newton<const D: usize>(
@@ -547,87 +462,7 @@ fn reach<const D: usize>(
     system.solve(state, Some(time)).map(|()| Route::Continuation)
 }
 
+mod chosen_steps;
+mod meshes;
 #[cfg(test)]
-mod tests {
-    use natconv_expr::{Expr, Variable};
-    use natconv_fem::Element::{P1, P2};
-    use natconv_mesh::BoxDomain;
-    use natconv_support::vector::combine;
-
-    use super::*;
-    use crate::model::{Bdf, Elements, Equations, Problem, Scheme, Source};
-
-    /// Sets up the next of some equal steps, and returns its time.
-    fn start_next_step(march: &mut March<2>) -> f64 {
-        march.past.step += 1;
-        let (stepping, number) = (march.stepping, march.step());
-        let order = stepping.formula.highest_order().min(number);
-        march.start_step(stepping.time(number), stepping.step(), order).unwrap();
-        march.taken.time
-    }
-
-    #[test]
-    fn a_step_that_has_used_up_its_iterations_ends_the_march_with_its_time() {
-        let elements = Elements::new(P2, P1, Some(P2));
-        let stepping = Stepping::equal(Bdf::First, 1.0, 4);
-        let scheme = Scheme { time: Some(stepping), ..Scheme::new(elements) };
-        let domain = BoxDomain::unit(2).at_level(2).into();
-        let problem = Problem::new(Equations::Boussinesq, |_| 1.0);
-        let (request, stopwatch) = (Request::new(&problem, &scheme, &domain), Stopwatch::start());
-        let mut march = March::<2>::new(&request, stepping, &stopwatch).unwrap();
-        march.advance().unwrap();
-        let time = start_next_step(&mut march);
-        march.system.newton.counts.newton += MOST_ITERATIONS_PER_STEP;
-        assert_eq!(reach(&mut march.system, &mut march.state, time), Err(Failure::Stuck(0.5)));
-    }
-
-    #[test]
-    fn a_resumed_march_has_the_state_of_its_checkpoint() {
-        let formula = |text: &str| Expr::parse(text, &Variable::lookup).unwrap();
-        let stepping = Stepping::equal(Bdf::Second, 1.0, 4);
-        let scheme =
-            Scheme { time: Some(stepping), ..Scheme::new(Elements::new(P2, P1, Some(P2))) };
-        let source = Some(Source { force: ["y^2", "x"].map(formula).into(), heat: formula("x") });
-        let problem = Problem { source, ..Problem::new(Equations::Boussinesq, |_| 1.0) };
-        let domain = BoxDomain::unit(2).at_level(2).into();
-        let (request, stopwatch) = (Request::new(&problem, &scheme, &domain), Stopwatch::start());
-        let [mut first, mut second] =
-            [(); 2].map(|()| March::<2>::new(&request, stepping, &stopwatch).unwrap());
-        first.advance().unwrap();
-        assert_ne!(first.state, second.state);
-        first.checkpoint();
-        second.resume(std::mem::take(&mut first.past)).unwrap();
-        assert_eq!(first.state, second.state);
-    }
-
-    #[test]
-    fn a_gentle_step_takes_andersons_method_and_a_violent_one_does_not() {
-        let formula = |text: &str| Expr::parse(text, &Variable::lookup).unwrap();
-        let elements = Elements::new(P2, P1, Some(P2));
-        let stepping = Stepping::equal(Bdf::Second, 1.0, 10);
-        let scheme = Scheme { time: Some(stepping), ..Scheme::new(elements) };
-        let domain = BoxDomain::unit(2).at_level(6).into();
-        for (force, is_solved) in [("10*y^2*(1 + t)", true), ("1e7*y^2", false)] {
-            let source = Source { force: [force, "x"].map(formula).into(), heat: formula("x*t") };
-            let problem =
-                Problem { source: Some(source), ..Problem::new(Equations::Boussinesq, |_| 1.0) };
-            let (request, stopwatch) =
-                (Request::new(&problem, &scheme, &domain), Stopwatch::start());
-            let mut march = March::<2>::new(&request, stepping, &stopwatch).unwrap();
-            if is_solved {
-                (0..3).for_each(|_| march.advance().unwrap());
-            }
-            let time = start_next_step(&mut march);
-            assert_eq!(march.solve_by_anderson().unwrap(), is_solved, "{force}");
-            if is_solved {
-                let mut by_newton = march.state.clone();
-                march.system.tolerance = Tolerance::default();
-                march.system.solve(&mut by_newton, Some(time)).unwrap();
-                let spaces = march.system.discrete.spaces();
-                let size = spaces.magnitudes(&by_newton).velocity;
-                combine(&mut by_newton, -1.0, &[1.0], &[&march.state]);
-                assert!(spaces.magnitudes(&by_newton).velocity < PHYSICAL_TOLERANCE * size);
-            }
-        }
-    }
-}
+mod tests;

@@ -34,7 +34,7 @@ impl Level {
                 |degree: usize| Self { elements: self.elements.lowered_to(degree), ..self.clone() };
             (half..=half.max(2 * degree / 3)).map(lowered).find(|own| has(own, of_degree))
         } else {
-            let domain = self.domain.coarsened().filter(|_| has(self, 2.0 * fewest));
+            let domain = self.domain.coarsened().filter(|_| has(self, 2.0 * fewest - 1.0));
             domain.map(|domain| Self { domain, ..*self })
         };
         coarser.filter(|own| {

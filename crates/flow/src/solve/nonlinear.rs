@@ -60,6 +60,8 @@ pub(crate) struct Solved<'a, const D: usize> {
     pub counts: Counts,
     pub method: Method,
     pub quadrature_error: f64,
+    /// The solver with its last preconditioner, if derivatives are to follow.
+    pub linear: Option<LinearSolver<'a, D>>,
 }
 
 impl<'a, const D: usize> Solved<'a, D> {
@@ -95,6 +97,7 @@ impl<'a, const D: usize> Solved<'a, D> {
             counts: Counts::default(),
             method,
             quadrature_error: 0.0,
+            linear: None,
         })
     }
 }
@@ -185,6 +188,14 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
             }
             result => result,
         })
+    }
+
+    /// Does some `work` whose Newton solves give up after at `most` so many iterations.
+    pub fn within<T>(&mut self, most: Option<usize>, work: impl FnOnce(&mut Self) -> T) -> T {
+        let usual = std::mem::replace(&mut self.newton.most_iterations, most);
+        let result = work(self);
+        self.newton.most_iterations = usual;
+        result
     }
 
     /// Lends the solver out for a timed solve of this system.
@@ -305,8 +316,8 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
         self.newton.forget_preconditioner();
     }
 
-    /// Frees all that only solving needs.
-    pub fn finish(self, state: Vec<f64>, route: Route) -> Solved<'a, D> {
+    /// Frees all that only solving needs, but for a preconditioner that `is_kept`.
+    pub fn finish(self, state: Vec<f64>, route: Route, is_kept: bool) -> Solved<'a, D> {
         Solved {
             discrete: self.discrete,
             state,
@@ -314,6 +325,7 @@ impl<'a, const D: usize> Nonlinear<'a, D> {
             counts: self.newton.counts,
             method: self.linear.method,
             quadrature_error: self.quadrature_error,
+            linear: is_kept.then_some(self.linear),
         }
     }
 }

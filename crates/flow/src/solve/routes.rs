@@ -105,9 +105,8 @@ pub(super) fn reach<const D: usize>(
     }
     if may_average && !may_travel && is_mild(system) {
         let [steps, iterations] = BEFORE_AVERAGING;
-        system.newton.most_iterations = Some(iterations);
-        let is_near = continue_in_pseudo_time(system, state, steps);
-        system.newton.most_iterations = None;
+        let is_near =
+            system.within(Some(iterations), |system| continue_in_pseudo_time(system, state, steps));
         if is_near? && by_newton(system, state)? {
             return Ok(Route::PseudoTime);
         } else if *state != *guess {

@@ -3,7 +3,8 @@
 //! A parameter may stand in any formula and may move the mesh, so ∂F/∂p is a central difference of
 //! the residuals of two members, at the same state.
 
-use natconv_support::vector::combine;
+use natconv_solvers::Projection;
+use natconv_support::vector::{combine, norm};
 
 use super::failure::Failure;
 use super::linear::LinearSolver;
@@ -27,19 +28,40 @@ pub(crate) struct Sensitivity<'a, 'b, const D: usize> {
     members: Members<'a, D>,
     solved: &'b Solved<'a, D>,
     linear: LinearSolver<'a, D>,
+    earlier: Projection,
     /// The relative error that the linear solves leave.
     pub tolerance: f64,
 }
 
 impl<'a, 'b, const D: usize> Sensitivity<'a, 'b, D> {
-    pub fn new(members: Members<'a, D>, solved: &'b Solved<'a, D>) -> Self {
-        let mut linear = LinearSolver::new(members.request, &solved.discrete);
+    /// The solve's own `linear` solver spares it a preconditioner.
+    pub fn new(
+        members: Members<'a, D>,
+        solved: &'b Solved<'a, D>,
+        linear: Option<LinearSolver<'a, D>>,
+    ) -> Self {
+        let mut linear =
+            linear.unwrap_or_else(|| LinearSolver::new(members.request, &solved.discrete));
         linear.switch_to(solved.method);
         let tolerance = match members.request.accuracy {
             Accuracy::Cycle(own) => own.clamp(LEAST_TOLERANCE, TOLERANCE),
             _ => TOLERANCE,
         };
-        Self { members, solved, linear, tolerance }
+        Self { members, solved, linear, earlier: Projection::default(), tolerance }
+    }
+
+    /// Inverts the Jacobian, from what the earlier solves know of a `right_side`. Parameters often
+    /// act alike, as Ra and gravity do.
+    fn solve(&mut self, right_side: &[f64]) -> Result<Vec<f64>, Failure> {
+        let Solved { discrete, state, .. } = self.solved;
+        let mut wanted = right_side.to_vec();
+        discrete.constrain(&mut wanted);
+        let target = self.tolerance * norm(&wanted);
+        let mut x = self.earlier.project(&mut wanted);
+        let rest = self.linear.solve_constrained(discrete, state, wanted, target)?;
+        combine(&mut x, 1.0, &[1.0], &[&rest]);
+        self.earlier.add(rest, |x, image| discrete.derivative(state, x, image));
+        Ok(x)
     }
 
     /// What `measure` makes of the solutions a step below and a step above a parameter's value,
@@ -64,8 +86,7 @@ impl<'a, 'b, const D: usize> Sensitivity<'a, 'b, D> {
             let ((below, lower), (above, upper)) = (impose(0)?, impose(1)?);
             let span = (value + step) - (value - step);
             let rates = above.rates_from(&below, span);
-            let response =
-                rates.response(|own| self.linear.solve(discrete, state, own, self.tolerance))?;
+            let response = rates.response(|own| self.solve(own))?;
 
             let sizes = discrete.ranges(discrete.extremes(state));
             let moved = discrete

@@ -13,7 +13,7 @@ use super::routes::{Routes, reach};
 use super::request::{Accuracy, Progress, Request};
 use super::tolerance::{Tolerance, physical_tolerance};
 use crate::discrete::{Discretisation, Loads, Solution, Spaces};
-use crate::model::Equations;
+use crate::model::{Equations, Functional};
 
 /// The first guess lies about one discretisation error from the solution, and up to ten. This
 /// fraction of that distance therefore moves no measured error by 0.001 %.
@@ -209,7 +209,9 @@ fn solve_on<'a, const D: usize>(
         check_drift(&mut system, &state)?;
         check_scalar_inputs(&system.discrete, &state)?;
     }
-    Ok(system.finish(state, route.max(inherited)))
+    let is_derivative = |own: &Functional| matches!(own, Functional::Derivative(..));
+    let has_derivatives = is_final && request.asked.functionals.iter().any(is_derivative);
+    Ok(system.finish(state, route.max(inherited), has_derivatives))
 }
 
 /// The first guess, with the Dirichlet values. A null vector keeps the mean of the starting state,

@@ -6,6 +6,7 @@
 use natconv_solvers::Predictor;
 use serde::{Deserialize, Serialize};
 
+use super::stability_limit::StabilityLimit;
 use crate::discrete::Discretisation;
 use crate::model::{PerField, Stepping};
 
@@ -23,6 +24,9 @@ const SHORTENING: [f64; 2] = [0.2, 0.8];
 const FIRST_STEP: f64 = 0.02;
 /// A new mesh jolts the state, which so many steps would take for an error of their own.
 const JOLTED_STEPS: usize = 3;
+/// After a step has failed, the next ones keep below this fraction of it. That ceiling rises by the
+/// second factor with each step.
+const CEILING: [f64; 2] = [0.5, 1.06];
 
 /// What the choice carries from one step to the next.
 #[derive(Default, Serialize, Deserialize)]
@@ -37,6 +41,9 @@ pub(crate) struct StepControl {
     pub scaled_rate: f64,
     /// The iterations of the latest step, over the most that a step should take.
     pub effort: f64,
+    /// The length that steps keep below, since one has failed.
+    ceiling: Option<f64>,
+    stability: StabilityLimit,
     /// The steps that have been taken at this order.
     held: usize,
     /// The steps to come whose error cannot be estimated.
@@ -130,32 +137,45 @@ impl StepControl {
         error <= 1.0
     }
 
+    /// Notes that the iterations of a step of some `length` have failed.
+    pub fn note_failure(&mut self, length: f64) {
+        self.ceiling = Some(CEILING[0] * length);
+        self.shorten(length, 0.25);
+    }
+
     /// Shortens a step of some `length` by about a `factor`. A much shorter one is of a lower order
     /// too.
-    pub fn shorten(&mut self, length: f64, factor: f64) {
+    fn shorten(&mut self, length: f64, factor: f64) {
         self.length = length * factor.clamp(SHORTENING[0], SHORTENING[1]);
         if factor < 0.5 {
             (self.order, self.held) = ((self.order - 1).max(1), 0);
         }
     }
 
+    /// Widens the fields' ranges to those of the latest state.
+    pub fn note_extremes(&mut self, extremes: PerField<[f64; 2]>) {
+        self.extremes = self.extremes.zip(extremes, union);
+    }
+
     /// Plans the step after one of some `length`, whose state is the latest of a `series`.
-    pub fn plan<const D: usize>(
+    pub fn plan(
         &mut self,
-        (discrete, stepping): (&Discretisation<D>, Stepping),
+        stepping: Stepping,
         series: &Predictor,
         length: f64,
         size: impl Fn(&[f64]) -> f64,
     ) {
-        self.extremes = self.extremes.zip(discrete.extremes(&series.differences()[0]), union);
         (self.is_starting, self.held) = (false, self.held + 1);
         if self.unchecked > 0 {
             self.unchecked -= 1;
             self.length = length;
             return;
         }
+        let size_of = |order: usize| series.differences().get(order).map_or(0.0, |own| size(own));
+        self.stability.note(self.order, length, || size_of(self.order + 1) / size_of(self.order));
         let may_rise = self.held > self.order && self.order < stepping.formula.highest_order();
-        let orders = (self.order - 1).max(1)..=self.order + usize::from(may_rise);
+        let orders = (self.order - 1).max(1)
+            ..=(self.order + usize::from(may_rise)).min(self.stability.highest_order());
         let growth = |order: usize| {
             let error =
                 size(series.differences().get(order + 1)?) / divisor(series.distances(), order);
@@ -167,7 +187,9 @@ impl StepControl {
         if order != self.order {
             (self.order, self.held) = (order, 0);
         }
-        let growth = growth.min(self.effort.recip());
+        self.ceiling = self.ceiling.map(|own| own * CEILING[1]);
+        let growth =
+            growth.min(self.effort.recip()).min(self.ceiling.map_or(growth, |own| own / length));
         let is_kept = (0.95..LEAST_GROWTH).contains(&growth);
         self.length =
             length * if is_kept { 1.0 } else { growth.clamp(0.5, MOST_GROWTH[order - 1]) };
@@ -183,4 +205,50 @@ fn divisor(distances: &[f64], order: usize) -> f64 {
 /// The factor of the step that would bring an `error` to an `aim`.
 fn factor(error: f64, order: usize, aim: f64) -> f64 {
     (aim / error).powf(1.0 / (order + 1) as f64)
+}
+
+#[cfg(test)]
+mod tests {
+    use natconv_solvers::Complex;
+
+    use super::*;
+    use crate::model::{Bdf, TimeStep};
+
+    /// The steps that z′ = λ(z − sin t) + cos t takes, and its error at the end. A fast wave dies
+    /// away early, and leaves sin t.
+    fn steps_and_error(detects: bool) -> (usize, f64) {
+        let (lambda, tolerance) = (Complex::new(-2.0, 80.0), 1e-4);
+        let stepping = Stepping::equal(Bdf::Variable, 200.0, 1).within(tolerance);
+        let mut control = StepControl::new(stepping, 1.0, PerField::default(), None);
+        let size = |own: &[f64]| own[0].hypot(own[1]) / tolerance;
+        let (mut series, mut time, mut steps) = (Predictor::default(), 0.0, 0);
+        series.push(&[1e-2, 0.0], 0.0, 0, size);
+        while time < stepping.end {
+            let length = control.length;
+            let mut distances = series.distances_after(length);
+            distances.truncate(control.order);
+            let step = TimeStep { time: time + length, distances, is_first: false };
+            let earlier = |(back, weight): (usize, f64)| {
+                Complex::new(series.earlier(back)[0], series.earlier(back)[1]) * weight
+            };
+            let history: Complex = step.weights().into_iter().enumerate().map(earlier).sum();
+            let z = (history + step.time.cos() - lambda * step.time.sin())
+                / (step.leading_coefficient() - lambda);
+            if control.accepts((&series, &[z.re, z.im]), length, size) {
+                series.push(&[z.re, z.im], length, control.order + 3, size);
+                control.plan(stepping, &series, length, size);
+                (time, steps) = (step.time, steps + 1);
+            }
+            if !detects {
+                control.stability = StabilityLimit::default();
+            }
+        }
+        (steps, (series.earlier(0)[0] - time.sin()).hypot(series.earlier(0)[1]))
+    }
+
+    #[test]
+    fn a_fast_wave_that_has_died_away_does_not_hold_the_steps() {
+        let [(steps, error), (held, _)] = [true, false].map(steps_and_error);
+        assert!(4 * steps < held && error < 1e-3, "{steps} steps for {held}, and {error}");
+    }
 }

@@ -3,8 +3,8 @@
 use natconv_solvers::StepSize;
 use natconv_support::vector::combine;
 
+use super::error_norm::ErrorNorm;
 use crate::discrete::Discretisation;
-
 use crate::model::PerField;
 use crate::model::Scheme;
 
@@ -45,6 +45,9 @@ pub(super) struct Tolerance {
     pub of_distance: Option<(f64, Vec<f64>)>,
     /// The solution of a coarser level, if the relative error may follow the distance from it.
     pub coarser: Option<Vec<f64>>,
+    /// The norm of a march's errors with the fields' ranges, if that is a mean. It then takes the
+    /// place of the magnitudes.
+    pub in_mean: Option<(ErrorNorm, PerField)>,
     /// Whether the Jacobian may be nearly singular, so that it amplifies round-off.
     pub is_near_bifurcation: bool,
 }
@@ -124,10 +127,15 @@ impl Tolerance {
         if self.is_near_bifurcation && magnitudes.velocity < significant.velocity {
             least.velocity = significant.velocity;
         }
+        let in_round_offs = over(round_off);
+        if let Some((norm, ranges)) = self.in_mean.as_ref().filter(|_| in_round_offs > 1.0) {
+            let size = norm.of(spaces, step, *ranges);
+            return StepSize { in_tolerances: size / relative, in_round_offs, relative: size };
+        }
         let is_linear = discrete.coefficients().convection == 0.0;
         StepSize {
             in_tolerances: over(least.zip(round_off, f64::max)),
-            in_round_offs: over(round_off),
+            in_round_offs,
             // The equations are linear in the pressure.
             relative: if is_linear {
                 0.0

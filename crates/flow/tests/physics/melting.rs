@@ -118,6 +118,31 @@ schemes: [{elements: P2-P1-P2}]";
 }
 
 #[test]
+fn the_edge_of_the_flow_is_shifted_only_where_the_cells_lock() {
+    for (mesh, drag, is_shifted) in
+        [("square", "1e8", true), ("square", "1", false), ("cube", "1e8", true)]
+    {
+        let study = format!(
+            "parameters: {{Ra: 1e3, Pr: 5, Re: 1}}
+define: {{phi: (1 + tanh(8*theta))/2}}
+mesh: {mesh}
+material: {{enthalpy: theta + phi, drag: {drag}*(1 - phi)^8}}
+boundary: {{left: {{heat_flux: 8*(1 + y)}}}}
+initial: {{temperature: -0.5}}
+time: {{end: 0.2}}
+quantities: {{stored: mean(theta + phi + 0.5) - (1 + tanh(-4))/2}}
+accuracy: {{stored: 0.1}}
+limit: {{unknowns: 1.2e4}}"
+        );
+        let solved = Solved::new(&study, "");
+        let finished = solved.results.of(&solved.study.series[0].runs[0]).unwrap();
+        assert_eq!(finished.shifted_volume > 0.0, is_shifted, "{mesh}, {drag}");
+        // The flux puts in 12κ in each unit of time, whatever the flow does.
+        assert_near(&solved.values("stored"), &[0.48], 5e-3);
+    }
+}
+
+#[test]
 fn a_front_is_filmed() {
     let quick = "levels: [4]\nquadrature: 6\nschemes: [{elements: P2-P1-P2}]";
     for (show, name, range) in

@@ -120,9 +120,16 @@ initial: {temperature: -0.5}
 time: {end: 2}
 quantities: {liquid: mean(phi)}";
     let steady = format!("{CAVITY}accuracy: 1e-9");
-    let desk = Desk::with(&[("all/steady.yaml", &steady), ("all/melt.yaml", melt)]);
+    // This drag is too sharp for the cells, so its steps hold the edge of the flow.
+    let sharp =
+        format!("{}\naccuracy: {{liquid: 0.1}}", melt.replace("100*", "1e9*").replace("4*", "20*"));
+    let desk = Desk::with(&[
+        ("all/steady.yaml", &steady),
+        ("all/melt.yaml", melt),
+        ("all/sharp.yaml", &sharp),
+    ]);
     let start = Instant::now();
-    desk.natconv("run all --out calm").assert(0, "2 to compute");
+    desk.natconv("run all --out calm").assert(0, "3 to compute");
     let (duration, mut random) = (start.elapsed(), fastrand::Rng::with_seed(4));
     for _ in 0..6 {
         let command = desk.start(&format!("run all --out rough --threads {}", random.usize(1..3)));
@@ -155,6 +162,39 @@ accuracy: {liquid: 1e-2}";
     for row in &stored[1..] {
         assert!((row["value"].parse::<f64>().unwrap() - 1.2).abs() < 2e-4, "{row:?}");
     }
+}
+
+/// A force (−y, x) turns the liquid in a disc of radius R at the speed r(R² − r²)/8, whose moment is
+/// πR⁶/48. A drag that stops the flow in whole cells makes the disc too small on every mesh.
+#[test]
+fn the_bar_holds_where_a_sharp_drag_locks_the_cells_of_a_front() {
+    let study = "parameters: {Ra: 0, Pr: 1e6, Re: 1, R: [0.3, 0.39]}
+define: {X: x - 0.47, Y: y - 0.52}
+mesh: square
+material: {enthalpy: theta + tanh(theta/0.3), drag: '1e16*min(theta, 0)^2'}
+source: {force: [-1e-3*Y, 1e-3*X]}
+initial: {temperature: R - sqrt(X^2 + Y^2 + 1e-4) + 5e-5/R}
+time: {end: 0.3}
+quantities: {radius: (48e3/pi*integral(X*v - Y*u))^(1/6)/R}
+accuracy: {radius: 0.06}";
+    let rows = run(study, 0, "").rows("out/answers.csv");
+    let radii = Vec::from_iter(rows.iter().filter(|row| row["quantity"] == "radius"));
+    assert_eq!(radii.len(), 2);
+    for row in radii {
+        assert_holds(row, 1.0);
+        assert!((row["value"].parse::<f64>().unwrap() - 1.0).abs() < 0.032, "{row:?}");
+    }
+}
+
+#[test]
+fn a_peak_is_found_at_each_chosen_step() {
+    let study = "time: {end: 0.1}
+quantities: {dose: time_integral(highest(theta)), trough: time_integral(lowest(1 - 2*theta))}
+accuracy: 1e-5";
+    let (desk, dose) =
+        (run(&format!("{SLAB}{study}"), 0, ""), -(-PI * PI / 10.0).exp_m1() / (PI * PI));
+    assert_holds(&answer(&desk, "dose"), dose);
+    assert_holds(&answer(&desk, "trough"), 0.1 - 2.0 * dose);
 }
 
 #[test]

@@ -97,14 +97,14 @@ fn a_failed_march_keeps_its_history_up_to_its_last_checkpoint() {
 
 #[test]
 fn a_sweeps_easy_point_is_shown_while_a_hard_one_before_it_goes_on() {
-    let study = GLAZING.replace("0.004, 0.006", "0.024, 0.004").replace("[2, 3, 4]", "[6]");
+    let study = GLAZING.replace("0.004, 0.006", "0.05, 0.004").replace("[2, 3, 4]", "[6]");
     let desk = Desk::with(&[("a.yaml", &study)]);
     let _command = start_logged(&desk, "run a.yaml --threads 1");
     wait_until(|| desk.read("log").split_once("[1/2]").is_some_and(|own| own.1.contains('\n')));
     let log = desk.read("log");
     let (before, after) = log.split_once("[1/2]").unwrap();
     assert!(
-        before.contains("gap = 0.024, n = 6: started") && after.contains("gap = 0.004, n = 6: ok")
+        before.contains("gap = 0.05, n = 6: started") && after.contains("gap = 0.004, n = 6: ok")
     );
     // The resistances of the two films, the two panes and the gas are in series.
     let conduction = 1.0 / (1.0 / 25.0 + 1.0 / 7.7 + 2.0 * 0.004 + 0.004 / 0.01684);

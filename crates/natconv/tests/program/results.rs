@@ -98,6 +98,7 @@ fn a_run_over_the_budget_gets_its_estimate_and_the_others_go_on() {
 #[test]
 fn check_estimates_memory_within_thirty_percent() {
     let base = CAVITY.lines().take(3).collect::<Vec<_>>().join("\n");
+    let mut cases = Vec::new();
     for (mesh, rest) in [
         (
             "square",
@@ -117,7 +118,21 @@ fn check_estimates_memory_within_thirty_percent() {
             "schemes: [{elements: Q6-Q5-Q6, levels: [24]}, {elements: P5-P4-P5, levels: [12]}]",
         ),
     ] {
-        let desk = Desk::with(&[("a.yaml", &format!("{}\n{rest}", base.replace("square", mesh)))]);
+        cases.push(format!("{}\n{rest}", base.replace("square", mesh)));
+    }
+    // A strong flow is left to factors, on its own mesh or on a coarser one.
+    for (rayleigh, mesh, elements, level) in [
+        ("1e5", "cube", "P2-P1-P2", 18),
+        ("1e5", "cube", "P2-P1-P2", 12),
+        ("1e6", "square", "P2-P1-P2", 100),
+        ("1e7", "square", "P2-P1-P2", 80),
+        ("1e6", "square", "P5-P4-P5", 16),
+    ] {
+        let problem = base.replace("square", mesh).replace("1e4", rayleigh);
+        cases.push(format!("{problem}\nschemes: [{{elements: {elements}}}]\nlevels: [{level}]"));
+    }
+    for case in cases {
+        let desk = Desk::with(&[("a.yaml", &case)]);
         let plan = desk.natconv("check a.yaml").output;
         let estimates: Vec<f64> = plan
             .lines()
@@ -130,7 +145,7 @@ fn check_estimates_memory_within_thirty_percent() {
             let measured = row["memory_bytes"].parse::<f64>().unwrap() / 1e6;
             assert!(
                 (estimate / measured - 1.0).abs() < 0.3,
-                "{estimate} MB against {measured}: {mesh}, {} by {}",
+                "{estimate} MB against {measured}: {case}, {} by {}",
                 row["elements"],
                 row["solver"]
             );

@@ -35,7 +35,11 @@ pub(super) fn add(sheet: &mut Sheet) {
                 let pairs = start.iter().zip(&fitted.coefficients);
                 let values =
                     pairs.map(|((name, _), &value)| format!("{name} = {}", short(value, 5)));
-                [listed(&Vec::from_iter(values)), percent(fitted.misfit())]
+                let misfit = match fitted.points.len() > start.len() {
+                    true => percent(fitted.misfit()),
+                    false => "unknown, since the sweep has no point to spare".into(),
+                };
+                [listed(&Vec::from_iter(values)), misfit]
             }
             Err(cause) => [format!("none: {cause}"), String::new()],
         };

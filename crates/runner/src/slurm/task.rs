@@ -49,7 +49,8 @@ pub fn run_task(output: &Path, name: &str, observer: Observer) -> Result<(), Box
                 reserve: &|bytes| bytes <= assignment.granted,
                 ..job.task.request()
             };
-            let Attempt { result, stored } = attempt(job, request, order.threads, &cache, observer);
+            let Attempt { result, stored } =
+                attempt(job, request, &|| order.threads, &cache, observer);
             stored?;
             result.map(|(finished, _)| finished)
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::front::eliminate;
 use super::symbolic::{Front, UNITS};
-use super::{Entry, Real, Symbolic};
+use super::{BlockMatrix, Entry, Real, Symbolic};
 use natconv_support::vectorised;
 
 /// The factors of a sparse matrix, in one of the types of [`Entry`].
@@ -24,8 +24,8 @@ pub struct Factors<E: Entry> {
 }
 
 impl<E: Entry> Factors<E> {
-    /// Factorises the matrix with these `values` at the places that `symbolic` was made for.
-    pub fn new(symbolic: Arc<Symbolic>, values: &[f64]) -> Self {
+    /// Factorises a matrix with the pattern that `symbolic` was made for.
+    pub fn new(symbolic: Arc<Symbolic>, source: &BlockMatrix) -> Self {
         let mut entries = symbolic.root().subtree_entries.map(bytemuck::zeroed_vec);
         let [mut units, mut pivots, permuted] =
             [UNITS, 1, 1].map(|count| bytemuck::zeroed_vec(count * symbolic.order.len()));
@@ -34,7 +34,7 @@ impl<E: Entry> Factors<E> {
             units: &mut units,
             pivots: &mut pivots,
         };
-        factorise(&symbolic, symbolic.root(), values, output);
+        factorise(&symbolic, symbolic.root(), source, output);
         let scratch = bytemuck::zeroed_vec(symbolic.root().subtree_scratch);
         Self { symbolic, entries, units, permuted, scratch, pivots }
     }
@@ -73,7 +73,7 @@ fn first<'a, T>(rest: &mut &'a mut [T], count: usize) -> &'a mut [T] {
 fn factorise<E: Entry>(
     symbolic: &Symbolic,
     front: &Front,
-    values: &[f64],
+    source: &BlockMatrix,
     mut output: Output<E>,
 ) -> Vec<E::Real> {
     let mut upper = first(&mut output.entries[1], front.entries[1]);
@@ -81,16 +81,22 @@ fn factorise<E: Entry>(
         let [first, second] = children.map(|child| {
             let child = &symbolic.fronts[child];
             let own = output.take(child.subtree_entries, child.subtree_pivots);
-            move || (child, factorise(symbolic, child, values, own))
+            move || (child, factorise(symbolic, child, source, own))
         });
         if front.is_parallel() { parallel::join(first, second).into() } else { [first(), second()] }
     });
 
     let size = front.size();
     let mut matrix: Vec<E::Real> = bytemuck::zeroed_vec(size * size);
-    for source in &symbolic.sources[front.sources.clone()] {
-        let [row, column] = source.place.map(|k| k as usize);
-        matrix[column * size + row] += E::Real::narrow(values[source.index as usize]);
+    let mut columns = &symbolic.columns[front.first_column..];
+    for run in &symbolic.runs[front.runs.clone()] {
+        let (block, weight) =
+            (&source.blocks[usize::from(run.block)], source.weights[run.row as usize]);
+        for (place, &column) in run.places().zip(columns) {
+            let entry = weight * source.weights[block.column(place)] * block.value(place);
+            matrix[column as usize * size + run.local_row as usize] += E::Real::narrow(entry);
+        }
+        columns = &columns[run.places().len()..];
     }
     for (child, update) in updates.into_iter().flatten() {
         add_update(child, &update, &mut matrix, size);

@@ -4,6 +4,7 @@
 //! [`Factors`] eliminates them. Pivots are sought inside a panel only, so the factors are meant as
 //! a preconditioner whose solves are checked by their residual. [`GeneralLu`] pivots freely.
 
+mod block_matrix;
 mod dissection;
 mod entry;
 mod factors;
@@ -15,6 +16,7 @@ mod substitution;
 mod symbolic;
 mod triplets;
 
+pub use block_matrix::{Block, BlockMatrix};
 pub use dissection::Dissection;
 pub use entry::Entry;
 pub use factors::Factors;

@@ -3,10 +3,10 @@
 
 use std::ops::Range;
 
-use natconv_support::Buckets;
+use natconv_support::{Buckets, parallel};
 
-use super::Dissection;
 use super::entry::CHUNK;
+use super::{BlockMatrix, Dissection};
 
 /// The most pivots that are eliminated together. Pivoting stays inside a panel.
 pub(super) const PANEL: usize = 128;
@@ -47,8 +47,9 @@ pub(super) struct Front {
     /// The place in the parent's front of each unknown of the border, rising.
     pub in_parent: Vec<u32>,
     pub children: Option<[usize; 2]>,
-    /// Its part of [`Symbolic::sources`].
-    pub sources: Range<usize>,
+    /// Its part of [`Symbolic::runs`], and where that starts in [`Symbolic::columns`].
+    pub runs: Range<usize>,
+    pub first_column: usize,
     /// The sum of [`Panel::entries`].
     pub entries: [usize; 2],
     pub subtree_entries: [usize; 2],
@@ -83,11 +84,64 @@ impl Front {
     }
 }
 
-/// An entry of the matrix: its index, and its row and column in its front.
+/// Successive entries in a row of a block that belong to one front.
 #[derive(Clone, Copy, Default)]
-pub(super) struct MatrixEntry {
-    pub index: u32,
-    pub place: [u32; 2],
+pub(super) struct Run {
+    pub block: u16,
+    length: u16,
+    first: u32,
+    /// The row in the matrix, and in the front.
+    pub row: u32,
+    pub local_row: u32,
+}
+
+impl Run {
+    /// Its places in the block's pattern.
+    #[inline(always)]
+    pub fn places(self) -> Range<usize> {
+        self.first as usize..self.first as usize + usize::from(self.length)
+    }
+}
+
+/// The runs of a matrix, sorted by front, and where those of each of `count` fronts start. An entry
+/// belongs to the front that eliminates the earlier of its row and its column.
+fn runs_by_front(matrix: &BlockMatrix, front_of: &[u32], count: usize) -> (Vec<Run>, Vec<usize>) {
+    let by_block = parallel::map(matrix.blocks.len(), |number| {
+        let (block, mut runs) = (&matrix.blocks[number], Vec::new());
+        for (row, ends) in block.rows().zip(block.pattern.starts.windows(2)) {
+            let mut first = ends[0];
+            while first < ends[1] && front_of[row] != ABSENT {
+                let front_at = |place: usize| match front_of[block.column(place)] {
+                    ABSENT => ABSENT,
+                    front => front.min(front_of[row]),
+                };
+                let front = front_at(first);
+                let same = (first..ends[1]).take_while(|&place| front_at(place) == front);
+                let length = same.take(u16::MAX.into()).count();
+                if front != ABSENT {
+                    // Until the front is laid out, its number stands for the row in it.
+                    let [block, length] = [number, length].map(|own| own as u16);
+                    runs.push(Run {
+                        block,
+                        length,
+                        first: first as u32,
+                        row: row as u32,
+                        local_row: front,
+                    });
+                }
+                first += length;
+            }
+        }
+        runs
+    });
+    let mut buckets =
+        Buckets::count(count, by_block.iter().flatten().map(|own| own.local_row as usize));
+    let mut runs = vec![Run::default(); buckets.total()];
+    by_block
+        .into_iter()
+        .flatten()
+        .for_each(|run| runs[buckets.place(run.local_row as usize)] = run);
+    (runs, buckets.into_starts())
 }
 
 /// The fronts of one sparsity pattern.
@@ -99,43 +153,23 @@ pub struct Symbolic {
     /// The range from the least of its unknowns to the greatest.
     pub(super) span: Range<usize>,
     pub(super) fronts: Vec<Front>,
-    pub(super) sources: Vec<MatrixEntry>,
+    pub(super) runs: Vec<Run>,
+    /// The column in its front of each entry of each run.
+    pub(super) columns: Vec<u32>,
 }
 
 impl Symbolic {
     /// Lays out the part of a matrix that couples the listed unknowns.
     ///
     /// Each of `unknowns` is a front of `tree` and an index; two may be coupled only if one's front
-    /// is above the other's. Within a front they keep their order. `places` are those of
-    /// [`Triplets`](super::Triplets), on `size` unknowns in all.
-    pub fn new(
-        tree: &Dissection,
-        mut unknowns: Vec<(u32, u32)>,
-        size: usize,
-        places: &[[u32; 2]],
-    ) -> Self {
+    /// is above the other's. Within a front they keep their order.
+    pub fn new(tree: &Dissection, mut unknowns: Vec<(u32, u32)>, matrix: &BlockMatrix) -> Self {
         unknowns.sort_by_key(|&(front, _)| front);
-        let mut position = vec![ABSENT; size];
-        (0..).zip(&unknowns).for_each(|(k, &(_, unknown))| position[unknown as usize] = k);
-
-        // An entry belongs to the front that eliminates the earlier of its row and its column.
-        let entries = || {
-            let placed = (0..).zip(places).map(|(index, place)| MatrixEntry {
-                index,
-                place: place.map(|u| position[u as usize]),
-            });
-            let present = placed.filter(|source| !source.place.contains(&ABSENT));
-            present.map(|source| {
-                (unknowns[source.place[0].min(source.place[1]) as usize].0 as usize, source)
-            })
-        };
-        let mut buckets = Buckets::count(tree.children.len(), entries().map(|(front, _)| front));
-        let mut sources = vec![MatrixEntry::default(); buckets.total()];
-        for (front, source) in entries() {
-            sources[buckets.place(front)] = source;
+        let [mut position, mut front_of] = [(); 2].map(|()| vec![ABSENT; matrix.size()]);
+        for (k, &(front, unknown)) in (0..).zip(&unknowns) {
+            (position[unknown as usize], front_of[unknown as usize]) = (k, front);
         }
-        let starts = buckets.into_starts();
-
+        let (runs, starts) = runs_by_front(matrix, &front_of, tree.children.len());
         let order: Vec<u32> = unknowns.iter().map(|&(_, unknown)| unknown).collect();
         let ends = order.iter().min().zip(order.iter().max());
         let span = ends.map_or(0..0, |(&least, &greatest)| least as usize..greatest as usize + 1);
@@ -144,7 +178,8 @@ impl Symbolic {
             position,
             span,
             fronts: Vec::with_capacity(tree.children.len()),
-            sources,
+            columns: Vec::with_capacity(runs.iter().map(|own| own.places().len()).sum()),
+            runs,
         };
         let (mut first, mut local) = (0, vec![ABSENT; unknowns.len()]);
         for (front, &children) in tree.children.iter().enumerate() {
@@ -153,7 +188,7 @@ impl Symbolic {
             symbolic.add_front(
                 first..first + count,
                 children,
-                starts[front]..starts[front + 1],
+                (matrix, starts[front]..starts[front + 1]),
                 &mut local,
             );
             first += count;
@@ -166,25 +201,33 @@ impl Symbolic {
         &mut self,
         pivots: Range<usize>,
         children: Option<[usize; 2]>,
-        sources: Range<usize>,
+        (matrix, runs): (&BlockMatrix, Range<usize>),
         local: &mut [u32],
     ) {
-        let own = &mut self.sources[sources.clone()];
+        let first_column = self.columns.len();
+        for run in &mut self.runs[runs.clone()] {
+            let block = &matrix.blocks[usize::from(run.block)];
+            run.local_row = self.position[run.row as usize];
+            self.columns.extend(run.places().map(|place| self.position[block.column(place)]));
+        }
+        let (own, columns) = (&mut self.runs[runs.clone()], &mut self.columns[first_column..]);
         let inherited = children.iter().flatten().flat_map(|&child| &self.fronts[child].in_parent);
         let mut border = Vec::new();
-        for position in inherited.copied().chain(own.iter().map(|s| s.place[0].max(s.place[1]))) {
+        let rows = own.iter().map(|run| &run.local_row);
+        inherited.chain(rows).chain(&*columns).for_each(|&position| {
             assert!(position as usize >= pivots.start, "the tree does not separate the matrix");
             if position as usize >= pivots.end
                 && std::mem::replace(&mut local[position as usize], 0) == ABSENT
             {
                 border.push(position);
             }
-        }
+        });
         border.sort_unstable();
         (0..)
             .zip(pivots.clone().chain(border.iter().map(|&p| p as usize)))
             .for_each(|(k, p)| local[p] = k);
-        own.iter_mut().for_each(|source| source.place = source.place.map(|p| local[p as usize]));
+        let rows = own.iter_mut().map(|run| &mut run.local_row);
+        rows.chain(columns).for_each(|p| *p = local[*p as usize]);
         for &child in children.iter().flatten() {
             self.fronts[child].in_parent.iter_mut().for_each(|p| *p = local[*p as usize]);
         }
@@ -198,7 +241,8 @@ impl Symbolic {
             first_pivot: pivots.start,
             in_parent: border,
             children,
-            sources,
+            runs,
+            first_column,
             subtree_pivots: pivots.len() + below(|child| child.subtree_pivots).sum::<usize>(),
             entries: [0; 2],
             subtree_entries: [

@@ -1,4 +1,4 @@
-//! The coordinate format, in which the direct solvers take a matrix.
+//! The coordinate format, in which a matrix is put together entry by entry.
 
 /// A square sparse matrix as a list of entries. Entries at one place add up.
 #[derive(Clone, Debug, Default)]

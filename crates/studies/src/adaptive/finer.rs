@@ -35,6 +35,9 @@ const STEEPENING: f64 = 2.5;
 /// A cycle has gained about what it should, if its error is below this many times the expected.
 const TOLERATED_MISS: f64 = 6.0;
 
+/// With a front, the steps' tolerance falls as the mesh's error has, and by this factor at least.
+const LEAST_GAIN_IN_TIME: f64 = 2.0;
+
 /// The least tolerance of any steps.
 const LEAST_STEP_TOLERANCE: f64 = 1e-12;
 
@@ -76,8 +79,13 @@ impl Strategy<'_> {
     ) -> Result<Resolution, String> {
         let error = total(&finished.indicators);
         let least = negligible(finished.steps.map_or(0.0, |_| latest.step_tolerance));
+        // Steps far better than the mesh would follow each passing plume of a melt, to no gain.
+        let gain_in_time = match self.has_moving_front() {
+            true => (gain * latest.expected / error).max(LEAST_GAIN_IN_TIME).min(gain),
+            false => gain,
+        };
         let mut next = Resolution {
-            step_tolerance: (latest.step_tolerance / gain).max(LEAST_STEP_TOLERANCE),
+            step_tolerance: (latest.step_tolerance / gain_in_time).max(LEAST_STEP_TOLERANCE),
             iteration_tolerance: latest.iteration_tolerance.min(ITERATION_FRACTION * error) / gain,
             expected: least.max(error / gain),
             ..latest.clone()

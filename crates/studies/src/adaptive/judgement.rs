@@ -14,6 +14,9 @@ const ROUNDING: f64 = 5e-12;
 /// The factor on what a doubled penalty changes, whose error is of the first order.
 const PENALTY_SAFETY: f64 = 3.0;
 
+/// The edge of the flow at a front may be off by this many times its shift.
+const SHIFT_SAFETY: f64 = 2.0;
+
 /// A cycle that has converged, with what is known of its error.
 pub(super) struct Witness<'a> {
     pub task: &'a Task,
@@ -129,9 +132,10 @@ pub(super) fn judge(
         if finished.unsteadiness.is_some() { "the finite time of the mean" } else { largest };
     // The errors of the steps and of the mesh may cancel in the changes.
     let of_steps = task.scheme.time.and_then(|own| own.tolerance).unwrap_or(0.0);
-    Judgement::Bounded {
-        bound: changing + floor + (rough_fraction + of_steps) * size,
-        floor,
-        cause,
-    }
+    // So may those of a front's locking and of its shift.
+    let of_front = SHIFT_SAFETY * finished.shifted_volume;
+    // The error of a mean is chance, and so independent of the mesh's.
+    let sum =
+        if finished.unsteadiness.is_some() { changing.hypot(floor) } else { changing + floor };
+    Judgement::Bounded { bound: sum + (rough_fraction + of_steps + of_front) * size, floor, cause }
 }

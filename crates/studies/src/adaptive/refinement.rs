@@ -152,7 +152,10 @@ impl<'a> Refinement<'a> {
             ) => {
                 let is_scatter = bound > before / 2.0 && bound <= SCATTER * floor;
                 let is_level = floor > earlier / 2.0 && (bound <= 2.0 * floor || is_scatter);
-                (is_level && bound > allowed).then(|| format!("the accuracy is limited by {cause}"))
+                // A mean is taken just long enough, so it stops refinement only if it alone is too much.
+                let is_mean = self.latest().is_some_and(|(_, own)| own.unsteadiness.is_some());
+                (is_level && if is_mean { floor } else { bound } > allowed)
+                    .then(|| format!("the accuracy is limited by {cause}"))
             }
             _ => None,
         }

@@ -20,8 +20,12 @@ const FIRST_STEP_TOLERANCES: [f64; 2] = [1e-2, 2.5e-2];
 pub(super) const ITERATION_FRACTION: f64 = 1e-3;
 const ITERATION_TOLERANCES: [f64; 2] = [1e-12, 1e-5];
 
-/// The rule for the laws has this degree beyond twice that of the elements.
-const EXCESS_OF_RULE: usize = 3;
+/// The rule for the laws has this degree beyond twice that of the elements: without a moving front,
+/// and with one. More points would only stop the flow in more of each cell that the front cuts.
+const EXCESS_OF_RULE: [usize; 2] = [3, 1];
+
+/// The finite time of a mean may take this fraction of the accuracy.
+const FRACTION_OF_MEAN: f64 = 0.7;
 
 /// Bricks of this degree show which solver a box would have at a high one.
 const TRIAL_DEGREE: usize = 12;
@@ -60,14 +64,15 @@ impl<'a> Strategy<'a> {
         let mut problem = self.task.problem.clone();
         // The rule then follows the degree, so that its error falls from cycle to cycle too.
         if !problem.material.is_plain() {
-            let degree = 2 * elements.highest_degree() + EXCESS_OF_RULE;
+            let degree = 2 * elements.highest_degree()
+                + EXCESS_OF_RULE[usize::from(self.has_moving_front())];
             let rule = &mut Arc::<Problem>::make_mut(&mut problem).material.quadrature;
             *rule = Some(degree.max(rule.unwrap_or(0)));
         }
         let mut asked = self.task.asked.clone();
         if let Some(averaging) = &mut asked.averaging {
             averaging.tolerance = step_tolerance / 10.0;
-            averaging.accuracy = step_tolerance.max(self.goal.demand.tightest() / 3.0);
+            averaging.accuracy = step_tolerance.max(FRACTION_OF_MEAN * self.goal.demand.tightest());
         }
         let [least, most] = ITERATION_TOLERANCES;
         // An error of the state moves an eigenvalue, or an error from `exact`, by more than itself.

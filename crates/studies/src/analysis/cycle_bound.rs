@@ -3,14 +3,12 @@
 //! Each cycle has an estimator of its error, from the indicators. The earlier cycles' distances from the
 //! last show how large this quantity's error is against the estimator, and how closely it follows it.
 
+use super::bound::SAFETY;
 use super::convergence::{NoOrder, Observation};
-
-/// The factor on the error that the cycle before predicts, and on that which the one before that does.
-const SAFETY: [f64; 2] = [4.0, 2.0];
 
 /// The estimator is the square of an error in the gradient. An integral's error follows it, and a value
 /// at a point or a derivative only this power of it.
-const SLOW_POWER: f64 = 0.55;
+const SLOW_POWER: f64 = 0.6;
 
 /// One cycle, and two together, are taken to gain at most these factors, whatever their estimators say.
 const MOST_GAINS: [f64; 2] = [1e4, 1e6];
@@ -19,7 +17,7 @@ const MOST_GAINS: [f64; 2] = [1e4, 1e6];
 const SLOWEST_RATIO: f64 = 0.7;
 
 /// Where that ratio is this many times the estimator's, the estimator is no guide, and their sum counts twice.
-const LAG: f64 = 5.0;
+const LAG: f64 = 3.0;
 
 /// A value has no limit if so many changes in a row have one sign and do not shrink, while the estimator
 /// falls by the second number.
@@ -44,7 +42,7 @@ pub fn cycle_bound(cycles: &[Observation], is_slow: bool) -> Result<f64, NoOrder
     let falls = [ratio_of(second, last), ratio_of(first, second) * ratio_of(second, last)];
     let [in_one, in_two] = [0, 1].map(|k| falls[k].max(MOST_GAINS[k].recip()).powf(power));
     let change = (c - b).abs();
-    let by_estimator = (SAFETY[0] * in_one * change).max(SAFETY[1] * in_two * (c - a).abs());
+    let by_estimator = SAFETY * (in_one * change).max(in_two * (c - a).abs());
     // The value may converge more slowly than the estimator, and then the changes to come add up.
     let is_signal = change > 2.0 * (second.noise + last.noise);
     let ratio = if is_signal { (change / (b - a).abs()).min(SLOWEST_RATIO) } else { 0.0 };

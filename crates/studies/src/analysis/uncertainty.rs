@@ -203,7 +203,7 @@ fn probed(
     let value = |run: &Run| {
         results.value(run, &quantity.name).map(|value| value.value).or(Err(NoOrder::Missing))
     };
-    let first = &series.runs[0];
+    let first = &probe.first;
     let finest = &probe.runs[probe.runs.len() - 1];
     let error = (value(first)? - value(finest)?).abs()
         + bound(&levels(results, &approach, quantity), Some(order))?;

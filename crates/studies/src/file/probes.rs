@@ -3,10 +3,12 @@
 
 use crate::run::Run;
 use crate::scheme_parameter::SchemeParameter;
-use crate::study::{Probe, Series, Study};
+use crate::study::{Probe, Study};
 
 /// The most that a series' probes may add to its work, where there is a choice.
 const FRACTION_OF_WORK: f64 = 0.25;
+/// Half the step takes at most this many times the work.
+const HALVED_STEPS: f64 = 2.1;
 /// The factors of the step in a probe, the most telling first.
 const STEP_FACTORS: [&[f64]; 3] = [&[2.0, 1.0, 0.5], &[1.0, 0.5], &[2.0, 1.0]];
 
@@ -15,7 +17,9 @@ const STEP_FACTORS: [&[f64]; 3] = [&[2.0, 1.0, 0.5], &[1.0, 0.5], &[2.0, 1.0]];
 pub(super) fn plan_probes(study: &mut Study) {
     for index in 0..study.series.len() {
         let series = &study.series[index];
-        let first = &series.runs[0];
+        // The degree's bound rests on the last three, and the lowest of those costs least.
+        let degrees = std::iter::successors(Some(series), |own| Some(&study.series[own.lower?]));
+        let first = &degrees.take(3).last().unwrap_or(series).runs[0];
         if first.quantities().iter().all(|quantity| quantity.is_error()) || series.has_polygon() {
             continue;
         }
@@ -27,11 +31,15 @@ pub(super) fn plan_probes(study: &mut Study) {
             }
         }
         let mut allowance = FRACTION_OF_WORK * series.runs.iter().map(work).sum::<f64>();
+        if series.lower.is_some() {
+            // Longer steps would cost a high degree more iterations than they save.
+            allowance = allowance.max(HALVED_STEPS * work(first));
+        }
         let mut probes = Vec::new();
         for parameter in
             SchemeParameter::ALL.into_iter().filter(|parameter| hidden.contains(parameter))
         {
-            let probe = choose(parameter, series, allowance);
+            let probe = choose(parameter, first, allowance);
             allowance -= added_work(&probe, first);
             probes.push(probe);
         }
@@ -47,10 +55,10 @@ fn added_work(probe: &Probe, first: &Run) -> f64 {
     probe.runs.iter().map(work).sum::<f64>() - work(first)
 }
 
-fn choose(parameter: SchemeParameter, series: &Series, allowance: f64) -> Probe {
-    let first = &series.runs[0];
+fn choose(parameter: SchemeParameter, first: &Run, allowance: f64) -> Probe {
     let with = |factors: &[f64]| Probe {
         parameter,
+        first: first.clone(),
         runs: factors
             .iter()
             .map(|&factor| first.with_scheme(parameter.turned(first.task.scheme, factor)))

@@ -154,3 +154,19 @@ fn only_a_high_degree_is_resolved_to_twelve_digits() {
     let [low, high] = [0, 1].map(|k| solved.measured("nusselt:left")[k][2].bound().unwrap());
     assert!((1e-7..1e-6).contains(&low) && (1e-11..1e-10).contains(&high), "{low} {high}");
 }
+
+#[test]
+fn the_time_step_is_halved_at_the_lowest_of_the_last_three_degrees() {
+    let study = "parameters: {Ra: 1e3, Pr: 1, Re: 1, k: [3, 4, 5, 6]}
+mesh: square
+boundary: {left: {temperature: 0.5}, right: {temperature: -0.5}}
+time: {scheme: bdf2, end: 1, step: 0.1}
+schemes: [{elements: Q(k)-Q(k-2)-Q(k)}]
+levels: [1]";
+    let study = natconv_testing::read(study).unwrap();
+    let probes = study.side_runs().into_iter().map(|(label, run)| {
+        assert!(label.contains(&format!("k = {}, at half", run.task.degree())), "{label}");
+        (run.task.degree(), run.task.steps())
+    });
+    assert_eq!(Vec::from_iter(probes), [(3, Some(20)), (4, Some(20))]);
+}

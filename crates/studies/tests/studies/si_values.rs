@@ -118,6 +118,8 @@ levels: [1]";
         &[1500.0, -1500.0],
         1e-5,
     );
+    let balance = solved.results.of(&solved.study.series[0].runs[0]).unwrap().heat_balance.unwrap();
+    assert!(balance.mismatch() < 1e-5, "{balance:?}");
 }
 
 /// A uniform source raises the enthalpy evenly, so the temperature follows H(T) itself.

@@ -49,6 +49,7 @@ pub(crate) fn find<const D: usize, R>(
     discrete.iteration_error =
         Some(curve.error().max(located.gap.unwrap_or(0.0))).filter(|_| route != Route::Unsolved);
     let solved = Solved {
+        linear: None,
         discrete,
         state,
         route,

@@ -99,12 +99,12 @@ impl<'a, const D: usize> Stokes<'a, D> {
         let rest = vec![0.0; discrete.spaces().size()];
         let jacobian =
             Jacobian { operator: discrete.operator.with(self.coefficients(penalty)), state: &rest };
-        let matrix = jacobian.triplets(discrete.equilibration(), true);
+        let matrix = jacobian.matrix(discrete.equilibration(), true);
         let layout = self.layout.get_or_insert_with(|| {
             let is_free = discrete.constraints().free_mask(rest.len());
             lay_out(discrete.spaces(), &[], &matrix, &is_free, false).remove(0)
         });
-        Factors::new(layout.clone(), &matrix.values)
+        Factors::new(layout.clone(), &matrix)
     }
 
     /// M times a pressure, in the equilibrated rows of the mass equation.

@@ -42,8 +42,9 @@ const SHOWN_RESIDUAL: f64 = 1e-6;
 const MOST_SHOWN: usize = 40;
 
 /// Fast diagonalisation needs fewer iterations under a larger shift, so it takes this many times
-/// the quick search's.
-const DIAGONALISED_SHIFT: f64 = 3.0;
+/// the quick search's. In 3D, where factors are no way out, it takes at least the second number
+/// times the fastest rate.
+const DIAGONALISED_SHIFT: [f64; 2] = [3.0, 0.5];
 
 /// What a search is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -145,7 +146,8 @@ pub(crate) fn spectrum<const D: usize>(
     };
     let mut effort = aim.effort(rates);
     if method == Method::Diagonalisation {
-        effort.shift = rates.fast.min(DIAGONALISED_SHIFT * effort.shift);
+        let least = if D == 3 { DIAGONALISED_SHIFT[1] * rates.fast } else { 0.0 };
+        effort.shift = rates.fast.min(DIAGONALISED_SHIFT[0] * effort.shift).max(least);
     }
     // A solid may cool thousands of times more slowly than a gas moves. Under one shift its modes
     // would crowd against the contour, and take hundreds of iterations to tell from it.

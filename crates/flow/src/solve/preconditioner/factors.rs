@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use natconv_fem::Constraints;
 
-use natconv_solvers::direct::{Factors, GeneralLu, Symbolic, Triplets};
+use natconv_solvers::direct::{BlockMatrix, Factors, GeneralLu, Symbolic, Triplets};
 use natconv_solvers::{Csr, PreconditionerTraits};
 use natconv_support::Buckets;
-use natconv_support::vector::{norm, scale};
+use natconv_support::vector::{combine, norm, scale};
 
 use super::balance::balance;
 use super::layout::{Layout, lay_out};
@@ -114,25 +114,27 @@ impl Factorised {
         // The penalty then follows each node's own compliance.
         let local = least / scales.compliance(scales.h);
         if is_uneven {
-            matrix.places.extend(pressure.clone().map(|dof| [dof as u32; 2]));
-            matrix.values.extend(pressure.clone().map(|_| local));
+            let places = pressure.clone().map(|dof| [dof as u32; 2]).collect();
+            matrix.add(&Triplets { places, values: vec![local; pressure.len()] });
         }
         let mut inverses = if method == Method::GeneralLu {
             vec![Inverse::General(
-                GeneralLu::new(&matrix, &is_free).ok_or(Failure::LinearSolve)?.into(),
+                GeneralLu::new(&matrix.triplets(|_| true), &is_free)
+                    .ok_or(Failure::LinearSolve)?
+                    .into(),
             )]
         } else {
             if layout.is_empty() {
                 *layout = lay_out(&spaces, &conditions.periodic_pairs, &matrix, &is_free, is_split);
             }
             let factorise = |(block, symbolic): (usize, &Arc<Symbolic>)| {
-                let (symbolic, values) = (symbolic.clone(), &matrix.values);
+                let symbolic = symbolic.clone();
                 // The heat's block has no weak modes, for which the flow's needs its digits.
                 let is_tame = block == 1 && !is_uneven && scales.is_unsteady();
                 match method {
-                    Method::CompactFactors => Inverse::Compact(Factors::new(symbolic, values)),
-                    _ if is_single || is_tame => Inverse::Single(Factors::new(symbolic, values)),
-                    _ => Inverse::Double(Factors::new(symbolic, values)),
+                    Method::CompactFactors => Inverse::Compact(Factors::new(symbolic, &matrix)),
+                    _ if is_single || is_tame => Inverse::Single(Factors::new(symbolic, &matrix)),
+                    _ => Inverse::Double(Factors::new(symbolic, &matrix)),
                 }
             };
             layout.iter().enumerate().map(factorise).collect()
@@ -154,10 +156,8 @@ impl Factorised {
             is_too_coarse: false,
         };
         if method == Method::CompactFactors {
-            let mut defects = factorised
-                .defects(&matrix, spaces.size(), constraints)
-                .into_iter()
-                .zip(LARGEST_DEFECTS);
+            let mut defects =
+                factorised.defects(&matrix, constraints).into_iter().zip(LARGEST_DEFECTS);
             factorised.is_too_coarse = !defects.all(|(defect, largest)| defect <= largest);
         }
         if may_be_singular && !is_single {
@@ -176,16 +176,14 @@ impl Factorised {
 
     /// The fractions of a random residual and of its step that one solve leaves under the factors'
     /// own `matrix`.
-    fn defects(&mut self, matrix: &Triplets, size: usize, constraints: &Constraints) -> [f64; 2] {
+    fn defects(&mut self, matrix: &BlockMatrix, constraints: &Constraints) -> [f64; 2] {
         let mut random = fastrand::Rng::with_seed(0);
-        let mut residual: Vec<f64> = (0..size).map(|_| random.f64() - 0.5).collect();
+        let mut residual: Vec<f64> = (0..matrix.size()).map(|_| random.f64() - 0.5).collect();
         constraints.condense(&mut residual);
         let mut step = residual.clone();
         self.substitute(&mut step);
         let before = [norm(&residual), norm(&step)];
-        for (&[row, column], value) in matrix.places.iter().zip(&matrix.values) {
-            residual[row as usize] -= value * step[column as usize];
-        }
+        combine(&mut residual, 1.0, &[-1.0], &[matrix.times(&step)]);
         let is_free = constraints.free_mask(residual.len());
         residual.iter_mut().zip(is_free).for_each(|(entry, is_free)| *entry *= f64::from(is_free));
         constraints.condense(&mut residual);
@@ -244,9 +242,8 @@ fn constrained_matrix<const D: usize>(
     scales: &Scales,
     conditions: &BoundaryConditions<D>,
     is_split: bool,
-) -> Triplets {
-    let equilibration = scales.equilibration();
-    let mut matrix = jacobian.triplets(equilibration, !is_split);
+) -> BlockMatrix {
+    let mut matrix = jacobian.matrix(scales.equilibration(), !is_split);
     // A null vector would make the factors singular, so they hold it as weakly as its field's
     // slowest mode is held. The pressure has its penalty.
 
@@ -266,36 +263,41 @@ fn constrained_matrix<const D: usize>(
     let scalars =
         spaces.scalars().filter(is_loose).map(|own| (own, scales.diffusivity_and_storage(own)[0]));
     for (component, diffusion) in flow.chain(scalars) {
-        matrix =
-            jacobian.add_mass(matrix, equilibration, component, diffusion / scales.length.powi(2));
+        matrix.blocks.extend(jacobian.mass(component, diffusion / scales.length.powi(2)));
     }
-    conditions.constraints.condense_entries(&mut matrix.places, &mut matrix.values);
+    let mut is_tied = vec![false; matrix.size()];
+    conditions.constraints.ties().for_each(|(dof, _)| is_tied[dof] = true);
+    if is_tied.contains(&true) {
+        let mut tied = matrix.triplets(|[row, column]| is_tied[row] || is_tied[column]);
+        conditions.constraints.condense_entries(&mut tied.places, &mut tied.values);
+        matrix.add(&tied);
+    }
     matrix
 }
 
 impl Action {
     /// Takes the free entries of `matrix`, whose temperature starts at `first_column`.
-    fn new(matrix: &Triplets, first_column: usize, is_free: &[bool]) -> Self {
-        let all = matrix
-            .places
-            .iter()
-            .zip(&matrix.values)
-            .map(|(place, &value)| (place.map(|k| k as usize), value));
-        let entries: Vec<_> = all
-            .filter(|&([row, column], _)| {
-                row < first_column && column >= first_column && is_free[row] && is_free[column]
-            })
-            .collect();
-        let rows = || entries.iter().map(|([row, _], _)| *row);
+    fn new(matrix: &BlockMatrix, first_column: usize, is_free: &[bool]) -> Self {
+        let mut entries = Vec::new();
+        matrix.for_each_within(
+            0..first_column,
+            |_| first_column..matrix.size(),
+            |[row, column], value| {
+                if is_free[row] && is_free[column] {
+                    entries.push(([row, column].map(|k| k as u32), value as f32));
+                }
+            },
+        );
+        let rows = || entries.iter().map(|([row, _], _)| *row as usize);
         let first_row = rows().min().unwrap_or(0);
         let count = rows().max().map_or(0, |last| last + 1 - first_row);
         let mut buckets = Buckets::count(count, rows().map(|row| row - first_row));
         let mut columns = vec![0; entries.len()];
         let mut values = vec![0.0; entries.len()];
         for ([row, column], value) in entries {
-            let place = buckets.place(row - first_row);
-            columns[place] = (column - first_column) as u32;
-            values[place] = value as f32;
+            let place = buckets.place(row as usize - first_row);
+            columns[place] = column - first_column as u32;
+            values[place] = value;
         }
         Self { first_row, matrix: Csr { starts: buckets.into_starts(), columns, values } }
     }

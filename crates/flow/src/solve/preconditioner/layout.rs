@@ -8,7 +8,7 @@ use std::sync::Arc;
 use natconv_fem::{Element, Joins, Pattern, Space};
 use natconv_mesh::PeriodicPair;
 use natconv_solvers::Csr;
-use natconv_solvers::direct::{Dissection, Symbolic, Triplets};
+use natconv_solvers::direct::{BlockMatrix, Dissection, Symbolic};
 
 use crate::discrete::Spaces;
 use crate::model::Component;
@@ -27,7 +27,7 @@ type Place = (u32, u32);
 pub fn lay_out<const D: usize>(
     spaces: &Spaces<D>,
     periodic_pairs: &[PeriodicPair<D>],
-    matrix: &Triplets,
+    matrix: &BlockMatrix,
     is_free: &[bool],
     is_split: bool,
 ) -> Vec<Arc<Symbolic>> {
@@ -42,7 +42,7 @@ pub fn lay_out<const D: usize>(
         let mut unknowns = Vec::from_iter(members.filter(|&unknown| is_free[unknown]));
         unknowns.sort_by_key(|&unknown| places[unknown].1);
         let unknowns = unknowns.into_iter().map(|own| (places[own].0, own as u32)).collect();
-        Arc::new(Symbolic::new(&tree, unknowns, spaces.size(), &matrix.places))
+        Arc::new(Symbolic::new(&tree, unknowns, matrix))
     };
     if is_split {
         let flow = || block(|component| !component.is_scalar());

@@ -6,6 +6,7 @@ mod by_diagonals;
 mod by_rows;
 mod factors;
 mod forms;
+mod hierarchy;
 mod layout;
 mod levels;
 mod multigrid;
@@ -13,6 +14,7 @@ mod projected;
 mod separated;
 
 pub(super) use factors::Factorised;
+pub(super) use hierarchy::GridLevel;
 pub(super) use layout::Layout;
 pub use layout::lay_out;
 pub(super) use multigrid::Cycle;

@@ -1,40 +1,23 @@
-//! The multigrid hierarchy of a flow: its own elements, then every second degree down to P2–P1,
-//! then stabilised P1 on the same mesh and on coarser ones, down to a mesh that is factorised.
+//! The multigrid cycle of a flow: the operators of its levels, and the transfers between them.
 
 use natconv_support::parallel;
 use std::sync::Arc;
 
 use natconv_expr::Expr;
 use natconv_fem::{Constraints, Element, Grid, Transfer};
-use natconv_mesh::Domain;
 use natconv_solvers::multigrid::{Multigrid, Prolongation};
 use natconv_solvers::{Csr, PreconditionerTraits};
 
 use super::by_rows::masters;
 use super::factors::Factorised;
+use super::hierarchy::{GridLevel, stabilised};
 use super::layout::Layout;
 use super::levels::{level, pack, unpack};
 use crate::discrete::{BoundaryConditions, Discretisation, Jacobian, Operator, Scales, Spaces};
 use crate::model::structure::Structure;
-use crate::model::{Coefficients, Component, Elements, Law, Material, PerField, Problem};
+use crate::model::{Coefficients, Component, Law, Material, PerField, Problem};
 use crate::solve::failure::Failure;
-use crate::solve::method::{FEWEST_GRID_CELLS, Method};
-
-/// A level with at most this many unknowns is factorised, in 2D and in 3D.
-const COARSEST: [usize; 2] = [4000, 3000];
-/// Gauss–Seidel smooths centred convection up to this cell Péclet number.
-const LARGEST_PECLET: f64 = 1.5;
-/// With damping it smooths up to this cell Péclet number, but takes more iterations than factors of
-/// that level would.
-const LARGEST_DAMPED_PECLET: f64 = 6.0;
-/// A level is damped only if it has this fraction of the finest's unknowns, in 2D and in 3D, so
-/// that its factors would cost more than all the rest.
-const COSTLY_FRACTION: [f64; 2] = [1.0 / 8.0, 1.0 / 64.0];
-
-/// The finest level is damped from this many unknowns on, in 2D and in 3D, up to this Péclet
-/// number, which the next level doubles.
-const COSTLY_FINEST: [usize; 2] = [2_000_000, 25_000];
-const LARGEST_FINEST_PECLET: f64 = LARGEST_DAMPED_PECLET / 2.0;
+use crate::solve::method::Method;
 
 /// Where a law makes the fluid thin, a coarse level adds artificial viscosity down to this cell
 /// Péclet number.
@@ -56,9 +39,8 @@ pub(crate) struct Cycle<const D: usize> {
 
 /// A level before its matrices are built.
 struct Stage<const D: usize> {
-    domain: Domain,
+    level: GridLevel,
     operator: Operator<D>,
-    scales: Scales,
     state: Vec<f64>,
     /// The level's boundary conditions. The finest has `None`, and takes the discretisation's own.
     conditions: Option<BoundaryConditions<D>>,
@@ -68,25 +50,10 @@ impl<const D: usize> Cycle<D> {
     /// A set-up takes about twelve cycles, and the pressure's error lags behind the residual.
     pub const TRAITS: PreconditionerTraits = PreconditionerTraits { cost: 12.0, caution: 10.0 };
 
-    /// Whether the flow is slow enough, against diffusion and inertia, to be smoothed on this mesh.
-    pub fn can_smooth(spaces: &Spaces<D>, scales: &Scales, state: &[f64]) -> bool {
-        let is_costly = spaces.size() >= COSTLY_FINEST[D - 2];
-        let [typical, worst] = Self::peclet(spaces, scales, state);
-        // Under laws the fastest flow need not meet the least diffusion, so costly factors can
-        // wait.
-        if is_costly {
-            typical <= LARGEST_FINEST_PECLET || worst > typical
-        } else {
-            worst <= LARGEST_PECLET
-        }
-    }
-
-    fn peclet(spaces: &Spaces<D>, scales: &Scales, state: &[f64]) -> [f64; 2] {
-        let speed = spaces.top_speed(state);
-        let spacing = scales.spacing();
-        // The smoother takes the sources' own terms explicitly, so they limit it as convection
-        // does.
-        scales.peclet(speed, spacing).map(|own| own.max(LARGEST_PECLET * scales.damkohler(spacing)))
+    /// Whether the flow of a `state` is slow enough to be smoothed on its mesh.
+    pub fn can_smooth(discrete: &Discretisation<D>, scales: &Scales, state: &[f64]) -> bool {
+        let level = GridLevel { domain: discrete.domain.clone(), scales: *scales };
+        level.can_smooth(discrete.spaces().top_speed(state))
     }
 
     pub fn new(
@@ -100,17 +67,20 @@ impl<const D: usize> Cycle<D> {
         // divergence.
         let coefficients = Coefficients { transposed: 0.0, ..scales.coefficients };
         let mut stage = Stage {
-            domain: domain.clone(),
+            level: GridLevel {
+                domain: domain.clone(),
+                scales: scales.on(domain, scales.elements, coefficients),
+            },
             operator: discrete.operator.with(coefficients),
-            scales: scales.on(domain, scales.elements, coefficients),
             state: state.to_vec(),
             conditions: None,
         };
         let mut levels = Vec::new();
-        let mut is_damped = Self::peclet(spaces, scales, state)[1] > LARGEST_PECLET;
         let conditions = loop {
             let conditions = stage.conditions.as_ref().unwrap_or(&discrete.conditions);
-            let build = || level(&stage.smoothed(problem), &stage.scales, conditions, is_damped);
+            let is_damped = stage.level.needs_damping(stage.speed());
+            let build =
+                || level(&stage.smoothed(problem), &stage.level.scales, conditions, is_damped);
             let descend = || {
                 let coarser = stage.coarser(problem);
                 let boundaries = BoundaryConditions::new(problem, coarser.spaces())?;
@@ -124,22 +94,15 @@ impl<const D: usize> Cycle<D> {
             let (prolongation, coarser, boundaries) = descent?;
             levels.push((level, prolongation));
             stage = coarser;
-            let [typical, worst] = Self::peclet(stage.spaces(), &stage.scales, &stage.state);
-            let is_costly =
-                stage.spaces().size() as f64 > COSTLY_FRACTION[D - 2] * spaces.size() as f64;
-            is_damped = worst > LARGEST_PECLET;
-
-            if stage.is_small()
-                || typical > if is_costly { LARGEST_DAMPED_PECLET } else { LARGEST_PECLET }
-            {
-                break boundaries.with_means(problem, scheme, &stage.domain, stage.spaces());
+            if stage.level.is_coarsest(stage.speed(), spaces.size() as f64) {
+                break boundaries.with_means(problem, scheme, &stage.level.domain, stage.spaces());
             }
             stage.conditions = Some(boundaries);
         };
         let method = Method::Factors { is_single: true, is_split: false };
         let factors = Factorised::new(
             stage.jacobian(),
-            &stage.scales,
+            &stage.level.scales,
             &conditions,
             method,
             &mut Layout::new(),
@@ -180,7 +143,7 @@ impl<const D: usize> Stage<D> {
 
         if self.operator.medium.is_none()
             && self.operator.further.is_none()
-            && is_creeping(self.spaces(), &self.scales, &self.state)
+            && is_creeping(self.spaces(), &self.level.scales, &self.state)
         {
             let k = Coefficients { convection: 0.0, buoyancy: 0.0, ..self.operator.coefficients };
             jacobian.operator.coefficients = k;
@@ -193,39 +156,23 @@ impl<const D: usize> Stage<D> {
         &self.operator.spaces
     }
 
-    fn is_small(&self) -> bool {
-        let is_last = self.domain.grid_cells().iter().any(|&count| count < FEWEST_GRID_CELLS)
-            || self.domain.coarsened().is_none();
-        self.spaces().size() <= COARSEST[D - 2]
-            || is_last && self.spaces().elements.velocity == Element::P1
+    fn speed(&self) -> f64 {
+        self.spaces().top_speed(&self.state)
     }
 
     fn coarser(&self, problem: &Problem) -> Self {
-        let own = self.spaces().elements;
-        let linear = Elements {
-            velocity: Element::P1,
-            pressure: Element::P1,
-            temperature: own.temperature.map(|_| Element::P1),
-            ..own
-        };
-        let elements = if own.is_high_order() {
-            own.lowered_to((own.highest_degree() - 2).max(2))
-        } else {
-            linear
-        };
-        let coarsened = self.domain.coarsened().filter(|_| own == elements);
-        let grid = coarsened
-            .as_ref()
-            .map_or(self.spaces().grid.clone(), |domain| Grid::new(problem.mesh(domain)));
-        let domain = coarsened.unwrap_or(self.domain.clone());
-        let (k, resistances) = stabilised(self.scales.coefficients, domain.h());
-        let k = if elements.is_stable() { self.scales.coefficients } else { k };
+        let level = self.level.coarser();
+        let (domain, Scales { elements, coefficients: k, .. }) = (&level.domain, level.scales);
+        let has_own_mesh = elements == self.spaces().elements;
+        let grid =
+            if has_own_mesh { Grid::new(problem.mesh(domain)) } else { self.spaces().grid.clone() };
+        let (_, resistances) = stabilised(self.level.scales.coefficients, domain.h());
         let spaces = Spaces::new(&grid, elements);
         let state = spaces.transfer(self.spaces(), &self.state);
         let mut operator = Operator::new(problem, spaces, k);
         if let Some(finer) = &self.operator.medium {
             let speed = operator.spaces.top_speed(&state);
-            let thinnest = speed * domain.h() * self.scales.laws.inertia()
+            let thinnest = speed * domain.h() * level.scales.laws.inertia()
                 / (2.0 * k.viscosity * COARSE_PECLET);
             let law_in = |zone: usize, law: Law| {
                 coarse_law(&problem.material, (zone, law), thinnest, resistances)
@@ -234,13 +181,7 @@ impl<const D: usize> Stage<D> {
             operator.medium.iter_mut().for_each(|medium| medium.is_lagging = finer.is_lagging);
         }
         operator.set_time(self.operator.time());
-        Self {
-            scales: self.scales.on(&domain, elements, k),
-            domain,
-            operator,
-            state,
-            conditions: None,
-        }
+        Self { level, operator, state, conditions: None }
     }
 
     /// The prolongation from a `coarser` level. `boundaries` are this level's conditions and that
@@ -293,14 +234,6 @@ fn is_creeping<const D: usize>(spaces: &Spaces<D>, scales: &Scales, state: &[f64
     scales.peclet(speed, spacing)[1] <= NEGLIGIBLE_PECLET
 }
 
-/// Adds Brezzi and Pitkäranta's term, which makes equal orders stable, at about the δ that a bubble
-/// gives. It also returns the factors of μ, χ and D in 1/δ.
-pub(super) fn stabilised(k: Coefficients, h: f64) -> (Coefficients, [f64; 3]) {
-    let resistances = [16.0 * k.viscosity / h.powi(2), 8.0 * k.leading_coefficient, 8.0];
-    let pressure_diffusion = k.pressure_diffusion.max((resistances[0] + resistances[1]).recip());
-    (Coefficients { pressure_diffusion, ..k }, resistances)
-}
-
 /// A law on a coarse level, whose viscosity is at least `thinnest`, and whose δ follows the laws
 /// from point to point. `resistances` are the factors of μ, χ and D in 1/δ.
 fn coarse_law(
@@ -333,7 +266,7 @@ mod tests {
 
     use super::super::by_diagonals::lattices;
     use super::*;
-    use crate::model::{Equations, Scheme};
+    use crate::model::{Elements, Equations, Scheme};
 
     #[test]
     fn each_shortcut_is_taken_only_where_it_holds() {

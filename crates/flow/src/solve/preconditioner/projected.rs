@@ -9,13 +9,14 @@
 use std::sync::Arc;
 
 use natconv_fem::Pattern;
-use natconv_solvers::direct::{Dissection, Factors, Symbolic};
+use natconv_solvers::direct::{BlockMatrix, Dissection, Factors, Symbolic};
 use natconv_solvers::{Csr, PreconditionerTraits};
 use natconv_support::parallel;
 use natconv_support::vector::combine;
 
 use super::forms::{compliance, gradient, transport};
-use super::multigrid::{Cycle, stabilised};
+use super::hierarchy::stabilised;
+use super::multigrid::Cycle;
 use crate::discrete::{Discretisation, Patterns, Scales};
 use crate::model::Component::{Pressure, Velocity};
 use crate::solve::failure::Failure;
@@ -87,7 +88,7 @@ impl<const D: usize> Projected<D> {
                 sums.push((same[0].0 as u32, scale * same.iter().map(|term| term.1).sum::<f64>()));
             }
         });
-        let factors = factorised(&schur, spaces.grid.mesh().points());
+        let factors = factorised(schur, spaces.grid.mesh().points());
         let stable = scales.on(
             &discrete.domain,
             scales.elements,
@@ -145,11 +146,10 @@ impl<const D: usize> Projected<D> {
 }
 
 /// Factorises a matrix that has a row for each of some `points`.
-fn factorised<const D: usize>(matrix: &Csr<f64>, points: &[[f64; D]]) -> Factors<f64> {
+fn factorised<const D: usize>(matrix: Csr<f64>, points: &[[f64; D]]) -> Factors<f64> {
     let neighbours = |row: usize| &matrix.columns[matrix.starts[row]..matrix.starts[row + 1]];
     let tree = Dissection::new(points, neighbours);
-    let of_row = |row: usize| neighbours(row).iter().map(move |&column| [row as u32, column]);
-    let places: Vec<[u32; 2]> = (0..points.len()).flat_map(of_row).collect();
     let unknowns = tree.front_of.iter().copied().zip(0..).collect();
-    Factors::new(Arc::new(Symbolic::new(&tree, unknowns, points.len(), &places)), &matrix.values)
+    let matrix = BlockMatrix::from(matrix);
+    Factors::new(Arc::new(Symbolic::new(&tree, unknowns, &matrix)), &matrix)
 }

@@ -42,6 +42,10 @@ const SETTLING_WINDOWS: usize = 3;
 /// not waited for beyond some windows.
 const SETTLED_RANGE: f64 = 0.05;
 const PATIENT_WINDOWS: usize = 10;
+/// A window that is this many times the usual one has been lengthened.
+const LONGER_WINDOW: f64 = 2.0;
+/// Chaos keeps stirring up the fast waves that the formulas above this order amplify.
+const ORDER_IN_CHAOS: usize = 3;
 /// A quantity that dies away is left with this fraction of the steps' tolerance times its peak.
 const NOISE: f64 = 1e-2;
 /// The start is disturbed by this fraction of the flow's speed, which breaks any symmetry.
@@ -141,11 +145,16 @@ pub(super) fn average<'a, const D: usize>(
         disturb(discrete, &mut start);
     }
     march.start_from(start)?;
+    // Only chaos makes an earlier run hand on a longer window.
+    let follows_chaos = averaging.window.is_some_and(|window| window > LONGER_WINDOW * usual);
+    if follows_chaos {
+        march.limit_order(ORDER_IN_CHAOS);
+    }
     let outputs = outputs(request, request.reference.is_some());
     let mut windows: Vec<Window> = Vec::new();
     let (mut is_quickened, mut noises) = (false, vec![0.0; outputs.len()]);
     for number in 0..WINDOWS[1] {
-        let is_short = number == 0 && averaging.window.is_some_and(|window| window > usual);
+        let is_short = number == 0 && follows_chaos;
         let length = if is_short { usual } else { first_window * GROWTH.powi(number as i32) };
         if number > 0 && request.problem.material.has_solid() {
             let windows = SOLID_WINDOWS[usize::from(number >= SETTLING_WINDOWS)];

@@ -44,12 +44,14 @@ pub(super) struct StabilityLimit {
     /// The steps that count towards the end of that stage.
     count: usize,
     searches: u32,
+    /// An order that is never exceeded.
+    pub ceiling: Option<usize>,
 }
 
 impl StabilityLimit {
     pub fn highest_order(&self) -> usize {
         match self.stage {
-            Stage::Free => usize::MAX,
+            Stage::Free => self.ceiling.unwrap_or(usize::MAX),
             Stage::Trying { order, .. } | Stage::Keeping { order } => order,
         }
     }

@@ -152,6 +152,10 @@ impl StepControl {
         }
     }
 
+    pub fn limit_order(&mut self, highest: usize) {
+        self.stability.ceiling = Some(highest);
+    }
+
     /// Widens the fields' ranges to those of the latest state.
     pub fn note_extremes(&mut self, extremes: PerField<[f64; 2]>) {
         self.extremes = self.extremes.zip(extremes, union);

@@ -72,6 +72,11 @@ impl<const D: usize> March<'_, D> {
         if is_reached { barrier } else { time + length.min((barrier - time) / 2.0) }
     }
 
+    /// Takes no formula above some order from now on.
+    pub(crate) fn limit_order(&mut self, highest: usize) {
+        self.past.control.limit_order(highest);
+    }
+
     /// Plans the step after the one that has just been accepted.
     pub(super) fn plan_step(&mut self) {
         let length = self.taken.length();

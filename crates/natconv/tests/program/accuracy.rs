@@ -48,6 +48,13 @@ fn a_study_without_schemes_gets_three_digits() {
     assert!(assert_holds(&row, NUSSELT) <= 1e-3 && row["status"] == "ok");
 }
 
+/// A spectral calculation at the degrees 48 and 56 gives this value.
+#[test]
+fn the_bar_holds_where_the_edges_of_a_cube_outlast_its_smooth_error() {
+    let study = CAVITY.replace("1e6", "1e5").replace("square", "cube") + "accuracy: 1e-5";
+    assert_holds(&answer(&run(&study, 0, ""), "nusselt:left"), 4.33696389);
+}
+
 #[test]
 fn a_limit_leaves_the_best_answer_with_a_bar_that_holds() {
     let study = format!("{CAVITY}accuracy: 1e-10\nlimit: {{unknowns: 12000}}");

@@ -11,7 +11,8 @@ use super::convergence::{NoOrder, Observation};
 const SLOW_POWER: f64 = 0.6;
 
 /// One cycle, and two together, are taken to gain at most these factors, whatever their estimators say.
-const MOST_GAINS: [f64; 2] = [1e4, 1e6];
+/// Once the smooth error has collapsed, that of a corner shows.
+const MOST_GAINS: [f64; 2] = [200.0, 1e6];
 
 /// Changes that shrink by less than this ratio are taken to go on at it.
 const SLOWEST_RATIO: f64 = 0.7;

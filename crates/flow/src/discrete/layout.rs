@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use natconv_fem::{FacetRule, Rule};
-use natconv_mesh::{Domain, Locator, Mesh};
+use natconv_mesh::{Boundary, Domain, Locator, Mesh};
 
 use super::boundaries::disjoint_boundaries;
 use super::zones::Zones;
@@ -25,6 +25,8 @@ pub struct Layout {
     pub sides: Vec<Vec<f64>>,
     /// The measure of the part of each boundary that has its condition on the temperature.
     pub boundaries: BTreeMap<String, f64>,
+    /// The zones that each of the mesh's boundaries touches, by its name.
+    pub contacts: Vec<(String, Vec<usize>)>,
     /// The pairs of zones that share a facet, with the lower first.
     pub neighbours: BTreeSet<[usize; 2]>,
     /// Whether the edge of a region runs through cells, so that its measure is only approximate.
@@ -64,6 +66,10 @@ impl Layout {
             let [first, second] = [0, 1].map(|side| of_cells.of(sides[side].cell));
             [first.min(second), first.max(second)]
         };
+        let contacts = |Boundary { name, facets }: &Boundary| {
+            let is_touched = |&zone: &usize| facets.iter().any(|own| of_cells.of(own.cell) == zone);
+            (name.clone(), material.zones().filter(is_touched).collect())
+        };
         Self {
             zones,
             sides: Vec::from_iter(
@@ -72,6 +78,7 @@ impl Layout {
             boundaries: walls
                 .map(|own| (own.name, FacetRule::new(&mesh, &own.facets, degree).measure()))
                 .collect(),
+            contacts: mesh.boundaries().iter().map(contacts).collect(),
             neighbours: of_cells.interfaces(&mesh, &[]).chunks(2).map(pair).collect(),
             is_staircase: Zones::are_staircases(material, given, &given.mesh::<D>()),
         }

@@ -288,6 +288,17 @@ fn mistakes_in_substances_and_heating_are_named() {
 }
 
 #[test]
+fn an_emissivity_that_no_transparent_fluid_sees_gets_a_warning() {
+    let of_wall = |wall: &str| {
+        let pane = "radiation: true\nregions: {pane: {x: [0, 10 mm], substance: glass}}";
+        let walls = format!("bottom: {{temperature: 20}}, {wall}: {{emissivity: 0.5}}");
+        warnings(AIR, &format!("{pane}\nboundary: {{{walls}}}"))
+    };
+    assert!(of_wall("left").contains("touches no transparent fluid"));
+    assert_eq!([of_wall("right"), of_wall("top")], ["", ""]);
+}
+
+#[test]
 fn doubtful_temperatures_get_warnings() {
     let walls = |left: &str| format!("boundary: {{left: {{{left}}}, right: {{temperature: 20}}}}");
     assert!(warnings(SLAB, &walls("temperature: 300")).contains("looks like kelvins"));

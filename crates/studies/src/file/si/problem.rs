@@ -71,7 +71,7 @@ impl Data<'_> {
         self.start(&mut problem, &setting, domain);
         self.convert_scalars(&mut problem, &setting)?;
         self.heat(&mut problem, (&setting, &layout), &regions)?;
-        problem.radiation = self.radiation(&problem, &setting, &regions)?;
+        problem.radiation = self.radiation(&problem, (&setting, &layout), &regions)?;
         Ok((setting.fill(problem), setting))
     }
 

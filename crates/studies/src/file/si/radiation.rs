@@ -1,5 +1,6 @@
 //! The keys `radiation` and `emissivity`.
 
+use natconv_flow::discrete::Layout;
 use natconv_flow::model::{Problem, Radiation};
 
 use super::sections_under;
@@ -22,7 +23,7 @@ impl Data<'_> {
     pub(super) fn radiation(
         &self,
         problem: &Problem,
-        setting: &Setting,
+        (setting, layout): (&Setting, &Layout),
         regions: &[Section],
     ) -> Result<Option<Radiation>, Diagnostic> {
         let walls = sections_under(self.study, "boundary");
@@ -64,6 +65,18 @@ impl Data<'_> {
                 "this has no effect, since solids, built-in liquids and whatever melts are opaque",
             ));
             return Ok(None);
+        }
+        for (wall, entry) in
+            walls.iter().filter_map(|own| Some((own.whole.name, own.get("emissivity")?)))
+        {
+            let contacts = layout.contacts.iter().find(|own| own.0 == wall);
+            if contacts.is_some_and(|own| !own.1.iter().copied().any(is_clear)) {
+                self.scope.warn(
+                    entry
+                        .key_error("this has no effect, since the wall touches no transparent fluid")
+                        .help("give its radiation to the surroundings as a part of `htc` or `heat_flux`"),
+                );
+            }
         }
         let mut zones = Vec::new();
         for (zone, (_, filling)) in setting.zones.iter().enumerate() {

@@ -5,6 +5,9 @@ use natconv_studies::analysis::Measured;
 /// An uncertainty below this fraction of its value gets an exponent in place of its zeros.
 const TINY_UNCERTAINTY: f64 = 4e-7;
 
+/// An uncertainty below this is that of a field which is zero, and is shown as none.
+const VANISHING: f64 = 1e-60;
+
 /// The value in a form such as `4.42e-03`, with the two-digit exponent that other tools write.
 pub(crate) fn scientific(value: f64, digits: usize) -> String {
     let text = format!("{value:.*e}", digits - 1);
@@ -118,7 +121,7 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
 /// The value in a form such as `8.805 ± 0.018`. The uncertainty has two digits, and covers the
 /// rounding of both.
 pub(crate) fn with_uncertainty(value: f64, uncertainty: f64) -> String {
-    if uncertainty < f64::MIN_POSITIVE.sqrt() {
+    if uncertainty < VANISHING {
         return format!("{} ± 0", short(value, 16));
     }
     let mut place = uncertainty.log10().floor() - 1.0;

@@ -1,7 +1,7 @@
 //! Tables as LaTeX, for pdflatex with booktabs and longtable.
 
 use crate::format::printable;
-use crate::math::convert;
+use crate::math::{convert, with_numbers};
 use crate::table::Table;
 use crate::tex_symbols;
 
@@ -29,7 +29,7 @@ fn table(table: &Table) -> String {
     let line = |cells: &Vec<String>| {
         format!(
             "{{}}{} \\\\\n",
-            cells.iter().map(|cell| escape(cell)).collect::<Vec<_>>().join(" & ")
+            cells.iter().map(|cell| escape(&with_numbers(cell))).collect::<Vec<_>>().join(" & ")
         )
     };
     let mut text = format!(

@@ -79,6 +79,24 @@ impl Laws {
     }
 }
 
+/// A cell that starts with a number, such as `(-1.5 ± 0.2)e-07 W`, with true minus signs and powers of ten.
+pub(crate) fn with_numbers(cell: &str) -> String {
+    let number = |word: &str| {
+        let (factor, exponent) = word.split_once('e').unwrap_or((word, "0"));
+        let exponent: i32 = exponent.parse().ok()?;
+        factor.trim_matches(['(', ')']).parse::<f64>().ok().filter(|own| own.is_finite())?;
+        let power =
+            if word.contains('e') { format!("·10{RAISE}{exponent}{LOWER}") } else { "".into() };
+        Some(format!("{factor}{power}").replace('-', "−"))
+    };
+    let words = cell.split(' ').scan(true, |is_numeric, word| {
+        let typeset = number(word).filter(|_| *is_numeric);
+        *is_numeric &= typeset.is_some() || word == "±";
+        Some(typeset.unwrap_or(word.into()))
+    });
+    Vec::from_iter(words).join(" ")
+}
+
 /// A name as its Greek letter, if it spells one.
 pub(crate) fn symbol(name: &str) -> String {
     let letter = GREEK.iter().zip('α'..='ω').find(|(spelt, _)| **spelt == name);
@@ -224,6 +242,20 @@ mod tests {
 
     fn shown(text: &str) -> String {
         convert(&text.replace(JOINT, " "), str::to_string, |exponent| format!("[{exponent}]"))
+    }
+
+    #[test]
+    fn numbers_are_typeset_only_at_the_start_of_a_cell() {
+        for (cell, expected) in [
+            ("-1.65 ± 0.02 W", "−1.65 ± 0.02 W"),
+            ("4.42e-03", "4.42·10[−3]"),
+            ("(-1.5 ± 0.2)e+07", "(−1.5 ± 0.2)·10[7]"),
+            ("8.8252016 ± 3.1e-08", "8.8252016 ± 3.1·10[−8]"),
+            ("wall -1 of 2e3", "wall -1 of 2e3"),
+            ("P1-P1 -inf", "P1-P1 -inf"),
+        ] {
+            assert_eq!(shown(&with_numbers(cell)), expected);
+        }
     }
 
     #[test]

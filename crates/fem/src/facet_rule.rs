@@ -168,7 +168,7 @@ impl<const D: usize> FacetRule<D> {
         })
     }
 
-    /// Adds `scale` times those terms to `load`.
+    /// Adds `scale` times those terms to `load`, from a table of the shapes if one is kept.
     pub fn add_load(&self, space: &Space<D>, scale: f64, values: &[f64], load: &mut [f64]) {
         let mut add = |(node, term): (usize, f64)| load[node] += scale * term;
         let Some(trace) = &*self.trace(space) else {

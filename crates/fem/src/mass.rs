@@ -17,7 +17,7 @@ use crate::{Field, Integration, Rule, Sample, Space};
 /// rule of at least `degree_on_curves`, so that it can be that of another form.
 pub fn add_masses<'a, const D: usize>(
     fields: &[Field<'a, D>],
-    is_wanted: impl Fn(usize) -> bool,
+    is_wanted: &dyn Fn(usize) -> bool,
     degree_on_curves: usize,
     out: &mut [f64],
 ) {

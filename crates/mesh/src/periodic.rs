@@ -3,6 +3,8 @@
 use std::array::from_fn;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
+use natconv_support::SortOn;
+
 use crate::mesh::{Boundary, Facet, Mesh};
 use crate::simplex::Point;
 use crate::simplex::bounds;
@@ -53,7 +55,7 @@ impl<const D: usize> PeriodicPair<D> {
         let height = |point: Point<D>| (0..D).map(|axis| SKEW[axis] * point[axis]).sum::<f64>();
         let mut targets: Vec<(f64, u32)> =
             to.iter().map(|&vertex| (height(point(vertex)), vertex)).collect();
-        targets.sort_by(|a, b| a.0.total_cmp(&b.0));
+        targets.sort_on(|own| own.0);
         let image = |&vertex: &u32| {
             let moved: Point<D> = from_fn(|axis| point(vertex)[axis] + shift[axis]);
             let start = targets.partition_point(|target| target.0 < height(moved) - 2.0 * slack);

@@ -3,6 +3,8 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use natconv_support::SortOn;
+
 use crate::{Boundary, Facet, Mesh, Simplex, edges};
 
 /// An edge whose mid-edge displacement is below this fraction of its length is straight.
@@ -138,7 +140,7 @@ impl RawMesh {
             self.points.iter().copied().zip(0..).filter(|&(_, k)| is_used[k]).collect();
         let [low, high] = crate::simplex::bounds(used.iter().map(|vertex| vertex.0));
         let mut axes = [0, 1, 2];
-        axes.sort_by(|&a, &b| (high[b] - low[b]).total_cmp(&(high[a] - low[a])));
+        axes.sort_on(|&own| low[own] - high[own]);
         used.sort_by(|a, b| {
             axes.iter().fold(std::cmp::Ordering::Equal, |order, &i| {
                 order.then_with(|| a.0[i].total_cmp(&b.0[i]))
@@ -243,7 +245,7 @@ impl RawMesh {
                 (0..3).map(|i| (points[a as usize][i] - points[b as usize][i]).powi(2)).sum::<f64>()
             };
             let mut diagonals = [[ab, cd], [ac, bd], [ad, bc]];
-            diagonals.sort_by(|&a, &b| length(a).total_cmp(&length(b)));
+            diagonals.sort_on(|&own| length(own));
             let [[top, bottom], first, second] = diagonals;
             cells.extend(first.into_iter().flat_map(|a| second.map(|b| [top, bottom, a, b])));
         }

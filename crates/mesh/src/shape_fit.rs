@@ -6,6 +6,8 @@
 use std::array::from_fn;
 use std::collections::BTreeMap;
 
+use natconv_support::SortOn;
+
 use crate::bubble::{Bubble, Term};
 use crate::raw_mesh::{RawMesh, STRAIGHT, edge_key, facet_of};
 use crate::shape::{
@@ -165,7 +167,7 @@ fn inverse(mut rows: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
         row.extend((0..size).map(|j| f64::from(i == j)));
     }
     for k in 0..size {
-        rows[k..].sort_by(|a, b| b[k].abs().total_cmp(&a[k].abs()));
+        rows[k..].sort_on(|own| -own[k].abs());
         let pivot: Vec<f64> = rows[k].iter().map(|entry| entry / rows[k][k]).collect();
         for row in &mut rows {
             let factor = row[k];

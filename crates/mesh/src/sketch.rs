@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use crate::simplex::padded;
 use natconv_expr::{Expr, Program};
+use natconv_support::SortOn;
 
 use crate::shape::sample;
 use crate::{Barycentric, Domain, Facet, Mesh};
@@ -146,8 +147,7 @@ impl Sketch {
             }
         }
         if D == 3 {
-            facets
-                .sort_by(|&a, &b| towards_reader(middle(a)).total_cmp(&towards_reader(middle(b))));
+            facets.sort_on(|&own| towards_reader(middle(own)));
         }
         for facet in facets {
             let (corners, walls) = (corners_of(facet), walls[&facet].clone());

@@ -1,6 +1,7 @@
 //! The question that a study asks, which decides what its page opens with.
 
 use natconv_studies::{Finished, Quantity, Results, Series, Study};
+use natconv_support::SortOn;
 
 use crate::format::significant;
 
@@ -103,7 +104,7 @@ impl MainQuantity {
 /// so that no run is without a value, so it follows what the study has asked for.
 pub(crate) fn shown_quantities(study: &Study) -> Vec<Quantity> {
     let mut quantities = study.quantities();
-    quantities.sort_by_key(|quantity| quantity.name == "kinetic_energy" && !is_own(quantity));
+    quantities.sort_on(|quantity| quantity.name == "kinetic_energy" && !is_own(quantity));
     quantities
 }
 

@@ -13,9 +13,31 @@ pub struct Csr<T> {
     pub values: Vec<T>,
 }
 
+/// A function that appends the columns and the entries of a row.
+type Rows<'a, T> = dyn Fn(usize, &mut Vec<(u32, T)>) + Sync + 'a;
+
 impl<T: Copy + Send> Csr<T> {
     /// The matrix whose rows `fill` writes, as pairs of a column and an entry.
     pub fn from_rows(count: usize, fill: impl Fn(usize, &mut Vec<(u32, T)>) + Sync) -> Self {
+        Self::filled(count, &fill)
+    }
+
+    /// The same, where a row may name a column many times. Such entries are joined by `add`.
+    pub fn from_terms(count: usize, add: fn(T, T) -> T, fill: &Rows<T>) -> Self {
+        Self::filled(count, &|row, entries| {
+            let start = entries.len();
+            fill(row, entries);
+            if !entries[start..].is_sorted_by(|a, b| a.0 < b.0) {
+                let mut terms = entries.split_off(start);
+                terms.sort_by_key(|term| term.0);
+                entries.extend(terms.chunk_by(|a, b| a.0 == b.0).map(|same| {
+                    (same[0].0, same[1..].iter().fold(same[0].1, |sum, term| add(sum, term.1)))
+                }));
+            }
+        })
+    }
+
+    fn filled(count: usize, fill: &Rows<T>) -> Self {
         const CHUNK: usize = 2048;
         let chunk = |index: usize| {
             let (mut ends, mut entries) = (Vec::new(), Vec::new());
@@ -71,7 +93,7 @@ impl<T: Copy + Send> Csr<T> {
     pub fn folded(
         &self,
         [rows, columns]: [&[u32]; 2],
-        add: impl Fn(T, T) -> T + Sync,
+        add: fn(T, T) -> T,
         left_behind: Option<T>,
     ) -> Self
     where
@@ -80,24 +102,15 @@ impl<T: Copy + Send> Csr<T> {
         let mut moves: Vec<(u32, usize)> =
             rows.iter().copied().zip(0..).filter(|&(to, from)| to as usize != from).collect();
         moves.sort_unstable();
-        Self::from_rows(self.row_count(), |row, entries| {
+        Self::from_terms(self.row_count(), add, &|row, entries| {
             if rows[row] as usize != row {
                 return entries.extend(left_behind.map(|entry| (row as u32, entry)));
             }
             let arrivals = moves[moves.partition_point(|&(to, _)| (to as usize) < row)..].iter();
             let sources =
                 arrivals.take_while(|&&(to, _)| to as usize == row).map(|&(_, from)| from);
-            let start = entries.len();
             for source in [row].into_iter().chain(sources) {
                 entries.extend(self.row(source).map(|(column, entry)| (columns[column], entry)));
-            }
-            if !entries[start..].is_sorted_by(|a, b| a.0 < b.0) {
-                let mut own = entries.split_off(start);
-                own.sort_by_key(|entry| entry.0);
-                let same = own.chunk_by(|a, b| a.0 == b.0);
-                entries.extend(same.map(|same| {
-                    (same[0].0, same[1..].iter().fold(same[0].1, |sum, entry| add(sum, entry.1)))
-                }));
             }
         })
     }

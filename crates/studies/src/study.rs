@@ -83,6 +83,14 @@ impl Study {
             .filter(|(series, run)| !run.task.is_adaptive() || run.level == series.runs.len())
     }
 
+    /// A series, and then those that differ from it only in an ever lower swept degree.
+    pub(crate) fn degrees_down_from<'a>(
+        &'a self,
+        series: &'a Series,
+    ) -> impl Iterator<Item = &'a Series> {
+        std::iter::successors(Some(series), |own| Some(&self.series[own.lower?]))
+    }
+
     /// The runs that are in no series, each with its label: those of probes and of readings.
     pub fn side_runs(&self) -> Vec<(String, &Run)> {
         let mut runs = Vec::new();
@@ -90,9 +98,7 @@ impl Study {
             for Probe { parameter, first: Run { task: first, .. }, runs: turned } in &series.probes
             {
                 let has_first = |own: &&Series| own.runs[0].task.key == first.key;
-                let lower =
-                    std::iter::successors(Some(series), |own| Some(&self.series[own.lower?]));
-                let series = lower.into_iter().find(has_first).unwrap_or(series);
+                let series = self.degrees_down_from(series).find(has_first).unwrap_or(series);
                 for run in turned.iter().filter(|run| run.task.key != first.key) {
                     let is_finer = parameter.size(&run.task.scheme) < parameter.size(&first.scheme);
                     let change = if is_finer { "half" } else { "twice" };

@@ -1,5 +1,5 @@
 //! What several crates need and that knows nothing of the problem: vector instructions, threads,
-//! long vectors, Kronecker products, counting sorts, union–find, and writing files whole.
+//! long vectors, Kronecker products, sorting, union–find, and writing files whole.
 
 mod buckets;
 mod disjoint_sets;
@@ -7,8 +7,10 @@ pub mod files;
 pub mod kronecker;
 pub mod parallel;
 mod simd;
+mod sorting;
 pub mod vector;
 
 pub use buckets::Buckets;
 pub use disjoint_sets::DisjointSets;
 pub use simd::{Vectors, dispatch, vectorised};
+pub use sorting::SortOn;

@@ -135,7 +135,7 @@ pub(super) fn check_laws<const D: usize>(
     problem: &Problem,
     operator: &Operator<D>,
     (state, degree): (&[f64], usize),
-    is_wanted: impl Fn(&Expr) -> bool,
+    is_wanted: &dyn Fn(&Expr) -> bool,
 ) -> Result<(), DataError> {
     if operator.medium.is_none() && operator.further.is_none() {
         return Ok(());
@@ -160,7 +160,7 @@ pub(super) fn check_laws<const D: usize>(
             };
             for (own, formulas) in all.iter().zip(&compiled) {
                 if let Some((k, what)) =
-                    own.first_flaw(&formulas.of_fields((points, &[]), time, read))
+                    own.first_flaw(&formulas.of_fields((points, &[]), time, &read))
                 {
                     let mut fields = fields_read(&own.formula);
                     fields.extend(fields.is_empty().then_some(Temperature));

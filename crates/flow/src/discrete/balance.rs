@@ -115,10 +115,10 @@ pub(crate) fn check_inflow<const D: usize>(
     let mut crosses_boundaries = problem.has_open_boundary();
     match Zones::new(&problem.material, mesh).bodies(problem, mesh, &periodic_pairs(problem, mesh)?)
     {
-        None => Ok(crosses_boundaries || check_closed(problem, grid, times, |_| true)?),
+        None => Ok(crosses_boundaries || check_closed(problem, grid, times, &|_| true)?),
         Some(bodies) => {
             for body in bodies.iter().filter(|body| !body.is_open) {
-                crosses_boundaries |= check_closed(problem, grid, times, |cell| body.cells[cell])?;
+                crosses_boundaries |= check_closed(problem, grid, times, &|cell| body.cells[cell])?;
             }
             Ok(crosses_boundaries)
         }
@@ -130,7 +130,7 @@ fn check_closed<const D: usize>(
     problem: &Problem,
     grid: &Grid<D>,
     times: &[f64],
-    holds: impl Fn(usize) -> bool,
+    holds: &dyn Fn(usize) -> bool,
 ) -> Result<bool, DataError> {
     // An exact velocity has passed the check of its divergence.
     if !problem
@@ -206,7 +206,7 @@ fn check_closed<const D: usize>(
 fn dead_end<const D: usize>(
     problem: &Problem,
     mesh: &Mesh<D>,
-    holds: impl Fn(usize) -> bool,
+    holds: &dyn Fn(usize) -> bool,
 ) -> String {
     let zones = Zones::new(&problem.material, mesh);
     let sides = zones.interfaces(mesh, &periodic_pairs(problem, mesh).unwrap_or_default());
@@ -273,7 +273,7 @@ fn given_input<const D: usize>(
         let formulas = Formulas::new(&problem.source_path(zone, scalar), source);
         let given = formulas.at_time(time);
         let cells = all_cells(mesh).into_iter().filter(|own| zones.of(own.cell) == zone);
-        let subdivision = Data::new(source).subdivide(mesh, cells, time.into());
+        let subdivision = Data::new(source).subdivide(mesh, cells.collect(), time.into());
         let groups = subdivision.map_rules(mesh, 0, |rule| {
             let values = formulas.values(&rule.points, time)?.swap_remove(0);
             let terms = rule.weights.iter().zip(values).map(|(weight, input)| weight * input);

@@ -4,6 +4,7 @@
 use std::collections::HashMap;
 
 use natconv_mesh::{Boundary, Domain, Mesh, PeriodicPair};
+use natconv_support::SortOn;
 
 use crate::model::{
     BoundaryKind, Component, Condition, DataError, Problem, ScalarCondition, Scheme,
@@ -52,19 +53,16 @@ pub(crate) fn disjoint_boundaries<const D: usize>(
     mesh: &Mesh<D>,
     condition: Condition,
 ) -> Vec<Boundary> {
-    let mut owners = HashMap::new();
-    for (index, boundary) in mesh.boundaries().iter().enumerate() {
-        let claim = (problem.states(&boundary.name, condition), index);
-        for facet in &boundary.facets {
-            let owner = owners.entry(*facet).or_insert(claim);
-            *owner = claim.max(*owner);
-        }
+    let mut boundaries = mesh.boundaries().to_vec();
+    let mut claimants = Vec::from_iter(boundaries.iter_mut().rev());
+    claimants.sort_on(|own| !problem.states(&own.name, condition));
+    // Each cell has a bit for each of its facets.
+    let mut taken = vec![0_u8; mesh.cell_count()];
+    for Boundary { facets, .. } in claimants {
+        facets.retain(|facet| taken[facet.cell] & 1 << facet.opposite == 0);
+        facets.iter().for_each(|facet| taken[facet.cell] |= 1 << facet.opposite);
     }
-    let own_part = |(index, boundary): (usize, &Boundary)| Boundary {
-        name: boundary.name.clone(),
-        facets: boundary.facets.iter().copied().filter(|facet| owners[facet].1 == index).collect(),
-    };
-    mesh.boundaries().iter().enumerate().map(own_part).collect()
+    boundaries
 }
 
 /// Refuses two boundaries that state one condition on one facet.

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use natconv_mesh::{Barycentric, Facet, Mesh, Point};
+use natconv_support::SortOn;
 use natconv_support::vector::extremes;
 
 /// Two coordinates within this fraction of the extent are the same.
@@ -56,7 +57,7 @@ pub(crate) fn chains<const D: usize>(mesh: &Mesh<D>, facets: &[Facet]) -> Vec<Ve
     }
     // Open curves go first, so that none is entered halfway.
     let mut starts = Vec::from_iter(leaving.keys().copied());
-    starts.sort_by_key(|own| ends.contains(own));
+    starts.sort_on(|own| ends.contains(own));
     let mut curves = Vec::new();
     for start in starts {
         while let Some(first) = leaving.get_mut(&start).and_then(Vec::pop) {

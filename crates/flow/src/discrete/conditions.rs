@@ -168,7 +168,7 @@ impl<const D: usize> BoundaryConditions<D> {
                 entries.chunks(space.node_count()).map(|values| Field { space, values }),
             );
             let mut rows = vec![0.0; entries.len()];
-            add_masses(&fields, |_| true, 0, &mut rows);
+            add_masses(&fields, &|_| true, 0, &mut rows);
             rows
         };
         for motion in

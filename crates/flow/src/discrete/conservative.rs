@@ -89,7 +89,7 @@ impl Conservative {
         (spaces, patterns): (&Spaces<D>, &Patterns<D>),
         coefficients: &Coefficients,
         state: &[f64],
-        mut add: impl FnMut([usize; 2], f64),
+        add: &mut dyn FnMut([usize; 2], f64),
     ) {
         let coefficients = &Coefficients { pressure_diffusion: 0.0, ..*coefficients };
         let fields = spaces.primary_fields(state);

@@ -267,12 +267,12 @@ impl<'a, const D: usize> Discretisation<'a, D> {
         if let Some(radiation) = &self.operator.radiation {
             radiation.check(&state[self.spaces().range(Component::Temperature)])?;
         }
-        check_laws(self.problem, &self.operator, (state, self.operator.degree), |_| true)
+        check_laws(self.problem, &self.operator, (state, self.operator.degree), &|_| true)
     }
 
     /// Does that for the laws that read more than the temperature.
     pub(crate) fn check_laws_of_the_flow(&self, state: &[f64]) -> Result<(), DataError> {
-        check_laws(self.problem, &self.operator, (state, self.operator.degree), |law| {
+        check_laws(self.problem, &self.operator, (state, self.operator.degree), &|law| {
             !reads_only_temperature(law)
         })
     }

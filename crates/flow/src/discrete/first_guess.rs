@@ -101,7 +101,7 @@ fn set_typical_scalar<const D: usize>(
         return Ok(());
     } else {
         let given = net_heat_input(problem, &spaces.grid)?;
-        equilibrium_temperature(|theta| given + operator.robin.total_at(theta)).unwrap_or(0.0)
+        equilibrium_temperature(&|theta| given + operator.robin.total_at(theta)).unwrap_or(0.0)
     };
     for (node, dof) in dofs.enumerate() {
         if !is_held(&dof) && !spaces.space(scalar).is_bubble(node) {

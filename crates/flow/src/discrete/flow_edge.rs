@@ -16,8 +16,8 @@ use crate::model::Component::Temperature;
 use crate::model::Law;
 
 /// A node's temperature moves by this fraction, over the degree, of the way to that of the most
-/// fluid node in its cells. A latent heat flattens θ on the solid's side, and this then leaves no
-/// bias. Where θ is straight across the front, it removes a third.
+/// fluid node in its cells. It was fitted on a heat store, whose latent heat flattens θ on the
+/// solid's side. Where θ is straight across the front, it removes a third of the bias.
 const SHIFT: f64 = 0.3;
 /// The viscous resistance of a cell is about this many times the viscosity over its area.
 const VISCOUS_RESISTANCE: f64 = 100.0;
@@ -86,8 +86,9 @@ impl<const D: usize> MushyCells<D> {
                     }));
                 edge.mobilities
                     .extend(nodes.iter().map(|own| [volume / nodes.len() as f64, own.1]));
-                nodes.sort_by(|a, b| a.1.total_cmp(&b.1));
-                let [(solid, least), .., (liquid, most)] = nodes[..] else { continue };
+                let by_mobility = |a: &&(usize, f64), b: &&(usize, f64)| a.1.total_cmp(&b.1);
+                let ends = nodes.iter().min_by(by_mobility).zip(nodes.iter().max_by(by_mobility));
+                let Some((&(solid, least), &(liquid, most))) = ends else { continue };
                 let way = fraction * locking(most / least);
                 edge.shifted_volume += f64::from(most >= MOBILE) * way * volume;
                 // All of the liquid has one mobility, so its far end is told by the temperature.

@@ -82,7 +82,7 @@ impl Formulas {
         &self,
         (points, normals): (&[Point<D>], &[Point<D>]),
         time: f64,
-        read: impl Fn(Component, Option<usize>) -> Vec<f64>,
+        read: &dyn Fn(Component, Option<usize>) -> Vec<f64>,
     ) -> Vec<Vec<f64>> {
         let reading = |&input: &Input| match Argument::of(input) {
             Argument::Field(component, _) => read(component, input.axis()),
@@ -142,7 +142,7 @@ impl Formulas {
         field: impl Fn(Component) -> Field<'a, D>,
     ) -> Vec<Vec<f64>> {
         let normals = Vec::from_iter(rule.unit_normals());
-        self.of_fields((&rule.points, &normals), time, |component, axis| {
+        self.of_fields((&rule.points, &normals), time, &|component, axis| {
             rule.read(field(component), axis)
         })
     }
@@ -172,7 +172,7 @@ impl Formulas {
         (points, normals): (&[Point<D>], &[Point<D>]),
         time: f64,
     ) -> Result<Vec<Vec<f64>>, DataError> {
-        let values = self.of_fields((points, normals), time, |_, _| vec![f64::NAN; points.len()]);
+        let values = self.of_fields((points, normals), time, &|_, _| vec![f64::NAN; points.len()]);
         match values.iter().find_map(|row| row.iter().position(|value| !value.is_finite())) {
             None => Ok(values),
             Some(k) => Err(self.error(format!(

@@ -151,7 +151,7 @@ impl<const D: usize> FurtherTerms<D> {
                 cells().map(|&cell| spaces.field(state, own).read_in(cell, centre, axis)).collect()
             };
             let values =
-                Formulas::new(&[], &partials).of_fields((&points, &[]), time, read).concat();
+                Formulas::new(&[], &partials).of_fields((&points, &[]), time, &read).concat();
             let rate = rates.entry(test);
             *rate = values
                 .into_iter()

@@ -123,7 +123,7 @@ impl<const D: usize> Operator<D> {
         let is_transported = |place: usize| place != Component::Pressure.place(D);
         add_masses(
             &self.spaces.primary_fields(sum()),
-            is_transported,
+            &is_transported,
             self.degree,
             &mut out[self.spaces.primary_range()],
         );

@@ -94,7 +94,7 @@ impl<const D: usize> Jacobian<'_, D> {
         &self,
         patterns: &Patterns<D>,
         components: [Component; 2],
-        mut add: impl FnMut(usize, f64),
+        add: &mut dyn FnMut(usize, f64),
     ) {
         let Operator { spaces, conservative, coefficients, .. } = &self.operator;
         if let Some(form) = self.operator.further_form() {
@@ -109,7 +109,7 @@ impl<const D: usize> Jacobian<'_, D> {
             .as_ref()
             .filter(|_| components[0] == components[1] && components[0].is_scalar())
         {
-            term.add_matrix((spaces, patterns), coefficients, self.state, add);
+            term.add_matrix((spaces, patterns), coefficients, self.state, &mut add);
         }
     }
 
@@ -118,10 +118,10 @@ impl<const D: usize> Jacobian<'_, D> {
     pub(crate) fn add_surface_terms(
         &self,
         components: [Component; 2],
-        mut add: impl FnMut([usize; 2], f64),
+        add: &mut dyn FnMut([usize; 2], f64),
     ) {
         let Operator { spaces, robin, radiation, coefficients, .. } = &self.operator;
-        robin.add_matrix(spaces, self.state, components, &mut add);
+        robin.add_matrix(spaces, self.state, components, &mut *add);
         if let (Some(radiation), [Component::Temperature, Component::Temperature]) =
             (radiation, components)
         {
@@ -137,7 +137,7 @@ impl<const D: usize> Jacobian<'_, D> {
         let spaces = &self.operator.spaces;
         let mut builder = Builder::new(self);
         builder.add_rows::<D>(Component::Velocity, true);
-        builder.add_rows::<1>(|_| Component::Pressure, true);
+        builder.add_rows::<1>(pressure, true);
         builder.add_rows::<1>(|_| Component::Temperature, is_coupled);
         let is_kept = |[test, trial]: [Component; 2]| {
             self.has_block([test, trial]) && (is_coupled || !test.is_scalar() || trial.is_scalar())
@@ -161,6 +161,11 @@ impl<const D: usize> Jacobian<'_, D> {
     }
 }
 
+/// Names the pressure for [`Jacobian::blocks`]. Each closure in its place would get a kernel of its own.
+pub(crate) fn pressure(_: usize) -> Component {
+    Component::Pressure
+}
+
 /// Two fields, the entries of some blocks, and the slot of theirs among those.
 type Assembled = ([Component; 2], Arc<Vec<f64>>, [usize; 2]);
 
@@ -182,7 +187,7 @@ impl<'a, const D: usize> Builder<'a, D> {
     ) {
         if reads_flow {
             self.add_blocks::<D, K>(test, Component::Velocity);
-            self.add_blocks::<1, K>(test, |_| Component::Pressure);
+            self.add_blocks::<1, K>(test, pressure);
         }
         let further = self.jacobian.operator.spaces.elements.further.components();
         for trial in [Component::Temperature].into_iter().chain(further) {
@@ -195,8 +200,9 @@ impl<'a, const D: usize> Builder<'a, D> {
     /// Adds a block of a further field's equation.
     fn add_further_block(&mut self, components: [Component; 2]) {
         let mut entries = vec![0.0; self.patterns.get(components).columns.len()];
-        self.jacobian
-            .add_further_terms(&self.patterns, components, |place, term| entries[place] += term);
+        self.jacobian.add_further_terms(&self.patterns, components, &mut |place, term| {
+            entries[place] += term
+        });
         self.blocks.push((components, entries.into(), [0, 1]));
     }
 
@@ -214,7 +220,7 @@ impl<'a, const D: usize> Builder<'a, D> {
                 self.jacobian.blocks::<J, K>(sink, test, trial)
             });
             for &(j, k) in &pairs {
-                let add = |place: usize, term: f64| entries[place][j][k] += term;
+                let add = &mut |place: usize, term: f64| entries[place][j][k] += term;
                 self.jacobian.add_further_terms(&self.patterns, [test(k), trial(j)], add);
             }
             let values = Arc::new(entries.into_flattened().into_flattened());

@@ -181,7 +181,7 @@ impl<'a> Loads<'a> {
         &mut self,
         discrete: &Discretisation<D>,
         time: f64,
-        tolerance: impl Fn(PerField) -> PerField,
+        tolerance: &dyn Fn(PerField) -> PerField,
     ) -> Result<(), DataError> {
         let Some(formulas) = self.formulas().first() else { return Ok(()) };
         let spaces = discrete.spaces();
@@ -192,7 +192,7 @@ impl<'a> Loads<'a> {
         };
         let load_at = |degree: usize, time: f64| {
             let mut load = vec![0.0; spaces.size()];
-            self.add_volume_terms(discrete, degree, |_| StepRule::at(time), &mut load)?;
+            self.add_volume_terms(discrete, degree, &|_| StepRule::at(time), &mut load)?;
             discrete.constraints().gather_rows(&mut load);
             Ok(load)
         };
@@ -236,7 +236,7 @@ impl<'a> Loads<'a> {
         let step_rule = |rough: Option<&RoughSource>| {
             rough.map_or(StepRule::at(time), |own| own.step_rule(time))
         };
-        self.add_volume_terms(discrete, self.degree, step_rule, &mut load)?;
+        self.add_volume_terms(discrete, self.degree, &step_rule, &mut load)?;
         discrete.load = load;
         complete(discrete, time)
     }
@@ -246,7 +246,7 @@ impl<'a> Loads<'a> {
         &self,
         discrete: &Discretisation<D>,
         degree: usize,
-        step_rule: impl Fn(Option<&RoughSource>) -> StepRule,
+        step_rule: &dyn Fn(Option<&RoughSource>) -> StepRule,
         load: &mut [f64],
     ) -> Result<(), DataError> {
         let spaces = &**discrete.spaces();

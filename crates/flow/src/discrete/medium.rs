@@ -69,7 +69,7 @@ impl Medium {
         mesh: &Mesh<D>,
         zones: Zones,
         frozen: Option<Arc<[f64]>>,
-        law_in: impl Fn(usize, Law) -> Expr,
+        law_in: &dyn Fn(usize, Law) -> Expr,
     ) -> Self {
         let arguments = material.arguments();
         let held = Argument::Field(Component::Temperature, State::Frozen).input();

@@ -66,6 +66,7 @@ pub(crate) use further_terms::FurtherTerms;
 pub use history::History;
 pub(crate) use history::SavedLoad;
 pub use jacobian::Jacobian;
+pub(crate) use jacobian::pressure;
 pub(crate) use laws::Steepest;
 pub use layout::{Layout, zone_at};
 pub(crate) use linearisation::{Varied, linearised};

@@ -54,7 +54,7 @@ impl<const D: usize> Operator<D> {
                 spaces.grid.mesh(),
                 Zones::new(material, spaces.grid.mesh()),
                 None,
-                |zone, law| coefficients.regularisation.applied_to(&material.law(zone, law)),
+                &|zone, law| coefficients.regularisation.applied_to(&material.law(zone, law)),
             )
         };
         let plain = || {
@@ -176,7 +176,7 @@ impl<const D: usize> Operator<D> {
                 self.spaces.grid.mesh(),
                 medium.formulas.zones.clone(),
                 medium.frozen.take(),
-                regularised,
+                &regularised,
             );
             medium.formulas.time = time;
         }

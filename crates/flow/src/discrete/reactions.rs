@@ -35,7 +35,7 @@ pub(super) fn check_conserved_sums(
     for zone in problem.material.zones() {
         let sources =
             Vec::from_iter(reacting.iter().map(|&own| problem.source_parts(zone, own)[1].clone()));
-        let values = Formulas::new(&[], &sources).of_fields((&points, &[]), 0.0, read);
+        let values = Formulas::new(&[], &sources).of_fields((&points, &[]), 0.0, &read);
         columns.iter_mut().zip(values).for_each(|(column, own)| column.extend(own));
     }
     let sizes = Vec::from_iter(columns.iter().map(|column| norm(column)));

@@ -85,7 +85,7 @@ pub(super) fn unheld_motions<const D: usize>(
             conditions.add_slip(space, boundary, problem.is_curved_slip(&boundary.name));
         }
         let traction = |own| problem.flux(&boundary.name, own, D).unwrap_or(0.0.into());
-        conditions.add_force(problem, traction, || {
+        conditions.add_force(problem, &traction, &|| {
             let rule = FacetRule::new(mesh, &boundary.facets, 2);
             (rule.points.clone(), rule.unit_normals().collect(), rule.weights().collect())
         });
@@ -96,20 +96,14 @@ pub(super) fn unheld_motions<const D: usize>(
         }
     }
     for zone in problem.material.zones() {
-        conditions.add_force(
-            problem,
-            |own| problem.source_parts(zone, own)[1].clone(),
-            || {
-                let Rule { points, weights } = &Rule::new(D, 2);
-                let cells = || (0..mesh.cell_count()).filter(|&cell| zones.of(cell) == zone);
-                let places =
-                    cells().flat_map(|cell| points.iter().map(move |at| mesh.point(cell, at)));
-                let volumes = cells().flat_map(|cell| {
-                    weights.iter().map(move |own| own * mesh.simplex(cell).volume)
-                });
-                (places.collect(), vec![], volumes.collect())
-            },
-        );
+        conditions.add_force(problem, &|own| problem.source_parts(zone, own)[1].clone(), &|| {
+            let Rule { points, weights } = &Rule::new(D, 2);
+            let cells = || (0..mesh.cell_count()).filter(|&cell| zones.of(cell) == zone);
+            let places = cells().flat_map(|cell| points.iter().map(move |at| mesh.point(cell, at)));
+            let volumes = cells()
+                .flat_map(|cell| weights.iter().map(move |own| own * mesh.simplex(cell).volume));
+            (places.collect(), vec![], volumes.collect())
+        });
     }
     let Conditions { basis, rows } = conditions;
     let motion = |factors: Vec<f64>| {
@@ -187,8 +181,8 @@ impl Conditions {
     fn add_force<const D: usize>(
         &mut self,
         problem: &Problem,
-        force: impl Fn(Component) -> Expr,
-        rule: impl FnOnce() -> (Vec<Point<D>>, Vec<Point<D>>, Vec<f64>),
+        force: &dyn Fn(Component) -> Expr,
+        rule: &dyn Fn() -> (Vec<Point<D>>, Vec<Point<D>>, Vec<f64>),
     ) {
         let components = Vec::from_iter(problem.further_fields().velocity(D));
         let forces: Vec<Expr> = components.iter().map(|&own| force(own)).collect();
@@ -204,7 +198,7 @@ impl Conditions {
         };
         let (points, normals, weights) = rule();
         let partials = Formulas::new(&[], &Vec::from_iter(forces.iter().flat_map(by_each)))
-            .of_fields((&points, &normals), 0.0, |_, _| vec![ANY_VALUE; points.len()]);
+            .of_fields((&points, &normals), 0.0, &|_, _| vec![ANY_VALUE; points.len()]);
         let count = components.len();
         let mut turning = vec![vec![0.0; self.basis.len()]; self.basis.len()];
         let mut gross = 0.0;

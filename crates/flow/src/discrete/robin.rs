@@ -95,7 +95,7 @@ impl Term {
             if field == Temperature && axis.is_none() { theta } else { 0.0 }
         };
         self.value
-            .of_fields((&rule.points, &normals), time, |field, axis| {
+            .of_fields((&rule.points, &normals), time, &|field, axis| {
                 vec![value(field, axis); normals.len()]
             })
             .swap_remove(0)

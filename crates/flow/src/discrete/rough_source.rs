@@ -79,8 +79,7 @@ impl RoughSource {
         load: &mut [f64],
     ) -> Result<Vec<bool>, DataError> {
         let mesh = spaces.grid.mesh();
-        let subdivide =
-            |during: Interval| self.data.subdivide(mesh, self.cells.iter().copied(), during);
+        let subdivide = |during: Interval| self.data.subdivide(mesh, self.cells.clone(), during);
         let moving = self.data.has_moving_feature().then(|| subdivide(time.into()));
         let lasting = || self.subdivision.get_or_init(|| subdivide(self.duration));
         let subdivision = moving.as_ref().unwrap_or_else(lasting);

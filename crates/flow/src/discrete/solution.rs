@@ -104,7 +104,7 @@ impl<const D: usize> Spaces<D> {
                 let field = Field { space: self.space(component), values };
                 places.iter().map(|&(cell, lambda)| field.read_in(cell, lambda, axis)).collect()
             };
-            formulas.of_fields((&points, &[]), time, read).swap_remove(0)
+            formulas.of_fields((&points, &[]), time, &read).swap_remove(0)
         };
         let mut values = evaluate(places);
         for (value, &(cell, lambda)) in values.iter_mut().zip(places) {

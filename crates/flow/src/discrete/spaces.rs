@@ -10,7 +10,7 @@ use natconv_support::vector::{norm, scale};
 
 use super::formulas::Formulas;
 use super::rough::{Correction, Data, Sampling, Span, all_cells};
-use crate::model::{Component, DataError, Elements, PerField, Problem, place_in_words};
+use crate::model::{Component, Components, DataError, Elements, PerField, Problem, place_in_words};
 
 /// This many values give a standard deviation within a few per cent.
 const SPREAD_SAMPLES: usize = 1000;
@@ -47,18 +47,18 @@ impl<const D: usize> Spaces<D> {
     }
 
     /// The scalar fields that there are, in their order.
-    pub(crate) fn components(&self) -> impl Iterator<Item = Component> + Clone + use<D> {
+    pub(crate) fn components(&self) -> Components {
         self.elements.components(D)
     }
 
     /// Those that obey a transport equation.
-    pub(crate) fn transported(&self) -> impl Iterator<Item = Component> + Clone + use<D> {
-        self.components().filter(|own| own.is_transported())
+    pub(crate) fn transported(&self) -> Components {
+        self.components().such_that(&Component::is_transported)
     }
 
     /// The temperature and the other scalars, if there are any.
-    pub(crate) fn scalars(&self) -> impl Iterator<Item = Component> + Clone + use<D> {
-        self.components().filter(|own| own.is_scalar())
+    pub(crate) fn scalars(&self) -> Components {
+        self.components().such_that(&Component::is_scalar)
     }
 
     /// The components of the velocity, in the order in which a study lists them.
@@ -79,8 +79,8 @@ impl<const D: usize> Spaces<D> {
     }
 
     /// The primary fields, for which the kernels are compiled.
-    pub(crate) fn primary_components(&self) -> impl Iterator<Item = Component> + use<D> {
-        self.components().filter(|own| own.is_primary())
+    pub(crate) fn primary_components(&self) -> Components {
+        self.components().such_that(&Component::is_primary)
     }
 
     /// Their spaces.

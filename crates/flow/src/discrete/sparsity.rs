@@ -1,10 +1,10 @@
 //! Sparsity patterns between fields, and the assembly of forms on them.
 
 use std::cell::OnceCell;
-use std::collections::BTreeMap;
+
 use std::sync::Arc;
 
-use natconv_fem::{CellForms, Integration, Pattern, Sample, Space};
+use natconv_fem::{CellForms, Integration, Pattern, Sample};
 use natconv_solvers::Csr;
 
 use super::spaces::Spaces;
@@ -38,36 +38,36 @@ impl<'a, const D: usize> Patterns<'a, D> {
         Self { spaces, built: vec![vec![OnceCell::new(); count]; count] }
     }
 
-    fn place(&self, space: &Space<D>) -> usize {
-        self.spaces.elements.fields(D).take_while(|&own| own != space.element()).count()
+    fn place(&self, components: [Component; 2]) -> [usize; 2] {
+        let elements = components.map(|component| self.spaces.space(component).element());
+        elements
+            .map(|element| self.spaces.elements.fields(D).take_while(|&own| own != element).count())
     }
 
     /// The pattern between two fields, which has a row for each node of the first.
     pub fn get(&self, components: [Component; 2]) -> &Pattern {
         let [test, trial] = components.map(|component| self.spaces.space(component));
-        self.built[self.place(test)][self.place(trial)].get_or_init(|| test.pattern(trial))
+        let [row, column] = self.place(components);
+        self.built[row][column].get_or_init(|| test.pattern(trial))
     }
 
-    /// Takes one pattern, once no other is needed.
-    pub fn into_one(mut self, components: [Component; 2]) -> Pattern {
+    /// Takes a pattern that is not needed here again.
+    pub fn take(&mut self, components: [Component; 2]) -> Pattern {
         let [test, trial] = components.map(|component| self.spaces.space(component));
-        let [row, column] = [test, trial].map(|own| self.place(own));
-        let built = self.built[row][column].take();
-        built.unwrap_or_else(|| test.pattern(trial))
+        let [row, column] = self.place(components);
+        self.built[row][column].take().unwrap_or_else(|| test.pattern(trial))
     }
 
     /// Takes the patterns of some pairs of fields, once no other is needed.
     pub fn into_shared(mut self, pairs: impl Iterator<Item = [Component; 2]>) -> Vec<Arc<Csr<()>>> {
-        let mut shared = BTreeMap::new();
+        let mut shared = vec![vec![None; self.built.len()]; self.built.len()];
         let take = |components: [Component; 2]| {
-            let [test, trial] = components.map(|component| self.spaces.space(component));
-            let [row, column] = [test, trial].map(|own| self.place(own));
+            let [row, column] = self.place(components);
             let new = || {
-                let built = self.built[row][column].take();
-                let Pattern { starts, columns } = built.unwrap_or_else(|| test.pattern(trial));
+                let Pattern { starts, columns } = self.take(components);
                 Arc::new(Csr { values: vec![(); columns.len()], starts, columns })
             };
-            shared.entry([row, column]).or_insert_with(new).clone()
+            shared[row][column].get_or_insert_with(new).clone()
         };
         pairs.map(take).collect()
     }

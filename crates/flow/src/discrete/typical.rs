@@ -59,7 +59,7 @@ pub(super) fn range_of<const D: usize>(
     if known.is_empty() && scalar == Component::Temperature {
         let ambient = |flux: Expr| {
             let flux = Formulas::new(&[], &[flux]);
-            equilibrium_temperature(|theta| finite_values(&flux, points, time, theta).iter().sum())
+            equilibrium_temperature(&|theta| finite_values(&flux, points, time, theta).iter().sum())
         };
         known.extend(
             problem
@@ -78,7 +78,7 @@ pub(super) fn range_of<const D: usize>(
 ///
 /// The first samples are the powers of two. Each round then samples between the two that enclose
 /// the change of sign, or else around the one that is nearest to a balance.
-pub(super) fn equilibrium_temperature(heating: impl Fn(f64) -> f64) -> Option<f64> {
+pub(super) fn equilibrium_temperature(heating: &dyn Fn(f64) -> f64) -> Option<f64> {
     let powers = (0..=HIGHEST_POWER).map(|power| 2_f64.powi(power));
     let mut thetas: Vec<f64> =
         powers.clone().rev().map(|theta| -theta).chain([0.0]).chain(powers).collect();

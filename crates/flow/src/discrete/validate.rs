@@ -114,7 +114,7 @@ fn validate_in<const D: usize>(
         // The fields that another study gives are not known yet.
         if problem.inherited.is_empty() && nodal.has_temperature() {
             operator.robin.check(&nodal, &state)?;
-            check_laws(problem, &operator, (&state, SAMPLING_DEGREE), reads_only_temperature)?;
+            check_laws(problem, &operator, (&state, SAMPLING_DEGREE), &reads_only_temperature)?;
             let range = nodal.temperature_extremes(&state);
             check_between(problem, (nodal.grid.mesh(), &conditions.zones), time, range)?;
         }

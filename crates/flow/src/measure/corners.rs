@@ -179,7 +179,7 @@ fn conductivities<const D: usize>(flow_state: &FlowState<D>, scalar: Component) 
     let read = |field, axis| vec![flow_state.field(field).read_in(0, centre, axis); points.len()];
     let in_zone = |zone: usize| {
         let law = Formulas::new(&[], &[material.diffusivity(zone, scalar)]);
-        law.of_fields((&points, &[]), flow_state.time, read).swap_remove(0)
+        law.of_fields((&points, &[]), flow_state.time, &read).swap_remove(0)
     };
     let by_zone: Vec<_> = material.zones().map(in_zone).collect();
     cells.map(|cell| by_zone[discrete.conditions.zones.of(cell)][cell]).collect()

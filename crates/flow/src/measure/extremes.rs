@@ -7,6 +7,7 @@ use std::collections::HashSet;
 use natconv_expr::Expr;
 use natconv_fem::Subsimplex;
 use natconv_mesh::{Barycentric, Point};
+use natconv_support::SortOn;
 use natconv_support::vector::extremes;
 
 use super::flow_state::FlowState;
@@ -73,7 +74,7 @@ pub(super) fn highest<const D: usize>(
     }
     let mut starts =
         Vec::from_iter(samples.chunks(lattice.len()).filter_map(|own| best(own.iter().copied())));
-    starts.sort_by(|a, b| b.value.total_cmp(&a.value));
+    starts.sort_on(|own| -own.value);
     let mut visited = HashSet::new();
     let climb = |&start: &Sample| search.climb(start, &parts, 1.0 / steps as f64, &mut visited);
     best(starts.iter().take(STARTS).map(climb))
@@ -98,7 +99,7 @@ fn keep_highest_nodes<const D: usize>(
         extremes(nodes.map(|node| slope * field.values[node]))[1]
     };
     let mut ranked = Vec::from_iter(cells.iter().map(|own| (height(own), *own)));
-    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+    ranked.sort_on(|own| -own.0);
     *cells = ranked.into_iter().take(PICKED_CELLS).map(|own| own.1).collect();
 }
 
@@ -127,7 +128,7 @@ impl<const D: usize> Search<'_, D> {
                 let field = self.flow_state.field(component);
                 places.iter().map(|&(part, own)| field.read_in(part.cell, own, axis)).collect()
             };
-            self.formula.of_fields((&points, &[]), time, read).swap_remove(0)
+            self.formula.of_fields((&points, &[]), time, &read).swap_remove(0)
         };
         let sample = |(&(part, lambda), mut value): (&(Subsimplex, Barycentric), f64)| {
             // On the axis, a formula such as u/x has its limit.

@@ -204,7 +204,7 @@ fn at<const D: usize>(flow_state: &FlowState<D>, triple: &[Expr; 3], point: [f64
     let located = flow_state.discrete.spaces().grid.locator().nearest(&point);
     let wetted = Sides::of(flow_state).place(&point);
     let with = |point: [f64; D], moved: fn(Barycentric) -> Barycentric| {
-        formulas.of_fields((&[point], &[]), flow_state.time, |field, axis| {
+        formulas.of_fields((&[point], &[]), flow_state.time, &|field, axis| {
             let is_continuous = axis.is_none() && field != Component::Pressure;
             let place = if is_continuous { located } else { wetted };
             vec![place.map_or(f64::NAN, |(cell, lambda)| {
@@ -262,7 +262,7 @@ fn integral<const D: usize>(
         BTreeMap::from_iter(formulas.readings().map(|(own, _)| (own, flow_state.field(own))));
     let groups = subdivision.map_rules(mesh, spaces.total_degree(), |rule| {
         let read = |field, axis| rule.read(fields[&field], axis);
-        let values = formulas.of_fields((&rule.points, &rule.normals), time, read);
+        let values = formulas.of_fields((&rule.points, &rule.normals), time, &read);
         [0, 1, 2].map(|k| rule.integral(&values[k]))
     });
     let [value, size, noise] = [0, 1, 2].map(|k| groups.iter().map(|own| own[k]).sum::<f64>());

@@ -74,7 +74,7 @@ impl SeparatedErrors {
             }
         }
         weighted.fill(0.0);
-        add_masses(&spaces.fields(distance), |_| true, 0, weighted);
+        add_masses(&spaces.fields(distance), &|_| true, 0, weighted);
 
         let volume = spaces.grid.mesh().measure();
         let mut squares = [0.0; 3];

@@ -2,6 +2,7 @@
 
 use natconv_fem::Grid;
 use natconv_mesh::{Barycentric, PeriodicPair, Point};
+use natconv_support::SortOn;
 
 use super::flow_state::FlowState;
 use crate::discrete::Zones;
@@ -67,7 +68,7 @@ impl<'a, const D: usize> Sides<'a, D> {
         let near = images.iter().flat_map(|image| self.grid.locator().around(image));
         let mut places: Vec<Place> =
             near.filter(|place| depth(place) >= -self.margin(place.0)).collect();
-        places.sort_by(|a, b| depth(b).total_cmp(&depth(a)));
+        places.sort_on(|own| -depth(own));
         places
     }
 }

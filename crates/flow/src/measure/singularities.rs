@@ -118,8 +118,15 @@ fn junctions<'a, const D: usize>(
     let given = Vec::from_iter(boundaries.iter().enumerate().filter_map(given));
     let constants =
         |formulas: &[Expr]| Option::<Vec<f64>>::from_iter(formulas.iter().map(Expr::as_constant));
-    let first = given.first().and_then(|own| constants(&own.2));
-    if first.is_some() && given.iter().all(|own| constants(&own.2) == first) {
+    let values = Option::<Vec<_>>::from_iter(given.iter().map(|own| constants(&own.2)));
+    if values.is_some_and(|values| {
+        // Constants can disagree only at a vertex that has two of them.
+        let mut at_vertices = vec![None; mesh.points().len()];
+        given.iter().zip(&values).all(|((_, boundary, _), own)| {
+            let mut vertices = boundary.facets.iter().flat_map(|&facet| mesh.facet_vertices(facet));
+            vertices.all(|vertex| *at_vertices[vertex as usize].get_or_insert(own) == own)
+        })
+    }) {
         return Ok(vec![]);
     }
     for (index, boundary, formulas) in given {

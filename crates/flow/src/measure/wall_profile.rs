@@ -6,6 +6,7 @@ use natconv_expr::Expr;
 use natconv_fem::{FacetRule, Field};
 use natconv_mesh::{Facet, Mesh, Point};
 use natconv_solvers::direct::{GeneralLu, Triplets};
+use natconv_support::SortOn;
 use serde::{Deserialize, Serialize};
 
 use super::flow_state::FlowState;
@@ -90,7 +91,7 @@ impl<'a, const D: usize> AlongWall<'a, D> {
             };
             places().map(|own| field.read_in(cell, own, axis)).collect()
         };
-        formula.of_fields((&points, &normals), flow_state.time, read).swap_remove(0)
+        formula.of_fields((&points, &normals), flow_state.time, &read).swap_remove(0)
     }
 
     /// The best of some equal `steps` between two fractions of an edge, as its value and fraction.
@@ -110,7 +111,7 @@ impl<'a, const D: usize> AlongWall<'a, D> {
         if tops.is_empty() || tops.iter().any(|own| own.0[0].is_nan()) {
             return (f64::NAN, [0.0; D]);
         }
-        let rank = |tops: &mut [([f64; 2], Edge)]| tops.sort_by(|a, b| b.0[0].total_cmp(&a.0[0]));
+        let rank = |tops: &mut [([f64; 2], Edge)]| tops.sort_on(|own| -own.0[0]);
         rank(&mut tops);
         for (top, edge) in tops.iter_mut().take(CLIMBED_FACETS) {
             let mut step = (steps as f64).recip();

@@ -33,6 +33,39 @@ pub enum Component {
     HeatFlux,
 }
 
+/// Some fields, which come in the order of a state. Each has a bit.
+#[derive(Clone)]
+pub struct Components(u32);
+
+impl Components {
+    const ALL: Self = Self((1 << (6 + MOST_SCALARS)) - 1);
+
+    /// Those of them that pass a `test`.
+    pub(crate) fn such_that(mut self, test: &dyn Fn(Component) -> bool) -> Self {
+        let mut kept = 0;
+        while let (bit, Some(component)) = (self.0.trailing_zeros(), self.next()) {
+            kept |= u32::from(test(component)) << bit;
+        }
+        Self(kept)
+    }
+}
+
+impl Iterator for Components {
+    type Item = Component;
+
+    fn next(&mut self) -> Option<Component> {
+        let bit = self.0.trailing_zeros() as usize;
+        self.0 &= self.0.checked_sub(1)?;
+        Some(match bit {
+            0 => Component::Swirl,
+            1..=3 => Component::Velocity(bit - 1),
+            4 => Component::Pressure,
+            5 => Component::Temperature,
+            _ => Component::Scalar(bit - 6),
+        })
+    }
+}
+
 /// The fields that a problem has beyond the primary ones.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct FurtherFields {
@@ -47,17 +80,18 @@ impl FurtherFields {
     pub const NONE: Self = Self { has_swirl: false, scalars: 0 };
 
     /// These fields, in their order.
-    pub fn components(self) -> impl Iterator<Item = Component> + Clone {
-        self.has_swirl
-            .then_some(Component::Swirl)
-            .into_iter()
-            .chain((0..self.scalars).map(Component::Scalar))
+    pub fn components(self) -> Components {
+        self.with_primary(0).such_that(&|own| !own.is_primary())
     }
 
     /// These and the primary fields of a dimension, in the order of a state.
-    pub fn with_primary(self, dimension: usize) -> impl Iterator<Item = Component> + Clone {
-        let swirl = self.has_swirl.then_some(Component::Swirl).into_iter();
-        swirl.chain(Component::primary(dimension)).chain((0..self.scalars).map(Component::Scalar))
+    pub fn with_primary(self, dimension: usize) -> Components {
+        Components::ALL.such_that(&|own| match own {
+            Component::Swirl => self.has_swirl,
+            Component::Velocity(axis) => axis < dimension,
+            Component::Scalar(number) => number < self.scalars,
+            _ => true,
+        })
     }
 
     /// The components of the velocity, in the order in which a study lists them.
@@ -68,8 +102,8 @@ impl FurtherFields {
 
 impl Component {
     /// The primary fields in a dimension, in their order.
-    pub fn primary(dimension: usize) -> impl Iterator<Item = Self> + Clone {
-        (0..dimension).map(Self::Velocity).chain([Self::Pressure, Self::Temperature])
+    pub fn primary(dimension: usize) -> Components {
+        FurtherFields::NONE.with_primary(dimension)
     }
 
     /// Whether it is one of those.

@@ -30,7 +30,7 @@ pub use caveat::{Caveat, Effect, Persistence, place_in_words};
 pub use coefficients::{Coefficients, Equations, Parameter};
 pub use error::DataError;
 pub use family::{Family, Member};
-pub use fields::{Component, Fields, FurtherFields, MOST_SCALARS, PerField};
+pub use fields::{Component, Components, Fields, FurtherFields, MOST_SCALARS, PerField};
 pub use material::{Law, Laws, Material, Region, Scalar, ScalarLaw};
 pub(crate) use material::{LawValues, NoLaws};
 pub use problem::{Axisymmetry, Flow, Problem, Source};

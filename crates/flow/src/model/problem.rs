@@ -10,7 +10,7 @@ use super::arguments::{Kinematics, differentiated_like, reads_solution};
 use super::boundary_conditions::{BoundaryData, BoundaryKind, Condition, Motion, ScalarCondition};
 use super::coefficients::{Coefficients, Equations};
 use super::error::DataError;
-use super::fields::{Component, FurtherFields, MOST_SCALARS};
+use super::fields::{Component, Components, FurtherFields, MOST_SCALARS};
 use super::material::{Law, Material, ScalarLaw};
 use super::radiation::Radiation;
 use super::regularisation::Regularisation;
@@ -149,11 +149,8 @@ impl Problem {
     }
 
     /// The fields that obey a transport equation, in their order.
-    pub(crate) fn transported(
-        &self,
-        dimension: usize,
-    ) -> impl Iterator<Item = Component> + Clone + use<> {
-        self.further_fields().with_primary(dimension).filter(|own| own.is_transported())
+    pub(crate) fn transported(&self, dimension: usize) -> Components {
+        self.further_fields().with_primary(dimension).such_that(&Component::is_transported)
     }
 
     /// The temperature and the other scalars.

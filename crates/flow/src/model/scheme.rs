@@ -5,7 +5,7 @@ use natconv_fem::Element;
 use natconv_mesh::{BoxDomain, Diagonals, Domain};
 
 use super::DataError;
-use super::fields::{Component, FurtherFields};
+use super::fields::{Component, Components, FurtherFields};
 
 /// The element of each field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,8 +39,8 @@ impl Elements {
     }
 
     /// The scalar fields that there are, in their order.
-    pub(crate) fn components(self, dimension: usize) -> impl Iterator<Item = Component> + Clone {
-        self.further.with_primary(dimension).filter(move |&own| self.of(own).is_some())
+    pub(crate) fn components(self, dimension: usize) -> Components {
+        self.further.with_primary(dimension).such_that(&|own| self.of(own).is_some())
     }
 
     /// The element of each of those.

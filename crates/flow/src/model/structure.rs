@@ -35,6 +35,8 @@ pub(crate) struct Degree {
 
 impl Add for Degree {
     type Output = Self;
+    // The residual has hundreds of these, which take the optimiser seconds if they are inlined.
+    #[inline(never)]
     fn add(self, other: Self) -> Self {
         Self {
             degree: self.degree.max(other.degree),
@@ -52,6 +54,7 @@ impl Sub for Degree {
 
 impl Mul for Degree {
     type Output = Self;
+    #[inline(never)]
     fn mul(self, other: Self) -> Self {
         match self.degree.zip(other.degree) {
             Some((a, b)) => Self { degree: Some(a.add(b)), ..self.add(other) },

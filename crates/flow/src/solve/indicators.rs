@@ -8,6 +8,7 @@ use std::array::from_fn;
 
 use natconv_fem::{Field, Rule};
 use natconv_mesh::{Facet, GridLines};
+use natconv_support::SortOn;
 use natconv_support::vector::{combine, dot, extremes};
 use serde::{Deserialize, Serialize};
 
@@ -150,7 +151,7 @@ impl Expansion {
     fn new(dimension: usize, degree: usize) -> Self {
         let mut rule = Rule::new(dimension, 2 * degree);
         let mut points = Vec::from_iter(rule.points.into_iter().zip(rule.weights));
-        points.sort_by(|a, b| a.0[1].total_cmp(&b.0[1]));
+        points.sort_on(|own| own.0[1]);
         (rule.points, rule.weights) = points.into_iter().unzip();
         let roots = Vec::from_iter(rule.weights.iter().map(|weight| weight.sqrt()));
         // Each has its degree, the last coordinate that it was multiplied by, and its values.

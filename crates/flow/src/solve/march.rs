@@ -413,7 +413,7 @@ impl<'a, const D: usize> March<'a, D> {
                 pressure: 0.0,
                 ..errors.map(|error| error / end)
             });
-            self.loads.calibrate(&self.system.discrete, time, |loads| match harmless {
+            self.loads.calibrate(&self.system.discrete, time, &|loads| match harmless {
                 Some(harmless) => harmless.map(|load| QUADRATURE_FRACTION * load),
                 None => loads.map(|load| BLIND_TOLERANCE * load),
             })?;

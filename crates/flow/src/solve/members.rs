@@ -34,7 +34,7 @@ impl<'a, const D: usize> Members<'a, D> {
     /// Raises the rule of the loads to what some equations need.
     pub fn calibrate(&mut self, discrete: &Discretisation<D>) -> Result<(), Failure> {
         let mut loads = Loads::new(discrete.problem, discrete.spaces(), None);
-        loads.calibrate(discrete, 0.0, |sizes| sizes.map(|own| LOAD_TOLERANCE * own))?;
+        loads.calibrate(discrete, 0.0, &|sizes| sizes.map(|own| LOAD_TOLERANCE * own))?;
         self.degree_of_loads = self.degree_of_loads.max(loads.degree);
         Ok(())
     }

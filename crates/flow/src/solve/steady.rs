@@ -142,7 +142,7 @@ fn solve_on<'a, const D: usize>(
     let mut loads = Loads::new(request.problem, discrete.spaces(), request.reference);
     stopwatch.during(Phase::Assembly, || {
         loads
-            .calibrate(discrete, 0.0, |magnitudes| magnitudes.map(|load| LOAD_TOLERANCE * load))?;
+            .calibrate(discrete, 0.0, &|magnitudes| magnitudes.map(|load| LOAD_TOLERANCE * load))?;
         loads.assemble(discrete, 0.0)
     })?;
     let near_guess = |relative: f64, fraction: f64| Tolerance {

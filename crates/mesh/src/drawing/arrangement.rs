@@ -3,6 +3,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use natconv_support::SortOn;
+
 use super::contour::{Contour, Role, contours};
 use super::curve::{Curve, Form};
 use super::intersection::intersections;
@@ -118,7 +120,7 @@ impl<'a> Arrangement<'a> {
         let curve = self.curve(side).clone();
         let on_it = |(k, &node)| Some((curve.parameter_of(node, self.tolerance)?, k));
         let mut found = Vec::from_iter(self.nodes.iter().enumerate().filter_map(on_it));
-        found.sort_by(|a, b| a.0.total_cmp(&b.0));
+        found.sort_on(|own| own.0);
         if curve.is_periodic() {
             found.extend(found.first().map(|&(s, node)| (s + 1.0, node)));
             return found;

@@ -4,6 +4,8 @@
 //! of a thin layer or a sharp wedge then face each other, and its cells may stay thin without an
 //! obtuse angle. That ends the refinement at any angle between two outlines, even at a cusp.
 
+use natconv_support::SortOn;
+
 use super::plane::Vec2;
 use super::segments::{Segments, Splits, too_near};
 use super::triangulation::{Insertion, Triangle, Triangulation};
@@ -111,7 +113,7 @@ fn improve(graph: &mut Segments, triangulation: &mut Triangulation, longest: f64
             * (-0.5 / first.cross(second));
         (own, Segments::rounded(a + offset), offset.length() as f32)
     }));
-    poor.sort_by(|a, b| b.2.total_cmp(&a.2));
+    poor.sort_on(|own| -f64::from(own.2));
     let mut splits = Splits::new();
     for (triangle, centre, _) in poor.into_iter().filter(|own| own.1.is_finite()) {
         match triangulation.offer(&triangle, centre) {
@@ -129,7 +131,7 @@ fn is_poor(graph: &Segments, triangle: &Triangle, longest: f64) -> bool {
     let corners = triangle.vertices.map(|vertex| graph.scaled[vertex]);
     let lengths = [0, 1, 2].map(|k| corners[(k + 1) % 3].distance(corners[(k + 2) % 3]));
     let mut order = [0, 1, 2];
-    order.sort_by(|&a, &b| lengths[a].total_cmp(&lengths[b]));
+    order.sort_on(|&own| lengths[own]);
     let [short, _, long] = order;
     let is_across_layer = lengths[long] < THIN_CELL
         && triangle.vertices.iter().all(|&vertex| graph.is_fixed[vertex])

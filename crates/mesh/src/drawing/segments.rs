@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::f64::consts::PI;
 
+use natconv_support::SortOn;
+
 use super::arrangement::Arrangement;
 use super::curve::{Curve, Stretch};
 use super::plane::{Bounds, Vec2};
@@ -168,7 +170,7 @@ impl<'a> Segments<'a> {
     /// the same, and no vertex is between a chord and its arc.
     pub fn untangling(&self) -> Splits {
         let mut by_x = Vec::from_iter(0..self.points.len());
-        by_x.sort_by(|&a, &b| self.scaled[a].0[0].total_cmp(&self.scaled[b].0[0]));
+        by_x.sort_on(|&own| self.scaled[own].0[0]);
         let mut counts: BTreeMap<[usize; 2], usize> = BTreeMap::new();
         let key = |[a, b]: [usize; 2]| [a.min(b), a.max(b)];
         self.all.iter().for_each(|own| *counts.entry(key(own.vertices)).or_default() += 1);

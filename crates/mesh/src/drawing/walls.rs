@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use natconv_support::SortOn;
+
 use super::arrangement::{Arrangement, Edge};
 use super::contour::Role;
 use super::curve::Curve;
@@ -148,7 +150,7 @@ fn split_off(arrangement: &mut Arrangement, part: &BoundaryPart, walls: &[Wall],
             let node = arrangement.node_at(point);
             stops.extend(stops.iter().all(|stop| stop.1 != node).then_some((s, node)));
         }
-        stops.sort_by(|a, b| a.0.total_cmp(&b.0));
+        stops.sort_on(|own| own.0);
         for pair in stops.windows(2) {
             let (interval, nodes) = ([pair[0].0, pair[1].0], [pair[0].1, pair[1].1]);
             let mut own = Edge { interval, nodes, ..edge.clone() };

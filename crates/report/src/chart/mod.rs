@@ -12,6 +12,8 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 pub(crate) use style::{Area, Curve, Drawn, Style, WIDTH, font};
 
+use natconv_support::SortOn;
+
 use crate::math::{Laws, clipped, in_svg, length};
 
 const PLOT_HEIGHT: u32 = 720;
@@ -73,7 +75,7 @@ impl Chart {
             .into_iter()
             .filter_map(|(label, value)| Some((label, x.place(value)?)))
             .collect();
-        self.marks.sort_by(|a, b| a.1.total_cmp(&b.1));
+        self.marks.sort_on(|own| own.1);
         let curves = self.curves.iter_mut().flat_map(|own| [&mut own.family, &mut own.label]);
         let marks = self.marks.iter_mut().map(|mark| &mut mark.0);
         for text in curves.chain(marks).chain([&mut self.title, &mut self.x.0, &mut self.y.0]) {

@@ -2,6 +2,7 @@
 
 use natconv_studies::analysis::Measured;
 use natconv_studies::{Quantity, Run, Series};
+use natconv_support::SortOn;
 
 use super::plots::Plots;
 use crate::chapter::Block;
@@ -21,7 +22,7 @@ const MOST_TOLD: usize = 2;
 pub(super) fn add(sheet: &mut Sheet) {
     let study = sheet.study;
     let mut quantities = shown_quantities(study);
-    quantities.sort_by_key(|quantity| quantity.name != sheet.focus.quantity.name);
+    quantities.sort_on(|quantity| quantity.name != sheet.focus.quantity.name);
     sheet.open_heading("Mesh independence");
     for series in &study.series {
         let bifurcations = bifurcations(sheet, series);

@@ -1,6 +1,7 @@
 //! Nusselt numbers, a study's own quantities and its points over time.
 
 use natconv_studies::{Quantity, Run};
+use natconv_support::SortOn;
 
 use super::plots::Plots;
 use crate::chart::Scale;
@@ -56,7 +57,7 @@ fn thinned(points: &[(f64, f64)]) -> Vec<(f64, f64)> {
             stretch.iter().min_by(by_height).into_iter().chain(stretch.iter().max_by(by_height)),
         );
     }
-    kept.sort_by(|a: &(f64, f64), b| a.0.total_cmp(&b.0));
+    kept.sort_on(|own: &(f64, f64)| own.0);
     kept.dedup();
     kept
 }

@@ -1,6 +1,7 @@
 //! The warning that the steady solutions of a sweep lie on different branches.
 
 use natconv_studies::Series;
+use natconv_support::SortOn;
 
 use crate::curves::{grouped, label_without};
 use crate::sheet::Sheet;
@@ -23,7 +24,7 @@ pub(super) fn add(sheet: &mut Sheet) {
         for (_, mut members) in
             grouped(sheet.answering_series(), |own| label_without(own, |other| other == name))
         {
-            members.sort_by(|a, b| value(a).total_cmp(&value(b)));
+            members.sort_on(|own| value(own));
             // A parameter that changes its sign may well reverse the flow on one branch.
             for pair in members.windows(2).filter(|pair| value(pair[0]) * value(pair[1]) > 0.0) {
                 let Some((first, second)) = pattern(pair[0]).zip(pattern(pair[1])) else {

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use natconv_studies::analysis::{Judgement, MARGIN, Measured, measured, verdicts};
+use natconv_support::SortOn;
 
 use crate::chapter::Block;
 use crate::curves::Naming;
@@ -99,7 +100,7 @@ fn values(sheet: &Sheet) -> Table {
         if study.degree_in().is_some() { "three levels or degrees" } else { "three levels" };
     let mut quantities = shown_quantities(study);
     quantities.retain(|quantity| !quantity.is_error() && !quantity.is_count());
-    quantities.sort_by_key(|quantity| quantity.name != sheet.focus.quantity.name);
+    quantities.sort_on(|quantity| quantity.name != sheet.focus.quantity.name);
     for quantity in &quantities {
         for &(series, place) in &finest {
             let Some(own) = series.runs[place].quantity(&quantity.name) else { continue };

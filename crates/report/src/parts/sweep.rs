@@ -3,6 +3,7 @@
 use crate::format::uncertain;
 use natconv_studies::analysis::Measured;
 use natconv_studies::{Quantity, Series};
+use natconv_support::SortOn;
 
 use super::plots::Plots;
 use crate::chart::Scale;
@@ -49,7 +50,7 @@ fn add_charts(sheet: &mut Sheet, index: usize) {
         with_level(label_without(series, |name| name == parameter), series)
     });
     for (_, members) in &mut groups {
-        members.sort_by(|a, b| value(a).total_cmp(&value(b)));
+        members.sort_on(|own| value(own));
     }
     let traces = |quantity| {
         let trace = |(label, members): &(String, Vec<&Series>)| {

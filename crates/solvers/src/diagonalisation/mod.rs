@@ -17,6 +17,7 @@ use std::array::from_fn;
 use std::ops::Range;
 
 use faer::Mat;
+use natconv_support::SortOn;
 use natconv_support::kronecker::{Factor, Kronecker};
 use natconv_support::vector::norm;
 use natconv_support::{parallel, vectorised};
@@ -289,7 +290,7 @@ impl<const D: usize> Diagonalised<D> {
                 .for_each(|(mode, (force, gain))| *mode += force * gain);
         });
         let mut fields = Vec::from_iter(self.fields());
-        fields.sort_by_key(|own| own.range.start);
+        fields.sort_on(|own| own.range.start);
         let mut rest = step;
         let parts = fields
             .into_iter()

@@ -32,11 +32,6 @@ pub struct BlockMatrix {
 }
 
 impl Block {
-    /// A block that has its `values` to itself.
-    pub fn new(corner: [usize; 2], pattern: Arc<Csr<()>>, values: Vec<f64>) -> Self {
-        Self { corner, pattern, values: values.into(), slot: [0, 1] }
-    }
-
     /// The entry at a place of the pattern.
     #[inline(always)]
     pub(super) fn value(&self, place: usize) -> f64 {
@@ -68,7 +63,9 @@ impl From<Csr<f64>> for BlockMatrix {
     fn from(Csr { starts, columns, values }: Csr<f64>) -> Self {
         let pattern = Csr { values: vec![(); columns.len()], starts, columns };
         let weights = vec![1.0; pattern.row_count()];
-        Self { blocks: vec![Block::new([0, 0], pattern.into(), values)], weights }
+        let block =
+            Block { corner: [0, 0], pattern: pattern.into(), values: values.into(), slot: [0, 1] };
+        Self { blocks: vec![block], weights }
     }
 }
 
@@ -135,11 +132,8 @@ impl BlockMatrix {
             entries[buckets.place(row as usize)] = (column, value / weight);
         }
         let starts = buckets.into_starts();
-        let merged = Csr::from_rows(self.size(), |row, sums| {
-            let mut own = entries[starts[row]..starts[row + 1]].to_vec();
-            own.sort_by_key(|entry| entry.0);
-            let same = own.chunk_by(|a, b| a.0 == b.0);
-            sums.extend(same.map(|same| (same[0].0, same.iter().map(|own| own.1).sum::<f64>())));
+        let merged = Csr::from_terms(self.size(), |a, b| a + b, &|row, terms| {
+            terms.extend_from_slice(&entries[starts[row]..starts[row + 1]]);
         });
         self.blocks.extend(Self::from(merged).blocks);
     }

@@ -76,14 +76,11 @@ fn rounding(Benchmark { value, text, .. }: &Benchmark) -> f64 {
 /// whose finest run has a result, or else the highest.
 pub fn is_superseded(study: &Study, results: &Results, series: &Series) -> bool {
     let has_result = |series: &Series| results.of(series.finest()).is_ok();
-    let any_has_result = |next: fn(&Series) -> Option<usize>| {
-        let indices = std::iter::successors(next(series), |&index| next(&study.series[index]));
-        indices.map(|index| &study.series[index]).any(has_result)
-    };
     if has_result(series) {
-        any_has_result(|series| series.higher)
+        let higher = std::iter::successors(Some(series), |own| Some(&study.series[own.higher?]));
+        higher.skip(1).any(has_result)
     } else {
-        series.higher.is_some() || any_has_result(|series| series.lower)
+        series.higher.is_some() || study.degrees_down_from(series).any(has_result)
     }
 }
 

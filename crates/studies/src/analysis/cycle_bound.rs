@@ -47,8 +47,8 @@ pub fn cycle_bound(cycles: &[Observation], is_slow: bool) -> Result<f64, NoOrder
     // The value may converge more slowly than the estimator, and then the changes to come add up.
     let is_signal = change > 2.0 * (second.noise + last.noise);
     let ratio = if is_signal { (change / (b - a).abs()).min(SLOWEST_RATIO) } else { 0.0 };
-    let doubt = if ratio > LAG * in_one { 2.0 } else { 1.0 };
-    Ok(by_estimator.max(doubt * change * ratio / (1.0 - ratio)))
+    let safety = if ratio > LAG * in_one { 2.0 } else { 1.0 };
+    Ok(by_estimator.max(safety * change * ratio / (1.0 - ratio)))
 }
 
 fn keeps_growing(cycles: &[Observation], values: &[f64]) -> bool {

@@ -18,7 +18,7 @@ pub(super) fn plan_probes(study: &mut Study) {
     for index in 0..study.series.len() {
         let series = &study.series[index];
         // The degree's bound rests on the last three, and the lowest of those costs least.
-        let degrees = std::iter::successors(Some(series), |own| Some(&study.series[own.lower?]));
+        let degrees = study.degrees_down_from(series);
         let first = &degrees.take(3).last().unwrap_or(series).runs[0];
         if first.quantities().iter().all(|quantity| quantity.is_error()) || series.has_polygon() {
             continue;

@@ -11,6 +11,7 @@
 
 use natconv_fem::Rule;
 use natconv_solvers::dense::Symmetric;
+use natconv_support::SortOn;
 
 use super::directions::directions;
 use super::panel::Panel;
@@ -28,7 +29,7 @@ pub(super) fn exchange_matrix(panels: &[Panel], terms: usize, count: usize) -> S
         let sweep = Sweep::new(panels, direction);
         for beam in sweep.beams() {
             let mut arcs = beam.arcs.map(|arc| &sweep.arcs[arc]);
-            arcs.sort_by_key(|arc| arc.panel);
+            arcs.sort_on(|arc| arc.panel);
             let [low, high] = beam.offsets;
             let rule = rules.of(&sweep, &beam);
             for (arc, samples) in arcs.iter().zip(&mut samples) {

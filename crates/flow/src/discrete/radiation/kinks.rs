@@ -4,6 +4,8 @@
 use std::collections::BTreeMap;
 use std::f64::consts::PI;
 
+use natconv_support::SortOn;
+
 use super::curve::{Curve, Vector, bisect, dot, signed_turn};
 use super::panel::Panel;
 
@@ -94,6 +96,6 @@ fn corners(panels: &[Panel]) -> Vec<Vector> {
         (sharpness > LEAST_TURN).then_some((sharpness, panel.curve.ends[1]))
     };
     let mut corners = Vec::from_iter(panels.iter().filter_map(corner));
-    corners.sort_by(|a, b| b.0.total_cmp(&a.0));
+    corners.sort_on(|own| -own.0);
     corners.into_iter().map(|(_, point)| point).collect()
 }

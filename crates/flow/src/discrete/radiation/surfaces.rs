@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use natconv_mesh::{Facet, Mesh};
 use natconv_support::DisjointSets;
+use natconv_support::SortOn;
 
 use crate::discrete::zones::Zones;
 use crate::model::{Material, Radiation};
@@ -28,7 +29,7 @@ pub(super) fn enclosed_surfaces<const D: usize>(
 
     let mut of_boundaries = HashMap::new();
     let mut boundaries = Vec::from_iter(mesh.boundaries().iter().enumerate());
-    boundaries.sort_by_key(|(_, boundary)| radiation.boundaries.contains_key(&boundary.name));
+    boundaries.sort_on(|(_, boundary)| radiation.boundaries.contains_key(&boundary.name));
     for (number, boundary) in boundaries {
         let stated = radiation.boundaries.get(&boundary.name).copied();
         let own = (stated.unwrap_or(radiation.usual_emissivity), radiation.zones.len() + number);

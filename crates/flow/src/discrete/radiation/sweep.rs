@@ -3,6 +3,8 @@
 //! A line enters and leaves the enclosure by turns, and each entry sees the next exit. That pairing
 //! changes only where the line passes the end of a panel or touches one, so shadows are exact.
 
+use natconv_support::SortOn;
+
 use super::curve::{Curve, Vector, dot};
 use super::panel::Panel;
 
@@ -55,7 +57,7 @@ impl<'a> Sweep<'a> {
                 start = end;
             }
         }
-        arcs.sort_by(|a, b| a.offsets[0].total_cmp(&b.offsets[0]));
+        arcs.sort_on(|own| own.offsets[0]);
         Self { direction, across, arcs }
     }
 
@@ -102,7 +104,7 @@ impl<'a> Sweep<'a> {
                     let t = self.crossing(&arcs[*arc], low.midpoint(high));
                     *depth = arcs[*arc].curve.along(self.direction, t)[0];
                 }
-                side.sort_by(|a, b| a.0.total_cmp(&b.0));
+                side.sort_on(|own| own.0);
             }
             for (&(_, entry), &(_, exit)) in crossed[0].iter().zip(&crossed[1]) {
                 match beams.get_mut(latest[entry]).filter(|beam| beam.arcs[1] == exit) {

@@ -31,7 +31,7 @@ impl Correction {
         time: f64,
     ) -> Result<Self, DataError> {
         let mesh = space.grid().mesh();
-        let subdivision = data.subdivide(mesh, simplices.iter().copied(), time.into());
+        let subdivision = data.subdivide(mesh, simplices.to_vec(), time.into());
         let mut nodes: Vec<usize> = Vec::new();
         for simplex in &subdivision.rough {
             match simplex.facet() {

@@ -41,7 +41,7 @@ pub(crate) enum Roughness {
 
 /// Scans a `function`, which takes offsets from the centre in spacings. They stay `within` some
 /// limits, at which the domain ends.
-pub(super) fn scan(within: Interval, function: impl Fn(&[f64]) -> Vec<f64>) -> Option<Roughness> {
+pub(super) fn scan(within: Interval, function: &dyn Fn(&[f64]) -> Vec<f64>) -> Option<Roughness> {
     let last = 2 * REACH * DENSITY;
     let even = (0..=last).map(|k| STRETCH * (k as f64 / DENSITY as f64 - REACH as f64));
     let near = (1..=HALVINGS).map(|k| 0.5_f64.powi(k) / DENSITY as f64);
@@ -105,7 +105,7 @@ mod tests {
     fn a_scan_tells_peaks_from_jumps_from_kinks_from_smooth_functions() {
         let of = |function: fn(f64) -> f64| {
             let within = Interval { low: -100.0, high: 100.0 };
-            scan(within, |offsets| offsets.iter().map(|&x| function(x)).collect())
+            scan(within, &|offsets| offsets.iter().map(|&x| function(x)).collect())
         };
         assert_eq!(of(|x| 300.0 + x + (-(x / 1e-3).powi(2)).exp()), Some(Narrow));
         assert_eq!(of(|x| f64::from((0.0..0.9).contains(&x))), Some(Narrow));

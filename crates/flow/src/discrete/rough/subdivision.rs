@@ -6,6 +6,7 @@ use std::collections::BTreeSet;
 use natconv_expr::{Feature, Interval, Variable};
 use natconv_fem::{CompositeRule, Subsimplex};
 use natconv_mesh::{Barycentric, Facet, Mesh};
+use natconv_support::SortOn;
 use natconv_support::parallel;
 
 use super::datum::{Data, Datum, bounds_of, box_around, position};
@@ -104,7 +105,7 @@ impl Data {
         time: f64,
     ) -> Vec<Subsimplex> {
         let wholes = facets.iter().copied().map(Subsimplex::of_facet::<D>);
-        let Subdivision { smooth, parts, .. } = self.subdivide(mesh, wholes, time.into());
+        let Subdivision { smooth, parts, .. } = self.subdivide(mesh, wholes.collect(), time.into());
         [smooth, parts].concat()
     }
 
@@ -112,7 +113,7 @@ impl Data {
     pub fn subdivide<const D: usize>(
         &self,
         mesh: &Mesh<D>,
-        simplices: impl IntoIterator<Item = Subsimplex>,
+        simplices: Vec<Subsimplex>,
         during: Interval,
     ) -> Subdivision {
         let in_space = self.features().filter(|(_, feature)| feature.argument().varies_in_space());
@@ -135,7 +136,7 @@ impl Data {
         let mut parts = cutters
             .iter()
             .fold(rough.clone(), |parts, cutter| cutter.refine(parts, flatness, budget));
-        parts.sort_by_key(|part| part.cell);
+        parts.sort_on(|part| part.cell);
         Subdivision { smooth, rough, parts, accuracy: chord_error(flatness) }
     }
 

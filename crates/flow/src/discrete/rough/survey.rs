@@ -169,9 +169,9 @@ impl<const D: usize> Search<'_, D> {
     }
 
     /// The regions in which the feature is sharp, thinned out evenly if they are many.
-    fn select(&self, regions: impl Iterator<Item = Region>) -> Vec<Region> {
+    fn select(&self, regions: Vec<Region>) -> Vec<Region> {
         let mut sharp: Vec<_> =
-            regions.filter_map(|own| Some((own, self.variation(&own)?))).collect();
+            regions.into_iter().filter_map(|own| Some((own, self.variation(&own)?))).collect();
         if sharp.len() > BEAM {
             let largest = sharp.iter().map(|(_, variation)| *variation).fold(0.0, f64::max);
             sharp.retain(|(_, variation)| MINOR * variation >= largest);
@@ -195,9 +195,9 @@ impl<const D: usize> Search<'_, D> {
                 // A switch that vanishes was only in the box around the region.
                 found.extend((next.len() == before && !self.feature.is_switch()).then_some(region));
             }
-            live = self.select(next.into_iter());
+            live = self.select(next);
         }
-        let mut found = self.select(found.into_iter());
+        let mut found = self.select(found);
         found.extend(live);
         found
     }
@@ -214,7 +214,7 @@ impl<const D: usize> Search<'_, D> {
         let steps = inner([0.0, span.steps as f64]);
         let whole =
             |(owner, own): (usize, &Subsimplex)| Region { owner, part: own.shrunk(inset), steps };
-        let mut live = self.select(simplices.iter().enumerate().map(whole));
+        let mut live = self.select(simplices.iter().enumerate().map(whole).collect());
         while is_timed && live.iter().any(|region| region.steps.width() > 1.0) {
             let halves = |region: Region| {
                 let [low, high] = [region.steps.low.round(), region.steps.high.round()];
@@ -222,7 +222,7 @@ impl<const D: usize> Search<'_, D> {
                 let halves = [[low, middle], [middle, high]].into_iter().filter(|[a, b]| a < b);
                 halves.map(move |ends| Region { steps: inner(ends), ..region })
             };
-            live = self.select(live.into_iter().flat_map(halves));
+            live = self.select(live.into_iter().flat_map(halves).collect());
         }
         live
     }
@@ -276,7 +276,7 @@ impl<const D: usize> Search<'_, D> {
                 );
                 within = Interval { low: within.low.max(own.low), high: within.high.min(own.high) };
             }
-            scan(inside(within), |offsets| {
+            scan(inside(within), &|offsets| {
                 let point =
                     |offset: &f64| from_fn::<_, 3, _>(|axis| centre[axis] + offset * spacing[axis]);
                 let points: Vec<_> = offsets.iter().map(point).collect();
@@ -293,7 +293,7 @@ impl<const D: usize> Search<'_, D> {
         let place = region.steps.middle();
         let within = Interval { low: -place, high: span.steps as f64 - place };
         let value = |offset: &f64| self.datum.value(centre, time + offset * span.step);
-        self.finding(region, scan(inside(within), |offsets| offsets.iter().map(value).collect()))
+        self.finding(region, scan(inside(within), &|offsets| offsets.iter().map(value).collect()))
     }
 }
 

@@ -174,7 +174,7 @@ pub(super) fn locate<const D: usize>(
     let slope = (second.test - first.test) / trials.width();
     let index = if let Test::Growth(index) = test { Some(index) } else { None };
     let left = index.and_then(|index| Some(listed(&spectrum).get(index)?.growth_rate() / slope));
-    let doubt = match left {
+    let error = match left {
         Some(left) if !is_broken && left.abs() < trials.width() => {
             root -= left;
             left.abs() + spectrum.noise / slope.abs()
@@ -182,7 +182,7 @@ pub(super) fn locate<const D: usize>(
         _ => BLUR * trials.width(),
     };
     let value = |fraction: f64, shift: f64| curve.axis.value(trials.coordinate(fraction) + shift);
-    let moves = [-doubt, doubt].map(|own| (value(root + own, 0.0) - value(root, 0.0)).abs());
+    let moves = [-error, error].map(|own| (value(root + own, 0.0) - value(root, 0.0)).abs());
     Ok(Located {
         place: trials.place(root),
         tangent: moved(&second.place, -1.0, &first.place),

@@ -10,6 +10,7 @@ use std::sync::Arc;
 
 use natconv_solvers::direct::{Factors, Symbolic};
 use natconv_solvers::{Arnoldi, Csr, Ritz};
+use natconv_support::SortOn;
 use natconv_support::vector::{combine, extremes, norm, scale};
 
 use super::schedule::{MOST_ITERATIONS, claim, looks};
@@ -166,7 +167,7 @@ impl<'a, const D: usize> Stokes<'a, D> {
             arnoldi.extend(size, |vector| Ok::<_, Failure>(self.apply(factors, vector)))?;
             let mut pairs = arnoldi.ritz_pairs().ok_or(Failure::LinearSolve)?;
             pairs.retain(|ritz| (-ZERO..1.0 / MARGIN).contains(&lambda(ritz)));
-            pairs.sort_by(|a, b| lambda(a).total_cmp(&lambda(b)));
+            pairs.sort_on(lambda);
             let (zeros, others) =
                 pairs.split_at(pairs.partition_point(|ritz| lambda(ritz) <= ZERO));
             let converged: Vec<&Ritz> =

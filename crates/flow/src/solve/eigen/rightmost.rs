@@ -8,6 +8,7 @@ use crate::solve::request::Accuracy;
 use std::f64::consts::FRAC_PI_2;
 
 use natconv_solvers::{Arnoldi, Complex, Ritz};
+use natconv_support::SortOn;
 
 use super::mode::Mode;
 use super::pencil::Pencil;
@@ -191,7 +192,7 @@ fn search<const D: usize>(
         // A double eigenvalue may split into a pair that is nearly real.
         pairs.retain(|ritz| aim != Aim::Real || sigma(ritz).im <= margin * sigma(ritz).re.abs());
         pairs.retain(|ritz| sigma(ritz).norm() >= radii[0] / 2.0);
-        pairs.sort_by(|a, b| sigma(b).re.total_cmp(&sigma(a).re));
+        pairs.sort_on(|own| -sigma(own).re);
 
         let found = Vec::from_iter(
             pairs.iter().filter(|ritz| ritz.residual <= tolerance && sigma(ritz).re > floor),

@@ -30,10 +30,10 @@ impl<const D: usize> March<'_, D> {
             let is_thorough = self.past.control.is_starting || failures >= FAILURES[0];
             let result = self.solve_step(time, length, self.past.control.order, is_thorough);
             let iterations = std::mem::take(&mut self.iterations);
-            let size = self.error_size(length);
-            let Checkpoint { control, series, .. } = &mut self.past;
             match result {
                 Ok(()) => {
+                    let size = self.error_size(length);
+                    let Checkpoint { control, series, .. } = &mut self.past;
                     if control.accepts((series, &self.state), length, size) {
                         let effort = iterations as f64 / ITERATIONS_AT_FRONTS[0] as f64;
                         control.effort = if self.has_front { effort } else { 0.0 };
@@ -47,7 +47,7 @@ impl<const D: usize> March<'_, D> {
                 }
                 Err(_) => {
                     failures += 1;
-                    control.note_failure(length);
+                    self.past.control.note_failure(length);
                 }
             }
         }

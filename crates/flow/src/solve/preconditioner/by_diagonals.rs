@@ -33,7 +33,7 @@ pub(super) fn level<const D: usize>(
     let [mut primal, mut derivatives, mut dual, mut masses] =
         [(); 4].map(|()| Diagonals::default());
     transport(jacobian, &mut |forms| primal = forms.by_diagonals([own; 2]));
-    jacobian.add_surface_terms([Temperature; 2], |nodes, term| {
+    jacobian.add_surface_terms([Temperature; 2], &mut |nodes, term| {
         primal.add(1, nodes.map(|node| places[node]), term)
     });
     gradient(jacobian, &mut |forms| derivatives = forms.by_diagonals([own, linear]));

@@ -23,15 +23,15 @@ pub(super) fn level<const D: usize>(
     let spaces = &*jacobian.operator.spaces;
     let narrow = |entry: f64| entry as f32;
     let primal = || {
-        let (patterns, fields) = (Patterns::new(spaces), [Velocity(0); 2]);
+        let (mut patterns, fields) = (Patterns::new(spaces), [Velocity(0); 2]);
         let mut entries = summed(patterns.get(fields), narrow, |sink| transport(jacobian, sink));
-        jacobian.add_further_terms(&patterns, [Temperature; 2], |place, term| {
+        jacobian.add_further_terms(&patterns, [Temperature; 2], &mut |place, term| {
             entries[place][1] += narrow(term)
         });
-        with_pattern(patterns.into_one(fields), entries)
+        with_pattern(patterns.take(fields), entries)
     };
     let others = || {
-        let (patterns, fields) = (Patterns::new(spaces), [Velocity(0), Pressure]);
+        let (mut patterns, fields) = (Patterns::new(spaces), [Velocity(0), Pressure]);
         let on_pressure = |give: &dyn Fn(Sink<D, 1, 1>)| {
             let pattern = patterns.get([Pressure; 2]);
             with_pattern(pattern.clone(), summed(pattern, narrow, give).into_flattened())
@@ -40,7 +40,7 @@ pub(super) fn level<const D: usize>(
         let needs_mass = is_unstable || spaces.elements.pressure.complete_degree() >= 2;
         let mass = needs_mass.then(|| on_pressure(&|sink| mass(spaces, Pressure, sink)));
         let entries = summed(patterns.get(fields), |b| -b as f32, |sink| gradient(jacobian, sink));
-        (with_pattern(patterns.into_one(fields), entries), dual, mass)
+        (with_pattern(patterns.take(fields), entries), dual, mass)
     };
     let (primal, (coupling, dual, mass)) = parallel::join(primal, others);
     let (unstable_mass, mut dual_mass) = if is_unstable { (mass, None) } else { (None, mass) };
@@ -78,7 +78,7 @@ pub(super) fn scalar_levels<const D: usize>(
     let level = |component| {
         let pattern = patterns.get([component; 2]);
         let mut entries = vec![0.0; pattern.columns.len()];
-        jacobian.add_further_terms(&patterns, [component; 2], |place, term| {
+        jacobian.add_further_terms(&patterns, [component; 2], &mut |place, term| {
             entries[place] += term as f32
         });
         let mut matrix = with_pattern(pattern.clone(), entries);

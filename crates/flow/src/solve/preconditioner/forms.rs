@@ -1,16 +1,16 @@
 //! The bilinear forms of a multigrid level, whichever way their matrices are stored.
 
-use crate::discrete::{Jacobian, Sink, Varied, linearised};
-use crate::model::Component::{Pressure, Temperature, Velocity};
+use crate::discrete::{Jacobian, Sink, Varied, linearised, pressure};
+use crate::model::Component::{Temperature, Velocity};
 
 /// The pressure gradient −Bᵀ, with a form for each axis.
 pub(super) fn gradient<const D: usize>(jacobian: &Jacobian<D>, sink: Sink<D, 1, D>) {
-    jacobian.blocks(sink, Velocity, |_| Pressure);
+    jacobian.blocks(sink, Velocity, pressure);
 }
 
 /// The pressure's own block C, which has the penalty and the pressure diffusion.
 pub(super) fn compliance<const D: usize>(jacobian: &Jacobian<D>, sink: Sink<D, 1, 1>) {
-    jacobian.blocks(sink, |_| Pressure, |_| Pressure);
+    jacobian.blocks(sink, pressure, pressure);
 }
 
 /// The matrix that the velocity's components share, beside the temperature's without its

@@ -50,11 +50,11 @@ impl<const D: usize> Projected<D> {
         state: &[f64],
     ) -> Result<Self, Failure> {
         let (spaces, jacobian) = (discrete.spaces(), discrete.jacobian(state));
-        let (patterns, fields) = (Patterns::new(spaces), [Pressure; 2]);
+        let (mut patterns, fields) = (Patterns::new(spaces), [Pressure; 2]);
         let derivatives = patterns.entries(fields, |sink| gradient(&jacobian, sink)).concat();
         let own = patterns.entries(fields, |sink| compliance(&jacobian, sink));
         let momentum = patterns.entries(fields, |sink| transport(&jacobian, sink));
-        let pattern = patterns.into_one(fields);
+        let pattern = patterns.take(fields);
         let vertices = pattern.starts.len() - 1;
         let entries = |row: usize| {
             pattern.row(row).iter().map(|&column| column as usize).zip(pattern.starts[row]..)
@@ -72,22 +72,18 @@ impl<const D: usize> Projected<D> {
         let compliances: Vec<[f64; D]> = (0..vertices).map(compliance_at).collect();
 
         let scale = discrete.equilibration().pressure.powi(2);
-        let schur = Csr::from_rows(vertices, |row, sums| {
-            let mut terms: Vec<_> =
-                entries(row).map(|(column, at)| (column, own[at][0][0])).collect();
+        let mut schur = Csr::from_terms(vertices, |a, b| a + b, &|row, terms| {
+            terms.extend(entries(row).map(|(column, at)| (column as u32, own[at][0][0])));
             for (node, at) in entries(row) {
                 terms.extend(entries(node).map(|(column, next)| {
                     let along = |axis: usize| {
                         transposed[at][axis] * compliances[node][axis] * derivatives[next][axis]
                     };
-                    (column, (0..D).map(along).sum())
+                    (column as u32, (0..D).map(along).sum())
                 }));
             }
-            terms.sort_by_key(|term| term.0);
-            for same in terms.chunk_by(|a, b| a.0 == b.0) {
-                sums.push((same[0].0 as u32, scale * same.iter().map(|term| term.1).sum::<f64>()));
-            }
         });
+        schur.values.iter_mut().for_each(|entry| *entry *= scale);
         let factors = factorised(schur, spaces.grid.mesh().points());
         let stable = scales.on(
             &discrete.domain,

@@ -146,6 +146,16 @@ mod huge {
         grain_of(block).is_some() || POOLED.contains(&size)
     }
 
+    /// Gives back the end of a block. `false` unless the block is the pool's, and stays so.
+    pub fn shorten(block: *mut u8, [old, new]: [usize; 2]) -> bool {
+        let first = grain_of(block).filter(|_| (POOLED.start..=old).contains(&new));
+        let Some(first) = first else { return false };
+        POOL.lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .flip(first + new.div_ceil(GRAIN)..first + old.div_ceil(GRAIN));
+        true
+    }
+
     /// `false` if the block is not the pool's.
     pub fn give_back(block: *mut u8, size: usize) -> bool {
         let Some(first) = grain_of(block) else { return false };
@@ -167,6 +177,10 @@ mod huge {
     }
 
     pub fn concerns(_: *mut u8, _: usize) -> bool {
+        false
+    }
+
+    pub fn shorten(_: *mut u8, _: [usize; 2]) -> bool {
         false
     }
 
@@ -245,10 +259,14 @@ unsafe impl GlobalAlloc for Allocator {
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        if !huge::concerns(block, size) {
+        let is_shortened = huge::shorten(block, [layout.size(), size]);
+        if is_shortened || !huge::concerns(block, size) {
             count(layout.size(), -1);
             count(size, 1);
-            return adopt(unsafe { System.realloc(block, layout, size) }, size);
+            return match is_shortened {
+                true => block,
+                false => adopt(unsafe { System.realloc(block, layout, size) }, size),
+            };
         }
         let moved = unsafe { self.alloc(Layout::from_size_align_unchecked(size, layout.align())) };
         if !moved.is_null() {

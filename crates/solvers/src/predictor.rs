@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use natconv_support::parallel;
 use natconv_support::vector::combine;
 use serde::{Deserialize, Serialize};
 
@@ -42,7 +43,13 @@ impl Predictor {
 
     /// Adds the next vector, after a step of some `length`. At least `kept` vectors stay known,
     /// and `size` measures a difference.
-    pub fn push(&mut self, latest: &[f64], length: f64, kept: usize, size: impl Fn(&[f64]) -> f64) {
+    pub fn push(
+        &mut self,
+        latest: &[f64],
+        length: f64,
+        kept: usize,
+        size: impl Fn(&[f64]) -> f64 + Sync,
+    ) {
         let mut carried = latest.to_vec();
         let weights = self.weights(length);
         self.distances = self.distances_after(length);
@@ -51,8 +58,7 @@ impl Predictor {
             std::mem::swap(old, &mut carried);
         }
         self.differences.push(carried);
-        let sizes: Vec<f64> =
-            self.differences[1..].iter().map(|difference| size(difference)).collect();
+        let sizes = parallel::map(self.differences.len() - 1, |k| size(&self.differences[k + 1]));
         let best = (0..sizes.len()).min_by(|&a, &b| sizes[a].total_cmp(&sizes[b]));
         // Where the last difference is the best, the order beyond it is worth a try.
         self.terms = best.map_or(1, |best| best + 1 + usize::from(best + 1 == sizes.len()));

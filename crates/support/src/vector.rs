@@ -4,6 +4,8 @@ use crate::parallel;
 use crate::simd::vectorised;
 
 const CHUNK: usize = 3072;
+/// A pass that reads fewer numbers than this is over before a second thread could join it.
+const LEAST_SHARED: usize = 20_000;
 
 /// The least and the largest of some numbers.
 pub fn extremes(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
@@ -40,7 +42,11 @@ fn dots_of_slices(x: &[f64], others: &[&[f64]]) -> Vec<f64> {
         };
         others.iter().map(|other| with(other)).collect()
     };
-    let parts = parallel::map(x.len().div_ceil(CHUNK), of_chunk);
+    let count = x.len().div_ceil(CHUNK);
+    let parts = match x.len() * (1 + others.len()) >= LEAST_SHARED {
+        true => parallel::map(count, of_chunk),
+        false => (0..count).map(of_chunk).collect(),
+    };
     (0..others.len()).map(|k| parts.iter().map(|part| part[k]).sum()).collect()
 }
 
@@ -75,7 +81,8 @@ fn add_terms<const N: usize>(x: &mut [f64], keep: f64, mut terms: [(f64, &[f64])
 }
 
 fn combine_slices(x: &mut [f64], keep: f64, weights: &[f64], others: &[&[f64]]) {
-    parallel::for_chunks(x, CHUNK, &|start, x| {
+    let chunk = if x.len() * (1 + others.len()) >= LEAST_SHARED { CHUNK } else { LEAST_SHARED };
+    parallel::for_chunks(x, chunk, &|start, x| {
         vectorised(
             #[inline(always)]
             || {

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use natconv_report::{
     HistoryFile, Summary, printable, slug, summary_text, write_index, write_study,
 };
-use natconv_runner::{Cache, Event, Observer, Options, Slurm, run_studies};
+use natconv_runner::{Cache, Event, Observer, Options, Slurm, on_threads, run_studies};
 use natconv_studies::{Export, Results, Study};
 use natconv_support::files::{Claim, OutputError};
 
@@ -62,16 +62,20 @@ pub fn run(arguments: &RunArguments) -> Result<(), Stop> {
         }
     };
     display.follow(&studies);
-    let work = || compute(arguments, &studies, &output, &cache, &observer);
+    let options = Options::new(arguments.threads.map(usize::from), arguments.studies.memory);
+    let work = || compute((arguments, options), &studies, &output, &cache, &observer);
     let results = with_ticks(|| display.tick(), work);
     display.finish();
     let (results, mut summaries) = (results?, Vec::new());
+    // With Slurm this may be a login node.
+    let threads = if arguments.cluster.slurm { 1 } else { options.threads };
     for (study, history) in studies.iter().zip(histories().iter_mut()) {
         let folder = folder_of(study);
         let on_wait = || remark(&format!("Waiting for another command in {}", shown(&folder)));
         let _claim = is_folder.then(|| Claim::wait_for(&folder, on_wait));
-        let summary =
-            write_study(study, &results, history, &folder, &command(arguments, study), is_folder)?;
+        let command = command(arguments, study);
+        let write = || write_study(study, &results, history, &folder, &command, is_folder);
+        let summary = on_threads(threads, write).map_err(Stop::Broken)??;
         if !is_brief {
             let title = printable(&study.title);
             let rule = "═".repeat(title.chars().count().min(100));
@@ -91,17 +95,16 @@ pub fn run(arguments: &RunArguments) -> Result<(), Stop> {
 }
 
 fn compute(
-    arguments: &RunArguments,
+    (arguments, options): (&RunArguments, Options),
     studies: &[Study],
     output: &Path,
     cache: &Cache,
     observer: Observer,
 ) -> Result<Results, Stop> {
     let RunArguments { cluster, fresh: is_fresh, .. } = arguments;
-    let threads = arguments.threads.map(usize::from);
     if cluster.slurm {
         let slurm = Slurm {
-            threads: threads.unwrap_or(1),
+            threads: arguments.threads.map_or(1, usize::from),
             memory: arguments.studies.memory,
             is_fresh: *is_fresh,
             asks_for_memory: !cluster.no_mem,
@@ -110,9 +113,7 @@ fn compute(
         };
         return Ok(slurm.run_studies(studies, output, cache, observer)?);
     }
-    let options =
-        Options { is_fresh: *is_fresh, ..Options::new(threads, arguments.studies.memory) };
-    Ok(run_studies(studies, cache, options, observer)?)
+    Ok(run_studies(studies, cache, Options { is_fresh: *is_fresh, ..options }, observer)?)
 }
 
 /// The runs go on without it. A study's own folder `is_shared` if another command may be writing

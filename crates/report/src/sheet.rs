@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use natconv_studies::analysis::is_superseded;
 use natconv_studies::{Cell, Quantity, Results, Run, Series, Snapshot, Study};
+use natconv_support::parallel;
 
 use crate::chapter::{Block, Summary};
 use crate::chart::Chart;
@@ -59,7 +60,11 @@ pub(crate) struct Sheet<'a> {
     /// A heading that is shown only if something follows it.
     heading: Option<Block>,
     pub files: BTreeMap<String, std::io::Result<Vec<u8>>>,
+    /// The files of the fields' pictures, which take long and so are drawn side by side at the end.
+    pictures: Vec<(String, Drawing<'a>)>,
 }
+
+type Drawing<'a> = Box<dyn Fn() -> String + Sync + 'a>;
 
 impl<'a> Sheet<'a> {
     /// What stands in a table for a value that a run lacks.
@@ -81,6 +86,7 @@ impl<'a> Sheet<'a> {
             lead: 0,
             heading: None,
             files: BTreeMap::new(),
+            pictures: vec![],
         }
     }
 
@@ -170,10 +176,10 @@ impl<'a> Sheet<'a> {
         &mut self,
         name: &str,
         title: &str,
-        snapshot: &Snapshot,
+        snapshot: &'a Snapshot,
         subject: Subject,
     ) -> Figure {
-        self.field_figure(name, title, subject, |picture| picture.one(snapshot))
+        self.field_figure(name, title, subject, move |picture| picture.one(snapshot))
     }
 
     /// Adds the figure of a field that `draw` makes.
@@ -182,10 +188,13 @@ impl<'a> Sheet<'a> {
         name: &str,
         title: &str,
         subject: Subject,
-        draw: impl FnOnce(Picture) -> String,
+        draw: impl Fn(Picture) -> String + Sync + 'a,
     ) -> Figure {
-        let is_si = self.study.is_si();
-        self.drawing(name, title, |title| draw(Picture { subject, title, is_si }))
+        let figure = self.figure(name, title, String::new());
+        let (title, is_si) = (self.laws.set(title), self.study.is_si());
+        let drawing = move || draw(Picture { subject, title: &title, is_si });
+        self.pictures.push((figure.0.clone(), Box::new(drawing)));
+        figure
     }
 
     /// A text with its formulas typeset.
@@ -228,9 +237,14 @@ impl<'a> Sheet<'a> {
             .find_map(|name| self.plots.get(&(kind, name)))
     }
 
-    /// Typesets the formulas, and adds the tables as documents. Markdown keeps the study's
-    /// spelling.
+    /// Draws the pictures, typesets the formulas, and adds the tables as documents. Markdown keeps
+    /// the study's spelling.
     pub fn finish(&mut self) {
+        let pictures = std::mem::take(&mut self.pictures);
+        let texts = parallel::map(pictures.len(), |k| pictures[k].1());
+        for ((file, _), svg) in pictures.into_iter().zip(texts) {
+            self.files.insert(file, Ok(svg.into_bytes()));
+        }
         self.files.insert("tables.md".into(), Ok(self.markdown().into_bytes()));
         let digest = &mut self.summary.digest;
         let mut texts: Vec<&mut String> =

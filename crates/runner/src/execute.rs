@@ -147,16 +147,24 @@ pub(super) fn execute(
     })
 }
 
+/// Does some `work` that is no run on so many threads.
+pub fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> Result<T, String> {
+    Ok(pool(threads, None)?.install(work))
+}
+
+fn pool(threads: usize, meter: Option<&'static Meter>) -> Result<rayon::ThreadPool, String> {
+    let builder = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK);
+    let pool = builder.start_handler(move |_| meter.into_iter().for_each(Meter::attach)).build();
+    pool.map_err(|error| format!("cannot start {threads} threads: {error}"))
+}
+
 /// Does some `work` on a pool of its own, whose memory it can meter.
 pub(super) fn in_pool<T: Send>(
     threads: usize,
     work: impl FnOnce(&Meter) -> Result<T, RunError> + Send,
 ) -> Result<T, RunError> {
     let meter = Meter::new();
-    let builder = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK);
-    let pool = builder.start_handler(|_| meter.attach()).build();
-    let pool =
-        pool.map_err(|error| RunError::Broken(format!("cannot start {threads} threads: {error}")))?;
+    let pool = pool(threads, Some(meter)).map_err(RunError::Broken)?;
     // A panic in one run must not cost the others.
     catch_unwind(AssertUnwindSafe(|| pool.install(|| work(meter))))
         .unwrap_or_else(|_| Err(RunError::Broken("internal error in natconv".into())))

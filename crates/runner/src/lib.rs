@@ -23,6 +23,7 @@ mod stamp;
 pub use attempt::solve_alone;
 pub use cache::Cache;
 pub use events::{Event, Observer};
+pub use execute::on_threads;
 pub use memory::{Allocator, memory_budget};
 pub use natconv_flow::solve::Progress;
 pub use options::Options;

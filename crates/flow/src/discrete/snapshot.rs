@@ -1,6 +1,7 @@
 //! Samples of a solution on a plane, from which its pictures are drawn.
 
 use natconv_expr::Expr;
+use natconv_fem::Field;
 use natconv_mesh::{Domain, Facet, Mesh};
 use natconv_support::parallel;
 use serde::{Deserialize, Serialize};
@@ -12,12 +13,12 @@ use super::zones::Zones;
 use crate::model::{Component, Condition, Problem};
 
 /// The longer side has the first number of equal steps, and the shorter at least the second.
-const EQUAL_STEPS: [f64; 2] = [130.0, 40.0];
-/// Half as many lines again lie where the nodes do, of which about this many are looked at.
+const EQUAL_STEPS: [f64; 2] = [160.0, 48.0];
+/// Up to half as many lines again lie where the nodes crowd, of which about this many are looked at.
 const SURVEYED_NODES: usize = 4000;
 /// A frame of a film, or one of three slices, has this fraction of those lines.
-const FINENESS_OF_FRAMES: f64 = 0.5;
-const FINENESS_OF_SLICES: f64 = 0.6;
+const FINENESS_OF_FRAMES: f64 = 0.4;
+const FINENESS_OF_SLICES: f64 = 0.5;
 /// The outermost lines lie this fraction of a side within the domain.
 const INSET: f64 = 1e-9;
 /// A curved facet is drawn as this many chords.
@@ -130,11 +131,25 @@ impl Scene<'_> {
             (own[axes[0]], own[axes[1]]) = (sample % lines[0].len(), sample / lines[0].len());
             own
         };
-        let point = |sample: usize| [0, 1, 2].map(|axis| grid[axis][indices(sample)[axis]]);
+        let point = |sample: usize| {
+            let [i, j, k] = indices(sample);
+            [grid[0][i], grid[1][j], grid[2][k]]
+        };
 
         let [u, v] = axes.map(Component::Velocity);
         let fields = [u, v, Component::Pressure, Component::Temperature];
         let on_bricks = fields.map(|field| solution.on_grid(field, &grid));
+        // The fields of one element share their shape functions.
+        let mut by_element: Vec<Vec<(usize, Field<D>)>> = Vec::new();
+        for (k, &own) in
+            fields.iter().enumerate().filter(|own| spaces.elements.of(*own.1).is_some())
+        {
+            let field = spaces.field(state, own);
+            match by_element.iter_mut().find(|all| std::ptr::eq(all[0].1.space, field.space)) {
+                Some(all) => all.push((k, field)),
+                None => by_element.push(vec![(k, field)]),
+            }
+        }
         let read = |sample: usize| {
             if on_bricks[0].is_some() {
                 let [i, j, k] = indices(sample);
@@ -142,8 +157,16 @@ impl Scene<'_> {
                 let value = |own: &Option<Vec<f64>>| own.as_ref().map_or(0.0, |own| own[place]);
                 return on_bricks.each_ref().map(|own| value(own) as f32);
             }
-            let values = solution.at(&point(sample)[..D]);
-            fields.map(|field| values.map_or(f32::NAN, |values| values.of(field) as f32))
+            let place =
+                point(sample).first_chunk().and_then(|own| spaces.grid.locator().locate(own));
+            let Some((cell, lambda)) = place else { return [f32::NAN; 4] };
+            let mut sums = [0.0; 4];
+            for fields in &by_element {
+                for (node, shape) in fields[0].1.space.shapes(cell, lambda) {
+                    fields.iter().for_each(|(k, field)| sums[*k] += field.values[node] * shape);
+                }
+            }
+            sums.map(|own| own as f32)
         };
         let mut samples = vec![[0.0; 4]; lines[0].len() * lines[1].len()];
         parallel::update(&mut samples, 1024, |sample, _| read(sample));
@@ -171,14 +194,17 @@ impl Scene<'_> {
     }
 }
 
-/// Some equal `steps` across a range, and further lines that are as dense as the `nodes` are.
+/// Some equal `steps` across a range, and further lines where the `nodes` are denser than on average.
 fn lines([low, high]: [f64; 2], steps: usize, mut nodes: Vec<f64>) -> Vec<f64> {
     let (inset, step) = (INSET * (high - low), (high - low) / steps as f64);
     let mut lines = Vec::from_iter(
         (0..=steps).map(|k| (low + step * k as f64).clamp(low + inset, high - inset)),
     );
     nodes.sort_by(f64::total_cmp);
-    for node in (1..steps / 2).map(|k| nodes[k * nodes.len() / (steps / 2)]) {
+    let quantile = |k: usize| nodes[k * (nodes.len() - 1) / (steps / 2)];
+    // Evenly spread nodes have four steps between a quantile's neighbours.
+    for k in (1..steps / 2).filter(|&k| quantile(k + 1) - quantile(k - 1) < 3.0 * step) {
+        let node = quantile(k);
         let place = lines.partition_point(|&line| line < node).clamp(1, lines.len() - 1);
         if (node - lines[place - 1]).min(lines[place] - node) > step / 10.0 {
             lines.insert(place, node);

@@ -4,6 +4,7 @@ use natconv_studies::analysis::Measured;
 use natconv_studies::{
     Bifurcation, BifurcationKind, BranchPoint, Diagram, Finished, Quantity, Series,
 };
+use natconv_support::SortOn;
 
 use crate::chapter::Block;
 use crate::chart::{Chart, Curve, Scale, Style};
@@ -76,7 +77,7 @@ pub(super) fn add<'a>(sheet: &mut Sheet<'a>) {
     quantities.retain(|quantity| {
         all.iter().any(|own| quantity_at(&own.diagram.branches[0][0], &quantity.name).is_some())
     });
-    quantities.sort_by_key(|own| own.name != sheet.focus.quantity.name);
+    quantities.sort_on(|own| own.name != sheet.focus.quantity.name);
     for own in all.iter().take(MOST_PLOTS[1]) {
         for quantity in quantities.iter().take(MOST_PLOTS[0]) {
             let chart = chart(sheet, own, quantity, name);
@@ -263,7 +264,7 @@ fn chart(sheet: &Sheet, own: &Finest, quantity: &Quantity, name: &str) -> Chart 
     }
 }
 
-fn add_pictures(sheet: &mut Sheet, own: &Finest, name: &str) {
+fn add_pictures<'a>(sheet: &mut Sheet<'a>, own: &Finest<'a>, name: &str) {
     if !own.finished.modes.is_empty() {
         sheet.add(Block::Text("The flow at the end of each branch.".into()));
     }

@@ -44,10 +44,10 @@ fn plane(sheet: &Sheet, snapshot: &Snapshot) -> Option<String> {
 }
 
 /// A picture of a field; in 3D, its three slices side by side.
-fn add_picture(
-    sheet: &mut Sheet,
+fn add_picture<'a>(
+    sheet: &mut Sheet<'a>,
     [name, title]: [&str; 2],
-    snapshot: &Snapshot,
+    snapshot: &'a Snapshot,
     subject: Subject,
 ) -> Figure {
     if snapshot.slices.is_empty() {
@@ -59,14 +59,14 @@ fn add_picture(
     };
     let slices = [snapshot].into_iter().chain(&snapshot.slices);
     let panels = Vec::from_iter(slices.map(|own| (caption(own), own)));
-    sheet.field_figure(name, title, subject, |picture| picture.grid(&panels, panels.len()))
+    sheet.field_figure(name, title, subject, move |picture| picture.grid(&panels, panels.len()))
 }
 
-fn add_flow(
-    sheet: &mut Sheet,
+fn add_flow<'a>(
+    sheet: &mut Sheet<'a>,
     (series, run): (&Series, &Run),
-    finished: &Finished,
-    last: &Snapshot,
+    finished: &'a Finished,
+    last: &'a Snapshot,
 ) {
     let time = match finished.unsteadiness {
         Some(_) => " as its mean in time",
@@ -86,7 +86,7 @@ fn add_flow(
         let frames = Vec::from_iter(finished.frames.iter().chain([last]));
         let at = plane(sheet, last).map_or(String::new(), |own| format!(" at {own}"));
         let title = format!("{name}{at} in time");
-        sheet.field_figure("film", &title, Subject::Flow, |picture| picture.film(&frames));
+        sheet.field_figure("film", &title, Subject::Flow, move |picture| picture.film(&frames));
     }
 }
 
@@ -115,11 +115,13 @@ fn add_sweep(sheet: &mut Sheet, showcase: &Series) {
     let columns = columns.min(MOST_COLUMNS).min(panels.len());
     let at = plane(sheet, pictured[0].1).map_or(String::new(), |own| format!(" at {own}"));
     let title = format!("{}{at} along the sweep", Subject::Flow.name(pictured[0].1));
-    sheet.field_figure("sweep", &title, Subject::Flow, |picture| picture.grid(&panels, columns));
+    sheet.field_figure("sweep", &title, Subject::Flow, move |picture| {
+        picture.grid(&panels, columns)
+    });
 }
 
 /// Each field that the study shows, from the earliest time to the last.
-fn add_shown(sheet: &mut Sheet, finished: &Finished, last: &Snapshot) {
+fn add_shown<'a>(sheet: &mut Sheet<'a>, finished: &'a Finished, last: &'a Snapshot) {
     let distance =
         |own: &Snapshot, still: usize| (own.time - last.time * still as f64 / STILLS as f64).abs();
     let nearest = |still: usize| {
@@ -140,7 +142,7 @@ fn add_shown(sheet: &mut Sheet, finished: &Finished, last: &Snapshot) {
         }
         if panels.len() > 1 {
             let title = format!("{field} in time");
-            sheet.field_figure(&format!("times {name}"), &title, subject, |own| {
+            sheet.field_figure(&format!("times {name}"), &title, subject, move |own| {
                 own.grid(&panels, 2)
             });
         }

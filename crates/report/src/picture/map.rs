@@ -3,8 +3,9 @@
 use std::fmt::Write;
 
 use natconv_studies::Snapshot;
+use natconv_support::SortOn;
 
-use super::raster::{Crossing, Point, Raster, simplified};
+use super::raster::{Crossing, Point, Raster, length, simplified};
 use super::stream_function::{AT_REST, stream_function};
 use super::subject::{Bands, Subject};
 
@@ -44,9 +45,8 @@ impl Map<'_> {
     }
 
     fn place(&self, point: Point) -> Point {
-        let [x, y] =
-            [0, 1].map(|axis| self.zoom(axis) * (point[axis] - self.snapshot.lines[axis][0]));
-        [self.corner[0] + x, self.corner[1] + self.size[1] - y]
+        let offset = |axis: usize| self.zoom(axis) * (point[axis] - self.snapshot.lines[axis][0]);
+        [self.corner[0] + offset(0), self.corner[1] + self.size[1] - offset(1)]
     }
 
     fn is_small(&self) -> bool {
@@ -79,12 +79,12 @@ impl Map<'_> {
         let outline = match &snapshot.outline[..] {
             [] => {
                 let mask = snapshot.samples.iter().map(|own| f64::from(!own[0].is_nan()));
-                self.contour_path(&Raster::new(&snapshot.lines, mask.collect()).contours(0.5))
+                self.contour_path(&Raster::new(&snapshot.lines, mask.collect()).contours(&[0.5])[0])
             }
             curves => self.path(curves, "z"),
         };
         let raster = bands.raster(snapshot);
-        let contours = Vec::from_iter(bands.levels.iter().map(|&own| raster.contours(own)));
+        let contours = raster.contours(&bands.levels);
         let mut text = format!(
             r##"<g transform="scale({})" stroke-linejoin="round"><clipPath id="m{number}"><path d="{outline}"/></clipPath>
 <g clip-path="url(#m{number})"><path fill="#{:x}" d="{outline}"/>
@@ -133,8 +133,9 @@ impl Map<'_> {
         let step = (high - low) / parts.clamp(STREAMLINES[0], STREAMLINES[1]);
         let [mut lines, mut heads] = [String::new(), String::new()];
         // Levels halfway between the multiples of the step avoid the zero of walls and solids.
-        for k in (low / step).round() as i32..(high / step).round() as i32 {
-            let contours = psi.contours((f64::from(k) + 0.5) * step);
+        let numbers = (low / step).round() as i32..(high / step).round() as i32;
+        for contours in psi.contours(&Vec::from_iter(numbers.map(|k| (f64::from(k) + 0.5) * step)))
+        {
             lines += &self.contour_path(&contours);
             heads.extend(contours.iter().filter_map(|own| self.head_on(own)));
         }
@@ -144,14 +145,13 @@ impl Map<'_> {
     /// An arrowhead where a streamline has the most room.
     fn head_on(&self, curve: &[Crossing]) -> Option<String> {
         let chord = |pair: &[Crossing]| {
-            let [a, b] = [pair[0].point, pair[1].point].map(|own| self.place(own));
-            (b[0] - a[0]).hypot(b[1] - a[1])
+            let (a, b) = (self.place(pair[0].point), self.place(pair[1].point));
+            length([b[0] - a[0], b[1] - a[1]])
         };
         (curve.windows(2).map(chord).sum::<f64>() > SHORTEST_ARROWED).then_some(())?;
         let inner = curve.iter().filter_map(|own| Some((own.point, self.steepness(own)?)));
-        let size = |[x, y]: Point| x.hypot(y);
         let mut inner = Vec::from_iter(inner);
-        inner.sort_by(|a, b| size(a.1).total_cmp(&size(b.1)));
+        inner.sort_on(|own| length(own.1));
         // The very slowest place may be a stagnation point, which has no direction.
         let &(point, [x, y]) = inner.get(inner.len() / 3)?;
         Some(self.head(self.place(point), [y, x]))
@@ -160,7 +160,7 @@ impl Map<'_> {
     /// A field's change in one pixel to the right and in one upwards.
     fn steepness(&self, crossing: &Crossing) -> Option<Point> {
         let gradient = crossing.gradient?;
-        Some([0, 1].map(|axis| gradient[axis] / self.zoom(axis)))
+        Some([gradient[0] / self.zoom(0), gradient[1] / self.zoom(1)])
     }
 
     fn head(&self, [x, y]: Point, [u, v]: Point) -> String {
@@ -214,11 +214,11 @@ impl Map<'_> {
                     let offset = place[axis] - self.corner[axis];
                     offset.min(self.size[axis] - offset)
                 };
-                let distance = |own: &Point| (own[0] - place[0]).hypot(2.0 * (own[1] - place[1]));
+                let distance = |own: &Point| length([own[0] - place[0], 2.0 * (own[1] - place[1])]);
                 let margin = margin(0).min(2.0 * margin(1));
                 let is_free =
                     margin > from_frame && taken.iter().all(|own| distance(own) > from_others);
-                let room = (step / steepness[0].hypot(steepness[1])).min(enough);
+                let room = (step / length(steepness)).min(enough);
                 (is_free && room > enough / 5.0).then_some((room + 0.01 * margin, place))
             };
             let best = curves.iter().flatten().filter_map(merit).max_by(|a, b| a.0.total_cmp(&b.0));

@@ -6,6 +6,7 @@ mod stream_function;
 mod subject;
 
 use natconv_studies::Snapshot;
+use natconv_support::parallel;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 pub(crate) use subject::Subject;
@@ -103,7 +104,9 @@ impl Picture<'_> {
                     Map { snapshot, tolerance, ..map }.draw(&bands, number)
                 )
             };
-            [last].into_iter().chain(0..last).map(layer).fold(style.clone(), |all, own| all + &own)
+            // The last frame lies below the others.
+            style.clone()
+                + &parallel::map(frames.len(), |k| layer((k + last) % frames.len())).concat()
         })
     }
 
@@ -152,7 +155,7 @@ impl Picture<'_> {
             self.draw_bar(area, &bands, corner, (height - head - 3.0 * GAP).min(BAR[1]))
         });
         within_limit(frame, |tolerance| {
-            (0..panels.len()).map(|k| Map { tolerance, ..map(k) }.draw(&bands, k)).collect()
+            parallel::map(panels.len(), |k| Map { tolerance, ..map(k) }.draw(&bands, k)).concat()
         })
     }
 

@@ -1,6 +1,6 @@
 //! A field on an uneven grid, and its contours by marching squares.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 
 use natconv_support::vector::extremes;
 
@@ -43,16 +43,20 @@ impl<'a> Raster<'a> {
     /// The largest change within the domain over one pixel, under some `zooms`.
     pub fn steepest(&self, zooms: [f64; 2]) -> f64 {
         let ([xs, ys], mut most) = (self.lines, 0.0_f64);
+        let mut note = |node: usize, next: usize, pixels: f64| {
+            let change = (self.values[next] - self.values[node]).abs();
+            if change > most * pixels && self.is_inside[node] && self.is_inside[next] {
+                most = change / pixels;
+            }
+        };
         for j in 0..ys.len() {
             for i in 0..xs.len() {
                 let node = i + xs.len() * j;
-                for (axis, k, next) in [(0, i, node + 1), (1, j, node + xs.len())] {
-                    let Some([from, to]) = self.lines[axis][k..].first_chunk() else { continue };
-                    let (change, pixels) =
-                        ((self.values[next] - self.values[node]).abs(), zooms[axis] * (to - from));
-                    if change > most * pixels && self.is_inside[node] && self.is_inside[next] {
-                        most = change / pixels;
-                    }
+                if i > 0 {
+                    note(node, node - 1, zooms[0] * (xs[i] - xs[i - 1]));
+                }
+                if j > 0 {
+                    note(node, node - xs.len(), zooms[1] * (ys[j] - ys[j - 1]));
                 }
             }
         }
@@ -103,63 +107,116 @@ impl<'a> Raster<'a> {
         }
     }
 
-    /// The closed curves that have the values from a `level` on to their left.
-    pub fn contours(&self, level: f64) -> Vec<Vec<Crossing>> {
-        // A ring of low nodes around the grid closes every curve.
-        let [columns, rows] = self.lines.each_ref().map(Vec::len);
-        let node = |[i, j]: [usize; 2]| i.clamp(1, columns) - 1 + columns * (j.clamp(1, rows) - 1);
-        let mut are_high = vec![false; (columns + 2) * (rows + 2)];
-        let inner = are_high.chunks_mut(columns + 2).skip(1);
-        for (marks, values) in inner.zip(self.values.chunks(columns)) {
-            marks[1..].iter_mut().zip(values).for_each(|(mark, &value)| *mark = value >= level);
+    /// For each of some rising `levels`, the closed curves that have the values from it on to their
+    /// left.
+    pub fn contours(&self, levels: &[f64]) -> Vec<Vec<Vec<Crossing>>> {
+        let ranks = self.ranks(levels);
+        // Every closed curve runs up somewhere, between a high node and a low one to its right.
+        let mut starts = vec![Vec::new(); levels.len()];
+        for (place, pair) in ranks.windows(2).enumerate().filter(|(_, own)| own[0] > own[1]) {
+            starts[pair[1].into()..pair[0].into()].iter_mut().for_each(|own| own.push(place));
         }
-        let mut cut = Vec::new();
-        for j in 0..=rows {
-            let [below, above] =
-                [j, j + 1].map(|row| &are_high[row * (columns + 2)..][..columns + 2]);
-            for (i, (low, up)) in below.windows(2).zip(above.windows(2)).enumerate() {
-                if (low[0] != low[1]) | (low[0] != up[0]) | (low[0] != up[1]) {
-                    cut.push((i, j, [low[0], low[1], up[1], up[0]]));
+        let mut last_levels = vec![u8::MAX; ranks.len()];
+        let mut all = vec![Vec::new(); levels.len()];
+        for (number, starts) in (0..).zip(starts) {
+            for start in starts {
+                if last_levels[start] != number {
+                    let level = (number, levels[usize::from(number)]);
+                    all[usize::from(number)].push(self.trace(
+                        &ranks,
+                        level,
+                        start,
+                        &mut last_levels,
+                    ));
                 }
             }
         }
-        // Each side that a curve crosses is named by its high end and its low one.
-        let mut next = BTreeMap::new();
-        for (i, j, highs) in cut {
-            let corners = [[i, j], [i + 1, j], [i + 1, j + 1], [i, j + 1]];
-            for entry in (0..4).filter(|&k| highs[k] && !highs[(k + 1) % 4]) {
-                let mean = corners.map(|own| self.values[node(own)]).iter().sum::<f64>() / 4.0;
-                let turns = if mean >= level { [1, 2, 3] } else { [3, 2, 1] };
-                let exit = turns.map(|turn| (entry + turn) % 4);
-                let exit = exit.into_iter().find(|&k| !highs[k] && highs[(k + 1) % 4]);
-                let exit = exit.map(|k| [corners[(k + 1) % 4], corners[k]]);
-                next.extend(exit.map(|own| ([corners[entry], corners[(entry + 1) % 4]], own)));
-            }
-        }
-        let mut curves = Vec::new();
-        while let Some((_, first)) = next.pop_first() {
-            let sides = std::iter::successors(Some(first), |side| next.remove(side));
-            curves.push(sides.map(|side| self.crossing(side.map(node), level)).collect());
-        }
-        curves
+        all
     }
 
-    fn crossing(&self, [high, low]: [usize; 2], level: f64) -> Crossing {
-        let drop = self.values[high] - self.values[low];
-        let fraction = if high == low { 0.0 } else { (self.values[high] - level) / drop };
-        let point = [0, 1].map(|axis| {
-            let [from, to] = [high, low].map(|node| self.coordinate(node, axis));
-            from + fraction * (to - from)
-        });
-        let slope = |axis: usize| {
-            let inner = |step| self.neighbour(high, axis, step).filter(|&k| self.is_inside[k]);
-            let (a, b) = (inner(-1)?, inner(1)?);
-            let distance = self.coordinate(b, axis) - self.coordinate(a, axis);
-            Some((self.values[b] - self.values[a]) / distance)
-        };
-        let gradient = slope(0).zip(slope(1)).filter(|_| self.is_inside[high]).map(Point::from);
-        Crossing { point, gradient }
+    /// The number of `levels` that each node reaches. A ring of zeros around them closes every curve.
+    fn ranks(&self, levels: &[f64]) -> Vec<u8> {
+        let [columns, rows] = [self.lines[0].len(), self.lines[1].len()];
+        let (mut ranks, mut rank) = (vec![0; (columns + 2) * (rows + 2)], 0);
+        for (ranks, values) in
+            ranks.chunks_mut(columns + 2).skip(1).zip(self.values.chunks(columns))
+        {
+            for (own, &value) in ranks[1..].iter_mut().zip(values) {
+                while rank < levels.len() && value >= levels[rank] {
+                    rank += 1;
+                }
+                while rank > 0 && (value < levels[rank - 1] || value.is_nan()) {
+                    rank -= 1;
+                }
+                *own = rank as u8;
+            }
+        }
+        ranks
     }
+
+    /// Follows the curve of a level from the side to the right of one of the `ranks`. It notes that
+    /// level at each such side that it crosses.
+    fn trace(
+        &self,
+        ranks: &[u8],
+        (number, level): (u8, f64),
+        start: usize,
+        last_levels: &mut [u8],
+    ) -> Vec<Crossing> {
+        let [columns, rows] = [self.lines[0].len(), self.lines[1].len()];
+        let width = columns + 2;
+        let index = |[i, j]: [usize; 2]| [i.clamp(1, columns) - 1, j.clamp(1, rows) - 1];
+        let mut curve = Vec::new();
+        // The curve enters a cell by the side from its corner `entry` to the next, anticlockwise.
+        let ([mut i, mut j], mut entry) = ([start % width, start / width], 0);
+        while entry != 0 || std::mem::replace(&mut last_levels[i + width * j], number) != number {
+            let corners = [[i, j], [i + 1, j], [i + 1, j + 1], [i, j + 1]];
+            let corner = |turn: usize| corners[(entry + turn) % 4];
+            let is_high = |[i, j]: [usize; 2]| ranks[i + width * j] > number;
+            let mean = || corners.iter().map(|&own| self.value(index(own))).sum::<f64>() / 4.0;
+            curve.push(self.crossing(index(corner(0)), index(corner(1)), level));
+            let turn = match (is_high(corner(2)), is_high(corner(3))) {
+                (true, true) => 1,
+                (false, true) => 2,
+                (true, false) if mean() >= level => 1,
+                (_, false) => 3,
+            };
+            ([i, j], entry) = match (entry + turn) % 4 {
+                0 => ([i, j - 1], 2),
+                1 => ([i + 1, j], 3),
+                2 => ([i, j + 1], 0),
+                _ => ([i - 1, j], 1),
+            };
+        }
+        curve
+    }
+
+    fn value(&self, [i, j]: [usize; 2]) -> f64 {
+        self.values[i + self.lines[0].len() * j]
+    }
+
+    fn crossing(&self, high: [usize; 2], low: [usize; 2], level: f64) -> Crossing {
+        let drop = self.value(high) - self.value(low);
+        let fraction = if high == low { 0.0 } else { (self.value(high) - level) / drop };
+        let coordinate = |axis: usize| {
+            let (from, to) = (self.lines[axis][high[axis]], self.lines[axis][low[axis]]);
+            from + fraction * (to - from)
+        };
+        let node = high[0] + self.lines[0].len() * high[1];
+        let slope = |axis: usize, stride: usize| {
+            let [from, _, to] = self.lines[axis][high[axis].checked_sub(1)?..].first_chunk()?;
+            let (before, after) = (node - stride, node + stride);
+            (self.is_inside[before] && self.is_inside[node] && self.is_inside[after])
+                .then(|| (self.values[after] - self.values[before]) / (to - from))
+        };
+        let gradient = slope(0, 1).zip(slope(1, self.lines[0].len())).map(Point::from);
+        Crossing { point: [coordinate(0), coordinate(1)], gradient }
+    }
+}
+
+/// The length of a vector of pixels, which cannot overflow. `hypot` takes ten times as long.
+pub(super) fn length([x, y]: Point) -> f64 {
+    (x * x + y * y).sqrt()
 }
 
 /// The points of a curve that keep it within a `tolerance`, by Douglas and Peucker's rule.
@@ -169,15 +226,19 @@ pub(super) fn simplified(points: &[Point], tolerance: f64) -> Vec<Point> {
     while let Some([first, last]) = waiting.pop() {
         let (a, b) = (points[first], points[last]);
         let chord = [b[0] - a[0], b[1] - a[1]];
-        let square = (chord[0].powi(2) + chord[1].powi(2)).max(f64::MIN_POSITIVE);
-        let distance = |k: usize| {
+        let inverse = (chord[0].powi(2) + chord[1].powi(2)).max(f64::MIN_POSITIVE).recip();
+        let (mut farthest, mut most) = (None, tolerance.powi(2));
+        for k in first + 1..last {
             let [x, y] = [points[k][0] - a[0], points[k][1] - a[1]];
-            let along = ((x * chord[0] + y * chord[1]) / square).clamp(0.0, 1.0);
-            ((x - along * chord[0]).powi(2) + (y - along * chord[1]).powi(2), k)
-        };
-        match (first + 1..last).map(distance).max_by(|a, b| a.0.total_cmp(&b.0)) {
-            Some((own, k)) if own > tolerance.powi(2) => waiting.extend([[k, last], [first, k]]),
-            _ => kept.push(b),
+            let along = ((x * chord[0] + y * chord[1]) * inverse).clamp(0.0, 1.0);
+            let square = (x - along * chord[0]).powi(2) + (y - along * chord[1]).powi(2);
+            if square > most {
+                (farthest, most) = (Some(k), square);
+            }
+        }
+        match farthest {
+            Some(k) => waiting.extend([[k, last], [first, k]]),
+            None => kept.push(b),
         }
     }
     kept
@@ -206,7 +267,7 @@ mod tests {
             (sampled(|x, y| -(x - 0.4).hypot(y - 0.7)), -0.2, 1, disc),
             (sampled(|x, y| if x > 0.9 { f64::NAN } else { y }), 0.3, 1, 0.7),
         ] {
-            let curves = raster.contours(level);
+            let curves = raster.contours(&[level - 0.01, level, level + 0.01]).remove(1);
             let found: f64 = curves.iter().map(|own| area(own)).sum();
             assert!(curves.len() == count && (found - exact).abs() < 3e-4, "{found}, {exact}");
         }

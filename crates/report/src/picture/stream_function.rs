@@ -37,23 +37,21 @@ pub(super) fn stream_function(snapshot: &Snapshot) -> Option<Raster<'_>> {
     }
     // This sums along a line from a value, and spreads any mismatch with one at its end.
     let summed = |first: usize, axis: usize, start: f64, end: Option<f64>| {
-        let mut sums = vec![start];
-        let mut passed = vec![0.0];
-        for k in 0..lines[axis].len() - 1 {
-            let [own, _] = links[first + k * strides[axis]][axis];
-            sums.push(sums[k] + own);
-            passed.push(passed[k] + own.abs());
-        }
-        let last = sums.len() - 1;
-        let share = end.map_or(0.0, |end| end - sums[last]) / passed[last].max(f64::MIN_POSITIVE);
-        let share = if passed[last] > 0.0 { share } else { 0.0 };
-        Vec::from_iter(sums.iter().zip(passed).map(|(sum, passed)| sum + share * passed))
+        let rises = (0..lines[axis].len()).map(|k| links[first + k * strides[axis]][axis][0]);
+        let (net, gross) =
+            rises.clone().fold((0.0, 0.0), |sums, own| (sums.0 + own, sums.1 + own.abs()));
+        let fraction = end.filter(|_| gross > 0.0).map_or(0.0, |end| (end - start - net) / gross);
+        let mut sum = start;
+        Vec::from_iter(rises.map(|own| {
+            let next = sum + own + fraction * own.abs();
+            std::mem::replace(&mut sum, next)
+        }))
     };
     let (bottom, left) = (summed(0, 0, 0.0, None), summed(0, 1, 0.0, None));
     let right = summed(columns - 1, 1, bottom[columns - 1], None);
     let top = summed(columns * (rows - 1), 0, left[rows - 1], Some(right[rows - 1]));
     let mut psi =
-        Vec::from_iter((0..rows).flat_map(|j| summed(columns * j, 0, left[j], Some(right[j]))));
+        Vec::from_iter((0..rows).map(|j| summed(columns * j, 0, left[j], Some(right[j])))).concat();
     for i in 0..columns {
         for (j, own) in summed(i, 1, bottom[i], Some(top[i])).into_iter().enumerate() {
             psi[i + columns * j] = own.midpoint(psi[i + columns * j]);
@@ -85,11 +83,18 @@ fn smoothed(psi: &[f64], links: &[[[f64; 2]; 2]], columns: usize) -> Vec<f64> {
     let margin = vec![0.0; columns];
     let mut padded = [&margin, psi, &margin].concat();
     for _ in 0..SWEEPS {
-        let mut before = 0.0;
-        for (node, [constant, left, lower, right, upper]) in (columns..).zip(&stencils) {
-            let across = lower * padded[node - columns] + upper * padded[node + columns];
-            before = constant + across + right * padded[node + 1] + left * before;
-            padded[node] = before;
+        for (row, stencils) in stencils.chunks(columns).enumerate() {
+            let (below, rest) = padded[row * columns..].split_at_mut(columns);
+            let (own, above) = rest.split_at_mut(columns);
+            // Every other node goes first, so that none waits for the one before it.
+            for first in [0, 1] {
+                for i in (first..columns).step_by(2) {
+                    let [constant, left, lower, right, upper] = stencils[i];
+                    let along =
+                        left * own[i.saturating_sub(1)] + right * own[(i + 1).min(columns - 1)];
+                    own[i] = constant + lower * below[i] + upper * above[i] + along;
+                }
+            }
         }
     }
     padded[columns..][..psi.len()].to_vec()

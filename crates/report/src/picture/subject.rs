@@ -61,16 +61,18 @@ impl Bands {
         let is_temperature = subject == Subject::Flow && first.has_temperature;
         let (range, is_cut, levels) = Default::default();
         let mut bands = Self { subject, is_temperature, heading, range, is_cut, levels };
-        let all = snapshots.iter().flat_map(|own| bands.values(own));
-        let mut values = Vec::from_iter(all.filter(|own| own.is_finite()));
+        let mut values = Vec::from_iter(snapshots.iter().map(|own| bands.values(own))).concat();
+        values.retain(|own| own.is_finite());
         if values.is_empty() {
             return bands;
         }
         // A spike of the pressure in a corner must not hide all else.
-        let skipped = if subject == Subject::Pressure { values.len() / 100 } else { 0 };
         let [least, most] = extremes(values.iter().copied());
-        let [low, high] = [skipped, values.len() - 1 - skipped]
-            .map(|rank| *values.select_nth_unstable_by(rank, f64::total_cmp).1);
+        let [low, high] = match subject {
+            Subject::Pressure => [values.len() / 100, values.len() - 1 - values.len() / 100]
+                .map(|rank| *values.select_nth_unstable_by(rank, f64::total_cmp).1),
+            _ => [least, most],
+        };
         (bands.range, bands.is_cut) = ([low, high], [least < low, most > high]);
         if high - low > UNIFORM * low.abs().max(high.abs()) {
             let unit = 10_f64.powf(((high - low) / MOST_BANDS).log10().floor());

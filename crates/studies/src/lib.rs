@@ -6,11 +6,13 @@
 mod adaptive;
 pub mod analysis;
 mod diagnostic;
+mod export;
 mod file;
 mod fit;
 mod geometry;
 mod goal;
 mod outside;
+mod published;
 mod record;
 mod run;
 mod scheme_parameter;
@@ -31,10 +33,12 @@ pub use natconv_flow::model::{Caveat, Effect, Persistence};
 pub use natconv_flow::solve::{BifurcationKind, Cost, Phase, Route};
 pub use outside::{OutsideColumn, OutsideTable};
 
+pub use export::Export;
 pub use natconv_mesh::{Face, Sketch, Stroke, Wire};
+pub use published::{Benchmark, Cell, Published, Reading};
 pub use record::{Bound, Cycle, Finished, Record, Results};
-pub use run::{Export, Outline, Run, Task, key_of};
+pub use run::{Outline, Run, Task, key_of};
 pub use scheme_parameter::SchemeParameter;
 pub use sequence::Sequence;
 pub use si::{Datum, Number, Properties, Setting, Sheet, substance_sheets};
-pub use study::{Benchmark, Cell, Expectation, Mark, Published, Reading, Series, Size, Study};
+pub use study::{Expectation, Mark, Series, Size, Study};

@@ -1,7 +1,6 @@
 //! One run of a study, and all that decides its values.
 
 use natconv_flow::model::PerField;
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use natconv_flow::discrete::jump_planes;
@@ -12,6 +11,7 @@ use natconv_mesh::Domain;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_128;
 
+use crate::export::Export;
 use crate::goal::{Demand, Goal};
 use crate::scheme_parameter::SchemeParameter;
 
@@ -21,24 +21,6 @@ const CRITICAL_MARGIN: f64 = 0.02;
 /// A key for all that a value's `Debug` text shows.
 pub fn key_of(value: impl std::fmt::Debug) -> u128 {
     xxh3_128(format!("{value:?}").as_bytes())
-}
-
-/// Where a run's fields go.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Export {
-    /// The files' path without an ending. Its last part must need no escaping in XML.
-    pub stem: PathBuf,
-    /// The number of time steps between files. The first and the last state are always written.
-    pub every: usize,
-}
-
-impl Export {
-    /// The path of the file with this ending.
-    pub fn path(&self, ending: &str) -> PathBuf {
-        let mut name = self.stem.as_os_str().to_owned();
-        name.push(ending);
-        name.into()
-    }
 }
 
 /// One level of a series.

@@ -1,5 +1,6 @@
-//! Load vectors: the right-hand sides, by a quadrature rule whose degree rises until that changes
-//! nothing.
+//! Load vectors: the right-hand sides of the equations.
+
+mod calibration;
 
 use std::sync::OnceLock;
 
@@ -20,20 +21,12 @@ use super::spaces::Spaces;
 use super::zones::Zones;
 use crate::model::equations::{Context, Samples, residual};
 use crate::model::manufactured::sources;
-use crate::model::{
-    Coefficients, Component, DataError, Equations, Fields, NoLaws, PerField, Problem, Stepping,
-};
+use crate::model::{Coefficients, Component, DataError, Equations, Fields, NoLaws, Problem};
 
 /// A mesh of up to this many cells can afford rules of higher degree, and may need them.
 const FEW_CELLS: usize = 400;
 /// The degree of the highest rule on such a mesh and on any other, in 2D and in 3D.
 const HIGHEST_RULE_DEGREES: [[usize; 2]; 2] = [[64, 32], [24, 16]];
-/// A user's source fails its run if the highest rule still moves its load by this fraction.
-const UNRESOLVED: f64 = 0.05;
-/// The size of a source in time is sampled at this many times.
-const SOURCE_SAMPLES: usize = 8;
-/// Two rules differ by this fraction of a load through round-off alone.
-const LOAD_ROUND_OFF: f64 = 1e-13;
 
 /// The degree of the highest rule that is tried. High degrees need room above their own.
 pub(crate) fn highest_rule_degree<const D: usize>(spaces: &Spaces<D>) -> usize {
@@ -175,56 +168,6 @@ impl<'a> Loads<'a> {
         })
     }
 
-    /// Takes the cheapest rule whose load the next rule changes by no more than
-    /// `tolerance(magnitudes)`. Both are forces and heat sources per volume.
-    pub(crate) fn calibrate<const D: usize>(
-        &mut self,
-        discrete: &Discretisation<D>,
-        time: f64,
-        tolerance: &dyn Fn(PerField) -> PerField,
-    ) -> Result<(), DataError> {
-        let Some(formulas) = self.formulas().first() else { return Ok(()) };
-        let spaces = discrete.spaces();
-        let mut nodes = spaces.ranges().map(|range| range.len() as f64);
-        nodes.velocity /= spaces.velocity().count() as f64;
-        let densities = |load: &[f64]| {
-            spaces.magnitudes(load).zip(nodes, |size, nodes| size * nodes / discrete.volume())
-        };
-        let load_at = |degree: usize, time: f64| {
-            let mut load = vec![0.0; spaces.size()];
-            self.add_volume_terms(discrete, degree, &|_| StepRule::at(time), &mut load)?;
-            discrete.constraints().gather_rows(&mut load);
-            Ok(load)
-        };
-        let mut degree = 2 * spaces.highest_degree();
-        let mut load = load_at(degree, time)?;
-        while degree < highest_rule_degree(spaces) {
-            let higher = load_at(degree + 2, time)?;
-            combine(&mut load, -1.0, &[1.0], &[&higher]);
-            let change = densities(&load);
-            let magnitudes = densities(&higher);
-            let allowed = tolerance(magnitudes)
-                .zip(magnitudes, |tolerance, size| tolerance.max(LOAD_ROUND_OFF * size));
-            if change.zip(allowed, |change, allowed| change <= allowed).entries().all(|is| is) {
-                break;
-            }
-            degree += 2;
-            load = higher;
-            if degree >= highest_rule_degree(spaces) && discrete.problem.exact.is_none() {
-                let at = |time: f64| Ok(densities(&load_at(degree, time)?));
-                let fraction = unresolved_fraction(change, magnitudes, discrete.scheme.time, at)?;
-                if fraction > UNRESOLVED {
-                    return Err(formulas.error(format!(
-                        "it is too narrow to be integrated on this mesh: a rule of degree {degree} still moves its load by {:.0} %",
-                        100.0 * fraction
-                    )));
-                }
-            }
-        }
-        self.degree = degree;
-        Ok(())
-    }
-
     /// Sets the load, and the time of the equations.
     pub fn assemble<const D: usize>(
         &self,
@@ -334,25 +277,6 @@ fn complete<const D: usize>(discrete: &mut Discretisation<D>, time: f64) -> Resu
     conditions.add_loads(&operator.spaces, time, load)?;
     operator.set_time(time);
     Ok(())
-}
-
-/// A change of the load, relative to its magnitude. A march takes the largest magnitude over time,
-/// since a source may be all but gone when it is checked.
-fn unresolved_fraction(
-    change: PerField,
-    magnitudes: PerField,
-    stepping: Option<Stepping>,
-    magnitudes_at: impl Fn(f64) -> Result<PerField, DataError>,
-) -> Result<f64, DataError> {
-    let over =
-        |magnitudes: PerField| change.zip(magnitudes, |change, size| change / size).largest();
-    let mut fraction = over(magnitudes);
-    for k in 1..=SOURCE_SAMPLES {
-        let Some(stepping) = stepping.filter(|_| fraction > UNRESOLVED) else { break };
-        fraction =
-            fraction.min(over(magnitudes_at(stepping.end * k as f64 / SOURCE_SAMPLES as f64)?));
-    }
-    Ok(fraction)
 }
 
 /// Adds the momentum equation's left side at the `target`. The mass equation's right side stays

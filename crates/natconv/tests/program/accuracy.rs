@@ -344,3 +344,29 @@ fn mistakes_are_named() {
         run(&format!("{CAVITY}{keys}"), 2, cause);
     }
 }
+
+/// In bipolar coordinates, the flux between two circles is (cosh τ − cos σ)/(a·Δτ).
+#[test]
+fn the_extremes_of_a_local_heat_flux_lie_within_their_bars() {
+    let study = "\
+parameters: {Ra: 0, Pr: 1, Re: 1, r: [0.2, 0.3, 0.4, 0.5], e: [0.05, 0.2, 0.4]}
+geometry:
+  shell: {circle: {centre: [0, 0], radius: 1}}
+  core: {circle: {centre: [0.6*e, -0.8*e], radius: r}, hole: true}
+boundary: {core: {temperature: 1}, shell: {temperature: 0}}
+profiles: {inner: {along: core, of: heat_flux}, outer: {along: shell, of: -heat_flux}}
+accuracy: 1e-5
+";
+    let mut rows = run(study, 0, "converged").rows("out/answers.csv");
+    rows.retain(|row| row["quantity"].ends_with("_min") || row["quantity"].ends_with("_max"));
+    assert_eq!(rows.len(), 48);
+    for row in &rows {
+        let [r, e] = ["r", "e"].map(|key| row[key].parse::<f64>().unwrap());
+        let inner = (1.0 - r * r - e * e) / (2.0 * e * r);
+        let outer = (1.0 - r * r + e * e) / (2.0 * e);
+        let cosh = if row["quantity"].starts_with("inner") { inner } else { outer };
+        let cos = if row["quantity"].ends_with("max") { -1.0 } else { 1.0 };
+        let scale = (outer * outer - 1.0).sqrt() * (inner.acosh() - outer.acosh());
+        assert_holds(row, (cosh - cos) / scale);
+    }
+}

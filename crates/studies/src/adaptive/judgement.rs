@@ -3,6 +3,7 @@
 use natconv_flow::measure::{Measurement, Quantity};
 use natconv_flow::model::{Effect, Persistence, place_in_words};
 
+use super::local_error::LocalError;
 use crate::analysis::{NoOrder, Observation, Uncovered, cycle_bound};
 use crate::geometry::Concern;
 use crate::record::Finished;
@@ -16,6 +17,11 @@ const PENALTY_SAFETY: f64 = 3.0;
 
 /// The edge of the flow at a front may be off by this many times its shift.
 const SHIFT_SAFETY: f64 = 2.0;
+
+/// The indicators at a point may be those of a field that a value does not read, or of a singularity.
+/// So their error counts up to this many times the value's spread over the last few cycles.
+const MOST_SPREADS: f64 = 10.0;
+const SPREAD_CYCLES: usize = 4;
 
 /// A cycle that has converged, with what is known of its error.
 pub(super) struct Witness<'a> {
@@ -53,12 +59,12 @@ pub(super) struct Shared<'a> {
     pub probe: Option<[&'a Finished; 2]>,
 }
 
-/// Judges the value that the last of some cycles has `measured`.
+/// Judges the value that the last of some cycles has `measured`, with any `local` error at its point.
 pub(super) fn judge(
     cycles: &[Witness],
     shared: &Shared,
     quantity: &Quantity,
-    measured: &Measurement,
+    (measured, local): (&Measurement, Option<LocalError>),
 ) -> Judgement {
     let (Witness { task, finished, rough_fraction, .. }, name) =
         (&cycles[cycles.len() - 1], &quantity.name[..]);
@@ -106,6 +112,15 @@ pub(super) fn judge(
             return Judgement::Open("the changes between the cycles do not yet shrink".into());
         }
     };
+    let at_point = local.map_or(0.0, |own| {
+        let fraction =
+            if task.asked.reads_gradient_at_point(name) { own.of_gradient } else { own.of_value };
+        let recent = observations.iter().rev().take(SPREAD_CYCLES).filter_map(|own| own.value);
+        let spread = recent.map(|own| (own - measured.value).abs()).fold(0.0, f64::max);
+        let terms = task.temperature_range(finished, name).unwrap_or(measured.size);
+        (fraction * terms).min(MOST_SPREADS * spread)
+    });
+    let changing = changing.max(at_point);
     let of_penalty = shared.probe.map_or(Some(0.0), |probe| {
         let [own, doubled] = probe.map(|own| own.measurement(name));
         Some(PENALTY_SAFETY * (own?.value - doubled?.value).abs())

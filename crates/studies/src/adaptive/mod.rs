@@ -8,6 +8,7 @@ mod equidistribution;
 mod finer;
 mod first_mesh;
 mod judgement;
+mod local_error;
 mod refinement;
 mod resolution;
 mod simplices;

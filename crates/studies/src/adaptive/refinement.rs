@@ -4,6 +4,7 @@ use natconv_flow::measure::Quantity;
 use natconv_flow::model::Scheme;
 
 use super::judgement::{Judgement, Shared, Witness, judge};
+use super::local_error::local_errors;
 use super::resolution::{Resolution, negligible, total};
 use super::simplices::rough_fraction;
 use super::strategy::Strategy;
@@ -326,9 +327,15 @@ impl<'a> Refinement<'a> {
         let probe =
             self.probe.as_ref().and_then(|own| Some([cycles[0].finished, own.as_ref().ok()?]));
         let shared = Shared { start_error: self.strategy.goal.start_error, probe };
+        // The indicators of a march are means over time, and say little of its end.
+        let places = finished.all_measurements().filter_map(|own| own.place);
+        let places = Vec::from_iter(places.filter(|_| finished.steps.is_none()));
+        let errors = local_errors(&task.domain, (&finished.indicators[0], task.degree()), &places);
         let of = |quantity: Quantity| {
-            let judgement =
-                judge(&cycles, &shared, &quantity, finished.measurement(&quantity.name)?);
+            let measured = finished.measurement(&quantity.name)?;
+            let local =
+                places.iter().position(|&own| Some(own) == measured.place).map(|k| errors[k]);
+            let judgement = judge(&cycles, &shared, &quantity, (measured, local));
             Some((quantity, judgement))
         };
 

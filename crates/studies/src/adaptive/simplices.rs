@@ -123,14 +123,9 @@ impl Cells<'_> {
             let count = (4 * D).div_ceil(degree + 1).min(MOST_BISECTIONS as usize) as u8;
             let locator = Locator::new(mesh.clone());
             let mut corners = BTreeSet::<u32>::new();
-            for place in self.places {
-                let around = locator.around(&std::array::from_fn(|axis| place[axis]));
-                for (cell, lambda) in around {
-                    if lambda.iter().all(|&own| own > -TOUCHING) {
-                        least[cell] = least[cell].max(count);
-                        corners.extend(mesh.cell(cell));
-                    }
-                }
+            for cell in self.places.iter().flat_map(|place| touching(&locator, place)) {
+                least[cell] = least[cell].max(count);
+                corners.extend(mesh.cell(cell));
             }
             // The errors of their neighbours reach the point too.
             for (cell, own) in least.iter_mut().enumerate() {
@@ -139,6 +134,12 @@ impl Cells<'_> {
         }
         least
     }
+}
+
+/// The cells that touch a point.
+pub(super) fn touching<const D: usize>(locator: &Locator<D>, place: &[f64; 3]) -> Vec<usize> {
+    let around = locator.around(&std::array::from_fn(|axis| place[axis])).into_iter();
+    around.filter(|own| own.1.iter().all(|&own| own > -TOUCHING)).map(|own| own.0).collect()
 }
 
 /// Each vertex whose cells stand out by an error that a higher degree hardly lowers, with those cells.

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use natconv_expr::{Expr, Input};
+use natconv_expr::Expr;
 
 use super::fields::{Component, PerField};
 
@@ -200,24 +200,8 @@ impl Asked {
         self.functionals_of(quantity).any(|own| matches!(own, Functional::Derivative(..)))
     }
 
-    /// Whether a quantity reads a gradient at a point, or the pressure or a heat flux, which are as rough.
-    pub fn reads_gradient_at_point(&self, quantity: &str) -> bool {
-        let is_rough = |input: Input| {
-            input.order() > 0
-                || matches!(
-                    Component::of_input(input),
-                    Some(Component::Pressure | Component::HeatFlux)
-                )
-        };
-        self.functionals_of(quantity).any(|functional| match functional {
-            Functional::At(formula, _)
-            | Functional::Highest(formula, _)
-            | Functional::HighestAlong(formula, _) => formula.inputs().into_iter().any(is_rough),
-            _ => false,
-        })
-    }
-
-    fn functionals_of(&self, quantity: &str) -> impl Iterator<Item = &Functional> {
+    /// The functionals that a quantity reads directly.
+    pub fn functionals_of(&self, quantity: &str) -> impl Iterator<Item = &Functional> {
         let formulas = self.formulas.iter().filter(move |own| own.0 == quantity);
         formulas.flat_map(|own| own.1.slots()).map(|slot| &self.functionals[slot])
     }

@@ -3,7 +3,6 @@
 use natconv_flow::measure::{Measurement, Quantity};
 use natconv_flow::model::{Effect, Persistence, place_in_words};
 
-use super::local_error::LocalError;
 use crate::analysis::{NoOrder, Observation, Uncovered, cycle_bound};
 use crate::geometry::Concern;
 use crate::record::Finished;
@@ -59,12 +58,12 @@ pub(super) struct Shared<'a> {
     pub probe: Option<[&'a Finished; 2]>,
 }
 
-/// Judges the value that the last of some cycles has `measured`, with any `local` error at its point.
+/// Judges the value that the last of some cycles has `measured`, with any relative error at its place.
 pub(super) fn judge(
     cycles: &[Witness],
     shared: &Shared,
     quantity: &Quantity,
-    (measured, local): (&Measurement, Option<LocalError>),
+    (measured, local_error): (&Measurement, f64),
 ) -> Judgement {
     let (Witness { task, finished, rough_fraction, .. }, name) =
         (&cycles[cycles.len() - 1], &quantity.name[..]);
@@ -112,15 +111,10 @@ pub(super) fn judge(
             return Judgement::Open("the changes between the cycles do not yet shrink".into());
         }
     };
-    let at_point = local.map_or(0.0, |own| {
-        let fraction =
-            if task.asked.reads_gradient_at_point(name) { own.of_gradient } else { own.of_value };
-        let recent = observations.iter().rev().take(SPREAD_CYCLES).filter_map(|own| own.value);
-        let spread = recent.map(|own| (own - measured.value).abs()).fold(0.0, f64::max);
-        let terms = task.temperature_range(finished, name).unwrap_or(measured.size);
-        (fraction * terms).min(MOST_SPREADS * spread)
-    });
-    let changing = changing.max(at_point);
+    let recent = observations.iter().rev().take(SPREAD_CYCLES).filter_map(|own| own.value);
+    let spread = recent.map(|own| (own - measured.value).abs()).fold(0.0, f64::max);
+    let terms = task.temperature_range(finished, name).unwrap_or(measured.size);
+    let changing = changing.max((local_error * terms).min(MOST_SPREADS * spread));
     let of_penalty = shared.probe.map_or(Some(0.0), |probe| {
         let [own, doubled] = probe.map(|own| own.measurement(name));
         Some(PENALTY_SAFETY * (own?.value - doubled?.value).abs())

@@ -1,39 +1,62 @@
-//! The error at a point, from the indicators of the cells that touch it.
+//! The error of an extreme, from the indicators of the cells at its place.
 //!
-//! That error may stay the same for several cycles while the estimator falls, since most of what they
-//! gain is elsewhere. The changes of a value at that point then do not show it.
+//! An extreme picks the largest of the errors around it. That may stay the same for several cycles
+//! while the estimator falls, since most of what they gain is elsewhere, so the changes do not show it.
 
 use std::array::from_fn;
 use std::sync::Arc;
 
+use natconv_expr::Expr;
+use natconv_flow::measure::Measurement;
+use natconv_flow::model::{Asked, Component, Functional};
 use natconv_flow::solve::Indicator;
-use natconv_mesh::{Domain, Locator, Mesh};
+use natconv_mesh::{Locator, Mesh};
 
 use super::simplices::touching;
+use crate::record::Finished;
+use crate::run::Task;
 
-/// The errors of the fields at a point, as fractions of their sizes.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct LocalError {
-    pub of_gradient: f64,
-    pub of_value: f64,
+/// The error of a value is that of the gradient times this fraction of the nodes' spacing.
+const OF_SPACING: f64 = 0.25;
+
+/// The error of each extreme of a cycle, as a fraction of its terms.
+pub(super) fn local_errors<'a>(task: &Task, finished: &'a Finished) -> Vec<(&'a str, f64)> {
+    let extreme = |own: &'a Measurement| {
+        Some(((&own.quantity[..], is_rough_extreme(&task.asked, &own.quantity)?), own.place?))
+    };
+    let (extremes, places): (Vec<_>, Vec<_>) =
+        finished.all_measurements().filter_map(extreme).unzip();
+    let cells = match task.domain.dimension() {
+        // The indicators of a march are means over time, and say little of its end.
+        _ if places.is_empty() || finished.steps.is_some() => vec![],
+        2 => densities::<2>(task.domain.mesh(), &finished.indicators[0], &places),
+        _ => densities::<3>(task.domain.mesh(), &finished.indicators[0], &places),
+    };
+    let error = |((name, is_rough), [density, width]): ((_, bool), [f64; 2])| {
+        let factor = if is_rough { 1.0 } else { OF_SPACING * width / task.degree() as f64 };
+        (name, factor * density.sqrt())
+    };
+    extremes.into_iter().zip(cells).map(error).collect()
 }
 
-/// The error at each of some `places`, under the `indicators` of elements of a `degree`.
-pub(super) fn local_errors(
-    domain: &Domain,
-    (indicators, degree): (&[Indicator], usize),
-    places: &[[f64; 3]],
-) -> Vec<LocalError> {
-    let cells = match domain.dimension() {
-        _ if places.is_empty() => vec![],
-        2 => densities::<2>(domain.mesh(), indicators, places),
-        _ => densities::<3>(domain.mesh(), indicators, places),
-    };
-    let of_cell = |[density, width]: [f64; 2]| LocalError {
-        of_gradient: density.sqrt(),
-        of_value: density.sqrt() * width / (2 * degree) as f64,
-    };
-    cells.into_iter().map(of_cell).collect()
+/// Whether a quantity is the extreme of a rough formula, or `None` if it is no extreme. Those of a
+/// line have no functional.
+fn is_rough_extreme(asked: &Asked, quantity: &str) -> Option<bool> {
+    let peaks = asked.functionals_of(quantity).filter_map(|functional| match functional {
+        Functional::Highest(formula, _) | Functional::HighestAlong(formula, _) => {
+            Some(is_rough(formula))
+        }
+        _ => None,
+    });
+    peaks.max().or(asked.functionals_of(quantity).next().is_none().then_some(false))
+}
+
+/// Whether a formula reads a gradient, or the pressure or a heat flux, which are as rough.
+fn is_rough(formula: &Expr) -> bool {
+    formula.inputs().into_iter().any(|input| {
+        let field = Component::of_input(input);
+        input.order() > 0 || matches!(field, Some(Component::Pressure | Component::HeatFlux))
+    })
 }
 
 /// The indicator per volume of the worst cell at each place, and that cell's width. Both volume and

@@ -327,18 +327,13 @@ impl<'a> Refinement<'a> {
         let probe =
             self.probe.as_ref().and_then(|own| Some([cycles[0].finished, own.as_ref().ok()?]));
         let shared = Shared { start_error: self.strategy.goal.start_error, probe };
-        // The indicators of a march are means over time, and say little of its end.
-        let places = finished.all_measurements().filter_map(|own| own.place);
-        let places = Vec::from_iter(places.filter(|_| finished.steps.is_none()));
-        let errors = local_errors(&task.domain, (&finished.indicators[0], task.degree()), &places);
+        let errors = local_errors(task, finished);
         let of = |quantity: Quantity| {
             let measured = finished.measurement(&quantity.name)?;
-            let local =
-                places.iter().position(|&own| Some(own) == measured.place).map(|k| errors[k]);
+            let local = errors.iter().find(|own| own.0 == quantity.name).map_or(0.0, |own| own.1);
             let judgement = judge(&cycles, &shared, &quantity, (measured, local));
             Some((quantity, judgement))
         };
-
         let all =
             [task.quantities(&self.strategy.goal.lines), task.quantities_of_diagram(finished)];
         Some(all.into_iter().flatten().filter_map(of).collect())

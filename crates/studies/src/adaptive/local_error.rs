@@ -27,8 +27,8 @@ pub(super) fn local_errors<'a>(task: &Task, finished: &'a Finished) -> Vec<(&'a 
     let (extremes, places): (Vec<_>, Vec<_>) =
         finished.all_measurements().filter_map(extreme).unzip();
     let cells = match task.domain.dimension() {
-        // The indicators of a march are means over time, and say little of its end.
-        _ if places.is_empty() || finished.steps.is_some() => vec![],
+        // The indicators of a march or of a diagram are those of many states together.
+        _ if places.is_empty() || finished.steps.is_some() || finished.diagram.is_some() => vec![],
         2 => densities::<2>(task.domain.mesh(), &finished.indicators[0], &places),
         _ => densities::<3>(task.domain.mesh(), &finished.indicators[0], &places),
     };

@@ -264,16 +264,25 @@ fn chart(sheet: &Sheet, own: &Finest, quantity: &Quantity, name: &str) -> Chart 
     }
 }
 
-fn add_pictures<'a>(sheet: &mut Sheet<'a>, own: &Finest<'a>, name: &str) {
+/// A branch below this fraction of the fastest one's speed is at rest, and has no streamlines.
+const RESTING: f64 = 1e-5;
+
+fn add_pictures(sheet: &mut Sheet, own: &Finest, name: &str) {
     if !own.finished.modes.is_empty() {
         sheet.add(Block::Text("The flow at the end of each branch.".into()));
     }
+    let fastest = own.finished.modes.iter().map(|own| own.top_speed).fold(0.0, f64::max);
     for ((number, points), snapshot) in (1..).zip(&own.diagram.branches).zip(&own.finished.modes) {
         let Some(last) = points.last() else { continue };
         let stability = if last.unstable == 0 { "stable" } else { "unstable" };
         let value = with_unit(short(last.value, 4), unit(sheet, name));
         let title = format!("Branch {number} at {name} = {value}, {stability}");
-        let figure = sheet.picture(&format!("branch {number}"), &title, snapshot, Subject::Flow);
+        let mut snapshot = snapshot.clone();
+        snapshot.top_speed *= f64::from(snapshot.top_speed > RESTING * fastest);
+        let figure =
+            sheet.field_figure(&format!("branch {number}"), &title, Subject::Flow, move |own| {
+                own.one(&snapshot)
+            });
         if number == own.diagram.branches.len().min(2) {
             sheet.portrait = Some(figure);
         }

@@ -170,6 +170,14 @@ impl Scene<'_> {
         };
         let mut samples = vec![[0.0; 4]; lines[0].len() * lines[1].len()];
         parallel::update(&mut samples, 1024, |sample, _| read(sample));
+        // A solid has no pressure, but the fluid's shape functions reach into its first cells.
+        let material = &self.problem.material;
+        if material.has_solid() {
+            let zones = solution.zones(material, &Vec::from_iter((0..samples.len()).map(point)));
+            for ([_, _, pressure, _], zone) in samples.iter_mut().zip(zones) {
+                *pressure *= f32::from(!zone.is_some_and(|own| material.is_solid(own)));
+            }
+        }
         let show = |(name, formula): &(String, Expr)| {
             let points = Vec::from_iter((0..samples.len()).map(point));
             let finite =

@@ -13,8 +13,6 @@ const MOST_BANDS: f64 = 13.0;
 const LEAST_BAND: f64 = 0.2;
 /// Samples in single precision show no change below this fraction of their size.
 const UNIFORM: f64 = 1e-5;
-/// A value below this fraction of the range is zero.
-const ROUND_OFF: f64 = 1e-10;
 
 /// What a picture shows.
 #[derive(Clone, Copy, PartialEq)]
@@ -103,11 +101,7 @@ impl Bands {
     }
 
     pub fn raster<'a>(&self, snapshot: &'a Snapshot) -> Raster<'a> {
-        // The zero of a solid must not be traced through its round-off.
-        let (mut values, noise) =
-            (self.values(snapshot), ROUND_OFF * (self.range[1] - self.range[0]));
-        values.iter_mut().filter(|own| own.abs() < noise).for_each(|own| *own = 0.0);
-        Raster::new(&snapshot.lines, values)
+        Raster::new(&snapshot.lines, self.values(snapshot))
     }
 
     /// The colour of a band, from the lowest. Each map darkens steadily, so it reads in grey and

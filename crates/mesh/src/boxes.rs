@@ -79,7 +79,7 @@ impl BoxDomain {
         self.ranges.len()
     }
 
-    /// The names of the boundaries, in the order of [`Mesh::boundaries`].
+    /// The names of the boundaries, in the order of [`Mesh::boundaries`](crate::Mesh::boundaries).
     pub fn boundary_names(&self) -> Vec<&str> {
         let parts = self.parts.iter().map(|part| &part.name[..]);
         match &self.tiling {
@@ -230,7 +230,7 @@ impl BoxDomain {
         if self.dimension() == 2 { edges } else { 1.0 - vertices + edges + cells }
     }
 
-    /// The mesh size, as [`Mesh::h`] gives it.
+    /// The mesh size, as [`Mesh::h`](crate::Mesh::h) gives it.
     pub fn h(&self) -> f64 {
         mesh_size(self.dimension(), self.volume(), self.census().cells)
     }
